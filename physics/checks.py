@@ -1,0 +1,107 @@
+"""The error for bad input, and the checks that every value object applies to its fields."""
+
+import difflib
+import math
+from collections.abc import Collection, Mapping
+from numbers import Real
+from typing import TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+
+# Larger than any physical input, and small enough that products of inputs stay finite.
+LARGEST = 1e30
+
+
+class ScenarioError(ValueError):
+    """A scenario cannot be read or computed. The message names the field and the fix."""
+
+
+def quote(value: object) -> str:
+    """Show a user's value in a message, in JSON's words and cut to a readable length."""
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    text = repr(value)
+    return text if len(text) <= 50 else text[:47] + "…"
+
+
+def number(field: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        hint = " Write numbers without quotes or units." if isinstance(value, str) else ""
+        raise ScenarioError(f"{field} must be a number, but is {quote(value)}.{hint}")
+    try:
+        result = float(value)
+    except OverflowError:
+        result = math.inf
+    if not abs(result) <= LARGEST:
+        raise ScenarioError(
+            f"{field} must be a finite number up to {LARGEST:g} in size, but is {result:g}."
+        )
+    return result + 0.0  # -0.0 and 0.0 must give the same file and link
+
+
+def items(field: str, value: object, what: str) -> list[object]:
+    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
+        return list(value)
+    raise ScenarioError(f"{field} must be a list of {what}, but is {quote(value)}.")
+
+
+def numbers(
+    field: str, value: object, count: int | None = None, why: str = ""
+) -> tuple[float, ...]:
+    entries = items(field, value, "numbers")
+    if count is not None and len(entries) != count:
+        noun = "number" if count == 1 else "numbers"
+        raise ScenarioError(f"{field} must hold {count} {noun}{why}, but holds {len(entries)}.")
+    return tuple(number(f"{field}[{i}]", entry) for i, entry in enumerate(entries))
+
+
+def pair(field: str, value: object) -> tuple[float, float]:
+    first, second = numbers(field, value, 2)
+    return first, second
+
+
+def flag(field: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ScenarioError(f"{field} must be true or false, but is {quote(value)}.")
+    return bool(value)
+
+
+def choice(field: str, value: object, allowed: Collection[T]) -> T:
+    if isinstance(value, str | Real) and not isinstance(value, bool):
+        for option in allowed:
+            if option == value:
+                return option
+    options = " or ".join(repr(option) for option in allowed)
+    raise ScenarioError(f"{field} must be {options}, but is {quote(value)}.")
+
+
+def suggestion(name: object, known: Collection[str]) -> str:
+    nearest = difflib.get_close_matches(str(name)[:50].lower(), known, n=1, cutoff=0.5)
+    guess = f"Did you mean {nearest[0]!r}? " if nearest else ""
+    return f"{guess}Known: {', '.join(known)}."
+
+
+def keys(
+    field: str, value: object, required: Collection[str], optional: Collection[str] = ()
+) -> dict[str, object]:
+    """Check that `value` is a JSON object with the required keys and no unknown one."""
+    if not isinstance(value, Mapping):
+        raise ScenarioError(f"{field} must be an object {{…}}, but is {quote(value)}.")
+    known = [*required, *optional]
+    for key in value:
+        if key not in known:
+            raise ScenarioError(
+                f"{field} has the unknown key {quote(key)}. {suggestion(key, known)}"
+            )
+    for key in required:
+        if key not in value:
+            raise ScenarioError(f"{field} must have the key {key!r}, but it is missing.")
+    return dict(value)
+
+
+def store(instance: object, **fields: object) -> None:
+    """Put checked, hashable values into a frozen dataclass."""
+    for name, value in fields.items():
+        object.__setattr__(instance, name, value)

@@ -1,0 +1,126 @@
+"""A scenario: the one value behind a file, a share link, a preset and a cache key."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+
+from physics import checks
+from physics.checks import ScenarioError
+from physics.cycle import Cycle, Ellipse, Polygon, span
+from physics.device import Device
+from physics.plane import Plane
+from physics.pump import Pump, pump_of
+
+SHAPES = ("ellipse", "rectangle", "triangle", "polygon", "freehand")
+
+
+@dataclass(frozen=True)
+class View:
+    """The map's window: (low, high) for each axis."""
+
+    x: Sequence[float]
+    y: Sequence[float]
+
+    def __post_init__(self) -> None:
+        for axis in ("x", "y"):
+            low, high = checks.pair(f"view.{axis}", getattr(self, axis))
+            if not high - low > 1e-12 * max(abs(low), abs(high), 1e-30):
+                raise ScenarioError(
+                    f"view.{axis} must be [low, high] with low clearly below high, "
+                    f"but is [{low:g}, {high:g}]."
+                )
+            checks.store(self, **{axis: (low, high)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drive:
+    """The angular frequency ħΩ/k_BT, and the bias μ_L − μ_R in k_BT."""
+
+    omega: float
+    bias: float = 0.0
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            omega=checks.number("drive.omega", self.omega),
+            bias=checks.number("drive.bias", self.bias),
+        )
+        if self.omega <= 0:
+            raise ScenarioError(f"drive.omega must be positive, but is {self.omega:g}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Editor:
+    """Which handles the page gives the cycle, and their tilt in degrees. No result uses it."""
+
+    shape: str
+    tilt: float = 0.0
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            shape=checks.choice("editor.shape", self.shape, SHAPES),
+            tilt=checks.number("editor.tilt", self.tilt),
+        )
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A device, a plane of two of its parameters and a cycle in it. Immutable and hashable."""
+
+    device: Device
+    plane: Plane
+    cycle: Cycle
+    _: KW_ONLY
+    drive: Drive | None = None
+    view: View | None = None
+    editor: Editor | None = None
+
+    def __post_init__(self) -> None:
+        parts = {"device": Device, "plane": Plane, "cycle": Ellipse | Polygon}
+        for name, kind in parts.items():
+            if not isinstance(getattr(self, name), kind):  # type: ignore[arg-type]
+                raise ScenarioError(
+                    f"{name} must be one of this package's {name} objects, but is "
+                    f"{checks.quote(getattr(self, name))}. Use from_json for plain data."
+                )
+        pump = pump_for(self)
+        pump.check_cycle(self.cycle)
+        if self.view:
+            corners = [(x, y) for x in self.view.x for y in self.view.y]
+            pump.check_range(Polygon(corners), "view")
+
+
+def pump_for(scenario: Scenario) -> Pump:
+    return pump_of(scenario.device, scenario.plane)
+
+
+def view_of(scenario: Scenario) -> View:
+    """The scenario's view, or else one with the cycle in its middle half."""
+    return scenario.view or view_around(scenario)
+
+
+def view_around(scenario: Scenario) -> View:
+    pump = pump_for(scenario)
+    ranges = []
+    for axis, direction in enumerate(((1, 0), (0, 1))):
+        low, high = span(scenario.cycle, direction)
+        rate = pump.energy_rate[axis]
+        # A gap axis shows at least the whole peak.
+        least = 5 / rate if rate else 1e-3 / abs(pump.couplings.slope[:, axis]).max()
+        middle, half = (low + high) / 2, max(high - low, least)
+        ranges.append((middle - half, middle + half))
+    return open_part(pump, View(*ranges))
+
+
+def open_part(pump: Pump, view: View) -> View:
+    """Trim a view to α ≥ 0, where that boundary runs along an axis and crosses the view."""
+    ranges = [list(view.x), list(view.y)]
+    for origin, slope in zip(pump.couplings.origin, pump.couplings.slope, strict=True):
+        for axis, (low, high) in enumerate(ranges):
+            if slope[axis] and not slope[1 - axis]:
+                zero, margin = -origin / slope[axis], 1e-3 * (high - low)
+                if slope[axis] > 0 and low < zero < high - margin:
+                    ranges[axis][0] = zero
+                elif slope[axis] < 0 and low + margin < zero < high:
+                    ranges[axis][1] = zero
+    return View(*ranges)
