@@ -9,7 +9,7 @@ import numpy as np
 
 from physics.arrays import Bools, Floats
 from physics.blockade import blockaded, single_path
-from physics.cycle import Cycle, pieces_of, span
+from physics.cycle import Cycle, Ellipse, pieces_of, span
 from physics.engine import evaluate
 from physics.interrupt import checkpoint
 from physics.pump import Pump
@@ -33,6 +33,9 @@ def area_integral(pump: Pump, cycle: Cycle, max_points: int) -> Integral:
     low, high = box[:, :1], box[:, 1:]
     if np.any(high <= low):
         return Integral(0.0, 0.0)
+    if isinstance(cycle, Ellipse):
+        # A rounded extreme could cut a cap off a tiny ellipse far from the origin.
+        low, high = low - np.abs(np.spacing(low)) * (low != 0), high + np.abs(np.spacing(high))
     compact = np.all(_widths(pump, low, high) <= _WIDEST)
     if compact:
         while (wide := _widths(pump, low, high) > _FIRST_WIDTH).any():

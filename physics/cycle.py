@@ -49,7 +49,8 @@ class Ellipse:
         quarters, rest = divmod(self.angle, 90)
         turn = 1j ** int(quarters % 4) * np.exp(1j * math.radians(rest))
         first, second = self.radii[0], -self.radii[1] if self.clockwise else self.radii[1]
-        return np.array([[turn.real, turn.imag], [-turn.imag, turn.real]]) * [[first], [second]]
+        axes = np.array([first * turn, 1j * second * turn])
+        return np.column_stack([axes.real, axes.imag])
 
     @property
     def area(self) -> float:

@@ -69,7 +69,8 @@ class Device:
     def stiffness(self) -> Floats:
         """The matrix K of second derivatives of the energy: K_ii = 2 U_ii, K_ij = U_ij."""
         charging = np.array(self.charging, dtype=float)
-        return charging + np.diag(np.diag(charging))
+        np.fill_diagonal(charging, 2 * np.diag(charging))
+        return charging
 
     def _check_order(self) -> None:
         if self.order == 1 and (self.islands > 1 or self.states != "lowest"):

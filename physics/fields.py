@@ -51,6 +51,8 @@ def _points(x: ArrayLike, y: ArrayLike) -> Floats:
 def _field(pump: Pump, points: Floats, quantity: Callable[[Response], Floats]) -> Floats:
     flat = points.reshape(2, -1)
     if not (np.isfinite(flat).all() and np.all(np.abs(pump.gaps.at(flat)) <= 4 * MAX_ENERGY)):
-        raise ScenarioError(f"x and y must be finite and keep each gap within ±{MAX_ENERGY:g} k_BT.")
+        raise ScenarioError(
+            f"x and y must be finite and keep each gap within ±{MAX_ENERGY:g} k_BT."
+        )
     values = evaluate(pump, points, quantity)
     return np.where(pump.defined(flat).reshape(points.shape[1:]), values, np.nan)

@@ -50,7 +50,8 @@ class SingleIsland:
 
     @cached_property
     def _total(self) -> Floats:
-        return np.add(*self.alpha)  # type: ignore[no-any-return]
+        total: Floats = self.alpha.sum(axis=0)
+        return total
 
     @cached_property
     def _shift(self) -> list[Floats]:
@@ -90,7 +91,8 @@ class SingleIsland:
     def kernel_i2(self) -> Floats:
         shift = (self._total * self._shift[0])[:, None, None]
         broadening = np.pi * self._width[:, None, None] * self.kernel_i1_memory
-        return broadening + 2 * np.pi * shift * _kernel(*self._in_out_slope)
+        kernel: Floats = broadening + 2 * np.pi * shift * _kernel(*self._in_out_slope)
+        return kernel
 
     @property
     def renormalized(self) -> Floats:
@@ -100,7 +102,7 @@ class SingleIsland:
     @property
     def broadened(self) -> Floats:
         """⟨n⟩^(i,broad) = α_r (f − ½) R′ for each junction, (2, P)."""
-        return self.alpha * (fermi(self.delta)[0] - 0.5) * self._shift[1]
+        return np.multiply(self.alpha, (fermi(self.delta)[0] - 0.5) * self._shift[1])
 
     @property
     def _filling_rate(self) -> Floats:

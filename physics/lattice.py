@@ -36,14 +36,14 @@ class Lattice(ABC):
 
     @abstractmethod
     def rivals(self, delta: Floats, state: Floats) -> Floats:
-        """The energy that each move costs from `state`, (moves, P); infinite if it is not allowed."""
+        """What each move from `state` costs, (moves, P); infinite if it is not allowed."""
 
     @abstractmethod
     def count(self, window: float) -> float:
         """About how many states can lie within `window` of the ground state."""
 
     def excitation(self, delta: Floats, state: Floats) -> Floats:
-        """The least energy of any other state, over that of `state`, if that is the ground state."""
+        """The gap above `state`; negative if it is not the ground state."""
         result: Floats = self.rivals(delta, state).min(axis=0)
         return result
 
@@ -52,7 +52,7 @@ class Lattice(ABC):
         return result
 
     def energies(self, offsets: Ints, field: Floats) -> Floats:
-        result = offsets.astype(float) @ field
+        result: Floats = offsets.astype(float) @ field
         result += self.curvature(offsets)[:, None]
         return result
 

@@ -78,7 +78,7 @@ class Scenario:
     def __post_init__(self) -> None:
         parts = {"device": Device, "plane": Plane, "cycle": Ellipse | Polygon}
         for name, kind in parts.items():
-            if not isinstance(getattr(self, name), kind):  # type: ignore[arg-type]
+            if not isinstance(getattr(self, name), kind):
                 raise ScenarioError(
                     f"{name} must be one of this package's {name} objects, but is "
                     f"{checks.quote(getattr(self, name))}. Use from_json for plain data."

@@ -55,7 +55,9 @@ def stability_regions(pump: Pump, view: View, limit: int = 400) -> list[Region]:
     return regions
 
 
-def _clip(outline: list[tuple[Point, int]], line: list[float], number: int) -> list[tuple[Point, int]]:
+def _clip(
+    outline: list[tuple[Point, int]], line: list[float], number: int
+) -> list[tuple[Point, int]]:
     """Keep the part where a·x + b·y + c ≥ 0. Each corner carries the line its next edge is on."""
     a, b, c = line
     values = [a * x + b * y + c for (x, y), _ in outline]

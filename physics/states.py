@@ -129,7 +129,7 @@ def _flood(
         frontier = _frontier(fresh, moves, seen)
         seen.update(frontier)
         low = (lattice.energies(_decode(frontier, len(field)), field) < level).any(axis=1)
-        fresh = [code for code, keep in zip(frontier, low.tolist(), strict=True) if keep]
+        fresh = [frontier[i] for i in np.flatnonzero(low)]
         found.update(fresh)
         _check_count(found)
     return found

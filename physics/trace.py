@@ -50,7 +50,9 @@ def trace_cycle(scenario: Scenario, *, samples: int = 257) -> CycleTrace:
     points = pieces.point(index, t)
     velocity = pieces.tangent(index, t) / np.diff(pieces.phase)[index]
     islands = pump.device.islands
-    occupation, emissivity, slopes = np.split(evaluate(pump, points, _stack), [islands, islands + 2])
+    occupation, emissivity, slopes = np.split(
+        evaluate(pump, points, _stack), [islands, islands + 2]
+    )
     entered = _entered(pump, pieces, phase)
     counted, parts = occupation, {}
     if pump.device.order:

@@ -54,8 +54,8 @@ class Overlap:
         beyond = self._beyond
         heights = self._local(beyond, np.stack([beyond.start, beyond.end], axis=-1))[1]
         # The winding number of a rectangle that the cycle does not cross.
-        self.winding: Floats = np.bincount(beyond.cell, np.diff(heights)[:, 0] / 2, count)
-        self.enclosed: Bools = self.crossed | (np.abs(self.winding) > 1e-9)
+        winding = np.bincount(beyond.cell, np.diff(heights)[:, 0] / 2, count)
+        self.enclosed: Bools = self.crossed | (np.abs(winding) > 1e-9)
 
     def _local(self, part: Stretches, t: Floats) -> Floats:
         """Points in their rectangle's coordinates, −1 to 1."""

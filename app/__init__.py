@@ -1,0 +1,1 @@
+"""The islandpump dashboard and command line. Only the command is public API."""

@@ -1,0 +1,61 @@
+"""How the page names a scenario's parameters and axes."""
+
+from dataclasses import dataclass
+
+from physics import Scenario
+from physics.plane import Weights
+
+ENERGY_UNIT = "k_BT"
+# Sizes and tilts need one scale for both axes: this much α counts as one k_BT.
+ALPHA_STEP = 1e-3
+
+_PAPER_NAMES = {
+    1: {"delta_1": "Δ", "alpha_0": "α_L", "alpha_1": "α_R"},
+    2: {"delta_1": "Δ_L", "delta_2": "Δ_R", "alpha_0": "α_L", "alpha_1": "α_M", "alpha_2": "α_R"},
+}
+
+
+@dataclass(frozen=True)
+class Axis:
+    symbol: str
+    unit: str
+    step: float  # the length that counts as 1 in a cycle's size
+    parameter: str | None  # the parameter that this axis is, if it is exactly one
+    definition: str  # what a mixed axis moves
+
+    @property
+    def label(self) -> str:
+        name = self.definition or self.symbol
+        return f"{name}  ({self.unit})" if self.unit else name
+
+
+def symbol(parameter: str, islands: int) -> str:
+    generic = parameter.replace("delta", "Δ").replace("alpha", "α")
+    return _PAPER_NAMES.get(islands, {}).get(parameter, generic)
+
+
+def axes_of(scenario: Scenario) -> tuple[Axis, Axis]:
+    return _axis(scenario, "x", scenario.plane.x), _axis(scenario, "y", scenario.plane.y)
+
+
+def density_unit(scenario: Scenario) -> str:
+    energies = sum(bool(axis.unit) for axis in axes_of(scenario))
+    return ("e", f"e / {ENERGY_UNIT}", f"e / ({ENERGY_UNIT})²")[energies]
+
+
+def _axis(scenario: Scenario, letter: str, weights: Weights) -> Axis:
+    plane, islands = scenario.plane, scenario.device.islands
+    weights = tuple((name, weight) for name, weight in weights if weight)
+    gaps = [abs(weight) for name, weight in weights if name.startswith("delta")]
+    unit = ENERGY_UNIT if gaps else ""
+    step = 1.0 if gaps else ALPHA_STEP / max(abs(weight) for _, weight in weights)
+    name = weights[0][0]
+    alone = len(weights) == 1 and sorted(plane.slope(name)) == [0, 1]
+    if alone and not dict(plane.origin).get(name):
+        return Axis(symbol(name, islands), unit, step, name, "")
+    terms = " ".join(
+        f"{'−' if weight < 0 else '+'} {'' if abs(weight) == 1 else f'{abs(weight):.3g} '}"
+        + symbol(name, islands)
+        for name, weight in weights
+    )
+    return Axis(letter, unit, step, None, f"{letter}, along {terms.removeprefix('+ ')}")

@@ -1,0 +1,101 @@
+"""Runs physics off the event loop, behind one bounded cache that all visitors share."""
+
+import asyncio
+import dataclasses
+import sys
+import threading
+import time
+from collections.abc import Callable, Hashable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numpy as np
+from cachetools import LRUCache
+
+from physics import ScenarioError
+from physics.interrupt import watched
+
+Result = TypeVar("Result")
+
+
+class StoppedError(Exception):
+    """The caller no longer wants the result."""
+
+
+class Backend:
+    def __init__(
+        self, *, cache_bytes: int = 128_000_000, workers: int = 4, time_limit: float = 60
+    ) -> None:
+        # An entry holds its key too, so that a long polygon counts towards the bound.
+        self._cache: LRUCache[Hashable, tuple[Any, Hashable]] = LRUCache(cache_bytes, _bytes)
+        self._lock = threading.Lock()
+        self._workers = ThreadPoolExecutor(workers, thread_name_prefix="physics")
+        self._time_limit = time_limit
+        self._closed = False
+
+    @property
+    def cached_bytes(self) -> float:
+        return self._cache.currsize
+
+    def cached(self, job: Callable[..., Result], *arguments: Hashable) -> Result | None:
+        with self._lock:
+            entry = self._cache.get((job, arguments))
+        return entry[0] if entry else None
+
+    async def run(
+        self,
+        job: Callable[..., Result],
+        *arguments: Hashable,
+        stop: Callable[[float], bool] = lambda seconds: False,
+    ) -> Result:
+        """`job(*arguments)`, a pure function. Raises StoppedError once `stop(seconds run)`."""
+        if (result := self.cached(job, *arguments)) is not None:
+            return result
+        loop = asyncio.get_running_loop()
+        return await loop.run_in_executor(self._workers, self._compute, job, arguments, stop)
+
+    def close(self) -> None:
+        self._closed = True
+        self._workers.shutdown(cancel_futures=True)
+
+    def _compute(
+        self,
+        job: Callable[..., Result],
+        arguments: tuple[Hashable, ...],
+        stop: Callable[[float], bool],
+    ) -> Result:
+        # Another visitor may have asked for the same while this job waited.
+        if (known := self.cached(job, *arguments)) is not None:
+            return known
+        start = time.perf_counter()
+
+        def check() -> None:
+            seconds = time.perf_counter() - start
+            if self._closed or stop(seconds):
+                raise StoppedError
+            if seconds > self._time_limit:
+                raise ScenarioError(
+                    f"This takes longer than the page allows ({self._time_limit:g} s). Make the "
+                    "cycle smaller or raise E_C, or save the scenario and use the command line."
+                )
+
+        with watched(check):
+            result = job(*arguments)
+        entry = (result, arguments)
+        if _bytes(entry) <= self._cache.maxsize:
+            with self._lock:
+                self._cache[job, arguments] = entry
+        return result
+
+
+def _bytes(value: object) -> int:
+    """The memory that a result or a key holds, erring on the large side."""
+    if isinstance(value, np.ndarray):
+        return value.nbytes + 200
+    if dataclasses.is_dataclass(value):
+        return 500 + sum(_bytes(getattr(value, f.name)) for f in dataclasses.fields(value))
+    if isinstance(value, dict):
+        return sys.getsizeof(value) + sum(_bytes(entry) for entry in value.values())
+    if isinstance(value, tuple | list):
+        return sys.getsizeof(value) + sum(_bytes(entry) for entry in value)
+    return sys.getsizeof(value)

@@ -1,0 +1,338 @@
+"""The sidebar's controls. Each reads its value from the scenario and gives back a new one."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from app.axes import ALPHA_STEP, ENERGY_UNIT, axes_of, symbol
+from app.digits import read_number
+from app.sketch import Sketch, as_far_as_allowed, sketch_of, with_sketch
+from physics import Plane, Scenario, ScenarioError, checks
+from physics.pump import coupling_names, gap_names
+from physics.scenario import SHAPES, view_of
+
+_DEFAULT_CHARGING = 30.0
+_DEFAULT_CUTOFF = 100.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Control:
+    key: str
+    group: str
+    label: str
+    help: str
+    disabled: str = ""  # the reason, if the control can change nothing
+
+
+@dataclass(frozen=True, kw_only=True)
+class Slider(Control):
+    """`low` and `high` bound the slider alone: a typed value may lie outside."""
+
+    value: float
+    low: float
+    high: float
+    apply: Callable[[float], Scenario]
+    unit: str = ""
+    log: bool = False
+    may_be_zero: bool = False
+    follows: str = ""  # the part of the sketch that it shows during a drag
+
+    def set(self, value: object) -> Scenario:
+        """A slider stops at the model's edge; typed text is taken exactly, or refused."""
+        typed = isinstance(value, str)
+        goal = read_number(self.label, value, self.unit) if isinstance(value, str) else value
+        goal = checks.number(self.label, goal)
+        if self.log and (goal < 0 or (goal == 0 and not self.may_be_zero)):
+            least = "0 or more" if self.may_be_zero else "positive"
+            raise ScenarioError(f"{self.label} must be {least}, but is {goal:g}.")
+        try:
+            return self.apply(goal) if typed else as_far_as_allowed(self.apply, self.value, goal)
+        except ScenarioError as error:
+            raise ScenarioError(f"{self.label} cannot be {goal:g}. {error}") from error
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice(Control):
+    value: str
+    options: Mapping[str, str]
+    apply: Callable[[str], Scenario]
+
+    def set(self, value: object) -> Scenario:
+        return self.apply(checks.choice(self.label, value, self.options))
+
+
+def controls_of(scenario: Scenario) -> dict[str, Slider | Choice]:
+    sketch = sketch_of(scenario)
+    found = itertools.chain(
+        _model(scenario),
+        _couplings(scenario),
+        _charging(scenario),
+        _working_point(scenario, sketch),
+        _cycle(scenario, sketch),
+    )
+    return {control.key: control for control in found}
+
+
+def _with_device(scenario: Scenario, **changes: Any) -> Scenario:
+    return replace(scenario, device=replace(scenario.device, **changes))
+
+
+def _model(scenario: Scenario) -> Iterator[Choice]:
+    device, islands = scenario.device, scenario.device.islands
+
+    def charging(energy: float) -> object:
+        return device.charging or energy * np.ones((islands, islands))
+
+    def set_states(states: str) -> Scenario:
+        return _with_device(scenario, states=states, charging=charging(_DEFAULT_CHARGING))
+
+    def set_order(order: str) -> Scenario:
+        return _with_device(
+            scenario,
+            order=int(order != "0"),
+            correction_only=order == "correction",
+            states="lowest",
+            charging=charging(_DEFAULT_CUTOFF),
+        )
+
+    if islands == 1:
+        yield Choice(
+            key="order",
+            group="device",
+            label="Order in α",
+            help="Order 1 adds the shift of the island's level by tunnelling (renormalization).",
+            value="correction" if device.correction_only else str(device.order),
+            options={"0": "0", "1": "1", "correction": "Correction"},
+            apply=set_order,
+        )
+    yield Choice(
+        key="states",
+        group="device",
+        label="States",
+        help="All charge states that matter, or the paper's: no extra electron, or one.",
+        value=device.states,
+        options={"all": "All", "lowest": f"Lowest {islands + 1}"},
+        disabled="Order 1 has the lowest states only." if device.order else "",
+        apply=set_states,
+    )
+
+
+def _with_parameter(scenario: Scenario, name: str, value: float) -> Scenario:
+    """Set a parameter that no axis names."""
+    field = name.split("_")[0]
+    names = (gap_names if field == "delta" else coupling_names)(scenario.device.islands)
+    values = list(getattr(scenario.device, field))
+    values[names.index(name)] = value
+    return _with_device(scenario, **{field: values})
+
+
+def _explain(name: str, islands: int) -> str:
+    kind, index = name.split("_")
+    if kind == "delta":
+        island = {1: "the island", 2: ("", "the left island", "the right island")[int(index) % 3]}
+        return (
+            f"The gap: what it costs to put one more electron on "
+            f"{island.get(islands, f'island {index}')}. A gate voltage sets it."
+        )
+    place = {0: "the left junction", islands: "the right junction"}
+    other = "the middle junction" if islands == 2 else f"junction {index}"
+    return (
+        f"The tunnel coupling of {place.get(int(index), other)}: larger lets electrons hop faster."
+    )
+
+
+def _couplings(scenario: Scenario) -> Iterator[Slider]:
+    device = scenario.device
+    for name, value in zip(coupling_names(device.islands), device.alpha, strict=True):
+        if name not in scenario.plane.parameters:
+            yield Slider(
+                key=name,
+                group="device",
+                label=symbol(name, device.islands),
+                help=_explain(name, device.islands),
+                value=value,
+                low=1e-4,
+                high=0.1,
+                log=True,
+                may_be_zero=True,
+                apply=partial(_with_parameter, scenario, name),
+            )
+
+
+def _charging(scenario: Scenario) -> Iterator[Slider]:
+    device = scenario.device
+    if device.charging is None:
+        return
+    matrix, islands = np.array(device.charging), device.islands
+    unused = device.states == "lowest" and not device.order
+    energy = partial(
+        Slider,
+        unit=ENERGY_UNIT,
+        disabled="E_C does not enter with the lowest states at order 0." if unused else "",
+    )
+
+    def scale(value: float) -> Scenario:
+        scaled = [[float(f"{u * value / matrix[0, 0]:.12g}") for u in row] for row in matrix]
+        return _with_device(scenario, charging=scaled)
+
+    def set_entry(i: int, j: int, value: float) -> Scenario:
+        changed = matrix.copy()
+        changed[i, j] = changed[j, i] = value
+        return _with_device(scenario, charging=changed)
+
+    low, high = (10.0 if device.order else (2.0, 2.0, 5.0, 10.0)[islands - 1]), 2000.0
+    yield energy(
+        key="charging",
+        group="device",
+        label="E_C",
+        help="The charging energy over the temperature: lower means a warmer device."
+        + (" It scales all charging energies together." if islands > 1 else ""),
+        value=matrix[0, 0],
+        low=low,
+        high=high,
+        log=True,
+        apply=scale,
+    )
+    if unused or islands == 1:
+        return
+    for i, j in itertools.combinations_with_replacement(range(islands), 2):
+        own = i == j
+        paper = ("E_CL", "E_CM", "E_CR")[i + j] if islands == 2 else ""
+        yield energy(
+            key=f"charging_{i + 1}{j + 1}",
+            group="device" if paper == "E_CM" else "more",
+            label=paper or f"U_{i + 1}{j + 1}",
+            help=f"The charging energy of island {i + 1} alone."
+            if own
+            else f"How strongly electrons on islands {i + 1} and {j + 1} repel each other.",
+            value=matrix[i, j],
+            low=low if own else 0.0,
+            high=high if own else 1.9 * math.sqrt(matrix[i, i] * matrix[j, j]),
+            log=own,
+            apply=partial(set_entry, i, j),
+        )
+
+
+def _working_point(scenario: Scenario, sketch: Sketch) -> Iterator[Slider]:
+    device, plane, view = scenario.device, scenario.plane, view_of(scenario)
+    axes = axes_of(scenario)
+
+    def move(index: int, value: float) -> Scenario:
+        center = (value, sketch.center[1]) if index == 0 else (sketch.center[0], value)
+        return with_sketch(scenario, replace(sketch, center=center))
+
+    def shift(name: str, value: float) -> Scenario:
+        origin = dict(plane.origin) | {name: value}
+        return replace(scenario, plane=Plane(plane.x, plane.y, origin))
+
+    for index, (axis, (low, high)) in enumerate(zip(axes, (view.x, view.y), strict=True)):
+        meaning = (
+            _explain(axis.parameter, device.islands) if axis.parameter else axis.definition + "."
+        )
+        yield Slider(
+            key=axis.parameter or axis.symbol,
+            group="point",
+            label=axis.symbol,
+            help=f"{meaning} This is its value at the cycle's centre.",
+            unit=axis.unit,
+            value=sketch.center[index],
+            low=low,
+            high=high,
+            follows=f"center{index}",
+            apply=partial(move, index),
+        )
+    for name in gap_names(device.islands) + coupling_names(device.islands):
+        is_gap, label = name.startswith("delta"), symbol(name, device.islands)
+        gap = partial(Slider, key=name, label=label, unit=ENERGY_UNIT, low=-20.0, high=20.0)
+        if name not in plane.parameters and is_gap:
+            yield gap(
+                group="point",
+                help=_explain(name, device.islands),
+                value=device.delta[gap_names(device.islands).index(name)],
+                apply=partial(_with_parameter, scenario, name),
+            )
+        elif name in plane.parameters and all(name != axis.parameter for axis in axes):
+            kind = gap if is_gap else partial(gap, unit="", low=0.0, high=0.05)
+            yield kind(
+                group="point" if is_gap else "device",
+                help=f"{_explain(name, device.islands)} This is its value at x = y = 0.",
+                value=dict(plane.origin).get(name, 0.0),
+                apply=partial(shift, name),
+            )
+
+
+def _cycle(scenario: Scenario, sketch: Sketch) -> Iterator[Slider | Choice]:
+    axes, view, edit = axes_of(scenario), view_of(scenario), partial(with_sketch, scenario)
+    widths = (np.diff([view.x, view.y])[:, 0] / [axis.step for axis in axes]).tolist()
+    units = {axis.unit for axis in axes}
+
+    def reshape(shape: str) -> Scenario:
+        # Corners reach further than an ellipse does, perhaps into α < 0.
+        new = sketch.reshaped(shape)
+        return as_far_as_allowed(
+            lambda share: edit(new.resized(share * new.size, new.aspect)), 1e-6, 1
+        )
+
+    yield Choice(
+        key="shape",
+        group="cycle",
+        label="Shape",
+        help="A polygon has a handle on each vertex. Freehand lets you draw a loop on the map.",
+        value=sketch.shape,
+        options={shape: shape.capitalize() for shape in SHAPES},
+        apply=reshape,
+    )
+    yield Slider(
+        key="size",
+        group="cycle",
+        label="Size",
+        help="A square's side or a circle's diameter; in general √(width × height)."
+        + (f" A step of {ALPHA_STEP:g} in α counts as 1 {ENERGY_UNIT}." if len(units) > 1 else ""),
+        unit=ENERGY_UNIT if ENERGY_UNIT in units else "10⁻³",
+        value=sketch.size,
+        low=max(widths) / 200,
+        high=max(widths) * 2,
+        log=True,
+        follows="size",
+        apply=lambda size: edit(sketch.resized(size, sketch.aspect)),
+    )
+    yield Slider(
+        key="aspect",
+        group="cycle",
+        label="Aspect",
+        help="Width over height. Changing it keeps the area.",
+        value=sketch.aspect,
+        low=0.1,
+        high=10.0,
+        log=True,
+        follows="aspect",
+        apply=lambda aspect: edit(sketch.resized(sketch.size, aspect)),
+    )
+    yield Slider(
+        key="tilt",
+        group="cycle",
+        label="Tilt",
+        help="Turns the cycle counter-clockwise about its centre.",
+        unit="°",
+        value=sketch.tilt,
+        low=-180.0,
+        high=180.0,
+        follows="tilt",
+        disabled="A circle has no tilt: change its aspect first." if sketch.is_circle else "",
+        apply=lambda tilt: edit(replace(sketch, tilt=tilt)),
+    )
+    direction = "clockwise" if sketch.clockwise else "counter-clockwise"
+    yield Choice(
+        key="direction",
+        group="cycle",
+        label="Direction",
+        help="Running the cycle backwards pumps the same charge the other way.",
+        value=direction,
+        options={"counter-clockwise": "Counter-clockwise", "clockwise": "Clockwise"},
+        apply=lambda wanted: scenario if wanted == direction else edit(sketch.reversed()),
+    )

@@ -1,0 +1,50 @@
+"""Builds the page for one visitor."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+
+import panel as pn
+
+from app.backend import Backend
+from app.resources import ASSETS, version
+from app.session import MAX_UPLOAD_BYTES, Session
+
+_STYLES = ["base.css", "layout.css", "sidebar.css", "map.css", "readout.css"]
+
+
+@cache
+def assets_url() -> str:
+    """A path that changes with the files, so that browsers may cache them for ever."""
+    digest = hashlib.sha256()
+    for path in sorted(ASSETS.rglob("*.*")):
+        digest.update(path.read_bytes())
+    return f"assets/{digest.hexdigest()[:12]}"
+
+
+def build_page(backend: Backend) -> pn.Template:
+    document = pn.state.curdoc
+    assert document is not None
+    closed = False
+
+    def schedule(change: Callable[[], None]) -> None:
+        if not closed:
+            document.add_next_tick_callback(change)
+
+    def close(context: object) -> None:
+        nonlocal closed
+        closed = True
+        session.close()
+
+    session = Session(backend, schedule)
+    document.on_session_destroyed(close)
+    document.add_root(session.channel)
+    page = pn.Template((ASSETS / "page.html").read_text(encoding="utf-8"))
+    page.add_panel("map", pn.pane.Bokeh(session.map.figure, sizing_mode="stretch_both", margin=0))
+    page.add_variable("assets", assets_url())
+    modules = {path.name for path in (ASSETS / "js").glob("*.js")} - {"early_theme.js"}
+    page.add_variable("modules", sorted(modules))
+    page.add_variable("styles", _STYLES)
+    page.add_variable("version", version())
+    page.add_variable("max_upload", MAX_UPLOAD_BYTES)
+    return page

@@ -1,0 +1,130 @@
+"""One visitor's state: a scenario and its history. Every widget and drag changes only this."""
+
+from collections import deque
+from dataclasses import dataclass, replace
+from typing import cast
+
+import numpy as np
+import param
+
+from app.controls import controls_of
+from app.presets import OPENING, presets
+from app.sketch import Sketch, check_vertex_count, with_sketch
+from physics import Polygon, Scenario, ScenarioError, View, checks
+from physics.cycle import span
+from physics.scenario import open_part, pump_for, view_around, view_of
+
+_HISTORY = 100
+
+
+@dataclass(frozen=True)
+class _Snapshot:
+    scenario: Scenario
+    start: Scenario
+    preset: str
+
+
+def _scenario_parameter(doc: str) -> Scenario:
+    # param's own types allow None here, which the parameter refuses.
+    return cast(Scenario, param.ClassSelector(class_=Scenario, instantiate=False, doc=doc))
+
+
+class PumpState(param.Parameterized):
+    """A method that raises ScenarioError leaves the state as it was.
+
+    Changes that share a `gesture`, such as the steps of one slider move, are undone together.
+    """
+
+    scenario = _scenario_parameter("What the page shows.")
+    start = _scenario_parameter("Where Reset leads.")
+    preset = param.String(doc="The preset that the scenario began as; empty for a file or link.")
+
+    def __init__(self) -> None:
+        opening = presets()[OPENING].scenario
+        super().__init__(scenario=opening, start=opening, preset=OPENING)
+        self._past: deque[_Snapshot] = deque(maxlen=_HISTORY)
+        self._future: deque[_Snapshot] = deque(maxlen=_HISTORY)
+        self._gesture: object = None
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._past)
+
+    @property
+    def can_redo(self) -> bool:
+        return bool(self._future)
+
+    def set_control(self, key: object, value: object, gesture: object = None) -> None:
+        controls = controls_of(self.scenario)
+        control = controls[checks.choice("The control", key, controls)]
+        if control.disabled:
+            raise ScenarioError(control.disabled)
+        scenario = control.set(value)
+        if isinstance(value, str) and not _in_view(scenario):
+            scenario = replace(scenario, view=view_around(scenario))
+        self.change(scenario, gesture)
+
+    def set_sketch(self, sketch: Sketch, gesture: object = None) -> None:
+        self.change(with_sketch(self.scenario, sketch), gesture)
+
+    def change(self, scenario: Scenario, gesture: object = None) -> None:
+        self._commit(_Snapshot(scenario, self.start, self.preset), gesture)
+
+    def set_view(self, view: View) -> None:
+        """Panning and zooming are not steps of the history."""
+        self.scenario = replace(self.scenario, view=open_part(pump_for(self.scenario), view))
+
+    def fit_view(self) -> None:
+        self.set_view(view_around(self.scenario))
+
+    def choose_preset(self, name: object) -> None:
+        self.open(presets()[checks.choice("The preset", name, presets())].scenario)
+
+    def open(self, scenario: Scenario) -> None:
+        if isinstance(scenario.cycle, Polygon):
+            check_vertex_count(len(scenario.cycle.vertices))
+        scenario = replace(scenario, view=view_of(scenario))
+        preset = next((name for name, p in presets().items() if p.scenario == scenario), "")
+        self._commit(_Snapshot(scenario, scenario, preset), None)
+
+    def reset(self) -> None:
+        self.change(self.start)
+
+    def undo(self) -> None:
+        self._travel(self._past, self._future)
+
+    def redo(self) -> None:
+        self._travel(self._future, self._past)
+
+    def _snapshot(self) -> _Snapshot:
+        return _Snapshot(self.scenario, self.start, self.preset)
+
+    def _commit(self, new: _Snapshot, gesture: object) -> None:
+        if new.scenario == self.scenario:
+            return
+        if gesture is None or gesture != self._gesture or not self._past:
+            self._past.append(self._snapshot())
+        elif new == self._past[-1]:
+            self._past.pop()
+            gesture = None
+        self._gesture = gesture
+        self._future.clear()
+        self._restore(new)
+
+    def _travel(self, source: deque[_Snapshot], target: deque[_Snapshot]) -> None:
+        if source:
+            self._gesture = None
+            target.append(self._snapshot())
+            self._restore(source.pop())
+
+    def _restore(self, snapshot: _Snapshot) -> None:
+        self.param.update(scenario=snapshot.scenario, start=snapshot.start, preset=snapshot.preset)
+
+
+def _in_view(scenario: Scenario) -> bool:
+    """Whether enough of the cycle shows to grab it."""
+    view = view_of(scenario)
+    box = np.array([span(scenario.cycle, (1, 0)), span(scenario.cycle, (0, 1))])
+    low, high = np.transpose([view.x, view.y])
+    middle = box.mean(axis=1)
+    return bool(np.all((low <= middle) & (middle <= high) & (np.diff(box)[:, 0] <= high - low)))

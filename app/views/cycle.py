@@ -1,0 +1,40 @@
+"""The cycle and the plane it lies in, as data for the drag surface."""
+
+from typing import Any
+
+from app.axes import axes_of, density_unit
+from app.sketch import MAX_HANDLES, sketch_of
+from physics import Scenario
+from physics.mean_density import widest_step
+from physics.scenario import pump_for, view_of
+
+# The widest view: this many cells of the honeycomb's limit, or this many k_BT.
+_WIDEST_CELLS = 100
+_WIDEST_ENERGY = 1e5
+
+
+def cycle(scenario: Scenario) -> dict[str, Any]:
+    pump, view, axes = pump_for(scenario), view_of(scenario), axes_of(scenario)
+    widest = min(_WIDEST_CELLS * widest_step(pump), _WIDEST_ENERGY)
+    couplings = pump.couplings
+    return {
+        "sketch": vars(sketch_of(scenario)),
+        "maxHandles": MAX_HANDLES,
+        "view": [view.x, view.y],
+        "axes": [
+            {
+                "symbol": axis.symbol,
+                "label": axis.label,
+                "step": axis.step,
+                "widest": widest / rate if rate else 1000 * axis.step,
+            }
+            for axis, rate in zip(axes, pump.energy_rate, strict=True)
+        ],
+        "densityUnit": density_unit(scenario),
+        # Each row (a, b, c) allows a·x + b·y + c ≥ 0.
+        "walls": [
+            [*slope, origin]
+            for slope, origin in zip(couplings.slope, couplings.origin, strict=True)
+            if slope.any()
+        ],
+    }

@@ -1,0 +1,34 @@
+"""The exact charge and its companions, as text for assets/js/readout.js."""
+
+from typing import Any
+
+from app.digits import right_digits
+from physics import PumpedCharge, Scenario
+from physics.scenario import pump_for
+
+
+def readout(scenario: Scenario, result: PumpedCharge) -> dict[str, Any]:
+    error = result.uncertainty
+    return {
+        "value": result.charge,
+        "charge": right_digits(result.charge, error, 6),
+        "area": right_digits(result.charge, error, 9) if result.cross_checked else "out of reach",
+        "line": right_digits(result.line_integral, error, 9),
+        "weak": right_digits(result.weak_pumping, max(error, 1e-9 * abs(result.weak_pumping)), 4),
+        "notices": [*result.notices, *_remarks(scenario)],
+    }
+
+
+def _remarks(scenario: Scenario) -> list[str]:
+    """Why a map is blank, and what the page leaves out."""
+    pump, remarks = pump_for(scenario), []
+    couplings = pump.couplings
+    if not pump.gaps.varies and not scenario.device.order:
+        remarks.append(
+            "At order 0, barriers alone pump nothing, because they do not change the occupations."
+        )
+    elif any(not a and not b.any() for a, b in zip(couplings.origin, couplings.slope, strict=True)):
+        remarks.append("A junction is closed, so no electron can cross the device.")
+    if scenario.drive:
+        remarks.append("The scenario's drive is kept but not used: this is the adiabatic charge.")
+    return remarks

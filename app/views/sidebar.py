@@ -1,0 +1,23 @@
+"""The sidebar: presets and controls, as data for assets/js/sidebar.js."""
+
+from dataclasses import fields
+from typing import Any
+
+from app.controls import controls_of
+from app.presets import presets
+from app.state import PumpState
+
+
+def sidebar(state: PumpState) -> dict[str, Any]:
+    controls = [
+        {f.name: getattr(control, f.name) for f in fields(control) if f.name != "apply"}
+        for control in controls_of(state.scenario).values()
+    ]
+    for control in controls:
+        if "options" in control:
+            control["options"] = list(control["options"].items())
+    return {
+        "preset": state.preset,
+        "presets": [[name, preset.title] for name, preset in presets().items()],
+        "controls": controls,
+    }

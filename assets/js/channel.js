@@ -1,0 +1,62 @@
+// Talks to the session. One request is in flight at a time, and of those waiting with the same
+// topic only the latest is sent, so a slow network never builds a backlog.
+
+import { store, update } from "./store.js";
+
+let model = null;
+let inFlight = null;
+let count = 0;
+let gestures = 0;
+const waiting = [];
+const held = new Set();
+
+export function connect(channel) {
+  model = channel;
+  model.properties.page.change.connect(() => receive(JSON.parse(model.page)));
+  model.properties.charge.change.connect(() => update({ exact: JSON.parse(model.charge) }));
+}
+
+/** A name for the steps of one drag, which are undone together. */
+export const newGesture = () => ++gestures;
+
+/** Resolves with the server's reply, or with {} if a later request replaced this one. */
+export function send(request, topic = null) {
+  return new Promise((resolve) => {
+    const last = waiting.at(-1);
+    if (topic && last?.topic === topic && last.request.gesture === request.gesture) {
+      waiting.pop().resolve({});
+    }
+    waiting.push({ request, topic, resolve });
+    next();
+  });
+}
+
+/** While a topic is held or on its way, the server's older value for it is ignored. */
+export function hold(topic, active) {
+  if (active) held.add(topic);
+  else held.delete(topic);
+}
+
+export const pending = (topic) =>
+  held.has(topic) || inFlight?.topic === topic || waiting.some((entry) => entry.topic === topic);
+
+function next() {
+  if (inFlight || !waiting.length) return;
+  inFlight = { ...waiting.shift(), id: ++count };
+  model.request = JSON.stringify({ ...inFlight.request, id: inFlight.id });
+}
+
+function receive(page) {
+  const answered = inFlight?.id === page.answered ? inFlight : null;
+  if (answered) inFlight = null;
+  const changes = { page };
+  if (!pending("sketch")) changes.draft = null;
+  if (!pending("view")) changes.view = page.view;
+  if (page.reply.error) changes.message = page.reply.error;
+  else if (store.message && page.link !== store.page?.link) changes.message = "";
+  next();
+  update(changes);
+  answered?.resolve(page.reply);
+}
+
+export const idle = () => !inFlight && !waiting.length;

@@ -1,0 +1,41 @@
+// The charge: the server's exact value when it matches the screen, else the browser's estimate.
+
+import { $, html, setText } from "./dom.js";
+import { liveCharge } from "./live_charge.js";
+import { on, store } from "./store.js";
+
+const STATUS = {
+  live: "Live estimate from the map",
+  waiting: "Computing…",
+  failed: "No result: see the notice",
+};
+
+export function mountReadout() {
+  on("page exact draft table surroundings", draw);
+}
+
+function meaning({ value, charge }) {
+  if (Number(charge) === 0) return "No net transfer";
+  return value > 0 ? "Electrons move left → right" : "Electrons move right → left";
+}
+
+function draw() {
+  const { page, exact, draft } = store;
+  if (!page) return;
+  const fresh = exact?.revision === page.revision && (!draft || draft.revision === page.revision);
+  const live = fresh ? null : liveCharge();
+  const state = fresh ? (exact.charge ? "exact" : "failed") : live ? "live" : "waiting";
+  $("#readout").dataset.state = state;
+  $("#relation").textContent = state === "exact" ? "=" : "≈";
+  // Beyond the tables the server follows the drag, a moment behind; that value is shown faded.
+  const lagging = draft && exact?.charge && page.revision - exact.revision < 3 ? exact.charge : "…";
+  setText($(".pumped-charge"), { exact: exact?.charge, live, waiting: lagging, failed: "…" }[state]);
+  setText($("#status"), STATUS[state] ?? meaning(exact));
+  $("#routes").classList.toggle("stale", !fresh);
+  if (!fresh) return;
+  for (const route of ["area", "line", "weak"]) setText($(`#${route}`), exact[route] ?? "");
+  setText($("#spoken"), exact.charge ? `Pumped charge ${exact.charge} electrons per cycle` : "");
+  const list = $("#notices");
+  while (list.children.length > exact.notices.length) list.lastChild.remove();
+  exact.notices.forEach((notice, i) => setText(list.children[i] ?? list.appendChild(html("li")), notice));
+}

@@ -1,0 +1,113 @@
+// The geometry of a cycle in its frame; app/sketch.py is the server's half.
+
+const ELLIPSE_POINTS = 360;
+// A dragged cycle stays this far from α = 0, where two closed junctions would leave Q undefined.
+const LEAST_ALPHA = 1e-5;
+
+export function rotate([x, y], degrees) {
+  const [cos, sin] = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
+  return [cos * x - sin * y, sin * x + cos * y];
+}
+
+/** The map from the frame's coordinates, −1 to 1, to the plane's. */
+export function placer({ center, half, tilt }, steps) {
+  const [a, b] = [rotate([half[0], 0], tilt), rotate([0, half[1]], tilt)];
+  return ([u, v]) => [0, 1].map((k) => center[k] + steps[k] * (a[k] * u + b[k] * v));
+}
+
+/** A point of the plane relative to the frame's centre and tilt, in axis steps. */
+export const upright = ({ center, tilt }, steps, point) =>
+  rotate([0, 1].map((k) => (point[k] - center[k]) / steps[k]), -tilt);
+
+export const inFrame = (sketch, steps, point) =>
+  upright(sketch, steps, point).map((value, k) => value / sketch.half[k]);
+
+export function outline(sketch, steps) {
+  if (sketch.shape !== "ellipse") return sketch.points.map(placer(sketch, steps));
+  const turn = (2 * Math.PI) / ELLIPSE_POINTS;
+  // This radius gives the polygon the ellipse's area.
+  const radius = Math.sqrt(turn / Math.sin(turn));
+  const [place, sense] = [placer(sketch, steps), sketch.clockwise ? -1 : 1];
+  return Array.from({ length: ELLIPSE_POINTS }, (_, i) =>
+    place([radius * Math.cos(i * turn), sense * radius * Math.sin(i * turn)]),
+  );
+}
+
+/** What the sliders show. */
+export const measures = ({ center, half, tilt }) => ({
+  center0: center[0],
+  center1: center[1],
+  size: 2 * Math.sqrt(half[0] * half[1]),
+  aspect: half[0] / half[1],
+  tilt,
+});
+
+/** How far each coupling stays above its least allowed value. */
+function clearances(sketch, steps, walls) {
+  const points = outline(sketch, steps);
+  return walls.map(
+    ([a, b, c]) => points.reduce((least, [x, y]) => Math.min(least, a * x + b * y + c), Infinity) - LEAST_ALPHA,
+  );
+}
+
+/** `build(1)`, or the furthest `build(share)` that keeps every α positive. */
+export function furthest(build, steps, walls) {
+  if (!walls.length) return build(1);
+  const floors = clearances(build(0), steps, walls).map((value) => Math.min(value, 0) - 1e-19);
+  const allowed = (share) => clearances(build(share), steps, walls).every((value, i) => value >= floors[i]);
+  if (allowed(1)) return build(1);
+  let [low, high] = [0, 1];
+  for (let i = 0; i < 14; i++) {
+    const middle = (low + high) / 2;
+    if (allowed(middle)) low = middle;
+    else high = middle;
+  }
+  return build(low);
+}
+
+/** Like `furthest` for a move from `start` to `goal`, but sliding along a wall. */
+export function slide(build, start, goal, steps, walls) {
+  const at = [...start];
+  const between = (k, share) => (share === 1 ? goal[k] : at[k] + share * (goal[k] - at[k]));
+  const direct = furthest((share) => ({ ...build([between(0, share), between(1, share)]), share }), steps, walls);
+  [at[0], at[1]] = [between(0, direct.share), between(1, direct.share)];
+  for (const k of direct.share < 1 ? [0, 1] : []) {
+    const along = furthest((share) => ({ ...build(at.with(k, between(k, share))), share }), steps, walls);
+    at[k] = between(k, along.share);
+  }
+  return build(at);
+}
+
+export const withVertex = (sketch, index, point) => ({ ...sketch, points: sketch.points.with(index, point) });
+
+/** Add a vertex in the middle of the edge that starts at `index`. The timing stays as it was. */
+export function splitEdge(sketch, index) {
+  const { points, durations } = sketch;
+  const [a, b] = [points[index], points[(index + 1) % points.length]];
+  return {
+    ...sketch,
+    points: points.toSpliced(index + 1, 0, [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2]),
+    durations: durations && durations.toSpliced(index, 1, durations[index] / 2, durations[index] / 2),
+  };
+}
+
+export function withoutVertex(sketch, index) {
+  const { points, durations } = sketch;
+  const before = (index + points.length - 1) % points.length;
+  return {
+    ...sketch,
+    points: points.toSpliced(index, 1),
+    durations: durations && durations.with(before, durations[before] + durations[index]).toSpliced(index, 1),
+  };
+}
+
+/** A freehand sketch through points of the plane. */
+export const throughPoints = (points, steps) => ({
+  shape: "freehand",
+  center: [0, 0],
+  half: [1, 1],
+  tilt: 0,
+  clockwise: false,
+  points: points.map(([x, y]) => [x / steps[0], y / steps[1]]),
+  durations: null,
+});

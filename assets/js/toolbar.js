@@ -1,0 +1,88 @@
+// The header's buttons, and the message banner.
+
+import { pending, send } from "./channel.js";
+import { $, download, setText } from "./dom.js";
+import { on, store, update } from "./store.js";
+
+const HISTORY = { undo: "canUndo", redo: "canRedo", reset: "canReset" };
+
+export function mountToolbar() {
+  for (const action of Object.keys(HISTORY)) $(`#${action}`).addEventListener("click", () => send({ action }));
+  on("page", () => {
+    for (const [action, flag] of Object.entries(HISTORY)) $(`#${action}`).setAttribute("aria-disabled", !store.page[flag]);
+  });
+  addEventListener("keydown", undoKeys);
+
+  $("#save").addEventListener("click", async () => {
+    const { text } = await send({ action: "save" });
+    download("scenario.json", new Blob([text], { type: "application/json" }));
+  });
+  $("#open").addEventListener("click", () => $("#file").click());
+  $("#file").addEventListener("change", async ({ target }) => {
+    await openFile(target.files[0]);
+    target.value = "";
+  });
+  addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+  addEventListener("drop", (event) => {
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    openFile(event.dataTransfer.files[0]);
+  });
+
+  $("#help").addEventListener("click", () => $("#help-dialog").showModal());
+  for (const dialog of document.querySelectorAll("dialog")) {
+    dialog.addEventListener("click", ({ target, clientX: x, clientY: y }) => {
+      const { left, right, top, bottom } = dialog.getBoundingClientRect();
+      if (target === dialog && (x < left || x > right || y < top || y > bottom)) dialog.close();
+    });
+  }
+  mountTheme();
+  $("#message button").addEventListener("click", () => update({ message: "" }));
+  on("message", () => {
+    $("#message").hidden = !store.message;
+    setText($("#message p"), store.message);
+  });
+}
+
+function undoKeys(event) {
+  const key = event.key?.toLowerCase();
+  const typing = event.target.matches?.("input[type=text], textarea");
+  if (!(event.ctrlKey || event.metaKey) || typing || (key !== "z" && key !== "y")) return;
+  event.preventDefault();
+  if (!$("#surface").classList.contains("active") || !pending("sketch")) {
+    send({ action: key === "y" || event.shiftKey ? "redo" : "undo" });
+  }
+}
+
+async function openFile(file) {
+  if (!file) return;
+  // A message too large for the socket would close it, so the size is checked here first.
+  const limit = Number($("#page").dataset.maxUpload);
+  if (file.size > limit) {
+    const message = `Cannot open '${file.name}'. The page takes files of up to ${limit / 1e6} MB, but this one has ${(file.size / 1e6).toFixed(1)} MB.`;
+    return update({ message });
+  }
+  try {
+    const bytes = new Uint8Array(await file.arrayBuffer());
+    const content = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+    await send({ action: "file", name: file.name, content });
+  } catch {
+    update({ message: `Cannot open '${file.name}': it is not a readable file.` });
+  }
+}
+
+function mountTheme() {
+  const apply = (theme) => {
+    document.documentElement.dataset.theme = theme;
+    update({ theme });
+  };
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", ({ matches }) => apply(matches ? "dark" : "light"));
+  $("#theme").addEventListener("click", () => {
+    apply(store.theme === "dark" ? "light" : "dark");
+    try {
+      localStorage.setItem("islandpump-theme", store.theme);
+    } catch {
+      // Storage is blocked: the choice lasts until the page closes.
+    }
+  });
+}

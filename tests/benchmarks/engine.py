@@ -1,0 +1,63 @@
+"""Times uncached maps and the exact charge against one batched solve in the same run."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from app import jobs
+from app.presets import OPENING, presets
+from physics import View
+from tests.scenarios import GAPS, THREE_STATES, honeycomb
+
+
+def median_seconds(work, repeats=21):
+    times = []
+    for repeat in range(repeats):
+        start = time.perf_counter()
+        work(repeat)
+        times.append(time.perf_counter() - start)
+    return np.median(times)
+
+
+def fresh(device, repeat):
+    """A device that no cache has seen."""
+    charging = device.charging and np.array(device.charging) * (1 + 1e-6 * repeat)
+    return replace(device, alpha=np.array(device.alpha) * (1 + 1e-6 * repeat), charging=charging)
+
+
+def map_of(device, half):
+    view = View((-half, half), (-half, half))
+    return lambda repeat: jobs.density_map(fresh(device, repeat), GAPS, view, 256)
+
+
+def main():
+    rng = np.random.default_rng(0)
+    matrices, vectors = rng.random((65_536, 9, 9)) + 9 * np.eye(9), rng.random((65_536, 9, 1))
+    baseline = median_seconds(lambda _: np.linalg.solve(matrices, vectors))
+    print(f"{'65,536 solves of 9 × 9':42}{baseline * 1e3:7.1f} ms")
+    opening = presets()[OPENING].scenario
+    cases = [
+        (f"map, three states, ±{half}", map_of(THREE_STATES, half), 0.15) for half in (10, 100)
+    ]
+    cases += [
+        (f"map, honeycomb, E_C = {charging}, ±{half}", map_of(honeycomb(charging), half), 1)
+        for charging, half in [(30, 10), (12, 36), (2, 10), (30, 100), (200, 500)]
+    ]
+    cases.append(
+        (
+            "exact charge, opening cycle",
+            lambda repeat: jobs.exact_charge(fresh(opening.device, repeat), GAPS, opening.cycle),
+            0.2,
+        )
+    )
+    for name, work, limit in cases:
+        seconds = median_seconds(work)
+        verdict = "" if seconds <= limit * baseline else "  MISSED"
+        print(
+            f"{name:42}{seconds * 1e3:7.1f} ms {seconds / baseline:6.2f} × (limit {limit}){verdict}"
+        )
+
+
+if __name__ == "__main__":
+    main()

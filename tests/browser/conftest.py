@@ -1,0 +1,37 @@
+import pytest
+
+from tests import harness
+from tests.browser.visitor import Visitor
+
+
+@pytest.fixture(scope="session")
+def url():
+    with harness.server() as address:
+        yield address
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with harness.chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def visit(browser, url):
+    """Opens visitors. Each must end without a script error or a request to another origin."""
+    visitors = []
+
+    def visit(path="", origin=url, **options):
+        visitors.append((Visitor(browser, origin + path, **options), origin))
+        return visitors[-1][0]
+
+    yield visit
+    for visitor, origin in visitors:
+        visitor.context.close()
+        assert not visitor.errors
+        assert all(r.removeprefix("blob:").startswith((origin, "data:")) for r in visitor.requests)
+
+
+@pytest.fixture
+def visitor(visit):
+    return visit()

@@ -1,0 +1,125 @@
+"""The page as a visitor handles it."""
+
+import numpy as np
+
+from app import links
+from physics import pumped_charge
+
+LAPTOP = {"viewport": {"width": 1366, "height": 768}}
+PHONE = {"viewport": {"width": 390, "height": 780}, "has_touch": True, "is_mobile": True}
+_IMPORT = "(name) => import(new URL(name, document.querySelector('script[src$=\"main.js\"]').src))"
+
+
+class Visitor:
+    def __init__(self, browser, url, **options):
+        self.context = browser.new_context(**(LAPTOP | options))
+        self.page = page = self.context.new_page()
+        self.errors, self.requests, self.sent = [], [], []
+        page.set_default_timeout(30_000)
+        page.on("pageerror", lambda error: self.errors.append(error.stack))
+        page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
+        page.on("request", lambda request: self.requests.append(request.url))
+        page.on("websocket", lambda socket: socket.on("framesent", lambda f: self.sent.append(f)))
+        page.add_init_script(f"window.load = {_IMPORT}")
+        page.goto(url)
+        self.surface = page.get_by_label("Pumping cycle", exact=True)
+        self.settle()
+
+    def settle(self):
+        """Wait until every request is answered, and the exact charge and both tables are in."""
+        self.page.evaluate(
+            """async () => {
+                window.store = (await load("store.js")).store;
+                window.idle = (await load("channel.js")).idle;
+            }"""
+        )
+        self.page.wait_for_function(
+            """() => idle() && store.page && store.exact?.revision === store.page.revision
+                && store.table?.field === store.page.field && [2, 256].includes(store.table.size)
+                && store.surroundings?.field === store.page.field
+                && store.table.box.flat().every(
+                    (edge, i) => Math.abs(edge - store.view.flat()[i]) < 1e-9)"""
+        )
+        return self
+
+    @property
+    def scenario(self):
+        return links.decode(self.page.evaluate("store.page.link"))
+
+    @property
+    def shown(self):
+        return self.page.locator(".pumped-charge").inner_text()
+
+    @property
+    def message(self):
+        return self.page.locator("#message").inner_text()
+
+    def assert_exact(self):
+        self.settle()
+        assert abs(float(self.shown) - pumped_charge(self.scenario).line_integral) < 1e-6
+
+    def pixel(self, x, y):
+        box, ((left, right), (bottom, top)) = (
+            self.surface.bounding_box(),
+            self.page.evaluate("store.view"),
+        )
+        return (
+            box["x"] + (x - left) / (right - left) * box["width"],
+            box["y"] + (top - y) / (top - bottom) * box["height"],
+        )
+
+    def handle(self, kind, index=0):
+        box = self.page.locator(f'.{kind}[data-index="{index}"]').bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def drag(self, start, *path, steps=6):
+        mouse = self.page.mouse
+        mouse.move(*start)
+        mouse.down()
+        for point in path:
+            mouse.move(*point, steps=steps)
+        mouse.up()
+        return self.settle()
+
+    def touch(self, *fingers):
+        """Each finger is a (start, end) pair of pixels."""
+        device = self.context.new_cdp_session(self.page)
+        for i, share in enumerate(np.linspace(0, 1, 8)):
+            points = [
+                {"id": n, "x": a[0] + share * (b[0] - a[0]), "y": a[1] + share * (b[1] - a[1])}
+                for n, (a, b) in enumerate(fingers)
+            ]
+            kind = "touchMove" if i else "touchStart"
+            device.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        device.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        return self.settle()
+
+    def field(self, key):
+        return self.page.locator(f'[data-key="{key}"] input[type=text]')
+
+    def slider(self, key):
+        return self.page.locator(f'[data-key="{key}"] input[type=range]')
+
+    def type(self, key, text):
+        self.field(key).fill(str(text))
+        self.field(key).press("Enter")
+        return self.settle()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+        return self.settle()
+
+    def preset(self, name):
+        self.page.select_option("#preset", name)
+        return self.settle()
+
+    def open(self, scenario):
+        word = links.encode(scenario)
+        self.page.evaluate(
+            """(word) => new Promise((done) => {
+                addEventListener("hashchange", () => done(), { once: true });
+                location.hash = `s=${word}`;
+            })""",
+            word,
+        )
+        return self.settle()
