@@ -16,7 +16,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/mypy
 
 bench: browser
-	$(BIN)/python -m tests.benchmarks.engine
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.engine
 	$(BIN)/python -m tests.benchmarks.page
 
 screenshot: browser

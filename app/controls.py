@@ -104,8 +104,8 @@ def _model(scenario: Scenario) -> Iterator[Choice]:
         yield Choice(
             key="order",
             group="device",
-            label="Order in α",
-            help="Order 1 adds the shift of the island's level by tunnelling (renormalization).",
+            label="Order",
+            help="The order in α. Order 1 adds the shift of the island's level by tunnelling (renormalization).",
             value="correction" if device.correction_only else str(device.order),
             options={"0": "0", "1": "1", "correction": "Correction"},
             apply=set_order,

@@ -5,23 +5,28 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from app.axes import ALPHA_STEP
 from physics import Device, Plane, PumpedCharge, Scenario, View, pumped_charge
+from physics.arrays import Floats
 from physics.cycle import Cycle
 from physics.device import MAX_ENERGY
 from physics.mean_density import energy_step, mean_density, widest_step
-from physics.pump import pump_of
+from physics.pump import Pump, pump_of
 from physics.scenario import open_part
 from physics.stability import Region, stability_regions
 
 MAP_SIZE = 256
 # About five seconds of work; the command line allows more.
 _PAGE_POINTS = 8_000_000
+# Per (k_BT)². A fainter map is mostly numerical noise, which must not fill the colour scale.
+_FAINTEST = 1e-4
 
 
 @dataclass(frozen=True)
 class DensityMap:
     view: View
-    density: NDArray[np.float32]  # [y, x], each pixel's mean
+    density: NDArray[np.float32]  # [y, x], each pixel's mean, in units of `scale`
+    scale: float  # where the colours end
     resolved: bool  # False if the honeycomb is finer than the pixels
     regions: tuple[Region, ...]
 
@@ -30,11 +35,25 @@ def density_map(device: Device, plane: Plane, view: View, size: int) -> DensityM
     pump = pump_of(device, plane)
     view = open_part(pump, view)
     step = energy_step(pump, view, size)
-    resolved = step <= widest_step(pump) and step * size < 10 * MAX_ENERGY
+    # A first, coarse picture may blur what the full one has to resolve.
+    resolved = (
+        step <= widest_step(pump) * (1 if size == MAP_SIZE else 3) and step * size < 10 * MAX_ENERGY
+    )
     values = mean_density(pump, view, size) if resolved else np.full((2, 2), np.nan)
     regions = tuple(stability_regions(pump, view)) if resolved else ()
-    with np.errstate(over="ignore"):
-        return DensityMap(view, values.astype(np.float32), resolved, regions)
+    scale = _colour_scale(pump, values)
+    return DensityMap(view, (values / scale).astype(np.float32), scale, resolved, regions)
+
+
+def _colour_scale(pump: Pump, values: Floats) -> float:
+    sizes = np.abs(np.nan_to_num(values, posinf=0, neginf=0))
+    peak = sizes.max()
+    if np.count_nonzero(pump.couplings.slope.any(axis=1)) > 1:
+        # The density diverges where two junctions close; that corner must not bleach the rest.
+        most = np.quantile(sizes[::3, ::3], 0.97)
+        peak = most if peak > 3 * most else peak
+    rates = pump.energy_rate + np.abs(pump.couplings.slope).max(axis=0) / ALPHA_STEP
+    return float(f"{max(peak, _FAINTEST * rates.prod()):.3g}")
 
 
 def surroundings(view: View) -> View:

@@ -33,7 +33,15 @@ class Lane(Generic[Request]):
 
     def abandon(self, seconds: float) -> bool:
         """Whether a job should stop. A quick one finishes, so that a moving slider shows it."""
-        return self.superseded and seconds > 0.06
+        return self.superseded and seconds > 0.1
+
+    async def settled(self) -> bool:
+        """Wait for a moment of stillness before slow work. False if a newer request came."""
+        for _ in range(15):
+            if self.superseded:
+                return False
+            await asyncio.sleep(0.01)
+        return not self.superseded
 
     async def _run(self) -> None:
         while self.superseded and (request := self._latest) is not None:

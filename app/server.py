@@ -1,5 +1,6 @@
 """The web server."""
 
+import gc
 import signal
 import sys
 import webbrowser
@@ -42,7 +43,7 @@ class _Page(DocHandler):
         self.request.arguments.clear()
         self.request.query_arguments.clear()
         self.request.query = ""
-        return super().prepare()
+        return super().prepare()  # type: ignore[no-untyped-call]
 
 
 def _socket_handler(base: type[WSHandler]) -> type[WSHandler]:
@@ -89,6 +90,11 @@ def serve(*, port: int, address: str, origins: Sequence[str], open_browser: bool
 
     signal.signal(signal.SIGINT, stop)
     signal.signal(signal.SIGTERM, stop)
+    # A full collection would walk every imported module, and stall all visitors while it does.
+    gc.collect()
+    gc.freeze()
+    # The event loop takes the interpreter back from a worker sooner.
+    sys.setswitchinterval(0.001)
     server.start()
     host = "localhost" if address in ("127.0.0.1", "0.0.0.0", "::") else address
     url = f"http://{f'[{host}]' if ':' in host else host}:{server.port}/"

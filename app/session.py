@@ -19,9 +19,11 @@ from app.views.map_plot import MapPlot
 from app.views.readout import readout
 from app.views.sidebar import sidebar
 from physics import Scenario, ScenarioError, View, checks, from_json, to_json
-from physics.scenario import view_of
+from physics.engine import EXACT_WINDOW
+from physics.scenario import pump_for, view_of
 
 MAX_UPLOAD_BYTES = 1_000_000
+_FEW_STATES = 10
 
 _log = logging.getLogger(__name__)
 
@@ -32,6 +34,7 @@ Request = dict[str, Any]
 class _ChargeRequest:
     revision: int
     scenario: Scenario
+    new_field: bool
 
 
 class Session:
@@ -101,7 +104,7 @@ class Session:
         self._map_feed.lane.request(MapRequest(device, plane, view_of(scenario), self._field))
         if new_field or not shown or (scenario.cycle, scenario.drive) != (shown.cycle, shown.drive):
             self._revision += 1
-            self._charge_lane.request(_ChargeRequest(self._revision, scenario))
+            self._charge_lane.request(_ChargeRequest(self._revision, scenario, new_field))
 
     def _send_page(self, reply: Request) -> None:
         state = self.state
@@ -126,6 +129,11 @@ class Session:
 
     async def _compute_charge(self, request: _ChargeRequest) -> None:
         scenario = request.scenario
+        await self._map_feed.first_picture()
+        # With many states the charge would hold up the next map while a slider moves.
+        slow = pump_for(scenario).lattice.count(EXACT_WINDOW) > _FEW_STATES
+        if slow and request.new_field and not await self._charge_lane.settled():
+            return
         result = await self._backend.run(
             jobs.exact_charge,
             scenario.device,

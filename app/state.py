@@ -41,7 +41,7 @@ class PumpState(param.Parameterized):
 
     def __init__(self) -> None:
         opening = presets()[OPENING].scenario
-        super().__init__(scenario=opening, start=opening, preset=OPENING)
+        super().__init__(scenario=opening, start=opening, preset=OPENING)  # type: ignore[no-untyped-call]
         self._past: deque[_Snapshot] = deque(maxlen=_HISTORY)
         self._future: deque[_Snapshot] = deque(maxlen=_HISTORY)
         self._gesture: object = None

@@ -13,11 +13,13 @@ from physics.arrays import Floats
 from physics.pump import Pump
 from physics.renormalization import fermi, level_shift
 
-_SWAP = np.array([[1.0, -1.0], [-1.0, 1.0]])
-
 
 def _kernel(up: Floats, down: Floats) -> Floats:
     return np.stack([np.stack([-up, down], axis=-1), np.stack([up, -down], axis=-1)], axis=-2)
+
+
+def _swap(amount: Floats) -> Floats:
+    return _kernel(-amount, -amount)
 
 
 def _transfer(amount: Floats) -> Floats:
@@ -79,13 +81,13 @@ class SingleIsland:
     @property
     def kernel_i1_memory(self) -> Floats:
         """∂W^(i,1), the derivative by the Laplace variable."""
-        return np.multiply.outer(self._total * self._shift[1], _SWAP)
+        return _swap(self._total * self._shift[1])
 
     @property
     def kernel_a1(self) -> Floats:
         rate = self.alpha_rate.sum(axis=0) * self._shift[1]
         rate += self._total * self._shift[2] * self.delta_rate
-        return np.multiply.outer(rate / 2, _SWAP)
+        return _swap(rate / 2)
 
     @property
     def kernel_i2(self) -> Floats:

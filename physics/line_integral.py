@@ -13,6 +13,8 @@ from physics.quadrature import Integral, between, lobatto
 
 # A stretch this many k_BT long cannot hide a peak between its nodes.
 _WIDEST = 16.0
+# One this short meets the tolerance at once, which saves a small cycle several rounds.
+_FIRST_WIDTH = 3.0
 _TOLERANCE = 1e-11
 _MAX_STRETCHES = 1_500_000
 _CHUNK = 20_000
@@ -30,7 +32,10 @@ def along(
     """∫ A · dX over each stretch `start` ≤ t ≤ `end` of a piece, and the error of their sum."""
     rule = lobatto(21 if len(index) < 200 else 9)
     totals, error, spent = np.zeros(len(index)), 0.0, 0
-    waiting = [(np.arange(len(index)), start, end)]
+    lengths = pump.energy_rate @ np.abs(pieces.offset(index, end) - pieces.offset(index, start))
+    parts = int(np.ceil(lengths.max() / _FIRST_WIDTH).clip(1, max(1, 64 // len(index))))
+    cuts = between(start, end, np.linspace(0, 1, parts + 1))
+    waiting = [(np.repeat(np.arange(len(index)), parts), cuts[:, :-1].ravel(), cuts[:, 1:].ravel())]
     while waiting:
         checkpoint()
         owner, start, end = waiting.pop()

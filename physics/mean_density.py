@@ -26,13 +26,13 @@ def mean_density(pump: Pump, view: View, size: int) -> Floats:
     box = np.array([view.x, view.y])
     x, y = between(box[:, 0], box[:, 1], np.linspace(0, 1, size + 1))
     step = energy_step(pump, view, size)
-    # B has no pole within π k_BT of the real plane, so this degree gives about five digits.
-    nodes = 4 * math.ceil(0.5 * step * size + 3)
-    period_nodes = _period_nodes(pump)
-    if not pump.couplings.varies and min(nodes, period_nodes) <= 0.55 * size:
-        if nodes <= period_nodes + size / 4:
-            return _from_polynomial(pump, box, nodes, size)
-        return _from_one_period(pump, x, y, int(period_nodes))
+    nodes, periodic = _smooth_grid(pump, view, size)
+    if nodes:
+        return (
+            _from_one_period(pump, x, y, nodes)
+            if periodic
+            else _from_polynomial(pump, box, nodes, size)
+        )
     if step < 1e-3:
         # In cells this small differences lose digits, and the centre's value is the mean.
         centres = np.array(np.meshgrid((x[1:] + x[:-1]) / 2, (y[1:] + y[:-1]) / 2))
@@ -43,6 +43,26 @@ def mean_density(pump: Pump, view: View, size: int) -> Floats:
         good = pump.defined(np.array(np.meshgrid(x, y)).reshape(2, -1)).reshape(size + 1, -1)
         result[~(good[1:, 1:] & good[1:, :-1] & good[:-1, 1:] & good[:-1, :-1])] = np.nan
     return result
+
+
+def effort(pump: Pump, view: View, size: int) -> float:
+    """About how long `mean_density` takes, in seconds on a laptop."""
+    nodes, _ = _smooth_grid(pump, view, size)
+    # B takes three solves at a point, and a flux only one.
+    solves, window = (3 * nodes**2, _SMOOTH_WINDOW) if nodes else (size**2, _FLUX_WINDOW + 2)
+    solves *= 1 + 2 * pump.device.order
+    states = max(pump.lattice.count(window), len(pump.lattice.moves) / 2 + 1)
+    return float(solves * 3e-8 * states ** (1.2 + pump.device.islands / 7))
+
+
+def _smooth_grid(pump: Pump, view: View, size: int) -> tuple[int, bool]:
+    """The nodes per axis that resolve B, or 0 if fluxes are cheaper; and if they span a period."""
+    # B has no pole within π k_BT of the real plane, so this degree gives about five digits.
+    nodes = 4 * math.ceil(0.5 * energy_step(pump, view, 1) + 3)
+    period = _period_nodes(pump)
+    if pump.couplings.varies or min(nodes, period) > 0.55 * size:
+        return 0, False
+    return (nodes, False) if nodes <= min(period + size / 8, 0.55 * size) else (int(period), True)
 
 
 def energy_step(pump: Pump, view: View, size: int) -> float:

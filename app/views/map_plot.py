@@ -1,5 +1,6 @@
 """The map, drawn by Bokeh. The browser owns its ranges and colours (assets/js/map.js)."""
 
+import json
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ from bokeh.models import ColumnDataSource, Image, LinearColorMapper, Range1d
 from bokeh.plotting import figure
 
 from app.jobs import DensityMap
-from physics.stability import Region
+from physics.stability import Point, Region
 
 # A region smaller than this share of the view has no room for its label.
 _LABEL_AREA = 0.012
@@ -20,8 +21,6 @@ class MapPlot:
 
         self._image = source("density", _table(None, 0))
         self.surroundings = source("surroundings", _table(None, 0))
-        self._lines = source("lines", _lines([]))
-        self._labels = source("labels", {"x": [], "y": [], "text": []})
         self.figure = plot = figure(
             name="map_plot",
             x_range=Range1d(start=-10, end=10),
@@ -43,19 +42,6 @@ class MapPlot:
         plot.add_glyph(
             self._image, Image(image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=mapper)
         )
-        plot.segment(
-            "x0", "y0", "x1", "y1", source=self._lines, line_dash=[4, 4], name="degeneracies"
-        )
-        plot.text(
-            "x",
-            "y",
-            "text",
-            source=self._labels,
-            text_align="center",
-            text_baseline="middle",
-            text_font_size="14px",
-            name="states",
-        )
         plot.grid.visible = False
         plot.axis.major_label_text_font_size = "12px"
         plot.axis.major_tick_in = 0
@@ -66,8 +52,6 @@ class MapPlot:
 
     def show(self, result: DensityMap | None, field: int) -> None:
         """`field` numbers the device and plane, so that the browser can tell a stale table."""
-        self._lines.data = _lines(list(result.regions) if result else [])
-        self._labels.data = _labels(result)
         self._image.data = _table(result, field)
 
     def show_surroundings(self, result: DensityMap, field: int) -> None:
@@ -76,7 +60,7 @@ class MapPlot:
 
 def _table(result: DensityMap | None, field: int) -> dict[str, Any]:
     if result is None:
-        return {name: [] for name in ("image", "x", "y", "dw", "dh", "field", "resolved")}
+        return {name: [] for name in ("image", "x", "y", "dw", "dh", "field", "scale", "diagram")}
     (left, right), (bottom, top) = result.view.x, result.view.y
     return {
         "image": [result.density],
@@ -85,13 +69,15 @@ def _table(result: DensityMap | None, field: int) -> dict[str, Any]:
         "dw": [right - left],
         "dh": [top - bottom],
         "field": [field],
-        "resolved": [result.resolved],
+        "scale": [result.scale],
+        # In the same message as the picture, so that the browser paints once.
+        "diagram": [json.dumps({"lines": _lines(result.regions), "labels": _labels(result)})],
     }
 
 
-def _lines(regions: list[Region]) -> dict[str, Any]:
-    edges = [
-        (*start, *end)
+def _lines(regions: tuple[Region, ...]) -> list[tuple[Point, Point]]:
+    return [
+        (start, end)
         for region in regions
         for start, end, inner in zip(
             region.corners, region.corners[1:] + region.corners[:1], region.inner, strict=True
@@ -99,14 +85,10 @@ def _lines(regions: list[Region]) -> dict[str, Any]:
         # Both neighbours list an edge, in opposite directions; drawn twice, its dashes would fill.
         if inner and (end[0] - start[0]) + 0.618 * (end[1] - start[1]) > 0
     ]
-    columns = np.reshape(edges, (-1, 4)).T
-    return dict(zip(("x0", "y0", "x1", "y1"), columns.tolist(), strict=True))
 
 
-def _labels(result: DensityMap | None) -> dict[str, Any]:
-    labels: dict[str, Any] = {"x": [], "y": [], "text": []}
-    if result is None:
-        return labels
+def _labels(result: DensityMap) -> list[tuple[list[float], str]]:
+    labels = []
     low, size = np.array(
         [[view[0], view[1] - view[0]] for view in (result.view.x, result.view.y)]
     ).T
@@ -121,8 +103,6 @@ def _labels(result: DensityMap | None) -> dict[str, Any]:
             # Keep clear of the middle, where the cycle and its handles are.
             centre = (centre + corners[np.argmax(np.sum((corners - 0.5) * (centre - 0.5), 1))]) / 2
         if np.abs(centre - 0.5).max() < 0.45:
-            x, y = low + centre * size
-            labels["x"].append(x)
-            labels["y"].append(y)
-            labels["text"].append(f"({', '.join(map(str, region.state))})".replace("-", "−"))
+            text = f"({', '.join(map(str, region.state))})".replace("-", "−")
+            labels.append(((low + centre * size).tolist(), text))
     return labels

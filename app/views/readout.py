@@ -9,11 +9,15 @@ from physics.scenario import pump_for
 
 def readout(scenario: Scenario, result: PumpedCharge) -> dict[str, Any]:
     error = result.uncertainty
+    # Leading zeros take room too.
+    digits = 6 if abs(result.charge) > 0.01 or abs(result.charge) < error else 4
     return {
         "value": result.charge,
-        "charge": right_digits(result.charge, error, 6),
-        "area": right_digits(result.charge, error, 9) if result.cross_checked else "out of reach",
-        "line": right_digits(result.line_integral, error, 9),
+        "charge": right_digits(result.charge, error, digits),
+        "area": right_digits(result.charge, error, digits + 3)
+        if result.cross_checked
+        else "out of reach",
+        "line": right_digits(result.line_integral, error, digits + 3),
         "weak": right_digits(result.weak_pumping, max(error, 1e-9 * abs(result.weak_pumping)), 4),
         "notices": [*result.notices, *_remarks(scenario)],
     }

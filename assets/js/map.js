@@ -1,25 +1,26 @@
 // Keeps Bokeh's plot, the colour bar and the axis labels in step with the store.
 
-import { $, html, setText, short } from "./dom.js";
+import { $, html, setText, short, svg } from "./dom.js";
 import { FluxTable } from "./flux_table.js";
 import { on, store, update } from "./store.js";
-
-// Below this, in e per square step, the density is numerical noise and must not fill the scale.
-const FAINTEST = 1e-6;
 
 export function mountMap(doc, plotView, surroundings) {
   const plot = plotView.model;
   const mapper = doc.get_model_by_name("colours");
   follow(surroundings, "surroundings");
   follow(doc.get_model_by_name("density"), "table");
-  on("table", () => scaleColours(mapper));
-  on("theme", () => paint(doc, plot, mapper));
+  on("table", labelColours);
+  on("theme", () => paint(plot, mapper));
   on("page", label);
+  on("table view frame", drawDiagram);
   on("table drawing", note);
   on("view", () => {
-    [plot.x_range, plot.y_range].forEach((range, k) => range.setv({ start: store.view[k][0], end: store.view[k][1] }));
+    [plot.x_range, plot.y_range].forEach((range, k) => {
+      const [start, end] = store.view[k];
+      if (start !== range.start || end !== range.end) range.setv({ start, end });
+    });
   });
-  paint(doc, plot, mapper);
+  paint(plot, mapper);
   new ResizeObserver(squareFrame).observe($("#map"));
   followFrame(plotView);
   showHover();
@@ -27,8 +28,14 @@ export function mountMap(doc, plotView, surroundings) {
 
 function follow(source, name) {
   source.properties.data.change.connect(() => {
-    const [image, x, y, dw, dh, field] = ["image", "x", "y", "dw", "dh", "field"].map((key) => source.data[key][0]);
-    update({ [name]: image ? new FluxTable(image, [[x, x + dw], [y, y + dh]], field) : null });
+    const { image, x, y, dw, dh, field, scale, diagram } = Object.fromEntries(
+      Object.entries(source.data).map(([key, column]) => [key, column[0]]),
+    );
+    if (!image) return update({ [name]: null });
+    const density = new Float64Array(image);
+    for (let i = 0; i < density.length; i++) density[i] *= scale;
+    const table = new FluxTable(density, [[x, x + dw], [y, y + dh]], field);
+    update({ [name]: Object.assign(table, { scale, diagram: JSON.parse(diagram) }) });
   });
 }
 
@@ -45,7 +52,7 @@ function followFrame(plotView) {
   const place = () => {
     const { left, top, width, height } = plotView.frame.bbox;
     if (placed === (placed = String([left, top, width, height])) || !width) return;
-    for (const { style } of [$("#surface"), $("#map-chrome")]) {
+    for (const { style } of [$("#diagram"), $("#surface"), $("#map-chrome")]) {
       Object.assign(style, { left: `${left}px`, top: `${top}px`, width: `${width}px`, height: `${height}px` });
     }
     update({ frame: [width, height] });
@@ -65,7 +72,7 @@ export function mapColours() {
   });
 }
 
-function paint(doc, plot, mapper) {
+function paint(plot, mapper) {
   const style = getComputedStyle(document.documentElement);
   const [muted, rule] = ["--muted", "--rule"].map((name) => style.getPropertyValue(name).trim());
   mapper.palette = mapColours();
@@ -74,25 +81,13 @@ function paint(doc, plot, mapper) {
   for (const axis of [...plot.below, ...plot.left]) {
     axis.setv({ major_label_text_color: muted, major_tick_line_color: muted });
   }
-  doc.get_model_by_name("degeneracies").glyph.line_color = { value: muted };
-  doc.get_model_by_name("states").glyph.text_color = { value: muted };
 }
 
-function scaleColours(mapper) {
-  const { table, page } = store;
-  if (!table) return;
-  let peak = table.peak;
-  let clipped = false;
-  if (page.walls.length > 1) {
-    // The density diverges where two junctions close; that corner must not bleach the rest.
-    const sizes = table.density.filter((value, i) => i % 7 === 0 && !Number.isNaN(value)).map(Math.abs).sort();
-    const most = sizes[Math.floor(0.97 * sizes.length)];
-    clipped = peak > 3 * most;
-    if (clipped) peak = most;
-  }
-  const limit = Number(Math.max(peak, FAINTEST / page.axes[0].step / page.axes[1].step).toPrecision(3));
-  mapper.setv({ low: -limit, high: limit });
-  const text = limit < 1e-3 ? limit.toExponential() : String(limit);
+function labelColours() {
+  if (!store.table) return;
+  const { scale, peak } = store.table;
+  const clipped = peak > 1.01 * scale;
+  const text = scale < 1e-3 ? scale.toExponential() : String(scale);
   const ticks = clipped ? [`≤ −${text}`, "0", `≥ ${text}`] : [`−${text}`, "0", text];
   $("#colour-ticks").replaceChildren(...ticks.map((tick) => html("span", {}, tick)));
 }
@@ -102,6 +97,18 @@ function label() {
   setText($("#x-label span"), axes[0].label);
   setText($("#y-label span"), axes[1].label);
   setText($("#colour-title"), `Charge per area\nB in ${densityUnit}`);
+}
+
+/** The degeneracy lines and the charge states' labels. */
+function drawDiagram() {
+  if (!store.view || !store.frame) return;
+  const { lines, labels } = store.table?.diagram ?? { lines: [], labels: [] };
+  const d = lines.map((ends) => `M${ends.map((end) => toPixels(end).map((value) => value.toFixed(1))).join("L")}`).join("");
+  const texts = labels.map(([point, text]) => svg("text", { x: toPixels(point)[0], y: toPixels(point)[1] }, text));
+  const drawn = d + labels;
+  if (drawn === $("#diagram").drawn) return;
+  $("#diagram").drawn = drawn;
+  $("#diagram").replaceChildren(svg("path", { d }), ...texts);
 }
 
 function note() {
@@ -132,7 +139,7 @@ export function pointerPixels({ clientX, clientY }) {
 export const pixelSize = () => store.view.map(([low, high], k) => (high - low) / store.frame[k]);
 
 function showHover() {
-  const [surface, box] = [$("#surface"), $("#map-hover")];
+  const [surface, box] = [$("#diagram"), $("#surface"), $("#map-hover")];
   const show = (event) => {
     const { table, page } = store;
     box.hidden = !table || table.field !== page.field || (event.buttons > 0 && event.type === "pointermove");
@@ -143,8 +150,7 @@ function showHover() {
     const [x, y] = centre.map((value, k) => `${page.axes[k].symbol} = ${value.toFixed(decimals(table.cell[k]))}`);
     const value = table.at(point);
     // A pixel's mean is good to about a thousandth of the peak.
-    const scale = Math.max(table.peak, FAINTEST / page.axes[0].step / page.axes[1].step);
-    const rounded = Number(value.toFixed(decimals(scale / 100)));
+    const rounded = Number(value.toFixed(decimals(table.scale / 100)));
     setText(box, `${x}   ${y}\nB ${Number.isNaN(value) ? "is undefined" : `≈ ${short(rounded, 3)} ${page.densityUnit}`}`.replaceAll("-", "−"));
   };
   surface.addEventListener("pointermove", show);

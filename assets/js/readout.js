@@ -25,8 +25,8 @@ function draw() {
   const fresh = exact?.revision === page.revision && (!draft || draft.revision === page.revision);
   const live = fresh ? null : liveCharge();
   const state = fresh ? (exact.charge ? "exact" : "failed") : live ? "live" : "waiting";
-  $("#readout").dataset.state = state;
-  $("#relation").textContent = state === "exact" ? "=" : "≈";
+  if ($("#readout").dataset.state !== state) $("#readout").dataset.state = state;
+  setText($("#relation"), state === "exact" ? "=" : "≈");
   // Beyond the tables the server follows the drag, a moment behind; that value is shown faded.
   const lagging = draft && exact?.charge && page.revision - exact.revision < 3 ? exact.charge : "…";
   setText($(".pumped-charge"), { exact: exact?.charge, live, waiting: lagging, failed: "…" }[state]);

@@ -13,7 +13,8 @@ export function mountSidebar() {
   $("#preset").addEventListener("change", ({ target }) => send({ action: "preset", name: target.value }, "preset"));
   on("page", drawPresets);
   on("page", arrange);
-  on("page draft drawing", fill);
+  on("page drawing", fill);
+  on("draft", () => rows.forEach((row) => row.control.follows && row.showValue()));
 }
 
 function drawPresets() {
@@ -50,7 +51,10 @@ function arrange() {
 }
 
 function fill() {
-  for (const row of rows.values()) row.fill();
+  for (const row of rows.values()) {
+    const state = JSON.stringify([row.control, store.drawing]);
+    if (row.state !== (row.state = state) || store.page.reply.error) row.fill();
+  }
 }
 
 class Row {
@@ -140,13 +144,14 @@ class SliderRow extends Row {
     const value = this.control.log ? Number((10 ** position).toPrecision(3)) : snap(position, (max - min) / 150);
     this.typing = false;
     this.text.value = value;
-    this.send(value, (this.gesture ??= newGesture()));
+    this.send(value, (this.gesture ??= newGesture())).then(() => pending(this.control.key) || this.fill());
   }
 
   async type() {
     if (!this.typing) return;
     this.typing = false;
     const { error } = await this.send(this.text.value);
+    this.fill();
     this.text.setAttribute("aria-invalid", Boolean(error));
     if (error) setTimeout(() => this.text.removeAttribute("aria-invalid"), 2500);
   }
@@ -154,11 +159,19 @@ class SliderRow extends Row {
   fill() {
     super.fill();
     const { range, text, control } = this;
-    const value = store.draft && control.follows ? measures(store.draft)[control.follows] : control.value;
     range.disabled = text.disabled = Boolean(control.disabled);
     setText(this.unit, control.unit);
-    range.setAttribute("aria-valuetext", `${short(value, 4)} ${spoken(control.unit)}`);
     range.setAttribute("aria-description", spoken(control.help));
+    this.shown = null;
+    this.showValue();
+  }
+
+  showValue() {
+    const { range, text, control } = this;
+    const value = store.draft && control.follows ? measures(store.draft)[control.follows] : control.value;
+    // Each write repaints the row, and a drag calls this for every frame.
+    if (this.shown === (this.shown = value)) return;
+    range.setAttribute("aria-valuetext", `${short(value, 4)} ${spoken(control.unit)}`);
     // A typed value is shown whole; one that comes from a drag or a square root is shortened.
     if (!this.typing) text.value = short(value, String(value).length <= 9 ? 9 : 4);
     if (pending(control.key)) return;

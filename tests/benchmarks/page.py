@@ -2,9 +2,11 @@
 
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
+from app.presets import presets
 from physics import pumped_charge
 from tests import harness
 from tests.browser.visitor import Visitor
@@ -27,7 +29,8 @@ MOVE_SLIDER = """async ([slider, share]) => {
     const [before, start] = [store.page.field, performance.now()];
     slider.value = Number(slider.min) + share * (slider.max - slider.min);
     slider.dispatchEvent(new Event("input"));
-    await new Promise((done) => {
+    await new Promise((done, fail) => {
+        setTimeout(() => fail(new Error("the map was not painted")), 10000);
         const check = () => {
             if (store.table.field <= before) return;
             plot.repainted.disconnect(check);
@@ -41,14 +44,13 @@ MOVE_SLIDER = """async ([slider, share]) => {
 
 
 def frames_per_second(visitor):
-    page, (x, y) = visitor.page, visitor.pixel(0, 0)
+    """Chromium itself moves a finger at the screen's rate, so the test driver sets no pace."""
+    page, (x, y) = visitor.page, visitor.pixel(-3, -3)
     page.evaluate(COUNT_FRAMES)
-    page.mouse.move(x, y)
-    page.mouse.down()
-    for turn in range(8):
-        page.mouse.move(x + 150 * np.cos(turn), y + 150 * np.sin(turn), steps=40)
+    gesture = {"x": x, "y": y, "xDistance": 300, "yDistance": -200, "speed": 90}
+    device = visitor.context.new_cdp_session(page)
+    device.send("Input.synthesizeScrollGesture", gesture | {"gestureSourceType": "touch"})
     moves = page.evaluate("moves")
-    page.mouse.up()
     return 1e3 * (len(moves) - 1) / (moves[-1] - moves[0])
 
 
@@ -73,11 +75,19 @@ def slider_latencies(visitor, key):
     return times
 
 
+def cpu_ticks():
+    """Linux's counters; the eighth is time that a virtual machine's host gave to others."""
+    path = Path("/proc/stat")
+    return np.array(path.read_text().split()[1:9], float) if path.exists() else None
+
+
 def main():
+    before = cpu_ticks()
     with harness.server() as url, harness.chromium() as browser:
+        rate = frames_per_second(Visitor(browser, url, has_touch=True))
+        print(f"drag: {rate:.0f} frames a second (limit 50)")
         visitor = Visitor(browser, url)
-        print(f"drag: {frames_per_second(visitor):.0f} frames a second (limit 50)")
-        print(f"live charge: off by at most {worst_live_error(visitor.press('Reset')):.1e}")
+        print(f"live charge: off by at most {worst_live_error(visitor):.1e}")
         for preset, key in [
             ("two-islands", "alpha_0"),
             ("two-islands", "charging"),
@@ -86,11 +96,12 @@ def main():
             ("three-islands", "alpha_1"),
             ("three-islands", "charging"),
         ]:
-            times = slider_latencies(visitor.preset(preset).press("Reset"), key)
+            times = slider_latencies(visitor.open(presets()[preset].scenario), key)
             median, p95 = np.percentile(times, [50, 95])
-            print(
-                f"slider to paint, {preset}, {key}: median {median:.0f} ms, p95 {p95:.0f} ms (limit 100)"
-            )
+            print(f"slider to paint, {preset}, {key}: {median:.0f} ms, p95 {p95:.0f} (limit 100)")
+    if before is not None:
+        ticks = cpu_ticks() - before
+        print(f"CPU time taken by the host: {ticks[7] / ticks.sum():.0%} (a fair run has under 3%)")
 
 
 if __name__ == "__main__":

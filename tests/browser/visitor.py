@@ -118,6 +118,7 @@ class Visitor:
         self.page.evaluate(
             """(word) => new Promise((done) => {
                 addEventListener("hashchange", () => done(), { once: true });
+                history.replaceState(null, "", "#");
                 location.hash = `s=${word}`;
             })""",
             word,
