@@ -133,17 +133,12 @@ def _with_parameter(scenario: Scenario, name: str, value: float) -> Scenario:
 
 def _explain(name: str, islands: int) -> str:
     kind, index = name.split("_")
-    if kind == "delta":
-        island = {1: "the island", 2: ("", "the left island", "the right island")[int(index) % 3]}
-        return (
-            f"The gap: what it costs to put one more electron on "
-            f"{island.get(islands, f'island {index}')}. A gate voltage sets it."
-        )
-    place = {0: "the left junction", islands: "the right junction"}
-    other = "the middle junction" if islands == 2 else f"junction {index}"
-    return (
-        f"The tunnel coupling of {place.get(int(index), other)}: larger lets electrons hop faster."
-    )
+    side = {"L": "left", "M": "middle", "R": "right"}.get(symbol(name, islands)[-1])
+    if kind == "alpha":
+        junction = f"the {side} junction" if side else f"junction {index}, counted from the left"
+        return f"The tunnel coupling of {junction}: the larger, the faster electrons hop."
+    island = f"the {side} island" if side else "the island" if islands == 1 else f"island {index}"
+    return f"The gap: what it costs to put one more electron on {island}. A gate voltage sets it."
 
 
 def _couplings(scenario: Scenario) -> Iterator[Slider]:
@@ -248,7 +243,7 @@ def _working_point(scenario: Scenario, sketch: Sketch) -> Iterator[Slider]:
         )
     for name in gap_names(device.islands) + coupling_names(device.islands):
         is_gap, label = name.startswith("delta"), symbol(name, device.islands)
-        gap = partial(Slider, key=name, label=label, unit=ENERGY_UNIT, low=-20.0, high=20.0)
+        gap = partial(Slider, key=name, label=label, unit=ENERGY_UNIT, low=-10.0, high=10.0)
         if name not in plane.parameters and is_gap:
             yield gap(
                 group="point",

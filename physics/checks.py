@@ -78,7 +78,7 @@ def choice(field: str, value: object, allowed: Collection[T]) -> T:
 
 
 def suggestion(name: object, known: Collection[str]) -> str:
-    nearest = difflib.get_close_matches(str(name)[:50].lower(), known, n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(str(name)[:50].lower(), known, n=1, cutoff=0.6)
     guess = f"Did you mean {nearest[0]!r}? " if nearest else ""
     return f"{guess}Known: {', '.join(known)}."
 

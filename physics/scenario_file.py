@@ -38,9 +38,10 @@ def from_json(source: str | bytes | Mapping[str, Any]) -> Scenario:
     parsed = parse_json(source) if isinstance(source, str | bytes) else source
     if isinstance(parsed, Mapping):
         # Checked first: a later format's new keys are not the user's typing errors.
-        if parsed.get("version", FORMAT_VERSION) != FORMAT_VERSION or parsed.get("version") is True:
+        version = checks.number("version", parsed.get("version", FORMAT_VERSION))
+        if version != FORMAT_VERSION:
             raise ScenarioError(
-                f"version must be {FORMAT_VERSION}, but is {checks.quote(parsed['version'])}. "
+                f"version must be {FORMAT_VERSION}, but is {version:g}. "
                 "If a newer islandpump wrote this scenario, upgrade to open it."
             )
         if "circuit" in parsed:

@@ -93,7 +93,7 @@ def test_a_bad_field_is_named_with_its_fix(path, value, message):
         (b"[" * 100_000, "nested too deeply"),
         (b"[]", "must be an object"),
         (b'{"version": 1, "version": 1}', "stands twice"),
-        (b'{"version": ' + b"9" * 5000 + b"}", "version must be 1"),
+        (b'{"version": ' + b"9" * 5000 + b"}", "version must be a finite"),
     ],
     ids=range(7),
 )
