@@ -22,6 +22,7 @@ class Axis:
     step: float  # the length that counts as 1 in a cycle's size
     parameter: str | None  # the parameter that this axis is, if it is exactly one
     definition: str  # what a mixed axis moves
+    help: str
 
     @property
     def label(self) -> str:
@@ -34,6 +35,16 @@ def symbol(parameter: str, islands: int) -> str:
     return _PAPER_NAMES.get(islands, {}).get(parameter, generic)
 
 
+def explain(name: str, islands: int) -> str:
+    kind, index = name.split("_")
+    side = {"L": "left", "M": "middle", "R": "right"}.get(symbol(name, islands)[-1])
+    if kind == "alpha":
+        junction = f"the {side} junction" if side else f"junction {index}, counted from the left"
+        return f"The tunnel coupling of {junction}: the larger, the faster electrons hop."
+    island = f"the {side} island" if side else "the island" if islands == 1 else f"island {index}"
+    return f"The gap: what it costs to put one more electron on {island}. A gate voltage sets it."
+
+
 def axes_of(scenario: Scenario) -> tuple[Axis, Axis]:
     return _axis(scenario, "x", scenario.plane.x), _axis(scenario, "y", scenario.plane.y)
 
@@ -41,6 +52,10 @@ def axes_of(scenario: Scenario) -> tuple[Axis, Axis]:
 def density_unit(scenario: Scenario) -> str:
     energies = sum(bool(axis.unit) for axis in axes_of(scenario))
     return ("e", f"e / {ENERGY_UNIT}", f"e / ({ENERGY_UNIT})²")[energies]
+
+
+def size_unit(scenario: Scenario) -> str:
+    return ENERGY_UNIT if any(axis.unit for axis in axes_of(scenario)) else "10⁻³"
 
 
 def _axis(scenario: Scenario, letter: str, weights: Weights) -> Axis:
@@ -52,10 +67,12 @@ def _axis(scenario: Scenario, letter: str, weights: Weights) -> Axis:
     name = weights[0][0]
     alone = len(weights) == 1 and sorted(plane.slope(name)) == [0, 1]
     if alone and not dict(plane.origin).get(name):
-        return Axis(symbol(name, islands), unit, step, name, "")
+        return Axis(symbol(name, islands), unit, step, name, "", explain(name, islands))
     terms = " ".join(
         f"{'−' if weight < 0 else '+'} {'' if abs(weight) == 1 else f'{abs(weight):.3g} '}"
         + symbol(name, islands)
         for name, weight in weights
     )
-    return Axis(letter, unit, step, None, f"{letter}, along {terms.removeprefix('+ ')}")
+    terms = terms.removeprefix("+ ")
+    meaning = f"A step in {letter} moves several parameters at once, in the ratio {terms}."
+    return Axis(letter, unit, step, None, f"{letter}, along {terms}", meaning)

@@ -16,5 +16,6 @@ class Channel(DataModel):
     request = String("")
     page = String("")
     charge = String("")
+    panel = String("")
     # The density beyond the view, which no plot draws.
     surroundings = Instance(ColumnDataSource)

@@ -88,6 +88,14 @@ def _parser() -> argparse.ArgumentParser:
         metavar="HOST[:PORT]",
         help="the public name, if a proxy in front rewrites the Host header",
     )
+    serve.add_argument(
+        "--lessons",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="DIR",
+        help="a folder of further lessons (.toml files)",
+    )
     charge = command("charge", _charge, "compute the charge that a scenario's cycle pumps")
     charge.add_argument("--json", action="store_true", help="print JSON")
     density_map = command("map", _map, "compute the density over a scenario's view")
@@ -99,6 +107,8 @@ def _parser() -> argparse.ArgumentParser:
         metavar="N",
         help="points along each axis (default: 256)",
     )
+    figures = command("figures", _figures, "write the paper's figures as CSV and HTML", file=False)
+    figures.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
     return parser
 
 
@@ -118,6 +128,7 @@ def _serve(arguments: argparse.Namespace) -> None:
                 port=port,
                 address=arguments.address,
                 origins=arguments.allow_origin,
+                lesson_folders=arguments.lessons,
                 open_browser=not arguments.no_browser,
             )
         except OSError as error:
@@ -168,3 +179,12 @@ def _map(arguments: argparse.Namespace) -> None:
             np.savez(file, x=x, y=y, density=values, scenario=to_json(scenario), version=version())
     except OSError as error:
         raise ScenarioError(f"Cannot write {output}: {error.strerror}.") from error
+
+
+def _figures(arguments: argparse.Namespace) -> None:
+    from app.figure_files import write_figures
+
+    try:
+        print(*write_figures(arguments.output), sep="\n")
+    except OSError as error:
+        raise ScenarioError(f"Cannot write to {arguments.output}: {error.strerror}.") from error

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from app.axes import ALPHA_STEP, ENERGY_UNIT, axes_of, symbol
+from app.axes import ALPHA_STEP, ENERGY_UNIT, axes_of, explain, size_unit, symbol
 from app.digits import read_number
 from app.sketch import Sketch, as_far_as_allowed, sketch_of, with_sketch
 from physics import Plane, Scenario, ScenarioError, checks
@@ -105,7 +105,7 @@ def _model(scenario: Scenario) -> Iterator[Choice]:
             key="order",
             group="device",
             label="Order",
-            help="The order in α. Order 1 adds the shift of the island's level by tunnelling (renormalization).",
+            help="The order in α. Order 1 adds renormalization: tunnelling shifts the level.",
             value="correction" if device.correction_only else str(device.order),
             options={"0": "0", "1": "1", "correction": "Correction"},
             apply=set_order,
@@ -131,16 +131,6 @@ def _with_parameter(scenario: Scenario, name: str, value: float) -> Scenario:
     return _with_device(scenario, **{field: values})
 
 
-def _explain(name: str, islands: int) -> str:
-    kind, index = name.split("_")
-    side = {"L": "left", "M": "middle", "R": "right"}.get(symbol(name, islands)[-1])
-    if kind == "alpha":
-        junction = f"the {side} junction" if side else f"junction {index}, counted from the left"
-        return f"The tunnel coupling of {junction}: the larger, the faster electrons hop."
-    island = f"the {side} island" if side else "the island" if islands == 1 else f"island {index}"
-    return f"The gap: what it costs to put one more electron on {island}. A gate voltage sets it."
-
-
 def _couplings(scenario: Scenario) -> Iterator[Slider]:
     device = scenario.device
     for name, value in zip(coupling_names(device.islands), device.alpha, strict=True):
@@ -149,7 +139,7 @@ def _couplings(scenario: Scenario) -> Iterator[Slider]:
                 key=name,
                 group="device",
                 label=symbol(name, device.islands),
-                help=_explain(name, device.islands),
+                help=explain(name, device.islands),
                 value=value,
                 low=1e-4,
                 high=0.1,
@@ -226,14 +216,11 @@ def _working_point(scenario: Scenario, sketch: Sketch) -> Iterator[Slider]:
         return replace(scenario, plane=Plane(plane.x, plane.y, origin))
 
     for index, (axis, (low, high)) in enumerate(zip(axes, (view.x, view.y), strict=True)):
-        meaning = (
-            _explain(axis.parameter, device.islands) if axis.parameter else axis.definition + "."
-        )
         yield Slider(
             key=axis.parameter or axis.symbol,
             group="point",
             label=axis.symbol,
-            help=f"{meaning} This is its value at the cycle's centre.",
+            help=f"{axis.help} This is its value at the cycle's centre.",
             unit=axis.unit,
             value=sketch.center[index],
             low=low,
@@ -247,7 +234,7 @@ def _working_point(scenario: Scenario, sketch: Sketch) -> Iterator[Slider]:
         if name not in plane.parameters and is_gap:
             yield gap(
                 group="point",
-                help=_explain(name, device.islands),
+                help=explain(name, device.islands),
                 value=device.delta[gap_names(device.islands).index(name)],
                 apply=partial(_with_parameter, scenario, name),
             )
@@ -255,7 +242,7 @@ def _working_point(scenario: Scenario, sketch: Sketch) -> Iterator[Slider]:
             kind = gap if is_gap else partial(gap, unit="", low=0.0, high=0.05)
             yield kind(
                 group="point" if is_gap else "device",
-                help=f"{_explain(name, device.islands)} This is its value at x = y = 0.",
+                help=f"{explain(name, device.islands)} This is its value at x = y = 0.",
                 value=dict(plane.origin).get(name, 0.0),
                 apply=partial(shift, name),
             )
@@ -288,7 +275,7 @@ def _cycle(scenario: Scenario, sketch: Sketch) -> Iterator[Slider | Choice]:
         label="Size",
         help="A square's side or a circle's diameter; in general √(width × height)."
         + (f" A step of {ALPHA_STEP:g} in α counts as 1 {ENERGY_UNIT}." if len(units) > 1 else ""),
-        unit=ENERGY_UNIT if ENERGY_UNIT in units else "10⁻³",
+        unit=size_unit(scenario),
         value=sketch.size,
         low=max(widths) / 200,
         high=max(widths) * 2,

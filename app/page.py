@@ -1,16 +1,25 @@
 """Builds the page for one visitor."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 
 import panel as pn
 
 from app.backend import Backend
+from app.lessons import Lesson
 from app.resources import ASSETS, version
 from app.session import MAX_UPLOAD_BYTES, Session
 
-_STYLES = ["base.css", "layout.css", "sidebar.css", "map.css", "readout.css"]
+_STYLES = [
+    "base.css",
+    "layout.css",
+    "sidebar.css",
+    "map.css",
+    "readout.css",
+    "panels.css",
+    "lessons.css",
+]
 
 
 @cache
@@ -22,7 +31,7 @@ def assets_url() -> str:
     return f"assets/{digest.hexdigest()[:12]}"
 
 
-def build_page(backend: Backend) -> pn.Template:
+def build_page(backend: Backend, lessons: Mapping[str, Lesson]) -> pn.Template:
     document = pn.state.curdoc
     assert document is not None
     closed = False
@@ -36,7 +45,7 @@ def build_page(backend: Backend) -> pn.Template:
         closed = True
         session.close()
 
-    session = Session(backend, schedule)
+    session = Session(backend, schedule, lessons)
     document.on_session_destroyed(close)
     document.add_root(session.channel)
     page = pn.Template((ASSETS / "page.html").read_text(encoding="utf-8"))

@@ -5,6 +5,7 @@ import signal
 import sys
 import webbrowser
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlparse
 
@@ -13,6 +14,7 @@ from panel.io.server import DocHandler, get_server
 from tornado.web import RequestHandler, StaticFileHandler
 
 from app.backend import Backend
+from app.lessons import load_lessons
 from app.page import assets_url, build_page
 from app.resources import ASSETS
 
@@ -61,11 +63,18 @@ def _socket_handler(base: type[WSHandler]) -> type[WSHandler]:
     return Socket
 
 
-def serve(*, port: int, address: str, origins: Sequence[str], open_browser: bool) -> None:
+def serve(
+    *,
+    port: int,
+    address: str,
+    origins: Sequence[str],
+    lesson_folders: Sequence[Path],
+    open_browser: bool,
+) -> None:
     """Serve until interrupted. Raises OSError if the port cannot be used."""
-    backend = Backend()
+    backend, lessons = Backend(), load_lessons(*lesson_folders)
     server = get_server(
-        {"/": lambda: build_page(backend)},
+        {"/": lambda: build_page(backend, lessons)},
         port=port,
         address=address,
         websocket_origin=list(origins) or None,

@@ -3,57 +3,55 @@
 import base64
 import json
 import logging
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from app import jobs, links
+from app import links
 from app.backend import Backend
 from app.channel import Channel, Schedule
-from app.lane import UNEXPECTED, Lane
+from app.charge_feed import ChargeFeed, ChargeRequest
+from app.figures import FIGURES, PAPER_ANGLE, Options, paper_scenario
+from app.lane import UNEXPECTED
+from app.lessons import Lesson
 from app.map_feed import MapFeed, MapRequest
+from app.panel_feed import PanelFeed, PanelRequest
 from app.sketch import read_sketch
 from app.state import PumpState
 from app.views.cycle import cycle
+from app.views.lesson import lesson_card
 from app.views.map_plot import MapPlot
-from app.views.readout import readout
 from app.views.sidebar import sidebar
 from physics import Scenario, ScenarioError, View, checks, from_json, to_json
-from physics.engine import EXACT_WINDOW
-from physics.scenario import pump_for, view_of
+from physics.scenario import view_of
 
 MAX_UPLOAD_BYTES = 1_000_000
-_FEW_STATES = 10
 
 _log = logging.getLogger(__name__)
 
 Request = dict[str, Any]
 
 
-@dataclass(frozen=True)
-class _ChargeRequest:
-    revision: int
-    scenario: Scenario
-    new_field: bool
-
-
 class Session:
-    def __init__(self, backend: Backend, schedule: Schedule) -> None:
+    def __init__(self, backend: Backend, schedule: Schedule, lessons: Mapping[str, Lesson]) -> None:
         self.state, self.map = PumpState(), MapPlot()
         self.channel = Channel(name="channel", surroundings=self.map.surroundings)
-        self._backend, self._schedule = backend, schedule
+        self._schedule, self._lessons = schedule, lessons
         self._map_feed = MapFeed(self.map, backend, schedule, self._report)
-        self._charge_lane = Lane(self._compute_charge, self._charge_failed)
+        self._charge_feed = ChargeFeed(self.channel, backend, schedule, self._map_feed)
+        self._panel_feed = PanelFeed(self.channel, backend, schedule, self._map_feed)
         # Results carry these counters, so the browser never shows one beside the wrong scenario.
         self._field = self._revision = 0
-        self._shown: Scenario | None = None
+        self._field_of: object = None
+        self._revision_of: object = None
         self._answered: object = 0
         self.channel.on_change("request", self._on_request)
-        self.state.param.watch(self._on_scenario, "scenario")
+        self.state.param.watch(
+            self._on_state, ["scenario", "lesson", "panel", "cut_angle", "log_scale"]
+        )
 
     def close(self) -> None:
-        self._map_feed.lane.request(None)
-        self._charge_lane.request(None)
+        for feed in (self._map_feed, self._charge_feed, self._panel_feed):
+            feed.lane.request(None)
 
     def _on_request(self, attr: str, old: str, new: str) -> None:
         reply: Request = {}
@@ -68,8 +66,8 @@ class Session:
             # The browser waits for an answer before it sends anything else.
             _log.exception("A request failed")
             reply = {"error": UNEXPECTED}
-        if self._shown is None:
-            self._on_scenario()
+        if not self._field:
+            self._on_state()
         self._send_page(reply)
 
     def _actions(self) -> dict[str, Callable[[Request], Request | None]]:
@@ -87,6 +85,13 @@ class Session:
             "link": lambda r: self._open("the link", links.decode, str(r["link"])),
             "file": lambda r: self._open(checks.quote(r["name"]), _read_upload, str(r["content"])),
             "save": lambda r: {"text": to_json(state.scenario)},
+            "panel": lambda r: state.show_panel(r["name"]),
+            "paper": lambda r: state.use_paper_settings(),
+            "cuts": lambda r: state.turn_cuts(r["angle"]),
+            "log": lambda r: setattr(state, "log_scale", bool(r["on"])),
+            "csv": lambda r: {"text": self._panel_feed.csv()},
+            "lesson": self._start_lesson,
+            "leave": lambda r: setattr(state, "lesson", ""),
         }
 
     def _open(self, name: str, read: Callable[[str], Scenario], content: str) -> None:
@@ -95,16 +100,33 @@ class Session:
         except ScenarioError as error:
             raise ScenarioError(f"Cannot open {name}. {error}") from error
 
-    def _on_scenario(self, *events: object) -> None:
-        scenario, shown = self.state.scenario, self._shown
-        device, plane = scenario.device, scenario.plane
-        new_field = shown is None or (device, plane) != (shown.device, shown.plane)
+    def _start_lesson(self, request: Request) -> None:
+        name, lessons = str(request["name"]), self._lessons
+        if name not in lessons:
+            raise ScenarioError(
+                f"There is no lesson {checks.quote(name)}. {checks.suggestion(name, lessons)}"
+            )
+        # The address also holds the student's progress, which a reload must keep.
+        progress = links.decode(str(request["link"])) if request.get("link") else None
+        self.state.open(lessons[name].task.start, name)
+        self.state.panel = lessons[name].panel
+        if progress:
+            self.state.change(progress)
+
+    def _on_state(self, *events: object) -> None:
+        state, scenario = self.state, self.state.scenario
+        field = (scenario.device, scenario.plane)
+        new_field, self._field_of = field != self._field_of, field
         self._field += new_field
-        self._shown = scenario
-        self._map_feed.lane.request(MapRequest(device, plane, view_of(scenario), self._field))
-        if new_field or not shown or (scenario.cycle, scenario.drive) != (shown.cycle, shown.drive):
-            self._revision += 1
-            self._charge_lane.request(_ChargeRequest(self._revision, scenario, new_field))
+        self._map_feed.lane.request(MapRequest(*field, view_of(scenario), self._field))
+        if (revision := (field, scenario.cycle, scenario.drive, state.lesson)) != self._revision_of:
+            self._revision, self._revision_of = self._revision + 1, revision
+            lesson = self._lessons.get(state.lesson)
+            self._charge_feed.lane.request(
+                ChargeRequest(self._revision, scenario, new_field, lesson)
+            )
+        options = Options(state.cut_angle, state.log_scale)
+        self._panel_feed.lane.request(PanelRequest(state.panel, scenario, options, self._revision))
 
     def _send_page(self, reply: Request) -> None:
         state = self.state
@@ -118,6 +140,12 @@ class Session:
                 "canUndo": state.can_undo,
                 "canRedo": state.can_redo,
                 "canReset": state.scenario != state.start,
+                "panel": state.panel,
+                "cutAngle": state.cut_angle,
+                "logScale": state.log_scale,
+                "asInPaper": state.panel in FIGURES
+                and (state.scenario, state.cut_angle) == (paper_scenario(state.panel), PAPER_ANGLE),
+                **lesson_card(self._lessons, state.lesson),
                 **sidebar(state),
                 **cycle(state.scenario),
             }
@@ -126,29 +154,6 @@ class Session:
 
     def _report(self, message: str) -> None:
         self._schedule(lambda: self._send_page({"error": message}))
-
-    async def _compute_charge(self, request: _ChargeRequest) -> None:
-        scenario = request.scenario
-        await self._map_feed.first_picture()
-        # With many states the charge would hold up the next map while a slider moves.
-        slow = pump_for(scenario).lattice.count(EXACT_WINDOW) > _FEW_STATES
-        if slow and request.new_field and not await self._charge_lane.settled():
-            return
-        result = await self._backend.run(
-            jobs.exact_charge,
-            scenario.device,
-            scenario.plane,
-            scenario.cycle,
-            stop=self._charge_lane.abandon,
-        )
-        self._send_charge(request, readout(scenario, result))
-
-    def _charge_failed(self, request: _ChargeRequest, message: str) -> None:
-        self._send_charge(request, {"notices": [message]})
-
-    def _send_charge(self, request: _ChargeRequest, content: Request) -> None:
-        text = json.dumps({"revision": request.revision, **content})
-        self._schedule(lambda: self.channel.update(charge=text))
 
 
 def _read_upload(content: str) -> Scenario:

@@ -20,9 +20,10 @@ Pair = tuple[float, float]
 MAX_PAGE_VERTICES = 5000
 # With more vertices than this, a handle on each would bury the cycle.
 MAX_HANDLES = 40
+# Each starts where the islands are emptiest, so that an animation begins before the first hop.
 _CORNERS = {
-    "rectangle": ((-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)),
-    "triangle": ((-1.0, -1.0), (1.0, -1.0), (0.0, 1.0)),
+    "rectangle": ((1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)),
+    "triangle": ((0.0, 1.0), (-1.0, -1.0), (1.0, -1.0)),
 }
 
 
@@ -82,7 +83,7 @@ def read_sketch(data: object) -> Sketch:
     names = [field.name for field in fields(Sketch)]
     raw = checks.keys("The cycle", data, names)
     points = checks.items("The cycle's points", raw["points"], "[x, y] pairs")
-    check_vertex_count(len(points))
+    _check_count(len(points))
     durations = raw["durations"]
     return Sketch(
         shape=checks.choice("The shape", raw["shape"], SHAPES),
@@ -95,7 +96,12 @@ def read_sketch(data: object) -> Sketch:
     )
 
 
-def check_vertex_count(count: int) -> None:
+def check_drawable(scenario: Scenario) -> None:
+    if isinstance(scenario.cycle, Polygon):
+        _check_count(len(scenario.cycle.vertices))
+
+
+def _check_count(count: int) -> None:
     if count > MAX_PAGE_VERTICES:
         raise ScenarioError(
             f"The page shows cycles of up to {MAX_PAGE_VERTICES:,} vertices, but this one has "

@@ -8,13 +8,16 @@ import numpy as np
 import param
 
 from app.controls import controls_of
+from app.figures import FIGURES, PAPER_ANGLE, paper_scenario
 from app.presets import OPENING, presets
-from app.sketch import Sketch, check_vertex_count, with_sketch
-from physics import Polygon, Scenario, ScenarioError, View, checks
+from app.sketch import Sketch, check_drawable, with_sketch
+from physics import Scenario, ScenarioError, View, checks
 from physics.cycle import span
 from physics.scenario import open_part, pump_for, view_around, view_of
 
 _HISTORY = 100
+# The tabs. "trace" is the cycle's tab with its plot unfolded.
+PANELS = ("cycle", "trace", *FIGURES, "formula")
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class _Snapshot:
     scenario: Scenario
     start: Scenario
     preset: str
+    lesson: str
 
 
 def _scenario_parameter(doc: str) -> Scenario:
@@ -38,6 +42,10 @@ class PumpState(param.Parameterized):
     scenario = _scenario_parameter("What the page shows.")
     start = _scenario_parameter("Where Reset leads.")
     preset = param.String(doc="The preset that the scenario began as; empty for a file or link.")
+    lesson = param.String(doc="The name of the lesson under way, or empty.")
+    panel = param.String("cycle", doc="The open tab: one of PANELS.")
+    cut_angle = param.Number(PAPER_ANGLE, bounds=(-180, 180), doc="Of Fig. 7's cuts, in degrees.")
+    log_scale = param.Boolean(False, doc="Whether Fig. 8 shows |1 − Q|.")
 
     def __init__(self) -> None:
         opening = presets()[OPENING].scenario
@@ -68,7 +76,8 @@ class PumpState(param.Parameterized):
         self.change(with_sketch(self.scenario, sketch), gesture)
 
     def change(self, scenario: Scenario, gesture: object = None) -> None:
-        self._commit(_Snapshot(scenario, self.start, self.preset), gesture)
+        check_drawable(scenario)
+        self._commit(replace(self._snapshot(), scenario=scenario), gesture)
 
     def set_view(self, view: View) -> None:
         """Panning and zooming are not steps of the history."""
@@ -80,12 +89,32 @@ class PumpState(param.Parameterized):
     def choose_preset(self, name: object) -> None:
         self.open(presets()[checks.choice("The preset", name, presets())].scenario)
 
-    def open(self, scenario: Scenario) -> None:
-        if isinstance(scenario.cycle, Polygon):
-            check_vertex_count(len(scenario.cycle.vertices))
+    def open(self, scenario: Scenario, lesson: str = "") -> None:
+        check_drawable(scenario)
         scenario = replace(scenario, view=view_of(scenario))
         preset = next((name for name, p in presets().items() if p.scenario == scenario), "")
-        self._commit(_Snapshot(scenario, scenario, preset), None)
+        self._commit(_Snapshot(scenario, scenario, preset, lesson), None)
+
+    def show_panel(self, panel: object) -> None:
+        """A figure opens with the paper's settings, unless it can show the visitor's own work."""
+        name = checks.choice("The tab", panel, PANELS)
+        ready_made = self.scenario == self.start and (self.preset or self.paper_figure)
+        with param.parameterized.batch_call_watchers(self):
+            self.panel = name
+            if name in FIGURES and (ready_made or not FIGURES[name].fits(self.scenario)):
+                self.use_paper_settings()
+
+    def use_paper_settings(self) -> None:
+        self.open(paper_scenario(checks.choice("The figure", self.panel, FIGURES)))
+        self.cut_angle = PAPER_ANGLE
+
+    def turn_cuts(self, degrees: object) -> None:
+        self.cut_angle = (checks.number("The angle", degrees) + 180) % 360 - 180
+
+    @property
+    def paper_figure(self) -> bool:
+        """Whether the scenario began as one of the paper's figures."""
+        return any(self.start == paper_scenario(name) for name in FIGURES)
 
     def reset(self) -> None:
         self.change(self.start)
@@ -97,10 +126,10 @@ class PumpState(param.Parameterized):
         self._travel(self._future, self._past)
 
     def _snapshot(self) -> _Snapshot:
-        return _Snapshot(self.scenario, self.start, self.preset)
+        return _Snapshot(self.scenario, self.start, self.preset, self.lesson)
 
     def _commit(self, new: _Snapshot, gesture: object) -> None:
-        if new.scenario == self.scenario:
+        if new == self._snapshot():
             return
         if gesture is None or gesture != self._gesture or not self._past:
             self._past.append(self._snapshot())
@@ -118,7 +147,7 @@ class PumpState(param.Parameterized):
             self._restore(source.pop())
 
     def _restore(self, snapshot: _Snapshot) -> None:
-        self.param.update(scenario=snapshot.scenario, start=snapshot.start, preset=snapshot.preset)
+        self.param.update(**vars(snapshot))
 
 
 def _in_view(scenario: Scenario) -> bool:

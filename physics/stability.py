@@ -1,5 +1,6 @@
 """The stability diagram: which charge state is the ground state where."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,6 +54,18 @@ def stability_regions(pump: Pump, view: View, limit: int = 400) -> list[Region]:
                 seen.add(neighbour)
                 waiting.append(neighbour)
     return regions
+
+
+def degeneracy_lines(regions: Sequence[Region]) -> list[tuple[Point, Point]]:
+    return [
+        (start, end)
+        for region in regions
+        for start, end, inner in zip(
+            region.corners, region.corners[1:] + region.corners[:1], region.inner, strict=True
+        )
+        # Both neighbours list an edge, in opposite directions. This keeps one of the two.
+        if inner and (end[0] - start[0]) + 0.618 * (end[1] - start[1]) > 0
+    ]
 
 
 def _clip(

@@ -25,6 +25,7 @@ def cycle(scenario: Scenario) -> dict[str, Any]:
             {
                 "symbol": axis.symbol,
                 "label": axis.label,
+                "help": axis.help,
                 "step": axis.step,
                 "widest": widest / rate if rate else 1000 * axis.step,
             }

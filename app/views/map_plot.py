@@ -8,7 +8,7 @@ from bokeh.models import ColumnDataSource, Image, LinearColorMapper, Range1d
 from bokeh.plotting import figure
 
 from app.jobs import DensityMap
-from physics.stability import Point, Region
+from physics.stability import degeneracy_lines
 
 # A region smaller than this share of the view has no room for its label.
 _LABEL_AREA = 0.012
@@ -71,20 +71,10 @@ def _table(result: DensityMap | None, field: int) -> dict[str, Any]:
         "field": [field],
         "scale": [result.scale],
         # In the same message as the picture, so that the browser paints once.
-        "diagram": [json.dumps({"lines": _lines(result.regions), "labels": _labels(result)})],
+        "diagram": [
+            json.dumps({"lines": degeneracy_lines(result.regions), "labels": _labels(result)})
+        ],
     }
-
-
-def _lines(regions: tuple[Region, ...]) -> list[tuple[Point, Point]]:
-    return [
-        (start, end)
-        for region in regions
-        for start, end, inner in zip(
-            region.corners, region.corners[1:] + region.corners[:1], region.inner, strict=True
-        )
-        # Both neighbours list an edge, in opposite directions; drawn twice, its dashes would fill.
-        if inner and (end[0] - start[0]) + 0.618 * (end[1] - start[1]) > 0
-    ]
 
 
 def _labels(result: DensityMap) -> list[tuple[list[float], str]]:

@@ -18,6 +18,11 @@ def sidebar(state: PumpState) -> dict[str, Any]:
             control["options"] = list(control["options"].items())
     return {
         "preset": state.preset,
+        "origin": "Lesson"
+        if state.lesson
+        else "From the paper"
+        if state.paper_figure
+        else "Your scenario",
         "presets": [[name, preset.title] for name, preset in presets().items()],
         "controls": controls,
     }

@@ -14,6 +14,11 @@ export function connect(channel) {
   model = channel;
   model.properties.page.change.connect(() => receive(JSON.parse(model.page)));
   model.properties.charge.change.connect(() => update({ exact: JSON.parse(model.charge) }));
+  model.properties.panel.change.connect(() => {
+    const panel = JSON.parse(model.panel);
+    const { skeletons, motion, revision } = panel;
+    update({ panel, ...(skeletons && { skeletons }), ...(motion && { motion: { ...motion, revision } }) });
+  });
 }
 
 /** A name for the steps of one drag, which are undone together. */

@@ -1,33 +1,35 @@
 // Small helpers for building the page. Text always goes in as text, never as markup.
 
+import { svg, withSubscripts } from "./chart.js";
+
+export { svg };
+
 export const $ = (selector) => document.querySelector(selector);
 
-function fill(node, attributes, children) {
+export function html(tag, attributes = {}, ...children) {
+  const node = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
   node.append(...children);
   return node;
 }
 
-export const html = (tag, attributes = {}, ...children) =>
-  fill(document.createElement(tag), attributes, children);
-
-export const svg = (tag, attributes = {}, ...children) =>
-  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
-
 export const icon = (name) =>
   svg("svg", { class: "icon", "aria-hidden": true }, svg("use", { href: `${$("#page").dataset.icons}#${name}` }));
-
-const SUBSCRIPT = /(?<=[ΔαEkNUI])_(C[LMR]?|[BLMR]|\d+)/;
 
 /** Show text with symbols such as E_C and k_BT set as subscripts. */
 export function setText(node, text) {
   if (node.dataset.text === text) return;
   node.dataset.text = text;
-  node.replaceChildren(...text.split(SUBSCRIPT).map((part, i) => (i % 2 ? html("sub", {}, part) : part)));
+  node.replaceChildren(...withSubscripts(text, (part) => html("sub", {}, part)));
 }
 
 /** The same text for a screen reader. */
 export const spoken = (text) => text.replaceAll("_", " ");
+
+export function cssColours(...names) {
+  const style = getComputedStyle(document.documentElement);
+  return Object.fromEntries(names.map((name) => [name, style.getPropertyValue(`--${name}`).trim()]));
+}
 
 export const short = (value, digits) => String(Number(value.toPrecision(digits)));
 

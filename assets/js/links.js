@@ -7,12 +7,19 @@ import { on, store } from "./store.js";
 
 const MAX_LENGTH = 250_000; // just past the server's limit, which words the refusal
 
-const linkTo = (word) => `${location.origin}${location.pathname}#s=${word}`;
+/** A lesson's own link is just its name; the scenario joins it once the student has changed it. */
+function currentLink() {
+  const { link, lesson, canReset } = store.page;
+  const parts = [lesson && `lesson=${encodeURIComponent(lesson.name)}`, (!lesson || canReset) && `s=${link}`];
+  return `${location.origin}${location.pathname}#${parts.filter(Boolean).join("&")}`;
+}
 
-/** Open the scenario in the address, if there is one. */
+/** Open the scenario or lesson in the address, if there is one. */
 export function openAddress() {
-  const found = location.hash.match(/^#s=(.*)/s) ?? location.search.match(/[?&]s=([^&]*)/);
-  return send(found ? { action: "link", link: found[1].slice(0, MAX_LENGTH) } : { action: "hello" });
+  const values = new URLSearchParams(location.hash.slice(1) || location.search);
+  const [link, name] = ["s", "lesson"].map((key) => values.get(key)?.slice(0, MAX_LENGTH));
+  if (name !== undefined) return send({ action: "lesson", name, link });
+  return send(link === undefined ? { action: "hello" } : { action: "link", link });
 }
 
 export function mountLinks() {
@@ -20,16 +27,16 @@ export function mountLinks() {
   let opening = null;
   addEventListener("hashchange", openAddress);
   on("page", () => {
-    const { link, reply } = store.page;
+    const { link, reply, lesson } = store.page;
     opening ??= link;
     clearTimeout(timer);
     // A link that failed stays in the address to be looked at. Browsers also ration these calls.
-    if (reply.error || (link === opening && !location.hash)) return;
-    timer = setTimeout(() => history.replaceState(null, "", linkTo(link)), 150);
+    if (reply.error || (link === opening && !lesson && !location.hash)) return;
+    timer = setTimeout(() => history.replaceState(null, "", currentLink()), 150);
   });
   $("#share").addEventListener("click", async () => {
     await send({ action: "hello" });
-    $("#share-link").value = linkTo(store.page.link);
+    $("#share-link").value = currentLink();
     $("#copy").textContent = "Copy";
     $("#share-dialog").showModal();
     $("#share-link").focus();

@@ -1,8 +1,11 @@
 // Keeps Bokeh's plot, the colour bar and the axis labels in step with the store.
 
-import { $, html, setText, short, svg } from "./dom.js";
+import { $, cssColours, html, setText, short, svg } from "./dom.js";
 import { FluxTable } from "./flux_table.js";
+import { recall, remember } from "./memory.js";
 import { on, store, update } from "./store.js";
+
+let hinted = Boolean(recall("hinted"));
 
 export function mountMap(doc, plotView, surroundings) {
   const plot = plotView.model;
@@ -13,7 +16,7 @@ export function mountMap(doc, plotView, surroundings) {
   on("theme", () => paint(plot, mapper));
   on("page", label);
   on("table view frame", drawDiagram);
-  on("table drawing", note);
+  on("table drawing page draft", note);
   on("view", () => {
     [plot.x_range, plot.y_range].forEach((range, k) => {
       const [start, end] = store.view[k];
@@ -52,7 +55,7 @@ function followFrame(plotView) {
   const place = () => {
     const { left, top, width, height } = plotView.frame.bbox;
     if (placed === (placed = String([left, top, width, height])) || !width) return;
-    for (const { style } of [$("#diagram"), $("#surface"), $("#map-chrome")]) {
+    for (const { style } of [$("#diagram"), $("#surface"), $("#overlay"), $("#map-chrome")]) {
       Object.assign(style, { left: `${left}px`, top: `${top}px`, width: `${width}px`, height: `${height}px` });
     }
     update({ frame: [width, height] });
@@ -61,8 +64,7 @@ function followFrame(plotView) {
   place();
 }
 
-export function mapColours() {
-  const stops = getComputedStyle(document.documentElement).getPropertyValue("--map-colours").trim().split(/\s+/);
+function palette(stops) {
   const rgb = stops.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)));
   // An odd count gives zero a colour of its own.
   return Array.from({ length: 255 }, (_, i) => {
@@ -73,10 +75,10 @@ export function mapColours() {
 }
 
 function paint(plot, mapper) {
-  const style = getComputedStyle(document.documentElement);
-  const [muted, rule] = ["--muted", "--rule"].map((name) => style.getPropertyValue(name).trim());
-  mapper.palette = mapColours();
-  $("#colour-ramp").style.background = `linear-gradient(to right, ${style.getPropertyValue("--map-colours").trim().split(/\s+/)})`;
+  const { muted, rule, "map-colours": colours } = cssColours("muted", "rule", "map-colours");
+  const stops = colours.split(/\s+/);
+  mapper.palette = palette(stops);
+  $("#colour-ramp").style.background = `linear-gradient(to right, ${stops})`;
   plot.outline_line_color = rule;
   for (const axis of [...plot.below, ...plot.left]) {
     axis.setv({ major_label_text_color: muted, major_tick_line_color: muted });
@@ -96,6 +98,7 @@ function label() {
   const { axes, densityUnit } = store.page;
   setText($("#x-label span"), axes[0].label);
   setText($("#y-label span"), axes[1].label);
+  ["#x-label", "#y-label"].forEach((id, k) => ($(id).dataset.tip = axes[k].help));
   setText($("#colour-title"), `Charge per area\nB in ${densityUnit}`);
 }
 
@@ -104,15 +107,19 @@ function drawDiagram() {
   if (!store.view || !store.frame) return;
   const { lines, labels } = store.table?.diagram ?? { lines: [], labels: [] };
   const d = lines.map((ends) => `M${ends.map((end) => toPixels(end).map((value) => value.toFixed(1))).join("L")}`).join("");
-  const texts = labels.map(([point, text]) => svg("text", { x: toPixels(point)[0], y: toPixels(point)[1] }, text));
-  const drawn = d + labels;
+  // The zoom buttons stand in the lower right corner.
+  const texts = labels
+    .map(([point, text]) => [...toPixels(point), text])
+    .filter(([x, y]) => x < store.frame[0] - 135 || y < store.frame[1] - 50);
+  const drawn = d + texts;
   if (drawn === $("#diagram").drawn) return;
   $("#diagram").drawn = drawn;
-  $("#diagram").replaceChildren(svg("path", { d }), ...texts);
+  $("#diagram").replaceChildren(svg("path", { d }), ...texts.map(([x, y, text]) => svg("text", { x, y }, text)));
 }
 
 function note() {
-  let text = "";
+  if (store.draft && !hinted) remember("hinted", (hinted = true));
+  let text = hinted || store.page?.lesson || store.page?.canUndo ? "" : "Drag the loop. The more red it encloses, the more it pumps.";
   if (store.drawing) text = "Draw a loop on the map. Esc cancels.";
   else if (store.table?.size === 2) text = "The charge states are finer than the pixels. Zoom in to see the map.";
   setText($("#map-note"), text);
@@ -139,7 +146,7 @@ export function pointerPixels({ clientX, clientY }) {
 export const pixelSize = () => store.view.map(([low, high], k) => (high - low) / store.frame[k]);
 
 function showHover() {
-  const [surface, box] = [$("#diagram"), $("#surface"), $("#map-hover")];
+  const [surface, box] = [$("#surface"), $("#map-hover")];
   const show = (event) => {
     const { table, page } = store;
     box.hidden = !table || table.field !== page.field || (event.buttons > 0 && event.type === "pointermove");

@@ -21,8 +21,9 @@ function drawPresets() {
   const [select, { presets, preset }] = [$("#preset"), store.page];
   if (!select.options.length) {
     select.append(...presets.map(([value, title]) => html("option", { value }, title)));
-    select.append(html("option", { value: "", disabled: "", hidden: "" }, "Your scenario"));
+    select.append(html("option", { value: "", disabled: "", hidden: "" }, ""));
   }
+  select.lastChild.textContent = store.page.origin;
   if (!pending("preset")) select.value = preset;
 }
 

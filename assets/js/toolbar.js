@@ -2,6 +2,7 @@
 
 import { pending, send } from "./channel.js";
 import { $, download, setText } from "./dom.js";
+import { remember } from "./memory.js";
 import { on, store, update } from "./store.js";
 
 const HISTORY = { undo: "canUndo", redo: "canRedo", reset: "canReset" };
@@ -79,10 +80,6 @@ function mountTheme() {
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", ({ matches }) => apply(matches ? "dark" : "light"));
   $("#theme").addEventListener("click", () => {
     apply(store.theme === "dark" ? "light" : "dark");
-    try {
-      localStorage.setItem("islandpump-theme", store.theme);
-    } catch {
-      // Storage is blocked: the choice lasts until the page closes.
-    }
+    remember("theme", store.theme);
   });
 }

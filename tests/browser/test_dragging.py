@@ -91,10 +91,10 @@ def test_handles_resize_and_turn_the_cycle_and_the_sliders_follow(visitor):
 
 
 def test_polygon_vertices_are_added_moved_and_deleted(visitor):
-    visitor.press("Polygon").drag(visitor.handle("midpoint", 1), visitor.pixel(7, 1))
-    assert visitor.scenario.cycle.vertices[2] == pytest.approx((7, 1), abs=0.05)
-    visitor.drag(visitor.handle("vertex", 0), visitor.pixel(-8, -6))
-    assert visitor.scenario.cycle.vertices[0] == pytest.approx((-8, -6), abs=0.05)
+    visitor.press("Polygon").drag(visitor.handle("midpoint", 3), visitor.pixel(7, 1))
+    assert visitor.scenario.cycle.vertices[4] == pytest.approx((7, 1), abs=0.05)
+    visitor.drag(visitor.handle("vertex", 2), visitor.pixel(-8, -6))
+    assert visitor.scenario.cycle.vertices[2] == pytest.approx((-8, -6), abs=0.05)
     visitor.page.mouse.dblclick(*visitor.handle("vertex", 3))
     assert len(visitor.settle().scenario.cycle.vertices) == 4
     visitor.page.mouse.click(*visitor.handle("vertex", 1))

@@ -93,14 +93,11 @@ def test_a_bad_link_gets_a_message_and_a_working_page(visit, path):
     visitor.assert_exact()
 
 
-def test_a_file_is_opened_and_saved_whole(visitor, tmp_path):
+def test_a_file_is_opened_and_saved_whole(visitor):
     case = next(case for case in REFERENCE if "uneven timing" in case["name"])
     upload(visitor, "lab.json", json.dumps(case["scenario"]).encode("utf-16"))
     assert float(visitor.shown) == pytest.approx(case["expected"]["charge"], abs=1e-6)
-    with visitor.page.expect_download() as download:
-        visitor.press("Save")
-    download.value.save_as(tmp_path / "saved.json")
-    saved, original = load(tmp_path / "saved.json"), from_json(case["scenario"])
+    saved, original = load(visitor.download("Save")), from_json(case["scenario"])
     assert (saved.device, saved.cycle, saved.drive) == (
         original.device,
         original.cycle,
@@ -112,7 +109,7 @@ def test_a_bad_file_is_named_and_changes_nothing(visitor):
     edited = visitor.type("size", 5).scenario
     assert "line 1, column 2" in upload(visitor, "<i>a.json", b"{oops").message
     assert "'<i>a.json'" in visitor.message
-    assert "up to 1 MB" in upload(visitor, "big.json", b" " * 17_000_000).message
+    assert "up to 1 MB" in upload(visitor, "big.json", b" " * 1_100_000).message
     assert visitor.scenario == edited
     visitor.type("size", 6).assert_exact()
 

@@ -42,6 +42,20 @@ class Visitor:
         )
         return self
 
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+        return self.settle()
+
+    def chart(self):
+        """The open chart's data, once it is drawn for the present state."""
+        self.settle().page.wait_for_selector('#chart[data-state="fresh"]')
+        return self.page.evaluate("store.drawn.chart")
+
+    def download(self, button):
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name=button, exact=True).click()
+        return download.value.path()
+
     @property
     def scenario(self):
         return links.decode(self.page.evaluate("store.page.link"))

@@ -1,0 +1,58 @@
+"""Keeps the exact charge current, and with it the verdict on a lesson's task."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from app import jobs
+from app.backend import Backend
+from app.channel import Channel, Schedule
+from app.lane import Lane
+from app.lessons import Lesson
+from app.map_feed import MapFeed
+from app.views.lesson import verdict
+from app.views.readout import readout
+from physics import Scenario
+from physics.engine import EXACT_WINDOW
+from physics.scenario import pump_for
+
+_FEW_STATES = 10
+
+
+@dataclass(frozen=True)
+class ChargeRequest:
+    revision: int
+    scenario: Scenario
+    new_field: bool
+    lesson: Lesson | None
+
+
+class ChargeFeed:
+    def __init__(
+        self, channel: Channel, backend: Backend, schedule: Schedule, map_feed: MapFeed
+    ) -> None:
+        self._channel, self._backend, self._schedule = channel, backend, schedule
+        self._map_feed = map_feed
+        self.lane = Lane(self._work, self._fail)
+
+    async def _work(self, request: ChargeRequest) -> None:
+        scenario, lane = request.scenario, self.lane
+        await self._map_feed.first_picture()
+        # With many states the charge would hold up the next map while a slider moves.
+        slow = pump_for(scenario).lattice.count(EXACT_WINDOW) > _FEW_STATES
+        if slow and request.new_field and not await lane.settled():
+            return
+        result = await self._backend.run(
+            jobs.exact_charge, scenario.device, scenario.plane, scenario.cycle, stop=lane.abandon
+        )
+        content = readout(scenario, result)
+        if request.lesson:
+            content["verdict"] = verdict(request.lesson, scenario, result.charge)
+        self._send(request, content)
+
+    def _fail(self, request: ChargeRequest, message: str) -> None:
+        self._send(request, {"notices": [message]})
+
+    def _send(self, request: ChargeRequest, content: dict[str, Any]) -> None:
+        text = json.dumps({"revision": request.revision, **content})
+        self._schedule(lambda: self._channel.update(charge=text))

@@ -1,0 +1,32 @@
+"""Writes the paper's five figures as CSV files and one HTML page that needs no network."""
+
+import json
+from pathlib import Path
+
+import jinja2
+from bokeh.resources import Resources
+
+from app.charts import to_csv
+from app.figures import FIGURES, Options, draw_figure, paper_scenario
+from app.resources import ASSETS, version
+from app.views.chart_plot import build_plots, chart_data, skeletons
+
+
+def write_figures(folder: Path) -> list[Path]:
+    files, charts = {}, []
+    for name in FIGURES:
+        scenario = paper_scenario(name)
+        chart = draw_figure(name, scenario, Options())
+        files[f"{name}.csv"] = to_csv(chart, scenario)
+        charts.append({"chart": chart_data(chart), "skeletons": build_plots(skeletons(chart))})
+    template = jinja2.Template((ASSETS / "figures.html").read_text(encoding="utf-8"))
+    files["figures.html"] = template.render(
+        bokeh=Resources(mode="inline", components=["bokeh"]).render_js(),
+        script=(ASSETS / "js" / "chart.js").read_text(encoding="utf-8"),
+        charts=json.dumps(charts).replace("<", "\\u003c"),
+        version=version(),
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        (folder / name).write_text(content, encoding="utf-8")
+    return [folder / name for name in files]

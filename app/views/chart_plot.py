@@ -1,0 +1,139 @@
+"""Draws charts with HoloViews.
+
+Building a plot takes a tenth of a second, too long for each step of a slider. So a chart's
+skeleton is built once for all visitors, and assets/js/chart.js pours the numbers in.
+"""
+
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh
+import numpy as np
+from bokeh.embed import json_item
+from bokeh.models import HoverTool
+from bokeh.palettes import interp_palette
+
+from app.charts import Chart, Plot
+from physics.arrays import Floats
+
+# Mid-tones that stay apart for colour-blind eyes, on a light page and on a dark one.
+_COLOURS = ("#2f86d6", "#e0701a", "#14a382", "#c266b8", "#8a93a0")
+_MAP_COLOURS = ("#0b3d75", "#2f79b5", "#9cc8e2", "#fbfbfb", "#f7b496", "#cf5246", "#7d0a24")
+_ON_MAP = {
+    "outline": {"color": "#111820", "line_width": 2},
+    "guide": {"color": "#566273", "line_width": 1, "line_dash": "dashed"},
+}
+# HoloViews keeps its options in one global tree.
+_LOCK = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Skeleton:
+    """What a plot's structure depends on; everything else is data."""
+
+    styles: tuple[str, ...]
+    log: bool
+    image: bool
+    strip: bool  # one of several stacked plots
+    last: bool
+
+
+def skeletons(chart: Chart) -> tuple[Skeleton, ...]:
+    return tuple(
+        Skeleton(
+            styles=tuple(series.style for series in plot.series),
+            log=plot.log,
+            image=plot.image is not None,
+            strip=len(chart.plots) > 1,
+            last=plot is chart.plots[-1],
+        )
+        for plot in chart.plots
+    )
+
+
+def build_plots(shapes: tuple[Skeleton, ...]) -> list[Any]:
+    """Empty Bokeh plots, ready to embed."""
+    with _LOCK:
+        return [json_item(_build(shape)) for shape in shapes]
+
+
+def _build(shape: Skeleton) -> Any:
+    layers, placeholder = [], [(0, 1), (1, 2)]
+    if shape.image:
+        palette = list(interp_palette(_MAP_COLOURS, 255))
+        layers.append(hv.Image(np.eye(2)).opts(cmap=palette, colorbar=True, backend="bokeh"))
+    for style, colour in zip(shape.styles, _COLOURS * 2, strict=False):
+        if style == "marker":
+            look = {"color": "#d6404a", "line_color": "white", "size": 8 if shape.strip else 11}
+            layers.append(hv.Scatter(placeholder).opts(**look, backend="bokeh"))
+        else:
+            look = {"color": colour, "line_width": 2, "line_dash": style}
+            layers.append(hv.Curve(placeholder).opts(**_ON_MAP.get(style, look), backend="bokeh"))
+    overlay = hv.Overlay(layers).opts(
+        responsive=True,
+        toolbar=None,
+        default_tools=[],
+        logy=shape.log,
+        show_grid=not shape.image,
+        show_legend=False,
+        xaxis="bottom" if shape.last else None,
+        yticks=3 if shape.strip else None,
+        backend="bokeh",
+    )
+    plot = hv.render(overlay, backend="bokeh")
+    _finish(plot, shape)
+    return plot
+
+
+def _finish(plot: Any, shape: Skeleton) -> None:
+    # As SVG the plot on the page is also the picture that is saved.
+    plot.update(output_backend="svg", title=None, tools=[], context_menu=None, name="plot")
+    plot.update(background_fill_color=None, border_fill_color=None)
+    plot.update(
+        min_border_left=44 if shape.strip else 60,
+        min_border_right=10,
+        min_border_top=4,
+        min_border_bottom=4,
+    )
+    for axis in plot.axis:
+        axis.update(
+            minor_tick_line_color=None, major_tick_in=0, axis_label_text_font_style="normal"
+        )
+        axis.axis_label_text_font_size = "12px" if shape.strip else "14px"
+        axis.major_label_text_font_size = "11px" if shape.strip else "12px"
+    curves = plot.renderers[shape.image :]
+    if shape.image:
+        plot.right[0].update(width=10, background_fill_color=None, padding=6, title=None)
+        plot.right[0].update(bar_line_color=None, major_tick_in=0)
+        return
+    plot.add_tools(HoverTool(tooltips="$snap_x, $snap_y", renderers=curves))
+
+
+def chart_data(chart: Chart) -> dict[str, Any]:
+    return {
+        "title": chart.title,
+        "caption": chart.caption,
+        "xLabel": chart.x_label,
+        "xLimits": chart.x_limits,
+        "plots": [_plot_data(plot) for plot in chart.plots],
+    }
+
+
+def _plot_data(plot: Plot) -> dict[str, Any]:
+    data: dict[str, Any] = {
+        "yLabel": plot.y_label,
+        "yLimits": plot.y_limits,
+        "series": [{"label": s.label, "x": compact(s.x), "y": compact(s.y)} for s in plot.series],
+    }
+    if plot.image is not None:
+        scale = max(float(np.abs(np.nan_to_num(plot.image)).max()), 1e-9)
+        values = np.round(plot.image.ravel() / scale, 3)
+        data["image"] = {"values": compact(values), "scale": scale, "label": plot.image_label}
+    return data
+
+
+def compact(values: Floats) -> list[float | None]:
+    """For JSON, which has no NaN; as many digits as a zoomed picture can show."""
+    return [float(f"{v:.7g}") if abs(v) < np.inf else None for v in values.tolist()]

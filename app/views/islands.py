@@ -1,0 +1,28 @@
+"""The frames of the island diagram, as data for assets/js/island_diagram.js."""
+
+from typing import Any
+
+import numpy as np
+
+from app.axes import symbol
+from app.motion import Motion
+from app.views.chart_plot import compact
+from physics.pump import coupling_names, gap_names
+
+
+def islands(motion: Motion) -> dict[str, Any]:
+    trace = motion.trace
+    count = len(trace.occupation)
+    rows = {
+        "point": np.array([trace.x, trace.y]),
+        "occupation": trace.occupation,
+        "alpha": motion.alpha,
+        "current": motion.current,
+        "transferred": trace.transferred,
+    }
+    return {name: [compact(row) for row in values] for name, values in rows.items()} | {
+        "gapNames": [symbol(name, count) for name in gap_names(count)],
+        "couplingNames": [symbol(name, count) for name in coupling_names(count)],
+        "reach": motion.reach,
+        "levels": [vars(level) | {"energy": compact(level.energy)} for level in motion.levels],
+    }

@@ -1,0 +1,35 @@
+"""A lesson's card and the state of its task, as data for assets/js/lessons.js."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from app.digits import right_digits
+from app.lessons import Lesson
+from physics import Scenario
+
+
+def lesson_card(lessons: Mapping[str, Lesson], name: str) -> dict[str, Any]:
+    lesson = lessons.get(name)
+    texts = ("name", "title", "text", "instruction", "hint", "success")
+    return {
+        "lessons": [[each.name, each.title] for each in lessons.values()],
+        "lesson": lesson and {key: getattr(lesson, key) for key in texts},
+    }
+
+
+def verdict(lesson: Lesson, scenario: Scenario, charge: float) -> dict[str, Any]:
+    task = lesson.task
+    measured = zip(task.checks, task.measure(scenario, charge), strict=True)
+    return {
+        "name": lesson.name,
+        "passed": task.passed(scenario, charge),
+        "reminders": task.broken_rules(scenario),
+        "checks": [
+            {"label": check.label, "met": bool(met), "value": _short(value)}
+            for check, (value, met) in measured
+        ],
+    }
+
+
+def _short(value: float) -> str:
+    return f"{value:g}" if value == round(value, 2) else right_digits(value, 1e-9, 3)

@@ -1,0 +1,121 @@
+// Pours a chart's numbers into the plots that HoloViews built (app/views/chart_plot.py).
+// It imports nothing, because `islandpump figures` puts this file into its page as it is.
+
+const SUBSCRIPT = /(?<=[ΔαEkNUI])_(C[LMR]?|[BLMR]|\d+)/;
+const SVG = "http://www.w3.org/2000/svg";
+
+/** Split text at symbols such as E_C and k_BT, and pass each subscript through `lower`. */
+export const withSubscripts = (text, lower) => text.split(SUBSCRIPT).map((part, i) => (i % 2 ? lower(part) : part));
+
+export function svg(tag, attributes = {}, ...children) {
+  const node = document.createElementNS(SVG, tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+/** Slide programs and some browsers ignore baseline-shift, so each piece is moved by dy. */
+export function svgText(text, size) {
+  const parts = withSubscripts(text, (part) => part);
+  const drop = 0.25 * size;
+  return parts.map((part, i) => (i ? svg("tspan", i % 2 ? { dy: drop, "font-size": 0.75 * size } : { dy: -drop }, part) : part));
+}
+
+export function typeset(picture) {
+  for (const node of picture.querySelectorAll("text")) {
+    if (!SUBSCRIPT.test(node.textContent)) continue;
+    node.replaceChildren(...svgText(node.textContent, parseFloat(node.getAttribute("font-size"))));
+  }
+}
+
+const numbers = (values) => Float64Array.from(values, (value) => value ?? NaN);
+const plain = (property) => property?.value ?? property;
+
+export class ChartDrawing {
+  static count = 0;
+
+  static async embed(container, skeletons) {
+    const drawing = new ChartDrawing();
+    Object.assign(drawing, { container, parts: [] });
+    container.style.gridTemplateColumns = "minmax(0, 1fr)";
+    // The last plot also carries the x axis.
+    container.style.gridTemplateRows = `${"auto minmax(0, 1fr) ".repeat(skeletons.length - 1)}auto minmax(0, ${skeletons.length > 1 ? 1.65 : 1}fr)`;
+    const slots = skeletons.map(() => {
+      const [legend, slot] = ["div", "div"].map((tag) => container.appendChild(document.createElement(tag)));
+      legend.style.cssText = `display: flex; flex-wrap: wrap; gap: 0 0.8em; font-size: ${skeletons.length > 1 ? "11px" : "13px; justify-content: center"}`;
+      slot.id = `plot-${++ChartDrawing.count}`;
+      return { legend, slot };
+    });
+    for (const [i, { legend, slot }] of slots.entries()) {
+      const [view] = (await window.Bokeh.embed.embed_item(skeletons[i], slot.id)).roots;
+      view.repainted.connect(() => [view.canvas_view.primary, view.canvas_view.overlays].forEach((layer) => typeset(layer.canvas)));
+      drawing.parts.push({ view, plot: view.model, legend, slot });
+    }
+    return drawing;
+  }
+
+  remove() {
+    for (const { view, plot, legend, slot } of this.parts) {
+      const { documents } = window.Bokeh;
+      documents.splice(documents.indexOf(plot.document), 1);
+      view.remove();
+      legend.remove();
+      slot.remove();
+    }
+  }
+
+  colour({ text, muted, rule }) {
+    for (const { plot } of this.parts) {
+      plot.outline_line_color = rule;
+      for (const grid of plot.center) grid.setv({ grid_line_color: rule, grid_line_alpha: 0.6 });
+      for (const axis of [...plot.below, ...plot.left]) {
+        axis.setv({ axis_label_text_color: text, major_label_text_color: muted, major_tick_line_color: muted, axis_line_color: rule });
+      }
+      plot.right[0]?.setv({ major_label_text_color: muted, major_tick_line_color: muted });
+    }
+  }
+
+  fill(chart) {
+    // A map stays nearly square however high its box is, if that box is a CSS container.
+    this.container.style.maxHeight = chart.plots[0].image ? "calc(100cqw - 50px)" : "";
+    this.parts.forEach((part, i) => {
+      const [{ plot, legend }, { yLabel, yLimits, series, image }] = [part, chart.plots[i]];
+      const [[left, right], [bottom, top]] = [chart.xLimits, yLimits];
+      plot.x_range.setv({ start: left, end: right });
+      plot.y_range.setv({ start: bottom, end: top });
+      plot.below[0].axis_label = chart.xLabel;
+      // A strip is too low for a label on its side, so its legend carries it.
+      const strip = this.parts.length > 1;
+      plot.left[0].axis_label = strip ? null : yLabel;
+      const renderers = [...plot.renderers];
+      if (image) {
+        const { glyph, data_source: source } = renderers.shift();
+        const size = Math.sqrt(image.values.length);
+        const values = new source.data.image[0].constructor(numbers(image.values).map((v) => v * image.scale), [size, size]);
+        glyph.color_mapper.setv({ low: -image.scale, high: image.scale });
+        source.data = { image: [values], x: [left], y: [bottom], dw: [right - left], dh: [top - bottom] };
+      }
+      series.forEach(({ x, y }, k) => (renderers[k].data_source.data = { x: numbers(x), y: numbers(y) }));
+      part.entries = series.map(({ label }, k) => ({ label, glyph: renderers[k].glyph })).filter(({ label }) => label);
+      if (strip || image) part.entries.unshift({ label: image ? `Colour: ${image.label}` : yLabel, glyph: null });
+      legend.replaceChildren(...part.entries.map(legendEntry));
+    });
+  }
+}
+
+/** A series' line or dot, in a box of 18 × 10. */
+export function swatch(glyph) {
+  if (glyph.marker) return svg("circle", { cx: 11, cy: 5, r: 4, fill: plain(glyph.fill_color) });
+  const dashed = String(plain(glyph.line_dash)).replace("solid", "") ? { "stroke-dasharray": "5 3" } : {};
+  return svg("path", { d: "M0 5h18", stroke: plain(glyph.line_color), "stroke-width": 2, ...dashed });
+}
+
+function legendEntry({ label, glyph }) {
+  const entry = document.createElement("span");
+  const lower = (text) => Object.assign(document.createElement("sub"), { textContent: text });
+  entry.style.whiteSpace = "nowrap";
+  if (glyph) entry.append(svg("svg", { width: 21, height: 10 }, swatch(glyph)));
+  else entry.style.fontWeight = "bold";
+  entry.append(...withSubscripts(label, lower));
+  return entry;
+}

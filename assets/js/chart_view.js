@@ -1,0 +1,82 @@
+// The open tab's chart, its caption, and its buttons.
+
+import { send } from "./channel.js";
+import { ChartDrawing } from "./chart.js";
+import { chartPng, chartSvg } from "./chart_export.js";
+import { $, cssColours, download, setText, spoken } from "./dom.js";
+import { on, store, update } from "./store.js";
+
+let drawing = null;
+let embedded = null;
+let queue = Promise.resolve();
+
+const current = () => (store.panel?.name === store.page?.panel ? store.panel : null);
+const ink = () => cssColours("text", "muted", "rule");
+
+export function mountChart() {
+  // Embedding takes several frames, during which newer data may come.
+  on("panel", () => (queue = queue.then(draw).catch(reportError)));
+  on("page panel", label);
+  on("theme", () => drawing?.colour(ink()));
+  on("phase page panel", moveCursor);
+  const savers = {
+    csv: async () => new Blob([(await send({ action: "csv" })).text], { type: "text/csv" }),
+    svg: (chart) => chartSvg(chart, store.skeletons),
+    png: (chart) => chartPng(chart, store.skeletons),
+  };
+  for (const [kind, make] of Object.entries(savers)) {
+    $(`#save-${kind}`).addEventListener("click", async () => {
+      const { name, chart } = current() ?? {};
+      if (chart) download(`${name === "trace" ? "cycle" : name}.${kind}`, await make(chart));
+    });
+  }
+  $("#enlarge").addEventListener("click", ({ currentTarget }) => {
+    currentTarget.setAttribute("aria-pressed", $("main").classList.toggle("wide-plot"));
+  });
+  $("#paper").addEventListener("click", () => send({ action: "paper" }));
+  $("#log-scale").addEventListener("change", ({ target }) => send({ action: "log", on: target.checked }, "log"));
+}
+
+async function draw() {
+  const { panel, skeletons } = store;
+  if (!panel.chart) return;
+  if (embedded !== skeletons) {
+    drawing?.remove();
+    drawing = null;
+    drawing = await ChartDrawing.embed($("#plots"), skeletons);
+    embedded = skeletons;
+    drawing.colour(ink());
+    drawing.parts.at(-1).view.repainted.connect(measureFrame);
+  }
+  drawing.fill(panel.chart);
+  update({ drawn: panel });
+  label();
+}
+
+function label() {
+  if (!store.page) return;
+  const { panel: name, asInPaper, revision } = store.page;
+  const panel = current();
+  const ready = Boolean(panel?.chart) && store.drawn?.name === name;
+  $("#chart").dataset.state = ready ? (store.drawn === panel && panel.revision === revision ? "fresh" : "stale") : "empty";
+  setText($("#chart-title"), panel?.chart?.title ?? "");
+  setText($("#chart-caption"), panel?.chart?.caption ?? "");
+  setText($("#chart-status"), panel?.error ?? "Computing…");
+  $("#plots").setAttribute("aria-label", spoken(`${panel?.chart?.title}. The CSV button gives its numbers.`));
+  for (const kind of ["csv", "svg", "png"]) $(`#save-${kind}`).setAttribute("aria-disabled", !ready);
+  $("#paper").hidden = name === "trace" || asInPaper;
+  $("#log-scale").checked = store.page.logScale;
+}
+
+/** The line that marks the present instant lies above the plots, so playing repaints none. */
+function measureFrame() {
+  const { view } = drawing.parts.at(-1);
+  const { left, width, bottom } = view.frame.bbox;
+  const span = width / store.drawn?.chart.xLimits[1];
+  Object.assign($("#cursor").style, { left: `${left}px`, width: `${span}px`, bottom: `${view.bbox.height - bottom}px` });
+}
+
+function moveCursor() {
+  $("#cursor").hidden = store.page?.panel !== "trace" || store.phase === null;
+  $("#cursor").style.translate = `${100 * store.phase}%`;
+}

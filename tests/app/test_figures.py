@@ -1,0 +1,169 @@
+import csv
+from dataclasses import replace
+
+import mpmath as mp
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from app import links
+from app.cli import main
+from app.figures import FIGURES, Options, draw_figure, paper_scenario
+from app.motion import follow_cycle
+from app.presets import presets
+from app.state import PumpState
+from physics import Ellipse, Plane, Polygon, ScenarioError, density, pumped_charge
+from tests.scenarios import GAPS, honeycomb, square
+
+
+def curves(name, scenario=None, **options):
+    chart = draw_figure(name, scenario or paper_scenario(name), Options(**options))
+    return {series.label: (series.x, series.y) for series in chart.plots[0].series}
+
+
+def renormalized(delta, cutoff):
+    """The paper's Re ϱ · df/dΔ."""
+    shift = -2 * delta * (mp.log(cutoff / (2 * mp.pi)) - mp.digamma(1 + 0.5j * delta / mp.pi).real)
+    return -shift / (4 * mp.cosh(delta / 2) ** 2)
+
+
+def by_cutoff(name):
+    drawn = curves(name)
+    return {cutoff: drawn[f"E_C = {cutoff} k_BT"] for cutoff in (100, 300, 1000)}
+
+
+def test_fig_3_meets_the_papers_formula_and_statements():
+    peaks = []
+    for cutoff, (x, y) in by_cutoff("fig3").items():
+
+        def occupation(delta, cutoff=cutoff):
+            return 1 / (mp.exp(delta) + 1) + 0.01 * renormalized(delta, cutoff)
+
+        assert_allclose(y[::20], [-float(mp.diff(occupation, d)) for d in x[::20]], atol=1e-12)
+        assert_allclose(y, y[::-1], atol=1e-14)
+        assert (x[y.argmax()], y.min() > 0) == (0, True)
+        peaks.append(y.max())
+    assert peaks[0] == pytest.approx(0.2332774560776, abs=1e-12)
+    assert 0.25 > peaks[0] > peaks[1] > peaks[2]
+
+
+def test_fig_3_changes_sign_for_the_right_barrier():
+    mirrored = replace(paper_scenario("fig3"), plane=Plane("delta_1", "alpha_1"))
+    assert_allclose(curves("fig3", mirrored)["order 0"][1], -curves("fig3")["order 0"][1])
+
+
+def test_fig_4_meets_the_papers_formula_and_statements():
+    peaks = []
+    for cutoff, (x, y) in by_cutoff("fig4").items():
+        assert_allclose(y[::20], [float(renormalized(d, cutoff)) for d in x[::20]], atol=1e-12)
+        assert_allclose(y, -y[::-1], atol=1e-13)
+        peaks.append(y.max())
+    assert peaks[0] < peaks[1] < peaks[2]
+    dot = curves("fig4")[""][1][0]
+    assert dot == pytest.approx(1.4672392251114, abs=1e-12)
+    assert dot == pytest.approx(0.01 * density(paper_scenario("fig4"), 0.005, 0.005))
+
+
+def test_fig_6_peaks_at_the_origin_and_holds_one_electron():
+    chart = draw_figure("fig6", paper_scenario("fig6"), Options())
+    x, y, values = chart.columns.values()
+    assert (x[values.argmax()], y[values.argmax()]) == (0, 0)
+    assert values.max() == pytest.approx(1 / 27)
+    assert values.sum() * (x[1] - x[0]) ** 2 == pytest.approx(0.998, abs=1e-3)
+
+
+def test_fig_7_has_one_symmetric_and_one_asymmetric_cut():
+    drawn = curves("fig7")
+    (x, across), (_, along) = drawn["Δ_L = −Δ_R"], drawn["Δ_L = Δ_R"]
+    assert_allclose(across, across[::-1], atol=1e-15)
+    assert np.abs(along - along[::-1]).max() > 1e-3
+    assert_allclose(along, density(paper_scenario("fig7"), x, x), atol=1e-15)
+    assert_allclose(across, density(paper_scenario("fig7"), x, -x), atol=1e-15)
+
+
+def test_fig_7s_cuts_turn_about_the_cycles_centre():
+    scenario = replace(paper_scenario("fig7"), cycle=Ellipse((1, -2), (1, 1)))
+    x, values = curves("fig7", scenario, cut_angle=90)["90°"]
+    assert_allclose(values, density(scenario, 1, -2 + x * 2**0.5), atol=1e-15)
+
+
+def test_fig_8_starts_with_the_weak_law_and_reaches_one():
+    drawn = curves("fig8")
+    (sides, charges), (_, weak) = drawn["exact"], drawn["weak pumping"]
+    assert_allclose(
+        np.interp([5, 10, 20], sides, charges), [0.53968335179, 0.90802474321, 0.9983552217]
+    )
+    assert_allclose(weak, sides**2 / 27, atol=1e-12)
+    assert charges[1] == pytest.approx(weak[1], rel=0.01)
+    assert np.all(np.diff(charges) > 0)
+    assert 0 < 1 - charges[-1] < 1e-3
+    assert_allclose(curves("fig8", log_scale=True)["|1 − Q|"][1], 1 - charges)
+    assert "about 16" in draw_figure("fig8", paper_scenario("fig8"), Options()).caption
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        replace(paper_scenario("fig8"), cycle=Polygon([(0, 5), (7, -4), (-3, -1)])),
+        presets()["left-barrier"].scenario,
+    ],
+)
+def test_fig_8_follows_the_users_own_cycle(scenario):
+    drawn = curves("fig8", scenario)
+    (size,), (charge,) = drawn["this cycle"]
+    assert charge == pytest.approx(pumped_charge(scenario).charge, abs=1e-9)
+    assert np.interp(size, *drawn["exact"]) == pytest.approx(charge, abs=2e-3)
+
+
+@pytest.mark.parametrize("name", FIGURES)
+@pytest.mark.parametrize("preset", presets())
+def test_a_figure_draws_any_preset_or_says_what_it_needs(name, preset):
+    scenario = presets()[preset].scenario
+    if FIGURES[name].fits(scenario):
+        (plot,) = draw_figure(name, scenario, Options(log_scale=True)).plots
+        assert plot.y_limits[0] < plot.y_limits[1]
+    else:
+        with pytest.raises(ScenarioError, match="This figure needs"):
+            draw_figure(name, scenario, Options())
+
+
+def test_a_figure_opens_with_the_papers_settings_but_keeps_the_visitors_own_work():
+    state = PumpState()
+    state.show_panel("fig8")
+    assert state.scenario == paper_scenario("fig8")
+    state.set_control("shape", "triangle")
+    own = state.scenario
+    state.show_panel("fig7")
+    assert state.scenario == own
+    state.show_panel("fig4")
+    assert state.scenario == paper_scenario("fig4")
+    state.undo()
+    assert state.scenario == own
+
+
+def test_the_command_writes_each_figures_data_with_its_scenario(tmp_path):
+    assert main(["figures", "-o", str(tmp_path / "new")]) == 0
+    for name in FIGURES:
+        origin, *lines = (tmp_path / "new" / f"{name}.csv").read_text("ascii").splitlines()
+        assert links.decode(origin.split("#s=")[1]) == paper_scenario(name)
+        columns = draw_figure(name, paper_scenario(name), Options()).columns
+        table = np.array(list(csv.reader(lines[1:])), dtype=float)
+        assert_allclose(table.T, list(columns.values()), rtol=1e-11)
+    assert main(["figures", "-o", str(tmp_path / "new" / "fig3.csv")]) == 2
+
+
+@pytest.mark.parametrize("center", [(0, 0), (-30, -30), (570, 270)])
+def test_the_diagram_fills_the_level_that_lies_lowest(center):
+    motion = follow_cycle(honeycomb(30), GAPS, square(16, center))
+    for level in motion.levels:
+        filling = np.clip(motion.trace.occupation[level.island] - level.index, 0, 1)
+        if np.abs(level.energy).max() < motion.reach:
+            assert np.ptp(filling) > 0.95
+            assert np.corrcoef(filling, level.energy)[0, 1] < -0.5
+    assert motion.reach == pytest.approx(8.8)
+
+
+def test_a_hop_between_two_instants_still_shows_in_the_current():
+    motion = follow_cycle(honeycomb(2000), GAPS, square(1500, (3, 7)))
+    assert_allclose(np.trapezoid(motion.current, motion.trace.phase), 1, atol=1e-6)
+    assert "mean" in motion.chart.caption

@@ -1,0 +1,96 @@
+from dataclasses import replace
+
+import pytest
+
+from app import links
+from app.cli import main
+from app.lessons import load_lessons, read_lesson
+from app.tasks import quantities
+from physics import Polygon, Scenario, ScenarioError, pumped_charge, to_json
+from tests.scenarios import GAPS, THREE_STATES, honeycomb, square
+
+START = Scenario(THREE_STATES, GAPS, square(2))
+LESSON = f"""
+title = "Größer"
+text = "Some words."
+task = "Grow it."
+success = "Well done."
+scenario = "http://localhost:5006/#s={links.encode(START)}"
+
+[[check]]
+label = "Q at least 0.5"
+quantity = "charge"
+at_least = 0.5
+"""
+
+
+def passes(lesson, scenario):
+    return lesson.task.passed(scenario, pumped_charge(scenario).charge)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_lecturers_lessons_follow_the_built_in_ones(tmp_path, encoding):
+    for name in ("10 Last one.TOML", "9-mine.toml", "heat.toml"):
+        (tmp_path / name).write_text(LESSON, encoding, newline="\r\n")
+    lessons = load_lessons(tmp_path)
+    assert list(lessons)[-3:] == ["heat", "mine", "last-one"]
+    assert lessons["heat"].title == "Größer"
+    assert passes(lessons["mine"], replace(START, cycle=square(5)))
+    assert not passes(lessons["mine"], replace(START, cycle=square(4)))
+
+
+def test_a_lesson_takes_its_scenario_from_a_saved_file(tmp_path):
+    (tmp_path / "start.json").write_text(to_json(START))
+    text = LESSON.replace(f"http://localhost:5006/#s={links.encode(START)}", "start.json")
+    (tmp_path / "a.toml").write_text(text, "utf-8")
+    assert read_lesson(tmp_path / "a.toml").task.start.cycle == START.cycle
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("title", "titel", "Did you mean 'title'"),
+        ('"Grow it."', "3", "task must be text"),
+        ('"Grow it."', '"Grow it.', "line 4"),
+        ('"charge"', '"charg"', "check 1: quantity 'charg' is unknown"),
+        ("at_least = 0.5", 'at_least = "half"', "check 1: at_least must be a number"),
+        ("at_least = 0.5", "", "check 1 must have at_least or at_most"),
+        ("at_least = 0.5", "at_least = 0.01", "already passes"),
+        ("[[check]]", "[check]", "headed [[check]]"),
+        ("#s=", "#s=x", "scenario: The link is damaged"),
+        ("#s=", "", "scenario: Cannot read"),
+        ("[[check]]", 'show = "fig4"\n[[check]]', "that figure needs one island"),
+        ("[[check]]", 'keep = ["all"]\n[[check]]', "keep must be"),
+    ],
+)
+def test_a_faulty_lesson_is_reported_by_file_and_field(tmp_path, capsys, old, new, words):
+    (tmp_path / "mine.toml").write_text(LESSON.replace(old, new), "utf-8")
+    assert main(["serve", "--no-browser", "--port", "0", "--lessons", str(tmp_path)]) == 2
+    error = capsys.readouterr().err
+    assert "mine.toml" in error
+    assert words in error
+
+
+def test_a_missing_or_empty_folder_is_reported(tmp_path):
+    for folder, words in ((tmp_path, "holds no lesson"), (tmp_path / "none", "Cannot read")):
+        with pytest.raises(ScenarioError, match=words):
+            load_lessons(folder)
+
+
+def test_a_shortcut_round_the_idea_does_not_pass():
+    lessons = load_lessons()
+    eight = lessons["direction"].task.start
+    assert not passes(
+        lessons["direction"], replace(eight, cycle=Polygon(eight.cycle.vertices[::-1]))
+    )
+    for name in ("asymmetry", "peristaltic"):
+        assert not passes(lessons[name], replace(START, cycle=square(20)))
+    empty = replace(lessons["honeycomb"].task.start, cycle=square(4, (15, 15)))
+    assert not passes(lessons["honeycomb"], empty)
+
+
+@pytest.mark.parametrize(
+    ("cycle", "count"), [(square(4), 1), (square(40, (-15, -15)), 2), (square(4, (9, 9)), 0)]
+)
+def test_triple_points_are_counted_inside_the_cycle(cycle, count):
+    assert quantities(Scenario(honeycomb(30), GAPS, cycle), 0)["triple_points"]() == count
