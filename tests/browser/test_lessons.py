@@ -1,5 +1,3 @@
-import pytest
-
 from app.lessons import load_lessons
 from tests import harness
 from tests.app.test_lessons import LESSON

@@ -7,7 +7,8 @@ from PIL import Image
 
 from app.presets import presets
 from physics import from_json, load
-from tests.browser.visitor import PHONE
+from tests import harness
+from tests.browser.visitor import PHONE, Visitor
 from tests.scenarios import REFERENCE
 
 
@@ -118,3 +119,15 @@ def test_the_server_answers_health_checks_and_any_host_name(visit, url):
     with urllib.request.urlopen(url + "healthz") as response:
         assert response.status == 200
     visit(origin=url.replace("localhost", "127.0.0.1")).assert_exact()
+
+
+def test_a_restarted_server_brings_the_scenario_back(browser):
+    with harness.server() as address:
+        visitor = Visitor(browser, address).type("size", 5)
+        visitor.page.wait_for_function("location.hash === `#s=${store.page.link}`")
+    visitor.page.get_by_text("connection to the server is lost").wait_for()
+    port = address.rstrip("/").split(":")[-1]
+    with harness.server("--port", port):
+        visitor.page.wait_for_selector("#page:not(.loading) #message[hidden]", state="attached")
+        assert visitor.settle().shown == "0.539683"
+        visitor.context.close()
