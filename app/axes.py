@@ -1,5 +1,6 @@
 """How the page names a scenario's parameters and axes."""
 
+import re
 from dataclasses import dataclass
 
 from physics import Scenario
@@ -33,6 +34,12 @@ class Axis:
 def symbol(parameter: str, islands: int) -> str:
     generic = parameter.replace("delta", "Δ").replace("alpha", "α")
     return _PAPER_NAMES.get(islands, {}).get(parameter, generic)
+
+
+def in_page_words(message: str, islands: int) -> str:
+    """A message about the scenario's fields, with the names that the page gives them."""
+    message = re.sub(r"\b(alpha|delta)_\d\b", lambda name: symbol(name[0], islands), message)
+    return message.replace("device.charging", "The charging matrix")
 
 
 def explain(name: str, islands: int) -> str:

@@ -253,6 +253,8 @@ def _cycle(scenario: Scenario, sketch: Sketch) -> Iterator[Slider | Choice]:
     widths = (np.diff([view.x, view.y])[:, 0] / [axis.step for axis in axes]).tolist()
     units = {axis.unit for axis in axes}
 
+    flat = "The cycle is flat: drag it open first." if sketch.is_flat else ""
+
     def reshape(shape: str) -> Scenario:
         # Corners reach further than an ellipse does, perhaps into α < 0.
         new = sketch.reshaped(shape)
@@ -276,11 +278,12 @@ def _cycle(scenario: Scenario, sketch: Sketch) -> Iterator[Slider | Choice]:
         help="A square's side or a circle's diameter; in general √(width × height)."
         + (f" A step of {ALPHA_STEP:g} in α counts as 1 {ENERGY_UNIT}." if len(units) > 1 else ""),
         unit=size_unit(scenario),
-        value=sketch.size,
+        value=0.0 if flat else sketch.size,
         low=max(widths) / 200,
         high=max(widths) * 2,
         log=True,
         follows="size",
+        disabled=flat,
         apply=lambda size: edit(sketch.resized(size, sketch.aspect)),
     )
     yield Slider(
@@ -288,11 +291,12 @@ def _cycle(scenario: Scenario, sketch: Sketch) -> Iterator[Slider | Choice]:
         group="cycle",
         label="Aspect",
         help="Width over height. Changing it keeps the area.",
-        value=sketch.aspect,
+        value=0.0 if flat else sketch.aspect,
         low=0.1,
         high=10.0,
         log=True,
         follows="aspect",
+        disabled=flat,
         apply=lambda aspect: edit(sketch.resized(sketch.size, aspect)),
     )
     yield Slider(

@@ -224,6 +224,8 @@ def _growth(seed: Scenario, largest: float) -> tuple[Floats, Floats, tuple[str, 
 
 def _fig8(scenario: Scenario, options: Options) -> Chart:
     sketch, pump = sketch_of(scenario), pump_for(scenario)
+    if sketch.is_flat:
+        raise ScenarioError("This figure needs a cycle with an area: drag it open.")
     # The curve depends on the shape alone, so the size slider reuses it and only moves the dot.
     largest = 24 * 2.0 ** math.ceil(math.log2(max(sketch.size, 1e-3) / 23))
     largest = largest if pump.couplings.varies else max(24.0, largest)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from app import links
+from app.controls import controls_of
 from app.figures import FIGURES
 from app.resources import ASSETS
 from app.sketch import check_drawable
@@ -32,6 +33,7 @@ class Lesson:
     hint: str
     success: str
     panel: str
+    controls: tuple[str, ...]  # the sliders that the task needs
     task: Task
 
 
@@ -73,12 +75,14 @@ def _by_number(path: Path) -> tuple[float, str]:
 
 def read_lesson(path: Path) -> Lesson:
     required = (*_TEXTS, "scenario", "check")
-    data = checks.keys("The lesson", _parse(path), required, ("hint", "show", "keep"))
+    data = checks.keys("The lesson", _parse(path), required, ("hint", "show", "controls", "keep"))
     title, text, instruction, success = (_text(key, data[key]) for key in _TEXTS)
     scenario = _scenario(data["scenario"], path.parent)
     panel = checks.choice("show", data.get("show", "cycle"), PANELS)
     if panel in FIGURES and not FIGURES[panel].fits(scenario):
         raise ScenarioError(f"show is {panel!r}, but that figure needs {FIGURES[panel].needs}.")
+    wanted = checks.items("controls", data.get("controls", []), 'sliders, such as ["size"]')
+    controls = tuple(checks.choice("controls", key, controls_of(scenario)) for key in wanted)
     rules = checks.items("keep", data.get("keep", []), 'words, such as ["device"]')
     entries = checks.items("check", data["check"], "tables, each headed [[check]]")
     charge = pumped_charge(scenario, max_points=0).charge
@@ -93,7 +97,7 @@ def read_lesson(path: Path) -> Lesson:
     hint = _text("hint", data["hint"]) if "hint" in data else ""
     # A leading number only sorts, so renumbering the files breaks no link.
     name = re.sub(r"\W+", "-", re.sub(r"^[0-9]+[-_. ]+(?=.)", "", path.stem).lower())
-    return Lesson(name, title, text, instruction, hint, success, panel, task)
+    return Lesson(name, title, text, instruction, hint, success, panel, controls, task)
 
 
 def _parse(path: Path) -> object:

@@ -85,7 +85,7 @@ class Session:
             "link": lambda r: self._open("the link", links.decode, str(r["link"])),
             "file": lambda r: self._open(checks.quote(r["name"]), _read_upload, str(r["content"])),
             "save": lambda r: {"text": to_json(state.scenario)},
-            "panel": lambda r: state.show_panel(r["name"]),
+            "panel": self._show_panel,
             "paper": lambda r: state.use_paper_settings(),
             "cuts": lambda r: state.turn_cuts(r["angle"]),
             "log": lambda r: setattr(state, "log_scale", bool(r["on"])),
@@ -99,6 +99,12 @@ class Session:
             self.state.open(read(content))
         except ScenarioError as error:
             raise ScenarioError(f"Cannot open {name}. {error}") from error
+
+    def _show_panel(self, request: Request) -> Request:
+        before = self.state.scenario
+        self.state.show_panel(request["name"])
+        replaced = self.state.scenario != before
+        return {"replaced": "This figure opened with the paper's settings."} if replaced else {}
 
     def _start_lesson(self, request: Request) -> None:
         name, lessons = str(request["name"]), self._lessons

@@ -51,6 +51,10 @@ class Sketch:
     def is_circle(self) -> bool:
         return self.shape == "ellipse" and math.isclose(*self.half)
 
+    @property
+    def is_flat(self) -> bool:
+        return min(self.half) < 2e-9 * max(self.half)
+
     def resized(self, size: float, aspect: float) -> "Sketch":
         return replace(self, half=(size / 2 * math.sqrt(aspect), size / 2 / math.sqrt(aspect)))
 

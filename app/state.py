@@ -7,6 +7,7 @@ from typing import cast
 import numpy as np
 import param
 
+from app.axes import in_page_words
 from app.controls import controls_of
 from app.figures import FIGURES, PAPER_ANGLE, paper_scenario
 from app.presets import OPENING, presets
@@ -67,7 +68,10 @@ class PumpState(param.Parameterized):
         control = controls[checks.choice("The control", key, controls)]
         if control.disabled:
             raise ScenarioError(control.disabled)
-        scenario = control.set(value)
+        try:
+            scenario = control.set(value)
+        except ScenarioError as error:
+            raise ScenarioError(in_page_words(str(error), self.scenario.device.islands)) from error
         if isinstance(value, str) and not _in_view(scenario):
             scenario = replace(scenario, view=view_around(scenario))
         self.change(scenario, gesture)

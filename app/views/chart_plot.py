@@ -92,7 +92,6 @@ def _finish(plot: Any, shape: Skeleton) -> None:
     plot.update(output_backend="svg", title=None, tools=[], context_menu=None, name="plot")
     plot.update(background_fill_color=None, border_fill_color=None)
     plot.update(
-        min_border_left=44 if shape.strip else 60,
         min_border_right=10,
         min_border_top=4,
         min_border_bottom=4,
@@ -101,8 +100,6 @@ def _finish(plot: Any, shape: Skeleton) -> None:
         axis.update(
             minor_tick_line_color=None, major_tick_in=0, axis_label_text_font_style="normal"
         )
-        axis.axis_label_text_font_size = "12px" if shape.strip else "14px"
-        axis.major_label_text_font_size = "11px" if shape.strip else "12px"
     curves = plot.renderers[shape.image :]
     if shape.image:
         plot.right[0].update(width=10, background_fill_color=None, padding=6, title=None)

@@ -10,10 +10,12 @@ from physics import Scenario
 
 def lesson_card(lessons: Mapping[str, Lesson], name: str) -> dict[str, Any]:
     lesson = lessons.get(name)
-    texts = ("name", "title", "text", "instruction", "hint", "success")
+    texts = ("name", "title", "text", "instruction", "hint", "success", "controls")
     return {
         "lessons": [[each.name, each.title] for each in lessons.values()],
         "lesson": lesson and {key: getattr(lesson, key) for key in texts},
+        # Handles would only tempt the student to break the lesson's rule.
+        "moveOnly": bool(lesson and {"shape", "cycle"} & set(lesson.task.keep)),
     }
 
 

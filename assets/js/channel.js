@@ -58,6 +58,7 @@ function receive(page) {
   if (!pending("sketch")) changes.draft = null;
   if (!pending("view")) changes.view = page.view;
   if (page.reply.error) changes.message = page.reply.error;
+  else if (page.reply.replaced) changes.message = page.reply.replaced;
   else if (store.message && page.link !== store.page?.link) changes.message = "";
   next();
   update(changes);

@@ -42,7 +42,7 @@ export class ChartDrawing {
     container.style.gridTemplateRows = `${"auto minmax(0, 1fr) ".repeat(skeletons.length - 1)}auto minmax(0, ${skeletons.length > 1 ? 1.65 : 1}fr)`;
     const slots = skeletons.map(() => {
       const [legend, slot] = ["div", "div"].map((tag) => container.appendChild(document.createElement(tag)));
-      legend.style.cssText = `display: flex; flex-wrap: wrap; gap: 0 0.8em; font-size: ${skeletons.length > 1 ? "11px" : "13px; justify-content: center"}`;
+      legend.style.cssText = `display: flex; flex-wrap: wrap; gap: 0 0.8em; justify-content: ${skeletons.length > 1 ? "start" : "center"}`;
       slot.id = `plot-${++ChartDrawing.count}`;
       return { legend, slot };
     });
@@ -51,6 +51,7 @@ export class ChartDrawing {
       view.repainted.connect(() => [view.canvas_view.primary, view.canvas_view.overlays].forEach((layer) => typeset(layer.canvas)));
       drawing.parts.push({ view, plot: view.model, legend, slot });
     }
+    drawing.magnify(1);
     return drawing;
   }
 
@@ -72,6 +73,19 @@ export class ChartDrawing {
         axis.setv({ axis_label_text_color: text, major_label_text_color: muted, major_tick_line_color: muted, axis_line_color: rule });
       }
       plot.right[0]?.setv({ major_label_text_color: muted, major_tick_line_color: muted });
+    }
+  }
+
+  /** Size the lettering; a factor above 1 suits a plot that fills much of a projector's screen. */
+  magnify(factor) {
+    const strip = this.parts.length > 1;
+    for (const { plot, legend } of this.parts) {
+      legend.style.fontSize = `${(strip ? 11 : 13) * factor}px`;
+      plot.min_border_left = Math.round((strip ? 44 : 60) * factor);
+      for (const axis of [...plot.below, ...plot.left]) {
+        axis.axis_label_text_font_size = `${(strip ? 12 : 14) * factor}px`;
+        axis.major_label_text_font_size = `${(strip ? 11 : 12) * factor}px`;
+      }
     }
   }
 

@@ -3,7 +3,7 @@
 import { send } from "./channel.js";
 import { ChartDrawing } from "./chart.js";
 import { chartPng, chartSvg } from "./chart_export.js";
-import { $, cssColours, download, setText, spoken } from "./dom.js";
+import { $, clamp, cssColours, download, setText, spoken } from "./dom.js";
 import { on, store, update } from "./store.js";
 
 let drawing = null;
@@ -18,6 +18,7 @@ export function mountChart() {
   on("panel", () => (queue = queue.then(draw).catch(reportError)));
   on("page panel", label);
   on("theme", () => drawing?.colour(ink()));
+  new ResizeObserver(magnify).observe($("#chart-box"));
   on("phase page panel", moveCursor);
   const savers = {
     csv: async () => new Blob([(await send({ action: "csv" })).text], { type: "text/csv" }),
@@ -46,11 +47,17 @@ async function draw() {
     drawing = await ChartDrawing.embed($("#plots"), skeletons);
     embedded = skeletons;
     drawing.colour(ink());
+    magnify();
     drawing.parts.at(-1).view.repainted.connect(measureFrame);
   }
   drawing.fill(panel.chart);
   update({ drawn: panel });
   label();
+}
+
+function magnify() {
+  const { clientWidth, clientHeight } = $("#chart-box");
+  drawing?.magnify(clamp(Math.round(10 * Math.min(clientWidth / 450, clientHeight / 360)) / 10, 1, 1.8));
 }
 
 function label() {

@@ -33,7 +33,7 @@ export function mountCycleView() {
 function draw(paths, groups) {
   const sketch = currentSketch();
   const points = outline(sketch, steps()).map(toPixels);
-  const editable = sketch.shape === "polygon";
+  const editable = sketch.shape === "polygon" && !store.page.moveOnly;
   const place = (point) => toPixels(placer(sketch, steps())(point));
   const centre = place([0, 0]);
   const reach = [[1, 0], [0, 1]].map((end) => Math.max(distance(place(end), centre), 1e-9));
@@ -41,7 +41,7 @@ function draw(paths, groups) {
   const corners = CORNERS.map(([u, v]) => place([u * grow[0], v * grow[1]]));
   const stalk = [place([0, grow[1]]), place([0, grow[1] + KNOB_STALK / reach[1]])];
   const circle = sketch.shape === "ellipse" && Math.abs(sketch.half[0] / sketch.half[1] - 1) < 1e-9;
-  const framed = !store.drawing;
+  const framed = !store.drawing && !store.page.moveOnly;
   const path = closedPath(points);
 
   $("#surface").classList.toggle("drawing", store.drawing);
@@ -50,7 +50,7 @@ function draw(paths, groups) {
   paths.body.setAttribute("d", `${path}M${cx} ${cy}m-4 0h8`);
   paths.centre.setAttribute("d", framed ? `M${cx} ${cy}m-4 0h8m-4-4v8` : "");
   paths.frame.setAttribute("d", framed ? closedPath(corners) + (circle ? "" : `M${stalk.map(text).join("L")}`) : "");
-  paths.arrows.setAttribute("d", arrows(points, editable));
+  paths.arrows.setAttribute("d", arrows(points, sketch.shape === "polygon"));
 
   const vertices = editable && framed ? points : [];
   const midpoints = vertices.map((point, i) => {
@@ -89,17 +89,17 @@ function handles(group, kind, points) {
 }
 
 /** Arrowheads: on each long edge of a polygon of few vertices, else evenly along the outline. */
-function arrows(points, editable) {
+function arrows(points, offCentre) {
   const edges = points.map((from, i) => {
     const to = points[(i + 1) % points.length];
     return { from, to, length: distance(from, to) };
   });
   const total = edges.reduce((sum, edge) => sum + edge.length, 0);
-  let spots = edges.filter(({ length }) => length > (editable ? 64 : 30)).map((edge) => [edge, editable ? 0.74 : 0.5]);
+  let spots = edges.filter(({ length }) => length > (offCentre ? 64 : 30)).map((edge) => [edge, offCentre ? 0.74 : 0.5]);
   if (edges.length > 12 || spots.length < 2) {
     const count = Math.min(total > 140 ? 4 : 1, Math.floor(total / 30));
     spots = Array.from({ length: count }, (_, i) => {
-      let left = ((i + 0.53) / count) * total;
+      let left = ((i + 0.3) / count) * total;
       const edge = edges.find(({ length }) => (left -= length) < 0);
       return [edge, 1 + left / edge.length];
     });

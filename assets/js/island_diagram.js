@@ -13,6 +13,8 @@ const ELECTRON = 10;
 // In electrons per period: weaker currents all get the smallest arrow scale.
 const FAINT_CURRENT = 1e-6;
 
+const FERMI_TIP = "The energy up to which the leads are filled. A level below it fills; one above it empties.";
+
 export function mountIslandDiagram() {
   let draw = null;
   on("motion", () => (draw = build(store.motion)));
@@ -38,6 +40,8 @@ function build(motion) {
   }
   add("path", { class: "fermi", d: `M0 ${FERMI}H${WIDTH}` });
   add("path", { class: "floor", d: `M0 ${BOTTOM}H${WIDTH}` });
+  label("Fermi", LEAD / 2 - 7, FERMI - 16, FERMI_TIP, "small faint");
+  label("level", LEAD / 2 - 7, FERMI - 5, FERMI_TIP, "small faint");
   const tallies = [["gave", LEAD / 2 - 7], ["got", WIDTH - LEAD / 2 + 7]].map(([verb, x]) => {
     const tip = `The electrons that this lead ${verb} since the cycle began. After one cycle it is Q.`;
     label(verb, x, FERMI + 19, tip, "small");

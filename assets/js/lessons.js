@@ -20,6 +20,7 @@ async function start(lesson) {
 
 export function mountLessons() {
   $("#lessons").addEventListener("click", list);
+  $("#lesson-done").addEventListener("click", () => scrollTo(0, 0));
   $("#lesson-leave").addEventListener("click", () => send({ action: "leave" }));
   $("#lesson-restart").addEventListener("click", () => start(name));
   $("#lesson-next").addEventListener("click", () => (following() ? start(following()) : send({ action: "leave" })));
@@ -60,6 +61,10 @@ function drawCard() {
   if (!lesson) return;
   setText($("#lesson-count"), `${position() + 1} / ${lessons.length}`);
   setText($("#lesson-title"), lesson.title);
+  setText($("#lesson-text"), lesson.text);
+  setText($("#lesson-task"), lesson.instruction);
+  setText($("#lesson-hint"), lesson.hint);
+  setText($("#lesson-success"), `Done. ${lesson.success}`);
   setText($("#lesson-next"), following() ? "Next lesson" : "Finish");
   $("#lesson-help").setAttribute("aria-expanded", false);
   $("#lesson-checks").replaceChildren();
@@ -67,23 +72,23 @@ function drawCard() {
 
 function drawVerdict() {
   const { page, exact } = store;
+  $("#lesson-done").hidden = true;
   if (!page?.lesson) return;
   const verdict = exact?.revision === page.revision ? exact.verdict : null;
   // Once done it stays done, so that the student can go on playing.
   passed ||= Boolean(verdict?.passed);
   if (passed) remember(`done-${name}`, "yes");
-  const { text, instruction, hint, success } = page.lesson;
+  const { hint, success } = page.lesson;
   const helping = $("#lesson-help").getAttribute("aria-expanded") === "true";
   $("#lesson").dataset.passed = passed;
-  $("#lesson-next").hidden = !passed;
+  $("#lesson-next").hidden = $("#lesson-done").hidden = !passed;
   $("#lesson-help").hidden = passed || !hint;
-  setText($("#lesson-text"), text);
-  setText($("#lesson-task"), passed ? `Done. ${success}` : helping ? `${instruction} ${hint}` : instruction);
+  $("#lesson-hint").style.visibility = helping && !passed ? "visible" : "hidden";
+  setText($("#lesson-spoken"), passed ? `Done. ${success}` : helping ? hint : "");
   if (!verdict) return;
-  const lines = [
-    ...verdict.checks.map(({ label, met, value }) => [`${label}: now ${value.replace(/^-/, "−")}`, met ? "check" : "pending"]),
-    ...(passed ? [] : verdict.reminders.map((reminder) => [`${reminder} Undo, or restart.`, "close"])),
-  ];
+  const goals = verdict.checks.map(({ label, met, value }) => [`${label}: now ${value.replace(/^-/, "−")}`, met ? "check" : "pending"]);
+  const reminders = verdict.reminders.map((reminder) => [`${reminder} Undo, or restart.`, "close"]);
+  const lines = passed ? goals.filter(([, mark]) => mark === "check") : reminders.length ? reminders : goals;
   $("#lesson-checks").replaceChildren(
     ...lines.map(([line, mark]) => {
       const words = html("span");

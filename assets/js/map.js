@@ -107,10 +107,7 @@ function drawDiagram() {
   if (!store.view || !store.frame) return;
   const { lines, labels } = store.table?.diagram ?? { lines: [], labels: [] };
   const d = lines.map((ends) => `M${ends.map((end) => toPixels(end).map((value) => value.toFixed(1))).join("L")}`).join("");
-  // The zoom buttons stand in the lower right corner.
-  const texts = labels
-    .map(([point, text]) => [...toPixels(point), text])
-    .filter(([x, y]) => x < store.frame[0] - 135 || y < store.frame[1] - 50);
+  const texts = labels.map(([point, text]) => [...toPixels(point), text]);
   const drawn = d + texts;
   if (drawn === $("#diagram").drawn) return;
   $("#diagram").drawn = drawn;
@@ -119,7 +116,7 @@ function drawDiagram() {
 
 function note() {
   if (store.draft && !hinted) remember("hinted", (hinted = true));
-  let text = hinted || store.page?.lesson || store.page?.canUndo ? "" : "Drag the loop. The more red it encloses, the more it pumps.";
+  let text = hinted || store.page?.lesson || store.page?.canUndo ? "" : "Drag the loop: it pumps the red it encloses.";
   if (store.drawing) text = "Draw a loop on the map. Esc cancels.";
   else if (store.table?.size === 2) text = "The charge states are finer than the pixels. Zoom in to see the map.";
   setText($("#map-note"), text);

@@ -53,7 +53,10 @@ export function mountPlayer() {
     update({ phase: target.valueAsNumber / 100 });
   });
   on("page", () => frame !== null && !watching() && play(false));
-  on("phase", () => ($("#phase").value = 100 * store.phase));
+  on("phase", () => {
+    $("#phase").value = 100 * store.phase;
+    if (store.phase === null) play(false);
+  });
 
   const marker = svg("circle", { id: "marker", r: 8 });
   $("#overlay").append(marker);

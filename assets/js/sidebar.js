@@ -6,11 +6,13 @@ import { measures } from "./sketch.js";
 import { on, store, update } from "./store.js";
 
 const ICON_CHOICES = new Set(["shape", "direction"]);
+const narrow = matchMedia("(max-width: 720px)");
 const rows = new Map();
 
 export function mountSidebar() {
   $("#sidebar").addEventListener("submit", (event) => event.preventDefault());
   $("#preset").addEventListener("change", ({ target }) => send({ action: "preset", name: target.value }, "preset"));
+  narrow.addEventListener("change", () => update({ page: store.page }));
   on("page", drawPresets);
   on("page", arrange);
   on("page drawing", fill);
@@ -30,7 +32,10 @@ function drawPresets() {
 /** Keep the rows that stay, so that focus and a running drag survive. */
 function arrange() {
   const identity = (control) => JSON.stringify([control.key, control.label, control.group, control.options, control.log]);
-  const wanted = new Map(store.page.controls.map((control) => [identity(control), control]));
+  const needed = (control) => store.page.lesson?.controls.includes(control.key) ?? false;
+  // In one column the sidebar is far from the map, so a lesson's sliders move up to it.
+  const placed = store.page.controls.map((control) => (needed(control) && narrow.matches ? { ...control, group: "lesson" } : control));
+  const wanted = new Map(placed.map((control) => [identity(control), control]));
   for (const [id, row] of rows) {
     if (wanted.has(id)) continue;
     row.element.remove();
@@ -47,6 +52,7 @@ function arrange() {
       rows.set(id, row);
     }
     rows.get(id).control = control;
+    rows.get(id).element.classList.toggle("wanted", needed(control));
     previous.set(control.group, rows.get(id).element);
   }
 }
@@ -56,6 +62,12 @@ function fill() {
     const state = JSON.stringify([row.control, store.drawing]);
     if (row.state !== (row.state = state) || store.page.reply.error) row.fill();
   }
+}
+
+/** A typed value is shown whole; one that comes from a drag or a square root is shortened. */
+function fieldText(value) {
+  const text = short(value, short(value, 12).replace(/e.*|^-?[0.]*|\./g, "").length <= 6 ? 6 : 4);
+  return text.length > 7 && Math.abs(value) < 0.01 ? Number(text).toExponential() : text;
 }
 
 class Row {
@@ -144,17 +156,15 @@ class SliderRow extends Row {
     const { min, max, valueAsNumber: position } = this.range;
     const value = this.control.log ? Number((10 ** position).toPrecision(3)) : snap(position, (max - min) / 150);
     this.typing = false;
-    this.text.value = value;
+    this.text.value = fieldText(value);
     this.send(value, (this.gesture ??= newGesture())).then(() => pending(this.control.key) || this.fill());
   }
 
   async type() {
     if (!this.typing) return;
     this.typing = false;
-    const { error } = await this.send(this.text.value);
+    await this.send(this.text.value);
     this.fill();
-    this.text.setAttribute("aria-invalid", Boolean(error));
-    if (error) setTimeout(() => this.text.removeAttribute("aria-invalid"), 2500);
   }
 
   fill() {
@@ -173,8 +183,7 @@ class SliderRow extends Row {
     // Each write repaints the row, and a drag calls this for every frame.
     if (this.shown === (this.shown = value)) return;
     range.setAttribute("aria-valuetext", `${short(value, 4)} ${spoken(control.unit)}`);
-    // A typed value is shown whole; one that comes from a drag or a square root is shortened.
-    if (!this.typing) text.value = short(value, String(value).length <= 9 ? 9 : 4);
+    if (!this.typing) text.value = fieldText(value);
     if (pending(control.key)) return;
     const position = (v) => (control.log ? Math.log10(v || control.low) : v);
     range.min = Math.min(position(control.low), position(value));

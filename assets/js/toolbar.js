@@ -38,10 +38,17 @@ export function mountToolbar() {
     });
   }
   mountTheme();
-  $("#message button").addEventListener("click", () => update({ message: "" }));
+  $("#message-close").addEventListener("click", () => update({ message: "" }));
+  $("#message-undo").addEventListener("click", () => send({ action: "undo" }));
+  let fading = null;
   on("message", () => {
+    const replaced = Boolean(store.message) && store.message === store.page?.reply.replaced;
     $("#message").hidden = !store.message;
+    $("#message").classList.toggle("plain", replaced);
+    $("#message-undo").hidden = !replaced;
     setText($("#message p"), store.message);
+    clearTimeout(fading);
+    if (replaced) fading = setTimeout(() => update({ message: "" }), 7000);
   });
 }
 

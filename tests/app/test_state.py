@@ -80,7 +80,7 @@ def test_the_charging_slider_brings_the_second_triple_point_into_view():
 def test_a_slider_stops_at_zero_coupling_and_typing_past_it_is_refused():
     state = state_of("left-barrier")
     before = state.scenario
-    with pytest.raises(ScenarioError, match=r"Size cannot be 50.*alpha_0 at 0 or more"):
+    with pytest.raises(ScenarioError, match=r"Size cannot be 50.*α_L at 0 or more"):
         state.set_control("size", "50")
     assert state.scenario is before
     state.set_control("size", 50)

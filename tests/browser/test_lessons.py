@@ -12,14 +12,14 @@ def slide(visitor, key, share):
 
 
 SOLUTIONS = {
-    "area": lambda v: v.drag(v.handle("corner", 2), v.pixel(6, 6)),
-    "direction": lambda v: v.drag(v.pixel(0, 0), v.pixel(-8, 0)),
+    "area": lambda v: v.drag(v.handle("corner", 2), v.pixel(6, 7)),
+    "direction": lambda v: v.drag(v.pixel(4, 0), v.pixel(-4, 0)),
     "one-electron": lambda v: v.drag(v.handle("corner", 2), v.pixel(8.8, 8.8)),
     "peristaltic": lambda v: v.drag(v.handle("corner", 1), v.pixel(5, 0)),
     "renormalization": lambda v: slide(v, "delta_1", 0.43),
     "asymmetry": lambda v: slide(v, "alpha_1", 0.2),
     "honeycomb": lambda v: v.drag(v.pixel(5, 5), v.pixel(-5, -5)),
-    "heat": lambda v: v.type("charging", 4).drag(v.handle("corner", 2), v.pixel(2, 2)),
+    "heat": lambda v: v.type("charging", 5).drag(v.handle("corner", 2), v.pixel(2.5, 2.5)),
 }
 
 
@@ -73,3 +73,10 @@ def test_a_lecturers_lesson_is_served_as_text(visit, tmp_path):
         assert visitor.page.inner_text("#lesson-title") == title
         assert passed(visitor.type("size", 6))
         visitor.page.close()
+
+
+def test_on_a_phone_a_lessons_slider_stands_under_the_map(visit):
+    phone = visit("#lesson=asymmetry", **PHONE).type("alpha_1", 2e-4)
+    surface, slider = phone.surface.bounding_box(), phone.slider("alpha_1").bounding_box()
+    assert 0 < slider["y"] - surface["y"] < 550
+    assert phone.page.locator("#lesson-done").is_visible()

@@ -44,7 +44,11 @@ def test_the_map_is_painted_and_follows_a_slider_before_its_release(visitor):
     assert visitor.press("Undo").scenario.device.charging[0][0] == 30
 
 
-@pytest.mark.parametrize("options", [{}, PHONE | {"color_scheme": "dark"}], ids=["laptop", "phone"])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"viewport": {"width": 1024, "height": 768}}, PHONE | {"color_scheme": "dark"}],
+    ids=["laptop", "projector", "phone"],
+)
 def test_every_preset_works_and_fits_the_screen(visit, options):
     visitor = visit(**options)
     for name in presets():
@@ -53,7 +57,9 @@ def test_every_preset_works_and_fits_the_screen(visit, options):
             """() => [...document.querySelectorAll("html, header, main > *")]
                 .map((e) => [e.scrollWidth - e.clientWidth, e.scrollHeight - e.clientHeight])"""
         )
-        assert all(wide <= 0 and (tall <= 0 or options) for wide, tall in overflow), name
+        assert all(
+            wide <= 0 and (tall <= 0 or "is_mobile" in options) for wide, tall in overflow
+        ), name
         assert "_" not in visitor.page.inner_text("#page")
 
 

@@ -75,6 +75,12 @@ def test_figures_follow_the_sliders_and_return_to_the_paper(visitor):
     page.wait_for_function("store.drawn.chart.plots[0].yLabel.startsWith('|1 − Q|')")
 
 
+def test_a_figure_that_replaces_the_visitors_work_offers_it_back(visitor):
+    own = visitor.type("size", 5).scenario
+    assert "paper's settings" in visitor.tab("Fig. 3").message
+    assert visitor.press("Back to mine").scenario == own
+
+
 def test_fig_7s_cuts_are_turned_on_the_map(visitor):
     visitor.tab("Fig. 7").chart()
     box = visitor.page.locator("#cut-knob").bounding_box()
