@@ -16,6 +16,7 @@ class Pieces(ABC):
     """`index` and `t` broadcast against each other; a leading axis of 2 holds x and y."""
 
     base: Floats  # (2, pieces)
+    has_corners: bool
     phase: Floats  # (pieces + 1,): the fraction of the period at which each piece starts
 
     def __len__(self) -> int:
@@ -42,6 +43,8 @@ class Pieces(ABC):
 
 
 class Edges(Pieces):
+    has_corners = True
+
     def __init__(self, vertices: Floats, durations: Floats) -> None:
         self.base = vertices
         self._step = np.roll(vertices, -1, axis=1) - vertices
@@ -65,6 +68,8 @@ class Edges(Pieces):
 
 class Arcs(Pieces):
     """The ellipse center + first·cos θ + second·sin θ, cut at its extremes in x and y."""
+
+    has_corners = False
 
     def __init__(self, center: Floats, first: Floats, second: Floats) -> None:
         self._first, self._second = first, second

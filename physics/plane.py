@@ -11,7 +11,7 @@ Weights = tuple[tuple[str, float], ...]
 
 @dataclass(frozen=True, init=False)
 class Plane:
-    """Two axes, each a parameter ("delta_1"…, "alpha_0"…) or weights of several.
+    """Two axes, each a parameter ("delta_1"…, "alpha_0"…, "V_g1"…) or weights of several.
 
     A parameter that an axis names takes the value origin + x·w_x + y·w_y, whatever the device
     says. The other parameters keep the device's values.
@@ -42,7 +42,8 @@ class Plane:
                 "parameters in the same ratio. Choose another parameter for one of them."
             )
         for name, _ in self.origin:
-            if name not in self.parameters:
+            # A gate that no axis names has no other place for its voltage.
+            if name not in self.parameters and not name.startswith("V_g"):
                 raise ScenarioError(
                     f"plane.origin may only hold parameters that an axis names, but holds "
                     f"{checks.quote(name)}. Set a fixed parameter in the device."

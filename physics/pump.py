@@ -9,6 +9,7 @@ import numpy as np
 from physics import checks
 from physics.arrays import Bools, Floats
 from physics.checks import ScenarioError
+from physics.circuit import Circuit
 from physics.cycle import Cycle, span
 from physics.device import MAX_ENERGY, Device
 from physics.lattice import lattice_of
@@ -41,6 +42,14 @@ class Linear:
         )
         self.varies = bool(self.slope.any())
 
+    def add(self, matrix: Floats, source: "Linear") -> None:
+        """Add `matrix` times other linear parameters."""
+        self.origin, self.slope = (
+            self.origin + matrix @ source.origin,
+            self.slope + matrix @ source.slope,
+        )
+        self.varies = bool(self.slope.any())
+
     def at(self, points: Floats) -> Floats:
         """Values (parameters, P) at `points` (2, P)."""
         values: Floats = self.slope @ points
@@ -56,18 +65,30 @@ class Linear:
 class Pump:
     """Everything the engine needs to know about a device and a plane."""
 
-    def __init__(self, device: Device, plane: Plane) -> None:
-        self.device = device
-        self.gaps = Linear(gap_names(device.islands), device.delta, plane)
-        self.couplings = Linear(coupling_names(device.islands), device.alpha, plane)
-        known = self.gaps.names + self.couplings.names
-        for field, weights in (("plane.x", plane.x), ("plane.y", plane.y)):
-            for name, _ in weights:
+    def __init__(self, device: Device | Circuit, plane: Plane) -> None:
+        known = gap_names(device.islands) + coupling_names(device.islands)
+        known = device.gate_names if isinstance(device, Circuit) else known
+        for field in ("x", "y", "origin"):
+            for name, _ in getattr(plane, field):
                 if name not in known:
                     raise ScenarioError(
-                        f"{field} must name parameters of this device, but names "
+                        f"plane.{field} must name parameters of this device, but names "
                         f"{checks.quote(name)}. {checks.suggestion(name, known)}"
                     )
+        circuit, device = (
+            (device, device.reduced) if isinstance(device, Circuit) else (None, device)
+        )
+        self.device: Device = device
+        self.gaps = Linear(gap_names(device.islands), device.delta, plane)
+        self.couplings = Linear(coupling_names(device.islands), device.alpha, plane)
+        if circuit:
+            resting = [dict(plane.origin).get(name, 0.0) for name in known]
+            self.gaps.add(circuit.gaps_per_gate_volt, Linear(known, resting, plane))
+            if not self.gaps.slope.any(axis=0).all():
+                raise ScenarioError(
+                    "circuit.gate_capacitance must couple the gates of both axes to an island, "
+                    "but one axis moves nothing."
+                )
         self.lattice = lattice_of(device)
         # How fast, in k_BT per unit of x and of y, two neighbouring states move apart.
         self.energy_rate: Floats = np.abs(self.lattice.moves @ self.gaps.slope).max(axis=0)
@@ -119,5 +140,5 @@ class Pump:
 
 
 @lru_cache(maxsize=128)
-def pump_of(device: Device, plane: Plane) -> Pump:
+def pump_of(device: Device | Circuit, plane: Plane) -> Pump:
     return Pump(device, plane)

@@ -3,14 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
+import numpy as np
+
 from physics import checks
 from physics.checks import ScenarioError
+from physics.circuit import Circuit
 from physics.cycle import Cycle, Ellipse, Polygon, span
 from physics.device import Device
+from physics.drive import Drive, reduce_drive
 from physics.plane import Plane
 from physics.pump import Pump, pump_of
 
 SHAPES = ("ellipse", "rectangle", "triangle", "polygon", "freehand")
+_MAX_SWING = 50
 
 
 @dataclass(frozen=True)
@@ -32,23 +37,6 @@ class View:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Drive:
-    """The angular frequency ħΩ/k_BT, and the bias μ_L − μ_R in k_BT."""
-
-    omega: float
-    bias: float = 0.0
-
-    def __post_init__(self) -> None:
-        checks.store(
-            self,
-            omega=checks.number("drive.omega", self.omega),
-            bias=checks.number("drive.bias", self.bias),
-        )
-        if self.omega <= 0:
-            raise ScenarioError(f"drive.omega must be positive, but is {self.omega:g}.")
-
-
-@dataclass(frozen=True, kw_only=True)
 class Editor:
     """Which handles the page gives the cycle, and their tilt in degrees. No result uses it."""
 
@@ -65,9 +53,9 @@ class Editor:
 
 @dataclass(frozen=True)
 class Scenario:
-    """A device, a plane of two of its parameters and a cycle in it. Immutable and hashable."""
+    """A device or circuit, a plane of its parameters and a cycle. Immutable and hashable."""
 
-    device: Device
+    device: Device | Circuit
     plane: Plane
     cycle: Cycle
     _: KW_ONLY
@@ -76,7 +64,7 @@ class Scenario:
     editor: Editor | None = None
 
     def __post_init__(self) -> None:
-        parts = {"device": Device, "plane": Plane, "cycle": Ellipse | Polygon}
+        parts = {"device": Device | Circuit, "plane": Plane, "cycle": Ellipse | Polygon}
         for name, kind in parts.items():
             if not isinstance(getattr(self, name), kind):
                 raise ScenarioError(
@@ -84,10 +72,23 @@ class Scenario:
                     f"{checks.quote(getattr(self, name))}. Use from_json for plain data."
                 )
         pump = pump_for(self)
+        if isinstance(self.device, Circuit):
+            _check_volts(pump, self.cycle)
         pump.check_cycle(self.cycle)
+        if self.drive:
+            reduce_drive(self.device, self.drive)
         if self.view:
             corners = [(x, y) for x in self.view.x for y in self.view.y]
             pump.check_range(Polygon(corners), "view")
+
+
+def _check_volts(pump: Pump, cycle: Cycle) -> None:
+    electrons = np.diff(pump.gaps.extremes(cycle))[:, 0] / np.diag(pump.device.stiffness)
+    if electrons.max() > _MAX_SWING:
+        raise ScenarioError(
+            f"The cycle must move at most {_MAX_SWING} electrons on and off an island, but moves "
+            f"{electrons.max():.0f}. That looks like a slip of units: gates are in V, not mV."
+        )
 
 
 def pump_for(scenario: Scenario) -> Pump:

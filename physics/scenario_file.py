@@ -10,10 +10,12 @@ from typing import Any, TypeVar
 
 from physics import checks
 from physics.checks import ScenarioError
+from physics.circuit import Circuit
 from physics.cycle import Cycle, Ellipse, Polygon
 from physics.device import Device
+from physics.drive import Drive
 from physics.plane import Plane, Weights
-from physics.scenario import Drive, Editor, Scenario, View
+from physics.scenario import Editor, Scenario, View
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 16_000_000
@@ -25,12 +27,22 @@ Part = TypeVar("Part")
 
 def load(path: str | os.PathLike[str]) -> Scenario:
     """Read a scenario file."""
+    return from_json(read_bytes(path))
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
     try:
         with Path(path).open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise ScenarioError(f"Cannot read {path}: {error.strerror}.") from error
-    return from_json(content)
+    _check_length(content)
+    return content
+
+
+def _check_length(content: str | bytes) -> None:
+    if len(content) > MAX_FILE_BYTES:
+        raise ScenarioError(f"The file must be at most {MAX_FILE_BYTES // 10**6} MB, but is more.")
 
 
 def from_json(source: str | bytes | Mapping[str, Any]) -> Scenario:
@@ -44,21 +56,24 @@ def from_json(source: str | bytes | Mapping[str, Any]) -> Scenario:
                 f"version must be {FORMAT_VERSION}, but is {version:g}. "
                 "If a newer islandpump wrote this scenario, upgrade to open it."
             )
-        if "circuit" in parsed:
-            raise ScenarioError(
-                "circuit: this release does not compute in lab units. "
-                'Describe the pump with "device", in units of k_BT.'
-            )
+        if "circuit" in parsed and "device" in parsed:
+            raise ScenarioError("The scenario must have 'device' or 'circuit', but has both.")
+    kind = "circuit" if isinstance(parsed, Mapping) and "circuit" in parsed else "device"
     data = checks.keys(
-        "The scenario", parsed, ("version", "device", "plane", "cycle"), _OPTIONAL_PARTS
+        "The scenario",
+        parsed,
+        ("version", kind, "plane", "cycle"),
+        [*_OPTIONAL_PARTS, *({"circuit"} - {kind})],
     )
     plane: dict[str, Any] = checks.keys("plane", data["plane"], ("x", "y"), ("origin",))
     optional: dict[str, Any] = {
-        name: _build(name, kind, data[name])
-        for name, kind in _OPTIONAL_PARTS.items()
+        name: _build(name, part, data[name])
+        for name, part in _OPTIONAL_PARTS.items()
         if data.get(name) is not None
     }
-    device = _build("device", Device, data["device"])
+    device = (
+        _build(kind, Circuit, data[kind]) if kind == "circuit" else _build(kind, Device, data[kind])
+    )
     return Scenario(device, Plane(**plane), _cycle(data["cycle"]), **optional)
 
 
@@ -72,7 +87,7 @@ def to_data(scenario: Scenario) -> dict[str, Any]:
     plane, cycle = scenario.plane, scenario.cycle
     data: dict[str, Any] = {
         "version": FORMAT_VERSION,
-        "device": _fields(scenario.device) | {"states": scenario.device.states},
+        **_device(scenario.device),
         "plane": {"x": _axis(plane.x), "y": _axis(plane.y)},
         "cycle": {"shape": "ellipse" if isinstance(cycle, Ellipse) else "polygon"} | _fields(cycle),
     }
@@ -86,8 +101,7 @@ def to_data(scenario: Scenario) -> dict[str, Any]:
 
 def parse_json(source: str | bytes) -> object:
     """Parse JSON as people save it, with errors that say where it breaks."""
-    if len(source) > MAX_FILE_BYTES:
-        raise ScenarioError(f"The file must be at most {MAX_FILE_BYTES // 10**6} MB, but is more.")
+    _check_length(source)
     try:
         text = source if isinstance(source, str) else source.decode(json.detect_encoding(source))
     except UnicodeError as error:
@@ -141,6 +155,12 @@ def _cycle(value: object) -> Cycle:
 def _fields(part: Any) -> dict[str, Any]:
     values = ((f, getattr(part, f.name)) for f in dataclasses.fields(part))
     return {f.name: value for f, value in values if value != f.default}
+
+
+def _device(device: Device | Circuit) -> dict[str, Any]:
+    if isinstance(device, Circuit):
+        return {"circuit": _fields(device)}
+    return {"device": _fields(device) | {"states": device.states}}
 
 
 def _axis(weights: Weights) -> str | dict[str, float]:

@@ -68,6 +68,38 @@ def degeneracy_lines(regions: Sequence[Region]) -> list[tuple[Point, Point]]:
     ]
 
 
+def triple_points(regions: Sequence[Region]) -> list[Point]:
+    """The corners where degeneracy lines meet, each once."""
+    corners = [
+        corner
+        for region in regions
+        for i, corner in enumerate(region.corners)
+        if region.inner[i] and region.inner[i - 1]
+    ]
+    if not corners:
+        return []
+    grain = 1e-7 * np.ptp([corner for region in regions for corner in region.corners], axis=0)
+    found: list[Point] = []
+    for corner in corners:
+        if not found or not (np.abs(np.subtract(found, corner)) <= grain).all(axis=1).any():
+            found.append(corner)
+    return found
+
+
+def nearest_triple_point(pump: Pump, point: Point) -> Point | None:
+    """The nearest in energy, if one lies within a cell of the honeycomb."""
+    if not pump.energy_rate.all():
+        return None
+    reach = 1.5 * max(pump.lattice.stiffness.max(), 1) / pump.energy_rate
+    view = View(*np.column_stack([point - reach, point + reach]).tolist())
+    found = triple_points(stability_regions(pump, view))
+    return min(
+        found,
+        key=lambda p: float(np.linalg.norm(pump.gaps.slope @ np.subtract(p, point))),
+        default=None,
+    )
+
+
 def _clip(
     outline: list[tuple[Point, int]], line: list[float], number: int
 ) -> list[tuple[Point, int]]:

@@ -57,7 +57,7 @@ class StateGraph:
 _small_graph = lru_cache(maxsize=256)(StateGraph)
 
 
-def _graph(codes: Iterable[int], islands: int) -> StateGraph:
+def graph_of(codes: Iterable[int], islands: int) -> StateGraph:
     ordered = tuple(sorted(codes))
     return (_small_graph if len(ordered) <= 200 else StateGraph)(ordered, islands)
 
@@ -74,7 +74,7 @@ def select(lattice: Lattice, delta: Floats, alpha: Floats, window: float) -> Sel
     """The states that give occupations and paths to a relative e^(−window)."""
     islands = len(delta)
     if isinstance(lattice, LowestStates):
-        graph = _graph(encode(lattice.states).tolist(), islands)
+        graph = graph_of(encode(lattice.states).tolist(), islands)
         energy = graph.offsets.astype(float) @ delta
         energy -= energy.min(axis=0)
         return Selection(graph, np.zeros((islands, 1)), energy, np.inf)
@@ -84,7 +84,7 @@ def select(lattice: Lattice, delta: Floats, alpha: Floats, window: float) -> Sel
     toll = junction_toll(alpha)
     depth: Floats | float = float(toll.max())
     if lattice.trap_free and depth < 12:
-        graph = _graph(_flood(lattice, field, {0}, lattice.moves, window + depth), islands)
+        graph = graph_of(_flood(lattice, field, {0}, lattice.moves, window + depth), islands)
     else:
         graph, depth = _with_paths(lattice, field, toll, window)
     return Selection(graph, ground, lattice.energies(graph.offsets, field), depth)
@@ -151,7 +151,7 @@ def _with_paths(
     moves = np.concatenate([hops(islands), -hops(islands)])
     codes = _flood(lattice, field, {0}, lattice.moves, window)
     while True:
-        graph = _graph(codes, islands)
+        graph = graph_of(codes, islands)
         energy = lattice.energies(graph.offsets, field)
         height = passes(graph, energy, toll)
         depth = np.where(energy < window, height - energy, 0).max(axis=0)
@@ -167,5 +167,5 @@ def _with_paths(
         wider = _flood(lattice, field, codes, moves, depth + window)
         if len(wider) == len(codes):
             needed = (height <= depth + window).any(axis=1)
-            return _graph(graph.codes[needed].tolist(), islands), depth
+            return graph_of(graph.codes[needed].tolist(), islands), depth
         codes = wider

@@ -39,7 +39,7 @@ def validity_notices(scenario: Scenario) -> list[str]:
 
 
 def _coupling(scenario: Scenario, pump: Pump) -> str | None:
-    device = scenario.device
+    device = pump.device
     strongest = pump.couplings.extremes(scenario.cycle)[:, 1]
     if strongest.max() > STRONG_COUPLING:
         return (
@@ -59,7 +59,7 @@ def _coupling(scenario: Scenario, pump: Pump) -> str | None:
 
 
 def _cutoff(scenario: Scenario, pump: Pump) -> str | None:
-    device = scenario.device
+    device = pump.device
     if not device.order:
         return None
     cutoff = device.stiffness[0, 0] / 2

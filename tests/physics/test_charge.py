@@ -26,8 +26,6 @@ from tests.scenarios import (
     square,
 )
 
-DEVICE_CASES = [case for case in REFERENCE if "device" in case["scenario"]]
-
 
 def charge(device, cycle, plane=GAPS):
     """The charge, after checking that both routes ran and agree."""
@@ -37,7 +35,7 @@ def charge(device, cycle, plane=GAPS):
     return result.charge
 
 
-@pytest.mark.parametrize("case", DEVICE_CASES, ids=lambda case: case["name"])
+@pytest.mark.parametrize("case", REFERENCE, ids=lambda case: case["name"])
 def test_both_routes_meet_the_reference(case):
     result = pumped_charge(from_json(case["scenario"]))
     assert result.cross_checked

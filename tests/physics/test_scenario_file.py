@@ -33,7 +33,7 @@ def changed(path, value):
 
 
 def test_saving_and_loading_gives_an_equal_scenario():
-    scenarios = [from_json(case["scenario"]) for case in REFERENCE if "device" in case["scenario"]]
+    scenarios = [from_json(case["scenario"]) for case in REFERENCE]
     for scenario in [*scenarios, from_json(VALID), random_scenario(1, 4, "all")]:
         again = from_json(to_json(scenario))
         assert again == scenario
