@@ -16,6 +16,8 @@ lint: $(VENV)/installed-dev
 	$(BIN)/mypy
 
 bench: browser
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[bench]'
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.driven
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.engine
 	$(BIN)/python -m tests.benchmarks.page
 

@@ -3,8 +3,10 @@
 import re
 from dataclasses import dataclass
 
-from physics import Scenario
+from physics import Circuit, Scenario
 from physics.plane import Weights
+from physics.pump import coupling_names
+from physics.waveform import signal_names
 
 ENERGY_UNIT = "k_BT"
 # Sizes and tilts need one scale for both axes: this much α counts as one k_BT.
@@ -24,6 +26,7 @@ class Axis:
     parameter: str | None  # the parameter that this axis is, if it is exactly one
     definition: str  # what a mixed axis moves
     help: str
+    scale: float = 1.0  # from the scenario's unit to the one shown
 
     @property
     def label(self) -> str:
@@ -39,11 +42,17 @@ def symbol(parameter: str, islands: int) -> str:
 def in_page_words(message: str, islands: int) -> str:
     """A message about the scenario's fields, with the names that the page gives them."""
     message = re.sub(r"\b(alpha|delta)_\d\b", lambda name: symbol(name[0], islands), message)
-    return message.replace("device.charging", "The charging matrix")
+    return (
+        message.replace("device.charging", "The charging matrix")
+        .replace("circuit.", "The ")
+        .replace("drive.", "The ")
+    )
 
 
 def explain(name: str, islands: int) -> str:
     kind, index = name.split("_")
+    if kind == "V":
+        return f"The voltage on gate {index[1:]}. Raising it draws electrons onto its island."
     side = {"L": "left", "M": "middle", "R": "right"}.get(symbol(name, islands)[-1])
     if kind == "alpha":
         junction = f"the {side} junction" if side else f"junction {index}, counted from the left"
@@ -56,25 +65,32 @@ def axes_of(scenario: Scenario) -> tuple[Axis, Axis]:
     return _axis(scenario, "x", scenario.plane.x), _axis(scenario, "y", scenario.plane.y)
 
 
+def junction_names(islands: int) -> list[str]:
+    return [symbol(name, islands).removeprefix("α_") for name in coupling_names(islands)]
+
+
 def density_unit(scenario: Scenario) -> str:
+    if isinstance(scenario.device, Circuit):
+        return "e / mV²"
     energies = sum(bool(axis.unit) for axis in axes_of(scenario))
     return ("e", f"e / {ENERGY_UNIT}", f"e / ({ENERGY_UNIT})²")[energies]
 
 
 def size_unit(scenario: Scenario) -> str:
-    return ENERGY_UNIT if any(axis.unit for axis in axes_of(scenario)) else "10⁻³"
+    return next((axis.unit for axis in axes_of(scenario) if axis.unit), "10⁻³")
 
 
 def _axis(scenario: Scenario, letter: str, weights: Weights) -> Axis:
-    plane, islands = scenario.plane, scenario.device.islands
+    islands = scenario.device.islands
     weights = tuple((name, weight) for name, weight in weights if weight)
     gaps = [abs(weight) for name, weight in weights if name.startswith("delta")]
     unit = ENERGY_UNIT if gaps else ""
     step = 1.0 if gaps else ALPHA_STEP / max(abs(weight) for _, weight in weights)
-    name = weights[0][0]
-    alone = len(weights) == 1 and sorted(plane.slope(name)) == [0, 1]
-    if alone and not dict(plane.origin).get(name):
-        return Axis(symbol(name, islands), unit, step, name, "", explain(name, islands))
+    scale, name = 1.0, signal_names(scenario)["xy".index(letter)]
+    if isinstance(scenario.device, Circuit):
+        unit, step, scale = "mV", 1e-3, 1e3
+    if name != letter:
+        return Axis(symbol(name, islands), unit, step, name, "", explain(name, islands), scale)
     terms = " ".join(
         f"{'−' if weight < 0 else '+'} {'' if abs(weight) == 1 else f'{abs(weight):.3g} '}"
         + symbol(name, islands)
@@ -82,4 +98,4 @@ def _axis(scenario: Scenario, letter: str, weights: Weights) -> Axis:
     )
     terms = terms.removeprefix("+ ")
     meaning = f"A step in {letter} moves several parameters at once, in the ratio {terms}."
-    return Axis(letter, unit, step, None, f"{letter}, along {terms}", meaning)
+    return Axis(letter, unit, step, None, f"{letter}, along {terms}", meaning, scale)

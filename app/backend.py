@@ -12,14 +12,11 @@ from typing import Any, TypeVar
 import numpy as np
 from cachetools import LRUCache
 
+from app.long_jobs import LongJobs, StoppedError, TooSlowError
 from physics import ScenarioError
 from physics.interrupt import watched
 
 Result = TypeVar("Result")
-
-
-class StoppedError(Exception):
-    """The caller no longer wants the result."""
 
 
 class Backend:
@@ -30,6 +27,7 @@ class Backend:
         self._cache: LRUCache[Hashable, tuple[Any, Hashable]] = LRUCache(cache_bytes, _bytes)
         self._lock = threading.Lock()
         self._workers = ThreadPoolExecutor(workers, thread_name_prefix="physics")
+        self._long_jobs = LongJobs(workers, 2 * time_limit)
         self._time_limit = time_limit
         self._closed = False
 
@@ -54,8 +52,32 @@ class Backend:
         loop = asyncio.get_running_loop()
         return await loop.run_in_executor(self._workers, self._compute, job, arguments, stop)
 
+    async def run_once(self, job: Callable[..., Result], *arguments: Hashable) -> Result:
+        """Like `run`, for a file on its way in or out, which is not worth caching."""
+        loop = asyncio.get_running_loop()
+        return await loop.run_in_executor(
+            self._workers, self._watch, job, arguments, lambda seconds: False
+        )
+
+    async def run_long(
+        self,
+        job: Callable[..., Result],
+        *arguments: Hashable,
+        stop: Callable[[], bool],
+        progress: Callable[[float | None], None],
+    ) -> Result:
+        """Like `run`, in another process, for a job that takes a `progress` function."""
+        if (result := self.cached(job, *arguments)) is not None:
+            return result
+        try:
+            result = await self._long_jobs.run(job, arguments, stop, progress)
+        except TooSlowError:
+            raise _too_slow(2 * self._time_limit) from None
+        return self._keep(job, arguments, result)
+
     def close(self) -> None:
         self._closed = True
+        self._long_jobs.close()
         self._workers.shutdown(cancel_futures=True)
 
     def _compute(
@@ -67,6 +89,14 @@ class Backend:
         # Another visitor may have asked for the same while this job waited.
         if (known := self.cached(job, *arguments)) is not None:
             return known
+        return self._keep(job, arguments, self._watch(job, arguments, stop))
+
+    def _watch(
+        self,
+        job: Callable[..., Result],
+        arguments: tuple[Hashable, ...],
+        stop: Callable[[float], bool],
+    ) -> Result:
         start = time.perf_counter()
 
         def check() -> None:
@@ -74,18 +104,26 @@ class Backend:
             if self._closed or stop(seconds):
                 raise StoppedError
             if seconds > self._time_limit:
-                raise ScenarioError(
-                    f"This takes longer than the page allows ({self._time_limit:g} s). Make the "
-                    "cycle smaller or raise E_C, or save the scenario and use the command line."
-                )
+                raise _too_slow(self._time_limit)
 
         with watched(check):
-            result = job(*arguments)
+            return job(*arguments)
+
+    def _keep(
+        self, job: Callable[..., Result], arguments: tuple[Hashable, ...], result: Result
+    ) -> Result:
         entry = (result, arguments)
         if _bytes(entry) <= self._cache.maxsize:
             with self._lock:
                 self._cache[job, arguments] = entry
         return result
+
+
+def _too_slow(seconds: float) -> ScenarioError:
+    return ScenarioError(
+        f"This takes longer than the page allows ({seconds:g} s). Make the cycle smaller or the "
+        "device colder, or save the scenario and use the command line."
+    )
 
 
 def _bytes(value: object) -> int:

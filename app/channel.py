@@ -17,5 +17,7 @@ class Channel(DataModel):
     page = String("")
     charge = String("")
     panel = String("")
+    progress = String("")
+    optimiser = String("")
     # The density beyond the view, which no plot draws.
     surroundings = Instance(ColumnDataSource)

@@ -1,7 +1,7 @@
 """Keeps the exact charge current, and with it the verdict on a lesson's task."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from app import jobs
@@ -11,8 +11,8 @@ from app.lane import Lane
 from app.lessons import Lesson
 from app.map_feed import MapFeed
 from app.views.lesson import verdict
-from app.views.readout import readout
-from physics import Scenario
+from app.views.readout import driven_readout, readout
+from physics import Scenario, ScenarioError, driven_charge
 from physics.engine import EXACT_WINDOW
 from physics.scenario import pump_for
 
@@ -49,6 +49,19 @@ class ChargeFeed:
         if request.lesson:
             content["verdict"] = verdict(request.lesson, scenario, result.charge)
         self._send(request, content)
+        if not scenario.drive:
+            return
+        try:
+            driven = await self._backend.run(
+                driven_charge, replace(scenario, view=None), stop=lane.abandon
+            )
+            more = {
+                "driven": driven_readout(scenario, driven),
+                "notices": [*content["notices"], *driven.notices],
+            }
+        except ScenarioError as error:
+            more = {"driven": {}, "notices": [*content["notices"], str(error)]}
+        self._send(request, content | more)
 
     def _fail(self, request: ChargeRequest, message: str) -> None:
         self._send(request, {"notices": [message]})

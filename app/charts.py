@@ -1,23 +1,13 @@
 """A chart as plain data: the one source of a plot on the page, its picture and its CSV."""
 
-import csv
-import io
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
-from app import links
-from app.resources import version
-from physics import Scenario
 from physics.arrays import Floats
 
 Limits = tuple[float, float]
-
-_ASCII = str.maketrans(
-    {"Δ": "Delta", "α": "alpha", "η": "eta", "−": "-", "²": "^2", "°": " deg", "√": "sqrt "}
-    | {"⟨": "<", "⟩": ">", "₁": "1", "₂": "2", "₃": "3", "⁻": "^-", "³": "3", "×": "x"}
-)
 
 
 @dataclass(frozen=True)
@@ -36,6 +26,7 @@ class Plot:
     log: bool = False
     image: Floats | None = None  # [y, x], filling the limits
     image_label: str = ""
+    diverging: bool = True  # whether the image's colours are centred on zero
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +37,7 @@ class Chart:
     caption: str
     x_label: str
     x_limits: Limits
+    log_x: bool = False
     plots: tuple[Plot, ...]
     columns: dict[str, Floats] = field(default_factory=dict)  # the CSV's, by heading
 
@@ -57,14 +49,3 @@ def limits(*values: Floats | float) -> Limits:
     # Rounding noise must not be blown up into a curve.
     margin = 0.07 * (high - low) if high - low > 1e-10 else 1.0
     return low - margin, high + margin
-
-
-def to_csv(chart: Chart, scenario: Scenario) -> str:
-    """ASCII, so that every spreadsheet reads it. The first line traces it to its scenario."""
-    text = io.StringIO()
-    text.write(f"# islandpump {version()} | scenario link #s={links.encode(scenario)}\n")
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(" ".join(name.translate(_ASCII).split()) for name in chart.columns)
-    for row in zip(*chart.columns.values(), strict=True):
-        writer.writerow("" if np.isnan(value) else f"{value + 0.0:.12g}" for value in row)
-    return text.getvalue()

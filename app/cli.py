@@ -1,21 +1,18 @@
-"""The islandpump command. Results go to stdout, warnings to stderr; bad input exits with 2."""
+"""The islandpump command's arguments. Bad input exits with status 2."""
 
 import argparse
-import errno
-import json
+import re
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-import numpy as np
-
-from app.digits import right_digits
+from app import commands
+from app.commands import DEFAULT_PORT
 from app.resources import version
-from physics import ScenarioError, density, load, pumped_charge, to_json
-from physics.scenario import view_of
-from physics.validity import validity_notices
+from physics import ScenarioError
+from physics.cycle import MAX_VERTICES
+from physics.sweeps import SETTINGS
 
-DEFAULT_PORT = 5006
 MAX_MAP_SIZE = 4096
 
 
@@ -56,18 +53,18 @@ def _parser() -> argparse.ArgumentParser:
         "Without a command, serves the dashboard and opens the browser.",
     )
     parser.add_argument("--version", action="version", version=f"islandpump {version()}")
-    commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+    choices = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
 
     def command(
         name: str, run: Callable[[argparse.Namespace], None], summary: str, *, file: bool = True
     ) -> argparse.ArgumentParser:
-        sub = commands.add_parser(name, help=summary, description=summary)
+        sub = choices.add_parser(name, help=summary, description=summary)
         sub.set_defaults(run=run)
         if file:
             sub.add_argument("file", type=Path, metavar="FILE", help="a scenario file (JSON)")
         return sub
 
-    serve = command("serve", _serve, "serve the dashboard", file=False)
+    serve = command("serve", commands.serve, "serve the dashboard", file=False)
     serve.add_argument(
         "--port",
         type=_whole_number(0, 65535),
@@ -96,10 +93,15 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="a folder of further lessons (.toml files)",
     )
-    charge = command("charge", _charge, "compute the charge that a scenario's cycle pumps")
+    charge = command("charge", commands.charge, "compute the charge that a scenario's cycle pumps")
     charge.add_argument("--json", action="store_true", help="print JSON")
-    density_map = command("map", _map, "compute the density over a scenario's view")
-    density_map.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.npz")
+    charge.add_argument(
+        "--cycle", type=Path, metavar="WAVE.csv", help="use this waveform as the cycle"
+    )
+    density_map = command("map", commands.density_map, "compute the density over a scenario's view")
+    density_map.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT.npz", help="or OUT.csv"
+    )
     density_map.add_argument(
         "--size",
         type=_whole_number(2, MAX_MAP_SIZE),
@@ -107,84 +109,55 @@ def _parser() -> argparse.ArgumentParser:
         metavar="N",
         help="points along each axis (default: 256)",
     )
-    figures = command("figures", _figures, "write the paper's figures as CSV and HTML", file=False)
+    figures = command(
+        "figures", commands.figures, "write the paper's figures as CSV and HTML", file=False
+    )
     figures.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
-    return parser
-
-
-def _warn(notices: Sequence[str]) -> None:
-    for notice in notices:
-        print(f"islandpump: warning: {notice}", file=sys.stderr)
-
-
-def _serve(arguments: argparse.Namespace) -> None:
-    # The web stack takes a second to import, which the other commands need not wait for.
-    from app.server import serve
-
-    ports = [DEFAULT_PORT, 0] if arguments.port is None else [arguments.port]
-    for port in ports:
-        try:
-            return serve(
-                port=port,
-                address=arguments.address,
-                origins=arguments.allow_origin,
-                lesson_folders=arguments.lessons,
-                open_browser=not arguments.no_browser,
-            )
-        except OSError as error:
-            if error.errno != errno.EADDRINUSE or port == ports[-1]:
-                raise ScenarioError(
-                    f"Cannot listen on {arguments.address}, port {port}: {error.strerror}. "
-                    "Choose another --port or --address."
-                ) from error
-    return None
-
-
-def _charge(arguments: argparse.Namespace) -> None:
-    scenario = load(arguments.file)
-    result = pumped_charge(scenario)
-    notices = list(result.notices)
-    if scenario.drive:
-        notices.append("drive is not used by this release: the charge is the adiabatic one.")
-    _warn(notices)
-    if arguments.json:
-        weak = result.weak_pumping if np.isfinite(result.weak_pumping) else None
-        print(json.dumps(vars(result) | {"weak_pumping": weak, "notices": notices}, indent=2))
-        return
-    error = result.uncertainty
-    print(f"charge         {right_digits(result.charge, error, 10)}  electrons per cycle")
-    print(f"line integral  {right_digits(result.line_integral, error, 10)}")
-    print(f"weak pumping   {right_digits(result.weak_pumping, error, 6)}  (density x area)")
-
-
-def _map(arguments: argparse.Namespace) -> None:
-    scenario = load(arguments.file)
-    output: Path = arguments.output
-    if output.exists() and output.samefile(arguments.file):
-        raise ScenarioError("-o must not be the scenario file itself. Choose another name.")
-    if not output.parent.is_dir():
-        raise ScenarioError(f"Cannot write {output}: the folder {output.parent} does not exist.")
-    view = view_of(scenario)
-    x, y = (np.linspace(low, high, arguments.size) for low, high in (view.x, view.y))
-    values = density(scenario, x, y[:, None])
-    notices = validity_notices(scenario)
-    if undefined := np.isnan(values).sum():
-        notices.append(
-            f"density is NaN at {undefined} point(s), where a coupling is negative or two "
-            "junctions are closed."
+    sweep = command("sweep", commands.sweep, "compute the driven pump over a range, as CSV")
+    sweep.add_argument(
+        "--over", choices=SETTINGS, required=True, help="shift moves the cycle over a square grid"
+    )
+    # A value such as -20uV would otherwise be taken for an option.
+    sweep._negative_number_matcher = re.compile(r"-[0-9.,]")
+    for flag, name in (("--from", "low"), ("--to", "high")):
+        sweep.add_argument(
+            flag, dest=name, required=True, metavar="VALUE", help="such as 4e6 or 40mK"
         )
-    _warn(notices)
-    try:
-        with output.open("wb") as file:
-            np.savez(file, x=x, y=y, density=values, scenario=to_json(scenario), version=version())
-    except OSError as error:
-        raise ScenarioError(f"Cannot write {output}: {error.strerror}.") from error
-
-
-def _figures(arguments: argparse.Namespace) -> None:
-    from app.figure_files import write_figures
-
-    try:
-        print(*write_figures(arguments.output), sep="\n")
-    except OSError as error:
-        raise ScenarioError(f"Cannot write to {arguments.output}: {error.strerror}.") from error
+    sweep.add_argument(
+        "--points", type=_whole_number(1, 10_000), default=40, metavar="N", help="default: 40"
+    )
+    sweep.add_argument(
+        "--workers",
+        type=_whole_number(1, 256),
+        default=1,
+        metavar="N",
+        help="processes (default: 1)",
+    )
+    sweep.add_argument("-o", "--output", type=Path, metavar="OUT.csv", help="default: stdout")
+    optimize = command(
+        "optimize", commands.optimize, "find the cycle with the least error within the view"
+    )
+    optimize.add_argument("-o", "--output", type=Path, required=True, metavar="BEST.json")
+    optimize.add_argument(
+        "--slew", metavar="VALUE", help="the fastest change of a signal, such as 50mV/us"
+    )
+    optimize.add_argument(
+        "--seconds",
+        type=_whole_number(1, 86_400),
+        default=20,
+        metavar="N",
+        help="the longest search (default: 20)",
+    )
+    waveform = command("waveform", commands.waveform, "write one period of the cycle as CSV")
+    waveform.add_argument("-o", "--output", type=Path, metavar="WAVE.csv", help="default: stdout")
+    waveform.add_argument(
+        "--samples",
+        type=_whole_number(3, MAX_VERTICES),
+        default=4096,
+        metavar="N",
+        help="default: 4096",
+    )
+    waveform.add_argument(
+        "--bare", action="store_true", help="the two signals alone, with no heading"
+    )
+    return parser

@@ -1,98 +1,72 @@
-"""The sidebar's controls. Each reads its value from the scenario and gives back a new one."""
+"""The controls of a device, of the working point and of the cycle."""
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from app.axes import ALPHA_STEP, ENERGY_UNIT, axes_of, explain, size_unit, symbol
-from app.digits import read_number
+from app.control_types import Button, Choice, Slider, with_device
+from app.lab_controls import circuit_controls, drive_controls
 from app.sketch import Sketch, as_far_as_allowed, sketch_of, with_sketch
-from physics import Plane, Scenario, ScenarioError, checks
+from physics import Circuit, Device, Plane, Scenario, View
 from physics.pump import coupling_names, gap_names
-from physics.scenario import SHAPES, view_of
+from physics.scenario import SHAPES, pump_for, view_of
+from physics.stability import nearest_triple_point
 
 _DEFAULT_CHARGING = 30.0
 _DEFAULT_CUTOFF = 100.0
 
 
-@dataclass(frozen=True, kw_only=True)
-class Control:
-    key: str
-    group: str
-    label: str
-    help: str
-    disabled: str = ""  # the reason, if the control can change nothing
-
-
-@dataclass(frozen=True, kw_only=True)
-class Slider(Control):
-    """`low` and `high` bound the slider alone: a typed value may lie outside."""
-
-    value: float
-    low: float
-    high: float
-    apply: Callable[[float], Scenario]
-    unit: str = ""
-    log: bool = False
-    may_be_zero: bool = False
-    follows: str = ""  # the part of the sketch that it shows during a drag
-
-    def set(self, value: object) -> Scenario:
-        """A slider stops at the model's edge; typed text is taken exactly, or refused."""
-        typed = isinstance(value, str)
-        goal = read_number(self.label, value, self.unit) if isinstance(value, str) else value
-        goal = checks.number(self.label, goal)
-        if self.log and (goal < 0 or (goal == 0 and not self.may_be_zero)):
-            least = "0 or more" if self.may_be_zero else "positive"
-            raise ScenarioError(f"{self.label} must be {least}, but is {goal:g}.")
-        try:
-            return self.apply(goal) if typed else as_far_as_allowed(self.apply, self.value, goal)
-        except ScenarioError as error:
-            raise ScenarioError(f"{self.label} cannot be {goal:g}. {error}") from error
-
-
-@dataclass(frozen=True, kw_only=True)
-class Choice(Control):
-    value: str
-    options: Mapping[str, str]
-    apply: Callable[[str], Scenario]
-
-    def set(self, value: object) -> Scenario:
-        return self.apply(checks.choice(self.label, value, self.options))
-
-
-def controls_of(scenario: Scenario) -> dict[str, Slider | Choice]:
-    sketch = sketch_of(scenario)
-    found = itertools.chain(
-        _model(scenario),
-        _couplings(scenario),
-        _charging(scenario),
-        _working_point(scenario, sketch),
-        _cycle(scenario, sketch),
-    )
+def controls_of(scenario: Scenario) -> dict[str, Slider | Choice | Button]:
+    sketch, device = sketch_of(scenario), scenario.device
+    found: list[Slider | Choice | Button] = [*_centre(scenario, sketch)]
+    if isinstance(device, Circuit):
+        found += [*circuit_controls(scenario, device), _to_triple_point(scenario, sketch)]
+    else:
+        for part in (_model, _couplings, _charging, _gaps):
+            found += part(scenario, device)
+    found += [*_cycle(scenario, sketch), *drive_controls(scenario)]
     return {control.key: control for control in found}
 
 
-def _with_device(scenario: Scenario, **changes: Any) -> Scenario:
-    return replace(scenario, device=replace(scenario.device, **changes))
+def _to_triple_point(scenario: Scenario, sketch: Sketch) -> Button:
+    point, reason = nearest_triple_point(pump_for(scenario), sketch.center), ""
+    if point is None:
+        reason = "No triple point lies near the cycle."
+    elif np.allclose(point, sketch.center, rtol=0, atol=1e-10):
+        reason = "The cycle is centred on a triple point."
+
+    def centre() -> Scenario:
+        view, target = view_of(scenario), np.round(point or sketch.center, 11)
+        box = np.array([view.x, view.y]) + (target - sketch.center)[:, None]
+        moved = with_sketch(scenario, replace(sketch, center=(target[0], target[1])))
+        return replace(moved, view=View(*box.tolist()))
+
+    return Button(
+        key="triple_point",
+        group="point",
+        label="Centre on the nearest triple point",
+        help="Moves the cycle, and the map with it, to the nearest point where three states meet.",
+        disabled=reason,
+        apply=centre,
+    )
 
 
-def _model(scenario: Scenario) -> Iterator[Choice]:
-    device, islands = scenario.device, scenario.device.islands
+def _model(scenario: Scenario, device: Device) -> Iterator[Choice]:
+    islands = device.islands
 
     def charging(energy: float) -> object:
         return device.charging or energy * np.ones((islands, islands))
 
     def set_states(states: str) -> Scenario:
-        return _with_device(scenario, states=states, charging=charging(_DEFAULT_CHARGING))
+        return with_device(scenario, states=states, charging=charging(_DEFAULT_CHARGING))
 
     def set_order(order: str) -> Scenario:
-        return _with_device(
+        return with_device(
             scenario,
             order=int(order != "0"),
             correction_only=order == "correction",
@@ -128,11 +102,10 @@ def _with_parameter(scenario: Scenario, name: str, value: float) -> Scenario:
     names = (gap_names if field == "delta" else coupling_names)(scenario.device.islands)
     values = list(getattr(scenario.device, field))
     values[names.index(name)] = value
-    return _with_device(scenario, **{field: values})
+    return with_device(scenario, **{field: values})
 
 
-def _couplings(scenario: Scenario) -> Iterator[Slider]:
-    device = scenario.device
+def _couplings(scenario: Scenario, device: Device) -> Iterator[Slider]:
     for name, value in zip(coupling_names(device.islands), device.alpha, strict=True):
         if name not in scenario.plane.parameters:
             yield Slider(
@@ -149,8 +122,7 @@ def _couplings(scenario: Scenario) -> Iterator[Slider]:
             )
 
 
-def _charging(scenario: Scenario) -> Iterator[Slider]:
-    device = scenario.device
+def _charging(scenario: Scenario, device: Device) -> Iterator[Slider]:
     if device.charging is None:
         return
     matrix, islands = np.array(device.charging), device.islands
@@ -163,12 +135,12 @@ def _charging(scenario: Scenario) -> Iterator[Slider]:
 
     def scale(value: float) -> Scenario:
         scaled = [[float(f"{u * value / matrix[0, 0]:.12g}") for u in row] for row in matrix]
-        return _with_device(scenario, charging=scaled)
+        return with_device(scenario, charging=scaled)
 
     def set_entry(i: int, j: int, value: float) -> Scenario:
         changed = matrix.copy()
         changed[i, j] = changed[j, i] = value
-        return _with_device(scenario, charging=changed)
+        return with_device(scenario, charging=changed)
 
     low, high = (10.0 if device.order else (2.0, 2.0, 5.0, 10.0)[islands - 1]), 2000.0
     yield energy(
@@ -203,17 +175,12 @@ def _charging(scenario: Scenario) -> Iterator[Slider]:
         )
 
 
-def _working_point(scenario: Scenario, sketch: Sketch) -> Iterator[Slider]:
-    device, plane, view = scenario.device, scenario.plane, view_of(scenario)
-    axes = axes_of(scenario)
+def _centre(scenario: Scenario, sketch: Sketch) -> Iterator[Slider]:
+    axes, view = axes_of(scenario), view_of(scenario)
 
     def move(index: int, value: float) -> Scenario:
         center = (value, sketch.center[1]) if index == 0 else (sketch.center[0], value)
         return with_sketch(scenario, replace(sketch, center=center))
-
-    def shift(name: str, value: float) -> Scenario:
-        origin = dict(plane.origin) | {name: value}
-        return replace(scenario, plane=Plane(plane.x, plane.y, origin))
 
     for index, (axis, (low, high)) in enumerate(zip(axes, (view.x, view.y), strict=True)):
         yield Slider(
@@ -222,12 +189,23 @@ def _working_point(scenario: Scenario, sketch: Sketch) -> Iterator[Slider]:
             label=axis.symbol,
             help=f"{axis.help} This is its value at the cycle's centre.",
             unit=axis.unit,
+            scale=axis.scale,
             value=sketch.center[index],
             low=low,
             high=high,
             follows=f"center{index}",
             apply=partial(move, index),
         )
+
+
+def _gaps(scenario: Scenario, device: Device) -> Iterator[Slider]:
+    """The gaps that no axis names, and the origin of a mixed plane."""
+    plane, axes = scenario.plane, axes_of(scenario)
+
+    def shift(name: str, value: float) -> Scenario:
+        origin = dict(plane.origin) | {name: value}
+        return replace(scenario, plane=Plane(plane.x, plane.y, origin))
+
     for name in gap_names(device.islands) + coupling_names(device.islands):
         is_gap, label = name.startswith("delta"), symbol(name, device.islands)
         gap = partial(Slider, key=name, label=label, unit=ENERGY_UNIT, low=-10.0, high=10.0)
@@ -241,7 +219,7 @@ def _working_point(scenario: Scenario, sketch: Sketch) -> Iterator[Slider]:
         elif name in plane.parameters and all(name != axis.parameter for axis in axes):
             kind = gap if is_gap else partial(gap, unit="", low=0.0, high=0.05)
             yield kind(
-                group="point" if is_gap else "device",
+                group="more",
                 help=f"{explain(name, device.islands)} This is its value at x = y = 0.",
                 value=dict(plane.origin).get(name, 0.0),
                 apply=partial(shift, name),

@@ -1,10 +1,11 @@
-"""Numbers as text: shown with only their right digits, and read as people type them."""
+"""Numbers as text, with only their right digits."""
 
 import math
-import re
 
-from physics import ScenarioError
-from physics.checks import number, quote
+from scipy.constants import elementary_charge
+
+from physics import DrivenCharge, Scenario
+from physics.driven import LEAST_ERROR
 
 
 def right_digits(value: float, uncertainty: float, significant: int) -> str:
@@ -23,18 +24,22 @@ def right_digits(value: float, uncertainty: float, significant: int) -> str:
     return f"{mantissa}e{int(exponent)}"
 
 
-def read_number(label: str, text: str, unit: str = "") -> float:
-    """Accepts a decimal comma, a typographic minus and the field's own unit."""
-    plain = text.strip().replace("−", "-").replace("–", "-")
-    for suffix in (unit, unit.replace("_", ""), unit.replace("_B", "")):
-        if suffix and plain.endswith(suffix):
-            plain = plain.removesuffix(suffix).strip()
-    if re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", plain):
-        raise ScenarioError(
-            f"{label} is ambiguous: write {quote(text)} as {plain.replace(',', '')} "
-            f"or as {plain.replace(',', '.')}."
+def error_digits(error: float) -> str:
+    if error < LEAST_ERROR:
+        return f"< {LEAST_ERROR:g}"
+    return right_digits(error, 1e-5 * error + LEAST_ERROR / 10, 3)
+
+
+def driven_digits(result: DrivenCharge, scenario: Scenario) -> dict[str, str]:
+    uncertainty = 2e-8 * max(1, abs(result.charge))
+    texts = {
+        "driven charge": right_digits(result.charge, uncertainty, 7),
+        "variance": error_digits(result.variance),
+        "error": error_digits(result.error),
+    }
+    if scenario.drive and scenario.drive.frequency:
+        per_electron = 1e12 * elementary_charge * scenario.drive.frequency
+        texts["current"] = (
+            f"{right_digits(1e12 * result.current, uncertainty * per_electron, 6)} pA"
         )
-    if not re.fullmatch(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?", plain[:100]):
-        found = quote(text) if text.strip() else "empty"
-        raise ScenarioError(f"{label} must be a number, such as 2.5 or 1e-3, but is {found}.")
-    return number(label, float(plain[:100].replace(",", ".")))
+    return texts

@@ -6,7 +6,7 @@ from pathlib import Path
 import jinja2
 from bokeh.resources import Resources
 
-from app.charts import to_csv
+from app.exports import to_csv
 from app.figures import FIGURES, Options, draw_figure, paper_scenario
 from app.resources import ASSETS, version
 from app.views.chart_plot import build_plots, chart_data, skeletons
@@ -17,7 +17,7 @@ def write_figures(folder: Path) -> list[Path]:
     for name in FIGURES:
         scenario = paper_scenario(name)
         chart = draw_figure(name, scenario, Options())
-        files[f"{name}.csv"] = to_csv(chart, scenario)
+        files[f"{name}.csv"] = to_csv(chart.columns, scenario)
         charts.append({"chart": chart_data(chart), "skeletons": build_plots(skeletons(chart))})
     template = jinja2.Template((ASSETS / "figures.html").read_text(encoding="utf-8"))
     files["figures.html"] = template.render(

@@ -34,6 +34,7 @@ _LEAST_DEFICIT = 1e-9
 class Options:
     cut_angle: float = PAPER_ANGLE  # Fig. 7, in degrees
     log_scale: bool = False  # Fig. 8
+    drift_charge: bool = False  # the drift map shows the charge, not the error
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def _cutoffs(scenario: Scenario) -> dict[str, float]:
     """The slider's E_C and two larger ones, by label. None at order 0, where they coincide."""
     if not scenario.device.order:
         return {}
-    own = scenario.device.stiffness[0, 0] / 2
+    own = pump_for(scenario).device.stiffness[0, 0] / 2
     values = [own * factor for factor in _CUTOFF_FACTORS if own * factor <= MAX_ENERGY]
     return {f"E_C = {value:.5g} {ENERGY_UNIT}": value for value in values}
 
@@ -100,7 +101,7 @@ def _gap_chart(
 
 
 def _fig3(scenario: Scenario, options: Options) -> Chart:
-    device, (gap, moving) = scenario.device, sketch_of(scenario).center
+    device, (gap, moving) = pump_for(scenario).device, sketch_of(scenario).center
     fixed = 1 if axes_of(scenario)[1].parameter == "alpha_0" else 0
     other, name = device.alpha[fixed], symbol(f"alpha_{fixed}", 1)
     if not other:
@@ -125,7 +126,7 @@ def _fig3(scenario: Scenario, options: Options) -> Chart:
 
 
 def _fig4(scenario: Scenario, options: Options) -> Chart:
-    (gap,) = scenario.device.delta
+    (gap,) = pump_for(scenario).device.delta
     reach = max(10.0, 1.1 * abs(gap))
     gaps = np.append(_samples(-reach, reach), gap)
     # B α = ⟨n⟩^(ren)/α whatever the couplings, so take α = 1.
@@ -157,6 +158,14 @@ def _fig6(scenario: Scenario, options: Options) -> Chart:
     path = pieces.point(*pieces.locate(np.union1d(pieces.phase, np.linspace(0, 1, 121))))
     lines = degeneracy_lines(stability_regions(pump, view))
     guides = np.reshape([(*ends, (np.nan, np.nan)) for ends in lines], (-1, 2)).T
+    scale = x_axis.scale
+    x, y, path, guides, values = (
+        x * scale,
+        y * scale,
+        path * scale,
+        guides * scale,
+        values / scale**2,
+    )
     half_x, half_y = (x[1] - x[0]) / 2, (y[1] - y[0]) / 2
     label = f"B  ({density_unit(scenario)})"
     plot = Plot(
@@ -228,7 +237,11 @@ def _fig8(scenario: Scenario, options: Options) -> Chart:
         raise ScenarioError("This figure needs a cycle with an area: drag it open.")
     # The curve depends on the shape alone, so the size slider reuses it and only moves the dot.
     largest = 24 * 2.0 ** math.ceil(math.log2(max(sketch.size, 1e-3) / 23))
-    largest = largest if pump.couplings.varies else max(24.0, largest)
+    largest = (
+        largest
+        if pump.couplings.varies or size_unit(scenario) != ENERGY_UNIT
+        else max(24.0, largest)
+    )
     shape = sketch.resized(largest / 64, float(f"{sketch.aspect:.9g}"))
     seed = replace(with_sketch(scenario, shape), view=None)
     sizes, charges, notices = _growth(seed, largest)
@@ -288,7 +301,10 @@ FIGURES = {
     "fig6": Figure(_fig6, choices=_OUR_RANGE),
     "fig7": Figure(
         _fig7,
-        lambda scenario: not pump_for(scenario).couplings.varies,
+        lambda scenario: (
+            all(axis.unit == ENERGY_UNIT for axis in axes_of(scenario))
+            and not pump_for(scenario).couplings.varies
+        ),
         "a gap on each axis",
         _OUR_RANGE,
     ),

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.axes import ALPHA_STEP
-from physics import Device, Plane, PumpedCharge, Scenario, View, pumped_charge
+from physics import Circuit, Device, Plane, PumpedCharge, Scenario, View, pumped_charge
 from physics.arrays import Floats
 from physics.cycle import Cycle
 from physics.device import MAX_ENERGY
@@ -31,7 +31,7 @@ class DensityMap:
     regions: tuple[Region, ...]
 
 
-def density_map(device: Device, plane: Plane, view: View, size: int) -> DensityMap:
+def density_map(device: Device | Circuit, plane: Plane, view: View, size: int) -> DensityMap:
     pump = pump_of(device, plane)
     view = open_part(pump, view)
     step = energy_step(pump, view, size)
@@ -61,5 +61,5 @@ def surroundings(view: View) -> View:
     return View(*((2 * low - high, 2 * high - low) for low, high in (view.x, view.y)))
 
 
-def exact_charge(device: Device, plane: Plane, cycle: Cycle) -> PumpedCharge:
+def exact_charge(device: Device | Circuit, plane: Plane, cycle: Cycle) -> PumpedCharge:
     return pumped_charge(Scenario(device, plane, cycle), max_points=_PAGE_POINTS)

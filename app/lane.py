@@ -5,7 +5,7 @@ import logging
 from collections.abc import Awaitable, Callable
 from typing import Generic, TypeVar
 
-from app.backend import StoppedError
+from app.long_jobs import StoppedError
 from physics import ScenarioError
 
 Request = TypeVar("Request")

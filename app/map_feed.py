@@ -9,7 +9,7 @@ from app.backend import Backend
 from app.channel import Schedule
 from app.lane import Lane
 from app.views.map_plot import MapPlot
-from physics import Device, Plane, View
+from physics import Circuit, Device, Plane, View
 from physics.mean_density import effort
 from physics.pump import pump_of
 
@@ -19,7 +19,7 @@ _QUICK_SECONDS = 0.012
 
 @dataclass(frozen=True)
 class MapRequest:
-    device: Device
+    device: Device | Circuit
     plane: Plane
     view: View
     field: int

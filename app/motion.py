@@ -6,9 +6,10 @@ import numpy as np
 
 from app.charts import Chart, Plot, Series, limits
 from app.digits import right_digits
-from physics import CycleTrace, Device, Plane, Scenario, trace_cycle
+from physics import CycleTrace, Device, Scenario, trace_cycle
 from physics.arrays import Floats
-from physics.cycle import Cycle
+from physics.driven import trace_driven
+from physics.engine import evaluate
 from physics.pump import Pump
 from physics.scenario import pump_for
 
@@ -30,6 +31,7 @@ class Level:
 @dataclass(frozen=True)
 class Motion:
     trace: CycleTrace
+    equilibrium: Floats | None  # (M, n): what a driven pump's occupations lag behind
     current: Floats  # (M + 1, n)
     alpha: Floats  # (M + 1, n)
     levels: tuple[Level, ...]
@@ -37,9 +39,14 @@ class Motion:
     chart: Chart
 
 
-def follow_cycle(device: Device, plane: Plane, cycle: Cycle) -> Motion:
-    scenario = Scenario(device, plane, cycle)
-    pump, trace = pump_for(scenario), trace_cycle(scenario, samples=_INSTANTS)
+def follow_cycle(scenario: Scenario) -> Motion:
+    pump, equilibrium = pump_for(scenario), None
+    device = pump.device
+    if scenario.drive:
+        trace = trace_driven(scenario, _INSTANTS)
+        equilibrium = evaluate(pump, np.array([trace.x, trace.y]), lambda r: r.occupation)
+    else:
+        trace = trace_cycle(scenario, samples=_INSTANTS)
     points = np.array([trace.x, trace.y])
     # In a cold device a hop can fall between two instants; the mean over a step never misses it.
     mean = np.gradient(trace.transferred, trace.phase, axis=1)
@@ -51,11 +58,12 @@ def follow_cycle(device: Device, plane: Plane, cycle: Cycle) -> Motion:
     ]
     return Motion(
         trace,
+        equilibrium,
         current,
         pump.couplings.at(points),
         levels,
         max(6.0, 1.1 * max(nearest)),
-        _chart(device, trace, current, resolved),
+        _chart(device, trace, current, resolved and not scenario.drive, equilibrium),
     )
 
 
@@ -79,7 +87,9 @@ def _levels(pump: Pump, points: Floats, occupation: Floats) -> tuple[Level, ...]
     return tuple(levels)
 
 
-def _chart(device: Device, trace: CycleTrace, current: Floats, resolved: bool) -> Chart:
+def _chart(
+    device: Device, trace: CycleTrace, current: Floats, resolved: bool, equilibrium: Floats | None
+) -> Chart:
     time, count = trace.phase, device.islands
     islands = _ISLANDS.get(count, [str(i + 1) for i in range(count)])
     junctions = _JUNCTIONS.get(count, [str(r) for r in range(count + 1)])
@@ -99,13 +109,17 @@ def _chart(device: Device, trace: CycleTrace, current: Floats, resolved: bool) -
         series = [
             Series(k, time, v, "dashed" if "order" in k else "solid") for k, v in curves.items()
         ]
+        if curves is occupations and equilibrium is not None:
+            for i, row in enumerate(equilibrium):
+                series.append(Series("" if i else "equilibrium", time, row, "guide"))
+                columns[f"Electrons in equilibrium: {islands[i]}"] = row
         if heading == _MOVED:
             charge = trace.transferred[0, -1:]
             series.append(
                 Series(f"Q = {right_digits(charge[0], 1e-9, 3)}", time[-1:], charge, "marker")
             )
         if curves:
-            plots.append(Plot(heading, tuple(series), limits(*curves.values())))
+            plots.append(Plot(heading, tuple(series), limits(*(s.y for s in series))))
         columns |= {f"{heading}: {label}": values for label, values in curves.items()}
     return Chart(
         title="One cycle: occupations, currents and the charge moved",

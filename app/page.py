@@ -7,9 +7,11 @@ from functools import cache
 import panel as pn
 
 from app.backend import Backend
+from app.file_actions import MAX_SCENARIO_BYTES, MAX_WAVEFORM_BYTES
 from app.lessons import Lesson
 from app.resources import ASSETS, version
-from app.session import MAX_UPLOAD_BYTES, Session
+from app.session import Session
+from physics.driven import COTUNNELLING
 
 _STYLES = [
     "base.css",
@@ -19,6 +21,7 @@ _STYLES = [
     "readout.css",
     "panels.css",
     "lessons.css",
+    "lab.css",
 ]
 
 
@@ -51,9 +54,14 @@ def build_page(backend: Backend, lessons: Mapping[str, Lesson]) -> pn.Template:
     page = pn.Template((ASSETS / "page.html").read_text(encoding="utf-8"))
     page.add_panel("map", pn.pane.Bokeh(session.map.figure, sizing_mode="stretch_both", margin=0))
     page.add_variable("assets", assets_url())
-    modules = {path.name for path in (ASSETS / "js").glob("*.js")} - {"early_theme.js"}
+    modules = {path.name for path in (ASSETS / "js").glob("*.js")} - {
+        "early_theme.js",
+        "tick_label.js",
+    }
     page.add_variable("modules", sorted(modules))
     page.add_variable("styles", _STYLES)
     page.add_variable("version", version())
-    page.add_variable("max_upload", MAX_UPLOAD_BYTES)
+    page.add_variable("max_scenario", MAX_SCENARIO_BYTES)
+    page.add_variable("max_waveform", MAX_WAVEFORM_BYTES)
+    page.add_variable("cotunnelling", COTUNNELLING)
     return page

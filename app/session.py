@@ -1,30 +1,34 @@
 """One visitor's session: requests change the state, and the state drives the views."""
 
-import base64
+import asyncio
 import json
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
-from app import links
+from app import file_actions, links
 from app.backend import Backend
 from app.channel import Channel, Schedule
 from app.charge_feed import ChargeFeed, ChargeRequest
 from app.figures import FIGURES, PAPER_ANGLE, Options, paper_scenario
+from app.lab_panels import LAB_PANELS
 from app.lane import UNEXPECTED
 from app.lessons import Lesson
+from app.long_jobs import StoppedError
 from app.map_feed import MapFeed, MapRequest
+from app.optimiser_feed import OptimiserFeed
 from app.panel_feed import PanelFeed, PanelRequest
+from app.quantities import read_number
 from app.sketch import read_sketch
 from app.state import PumpState
 from app.views.cycle import cycle
+from app.views.lab import lab
 from app.views.lesson import lesson_card
 from app.views.map_plot import MapPlot
 from app.views.sidebar import sidebar
-from physics import Scenario, ScenarioError, View, checks, from_json, to_json
+from physics import Scenario, ScenarioError, View, checks, to_json
 from physics.scenario import view_of
-
-MAX_UPLOAD_BYTES = 1_000_000
 
 _log = logging.getLogger(__name__)
 
@@ -35,42 +39,48 @@ class Session:
     def __init__(self, backend: Backend, schedule: Schedule, lessons: Mapping[str, Lesson]) -> None:
         self.state, self.map = PumpState(), MapPlot()
         self.channel = Channel(name="channel", surroundings=self.map.surroundings)
-        self._schedule, self._lessons = schedule, lessons
+        self._backend, self._schedule, self._lessons = backend, schedule, lessons
         self._map_feed = MapFeed(self.map, backend, schedule, self._report)
         self._charge_feed = ChargeFeed(self.channel, backend, schedule, self._map_feed)
         self._panel_feed = PanelFeed(self.channel, backend, schedule, self._map_feed)
+        self._optimiser = OptimiserFeed(self.channel, backend, schedule)
         # Results carry these counters, so the browser never shows one beside the wrong scenario.
         self._field = self._revision = 0
         self._field_of: object = None
         self._revision_of: object = None
-        self._answered: object = 0
+        self._request: asyncio.Task[None] | None = None
         self.channel.on_change("request", self._on_request)
-        self.state.param.watch(
-            self._on_state, ["scenario", "lesson", "panel", "cut_angle", "log_scale"]
-        )
+        self.state.param.watch(self._on_state, list(self.state.param))
 
     def close(self) -> None:
-        for feed in (self._map_feed, self._charge_feed, self._panel_feed):
+        for feed in (self._map_feed, self._charge_feed, self._panel_feed, self._optimiser):
             feed.lane.request(None)
 
     def _on_request(self, attr: str, old: str, new: str) -> None:
-        reply: Request = {}
+        self._request = asyncio.ensure_future(self._answer(new))
+
+    async def _answer(self, text: str) -> None:
+        """The browser sends nothing more until it has this answer, so every request gets one."""
         try:
-            request = json.loads(new)
-            self._answered = int(request["id"])
-            action = self._actions()[request["action"]]
-            reply = action(request) or {}
+            request = json.loads(text)
+            number = int(request["id"])
+        except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
+            return
+        try:
+            outcome = self._actions()[request["action"]](request)
+            reply = (await outcome if isinstance(outcome, Awaitable) else outcome) or {}
         except ScenarioError as error:
             reply = {"error": str(error)}
+        except StoppedError:
+            return
         except Exception:
-            # The browser waits for an answer before it sends anything else.
             _log.exception("A request failed")
             reply = {"error": UNEXPECTED}
         if not self._field:
             self._on_state()
-        self._send_page(reply)
+        self._schedule(lambda: self._send_page(reply, number))
 
-    def _actions(self) -> dict[str, Callable[[Request], Request | None]]:
+    def _actions(self) -> dict[str, Callable[[Request], Awaitable[Request] | Request | None]]:
         state = self.state
         return {
             "hello": lambda r: None,
@@ -83,13 +93,26 @@ class Session:
             "redo": lambda r: state.redo(),
             "reset": lambda r: state.reset(),
             "link": lambda r: self._open("the link", links.decode, str(r["link"])),
-            "file": lambda r: self._open(checks.quote(r["name"]), _read_upload, str(r["content"])),
+            "file": lambda r: self._open(
+                checks.quote(r["name"]), file_actions.read_scenario, str(r["content"])
+            ),
             "save": lambda r: {"text": to_json(state.scenario)},
             "panel": self._show_panel,
             "paper": lambda r: state.use_paper_settings(),
             "cuts": lambda r: state.turn_cuts(r["angle"]),
             "log": lambda r: setattr(state, "log_scale", bool(r["on"])),
             "csv": lambda r: {"text": self._panel_feed.csv()},
+            "drift": lambda r: setattr(state, "drift_charge", bool(r["charge"])),
+            "stop": lambda r: self._panel_feed.lane.request(None),
+            "resume": lambda r: self._on_state(),
+            "pin": lambda r: state.pin(),
+            "unpin": lambda r: state.unpin(r["name"]),
+            "use-pin": lambda r: state.use_pin(r["name"]),
+            "optimise": lambda r: self._optimiser.start(state.scenario),
+            "apply": self._apply_optimum,
+            "discard": lambda r: self._optimiser.cancel(),
+            "import": self._import_waveform,
+            "export": self._export,
             "lesson": self._start_lesson,
             "leave": lambda r: setattr(state, "lesson", ""),
         }
@@ -99,6 +122,30 @@ class Session:
             self.state.open(read(content))
         except ScenarioError as error:
             raise ScenarioError(f"Cannot open {name}. {error}") from error
+
+    def _apply_optimum(self, request: Request) -> None:
+        self.state.take_cycle(self._optimiser.best())
+        self._optimiser.cancel()
+
+    async def _import_waveform(self, request: Request) -> Request:
+        try:
+            scenario, notices = await self._backend.run_once(
+                file_actions.read_waveform, self.state.scenario, str(request["content"])
+            )
+            self.state.take_cycle(scenario)
+        except ScenarioError as error:
+            raise ScenarioError(
+                f"Cannot import {checks.quote(request['name'])}. {error}"
+            ) from error
+        return {"note": " ".join(notices)}
+
+    async def _export(self, request: Request) -> Request:
+        samples = read_number("The number of samples", str(request["samples"]))
+        if not samples.is_integer():
+            raise ScenarioError(f"The number of samples must be whole, but is {samples:g}.")
+        return await self._backend.run_once(
+            file_actions.export, self.state.scenario, str(request["kind"]), int(samples)
+        )
 
     def _show_panel(self, request: Request) -> Request:
         before = self.state.scenario
@@ -131,14 +178,22 @@ class Session:
             self._charge_feed.lane.request(
                 ChargeRequest(self._revision, scenario, new_field, lesson)
             )
-        options = Options(state.cut_angle, state.log_scale)
-        self._panel_feed.lane.request(PanelRequest(state.panel, scenario, options, self._revision))
+        self._optimiser.follow(scenario)
+        options, panel = (
+            Options(state.cut_angle, state.log_scale, state.drift_charge),
+            state.open_panel,
+        )
+        # Panning must not restart a sweep.
+        shown = replace(scenario, view=None) if panel in LAB_PANELS else scenario
+        self._panel_feed.lane.request(
+            PanelRequest(panel, shown, options, self._revision, state.pins)
+        )
 
-    def _send_page(self, reply: Request) -> None:
+    def _send_page(self, reply: Request, answered: int | None = None) -> None:
         state = self.state
         page = json.dumps(
             {
-                "answered": self._answered,
+                "answered": answered,
                 "reply": reply,
                 "field": self._field,
                 "revision": self._revision,
@@ -146,12 +201,13 @@ class Session:
                 "canUndo": state.can_undo,
                 "canRedo": state.can_redo,
                 "canReset": state.scenario != state.start,
-                "panel": state.panel,
+                "panel": state.open_panel,
                 "cutAngle": state.cut_angle,
                 "logScale": state.log_scale,
                 "asInPaper": state.panel in FIGURES
                 and (state.scenario, state.cut_angle) == (paper_scenario(state.panel), PAPER_ANGLE),
                 **lesson_card(self._lessons, state.lesson),
+                **lab(state),
                 **sidebar(state),
                 **cycle(state.scenario),
             }
@@ -160,10 +216,3 @@ class Session:
 
     def _report(self, message: str) -> None:
         self._schedule(lambda: self._send_page({"error": message}))
-
-
-def _read_upload(content: str) -> Scenario:
-    data = base64.b64decode(content)
-    if len(data) > MAX_UPLOAD_BYTES:
-        raise ScenarioError(f"The page takes files of up to {MAX_UPLOAD_BYTES // 10**6} MB.")
-    return from_json(data)

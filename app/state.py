@@ -10,15 +10,17 @@ import param
 from app.axes import in_page_words
 from app.controls import controls_of
 from app.figures import FIGURES, PAPER_ANGLE, paper_scenario
+from app.lab_panels import LAB_PANELS, Pins
 from app.presets import OPENING, presets
 from app.sketch import Sketch, check_drawable, with_sketch
-from physics import Scenario, ScenarioError, View, checks
+from physics import Circuit, Scenario, ScenarioError, View, checks
 from physics.cycle import span
 from physics.scenario import open_part, pump_for, view_around, view_of
 
 _HISTORY = 100
 # The tabs. "trace" is the cycle's tab with its plot unfolded.
-PANELS = ("cycle", "trace", *FIGURES, "formula")
+PANELS = ("cycle", "trace", *FIGURES, "formula", *LAB_PANELS)
+MAX_PINS = 3
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ class PumpState(param.Parameterized):
     panel = param.String("cycle", doc="The open tab: one of PANELS.")
     cut_angle = param.Number(PAPER_ANGLE, bounds=(-180, 180), doc="Of Fig. 7's cuts, in degrees.")
     log_scale = param.Boolean(False, doc="Whether Fig. 8 shows |1 − Q|.")
+    drift_charge = param.Boolean(False, doc="Whether the drift map shows the charge or the error.")
+    pinned = param.List([], doc="Scenarios whose cycles are kept for comparison, with their names.")
 
     def __init__(self) -> None:
         opening = presets()[OPENING].scenario
@@ -72,7 +76,7 @@ class PumpState(param.Parameterized):
             scenario = control.set(value)
         except ScenarioError as error:
             raise ScenarioError(in_page_words(str(error), self.scenario.device.islands)) from error
-        if isinstance(value, str) and not _in_view(scenario):
+        if isinstance(value, str) and control.group != "limits" and not _in_view(scenario):
             scenario = replace(scenario, view=view_around(scenario))
         self.change(scenario, gesture)
 
@@ -107,6 +111,49 @@ class PumpState(param.Parameterized):
             self.panel = name
             if name in FIGURES and (ready_made or not FIGURES[name].fits(self.scenario)):
                 self.use_paper_settings()
+
+    @property
+    def open_panel(self) -> str:
+        """`panel`, or the first tab while the scenario lacks what that one needs."""
+        return (
+            self.panel if self.panel not in LAB_PANELS or self.panel in self.lab_panels else "cycle"
+        )
+
+    @property
+    def lab_panels(self) -> list[str]:
+        in_lab, driven = isinstance(self.scenario.device, Circuit), bool(self.scenario.drive)
+        needs = {"circuit": in_lab, "files": in_lab or driven}
+        return [name for name in LAB_PANELS if needs.get(name, driven)]
+
+    @property
+    def pins(self) -> Pins:
+        """The pinned cycles that lie in the present plane."""
+        return tuple((name, s.cycle) for name, s in self.pinned if s.plane == self.scenario.plane)
+
+    def pin(self) -> None:
+        if any(cycle == self.scenario.cycle for _, cycle in self.pins):
+            raise ScenarioError("This cycle is pinned already. Change it, and pin it again.")
+        if len(self.pins) == MAX_PINS:
+            raise ScenarioError(f"At most {MAX_PINS} cycles can be pinned. Remove one first.")
+        name = next(f"pin {letter}" for letter in "ABC" if f"pin {letter}" not in dict(self.pins))
+        self.pinned = [*self.pinned, (name, self.scenario)][-4 * MAX_PINS :]
+
+    def unpin(self, name: object) -> None:
+        plane = self.scenario.plane
+        self.pinned = [(n, s) for n, s in self.pinned if (n, s.plane) != (name, plane)]
+
+    def use_pin(self, name: object) -> None:
+        pins = dict(self.pins)
+        self.change(
+            replace(self.scenario, cycle=pins[checks.choice("The pin", name, pins)], editor=None)
+        )
+
+    def take_cycle(self, scenario: Scenario) -> None:
+        """Take an imported or optimised cycle, with the map brought to it if need be."""
+        scenario = replace(self.scenario, cycle=scenario.cycle, drive=scenario.drive, editor=None)
+        self.change(
+            scenario if _in_view(scenario) else replace(scenario, view=view_around(scenario))
+        )
 
     def use_paper_settings(self) -> None:
         self.open(paper_scenario(checks.choice("The figure", self.panel, FIGURES)))
@@ -160,4 +207,6 @@ def _in_view(scenario: Scenario) -> bool:
     box = np.array([span(scenario.cycle, (1, 0)), span(scenario.cycle, (0, 1))])
     low, high = np.transpose([view.x, view.y])
     middle = box.mean(axis=1)
-    return bool(np.all((low <= middle) & (middle <= high) & (np.diff(box)[:, 0] <= high - low)))
+    return bool(
+        np.all((low <= middle) & (middle <= high) & (np.diff(box)[:, 0] <= 1.001 * (high - low)))
+    )

@@ -10,11 +10,12 @@ from physics import Scenario, View
 from physics.cycle import pieces_of, span
 from physics.pump import coupling_names, gap_names
 from physics.scenario import pump_for
-from physics.stability import stability_regions
+from physics.stability import stability_regions, triple_points
 
 
 def quantities(scenario: Scenario, charge: float) -> dict[str, Callable[[], float]]:
-    sketch, pump, device = sketch_of(scenario), pump_for(scenario), scenario.device
+    sketch, pump = sketch_of(scenario), pump_for(scenario)
+    device = pump.device
     center = np.array(sketch.center)[:, None]
     values = {
         "charge": charge,
@@ -37,13 +38,8 @@ def _triple_points(scenario: Scenario) -> int:
     if not scenario.cycle.area:
         return 0
     box = (span(scenario.cycle, axis) for axis in np.eye(2))
-    view = View(*((low - 1e-3, high + 1e-3) for low, high in box))
-    meetings = {
-        complex(round(x, 5), round(y, 5))
-        for region in stability_regions(pump_for(scenario), view)
-        for i, (x, y) in enumerate(region.corners)
-        if region.inner[i] and region.inner[i - 1]
-    }
+    view = View(*((1.01 * low - 0.01 * high, 1.01 * high - 0.01 * low) for low, high in box))
+    meetings = [complex(*p) for p in triple_points(stability_regions(pump_for(scenario), view))]
     pieces = pieces_of(scenario.cycle)
     x, y = pieces.point(*pieces.locate(np.union1d(pieces.phase, np.linspace(0, 1, 361))))
     turns = (np.ptp(np.unwrap(np.angle(x + 1j * y - point))[[0, -1]]) for point in meetings)

@@ -13,7 +13,7 @@ import holoviews.plotting.bokeh
 import numpy as np
 from bokeh.embed import json_item
 from bokeh.models import HoverTool
-from bokeh.palettes import interp_palette
+from bokeh.palettes import Viridis256, interp_palette
 
 from app.charts import Chart, Plot
 from physics.arrays import Floats
@@ -21,9 +21,9 @@ from physics.arrays import Floats
 # Mid-tones that stay apart for colour-blind eyes, on a light page and on a dark one.
 _COLOURS = ("#2f86d6", "#e0701a", "#14a382", "#c266b8", "#8a93a0")
 _MAP_COLOURS = ("#0b3d75", "#2f79b5", "#9cc8e2", "#fbfbfb", "#f7b496", "#cf5246", "#7d0a24")
-_ON_MAP = {
+_PLAIN = {
     "outline": {"color": "#111820", "line_width": 2},
-    "guide": {"color": "#566273", "line_width": 1, "line_dash": "dashed"},
+    "guide": {"color": "#7c8696", "line_width": 1, "line_dash": "dashed"},
 }
 # HoloViews keeps its options in one global tree.
 _LOCK = threading.Lock()
@@ -35,7 +35,9 @@ class Skeleton:
 
     styles: tuple[str, ...]
     log: bool
+    log_x: bool
     image: bool
+    diverging: bool
     strip: bool  # one of several stacked plots
     last: bool
 
@@ -45,6 +47,8 @@ def skeletons(chart: Chart) -> tuple[Skeleton, ...]:
         Skeleton(
             styles=tuple(series.style for series in plot.series),
             log=plot.log,
+            log_x=chart.log_x,
+            diverging=plot.diverging,
             image=plot.image is not None,
             strip=len(chart.plots) > 1,
             last=plot is chart.plots[-1],
@@ -60,9 +64,9 @@ def build_plots(shapes: tuple[Skeleton, ...]) -> list[Any]:
 
 
 def _build(shape: Skeleton) -> Any:
-    layers, placeholder = [], [(0, 1), (1, 2)]
+    layers, placeholder = [], [(1, 1), (2, 2)]
     if shape.image:
-        palette = list(interp_palette(_MAP_COLOURS, 255))
+        palette = list(interp_palette(_MAP_COLOURS, 255) if shape.diverging else Viridis256)
         layers.append(hv.Image(np.eye(2)).opts(cmap=palette, colorbar=True, backend="bokeh"))
     for style, colour in zip(shape.styles, _COLOURS * 2, strict=False):
         if style == "marker":
@@ -70,16 +74,17 @@ def _build(shape: Skeleton) -> Any:
             layers.append(hv.Scatter(placeholder).opts(**look, backend="bokeh"))
         else:
             look = {"color": colour, "line_width": 2, "line_dash": style}
-            layers.append(hv.Curve(placeholder).opts(**_ON_MAP.get(style, look), backend="bokeh"))
+            layers.append(hv.Curve(placeholder).opts(**_PLAIN.get(style, look), backend="bokeh"))
     overlay = hv.Overlay(layers).opts(
         responsive=True,
         toolbar=None,
         default_tools=[],
+        logx=shape.log_x,
         logy=shape.log,
         show_grid=not shape.image,
         show_legend=False,
         xaxis="bottom" if shape.last else None,
-        yticks=3 if shape.strip else None,
+        yticks=3 if shape.strip and not shape.log else None,
         backend="bokeh",
     )
     plot = hv.render(overlay, backend="bokeh")
@@ -125,9 +130,20 @@ def _plot_data(plot: Plot) -> dict[str, Any]:
         "series": [{"label": s.label, "x": compact(s.x), "y": compact(s.y)} for s in plot.series],
     }
     if plot.image is not None:
-        scale = max(float(np.abs(np.nan_to_num(plot.image)).max()), 1e-9)
-        values = np.round(plot.image.ravel() / scale, 3)
-        data["image"] = {"values": compact(values), "scale": scale, "label": plot.image_label}
+        values, finite = (
+            plot.image.ravel(),
+            np.nan_to_num(
+                plot.image, nan=np.nanmax(plot.image) if np.isfinite(plot.image).any() else 0
+            ),
+        )
+        scale = max(float(np.abs(finite).max()), 1e-9)
+        ends = (-scale, scale) if plot.diverging else (finite.min(), finite.max() + 1e-9)
+        data["image"] = {
+            "values": compact(np.round(values / scale, 3)),
+            "scale": scale,
+            "limits": ends,
+            "label": plot.image_label,
+        }
     return data
 
 

@@ -27,6 +27,7 @@ def cycle(scenario: Scenario) -> dict[str, Any]:
                 "label": axis.label,
                 "help": axis.help,
                 "step": axis.step,
+                "scale": axis.scale,
                 "widest": widest / rate if rate else 1000 * axis.step,
             }
             for axis, rate in zip(axes, pump.energy_rate, strict=True)

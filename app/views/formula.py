@@ -6,7 +6,7 @@ from typing import Any
 
 from app.axes import axes_of
 from app.resources import ASSETS
-from physics import Scenario
+from physics import Circuit, Scenario
 
 
 @cache
@@ -17,7 +17,7 @@ def _library() -> dict[str, Any]:
 def formula(scenario: Scenario) -> list[dict[str, str]]:
     device = scenario.device
     plane = tuple(axis.parameter for axis in axes_of(scenario))
-    if device.islands > 1 or device.states == "all":
+    if isinstance(device, Circuit) or device.islands > 1 or device.states == "all":
         names = ["density", f"{device.states}_states", "response"]
     else:
         special = {
@@ -27,4 +27,5 @@ def formula(scenario: Scenario) -> list[dict[str, str]]:
         }
         order = "correction" if device.correction_only else f"order_{device.order}"
         names = [special.get(plane, "one_island"), order, *["shift"] * device.order]  # type: ignore[arg-type]
+    names += ["circuit"] * isinstance(device, Circuit) + ["error"] * bool(scenario.drive)
     return [_library()[name] for name in ("charge", *names)]

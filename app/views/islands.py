@@ -23,6 +23,9 @@ def islands(motion: Motion) -> dict[str, Any]:
     return {name: [compact(row) for row in values] for name, values in rows.items()} | {
         "gapNames": [symbol(name, count) for name in gap_names(count)],
         "couplingNames": [symbol(name, count) for name in coupling_names(count)],
+        "equilibrium": None
+        if motion.equilibrium is None
+        else [compact(row) for row in motion.equilibrium],
         "reach": motion.reach,
         "levels": [vars(level) | {"energy": compact(level.energy)} for level in motion.levels],
     }

@@ -4,10 +4,11 @@ import json
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, Image, LinearColorMapper, Range1d
+from bokeh.models import ColumnDataSource, CustomJSTickFormatter, Image, LinearColorMapper, Range1d
 from bokeh.plotting import figure
 
 from app.jobs import DensityMap
+from app.resources import ASSETS
 from physics.stability import degeneracy_lines
 
 # A region smaller than this share of the view has no room for its label.
@@ -42,6 +43,8 @@ class MapPlot:
         plot.add_glyph(
             self._image, Image(image="image", x="x", y="y", dw="dw", dh="dh", color_mapper=mapper)
         )
+        code = (ASSETS / "js" / "tick_label.js").read_text(encoding="utf-8")
+        plot.axis.formatter = CustomJSTickFormatter(args={"scale": 1}, code=code)
         plot.grid.visible = False
         plot.axis.major_label_text_font_size = "12px"
         plot.axis.major_tick_in = 0

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from app.digits import right_digits
-from physics import PumpedCharge, Scenario
+from app.digits import driven_digits, right_digits
+from physics import DrivenCharge, PumpedCharge, Scenario
 from physics.scenario import pump_for
 
 
@@ -23,8 +23,12 @@ def readout(scenario: Scenario, result: PumpedCharge) -> dict[str, Any]:
     }
 
 
+def driven_readout(scenario: Scenario, result: DrivenCharge) -> dict[str, Any]:
+    return driven_digits(result, scenario) | {"target": f"{result.target:g}"}
+
+
 def _remarks(scenario: Scenario) -> list[str]:
-    """Why a map is blank, and what the page leaves out."""
+    """Why a map is blank."""
     pump, remarks = pump_for(scenario), []
     couplings = pump.couplings
     if not pump.gaps.varies and not scenario.device.order:
@@ -33,6 +37,4 @@ def _remarks(scenario: Scenario) -> list[str]:
         )
     elif any(not a and not b.any() for a, b in zip(couplings.origin, couplings.slope, strict=True)):
         remarks.append("A junction is closed, so no electron can cross the device.")
-    if scenario.drive:
-        remarks.append("The scenario's drive is kept but not used: this is the adiabatic charge.")
     return remarks

@@ -6,14 +6,21 @@ from typing import Any
 from app.controls import controls_of
 from app.presets import presets
 from app.state import PumpState
+from physics import Circuit
 
 
 def sidebar(state: PumpState) -> dict[str, Any]:
     controls = [
-        {f.name: getattr(control, f.name) for f in fields(control) if f.name != "apply"}
+        {
+            f.name: getattr(control, f.name)
+            for f in fields(control)
+            if f.name not in ("apply", "likely")
+        }
         for control in controls_of(state.scenario).values()
     ]
     for control in controls:
+        for key in ("value", "low", "high") if "scale" in control else ():
+            control[key] *= control["scale"]
         if "options" in control:
             control["options"] = list(control["options"].items())
     return {
@@ -24,5 +31,8 @@ def sidebar(state: PumpState) -> dict[str, Any]:
         if state.paper_figure
         else "Your scenario",
         "presets": [[name, preset.title] for name, preset in presets().items()],
+        "more": "Capacitors and offsets"
+        if isinstance(state.scenario.device, Circuit)
+        else "More settings",
         "controls": controls,
     }

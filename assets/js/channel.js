@@ -14,6 +14,9 @@ export function connect(channel) {
   model = channel;
   model.properties.page.change.connect(() => receive(JSON.parse(model.page)));
   model.properties.charge.change.connect(() => update({ exact: JSON.parse(model.charge) }));
+  for (const name of ["progress", "optimiser"]) {
+    model.properties[name].change.connect(() => update({ [name]: JSON.parse(model[name]) }));
+  }
   model.properties.panel.change.connect(() => {
     const panel = JSON.parse(model.panel);
     const { skeletons, motion, revision } = panel;
@@ -58,7 +61,7 @@ function receive(page) {
   if (!pending("sketch")) changes.draft = null;
   if (!pending("view")) changes.view = page.view;
   if (page.reply.error) changes.message = page.reply.error;
-  else if (page.reply.replaced) changes.message = page.reply.replaced;
+  else if (page.reply.replaced || page.reply.note) changes.message = page.reply.replaced ?? page.reply.note;
   else if (store.message && page.link !== store.page?.link) changes.message = "";
   next();
   update(changes);

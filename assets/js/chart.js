@@ -1,7 +1,7 @@
 // Pours a chart's numbers into the plots that HoloViews built (app/views/chart_plot.py).
 // It imports nothing, because `islandpump figures` puts this file into its page as it is.
 
-const SUBSCRIPT = /(?<=[ΔαEkNUI])_(C[LMR]?|[BLMR]|\d+)/;
+const SUBSCRIPT = /(?<=(?<![A-Za-z])[ΔαEkNUIRCVn])_(C[LMR]?|[BLMR]|g?\d+)/;
 const SVG = "http://www.w3.org/2000/svg";
 
 /** Split text at symbols such as E_C and k_BT, and pass each subscript through `lower`. */
@@ -106,7 +106,7 @@ export class ChartDrawing {
         const { glyph, data_source: source } = renderers.shift();
         const size = Math.sqrt(image.values.length);
         const values = new source.data.image[0].constructor(numbers(image.values).map((v) => v * image.scale), [size, size]);
-        glyph.color_mapper.setv({ low: -image.scale, high: image.scale });
+        glyph.color_mapper.setv({ low: image.limits[0], high: image.limits[1] });
         source.data = { image: [values], x: [left], y: [bottom], dw: [right - left], dh: [top - bottom] };
       }
       series.forEach(({ x, y }, k) => (renderers[k].data_source.data = { x: numbers(x), y: numbers(y) }));

@@ -8,15 +8,17 @@ import { on, store, update } from "./store.js";
 
 let drawing = null;
 let embedded = null;
+let stopped = null; // the situation in which a sweep was cancelled
 let queue = Promise.resolve();
 
 const current = () => (store.panel?.name === store.page?.panel ? store.panel : null);
+const situation = () => String([store.page.panel, store.page.revision, store.page.pins.length, store.page.driftCharge]);
 const ink = () => cssColours("text", "muted", "rule");
 
 export function mountChart() {
   // Embedding takes several frames, during which newer data may come.
   on("panel", () => (queue = queue.then(draw).catch(reportError)));
-  on("page panel", label);
+  on("page panel progress", label);
   on("theme", () => drawing?.colour(ink()));
   new ResizeObserver(magnify).observe($("#chart-box"));
   on("phase page panel", moveCursor);
@@ -33,6 +35,12 @@ export function mountChart() {
   }
   $("#enlarge").addEventListener("click", ({ currentTarget }) => {
     currentTarget.setAttribute("aria-pressed", $("main").classList.toggle("wide-plot"));
+  });
+  $("#drift-charge").addEventListener("change", ({ target }) => send({ action: "drift", charge: target.checked }, "drift"));
+  $("#sweep button").addEventListener("click", () => {
+    send({ action: stopped === situation() ? "resume" : "stop" });
+    stopped = stopped === situation() ? null : situation();
+    label();
   });
   $("#paper").addEventListener("click", () => send({ action: "paper" }));
   $("#log-scale").addEventListener("change", ({ target }) => send({ action: "log", on: target.checked }, "log"));
@@ -65,14 +73,26 @@ function label() {
   const { panel: name, asInPaper, revision } = store.page;
   const panel = current();
   const ready = Boolean(panel?.chart) && store.drawn?.name === name;
-  $("#chart").dataset.state = ready ? (store.drawn === panel && panel.revision === revision ? "fresh" : "stale") : "empty";
+  $("#chart").dataset.state = ready ? (store.drawn === panel && panel.revision === revision && !store.progress ? "fresh" : "stale") : "empty";
   setText($("#chart-title"), panel?.chart?.title ?? "");
   setText($("#chart-caption"), panel?.chart?.caption ?? "");
   setText($("#chart-status"), panel?.error ?? "Computing…");
   $("#plots").setAttribute("aria-label", spoken(`${panel?.chart?.title}. The CSV button gives its numbers.`));
   for (const kind of ["csv", "svg", "png"]) $(`#save-${kind}`).setAttribute("aria-disabled", !ready);
-  $("#paper").hidden = name === "trace" || asInPaper;
+  $("#paper").hidden = !name.startsWith("fig") || asInPaper;
+  $("#drift-charge").checked = store.page.driftCharge;
+  showProgress();
   $("#log-scale").checked = store.page.logScale;
+}
+
+function showProgress() {
+  if (stopped !== situation()) stopped = null;
+  $("#sweep").hidden = !(store.progress || stopped);
+  $("#sweep progress").hidden = Boolean(stopped);
+  $("#sweep span").hidden = !stopped;
+  $("#sweep progress").value = store.progress?.share ?? 0;
+  $("#chart-status").hidden = !$("#sweep").hidden;
+  setText($("#sweep button"), stopped ? "Compute" : "Cancel");
 }
 
 /** The line that marks the present instant lies above the plots, so playing repaints none. */

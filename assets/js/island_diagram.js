@@ -62,6 +62,7 @@ function build(motion) {
   const levels = motion.levels.map((level) => ({
     ...level,
     line: add("path", { class: "level", d: `M${-0.33 * pitch} 0H${0.33 * pitch}` }),
+    ring: add("circle", { class: "ring", "data-tip": "The ring is the ball's size in equilibrium, which a fast cycle lags behind." }),
     ball: add("circle", { class: "electron ball" }),
   }));
   const strongest = Math.max(FAINT_CURRENT, ...motion.current.flat().map(Math.abs));
@@ -86,11 +87,13 @@ function build(motion) {
         set(dot, { cx: x + (2 * along - 1) * stride, r: shown ? 4 * size * Math.sin(Math.PI * along) : 0 });
       });
     });
-    for (const { island, index, energy, line, ball } of levels) {
+    for (const { island, index, energy, line, ring, ball } of levels) {
       const height = at(energy, phase) / motion.reach;
       const transform = `translate(${junctionX(island + 0.5)} ${FERMI - height * (BOTTOM - FERMI - ELECTRON / 2)})`;
       const visibility = Math.abs(height) <= 1 ? "visible" : "hidden";
       set(line, { transform, visibility });
+      const resting = motion.equilibrium ? clamp(at(motion.equilibrium[island], phase) - index, 0, 1) : 0;
+      set(ring, { transform, visibility, r: resting > 0.02 ? ELECTRON * Math.sqrt(resting) + 1 : 0 });
       set(ball, { transform, visibility, r: ELECTRON * Math.sqrt(clamp(at(motion.occupation[island], phase) - index, 0, 1)) });
     }
     const [gave, got] = [0, -1].map((r) => signed(at(motion.transferred.at(r), phase), digits));

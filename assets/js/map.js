@@ -15,6 +15,10 @@ export function mountMap(doc, plotView, surroundings) {
   on("table", labelColours);
   on("theme", () => paint(plot, mapper));
   on("page", label);
+  on("page", () => {
+    const [{ formatter }, { scale }] = [plot.below[0], store.page.axes[0]];
+    if (formatter.args.scale !== scale) formatter.args = { scale };
+  });
   on("table view frame", drawDiagram);
   on("table drawing page draft", note);
   on("view", () => {
@@ -85,11 +89,14 @@ function paint(plot, mapper) {
   }
 }
 
+const areaScale = () => store.page.axes[0].scale * store.page.axes[1].scale;
+
 function labelColours() {
   if (!store.table) return;
   const { scale, peak } = store.table;
   const clipped = peak > 1.01 * scale;
-  const text = scale < 1e-3 ? scale.toExponential() : String(scale);
+  const limit = Number((scale / areaScale()).toPrecision(3));
+  const text = limit < 1e-3 ? limit.toExponential() : String(limit);
   const ticks = clipped ? [`≤ −${text}`, "0", `≥ ${text}`] : [`−${text}`, "0", text];
   $("#colour-ticks").replaceChildren(...ticks.map((tick) => html("span", {}, tick)));
 }
@@ -151,10 +158,13 @@ function showHover() {
     const point = toPlane(pointerPixels(event));
     const centre = table.inCells(point).map((cells, k) => table.box[k][0] + (Math.floor(cells) + 0.5) * table.cell[k]);
     const decimals = (size) => Math.max(0, Math.min(20, -Math.floor(Math.log10(size))));
-    const [x, y] = centre.map((value, k) => `${page.axes[k].symbol} = ${value.toFixed(decimals(table.cell[k]))}`);
-    const value = table.at(point);
+    const [x, y] = centre.map((value, k) => {
+      const { symbol, scale } = page.axes[k];
+      return `${symbol} = ${(value * scale).toFixed(decimals(table.cell[k] * scale))}`;
+    });
+    const value = table.at(point) / areaScale();
     // A pixel's mean is good to about a thousandth of the peak.
-    const rounded = Number(value.toFixed(decimals(table.scale / 100)));
+    const rounded = Number(value.toFixed(decimals(table.scale / areaScale() / 100)));
     setText(box, `${x}   ${y}\nB ${Number.isNaN(value) ? "is undefined" : `≈ ${short(rounded, 3)} ${page.densityUnit}`}`.replaceAll("-", "−"));
   };
   surface.addEventListener("pointermove", show);

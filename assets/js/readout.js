@@ -32,7 +32,16 @@ function draw() {
   setText($(".pumped-charge"), { exact: exact?.charge, live, waiting: lagging, failed: "…" }[state]);
   setText($("#status"), STATUS[state] ?? meaning(exact));
   $("#routes").classList.toggle("stale", !fresh);
+  $("#driven").hidden = !page.driven;
+  $("#driven").classList.toggle("stale", !(fresh && exact.driven));
   if (!fresh) return;
+  setText($("#readout-title"), page.driven ? "Adiabatic charge per cycle" : "Pumped charge per cycle");
+  for (const cell of exact.driven ? document.querySelectorAll("#driven dd") : []) {
+    // A circuit has a current in pA; in reduced units the variance takes its place.
+    const key = cell.dataset.value;
+    cell.parentNode.hidden = key === (exact.driven.current ? "variance" : "current");
+    setText(cell, exact.driven[key] ?? "");
+  }
   for (const route of ["area", "line", "weak"]) setText($(`#${route}`), exact[route] ?? "");
   setText($("#spoken"), exact.charge ? `Pumped charge ${exact.charge} electrons per cycle` : "");
   const list = $("#notices");

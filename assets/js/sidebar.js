@@ -25,6 +25,7 @@ function drawPresets() {
     select.append(...presets.map(([value, title]) => html("option", { value }, title)));
     select.append(html("option", { value: "", disabled: "", hidden: "" }, ""));
   }
+  setText($("#sidebar summary"), store.page.more);
   select.lastChild.textContent = store.page.origin;
   if (!pending("preset")) select.value = preset;
 }
@@ -44,7 +45,7 @@ function arrange() {
   const previous = new Map();
   for (const [id, control] of wanted) {
     if (!rows.has(id)) {
-      const row = control.options ? new ChoiceRow(control) : new SliderRow(control);
+      const row = new (control.options ? ChoiceRow : "value" in control ? SliderRow : ButtonRow)(control);
       const group = $(`[data-group="${control.group}"]`);
       const before = previous.get(control.group) ?? group.querySelector("legend");
       if (before) before.after(row.element);
@@ -73,7 +74,7 @@ function fieldText(value) {
 class Row {
   constructor(control, kind, ...inputs) {
     this.control = control;
-    this.name = html("span", { class: /^[A-Z][a-z]/.test(control.label) ? "name" : "name symbol" });
+    this.name = html("span", { class: /^[A-Z][a-z]| /.test(control.label) ? "name" : "name symbol" });
     this.reason = html("p", { class: "reason" });
     this.element = html("div", { class: `control ${kind}`, "data-key": control.key }, this.name, ...inputs, this.reason);
     setText(this.name, control.label);
@@ -125,11 +126,26 @@ class ChoiceRow extends Row {
   }
 }
 
+class ButtonRow extends Row {
+  constructor(control) {
+    const button = html("button", { type: "button" }, control.label);
+    super(control, "action", button);
+    this.button = button;
+    button.addEventListener("click", () => this.control.disabled || this.send(null));
+  }
+
+  fill() {
+    super.fill();
+    this.button.setAttribute("aria-disabled", Boolean(this.control.disabled));
+    this.button.dataset.tip = this.control.disabled || this.control.help;
+  }
+}
+
 class SliderRow extends Row {
   constructor(control) {
     const label = spoken(control.label);
     const range = html("input", { type: "range", step: "any", "aria-label": label });
-    const text = html("input", { type: "text", "aria-label": `${label} value`, autocomplete: "off", spellcheck: false });
+    const text = html("input", { type: "text", "aria-label": `${label} value`, autocomplete: "off", spellcheck: false, placeholder: control.optional });
     const unit = html("span", { class: "unit" });
     super(control, "slider", range, text, unit);
     Object.assign(this, { range, text, unit, gesture: null, typing: false });
@@ -179,11 +195,11 @@ class SliderRow extends Row {
 
   showValue() {
     const { range, text, control } = this;
-    const value = store.draft && control.follows ? measures(store.draft)[control.follows] : control.value;
+    const value = store.draft && control.follows ? measures(store.draft)[control.follows] * control.scale : control.value;
     // Each write repaints the row, and a drag calls this for every frame.
     if (this.shown === (this.shown = value)) return;
     range.setAttribute("aria-valuetext", `${short(value, 4)} ${spoken(control.unit)}`);
-    if (!this.typing) text.value = fieldText(value);
+    if (!this.typing) text.value = control.optional && !value ? "" : fieldText(value);
     if (pending(control.key)) return;
     const position = (v) => (control.log ? Math.log10(v || control.low) : v);
     range.min = Math.min(position(control.low), position(value));

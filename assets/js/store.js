@@ -20,6 +20,8 @@ export const store = {
   motion: null, // the frames of one cycle
   phase: null, // the animation's fraction of the period; null before it first runs
   cutAngle: null,
+  progress: null, // { share } of a running sweep; the share is null while it waits its turn
+  optimiser: {}, // app/optimiser_feed.py
 };
 
 export const currentSketch = () => store.draft ?? store.page.sketch;

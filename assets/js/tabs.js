@@ -8,21 +8,25 @@ export const showPanel = (name) => send({ action: "panel", name }, "panel");
 
 export function mountTabs() {
   const tabs = [...document.querySelectorAll("[role=tab]")];
-  tabs.forEach((tab, i) => {
+  tabs.forEach((tab) => {
     tab.addEventListener("click", () => showPanel(tab.value));
     // Arrows only move the focus: opening a figure can change the scenario.
     tab.addEventListener("keydown", (event) => {
+      const visible = tabs.filter(({ hidden }) => !hidden);
+      const i = visible.indexOf(tab);
       const next = { ArrowLeft: i - 1, ArrowRight: i + 1, Home: 0, End: -1 }[event.key];
       if (next === undefined) return;
       event.preventDefault();
-      tabs.at(next % tabs.length).focus();
+      visible.at(next % visible.length).focus();
     });
   });
   $("#unfold").addEventListener("click", () => showPanel(store.page.panel === "trace" ? "cycle" : "trace"));
   let shown = null;
   on("page", () => {
-    const { panel } = store.page;
-    if (shown === (shown = panel)) return;
+    const { panel, labPanels } = store.page;
+    if (shown === (shown = String([panel, labPanels]))) return;
+    $(".break").hidden = !labPanels.length;
+    for (const tab of document.querySelectorAll(".break ~ [role=tab]")) tab.hidden = !labPanels.includes(tab.value);
     for (const tab of tabs) {
       const selected = tab.value === (panel === "trace" ? "cycle" : panel);
       tab.setAttribute("aria-selected", selected);

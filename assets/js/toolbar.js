@@ -1,7 +1,7 @@
 // The header's buttons, and the message banner.
 
 import { pending, send } from "./channel.js";
-import { $, download, setText } from "./dom.js";
+import { $, setText } from "./dom.js";
 import { remember } from "./memory.js";
 import { on, store, update } from "./store.js";
 
@@ -13,22 +13,6 @@ export function mountToolbar() {
     for (const [action, flag] of Object.entries(HISTORY)) $(`#${action}`).setAttribute("aria-disabled", !store.page[flag]);
   });
   addEventListener("keydown", undoKeys);
-
-  $("#save").addEventListener("click", async () => {
-    const { text } = await send({ action: "save" });
-    download("scenario.json", new Blob([text], { type: "application/json" }));
-  });
-  $("#open").addEventListener("click", () => $("#file").click());
-  $("#file").addEventListener("change", async ({ target }) => {
-    await openFile(target.files[0]);
-    target.value = "";
-  });
-  addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
-  addEventListener("drop", (event) => {
-    if (!event.dataTransfer.files.length) return;
-    event.preventDefault();
-    openFile(event.dataTransfer.files[0]);
-  });
 
   $("#help").addEventListener("click", () => $("#help-dialog").showModal());
   for (const dialog of document.querySelectorAll("dialog")) {
@@ -44,7 +28,7 @@ export function mountToolbar() {
   on("message", () => {
     const replaced = Boolean(store.message) && store.message === store.page?.reply.replaced;
     $("#message").hidden = !store.message;
-    $("#message").classList.toggle("plain", replaced);
+    $("#message").classList.toggle("plain", replaced || store.message === store.page?.reply.note);
     $("#message-undo").hidden = !replaced;
     setText($("#message p"), store.message);
     clearTimeout(fading);
@@ -59,23 +43,6 @@ function undoKeys(event) {
   event.preventDefault();
   if (!$("#surface").classList.contains("active") || !pending("sketch")) {
     send({ action: key === "y" || event.shiftKey ? "redo" : "undo" });
-  }
-}
-
-async function openFile(file) {
-  if (!file) return;
-  // A message too large for the socket would close it, so the size is checked here first.
-  const limit = Number($("#page").dataset.maxUpload);
-  if (file.size > limit) {
-    const message = `Cannot open '${file.name}'. The page takes files of up to ${limit / 1e6} MB, but this one has ${(file.size / 1e6).toFixed(1)} MB.`;
-    return update({ message });
-  }
-  try {
-    const bytes = new Uint8Array(await file.arrayBuffer());
-    const content = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-    await send({ action: "file", name: file.name, content });
-  } catch {
-    update({ message: `Cannot open '${file.name}': it is not a readable file.` });
   }
 }
 

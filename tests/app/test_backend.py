@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from app import jobs
-from app.backend import Backend, StoppedError
+from app.backend import Backend
 from app.lane import Lane
+from app.long_jobs import StoppedError
 from physics import ScenarioError, View
 from physics.interrupt import checkpoint
 from tests.scenarios import GAPS, honeycomb

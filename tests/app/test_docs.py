@@ -1,9 +1,11 @@
 import doctest
 import re
+import shlex
 import shutil
 
 import pytest
 
+from app.cli import main
 from app.lessons import read_lesson
 from physics import from_json
 from tests.scenarios import ROOT
@@ -26,3 +28,16 @@ def test_the_example_scenario_and_lesson_are_read(tmp_path):
     shutil.copy(ROOT / "assets" / "presets" / "two-islands.json", tmp_path / "start.json")
     (tmp_path / "9-half.toml").write_text(block("lessons.md", "toml"), encoding="utf-8")
     assert read_lesson(tmp_path / "9-half.toml").name == "half"
+
+
+def test_the_worked_example_leads_from_device_numbers_to_a_waveform(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "pump.json").write_text(block("lab.md", "json"))
+    results = []
+    for command in block("lab.md", "sh").splitlines():
+        assert main(shlex.split(command)[1:]) == 0
+        lines = capsys.readouterr().out.splitlines()
+        results.append({line[:15].strip(): line[15:].split()[0] for line in lines})
+    assert (results[0]["driven charge"], results[0]["error"]) == ("0.9986558", "0.00180")
+    assert float(results[-1]["error"]) < 1e-5
+    assert len((tmp_path / "frequency.csv").read_text().splitlines()) == 42

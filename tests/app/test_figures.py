@@ -12,7 +12,7 @@ from app.figures import FIGURES, Options, draw_figure, paper_scenario
 from app.motion import follow_cycle
 from app.presets import presets
 from app.state import PumpState
-from physics import Ellipse, Plane, Polygon, ScenarioError, density, pumped_charge
+from physics import Ellipse, Plane, Polygon, Scenario, ScenarioError, density, pumped_charge
 from tests.scenarios import GAPS, honeycomb, square
 
 
@@ -154,7 +154,7 @@ def test_the_command_writes_each_figures_data_with_its_scenario(tmp_path):
 
 @pytest.mark.parametrize("center", [(0, 0), (-30, -30), (570, 270)])
 def test_the_diagram_fills_the_level_that_lies_lowest(center):
-    motion = follow_cycle(honeycomb(30), GAPS, square(16, center))
+    motion = follow_cycle(Scenario(honeycomb(30), GAPS, square(16, center)))
     for level in motion.levels:
         filling = np.clip(motion.trace.occupation[level.island] - level.index, 0, 1)
         if np.abs(level.energy).max() < motion.reach:
@@ -164,6 +164,6 @@ def test_the_diagram_fills_the_level_that_lies_lowest(center):
 
 
 def test_a_hop_between_two_instants_still_shows_in_the_current():
-    motion = follow_cycle(honeycomb(2000), GAPS, square(1500, (3, 7)))
+    motion = follow_cycle(Scenario(honeycomb(2000), GAPS, square(1500, (3, 7))))
     assert_allclose(np.trapezoid(motion.current, motion.trace.phase), 1, atol=1e-6)
     assert "mean" in motion.chart.caption

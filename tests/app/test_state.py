@@ -4,12 +4,23 @@ import numpy as np
 import pytest
 
 from app import links
-from app.controls import Slider, controls_of
-from app.digits import read_number, right_digits
+from app.control_types import Button, Slider
+from app.controls import controls_of
+from app.digits import right_digits
 from app.presets import presets
+from app.quantities import read_number
 from app.sketch import sketch_of, with_sketch
 from app.state import PumpState
-from physics import Polygon, Scenario, ScenarioError, View, from_json, pumped_charge, to_json
+from physics import (
+    Polygon,
+    Scenario,
+    ScenarioError,
+    View,
+    driven_charge,
+    from_json,
+    pumped_charge,
+    to_json,
+)
 from physics.cycle import pieces_of, span
 from tests.scenarios import GAPS, REFERENCE, THREE_STATES, random_scenario, square
 
@@ -21,7 +32,8 @@ def state_of(preset):
 
 
 def charge(state):
-    return pumped_charge(state.scenario).charge
+    scenario = state.scenario
+    return (driven_charge if scenario.drive else pumped_charge)(scenario).charge
 
 
 @pytest.mark.parametrize("preset", presets())
@@ -30,20 +42,22 @@ def test_every_enabled_control_changes_the_charge(preset):
     # Off every symmetry, and warm enough for E_C to matter.
     state.set_control("aspect", 1.5)
     state.set_control("tilt", 20)
-    if state.scenario.device.states == "all":
+    if "charging_12" in controls_of(state.scenario):
         state.set_control("charging", 10)
         state.set_control("size", 6)
     start, before = state.scenario, charge(state)
     for key, control in controls_of(start).items():
-        if control.disabled:
+        if control.disabled or control.group == "limits" or isinstance(control, Button):
             continue
         if isinstance(control, Slider):
             value = control.value * 1.2 or control.high / 10
         else:
             value = next(option for option in control.options if option != control.value)
-        state.set_control(key, value)
+        state.set_control(key, value * control.scale if isinstance(control, Slider) else value)
         shown = controls_of(state.scenario)[key].value
-        assert shown == (pytest.approx(value) if isinstance(control, Slider) else value)
+        assert shown == (
+            pytest.approx(value, rel=1e-6, abs=0) if isinstance(control, Slider) else value
+        )
         # Here the other states are 200 k_BT away: they show only when the map is zoomed out.
         if not (key == "states" and start.device.islands == 1):
             assert abs(charge(state) - before) > 1e-11, key
@@ -80,7 +94,7 @@ def test_the_charging_slider_brings_the_second_triple_point_into_view():
 def test_a_slider_stops_at_zero_coupling_and_typing_past_it_is_refused():
     state = state_of("left-barrier")
     before = state.scenario
-    with pytest.raises(ScenarioError, match=r"Size cannot be 50.*α_L at 0 or more"):
+    with pytest.raises(ScenarioError, match=r"Size cannot be '50'.*α_L at 0 or more"):
         state.set_control("size", "50")
     assert state.scenario is before
     state.set_control("size", 50)
@@ -120,9 +134,7 @@ def test_watchers_hear_of_each_new_scenario():
     assert heard == [0.002]
 
 
-@pytest.mark.parametrize(
-    "case", [c for c in REFERENCE if "device" in c["scenario"]], ids=lambda c: c["name"]
-)
+@pytest.mark.parametrize("case", REFERENCE, ids=lambda c: c["name"])
 def test_a_sketch_gives_back_the_cycle_it_came_from(case):
     scenario = from_json(case["scenario"])
     again = with_sketch(scenario, sketch_of(scenario))

@@ -103,7 +103,7 @@ def test_the_formula_is_typeset_for_each_device(visitor):
         assert page.locator('[data-mml-node="merror"]').count() == 0
         assert "counter-clockwise is positive" in page.inner_text("#formulas")
         seen.add(page.inner_text("#formulas"))
-    assert len(seen) == 5
+    assert len(seen) == 6
 
 
 def test_the_hint_shows_until_the_first_drag_and_symbols_explain_themselves(visitor):

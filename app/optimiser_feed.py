@@ -1,0 +1,72 @@
+"""Runs the optimiser for one visitor, and holds its result until it is applied."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import physics
+from app.backend import Backend
+from app.channel import Channel, Schedule
+from app.digits import driven_digits
+from app.lane import Lane
+from app.sketch import sketch_of
+from physics import Optimized, Scenario, ScenarioError
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    """Each press of the button is a new request, also for the same scenario."""
+
+    scenario: Scenario
+
+
+class OptimiserFeed:
+    def __init__(self, channel: Channel, backend: Backend, schedule: Schedule) -> None:
+        self._channel, self._backend, self._schedule = channel, backend, schedule
+        self._result: Optimized | None = None
+        self._for: object = None
+        self.lane = Lane(self._work, lambda run, message: self._send({"error": message}))
+
+    def start(self, scenario: Scenario) -> None:
+        self._result, self._for = None, _conditions(scenario)
+        self.lane.request(_Run(scenario))
+        self._send({"running": True, "progress": None})
+
+    def cancel(self) -> None:
+        self._result = self._for = None
+        self.lane.request(None)
+        self._send({})
+
+    def follow(self, scenario: Scenario) -> None:
+        """A result belongs to its device and drive."""
+        if self._for is not None and self._for != _conditions(scenario):
+            self.cancel()
+
+    def best(self) -> Scenario:
+        if self._result is None:
+            raise ScenarioError("There is no optimised cycle to apply yet.")
+        return self._result.scenario
+
+    async def _work(self, run: _Run) -> None:
+        result = await self._backend.run_long(
+            physics.optimize,
+            run.scenario,
+            stop=lambda: self.lane.superseded,
+            progress=lambda share: self._send({"running": True, "progress": share}),
+        )
+        if not self.lane.superseded:
+            self._result = result
+            rows = [
+                {"name": name} | driven_digits(getattr(result, name), run.scenario)
+                for name in ("before", "after")
+            ]
+            self._send({"rows": rows, "sketch": vars(sketch_of(result.scenario))})
+
+    def _send(self, content: dict[str, Any]) -> None:
+        text = json.dumps(content)
+        self._schedule(lambda: self._channel.update(optimiser=text))
+
+
+def _conditions(scenario: Scenario) -> object:
+    drive = scenario.drive
+    return scenario.device, scenario.plane, drive and (drive.period, drive.bias, drive.slew)

@@ -1,0 +1,206 @@
+import asyncio
+import json
+import os
+
+import numpy as np
+import pytest
+
+from app import lab_panels, links
+from app.backend import Backend
+from app.cli import main
+from app.controls import controls_of
+from app.long_jobs import StoppedError
+from app.state import PumpState
+from physics import ScenarioError, driven_charge, from_json, load, occupation, sweep
+from physics.sweeps import shifted
+from tests.scenarios import REFERENCE
+
+CASE = REFERENCE[-1]
+
+
+@pytest.fixture
+def state():
+    state = PumpState()
+    state.choose_preset("circuit")
+    return state
+
+
+@pytest.fixture
+def file(tmp_path):
+    (tmp_path / "lab.json").write_text(json.dumps(CASE["scenario"]))
+    return str(tmp_path / "lab.json")
+
+
+def run(capsys, *arguments):
+    assert main(list(map(str, arguments))) == 0
+    return capsys.readouterr()
+
+
+@pytest.mark.parametrize(
+    ("key", "texts", "value"),
+    [
+        (
+            "resistance_0",
+            ["250k", "250", "250 kΩ", "0,25 MOhm", "250K", "2.5e5", "250 kohm"],
+            2.5e5,
+        ),
+        ("capacitance_1", ["0,3 fF", "300", "300aF", "3e-16", "0.3f", "0.3 FF", "300a"], 3e-16),
+        ("temperature", ["50 mK", "50", "0.05", "0,05 K", "50mk", "50m"], 0.05),
+        ("frequency", ["5e6", "5", "5 MHz", "5mhz", "5M", "5000 kHz", "0.005 GHz"], 5e6),
+        ("bias", ["−15", "-15 µV", "-15uV", "-1.5e-5", "-0,015 mV"], -1.5e-5),
+        ("V_g1", ["2.5", "2.5 mV", "0.0025 V", "2500 µV"], 2.5e-3),
+        ("slew", ["50", "50 mV/us", "0.05 mV/ns", "5e4 V/s"], 5e4),
+    ],
+)
+def test_typed_lab_values_take_the_forms_people_use(state, key, texts, value):
+    for text in texts:
+        state.set_control(key, text)
+        assert controls_of(state.scenario)[key].value == pytest.approx(value, rel=1e-12, abs=0), (
+            text
+        )
+        state.undo()
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "words"),
+    [
+        ("capacitance_0", "400 F", "slip of units: for 400 aF"),
+        ("temperature", "40 K", "slip of units: for 40 mK"),
+        ("resistance_0", "300 Ω", "slip of units: for 300 kΩ"),
+        ("temperature", "40 mV", "must be a number"),
+        ("frequency", "0", "must be positive"),
+    ],
+)
+def test_a_typed_slip_of_units_is_named(state, key, text, words):
+    before = state.scenario
+    with pytest.raises(ScenarioError, match=words):
+        state.set_control(key, text)
+    assert state.scenario is before
+
+
+def test_the_button_follows_the_triple_point_after_an_offset(state):
+    state.set_control("offset_charge_0", 0.15)
+    state.set_control("triple_point", None)
+    assert occupation(state.scenario, *state.scenario.cycle.center) == pytest.approx([1 / 3] * 2)
+    assert "is centred" in controls_of(state.scenario)["triple_point"].disabled
+
+
+def chart(panel, state, show_charge=False):
+    async def here(i, count, job, *arguments):
+        return job(*arguments, progress=lambda share: None)
+
+    return asyncio.run(lab_panels.sweep_chart(panel, state.scenario, state.pins, show_charge, here))
+
+
+def test_the_marked_frequency_has_the_least_error(state):
+    best = chart("frequency", state).plots[1].series[-1]
+    errors = sweep(state.scenario, "frequency", 1e6 * best.x * [0.93, 1, 1.07]).error
+    assert errors.argmin() == 1
+    assert best.y == pytest.approx(errors[1])
+
+
+def test_the_current_has_plateaus_at_plus_and_minus_ef(state):
+    forward, backward, plateaus = chart("bias", state).plots[0].series
+    assert (forward.y[20], backward.y[20]) == pytest.approx((0.6409, -0.6409), rel=5e-3)
+    assert np.nanmax(plateaus.y) == pytest.approx(0.6408707)
+    assert forward.y[0] < 0.9 * forward.y[20] < 1.1 * forward.y[20] < forward.y[-1]
+
+
+def test_a_pinned_cycle_joins_the_plots_on_the_present_device(state):
+    state.pin()
+    state.set_control("size", 3.4)
+    state.set_control("temperature", "60")
+    present, pinned, _ = chart("temperature", state).plots[0].series
+    assert (present.label, pinned.label) == ("this cycle", "pin A")
+    state.use_pin("pin A")
+    assert np.interp(60, pinned.x, pinned.y) == pytest.approx(driven_charge(state.scenario).error)
+    with pytest.raises(ScenarioError, match="pinned already"):
+        state.pin()
+
+
+def test_the_drift_map_shows_the_shifted_cycles_error():
+    state = PumpState()
+    state.choose_preset("three-states")
+    state.set_control("alpha_0", 0.002)
+    state.set_control("speed", "driven")
+    (plot,) = chart("drift", state).plots
+    moved = driven_charge(shifted(state.scenario, (1.2, -0.6)))
+    assert 10 ** plot.image[9, 12] == pytest.approx(moved.variance + (moved.charge - 1) ** 2)
+
+
+def endless(progress):
+    while True:
+        progress(0.5)
+
+
+def process_id(progress):
+    return os.getpid()
+
+
+def dying(progress):
+    os._exit(1)
+
+
+def test_long_work_runs_in_another_process_reports_and_can_be_cancelled():
+    async def use(backend):
+        seen, quiet = [], {"stop": lambda: False, "progress": lambda share: None}
+        with pytest.raises(StoppedError):
+            await backend.run_long(endless, stop=lambda: 0.5 in seen, progress=seen.append)
+        with pytest.raises(ScenarioError, match="ended early"):
+            await backend.run_long(dying, **quiet)
+        return await backend.run_long(process_id, **quiet)
+
+    backend = Backend(workers=1)
+    assert asyncio.run(use(backend)) != os.getpid()
+    backend.close()
+
+
+def test_charge_reports_the_driven_pump(file, capsys):
+    result = json.loads(run(capsys, "charge", file, "--json").out)
+    assert {key: result[key] for key in CASE["expected"]} == pytest.approx(
+        CASE["expected"], rel=1e-8
+    )
+    assert "cotunnelling" in run(capsys, "charge", file).out
+
+
+@pytest.mark.parametrize("options", [[], ["--bare"]])
+def test_export_then_import_gives_the_same_charge(file, tmp_path, capsys, options):
+    wave = tmp_path / "wave.csv"
+    assert not run(capsys, "waveform", file, "-o", wave, *options).err
+    out, err = run(capsys, "charge", file, "--cycle", wave, "--json")
+    for key in ("charge", "driven_charge"):
+        assert json.loads(out)[key] == pytest.approx(CASE["expected"][key], abs=5e-8)
+    assert not err
+    assert (wave.read_text().splitlines()[1] == "time (s),V_g1 (V),V_g2 (V)") == (not options)
+
+
+def test_too_few_samples_are_announced(file, capsys):
+    assert "Use more" in run(capsys, "waveform", file, "--samples", 6).err
+
+
+def test_sweep_and_map_write_traceable_tables(file, tmp_path, capsys):
+    out, err = run(
+        capsys, "sweep", file, "--over", "bias", "--from", "-15uV", "--to", "15 µV", "--points", 3
+    )
+    origin, heading, *rows = out.splitlines()
+    assert links.decode(origin.split("#s=")[1]) == from_json(CASE["scenario"])
+    assert heading.startswith("bias (V),driven_charge")
+    assert np.loadtxt(rows, delimiter=",")[2, 1] == pytest.approx(CASE["expected"]["driven_charge"])
+    assert "100 %" in err
+    for name in ("map.csv", "map.npz"):
+        run(capsys, "map", file, "-o", tmp_path / name, "--size", 7)
+    table = np.loadtxt(tmp_path / "map.csv", delimiter=",", skiprows=2)
+    with np.load(tmp_path / "map.npz") as saved:
+        np.testing.assert_allclose(table[:, 2], saved["density"].ravel(), rtol=1e-12)
+
+
+def test_optimize_writes_a_better_scenario(tmp_path, capsys):
+    source, best = tmp_path / "start.json", tmp_path / "best.json"
+    source.write_text(json.dumps(REFERENCE[16]["scenario"]))
+    out = run(capsys, "optimize", source, "-o", best, "--seconds", 3).out
+    error = driven_charge(load(best)).error
+    assert float(out.splitlines()[1].split()[2]) == pytest.approx(error, rel=0.01)
+    assert error < driven_charge(load(source)).error
+    source.write_text(json.dumps(REFERENCE[0]["scenario"]))
+    assert main(["optimize", str(source), "-o", str(best)]) == 2
+    assert "drive must be given" in capsys.readouterr().err

@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+
+from physics import driven_charge, from_json
+
+
+def assert_driven(visitor):
+    visitor.settle().page.wait_for_selector("#driven:not(.stale)")
+    result, cell = driven_charge(visitor.scenario), visitor.page.inner_text
+    assert float(cell('[data-value="driven charge"]')) == pytest.approx(result.charge, abs=1e-7)
+    assert float(cell('[data-value="error"]')) == pytest.approx(result.error, rel=0.01)
+    assert "cotunnelling" in cell("#driven")
+    return result
+
+
+def test_a_circuit_is_edited_and_dragged_in_lab_units(visitor):
+    page = visitor.preset("circuit").page
+    visitor.type("frequency", "1e7").type("temperature", "50 mK").type("resistance_1", "0,4 M")
+    assert [visitor.field(key).input_value() for key in ("frequency", "resistance_1")] == [
+        "10",
+        "400",
+    ]
+    visitor.drag(visitor.pixel(0.0027, 0.0027), visitor.pixel(0.0031, 0.0022))
+    assert float(visitor.field("V_g1").input_value()) == pytest.approx(3.09, abs=0.02)
+    current = assert_driven(visitor).current
+    assert float(page.inner_text('[data-value="current"]').split()[0]) == pytest.approx(
+        1e12 * current, rel=1e-5
+    )
+    visitor.press("Centre on the nearest triple point").tab("Circuit")
+    assert visitor.field("V_g2").input_value().startswith("2.69")
+    page.get_by_text("128.2 µeV").first.wait_for()
+    assert "slip of units" in visitor.type("temperature", "40 K").message
+
+
+def test_sweeps_show_progress_can_be_cancelled_and_leave_the_page_alive(visitor):
+    page = visitor.preset("circuit").tab("Drift").page
+    page.wait_for_function("store.progress?.share > 0")
+    visitor.press("Cancel")
+    page.wait_for_function("store.progress === null")
+    assert page.inner_text("#sweep").split() == ["Stopped.", "Compute"]
+    visitor.press("Compute").tab("Pins").press("Pin this cycle").type("size", 3.3)
+    page.get_by_role("button", name="Use pin A").wait_for()
+    chart = visitor.tab("Freq.").chart()
+    assert [s["label"] for s in chart["plots"][1]["series"] if s["label"]] == [
+        "this cycle",
+        "pin A",
+        "best",
+    ]
+    assert "cotunnelling" in chart["caption"]
+    assert visitor.press("Adiabatic").page.locator("#tab-frequency").is_hidden()
+
+
+def test_the_optimisers_result_is_shown_applied_and_undone(visitor):
+    page = visitor.preset("three-states").press("Driven").type("size", 14).tab("Optimise").page
+    start = visitor.type("x_to", 15).scenario
+    visitor.press("Find the best cycle").press("Cancel").press("Find the best cycle")
+    page.locator("#apply").wait_for(timeout=90_000)
+    before, after = (
+        float(row.split()[-1]) for row in page.inner_text("#optimiser-table").splitlines()[1:]
+    )
+    assert before == pytest.approx(driven_charge(start).error, rel=0.01)
+    assert assert_driven(visitor.press("Apply")).error == pytest.approx(after, rel=0.01)
+    assert after < before / 5
+    assert visitor.press("Undo").scenario == start
+
+
+def test_a_waveform_goes_out_and_comes_back(visitor):
+    page = visitor.preset("circuit").tab("Files").page
+    original = assert_driven(visitor)
+    page.fill("#samples", "100000")
+    wave = visitor.download("Export CSV")
+    assert len(wave.read_text().splitlines()) == 100_002
+    visitor.type("size", 1)
+    page.set_input_files("#waveform-file", wave)
+    page.get_by_text("keeps 1,000 of the 100,000 samples").wait_for()
+    assert assert_driven(visitor).charge == pytest.approx(original.charge, abs=1e-6)
+    imported = visitor.scenario
+    bad = {"name": "bad.csv", "mimeType": "text/csv", "buffer": b"0,0\n1e-3,x\n0,1e-3"}
+    page.set_input_files("#file", bad)
+    page.get_by_text("Line 2 must hold only numbers").wait_for()
+    assert visitor.scenario == imported
+    with np.load(visitor.download("Export npz")) as saved:
+        assert from_json(str(saved["scenario"])) == imported
+
+
+def test_the_animation_shows_the_driven_state_beside_equilibrium(visitor):
+    visitor.preset("circuit").type("frequency", 60).press("Plot occupations, currents and charge")
+    occupations, _, moved = visitor.chart()["plots"]
+    lagging, _, resting, _ = (np.array(series["y"]) for series in occupations["series"])
+    assert np.abs(lagging - resting).max() > 0.3
+    assert moved["series"][-1]["y"] == pytest.approx([assert_driven(visitor).charge])
