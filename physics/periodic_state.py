@@ -182,7 +182,9 @@ def periodic_state(
     path = pieces.point(
         every[:, None], np.array([[0, 0.25, 0.5, 0.75, 1] if count < 200 else [0, 1.0]])
     )
-    chain = Chain(pump, drive, path.reshape(2, -1))
+    # Half a per cent further out, these points enclose an ellipse between them too.
+    hull = path if pieces.has_corners else path + 0.005 * (path - pieces.base[..., None])
+    chain = Chain(pump, drive, hull.reshape(2, -1))
     rule = radau(3 if count > 2000 else 5 if count > 100 or chain.size > 20 else 8)
     # Every rate is smooth on the scale of k_BT, so no step this short can jump over a hop.
     lengths = pump.energy_rate @ np.abs(path[:, :, -1] - path[:, :, 0])

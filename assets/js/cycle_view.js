@@ -27,7 +27,13 @@ export function mountCycleView() {
   );
   const groups = Object.fromEntries(["corner", "knob", "midpoint", "vertex"].map((kind) => [kind, svg("g")]));
   $("#surface").append(...Object.values(paths), ...Object.values(groups));
-  on("page draft view frame selected drawing", () => store.page && store.frame && draw(paths, groups));
+  let drawn = "";
+  on("page draft view frame selected drawing", () => {
+    if (!store.page || !store.frame) return;
+    // Most sliders leave the cycle alone, and a repaint would delay their map.
+    const state = JSON.stringify([currentSketch(), steps(), store.view, store.frame, store.selected, store.drawing, store.page.moveOnly]);
+    if (drawn !== (drawn = state)) draw(paths, groups);
+  });
 }
 
 function draw(paths, groups) {

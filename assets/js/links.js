@@ -27,11 +27,11 @@ export function mountLinks() {
   let opening = null;
   addEventListener("hashchange", openAddress);
   on("page", () => {
-    const { link, reply, lesson } = store.page;
+    const { link, reply, lesson, canUndo } = store.page;
     opening ??= link;
     clearTimeout(timer);
     // A link that failed stays in the address to be looked at. Browsers also ration these calls.
-    if (reply.error || (link === opening && !lesson && !location.hash)) return;
+    if ((reply.error && !canUndo) || (link === opening && !lesson && !location.hash)) return;
     timer = setTimeout(() => history.replaceState(null, "", currentLink()), 150);
   });
   $("#share").addEventListener("click", async () => {
