@@ -1,4 +1,4 @@
-ARG BASE=python:3.11-slim
+ARG BASE=python:3.11-slim-bookworm
 
 FROM ${BASE} AS build
 WORKDIR /source
@@ -11,10 +11,13 @@ RUN python3 -m venv /opt/islandpump \
 
 FROM ${BASE}
 COPY --from=build /opt/islandpump /opt/islandpump
-ENV PATH=/opt/islandpump/bin:$PATH PYTHONDONTWRITEBYTECODE=1
+ENV PATH=/opt/islandpump/bin:$PATH \
+    PYTHONDONTWRITEBYTECODE=1 \
+    ISLANDPUMP_ADDRESS=0.0.0.0 \
+    ISLANDPUMP_PORT=5006
 USER 65534:65534
 EXPOSE 5006
 HEALTHCHECK --start-period=20s CMD ["python3", "-c", \
-    "import urllib.request; urllib.request.urlopen('http://127.0.0.1:5006/healthz', timeout=5)"]
+    "import os, http.client as h; c = h.HTTPConnection('127.0.0.1', os.environ['ISLANDPUMP_PORT'], timeout=5); c.request('GET', '/healthz'); exit(c.getresponse().status != 200)"]
 ENTRYPOINT ["islandpump"]
-CMD ["serve", "--address", "0.0.0.0", "--port", "5006", "--no-browser"]
+CMD ["serve", "--no-browser"]

@@ -2,12 +2,12 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench screenshot browser
+.PHONY: run test lint bench load image screenshot tools
 
 run: $(VENV)/installed
 	$(BIN)/islandpump $(ARGS)
 
-test: browser
+test: tools
 	$(BIN)/pytest -n 2 $(ARGS)
 
 lint: $(VENV)/installed-dev
@@ -15,17 +15,23 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: browser
+bench: tools
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[bench]'
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.driven
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.engine
 	$(BIN)/python -m tests.benchmarks.page
 
-screenshot: browser
+load: $(VENV)/installed-dev
+	$(BIN)/python -m tests.benchmarks.load
+
+image: tools
+	$(BIN)/python -m tests.image
+
+screenshot: tools
 	$(BIN)/python -m tests.browser.screenshot docs/screenshot.png
 
-browser: $(VENV)/installed-dev
-	$(BIN)/python -m tests.install_browser
+tools: $(VENV)/installed-dev
+	$(BIN)/python -m tests.install_tools
 
 $(VENV)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)

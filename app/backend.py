@@ -2,6 +2,7 @@
 
 import asyncio
 import dataclasses
+import math
 import sys
 import threading
 import time
@@ -13,22 +14,26 @@ import numpy as np
 from cachetools import LRUCache
 
 from app.long_jobs import LongJobs, StoppedError, TooSlowError
-from physics import ScenarioError
 from physics.interrupt import watched
 
 Result = TypeVar("Result")
 
 
+_THREADS = 4
+# In seconds of CPU time. A job that needs more starts again in a process of its own, since in a
+# thread it would share the interpreter with every visitor's quick jobs.
+_QUICK = 0.4
+
+
 class Backend:
     def __init__(
-        self, *, cache_bytes: int = 128_000_000, workers: int = 4, time_limit: float = 60
+        self, *, cache_bytes: int = 128_000_000, workers: int = 2, time_limit: float = 120
     ) -> None:
         # An entry holds its key too, so that a long polygon counts towards the bound.
         self._cache: LRUCache[Hashable, tuple[Any, Hashable]] = LRUCache(cache_bytes, _bytes)
         self._lock = threading.Lock()
-        self._workers = ThreadPoolExecutor(workers, thread_name_prefix="physics")
-        self._long_jobs = LongJobs(workers, 2 * time_limit)
-        self._time_limit = time_limit
+        self._threads = ThreadPoolExecutor(_THREADS, thread_name_prefix="physics")
+        self._long_jobs = LongJobs(workers, time_limit)
         self._closed = False
 
     @property
@@ -49,15 +54,20 @@ class Backend:
         """`job(*arguments)`, a pure function. Raises StoppedError once `stop(seconds run)`."""
         if (result := self.cached(job, *arguments)) is not None:
             return result
-        loop = asyncio.get_running_loop()
-        return await loop.run_in_executor(self._workers, self._compute, job, arguments, stop)
+        return self._keep(job, arguments, await self.run_once(job, *arguments, stop=stop))
 
-    async def run_once(self, job: Callable[..., Result], *arguments: Hashable) -> Result:
-        """Like `run`, for a file on its way in or out, which is not worth caching."""
+    async def run_once(
+        self,
+        job: Callable[..., Result],
+        *arguments: Hashable,
+        stop: Callable[[float], bool] = lambda seconds: False,
+    ) -> Result:
+        """Like `run`, without keeping the result."""
         loop = asyncio.get_running_loop()
-        return await loop.run_in_executor(
-            self._workers, self._watch, job, arguments, lambda seconds: False
-        )
+        try:
+            return await loop.run_in_executor(self._threads, self._in_thread, job, arguments, stop)
+        except TooSlowError:
+            return await self._long_jobs.run(job, arguments, lambda: stop(math.inf), None)
 
     async def run_long(
         self,
@@ -66,21 +76,17 @@ class Backend:
         stop: Callable[[], bool],
         progress: Callable[[float | None], None],
     ) -> Result:
-        """Like `run`, in another process, for a job that takes a `progress` function."""
+        """Like `run`, in another process at once, for a job that takes a `progress` function."""
         if (result := self.cached(job, *arguments)) is not None:
             return result
-        try:
-            result = await self._long_jobs.run(job, arguments, stop, progress)
-        except TooSlowError:
-            raise _too_slow(2 * self._time_limit) from None
-        return self._keep(job, arguments, result)
+        return self._keep(job, arguments, await self._long_jobs.run(job, arguments, stop, progress))
 
     def close(self) -> None:
         self._closed = True
         self._long_jobs.close()
-        self._workers.shutdown(cancel_futures=True)
+        self._threads.shutdown(cancel_futures=True)
 
-    def _compute(
+    def _in_thread(
         self,
         job: Callable[..., Result],
         arguments: tuple[Hashable, ...],
@@ -89,22 +95,14 @@ class Backend:
         # Another visitor may have asked for the same while this job waited.
         if (known := self.cached(job, *arguments)) is not None:
             return known
-        return self._keep(job, arguments, self._watch(job, arguments, stop))
-
-    def _watch(
-        self,
-        job: Callable[..., Result],
-        arguments: tuple[Hashable, ...],
-        stop: Callable[[float], bool],
-    ) -> Result:
-        start = time.perf_counter()
+        start = time.thread_time()
 
         def check() -> None:
-            seconds = time.perf_counter() - start
+            seconds = time.thread_time() - start
             if self._closed or stop(seconds):
                 raise StoppedError
-            if seconds > self._time_limit:
-                raise _too_slow(self._time_limit)
+            if seconds > _QUICK:
+                raise TooSlowError
 
         with watched(check):
             return job(*arguments)
@@ -117,13 +115,6 @@ class Backend:
             with self._lock:
                 self._cache[job, arguments] = entry
         return result
-
-
-def _too_slow(seconds: float) -> ScenarioError:
-    return ScenarioError(
-        f"This takes longer than the page allows ({seconds:g} s). Make the cycle smaller or the "
-        "device colder, or save the scenario and use the command line."
-    )
 
 
 def _bytes(value: object) -> int:

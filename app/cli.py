@@ -1,14 +1,16 @@
 """The islandpump command's arguments. Bad input exits with status 2."""
 
 import argparse
+import os
 import re
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from app import commands
-from app.commands import DEFAULT_PORT
 from app.resources import version
+from app.settings import DEFAULT_PORT, Settings
 from physics import ScenarioError
 from physics.cycle import MAX_VERTICES
 from physics.sweeps import SETTINGS
@@ -46,6 +48,56 @@ def _whole_number(low: int, high: int) -> Callable[[str], int]:
     return read
 
 
+def _prefix(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9_/-]*", text):
+        raise argparse.ArgumentTypeError(f"must be a path such as /pump, but is {text!r}")
+    return "".join(f"/{part}" for part in text.split("/") if part)
+
+
+def _serve_options(serve: argparse.ArgumentParser) -> None:
+    serve.epilog = (
+        "Each option with a value can also be set in the environment, as ISLANDPUMP_PORT, "
+        "ISLANDPUMP_MAX_SESSIONS and so on. Lists are separated by commas."
+    )
+
+    def option(flag: str, kind: Any, metavar: str, summary: str, *, many: bool = False) -> None:
+        name = flag.removeprefix("--").replace("-", "_")
+        default = os.environ.get(f"ISLANDPUMP_{name.upper()}") or getattr(Settings(), name)
+        if many:
+            listed = [kind(part.strip()) for part in default.split(",")] if default else []
+            serve.add_argument(
+                flag, type=kind, metavar=metavar, help=summary, default=listed, action="append"
+            )
+        else:
+            serve.add_argument(flag, type=kind, metavar=metavar, help=summary, default=default)
+
+    serve.add_argument("--no-browser", action="store_true", help="do not open the browser")
+    option(
+        "--port",
+        _whole_number(0, 65535),
+        "N",
+        f"default: {DEFAULT_PORT}, or any free port if that is taken",
+    )
+    option("--address", str, "A", "default: this computer only; 0.0.0.0 serves the network")
+    option("--prefix", _prefix, "/PATH", "serve under this path")
+    option(
+        "--allow-origin",
+        str,
+        "HOST[:PORT]",
+        "the public name, if a proxy rewrites the Host header",
+        many=True,
+    )
+    option("--lessons", Path, "DIR", "a folder of further lessons (.toml files)", many=True)
+    option("--workers", _whole_number(1, 60), "N", "processes for long computations (%(default)s)")
+    option("--max-sessions", _whole_number(1, 100_000), "N", "open pages at once (%(default)s)")
+    option(
+        "--cache-mb", _whole_number(1, 1_000_000), "N", "the size of the shared cache (%(default)s)"
+    )
+    option(
+        "--time-limit", _whole_number(1, 86_400), "S", "seconds for one computation (%(default)s)"
+    )
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="islandpump",
@@ -64,35 +116,7 @@ def _parser() -> argparse.ArgumentParser:
             sub.add_argument("file", type=Path, metavar="FILE", help="a scenario file (JSON)")
         return sub
 
-    serve = command("serve", commands.serve, "serve the dashboard", file=False)
-    serve.add_argument(
-        "--port",
-        type=_whole_number(0, 65535),
-        metavar="N",
-        help=f"default: {DEFAULT_PORT}, or any free port if that is taken",
-    )
-    serve.add_argument(
-        "--address",
-        default="127.0.0.1",
-        metavar="A",
-        help="default: this computer only; 0.0.0.0 serves the network",
-    )
-    serve.add_argument("--no-browser", action="store_true", help="do not open the browser")
-    serve.add_argument(
-        "--allow-origin",
-        action="append",
-        default=[],
-        metavar="HOST[:PORT]",
-        help="the public name, if a proxy in front rewrites the Host header",
-    )
-    serve.add_argument(
-        "--lessons",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="DIR",
-        help="a folder of further lessons (.toml files)",
-    )
+    _serve_options(command("serve", commands.serve, "serve the dashboard", file=False))
     charge = command("charge", commands.charge, "compute the charge that a scenario's cycle pumps")
     charge.add_argument("--json", action="store_true", help="print JSON")
     charge.add_argument(

@@ -1,13 +1,12 @@
 """What each command does. Results go to stdout; warnings and progress to stderr."""
 
-import errno
 import json
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager, nullcontext
-from dataclasses import replace
+from dataclasses import fields, replace
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -17,12 +16,11 @@ import physics
 from app import exports
 from app.digits import driven_digits, error_digits, right_digits
 from app.quantities import read_number
+from app.settings import Settings
 from physics import Circuit, Scenario, ScenarioError
 from physics.driven import COTUNNELLING, drive_of
 from physics.sweeps import MAX_SWEEP_POINTS
 from physics.validity import validity_notices
-
-DEFAULT_PORT = 5006
 
 
 def _warn(notices: Sequence[str]) -> None:
@@ -72,23 +70,7 @@ def serve(arguments: Namespace) -> None:
     # The web stack takes seconds to import, which the other commands need not wait for.
     from app import server
 
-    ports = [DEFAULT_PORT, 0] if arguments.port is None else [arguments.port]
-    for port in ports:
-        try:
-            return server.serve(
-                port=port,
-                address=arguments.address,
-                origins=arguments.allow_origin,
-                lesson_folders=arguments.lessons,
-                open_browser=not arguments.no_browser,
-            )
-        except OSError as error:
-            if error.errno != errno.EADDRINUSE or port == ports[-1]:
-                raise ScenarioError(
-                    f"Cannot listen on {arguments.address}, port {port}: {error.strerror}. "
-                    "Choose another --port or --address."
-                ) from error
-    return None
+    server.serve(Settings(**{f.name: getattr(arguments, f.name) for f in fields(Settings)}))
 
 
 def charge(arguments: Namespace) -> None:

@@ -1,4 +1,4 @@
-"""Runs sweeps and the optimiser in other processes, where they cannot slow anyone's page."""
+"""Runs sweeps, the optimiser and any slow job in other processes, at low priority."""
 
 import asyncio
 import multiprocessing
@@ -7,8 +7,9 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Hashable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any, TypeVar
 
@@ -46,29 +47,32 @@ class LongJobs:
         job: Callable[..., Result],
         arguments: tuple[Hashable, ...],
         stop: Callable[[], bool],
-        progress: Callable[[float | None], None],
+        progress: Callable[[float | None], None] | None,
     ) -> Result:
-        """`job(*arguments, progress=…)`. `progress` gets None while the job waits its turn."""
+        """`job(*arguments)`, with `progress=…` if that is wanted. None means waiting its turn."""
         if not self._free:
             raise ScenarioError("The server is busy with other long computations. Try again soon.")
         slot, shared = self._free.pop(), self._shared
         shared[2 * slot : 2 * slot + 2] = _WAITING, 0
-        pool = self._pool = self._pool or ProcessPoolExecutor(
-            self._workers, self._context, _start, (shared,)
-        )
         future = None
         try:
-            future = pool.submit(_work, slot, job, arguments, self._time_limit)
+            future = self._submit(slot, job, arguments, self._time_limit, bool(progress))
             while not future.done():
                 if stop():
                     shared[2 * slot + 1] = _CANCELLED
                     future.cancel()
                     raise StoppedError
-                progress(None if shared[2 * slot] == _WAITING else shared[2 * slot])
+                if progress:
+                    progress(None if shared[2 * slot] == _WAITING else shared[2 * slot])
                 await asyncio.sleep(_POLL_SECONDS)
-            return future.result()
+            result: Result = future.result()
+            return result
+        except TooSlowError:
+            raise ScenarioError(
+                f"This takes longer than the page allows ({self._time_limit:g} s). Make the cycle "
+                "smaller or the device colder, or save the scenario and use the command line."
+            ) from None
         except BrokenProcessPool as error:
-            self._pool = None if self._pool is pool else self._pool
             raise ScenarioError("The computation's process ended early. Try again.") from error
         finally:
             # A cancelled job may still be reading its slot.
@@ -76,6 +80,14 @@ class LongJobs:
                 future.add_done_callback(lambda _: self._free.append(slot))
             else:
                 self._free.append(slot)
+
+    def _submit(self, *task: Any) -> Future[Any]:
+        if self._pool:
+            # A dead worker breaks the whole pool, so a new one takes its place.
+            with suppress(BrokenProcessPool):
+                return self._pool.submit(_work, *task)
+        self._pool = ProcessPoolExecutor(self._workers, self._context, _start, (self._shared,))
+        return self._pool.submit(_work, *task)
 
     def close(self) -> None:
         self._shared[1::2] = [_CANCELLED] * _SLOTS
@@ -100,7 +112,11 @@ def _follow_parent() -> None:
 
 
 def _work(
-    slot: int, job: Callable[..., Result], arguments: tuple[Hashable, ...], seconds: float
+    slot: int,
+    job: Callable[..., Result],
+    arguments: tuple[Hashable, ...],
+    seconds: float,
+    reports: bool,
 ) -> Result:
     deadline = time.monotonic() + seconds
 
@@ -116,4 +132,4 @@ def _work(
 
     progress(0.0)
     with watched(check):
-        return job(*arguments, progress=progress)
+        return job(*arguments, progress=progress) if reports else job(*arguments)

@@ -4,7 +4,10 @@ import hashlib
 from collections.abc import Callable, Mapping
 from functools import cache
 
+import bokeh
+import jinja2
 import panel as pn
+from panel.io.resources import get_env
 
 from app.backend import Backend
 from app.file_actions import MAX_SCENARIO_BYTES, MAX_WAVEFORM_BYTES
@@ -13,16 +16,8 @@ from app.resources import ASSETS, version
 from app.session import Session
 from physics.driven import COTUNNELLING
 
-_STYLES = [
-    "base.css",
-    "layout.css",
-    "sidebar.css",
-    "map.css",
-    "readout.css",
-    "panels.css",
-    "lessons.css",
-    "lab.css",
-]
+_STYLES = ("base", "layout", "sidebar", "map", "readout", "panels", "lessons", "lab")
+_PLAIN_SCRIPTS = {"early_theme.js", "tick_label.js"}
 
 
 @cache
@@ -32,6 +27,25 @@ def assets_url() -> str:
     for path in sorted(ASSETS.rglob("*.*")):
         digest.update(path.read_bytes())
     return f"assets/{digest.hexdigest()[:12]}"
+
+
+@cache
+def _template() -> jinja2.Template:
+    """Compiled once: it takes longer than all else in a new session."""
+    scripts = {path.name for path in (ASSETS / "js").glob("*.js")}
+    variables = {
+        "assets": assets_url(),
+        "modules": sorted(scripts - _PLAIN_SCRIPTS),
+        "styles": _STYLES,
+        "version": version(),
+        "bokeh_version": bokeh.__version__,
+        "max_scenario": MAX_SCENARIO_BYTES,
+        "max_waveform": MAX_WAVEFORM_BYTES,
+        "cotunnelling": COTUNNELLING,
+    }
+    source = (ASSETS / "page.html").read_text(encoding="utf-8")
+    template: jinja2.Template = get_env().from_string(source, globals=variables)
+    return template
 
 
 def build_page(backend: Backend, lessons: Mapping[str, Lesson]) -> pn.Template:
@@ -51,17 +65,6 @@ def build_page(backend: Backend, lessons: Mapping[str, Lesson]) -> pn.Template:
     session = Session(backend, schedule, lessons)
     document.on_session_destroyed(close)
     document.add_root(session.channel)
-    page = pn.Template((ASSETS / "page.html").read_text(encoding="utf-8"))
+    page = pn.Template(_template())
     page.add_panel("map", pn.pane.Bokeh(session.map.figure, sizing_mode="stretch_both", margin=0))
-    page.add_variable("assets", assets_url())
-    modules = {path.name for path in (ASSETS / "js").glob("*.js")} - {
-        "early_theme.js",
-        "tick_label.js",
-    }
-    page.add_variable("modules", sorted(modules))
-    page.add_variable("styles", _STYLES)
-    page.add_variable("version", version())
-    page.add_variable("max_scenario", MAX_SCENARIO_BYTES)
-    page.add_variable("max_waveform", MAX_WAVEFORM_BYTES)
-    page.add_variable("cotunnelling", COTUNNELLING)
     return page

@@ -1,101 +1,42 @@
 """The web server."""
 
+import errno
 import gc
 import signal
 import sys
 import webbrowser
-from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
-from urllib.parse import urlparse
 
-from bokeh.server.views.ws import WSHandler
-from panel.io.server import DocHandler, get_server
-from tornado.web import RequestHandler, StaticFileHandler
+from bokeh.util.paths import static_path
+from panel.io.resources import DIST_DIR
+from panel.io.server import DocHandler, WSHandler, get_server
 
+from app import handlers
 from app.backend import Backend
 from app.lessons import load_lessons
 from app.page import assets_url, build_page
 from app.resources import ASSETS
+from app.settings import DEFAULT_PORT, Settings
+from physics import ScenarioError
 
-_DAY = 24 * 3600
-
-
-class _Health(RequestHandler):
-    def get(self) -> None:
-        self.set_header("Content-Type", "text/plain")
-        self.write("ok\n")
-
-    head = get
+# In seconds. A tab restored within a day still connects; a silent one is let go within a minute.
+_TOKEN_LIFETIME = 24 * 3600
+_PING = 25
 
 
-class _Assets(StaticFileHandler):
-    def get_cache_time(self, path: str, modified: Any, mime_type: str) -> int:
-        return self.CACHE_MAX_AGE
-
-    def get_content_type(self) -> str:
-        # Windows can map .js to text/plain, which browsers refuse to run as a module.
-        is_script = str(self.absolute_path).endswith(".js")
-        return "text/javascript" if is_script else super().get_content_type()
-
-
-class _Page(DocHandler):
-    def prepare(self) -> Any:
-        # The scenario travels after the #. Panel and Bokeh would act on a query, or fail on it.
-        self.request.arguments.clear()
-        self.request.query_arguments.clear()
-        self.request.query = ""
-        return super().prepare()  # type: ignore[no-untyped-call]
-
-
-def _socket_handler(base: type[WSHandler]) -> type[WSHandler]:
-    class Socket(base):  # type: ignore[valid-type,misc]
-        def check_origin(self, origin: str) -> bool:
-            # A class reaches the server by whatever name or port its network gives it.
-            same = urlparse(origin).netloc.lower() == self.request.host.lower()
-            return same or bool(super().check_origin(origin))
-
-        def open(self, *args: Any, **kwargs: Any) -> Any:
-            # Without this, each small reply waits 40 ms for an acknowledgement.
-            self.set_nodelay(True)
-            return super().open(*args, **kwargs)
-
-    return Socket
-
-
-def serve(
-    *,
-    port: int,
-    address: str,
-    origins: Sequence[str],
-    lesson_folders: Sequence[Path],
-    open_browser: bool,
-) -> None:
-    """Serve until interrupted. Raises OSError if the port cannot be used."""
-    backend, lessons = Backend(), load_lessons(*lesson_folders)
-    server = get_server(
-        {"/": lambda: build_page(backend, lessons)},
-        port=port,
-        address=address,
-        websocket_origin=list(origins) or None,
-        title="islandpump",
-        location=False,
-        extra_patterns=[
-            ("/healthz", _Health),
-            (f"/{assets_url()}/(.*)", _Assets, {"path": str(ASSETS)}),
-        ],
-        compress_response=True,
-        session_token_expiration=_DAY,
+def serve(settings: Settings) -> None:
+    """Serve until SIGINT or SIGTERM."""
+    lessons = load_lessons(*settings.lessons)
+    backend = Backend(
+        cache_bytes=settings.cache_mb * 10**6,
+        workers=settings.workers,
+        time_limit=settings.time_limit,
     )
-    for rule in server._tornado.wildcard_router.rules:
-        if isinstance(rule.target, type) and issubclass(rule.target, WSHandler):
-            rule.target = _socket_handler(rule.target)
-        elif rule.target is DocHandler:
-            rule.target = _Page
+    server = _listen(settings, lambda: build_page(backend, lessons))
     loop = server.io_loop
 
     def stop(*_: object) -> None:
-        loop.asyncio_loop.call_soon_threadsafe(loop.stop)  # type: ignore[attr-defined]
+        loop.asyncio_loop.call_soon_threadsafe(loop.stop)
 
     signal.signal(signal.SIGINT, stop)
     signal.signal(signal.SIGTERM, stop)
@@ -105,12 +46,55 @@ def serve(
     # The event loop takes the interpreter back from a worker sooner.
     sys.setswitchinterval(0.001)
     server.start()
+    address = settings.address
     host = "localhost" if address in ("127.0.0.1", "0.0.0.0", "::") else address
-    url = f"http://{f'[{host}]' if ':' in host else host}:{server.port}/"
+    url = f"http://{f'[{host}]' if ':' in host else host}:{server.port}{settings.prefix}/"
     print(f"islandpump is at {url} (Ctrl+C stops it)", file=sys.stderr, flush=True)
-    if open_browser:
+    if not settings.no_browser:
         loop.run_in_executor(None, webbrowser.open, url)
     try:
         loop.start()
     finally:
         backend.close()
+
+
+def _listen(settings: Settings, page: Any, port: int | None = None) -> Any:
+    port = next(p for p in (port, settings.port, DEFAULT_PORT) if p is not None)
+    try:
+        server = get_server(
+            {"/": page},
+            port=port,
+            address=settings.address,
+            prefix=settings.prefix,
+            websocket_origin=list(settings.allow_origin) or None,
+            title="islandpump",
+            location=False,
+            extra_patterns=[
+                ("/healthz", handlers.Health),
+                (f"/{assets_url()}/(.*)", handlers.Static, {"path": str(ASSETS)}),
+                ("/static/js/(.*)", handlers.Static, {"path": str(static_path() / "js")}),
+                (r"/static/extensions/panel/(.*\.css)", handlers.Static, {"path": str(DIST_DIR)}),
+            ],
+            compress_response=True,
+            session_token_expiration=_TOKEN_LIFETIME,
+            websocket_ping_interval=_PING,
+            max_sessions=settings.max_sessions,
+        )
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE and settings.port is None and port:
+            return _listen(settings, page, 0)
+        raise ScenarioError(
+            f"Cannot listen on {settings.address}, port {port}: {error.strerror}. "
+            "Choose another --port or --address."
+        ) from error
+    except ValueError as error:
+        raise ScenarioError(f"--allow-origin must be HOST or HOST:PORT. {error}") from error
+    # Panel has no option for its handlers, and serves routes that this page does not need.
+    router = server._tornado.wildcard_router
+    ours = {DocHandler: handlers.Page, WSHandler: handlers.Socket}
+    for rule in router.rules:
+        rule.target = ours.get(rule.target, rule.target)
+    router.rules = [rule for rule in router.rules if rule.target.__module__ == handlers.__name__]
+    # A container's health check need not know the prefix.
+    router.add_rules([("/healthz", handlers.Health)])
+    return server

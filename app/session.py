@@ -35,6 +35,23 @@ _log = logging.getLogger(__name__)
 Request = dict[str, Any]
 
 
+class _MalformedError(Exception):
+    pass
+
+
+class _Fields(dict[str, Any]):
+    """Tells a field missing from a request from a KeyError in the server's own code."""
+
+    def __missing__(self, key: str) -> Any:
+        raise _MalformedError
+
+
+def _view(ranges: Any) -> View:
+    if not (isinstance(ranges, list) and len(ranges) == 2):
+        raise _MalformedError
+    return View(*ranges)
+
+
 class Session:
     def __init__(self, backend: Backend, schedule: Schedule, lessons: Mapping[str, Lesson]) -> None:
         self.state, self.map = PumpState(), MapPlot()
@@ -57,20 +74,24 @@ class Session:
             feed.lane.request(None)
 
     def _on_request(self, attr: str, old: str, new: str) -> None:
-        self._request = asyncio.ensure_future(self._answer(new))
+        # The page waits for each answer, so only a flood gets here early.
+        if self._request is None or self._request.done():
+            self._request = asyncio.ensure_future(self._answer(new))
 
     async def _answer(self, text: str) -> None:
         """The browser sends nothing more until it has this answer, so every request gets one."""
         try:
-            request = json.loads(text)
+            request = _Fields(json.loads(text))
             number = int(request["id"])
-        except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
+        except (ValueError, KeyError, TypeError, OverflowError, RecursionError, _MalformedError):
             return
         try:
-            outcome = self._actions()[request["action"]](request)
+            outcome = _Fields(self._actions())[str(request["action"])](request)
             reply = (await outcome if isinstance(outcome, Awaitable) else outcome) or {}
         except ScenarioError as error:
             reply = {"error": str(error)}
+        except _MalformedError:
+            reply = {"error": "That is not a request that this page makes. Reload the page."}
         except StoppedError:
             return
         except Exception:
@@ -86,7 +107,7 @@ class Session:
             "hello": lambda r: None,
             "control": lambda r: state.set_control(r["key"], r["value"], r.get("gesture")),
             "sketch": lambda r: state.set_sketch(read_sketch(r["sketch"]), r.get("gesture")),
-            "view": lambda r: state.set_view(View(*r["view"])),
+            "view": lambda r: state.set_view(_view(r["view"])),
             "fit": lambda r: state.fit_view(),
             "preset": lambda r: state.choose_preset(r["name"]),
             "undo": lambda r: state.undo(),

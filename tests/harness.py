@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
@@ -29,6 +30,15 @@ def system_chromium():
     return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
+def nginx():
+    return shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
@@ -36,8 +46,27 @@ def chromium():
 
 
 @contextmanager
-def server(*options, command=(sys.executable, "-m", "app"), cwd=ROOT):
-    """Yields the address. Fails if the server logs a traceback or does not stop cleanly."""
+def host_share():
+    """Reports the CPU time that a virtual machine's host gave away, which spoils a benchmark."""
+    path = Path("/proc/stat")
+    before = path.read_text().split()[1:9] if path.exists() else None
+    yield
+    if before:
+        ticks = [
+            int(a) - int(b) for a, b in zip(path.read_text().split()[1:9], before, strict=True)
+        ]
+        print(f"CPU time taken by the host: {ticks[7] / sum(ticks):.0%} (a fair run has under 3%)")
+
+
+@contextmanager
+def server(*options, **where):
+    with server_process(*options, **where) as (address, _):
+        yield address
+
+
+@contextmanager
+def server_process(*options, command=(sys.executable, "-m", "app"), cwd=ROOT):
+    """Yields the address and the process. Fails on a logged traceback or an unclean stop."""
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as file:
         log = Path(file.name)
         arguments = [*command, "serve", "--port", "0", "--no-browser", *options]
@@ -48,7 +77,7 @@ def server(*options, command=(sys.executable, "-m", "app"), cwd=ROOT):
                 assert process.poll() is None, log.read_text()
                 assert time.monotonic() < deadline, "the server did not start"
                 time.sleep(0.05)
-            yield found[0]
+            yield found[0], process
         finally:
             process.terminate()
             status = process.wait(20)

@@ -68,4 +68,7 @@ function receive(page) {
   answered?.resolve(page.reply);
 }
 
+/** How long an answer may take, in ms: files are slow to send and to make. */
+export const patience = () => (["file", "import", "export"].includes(inFlight?.request.action) ? 180_000 : 10_000);
+
 export const idle = () => !inFlight && !waiting.length;

@@ -1,7 +1,7 @@
 import { connect } from "./channel.js";
 import { mountChart } from "./chart_view.js";
 import { mountCircuit } from "./circuit.js";
-import { watchConnection } from "./connection.js";
+import { recover, watchConnection } from "./connection.js";
 import { mountCuts } from "./cuts.js";
 import { mountCycleInput } from "./cycle_input.js";
 import { mountCycleView } from "./cycle_view.js";
@@ -29,12 +29,14 @@ async function bokehPlot() {
   const slow = setTimeout(() => {
     update({ message: "The page cannot reach its server yet. If a proxy stands in between, it must pass WebSockets on." });
   }, SLOW_MS);
+  // A restored tab can hold a token that the server no longer takes.
+  const stuck = setTimeout(recover, 2 * SLOW_MS);
   for (;;) {
     const doc = window.Bokeh?.documents[0];
     const plot = doc?.get_model_by_name("map_plot");
     const view = plot && window.Bokeh.index.find_one(plot);
     if (view?.frame) {
-      clearTimeout(slow);
+      [slow, stuck].forEach(clearTimeout);
       update({ message: "" });
       return { doc, view };
     }

@@ -42,10 +42,12 @@ def test_the_cache_stays_within_its_bytes():
 
 
 def test_a_job_stops_on_request_and_at_the_time_limit():
+    backend = Backend(time_limit=0.2)
     with pytest.raises(StoppedError):
-        asyncio.run(Backend().run(endless, stop=lambda seconds: True))
+        asyncio.run(backend.run(endless, stop=lambda seconds: True))
     with pytest.raises(ScenarioError, match="longer than the page allows"):
-        asyncio.run(Backend(time_limit=0).run(endless))
+        asyncio.run(backend.run(endless))
+    backend.close()
 
 
 def test_a_lane_skips_to_the_latest_request():

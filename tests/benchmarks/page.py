@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -75,15 +74,8 @@ def slider_latencies(visitor, key):
     return times
 
 
-def cpu_ticks():
-    """Linux's counters; the eighth is time that a virtual machine's host gave to others."""
-    path = Path("/proc/stat")
-    return np.array(path.read_text().split()[1:9], float) if path.exists() else None
-
-
 def main():
-    before = cpu_ticks()
-    with harness.server() as url, harness.chromium() as browser:
+    with harness.host_share(), harness.server() as url, harness.chromium() as browser:
         rate = frames_per_second(Visitor(browser, url, has_touch=True))
         print(f"drag: {rate:.0f} frames a second (limit 50)")
         visitor = Visitor(browser, url)
@@ -99,9 +91,6 @@ def main():
             times = slider_latencies(visitor.open(presets()[preset].scenario), key)
             median, p95 = np.percentile(times, [50, 95])
             print(f"slider to paint, {preset}, {key}: {median:.0f} ms, p95 {p95:.0f} (limit 100)")
-    if before is not None:
-        ticks = cpu_ticks() - before
-        print(f"CPU time taken by the host: {ticks[7] / ticks.sum():.0%} (a fair run has under 3%)")
 
 
 if __name__ == "__main__":

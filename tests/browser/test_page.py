@@ -1,14 +1,12 @@
 import io
 import json
-import urllib.request
 
 import pytest
 from PIL import Image
 
 from app.presets import presets
 from physics import from_json, load
-from tests import harness
-from tests.browser.visitor import PHONE, Visitor
+from tests.browser.visitor import PHONE
 from tests.scenarios import REFERENCE
 
 
@@ -119,21 +117,3 @@ def test_a_bad_file_is_named_and_changes_nothing(visitor):
     assert "up to 1 MB" in upload(visitor, "big.json", b" " * 1_100_000).message
     assert visitor.scenario == edited
     visitor.type("size", 6).assert_exact()
-
-
-def test_the_server_answers_health_checks_and_any_host_name(visit, url):
-    with urllib.request.urlopen(url + "healthz") as response:
-        assert response.status == 200
-    visit(origin=url.replace("localhost", "127.0.0.1")).assert_exact()
-
-
-def test_a_restarted_server_brings_the_scenario_back(browser):
-    with harness.server() as address:
-        visitor = Visitor(browser, address).type("size", 5)
-        visitor.page.wait_for_function("location.hash === `#s=${store.page.link}`")
-    visitor.page.get_by_text("connection to the server is lost").wait_for()
-    port = address.rstrip("/").split(":")[-1]
-    with harness.server("--port", port):
-        visitor.page.wait_for_selector("#page:not(.loading) #message[hidden]", state="attached")
-        assert visitor.settle().shown == "0.539683"
-        visitor.context.close()

@@ -1,0 +1,95 @@
+"""A class on loopback: each visitor moves a slider or releases a drag every two seconds.
+
+An answer is the new page, the exact charge and, after a slider, the new map. Linux only.
+"""
+
+import asyncio
+import time
+from pathlib import Path
+
+import numpy as np
+
+from tests import harness
+from tests.wire import WireVisitor
+
+INTERVAL, ACTIONS = 2.0, 10
+
+
+def megabytes(pid):
+    """The server's resident memory, with that of its worker processes."""
+    folder = Path(f"/proc/{pid}")
+    children = [c for task in folder.glob("task/*/children") for c in task.read_text().split()]
+    return int((folder / "statm").read_text().split()[1]) * 4096 / 1e6 + sum(
+        map(megabytes, children)
+    )
+
+
+async def act(visitor, rng):
+    times = []
+    await asyncio.sleep(rng.uniform(0, INTERVAL))
+    for _ in range(ACTIONS):
+        start = time.perf_counter()
+        sketch = visitor.seen["page"]["sketch"] | {"center": rng.uniform(-4, 4, 2).tolist()}
+        slider = {"action": "control", "key": "alpha_1", "value": rng.uniform(0.002, 0.02)}
+        try:
+            await visitor.ask(
+                **(slider if rng.random() < 0.5 else {"action": "sketch", "sketch": sketch})
+            )
+            times.append(time.perf_counter() - start)
+        except TimeoutError:
+            times.append(np.inf)
+        await asyncio.sleep(max(0, start + INTERVAL - time.perf_counter()))
+    return times
+
+
+async def measure(name, visitors, pid):
+    rng = np.random.default_rng(len(name) + len(visitors))
+    times = np.ravel(await asyncio.gather(*map(act, visitors, rng.spawn(len(visitors)))))
+    median, p95 = 1e3 * np.percentile(times, [50, 95], method="higher")
+    lost = np.isinf(times).sum()
+    print(
+        f"{name:40}{median:6.0f} ms, p95 {p95:5.0f}; {lost} lost; {megabytes(pid):.0f} MB",
+        flush=True,
+    )
+
+
+async def keep_optimising(visitor):
+    await visitor.ask(action="preset", name="circuit")
+    for bias in range(1, 50):
+        await visitor.ask(action="control", key="bias", value=bias / 10)
+        await visitor.send(action="optimise")
+        await visitor.until(lambda: visitor.seen.get("optimiser", {}).get("running"))
+        await visitor.until(lambda: not visitor.seen["optimiser"].get("running"))
+
+
+async def sweep_a_slider(visitor):
+    for value in np.geomspace(0.0011, 0.05, 300):
+        await visitor.send(action="control", key="alpha_0", value=value)
+    start = time.perf_counter()
+    await visitor.ask(action="hello")
+    print(f"after 300 slider values, caught up in {1e3 * (time.perf_counter() - start):.0f} ms")
+
+
+async def run(url, pid):
+    (await WireVisitor().open(url)).close()
+    print(f"at the start: {megabytes(pid):.0f} MB")
+    visitors = [await WireVisitor().open(url) for _ in range(30)]
+    await measure("30 visitors (limit: p95 300 ms)", visitors, pid)
+    expert = await WireVisitor().open(url)
+    search = asyncio.create_task(keep_optimising(expert))
+    await measure("30, while one runs the optimiser", visitors, pid)
+    search.cancel()
+    expert.close()
+    await sweep_a_slider(visitors[0])
+    visitors += [await WireVisitor().open(url) for _ in range(270)]
+    for active in (30, 45, 60, 100, 300):
+        await measure(f"300 sessions, {active} of them active", visitors[:active], pid)
+    for visitor in visitors:
+        visitor.close()
+    await asyncio.sleep(60)
+    print(f"a minute after all have left: {megabytes(pid):.0f} MB")
+
+
+if __name__ == "__main__":
+    with harness.host_share(), harness.server_process() as (address, process):
+        asyncio.run(run(address, process.pid))

@@ -1,0 +1,112 @@
+import contextlib
+import re
+import socket
+import subprocess
+import threading
+
+import pytest
+
+from tests import harness
+from tests.browser.visitor import Visitor
+from tests.scenarios import ROOT
+
+
+def edited(browser, url):
+    visitor = Visitor(browser, url).type("size", 5)
+    visitor.page.wait_for_function("location.hash === `#s=${store.page.link}`")
+    visitor.page.evaluate("window.firstLoad = true")
+    return visitor
+
+
+def assert_restored(visitor):
+    visitor.page.wait_for_function(
+        "!window.firstLoad && document.querySelector('#page:not(.loading)')", timeout=60_000
+    )
+    assert visitor.settle().shown == "0.539683"
+    visitor.type("size", 10).assert_exact()
+    visitor.context.close()
+
+
+class Relay:
+    """A network between browser and server, whose connections can be cut or go silent."""
+
+    def __init__(self, url):
+        self._target = ("127.0.0.1", int(url.rstrip("/").split(":")[-1]))
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self._ends, self._silent = [], set()
+        self.url = f"http://127.0.0.1:{self._listener.getsockname()[1]}/"
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def _accept(self):
+        with contextlib.suppress(OSError):
+            while True:
+                pair = self._listener.accept()[0], socket.create_connection(self._target)
+                self._ends += pair
+                for ends in (pair, pair[::-1]):
+                    threading.Thread(target=self._pass, args=ends, daemon=True).start()
+
+    def _pass(self, source, sink):
+        with contextlib.suppress(OSError):
+            while data := source.recv(65536):
+                if b"Sec-WebSocket" in data:
+                    self.sockets = source, sink
+                if source not in self._silent:
+                    sink.sendall(data)
+
+    def silence(self):
+        self._silent.update(self.sockets)
+
+    def cut(self):
+        for end in self._ends:
+            with contextlib.suppress(OSError):
+                end.shutdown(socket.SHUT_RDWR)
+
+    def close(self):
+        self._listener.close()
+        self.cut()
+
+
+@pytest.mark.parametrize("fault", ["cut", "silence"])
+def test_a_dropped_or_silent_connection_ends_with_the_scenario_back(browser, url, fault):
+    with contextlib.closing(Relay(url)) as network:
+        visitor = edited(browser, network.url)
+        getattr(network, fault)()
+        # What a laptop's browser announces on waking.
+        visitor.page.evaluate("dispatchEvent(new Event('online'))")
+        assert_restored(visitor)
+
+
+def test_a_restarted_server_has_no_session_but_the_scenario_comes_back(browser):
+    port = str(harness.free_port())
+    with harness.server("--port", port) as address:
+        visitor = edited(browser, address)
+    visitor.page.get_by_text("connection to the server is lost").wait_for()
+    with harness.server("--port", port):
+        assert_restored(visitor)
+
+
+def test_the_documented_nginx_configuration_serves_two_replicas_under_a_prefix(visit, tmp_path):
+    documented = re.search(
+        "```nginx\n(.*?)```", (ROOT / "docs" / "hosting.md").read_text("utf-8"), re.DOTALL
+    )[1]
+    ports = {old: str(harness.free_port()) for old in ("5006", "5007", "8080")}
+    body = re.sub("|".join(ports), lambda old: ports[old[0]], documented).replace(
+        "listen ", "listen 127.0.0.1:"
+    )
+    kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    scratch = "".join(f"{kind}_temp_path {kind};" for kind in kinds)
+    settings = "daemon off; master_process off; pid pid; events {}"
+    (tmp_path / "nginx.conf").write_text(f"{settings} http {{ access_log off; {scratch} {body} }}")
+    proxy = subprocess.Popen([harness.nginx(), "-e", "stderr", "-p", tmp_path, "-c", "nginx.conf"])
+    try:
+        with contextlib.ExitStack() as replicas:
+            for old in ("5006", "5007"):
+                replicas.enter_context(harness.server("--port", ports[old], "--prefix", "pump/"))
+            visitor = visit("/", origin=f"http://127.0.0.1:{ports['8080']}/pump")
+            visitor.drag(visitor.pixel(0, 0), visitor.pixel(2, 1)).assert_exact()
+            visitor.tab("Formula").page.wait_for_selector(".equation")
+            assert "/pump/#s=" in visitor.press("Share").page.input_value("#share-link")
+            visitor.page.close()
+    finally:
+        proxy.terminate()
+        proxy.wait(10)

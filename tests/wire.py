@@ -1,0 +1,81 @@
+"""A visitor without a browser: a real Bokeh session, spoken to over its socket."""
+
+import asyncio
+import itertools
+import json
+import re
+
+from tornado.httpclient import AsyncHTTPClient
+from tornado.websocket import websocket_connect
+
+
+class WireVisitor:
+    async def open(self, url):
+        page = await AsyncHTTPClient(max_clients=50).fetch(url, request_timeout=60)
+        token = re.search(r'"token":"([^"]+)"', page.body.decode())[1]
+        address = url.replace("http", "ws", 1) + "ws"
+        self.socket = await websocket_connect(address, subprotocols=["bokeh", token])
+        self.seen, self._ids = {"map": 0}, itertools.count(1)
+        self._changed = asyncio.Event()
+        await self._receive()
+        await self.write("PULL-DOC-REQ", {})
+        roots = (await self._receive())["doc"]["roots"]
+        self.channel = next(root["id"] for root in roots if root["name"].endswith("Channel"))
+        self._reader = asyncio.create_task(self._read())
+        await self.ask(action="hello")
+        return self
+
+    def close(self):
+        self._reader.cancel()
+        self.socket.close()
+
+    async def write(self, kind, content):
+        for part in ({"msgid": str(next(self._ids)), "msgtype": kind}, {}, content):
+            await self.socket.write_message(json.dumps(part))
+
+    async def patch(self, attribute, value):
+        event = {"kind": "ModelChanged", "model": {"id": self.channel}, "attr": attribute}
+        await self.write("PATCH-DOC", {"events": [event | {"new": value}]})
+
+    async def send(self, **request):
+        """Returns the page that answers the request."""
+        number = next(self._ids)
+        await self.patch("request", json.dumps({"id": number, **request}))
+        await self.until(lambda: self.seen.get("page", {}).get("answered") == number)
+        return self.seen["page"]
+
+    async def ask(self, **request):
+        """Also waits for the exact charge, and for a map of the present device."""
+        page = await self.send(**request)
+        await self.until(
+            lambda: (
+                self.seen.get("charge", {}).get("revision") == page["revision"]
+                and self.seen["map"] == page["field"]
+            )
+        )
+        return page
+
+    async def until(self, condition, seconds=60):
+        async with asyncio.timeout(seconds):
+            while not condition():
+                self._changed.clear()
+                await self._changed.wait()
+
+    async def _receive(self):
+        header, _, content = [json.loads(await self.socket.read_message()) for _ in range(3)]
+        for _ in range(2 * header.get("num_buffers", 0)):
+            await self.socket.read_message()
+        return content
+
+    async def _read(self):
+        picture = None
+        while True:
+            for event in (await self._receive()).get("events", []):
+                if "data" in event:
+                    # The map comes before its surroundings.
+                    picture = picture or event["model"]["id"]
+                    if event["model"]["id"] == picture:
+                        (self.seen["map"],) = dict(event["data"]["entries"])["field"]
+                elif isinstance(event.get("new"), str):
+                    self.seen[event["attr"]] = json.loads(event["new"])
+            self._changed.set()
