@@ -42,11 +42,13 @@ def symbol(parameter: str, islands: int) -> str:
 def in_page_words(message: str, islands: int) -> str:
     """A message about the scenario's fields, with the names that the page gives them."""
     message = re.sub(r"\b(alpha|delta)_\d\b", lambda name: symbol(name[0], islands), message)
-    return (
-        message.replace("device.charging", "The charging matrix")
-        .replace("circuit.", "The ")
-        .replace("drive.", "The ")
+    message = message.replace("device.charging", "the charging matrix")
+    message = re.sub(
+        r"\b(?:circuit|drive)\.([a-z_]+)(\[\d\])*",
+        lambda m: f"the {m[1].replace('_', ' ')}",
+        message,
     )
+    return re.sub(r"(^|\. )the ", r"\1The ", message)
 
 
 def explain(name: str, islands: int) -> str:

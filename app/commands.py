@@ -162,17 +162,18 @@ def sweep(arguments: Namespace) -> None:
             f"shift of {name}": v
             for name, v in zip(exports.axis_headings(scenario), values.T, strict=True)
         }
+    else:
+        # A slip of units shows at an end of the range: refuse it before the long work.
+        for end in (low, high):
+            physics.sweep(scenario, setting, end)
     workers = arguments.workers
     pool = ProcessPoolExecutor(workers, get_context("spawn")) if workers > 1 else nullcontext()
     with pool as executor, _progress("sweep") as progress:
         result = physics.sweep(scenario, setting, values, executor=executor, progress=progress)
     _warn([*validity_notices(scenario), *result.notices, COTUNNELLING])
-    columns |= {
-        "driven_charge (e)": result.charge,
-        "variance": result.variance,
-        "error": result.error,
-    }
-    columns["current (A)" if in_lab else "current (e k_BT/ħ)"] = result.current
+    columns |= exports.sweep_columns(result)
+    current = np.array([float(f"{i:.8g}") for i in result.current])
+    columns["current (A)" if in_lab else "current (e k_BT/ħ)"] = current
     _write(arguments.output, exports.to_csv(columns, scenario))
 
 
@@ -184,7 +185,7 @@ def optimize(arguments: Namespace) -> None:
         scenario = replace(scenario, drive=drive)
     with _progress("optimize") as progress:
         result = physics.optimize(scenario, seconds=arguments.seconds, progress=progress)
-    _warn([*validity_notices(result.scenario), *result.after.notices])
+    _warn([*validity_notices(result.scenario), *result.after.notices, *result.notices])
     _write(arguments.output, physics.to_json(result.scenario))
     print(f"error before   {error_digits(result.before.error)}")
     print(f"error after    {error_digits(result.after.error)}  per cycle. {COTUNNELLING}")

@@ -43,7 +43,9 @@ class Slider(Control):
         """A slider stops at the model's edge; typed text is taken exactly, or refused."""
         if typed := isinstance(value, str):
             text = str(value).strip() or ("0" if self.optional else "")
-            goal = read_number(self.label, text, self.unit, self.likely)
+            # Typed text comes back in SI, which is not the unit of every slider's value.
+            per_unit = read_number(self.label, "1", self.unit) * self.scale
+            goal = float(f"{read_number(self.label, text, self.unit, self.likely) / per_unit:.15g}")
         else:
             goal = float(f"{checks.number(self.label, value) / self.scale:.15g}")
         shown = f"{goal * self.scale:g} {self.unit}".strip()

@@ -10,7 +10,7 @@ import numpy as np
 from app import links
 from app.axes import axes_of
 from app.resources import version
-from physics import Circuit, Polygon, Scenario, density, sample_waveform, to_json
+from physics import Circuit, Polygon, Scenario, Sweep, density, sample_waveform, to_json
 from physics.arrays import Floats
 from physics.cycle import pieces_of
 from physics.driven import driven_charge
@@ -39,6 +39,19 @@ def to_csv(columns: Mapping[str, Floats], scenario: Scenario, *, bare: bool = Fa
     for row in np.column_stack(list(columns.values())).tolist():
         writer.writerow(f"{value + 0.0:.14g}" if value == value else "" for value in row)
     return text.getvalue()
+
+
+def sweep_columns(result: Sweep) -> dict[str, Floats]:
+    """A sweep's results, with only the digits that the solver gets right."""
+
+    def kept(values: Floats, digits: int) -> Floats:
+        return np.array([float(f"{value:.{digits}g}") for value in values.ravel()])
+
+    return {
+        "driven_charge (e)": kept(np.round(result.charge, 8), 9),
+        "variance": kept(np.round(result.variance, 13), 5),
+        "error": kept(np.round(result.error, 13), 5),
+    }
 
 
 def axis_headings(scenario: Scenario) -> list[str]:

@@ -34,7 +34,7 @@ def read_waveform(scenario: Scenario, content: str) -> tuple[Scenario, list[str]
         cycle, change = thinned(cycle, _MAX_SAMPLES)
         notices.append(
             f"The page keeps {len(cycle.vertices):,} of the {count:,} samples, which follow the "
-            f"file to {max(change, 1e-10):.0e} of its extent. `islandpump charge --cycle` uses all."
+            f"file to {max(change, 1e-10):.0e} of its extent. The command line uses them all."
         )
     return replace(imported.scenario, cycle=cycle), notices
 

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.constants import elementary_charge
 
-from app.axes import axes_of
+from app.axes import axes_of, in_page_words
 from app.charts import Chart, Plot, Series, limits
 from app.digits import error_digits
+from app.exports import sweep_columns
 from app.lab_sweeps import temperature_of
 from physics import Circuit, Scenario, Sweep
 from physics.arrays import Floats
@@ -32,16 +33,21 @@ def _error_plot(sweeps: Sweeps, scale: float, *marks: Series) -> Plot:
     curves = [Series(name, s.values * scale, _resolved(s.error)) for name, s in sweeps.items()]
     every = np.concatenate([np.maximum(s.error, LEAST_ERROR) for s in sweeps.values()])
     low, high = np.nanmin(every), np.nanmax(every)
-    return Plot(_ERROR, (*curves, *marks), (low / 3, max(min(high, 10), 10 * low) * 2), log=True)
+    return Plot(
+        _ERROR,
+        (*curves, *marks),
+        (10 ** np.floor(np.log10(low / 1.5)), max(min(high, 10), 10 * low) * 2),
+        log=True,
+    )
 
 
 def _now(x: float, low: float, high: float) -> Series:
     return Series("", np.array([x, x]), np.array([low, high]), "guide")
 
 
-def _caption(sweeps: Sweeps, *sentences: str) -> str:
+def _caption(scenario: Scenario, sweeps: Sweeps, *sentences: str) -> str:
     notices = dict.fromkeys(notice for s in sweeps.values() for notice in s.notices)
-    return " ".join([*sentences, *notices])
+    return in_page_words(" ".join([*sentences, *notices]), scenario.device.islands)
 
 
 def _columns(sweeps: Sweeps, x_label: str, scale: float) -> dict[str, Floats]:
@@ -50,9 +56,7 @@ def _columns(sweeps: Sweeps, x_label: str, scale: float) -> dict[str, Floats]:
         for name, s in sweeps.items()
         for heading, values in (
             (x_label, s.values * scale),
-            ("Q (e)", s.charge),
-            ("variance", s.variance),
-            ("error", s.error),
+            *sweep_columns(s).items(),
         )
     }
 
@@ -60,7 +64,7 @@ def _columns(sweeps: Sweeps, x_label: str, scale: float) -> dict[str, Floats]:
 def frequency_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
     drive, own = drive_of(scenario), next(iter(sweeps.values()))
     scale, label, unit = (
-        (1e-6, "frequency  (MHz)", " MHz") if drive.frequency else (1, "ħΩ / k_BT", "")
+        (1e-6, "frequency  (MHz)", " MHz") if drive.frequency else (1, "ħΩ / k_BT", " k_BT")
     )
     now, k = (drive.frequency or drive.omega or 0) * scale, int(np.nanargmin(own.error))
     best = Series(
@@ -75,13 +79,14 @@ def frequency_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
         verdict = f"The error is least at {best.x[0]:.2g}{unit}: {error_digits(own.error[k])}."
     else:
         verdict = "The error has no minimum in this range."
+        best = Series("", best.x[:0], best.y[:0], "marker")
     charges = [Series(name, s.values * scale, s.charge) for name, s in sweeps.items()]
     reach = 1.5 * max(1, abs(own.target))
-    low, high = limits(*(np.clip(series.y, -reach, reach) for series in charges))
+    low, high = limits(*(np.clip(series.y, -reach, reach) for series in charges), own.target or 1)
     return Chart(
         title="Charge and error against frequency",
         caption=_caption(
-            sweeps, verdict, "The dashed line is the present frequency.", COTUNNELLING
+            scenario, sweeps, verdict, "The dashed line is the present frequency.", COTUNNELLING
         ),
         x_label=label,
         x_limits=(own.values[0] * scale, own.values[-1] * scale),
@@ -108,6 +113,7 @@ def bias_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
     return Chart(
         title="Current against bias",
         caption=_caption(
+            scenario,
             sweeps,
             f"The dashed plateaus are ±ef{level}. Electrons flowing right count as positive.",
         ),
@@ -125,7 +131,9 @@ def temperature_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
     )
     return Chart(
         title="Error against temperature",
-        caption=_caption(sweeps, "The dashed line is the present temperature.", COTUNNELLING),
+        caption=_caption(
+            scenario, sweeps, "The dashed line is the present temperature.", COTUNNELLING
+        ),
         x_label=label,
         x_limits=(own.values[0] * scale, own.values[-1] * scale),
         plots=(_error_plot(sweeps, scale, _now(temperature_of(scenario) * scale, 1e-14, 1e9)),),
@@ -158,12 +166,11 @@ def drift_chart(scenario: Scenario, result: Sweep, *, show_charge: bool) -> Char
     verdict = f"The error grows less than {_MARGIN_FACTOR}-fold, if {' or '.join(margins)}."
     return Chart(
         title="As the cycle's centre drifts",
-        caption=_caption({"": result}, verdict, COTUNNELLING),
+        caption=_caption(scenario, {"": result}, verdict, COTUNNELLING),
         x_label=labels[0],
         x_limits=(x[0] - half_x, x[-1] + half_x),
         plots=(plot,),
-        columns=dict(zip(labels, shifts.reshape(-1, 2).T, strict=True))
-        | {"Q (e)": result.charge.ravel(), "error": result.error.ravel()},
+        columns=dict(zip(labels, shifts.reshape(-1, 2).T, strict=True)) | sweep_columns(result),
     )
 
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from app.axes import ENERGY_UNIT, axes_of, junction_names
-from app.control_types import Choice, Slider, with_device
+from app.control_types import Button, Choice, Slider, with_device
 from physics import Circuit, Drive, Plane, Scenario, View
 from physics.circuit import PLAUSIBLE
 from physics.driven import drive_of
-from physics.scenario import pump_for, view_of
+from physics.scenario import bounds_of, pump_for
 
 # Each kind's unit, the power of ten shown, and the range in which a bare number is believed.
 _RESISTANCE: dict[str, Any] = {"unit": "kΩ", "scale": 1e-3, "likely": (1e3, 1e8)}
@@ -126,7 +126,7 @@ def circuit_controls(scenario: Scenario, circuit: Circuit) -> Iterator[Slider]:
             )
 
 
-def drive_controls(scenario: Scenario) -> Iterator[Slider | Choice]:
+def drive_controls(scenario: Scenario) -> Iterator[Slider | Choice | Button]:
     drive, in_lab = scenario.drive, isinstance(scenario.device, Circuit)
     fresh = Drive(frequency=4e6) if in_lab else Drive(omega=0.01)
     yield Choice(
@@ -195,7 +195,7 @@ def drive_controls(scenario: Scenario) -> Iterator[Slider | Choice]:
     )
     yield slider(
         "slew",
-        {"low": 1e3, "high": 1e7, "unit": "V/ms", "scale": 1e-3},
+        {"low": 1e3, "high": 1e7, "unit": "V/ms", "scale": 1e-3, "likely": (1e2, 5e7)},
         {"low": 0.01, "high": 100.0},
         group="limits",
         label="Slew",
@@ -210,14 +210,14 @@ def drive_controls(scenario: Scenario) -> Iterator[Slider | Choice]:
     yield from _bounds(scenario)
 
 
-def _bounds(scenario: Scenario) -> Iterator[Slider]:
-    view = view_of(scenario)
+def _bounds(scenario: Scenario) -> Iterator[Slider | Button]:
+    view = bounds_of(scenario)
     box = np.array([view.x, view.y])
 
     def set_bound(index: tuple[int, int], value: float) -> Scenario:
         changed = box.copy()
         changed[index] = value
-        return replace(scenario, view=View(*changed.tolist()))
+        return replace(scenario, bounds=View(*changed.tolist()))
 
     rates = pump_for(scenario).energy_rate
     for k, axis in enumerate(axes_of(scenario)):
@@ -228,7 +228,7 @@ def _bounds(scenario: Scenario) -> Iterator[Slider]:
                 key=f"{'xy'[k]}_{word}",
                 group="limits",
                 label=f"{axis.symbol} {word}",
-                help="A bound for the optimiser, and an edge of the map: zooming sets it too.",
+                help="A bound for the optimiser. Until you set one, they are the map's edges.",
                 value=box[k, end],
                 low=middle - reach * (1 - end),
                 high=middle + reach * end,
@@ -236,3 +236,11 @@ def _bounds(scenario: Scenario) -> Iterator[Slider]:
                 scale=axis.scale,
                 apply=partial(set_bound, (k, end)),
             )
+    if scenario.bounds:
+        yield Button(
+            key="follow_view",
+            group="limits",
+            label="Use the map's edges as bounds",
+            help="The bounds then follow the map as you pan and zoom.",
+            apply=lambda: replace(scenario, bounds=None),
+        )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import physics
+from app.axes import in_page_words
 from app.backend import Backend
 from app.channel import Channel, Schedule
 from app.digits import driven_digits
@@ -25,7 +26,7 @@ class OptimiserFeed:
         self._channel, self._backend, self._schedule = channel, backend, schedule
         self._result: Optimized | None = None
         self._for: object = None
-        self.lane = Lane(self._work, lambda run, message: self._send({"error": message}))
+        self.lane = Lane(self._work, self._fail)
 
     def start(self, scenario: Scenario) -> None:
         self._result, self._for = None, _conditions(scenario)
@@ -60,7 +61,16 @@ class OptimiserFeed:
                 {"name": name} | driven_digits(getattr(result, name), run.scenario)
                 for name in ("before", "after")
             ]
-            self._send({"rows": rows, "sketch": vars(sketch_of(result.scenario))})
+            self._send(
+                {
+                    "note": " ".join(result.notices),
+                    "rows": rows,
+                    "sketch": vars(sketch_of(result.scenario)),
+                }
+            )
+
+    def _fail(self, run: _Run, message: str) -> None:
+        self._send({"error": in_page_words(message, run.scenario.device.islands)})
 
     def _send(self, content: dict[str, Any]) -> None:
         text = json.dumps(content)
@@ -69,4 +79,9 @@ class OptimiserFeed:
 
 def _conditions(scenario: Scenario) -> object:
     drive = scenario.drive
-    return scenario.device, scenario.plane, drive and (drive.period, drive.bias, drive.slew)
+    return (
+        scenario.device,
+        scenario.plane,
+        drive and (drive.period, drive.bias, drive.slew, drive.target),
+        scenario.bounds,
+    )

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import logging
+import re
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -19,7 +20,6 @@ from app.long_jobs import StoppedError
 from app.map_feed import MapFeed, MapRequest
 from app.optimiser_feed import OptimiserFeed
 from app.panel_feed import PanelFeed, PanelRequest
-from app.quantities import read_number
 from app.sketch import read_sketch
 from app.state import PumpState
 from app.views.cycle import cycle
@@ -145,7 +145,7 @@ class Session:
             raise ScenarioError(f"Cannot open {name}. {error}") from error
 
     def _apply_optimum(self, request: Request) -> None:
-        self.state.take_cycle(self._optimiser.best())
+        self.state.take_optimum(self._optimiser.best())
         self._optimiser.cancel()
 
     async def _import_waveform(self, request: Request) -> Request:
@@ -161,9 +161,12 @@ class Session:
         return {"note": " ".join(notices)}
 
     async def _export(self, request: Request) -> Request:
-        samples = read_number("The number of samples", str(request["samples"]))
-        if not samples.is_integer():
-            raise ScenarioError(f"The number of samples must be whole, but is {samples:g}.")
+        samples = re.sub(r"\s|[,.'](?=[0-9]{3}\b)", "", str(request["samples"]))
+        if not re.fullmatch("[0-9]{1,9}", samples):
+            raise ScenarioError(
+                f"The number of samples must be a whole number, such as 4096, but is "
+                f"{checks.quote(request['samples'])}."
+            )
         return await self._backend.run_once(
             file_actions.export, self.state.scenario, str(request["kind"]), int(samples)
         )

@@ -109,7 +109,7 @@ def _check_count(count: int) -> None:
     if count > MAX_PAGE_VERTICES:
         raise ScenarioError(
             f"The page shows cycles of up to {MAX_PAGE_VERTICES:,} vertices, but this one has "
-            f"{count:,}. The command `islandpump charge` takes more."
+            f"{count:,}. The command line takes more."
         )
 
 

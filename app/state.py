@@ -15,7 +15,7 @@ from app.presets import OPENING, presets
 from app.sketch import Sketch, check_drawable, with_sketch
 from physics import Circuit, Scenario, ScenarioError, View, checks
 from physics.cycle import span
-from physics.scenario import open_part, pump_for, view_around, view_of
+from physics.scenario import bounds_of, open_part, pump_for, view_around, view_of
 
 _HISTORY = 100
 # The tabs. "trace" is the cycle's tab with its plot unfolded.
@@ -76,7 +76,7 @@ class PumpState(param.Parameterized):
             scenario = control.set(value)
         except ScenarioError as error:
             raise ScenarioError(in_page_words(str(error), self.scenario.device.islands)) from error
-        if isinstance(value, str) and control.group != "limits" and not _in_view(scenario):
+        if isinstance(value, str) and not _in_view(scenario):
             scenario = replace(scenario, view=view_around(scenario))
         self.change(scenario, gesture)
 
@@ -149,11 +149,17 @@ class PumpState(param.Parameterized):
         )
 
     def take_cycle(self, scenario: Scenario) -> None:
-        """Take an imported or optimised cycle, with the map brought to it if need be."""
-        scenario = replace(self.scenario, cycle=scenario.cycle, drive=scenario.drive, editor=None)
+        """Take an imported cycle, with the map brought to it if need be."""
+        scenario = replace(self.scenario, cycle=scenario.cycle, editor=None)
         self.change(
             scenario if _in_view(scenario) else replace(scenario, view=view_around(scenario))
         )
+
+    def take_optimum(self, best: Scenario) -> None:
+        """Keep the bounds, and widen the map: the best cycles run along them."""
+        bounds = bounds_of(best)
+        view = View(*((1.06 * a - 0.06 * b, 1.06 * b - 0.06 * a) for a, b in (bounds.x, bounds.y)))
+        self.change(replace(best, bounds=bounds, view=open_part(pump_for(best), view)))
 
     def use_paper_settings(self) -> None:
         self.open(paper_scenario(checks.choice("The figure", self.panel, FIGURES)))

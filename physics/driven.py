@@ -15,6 +15,10 @@ from physics.scenario import Scenario, pump_for
 from physics.trace import CycleTrace
 
 COTUNNELLING = "The error leaves out cotunnelling, so a real device does worse."
+_NO_TARGET = (
+    "The intended charge is 0, as this cycle pumps less than half an electron. The error then "
+    "only says how often one passes."
+)
 # Below this an error is lost in rounding and in the states left out.
 LEAST_ERROR = 1e-12
 # ħΩ/k_BT above which the drive's own photons matter.
@@ -51,7 +55,7 @@ def driven_charge(scenario: Scenario) -> DrivenCharge:
         target=target,
         error=variance + (state.charge - target) ** 2,
         current=state.charge / drive.period * (elementary_charge if drive.frequency else 1),
-        notices=drive_notices(scenario),
+        notices=drive_notices(scenario) + (_NO_TARGET,) * (target == 0),
     )
 
 

@@ -15,7 +15,7 @@ from physics.drive import reduce_drive
 from physics.driven import LEAST_ERROR, DrivenCharge, drive_of, driven_charge, intended_charge
 from physics.periodic_state import periodic_state
 from physics.pieces import Edges
-from physics.scenario import Scenario, open_part, pump_for, view_of
+from physics.scenario import Scenario, bounds_of, pump_for
 
 _VERTICES = 12
 # No edge is shorter than this share of the period, which any generator can follow.
@@ -34,6 +34,7 @@ class Optimized:
     scenario: Scenario
     before: DrivenCharge
     after: DrivenCharge
+    notices: tuple[str, ...]
 
 
 def optimize(
@@ -41,7 +42,7 @@ def optimize(
 ) -> Optimized:
     """The polygon and timing with the least error, keeping the intended charge.
 
-    The cycle stays within `scenario.view`, and within `drive.slew` if that is given. The search
+    The cycle stays within `scenario.bounds` or else its view, and within `drive.slew`. The search
     stops after about `seconds`; `progress` is called with the share done. The given cycle comes
     back if it obeys those limits and nothing better is found.
     """
@@ -49,10 +50,11 @@ def optimize(
     if before.target == 0:
         raise ScenarioError(
             "The cycle must pump before it can be optimised, but its intended charge is 0. "
-            "Enclose a triple point, or set drive.target."
+            "Make it enclose more of a peak, or set drive.target."
         )
     search = _Search(scenario, before.target, seconds, progress or (lambda share: None))
-    results = [(before, scenario)] if search.allows(scenario.cycle) else []
+    allowed = search.allows(scenario.cycle)
+    results = [(before, scenario)] if allowed else []
     for cycle in search.run():
         try:
             candidate = replace(scenario, cycle=cycle, editor=None)
@@ -63,10 +65,20 @@ def optimize(
             results.append((driven_charge(candidate), candidate))
         except ScenarioError:
             continue
-    if not results:
-        raise ScenarioError("No cycle within view and drive.slew could be computed. Widen them.")
-    after, best = min(results, key=lambda result: result[0].error)
-    return Optimized(scenario=best, before=before, after=after)
+    after, best = min(results, key=lambda result: result[0].error, default=(None, scenario))
+    if after is None or abs(after.charge - before.target) > abs(before.target) / 2:
+        raise ScenarioError(
+            f"No cycle was found that pumps {before.target:g} within the bounds"
+            + " and drive.slew" * bool(drive_of(scenario).slew)
+            + " at this frequency. Widen those limits, check their units, or lower the frequency."
+        )
+    notices = []
+    if not allowed:
+        worse = " That is why the result is worse." * (after.error > before.error)
+        notices.append(f"The given cycle breaks the bounds or the slew limit.{worse}")
+    elif best is scenario:
+        notices.append("No better cycle was found.")
+    return Optimized(scenario=best, before=before, after=after, notices=tuple(notices))
 
 
 class _Search:
@@ -76,7 +88,7 @@ class _Search:
         self, scenario: Scenario, target: float, seconds: float, progress: Callable[[float], None]
     ) -> None:
         self._scenario, self._target, self._pump = scenario, target, pump_for(scenario)
-        drive, view = drive_of(scenario), open_part(self._pump, view_of(scenario))
+        drive, view = drive_of(scenario), bounds_of(scenario)
         self._drive = reduce_drive(scenario.device, drive)
         self._low, self._high = np.transpose([view.x, view.y])[:, :, None]
         # How far x and y can travel in one period, as shares of the view.

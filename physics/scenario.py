@@ -61,6 +61,7 @@ class Scenario:
     _: KW_ONLY
     drive: Drive | None = None
     view: View | None = None
+    bounds: View | None = None  # the optimiser's, if they are not the view
     editor: Editor | None = None
 
     def __post_init__(self) -> None:
@@ -73,20 +74,23 @@ class Scenario:
                 )
         pump = pump_for(self)
         if isinstance(self.device, Circuit):
-            _check_volts(pump, self.cycle)
+            _check_volts(pump, self.cycle, "The cycle", _MAX_SWING)
         pump.check_cycle(self.cycle)
         if self.drive:
             reduce_drive(self.device, self.drive)
-        if self.view:
-            corners = [(x, y) for x in self.view.x for y in self.view.y]
-            pump.check_range(Polygon(corners), "view")
+        for name, window in (("view", self.view), ("bounds", self.bounds)):
+            if window:
+                corners = Polygon([(x, y) for x in window.x for y in window.y])
+                if isinstance(self.device, Circuit):
+                    _check_volts(pump, corners, name, 4 * _MAX_SWING)
+                pump.check_range(corners, name)
 
 
-def _check_volts(pump: Pump, cycle: Cycle) -> None:
+def _check_volts(pump: Pump, cycle: Cycle, name: str, limit: int) -> None:
     electrons = np.diff(pump.gaps.extremes(cycle))[:, 0] / np.diag(pump.device.stiffness)
-    if electrons.max() > _MAX_SWING:
+    if electrons.max() > limit:
         raise ScenarioError(
-            f"The cycle must move at most {_MAX_SWING} electrons on and off an island, but moves "
+            f"{name} must span at most {limit} electrons on an island, but spans "
             f"{electrons.max():.0f}. That looks like a slip of units: gates are in V, not mV."
         )
 
@@ -98,6 +102,11 @@ def pump_for(scenario: Scenario) -> Pump:
 def view_of(scenario: Scenario) -> View:
     """The scenario's view, or else one with the cycle in its middle half."""
     return scenario.view or view_around(scenario)
+
+
+def bounds_of(scenario: Scenario) -> View:
+    """Where the optimiser may put the cycle."""
+    return open_part(pump_for(scenario), scenario.bounds or view_of(scenario))
 
 
 def view_around(scenario: Scenario) -> View:

@@ -20,7 +20,7 @@ from physics.scenario import Editor, Scenario, View
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 16_000_000
 _CYCLES: dict[str, type[Cycle]] = {"ellipse": Ellipse, "polygon": Polygon}
-_OPTIONAL_PARTS: dict[str, type] = {"drive": Drive, "view": View, "editor": Editor}
+_OPTIONAL_PARTS: dict[str, type] = {"drive": Drive, "view": View, "bounds": View, "editor": Editor}
 
 Part = TypeVar("Part")
 
@@ -143,7 +143,11 @@ def _build(field: str, kind: type[Part], value: object, *extra: str) -> Part:
     required = [f.name for f in fields if f.default is dataclasses.MISSING]
     optional = [f.name for f in fields if f.name not in required]
     data = checks.keys(field, value, [*extra, *required], optional)
-    return kind(**{key: entry for key, entry in data.items() if key not in extra})
+    try:
+        return kind(**{key: entry for key, entry in data.items() if key not in extra})
+    except ScenarioError as error:
+        # A View does not know under which key it stands.
+        raise ScenarioError(re.sub("^view", field, str(error))) from None
 
 
 def _cycle(value: object) -> Cycle:

@@ -67,7 +67,7 @@ def sweep(
     solved = [result for result in results if not isinstance(result, str)]
     notices = list(max(reversed(solved), key=lambda result: len(result.notices)).notices)
     if refusals:
-        notices.append(f"{len(refusals)} point(s) are left out. {refusals[0]}")
+        notices.append(f"{len(refusals)} point(s) are left out. At the first: {refusals[0]}")
     columns = {
         name: np.reshape([getattr(result, name, np.nan) for result in results], shape)
         for name in ("charge", "variance", "error", "current")

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from physics.arrays import Floats
+from physics.circuit import Circuit
 from physics.cycle import pieces_of
 from physics.lattice import AllStates, LowestStates, lattice_of
 from physics.pump import Pump
@@ -20,6 +21,7 @@ _SMALL = 0.2
 _NEAR = 7.0
 _HIGH_BARRIER = 10.0
 _SAMPLES = 256
+_LOPSIDED = 200
 
 
 def validity_notices(scenario: Scenario) -> list[str]:
@@ -34,6 +36,7 @@ def validity_notices(scenario: Scenario) -> list[str]:
         _cutoff(scenario, pump),
         _truncation(pump, path),
         _trap(pump, path),
+        _lopsided(scenario),
     ]
     return [notice for notice in found if notice]
 
@@ -55,6 +58,15 @@ def _coupling(scenario: Scenario, pump: Pump) -> str | None:
                 f"α ln(E_C/2πk_BT) reaches {size:.2g}, but must be much less than 1. In so cold a "
                 "device, higher orders of tunnelling matter."
             )
+    return None
+
+
+def _lopsided(scenario: Scenario) -> str | None:
+    if isinstance(scenario.device, Circuit):
+        for name in ("capacitance", "resistance"):
+            values = [value for value in getattr(scenario.device, name) if value] or [1]
+            if (ratio := max(values) / min(values)) > _LOPSIDED:
+                return f"One junction's {name} is {ratio:.0f} times another's. Check their units."
     return None
 
 

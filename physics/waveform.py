@@ -97,6 +97,14 @@ def load_waveform(scenario: Scenario, source: str | os.PathLike[str] | bytes) ->
     if len(points) < 3:
         raise ScenarioError(f"A waveform must have at least 3 samples, but has {len(points)}.")
     durations, notices = None, []
+    strides = np.hypot(
+        *(np.diff(points, axis=0, append=points[:1]) / (np.ptp(points, axis=0) + 1e-300)).T
+    )
+    if not closed and len(points) > 20 and strides[-1] > 5 * strides[:-1].max():
+        notices.append(
+            "The last sample lies far from the first, so the file may not hold exactly one "
+            "period. A straight jump closes the cycle."
+        )
     if width == 3:
         steps = _steps(table, columns[0], closed=bool(closed))
         durations = None if np.ptp(steps) < 1e-6 * steps.mean() else steps.tolist()

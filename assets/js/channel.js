@@ -3,6 +3,9 @@
 
 import { store, update } from "./store.js";
 
+// When one of these succeeds, the complaint about its last attempt no longer holds.
+const RETRIES = ["control", "export", "import", "file", "pin"];
+
 let model = null;
 let inFlight = null;
 let count = 0;
@@ -62,7 +65,7 @@ function receive(page) {
   if (!pending("view")) changes.view = page.view;
   if (page.reply.error) changes.message = page.reply.error;
   else if (page.reply.replaced || page.reply.note) changes.message = page.reply.replaced ?? page.reply.note;
-  else if (store.message && page.link !== store.page?.link) changes.message = "";
+  else if (store.message && (page.link !== store.page?.link || RETRIES.includes(answered?.request.action))) changes.message = "";
   next();
   update(changes);
   answered?.resolve(page.reply);

@@ -14,7 +14,7 @@ export function mountCircuit() {
 function draw({ junctions, gates, derived }) {
   const pitch = (WIDTH - 130) / gates.length;
   const islandX = (i) => 65 + (i + 0.5) * pitch;
-  const gateX = (k) => (gates[0].length === gates.length ? islandX(k) : 40 + ((k + 0.5) * (WIDTH - 80)) / gates[0].length);
+  const gateX = (k) => (gates[0].length <= gates.length ? islandX(k) : 40 + ((k + 0.5) * (WIDTH - 80)) / gates[0].length);
   const parts = [svg("path", { d: `M18 ${WIRE}H${WIDTH - 18}` })];
   const label = (text, x, y, anchor = "middle") => parts.push(svg("text", { x, y, "text-anchor": anchor }, ...svgText(text, 13)));
   const capacitor = ([x0, y0], [x1, y1], share, kind = "") => {
@@ -42,7 +42,7 @@ function draw({ junctions, gates, derived }) {
     row.forEach((present, k) => {
       // Cross-talk to the next gate is drawn even when it is 0, to show where it would be.
       if (!present && Math.abs(i - k) > 1) return;
-      const own = gateX(k) === x;
+      const own = i === k;
       const [left, top] = capacitor([x, WIRE], [gateX(k), GATES], own ? (PLATES - WIRE) / (GATES - WIRE) : 0.27, present ? "" : "absent");
       const outwards = i < gates.length / 2 ? -1 : 1;
       if (own) label(`C_g${i + 1}${k + 1}`, left + 12 * outwards, top + 4, outwards < 0 ? "end" : "start");

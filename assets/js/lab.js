@@ -46,7 +46,7 @@ function drawPins() {
 }
 
 function drawOptimiser() {
-  const { running, progress, rows, error } = store.optimiser;
+  const { running, progress, rows, error, note } = store.optimiser;
   const focused = $("#optimiser").contains(document.activeElement) && document.activeElement.matches("button");
   $("#optimise").hidden = Boolean(running || rows);
   $("#apply").hidden = !rows;
@@ -54,7 +54,7 @@ function drawOptimiser() {
   $("#optimiser-progress").hidden = !running;
   $("#optimiser-progress").value = progress ?? 0;
   setText($("#discard"), running ? "Cancel" : "Discard");
-  const state = running ? (progress === null ? "Starting…" : "Searching…") : rows ? "The new cycle is dashed on the map." : "";
+  const state = running ? (progress === null ? "Starting…" : "Searching…") : rows ? note || "The new cycle is dashed on the map." : "";
   setText($("#optimiser-status"), error ?? state);
   fillTable($("#optimiser-table"), rows ?? []);
   if (focused && document.activeElement.hidden) $("#optimiser button:not([hidden])").focus();

@@ -36,6 +36,7 @@ function draw() {
   $("#driven").classList.toggle("stale", !(fresh && exact.driven));
   if (!fresh) return;
   setText($("#readout-title"), page.driven ? "Adiabatic charge per cycle" : "Pumped charge per cycle");
+  if (exact.driven?.target) setText($("#error-title"), `Error, for Q = ${exact.driven.target}`);
   for (const cell of exact.driven ? document.querySelectorAll("#driven dd") : []) {
     // A circuit has a current in pA; in reduced units the variance takes its place.
     const key = cell.dataset.value;

@@ -11,7 +11,7 @@ from app.cli import main
 from app.controls import controls_of
 from app.long_jobs import StoppedError
 from app.state import PumpState
-from physics import ScenarioError, driven_charge, from_json, load, occupation, sweep
+from physics import ScenarioError, driven_charge, from_json, load, occupation, pumped_charge, sweep
 from physics.sweeps import shifted
 from tests.scenarios import REFERENCE
 
@@ -204,3 +204,21 @@ def test_optimize_writes_a_better_scenario(tmp_path, capsys):
     source.write_text(json.dumps(REFERENCE[0]["scenario"]))
     assert main(["optimize", str(source), "-o", str(best)]) == 2
     assert "drive must be given" in capsys.readouterr().err
+
+
+def test_typed_bounds_outlast_a_zoom(state):
+    state.set_control("x_to", "4")
+    state.fit_view()
+    assert controls_of(state.scenario)["x_to"].value == 0.004
+    state.set_control("follow_view", None)
+    assert controls_of(state.scenario)["x_to"].value == state.scenario.view.x[1]
+
+
+def test_a_junction_unlike_the_others_gets_a_notice(state):
+    state.set_control("capacitance_0", "0.3")
+    assert "Check their units" in pumped_charge(state.scenario).notices[0]
+
+
+def test_a_sweep_in_the_wrong_unit_is_refused(file, capsys):
+    assert main(["sweep", file, "--over", "bias", "--from", "0", "--to", "50"]) == 2
+    assert "for 50 µV" in capsys.readouterr().err

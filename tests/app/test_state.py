@@ -208,3 +208,16 @@ def test_typed_numbers_take_the_forms_people_use(text, value):
 def test_a_typed_value_that_is_no_number_is_refused_by_name(text):
     with pytest.raises(ScenarioError, match=r"^Δ "):
         read_number("Δ", text, "k_BT")
+
+
+@pytest.mark.parametrize("preset", presets())
+def test_typing_what_a_field_shows_leaves_its_value(preset):
+    state = state_of(preset)
+    state.set_control("speed", "driven")
+    for key, control in controls_of(state.scenario).items():
+        if isinstance(control, Slider) and not control.disabled:
+            for unit in ("", control.unit):
+                state.set_control(key, f"{control.value * control.scale:.12g} {unit}")
+                assert controls_of(state.scenario)[key].value == pytest.approx(
+                    control.value, rel=1e-9, abs=1e-25
+                ), key

@@ -189,6 +189,8 @@ def test_three_states_are_equally_likely_at_the_nearest_triple_point():
         ("circuit", "gate_capacitance", [[2e-17], [1e-17, 0]], "one for each gate"),
         ("plane", "y", "V_g3", "Known: V_g1, V_g2"),
         ("cycle", "radii", [1.6, 1.6], "slip of units"),
+        ("view", "x", [0, 5], "view must span at most 200 electrons"),
+        ("bounds", "x", [1, 0], r"bounds\.x must be"),
         ("drive", "bias", 15, "slip of units: for 15 µV"),
         ("drive", "omega", 0.1, "no 'omega' for a circuit"),
     ],
@@ -196,7 +198,7 @@ def test_three_states_are_equally_likely_at_the_nearest_triple_point():
 def test_a_circuits_likely_slips_are_named(part, key, value, words):
     data = DRIVEN[-2]["scenario"]
     with pytest.raises(ScenarioError, match=words):
-        from_json(data | {part: data[part] | {key: value}})
+        from_json(data | {part: data.get(part, {"y": [0, 0.005]}) | {key: value}})
 
 
 @pytest.mark.parametrize(
@@ -288,3 +290,16 @@ def test_the_optimiser_obeys_the_slew_limit():
 def test_the_optimiser_refuses_a_cycle_that_pumps_nothing():
     with pytest.raises(ScenarioError, match="intended charge is 0"):
         optimize(replace(UNEVEN, cycle=square(1)))
+
+
+def test_the_optimiser_says_when_its_limits_are_the_obstacle():
+    with pytest.raises(ScenarioError, match=r"No cycle was found that pumps 1 .* drive\.slew"):
+        optimize(driven(UNEVEN, omega=0.05, slew=0.01))
+    tight = optimize(replace(UNEVEN, cycle=square(30), bounds=View((-6, 6), (-6, 6))), seconds=1e6)
+    assert "why the result is worse" in tight.notices[0]
+    assert np.abs(tight.scenario.cycle.vertices).max() <= 6
+
+
+def test_the_error_of_a_cycle_that_pumps_nothing_comes_with_a_notice():
+    result = driven_charge(replace(CIRCLE, cycle=square(4, (30, 30))))
+    assert (result.error < 1e-9, "intended charge is 0" in result.notices[0]) == (True, True)

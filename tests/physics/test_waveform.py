@@ -119,3 +119,9 @@ def test_a_damaged_file_is_read_or_refused(position, removed, inserted):
     text = TIMED[:position] + inserted + TIMED[position + removed :]
     with contextlib.suppress(ScenarioError):
         assert np.isfinite(load_waveform(CIRCUIT, text.encode()).scenario.cycle.vertices).all()
+
+
+def test_a_capture_of_more_than_one_period_gets_a_notice():
+    rows = sample_waveform(CIRCUIT, 100)[:, 1:].tolist()
+    text = "\n".join(f"{x},{y}" for x, y in rows + rows[:40])
+    assert "exactly one period" in load_waveform(CIRCUIT, text.encode()).notices[0]
