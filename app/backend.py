@@ -81,6 +81,10 @@ class Backend:
             return result
         return self._keep(job, arguments, await self._long_jobs.run(job, arguments, stop, progress))
 
+    def rest(self) -> None:
+        """End idle worker processes. The next long job starts them again."""
+        self._long_jobs.rest()
+
     def close(self) -> None:
         self._closed = True
         self._long_jobs.close()

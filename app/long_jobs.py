@@ -89,6 +89,11 @@ class LongJobs:
         self._pool = ProcessPoolExecutor(self._workers, self._context, _start, (self._shared,))
         return self._pool.submit(_work, *task)
 
+    def rest(self) -> None:
+        if self._pool and len(self._free) == _SLOTS:
+            self._pool.shutdown(wait=False)
+            self._pool = None
+
     def close(self) -> None:
         self._shared[1::2] = [_CANCELLED] * _SLOTS
         if self._pool:

@@ -14,7 +14,7 @@ from physics.mean_density import effort
 from physics.pump import pump_of
 
 _COARSEST = 24
-_QUICK_SECONDS = 0.012
+_QUICK_SECONDS = 0.008
 
 
 @dataclass(frozen=True)

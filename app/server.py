@@ -10,9 +10,11 @@ from typing import Any
 from bokeh.util.paths import static_path
 from panel.io.resources import DIST_DIR
 from panel.io.server import DocHandler, WSHandler, get_server
+from tornado.ioloop import PeriodicCallback
 
 from app import handlers
 from app.backend import Backend
+from app.housekeeping import Housekeeper
 from app.lessons import load_lessons
 from app.page import assets_url, build_page
 from app.resources import ASSETS
@@ -46,6 +48,7 @@ def serve(settings: Settings) -> None:
     # The event loop takes the interpreter back from a worker sooner.
     sys.setswitchinterval(0.001)
     server.start()
+    PeriodicCallback(Housekeeper(backend, lambda: len(server.get_sessions())), 5000).start()
     address = settings.address
     host = "localhost" if address in ("127.0.0.1", "0.0.0.0", "::") else address
     url = f"http://{f'[{host}]' if ':' in host else host}:{server.port}{settings.prefix}/"

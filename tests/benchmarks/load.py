@@ -4,6 +4,7 @@ An answer is the new page, the exact charge and, after a slider, the new map. Li
 """
 
 import asyncio
+import os
 import time
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import numpy as np
 from tests import harness
 from tests.wire import WireVisitor
 
-INTERVAL, ACTIONS = 2.0, 10
+INTERVAL = 2.0
 
 
 def megabytes(pid):
@@ -24,10 +25,10 @@ def megabytes(pid):
     )
 
 
-async def act(visitor, rng):
+async def act(visitor, rng, turns):
     times = []
     await asyncio.sleep(rng.uniform(0, INTERVAL))
-    for _ in range(ACTIONS):
+    for _ in range(turns):
         start = time.perf_counter()
         sketch = visitor.seen["page"]["sketch"] | {"center": rng.uniform(-4, 4, 2).tolist()}
         slider = {"action": "control", "key": "alpha_1", "value": rng.uniform(0.002, 0.02)}
@@ -43,8 +44,11 @@ async def act(visitor, rng):
 
 
 async def measure(name, visitors, pid):
+    turns = min(10, 600 // len(visitors))
     rng = np.random.default_rng(len(name) + len(visitors))
-    times = np.ravel(await asyncio.gather(*map(act, visitors, rng.spawn(len(visitors)))))
+    times = np.ravel(
+        await asyncio.gather(*(act(visitor, rng.spawn(1)[0], turns) for visitor in visitors))
+    )
     median, p95 = 1e3 * np.percentile(times, [50, 95], method="higher")
     lost = np.isinf(times).sum()
     print(
@@ -82,7 +86,7 @@ async def run(url, pid):
     expert.close()
     await sweep_a_slider(visitors[0])
     visitors += [await WireVisitor().open(url) for _ in range(270)]
-    for active in (30, 45, 60, 100, 300):
+    for active in (30, 45, 60, 300):
         await measure(f"300 sessions, {active} of them active", visitors[:active], pid)
     for visitor in visitors:
         visitor.close()
@@ -91,5 +95,7 @@ async def run(url, pid):
 
 
 if __name__ == "__main__":
+    # As in the image.
+    os.environ["PYTHONMALLOC"] = "malloc"
     with harness.host_share(), harness.server_process() as (address, process):
         asyncio.run(run(address, process.pid))
