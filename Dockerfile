@@ -11,9 +11,7 @@ RUN python3 -m venv /opt/islandpump \
 
 FROM ${BASE}
 COPY --from=build /opt/islandpump /opt/islandpump
-# With Python's own allocator, the memory of visitors who have left could not be given back.
 ENV PATH=/opt/islandpump/bin:$PATH \
-    PYTHONMALLOC=malloc \
     PYTHONDONTWRITEBYTECODE=1 \
     ISLANDPUMP_ADDRESS=0.0.0.0 \
     ISLANDPUMP_PORT=5006

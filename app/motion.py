@@ -13,7 +13,9 @@ from physics.engine import evaluate
 from physics.pump import Pump
 from physics.scenario import pump_for
 
-_INSTANTS = 241
+INSTANTS = 241
+# Until the cycle is first played only its start shows, and these are enough to scale that.
+STILL_INSTANTS = 17
 _ISLANDS = {1: ["on the island"], 2: ["left island", "right island"]}
 _JUNCTIONS = {1: ["left", "right"], 2: ["left", "middle", "right"]}
 _ZEROTH, _MOVED = "zeroth order", "Charge moved (e)"
@@ -39,14 +41,14 @@ class Motion:
     chart: Chart
 
 
-def follow_cycle(scenario: Scenario) -> Motion:
+def follow_cycle(scenario: Scenario, instants: int = INSTANTS) -> Motion:
     pump, equilibrium = pump_for(scenario), None
     device = pump.device
     if scenario.drive:
-        trace = trace_driven(scenario, _INSTANTS)
+        trace = trace_driven(scenario, instants)
         equilibrium = evaluate(pump, np.array([trace.x, trace.y]), lambda r: r.occupation)
     else:
-        trace = trace_cycle(scenario, samples=_INSTANTS)
+        trace = trace_cycle(scenario, samples=instants)
     points = np.array([trace.x, trace.y])
     # In a cold device a hop can fall between two instants; the mean over a step never misses it.
     mean = np.gradient(trace.transferred, trace.phase, axis=1)
@@ -125,7 +127,7 @@ def _chart(
         title="One cycle: occupations, currents and the charge moved",
         caption=""
         if resolved
-        else f"Each current is a mean over 1/{_INSTANTS // 2} of the period.",
+        else f"Each current is a mean over 1/{len(time) // 2} of the period.",
         x_label="time  (periods)",
         x_limits=(0, 1.015),
         plots=tuple(plots),

@@ -13,7 +13,7 @@ from app.figures import FIGURES, Options, draw_figure
 from app.lab_panels import SWEEP_PANELS, Pins, pin_table, sweep_chart
 from app.lane import Lane
 from app.map_feed import MapFeed
-from app.motion import follow_cycle
+from app.motion import INSTANTS, STILL_INSTANTS, follow_cycle
 from app.views.chart_plot import Skeleton, build_plots, chart_data, skeletons
 from app.views.circuit import circuit_card
 from app.views.formula import formula
@@ -38,7 +38,7 @@ class PanelFeed:
         self._map_feed = map_feed
         self._drawn: tuple[Chart, Scenario] | None = None
         self._skeletons: tuple[Skeleton, ...] = ()
-        self._sent = 0
+        self._sent, self._instants = 0, STILL_INSTANTS
         self.lane = Lane(self._work, self._fail)
 
     def csv(self) -> str:
@@ -48,6 +48,8 @@ class PanelFeed:
 
     async def _work(self, request: PanelRequest) -> None:
         scenario, lane, backend = request.scenario, self.lane, self._backend
+        if request.panel == "trace":
+            self._instants = INSTANTS
         if request.panel == "formula":
             return self._send(request, {"formulas": formula(scenario)})
         if request.panel == "circuit" and isinstance(scenario.device, Circuit):
@@ -67,7 +69,7 @@ class PanelFeed:
             return self._send(request, {"rows": rows})
         elif request.panel in ("cycle", "trace"):
             motion = await backend.run(
-                follow_cycle, replace(scenario, view=None), stop=lane.abandon
+                follow_cycle, replace(scenario, view=None), self._instants, stop=lane.abandon
             )
             chart, content["motion"] = motion.chart, islands(motion)
         else:

@@ -4,7 +4,6 @@ An answer is the new page, the exact charge and, after a slider, the new map. Li
 """
 
 import asyncio
-import os
 import time
 from pathlib import Path
 
@@ -95,7 +94,5 @@ async def run(url, pid):
 
 
 if __name__ == "__main__":
-    # As in the image.
-    os.environ["PYTHONMALLOC"] = "malloc"
     with harness.host_share(), harness.server_process() as (address, process):
         asyncio.run(run(address, process.pid))
