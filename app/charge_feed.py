@@ -38,9 +38,9 @@ class ChargeFeed:
     async def _work(self, request: ChargeRequest) -> None:
         scenario, lane = request.scenario, self.lane
         await self._map_feed.first_picture()
-        # With many states the charge would hold up the next map while a slider moves.
+        # While a slider moves the browser estimates the charge, and this would delay its map.
         slow = pump_for(scenario).lattice.count(EXACT_WINDOW) > _FEW_STATES
-        if slow and request.new_field and not await lane.settled():
+        if request.new_field and (slow or self._map_feed.moving) and not await lane.settled():
             return
         result = await self._backend.run(
             jobs.exact_charge, scenario.device, scenario.plane, scenario.cycle, stop=lane.abandon

@@ -142,7 +142,7 @@ def _charging(scenario: Scenario, device: Device) -> Iterator[Slider]:
         changed[i, j] = changed[j, i] = value
         return with_device(scenario, charging=changed)
 
-    low, high = (10.0 if device.order else (2.0, 2.0, 5.0, 10.0)[islands - 1]), 2000.0
+    low, high = (10.0 if device.order else (2.0, 2.0, 8.0, 15.0)[islands - 1]), 2000.0
     yield energy(
         key="charging",
         group="device",

@@ -37,7 +37,7 @@ class Lane(Generic[Request]):
 
     async def settled(self) -> bool:
         """Wait for a moment of stillness before slow work. False if a newer request came."""
-        for _ in range(15):
+        for _ in range(20):
             if self.superseded:
                 return False
             await asyncio.sleep(0.01)

@@ -1,6 +1,8 @@
 """Keeps a visitor's map current: a quick picture first, then the full one."""
 
 import asyncio
+import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -13,8 +15,9 @@ from physics import Circuit, Device, Plane, View
 from physics.mean_density import effort
 from physics.pump import pump_of
 
-_COARSEST = 24
-_QUICK_SECONDS = 0.008
+_COARSEST = 16
+_QUICK_SECONDS = 0.006
+_MOVING_SECONDS = 0.3
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class MapFeed:
         self._plot, self._backend, self._schedule, self._report = plot, backend, schedule, report
         self.lane = Lane(self._work, self._fail)
         self._first_picture = asyncio.Event()
+        self._last_start = -math.inf
+        self.moving = False  # whether requests follow each other as from a moving slider
 
     async def first_picture(self) -> None:
         """Wait for a picture that is under way. Two jobs at once would slow each other down."""
@@ -41,6 +46,8 @@ class MapFeed:
     async def _work(self, request: MapRequest) -> None:
         lane, backend, field = self.lane, self._backend, request.field
         parts = request.device, request.plane
+        now = time.monotonic()
+        self.moving, self._last_start = now - self._last_start < _MOVING_SECONDS, now
         quick = backend.cached(jobs.density_map, *parts, request.view, jobs.MAP_SIZE)
         self._first_picture.clear()
         try:
@@ -68,7 +75,8 @@ class MapFeed:
     async def _quick_map(self, request: MapRequest) -> jobs.DensityMap:
         """The finest map that comes at once."""
         pump = pump_of(request.device, request.plane)
-        sizes = (jobs.MAP_SIZE, 128, 96, 64, 48, 32)
+        # In motion nobody sees the finest pixels, and a quarter of them is sent and painted sooner.
+        sizes = (jobs.MAP_SIZE, 128, 96, 64, 48, 32, 24)[self.moving :]
         size = next((n for n in sizes if effort(pump, request.view, n) < _QUICK_SECONDS), _COARSEST)
         return await self._backend.run(
             jobs.density_map,

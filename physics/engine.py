@@ -154,7 +154,9 @@ def block_size(pump: Pump, window: float = EXACT_WINDOW) -> int:
     """How many points to solve together: enough to hide Python's overhead, within memory."""
     states = pump.lattice.count(window)
     band = states ** (2 - 1 / pump.device.islands)
-    return int(np.clip(4e6 / band, 4, 4400))
+    # The fewer the hops, the more points stay within the processor's cache.
+    most = 17_000 if pump.device.states == "lowest" and states <= 3 else 4400
+    return int(np.clip(4e6 / band, 4, most))
 
 
 def evaluate(

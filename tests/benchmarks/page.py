@@ -74,6 +74,16 @@ def slider_latencies(visitor, key):
     return times
 
 
+def seconds_to_a_usable_map(browser, url):
+    """A new visitor, with nothing in the browser's cache."""
+    page = browser.new_page()
+    page.goto(url, wait_until="commit")
+    ready = "document.querySelector('#page:not(.loading) #colour-ticks span') && performance.now()"
+    milliseconds = page.wait_for_function(ready).json_value()
+    page.close()
+    return milliseconds / 1e3
+
+
 def main():
     with harness.host_share(), harness.server() as url, harness.chromium() as browser:
         rate = frames_per_second(Visitor(browser, url, has_touch=True))
@@ -91,6 +101,8 @@ def main():
             times = slider_latencies(visitor.open(presets()[preset].scenario), key)
             median, p95 = np.percentile(times, [50, 95])
             print(f"slider to paint, {preset}, {key}: {median:.0f} ms, p95 {p95:.0f} (limit 100)")
+        loads = [seconds_to_a_usable_map(browser, url) for _ in range(6)][1:]
+        print(f"a usable map from a warm server: at most {max(loads):.1f} s (limit 2)")
 
 
 if __name__ == "__main__":
