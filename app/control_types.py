@@ -7,7 +7,7 @@ from typing import Any
 
 from app.quantities import read_number
 from app.sketch import as_far_as_allowed
-from physics import Scenario, ScenarioError, checks
+from physics import Plane, Scenario, ScenarioError, checks
 from physics.checks import quote
 
 
@@ -80,3 +80,8 @@ class Button(Control):
 
 def with_device(scenario: Scenario, **changes: Any) -> Scenario:
     return replace(scenario, device=replace(scenario.device, **changes))
+
+
+def with_origin(scenario: Scenario, name: str, value: float) -> Scenario:
+    plane = scenario.plane
+    return replace(scenario, plane=Plane(plane.x, plane.y, dict(plane.origin) | {name: value}))

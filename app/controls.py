@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 
 from app.axes import ALPHA_STEP, ENERGY_UNIT, axes_of, explain, size_unit, symbol
-from app.control_types import Button, Choice, Slider, with_device
+from app.control_types import Button, Choice, Slider, with_device, with_origin
 from app.lab_controls import circuit_controls, drive_controls
 from app.sketch import Sketch, as_far_as_allowed, sketch_of, with_sketch
-from physics import Circuit, Device, Plane, Scenario, View
+from physics import Circuit, Device, Scenario, View
 from physics.pump import coupling_names, gap_names
 from physics.scenario import SHAPES, pump_for, view_of
 from physics.stability import nearest_triple_point
@@ -202,10 +202,6 @@ def _gaps(scenario: Scenario, device: Device) -> Iterator[Slider]:
     """The gaps that no axis names, and the origin of a mixed plane."""
     plane, axes = scenario.plane, axes_of(scenario)
 
-    def shift(name: str, value: float) -> Scenario:
-        origin = dict(plane.origin) | {name: value}
-        return replace(scenario, plane=Plane(plane.x, plane.y, origin))
-
     for name in gap_names(device.islands) + coupling_names(device.islands):
         is_gap, label = name.startswith("delta"), symbol(name, device.islands)
         gap = partial(Slider, key=name, label=label, unit=ENERGY_UNIT, low=-10.0, high=10.0)
@@ -222,7 +218,7 @@ def _gaps(scenario: Scenario, device: Device) -> Iterator[Slider]:
                 group="more",
                 help=f"{explain(name, device.islands)} This is its value at x = y = 0.",
                 value=dict(plane.origin).get(name, 0.0),
-                apply=partial(shift, name),
+                apply=partial(with_origin, scenario, name),
             )
 
 

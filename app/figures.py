@@ -13,7 +13,7 @@ from app.resources import ASSETS
 from app.sketch import sketch_of, with_sketch
 from physics import Scenario, ScenarioError, density, load
 from physics.arrays import Floats
-from physics.cycle import pieces_of
+from physics.cycle import outline, pieces_of
 from physics.device import MAX_ENERGY
 from physics.first_order import SingleIsland
 from physics.line_integral import line_integral
@@ -154,8 +154,7 @@ def _fig6(scenario: Scenario, options: Options) -> Chart:
         # Points this far apart would miss the peaks.
         x, y = (np.linspace(a, b, 2 * _MAP_POINTS + 1)[1::2] for a, b in (view.x, view.y))
         values, caption = mean_density(pump, view, _MAP_POINTS), " Each pixel is its own mean."
-    pieces = pieces_of(scenario.cycle)
-    path = pieces.point(*pieces.locate(np.union1d(pieces.phase, np.linspace(0, 1, 121))))
+    path = outline(scenario.cycle, 121)
     lines = degeneracy_lines(stability_regions(pump, view))
     guides = np.reshape([(*ends, (np.nan, np.nan)) for ends in lines], (-1, 2)).T
     scale = x_axis.scale

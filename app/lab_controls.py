@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from app.axes import ENERGY_UNIT, axes_of, junction_names
-from app.control_types import Button, Choice, Slider, with_device
-from physics import Circuit, Drive, Plane, Scenario, View
+from app.control_types import Button, Choice, Slider, with_device, with_origin
+from physics import Circuit, Drive, Scenario, View
 from physics.circuit import PLAUSIBLE
 from physics.driven import drive_of
 from physics.scenario import bounds_of, pump_for
@@ -105,11 +105,6 @@ def circuit_controls(scenario: Scenario, circuit: Circuit) -> Iterator[Slider]:
             unit="e",
             help=f"The offset charge of island {i + 1}, from stray charges nearby.",
         )
-    plane = scenario.plane
-
-    def set_gate(name: str, value: float) -> Scenario:
-        return replace(scenario, plane=Plane(plane.x, plane.y, dict(plane.origin) | {name: value}))
-
     for name in circuit.gate_names:
         if all(name != axis.parameter for axis in axes_of(scenario)):
             yield Slider(
@@ -117,12 +112,12 @@ def circuit_controls(scenario: Scenario, circuit: Circuit) -> Iterator[Slider]:
                 group="more",
                 label=name,
                 help="This gate's voltage at x = y = 0.",
-                value=dict(plane.origin).get(name, 0.0),
+                value=dict(scenario.plane.origin).get(name, 0.0),
                 low=-0.01,
                 high=0.01,
                 unit="mV",
                 scale=1e3,
-                apply=partial(set_gate, name),
+                apply=partial(with_origin, scenario, name),
             )
 
 

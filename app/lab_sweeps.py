@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from physics import Circuit, Ellipse, Polygon, Scenario, Sweep, sweep
-from physics.cycle import span
+from physics.cycle import bounding_box
 from physics.drive import reduce_drive
 from physics.driven import drive_of
 from physics.scenario import pump_for
@@ -69,6 +69,6 @@ def temperature_sweep(scenario: Scenario, progress: Progress) -> Sweep:
 
 def drift_sweep(scenario: Scenario, progress: Progress) -> Sweep:
     """Shifts of up to 0.6 of the cycle's extent, indexed [y, x]."""
-    reach = [0.6 * np.ptp(span(scenario.cycle, axis)) for axis in np.eye(2)]
+    reach = 0.6 * np.ptp(bounding_box(scenario.cycle), axis=1)
     grid = np.meshgrid(*(np.linspace(-r, r, DRIFT_POINTS) for r in reach))
     return sweep(scenario, "shift", np.stack(grid, axis=-1), progress=progress)

@@ -14,7 +14,7 @@ from app.lab_panels import LAB_PANELS, Pins
 from app.presets import OPENING, presets
 from app.sketch import Sketch, check_drawable, with_sketch
 from physics import Circuit, Scenario, ScenarioError, View, checks
-from physics.cycle import span
+from physics.cycle import bounding_box
 from physics.scenario import bounds_of, open_part, pump_for, view_around, view_of
 
 _HISTORY = 100
@@ -210,7 +210,7 @@ class PumpState(param.Parameterized):
 def _in_view(scenario: Scenario) -> bool:
     """Whether enough of the cycle shows to grab it."""
     view = view_of(scenario)
-    box = np.array([span(scenario.cycle, (1, 0)), span(scenario.cycle, (0, 1))])
+    box = bounding_box(scenario.cycle)
     low, high = np.transpose([view.x, view.y])
     middle = box.mean(axis=1)
     return bool(

@@ -7,7 +7,7 @@ import numpy as np
 
 from app.sketch import sketch_of
 from physics import Scenario, View
-from physics.cycle import pieces_of, span
+from physics.cycle import bounding_box, outline
 from physics.pump import coupling_names, gap_names
 from physics.scenario import pump_for
 from physics.stability import stability_regions, triple_points
@@ -37,11 +37,10 @@ def _triple_points(scenario: Scenario) -> int:
     """How many points where three ground states meet the cycle winds round."""
     if not scenario.cycle.area:
         return 0
-    box = (span(scenario.cycle, axis) for axis in np.eye(2))
+    box = bounding_box(scenario.cycle)
     view = View(*((1.01 * low - 0.01 * high, 1.01 * high - 0.01 * low) for low, high in box))
     meetings = [complex(*p) for p in triple_points(stability_regions(pump_for(scenario), view))]
-    pieces = pieces_of(scenario.cycle)
-    x, y = pieces.point(*pieces.locate(np.union1d(pieces.phase, np.linspace(0, 1, 361))))
+    x, y = outline(scenario.cycle, 361)
     turns = (np.ptp(np.unwrap(np.angle(x + 1j * y - point))[[0, -1]]) for point in meetings)
     return sum(bool(turn > np.pi) for turn in turns)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from physics.arrays import Bools, Floats
 from physics.blockade import blockaded, single_path
-from physics.cycle import Cycle, Ellipse, pieces_of, span
+from physics.cycle import Cycle, Ellipse, bounding_box, pieces_of
 from physics.engine import evaluate
 from physics.interrupt import checkpoint
 from physics.pump import Pump
@@ -29,7 +29,7 @@ _NO_FLUX = 1e-12
 
 def area_integral(pump: Pump, cycle: Cycle, max_points: int) -> Integral:
     """Raises OverBudgetError if B would be needed at more than `max_points` points."""
-    box = np.array([span(cycle, (1, 0)), span(cycle, (0, 1))])
+    box = bounding_box(cycle)
     low, high = box[:, :1], box[:, 1:]
     if np.any(high <= low):
         return Integral(0.0, 0.0)

@@ -128,6 +128,17 @@ def span(cycle: Cycle, direction: Sequence[float] | Floats) -> tuple[float, floa
     return cycle._span(np.asarray(direction, dtype=float))
 
 
+def bounding_box(cycle: Cycle) -> Floats:
+    """Rows x and y, each (least, greatest)."""
+    return np.array([span(cycle, axis) for axis in np.eye(2)])
+
+
+def outline(cycle: Cycle, instants: int) -> Floats:
+    """Points (2, n) round the closed cycle: evenly spaced instants, and every corner."""
+    pieces = pieces_of(cycle)
+    return pieces.point(*pieces.locate(np.union1d(pieces.phase, np.linspace(0, 1, instants))))
+
+
 def pieces_of(cycle: Cycle) -> Pieces:
     if isinstance(cycle, Ellipse):
         first, second = cycle.semi_axes

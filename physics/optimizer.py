@@ -10,7 +10,7 @@ from scipy.optimize import LinearConstraint, OptimizeResult, minimize
 
 from physics.arrays import Floats
 from physics.checks import ScenarioError
-from physics.cycle import Cycle, Ellipse, Polygon, pieces_of, span
+from physics.cycle import Cycle, Ellipse, Polygon, bounding_box, pieces_of
 from physics.drive import reduce_drive
 from physics.driven import LEAST_ERROR, DrivenCharge, drive_of, driven_charge, intended_charge
 from physics.periodic_state import periodic_state
@@ -97,7 +97,7 @@ class _Search:
         self._iterations = 0
 
     def allows(self, cycle: Cycle) -> bool:
-        box = np.array([span(cycle, axis) for axis in np.eye(2)])
+        box = bounding_box(cycle)
         margin = 1e-9 * (self._high - self._low)
         pieces = pieces_of(cycle)
         every = np.arange(len(pieces))[:, None]

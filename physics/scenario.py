@@ -8,7 +8,7 @@ import numpy as np
 from physics import checks
 from physics.checks import ScenarioError
 from physics.circuit import Circuit
-from physics.cycle import Cycle, Ellipse, Polygon, span
+from physics.cycle import Cycle, Ellipse, Polygon, bounding_box
 from physics.device import Device
 from physics.drive import Drive, reduce_drive
 from physics.plane import Plane
@@ -112,8 +112,7 @@ def bounds_of(scenario: Scenario) -> View:
 def view_around(scenario: Scenario) -> View:
     pump = pump_for(scenario)
     ranges = []
-    for axis, direction in enumerate(((1, 0), (0, 1))):
-        low, high = span(scenario.cycle, direction)
+    for axis, (low, high) in enumerate(bounding_box(scenario.cycle)):
         rate = pump.energy_rate[axis]
         # A gap axis shows at least the whole peak.
         least = 5 / rate if rate else 1e-3 / abs(pump.couplings.slope[:, axis]).max()
