@@ -9,6 +9,17 @@ from physics.arrays import Floats
 
 Limits = tuple[float, float]
 
+PAPER_ANGLE = 45.0
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the visitor can set beside a chart."""
+
+    cut_angle: float = PAPER_ANGLE  # Fig. 7, in degrees
+    log_scale: bool = False  # Fig. 8
+    drift_charge: bool = False  # the drift map shows the charge, not the error
+
 
 @dataclass(frozen=True)
 class Series:
@@ -49,3 +60,8 @@ def limits(*values: Floats | float) -> Limits:
     # Rounding noise must not be blown up into a curve.
     margin = 0.07 * (high - low) if high - low > 1e-10 else 1.0
     return low - margin, high + margin
+
+
+def energy_samples(low: float, high: float) -> Floats:
+    """Close enough to draw a peak 1 k_BT wide."""
+    return np.linspace(low, high, 2 * int(np.clip(2 * (high - low), 100, 2000)) + 1)

@@ -68,7 +68,7 @@ def _write(output: Path | None, content: str | bytes) -> None:
 
 def serve(arguments: Namespace) -> None:
     # The web stack takes seconds to import, which the other commands need not wait for.
-    from app import server
+    from app.web import server
 
     server.serve(Settings(**{f.name: getattr(arguments, f.name) for f in fields(Settings)}))
 
@@ -120,7 +120,7 @@ def density_map(arguments: Namespace) -> None:
 
 
 def figures(arguments: Namespace) -> None:
-    from app.figure_files import write_figures
+    from app.figures.files import write_figures
 
     try:
         print(*write_figures(arguments.output), sep="\n")

@@ -12,10 +12,9 @@ from app.axes import axes_of
 from app.resources import version
 from physics import Circuit, Polygon, Scenario, Sweep, density, sample_waveform, to_json
 from physics.arrays import Floats
-from physics.cycle import pieces_of
+from physics.charge import line_charge
 from physics.driven import driven_charge
-from physics.line_integral import line_integral
-from physics.scenario import pump_for, view_of
+from physics.scenario import view_of
 from physics.waveform import signal_names
 
 _ASCII = str.maketrans(
@@ -72,7 +71,7 @@ def waveform_csv(scenario: Scenario, samples: int, bare: bool) -> tuple[str, lis
     if samples > 20_000:
         return text, []
     both = scenario, replace(scenario, cycle=Polygon(np.column_stack([x, y]).tolist()))
-    exact, sampled = (line_integral(pump_for(s), pieces_of(s.cycle)).value for s in both)
+    exact, sampled = map(line_charge, both)
     changes = [f"the charge by {abs(sampled - exact):.1e}"] * (abs(sampled - exact) > 1e-6)
     if drive:
         before, after = (driven_charge(s).error for s in both)

@@ -7,7 +7,7 @@ from typing import Any
 from app import exports
 from app.jobs import MAP_SIZE
 from physics import Polygon, Scenario, ScenarioError, from_json, load_waveform
-from physics.waveform import thinned
+from physics.thinning import thinned
 
 MAX_SCENARIO_BYTES = 1_000_000
 MAX_WAVEFORM_BYTES = 12_000_000

@@ -11,15 +11,16 @@ from typing import Any
 from app import file_actions, links
 from app.backend import Backend
 from app.channel import Channel, Schedule
-from app.charge_feed import ChargeFeed, ChargeRequest
-from app.figures import FIGURES, PAPER_ANGLE, Options, paper_scenario
-from app.lab_panels import LAB_PANELS
-from app.lane import UNEXPECTED
+from app.charts import PAPER_ANGLE, Options
+from app.feeds.charge import ChargeFeed, ChargeRequest
+from app.feeds.lane import UNEXPECTED
+from app.feeds.map import MapFeed, MapRequest
+from app.feeds.optimiser import OptimiserFeed
+from app.feeds.panel import PanelFeed, PanelRequest
+from app.figures import FIGURES, paper_scenario
+from app.lab.panels import LAB_PANELS
 from app.lessons import Lesson
 from app.long_jobs import StoppedError
-from app.map_feed import MapFeed, MapRequest
-from app.optimiser_feed import OptimiserFeed
-from app.panel_feed import PanelFeed, PanelRequest
 from app.sketch import read_sketch
 from app.state import PumpState
 from app.views.cycle import cycle

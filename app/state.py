@@ -8,9 +8,10 @@ import numpy as np
 import param
 
 from app.axes import in_page_words
+from app.charts import PAPER_ANGLE
 from app.controls import controls_of
-from app.figures import FIGURES, PAPER_ANGLE, paper_scenario
-from app.lab_panels import LAB_PANELS, Pins
+from app.figures import FIGURES, paper_scenario
+from app.lab.panels import LAB_PANELS, Pins
 from app.presets import OPENING, presets
 from app.sketch import Sketch, check_drawable, with_sketch
 from physics import Circuit, Scenario, ScenarioError, View, checks

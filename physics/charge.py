@@ -74,6 +74,11 @@ def pumped_charge(scenario: Scenario, *, max_points: int = 30_000_000) -> Pumped
     )
 
 
+def line_charge(scenario: Scenario) -> float:
+    """The charge by the quicker route alone."""
+    return line_integral(pump_for(scenario), pieces_of(scenario.cycle)).value
+
+
 def _truncation(pump: Pump, cycle: Cycle) -> float:
     """The error from the states left out. Both routes share it, so their difference hides it."""
     alpha = pump.couplings.extremes(cycle)

@@ -133,10 +133,11 @@ def bounding_box(cycle: Cycle) -> Floats:
     return np.array([span(cycle, axis) for axis in np.eye(2)])
 
 
-def outline(cycle: Cycle, instants: int) -> Floats:
-    """Points (2, n) round the closed cycle: evenly spaced instants, and every corner."""
+def outline(cycle: Cycle, instants: int, max_corners: int = MAX_VERTICES) -> Floats:
+    """Points (2, n) round the cycle: evenly spaced instants, and its corners unless too many."""
     pieces = pieces_of(cycle)
-    return pieces.point(*pieces.locate(np.union1d(pieces.phase, np.linspace(0, 1, instants))))
+    corners = pieces.phase if len(pieces) <= max_corners else np.empty(0)
+    return pieces.point(*pieces.locate(np.union1d(corners, np.linspace(0, 1, instants))))
 
 
 def pieces_of(cycle: Cycle) -> Pieces:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.constants import elementary_charge
 
+from physics.charge import line_charge
 from physics.checks import ScenarioError
 from physics.cycle import pieces_of
 from physics.drive import Drive, reduce_drive
-from physics.line_integral import line_integral
 from physics.periodic_state import PeriodicState, periodic_state
 from physics.scenario import Scenario, pump_for
 from physics.trace import CycleTrace
@@ -90,7 +90,7 @@ def intended_charge(scenario: Scenario) -> float:
     target = drive_of(scenario).target
     if target is not None:
         return target
-    return float(round(line_integral(pump_for(scenario), pieces_of(scenario.cycle)).value))
+    return float(round(line_charge(scenario)))
 
 
 def with_target(scenario: Scenario) -> Scenario:

@@ -7,7 +7,7 @@ import numpy as np
 
 from physics.arrays import Floats
 from physics.circuit import Circuit
-from physics.cycle import pieces_of
+from physics.cycle import outline
 from physics.lattice import AllStates, LowestStates, lattice_of
 from physics.pump import Pump
 from physics.scenario import Scenario, pump_for
@@ -26,11 +26,7 @@ _LOPSIDED = 200
 
 def validity_notices(scenario: Scenario) -> list[str]:
     pump = pump_for(scenario)
-    pieces = pieces_of(scenario.cycle)
-    phase = np.linspace(0, 1, _SAMPLES + 1)
-    if len(pieces) <= _SAMPLES:
-        phase = np.union1d(phase, pieces.phase)
-    path = pieces.point(*pieces.locate(phase))
+    path = outline(scenario.cycle, _SAMPLES + 1, _SAMPLES)
     found = [
         _coupling(scenario, pump),
         _cutoff(scenario, pump),

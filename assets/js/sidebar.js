@@ -1,4 +1,4 @@
-// Draws the controls that the server describes (app/controls.py).
+// Draws the controls that the server describes (app/controls).
 
 import { hold, newGesture, pending, send } from "./channel.js";
 import { $, html, icon, setText, short, snap, spoken } from "./dom.js";

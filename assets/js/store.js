@@ -14,14 +14,14 @@ export const store = {
   theme: document.documentElement.dataset.theme,
   frame: null, // the plot frame's width and height in pixels
   message: "",
-  panel: null, // the open tab's content (app/panel_feed.py)
+  panel: null, // the open tab's content (app/feeds/panel.py)
   skeletons: null, // its empty plots, which come only when they change
   drawn: null, // the content that the plots hold now
   motion: null, // the frames of one cycle
   phase: null, // the animation's fraction of the period; null before it first runs
   cutAngle: null,
   progress: null, // { share } of a running sweep; the share is null while it waits its turn
-  optimiser: {}, // app/optimiser_feed.py
+  optimiser: {}, // app/feeds/optimiser.py
 };
 
 export const currentSketch = () => store.draft ?? store.page.sketch;

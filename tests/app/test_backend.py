@@ -7,7 +7,7 @@ import pytest
 
 from app import jobs
 from app.backend import Backend
-from app.lane import Lane
+from app.feeds.lane import Lane
 from app.long_jobs import StoppedError
 from physics import ScenarioError, View
 from physics.interrupt import checkpoint

@@ -7,8 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from app import links
+from app.charts import Options
 from app.cli import main
-from app.figures import FIGURES, Options, draw_figure, paper_scenario
+from app.figures import FIGURES, draw_figure, paper_scenario
 from app.motion import follow_cycle
 from app.presets import presets
 from app.state import PumpState

@@ -5,10 +5,11 @@ import os
 import numpy as np
 import pytest
 
-from app import lab_panels, links
+from app import links
 from app.backend import Backend
 from app.cli import main
 from app.controls import controls_of
+from app.lab import panels as lab_panels
 from app.long_jobs import StoppedError
 from app.state import PumpState
 from physics import ScenarioError, driven_charge, from_json, load, occupation, pumped_charge, sweep

@@ -8,7 +8,7 @@ import pytest
 
 from app import links
 from app.backend import Backend
-from app.lane import UNEXPECTED
+from app.feeds.lane import UNEXPECTED
 from app.presets import presets
 from app.session import Session
 from app.state import PANELS

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from app import links
-from app.control_types import Button, Slider
 from app.controls import controls_of
+from app.controls.kinds import Button, Slider
 from app.digits import right_digits
 from app.presets import presets
 from app.quantities import read_number

@@ -4,9 +4,11 @@ from collections.abc import Awaitable, Callable, Hashable
 from dataclasses import replace
 from typing import Any
 
-from app import lab_charts, lab_sweeps
 from app.charts import Chart
 from app.digits import driven_digits
+from app.lab import charts as lab_charts
+from app.lab import sweeps as lab_sweeps
+from app.sketch import sketch_of, with_sketch
 from physics import Scenario, ScenarioError, Sweep, driven_charge
 from physics.cycle import Cycle
 
@@ -35,12 +37,9 @@ async def sweep_chart(
     job: Callable[..., Sweep]
     extra: tuple[Hashable, ...] = ()
     if panel == "bias":
-        cycles["backwards"] = lab_sweeps.backwards(cycles[PRESENT])
-        job, draw, extra = (
-            lab_sweeps.bias_sweep,
-            lab_charts.bias_chart,
-            (lab_sweeps.bias_reach(scenario),),
-        )
+        cycles["backwards"] = with_sketch(cycles[PRESENT], sketch_of(scenario).reversed())
+        job, draw = lab_sweeps.bias_sweep, lab_charts.bias_chart
+        extra = (lab_sweeps.bias_reach(scenario),)
     elif panel == "frequency":
         job, draw = lab_sweeps.frequency_sweep, lab_charts.frequency_chart
     else:

@@ -12,13 +12,13 @@ from panel.io.resources import DIST_DIR
 from panel.io.server import DocHandler, WSHandler, get_server
 from tornado.ioloop import PeriodicCallback
 
-from app import handlers
 from app.backend import Backend
-from app.housekeeping import Housekeeper
 from app.lessons import load_lessons
-from app.page import assets_url, build_page
 from app.resources import ASSETS
 from app.settings import DEFAULT_PORT, Settings
+from app.web import handlers
+from app.web.housekeeping import Housekeeper
+from app.web.page import assets_url, build_page
 from physics import ScenarioError
 
 # In seconds. A tab restored within a day still connects; a silent one is let go within a minute.

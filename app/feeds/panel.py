@@ -7,12 +7,12 @@ from typing import Any
 
 from app.backend import Backend
 from app.channel import Channel, Schedule
-from app.charts import Chart
+from app.charts import Chart, Options
 from app.exports import to_csv
-from app.figures import FIGURES, Options, draw_figure
-from app.lab_panels import SWEEP_PANELS, Pins, pin_table, sweep_chart
-from app.lane import Lane
-from app.map_feed import MapFeed
+from app.feeds.lane import Lane
+from app.feeds.map import MapFeed
+from app.figures import FIGURES, draw_figure
+from app.lab.panels import SWEEP_PANELS, Pins, pin_table, sweep_chart
 from app.motion import INSTANTS, STILL_INSTANTS, follow_cycle
 from app.views.chart_plot import Skeleton, build_plots, chart_data, skeletons
 from app.views.circuit import circuit_card

@@ -7,9 +7,9 @@ from typing import Any
 from app import jobs
 from app.backend import Backend
 from app.channel import Channel, Schedule
-from app.lane import Lane
+from app.feeds.lane import Lane
+from app.feeds.map import MapFeed
 from app.lessons import Lesson
-from app.map_feed import MapFeed
 from app.views.lesson import verdict
 from app.views.readout import driven_readout, readout
 from physics import Scenario, ScenarioError, driven_charge

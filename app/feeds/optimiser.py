@@ -9,7 +9,7 @@ from app.axes import in_page_words
 from app.backend import Backend
 from app.channel import Channel, Schedule
 from app.digits import driven_digits
-from app.lane import Lane
+from app.feeds.lane import Lane
 from app.sketch import sketch_of
 from physics import Optimized, Scenario, ScenarioError
 

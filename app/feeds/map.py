@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from app import jobs
 from app.backend import Backend
 from app.channel import Schedule
-from app.lane import Lane
+from app.feeds.lane import Lane
 from app.views.map_plot import MapPlot
 from physics import Circuit, Device, Plane, View
 from physics.mean_density import effort

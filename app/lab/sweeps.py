@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics import Circuit, Ellipse, Polygon, Scenario, Sweep, sweep
+from physics import Circuit, Scenario, Sweep, sweep
 from physics.cycle import bounding_box
 from physics.drive import reduce_drive
 from physics.driven import drive_of
@@ -46,16 +46,6 @@ def bias_reach(scenario: Scenario) -> float:
     swing = np.diff(pump_for(scenario).gaps.extremes(scenario.cycle)).max()
     unit = reduce_drive(scenario.device, replace(drive_of(scenario), bias=1e-9)).bias / 1e-9
     return float(f"{max(0.6 * swing, 2) / unit:.2g}")
-
-
-def backwards(scenario: Scenario) -> Scenario:
-    cycle = scenario.cycle
-    if isinstance(cycle, Ellipse):
-        return replace(scenario, cycle=replace(cycle, clockwise=not cycle.clockwise))
-    vertices, durations = list(cycle.vertices), cycle.durations
-    return replace(
-        scenario, cycle=Polygon(vertices[:1] + vertices[:0:-1], durations and durations[::-1])
-    )
 
 
 def temperature_of(scenario: Scenario) -> float:

@@ -9,7 +9,7 @@ from app.axes import axes_of, in_page_words
 from app.charts import Chart, Plot, Series, limits
 from app.digits import error_digits
 from app.exports import sweep_columns
-from app.lab_sweeps import temperature_of
+from app.lab.sweeps import temperature_of
 from physics import Circuit, Scenario, Sweep
 from physics.arrays import Floats
 from physics.driven import COTUNNELLING, LEAST_ERROR, drive_of

@@ -6,8 +6,9 @@ from pathlib import Path
 import jinja2
 from bokeh.resources import Resources
 
+from app.charts import Options
 from app.exports import to_csv
-from app.figures import FIGURES, Options, draw_figure, paper_scenario
+from app.figures import FIGURES, draw_figure, paper_scenario
 from app.resources import ASSETS, version
 from app.views.chart_plot import build_plots, chart_data, skeletons
 

@@ -1,0 +1,1 @@
+"""Each feed keeps one result on a visitor's page current."""

@@ -1,0 +1,1 @@
+"""The web server: routes, the socket and the page's template."""
