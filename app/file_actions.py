@@ -16,7 +16,10 @@ _MAX_SAMPLES = 1000
 
 
 def _upload(content: str, limit: int) -> bytes:
-    data = base64.b64decode(content)
+    try:
+        data = base64.b64decode(content)
+    except ValueError as error:
+        raise ScenarioError("The upload arrived damaged. Try again.") from error
     if len(data) > limit:
         raise ScenarioError(f"The page takes such files of up to {limit // 10**6} MB.")
     return data

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from app.axes import ALPHA_STEP
 from physics import Circuit, Device, Plane, PumpedCharge, Scenario, View, pumped_charge
@@ -25,13 +24,15 @@ _FAINTEST = 1e-4
 @dataclass(frozen=True)
 class DensityMap:
     view: View
-    density: NDArray[np.float32]  # [y, x], each pixel's mean, in units of `scale`
+    density: Floats  # [y, x], each pixel's mean
     scale: float  # where the colours end
     resolved: bool  # False if the honeycomb is finer than the pixels
     regions: tuple[Region, ...]
 
 
-def density_map(device: Device | Circuit, plane: Plane, view: View, size: int) -> DensityMap:
+def density_map(
+    device: Device | Circuit, plane: Plane, view: View, size: int, diagram: bool = True
+) -> DensityMap:
     pump = pump_of(device, plane)
     view = open_part(pump, view)
     step = energy_step(pump, view, size)
@@ -40,9 +41,8 @@ def density_map(device: Device | Circuit, plane: Plane, view: View, size: int) -
         step <= widest_step(pump) * (1 if size == MAP_SIZE else 3) and step * size < 10 * MAX_ENERGY
     )
     values = mean_density(pump, view, size) if resolved else np.full((2, 2), np.nan)
-    regions = tuple(stability_regions(pump, view)) if resolved else ()
-    scale = _colour_scale(pump, values)
-    return DensityMap(view, (values / scale).astype(np.float32), scale, resolved, regions)
+    regions = tuple(stability_regions(pump, view)) if resolved and diagram else ()
+    return DensityMap(view, values, _colour_scale(pump, values), resolved, regions)
 
 
 def _colour_scale(pump: Pump, values: Floats) -> float:

@@ -4,6 +4,7 @@ import base64
 import json
 import re
 import zlib
+from functools import lru_cache
 from urllib.parse import unquote
 
 from physics import Scenario, ScenarioError, from_json
@@ -13,6 +14,8 @@ MAX_LINK_LENGTH = 200_000
 _MAX_JSON_BYTES = 1_000_000
 
 
+# Each answer to the page holds the link of every pin.
+@lru_cache(maxsize=16)
 def encode(scenario: Scenario) -> str:
     text = json.dumps(to_data(scenario), separators=(",", ":"))
     return base64.urlsafe_b64encode(zlib.compress(text.encode(), 9)).decode().rstrip("=")

@@ -14,14 +14,17 @@ from app.figures import FIGURES, paper_scenario
 from app.lab.panels import LAB_PANELS, Pins
 from app.presets import OPENING, presets
 from app.sketch import Sketch, check_drawable, with_sketch
-from physics import Circuit, Scenario, ScenarioError, View, checks
+from physics import Circuit, Polygon, Scenario, ScenarioError, View, checks
 from physics.cycle import bounding_box
 from physics.scenario import bounds_of, open_part, pump_for, view_around, view_of
 
 _HISTORY = 100
+# In all steps together; each takes about 150 bytes.
+_HISTORY_VERTICES = 25_000
 # The tabs. "trace" is the cycle's tab with its plot unfolded.
 PANELS = ("cycle", "trace", *FIGURES, "formula", *LAB_PANELS)
-MAX_PINS = 3
+_PIN_NAMES = ("pin A", "pin B", "pin C")
+MAX_PINS = len(_PIN_NAMES)
 
 
 @dataclass(frozen=True)
@@ -127,16 +130,20 @@ class PumpState(param.Parameterized):
         return [name for name in LAB_PANELS if needs.get(name, driven)]
 
     @property
+    def pinned_here(self) -> list[tuple[str, Scenario]]:
+        """The pins that lie in the present plane."""
+        return [(name, s) for name, s in self.pinned if s.plane == self.scenario.plane]
+
+    @property
     def pins(self) -> Pins:
-        """The pinned cycles that lie in the present plane."""
-        return tuple((name, s.cycle) for name, s in self.pinned if s.plane == self.scenario.plane)
+        return tuple((name, s.cycle) for name, s in self.pinned_here)
 
     def pin(self) -> None:
         if any(cycle == self.scenario.cycle for _, cycle in self.pins):
             raise ScenarioError("This cycle is pinned already. Change it, and pin it again.")
         if len(self.pins) == MAX_PINS:
             raise ScenarioError(f"At most {MAX_PINS} cycles can be pinned. Remove one first.")
-        name = next(f"pin {letter}" for letter in "ABC" if f"pin {letter}" not in dict(self.pins))
+        name = next(name for name in _PIN_NAMES if name not in dict(self.pins))
         self.pinned = [*self.pinned, (name, self.scenario)][-4 * MAX_PINS :]
 
     def unpin(self, name: object) -> None:
@@ -148,6 +155,13 @@ class PumpState(param.Parameterized):
         self.change(
             replace(self.scenario, cycle=pins[checks.choice("The pin", name, pins)], editor=None)
         )
+
+    def restore(self, panel: object, pins: list[tuple[object, Scenario]]) -> None:
+        """Bring back a tab and pins after a reload. The scenario stays, whatever the tab."""
+        named = {checks.choice("The pin", name, _PIN_NAMES): pin for name, pin in pins}
+        for pin in named.values():
+            check_drawable(pin)
+        self.param.update(panel=checks.choice("The tab", panel, PANELS), pinned=[*named.items()])
 
     def take_cycle(self, scenario: Scenario) -> None:
         """Take an imported cycle, with the map brought to it if need be."""
@@ -191,6 +205,8 @@ class PumpState(param.Parameterized):
             return
         if gesture is None or gesture != self._gesture or not self._past:
             self._past.append(self._snapshot())
+            while _vertices(self._past) > _HISTORY_VERTICES:
+                self._past.popleft()
         elif new == self._past[-1]:
             self._past.pop()
             gesture = None
@@ -206,6 +222,12 @@ class PumpState(param.Parameterized):
 
     def _restore(self, snapshot: _Snapshot) -> None:
         self.param.update(**vars(snapshot))
+
+
+def _vertices(history: deque[_Snapshot]) -> int:
+    """Steps that leave the cycle alone share it."""
+    cycles = {id(s.cycle): s.cycle for step in history for s in (step.scenario, step.start)}
+    return sum(len(cycle.vertices) for cycle in cycles.values() if isinstance(cycle, Polygon))
 
 
 def _in_view(scenario: Scenario) -> bool:

@@ -12,6 +12,7 @@ T = TypeVar("T")
 
 # Larger than any physical input, and small enough that products of inputs stay finite.
 LARGEST = 1e30
+MAX_NESTING = 20
 
 
 class ScenarioError(ValueError):
@@ -60,6 +61,23 @@ def numbers(
 def pair(field: str, value: object) -> tuple[float, float]:
     first, second = numbers(field, value, 2)
     return first, second
+
+
+def nesting(field: str, value: object) -> None:
+    """Refuse JSON so deep that showing it in a message could overflow the stack."""
+    level = [value]
+    for _ in range(MAX_NESTING + 1):
+        parts = [
+            v.values() if isinstance(v, dict) else v for v in level if isinstance(v, dict | list)
+        ]
+        if not parts:
+            return
+        level = [entry for part in parts for entry in part]
+    raise too_deep(field)
+
+
+def too_deep(field: str) -> ScenarioError:
+    return ScenarioError(f"{field} is nested too deeply: at most {MAX_NESTING} levels of brackets.")
 
 
 def flag(field: str, value: object) -> bool:

@@ -11,12 +11,17 @@ import numpy as np
 
 from physics.arrays import Floats
 from physics.checks import ScenarioError, quote
+from physics.interrupt import checkpoint
 
-_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_NUMBER = re.compile(r"[+-]?([0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 # A spreadsheet's #N/A or #DIV/0! is a damaged number, not a comment.
 _COMMENT = re.compile(r'"?(#(?!N/?[AV]\b|[A-Z/0]+[!?]|#{3,}[,;\t])|%|//)')
 _VOLTS = re.compile(r"[(\[]\s*[mμun]?V\s*[)\]]", re.IGNORECASE)
+_LINE_BREAK = re.compile("\r\n|[\n\r\v\f\x1c-\x1e\x85\u2028\u2029]")
 _SAMPLE = 200
+# These keep the work in proportion to the file. Longer comments are passed over.
+_MAX_LINE = 1000
+_MAX_LINES_PER_ROW = 4
 
 
 @dataclass(frozen=True)
@@ -28,16 +33,15 @@ class Table:
 
 def read_table(content: bytes, max_rows: int) -> Table:
     """Rows before the numbers may be titles or a heading; after them only comments may stand."""
-    lines = [
-        (n, line)
-        for n, raw in enumerate(_decode(content).splitlines(), start=1)
-        if (line := raw.strip(" ")).strip(",;\t\"' ")
-    ]
+    lines = _lines(_decode(content), max_rows)
     body = [(n, line) for n, line in lines if not _COMMENT.match(line)]
     if len(body) > max_rows + _SAMPLE:
         raise _too_long(len(body), max_rows)
     separator = _separator([line for _, line in body[-_SAMPLE:]])
-    rows = [(n, _cells(line, separator)) for n, line in body]
+    rows = []
+    for n, line in body:
+        checkpoint()
+        rows.append((n, _cells(line, separator)))
     numeric = [all(map(_NUMBER.fullmatch, cells)) for _, cells in rows]
     widths = Counter(len(cells) for (_, cells), good in zip(rows, numeric, strict=True) if good)
     if not widths:
@@ -55,6 +59,29 @@ def read_table(content: bytes, max_rows: int) -> Table:
     if len(rows) > max_rows + 1:
         raise _too_long(len(rows), max_rows)
     return Table(headings, _numbers(rows), [n for n, _ in rows])
+
+
+def _lines(text: str, max_rows: int) -> list[tuple[int, str]]:
+    """The lines that hold something, with their numbers."""
+    most, lines = _MAX_LINES_PER_ROW * max_rows, []
+    raws = _LINE_BREAK.split(text, maxsplit=most)
+    if len(raws) > most and raws[-1].strip(",;\t\"' \r\n"):
+        raise ScenarioError(
+            f"The file must have at most {max_rows:,} rows, but has over {most:,} lines. "
+            "Save fewer samples."
+        )
+    for n, raw in enumerate(raws[:most], start=1):
+        line = raw.strip(" ")
+        # A spreadsheet pads each row with separators.
+        filled = len(line.rstrip(",;\t\"' "))
+        if 0 < filled <= _MAX_LINE:
+            lines.append((n, line[: 2 * _MAX_LINE]))
+        elif filled and not _COMMENT.match(line):
+            raise ScenarioError(
+                f"Line {n} must have at most {_MAX_LINE:,} characters, but has {filled:,}. "
+                "Put each sample on a line of its own."
+            )
+    return lines
 
 
 def _too_long(count: int, limit: int) -> ScenarioError:
@@ -118,6 +145,7 @@ def _headings(above: list[tuple[int, str]], separator: str, width: int) -> list[
     """The nearest row of names, joined with a row of units under it if there is one."""
     found: list[list[str]] = []
     for n, line in reversed(above):
+        checkpoint()
         commented = _COMMENT.match(line)
         text = line.lstrip("#%/ ") if commented else line
         cells = _cells(text, separator)

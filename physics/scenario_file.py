@@ -47,7 +47,8 @@ def _check_length(content: str | bytes) -> None:
 
 def from_json(source: str | bytes | Mapping[str, Any]) -> Scenario:
     """Build a scenario from JSON text, the bytes of a file, or already parsed JSON."""
-    parsed = parse_json(source) if isinstance(source, str | bytes) else source
+    parsed = _parse_json(source) if isinstance(source, str | bytes) else source
+    checks.nesting("The scenario", parsed)
     if isinstance(parsed, Mapping):
         # Checked first: a later format's new keys are not the user's typing errors.
         version = checks.number("version", parsed.get("version", FORMAT_VERSION))
@@ -99,7 +100,7 @@ def to_data(scenario: Scenario) -> dict[str, Any]:
     return data
 
 
-def parse_json(source: str | bytes) -> object:
+def _parse_json(source: str | bytes) -> object:
     """Parse JSON as people save it, with errors that say where it breaks."""
     _check_length(source)
     try:
@@ -121,7 +122,7 @@ def parse_json(source: str | bytes) -> object:
             f"near {near}: {error.msg}."
         ) from error
     except RecursionError as error:
-        raise ScenarioError("The file's brackets are nested too deeply.") from error
+        raise checks.too_deep("The scenario") from error
 
 
 def _integer(digits: str) -> float:

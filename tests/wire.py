@@ -10,23 +10,25 @@ from tornado.websocket import websocket_connect
 
 
 class WireVisitor:
-    async def open(self, url):
-        page = await AsyncHTTPClient(max_clients=50).fetch(url, request_timeout=60)
-        token = re.search(r'"token":"([^"]+)"', page.body.decode())[1]
+    async def open(self, url, token=None):
+        if token is None:
+            page = await AsyncHTTPClient(max_clients=50).fetch(url, request_timeout=60)
+            token = re.search(r'"token":"([^"]+)"', page.body.decode())[1]
+        self.token = token
         address = url.replace("http", "ws", 1) + "ws"
         self.socket = await websocket_connect(address, subprotocols=["bokeh", token])
-        self.seen, self._ids = {"map": 0}, itertools.count(1)
+        self.seen, self._ids, self.received = {}, itertools.count(1), 0
         self._changed = asyncio.Event()
         await self._receive()
         await self.write("PULL-DOC-REQ", {})
         roots = (await self._receive())["doc"]["roots"]
         self.channel = next(root["id"] for root in roots if root["name"].endswith("Channel"))
-        self._reader = asyncio.create_task(self._read())
+        self.reader = asyncio.create_task(self._read())
         await self.ask(action="hello")
         return self
 
     def close(self):
-        self._reader.cancel()
+        self.reader.cancel()
         self.socket.close()
 
     async def write(self, kind, content):
@@ -50,7 +52,7 @@ class WireVisitor:
         await self.until(
             lambda: (
                 self.seen.get("charge", {}).get("revision") == page["revision"]
-                and self.seen["map"] == page["field"]
+                and self.seen.get("map", {}).get("field") == page["field"]
             )
         )
         return page
@@ -62,20 +64,16 @@ class WireVisitor:
                 await self._changed.wait()
 
     async def _receive(self):
-        header, _, content = [json.loads(await self.socket.read_message()) for _ in range(3)]
-        for _ in range(2 * header.get("num_buffers", 0)):
-            await self.socket.read_message()
-        return content
+        fragments = []
+        while len(fragments) < 3:
+            fragments.append(await self.socket.read_message())
+            if fragments[-1] is None:
+                raise ConnectionError(self.socket.close_reason)
+        self.received += sum(map(len, fragments))
+        return json.loads(fragments[2])
 
     async def _read(self):
-        picture = None
         while True:
             for event in (await self._receive()).get("events", []):
-                if "data" in event:
-                    # The map comes before its surroundings.
-                    picture = picture or event["model"]["id"]
-                    if event["model"]["id"] == picture:
-                        (self.seen["map"],) = dict(event["data"]["entries"])["field"]
-                elif isinstance(event.get("new"), str):
-                    self.seen[event["attr"]] = json.loads(event["new"])
+                self.seen[event["attr"]] = json.loads(event["new"])
             self._changed.set()

@@ -1,13 +1,11 @@
 """Keeps the exact charge current, and with it the verdict on a lesson's task."""
 
-import json
 from dataclasses import dataclass, replace
 from typing import Any
 
 from app import jobs
 from app.backend import Backend
-from app.channel import Channel, Schedule
-from app.feeds.lane import Lane
+from app.feeds.lane import Lane, Post
 from app.feeds.map import MapFeed
 from app.lessons import Lesson
 from app.views.lesson import verdict
@@ -28,10 +26,8 @@ class ChargeRequest:
 
 
 class ChargeFeed:
-    def __init__(
-        self, channel: Channel, backend: Backend, schedule: Schedule, map_feed: MapFeed
-    ) -> None:
-        self._channel, self._backend, self._schedule = channel, backend, schedule
+    def __init__(self, post: Post, backend: Backend, map_feed: MapFeed) -> None:
+        self._post, self._backend = post, backend
         self._map_feed = map_feed
         self.lane = Lane(self._work, self._fail)
 
@@ -67,5 +63,4 @@ class ChargeFeed:
         self._send(request, {"notices": [message]})
 
     def _send(self, request: ChargeRequest, content: dict[str, Any]) -> None:
-        text = json.dumps({"revision": request.revision, **content})
-        self._schedule(lambda: self._channel.update(charge=text))
+        self._post("charge", {"revision": request.revision, **content})

@@ -3,14 +3,20 @@
 import asyncio
 import logging
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from typing import Generic, TypeVar
 
+from app.backend import Backend
 from app.long_jobs import StoppedError
 from physics import ScenarioError
 
 Request = TypeVar("Request")
+# Sends a named result to the page, as JSON.
+Post = Callable[[str, object], None]
 
 _log = logging.getLogger(__name__)
+_STILL_SECONDS = 0.2
+_PATIENCE = 40
 UNEXPECTED = "Something went wrong in the server. Your scenario is unchanged."
 
 
@@ -21,13 +27,18 @@ class Lane(Generic[Request]):
         self._work, self._fail = work, fail
         self._latest: Request | None = None
         self._task: asyncio.Task[None] | None = None
-        self.superseded = False
+        self._newer = asyncio.Event()
+
+    @property
+    def superseded(self) -> bool:
+        return self._newer.is_set()
 
     def request(self, request: Request | None) -> None:
         """Ask for a result; None stops the work."""
         if request == self._latest:
             return
-        self._latest, self.superseded = request, True
+        self._latest = request
+        self._newer.set()
         if request is not None and (self._task is None or self._task.done()):
             self._task = asyncio.ensure_future(self._run())
 
@@ -35,17 +46,24 @@ class Lane(Generic[Request]):
         """Whether a job should stop. A quick one finishes, so that a moving slider shows it."""
         return self.superseded and seconds > 0.1
 
-    async def settled(self) -> bool:
+    async def settled(self, seconds: float | None = None) -> bool:
         """Wait for a moment of stillness before slow work. False if a newer request came."""
-        for _ in range(20):
-            if self.superseded:
-                return False
-            await asyncio.sleep(0.01)
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds or _STILL_SECONDS):
+                await self._newer.wait()
+        return not self.superseded
+
+    async def lull(self, backend: Backend) -> bool:
+        """Like `settled`, for a result that nobody waits for: it gives way to other visitors."""
+        await self.settled()
+        for _ in range(_PATIENCE):
+            if not (backend.busy and await self.settled(0.05)):
+                break
         return not self.superseded
 
     async def _run(self) -> None:
         while self.superseded and (request := self._latest) is not None:
-            self.superseded = False
+            self._newer.clear()
             try:
                 await self._work(request)
             except StoppedError:

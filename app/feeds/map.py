@@ -5,12 +5,12 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from app import jobs
 from app.backend import Backend
-from app.channel import Schedule
-from app.feeds.lane import Lane
-from app.views.map_plot import MapPlot
+from app.feeds.lane import Lane, Post
+from app.views.map_table import map_table
 from physics import Circuit, Device, Plane, View
 from physics.mean_density import effort
 from physics.pump import pump_of
@@ -28,11 +28,13 @@ class MapRequest:
     field: int
 
 
+def _table(*arguments: Any) -> dict[str, Any]:
+    return map_table(jobs.density_map(*arguments))
+
+
 class MapFeed:
-    def __init__(
-        self, plot: MapPlot, backend: Backend, schedule: Schedule, report: Callable[[str], None]
-    ) -> None:
-        self._plot, self._backend, self._schedule, self._report = plot, backend, schedule, report
+    def __init__(self, post: Post, backend: Backend, report: Callable[[str], None]) -> None:
+        self._post, self._backend, self._report = post, backend, report
         self.lane = Lane(self._work, self._fail)
         self._first_picture = asyncio.Event()
         self._last_start = -math.inf
@@ -44,49 +46,45 @@ class MapFeed:
         await self._first_picture.wait()
 
     async def _work(self, request: MapRequest) -> None:
-        lane, backend, field = self.lane, self._backend, request.field
+        lane, backend = self.lane, self._backend
         parts = request.device, request.plane
+        # The number lets the browser tell a table of another device or plane.
+        field = {"field": request.field}
         now = time.monotonic()
         self.moving, self._last_start = now - self._last_start < _MOVING_SECONDS, now
-        quick = backend.cached(jobs.density_map, *parts, request.view, jobs.MAP_SIZE)
+        quick = backend.cache.get(_table, *parts, request.view, jobs.MAP_SIZE)
         self._first_picture.clear()
         try:
             first = quick or await self._quick_map(request)
         finally:
             # Left a moment longer, so that the picture is sent before other work starts.
             asyncio.get_running_loop().call_later(0.004, self._first_picture.set)
+        coarse = first["size"] < jobs.MAP_SIZE
         # A coarse grid cannot resolve a fine honeycomb that the full one can.
-        if first.resolved:
-            self._schedule(lambda: self._plot.show(first, field))
-        if len(first.density) < jobs.MAP_SIZE:
-            if first.resolved and not await lane.settled():
+        if first["resolved"]:
+            self._post("map", first | field)
+            if coarse and not await lane.settled():
                 return
-            full = await backend.run(
-                jobs.density_map, *parts, request.view, jobs.MAP_SIZE, stop=lane.abandon
-            )
-            self._schedule(lambda: self._plot.show(full, field))
-        if await lane.settled():
+        if coarse:
+            full = await backend.run(_table, *parts, request.view, jobs.MAP_SIZE, stop=lane.abandon)
+            self._post("map", full | field)
+        if await lane.lull(backend):
             wide = jobs.surroundings(request.view)
             outer = await backend.run(
-                jobs.density_map, *parts, wide, jobs.MAP_SIZE, stop=lambda _: lane.superseded
+                _table, *parts, wide, jobs.MAP_SIZE, False, stop=lambda _: lane.superseded
             )
-            self._schedule(lambda: self._plot.show_surroundings(outer, field))
+            self._post("surroundings", outer | field)
 
-    async def _quick_map(self, request: MapRequest) -> jobs.DensityMap:
+    async def _quick_map(self, request: MapRequest) -> dict[str, Any]:
         """The finest map that comes at once."""
         pump = pump_of(request.device, request.plane)
         # In motion nobody sees the finest pixels, and a quarter of them is sent and painted sooner.
         sizes = (jobs.MAP_SIZE, 128, 96, 64, 48, 32, 24)[self.moving :]
         size = next((n for n in sizes if effort(pump, request.view, n) < _QUICK_SECONDS), _COARSEST)
         return await self._backend.run(
-            jobs.density_map,
-            request.device,
-            request.plane,
-            request.view,
-            size,
-            stop=self.lane.abandon,
+            _table, request.device, request.plane, request.view, size, stop=self.lane.abandon
         )
 
     def _fail(self, request: MapRequest, message: str) -> None:
-        self._schedule(lambda: self._plot.show(None, request.field))
+        self._post("map", None)
         self._report(f"No map: {message}")

@@ -1,15 +1,13 @@
 """Runs the optimiser for one visitor, and holds its result until it is applied."""
 
-import json
 from dataclasses import dataclass
 from typing import Any
 
 import physics
 from app.axes import in_page_words
 from app.backend import Backend
-from app.channel import Channel, Schedule
 from app.digits import driven_digits
-from app.feeds.lane import Lane
+from app.feeds.lane import Lane, Post
 from app.sketch import sketch_of
 from physics import Optimized, Scenario, ScenarioError
 
@@ -22,8 +20,8 @@ class _Run:
 
 
 class OptimiserFeed:
-    def __init__(self, channel: Channel, backend: Backend, schedule: Schedule) -> None:
-        self._channel, self._backend, self._schedule = channel, backend, schedule
+    def __init__(self, post: Post, backend: Backend) -> None:
+        self._post, self._backend = post, backend
         self._result: Optimized | None = None
         self._for: object = None
         self.lane = Lane(self._work, self._fail)
@@ -73,8 +71,7 @@ class OptimiserFeed:
         self._send({"error": in_page_words(message, run.scenario.device.islands)})
 
     def _send(self, content: dict[str, Any]) -> None:
-        text = json.dumps(content)
-        self._schedule(lambda: self._channel.update(optimiser=text))
+        self._post("optimiser", content)
 
 
 def _conditions(scenario: Scenario) -> object:

@@ -1,15 +1,13 @@
 """Keeps the open tab current. A hidden tab costs nothing."""
 
-import json
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from app.backend import Backend
-from app.channel import Channel, Schedule
 from app.charts import Chart, Options
 from app.exports import to_csv
-from app.feeds.lane import Lane
+from app.feeds.lane import Lane, Post
 from app.feeds.map import MapFeed
 from app.figures import FIGURES, draw_figure
 from app.lab.panels import SWEEP_PANELS, Pins, pin_table, sweep_chart
@@ -31,10 +29,8 @@ class PanelRequest:
 
 
 class PanelFeed:
-    def __init__(
-        self, channel: Channel, backend: Backend, schedule: Schedule, map_feed: MapFeed
-    ) -> None:
-        self._channel, self._backend, self._schedule = channel, backend, schedule
+    def __init__(self, post: Post, backend: Backend, map_feed: MapFeed) -> None:
+        self._post, self._backend = post, backend
         self._map_feed = map_feed
         self._drawn: tuple[Chart, Scenario] | None = None
         self._skeletons: tuple[Skeleton, ...] = ()
@@ -60,7 +56,7 @@ class PanelFeed:
             chart = await backend.run(
                 draw_figure, request.panel, scenario, request.options, stop=lane.abandon
             )
-        elif not await lane.settled():
+        elif not await (lane.lull(backend) if request.panel == "cycle" else lane.settled()):
             return None
         elif request.panel in SWEEP_PANELS:
             chart = await self._sweeps(request)
@@ -76,7 +72,8 @@ class PanelFeed:
             return self._send(request, {})
         if request.panel != "cycle":
             if (shapes := skeletons(chart)) != self._skeletons:
-                content["skeletons"] = await backend.run(build_plots, shapes)
+                # Another process would first have to import HoloViews.
+                content["skeletons"] = await backend.run(build_plots, shapes, here=True)
             self._skeletons, self._drawn = shapes, (chart, scenario)
             content["chart"] = chart_data(chart)
         return self._send(request, content)
@@ -84,8 +81,9 @@ class PanelFeed:
     async def _sweeps(self, request: PanelRequest) -> Chart:
         async def run(i: int, count: int, job: Callable[..., Sweep], *arguments: Hashable) -> Sweep:
             def progress(share: float | None) -> None:
-                self._show_progress(
-                    {"share": None if share is None and not i else (i + (share or 0)) / count}
+                self._post(
+                    "progress",
+                    {"share": None if share is None and not i else (i + (share or 0)) / count},
                 )
 
             return await self._backend.run_long(
@@ -97,10 +95,7 @@ class PanelFeed:
                 request.panel, request.scenario, request.pins, request.options.drift_charge, run
             )
         finally:
-            self._show_progress(None)
-
-    def _show_progress(self, progress: dict[str, float | None] | None) -> None:
-        self._schedule(lambda: self._channel.update(progress=json.dumps(progress)))
+            self._post("progress", None)
 
     def _fail(self, request: PanelRequest, message: str) -> None:
         self._drawn = None
@@ -109,7 +104,5 @@ class PanelFeed:
     def _send(self, request: PanelRequest, content: dict[str, Any]) -> None:
         # Bokeh sends a property only if it has changed.
         self._sent += 1
-        text = json.dumps(
-            {"name": request.panel, "revision": request.revision, "count": self._sent, **content}
-        )
-        self._schedule(lambda: self._channel.update(panel=text))
+        header = {"name": request.panel, "revision": request.revision, "count": self._sent}
+        self._post("panel", header | content)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from app import links
 from app.state import PumpState
 from app.views.chart_plot import compact
 from physics.cycle import outline
@@ -18,4 +19,5 @@ def lab(state: PumpState) -> dict[str, Any]:
         "labPanels": state.lab_panels,
         "driftCharge": state.drift_charge,
         "pins": outlines,
+        "pinLinks": [[name, links.encode(each)] for name, each in state.pinned_here],
     }

@@ -1,19 +1,20 @@
-"""Builds the page for one visitor."""
+"""The page's HTML. It is the same for every visitor, so it is made once."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+import json
 from functools import cache
 
 import bokeh
-import jinja2
 import panel as pn
-from panel.io.resources import get_env
+from bokeh.document import Document
+from bokeh.embed.util import RenderItem
+from bokeh.util.token import generate_jwt_token, generate_session_id
+from panel.io.server import html_page_for_render_items
 
-from app.backend import Backend
 from app.file_actions import MAX_SCENARIO_BYTES, MAX_WAVEFORM_BYTES
-from app.lessons import Lesson
 from app.resources import ASSETS, version
-from app.session import Session
+from app.views.map_plot import map_plot
+from app.web.channel import Channel
 from physics.driven import COTUNNELLING
 
 _STYLES = ("base", "layout", "sidebar", "map", "readout", "panels", "lessons", "lab")
@@ -30,8 +31,7 @@ def assets_url() -> str:
 
 
 @cache
-def _template() -> jinja2.Template:
-    """Compiled once: it takes longer than all else in a new session."""
+def page_html() -> str:
     scripts = {path.name for path in (ASSETS / "js").glob("*.js")}
     variables = {
         "assets": assets_url(),
@@ -41,30 +41,17 @@ def _template() -> jinja2.Template:
         "bokeh_version": bokeh.__version__,
         "max_scenario": MAX_SCENARIO_BYTES,
         "max_waveform": MAX_WAVEFORM_BYTES,
+        # Bokeh needs the keys in their order, which Jinja's own filter would sort.
+        "map_plot": json.dumps(map_plot()).replace("<", "\\u003c"),
         "cotunnelling": COTUNNELLING,
     }
-    source = (ASSETS / "page.html").read_text(encoding="utf-8")
-    template: jinja2.Template = get_env().from_string(source, globals=variables)
-    return template
-
-
-def build_page(backend: Backend, lessons: Mapping[str, Lesson]) -> pn.Template:
-    document = pn.state.curdoc
-    assert document is not None
-    closed = False
-
-    def schedule(change: Callable[[], None]) -> None:
-        if not closed:
-            document.add_next_tick_callback(change)
-
-    def close(context: object) -> None:
-        nonlocal closed
-        closed = True
-        session.close()
-
-    session = Session(backend, schedule, lessons)
-    document.on_session_destroyed(close)
-    document.add_root(session.channel)
-    page = pn.Template(_template())
-    page.add_panel("map", pn.pane.Bokeh(session.map.figure, sizing_mode="stretch_both", margin=0))
-    return page
+    template = pn.Template((ASSETS / "page.html").read_text(encoding="utf-8"))
+    for name, value in variables.items():
+        template.add_variable(name, value)
+    document = template.server_doc(Document(), location=False)
+    # Bokeh's client needs a token, but the socket ignores it and makes a session of its own.
+    token = generate_jwt_token(generate_session_id(), expiration=0)
+    item = RenderItem(token=token, roots=[Channel(name="channel")], use_for_title=False)
+    return html_page_for_render_items(
+        ("", ""), {}, [item], "islandpump", document.template, document.template_variables
+    )

@@ -7,8 +7,9 @@ import sys
 import webbrowser
 from typing import Any
 
+from bokeh.application.handlers import FunctionHandler
 from bokeh.util.paths import static_path
-from panel.io.resources import DIST_DIR
+from panel.io.application import Application
 from panel.io.server import DocHandler, WSHandler, get_server
 from tornado.ioloop import PeriodicCallback
 
@@ -18,23 +19,24 @@ from app.resources import ASSETS
 from app.settings import DEFAULT_PORT, Settings
 from app.web import handlers
 from app.web.housekeeping import Housekeeper
-from app.web.page import assets_url, build_page
+from app.web.page import assets_url, page_html
+from app.web.sessions import Sessions
+from app.web.socket import MAX_MESSAGE_BYTES, Socket
 from physics import ScenarioError
 
-# In seconds. A tab restored within a day still connects; a silent one is let go within a minute.
-_TOKEN_LIFETIME = 24 * 3600
+# In seconds. A silent visitor is let go after two of these.
 _PING = 25
+# The two of Bokeh's scripts that the page loads.
+_BOKEH_SCRIPTS = r"/static/js/(bokeh(?:-mathjax)?\.min\.js)"
 
 
 def serve(settings: Settings) -> None:
     """Serve until SIGINT or SIGTERM."""
     lessons = load_lessons(*settings.lessons)
-    backend = Backend(
-        cache_bytes=settings.cache_mb * 10**6,
-        workers=settings.workers,
-        time_limit=settings.time_limit,
-    )
-    server = _listen(settings, lambda: build_page(backend, lessons))
+    backend = Backend(settings)
+    sessions = Sessions(backend, lessons, settings.max_sessions)
+    server = _listen(settings, sessions)
+    page_html()
     loop = server.io_loop
 
     def stop(*_: object) -> None:
@@ -48,7 +50,7 @@ def serve(settings: Settings) -> None:
     # The event loop takes the interpreter back from a worker sooner.
     sys.setswitchinterval(0.001)
     server.start()
-    PeriodicCallback(Housekeeper(backend, lambda: len(server.get_sessions())), 5000).start()
+    PeriodicCallback(Housekeeper(backend, sessions), 5000).start()
     address = settings.address
     host = "localhost" if address in ("127.0.0.1", "0.0.0.0", "::") else address
     url = f"http://{f'[{host}]' if ':' in host else host}:{server.port}{settings.prefix}/"
@@ -61,31 +63,32 @@ def serve(settings: Settings) -> None:
         backend.close()
 
 
-def _listen(settings: Settings, page: Any, port: int | None = None) -> Any:
+def _listen(settings: Settings, sessions: Sessions, port: int | None = None) -> Any:
     port = next(p for p in (port, settings.port, DEFAULT_PORT) if p is not None)
+    application: Any = Application(FunctionHandler(sessions.open))
     try:
         server = get_server(
-            {"/": page},
+            {"/": application},
             port=port,
             address=settings.address,
             prefix=settings.prefix,
             websocket_origin=list(settings.allow_origin) or None,
-            title="islandpump",
-            location=False,
             extra_patterns=[
                 ("/healthz", handlers.Health),
                 (f"/{assets_url()}/(.*)", handlers.Static, {"path": str(ASSETS)}),
-                ("/static/js/(.*)", handlers.Static, {"path": str(static_path() / "js")}),
-                (r"/static/extensions/panel/(.*\.css)", handlers.Static, {"path": str(DIST_DIR)}),
+                (_BOKEH_SCRIPTS, handlers.Static, {"path": str(static_path() / "js")}),
             ],
             compress_response=True,
-            session_token_expiration=_TOKEN_LIFETIME,
+            check_unused_sessions_milliseconds=2000,
+            websocket_max_message_size=MAX_MESSAGE_BYTES,
+            # No route takes a body.
+            http_server_kwargs={"max_body_size": 10_000},
             websocket_ping_interval=_PING,
-            max_sessions=settings.max_sessions,
+            sessions=sessions,
         )
     except OSError as error:
         if error.errno == errno.EADDRINUSE and settings.port is None and port:
-            return _listen(settings, page, 0)
+            return _listen(settings, sessions, 0)
         raise ScenarioError(
             f"Cannot listen on {settings.address}, port {port}: {error.strerror}. "
             "Choose another --port or --address."
@@ -94,10 +97,12 @@ def _listen(settings: Settings, page: Any, port: int | None = None) -> Any:
         raise ScenarioError(f"--allow-origin must be HOST or HOST:PORT. {error}") from error
     # Panel has no option for its handlers, and serves routes that this page does not need.
     router = server._tornado.wildcard_router
-    ours = {DocHandler: handlers.Page, WSHandler: handlers.Socket}
+    ours = {DocHandler: handlers.Page, WSHandler: Socket}
     for rule in router.rules:
         rule.target = ours.get(rule.target, rule.target)
-    router.rules = [rule for rule in router.rules if rule.target.__module__ == handlers.__name__]
+        if rule.target is handlers.Page:
+            rule.target_kwargs = {}
+    router.rules = [rule for rule in router.rules if rule.target.__module__.startswith("app.")]
     # A container's health check need not know the prefix.
     router.add_rules([("/healthz", handlers.Health)])
     return server

@@ -1,6 +1,7 @@
 // Talks to the session. One request is in flight at a time, and of those waiting with the same
 // topic only the latest is sent, so a slow network never builds a backlog.
 
+import { unpack } from "./map_table.js";
 import { store, update } from "./store.js";
 
 // When one of these succeeds, the complaint about its last attempt no longer holds.
@@ -19,6 +20,14 @@ export function connect(channel) {
   model.properties.charge.change.connect(() => update({ exact: JSON.parse(model.charge) }));
   for (const name of ["progress", "optimiser"]) {
     model.properties[name].change.connect(() => update({ [name]: JSON.parse(model[name]) }));
+  }
+  for (const [name, field] of [["map", "table"], ["surroundings", "surroundings"]]) {
+    // Unpacking takes a moment, and a small table must not overtake a large one.
+    let queue = Promise.resolve();
+    model.properties[name].change.connect(() => {
+      const packed = JSON.parse(model[name]);
+      queue = queue.then(async () => update({ [field]: packed && (await unpack(packed)) })).catch(reportError);
+    });
   }
   model.properties.panel.change.connect(() => {
     const panel = JSON.parse(model.panel);
@@ -73,5 +82,7 @@ function receive(page) {
 
 /** How long an answer may take, in ms: files are slow to send and to make. */
 export const patience = () => (["file", "import", "export"].includes(inFlight?.request.action) ? 180_000 : 10_000);
+
+export const unanswered = () => [inFlight, ...waiting].filter(Boolean).map(({ request }) => request);
 
 export const idle = () => !inFlight && !waiting.length;

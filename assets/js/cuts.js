@@ -2,7 +2,7 @@
 
 import { pending, send } from "./channel.js";
 import { $, svg } from "./dom.js";
-import { pointerPixels, toPixels, toPlane } from "./map.js";
+import { pointerPixels, toPixels, toPlane } from "./pixels.js";
 import { rotate } from "./sketch.js";
 import { currentSketch, on, store, update } from "./store.js";
 

@@ -3,7 +3,7 @@
 import { hold, newGesture, send } from "./channel.js";
 import { clamp, snap } from "./dom.js";
 import { liveCharge } from "./live_charge.js";
-import { pixelSize, toPlane } from "./map.js";
+import { pixelSize, toPlane } from "./pixels.js";
 import { furthest, inFrame, placer, slide, splitEdge, throughPoints, upright, withVertex } from "./sketch.js";
 import { currentSketch, steps, store, update } from "./store.js";
 

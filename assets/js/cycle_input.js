@@ -3,7 +3,7 @@
 import { newGesture, send } from "./channel.js";
 import { commit, edit, moved, resized, turned, vertexMoved } from "./cycle_edits.js";
 import { $ } from "./dom.js";
-import { pixelSize, pointerPixels } from "./map.js";
+import { pixelSize, pointerPixels } from "./pixels.js";
 import { navigate, panBy } from "./navigation.js";
 import { splitEdge, withoutVertex } from "./sketch.js";
 import { currentSketch, on, store, update } from "./store.js";

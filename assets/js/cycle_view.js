@@ -1,7 +1,7 @@
 // Draws the cycle, its arrows and its handles as SVG above the plot, so a drag repaints no map.
 
 import { $, svg } from "./dom.js";
-import { toPixels } from "./map.js";
+import { toPixels } from "./pixels.js";
 import { outline, placer } from "./sketch.js";
 import { currentSketch, on, steps, store } from "./store.js";
 

@@ -110,7 +110,10 @@ export function estimate(points, field, table, surroundings) {
   const coarse = sum(inner.coarser, outer?.coarser);
   const coarsest = sum(inner.coarser.coarser, outer?.coarser.coarser);
   const cut = inner.charge(points).cut + (inside ? 0 : outer.charge(points).cut / 9);
-  const error = Math.max(Math.abs(value - coarse), Math.abs(coarse - coarsest) / 4) + cut / 2 + 1e-4 * Math.abs(value);
+  // The server rounds each sum along x to a quantum, and the outline crosses each row about twice.
+  const widest = inside ? inner : outer;
+  const rounding = Math.max(inner.quantum, widest.quantum) * widest.cell[0] * cells[1] * inner.cell[1];
+  const error = Math.max(Math.abs(value - coarse), Math.abs(coarse - coarsest) / 4) + cut / 2 + rounding + 1e-4 * Math.abs(value);
   return Number.isFinite(error) ? { value, error } : null;
 }
 

@@ -2,7 +2,7 @@
 
 import { send } from "./channel.js";
 import { $, html, icon, setText, svg } from "./dom.js";
-import { toPixels } from "./map.js";
+import { toPixels } from "./pixels.js";
 import { outline } from "./sketch.js";
 import { on, steps, store } from "./store.js";
 

@@ -1,18 +1,19 @@
 // Keeps Bokeh's plot, the colour bar and the axis labels in step with the store.
 
-import { $, cssColours, html, setText, short, svg } from "./dom.js";
-import { FluxTable } from "./flux_table.js";
+import { $, cssColours, html, setText, svg } from "./dom.js";
 import { recall, remember } from "./memory.js";
-import { on, store, update } from "./store.js";
+import { toPixels } from "./pixels.js";
+import { areaScale, on, store, update } from "./store.js";
 
 let hinted = Boolean(recall("hinted"));
 
-export function mountMap(doc, plotView, surroundings) {
+export async function mountMap() {
+  const [plotView] = (await window.Bokeh.embed.embed_item(JSON.parse($("#map-skeleton").text), "map-plot")).roots;
   const plot = plotView.model;
-  const mapper = doc.get_model_by_name("colours");
-  follow(surroundings, "surroundings");
-  follow(doc.get_model_by_name("density"), "table");
-  on("table", labelColours);
+  const [{ glyph, data_source: source }] = plot.renderers;
+  const mapper = glyph.color_mapper;
+  on("table", () => fill(source));
+  on("table page", labelColours);
   on("theme", () => paint(plot, mapper));
   on("page", label);
   on("page", () => {
@@ -30,20 +31,15 @@ export function mountMap(doc, plotView, surroundings) {
   paint(plot, mapper);
   new ResizeObserver(squareFrame).observe($("#map"));
   followFrame(plotView);
-  showHover();
 }
 
-function follow(source, name) {
-  source.properties.data.change.connect(() => {
-    const { image, x, y, dw, dh, field, scale, diagram } = Object.fromEntries(
-      Object.entries(source.data).map(([key, column]) => [key, column[0]]),
-    );
-    if (!image) return update({ [name]: null });
-    const density = new Float64Array(image);
-    for (let i = 0; i < density.length; i++) density[i] *= scale;
-    const table = new FluxTable(density, [[x, x + dw], [y, y + dh]], field);
-    update({ [name]: Object.assign(table, { scale, diagram: JSON.parse(diagram) }) });
-  });
+function fill(source) {
+  if (!store.table) return source.clear();
+  const { density, size, scale, box } = store.table;
+  const image = new (window.Bokeh.require("core/util/ndarray").Float32NDArray)(density.length, [size, size]);
+  for (let i = 0; i < density.length; i++) image[i] = density[i] / scale;
+  const [[x, right], [y, top]] = box;
+  source.data = { image: [image], x: [x], y: [y], dw: [right - x], dh: [top - y] };
 }
 
 function squareFrame() {
@@ -89,15 +85,14 @@ function paint(plot, mapper) {
   }
 }
 
-const areaScale = () => store.page.axes[0].scale * store.page.axes[1].scale;
-
 function labelColours() {
-  if (!store.table) return;
+  if (!store.table || !store.page) return;
   const { scale, peak } = store.table;
   const clipped = peak > 1.01 * scale;
   const limit = Number((scale / areaScale()).toPrecision(3));
   const text = limit < 1e-3 ? limit.toExponential() : String(limit);
   const ticks = clipped ? [`≤ −${text}`, "0", `≥ ${text}`] : [`−${text}`, "0", text];
+  if ($("#colour-ticks").textContent === ticks.join("")) return;
   $("#colour-ticks").replaceChildren(...ticks.map((tick) => html("span", {}, tick)));
 }
 
@@ -128,47 +123,4 @@ function note() {
   else if (store.table?.size === 2) text = "The charge states are finer than the pixels. Zoom in to see the map.";
   setText($("#map-note"), text);
   $("#map-note").hidden = !text;
-}
-
-/** Conversions between the surface's pixels and the plane. */
-export function toPlane([px, py]) {
-  const [[x, y], [width, height]] = [store.view, store.frame];
-  return [x[0] + (px / width) * (x[1] - x[0]), y[1] - (py / height) * (y[1] - y[0])];
-}
-
-export function toPixels(point) {
-  const [[x, y], [width, height]] = [store.view, store.frame];
-  return [((point[0] - x[0]) / (x[1] - x[0])) * width, ((y[1] - point[1]) / (y[1] - y[0])) * height];
-}
-
-export function pointerPixels({ clientX, clientY }) {
-  const { left, top } = $("#surface").getBoundingClientRect();
-  return [clientX - left, clientY - top];
-}
-
-/** The plane's length of one pixel along each axis. */
-export const pixelSize = () => store.view.map(([low, high], k) => (high - low) / store.frame[k]);
-
-function showHover() {
-  const [surface, box] = [$("#surface"), $("#map-hover")];
-  const show = (event) => {
-    const { table, page } = store;
-    box.hidden = !table || table.field !== page.field || (event.buttons > 0 && event.type === "pointermove");
-    if (box.hidden) return;
-    const point = toPlane(pointerPixels(event));
-    const centre = table.inCells(point).map((cells, k) => table.box[k][0] + (Math.floor(cells) + 0.5) * table.cell[k]);
-    const decimals = (size) => Math.max(0, Math.min(20, -Math.floor(Math.log10(size))));
-    const [x, y] = centre.map((value, k) => {
-      const { symbol, scale } = page.axes[k];
-      return `${symbol} = ${(value * scale).toFixed(decimals(table.cell[k] * scale))}`;
-    });
-    const value = table.at(point) / areaScale();
-    // A pixel's mean is good to about a thousandth of the peak.
-    const rounded = Number(value.toFixed(decimals(table.scale / areaScale() / 100)));
-    setText(box, `${x}   ${y}\nB ${Number.isNaN(value) ? "is undefined" : `≈ ${short(rounded, 3)} ${page.densityUnit}`}`.replaceAll("-", "−"));
-  };
-  surface.addEventListener("pointermove", show);
-  surface.addEventListener("pointerdown", show);
-  surface.addEventListener("pointerleave", ({ pointerType }) => pointerType === "touch" || (box.hidden = true));
-  on("table", () => (box.hidden = true));
 }

@@ -2,7 +2,7 @@
 
 import { hold, send } from "./channel.js";
 import { $, clamp, snap } from "./dom.js";
-import { pointerPixels, toPlane } from "./map.js";
+import { pointerPixels, toPlane } from "./pixels.js";
 import { store, update } from "./store.js";
 
 const NARROWEST = 0.01; // in axis steps

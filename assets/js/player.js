@@ -1,7 +1,7 @@
 // Plays the cycle in the browser, from frames that the server sent once.
 
 import { $, svg } from "./dom.js";
-import { toPixels } from "./map.js";
+import { toPixels } from "./pixels.js";
 import { on, store, update } from "./store.js";
 import { showPanel } from "./tabs.js";
 

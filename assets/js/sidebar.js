@@ -145,7 +145,7 @@ class SliderRow extends Row {
   constructor(control) {
     const label = spoken(control.label);
     const range = html("input", { type: "range", step: "any", "aria-label": label });
-    const text = html("input", { type: "text", "aria-label": `${label} value`, autocomplete: "off", spellcheck: false, placeholder: control.optional });
+    const text = html("input", { type: "text", "aria-label": `${label} value`, autocomplete: "off", maxlength: 200, spellcheck: false, placeholder: control.optional });
     const unit = html("span", { class: "unit" });
     super(control, "slider", range, text, unit);
     Object.assign(this, { range, text, unit, gesture: null, typing: false });

@@ -26,6 +26,7 @@ export const store = {
 
 export const currentSketch = () => store.draft ?? store.page.sketch;
 export const steps = () => store.page.axes.map((axis) => axis.step);
+export const areaScale = () => store.page.axes[0].scale * store.page.axes[1].scale;
 
 /** Call `listener` after any of the named fields is set. */
 export function on(names, listener) {

@@ -1,6 +1,10 @@
 import asyncio
 import itertools
+import os
+import signal
 import threading
+import time
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -9,6 +13,7 @@ from app import jobs
 from app.backend import Backend
 from app.feeds.lane import Lane
 from app.long_jobs import StoppedError
+from app.settings import Settings
 from physics import ScenarioError, View
 from physics.interrupt import checkpoint
 from tests.scenarios import GAPS, honeycomb
@@ -25,8 +30,48 @@ def endless():
         checkpoint()
 
 
-def test_equal_requests_share_a_result_and_different_ones_do_not():
-    backend = Backend()
+def process_id(*labels, progress=None):
+    return os.getpid()
+
+
+def slow_process_id(label):
+    time.sleep(0.05)
+    return os.getpid()
+
+
+def reporting(progress):
+    while True:
+        progress(0.5)
+
+
+def dying(progress):
+    os._exit(1)
+
+
+def dying_once(mark, progress):
+    if not mark.exists():
+        mark.touch()
+        os._exit(1)
+    return "done"
+
+
+def stuck(progress):
+    time.sleep(600)
+
+
+def counted(log, progress):
+    with log.open("a") as file:
+        file.write("x")
+    for _ in range(50):
+        progress(0.5)
+        time.sleep(0.01)
+    return "done"
+
+
+QUIET = {"stop": lambda: False, "progress": lambda share: None}
+
+
+def test_equal_requests_share_a_result_and_different_ones_do_not(backend):
     # Python gives −1 and −2 the same hash.
     first, other = density_map(backend, -1), density_map(backend, -2)
     assert density_map(backend, -1) is first
@@ -34,20 +79,71 @@ def test_equal_requests_share_a_result_and_different_ones_do_not():
 
 
 def test_the_cache_stays_within_its_bytes():
-    backend = Backend(cache_bytes=300_000)
-    maps = [density_map(backend, mutual) for mutual in range(10)]
-    assert 3 * maps[0].density.nbytes < backend.cached_bytes <= 300_000
-    assert density_map(backend, 9) is maps[9]
-    assert density_map(backend, 0) is not maps[0]
+    with closing(Backend(Settings(cache_mb=1))) as backend:
+        maps = [density_map(backend, mutual) for mutual in range(10)]
+        kept = [
+            backend.cache.get(jobs.density_map, honeycomb(30, mutual), GAPS, VIEW, 128) is result
+            for mutual, result in enumerate(maps)
+        ]
+        assert kept == sorted(kept)
+        assert 0.7e6 < sum(kept) * maps[0].density.nbytes <= 1e6
+        too_large = asyncio.run(backend.run(np.zeros, 200_000))
+        assert (len(too_large), density_map(backend, 9) is maps[9]) == (200_000, True)
 
 
 def test_a_job_stops_on_request_and_at_the_time_limit():
-    backend = Backend(time_limit=0.2)
+    with closing(Backend(Settings(time_limit=1))) as backend:
+        with pytest.raises(StoppedError):
+            asyncio.run(backend.run(endless, stop=lambda seconds: True))
+        with pytest.raises(ScenarioError, match="longer than the page allows"):
+            asyncio.run(backend.run(endless))
+
+
+def test_long_work_runs_in_another_process_reports_and_can_be_cancelled(backend):
+    seen = []
     with pytest.raises(StoppedError):
-        asyncio.run(backend.run(endless, stop=lambda seconds: True))
-    with pytest.raises(ScenarioError, match="longer than the page allows"):
-        asyncio.run(backend.run(endless))
-    backend.close()
+        asyncio.run(backend.run_long(reporting, stop=lambda: 0.5 in seen, progress=seen.append))
+    assert asyncio.run(backend.run_long(process_id, **QUIET)) != os.getpid()
+
+
+def test_a_dead_worker_is_replaced_and_its_job_gets_one_more_try(backend, tmp_path):
+    assert asyncio.run(backend.run_long(dying_once, tmp_path / "mark", **QUIET)) == "done"
+    with pytest.raises(ScenarioError, match="ended early"):
+        asyncio.run(backend.run_long(dying, **QUIET))
+    assert asyncio.run(backend.run_long(process_id, "after", **QUIET)) != os.getpid()
+
+
+def test_a_worker_that_ignores_the_time_limit_is_ended():
+    with closing(Backend(Settings(workers=1, time_limit=1))) as backend:
+        with pytest.raises(ScenarioError, match="longer than the page allows"):
+            asyncio.run(backend.run_long(stuck, **QUIET))
+        assert asyncio.run(backend.run_long(process_id, **QUIET)) != os.getpid()
+
+
+def test_a_class_that_asks_for_one_sweep_does_not_wait_for_thirty(backend, tmp_path):
+    async def ask():
+        asks = (backend.run_long(counted, tmp_path / "log", **QUIET) for _ in range(30))
+        return await asyncio.gather(*asks)
+
+    assert asyncio.run(ask()) == ["done"] * 30
+    assert len((tmp_path / "log").read_text()) < 10
+
+
+def test_queued_quick_jobs_spread_to_another_process_and_survive_its_death(monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    labels = itertools.count()
+
+    async def other_process(backend):
+        for _ in range(600):
+            asks = (backend.run(slow_process_id, next(labels)) for _ in range(6))
+            if others := set(await asyncio.gather(*asks)) - {os.getpid()}:
+                return others.pop()
+        return pytest.fail("every job stayed in this process")
+
+    with closing(Backend(Settings())) as backend:
+        first = asyncio.run(other_process(backend))
+        os.kill(first, signal.SIGKILL)
+        assert asyncio.run(other_process(backend)) != first
 
 
 def test_a_lane_skips_to_the_latest_request():

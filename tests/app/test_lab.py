@@ -1,16 +1,13 @@
 import asyncio
 import json
-import os
 
 import numpy as np
 import pytest
 
 from app import links
-from app.backend import Backend
 from app.cli import main
 from app.controls import controls_of
 from app.lab import panels as lab_panels
-from app.long_jobs import StoppedError
 from app.state import PumpState
 from physics import ScenarioError, driven_charge, from_json, load, occupation, pumped_charge, sweep
 from physics.sweeps import shifted
@@ -127,33 +124,6 @@ def test_the_drift_map_shows_the_shifted_cycles_error():
     (plot,) = chart("drift", state).plots
     moved = driven_charge(shifted(state.scenario, (1.2, -0.6)))
     assert 10 ** plot.image[9, 12] == pytest.approx(moved.variance + (moved.charge - 1) ** 2)
-
-
-def endless(progress):
-    while True:
-        progress(0.5)
-
-
-def process_id(progress):
-    return os.getpid()
-
-
-def dying(progress):
-    os._exit(1)
-
-
-def test_long_work_runs_in_another_process_reports_and_can_be_cancelled():
-    async def use(backend):
-        seen, quiet = [], {"stop": lambda: False, "progress": lambda share: None}
-        with pytest.raises(StoppedError):
-            await backend.run_long(endless, stop=lambda: 0.5 in seen, progress=seen.append)
-        with pytest.raises(ScenarioError, match="ended early"):
-            await backend.run_long(dying, **quiet)
-        return await backend.run_long(process_id, **quiet)
-
-    backend = Backend(workers=1)
-    assert asyncio.run(use(backend)) != os.getpid()
-    backend.close()
 
 
 def test_charge_reports_the_driven_pump(file, capsys):

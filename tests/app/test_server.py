@@ -1,14 +1,17 @@
 import asyncio
 import gzip
 import http.client
+import json
 import re
 from urllib.parse import urlparse
 
 import pytest
+from bokeh.util.token import generate_jwt_token as jwt
 from tornado.httpclient import HTTPClientError, HTTPRequest
 from tornado.websocket import websocket_connect
 
 from app.cli import main
+from app.web.page import assets_url
 from tests import harness
 from tests.wire import WireVisitor
 
@@ -33,8 +36,10 @@ def get(url, path, **headers):
         ("/?s=why?&zz=%C2%B2&theme=nope&bokeh-session-id=x&%ff=%ff", 200),
         ("/autoload.js", 404),
         ("/static/js/none.js", 404),
-        ("/static/js/%00.js", 404),
-        ("/static/js/%ff.js", 400),
+        (f"/{assets_url()}/%00.js", 404),
+        (f"/{assets_url()}/%ff.js", 400),
+        (f"/{assets_url()}/js", 403),
+        (f"/{assets_url()}/{'x' * 5000}.js", 404),
         ("/ws", 400),
     ],
 )
@@ -53,7 +58,9 @@ def test_static_files_are_compressed_and_cached(url):
 
 def test_visitors_never_see_each_others_state(url):
     async def visit():
-        first, second = await WireVisitor().open(url), await WireVisitor().open(url)
+        first = await WireVisitor().open(url)
+        # As if a proxy had cached the page.
+        second = await WireVisitor().open(url, first.token)
         opening = second.seen["page"]["link"]
         await first.ask(action="control", key="alpha_0", value=0.002)
         await first.send(action="pin")
@@ -64,22 +71,51 @@ def test_visitors_never_see_each_others_state(url):
     asyncio.run(visit())
 
 
+PATCH = '{"msgid": "1", "msgtype": "PATCH-DOC"}', "{}"
+ROOT_ADDED = {"kind": "RootAdded", "model": {"type": "object", "name": "Div", "id": "a"}}
+
+
 def test_the_socket_takes_requests_and_nothing_else(url):
     async def visit():
         visitor = await WireVisitor().open(url)
-        for value in ("{", "[]", '{"id": NaN}', "[" * 100_000, 7):
+        for value in ("{", "[]", '{"id": NaN}', "[" * 100_000, 7, "[" + "[]," * 1_000_000 + "0]"):
             await visitor.patch("request", value)
-        await visitor.patch("surroundings", None)
-        for request in (
-            {"action": "nothing"},
-            {"action": "control"},
-            {"action": "view", "view": 3},
+        await visitor.patch("charge", "{}")
+        for message in (
+            ("", "", ""),
+            ("[]", "7", "null"),
+            ('{"msgtype": []}', "{}", "{}"),
+            ('{"msgtype": "PULL-DOC-REQ"}', "{}", "{}"),
+            ('{"msgid": "1", "msgtype": "PUSH-DOC", "num_buffers": 1e9}', "{}", "{}"),
+            *((*PATCH, json.dumps({"events": e})) for e in (None, 7, [7], [ROOT_ADDED])),
         ):
+            for fragment in message:
+                await visitor.socket.write_message(fragment)
+        for request in ({"action": "none"}, {"action": "control"}, {"action": "view", "view": 3}):
             assert "not a request" in (await visitor.send(**request))["reply"]["error"]
         await visitor.ask(action="control", key="size", value=5)
         assert visitor.seen["charge"]["charge"] == "0.539683"
 
     asyncio.run(visit())
+
+
+@pytest.mark.parametrize("fragment", [b"\xff", "x" * 2000], ids=["binary", "long header"])
+def test_a_socket_that_speaks_another_language_is_closed(url, fragment):
+    async def visit():
+        visitor = await WireVisitor().open(url)
+        await visitor.socket.write_message(fragment, binary=isinstance(fragment, bytes))
+        with pytest.raises(ConnectionError, match="Not a message"):
+            await asyncio.wait_for(visitor.reader, 30)
+
+    asyncio.run(visit())
+
+
+@pytest.mark.parametrize("token", ["none", jwt("old", expiration=-(10**6))], ids=["bad", "expired"])
+def test_any_token_leads_to_a_new_session(url, token):
+    async def visit():
+        return (await WireVisitor().open(url, token)).seen["charge"]["charge"]
+
+    assert asyncio.run(visit()) == "0.815226"
 
 
 def test_a_page_from_another_origin_cannot_open_the_socket(url):
@@ -97,11 +133,28 @@ def test_a_page_from_another_origin_cannot_open_the_socket(url):
 def test_the_environment_sets_a_prefix_and_a_limit_on_sessions(monkeypatch):
     monkeypatch.setenv("ISLANDPUMP_MAX_SESSIONS", "2")
     monkeypatch.setenv("ISLANDPUMP_PREFIX", "/class/pump")
-    with harness.server() as url:
-        replies = [get(url, "/class/pump/") for _ in range(3)]
-        assert [status for status, _, _ in replies] == [200, 200, 503]
-        assert b"as many visitors as it allows" in replies[2][2]
+
+    async def visit(url):
+        for _ in range(20):
+            # One that leaves before its session is made must not keep a place.
+            early = await websocket_connect(f"ws{url[4:]}ws", subprotocols=["bokeh", "none"])
+            early.close()
+            while await early.read_message() is not None:
+                pass
+        visitors = [await WireVisitor().open(url) for _ in range(2)]
+        status, _, body = get(url, "/class/pump/")
+        assert (status, b"as many visitors as it allows" in body) == (503, True)
         assert [get(url, path)[0] for path in ("/healthz", "/class/pump/healthz")] == [200, 200]
+        with pytest.raises(ConnectionError, match="full"):
+            await WireVisitor().open(url, "none")
+        visitors[0].socket.close()
+        with pytest.raises(ConnectionError):
+            await visitors[0].reader
+        await WireVisitor().open(url)
+
+    with harness.server() as url:
+        assert get(url, "/class/pump")[1]["Location"] == "/class/pump/"
+        asyncio.run(visit(url))
 
 
 def test_a_bad_setting_or_a_taken_port_is_named(url, monkeypatch, capsys):

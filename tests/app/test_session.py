@@ -1,18 +1,15 @@
 """Odd but valid scenarios, through a whole session: each must give results or a clear notice."""
 
 import asyncio
-import json
 from dataclasses import replace
 
 import pytest
 
 from app import links
-from app.backend import Backend
-from app.feeds.lane import UNEXPECTED
 from app.presets import presets
-from app.session import Session
 from app.state import PANELS
 from physics import Circuit, Device, Drive, Ellipse, Plane, Polygon, Scenario, View
+from tests.app.local import LocalVisitor
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, one_island, random_scenario, square
 
 DRIVE = Drive(omega=0.05)
@@ -45,36 +42,10 @@ ODD = {
 }
 
 
-def strict(text):
-    """As a browser reads it: JSON has no NaN."""
-    assert UNEXPECTED not in text
-    return json.loads(text or "{}", parse_constant=pytest.fail)
-
-
-class Browser:
-    def __init__(self, backend):
-        self.session, self.count = Session(backend, lambda change: change(), {}), 0
-
-    async def send(self, **request):
-        session = self.session
-        self.count += 1
-        await session._answer(json.dumps({"id": self.count, **request}))
-        for feed in (session._map_feed, session._charge_feed, session._panel_feed):
-            await (feed.lane._task or asyncio.sleep(0))
-        return [strict(getattr(session.channel, name)) for name in ("page", "charge", "panel")]
-
-
-@pytest.fixture(scope="module")
-def backend():
-    backend = Backend(workers=2)
-    yield backend
-    backend.close()
-
-
 @pytest.mark.parametrize("name", ODD)
 def test_every_tab_copes_with_an_odd_scenario(backend, name):
     async def visit():
-        browser = Browser(backend)
+        browser = LocalVisitor(backend)
         page, charge, _ = await browser.send(action="link", link=links.encode(ODD[name]))
         assert (page["reply"], "charge" in charge) == ({}, True)
         state = browser.session.state
@@ -84,30 +55,5 @@ def test_every_tab_copes_with_an_odd_scenario(backend, name):
             assert content["name"] == page["panel"]
         for action in ("fit", "pin", "undo"):
             await browser.send(action=action)
-
-    asyncio.run(visit())
-
-
-@pytest.mark.parametrize(
-    "request_",
-    [
-        {"action": "control", "key": "size", "value": float("nan")},
-        {"action": "control", "key": "nothing", "value": 1},
-        {"action": "control", "key": "shape", "value": ["ellipse"]},
-        {"action": "sketch", "sketch": {"shape": "ellipse"}},
-        {"action": "view", "view": [[0, float("inf")], [0, 1]]},
-        {"action": "preset", "name": "../index"},
-        {"action": "export", "kind": "waveform", "samples": "1e9"},
-        {"action": "apply"},
-    ],
-    ids=lambda request: request["action"],
-)
-def test_a_bad_request_is_answered_and_changes_nothing(backend, request_):
-    async def visit():
-        browser = Browser(backend)
-        before = browser.session.state.scenario
-        page, _, _ = await browser.send(**request_)
-        assert (page["answered"], list(page["reply"])) == (1, ["error"])
-        assert browser.session.state.scenario is before
 
     asyncio.run(visit())

@@ -221,3 +221,17 @@ def test_typing_what_a_field_shows_leaves_its_value(preset):
                 assert controls_of(state.scenario)[key].value == pytest.approx(
                     control.value, rel=1e-9, abs=1e-25
                 ), key
+
+
+def test_the_history_of_large_cycles_is_bounded_and_that_of_sliders_is_not_cut():
+    state, angles = PumpState(), np.linspace(0, 6, 5000)
+
+    def steps():
+        return sum(1 for _ in iter(lambda: state.can_undo and state.undo(), False))
+
+    for radius in range(1, 9):
+        ring = radius * np.column_stack([np.cos(angles), np.sin(angles)])
+        state.change(replace(state.scenario, cycle=Polygon(ring.tolist())))
+    for step in range(20):
+        state.set_control("alpha_0", 0.02 + step / 1000)
+    assert 22 < steps() < 26

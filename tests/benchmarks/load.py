@@ -43,17 +43,17 @@ async def act(visitor, rng, turns):
 
 
 async def measure(name, visitors, pid):
-    turns = min(10, 600 // len(visitors))
+    turns = min(20, 900 // len(visitors))
     rng = np.random.default_rng(len(name) + len(visitors))
+    before = sum(visitor.received for visitor in visitors)
     times = np.ravel(
         await asyncio.gather(*(act(visitor, rng.spawn(1)[0], turns) for visitor in visitors))
     )
     median, p95 = 1e3 * np.percentile(times, [50, 95], method="higher")
     lost = np.isinf(times).sum()
-    print(
-        f"{name:40}{median:6.0f} ms, p95 {p95:5.0f}; {lost} lost; {megabytes(pid):.0f} MB",
-        flush=True,
-    )
+    sent = (sum(visitor.received for visitor in visitors) - before) / len(times) / 1e3
+    figures = f"{lost} lost; {sent:.0f} kB an answer; {megabytes(pid):.0f} MB"
+    print(f"{name:40}{median:6.0f} ms, p95 {p95:5.0f}; {figures}", flush=True)
 
 
 async def keep_optimising(visitor):
@@ -76,7 +76,9 @@ async def sweep_a_slider(visitor):
 async def run(url, pid):
     (await WireVisitor().open(url)).close()
     print(f"at the start: {megabytes(pid):.0f} MB")
-    visitors = [await WireVisitor().open(url) for _ in range(30)]
+    start = time.perf_counter()
+    visitors = await asyncio.gather(*(WireVisitor().open(url) for _ in range(30)))
+    print(f"30 arrive at once: all have a map and a charge in {time.perf_counter() - start:.1f} s")
     await measure("30 visitors (limit: p95 300 ms)", visitors, pid)
     expert = await WireVisitor().open(url)
     search = asyncio.create_task(keep_optimising(expert))
@@ -85,7 +87,7 @@ async def run(url, pid):
     expert.close()
     await sweep_a_slider(visitors[0])
     visitors += [await WireVisitor().open(url) for _ in range(270)]
-    for active in (30, 45, 60, 300):
+    for active in (30, 60, 80, 100, 150, 300):
         await measure(f"300 sessions, {active} of them active", visitors[:active], pid)
     for visitor in visitors:
         visitor.close()

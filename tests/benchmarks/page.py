@@ -24,7 +24,8 @@ COUNT_FRAMES = """() => {
 
 # From the input event to the frame after Bokeh has painted the new table.
 MOVE_SLIDER = """async ([slider, share]) => {
-    const plot = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name("map_plot"));
+    const model = Bokeh.documents.map((d) => d.get_model_by_name("map_plot")).find(Boolean);
+    const plot = Bokeh.index.find_one(model);
     const [before, start] = [store.page.field, performance.now()];
     slider.value = Number(slider.min) + share * (slider.max - slider.min);
     slider.dispatchEvent(new Event("input"));

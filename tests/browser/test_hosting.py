@@ -10,6 +10,8 @@ from tests import harness
 from tests.browser.visitor import Visitor
 from tests.scenarios import ROOT
 
+RELOADED = "!window.firstLoad && document.querySelector('#page:not(.loading)')"
+
 
 def edited(browser, url):
     visitor = Visitor(browser, url).type("size", 5)
@@ -19,9 +21,7 @@ def edited(browser, url):
 
 
 def assert_restored(visitor):
-    visitor.page.wait_for_function(
-        "!window.firstLoad && document.querySelector('#page:not(.loading)')", timeout=60_000
-    )
+    visitor.page.wait_for_function(RELOADED, timeout=60_000)
     assert visitor.settle().shown == "0.539683"
     visitor.type("size", 10).assert_exact()
     visitor.context.close()
@@ -74,6 +74,42 @@ def test_a_dropped_or_silent_connection_ends_with_the_scenario_back(browser, url
         # What a laptop's browser announces on waking.
         visitor.page.evaluate("dispatchEvent(new Event('online'))")
         assert_restored(visitor)
+
+
+def test_the_tab_the_pins_and_an_edit_made_on_a_dead_connection_come_back(browser, url):
+    with contextlib.closing(Relay(url)) as network:
+        visitor = Visitor(browser, network.url).preset("circuit").tab("Pins")
+        page = visitor.press("Pin this cycle").page
+        pinned = visitor.scenario.cycle
+        page.wait_for_function("location.hash === `#s=${store.page.link}`")
+        page.evaluate("window.firstLoad = true")
+        network.silence()
+        visitor.field("V_g1").fill("1.5")
+        visitor.field("V_g1").press("Enter")
+        network.cut()
+        page.wait_for_function(RELOADED)
+        assert visitor.settle().scenario.cycle.center[0] == pytest.approx(1.5e-3)
+        assert visitor.press("Use pin A").scenario.cycle == pinned
+        visitor.context.close()
+
+
+def test_a_wifi_login_page_is_not_taken_for_the_server(browser, url):
+    with contextlib.closing(Relay(url)) as network:
+        visitor = edited(browser, network.url)
+        visitor.page.route("**/healthz", lambda route: route.fulfill(body="Please log in"))
+        network.cut()
+        for _ in range(2):
+            visitor.page.wait_for_event("request", lambda request: "healthz" in request.url)
+        assert visitor.page.evaluate("window.firstLoad")
+        visitor.page.unroute("**/healthz")
+        assert_restored(visitor)
+
+
+def test_going_back_to_a_page_whose_session_has_expired_shows_the_scenario(browser, url):
+    visitor = edited(browser, url)
+    visitor.page.goto(f"{url}healthz")
+    visitor.page.go_back()
+    assert_restored(visitor)
 
 
 def test_a_restarted_server_has_no_session_but_the_scenario_comes_back(browser):

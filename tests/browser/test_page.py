@@ -1,11 +1,13 @@
 import io
 import json
 
+import numpy as np
 import pytest
 from PIL import Image
 
+from app import jobs
 from app.presets import presets
-from physics import from_json, load
+from physics import Device, Ellipse, Plane, Scenario, from_json, load
 from tests.browser.visitor import PHONE
 from tests.scenarios import REFERENCE
 
@@ -117,3 +119,19 @@ def test_a_bad_file_is_named_and_changes_nothing(visitor):
     assert "up to 1 MB" in upload(visitor, "big.json", b" " * 1_100_000).message
     assert visitor.scenario == edited
     visitor.type("size", 6).assert_exact()
+
+
+@pytest.mark.parametrize("name", ["honeycomb", "two-barriers", "below zero"])
+def test_the_browser_unpacks_the_map_that_the_server_computed(visitor, name):
+    slanted = Plane({"delta_1": 1, "alpha_0": 0.001}, "alpha_0", {"alpha_0": 0.002})
+    scenario = (
+        presets()[name].scenario
+        if name in presets()
+        else Scenario(Device([0.01, 0.005], [0], [[30]]), slanted, Ellipse((0, 0.003), (1, 0.001)))
+    )
+    scenario = visitor.open(scenario).scenario
+    expected = jobs.density_map(scenario.device, scenario.plane, scenario.view, 256)
+    text = visitor.page.evaluate("store.table.density.join()")
+    found = np.array(text.split(","), dtype=float).reshape(256, 256)
+    np.testing.assert_allclose(found, expected.density, rtol=0, atol=2e-5 * expected.scale)
+    assert np.isnan(found).any() == (name != "honeycomb")

@@ -91,11 +91,12 @@ def test_a_bad_field_is_named_with_its_fix(path, value, message):
         (b'{"version": 1,\n oops}', "line 2, column 2"),
         (b"\x89PNG\r\n\xff\xfe", "UTF-8 or UTF-16"),
         (b"[" * 100_000, "nested too deeply"),
+        (b'{"version": ' + b"[" * 20 + b"]" * 20 + b"}", "at most 20 levels"),
         (b"[]", "must be an object"),
         (b'{"version": 1, "version": 1}', "stands twice"),
         (b'{"version": ' + b"9" * 5000 + b"}", "version must be a finite"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_bad_file_is_refused_with_its_cause(content, message):
     with pytest.raises(ScenarioError, match=message):

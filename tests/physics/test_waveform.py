@@ -125,3 +125,18 @@ def test_a_capture_of_more_than_one_period_gets_a_notice():
     rows = sample_waveform(CIRCUIT, 100)[:, 1:].tolist()
     text = "\n".join(f"{x},{y}" for x, y in rows + rows[:40])
     assert "exactly one period" in load_waveform(CIRCUIT, text.encode()).notices[0]
+
+
+@pytest.mark.parametrize(
+    ("part", "count", "words"),
+    [
+        (b"1\n", 6_000_000, "over 400,000 lines"),
+        (b"1", 12_000_000, "at most 1,000 characters"),
+        (b"1,", 6_000_000, "a line of its own"),
+        (b"1" * 990 + b"x\n", 3000, "rows of numbers alone"),
+    ],
+    ids=["short lines", "one number", "one row", "nearly numbers"],
+)
+def test_a_large_file_of_another_shape_is_refused_by_name(part, count, words):
+    with pytest.raises(ScenarioError, match=words):
+        load_waveform(Scenario(THREE_STATES, GAPS, square(4)), part * count)

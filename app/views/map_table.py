@@ -1,0 +1,73 @@
+"""A map's numbers, packed for a slow network, and its diagram. assets/js/map_table.js unpacks."""
+
+import base64
+import json
+import zlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from app.jobs import DensityMap
+from physics import View
+from physics.arrays import Bools, Floats
+from physics.stability import Region, degeneracy_lines
+
+# Rounding steps in the colour scale; and in the peak, if that is far beyond it.
+_STEPS, _MOST_STEPS = 2**16, 2**30
+# A region smaller than this share of the view has no room for its label.
+_LABEL_AREA = 0.012
+
+
+def map_table(result: DensityMap) -> dict[str, Any]:
+    defined = np.isfinite(result.density)
+    values = np.where(defined, result.density, 0)
+    quantum = max(result.scale / _STEPS, float(np.abs(values).max()) / _MOST_STEPS)
+    diagram = {
+        "lines": degeneracy_lines(result.regions),
+        "labels": _labels(result.regions, result.view),
+    }
+    return {
+        "box": [result.view.x, result.view.y],
+        "size": len(values),
+        "resolved": result.resolved,
+        "scale": result.scale,
+        "quantum": quantum,
+        "packed": _pack(values / quantum, ~defined),
+        # As text it takes a tenth of the room in the cache.
+        "diagram": json.dumps(diagram),
+    }
+
+
+def _pack(values: Floats, undefined: Bools) -> str:
+    """About a tenth of the size of floats: a smooth map's differences are nearly all small.
+
+    The sums along x are what is rounded, so that rounding errors do not add up in a charge.
+    """
+    steps = np.diff(np.rint(values.cumsum(axis=1)), prepend=0).astype(np.int32)
+    for axis in (1, 0, 0):
+        steps = np.diff(steps, axis=axis, prepend=np.int32(0))
+    # With the sign in the lowest bit and the bytes sorted by rank, most are runs of zeros.
+    planes = ((steps << 1) ^ (steps >> 31)).astype("<i4").view(np.uint8).reshape(-1, 4).T
+    packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    packed = packer.compress(planes.tobytes() + undefined.tobytes()) + packer.flush()
+    return base64.b64encode(packed).decode()
+
+
+def _labels(regions: Sequence[Region], view: View) -> list[tuple[list[float], str]]:
+    labels = []
+    low, size = np.array([[start, end - start] for start, end in (view.x, view.y)]).T
+    for region in regions:
+        corners = (np.array(region.corners) - low) / size
+        following = np.roll(corners, -1, axis=0)
+        cross = corners[:, 0] * following[:, 1] - corners[:, 1] * following[:, 0]
+        if cross.sum() / 2 < _LABEL_AREA:
+            continue
+        centre = cross @ (corners + following) / (3 * cross.sum())
+        if len(regions) <= 4:
+            # Keep clear of the middle, where the cycle and its handles are.
+            centre = (centre + corners[np.argmax(np.sum((corners - 0.5) * (centre - 0.5), 1))]) / 2
+        if np.abs(centre - 0.5).max() < 0.45:
+            text = f"({', '.join(map(str, region.state))})".replace("-", "−")
+            labels.append(((low + centre * size).tolist(), text))
+    return labels

@@ -1,0 +1,84 @@
+"""The WebSocket: Bokeh's, with a session of its own, and taking only what the page sends."""
+
+import json
+from typing import Any
+from urllib.parse import urlparse
+
+from bokeh.util.token import generate_jwt_token, generate_session_id
+from panel.io.server import WSHandler
+
+from app.web.sessions import Sessions
+
+# A waveform file in base64, and a little more.
+MAX_MESSAGE_BYTES = 17_000_000
+_MAX_DATA, _MAX_HEADER = 2_000_000, 1000
+_QUESTIONS = ("PULL-DOC-REQ", "SERVER-INFO-REQ")
+
+
+class Socket(WSHandler):
+    _token: Any
+
+    @property
+    def _sessions(self) -> Sessions:
+        sessions: Sessions = self.settings["sessions"]
+        return sessions
+
+    def check_origin(self, origin: str) -> bool:
+        try:
+            # A class reaches the server by whatever name or port its network gives it.
+            same = urlparse(origin).netloc.lower() == self.request.host.lower()
+            return same or super().check_origin(origin)
+        except ValueError:
+            return False
+
+    def open(self, *args: Any, **kwargs: Any) -> Any:
+        """Each socket gets a new session, so none is ever shared or found expired."""
+        # Without this, each small reply waits 40 ms for an acknowledgement.
+        self.set_nodelay(True)
+        self._fragments: list[str] = []
+        if self.selected_subprotocol != "bokeh":
+            return self.close(1002, "Not a Bokeh client")
+        self._token = generate_jwt_token(generate_session_id())
+        return super().open(*args, **kwargs)  # type: ignore[no-untyped-call]
+
+    async def _async_open(self, token: str) -> None:
+        if self._sessions.full:
+            self.close(1013, "The server is full")
+        # Bokeh would attach a socket that has closed meanwhile, and keep its session for ever.
+        if self.ws_connection is not None:
+            await super()._async_open(token)
+
+    async def on_message(self, fragment: str | bytes) -> None:
+        """A Bokeh message is three fragments: header, metadata and content."""
+        fragments = self._fragments
+        too_long = len(fragments) < 2 and len(fragment) > _MAX_HEADER
+        if self.connection is None or not isinstance(fragment, str) or too_long:
+            return self.close(1003, "Not a message that this page sends")
+        fragments.append(fragment)
+        if len(fragments) < 3:
+            return None
+        self._fragments = []
+        match _parse(fragments[0]), _parse(fragments[2]):
+            case {"msgtype": "PATCH-DOC"}, {"events": [{"attr": "request", "new": str(text)}]}:
+                # Handed over directly, the document keeps no upload and can be given no model.
+                self._sessions[self.connection.session.document].receive(_parse(text))
+            case {"msgtype": kind, "msgid": str(number)}, _ if kind in _QUESTIONS:
+                for part in ({"msgtype": kind, "msgid": number}, {}, {}):
+                    await super().on_message(json.dumps(part))
+        return None
+
+    def on_close(self) -> None:
+        if self.connection is not None:
+            self._sessions.close(self.connection.session.document)
+            self.connection.session.request_expiration()
+        super().on_close()
+
+
+def _parse(text: str) -> object:
+    """None unless it is JSON. Only an upload, which is one long string, may be large."""
+    if len(text) > _MAX_DATA and text.count(",") > 1000:
+        return None
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return None

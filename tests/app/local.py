@@ -1,0 +1,35 @@
+"""A visitor whose session runs in the test's own process."""
+
+import asyncio
+import json
+
+import pytest
+
+from app.feeds.lane import UNEXPECTED
+from app.session import Session
+
+
+def strict(text):
+    """As a browser reads it: JSON has no NaN."""
+    assert UNEXPECTED not in text
+    return json.loads(text or "{}", parse_constant=pytest.fail)
+
+
+class LocalVisitor:
+    def __init__(self, backend, lessons=None):
+        self.session, self._count, self._texts = Session(backend, self._take, lessons or {}), 0, {}
+
+    def _take(self, name, text):
+        self._texts[name] = text()
+
+    async def send(self, **request):
+        """The page, the charge and the open tab, once all are computed."""
+        self._count += 1
+        self.session.receive({**request, "id": self._count})
+        await self.session._answering
+        feeds = self.session.feeds
+        for feed in (feeds.map, feeds.charge, feeds.panel):
+            await (feed.lane._task or asyncio.sleep(0))
+        results = {name: strict(text) for name, text in self._texts.items()}
+        assert results["page"]["answered"] == self._count
+        return [results.get(name) for name in ("page", "charge", "panel")]

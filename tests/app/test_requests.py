@@ -1,0 +1,124 @@
+"""Whatever a request holds, it is answered: done, or refused with the state unchanged."""
+
+import asyncio
+import base64
+import copy
+import json
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from app import links
+from app.feeds import lane
+from app.presets import presets
+from physics import to_json
+from tests.app.local import LocalVisitor
+
+LINK = links.encode(presets()["circuit"].scenario)
+SKETCH = {
+    "shape": "triangle",
+    "center": [0, 0],
+    "half": [2, 2],
+    "tilt": 10,
+    "clockwise": False,
+    "points": [[0, 1], [-1, -1], [1, -1]],
+    "durations": [1, 2, 3],
+}
+KEYS = ("size", "aspect", "tilt", "shape", "alpha_0", "charging", "delta_1", "V_g1", "temperature")
+
+
+def upload(text):
+    return base64.b64encode(text.encode()).decode()
+
+
+GOOD = [
+    *({"action": "control", "key": key, "value": 0.02, "gesture": 1} for key in KEYS),
+    {"action": "sketch", "sketch": SKETCH, "gesture": None},
+    {"action": "view", "view": [[-1, 1], [-1, 1]]},
+    {"action": "preset", "name": "three-states"},
+    {"action": "link", "link": LINK},
+    {"action": "lesson", "name": "area", "link": LINK},
+    {"action": "file", "name": "a", "content": upload(to_json(presets()["honeycomb"].scenario))},
+    {"action": "import", "name": "a", "content": upload("0,0\n1e-3,0\n0,1e-3")},
+    {"action": "export", "kind": "bare", "samples": "12"},
+    {"action": "restore", "panel": "pins", "pins": [["pin A", LINK]]},
+    {"action": "panel", "name": "formula"},
+    {"action": "cuts", "angle": 30},
+    {"action": "log", "on": True},
+    {"action": "unpin", "name": "pin A"},
+    {"action": "use-pin", "name": "pin A"},
+]
+EXTREMES = [0, -1, 5e-324, 1e-300, 1e-30, 1e-12, 1e30, -1e30, 1e308, 10**400, math.nan, math.inf]
+VALUES = st.one_of(
+    st.sampled_from(EXTREMES),
+    st.sampled_from(EXTREMES).map(str),
+    st.sampled_from([None, True, "", "<img src=x>", "\ud800", "\0", [], {}, [[]], {"a": 1}]),
+    st.text(max_size=5),
+)
+
+
+def places(value):
+    """Every (container, key) within a request."""
+    for key in value if isinstance(value, dict) else range(len(value)):
+        yield value, key
+        if isinstance(value[key], dict | list):
+            yield from places(value[key])
+
+
+@st.composite
+def damaged_requests(draw):
+    request = copy.deepcopy(draw(st.sampled_from(GOOD)))
+    for _ in range(draw(st.integers(1, 2))):
+        inside = [place for place in places(request) if place[1] != "action"]
+        container, key = draw(st.sampled_from(inside))
+        container[key] = copy.deepcopy(draw(VALUES))
+    return request
+
+
+@pytest.fixture(autouse=True, scope="module")
+def no_waiting():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(lane, "_STILL_SECONDS", 0)
+        yield
+
+
+@settings(derandomize=True, database=None, max_examples=300, deadline=None)
+@given(st.sampled_from(["two-islands", "left-barrier", "circuit"]), damaged_requests())
+def test_a_damaged_request_is_done_or_refused(backend, preset, request_):
+    async def visit():
+        visitor = LocalVisitor(backend)
+        before, _, _ = await visitor.send(action="preset", name=preset)
+        page, _, _ = await visitor.send(**request_)
+        assert page["link"] == before["link"] or "error" not in page["reply"]
+
+    asyncio.run(visit())
+
+
+@pytest.mark.parametrize(
+    "request_",
+    [
+        {"action": "control", "key": "size", "value": float("nan")},
+        {"action": "control", "key": "nothing", "value": 1},
+        {"action": "control", "key": "shape", "value": ["ellipse"]},
+        {"action": "sketch", "sketch": {"shape": "ellipse"}},
+        {"action": "view", "view": [[0, float("inf")], [0, 1]]},
+        {"action": "preset", "name": "../index"},
+        {"action": "export", "kind": "waveform", "samples": "1e9"},
+        {"action": "apply"},
+        {"action": "file", "name": "a.json", "content": "é is no base64"},
+        {"action": "cuts", "angle": json.loads("[" * 900 + "]" * 900)},
+        {"action": "restore", "panel": "cycle", "pins": [["<b>", LINK]]},
+    ],
+    ids=lambda request: request["action"],
+)
+def test_a_bad_request_is_answered_and_changes_nothing(backend, request_):
+    async def visit():
+        browser = LocalVisitor(backend)
+        before = browser.session.state.scenario
+        page, _, _ = await browser.send(**request_)
+        assert (page["answered"], list(page["reply"])) == (1, ["error"])
+        assert browser.session.state.scenario is before
+
+    asyncio.run(visit())
