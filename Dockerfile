@@ -1,4 +1,4 @@
-ARG BASE=python:3.11-slim-bookworm
+ARG BASE=python:3.11.14-slim-bookworm@sha256:65a93d69fa75478d554f4ad27c85c1e69fa184956261b4301ebaf6dbb0a3543d
 
 FROM ${BASE} AS build
 WORKDIR /source
@@ -6,8 +6,9 @@ COPY pyproject.toml constraints.txt README.md ./
 COPY app app
 COPY assets assets
 COPY physics physics
+# As a variable, the pins also reach the tools that build the wheel.
 RUN python3 -m venv /opt/islandpump \
-    && /opt/islandpump/bin/pip install --no-cache-dir -c constraints.txt .
+    && PIP_CONSTRAINT=/source/constraints.txt /opt/islandpump/bin/pip install --no-cache-dir .
 
 FROM ${BASE}
 COPY --from=build /opt/islandpump /opt/islandpump

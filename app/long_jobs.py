@@ -128,7 +128,7 @@ def _work(
     seconds: float,
     reports: bool,
 ) -> Result:
-    def check() -> None:
+    def check(ahead: float = 0.0) -> None:
         if _shared[2 * slot + 1] == _CANCELLED:
             raise StoppedError
 

@@ -83,11 +83,12 @@ def _quickly(
 ) -> Result:
     start = time.thread_time()
 
-    def check() -> None:
+    def check(ahead: float) -> None:
         seconds = time.thread_time() - start
         if stop(seconds):
             raise StoppedError
-        if seconds > _QUICK:
+        # A large step also takes much memory, which only the few long jobs may do.
+        if seconds + ahead > _QUICK:
             raise TooSlowError
 
     with watched(check):

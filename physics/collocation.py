@@ -76,7 +76,14 @@ class PeriodicSystem:
             matrix[:, diagonal, :, diagonal] -= generator.swapaxes(0, 1)
             matrix = matrix.reshape(len(part), nodes * n, -1)
             right = part.reshape(len(part), nodes * n, -1)
-            part[:] = np.linalg.solve(matrix.mT if adjoint else matrix, right).reshape(part.shape)
+            try:
+                solution = np.linalg.solve(matrix.mT if adjoint else matrix, right)
+            except np.linalg.LinAlgError:
+                raise ScenarioError(
+                    "Electrons hop too often in one period for the driven pump to be computed. "
+                    "Lower the couplings α, or raise the frequency."
+                ) from None
+            part[:] = solution.reshape(part.shape)
         return result
 
 

@@ -4,17 +4,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_hook: ContextVar[Callable[[], None] | None] = ContextVar("checkpoint", default=None)
+_hook: ContextVar[Callable[[float], None] | None] = ContextVar("checkpoint", default=None)
 
 
-def checkpoint() -> None:
+def checkpoint(ahead: float = 0.0) -> None:
+    """`ahead` warns of a large step, by its rough length in seconds."""
     if hook := _hook.get():
-        hook()
+        hook(ahead)
 
 
 @contextmanager
-def watched(hook: Callable[[], None]) -> Iterator[None]:
-    """Call `hook` between blocks of work in this thread. It stops the work by raising."""
+def watched(hook: Callable[[float], None]) -> Iterator[None]:
+    """Call `hook(ahead)` between blocks of work in this thread. It stops the work by raising."""
     token = _hook.set(hook)
     try:
         yield

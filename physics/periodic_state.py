@@ -17,6 +17,7 @@ from physics.checks import ScenarioError
 from physics.collocation import PeriodicSystem, Radau, radau
 from physics.drive import ReducedDrive
 from physics.driven_states import Chain
+from physics.interrupt import checkpoint
 from physics.pieces import Pieces
 from physics.pump import Pump
 from physics.quadrature import between
@@ -147,9 +148,8 @@ class PeriodicState:
         by_rate = p * (surprise * (surprise + charge_weight) + by_p @ chain.change.T)
         by_rate += by_h[..., chain.start] * surprise
         slopes = chain.rate_slopes(self._points, self._energy).reshape(2, *by_rate.shape)
-        return (slopes * by_rate * self._weights).sum(axis=3), (by_rate * self._rates).sum(
-            axis=(1, 2)
-        )
+        by_duration = (by_rate * self._rates).sum(axis=(1, 2))
+        return (slopes * by_rate * self._weights).sum(axis=3), by_duration
 
     def sample(self, phase: Floats) -> tuple[Floats, Floats]:
         """⟨N_i⟩, (M, n), and the charge through each junction so far, (M + 1, n)."""
@@ -192,8 +192,10 @@ def periodic_state(
     parts = np.ceil(lengths / widest).clip(1, 1e9).astype(np.int64)
     mesh, crowding = Mesh(every, np.zeros(count), np.ones(count)), np.zeros(count)
     for _ in range(_MAX_ROUNDS):
-        if parts.sum() * len(rule.nodes) * (chain.size + 2) ** 2 > _MAX_ENTRIES:
+        entries = float(parts.sum()) * len(rule.nodes) * (chain.size + 2) ** 2
+        if entries > _MAX_ENTRIES:
             break
+        checkpoint(entries / 1e7)
         mesh = mesh.divided(parts, crowding)
         state = PeriodicState(chain, pieces, mesh, rule)
         excess, side = state.excess() if variance else state.charge_excess()

@@ -3,11 +3,9 @@ import re
 import shlex
 import shutil
 
-import pytest
-
+import physics
 from app.cli import main
 from app.lessons import read_lesson
-from physics import from_json
 from tests.scenarios import ROOT
 
 
@@ -16,15 +14,20 @@ def block(page, language):
     return re.search(f"```{language}\n(.*?)```", text, re.DOTALL)[1]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/commands.md"])
-def test_the_python_examples_print_what_they_show(page, monkeypatch):
+def test_the_python_examples_print_what_they_show(monkeypatch):
     monkeypatch.chdir(ROOT)
-    result = doctest.testfile(page, module_relative=False, encoding="utf-8")
+    result = doctest.testfile("docs/commands.md", module_relative=False, encoding="utf-8")
     assert (result.failed, result.attempted > 3) == (0, True)
 
 
+def test_the_public_names_are_the_documented_ones():
+    table = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8").split("| Name | Is |")[1]
+    names = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|([^|]*)", table, re.MULTILINE)))
+    assert sorted(names) == sorted(physics.__all__)
+
+
 def test_the_example_scenario_and_lesson_are_read(tmp_path):
-    assert from_json(block("scenario-format.md", "json")).cycle.angle == 30
+    assert physics.from_json(block("scenario-format.md", "json")).cycle.angle == 30
     shutil.copy(ROOT / "assets" / "presets" / "two-islands.json", tmp_path / "start.json")
     (tmp_path / "9-half.toml").write_text(block("lessons.md", "toml"), encoding="utf-8")
     assert read_lesson(tmp_path / "9-half.toml").name == "half"

@@ -27,6 +27,9 @@ ODD = {
     "blockade": Scenario(THREE_STATES, GAPS, square(2, (900, 900)), drive=DRIVE),
     "wide": Scenario(honeycomb(5), GAPS, square(4), view=View((-1e6, 1e6), (-1e6, 1e6))),
     "closed": Scenario(replace(THREE_STATES, alpha=(0.01, 0, 0.01)), GAPS, square(8), drive=DRIVE),
+    "short circuit": Scenario(
+        replace(THREE_STATES, alpha=(1e30, 1, 1)), GAPS, square(8), drive=DRIVE
+    ),
     "below zero": replace(
         one_island(("alpha_0", "alpha_1"), delta=1), view=View((-2, -1), (-2, -1))
     ),
