@@ -214,6 +214,7 @@ def periodic_state(
         parts = np.where(
             cornered, np.maximum(parts, np.ceil(np.abs(crowding)).astype(np.int64)), parts
         )
+        del state  # or two would be in memory at once
     raise ScenarioError(
         "The driven pump needs too many time steps: the cycle is too long, or has too many "
         "vertices, for so many charge states. Make it smaller or simpler."

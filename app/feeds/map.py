@@ -4,6 +4,7 @@ import asyncio
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,7 @@ from app import jobs
 from app.backend import Backend
 from app.feeds.lane import Lane, Post
 from app.views.map_table import map_table
-from physics import Circuit, Device, Plane, View
+from physics import Circuit, Device, Plane, ScenarioError, View
 from physics.mean_density import effort
 from physics.pump import pump_of
 
@@ -69,11 +70,13 @@ class MapFeed:
             full = await backend.run(_table, *parts, request.view, jobs.MAP_SIZE, stop=lane.abandon)
             self._post("map", full | field)
         if await lane.lull(backend):
-            wide = jobs.surroundings(request.view)
-            outer = await backend.run(
-                _table, *parts, wide, jobs.MAP_SIZE, False, stop=lambda _: lane.superseded
-            )
-            self._post("surroundings", outer | field)
+            # Without this table the server follows a drag beyond the map, which itself is good.
+            with suppress(ScenarioError):
+                wide = jobs.surroundings(request.view)
+                outer = await backend.run(
+                    _table, *parts, wide, jobs.MAP_SIZE, False, stop=lambda _: lane.superseded
+                )
+                self._post("surroundings", outer | field)
 
     async def _quick_map(self, request: MapRequest) -> dict[str, Any]:
         """The finest map that comes at once."""

@@ -33,6 +33,7 @@ ODD = {
     "below zero": replace(
         one_island(("alpha_0", "alpha_1"), delta=1), view=View((-2, -1), (-2, -1))
     ),
+    "no surroundings": replace(one_island(("delta_1", "alpha_0")), view=View((-5, 5), (0, 1e30))),
     "correction": replace(one_island(("alpha_1", "delta_1"), correction_only=True), drive=DRIVE),
     "slanted": Scenario(
         Device([0.01, 0.005], [0], [[3]]),
