@@ -45,7 +45,9 @@ def read_table(content: bytes, max_rows: int) -> Table:
     numeric = [all(map(_NUMBER.fullmatch, cells)) for _, cells in rows]
     widths = Counter(len(cells) for (_, cells), good in zip(rows, numeric, strict=True) if good)
     if not widths:
-        found = f": its last line is {quote(body[-1][1])}" if body else ""
+        found = (
+            f": its last line is {quote(body[-1][1])}. Remove any column of notes" if body else ""
+        )
         raise ScenarioError(f"The file must hold rows of numbers alone, but has none{found}.")
     width = widths.most_common(1)[0][0]
     first = next(i for i, (_, cells) in enumerate(rows) if numeric[i] and len(cells) == width)
