@@ -97,12 +97,15 @@ class Actions:
             raise ScenarioError(f"Cannot open {name}. {error}") from error
 
     async def _restore(self, request: Request) -> None:
-        """What a reloaded page had besides its scenario."""
+        scenario, start = [await self._decode(request[key]) for key in ("link", "start")]
         pins = [
-            (name, await self._backend.run_once(links.decode, _of_kind(link, str)))
+            (name, await self._decode(link))
             for name, link in map(_two, _of_kind(request["pins"], list)[:MAX_PINS])
         ]
-        self._state.restore(request["panel"], pins)
+        self._state.restore(scenario, start, request["panel"], pins)
+
+    async def _decode(self, link: object) -> Scenario:
+        return await self._backend.run_once(links.decode, _of_kind(link, str))
 
     def _apply_optimum(self, request: Request) -> None:
         self._state.take_optimum(self._feeds.optimiser.best())
@@ -136,17 +139,22 @@ class Actions:
         replaced = self._state.scenario != before
         return {"replaced": "This figure opened with the paper's settings."} if replaced else {}
 
-    async def _start_lesson(self, request: Request) -> None:
-        name, lessons, progress = request.text("name"), self._lessons, None
+    async def _start_lesson(self, request: Request) -> Reply:
+        name, lessons = request.text("name"), self._lessons
         if name not in lessons:
             raise ScenarioError(
                 f"There is no lesson {checks.quote(name)}. {checks.suggestion(name, lessons)}"
             )
+        progress, reply = None, {}
         # The address also holds the student's progress, which a reload must keep.
-        if request.get("link"):
-            progress = await self._backend.run_once(links.decode, request.text("link"))
-            check_drawable(progress)
+        try:
+            if request.get("link"):
+                check_drawable(decoded := await self._decode(request["link"]))
+                progress = decoded
+        except ScenarioError as error:
+            reply = {"note": f"The lesson starts afresh. {error}"}
         self._state.open(lessons[name].task.start, name)
         self._state.panel = lessons[name].panel
         if progress:
             self._state.change(progress)
+        return reply

@@ -10,10 +10,10 @@ from typing import Any
 
 from app import commands
 from app.resources import version
-from app.settings import DEFAULT_PORT, Settings
+from app.settings import DEFAULT_PORT, Settings, variable_of
 from physics import ScenarioError
 from physics.cycle import MAX_VERTICES
-from physics.sweeps import SETTINGS
+from physics.sweeps import MAX_SWEEP_POINTS, SETTINGS
 
 MAX_MAP_SIZE = 4096
 
@@ -62,14 +62,23 @@ def _serve_options(serve: argparse.ArgumentParser) -> None:
 
     def option(flag: str, kind: Any, metavar: str, summary: str, *, many: bool = False) -> None:
         name = flag.removeprefix("--").replace("-", "_")
-        default = os.environ.get(f"ISLANDPUMP_{name.upper()}") or getattr(Settings(), name)
+        variable = variable_of(name)
+
+        def read(text: str) -> Any:
+            try:
+                return kind(text)
+            except argparse.ArgumentTypeError as error:
+                origin = f" (set by {variable})" * (text == os.environ.get(variable))
+                raise argparse.ArgumentTypeError(f"{error}{origin}") from None
+
+        default: Any = os.environ.get(variable) or getattr(Settings(), name)
         if many:
-            listed = [kind(part.strip()) for part in default.split(",")] if default else []
-            serve.add_argument(
-                flag, type=kind, metavar=metavar, help=summary, default=listed, action="append"
-            )
-        else:
-            serve.add_argument(flag, type=kind, metavar=metavar, help=summary, default=default)
+            parts = map(str.strip, default.split(",")) if default else ()
+            default = [kind(part) for part in parts if part]
+        action = "append" if many else "store"
+        serve.add_argument(
+            flag, type=read, metavar=metavar, help=summary, default=default, action=action
+        )
 
     serve.add_argument("--no-browser", action="store_true", help="do not open the browser")
     option(
@@ -148,7 +157,11 @@ def _parser() -> argparse.ArgumentParser:
             flag, dest=name, required=True, metavar="VALUE", help="such as 4e6 or 40mK"
         )
     sweep.add_argument(
-        "--points", type=_whole_number(1, 10_000), default=40, metavar="N", help="default: 40"
+        "--points",
+        type=_whole_number(1, MAX_SWEEP_POINTS),
+        default=40,
+        metavar="N",
+        help="default: 40",
     )
     sweep.add_argument(
         "--workers",

@@ -4,10 +4,9 @@ import json
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager, nullcontext
 from dataclasses import fields, replace
-from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +14,9 @@ import numpy as np
 import physics
 from app import exports
 from app.digits import driven_digits, error_digits, right_digits
+from app.processes import WorkerPool
 from app.quantities import read_number
-from app.settings import Settings
+from app.settings import Settings, misspelt_variables
 from physics import Circuit, Scenario, ScenarioError
 from physics.driven import COTUNNELLING, drive_of
 from physics.sweeps import MAX_SWEEP_POINTS
@@ -70,6 +70,7 @@ def serve(arguments: Namespace) -> None:
     # The web stack takes seconds to import, which the other commands need not wait for.
     from app.web import server
 
+    _warn(misspelt_variables())
     server.serve(Settings(**{f.name: getattr(arguments, f.name) for f in fields(Settings)}))
 
 
@@ -167,9 +168,14 @@ def sweep(arguments: Namespace) -> None:
         for end in (low, high):
             physics.sweep(scenario, setting, end)
     workers = arguments.workers
-    pool = ProcessPoolExecutor(workers, get_context("spawn")) if workers > 1 else nullcontext()
+    pool = WorkerPool(workers) if workers > 1 else nullcontext()
     with pool as executor, _progress("sweep") as progress:
-        result = physics.sweep(scenario, setting, values, executor=executor, progress=progress)
+        try:
+            result = physics.sweep(scenario, setting, values, executor=executor, progress=progress)
+        except BrokenExecutor as error:
+            raise ScenarioError(
+                "A worker process ended early, perhaps for lack of memory. Use fewer --workers."
+            ) from error
     _warn([*validity_notices(scenario), *result.notices, COTUNNELLING])
     columns |= exports.sweep_columns(result)
     current = np.array([float(f"{i:.8g}") for i in result.current])

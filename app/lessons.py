@@ -132,6 +132,8 @@ def _scenario(value: object, folder: Path) -> Scenario:
             raise ScenarioError("It must be a share link, a file's name or a [scenario] table.")
         elif link := re.search(r"[#&?]s=([^&]*)", value):
             scenario = links.decode(link[1])
+        elif "://" in value:
+            raise ScenarioError("This link holds no scenario. Leave any lesson, and press Share.")
         else:
             scenario = load(folder / value)
         check_drawable(scenario)

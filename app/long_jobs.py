@@ -3,7 +3,7 @@
 import asyncio
 import math
 import os
-import signal
+import threading
 import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future, ProcessPoolExecutor
@@ -12,7 +12,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
-from app.processes import CONTEXT, worker_pool
+from app.processes import CONTEXT, WorkerPool
 from physics import ScenarioError
 from physics.interrupt import watched
 
@@ -20,9 +20,11 @@ Result = TypeVar("Result")
 # Whether a job that has run for so many seconds should stop.
 Stop = Callable[[float], bool]
 
-# Jobs that may run or wait at once. Each has two shared numbers: its progress, and a signal.
+# Jobs that may run or wait at once. Each has three shared numbers.
 _SLOTS = 64
-_WAITING, _CANCELLED = -1.0, -2.0
+_EVERY_SLOT = range(0, 3 * _SLOTS, 3)
+_SHARE, _CANCELLED, _PROCESS = range(3)
+_WAITING = -1.0
 _POLL_SECONDS = 0.1
 # A worker that has not stopped by itself this long after the time limit is ended.
 _GRACE_SECONDS = 5
@@ -36,8 +38,8 @@ class StoppedError(Exception):
 
 class LongJobs:
     def __init__(self, workers: int, time_limit: float) -> None:
-        self._shared = CONTEXT.RawArray("d", 2 * _SLOTS)
-        self._free = list(range(_SLOTS))
+        self._shared = CONTEXT.RawArray("d", 3 * _SLOTS)
+        self._free = list(_EVERY_SLOT)
         self._workers, self._time_limit = workers, time_limit
         self._pool: ProcessPoolExecutor | None = None
 
@@ -65,12 +67,12 @@ class LongJobs:
         if not self._free:
             raise ScenarioError("The server is busy with other long computations. Try again soon.")
         slot, shared = self._free.pop(), self._shared
-        shared[2 * slot : 2 * slot + 2] = _WAITING, 0
+        shared[slot : slot + 3] = _WAITING, False, 0
         future, deadline = None, math.inf
         try:
-            future = self._submit(slot, job, arguments, self._time_limit, bool(progress))
+            future = self._submit(slot, job, arguments, bool(progress))
             while not future.done():
-                share = None if shared[2 * slot] == _WAITING else shared[2 * slot]
+                share = None if shared[slot + _SHARE] == _WAITING else shared[slot + _SHARE]
                 if share is not None:
                     deadline = min(deadline, time.monotonic() + self._time_limit)
                 if time.monotonic() > deadline:
@@ -87,20 +89,35 @@ class LongJobs:
             result: Result = future.result()
             return result
         finally:
-            shared[2 * slot + 1] = _CANCELLED
-            # A cancelled job may still be reading its slot.
-            if future:
-                future.cancel()
-                future.add_done_callback(lambda _: self._free.append(slot))
-            else:
-                self._free.append(slot)
+            shared[slot + _CANCELLED] = True
+            self._release(slot, future, min(deadline - time.monotonic(), self._time_limit))
+
+    def _release(self, slot: int, future: Future[Any] | None, seconds_left: float) -> None:
+        """A cancelled job keeps its slot until it has stopped, or has been made to."""
+        if future is None or future.cancel() or future.done():
+            self._free.append(slot)
+            return
+        timer = threading.Timer(seconds_left + _GRACE_SECONDS, self._kill, [slot])
+        timer.daemon = True
+        timer.start()
+
+        def free(_: object) -> None:
+            timer.cancel()
+            self._free.append(slot)
+
+        future.add_done_callback(free)
+
+    def _kill(self, slot: int) -> None:
+        for child in CONTEXT.active_children():
+            if child.pid == self._shared[slot + _PROCESS]:
+                child.kill()
 
     def _submit(self, *task: Any) -> Future[Any]:
         if self._pool:
             # A dead worker breaks the whole pool, so a new one takes its place.
             with suppress(BrokenProcessPool):
                 return self._pool.submit(_work, *task)
-        self._pool = worker_pool(self._workers, partial(_start, self._shared))
+        self._pool = WorkerPool(self._workers, partial(_start, self._shared))
         return self._pool.submit(_work, *task)
 
     def rest(self) -> None:
@@ -109,7 +126,9 @@ class LongJobs:
             self._pool = None
 
     def close(self) -> None:
-        self._shared[1::2] = [_CANCELLED] * _SLOTS
+        for slot in set(_EVERY_SLOT) - set(self._free):
+            self._shared[slot + _CANCELLED] = True
+            self._kill(slot)
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
 
@@ -125,22 +144,17 @@ def _work(
     slot: int,
     job: Callable[..., Result],
     arguments: tuple[Hashable, ...],
-    seconds: float,
     reports: bool,
 ) -> Result:
     def check(ahead: float = 0.0) -> None:
-        if _shared[2 * slot + 1] == _CANCELLED:
+        if _shared[slot + _CANCELLED]:
             raise StoppedError
 
     def progress(share: float) -> None:
-        _shared[2 * slot] = share
+        _shared[slot + _SHARE] = share
         check()
 
-    alarm = getattr(signal, "alarm", lambda seconds: 0)  # Windows has none
+    _shared[slot + _PROCESS] = os.getpid()
     progress(0.0)
-    alarm(math.ceil(seconds + _GRACE_SECONDS))
-    try:
-        with watched(check):
-            return job(*arguments, progress=progress) if reports else job(*arguments)
-    finally:
-        alarm(0)
+    with watched(check):
+        return job(*arguments, progress=progress) if reports else job(*arguments)

@@ -1,29 +1,43 @@
-"""Worker processes that end with the server."""
+"""Worker processes that end with their parent."""
 
 import multiprocessing
 import os
 import signal
 import threading
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor
 from multiprocessing.connection import wait
+from typing import Any
 
 CONTEXT = multiprocessing.get_context("spawn")
 
 
-def worker_pool(workers: int, prepare: Callable[[], object]) -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(workers, CONTEXT, _start, (prepare,))
+class WorkerPool(ProcessPoolExecutor):
+    """Ctrl+C reaches the whole group, but only the parent acts on it."""
+
+    def __init__(self, workers: int, prepare: Callable[[], object] | None = None) -> None:
+        super().__init__(workers, CONTEXT, _start, (prepare,))
+
+    def submit(self, job: Callable[..., Any], /, *arguments: Any, **options: Any) -> Future[Any]:
+        # A worker that starts here inherits the mask, which covers its second of imports.
+        mask = getattr(signal, "pthread_sigmask", None)
+        before = mask and mask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            return super().submit(job, *arguments, **options)
+        finally:
+            if mask:
+                mask(signal.SIG_SETMASK, before)
 
 
-def _start(prepare: Callable[[], object]) -> None:
-    # Ctrl+C reaches the whole group; the server ends its workers itself.
+def _start(prepare: Callable[[], object] | None) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_follow_parent, daemon=True).start()
-    prepare()
+    if prepare:
+        prepare()
 
 
 def _follow_parent() -> None:
-    """A killed server must leave no worker behind."""
+    """A killed parent must leave no worker behind."""
     if parent := multiprocessing.parent_process():
         wait([parent.sentinel])
         os._exit(1)

@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import TypeVar
 
 from app.long_jobs import Stop, StoppedError
-from app.processes import worker_pool
+from app.processes import WorkerPool
 from physics.interrupt import watched
 
 Result = TypeVar("Result")
@@ -72,7 +72,7 @@ class QuickJobs:
     def _pool_if_less_busy(self) -> ProcessPoolExecutor | None:
         """A lone visitor never needs it. It takes a second to start, which no job waits for."""
         if self._pool is None and self._workers and self._in_threads > 2:
-            self._pool = worker_pool(self._workers, partial(import_module, "app.feeds.map"))
+            self._pool = WorkerPool(self._workers, partial(import_module, "app.feeds.map"))
             self._started = self._pool.submit(os.getpid)
         less_busy = self._in_pool < self._in_threads * self._workers
         return self._pool if less_busy and self._started.done() else None

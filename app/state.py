@@ -104,8 +104,7 @@ class PumpState(param.Parameterized):
     def open(self, scenario: Scenario, lesson: str = "") -> None:
         check_drawable(scenario)
         scenario = replace(scenario, view=view_of(scenario))
-        preset = next((name for name, p in presets().items() if p.scenario == scenario), "")
-        self._commit(_Snapshot(scenario, scenario, preset, lesson), None)
+        self._commit(_Snapshot(scenario, scenario, _preset_of(scenario), lesson), None)
 
     def show_panel(self, panel: object) -> None:
         """A figure opens with the paper's settings, unless it can show the visitor's own work."""
@@ -156,12 +155,25 @@ class PumpState(param.Parameterized):
             replace(self.scenario, cycle=pins[checks.choice("The pin", name, pins)], editor=None)
         )
 
-    def restore(self, panel: object, pins: list[tuple[object, Scenario]]) -> None:
-        """Bring back a tab and pins after a reload. The scenario stays, whatever the tab."""
+    def restore(
+        self,
+        scenario: Scenario,
+        start: Scenario,
+        panel: object,
+        pins: list[tuple[object, Scenario]],
+    ) -> None:
+        """Go on where a reloaded page left off. Its history is gone."""
         named = {checks.choice("The pin", name, _PIN_NAMES): pin for name, pin in pins}
-        for pin in named.values():
-            check_drawable(pin)
-        self.param.update(panel=checks.choice("The tab", panel, PANELS), pinned=[*named.items()])
+        for each in (scenario, start, *named.values()):
+            check_drawable(each)
+        self.param.update(
+            scenario=scenario,
+            start=start,
+            preset=_preset_of(start),
+            panel=checks.choice("The tab", panel, PANELS),
+            pinned=[*named.items()],
+        )
+        self._past.clear()
 
     def take_cycle(self, scenario: Scenario) -> None:
         """Take an imported cycle, with the map brought to it if need be."""
@@ -222,6 +234,10 @@ class PumpState(param.Parameterized):
 
     def _restore(self, snapshot: _Snapshot) -> None:
         self.param.update(**vars(snapshot))
+
+
+def _preset_of(scenario: Scenario) -> str:
+    return next((name for name, preset in presets().items() if preset.scenario == scenario), "")
 
 
 def _vertices(history: deque[_Snapshot]) -> int:

@@ -67,9 +67,11 @@ def optimize(
             continue
     after, best = min(results, key=lambda result: result[0].error, default=(None, scenario))
     if after is None or abs(after.charge - before.target) > abs(before.target) / 2:
+        drive = drive_of(scenario)
+        unit = " V/s" if drive.frequency else ""
         raise ScenarioError(
             f"No cycle was found that pumps {before.target:g} within the bounds"
-            + " and drive.slew" * bool(drive_of(scenario).slew)
+            + (f" and drive.slew of {drive.slew:g}{unit}" if drive.slew else "")
             + " at this frequency. Widen those limits, check their units, or lower the frequency."
         )
     notices = []

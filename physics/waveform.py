@@ -92,8 +92,11 @@ def load_waveform(scenario: Scenario, source: str | os.PathLike[str] | bytes) ->
         np.abs(points[-1] - points[0]) <= 1e-12 * np.ptp(points, axis=0)
     )
     points = points[:-1] if closed else points
-    if len(points) < 3:
-        raise ScenarioError(f"A waveform must have at least 3 samples, but has {len(points)}.")
+    if not 3 <= len(points) <= MAX_VERTICES:
+        raise ScenarioError(
+            f"A waveform must have at least 3 samples and at most {MAX_VERTICES:,}, "
+            f"but has {len(points):,}."
+        )
     durations, notices = None, []
     strides = np.hypot(
         *(np.diff(points, axis=0, append=points[:1]) / (np.ptp(points, axis=0) + 1e-300)).T

@@ -11,6 +11,7 @@ from app.state import PumpState
 def toolbar(state: PumpState) -> dict[str, Any]:
     return {
         "link": links.encode(state.scenario),
+        "startLink": links.encode(state.start),
         "canUndo": state.can_undo,
         "canRedo": state.can_redo,
         "canReset": state.scenario != state.start,

@@ -7,18 +7,18 @@ from functools import cache
 import bokeh
 import panel as pn
 from bokeh.document import Document
-from bokeh.embed.util import RenderItem
 from bokeh.util.token import generate_jwt_token, generate_session_id
 from panel.io.server import html_page_for_render_items
 
 from app.file_actions import MAX_SCENARIO_BYTES, MAX_WAVEFORM_BYTES
 from app.resources import ASSETS, version
 from app.views.map_plot import map_plot
-from app.web.channel import Channel
 from physics.driven import COTUNNELLING
 
 _STYLES = ("base", "layout", "sidebar", "map", "readout", "panels", "lessons", "lab")
-_PLAIN_SCRIPTS = {"early_theme.js", "tick_label.js"}
+# These stand in the page itself: they run first, and also if no other file arrives.
+_EARLY_SCRIPTS = ("early_theme.js", "early_retry.js")
+_PLAIN_SCRIPTS = {*_EARLY_SCRIPTS, "tick_label.js"}
 
 
 @cache
@@ -36,6 +36,7 @@ def page_html() -> str:
     variables = {
         "assets": assets_url(),
         "modules": sorted(scripts - _PLAIN_SCRIPTS),
+        "early": [(ASSETS / "js" / name).read_text(encoding="utf-8") for name in _EARLY_SCRIPTS],
         "styles": _STYLES,
         "version": version(),
         "bokeh_version": bokeh.__version__,
@@ -43,15 +44,14 @@ def page_html() -> str:
         "max_waveform": MAX_WAVEFORM_BYTES,
         # Bokeh needs the keys in their order, which Jinja's own filter would sort.
         "map_plot": json.dumps(map_plot()).replace("<", "\\u003c"),
+        # Bokeh's client needs a token, but the socket ignores it and makes a session of its own.
+        "token": generate_jwt_token(generate_session_id(), expiration=0),
         "cotunnelling": COTUNNELLING,
     }
     template = pn.Template((ASSETS / "page.html").read_text(encoding="utf-8"))
     for name, value in variables.items():
         template.add_variable(name, value)
     document = template.server_doc(Document(), location=False)
-    # Bokeh's client needs a token, but the socket ignores it and makes a session of its own.
-    token = generate_jwt_token(generate_session_id(), expiration=0)
-    item = RenderItem(token=token, roots=[Channel(name="channel")], use_for_title=False)
     return html_page_for_render_items(
-        ("", ""), {}, [item], "islandpump", document.template, document.template_variables
+        ("", ""), {}, [], "islandpump", document.template, document.template_variables
     )

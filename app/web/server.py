@@ -12,6 +12,7 @@ from bokeh.util.paths import static_path
 from panel.io.application import Application
 from panel.io.server import DocHandler, WSHandler, get_server
 from tornado.ioloop import PeriodicCallback
+from tornado.web import RedirectHandler
 
 from app.backend import Backend
 from app.lessons import load_lessons
@@ -84,6 +85,8 @@ def _listen(settings: Settings, sessions: Sessions, port: int | None = None) -> 
             # No route takes a body.
             http_server_kwargs={"max_body_size": 10_000},
             websocket_ping_interval=_PING,
+            # Bokeh's own pings would detach a dying socket from its session before `on_close`.
+            keep_alive_milliseconds=0,
             sessions=sessions,
         )
     except OSError as error:
@@ -105,4 +108,8 @@ def _listen(settings: Settings, sessions: Sessions, port: int | None = None) -> 
     router.rules = [rule for rule in router.rules if rule.target.__module__.startswith("app.")]
     # A container's health check need not know the prefix.
     router.add_rules([("/healthz", handlers.Health)])
+    if settings.prefix:
+        router.add_rules(
+            [("/", RedirectHandler, {"url": f"{settings.prefix}/", "permanent": False})]
+        )
     return server

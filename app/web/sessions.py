@@ -26,6 +26,8 @@ class Sessions:
         return len(self) >= self._limit
 
     def open(self, document: Document) -> None:
+        # The page reconnects in its own way, and says so in its own words.
+        document.config.update(reconnect_session=False, notify_connection_status=False)
         channel = Channel(name="channel")
         document.add_root(channel)
 

@@ -1,13 +1,17 @@
 """The WebSocket: Bokeh's, with a session of its own, and taking only what the page sends."""
 
 import json
+import logging
+from contextlib import suppress
 from typing import Any
-from urllib.parse import urlparse
 
+from bokeh.server.util import check_allowlist
 from bokeh.util.token import generate_jwt_token, generate_session_id
 from panel.io.server import WSHandler
 
 from app.web.sessions import Sessions
+
+_log = logging.getLogger(__name__)
 
 # A waveform file in base64, and a little more.
 MAX_MESSAGE_BYTES = 17_000_000
@@ -24,12 +28,18 @@ class Socket(WSHandler):
         return sessions
 
     def check_origin(self, origin: str) -> bool:
-        try:
-            # A class reaches the server by whatever name or port its network gives it.
-            same = urlparse(origin).netloc.lower() == self.request.host.lower()
-            return same or super().check_origin(origin)
-        except ValueError:
-            return False
+        host = origin.lower().partition("://")[2]
+        allowed = self.application.websocket_origins  # type: ignore[attr-defined]
+        # A class reaches the server by whatever name or port its network gives it.
+        with suppress(ValueError):
+            if host == self.request.host.lower() or check_allowlist(host, allowed):
+                return True
+        _log.warning(
+            "Refused a page from %.100r. If that is this server's public name, let the proxy pass "
+            "the Host header on, or give the name to --allow-origin.",
+            host,
+        )
+        return False
 
     def open(self, *args: Any, **kwargs: Any) -> Any:
         """Each socket gets a new session, so none is ever shared or found expired."""

@@ -7,7 +7,13 @@ import { store, update } from "./store.js";
 // When one of these succeeds, the complaint about its last attempt no longer holds.
 const RETRIES = ["control", "export", "import", "file", "pin"];
 
+// Requests after which the numbers on the page still hold, or are known to be old in another way.
+const HARMLESS = "hello sketch view fit panel cuts log drift save csv export pin unpin stop resume optimise discard leave".split(" ");
+const TRANSFERS = { file: "Opening the file…", import: "Opening the file…", export: "Preparing the file…" };
+const LATE_MS = 600;
+
 let model = null;
+let lateTimer = null;
 let inFlight = null;
 let count = 0;
 let gestures = 0;
@@ -48,6 +54,7 @@ export function send(request, topic = null) {
     }
     waiting.push({ request, topic, resolve });
     next();
+    if (store.late) markLate();
   });
 }
 
@@ -64,12 +71,25 @@ function next() {
   if (inFlight || !waiting.length) return;
   inFlight = { ...waiting.shift(), id: ++count };
   model.request = JSON.stringify({ ...inFlight.request, id: inFlight.id });
+  lateTimer = setTimeout(markLate, LATE_MS);
+}
+
+/** A control must not show a new value beside an old result for long. */
+function markLate() {
+  const changes = unanswered().some(({ action }) => !HARMLESS.includes(action));
+  update({ late: { changes, text: TRANSFERS[inFlight.request.action] } });
 }
 
 function receive(page) {
+  // What is unanswered now is repeated after the reload.
+  if (store.lost) return;
   const answered = inFlight?.id === page.answered ? inFlight : null;
-  if (answered) inFlight = null;
   const changes = { page };
+  if (answered) {
+    inFlight = null;
+    clearTimeout(lateTimer);
+    if (store.late) changes.late = null;
+  }
   if (!pending("sketch")) changes.draft = null;
   if (!pending("view")) changes.view = page.view;
   if (page.reply.error) changes.message = page.reply.error;
@@ -81,7 +101,7 @@ function receive(page) {
 }
 
 /** How long an answer may take, in ms: files are slow to send and to make. */
-export const patience = () => (["file", "import", "export"].includes(inFlight?.request.action) ? 180_000 : 10_000);
+export const patience = () => (inFlight?.request.action in TRANSFERS ? 180_000 : 10_000);
 
 export const unanswered = () => [inFlight, ...waiting].filter(Boolean).map(({ request }) => request);
 

@@ -77,7 +77,7 @@ function label() {
   setText($("#chart-title"), panel?.chart?.title ?? "");
   setText($("#chart-caption"), panel?.chart?.caption ?? "");
   setText($("#chart-status"), panel?.error ?? "Computing…");
-  $("#plots").setAttribute("aria-label", spoken(`${panel?.chart?.title}. The CSV button gives its numbers.`));
+  $("#plots").setAttribute("aria-label", panel?.chart ? spoken(`${panel.chart.title}. The CSV button gives its numbers.`) : "No plot yet");
   for (const kind of ["csv", "svg", "png"]) $(`#save-${kind}`).setAttribute("aria-disabled", !ready);
   $("#paper").hidden = !name.startsWith("fig") || asInPaper;
   $("#drift-charge").checked = store.page.driftCharge;

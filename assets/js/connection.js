@@ -1,50 +1,37 @@
-// Finds the session. When it is lost the page says so, and reloads once the server answers again.
-// The scenario is in the address, and resume.js keeps the rest.
+// Finds the session, and notices when it is slow or lost. The page then reloads (early_retry.js):
+// the scenario is in the address, and resume.js keeps the rest.
 
 import { connect, idle, patience, send } from "./channel.js";
-import { $ } from "./dom.js";
-import { on, update } from "./store.js";
+import { $, setText } from "./dom.js";
+import { on, store, update } from "./store.js";
 
 const CHECK_MS = 1000;
-const SLOW_MS = 15_000;
 
-const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-let lost = false;
-
-/** Bokeh offers no event for "the session's document is here" to code outside it. */
 export async function openConnection() {
-  const slow = setTimeout(() => {
-    update({ message: "The page cannot reach its server yet. If a proxy stands in between, it must pass WebSockets on." });
-  }, SLOW_MS);
-  const stuck = setTimeout(recover, 2 * SLOW_MS);
-  // Someone else may have taken the last place while this page was loading.
-  const refused = setInterval(async () => {
-    if ((await fetch(location.pathname, { method: "HEAD" }).catch(() => null))?.status === 503) location.reload();
-  }, 3 * CHECK_MS);
-  for (; ; await pause(10)) {
-    const channel = window.Bokeh.documents.map((doc) => doc.get_model_by_name("channel")).find(Boolean);
-    if (!channel) continue;
-    [slow, stuck, refused].forEach(clearTimeout);
-    update({ message: "" });
-    connect(channel);
-    return watch(channel.document);
-  }
+  const { embed, documents } = window.Bokeh;
+  await embed.embed_items({}, JSON.parse($("#session").text));
+  const channel = documents.map((doc) => doc.get_model_by_name("channel")).find(Boolean);
+  if (!channel) throw new Error("The socket did not open.");
+  connect(channel);
+  on("late lost", showState);
+  watch(channel.document);
+}
+
+function showState() {
+  const { late, lost } = store;
+  $("#page").classList.toggle("outdated", Boolean(late?.changes) || lost);
+  $("main").inert = $("nav").inert = lost;
+  const text = lost ? "The connection to the server is lost. Your scenario returns as soon as it is back." : (late?.text ?? "");
+  setText($("#offline"), text);
+  $("#offline").hidden = !text;
 }
 
 async function recover() {
-  if (lost) return;
-  lost = true;
   // Leaving the page closes the socket too; that is no fault to report.
   await pause(300);
-  $("main").inert = true;
-  update({ message: "The connection to the server is lost. Your scenario returns as soon as it is back." });
-  for (let delay = 500; ; delay = Math.min(delay * 1.5, 5000)) {
-    // A Wi-Fi network's login page answers too, and reloading into it would lose the address.
-    const options = { cache: "no-store", signal: AbortSignal.timeout(5000) };
-    const answer = await fetch("healthz", options).then((response) => response.text()).catch(() => "");
-    if (answer === "ok\n") return location.reload();
-    await pause(delay);
-  }
+  if (store.lost) return;
+  update({ lost: true, message: "" });
+  reloadWhenBack();
 }
 
 function watch(doc) {

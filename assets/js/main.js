@@ -45,3 +45,4 @@ await Promise.all([mountMap(), openConnection()]);
 await openAddress();
 await resume();
 $("#page").classList.remove("loading");
+history.replaceState(null, "");

@@ -11,7 +11,7 @@ const STATUS = {
 };
 
 export function mountReadout() {
-  on("page exact draft table surroundings", draw);
+  on("page exact draft table surroundings late", draw);
 }
 
 function meaning({ value, charge }) {
@@ -22,15 +22,16 @@ function meaning({ value, charge }) {
 function draw() {
   const { page, exact, draft } = store;
   if (!page) return;
-  const fresh = exact?.revision === page.revision && (!draft || draft.revision === page.revision);
-  const live = fresh ? null : liveCharge();
+  const overdue = store.late?.changes;
+  const fresh = !overdue && exact?.revision === page.revision && (!draft || draft.revision === page.revision);
+  const live = fresh || overdue ? null : liveCharge();
   const state = fresh ? (exact.charge ? "exact" : "failed") : live ? "live" : "waiting";
   if ($("#readout").dataset.state !== state) $("#readout").dataset.state = state;
   setText($("#relation"), state === "exact" ? "=" : "≈");
   // Beyond the tables the server follows the drag, a moment behind; that value is shown faded.
-  const lagging = draft && exact?.charge && page.revision - exact.revision < 3 ? exact.charge : "…";
+  const lagging = !overdue && draft && exact?.charge && page.revision - exact.revision < 3 ? exact.charge : "…";
   setText($(".pumped-charge"), { exact: exact?.charge, live, waiting: lagging, failed: "…" }[state]);
-  setText($("#status"), STATUS[state] ?? meaning(exact));
+  setText($("#status"), overdue ? "Waiting for the server…" : (STATUS[state] ?? meaning(exact)));
   $("#routes").classList.toggle("stale", !fresh);
   $("#driven").hidden = !page.driven;
   $("#driven").classList.toggle("stale", !(fresh && exact.driven));

@@ -14,6 +14,8 @@ export const store = {
   theme: document.documentElement.dataset.theme,
   frame: null, // the plot frame's width and height in pixels
   message: "",
+  late: null, // set while an answer is overdue (channel.js)
+  lost: false, // whether the connection is
   panel: null, // the open tab's content (app/feeds/panel.py)
   skeletons: null, // its empty plots, which come only when they change
   drawn: null, // the content that the plots hold now

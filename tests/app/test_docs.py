@@ -44,3 +44,5 @@ def test_the_worked_example_leads_from_device_numbers_to_a_waveform(tmp_path, mo
     assert (results[0]["driven charge"], results[0]["error"]) == ("0.9986558", "0.00180")
     assert float(results[-1]["error"]) < 1e-5
     assert len((tmp_path / "frequency.csv").read_text().splitlines()) == 42
+    result = doctest.testfile(str(ROOT / "docs" / "lab.md"), False, encoding="utf-8")
+    assert (result.failed, result.attempted > 3) == (0, True)

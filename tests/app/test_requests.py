@@ -43,7 +43,7 @@ GOOD = [
     {"action": "file", "name": "a", "content": upload(to_json(presets()["honeycomb"].scenario))},
     {"action": "import", "name": "a", "content": upload("0,0\n1e-3,0\n0,1e-3")},
     {"action": "export", "kind": "bare", "samples": "12"},
-    {"action": "restore", "panel": "pins", "pins": [["pin A", LINK]]},
+    {"action": "restore", "link": LINK, "start": LINK, "panel": "pins", "pins": [["pin A", LINK]]},
     {"action": "panel", "name": "formula"},
     {"action": "cuts", "angle": 30},
     {"action": "log", "on": True},
@@ -109,7 +109,13 @@ def test_a_damaged_request_is_done_or_refused(backend, preset, request_):
         {"action": "apply"},
         {"action": "file", "name": "a.json", "content": "é is no base64"},
         {"action": "cuts", "angle": json.loads("[" * 900 + "]" * 900)},
-        {"action": "restore", "panel": "cycle", "pins": [["<b>", LINK]]},
+        {
+            "action": "restore",
+            "link": LINK,
+            "start": LINK,
+            "panel": "cycle",
+            "pins": [["<b>", LINK]],
+        },
     ],
     ids=lambda request: request["action"],
 )

@@ -3,6 +3,8 @@ import gzip
 import http.client
 import json
 import re
+import sys
+import time
 from urllib.parse import urlparse
 
 import pytest
@@ -11,6 +13,7 @@ from tornado.httpclient import HTTPClientError, HTTPRequest
 from tornado.websocket import websocket_connect
 
 from app.cli import main
+from app.settings import misspelt_variables
 from app.web.page import assets_url
 from tests import harness
 from tests.wire import WireVisitor
@@ -118,16 +121,18 @@ def test_any_token_leads_to_a_new_session(url, token):
     assert asyncio.run(visit()) == "0.815226"
 
 
-def test_a_page_from_another_origin_cannot_open_the_socket(url):
-    request = HTTPRequest(
-        url.replace("http", "ws") + "ws", headers={"Origin": "http://localhost:1"}
-    )
+def test_only_the_servers_own_pages_and_those_allowed_can_open_the_socket(monkeypatch):
+    async def connect(origin):
+        request = HTTPRequest(url.replace("http", "ws") + "ws", headers={"Origin": origin})
+        (await websocket_connect(request, subprotocols=["bokeh", "token"])).close()
 
-    async def connect():
-        await websocket_connect(request, subprotocols=["bokeh", "token"])
-
-    with pytest.raises(HTTPClientError, match="403"):
-        asyncio.run(connect())
+    monkeypatch.setenv("ISLANDPUMP_ALLOW_ORIGIN", "pump.test, localhost:2,")
+    with harness.server() as url:
+        for origin in (url[:-1], "https://pump.test", "http://localhost:2"):
+            asyncio.run(connect(origin))
+        for origin in ("http://localhost:1", "null", "http://a:b:c"):
+            with pytest.raises(HTTPClientError, match="403"):
+                asyncio.run(connect(origin))
 
 
 def test_the_environment_sets_a_prefix_and_a_limit_on_sessions(monkeypatch):
@@ -153,8 +158,28 @@ def test_the_environment_sets_a_prefix_and_a_limit_on_sessions(monkeypatch):
         await WireVisitor().open(url)
 
     with harness.server() as url:
-        assert get(url, "/class/pump")[1]["Location"] == "/class/pump/"
+        assert {get(url, path)[1]["Location"] for path in ("/", "/class/pump")} == {"/class/pump/"}
         asyncio.run(visit(url))
+
+
+def test_a_visitor_who_falls_silent_gives_up_the_place():
+    quick = "from app import cli; from app.web import server; server._PING = 1; cli.main()"
+    with harness.server("--max-sessions", "1", command=(sys.executable, "-c", quick)) as url:
+        upgrade = {
+            "Connection": "Upgrade",
+            "Upgrade": "websocket",
+            "Sec-WebSocket-Key": "a2V5",
+            "Sec-WebSocket-Version": "13",
+            "Sec-WebSocket-Protocol": "bokeh, none",
+        }
+        asleep = http.client.HTTPConnection(urlparse(url).netloc)
+        asleep.request("GET", "/ws", headers=upgrade)
+        assert asleep.getresponse().status == 101
+        statuses = (get(url, "/")[0] for _ in range(3000) if not time.sleep(0.01))
+        # Full at first, and then free again.
+        assert 503 in statuses
+        assert 200 in statuses
+        asleep.close()
 
 
 def test_a_bad_setting_or_a_taken_port_is_named(url, monkeypatch, capsys):
@@ -163,4 +188,9 @@ def test_a_bad_setting_or_a_taken_port_is_named(url, monkeypatch, capsys):
     monkeypatch.setenv("ISLANDPUMP_WORKERS", "many")
     with pytest.raises(SystemExit, match="2"):
         main(["serve"])
-    assert "--workers: must be a whole number" in capsys.readouterr().err
+    assert "but is 'many' (set by ISLANDPUMP_WORKERS)" in capsys.readouterr().err
+    monkeypatch.setenv("ISLANDPUMP_MAXSESSIONS", "3")
+    monkeypatch.setenv("ISLANDPUMP_SERVICE_HOST", "set by an orchestrator")
+    assert misspelt_variables() == [
+        "ISLANDPUMP_MAXSESSIONS is not a setting. Did you mean ISLANDPUMP_MAX_SESSIONS?"
+    ]

@@ -6,6 +6,7 @@ import threading
 
 import pytest
 
+from app.presets import presets
 from tests import harness
 from tests.browser.visitor import Visitor
 from tests.scenarios import ROOT
@@ -89,19 +90,51 @@ def test_the_tab_the_pins_and_an_edit_made_on_a_dead_connection_come_back(browse
         network.cut()
         page.wait_for_function(RELOADED)
         assert visitor.settle().scenario.cycle.center[0] == pytest.approx(1.5e-3)
-        assert visitor.press("Use pin A").scenario.cycle == pinned
+        assert visitor.press("Reset").scenario == presets()["circuit"].scenario
+        assert visitor.type("size", 2).press("Use pin A").scenario.cycle == pinned
         visitor.context.close()
+
+
+def test_an_unanswered_edit_never_stands_beside_an_old_number(browser, url):
+    with contextlib.closing(Relay(url)) as network:
+        visitor = Visitor(browser, network.url)
+        network.silence()
+        visitor.field("charging").fill("3")
+        visitor.field("charging").press("Enter")
+        visitor.page.get_by_text("Waiting for the server").wait_for()
+        assert visitor.shown == "…"
+        assert visitor.page.evaluate("getComputedStyle(details).opacity") == "0.35"
+        visitor.context.close()
+
+
+@pytest.mark.parametrize("part", ["bokeh.min.js", "sidebar.js", "map.css", "socket"])
+def test_a_page_whose_loading_is_cut_short_loads_again(browser, url, part):
+    page, failed, loads = browser.new_page(), [], []
+
+    def first_load_fails(fail, succeed):
+        return succeed() if len(loads) > 1 else failed.append(fail())
+
+    if part == "socket":
+        page.route_web_socket("**/ws", lambda r: first_load_fails(r.close, r.connect_to_server))
+    else:
+        page.route(f"**/{part}*", lambda r: first_load_fails(r.abort, r.continue_))
+    page.on("request", lambda request: request.is_navigation_request() and loads.append(request))
+    page.goto(f"{url}#lesson=area")
+    page.wait_for_function("performance.getEntriesByType('navigation')[0].type === 'reload'")
+    page.wait_for_selector('#page:not(.loading) #readout[data-state="exact"]')
+    assert (bool(failed), len(loads), page.is_visible("#lesson")) == (True, 2, True)
+    page.close()
 
 
 def test_a_wifi_login_page_is_not_taken_for_the_server(browser, url):
     with contextlib.closing(Relay(url)) as network:
         visitor = edited(browser, network.url)
-        visitor.page.route("**/healthz", lambda route: route.fulfill(body="Please log in"))
+        visitor.page.route("**/healthz?*", lambda route: route.fulfill(body="Please log in"))
         network.cut()
         for _ in range(2):
             visitor.page.wait_for_event("request", lambda request: "healthz" in request.url)
         assert visitor.page.evaluate("window.firstLoad")
-        visitor.page.unroute("**/healthz")
+        visitor.page.unroute("**/healthz?*")
         assert_restored(visitor)
 
 

@@ -80,3 +80,9 @@ def test_on_a_phone_a_lessons_slider_stands_under_the_map(visit):
     surface, slider = phone.surface.bounding_box(), phone.slider("alpha_1").bounding_box()
     assert 0 < slider["y"] - surface["y"] < 550
     assert phone.page.locator("#lesson-done").is_visible()
+
+
+def test_a_lessons_link_that_is_cut_short_still_opens_the_lesson(visit):
+    visitor = visit("#lesson=area&s=eNot")
+    assert "cut short" in visitor.message
+    assert visitor.scenario == load_lessons()["area"].task.start
