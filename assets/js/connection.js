@@ -21,7 +21,7 @@ function showState() {
   const { late, lost } = store;
   $("#page").classList.toggle("outdated", Boolean(late?.changes) || lost);
   $("main").inert = $("nav").inert = lost;
-  const text = lost ? "The connection to the server is lost. Your scenario returns as soon as it is back." : (late?.text ?? "");
+  const text = lost ? "The connection to the server is lost. Your scenario returns with it." : (late?.text ?? "");
   setText($("#offline"), text);
   $("#offline").hidden = !text;
 }

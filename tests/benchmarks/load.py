@@ -87,7 +87,7 @@ async def run(url, pid):
     expert.close()
     await sweep_a_slider(visitors[0])
     visitors += [await WireVisitor().open(url) for _ in range(270)]
-    for active in (30, 60, 80, 100, 150, 300):
+    for active in (30, 60, 90, 120, 150, 300):
         await measure(f"300 sessions, {active} of them active", visitors[:active], pid)
     for visitor in visitors:
         visitor.close()

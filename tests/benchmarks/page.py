@@ -11,6 +11,8 @@ from tests import harness
 from tests.browser.visitor import Visitor
 from tests.scenarios import square
 
+POOR_WIFI = {"offline": False, "latency": 100, "downloadThroughput": 25e4, "uploadThroughput": 25e4}
+
 # Counts only frames in which the cycle has moved.
 COUNT_FRAMES = """() => {
     window.moves = [];
@@ -26,6 +28,11 @@ COUNT_FRAMES = """() => {
 MOVE_SLIDER = """async ([slider, share]) => {
     const model = Bokeh.documents.map((d) => d.get_model_by_name("map_plot")).find(Boolean);
     const plot = Bokeh.index.find_one(model);
+    if (!window.repainting) {
+        // A new table can equal the last one, which Bokeh would not paint again.
+        (await load("store.js")).on("table", () => plot.request_repaint());
+        window.repainting = true;
+    }
     const [before, start] = [store.page.field, performance.now()];
     slider.value = Number(slider.min) + share * (slider.max - slider.min);
     slider.dispatchEvent(new Event("input"));
@@ -75,9 +82,13 @@ def slider_latencies(visitor, key):
     return times
 
 
-def seconds_to_a_usable_map(browser, url):
+def seconds_to_a_usable_map(browser, url, network=None):
     """A new visitor, with nothing in the browser's cache."""
     page = browser.new_page()
+    if network:
+        device = page.context.new_cdp_session(page)
+        device.send("Network.enable")
+        device.send("Network.emulateNetworkConditions", network)
     page.goto(url, wait_until="commit")
     ready = "document.querySelector('#page:not(.loading) #colour-ticks span') && performance.now()"
     milliseconds = page.wait_for_function(ready).json_value()
@@ -104,6 +115,8 @@ def main():
             print(f"slider to paint, {preset}, {key}: {median:.0f} ms, p95 {p95:.0f} (limit 100)")
         loads = [seconds_to_a_usable_map(browser, url) for _ in range(6)][1:]
         print(f"a usable map from a warm server: at most {max(loads):.1f} s (limit 2)")
+        slow = max(seconds_to_a_usable_map(browser, url, POOR_WIFI) for _ in range(3))
+        print(f"the same at 2 Mbit/s and 100 ms: at most {slow:.1f} s")
 
 
 if __name__ == "__main__":
