@@ -30,10 +30,10 @@ async function reloadWhenBack(needed = () => true) {
     await pause(Math.min(500 * 2 ** failures, 20_000));
     reloadWhenBack(needed);
   };
-  const onError = ({ target }) => {
+  const onError = ({ target, error }) => {
     // The page would start without a style sheet, but be of no use.
     if (target.matches?.("[rel=stylesheet]")) retry(() => true);
-    else if (target === window || target.matches("script")) retry(loading);
+    else if (error || target.matches?.("script")) retry(loading);
   };
   addEventListener("error", onError, true);
   // A stalled download never fails; but a slow one must get its time.
