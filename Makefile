@@ -8,7 +8,7 @@ run: $(VENV)/installed
 	$(BIN)/islandpump $(ARGS)
 
 test: tools
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -11,10 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app import links
-from app.feeds import lane
 from app.presets import presets
 from physics import to_json
 from tests.app.local import LocalVisitor
+
+pytestmark = pytest.mark.usefixtures("no_waiting")
 
 LINK = links.encode(presets()["circuit"].scenario)
 SKETCH = {
@@ -75,13 +76,6 @@ def damaged_requests(draw):
         container, key = draw(st.sampled_from(inside))
         container[key] = copy.deepcopy(draw(VALUES))
     return request
-
-
-@pytest.fixture(autouse=True, scope="module")
-def no_waiting():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(lane, "_STILL_SECONDS", 0)
-        yield
 
 
 @settings(derandomize=True, database=None, max_examples=300, deadline=None)

@@ -12,6 +12,8 @@ from physics import Circuit, Device, Drive, Ellipse, Plane, Polygon, Scenario, V
 from tests.app.local import LocalVisitor
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, one_island, random_scenario, square
 
+pytestmark = pytest.mark.usefixtures("no_waiting")
+
 DRIVE = Drive(omega=0.05)
 BOX = Circuit(
     resistance=[2e5, 2e5],
