@@ -15,7 +15,7 @@ export const store = {
   frame: null, // the plot frame's width and height in pixels
   message: "",
   late: null, // set while an answer is overdue (channel.js)
-  lost: false, // whether the connection is
+  lost: false, // set once the connection is gone, until the reload
   panel: null, // the open tab's content (app/feeds/panel.py)
   skeletons: null, // its empty plots, which come only when they change
   drawn: null, // the content that the plots hold now

@@ -87,8 +87,10 @@ def test_the_tab_the_pins_and_an_edit_made_on_a_dead_connection_come_back(browse
         network.silence()
         visitor.field("V_g1").fill("1.5")
         visitor.field("V_g1").press("Enter")
+        page.click("#save")
         network.cut()
         page.wait_for_function(RELOADED)
+        page.get_by_text("interrupted your last step").wait_for()
         assert visitor.settle().scenario.cycle.center[0] == pytest.approx(1.5e-3)
         assert visitor.press("Reset").scenario == presets()["circuit"].scenario
         assert visitor.type("size", 2).press("Use pin A").scenario.cycle == pinned
