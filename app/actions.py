@@ -49,10 +49,10 @@ class Actions:
 
     async def perform(self, request: Request) -> Reply:
         """Raises ScenarioError, and then leaves the state as it was."""
-        outcome = Request(self.table())[request.text("action")](request)
+        outcome = Request(self._table())[request.text("action")](request)
         return (await outcome if isinstance(outcome, Awaitable) else outcome) or {}
 
-    def table(self) -> dict[str, Callable[[Request], Awaitable[Reply | None] | Reply | None]]:
+    def _table(self) -> dict[str, Callable[[Request], Awaitable[Reply | None] | Reply | None]]:
         state, feeds = self._state, self._feeds
         return {
             "hello": lambda r: None,

@@ -43,12 +43,12 @@ class Backend:
         self,
         job: Callable[..., Result],
         *arguments: Hashable,
-        stop: Callable[[], bool],
+        stop: Stop,
         progress: Callable[[float | None], None],
     ) -> Result:
         """Like `run`, in another process at once, for a job that takes a `progress` function."""
         compute = partial(self._long_jobs.run, job, arguments, progress)
-        return await self._shared(job, arguments, lambda seconds: stop(), compute)
+        return await self._shared(job, arguments, stop, compute)
 
     def rest(self) -> None:
         """End idle worker processes. They start again when they are needed."""

@@ -178,7 +178,7 @@ def sweep(arguments: Namespace) -> None:
             ) from error
     _warn([*validity_notices(scenario), *result.notices, COTUNNELLING])
     columns |= exports.sweep_columns(result)
-    current = np.array([float(f"{i:.8g}") for i in result.current])
+    current = exports.significant(result.current, 8)
     columns["current (A)" if in_lab else "current (e k_BT/ħ)"] = current
     _write(arguments.output, exports.to_csv(columns, scenario))
 

@@ -40,16 +40,16 @@ def to_csv(columns: Mapping[str, Floats], scenario: Scenario, *, bare: bool = Fa
     return text.getvalue()
 
 
+def significant(values: Floats, digits: int) -> Floats:
+    return np.array([float(f"{value:.{digits}g}") for value in values.ravel()])
+
+
 def sweep_columns(result: Sweep) -> dict[str, Floats]:
     """A sweep's results, with only the digits that the solver gets right."""
-
-    def kept(values: Floats, digits: int) -> Floats:
-        return np.array([float(f"{value:.{digits}g}") for value in values.ravel()])
-
     return {
-        "driven_charge (e)": kept(np.round(result.charge, 8), 9),
-        "variance": kept(np.round(result.variance, 13), 5),
-        "error": kept(np.round(result.error, 13), 5),
+        "driven_charge (e)": significant(np.round(result.charge, 8), 9),
+        "variance": significant(np.round(result.variance, 13), 5),
+        "error": significant(np.round(result.error, 13), 5),
     }
 
 

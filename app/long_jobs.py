@@ -17,7 +17,7 @@ from physics import ScenarioError
 from physics.interrupt import watched
 
 Result = TypeVar("Result")
-# Whether a job that has run for so many seconds should stop.
+# Whether a job that has run for so many seconds should stop. A long job counts as endless.
 Stop = Callable[[float], bool]
 
 # Jobs that may run or wait at once. Each has three shared numbers.

@@ -31,7 +31,6 @@ MAX_PINS = len(_PIN_NAMES)
 class _Snapshot:
     scenario: Scenario
     start: Scenario
-    preset: str
     lesson: str
 
 
@@ -48,7 +47,6 @@ class PumpState(param.Parameterized):
 
     scenario = _scenario_parameter("What the page shows.")
     start = _scenario_parameter("Where Reset leads.")
-    preset = param.String(doc="The preset that the scenario began as; empty for a file or link.")
     lesson = param.String(doc="The name of the lesson under way, or empty.")
     panel = param.String("cycle", doc="The open tab: one of PANELS.")
     cut_angle = param.Number(PAPER_ANGLE, bounds=(-180, 180), doc="Of Fig. 7's cuts, in degrees.")
@@ -58,10 +56,15 @@ class PumpState(param.Parameterized):
 
     def __init__(self) -> None:
         opening = presets()[OPENING].scenario
-        super().__init__(scenario=opening, start=opening, preset=OPENING)  # type: ignore[no-untyped-call]
+        super().__init__(scenario=opening, start=opening)  # type: ignore[no-untyped-call]
         self._past: deque[_Snapshot] = deque(maxlen=_HISTORY)
         self._future: deque[_Snapshot] = deque(maxlen=_HISTORY)
         self._gesture: object = None
+
+    @property
+    def preset(self) -> str:
+        """The preset that the scenario began as; empty for a file or link."""
+        return next((name for name, p in presets().items() if p.scenario == self.start), "")
 
     @property
     def can_undo(self) -> bool:
@@ -80,9 +83,7 @@ class PumpState(param.Parameterized):
             scenario = control.set(value)
         except ScenarioError as error:
             raise ScenarioError(in_page_words(str(error), self.scenario.device.islands)) from error
-        if isinstance(value, str) and not _in_view(scenario):
-            scenario = replace(scenario, view=view_around(scenario))
-        self.change(scenario, gesture)
+        self.change(_brought_into_view(scenario) if isinstance(value, str) else scenario, gesture)
 
     def set_sketch(self, sketch: Sketch, gesture: object = None) -> None:
         self.change(with_sketch(self.scenario, sketch), gesture)
@@ -104,7 +105,7 @@ class PumpState(param.Parameterized):
     def open(self, scenario: Scenario, lesson: str = "") -> None:
         check_drawable(scenario)
         scenario = replace(scenario, view=view_of(scenario))
-        self._commit(_Snapshot(scenario, scenario, _preset_of(scenario), lesson), None)
+        self._commit(_Snapshot(scenario, scenario, lesson), None)
 
     def show_panel(self, panel: object) -> None:
         """A figure opens with the paper's settings, unless it can show the visitor's own work."""
@@ -169,7 +170,6 @@ class PumpState(param.Parameterized):
         self.param.update(
             scenario=scenario,
             start=start,
-            preset=_preset_of(start),
             panel=checks.choice("The tab", panel, PANELS),
             pinned=[*named.items()],
         )
@@ -177,10 +177,7 @@ class PumpState(param.Parameterized):
 
     def take_cycle(self, scenario: Scenario) -> None:
         """Take an imported cycle, with the map brought to it if need be."""
-        scenario = replace(self.scenario, cycle=scenario.cycle, editor=None)
-        self.change(
-            scenario if _in_view(scenario) else replace(scenario, view=view_around(scenario))
-        )
+        self.change(_brought_into_view(replace(self.scenario, cycle=scenario.cycle, editor=None)))
 
     def take_optimum(self, best: Scenario) -> None:
         """Keep the bounds, and widen the map: the best cycles run along them."""
@@ -210,7 +207,7 @@ class PumpState(param.Parameterized):
         self._travel(self._future, self._past)
 
     def _snapshot(self) -> _Snapshot:
-        return _Snapshot(self.scenario, self.start, self.preset, self.lesson)
+        return _Snapshot(self.scenario, self.start, self.lesson)
 
     def _commit(self, new: _Snapshot, gesture: object) -> None:
         if new == self._snapshot():
@@ -236,14 +233,14 @@ class PumpState(param.Parameterized):
         self.param.update(**vars(snapshot))
 
 
-def _preset_of(scenario: Scenario) -> str:
-    return next((name for name, preset in presets().items() if preset.scenario == scenario), "")
-
-
 def _vertices(history: deque[_Snapshot]) -> int:
     """Steps that leave the cycle alone share it."""
     cycles = {id(s.cycle): s.cycle for step in history for s in (step.scenario, step.start)}
     return sum(len(cycle.vertices) for cycle in cycles.values() if isinstance(cycle, Polygon))
+
+
+def _brought_into_view(scenario: Scenario) -> Scenario:
+    return scenario if _in_view(scenario) else replace(scenario, view=view_around(scenario))
 
 
 def _in_view(scenario: Scenario) -> bool:

@@ -16,7 +16,8 @@ Post = Callable[[str, object], None]
 
 _log = logging.getLogger(__name__)
 _STILL_SECONDS = 0.2
-_PATIENCE = 40
+# Work that gives way looks for a lull this often, and starts anyway after two seconds.
+_LULL_SECONDS, _LULL_LOOKS = 0.05, 40
 UNEXPECTED = "Something went wrong in the server. Your scenario is unchanged."
 
 
@@ -56,8 +57,8 @@ class Lane(Generic[Request]):
     async def lull(self, backend: Backend) -> bool:
         """Like `settled`, for a result that nobody waits for: it gives way to other visitors."""
         await self.settled()
-        for _ in range(_PATIENCE):
-            if not (backend.busy and await self.settled(0.05)):
+        for _ in range(_LULL_LOOKS):
+            if not (backend.busy and await self.settled(_LULL_SECONDS)):
                 break
         return not self.superseded
 

@@ -50,7 +50,7 @@ class OptimiserFeed:
         result = await self._backend.run_long(
             physics.optimize,
             run.scenario,
-            stop=lambda: self.lane.superseded,
+            stop=self.lane.abandon,
             progress=lambda share: self._send({"running": True, "progress": share}),
         )
         if not self.lane.superseded:

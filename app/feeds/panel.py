@@ -87,7 +87,7 @@ class PanelFeed:
                 )
 
             return await self._backend.run_long(
-                job, *arguments, stop=lambda: self.lane.superseded, progress=progress
+                job, *arguments, stop=self.lane.abandon, progress=progress
             )
 
         try:

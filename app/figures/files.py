@@ -1,6 +1,5 @@
 """Writes the paper's five figures as CSV files and one HTML page that needs no network."""
 
-import json
 from pathlib import Path
 
 import jinja2
@@ -9,7 +8,7 @@ from bokeh.resources import Resources
 from app.charts import Options
 from app.exports import to_csv
 from app.figures import FIGURES, draw_figure, paper_scenario
-from app.resources import ASSETS, version
+from app.resources import ASSETS, script_json, version
 from app.views.chart_plot import build_plots, chart_data, skeletons
 
 
@@ -24,7 +23,7 @@ def write_figures(folder: Path) -> list[Path]:
     files["figures.html"] = template.render(
         bokeh=Resources(mode="inline", components=["bokeh"]).render_js(),
         script=(ASSETS / "js" / "chart.js").read_text(encoding="utf-8"),
-        charts=json.dumps(charts).replace("<", "\\u003c"),
+        charts=script_json(charts),
         version=version(),
     )
     folder.mkdir(parents=True, exist_ok=True)

@@ -1,7 +1,6 @@
 """The page's HTML. It is the same for every visitor, so it is made once."""
 
 import hashlib
-import json
 from functools import cache
 
 import bokeh
@@ -11,7 +10,7 @@ from bokeh.util.token import generate_jwt_token, generate_session_id
 from panel.io.server import html_page_for_render_items
 
 from app.file_actions import MAX_SCENARIO_BYTES, MAX_WAVEFORM_BYTES
-from app.resources import ASSETS, version
+from app.resources import ASSETS, script_json, version
 from app.views.map_plot import map_plot
 from physics.driven import COTUNNELLING
 
@@ -42,8 +41,7 @@ def page_html() -> str:
         "bokeh_version": bokeh.__version__,
         "max_scenario": MAX_SCENARIO_BYTES,
         "max_waveform": MAX_WAVEFORM_BYTES,
-        # Bokeh needs the keys in their order, which Jinja's own filter would sort.
-        "map_plot": json.dumps(map_plot()).replace("<", "\\u003c"),
+        "map_plot": script_json(map_plot()),
         # Bokeh's client needs a token, but the socket ignores it and makes a session of its own.
         "token": generate_jwt_token(generate_session_id(), expiration=0),
         "cotunnelling": COTUNNELLING,

@@ -68,7 +68,7 @@ def counted(log, progress):
     return "done"
 
 
-QUIET = {"stop": lambda: False, "progress": lambda share: None}
+QUIET = {"stop": lambda seconds: False, "progress": lambda share: None}
 
 
 def test_equal_requests_share_a_result_and_different_ones_do_not(backend):
@@ -102,7 +102,7 @@ def test_a_job_stops_on_request_and_at_the_time_limit():
 def test_long_work_runs_in_another_process_reports_and_can_be_cancelled(backend):
     seen = []
     with pytest.raises(StoppedError):
-        asyncio.run(backend.run_long(reporting, stop=lambda: 0.5 in seen, progress=seen.append))
+        asyncio.run(backend.run_long(reporting, stop=lambda _: 0.5 in seen, progress=seen.append))
     assert asyncio.run(backend.run_long(process_id, **QUIET)) != os.getpid()
 
 
