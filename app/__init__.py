@@ -1,7 +1,30 @@
-"""The islandpump dashboard and command line. Only the command is public API."""
+"""Charge pumping through metallic single-electron islands, in Python, Panel and notebooks.
 
-import os
+After N. Winkler, M. Governale and J. König, arXiv:0903.2709. This package holds every public name
+of `physics`, and `PumpState`, `CycleMap` and `plot`. The modules behind them are internal.
+"""
 
-# The matrices are small: extra BLAS threads only spin, and take the cores from other visitors.
-# This must come before NumPy is first imported.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from physics import *  # noqa: F403
+
+    from .state.pump_state import PumpState as PumpState
+
+# Each name is loaded when it is first used: the web stack takes seconds to import.
+_HOMES = {
+    "PumpState": ".state.pump_state",
+}
+
+
+def __dir__() -> list[str]:
+    return sorted([*import_module("physics").__all__, *_HOMES])
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__all__":
+        return __dir__()
+    if name.startswith("_") or name not in __dir__():
+        raise AttributeError(f"module 'islandpump' has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, "physics"), __name__), name)

@@ -6,21 +6,21 @@ charge counts electrons moved from the left lead to the right.
 The names listed here are the public API. The modules behind them are internal.
 """
 
-from physics.charge import PumpedCharge, pumped_charge
-from physics.checks import ScenarioError
-from physics.circuit import Circuit
-from physics.cycle import Ellipse, Polygon
-from physics.device import Device
-from physics.drive import Drive
-from physics.driven import DrivenCharge, driven_charge
-from physics.fields import density, emissivity, occupation
-from physics.optimizer import Optimized, optimize
-from physics.plane import Plane
-from physics.scenario import Scenario, View
-from physics.scenario_file import from_json, load, to_json
-from physics.sweeps import Sweep, sweep
-from physics.trace import CycleTrace, trace_cycle
-from physics.waveform import ImportedWaveform, load_waveform, sample_waveform
+from physics.adiabatic.charge import PumpedCharge, pumped_charge
+from physics.adiabatic.trace import CycleTrace, trace_cycle
+from physics.driven.charge import DrivenCharge, driven_charge
+from physics.driven.optimizer import Optimized, optimize
+from physics.driven.sweeps import Sweep, sweep
+from physics.files.scenario_file import from_json, load, to_json
+from physics.files.waveform import ImportedWaveform, load_waveform, sample_waveform
+from physics.kinetics.fields import density, emissivity, occupation
+from physics.model.checks import ScenarioError
+from physics.model.circuit import Circuit
+from physics.model.cycle import Ellipse, Polygon
+from physics.model.device import Device
+from physics.model.drive import Drive
+from physics.model.plane import Plane
+from physics.model.scenario import Scenario, View
 
 __all__ = [
     "Circuit",

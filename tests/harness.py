@@ -65,7 +65,7 @@ def server(*options, **where):
 
 
 @contextmanager
-def server_process(*options, command=(sys.executable, "-m", "app"), cwd=ROOT):
+def server_process(*options, command=(sys.executable, "-m", "islandpump"), cwd=ROOT):
     """Yields the address and the process. Fails on a logged traceback or an unclean stop."""
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as file:
         log = Path(file.name)

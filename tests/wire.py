@@ -52,7 +52,7 @@ class WireVisitor:
         await self.until(
             lambda: (
                 self.seen.get("charge", {}).get("revision") == page["revision"]
-                and self.seen.get("map", {}).get("field") == page["field"]
+                and self.seen.get("map", {}).get("pumpRevision") == page["pumpRevision"]
             )
         )
         return page

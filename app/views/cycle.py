@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from app.axes import axes_of, density_unit
-from app.sketch import MAX_HANDLES, sketch_of
 from physics import Scenario
-from physics.mean_density import widest_step
-from physics.scenario import pump_for, view_of
+from physics.adiabatic.mean_density import widest_step
+from physics.model.scenario import pump_for, view_of
+
+from ..notation.axes import axes_of, density_unit
+from ..state.sketch import MAX_HANDLES, sketch_of
 
 # The widest view: this many cells of the honeycomb's limit, or this many k_BT.
 _WIDEST_CELLS = 100

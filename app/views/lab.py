@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from app import links
-from app.state import PumpState
-from app.views.chart_plot import compact
-from physics.cycle import outline
+from physics.model.cycle import outline
+
+from ..charts.drawing import compact
+from ..files import links
+from ..state.pump_state import PumpState
 
 
 def lab(state: PumpState) -> dict[str, Any]:
@@ -16,7 +17,7 @@ def lab(state: PumpState) -> dict[str, Any]:
         outlines.append([name, *map(compact, points)])
     return {
         "driven": bool(state.scenario.drive),
-        "labPanels": state.lab_panels,
+        "labTabs": state.lab_tabs,
         "driftCharge": state.drift_charge,
         "pins": outlines,
         "pinLinks": [[name, links.encode(each)] for name, each in state.pinned_here],

@@ -1,11 +1,12 @@
-"""A lesson's card and the state of its task, as data for assets/js/lessons.js."""
+"""A lesson's card and the state of its task, as data for assets/js/page/lessons.js."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from app.digits import right_digits
-from app.lessons import Lesson
 from physics import Scenario
+
+from ..lessons.reader import Lesson
+from ..notation.digits import right_digits
 
 
 def lesson_card(lessons: Mapping[str, Lesson], name: str) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The map's empty Bokeh plot. The browser owns its data, ranges and colours (assets/js/map.js)."""
+"""The map's empty Bokeh plot. The browser owns its data, ranges and colours (map/map.js)."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from bokeh.embed import json_item
 from bokeh.models import ColumnDataSource, CustomJSTickFormatter, Image, LinearColorMapper, Range1d
 from bokeh.plotting import figure
 
-from app.resources import ASSETS
+from ..content.resources import ASSETS
 
 
 def map_plot() -> Any:
@@ -30,7 +30,7 @@ def map_plot() -> Any:
     plot.add_glyph(
         ColumnDataSource(data={name: [] for name in columns}), Image(**columns, color_mapper=mapper)
     )
-    code = (ASSETS / "js" / "tick_label.js").read_text(encoding="utf-8")
+    code = (ASSETS / "js" / "map" / "tick_label.js").read_text(encoding="utf-8")
     plot.axis.formatter = CustomJSTickFormatter(args={"scale": 1}, code=code)
     plot.grid.visible = False
     plot.axis.major_label_text_font_size = "12px"

@@ -1,4 +1,4 @@
-"""A map's numbers, packed for a slow network, and its diagram. assets/js/map_table.js unpacks."""
+"""A map's numbers, packed for a slow network, and its diagram. map_table.js unpacks them."""
 
 import base64
 import json
@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from app.jobs import DensityMap
 from physics import View
-from physics.arrays import Bools, Floats
-from physics.stability import Region, degeneracy_lines
+from physics.kinetics.stability import Region, degeneracy_lines
+from physics.model.arrays import Bools, Floats
+
+from ..backend.jobs import DensityMap
 
 # Rounding steps in the colour scale; and in the peak, if that is far beyond it.
 _STEPS, _MOST_STEPS = 2**16, 2**30

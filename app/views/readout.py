@@ -1,10 +1,11 @@
-"""The exact charge and its companions, as text for assets/js/readout.js."""
+"""The exact charge and its companions, as text for assets/js/map/readout.js."""
 
 from typing import Any
 
-from app.digits import driven_digits, right_digits
 from physics import DrivenCharge, PumpedCharge, Scenario
-from physics.scenario import pump_for
+from physics.model.scenario import pump_for
+
+from ..notation.digits import driven_digits, right_digits
 
 
 def readout(scenario: Scenario, result: PumpedCharge) -> dict[str, Any]:

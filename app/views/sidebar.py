@@ -1,12 +1,13 @@
-"""The sidebar: presets and controls, as data for assets/js/sidebar.js."""
+"""The sidebar: presets and controls, as data for assets/js/page/sidebar.js."""
 
 from dataclasses import fields
 from typing import Any
 
-from app.controls import controls_of
-from app.presets import presets
-from app.state import PumpState
 from physics import Circuit
+
+from ..content.presets import presets
+from ..state.controls import controls_of
+from ..state.pump_state import PumpState
 
 
 def sidebar(state: PumpState) -> dict[str, Any]:

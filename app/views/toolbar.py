@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from app import links
-from app.charts import PAPER_ANGLE
-from app.figures import FIGURES, paper_scenario
-from app.state import PumpState
+from ..charts.chart import PAPER_ANGLE
+from ..files import links
+from ..state.pump_state import PumpState
+from ..tabs.figures import FIGURES, paper_scenario
 
 
 def toolbar(state: PumpState) -> dict[str, Any]:
@@ -20,9 +20,9 @@ def toolbar(state: PumpState) -> dict[str, Any]:
 
 def tabs(state: PumpState) -> dict[str, Any]:
     return {
-        "panel": state.open_panel,
+        "tab": state.open_tab,
         "cutAngle": state.cut_angle,
         "logScale": state.log_scale,
-        "asInPaper": state.panel in FIGURES
-        and (state.scenario, state.cut_angle) == (paper_scenario(state.panel), PAPER_ANGLE),
+        "asInPaper": state.tab in FIGURES
+        and (state.scenario, state.cut_angle) == (paper_scenario(state.tab), PAPER_ANGLE),
     }

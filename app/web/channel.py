@@ -12,6 +12,6 @@ class Channel(DataModel):
     map = String("")
     surroundings = String("")
     charge = String("")
-    panel = String("")
+    tab = String("")
     progress = String("")
     optimiser = String("")

@@ -7,8 +7,8 @@ from typing import Any
 
 from tornado.web import RequestHandler, StaticFileHandler
 
-from app.resources import ASSETS
-from app.web.page import page_html
+from ..content.resources import ASSETS
+from .page import page_html
 
 _TEXT = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 

@@ -5,7 +5,7 @@ import gc
 import platform
 from collections.abc import Sized
 
-from app.backend import Backend
+from ..backend.backend import Backend
 
 # Only glibc keeps freed memory unless it is told otherwise.
 _GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None

@@ -9,15 +9,16 @@ from bokeh.document import Document
 from bokeh.util.token import generate_jwt_token, generate_session_id
 from panel.io.server import html_page_for_render_items
 
-from app.file_actions import MAX_SCENARIO_BYTES, MAX_WAVEFORM_BYTES
-from app.resources import ASSETS, script_json, version
-from app.views.map_plot import map_plot
-from physics.driven import COTUNNELLING
+from physics.driven.charge import COTUNNELLING
 
-_STYLES = ("base", "layout", "sidebar", "map", "readout", "panels", "lessons", "lab")
+from ..content.resources import ASSETS, script_json, version
+from ..files.transfers import MAX_SCENARIO_BYTES, MAX_WAVEFORM_BYTES
+from ..views.map_plot import map_plot
+
+_STYLES = ("base", "layout", "sidebar", "map", "readout", "tabs", "lessons", "lab")
 # These stand in the page itself: they run first, and also if no other file arrives.
-_EARLY_SCRIPTS = ("early_theme.js", "early_retry.js")
-_PLAIN_SCRIPTS = {*_EARLY_SCRIPTS, "tick_label.js"}
+_EARLY_SCRIPTS = ("early/theme.js", "early/retry.js")
+_PLAIN_SCRIPTS = {*_EARLY_SCRIPTS, "map/tick_label.js"}
 
 
 @cache
@@ -31,7 +32,8 @@ def assets_url() -> str:
 
 @cache
 def page_html() -> str:
-    scripts = {path.name for path in (ASSETS / "js").glob("*.js")}
+    folder = ASSETS / "js"
+    scripts = {path.relative_to(folder).as_posix() for path in folder.rglob("*.js")}
     variables = {
         "assets": assets_url(),
         "modules": sorted(scripts - _PLAIN_SCRIPTS),

@@ -14,16 +14,17 @@ from panel.io.server import DocHandler, WSHandler, get_server
 from tornado.ioloop import PeriodicCallback
 from tornado.web import RedirectHandler
 
-from app.backend import Backend
-from app.lessons import load_lessons
-from app.resources import ASSETS
-from app.settings import DEFAULT_PORT, Settings
-from app.web import handlers
-from app.web.housekeeping import Housekeeper
-from app.web.page import assets_url, page_html
-from app.web.sessions import Sessions
-from app.web.socket import MAX_MESSAGE_BYTES, Socket
 from physics import ScenarioError
+
+from ..backend.backend import Backend
+from ..backend.settings import DEFAULT_PORT, Settings
+from ..content.resources import ASSETS
+from ..lessons.reader import load_lessons
+from . import handlers
+from .housekeeping import Housekeeper
+from .page import assets_url, page_html
+from .sessions import Sessions
+from .socket import MAX_MESSAGE_BYTES, Socket
 
 # In seconds. A silent visitor is let go after two of these.
 _PING = 25
@@ -62,6 +63,10 @@ def serve(settings: Settings) -> None:
         loop.start()
     finally:
         backend.close()
+
+
+def _is_ours(handler: type) -> bool:
+    return handler.__module__.startswith(f"{__package__}.")
 
 
 def _listen(settings: Settings, sessions: Sessions, port: int | None = None) -> Any:
@@ -105,7 +110,7 @@ def _listen(settings: Settings, sessions: Sessions, port: int | None = None) -> 
         rule.target = ours.get(rule.target, rule.target)
         if rule.target is handlers.Page:
             rule.target_kwargs = {}
-    router.rules = [rule for rule in router.rules if rule.target.__module__.startswith("app.")]
+    router.rules = [rule for rule in router.rules if _is_ours(rule.target)]
     # A container's health check need not know the prefix.
     router.add_rules([("/healthz", handlers.Health)])
     if settings.prefix:

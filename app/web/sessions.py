@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping
 
 from bokeh.document import Document
 
-from app.backend import Backend
-from app.lessons import Lesson
-from app.session import Session
-from app.web.channel import Channel
+from ..backend.backend import Backend
+from ..lessons.reader import Lesson
+from ..session.session import Session
+from .channel import Channel
 
 
 class Sessions:

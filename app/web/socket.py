@@ -9,7 +9,7 @@ from bokeh.server.util import check_allowlist
 from bokeh.util.token import generate_jwt_token, generate_session_id
 from panel.io.server import WSHandler
 
-from app.web.sessions import Sessions
+from .sessions import Sessions
 
 _log = logging.getLogger(__name__)
 

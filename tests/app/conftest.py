@@ -1,8 +1,8 @@
 import pytest
 
-from app.backend import Backend
-from app.feeds import lane
-from app.settings import Settings
+from islandpump.backend.backend import Backend
+from islandpump.backend.settings import Settings
+from islandpump.session.feeds import feed
 
 
 @pytest.fixture(scope="module")
@@ -16,5 +16,5 @@ def backend():
 def no_waiting():
     """Slow work starts at once, not after a moment of stillness."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(lane, "_STILL_SECONDS", 0)
+        patch.setattr(feed, "_STILL_SECONDS", 0)
         yield

@@ -5,8 +5,8 @@ import json
 
 import pytest
 
-from app.feeds.lane import UNEXPECTED
-from app.session import Session
+from islandpump.session.feeds.feed import UNEXPECTED
+from islandpump.session.session import Session
 
 
 def strict(text):
@@ -28,8 +28,8 @@ class LocalVisitor:
         self.session.receive({**request, "id": self._count})
         await self.session._answering
         feeds = self.session.feeds
-        for feed in (feeds.map, feeds.charge, feeds.panel):
-            await (feed.lane._task or asyncio.sleep(0))
+        for feed in (feeds.map, feeds.charge, feeds.tab):
+            await (feed._task or asyncio.sleep(0))
         results = {name: strict(text) for name, text in self._texts.items()}
         assert results["page"]["answered"] == self._count
-        return [results.get(name) for name in ("page", "charge", "panel")]
+        return [results.get(name) for name in ("page", "charge", "tab")]

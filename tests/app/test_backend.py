@@ -9,13 +9,13 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from app import jobs
-from app.backend import Backend
-from app.feeds.lane import Lane
-from app.long_jobs import StoppedError
-from app.settings import Settings
+from islandpump.backend import jobs
+from islandpump.backend.backend import Backend
+from islandpump.backend.long_jobs import StoppedError
+from islandpump.backend.settings import Settings
+from islandpump.session.feeds.feed import Feed
 from physics import ScenarioError, View
-from physics.interrupt import checkpoint
+from physics.model.interrupt import checkpoint
 from tests.scenarios import GAPS, honeycomb
 
 VIEW = View((-10, 10), (-10, 10))
@@ -146,20 +146,24 @@ def test_queued_quick_jobs_spread_to_another_process_and_survive_its_death(monke
         assert asyncio.run(other_process(backend)) != first
 
 
-def test_a_lane_skips_to_the_latest_request():
+def test_a_feed_skips_to_the_latest_request():
     done, release = [], threading.Event()
 
-    async def work(request):
-        await asyncio.to_thread(release.wait)
-        done.append(request)
+    class Recorder(Feed):
+        async def _work(self, request):
+            await asyncio.to_thread(release.wait)
+            done.append(request)
+
+        def _fail(self, request, message):
+            pytest.fail(message)
 
     async def sweep():
-        lane = Lane(work, pytest.fail)
+        feed = Recorder()
         for request in range(50):
-            lane.request(request)
+            feed.request(request)
             await asyncio.sleep(0)
         release.set()
-        await lane._task
+        await feed._task
 
     asyncio.run(sweep())
     assert done == [0, 49]

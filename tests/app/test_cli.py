@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from app.cli import main
+from islandpump.cli import main
 from physics import from_json
 from tests.scenarios import REFERENCE
 

@@ -4,8 +4,8 @@ import shlex
 import shutil
 
 import physics
-from app.cli import main
-from app.lessons import read_lesson
+from islandpump.cli import main
+from islandpump.lessons.reader import read_lesson
 from tests.scenarios import ROOT
 
 

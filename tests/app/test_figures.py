@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from app import links
-from app.charts import Options
-from app.cli import main
-from app.figures import FIGURES, draw_figure, paper_scenario
-from app.motion import follow_cycle
-from app.presets import presets
-from app.state import PumpState
+from islandpump.charts.chart import Options
+from islandpump.cli import main
+from islandpump.content.presets import presets
+from islandpump.files import links
+from islandpump.state.pump_state import PumpState
+from islandpump.tabs.figures import FIGURES, draw_figure, paper_scenario
+from islandpump.tabs.motion import follow_cycle
 from physics import Ellipse, Plane, Polygon, Scenario, ScenarioError, density, pumped_charge
 from tests.scenarios import GAPS, honeycomb, square
 
@@ -130,13 +130,13 @@ def test_a_figure_draws_any_preset_or_says_what_it_needs(name, preset):
 
 def test_a_figure_opens_with_the_papers_settings_but_keeps_the_visitors_own_work():
     state = PumpState()
-    state.show_panel("fig8")
+    state.show_tab("fig8")
     assert state.scenario == paper_scenario("fig8")
     state.set_control("shape", "triangle")
     own = state.scenario
-    state.show_panel("fig7")
+    state.show_tab("fig7")
     assert state.scenario == own
-    state.show_panel("fig4")
+    state.show_tab("fig4")
     assert state.scenario == paper_scenario("fig4")
     state.undo()
     assert state.scenario == own

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from app import links
+from islandpump.files import links
 from physics import from_json, to_json
 from tests.scenarios import ROOT
 

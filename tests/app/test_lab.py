@@ -4,13 +4,13 @@ import json
 import numpy as np
 import pytest
 
-from app import links
-from app.cli import main
-from app.controls import controls_of
-from app.lab import panels as lab_panels
-from app.state import PumpState
+from islandpump.cli import main
+from islandpump.files import links
+from islandpump.state.controls import controls_of
+from islandpump.state.pump_state import PumpState
+from islandpump.tabs import lab_tabs
 from physics import ScenarioError, driven_charge, from_json, load, occupation, pumped_charge, sweep
-from physics.sweeps import shifted
+from physics.driven.sweeps import shifted
 from tests.scenarios import REFERENCE
 
 CASE = REFERENCE[-1]
@@ -83,11 +83,11 @@ def test_the_button_follows_the_triple_point_after_an_offset(state):
     assert "is centred" in controls_of(state.scenario)["triple_point"].disabled
 
 
-def chart(panel, state, show_charge=False):
+def chart(tab, state, show_charge=False):
     async def here(i, count, job, *arguments):
         return job(*arguments, progress=lambda share: None)
 
-    return asyncio.run(lab_panels.sweep_chart(panel, state.scenario, state.pins, show_charge, here))
+    return asyncio.run(lab_tabs.sweep_chart(tab, state.scenario, state.pins, show_charge, here))
 
 
 def test_the_marked_frequency_has_the_least_error(state):

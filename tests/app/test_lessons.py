@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from app import links
-from app.cli import main
-from app.lessons import load_lessons, read_lesson
-from app.tasks import quantities
+from islandpump.cli import main
+from islandpump.files import links
+from islandpump.lessons.reader import load_lessons, read_lesson
+from islandpump.lessons.tasks import quantities
 from physics import Polygon, Scenario, ScenarioError, pumped_charge, to_json
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, square
 

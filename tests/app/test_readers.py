@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app import links
-from app.presets import presets
-from app.quantities import read_number
+from islandpump.content.presets import presets
+from islandpump.files import links
+from islandpump.notation.quantities import read_number
 from physics import ScenarioError
 
 SEEDED = settings(derandomize=True, database=None, max_examples=300, deadline=None)

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app import links
-from app.presets import presets
+from islandpump.content.presets import presets
+from islandpump.files import links
 from physics import to_json
 from tests.app.local import LocalVisitor
 
@@ -44,8 +44,8 @@ GOOD = [
     {"action": "file", "name": "a", "content": upload(to_json(presets()["honeycomb"].scenario))},
     {"action": "import", "name": "a", "content": upload("0,0\n1e-3,0\n0,1e-3")},
     {"action": "export", "kind": "bare", "samples": "12"},
-    {"action": "restore", "link": LINK, "start": LINK, "panel": "pins", "pins": [["pin A", LINK]]},
-    {"action": "panel", "name": "formula"},
+    {"action": "restore", "link": LINK, "start": LINK, "tab": "pins", "pins": [["pin A", LINK]]},
+    {"action": "tab", "name": "formula"},
     {"action": "cuts", "angle": 30},
     {"action": "log", "on": True},
     {"action": "unpin", "name": "pin A"},
@@ -107,7 +107,7 @@ def test_a_damaged_request_is_done_or_refused(backend, preset, request_):
             "action": "restore",
             "link": LINK,
             "start": LINK,
-            "panel": "cycle",
+            "tab": "cycle",
             "pins": [["<b>", LINK]],
         },
     ],

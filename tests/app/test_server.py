@@ -12,9 +12,9 @@ from bokeh.util.token import generate_jwt_token as jwt
 from tornado.httpclient import HTTPClientError, HTTPRequest
 from tornado.websocket import websocket_connect
 
-from app.cli import main
-from app.settings import misspelt_variables
-from app.web.page import assets_url
+from islandpump.backend.settings import misspelt_variables
+from islandpump.cli import main
+from islandpump.web.page import assets_url
 from tests import harness
 from tests.wire import WireVisitor
 

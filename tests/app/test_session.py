@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from app import links
-from app.presets import presets
-from app.state import PANELS
+from islandpump.content.presets import presets
+from islandpump.files import links
+from islandpump.state.pump_state import TABS
 from physics import Circuit, Device, Drive, Ellipse, Plane, Polygon, Scenario, View
 from tests.app.local import LocalVisitor
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, one_island, random_scenario, square
@@ -55,10 +55,10 @@ def test_every_tab_copes_with_an_odd_scenario(backend, name):
         page, charge, _ = await browser.send(action="link", link=links.encode(ODD[name]))
         assert (page["reply"], "charge" in charge) == ({}, True)
         state = browser.session.state
-        for panel in PANELS:
-            state.param.update(panel=panel, log_scale=True)
+        for tab in TABS:
+            state.param.update(tab=tab, log_scale=True)
             page, _, content = await browser.send(action="hello")
-            assert content["name"] == page["panel"]
+            assert content["name"] == page["tab"]
         for action in ("fit", "pin", "undo"):
             await browser.send(action=action)
 

@@ -3,14 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app import links
-from app.controls import controls_of
-from app.controls.kinds import Button, Slider
-from app.digits import right_digits
-from app.presets import presets
-from app.quantities import read_number
-from app.sketch import sketch_of, with_sketch
-from app.state import PumpState
+from islandpump.content.presets import presets
+from islandpump.files import links
+from islandpump.notation.digits import right_digits
+from islandpump.notation.quantities import read_number
+from islandpump.state.controls import controls_of
+from islandpump.state.controls.kinds import Button, Slider
+from islandpump.state.pump_state import PumpState
+from islandpump.state.sketch import sketch_of, with_sketch
 from physics import (
     Polygon,
     Scenario,
@@ -21,7 +21,7 @@ from physics import (
     pumped_charge,
     to_json,
 )
-from physics.cycle import pieces_of, span
+from physics.model.cycle import pieces_of, span
 from tests.scenarios import GAPS, REFERENCE, THREE_STATES, random_scenario, square
 
 

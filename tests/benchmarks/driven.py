@@ -9,10 +9,10 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from physics import Drive, Ellipse, Scenario, View, driven_charge, from_json, optimize, sweep
-from physics.cycle import pieces_of
-from physics.drive import reduce_drive
-from physics.periodic_state import periodic_state
-from physics.scenario import pump_for
+from physics.driven.periodic_state import periodic_state
+from physics.model.cycle import pieces_of
+from physics.model.drive import reduce_drive
+from physics.model.scenario import pump_for
 from tests.benchmarks.engine import median_seconds
 from tests.scenarios import GAPS, REFERENCE, THREE_STATES, square
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from app import jobs
-from app.presets import OPENING, presets
+from islandpump.backend import jobs
+from islandpump.content.presets import OPENING, presets
 from physics import View
 from tests.scenarios import GAPS, THREE_STATES, honeycomb
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.presets import presets
+from islandpump.content.presets import presets
 from physics import pumped_charge
 from tests import harness
 from tests.browser.visitor import Visitor
@@ -30,16 +30,16 @@ MOVE_SLIDER = """async ([slider, share]) => {
     const plot = Bokeh.index.find_one(model);
     if (!window.repainting) {
         // A new table can equal the last one, which Bokeh would not paint again.
-        (await load("store.js")).on("table", () => plot.request_repaint());
+        (await load("base/store.js")).on("table", () => plot.request_repaint());
         window.repainting = true;
     }
-    const [before, start] = [store.page.field, performance.now()];
+    const [before, start] = [store.page.pumpRevision, performance.now()];
     slider.value = Number(slider.min) + share * (slider.max - slider.min);
     slider.dispatchEvent(new Event("input"));
     await new Promise((done, fail) => {
         setTimeout(() => fail(new Error("the map was not painted")), 10000);
         const check = () => {
-            if (store.table.field <= before) return;
+            if (store.table.pumpRevision <= before) return;
             plot.repainted.disconnect(check);
             done();
         };

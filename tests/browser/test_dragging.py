@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.presets import presets
-from app.sketch import sketch_of, with_sketch
+from islandpump.content.presets import presets
+from islandpump.state.sketch import sketch_of, with_sketch
 from physics import Ellipse, Polygon, View, pumped_charge
-from physics.cycle import span
+from physics.model.cycle import span
 from tests.browser.visitor import PHONE
 from tests.scenarios import square
 
@@ -67,7 +67,7 @@ def test_the_live_estimate_shows_only_right_digits(visitor, preset, zoom):
         text = visitor.page.evaluate(
             """async (draft) => {
                 store.draft = draft;
-                return (await load("live_charge.js")).liveCharge();
+                return (await load("geometry/live_charge.js")).liveCharge();
             }""",
             {key: np.array(value).tolist() for key, value in vars(sketch).items()},
         )

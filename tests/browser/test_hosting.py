@@ -6,7 +6,7 @@ import threading
 
 import pytest
 
-from app.presets import presets
+from islandpump.content.presets import presets
 from tests import harness
 from tests.browser.visitor import Visitor
 from tests.scenarios import ROOT

@@ -13,7 +13,7 @@ def test_the_wheel_serves_the_page_from_outside_the_checkout(visit, tmp_path, mo
     install = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "-t", target]
     subprocess.run([*install, *tmp_path.glob("*.whl")], check=True)
     monkeypatch.setitem(os.environ, "PYTHONPATH", str(target))
-    where = [sys.executable, "-c", "from app.resources import ASSETS; print(ASSETS)"]
+    where = [sys.executable, "-c", "from islandpump.content.resources import ASSETS; print(ASSETS)"]
     assert subprocess.check_output(where, cwd=tmp_path, text=True).startswith(str(target))
     with harness.server(command=[target / "bin" / "islandpump"], cwd=tmp_path) as address:
         visitor = visit(origin=address)

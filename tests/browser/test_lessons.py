@@ -1,4 +1,4 @@
-from app.lessons import load_lessons
+from islandpump.lessons.reader import load_lessons
 from tests import harness
 from tests.app.test_lessons import LESSON
 from tests.browser.visitor import PHONE

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from app import jobs
-from app.presets import presets
+from islandpump.backend import jobs
+from islandpump.content.presets import presets
 from physics import Device, Ellipse, Plane, Scenario, from_json, load
 from tests.browser.visitor import PHONE
 from tests.scenarios import REFERENCE

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app import links
+from islandpump.files import links
 from physics import pumped_charge
 
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}
@@ -29,14 +29,15 @@ class Visitor:
         """Wait until every request is answered, and the exact charge and both tables are in."""
         self.page.evaluate(
             """async () => {
-                window.store = (await load("store.js")).store;
-                window.idle = (await load("channel.js")).idle;
+                window.store = (await load("base/store.js")).store;
+                window.idle = (await load("server/channel.js")).idle;
             }"""
         )
         self.page.wait_for_function(
             """() => idle() && store.page && store.exact?.revision === store.page.revision
-                && store.table?.field === store.page.field && [2, 256].includes(store.table.size)
-                && store.surroundings?.field === store.page.field
+                && store.table?.pumpRevision === store.page.pumpRevision
+                && [2, 256].includes(store.table.size)
+                && store.surroundings?.pumpRevision === store.page.pumpRevision
                 && store.table.box.flat().every(
                     (edge, i) => Math.abs(edge - store.view.flat()[i]) < 1e-9)"""
         )

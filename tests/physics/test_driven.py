@@ -23,11 +23,11 @@ from physics import (
     pumped_charge,
     sweep,
 )
-from physics.cycle import span
-from physics.driven import trace_driven
-from physics.optimizer import _Search
-from physics.scenario import pump_for
-from physics.stability import nearest_triple_point
+from physics.driven.charge import trace_driven
+from physics.driven.optimizer import _Search
+from physics.kinetics.stability import nearest_triple_point
+from physics.model.cycle import span
+from physics.model.scenario import pump_for
 from tests.physics import counting, dense
 from tests.scenarios import GAPS, REFERENCE, THREE_STATES, honeycomb, one_island, square
 

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from physics import Device, Plane, Scenario, ScenarioError, density, emissivity, network, occupation
-from physics.engine import Response
-from physics.rates import bose, downhill, log_slope
-from physics.scenario import pump_for
+from physics import Device, Plane, Scenario, ScenarioError, density, emissivity, occupation
+from physics.kinetics import network
+from physics.kinetics.engine import Response
+from physics.kinetics.rates import bose, downhill, log_slope
+from physics.model.scenario import pump_for
 from tests.physics import dense
 from tests.scenarios import GAPS, ROOT, THREE_STATES, honeycomb, one_island, random_scenario, square
 
@@ -147,11 +148,11 @@ def test_physics_imports_nothing_but_numpy_and_scipy():
     program = """
 import importlib, pkgutil, sys
 import physics
-for module in pkgutil.iter_modules(physics.__path__):
-    importlib.import_module("physics." + module.name)
+for module in pkgutil.walk_packages(physics.__path__, "physics."):
+    importlib.import_module(module.name)
 print(*{name.split(".")[0] for name in sys.modules})
 """
     run = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True)
     loaded = set(run.stdout.split())
     assert {"physics", "numpy", "scipy"} <= loaded
-    assert not loaded & {"app", "bokeh", "panel", "holoviews", "param", "tornado", "pandas"}
+    assert not loaded & {"islandpump", "bokeh", "panel", "holoviews", "param", "tornado", "pandas"}

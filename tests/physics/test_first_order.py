@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from physics import density, occupation, pumped_charge, trace_cycle
-from physics.first_order import SingleIsland
-from physics.renormalization import level_shift
+from physics.kinetics.first_order import SingleIsland
+from physics.kinetics.renormalization import level_shift
 from tests.scenarios import one_island
 
 STEP = 1e-5

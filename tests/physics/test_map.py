@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from physics import Device, Plane, Polygon, Scenario, View, density, occupation
-from physics.mean_density import mean_density
-from physics.scenario import pump_for
-from physics.stability import stability_regions
+from physics.adiabatic.mean_density import mean_density
+from physics.kinetics.stability import stability_regions
+from physics.model.scenario import pump_for
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, one_island, random_scenario, square
 
 SKEW = Plane({"delta_1": 1, "delta_2": 0.2}, "delta_2", {"delta_1": 3})

@@ -1,0 +1,1 @@
+"""Runs physics off the event loop, behind one cache."""

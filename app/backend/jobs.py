@@ -1,0 +1,66 @@
+"""The computations behind the page. Their arguments are the cache's keys."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from physics import Circuit, Device, Plane, PumpedCharge, Scenario, View, pumped_charge
+from physics.adiabatic.mean_density import energy_step, mean_density, widest_step
+from physics.kinetics.stability import Region, stability_regions
+from physics.model.arrays import Floats
+from physics.model.cycle import Cycle
+from physics.model.device import MAX_ENERGY
+from physics.model.pump import Pump, pump_of
+from physics.model.scenario import open_part
+
+from ..notation.axes import ALPHA_STEP
+
+MAP_SIZE = 256
+# About five seconds of work; the command line allows more.
+_PAGE_POINTS = 8_000_000
+# Per (k_BT)². A fainter map is mostly numerical noise, which must not fill the colour scale.
+_FAINTEST = 1e-4
+
+
+@dataclass(frozen=True)
+class DensityMap:
+    view: View
+    density: Floats  # [y, x], each pixel's mean
+    scale: float  # where the colours end
+    resolved: bool  # False if the honeycomb is finer than the pixels
+    regions: tuple[Region, ...]
+
+
+def density_map(
+    device: Device | Circuit, plane: Plane, view: View, size: int, diagram: bool = True
+) -> DensityMap:
+    pump = pump_of(device, plane)
+    view = open_part(pump, view)
+    step = energy_step(pump, view, size)
+    # A first, coarse picture may blur what the full one has to resolve.
+    resolved = (
+        step <= widest_step(pump) * (1 if size == MAP_SIZE else 3) and step * size < 10 * MAX_ENERGY
+    )
+    values = mean_density(pump, view, size) if resolved else np.full((2, 2), np.nan)
+    regions = tuple(stability_regions(pump, view)) if resolved and diagram else ()
+    return DensityMap(view, values, _colour_scale(pump, values), resolved, regions)
+
+
+def _colour_scale(pump: Pump, values: Floats) -> float:
+    sizes = np.abs(np.nan_to_num(values, posinf=0, neginf=0))
+    peak = sizes.max()
+    if np.count_nonzero(pump.couplings.slope.any(axis=1)) > 1:
+        # The density diverges where two junctions close; that corner must not bleach the rest.
+        most = np.quantile(sizes[::3, ::3], 0.97)
+        peak = most if peak > 3 * most else peak
+    rates = pump.energy_rate + np.abs(pump.couplings.slope).max(axis=0) / ALPHA_STEP
+    return float(f"{max(peak, _FAINTEST * rates.prod()):.3g}")
+
+
+def surroundings(view: View) -> View:
+    """The view and as much again on each side: as far as a dragged cycle can reach."""
+    return View(*((2 * low - high, 2 * high - low) for low, high in (view.x, view.y)))
+
+
+def exact_charge(device: Device | Circuit, plane: Plane, cycle: Cycle) -> PumpedCharge:
+    return pumped_charge(Scenario(device, plane, cycle), max_points=_PAGE_POINTS)

@@ -1,0 +1,96 @@
+"""Runs the jobs that visitors wait for: in a thread, and on the other cores once they queue up."""
+
+import asyncio
+import os
+import time
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from functools import partial
+from importlib import import_module
+from typing import TypeVar
+
+from physics.model.interrupt import watched
+
+from .long_jobs import Stop, StoppedError
+from .processes import WorkerPool
+
+Result = TypeVar("Result")
+
+_THREADS = 4
+# In seconds of CPU time. A job that needs more would hold up every visitor's quick jobs.
+_QUICK = 0.4
+
+
+class TooSlowError(Exception):
+    """Not a ScenarioError, which a job could take for one bad point."""
+
+
+class QuickJobs:
+    def __init__(self, workers: int) -> None:
+        self._threads = ThreadPoolExecutor(_THREADS, thread_name_prefix="physics")
+        self._workers = min(workers, (os.cpu_count() or 1) - 1)
+        self._pool: ProcessPoolExecutor | None = None
+        self._started: Future[int] = Future()
+        self._in_threads = self._in_pool = 0
+
+    @property
+    def busy(self) -> bool:
+        """Whether a further job would have to share a core."""
+        free = self._started.done() and self._in_pool < self._workers
+        return self._in_threads > 0 and not free
+
+    async def run(
+        self, job: Callable[..., Result], arguments: tuple[Hashable, ...], stop: Stop, *, here: bool
+    ) -> Result:
+        """Raises TooSlowError. With `here` the job stays in this process."""
+        loop = asyncio.get_running_loop()
+        if not here and (pool := self._pool_if_less_busy()):
+            self._in_pool += 1
+            try:
+                return await loop.run_in_executor(pool, _quickly, job, arguments)
+            except BrokenProcessPool:
+                # A thread takes this job over, and the next queue starts a new pool.
+                if pool is self._pool:
+                    self.rest()
+            finally:
+                self._in_pool -= 1
+        self._in_threads += 1
+        try:
+            return await loop.run_in_executor(self._threads, _quickly, job, arguments, stop)
+        finally:
+            self._in_threads -= 1
+
+    def rest(self) -> None:
+        if self._pool:
+            self._pool.shutdown(wait=False)
+        self._pool, self._started = None, Future()
+
+    def close(self) -> None:
+        self.rest()
+        self._threads.shutdown(cancel_futures=True)
+
+    def _pool_if_less_busy(self) -> ProcessPoolExecutor | None:
+        """A lone visitor never needs it. It takes a second to start, which no job waits for."""
+        if self._pool is None and self._workers and self._in_threads > 2:
+            self._pool = WorkerPool(self._workers, partial(import_module, ".jobs", __package__))
+            self._started = self._pool.submit(os.getpid)
+        less_busy = self._in_pool < self._in_threads * self._workers
+        return self._pool if less_busy and self._started.done() else None
+
+
+def _quickly(
+    job: Callable[..., Result], arguments: tuple[Hashable, ...], stop: Stop = lambda seconds: False
+) -> Result:
+    start = time.thread_time()
+
+    def check(ahead: float) -> None:
+        seconds = time.thread_time() - start
+        if stop(seconds):
+            raise StoppedError
+        # A large step also takes much memory, which only the few long jobs may do.
+        if seconds + ahead > _QUICK:
+            raise TooSlowError
+
+    with watched(check):
+        return job(*arguments)

@@ -1,0 +1,67 @@
+"""A chart as plain data: the one source of a plot on the page, its picture and its CSV."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from physics.model.arrays import Floats
+
+Limits = tuple[float, float]
+
+PAPER_ANGLE = 45.0
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the visitor can set beside a chart."""
+
+    cut_angle: float = PAPER_ANGLE  # Fig. 7, in degrees
+    log_scale: bool = False  # Fig. 8
+    drift_charge: bool = False  # the drift map shows the charge, not the error
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str  # empty for no entry in the legend
+    x: Floats
+    y: Floats
+    style: Literal["solid", "dashed", "marker", "outline", "guide"] = "solid"
+
+
+@dataclass(frozen=True)
+class Plot:
+    y_label: str
+    series: tuple[Series, ...]
+    y_limits: Limits
+    log: bool = False
+    image: Floats | None = None  # [y, x], filling the limits
+    image_label: str = ""
+    diverging: bool = True  # whether the image's colours are centred on zero
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chart:
+    """Plots stacked over one x axis."""
+
+    title: str
+    caption: str
+    x_label: str
+    x_limits: Limits
+    log_x: bool = False
+    plots: tuple[Plot, ...]
+    columns: dict[str, Floats] = field(default_factory=dict)  # the CSV's, by heading
+
+
+def limits(*values: Floats | float) -> Limits:
+    """A range that holds the values and zero, with a margin."""
+    every = np.concatenate([[0.0], *(np.ravel(value) for value in values)])
+    low, high = float(np.nanmin(every)), float(np.nanmax(every))
+    # Rounding noise must not be blown up into a curve.
+    margin = 0.07 * (high - low) if high - low > 1e-10 else 1.0
+    return low - margin, high + margin
+
+
+def energy_samples(low: float, high: float) -> Floats:
+    """Close enough to draw a peak 1 k_BT wide."""
+    return np.linspace(low, high, 2 * int(np.clip(2 * (high - low), 100, 2000)) + 1)

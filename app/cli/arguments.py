@@ -1,0 +1,201 @@
+"""The islandpump command's arguments. Bad input exits with status 2."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from physics import ScenarioError
+from physics.driven.sweeps import MAX_SWEEP_POINTS, SETTINGS
+from physics.model.cycle import MAX_VERTICES
+
+from ..backend.settings import DEFAULT_PORT, Settings, variable_of
+from ..content.resources import version
+from . import commands
+
+MAX_MAP_SIZE = 4096
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
+        words.insert(0, "serve")
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe has no Greek letters; that must not hide the message.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    arguments = _parser().parse_args(words)
+    try:
+        arguments.run(arguments)
+    except ScenarioError as error:
+        print(f"islandpump: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _whole_number(low: int, high: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not (text.isascii() and text.isdigit() and len(text) < 12 and low <= int(text) <= high):
+            raise argparse.ArgumentTypeError(
+                f"must be a whole number from {low} to {high}, but is {text!r}"
+            )
+        return int(text)
+
+    return read
+
+
+def _prefix(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9_/-]*", text):
+        raise argparse.ArgumentTypeError(f"must be a path such as /pump, but is {text!r}")
+    return "".join(f"/{part}" for part in text.split("/") if part)
+
+
+def _serve_options(serve: argparse.ArgumentParser) -> None:
+    serve.epilog = (
+        "Each option with a value can also be set in the environment, as ISLANDPUMP_PORT, "
+        "ISLANDPUMP_MAX_SESSIONS and so on. Lists are separated by commas."
+    )
+
+    def option(flag: str, kind: Any, metavar: str, summary: str, *, many: bool = False) -> None:
+        name = flag.removeprefix("--").replace("-", "_")
+        variable = variable_of(name)
+
+        def read(text: str) -> Any:
+            try:
+                return kind(text)
+            except argparse.ArgumentTypeError as error:
+                origin = f" (set by {variable})" * (text == os.environ.get(variable))
+                raise argparse.ArgumentTypeError(f"{error}{origin}") from None
+
+        default: Any = os.environ.get(variable) or getattr(Settings(), name)
+        if many:
+            parts = map(str.strip, default.split(",")) if default else ()
+            default = [kind(part) for part in parts if part]
+        action = "append" if many else "store"
+        serve.add_argument(
+            flag, type=read, metavar=metavar, help=summary, default=default, action=action
+        )
+
+    serve.add_argument("--no-browser", action="store_true", help="do not open the browser")
+    option(
+        "--port",
+        _whole_number(0, 65535),
+        "N",
+        f"default: {DEFAULT_PORT}, or any free port if that is taken",
+    )
+    option("--address", str, "A", "default: this computer only; 0.0.0.0 serves the network")
+    option("--prefix", _prefix, "/PATH", "serve under this path")
+    option(
+        "--allow-origin",
+        str,
+        "HOST[:PORT]",
+        "the public name, if a proxy rewrites the Host header",
+        many=True,
+    )
+    option("--lessons", Path, "DIR", "a folder of further lessons (.toml files)", many=True)
+    option("--workers", _whole_number(1, 60), "N", "processes for long computations (%(default)s)")
+    option("--max-sessions", _whole_number(1, 100_000), "N", "open pages at once (%(default)s)")
+    option(
+        "--cache-mb", _whole_number(1, 1_000_000), "N", "the size of the shared cache (%(default)s)"
+    )
+    option(
+        "--time-limit", _whole_number(1, 86_400), "S", "seconds for one computation (%(default)s)"
+    )
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="islandpump",
+        description="Adiabatic charge pumping through metallic islands. "
+        "Without a command, serves the dashboard and opens the browser.",
+    )
+    parser.add_argument("--version", action="version", version=f"islandpump {version()}")
+    choices = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+
+    def command(
+        name: str, run: Callable[[argparse.Namespace], None], summary: str, *, file: bool = True
+    ) -> argparse.ArgumentParser:
+        sub = choices.add_parser(name, help=summary, description=summary)
+        sub.set_defaults(run=run)
+        if file:
+            sub.add_argument("file", type=Path, metavar="FILE", help="a scenario file (JSON)")
+        return sub
+
+    _serve_options(command("serve", commands.serve, "serve the dashboard", file=False))
+    charge = command("charge", commands.charge, "compute the charge that a scenario's cycle pumps")
+    charge.add_argument("--json", action="store_true", help="print JSON")
+    charge.add_argument(
+        "--cycle", type=Path, metavar="WAVE.csv", help="use this waveform as the cycle"
+    )
+    density_map = command("map", commands.density_map, "compute the density over a scenario's view")
+    density_map.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT.npz", help="or OUT.csv"
+    )
+    density_map.add_argument(
+        "--size",
+        type=_whole_number(2, MAX_MAP_SIZE),
+        default=256,
+        metavar="N",
+        help="points along each axis (default: 256)",
+    )
+    figures = command(
+        "figures", commands.figures, "write the paper's figures as CSV and HTML", file=False
+    )
+    figures.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
+    sweep = command("sweep", commands.sweep, "compute the driven pump over a range, as CSV")
+    sweep.add_argument(
+        "--over", choices=SETTINGS, required=True, help="shift moves the cycle over a square grid"
+    )
+    # A value such as -20uV would otherwise be taken for an option.
+    sweep._negative_number_matcher = re.compile(r"-[0-9.,]")
+    for flag, name in (("--from", "low"), ("--to", "high")):
+        sweep.add_argument(
+            flag, dest=name, required=True, metavar="VALUE", help="such as 4e6 or 40mK"
+        )
+    sweep.add_argument(
+        "--points",
+        type=_whole_number(1, MAX_SWEEP_POINTS),
+        default=40,
+        metavar="N",
+        help="default: 40",
+    )
+    sweep.add_argument(
+        "--workers",
+        type=_whole_number(1, 256),
+        default=1,
+        metavar="N",
+        help="processes (default: 1)",
+    )
+    sweep.add_argument("-o", "--output", type=Path, metavar="OUT.csv", help="default: stdout")
+    optimize = command(
+        "optimize", commands.optimize, "find the cycle with the least error within the view"
+    )
+    optimize.add_argument("-o", "--output", type=Path, required=True, metavar="BEST.json")
+    optimize.add_argument(
+        "--slew", metavar="VALUE", help="the fastest change of a signal, such as 50mV/us"
+    )
+    optimize.add_argument(
+        "--seconds",
+        type=_whole_number(1, 86_400),
+        default=20,
+        metavar="N",
+        help="the longest search (default: 20)",
+    )
+    waveform = command("waveform", commands.waveform, "write one period of the cycle as CSV")
+    waveform.add_argument("-o", "--output", type=Path, metavar="WAVE.csv", help="default: stdout")
+    waveform.add_argument(
+        "--samples",
+        type=_whole_number(3, MAX_VERTICES),
+        default=4096,
+        metavar="N",
+        help="default: 4096",
+    )
+    waveform.add_argument(
+        "--bare", action="store_true", help="the two signals alone, with no heading"
+    )
+    return parser

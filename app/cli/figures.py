@@ -1,0 +1,32 @@
+"""Writes the paper's five figures as CSV files and one HTML page that needs no network."""
+
+from pathlib import Path
+
+import jinja2
+from bokeh.resources import Resources
+
+from ..charts.chart import Options
+from ..charts.drawing import build_plots, chart_data, skeletons
+from ..content.resources import ASSETS, script_json, version
+from ..files.exports import to_csv
+from ..tabs.figures import FIGURES, draw_figure, paper_scenario
+
+
+def write_figures(folder: Path) -> list[Path]:
+    files, charts = {}, []
+    for name in FIGURES:
+        scenario = paper_scenario(name)
+        chart = draw_figure(name, scenario, Options())
+        files[f"{name}.csv"] = to_csv(chart.columns, scenario)
+        charts.append({"chart": chart_data(chart), "skeletons": build_plots(skeletons(chart))})
+    template = jinja2.Template((ASSETS / "figures.html").read_text(encoding="utf-8"))
+    files["figures.html"] = template.render(
+        bokeh=Resources(mode="inline", components=["bokeh"]).render_js(),
+        script=(ASSETS / "js" / "charts" / "chart.js").read_text(encoding="utf-8"),
+        charts=script_json(charts),
+        version=version(),
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        (folder / name).write_text(content, encoding="utf-8")
+    return [folder / name for name in files]

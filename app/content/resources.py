@@ -1,0 +1,21 @@
+"""The assets, and what their templates are filled with."""
+
+import json
+from importlib import metadata
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent.parent
+# Inside the package in a wheel, beside it in a checkout.
+ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
+
+
+def script_json(value: object) -> str:
+    """JSON that cannot end its <script>. Jinja's filter would sort keys, which breaks Bokeh's."""
+    return json.dumps(value).replace("<", "\\u003c")
+
+
+def version() -> str:
+    try:
+        return metadata.version("islandpump")
+    except metadata.PackageNotFoundError:
+        return "unknown"

@@ -1,0 +1,1 @@
+"""Share links, and what is uploaded and exported."""

@@ -1,0 +1,100 @@
+"""Tables and maps as files. Each that has a heading names the version and the scenario."""
+
+import csv
+import io
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from physics import Circuit, Polygon, Scenario, Sweep, density, sample_waveform, to_json
+from physics.adiabatic.charge import line_charge
+from physics.driven.charge import driven_charge
+from physics.files.waveform import signal_names
+from physics.model.arrays import Floats
+from physics.model.scenario import view_of
+
+from ..content.resources import version
+from ..notation.axes import axes_of
+from . import links
+
+_ASCII = str.maketrans(
+    {"Δ": "Delta", "α": "alpha", "η": "eta", "−": "-", "²": "^2", "°": " deg", "√": "sqrt "}
+    | {"₁": "1", "₂": "2", "₃": "3", "⁻": "^-", "³": "3", "µ": "u", "ħ": "hbar ", "Ω": "Omega"}
+)
+# A spreadsheet's cell holds 32,767 characters.
+_LINK_LINE = 30_000
+
+
+def to_csv(columns: Mapping[str, Floats], scenario: Scenario, *, bare: bool = False) -> str:
+    """ASCII, so that every spreadsheet reads it."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    if not bare:
+        origin = f"islandpump {version()} | scenario link #s={links.encode(scenario)}"
+        text.writelines(
+            f"# {origin[i : i + _LINK_LINE]}\n" for i in range(0, len(origin), _LINK_LINE)
+        )
+        writer.writerow(" ".join(name.translate(_ASCII).split()) for name in columns)
+    for row in np.column_stack(list(columns.values())).tolist():
+        writer.writerow(f"{value + 0.0:.14g}" if value == value else "" for value in row)
+    return text.getvalue()
+
+
+def significant(values: Floats, digits: int) -> Floats:
+    return np.array([float(f"{value:.{digits}g}") for value in values.ravel()])
+
+
+def sweep_columns(result: Sweep) -> dict[str, Floats]:
+    """A sweep's results, with only the digits that the solver gets right."""
+    return {
+        "driven_charge (e)": significant(np.round(result.charge, 8), 9),
+        "variance": significant(np.round(result.variance, 13), 5),
+        "error": significant(np.round(result.error, 13), 5),
+    }
+
+
+def axis_headings(scenario: Scenario) -> list[str]:
+    """Names with the scenario file's own units."""
+    units = ["V" if isinstance(scenario.device, Circuit) else a.unit for a in axes_of(scenario)]
+    names = signal_names(scenario)
+    return [f"{n} ({unit})" if unit else n for n, unit in zip(names, units, strict=True)]
+
+
+def waveform_csv(scenario: Scenario, samples: int, bare: bool) -> tuple[str, list[str]]:
+    """The file, and a notice if so few samples change the result."""
+    time, x, y = sample_waveform(scenario, samples).T
+    drive = scenario.drive
+    unit = "periods" if not drive else "s" if drive.frequency else "ħ/k_BT"
+    signals = dict(zip(axis_headings(scenario), (x, y), strict=True))
+    text = to_csv(signals if bare else {f"time ({unit})": time} | signals, scenario, bare=bare)
+    # Many samples follow any cycle that the page or the optimiser makes.
+    if samples > 20_000:
+        return text, []
+    both = scenario, replace(scenario, cycle=Polygon(np.column_stack([x, y]).tolist()))
+    exact, sampled = map(line_charge, both)
+    changes = [f"the charge by {abs(sampled - exact):.1e}"] * (abs(sampled - exact) > 1e-6)
+    if drive:
+        before, after = (driven_charge(s).error for s in both)
+        changes += [f"the error from {before:.2e} to {after:.2e}"] * (
+            abs(after - before) > 0.02 * before + 1e-12
+        )
+    notice = f"Only {samples:,} samples change {' and '.join(changes)}. Use more."
+    return text, [notice] * bool(changes)
+
+
+def density_grid(scenario: Scenario, size: int) -> dict[str, Floats]:
+    view = view_of(scenario)
+    x, y = (np.linspace(low, high, size) for low, high in (view.x, view.y))
+    return {"x": x, "y": y, "density": density(scenario, x, y[:, None])}
+
+
+def map_file(grid: Mapping[str, Floats], scenario: Scenario, *, as_csv: bool) -> bytes:
+    if as_csv:
+        x, y = np.meshgrid(grid["x"], grid["y"])
+        names = [*axis_headings(scenario), "density (e per unit of both axes)"]
+        columns = dict(zip(names, (x.ravel(), y.ravel(), grid["density"].ravel()), strict=True))
+        return to_csv(columns, scenario).encode()
+    file = io.BytesIO()
+    np.savez(file, allow_pickle=False, **grid, scenario=to_json(scenario), version=version())
+    return file.getvalue()

@@ -1,1 +1,0 @@
-"""The tabs for choosing a real device's cycle."""

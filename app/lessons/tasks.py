@@ -1,0 +1,101 @@
+"""What a lesson's task can ask for, measured from the scenario and its exact charge."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from physics import Scenario, View
+from physics.kinetics.stability import stability_regions, triple_points
+from physics.model.cycle import bounding_box, outline
+from physics.model.pump import coupling_names, gap_names
+from physics.model.scenario import pump_for
+
+from ..state.sketch import sketch_of
+
+
+def quantities(scenario: Scenario, charge: float) -> dict[str, Callable[[], float]]:
+    sketch, pump = sketch_of(scenario), pump_for(scenario)
+    device = pump.device
+    center = np.array(sketch.center)[:, None]
+    values = {
+        "charge": charge,
+        "area": scenario.cycle.area,
+        "size": sketch.size,
+        "aspect": sketch.aspect,
+        "x": sketch.center[0],
+        "y": sketch.center[1],
+        **dict(zip(gap_names(device.islands), pump.gaps.at(center)[:, 0], strict=True)),
+        **dict(zip(coupling_names(device.islands), pump.couplings.at(center)[:, 0], strict=True)),
+    }
+    if device.charging:
+        values["charging"] = device.charging[0][0]
+    known: dict[str, Callable[[], float]] = {name: float(v).__float__ for name, v in values.items()}
+    return known | {"triple_points": lambda: _triple_points(scenario)}
+
+
+def _triple_points(scenario: Scenario) -> int:
+    """How many points where three ground states meet the cycle winds round."""
+    if not scenario.cycle.area:
+        return 0
+    box = bounding_box(scenario.cycle)
+    view = View(*((1.01 * low - 0.01 * high, 1.01 * high - 0.01 * low) for low, high in box))
+    meetings = [complex(*p) for p in triple_points(stability_regions(pump_for(scenario), view))]
+    x, y = outline(scenario.cycle, 361)
+    turns = (np.ptp(np.unwrap(np.angle(x + 1j * y - point))[[0, -1]]) for point in meetings)
+    return sum(bool(turn > np.pi) for turn in turns)
+
+
+def _same_shape(first: Scenario, second: Scenario) -> bool:
+    a, b = sketch_of(first), sketch_of(second)
+    numbers = [np.array([*s.half, s.tilt, s.clockwise, *np.ravel(s.points)]) for s in (a, b)]
+    return len(a.points) == len(b.points) and np.allclose(numbers[0], numbers[1], atol=1e-6)
+
+
+def _same_cycle(first: Scenario, second: Scenario) -> bool:
+    return _same_shape(first, second) and np.allclose(first.cycle.center, second.cycle.center)
+
+
+@dataclass(frozen=True)
+class Rule:
+    holds: Callable[[Scenario, Scenario], bool]
+    reminder: str
+
+
+# What a lesson can tell the student to leave alone.
+RULES = {
+    "device": Rule(lambda a, b: a.device == b.device, "Leave the device as it was."),
+    "cycle": Rule(_same_cycle, "Leave the cycle as it was."),
+    "shape": Rule(_same_shape, "Only move the cycle: keep its shape, size and direction."),
+}
+
+
+@dataclass(frozen=True)
+class Check:
+    quantity: str
+    label: str
+    at_least: float
+    at_most: float
+
+
+@dataclass(frozen=True)
+class Task:
+    start: Scenario
+    checks: tuple[Check, ...]
+    keep: tuple[str, ...]
+
+    def broken_rules(self, scenario: Scenario) -> list[str]:
+        start = self.start
+        if (scenario.plane, scenario.device.islands) != (start.plane, start.device.islands):
+            return ["This task needs the lesson's device."]
+        return [RULES[k].reminder for k in self.keep if not RULES[k].holds(start, scenario)]
+
+    def measure(self, scenario: Scenario, charge: float) -> list[tuple[float, bool]]:
+        """Each check's value, and whether it is met."""
+        known = quantities(scenario, charge)
+        values = [known[c.quantity]() if c.quantity in known else np.nan for c in self.checks]
+        return [(v, c.at_least <= v <= c.at_most) for v, c in zip(values, self.checks, strict=True)]
+
+    def passed(self, scenario: Scenario, charge: float) -> bool:
+        met = all(ok for _, ok in self.measure(scenario, charge))
+        return met and not self.broken_rules(scenario)

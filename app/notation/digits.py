@@ -1,0 +1,45 @@
+"""Numbers as text, with only their right digits."""
+
+import math
+
+from scipy.constants import elementary_charge
+
+from physics import DrivenCharge, Scenario
+from physics.driven.charge import LEAST_ERROR
+
+
+def right_digits(value: float, uncertainty: float, significant: int) -> str:
+    """At most `significant` digits, the last one good to within one unit."""
+    if not math.isfinite(value):
+        return "undefined"
+    # Rounding costs half a unit, so the uncertainty may use only the other half.
+    finest = math.ceil(math.log10(2 * uncertainty)) if uncertainty > 0 else -300
+    if abs(value) < 10.0**finest:
+        return f"{0:.{max(0, min(significant, -finest))}f}"
+    lead = math.floor(math.log10(abs(value)))
+    last = max(finest, lead - significant + 1)
+    if -4 <= lead < significant:
+        return f"{value:.{max(0, -last)}f}"
+    mantissa, exponent = f"{value:.{max(0, lead - last)}e}".split("e")
+    return f"{mantissa}e{int(exponent)}"
+
+
+def error_digits(error: float) -> str:
+    if error < LEAST_ERROR:
+        return f"< {LEAST_ERROR:g}"
+    return right_digits(error, 1e-5 * error + LEAST_ERROR / 10, 3)
+
+
+def driven_digits(result: DrivenCharge, scenario: Scenario) -> dict[str, str]:
+    uncertainty = 2e-8 * max(1, abs(result.charge))
+    texts = {
+        "driven charge": right_digits(result.charge, uncertainty, 7),
+        "variance": error_digits(result.variance),
+        "error": error_digits(result.error),
+    }
+    if scenario.drive and scenario.drive.frequency:
+        per_electron = 1e12 * elementary_charge * scenario.drive.frequency
+        texts["current"] = (
+            f"{right_digits(1e12 * result.current, uncertainty * per_electron, 6)} pA"
+        )
+    return texts

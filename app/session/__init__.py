@@ -1,0 +1,1 @@
+"""One visitor: requests change the state, and feeds keep the results current."""

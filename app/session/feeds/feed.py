@@ -1,0 +1,83 @@
+"""Keeps one result up to date with the state: one job at a time, and the latest request wins."""
+
+import asyncio
+import logging
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Generic, TypeVar
+
+from physics import ScenarioError
+
+from ...backend.backend import Backend
+from ...backend.long_jobs import StoppedError
+
+Request = TypeVar("Request")
+# Sends a named result to the page, as JSON.
+Post = Callable[[str, object], None]
+
+_log = logging.getLogger(__name__)
+_STILL_SECONDS = 0.2
+# Work that gives way looks for an idle server this often, and starts anyway after two seconds.
+_IDLE_SECONDS, _IDLE_LOOKS = 0.05, 40
+UNEXPECTED = "Something went wrong in the server. Your scenario is unchanged."
+
+
+class Feed(ABC, Generic[Request]):
+    def __init__(self) -> None:
+        self._latest: Request | None = None
+        self._task: asyncio.Task[None] | None = None
+        self._newer = asyncio.Event()
+
+    @abstractmethod
+    async def _work(self, request: Request) -> None:
+        """Compute the result and post it."""
+
+    @abstractmethod
+    def _fail(self, request: Request, message: str) -> None:
+        """Tell the page why there is none."""
+
+    @property
+    def superseded(self) -> bool:
+        return self._newer.is_set()
+
+    def request(self, request: Request | None) -> None:
+        """Ask for a result; None stops the work."""
+        if request == self._latest:
+            return
+        self._latest = request
+        self._newer.set()
+        if request is not None and (self._task is None or self._task.done()):
+            self._task = asyncio.ensure_future(self._run())
+
+    def abandon(self, seconds: float) -> bool:
+        """Whether a job should stop. A quick one finishes, so that a moving slider shows it."""
+        return self.superseded and seconds > 0.1
+
+    async def settled(self, seconds: float | None = None) -> bool:
+        """Wait for a moment of stillness before slow work. False if a newer request came."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds or _STILL_SECONDS):
+                await self._newer.wait()
+        return not self.superseded
+
+    async def server_idle(self, backend: Backend) -> bool:
+        """Like `settled`, for a result that nobody waits for: it gives way to other visitors."""
+        await self.settled()
+        for _ in range(_IDLE_LOOKS):
+            if not (backend.busy and await self.settled(_IDLE_SECONDS)):
+                break
+        return not self.superseded
+
+    async def _run(self) -> None:
+        while self.superseded and (request := self._latest) is not None:
+            self._newer.clear()
+            try:
+                await self._work(request)
+            except StoppedError:
+                continue
+            except ScenarioError as error:
+                self._fail(request, str(error))
+            except Exception:
+                _log.exception("A computation failed")
+                self._fail(request, UNEXPECTED)

@@ -1,0 +1,94 @@
+"""Keeps a visitor's map current: a quick picture first, then the full one."""
+
+import asyncio
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from physics import Circuit, Device, Plane, ScenarioError, View
+from physics.adiabatic.mean_density import effort
+from physics.model.pump import pump_of
+
+from ...backend import jobs
+from ...backend.backend import Backend
+from ...views.map_table import map_table
+from .feed import Feed, Post
+
+_COARSEST = 16
+_QUICK_SECONDS = 0.006
+_MOVING_SECONDS = 0.3
+
+
+@dataclass(frozen=True)
+class MapRequest:
+    device: Device | Circuit
+    plane: Plane
+    view: View
+    pump_revision: int
+
+
+def _table(*arguments: Any) -> dict[str, Any]:
+    return map_table(jobs.density_map(*arguments))
+
+
+class MapFeed(Feed[MapRequest]):
+    def __init__(self, post: Post, backend: Backend, report: Callable[[str], None]) -> None:
+        self._post, self._backend, self._report = post, backend, report
+        super().__init__()
+        self._first_picture = asyncio.Event()
+        self._last_start = -math.inf
+        self.moving = False  # whether requests follow each other as from a moving slider
+
+    async def first_picture(self) -> None:
+        """Wait for a picture that is under way. Two jobs at once would slow each other down."""
+        await asyncio.sleep(0)
+        await self._first_picture.wait()
+
+    async def _work(self, request: MapRequest) -> None:
+        backend = self._backend
+        parts = request.device, request.plane
+        # The number lets the browser tell a table of another device or plane.
+        stamp = {"pumpRevision": request.pump_revision}
+        now = time.monotonic()
+        self.moving, self._last_start = now - self._last_start < _MOVING_SECONDS, now
+        quick = backend.cache.get(_table, *parts, request.view, jobs.MAP_SIZE)
+        self._first_picture.clear()
+        try:
+            first = quick or await self._quick_map(request)
+        finally:
+            # Left a moment longer, so that the picture is sent before other work starts.
+            asyncio.get_running_loop().call_later(0.004, self._first_picture.set)
+        coarse = first["size"] < jobs.MAP_SIZE
+        # A coarse grid cannot resolve a fine honeycomb that the full one can.
+        if first["resolved"]:
+            self._post("map", first | stamp)
+            if coarse and not await self.settled():
+                return
+        if coarse:
+            full = await backend.run(_table, *parts, request.view, jobs.MAP_SIZE, stop=self.abandon)
+            self._post("map", full | stamp)
+        if await self.server_idle(backend):
+            # Without this table the server follows a drag beyond the map, which itself is good.
+            with suppress(ScenarioError):
+                wide = jobs.surroundings(request.view)
+                outer = await backend.run(
+                    _table, *parts, wide, jobs.MAP_SIZE, False, stop=lambda _: self.superseded
+                )
+                self._post("surroundings", outer | stamp)
+
+    async def _quick_map(self, request: MapRequest) -> dict[str, Any]:
+        """The finest map that comes at once."""
+        pump = pump_of(request.device, request.plane)
+        # In motion nobody sees the finest pixels, and a quarter of them is sent and painted sooner.
+        sizes = (jobs.MAP_SIZE, 128, 96, 64, 48, 32, 24)[self.moving :]
+        size = next((n for n in sizes if effort(pump, request.view, n) < _QUICK_SECONDS), _COARSEST)
+        return await self._backend.run(
+            _table, request.device, request.plane, request.view, size, stop=self.abandon
+        )
+
+    def _fail(self, request: MapRequest, message: str) -> None:
+        self._post("map", None)
+        self._report(f"No map: {message}")

@@ -1,0 +1,1 @@
+"""The param model of a scenario."""

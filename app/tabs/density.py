@@ -1,0 +1,79 @@
+"""Figs. 6 and 7: the map, and two cuts through it."""
+
+import math
+
+import numpy as np
+
+from physics import Scenario, density
+from physics.adiabatic.mean_density import energy_step, mean_density
+from physics.kinetics.stability import degeneracy_lines, stability_regions
+from physics.model.cycle import outline
+from physics.model.scenario import pump_for, view_of
+
+from ..charts.chart import PAPER_ANGLE, Chart, Options, Plot, Series, energy_samples, limits
+from ..notation.axes import ENERGY_UNIT, axes_of, density_unit
+from ..state.sketch import sketch_of
+
+_MAP_POINTS = 161
+
+
+def fig6(scenario: Scenario, options: Options) -> Chart:
+    pump, view, (x_axis, y_axis) = pump_for(scenario), view_of(scenario), axes_of(scenario)
+    if energy_step(pump, view, _MAP_POINTS) < 1:
+        x, y = (np.linspace(low, high, _MAP_POINTS) for low, high in (view.x, view.y))
+        values, caption = density(scenario, x, y[:, None]), ""
+    else:
+        # Points this far apart would miss the peaks.
+        x, y = (np.linspace(a, b, 2 * _MAP_POINTS + 1)[1::2] for a, b in (view.x, view.y))
+        values, caption = mean_density(pump, view, _MAP_POINTS), " Each pixel is its own mean."
+    path = outline(scenario.cycle, 121)
+    lines = degeneracy_lines(stability_regions(pump, view))
+    guides = np.reshape([(*ends, (np.nan, np.nan)) for ends in lines], (-1, 2)).T
+    scale = x_axis.scale
+    x, y, path, guides = (lengths * scale for lengths in (x, y, path, guides))
+    values = values / scale**2
+    half_x, half_y = (x[1] - x[0]) / 2, (y[1] - y[0]) / 2
+    label = f"B  ({density_unit(scenario)})"
+    plot = Plot(
+        y_axis.label,
+        (Series("", guides[0], guides[1], "guide"), Series("", path[0], path[1], "outline")),
+        (y[0] - half_y, y[-1] + half_y),
+        image=values,
+        image_label=label,
+    )
+    grid_x, grid_y = np.meshgrid(x, y)
+    return Chart(
+        title="Fig. 6: the map of the pumped charge",
+        caption=f"B is the charge of a small cycle over its area, the paper's η₃.{caption}",
+        x_label=x_axis.label,
+        x_limits=(x[0] - half_x, x[-1] + half_x),
+        plots=(plot,),
+        columns={x_axis.label: grid_x.ravel(), y_axis.label: grid_y.ravel(), label: values.ravel()},
+    )
+
+
+def fig7(scenario: Scenario, options: Options) -> Chart:
+    view, (x_axis, y_axis) = view_of(scenario), axes_of(scenario)
+    center, angle = np.array(sketch_of(scenario).center), options.cut_angle
+    reach = max(view.x[1] - view.x[0], view.y[1] - view.y[0]) / 2
+    along = energy_samples(-reach, reach)
+    # On the paper's diagonals, the distance over √2 is the change of Δ_L.
+    as_in_paper = angle == PAPER_ANGLE and not center.any()
+    x_label = x_axis.label if as_in_paper else f"distance from the centre / √2  ({ENERGY_UNIT})"
+    y_label = f"B  ({density_unit(scenario)})"
+    series, columns = [], {x_label: along}
+    for turn, sign in ((angle - 90, "−"), (angle, "")):
+        direction = math.sqrt(2) * np.array([np.cos(np.radians(turn)), np.sin(np.radians(turn))])
+        x, y = center[:, None] + direction[:, None] * along
+        label = f"{x_axis.symbol} = {sign}{y_axis.symbol}" if as_in_paper else f"{turn:.0f}°"
+        values = density(scenario, x, y)
+        series.append(Series(label.replace("-", "−"), along, values, "solid" if sign else "dashed"))
+        columns[f"{y_label} along {label}"] = values
+    return Chart(
+        title="Fig. 7: two cuts through the map",
+        caption="The cuts cross at the cycle's centre. Turn them by their knob on the map.",
+        x_label=x_label,
+        x_limits=(-reach, reach),
+        plots=(Plot(y_label, tuple(series), limits(*(s.y for s in series))),),
+        columns=columns,
+    )

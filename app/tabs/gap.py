@@ -1,0 +1,91 @@
+"""Figs. 3 and 4: one island's weak pumping against its gap."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from physics import Scenario, ScenarioError, density
+from physics.kinetics.first_order import SingleIsland
+from physics.model.arrays import Floats
+from physics.model.device import MAX_ENERGY
+from physics.model.scenario import pump_for, view_of
+
+from ..charts.chart import Chart, Options, Plot, Series, energy_samples, limits
+from ..notation.axes import ENERGY_UNIT, axes_of, symbol
+from ..state.sketch import sketch_of
+
+_CUTOFF_FACTORS = (1, 3, 10)
+
+
+def _cutoffs(scenario: Scenario) -> dict[str, float]:
+    """The slider's E_C and two larger ones, by label. None at order 0, where they coincide."""
+    if not scenario.device.order:
+        return {}
+    own = pump_for(scenario).device.stiffness[0, 0] / 2
+    values = [own * factor for factor in _CUTOFF_FACTORS if own * factor <= MAX_ENERGY]
+    return {f"E_C = {value:.5g} {ENERGY_UNIT}": value for value in values}
+
+
+def _gap_chart(
+    title: str, caption: str, unit: str, gaps: Floats, curves: dict[str, Floats]
+) -> Chart:
+    """`gaps` ends with the working point, which gets a dot on the first curve."""
+    x_label, y_label = f"mean gap Δ  ({ENERGY_UNIT})", f"Q  in {unit}"
+    series = [
+        Series(label, gaps[:-1], values[:-1], "dashed" if label == "order 0" else "solid")
+        for label, values in curves.items()
+    ]
+    dot = Series("", gaps[-1:], next(iter(curves.values()))[-1:], "marker")
+    return Chart(
+        title=title,
+        caption=f"{caption} The dot is the working point.",
+        x_label=x_label,
+        x_limits=(gaps[0], gaps[-2]),
+        plots=(Plot(y_label, (*series, dot), limits(*curves.values())),),
+        columns={x_label: gaps[:-1]} | {f"{y_label} at {s.label}": s.y for s in series},
+    )
+
+
+def fig3(scenario: Scenario, options: Options) -> Chart:
+    device, (gap, moving) = pump_for(scenario).device, sketch_of(scenario).center
+    fixed = 1 if axes_of(scenario)[1].parameter == "alpha_0" else 0
+    other, name = device.alpha[fixed], symbol(f"alpha_{fixed}", 1)
+    if not other:
+        raise ScenarioError(f"This figure's unit holds {name}, so it must not be 0.")
+    gaps = np.append(energy_samples(*view_of(scenario).x), gap)
+    devices = {k: replace(device, charging=[[value]]) for k, value in _cutoffs(scenario).items()}
+    if not device.correction_only:
+        devices["order 0"] = replace(device, order=0)
+    total = moving + other
+    curves = {
+        label: density(replace(scenario, device=each), gaps, moving) * total**2 / other
+        for label, each in devices.items()
+    }
+    return _gap_chart(
+        "Fig. 3: pumping with the gap and one barrier",
+        f"The charge of a small cycle of area η₁, at α = α_L + α_R = {total:.4g}."
+        + (" Order 1 holds for |Δ| ≪ E_C." if device.order else ""),
+        f"e η₁ {name} / (α² {ENERGY_UNIT})",
+        gaps,
+        curves,
+    )
+
+
+def fig4(scenario: Scenario, options: Options) -> Chart:
+    (gap,) = pump_for(scenario).device.delta
+    reach = max(10.0, 1.1 * abs(gap))
+    gaps = np.append(energy_samples(-reach, reach), gap)
+    # B α = ⟨n⟩^(ren)/α whatever the couplings, so take α = 1.
+    alpha, still = np.full((2, len(gaps)), 0.5), np.zeros((2, len(gaps)))
+    curves = {
+        label: SingleIsland(gaps, alpha, cutoff, still[0], still).renormalized
+        for label, cutoff in _cutoffs(scenario).items()
+    }
+    return _gap_chart(
+        "Fig. 4: pumping with the two barriers",
+        "The charge of a small cycle of area η₂. All of it is renormalization, which holds for "
+        "|Δ| ≪ E_C.",
+        "e η₂ / α",
+        gaps,
+        curves or {"order 0": still[0]},
+    )

@@ -1,0 +1,67 @@
+// Saves a chart as a picture for a slide: 16:10, on white, whatever the screen and the theme.
+
+import { ChartDrawing, svg, svgText, swatch, typeset } from "./chart.js";
+import { html } from "../base/dom.js";
+
+const WIDTH = 640;
+const HEIGHT = 400;
+const MARGIN = { top: 36, side: 12, bottom: 6 };
+const PNG_SCALE = 3;
+const INK = { text: "#1b2430", muted: "#3f4957", rule: "#d5dbe4" };
+
+const nextFrame = () => new Promise(requestAnimationFrame);
+
+export async function chartSvg(chart, skeletons) {
+  const height = chart.plots.length > 3 ? 480 : HEIGHT;
+  // A map keeps its frame nearly square.
+  const side = chart.plots[0].image ? 90 : MARGIN.side;
+  const size = `width: ${WIDTH - 2 * side}px; height: ${height - MARGIN.top - MARGIN.bottom}px`;
+  const stage = html("div", {
+    "aria-hidden": true,
+    style: `position: fixed; left: 0; top: 0; z-index: -1; opacity: 0; display: grid; font-family: Helvetica, Arial, sans-serif; ${size}`,
+  });
+  document.body.append(stage);
+  const drawing = await ChartDrawing.embed(stage, skeletons);
+  try {
+    drawing.colour(INK);
+    drawing.fill(chart);
+    for (let i = 0; i < 3; i++) await Promise.all([nextFrame(), ...drawing.parts.map(({ view }) => view.ready)]);
+    const label = (text, x, y, points, style = {}) =>
+      svg("text", { x, y, "font-size": points, fill: INK.text, ...style }, ...svgText(text, points));
+    const picture = svg(
+      "svg",
+      { width: WIDTH, height, viewBox: `0 0 ${WIDTH} ${height}`, "font-family": "Helvetica, Arial, sans-serif" },
+      svg("desc", {}, `${chart.caption} Made with islandpump, after arXiv:0903.2709.`),
+      svg("rect", { width: WIDTH, height, fill: "#fff" }),
+      label(chart.title, WIDTH / 2, 24, 16, { "text-anchor": "middle", "font-weight": "bold" }),
+    );
+    const place = (element, dy, ...children) => {
+      const { left, top } = element.getBoundingClientRect();
+      picture.append(svg("g", { transform: `translate(${left + side} ${top + MARGIN.top + dy})` }, ...children));
+    };
+    for (const { view, slot, legend, entries } of drawing.parts) {
+      const plot = new DOMParser().parseFromString(view.export("svg", false).ctx.get_serialized_svg(true), "image/svg+xml");
+      typeset(plot);
+      place(slot, 0, plot.documentElement);
+      const points = parseFloat(legend.style.fontSize);
+      entries.forEach(({ label: text, glyph }, i) => {
+        const marks = glyph ? [swatch(glyph), label(text, 21, 9, points)] : [label(text, 0, 9, points, { "font-weight": "bold" })];
+        place(legend.children[i], 3, ...marks);
+      });
+    }
+    return new Blob([new XMLSerializer().serializeToString(picture)], { type: "image/svg+xml" });
+  } finally {
+    drawing.remove();
+    stage.remove();
+  }
+}
+
+export async function chartPng(chart, skeletons) {
+  const image = new Image();
+  image.src = URL.createObjectURL(await chartSvg(chart, skeletons));
+  await image.decode();
+  const canvas = html("canvas", { width: image.width * PNG_SCALE, height: image.height * PNG_SCALE });
+  canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+  URL.revokeObjectURL(image.src);
+  return new Promise((resolve) => canvas.toBlob(resolve));
+}

@@ -1,0 +1,21 @@
+// Undoes the packing of app/views/map_table.py.
+
+import { FluxTable } from "./flux_table.js";
+
+export async function unpack({ packed, size, quantum, box, pumpRevision, scale, diagram }) {
+  const text = atob(packed);
+  const zipped = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) zipped[i] = text.charCodeAt(i);
+  const stream = new Response(zipped).body.pipeThrough(new DecompressionStream("deflate"));
+  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
+  const count = size * size;
+  const steps = new Int32Array(count);
+  for (let i = 0; i < count; i++) {
+    const folded = bytes[i] | (bytes[count + i] << 8) | (bytes[2 * count + i] << 16) | (bytes[3 * count + i] << 24);
+    steps[i] = ((folded >>> 1) ^ -(folded & 1)) + (i % size ? steps[i - 1] : 0);
+  }
+  for (let pass = 0; pass < 2; pass++) for (let i = size; i < count; i++) steps[i] += steps[i - size];
+  const density = new Float64Array(count);
+  for (let i = 0; i < count; i++) density[i] = bytes[4 * count + i] ? NaN : steps[i] * quantum;
+  return Object.assign(new FluxTable(density, box, pumpRevision), { quantum, scale, diagram: JSON.parse(diagram) });
+}

@@ -1,0 +1,22 @@
+// Conversions between the drag surface's pixels and the plane.
+
+import { $ } from "../base/dom.js";
+import { store } from "../base/store.js";
+
+export function toPlane([px, py]) {
+  const [[x, y], [width, height]] = [store.view, store.frame];
+  return [x[0] + (px / width) * (x[1] - x[0]), y[1] - (py / height) * (y[1] - y[0])];
+}
+
+export function toPixels(point) {
+  const [[x, y], [width, height]] = [store.view, store.frame];
+  return [((point[0] - x[0]) / (x[1] - x[0])) * width, ((y[1] - point[1]) / (y[1] - y[0])) * height];
+}
+
+export function pointerPixels({ clientX, clientY }) {
+  const { left, top } = $("#surface").getBoundingClientRect();
+  return [clientX - left, clientY - top];
+}
+
+/** The plane's length of one pixel along each axis. */
+export const pixelSize = () => store.view.map(([low, high], k) => (high - low) / store.frame[k]);

@@ -1,0 +1,122 @@
+// What each handle does to the cycle, and how an edit reaches the server.
+
+import { hold, newGesture, send } from "../server/channel.js";
+import { clamp, snap } from "../base/dom.js";
+import { liveCharge } from "../geometry/live_charge.js";
+import { pixelSize, toPlane } from "../geometry/pixels.js";
+import { furthest, inFrame, placer, slide, splitEdge, throughPoints, upright, withVertex } from "../geometry/sketch.js";
+import { currentSketch, steps, store, update } from "../base/store.js";
+
+const PAUSE_MS = 350;
+const STROKE_SPACING = 5; // pixels between the points of a freehand loop
+const MAX_STROKE = 1000;
+
+const walls = () => store.page.walls;
+const snapped = (point) => point.map((value, k) => snap(value, pixelSize()[k]));
+const blend = (from, to, share) => (share === 1 ? to : from + share * (to - from));
+
+export async function commit(sketch, gesture = null) {
+  const draft = { ...sketch, revision: undefined };
+  update({ draft });
+  const { error } = await send({ action: "sketch", sketch: draft, gesture }, "sketch");
+  // The pointer is resting: from now on the server's results are this draft's.
+  if (store.draft === draft && !error) update({ draft: { ...draft, revision: store.page.revision } });
+}
+
+export function moved(sketch, shift) {
+  const goal = sketch.center.map((value, k) => (shift[k] ? snap(value + shift[k], pixelSize()[k]) : value));
+  return slide((center) => ({ ...sketch, center }), sketch.center, goal, steps(), walls());
+}
+
+export function vertexMoved(sketch, index, shift) {
+  const start = placer(sketch, steps())(sketch.points[index]);
+  const goal = snapped([start[0] + shift[0], start[1] + shift[1]]);
+  return slide((point) => withVertex(sketch, index, inFrame(sketch, steps(), point)), start, goal, steps(), walls());
+}
+
+export function resized(sketch, half) {
+  const build = (share) => ({ ...sketch, half: half.map((goal, k) => blend(sketch.half[k], goal, share)) });
+  return furthest(build, steps(), walls());
+}
+
+export function turned(sketch, degrees) {
+  const wrap = (angle) => ((((angle + 180) % 360) + 360) % 360) - 180;
+  const goal = wrap(degrees - sketch.tilt) + sketch.tilt;
+  return furthest((share) => ({ ...sketch, tilt: wrap(blend(sketch.tilt, goal, share)) }), steps(), walls());
+}
+
+/** Each takes the cycle and the point grabbed, and gives the cycle for a pointer position. */
+const EDITS = {
+  body: (sketch, from) => (to) => moved(sketch, [to[0] - from[0], to[1] - from[1]]),
+
+  vertex: (sketch, from, index) => (to) => vertexMoved(sketch, index, [to[0] - from[0], to[1] - from[1]]),
+
+  corner(sketch, from) {
+    const grabbed = upright(sketch, steps(), from);
+    const pixel = Math.max(...pixelSize().map((size, k) => size / steps()[k]));
+    return (to, shift) => {
+      const now = upright(sketch, steps(), to);
+      const half = sketch.half.map((old, k) =>
+        Math.max(Math.min(old, 2 * pixel), snap(old + (now[k] - grabbed[k]) * Math.sign(grabbed[k]), pixel)),
+      );
+      const factor = Math.hypot(...half) / Math.hypot(...sketch.half);
+      return resized(sketch, shift ? sketch.half.map((old) => old * factor) : half);
+    };
+  },
+
+  knob(sketch, from) {
+    const angle = (point) => (Math.atan2(...upright(sketch, steps(), point).reverse()) * 180) / Math.PI;
+    return (to, shift) => {
+      const step = shift ? 15 : 1;
+      return turned(sketch, Math.round((sketch.tilt + angle(to) - angle(from)) / step) * step);
+    };
+  },
+
+  stroke(sketch, from) {
+    const allowed = ([x, y]) => walls().every(([a, b, c]) => a * x + b * y + c > 0);
+    const points = [snapped(from)].filter(allowed);
+    return (to) => {
+      const far = !points.length || Math.hypot(...to.map((v, k) => (v - points.at(-1)[k]) / pixelSize()[k])) >= STROKE_SPACING;
+      if (far && points.length < MAX_STROKE && allowed(snapped(to))) points.push(snapped(to));
+      return points.length >= 3 ? throughPoints(points, steps()) : null;
+    };
+  },
+};
+
+/** A drag of one part of the cycle. The server hears of it on release, or on a pause. */
+export function edit(kind, index, pixel) {
+  const [original, gesture] = [currentSketch(), newGesture()];
+  let latest = null;
+  let timer = null;
+  let start = original;
+  if (kind === "midpoint") {
+    start = latest = splitEdge(original, index);
+    [kind, index] = ["vertex", index + 1];
+  }
+  const follow = EDITS[kind](start, toPlane(pixel), index);
+  hold("sketch", true);
+  update({ selected: kind === "vertex" ? index : null, ...(latest && { draft: latest }) });
+  const end = (sketch) => {
+    clearTimeout(timer);
+    hold("sketch", false);
+    if (latest) commit(sketch, gesture);
+  };
+  return {
+    move([now], shift) {
+      if (!latest && Math.hypot(now[0] - pixel[0], now[1] - pixel[1]) < 2) return;
+      // A cycle dragged wholly off the map could not be grabbed again.
+      const sketch = follow(toPlane(now.map((value, k) => clamp(value, 0, store.frame[k]))), shift);
+      if (!sketch) return;
+      latest = sketch;
+      update({ draft: { ...sketch, revision: undefined } });
+      clearTimeout(timer);
+      if (liveCharge() === null) commit(sketch, gesture);
+      else timer = setTimeout(() => commit(sketch, gesture), PAUSE_MS);
+    },
+    finish() {
+      end(latest);
+      if (latest && store.drawing) update({ drawing: false });
+    },
+    cancel: () => end(original),
+  };
+}

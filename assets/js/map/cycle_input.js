@@ -1,0 +1,124 @@
+// Turns pointer and key events on the map into edits of the cycle, or into panning.
+
+import { newGesture, send } from "../server/channel.js";
+import { commit, edit, moved, resized, turned, vertexMoved } from "./cycle_edits.js";
+import { $ } from "../base/dom.js";
+import { pixelSize, pointerPixels } from "../geometry/pixels.js";
+import { navigate, panBy } from "./navigation.js";
+import { splitEdge, withoutVertex } from "../geometry/sketch.js";
+import { currentSketch, on, store, update } from "../base/store.js";
+
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+const PANS = { a: [-40, 0], d: [40, 0], w: [0, -40], s: [0, 40] };
+const DOUBLE_CLICK_MS = 400;
+
+const pointers = new Map();
+let drag = null;
+let lastTap = {};
+let keys = { time: -Infinity };
+
+export function mountCycleInput() {
+  const surface = $("#surface");
+  surface.addEventListener("pointerdown", press);
+  surface.addEventListener("pointermove", (event) => {
+    if (!pointers.has(event.pointerId)) return;
+    pointers.set(event.pointerId, pointerPixels(event));
+    drag?.move([...pointers.values()], event.shiftKey);
+  });
+  surface.addEventListener("pointerup", (event) => release(event, "finish"));
+  surface.addEventListener("pointercancel", (event) => release(event, "cancel"));
+  surface.addEventListener("keydown", onKey);
+  surface.addEventListener("focusin", ({ target }) => {
+    if (target.dataset.handle === "vertex") update({ selected: Number(target.dataset.index) });
+  });
+  surface.addEventListener("blur", () => surface.classList.remove("by-pointer"));
+  $("#delete-vertex").addEventListener("click", () => deleteVertex(store.selected));
+  addEventListener("keydown", ({ key }) => {
+    if (key !== "Escape" || !store.page) return;
+    stop("cancel");
+    update({ drawing: false });
+  });
+  on("page", () => {
+    if (store.selected !== null && !(currentSketch().shape === "polygon" && currentSketch().points[store.selected])) {
+      update({ selected: null });
+    }
+  });
+}
+
+function stop(how) {
+  drag?.[how]();
+  drag = null;
+  $("#surface").classList.remove("active");
+}
+
+function press(event) {
+  if (event.button !== 0 || pointers.size > 1) return;
+  const surface = event.currentTarget;
+  const pixel = pointerPixels(event);
+  const { handle, index } = event.target.closest("[data-handle]")?.dataset ?? {};
+  event.preventDefault();
+  surface.setPointerCapture(event.pointerId);
+  surface.focus({ preventScroll: true });
+  pointers.set(event.pointerId, pixel);
+  stop("cancel");
+  surface.classList.add("active", "by-pointer");
+  const near = lastTap.pixel && Math.hypot(lastTap.pixel[0] - pixel[0], lastTap.pixel[1] - pixel[1]) < 12;
+  const again = handle === "vertex" && lastTap.index === index && near && event.timeStamp - lastTap.time < DOUBLE_CLICK_MS;
+  lastTap = handle === "vertex" && !again ? { index, pixel, time: event.timeStamp } : {};
+  if (pointers.size === 2) drag = navigate([...pointers.values()]);
+  else if (store.drawing) drag = edit("stroke", 0, pixel);
+  else if (again) deleteVertex(Number(index));
+  else if (handle) drag = edit(handle, Number(index), pixel);
+  else if (event.target.classList.contains("body")) drag = edit("body", 0, pixel);
+  else {
+    update({ selected: null });
+    drag = navigate([pixel]);
+  }
+}
+
+function release(event, how) {
+  if (pointers.delete(event.pointerId)) stop(how);
+}
+
+function deleteVertex(index) {
+  const sketch = currentSketch();
+  if (sketch.points.length <= 3) return update({ message: "A polygon needs at least three vertices." });
+  $("#surface").focus({ preventScroll: true });
+  update({ selected: null });
+  commit(withoutVertex(sketch, index));
+}
+
+function onKey(event) {
+  if (event.ctrlKey || event.metaKey || (event.altKey && !"[]".includes(event.key)) || drag) return;
+  const { key, shiftKey, timeStamp } = event;
+  const [sketch, vertex] = [currentSketch(), store.selected];
+  // A run of key presses is one step to undo.
+  const apply = (changed) => {
+    keys = { time: timeStamp, gesture: timeStamp - keys.time < 600 ? keys.gesture : newGesture() };
+    commit(changed, keys.gesture);
+  };
+  if (key in ARROWS) {
+    const shift = ARROWS[key].map((sign, k) => (sign * pixelSize()[k] * store.frame[k]) / (shiftKey ? 20 : 100));
+    apply(vertex === null ? moved(sketch, shift) : vertexMoved(sketch, vertex, shift));
+  } else if (["+", "=", "-", "_"].includes(key)) {
+    apply(resized(sketch, sketch.half.map((half) => half * ("+=".includes(key) ? 1.1 : 1 / 1.1))));
+  } else if (key === "[" || key === "]") {
+    apply(turned(sketch, sketch.tilt + (key === "[" ? 5 : -5)));
+  } else if (key.toLowerCase() === "r") {
+    send({ action: "control", key: "direction", value: sketch.clockwise ? "counter-clockwise" : "clockwise" });
+  } else if (key.toLowerCase() in PANS) {
+    panBy(PANS[key.toLowerCase()]);
+  } else if (vertex !== null && (key === "Delete" || key === "Backspace")) {
+    deleteVertex(vertex);
+  } else if (vertex !== null && (key === "Insert" || key === "Enter")) {
+    if (sketch.points.length >= store.page.maxHandles) {
+      return update({ message: `A polygon with handles has at most ${store.page.maxHandles} vertices.` });
+    }
+    commit(splitEdge(sketch, vertex));
+    $(`.vertex[data-index="${vertex + 1}"]`).focus();
+  } else {
+    if (key === "Tab" && shiftKey && vertex === 0) update({ selected: null });
+    return;
+  }
+  event.preventDefault();
+}

@@ -1,0 +1,120 @@
+// Draws the cycle, its arrows and its handles as SVG above the plot, so a drag repaints no map.
+
+import { $, svg } from "../base/dom.js";
+import { toPixels } from "../geometry/pixels.js";
+import { outline, placer } from "../geometry/sketch.js";
+import { currentSketch, on, steps, store } from "../base/store.js";
+
+const CORNERS = [[-1, -1], [1, -1], [1, 1], [-1, 1]];
+const MARKS = {
+  corner: "M-4.5-4.5h9v9h-9z",
+  knob: "M-6 0a6 6 0 1 0 12 0a6 6 0 1 0-12 0",
+  vertex: "M-5.5 0a5.5 5.5 0 1 0 11 0a5.5 5.5 0 1 0-11 0",
+  midpoint: "M-6 0a6 6 0 1 0 12 0a6 6 0 1 0-12 0M-3 0h6M0-3v6",
+};
+// In pixels. Handles keep this far from the centre, so that a tiny cycle can still be grabbed.
+const LEAST_REACH = 26;
+const KNOB_STALK = 28;
+
+const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+const mix = (a, b, t) => [a[0] + (b[0] - a[0]) * t, a[1] + (b[1] - a[1]) * t];
+const text = (point) => point.map((value) => value.toFixed(1)).join(" ");
+const closedPath = (points) => `M${points.map(text).join("L")}Z`;
+
+export function mountCycleView() {
+  const paths = Object.fromEntries(
+    ["frame", "halo", "outline", "arrows", "centre", "body"].map((name) => [name, svg("path", { class: name })]),
+  );
+  const groups = Object.fromEntries(["corner", "knob", "midpoint", "vertex"].map((kind) => [kind, svg("g")]));
+  $("#surface").append(...Object.values(paths), ...Object.values(groups));
+  let drawn = "";
+  on("page draft view frame selected drawing", () => {
+    if (!store.page || !store.frame) return;
+    // Most sliders leave the cycle alone, and a repaint would delay their map.
+    const state = JSON.stringify([currentSketch(), steps(), store.view, store.frame, store.selected, store.drawing, store.page.moveOnly]);
+    if (drawn !== (drawn = state)) draw(paths, groups);
+  });
+}
+
+function draw(paths, groups) {
+  const sketch = currentSketch();
+  const points = outline(sketch, steps()).map(toPixels);
+  const editable = sketch.shape === "polygon" && !store.page.moveOnly;
+  const place = (point) => toPixels(placer(sketch, steps())(point));
+  const centre = place([0, 0]);
+  const reach = [[1, 0], [0, 1]].map((end) => Math.max(distance(place(end), centre), 1e-9));
+  const grow = reach.map((length) => Math.max(length + (editable ? 20 : 0), LEAST_REACH) / length);
+  const corners = CORNERS.map(([u, v]) => place([u * grow[0], v * grow[1]]));
+  const stalk = [place([0, grow[1]]), place([0, grow[1] + KNOB_STALK / reach[1]])];
+  const circle = sketch.shape === "ellipse" && Math.abs(sketch.half[0] / sketch.half[1] - 1) < 1e-9;
+  const framed = !store.drawing && !store.page.moveOnly;
+  const path = closedPath(points);
+
+  $("#surface").classList.toggle("drawing", store.drawing);
+  for (const name of ["halo", "outline"]) paths[name].setAttribute("d", path);
+  const [cx, cy] = centre.map((value) => value.toFixed(1));
+  paths.body.setAttribute("d", `${path}M${cx} ${cy}m-4 0h8`);
+  paths.centre.setAttribute("d", framed ? `M${cx} ${cy}m-4 0h8m-4-4v8` : "");
+  paths.frame.setAttribute("d", framed ? closedPath(corners) + (circle ? "" : `M${stalk.map(text).join("L")}`) : "");
+  paths.arrows.setAttribute("d", arrows(points, sketch.shape === "polygon"));
+
+  const vertices = editable && framed ? points : [];
+  const midpoints = vertices.map((point, i) => {
+    const next = points[(i + 1) % points.length];
+    return distance(point, next) > 36 && points.length < store.page.maxHandles ? mix(point, next, 0.5) : null;
+  });
+  handles(groups.corner, "corner", framed ? corners : []);
+  handles(groups.knob, "knob", framed && !circle ? [stalk[1]] : []);
+  handles(groups.midpoint, "midpoint", midpoints);
+  handles(groups.vertex, "vertex", vertices);
+  [...groups.corner.children].forEach((handle, i) => {
+    handle.style.cursor = (corners[i][0] - centre[0]) * (corners[i][1] - centre[1]) > 0 ? "nwse-resize" : "nesw-resize";
+  });
+  [...groups.vertex.children].forEach((handle, i) => handle.classList.toggle("selected", i === store.selected));
+  $("#delete-vertex").hidden = !(vertices.length > 3 && vertices[store.selected]);
+}
+
+/** Elements are reused, so that keyboard focus stays on its vertex. */
+function handles(group, kind, points) {
+  while (group.children.length > points.length) group.lastChild.remove();
+  points.forEach((point, index) => {
+    const focusable = kind === "vertex" ? { tabindex: 0, role: "button", "aria-label": `Vertex ${index + 1}` } : {};
+    const handle =
+      group.children[index] ??
+      group.appendChild(
+        svg(
+          "g",
+          { class: `handle ${kind}`, "data-handle": kind, "data-index": index, ...focusable },
+          svg("circle", { class: "reach", r: 12 }),
+          svg("path", { class: "mark", d: MARKS[kind] }),
+        ),
+      );
+    handle.style.display = point ? "" : "none";
+    if (point) handle.setAttribute("transform", `translate(${text(point)})`);
+  });
+}
+
+/** Arrowheads: on each long edge of a polygon of few vertices, else evenly along the outline. */
+function arrows(points, offCentre) {
+  const edges = points.map((from, i) => {
+    const to = points[(i + 1) % points.length];
+    return { from, to, length: distance(from, to) };
+  });
+  const total = edges.reduce((sum, edge) => sum + edge.length, 0);
+  let spots = edges.filter(({ length }) => length > (offCentre ? 64 : 30)).map((edge) => [edge, offCentre ? 0.74 : 0.5]);
+  if (edges.length > 12 || spots.length < 2) {
+    const count = Math.min(total > 140 ? 4 : 1, Math.floor(total / 30));
+    spots = Array.from({ length: count }, (_, i) => {
+      let left = ((i + 0.3) / count) * total;
+      const edge = edges.find(({ length }) => (left -= length) < 0);
+      return [edge, 1 + left / edge.length];
+    });
+  }
+  return spots
+    .map(([{ from, to, length }, t]) => {
+      const [[x, y], dx, dy] = [mix(from, to, t), (to[0] - from[0]) / length, (to[1] - from[1]) / length];
+      const shape = [[9, 0], [-7, 7], [-3.5, 0], [-7, -7]];
+      return closedPath(shape.map(([a, b]) => [x + a * dx - b * dy, y + a * dy + b * dx]));
+    })
+    .join("");
+}

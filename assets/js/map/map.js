@@ -1,0 +1,126 @@
+// Keeps Bokeh's plot, the colour bar and the axis labels in step with the store.
+
+import { $, cssColours, html, setText, svg } from "../base/dom.js";
+import { recall, remember } from "../base/memory.js";
+import { toPixels } from "../geometry/pixels.js";
+import { areaScale, on, store, update } from "../base/store.js";
+
+let hinted = Boolean(recall("hinted"));
+
+export async function mountMap() {
+  const [plotView] = (await window.Bokeh.embed.embed_item(JSON.parse($("#map-skeleton").text), "map-plot")).roots;
+  const plot = plotView.model;
+  const [{ glyph, data_source: source }] = plot.renderers;
+  const mapper = glyph.color_mapper;
+  on("table", () => fill(source));
+  on("table page", labelColours);
+  on("theme", () => paint(plot, mapper));
+  on("page", label);
+  on("page", () => {
+    const [{ formatter }, { scale }] = [plot.below[0], store.page.axes[0]];
+    if (formatter.args.scale !== scale) formatter.args = { scale };
+  });
+  on("table view frame", drawDiagram);
+  on("table drawing page draft", note);
+  on("view", () => {
+    [plot.x_range, plot.y_range].forEach((range, k) => {
+      const [start, end] = store.view[k];
+      if (start !== range.start || end !== range.end) range.setv({ start, end });
+    });
+  });
+  paint(plot, mapper);
+  new ResizeObserver(squareFrame).observe($("#map"));
+  followFrame(plotView);
+}
+
+function fill(source) {
+  if (!store.table) return source.clear();
+  const { density, size, scale, box } = store.table;
+  const image = new (window.Bokeh.require("core/util/ndarray").Float32NDArray)(density.length, [size, size]);
+  for (let i = 0; i < density.length; i++) image[i] = density[i] / scale;
+  const [[x, right], [y, top]] = box;
+  source.data = { image: [image], x: [x], y: [y], dw: [right - x], dh: [top - y] };
+}
+
+function squareFrame() {
+  const [section, box] = [$("#map"), $("#map-box")];
+  const frame = parseFloat(getComputedStyle(box).getPropertyValue("--frame"));
+  const spare = Math.min(section.clientWidth - box.offsetWidth, section.clientHeight - box.offsetHeight);
+  box.style.setProperty("--frame", `${Math.max(120, Math.floor(frame + spare))}px`);
+}
+
+/** Long tick labels can narrow the frame, so the drag surface follows Bokeh's own layout. */
+function followFrame(plotView) {
+  let placed = "";
+  const place = () => {
+    const { left, top, width, height } = plotView.frame.bbox;
+    if (placed === (placed = String([left, top, width, height])) || !width) return;
+    for (const { style } of [$("#diagram"), $("#surface"), $("#overlay"), $("#map-chrome")]) {
+      Object.assign(style, { left: `${left}px`, top: `${top}px`, width: `${width}px`, height: `${height}px` });
+    }
+    update({ frame: [width, height] });
+  };
+  plotView.repainted.connect(place);
+  place();
+}
+
+function palette(stops) {
+  const rgb = stops.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)));
+  // An odd count gives zero a colour of its own.
+  return Array.from({ length: 255 }, (_, i) => {
+    const position = (i / 254) * (stops.length - 1);
+    const k = Math.min(Math.floor(position), stops.length - 2);
+    return `rgb(${rgb[k].map((from, c) => Math.round(from + (rgb[k + 1][c] - from) * (position - k)))})`;
+  });
+}
+
+function paint(plot, mapper) {
+  const { muted, rule, "map-colours": colours } = cssColours("muted", "rule", "map-colours");
+  const stops = colours.split(/\s+/);
+  mapper.palette = palette(stops);
+  $("#colour-ramp").style.background = `linear-gradient(to right, ${stops})`;
+  plot.outline_line_color = rule;
+  for (const axis of [...plot.below, ...plot.left]) {
+    axis.setv({ major_label_text_color: muted, major_tick_line_color: muted });
+  }
+}
+
+function labelColours() {
+  if (!store.table || !store.page) return;
+  const { scale, peak } = store.table;
+  const clipped = peak > 1.01 * scale;
+  const limit = Number((scale / areaScale()).toPrecision(3));
+  const text = limit < 1e-3 ? limit.toExponential() : String(limit);
+  const ticks = clipped ? [`≤ −${text}`, "0", `≥ ${text}`] : [`−${text}`, "0", text];
+  if ($("#colour-ticks").textContent === ticks.join("")) return;
+  $("#colour-ticks").replaceChildren(...ticks.map((tick) => html("span", {}, tick)));
+}
+
+function label() {
+  const { axes, densityUnit } = store.page;
+  setText($("#x-label span"), axes[0].label);
+  setText($("#y-label span"), axes[1].label);
+  ["#x-label", "#y-label"].forEach((id, k) => ($(id).dataset.tip = axes[k].help));
+  setText($("#colour-title"), `Charge per area\nB in ${densityUnit}`);
+}
+
+/** The degeneracy lines and the charge states' labels. */
+function drawDiagram() {
+  if (!store.view || !store.frame) return;
+  const { lines, labels } = store.table?.diagram ?? { lines: [], labels: [] };
+  const d = lines.map((ends) => `M${ends.map((end) => toPixels(end).map((value) => value.toFixed(1))).join("L")}`).join("");
+  const texts = labels.map(([point, text]) => [...toPixels(point), text]);
+  const drawn = d + texts;
+  if (drawn === $("#diagram").drawn) return;
+  $("#diagram").drawn = drawn;
+  $("#diagram").replaceChildren(svg("path", { d }), ...texts.map(([x, y, text]) => svg("text", { x, y }, text)));
+}
+
+function note() {
+  if (store.draft && !hinted) remember("hinted", (hinted = true));
+  let text = hinted || store.page?.lesson || store.page?.canUndo ? "" : "Drag the loop: it pumps the red it encloses.";
+  if (store.drawing) text = "Draw a loop on the map. Esc cancels.";
+  else if (store.table?.size === 2) text = "The charge states are finer than the pixels. Zoom in to see the map.";
+  setText($("#map-note"), text);
+  $("#map-note").hidden = !text;
+}

@@ -1,0 +1,209 @@
+// Draws the controls that the server describes (app/controls).
+
+import { hold, newGesture, pending, send } from "../server/channel.js";
+import { $, html, icon, setText, short, snap, spoken } from "../base/dom.js";
+import { measures } from "../geometry/sketch.js";
+import { on, store, update } from "../base/store.js";
+
+const ICON_CHOICES = new Set(["shape", "direction"]);
+const narrow = matchMedia("(max-width: 720px)");
+const rows = new Map();
+
+export function mountSidebar() {
+  $("#sidebar").addEventListener("submit", (event) => event.preventDefault());
+  $("#preset").addEventListener("change", ({ target }) => send({ action: "preset", name: target.value }, "preset"));
+  narrow.addEventListener("change", () => update({ page: store.page }));
+  on("page", drawPresets);
+  on("page", arrange);
+  on("page drawing", fill);
+  on("draft", () => rows.forEach((row) => row.control.follows && row.showValue()));
+}
+
+function drawPresets() {
+  const [select, { presets, preset }] = [$("#preset"), store.page];
+  if (!select.options.length) {
+    select.append(...presets.map(([value, title]) => html("option", { value }, title)));
+    select.append(html("option", { value: "", disabled: "", hidden: "" }, ""));
+  }
+  setText($("#sidebar summary"), store.page.more);
+  select.lastChild.textContent = store.page.origin;
+  if (!pending("preset")) select.value = preset;
+}
+
+/** Keep the rows that stay, so that focus and a running drag survive. */
+function arrange() {
+  const identity = (control) => JSON.stringify([control.key, control.label, control.group, control.options, control.log]);
+  const needed = (control) => store.page.lesson?.controls.includes(control.key) ?? false;
+  // In one column the sidebar is far from the map, so a lesson's sliders move up to it.
+  const placed = store.page.controls.map((control) => (needed(control) && narrow.matches ? { ...control, group: "lesson" } : control));
+  const wanted = new Map(placed.map((control) => [identity(control), control]));
+  for (const [id, row] of rows) {
+    if (wanted.has(id)) continue;
+    row.element.remove();
+    rows.delete(id);
+  }
+  const previous = new Map();
+  for (const [id, control] of wanted) {
+    if (!rows.has(id)) {
+      const row = new (control.options ? ChoiceRow : "value" in control ? SliderRow : ButtonRow)(control);
+      const group = $(`[data-group="${control.group}"]`);
+      const before = previous.get(control.group) ?? group.querySelector("legend");
+      if (before) before.after(row.element);
+      else group.prepend(row.element);
+      rows.set(id, row);
+    }
+    rows.get(id).control = control;
+    rows.get(id).element.classList.toggle("wanted", needed(control));
+    previous.set(control.group, rows.get(id).element);
+  }
+}
+
+function fill() {
+  for (const row of rows.values()) {
+    const state = JSON.stringify([row.control, store.drawing]);
+    if (row.state !== (row.state = state) || store.page.reply.error) row.fill();
+  }
+}
+
+/** A typed value is shown whole; one that comes from a drag or a square root is shortened. */
+function fieldText(value) {
+  const text = short(value, short(value, 12).replace(/e.*|^-?[0.]*|\./g, "").length <= 6 ? 6 : 4);
+  return text.length > 7 && Math.abs(value) < 0.01 ? Number(text).toExponential() : text;
+}
+
+class Row {
+  constructor(control, kind, ...inputs) {
+    this.control = control;
+    this.name = html("span", { class: /^[A-Z][a-z]| /.test(control.label) ? "name" : "name symbol" });
+    this.reason = html("p", { class: "reason" });
+    this.element = html("div", { class: `control ${kind}`, "data-key": control.key }, this.name, ...inputs, this.reason);
+    setText(this.name, control.label);
+  }
+
+  fill() {
+    const { help, disabled } = this.control;
+    this.name.dataset.tip = help;
+    this.element.dataset.focusTip = help;
+    this.element.classList.toggle("disabled", Boolean(disabled));
+    setText(this.reason, disabled);
+  }
+
+  send(value, gesture = null) {
+    const { key } = this.control;
+    return send({ action: "control", key, value, gesture }, key);
+  }
+}
+
+class ChoiceRow extends Row {
+  constructor(control) {
+    const group = html("div", { class: "segments", role: "group", "aria-label": control.label });
+    super(control, "choice", group);
+    this.buttons = control.options.map(([value, title]) => {
+      const button = ICON_CHOICES.has(control.key)
+        ? html("button", { type: "button", value, "aria-label": title, "data-tip": title }, icon(value))
+        : html("button", { type: "button", value }, title);
+      button.addEventListener("click", () => this.choose(value));
+      return group.appendChild(button);
+    });
+  }
+
+  choose(value) {
+    if (this.control.disabled) return;
+    const drawing = value === "freehand";
+    update({ drawing });
+    if (drawing) $("#surface").scrollIntoView({ block: "nearest" });
+    else this.send(value);
+  }
+
+  fill() {
+    super.fill();
+    const { key, value, disabled } = this.control;
+    const shown = key === "shape" && store.drawing ? "freehand" : value;
+    for (const button of this.buttons) {
+      button.setAttribute("aria-pressed", button.value === shown);
+      button.setAttribute("aria-disabled", Boolean(disabled));
+    }
+  }
+}
+
+class ButtonRow extends Row {
+  constructor(control) {
+    const button = html("button", { type: "button" }, control.label);
+    super(control, "action", button);
+    this.button = button;
+    button.addEventListener("click", () => this.control.disabled || this.send(null));
+  }
+
+  fill() {
+    super.fill();
+    this.button.setAttribute("aria-disabled", Boolean(this.control.disabled));
+    this.button.dataset.tip = this.control.disabled || this.control.help;
+  }
+}
+
+class SliderRow extends Row {
+  constructor(control) {
+    const label = spoken(control.label);
+    const range = html("input", { type: "range", step: "any", "aria-label": label });
+    const text = html("input", { type: "text", "aria-label": `${label} value`, autocomplete: "off", maxlength: 200, spellcheck: false, placeholder: control.optional });
+    const unit = html("span", { class: "unit" });
+    super(control, "slider", range, text, unit);
+    Object.assign(this, { range, text, unit, gesture: null, typing: false });
+    range.addEventListener("input", () => this.slide());
+    range.addEventListener("pointerdown", () => this.grab(true));
+    for (const type of ["pointerup", "pointercancel", "blur"]) range.addEventListener(type, () => this.grab(false));
+    text.addEventListener("input", () => (this.typing = true));
+    text.addEventListener("blur", () => this.type());
+    text.addEventListener("keydown", ({ key }) => {
+      if (key === "Enter") this.type();
+      if (key !== "Escape") return;
+      this.typing = false;
+      this.fill();
+    });
+  }
+
+  grab(active) {
+    this.gesture = active ? newGesture() : null;
+    hold(this.control.key, active);
+    if (!active) this.fill();
+  }
+
+  slide() {
+    const { min, max, valueAsNumber: position } = this.range;
+    const value = this.control.log ? Number((10 ** position).toPrecision(3)) : snap(position, (max - min) / 150);
+    this.typing = false;
+    this.text.value = fieldText(value);
+    this.send(value, (this.gesture ??= newGesture())).then(() => pending(this.control.key) || this.fill());
+  }
+
+  async type() {
+    if (!this.typing) return;
+    this.typing = false;
+    await this.send(this.text.value);
+    this.fill();
+  }
+
+  fill() {
+    super.fill();
+    const { range, text, control } = this;
+    range.disabled = text.disabled = Boolean(control.disabled);
+    setText(this.unit, control.unit);
+    range.setAttribute("aria-description", spoken(control.help));
+    this.shown = null;
+    this.showValue();
+  }
+
+  showValue() {
+    const { range, text, control } = this;
+    const value = store.draft && control.follows ? measures(store.draft)[control.follows] * control.scale : control.value;
+    // Each write repaints the row, and a drag calls this for every frame.
+    if (this.shown === (this.shown = value)) return;
+    range.setAttribute("aria-valuetext", `${short(value, 4)} ${spoken(control.unit)}`);
+    if (!this.typing) text.value = control.optional && !value ? "" : fieldText(value);
+    if (pending(control.key)) return;
+    const position = (v) => (control.log ? Math.log10(v || control.low) : v);
+    range.min = Math.min(position(control.low), position(value));
+    range.max = Math.max(position(control.high), position(value));
+    range.value = position(value);
+  }
+}

@@ -1,0 +1,59 @@
+// The header's buttons, and the message banner.
+
+import { pending, send } from "../server/channel.js";
+import { $, setText } from "../base/dom.js";
+import { remember } from "../base/memory.js";
+import { on, store, update } from "../base/store.js";
+
+const HISTORY = { undo: "canUndo", redo: "canRedo", reset: "canReset" };
+
+export function mountToolbar() {
+  for (const action of Object.keys(HISTORY)) $(`#${action}`).addEventListener("click", () => send({ action }));
+  on("page", () => {
+    for (const [action, flag] of Object.entries(HISTORY)) $(`#${action}`).setAttribute("aria-disabled", !store.page[flag]);
+  });
+  addEventListener("keydown", undoKeys);
+
+  $("#help").addEventListener("click", () => $("#help-dialog").showModal());
+  for (const dialog of document.querySelectorAll("dialog")) {
+    dialog.addEventListener("click", ({ target, clientX: x, clientY: y }) => {
+      const { left, right, top, bottom } = dialog.getBoundingClientRect();
+      if (target === dialog && (x < left || x > right || y < top || y > bottom)) dialog.close();
+    });
+  }
+  mountTheme();
+  $("#message-close").addEventListener("click", () => update({ message: "" }));
+  $("#message-undo").addEventListener("click", () => send({ action: "undo" }));
+  let fading = null;
+  on("message", () => {
+    const replaced = Boolean(store.message) && store.message === store.page?.reply.replaced;
+    $("#message").hidden = !store.message;
+    $("#message").classList.toggle("plain", replaced || store.message === store.page?.reply.note);
+    $("#message-undo").hidden = !replaced;
+    setText($("#message p"), store.message);
+    clearTimeout(fading);
+    if (replaced) fading = setTimeout(() => update({ message: "" }), 7000);
+  });
+}
+
+function undoKeys(event) {
+  const key = event.key?.toLowerCase();
+  const typing = event.target.matches?.("input[type=text], textarea");
+  if (!(event.ctrlKey || event.metaKey) || typing || (key !== "z" && key !== "y")) return;
+  event.preventDefault();
+  if (!$("#surface").classList.contains("active") || !pending("sketch")) {
+    send({ action: key === "y" || event.shiftKey ? "redo" : "undo" });
+  }
+}
+
+function mountTheme() {
+  const apply = (theme) => {
+    document.documentElement.dataset.theme = theme;
+    update({ theme });
+  };
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", ({ matches }) => apply(matches ? "dark" : "light"));
+  $("#theme").addEventListener("click", () => {
+    apply(store.theme === "dark" ? "light" : "dark");
+    remember("theme", store.theme);
+  });
+}

@@ -1,0 +1,52 @@
+// Finds the session, and notices when it is slow or lost. The page then reloads (early_retry.js):
+// the scenario is in the address, and resume.js keeps the rest.
+
+import { connect, idle, patience, send } from "./channel.js";
+import { $, setText } from "../base/dom.js";
+import { on, store, update } from "../base/store.js";
+
+const CHECK_MS = 1000;
+
+export async function openConnection() {
+  const { embed, documents } = window.Bokeh;
+  await embed.embed_items({}, JSON.parse($("#session").text));
+  const channel = documents.map((doc) => doc.get_model_by_name("channel")).find(Boolean);
+  if (!channel) throw new Error("The socket did not open.");
+  connect(channel);
+  on("late lost", showState);
+  watch(channel.document);
+}
+
+function showState() {
+  const { late, lost } = store;
+  $("#page").classList.toggle("outdated", Boolean(late?.changes) || lost);
+  $("main").inert = $("nav").inert = lost;
+  const text = lost ? "The connection to the server is lost. Your scenario returns with it." : (late?.text ?? "");
+  setText($("#offline"), text);
+  $("#offline").hidden = !text;
+}
+
+async function recover() {
+  // Leaving the page closes the socket too; that is no fault to report.
+  await pause(300);
+  if (store.lost) return;
+  update({ lost: true, message: "" });
+  reloadWhenBack();
+}
+
+function watch(doc) {
+  doc.on_event("connection_lost", recover);
+  // After a sleep or a change of network a socket can be dead without closing. Silence shows it.
+  let [heard, checked] = [Date.now(), Date.now()];
+  const probe = () => idle() && send({ action: "hello" });
+  on("page", () => (heard = Date.now()));
+  addEventListener("online", probe);
+  document.addEventListener("visibilitychange", () => document.hidden || probe());
+  setInterval(() => {
+    const slept = Date.now() - checked > 90 * CHECK_MS;
+    checked = Date.now();
+    if (idle() || slept) heard = checked;
+    if (slept) probe();
+    if (checked - heard > patience()) recover();
+  }, CHECK_MS);
+}

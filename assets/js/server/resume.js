@@ -1,0 +1,46 @@
+// What the address does not hold comes back after a reload too: the open tab, the pins, where Reset
+// leads, and the edits that a dying connection never carried.
+
+import { send, unanswered } from "./channel.js";
+import { store, update } from "../base/store.js";
+
+const KEY = "islandpump-resume";
+const REPEATABLE = "control sketch view fit preset reset tab paper lesson leave pin unpin use-pin".split(" ");
+// In case an edit is itself what breaks the connection.
+const MAX_REPEATS = 3;
+
+function save() {
+  const { link, startLink: start, tab, pinLinks: pins } = store.page;
+  const open = unanswered().filter(({ action }) => action !== "hello");
+  const edits = open.filter(({ action, repeats = 0 }) => REPEATABLE.includes(action) && repeats < MAX_REPEATS);
+  const broken = store.lost && (edits.length < open.length || store.optimiser.running || store.optimiser.rows);
+  try {
+    sessionStorage.setItem(KEY, JSON.stringify({ address: location.href, state: { link, start, tab, pins }, edits, broken }));
+  } catch {
+    // Storage is blocked or full: the scenario still comes back.
+  }
+}
+
+function saved() {
+  try {
+    return JSON.parse(sessionStorage.getItem(KEY));
+  } catch {
+    return null;
+  }
+}
+
+// Read at once, since the address is rewritten as soon as its scenario is open.
+const last = saved();
+const reloaded = last?.address === location.href;
+
+/** Call once the address's scenario is open. */
+export async function resume() {
+  if (reloaded) {
+    await send({ action: "restore", ...last.state });
+    const repeated = last.edits.map((edit) => send({ ...edit, gesture: null, repeats: (edit.repeats ?? 0) + 1 }));
+    if (last.broken) Promise.all(repeated).then(() => update({ message: "The lost connection interrupted your last step. Please do it again." }));
+  }
+  addEventListener("pagehide", save);
+  // A tab in the background can be discarded without any event.
+  document.addEventListener("visibilitychange", () => document.hidden && save());
+}

@@ -1,0 +1,109 @@
+// The open tab's chart, its caption, and its buttons.
+
+import { send } from "../server/channel.js";
+import { ChartDrawing } from "../charts/chart.js";
+import { chartPng, chartSvg } from "../charts/chart_export.js";
+import { $, clamp, cssColours, download, setText, spoken } from "../base/dom.js";
+import { on, store, update } from "../base/store.js";
+
+let drawing = null;
+let embedded = null;
+let stopped = null; // the situation in which a sweep was cancelled
+let queue = Promise.resolve();
+
+const current = () => (store.tab?.name === store.page?.tab ? store.tab : null);
+const situation = () => String([store.page.tab, store.page.revision, store.page.pins.length, store.page.driftCharge]);
+const ink = () => cssColours("text", "muted", "rule");
+
+export function mountChart() {
+  // Embedding takes several frames, during which newer data may come.
+  on("tab", () => (queue = queue.then(draw).catch(reportError)));
+  on("page tab progress", label);
+  on("theme", () => drawing?.colour(ink()));
+  new ResizeObserver(magnify).observe($("#chart-box"));
+  on("phase page tab", moveCursor);
+  const savers = {
+    csv: async () => new Blob([(await send({ action: "csv" })).text], { type: "text/csv" }),
+    svg: (chart) => chartSvg(chart, store.skeletons),
+    png: (chart) => chartPng(chart, store.skeletons),
+  };
+  for (const [kind, make] of Object.entries(savers)) {
+    $(`#save-${kind}`).addEventListener("click", async () => {
+      const { name, chart } = current() ?? {};
+      if (chart) download(`${name === "trace" ? "cycle" : name}.${kind}`, await make(chart));
+    });
+  }
+  $("#enlarge").addEventListener("click", ({ currentTarget }) => {
+    currentTarget.setAttribute("aria-pressed", $("main").classList.toggle("wide-plot"));
+  });
+  $("#drift-charge").addEventListener("change", ({ target }) => send({ action: "drift", charge: target.checked }, "drift"));
+  $("#sweep button").addEventListener("click", () => {
+    send({ action: stopped === situation() ? "resume" : "stop" });
+    stopped = stopped === situation() ? null : situation();
+    label();
+  });
+  $("#paper").addEventListener("click", () => send({ action: "paper" }));
+  $("#log-scale").addEventListener("change", ({ target }) => send({ action: "log", on: target.checked }, "log"));
+}
+
+async function draw() {
+  const { tab, skeletons } = store;
+  if (!tab.chart) return;
+  if (embedded !== skeletons) {
+    drawing?.remove();
+    drawing = null;
+    drawing = await ChartDrawing.embed($("#plots"), skeletons);
+    embedded = skeletons;
+    drawing.colour(ink());
+    magnify();
+    drawing.parts.at(-1).view.repainted.connect(measureFrame);
+  }
+  drawing.fill(tab.chart);
+  update({ drawn: tab });
+  label();
+}
+
+function magnify() {
+  const { clientWidth, clientHeight } = $("#chart-box");
+  drawing?.magnify(clamp(Math.round(10 * Math.min(clientWidth / 450, clientHeight / 360)) / 10, 1, 1.8));
+}
+
+function label() {
+  if (!store.page) return;
+  const { tab: name, asInPaper, revision } = store.page;
+  const tab = current();
+  const ready = Boolean(tab?.chart) && store.drawn?.name === name;
+  $("#chart").dataset.state = ready ? (store.drawn === tab && tab.revision === revision && !store.progress ? "fresh" : "stale") : "empty";
+  setText($("#chart-title"), tab?.chart?.title ?? "");
+  setText($("#chart-caption"), tab?.chart?.caption ?? "");
+  setText($("#chart-status"), tab?.error ?? "Computing…");
+  $("#plots").setAttribute("aria-label", tab?.chart ? spoken(`${tab.chart.title}. The CSV button gives its numbers.`) : "No plot yet");
+  for (const kind of ["csv", "svg", "png"]) $(`#save-${kind}`).setAttribute("aria-disabled", !ready);
+  $("#paper").hidden = !name.startsWith("fig") || asInPaper;
+  $("#drift-charge").checked = store.page.driftCharge;
+  showProgress();
+  $("#log-scale").checked = store.page.logScale;
+}
+
+function showProgress() {
+  if (stopped !== situation()) stopped = null;
+  $("#sweep").hidden = !(store.progress || stopped);
+  $("#sweep progress").hidden = Boolean(stopped);
+  $("#sweep span").hidden = !stopped;
+  $("#sweep progress").value = store.progress?.share ?? 0;
+  $("#chart-status").hidden = !$("#sweep").hidden;
+  setText($("#sweep button"), stopped ? "Compute" : "Cancel");
+}
+
+/** The line that marks the present instant lies above the plots, so playing repaints none. */
+function measureFrame() {
+  const { view } = drawing.parts.at(-1);
+  const { left, width, bottom } = view.frame.bbox;
+  const span = width / store.drawn?.chart.xLimits[1];
+  Object.assign($("#cursor").style, { left: `${left}px`, width: `${span}px`, bottom: `${view.bbox.height - bottom}px` });
+}
+
+function moveCursor() {
+  $("#cursor").hidden = store.page?.tab !== "trace" || store.phase === null;
+  $("#cursor").style.translate = `${100 * store.phase}%`;
+}

@@ -1,0 +1,73 @@
+// Pinned cycles and the optimiser: their tables, and their outlines on the map.
+
+import { send } from "../server/channel.js";
+import { $, html, icon, setText, svg } from "../base/dom.js";
+import { toPixels } from "../geometry/pixels.js";
+import { outline } from "../geometry/sketch.js";
+import { on, steps, store } from "../base/store.js";
+
+const COLUMNS = [["driven charge", "Driven Q"], ["error", "Error"]];
+// As in the plots, where the present cycle has the first colour.
+const PIN_COLOURS = ["#e0701a", "#14a382", "#c266b8"];
+
+export function mountLab() {
+  for (const [id, action] of [["pin", "pin"], ["optimise", "optimise"], ["apply", "apply"], ["discard", "discard"]]) {
+    $(`#${id}`).addEventListener("click", () => send({ action }));
+  }
+  on("tab", drawPins);
+  on("tab page", () => $("#pin-table").classList.toggle("stale", store.tab?.revision !== store.page?.revision));
+  on("optimiser", drawOptimiser);
+  drawOptimiser();
+  const group = $("#overlay").appendChild(svg("g"));
+  on("page view frame optimiser", () => store.page && store.frame && drawOutlines(group));
+}
+
+function fillTable(table, rows, actions = () => []) {
+  const heading = html("tr", {}, html("td"), ...COLUMNS.map(([, title]) => html("th", { scope: "col" }, title)), html("td"));
+  const body = rows.map((row, i) => {
+    const cells = row.problem ? [html("td", { colspan: 2 }, row.problem)] : COLUMNS.map(([key]) => html("td", {}, row[key]));
+    return html("tr", {}, html("th", { scope: "row" }, row.name), ...cells, html("td", {}, ...actions(row, i)));
+  });
+  table.replaceChildren(...(rows.length ? [heading, ...body] : []));
+}
+
+function drawPins() {
+  if (store.tab.name !== "pins") return;
+  const button = (action, name, label, content) => {
+    const element = html("button", { "aria-label": `${label} ${name}` }, content);
+    element.addEventListener("click", () => {
+      $("#pin").focus();
+      send({ action, name });
+    });
+    return element;
+  };
+  const rows = store.tab.rows ?? [{ name: "", problem: store.tab.error }];
+  fillTable($("#pin-table"), rows, ({ name }, i) => (i ? [button("use-pin", name, "Use", "Use"), button("unpin", name, "Remove", icon("close"))] : []));
+}
+
+function drawOptimiser() {
+  const { running, progress, rows, error, note } = store.optimiser;
+  const focused = $("#optimiser").contains(document.activeElement) && document.activeElement.matches("button");
+  $("#optimise").hidden = Boolean(running || rows);
+  $("#apply").hidden = !rows;
+  $("#discard").hidden = !(running || rows);
+  $("#optimiser-progress").hidden = !running;
+  $("#optimiser-progress").value = progress ?? 0;
+  setText($("#discard"), running ? "Cancel" : "Discard");
+  const state = running ? (progress === null ? "Starting…" : "Searching…") : rows ? note || "The new cycle is dashed on the map." : "";
+  setText($("#optimiser-status"), error ?? state);
+  fillTable($("#optimiser-table"), rows ?? []);
+  if (focused && document.activeElement.hidden) $("#optimiser button:not([hidden])").focus();
+}
+
+function drawOutlines(group) {
+  const path = (points, attributes) => svg("path", { d: `M${points.map((point) => toPixels(point)).join("L")}Z`, ...attributes });
+  const pins = store.page.driven ? store.page.pins : [];
+  const shapes = pins.flatMap(([name, x, y], i) => {
+    const [left, top] = toPixels([x[0], y[0]]);
+    const style = `color: ${PIN_COLOURS[i]}`;
+    return [path(x.map((value, k) => [value, y[k]]), { class: "pinned", style }), svg("text", { class: "pinned", style, x: left + 6, y: top - 6 }, name.at(-1))];
+  });
+  if (store.optimiser.sketch) shapes.push(path(outline(store.optimiser.sketch, steps()), { class: "proposed" }));
+  if (shapes.length || group.children.length) group.replaceChildren(...shapes);
+}

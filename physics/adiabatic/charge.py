@@ -1,0 +1,87 @@
+"""The charge pumped in one adiabatic cycle."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from physics.adiabatic.area_integral import area_integral
+from physics.adiabatic.line_integral import line_integral
+from physics.adiabatic.quadrature import OverBudgetError
+from physics.kinetics.engine import EXACT_WINDOW
+from physics.kinetics.fields import density
+from physics.kinetics.validity import validity_notices
+from physics.model.cycle import Cycle, pieces_of
+from physics.model.pump import Pump
+from physics.model.scenario import Scenario, pump_for
+
+_AGREEMENT = 1e-8
+
+
+@dataclass(frozen=True, kw_only=True)
+class PumpedCharge:
+    """Electrons moved from the left lead to the right per cycle, at zero bias.
+
+    charge: Brouwer's area integral. If that is out of reach, `cross_checked` is False, a notice
+        says so, and this is the line integral.
+    line_integral: the same charge from the emissivity along the cycle.
+    weak_pumping: the density at the cycle's centre times its signed area; NaN if undefined.
+    uncertainty: an estimate of the numerical error of `charge`, never less than the
+        difference of the two routes.
+    notices: where the scenario leaves the model's validity, in plain sentences.
+    """
+
+    charge: float
+    line_integral: float
+    weak_pumping: float
+    uncertainty: float
+    cross_checked: bool
+    notices: tuple[str, ...]
+
+
+def pumped_charge(scenario: Scenario, *, max_points: int = 30_000_000) -> PumpedCharge:
+    """Q = ∬ w B dx dy = ∮ A · dX, by both routes; w is the cycle's winding number.
+
+    `max_points` bounds the area integral's work. Each point counts for more in a device with
+    many charge states.
+    """
+    pump, cycle = pump_for(scenario), scenario.cycle
+    notices = validity_notices(scenario)
+    line = line_integral(pump, pieces_of(cycle))
+    effort = max(1, pump.lattice.count(20) / 10)
+    try:
+        area = area_integral(pump, cycle, int(max_points / effort))
+    except OverBudgetError:
+        area = None
+        notices.append(
+            "The area integral is out of reach: the cycle encloses too many peaks, or one too "
+            "thin. The charge given is the line integral alone."
+        )
+    best = area or line
+    difference = abs(best.value - line.value)
+    if not difference <= _AGREEMENT * max(1, abs(line.value)):
+        notices.append(
+            f"The area integral and the line integral differ by {difference:.1e}. "
+            "Trust only the digits they share."
+        )
+    return PumpedCharge(
+        charge=best.value + 0.0,
+        line_integral=line.value + 0.0,
+        weak_pumping=float(density(scenario, *cycle.center)) * cycle.area + 0.0,
+        uncertainty=max(best.error, line.error, difference, _truncation(pump, cycle)),
+        cross_checked=area is not None,
+        notices=tuple(notices),
+    )
+
+
+def line_charge(scenario: Scenario) -> float:
+    """The charge by the quicker route alone."""
+    return line_integral(pump_for(scenario), pieces_of(scenario.cycle)).value
+
+
+def _truncation(pump: Pump, cycle: Cycle) -> float:
+    """The error from the states left out. Both routes share it, so their difference hides it."""
+    alpha = pump.couplings.extremes(cycle)
+    by_alpha = np.abs(pump.couplings.slope).max(axis=0) / alpha.max()
+    area = abs(cycle.area) * (pump.energy_rate + by_alpha).prod()
+    return float(10 * math.exp(-EXACT_WINDOW) * min(area, 100))

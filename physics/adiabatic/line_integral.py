@@ -1,0 +1,70 @@
+"""The pumped charge as the line integral ∮ A · dX of the emissivity."""
+
+import numpy as np
+
+from physics.adiabatic.quadrature import Integral, between, lobatto
+from physics.kinetics.blockade import blockaded
+from physics.kinetics.engine import evaluate
+from physics.model.arrays import Floats, Ints
+from physics.model.checks import ScenarioError
+from physics.model.interrupt import checkpoint
+from physics.model.pieces import Pieces
+from physics.model.pump import Pump
+
+# A stretch this many k_BT long cannot hide a peak between its nodes.
+_WIDEST = 16.0
+# One this short meets the tolerance at once, which saves a small cycle several rounds.
+_FIRST_WIDTH = 3.0
+_TOLERANCE = 1e-11
+_MAX_STRETCHES = 1_500_000
+_CHUNK = 20_000
+
+
+def line_integral(pump: Pump, pieces: Pieces) -> Integral:
+    count = len(pieces)
+    parts, error = along(pump, pieces, np.arange(count), np.zeros(count), np.ones(count))
+    return Integral(float(parts.sum()), error)
+
+
+def along(
+    pump: Pump, pieces: Pieces, index: Ints, start: Floats, end: Floats
+) -> tuple[Floats, float]:
+    """∫ A · dX over each stretch `start` ≤ t ≤ `end` of a piece, and the error of their sum."""
+    rule = lobatto(21 if len(index) < 200 else 9)
+    totals, error, spent = np.zeros(len(index)), 0.0, 0
+    lengths = pump.energy_rate @ np.abs(pieces.offset(index, end) - pieces.offset(index, start))
+    parts = int(np.ceil(lengths.max() / _FIRST_WIDTH).clip(1, max(1, 64 // len(index))))
+    cuts = between(start, end, np.linspace(0, 1, parts + 1))
+    waiting = [(np.repeat(np.arange(len(index)), parts), cuts[:, :-1].ravel(), cuts[:, 1:].ravel())]
+    while waiting:
+        checkpoint()
+        owner, start, end = waiting.pop()
+        if len(owner) > _CHUNK:
+            waiting.append((owner[_CHUNK:], start[_CHUNK:], end[_CHUNK:]))
+            owner, start, end = owner[:_CHUNK], start[:_CHUNK], end[:_CHUNK]
+        spent += len(owner)
+        if spent > _MAX_STRETCHES:
+            raise ScenarioError(
+                "The cycle must cross fewer charge states: it is too long to integrate. "
+                "Make it smaller, and check its units."
+            )
+        first, last = pieces.point(index[owner], start), pieces.point(index[owner], end)
+        split = pump.energy_rate @ np.abs(last - first) > _WIDEST
+        ready = np.flatnonzero(~split)
+        if split.any():
+            split[split] = ~blockaded(pump, first[:, split], last[:, split])
+        if len(ready):
+            piece, t = index[owner[ready], None], between(start[ready], end[ready], rule.nodes)
+            emissivity = evaluate(pump, pieces.point(piece, t), lambda r: r.emissivity)
+            terms = emissivity * pieces.tangent(piece, t) * (end - start)[ready, None]
+            coefficients = terms.sum(axis=0) @ rule.to_legendre.T
+            tail = np.abs(coefficients[:, -2:]).sum(axis=1)
+            done = (tail < _TOLERANCE) | ((end - start)[ready] < 1e-14)
+            np.add.at(totals, owner[ready[done]], coefficients[done, 0])
+            rounding = 1e-15 * np.abs(terms[:, done]).max(axis=(0, 2), initial=0).sum()
+            error += tail[done].sum() + rounding
+            split[ready[~done]] = True
+        if split.any():
+            cuts = between(start[split], end[split], np.array([0, 0.5, 1]))
+            waiting.append((np.repeat(owner[split], 2), cuts[:, :2].ravel(), cuts[:, 1:].ravel()))
+    return totals, float(error)

@@ -1,0 +1,96 @@
+"""Occupations and currents along one adiabatic cycle."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from physics.adiabatic.line_integral import along
+from physics.kinetics.engine import Response, evaluate
+from physics.kinetics.first_order import SingleIsland
+from physics.model.arrays import Floats
+from physics.model.checks import ScenarioError
+from physics.model.cycle import pieces_of
+from physics.model.pieces import Pieces
+from physics.model.pump import Pump
+from physics.model.scenario import Scenario, pump_for
+
+
+@dataclass(frozen=True, kw_only=True)
+class CycleTrace:
+    """One period at n instants. Currents and charges count electrons moving rightwards.
+
+    phase: (n,) the fraction of the period, 0 to 1.
+    x, y: (n,) the point on the cycle.
+    occupation: (M, n) the mean number of electrons on each island.
+    current: (M + 1, n) through each junction, in electrons per period.
+    transferred: (M + 1, n) through each junction since the start. Every row ends at Q, however
+        few the instants.
+    parts: at order 1, `current` split into "zeroth order", "renormalization" and "broadening".
+    """
+
+    phase: Floats
+    x: Floats
+    y: Floats
+    occupation: Floats
+    current: Floats
+    transferred: Floats
+    parts: dict[str, Floats]
+
+
+def trace_cycle(scenario: Scenario, *, samples: int = 257) -> CycleTrace:
+    """Follow the cycle at `samples` evenly spaced instants, the first and the last included.
+
+    I_0 = A · dX/dt, and I_r = I_(r−1) − d⟨N_r⟩/dt.
+    """
+    if samples < 2:
+        raise ScenarioError(f"samples must be 2 or more, but is {samples}.")
+    pump, pieces = pump_for(scenario), pieces_of(scenario.cycle)
+    phase = np.linspace(0, 1, samples)
+    index, t = pieces.locate(phase)
+    points = pieces.point(index, t)
+    velocity = pieces.tangent(index, t) / np.diff(pieces.phase)[index]
+    islands = pump.device.islands
+    occupation, emissivity, slopes = np.split(
+        evaluate(pump, points, _stack), [islands, islands + 2]
+    )
+    entered = _entered(pump, pieces, phase)
+    counted, parts = occupation, {}
+    if pump.device.order:
+        island = SingleIsland.moving(pump, points, velocity)
+        parts = island.currents
+        occupation = counted = occupation + island.p_i1[:, 1]
+        if pump.device.correction_only:
+            del parts["zeroth order"]
+            counted = island.p_i1[None, :, 1]
+        current = np.sum(list(parts.values()), axis=0)
+        entered += island.broadened[0] - island.broadened[0, 0]
+    else:
+        filling = (slopes.reshape(islands, 2, -1) * velocity).sum(axis=1)
+        current = _downstream((emissivity * velocity).sum(axis=0), filling)
+    return CycleTrace(
+        phase=phase,
+        x=points[0],
+        y=points[1],
+        occupation=occupation,
+        current=current,
+        transferred=_downstream(entered, counted - counted[:, :1]),
+        parts=parts,
+    )
+
+
+def _stack(response: Response) -> Floats:
+    slopes = response.occupation_slope
+    return np.vstack([response.occupation, response.emissivity, *slopes])
+
+
+def _downstream(entering: Floats, stored: Floats) -> Floats:
+    """What passes each junction: all that entered, less what stayed on islands before it."""
+    return np.vstack([entering, entering - stored.cumsum(axis=0)])
+
+
+def _entered(pump: Pump, pieces: Pieces, phase: Floats) -> Floats:
+    cuts = np.union1d(phase, pieces.phase)
+    index, start = pieces.locate(cuts[:-1])
+    end = (cuts[1:] - pieces.phase[index]) / np.diff(pieces.phase)[index]
+    steps, _ = along(pump, pieces, index, start, np.minimum(end, 1))
+    return np.concatenate([[0], steps.cumsum()])[np.searchsorted(cuts, phase)]

@@ -1,0 +1,221 @@
+"""The periodic state of a driven pump, its charge and its variance, on an adaptive mesh.
+
+Let h be the number of electrons still to be counted from each state on. A hop then surprises
+by r = (its own count) + h(after) − h(before), and the variance per cycle is ∮ Σ flow · r² dt.
+That equals the second cumulant of the counting statistics, but has no terms that cancel: a
+variance of 1e-12 keeps its digits.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from physics.adiabatic.quadrature import between
+from physics.driven.chain import Chain
+from physics.driven.collocation import PeriodicSystem, Radau, radau
+from physics.model.arrays import Floats, Ints
+from physics.model.checks import ScenarioError
+from physics.model.drive import ReducedDrive
+from physics.model.interrupt import checkpoint
+from physics.model.pieces import Pieces
+from physics.model.pump import Pump
+
+_MAX_ENTRIES = 60_000_000
+_MAX_ROUNDS = 30
+_CHARGE_TOLERANCE = 1e-9
+_VARIANCE_TOLERANCE = 1e-6  # of itself
+# A smaller variance is held to the same absolute error as this one.
+_SMALL_VARIANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Steps `start` ≤ t ≤ `end` of pieces, in order."""
+
+    piece: Ints
+    start: Floats
+    end: Floats
+
+    def divided(self, parts: Ints, crowding: Floats | float = 0.0) -> "Mesh":
+        """Cut each step into `parts`; a `crowding` of ±c shrinks them e^c-fold at one end."""
+        owner = np.repeat(np.arange(len(parts)), parts)
+        rank = np.arange(len(owner)) - (np.cumsum(parts) - parts)[owner]
+        c = np.broadcast_to(crowding, parts.shape)[owner] + 1e-9
+        shares = np.expm1(c * np.array([rank, rank + 1]) / parts[owner]) / np.expm1(c)
+        cuts = self.start[owner] * (1 - shares) + self.end[owner] * shares
+        return Mesh(self.piece[owner], cuts[0], cuts[1])
+
+
+def _before(values: Floats) -> Floats:
+    """What each step starts from: the last node of the step before."""
+    return values[:, -1].take(np.arange(-1, len(values) - 1), axis=0)
+
+
+class PeriodicState:
+    """Arrays run over (steps, nodes, states or hops)."""
+
+    def __init__(self, chain: Chain, pieces: Pieces, mesh: Mesh, rule: Radau) -> None:
+        self.chain, self.pieces, self.mesh, self.rule = chain, pieces, mesh, rule
+        self.t = between(mesh.start, mesh.end, rule.nodes)
+        self._points = pieces.point(mesh.piece[:, None], self.t).reshape(2, -1)
+        self._energy = chain.energies(self._points)
+        lengths = (mesh.end - mesh.start) * np.diff(pieces.phase)[mesh.piece]
+        self._weights = (lengths[:, None] * rule.weights)[..., None]
+        shape = (*self.t.shape, -1)
+        self._rates = chain.rates(self._points, self._energy).reshape(shape) * self._weights
+        self._system = PeriodicSystem(rule, self._rates, chain.leaves, chain.change)
+        boltzmann = np.exp(-self._energy).reshape(shape)
+        boltzmann /= boltzmann.sum(axis=2, keepdims=True)
+        # Solving for the lag behind equilibrium keeps the digits of a very slow pump, in which
+        # billions of hops to and fro leave one electron.
+        steady = self._rates * boltzmann[..., chain.start] * chain.net_share()
+        arriving = rule.at_start[:, None] * _before(boltzmann)[:, None]
+        lag = self._system.forward(steady @ chain.change - rule.derivative @ boltzmann + arriving)
+        self.p = boltzmann + lag
+        self._counted = (steady + self._rates * lag[..., chain.start]) @ chain.counted
+        self.charge = float(self._counted.sum())
+
+    @cached_property
+    def _h(self) -> Floats:
+        entering = (self._rates * self.chain.counted) @ self.chain.leaves
+        return self._system.backward(entering - self._counted[..., None])
+
+    @cached_property
+    def _surprise(self) -> Floats:
+        surprise: Floats = self.chain.counted + self._h @ self.chain.change.T
+        return surprise
+
+    @cached_property
+    def _flow(self) -> Floats:
+        return self._rates * self.p[..., self.chain.start]
+
+    @cached_property
+    def variance(self) -> float:
+        return float((self._flow * self._surprise**2).sum())
+
+    @cached_property
+    def _jump(self) -> Floats:
+        """How far each step's polynomial starts from where the step before ended."""
+        result: Floats = np.abs(self.rule.at_start @ self.p - _before(self.p))
+        return result
+
+    def charge_excess(self) -> tuple[Floats, Floats]:
+        """Like `excess`, for the charge alone: h is taken to be as rough as p."""
+        errors = (self._jump**2).sum(axis=1)
+        return errors / (_CHARGE_TOLERANCE * max(1, abs(self.charge))), errors
+
+    def excess(self) -> tuple[Floats, Floats]:
+        """Each step's error over the tolerance, and where in the step it sits.
+
+        The second is positive if p is the worse resolved, which happens at a step's start, and
+        negative if h is, at its end.
+        """
+        rule, chain, jump = self.rule, self.chain, self._jump
+        centred = self._h - (self._h * self.p).sum(axis=2, keepdims=True)
+        rough_h = np.abs(rule.to_legendre[-1] @ centred)
+        rough_surprise = np.abs(rule.to_legendre[-1] @ self._surprise)[:, None]
+        by_h = (np.abs(self._flow) * rough_surprise**2).sum(axis=(1, 2))
+        # The variance's own adjoint is about as rough as the squared surprise.
+        mass = (self._rates * self._surprise**2).sum(axis=1) @ chain.leaves
+        rough_p = np.abs(rule.to_legendre[-1] @ self.p)
+        by_p = (np.minimum(mass, 1) * jump + mass * rough_p).sum(axis=1) * 1e-2
+        density = (self._flow * self._surprise**2).sum(axis=2) / rule.weights
+        by_quadrature = np.abs(density @ rule.to_legendre[-1]) * 1e-2
+        charge = (jump * np.maximum(rough_h, jump)).sum(axis=1)
+        excess = np.maximum(
+            charge / (_CHARGE_TOLERANCE * max(1, abs(self.charge))),
+            (by_h + by_p + by_quadrature)
+            / (_VARIANCE_TOLERANCE * max(self.variance, _SMALL_VARIANCE)),
+        )
+        return excess, jump.max(axis=1) - rough_h.max(axis=1)
+
+    @property
+    def stiffness(self) -> Floats:
+        """How many lifetimes of its shortest-lived state each step lasts."""
+        result: Floats = (self._rates.sum(axis=1) @ self.chain.leaves).max(axis=1)
+        return result
+
+    def gradient(self, charge_weight: float) -> tuple[Floats, Floats]:
+        """The derivatives of variance + charge_weight × charge.
+
+        By each node's position, (2, steps, nodes), and by the logarithm of each step's duration.
+        """
+        chain, surprise, p = self.chain, self._surprise, self.p[..., self.chain.start]
+        by_p = self._system.backward((self._rates * surprise**2) @ chain.leaves)
+        by_h = self._system.forward((2 * self._flow * surprise) @ chain.change)
+        by_rate = p * (surprise * (surprise + charge_weight) + by_p @ chain.change.T)
+        by_rate += by_h[..., chain.start] * surprise
+        slopes = chain.rate_slopes(self._points, self._energy).reshape(2, *by_rate.shape)
+        by_duration = (by_rate * self._rates).sum(axis=(1, 2))
+        return (slopes * by_rate * self._weights).sum(axis=3), by_duration
+
+    def sample(self, phase: Floats) -> tuple[Floats, Floats]:
+        """⟨N_i⟩, (M, n), and the charge through each junction so far, (M + 1, n)."""
+        mesh, rule, chain, edges = self.mesh, self.rule, self.chain, self.pieces.phase
+        starts, ends = (
+            edges[mesh.piece] + t * np.diff(edges)[mesh.piece] for t in (mesh.start, mesh.end)
+        )
+        step = np.clip(np.searchsorted(starts, phase, side="right") - 1, 0, len(starts) - 1)
+        position = np.clip(2 * (phase - starts[step]) / (ends - starts)[step] - 1, -1, 1)
+        # Collocation's own polynomial passes through the step's start too, and is continuous.
+        knots = np.append(-1, 2 * rule.nodes - 1)
+        basis = legendre.legvander(position, len(rule.nodes))
+        basis = basis @ np.linalg.inv(legendre.legvander(knots, len(rule.nodes)))
+        mean = self.p @ chain.states
+        mean = np.concatenate([_before(mean)[:, None], mean], axis=1)
+        within = np.pad(np.linalg.solve(rule.derivative, self._counted.T).T, ((0, 0), (1, 0)))
+        entered = within + (np.cumsum(within[:, -1]) - within[:, -1])[:, None]
+        occupation = np.einsum("nk,nki->in", basis, mean[step])
+        left = (basis * entered[step]).sum(axis=1)
+        stored = occupation - mean[0, 0][:, None]
+        return occupation, np.vstack([left, left - stored.cumsum(axis=0)])
+
+
+def periodic_state(
+    pump: Pump, pieces: Pieces, drive: ReducedDrive, *, slack: float = 1.0, variance: bool = True
+) -> PeriodicState:
+    """Refine the mesh to `slack` times the tolerances; without `variance`, for the charge alone."""
+    count = len(pieces)
+    every = np.arange(count)
+    path = pieces.point(
+        every[:, None], np.array([[0, 0.25, 0.5, 0.75, 1] if count < 200 else [0, 1.0]])
+    )
+    # Half a per cent further out, these points enclose an ellipse between them too.
+    hull = path if pieces.has_corners else path + 0.005 * (path - pieces.base[..., None])
+    chain = Chain(pump, drive, hull.reshape(2, -1))
+    rule = radau(3 if count > 2000 else 5 if count > 100 or chain.size > 20 else 8)
+    # Every rate is smooth on the scale of k_BT, so no step this short can jump over a hop.
+    lengths = pump.energy_rate @ np.abs(path[:, :, -1] - path[:, :, 0])
+    widest = 0.55 * len(rule.nodes) * slack ** (1 / (len(rule.nodes) + 4))
+    parts = np.ceil(lengths / widest).clip(1, 1e9).astype(np.int64)
+    mesh, crowding = Mesh(every, np.zeros(count), np.ones(count)), np.zeros(count)
+    for _ in range(_MAX_ROUNDS):
+        entries = float(parts.sum()) * len(rule.nodes) * (chain.size + 2) ** 2
+        if entries > _MAX_ENTRIES:
+            break
+        checkpoint(entries / 1e7)
+        mesh = mesh.divided(parts, crowding)
+        state = PeriodicState(chain, pieces, mesh, rule)
+        excess, side = state.excess() if variance else state.charge_excess()
+        excess = excess / slack
+        if excess.sum() <= 3:
+            return state
+        bad = excess > min(excess.max() / 2, 2 / len(excess) ** 0.5)
+        parts = np.where(bad, np.ceil(excess ** (1 / len(rule.nodes))).clip(2, 6), 1).astype(
+            np.int64
+        )
+        # A corner starts a layer one lifetime thick. Geometric steps resolve it in one round.
+        layer = np.log(np.maximum(state.stiffness, 1))
+        cornered = bad & (layer > 2.5) & np.where(side > 0, mesh.start == 0, mesh.end == 1)
+        cornered &= pieces.has_corners
+        crowding = np.where(cornered, np.copysign(np.minimum(layer, 25), side), 0)
+        parts = np.where(
+            cornered, np.maximum(parts, np.ceil(np.abs(crowding)).astype(np.int64)), parts
+        )
+        del state  # or two would be in memory at once
+    raise ScenarioError(
+        "The driven pump needs too many time steps: the cycle is too long, or has too many "
+        "vertices, for so many charge states. Make it smaller or simpler."
+    )

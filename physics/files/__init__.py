@@ -1,0 +1,1 @@
+"""Scenario files and waveforms."""

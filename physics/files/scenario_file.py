@@ -1,0 +1,172 @@
+"""Scenarios to and from JSON. docs/scenario-format.md describes the format."""
+
+import dataclasses
+import json
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from physics.model import checks
+from physics.model.checks import ScenarioError
+from physics.model.circuit import Circuit
+from physics.model.cycle import Cycle, Ellipse, Polygon
+from physics.model.device import Device
+from physics.model.drive import Drive
+from physics.model.plane import Plane, Weights
+from physics.model.scenario import Editor, Scenario, View
+
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 16_000_000
+_CYCLES: dict[str, type[Cycle]] = {"ellipse": Ellipse, "polygon": Polygon}
+_OPTIONAL_PARTS: dict[str, type] = {"drive": Drive, "view": View, "bounds": View, "editor": Editor}
+
+Part = TypeVar("Part")
+
+
+def load(path: str | os.PathLike[str]) -> Scenario:
+    """Read a scenario file."""
+    return from_json(read_bytes(path))
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise ScenarioError(f"Cannot read {path}: {error.strerror}.") from error
+    _check_length(content)
+    return content
+
+
+def _check_length(content: str | bytes) -> None:
+    if len(content) > MAX_FILE_BYTES:
+        raise ScenarioError(f"The file must be at most {MAX_FILE_BYTES // 10**6} MB, but is more.")
+
+
+def from_json(source: str | bytes | Mapping[str, Any]) -> Scenario:
+    """Build a scenario from JSON text, the bytes of a file, or already parsed JSON."""
+    parsed = _parse_json(source) if isinstance(source, str | bytes) else source
+    checks.nesting("The scenario", parsed)
+    if isinstance(parsed, Mapping):
+        # Checked first: a later format's new keys are not the user's typing errors.
+        version = checks.number("version", parsed.get("version", FORMAT_VERSION))
+        if version != FORMAT_VERSION:
+            raise ScenarioError(
+                f"version must be {FORMAT_VERSION}, but is {version:g}. "
+                "If a newer islandpump wrote this scenario, upgrade to open it."
+            )
+        if "circuit" in parsed and "device" in parsed:
+            raise ScenarioError("The scenario must have 'device' or 'circuit', but has both.")
+    kind = "circuit" if isinstance(parsed, Mapping) and "circuit" in parsed else "device"
+    data = checks.keys(
+        "The scenario",
+        parsed,
+        ("version", kind, "plane", "cycle"),
+        [*_OPTIONAL_PARTS, *({"circuit"} - {kind})],
+    )
+    plane: dict[str, Any] = checks.keys("plane", data["plane"], ("x", "y"), ("origin",))
+    optional: dict[str, Any] = {
+        name: _build(name, part, data[name])
+        for name, part in _OPTIONAL_PARTS.items()
+        if data.get(name) is not None
+    }
+    device = (
+        _build(kind, Circuit, data[kind]) if kind == "circuit" else _build(kind, Device, data[kind])
+    )
+    return Scenario(device, Plane(**plane), _cycle(data["cycle"]), **optional)
+
+
+def to_json(scenario: Scenario) -> str:
+    """The text of a scenario file. `from_json` gives back an equal scenario."""
+    parts = (f'  "{key}": {json.dumps(value)}' for key, value in to_data(scenario).items())
+    return "{\n" + ",\n".join(parts) + "\n}\n"
+
+
+def to_data(scenario: Scenario) -> dict[str, Any]:
+    plane, cycle = scenario.plane, scenario.cycle
+    data: dict[str, Any] = {
+        "version": FORMAT_VERSION,
+        **_device(scenario.device),
+        "plane": {"x": _axis(plane.x), "y": _axis(plane.y)},
+        "cycle": {"shape": "ellipse" if isinstance(cycle, Ellipse) else "polygon"} | _fields(cycle),
+    }
+    if plane.origin:
+        data["plane"]["origin"] = dict(plane.origin)
+    for name in _OPTIONAL_PARTS:
+        if part := getattr(scenario, name):
+            data[name] = _fields(part)
+    return data
+
+
+def _parse_json(source: str | bytes) -> object:
+    """Parse JSON as people save it, with errors that say where it breaks."""
+    _check_length(source)
+    try:
+        text = source if isinstance(source, str) else source.decode(json.detect_encoding(source))
+    except UnicodeError as error:
+        raise ScenarioError(
+            "The file must be JSON text in UTF-8 or UTF-16, but holds other bytes."
+        ) from error
+    # Editors and chat programs leave marks and no-break spaces that nobody can see.
+    text = re.sub("[\ufeff\u00a0\u200b\x1a]", " ", text)
+    if not text.strip():
+        raise ScenarioError("The file must hold JSON, but is empty.")
+    try:
+        return json.loads(text, object_pairs_hook=_unique_keys, parse_int=_integer)
+    except json.JSONDecodeError as error:
+        near = checks.quote(text[error.pos : error.pos + 20]) if text[error.pos :] else "its end"
+        raise ScenarioError(
+            f"The file must be JSON, but breaks at line {error.lineno}, column {error.colno}, "
+            f"near {near}: {error.msg}."
+        ) from error
+    except RecursionError as error:
+        raise checks.too_deep("The scenario") from error
+
+
+def _integer(digits: str) -> float:
+    # Python refuses to convert very long integers; as a float the field's own check reports it.
+    return int(digits) if len(digits) < 19 else float(digits)
+
+
+def _unique_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    result: dict[str, object] = {}
+    for key, value in pairs:
+        if key in result:
+            raise ScenarioError(f"The key {checks.quote(key)} stands twice. Remove one.")
+        result[key] = value
+    return result
+
+
+def _build(field: str, kind: type[Part], value: object, *extra: str) -> Part:
+    fields = dataclasses.fields(kind)  # type: ignore[arg-type]
+    required = [f.name for f in fields if f.default is dataclasses.MISSING]
+    optional = [f.name for f in fields if f.name not in required]
+    data = checks.keys(field, value, [*extra, *required], optional)
+    try:
+        return kind(**{key: entry for key, entry in data.items() if key not in extra})
+    except ScenarioError as error:
+        # A View does not know under which key it stands.
+        raise ScenarioError(re.sub("^view", field, str(error))) from None
+
+
+def _cycle(value: object) -> Cycle:
+    names = [f.name for kind in _CYCLES.values() for f in dataclasses.fields(kind)]
+    shape = checks.keys("cycle", value, ("shape",), names)["shape"]
+    return _build("cycle", _CYCLES[checks.choice("cycle.shape", shape, _CYCLES)], value, "shape")
+
+
+def _fields(part: Any) -> dict[str, Any]:
+    values = ((f, getattr(part, f.name)) for f in dataclasses.fields(part))
+    return {f.name: value for f, value in values if value != f.default}
+
+
+def _device(device: Device | Circuit) -> dict[str, Any]:
+    if isinstance(device, Circuit):
+        return {"circuit": _fields(device)}
+    return {"device": _fields(device) | {"states": device.states}}
+
+
+def _axis(weights: Weights) -> str | dict[str, float]:
+    return weights[0][0] if len(weights) == 1 and weights[0][1] == 1 else dict(weights)

@@ -1,0 +1,174 @@
+"""The adiabatic response of any chain, at blocks of points in the plane.
+
+    Wᵀg = j      A_k = Σ g ∂_k p      B = Σ (∂_x g ∂_y p − ∂_y g ∂_x p)
+
+At order 1, p gains the paper's renormalization term α R f′ and nothing else changes.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from physics.kinetics import rates
+from physics.kinetics.network import Network, factorise
+from physics.kinetics.renormalization import fermi, level_shift
+from physics.kinetics.states import select
+from physics.model.arrays import Floats
+from physics.model.interrupt import checkpoint
+from physics.model.pump import Pump
+
+# States this many k_BT above what matters are left out: e^−30 is 1e-13.
+EXACT_WINDOW = 30.0
+
+# Freeing one large block makes glibc keep freed memory at hand. Otherwise it returns every
+# block's temporaries to the system, and faulting them in again takes up to half of the time.
+np.empty(24_000_000, dtype=np.uint8)
+
+
+class Response:
+    """The response at `points` (2, P). Each quantity is computed when first asked for.
+
+    Arrays run over (states, x and y, points), as far as they have those axes.
+    """
+
+    def __init__(self, pump: Pump, points: Floats, window: float = EXACT_WINDOW) -> None:
+        checkpoint()
+        self._pump, self._window = pump, window
+        self._delta, self._alpha = pump.gaps.at(points), pump.alpha(points)
+        self._selection = select(pump.lattice, self._delta, self._alpha, window)
+        self.graph, self.reference = self._selection.graph, self._selection.reference
+        self._energy_slope = (self.graph.offsets @ pump.gaps.slope)[:, :, None]
+
+    @cached_property
+    def _weights(self) -> Floats:
+        selection = self._selection
+        return rates.path_weights(selection.energy, selection.depth + self._window + 10)
+
+    @cached_property
+    def boltzmann(self) -> Floats:
+        weights = self._weights
+        # A narrowed ladder is right for flows, but would overstate a remote state's occupation.
+        if self._selection.energy.max() >= rates.RANGE:
+            weights = np.exp(-np.minimum(self._selection.energy, rates.RANGE))
+        result: Floats = weights * (1 / weights.sum(axis=0))
+        return result
+
+    @cached_property
+    def _boltzmann_slope(self) -> Floats:
+        p = self.boltzmann
+        result: Floats = p[:, None] * (self._energy_slope[:, :, 0].T @ p - self._energy_slope)
+        return result
+
+    def _at_order(self, zeroth: Floats, shift: Floats) -> Floats:
+        correction = np.stack([-shift, shift])
+        return correction if self._pump.device.correction_only else zeroth + correction
+
+    @cached_property
+    def p(self) -> Floats:
+        """The occupation probabilities that take part in pumping."""
+        if not self._pump.device.order:
+            return self.boltzmann
+        (shift,) = level_shift(self._delta[0], self._pump.device.stiffness[0, 0] / 2)
+        renormalized = self._alpha.sum(axis=0) * shift * fermi(self._delta[0])[1]
+        return self._at_order(self.boltzmann, renormalized)
+
+    @cached_property
+    def p_slope(self) -> Floats:
+        pump = self._pump
+        if not pump.device.order:
+            return self._boltzmann_slope
+        shift, shift_1 = level_shift(self._delta[0], pump.device.stiffness[0, 0] / 2, 1)
+        _, f_1, f_2 = fermi(self._delta[0])
+        by_gap = self._alpha.sum(axis=0) * (shift_1 * f_1 + shift * f_2)
+        slope = np.outer(pump.gaps.slope[0], by_gap)
+        slope += np.outer(pump.couplings.slope.sum(axis=0), shift * f_1)
+        return self._at_order(self._boltzmann_slope, slope)
+
+    @cached_property
+    def _hops(self) -> tuple[Floats, Floats, Floats]:
+        """Each edge's cost, its downhill rate, and its equilibrium flow per unit of α."""
+        graph, energy, weights = self.graph, self._selection.energy, self._weights
+        cost = energy[graph.head] - energy[graph.tail]
+        fall = rates.downhill(cost)
+        return cost, fall, fall * np.minimum(weights[graph.head], weights[graph.tail])
+
+    @cached_property
+    def _alpha_scale(self) -> Floats:
+        """Only ratios of couplings enter g; dividing by the largest keeps flows in range."""
+        result: Floats = 1 / np.maximum(np.abs(self._alpha).max(axis=0), 1e-200)
+        return result
+
+    @cached_property
+    def _conductance(self) -> Floats:
+        return (self._alpha * self._alpha_scale)[self.graph.junction] * self._hops[2]
+
+    @cached_property
+    def _network(self) -> Network:
+        return factorise(self.graph, self._conductance, float(np.max(self._selection.depth)))
+
+    @cached_property
+    def g(self) -> Floats:
+        """The electrons that enter from the left lead to fill a state, up to a constant."""
+        left = self.graph.by_junction[0]
+        return self._network.solve(left, self._conductance[left])
+
+    @cached_property
+    def g_slope(self) -> Floats:
+        graph, g = self.graph, self.g
+        cost, fall, flow = self._hops
+        drop = g[graph.head] - g[graph.tail] - (graph.junction == 0)[:, None]
+        head, tail = self._energy_slope[graph.head], self._energy_slope[graph.tail]
+        sources = (head - tail) * rates.log_slope(cost, fall)[:, None]
+        sources += (head + tail) / 2
+        sources *= (self._conductance * drop)[:, None]
+        if self._pump.couplings.varies:
+            by_coupling = self._pump.couplings.slope[graph.junction][:, :, None]
+            sources -= by_coupling * (flow * drop * self._alpha_scale)[:, None]
+        return self._network.solve(np.arange(len(drop)), sources)
+
+    @property
+    def occupation(self) -> Floats:
+        """The mean number of electrons on each island in zeroth order, (M, P)."""
+        result: Floats = self.reference + self.graph.offsets.T @ self.boltzmann
+        return result
+
+    @property
+    def occupation_slope(self) -> Floats:
+        return np.tensordot(self.graph.offsets.T, self._boltzmann_slope, axes=1)
+
+    @property
+    def emissivity(self) -> Floats:
+        result: Floats = np.einsum("sp,skp->kp", self.g, self.p_slope)
+        return result
+
+    @property
+    def density(self) -> Floats:
+        g, p = self.g_slope, self.p_slope
+        result: Floats = (g[:, 0] * p[:, 1] - g[:, 1] * p[:, 0]).sum(axis=0)
+        return result
+
+
+def block_size(pump: Pump, window: float = EXACT_WINDOW) -> int:
+    """How many points to solve together: enough to hide Python's overhead, within memory."""
+    states = pump.lattice.count(window)
+    band = states ** (2 - 1 / pump.device.islands)
+    # The fewer the hops, the more points stay within the processor's cache.
+    most = 17_000 if pump.device.states == "lowest" and states <= 3 else 4400
+    return int(np.clip(4e6 / band, 4, most))
+
+
+def evaluate(
+    pump: Pump,
+    points: Floats,
+    quantity: Callable[[Response], Floats],
+    window: float = EXACT_WINDOW,
+) -> Floats:
+    """A quantity at `points` (2, …), block by block. Nearby points should be adjacent."""
+    flat = points.reshape(2, -1) if points.size else np.ones((2, 1))
+    blocks = np.array_split(flat, math.ceil(flat.shape[1] / block_size(pump, window)), axis=1)
+    # Outside α ≥ 0 the formulas have poles; callers mask or refine those points.
+    with np.errstate(all="ignore"):
+        values = np.concatenate([quantity(Response(pump, b, window)) for b in blocks], axis=-1)
+    return values[..., : points[0].size].reshape(values.shape[:-1] + points.shape[1:])

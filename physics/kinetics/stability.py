@@ -1,0 +1,121 @@
+"""The stability diagram: which charge state is the ground state where."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from physics.model.pump import Pump
+from physics.model.scenario import View
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Region:
+    """The convex part of a view in which `state` is the ground state."""
+
+    state: tuple[int, ...]
+    corners: tuple[Point, ...]  # counter-clockwise
+    inner: tuple[bool, ...]  # whether the edge from each corner to the next is a degeneracy line
+
+
+def stability_regions(pump: Pump, view: View, limit: int = 400) -> list[Region]:
+    """The regions of a view; none if there are more than `limit`."""
+    (left, right), (bottom, top) = view.x, view.y
+    frame = [(left, bottom), (right, bottom), (right, top), (left, top)]
+    lattice, gaps = pump.lattice, pump.gaps
+    # Off any line of symmetry, so that the search starts inside a region.
+    seed = np.array([[left + 0.4631 * (right - left)], [bottom + 0.5279 * (top - bottom)]])
+    waiting = [tuple(int(n) for n in lattice.ground(gaps.at(seed))[:, 0])]
+    seen, regions = set(waiting), []
+    while waiting:
+        state = waiting.pop()
+        costs = lattice.rivals(gaps.origin[:, None], np.array(state, dtype=float)[:, None])
+        allowed = np.isfinite(costs[:, 0])
+        moves = lattice.moves[allowed]
+        lines = np.hstack([moves @ gaps.slope, costs[allowed]]).tolist()
+        outline = [(corner, -1) for corner in frame]
+        for number, line in enumerate(lines):
+            outline = _clip(outline, line, number)
+        if len(outline) < 3:
+            continue
+        regions.append(
+            Region(state, tuple(c for c, _ in outline), tuple(n >= 0 for _, n in outline))
+        )
+        if len(regions) > limit:
+            return []
+        # In a symmetric plane several lines can coincide, and any may lead to the neighbour.
+        corners = np.array([(*corner, 1.0) for corner, _ in outline]).T
+        slack = 1e-9 * (np.abs(lines) @ np.abs(corners)).max(axis=1)
+        for move in moves[(lines @ corners).min(axis=1) <= slack].tolist():
+            neighbour = tuple(n + step for n, step in zip(state, move, strict=True))
+            if neighbour not in seen:
+                seen.add(neighbour)
+                waiting.append(neighbour)
+    return regions
+
+
+def degeneracy_lines(regions: Sequence[Region]) -> list[tuple[Point, Point]]:
+    return [
+        (start, end)
+        for region in regions
+        for start, end, inner in zip(
+            region.corners, region.corners[1:] + region.corners[:1], region.inner, strict=True
+        )
+        # Both neighbours list an edge, in opposite directions. This keeps one of the two.
+        if inner and (end[0] - start[0]) + 0.618 * (end[1] - start[1]) > 0
+    ]
+
+
+def triple_points(regions: Sequence[Region]) -> list[Point]:
+    """The corners where degeneracy lines meet, each once."""
+    corners = [
+        corner
+        for region in regions
+        for i, corner in enumerate(region.corners)
+        if region.inner[i] and region.inner[i - 1]
+    ]
+    if not corners:
+        return []
+    grain = 1e-7 * np.ptp([corner for region in regions for corner in region.corners], axis=0)
+    found: list[Point] = []
+    for corner in corners:
+        if not found or not (np.abs(np.subtract(found, corner)) <= grain).all(axis=1).any():
+            found.append(corner)
+    return found
+
+
+def nearest_triple_point(pump: Pump, point: Point) -> Point | None:
+    """The nearest in energy, if one lies within a cell of the honeycomb."""
+    if not pump.energy_rate.all():
+        return None
+    reach = 1.5 * max(pump.lattice.stiffness.max(), 1) / pump.energy_rate
+    view = View(*np.column_stack([point - reach, point + reach]).tolist())
+    found = triple_points(stability_regions(pump, view))
+    return min(
+        found,
+        key=lambda p: float(np.linalg.norm(pump.gaps.slope @ np.subtract(p, point))),
+        default=None,
+    )
+
+
+def _clip(
+    outline: list[tuple[Point, int]], line: list[float], number: int
+) -> list[tuple[Point, int]]:
+    """Keep the part where a·x + b·y + c ≥ 0. Each corner carries the line its next edge is on."""
+    a, b, c = line
+    values = [a * x + b * y + c for (x, y), _ in outline]
+    if min(values, default=0) >= 0:
+        return outline
+    result = []
+    for i, ((x, y), edge) in enumerate(outline):
+        following = (i + 1) % len(outline)
+        here, there = values[i], values[following]
+        if here >= 0:
+            result.append(((x, y), edge))
+        if (here >= 0) != (there >= 0):
+            t, (next_x, next_y) = here / (here - there), outline[following][0]
+            crossing = (x + t * (next_x - x), y + t * (next_y - y))
+            result.append((crossing, number if here >= 0 else edge))
+    return result

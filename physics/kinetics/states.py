@@ -1,0 +1,171 @@
+"""Chooses the charge states that matter at a block of points.
+
+A state matters if it is occupied, or if it lies on a path by which an occupied one relaxes.
+With three islands such a path can climb far above every occupied state.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from physics.model.arrays import Floats, Ints
+from physics.model.checks import ScenarioError
+from physics.model.lattice import AllStates, Lattice, LowestStates, hops
+
+MAX_STATES = 6000
+# A state's code is linear in its charges, so adding codes adds charges.
+_RADIX = 2**15
+
+
+def encode(offsets: Ints) -> Ints:
+    return offsets @ _RADIX ** np.arange(offsets.shape[-1])
+
+
+def _decode(codes: Iterable[int], islands: int) -> Ints:
+    places = _RADIX ** np.arange(islands)
+    shifted = np.fromiter(codes, dtype=np.int64) + (_RADIX // 2) * places.sum()
+    result: Ints = shifted[:, None] // places % _RADIX - _RADIX // 2
+    return result
+
+
+class StateGraph:
+    """States, as offsets from a reference state, and the hops between them.
+
+    Edge e takes an electron rightwards through `junction[e]`, from state `tail[e]` to `head[e]`.
+    """
+
+    def __init__(self, codes: tuple[int, ...], islands: int) -> None:
+        self.codes = np.array(codes)
+        self.offsets = _decode(codes, islands)
+        self.reference = codes.index(0)
+        targets = self.find(self.codes + encode(hops(islands))[:, None])
+        self.junction, self.tail = np.nonzero(targets >= 0)
+        self.head = targets[self.junction, self.tail]
+        self.by_junction = [np.flatnonzero(self.junction == r) for r in range(islands + 1)]
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def find(self, codes: Ints) -> Ints:
+        """The index of each code, or −1."""
+        index = np.minimum(np.searchsorted(self.codes, codes), len(self) - 1)
+        return np.where(self.codes[index] == codes, index, -1)
+
+
+_small_graph = lru_cache(maxsize=256)(StateGraph)
+
+
+def graph_of(codes: Iterable[int], islands: int) -> StateGraph:
+    ordered = tuple(sorted(codes))
+    return (_small_graph if len(ordered) <= 200 else StateGraph)(ordered, islands)
+
+
+@dataclass(frozen=True)
+class Selection:
+    graph: StateGraph
+    reference: Floats  # (M, P) or (M, 1): the state from which the offsets count
+    energy: Floats  # (states, P), over the ground state's
+    depth: Floats | float  # (P,): the deepest trap in k_BT; a weak junction counts as a barrier
+
+
+def select(lattice: Lattice, delta: Floats, alpha: Floats, window: float) -> Selection:
+    """The states that give occupations and paths to a relative e^(−window)."""
+    islands = len(delta)
+    if isinstance(lattice, LowestStates):
+        graph = graph_of(encode(lattice.states).tolist(), islands)
+        energy = graph.offsets.astype(float) @ delta
+        energy -= energy.min(axis=0)
+        return Selection(graph, np.zeros((islands, 1)), energy, np.inf)
+    assert isinstance(lattice, AllStates)
+    ground = lattice.ground(delta)
+    field = lattice.field(delta, ground)
+    barrier = junction_barrier(alpha)
+    depth: Floats | float = float(barrier.max())
+    if lattice.trap_free and depth < 12:
+        graph = graph_of(_flood(lattice, field, {0}, lattice.moves, window + depth), islands)
+    else:
+        graph, depth = _with_paths(lattice, field, barrier, window)
+    return Selection(graph, ground, lattice.energies(graph.offsets, field), depth)
+
+
+def junction_barrier(alpha: Floats) -> Floats:
+    """The energy that slows a hop as much as its junction's weakness does."""
+    size = np.abs(alpha)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        barrier: Floats = np.log(size.max(axis=0) / size)
+    # Where two junctions are closed the result is undefined anyway, and no path exists to find.
+    return np.where((size == 0).sum(axis=0) > 1, 0, barrier)
+
+
+def passes(graph: StateGraph, energy: Floats, barrier: Floats) -> Floats:
+    """For each state, the height of the lowest pass on its way to the ground state."""
+    height = np.maximum(energy[graph.tail], energy[graph.head]) + barrier[graph.junction]
+    best = np.where(energy == energy.min(axis=0), energy, np.inf)
+    # Of several degenerate ground states only the first is the goal.
+    best[np.cumsum(np.isfinite(best), axis=0) > 1] = np.inf
+    while True:
+        before = best.copy()
+        for edges in graph.by_junction:
+            tail, head, climb = graph.tail[edges], graph.head[edges], height[edges]
+            best[head] = np.minimum(best[head], np.maximum(best[tail], climb))
+            best[tail] = np.minimum(best[tail], np.maximum(best[head], climb))
+        if np.array_equal(before, best):
+            return best
+
+
+def _frontier(codes: Iterable[int], moves: Ints, seen: set[int]) -> list[int]:
+    steps = encode(moves).tolist()
+    return list({code + step for code in codes for step in steps} - seen)
+
+
+def _flood(
+    lattice: Lattice, field: Floats, start: set[int], moves: Ints, level: Floats | float
+) -> set[int]:
+    """Grow `start` by the moves, through states that lie below `level` at some point."""
+    found, seen, fresh = set(start), set(start), list(start)
+    while fresh:
+        frontier = _frontier(fresh, moves, seen)
+        seen.update(frontier)
+        low = (lattice.energies(_decode(frontier, len(field)), field) < level).any(axis=1)
+        fresh = [frontier[i] for i in np.flatnonzero(low)]
+        found.update(fresh)
+        _check_count(found)
+    return found
+
+
+def _check_count(codes: set[int]) -> None:
+    if len(codes) > MAX_STATES:
+        raise ScenarioError(
+            f"device.charging must leave at most {MAX_STATES} charge states that matter, but this "
+            "device has more. Raise the charging energies, keep the mutual ones well below "
+            '2 E_C, or set "states": "lowest".'
+        )
+
+
+def _with_paths(
+    lattice: AllStates, field: Floats, barrier: Floats, window: float
+) -> tuple[StateGraph, Floats]:
+    islands = len(field)
+    moves = np.concatenate([hops(islands), -hops(islands)])
+    codes = _flood(lattice, field, {0}, lattice.moves, window)
+    while True:
+        graph = graph_of(codes, islands)
+        energy = lattice.energies(graph.offsets, field)
+        height = passes(graph, energy, barrier)
+        depth = np.where(energy < window, height - energy, 0).max(axis=0)
+        cut_off = np.isinf(depth)
+        if cut_off.any():
+            # Add the lowest neighbours until some path exists; its pass bounds the best one's.
+            frontier = _frontier(codes, moves, codes)
+            costs = lattice.energies(_decode(frontier, islands), field[:, cut_off])
+            lowest = np.argsort(costs, axis=0)[: 1 + len(codes) // 8]
+            codes |= {frontier[i] for i in np.unique(lowest)}
+            _check_count(codes)
+            continue
+        wider = _flood(lattice, field, codes, moves, depth + window)
+        if len(wider) == len(codes):
+            needed = (height <= depth + window).any(axis=1)
+            return graph_of(graph.codes[needed].tolist(), islands), depth
+        codes = wider

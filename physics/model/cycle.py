@@ -1,0 +1,147 @@
+"""Closed cycles in the plane of the pumping parameters. Counter-clockwise is positive."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+
+import numpy as np
+
+from physics.model import checks
+from physics.model.arrays import Floats
+from physics.model.checks import ScenarioError
+from physics.model.pieces import Arcs, Edges, Pieces
+
+MAX_VERTICES = 100_000
+
+
+@dataclass(frozen=True)
+class Ellipse:
+    """An ellipse run at a steady phase, from the tip of its first radius.
+
+    `angle` turns the first radius from the x axis, in degrees, in the plane's own coordinates.
+    """
+
+    center: Sequence[float]
+    radii: Sequence[float]
+    _: KW_ONLY
+    angle: float = 0.0
+    clockwise: bool = False
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            center=checks.pair("cycle.center", self.center),
+            radii=checks.pair("cycle.radii", self.radii),
+            angle=checks.number("cycle.angle", self.angle),
+            clockwise=checks.flag("cycle.clockwise", self.clockwise),
+        )
+        if min(self.radii) < 0:
+            raise ScenarioError(
+                f"cycle.radii must be 0 or more, but are {list(self.radii)}. "
+                'To reverse the cycle, set "clockwise": true.'
+            )
+
+    @property
+    def semi_axes(self) -> Floats:
+        """Rows: the offsets from the centre at the start and after a quarter period."""
+        # Whole quarter turns must be exact, or a long radius leaks into a short one.
+        quarters, rest = divmod(self.angle, 90)
+        turn = 1j ** int(quarters % 4) * np.exp(1j * math.radians(rest))
+        first, second = self.radii[0], -self.radii[1] if self.clockwise else self.radii[1]
+        axes = np.array([first * turn, 1j * second * turn])
+        return np.column_stack([axes.real, axes.imag])
+
+    @property
+    def area(self) -> float:
+        """The signed area."""
+        return math.pi * self.radii[0] * self.radii[1] * (-1 if self.clockwise else 1)
+
+    def _span(self, direction: Floats) -> tuple[float, float]:
+        middle, reach = direction @ self.center, math.hypot(*(self.semi_axes @ direction))
+        return float(middle - reach), float(middle + reach)
+
+
+@dataclass(frozen=True)
+class Polygon:
+    """A closed polygon; it may cross itself.
+
+    Edge k runs from vertex k to the next at a steady speed, for the relative time
+    `durations[k]` (equal by default).
+    """
+
+    vertices: Sequence[Sequence[float]]
+    durations: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        rows = checks.items("cycle.vertices", self.vertices, "[x, y] pairs")
+        if not 3 <= len(rows) <= MAX_VERTICES:
+            raise ScenarioError(
+                f"cycle.vertices must hold 3 to {MAX_VERTICES:,} points, but holds {len(rows):,}."
+            )
+        vertices = tuple(checks.pair(f"cycle.vertices[{i}]", row) for i, row in enumerate(rows))
+        checks.store(self, vertices=vertices)
+        if self.durations is not None:
+            why = " (one for each edge, the closing one too)"
+            durations = checks.numbers("cycle.durations", self.durations, len(rows), why)
+            if min(durations) <= 1e-14 * sum(durations):
+                raise ScenarioError(
+                    "cycle.durations must each be positive (over 1e-14 of their sum), "
+                    f"but one is {min(durations):g}."
+                )
+            checks.store(self, durations=durations)
+
+    @cached_property
+    def _points(self) -> Floats:
+        return np.array(self.vertices).T
+
+    @property
+    def center(self) -> tuple[float, float]:
+        """The centroid; for a cycle whose lobes cancel, the middle of its bounding box."""
+        x, y = self._points - self._points[:, :1]
+        cross = x * np.roll(y, -1) - y * np.roll(x, -1)
+        low, high = self._points.min(axis=1), self._points.max(axis=1)
+        middle = (low + high) / 2
+        if abs(cross.sum()) > 1e-9 * np.abs(cross).sum():
+            moments = np.array([cross @ (x + np.roll(x, -1)), cross @ (y + np.roll(y, -1))])
+            centroid = self._points[:, 0] + moments / (3 * cross.sum())
+            if np.all((low <= centroid) & (centroid <= high)):
+                middle = centroid
+        return float(middle[0]), float(middle[1])
+
+    @property
+    def area(self) -> float:
+        """The signed area, each part counted as often as the cycle winds round it."""
+        x, y = self._points - self._points[:, :1]
+        return float(np.sum(x * np.roll(y, -1) - y * np.roll(x, -1)) / 2)
+
+    def _span(self, direction: Floats) -> tuple[float, float]:
+        values = direction @ self._points
+        return float(values.min()), float(values.max())
+
+
+Cycle = Ellipse | Polygon
+
+
+def span(cycle: Cycle, direction: Sequence[float] | Floats) -> tuple[float, float]:
+    """The least and the greatest value of direction · (x, y) on the cycle."""
+    return cycle._span(np.asarray(direction, dtype=float))
+
+
+def bounding_box(cycle: Cycle) -> Floats:
+    """Rows x and y, each (least, greatest)."""
+    return np.array([span(cycle, axis) for axis in np.eye(2)])
+
+
+def outline(cycle: Cycle, instants: int, max_corners: int = MAX_VERTICES) -> Floats:
+    """Points (2, n) round the cycle: evenly spaced instants, and its corners unless too many."""
+    pieces = pieces_of(cycle)
+    corners = pieces.phase if len(pieces) <= max_corners else np.empty(0)
+    return pieces.point(*pieces.locate(np.union1d(corners, np.linspace(0, 1, instants))))
+
+
+def pieces_of(cycle: Cycle) -> Pieces:
+    if isinstance(cycle, Ellipse):
+        first, second = cycle.semi_axes
+        return Arcs(np.array(cycle.center), first, second)
+    return Edges(cycle._points, np.array(cycle.durations or [1.0] * len(cycle.vertices)))

@@ -1,0 +1,91 @@
+"""How fast a cycle is run, and against what bias."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.constants import Planck, elementary_charge
+
+from physics.model import checks
+from physics.model.arrays import Floats
+from physics.model.checks import ScenarioError
+from physics.model.circuit import Circuit
+from physics.model.device import Device
+
+# In units of k_BT/ħ. Outside these, rounding would reach the seventh digit of the charge.
+SLOWEST, FASTEST = 1e-12, 1e6
+MAX_BIAS = 1e4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Drive:
+    """For a Device give `omega`, and for a Circuit `frequency`.
+
+    omega: the angular frequency ħΩ/k_BT.
+    frequency: in Hz.
+    bias: μ_L − μ_R in k_BT, or in V for a Circuit. A positive one pushes electrons rightwards.
+    target: the intended charge; by default the adiabatic one, rounded.
+    slew: for the optimiser, the fastest change of x or y; per second for a Circuit, else per
+        ħ/k_BT.
+    """
+
+    omega: float | None = None
+    frequency: float | None = None
+    bias: float = 0.0
+    target: float | None = None
+    slew: float | None = None
+
+    def __post_init__(self) -> None:
+        checks.store(self, bias=checks.number("drive.bias", self.bias))
+        for name in ("omega", "frequency", "target", "slew"):
+            if getattr(self, name) is None:
+                continue
+            value = checks.number(f"drive.{name}", getattr(self, name))
+            if value <= 0 and name != "target":
+                raise ScenarioError(f"drive.{name} must be positive, but is {value:g}.")
+            checks.store(self, **{name: value})
+
+    @property
+    def period(self) -> float:
+        """In s, or in ħ/k_BT."""
+        return 1 / self.frequency if self.frequency else 2 * math.pi / (self.omega or math.nan)
+
+
+@dataclass(frozen=True)
+class ReducedDrive:
+    period: float  # in ħ/k_BT
+    bias: float  # in k_BT
+    gap_shift: Floats  # what the leads' voltages add to each gap
+
+
+def reduce_drive(device: Device | Circuit, drive: Drive) -> ReducedDrive:
+    """Raises ScenarioError if the drive does not suit the device."""
+    in_lab = isinstance(device, Circuit)
+    name, other = ("frequency", "omega") if in_lab else ("omega", "frequency")
+    if getattr(drive, name) is None or getattr(drive, other) is not None:
+        kind, unit = ("circuit", "Hz") if in_lab else ("device", "units of k_BT/ħ")
+        raise ScenarioError(
+            f"drive must have the key {name!r}, in {unit}, and no {other!r} for a {kind}."
+        )
+    per_rate, per_bias, shift = 1.0, 1.0, np.zeros(device.islands)
+    if isinstance(device, Circuit):
+        per_rate, per_bias = (
+            Planck / device.thermal_energy,
+            elementary_charge / device.thermal_energy,
+        )
+        shift = device.gaps_per_bias_volt * drive.bias
+    omega = getattr(drive, name) * per_rate
+    if not SLOWEST <= omega <= FASTEST:
+        raise ScenarioError(
+            f"drive.{name} must be from {SLOWEST / per_rate:.2g} to {FASTEST / per_rate:.2g}"
+            f"{' Hz' * in_lab}, but is {getattr(drive, name):g}."
+        )
+    if abs(drive.bias) * per_bias > MAX_BIAS:
+        slip = (
+            f" That looks like a slip of units: for {drive.bias:g} µV, write {drive.bias * 1e-6:g}."
+        )
+        raise ScenarioError(
+            f"drive.bias must be within ±{MAX_BIAS / per_bias:.2g} {'V' if in_lab else 'k_BT'}, "
+            f"but is {drive.bias:g}.{slip * in_lab}"
+        )
+    return ReducedDrive(2 * math.pi / omega, drive.bias * per_bias, shift)

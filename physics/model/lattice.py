@@ -1,0 +1,182 @@
+"""The charge states of a device, and which of them is the ground state."""
+
+import itertools
+import math
+from abc import ABC, abstractmethod
+from functools import lru_cache
+
+import numpy as np
+
+from physics.model.arrays import Floats, Ints
+from physics.model.device import Device
+
+
+def hops(islands: int) -> Ints:
+    """Row r: the change of the islands' charges when an electron crosses junction r rightwards."""
+    shape = (islands + 1, islands)
+    return np.eye(*shape, dtype=np.int64) - np.eye(*shape, k=-1, dtype=np.int64)
+
+
+class Lattice(ABC):
+    """Arrays hold islands along the first axis and points along the last.
+
+    The energy of the state `ground + offset`, over that of `ground`, is
+    `offset · field + curvature(offset)`.
+    """
+
+    moves: Ints  # (moves, M): each difference between two states that can share a boundary
+    stiffness: Floats
+
+    @abstractmethod
+    def ground(self, delta: Floats) -> Floats:
+        """The ground state's charges, as whole floats."""
+
+    @abstractmethod
+    def field(self, delta: Floats, state: Floats) -> Floats: ...
+
+    @abstractmethod
+    def rivals(self, delta: Floats, state: Floats) -> Floats:
+        """What each move from `state` costs, (moves, P); infinite if it is not allowed."""
+
+    @abstractmethod
+    def count(self, window: float) -> float:
+        """About how many states can lie within `window` of the ground state."""
+
+    def excitation(self, delta: Floats, state: Floats) -> Floats:
+        """The gap above `state`; negative if it is not the ground state."""
+        result: Floats = self.rivals(delta, state).min(axis=0)
+        return result
+
+    def curvature(self, offsets: Ints) -> Floats:
+        result: Floats = ((offsets @ self.stiffness) * offsets).sum(axis=1) / 2
+        return result
+
+    def energies(self, offsets: Ints, field: Floats) -> Floats:
+        result: Floats = offsets.astype(float) @ field
+        result += self.curvature(offsets)[:, None]
+        return result
+
+
+class LowestStates(Lattice):
+    """The paper's truncation: no excess electron, or one on some island."""
+
+    def __init__(self, islands: int) -> None:
+        self.states = np.eye(islands + 1, islands, k=-1, dtype=np.int64)
+        self.moves = np.array([a - b for a, b in itertools.permutations(self.states, 2)])
+        self.stiffness = np.zeros((islands, islands))
+
+    def ground(self, delta: Floats) -> Floats:
+        result: Floats = self.states.T[:, np.argmin(self.states @ delta, axis=0)].astype(float)
+        return result
+
+    def field(self, delta: Floats, state: Floats) -> Floats:
+        return delta
+
+    def rivals(self, delta: Floats, state: Floats) -> Floats:
+        reached = state + self.moves[:, :, None]
+        allowed = (reached.min(axis=1) >= 0) & (reached.sum(axis=1) <= 1)
+        return np.where(allowed, self.moves @ delta, np.inf)
+
+    def count(self, window: float) -> float:
+        return len(self.states)
+
+
+class AllStates(Lattice):
+    """Every whole number of electrons on every island.
+
+    The ground state is the lattice point closest, in the metric K, to the energy's continuous
+    minimum. Its Voronoi-relevant vectors are the only moves that need testing.
+    """
+
+    def __init__(self, stiffness: Floats) -> None:
+        self.stiffness = stiffness
+        self._basis = _reduced_basis(stiffness)
+        self._to_basis = -np.linalg.inv(stiffness @ self._basis.T)
+        self._half_moves = _relevant_vectors(self._basis, stiffness)
+        self.moves = np.concatenate([self._half_moves, -self._half_moves])
+        single = {tuple(sign * hop) for hop in hops(len(stiffness)) for sign in (1, -1)}
+        # Then a single hop leads downhill from every excited state.
+        self.trap_free = all(tuple(move) in single for move in self.moves)
+
+    def ground(self, delta: Floats) -> Floats:
+        linear = delta - np.diag(self.stiffness)[:, None] / 2
+        state: Floats = self._basis.T.astype(float) @ np.rint(self._to_basis @ linear)
+        moves = self._half_moves.astype(float)
+        # Slightly short steps, so that two degenerate states do not swap for ever.
+        pull = -(1 - 1e-7) * moves / (2 * self.curvature(self._half_moves)[:, None])
+        for _ in range(100):
+            steps = pull @ (linear + self.stiffness @ state)
+            unsettled = np.flatnonzero(np.abs(steps).max(axis=0) > 0.5)
+            if not len(unsettled):
+                break
+            part, local = state[:, unsettled], linear[:, unsettled]
+            for move, row in zip(moves, pull, strict=True):
+                part += move[:, None] * np.rint(row @ (local + self.stiffness @ part))
+            state[:, unsettled] = part
+        return state
+
+    def field(self, delta: Floats, state: Floats) -> Floats:
+        result: Floats = delta - np.diag(self.stiffness)[:, None] / 2 + self.stiffness @ state
+        return result
+
+    def rivals(self, delta: Floats, state: Floats) -> Floats:
+        return self.energies(self.moves, self.field(delta, state))
+
+    def count(self, window: float) -> float:
+        islands = len(self.stiffness)
+        ball = math.pi ** (islands / 2) / math.gamma(islands / 2 + 1)
+        widths = np.sqrt(window / self.curvature(self._basis)) + 0.6
+        return float(ball * widths.prod())
+
+
+@lru_cache(maxsize=64)
+def _all_states(stiffness: tuple[tuple[float, ...], ...]) -> AllStates:
+    return AllStates(np.array(stiffness))
+
+
+def lattice_of(device: Device) -> Lattice:
+    if device.states == "lowest":
+        return LowestStates(device.islands)
+    return _all_states(tuple(map(tuple, device.stiffness)))
+
+
+def _combinations(size: int, largest: int) -> Ints:
+    values = range(-largest, largest + 1)
+    return np.array(list(itertools.product(values, repeat=size)), dtype=np.int64)
+
+
+def _reduced_basis(metric: Floats) -> Ints:
+    """Minkowski reduction. Up to four dimensions it needs coefficients of 0 and ±1 only."""
+    size = len(metric)
+    basis, signs = np.eye(size, dtype=np.int64), _combinations(size, 1)
+    improved = True
+    while improved:
+        improved = False
+        for i in range(size):
+            gram = basis @ metric @ basis.T
+            # Whole multiples of one vector shorten a very skew basis in few rounds.
+            leaps = np.eye(size, dtype=np.int64)[i] - np.diag(np.rint(gram[i] / np.diag(gram)))
+            trials = np.concatenate([signs, leaps.astype(np.int64)])
+            trials = trials[trials[:, i] == 1]
+            lengths = ((trials @ gram) * trials).sum(axis=1)
+            if lengths.min() < gram[i, i] * (1 - 1e-6):
+                basis[i] = trials[lengths.argmin()] @ basis
+                improved = True
+    return basis
+
+
+def _relevant_vectors(basis: Ints, metric: Floats) -> Ints:
+    """One of each pair ±v that is strictly the shortest in its class modulo 2 (Voronoi)."""
+    size = len(metric)
+    coefficients = _combinations(size, 2)
+    coefficients = coefficients[len(coefficients) // 2 + 1 :]
+    vectors = coefficients @ basis
+    lengths = ((vectors @ metric) * vectors).sum(axis=1)
+    classes = (coefficients % 2) @ (2 ** np.arange(size))
+    relevant = []
+    for label in range(1, 2**size):
+        members = np.flatnonzero(classes == label)
+        shortest = members[lengths[members] <= lengths[members].min() * (1 + 1e-14)]
+        if len(shortest) == 1:
+            relevant.append(vectors[shortest[0]])
+    return np.array(relevant)

@@ -1,0 +1,80 @@
+"""The plane of two pumping parameters."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from physics.model import checks
+from physics.model.checks import ScenarioError
+
+Weights = tuple[tuple[str, float], ...]
+
+
+@dataclass(frozen=True, init=False)
+class Plane:
+    """Two axes, each a parameter ("delta_1"…, "alpha_0"…, "V_g1"…) or weights of several.
+
+    A parameter that an axis names takes the value origin + x·w_x + y·w_y, whatever the device
+    says. The other parameters keep the device's values.
+    """
+
+    x: Weights
+    y: Weights
+    origin: Weights
+
+    def __init__(
+        self,
+        x: str | Mapping[str, float] | Weights,
+        y: str | Mapping[str, float] | Weights,
+        origin: Mapping[str, float] | Weights = (),
+    ) -> None:
+        checks.store(
+            self,
+            x=_axis("plane.x", x),
+            y=_axis("plane.y", y),
+            origin=_weights("plane.origin", origin),
+        )
+        slopes = [self.slope(name) for name in self.parameters]
+        if not any(
+            abs(ax * by - ay * bx) > 1e-12 * abs(ax * by) for ax, ay in slopes for bx, by in slopes
+        ):
+            raise ScenarioError(
+                "plane.x and plane.y must be two different directions, but both move the same "
+                "parameters in the same ratio. Choose another parameter for one of them."
+            )
+        for name, _ in self.origin:
+            # A gate that no axis names has no other place for its voltage.
+            if name not in self.parameters and not name.startswith("V_g"):
+                raise ScenarioError(
+                    f"plane.origin may only hold parameters that an axis names, but holds "
+                    f"{checks.quote(name)}. Set a fixed parameter in the device."
+                )
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The parameters that the axes name."""
+        return tuple(sorted({name for name, _ in self.x + self.y}))
+
+    def slope(self, parameter: str) -> tuple[float, float]:
+        """A parameter's weights (w_x, w_y)."""
+        return dict(self.x).get(parameter, 0.0), dict(self.y).get(parameter, 0.0)
+
+
+def _axis(field: str, value: object) -> Weights:
+    weights = ((value, 1.0),) if isinstance(value, str) else _weights(field, value)
+    if not any(weight for _, weight in weights):
+        raise ScenarioError(f"{field} must give some parameter a weight other than 0.")
+    return weights
+
+
+def _weights(field: str, value: object) -> Weights:
+    if isinstance(value, tuple) and all(isinstance(v, tuple) and len(v) == 2 for v in value):
+        value = dict(value)
+    if not isinstance(value, Mapping):
+        raise ScenarioError(
+            f'{field} must name parameters, as in {{"delta_1": 1}}, but is {checks.quote(value)}.'
+        )
+    if len(value) > 20:
+        raise ScenarioError(f"{field} names {len(value)} parameters, more than any device has.")
+    return tuple(
+        sorted((str(k), checks.number(f"{field}.{str(k)[:30]}", v)) for k, v in value.items())
+    )

@@ -1,0 +1,144 @@
+"""A device seen through a plane: its gaps and couplings as functions of (x, y)."""
+
+import itertools
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from physics.model import checks
+from physics.model.arrays import Bools, Floats
+from physics.model.checks import ScenarioError
+from physics.model.circuit import Circuit
+from physics.model.cycle import Cycle, span
+from physics.model.device import MAX_ENERGY, Device
+from physics.model.lattice import lattice_of
+from physics.model.plane import Plane
+
+# A coupling this small, relative to the terms that sum to it, is a rounded zero.
+_ROUNDING = 1e-14
+
+
+def gap_names(islands: int) -> list[str]:
+    return [f"delta_{i}" for i in range(1, islands + 1)]
+
+
+def coupling_names(islands: int) -> list[str]:
+    return [f"alpha_{r}" for r in range(islands + 1)]
+
+
+class Linear:
+    """Parameters that are linear in the plane: origin + slope · (x, y)."""
+
+    def __init__(self, names: list[str], fixed: Sequence[float], plane: Plane) -> None:
+        shifts = dict(plane.origin)
+        self.names = names
+        self.slope = np.array([plane.slope(name) for name in names])
+        self.origin = np.array(
+            [
+                shifts.get(name, 0.0) if name in plane.parameters else value
+                for name, value in zip(names, fixed, strict=True)
+            ]
+        )
+        self.varies = bool(self.slope.any())
+
+    def add(self, matrix: Floats, source: "Linear") -> None:
+        """Add `matrix` times other linear parameters."""
+        self.origin, self.slope = (
+            self.origin + matrix @ source.origin,
+            self.slope + matrix @ source.slope,
+        )
+        self.varies = bool(self.slope.any())
+
+    def at(self, points: Floats) -> Floats:
+        """Values (parameters, P) at `points` (2, P)."""
+        values: Floats = self.slope @ points
+        values += self.origin[:, None]
+        return values
+
+    def extremes(self, cycle: Cycle) -> Floats:
+        """Each parameter's least and greatest value on the cycle, shape (parameters, 2)."""
+        result: Floats = np.array([span(cycle, row) for row in self.slope]) + self.origin[:, None]
+        return result
+
+
+class Pump:
+    """Everything the engine needs to know about a device and a plane."""
+
+    def __init__(self, device: Device | Circuit, plane: Plane) -> None:
+        known = gap_names(device.islands) + coupling_names(device.islands)
+        known = device.gate_names if isinstance(device, Circuit) else known
+        for field in ("x", "y", "origin"):
+            for name, _ in getattr(plane, field):
+                if name not in known:
+                    raise ScenarioError(
+                        f"plane.{field} must name parameters of this device, but names "
+                        f"{checks.quote(name)}. {checks.suggestion(name, known)}"
+                    )
+        circuit, device = (
+            (device, device.reduced) if isinstance(device, Circuit) else (None, device)
+        )
+        self.device: Device = device
+        self.gaps = Linear(gap_names(device.islands), device.delta, plane)
+        self.couplings = Linear(coupling_names(device.islands), device.alpha, plane)
+        if circuit:
+            resting = [dict(plane.origin).get(name, 0.0) for name in known]
+            self.gaps.add(circuit.gaps_per_gate_volt, Linear(known, resting, plane))
+            if not self.gaps.slope.any(axis=0).all():
+                raise ScenarioError(
+                    "circuit.gate_capacitance must couple the gates of both axes to an island, "
+                    "but one axis moves nothing."
+                )
+        self.lattice = lattice_of(device)
+        # How fast, in k_BT per unit of x and of y, two neighbouring states move apart.
+        self.energy_rate: Floats = np.abs(self.lattice.moves @ self.gaps.slope).max(axis=0)
+
+    def alpha(self, points: Floats) -> Floats:
+        """The couplings, (M + 1, P); (M + 1, 1) if the plane leaves them fixed."""
+        couplings = self.couplings
+        if not couplings.varies:
+            return couplings.origin[:, None]
+        values = couplings.at(points)
+        terms = np.abs(couplings.slope) @ np.abs(points) + np.abs(couplings.origin)[:, None]
+        values[np.abs(values) < _ROUNDING * terms] = 0
+        return values
+
+    def defined(self, points: Floats) -> Bools:
+        """Where no coupling is negative and at most one is closed."""
+        alpha = self.alpha(points)
+        good = (alpha >= 0).all(axis=0) & ((alpha == 0).sum(axis=0) < 2)
+        return np.broadcast_to(good, points.shape[1])
+
+    def check_range(self, cycle: Cycle, field: str) -> None:
+        for name, extremes in zip(self.gaps.names, self.gaps.extremes(cycle), strict=True):
+            if np.abs(extremes).max() > MAX_ENERGY:
+                raise ScenarioError(
+                    f"{name} must stay within ±{MAX_ENERGY:g} k_BT, but reaches "
+                    f"{max(extremes, key=abs):g} in {field}. Check the units."
+                )
+
+    def check_cycle(self, cycle: Cycle) -> None:
+        """Refuse a cycle on which the charge is undefined."""
+        self.check_range(cycle, "the cycle")
+        couplings = self.couplings
+        extremes = couplings.extremes(cycle)
+        slack = _ROUNDING * (np.abs(extremes).max(axis=1) + np.abs(couplings.origin))
+        for name, (least, _), rounding in zip(couplings.names, extremes, slack, strict=True):
+            if least < -rounding:
+                raise ScenarioError(
+                    f"The cycle must keep {name} at 0 or more, but takes it to {least:.4g}. "
+                    "Move the cycle or make it smaller."
+                )
+        for r, s in itertools.combinations(range(len(extremes)), 2):
+            least = span(cycle, couplings.slope[r] + couplings.slope[s])[0]
+            if least + couplings.origin[r] + couplings.origin[s] <= slack[r] + slack[s]:
+                raise ScenarioError(
+                    f"alpha_{r} and alpha_{s} must not be 0 together: two closed junctions cut "
+                    "an island off from both leads, so the pumped charge is undefined. "
+                    "Keep one of them open."
+                )
+
+
+@lru_cache(maxsize=128)
+def pump_of(device: Device | Circuit, plane: Plane) -> Pump:
+    return Pump(device, plane)

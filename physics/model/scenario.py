@@ -1,0 +1,135 @@
+"""A scenario: the one value behind a file, a share link, a preset and a cache key."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from physics.model import checks
+from physics.model.checks import ScenarioError
+from physics.model.circuit import Circuit
+from physics.model.cycle import Cycle, Ellipse, Polygon, bounding_box
+from physics.model.device import Device
+from physics.model.drive import Drive, reduce_drive
+from physics.model.plane import Plane
+from physics.model.pump import Pump, pump_of
+
+SHAPES = ("ellipse", "rectangle", "triangle", "polygon", "freehand")
+_MAX_SWING = 50
+
+
+@dataclass(frozen=True)
+class View:
+    """The map's window: (low, high) for each axis."""
+
+    x: Sequence[float]
+    y: Sequence[float]
+
+    def __post_init__(self) -> None:
+        for axis in ("x", "y"):
+            low, high = checks.pair(f"view.{axis}", getattr(self, axis))
+            if not high - low > 1e-12 * max(abs(low), abs(high), 1e-30):
+                raise ScenarioError(
+                    f"view.{axis} must be [low, high] with low clearly below high, "
+                    f"but is [{low:g}, {high:g}]."
+                )
+            checks.store(self, **{axis: (low, high)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Editor:
+    """Which handles the page gives the cycle, and their tilt in degrees. No result uses it."""
+
+    shape: str
+    tilt: float = 0.0
+
+    def __post_init__(self) -> None:
+        checks.store(
+            self,
+            shape=checks.choice("editor.shape", self.shape, SHAPES),
+            tilt=checks.number("editor.tilt", self.tilt),
+        )
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A device or circuit, a plane of its parameters and a cycle. Immutable and hashable."""
+
+    device: Device | Circuit
+    plane: Plane
+    cycle: Cycle
+    _: KW_ONLY
+    drive: Drive | None = None
+    view: View | None = None
+    bounds: View | None = None  # the optimiser's, if they are not the view
+    editor: Editor | None = None
+
+    def __post_init__(self) -> None:
+        parts = {"device": Device | Circuit, "plane": Plane, "cycle": Ellipse | Polygon}
+        for name, kind in parts.items():
+            if not isinstance(getattr(self, name), kind):
+                raise ScenarioError(
+                    f"{name} must be one of this package's {name} objects, but is "
+                    f"{checks.quote(getattr(self, name))}. Use from_json for plain data."
+                )
+        pump = pump_for(self)
+        if isinstance(self.device, Circuit):
+            _check_volts(pump, self.cycle, "The cycle", _MAX_SWING)
+        pump.check_cycle(self.cycle)
+        if self.drive:
+            reduce_drive(self.device, self.drive)
+        for name, window in (("view", self.view), ("bounds", self.bounds)):
+            if window:
+                corners = Polygon([(x, y) for x in window.x for y in window.y])
+                if isinstance(self.device, Circuit):
+                    _check_volts(pump, corners, name, 4 * _MAX_SWING)
+                pump.check_range(corners, name)
+
+
+def _check_volts(pump: Pump, cycle: Cycle, name: str, limit: int) -> None:
+    electrons = np.diff(pump.gaps.extremes(cycle))[:, 0] / np.diag(pump.device.stiffness)
+    if electrons.max() > limit:
+        raise ScenarioError(
+            f"{name} must span at most {limit} electrons on an island, but spans "
+            f"{electrons.max():.0f}. That looks like a slip of units: gates are in V, not mV."
+        )
+
+
+def pump_for(scenario: Scenario) -> Pump:
+    return pump_of(scenario.device, scenario.plane)
+
+
+def view_of(scenario: Scenario) -> View:
+    """The scenario's view, or else one with the cycle in its middle half."""
+    return scenario.view or view_around(scenario)
+
+
+def bounds_of(scenario: Scenario) -> View:
+    """Where the optimiser may put the cycle."""
+    return open_part(pump_for(scenario), scenario.bounds or view_of(scenario))
+
+
+def view_around(scenario: Scenario) -> View:
+    pump = pump_for(scenario)
+    ranges = []
+    for axis, (low, high) in enumerate(bounding_box(scenario.cycle)):
+        rate = pump.energy_rate[axis]
+        # A gap axis shows at least the whole peak.
+        least = 5 / rate if rate else 1e-3 / abs(pump.couplings.slope[:, axis]).max()
+        middle, half = (low + high) / 2, max(high - low, least)
+        ranges.append((middle - half, middle + half))
+    return open_part(pump, View(*ranges))
+
+
+def open_part(pump: Pump, view: View) -> View:
+    """Trim a view to α ≥ 0, where that boundary runs along an axis and crosses the view."""
+    ranges = [list(view.x), list(view.y)]
+    for origin, slope in zip(pump.couplings.origin, pump.couplings.slope, strict=True):
+        for axis, (low, high) in enumerate(ranges):
+            if slope[axis] and not slope[1 - axis]:
+                zero, margin = -origin / slope[axis], 1e-3 * (high - low)
+                if slope[axis] > 0 and low < zero < high - margin:
+                    ranges[axis][0] = zero
+                elif slope[axis] < 0 and low + margin < zero < high:
+                    ranges[axis][1] = zero
+    return View(*ranges)

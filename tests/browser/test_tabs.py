@@ -1,0 +1,151 @@
+import io
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from islandpump.cli import main
+from islandpump.content.presets import presets
+from islandpump.tabs.figures import FIGURES, paper_scenario
+
+
+def test_the_animation_runs_without_the_server_and_ends_at_the_charge(visitor):
+    page = visitor.page
+    plots = visitor.press("Play").chart()["plots"]
+    assert [plot["yLabel"].split()[0] for plot in plots] == ["Electrons", "Current", "Charge"]
+    sent, phase = len(visitor.sent), page.evaluate("store.phase")
+    page.wait_for_function("(start) => store.phase > start + 0.1", arg=phase)
+    visitor.press("Pause")
+    page.locator("#phase").fill("25")
+    box = page.locator("#marker").bounding_box()
+    centre = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    assert centre == pytest.approx(visitor.pixel(-4, 4), abs=1)
+    assert "islands: 0.98, 0.00" in page.get_attribute("#phase", "aria-valuetext")
+    page.locator("#phase").press("End")
+    assert page.locator(".tally").all_text_contents() == [f"{float(visitor.shown):.2f}"] * 2
+    assert len(visitor.sent) == sent
+
+
+def test_one_islands_barrier_opens_and_its_current_is_split(visitor):
+    visitor.preset("left-barrier").press("1").press("Plot occupations, currents and charge")
+    labels = {series["label"] for plot in visitor.chart()["plots"] for series in plot["series"]}
+    assert {"left, order 0", "renormalization", "broadening"} <= labels
+    widths = []
+    for percent in ("25", "75"):
+        visitor.page.locator("#phase").fill(percent)
+        widths.append([b.bounding_box()["width"] for b in visitor.page.locator(".barrier").all()])
+    assert widths[0][0] < widths[1][0] - 3
+    assert widths[0][1] == widths[1][1]
+
+
+def test_with_reduced_motion_the_cycle_advances_in_steps(visit):
+    page = visit(reduced_motion="reduce").press("Play").page
+    page.wait_for_function("store.phase > 0")
+    steps = page.evaluate("store.phase * 12")
+    assert steps == pytest.approx(round(steps))
+
+
+def test_each_figure_is_one_click_away_and_can_be_saved(visitor):
+    for name in FIGURES:
+        chart = visitor.tab(f"Fig. {name[-1]}").chart()
+        assert visitor.scenario == paper_scenario(name)
+        assert "our choice" in chart["caption"]
+        assert "_" not in "".join(visitor.page.locator("#plots text").all_text_contents())
+        words = "".join(ElementTree.parse(visitor.download("Save as SVG")).getroot().itertext())
+        assert chart["title"] in words
+        assert "(kBT)" in words
+        picture = Image.open(visitor.download("Save as PNG")).convert("RGB")
+        assert picture.size == (1920, 1200)
+        assert (np.ptp(np.array(picture), axis=2) > 80).mean() > 0.002
+        rows = visitor.download("Save as CSV").read_text().splitlines()
+        assert np.loadtxt(rows[2:], delimiter=",").shape[0] > 40
+
+
+def test_figures_follow_the_sliders_and_return_to_the_paper(visitor):
+    page = visitor.page
+    visitor.tab("Fig. 4").type("charging", 50)
+    assert visitor.chart()["plots"][0]["series"][0]["label"] == "E_C = 50 k_BT"
+    assert visitor.press("Paper’s settings").scenario == paper_scenario("fig4")
+    visitor.preset("honeycomb")
+    page.get_by_text("This figure needs one island").wait_for()
+    dot = visitor.tab("Fig. 8").type("size", 20).chart()["plots"][0]["series"][-1]
+    assert (*dot["x"], *dot["y"]) == pytest.approx((20, 0.9983552))
+    page.get_by_label("on a log scale").check()
+    page.wait_for_function("store.drawn.chart.plots[0].yLabel.startsWith('|1 − Q|')")
+
+
+def test_a_figure_that_replaces_the_visitors_work_offers_it_back(visitor):
+    own = visitor.type("size", 5).scenario
+    assert "paper's settings" in visitor.tab("Fig. 3").message
+    assert visitor.press("Back to mine").scenario == own
+
+
+def test_fig_7s_cuts_are_turned_on_the_map(visitor):
+    visitor.tab("Fig. 7").chart()
+    box = visitor.page.locator("#cut-knob").bounding_box()
+    visitor.drag((box["x"] + box["width"] / 2, box["y"] + box["height"] / 2), visitor.pixel(0, 7))
+    visitor.page.wait_for_function("store.drawn.chart.plots[0].series[1].label === '90°'")
+    assert visitor.page.input_value("#cut-value") == "90"
+    assert visitor.scenario == paper_scenario("fig7")
+
+
+def test_the_formula_is_typeset_for_each_device(visitor):
+    page, seen = visitor.tab("Formula").page, set()
+    for name in presets():
+        visitor.preset(name)
+        page.wait_for_function(
+            """() => store.tab.revision === store.page.revision
+                && String(store.tab.formulas.map((f) => f.spoken))
+                === String([...document.querySelectorAll(".equation")].map((e) => e.ariaLabel))"""
+        )
+        assert page.locator(".equation svg path").count() > 20
+        assert page.locator('[data-mml-node="merror"]').count() == 0
+        assert "counter-clockwise is positive" in page.inner_text("#formulas")
+        seen.add(page.inner_text("#formulas"))
+    assert len(seen) == 6
+
+
+def test_the_hint_shows_until_the_first_drag_and_symbols_explain_themselves(visitor):
+    page = visitor.page
+    assert "Drag the loop" in page.inner_text("#map-note")
+    visitor.drag(visitor.pixel(0, 0), visitor.pixel(1, 1))
+    page.goto(page.url.split("#")[0] + "?again")
+    assert visitor.settle().page.locator("#map-note").is_hidden()
+    page.locator('[data-key="charging"] .name').hover()
+    page.get_by_role("tooltip").get_by_text("charging energy").wait_for()
+    visitor.field("alpha_0").press("Tab")
+    page.get_by_role("tooltip").get_by_text("middle junction").wait_for()
+
+
+def test_every_control_has_a_name_and_is_reached_by_the_tab_key(visit):
+    visitor = visit("#lesson=one-electron")
+    page, roles = visitor.page, ("button", "slider", "textbox", "combobox", "checkbox", "tab")
+    visitor.chart()
+    nodes = visitor.context.new_cdp_session(page).send("Accessibility.getFullAXTree")["nodes"]
+    names = [n["name"]["value"] for n in nodes if n.get("role", {}).get("value") in roles]
+    assert len(names) > 40
+    assert all(names)
+    page.evaluate("addEventListener('focusin', (event) => (event.target.reached = true))")
+    for _ in range(90):
+        page.keyboard.press("Tab")
+    missed = page.evaluate(
+        """() => [...document.querySelectorAll("button:not([role=tab]), input, select, #surface")]
+            .filter((e) => e.checkVisibility() && !e.disabled && !e.reached)
+            .map((e) => e.outerHTML)"""
+    )
+    assert missed == []
+
+
+def test_the_figures_page_draws_from_its_own_file_alone(browser, tmp_path):
+    assert main(["figures", "-o", str(tmp_path)]) == 0
+    page, problems = browser.new_page(), []
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("request", lambda r: r.url.startswith("http") and problems.append(r.url))
+    page.goto((tmp_path / "figures.html").as_uri())
+    page.get_by_text("side of the square").first.wait_for()
+    for figure in page.locator("figure").all():
+        picture = np.array(Image.open(io.BytesIO(figure.screenshot())).convert("RGB"))
+        assert (np.ptp(picture, axis=2) > 80).mean() > 0.002
+    assert (page.locator("figure").count(), problems) == (5, [])
+    page.close()
