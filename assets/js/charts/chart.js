@@ -18,7 +18,9 @@ export function svg(tag, attributes = {}, ...children) {
 export function svgText(text, size) {
   const parts = withSubscripts(text, (part) => part);
   const drop = 0.25 * size;
-  return parts.map((part, i) => (i ? svg("tspan", i % 2 ? { dy: drop, "font-size": 0.75 * size } : { dy: -drop }, part) : part));
+  return parts.map((part, i) =>
+    i ? svg("tspan", i % 2 ? { dy: drop, "font-size": 0.75 * size } : { dy: -drop }, part) : part,
+  );
 }
 
 export function typeset(picture) {
@@ -48,7 +50,9 @@ export class ChartDrawing {
     });
     for (const [i, { legend, slot }] of slots.entries()) {
       const [view] = (await window.Bokeh.embed.embed_item(skeletons[i], slot.id)).roots;
-      view.repainted.connect(() => [view.canvas_view.primary, view.canvas_view.overlays].forEach((layer) => typeset(layer.canvas)));
+      view.repainted.connect(() =>
+        [view.canvas_view.primary, view.canvas_view.overlays].forEach((layer) => typeset(layer.canvas)),
+      );
       drawing.parts.push({ view, plot: view.model, legend, slot });
     }
     drawing.magnify(1);
@@ -70,7 +74,12 @@ export class ChartDrawing {
       plot.outline_line_color = rule;
       for (const grid of plot.center) grid.setv({ grid_line_color: rule, grid_line_alpha: 0.6 });
       for (const axis of [...plot.below, ...plot.left]) {
-        axis.setv({ axis_label_text_color: text, major_label_text_color: muted, major_tick_line_color: muted, axis_line_color: rule });
+        axis.setv({
+          axis_label_text_color: text,
+          major_label_text_color: muted,
+          major_tick_line_color: muted,
+          axis_line_color: rule,
+        });
       }
       plot.right[0]?.setv({ major_label_text_color: muted, major_tick_line_color: muted });
     }
@@ -105,7 +114,10 @@ export class ChartDrawing {
       if (image) {
         const { glyph, data_source: source } = renderers.shift();
         const size = Math.sqrt(image.values.length);
-        const values = new source.data.image[0].constructor(numbers(image.values).map((v) => v * image.scale), [size, size]);
+        const values = new source.data.image[0].constructor(
+          numbers(image.values).map((v) => v * image.scale),
+          [size, size],
+        );
         glyph.color_mapper.setv({ low: image.limits[0], high: image.limits[1] });
         source.data = { image: [values], x: [left], y: [bottom], dw: [right - left], dh: [top - bottom] };
       }

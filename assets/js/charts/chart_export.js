@@ -40,12 +40,17 @@ export async function chartSvg(chart, skeletons) {
       picture.append(svg("g", { transform: `translate(${left + side} ${top + MARGIN.top + dy})` }, ...children));
     };
     for (const { view, slot, legend, entries } of drawing.parts) {
-      const plot = new DOMParser().parseFromString(view.export("svg", false).ctx.get_serialized_svg(true), "image/svg+xml");
+      const plot = new DOMParser().parseFromString(
+        view.export("svg", false).ctx.get_serialized_svg(true),
+        "image/svg+xml",
+      );
       typeset(plot);
       place(slot, 0, plot.documentElement);
       const points = parseFloat(legend.style.fontSize);
       entries.forEach(({ label: text, glyph }, i) => {
-        const marks = glyph ? [swatch(glyph), label(text, 21, 9, points)] : [label(text, 0, 9, points, { "font-weight": "bold" })];
+        const marks = glyph
+          ? [swatch(glyph), label(text, 21, 9, points)]
+          : [label(text, 0, 9, points, { "font-weight": "bold" })];
         place(legend.children[i], 3, ...marks);
       });
     }

@@ -25,7 +25,8 @@ async function reloadWhenBack(needed = () => true) {
     if (failed || !needed()) return;
     failed = true;
     history.replaceState({ failures }, "");
-    const hint = failures > 2 ? " If a proxy stands before the server, it must pass WebSockets and the Host header on." : "";
+    const hint =
+      failures > 2 ? " If a proxy stands before the server, it must pass WebSockets and the Host header on." : "";
     document.documentElement.style.setProperty("--loading", `"The page could not load. Trying again…${hint}"`);
     await pause(Math.min(500 * 2 ** failures, 20_000));
     reloadWhenBack(needed);

@@ -37,7 +37,9 @@ export class FluxTable {
 
   covers(points) {
     return points.every((point) =>
-      this.box.every(([low, high], k) => point[k] >= low - 1e-3 * this.cell[k] && point[k] <= high + 1e-3 * this.cell[k]),
+      this.box.every(
+        ([low, high], k) => point[k] >= low - 1e-3 * this.cell[k] && point[k] <= high + 1e-3 * this.cell[k],
+      ),
     );
   }
 
@@ -113,7 +115,8 @@ export function estimate(points, pumpRevision, table, surroundings) {
   // The server rounds each sum along x to a quantum, and the outline crosses each row about twice.
   const widest = inside ? inner : outer;
   const rounding = Math.max(inner.quantum, widest.quantum) * widest.cell[0] * cells[1] * inner.cell[1];
-  const error = Math.max(Math.abs(value - coarse), Math.abs(coarse - coarsest) / 4) + cut / 2 + rounding + 1e-4 * Math.abs(value);
+  const error =
+    Math.max(Math.abs(value - coarse), Math.abs(coarse - coarsest) / 4) + cut / 2 + rounding + 1e-4 * Math.abs(value);
   return Number.isFinite(error) ? { value, error } : null;
 }
 

@@ -17,7 +17,10 @@ export function placer({ center, half, tilt }, steps) {
 
 /** A point of the plane relative to the frame's centre and tilt, in axis steps. */
 export const upright = ({ center, tilt }, steps, point) =>
-  rotate([0, 1].map((k) => (point[k] - center[k]) / steps[k]), -tilt);
+  rotate(
+    [0, 1].map((k) => (point[k] - center[k]) / steps[k]),
+    -tilt,
+  );
 
 export const inFrame = (sketch, steps, point) =>
   upright(sketch, steps, point).map((value, k) => value / sketch.half[k]);

@@ -76,7 +76,8 @@ const EDITS = {
     const allowed = ([x, y]) => walls().every(([a, b, c]) => a * x + b * y + c > 0);
     const points = [snapped(from)].filter(allowed);
     return (to) => {
-      const far = !points.length || Math.hypot(...to.map((v, k) => (v - points.at(-1)[k]) / pixelSize()[k])) >= STROKE_SPACING;
+      const far =
+        !points.length || Math.hypot(...to.map((v, k) => (v - points.at(-1)[k]) / pixelSize()[k])) >= STROKE_SPACING;
       if (far && points.length < MAX_STROKE && allowed(snapped(to))) points.push(snapped(to));
       return points.length >= 3 ? throughPoints(points, steps()) : null;
     };

@@ -63,7 +63,8 @@ function press(event) {
   stop("cancel");
   surface.classList.add("active", "by-pointer");
   const near = lastTap.pixel && Math.hypot(lastTap.pixel[0] - pixel[0], lastTap.pixel[1] - pixel[1]) < 12;
-  const again = handle === "vertex" && lastTap.index === index && near && event.timeStamp - lastTap.time < DOUBLE_CLICK_MS;
+  const again =
+    handle === "vertex" && lastTap.index === index && near && event.timeStamp - lastTap.time < DOUBLE_CLICK_MS;
   lastTap = handle === "vertex" && !again ? { index, pixel, time: event.timeStamp } : {};
   if (pointers.size === 2) drag = navigate([...pointers.values()]);
   else if (store.drawing) drag = edit("stroke", 0, pixel);
@@ -101,7 +102,12 @@ function onKey(event) {
     const shift = ARROWS[key].map((sign, k) => (sign * pixelSize()[k] * store.frame[k]) / (shiftKey ? 20 : 100));
     apply(vertex === null ? moved(sketch, shift) : vertexMoved(sketch, vertex, shift));
   } else if (["+", "=", "-", "_"].includes(key)) {
-    apply(resized(sketch, sketch.half.map((half) => half * ("+=".includes(key) ? 1.1 : 1 / 1.1))));
+    apply(
+      resized(
+        sketch,
+        sketch.half.map((half) => half * ("+=".includes(key) ? 1.1 : 1 / 1.1)),
+      ),
+    );
   } else if (key === "[" || key === "]") {
     apply(turned(sketch, sketch.tilt + (key === "[" ? 5 : -5)));
   } else if (key.toLowerCase() === "r") {

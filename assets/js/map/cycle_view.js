@@ -5,7 +5,12 @@ import { toPixels } from "../geometry/pixels.js";
 import { outline, placer } from "../geometry/sketch.js";
 import { currentSketch, on, steps, store } from "../base/store.js";
 
-const CORNERS = [[-1, -1], [1, -1], [1, 1], [-1, 1]];
+const CORNERS = [
+  [-1, -1],
+  [1, -1],
+  [1, 1],
+  [-1, 1],
+];
 const MARKS = {
   corner: "M-4.5-4.5h9v9h-9z",
   knob: "M-6 0a6 6 0 1 0 12 0a6 6 0 1 0-12 0",
@@ -31,7 +36,15 @@ export function mountCycleView() {
   on("page draft view frame selected drawing", () => {
     if (!store.page || !store.frame) return;
     // Most sliders leave the cycle alone, and a repaint would delay their map.
-    const state = JSON.stringify([currentSketch(), steps(), store.view, store.frame, store.selected, store.drawing, store.page.moveOnly]);
+    const state = JSON.stringify([
+      currentSketch(),
+      steps(),
+      store.view,
+      store.frame,
+      store.selected,
+      store.drawing,
+      store.page.moveOnly,
+    ]);
     if (drawn !== (drawn = state)) draw(paths, groups);
   });
 }
@@ -42,7 +55,10 @@ function draw(paths, groups) {
   const editable = sketch.shape === "polygon" && !store.page.moveOnly;
   const place = (point) => toPixels(placer(sketch, steps())(point));
   const centre = place([0, 0]);
-  const reach = [[1, 0], [0, 1]].map((end) => Math.max(distance(place(end), centre), 1e-9));
+  const reach = [
+    [1, 0],
+    [0, 1],
+  ].map((end) => Math.max(distance(place(end), centre), 1e-9));
   const grow = reach.map((length) => Math.max(length + (editable ? 20 : 0), LEAST_REACH) / length);
   const corners = CORNERS.map(([u, v]) => place([u * grow[0], v * grow[1]]));
   const stalk = [place([0, grow[1]]), place([0, grow[1] + KNOB_STALK / reach[1]])];
@@ -101,7 +117,9 @@ function arrows(points, offCentre) {
     return { from, to, length: distance(from, to) };
   });
   const total = edges.reduce((sum, edge) => sum + edge.length, 0);
-  let spots = edges.filter(({ length }) => length > (offCentre ? 64 : 30)).map((edge) => [edge, offCentre ? 0.74 : 0.5]);
+  let spots = edges
+    .filter(({ length }) => length > (offCentre ? 64 : 30))
+    .map((edge) => [edge, offCentre ? 0.74 : 0.5]);
   if (edges.length > 12 || spots.length < 2) {
     const count = Math.min(total > 140 ? 4 : 1, Math.floor(total / 30));
     spots = Array.from({ length: count }, (_, i) => {
@@ -113,7 +131,12 @@ function arrows(points, offCentre) {
   return spots
     .map(([{ from, to, length }, t]) => {
       const [[x, y], dx, dy] = [mix(from, to, t), (to[0] - from[0]) / length, (to[1] - from[1]) / length];
-      const shape = [[9, 0], [-7, 7], [-3.5, 0], [-7, -7]];
+      const shape = [
+        [9, 0],
+        [-7, 7],
+        [-3.5, 0],
+        [-7, -7],
+      ];
       return closedPath(shape.map(([a, b]) => [x + a * dx - b * dy, y + a * dy + b * dx]));
     })
     .join("");

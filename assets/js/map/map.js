@@ -108,7 +108,9 @@ function label() {
 function drawDiagram() {
   if (!store.view || !store.frame) return;
   const { lines, labels } = store.table?.diagram ?? { lines: [], labels: [] };
-  const d = lines.map((ends) => `M${ends.map((end) => toPixels(end).map((value) => value.toFixed(1))).join("L")}`).join("");
+  const d = lines
+    .map((ends) => `M${ends.map((end) => toPixels(end).map((value) => value.toFixed(1))).join("L")}`)
+    .join("");
   const texts = labels.map(([point, text]) => [...toPixels(point), text]);
   const drawn = d + texts;
   if (drawn === $("#diagram").drawn) return;

@@ -8,7 +8,8 @@ export function mountMapHover() {
   const [surface, box] = [$("#surface"), $("#map-hover")];
   const show = (event) => {
     const { table, page } = store;
-    box.hidden = !table || table.pumpRevision !== page.pumpRevision || (event.buttons > 0 && event.type === "pointermove");
+    box.hidden =
+      !table || table.pumpRevision !== page.pumpRevision || (event.buttons > 0 && event.type === "pointermove");
     if (box.hidden) return;
     const point = toPlane(pointerPixels(event));
     const centre = table.inCells(point).map((cells, k) => table.box[k][0] + (Math.floor(cells) + 0.5) * table.cell[k]);
@@ -20,7 +21,13 @@ export function mountMapHover() {
     const value = table.at(point) / areaScale();
     // A pixel's mean is good to about a thousandth of the peak.
     const rounded = Number(value.toFixed(decimals(table.scale / areaScale() / 100)));
-    setText(box, `${x}   ${y}\nB ${Number.isNaN(value) ? "is undefined" : `≈ ${short(rounded, 3)} ${page.densityUnit}`}`.replaceAll("-", "−"));
+    setText(
+      box,
+      `${x}   ${y}\nB ${Number.isNaN(value) ? "is undefined" : `≈ ${short(rounded, 3)} ${page.densityUnit}`}`.replaceAll(
+        "-",
+        "−",
+      ),
+    );
   };
   surface.addEventListener("pointermove", show);
   surface.addEventListener("pointerdown", show);

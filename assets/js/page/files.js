@@ -11,7 +11,10 @@ export function mountFiles() {
     const { text } = await send({ action: "save" });
     download("scenario.json", new Blob([text], { type: "application/json" }));
   });
-  for (const [button, input] of [["#open", "#file"], ["#import", "#waveform-file"]]) {
+  for (const [button, input] of [
+    ["#open", "#file"],
+    ["#import", "#waveform-file"],
+  ]) {
     $(button).addEventListener("click", () => $(input).click());
     $(input).addEventListener("change", async ({ target }) => {
       if (target.files.length) await upload(target.files[0], input === "#waveform-file");

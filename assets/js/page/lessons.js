@@ -86,14 +86,23 @@ function drawVerdict() {
   $("#lesson-hint").style.visibility = helping && !passed ? "visible" : "hidden";
   setText($("#lesson-spoken"), passed ? `Done. ${success}` : helping ? hint : "");
   if (!verdict) return;
-  const goals = verdict.checks.map(({ label, met, value }) => [`${label}: now ${value.replace(/^-/, "−")}`, met ? "check" : "pending"]);
+  const goals = verdict.checks.map(({ label, met, value }) => [
+    `${label}: now ${value.replace(/^-/, "−")}`,
+    met ? "check" : "pending",
+  ]);
   const reminders = verdict.reminders.map((reminder) => [`${reminder} Undo, or restart.`, "close"]);
   const lines = passed ? goals.filter(([, mark]) => mark === "check") : reminders.length ? reminders : goals;
   $("#lesson-checks").replaceChildren(
     ...lines.map(([line, mark]) => {
       const words = html("span");
       setText(words, line);
-      return html("li", { class: mark }, icon(mark), words, html("span", { class: "unseen" }, mark === "check" ? " (met)" : " (not met)"));
+      return html(
+        "li",
+        { class: mark },
+        icon(mark),
+        words,
+        html("span", { class: "unseen" }, mark === "check" ? " (met)" : " (not met)"),
+      );
     }),
   );
 }

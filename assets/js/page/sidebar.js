@@ -32,10 +32,13 @@ function drawPresets() {
 
 /** Keep the rows that stay, so that focus and a running drag survive. */
 function arrange() {
-  const identity = (control) => JSON.stringify([control.key, control.label, control.group, control.options, control.log]);
+  const identity = (control) =>
+    JSON.stringify([control.key, control.label, control.group, control.options, control.log]);
   const needed = (control) => store.page.lesson?.controls.includes(control.key) ?? false;
   // In one column the sidebar is far from the map, so a lesson's sliders move up to it.
-  const placed = store.page.controls.map((control) => (needed(control) && narrow.matches ? { ...control, group: "lesson" } : control));
+  const placed = store.page.controls.map((control) =>
+    needed(control) && narrow.matches ? { ...control, group: "lesson" } : control,
+  );
   const wanted = new Map(placed.map((control) => [identity(control), control]));
   for (const [id, row] of rows) {
     if (wanted.has(id)) continue;
@@ -76,7 +79,13 @@ class Row {
     this.control = control;
     this.name = html("span", { class: /^[A-Z][a-z]| /.test(control.label) ? "name" : "name symbol" });
     this.reason = html("p", { class: "reason" });
-    this.element = html("div", { class: `control ${kind}`, "data-key": control.key }, this.name, ...inputs, this.reason);
+    this.element = html(
+      "div",
+      { class: `control ${kind}`, "data-key": control.key },
+      this.name,
+      ...inputs,
+      this.reason,
+    );
     setText(this.name, control.label);
   }
 
@@ -145,7 +154,14 @@ class SliderRow extends Row {
   constructor(control) {
     const label = spoken(control.label);
     const range = html("input", { type: "range", step: "any", "aria-label": label });
-    const text = html("input", { type: "text", "aria-label": `${label} value`, autocomplete: "off", maxlength: 200, spellcheck: false, placeholder: control.optional });
+    const text = html("input", {
+      type: "text",
+      "aria-label": `${label} value`,
+      autocomplete: "off",
+      maxlength: 200,
+      spellcheck: false,
+      placeholder: control.optional,
+    });
     const unit = html("span", { class: "unit" });
     super(control, "slider", range, text, unit);
     Object.assign(this, { range, text, unit, gesture: null, typing: false });
@@ -195,7 +211,8 @@ class SliderRow extends Row {
 
   showValue() {
     const { range, text, control } = this;
-    const value = store.draft && control.follows ? measures(store.draft)[control.follows] * control.scale : control.value;
+    const value =
+      store.draft && control.follows ? measures(store.draft)[control.follows] * control.scale : control.value;
     // Each write repaints the row, and a drag calls this for every frame.
     if (this.shown === (this.shown = value)) return;
     range.setAttribute("aria-valuetext", `${short(value, 4)} ${spoken(control.unit)}`);

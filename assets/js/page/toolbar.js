@@ -10,7 +10,8 @@ const HISTORY = { undo: "canUndo", redo: "canRedo", reset: "canReset" };
 export function mountToolbar() {
   for (const action of Object.keys(HISTORY)) $(`#${action}`).addEventListener("click", () => send({ action }));
   on("page", () => {
-    for (const [action, flag] of Object.entries(HISTORY)) $(`#${action}`).setAttribute("aria-disabled", !store.page[flag]);
+    for (const [action, flag] of Object.entries(HISTORY))
+      $(`#${action}`).setAttribute("aria-disabled", !store.page[flag]);
   });
   addEventListener("keydown", undoKeys);
 
@@ -51,7 +52,9 @@ function mountTheme() {
     document.documentElement.dataset.theme = theme;
     update({ theme });
   };
-  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", ({ matches }) => apply(matches ? "dark" : "light"));
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", ({ matches }) =>
+    apply(matches ? "dark" : "light"),
+  );
   $("#theme").addEventListener("click", () => {
     apply(store.theme === "dark" ? "light" : "dark");
     remember("theme", store.theme);

@@ -8,7 +8,8 @@ import { store, update } from "../base/store.js";
 const RETRIES = ["control", "export", "import", "file", "pin"];
 
 // Requests after which the numbers on the page still hold, or are known to be old in another way.
-const HARMLESS = "hello sketch view fit tab cuts log drift save csv export pin unpin stop resume optimise discard leave".split(" ");
+const HARMLESS =
+  "hello sketch view fit tab cuts log drift save csv export pin unpin stop resume optimise discard leave".split(" ");
 const TRANSFERS = { file: "Opening the file…", import: "Opening the file…", export: "Preparing the file…" };
 const LATE_MS = 600;
 
@@ -27,7 +28,10 @@ export function connect(channel) {
   for (const name of ["progress", "optimiser"]) {
     model.properties[name].change.connect(() => update({ [name]: JSON.parse(model[name]) }));
   }
-  for (const [name, field] of [["map", "table"], ["surroundings", "surroundings"]]) {
+  for (const [name, field] of [
+    ["map", "table"],
+    ["surroundings", "surroundings"],
+  ]) {
     // Unpacking takes a moment, and a small table must not overtake a large one.
     let queue = Promise.resolve();
     model.properties[name].change.connect(() => {
@@ -94,7 +98,8 @@ function receive(page) {
   if (!pending("view")) changes.view = page.view;
   if (page.reply.error) changes.message = page.reply.error;
   else if (page.reply.replaced || page.reply.note) changes.message = page.reply.replaced ?? page.reply.note;
-  else if (store.message && (page.link !== store.page?.link || RETRIES.includes(answered?.request.action))) changes.message = "";
+  else if (store.message && (page.link !== store.page?.link || RETRIES.includes(answered?.request.action)))
+    changes.message = "";
   next();
   update(changes);
   answered?.resolve(page.reply);

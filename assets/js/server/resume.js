@@ -15,7 +15,10 @@ function save() {
   const edits = open.filter(({ action, repeats = 0 }) => REPEATABLE.includes(action) && repeats < MAX_REPEATS);
   const broken = store.lost && (edits.length < open.length || store.optimiser.running || store.optimiser.rows);
   try {
-    sessionStorage.setItem(KEY, JSON.stringify({ address: location.href, state: { link, start, tab, pins }, edits, broken }));
+    sessionStorage.setItem(
+      KEY,
+      JSON.stringify({ address: location.href, state: { link, start, tab, pins }, edits, broken }),
+    );
   } catch {
     // Storage is blocked or full: the scenario still comes back.
   }
@@ -38,7 +41,10 @@ export async function resume() {
   if (reloaded) {
     await send({ action: "restore", ...last.state });
     const repeated = last.edits.map((edit) => send({ ...edit, gesture: null, repeats: (edit.repeats ?? 0) + 1 }));
-    if (last.broken) Promise.all(repeated).then(() => update({ message: "The lost connection interrupted your last step. Please do it again." }));
+    if (last.broken)
+      Promise.all(repeated).then(() =>
+        update({ message: "The lost connection interrupted your last step. Please do it again." }),
+      );
   }
   addEventListener("pagehide", save);
   // A tab in the background can be discarded without any event.

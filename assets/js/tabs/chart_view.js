@@ -36,7 +36,9 @@ export function mountChart() {
   $("#enlarge").addEventListener("click", ({ currentTarget }) => {
     currentTarget.setAttribute("aria-pressed", $("main").classList.toggle("wide-plot"));
   });
-  $("#drift-charge").addEventListener("change", ({ target }) => send({ action: "drift", charge: target.checked }, "drift"));
+  $("#drift-charge").addEventListener("change", ({ target }) =>
+    send({ action: "drift", charge: target.checked }, "drift"),
+  );
   $("#sweep button").addEventListener("click", () => {
     send({ action: stopped === situation() ? "resume" : "stop" });
     stopped = stopped === situation() ? null : situation();
@@ -73,11 +75,18 @@ function label() {
   const { tab: name, asInPaper, revision } = store.page;
   const tab = current();
   const ready = Boolean(tab?.chart) && store.drawn?.name === name;
-  $("#chart").dataset.state = ready ? (store.drawn === tab && tab.revision === revision && !store.progress ? "fresh" : "stale") : "empty";
+  $("#chart").dataset.state = ready
+    ? store.drawn === tab && tab.revision === revision && !store.progress
+      ? "fresh"
+      : "stale"
+    : "empty";
   setText($("#chart-title"), tab?.chart?.title ?? "");
   setText($("#chart-caption"), tab?.chart?.caption ?? "");
   setText($("#chart-status"), tab?.error ?? "Computing…");
-  $("#plots").setAttribute("aria-label", tab?.chart ? spoken(`${tab.chart.title}. The CSV button gives its numbers.`) : "No plot yet");
+  $("#plots").setAttribute(
+    "aria-label",
+    tab?.chart ? spoken(`${tab.chart.title}. The CSV button gives its numbers.`) : "No plot yet",
+  );
   for (const kind of ["csv", "svg", "png"]) $(`#save-${kind}`).setAttribute("aria-disabled", !ready);
   $("#paper").hidden = !name.startsWith("fig") || asInPaper;
   $("#drift-charge").checked = store.page.driftCharge;
@@ -100,7 +109,11 @@ function measureFrame() {
   const { view } = drawing.parts.at(-1);
   const { left, width, bottom } = view.frame.bbox;
   const span = width / store.drawn?.chart.xLimits[1];
-  Object.assign($("#cursor").style, { left: `${left}px`, width: `${span}px`, bottom: `${view.bbox.height - bottom}px` });
+  Object.assign($("#cursor").style, {
+    left: `${left}px`,
+    width: `${span}px`,
+    bottom: `${view.bbox.height - bottom}px`,
+  });
 }
 
 function moveCursor() {

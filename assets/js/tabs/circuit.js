@@ -14,9 +14,11 @@ export function mountCircuit() {
 function draw({ junctions, gates, derived }) {
   const pitch = (WIDTH - 130) / gates.length;
   const islandX = (i) => 65 + (i + 0.5) * pitch;
-  const gateX = (k) => (gates[0].length <= gates.length ? islandX(k) : 40 + ((k + 0.5) * (WIDTH - 80)) / gates[0].length);
+  const gateX = (k) =>
+    gates[0].length <= gates.length ? islandX(k) : 40 + ((k + 0.5) * (WIDTH - 80)) / gates[0].length;
   const parts = [svg("path", { d: `M18 ${WIRE}H${WIDTH - 18}` })];
-  const label = (text, x, y, anchor = "middle") => parts.push(svg("text", { x, y, "text-anchor": anchor }, ...svgText(text, 13)));
+  const label = (text, x, y, anchor = "middle") =>
+    parts.push(svg("text", { x, y, "text-anchor": anchor }, ...svgText(text, 13)));
   const capacitor = ([x0, y0], [x1, y1], share, kind = "") => {
     const length = Math.hypot(x1 - x0, y1 - y0);
     const [at, angle] = [share * length, (Math.atan2(y1 - y0, x1 - x0) * 180) / Math.PI];
@@ -25,7 +27,10 @@ function draw({ junctions, gates, derived }) {
     return [x0 + share * (x1 - x0), y0 + share * (y1 - y0)];
   };
 
-  for (const [x, text] of [[18, "−V/2"], [WIDTH - 18, "+V/2"]]) {
+  for (const [x, text] of [
+    [18, "−V/2"],
+    [WIDTH - 18, "+V/2"],
+  ]) {
     parts.push(svg("circle", { cx: x, cy: WIRE, r: 3.5 }));
     label(text, x, WIRE + 20);
   }
@@ -43,7 +48,12 @@ function draw({ junctions, gates, derived }) {
       // Cross-talk to the next gate is drawn even when it is 0, to show where it would be.
       if (!present && Math.abs(i - k) > 1) return;
       const own = i === k;
-      const [left, top] = capacitor([x, WIRE], [gateX(k), GATES], own ? (PLATES - WIRE) / (GATES - WIRE) : 0.27, present ? "" : "absent");
+      const [left, top] = capacitor(
+        [x, WIRE],
+        [gateX(k), GATES],
+        own ? (PLATES - WIRE) / (GATES - WIRE) : 0.27,
+        present ? "" : "absent",
+      );
       const outwards = i < gates.length / 2 ? -1 : 1;
       if (own) label(`C_g${i + 1}${k + 1}`, left + 12 * outwards, top + 4, outwards < 0 ? "end" : "start");
       else if (gates.length < 3) label(`C_g${i + 1}${k + 1}`, left - 5 * Math.sign(k - i), top + 24, "middle");

@@ -13,7 +13,12 @@ function turn(angle) {
 
 export function mountCuts() {
   const [solid, dashed] = ["solid", "dashed"].map((style) => svg("path", { class: `cut ${style}` }));
-  const knob = svg("g", { id: "cut-knob" }, svg("circle", { class: "reach", r: 18 }), svg("circle", { class: "mark", r: 8 }));
+  const knob = svg(
+    "g",
+    { id: "cut-knob" },
+    svg("circle", { class: "reach", r: 18 }),
+    svg("circle", { class: "mark", r: 8 }),
+  );
   const group = svg("g", {}, solid, dashed, knob);
   $("#overlay").append(group);
 
@@ -29,7 +34,10 @@ export function mountCuts() {
     target.value = store.cutAngle;
     update({ message: "The angle of the cuts must be a number of degrees." });
   });
-  on("page", () => pending("cuts") || store.cutAngle === store.page.cutAngle || update({ cutAngle: store.page.cutAngle }));
+  on(
+    "page",
+    () => pending("cuts") || store.cutAngle === store.page.cutAngle || update({ cutAngle: store.page.cutAngle }),
+  );
   on("cutAngle", () => ($("#cut-angle").value = $("#cut-value").value = store.cutAngle));
 
   on("page draft view frame cutAngle", () => {
@@ -38,8 +46,12 @@ export function mountCuts() {
     if (!visible) return;
     const { center } = currentSketch();
     const width = Math.min(...store.view.map(([low, high]) => high - low));
-    const along = (length, degrees) => toPixels(rotate([length * width, 0], degrees).map((value, k) => value + center[k]));
-    for (const [line, degrees] of [[dashed, store.cutAngle], [solid, store.cutAngle - 90]]) {
+    const along = (length, degrees) =>
+      toPixels(rotate([length * width, 0], degrees).map((value, k) => value + center[k]));
+    for (const [line, degrees] of [
+      [dashed, store.cutAngle],
+      [solid, store.cutAngle - 90],
+    ]) {
       line.setAttribute("d", `M${along(-3, degrees)}L${along(3, degrees)}`);
     }
     knob.setAttribute("transform", `translate(${along(0.4, store.cutAngle)})`);

@@ -8,7 +8,9 @@ let shown = "";
 
 function loadMathJax() {
   return new Promise((resolve, reject) => {
-    const script = document.head.appendChild(html("script", { src: `static/js/bokeh-mathjax.min.js?v=${$("#page").dataset.bokeh}` }));
+    const script = document.head.appendChild(
+      html("script", { src: `static/js/bokeh-mathjax.min.js?v=${$("#page").dataset.bokeh}` }),
+    );
     script.addEventListener("load", () => resolve(window.Bokeh.require("models/text/mathjax/index")));
     script.addEventListener("error", reject);
   });

@@ -31,10 +31,14 @@ function build(motion) {
   const junctionX = (r) => LEAD + r * pitch;
   const root = $("#islands");
   const add = (tag, attributes, ...children) => root.appendChild(svg(tag, attributes, ...children));
-  const label = (text, x, y, tip, kind = "name") => add("text", { class: kind, x, y, "data-tip": tip }, ...svgText(text, 14));
+  const label = (text, x, y, tip, kind = "name") =>
+    add("text", { class: kind, x, y, "data-tip": tip }, ...svgText(text, 14));
   root.replaceChildren();
 
-  for (const [x, side] of [[0, "left"], [WIDTH - LEAD, "right"]]) {
+  for (const [x, side] of [
+    [0, "left"],
+    [WIDTH - LEAD, "right"],
+  ]) {
     const tip = `The ${side} lead: a metal filled with electrons up to its Fermi level.`;
     add("rect", { class: "lead", x, y: FERMI, width: LEAD, height: BOTTOM - FERMI, "data-tip": tip });
   }
@@ -42,13 +46,21 @@ function build(motion) {
   add("path", { class: "floor", d: `M0 ${BOTTOM}H${WIDTH}` });
   label("Fermi", LEAD / 2 - 7, FERMI - 16, FERMI_TIP, "small faint");
   label("level", LEAD / 2 - 7, FERMI - 5, FERMI_TIP, "small faint");
-  const tallies = [["gave", LEAD / 2 - 7], ["got", WIDTH - LEAD / 2 + 7]].map(([verb, x]) => {
+  const tallies = [
+    ["gave", LEAD / 2 - 7],
+    ["got", WIDTH - LEAD / 2 + 7],
+  ].map(([verb, x]) => {
     const tip = `The electrons that this lead ${verb} since the cycle began. After one cycle it is Q.`;
     label(verb, x, FERMI + 19, tip, "small");
     return label("", x, FERMI + 36, tip, "tally");
   });
   motion.gapNames.forEach((name, i) => {
-    label(name, junctionX(i + 0.5), NAMES, "An island's level: what one more electron costs. Below the dashed Fermi level it tends to fill. The ball's area is the chance that it is filled.");
+    label(
+      name,
+      junctionX(i + 0.5),
+      NAMES,
+      "An island's level: what one more electron costs. Below the dashed Fermi level it tends to fill. The ball's area is the chance that it is filled.",
+    );
   });
   const junctions = motion.couplingNames.map((name, r) => {
     const tip = "A tunnel barrier: thinner for a larger α. The arrow above it is the flow of electrons.";
@@ -62,7 +74,10 @@ function build(motion) {
   const levels = motion.levels.map((level) => ({
     ...level,
     line: add("path", { class: "level", d: `M${-0.33 * pitch} 0H${0.33 * pitch}` }),
-    ring: add("circle", { class: "ring", "data-tip": "The ring is the ball's size in equilibrium, which a fast cycle lags behind." }),
+    ring: add("circle", {
+      class: "ring",
+      "data-tip": "The ring is the ball's size in equilibrium, which a fast cycle lags behind.",
+    }),
     ball: add("circle", { class: "electron ball" }),
   }));
   const strongest = Math.max(FAINT_CURRENT, ...motion.current.flat().map(Math.abs));
@@ -94,12 +109,18 @@ function build(motion) {
       set(line, { transform, visibility });
       const resting = motion.equilibrium ? clamp(at(motion.equilibrium[island], phase) - index, 0, 1) : 0;
       set(ring, { transform, visibility, r: resting > 0.02 ? ELECTRON * Math.sqrt(resting) + 1 : 0 });
-      set(ball, { transform, visibility, r: ELECTRON * Math.sqrt(clamp(at(motion.occupation[island], phase) - index, 0, 1)) });
+      set(ball, {
+        transform,
+        visibility,
+        r: ELECTRON * Math.sqrt(clamp(at(motion.occupation[island], phase) - index, 0, 1)),
+      });
     }
     const [gave, got] = [0, -1].map((r) => signed(at(motion.transferred.at(r), phase), digits));
     [tallies[0].textContent, tallies[1].textContent] = [gave, got];
     const held = motion.occupation.map((row) => signed(at(row, phase), 2)).join(", ");
-    const summary = spoken(`${Math.round(100 * phase)} % of the cycle. Electrons on the islands: ${held}. The left lead gave ${gave}, the right one got ${got}.`);
+    const summary = spoken(
+      `${Math.round(100 * phase)} % of the cycle. Electrons on the islands: ${held}. The left lead gave ${gave}, the right one got ${got}.`,
+    );
     // A screen reader would read out every frame of a running animation.
     if (!$("#play").classList.contains("playing")) $("#phase").setAttribute("aria-valuetext", summary);
   };

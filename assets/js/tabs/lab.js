@@ -6,12 +6,20 @@ import { toPixels } from "../geometry/pixels.js";
 import { outline } from "../geometry/sketch.js";
 import { on, steps, store } from "../base/store.js";
 
-const COLUMNS = [["driven charge", "Driven Q"], ["error", "Error"]];
+const COLUMNS = [
+  ["driven charge", "Driven Q"],
+  ["error", "Error"],
+];
 // As in the plots, where the present cycle has the first colour.
 const PIN_COLOURS = ["#e0701a", "#14a382", "#c266b8"];
 
 export function mountLab() {
-  for (const [id, action] of [["pin", "pin"], ["optimise", "optimise"], ["apply", "apply"], ["discard", "discard"]]) {
+  for (const [id, action] of [
+    ["pin", "pin"],
+    ["optimise", "optimise"],
+    ["apply", "apply"],
+    ["discard", "discard"],
+  ]) {
     $(`#${id}`).addEventListener("click", () => send({ action }));
   }
   on("tab", drawPins);
@@ -23,9 +31,17 @@ export function mountLab() {
 }
 
 function fillTable(table, rows, actions = () => []) {
-  const heading = html("tr", {}, html("td"), ...COLUMNS.map(([, title]) => html("th", { scope: "col" }, title)), html("td"));
+  const heading = html(
+    "tr",
+    {},
+    html("td"),
+    ...COLUMNS.map(([, title]) => html("th", { scope: "col" }, title)),
+    html("td"),
+  );
   const body = rows.map((row, i) => {
-    const cells = row.problem ? [html("td", { colspan: 2 }, row.problem)] : COLUMNS.map(([key]) => html("td", {}, row[key]));
+    const cells = row.problem
+      ? [html("td", { colspan: 2 }, row.problem)]
+      : COLUMNS.map(([key]) => html("td", {}, row[key]));
     return html("tr", {}, html("th", { scope: "row" }, row.name), ...cells, html("td", {}, ...actions(row, i)));
   });
   table.replaceChildren(...(rows.length ? [heading, ...body] : []));
@@ -42,7 +58,9 @@ function drawPins() {
     return element;
   };
   const rows = store.tab.rows ?? [{ name: "", problem: store.tab.error }];
-  fillTable($("#pin-table"), rows, ({ name }, i) => (i ? [button("use-pin", name, "Use", "Use"), button("unpin", name, "Remove", icon("close"))] : []));
+  fillTable($("#pin-table"), rows, ({ name }, i) =>
+    i ? [button("use-pin", name, "Use", "Use"), button("unpin", name, "Remove", icon("close"))] : [],
+  );
 }
 
 function drawOptimiser() {
@@ -54,19 +72,32 @@ function drawOptimiser() {
   $("#optimiser-progress").hidden = !running;
   $("#optimiser-progress").value = progress ?? 0;
   setText($("#discard"), running ? "Cancel" : "Discard");
-  const state = running ? (progress === null ? "Starting…" : "Searching…") : rows ? note || "The new cycle is dashed on the map." : "";
+  const state = running
+    ? progress === null
+      ? "Starting…"
+      : "Searching…"
+    : rows
+      ? note || "The new cycle is dashed on the map."
+      : "";
   setText($("#optimiser-status"), error ?? state);
   fillTable($("#optimiser-table"), rows ?? []);
   if (focused && document.activeElement.hidden) $("#optimiser button:not([hidden])").focus();
 }
 
 function drawOutlines(group) {
-  const path = (points, attributes) => svg("path", { d: `M${points.map((point) => toPixels(point)).join("L")}Z`, ...attributes });
+  const path = (points, attributes) =>
+    svg("path", { d: `M${points.map((point) => toPixels(point)).join("L")}Z`, ...attributes });
   const pins = store.page.driven ? store.page.pins : [];
   const shapes = pins.flatMap(([name, x, y], i) => {
     const [left, top] = toPixels([x[0], y[0]]);
     const style = `color: ${PIN_COLOURS[i]}`;
-    return [path(x.map((value, k) => [value, y[k]]), { class: "pinned", style }), svg("text", { class: "pinned", style, x: left + 6, y: top - 6 }, name.at(-1))];
+    return [
+      path(
+        x.map((value, k) => [value, y[k]]),
+        { class: "pinned", style },
+      ),
+      svg("text", { class: "pinned", style, x: left + 6, y: top - 6 }, name.at(-1)),
+    ];
   });
   if (store.optimiser.sketch) shapes.push(path(outline(store.optimiser.sketch, steps()), { class: "proposed" }));
   if (shapes.length || group.children.length) group.replaceChildren(...shapes);

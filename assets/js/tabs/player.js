@@ -63,6 +63,7 @@ export function mountPlayer() {
   on("phase motion page draft view frame", () => {
     const visible = store.phase !== null && motionIsFresh();
     marker.style.display = visible ? "" : "none";
-    if (visible) marker.setAttribute("transform", `translate(${toPixels(store.motion.point.map((row) => at(row, store.phase)))})`);
+    if (visible)
+      marker.setAttribute("transform", `translate(${toPixels(store.motion.point.map((row) => at(row, store.phase)))})`);
   });
 }

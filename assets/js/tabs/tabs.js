@@ -33,7 +33,8 @@ export function mountTabs() {
       tab.tabIndex = selected ? 0 : -1;
       if (selected) $("#tab").setAttribute("aria-labelledby", tab.id);
     }
-    for (const part of document.querySelectorAll("[data-tabs]")) part.hidden = !part.dataset.tabs.split(" ").includes(open);
+    for (const part of document.querySelectorAll("[data-tabs]"))
+      part.hidden = !part.dataset.tabs.split(" ").includes(open);
     $("#tab").dataset.tab = open;
     $("#unfold").setAttribute("aria-expanded", open === "trace");
   });
