@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -95,6 +96,7 @@ def map_file(grid: Mapping[str, Floats], scenario: Scenario, *, as_csv: bool) ->
         names = [*axis_headings(scenario), "density (e per unit of both axes)"]
         columns = dict(zip(names, (x.ravel(), y.ravel(), grid["density"].ravel()), strict=True))
         return to_csv(columns, scenario).encode()
+    arrays: dict[str, Any] = {**grid, "scenario": to_json(scenario), "version": version()}
     file = io.BytesIO()
-    np.savez(file, allow_pickle=False, **grid, scenario=to_json(scenario), version=version())
+    np.savez(file, **arrays)
     return file.getvalue()

@@ -3,10 +3,11 @@
 import math
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import LinearConstraint, OptimizeResult, minimize
+from scipy.optimize import LinearConstraint, minimize
 
 from physics.driven.charge import (
     LEAST_ERROR,
@@ -196,17 +197,20 @@ class _Search:
         """The best design seen. It stops early once the share `until` of the time has passed."""
         count = design.shape[1]
         scale = np.repeat([_POSITION_SCALE, _POSITION_SCALE, _DURATION_SCALE], count)
-        best = self._objective(design)[0], design
+        best = latest = self._objective(design)[0], design
 
         def objective(variables: Floats) -> tuple[float, Floats]:
-            value, gradient = self._objective((variables / scale).reshape(3, -1))
+            nonlocal latest
+            tried = (variables / scale).reshape(3, -1)
+            value, gradient = self._objective(tried)
+            latest = value, tried
             return value, gradient.ravel() / scale
 
-        def keep(intermediate_result: OptimizeResult) -> None:
+        # Before SciPy 1.17, SLSQP gives its callback no value and lets StopIteration through.
+        def keep(_: Floats, /) -> None:
             nonlocal best
-            value, variables = intermediate_result.fun, intermediate_result.x
-            if value < best[0]:
-                best = value, (variables / scale).reshape(3, -1)
+            if latest[0] < best[0]:
+                best = latest
             self._iterations += 1
             elapsed = (time.monotonic() - self._began) / self._seconds
             self._progress(min(0.99, max(elapsed, self._iterations / (2 * sum(_ROUNDS)))))
@@ -215,16 +219,17 @@ class _Search:
 
         bounds = [(0, _POSITION_SCALE)] * 2 * count
         bounds += [(_SHORTEST * _DURATION_SCALE, _DURATION_SCALE)] * count
-        minimize(
-            objective,
-            design.ravel() * scale,
-            jac=True,
-            method="SLSQP",
-            bounds=bounds,
-            constraints=self._constraints(count, scale),
-            callback=keep,
-            options={"maxiter": iterations, "ftol": 1e-6},
-        )
+        with suppress(StopIteration):
+            minimize(
+                objective,
+                design.ravel() * scale,
+                jac=True,
+                method="SLSQP",
+                bounds=bounds,
+                constraints=self._constraints(count, scale),
+                callback=keep,
+                options={"maxiter": iterations, "ftol": 1e-6},
+            )
         return best[0], self._feasible(best[1])
 
     def _constraints(self, count: int, scale: Floats) -> list[LinearConstraint]:

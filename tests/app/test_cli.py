@@ -42,6 +42,7 @@ def test_map_writes_the_density_over_the_view(write, tmp_path):
     source, output = write(view={"x": [-2, 6], "y": [-4, 4]}), tmp_path / "map"
     assert main(["map", source, "-o", str(output), "--size", "5"]) == 0
     with np.load(output) as saved:
+        assert sorted(saved) == ["density", "scenario", "version", "x", "y"]
         assert saved["x"].tolist() == [-2, 0, 2, 4, 6]
         assert saved["y"].tolist() == [-4, -2, 0, 2, 4]
         assert saved["density"][2, 1] == pytest.approx(1 / 27, abs=1e-14)
