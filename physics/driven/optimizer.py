@@ -207,7 +207,7 @@ class _Search:
             return value, gradient.ravel() / scale
 
         # Before SciPy 1.17, SLSQP gives its callback no value and lets StopIteration through.
-        def keep(_: Floats, /) -> None:
+        def keep(xk: Floats) -> None:
             nonlocal best
             if latest[0] < best[0]:
                 best = latest
