@@ -4,11 +4,12 @@ reference.json holds values from an independent dense solver, good to about 1e-9
 """
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from physics import Device, Ellipse, Plane, Polygon, Scenario
+from physics import Device, Ellipse, Plane, Polygon, Scenario, load
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = json.loads((ROOT / "tests" / "reference.json").read_text())
@@ -18,6 +19,13 @@ THREE_STATES = Device([0.01, 0.01, 0.01], [0, 0], states="lowest")
 
 def square(side, center=(0, 0)):
     return Polygon(np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * side / 2 + center)
+
+
+def warm_three_islands():
+    """The three-island preset with a tenth of its charging energies: some 200 states."""
+    scenario = load(ROOT / "assets" / "presets" / "three-islands.json")
+    charging = np.array(scenario.device.charging) / 10
+    return replace(scenario, device=replace(scenario.device, charging=charging))
 
 
 def honeycomb(charging, mutual=None, alpha=(0.01, 0.01, 0.01)):

@@ -8,6 +8,7 @@ a polynomial, which is integrated exactly over the part that the cycle winds rou
 import numpy as np
 
 from physics.adiabatic.quadrature import Integral, OverBudgetError, between, lobatto
+from physics.adiabatic.warm_area import warm_area
 from physics.adiabatic.winding import Overlap
 from physics.kinetics.blockade import blockaded, single_path
 from physics.kinetics.engine import evaluate
@@ -36,11 +37,13 @@ def area_integral(pump: Pump, cycle: Cycle, max_points: int) -> Integral:
     if isinstance(cycle, Ellipse):
         # A rounded extreme could cut a cap off a tiny ellipse far from the origin.
         low, high = low - np.abs(np.spacing(low)) * (low != 0), high + np.abs(np.spacing(high))
+    pieces = pieces_of(cycle)
+    if whole := warm_area(pump, pieces, np.hstack([low, high]), max_points):
+        return whole
     compact = np.all(_widths(pump, low, high) <= _WIDEST)
     if compact:
         while (wide := _widths(pump, low, high) > _FIRST_WIDTH).any():
             low, high = _halve(low, high, wide)
-    pieces = pieces_of(cycle)
     batch = int(np.clip(4e6 // len(pieces), 1, 1024))
     value = error = spent = 0.0
     waiting = [(low, high)]

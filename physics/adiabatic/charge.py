@@ -1,7 +1,7 @@
 """The charge pumped in one adiabatic cycle."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,10 @@ from physics.model.pump import Pump
 from physics.model.scenario import Scenario, pump_for
 
 _AGREEMENT = 1e-8
+_OUT_OF_REACH = (
+    "The area integral is out of reach: the cycle encloses too many peaks, or one too thin. "
+    "The charge given is the line integral alone."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,32 +49,44 @@ def pumped_charge(scenario: Scenario, *, max_points: int = 30_000_000) -> Pumped
     `max_points` bounds the area integral's work. Each point counts for more in a device with
     many charge states.
     """
+    return cross_check(scenario, unchecked_charge(scenario), max_points)
+
+
+def unchecked_charge(scenario: Scenario) -> PumpedCharge:
+    """The first half of `pumped_charge`: the line integral, its uncertainty and the notices."""
     pump, cycle = pump_for(scenario), scenario.cycle
     notices = validity_notices(scenario)
     line = line_integral(pump, pieces_of(cycle))
-    effort = max(1, pump.lattice.count(20) / 10)
-    try:
-        area = area_integral(pump, cycle, int(max_points / effort))
-    except OverBudgetError:
-        area = None
-        notices.append(
-            "The area integral is out of reach: the cycle encloses too many peaks, or one too "
-            "thin. The charge given is the line integral alone."
-        )
-    best = area or line
-    difference = abs(best.value - line.value)
-    if not difference <= _AGREEMENT * max(1, abs(line.value)):
-        notices.append(
-            f"The area integral and the line integral differ by {difference:.1e}. "
-            "Trust only the digits they share."
-        )
     return PumpedCharge(
-        charge=best.value + 0.0,
+        charge=line.value + 0.0,
         line_integral=line.value + 0.0,
         weak_pumping=float(density(scenario, *cycle.center)) * cycle.area + 0.0,
-        uncertainty=max(best.error, line.error, difference, _truncation(pump, cycle)),
-        cross_checked=area is not None,
+        uncertainty=max(line.error, _truncation(pump, cycle)),
+        cross_checked=False,
         notices=tuple(notices),
+    )
+
+
+def cross_check(scenario: Scenario, unchecked: PumpedCharge, max_points: int) -> PumpedCharge:
+    """The second half: adds the area integral to the result of `unchecked_charge`."""
+    pump, notices = pump_for(scenario), unchecked.notices
+    effort = max(1, pump.lattice.count(20) / 10)
+    try:
+        area = area_integral(pump, scenario.cycle, int(max_points / effort))
+    except OverBudgetError:
+        return replace(unchecked, notices=(*notices, _OUT_OF_REACH))
+    difference = abs(area.value - unchecked.line_integral)
+    if not difference <= _AGREEMENT * max(1, abs(unchecked.line_integral)):
+        notices += (
+            f"The area integral and the line integral differ by {difference:.1e}. "
+            "Trust only the digits they share.",
+        )
+    return replace(
+        unchecked,
+        charge=area.value + 0.0,
+        uncertainty=max(area.error, unchecked.uncertainty, difference),
+        cross_checked=True,
+        notices=notices,
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from physics.adiabatic.quadrature import Integral, between, lobatto
 from physics.kinetics.blockade import blockaded
-from physics.kinetics.engine import evaluate
+from physics.kinetics.engine import evaluate, is_warm
 from physics.model.arrays import Floats, Ints
 from physics.model.checks import ScenarioError
 from physics.model.interrupt import checkpoint
@@ -14,7 +14,7 @@ from physics.model.pump import Pump
 # A stretch this many k_BT long cannot hide a peak between its nodes.
 _WIDEST = 16.0
 # One this short meets the tolerance at once, which saves a small cycle several rounds.
-_FIRST_WIDTH = 3.0
+_FIRST_WIDTH, _FIRST_WIDTH_IF_WARM = 3.0, 7.0
 _TOLERANCE = 1e-11
 _MAX_STRETCHES = 1_500_000
 _CHUNK = 20_000
@@ -33,7 +33,8 @@ def along(
     rule = lobatto(21 if len(index) < 200 else 9)
     totals, error, spent = np.zeros(len(index)), 0.0, 0
     lengths = pump.energy_rate @ np.abs(pieces.offset(index, end) - pieces.offset(index, start))
-    parts = int(np.ceil(lengths.max() / _FIRST_WIDTH).clip(1, max(1, 64 // len(index))))
+    width = _FIRST_WIDTH_IF_WARM if is_warm(pump) else _FIRST_WIDTH
+    parts = int(np.ceil(lengths.max() / width).clip(1, max(1, 64 // len(index))))
     cuts = between(start, end, np.linspace(0, 1, parts + 1))
     waiting = [(np.repeat(np.arange(len(index)), parts), cuts[:, :-1].ravel(), cuts[:, 1:].ravel())]
     while waiting:

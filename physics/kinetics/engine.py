@@ -150,6 +150,11 @@ class Response:
         return result
 
 
+def is_warm(pump: Pump) -> bool:
+    """Whether so many states take part that each point is costly, and the fields are smooth."""
+    return pump.lattice.count(EXACT_WINDOW) > 100
+
+
 def block_size(pump: Pump, window: float = EXACT_WINDOW) -> int:
     """How many points to solve together: enough to hide Python's overhead, within memory."""
     states = pump.lattice.count(window)

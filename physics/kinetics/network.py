@@ -124,7 +124,7 @@ class BandedCholesky:
     """For warm devices with many states: all points form one banded matrix."""
 
     def __init__(self, graph: StateGraph, conductance: Floats, *, refine: bool) -> None:
-        self._graph, self._conductance, self._rounds = graph, conductance, 1 + refine
+        self._graph, self._conductance, self._refine = graph, conductance, refine
         edges = np.arange(len(graph.tail))
         self._incidence = sparse.csr_array(
             (
@@ -149,13 +149,17 @@ class BandedCholesky:
 
     def solve(self, edges: Ints, sources: Floats) -> Floats:
         graph, points = self._graph, sources.shape[-1]
-        applied = np.zeros((len(graph.tail), sources[0].size // points, points))
-        applied[edges] = sources.reshape(len(edges), -1, points)
-        g = np.zeros((len(graph), *applied.shape[1:]))
-        for _ in range(self._rounds):
-            flows = applied - self._conductance[:, None] * (g[graph.head] - g[graph.tail])
-            excess = (self._incidence @ flows.reshape(len(flows), -1)).reshape(g.shape)
-            columns = excess.transpose(1, 2, 0).reshape(g.shape[1], -1).T
-            step, _ = lapack.dpbtrs(self._factor, columns, lower=1, overwrite_b=1)
-            g += step.T.reshape(g.shape[1], points, -1).transpose(2, 0, 1)
+        applied = sources.reshape(len(edges), -1, points)
+        g = self._potentials(self._incidence[:, edges], applied)
+        if self._refine:
+            flows = self._conductance[:, None] * (g[graph.tail] - g[graph.head])
+            flows[edges] += applied
+            g += self._potentials(self._incidence, flows)
         return g.reshape(len(graph), *sources.shape[1:])
+
+    def _potentials(self, incidence: sparse.csr_array, flows: Floats) -> Floats:
+        _, count, points = flows.shape
+        excess = (incidence @ flows.reshape(len(flows), -1)).reshape(-1, count, points)
+        columns = excess.transpose(1, 2, 0).reshape(count, -1).T
+        g, _ = lapack.dpbtrs(self._factor, columns, lower=1, overwrite_b=1)
+        return np.ascontiguousarray(g.T.reshape(count, points, -1).transpose(2, 0, 1))

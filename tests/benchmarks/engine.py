@@ -8,7 +8,7 @@ import numpy as np
 from islandpump.backend import jobs
 from islandpump.content.presets import OPENING, presets
 from physics import View
-from tests.scenarios import GAPS, THREE_STATES, honeycomb
+from tests.scenarios import GAPS, THREE_STATES, honeycomb, warm_three_islands
 
 
 def median_seconds(work, repeats=21):
@@ -51,8 +51,16 @@ def main():
             0.2,
         )
     )
+    warm = warm_three_islands()
+    cases.append(
+        (
+            "exact charge, three warm islands",
+            lambda repeat: jobs.exact_charge(fresh(warm.device, repeat), warm.plane, warm.cycle),
+            25,
+        )
+    )
     for name, work, limit in cases:
-        seconds = median_seconds(work)
+        seconds = median_seconds(work, 21 if limit <= 1 else 5)
         verdict = "" if seconds <= limit * baseline else "  MISSED"
         print(
             f"{name:42}{seconds * 1e3:7.1f} ms {seconds / baseline:6.2f} × (limit {limit}){verdict}"

@@ -16,6 +16,7 @@ from physics import (
     pumped_charge,
     trace_cycle,
 )
+from physics.adiabatic.charge import unchecked_charge
 from tests.scenarios import (
     GAPS,
     REFERENCE,
@@ -24,6 +25,7 @@ from tests.scenarios import (
     one_island,
     random_scenario,
     square,
+    warm_three_islands,
 )
 
 
@@ -168,6 +170,40 @@ def test_a_polygon_of_many_vertices_approaches_its_ellipse():
     polygon = Polygon(np.column_stack([7 * np.cos(angles), 4 * np.sin(angles)]))
     ellipse = charge(THREE_STATES, Ellipse((0, 0), (7, 4)))
     assert charge(THREE_STATES, polygon) == pytest.approx(ellipse, abs=2e-8)
+
+
+def test_a_warm_device_needs_few_points_for_both_routes_to_agree():
+    # Each point counts thirteenfold here, so this allows 4400. Small rectangles need 27,000.
+    result = pumped_charge(warm_three_islands(), max_points=60_000)
+    assert result.cross_checked
+    assert result.charge == pytest.approx(0.054031562407, abs=1e-11)
+    assert result.uncertainty < 2e-10
+
+
+@pytest.mark.parametrize(
+    "cycle",
+    [
+        square(3, (1, 0)),
+        Polygon([(0, 0), (5, 4), (5, 0), (0, 3)]),
+        Polygon([(-2, 0), (3, 1), (0, 4)] * 2),
+        Ellipse((40, -7), (1e-3, 4)),
+    ],
+    ids=["fills its box", "crosses itself", "twice round", "thin"],
+)
+def test_both_routes_agree_on_any_shape_in_a_warm_device(cycle):
+    charging = [[4, 3, 1], [3, 5, 4], [1, 4, 4]]
+    device = Device(alpha=[0.02, 1e-3, 0.01, 4e-3], delta=[0, 0, 1], charging=charging)
+    result = pumped_charge(Scenario(device, GAPS, cycle))
+    assert result.cross_checked
+    assert result.charge == pytest.approx(result.line_integral, abs=1e-11)
+    assert abs(result.charge) > 1e3 * result.uncertainty
+
+
+def test_the_line_integral_is_right_within_its_own_uncertainty_before_the_cross_check():
+    scenario = Scenario(replace(THREE_STATES, alpha=[0.5] * 3), GAPS, Ellipse((0, 0), (5, 5)))
+    early, checked = unchecked_charge(scenario), pumped_charge(scenario)
+    assert (early.cross_checked, early.notices) == (False, checked.notices)
+    assert abs(early.charge - checked.charge) <= early.uncertainty < 1e-9
 
 
 def test_an_area_integral_out_of_reach_is_reported():
