@@ -1,6 +1,7 @@
 """Occupations and currents along one adiabatic cycle."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,9 +11,13 @@ from physics.kinetics.first_order import SingleIsland
 from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
 from physics.model.cycle import pieces_of
+from physics.model.parameters import axis_names, axis_units
 from physics.model.pieces import Pieces
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, pump_for
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +31,7 @@ class CycleTrace:
     transferred: (M + 1, n) through each junction since the start. Every row ends at Q, however
         few the instants.
     parts: at order 1, `current` split into "zeroth order", "renormalization" and "broadening".
+    names, units: of x and y.
     """
 
     phase: Floats
@@ -35,6 +41,19 @@ class CycleTrace:
     current: Floats
     transferred: Floats
     parts: dict[str, Floats]
+    names: tuple[str, str] = ("x", "y")
+    units: tuple[str, str] = ("", "")
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        """A row for each instant. Columns end in the island's (from 1) or junction's number."""
+        import pandas as pd
+
+        columns = {"phase": self.phase, "x": self.x, "y": self.y}
+        columns |= {f"occupation_{i}": row for i, row in enumerate(self.occupation, start=1)}
+        by_junction = {"current": self.current, "transferred": self.transferred} | self.parts
+        for name, rows in by_junction.items():
+            columns |= {f"{name.replace(' ', '_')}_{r}": row for r, row in enumerate(rows)}
+        return pd.DataFrame(columns)
 
 
 def trace_cycle(scenario: Scenario, *, samples: int = 257) -> CycleTrace:
@@ -75,6 +94,8 @@ def trace_cycle(scenario: Scenario, *, samples: int = 257) -> CycleTrace:
         current=current,
         transferred=_downstream(entered, counted - counted[:, :1]),
         parts=parts,
+        names=axis_names(scenario),
+        units=axis_units(scenario),
     )
 
 

@@ -12,6 +12,7 @@ from physics.driven.periodic_state import PeriodicState, periodic_state
 from physics.model.checks import ScenarioError
 from physics.model.cycle import pieces_of
 from physics.model.drive import Drive, reduce_drive
+from physics.model.parameters import axis_names, axis_units
 from physics.model.scenario import Scenario, pump_for
 
 COTUNNELLING = "The error leaves out cotunnelling, so a real device does worse."
@@ -112,4 +113,6 @@ def trace_driven(scenario: Scenario, samples: int) -> CycleTrace:
         current=current,
         transferred=transferred,
         parts={},
+        names=axis_names(scenario),
+        units=axis_units(scenario),
     )

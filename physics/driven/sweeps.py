@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import Executor, as_completed
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,16 +14,25 @@ from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
 from physics.model.circuit import Circuit
 from physics.model.cycle import Ellipse, Polygon
+from physics.model.parameters import axis_units, unit_of
 from physics.model.plane import Plane, Weights
 from physics.model.scenario import Scenario
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 MAX_SWEEP_POINTS = 100_000
 SETTINGS = ("frequency", "omega", "bias", "temperature", "shift")
+_RESULTS = ("charge", "variance", "error", "current")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep:
-    """One entry for each value, as in `DrivenCharge`. NaN where a notice says why."""
+    """One entry for each value, as in `DrivenCharge`. NaN where a notice says why.
+
+    setting, unit: what was varied, and the unit of `values`.
+    current_unit: "A" for a Circuit, else "e k_BT/ħ".
+    """
 
     values: Floats
     charge: Floats
@@ -31,6 +41,20 @@ class Sweep:
     current: Floats
     target: float
     notices: tuple[str, ...]
+    setting: str = ""
+    unit: str = ""
+    current_unit: str = ""
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        """A row for each value, under the fields' names. Shifts are `shift_x` and `shift_y`."""
+        import pandas as pd
+
+        if self.values.ndim > self.charge.ndim:
+            columns = {"shift_x": self.values[..., 0], "shift_y": self.values[..., 1]}
+        else:
+            columns = {"values": self.values}
+        columns |= {name: getattr(self, name) for name in _RESULTS}
+        return pd.DataFrame({name: column.ravel() for name, column in columns.items()})
 
 
 def sweep(
@@ -70,9 +94,24 @@ def sweep(
         notices.append(f"{len(refusals)} point(s) are left out. At the first: {refusals[0]}")
     columns = {
         name: np.reshape([getattr(result, name, np.nan) for result in results], shape)
-        for name in ("charge", "variance", "error", "current")
+        for name in _RESULTS
     }
-    return Sweep(values=values, target=solved[0].target, notices=tuple(notices), **columns)
+    return Sweep(
+        values=values,
+        target=solved[0].target,
+        notices=tuple(notices),
+        setting=setting,
+        unit=_unit(scenario, setting),
+        current_unit="A" if isinstance(scenario.device, Circuit) else "e k_BT/ħ",
+        **columns,
+    )
+
+
+def _unit(scenario: Scenario, setting: str) -> str:
+    if setting != "shift":
+        return unit_of(scenario, setting)
+    x, y = axis_units(scenario)
+    return x if x == y else ""
 
 
 def _run(
@@ -104,7 +143,8 @@ def _solve(base: Scenario, setting: str, value: float | list[float]) -> DrivenCh
             return driven_charge(shifted(base, value))
         if setting == "temperature":
             return driven_charge(_heated(base, value))
-        return driven_charge(replace(base, drive=replace(drive_of(base), **{setting: value})))
+        change: dict[str, Any] = {setting: value}
+        return driven_charge(replace(base, drive=replace(drive_of(base), **change)))
     except ScenarioError as error:
         return str(error)
 

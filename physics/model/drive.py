@@ -1,6 +1,7 @@
 """How fast a cycle is run, and against what bias."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,8 @@ from physics.model.device import Device
 # In units of k_BT/ħ. Outside these, rounding would reach the seventh digit of the charge.
 SLOWEST, FASTEST = 1e-12, 1e6
 MAX_BIAS = 1e4
+# In Hz. A bandwidth below this, and far below the frequency, was meant in MHz.
+_NARROW = 1e3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +30,11 @@ class Drive:
     target: the intended charge; by default the adiabatic one, rounded.
     slew: for the optimiser, the fastest change of x or y; per second for a Circuit, else per
         ħ/k_BT.
+    cotunnelling: whether electrons may cross several junctions at once. It needs all states.
+    bandwidth: the 3 dB point of a one-pole low-pass filter on every signal, in the unit of
+        `frequency` or `omega`.
+    drift: for the optimiser, how far the cycle's centre may wander: one distance for both axes,
+        or (along x, along y).
     """
 
     omega: float | None = None
@@ -34,10 +42,18 @@ class Drive:
     bias: float = 0.0
     target: float | None = None
     slew: float | None = None
+    cotunnelling: bool = False
+    bandwidth: float | None = None
+    drift: float | Sequence[float] | None = None
 
     def __post_init__(self) -> None:
-        checks.store(self, bias=checks.number("drive.bias", self.bias))
-        for name in ("omega", "frequency", "target", "slew"):
+        checks.store(
+            self,
+            bias=checks.number("drive.bias", self.bias),
+            cotunnelling=checks.flag("drive.cotunnelling", self.cotunnelling),
+            drift=_drift(self.drift),
+        )
+        for name in ("omega", "frequency", "target", "slew", "bandwidth"):
             if getattr(self, name) is None:
                 continue
             value = checks.number(f"drive.{name}", getattr(self, name))
@@ -50,12 +66,29 @@ class Drive:
         """In s, or in ħ/k_BT."""
         return 1 / self.frequency if self.frequency else 2 * math.pi / (self.omega or math.nan)
 
+    @property
+    def drift_by_axis(self) -> Floats:
+        """(along x, along y); zeros without a drift."""
+        return np.broadcast_to(np.array(self.drift or 0.0), 2).copy()
+
+
+def _drift(value: object) -> float | tuple[float, float] | None:
+    if value is None:
+        return None
+    read = checks.pair if isinstance(value, list | tuple | np.ndarray) else checks.number
+    drift = read("drive.drift", value)
+    if np.min(drift) < 0:
+        raise ScenarioError(f"drive.drift must be 0 or more, but is {checks.quote(value)}.")
+    return drift
+
 
 @dataclass(frozen=True)
 class ReducedDrive:
     period: float  # in ħ/k_BT
     bias: float  # in k_BT
     gap_shift: Floats  # what the leads' voltages add to each gap
+    cotunnelling: bool = False
+    response_time: float = 0.0  # the gate lines' time constant, in periods
 
 
 def reduce_drive(device: Device | Circuit, drive: Drive) -> ReducedDrive:
@@ -88,4 +121,27 @@ def reduce_drive(device: Device | Circuit, drive: Drive) -> ReducedDrive:
             f"drive.bias must be within ±{MAX_BIAS / per_bias:.2g} {'V' if in_lab else 'k_BT'}, "
             f"but is {drive.bias:g}.{slip * in_lab}"
         )
-    return ReducedDrive(2 * math.pi / omega, drive.bias * per_bias, shift)
+    if drive.cotunnelling and device.states != "all":
+        raise ScenarioError(
+            'drive.cotunnelling needs "states": "all", since it passes through states beyond the '
+            "lowest. Use all states, with device.charging, or turn cotunnelling off."
+        )
+    return ReducedDrive(
+        2 * math.pi / omega, drive.bias * per_bias, shift, drive.cotunnelling, _response_time(drive)
+    )
+
+
+def _response_time(drive: Drive) -> float:
+    if drive.bandwidth is None:
+        return 0.0
+    if drive.frequency and drive.bandwidth < min(_NARROW, drive.frequency / 100):
+        raise ScenarioError(
+            f"drive.bandwidth is {drive.bandwidth:g} Hz, far below the frequency. That looks like "
+            f"a slip of units: for {drive.bandwidth:g} MHz, write {drive.bandwidth * 1e6:g}."
+        )
+    speed = drive.frequency or drive.omega or 0.0
+    if drive.bandwidth < 1e-15 * speed:
+        raise ScenarioError(
+            f"drive.bandwidth must be at least 1e-15 of the frequency, but is {drive.bandwidth:g}."
+        )
+    return speed / (2 * math.pi * drive.bandwidth)

@@ -16,6 +16,7 @@ from physics.model.pump import Pump, pump_of
 
 SHAPES = ("ellipse", "rectangle", "triangle", "polygon", "freehand")
 _MAX_SWING = 50
+_MAX_DRIFT = 2
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,8 @@ class Scenario:
         pump.check_cycle(self.cycle)
         if self.drive:
             reduce_drive(self.device, self.drive)
+            if isinstance(self.device, Circuit) and self.drive.drift:
+                _check_drift(pump, self.drive)
         for name, window in (("view", self.view), ("bounds", self.bounds)):
             if window:
                 corners = Polygon([(x, y) for x in window.x for y in window.y])
@@ -92,6 +95,16 @@ def _check_volts(pump: Pump, cycle: Cycle, name: str, limit: int) -> None:
         raise ScenarioError(
             f"{name} must span at most {limit} electrons on an island, but spans "
             f"{electrons.max():.0f}. That looks like a slip of units: gates are in V, not mV."
+        )
+
+
+def _check_drift(pump: Pump, drive: Drive) -> None:
+    electrons = np.abs(pump.gaps.slope) @ drive.drift_by_axis / np.diag(pump.device.stiffness)
+    if electrons.max() > _MAX_DRIFT:
+        raise ScenarioError(
+            f"drive.drift must move an island's charge by at most {_MAX_DRIFT} electrons, but "
+            f"moves it by {electrons.max():.3g}. That looks like a slip of units: it is in V, "
+            "not mV."
         )
 
 
