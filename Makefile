@@ -1,8 +1,10 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+# The scripts' checkers. Where the machine has no recent Node, the environment gets its own.
+WITH_NODE := PATH="$(abspath $(BIN)):$(abspath .ci/js/node_modules/.bin):$$PATH"
 
-.PHONY: run test lint bench load image screenshot tools
+.PHONY: run test lint format bench load image screenshot tools
 
 run: $(VENV)/installed
 	$(BIN)/islandpump $(ARGS)
@@ -10,10 +12,17 @@ run: $(VENV)/installed
 test: tools
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
-lint: $(VENV)/installed-dev
+lint: $(VENV)/installed-dev .ci/js/node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(WITH_NODE) prettier --config .ci/js/prettier.json --log-level warn --check assets/js
+	$(WITH_NODE) eslint --config .ci/js/eslint.config.js assets/js
+	$(WITH_NODE) tsc --project .ci/js
+
+format: $(VENV)/installed-dev .ci/js/node_modules/installed
+	$(BIN)/ruff format .
+	$(WITH_NODE) prettier --config .ci/js/prettier.json --log-level warn --write assets/js
 
 bench: tools
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[bench]'
@@ -40,4 +49,9 @@ $(VENV)/installed: pyproject.toml constraints.txt
 
 $(VENV)/installed-dev: $(VENV)/installed
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev]'
+	touch $@
+
+.ci/js/node_modules/installed: .ci/js/package.json | $(VENV)/installed-dev
+	$(WITH_NODE) $(BIN)/python -m tests.install_tools node
+	cd .ci/js && $(WITH_NODE) npm install --no-package-lock --no-audit --no-fund --loglevel error
 	touch $@

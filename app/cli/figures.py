@@ -8,6 +8,7 @@ from bokeh.resources import Resources
 from ..charts.chart import Options
 from ..charts.drawing import build_plots, chart_data, skeletons
 from ..content.resources import ASSETS, script_json, version
+from ..content.scripts import script, sources_for
 from ..files.exports import to_csv
 from ..tabs.figures import FIGURES, draw_figure, paper_scenario
 
@@ -22,7 +23,8 @@ def write_figures(folder: Path) -> list[Path]:
     template = jinja2.Template((ASSETS / "figures.html").read_text(encoding="utf-8"))
     files["figures.html"] = template.render(
         bokeh=Resources(mode="inline", components=["bokeh"]).render_js(),
-        script=(ASSETS / "js" / "charts" / "chart.js").read_text(encoding="utf-8"),
+        loader=script("early/loader.js"),
+        modules=script_json(sources_for("charts/gallery.js")),
         charts=script_json(charts),
         version=version(),
     )

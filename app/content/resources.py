@@ -1,12 +1,20 @@
 """The assets, and what their templates are filled with."""
 
 import json
+from functools import cache
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 _PACKAGE = Path(__file__).parent.parent
 # Inside the package in a wheel, beside it in a checkout.
 ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
+
+
+@cache
+def shared() -> Any:
+    """What Python and the scripts both need: colours, and the actions with their traits."""
+    return json.loads((ASSETS / "shared.json").read_text(encoding="utf-8"))
 
 
 def script_json(value: object) -> str:

@@ -1,48 +1,90 @@
 // Small helpers for building the page. Text always goes in as text, never as markup.
 
-import { svg, withSubscripts } from "../charts/chart.js";
+let rootElement = document.documentElement;
 
-export { svg };
+/** The element that holds all that these modules draw: the page, or one CycleMap. */
+export const root = () => rootElement;
 
-export const $ = (selector) => document.querySelector(selector);
+/** @param {HTMLElement} element */
+export function setRoot(element) {
+  rootElement = element;
+}
 
+/**
+ * @template {string} Selector
+ * @param {Selector} selector
+ */
+export function $(selector) {
+  const element = rootElement.querySelector(selector);
+  if (!element) throw new Error(`The page has no ${selector}.`);
+  return /** @type {Selected<Selector>} */ (element);
+}
+
+/** @type {(selector: string) => HTMLElement[]} */
+export const $$ = (selector) => Array.from(rootElement.querySelectorAll(selector));
+
+/** @type {(node: Element, attributes: Attributes) => void} */
+export function setAttributes(node, attributes) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+}
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Attributes} attributes
+ * @param {(Node | string)[]} children
+ */
 export function html(tag, attributes = {}, ...children) {
   const node = document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  setAttributes(node, attributes);
   node.append(...children);
   return node;
 }
 
+/** @type {(tag: string, attributes?: Attributes, ...children: (Node | string)[]) => SVGElement} */
+export function svg(tag, attributes = {}, ...children) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  setAttributes(node, attributes);
+  node.append(...children);
+  return node;
+}
+
+/** @param {string} name */
 export const icon = (name) =>
   svg("svg", { class: "icon", "aria-hidden": true }, svg("use", { href: `${$("#page").dataset.icons}#${name}` }));
 
-/** Show text with symbols such as E_C and k_BT set as subscripts. */
+export const SUBSCRIPT = /(?<=(?<![A-Za-z])[ΔαEkNUIRCVn])_(C[LMR]?|[BLMR]|g?\d+)/;
+
+/**
+ * Text with symbols such as E_C and k_BT set as subscripts.
+ * @param {string} text
+ */
+export const withSubscripts = (text) => text.split(SUBSCRIPT).map((part, i) => (i % 2 ? html("sub", {}, part) : part));
+
+/** @type {(node: HTMLElement, text: string) => void} */
 export function setText(node, text) {
   if (node.dataset.text === text) return;
   node.dataset.text = text;
-  node.replaceChildren(...withSubscripts(text, (part) => html("sub", {}, part)));
+  node.replaceChildren(...withSubscripts(text));
 }
 
-/** The same text for a screen reader. */
+/**
+ * The same text for a screen reader.
+ * @param {string} text
+ */
 export const spoken = (text) => text.replaceAll("_", " ");
 
+/** @param {string[]} names */
 export function cssColours(...names) {
-  const style = getComputedStyle(document.documentElement);
+  const style = getComputedStyle(rootElement);
   return Object.fromEntries(names.map((name) => [name, style.getPropertyValue(`--${name}`).trim()]));
 }
 
-export const short = (value, digits) => String(Number(value.toPrecision(digits)));
-
-export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
-
-/** Round to the power of ten just below `resolution`, so that dragged values read well. */
-export function snap(value, resolution) {
-  const unit = 10 ** Math.floor(Math.log10(resolution));
-  return Number((Math.round(value / unit) * unit).toPrecision(14));
-}
-
+/** @type {(name: string, blob: Blob) => void} */
 export function download(name, blob) {
   const url = URL.createObjectURL(blob);
   html("a", { href: url, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }
+
+export { clamp, short, snap } from "./numbers.js";

@@ -1,7 +1,9 @@
 // What this browser remembers between visits. With storage blocked it lasts for one page.
 
+/** @type {Map<string, string>} */
 const fallback = new Map();
 
+/** @param {string} key */
 export function recall(key) {
   try {
     return localStorage.getItem(`islandpump-${key}`) ?? fallback.get(key);
@@ -10,6 +12,7 @@ export function recall(key) {
   }
 }
 
+/** @type {(key: string, value: string) => void} */
 export function remember(key, value) {
   try {
     localStorage.setItem(`islandpump-${key}`, value);

@@ -1,74 +1,78 @@
-// Pours a chart's numbers into the plots that HoloViews built (app/views/chart_plot.py).
-// It imports nothing, because `islandpump figures` puts this file into its page as it is.
+// Pours a chart's numbers into the plots that HoloViews built (app/charts/drawing.py).
 
-const SUBSCRIPT = /(?<=(?<![A-Za-z])[ΔαEkNUIRCVn])_(C[LMR]?|[BLMR]|g?\d+)/;
-const SVG = "http://www.w3.org/2000/svg";
+import { embedPlot, removePlot } from "./bokeh.js";
+import { SUBSCRIPT, html, svg, withSubscripts } from "../base/dom.js";
 
-/** Split text at symbols such as E_C and k_BT, and pass each subscript through `lower`. */
-export const withSubscripts = (text, lower) => text.split(SUBSCRIPT).map((part, i) => (i % 2 ? lower(part) : part));
+/** @typedef {{ label: string, glyph: BokehGlyph | null }} LegendEntry */
 
-export function svg(tag, attributes = {}, ...children) {
-  const node = document.createElementNS(SVG, tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children);
-  return node;
-}
-
-/** Slide programs and some browsers ignore baseline-shift, so each piece is moved by dy. */
+/**
+ * Slide programs and some browsers ignore baseline-shift, so each piece is moved by dy.
+ * @type {(text: string, size: number) => (string | SVGElement)[]}
+ */
 export function svgText(text, size) {
-  const parts = withSubscripts(text, (part) => part);
+  const parts = text.split(SUBSCRIPT);
   const drop = 0.25 * size;
   return parts.map((part, i) =>
     i ? svg("tspan", i % 2 ? { dy: drop, "font-size": 0.75 * size } : { dy: -drop }, part) : part,
   );
 }
 
+/** @param {ParentNode} picture */
 export function typeset(picture) {
   for (const node of picture.querySelectorAll("text")) {
     if (!SUBSCRIPT.test(node.textContent)) continue;
-    node.replaceChildren(...svgText(node.textContent, parseFloat(node.getAttribute("font-size"))));
+    node.replaceChildren(...svgText(node.textContent, parseFloat(node.getAttribute("font-size") ?? "")));
   }
 }
 
+/** @param {(number | null)[]} values */
 const numbers = (values) => Float64Array.from(values, (value) => value ?? NaN);
-const plain = (property) => property?.value ?? property;
+/** @param {BokehVisual} property */
+const plain = (property) => (typeof property === "object" && "value" in property ? property.value : property);
 
 export class ChartDrawing {
-  static count = 0;
+  /** @type {{ view: BokehPlotView, plot: BokehPlot, legend: HTMLElement, slot: HTMLElement, entries: LegendEntry[] }[]} */
+  parts = [];
 
+  /** @param {HTMLElement} container */
+  constructor(container) {
+    this.container = container;
+  }
+
+  /**
+   * @param {HTMLElement} container
+   * @param {BokehItem[]} skeletons
+   */
   static async embed(container, skeletons) {
-    const drawing = new ChartDrawing();
-    Object.assign(drawing, { container, parts: [] });
+    const drawing = new ChartDrawing(container);
     container.style.gridTemplateColumns = "minmax(0, 1fr)";
     // The last plot also carries the x axis.
     container.style.gridTemplateRows = `${"auto minmax(0, 1fr) ".repeat(skeletons.length - 1)}auto minmax(0, ${skeletons.length > 1 ? 1.65 : 1}fr)`;
     const slots = skeletons.map(() => {
       const [legend, slot] = ["div", "div"].map((tag) => container.appendChild(document.createElement(tag)));
       legend.style.cssText = `display: flex; flex-wrap: wrap; gap: 0 0.8em; justify-content: ${skeletons.length > 1 ? "start" : "center"}`;
-      slot.id = `plot-${++ChartDrawing.count}`;
       return { legend, slot };
     });
     for (const [i, { legend, slot }] of slots.entries()) {
-      const [view] = (await window.Bokeh.embed.embed_item(skeletons[i], slot.id)).roots;
+      const view = await embedPlot(skeletons[i], slot);
       view.repainted.connect(() =>
         [view.canvas_view.primary, view.canvas_view.overlays].forEach((layer) => typeset(layer.canvas)),
       );
-      drawing.parts.push({ view, plot: view.model, legend, slot });
+      drawing.parts.push({ view, plot: view.model, legend, slot, entries: [] });
     }
     drawing.magnify(1);
     return drawing;
   }
 
   remove() {
-    for (const { view, plot, legend, slot } of this.parts) {
-      const { documents } = window.Bokeh;
-      documents.splice(documents.indexOf(plot.document), 1);
-      view.remove();
+    for (const { view, legend, slot } of this.parts) {
+      removePlot(view);
       legend.remove();
       slot.remove();
     }
   }
 
+  /** @param {Record<string, string>} colours */
   colour({ text, muted, rule }) {
     for (const { plot } of this.parts) {
       plot.outline_line_color = rule;
@@ -85,7 +89,10 @@ export class ChartDrawing {
     }
   }
 
-  /** Size the lettering; a factor above 1 suits a plot that fills much of a projector's screen. */
+  /**
+   * Size the lettering; a factor above 1 suits a plot that fills much of a projector's screen.
+   * @param {number} factor
+   */
   magnify(factor) {
     const strip = this.parts.length > 1;
     for (const { plot, legend } of this.parts) {
@@ -98,6 +105,7 @@ export class ChartDrawing {
     }
   }
 
+  /** @param {ChartData} chart */
   fill(chart) {
     // A map stays nearly square however high its box is, if that box is a CSS container.
     this.container.style.maxHeight = chart.plots[0].image ? "calc(100cqw - 50px)" : "";
@@ -110,11 +118,11 @@ export class ChartDrawing {
       // A strip is too low for a label on its side, so its legend carries it.
       const strip = this.parts.length > 1;
       plot.left[0].axis_label = strip ? null : yLabel;
-      const renderers = [...plot.renderers];
+      const renderers = plot.renderers.slice(image ? 1 : 0);
       if (image) {
-        const { glyph, data_source: source } = renderers.shift();
+        const { glyph, data_source: source } = plot.renderers[0];
         const size = Math.sqrt(image.values.length);
-        const values = new source.data.image[0].constructor(
+        const values = new (window.Bokeh.require("core/util/ndarray").Float64NDArray)(
           numbers(image.values).map((v) => v * image.scale),
           [size, size],
         );
@@ -129,19 +137,22 @@ export class ChartDrawing {
   }
 }
 
-/** A series' line or dot, in a box of 18 × 10. */
+/**
+ * A series' line or dot, in a box of 18 × 10.
+ * @param {BokehGlyph} glyph
+ */
 export function swatch(glyph) {
   if (glyph.marker) return svg("circle", { cx: 11, cy: 5, r: 4, fill: plain(glyph.fill_color) });
   const dashed = String(plain(glyph.line_dash)).replace("solid", "") ? { "stroke-dasharray": "5 3" } : {};
   return svg("path", { d: "M0 5h18", stroke: plain(glyph.line_color), "stroke-width": 2, ...dashed });
 }
 
+/** @param {LegendEntry} entry */
 function legendEntry({ label, glyph }) {
-  const entry = document.createElement("span");
-  const lower = (text) => Object.assign(document.createElement("sub"), { textContent: text });
+  const entry = html("span");
   entry.style.whiteSpace = "nowrap";
   if (glyph) entry.append(svg("svg", { width: 21, height: 10 }, swatch(glyph)));
   else entry.style.fontWeight = "bold";
-  entry.append(...withSubscripts(label, lower));
+  entry.append(...withSubscripts(label));
   return entry;
 }

@@ -1,7 +1,7 @@
 // Saves a chart as a picture for a slide: 16:10, on white, whatever the screen and the theme.
 
-import { ChartDrawing, svg, svgText, swatch, typeset } from "./chart.js";
-import { html } from "../base/dom.js";
+import { ChartDrawing, svgText, swatch, typeset } from "./chart.js";
+import { html, svg } from "../base/dom.js";
 
 const WIDTH = 640;
 const HEIGHT = 400;
@@ -11,6 +11,7 @@ const INK = { text: "#1b2430", muted: "#3f4957", rule: "#d5dbe4" };
 
 const nextFrame = () => new Promise(requestAnimationFrame);
 
+/** @type {(chart: ChartData, skeletons: BokehItem[]) => Promise<Blob>} */
 export async function chartSvg(chart, skeletons) {
   const height = chart.plots.length > 3 ? 480 : HEIGHT;
   // A map keeps its frame nearly square.
@@ -26,6 +27,7 @@ export async function chartSvg(chart, skeletons) {
     drawing.colour(INK);
     drawing.fill(chart);
     for (let i = 0; i < 3; i++) await Promise.all([nextFrame(), ...drawing.parts.map(({ view }) => view.ready)]);
+    /** @type {(text: string, x: number, y: number, points: number, style?: Attributes) => SVGElement} */
     const label = (text, x, y, points, style = {}) =>
       svg("text", { x, y, "font-size": points, fill: INK.text, ...style }, ...svgText(text, points));
     const picture = svg(
@@ -35,6 +37,7 @@ export async function chartSvg(chart, skeletons) {
       svg("rect", { width: WIDTH, height, fill: "#fff" }),
       label(chart.title, WIDTH / 2, 24, 16, { "text-anchor": "middle", "font-weight": "bold" }),
     );
+    /** @type {(element: Element, dy: number, ...children: Node[]) => void} */
     const place = (element, dy, ...children) => {
       const { left, top } = element.getBoundingClientRect();
       picture.append(svg("g", { transform: `translate(${left + side} ${top + MARGIN.top + dy})` }, ...children));
@@ -61,12 +64,15 @@ export async function chartSvg(chart, skeletons) {
   }
 }
 
+/** @type {(chart: ChartData, skeletons: BokehItem[]) => Promise<Blob>} */
 export async function chartPng(chart, skeletons) {
   const image = new Image();
   image.src = URL.createObjectURL(await chartSvg(chart, skeletons));
   await image.decode();
   const canvas = html("canvas", { width: image.width * PNG_SCALE, height: image.height * PNG_SCALE });
-  canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+  canvas.getContext("2d")?.drawImage(image, 0, 0, canvas.width, canvas.height);
   URL.revokeObjectURL(image.src);
-  return new Promise((resolve) => canvas.toBlob(resolve));
+  return new Promise((resolve, reject) =>
+    canvas.toBlob((blob) => (blob ? resolve(blob) : reject(new Error("No picture.")))),
+  );
 }

@@ -1,9 +1,11 @@
 // Reloads a page that could not load, or that lost its server, once the server answers.
 
+/** @param {number} ms */
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 async function reloadWhenBack(needed = () => true) {
   // A Wi-Fi network's login page answers too, and reloading into it would lose the address.
+  /** @type {(i: number, ms: number) => Promise<boolean>} */
   const answers = (i, ms) =>
     fetch(`healthz?${i}`, { cache: "no-store", signal: AbortSignal.timeout(ms) })
       .then(async (response) => (await response.text()) === "ok\n")
@@ -21,6 +23,7 @@ async function reloadWhenBack(needed = () => true) {
   // The history entry outlives a reload, also where storage is blocked.
   const failures = (history.state?.failures ?? 0) + 1;
   let failed = false;
+  /** @param {() => boolean} needed */
   const retry = async (needed) => {
     if (failed || !needed()) return;
     failed = true;
@@ -31,10 +34,12 @@ async function reloadWhenBack(needed = () => true) {
     await pause(Math.min(500 * 2 ** failures, 20_000));
     reloadWhenBack(needed);
   };
+  /** @param {ErrorEvent} event */
   const onError = ({ target, error }) => {
+    const element = target instanceof Element ? target : null;
     // The page would start without a style sheet, but be of no use.
-    if (target.matches?.("[rel=stylesheet]")) retry(() => true);
-    else if (error || target.matches?.("script")) retry(loading);
+    if (element?.matches("[rel=stylesheet]")) retry(() => true);
+    else if (error || element?.matches("script")) retry(loading);
   };
   addEventListener("error", onError, true);
   // A stalled download never fails; but a slow one must get its time.

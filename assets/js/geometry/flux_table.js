@@ -1,13 +1,23 @@
 // Brouwer's area integral in the browser. With F the density summed along x, the charge is
 // ∮ F dy round the outline, so a drag costs a few thousand look-ups and no request.
 
-import { clamp } from "../base/dom.js";
+import { clamp } from "../base/numbers.js";
 
 export class FluxTable {
-  /** `density` holds each cell's mean, row by row from the bottom; `box` is the view. */
+  /**
+   * `density` holds each cell's mean, row by row from the bottom; `box` is the view.
+   * @param {Float64Array} density
+   * @param {Box} box
+   * @param {number} pumpRevision
+   */
   constructor(density, box, pumpRevision) {
     const size = Math.round(Math.sqrt(density.length));
-    Object.assign(this, { density, box, pumpRevision, size });
+    this.density = density;
+    this.box = box;
+    this.pumpRevision = pumpRevision;
+    this.size = size;
+    /** @type {FluxTable | null} */
+    this.halved = null;
     this.cell = box.map(([low, high]) => (high - low) / size);
     this.sums = new Float64Array(size * (size + 1));
     this.peak = 0;
@@ -22,7 +32,10 @@ export class FluxTable {
     }
   }
 
-  /** The same table with cells twice as wide. The difference estimates the error. */
+  /**
+   * The same table with cells twice as wide. The difference estimates the error.
+   * @returns {FluxTable}
+   */
   get coarser() {
     if (!this.halved) {
       const { density: fine, size } = this;
@@ -35,6 +48,7 @@ export class FluxTable {
     return this.halved;
   }
 
+  /** @param {Vector[]} points */
   covers(points) {
     return points.every((point) =>
       this.box.every(
@@ -43,12 +57,14 @@ export class FluxTable {
     );
   }
 
+  /** @param {Vector} point */
   at(point) {
     if (!this.covers([point])) return NaN;
     const [column, row] = this.inCells(point).map((value) => clamp(Math.floor(value), 0, this.size - 1));
     return this.density[row * this.size + column];
   }
 
+  /** @param {Vector} point */
   inCells(point) {
     return [0, 1].map((k) => (point[k] - this.box[k][0]) / this.cell[k]);
   }
@@ -56,15 +72,17 @@ export class FluxTable {
   /**
    * ∬ w B over the part of the outline inside `box`, NaN if it crosses an undefined cell; and the
    * largest flux of a cell that it cuts, of which the table cannot know the share inside.
+   * @param {Vector[]} points
    */
   charge(points, box = this.box) {
     const { size, sums, density } = this;
+    /** @param {number} value */
     const within = (value) => clamp(value, 0, size);
     const [left, bottom] = this.inCells([box[0][0], box[1][0]]).map(within);
     const [right, top] = this.inCells([box[0][1], box[1][1]]).map(within);
     let total = 0;
     let cut = 0;
-    let [x0, y0] = this.inCells(points.at(-1));
+    let [x0, y0] = this.inCells(points[points.length - 1]);
     for (const point of points) {
       const [x1, y1] = this.inCells(point);
       const [low, high] = [Math.max(Math.min(y0, y1), bottom), Math.min(Math.max(y0, y1), top)];
@@ -95,32 +113,43 @@ export class FluxTable {
   }
 }
 
-/** The charge and a bound on its error, or null where the tables cannot tell. */
+/**
+ * The charge and a bound on its error, or null where the tables cannot tell.
+ * @param {Vector[]} points
+ * @param {number} pumpRevision
+ * @param {MapTable | null} table
+ * @param {MapTable | null} surroundings
+ */
 export function estimate(points, pumpRevision, table, surroundings) {
   const [inner, outer] = [table, surroundings].map((t) => (t?.pumpRevision === pumpRevision && t.size > 2 ? t : null));
-  const inside = inner?.covers(points);
-  if (!inner || !(inside || outer?.covers(points))) return null;
+  if (!inner) return null;
+  const inside = inner.covers(points);
+  const widest = inside ? inner : outer;
+  if (!widest || !(inside || widest.covers(points))) return null;
   // In a cycle of a few cells, the coarser table can agree with the finer one by chance.
   const cells = [0, 1].map((k) => {
     const values = points.map((point) => point[k]);
     return (Math.max(...values) - Math.min(...values)) / inner.cell[k];
   });
   if (Math.max(...cells) < 6) return null;
+  /** @type {(near: FluxTable, far: FluxTable) => number} */
   const sum = (near, far) =>
     near.charge(points).value + (inside ? 0 : far.charge(points).value - far.charge(points, near.box).value);
-  const value = sum(inner, outer);
-  const coarse = sum(inner.coarser, outer?.coarser);
-  const coarsest = sum(inner.coarser.coarser, outer?.coarser.coarser);
-  const cut = inner.charge(points).cut + (inside ? 0 : outer.charge(points).cut / 9);
+  const value = sum(inner, widest);
+  const coarse = sum(inner.coarser, widest.coarser);
+  const coarsest = sum(inner.coarser.coarser, widest.coarser.coarser);
+  const cut = inner.charge(points).cut + (inside ? 0 : widest.charge(points).cut / 9);
   // The server rounds each sum along x to a quantum, and the outline crosses each row about twice.
-  const widest = inside ? inner : outer;
   const rounding = Math.max(inner.quantum, widest.quantum) * widest.cell[0] * cells[1] * inner.cell[1];
   const error =
     Math.max(Math.abs(value - coarse), Math.abs(coarse - coarsest) / 4) + cut / 2 + rounding + 1e-4 * Math.abs(value);
   return Number.isFinite(error) ? { value, error } : null;
 }
 
-/** The estimate with only its right digits, or null if fewer than two decimals are right. */
+/**
+ * The estimate with only its right digits, or null if fewer than two decimals are right.
+ * @param {{ value: number, error: number }} estimate
+ */
 export function estimateText({ value, error }) {
   const finest = Math.ceil(Math.log10(2 * Math.max(error, 1e-7)));
   if (finest > -2) return null;

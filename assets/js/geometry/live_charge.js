@@ -4,13 +4,15 @@ import { estimate, estimateText } from "./flux_table.js";
 import { outline } from "./sketch.js";
 import { currentSketch, steps, store } from "../base/store.js";
 
-let last = { inputs: [] };
+/** @type {{ inputs: unknown[], text: string | null }} */
+let last = { inputs: [], text: null };
 
 /** Its right digits as text, or null if only the server can tell. */
 export function liveCharge() {
-  const inputs = [currentSketch(), store.page.pumpRevision, store.table, store.surroundings];
+  const { page, table, surroundings } = store;
+  const inputs = [currentSketch(), page.pumpRevision, table, surroundings];
   if (inputs.some((input, i) => input !== last.inputs[i])) {
-    const result = estimate(outline(inputs[0], steps()), ...inputs.slice(1));
+    const result = estimate(outline(currentSketch(), steps()), page.pumpRevision, table, surroundings);
     last = { inputs, text: result && estimateText(result) };
   }
   return last.text;

@@ -2,11 +2,14 @@
 
 import { FluxTable } from "./flux_table.js";
 
+/** @type {(message: MapMessage) => Promise<MapTable>} */
 export async function unpack({ packed, size, quantum, box, pumpRevision, scale, diagram }) {
   const text = atob(packed);
   const zipped = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) zipped[i] = text.charCodeAt(i);
-  const stream = new Response(zipped).body.pipeThrough(new DecompressionStream("deflate"));
+  const stream = /** @type {ReadableStream} */ (new Response(zipped).body).pipeThrough(
+    new DecompressionStream("deflate"),
+  );
   const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
   const count = size * size;
   const steps = new Int32Array(count);

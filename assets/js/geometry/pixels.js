@@ -3,16 +3,19 @@
 import { $ } from "../base/dom.js";
 import { store } from "../base/store.js";
 
+/** @param {Vector} pixel */
 export function toPlane([px, py]) {
   const [[x, y], [width, height]] = [store.view, store.frame];
   return [x[0] + (px / width) * (x[1] - x[0]), y[1] - (py / height) * (y[1] - y[0])];
 }
 
+/** @param {Vector} point */
 export function toPixels(point) {
   const [[x, y], [width, height]] = [store.view, store.frame];
   return [((point[0] - x[0]) / (x[1] - x[0])) * width, ((y[1] - point[1]) / (y[1] - y[0])) * height];
 }
 
+/** @param {MouseEvent} event */
 export function pointerPixels({ clientX, clientY }) {
   const { left, top } = $("#surface").getBoundingClientRect();
   return [clientX - left, clientY - top];

@@ -1,30 +1,39 @@
-// The geometry of a cycle in its frame; app/sketch.py is the server's half.
+// The geometry of a cycle in its frame; app/state/sketch.py is the server's half.
 
 const ELLIPSE_POINTS = 360;
 // A dragged cycle stays this far from α = 0, where two closed junctions would leave Q undefined.
 const LEAST_ALPHA = 1e-5;
 
+/** @type {(point: Vector, degrees: number) => Vector} */
 export function rotate([x, y], degrees) {
   const [cos, sin] = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
   return [cos * x - sin * y, sin * x + cos * y];
 }
 
-/** The map from the frame's coordinates, −1 to 1, to the plane's. */
+/**
+ * The map from the frame's coordinates, −1 to 1, to the plane's.
+ * @type {(sketch: Sketch, steps: Vector) => (point: Vector) => Vector}
+ */
 export function placer({ center, half, tilt }, steps) {
   const [a, b] = [rotate([half[0], 0], tilt), rotate([0, half[1]], tilt)];
   return ([u, v]) => [0, 1].map((k) => center[k] + steps[k] * (a[k] * u + b[k] * v));
 }
 
-/** A point of the plane relative to the frame's centre and tilt, in axis steps. */
+/**
+ * A point of the plane relative to the frame's centre and tilt, in axis steps.
+ * @type {(sketch: Sketch, steps: Vector, point: Vector) => Vector}
+ */
 export const upright = ({ center, tilt }, steps, point) =>
   rotate(
     [0, 1].map((k) => (point[k] - center[k]) / steps[k]),
     -tilt,
   );
 
+/** @type {(sketch: Sketch, steps: Vector, point: Vector) => Vector} */
 export const inFrame = (sketch, steps, point) =>
   upright(sketch, steps, point).map((value, k) => value / sketch.half[k]);
 
+/** @type {(sketch: Sketch, steps: Vector) => Vector[]} */
 export function outline(sketch, steps) {
   if (sketch.shape !== "ellipse") return sketch.points.map(placer(sketch, steps));
   const turn = (2 * Math.PI) / ELLIPSE_POINTS;
@@ -36,7 +45,10 @@ export function outline(sketch, steps) {
   );
 }
 
-/** What the sliders show. */
+/**
+ * What the sliders show.
+ * @param {Sketch} sketch
+ */
 export const measures = ({ center, half, tilt }) => ({
   center0: center[0],
   center1: center[1],
@@ -45,7 +57,10 @@ export const measures = ({ center, half, tilt }) => ({
   tilt,
 });
 
-/** How far each coupling stays above its least allowed value. */
+/**
+ * How far each coupling stays above its least allowed value.
+ * @type {(sketch: Sketch, steps: Vector, walls: number[][]) => number[]}
+ */
 function clearances(sketch, steps, walls) {
   const points = outline(sketch, steps);
   return walls.map(
@@ -53,37 +68,55 @@ function clearances(sketch, steps, walls) {
   );
 }
 
-/** `build(1)`, or the furthest `build(share)` that keeps every α positive. */
-export function furthest(build, steps, walls) {
-  if (!walls.length) return build(1);
+/**
+ * The largest share, up to 1, for which `build(share)` keeps every α positive.
+ * @type {(build: (share: number) => Sketch, steps: Vector, walls: number[][]) => number}
+ */
+function allowedShare(build, steps, walls) {
+  if (!walls.length) return 1;
   const floors = clearances(build(0), steps, walls).map((value) => Math.min(value, 0) - 1e-19);
+  /** @param {number} share */
   const allowed = (share) => clearances(build(share), steps, walls).every((value, i) => value >= floors[i]);
-  if (allowed(1)) return build(1);
+  if (allowed(1)) return 1;
   let [low, high] = [0, 1];
   for (let i = 0; i < 14; i++) {
     const middle = (low + high) / 2;
     if (allowed(middle)) low = middle;
     else high = middle;
   }
-  return build(low);
+  return low;
 }
 
-/** Like `furthest` for a move from `start` to `goal`, but sliding along a wall. */
+/**
+ * `build(1)`, or as near to it as the walls allow.
+ * @type {(build: (share: number) => Sketch, steps: Vector, walls: number[][]) => Sketch}
+ */
+export const furthest = (build, steps, walls) => build(allowedShare(build, steps, walls));
+
+/**
+ * Like `furthest` for a move from `start` to `goal`, but sliding along a wall.
+ * @type {(build: (at: Vector) => Sketch, start: Vector, goal: Vector, steps: Vector, walls: number[][]) => Sketch}
+ */
 export function slide(build, start, goal, steps, walls) {
   const at = [...start];
+  /** @type {(k: number, share: number) => number} */
   const between = (k, share) => (share === 1 ? goal[k] : at[k] + share * (goal[k] - at[k]));
-  const direct = furthest((share) => ({ ...build([between(0, share), between(1, share)]), share }), steps, walls);
-  [at[0], at[1]] = [between(0, direct.share), between(1, direct.share)];
-  for (const k of direct.share < 1 ? [0, 1] : []) {
-    const along = furthest((share) => ({ ...build(at.with(k, between(k, share))), share }), steps, walls);
-    at[k] = between(k, along.share);
+  const direct = allowedShare((share) => build([between(0, share), between(1, share)]), steps, walls);
+  [at[0], at[1]] = [between(0, direct), between(1, direct)];
+  for (const k of direct < 1 ? [0, 1] : []) {
+    const along = allowedShare((share) => build(at.with(k, between(k, share))), steps, walls);
+    at[k] = between(k, along);
   }
   return build(at);
 }
 
+/** @type {(sketch: Sketch, index: number, point: Vector) => Sketch} */
 export const withVertex = (sketch, index, point) => ({ ...sketch, points: sketch.points.with(index, point) });
 
-/** Add a vertex in the middle of the edge that starts at `index`. The timing stays as it was. */
+/**
+ * Add a vertex in the middle of the edge that starts at `index`. The timing stays as it was.
+ * @type {(sketch: Sketch, index: number) => Sketch}
+ */
 export function splitEdge(sketch, index) {
   const { points, durations } = sketch;
   const [a, b] = [points[index], points[(index + 1) % points.length]];
@@ -94,6 +127,7 @@ export function splitEdge(sketch, index) {
   };
 }
 
+/** @type {(sketch: Sketch, index: number) => Sketch} */
 export function withoutVertex(sketch, index) {
   const { points, durations } = sketch;
   const before = (index + points.length - 1) % points.length;
@@ -104,7 +138,10 @@ export function withoutVertex(sketch, index) {
   };
 }
 
-/** A freehand sketch through points of the plane. */
+/**
+ * A freehand sketch through points of the plane.
+ * @type {(points: Vector[], steps: Vector) => Sketch}
+ */
 export const throughPoints = (points, steps) => ({
   shape: "freehand",
   center: [0, 0],

@@ -1,7 +1,7 @@
 // What each handle does to the cycle, and how an edit reaches the server.
 
 import { hold, newGesture, send } from "../server/channel.js";
-import { clamp, snap } from "../base/dom.js";
+import { clamp, snap } from "../base/numbers.js";
 import { liveCharge } from "../geometry/live_charge.js";
 import { pixelSize, toPlane } from "../geometry/pixels.js";
 import { furthest, inFrame, placer, slide, splitEdge, throughPoints, upright, withVertex } from "../geometry/sketch.js";
@@ -12,9 +12,12 @@ const STROKE_SPACING = 5; // pixels between the points of a freehand loop
 const MAX_STROKE = 1000;
 
 const walls = () => store.page.walls;
+/** @param {Vector} point */
 const snapped = (point) => point.map((value, k) => snap(value, pixelSize()[k]));
+/** @type {(from: number, to: number, share: number) => number} */
 const blend = (from, to, share) => (share === 1 ? to : from + share * (to - from));
 
+/** @type {(sketch: Sketch, gesture?: number | null) => Promise<void>} */
 export async function commit(sketch, gesture = null) {
   const draft = { ...sketch, revision: undefined };
   update({ draft });
@@ -23,29 +26,38 @@ export async function commit(sketch, gesture = null) {
   if (store.draft === draft && !error) update({ draft: { ...draft, revision: store.page.revision } });
 }
 
+/** @type {(sketch: Sketch, shift: Vector) => Sketch} */
 export function moved(sketch, shift) {
   const goal = sketch.center.map((value, k) => (shift[k] ? snap(value + shift[k], pixelSize()[k]) : value));
   return slide((center) => ({ ...sketch, center }), sketch.center, goal, steps(), walls());
 }
 
+/** @type {(sketch: Sketch, index: number, shift: Vector) => Sketch} */
 export function vertexMoved(sketch, index, shift) {
   const start = placer(sketch, steps())(sketch.points[index]);
   const goal = snapped([start[0] + shift[0], start[1] + shift[1]]);
   return slide((point) => withVertex(sketch, index, inFrame(sketch, steps(), point)), start, goal, steps(), walls());
 }
 
+/** @type {(sketch: Sketch, half: Vector) => Sketch} */
 export function resized(sketch, half) {
+  /** @param {number} share */
   const build = (share) => ({ ...sketch, half: half.map((goal, k) => blend(sketch.half[k], goal, share)) });
   return furthest(build, steps(), walls());
 }
 
+/** @type {(sketch: Sketch, degrees: number) => Sketch} */
 export function turned(sketch, degrees) {
+  /** @param {number} angle */
   const wrap = (angle) => ((((angle + 180) % 360) + 360) % 360) - 180;
   const goal = wrap(degrees - sketch.tilt) + sketch.tilt;
   return furthest((share) => ({ ...sketch, tilt: wrap(blend(sketch.tilt, goal, share)) }), steps(), walls());
 }
 
-/** Each takes the cycle and the point grabbed, and gives the cycle for a pointer position. */
+/**
+ * Each takes the cycle and the point grabbed, and gives the cycle for a pointer position.
+ * @type {Record<string, (sketch: Sketch, from: Vector, index: number) => (to: Vector, shift: boolean) => Sketch | null>}
+ */
 const EDITS = {
   body: (sketch, from) => (to) => moved(sketch, [to[0] - from[0], to[1] - from[1]]),
 
@@ -65,7 +77,11 @@ const EDITS = {
   },
 
   knob(sketch, from) {
-    const angle = (point) => (Math.atan2(...upright(sketch, steps(), point).reverse()) * 180) / Math.PI;
+    /** @param {Vector} point */
+    const angle = (point) => {
+      const [x, y] = upright(sketch, steps(), point);
+      return (Math.atan2(y, x) * 180) / Math.PI;
+    };
     return (to, shift) => {
       const step = shift ? 15 : 1;
       return turned(sketch, Math.round((sketch.tilt + angle(to) - angle(from)) / step) * step);
@@ -73,34 +89,41 @@ const EDITS = {
   },
 
   stroke(sketch, from) {
+    /** @param {Vector} point */
     const allowed = ([x, y]) => walls().every(([a, b, c]) => a * x + b * y + c > 0);
     const points = [snapped(from)].filter(allowed);
     return (to) => {
-      const far =
-        !points.length || Math.hypot(...to.map((v, k) => (v - points.at(-1)[k]) / pixelSize()[k])) >= STROKE_SPACING;
+      const last = points.at(-1);
+      const far = !last || Math.hypot(...to.map((v, k) => (v - last[k]) / pixelSize()[k])) >= STROKE_SPACING;
       if (far && points.length < MAX_STROKE && allowed(snapped(to))) points.push(snapped(to));
       return points.length >= 3 ? throughPoints(points, steps()) : null;
     };
   },
 };
 
-/** A drag of one part of the cycle. The server hears of it on release, or on a pause. */
+/**
+ * A drag of one part of the cycle. The server hears of it on release, or on a pause.
+ * @type {(kind: string, index: number, pixel: Vector) => Drag}
+ */
 export function edit(kind, index, pixel) {
   const [original, gesture] = [currentSketch(), newGesture()];
+  /** @type {Sketch | null} */
   let latest = null;
-  let timer = null;
+  let timer = 0;
   let start = original;
   if (kind === "midpoint") {
-    start = latest = splitEdge(original, index);
+    start = splitEdge(original, index);
+    latest = start;
     [kind, index] = ["vertex", index + 1];
   }
   const follow = EDITS[kind](start, toPlane(pixel), index);
   hold("sketch", true);
   update({ selected: kind === "vertex" ? index : null, ...(latest && { draft: latest }) });
+  /** @param {Sketch | null} sketch */
   const end = (sketch) => {
     clearTimeout(timer);
     hold("sketch", false);
-    if (latest) commit(sketch, gesture);
+    if (latest && sketch) commit(sketch, gesture);
   };
   return {
     move([now], shift) {

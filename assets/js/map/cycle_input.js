@@ -2,20 +2,25 @@
 
 import { newGesture, send } from "../server/channel.js";
 import { commit, edit, moved, resized, turned, vertexMoved } from "./cycle_edits.js";
-import { $ } from "../base/dom.js";
+import { $, root } from "../base/dom.js";
 import { pixelSize, pointerPixels } from "../geometry/pixels.js";
 import { navigate, panBy } from "./navigation.js";
 import { splitEdge, withoutVertex } from "../geometry/sketch.js";
 import { currentSketch, on, store, update } from "../base/store.js";
 
+/** @type {Record<string, Vector>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+/** @type {Record<string, Vector>} */
 const PANS = { a: [-40, 0], d: [40, 0], w: [0, -40], s: [0, 40] };
 const DOUBLE_CLICK_MS = 400;
 
+/** @type {Map<number, Vector>} */
 const pointers = new Map();
+/** @type {Drag | null} */
 let drag = null;
-let lastTap = {};
-let keys = { time: -Infinity };
+/** @type {{ index: number, pixel: Vector, time: number } | null} */
+let lastTap = null;
+let keys = { time: -Infinity, gesture: 0 };
 
 export function mountCycleInput() {
   const surface = $("#surface");
@@ -28,12 +33,13 @@ export function mountCycleInput() {
   surface.addEventListener("pointerup", (event) => release(event, "finish"));
   surface.addEventListener("pointercancel", (event) => release(event, "cancel"));
   surface.addEventListener("keydown", onKey);
-  surface.addEventListener("focusin", ({ target }) => {
-    if (target.dataset.handle === "vertex") update({ selected: Number(target.dataset.index) });
+  surface.addEventListener("focusin", (event) => {
+    const { handle, index } = handleAt(event);
+    if (handle === "vertex") update({ selected: index });
   });
   surface.addEventListener("blur", () => surface.classList.remove("by-pointer"));
-  $("#delete-vertex").addEventListener("click", () => deleteVertex(store.selected));
-  addEventListener("keydown", ({ key }) => {
+  $("#delete-vertex").addEventListener("click", () => store.selected !== null && deleteVertex(store.selected));
+  root().addEventListener("keydown", ({ key }) => {
     if (key !== "Escape" || !store.page) return;
     stop("cancel");
     update({ drawing: false });
@@ -45,42 +51,56 @@ export function mountCycleInput() {
   });
 }
 
+/**
+ * The kind and the index of the handle that an event hit. The cycle itself is the handle "body".
+ * @param {Event} event
+ */
+function handleAt({ target }) {
+  const element = target instanceof Element ? target.closest("[data-handle]") : null;
+  return { handle: element?.getAttribute("data-handle"), index: Number(element?.getAttribute("data-index")) };
+}
+
+/** @param {"finish" | "cancel"} how */
 function stop(how) {
   drag?.[how]();
   drag = null;
   $("#surface").classList.remove("active");
 }
 
+/** @param {PointerEvent} event */
 function press(event) {
   if (event.button !== 0 || pointers.size > 1) return;
-  const surface = event.currentTarget;
+  const surface = $("#surface");
   const pixel = pointerPixels(event);
-  const { handle, index } = event.target.closest("[data-handle]")?.dataset ?? {};
+  const { handle, index } = handleAt(event);
   event.preventDefault();
   surface.setPointerCapture(event.pointerId);
   surface.focus({ preventScroll: true });
   pointers.set(event.pointerId, pixel);
   stop("cancel");
   surface.classList.add("active", "by-pointer");
-  const near = lastTap.pixel && Math.hypot(lastTap.pixel[0] - pixel[0], lastTap.pixel[1] - pixel[1]) < 12;
   const again =
-    handle === "vertex" && lastTap.index === index && near && event.timeStamp - lastTap.time < DOUBLE_CLICK_MS;
-  lastTap = handle === "vertex" && !again ? { index, pixel, time: event.timeStamp } : {};
+    handle === "vertex" &&
+    lastTap?.index === index &&
+    Math.hypot(lastTap.pixel[0] - pixel[0], lastTap.pixel[1] - pixel[1]) < 12 &&
+    event.timeStamp - lastTap.time < DOUBLE_CLICK_MS;
+  lastTap = handle === "vertex" && !again ? { index, pixel, time: event.timeStamp } : null;
   if (pointers.size === 2) drag = navigate([...pointers.values()]);
   else if (store.drawing) drag = edit("stroke", 0, pixel);
-  else if (again) deleteVertex(Number(index));
-  else if (handle) drag = edit(handle, Number(index), pixel);
-  else if (event.target.classList.contains("body")) drag = edit("body", 0, pixel);
+  else if (again) deleteVertex(index);
+  else if (handle) drag = edit(handle, index, pixel);
   else {
     update({ selected: null });
     drag = navigate([pixel]);
   }
 }
 
+/** @type {(event: PointerEvent, how: "finish" | "cancel") => void} */
 function release(event, how) {
   if (pointers.delete(event.pointerId)) stop(how);
 }
 
+/** @param {number} index */
 function deleteVertex(index) {
   const sketch = currentSketch();
   if (sketch.points.length <= 3) return update({ message: "A polygon needs at least three vertices." });
@@ -89,11 +109,13 @@ function deleteVertex(index) {
   commit(withoutVertex(sketch, index));
 }
 
+/** @param {KeyboardEvent} event */
 function onKey(event) {
   if (event.ctrlKey || event.metaKey || (event.altKey && !"[]".includes(event.key)) || drag) return;
   const { key, shiftKey, timeStamp } = event;
   const [sketch, vertex] = [currentSketch(), store.selected];
   // A run of key presses is one step to undo.
+  /** @param {Sketch} changed */
   const apply = (changed) => {
     keys = { time: timeStamp, gesture: timeStamp - keys.time < 600 ? keys.gesture : newGesture() };
     commit(changed, keys.gesture);

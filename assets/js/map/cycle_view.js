@@ -11,6 +11,7 @@ const CORNERS = [
   [1, 1],
   [-1, 1],
 ];
+/** @type {Record<string, string>} */
 const MARKS = {
   corner: "M-4.5-4.5h9v9h-9z",
   knob: "M-6 0a6 6 0 1 0 12 0a6 6 0 1 0-12 0",
@@ -21,16 +22,23 @@ const MARKS = {
 const LEAST_REACH = 26;
 const KNOB_STALK = 28;
 
+/** @type {(a: Vector, b: Vector) => number} */
 const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+/** @type {(a: Vector, b: Vector, t: number) => Vector} */
 const mix = (a, b, t) => [a[0] + (b[0] - a[0]) * t, a[1] + (b[1] - a[1]) * t];
+/** @param {Vector} point */
 const text = (point) => point.map((value) => value.toFixed(1)).join(" ");
+/** @param {Vector[]} points */
 const closedPath = (points) => `M${points.map(text).join("L")}Z`;
+/** @param {SVGElement} group */
+const handlesIn = (group) => [...group.querySelectorAll("g")];
 
 export function mountCycleView() {
   const paths = Object.fromEntries(
     ["frame", "halo", "outline", "arrows", "centre", "body"].map((name) => [name, svg("path", { class: name })]),
   );
   const groups = Object.fromEntries(["corner", "knob", "midpoint", "vertex"].map((kind) => [kind, svg("g")]));
+  paths.body.dataset.handle = "body";
   $("#surface").append(...Object.values(paths), ...Object.values(groups));
   let drawn = "";
   on("page draft view frame selected drawing", () => {
@@ -45,14 +53,17 @@ export function mountCycleView() {
       store.drawing,
       store.page.moveOnly,
     ]);
-    if (drawn !== (drawn = state)) draw(paths, groups);
+    if (state !== drawn) draw(paths, groups);
+    drawn = state;
   });
 }
 
+/** @type {(paths: Record<string, SVGElement>, groups: Record<string, SVGElement>) => void} */
 function draw(paths, groups) {
   const sketch = currentSketch();
   const points = outline(sketch, steps()).map(toPixels);
   const editable = sketch.shape === "polygon" && !store.page.moveOnly;
+  /** @param {Vector} point */
   const place = (point) => toPixels(placer(sketch, steps())(point));
   const centre = place([0, 0]);
   const reach = [
@@ -83,20 +94,24 @@ function draw(paths, groups) {
   handles(groups.knob, "knob", framed && !circle ? [stalk[1]] : []);
   handles(groups.midpoint, "midpoint", midpoints);
   handles(groups.vertex, "vertex", vertices);
-  [...groups.corner.children].forEach((handle, i) => {
+  handlesIn(groups.corner).forEach((handle, i) => {
     handle.style.cursor = (corners[i][0] - centre[0]) * (corners[i][1] - centre[1]) > 0 ? "nwse-resize" : "nesw-resize";
   });
-  [...groups.vertex.children].forEach((handle, i) => handle.classList.toggle("selected", i === store.selected));
-  $("#delete-vertex").hidden = !(vertices.length > 3 && vertices[store.selected]);
+  handlesIn(groups.vertex).forEach((handle, i) => handle.classList.toggle("selected", i === store.selected));
+  $("#delete-vertex").hidden = !(vertices.length > 3 && store.selected !== null && vertices[store.selected]);
 }
 
-/** Elements are reused, so that keyboard focus stays on its vertex. */
+/**
+ * Elements are reused, so that keyboard focus stays on its vertex.
+ * @type {(group: SVGElement, kind: string, points: (Vector | null)[]) => void}
+ */
 function handles(group, kind, points) {
-  while (group.children.length > points.length) group.lastChild.remove();
+  const existing = handlesIn(group);
+  for (const spare of existing.slice(points.length)) spare.remove();
   points.forEach((point, index) => {
     const focusable = kind === "vertex" ? { tabindex: 0, role: "button", "aria-label": `Vertex ${index + 1}` } : {};
     const handle =
-      group.children[index] ??
+      existing[index] ??
       group.appendChild(
         svg(
           "g",
@@ -110,7 +125,10 @@ function handles(group, kind, points) {
   });
 }
 
-/** Arrowheads: on each long edge of a polygon of few vertices, else evenly along the outline. */
+/**
+ * Arrowheads: on each long edge of a polygon of few vertices, else evenly along the outline.
+ * @type {(points: Vector[], offCentre: boolean) => string}
+ */
 function arrows(points, offCentre) {
   const edges = points.map((from, i) => {
     const to = points[(i + 1) % points.length];
@@ -119,17 +137,18 @@ function arrows(points, offCentre) {
   const total = edges.reduce((sum, edge) => sum + edge.length, 0);
   let spots = edges
     .filter(({ length }) => length > (offCentre ? 64 : 30))
-    .map((edge) => [edge, offCentre ? 0.74 : 0.5]);
+    .map((edge) => ({ ...edge, t: offCentre ? 0.74 : 0.5 }));
   if (edges.length > 12 || spots.length < 2) {
     const count = Math.min(total > 140 ? 4 : 1, Math.floor(total / 30));
     spots = Array.from({ length: count }, (_, i) => {
       let left = ((i + 0.3) / count) * total;
-      const edge = edges.find(({ length }) => (left -= length) < 0);
-      return [edge, 1 + left / edge.length];
+      let k = 0;
+      for (; left >= edges[k].length; k++) left -= edges[k].length;
+      return { ...edges[k], t: left / edges[k].length };
     });
   }
   return spots
-    .map(([{ from, to, length }, t]) => {
+    .map(({ from, to, length, t }) => {
       const [[x, y], dx, dy] = [mix(from, to, t), (to[0] - from[0]) / length, (to[1] - from[1]) / length];
       const shape = [
         [9, 0],

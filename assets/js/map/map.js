@@ -2,13 +2,16 @@
 
 import { $, cssColours, html, setText, svg } from "../base/dom.js";
 import { recall, remember } from "../base/memory.js";
+import { shared } from "../base/shared.js";
+import { embedPlot } from "../charts/bokeh.js";
 import { toPixels } from "../geometry/pixels.js";
 import { areaScale, on, store, update } from "../base/store.js";
 
 let hinted = Boolean(recall("hinted"));
+let drawnDiagram = "";
 
 export async function mountMap() {
-  const [plotView] = (await window.Bokeh.embed.embed_item(JSON.parse($("#map-skeleton").text), "map-plot")).roots;
+  const plotView = await embedPlot(JSON.parse($("#map-skeleton").text), $("#map-plot"));
   const plot = plotView.model;
   const [{ glyph, data_source: source }] = plot.renderers;
   const mapper = glyph.color_mapper;
@@ -31,8 +34,10 @@ export async function mountMap() {
   paint(plot, mapper);
   new ResizeObserver(squareFrame).observe($("#map"));
   followFrame(plotView);
+  return plotView;
 }
 
+/** @param {BokehSource} source */
 function fill(source) {
   if (!store.table) return source.clear();
   const { density, size, scale, box } = store.table;
@@ -49,12 +54,17 @@ function squareFrame() {
   box.style.setProperty("--frame", `${Math.max(120, Math.floor(frame + spare))}px`);
 }
 
-/** Long tick labels can narrow the frame, so the drag surface follows Bokeh's own layout. */
+/**
+ * Long tick labels can narrow the frame, so the drag surface follows Bokeh's own layout.
+ * @param {BokehPlotView} plotView
+ */
 function followFrame(plotView) {
   let placed = "";
   const place = () => {
     const { left, top, width, height } = plotView.frame.bbox;
-    if (placed === (placed = String([left, top, width, height])) || !width) return;
+    const box = String([left, top, width, height]);
+    if (box === placed || !width) return;
+    placed = box;
     for (const { style } of [$("#diagram"), $("#surface"), $("#overlay"), $("#map-chrome")]) {
       Object.assign(style, { left: `${left}px`, top: `${top}px`, width: `${width}px`, height: `${height}px` });
     }
@@ -64,6 +74,7 @@ function followFrame(plotView) {
   place();
 }
 
+/** @param {string[]} stops */
 function palette(stops) {
   const rgb = stops.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)));
   // An odd count gives zero a colour of its own.
@@ -74,9 +85,11 @@ function palette(stops) {
   });
 }
 
+/** @type {(plot: BokehPlot, mapper: BokehGlyph["color_mapper"]) => void} */
 function paint(plot, mapper) {
-  const { muted, rule, "map-colours": colours } = cssColours("muted", "rule", "map-colours");
-  const stops = colours.split(/\s+/);
+  const { muted, rule } = cssColours("muted", "rule");
+  // Blue against red stays distinct for every common colour deficiency.
+  const stops = shared().mapColours[store.theme];
   mapper.palette = palette(stops);
   $("#colour-ramp").style.background = `linear-gradient(to right, ${stops})`;
   plot.outline_line_color = rule;
@@ -111,15 +124,21 @@ function drawDiagram() {
   const d = lines
     .map((ends) => `M${ends.map((end) => toPixels(end).map((value) => value.toFixed(1))).join("L")}`)
     .join("");
-  const texts = labels.map(([point, text]) => [...toPixels(point), text]);
-  const drawn = d + texts;
-  if (drawn === $("#diagram").drawn) return;
-  $("#diagram").drawn = drawn;
-  $("#diagram").replaceChildren(svg("path", { d }), ...texts.map(([x, y, text]) => svg("text", { x, y }, text)));
+  const texts = labels.map(([point, text]) => ({ at: toPixels(point), text }));
+  const diagram = JSON.stringify([d, texts]);
+  if (diagram === drawnDiagram) return;
+  drawnDiagram = diagram;
+  $("#diagram").replaceChildren(
+    svg("path", { d }),
+    ...texts.map(({ at: [x, y], text }) => svg("text", { x, y }, text)),
+  );
 }
 
 function note() {
-  if (store.draft && !hinted) remember("hinted", (hinted = true));
+  if (store.draft && !hinted) {
+    hinted = true;
+    remember("hinted", "yes");
+  }
   let text = hinted || store.page?.lesson || store.page?.canUndo ? "" : "Drag the loop: it pumps the red it encloses.";
   if (store.drawing) text = "Draw a loop on the map. Esc cancels.";
   else if (store.table?.size === 2) text = "The charge states are finer than the pixels. Zoom in to see the map.";

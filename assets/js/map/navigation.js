@@ -1,18 +1,22 @@
 // Pans and zooms the map. The picture moves at once, and the server then recomputes it.
 
 import { hold, send } from "../server/channel.js";
-import { $, clamp, snap } from "../base/dom.js";
+import { $ } from "../base/dom.js";
+import { clamp, snap } from "../base/numbers.js";
 import { pointerPixels, toPlane } from "../geometry/pixels.js";
 import { store, update } from "../base/store.js";
 
 const NARROWEST = 0.01; // in axis steps
 
-export function mountNavigation() {
+/** Where the map is part of a longer document, the wheel scrolls that, and zooms only with Ctrl. */
+export function mountNavigation({ wheelScrolls = false } = {}) {
   const middle = () => store.frame.map((length) => length / 2);
   $("#zoom-in").addEventListener("click", () => zoom(middle(), 1 / 1.5));
   $("#zoom-out").addEventListener("click", () => zoom(middle(), 1.5));
   $("#zoom-fit").addEventListener("click", () => send({ action: "fit" }));
+  /** @param {WheelEvent} event */
   const onWheel = (event) => {
+    if (wheelScrolls && !event.ctrlKey) return;
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
     zoom(pointerPixels(event), Math.exp(clamp(pixels, -200, 200) * (event.ctrlKey ? 0.008 : 0.0015)));
@@ -20,11 +24,16 @@ export function mountNavigation() {
   $("#surface").addEventListener("wheel", onWheel, { passive: false });
 }
 
+/** @type {(pixel: Vector, factor: number) => void} */
 const zoom = (pixel, factor) => place(store.view, toPlane(pixel), pixel, factor);
 
+/** @param {Vector} pixels */
 export const panBy = ([dx, dy]) => place(store.view, toPlane([0, 0]), [-dx, -dy], 1);
 
-/** Scale `view` by `factor`, and put the plane's point `anchor` under `pixel`. */
+/**
+ * Scale `view` by `factor`, and put the plane's point `anchor` under `pixel`.
+ * @type {(view: Box, anchor: Vector, pixel: Vector, factor: number) => void}
+ */
 function place(view, anchor, pixel, factor) {
   const { axes, walls } = store.page;
   const widths = view.map(([low, high]) => high - low);
@@ -45,9 +54,14 @@ function place(view, anchor, pixel, factor) {
   send({ action: "view", view: next }, "view");
 }
 
-/** A drag of empty space by one pointer, or a pinch by two. */
+/**
+ * A drag of empty space by one pointer, or a pinch by two.
+ * @type {(pixels: Vector[]) => Drag}
+ */
 export function navigate(pixels) {
+  /** @param {Vector[]} all */
   const middle = (all) => [0, 1].map((k) => all.reduce((sum, pixel) => sum + pixel[k], 0) / all.length);
+  /** @param {Vector[]} pixels */
   const spread = ([a, b]) => (b ? Math.max(10, Math.hypot(a[0] - b[0], a[1] - b[1])) : 1);
   const [view, anchor] = [store.view, toPlane(middle(pixels))];
   hold("view", true);

@@ -10,51 +10,72 @@ const RETRIES = ["control", "export", "import", "file", "pin"];
 // Requests after which the numbers on the page still hold, or are known to be old in another way.
 const HARMLESS =
   "hello sketch view fit tab cuts log drift save csv export pin unpin stop resume optimise discard leave".split(" ");
+/** @type {Record<string, string>} */
 const TRANSFERS = { file: "Opening the file…", import: "Opening the file…", export: "Preparing the file…" };
 const LATE_MS = 600;
 
-let model = null;
-let lateTimer = null;
+/** @typedef {{ request: SessionRequest, topic: string | null, resolve: (reply: Reply) => void }} Entry */
+
+/** @type {(request: string) => void} */
+let transmit;
+let lateTimer = 0;
+/** @type {(Entry & { id: number }) | null} */
 let inFlight = null;
 let count = 0;
 let gestures = 0;
+/** @type {Entry[]} */
 const waiting = [];
+/** @type {Set<string>} */
 const held = new Set();
 
-export function connect(channel) {
-  model = channel;
-  model.properties.page.change.connect(() => receive(JSON.parse(model.page)));
-  model.properties.charge.change.connect(() => update({ exact: JSON.parse(model.charge) }));
-  for (const name of ["progress", "optimiser"]) {
-    model.properties[name].change.connect(() => update({ [name]: JSON.parse(model[name]) }));
-  }
-  for (const [name, field] of [
-    ["map", "table"],
-    ["surroundings", "surroundings"],
-  ]) {
-    // Unpacking takes a moment, and a small table must not overtake a large one.
-    let queue = Promise.resolve();
-    model.properties[name].change.connect(() => {
-      const packed = JSON.parse(model[name]);
-      queue = queue.then(async () => update({ [field]: packed && (await unpack(packed)) })).catch(reportError);
-    });
-  }
-  model.properties.tab.change.connect(() => {
-    const tab = JSON.parse(model.tab);
-    const { skeletons, motion, revision } = tab;
-    update({ tab, ...(skeletons && { skeletons }), ...(motion && { motion: { ...motion, revision } }) });
-  });
+// Unpacking takes a moment, and a small table must not overtake a large one.
+const unpacking = { table: Promise.resolve(), surroundings: Promise.resolve() };
+
+/** What to do with each of the session's messages. */
+export const RECEIVERS = {
+  page: receive,
+  charge: (/** @type {ChargeMessage} */ exact) => update({ exact }),
+  progress: (/** @type {Store["progress"]} */ progress) => update({ progress }),
+  optimiser: (/** @type {OptimiserMessage} */ optimiser) => update({ optimiser }),
+  map: (/** @type {MapMessage | null} */ packed) => receiveTable("table", packed),
+  surroundings: (/** @type {MapMessage | null} */ packed) => receiveTable("surroundings", packed),
+  tab: receiveTab,
+};
+
+/**
+ * `carrier` takes each request to the session. Its messages go to RECEIVERS.
+ * @param {(request: string) => void} carrier
+ */
+export function connect(carrier) {
+  transmit = carrier;
+}
+
+/** @type {(field: "table" | "surroundings", packed: MapMessage | null) => void} */
+function receiveTable(field, packed) {
+  unpacking[field] = unpacking[field]
+    .then(async () => update({ [field]: packed && (await unpack(packed)) }))
+    .catch(reportError);
+}
+
+/** @param {TabMessage} tab */
+function receiveTab(tab) {
+  const { skeletons, motion, revision } = tab;
+  update({ tab, ...(skeletons && { skeletons }), ...(motion && { motion: { ...motion, revision } }) });
 }
 
 /** A name for the steps of one drag, which are undone together. */
 export const newGesture = () => ++gestures;
 
-/** Resolves with the server's reply, or with {} if a later request replaced this one. */
+/**
+ * Resolves with the server's reply, or with {} if a later request replaced this one.
+ * @type {(request: SessionRequest, topic?: string | null) => Promise<Reply>}
+ */
 export function send(request, topic = null) {
   return new Promise((resolve) => {
     const last = waiting.at(-1);
     if (topic && last?.topic === topic && last.request.gesture === request.gesture) {
-      waiting.pop().resolve({});
+      waiting.pop();
+      last.resolve({});
     }
     waiting.push({ request, topic, resolve });
     next();
@@ -62,32 +83,39 @@ export function send(request, topic = null) {
   });
 }
 
-/** While a topic is held or on its way, the server's older value for it is ignored. */
+/**
+ * While a topic is held or on its way, the server's older value for it is ignored.
+ * @type {(topic: string, active: boolean) => void}
+ */
 export function hold(topic, active) {
   if (active) held.add(topic);
   else held.delete(topic);
 }
 
+/** @param {string} topic */
 export const pending = (topic) =>
   held.has(topic) || inFlight?.topic === topic || waiting.some((entry) => entry.topic === topic);
 
 function next() {
-  if (inFlight || !waiting.length) return;
-  inFlight = { ...waiting.shift(), id: ++count };
-  model.request = JSON.stringify({ ...inFlight.request, id: inFlight.id });
+  const entry = inFlight ? null : waiting.shift();
+  if (!entry) return;
+  inFlight = { ...entry, id: ++count };
+  transmit(JSON.stringify({ ...inFlight.request, id: inFlight.id }));
   lateTimer = setTimeout(markLate, LATE_MS);
 }
 
 /** A control must not show a new value beside an old result for long. */
 function markLate() {
   const changes = unanswered().some(({ action }) => !HARMLESS.includes(action));
-  update({ late: { changes, text: TRANSFERS[inFlight.request.action] } });
+  update({ late: { changes, text: TRANSFERS[inFlight?.request.action ?? ""] } });
 }
 
+/** @param {PageMessage} page */
 function receive(page) {
   // What is unanswered now is repeated after the reload.
   if (store.lost) return;
   const answered = inFlight?.id === page.answered ? inFlight : null;
+  /** @type {Partial<Store>} */
   const changes = { page };
   if (answered) {
     inFlight = null;
@@ -98,7 +126,7 @@ function receive(page) {
   if (!pending("view")) changes.view = page.view;
   if (page.reply.error) changes.message = page.reply.error;
   else if (page.reply.replaced || page.reply.note) changes.message = page.reply.replaced ?? page.reply.note;
-  else if (store.message && (page.link !== store.page?.link || RETRIES.includes(answered?.request.action)))
+  else if (store.message && (page.link !== store.page?.link || (answered && RETRIES.includes(answered.request.action))))
     changes.message = "";
   next();
   update(changes);
@@ -106,8 +134,8 @@ function receive(page) {
 }
 
 /** How long an answer may take, in ms: files are slow to send and to make. */
-export const patience = () => (inFlight?.request.action in TRANSFERS ? 180_000 : 10_000);
+export const patience = () => (inFlight && inFlight.request.action in TRANSFERS ? 180_000 : 10_000);
 
-export const unanswered = () => [inFlight, ...waiting].filter(Boolean).map(({ request }) => request);
+export const unanswered = () => (inFlight ? [inFlight, ...waiting] : waiting).map(({ request }) => request);
 
 export const idle = () => !inFlight && !waiting.length;

@@ -1,7 +1,7 @@
 // Finds the session, and notices when it is slow or lost. The page then reloads (early_retry.js):
 // the scenario is in the address, and resume.js keeps the rest.
 
-import { connect, idle, patience, send } from "./channel.js";
+import { RECEIVERS, connect, idle, patience, send } from "./channel.js";
 import { $, setText } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 
@@ -12,7 +12,10 @@ export async function openConnection() {
   await embed.embed_items({}, JSON.parse($("#session").text));
   const channel = documents.map((doc) => doc.get_model_by_name("channel")).find(Boolean);
   if (!channel) throw new Error("The socket did not open.");
-  connect(channel);
+  connect((request) => (channel.request = request));
+  for (const name of /** @type {MessageName[]} */ (Object.keys(RECEIVERS))) {
+    channel.properties[name].change.connect(() => RECEIVERS[name](JSON.parse(channel[name])));
+  }
   on("late lost", showState);
   watch(channel.document);
 }
@@ -34,6 +37,7 @@ async function recover() {
   reloadWhenBack();
 }
 
+/** @param {BokehDocument} doc */
 function watch(doc) {
   doc.on_event("connection_lost", recover);
   // After a sleep or a change of network a socket can be dead without closing. Silence shows it.

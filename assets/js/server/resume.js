@@ -24,9 +24,10 @@ function save() {
   }
 }
 
+/** @returns {{ address: string, state: object, edits: SessionRequest[], broken: boolean } | null} */
 function saved() {
   try {
-    return JSON.parse(sessionStorage.getItem(KEY));
+    return JSON.parse(sessionStorage.getItem(KEY) ?? "null");
   } catch {
     return null;
   }

@@ -1,0 +1,34 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+// Paths are relative to the repository's root, where make runs ESLint.
+export default [
+  js.configs.recommended,
+  {
+    languageOptions: { globals: globals.browser },
+    rules: {
+      eqeqeq: "error",
+      "no-unused-expressions": "error",
+      "no-var": "error",
+      "prefer-const": ["error", { destructuring: "all" }],
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: ":matches(BinaryExpression, LogicalExpression, CallExpression) > AssignmentExpression",
+          message: "Assign in a statement of its own.",
+        },
+      ],
+    },
+  },
+  // Plain scripts that stand in the page itself. The second is called by connection.js.
+  { files: ["assets/js/early/{theme,retry}.js"], languageOptions: { sourceType: "script" } },
+  {
+    files: ["assets/js/server/connection.js"],
+    languageOptions: { globals: { pause: "readonly", reloadWhenBack: "readonly" } },
+  },
+  {
+    files: ["assets/js/map/tick_label.js"],
+    languageOptions: { sourceType: "commonjs", globals: { tick: "readonly", ticks: "readonly", scale: "readonly" } },
+  },
+  { files: ["assets/js/{page,tabs}/*"], rules: { "no-restricted-syntax": "off" } },
+];

@@ -1,0 +1,23 @@
+"""The markup that the page and CycleMap share."""
+
+from typing import Any
+
+import jinja2
+
+from physics.driven.charge import COTUNNELLING
+
+from ..content.resources import ASSETS, script_json, shared
+from .map_plot import map_plot
+
+
+def parts(icons: str) -> Any:
+    """The macros of assets/parts.html. `icons` is the address of icons.svg; empty if inlined."""
+    template = jinja2.Template((ASSETS / "parts.html").read_text(encoding="utf-8"))
+    return template.make_module(
+        {
+            "icons": icons,
+            "cotunnelling": COTUNNELLING,
+            "map_plot": script_json(map_plot()),
+            "shared": script_json(shared()),
+        }
+    )

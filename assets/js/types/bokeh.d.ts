@@ -1,0 +1,98 @@
+// The parts of BokehJS and Panel that the scripts use. Neither is installed with its types.
+
+/** A plot as bokeh.embed.json_item writes it. */
+type BokehItem = object;
+
+interface BokehSignal {
+  connect(listener: () => void): void;
+}
+
+interface BokehModel {
+  setv(values: Record<string, unknown>): void;
+}
+
+interface BokehRange extends BokehModel {
+  start: number;
+  end: number;
+}
+
+interface BokehAxis extends BokehModel {
+  formatter: { args: { scale: number } };
+  axis_label: string | null;
+  axis_label_text_font_size: string;
+  major_label_text_font_size: string;
+}
+
+/** A visual property is its value, or an object that holds it. */
+type BokehVisual = string | { value: string };
+
+interface BokehGlyph {
+  color_mapper: BokehModel & { palette: string[] };
+  marker?: BokehVisual;
+  fill_color: BokehVisual;
+  line_color: BokehVisual;
+  line_dash: BokehVisual;
+}
+
+interface BokehSource {
+  data: Record<string, ArrayLike<unknown>>;
+  clear(): void;
+}
+
+interface BokehPlot {
+  document: BokehDocument;
+  renderers: { glyph: BokehGlyph; data_source: BokehSource }[];
+  x_range: BokehRange;
+  y_range: BokehRange;
+  below: BokehAxis[];
+  left: BokehAxis[];
+  right: BokehModel[];
+  center: BokehModel[];
+  outline_line_color: string;
+  min_border_left: number;
+}
+
+interface BokehPlotView {
+  model: BokehPlot;
+  bbox: DOMRectReadOnly;
+  frame: { bbox: DOMRectReadOnly };
+  canvas_view: Record<"primary" | "overlays", { canvas: SVGElement }>;
+  repainted: BokehSignal;
+  ready: Promise<void>;
+  export(kind: "svg", hidpi: boolean): { ctx: { get_serialized_svg(entities: boolean): string } };
+  remove(): void;
+}
+
+type MessageName = "page" | "charge" | "map" | "surroundings" | "tab" | "progress" | "optimiser";
+
+/** app/web/channel.py. Each string holds JSON. */
+interface BokehChannel extends Record<MessageName | "request", string> {
+  properties: Record<MessageName, { change: BokehSignal }>;
+  document: BokehDocument;
+}
+
+interface BokehDocument {
+  get_model_by_name(name: "channel"): BokehChannel | null;
+  on_event(name: "connection_lost", listener: () => void): void;
+}
+
+interface MathJax {
+  tex2svg(tex: string, options: { display: boolean }): HTMLElement;
+}
+
+interface Window {
+  Bokeh: {
+    documents: BokehDocument[];
+    embed: {
+      embed_item(item: BokehItem, target: HTMLElement): Promise<{ roots: BokehPlotView[] }>;
+      embed_items(documents: object, items: object[]): Promise<unknown>;
+    };
+    require(name: "models/text/mathjax/index"): MathJax;
+    require(
+      name: "core/util/ndarray",
+    ): Record<
+      "Float32NDArray" | "Float64NDArray",
+      new (values: number | ArrayLike<number>, shape: number[]) => Float32Array | Float64Array
+    >;
+  };
+}

@@ -1,0 +1,22 @@
+// The kind of element that each selector finds, where that is not a plain HTMLElement.
+
+type Selecting<Selectors extends string, Kind> = Record<Selectors, Kind>;
+
+interface Elements
+  extends
+    Selecting<"#surface" | "#diagram" | "#overlay" | "#islands" | "#circuit", SVGSVGElement>,
+    Selecting<"#map-skeleton" | "#shared" | "#session", HTMLScriptElement>,
+    Selecting<"#help-dialog" | "#lessons-dialog" | "#share-dialog", HTMLDialogElement>,
+    Selecting<"#sweep progress" | "#optimiser-progress", HTMLProgressElement>,
+    Selecting<"#file" | "#waveform-file" | "#samples" | "#share-link" | "#phase", HTMLInputElement>,
+    Selecting<"#cut-angle" | "#cut-value" | "#log-scale" | "#drift-charge", HTMLInputElement>,
+    Selecting<"#preset", HTMLSelectElement> {}
+
+type Selected<Selector> = Selector extends keyof Elements ? Elements[Selector] : HTMLElement;
+
+type Attributes = Record<string, string | number | boolean | undefined>;
+
+interface Element {
+  /** The browser turns any value into text. */
+  setAttribute(name: string, value: Attributes[string]): void;
+}

@@ -1,0 +1,205 @@
+// What the page and its session tell each other. app/views/ makes the server's part.
+
+/** A point or a size, as [x, y]. */
+type Vector = number[];
+/** [[x low, x high], [y low, y high]] */
+type Box = number[][];
+
+/** app/state/sketch.py */
+interface Sketch {
+  shape: string;
+  center: Vector;
+  half: Vector;
+  tilt: number;
+  clockwise: boolean;
+  points: Vector[];
+  durations: number[] | null;
+}
+
+interface SessionRequest {
+  action: string;
+  /** Requests of one gesture are undone together. */
+  gesture?: number | null;
+  repeats?: number;
+  [argument: string]: unknown;
+}
+
+interface Reply {
+  error?: string;
+  note?: string;
+  replaced?: string;
+  text?: string;
+  content?: string;
+}
+
+interface Axis {
+  symbol: string;
+  label: string;
+  help: string;
+  step: number;
+  scale: number;
+  widest: number;
+}
+
+interface Control {
+  key: string;
+  group: string;
+  label: string;
+  help: string;
+  disabled: string;
+}
+
+interface Choice extends Control {
+  value: string;
+  options: [value: string, title: string][];
+}
+
+interface Slider extends Control {
+  value: number;
+  low: number;
+  high: number;
+  unit: string;
+  scale: number;
+  log: boolean;
+  optional: string;
+  follows: "" | "center0" | "center1" | "size" | "aspect" | "tilt";
+}
+
+interface Lesson {
+  name: string;
+  title: string;
+  text: string;
+  instruction: string;
+  hint: string;
+  success: string;
+  controls: string[];
+}
+
+interface PageMessage {
+  answered: number | null;
+  reply: Reply;
+  /** Counts changes of the device or the plane; `revision` counts those of the charge too. */
+  pumpRevision: number;
+  revision: number;
+  link: string;
+  startLink: string;
+  canUndo: boolean;
+  canRedo: boolean;
+  canReset: boolean;
+  tab: string;
+  cutAngle: number;
+  logScale: boolean;
+  asInPaper: boolean;
+  lessons: [name: string, title: string][];
+  lesson: Lesson | null;
+  moveOnly: boolean;
+  driven: boolean;
+  labTabs: string[];
+  driftCharge: boolean;
+  pins: [name: string, x: number[], y: number[]][];
+  pinLinks: [name: string, link: string][];
+  preset: string;
+  origin: string;
+  presets: [name: string, title: string][];
+  more: string;
+  controls: (Control | Choice | Slider)[];
+  sketch: Sketch;
+  maxHandles: number;
+  view: Box;
+  axes: Axis[];
+  densityUnit: string;
+  /** Each row (a, b, c) allows a·x + b·y + c ≥ 0. */
+  walls: number[][];
+}
+
+interface Verdict {
+  passed: boolean;
+  reminders: string[];
+  checks: { label: string; met: boolean; value: string }[];
+}
+
+/** A charge that could not be computed has only its revision and notices. */
+interface ChargeMessage {
+  revision: number;
+  notices: string[];
+  value?: number;
+  charge?: string;
+  area?: string;
+  line?: string;
+  weak?: string;
+  driven?: Record<string, string>;
+  verdict?: Verdict;
+}
+
+interface MapMessage {
+  box: Box;
+  size: number;
+  scale: number;
+  quantum: number;
+  packed: string;
+  /** A StabilityDiagram, as JSON. */
+  diagram: string;
+  pumpRevision: number;
+}
+
+interface StabilityDiagram {
+  lines: Vector[][];
+  labels: [Vector, string][];
+}
+
+interface ChartData {
+  title: string;
+  caption: string;
+  xLabel: string;
+  xLimits: Vector;
+  plots: {
+    yLabel: string;
+    yLimits: Vector;
+    series: { label: string; x: (number | null)[]; y: (number | null)[] }[];
+    image?: { values: (number | null)[]; scale: number; limits: Vector; label: string };
+  }[];
+}
+
+/** Each row holds one quantity at the instants of a period. */
+interface Motion {
+  point: number[][];
+  occupation: number[][];
+  equilibrium: number[][] | null;
+  current: number[][];
+  transferred: number[][];
+  alpha: number[][];
+  levels: { island: number; index: number; energy: number[] }[];
+  reach: number;
+  gapNames: string[];
+  couplingNames: string[];
+}
+
+interface CircuitCard {
+  junctions: string[];
+  gates: boolean[][];
+  derived: string[][];
+}
+
+/** A line of the pins' or the optimiser's table: its name, and its figures or a `problem`. */
+type ResultRow = Record<string, string>;
+
+interface TabMessage {
+  name: string;
+  revision: number;
+  error?: string;
+  chart?: ChartData;
+  skeletons?: BokehItem[];
+  motion?: Motion;
+  formulas?: { text: string; tex: string; spoken: string }[];
+  circuit?: CircuitCard;
+  rows?: ResultRow[];
+}
+
+interface OptimiserMessage {
+  running?: boolean;
+  progress?: number | null;
+  rows?: ResultRow[];
+  sketch?: Sketch;
+  note?: string;
+  error?: string;
+}

@@ -1,0 +1,58 @@
+// The browser's state (base/store.js).
+
+type Theme = "light" | "dark";
+
+/** A map with all that the server sent about it. */
+type MapTable = import("../geometry/flux_table.js").FluxTable & {
+  quantum: number;
+  scale: number;
+  diagram: StabilityDiagram;
+};
+
+/** These are unset only while the page loads, so just the listeners that run then must check. */
+interface Loaded {
+  page: PageMessage;
+  view: Box;
+  /** The plot frame's width and height in pixels. */
+  frame: Vector;
+}
+
+interface Store extends Loaded {
+  /** The server's latest charge. */
+  exact: ChargeMessage | null;
+  /** The cycle as it is being dragged. It has a revision once the server has it. */
+  draft: (Sketch & { revision?: number }) | null;
+  table: MapTable | null;
+  /** The map three times as wide, for a cycle that leaves the view. */
+  surroundings: MapTable | null;
+  /** Whether the next drag draws a freehand loop. */
+  drawing: boolean;
+  /** The index of a polygon's chosen vertex. */
+  selected: number | null;
+  theme: Theme;
+  message: string;
+  /** Set while an answer is overdue. `changes`: whether the numbers on the page may be old. */
+  late: { changes: boolean; text?: string } | null;
+  /** Set once the connection is gone, until the reload. */
+  lost: boolean;
+  /** The open tab's content. */
+  tab: TabMessage | null;
+  /** Its empty plots, which come only when they change. */
+  skeletons: BokehItem[];
+  /** The content that the plots hold now. */
+  drawn: TabMessage | null;
+  motion: (Motion & { revision: number }) | null;
+  /** The animation's fraction of the period; null before it first runs. */
+  phase: number | null;
+  cutAngle: number | null;
+  /** Of a running sweep. The share is null while it waits its turn. */
+  progress: { share: number | null } | null;
+  optimiser: OptimiserMessage;
+}
+
+/** A drag under way. `move` takes each pointer's pixel, and whether Shift is down. */
+interface Drag {
+  move(pixels: Vector[], shift: boolean): void;
+  finish(): void;
+  cancel(): void;
+}
