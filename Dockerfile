@@ -18,7 +18,8 @@ ENV PATH=/opt/islandpump/bin:$PATH \
     ISLANDPUMP_PORT=5006
 USER 65534:65534
 EXPOSE 5006
+# Kubernetes overwrites the port's variable with tcp://… if a service is named islandpump.
 HEALTHCHECK --start-period=20s CMD ["python3", "-c", \
-    "import os, http.client as h; c = h.HTTPConnection('127.0.0.1', os.environ['ISLANDPUMP_PORT'], timeout=5); c.request('GET', '/healthz'); exit(c.getresponse().status != 200)"]
+    "import os, http.client as h; p = os.getenv('ISLANDPUMP_PORT', '').strip(); c = h.HTTPConnection('127.0.0.1', int(p) if p.isdigit() else 5006, timeout=5); c.request('GET', '/healthz'); exit(c.getresponse().status != 200)"]
 ENTRYPOINT ["islandpump"]
 CMD ["serve", "--no-browser"]

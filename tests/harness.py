@@ -77,6 +77,7 @@ def server_process(*options, command=(sys.executable, "-m", "islandpump"), cwd=R
                 assert process.poll() is None, log.read_text()
                 assert time.monotonic() < deadline, "the server did not start"
                 time.sleep(0.05)
+            process.log = log
             yield found[0], process
         finally:
             process.terminate()

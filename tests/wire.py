@@ -4,9 +4,23 @@ import asyncio
 import itertools
 import json
 import re
+from urllib.parse import urlparse
 
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
+
+
+async def idle_connections(url, count=6):
+    """What a browser keeps open once it has loaded the page. Returns (reader, writer) pairs."""
+
+    async def connect():
+        address = urlparse(url)
+        reader, writer = await asyncio.open_connection(address.hostname, address.port)
+        writer.write(f"GET /healthz HTTP/1.1\r\nHost: {address.netloc}\r\n\r\n".encode())
+        await reader.readuntil(b"ok\n")
+        return reader, writer
+
+    return await asyncio.gather(*(connect() for _ in range(count)))
 
 
 class WireVisitor:

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from physics.model.interrupt import watched
 
+from .cores import usable_cores
 from .long_jobs import Stop, StoppedError
 from .processes import WorkerPool
 
@@ -29,7 +30,7 @@ class TooSlowError(Exception):
 class QuickJobs:
     def __init__(self, workers: int) -> None:
         self._threads = ThreadPoolExecutor(_THREADS, thread_name_prefix="physics")
-        self._workers = min(workers, (os.cpu_count() or 1) - 1)
+        self._workers = min(workers, usable_cores() - 1)
         self._pool: ProcessPoolExecutor | None = None
         self._started: Future[int] = Future()
         self._in_threads = self._in_pool = 0

@@ -2,11 +2,17 @@
 
 import difflib
 import os
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 
+from .cores import usable_cores
+
 DEFAULT_PORT = 5006
+# Kubernetes and Docker's links describe each service in variables that begin with its name.
+_SERVICE_ADDRESS = re.compile(r"(tcp|udp|sctp)://")
+_SERVICE_DETAIL = re.compile(r"_SERVICE_(HOST|PORT)|_PORT_[0-9]+_(TCP|UDP|SCTP)|_ENV_")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +23,7 @@ class Settings:
     allow_origin: Sequence[str] = ()
     lessons: Sequence[Path] = ()
     no_browser: bool = False
-    workers: int = 2
+    workers: int = field(default_factory=lambda: min(2, usable_cores()))
     max_sessions: int = 400
     cache_mb: int = 128
     time_limit: int = 120
@@ -27,11 +33,24 @@ def variable_of(name: str) -> str:
     return f"ISLANDPUMP_{name.upper()}"
 
 
+def from_environment(name: str) -> str | None:
+    """A setting's text, if its variable is set and does not describe a service."""
+    return _variables().get(variable_of(name))
+
+
+def _variables() -> dict[str, str]:
+    return {
+        name: value.strip()
+        for name, value in os.environ.items()
+        if not (_SERVICE_ADDRESS.match(value) or _SERVICE_DETAIL.search(name))
+    }
+
+
 def misspelt_variables() -> list[str]:
     """A notice for each variable that is near a setting's. Others may be an orchestrator's own."""
     known = [variable_of(f.name) for f in fields(Settings) if f.name != "no_browser"]
     return [
         f"{name} is not a setting. Did you mean {nearest[0]}?"
-        for name in os.environ
+        for name in _variables()
         if name not in known and (nearest := difflib.get_close_matches(name, known, 1, 0.87))
     ]

@@ -1,7 +1,6 @@
 """The islandpump command's arguments. Bad input exits with status 2."""
 
 import argparse
-import os
 import re
 import sys
 from collections.abc import Callable, Sequence
@@ -10,11 +9,13 @@ from typing import Any
 
 from physics import ScenarioError
 from physics.driven.sweeps import MAX_SWEEP_POINTS, SETTINGS
+from physics.model import checks
 from physics.model.cycle import MAX_VERTICES
 
-from ..backend.settings import DEFAULT_PORT, Settings, variable_of
+from ..backend.settings import DEFAULT_PORT, Settings, from_environment, variable_of
 from ..content.resources import version
 from . import commands
+from .streams import ReaderLeftError, guarded_streams
 
 MAX_MAP_SIZE = 4096
 
@@ -23,18 +24,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")
-    for stream in (sys.stdout, sys.stderr):
-        # A Windows pipe has no Greek letters; that must not hide the message.
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
-    arguments = _parser().parse_args(words)
-    try:
-        arguments.run(arguments)
-    except ScenarioError as error:
-        print(f"islandpump: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        return 130
+    with guarded_streams():
+        try:
+            arguments = _parser().parse_args(words)
+            arguments.run(arguments)
+        except ScenarioError as error:
+            print(f"islandpump: {error}", file=sys.stderr)
+            return 2
+        # A shell gives these statuses to a program that SIGINT or SIGPIPE has ended.
+        except KeyboardInterrupt:
+            return 130
+        except ReaderLeftError:
+            return 141
     return 0
 
 
@@ -63,16 +64,16 @@ def _serve_options(serve: argparse.ArgumentParser) -> None:
 
     def option(flag: str, kind: Any, metavar: str, summary: str, *, many: bool = False) -> None:
         name = flag.removeprefix("--").replace("-", "_")
-        variable = variable_of(name)
+        preset = from_environment(name)
 
         def read(text: str) -> Any:
             try:
                 return kind(text)
             except argparse.ArgumentTypeError as error:
-                origin = f" (set by {variable})" * (text == os.environ.get(variable))
+                origin = f" (set by {variable_of(name)})" if text == preset else ""
                 raise argparse.ArgumentTypeError(f"{error}{origin}") from None
 
-        default: Any = os.environ.get(variable) or getattr(Settings(), name)
+        default: Any = preset or getattr(Settings(), name)
         if many:
             parts = map(str.strip, default.split(",")) if default else ()
             default = [kind(part) for part in parts if part]
@@ -149,7 +150,11 @@ def _parser() -> argparse.ArgumentParser:
     figures.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
     sweep = command("sweep", commands.sweep, "compute the driven pump over a range, as CSV")
     sweep.add_argument(
-        "--over", choices=SETTINGS, required=True, help="shift moves the cycle over a square grid"
+        "--over",
+        type=checks.folded,
+        choices=SETTINGS,
+        required=True,
+        help="shift moves the cycle over a square grid",
     )
     # A value such as -20uV would otherwise be taken for an option.
     sweep._negative_number_matcher = re.compile(r"-[0-9.,]")

@@ -146,7 +146,7 @@ def _scenario(value: object, folder: Path) -> Scenario:
 
 def _check(field: str, value: object, known: Mapping[str, object]) -> Check:
     data = checks.keys(field, value, ("quantity", "label"), ("at_least", "at_most"))
-    quantity = _text(f"{field}: quantity", data["quantity"])
+    quantity = checks.spelling(_text(f"{field}: quantity", data["quantity"]), known)
     if quantity not in known:
         raise ScenarioError(
             f"{field}: quantity {checks.quote(quantity)} is unknown for this scenario. "

@@ -21,6 +21,7 @@ from ..backend.settings import DEFAULT_PORT, Settings
 from ..content.resources import ASSETS
 from ..lessons.reader import load_lessons
 from . import handlers
+from .connections import BoundedServer, raise_file_limit, room_for
 from .housekeeping import Housekeeper
 from .page import assets_url, page_html
 from .sessions import Sessions
@@ -36,8 +37,20 @@ def serve(settings: Settings) -> None:
     """Serve until SIGINT or SIGTERM."""
     lessons = load_lessons(*settings.lessons)
     backend = Backend(settings)
-    sessions = Sessions(backend, lessons, settings.max_sessions)
+    files = raise_file_limit()
+    connections, places = room_for(files, settings.workers)
+    if places < settings.max_sessions:
+        print(
+            f"islandpump: warning: the limit of {files} open files (ulimit -n) leaves room for "
+            f"{places} open pages, not {settings.max_sessions}.",
+            file=sys.stderr,
+        )
+    sessions = Sessions(backend, lessons, min(places, settings.max_sessions))
     server = _listen(settings, sessions)
+    # Bokeh has no option for its HTTP server's class, so ours takes its sockets over.
+    listeners = [listener.dup() for listener in server._http._sockets.values()]
+    server._http.stop()
+    BoundedServer(server._tornado, connections).add_sockets(listeners)
     page_html()
     loop = server.io_loop
 
@@ -87,8 +100,6 @@ def _listen(settings: Settings, sessions: Sessions, port: int | None = None) -> 
             compress_response=True,
             check_unused_sessions_milliseconds=2000,
             websocket_max_message_size=MAX_MESSAGE_BYTES,
-            # No route takes a body.
-            http_server_kwargs={"max_body_size": 10_000},
             websocket_ping_interval=_PING,
             # Bokeh's own pings would detach a dying socket from its session before `on_close`.
             keep_alive_milliseconds=0,

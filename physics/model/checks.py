@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Collection, Mapping
 from numbers import Real
 from typing import TypeVar
@@ -86,7 +87,26 @@ def flag(field: str, value: object) -> bool:
     return bool(value)
 
 
+def folded(text: str) -> str:
+    """A typed word without its case and the blanks round it."""
+    return text.strip().casefold()
+
+
+def spelling(word: str, known: Collection[object]) -> str:
+    """The known word that was meant, whatever its case and blanks; else `word` itself."""
+    meant = [other for other in known if isinstance(other, str) and folded(other) == folded(word)]
+    return meant[0] if len(meant) == 1 else word
+
+
+def parameter_name(word: str) -> str:
+    """`spelling` for "delta_1"…, "alpha_0"… and "V_g1"…, before the device is known."""
+    name = folded(word).replace("v_g", "V_g")
+    return name if re.fullmatch("(delta_|alpha_|V_g)[0-9]+", name) else word
+
+
 def choice(field: str, value: object, allowed: Collection[T]) -> T:
+    if isinstance(value, str):
+        value = spelling(value, allowed)
     if isinstance(value, str | Real) and not isinstance(value, bool):
         for option in allowed:
             if option == value:
@@ -96,7 +116,7 @@ def choice(field: str, value: object, allowed: Collection[T]) -> T:
 
 
 def suggestion(name: object, known: Collection[str]) -> str:
-    nearest = difflib.get_close_matches(str(name)[:50].lower(), known, n=1, cutoff=0.6)
+    nearest = difflib.get_close_matches(folded(str(name))[:50], known, n=1, cutoff=0.6)
     guess = f"Did you mean {nearest[0]!r}? " if nearest else ""
     return f"{guess}Known: {', '.join(known)}."
 

@@ -60,7 +60,7 @@ class Plane:
 
 
 def _axis(field: str, value: object) -> Weights:
-    weights = ((value, 1.0),) if isinstance(value, str) else _weights(field, value)
+    weights = _weights(field, {value: 1.0} if isinstance(value, str) else value)
     if not any(weight for _, weight in weights):
         raise ScenarioError(f"{field} must give some parameter a weight other than 0.")
     return weights
@@ -75,6 +75,9 @@ def _weights(field: str, value: object) -> Weights:
         )
     if len(value) > 20:
         raise ScenarioError(f"{field} names {len(value)} parameters, more than any device has.")
-    return tuple(
-        sorted((str(k), checks.number(f"{field}.{str(k)[:30]}", v)) for k, v in value.items())
-    )
+    weights: dict[str, float] = {}
+    for key, weight in value.items():
+        if (name := checks.parameter_name(str(key))) in weights:
+            raise ScenarioError(f"{field} names {checks.quote(name)} twice. Remove one.")
+        weights[name] = checks.number(f"{field}.{name[:30]}", weight)
+    return tuple(sorted(weights.items()))

@@ -130,7 +130,7 @@ def test_a_class_that_asks_for_one_sweep_does_not_wait_for_thirty(backend, tmp_p
 
 
 def test_queued_quick_jobs_spread_to_another_process_and_survive_its_death(monkeypatch):
-    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    monkeypatch.setattr("islandpump.backend.quick_jobs.usable_cores", lambda: 2)
     labels = itertools.count()
 
     async def other_process(backend):

@@ -39,6 +39,18 @@ def test_a_lecturers_lessons_follow_the_built_in_ones(tmp_path, encoding):
     assert not passes(lessons["mine"], replace(START, cycle=square(4)))
 
 
+def test_case_and_blanks_do_not_matter_in_a_lessons_choices(tmp_path):
+    plain = 'show = "cycle"\ncontrols = ["size"]\nkeep = ["device"]' + LESSON
+    typed = plain
+    for word in ("cycle", "size", "device", "charge"):
+        typed = typed.replace(f'"{word}"', f'" {word.title()} "')
+    lessons = []
+    for text in (plain, typed):
+        (tmp_path / "a.toml").write_text(text, "utf-8")
+        lessons.append(read_lesson(tmp_path / "a.toml"))
+    assert lessons[0] == lessons[1]
+
+
 def test_a_lesson_takes_its_scenario_from_a_saved_file(tmp_path):
     (tmp_path / "start.json").write_text(to_json(START))
     text = LESSON.replace(f"http://localhost:5006/#s={links.encode(START)}", "start.json")

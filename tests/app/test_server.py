@@ -163,7 +163,7 @@ def test_the_environment_sets_a_prefix_and_a_limit_on_sessions(monkeypatch):
 
 
 def test_a_visitor_who_falls_silent_gives_up_the_place():
-    quick = "from app import cli; from app.web import server; server._PING = 1; cli.main()"
+    quick = "import islandpump.cli as c, islandpump.web.server as s; s._PING = 1; c.main()"
     with harness.server("--max-sessions", "1", command=(sys.executable, "-c", quick)) as url:
         upgrade = {
             "Connection": "Upgrade",

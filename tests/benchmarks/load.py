@@ -9,8 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from islandpump.web.connections import raise_file_limit
 from tests import harness
-from tests.wire import WireVisitor
+from tests.wire import WireVisitor, idle_connections
 
 INTERVAL = 2.0
 
@@ -22,6 +23,17 @@ def megabytes(pid):
     return int((folder / "statm").read_text().split()[1]) * 4096 / 1e6 + sum(
         map(megabytes, children)
     )
+
+
+def open_files(pid):
+    return len(list(Path(f"/proc/{pid}/fd").iterdir()))
+
+
+async def arrive(url):
+    """Like a browser, a visitor keeps the connections that loaded the page."""
+    visitor = WireVisitor()
+    visitor.idle = await idle_connections(url)
+    return await visitor.open(url)
 
 
 async def act(visitor, rng, turns):
@@ -53,6 +65,7 @@ async def measure(name, visitors, pid):
     lost = np.isinf(times).sum()
     sent = (sum(visitor.received for visitor in visitors) - before) / len(times) / 1e3
     figures = f"{lost} lost; {sent:.0f} kB an answer; {megabytes(pid):.0f} MB"
+    figures += f"; {open_files(pid)} open files"
     print(f"{name:40}{median:6.0f} ms, p95 {p95:5.0f}; {figures}", flush=True)
 
 
@@ -77,7 +90,7 @@ async def run(url, pid):
     (await WireVisitor().open(url)).close()
     print(f"at the start: {megabytes(pid):.0f} MB")
     start = time.perf_counter()
-    visitors = await asyncio.gather(*(WireVisitor().open(url) for _ in range(30)))
+    visitors = await asyncio.gather(*(arrive(url) for _ in range(30)))
     print(f"30 arrive at once: all have a map and a charge in {time.perf_counter() - start:.1f} s")
     await measure("30 visitors (limit: p95 300 ms)", visitors, pid)
     expert = await WireVisitor().open(url)
@@ -86,7 +99,8 @@ async def run(url, pid):
     search.cancel()
     expert.close()
     await sweep_a_slider(visitors[0])
-    visitors += [await WireVisitor().open(url) for _ in range(270)]
+    visitors += [await arrive(url) for _ in range(270)]
+    print(f"300 have arrived: {open_files(pid)} open files")
     for active in (30, 60, 90, 120, 150, 300):
         await measure(f"300 sessions, {active} of them active", visitors[:active], pid)
     for visitor in visitors:
@@ -96,5 +110,6 @@ async def run(url, pid):
 
 
 if __name__ == "__main__":
+    raise_file_limit()
     with harness.host_share(), harness.server_process() as (address, process):
         asyncio.run(run(address, process.pid))

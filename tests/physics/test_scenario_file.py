@@ -1,12 +1,13 @@
 import copy
 import json
+import re
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from physics import ScenarioError, from_json, load, to_json
-from tests.scenarios import REFERENCE, random_scenario
+from physics import Plane, ScenarioError, from_json, load, to_json
+from tests.scenarios import REFERENCE, ROOT, random_scenario
 
 VALID = {
     "version": 1,
@@ -59,7 +60,7 @@ def test_saving_and_loading_gives_an_equal_scenario():
         ("device.charging", [[30, 20], [0, 30]], "symmetric"),
         ("device.charging", [[30, 60], [60, 30]], "positive definite"),
         ("device.charging", 30, "list of rows"),
-        ("device.states", "ALL", "'all' or 'lowest'"),
+        ("device.states", "every", "'all' or 'lowest'"),
         ("device.order", 1, "only for one island"),
         ("device.correction_only", True, "needs device.order 1"),
         ("plane.y", "delta_3", "plane.y must name parameters of this device"),
@@ -132,3 +133,14 @@ def test_any_value_in_any_field_is_read_or_refused(path, value):
     except ScenarioError:
         return
     assert from_json(to_json(scenario)) == scenario
+
+
+def test_case_and_blanks_do_not_matter_in_a_typed_choice_or_parameter():
+    for name in ("two-islands", "three-islands", "circuit", "two-barriers"):
+        text = (ROOT / "assets" / "presets" / f"{name}.json").read_text("utf-8")
+        words = r'"(ellipse|polygon|all|lowest|(?:delta_|alpha_|V_g)[0-9])"'
+        typed = re.sub(words, lambda word: f'" {word[1].swapcase()}\\t"', text)
+        assert typed != text
+        assert from_json(typed) == from_json(text)
+    with pytest.raises(ScenarioError, match="'delta_1' twice"):
+        Plane({"delta_1": 1, "Delta_1 ": 2}, "delta_2")
