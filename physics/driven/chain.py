@@ -1,11 +1,11 @@
-"""The charge states that a driven pump can reach, and their rates along the cycle."""
+"""The charge states that a driven pump can reach, and the hops between them."""
 
 import heapq
 import math
 
 import numpy as np
 
-from physics.kinetics import rates
+from physics.kinetics.cotunnelling import junction_sets, processes_of
 from physics.kinetics.states import encode, graph_of
 from physics.model.arrays import Floats, Ints
 from physics.model.checks import ScenarioError
@@ -16,17 +16,21 @@ from physics.model.pump import Pump
 MAX_DRIVEN_STATES = 250
 # In k_BT: a state that is entered less than once in e^26 periods is left out.
 _WINDOW = 26.0
+# Each further junction slows a process by its α over at most about this.
+_STRONGEST = 3.0
 
 
 class Chain:
-    """One fixed set of states for a whole cycle. `corners` (2, n) must surround the cycle.
+    """One fixed set of states for a whole cycle. `corners` (axes, n) must surround the cycle.
 
-    Each edge is listed twice, rightwards and then leftwards: hop k leads from `start[k]` to
-    `end[k]` and moves `counted[k]` electrons in from the left lead.
+    Each edge is listed twice: first all rightwards, then all leftwards, and in each half single
+    hops come before cotunnelling. Hop k leads from `start[k]` to `end[k]` through the `order[k]`
+    junctions marked in `crossed[k]`. It moves `counted[k]` electrons in from the left lead, and
+    the bias does the `work[k]` on it.
     """
 
     def __init__(self, pump: Pump, drive: ReducedDrive, corners: Floats) -> None:
-        self._pump, self.drive = pump, drive
+        self.pump, self.drive = pump, drive
         islands = pump.device.islands
         self._push = np.zeros(islands + 1)
         self._push[[0, -1]] = drive.bias / 2
@@ -37,27 +41,35 @@ class Chain:
             self._reference = pump.lattice.ground(delta.mean(axis=1, keepdims=True))
             offsets = self._reachable(delta, float(pump.alpha(corners).max()))
         graph = graph_of(encode(offsets).tolist(), islands)
-        self._offsets, self.size = graph.offsets, len(graph)
+        self.offsets, self.size = graph.offsets, len(graph)
         self.states: Floats = self._reference.T + graph.offsets
-        self.start = np.concatenate([graph.tail, graph.head])
-        self.end = np.concatenate([graph.head, graph.tail])
-        self.junction = np.tile(graph.junction, 2)
-        self.sense = np.repeat([1.0, -1.0], len(graph.tail))
-        self.counted = self.sense * (self.junction == 0)
+        self.processes = processes_of(pump.lattice, graph, self._push) if drive.cotunnelling else []
+        tail = np.concatenate([graph.tail, *(group.tail for group in self.processes)])
+        head = np.concatenate([graph.head, *(group.head for group in self.processes)])
+        single = junction_sets(islands + 1, 1)[graph.junction]
+        self.crossed = np.vstack([single, *(group.crossed for group in self.processes)] * 2)
+        self.edges, self.order = len(tail), self.crossed.sum(axis=1)
+        self.start, self.end = np.concatenate([tail, head]), np.concatenate([head, tail])
+        self.sense = np.repeat([1.0, -1.0], self.edges)
+        self.counted = self.sense * self.crossed[:, 0]
+        self.work: Floats = self.sense * (self.crossed @ self._push)
         self.leaves = np.eye(self.size)[self.start]
         self.change = np.eye(self.size)[self.end] - self.leaves
 
     def _reachable(self, delta: Floats, alpha: float) -> Ints:
         """Dijkstra's search, a hop costing its least climb at any time of the cycle.
 
-        A fast pump lags, so it may take each hop at that hop's best moment.
+        A fast pump lags, so it may take each hop at that hop's best moment. Cotunnelling passes
+        under any barrier, at the price of its weakness.
         """
-        lattice, islands = self._pump.lattice, len(delta)
-        moves = np.concatenate([hops(islands), -hops(islands)])
+        lattice, islands = self.pump.lattice, len(delta)
+        orders = range(1, islands + 1 if self.drive.cotunnelling else 2)
+        sets = np.vstack([junction_sets(islands + 1, order) for order in orders])
+        weakness = (np.tile(sets.sum(axis=1), 2) - 1) * -math.log(min(_STRONGEST * alpha, 1))
+        sets = np.concatenate([sets, -sets])
+        moves = sets @ hops(islands)
         field = lattice.field(delta, self._reference)
-        least = lattice.energies(moves, field).min(axis=1) - np.concatenate(
-            [self._push, -self._push]
-        )
+        least = lattice.energies(moves, field).min(axis=1) - sets @ self._push
         coupling = moves @ lattice.stiffness
         window = _WINDOW + math.log1p(2 * math.pi * alpha * self.drive.period)
         # Each state that is ever the ground state is a start, also behind a high barrier.
@@ -74,40 +86,29 @@ class Chain:
                     f"A driven pump may reach at most {MAX_DRIVEN_STATES} charge states, but this "
                     "one reaches more. Lower the temperature or the bias, or shrink the cycle."
                 )
-            heights = climbed + np.maximum(least + coupling @ state, 0)
+            heights = climbed + weakness + np.maximum(least + coupling @ state, 0)
             for height, target in zip(heights.tolist(), (moves + state).tolist(), strict=True):
                 if height < window:
                     heapq.heappush(waiting, (height, tuple(target)))
         return np.array(list(found))
 
-    def energies(self, points: Floats) -> Floats:
-        """(points, states), over the lowest one's."""
-        pump = self._pump
-        delta = pump.gaps.at(points) + self.drive.gap_shift[:, None]
-        energy = pump.lattice.energies(self._offsets, pump.lattice.field(delta, self._reference))
-        result: Floats = (energy - energy.min(axis=0)).T
-        return result
+    def field(self, points: Floats) -> Floats:
+        """The lattice's field, (M, P), from which `offsets` take their energies."""
+        delta = self.pump.gaps.at(points) + self.drive.gap_shift[:, None]
+        return self.pump.lattice.field(delta, self._reference)
 
-    def _costs(self, energy: Floats) -> Floats:
-        costs: Floats = energy @ self.change.T - self.sense * self._push[self.junction]
-        return costs
-
-    def rates(self, points: Floats, energy: Floats) -> Floats:
-        """(points, hops), per period."""
-        alpha = np.maximum(self._pump.alpha(points), 0)[self.junction].T
-        return rates.bose(self._costs(energy)) * (2 * math.pi * self.drive.period * alpha)
-
-    def rate_slopes(self, points: Floats, energy: Floats) -> Floats:
-        """∂rate/∂(x, y), (2, points, hops)."""
-        pump, cost = self._pump, self._costs(energy)
-        by_cost = -self.rates(points, energy) * (0.5 + rates.log_slope(cost, rates.downhill(cost)))
-        by_alpha = rates.bose(cost) * (2 * math.pi * self.drive.period)
-        cost_slope = (self.change @ self._offsets @ pump.gaps.slope).T
-        alpha_slope = pump.couplings.slope[self.junction].T
-        result: Floats = by_cost * cost_slope[:, None] + by_alpha * alpha_slope[:, None]
-        return result
+    def generator(self, rates: Floats) -> Floats:
+        """The matrices W of dp/dt = W p, (…, states, states), for rates (…, hops)."""
+        matrix = np.zeros((*rates.shape[:-1], self.size, self.size))
+        tail, head, same = self.start[: self.edges], self.end[: self.edges], np.arange(self.size)
+        # No two hops in the same direction join the same two states.
+        matrix[..., head, tail] = rates[..., : self.edges]
+        matrix[..., tail, head] += rates[..., self.edges :]
+        matrix[..., same, same] = 0
+        matrix[..., same, same] = -matrix.sum(axis=-2)
+        return matrix
 
     def net_share(self) -> Floats:
         """The share of each hop's equilibrium flow that its reverse does not cancel."""
-        share: Floats = -np.expm1(-np.maximum(self.sense * self._push[self.junction], 0))
+        share: Floats = -np.expm1(-np.maximum(self.work, 0))
         return share

@@ -4,6 +4,7 @@ Radau collocation, in its discontinuous Galerkin form: it is stable however stif
 all steps are solved in one batch, and its adjoint is the same matrix transposed.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
@@ -40,12 +41,13 @@ def radau(size: int) -> Radau:
 class PeriodicSystem:
     """Arrays run over (steps, nodes, …). Hop rates and sources include their node's weight.
 
-    G moves probability along hops: `leaves` marks each hop's first state and `change` is its last
-    state minus its first, both (hops, states).
+    `generator` makes the matrices G from the rates.
     """
 
-    def __init__(self, rule: Radau, weighted_rates: Floats, leaves: Floats, change: Floats) -> None:
-        self._rule, self._rates, self._leaves, self._change = rule, weighted_rates, leaves, change
+    def __init__(
+        self, rule: Radau, weighted_rates: Floats, generator: Callable[[Floats], Floats]
+    ) -> None:
+        self._rule, self._rates, self._generator = rule, weighted_rates, generator
 
     def forward(self, source: Floats) -> Floats:
         """The solution whose entries sum to zero at the start."""
@@ -69,9 +71,7 @@ class PeriodicSystem:
         for first in range(0, count, batch):
             checkpoint()
             part = result[first : first + batch]
-            generator = self._change.T @ (
-                self._rates[first : first + batch, ..., None] * self._leaves
-            )
+            generator = self._generator(self._rates[first : first + batch])
             matrix = np.repeat(fixed[None], len(part), axis=0)
             matrix[:, diagonal, :, diagonal] -= generator.swapaxes(0, 1)
             matrix = matrix.reshape(len(part), nodes * n, -1)

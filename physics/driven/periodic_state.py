@@ -6,7 +6,6 @@ That equals the second cumulant of the counting statistics, but has no terms tha
 variance of 1e-12 keeps its digits.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,11 +14,15 @@ from numpy.polynomial import legendre
 from physics.adiabatic.quadrature import between
 from physics.driven.chain import Chain
 from physics.driven.collocation import PeriodicSystem, Radau, radau
+from physics.driven.hop_rates import HopRates
+from physics.driven.kinks import NO_KINKS, Kinks, find_kinks
+from physics.driven.mesh import Mesh
 from physics.model.arrays import Floats, Ints
 from physics.model.checks import ScenarioError
 from physics.model.drive import ReducedDrive
+from physics.model.gate_lines import FilteredEdges, filtered
 from physics.model.interrupt import checkpoint
-from physics.model.pieces import Pieces
+from physics.model.pieces import Edges, Path
 from physics.model.pump import Pump
 
 _MAX_ENTRIES = 60_000_000
@@ -30,43 +33,25 @@ _VARIANCE_TOLERANCE = 1e-6  # of itself
 _SMALL_VARIANCE = 1e-9
 
 
-@dataclass(frozen=True)
-class Mesh:
-    """Steps `start` ≤ t ≤ `end` of pieces, in order."""
-
-    piece: Ints
-    start: Floats
-    end: Floats
-
-    def divided(self, parts: Ints, crowding: Floats | float = 0.0) -> "Mesh":
-        """Cut each step into `parts`; a `crowding` of ±c shrinks them e^c-fold at one end."""
-        owner = np.repeat(np.arange(len(parts)), parts)
-        rank = np.arange(len(owner)) - (np.cumsum(parts) - parts)[owner]
-        c = np.broadcast_to(crowding, parts.shape)[owner] + 1e-9
-        shares = np.expm1(c * np.array([rank, rank + 1]) / parts[owner]) / np.expm1(c)
-        cuts = self.start[owner] * (1 - shares) + self.end[owner] * shares
-        return Mesh(self.piece[owner], cuts[0], cuts[1])
-
-
 def _before(values: Floats) -> Floats:
     """What each step starts from: the last node of the step before."""
     return values[:, -1].take(np.arange(-1, len(values) - 1), axis=0)
 
 
 class PeriodicState:
-    """Arrays run over (steps, nodes, states or hops)."""
+    """Arrays run over (steps, nodes, states or hops). `pieces` is what the device sees."""
 
-    def __init__(self, chain: Chain, pieces: Pieces, mesh: Mesh, rule: Radau) -> None:
+    def __init__(self, chain: Chain, pieces: Path, mesh: Mesh, rule: Radau) -> None:
         self.chain, self.pieces, self.mesh, self.rule = chain, pieces, mesh, rule
         self.t = between(mesh.start, mesh.end, rule.nodes)
-        self._points = pieces.point(mesh.piece[:, None], self.t).reshape(2, -1)
-        self._energy = chain.energies(self._points)
+        points = pieces.point(mesh.piece[:, None], self.t)
+        self._hops = HopRates(chain, points.reshape(len(points), -1))
         lengths = (mesh.end - mesh.start) * np.diff(pieces.phase)[mesh.piece]
         self._weights = (lengths[:, None] * rule.weights)[..., None]
         shape = (*self.t.shape, -1)
-        self._rates = chain.rates(self._points, self._energy).reshape(shape) * self._weights
-        self._system = PeriodicSystem(rule, self._rates, chain.leaves, chain.change)
-        boltzmann = np.exp(-self._energy).reshape(shape)
+        self._rates = self._hops.values.reshape(shape) * self._weights
+        self._system = PeriodicSystem(rule, self._rates, chain.generator)
+        boltzmann = np.exp(-self._hops.energy).reshape(shape)
         boltzmann /= boltzmann.sum(axis=2, keepdims=True)
         # Solving for the lag behind equilibrium keeps the digits of a very slow pump, in which
         # billions of hops to and fro leave one electron.
@@ -131,6 +116,20 @@ class PeriodicState:
         )
         return excess, jump.max(axis=1) - rough_h.max(axis=1)
 
+    def kinks(self, slack: float, *, variance: bool) -> Kinks:
+        """Those of the cotunnelling rates, with their errors over `slack` times the tolerance."""
+        chain = self.chain
+        if not chain.processes:
+            return NO_KINKS
+        flow = self._hops.bare.reshape(self._rates.shape) * self._weights * self.p[..., chain.start]
+        right, left = np.split(flow, 2, axis=2)
+        surprise = np.abs(self._surprise[..., : chain.edges]) if variance else 1.0
+        worth = np.abs(right - left) * surprise / (_CHARGE_TOLERANCE * max(1, abs(self.charge)))
+        if variance:
+            allowed = _VARIANCE_TOLERANCE * max(self.variance, _SMALL_VARIANCE)
+            worth = np.maximum(worth, (right + left) * surprise**2 / allowed)
+        return find_kinks(self._hops, self.rule, worth.reshape(-1, chain.edges).T / slack)
+
     @property
     def stiffness(self) -> Floats:
         """How many lifetimes of its shortest-lived state each step lasts."""
@@ -140,16 +139,30 @@ class PeriodicState:
     def gradient(self, charge_weight: float) -> tuple[Floats, Floats]:
         """The derivatives of variance + charge_weight × charge.
 
-        By each node's position, (2, steps, nodes), and by the logarithm of each step's duration.
+        By each node's position, (axes, steps, nodes), and by the logarithm of each step's duration.
         """
         chain, surprise, p = self.chain, self._surprise, self.p[..., self.chain.start]
         by_p = self._system.backward((self._rates * surprise**2) @ chain.leaves)
         by_h = self._system.forward((2 * self._flow * surprise) @ chain.change)
         by_rate = p * (surprise * (surprise + charge_weight) + by_p @ chain.change.T)
         by_rate += by_h[..., chain.start] * surprise
-        slopes = chain.rate_slopes(self._points, self._energy).reshape(2, *by_rate.shape)
-        by_duration = (by_rate * self._rates).sum(axis=(1, 2))
-        return (slopes * by_rate * self._weights).sum(axis=3), by_duration
+        by_point = self._hops.weighted_slopes((by_rate * self._weights).reshape(self.t.size, -1))
+        return by_point.reshape(-1, *self.t.shape), (by_rate * self._rates).sum(axis=(1, 2))
+
+    def polygon_gradient(self, charge_weight: float) -> tuple[Floats, Floats]:
+        """Like `gradient`, by what the generator plays, with or without the gate lines' filter.
+
+        By the polygon's vertices, (axes, n), and by the logarithm of each edge's duration, (n,).
+        The period stays fixed, so the second sums to 0.
+        """
+        pieces, piece = self.pieces, self.mesh.piece
+        assert isinstance(pieces, Edges | FilteredEdges)
+        by_point, by_step = self.gradient(charge_weight)
+        by_vertex, by_share = pieces.pull_back(
+            np.repeat(piece, self.t.shape[1]), self.t.ravel(), by_point.reshape(len(by_point), -1)
+        )
+        by_share = by_share + np.bincount(piece, by_step, len(pieces))
+        return by_vertex, by_share - by_share.sum() * np.diff(pieces.phase)
 
     def sample(self, phase: Floats) -> tuple[Floats, Floats]:
         """⟨N_i⟩, (M, n), and the charge through each junction so far, (M + 1, n)."""
@@ -174,48 +187,60 @@ class PeriodicState:
 
 
 def periodic_state(
-    pump: Pump, pieces: Pieces, drive: ReducedDrive, *, slack: float = 1.0, variance: bool = True
+    pump: Pump, played: Path, drive: ReducedDrive, *, slack: float = 1.0, variance: bool = True
 ) -> PeriodicState:
-    """Refine the mesh to `slack` times the tolerances; without `variance`, for the charge alone."""
+    """The state under the cycle that the generator plays, which the gate lines may filter.
+
+    The mesh is refined to `slack` times the tolerances; without `variance`, for the charge alone.
+    """
+    pieces = filtered(played, drive.response_time)
     count = len(pieces)
-    every = np.arange(count)
-    path = pieces.point(
-        every[:, None], np.array([[0, 0.25, 0.5, 0.75, 1] if count < 200 else [0, 1.0]])
-    )
+    mesh = Mesh(np.arange(count), np.zeros(count), np.ones(count))
+    if isinstance(pieces, FilteredEdges):
+        mesh = mesh.cut(*pieces.settling(pump.energy_rate, _CHARGE_TOLERANCE * slack))
+    samples = np.array([0, 0.25, 0.5, 0.75, 1] if count < 200 else [0, 1.0])
+    path = pieces.point(mesh.piece[:, None], between(mesh.start, mesh.end, samples))
     # Half a per cent further out, these points enclose an ellipse between them too.
     hull = path if pieces.has_corners else path + 0.005 * (path - pieces.base[..., None])
-    chain = Chain(pump, drive, hull.reshape(2, -1))
+    chain = Chain(pump, drive, hull.reshape(len(hull), -1))
     rule = radau(3 if count > 2000 else 5 if count > 100 or chain.size > 20 else 8)
     # Every rate is smooth on the scale of k_BT, so no step this short can jump over a hop.
-    lengths = pump.energy_rate @ np.abs(path[:, :, -1] - path[:, :, 0])
+    lengths = pump.energy_rate @ np.abs(np.diff(path)).sum(axis=2)
     widest = 0.55 * len(rule.nodes) * slack ** (1 / (len(rule.nodes) + 4))
     parts = np.ceil(lengths / widest).clip(1, 1e9).astype(np.int64)
-    mesh, crowding = Mesh(every, np.zeros(count), np.ones(count)), np.zeros(count)
+    crowding, cuts = np.zeros(len(parts)), (np.empty(0, np.int64), np.empty(0))
     for _ in range(_MAX_ROUNDS):
-        entries = float(parts.sum()) * len(rule.nodes) * (chain.size + 2) ** 2
+        per_node = max((chain.size + 2) ** 2, 2 * len(chain.start))
+        entries = float(parts.sum() + len(cuts[0])) * len(rule.nodes) * per_node
         if entries > _MAX_ENTRIES:
             break
         checkpoint(entries / 1e7)
-        mesh = mesh.divided(parts, crowding)
+        mesh = mesh.divided(parts, crowding).cut(*cuts)
         state = PeriodicState(chain, pieces, mesh, rule)
         excess, side = state.excess() if variance else state.charge_excess()
-        excess = excess / slack
-        if excess.sum() <= 3:
+        excess, kinks = excess / slack, state.kinks(slack, variance=variance)
+        # The kinks' errors come with either sign.
+        if excess.sum() + np.linalg.norm(kinks.excess) <= 3:
             return state
-        bad = excess > min(excess.max() / 2, 2 / len(excess) ** 0.5)
-        parts = np.where(bad, np.ceil(excess ** (1 / len(rule.nodes))).clip(2, 6), 1).astype(
-            np.int64
-        )
-        # A corner starts a layer one lifetime thick. Geometric steps resolve it in one round.
-        layer = np.log(np.maximum(state.stiffness, 1))
-        cornered = bad & (layer > 2.5) & np.where(side > 0, mesh.start == 0, mesh.end == 1)
-        cornered &= pieces.has_corners
-        crowding = np.where(cornered, np.copysign(np.minimum(layer, 25), side), 0)
-        parts = np.where(
-            cornered, np.maximum(parts, np.ceil(np.abs(crowding)).astype(np.int64)), parts
-        )
+        parts, crowding = _divisions(state, excess, side)
+        sharp = kinks.excess > 0.5 / max(len(kinks.excess), 1) ** 0.5
+        step, position = kinks.step[sharp], kinks.position[sharp]
+        cuts = mesh.piece[step], mesh.start[step] + position * (mesh.end - mesh.start)[step]
         del state  # or two would be in memory at once
     raise ScenarioError(
         "The driven pump needs too many time steps: the cycle is too long, or has too many "
         "vertices, for so many charge states. Make it smaller or simpler."
     )
+
+
+def _divisions(state: PeriodicState, excess: Floats, side: Floats) -> tuple[Ints, Floats]:
+    """Into how many parts to divide each step, and how to crowd them."""
+    mesh = state.mesh
+    bad = (excess > min(excess.max() / 2, 2 / len(excess) ** 0.5)) & (excess.sum() > 1.5)
+    parts = np.where(bad, np.ceil(excess ** (1 / len(state.rule.nodes))).clip(2, 6), 1)
+    # A corner starts a layer one lifetime thick. Geometric steps resolve it in one round.
+    layer = np.log(np.maximum(state.stiffness, 1))
+    cornered = bad & (layer > 2.5) & np.where(side > 0, mesh.start == 0, mesh.end == 1)
+    cornered &= state.pieces.has_corners
+    crowding = np.where(cornered, np.copysign(np.minimum(layer, 25), side), 0)
+    return np.maximum(parts, np.ceil(np.abs(crowding))).astype(np.int64), crowding

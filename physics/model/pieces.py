@@ -12,8 +12,11 @@ import numpy as np
 from physics.model.arrays import Floats, Ints
 
 
-class Pieces(ABC):
-    """`index` and `t` broadcast against each other; a leading axis of 2 holds x and y."""
+class Path(ABC):
+    """Smooth pieces of any shape, which is all that the driven pump needs.
+
+    `index` and `t` broadcast against each other; a leading axis holds x and y.
+    """
 
     base: Floats  # (2, pieces)
     has_corners: bool
@@ -37,6 +40,8 @@ class Pieces(ABC):
     def tangent(self, index: Ints, t: Floats) -> Floats:
         """d(x, y)/dt."""
 
+
+class Pieces(Path):
     @abstractmethod
     def reach(self, index: Ints, axis: int, value: Floats) -> Floats:
         """The t at which a coordinate comes closest to `value`."""
@@ -47,23 +52,34 @@ class Edges(Pieces):
 
     def __init__(self, vertices: Floats, durations: Floats) -> None:
         self.base = vertices
-        self._step = np.roll(vertices, -1, axis=1) - vertices
+        self.step = np.roll(vertices, -1, axis=1) - vertices
         elapsed = np.concatenate([[0], np.cumsum(durations)])
         self.phase = elapsed / elapsed[-1]
+        self.shares: Floats = durations / elapsed[-1]
 
     def offset(self, index: Ints, t: Floats) -> Floats:
-        return self._step[:, index] * t
+        return self.step[:, index] * t
 
     def tangent(self, index: Ints, t: Floats) -> Floats:
-        return self._step[:, index] * np.ones_like(t)
+        return self.step[:, index] * np.ones_like(t)
 
     def reach(self, index: Ints, axis: int, value: Floats) -> Floats:
-        step, distance = self._step[axis, index], value - self.base[axis, index]
+        step, distance = self.step[axis, index], value - self.base[axis, index]
         # A piece that does not move along the axis counts as rising.
         level = (distance >= 0).astype(float)
         with np.errstate(over="ignore"):
             t: Floats = np.divide(distance, step, out=level, where=step != 0)
         return np.clip(t, 0, 1)
+
+    def pull_back(self, index: Ints, t: Floats, by_point: Floats) -> tuple[Floats, Floats]:
+        """Turn derivatives by n points, (axes, n), into those by the vertices and by ln(shares)."""
+        own, following = (sum_by(index, by_point * w, len(self)) for w in (1 - t, t))
+        return own + np.roll(following, 1, axis=1), np.zeros(len(self))
+
+
+def sum_by(index: Ints, rows: Floats, count: int) -> Floats:
+    """Add up each row's entries by their piece."""
+    return np.array([np.bincount(index, row, count) for row in rows])
 
 
 class Arcs(Pieces):
@@ -72,7 +88,7 @@ class Arcs(Pieces):
     has_corners = False
 
     def __init__(self, center: Floats, first: Floats, second: Floats) -> None:
-        self._first, self._second = first, second
+        self.first, self.second = first, second
         self._amplitude, self._peak = np.hypot(first, second), np.arctan2(second, first)
         extremes = np.concatenate([self._peak % np.pi, self._peak % np.pi + np.pi])
         # Eighths keep each arc flat enough for a fixed quadrature rule.
@@ -81,7 +97,7 @@ class Arcs(Pieces):
         self.base = np.repeat(center[:, None], len(self._start), axis=1)
 
     def _combine(self, first: Floats, second: Floats) -> Floats:
-        return np.multiply.outer(self._first, first) + np.multiply.outer(self._second, second)
+        return np.multiply.outer(self.first, first) + np.multiply.outer(self.second, second)
 
     def offset(self, index: Ints, t: Floats) -> Floats:
         angle = self._start[index] + self._sweep[index] * t

@@ -1,0 +1,38 @@
+"""The cycle as the device sees it, behind the gate lines."""
+
+import numpy as np
+
+from physics.model.arrays import Floats
+from physics.model.cycle import pieces_of
+from physics.model.drive import reduce_drive
+from physics.model.gate_lines import FilteredEdges, filtered
+from physics.model.pieces import Path
+from physics.model.scenario import Scenario
+
+_DENSE = 16
+_MAX_CORNERS = 1000
+
+
+def seen_path(scenario: Scenario) -> Path:
+    drive = scenario.drive and reduce_drive(scenario.device, scenario.drive)
+    return filtered(pieces_of(scenario.cycle), drive.response_time if drive else 0.0)
+
+
+def seen_outline(scenario: Scenario, count: int = 256) -> Floats:
+    """`count` points (2, count) round what the device sees, the last being the first again.
+
+    They lie about evenly along the way, not in time, so that a fast edge is drawn as well.
+    """
+    path = seen_path(scenario)
+    phase = [np.linspace(0, 1, _DENSE * count), path.phase]
+    if isinstance(path, FilteredEdges) and len(path) <= _MAX_CORNERS:
+        after = np.outer(np.diff(path.phase), np.geomspace(1e-6, 1, 8 * _DENSE))
+        phase.append((path.phase[:-1, None] + after).ravel())
+    points = path.point(*path.locate(np.unique(np.concatenate(phase))))
+    steps = np.diff(points) / np.maximum(np.ptp(points, axis=1, keepdims=True), 1e-300)
+    # Turning counts as way too, which keeps corners sharp.
+    heading = steps[0] + 1j * steps[1]
+    turns = np.abs(np.angle(heading * np.roll(heading, 1).conj()))
+    way = np.cumsum(np.abs(heading) + turns / 4)
+    chosen = np.searchsorted(way, np.linspace(0, way[-1], count)[:-1], side="left")
+    return points[:, np.append(chosen, chosen[0])]

@@ -1,0 +1,172 @@
+"""Processes in which n ≥ 2 junctions each pass one electron in the same direction at once.
+
+One that costs ε has the rate 2π (Π α) × strength × ε/(e^ε − 1). The strength is the same for a
+process and its reverse, and is 1 for a single hop. docs/model.md gives the formulas.
+"""
+
+import itertools
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from physics.kinetics.cotunnelling_pair import pair_slopes, pair_strength
+from physics.kinetics.states import StateGraph, encode
+from physics.model.arrays import Floats, Ints
+from physics.model.interrupt import checkpoint
+from physics.model.lattice import Lattice, hops
+
+# Blocks of this many numbers stay in the processor's cache.
+_BLOCK = 30_000
+_WIDTH = 4 * math.pi**2
+
+
+@cache
+def junction_sets(junctions: int, order: int) -> Ints:
+    """Every choice of `order` junctions, as a row of zeros and ones."""
+    chosen = list(itertools.combinations(range(junctions), order))
+    sets: Ints = np.eye(junctions, dtype=np.int64)[chosen].sum(axis=1)
+    return sets
+
+
+class Processes(ABC):
+    """All rightward processes of one order between the states of a graph.
+
+    Process e leads from the state `tail[e]` to `head[e]`, through the junctions `crossed[e]`.
+    `push` is the bias's work at each junction, and a `field` (M, P) is the lattice's.
+    """
+
+    def __init__(self, lattice: Lattice, graph: StateGraph, push: Floats, order: int) -> None:
+        single, sets = hops(len(push) - 1), junction_sets(len(push), order)
+        targets = graph.find(graph.codes + encode(sets @ single)[:, None])
+        kind, self.tail = np.nonzero(targets >= 0)
+        self.head, self.crossed, self.order = targets[kind, self.tail], sets[kind], order
+        # Subset s holds a process's k-th junction if bit k of s is set. It is a virtual state,
+        # which need not be in the graph.
+        bits = np.arange(2**order)[:, None] >> np.arange(order) & 1
+        members = np.nonzero(self.crossed)[1].reshape(-1, order)
+        moves = np.einsum("sk,ekm->sem", bits, single[members])
+        charging = (moves @ lattice.stiffness * (graph.offsets[self.tail] + moves / 2)).sum(axis=2)
+        # Each subset's cost is linear in the field: the last entry is the constant.
+        costs = np.dstack([moves, charging - bits @ push[members].T])
+        self._gaps = costs - bits.mean(axis=1)[:, None, None] * costs[-1]
+        self._gaps[-1] = costs[-1]
+
+    def strength(self, field: Floats) -> Floats:
+        """(processes, P). Where it is negative, the rate is 0."""
+        result = np.empty((len(self.tail), field.shape[1]))
+        for rows, gaps in self._blocks(field, np.arange(len(self.tail))):
+            result[rows] = self._strength(gaps)
+        return result
+
+    def slopes(self, field: Floats, directions: Floats) -> Floats:
+        """∂strength along each of the field's `directions` (M, D), as (D, processes, P)."""
+        result = np.empty((directions.shape[1], len(self.tail), field.shape[1]))
+        for rows, gaps in self._blocks(field, np.arange(len(self.tail))):
+            moved = self._gaps[:, rows, :-1] @ directions
+            result[:, rows] = np.einsum("sep,sed->dep", self._by_gap(gaps), moved)
+        return result
+
+    def _blocks(self, field: Floats, rows: Ints) -> Iterator[tuple[Ints, Floats]]:
+        """(subsets, rows, P): E_S − ε k/n for each subset S of k junctions, but ε for the last."""
+        field = np.vstack([field, np.ones(field.shape[1])])
+        size = max(1, _BLOCK // (len(self._gaps) * field.shape[1]))
+        for first in range(0, len(rows), size):
+            checkpoint()
+            block = rows[first : first + size]
+            yield block, self._gaps[:, block] @ field
+
+    @abstractmethod
+    def kinks(
+        self, field: Floats, strength: Floats, rows: Ints
+    ) -> Iterator[tuple[Ints, Floats, Floats]]:
+        """Blocks of `rows`, each with `switch` and `bend`, both (switches, rows, P).
+
+        Where a smooth switch changes its sign, the strength's slope jumps by bend × its own.
+        """
+
+    @abstractmethod
+    def _strength(self, gaps: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _by_gap(self, gaps: Floats) -> Floats: ...
+
+
+class Pairs(Processes):
+    def kinks(
+        self, field: Floats, strength: Floats, rows: Ints
+    ) -> Iterator[tuple[Ints, Floats, Floats]]:
+        switch = strength[None, rows]
+        yield rows, switch, np.ones_like(switch)
+
+    def _strength(self, gaps: Floats) -> Floats:
+        return pair_strength(*gaps[1:])
+
+    def _by_gap(self, gaps: Floats) -> Floats:
+        result = np.zeros_like(gaps)
+        result[1], result[3] = pair_slopes(*gaps[1:])
+        return result
+
+
+class Multiples(Processes):
+    """Three junctions or more, which share the energy equally (Jensen and Martinis)."""
+
+    def kinks(
+        self, field: Floats, strength: Floats, rows: Ints
+    ) -> Iterator[tuple[Ints, Floats, Floats]]:
+        for block, gaps in self._blocks(field, rows):
+            yield block, gaps[1:-1], self._by_factor(gaps)[1][1:-1] / _WIDTH
+
+    def _strength(self, gaps: Floats) -> Floats:
+        result: Floats = _orderings(_factors(gaps))[-1] ** 2 * self._phase_space(gaps[-1])
+        return result
+
+    def _by_gap(self, gaps: Floats) -> Floats:
+        strength, result = self._by_factor(gaps)
+        square = gaps**2
+        result *= np.where(gaps > 0, (_WIDTH - square) / (_WIDTH + square) ** 2, 0)
+        growth = sum(2 * gaps[-1] / (square[-1] + _WIDTH * k**2) for k in range(1, self.order))
+        result[-1] = strength * growth
+        return result
+
+    def _by_factor(self, gaps: Floats) -> tuple[Floats, Floats]:
+        """The strength, and its derivative by each subset's factor D."""
+        factors = _factors(gaps)
+        # Reversing the subsets' order takes their complements.
+        before, after = _orderings(factors), _orderings(factors[::-1])[::-1]
+        scaled = before[-1] * self._phase_space(gaps[-1])
+        return scaled * before[-1], 2 * scaled * before * after
+
+    def _phase_space(self, cost: Floats) -> Floats:
+        terms = [cost**2 + _WIDTH * k**2 for k in range(1, self.order)]
+        result: Floats = np.prod(terms, axis=0) / math.factorial(2 * self.order - 1)
+        return result
+
+
+def processes_of(lattice: Lattice, graph: StateGraph, push: Floats) -> list[Processes]:
+    """Those of each order, up to the one through the whole chain."""
+    higher = [Multiples(lattice, graph, push, order) for order in range(3, len(push) + 1)]
+    return [Pairs(lattice, graph, push, 2), *higher]
+
+
+def _factors(gaps: Floats) -> Floats:
+    factors: Floats = np.maximum(gaps, 0) / (gaps**2 + _WIDTH)
+    factors[[0, -1]] = 1
+    return factors
+
+
+def _orderings(factors: Floats) -> Floats:
+    """For each subset, the sum over its orderings of the factors passed on the way to it.
+
+    That takes n 2ⁿ steps, not n!.
+    """
+    sums, onward = np.zeros_like(factors), np.empty_like(factors)
+    sums[0] = 1
+    for subset in range(len(factors)):
+        for bit in range(subset.bit_length()):
+            if subset >> bit & 1:
+                sums[subset] += onward[subset - (1 << bit)]
+        onward[subset] = sums[subset] * factors[subset]
+    return sums
