@@ -16,8 +16,6 @@ from physics.model.pump import Pump
 MAX_DRIVEN_STATES = 250
 # In k_BT: a state that is entered less than once in e^26 periods is left out.
 _WINDOW = 26.0
-# Each further junction slows a process by its α over at most about this.
-_STRONGEST = 3.0
 
 
 class Chain:
@@ -39,7 +37,7 @@ class Chain:
             self._reference, offsets = np.zeros((islands, 1)), pump.lattice.states
         else:
             self._reference = pump.lattice.ground(delta.mean(axis=1, keepdims=True))
-            offsets = self._reachable(delta, float(pump.alpha(corners).max()))
+            offsets = self._reachable(delta, pump.alpha(corners).max(axis=1))
         graph = graph_of(encode(offsets).tolist(), islands)
         self.offsets, self.size = graph.offsets, len(graph)
         self.states: Floats = self._reference.T + graph.offsets
@@ -56,7 +54,7 @@ class Chain:
         self.leaves = np.eye(self.size)[self.start]
         self.change = np.eye(self.size)[self.end] - self.leaves
 
-    def _reachable(self, delta: Floats, alpha: float) -> Ints:
+    def _reachable(self, delta: Floats, alpha: Floats) -> Ints:
         """Dijkstra's search, a hop costing its least climb at any time of the cycle.
 
         A fast pump lags, so it may take each hop at that hop's best moment. Cotunnelling passes
@@ -65,13 +63,15 @@ class Chain:
         lattice, islands = self.pump.lattice, len(delta)
         orders = range(1, islands + 1 if self.drive.cotunnelling else 2)
         sets = np.vstack([junction_sets(islands + 1, order) for order in orders])
-        weakness = (np.tile(sets.sum(axis=1), 2) - 1) * -math.log(min(_STRONGEST * alpha, 1))
-        sets = np.concatenate([sets, -sets])
+        # Against a single hop, cotunnelling is slowed by about the α of each further junction.
+        slowing = sets * -np.log(alpha.clip(1e-300, 1))
+        weakness = slowing.sum(axis=1) - np.where(sets, slowing, np.inf).min(axis=1)
+        sets, weakness = np.concatenate([sets, -sets]), np.tile(weakness, 2)
         moves = sets @ hops(islands)
         field = lattice.field(delta, self._reference)
         least = lattice.energies(moves, field).min(axis=1) - sets @ self._push
         coupling = moves @ lattice.stiffness
-        window = _WINDOW + math.log1p(2 * math.pi * alpha * self.drive.period)
+        window = _WINDOW + math.log1p(2 * math.pi * alpha.max() * self.drive.period)
         # Each state that is ever the ground state is a start, also behind a high barrier.
         starts = np.unique(lattice.ground(delta) - self._reference, axis=1).T.astype(int)
         waiting = sorted({(0.0, (0,) * islands), *((0.0, tuple(s)) for s in starts.tolist())})

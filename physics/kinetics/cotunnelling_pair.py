@@ -82,7 +82,7 @@ def _digamma(x: Floats, second: bool) -> list[Floats]:
     y = x / (2 * math.pi)
     square, shift = y * y, _POLES + 1
     norm = square + shift**2
-    w = (shift - 1j * y) * (1 / norm)
+    w = np.asarray((shift - 1j * y) * (1 / norm), dtype=np.complex128)
     w2 = w * w
     value = np.log(norm) / 2 - w.real / 2 - _series(w2, _BERNOULLI / _EVEN).real
     slope = -(w * (1 + _series(w2, _BERNOULLI))).imag - w2.imag / 2

@@ -72,7 +72,7 @@ class FilteredEdges(Path):
         by_vertex = sum_by(index, by_point * (-np.expm1(-time) - ahead), len(self))
         by_vertex += np.roll(sum_by(index, by_point * ahead, len(self)), 1, axis=1)
         stretch = t * self.tangent(index, t) - ahead * self._played.step[:, index]
-        return by_vertex, np.bincount(index, (by_point * stretch).sum(axis=0), len(self))
+        return by_vertex, sum_by(index, by_point * stretch, len(self)).sum(axis=0)
 
 
 def _ramp(time: Floats) -> Floats:
