@@ -1,16 +1,24 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+LOWEST := $(VENV)/lowest
 # The scripts' checkers. Where the machine has no recent Node, the environment gets its own.
 WITH_NODE := PATH="$(abspath $(BIN)):$(abspath .ci/js/node_modules/.bin):$$PATH"
 
-.PHONY: run test lint format bench load image screenshot tools
+.PHONY: run test lowest lint format bench load image screenshot tools
 
 run: $(VENV)/installed
 	$(BIN)/islandpump $(ARGS)
 
 test: tools
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+
+# A new environment each time, so that no later version lingers in it.
+lowest: tools
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(BIN)/python -m tests.lowest > $(LOWEST)/requirements.txt
+	$(LOWEST)/bin/pip install --quiet -r $(LOWEST)/requirements.txt -e .
+	$(LOWEST)/bin/pytest $(or $(ARGS),-n 2 --dist worksteal)
 
 lint: $(VENV)/installed-dev .ci/js/node_modules/installed
 	$(BIN)/ruff check .

@@ -30,7 +30,7 @@ def make_base(folder):
     include = "--include=python3,python3-venv,python3-pip"
     run("debootstrap", "--variant=minbase", include, "bookworm", folder, mirror)
     download = [sys.executable, "-m", "pip", "download", "-d", f"{folder}/wheels"]
-    run(*download, "-c", "constraints.txt", ".", "hatchling")
+    run(*download, "-c", "constraints.txt", ".", "setuptools")
     container = run("buildah", "from", "scratch")
     run("buildah", "add", container, folder, "/")
     for variable in ("PIP_NO_INDEX=1", "PIP_FIND_LINKS=/wheels", "PATH=/usr/bin:/bin"):
