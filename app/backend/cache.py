@@ -5,10 +5,13 @@ import sys
 import threading
 from collections.abc import Callable, Hashable
 from contextlib import suppress
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
 from cachetools import LRUCache
+
+from .settings import Settings
 
 Result = TypeVar("Result")
 
@@ -31,6 +34,12 @@ class Cache:
         with self._lock, suppress(ValueError):
             self._entries[job, arguments] = result, arguments
         return result
+
+
+@cache
+def shared_cache() -> Cache:
+    """For a process that is not our server, such as a notebook's kernel."""
+    return Cache(Settings.cache_mb * 10**6)
 
 
 def _bytes(value: object) -> int:

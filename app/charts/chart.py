@@ -9,17 +9,6 @@ from physics.model.arrays import Floats
 
 Limits = tuple[float, float]
 
-PAPER_ANGLE = 45.0
-
-
-@dataclass(frozen=True)
-class Options:
-    """What the visitor can set beside a chart."""
-
-    cut_angle: float = PAPER_ANGLE  # Fig. 7, in degrees
-    log_scale: bool = False  # Fig. 8
-    drift_charge: bool = False  # the drift map shows the charge, not the error
-
 
 @dataclass(frozen=True)
 class Series:

@@ -5,20 +5,18 @@ from pathlib import Path
 import jinja2
 from bokeh.resources import Resources
 
-from ..charts.chart import Options
 from ..charts.drawing import build_plots, chart_data, skeletons
 from ..content.resources import ASSETS, script_json, version
 from ..content.scripts import script, sources_for
 from ..files.exports import to_csv
-from ..tabs.figures import FIGURES, draw_figure, paper_scenario
+from ..tabs import FIGURES
 
 
 def write_figures(folder: Path) -> list[Path]:
     files, charts = {}, []
-    for name in FIGURES:
-        scenario = paper_scenario(name)
-        chart = draw_figure(name, scenario, Options())
-        files[f"{name}.csv"] = to_csv(chart.columns, scenario)
+    for name, figure in FIGURES.items():
+        chart = figure.chart(figure.scenario)
+        files[f"{name}.csv"] = to_csv(chart.columns, figure.scenario)
         charts.append({"chart": chart_data(chart), "skeletons": build_plots(skeletons(chart))})
     template = jinja2.Template((ASSETS / "figures.html").read_text(encoding="utf-8"))
     files["figures.html"] = template.render(

@@ -14,16 +14,17 @@ from physics.model.scenario import view_of
 
 from ..content.resources import ASSETS
 from ..files import links
-from ..state.controls import controls_of
-from ..state.pump_state import TABS
+from ..state.controls import bindings_of
 from ..state.sketch import check_drawable
-from ..tabs.figures import FIGURES
+from ..tabs import FIGURES, TABS
 from .tasks import RULES, Check, Task, quantities
 
 BUILT_IN = ASSETS / "lessons"
 _MAX_BYTES = 1_000_000
 _MAX_TEXT = 2000
 _TEXTS = ("title", "text", "task", "success")
+# Lesson files may also call these controls by their older names.
+_CONTROL_NAMES = {"charging": "E_C", "charging_12": "E_CM", "direction": "clockwise"}
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,10 @@ def read_lesson(path: Path) -> Lesson:
     if tab in FIGURES and not FIGURES[tab].fits(scenario):
         raise ScenarioError(f"show is {tab!r}, but that figure needs {FIGURES[tab].needs}.")
     wanted = checks.items("controls", data.get("controls", []), 'sliders, such as ["size"]')
-    controls = tuple(checks.choice("controls", key, controls_of(scenario)) for key in wanted)
+    available = bindings_of(scenario)
+    controls = tuple(
+        checks.choice("controls", _CONTROL_NAMES.get(str(key), key), available) for key in wanted
+    )
     rules = checks.items("keep", data.get("keep", []), 'words, such as ["device"]')
     entries = checks.items("check", data["check"], "tables, each headed [[check]]")
     charge = pumped_charge(scenario, max_points=0).charge

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from physics import Circuit, Scenario
 from physics.files.waveform import signal_names
@@ -27,6 +28,11 @@ class Axis:
     definition: str  # what a mixed axis moves
     help: str
     scale: float = 1.0  # from the scenario's unit to the one shown
+
+    @property
+    def own_unit(self) -> str:
+        """The scenario's, where `unit` is the one shown."""
+        return "V" if self.unit == "mV" else self.unit
 
     @property
     def label(self) -> str:
@@ -63,6 +69,7 @@ def explain(name: str, islands: int) -> str:
     return f"The gap: what it costs to put one more electron on {island}. A gate voltage sets it."
 
 
+@lru_cache(maxsize=8)
 def axes_of(scenario: Scenario) -> tuple[Axis, Axis]:
     return _axis(scenario, "x", scenario.plane.x), _axis(scenario, "y", scenario.plane.y)
 

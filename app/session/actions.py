@@ -10,8 +10,9 @@ from physics.model import checks
 from ..backend.backend import Backend
 from ..files import links, transfers
 from ..lessons.reader import Lesson
-from ..state.pump_state import MAX_PINS, PumpState
 from ..state.sketch import check_drawable, read_sketch
+from ..visit.pins import MAX_PINS, Pins
+from ..visit.visit import Visit
 from .feeds.feeds import Feeds
 
 Reply = dict[str, Any]
@@ -45,9 +46,9 @@ def _two(value: Any) -> tuple[Any, Any]:
 
 class Actions:
     def __init__(
-        self, state: PumpState, feeds: Feeds, backend: Backend, lessons: Mapping[str, Lesson]
+        self, visit: Visit, feeds: Feeds, backend: Backend, lessons: Mapping[str, Lesson]
     ) -> None:
-        self._state, self._feeds, self._backend, self._lessons = state, feeds, backend, lessons
+        self._visit, self._feeds, self._backend, self._lessons = visit, feeds, backend, lessons
 
     async def perform(self, request: Request) -> Reply:
         """Raises ScenarioError, and then leaves the state as it was."""
@@ -55,46 +56,44 @@ class Actions:
         return (await outcome if isinstance(outcome, Awaitable) else outcome) or {}
 
     def _table(self) -> dict[str, Callable[[Request], Awaitable[Reply | None] | Reply | None]]:
-        state, feeds = self._state, self._feeds
+        visit, feeds = self._visit, self._feeds
         return {
             "hello": lambda r: None,
-            "control": lambda r: state.set_control(r["key"], r["value"], r.gesture),
-            "sketch": lambda r: state.set_sketch(read_sketch(r["sketch"]), r.gesture),
-            "view": lambda r: state.set_view(View(*_two(r["view"]))),
-            "fit": lambda r: state.fit_view(),
-            "preset": lambda r: state.choose_preset(r["name"]),
-            "undo": lambda r: state.undo(),
-            "redo": lambda r: state.redo(),
-            "reset": lambda r: state.reset(),
+            "control": lambda r: visit.set_control(r["key"], r["value"], r.gesture),
+            "sketch": lambda r: visit.set_sketch(read_sketch(r["sketch"]), r.gesture),
+            "view": lambda r: visit.set_view(View(*_two(r["view"]))),
+            "fit": lambda r: visit.fit_view(),
+            "preset": lambda r: visit.choose_preset(r["name"]),
+            "undo": lambda r: visit.undo(),
+            "redo": lambda r: visit.redo(),
+            "reset": lambda r: visit.reset(),
             "link": lambda r: self._open("the link", links.decode, r.text("link")),
             "file": lambda r: self._open(
                 checks.quote(r["name"]), transfers.read_scenario, r.text("content")
             ),
             "restore": self._restore,
-            "save": lambda r: {"text": to_json(state.scenario)},
+            "save": lambda r: {"text": to_json(visit.scenario)},
             "tab": self._show_tab,
-            "paper": lambda r: state.use_paper_settings(),
-            "cuts": lambda r: state.turn_cuts(r["angle"]),
-            "log": lambda r: setattr(state, "log_scale", bool(r["on"])),
+            "paper": lambda r: visit.use_paper_settings(),
             "csv": lambda r: {"text": feeds.tab.csv()},
-            "drift": lambda r: setattr(state, "drift_charge", bool(r["charge"])),
+            "option": lambda r: visit.set_option(r["tab"], r["name"], r["value"]),
             "stop": lambda r: feeds.tab.request(None),
-            "resume": lambda r: feeds.follow(),
-            "pin": lambda r: state.pin(),
-            "unpin": lambda r: state.unpin(r["name"]),
-            "use-pin": lambda r: state.use_pin(r["name"]),
-            "optimise": lambda r: feeds.optimiser.start(state.scenario),
+            "resume": lambda r: feeds.resume_tab(),
+            "pin": lambda r: visit.pins.add(visit.scenario),
+            "unpin": lambda r: visit.pins.remove(r["name"], visit.scenario.plane),
+            "use-pin": lambda r: visit.use_pin(r["name"]),
+            "optimise": lambda r: feeds.optimiser.start(visit.scenario),
             "apply": self._apply_optimum,
             "discard": lambda r: feeds.optimiser.cancel(),
             "import": self._import_waveform,
             "export": self._export,
             "lesson": self._start_lesson,
-            "leave": lambda r: setattr(state, "lesson", ""),
+            "leave": lambda r: setattr(visit, "lesson", ""),
         }
 
     async def _open(self, name: str, read: Callable[[str], Scenario], content: str) -> None:
         try:
-            self._state.open(await self._backend.run_once(read, content))
+            self._visit.open(await self._backend.run_once(read, content))
         except ScenarioError as error:
             raise ScenarioError(f"Cannot open {name}. {error}") from error
 
@@ -104,22 +103,23 @@ class Actions:
             (name, await self._decode(link))
             for name, link in map(_two, _of_kind(request["pins"], list)[:MAX_PINS])
         ]
-        self._state.restore(scenario, start, request["tab"], pins)
+        check_drawable(start)
+        self._visit.restore(scenario, start, request["tab"], Pins(pins))
 
     async def _decode(self, link: object) -> Scenario:
         return await self._backend.run_once(links.decode, _of_kind(link, str))
 
     def _apply_optimum(self, request: Request) -> None:
-        self._state.take_optimum(self._feeds.optimiser.best())
+        self._visit.take_optimum(self._feeds.optimiser.best())
         self._feeds.optimiser.cancel()
 
     async def _import_waveform(self, request: Request) -> Reply:
         name, content = checks.quote(request["name"]), request.text("content")
         try:
             scenario, notices = await self._backend.run_once(
-                transfers.read_waveform, self._state.scenario, content
+                transfers.read_waveform, self._visit.scenario, content
             )
-            self._state.take_cycle(scenario)
+            self._visit.take_cycle(scenario)
         except ScenarioError as error:
             raise ScenarioError(f"Cannot import {name}. {error}") from error
         return {"note": " ".join(notices)}
@@ -132,13 +132,13 @@ class Actions:
                 f"{checks.quote(request['samples'])}."
             )
         return await self._backend.run_once(
-            transfers.export, self._state.scenario, request.text("kind"), int(samples)
+            transfers.export, self._visit.scenario, request.text("kind"), int(samples)
         )
 
     def _show_tab(self, request: Request) -> Reply:
-        before = self._state.scenario
-        self._state.show_tab(request["name"])
-        replaced = self._state.scenario != before
+        before = self._visit.scenario
+        self._visit.show_tab(request["name"])
+        replaced = self._visit.scenario != before
         return {"replaced": "This figure opened with the paper's settings."} if replaced else {}
 
     async def _start_lesson(self, request: Request) -> Reply:
@@ -155,8 +155,8 @@ class Actions:
                 progress = decoded
         except ScenarioError as error:
             reply = {"note": f"The lesson starts afresh. {error}"}
-        self._state.open(lessons[name].task.start, name)
-        self._state.tab = lessons[name].tab
+        self._visit.open(lessons[name].task.start, name)
+        self._visit.tab = lessons[name].tab
         if progress:
-            self._state.change(progress)
+            self._visit.change(progress)
         return reply

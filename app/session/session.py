@@ -5,7 +5,7 @@ import json
 import logging
 from collections.abc import Callable, Mapping
 
-from physics import ScenarioError
+from physics import Scenario, ScenarioError
 from physics.model import checks
 
 from ..backend.backend import Backend
@@ -16,7 +16,9 @@ from ..views.cycle import cycle
 from ..views.lab import lab
 from ..views.lesson import lesson_card
 from ..views.sidebar import sidebar
-from ..views.toolbar import tabs, toolbar
+from ..views.tabs import tabs
+from ..views.toolbar import toolbar
+from ..visit.visit import Visit
 from .actions import Actions, Reply, Request
 from .feeds.feed import UNEXPECTED
 from .feeds.feeds import Feeds
@@ -28,16 +30,43 @@ Send = Callable[[str, Callable[[], str]], None]
 
 
 class Session:
-    def __init__(self, backend: Backend, send: Send, lessons: Mapping[str, Lesson]) -> None:
-        self.state, self._send, self._lessons = PumpState(), send, lessons
-        self.feeds = Feeds(self.state, backend, lessons, self._post, self._report)
-        self._actions = Actions(self.state, self.feeds, backend, lessons)
+    """`state` may also be changed from outside, in any thread. With `tab=""` there are no tabs."""
+
+    def __init__(
+        self,
+        backend: Backend,
+        send: Send,
+        lessons: Mapping[str, Lesson],
+        *,
+        state: PumpState | None = None,
+        tab: str = "cycle",
+    ) -> None:
+        self.visit, self._send, self._lessons = Visit(state, tab), send, lessons
+        self.feeds = Feeds(self.visit, backend, lessons, self._post, self._report)
+        self._actions = Actions(self.visit, self.feeds, backend, lessons)
         self._answering: asyncio.Task[None] | None = None
+        self._followed: Scenario | None = None
+        loop = asyncio.get_running_loop()
+        self._watcher = self.visit.state.param.watch(
+            lambda event: loop.call_soon_threadsafe(self._catch_up), "scenario"
+        )
 
     def close(self) -> None:
+        self.visit.state.param.unwatch(self._watcher)
+        self._followed = None
         self.feeds.close()
         if self._answering:
             self._answering.cancel()
+
+    def _follow(self) -> None:
+        self._followed = self.visit.scenario
+        self.feeds.follow()
+
+    def _catch_up(self) -> None:
+        """With a change that no request made. Before the first request nobody listens."""
+        if self._followed not in (None, self.visit.scenario):
+            self._follow()
+            self._send("page", lambda: self._page({}))
 
     def receive(self, message: object) -> None:
         """The page waits for each answer, so what comes sooner is a flood, and is dropped."""
@@ -55,8 +84,7 @@ class Session:
         except Exception:
             _log.exception("A request failed")
             reply = {"error": UNEXPECTED}
-        if not self.feeds.pump_revision:
-            self.feeds.follow()
+        self._follow()
 
         def answer() -> str:
             self._answering = None
@@ -65,19 +93,19 @@ class Session:
         self._send("page", answer)
 
     def _page(self, reply: Reply, answered: int | None = None) -> str:
-        state = self.state
+        visit = self.visit
         return json.dumps(
             {
                 "answered": answered,
                 "reply": reply,
                 "pumpRevision": self.feeds.pump_revision,
                 "revision": self.feeds.revision,
-                **toolbar(state),
-                **tabs(state),
-                **lesson_card(self._lessons, state.lesson),
-                **lab(state),
-                **sidebar(state),
-                **cycle(state.scenario),
+                **toolbar(visit),
+                **tabs(visit),
+                **lesson_card(self._lessons, visit.lesson),
+                **lab(visit),
+                **sidebar(visit),
+                **cycle(visit.scenario),
             }
         )
 

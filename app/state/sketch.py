@@ -7,13 +7,14 @@ assets/js/geometry/sketch.js.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 
 import numpy as np
 
 from physics import Ellipse, Polygon, Scenario, ScenarioError
 from physics.model import checks
 from physics.model.arrays import Floats
-from physics.model.scenario import SHAPES, Editor
+from physics.model.scenario import SHAPES, Editor, view_of
 
 from ..notation.axes import axes_of
 
@@ -115,6 +116,8 @@ def _check_count(count: int) -> None:
         )
 
 
+# Every control of the cycle asks for it in turn.
+@lru_cache(maxsize=8)
 def sketch_of(scenario: Scenario) -> Sketch:
     cycle, editor, steps = scenario.cycle, scenario.editor, _steps(scenario)
     tilt = editor.tilt if editor else 0.0
@@ -161,6 +164,13 @@ def with_sketch(scenario: Scenario, sketch: Sketch) -> Scenario:
             sketch.center, [_short(r) for r in radii], angle=angle, clockwise=sketch.clockwise
         )
     return replace(scenario, cycle=cycle, editor=Editor(shape=sketch.shape, tilt=sketch.tilt))
+
+
+def edited(scenario: Scenario, sketch: Sketch) -> Scenario:
+    """Like `with_sketch`, on a map that stays put: without a view it would follow the cycle."""
+    return with_sketch(
+        scenario if scenario.view else replace(scenario, view=view_of(scenario)), sketch
+    )
 
 
 def as_far_as_allowed(build: Callable[[float], Scenario], start: float, goal: float) -> Scenario:

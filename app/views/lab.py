@@ -1,4 +1,4 @@
-"""Which of the lab's tabs apply, and the pinned cycles' outlines."""
+"""The pinned cycles, and their outlines."""
 
 from typing import Any
 
@@ -6,19 +6,18 @@ from physics.model.cycle import outline
 
 from ..charts.drawing import compact
 from ..files import links
-from ..state.pump_state import PumpState
+from ..visit.visit import Visit
 
 
-def lab(state: PumpState) -> dict[str, Any]:
-    outlines = []
-    for name, cycle in state.pins:
+def lab(visit: Visit) -> dict[str, Any]:
+    outlines, pins = [], visit.pins.within(visit.scenario.plane)
+    for name, pin in pins.items():
+        cycle = pin.cycle
         # Drawn over the present cycle, its own pin would hide the arrows: that keeps one point.
-        points = outline(cycle, 1, 0) if cycle == state.scenario.cycle else outline(cycle, 73, 100)
+        points = outline(cycle, 1, 0) if cycle == visit.scenario.cycle else outline(cycle, 73, 100)
         outlines.append([name, *map(compact, points)])
     return {
-        "driven": bool(state.scenario.drive),
-        "labTabs": state.lab_tabs,
-        "driftCharge": state.drift_charge,
+        "driven": bool(visit.scenario.drive),
         "pins": outlines,
-        "pinLinks": [[name, links.encode(each)] for name, each in state.pinned_here],
+        "pinLinks": [[name, links.encode(each)] for name, each in pins.items()],
     }

@@ -1,28 +1,16 @@
-"""The state of the header's buttons and of the tabs."""
+"""The state of the header's buttons."""
 
 from typing import Any
 
-from ..charts.chart import PAPER_ANGLE
 from ..files import links
-from ..state.pump_state import PumpState
-from ..tabs.figures import FIGURES, paper_scenario
+from ..visit.visit import Visit
 
 
-def toolbar(state: PumpState) -> dict[str, Any]:
+def toolbar(visit: Visit) -> dict[str, Any]:
     return {
-        "link": links.encode(state.scenario),
-        "startLink": links.encode(state.start),
-        "canUndo": state.can_undo,
-        "canRedo": state.can_redo,
-        "canReset": state.scenario != state.start,
-    }
-
-
-def tabs(state: PumpState) -> dict[str, Any]:
-    return {
-        "tab": state.open_tab,
-        "cutAngle": state.cut_angle,
-        "logScale": state.log_scale,
-        "asInPaper": state.tab in FIGURES
-        and (state.scenario, state.cut_angle) == (paper_scenario(state.tab), PAPER_ANGLE),
+        "link": links.encode(visit.scenario),
+        "startLink": links.encode(visit.start),
+        "canUndo": bool(visit.history.past),
+        "canRedo": bool(visit.history.future),
+        "canReset": visit.scenario != visit.start,
     }

@@ -12,6 +12,7 @@ from panel.io.server import html_page_for_render_items
 from ..content.resources import ASSETS, version
 from ..content.scripts import modules_for, script
 from ..files.transfers import MAX_SCENARIO_BYTES, MAX_WAVEFORM_BYTES
+from ..tabs import TABS
 from ..views.parts import parts
 
 _STYLES = ("base", "layout", "sidebar", "map", "readout", "tabs", "lessons", "lab")
@@ -34,6 +35,7 @@ def page_html() -> str:
         "assets": assets_url(),
         "modules": modules_for("main.js"),
         "early": [script(name) for name in _EARLY_SCRIPTS],
+        "tabs": TABS.values(),
         "styles": _STYLES,
         "version": version(),
         "bokeh_version": bokeh.__version__,

@@ -6,19 +6,19 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from islandpump.charts.chart import Options
 from islandpump.cli import main
 from islandpump.content.presets import presets
 from islandpump.files import links
-from islandpump.state.pump_state import PumpState
-from islandpump.tabs.figures import FIGURES, draw_figure, paper_scenario
-from islandpump.tabs.motion import follow_cycle
+from islandpump.tabs import FIGURES
+from islandpump.tabs.paper.figure import paper_scenario
+from islandpump.tabs.watch.motion import follow_cycle
+from islandpump.visit.visit import Visit
 from physics import Ellipse, Plane, Polygon, Scenario, ScenarioError, density, pumped_charge
 from tests.scenarios import GAPS, honeycomb, square
 
 
 def curves(name, scenario=None, **options):
-    chart = draw_figure(name, scenario or paper_scenario(name), Options(**options))
+    chart = FIGURES[name].chart(scenario or paper_scenario(name), **options)
     return {series.label: (series.x, series.y) for series in chart.plots[0].series}
 
 
@@ -66,7 +66,7 @@ def test_fig_4_meets_the_papers_formula_and_statements():
 
 
 def test_fig_6_peaks_at_the_origin_and_holds_one_electron():
-    chart = draw_figure("fig6", paper_scenario("fig6"), Options())
+    chart = FIGURES["fig6"].chart(paper_scenario("fig6"))
     x, y, values = chart.columns.values()
     assert (x[values.argmax()], y[values.argmax()]) == (0, 0)
     assert values.max() == pytest.approx(1 / 27)
@@ -84,7 +84,7 @@ def test_fig_7_has_one_symmetric_and_one_asymmetric_cut():
 
 def test_fig_7s_cuts_turn_about_the_cycles_centre():
     scenario = replace(paper_scenario("fig7"), cycle=Ellipse((1, -2), (1, 1)))
-    x, values = curves("fig7", scenario, cut_angle=90)["90°"]
+    x, values = curves("fig7", scenario, angle=90)["90°"]
     assert_allclose(values, density(scenario, 1, -2 + x * 2**0.5), atol=1e-15)
 
 
@@ -99,7 +99,7 @@ def test_fig_8_starts_with_the_weak_law_and_reaches_one():
     assert np.all(np.diff(charges) > 0)
     assert 0 < 1 - charges[-1] < 1e-3
     assert_allclose(curves("fig8", log_scale=True)["|1 − Q|"][1], 1 - charges)
-    assert "about 16" in draw_figure("fig8", paper_scenario("fig8"), Options()).caption
+    assert "about 16" in FIGURES["fig8"].chart(paper_scenario("fig8")).caption
 
 
 @pytest.mark.parametrize(
@@ -120,26 +120,27 @@ def test_fig_8_follows_the_users_own_cycle(scenario):
 @pytest.mark.parametrize("preset", presets())
 def test_a_figure_draws_any_preset_or_says_what_it_needs(name, preset):
     scenario = presets()[preset].scenario
+    options = {"log_scale": True} if name == "fig8" else {}
     if FIGURES[name].fits(scenario):
-        (plot,) = draw_figure(name, scenario, Options(log_scale=True)).plots
+        (plot,) = FIGURES[name].chart(scenario, **options).plots
         assert plot.y_limits[0] < plot.y_limits[1]
     else:
         with pytest.raises(ScenarioError, match="This figure needs"):
-            draw_figure(name, scenario, Options())
+            FIGURES[name].chart(scenario)
 
 
 def test_a_figure_opens_with_the_papers_settings_but_keeps_the_visitors_own_work():
-    state = PumpState()
-    state.show_tab("fig8")
-    assert state.scenario == paper_scenario("fig8")
-    state.set_control("shape", "triangle")
-    own = state.scenario
-    state.show_tab("fig7")
-    assert state.scenario == own
-    state.show_tab("fig4")
-    assert state.scenario == paper_scenario("fig4")
-    state.undo()
-    assert state.scenario == own
+    visit = Visit()
+    visit.show_tab("fig8")
+    assert visit.scenario == paper_scenario("fig8")
+    visit.set_control("shape", "triangle")
+    own = visit.scenario
+    visit.show_tab("fig7")
+    assert visit.scenario == own
+    visit.show_tab("fig4")
+    assert visit.scenario == paper_scenario("fig4")
+    visit.undo()
+    assert visit.scenario == own
 
 
 def test_the_command_writes_each_figures_data_with_its_scenario(tmp_path):
@@ -147,7 +148,7 @@ def test_the_command_writes_each_figures_data_with_its_scenario(tmp_path):
     for name in FIGURES:
         origin, *lines = (tmp_path / "new" / f"{name}.csv").read_text("ascii").splitlines()
         assert links.decode(origin.split("#s=")[1]) == paper_scenario(name)
-        columns = draw_figure(name, paper_scenario(name), Options()).columns
+        columns = FIGURES[name].chart(paper_scenario(name)).columns
         table = np.array(list(csv.reader(lines[1:])), dtype=float)
         assert_allclose(table.T, list(columns.values()), rtol=1e-11)
     assert main(["figures", "-o", str(tmp_path / "new" / "fig3.csv")]) == 2

@@ -1,14 +1,15 @@
 import asyncio
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from islandpump.cli import main
 from islandpump.files import links
-from islandpump.state.controls import controls_of
-from islandpump.state.pump_state import PumpState
-from islandpump.tabs import lab_tabs
+from islandpump.state.pump_state import shown_controls
+from islandpump.tabs import TABS
+from islandpump.visit.visit import Visit
 from physics import ScenarioError, driven_charge, from_json, load, occupation, pumped_charge, sweep
 from physics.driven.sweeps import shifted
 from tests.scenarios import REFERENCE
@@ -17,10 +18,10 @@ CASE = REFERENCE[-1]
 
 
 @pytest.fixture
-def state():
-    state = PumpState()
-    state.choose_preset("circuit")
-    return state
+def visit():
+    visit = Visit()
+    visit.choose_preset("circuit")
+    return visit
 
 
 @pytest.fixture
@@ -50,13 +51,11 @@ def run(capsys, *arguments):
         ("slew", ["50", "50 mV/us", "0.05 mV/ns", "5e4 V/s"], 5e4),
     ],
 )
-def test_typed_lab_values_take_the_forms_people_use(state, key, texts, value):
+def test_typed_lab_values_take_the_forms_people_use(visit, key, texts, value):
     for text in texts:
-        state.set_control(key, text)
-        assert controls_of(state.scenario)[key].value == pytest.approx(value, rel=1e-12, abs=0), (
-            text
-        )
-        state.undo()
+        visit.set_control(key, text)
+        assert getattr(visit.state, key) == pytest.approx(value, rel=1e-12, abs=0), text
+        visit.undo()
 
 
 @pytest.mark.parametrize(
@@ -69,60 +68,67 @@ def test_typed_lab_values_take_the_forms_people_use(state, key, texts, value):
         ("frequency", "0", "must be positive"),
     ],
 )
-def test_a_typed_slip_of_units_is_named(state, key, text, words):
-    before = state.scenario
+def test_a_typed_slip_of_units_is_named(visit, key, text, words):
+    before = visit.scenario
     with pytest.raises(ScenarioError, match=words):
-        state.set_control(key, text)
-    assert state.scenario is before
+        visit.set_control(key, text)
+    assert visit.scenario is before
 
 
-def test_the_button_follows_the_triple_point_after_an_offset(state):
-    state.set_control("offset_charge_0", 0.15)
-    state.set_control("triple_point", None)
-    assert occupation(state.scenario, *state.scenario.cycle.center) == pytest.approx([1 / 3] * 2)
-    assert "is centred" in controls_of(state.scenario)["triple_point"].disabled
+def test_the_button_follows_the_triple_point_after_an_offset(visit):
+    visit.set_control("offset_charge_0", 0.15)
+    visit.set_control("triple_point", None)
+    assert occupation(visit.scenario, *visit.scenario.cycle.center) == pytest.approx([1 / 3] * 2)
+    assert "is centred" in shown_controls(visit.state)["triple_point"].disabled
 
 
-def chart(tab, state, show_charge=False):
-    async def here(i, count, job, *arguments):
+def chart(tab, visit):
+    async def here(job, *arguments, part=None):
         return job(*arguments, progress=lambda share: None)
 
-    return asyncio.run(lab_tabs.sweep_chart(tab, state.scenario, state.pins, show_charge, here))
+    work = SimpleNamespace(
+        scenario=visit.scenario,
+        options=dict(TABS[tab].defaults),
+        pins={name: pin.cycle for name, pin in visit.pins.within(visit.scenario.plane).items()},
+        run_long=here,
+        pause=lambda: asyncio.sleep(0),
+    )
+    return asyncio.run(TABS[tab].gather(work))["chart"]
 
 
-def test_the_marked_frequency_has_the_least_error(state):
-    best = chart("frequency", state).plots[1].series[-1]
-    errors = sweep(state.scenario, "frequency", 1e6 * best.x * [0.93, 1, 1.07]).error
+def test_the_marked_frequency_has_the_least_error(visit):
+    best = chart("frequency", visit).plots[1].series[-1]
+    errors = sweep(visit.scenario, "frequency", 1e6 * best.x * [0.93, 1, 1.07]).error
     assert errors.argmin() == 1
     assert best.y == pytest.approx(errors[1])
 
 
-def test_the_current_has_plateaus_at_plus_and_minus_ef(state):
-    forward, backward, plateaus = chart("bias", state).plots[0].series
+def test_the_current_has_plateaus_at_plus_and_minus_ef(visit):
+    forward, backward, plateaus = chart("bias", visit).plots[0].series
     assert (forward.y[20], backward.y[20]) == pytest.approx((0.6409, -0.6409), rel=5e-3)
     assert np.nanmax(plateaus.y) == pytest.approx(0.6408707)
     assert forward.y[0] < 0.9 * forward.y[20] < 1.1 * forward.y[20] < forward.y[-1]
 
 
-def test_a_pinned_cycle_joins_the_plots_on_the_present_device(state):
-    state.pin()
-    state.set_control("size", 3.4)
-    state.set_control("temperature", "60")
-    present, pinned, _ = chart("temperature", state).plots[0].series
+def test_a_pinned_cycle_joins_the_plots_on_the_present_device(visit):
+    visit.pins.add(visit.scenario)
+    visit.set_control("size", 3.4)
+    visit.set_control("temperature", "60")
+    present, pinned, _ = chart("temperature", visit).plots[0].series
     assert (present.label, pinned.label) == ("this cycle", "pin A")
-    state.use_pin("pin A")
-    assert np.interp(60, pinned.x, pinned.y) == pytest.approx(driven_charge(state.scenario).error)
+    visit.use_pin("pin A")
+    assert np.interp(60, pinned.x, pinned.y) == pytest.approx(driven_charge(visit.scenario).error)
     with pytest.raises(ScenarioError, match="pinned already"):
-        state.pin()
+        visit.pins.add(visit.scenario)
 
 
 def test_the_drift_map_shows_the_shifted_cycles_error():
-    state = PumpState()
-    state.choose_preset("three-states")
-    state.set_control("alpha_0", 0.002)
-    state.set_control("speed", "driven")
-    (plot,) = chart("drift", state).plots
-    moved = driven_charge(shifted(state.scenario, (1.2, -0.6)))
+    visit = Visit()
+    visit.choose_preset("three-states")
+    visit.set_control("alpha_0", 0.002)
+    visit.set_control("speed", "driven")
+    (plot,) = chart("drift", visit).plots
+    moved = driven_charge(shifted(visit.scenario, (1.2, -0.6)))
     assert 10 ** plot.image[9, 12] == pytest.approx(moved.variance + (moved.charge - 1) ** 2)
 
 
@@ -177,17 +183,17 @@ def test_optimize_writes_a_better_scenario(tmp_path, capsys):
     assert "drive must be given" in capsys.readouterr().err
 
 
-def test_typed_bounds_outlast_a_zoom(state):
-    state.set_control("x_to", "4")
-    state.fit_view()
-    assert controls_of(state.scenario)["x_to"].value == 0.004
-    state.set_control("follow_view", None)
-    assert controls_of(state.scenario)["x_to"].value == state.scenario.view.x[1]
+def test_typed_bounds_outlast_a_zoom(visit):
+    visit.set_control("x_to", "4")
+    visit.fit_view()
+    assert visit.state.x_to == 0.004
+    visit.set_control("follow_view", None)
+    assert visit.state.x_to == visit.scenario.view.x[1]
 
 
-def test_a_junction_unlike_the_others_gets_a_notice(state):
-    state.set_control("capacitance_0", "0.3")
-    assert "Check their units" in pumped_charge(state.scenario).notices[0]
+def test_a_junction_unlike_the_others_gets_a_notice(visit):
+    visit.set_control("capacitance_0", "0.3")
+    assert "Check their units" in pumped_charge(visit.scenario).notices[0]
 
 
 def test_a_sweep_in_the_wrong_unit_is_refused(file, capsys):

@@ -27,7 +27,7 @@ SKETCH = {
     "points": [[0, 1], [-1, -1], [1, -1]],
     "durations": [1, 2, 3],
 }
-KEYS = ("size", "aspect", "tilt", "shape", "alpha_0", "charging", "delta_1", "V_g1", "temperature")
+KEYS = ("size", "aspect", "tilt", "shape", "alpha_0", "E_C", "delta_1", "V_g1", "temperature")
 
 
 def upload(text):
@@ -46,8 +46,8 @@ GOOD = [
     {"action": "export", "kind": "bare", "samples": "12"},
     {"action": "restore", "link": LINK, "start": LINK, "tab": "pins", "pins": [["pin A", LINK]]},
     {"action": "tab", "name": "formula"},
-    {"action": "cuts", "angle": 30},
-    {"action": "log", "on": True},
+    {"action": "option", "tab": "fig7", "name": "angle", "value": 30},
+    {"action": "option", "tab": "fig8", "name": "log_scale", "value": True},
     {"action": "unpin", "name": "pin A"},
     {"action": "use-pin", "name": "pin A"},
 ]
@@ -102,7 +102,12 @@ def test_a_damaged_request_is_done_or_refused(backend, preset, request_):
         {"action": "export", "kind": "waveform", "samples": "1e9"},
         {"action": "apply"},
         {"action": "file", "name": "a.json", "content": "é is no base64"},
-        {"action": "cuts", "angle": json.loads("[" * 900 + "]" * 900)},
+        {
+            "action": "option",
+            "tab": "fig7",
+            "name": "angle",
+            "value": json.loads("[" * 900 + "]" * 900),
+        },
         {
             "action": "restore",
             "link": LINK,
@@ -116,9 +121,9 @@ def test_a_damaged_request_is_done_or_refused(backend, preset, request_):
 def test_a_bad_request_is_answered_and_changes_nothing(backend, request_):
     async def visit():
         browser = LocalVisitor(backend)
-        before = browser.session.state.scenario
+        before = browser.session.visit.scenario
         page, _, _ = await browser.send(**request_)
         assert (page["answered"], list(page["reply"])) == (1, ["error"])
-        assert browser.session.state.scenario is before
+        assert browser.session.visit.scenario is before
 
     asyncio.run(visit())

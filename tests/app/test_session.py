@@ -7,7 +7,7 @@ import pytest
 
 from islandpump.content.presets import presets
 from islandpump.files import links
-from islandpump.state.pump_state import TABS
+from islandpump.tabs import TABS
 from physics import Circuit, Device, Drive, Ellipse, Plane, Polygon, Scenario, View
 from tests.app.local import LocalVisitor
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, one_island, random_scenario, square
@@ -54,9 +54,9 @@ def test_every_tab_copes_with_an_odd_scenario(backend, name):
         browser = LocalVisitor(backend)
         page, charge, _ = await browser.send(action="link", link=links.encode(ODD[name]))
         assert (page["reply"], "charge" in charge) == ({}, True)
-        state = browser.session.state
+        await browser.send(action="option", tab="fig8", name="log_scale", value=True)
         for tab in TABS:
-            state.param.update(tab=tab, log_scale=True)
+            browser.session.visit.tab = tab
             page, _, content = await browser.send(action="hello")
             assert content["name"] == page["tab"]
         for action in ("fit", "pin", "undo"):

@@ -104,11 +104,11 @@ def main():
         print(f"live charge: off by at most {worst_live_error(visitor):.1e}")
         for preset, key in [
             ("two-islands", "alpha_0"),
-            ("two-islands", "charging"),
-            ("honeycomb", "charging_12"),
+            ("two-islands", "E_C"),
+            ("honeycomb", "E_CM"),
             ("two-barriers", "delta_1"),
             ("three-islands", "alpha_1"),
-            ("three-islands", "charging"),
+            ("three-islands", "E_C"),
         ]:
             times = slider_latencies(visitor.open(presets()[preset].scenario), key)
             median, p95 = np.percentile(times, [50, 95])

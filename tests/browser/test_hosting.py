@@ -101,8 +101,8 @@ def test_an_unanswered_edit_never_stands_beside_an_old_number(browser, url):
     with contextlib.closing(Relay(url)) as network:
         visitor = Visitor(browser, network.url)
         network.silence()
-        visitor.field("charging").fill("3")
-        visitor.field("charging").press("Enter")
+        visitor.field("E_C").fill("3")
+        visitor.field("E_C").press("Enter")
         visitor.page.get_by_text("Waiting for the server").wait_for()
         assert visitor.shown == "…"
         assert visitor.page.evaluate("getComputedStyle(details).opacity") == "0.35"

@@ -19,7 +19,7 @@ SOLUTIONS = {
     "renormalization": lambda v: slide(v, "delta_1", 0.43),
     "asymmetry": lambda v: slide(v, "alpha_1", 0.2),
     "honeycomb": lambda v: v.drag(v.pixel(5, 5), v.pixel(-5, -5)),
-    "heat": lambda v: v.type("charging", 5).drag(v.handle("corner", 2), v.pixel(2.5, 2.5)),
+    "heat": lambda v: v.type("E_C", 5).drag(v.handle("corner", 2), v.pixel(2.5, 2.5)),
 }
 
 

@@ -32,7 +32,7 @@ def test_the_map_is_painted_and_follows_a_slider_before_its_release(visitor):
     red, _, blue = colour_at(visitor, 0.7, 0.4)
     assert red > 2 * blue
     assert min(colour_at(visitor, -6, -7)) > 220
-    box = visitor.slider("charging").bounding_box()
+    box = visitor.slider("E_C").bounding_box()
     page.mouse.move(box["x"] + 0.4 * box["width"], box["y"] + box["height"] / 2)
     page.mouse.down()
     page.mouse.move(box["x"] + 0.22 * box["width"], box["y"] + box["height"] / 2, steps=8)
@@ -74,7 +74,7 @@ def test_a_bad_typed_value_is_named_and_changes_nothing(visitor):
     for key, text, words in [
         ("size", "<b>big</b>", "Size must be a number, such as 2.5 or 1e-3, but is '<b>big</b>'"),
         ("alpha_1", "-1", "must be 0 or more"),
-        ("charging_12", "70", "positive definite"),
+        ("E_CM", "70", "positive definite"),
     ]:
         before = visitor.field(key).input_value()
         assert words in visitor.type(key, text).message

@@ -7,7 +7,8 @@ from PIL import Image
 
 from islandpump.cli import main
 from islandpump.content.presets import presets
-from islandpump.tabs.figures import FIGURES, paper_scenario
+from islandpump.tabs import FIGURES
+from islandpump.tabs.paper.figure import paper_scenario
 
 
 def test_the_animation_runs_without_the_server_and_ends_at_the_charge(visitor):
@@ -64,7 +65,7 @@ def test_each_figure_is_one_click_away_and_can_be_saved(visitor):
 
 def test_figures_follow_the_sliders_and_return_to_the_paper(visitor):
     page = visitor.page
-    visitor.tab("Fig. 4").type("charging", 50)
+    visitor.tab("Fig. 4").type("E_C", 50)
     assert visitor.chart()["plots"][0]["series"][0]["label"] == "E_C = 50 k_BT"
     assert visitor.press("Paper’s settings").scenario == paper_scenario("fig4")
     visitor.preset("honeycomb")
@@ -86,7 +87,7 @@ def test_fig_7s_cuts_are_turned_on_the_map(visitor):
     box = visitor.page.locator("#cut-knob").bounding_box()
     visitor.drag((box["x"] + box["width"] / 2, box["y"] + box["height"] / 2), visitor.pixel(0, 7))
     visitor.page.wait_for_function("store.drawn.chart.plots[0].series[1].label === '90°'")
-    assert visitor.page.input_value("#cut-value") == "90"
+    assert visitor.page.get_by_label("Turn the cuts (°) value", exact=True).input_value() == "90"
     assert visitor.scenario == paper_scenario("fig7")
 
 
@@ -112,7 +113,7 @@ def test_the_hint_shows_until_the_first_drag_and_symbols_explain_themselves(visi
     visitor.drag(visitor.pixel(0, 0), visitor.pixel(1, 1))
     page.goto(page.url.split("#")[0] + "?again")
     assert visitor.settle().page.locator("#map-note").is_hidden()
-    page.locator('[data-key="charging"] .name').hover()
+    page.locator('[data-key="E_C"] .name').hover()
     page.get_by_role("tooltip").get_by_text("charging energy").wait_for()
     visitor.field("alpha_0").press("Tab")
     page.get_by_role("tooltip").get_by_text("middle junction").wait_for()

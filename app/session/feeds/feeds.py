@@ -6,10 +6,8 @@ from dataclasses import replace
 from physics.model.scenario import view_of
 
 from ...backend.backend import Backend
-from ...charts.chart import Options
 from ...lessons.reader import Lesson
-from ...state.pump_state import PumpState
-from ...tabs.lab_tabs import LAB_TABS
+from ...visit.visit import Visit
 from .charge import ChargeFeed, ChargeRequest
 from .feed import Post
 from .map import MapFeed, MapRequest
@@ -20,13 +18,13 @@ from .tab import TabFeed, TabRequest
 class Feeds:
     def __init__(
         self,
-        state: PumpState,
+        visit: Visit,
         backend: Backend,
         lessons: Mapping[str, Lesson],
         post: Post,
         report: Callable[[str], None],
     ) -> None:
-        self._state, self._lessons = state, lessons
+        self._visit, self._lessons = visit, lessons
         self.map = MapFeed(post, backend, report)
         self.charge = ChargeFeed(post, backend, self.map)
         self.tab = TabFeed(post, backend, self.map)
@@ -36,30 +34,36 @@ class Feeds:
         self.pump_revision = self.revision = 0
         self._pump: object = None
         self._charge_inputs: object = None
-        self._watcher = state.param.watch(self.follow, list(state.param))
+        self._tab_request: TabRequest | None = None
 
     def close(self) -> None:
-        self._state.param.unwatch(self._watcher)
         for feed in (self.map, self.charge, self.tab, self.optimiser):
             feed.request(None)
 
-    def follow(self, *events: object) -> None:
-        state, scenario = self._state, self._state.scenario
+    def follow(self) -> None:
+        visit, scenario = self._visit, self._visit.scenario
         pump = (scenario.device, scenario.plane)
         new_pump = pump != self._pump
         if new_pump:
             self._pump = pump
             self.pump_revision += 1
         self.map.request(MapRequest(*pump, view_of(scenario), self.pump_revision))
-        charge_inputs = (pump, scenario.cycle, scenario.drive, state.lesson)
+        charge_inputs = (pump, scenario.cycle, scenario.drive, visit.lesson)
         if charge_inputs != self._charge_inputs:
             self._charge_inputs = charge_inputs
             self.revision += 1
-            lesson = self._lessons.get(state.lesson)
+            lesson = self._lessons.get(visit.lesson)
             self.charge.request(ChargeRequest(self.revision, scenario, new_pump, lesson))
         self.optimiser.follow(scenario)
-        options = Options(state.cut_angle, state.log_scale, state.drift_charge)
-        tab = state.open_tab
-        # Panning must not restart a sweep.
-        shown = replace(scenario, view=None) if tab in LAB_TABS else scenario
-        self.tab.request(TabRequest(tab, shown, options, self.revision, state.pins))
+        if tab := visit.open_tab:
+            # Only a chart that is drawn at once may use the view: panning must not restart a sweep.
+            shown = scenario if tab.draw else replace(scenario, view=None)
+            pins = {name: pin.cycle for name, pin in visit.pins.within(scenario.plane).items()}
+            request = TabRequest(tab, shown, visit.options(tab), self.revision, pins)
+            # A sweep that the visitor has stopped stays stopped until something changes.
+            if request != self._tab_request:
+                self._tab_request = request
+                self.resume_tab()
+
+    def resume_tab(self) -> None:
+        self.tab.request(self._tab_request)

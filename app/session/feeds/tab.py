@@ -1,109 +1,110 @@
 """Keeps the open tab current. A hidden tab costs nothing."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+import itertools
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from physics import Circuit, Scenario, ScenarioError, Sweep
+from physics import Scenario, ScenarioError
+from physics.model.cycle import Cycle
 
 from ...backend.backend import Backend
-from ...charts.chart import Chart, Options
+from ...backend.long_jobs import StoppedError
+from ...charts.chart import Chart
 from ...charts.drawing import Skeleton, build_plots, chart_data, skeletons
 from ...files.exports import to_csv
-from ...tabs.circuit import circuit_card
-from ...tabs.figures import FIGURES, draw_figure
-from ...tabs.formula import formula
-from ...tabs.islands import islands
-from ...tabs.lab_tabs import SWEEP_TABS, Pins, pin_table, sweep_chart
-from ...tabs.motion import INSTANTS, STILL_INSTANTS, follow_cycle
+from ...tabs import draw_tab
+from ...tabs.tab import Content, Options, Result, Tab
 from .feed import Feed, Post
 from .map import MapFeed
 
 
 @dataclass(frozen=True)
 class TabRequest:
-    tab: str
+    tab: Tab
     scenario: Scenario
     options: Options
     revision: int
-    pins: Pins
+    pins: Mapping[str, Cycle]
 
 
 class TabFeed(Feed[TabRequest]):
+    """It is also the `Work` that a tab is given, since it does one at a time."""
+
+    scenario: Scenario
+    options: Mapping[str, Any]
+    pins: Mapping[str, Cycle]
+
     def __init__(self, post: Post, backend: Backend, map_feed: MapFeed) -> None:
-        self._post, self._backend = post, backend
-        self._map_feed = map_feed
+        super().__init__()
+        self._post, self._backend, self._map_feed = post, backend, map_feed
         self._drawn: tuple[Chart, Scenario] | None = None
         self._skeletons: tuple[Skeleton, ...] = ()
-        self._sent, self._instants = 0, STILL_INSTANTS
-        super().__init__()
+        self._count = itertools.count()
+        self._shows_progress = False
+        self.opened: set[str] = set()
 
     def csv(self) -> str:
         if self._drawn is None:
             raise ScenarioError("There is no plot to save yet.")
         return to_csv(self._drawn[0].columns, self._drawn[1])
 
-    async def _work(self, request: TabRequest) -> None:
-        scenario, backend = request.scenario, self._backend
-        if request.tab == "trace":
-            self._instants = INSTANTS
-        if request.tab == "formula":
-            return self._send(request, {"formulas": formula(scenario)})
-        if request.tab == "circuit" and isinstance(scenario.device, Circuit):
-            return self._send(request, {"circuit": circuit_card(scenario.device)})
+    async def run(self, job: Callable[..., Result], *arguments: Hashable) -> Result:
         await self._map_feed.first_picture()
-        content: dict[str, Any] = {}
-        if request.tab in FIGURES:
-            chart = await backend.run(
-                draw_figure, request.tab, scenario, request.options, stop=self.abandon
+        return await self._backend.run(job, *arguments, stop=self.abandon)
+
+    async def run_long(
+        self, job: Callable[..., Result], *arguments: Hashable, part: tuple[int, int] = (0, 1)
+    ) -> Result:
+        def progress(share: float | None) -> None:
+            waiting = share is None and part[0] == 0
+            self._shows_progress = True
+            self._post(
+                "progress", {"share": None if waiting else (part[0] + (share or 0)) / part[1]}
             )
-        elif not await (self.server_idle(backend) if request.tab == "cycle" else self.settled()):
-            return None
-        elif request.tab in SWEEP_TABS:
-            chart = await self._sweeps(request)
-        elif request.tab == "pins":
-            rows = await backend.run(pin_table, scenario, request.pins, stop=self.abandon)
-            return self._send(request, {"rows": rows})
-        elif request.tab in ("cycle", "trace"):
-            motion = await backend.run(
-                follow_cycle, replace(scenario, view=None), self._instants, stop=self.abandon
-            )
-            chart, content["motion"] = motion.chart, islands(motion)
-        else:
-            return self._send(request, {})
-        if request.tab != "cycle":
+
+        return await self._backend.run_long(job, *arguments, stop=self.abandon, progress=progress)
+
+    async def pause(self, *, give_way: bool = False) -> None:
+        if not await (self.server_idle(self._backend) if give_way else self.settled()):
+            raise StoppedError
+
+    async def _work(self, request: TabRequest) -> None:
+        content = await self._content(request)
+        if chart := content.get("chart"):
             if (shapes := skeletons(chart)) != self._skeletons:
                 # Another process would first have to import HoloViews.
-                content["skeletons"] = await backend.run(build_plots, shapes, here=True)
-            self._skeletons, self._drawn = shapes, (chart, scenario)
+                content["skeletons"] = await self._backend.run(build_plots, shapes, here=True)
+            self._skeletons, self._drawn = shapes, (chart, request.scenario)
             content["chart"] = chart_data(chart)
-        return self._send(request, content)
+        self._send(request, content)
 
-    async def _sweeps(self, request: TabRequest) -> Chart:
-        async def run(i: int, count: int, job: Callable[..., Sweep], *arguments: Hashable) -> Sweep:
-            def progress(share: float | None) -> None:
-                self._post(
-                    "progress",
-                    {"share": None if share is None and not i else (i + (share or 0)) / count},
-                )
-
-            return await self._backend.run_long(
-                job, *arguments, stop=self.abandon, progress=progress
-            )
-
+    async def _content(self, request: TabRequest) -> Content:
+        tab = request.tab
+        self.scenario, self.options, self.pins = (
+            request.scenario,
+            dict(request.options),
+            request.pins,
+        )
+        self.opened.add(tab.name)
+        if tab.draw:
+            return {"chart": await self.run(draw_tab, tab.name, request.scenario, request.options)}
         try:
-            return await sweep_chart(
-                request.tab, request.scenario, request.pins, request.options.drift_charge, run
-            )
+            return await tab.gather(self) if tab.gather else {}
         finally:
-            self._post("progress", None)
+            if self._shows_progress:
+                self._shows_progress = False
+                self._post("progress", None)
 
     def _fail(self, request: TabRequest, message: str) -> None:
         self._drawn = None
         self._send(request, {"error": message})
 
-    def _send(self, request: TabRequest, content: dict[str, Any]) -> None:
-        # Bokeh sends a property only if it has changed.
-        self._sent += 1
-        header = {"name": request.tab, "revision": request.revision, "count": self._sent}
+    def _send(self, request: TabRequest, content: Content) -> None:
+        # Bokeh sends a property only if it has changed, hence the count.
+        header = {
+            "name": request.tab.name,
+            "revision": request.revision,
+            "count": next(self._count),
+        }
         self._post("tab", header | content)

@@ -1,21 +1,19 @@
-"""Every control that a scenario has."""
+"""Every control, declared once: each is a Parameter of PumpState, and a row of the sidebar."""
 
-from physics import Circuit, Scenario
+from physics import Scenario
 
-from ..sketch import sketch_of
-from .circuit import circuit_controls
-from .cycle import centre_controls, cycle_controls, to_triple_point
-from .device import device_controls
-from .drive import drive_controls
-from .kinds import Button, Choice, Slider
+from .circuit import CIRCUIT
+from .cycle import CYCLE
+from .device import CHARGING, MODEL
+from .drive import DRIVE
+from .kinds import Binding
+from .point import COUPLINGS, POINT
+
+# Within a group, the sidebar keeps this order.
+CONTROLS = MODEL | CIRCUIT | POINT | COUPLINGS | CHARGING | CYCLE | DRIVE
 
 
-def controls_of(scenario: Scenario) -> dict[str, Slider | Choice | Button]:
-    sketch, device = sketch_of(scenario), scenario.device
-    found: list[Slider | Choice | Button] = [*centre_controls(scenario, sketch)]
-    if isinstance(device, Circuit):
-        found += [*circuit_controls(scenario, device), to_triple_point(scenario, sketch)]
-    else:
-        found += device_controls(scenario, device)
-    found += [*cycle_controls(scenario, sketch), *drive_controls(scenario)]
-    return {control.key: control for control in found}
+def bindings_of(scenario: Scenario) -> dict[str, Binding]:
+    """Those of the controls that apply."""
+    found = ((name, control.bind(scenario)) for name, control in CONTROLS.items())
+    return {name: binding for name, binding in found if binding}

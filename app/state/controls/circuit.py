@@ -1,119 +1,128 @@
-"""The controls of a circuit, in the lab's units."""
+"""The controls of a circuit. Values are in SI units, and indices are those of the file's lists."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from physics import Circuit, Scenario
-from physics.model.circuit import PLAUSIBLE
+from physics.model.circuit import MAX_GATES, PLAUSIBLE
+from physics.model.device import MAX_ISLANDS
 
-from ...notation.axes import axes_of, junction_names
-from .kinds import Slider, with_device, with_origin
+from ...notation.axes import junction_names
+from .kinds import Binding, Control, Slider, with_device
 
-# Each kind's unit, the power of ten shown, and the range in which a bare number is believed.
-_RESISTANCE: dict[str, Any] = {"unit": "kΩ", "scale": 1e-3, "likely": (1e3, 1e8)}
-_CAPACITANCE: dict[str, Any] = {"unit": "aF", "scale": 1e18, "likely": PLAUSIBLE["capacitance"][:2]}
+_CAPACITOR: dict[str, Any] = {
+    "group": "more",
+    "unit": "F",
+    "shown_unit": "aF",
+    "scale": 1e18,
+    "likely": PLAUSIBLE["capacitance"][:2],
+    "may_be_zero": True,
+}
 
 
-def circuit_controls(scenario: Scenario, circuit: Circuit) -> Iterator[Slider]:
-    islands = circuit.islands
+def _temperature(scenario: Scenario) -> Binding | None:
+    if not isinstance(scenario.device, Circuit):
+        return None
+    return Binding(scenario.device.temperature, lambda t: with_device(scenario, temperature=t))
 
-    def setter(field: str, current: Any, index: Any, value: float) -> Scenario:
-        values = np.array(current or [0.0] * islands)
-        values[index] = value
-        return with_device(scenario, **{field: values.tolist()})
 
-    def slider(field: str, current: Any, index: Any, **options: Any) -> Slider:
-        value = np.array(current or [0.0] * islands)[index]
-        key = "_".join([field, *map(str, np.ravel(index))])
-        return Slider(key=key, value=value, apply=partial(setter, field, current, index), **options)
+def _entry(field: str, index: tuple[int, ...], scenario: Scenario) -> Binding | None:
+    circuit = scenario.device
+    if not isinstance(circuit, Circuit) or index[0] > circuit.islands:
+        return None
+    if field == "gate_capacitance":
+        values = circuit.gates
+    else:
+        values = np.array(getattr(circuit, field) or [0.0] * circuit.islands)
+    if any(i >= size for i, size in zip(index, values.shape, strict=True)):
+        return None
 
-    yield Slider(
-        key="temperature",
-        group="device",
-        label="T",
-        help="The electrons' temperature, which is often above the fridge's.",
-        value=circuit.temperature,
-        low=0.01,
-        high=0.5,
-        log=True,
-        unit="mK",
-        scale=1e3,
-        likely=(1e-3, 20.0),
-        apply=lambda value: with_device(scenario, temperature=value),
-    )
-    capacitor: Callable[..., Slider] = partial(
-        slider, group="more", may_be_zero=True, **_CAPACITANCE
-    )
-    for r, name in enumerate(junction_names(islands)):
-        yield slider(
+    def apply(value: float) -> Scenario:
+        changed = values.copy()
+        changed[index] = value
+        return with_device(scenario, **{field: changed.tolist()})
+
+    binding = Binding(float(values[index]), apply)
+    if letter := {"resistance": "R", "capacitance": "C"}.get(field):
+        binding.look["label"] = f"{letter}_{junction_names(circuit.islands)[index[0]]}"
+    return binding
+
+
+def _slider(field: str, *index: int, **attributes: Any) -> tuple[str, Control]:
+    name = "_".join([field, *map(str, index)])
+    return name, Slider(partial(_entry, field, index), **attributes)
+
+
+def _parts() -> Iterator[tuple[str, Control]]:
+    for r in range(MAX_ISLANDS + 1):
+        yield _slider(
             "resistance",
-            circuit.resistance,
             r,
+            label=f"R_{r}",
+            doc="A junction's tunnel resistance. The Circuit tab shows which.",
             group="device",
-            label=f"R_{name}",
-            low=3e4,
-            high=1e7,
+            unit="Ω",
+            shown_unit="kΩ",
+            scale=1e-3,
+            likely=(1e3, 1e8),
+            softbounds=(3e4, 1e7),
             log=True,
-            help="A junction's tunnel resistance. The Circuit tab shows which.",
-            **_RESISTANCE,
         )
-        yield capacitor(
+        yield _slider(
             "capacitance",
-            circuit.capacitance,
             r,
-            label=f"C_{name}",
-            low=1e-17,
-            high=2e-15,
+            label=f"C_{r}",
+            doc="A junction's capacitance. The Circuit tab shows which.",
+            softbounds=(1e-17, 2e-15),
             log=True,
-            help="A junction's capacitance. The Circuit tab shows which.",
+            **_CAPACITOR,
         )
-    gates = circuit.gates.tolist()
-    for i, k in np.ndindex(circuit.gates.shape):
-        yield capacitor(
+    for i, k in np.ndindex(MAX_ISLANDS, MAX_GATES):
+        end = "." if i == k else ": cross-talk."
+        yield _slider(
             "gate_capacitance",
-            gates,
-            (i, k),
+            i,
+            k,
             label=f"C_g{i + 1}{k + 1}",
-            low=0.0,
-            high=1e-16,
-            help=f"The capacitance between island {i + 1} and gate {k + 1}"
-            + (": cross-talk." if i != k else "."),
+            doc=f"The capacitance between island {i + 1} and gate {k + 1}{end}",
+            softbounds=(0, 1e-16),
+            **_CAPACITOR,
         )
-    for i in range(islands):
-        yield capacitor(
+    for i in range(MAX_ISLANDS):
+        yield _slider(
             "ground_capacitance",
-            circuit.ground_capacitance,
             i,
             label=f"C_0{i + 1}",
-            low=0.0,
-            high=5e-16,
-            help=f"The capacitance between island {i + 1} and the ground.",
+            doc=f"The capacitance between island {i + 1} and the ground.",
+            softbounds=(0, 5e-16),
+            **_CAPACITOR,
         )
-        yield slider(
+        yield _slider(
             "offset_charge",
-            circuit.offset_charge,
             i,
-            group="more",
             label=f"n_0{i + 1}",
-            low=-1.0,
-            high=1.0,
+            doc=f"The offset charge of island {i + 1}, from stray charges nearby.",
+            group="more",
             unit="e",
-            help=f"The offset charge of island {i + 1}, from stray charges nearby.",
+            softbounds=(-1, 1),
         )
-    for name in circuit.gate_names:
-        if all(name != axis.parameter for axis in axes_of(scenario)):
-            yield Slider(
-                key=name,
-                group="more",
-                label=name,
-                help="This gate's voltage at x = y = 0.",
-                value=dict(scenario.plane.origin).get(name, 0.0),
-                low=-0.01,
-                high=0.01,
-                unit="mV",
-                scale=1e3,
-                apply=partial(with_origin, scenario, name),
-            )
+
+
+CIRCUIT: dict[str, Control] = {
+    "temperature": Slider(
+        _temperature,
+        label="T",
+        doc="The electrons' temperature, which is often above the fridge's.",
+        group="device",
+        unit="K",
+        shown_unit="mK",
+        scale=1e3,
+        likely=(1e-3, 20.0),
+        softbounds=(0.01, 0.5),
+        log=True,
+    ),
+    **dict(_parts()),
+}

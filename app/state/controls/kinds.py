@@ -1,89 +1,190 @@
-"""The kinds of control. Each reads its value from the scenario and gives back a new one."""
+"""The kinds of control: Parameters that read their value from a scenario and give a new one."""
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, cast
 
-from physics import Plane, Scenario, ScenarioError
+import param
+
+from physics import Scenario, ScenarioError
 from physics.model import checks
-from physics.model.checks import quote
 
 from ...notation.quantities import read_number
 from ..sketch import as_far_as_allowed
 
-
-@dataclass(frozen=True, kw_only=True)
-class Control:
-    key: str
-    group: str
-    label: str
-    help: str
-    disabled: str = ""  # the reason, if the control can change nothing
+# The parts of the sidebar, in order. A control in the group "" can be set, but is not shown.
+GROUPS = ("device", "point", "cycle", "drive", "more", "limits")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Slider(Control):
-    """`low` and `high` bound the slider alone: a typed value may lie outside.
+class Binding:
+    """A control's tie to one scenario.
 
-    Values are in the scenario's units; times `scale` they are in `unit`, as the page shows them.
+    `apply(value)` gives the changed scenario. `look` holds those of the control's attributes,
+    such as `label` or `softbounds`, that differ here from its declaration.
     """
 
-    value: float
-    low: float
-    high: float
-    apply: Callable[[float], Scenario]
-    unit: str = ""
-    scale: float = 1.0
-    likely: tuple[float, float] = (0, math.inf)  # see read_number
-    log: bool = False
-    optional: str = ""  # what an empty field means, if it may be empty; its value is then 0
-    may_be_zero: bool = False
-    follows: str = ""  # the part of the sketch that it shows during a drag
+    def __init__(self, value: Any, apply: Callable[[Any], Scenario], **look: Any) -> None:
+        self.value, self.apply, self.look = value, apply, look
 
-    def set(self, value: object) -> Scenario:
-        """A slider stops at the model's edge; typed text is taken exactly, or refused."""
-        if typed := isinstance(value, str):
-            text = str(value).strip() or ("0" if self.optional else "")
-            # Typed text comes back in SI, which is not the unit of every slider's value.
-            per_unit = read_number(self.label, "1", self.unit) * self.scale
-            goal = float(f"{read_number(self.label, text, self.unit, self.likely) / per_unit:.15g}")
+
+# None if the scenario has no such quantity.
+Bind = Callable[[Scenario], Binding | None]
+
+
+class Control(param.Parameter[Any]):
+    """Setting one changes its owner's `scenario`, from which every value then follows."""
+
+    bind: Bind
+    group: str
+    disabled: str  # the reason, if the control can change nothing
+
+    def __set__(self, state: Any, value: Any) -> None:
+        if state is None or value is self.__get__(state):
+            super().__set__(state, value)
         else:
-            goal = float(f"{checks.number(self.label, value) / self.scale:.15g}")
-        shown = f"{goal * self.scale:g} {self.unit}".strip()
-        if self.log and (goal < 0 or (goal == 0 and not self.may_be_zero)):
-            least = "0 or more" if self.may_be_zero else "positive"
-            raise ScenarioError(f"{self.label} must be {least}, but is {shown}.")
+            state._set(self.name, value)
+
+    def changed(self, scenario: Scenario, value: object) -> Scenario:
+        """The scenario with this value, given in Python."""
+        return self.bound(scenario).apply(value)
+
+    def entered(self, scenario: Scenario, value: object) -> Scenario:
+        """The same for what the page's input sent."""
+        return self.changed(scenario, value)
+
+    def bound(self, scenario: Scenario) -> Binding:
+        binding = self.bind(scenario)
+        if binding is None:
+            raise ScenarioError(f"{self.name} does not apply to this scenario.")
+        return binding
+
+    def _declare(self, bind: Bind, group: str, **attributes: Any) -> None:
+        for name, value in {"bind": bind, "group": group, "disabled": "", **attributes}.items():
+            setattr(self, name, value)
+        self.precedence = -1
+
+
+class Slider(Control, param.Number[Any]):
+    """A number in `unit`. `softbounds` limit the slider alone: a given value may lie outside."""
+
+    __slots__ = (
+        "bind",
+        "disabled",
+        "follows",
+        "group",
+        "likely",
+        "log",
+        "may_be_zero",
+        "optional",
+        "scale",
+        "shown_unit",
+        "unit",
+    )
+    unit: str
+    shown_unit: str  # where the page shows another, such as kΩ
+    scale: float  # from `unit` to `shown_unit`
+    likely: tuple[float, float]  # see read_number
+    log: bool
+    may_be_zero: bool  # on a log scale
+    optional: str  # what None means, if it is allowed
+    follows: str  # the part of the sketch that it shows during a drag
+
+    def __init__(
+        self,
+        bind: Bind,
+        *,
+        label: str,
+        doc: str,
+        group: str,
+        softbounds: tuple[float, float],
+        **attributes: Any,
+    ) -> None:
+        param.Number.__init__(self, None, label=label, doc=doc, softbounds=softbounds)
+        units = {"unit": "", "shown_unit": "", "scale": 1.0, "likely": (0, math.inf)}
+        scale = {"log": False, "may_be_zero": False, "optional": "", "follows": ""}
+        self._declare(bind, group, **(units | scale | attributes))
+
+    @property
+    def shown_range(self) -> tuple[float, float]:
+        low, high = cast(tuple[float, float], self.softbounds)
+        return low * self.scale, high * self.scale
+
+    def changed(self, scenario: Scenario, value: object) -> Scenario:
+        binding = self.bound(scenario)
+        if value is None and self.optional:
+            return binding.apply(None)
+        number = checks.number(str(self.name), value)
+        self._check_sign(number, f"{number:g} {self.unit}")
+        return binding.apply(number)
+
+    def entered(self, scenario: Scenario, value: object) -> Scenario:
+        """A slider stops at the model's edge; typed text is taken exactly, or refused."""
+        binding, label, unit = self.bound(scenario), str(self.label), self.shown_unit or self.unit
+        if isinstance(value, str):
+            text = value.strip() or ("0" if self.optional else "")
+            goal, shown = read_number(label, text, unit, self.likely), checks.quote(value)
+        else:
+            number = checks.number(label, value)
+            goal, shown = float(f"{number / self.scale:.15g}"), f"{number:g} {unit}".strip()
+        if self.optional and goal == 0:
+            return binding.apply(None)
+        self._check_sign(goal, f"{goal * self.scale:g} {unit}")
         try:
-            return self.apply(goal) if typed else as_far_as_allowed(self.apply, self.value, goal)
+            if isinstance(value, str) or binding.value is None:
+                return binding.apply(goal)
+            return as_far_as_allowed(binding.apply, binding.value, goal)
         except ScenarioError as error:
-            raise ScenarioError(
-                f"{self.label} cannot be {quote(value) if typed else shown}. {error}"
-            ) from error
+            raise ScenarioError(f"{label} cannot be {shown}. {error}") from error
+
+    def _check_sign(self, value: float, shown: str) -> None:
+        if self.log and (value < 0 or (value == 0 and not self.may_be_zero)):
+            least = "0 or more" if self.may_be_zero else "positive"
+            raise ScenarioError(f"{self.label} must be {least}, but is {shown.strip()}.")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Choice(Control):
-    value: str
-    options: Mapping[str, str]
-    apply: Callable[[str], Scenario]
+class Choice(Control, param.Selector[Any]):
+    __slots__ = ("bind", "disabled", "group", "titles")
+    titles: Mapping[Any, str]
 
-    def set(self, value: object) -> Scenario:
-        return self.apply(checks.choice(self.label, value, self.options))
+    def __init__(
+        self, bind: Bind, *, label: str, doc: str, group: str, titles: Mapping[Any, str]
+    ) -> None:
+        objects = {title: value for value, title in titles.items()}
+        param.Selector.__init__(
+            self, objects=objects, default=None, allow_None=True, label=label, doc=doc
+        )
+        self._declare(bind, group, titles=titles)
+
+    def changed(self, scenario: Scenario, value: object) -> Scenario:
+        return super().changed(scenario, checks.choice(str(self.name), value, self.titles))
 
 
-@dataclass(frozen=True, kw_only=True)
-class Button(Control):
-    apply: Callable[[], Scenario]
+class Switch(Control, param.Boolean[Any]):
+    __slots__ = ("bind", "disabled", "group", "titles")
+    titles: Mapping[bool, str]
 
-    def set(self, value: object) -> Scenario:
-        return self.apply()
+    def __init__(self, bind: Bind, *, label: str, doc: str, group: str, off: str, on: str) -> None:
+        param.Boolean.__init__(self, None, label=label, doc=doc)
+        self._declare(bind, group, titles={False: off, True: on})
+
+    def changed(self, scenario: Scenario, value: object) -> Scenario:
+        return super().changed(scenario, checks.flag(str(self.name), value))
+
+
+class Button(Control, param.Event):
+    """Acts when it is set or triggered; its binding's value is False."""
+
+    __slots__ = ("bind", "disabled", "group")
+
+    def __init__(self, bind: Bind, *, label: str, doc: str, group: str) -> None:
+        param.Event.__init__(self, label=label, doc=doc)
+        self.allow_None = True
+        self._declare(bind, group)
+
+    def changed(self, scenario: Scenario, value: object) -> Scenario:
+        return scenario if value is False else super().changed(scenario, value)
 
 
 def with_device(scenario: Scenario, **changes: Any) -> Scenario:
     return replace(scenario, device=replace(scenario.device, **changes))
-
-
-def with_origin(scenario: Scenario, name: str, value: float) -> Scenario:
-    plane = scenario.plane
-    return replace(scenario, plane=Plane(plane.x, plane.y, dict(plane.origin) | {name: value}))

@@ -20,7 +20,7 @@ const opening = {
   drawn: null,
   motion: null,
   phase: null,
-  cutAngle: null,
+  options: {},
   progress: null,
   optimiser: {},
 };

@@ -133,7 +133,7 @@ function onKey(event) {
   } else if (key === "[" || key === "]") {
     apply(turned(sketch, sketch.tilt + (key === "[" ? 5 : -5)));
   } else if (key.toLowerCase() === "r") {
-    send({ action: "control", key: "direction", value: sketch.clockwise ? "counter-clockwise" : "clockwise" });
+    send({ action: "control", key: "clockwise", value: !sketch.clockwise });
   } else if (key.toLowerCase() in PANS) {
     panBy(PANS[key.toLowerCase()]);
   } else if (vertex !== null && (key === "Delete" || key === "Backspace")) {

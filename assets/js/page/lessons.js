@@ -55,7 +55,8 @@ function list() {
 
 function drawCard() {
   const { lesson, lessons } = store.page;
-  if (name === (name = lesson?.name ?? null)) return;
+  if (name === (lesson?.name ?? null)) return;
+  name = lesson?.name ?? null;
   passed = false;
   $("#lesson").hidden = !lesson;
   if (!lesson) return;

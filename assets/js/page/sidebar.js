@@ -1,11 +1,11 @@
-// Draws the controls that the server describes (app/controls).
+// Draws the controls that the server describes (app/views/sidebar.py).
 
 import { hold, newGesture, pending, send } from "../server/channel.js";
 import { $, html, icon, setText, short, snap, spoken } from "../base/dom.js";
 import { measures } from "../geometry/sketch.js";
 import { on, store, update } from "../base/store.js";
 
-const ICON_CHOICES = new Set(["shape", "direction"]);
+const ICON_CHOICES = new Set(["shape", "clockwise"]);
 const narrow = matchMedia("(max-width: 720px)");
 const rows = new Map();
 
@@ -64,8 +64,15 @@ function arrange() {
 function fill() {
   for (const row of rows.values()) {
     const state = JSON.stringify([row.control, store.drawing]);
-    if (row.state !== (row.state = state) || store.page.reply.error) row.fill();
+    if (row.state !== state || store.page.reply.error) row.fill();
+    row.state = state;
   }
+}
+
+/** A measure of the cycle under the pointer, in the unit that its row shows. */
+function dragged(name) {
+  const [x, y] = store.page.axes;
+  return measures(store.draft)[name] * ({ center0: x.scale, center1: y.scale }[name] ?? 1);
 }
 
 /** A typed value is shown whole; one that comes from a drag or a square root is shortened. */
@@ -109,7 +116,7 @@ class ChoiceRow extends Row {
     super(control, "choice", group);
     this.buttons = control.options.map(([value, title]) => {
       const button = ICON_CHOICES.has(control.key)
-        ? html("button", { type: "button", value, "aria-label": title, "data-tip": title }, icon(value))
+        ? html("button", { type: "button", value, "aria-label": title, "data-tip": title }, icon(title.toLowerCase()))
         : html("button", { type: "button", value }, title);
       button.addEventListener("click", () => this.choose(value));
       return group.appendChild(button);
@@ -129,7 +136,7 @@ class ChoiceRow extends Row {
     const { key, value, disabled } = this.control;
     const shown = key === "shape" && store.drawing ? "freehand" : value;
     for (const button of this.buttons) {
-      button.setAttribute("aria-pressed", button.value === shown);
+      button.setAttribute("aria-pressed", button.value === String(shown));
       button.setAttribute("aria-disabled", Boolean(disabled));
     }
   }
@@ -211,10 +218,10 @@ class SliderRow extends Row {
 
   showValue() {
     const { range, text, control } = this;
-    const value =
-      store.draft && control.follows ? measures(store.draft)[control.follows] * control.scale : control.value;
+    const value = store.draft && control.follows ? dragged(control.follows) : control.value;
     // Each write repaints the row, and a drag calls this for every frame.
-    if (this.shown === (this.shown = value)) return;
+    if (this.shown === value) return;
+    this.shown = value;
     range.setAttribute("aria-valuetext", `${short(value, 4)} ${spoken(control.unit)}`);
     if (!this.typing) text.value = control.optional && !value ? "" : fieldText(value);
     if (pending(control.key)) return;

@@ -9,7 +9,7 @@ const RETRIES = ["control", "export", "import", "file", "pin"];
 
 // Requests after which the numbers on the page still hold, or are known to be old in another way.
 const HARMLESS =
-  "hello sketch view fit tab cuts log drift save csv export pin unpin stop resume optimise discard leave".split(" ");
+  "hello sketch view fit tab option save csv export pin unpin stop resume optimise discard leave".split(" ");
 /** @type {Record<string, string>} */
 const TRANSFERS = { file: "Opening the file…", import: "Opening the file…", export: "Preparing the file…" };
 const LATE_MS = 600;

@@ -5,19 +5,19 @@ import { send, unanswered } from "./channel.js";
 import { store, update } from "../base/store.js";
 
 const KEY = "islandpump-resume";
-const REPEATABLE = "control sketch view fit preset reset tab paper lesson leave pin unpin use-pin".split(" ");
+const REPEATABLE = "control sketch view fit preset reset tab option paper lesson leave pin unpin use-pin".split(" ");
 // In case an edit is itself what breaks the connection.
 const MAX_REPEATS = 3;
 
 function save() {
-  const { link, startLink: start, tab, pinLinks: pins } = store.page;
+  const { link, startLink: start, tab, pinLinks: pins, options } = store.page;
   const open = unanswered().filter(({ action }) => action !== "hello");
   const edits = open.filter(({ action, repeats = 0 }) => REPEATABLE.includes(action) && repeats < MAX_REPEATS);
   const broken = store.lost && (edits.length < open.length || store.optimiser.running || store.optimiser.rows);
   try {
     sessionStorage.setItem(
       KEY,
-      JSON.stringify({ address: location.href, state: { link, start, tab, pins }, edits, broken }),
+      JSON.stringify({ address: location.href, state: { link, start, tab, pins }, options, edits, broken }),
     );
   } catch {
     // Storage is blocked or full: the scenario still comes back.
@@ -41,6 +41,7 @@ const reloaded = last?.address === location.href;
 export async function resume() {
   if (reloaded) {
     await send({ action: "restore", ...last.state });
+    for (const { name, value } of last.options ?? []) send({ action: "option", tab: last.state.tab, name, value });
     const repeated = last.edits.map((edit) => send({ ...edit, gesture: null, repeats: (edit.repeats ?? 0) + 1 }));
     if (last.broken)
       Promise.all(repeated).then(() =>

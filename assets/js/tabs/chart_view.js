@@ -12,7 +12,8 @@ let stopped = null; // the situation in which a sweep was cancelled
 let queue = Promise.resolve();
 
 const current = () => (store.tab?.name === store.page?.tab ? store.tab : null);
-const situation = () => String([store.page.tab, store.page.revision, store.page.pins.length, store.page.driftCharge]);
+const situation = () =>
+  JSON.stringify([store.page.tab, store.page.revision, store.page.pins.length, store.page.options]);
 const ink = () => cssColours("text", "muted", "rule");
 
 export function mountChart() {
@@ -36,16 +37,12 @@ export function mountChart() {
   $("#enlarge").addEventListener("click", ({ currentTarget }) => {
     currentTarget.setAttribute("aria-pressed", $("main").classList.toggle("wide-plot"));
   });
-  $("#drift-charge").addEventListener("change", ({ target }) =>
-    send({ action: "drift", charge: target.checked }, "drift"),
-  );
   $("#sweep button").addEventListener("click", () => {
     send({ action: stopped === situation() ? "resume" : "stop" });
     stopped = stopped === situation() ? null : situation();
     label();
   });
   $("#paper").addEventListener("click", () => send({ action: "paper" }));
-  $("#log-scale").addEventListener("change", ({ target }) => send({ action: "log", on: target.checked }, "log"));
 }
 
 async function draw() {
@@ -72,7 +69,7 @@ function magnify() {
 
 function label() {
   if (!store.page) return;
-  const { tab: name, asInPaper, revision } = store.page;
+  const { tab: name, offerPaper, revision } = store.page;
   const tab = current();
   const ready = Boolean(tab?.chart) && store.drawn?.name === name;
   $("#chart").dataset.state = ready
@@ -88,10 +85,8 @@ function label() {
     tab?.chart ? spoken(`${tab.chart.title}. The CSV button gives its numbers.`) : "No plot yet",
   );
   for (const kind of ["csv", "svg", "png"]) $(`#save-${kind}`).setAttribute("aria-disabled", !ready);
-  $("#paper").hidden = !name.startsWith("fig") || asInPaper;
-  $("#drift-charge").checked = store.page.driftCharge;
+  $("#paper").hidden = !offerPaper;
   showProgress();
-  $("#log-scale").checked = store.page.logScale;
 }
 
 function showProgress() {

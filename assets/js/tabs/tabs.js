@@ -21,21 +21,29 @@ export function mountTabs() {
     });
   });
   $("#unfold").addEventListener("click", () => showTab(store.page.tab === "trace" ? "cycle" : "trace"));
-  let shown = null;
+  let shown = "";
   on("page", () => {
-    const { tab: open, labTabs } = store.page;
-    if (shown === (shown = String([open, labTabs]))) return;
-    $(".break").hidden = !labTabs.length;
-    for (const tab of document.querySelectorAll(".break ~ [role=tab]")) tab.hidden = !labTabs.includes(tab.value);
-    for (const tab of tabs) {
-      const selected = tab.value === (open === "trace" ? "cycle" : open);
-      tab.setAttribute("aria-selected", selected);
-      tab.tabIndex = selected ? 0 : -1;
-      if (selected) $("#tab").setAttribute("aria-labelledby", tab.id);
-    }
-    for (const part of document.querySelectorAll("[data-tabs]"))
-      part.hidden = !part.dataset.tabs.split(" ").includes(open);
-    $("#tab").dataset.tab = open;
-    $("#unfold").setAttribute("aria-expanded", open === "trace");
+    const state = String([store.page.tab, store.page.tabs]);
+    if (state === shown) return;
+    shown = state;
+    draw(tabs);
   });
+}
+
+function draw(tabs) {
+  const { tab: open, tabs: offered, hasChart } = store.page;
+  for (const tab of tabs) {
+    const selected = tab.value === (open === "trace" ? "cycle" : open);
+    tab.hidden = !offered.includes(tab.value);
+    tab.setAttribute("aria-selected", selected);
+    tab.tabIndex = selected ? 0 : -1;
+    if (selected) $("#tab").setAttribute("aria-labelledby", tab.id);
+  }
+  $(".break").hidden = !$(".break ~ [role=tab]:not([hidden])");
+  for (const part of document.querySelectorAll("[data-tabs]")) {
+    part.hidden = !part.dataset.tabs.split(" ").includes(open);
+  }
+  $("#chart").hidden = !hasChart;
+  $("#tab").dataset.tab = open;
+  $("#unfold").setAttribute("aria-expanded", open === "trace");
 }

@@ -6,7 +6,8 @@ from scipy.constants import elementary_charge
 
 from physics import Circuit
 
-from ..notation.axes import junction_names
+from ...notation.axes import junction_names
+from ..tab import Content, Tab, Work
 
 
 def circuit_card(circuit: Circuit) -> dict[str, Any]:
@@ -28,3 +29,19 @@ def circuit_card(circuit: Circuit) -> dict[str, Any]:
             ["RC of each junction", f"{', '.join(times)} ps"],
         ],
     }
+
+
+async def _gather(work: Work) -> Content:
+    assert isinstance(work.scenario.device, Circuit)
+    return {"circuit": circuit_card(work.scenario.device)}
+
+
+TAB = Tab(
+    name="circuit",
+    title="Circuit",
+    tip="The circuit diagram, and the energies that follow from it",
+    row="lab",
+    gather=_gather,
+    has_chart=False,
+    applies=lambda scenario: isinstance(scenario.device, Circuit),
+)

@@ -6,8 +6,9 @@ from typing import Any
 
 from physics import Circuit, Scenario
 
-from ..content.resources import ASSETS
-from ..notation.axes import axes_of
+from ...content.resources import ASSETS
+from ...notation.axes import axes_of
+from ..tab import Content, Tab, Work
 
 
 @cache
@@ -21,12 +22,30 @@ def formula(scenario: Scenario) -> list[dict[str, str]]:
     if isinstance(device, Circuit) or device.islands > 1 or device.states == "all":
         names = ["density", f"{device.states}_states", "response"]
     else:
-        special = {
+        special: dict[tuple[str | None, ...], str] = {
             ("delta_1", "alpha_0"): "gap_left",
             ("delta_1", "alpha_1"): "gap_right",
             ("alpha_0", "alpha_1"): "barriers",
         }
         order = "correction" if device.correction_only else f"order_{device.order}"
-        names = [special.get(plane, "one_island"), order, *["shift"] * device.order]  # type: ignore[arg-type]
-    names += ["circuit"] * isinstance(device, Circuit) + ["error"] * bool(scenario.drive)
+        names = [special.get(plane, "one_island"), order]
+        if device.order:
+            names.append("shift")
+    if isinstance(device, Circuit):
+        names.append("circuit")
+    if scenario.drive:
+        names.append("error")
     return [_library()[name] for name in ("charge", *names)]
+
+
+async def _gather(work: Work) -> Content:
+    return {"formulas": formula(work.scenario)}
+
+
+TAB = Tab(
+    name="formula",
+    title="Formula",
+    tip="The formula behind the present map",
+    gather=_gather,
+    has_chart=False,
+)

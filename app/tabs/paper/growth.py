@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+import param
 
 from physics import Scenario, ScenarioError, density
 from physics.adiabatic.charge import line_charge
@@ -12,9 +13,10 @@ from physics.kinetics.validity import validity_notices
 from physics.model.arrays import Floats
 from physics.model.scenario import pump_for
 
-from ..charts.chart import Chart, Options, Plot, Series, limits
-from ..notation.axes import ENERGY_UNIT, size_unit
-from ..state.sketch import sketch_of, with_sketch
+from ...charts.chart import Chart, Plot, Series, limits
+from ...notation.axes import ENERGY_UNIT, size_unit
+from ...state.sketch import sketch_of, with_sketch
+from .figure import OUR_RANGE, Figure, paper_scenario
 
 _SIZES = 49
 # Below this, |1 − Q| is the integral's own error.
@@ -35,7 +37,7 @@ def _growth(seed: Scenario, largest: float) -> tuple[Floats, Floats, tuple[str, 
     return np.array(sizes), np.array(charges), tuple(validity_notices(grown))
 
 
-def fig8(scenario: Scenario, options: Options) -> Chart:
+def fig8(scenario: Scenario, log_scale: bool) -> Chart:
     sketch, pump = sketch_of(scenario), pump_for(scenario)
     if sketch.is_flat:
         raise ScenarioError("This figure needs a cycle with an area: drag it open.")
@@ -53,7 +55,7 @@ def fig8(scenario: Scenario, options: Options) -> Chart:
     deficit, now_deficit = (
         np.where((d := np.abs(1 - np.abs(q))) > _LEAST_DEFICIT, d, np.nan) for q in (charges, now)
     )
-    if options.log_scale:
+    if log_scale:
         label = "|1 + Q|" if charges[-1] < 0 else "|1 − Q|"
         curves = (Series(label, sizes, deficit), Series("this cycle", here, now_deficit, "marker"))
         plot = Plot(f"{label}  (e)", curves, (np.nanmin(deficit) / 2, 2 * np.nanmax(deficit)), True)
@@ -82,3 +84,14 @@ def _one_percent(sizes: Floats, charges: Floats) -> list[str]:
         return []
     size = np.interp(np.log(0.01), np.log(deficit[[k, k - 1]]), sizes[[k, k - 1]])
     return [f"It comes within 1 % of one electron at a size of about {float(f'{size:.2g}'):g}."]
+
+
+FIG8 = Figure(
+    name="fig8",
+    title="Fig. 8",
+    tip="The charge against the size of the cycle",
+    draw=fig8,
+    options={"log_scale": param.Boolean(False, label="Show |1 − Q| on a log scale")},
+    scenario=paper_scenario("fig8"),
+    choices=OUR_RANGE,
+)

@@ -11,8 +11,8 @@ from physics.model.arrays import Floats
 from physics.model.pump import Pump
 from physics.model.scenario import pump_for
 
-from ..charts.chart import Chart, Plot, Series, limits
-from ..notation.digits import right_digits
+from ...charts.chart import Chart, Plot, Series, limits
+from ...notation.digits import right_digits
 
 INSTANTS = 241
 # Until the cycle is first played only its start shows, and these are enough to scale that.

@@ -1,14 +1,16 @@
 """The frames of the island diagram, as data for assets/js/tabs/island_diagram.js."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from physics.model.pump import coupling_names, gap_names
 
-from ..charts.drawing import compact
-from ..notation.axes import symbol
-from .motion import Motion
+from ...charts.drawing import compact
+from ...notation.axes import symbol
+from ..tab import Content, Tab, Work
+from .motion import INSTANTS, STILL_INSTANTS, Motion, follow_cycle
 
 
 def islands(motion: Motion) -> dict[str, Any]:
@@ -30,3 +32,29 @@ def islands(motion: Motion) -> dict[str, Any]:
         "reach": motion.reach,
         "levels": [vars(level) | {"energy": compact(level.energy)} for level in motion.levels],
     }
+
+
+async def _motion(work: Work) -> Motion:
+    instants = INSTANTS if TRACE.name in work.opened else STILL_INSTANTS
+    return await work.run(follow_cycle, replace(work.scenario, view=None), instants)
+
+
+async def _diagram(work: Work) -> Content:
+    await work.pause(give_way=True)
+    return {"motion": islands(await _motion(work))}
+
+
+async def _diagram_and_plots(work: Work) -> Content:
+    await work.pause()
+    motion = await _motion(work)
+    return {"motion": islands(motion), "chart": motion.chart}
+
+
+WATCH = Tab(
+    name="cycle",
+    title="Watch",
+    tip="Watch the electrons move during one cycle",
+    gather=_diagram,
+    has_chart=False,
+)
+TRACE = Tab(name="trace", title="", gather=_diagram_and_plots)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import param
 
 from physics import Scenario, density
 from physics.adiabatic.mean_density import energy_step, mean_density
@@ -10,14 +11,16 @@ from physics.kinetics.stability import degeneracy_lines, stability_regions
 from physics.model.cycle import outline
 from physics.model.scenario import pump_for, view_of
 
-from ..charts.chart import PAPER_ANGLE, Chart, Options, Plot, Series, energy_samples, limits
-from ..notation.axes import ENERGY_UNIT, axes_of, density_unit
-from ..state.sketch import sketch_of
+from ...charts.chart import Chart, Plot, Series, energy_samples, limits
+from ...notation.axes import ENERGY_UNIT, axes_of, density_unit
+from ...state.sketch import sketch_of
+from .figure import OUR_RANGE, Figure, paper_scenario
 
 _MAP_POINTS = 161
+_PAPER_ANGLE = 45.0
 
 
-def fig6(scenario: Scenario, options: Options) -> Chart:
+def fig6(scenario: Scenario) -> Chart:
     pump, view, (x_axis, y_axis) = pump_for(scenario), view_of(scenario), axes_of(scenario)
     if energy_step(pump, view, _MAP_POINTS) < 1:
         x, y = (np.linspace(low, high, _MAP_POINTS) for low, high in (view.x, view.y))
@@ -52,13 +55,13 @@ def fig6(scenario: Scenario, options: Options) -> Chart:
     )
 
 
-def fig7(scenario: Scenario, options: Options) -> Chart:
+def fig7(scenario: Scenario, angle: float) -> Chart:
     view, (x_axis, y_axis) = view_of(scenario), axes_of(scenario)
-    center, angle = np.array(sketch_of(scenario).center), options.cut_angle
+    center, angle = np.array(sketch_of(scenario).center), (angle + 180) % 360 - 180
     reach = max(view.x[1] - view.x[0], view.y[1] - view.y[0]) / 2
     along = energy_samples(-reach, reach)
     # On the paper's diagonals, the distance over √2 is the change of Δ_L.
-    as_in_paper = angle == PAPER_ANGLE and not center.any()
+    as_in_paper = angle == _PAPER_ANGLE and not center.any()
     x_label = x_axis.label if as_in_paper else f"distance from the centre / √2  ({ENERGY_UNIT})"
     y_label = f"B  ({density_unit(scenario)})"
     series, columns = [], {x_label: along}
@@ -77,3 +80,33 @@ def fig7(scenario: Scenario, options: Options) -> Chart:
         plots=(Plot(y_label, tuple(series), limits(*(s.y for s in series))),),
         columns=columns,
     )
+
+
+def _two_gaps(scenario: Scenario) -> bool:
+    energies = all(axis.unit == ENERGY_UNIT for axis in axes_of(scenario))
+    return energies and not pump_for(scenario).couplings.varies
+
+
+FIG6 = Figure(
+    name="fig6",
+    title="Fig. 6",
+    tip="The map for two islands, ready to save",
+    draw=fig6,
+    scenario=paper_scenario("fig6"),
+    choices=OUR_RANGE,
+)
+FIG7 = Figure(
+    name="fig7",
+    title="Fig. 7",
+    tip="Two cuts through the map",
+    draw=fig7,
+    options={
+        "angle": param.Number(
+            _PAPER_ANGLE, softbounds=(-180, 180), step=1, label="Turn the cuts (°)"
+        )
+    },
+    scenario=paper_scenario("fig7"),
+    choices=OUR_RANGE,
+    fits=_two_gaps,
+    needs="a gap on each axis",
+)

@@ -1,5 +1,6 @@
 """Figs. 3 and 4: one island's weak pumping against its gap."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,9 +11,10 @@ from physics.model.arrays import Floats
 from physics.model.device import MAX_ENERGY
 from physics.model.scenario import pump_for, view_of
 
-from ..charts.chart import Chart, Options, Plot, Series, energy_samples, limits
-from ..notation.axes import ENERGY_UNIT, axes_of, symbol
-from ..state.sketch import sketch_of
+from ...charts.chart import Chart, Plot, Series, energy_samples, limits
+from ...notation.axes import ENERGY_UNIT, axes_of, symbol
+from ...state.sketch import sketch_of
+from .figure import Figure, paper_scenario
 
 _CUTOFF_FACTORS = (1, 3, 10)
 
@@ -46,7 +48,7 @@ def _gap_chart(
     )
 
 
-def fig3(scenario: Scenario, options: Options) -> Chart:
+def fig3(scenario: Scenario) -> Chart:
     device, (gap, moving) = pump_for(scenario).device, sketch_of(scenario).center
     fixed = 1 if axes_of(scenario)[1].parameter == "alpha_0" else 0
     other, name = device.alpha[fixed], symbol(f"alpha_{fixed}", 1)
@@ -71,7 +73,7 @@ def fig3(scenario: Scenario, options: Options) -> Chart:
     )
 
 
-def fig4(scenario: Scenario, options: Options) -> Chart:
+def fig4(scenario: Scenario) -> Chart:
     (gap,) = pump_for(scenario).device.delta
     reach = max(10.0, 1.1 * abs(gap))
     gaps = np.append(energy_samples(-reach, reach), gap)
@@ -89,3 +91,33 @@ def fig4(scenario: Scenario, options: Options) -> Chart:
         gaps,
         curves or {"order 0": still[0]},
     )
+
+
+def _one_island_in(*planes: tuple[str, str]) -> Callable[[Scenario], bool]:
+    return lambda scenario: (
+        scenario.device.islands == 1 and tuple(a.parameter for a in axes_of(scenario)) in planes
+    )
+
+
+_OUR_CUTOFFS = "The paper's text gives no E_C; these values are our choice."
+
+FIG3 = Figure(
+    name="fig3",
+    title="Fig. 3",
+    tip="One island, pumped with its gap and one barrier",
+    draw=fig3,
+    scenario=paper_scenario("fig3"),
+    choices=_OUR_CUTOFFS,
+    fits=_one_island_in(("delta_1", "alpha_0"), ("delta_1", "alpha_1")),
+    needs="one island, pumped with its gap and one barrier",
+)
+FIG4 = Figure(
+    name="fig4",
+    title="Fig. 4",
+    tip="One island, pumped with its two barriers",
+    draw=fig4,
+    scenario=paper_scenario("fig4"),
+    choices=_OUR_CUTOFFS,
+    fits=_one_island_in(("alpha_0", "alpha_1")),
+    needs="one island, pumped with its two barriers",
+)

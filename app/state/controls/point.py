@@ -1,0 +1,129 @@
+"""The controls of the working point: the cycle's centre, and the gaps, couplings and gates."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from physics import Circuit, Device, Plane, Scenario, View
+from physics.kinetics.stability import nearest_triple_point
+from physics.model.circuit import MAX_GATES
+from physics.model.device import MAX_ISLANDS
+from physics.model.pump import coupling_names, gap_names
+from physics.model.scenario import pump_for, view_of
+
+from ...notation.axes import ENERGY_UNIT, axes_of, explain, symbol
+from ..sketch import edited, sketch_of
+from .kinds import Binding, Button, Control, Slider, with_device
+
+_AT_CENTRE = "This is its value at the cycle's centre."
+
+
+def _centre(index: int, scenario: Scenario) -> Binding:
+    sketch, axis, view = sketch_of(scenario), axes_of(scenario)[index], view_of(scenario)
+
+    def move(value: float) -> Scenario:
+        center = (value, sketch.center[1]) if index == 0 else (sketch.center[0], value)
+        return edited(scenario, replace(sketch, center=center))
+
+    return Binding(
+        sketch.center[index],
+        move,
+        group="point",
+        label=axis.symbol,
+        doc=f"{axis.help} {_AT_CENTRE}",
+        unit=axis.own_unit,
+        shown_unit=axis.unit,
+        scale=axis.scale,
+        log=False,
+        softbounds=(view.x, view.y)[index],
+        follows=f"center{index}",
+    )
+
+
+def _coordinate(index: int, scenario: Scenario) -> Binding:
+    binding = _centre(index, scenario)
+    if axes_of(scenario)[index].parameter:
+        # That parameter's own slider shows it.
+        binding.look["group"] = ""
+    return binding
+
+
+def _parameter(name: str, scenario: Scenario) -> Binding | None:
+    device, plane = scenario.device, scenario.plane
+    gaps, couplings = gap_names(device.islands), coupling_names(device.islands)
+    if name not in (device.gate_names if isinstance(device, Circuit) else gaps + couplings):
+        return None
+    for index, axis in enumerate(axes_of(scenario)):
+        if axis.parameter == name:
+            return _centre(index, scenario)
+    label, doc = symbol(name, device.islands), explain(name, device.islands)
+    if isinstance(device, Device) and name not in plane.parameters:
+        field, names = ("delta", gaps) if name in gaps else ("alpha", couplings)
+        values = dict(zip(names, getattr(device, field), strict=True))
+
+        def set_fixed(value: float) -> Scenario:
+            return with_device(scenario, **{field: list((values | {name: value}).values())})
+
+        return Binding(values[name], set_fixed, label=label, doc=doc)
+    origin, along_axes = dict(plane.origin), np.dot(plane.slope(name), sketch_of(scenario).center)
+
+    def set_origin(value: float) -> Scenario:
+        shifted = origin | {name: float(f"{value - along_axes:.14g}")}
+        return replace(scenario, plane=Plane(plane.x, plane.y, shifted))
+
+    value = float(f"{origin.get(name, 0.0) + along_axes:.12g}")
+    return Binding(value, set_origin, label=label, doc=f"{doc} {_AT_CENTRE}", group="more")
+
+
+def _to_triple_point(scenario: Scenario) -> Binding | None:
+    if not isinstance(scenario.device, Circuit):
+        return None
+    sketch = sketch_of(scenario)
+    point, reason = nearest_triple_point(pump_for(scenario), sketch.center), ""
+    if point is None:
+        reason = "No triple point lies near the cycle."
+    elif np.allclose(point, sketch.center, rtol=0, atol=1e-10):
+        reason = "The cycle is centred on a triple point."
+
+    def centre(pressed: object) -> Scenario:
+        view, target = view_of(scenario), np.round(point or sketch.center, 11)
+        box = np.array([view.x, view.y]) + (target - sketch.center)[:, None]
+        moved = edited(scenario, replace(sketch, center=(target[0], target[1])))
+        return replace(moved, view=View(*box.tolist()))
+
+    return Binding(False, centre, disabled=reason)
+
+
+def _slider(name: str, **attributes: object) -> Slider:
+    label, doc = symbol(name, MAX_ISLANDS), explain(name, MAX_ISLANDS)
+    return Slider(partial(_parameter, name), label=label, doc=doc, **attributes)  # type: ignore[arg-type]
+
+
+COUPLINGS: dict[str, Control] = {
+    name: _slider(name, group="device", softbounds=(1e-4, 0.1), log=True, may_be_zero=True)
+    for name in coupling_names(MAX_ISLANDS)
+}
+
+POINT: dict[str, Control] = {
+    letter: Slider(
+        partial(_coordinate, index),
+        label=letter,
+        doc="The cycle's centre along this axis.",
+        group="point",
+        softbounds=(-10, 10),
+    )
+    for index, letter in enumerate("xy")
+}
+for _name in gap_names(MAX_ISLANDS):
+    POINT[_name] = _slider(_name, group="point", softbounds=(-10, 10), unit=ENERGY_UNIT)
+for _name in (f"V_g{k + 1}" for k in range(MAX_GATES)):
+    POINT[_name] = _slider(
+        _name, group="more", softbounds=(-0.01, 0.01), unit="V", shown_unit="mV", scale=1e3
+    )
+POINT["triple_point"] = Button(
+    _to_triple_point,
+    label="Centre on the nearest triple point",
+    doc="Moves the cycle, and the map with it, to the nearest point where three states meet.",
+    group="point",
+)

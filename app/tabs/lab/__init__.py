@@ -1,0 +1,1 @@
+"""The tabs for choosing a real device's cycle."""

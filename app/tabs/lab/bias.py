@@ -1,0 +1,72 @@
+"""The current against bias."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.constants import elementary_charge
+
+from physics import Circuit, Scenario, Sweep, sweep
+from physics.driven.charge import drive_of
+from physics.model.drive import reduce_drive
+from physics.model.scenario import pump_for
+
+from ...charts.chart import Chart, Plot, Series
+from ...state.sketch import sketch_of, with_sketch
+from ..tab import Content, Tab, Work
+from .cycles import PRESENT, compared, is_driven
+from .sweeps import POINTS, Progress, Sweeps, caption, sweep_each
+
+
+def bias_sweep(scenario: Scenario, reach: float, progress: Progress) -> Sweep:
+    return sweep(scenario, "bias", np.linspace(-reach, reach, POINTS), progress=progress)
+
+
+def bias_reach(scenario: Scenario) -> float:
+    """A bias that overcomes the cycle's own swing of the gaps."""
+    swing = np.diff(pump_for(scenario).gaps.extremes(scenario.cycle)).max()
+    unit = reduce_drive(scenario.device, replace(drive_of(scenario), bias=1e-9)).bias / 1e-9
+    return float(f"{max(0.6 * swing, 2) / unit:.2g}")
+
+
+def bias_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
+    drive, own = drive_of(scenario), next(iter(sweeps.values()))
+    scale, label = (
+        (1e6, "bias  (µV)") if isinstance(scenario.device, Circuit) else (1, "bias  (k_BT)")
+    )
+    plateau, unit = (
+        (1e12 * elementary_charge * drive.frequency, "pA") if drive.frequency else (1.0, "e f")
+    )
+    x = own.values * scale
+    curves = [Series(name, x, s.charge * plateau) for name, s in sweeps.items()]
+    guides = Series("", x[[0, -1, 0, 0, -1]], plateau * np.array([1, 1, np.nan, -1, -1]), "guide")
+    reach = plateau * (max(1, abs(own.target)) + 1.5)
+    level = f" = ±{plateau:.4g} pA" if drive.frequency else ""
+    return Chart(
+        title="Current against bias",
+        caption=caption(
+            scenario,
+            sweeps,
+            f"The dashed plateaus are ±ef{level}. Electrons flowing right count as positive.",
+        ),
+        x_label=label,
+        x_limits=(x[0], x[-1]),
+        plots=(Plot(f"I  ({unit})", (*curves, guides), (-reach, reach)),),
+        columns={label: x} | {f"{series.label}: I ({unit})": series.y for series in curves},
+    )
+
+
+async def _gather(work: Work) -> Content:
+    cycles = compared(work)
+    cycles["backwards"] = with_sketch(cycles[PRESENT], sketch_of(work.scenario).reversed())
+    sweeps = await sweep_each(work, cycles, bias_sweep, bias_reach(work.scenario))
+    return {"chart": bias_chart(work.scenario, sweeps)}
+
+
+TAB = Tab(
+    name="bias",
+    title="Bias",
+    tip="Current against bias",
+    row="lab",
+    gather=_gather,
+    applies=is_driven,
+)

@@ -1,0 +1,65 @@
+"""The tabs that compare, improve and export cycles."""
+
+from dataclasses import replace
+from typing import Any
+
+from physics import Circuit, Scenario, ScenarioError, driven_charge
+from physics.model.cycle import Cycle
+
+from ...notation.digits import driven_digits
+from ..tab import Content, Tab, Work
+
+PRESENT = "this cycle"
+
+
+def is_driven(scenario: Scenario) -> bool:
+    return scenario.drive is not None
+
+
+def compared(work: Work) -> dict[str, Scenario]:
+    """Pinned cycles run on the present device and drive, so that only the cycles differ."""
+    base = replace(work.scenario, view=None, editor=None)
+    return {PRESENT: base} | {name: replace(base, cycle=cycle) for name, cycle in work.pins.items()}
+
+
+def pin_table(scenario: Scenario, pins: tuple[tuple[str, Cycle], ...]) -> list[dict[str, Any]]:
+    rows = []
+    for name, cycle in ((PRESENT, scenario.cycle), *pins):
+        try:
+            each = replace(scenario, cycle=cycle)
+            rows.append({"name": name} | driven_digits(driven_charge(each), each))
+        except ScenarioError as error:
+            rows.append({"name": name, "problem": str(error)})
+    return rows
+
+
+async def _gather_pins(work: Work) -> Content:
+    await work.pause()
+    return {"rows": await work.run(pin_table, work.scenario, tuple(work.pins.items()))}
+
+
+PINS = Tab(
+    name="pins",
+    title="Pins",
+    tip="Keep cycles to compare them",
+    row="lab",
+    gather=_gather_pins,
+    has_chart=False,
+    applies=is_driven,
+)
+OPTIMISE = Tab(
+    name="optimise",
+    title="Optimise",
+    tip="Find the cycle with the least error",
+    row="lab",
+    has_chart=False,
+    applies=is_driven,
+)
+FILES = Tab(
+    name="files",
+    title="Files",
+    tip="Waveforms in and out, and the map's data",
+    row="lab",
+    has_chart=False,
+    applies=lambda scenario: is_driven(scenario) or isinstance(scenario.device, Circuit),
+)

@@ -1,0 +1,92 @@
+"""Charge and error against frequency."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from physics import Scenario, Sweep, sweep
+from physics.driven.charge import COTUNNELLING, LEAST_ERROR, drive_of
+from physics.model.drive import reduce_drive
+from physics.model.scenario import pump_for
+
+from ...charts.chart import Chart, Plot, Series, limits
+from ...notation.digits import error_digits
+from ..tab import Content, Tab, Work
+from .cycles import compared, is_driven
+from .sweeps import POINTS, Progress, Sweeps, caption, columns, error_plot, now_line, sweep_each
+
+
+def frequency_sweep(scenario: Scenario, progress: Progress) -> Sweep:
+    """From a ten-thousandth of the slowest junction's rate to ten times it."""
+    drive = drive_of(scenario)
+    name, now = ("frequency", drive.frequency) if drive.frequency else ("omega", drive.omega or 0)
+    per_omega = now * reduce_drive(scenario.device, drive).period / (2 * math.pi)
+    alpha = pump_for(scenario).couplings.extremes(scenario.cycle)[:, 1]
+    rate = 2 * math.pi * alpha[alpha > 0].min() * per_omega
+    values = np.geomspace(min(1e-4 * rate, now / 2), max(10 * rate, 2 * now), POINTS)
+    coarse = sweep(scenario, name, values, progress=lambda share: progress(0.8 * share))
+    # A closer look round the least error finds the best frequency to about 3 %.
+    k = int(np.clip(np.nanargmin(coarse.error), 1, POINTS - 2))
+    values = np.geomspace(values[k - 1], values[k + 1], 12)[1:-1]
+    fine = sweep(scenario, name, values, progress=lambda share: progress(0.8 + 0.2 * share))
+    order = np.argsort(np.concatenate([coarse.values, fine.values]))
+    fields = ("values", "charge", "variance", "error", "current")
+    merged: dict[str, Any] = {
+        f: np.concatenate([getattr(coarse, f), getattr(fine, f)])[order] for f in fields
+    }
+    return replace(coarse, **merged)
+
+
+def frequency_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
+    drive, own = drive_of(scenario), next(iter(sweeps.values()))
+    scale, label, unit = (
+        (1e-6, "frequency  (MHz)", " MHz") if drive.frequency else (1, "ħΩ / k_BT", " k_BT")
+    )
+    now, k = (drive.frequency or drive.omega or 0) * scale, int(np.nanargmin(own.error))
+    best = Series(
+        "best",
+        own.values[k : k + 1] * scale,
+        np.maximum(own.error[k : k + 1], LEAST_ERROR),
+        "marker",
+    )
+    if own.error[k] <= LEAST_ERROR:
+        verdict = f"Round {best.x[0]:.2g}{unit} the error is {error_digits(own.error[k])}."
+    elif 0 < k < len(own.values) - 1:
+        verdict = f"The error is least at {best.x[0]:.2g}{unit}: {error_digits(own.error[k])}."
+    else:
+        verdict = "The error has no minimum in this range."
+        best = Series("", best.x[:0], best.y[:0], "marker")
+    charges = [Series(name, s.values * scale, s.charge) for name, s in sweeps.items()]
+    reach = 1.5 * max(1, abs(own.target))
+    low, high = limits(*(np.clip(series.y, -reach, reach) for series in charges), own.target or 1)
+    return Chart(
+        title="Charge and error against frequency",
+        caption=caption(
+            scenario, sweeps, verdict, "The dashed line is the present frequency.", COTUNNELLING
+        ),
+        x_label=label,
+        x_limits=(own.values[0] * scale, own.values[-1] * scale),
+        log_x=True,
+        plots=(
+            Plot("Q (e)", (*charges, now_line(now, low, high)), (low, high)),
+            error_plot(sweeps, scale, now_line(now, 1e-14, 1e9), best),
+        ),
+        columns=columns(sweeps, label, scale),
+    )
+
+
+async def _gather(work: Work) -> Content:
+    sweeps = await sweep_each(work, compared(work), frequency_sweep)
+    return {"chart": frequency_chart(work.scenario, sweeps)}
+
+
+TAB = Tab(
+    name="frequency",
+    title="Freq.",
+    tip="Charge and error against frequency",
+    row="lab",
+    gather=_gather,
+    applies=is_driven,
+)

@@ -1,0 +1,66 @@
+"""What the lab's sweeps and their plots have in common."""
+
+from collections.abc import Callable, Hashable, Mapping
+
+import numpy as np
+
+from physics import Scenario, Sweep
+from physics.driven.charge import LEAST_ERROR
+from physics.model.arrays import Floats
+
+from ...charts.chart import Plot, Series
+from ...files.exports import sweep_columns
+from ...notation.axes import in_page_words
+from ..tab import Work
+
+Progress = Callable[[float], None]
+Sweeps = Mapping[str, Sweep]  # by the cycle's name; the present one comes first
+
+POINTS = 41
+_ERROR = "Error per cycle"
+
+
+async def sweep_each(
+    work: Work, cycles: Mapping[str, Scenario], job: Callable[..., Sweep], *arguments: Hashable
+) -> Sweeps:
+    await work.pause()
+    return {
+        name: await work.run_long(job, scenario, *arguments, part=(i, len(cycles)))
+        for i, (name, scenario) in enumerate(cycles.items())
+    }
+
+
+def _resolved(error: Floats) -> Floats:
+    return np.where(error > LEAST_ERROR, error, np.nan)
+
+
+def error_plot(sweeps: Sweeps, scale: float, *marks: Series) -> Plot:
+    curves = [Series(name, s.values * scale, _resolved(s.error)) for name, s in sweeps.items()]
+    every = np.concatenate([np.maximum(s.error, LEAST_ERROR) for s in sweeps.values()])
+    low, high = np.nanmin(every), np.nanmax(every)
+    return Plot(
+        _ERROR,
+        (*curves, *marks),
+        (10 ** np.floor(np.log10(low / 1.5)), max(min(high, 10), 10 * low) * 2),
+        log=True,
+    )
+
+
+def now_line(x: float, low: float, high: float) -> Series:
+    return Series("", np.array([x, x]), np.array([low, high]), "guide")
+
+
+def caption(scenario: Scenario, sweeps: Sweeps, *sentences: str) -> str:
+    notices = dict.fromkeys(notice for s in sweeps.values() for notice in s.notices)
+    return in_page_words(" ".join([*sentences, *notices]), scenario.device.islands)
+
+
+def columns(sweeps: Sweeps, x_label: str, scale: float) -> dict[str, Floats]:
+    return {
+        f"{name}: {heading}": values
+        for name, s in sweeps.items()
+        for heading, values in (
+            (x_label, s.values * scale),
+            *sweep_columns(s).items(),
+        )
+    }

@@ -1,0 +1,1 @@
+"""The paper's figures and formulas, for any scenario that fits them."""

@@ -1,0 +1,33 @@
+"""A tab that is one of the paper's figures, and so has settings to return to."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from physics import Scenario, ScenarioError, load
+
+from ...charts.chart import Chart
+from ...content.resources import ASSETS
+from ..tab import Tab
+
+OUR_RANGE = "Equal junctions and three states, as in the paper; the range is our choice."
+
+
+def paper_scenario(name: str) -> Scenario:
+    return load(ASSETS / "figures" / f"{name}.json")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Figure(Tab):
+    scenario: Scenario  # the paper's settings
+    choices: str  # what the paper leaves open
+    fits: Callable[[Scenario], bool] = lambda scenario: True
+    needs: str = ""
+
+    def chart(self, scenario: Scenario, **options: Any) -> Chart:
+        if not self.fits(scenario):
+            raise ScenarioError(f"This figure needs {self.needs}.")
+        chart = super().chart(scenario, **options)
+        if scenario == self.scenario:
+            return replace(chart, caption=f"{chart.caption} {self.choices}")
+        return chart

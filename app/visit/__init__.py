@@ -1,0 +1,1 @@
+"""What the page keeps beside the state: history, lesson, open tab and pins."""

@@ -1,0 +1,32 @@
+"""Cycles kept for comparison. Each belongs to the plane in which it was pinned."""
+
+from physics import Plane, Scenario, ScenarioError
+from physics.model import checks
+
+from ..state.sketch import check_drawable
+
+_NAMES = ("pin A", "pin B", "pin C")
+MAX_PINS = len(_NAMES)
+
+
+class Pins:
+    def __init__(self, pins: list[tuple[object, Scenario]] | None = None) -> None:
+        named = {checks.choice("The pin", name, _NAMES): pin for name, pin in pins or []}
+        for pin in named.values():
+            check_drawable(pin)
+        self._pins = list(named.items())
+
+    def within(self, plane: Plane) -> dict[str, Scenario]:
+        return {name: pin for name, pin in self._pins if pin.plane == plane}
+
+    def add(self, scenario: Scenario) -> None:
+        here = self.within(scenario.plane)
+        if any(pin.cycle == scenario.cycle for pin in here.values()):
+            raise ScenarioError("This cycle is pinned already. Change it, and pin it again.")
+        if len(here) == MAX_PINS:
+            raise ScenarioError(f"At most {MAX_PINS} cycles can be pinned. Remove one first.")
+        name = next(name for name in _NAMES if name not in here)
+        self._pins = [*self._pins, (name, scenario)][-4 * MAX_PINS :]
+
+    def remove(self, name: object, plane: Plane) -> None:
+        self._pins = [(n, pin) for n, pin in self._pins if (n, pin.plane) != (name, plane)]

@@ -1,0 +1,141 @@
+"""What one visitor has open. Every request of the page changes only this."""
+
+from dataclasses import replace
+from typing import Any
+
+from physics import Scenario, ScenarioError, View
+from physics.model import checks
+from physics.model.scenario import bounds_of, open_part, pump_for, view_around, view_of
+
+from ..content.presets import presets
+from ..notation.axes import in_page_words
+from ..state.pump_state import PumpState, shown_controls
+from ..state.sketch import Sketch, edited
+from ..state.viewport import following_cycle
+from ..tabs import FIGURES, TABS
+from ..tabs.tab import Options, Tab
+from .history import History, Step
+from .pins import Pins
+
+
+class Visit:
+    """A method that raises ScenarioError leaves all as it was. `tab` is "" where there are none."""
+
+    def __init__(self, state: PumpState | None = None, tab: str = "cycle") -> None:
+        self.state = state or PumpState()
+        self.start, self.lesson, self.tab = self.state.scenario, "", tab
+        self.history, self.pins = History(), Pins()
+        self._options: dict[str, Options] = {}
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.state.scenario
+
+    @property
+    def preset(self) -> str:
+        """The preset that the scenario began as; empty for a file or link."""
+        return next((name for name, p in presets().items() if p.scenario == self.start), "")
+
+    @property
+    def from_paper(self) -> bool:
+        """Whether the scenario began as one of the paper's figures."""
+        return any(self.start == figure.scenario for figure in FIGURES.values())
+
+    def set_control(self, name: object, value: object, gesture: object = None) -> None:
+        controls, before = shown_controls(self.state), self.scenario
+        control = controls[checks.choice("The control", name, controls)]
+        if control.disabled:
+            raise ScenarioError(control.disabled)
+        try:
+            scenario = control.entered(before, value)
+        except ScenarioError as error:
+            raise ScenarioError(in_page_words(str(error), before.device.islands)) from error
+        typed = isinstance(value, str)
+        self.change(following_cycle(before, scenario) if typed else scenario, gesture)
+
+    def set_sketch(self, sketch: Sketch, gesture: object = None) -> None:
+        self.change(edited(self.scenario, sketch), gesture)
+
+    def set_view(self, view: View) -> None:
+        """Panning and zooming are not steps of the history."""
+        self.state.scenario = replace(self.scenario, view=open_part(pump_for(self.scenario), view))
+
+    def fit_view(self) -> None:
+        self.set_view(view_around(self.scenario))
+
+    def take_cycle(self, other: Scenario) -> None:
+        taken = replace(self.scenario, cycle=other.cycle, editor=None)
+        self.change(following_cycle(self.scenario, taken))
+
+    def use_pin(self, name: object) -> None:
+        pins = self.pins.within(self.scenario.plane)
+        self.take_cycle(pins[checks.choice("The pin", name, pins)])
+
+    def take_optimum(self, best: Scenario) -> None:
+        """Keep the bounds, and widen the map: the best cycles run along them."""
+        bounds = bounds_of(best)
+        view = View(*((1.06 * a - 0.06 * b, 1.06 * b - 0.06 * a) for a, b in (bounds.x, bounds.y)))
+        self.change(replace(best, bounds=bounds, view=open_part(pump_for(best), view)))
+
+    def change(self, scenario: Scenario, gesture: object = None) -> None:
+        self._commit(replace(self._step, scenario=scenario), gesture)
+
+    def open(self, scenario: Scenario, lesson: str = "") -> None:
+        scenario = replace(scenario, view=view_of(scenario))
+        self._commit(Step(scenario, scenario, lesson), None)
+
+    def choose_preset(self, name: object) -> None:
+        self.open(presets()[checks.choice("The preset", name, presets())].scenario)
+
+    def restore(self, scenario: Scenario, start: Scenario, tab: object, pins: Pins) -> None:
+        """Go on where a reloaded page left off. Its history is gone."""
+        name = checks.choice("The tab", tab, TABS)
+        self._go_to(Step(scenario, start, self.lesson))
+        self.tab, self.pins, self.history = name, pins, History()
+
+    def reset(self) -> None:
+        self.change(self.start)
+
+    def undo(self) -> None:
+        self._go_to(self.history.undo(self._step))
+
+    def redo(self) -> None:
+        self._go_to(self.history.redo(self._step))
+
+    @property
+    def open_tab(self) -> Tab | None:
+        """`tab`, or the first one while the scenario lacks what that one needs."""
+        tab = TABS.get(self.tab)
+        return TABS["cycle"] if tab and not tab.applies(self.scenario) else tab
+
+    def show_tab(self, name: object) -> None:
+        """A figure opens with the paper's settings, unless it can show the visitor's own work."""
+        self.tab = checks.choice("The tab", name, TABS)
+        ready_made = self.scenario == self.start and (self.preset or self.from_paper)
+        if self.tab in FIGURES and (ready_made or not FIGURES[self.tab].fits(self.scenario)):
+            self.use_paper_settings()
+
+    def use_paper_settings(self) -> None:
+        self.open(FIGURES[checks.choice("The figure", self.tab, FIGURES)].scenario)
+        self._options.pop(self.tab, None)
+
+    def options(self, tab: Tab) -> Options:
+        return self._options.get(tab.name, tab.defaults)
+
+    def set_option(self, tab: object, name: object, value: Any) -> None:
+        found = TABS[checks.choice("The tab", tab, TABS)]
+        self._options[found.name] = found.with_option(self.options(found), name, value)
+
+    @property
+    def _step(self) -> Step:
+        return Step(self.scenario, self.start, self.lesson)
+
+    def _commit(self, new: Step, gesture: object) -> None:
+        old = self._step
+        if new != old:
+            self._go_to(new)
+            self.history.record(old, new, gesture)
+
+    def _go_to(self, step: Step) -> None:
+        self.state.scenario = step.scenario
+        self.start, self.lesson = step.start, step.lesson
