@@ -10,7 +10,8 @@ def url():
         yield address
 
 
-@pytest.fixture(scope="session")
+# While Playwright runs it owns the thread's event loop, which other modules' tests need.
+@pytest.fixture(scope="module")
 def browser():
     with harness.chromium() as launched:
         yield launched
