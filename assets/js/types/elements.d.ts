@@ -9,7 +9,6 @@ interface Elements
     Selecting<"#help-dialog" | "#lessons-dialog" | "#share-dialog", HTMLDialogElement>,
     Selecting<"#sweep progress" | "#optimiser-progress", HTMLProgressElement>,
     Selecting<"#file" | "#waveform-file" | "#samples" | "#share-link" | "#phase", HTMLInputElement>,
-    Selecting<"#cut-angle" | "#cut-value" | "#log-scale" | "#drift-charge", HTMLInputElement>,
     Selecting<"#preset", HTMLSelectElement> {}
 
 type Selected<Selector> = Selector extends keyof Elements ? Elements[Selector] : HTMLElement;

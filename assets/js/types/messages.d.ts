@@ -50,8 +50,8 @@ interface Control {
 }
 
 interface Choice extends Control {
-  value: string;
-  options: [value: string, title: string][];
+  value: OptionValue;
+  options: [value: OptionValue, title: string][];
 }
 
 interface Slider extends Control {
@@ -59,10 +59,20 @@ interface Slider extends Control {
   low: number;
   high: number;
   unit: string;
-  scale: number;
   log: boolean;
   optional: string;
   follows: "" | "center0" | "center1" | "size" | "aspect" | "tilt";
+}
+
+type OptionValue = string | number | boolean;
+
+interface TabOption {
+  name: string;
+  label: string;
+  value: OptionValue;
+  choices?: [title: string, value: OptionValue][];
+  range?: (number | null)[];
+  step?: number | null;
 }
 
 interface Lesson {
@@ -87,15 +97,15 @@ interface PageMessage {
   canRedo: boolean;
   canReset: boolean;
   tab: string;
-  cutAngle: number;
-  logScale: boolean;
-  asInPaper: boolean;
+  /** Those that apply. */
+  tabs: string[];
+  hasChart: boolean;
+  options: TabOption[];
+  offerPaper: boolean;
   lessons: [name: string, title: string][];
   lesson: Lesson | null;
   moveOnly: boolean;
   driven: boolean;
-  labTabs: string[];
-  driftCharge: boolean;
   pins: [name: string, x: number[], y: number[]][];
   pinLinks: [name: string, link: string][];
   preset: string;

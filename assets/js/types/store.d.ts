@@ -44,7 +44,8 @@ interface Store extends Loaded {
   motion: (Motion & { revision: number }) | null;
   /** The animation's fraction of the period; null before it first runs. */
   phase: number | null;
-  cutAngle: number | null;
+  /** The open tab's, with any change that is still on its way. */
+  options: Record<string, OptionValue>;
   /** Of a running sweep. The share is null while it waits its turn. */
   progress: { share: number | null } | null;
   optimiser: OptimiserMessage;
