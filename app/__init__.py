@@ -7,15 +7,23 @@ of `physics`, and `PumpState`, `CycleMap` and `plot`. The modules behind them ar
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+import wrapt
+
 if TYPE_CHECKING:
     from physics import *  # noqa: F403
 
+    from .charts.elements import plot as plot
     from .state.pump_state import PumpState as PumpState
 
 # Each name is loaded when it is first used: the web stack takes seconds to import.
 _HOMES = {
     "PumpState": ".state.pump_state",
+    "plot": ".charts.elements",
 }
+
+
+# Whether Panel is imported before this package or after it, pn.Param gets the state's widgets.
+wrapt.register_post_import_hook(f"{__name__}.notebook.widgets:register", "panel")
 
 
 def __dir__() -> list[str]:

@@ -14,6 +14,7 @@ from physics.driven.sweeps import Sweep, sweep
 from physics.files.scenario_file import from_json, load, to_json
 from physics.files.waveform import ImportedWaveform, load_waveform, sample_waveform
 from physics.kinetics.fields import density, emissivity, occupation
+from physics.kinetics.stability import triple_points
 from physics.model.checks import ScenarioError
 from physics.model.circuit import Circuit
 from physics.model.cycle import Ellipse, Polygon
@@ -51,4 +52,5 @@ __all__ = [
     "sweep",
     "to_json",
     "trace_cycle",
+    "triple_points",
 ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics import Scenario, View
-from physics.kinetics.stability import stability_regions, triple_points
+from physics.kinetics.stability import meeting_points, stability_regions
 from physics.model.cycle import bounding_box, outline
 from physics.model.pump import coupling_names, gap_names
 from physics.model.scenario import pump_for
@@ -40,7 +40,7 @@ def _triple_points(scenario: Scenario) -> int:
         return 0
     box = bounding_box(scenario.cycle)
     view = View(*((1.01 * low - 0.01 * high, 1.01 * high - 0.01 * low) for low, high in box))
-    meetings = [complex(*p) for p in triple_points(stability_regions(pump_for(scenario), view))]
+    meetings = [complex(*p) for p in meeting_points(stability_regions(pump_for(scenario), view))]
     x, y = outline(scenario.cycle, 361)
     turns = (np.ptp(np.unwrap(np.angle(x + 1j * y - point))[[0, -1]]) for point in meetings)
     return sum(bool(turn > np.pi) for turn in turns)

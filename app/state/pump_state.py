@@ -12,6 +12,7 @@ from physics.model import checks
 from ..backend import jobs
 from ..backend.cache import shared_cache
 from ..content.presets import OPENING, presets
+from ..notation.axes import in_page_words
 from .controls import CONTROLS, bindings_of
 from .controls.kinds import GROUPS, Binding, Control
 from .sketch import check_drawable
@@ -125,3 +126,16 @@ def shown_controls(state: PumpState) -> dict[str, Control]:
     """The state's own Parameters that apply and have a place in the sidebar."""
     controls: dict[str, Any] = {name: state.param[name] for name in state._bindings}
     return {name: control for name, control in controls.items() if control.group}
+
+
+def after_input(state: PumpState, name: object, value: object) -> Scenario:
+    """The scenario once a slider, a field or a button has sent `value`."""
+    controls, before = shown_controls(state), state.scenario
+    control = controls[checks.choice("The control", name, controls)]
+    if control.disabled:
+        raise ScenarioError(control.disabled)
+    try:
+        after = control.entered(before, value)
+    except ScenarioError as error:
+        raise ScenarioError(in_page_words(str(error), before.device.islands)) from error
+    return following_cycle(before, after) if isinstance(value, str) else after

@@ -3,13 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from physics import Scenario, ScenarioError, View
+from physics import Scenario, View
 from physics.model import checks
 from physics.model.scenario import bounds_of, open_part, pump_for, view_around, view_of
 
 from ..content.presets import presets
-from ..notation.axes import in_page_words
-from ..state.pump_state import PumpState, shown_controls
+from ..state.pump_state import PumpState, after_input
 from ..state.sketch import Sketch, edited
 from ..state.viewport import following_cycle
 from ..tabs import FIGURES, TABS
@@ -42,16 +41,7 @@ class Visit:
         return any(self.start == figure.scenario for figure in FIGURES.values())
 
     def set_control(self, name: object, value: object, gesture: object = None) -> None:
-        controls, before = shown_controls(self.state), self.scenario
-        control = controls[checks.choice("The control", name, controls)]
-        if control.disabled:
-            raise ScenarioError(control.disabled)
-        try:
-            scenario = control.entered(before, value)
-        except ScenarioError as error:
-            raise ScenarioError(in_page_words(str(error), before.device.islands)) from error
-        typed = isinstance(value, str)
-        self.change(following_cycle(before, scenario) if typed else scenario, gesture)
+        self.change(after_input(self.state, name, value), gesture)
 
     def set_sketch(self, sketch: Sketch, gesture: object = None) -> None:
         self.change(edited(self.scenario, sketch), gesture)

@@ -5,10 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from physics.model.arrays import Floats
+from physics.model.checks import ScenarioError
 from physics.model.pump import Pump
-from physics.model.scenario import View
+from physics.model.scenario import Scenario, View, pump_for, view_of
 
 Point = tuple[float, float]
+
+_MOST_REGIONS = 2000
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,7 @@ def degeneracy_lines(regions: Sequence[Region]) -> list[tuple[Point, Point]]:
     ]
 
 
-def triple_points(regions: Sequence[Region]) -> list[Point]:
+def meeting_points(regions: Sequence[Region]) -> list[Point]:
     """The corners where degeneracy lines meet, each once."""
     corners = [
         corner
@@ -86,13 +90,30 @@ def triple_points(regions: Sequence[Region]) -> list[Point]:
     return found
 
 
+def triple_points(scenario: Scenario, view: View | None = None) -> Floats:
+    """Where three charge states meet: rows (x, y), the nearest to the cycle's centre first.
+
+    They lie within `view`, by default the scenario's. A cycle round one pumps one electron.
+    """
+    pump = pump_for(scenario)
+    regions = stability_regions(pump, view or view_of(scenario), _MOST_REGIONS)
+    if not regions:
+        raise ScenarioError(
+            f"The view must hold at most {_MOST_REGIONS} charge states to list its triple points. "
+            "Give a smaller one."
+        )
+    points: Floats = np.reshape(meeting_points(regions), (-1, 2)) + 0.0
+    distances = np.linalg.norm((points - scenario.cycle.center) @ pump.gaps.slope.T, axis=1)
+    return points[np.argsort(distances)]
+
+
 def nearest_triple_point(pump: Pump, point: Point) -> Point | None:
     """The nearest in energy, if one lies within a cell of the honeycomb."""
     if not pump.energy_rate.all():
         return None
     reach = 1.5 * max(pump.lattice.stiffness.max(), 1) / pump.energy_rate
     view = View(*np.column_stack([point - reach, point + reach]).tolist())
-    found = triple_points(stability_regions(pump, view))
+    found = meeting_points(stability_regions(pump, view))
     return min(
         found,
         key=lambda p: float(np.linalg.norm(pump.gaps.slope @ np.subtract(p, point))),

@@ -3,6 +3,7 @@ import re
 import shlex
 import shutil
 
+import islandpump
 import physics
 from islandpump.cli import main
 from islandpump.lessons.reader import read_lesson
@@ -23,7 +24,7 @@ def test_the_python_examples_print_what_they_show(monkeypatch):
 def test_the_public_names_are_the_documented_ones():
     table = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8").split("| Name | Is |")[1]
     names = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|([^|]*)", table, re.MULTILINE)))
-    assert sorted(names) == sorted(physics.__all__)
+    assert sorted(names) == sorted(islandpump.__all__)
 
 
 def test_the_example_scenario_and_lesson_are_read(tmp_path):

@@ -1,7 +1,17 @@
 import numpy as np
 import pytest
 
-from physics import Device, Plane, Polygon, Scenario, View, density, occupation
+from physics import (
+    Device,
+    Plane,
+    Polygon,
+    Scenario,
+    ScenarioError,
+    View,
+    density,
+    occupation,
+    triple_points,
+)
 from physics.adiabatic.mean_density import mean_density
 from physics.kinetics.stability import stability_regions
 from physics.model.scenario import pump_for
@@ -68,3 +78,11 @@ def test_stability_regions_tile_the_view_and_name_its_ground_states(scenario):
     for region, shape in zip(regions, shapes, strict=True):
         if shape.area > 1e4:
             assert tuple(np.rint(occupation(scenario, *shape.center))) == region.state
+
+
+def test_the_triple_points_are_the_honeycombs_corners_nearest_first():
+    scenario = Scenario(honeycomb(30, 12), GAPS, square(2, (-9, -9)), view=View((-20, 5), (-20, 5)))
+    np.testing.assert_allclose(triple_points(scenario), [[-12, -12], [0, 0]], atol=1e-12)
+    assert triple_points(scenario, View((1, 2), (1, 2))).shape == (0, 2)
+    with pytest.raises(ScenarioError, match="Give a smaller one"):
+        triple_points(scenario, View((-1e4, 1e4), (-1e4, 1e4)))

@@ -168,6 +168,10 @@ class Switch(Control, param.Boolean[Any]):
         param.Boolean.__init__(self, None, label=label, doc=doc)
         self._declare(bind, group, titles={False: off, True: on})
 
+    def get_range(self) -> dict[str, bool]:
+        """The options of its widget."""
+        return {title: value for value, title in self.titles.items()}
+
     def changed(self, scenario: Scenario, value: object) -> Scenario:
         return super().changed(scenario, checks.flag(str(self.name), value))
 
@@ -179,7 +183,7 @@ class Button(Control, param.Event):
 
     def __init__(self, bind: Bind, *, label: str, doc: str, group: str) -> None:
         param.Event.__init__(self, label=label, doc=doc)
-        self.allow_None = True
+        self.allow_None, self.default = True, None
         self._declare(bind, group)
 
     def changed(self, scenario: Scenario, value: object) -> Scenario:

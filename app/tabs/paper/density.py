@@ -6,29 +6,23 @@ import numpy as np
 import param
 
 from physics import Scenario, density
-from physics.adiabatic.mean_density import energy_step, mean_density
 from physics.kinetics.stability import degeneracy_lines, stability_regions
 from physics.model.cycle import outline
 from physics.model.scenario import pump_for, view_of
 
 from ...charts.chart import Chart, Plot, Series, energy_samples, limits
+from ...charts.map_values import map_values
 from ...notation.axes import ENERGY_UNIT, axes_of, density_unit
 from ...state.sketch import sketch_of
 from .figure import OUR_RANGE, Figure, paper_scenario
 
-_MAP_POINTS = 161
 _PAPER_ANGLE = 45.0
 
 
 def fig6(scenario: Scenario) -> Chart:
     pump, view, (x_axis, y_axis) = pump_for(scenario), view_of(scenario), axes_of(scenario)
-    if energy_step(pump, view, _MAP_POINTS) < 1:
-        x, y = (np.linspace(low, high, _MAP_POINTS) for low, high in (view.x, view.y))
-        values, caption = density(scenario, x, y[:, None]), ""
-    else:
-        # Points this far apart would miss the peaks.
-        x, y = (np.linspace(a, b, 2 * _MAP_POINTS + 1)[1::2] for a, b in (view.x, view.y))
-        values, caption = mean_density(pump, view, _MAP_POINTS), " Each pixel is its own mean."
+    x, y, values, means = map_values(scenario)
+    caption = " Each pixel is its own mean." if means else ""
     path = outline(scenario.cycle, 121)
     lines = degeneracy_lines(stability_regions(pump, view))
     guides = np.reshape([(*ends, (np.nan, np.nan)) for ends in lines], (-1, 2)).T

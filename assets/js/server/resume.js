@@ -24,7 +24,7 @@ function save() {
   }
 }
 
-/** @returns {{ address: string, state: object, edits: SessionRequest[], broken: boolean } | null} */
+/** @returns {{ address: string, state: { tab: string }, options?: TabOption[], edits: SessionRequest[], broken: boolean } | null} */
 function saved() {
   try {
     return JSON.parse(sessionStorage.getItem(KEY) ?? "null");

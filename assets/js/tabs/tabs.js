@@ -39,7 +39,7 @@ function draw(tabs) {
     tab.tabIndex = selected ? 0 : -1;
     if (selected) $("#tab").setAttribute("aria-labelledby", tab.id);
   }
-  $(".break").hidden = !$(".break ~ [role=tab]:not([hidden])");
+  $(".break").hidden = !document.querySelector(".break ~ [role=tab]:not([hidden])");
   for (const part of document.querySelectorAll("[data-tabs]")) {
     part.hidden = !part.dataset.tabs.split(" ").includes(open);
   }

@@ -1,0 +1,133 @@
+"""Results as HoloViews objects that hold their real data, in the scenario's own units."""
+
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh
+import numpy as np
+from bokeh.palettes import interp_palette
+
+from physics import CycleTrace, Scenario, ScenarioError, Sweep
+from physics.model import checks
+from physics.model.arrays import Floats
+from physics.model.cycle import outline
+from physics.model.parameters import axis_names, axis_units
+
+from ..content.resources import shared
+from ..notation.axes import axes_of
+from .map_values import map_values
+
+_CHARGE = hv.Dimension("charge", label="Driven charge", unit="e")
+_ERROR = hv.Dimension("error", label="Error per cycle")
+
+
+def plot(result: Scenario | CycleTrace | Sweep) -> Any:
+    """A HoloViews object, which can be styled, overlaid, sliced and saved as any other.
+
+    A Scenario gives its map as an Image under the cycle as a Path. A CycleTrace gives a Layout of
+    the occupations, the currents and the charge moved, and a Sweep one of its charge and error:
+    Curves, or for a grid of shifts Images.
+    """
+    if isinstance(result, Scenario):
+        return _map(result)
+    if isinstance(result, CycleTrace):
+        return _trace(result)
+    if isinstance(result, Sweep):
+        return _shifts(result) if result.values.ndim > result.charge.ndim else _sweep(result)
+    raise ScenarioError(
+        f"plot takes a Scenario, a CycleTrace or a Sweep, but was given {checks.quote(result)}. "
+        "For a PumpState, give its scenario."
+    )
+
+
+def _styled(element: Any, **options: Any) -> Any:
+    return element.opts(**options, backend="bokeh")
+
+
+def _diverging(values: Floats) -> dict[str, Any]:
+    limit = float(np.abs(np.nan_to_num(values)).max()) or 1.0
+    return {
+        "cmap": list(interp_palette(shared()["mapColours"]["light"], 255)),
+        "clim": (-limit, limit),
+    }
+
+
+def _image(element: Any, **options: Any) -> Any:
+    label = element.vdims[0].pprint_label
+    size = {"frame_width": 300, "frame_height": 300}
+    return _styled(element, colorbar=True, clabel=label, tools=["hover"], **size, **options)
+
+
+def _map(scenario: Scenario) -> Any:
+    x, y, values, _ = map_values(scenario)
+    units = axis_units(scenario)
+    axes = [
+        hv.Dimension(name, label=axis.definition or axis.symbol, unit=unit or None)
+        for name, axis, unit in zip(axis_names(scenario), axes_of(scenario), units, strict=True)
+    ]
+    per = [unit for unit in units if unit]
+    unit = "e" if not per else f"e/{per[0]}" if len(per) == 1 else f"e/({per[0]})²"
+    image = hv.Image((x, y, values), axes, hv.Dimension("density", label="B", unit=unit))
+    cycle = hv.Path([outline(scenario.cycle, 361).T], axes)
+    return _image(image, **_diverging(values)) * _styled(cycle, color="black", line_width=2)
+
+
+def _trace(trace: CycleTrace) -> Any:
+    time = hv.Dimension("phase", label="Time", unit="periods")
+    strips = (
+        (hv.Dimension("occupation", label="Occupation", unit="e"), "island", 1),
+        (hv.Dimension("current", label="Current", unit="e/period"), "junction", 0),
+        (hv.Dimension("transferred", label="Charge moved", unit="e"), "junction", 0),
+    )
+    overlays = []
+    for quantity, part, first in strips:
+        rows = enumerate(getattr(trace, quantity.name), start=first)
+        curves = {i: hv.Curve((trace.phase, row), time, quantity) for i, row in rows}
+        overlay = hv.NdOverlay(curves, part)
+        overlays.append(
+            _styled(overlay, frame_width=420, frame_height=150, legend_position="right")
+        )
+    return hv.Layout(overlays).cols(1)
+
+
+def _sweep(sweep: Sweep) -> Any:
+    setting = hv.Dimension(sweep.setting or "values", unit=sweep.unit or None)
+    log = sweep.setting in ("frequency", "omega", "bandwidth")
+    curves = [
+        _styled(
+            hv.Curve(
+                (sweep.values.ravel(), getattr(sweep, quantity.name).ravel()), setting, quantity
+            ),
+            logx=log,
+            logy=quantity is _ERROR,
+            frame_width=420,
+            frame_height=180,
+            tools=["hover"],
+        )
+        for quantity in (_CHARGE, _ERROR)
+    ]
+    return hv.Layout(curves).cols(1)
+
+
+def _shifts(sweep: Sweep) -> Any:
+    axes = [
+        hv.Dimension(f"shift_{k}", label=f"Shift of {k}", unit=sweep.unit or None) for k in "xy"
+    ]
+    x, y = sweep.values.reshape(-1, 2).T
+    (columns, column), (rows, row) = (np.unique(v, return_inverse=True) for v in (x, y))
+    steps = [np.diff(columns), np.diff(rows)]
+    on_grid = len(columns) * len(rows) == len(x) and all(
+        len(step) and np.ptp(step) < 1e-6 * step[0] for step in steps
+    )
+    pictures = []
+    for quantity in (_CHARGE, _ERROR):
+        values = getattr(sweep, quantity.name).ravel()
+        colours = _diverging(values) if quantity is _CHARGE else {"cmap": "viridis", "logz": True}
+        if on_grid:
+            grid = np.full((len(rows), len(columns)), np.nan)
+            grid[row, column] = values
+            pictures.append(_image(hv.Image((columns, rows, grid), axes, quantity), **colours))
+        else:
+            points = hv.Points((x, y, values), axes, quantity)
+            pictures.append(_image(points, color=quantity.name, size=8, **colours))
+    return hv.Layout(pictures)

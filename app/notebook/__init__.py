@@ -1,0 +1,1 @@
+"""The parts for notebooks and for users' own Panel apps."""

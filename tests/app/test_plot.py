@@ -1,0 +1,66 @@
+import holoviews as hv
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from islandpump import PumpState, ScenarioError, density, plot, sweep, trace_cycle
+from islandpump.content.presets import presets
+
+CIRCUIT = presets()["circuit"].scenario
+
+
+def drawn(result):
+    """Drawing it shows that its options are ones that Bokeh takes."""
+    picture = plot(result)
+    hv.render(picture, backend="bokeh")
+    return picture
+
+
+@pytest.mark.parametrize(
+    ("preset", "labels"),
+    [
+        ("two-islands", ["Δ_L (k_BT)", "Δ_R (k_BT)", "B (e/(k_BT)²)"]),
+        ("left-barrier", ["Δ (k_BT)", "α_L", "B (e/k_BT)"]),
+        ("circuit", ["V_g1 (V)", "V_g2 (V)", "B (e/(V)²)"]),
+    ],
+)
+def test_a_scenarios_plot_holds_its_density_and_its_cycle(preset, labels):
+    scenario = presets()[preset].scenario
+    image, cycle = drawn(scenario)
+    x, y, values = image.array().T
+    assert_allclose(values, density(scenario, x, y), rtol=1e-6, atol=1e-12)
+    assert [dimension.pprint_label for dimension in image.dimensions()] == labels
+    assert np.ptp(cycle.array(), axis=0).prod() >= abs(scenario.cycle.area)
+
+
+def test_a_traces_plot_has_a_curve_for_each_island_and_junction():
+    trace = trace_cycle(presets()["two-islands"].scenario, samples=9)
+    for overlay, name in zip(drawn(trace), ("occupation", "current", "transferred"), strict=True):
+        assert_array_equal([curve[name] for curve in overlay], getattr(trace, name))
+
+
+def test_a_sweeps_plot_names_its_setting():
+    result = sweep(CIRCUIT, "frequency", [1e6, 1e7])
+    charge, error = drawn(result)
+    assert charge.kdims[0].pprint_label == "frequency (Hz)"
+    assert_array_equal([charge["charge"], error["error"]], [result.charge, result.error])
+
+
+@pytest.mark.parametrize(
+    ("shifts", "kind"),
+    [
+        (np.stack(np.meshgrid([2e-4, 0], [0, 1e-4, 2e-4], indexing="ij"), axis=-1), hv.Image),
+        (np.array([[0, 0], [1e-4, 3e-4]]), hv.Points),
+    ],
+)
+def test_shifts_are_drawn_where_they_lie(shifts, kind):
+    result = sweep(CIRCUIT, "shift", shifts)
+    _, error = drawn(result)
+    expected = np.column_stack([shifts.reshape(-1, 2), result.error.ravel()])
+    assert isinstance(error, kind)
+    assert sorted(error.array().tolist()) == sorted(expected.tolist())
+
+
+def test_anything_else_is_refused_with_the_fix():
+    with pytest.raises(ScenarioError, match="give its scenario"):
+        plot(PumpState())
