@@ -26,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         words.insert(0, "serve")
     with guarded_streams():
         try:
-            arguments = _parser().parse_args(words)
+            arguments = _parser().parse_args(_scenario_first(words))
             arguments.run(arguments)
         except ScenarioError as error:
             print(f"islandpump: {error}", file=sys.stderr)
@@ -37,6 +37,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         except ReaderLeftError:
             return 141
     return 0
+
+
+def _scenario_first(words: list[str]) -> list[str]:
+    """In `charge --cycle WAVE.csv FILE`, the list of waveforms must not take FILE too."""
+    if words[0] != "charge":
+        return words
+    values = [i for i in range(1, len(words)) if not words[i].startswith("-")]
+    owners = {i: next((w for w in words[i:0:-1] if w.startswith("-")), "") for i in values}
+    if len(values) < 2 or not all(
+        flag.startswith("--c") and "=" not in flag for flag in owners.values()
+    ):
+        return words
+    file = max(i for i in values if i - 1 in values or i == values[0])
+    return [words[0], words[file], *words[1:file], *words[file + 1 :]]
 
 
 def _whole_number(low: int, high: int) -> Callable[[str], int]:
@@ -131,7 +145,12 @@ def _parser() -> argparse.ArgumentParser:
     charge = command("charge", commands.charge, "compute the charge that a scenario's cycle pumps")
     charge.add_argument("--json", action="store_true", help="print JSON")
     charge.add_argument(
-        "--cycle", type=Path, metavar="WAVE.csv", help="use this waveform as the cycle"
+        "--cycle",
+        type=Path,
+        nargs="+",
+        action="extend",
+        metavar="WAVE.csv",
+        help="use this waveform as the cycle: one file, or one for each gate",
     )
     density_map = command("map", commands.density_map, "compute the density over a scenario's view")
     density_map.add_argument(
@@ -201,6 +220,9 @@ def _parser() -> argparse.ArgumentParser:
         help="default: 4096",
     )
     waveform.add_argument(
-        "--bare", action="store_true", help="the two signals alone, with no heading"
+        "--bare", action="store_true", help="the signals alone, with no time or heading"
+    )
+    waveform.add_argument(
+        "--gates", action="store_true", help="each real gate's voltage, instead of x and y"
     )
     return parser

@@ -16,6 +16,7 @@ from physics import Circuit, Scenario, ScenarioError
 from physics.driven.charge import COTUNNELLING, drive_of
 from physics.driven.sweeps import MAX_SWEEP_POINTS
 from physics.kinetics.validity import validity_notices
+from physics.model.parameters import hides_gates
 
 from ..backend.processes import WorkerPool
 from ..backend.settings import Settings, misspelt_variables
@@ -81,7 +82,9 @@ def charge(arguments: Namespace) -> None:
         try:
             imported = physics.load_waveform(scenario, arguments.cycle)
         except ScenarioError as refusal:
-            raise ScenarioError(f"{arguments.cycle}: {refusal}") from refusal
+            if len(arguments.cycle) > 1:
+                raise
+            raise ScenarioError(f"{arguments.cycle[0]}: {refusal}") from refusal
         scenario, notices = imported.scenario, list(imported.notices)
     result = physics.pumped_charge(scenario)
     notices += result.notices
@@ -131,9 +134,12 @@ def figures(arguments: Namespace) -> None:
 
 
 def waveform(arguments: Namespace) -> None:
+    scenario = _load_for_output(arguments)
     text, notices = exports.waveform_csv(
-        _load_for_output(arguments), arguments.samples, arguments.bare
+        scenario, arguments.samples, arguments.bare, gates=arguments.gates
     )
+    if hides_gates(scenario) and not arguments.gates:
+        notices.append("These are the weighted axes. --gates gives the gates' own voltages.")
     _warn(notices)
     _write(arguments.output, text)
 

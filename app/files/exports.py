@@ -13,6 +13,7 @@ from physics.adiabatic.charge import line_charge
 from physics.driven.charge import driven_charge
 from physics.files.waveform import signal_names
 from physics.model.arrays import Floats
+from physics.model.parameters import unit_of
 from physics.model.scenario import view_of
 
 from ..content.resources import version
@@ -55,6 +56,11 @@ def sweep_columns(result: Sweep) -> dict[str, Floats]:
     }
 
 
+def _gate_headings(scenario: Scenario) -> list[str]:
+    units = {name: unit_of(scenario, name) for name in signal_names(scenario, gates=True)}
+    return [f"{name} ({unit})" if unit else name for name, unit in units.items()]
+
+
 def axis_headings(scenario: Scenario) -> list[str]:
     """Names with the scenario file's own units."""
     units = ["V" if isinstance(scenario.device, Circuit) else a.unit for a in axes_of(scenario)]
@@ -62,26 +68,31 @@ def axis_headings(scenario: Scenario) -> list[str]:
     return [f"{n} ({unit})" if unit else n for n, unit in zip(names, units, strict=True)]
 
 
-def waveform_csv(scenario: Scenario, samples: int, bare: bool) -> tuple[str, list[str]]:
-    """The file, and a notice if so few samples change the result."""
-    time, x, y = sample_waveform(scenario, samples).T
+def waveform_csv(
+    scenario: Scenario, samples: int, bare: bool, *, gates: bool = False
+) -> tuple[str, list[str]]:
+    """The file, of the axes or the real gates, and a notice if so few samples change the result."""
+    time, *columns = sample_waveform(scenario, samples, gates=gates).T
     drive = scenario.drive
     unit = "periods" if not drive else "s" if drive.frequency else "ħ/k_BT"
-    signals = dict(zip(axis_headings(scenario), (x, y), strict=True))
+    headings = _gate_headings(scenario) if gates else axis_headings(scenario)
+    signals = dict(zip(headings, columns, strict=True))
     text = to_csv(signals if bare else {f"time ({unit})": time} | signals, scenario, bare=bare)
     # Many samples follow any cycle that the page or the optimiser makes.
     if samples > 20_000:
         return text, []
-    both = scenario, replace(scenario, cycle=Polygon(np.column_stack([x, y]).tolist()))
+    played = Polygon(sample_waveform(scenario, samples)[:, 1:].tolist())
+    both = scenario, replace(scenario, cycle=played)
     exact, sampled = map(line_charge, both)
-    changes = [f"the charge by {abs(sampled - exact):.1e}"] * (abs(sampled - exact) > 1e-6)
+    changes = []
+    if abs(sampled - exact) > 1e-6:
+        changes.append(f"the charge by {abs(sampled - exact):.1e}")
     if drive:
         before, after = (driven_charge(s).error for s in both)
-        changes += [f"the error from {before:.2e} to {after:.2e}"] * (
-            abs(after - before) > 0.02 * before + 1e-12
-        )
+        if abs(after - before) > 0.02 * before + 1e-12:
+            changes.append(f"the error from {before:.2e} to {after:.2e}")
     notice = f"Only {samples:,} samples change {' and '.join(changes)}. Use more."
-    return text, [notice] * bool(changes)
+    return text, [notice] if changes else []
 
 
 def density_grid(scenario: Scenario, size: int) -> dict[str, Floats]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from physics import Polygon, Scenario, ScenarioError, from_json, load_waveform
 from physics.files.thinning import thinned
+from physics.model.parameters import hides_gates
 
 from ..backend.jobs import MAP_SIZE
 from . import exports
@@ -46,7 +47,9 @@ def read_waveform(scenario: Scenario, content: str) -> tuple[Scenario, list[str]
 def export(scenario: Scenario, kind: str, samples: int) -> dict[str, Any]:
     notices: list[str] = []
     if kind in ("waveform", "bare"):
-        text, notices = exports.waveform_csv(scenario, samples, kind == "bare")
+        text, notices = exports.waveform_csv(
+            scenario, samples, kind == "bare", gates=hides_gates(scenario)
+        )
         content = text.encode()
     else:
         grid = exports.density_grid(scenario, MAP_SIZE)

@@ -65,7 +65,8 @@ class Visit:
         """Keep the bounds, and widen the map: the best cycles run along them."""
         bounds = bounds_of(best)
         view = View(*((1.06 * a - 0.06 * b, 1.06 * b - 0.06 * a) for a, b in (bounds.x, bounds.y)))
-        self.change(replace(best, bounds=bounds, view=open_part(pump_for(best), view)))
+        kept = replace(best, bounds=best.bounds or bounds, view=open_part(pump_for(best), view))
+        self.change(following_cycle(self.scenario, kept))
 
     def change(self, scenario: Scenario, gesture: object = None) -> None:
         self._commit(replace(self._step, scenario=scenario), gesture)

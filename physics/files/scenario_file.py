@@ -15,7 +15,7 @@ from physics.model.cycle import Cycle, Ellipse, Polygon
 from physics.model.device import Device
 from physics.model.drive import Drive
 from physics.model.plane import Plane, Weights
-from physics.model.scenario import Editor, Scenario, View
+from physics.model.scenario import Editor, Scenario, View, ranges_of
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 16_000_000
@@ -68,7 +68,8 @@ def from_json(source: str | bytes | Mapping[str, Any]) -> Scenario:
     )
     plane: dict[str, Any] = checks.keys("plane", data["plane"], ("x", "y"), ("origin",))
     optional: dict[str, Any] = {
-        name: _build(name, part, data[name])
+        # The scenario reads its bounds itself, since they may name its gates.
+        name: data[name] if name == "bounds" else _build(name, part, data[name])
         for name, part in _OPTIONAL_PARTS.items()
         if data.get(name) is not None
     }
@@ -96,7 +97,7 @@ def to_data(scenario: Scenario) -> dict[str, Any]:
         data["plane"]["origin"] = dict(plane.origin)
     for name in _OPTIONAL_PARTS:
         if part := getattr(scenario, name):
-            data[name] = _fields(part)
+            data[name] = ranges_of(part) if name == "bounds" else _fields(part)
     return data
 
 
@@ -144,11 +145,7 @@ def _build(field: str, kind: type[Part], value: object, *extra: str) -> Part:
     required = [f.name for f in fields if f.default is dataclasses.MISSING]
     optional = [f.name for f in fields if f.name not in required]
     data = checks.keys(field, value, [*extra, *required], optional)
-    try:
-        return kind(**{key: entry for key, entry in data.items() if key not in extra})
-    except ScenarioError as error:
-        # A View does not know under which key it stands.
-        raise ScenarioError(re.sub("^view", field, str(error))) from None
+    return kind(**{key: entry for key, entry in data.items() if key not in extra})
 
 
 def _cycle(value: object) -> Cycle:

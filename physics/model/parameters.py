@@ -24,6 +24,11 @@ def axis_names(scenario: Scenario) -> tuple[str, str]:
     return name(scenario.plane.x, "x"), name(scenario.plane.y, "y")
 
 
+def hides_gates(scenario: Scenario) -> bool:
+    """Whether x and y are not the voltages that a circuit's generator must play."""
+    return isinstance(scenario.device, Circuit) and not {"x", "y"}.isdisjoint(axis_names(scenario))
+
+
 def axis_units(scenario: Scenario) -> tuple[str, str]:
     """An axis has its parameters' unit, if they share one."""
 

@@ -1,11 +1,12 @@
 """A scenario: the one value behind a file, a share link, a preset and a cache key."""
 
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
 from physics.model import checks
+from physics.model.bounds import Bounds, read_range, read_ranges
 from physics.model.checks import ScenarioError
 from physics.model.circuit import Circuit
 from physics.model.cycle import Cycle, Ellipse, Polygon, bounding_box
@@ -13,6 +14,7 @@ from physics.model.device import Device
 from physics.model.drive import Drive, reduce_drive
 from physics.model.plane import Plane
 from physics.model.pump import Pump, pump_of
+from physics.model.signals import gates_of, signal_of
 
 SHAPES = ("ellipse", "rectangle", "triangle", "polygon", "freehand")
 _MAX_SWING = 50
@@ -28,13 +30,7 @@ class View:
 
     def __post_init__(self) -> None:
         for axis in ("x", "y"):
-            low, high = checks.pair(f"view.{axis}", getattr(self, axis))
-            if not high - low > 1e-12 * max(abs(low), abs(high), 1e-30):
-                raise ScenarioError(
-                    f"view.{axis} must be [low, high] with low clearly below high, "
-                    f"but is [{low:g}, {high:g}]."
-                )
-            checks.store(self, **{axis: (low, high)})
+            checks.store(self, **{axis: read_range(f"view.{axis}", getattr(self, axis))})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +58,8 @@ class Scenario:
     _: KW_ONLY
     drive: Drive | None = None
     view: View | None = None
-    bounds: View | None = None  # the optimiser's, if they are not the view
+    # The optimiser's, if they are not the view: a View, or (low, high) by axis or real gate.
+    bounds: View | Bounds | Mapping[str, Sequence[float]] | None = None
     editor: Editor | None = None
 
     def __post_init__(self) -> None:
@@ -81,8 +78,12 @@ class Scenario:
             reduce_drive(self.device, self.drive)
             if isinstance(self.device, Circuit) and self.drive.drift:
                 _check_drift(pump, self.drive)
+        if self.bounds is not None and not isinstance(self.bounds, View):
+            ranges = read_ranges(self.bounds, gates_of(self.device, self.plane).names)
+            both = list(ranges) == ["x", "y"]
+            checks.store(self, bounds=View(**ranges) if both else Bounds(tuple(ranges.items())))
         for name, window in (("view", self.view), ("bounds", self.bounds)):
-            if window:
+            if isinstance(window, View):
                 corners = Polygon([(x, y) for x in window.x for y in window.y])
                 if isinstance(self.device, Circuit):
                     _check_volts(pump, corners, name, 4 * _MAX_SWING)
@@ -117,9 +118,30 @@ def view_of(scenario: Scenario) -> View:
     return scenario.view or view_around(scenario)
 
 
+def ranges_of(window: object) -> dict[str, Sequence[float]]:
+    """A scenario's view or bounds, by the name of each axis or gate."""
+    if isinstance(window, View):
+        return {"x": window.x, "y": window.y}
+    return dict(window.ranges) if isinstance(window, Bounds) else {}
+
+
 def bounds_of(scenario: Scenario) -> View:
-    """Where the optimiser may put the cycle."""
-    return open_part(pump_for(scenario), scenario.bounds or view_of(scenario))
+    """The optimiser's bounds on x and y; where it has none, the view."""
+    ranges = ranges_of(view_of(scenario))
+    ranges |= {_as_axis(scenario, name): ends for name, ends in ranges_of(scenario.bounds).items()}
+    return open_part(pump_for(scenario), View(ranges["x"], ranges["y"]))
+
+
+def with_axis_bounds(scenario: Scenario, window: View) -> Scenario:
+    """Set the bounds on x and y, and keep those on the gates behind weighted axes."""
+    kept = {_as_axis(scenario, name): ends for name, ends in ranges_of(scenario.bounds).items()}
+    return replace(scenario, bounds=kept | ranges_of(window))
+
+
+def _as_axis(scenario: Scenario, name: str) -> str:
+    """A gate's name, or that of the axis which is this gate."""
+    law = tuple(signal_of(scenario.device, scenario.plane, name))
+    return {(1, 0, 0): "x", (0, 1, 0): "y"}.get(law, name)
 
 
 def view_around(scenario: Scenario) -> View:

@@ -124,7 +124,7 @@ def test_a_damaged_file_is_read_or_refused(position, removed, inserted):
 def test_a_capture_of_more_than_one_period_gets_a_notice():
     rows = sample_waveform(CIRCUIT, 100)[:, 1:].tolist()
     text = "\n".join(f"{x},{y}" for x, y in rows + rows[:40])
-    assert "exactly one period" in load_waveform(CIRCUIT, text.encode()).notices[0]
+    assert "holds 1.4 periods" in load_waveform(CIRCUIT, text.encode()).notices[0]
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from physics import Circuit, Drive, Scenario, View
-from physics.model.scenario import bounds_of, pump_for
+from physics.model.scenario import bounds_of, pump_for, with_axis_bounds
 
 from ...notation.axes import ENERGY_UNIT, axes_of
 from .kinds import Bind, Binding, Button, Choice, Control, Slider
@@ -59,7 +59,7 @@ def _bound(index: int, end: int, scenario: Scenario) -> Binding | None:
     def apply(value: float) -> Scenario:
         changed = box.copy()
         changed[index, end] = value
-        return replace(scenario, bounds=View(*changed.tolist()))
+        return with_axis_bounds(scenario, View(*changed.tolist()))
 
     rate, middle = pump_for(scenario).energy_rate[index], scenario.cycle.center[index]
     reach = float(40 / rate) if rate else 0.02

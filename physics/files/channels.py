@@ -1,0 +1,164 @@
+"""Matches a recording's signals with a scenario's axes or real gates."""
+
+import re
+from pathlib import PurePath
+
+import numpy as np
+
+from physics.files.headings import Heading, plain
+from physics.files.recording import Recording
+from physics.model.arrays import Floats
+from physics.model.checks import ScenarioError, quote
+from physics.model.circuit import Circuit
+from physics.model.cycle import bounding_box
+from physics.model.parameters import axis_names
+from physics.model.scenario import Scenario
+from physics.model.signals import gates_of
+
+# How far gates may leave the plane, as a share of their swing: without a word, and at all.
+_ROUNDING, _OFF_PLANE = 1e-4, 0.05
+_SIDES = {"left": -1, "right": 1}
+
+
+def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[str]]:
+    """The samples as rows (x, y), and notices."""
+    axes, gates = list(axis_names(scenario)), gates_of(scenario.device, scenario.plane)
+    # Each signal is slope · (x, y) + origin.
+    laws = dict(zip(gates.names, np.column_stack([gates.slope, gates.origin]), strict=True))
+    laws |= dict(zip(axes, np.eye(2, 3), strict=True))
+    names = _named(recording, axes, list(laws))
+    used = [i for i, name in enumerate(names) if name]
+    notices = []
+    if used and np.linalg.matrix_rank([laws[names[i]][:2] for i in used]) == 2:
+        how = "names"
+        values = _values(scenario, recording, used)
+        if skipped := [quote(h.text) for i, h in enumerate(recording.headings) if i not in used]:
+            notices.append(f"Not a signal of this scenario, and skipped: {', '.join(skipped)}.")
+    else:
+        used = list(range(len(names)))
+        moving = [name for name in gates.names if laws[name][:2].any()]
+        orders = [axes, moving, gates.names]
+        fitting = [o for o in orders if len(o) == len(names) and set(names) <= {*o, ""}]
+        if not fitting:
+            raise _miscount(recording, names, moving if set(names) - {*axes, ""} else axes)
+        values, sides = _values(scenario, recording, used), _sides(recording)
+        how = "names" if any(sides) or any(names) else "order"
+        # Channels without names may be the axes or the gates: take what lies nearer the cycle.
+        names = min(
+            (_filled(names, order, sides) for order in fitting),
+            key=lambda option: _distance(scenario, _solve([laws[n] for n in option], values)[0]),
+        )
+        if not recording.files and ({"x", "y"} & set(axes) or len(names) > 2):
+            notices.append(
+                f"The columns are taken as {_listed(names)}, in that order. Name them in a "
+                "heading if they are not."
+            )
+    if recording.files:
+        pairs = [f"{recording.files[i]} is {names[i]}" for i in used]
+        notices.append(f"By the files' {how}, {_listed(pairs)}.")
+    points, off = _solve([laws[names[i]] for i in used], values)
+    return points, notices + _off_plane(scenario, [names[i] for i in used], values, off)
+
+
+def _named(recording: Recording, axes: list[str], known: list[str]) -> list[str]:
+    """Each signal's name by its heading or else its file's name; blank if neither gives one."""
+    spelled = {plain(name): name for name in known} | dict(zip("xy", axes, strict=True))
+    names = []
+    for i, heading in enumerate(recording.headings):
+        if heading.name not in spelled and re.fullmatch(r"(vg|delta|alpha)\d", heading.name):
+            raise ScenarioError(
+                f"The column {quote(heading.text)} is not an axis or a gate of this scenario, "
+                f"which has {_listed(known)}. Of any further columns the first must be the time."
+            )
+        name = spelled.get(heading.name, "")
+        if not name and recording.files and recording.files.count(recording.files[i]) == 1:
+            found = {spelled[word] for word in _words(recording.files[i]) if word in spelled}
+            name = found.pop() if len(found) == 1 else ""
+        if name and name in names:
+            raise ScenarioError(f"Two signals are both {name}. Rename one.")
+        names.append(name)
+    return names
+
+
+def _words(file: str) -> list[str]:
+    stem = PurePath(file).stem.lower()
+    stem = re.sub(r"(?<![a-z])(?:v[\W_]?g|gate|g)[\W_]?(\d)(?!\d)", r" vg\1 ", stem)
+    return re.findall(r"[a-z0-9]+", re.sub(r"(delta|alpha)[\W_](\d)", r"\1\2", stem))
+
+
+def _sides(recording: Recording) -> list[int]:
+    """−1 for a file named left, 1 for one named right, and else 0."""
+    files = recording.files or [""] * len(recording.headings)
+    return [sum(_SIDES.get(word, 0) for word in _words(file)) for file in files]
+
+
+def _filled(names: list[str], order: list[str], sides: list[int]) -> list[str]:
+    free = [name for name in order if name not in names]
+    if any(sides) and "x" not in free:
+        free.sort()
+    blanks = sorted((i for i, name in enumerate(names) if not name), key=lambda i: sides[i])
+    given = dict(zip(blanks, free, strict=True))
+    return [name or given[i] for i, name in enumerate(names)]
+
+
+def _miscount(recording: Recording, names: list[str], wanted: list[str]) -> ScenarioError:
+    need = "two signals" if len(wanted) == 2 else f"{len(wanted)} signals"
+    start = f"A waveform needs {need}, {_listed(wanted)}, but this has {len(names)}."
+    if len(names) == 1:
+        other = f" ({_listed([n for n in wanted if n not in names])})" if names[0] else ""
+        return ScenarioError(f"{start} Give the file of the other gate{other} together with it.")
+    if not any(heading.text for heading in recording.headings):
+        start += " With decimal commas, separate the columns by semicolons or tabs."
+    return ScenarioError(
+        f"{start} Name those to use in a heading. A column of times must be named so, or the "
+        "first must be the time."
+    )
+
+
+def _values(scenario: Scenario, recording: Recording, used: list[int]) -> Floats:
+    headings, in_lab = [recording.headings[i] for i in used], isinstance(scenario.device, Circuit)
+    bare = [heading for heading in headings if not heading.unit]
+    if in_lab and not recording.files and 0 < len(bare) < len(headings):
+        other = next(heading for heading in headings if heading.unit)
+        raise ScenarioError(
+            f"Only one of {quote(other.text)} and {quote(bare[0].text)} has a unit. Give both one."
+        )
+    return recording.values[:, used] * [_factor(heading, in_lab) for heading in headings]
+
+
+def _factor(heading: Heading, in_lab: bool) -> float:
+    factor = heading.factor("v") if in_lab else 1.0 if heading.unit in ("kbt", "kt", "1") else None
+    if heading.unit and not factor:
+        units = "V, mV or µV" if in_lab else "k_BT or none, since the scenario has no circuit"
+        raise ScenarioError(f"The unit of {quote(heading.text)} must be {units}.")
+    return factor or 1.0
+
+
+def _solve(laws: list[Floats], values: Floats) -> tuple[Floats, Floats]:
+    """The nearest points of the plane, and what that leaves of each signal."""
+    slope, shifted = np.array(laws)[:, :2], values - np.array(laws)[:, 2]
+    points = shifted @ np.linalg.pinv(slope).T
+    return points, shifted - points @ slope.T
+
+
+def _distance(scenario: Scenario, points: Floats) -> float:
+    box = np.column_stack([points.min(axis=0), points.max(axis=0)])
+    return float(np.abs(box - bounding_box(scenario.cycle)).sum())
+
+
+def _off_plane(scenario: Scenario, names: list[str], values: Floats, off: Floats) -> list[str]:
+    swing, typical = np.ptp(values, axis=0).max(), np.sqrt(np.mean(off**2, axis=0))
+    if len(names) == 2 or np.abs(off).max() <= _ROUNDING * swing:
+        return []
+    unit = " V" if isinstance(scenario.device, Circuit) else ""
+    leaves = (
+        f"The signals leave the scenario's plane, {names[typical.argmax()]} by up to "
+        f"{np.abs(off[:, typical.argmax()]).max():.2g}{unit}."
+    )
+    if typical.max() > _OFF_PLANE * swing:
+        raise ScenarioError(f"{leaves} Check their order, and the plane's weights and origin.")
+    return [f"{leaves} The nearest cycle in the plane is used."]
+
+
+def _listed(words: list[str]) -> str:
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)

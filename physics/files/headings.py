@@ -1,0 +1,132 @@
+"""What the lines above a table's numbers say: the columns' names and units, and settings."""
+
+import re
+from collections.abc import Sequence
+
+from physics.files.csv_text import COMMENT, NUMBER, cells_of
+from physics.model.checks import ScenarioError
+
+Row = tuple[int, list[str]]  # a line's number and its cells
+
+_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9, "p": 1e-12}
+_WORDS = {
+    "milli": "m",
+    "micro": "u",
+    "nano": "n",
+    "volts": "v",
+    "volt": "v",
+    "seconds": "s",
+    "second": "s",
+    "secs": "s",
+    "sec": "s",
+    "value": "",
+}
+_TIME = re.compile(r"t|time\w*|zeit|temps|phase|[mμunp]?s|sec\w*|xaxis|xpos|ins")
+_COUNT = re.compile(r"index|samples?(no|nr|number|index)?|sequence|points?|n|no|nr|row")
+_UNIT = re.compile(
+    r"(.*?)\s*(?:[(\[](.*)[)\]]|(?:/|(?:^|\s)in\s)(.*)|(?:^|[\s_])([kmμunp]?[vs]|\w*volts?|seconds?))\s*"
+)
+_ONLY_UNIT = re.compile(
+    r"[(\[]?(([kmμunp]|milli|micro|nano)?(s|v|sec|second|volt)s?|k_?b?t|sequence|value)?[)\]]?"
+)
+_VOLTS = re.compile(r"[(\[]\s*[mμun]?V\s*[)\]]", re.IGNORECASE)
+# A number in a setting, as in "CH1:1e-9" or "tInc = 2 ns".
+_VALUE = re.compile(rf"(?:.*[:=])?\s*({NUMBER.pattern})\s*(?:([kMGmμunp]?)(?:s|Hz|Sa?/s))?")
+
+
+class Heading:
+    """`name` and `unit` are in lower case and without punctuation."""
+
+    def __init__(self, text: str) -> None:
+        self.text, lower = text, text.lower().strip()
+        found = _UNIT.fullmatch(lower) if len(lower) < 200 else None
+        name, unit = (found[1], found[2] or found[3] or found[4] or "") if found else (lower, "")
+        for word, short in _WORDS.items():
+            unit = unit.replace(word, short)
+        self.name, self.unit = plain(name), plain(unit)
+
+    def factor(self, base: str) -> float | None:
+        """The unit in "s" or "v", if it is a multiple of that."""
+        return _PREFIXES.get(self.unit[:-1]) if self.unit.endswith(base) else None
+
+    @property
+    def is_count(self) -> bool:
+        return bool(_COUNT.fullmatch(self.unit or self.name))
+
+    @property
+    def is_time(self) -> bool:
+        return bool(_TIME.fullmatch(self.name) or self.factor("s") or self.is_count)
+
+    @property
+    def is_setting(self) -> bool:
+        """Whether it reads like a setting's name, unlike "n/a", "nan" or "#DIV/0!"."""
+        return bool(re.fullmatch(r"[^\W\d][\w .:=()\[\]/-]{3,}", self.text))
+
+
+def plain(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.lower())
+
+
+def headings_of(
+    above: list[tuple[int, str]], separator: str, columns: Sequence[int]
+) -> list[Heading]:
+    """The nearest row of names, joined with a row of units under it if there is one."""
+    found: list[list[str]] = []
+    for n, line in reversed(above):
+        commented = COMMENT.match(line)
+        text = line.lstrip("#%/ ") if commented else line
+        cells = cells_of(text, separator)
+        if separator == " ":
+            cells = re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", text)
+        elif len(cells) <= columns[-1] and commented:
+            cells = cells_of(text, ",")
+        own = [cells[i] for i in columns if i < len(cells)]
+        # Among blanks, or in a comment, a sentence has as many words as any table has columns.
+        prose = (commented or separator == " ") and len(cells) > columns[-1] + 1
+        if len(own) == len(columns) and _are_names(own) and (not prose or _VOLTS.search(text)):
+            found.append(own)
+            if len(found) == 2 or (_VOLTS.search(text) and not _are_units(own)):
+                break
+        elif not found and _VOLTS.search(text) and len(own) < len(columns):
+            raise ScenarioError(
+                f"Line {n} names units, but has {len(cells)} heading(s) for {len(columns)} "
+                "columns. With decimal commas, separate the columns by semicolons or tabs."
+            )
+    names = found[0] if found else [""] * len(columns)
+    if len(found) == 2 and _are_units(names):
+        names = [
+            f"{name} ({unit.strip('()[]')})" if unit else name
+            for unit, name in zip(*found, strict=True)
+        ]
+    elif len(found) == 2 and _VOLTS.search(" ".join(found[1])):
+        names = found[1]
+    return [Heading(name) for name in names]
+
+
+def _are_names(cells: list[str]) -> bool:
+    """Beside the time, channels may be named by their numbers."""
+    numbers = [cell for cell in cells if NUMBER.fullmatch(cell)]
+    channels = all(re.fullmatch("[1-8]", number) for number in numbers)
+    return not numbers or (channels and Heading(cells[0]).is_time)
+
+
+def _are_units(cells: list[str]) -> bool:
+    return all(_ONLY_UNIT.fullmatch(cell.lower()) for cell in cells)
+
+
+def settings_of(rows: list[list[str]]) -> dict[str, float]:
+    """Each name that has a number after it in its cell, beside it or under it."""
+    settings: dict[str, float] = {}
+    for cells, below in zip(rows, [*rows[1:], []], strict=True):
+        for i, cell in enumerate(cells):
+            if NUMBER.fullmatch(cell) or len(cell) > 80:
+                continue
+            name = Heading(re.split("[:=]", cell)[0])
+            for text in (cell, *cells[i + 1 : i + 2], *below[i : i + 1]):
+                if len(text) <= 80 and (value := _VALUE.fullmatch(text)):
+                    prefix = value.groups()[-1] or ""
+                    size = (_PREFIXES | {"M": 1e6, "G": 1e9})[prefix] * (name.factor("s") or 1)
+                    size *= {"khz": 1e3, "mhz": 1e6, "ghz": 1e9}.get(name.unit, 1)
+                    settings.setdefault(name.name, float(value[1].replace(",", ".")) * size)
+                    break
+    return settings

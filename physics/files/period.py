@@ -1,0 +1,129 @@
+"""Takes one period out of a recording, and says what it did."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from physics.files.recording import Recording
+from physics.files.repetition import Repetition, turns
+from physics.model.arrays import Floats
+from physics.model.cycle import pieces_of
+from physics.model.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Period:
+    points: Floats  # (samples, signals)
+    steps: Floats  # the time from each sample to the next, and from the last to the first
+    notices: list[str]
+
+
+def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Period:
+    """`points` are the recording's signals in the scenario's terms; there are at least three."""
+    time, expected = recording.time - recording.time[0], _drive_period(scenario, recording)
+    whole = _whole(time, points, expected)
+    length, slack = whole.steps.sum(), 2 * recording.blur
+    pieces = pieces_of(scenario.cycle)
+    own = pieces.point(*pieces.locate(np.arange(840) / 840)).T
+    own_loops = round(len(own) / (Repetition(own).period(None) or len(own)))
+    loop = _repeats_after(time, points, expected and expected / own_loops)
+    # The scenario's own cycle may go round more than once in a period.
+    period = loop * own_loops if loop else length
+    spans_drive = expected and abs(length - expected) <= 0.5 * np.median(whole.steps) + slack
+    fills = abs(length / period - round(length / period)) < 0.01 * length / period
+    if period > length - 0.7 * whole.steps.min():
+        result = whole
+        if not loop and (count := turns(points)) > max(turns(own) + 0.5, 1.5):
+            result.notices.append(
+                f"The file goes round {count:.1f} times without repeating itself, so all of it "
+                "counts as one period. If it is a capture, cut it to one period."
+            )
+    elif fills and (recording.exported or spans_drive):
+        result = whole
+        why = "islandpump exported it" if recording.exported else "it lasts one period of the drive"
+        result.notices.append(
+            f"The file goes round the same loop {length / period:.3g} times. All of it counts as "
+            f"one period, since {why}."
+        )
+    else:
+        result = _folded(time, points, period)
+    if result is whole and not recording.exported and _is_open(whole.points):
+        share = length / expected if expected else 1
+        held = f"only {share:.2g} of a period" if share < 0.98 else "less or more than that"
+        result.notices.append(
+            f"The last sample lies far from the first, so the file seems to hold not exactly one "
+            f"period, but {held}. A straight jump closes the cycle."
+        )
+    found, drive = result.steps.sum(), scenario.drive
+    if expected and drive and drive.frequency and abs(found - expected) > 1e-3 * expected + slack:
+        result.notices.append(
+            f"The file's period means {drive.frequency * expected / found:.4g} Hz, but the "
+            f"scenario's {drive.frequency:.4g} Hz is used."
+        )
+    return result
+
+
+def _drive_period(scenario: Scenario, recording: Recording) -> float | None:
+    """In the recording's unit of time, if that is known."""
+    drive = scenario.drive
+    if recording.unit == "periods":
+        return 1.0
+    if drive is None or recording.unit is None:
+        return None
+    if recording.unit == "s":
+        return drive.period if drive.frequency else None
+    # A time without a unit is in the scenario's, if that is plausible.
+    return drive.period if 0.01 < np.ptp(recording.time) / drive.period < 200 else None
+
+
+def _whole(time: Floats, points: Floats, expected: float | None) -> Period:
+    steps = np.diff(time)
+    usual = float(np.median(steps))
+    closes = np.all(np.abs(points[-1] - points[0]) <= 1e-12 * np.ptp(points, axis=0))
+    # A period that begins within a wait also ends on its first values.
+    if closes and not (expected and abs(time[-1] + usual - expected) < 0.1 * usual):
+        return Period(points[:-1], steps, [])
+    return Period(points, np.append(steps, usual), [])
+
+
+def is_even(steps: Floats) -> bool:
+    return bool(np.ptp(steps) < 1e-6 * steps.mean())
+
+
+def _is_open(points: Floats) -> bool:
+    strides = np.diff(points, axis=0, append=points[:1]) / (np.ptp(points, axis=0) + 1e-300)
+    lengths = np.linalg.norm(strides, axis=1)
+    return len(points) > 20 and lengths[-1] > 3 * lengths[:-1].max()
+
+
+def _repeats_after(time: Floats, points: Floats, expected: float | None) -> float | None:
+    if not is_even(np.diff(time)):
+        even = np.linspace(0, time[-1], max(2 * len(time), 8192))
+        time, points = even, np.column_stack([np.interp(even, time, row) for row in points.T])
+    step = time[-1] / (len(time) - 1)
+    period = Repetition(points).period(expected and expected / step)
+    return period and period * step
+
+
+def _folded(time: Floats, points: Floats, period: float) -> Period:
+    """Evenly spaced samples are averaged over the periods, which lessens their noise."""
+    steps = np.diff(time)
+    count = (time[-1] + np.median(steps)) / period
+    if averaged := is_even(steps) and count > 1.9:
+        slots = round(period / steps.mean())
+        place = time / period * slots
+        slot = np.rint(place).astype(np.int64)
+        members = np.bincount(slot % slots, minlength=slots)
+        columns: list[Floats] = [place - slot, *points.T]
+        sums = np.array([np.bincount(slot % slots, c, slots) for c in columns], dtype=float)
+        means = sums[:, members > 0] / members[members > 0]
+        time, points = (
+            (means[0] + np.arange(float(slots))[members > 0]) * period / slots,
+            means[1:].T,
+        )
+    else:
+        kept = time < period - max(0.01 * steps.min(), 1e-6 * period)
+        time, points = time[kept], points[kept]
+    used = "Their mean is" if averaged else "The first is"
+    notice = f"The file holds {count:.4g} periods. {used} used as the one period of the cycle."
+    return Period(points, np.diff(time, append=time[0] + period), [notice])

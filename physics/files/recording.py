@@ -1,0 +1,173 @@
+"""Signals against time, from one file or from one file for each signal."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from physics.files.csv_table import Table, read_table
+from physics.files.headings import Heading
+from physics.model.arrays import Floats
+from physics.model.checks import ScenarioError, quote
+
+MAX_LINES = 400_000
+# With fewer rows than this, times that lie near a straight line may do so by chance.
+_MANY = 12
+_INTERVALS = ("increment", "sampleinterval", "samplinginterval", "tinc", "xinc", "xincrement", "dt")
+_RATES = ("samplerate", "samplingrate")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recording:
+    headings: list[Heading]
+    files: list[str]  # the file of each signal, if there are several
+    values: Floats  # (samples, signals)
+    time: Floats  # rising
+    unit: str | None  # "s", "periods", "" for a time without a unit, or None if it only counts
+    tick: float = 1.0  # the file's own unit of time, in `unit`
+    blur: float = 0.0  # how far rounding may have moved a time
+    exported: bool = False  # by islandpump
+    notices: tuple[str, ...] = ()
+
+
+def read_recording(content: bytes, *, one_of_several: bool) -> Recording:
+    table = read_table(content, MAX_LINES)
+    column, signals = _sort_columns(table, one_of_several)
+    time, unit, blur, notices = np.arange(len(table.values), dtype=float), None, 0.0, table.notices
+    counts, tick = True, 1.0
+    if column is not None:
+        heading = table.headings[column]
+        time, blur, rounded = _times(table, column)
+        notices = notices + rounded
+        counts = heading.is_count or bool(not heading.unit and np.all(np.diff(time) == 1))
+        if factor := heading.factor("s"):
+            tick, unit = factor, "s"
+        elif not counts:
+            unit = "periods" if heading.unit in ("periods", "period") else ""
+    if step := _stated_step(table):
+        tick, unit = (step, "s") if counts else (tick, unit or "s")
+    return Recording(
+        headings=[table.headings[i] for i in signals],
+        files=[],
+        values=table.values[:, signals],
+        time=time * tick,
+        unit=unit,
+        tick=tick,
+        blur=blur * tick,
+        exported=any(line.lstrip('"# ').startswith("islandpump ") for line in table.comments),
+        notices=tuple(notices),
+    )
+
+
+def _sort_columns(table: Table, one_of_several: bool) -> tuple[int | None, list[int]]:
+    """The column of the time, if any, and those of the signals."""
+    headings, values = table.headings, table.values
+    timed = sorted(
+        (i for i, heading in enumerate(headings) if heading.is_time),
+        key=lambda i: headings[i].is_count,
+    )
+    first, steps = headings[0], np.diff(values[:, 0])
+    unnamed = not first.factor("v") and not first.name.startswith(("vg", "delta", "alpha"))
+    if unnamed and 0 not in timed and len(headings) > 1:
+        if timed:
+            # A table's own row numbers
+            timed += [0] if len(headings) > 2 and np.all(steps == 1) else []
+        elif len(headings) == 2:
+            # Two signals, unless something speaks for a time and one signal.
+            tiny = len(steps) >= _MANY and np.ptp(values[:, 0]) < 1e-2 * np.ptp(values[:, 1]) < 1e-3
+            likely = one_of_several or tiny or _stated_step(table)
+            timed = [0] if likely and np.all(steps >= 0) else []
+        elif (len(headings) == 3 and not first.name) or np.all(steps >= 0):
+            timed = [0] if np.mean(steps >= 0) > 0.9 or len(steps) < _MANY else []
+    if not timed:
+        return None, list(range(len(headings)))
+    # Some instruments repeat the time beside each channel.
+    signals = [
+        i
+        for i in range(len(headings))
+        if i not in timed and (len(headings) < 4 or np.any(values[:, i] != values[:, timed[0]]))
+    ]
+    return timed[0], signals
+
+
+def _stated_step(table: Table) -> float | None:
+    """The seconds between samples, if the file's settings give them."""
+    known = {name: value for name, value in table.settings.items() if 1e-30 < value < 1e30}
+    steps = [known[name] for name in _INTERVALS if name in known]
+    steps += [1 / known[name] for name in _RATES if name in known]
+    if "frequency" in known and "datalength" in known:
+        steps.append(1 / known["frequency"] / len(table.values))
+    return steps[0] if steps else None
+
+
+def _times(table: Table, column: int) -> tuple[Floats, float, list[str]]:
+    """The times, made even if only rounding made them uneven; that rounding; and a notice."""
+    time = table.values[:, column]
+    steps, count = np.diff(time), np.arange(len(time))
+    if len(time) >= _MANY and np.all(steps >= 0) and np.ptp(steps) > 1e-6 * steps.mean():
+        step, start = np.polyfit(count, time - time[0], 1)
+        even, digit = time[0] + start + step * count, _last_digit(time)
+        off = np.abs(time - even)
+        if np.all(off <= np.maximum(0.75 * digit, 0.01 * step)):
+            notice = "The times are printed with too few digits, so even steps are used."
+            return even, float(off.max()), [notice] if off.max() > 0.05 * step else []
+    if np.any(steps <= 0):
+        row = int(np.argmax(steps <= 0)) + 1
+        name = quote(table.headings[column].text) if table.headings[column].text else "column 1"
+        raise ScenarioError(
+            f"The time ({name}) must rise, but line {table.lines[row]} has {time[row]:g} after "
+            f"{time[row - 1]:g}. A waveform needs two signals beside the time, and times with "
+            "enough digits."
+        )
+    return time, 0.0, []
+
+
+def _last_digit(values: Floats) -> Floats:
+    """The size of each value's last digit, printed with fixed decimals or fixed digits."""
+    size = np.maximum(np.abs(values), 1e-9 * np.abs(values).max())
+    leading = 10 ** np.floor(np.log10(size) + 1e-9)
+
+    def coarsest(digit: Floats) -> Floats:
+        for _ in range(9):
+            if np.abs(values / digit - np.rint(values / digit)).max() < 1e-4:
+                break
+            digit = digit / 10
+        return digit
+
+    return np.maximum(coarsest(leading), coarsest(np.full_like(leading, leading.max())))
+
+
+def joined(names: Sequence[str], parts: Sequence[Recording]) -> Recording:
+    """Several files' signals on the times of the one with the most samples."""
+    base = max(parts, key=lambda part: (len(part.time), part.unit is not None))
+    time, notices = base.time, [notice for part in parts for notice in part.notices]
+    slack = max(part.blur for part in parts) + 0.01 * np.ptp(time) / len(time)
+    if all(
+        len(part.time) == len(time)
+        and (part.unit != base.unit or not part.unit or np.abs(part.time - time).max() <= slack)
+        for part in parts
+    ):
+        values = np.hstack([part.values for part in parts])
+    else:
+        start, end = max(p.time[0] for p in parts), min(p.time[-1] for p in parts)
+        if any(part.unit is None or part.unit != base.unit for part in parts) or start >= end:
+            counts = " and ".join(f"{len(part.time):,}" for part in parts)
+            raise ScenarioError(
+                f"The files must have the same number of samples or times in common, but have "
+                f"{counts} samples and no such times."
+            )
+        time = np.unique(np.concatenate([part.time for part in parts]))
+        time = time[(time >= start) & (time <= end)]
+        time = time[np.diff(time, prepend=-np.inf) > slack]
+        values = np.column_stack(
+            [np.interp(time, part.time, signal) for part in parts for signal in part.values.T]
+        )
+        notices.append("The files' times differ, so only the stretch that they share is used.")
+    return replace(
+        base,
+        headings=[heading for part in parts for heading in part.headings],
+        files=[name for name, part in zip(names, parts, strict=True) for _ in part.headings],
+        values=values,
+        time=time,
+        notices=tuple(dict.fromkeys(notices)),
+    )

@@ -1,0 +1,100 @@
+"""Finds after how many samples a recording repeats itself."""
+
+import numpy as np
+from scipy import fft, ndimage
+
+from physics.model.arrays import Floats
+
+# Mean squared differences, as shares of the signals' variance. Unrelated stretches give 2.
+_UNLIKE, _ALIKE, _SAME = 1.0, 0.25, 4e-4
+# With fewer samples in a period, noise cannot be told from corners, so a repeat must be exact.
+_FEWEST = 10
+
+
+class Repetition:
+    """Compares evenly spaced samples (n, signals) with themselves at every lag."""
+
+    def __init__(self, values: Floats) -> None:
+        count, spread = len(values), values.std(axis=0)
+        scaled = (values - values.mean(axis=0)) / np.where(spread > 0, spread, 1)
+        # A gate at rest shows only noise, which must not count as much as a signal.
+        moving = np.mean(np.diff(scaled, axis=0) ** 2, axis=0) < 1.5
+        scaled = scaled[:, moving] if moving.any() and count > 50 else scaled
+        self._values = scaled = scaled / np.sqrt(scaled.shape[1])
+        size = fft.next_fast_len(2 * count, real=True)
+        power = (np.abs(fft.rfft(scaled, size, axis=0)) ** 2).sum(axis=1)
+        squares, overlap = (scaled**2).sum(axis=1), np.arange(count, 0, -1)
+        head, tail = np.cumsum(squares)[::-1], np.cumsum(squares[::-1])[::-1]
+        self._mismatch = np.maximum(head + tail - 2 * fft.irfft(power, size)[:count], 0) / overlap
+        mean = np.cumsum(scaled, axis=0)[::-1] / overlap[:, None]
+        self._motion = head / overlap - (mean**2).sum(axis=1)
+
+    def period(self, expected: float | None) -> float | None:
+        """In samples. `expected` is preferred wherever the samples cannot tell it from the best."""
+        count, dips = len(self._values), self._dips()
+        # Two like loops in one period match less well than whole periods do.
+        best = min((depth for lag, depth in dips if count > 1.5 * lag), default=0.0)
+        for lag, depth in dips:
+            likely = count > 2.9 * lag or (expected and abs(lag / expected - 1) < 0.02)
+            if depth <= self._noise(lag) + (2 * best if likely and lag >= _FEWEST else 0):
+                return self._refined(lag, expected)
+        # An overlap that is short, or lies within a wait, shows no period but can confirm one.
+        if expected and _FEWEST <= expected < count - 0.7:
+            lag = round(expected)
+            rounding = (lag - expected) ** 2 * self._mismatch[1]
+            if self._mismatch[lag] <= 2 * (self._noise(lag) + rounding):
+                return expected
+        return None
+
+    def _dips(self) -> list[tuple[float, float]]:
+        """Each lag at which the samples match while they move, and the mismatch there."""
+        mismatch, count = self._mismatch, len(self._values)
+        lags = np.arange(count)
+        stretch, stretches = ndimage.label(mismatch < _UNLIKE)
+        usable = (stretch > 1) & (lags >= 3) & (count - lags >= np.maximum(3, 0.02 * lags))
+        usable &= self._motion > 2 * mismatch + 1e-4
+        usable[1:-1] &= mismatch[1:-1] <= np.minimum(mismatch[:-2], mismatch[2:])
+        depths = np.where(usable, mismatch, np.inf)
+        places = ndimage.minimum_position(depths, stretch, np.arange(1, min(stretches, 50) + 1))
+        found = [self._vertex(int(lag)) for (lag,) in places if usable[lag]]
+        return [(lag, depth) for lag, depth in found if depth < _ALIKE]
+
+    def _vertex(self, lag: int) -> tuple[float, float]:
+        """The lowest point of the parabola through three lags."""
+        before, here, after = self._mismatch[lag - 1 : lag + 2]
+        curvature = before - 2 * here + after
+        if here < 1e-10 or curvature <= 0 or lag < _FEWEST:
+            return lag, here
+        shift = np.clip((before - after) / (2 * curvature), -1, 1)
+        return lag + shift, max(here - curvature * shift**2 / 2, 0)
+
+    def _noise(self, lag: float) -> float:
+        """The mismatch that noise, and edges that fall between samples, can explain."""
+        if lag < _FEWEST:
+            return 1e-8
+        fine = np.mean((np.diff(self._values, 2, axis=0) ** 2).sum(axis=1))
+        # An oscilloscope's noise can be smooth over many samples.
+        strided = self._values[:: max(1, int(lag / 64))]
+        coarse = np.median((np.diff(strided, 2, axis=0) ** 2).sum(axis=1))
+        return float(min(_SAME + max(0.6 * fine, coarse), _ALIKE))
+
+    def _refined(self, period: float, expected: float | None) -> float:
+        """The further away a repeat lies, the better it gives the period."""
+        count, multiple = len(self._values), 1
+        while (further := min(2 * multiple, int(count / period - 0.5))) > multiple:
+            low, high = round((further - 0.25) * period), round((further + 0.25) * period)
+            lag = low + int(self._mismatch[low : min(high + 1, count - 1)].argmin())
+            period, multiple = self._vertex(lag)[0] / further, further
+        if expected and abs(expected - period) * multiple < 0.1 * period:
+            found, hoped = (min(round(multiple * p), count - 1) for p in (period, expected))
+            close = abs(expected - period) * multiple < 0.5
+            if close or (found != hoped and self._mismatch[hoped] < 1.2 * self._mismatch[found]):
+                period = expected
+        return round(period) if abs(period - round(period)) * count / period < 0.02 else period
+
+
+def turns(points: Floats) -> float:
+    """How often points (n, 2) go round their mean."""
+    x, y = (points - points.mean(axis=0)).T
+    angle = np.unwrap(np.arctan2(y / (np.ptp(y) or 1), x / (np.ptp(x) or 1)))
+    return float(abs(angle[-1] - angle[0]) / (2 * np.pi))
