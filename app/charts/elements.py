@@ -8,13 +8,14 @@ import numpy as np
 from bokeh.palettes import interp_palette
 
 from physics import CycleTrace, Scenario, ScenarioError, Sweep
+from physics.driven.charge import LEAST_ERROR
 from physics.model import checks
 from physics.model.arrays import Floats
 from physics.model.cycle import outline
 from physics.model.parameters import axis_names, axis_units
 
 from ..content.resources import shared
-from ..notation.axes import axes_of
+from ..notation.axes import axes_of, density_unit
 from .map_values import map_values
 
 _CHARGE = hv.Dimension("charge", label="Driven charge", unit="e")
@@ -54,7 +55,7 @@ def _diverging(values: Floats) -> dict[str, Any]:
 
 def _image(element: Any, **options: Any) -> Any:
     label = element.vdims[0].pprint_label
-    size = {"frame_width": 300, "frame_height": 300}
+    size = {"width": 470, "height": 360, "xformatter": "%g", "yformatter": "%g"}
     return _styled(element, colorbar=True, clabel=label, tools=["hover"], **size, **options)
 
 
@@ -65,8 +66,7 @@ def _map(scenario: Scenario) -> Any:
         hv.Dimension(name, label=axis.definition or axis.symbol, unit=unit or None)
         for name, axis, unit in zip(axis_names(scenario), axes_of(scenario), units, strict=True)
     ]
-    per = [unit for unit in units if unit]
-    unit = "e" if not per else f"e/{per[0]}" if len(per) == 1 else f"e/({per[0]})²"
+    unit = "e/V²" if "V" in units else density_unit(scenario).replace(" ", "")
     image = hv.Image((x, y, values), axes, hv.Dimension("density", label="B", unit=unit))
     cycle = hv.Path([outline(scenario.cycle, 361).T], axes)
     return _image(image, **_diverging(values)) * _styled(cycle, color="black", line_width=2)
@@ -84,28 +84,22 @@ def _trace(trace: CycleTrace) -> Any:
         rows = enumerate(getattr(trace, quantity.name), start=first)
         curves = {i: hv.Curve((trace.phase, row), time, quantity) for i, row in rows}
         overlay = hv.NdOverlay(curves, part)
-        overlays.append(
-            _styled(overlay, frame_width=420, frame_height=150, legend_position="right")
-        )
+        overlays.append(_styled(overlay, width=600, height=200, legend_position="right"))
     return hv.Layout(overlays).cols(1)
 
 
 def _sweep(sweep: Sweep) -> Any:
     setting = hv.Dimension(sweep.setting or "values", unit=sweep.unit or None)
     log = sweep.setting in ("frequency", "omega", "bandwidth")
-    curves = [
-        _styled(
-            hv.Curve(
-                (sweep.values.ravel(), getattr(sweep, quantity.name).ravel()), setting, quantity
-            ),
-            logx=log,
-            logy=quantity is _ERROR,
-            frame_width=420,
-            frame_height=180,
-            tools=["hover"],
-        )
-        for quantity in (_CHARGE, _ERROR)
-    ]
+    look = {"logx": log, "width": 500, "height": 240, "tools": ["hover"]}
+    charge, error = (
+        hv.Curve((sweep.values.ravel(), getattr(sweep, q.name).ravel()), setting, q)
+        for q in (_CHARGE, _ERROR)
+    )
+    # Whole decades, or Bokeh labels the axis as a linear one.
+    least, most = np.log10(np.maximum(error.range(_ERROR), LEAST_ERROR))
+    decades = 10 ** (np.floor(least) - 0.3), 10 ** np.ceil(most + 0.3)
+    curves = [_styled(charge, **look), _styled(error, **look, logy=True, ylim=decades)]
     return hv.Layout(curves).cols(1)
 
 

@@ -1,34 +1,35 @@
 """The tabs beside the map. A new one needs its own file, and a line in the list below."""
 
+from pkgutil import resolve_name
+
 from physics import Scenario
 
 from ..charts.chart import Chart
-from .lab import bias, circuit, cycles, drift, frequency, temperature
-from .paper import density, formula, gap, growth
 from .paper.figure import Figure
 from .tab import Options, Tab
-from .watch import islands
 
-_ALL: list[Tab] = [
-    islands.WATCH,
-    islands.TRACE,
-    gap.FIG3,
-    gap.FIG4,
-    density.FIG6,
-    density.FIG7,
-    growth.FIG8,
-    formula.TAB,
-    circuit.TAB,
-    frequency.TAB,
-    bias.TAB,
-    temperature.TAB,
-    drift.TAB,
-    cycles.PINS,
-    cycles.OPTIMISE,
-    cycles.FILES,
+# Each is a module of this package, and the name of a Tab in it.
+_LISTED = [
+    "watch.islands:WATCH",
+    "watch.islands:TRACE",
+    "paper.gap:FIG3",
+    "paper.gap:FIG4",
+    "paper.density:FIG6",
+    "paper.density:FIG7",
+    "paper.growth:FIG8",
+    "paper.formula:TAB",
+    "lab.circuit:TAB",
+    "lab.frequency:TAB",
+    "lab.bias:TAB",
+    "lab.temperature:TAB",
+    "lab.drift:TAB",
+    "lab.cycles:PINS",
+    "lab.cycles:OPTIMISE",
+    "lab.cycles:FILES",
 ]
-TABS = {tab.name: tab for tab in _ALL}
-FIGURES = {tab.name: tab for tab in _ALL if isinstance(tab, Figure)}
+_FOUND = [resolve_name(f"{__name__}.{path}") for path in _LISTED]
+TABS: dict[str, Tab] = {tab.name: tab for tab in _FOUND}
+FIGURES = {name: tab for name, tab in TABS.items() if isinstance(tab, Figure)}
 
 
 def draw_tab(name: str, scenario: Scenario, options: Options) -> Chart:

@@ -21,7 +21,7 @@ def drawn(result):
     [
         ("two-islands", ["Δ_L (k_BT)", "Δ_R (k_BT)", "B (e/(k_BT)²)"]),
         ("left-barrier", ["Δ (k_BT)", "α_L", "B (e/k_BT)"]),
-        ("circuit", ["V_g1 (V)", "V_g2 (V)", "B (e/(V)²)"]),
+        ("circuit", ["V_g1 (V)", "V_g2 (V)", "B (e/V²)"]),
     ],
 )
 def test_a_scenarios_plot_holds_its_density_and_its_cycle(preset, labels):
