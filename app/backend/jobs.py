@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics import Circuit, Device, Plane, PumpedCharge, Scenario, View, pumped_charge
+from physics import Circuit, Device, Plane, PumpedCharge, Scenario, View
+from physics.adiabatic.charge import cross_check, effort, unchecked_charge
 from physics.adiabatic.mean_density import energy_step, mean_density, widest_step
 from physics.kinetics.stability import Region, stability_regions
 from physics.model.arrays import Floats
@@ -18,6 +19,8 @@ from ..notation.axes import ALPHA_STEP
 MAP_SIZE = 256
 # About five seconds of work; the command line allows more.
 _PAGE_POINTS = 8_000_000
+# About a tenth of a second, which is not worth a message of its own.
+_QUICK_POINTS = 150_000
 # Per (k_BT)². A fainter map is mostly numerical noise, which must not fill the colour scale.
 _FAINTEST = 1e-4
 
@@ -63,4 +66,15 @@ def surroundings(view: View) -> View:
 
 
 def exact_charge(device: Device | Circuit, plane: Plane, cycle: Cycle) -> PumpedCharge:
-    return pumped_charge(Scenario(device, plane, cycle), max_points=_PAGE_POINTS)
+    """By both routes if that is quick. Else by the line alone, and `checked_charge` must follow."""
+    scenario = Scenario(device, plane, cycle)
+    unchecked = unchecked_charge(scenario)
+    # The budget counts states in proportion, but the time grows about as their square.
+    result = cross_check(scenario, unchecked, int(_QUICK_POINTS / effort(pump_of(device, plane))))
+    return result if result.cross_checked else unchecked
+
+
+def checked_charge(
+    device: Device | Circuit, plane: Plane, cycle: Cycle, unchecked: PumpedCharge
+) -> PumpedCharge:
+    return cross_check(Scenario(device, plane, cycle), unchecked, _PAGE_POINTS)

@@ -1,8 +1,6 @@
 """What the page's Open, Import and Export buttons do. Each runs off the event loop."""
 
-import base64
 from dataclasses import replace
-from typing import Any
 
 from physics import Polygon, Scenario, ScenarioError, from_json, load_waveform
 from physics.files.thinning import thinned
@@ -10,6 +8,7 @@ from physics.model.parameters import hides_gates
 
 from ..backend.jobs import MAP_SIZE
 from . import exports
+from .pieces import Upload
 
 MAX_SCENARIO_BYTES = 1_000_000
 MAX_WAVEFORM_BYTES = 12_000_000
@@ -17,22 +16,20 @@ MAX_WAVEFORM_BYTES = 12_000_000
 _MAX_SAMPLES = 1000
 
 
-def _upload(content: str, limit: int) -> bytes:
-    try:
-        data = base64.b64decode(content)
-    except ValueError as error:
-        raise ScenarioError("The upload arrived damaged. Try again.") from error
-    if len(data) > limit:
+def _only(files: tuple[Upload, ...], limit: int) -> bytes:
+    if len(files) > 1:
+        raise ScenarioError("Give one file at a time.")
+    if len(files[0].content) > limit:
         raise ScenarioError(f"The page takes such files of up to {limit // 10**6} MB.")
-    return data
+    return files[0].content
 
 
-def read_scenario(content: str) -> Scenario:
-    return from_json(_upload(content, MAX_SCENARIO_BYTES))
+def read_scenario(files: tuple[Upload, ...]) -> Scenario:
+    return from_json(_only(files, MAX_SCENARIO_BYTES))
 
 
-def read_waveform(scenario: Scenario, content: str) -> tuple[Scenario, list[str]]:
-    imported = load_waveform(scenario, _upload(content, MAX_WAVEFORM_BYTES))
+def read_waveform(scenario: Scenario, files: tuple[Upload, ...]) -> tuple[Scenario, list[str]]:
+    imported = load_waveform(scenario, _only(files, MAX_WAVEFORM_BYTES))
     cycle, notices = imported.scenario.cycle, list(imported.notices)
     assert isinstance(cycle, Polygon)
     if (count := len(cycle.vertices)) > _MAX_SAMPLES:
@@ -44,7 +41,7 @@ def read_waveform(scenario: Scenario, content: str) -> tuple[Scenario, list[str]
     return replace(imported.scenario, cycle=cycle), notices
 
 
-def export(scenario: Scenario, kind: str, samples: int) -> dict[str, Any]:
+def export(scenario: Scenario, kind: str, samples: int) -> tuple[bytes, list[str]]:
     notices: list[str] = []
     if kind in ("waveform", "bare"):
         text, notices = exports.waveform_csv(
@@ -54,4 +51,4 @@ def export(scenario: Scenario, kind: str, samples: int) -> dict[str, Any]:
     else:
         grid = exports.density_grid(scenario, MAP_SIZE)
         content = exports.map_file(grid, scenario, as_csv=kind == "map-csv")
-    return {"content": base64.b64encode(content).decode(), "note": " ".join(notices)}
+    return content, notices

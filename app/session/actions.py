@@ -1,7 +1,7 @@
 """What each of the page's requests does. Nothing in a request is trusted."""
 
 import re
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Hashable, Mapping
 from typing import Any
 
 from physics import Scenario, ScenarioError, View, to_json
@@ -9,6 +9,7 @@ from physics.model import checks
 
 from ..backend.backend import Backend
 from ..files import links, transfers
+from ..files.pieces import Transfer, names_of
 from ..lessons.reader import Lesson
 from ..state.sketch import check_drawable, read_sketch
 from ..visit.pins import MAX_PINS, Pins
@@ -49,6 +50,7 @@ class Actions:
         self, visit: Visit, feeds: Feeds, backend: Backend, lessons: Mapping[str, Lesson]
     ) -> None:
         self._visit, self._feeds, self._backend, self._lessons = visit, feeds, backend, lessons
+        self.transfer = Transfer()
 
     async def perform(self, request: Request) -> Reply:
         """Raises ScenarioError, and then leaves the state as it was."""
@@ -68,9 +70,7 @@ class Actions:
             "redo": lambda r: visit.redo(),
             "reset": lambda r: visit.reset(),
             "link": lambda r: self._open("the link", links.decode, r.text("link")),
-            "file": lambda r: self._open(
-                checks.quote(r["name"]), transfers.read_scenario, r.text("content")
-            ),
+            "file": self._open_file,
             "restore": self._restore,
             "save": lambda r: {"text": to_json(visit.scenario)},
             "tab": self._show_tab,
@@ -91,11 +91,15 @@ class Actions:
             "leave": lambda r: setattr(visit, "lesson", ""),
         }
 
-    async def _open(self, name: str, read: Callable[[str], Scenario], content: str) -> None:
+    async def _open(self, name: str, read: Callable[[Any], Scenario], content: Hashable) -> None:
         try:
             self._visit.open(await self._backend.run_once(read, content))
         except ScenarioError as error:
             raise ScenarioError(f"Cannot open {name}. {error}") from error
+
+    async def _open_file(self, request: Request) -> None:
+        files = self.transfer.take(request["files"])
+        await self._open(names_of(files), transfers.read_scenario, files)
 
     async def _restore(self, request: Request) -> None:
         scenario, start = [await self._decode(request[key]) for key in ("link", "start")]
@@ -114,14 +118,14 @@ class Actions:
         self._feeds.optimiser.cancel()
 
     async def _import_waveform(self, request: Request) -> Reply:
-        name, content = checks.quote(request["name"]), request.text("content")
+        files = self.transfer.take(request["files"])
         try:
             scenario, notices = await self._backend.run_once(
-                transfers.read_waveform, self._visit.scenario, content
+                transfers.read_waveform, self._visit.scenario, files
             )
             self._visit.take_cycle(scenario)
         except ScenarioError as error:
-            raise ScenarioError(f"Cannot import {name}. {error}") from error
+            raise ScenarioError(f"Cannot import {names_of(files)}. {error}") from error
         return {"note": " ".join(notices)}
 
     async def _export(self, request: Request) -> Reply:
@@ -131,9 +135,11 @@ class Actions:
                 f"The number of samples must be a whole number, such as 4096, but is "
                 f"{checks.quote(request['samples'])}."
             )
-        return await self._backend.run_once(
+        content, notices = await self._backend.run_once(
             transfers.export, self._visit.scenario, request.text("kind"), int(samples)
         )
+        self.transfer.offer(content)
+        return {"size": len(content), "note": " ".join(notices)}
 
     def _show_tab(self, request: Request) -> Reply:
         before = self._visit.scenario

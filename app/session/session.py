@@ -45,6 +45,7 @@ class Session:
         self.feeds = Feeds(self.visit, backend, lessons, self._post, self._report)
         self._actions = Actions(self.visit, self.feeds, backend, lessons)
         self._answering: asyncio.Task[None] | None = None
+        self._receipt_due = False
         self._followed: Scenario | None = None
         loop = asyncio.get_running_loop()
         self._watcher = self.visit.state.param.watch(
@@ -55,6 +56,7 @@ class Session:
         self.visit.state.param.unwatch(self._watcher)
         self._followed = None
         self.feeds.close()
+        self._actions.transfer.clear()
         if self._answering:
             self._answering.cancel()
 
@@ -70,8 +72,23 @@ class Session:
 
     def receive(self, message: object) -> None:
         """The page waits for each answer, so what comes sooner is a flood, and is dropped."""
-        if not self._answering and isinstance(message, dict) and isinstance(message.get("id"), int):
+        if not (isinstance(message, dict) and isinstance(message.get("id"), int)):
+            return
+        if "piece" in message:
+            self._answer_piece(message["piece"], message["id"])
+        elif not self._answering:
             self._answering = asyncio.ensure_future(self._answer(Request(message)))
+
+    def _answer_piece(self, piece: object, number: int) -> None:
+        """Pieces of a file pass beside the requests, and are answered without the whole page."""
+
+        def receipt() -> str:
+            self._receipt_due = False
+            return json.dumps({"answered": number, **self._actions.transfer.answer(piece)})
+
+        if not self._receipt_due:
+            self._receipt_due = True
+            self._send("receipt", receipt)
 
     async def _answer(self, request: Request) -> None:
         try:

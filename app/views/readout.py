@@ -8,16 +8,16 @@ from physics.model.scenario import pump_for
 from ..notation.digits import driven_digits, right_digits
 
 
-def readout(scenario: Scenario, result: PumpedCharge) -> dict[str, Any]:
+def readout(scenario: Scenario, result: PumpedCharge, *, checking: bool = False) -> dict[str, Any]:
+    """`checking`: the area integral is still to come."""
+    missing = "checking…" if checking else "out of reach"
     error = result.uncertainty
     # Leading zeros take room too.
     digits = 6 if abs(result.charge) > 0.01 or abs(result.charge) < error else 4
     return {
         "value": result.charge,
         "charge": right_digits(result.charge, error, digits),
-        "area": right_digits(result.charge, error, digits + 3)
-        if result.cross_checked
-        else "out of reach",
+        "area": right_digits(result.charge, error, digits + 3) if result.cross_checked else missing,
         "line": right_digits(result.line_integral, error, digits + 3),
         "weak": right_digits(result.weak_pumping, max(error, 1e-9 * abs(result.weak_pumping)), 4),
         "notices": [*result.notices, *_remarks(scenario)],

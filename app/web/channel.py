@@ -15,3 +15,4 @@ class Channel(DataModel):
     tab = String("")
     progress = String("")
     optimiser = String("")
+    receipt = String("")

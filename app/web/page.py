@@ -11,6 +11,7 @@ from panel.io.server import html_page_for_render_items
 
 from ..content.resources import ASSETS, version
 from ..content.scripts import modules_for, script
+from ..files.pieces import MAX_PIECE_BYTES
 from ..files.transfers import MAX_SCENARIO_BYTES, MAX_WAVEFORM_BYTES
 from ..tabs import TABS
 from ..views.parts import parts
@@ -39,6 +40,7 @@ def page_html() -> str:
         "styles": _STYLES,
         "version": version(),
         "bokeh_version": bokeh.__version__,
+        "max_piece": MAX_PIECE_BYTES,
         "max_scenario": MAX_SCENARIO_BYTES,
         "max_waveform": MAX_WAVEFORM_BYTES,
         "parts": parts(f"{assets_url()}/icons.svg"),

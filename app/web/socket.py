@@ -13,8 +13,8 @@ from .sessions import Sessions
 
 _log = logging.getLogger(__name__)
 
-# A waveform file in base64, and a little more.
-MAX_MESSAGE_BYTES = 17_000_000
+# Files come in small pieces, so the largest request is one that restores many long links.
+MAX_MESSAGE_BYTES = 4_000_000
 _MAX_DATA, _MAX_HEADER = 2_000_000, 1000
 _QUESTIONS = ("PULL-DOC-REQ", "SERVER-INFO-REQ")
 
@@ -85,7 +85,7 @@ class Socket(WSHandler):
 
 
 def _parse(text: str) -> object:
-    """None unless it is JSON. Only an upload, which is one long string, may be large."""
+    """None unless it is JSON. Only links, which are long strings, may make it large."""
     if len(text) > _MAX_DATA and text.count(",") > 1000:
         return None
     try:

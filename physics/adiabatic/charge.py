@@ -70,9 +70,8 @@ def unchecked_charge(scenario: Scenario) -> PumpedCharge:
 def cross_check(scenario: Scenario, unchecked: PumpedCharge, max_points: int) -> PumpedCharge:
     """The second half: adds the area integral to the result of `unchecked_charge`."""
     pump, notices = pump_for(scenario), unchecked.notices
-    effort = max(1, pump.lattice.count(20) / 10)
     try:
-        area = area_integral(pump, scenario.cycle, int(max_points / effort))
+        area = area_integral(pump, scenario.cycle, int(max_points / effort(pump)))
     except OverBudgetError:
         return replace(unchecked, notices=(*notices, _OUT_OF_REACH))
     difference = abs(area.value - unchecked.line_integral)
@@ -88,6 +87,11 @@ def cross_check(scenario: Scenario, unchecked: PumpedCharge, max_points: int) ->
         cross_checked=True,
         notices=notices,
     )
+
+
+def effort(pump: Pump) -> float:
+    """How much one point counts towards `max_points`."""
+    return max(1, pump.lattice.count(20) / 10)
 
 
 def line_charge(scenario: Scenario) -> float:

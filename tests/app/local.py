@@ -1,6 +1,7 @@
 """A visitor whose session runs in the test's own process."""
 
 import asyncio
+import base64
 import json
 
 import pytest
@@ -18,9 +19,19 @@ def strict(text):
 class LocalVisitor:
     def __init__(self, backend, lessons=None):
         self.session, self._count, self._texts = Session(backend, self._take, lessons or {}), 0, {}
+        self.messages = []
 
     def _take(self, name, text):
         self._texts[name] = text()
+        self.messages.append((name, self._texts[name]))
+
+    def piece(self, **piece):
+        """The receipt."""
+        self.session.receive({"piece": piece, "id": 0})
+        return strict(self._texts["receipt"])
+
+    def upload(self, content, offset=0):
+        return self.piece(offset=offset, content=base64.b64encode(content).decode())
 
     async def send(self, **request):
         """The page, the charge and the open tab, once all are computed."""

@@ -1,7 +1,6 @@
 """Whatever a request holds, it is answered: done, or refused with the state unchanged."""
 
 import asyncio
-import base64
 import copy
 import json
 import math
@@ -30,10 +29,10 @@ SKETCH = {
 KEYS = ("size", "aspect", "tilt", "shape", "alpha_0", "E_C", "delta_1", "V_g1", "temperature")
 
 
-def upload(text):
-    return base64.b64encode(text.encode()).decode()
-
-
+UPLOADS = {
+    "file": to_json(presets()["honeycomb"].scenario).encode(),
+    "import": b"0,0\n1e-3,0\n0,1e-3",
+}
 GOOD = [
     *({"action": "control", "key": key, "value": 0.02, "gesture": 1} for key in KEYS),
     {"action": "sketch", "sketch": SKETCH, "gesture": None},
@@ -41,8 +40,7 @@ GOOD = [
     {"action": "preset", "name": "three-states"},
     {"action": "link", "link": LINK},
     {"action": "lesson", "name": "area", "link": LINK},
-    {"action": "file", "name": "a", "content": upload(to_json(presets()["honeycomb"].scenario))},
-    {"action": "import", "name": "a", "content": upload("0,0\n1e-3,0\n0,1e-3")},
+    *({"action": a, "files": [{"name": "a", "size": len(UPLOADS[a])}]} for a in UPLOADS),
     {"action": "export", "kind": "bare", "samples": "12"},
     {"action": "restore", "link": LINK, "start": LINK, "tab": "pins", "pins": [["pin A", LINK]]},
     {"action": "tab", "name": "formula"},
@@ -84,6 +82,7 @@ def test_a_damaged_request_is_done_or_refused(backend, preset, request_):
     async def visit():
         visitor = LocalVisitor(backend)
         before, _, _ = await visitor.send(action="preset", name=preset)
+        visitor.upload(UPLOADS.get(request_["action"], b""))
         page, _, _ = await visitor.send(**request_)
         assert page["link"] == before["link"] or "error" not in page["reply"]
 
@@ -101,7 +100,7 @@ def test_a_damaged_request_is_done_or_refused(backend, preset, request_):
         {"action": "preset", "name": "../index"},
         {"action": "export", "kind": "waveform", "samples": "1e9"},
         {"action": "apply"},
-        {"action": "file", "name": "a.json", "content": "é is no base64"},
+        {"action": "file", "files": [{"name": "never sent.json", "size": 9}]},
         {
             "action": "option",
             "tab": "fig7",

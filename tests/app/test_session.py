@@ -9,7 +9,7 @@ from islandpump.content.presets import presets
 from islandpump.files import links
 from islandpump.tabs import TABS
 from physics import Circuit, Device, Drive, Ellipse, Plane, Polygon, Scenario, View
-from tests.app.local import LocalVisitor
+from tests.app.local import LocalVisitor, strict
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, one_island, random_scenario, square
 
 pytestmark = pytest.mark.usefixtures("no_waiting")
@@ -63,3 +63,18 @@ def test_every_tab_copes_with_an_odd_scenario(backend, name):
             await browser.send(action=action)
 
     asyncio.run(visit())
+
+
+def test_a_slow_cross_check_follows_the_line_integral_and_a_quick_one_comes_with_it(backend):
+    async def areas(scenario):
+        browser = LocalVisitor(backend)
+        await browser.send(action="link", link=links.encode(scenario))
+        charges = [strict(text) for name, text in browser.messages if name == "charge"]
+        assert len({charge["charge"] for charge in charges}) == 1
+        return ["agrees" if c["area"] == c["line"] else c["area"] for c in charges]
+
+    assert asyncio.run(areas(presets()["honeycomb"].scenario)) == ["agrees"]
+    wide = Scenario(honeycomb(30), GAPS, square(200, (7, 3)))
+    assert asyncio.run(areas(wide)) == ["checking…", "agrees"]
+    # The next visitor finds both in the cache.
+    assert asyncio.run(areas(wide)) == ["agrees"]

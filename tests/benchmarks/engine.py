@@ -7,7 +7,7 @@ import numpy as np
 
 from islandpump.backend import jobs
 from islandpump.content.presets import OPENING, presets
-from physics import View
+from physics import View, pumped_charge
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, warm_three_islands
 
 
@@ -55,7 +55,7 @@ def main():
     cases.append(
         (
             "exact charge, three warm islands",
-            lambda repeat: jobs.exact_charge(fresh(warm.device, repeat), warm.plane, warm.cycle),
+            lambda repeat: pumped_charge(replace(warm, device=fresh(warm.device, repeat))),
             25,
         )
     )

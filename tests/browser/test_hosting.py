@@ -1,12 +1,17 @@
 import contextlib
+import math
 import re
 import socket
 import subprocess
+import sys
 import threading
+import time
 
+import numpy as np
 import pytest
 
 from islandpump.content.presets import presets
+from islandpump.files.exports import waveform_csv
 from tests import harness
 from tests.browser.visitor import Visitor
 from tests.scenarios import ROOT
@@ -29,12 +34,12 @@ def assert_restored(visitor):
 
 
 class Relay:
-    """A network between browser and server, whose connections can be cut or go silent."""
+    """A network between browser and server, whose connections can be slow, cut or silent."""
 
     def __init__(self, url):
         self._target = ("127.0.0.1", int(url.rstrip("/").split(":")[-1]))
         self._listener = socket.create_server(("127.0.0.1", 0))
-        self._ends, self._silent = [], set()
+        self._ends, self._silent, self.bytes_per_second = [], set(), math.inf
         self.url = f"http://127.0.0.1:{self._listener.getsockname()[1]}/"
         threading.Thread(target=self._accept, daemon=True).start()
 
@@ -48,7 +53,8 @@ class Relay:
 
     def _pass(self, source, sink):
         with contextlib.suppress(OSError):
-            while data := source.recv(65536):
+            while data := source.recv(4096):
+                time.sleep(len(data) / self.bytes_per_second)
                 if b"Sec-WebSocket" in data:
                     self.sockets = source, sink
                 if source not in self._silent:
@@ -95,6 +101,44 @@ def test_the_tab_the_pins_and_an_edit_made_on_a_dead_connection_come_back(browse
         assert visitor.press("Reset").scenario == presets()["circuit"].scenario
         assert visitor.type("size", 2).press("Use pin A").scenario.cycle == pinned
         visitor.context.close()
+
+
+def long_waveform(rows):
+    angle = np.linspace(0, 2 * np.pi, rows, endpoint=False)
+    text = "\n".join(f"{5 * np.cos(a):.15f},{5 * np.sin(a):.15f}" for a in angle)
+    return {"name": "long.csv", "mimeType": "text/csv", "buffer": text.encode()}
+
+
+def test_files_cross_a_link_that_is_slower_than_the_servers_patience(browser):
+    # Each file takes about 7 s, and the server waits 3 s for a pong.
+    quick = "import islandpump.cli as c, islandpump.web.server as s; s._PING = 3; c.main()"
+    with (
+        harness.server(command=(sys.executable, "-c", quick)) as url,
+        contextlib.closing(Relay(url)) as network,
+    ):
+        visitor = edited(browser, network.url).type("size", 2)
+        page, network.bytes_per_second = visitor.page, 150_000
+        page.set_input_files("#waveform-file", long_waveform(20_000))
+        page.wait_for_selector('#transfer progress[value^="0.1"], #transfer progress[value^="0.2"]')
+        assert "Sending 'long.csv'" in page.inner_text("#transfer")
+        page.get_by_text("of the 20,000 samples").wait_for()
+        assert float(visitor.settle().shown) == pytest.approx(0.539683, abs=1e-4)
+        visitor.preset("circuit").tab("Files").page.fill("#samples", "14000")
+        with page.expect_download() as download:
+            page.click("#export-waveform")
+            page.get_by_text("Fetching 'waveform.csv'").wait_for()
+        assert download.value.path().read_text() == waveform_csv(visitor.scenario, 14_000, False)[0]
+        assert page.evaluate("window.firstLoad")
+        visitor.context.close()
+
+
+def test_a_link_that_dies_under_an_upload_is_noticed_soon(browser, url):
+    with contextlib.closing(Relay(url)) as network:
+        visitor = edited(browser, network.url)
+        network.silence()
+        visitor.page.set_input_files("#waveform-file", long_waveform(1000))
+        visitor.page.get_by_text("interrupted your last step").wait_for()
+        assert_restored(visitor)
 
 
 def test_an_unanswered_edit_never_stands_beside_an_old_number(browser, url):

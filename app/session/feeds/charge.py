@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from physics import Scenario, ScenarioError, driven_charge
+from physics import PumpedCharge, Scenario, ScenarioError, driven_charge
 from physics.kinetics.engine import EXACT_WINDOW
 from physics.model.scenario import pump_for
 
@@ -39,12 +39,7 @@ class ChargeFeed(Feed[ChargeRequest]):
         slow = pump_for(scenario).lattice.count(EXACT_WINDOW) > _FEW_STATES
         if request.new_pump and (slow or self._map_feed.moving) and not await self.settled():
             return
-        result = await self._backend.run(
-            jobs.exact_charge, scenario.device, scenario.plane, scenario.cycle, stop=self.abandon
-        )
-        content = readout(scenario, result)
-        if request.lesson:
-            content["verdict"] = verdict(request.lesson, scenario, result.charge)
+        content = await self._adiabatic(request)
         self._send(request, content)
         if not scenario.drive:
             return
@@ -60,8 +55,33 @@ class ChargeFeed(Feed[ChargeRequest]):
             more = {"driven": {}, "notices": [*content["notices"], str(error)]}
         self._send(request, content | more)
 
+    async def _adiabatic(self, request: ChargeRequest) -> dict[str, Any]:
+        """If the cross-check is slow, the line integral is sent ahead."""
+        scenario, backend = request.scenario, self._backend
+        parts = scenario.device, scenario.plane, scenario.cycle
+        result = await backend.run(jobs.exact_charge, *parts, stop=self.abandon)
+        if result.cross_checked:
+            return _content(request, result)
+        if backend.cache.get(jobs.checked_charge, *parts, result) is None:
+            self._send(request, _content(request, result, checking=True))
+        try:
+            result = await backend.run(jobs.checked_charge, *parts, result, stop=self.abandon)
+        except ScenarioError as error:
+            notice = f"The charge given is the line integral alone. {error}"
+            result = replace(result, notices=(*result.notices, notice))
+        return _content(request, result)
+
     def _fail(self, request: ChargeRequest, message: str) -> None:
         self._send(request, {"notices": [message]})
 
     def _send(self, request: ChargeRequest, content: dict[str, Any]) -> None:
         self._post("charge", {"revision": request.revision, **content})
+
+
+def _content(
+    request: ChargeRequest, result: PumpedCharge, *, checking: bool = False
+) -> dict[str, Any]:
+    content = readout(request.scenario, result, checking=checking)
+    if request.lesson:
+        content["verdict"] = verdict(request.lesson, request.scenario, result.charge)
+    return content

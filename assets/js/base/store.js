@@ -14,6 +14,7 @@ const opening = {
   theme: document.documentElement.dataset.theme === "dark" ? "dark" : "light",
   message: "",
   late: null,
+  transfer: null,
   lost: false,
   tab: null,
   skeletons: [],

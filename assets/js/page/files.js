@@ -1,6 +1,7 @@
 // Opens and saves scenarios, and imports and exports waveforms and maps.
 
 import { send } from "../server/channel.js";
+import { fetchFile, upload } from "../server/transfer.js";
 import { $, download } from "../base/dom.js";
 import { update } from "../base/store.js";
 
@@ -16,8 +17,8 @@ export function mountFiles() {
     ["#import", "#waveform-file"],
   ]) {
     $(button).addEventListener("click", () => $(input).click());
-    $(input).addEventListener("change", async ({ target }) => {
-      if (target.files.length) await upload(target.files[0], input === "#waveform-file");
+    $(input).addEventListener("change", ({ target }) => {
+      openFiles([...target.files], input === "#waveform-file");
       target.value = "";
     });
   }
@@ -25,27 +26,24 @@ export function mountFiles() {
   addEventListener("drop", (event) => {
     if (!event.dataTransfer.files.length) return;
     event.preventDefault();
-    upload(event.dataTransfer.files[0], false);
+    openFiles([...event.dataTransfer.files], false);
   });
   for (const [kind, name] of Object.entries(EXPORTS)) {
     $(`#export-${kind}`).addEventListener("click", async () => {
-      const { content } = await send({ action: "export", kind, samples: $("#samples").value });
-      if (content) download(name, new Blob([Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0))]));
+      const file = await fetchFile({ action: "export", kind, samples: $("#samples").value }, name);
+      if (file) download(name, file);
     });
   }
 }
 
-async function upload(file, asWaveform) {
-  const waveform = asWaveform || /\.(csv|tsv|dat)$/i.test(file.name);
-  // A message too large for the socket would close it, so the size is checked here first.
+/** @type {(files: File[], asWaveform: boolean) => void} */
+function openFiles(files, asWaveform) {
+  const waveform = asWaveform || files.every(({ name }) => /\.(csv|tsv|dat)$/i.test(name));
+  // The server checks this too, but on a slow link it would say so minutes later.
   const limit = Number($("#page").dataset[waveform ? "maxWaveform" : "maxScenario"]);
-  if (file.size > limit) {
-    const sizes = `up to ${limit / 1e6} MB, but this one has ${(file.size / 1e6).toFixed(1)} MB`;
-    return update({ message: `Cannot open '${file.name}'. The page takes such files of ${sizes}.` });
-  }
-  const reader = new FileReader();
-  reader.readAsDataURL(file);
-  await new Promise((resolve) => reader.addEventListener("loadend", resolve));
-  if (reader.error) return update({ message: `Cannot open '${file.name}': it is not a readable file.` });
-  await send({ action: waveform ? "import" : "file", name: file.name, content: reader.result.split(",")[1] ?? "" });
+  const large = files.find(({ size }) => size > limit);
+  if (large) {
+    const sizes = `up to ${limit / 1e6} MB, but this one has ${(large.size / 1e6).toFixed(1)} MB`;
+    update({ message: `Cannot open '${large.name}'. The page takes such files of ${sizes}.` });
+  } else if (files.length) upload({ action: waveform ? "import" : "file" }, files);
 }

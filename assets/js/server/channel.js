@@ -11,8 +11,6 @@ const RETRIES = ["control", "export", "import", "file", "pin"];
 const HARMLESS = "hello sketch view fit tab option save csv export pin unpin stop resume optimise discard leave".split(
   " ",
 );
-/** @type {Record<string, string>} */
-const TRANSFERS = { file: "Opening the file…", import: "Opening the file…", export: "Preparing the file…" };
 const LATE_MS = 600;
 
 /** @typedef {{ request: SessionRequest, topic: string | null, resolve: (reply: Reply) => void }} Entry */
@@ -22,6 +20,8 @@ let transmit;
 let lateTimer = 0;
 /** @type {(Entry & { id: number }) | null} */
 let inFlight = null;
+/** @type {(receipt: Receipt) => void} */
+let takeReceipt;
 let count = 0;
 let gestures = 0;
 /** @type {Entry[]} */
@@ -41,6 +41,7 @@ export const RECEIVERS = {
   map: (/** @type {MapMessage | null} */ packed) => receiveTable("table", packed),
   surroundings: (/** @type {MapMessage | null} */ packed) => receiveTable("surroundings", packed),
   tab: receiveTab,
+  receipt: (/** @type {Receipt} */ receipt) => takeReceipt(receipt),
 };
 
 /**
@@ -85,6 +86,17 @@ export function send(request, topic = null) {
 }
 
 /**
+ * Sends or asks for a piece of a file, beside the requests. One at a time.
+ * @type {(piece: object) => Promise<Receipt>}
+ */
+export function exchange(piece) {
+  return new Promise((resolve) => {
+    takeReceipt = resolve;
+    transmit(JSON.stringify({ piece, id: ++count }));
+  });
+}
+
+/**
  * While a topic is held or on its way, the server's older value for it is ignored.
  * @type {(topic: string, active: boolean) => void}
  */
@@ -108,7 +120,7 @@ function next() {
 /** A control must not show a new value beside an old result for long. */
 function markLate() {
   const changes = unanswered().some(({ action }) => !HARMLESS.includes(action));
-  update({ late: { changes, text: TRANSFERS[inFlight?.request.action ?? ""] } });
+  update({ late: { changes } });
 }
 
 /** @param {PageMessage} page */
@@ -134,9 +146,6 @@ function receive(page) {
   answered?.resolve(page.reply);
 }
 
-/** How long an answer may take, in ms: files are slow to send and to make. */
-export const patience = () => (inFlight && inFlight.request.action in TRANSFERS ? 180_000 : 10_000);
-
 export const unanswered = () => (inFlight ? [inFlight, ...waiting] : waiting).map(({ request }) => request);
 
-export const idle = () => !inFlight && !waiting.length;
+export const idle = () => !inFlight && !waiting.length && !store.transfer;

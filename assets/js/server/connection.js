@@ -1,11 +1,14 @@
-// Finds the session, and notices when it is slow or lost. The page then reloads (early_retry.js):
+// Finds the session, and notices when it is slow or lost. The page then reloads (early/retry.js):
 // the scenario is in the address, and resume.js keeps the rest.
 
-import { RECEIVERS, connect, idle, patience, send } from "./channel.js";
+import { RECEIVERS, connect, idle, send } from "./channel.js";
 import { $, setText } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 
+const NAMES = /** @type {MessageName[]} */ (Object.keys(RECEIVERS));
 const CHECK_MS = 1000;
+const PATIENCE_MS = 10_000;
+const LOST = "The connection to the server is lost. Your scenario returns with it.";
 
 export async function openConnection() {
   const { embed, documents } = window.Bokeh;
@@ -13,20 +16,29 @@ export async function openConnection() {
   const channel = documents.map((doc) => doc.get_model_by_name("channel")).find(Boolean);
   if (!channel) throw new Error("The socket did not open.");
   connect((request) => (channel.request = request));
-  for (const name of /** @type {MessageName[]} */ (Object.keys(RECEIVERS))) {
+  for (const name of NAMES) {
     channel.properties[name].change.connect(() => RECEIVERS[name](JSON.parse(channel[name])));
   }
   on("late lost", showState);
-  watch(channel.document);
+  on("transfer lost", showTransfer);
+  watch(channel);
 }
 
 function showState() {
   const { late, lost } = store;
   $("#page").classList.toggle("outdated", Boolean(late?.changes) || lost);
   $("main").inert = $("nav").inert = lost;
-  const text = lost ? "The connection to the server is lost. Your scenario returns with it." : (late?.text ?? "");
-  setText($("#offline"), text);
-  $("#offline").hidden = !text;
+  setText($("#offline"), lost ? LOST : "");
+  $("#offline").hidden = !lost;
+}
+
+function showTransfer() {
+  const { transfer, lost } = store;
+  $("#transfer").hidden = !transfer || lost;
+  setText($("#transfer-text"), transfer?.text ?? "");
+  // A bar without a value shows work of unknown length.
+  if (typeof transfer?.share === "number") $("#transfer-progress").setAttribute("value", transfer.share);
+  else $("#transfer-progress").removeAttribute("value");
 }
 
 async function recover() {
@@ -37,13 +49,13 @@ async function recover() {
   reloadWhenBack();
 }
 
-/** @param {BokehDocument} doc */
-function watch(doc) {
-  doc.on_event("connection_lost", recover);
+/** @param {BokehChannel} channel */
+function watch(channel) {
+  channel.document.on_event("connection_lost", recover);
   // After a sleep or a change of network a socket can be dead without closing. Silence shows it.
   let [heard, checked] = [Date.now(), Date.now()];
   const probe = () => idle() && send({ action: "hello" });
-  on("page", () => (heard = Date.now()));
+  for (const name of NAMES) channel.properties[name].change.connect(() => (heard = Date.now()));
   addEventListener("online", probe);
   document.addEventListener("visibilitychange", () => document.hidden || probe());
   setInterval(() => {
@@ -51,6 +63,6 @@ function watch(doc) {
     checked = Date.now();
     if (idle() || slept) heard = checked;
     if (slept) probe();
-    if (checked - heard > patience()) recover();
+    if (checked - heard > PATIENCE_MS) recover();
   }, CHECK_MS);
 }

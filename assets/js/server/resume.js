@@ -13,7 +13,8 @@ function save() {
   const { link, startLink: start, tab, pinLinks: pins, options } = store.page;
   const open = unanswered().filter(({ action }) => action !== "hello");
   const edits = open.filter(({ action, repeats = 0 }) => REPEATABLE.includes(action) && repeats < MAX_REPEATS);
-  const broken = store.lost && (edits.length < open.length || store.optimiser.running || store.optimiser.rows);
+  const broken =
+    store.lost && (edits.length < open.length || store.transfer || store.optimiser.running || store.optimiser.rows);
   try {
     sessionStorage.setItem(
       KEY,

@@ -63,7 +63,7 @@ interface BokehPlotView {
   remove(): void;
 }
 
-type MessageName = "page" | "charge" | "map" | "surroundings" | "tab" | "progress" | "optimiser";
+type MessageName = "page" | "charge" | "map" | "surroundings" | "tab" | "progress" | "optimiser" | "receipt";
 
 /** app/web/channel.py. Each string holds JSON. */
 interface BokehChannel extends Record<MessageName | "request", string> {

@@ -29,6 +29,13 @@ interface Reply {
   note?: string;
   replaced?: string;
   text?: string;
+  /** Of a file that is ready to be fetched. */
+  size?: number;
+}
+
+/** The answer to a piece of a file. */
+interface Receipt {
+  error?: string;
   content?: string;
 }
 

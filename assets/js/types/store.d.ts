@@ -32,7 +32,9 @@ interface Store extends Loaded {
   theme: Theme;
   message: string;
   /** Set while an answer is overdue. `changes`: whether the numbers on the page may be old. */
-  late: { changes: boolean; text?: string } | null;
+  late: { changes: boolean } | null;
+  /** Of a file on its way. The share is null while the server reads or makes it. */
+  transfer: { text: string; share: number | null } | null;
   /** Set once the connection is gone, until the reload. */
   lost: boolean;
   /** The open tab's content. */
