@@ -2,6 +2,7 @@
 
 import math
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -219,7 +220,9 @@ class _Search:
 
         bounds = [(0, _POSITION_SCALE)] * 2 * count
         bounds += [(_SHORTEST * _DURATION_SCALE, _DURATION_SCALE)] * count
-        with suppress(StopIteration):
+        with suppress(StopIteration), warnings.catch_warnings():
+            # Older SciPy warns when a step passes a bound by a rounding error.
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")
             minimize(
                 objective,
                 design.ravel() * scale,
