@@ -105,7 +105,7 @@ def test_the_tab_the_pins_and_an_edit_made_on_a_dead_connection_come_back(browse
 
 def long_waveform(rows):
     angle = np.linspace(0, 2 * np.pi, rows, endpoint=False)
-    text = "\n".join(f"{5 * np.cos(a):.15f},{5 * np.sin(a):.15f}" for a in angle)
+    text = "\n".join(f"{2.5 * np.cos(a):.15f},{2.5 * np.sin(a):.15f}" for a in angle)
     return {"name": "long.csv", "mimeType": "text/csv", "buffer": text.encode()}
 
 
@@ -116,13 +116,13 @@ def test_files_cross_a_link_that_is_slower_than_the_servers_patience(browser):
         harness.server(command=(sys.executable, "-c", quick)) as url,
         contextlib.closing(Relay(url)) as network,
     ):
-        visitor = edited(browser, network.url).type("size", 2)
+        visitor = edited(browser, network.url)
         page, network.bytes_per_second = visitor.page, 150_000
         page.set_input_files("#waveform-file", long_waveform(20_000))
         page.wait_for_selector('#transfer progress[value^="0.1"], #transfer progress[value^="0.2"]')
         assert "Sending 'long.csv'" in page.inner_text("#transfer")
         page.get_by_text("of the 20,000 samples").wait_for()
-        assert float(visitor.settle().shown) == pytest.approx(0.539683, abs=1e-4)
+        assert visitor.settle().scenario.cycle.area == pytest.approx(np.pi * 2.5**2, rel=1e-4)
         visitor.preset("circuit").tab("Files").page.fill("#samples", "14000")
         with page.expect_download() as download:
             page.click("#export-waveform")
