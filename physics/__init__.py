@@ -7,10 +7,11 @@ The names listed here are the public API. The modules behind them are internal.
 """
 
 from physics.adiabatic.charge import PumpedCharge, pumped_charge
-from physics.adiabatic.trace import CycleTrace, trace_cycle
+from physics.adiabatic.trace import CycleTrace
 from physics.driven.charge import DrivenCharge, driven_charge
 from physics.driven.optimizer import Optimized, optimize
 from physics.driven.sweeps import Sweep, sweep
+from physics.driven.trace import trace_cycle
 from physics.files.scenario_file import from_json, load, to_json
 from physics.files.waveform import ImportedWaveform, load_waveform, sample_waveform
 from physics.kinetics.fields import density, emissivity, occupation

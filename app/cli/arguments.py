@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from physics import ScenarioError
-from physics.driven.sweeps import MAX_SWEEP_POINTS, SETTINGS
-from physics.model import checks
+from physics.driven.sweeps import MAX_SWEEP_POINTS
 from physics.model.cycle import MAX_VERTICES
 
 from ..backend.settings import DEFAULT_PORT, Settings, from_environment, variable_of
@@ -170,10 +169,10 @@ def _parser() -> argparse.ArgumentParser:
     sweep = command("sweep", commands.sweep, "compute the driven pump over a range, as CSV")
     sweep.add_argument(
         "--over",
-        type=checks.folded,
-        choices=SETTINGS,
         required=True,
-        help="shift moves the cycle over a square grid",
+        metavar="SETTING",
+        help="frequency, bias, temperature, bandwidth, a parameter such as E_C, V_g1 or "
+        "offset_charge[0], or shift, which moves the cycle over a square grid",
     )
     # A value such as -20uV would otherwise be taken for an option.
     sweep._negative_number_matcher = re.compile(r"-[0-9.,]")

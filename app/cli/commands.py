@@ -13,16 +13,18 @@ import numpy as np
 
 import physics
 from physics import Circuit, Scenario, ScenarioError
-from physics.driven.charge import COTUNNELLING, drive_of
-from physics.driven.sweeps import MAX_SWEEP_POINTS
+from physics.driven.advice import error_note
+from physics.driven.charge import drive_of
 from physics.kinetics.validity import validity_notices
 from physics.model.parameters import hides_gates
 
 from ..backend.processes import WorkerPool
 from ..backend.settings import Settings, misspelt_variables
 from ..files import exports
-from ..notation.digits import driven_digits, error_digits, right_digits
+from ..notation.digits import error_digits
 from ..notation.quantities import read_number
+from .charge_report import charge_report
+from .sweep_range import sweep_range
 
 
 def _warn(notices: Sequence[str]) -> None:
@@ -86,29 +88,13 @@ def charge(arguments: Namespace) -> None:
                 raise
             raise ScenarioError(f"{arguments.cycle[0]}: {refusal}") from refusal
         scenario, notices = imported.scenario, list(imported.notices)
-    result = physics.pumped_charge(scenario)
-    notices += result.notices
-    error = result.uncertainty
-    data = vars(result) | {
-        "weak_pumping": result.weak_pumping if np.isfinite(result.weak_pumping) else None
-    }
-    lines = {
-        "charge": f"{right_digits(result.charge, error, 10)}  electrons per cycle",
-        "line integral": right_digits(result.line_integral, error, 10),
-        "weak pumping": f"{right_digits(result.weak_pumping, error, 6)}  (density x area)",
-    }
-    if scenario.drive:
-        driven = physics.driven_charge(scenario)
-        notices += driven.notices
-        data |= {"driven_charge": driven.charge, "error_note": COTUNNELLING}
-        data |= {key: getattr(driven, key) for key in ("variance", "error", "target", "current")}
-        lines |= driven_digits(driven, scenario)
-        lines["error"] += f"  per cycle, for a charge of {driven.target:g}. {COTUNNELLING}"
+    report = charge_report(scenario)
+    notices += report.notices
     _warn(notices)
     if arguments.json:
-        print(json.dumps(data | {"notices": notices}, indent=2))
+        print(json.dumps(report.data | {"notices": notices}, indent=2))
     else:
-        print("\n".join(f"{name:15}{text}" for name, text in lines.items()))
+        print("\n".join(f"{name:15}{text}" for name, text in report.lines.items()))
 
 
 def density_map(arguments: Namespace) -> None:
@@ -145,35 +131,8 @@ def waveform(arguments: Namespace) -> None:
 
 
 def sweep(arguments: Namespace) -> None:
-    scenario, setting = _load_for_output(arguments), arguments.over
-    in_lab = isinstance(scenario.device, Circuit)
-    if setting in ("frequency", "omega"):
-        setting = "frequency" if in_lab else "omega"
-    units = {"frequency": "Hz", "bias": "V", "temperature": "K", "shift": "V"}
-    reduced = {"omega": "k_BT/ħ", "temperature": "times the present"}
-    unit = units[setting] if in_lab else reduced.get(setting, "k_BT")
-    low, high = (
-        read_number(flag, text, unit)
-        for flag, text in (("--from", arguments.low), ("--to", arguments.high))
-    )
-    if (logarithmic := setting in ("frequency", "omega")) and min(low, high) <= 0:
-        raise ScenarioError("--from and --to must be positive for a frequency.")
-    values = (np.geomspace if logarithmic else np.linspace)(low, high, arguments.points)
-    columns = {f"{setting} ({unit})": values}
-    if setting == "shift":
-        if arguments.points**2 > MAX_SWEEP_POINTS:
-            raise ScenarioError(
-                f"--points must be at most {int(MAX_SWEEP_POINTS**0.5)} for a shift."
-            )
-        values = np.stack(np.meshgrid(values, values), axis=-1).reshape(-1, 2)
-        columns = {
-            f"shift of {name}": v
-            for name, v in zip(exports.axis_headings(scenario), values.T, strict=True)
-        }
-    else:
-        # A slip of units shows at an end of the range: refuse it before the long work.
-        for end in (low, high):
-            physics.sweep(scenario, setting, end)
+    scenario = _load_for_output(arguments)
+    setting, values, columns = sweep_range(scenario, arguments)
     workers = arguments.workers
     pool = WorkerPool(workers) if workers > 1 else nullcontext()
     with pool as executor, _progress("sweep") as progress:
@@ -183,10 +142,11 @@ def sweep(arguments: Namespace) -> None:
             raise ScenarioError(
                 "A worker process ended early, perhaps for lack of memory. Use fewer --workers."
             ) from error
-    _warn([*validity_notices(scenario), *result.notices, COTUNNELLING])
-    columns |= exports.sweep_columns(result)
-    current = exports.significant(result.current, 8)
-    columns["current (A)" if in_lab else "current (e k_BT/ħ)"] = current
+    _warn([*validity_notices(scenario), *result.notices])
+    if not scenario.at_rest:
+        _warn([error_note(scenario)])
+        columns |= exports.sweep_columns(result)
+    columns[f"current ({result.current_unit})"] = exports.significant(result.current, 8)
     _write(arguments.output, exports.to_csv(columns, scenario))
 
 
@@ -201,4 +161,4 @@ def optimize(arguments: Namespace) -> None:
     _warn([*validity_notices(result.scenario), *result.after.notices, *result.notices])
     _write(arguments.output, physics.to_json(result.scenario))
     print(f"error before   {error_digits(result.before.error)}")
-    print(f"error after    {error_digits(result.after.error)}  per cycle. {COTUNNELLING}")
+    print(f"error after    {error_digits(result.after.error)}  per cycle. {error_note(scenario)}")

@@ -10,7 +10,7 @@ import numpy as np
 
 from physics import Circuit, Polygon, Scenario, Sweep, density, sample_waveform, to_json
 from physics.adiabatic.charge import line_charge
-from physics.driven.charge import driven_charge
+from physics.driven.charge import transport
 from physics.files.waveform import signal_names
 from physics.model.arrays import Floats
 from physics.model.parameters import unit_of
@@ -88,7 +88,7 @@ def waveform_csv(
     if abs(sampled - exact) > 1e-6:
         changes.append(f"the charge by {abs(sampled - exact):.1e}")
     if drive:
-        before, after = (driven_charge(s).error for s in both)
+        before, after = (transport(s).error for s in both)
         if abs(after - before) > 0.02 * before + 1e-12:
             changes.append(f"the error from {before:.2e} to {after:.2e}")
     notice = f"Only {samples:,} samples change {' and '.join(changes)}. Use more."

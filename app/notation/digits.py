@@ -2,10 +2,13 @@
 
 import math
 
-from scipy.constants import elementary_charge
+from scipy.constants import elementary_charge, hbar
 
-from physics import DrivenCharge, Scenario
-from physics.driven.charge import LEAST_ERROR
+from physics import Circuit, DrivenCharge, Scenario
+from physics.driven.advice import two_figures
+
+# Of α e k_BT/ħ. A smaller direct current is lost in rounding and in the states left out.
+_LEAST_CURRENT = 1e-12
 
 
 def right_digits(value: float, uncertainty: float, significant: int) -> str:
@@ -25,9 +28,16 @@ def right_digits(value: float, uncertainty: float, significant: int) -> str:
 
 
 def error_digits(error: float) -> str:
-    if error < LEAST_ERROR:
-        return f"< {LEAST_ERROR:g}"
-    return right_digits(error, 1e-5 * error + LEAST_ERROR / 10, 3)
+    """The model's own accuracy, about α ln E_C of an error, leaves it two figures."""
+    return two_figures(error)
+
+
+def direct_current_digits(current: float, scenario: Scenario) -> str:
+    device = scenario.device
+    if not isinstance(device, Circuit):
+        return f"{right_digits(current, _LEAST_CURRENT * max(device.alpha), 4)} e k_BT/ħ"
+    unit = elementary_charge * device.thermal_energy / hbar * max(device.reduced.alpha)
+    return f"{right_digits(1e12 * current, 1e12 * _LEAST_CURRENT * unit, 4)} pA"
 
 
 def driven_digits(result: DrivenCharge, scenario: Scenario) -> dict[str, str]:

@@ -104,6 +104,11 @@ def read_sketch(data: object) -> Sketch:
 
 
 def check_drawable(scenario: Scenario) -> None:
+    if scenario.at_rest:
+        raise ScenarioError(
+            "The page needs a plane and a cycle, but this scenario has none. The commands "
+            "`islandpump charge` and `sweep` give its direct current."
+        )
     if isinstance(scenario.cycle, Polygon):
         _check_count(len(scenario.cycle.vertices))
 

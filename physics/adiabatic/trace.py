@@ -9,7 +9,6 @@ from physics.adiabatic.line_integral import along
 from physics.kinetics.engine import Response, evaluate
 from physics.kinetics.first_order import SingleIsland
 from physics.model.arrays import Floats
-from physics.model.checks import ScenarioError
 from physics.model.cycle import pieces_of
 from physics.model.parameters import axis_names, axis_units
 from physics.model.pieces import Pieces
@@ -25,13 +24,15 @@ class CycleTrace:
     """One period at n instants. Currents and charges count electrons moving rightwards.
 
     phase: (n,) the fraction of the period, 0 to 1.
-    x, y: (n,) the point on the cycle.
+    x, y: (n,) the point on the cycle, as the generator plays it.
     occupation: (M, n) the mean number of electrons on each island.
     current: (M + 1, n) through each junction, in electrons per period.
     transferred: (M + 1, n) through each junction since the start. Every row ends at Q, however
         few the instants.
     parts: at order 1, `current` split into "zeroth order", "renormalization" and "broadening".
     names, units: of x and y.
+    seen: in a driven trace, (2, n): the x and y that the device sees behind the gate lines.
+    notices: what the trace ignores, or where it leaves the model's validity.
     """
 
     phase: Floats
@@ -43,12 +44,16 @@ class CycleTrace:
     parts: dict[str, Floats]
     names: tuple[str, str] = ("x", "y")
     units: tuple[str, str] = ("", "")
+    seen: Floats | None = None
+    notices: tuple[str, ...] = ()
 
     def to_dataframe(self) -> "pd.DataFrame":
         """A row for each instant. Columns end in the island's (from 1) or junction's number."""
         import pandas as pd
 
         columns = {"phase": self.phase, "x": self.x, "y": self.y}
+        if self.seen is not None:
+            columns |= {"seen_x": self.seen[0], "seen_y": self.seen[1]}
         columns |= {f"occupation_{i}": row for i, row in enumerate(self.occupation, start=1)}
         by_junction = {"current": self.current, "transferred": self.transferred} | self.parts
         for name, rows in by_junction.items():
@@ -56,13 +61,7 @@ class CycleTrace:
         return pd.DataFrame(columns)
 
 
-def trace_cycle(scenario: Scenario, *, samples: int = 257) -> CycleTrace:
-    """Follow the cycle at `samples` evenly spaced instants, the first and the last included.
-
-    I_0 = A · dX/dt, and I_r = I_(r−1) − d⟨N_r⟩/dt.
-    """
-    if samples < 2:
-        raise ScenarioError(f"samples must be 2 or more, but is {samples}.")
+def trace_adiabatic(scenario: Scenario, samples: int) -> CycleTrace:
     pump, pieces = pump_for(scenario), pieces_of(scenario.cycle)
     phase = np.linspace(0, 1, samples)
     index, t = pieces.locate(phase)

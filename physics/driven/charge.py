@@ -1,34 +1,33 @@
 """The pump at a finite frequency and bias."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.constants import elementary_charge
+from scipy.constants import elementary_charge, hbar
 
 from physics.adiabatic.charge import line_charge
-from physics.adiabatic.trace import CycleTrace
+from physics.driven import advice
+from physics.driven.advice import LEAST_ERROR as LEAST_ERROR
+from physics.driven.budget import Budget, budget_of, evenly, scaled_to, variance_by_phase
 from physics.driven.periodic_state import PeriodicState, periodic_state
+from physics.driven.seen import filter_notice
+from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
+from physics.model.circuit import Circuit
 from physics.model.cycle import pieces_of
 from physics.model.drive import Drive, reduce_drive
-from physics.model.parameters import axis_names, axis_units
-from physics.model.scenario import Scenario, pump_for
+from physics.model.pieces import Edges
+from physics.model.pump import pump_of
+from physics.model.scenario import Scenario
 
-COTUNNELLING = "The error leaves out cotunnelling, so a real device does worse."
-_NO_TARGET = (
-    "The intended charge is 0, as this cycle pumps less than half an electron. The error then "
-    "only says how often one passes."
-)
-# Below this an error is lost in rounding and in the states left out.
-LEAST_ERROR = 1e-12
-# ħΩ/k_BT above which the drive's own photons matter.
-_PHOTONS = 1.0
+# The error with cotunnelling is shown to two figures, so its mesh may be coarse.
+_ROUGH = 100.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class DrivenCharge:
-    """The periodic state's transport, in lowest order of tunnelling and without cotunnelling.
+    """The periodic state's transport. Without a cycle only `current` is defined; the rest is NaN.
 
     charge: electrons moved rightwards per cycle.
     variance: the long-time growth of their variance per cycle.
@@ -36,6 +35,10 @@ class DrivenCharge:
     error: variance + (charge − n)², the chance per cycle of a wrong count while that is small.
     current: e f × charge in A for a Circuit; else in electrons per ħ/k_BT.
     notices: where the drive leaves the model's validity.
+    budget: the error's parts `heat`, `haste` and `cotunnelling`, as docs/model.md defines them.
+    budget_by_phase: (3, n), where those parts arise, in n equal stretches of the period.
+    advice: a sentence that names the largest part, and what would lessen it.
+    error_with_cotunnelling: if the drive leaves cotunnelling out and the device has all states.
     """
 
     charge: float
@@ -44,75 +47,114 @@ class DrivenCharge:
     error: float
     current: float
     notices: tuple[str, ...]
+    budget: Budget | None = None
+    budget_by_phase: Floats | None = field(default=None, compare=False, repr=False)
+    advice: str = ""
+    error_with_cotunnelling: float | None = None
 
 
 def driven_charge(scenario: Scenario) -> DrivenCharge:
-    """Solve dp/dt = W(t) p for its periodic state under `scenario.drive`."""
-    drive, state, target = drive_of(scenario), solve(scenario), intended_charge(scenario)
-    variance = max(state.variance, 0.0)
+    """Solve dp/dt = W(t) p for its periodic state under `scenario.drive`.
+
+    A scenario without a plane and a cycle gives its direct current.
+    """
+    state = solve(scenario)
+    if scenario.at_rest:
+        result = _transport(scenario, state, math.nan)
+    else:
+        result = _explained(scenario, state)
+    del state  # or two would be in memory at once
+    error, notices = with_cotunnelling(scenario, result.target)
+    return replace(result, error_with_cotunnelling=error, notices=result.notices + notices)
+
+
+def transport(scenario: Scenario) -> DrivenCharge:
+    """The numbers alone, for loops: no budget, no advice and no second solve."""
+    return _transport(scenario, solve(scenario), intended_charge(scenario))
+
+
+def _transport(scenario: Scenario, state: PeriodicState, target: float) -> DrivenCharge:
+    device, drive = scenario.device, state.chain.drive
+    current = state.charge / drive.period
+    if isinstance(device, Circuit):
+        current *= elementary_charge * device.thermal_energy / hbar
+    charge, variance = state.charge + 0.0, max(state.variance, 0.0)
+    if scenario.at_rest:
+        charge = variance = math.nan
+    notices = advice.drive_notices(scenario, drive)
+    if target == 0:
+        notices.append(advice.NO_TARGET)
     return DrivenCharge(
-        charge=state.charge + 0.0,
+        charge=charge,
         variance=variance,
         target=target,
-        error=variance + (state.charge - target) ** 2,
-        current=state.charge / drive.period * (elementary_charge if drive.frequency else 1),
-        notices=drive_notices(scenario) + (_NO_TARGET,) * (target == 0),
+        error=variance + (charge - target) ** 2,
+        current=current,
+        notices=tuple(notices),
     )
 
 
+def _explained(scenario: Scenario, state: PeriodicState) -> DrivenCharge:
+    adiabatic, target = line_charge(scenario), drive_of(scenario).target
+    result = _transport(scenario, state, float(round(adiabatic)) if target is None else target)
+    miss = result.charge - result.target
+    smoothed = filter_notice(scenario, result.target) if abs(miss) > 0.5 else None
+    # A cycle that misses its target at any speed does so through no hop in particular.
+    astray = abs(miss) > 0.5 and abs(adiabatic - result.target) > 0.5
+    if astray or smoothed:
+        parts = evenly("heat" if astray else "haste") * result.error
+    else:
+        parts = scaled_to(variance_by_phase(state), result.error)
+    budget = budget_of(parts, result.error)
+    if astray:
+        sentence = (
+            f"The cycle itself causes the error, as it pumps {adiabatic:z.2f} and not "
+            f"{result.target:g} however slowly it runs: move, enlarge or reverse it."
+        )
+    elif smoothed:
+        sentence = "Haste causes the error in the gate lines: more bandwidth would lessen it."
+    else:
+        sentence = advice.advice_for(budget, state.chain.drive)
+    found = smoothed, advice.backwards_notice(scenario, adiabatic, result.target)
+    notices = (*result.notices, *filter(None, found))
+    return replace(result, budget=budget, budget_by_phase=parts, advice=sentence, notices=notices)
+
+
+def with_cotunnelling(scenario: Scenario, target: float) -> tuple[float | None, tuple[str, ...]]:
+    """The error that cotunnelling would give, and its notice, if the drive leaves it out."""
+    drive = drive_of(scenario)
+    if drive.cotunnelling or scenario.device.states != "all":
+        return None, ()
+    real = replace(scenario, drive=replace(drive, cotunnelling=True))
+    try:
+        result = _transport(real, solve(real, slack=_ROUGH), target)
+    except ScenarioError as refusal:
+        return None, (f"Cotunnelling is left out, and its effect is out of reach. {refusal}",)
+    opening = "Cotunnelling is left out (drive.cotunnelling). With it, the"
+    if scenario.at_rest:
+        unit = "A" if isinstance(scenario.device, Circuit) else "e k_BT/ħ"
+        return None, (f"{opening} current is {result.current:z.2g} {unit}.",)
+    return result.error, (f"{opening} error is {advice.two_figures(result.error)}.",)
+
+
 def drive_of(scenario: Scenario) -> Drive:
-    if scenario.drive is None:
+    if scenario.drive is None and not scenario.at_rest:
         raise ScenarioError(
             'drive must be given for this, such as {"omega": 0.01} for a device or '
             '{"frequency": 4e6} for a circuit.'
         )
-    return scenario.drive
+    return scenario.drive or Drive()
 
 
-def drive_notices(scenario: Scenario) -> tuple[str, ...]:
-    omega = 2 * math.pi / reduce_drive(scenario.device, drive_of(scenario)).period
-    notices = []
-    if scenario.device.order:
-        notices.append("The driven charge and its error are computed at order 0 only.")
-    if omega > _PHOTONS:
-        notices.append(
-            f"The drive's quantum hf is {omega:.2g} k_BT. Photon-assisted tunnelling then matters, "
-            "and this model leaves it out."
-        )
-    return tuple(notices)
-
-
-def solve(scenario: Scenario, *, variance: bool = True) -> PeriodicState:
-    drive = reduce_drive(scenario.device, drive_of(scenario))
-    return periodic_state(pump_for(scenario), pieces_of(scenario.cycle), drive, variance=variance)
+def solve(scenario: Scenario, *, variance: bool = True, slack: float = 1.0) -> PeriodicState:
+    drive = reduce_drive(scenario.device, drive_of(scenario), at_rest=scenario.at_rest)
+    path = Edges(np.zeros((2, 1)), np.ones(1)) if scenario.at_rest else pieces_of(scenario.cycle)
+    pump = pump_of(scenario.device, scenario.plane)
+    return periodic_state(pump, path, drive, slack=slack, variance=variance)
 
 
 def intended_charge(scenario: Scenario) -> float:
+    if scenario.at_rest:
+        return math.nan
     target = drive_of(scenario).target
-    if target is not None:
-        return target
-    return float(round(line_charge(scenario)))
-
-
-def with_target(scenario: Scenario) -> Scenario:
-    """Fix the intended charge, so that it stays while something else is varied."""
-    return replace(scenario, drive=replace(drive_of(scenario), target=intended_charge(scenario)))
-
-
-def trace_driven(scenario: Scenario, samples: int) -> CycleTrace:
-    """Like `trace_cycle`, for the periodic state. A current is the mean over its two neighbours."""
-    phase, pieces = np.linspace(0, 1, samples), pieces_of(scenario.cycle)
-    occupation, transferred = solve(scenario, variance=False).sample(phase)
-    x, y = pieces.point(*pieces.locate(phase))
-    current = np.gradient(transferred, phase, axis=1)
-    return CycleTrace(
-        phase=phase,
-        x=x,
-        y=y,
-        occupation=occupation,
-        current=current,
-        transferred=transferred,
-        parts={},
-        names=axis_names(scenario),
-        units=axis_units(scenario),
-    )
+    return float(round(line_charge(scenario))) if target is None else target

@@ -39,7 +39,10 @@ def _before(values: Floats) -> Floats:
 
 
 class PeriodicState:
-    """Arrays run over (steps, nodes, states or hops). `pieces` is what the device sees."""
+    """Arrays run over (steps, nodes, states or hops). `pieces` is what the device sees.
+
+    `weights` are the nodes' shares of the period, and `rates` include them.
+    """
 
     def __init__(self, chain: Chain, pieces: Path, mesh: Mesh, rule: Radau) -> None:
         self.chain, self.pieces, self.mesh, self.rule = chain, pieces, mesh, rule
@@ -47,38 +50,38 @@ class PeriodicState:
         points = pieces.point(mesh.piece[:, None], self.t)
         self._hops = HopRates(chain, points.reshape(len(points), -1))
         lengths = (mesh.end - mesh.start) * np.diff(pieces.phase)[mesh.piece]
-        self._weights = (lengths[:, None] * rule.weights)[..., None]
+        self.weights = (lengths[:, None] * rule.weights)[..., None]
         shape = (*self.t.shape, -1)
-        self._rates = self._hops.values.reshape(shape) * self._weights
-        self._system = PeriodicSystem(rule, self._rates, chain.generator)
-        boltzmann = np.exp(-self._hops.energy).reshape(shape)
+        self.rates = self._hops.values.reshape(shape) * self.weights
+        self._system = PeriodicSystem(rule, self.rates, chain.generator)
+        self.boltzmann = boltzmann = np.exp(-self._hops.energy).reshape(shape)
         boltzmann /= boltzmann.sum(axis=2, keepdims=True)
         # Solving for the lag behind equilibrium keeps the digits of a very slow pump, in which
         # billions of hops to and fro leave one electron.
-        steady = self._rates * boltzmann[..., chain.start] * chain.net_share()
+        steady = self.rates * boltzmann[..., chain.start] * chain.net_share()
         arriving = rule.at_start[:, None] * _before(boltzmann)[:, None]
         lag = self._system.forward(steady @ chain.change - rule.derivative @ boltzmann + arriving)
         self.p = boltzmann + lag
-        self._counted = (steady + self._rates * lag[..., chain.start]) @ chain.counted
+        self._counted = (steady + self.rates * lag[..., chain.start]) @ chain.counted
         self.charge = float(self._counted.sum())
 
     @cached_property
     def _h(self) -> Floats:
-        entering = (self._rates * self.chain.counted) @ self.chain.leaves
+        entering = (self.rates * self.chain.counted) @ self.chain.leaves
         return self._system.backward(entering - self._counted[..., None])
 
     @cached_property
-    def _surprise(self) -> Floats:
+    def surprise(self) -> Floats:
         surprise: Floats = self.chain.counted + self._h @ self.chain.change.T
         return surprise
 
     @cached_property
     def _flow(self) -> Floats:
-        return self._rates * self.p[..., self.chain.start]
+        return self.rates * self.p[..., self.chain.start]
 
     @cached_property
     def variance(self) -> float:
-        return float((self._flow * self._surprise**2).sum())
+        return float((self._flow * self.surprise**2).sum())
 
     @cached_property
     def _jump(self) -> Floats:
@@ -100,13 +103,13 @@ class PeriodicState:
         rule, chain, jump = self.rule, self.chain, self._jump
         centred = self._h - (self._h * self.p).sum(axis=2, keepdims=True)
         rough_h = np.abs(rule.to_legendre[-1] @ centred)
-        rough_surprise = np.abs(rule.to_legendre[-1] @ self._surprise)[:, None]
+        rough_surprise = np.abs(rule.to_legendre[-1] @ self.surprise)[:, None]
         by_h = (np.abs(self._flow) * rough_surprise**2).sum(axis=(1, 2))
         # The variance's own adjoint is about as rough as the squared surprise.
-        mass = (self._rates * self._surprise**2).sum(axis=1) @ chain.leaves
+        mass = (self.rates * self.surprise**2).sum(axis=1) @ chain.leaves
         rough_p = np.abs(rule.to_legendre[-1] @ self.p)
         by_p = (np.minimum(mass, 1) * jump + mass * rough_p).sum(axis=1) * 1e-2
-        density = (self._flow * self._surprise**2).sum(axis=2) / rule.weights
+        density = (self._flow * self.surprise**2).sum(axis=2) / rule.weights
         by_quadrature = np.abs(density @ rule.to_legendre[-1]) * 1e-2
         charge = (jump * np.maximum(rough_h, jump)).sum(axis=1)
         excess = np.maximum(
@@ -121,9 +124,9 @@ class PeriodicState:
         chain = self.chain
         if not chain.processes:
             return NO_KINKS
-        flow = self._hops.bare.reshape(self._rates.shape) * self._weights * self.p[..., chain.start]
+        flow = self._hops.bare.reshape(self.rates.shape) * self.weights * self.p[..., chain.start]
         right, left = np.split(flow, 2, axis=2)
-        surprise = np.abs(self._surprise[..., : chain.edges]) if variance else 1.0
+        surprise = np.abs(self.surprise[..., : chain.edges]) if variance else 1.0
         worth = np.abs(right - left) * surprise / (_CHARGE_TOLERANCE * max(1, abs(self.charge)))
         if variance:
             allowed = _VARIANCE_TOLERANCE * max(self.variance, _SMALL_VARIANCE)
@@ -133,7 +136,7 @@ class PeriodicState:
     @property
     def stiffness(self) -> Floats:
         """How many lifetimes of its shortest-lived state each step lasts."""
-        result: Floats = (self._rates.sum(axis=1) @ self.chain.leaves).max(axis=1)
+        result: Floats = (self.rates.sum(axis=1) @ self.chain.leaves).max(axis=1)
         return result
 
     def gradient(self, charge_weight: float) -> tuple[Floats, Floats]:
@@ -141,13 +144,13 @@ class PeriodicState:
 
         By each node's position, (axes, steps, nodes), and by the logarithm of each step's duration.
         """
-        chain, surprise, p = self.chain, self._surprise, self.p[..., self.chain.start]
-        by_p = self._system.backward((self._rates * surprise**2) @ chain.leaves)
+        chain, surprise, p = self.chain, self.surprise, self.p[..., self.chain.start]
+        by_p = self._system.backward((self.rates * surprise**2) @ chain.leaves)
         by_h = self._system.forward((2 * self._flow * surprise) @ chain.change)
         by_rate = p * (surprise * (surprise + charge_weight) + by_p @ chain.change.T)
         by_rate += by_h[..., chain.start] * surprise
-        by_point = self._hops.weighted_slopes((by_rate * self._weights).reshape(self.t.size, -1))
-        return by_point.reshape(-1, *self.t.shape), (by_rate * self._rates).sum(axis=(1, 2))
+        by_point = self._hops.weighted_slopes((by_rate * self.weights).reshape(self.t.size, -1))
+        return by_point.reshape(-1, *self.t.shape), (by_rate * self.rates).sum(axis=(1, 2))
 
     def polygon_gradient(self, charge_weight: float) -> tuple[Floats, Floats]:
         """Like `gradient`, by what the generator plays, with or without the gate lines' filter.

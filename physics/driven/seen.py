@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from physics.adiabatic.charge import line_charge
+from physics.adiabatic.line_integral import line_integral
 from physics.model.arrays import Floats
 from physics.model.cycle import pieces_of
 from physics.model.drive import reduce_drive
 from physics.model.gate_lines import FilteredEdges, filtered
-from physics.model.pieces import Path
-from physics.model.scenario import Scenario
+from physics.model.pieces import Edges, Path
+from physics.model.scenario import Scenario, pump_for
 
 _DENSE = 16
 _MAX_CORNERS = 1000
@@ -36,3 +38,22 @@ def seen_outline(scenario: Scenario, count: int = 256) -> Floats:
     way = np.cumsum(np.abs(heading) + turns / 4)
     chosen = np.searchsorted(way, np.linspace(0, way[-1], count)[:-1], side="left")
     return points[:, np.append(chosen, chosen[0])]
+
+
+def seen_charge(scenario: Scenario) -> float:
+    """The adiabatic charge of that outline."""
+    points = seen_outline(scenario)[:, :-1]
+    return line_integral(pump_for(scenario), Edges(points, np.ones(points.shape[1]))).value
+
+
+def filter_notice(scenario: Scenario, target: float) -> str | None:
+    """If the cycle pumps its target, but what the gate lines leave of it does not."""
+    if not (scenario.drive and scenario.drive.bandwidth):
+        return None
+    seen = seen_charge(scenario)
+    if abs(seen - target) < 0.5 or abs(line_charge(scenario) - target) >= 0.5:
+        return None
+    return (
+        f"Behind the gate lines this cycle no longer pumps {target:g}: what the device sees of it "
+        f"moves only {abs(seen):.2f} electrons. Raise the bandwidth, or enlarge the cycle."
+    )

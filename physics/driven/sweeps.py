@@ -2,27 +2,31 @@
 
 from collections.abc import Callable
 from concurrent.futures import Executor, as_completed
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from physics.driven.charge import DrivenCharge, drive_of, driven_charge, with_target
-from physics.model import checks
+from physics.driven.charge import (
+    DrivenCharge,
+    drive_of,
+    intended_charge,
+    transport,
+    with_cotunnelling,
+)
+from physics.driven.seen import filter_notice
+from physics.driven.settings import ABOUT_THE_SCENARIO, Point, setting_name, setting_unit, varied
 from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
 from physics.model.circuit import Circuit
-from physics.model.cycle import Ellipse, Polygon
-from physics.model.parameters import axis_units, unit_of
-from physics.model.plane import Plane, Weights
 from physics.model.scenario import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MAX_SWEEP_POINTS = 100_000
-SETTINGS = ("frequency", "omega", "bias", "temperature", "shift")
 _RESULTS = ("charge", "variance", "error", "current")
 
 
@@ -67,13 +71,16 @@ def sweep(
 ) -> Sweep:
     """Vary one setting, in the scenario's units, and keep the intended charge.
 
-    setting: "frequency" or "omega", "bias", "temperature" or "shift". A Device's temperature is
-        a multiple of the present one. A shift moves the cycle by (dx, dy), so its values have
-        the shape (…, 2).
+    setting: "frequency" or "omega", "bias", "bandwidth", "temperature", "shift", or a parameter
+        of the device or circuit, such as "alpha_0", "E_C", "V_g1" or "offset_charge[0]". A
+        Device's temperature is a multiple of the present one. A shift moves the cycle by
+        (dx, dy), so its values have the shape (…, 2). Over a parameter of the device or circuit,
+        the intended charge is the first point's.
     executor: any `concurrent.futures` executor; by default the points run here, in turn.
     progress: called with the share done. Raising from it cancels the sweep.
     """
-    setting = checks.choice("The swept setting", setting, SETTINGS)
+    setting = setting_name(setting)
+    unit = setting_unit(scenario, setting)
     values = np.array(values, dtype=float, ndmin=1 + (setting == "shift"))
     if setting == "shift" and values.shape[-1] != 2:
         raise ScenarioError(f"Shifts must have the shape (…, 2), but have {values.shape}.")
@@ -83,13 +90,13 @@ def sweep(
         raise ScenarioError(
             f"A sweep must have 1 to {MAX_SWEEP_POINTS:,} points, but has {len(points):,}."
         )
-    base = with_target(replace(scenario, view=None))
+    base = _with_target(replace(scenario, view=None), setting, points[0])
     results = _run(base, setting, points, executor, progress or (lambda share: None))
     refusals = [result for result in results if isinstance(result, str)]
     if len(refusals) == len(results):
         raise ScenarioError(refusals[0])
-    solved = [result for result in results if not isinstance(result, str)]
-    notices = list(max(reversed(solved), key=lambda result: len(result.notices)).notices)
+    solved = [(p, r) for p, r in zip(points, results, strict=True) if not isinstance(r, str)]
+    notices = _notices(base, setting, solved)
     if refusals:
         notices.append(f"{len(refusals)} point(s) are left out. At the first: {refusals[0]}")
     columns = {
@@ -98,26 +105,60 @@ def sweep(
     }
     return Sweep(
         values=values,
-        target=solved[0].target,
+        target=solved[0][1].target,
         notices=tuple(notices),
         setting=setting,
-        unit=_unit(scenario, setting),
+        unit=unit,
         current_unit="A" if isinstance(scenario.device, Circuit) else "e k_BT/ħ",
         **columns,
     )
 
 
-def _unit(scenario: Scenario, setting: str) -> str:
-    if setting != "shift":
-        return unit_of(scenario, setting)
-    x, y = axis_units(scenario)
-    return x if x == y else ""
+def _with_target(scenario: Scenario, setting: str, first: Point) -> Scenario:
+    """Fix the intended charge, so that it stays while the setting is varied."""
+    drive, example = drive_of(scenario), scenario
+    if scenario.at_rest:
+        return scenario
+    if setting not in ABOUT_THE_SCENARIO:
+        with suppress(ScenarioError):
+            example = varied(scenario, setting, first)
+    return replace(scenario, drive=replace(drive, target=intended_charge(example)))
+
+
+def _notices(base: Scenario, setting: str, solved: list[tuple[Point, DrivenCharge]]) -> list[str]:
+    """Those of the point that has the most, and what the worst and the best point add."""
+    points, results = zip(*solved, strict=True)
+    notices = list(max(reversed(results), key=lambda result: len(result.notices)).notices)
+    target, charge = results[0].target, np.array([result.charge for result in results])
+    if target == 0 and np.abs(charge).max() > 0.5 and setting not in ABOUT_THE_SCENARIO:
+        notices.append("That is the first point's intended charge. For another, set drive.target.")
+    backwards = np.count_nonzero(charge * np.sign(target) < -0.5)
+    if backwards and setting not in ("frequency", "omega", "bias"):
+        notices.append(f"At {backwards} point(s) the pump runs backwards.")
+    worst = int(np.argmax(np.abs(charge - target)))
+    if abs(charge[worst] - target) > 0.5 and (
+        smoothed := filter_notice(varied(base, setting, points[worst]), target)
+    ):
+        notices.append(f"At {_place(base, setting, points[worst])}: {smoothed}")
+    if base.at_rest:
+        # The least current is often that of no bias, which cotunnelling leaves at 0.
+        best = np.argsort([abs(result.current) for result in results])[len(results) // 2]
+    else:
+        best = np.argmin([result.error for result in results])
+    place = _place(base, setting, points[best])
+    _, left_out = with_cotunnelling(varied(base, setting, points[best]), target)
+    return notices + [f"{notice.removesuffix('.')} (at {place})." for notice in left_out]
+
+
+def _place(scenario: Scenario, setting: str, point: Point) -> str:
+    value = ", ".join(f"{entry:.3g}" for entry in np.ravel(point))
+    return f"{setting} = {value} {setting_unit(scenario, setting)}".strip()
 
 
 def _run(
     base: Scenario,
     setting: str,
-    points: list[float | list[float]],
+    points: list[Point],
     executor: Executor | None,
     progress: Callable[[float], None],
 ) -> list[DrivenCharge | str]:
@@ -137,40 +178,8 @@ def _run(
             future.cancel()
 
 
-def _solve(base: Scenario, setting: str, value: float | list[float]) -> DrivenCharge | str:
+def _solve(base: Scenario, setting: str, point: Point) -> DrivenCharge | str:
     try:
-        if isinstance(value, list):
-            return driven_charge(shifted(base, value))
-        if setting == "temperature":
-            return driven_charge(_heated(base, value))
-        change: dict[str, Any] = {setting: value}
-        return driven_charge(replace(base, drive=replace(drive_of(base), **change)))
+        return transport(varied(base, setting, point))
     except ScenarioError as error:
         return str(error)
-
-
-def shifted(scenario: Scenario, shift: ArrayLike) -> Scenario:
-    cycle = scenario.cycle
-    if isinstance(cycle, Ellipse):
-        return replace(scenario, cycle=replace(cycle, center=np.add(cycle.center, shift).tolist()))
-    return replace(scenario, cycle=Polygon(np.add(cycle.vertices, shift).tolist(), cycle.durations))
-
-
-def _heated(scenario: Scenario, temperature: float) -> Scenario:
-    device, plane, drive = scenario.device, scenario.plane, drive_of(scenario)
-    if isinstance(device, Circuit):
-        return replace(scenario, device=replace(device, temperature=temperature))
-    if not temperature > 0:
-        raise ScenarioError(f"The temperature must be positive, but is {temperature:g}.")
-
-    def cooled(weights: Weights) -> Weights:
-        return tuple((k, w / temperature if k.startswith("delta") else w) for k, w in weights)
-
-    # Every energy stays the same in joules, so it shrinks in units of k_BT.
-    charging = device.charging and np.divide(device.charging, temperature).tolist()
-    return Scenario(
-        replace(device, delta=np.divide(device.delta, temperature).tolist(), charging=charging),
-        Plane(cooled(plane.x), cooled(plane.y), cooled(plane.origin)),
-        scenario.cycle,
-        drive=replace(drive, omega=(drive.omega or 0) / temperature, bias=drive.bias / temperature),
-    )

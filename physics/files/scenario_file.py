@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from physics.model import checks
 from physics.model.checks import ScenarioError
 from physics.model.circuit import Circuit
-from physics.model.cycle import Cycle, Ellipse, Polygon
+from physics.model.cycle import Cycle, Ellipse, Polygon, Rest
 from physics.model.device import Device
 from physics.model.drive import Drive
 from physics.model.plane import Plane, Weights
@@ -60,13 +60,13 @@ def from_json(source: str | bytes | Mapping[str, Any]) -> Scenario:
         if "circuit" in parsed and "device" in parsed:
             raise ScenarioError("The scenario must have 'device' or 'circuit', but has both.")
     kind = "circuit" if isinstance(parsed, Mapping) and "circuit" in parsed else "device"
-    data = checks.keys(
-        "The scenario",
-        parsed,
-        ("version", kind, "plane", "cycle"),
-        [*_OPTIONAL_PARTS, *({"circuit"} - {kind})],
-    )
-    plane: dict[str, Any] = checks.keys("plane", data["plane"], ("x", "y"), ("origin",))
+    others = ["plane", "cycle", *_OPTIONAL_PARTS, *({"circuit"} - {kind})]
+    data = checks.keys("The scenario", parsed, ("version", kind), others)
+    plane: dict[str, Any] = checks.keys("plane", data.get("plane", {}), (), ("x", "y", "origin"))
+    at_rest = not {"x", "y", "cycle"} & {*plane, *data}
+    if not at_rest:
+        checks.keys("The scenario", data, ("plane", "cycle"), data)
+        checks.keys("plane", plane, ("x", "y"), plane)
     optional: dict[str, Any] = {
         # The scenario reads its bounds itself, since they may name its gates.
         name: data[name] if name == "bounds" else _build(name, part, data[name])
@@ -76,7 +76,8 @@ def from_json(source: str | bytes | Mapping[str, Any]) -> Scenario:
     device = (
         _build(kind, Circuit, data[kind]) if kind == "circuit" else _build(kind, Device, data[kind])
     )
-    return Scenario(device, Plane(**plane), _cycle(data["cycle"]), **optional)
+    cycle = Rest() if at_rest else _cycle(data["cycle"])
+    return Scenario(device, Plane(**plane), cycle, **optional)
 
 
 def to_json(scenario: Scenario) -> str:
@@ -87,14 +88,13 @@ def to_json(scenario: Scenario) -> str:
 
 def to_data(scenario: Scenario) -> dict[str, Any]:
     plane, cycle = scenario.plane, scenario.cycle
-    data: dict[str, Any] = {
-        "version": FORMAT_VERSION,
-        **_device(scenario.device),
-        "plane": {"x": _axis(plane.x), "y": _axis(plane.y)},
-        "cycle": {"shape": "ellipse" if isinstance(cycle, Ellipse) else "polygon"} | _fields(cycle),
-    }
+    data: dict[str, Any] = {"version": FORMAT_VERSION, **_device(scenario.device)}
+    if not scenario.at_rest:
+        shape = "ellipse" if isinstance(cycle, Ellipse) else "polygon"
+        data["plane"] = {"x": _axis(plane.x), "y": _axis(plane.y)}
+        data["cycle"] = {"shape": shape} | _fields(cycle)
     if plane.origin:
-        data["plane"]["origin"] = dict(plane.origin)
+        data.setdefault("plane", {})["origin"] = dict(plane.origin)
     for name in _OPTIONAL_PARTS:
         if part := getattr(scenario, name):
             data[name] = ranges_of(part) if name == "bounds" else _fields(part)

@@ -10,8 +10,8 @@ from physics.model.arrays import Floats
 from physics.model.circuit import Circuit
 from physics.model.cycle import outline
 from physics.model.lattice import AllStates, LowestStates, lattice_of
-from physics.model.pump import Pump
-from physics.model.scenario import Scenario, pump_for
+from physics.model.pump import Pump, pump_of
+from physics.model.scenario import Scenario
 
 # At this coupling a junction's resistance is h/e².
 STRONG_COUPLING = 1 / (4 * math.pi**2)
@@ -25,14 +25,15 @@ _LOPSIDED = 200
 
 
 def validity_notices(scenario: Scenario) -> list[str]:
-    pump = pump_for(scenario)
-    path = outline(scenario.cycle, _SAMPLES + 1, _SAMPLES)
+    pump = pump_of(scenario.device, scenario.plane)
+    path = np.zeros((2, 1)) if scenario.at_rest else outline(scenario.cycle, _SAMPLES + 1, _SAMPLES)
     found = [
         _coupling(scenario, pump),
         _cutoff(scenario, pump),
         _truncation(pump, path),
         _trap(pump, path),
         _lopsided(scenario),
+        _attraction(pump),
     ]
     return [notice for notice in found if notice]
 
@@ -64,6 +65,17 @@ def _lopsided(scenario: Scenario) -> str | None:
             if (ratio := max(values) / min(values)) > _LOPSIDED:
                 return f"One junction's {name} is {ratio:.0f} times another's. Check their units."
     return None
+
+
+def _attraction(pump: Pump) -> str | None:
+    charging = pump.device.charging
+    if charging is None or np.min(charging) >= -1e-9 * np.max(charging):
+        return None
+    return (
+        f"A mutual charging energy is negative ({np.min(charging):.3g} k_BT), but no network of "
+        "capacitors makes electrons attract each other. The matrix may be a Maxwell capacitance "
+        "matrix; device.charging holds energies, which come from its inverse."
+    )
 
 
 def _cutoff(scenario: Scenario, pump: Pump) -> str | None:
@@ -122,6 +134,6 @@ def _trap(pump: Pump, path: Floats) -> str | None:
         return None
     return (
         f"An electron is trapped on this cycle: to follow it, it must climb {barrier:.0f} k_BT. "
-        "The adiabatic limit then needs extremely slow driving, and in a real device "
-        "cotunnelling would take over."
+        "The adiabatic limit then needs extremely slow driving. In a real device cotunnelling "
+        "frees it sooner: the driven pump can include that, but the adiabatic charge does not."
     )

@@ -13,6 +13,10 @@ from physics.model.checks import ScenarioError
 from physics.model.pieces import Arcs, Edges, Pieces
 
 MAX_VERTICES = 100_000
+NO_CYCLE = (
+    "This needs a plane and a cycle, but the scenario has none. Without them it only has a direct "
+    "current: use `islandpump charge` or `sweep`, or in Python driven_charge or sweep."
+)
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,14 @@ class Ellipse:
     def _span(self, direction: Floats) -> tuple[float, float]:
         middle, reach = direction @ self.center, math.hypot(*(self.semi_axes @ direction))
         return float(middle - reach), float(middle + reach)
+
+
+@dataclass(frozen=True)
+class Rest(Ellipse):
+    """Stands for the cycle of a scenario that has none."""
+
+    center: Sequence[float] = (0.0, 0.0)
+    radii: Sequence[float] = (0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -141,6 +153,8 @@ def outline(cycle: Cycle, instants: int, max_corners: int = MAX_VERTICES) -> Flo
 
 
 def pieces_of(cycle: Cycle) -> Pieces:
+    if isinstance(cycle, Rest):
+        raise ScenarioError(NO_CYCLE)
     if isinstance(cycle, Ellipse):
         first, second = cycle.semi_axes
         return Arcs(np.array(cycle.center), first, second)

@@ -22,7 +22,7 @@ _NARROW = 1e3
 
 @dataclass(frozen=True, kw_only=True)
 class Drive:
-    """For a Device give `omega`, and for a Circuit `frequency`.
+    """For a Device give `omega`, and for a Circuit `frequency`; without a cycle, neither.
 
     omega: the angular frequency ħΩ/k_BT.
     frequency: in Hz.
@@ -91,28 +91,14 @@ class ReducedDrive:
     response_time: float = 0.0  # the gate lines' time constant, in periods
 
 
-def reduce_drive(device: Device | Circuit, drive: Drive) -> ReducedDrive:
+def reduce_drive(device: Device | Circuit, drive: Drive, *, at_rest: bool = False) -> ReducedDrive:
     """Raises ScenarioError if the drive does not suit the device."""
     in_lab = isinstance(device, Circuit)
-    name, other = ("frequency", "omega") if in_lab else ("omega", "frequency")
-    if getattr(drive, name) is None or getattr(drive, other) is not None:
-        kind, unit = ("circuit", "Hz") if in_lab else ("device", "units of k_BT/ħ")
-        raise ScenarioError(
-            f"drive must have the key {name!r}, in {unit}, and no {other!r} for a {kind}."
-        )
-    per_rate, per_bias, shift = 1.0, 1.0, np.zeros(device.islands)
+    period = _resting_period(device, drive) if at_rest else _period(device, drive)
+    per_bias, shift = 1.0, np.zeros(device.islands)
     if isinstance(device, Circuit):
-        per_rate, per_bias = (
-            Planck / device.thermal_energy,
-            elementary_charge / device.thermal_energy,
-        )
+        per_bias = elementary_charge / device.thermal_energy
         shift = device.gaps_per_bias_volt * drive.bias
-    omega = getattr(drive, name) * per_rate
-    if not SLOWEST <= omega <= FASTEST:
-        raise ScenarioError(
-            f"drive.{name} must be from {SLOWEST / per_rate:.2g} to {FASTEST / per_rate:.2g}"
-            f"{' Hz' * in_lab}, but is {getattr(drive, name):g}."
-        )
     if abs(drive.bias) * per_bias > MAX_BIAS:
         slip = (
             f" That looks like a slip of units: for {drive.bias:g} µV, write {drive.bias * 1e-6:g}."
@@ -127,8 +113,37 @@ def reduce_drive(device: Device | Circuit, drive: Drive) -> ReducedDrive:
             "lowest. Use all states, with device.charging, or turn cotunnelling off."
         )
     return ReducedDrive(
-        2 * math.pi / omega, drive.bias * per_bias, shift, drive.cotunnelling, _response_time(drive)
+        period, drive.bias * per_bias, shift, drive.cotunnelling, _response_time(drive)
     )
+
+
+def _period(device: Device | Circuit, drive: Drive) -> float:
+    in_lab = isinstance(device, Circuit)
+    name, other = ("frequency", "omega") if in_lab else ("omega", "frequency")
+    if getattr(drive, name) is None or getattr(drive, other) is not None:
+        kind, unit = ("circuit", "Hz") if in_lab else ("device", "units of k_BT/ħ")
+        raise ScenarioError(
+            f"drive must have the key {name!r}, in {unit}, and no {other!r} for a {kind}."
+        )
+    per_rate = Planck / device.thermal_energy if isinstance(device, Circuit) else 1.0
+    omega: float = getattr(drive, name) * per_rate
+    if not SLOWEST <= omega <= FASTEST:
+        raise ScenarioError(
+            f"drive.{name} must be from {SLOWEST / per_rate:.2g} to {FASTEST / per_rate:.2g}"
+            f"{' Hz' if in_lab else ''}, but is {getattr(drive, name):g}."
+        )
+    return 2 * math.pi / omega
+
+
+def _resting_period(device: Device | Circuit, drive: Drive) -> float:
+    """A stationary state has any period. One of some hundred hops is the best conditioned."""
+    for name in ("omega", "frequency", "bandwidth", "target", "slew", "drift"):
+        if getattr(drive, name) is not None:
+            raise ScenarioError(
+                f"drive.{name} needs a plane and a cycle. Add them, or remove it for the direct "
+                "current."
+            )
+    return 100 / max((device.reduced if isinstance(device, Circuit) else device).alpha)
 
 
 def _response_time(drive: Drive) -> float:

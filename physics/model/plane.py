@@ -14,7 +14,8 @@ class Plane:
     """Two axes, each a parameter ("delta_1"…, "alpha_0"…, "V_g1"…) or weights of several.
 
     A parameter that an axis names takes the value origin + x·w_x + y·w_y, whatever the device
-    says. The other parameters keep the device's values.
+    says. The other parameters keep the device's values. A scenario without a cycle has no axes,
+    and `origin` then holds its gates' voltages.
     """
 
     x: Weights
@@ -23,18 +24,19 @@ class Plane:
 
     def __init__(
         self,
-        x: str | Mapping[str, float] | Weights,
-        y: str | Mapping[str, float] | Weights,
+        x: str | Mapping[str, float] | Weights = (),
+        y: str | Mapping[str, float] | Weights = (),
         origin: Mapping[str, float] | Weights = (),
     ) -> None:
+        has_axes = not all(isinstance(axis, tuple) and not axis for axis in (x, y))
         checks.store(
             self,
-            x=_axis("plane.x", x),
-            y=_axis("plane.y", y),
+            x=_axis("plane.x", x) if has_axes else (),
+            y=_axis("plane.y", y) if has_axes else (),
             origin=_weights("plane.origin", origin),
         )
         slopes = [self.slope(name) for name in self.parameters]
-        if not any(
+        if has_axes and not any(
             abs(ax * by - ay * bx) > 1e-12 * abs(ax * by) for ax, ay in slopes for bx, by in slopes
         ):
             raise ScenarioError(

@@ -84,7 +84,7 @@ class Pump:
         if circuit:
             resting = [dict(plane.origin).get(name, 0.0) for name in known]
             self.gaps.add(circuit.gaps_per_gate_volt, Linear(known, resting, plane))
-            if not self.gaps.slope.any(axis=0).all():
+            if plane.x and not self.gaps.slope.any(axis=0).all():
                 raise ScenarioError(
                     "circuit.gate_capacitance must couple the gates of both axes to an island, "
                     "but one axis moves nothing."

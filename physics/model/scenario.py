@@ -1,7 +1,7 @@
 """A scenario: the one value behind a file, a share link, a preset and a cache key."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from physics.model import checks
 from physics.model.bounds import Bounds, read_range, read_ranges
 from physics.model.checks import ScenarioError
 from physics.model.circuit import Circuit
-from physics.model.cycle import Cycle, Ellipse, Polygon, bounding_box
+from physics.model.cycle import NO_CYCLE, Cycle, Ellipse, Polygon, Rest, bounding_box
 from physics.model.device import Device
 from physics.model.drive import Drive, reduce_drive
 from physics.model.plane import Plane
@@ -50,11 +50,14 @@ class Editor:
 
 @dataclass(frozen=True)
 class Scenario:
-    """A device or circuit, a plane of its parameters and a cycle. Immutable and hashable."""
+    """A device or circuit, a plane of its parameters and a cycle. Immutable and hashable.
+
+    Without axes and a cycle it is at rest, and only has a direct current under `drive.bias`.
+    """
 
     device: Device | Circuit
-    plane: Plane
-    cycle: Cycle
+    plane: Plane = field(default_factory=Plane)
+    cycle: Cycle = field(default_factory=Rest)
     _: KW_ONLY
     drive: Drive | None = None
     view: View | None = None
@@ -70,12 +73,17 @@ class Scenario:
                     f"{name} must be one of this package's {name} objects, but is "
                     f"{checks.quote(getattr(self, name))}. Use from_json for plain data."
                 )
-        pump = pump_for(self)
+        if self.at_rest == bool(self.plane.x):
+            raise ScenarioError(
+                "A scenario needs a plane and a cycle together, or for a direct current neither. "
+                f"Add {'a cycle' if self.at_rest else 'plane.x and plane.y'}."
+            )
+        pump = pump_of(self.device, self.plane)
         if isinstance(self.device, Circuit):
             _check_volts(pump, self.cycle, "The cycle", _MAX_SWING)
         pump.check_cycle(self.cycle)
         if self.drive:
-            reduce_drive(self.device, self.drive)
+            reduce_drive(self.device, self.drive, at_rest=self.at_rest)
             if isinstance(self.device, Circuit) and self.drive.drift:
                 _check_drift(pump, self.drive)
         if self.bounds is not None and not isinstance(self.bounds, View):
@@ -88,6 +96,10 @@ class Scenario:
                 if isinstance(self.device, Circuit):
                     _check_volts(pump, corners, name, 4 * _MAX_SWING)
                 pump.check_range(corners, name)
+
+    @property
+    def at_rest(self) -> bool:
+        return isinstance(self.cycle, Rest)
 
 
 def _check_volts(pump: Pump, cycle: Cycle, name: str, limit: int) -> None:
@@ -110,6 +122,8 @@ def _check_drift(pump: Pump, drive: Drive) -> None:
 
 
 def pump_for(scenario: Scenario) -> Pump:
+    if scenario.at_rest:
+        raise ScenarioError(NO_CYCLE)
     return pump_of(scenario.device, scenario.plane)
 
 

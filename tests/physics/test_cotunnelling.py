@@ -20,9 +20,9 @@ from physics import (
 )
 from physics.driven import chain as chain_module
 from physics.driven.chain import Chain
-from physics.driven.charge import trace_driven
 from physics.driven.hop_rates import HopRates
 from physics.driven.periodic_state import periodic_state
+from physics.driven.trace import trace_driven
 from physics.kinetics.cotunnelling_pair import pair_slopes, pair_strength
 from physics.model.cycle import pieces_of
 from physics.model.drive import reduce_drive

@@ -2,10 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from physics import Drive, Scenario, ScenarioError, from_json, load, sweep, to_json, trace_cycle
-from tests.scenarios import GAPS, ROOT, THREE_STATES, one_island, square
-
-LAB = load(ROOT / "assets" / "presets" / "circuit.json")
+from physics import Drive, Scenario, ScenarioError, from_json, sweep, to_json, trace_cycle
+from tests.scenarios import GAPS, LAB, THREE_STATES, one_island, square
 
 
 @pytest.mark.parametrize("drift", [1e-4, [1e-4, 0]])

@@ -23,8 +23,8 @@ from physics import (
     pumped_charge,
     sweep,
 )
-from physics.driven.charge import trace_driven
 from physics.driven.optimizer import _Search
+from physics.driven.trace import trace_driven
 from physics.kinetics.stability import nearest_triple_point
 from physics.model.cycle import span
 from physics.model.scenario import pump_for

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from physics import Scenario, Sweep, sweep
-from physics.driven.charge import COTUNNELLING, LEAST_ERROR, drive_of
+from physics.driven.advice import error_note
+from physics.driven.charge import LEAST_ERROR, drive_of
 from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
 
@@ -64,7 +65,11 @@ def frequency_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
     return Chart(
         title="Charge and error against frequency",
         caption=caption(
-            scenario, sweeps, verdict, "The dashed line is the present frequency.", COTUNNELLING
+            scenario,
+            sweeps,
+            verdict,
+            "The dashed line is the present frequency.",
+            error_note(scenario),
         ),
         x_label=label,
         x_limits=(own.values[0] * scale, own.values[-1] * scale),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from physics import Circuit, Scenario, Sweep, sweep
-from physics.driven.charge import COTUNNELLING
+from physics.driven.advice import error_note
 
 from ...charts.chart import Chart
 from ..tab import Content, Tab, Work
@@ -30,7 +30,7 @@ def temperature_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
     return Chart(
         title="Error against temperature",
         caption=caption(
-            scenario, sweeps, "The dashed line is the present temperature.", COTUNNELLING
+            scenario, sweeps, "The dashed line is the present temperature.", error_note(scenario)
         ),
         x_label=label,
         x_limits=(own.values[0] * scale, own.values[-1] * scale),

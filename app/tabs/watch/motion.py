@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics import CycleTrace, Device, Scenario, trace_cycle
-from physics.driven.charge import trace_driven
+from physics.driven.trace import trace_driven
 from physics.kinetics.engine import evaluate
 from physics.model.arrays import Floats
 from physics.model.pump import Pump

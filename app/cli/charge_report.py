@@ -1,0 +1,67 @@
+"""What the charge command prints, as JSON and as text."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import physics
+from physics import Scenario
+from physics.driven.advice import error_note
+from physics.driven.charge import drive_of
+from physics.kinetics.validity import validity_notices
+
+from ..notation.digits import direct_current_digits, driven_digits, error_digits, right_digits
+
+_DRIVEN_KEYS = ("variance", "error", "target", "current", "advice", "error_with_cotunnelling")
+
+
+@dataclass
+class Report:
+    data: dict[str, Any]
+    lines: dict[str, str]
+    notices: list[str]
+
+
+def charge_report(scenario: Scenario) -> Report:
+    if scenario.at_rest:
+        result = physics.driven_charge(scenario)
+        return Report(
+            {"current": result.current},
+            {"current": direct_current_digits(result.current, scenario)},
+            [*validity_notices(scenario), *result.notices],
+        )
+    report = _adiabatic(scenario)
+    if scenario.drive:
+        _add_driven(report, scenario)
+    return report
+
+
+def _adiabatic(scenario: Scenario) -> Report:
+    result = physics.pumped_charge(scenario)
+    error = result.uncertainty
+    weak = result.weak_pumping if np.isfinite(result.weak_pumping) else None
+    lines = {
+        "charge": f"{right_digits(result.charge, error, 10)}  electrons per cycle",
+        "line integral": right_digits(result.line_integral, error, 10),
+        "weak pumping": f"{right_digits(result.weak_pumping, error, 6)}  (density x area)",
+    }
+    return Report(vars(result) | {"weak_pumping": weak}, lines, list(result.notices))
+
+
+def _add_driven(report: Report, scenario: Scenario) -> None:
+    result, note = physics.driven_charge(scenario), error_note(scenario)
+    budget = result.budget._asdict() if result.budget else {}
+    report.notices += result.notices
+    report.data |= {"driven_charge": result.charge, "error_note": note, "budget": budget}
+    report.data |= {key: getattr(result, key) for key in _DRIVEN_KEYS}
+    report.lines |= driven_digits(result, scenario)
+    report.lines["error"] += f"  per cycle, for a charge of {result.target:g}"
+    if result.error_with_cotunnelling is not None:
+        report.lines["error"] += (
+            f"; with cotunnelling {error_digits(result.error_with_cotunnelling)}"
+        )
+    if not drive_of(scenario).cotunnelling:
+        budget = {name: part for name, part in budget.items() if name != "cotunnelling"}
+    report.lines["budget"] = ", ".join(f"{k} {error_digits(part)}" for k, part in budget.items())
+    report.lines |= {"advice": result.advice, "note": note}

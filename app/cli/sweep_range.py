@@ -1,0 +1,41 @@
+"""The values that the sweep command runs over."""
+
+from argparse import Namespace
+
+import numpy as np
+
+from physics import Circuit, Scenario, ScenarioError
+from physics.driven.charge import solve
+from physics.driven.settings import setting_name, setting_unit, varied
+from physics.driven.sweeps import MAX_SWEEP_POINTS
+from physics.model.arrays import Floats
+
+from ..files import exports
+from ..notation.quantities import read_number
+
+_IN_RATIOS = ("frequency", "omega", "bandwidth")
+
+
+def sweep_range(scenario: Scenario, arguments: Namespace) -> tuple[str, Floats, dict[str, Floats]]:
+    """The setting, its values, and those as the table's first columns."""
+    setting = setting_name(arguments.over)
+    if setting in ("frequency", "omega"):
+        setting = "frequency" if isinstance(scenario.device, Circuit) else "omega"
+    unit = setting_unit(scenario, setting).replace("Ω", "ohm")
+    low, high = (
+        read_number(flag, text, unit or ("k_BT" if setting == "shift" else ""))
+        for flag, text in (("--from", arguments.low), ("--to", arguments.high))
+    )
+    if setting in _IN_RATIOS and min(low, high) <= 0:
+        raise ScenarioError("--from and --to must be positive for a frequency.")
+    values = (np.geomspace if setting in _IN_RATIOS else np.linspace)(low, high, arguments.points)
+    if setting != "shift":
+        # A slip of units shows at an end of the range: refuse it before the long work.
+        for end in (low, high):
+            solve(varied(scenario, setting, end))
+        return setting, values, {f"{setting} ({unit})" if unit else setting: values}
+    if arguments.points**2 > MAX_SWEEP_POINTS:
+        raise ScenarioError(f"--points must be at most {int(MAX_SWEEP_POINTS**0.5)} for a shift.")
+    values = np.stack(np.meshgrid(values, values), axis=-1).reshape(-1, 2)
+    names = [f"shift of {name}" for name in exports.axis_headings(scenario)]
+    return setting, values, dict(zip(names, values.T, strict=True))

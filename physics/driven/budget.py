@@ -1,0 +1,76 @@
+"""Splits the error into heat, haste and cotunnelling, and finds where along the cycle each arises.
+
+Every hop adds flow × surprise² to the variance. That is cotunnelling if the hop crosses several
+junctions. Otherwise it is heat as far as its first state would be occupied if the cycle stood
+still, and haste for the rest.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from physics.driven.periodic_state import PeriodicState
+from physics.model.arrays import Floats
+
+STRETCHES = 240
+
+
+class Budget(NamedTuple):
+    """The error's parts. None is negative, and they add up to it exactly."""
+
+    heat: float
+    haste: float
+    cotunnelling: float
+
+
+def variance_by_phase(state: PeriodicState) -> Floats:
+    """(3, STRETCHES): each part of the variance, in equal stretches of the period."""
+    chain, p = state.chain, np.maximum(state.p, 0)
+    single = chain.order == 1
+    risk = state.rates * state.surprise**2
+    by_single, by_several = ((risk * kind) @ chain.leaves for kind in (single, ~single))
+    resting = np.minimum(p, _standing_still(state))
+    parts = np.array([by_single * resting, by_single * (p - resting), by_several * p]).sum(axis=3)
+    so_far = np.pad(parts.reshape(3, -1).cumsum(axis=1), ((0, 0), (1, 0)))
+    phase, edges = np.append(0, state.weights.cumsum()), np.linspace(0, 1, STRETCHES + 1)
+    at_edges: Floats = np.array([np.interp(edges, phase / phase[-1], row) for row in so_far])
+    return np.diff(at_edges).clip(0)
+
+
+def _standing_still(state: PeriodicState) -> Floats:
+    """The stationary state at each node, which a bias draws away from Boltzmann's."""
+    chain, result = state.chain, state.boltzmann.copy()
+    if not chain.drive.bias:
+        return result
+    for steps in np.array_split(np.arange(len(result)), 1 + result.size * chain.size // 10**6):
+        loss = -chain.generator(state.rates[steps])
+        loss /= np.maximum(loss.max(axis=(2, 3), keepdims=True), 1e-300)
+        # One very long implicit step, so that an isolated state keeps the matrix regular.
+        relaxed = np.linalg.solve(loss + 1e-13 * np.eye(chain.size), result[steps, ..., None])
+        result[steps] = np.maximum(relaxed[..., 0] / relaxed.sum(axis=2), 0)
+    return result
+
+
+def scaled_to(parts: Floats, total: float) -> Floats:
+    """In proportion; if all are 0, as heat spread evenly."""
+    if not parts.any():
+        parts = evenly("heat")
+    result: Floats = parts / parts.sum() * total
+    return result
+
+
+def evenly(part: str) -> Floats:
+    """An error of 1, all of one part and spread over the period."""
+    result = np.zeros((3, STRETCHES))
+    result[Budget._fields.index(part)] = 1 / STRETCHES
+    return result
+
+
+def budget_of(by_phase: Floats, error: float) -> Budget:
+    # Whole multiples of the error's last bit add up without rounding, in any order.
+    bit = math.ulp(error)
+    parts = np.floor(by_phase.sum(axis=1) / bit) * bit
+    largest = parts.argmax()
+    parts[largest] = error - np.delete(parts, largest).sum()
+    return Budget(*parts.tolist())
