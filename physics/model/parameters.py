@@ -16,7 +16,7 @@ from physics.model import checks
 from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
 from physics.model.circuit import Circuit
-from physics.model.cycle import Ellipse, Polygon
+from physics.model.cycle import NO_CYCLE, Ellipse, Polygon
 from physics.model.drive import Drive
 from physics.model.plane import Plane, Weights
 from physics.model.scenario import Scenario
@@ -99,6 +99,8 @@ def shifted(scenario: Scenario, shift: ArrayLike) -> Scenario:
 
 def axis_names(scenario: Scenario) -> tuple[str, str]:
     """An axis is named after its parameter, or "x" or "y" if it is a weighted one."""
+    if scenario.at_rest:
+        raise ScenarioError(NO_CYCLE)
 
     def name(weights: Weights, otherwise: str) -> str:
         (first, _), *others = weights

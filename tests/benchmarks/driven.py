@@ -4,17 +4,19 @@ import math
 import time
 import warnings
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from physics import Drive, Ellipse, Scenario, View, driven_charge, from_json, optimize, sweep
+from physics import Drive, Ellipse, Scenario, View, driven_charge, optimize, sweep
+from physics.driven.charge import transport
 from physics.driven.periodic_state import periodic_state
 from physics.model.cycle import pieces_of
 from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
 from tests.benchmarks.engine import median_seconds
-from tests.scenarios import GAPS, REFERENCE, THREE_STATES, square
+from tests.scenarios import GAPS, LAB, THREE_STATES, square
 
 with warnings.catch_warnings(action="ignore"):
     import qutip
@@ -100,6 +102,30 @@ def seconds_at_equal_accuracy(solver, omega, exact):
     raise RuntimeError(f"{solver.__name__} did not reach {ACCURACY} at omega {omega}")
 
 
+def cpu_seconds(works, repeats):
+    """The median of each, taking turns so that all meet the same load."""
+    times = np.empty((repeats, len(works)))
+    for repeat, k in np.ndindex(times.shape):
+        start = time.process_time()
+        works[k]()
+        times[repeat, k] = time.process_time() - start
+    return np.median(times, axis=0)
+
+
+def cotunnelling():
+    real = replace(LAB, drive=replace(LAB.drive, cotunnelling=True))
+    works = [partial(solver, each) for solver in (transport, driven_charge) for each in (LAB, real)]
+    plain, full, told, explained = 1e3 * cpu_seconds(works, 51)
+    print(
+        f"the lab's circle, numbers alone: {plain:.1f} ms; with cotunnelling {full:.1f} ms; with "
+        f"its budget too {explained:.1f} ms, {explained / plain:.1f} × (limit 4); without "
+        f"cotunnelling, with the budget and the error that it would give: {told:.1f} ms"
+    )
+    frequencies = np.geomspace(1e5, 1e8, 40)
+    plain, full = cpu_seconds([partial(sweep, s, "frequency", frequencies) for s in (LAB, real)], 3)
+    print(f"40 frequencies of it: {plain:.2f} s; with cotunnelling {full:.2f} s (limit 1)")
+
+
 def main():
     for omega in (1e-4, 1e-3, 1e-2, 0.1):
         exact = lsoda(omega, 1e-12)
@@ -112,9 +138,7 @@ def main():
         )
     full = median_seconds(lambda _: driven_charge(replace(CIRCLE, drive=Drive(omega=0.01))))
     print(f"driven_charge, with variance and error at full accuracy: {full * 1e3:.1f} ms")
-    circuit, frequencies = from_json(REFERENCE[-2]["scenario"]), np.geomspace(1e5, 1e8, 40)
-    seconds = median_seconds(lambda _: sweep(circuit, "frequency", frequencies), 3)
-    print(f"40 frequencies of the reference circuit: {seconds:.2f} s")
+    cotunnelling()
     device, view = replace(THREE_STATES, alpha=(0.014, 0.006, 0.01)), View((-20, 20), (-20, 20))
     start = time.perf_counter()
     result = optimize(Scenario(device, GAPS, square(40), drive=Drive(omega=0.05), view=view))

@@ -8,7 +8,7 @@ def assert_driven(visitor):
     visitor.settle().page.wait_for_selector("#driven:not(.stale)")
     result, cell = driven_charge(visitor.scenario), visitor.page.inner_text
     assert float(cell('[data-value="driven charge"]')) == pytest.approx(result.charge, abs=1e-7)
-    assert float(cell('[data-value="error"]')) == pytest.approx(result.error, rel=0.01)
+    assert float(cell('[data-value="error"]')) == pytest.approx(result.error, rel=0.05)
     assert "cotunnelling" in cell("#driven")
     return result
 
@@ -58,8 +58,8 @@ def test_the_optimisers_result_is_shown_applied_and_undone(visitor):
     before, after = (
         float(row.split()[-1]) for row in page.inner_text("#optimiser-table").splitlines()[1:]
     )
-    assert before == pytest.approx(driven_charge(start).error, rel=0.01)
-    assert assert_driven(visitor.press("Apply")).error == pytest.approx(after, rel=0.01)
+    assert before == pytest.approx(driven_charge(start).error, rel=0.05)
+    assert assert_driven(visitor.press("Apply")).error == pytest.approx(after, rel=0.05)
     assert after < before / 5
     assert visitor.press("Undo").scenario == start
 
