@@ -77,6 +77,7 @@ class Actions:
             "paper": lambda r: visit.use_paper_settings(),
             "csv": lambda r: {"text": feeds.tab.csv()},
             "option": lambda r: visit.set_option(r["tab"], r["name"], r["value"]),
+            "report": lambda r: visit.report(r["numbers"], r["openings"]),
             "stop": lambda r: feeds.tab.request(None),
             "resume": lambda r: feeds.resume_tab(),
             "pin": lambda r: visit.pins.add(visit.scenario),

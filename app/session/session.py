@@ -117,6 +117,7 @@ class Session:
                 "reply": reply,
                 "pumpRevision": self.feeds.pump_revision,
                 "revision": self.feeds.revision,
+                "openings": visit.openings,
                 **toolbar(visit),
                 **tabs(visit),
                 **lesson_card(self._lessons, visit.lesson),

@@ -13,6 +13,7 @@ from ..state.sketch import Sketch, edited
 from ..state.viewport import following_cycle
 from ..tabs import FIGURES, TABS
 from ..tabs.tab import Options, Tab
+from .activity import Activity
 from .history import History, Step
 from .pins import Pins
 
@@ -25,6 +26,8 @@ class Visit:
         self.start, self.lesson, self.tab = self.state.scenario, "", tab
         self.history, self.pins = History(), Pins()
         self._options: dict[str, Options] = {}
+        # `openings` counts the scenarios and lessons opened. The page starts afresh with each.
+        self.activity, self.openings = Activity(), 0
 
     @property
     def scenario(self) -> Scenario:
@@ -74,6 +77,7 @@ class Visit:
     def open(self, scenario: Scenario, lesson: str = "") -> None:
         scenario = replace(scenario, view=view_of(scenario))
         self._commit(Step(scenario, scenario, lesson), None)
+        self._start_afresh()
 
     def choose_preset(self, name: object) -> None:
         self.open(presets()[checks.choice("The preset", name, presets())].scenario)
@@ -86,6 +90,7 @@ class Visit:
 
     def reset(self) -> None:
         self.change(self.start)
+        self._start_afresh()
 
     def undo(self) -> None:
         self._go_to(self.history.undo(self._step))
@@ -117,6 +122,14 @@ class Visit:
         found = TABS[checks.choice("The tab", tab, TABS)]
         self._options[found.name] = found.with_option(self.options(found), name, value)
 
+    def report(self, numbers: object, openings: object) -> None:
+        """What the visitor has done in the browser. A report on an earlier scenario is dropped."""
+        if openings == self.openings:
+            self.activity = self.activity.with_report(numbers)
+
+    def _start_afresh(self) -> None:
+        self.activity, self.openings = Activity(), self.openings + 1
+
     @property
     def _step(self) -> Step:
         return Step(self.scenario, self.start, self.lesson)
@@ -129,4 +142,6 @@ class Visit:
 
     def _go_to(self, step: Step) -> None:
         self.state.scenario = step.scenario
+        if (step.start, step.lesson) != (self.start, self.lesson):
+            self._start_afresh()
         self.start, self.lesson = step.start, step.lesson

@@ -98,6 +98,8 @@ interface PageMessage {
   /** Counts changes of the device or the plane; `revision` counts those of the charge too. */
   pumpRevision: number;
   revision: number;
+  /** Counts the scenarios and lessons opened. */
+  openings: number;
   link: string;
   startLink: string;
   canUndo: boolean;
