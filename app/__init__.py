@@ -13,10 +13,12 @@ if TYPE_CHECKING:
     from physics import *  # noqa: F403
 
     from .charts.elements import plot as plot
+    from .notebook.cycle_map import CycleMap as CycleMap
     from .state.pump_state import PumpState as PumpState
 
 # Each name is loaded when it is first used: the web stack takes seconds to import.
 _HOMES = {
+    "CycleMap": ".notebook.cycle_map",
     "PumpState": ".state.pump_state",
     "plot": ".charts.elements",
 }
@@ -24,6 +26,7 @@ _HOMES = {
 
 # Whether Panel is imported before this package or after it, pn.Param gets the state's widgets.
 wrapt.register_post_import_hook(f"{__name__}.notebook.widgets:register", "panel")
+wrapt.register_post_import_hook(f"{__name__}.notebook.offline:prefer_inline", "panel")
 
 
 def __dir__() -> list[str]:

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from .cache import Cache
 from .long_jobs import LongJobs, Stop, StoppedError
+from .long_threads import LongThreads
 from .quick_jobs import QuickJobs, TooSlowError
 from .settings import Settings
 
@@ -15,10 +16,12 @@ Result = TypeVar("Result")
 class Backend:
     """A job is a pure function of hashable arguments. A stopped one raises StoppedError."""
 
-    def __init__(self, settings: Settings) -> None:
-        self.cache = Cache(settings.cache_mb * 10**6)
-        self._quick_jobs = QuickJobs(settings.workers)
-        self._long_jobs = LongJobs(settings.workers, settings.time_limit)
+    def __init__(self, settings: Settings, *, guest_cache: Cache | None = None) -> None:
+        """With `guest_cache` it is a guest in a user's program, and starts no process."""
+        self.cache = guest_cache or Cache(settings.cache_mb * 10**6)
+        self._quick_jobs = QuickJobs(0 if guest_cache else settings.workers)
+        long_jobs = LongThreads if guest_cache else LongJobs
+        self._long_jobs = long_jobs(settings.workers, settings.time_limit)
 
     @property
     def busy(self) -> bool:

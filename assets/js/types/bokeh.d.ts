@@ -96,3 +96,19 @@ interface Window {
     >;
   };
 }
+
+/** What Panel hands to a JSComponent. */
+interface PanelModel {
+  esm_constants: { markup: string };
+  send_msg(message: { view: string; open?: true; request?: string; gone?: true }): void;
+  on(name: "remove", listener: () => void): void;
+  on(
+    name: "msg:custom",
+    listener: (message: { view: string; name: MessageName | "opened" | "closed"; text: string }) => void,
+  ): void;
+}
+
+interface PanelView {
+  /** Ours: set while a map runs in this view. */
+  stopMap?: () => void;
+}

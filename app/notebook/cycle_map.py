@@ -1,0 +1,91 @@
+"""The page's map, cycle and charge as a Panel component."""
+
+import sys
+from collections.abc import Callable
+from typing import Any, ClassVar, cast
+
+import jinja2
+import panel as pn
+import param
+from bokeh.document import Document
+from bokeh.model import Model
+from panel.custom import JSComponent
+
+from ..content.resources import ASSETS, script_json
+from ..content.scripts import script, sources_for
+from ..state.pump_state import PumpState
+from ..views.parts import parts
+from .link import Link
+
+
+def _asset(path: str) -> str:
+    return (ASSETS / path).read_text(encoding="utf-8")
+
+
+def _markup() -> str:
+    template = jinja2.Template(_asset("component.html"))
+    styles = [_asset(f"css/{name}.css") for name in ("base", "map", "readout", "component")]
+    return str(template.render(parts=parts(icons=""), icons=_asset("icons.svg"), styles=styles))
+
+
+def _before_this_cell_runs_again(action: Callable[[], None]) -> None:
+    """JupyterLab then drops the cell's output, but does not tell Panel."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    cell = getattr(shell, "parent_header", {}).get("metadata", {}).get("cellId")
+    if not (shell and cell):
+        return
+
+    def check(info: Any) -> None:
+        if info.cell_id == cell:
+            shell.events.unregister("pre_run_cell", check)
+            action()
+
+    shell.events.register("pre_run_cell", check)
+
+
+class CycleMap(JSComponent):
+    """The map of the charge per area, with the draggable cycle and its live charge.
+
+    A drag changes `state`, and a change of `state`, from any thread, moves the cycle. Several maps
+    may show the same state. Further keywords are Panel's, such as `width` or `sizing_mode`.
+    """
+
+    state = param.ClassSelector(class_=PumpState, constant=True, doc="What the map shows and sets.")
+
+    _esm = script("early/loader.js")
+    _constants: ClassVar[dict[str, Any]] = {
+        "modules": sources_for("component/main.js"),
+        # Panel writes this into a notebook's <script> as it is, which a closing tag would end.
+        "markup": script_json(_markup()),
+    }
+    _rename: ClassVar[dict[str, str | None]] = {"state": None}
+
+    def __init__(self, state: PumpState | None = None, **params: Any) -> None:
+        if not isinstance(state, PumpState | None):
+            raise TypeError(
+                f"CycleMap takes a PumpState, not a {type(state).__name__}. "
+                "For a scenario, write CycleMap(PumpState(scenario))."
+            )
+        params.setdefault("margin", (5, 10))
+        super().__init__(state=PumpState() if state is None else state, **params)  # type: ignore[no-untyped-call]
+        self._drawings: dict[str, Link] = {}
+
+    def _get_model(
+        self,
+        doc: Document,
+        root: Model | None = None,
+        parent: Model | None = None,
+        comm: Any = None,
+    ) -> Model:
+        model = super()._get_model(doc, root, parent, comm)
+        ref = (root or model).ref["id"]
+        self._drawings[ref] = Link(cast(PumpState, self.state), model, doc, comm)
+        # A root that Panel does not know yet is the output of the running cell.
+        if comm and ref not in pn.state._views:
+            _before_this_cell_runs_again(lambda: self._cleanup(root or model))
+        return model
+
+    def _cleanup(self, root: Model | None = None) -> None:
+        if root and (link := self._drawings.pop(root.ref["id"], None)):
+            link.close()
+        super()._cleanup(root)
