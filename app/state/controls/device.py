@@ -2,7 +2,9 @@
 
 import itertools
 import math
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -22,13 +24,20 @@ def _charging_or(device: Device, energy: float) -> object:
     return device.charging or energy * np.ones((device.islands, device.islands))
 
 
+def _with_model(scenario: Scenario, **changes: Any) -> Scenario:
+    """The lowest states cannot have cotunnelling, so choosing them turns it off."""
+    if scenario.drive and changes["states"] == "lowest":
+        scenario = replace(scenario, drive=replace(scenario.drive, cotunnelling=False))
+    return with_device(scenario, **changes)
+
+
 def _order(scenario: Scenario) -> Binding | None:
     device = scenario.device
     if not isinstance(device, Device) or device.islands > 1:
         return None
 
     def apply(order: object) -> Scenario:
-        return with_device(
+        return _with_model(
             scenario,
             order=0 if order == 0 else 1,
             correction_only=order == "correction",
@@ -45,7 +54,7 @@ def _states(scenario: Scenario) -> Binding | None:
         return None
     return Binding(
         device.states,
-        lambda states: with_device(
+        lambda states: _with_model(
             scenario, states=states, charging=_charging_or(device, _DEFAULT_CHARGING)
         ),
         titles={"all": "All", "lowest": f"Lowest {device.islands + 1}"},

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from physics import Circuit, Drive, Scenario, View
+from physics.model.cycle import bounding_box
 from physics.model.scenario import bounds_of, pump_for, with_axis_bounds
 
 from ...notation.axes import ENERGY_UNIT, axes_of
-from .kinds import Bind, Binding, Button, Choice, Control, Slider
+from .kinds import Bind, Binding, Button, Choice, Control, Slider, Switch
 
 _SPEED_DOC = "How fast the cycle runs. Too slow, electrons leak; too fast, they miss hops."
 _SLEW_DOC = "The fastest change that a signal may make: {}. Left empty, there is no limit."
@@ -19,7 +20,9 @@ _SLEW_DOC = "The fastest change that a signal may make: {}. Left empty, there is
 def _drive_or_new(scenario: Scenario) -> Drive:
     if scenario.drive:
         return scenario.drive
-    return Drive(frequency=4e6) if isinstance(scenario.device, Circuit) else Drive(omega=0.01)
+    if isinstance(scenario.device, Circuit):
+        return Drive(frequency=4e6, cotunnelling=True)
+    return Drive(omega=0.01, cotunnelling=scenario.device.states == "all")
 
 
 def _speed(scenario: Scenario) -> Binding:
@@ -48,6 +51,24 @@ def _field(name: str, **in_lab: Any) -> Bind:
         return Binding(getattr(scenario.drive, name), apply, **look)
 
     return bind
+
+
+def _cotunnelling(scenario: Scenario) -> Binding | None:
+    binding = _field("cotunnelling")(scenario)
+    if binding and scenario.device.states != "all":
+        binding.look["disabled"] = "Cotunnelling needs all states."
+    return binding
+
+
+def _drift(scenario: Scenario) -> Binding | None:
+    binding, axis = _field("drift")(scenario), axes_of(scenario)[0]
+    if binding and scenario.drive:
+        # A file may give each axis its own; the slider shows the larger, and sets both.
+        binding.value = float(scenario.drive.drift_by_axis.max()) or None
+        reach = float(np.ptp(bounding_box(scenario.cycle)[0])) / 2 or axis.step
+        binding.look |= {"unit": axis.own_unit, "shown_unit": axis.unit, "scale": axis.scale}
+        binding.look["softbounds"] = 0, reach
+    return binding
 
 
 def _bound(index: int, end: int, scenario: Scenario) -> Binding | None:
@@ -126,6 +147,33 @@ DRIVE: dict[str, Control] = {
         unit=ENERGY_UNIT,
         softbounds=(-20, 20),
     ),
+    "bandwidth": Slider(
+        _field(
+            "bandwidth",
+            unit="Hz",
+            shown_unit="MHz",
+            scale=1e-6,
+            likely=(1e3, 1e12),
+            softbounds=(1e6, 1e10),
+        ),
+        label="Bandwidth",
+        doc="The 3 dB point of the gate lines, which round and delay the signals. Left empty, "
+        "the device sees what the generator plays.",
+        group="drive",
+        unit=ENERGY_UNIT,
+        softbounds=(1e-3, 10),
+        log=True,
+        optional="none",
+    ),
+    "cotunnelling": Switch(
+        _cotunnelling,
+        label="Cotunnelling",
+        doc="Electrons that cross several junctions at once, even in the blockade. In a real "
+        "device it often sets the error.",
+        group="drive",
+        off="Left out",
+        on="Included",
+    ),
     "target": Slider(
         _field("target"),
         label="Target",
@@ -150,6 +198,15 @@ DRIVE: dict[str, Control] = {
         group="limits",
         softbounds=(0.01, 100),
         log=True,
+        optional="none",
+    ),
+    "drift": Slider(
+        _drift,
+        label="Drift",
+        doc="How far the cycle's centre may wander along each axis. The optimiser then lessens "
+        "the worst error.",
+        group="limits",
+        softbounds=(0, 5),
         optional="none",
     ),
     **{
