@@ -36,7 +36,7 @@ class Lesson:
     hint: str
     success: str
     tab: str
-    controls: tuple[str, ...]  # the sliders that the task needs
+    controls: tuple[str, ...] | None  # those that the task needs; None for all
     task: Task
 
 
@@ -103,7 +103,17 @@ def read_lesson(path: Path) -> Lesson:
     hint = _text("hint", data["hint"]) if "hint" in data else ""
     # A leading number only sorts, so renumbering the files breaks no link.
     name = re.sub(r"\W+", "-", re.sub(r"^[0-9]+[-_. ]+(?=.)", "", path.stem).lower())
-    return Lesson(name, title, text, instruction, hint, success, tab, controls, task)
+    return Lesson(
+        name,
+        title,
+        text,
+        instruction,
+        hint,
+        success,
+        tab,
+        controls if "controls" in data else None,
+        task,
+    )
 
 
 def _parse(path: Path) -> object:

@@ -54,8 +54,12 @@ class Actions:
 
     async def perform(self, request: Request) -> Reply:
         """Raises ScenarioError, and then leaves the state as it was."""
-        outcome = Request(self._table())[request.text("action")](request)
-        return (await outcome if isinstance(outcome, Awaitable) else outcome) or {}
+        action, lesson = request.text("action"), self._visit.lesson
+        outcome = Request(self._table())[action](request)
+        reply = (await outcome if isinstance(outcome, Awaitable) else outcome) or {}
+        if lesson and not self._visit.lesson and action not in ("leave", "undo", "redo"):
+            return {"replaced": "That closed the lesson."} | reply
+        return reply
 
     def _table(self) -> dict[str, Callable[[Request], Awaitable[Reply | None] | Reply | None]]:
         visit, feeds = self._visit, self._feeds
@@ -73,6 +77,7 @@ class Actions:
             "file": self._open_file,
             "restore": self._restore,
             "save": lambda r: {"text": to_json(visit.scenario)},
+            "screen": lambda r: visit.show_screen(r["name"]),
             "tab": self._show_tab,
             "paper": lambda r: visit.use_paper_settings(),
             "csv": lambda r: {"text": feeds.tab.csv()},
@@ -109,6 +114,7 @@ class Actions:
             for name, link in map(_two, _of_kind(request["pins"], list)[:MAX_PINS])
         ]
         check_drawable(start)
+        self._visit.show_screen(request.get("screen", self._visit.screen))
         self._visit.restore(scenario, start, request["tab"], Pins(pins))
 
     async def _decode(self, link: object) -> Scenario:

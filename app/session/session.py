@@ -111,6 +111,8 @@ class Session:
 
     def _page(self, reply: Reply, answered: int | None = None) -> str:
         visit = self.visit
+        # The other screens show all that they have, also during a lesson.
+        lesson = self._lessons.get(visit.lesson) if visit.screen == "learn" else None
         return json.dumps(
             {
                 "answered": answered,
@@ -119,10 +121,10 @@ class Session:
                 "revision": self.feeds.revision,
                 "openings": visit.openings,
                 **toolbar(visit),
-                **tabs(visit),
+                **tabs(visit, lesson),
                 **lesson_card(self._lessons, visit.lesson),
                 **lab(visit),
-                **sidebar(visit),
+                **sidebar(visit, lesson),
                 **cycle(visit.scenario),
             }
         )

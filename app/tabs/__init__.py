@@ -1,4 +1,4 @@
-"""The tabs beside the map. A new one needs its own file, and a line in the list below."""
+"""The tabs beside the map. A new one needs its own file, and a line in the layout below."""
 
 from pkgutil import resolve_name
 
@@ -8,27 +8,42 @@ from ..charts.chart import Chart
 from .paper.figure import Figure
 from .tab import Options, Tab
 
-# Each is a module of this package, and the name of a Tab in it.
-_LISTED = [
-    "watch.islands:WATCH",
-    "watch.islands:TRACE",
-    "paper.gap:FIG3",
-    "paper.gap:FIG4",
-    "paper.density:FIG6",
-    "paper.density:FIG7",
-    "paper.growth:FIG8",
-    "paper.formula:TAB",
-    "lab.circuit:TAB",
-    "lab.frequency:TAB",
-    "lab.bias:TAB",
-    "lab.temperature:TAB",
-    "lab.drift:TAB",
-    "lab.cycles:PINS",
-    "lab.cycles:OPTIMISE",
-    "lab.cycles:FILES",
-]
-_FOUND = [resolve_name(f"{__name__}.{path}") for path in _LISTED]
-TABS: dict[str, Tab] = {tab.name: tab for tab in _FOUND}
+# The page's three screens. Each entry is a module of this package, and the name of a Tab in it.
+_LAYOUT = {
+    "learn": [
+        "watch.islands:WATCH",
+        "watch.islands:TRACE",
+        "paper.growth:FIG8",
+    ],
+    "paper": [
+        "watch.islands:WATCH",
+        "watch.islands:TRACE",
+        "paper.gap:FIG3",
+        "paper.gap:FIG4",
+        "paper.density:FIG6",
+        "paper.density:FIG7",
+        "paper.growth:FIG8",
+        "paper.formula:TAB",
+    ],
+    "lab": [
+        "watch.islands:WATCH",
+        "watch.islands:TRACE",
+        "lab.circuit:TAB",
+        "lab.frequency:TAB",
+        "lab.bias:TAB",
+        "lab.temperature:TAB",
+        "lab.drift:TAB",
+        "lab.cycles:OPTIMISE",
+        "lab.cycles:PINS",
+        "lab.signals:TAB",
+        "lab.cycles:FILES",
+    ],
+}
+SCREENS: dict[str, list[Tab]] = {
+    screen: [resolve_name(f"{__name__}.{path}") for path in paths]
+    for screen, paths in _LAYOUT.items()
+}
+TABS = {tab.name: tab for tabs in SCREENS.values() for tab in tabs}
 FIGURES = {name: tab for name, tab in TABS.items() if isinstance(tab, Figure)}
 
 

@@ -49,9 +49,10 @@ class Tab:
     """
 
     name: str
-    title: str  # empty for another form of the tab before it
+    title: str  # empty for another form of its group's first tab
     tip: str = ""
-    row: str = "paper"
+    group: str = ""  # tabs of one group share a place in the row, under this title
+    figure: str = ""  # its number in the paper
     draw: Callable[..., Chart] | None = None
     gather: Callable[[Work], Awaitable[Content]] | None = None
     has_chart: bool = True

@@ -4,8 +4,6 @@ from typing import Any
 
 import jinja2
 
-from physics.driven.advice import LEFT_OUT
-
 from ..content.resources import ASSETS, script_json, shared
 from .map_plot import map_plot
 
@@ -16,7 +14,6 @@ def parts(icons: str) -> Any:
     return template.make_module(
         {
             "icons": icons,
-            "cotunnelling": LEFT_OUT,
             "map_plot": script_json(map_plot()),
             "shared": script_json(shared()),
         }

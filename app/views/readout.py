@@ -2,15 +2,18 @@
 
 from typing import Any
 
-from physics import DrivenCharge, PumpedCharge, Scenario
+from physics import PumpedCharge, Scenario
 from physics.model.scenario import pump_for
 
-from ..notation.digits import driven_digits, right_digits
+from ..notation.digits import right_digits
 
 
 def readout(scenario: Scenario, result: PumpedCharge, *, checking: bool = False) -> dict[str, Any]:
     """`checking`: the area integral is still to come."""
     missing = "checking…" if checking else "out of reach"
+    check = "Computed by two integrals"
+    if not result.cross_checked:
+        check = f"Line integral; the area integral is {'under way' if checking else missing}"
     error = result.uncertainty
     # Leading zeros take room too.
     digits = 6 if abs(result.charge) > 0.01 or abs(result.charge) < error else 4
@@ -20,12 +23,9 @@ def readout(scenario: Scenario, result: PumpedCharge, *, checking: bool = False)
         "area": right_digits(result.charge, error, digits + 3) if result.cross_checked else missing,
         "line": right_digits(result.line_integral, error, digits + 3),
         "weak": right_digits(result.weak_pumping, max(error, 1e-9 * abs(result.weak_pumping)), 4),
+        "check": check,
         "notices": [*result.notices, *_remarks(scenario)],
     }
-
-
-def driven_readout(scenario: Scenario, result: DrivenCharge) -> dict[str, Any]:
-    return driven_digits(result, scenario) | {"target": f"{result.target:g}"}
 
 
 def _remarks(scenario: Scenario) -> list[str]:

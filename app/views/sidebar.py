@@ -5,22 +5,37 @@ from typing import Any
 from physics import Circuit
 
 from ..content.presets import presets
+from ..lessons.reader import Lesson
+from ..state.controls import CONTROLS
 from ..state.controls.kinds import Choice, Control, Slider, Switch
 from ..state.pump_state import shown_controls
 from ..visit.visit import Visit
 
 
-def sidebar(visit: Visit) -> dict[str, Any]:
-    state, in_lab = visit.state, isinstance(visit.scenario.device, Circuit)
+def sidebar(visit: Visit, lesson: Lesson | None) -> dict[str, Any]:
+    """`lesson`: the one that sets what is shown, if any."""
+    in_lab = isinstance(visit.scenario.device, Circuit)
     return {
         "preset": visit.preset,
         "origin": _origin(visit),
         "presets": [[name, preset.title] for name, preset in presets().items()],
-        "more": "Capacitors and offsets" if in_lab else "More settings",
-        "controls": [
-            _row(control, getattr(state, name)) for name, control in shown_controls(state).items()
-        ],
+        "more": "Capacitors and more" if in_lab else "More settings",
+        "controls": _controls(visit, lesson),
     }
+
+
+def _controls(visit: Visit, lesson: Lesson | None) -> list[dict[str, Any]]:
+    state = visit.state
+    rows = {name: _row(each, getattr(state, name)) for name, each in shown_controls(state).items()}
+    if lesson and lesson.controls is not None:
+        return [row | {"group": "lesson"} for name, row in rows.items() if name in lesson.controls]
+    if lesson or visit.screen == "lab":
+        return list(rows.values())
+    # The large number of a driven pump depends on its speed, so that is never hidden.
+    speed = ("speed", "frequency", "omega") if visit.scenario.drive else ()
+    return [
+        row for name, row in rows.items() if visit.screen in CONTROLS[name].screens or name in speed
+    ]
 
 
 def _origin(visit: Visit) -> str:

@@ -1,27 +1,55 @@
-"""Which tabs there are and which is open, with its options, for assets/js/tabs/tabs.js."""
+"""The screen's tabs, and the open one's options, for assets/js/tabs/tabs.js."""
 
 from typing import Any
 
 import param
 
-from ..tabs import FIGURES, TABS
-from ..visit.visit import Visit
+from ..lessons.reader import Lesson
+from ..tabs import FIGURES, SCREENS, TABS
+from ..tabs.tab import Tab
+from ..visit.visit import Visit, first_screen
 
 
-def tabs(visit: Visit) -> dict[str, Any]:
+def tabs(visit: Visit, lesson: Lesson | None) -> dict[str, Any]:
+    """`lesson`: the one that sets what is shown, if any."""
     tab = visit.open_tab
     if tab is None:
         return {"tab": ""}
-    options, figure = visit.options(tab), FIGURES.get(tab.name)
+    offered = [TABS["cycle"], TABS[lesson.tab]] if lesson else SCREENS[visit.screen]
+    groups: dict[str, list[Tab]] = {}
+    for each in dict.fromkeys([*offered, tab]):
+        if each.applies(visit.scenario):
+            groups.setdefault(each.group or each.title, []).append(each)
+    options, figure = visit.options(tab), None if visit.lesson else FIGURES.get(tab.name)
     return {
+        "screen": visit.screen,
+        "firstScreen": first_screen(visit.scenario, visit.lesson),
         "tab": tab.name,
-        "tabs": [name for name, each in TABS.items() if each.applies(visit.scenario)],
+        "tabGroups": [_group(title, members, tab) for title, members in groups.items()],
         "hasChart": tab.has_chart,
         "options": [
             {"name": name, "value": value} | _input(tab.options[name]) for name, value in options
         ],
         "offerPaper": bool(figure and (visit.scenario, options) != (figure.scenario, tab.defaults)),
     }
+
+
+def _group(title: str, members: list[Tab], open_tab: Tab) -> dict[str, Any]:
+    titled = [tab for tab in members if tab.title]
+    return {
+        "title": titled[0].title if len(titled) == 1 else title,
+        "figures": _figures(titled),
+        "open": open_tab in members,
+        "tabs": [
+            {"name": tab.name, "title": tab.title, "figures": _figures([tab]), "tip": tab.tip}
+            for tab in titled
+        ],
+    }
+
+
+def _figures(members: list[Tab]) -> str:
+    numbers = [tab.figure for tab in members if tab.figure]
+    return f"{'Figs.' if len(numbers) > 1 else 'Fig.'} {', '.join(numbers)}" if numbers else ""
 
 
 def _input(option: param.Parameter[Any]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from physics import Scenario, View
+from physics import Circuit, Scenario, View
 from physics.model import checks
 from physics.model.scenario import bounds_of, open_part, pump_for, view_around, view_of
 
@@ -11,11 +11,17 @@ from ..content.presets import presets
 from ..state.pump_state import PumpState, after_input
 from ..state.sketch import Sketch, edited
 from ..state.viewport import following_cycle
-from ..tabs import FIGURES, TABS
+from ..tabs import FIGURES, SCREENS, TABS
 from ..tabs.tab import Options, Tab
 from .activity import Activity
 from .history import History, Step
 from .pins import Pins
+
+
+def first_screen(scenario: Scenario, lesson: str) -> str:
+    if lesson:
+        return "learn"
+    return "lab" if scenario.drive or isinstance(scenario.device, Circuit) else "paper"
 
 
 class Visit:
@@ -24,6 +30,7 @@ class Visit:
     def __init__(self, state: PumpState | None = None, tab: str = "cycle") -> None:
         self.state = state or PumpState()
         self.start, self.lesson, self.tab = self.state.scenario, "", tab
+        self.screen = "paper"
         self.history, self.pins = History(), Pins()
         self._options: dict[str, Options] = {}
         # `openings` counts the scenarios and lessons opened. The page starts afresh with each.
@@ -78,6 +85,10 @@ class Visit:
         scenario = replace(scenario, view=view_of(scenario))
         self._commit(Step(scenario, scenario, lesson), None)
         self._start_afresh()
+        screen = first_screen(scenario, lesson)
+        # The learner's screen suits the paper's scenarios too.
+        if (self.screen, screen) != ("learn", "paper"):
+            self.show_screen(screen)
 
     def choose_preset(self, name: object) -> None:
         self.open(presets()[checks.choice("The preset", name, presets())].scenario)
@@ -104,9 +115,16 @@ class Visit:
         tab = TABS.get(self.tab)
         return TABS["cycle"] if tab and not tab.applies(self.scenario) else tab
 
+    def show_screen(self, name: object) -> None:
+        self.screen = checks.choice("The view", name, SCREENS)
+        if self.tab and TABS[self.tab] not in SCREENS[self.screen]:
+            self.tab = "cycle"
+
     def show_tab(self, name: object) -> None:
-        """A figure opens with the paper's settings, unless it can show the visitor's own work."""
+        """A figure opens with the paper's settings, but not in a lesson or over own work."""
         self.tab = checks.choice("The tab", name, TABS)
+        if self.lesson:
+            return
         ready_made = self.scenario == self.start and (self.preset or self.from_paper)
         if self.tab in FIGURES and (ready_made or not FIGURES[self.tab].fits(self.scenario)):
             self.use_paper_settings()

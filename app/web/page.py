@@ -13,10 +13,9 @@ from ..content.resources import ASSETS, version
 from ..content.scripts import modules_for, script
 from ..files.pieces import MAX_PIECE_BYTES
 from ..files.transfers import MAX_SCENARIO_BYTES, MAX_WAVEFORM_BYTES
-from ..tabs import TABS
 from ..views.parts import parts
 
-_STYLES = ("base", "layout", "sidebar", "map", "readout", "tabs", "lessons", "lab")
+_STYLES = ("base", "layout", "sidebar", "map", "readout", "tabs", "lessons", "lab", "modes")
 # These stand in the page itself: they run first, and also if no other file arrives.
 _EARLY_SCRIPTS = ("early/theme.js", "early/retry.js")
 
@@ -36,7 +35,6 @@ def page_html() -> str:
         "assets": assets_url(),
         "modules": modules_for("main.js"),
         "early": [script(name) for name in _EARLY_SCRIPTS],
-        "tabs": TABS.values(),
         "styles": _STYLES,
         "version": version(),
         "bokeh_version": bokeh.__version__,

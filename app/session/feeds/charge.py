@@ -10,8 +10,10 @@ from physics.model.scenario import pump_for
 from ...backend import jobs
 from ...backend.backend import Backend
 from ...lessons.reader import Lesson
+from ...notation.axes import in_page_words
+from ...views.driven import driven_readout
 from ...views.lesson import verdict
-from ...views.readout import driven_readout, readout
+from ...views.readout import readout
 from .feed import Feed, Post
 from .map import MapFeed
 
@@ -39,37 +41,34 @@ class ChargeFeed(Feed[ChargeRequest]):
         slow = pump_for(scenario).lattice.count(EXACT_WINDOW) > _FEW_STATES
         if request.new_pump and (slow or self._map_feed.moving) and not await self.settled():
             return
-        content = await self._adiabatic(request)
-        self._send(request, content)
-        if not scenario.drive:
-            return
-        try:
-            driven = await self._backend.run(
-                driven_charge, replace(scenario, view=None), stop=self.abandon
-            )
-            more = {
-                "driven": driven_readout(scenario, driven),
-                "notices": [*content["notices"], *driven.notices],
-            }
-        except ScenarioError as error:
-            more = {"driven": {}, "notices": [*content["notices"], str(error)]}
-        self._send(request, content | more)
-
-    async def _adiabatic(self, request: ChargeRequest) -> dict[str, Any]:
-        """If the cross-check is slow, the line integral is sent ahead."""
-        scenario, backend = request.scenario, self._backend
-        parts = scenario.device, scenario.plane, scenario.cycle
+        parts, backend = (scenario.device, scenario.plane, scenario.cycle), self._backend
         result = await backend.run(jobs.exact_charge, *parts, stop=self.abandon)
-        if result.cross_checked:
-            return _content(request, result)
-        if backend.cache.get(jobs.checked_charge, *parts, result) is None:
-            self._send(request, _content(request, result, checking=True))
+        # Each slow step is preceded by what is known so far.
+        checking = not result.cross_checked
+        waits = checking and backend.cache.get(jobs.checked_charge, *parts, result) is None
+        driven: dict[str, Any] = {}
+        if scenario.drive:
+            self._send(request, _content(request, result, driven, checking=checking))
+            driven = await self._driven(scenario)
+        if waits:
+            self._send(request, _content(request, result, driven, checking=True))
+        if checking:
+            result = await self._checked(scenario, result)
+        self._send(request, _content(request, result, driven))
+
+    async def _checked(self, scenario: Scenario, result: PumpedCharge) -> PumpedCharge:
+        parts = scenario.device, scenario.plane, scenario.cycle
         try:
-            result = await backend.run(jobs.checked_charge, *parts, result, stop=self.abandon)
+            return await self._backend.run(jobs.checked_charge, *parts, result, stop=self.abandon)
         except ScenarioError as error:
             notice = f"The charge given is the line integral alone. {error}"
-            result = replace(result, notices=(*result.notices, notice))
-        return _content(request, result)
+            return replace(result, notices=(*result.notices, notice))
+
+    async def _driven(self, scenario: Scenario) -> dict[str, Any]:
+        try:
+            return await self._backend.run(_driven, replace(scenario, view=None), stop=self.abandon)
+        except ScenarioError as error:
+            return {"notices": [in_page_words(str(error), scenario.device.islands)]}
 
     def _fail(self, request: ChargeRequest, message: str) -> None:
         self._send(request, {"notices": [message]})
@@ -78,10 +77,16 @@ class ChargeFeed(Feed[ChargeRequest]):
         self._post("charge", {"revision": request.revision, **content})
 
 
+def _driven(scenario: Scenario) -> dict[str, Any]:
+    return driven_readout(scenario, driven_charge(scenario))
+
+
 def _content(
-    request: ChargeRequest, result: PumpedCharge, *, checking: bool = False
+    request: ChargeRequest, result: PumpedCharge, driven: dict[str, Any], *, checking: bool = False
 ) -> dict[str, Any]:
     content = readout(request.scenario, result, checking=checking)
+    if driven:
+        content["driven"] = driven
     if request.lesson:
         content["verdict"] = verdict(request.lesson, request.scenario, result.charge)
     return content

@@ -11,7 +11,7 @@ from physics.model.circuit import MAX_GATES, PLAUSIBLE
 from physics.model.device import MAX_ISLANDS
 
 from ...notation.axes import junction_names
-from .kinds import Binding, Control, Slider, with_device
+from .kinds import EVERY_SCREEN, Binding, Control, Slider, with_device
 
 _CAPACITOR: dict[str, Any] = {
     "group": "more",
@@ -115,6 +115,7 @@ CIRCUIT: dict[str, Control] = {
     "temperature": Slider(
         _temperature,
         label="T",
+        screens=EVERY_SCREEN,
         doc="The electrons' temperature, which is often above the fridge's.",
         group="device",
         unit="K",

@@ -9,7 +9,7 @@ from physics.model.scenario import SHAPES, view_of
 
 from ...notation.axes import ALPHA_STEP, ENERGY_UNIT, axes_of, size_unit
 from ..sketch import as_far_as_allowed, edited, sketch_of
-from .kinds import Binding, Choice, Control, Slider, Switch
+from .kinds import EVERY_SCREEN, Binding, Choice, Control, Slider, Switch
 
 _FLAT = "The cycle is flat: drag it open first."
 _SIZE_DOC = "A square's side or a circle's diameter; in general √(width × height)."
@@ -84,6 +84,7 @@ CYCLE: dict[str, Control] = {
     "shape": Choice(
         _shape,
         label="Shape",
+        screens=EVERY_SCREEN,
         doc="A polygon has a handle on each vertex. Freehand lets you draw a loop on the map.",
         group="cycle",
         titles={shape: shape.capitalize() for shape in SHAPES},
@@ -91,6 +92,7 @@ CYCLE: dict[str, Control] = {
     "size": Slider(
         _size,
         label="Size",
+        screens=EVERY_SCREEN,
         doc=_SIZE_DOC,
         group="cycle",
         unit=ENERGY_UNIT,
@@ -102,7 +104,7 @@ CYCLE: dict[str, Control] = {
         _aspect,
         label="Aspect",
         doc="Width over height. Changing it keeps the area.",
-        group="cycle",
+        group="more",
         softbounds=(0.1, 10),
         log=True,
         follows="aspect",
@@ -111,7 +113,7 @@ CYCLE: dict[str, Control] = {
         _tilt,
         label="Tilt",
         doc="Turns the cycle counter-clockwise about its centre.",
-        group="cycle",
+        group="more",
         unit="°",
         softbounds=(-180, 180),
         follows="tilt",
@@ -119,6 +121,7 @@ CYCLE: dict[str, Control] = {
     "clockwise": Switch(
         _clockwise,
         label="Direction",
+        screens=EVERY_SCREEN,
         doc="Running the cycle backwards pumps the same charge the other way.",
         group="cycle",
         off="Counter-clockwise",

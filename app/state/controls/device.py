@@ -12,7 +12,7 @@ from physics import Device, Scenario
 from physics.model.device import MAX_ISLANDS
 
 from ...notation.axes import ENERGY_UNIT
-from .kinds import Binding, Choice, Control, Slider, with_device
+from .kinds import EVERY_SCREEN, Binding, Choice, Control, Slider, with_device
 
 _DEFAULT_CHARGING = 30.0
 _DEFAULT_CUTOFF = 100.0
@@ -105,13 +105,12 @@ def _charging_entry(i: int, j: int, scenario: Scenario) -> Binding | None:
         return with_device(scenario, charging=changed)
 
     label = ("E_CL", "E_CM", "E_CR")[i + j] if device.islands == 2 else f"U_{i + 1}{j + 1}"
-    group = "device" if label == "E_CM" else "more"
     mutual_range = 0.0, 1.9 * math.sqrt(matrix[i][i] * matrix[j][j])
     return Binding(
         matrix[i][j],
         apply,
         label=label,
-        group=group if _charging_matters(device) else "",
+        group="more" if _charging_matters(device) else "",
         softbounds=_charging_range(device) if i == j else mutual_range,
     )
 
@@ -137,6 +136,7 @@ CHARGING: dict[str, Control] = {
     "E_C": Slider(
         _charging_scale,
         label="E_C",
+        screens=EVERY_SCREEN,
         doc=_CHARGING_DOC,
         group="device",
         unit=ENERGY_UNIT,

@@ -11,7 +11,7 @@ from physics.model.cycle import bounding_box
 from physics.model.scenario import bounds_of, pump_for, with_axis_bounds
 
 from ...notation.axes import ENERGY_UNIT, axes_of
-from .kinds import Bind, Binding, Button, Choice, Control, Slider, Switch
+from .kinds import LAB_ONLY, Bind, Binding, Button, Choice, Control, Slider, Switch
 
 _SPEED_DOC = "How fast the cycle runs. Too slow, electrons leak; too fast, they miss hops."
 _SLEW_DOC = "The fastest change that a signal may make: {}. Left empty, there is no limit."
@@ -108,6 +108,7 @@ DRIVE: dict[str, Control] = {
         doc="Adiabatic is the paper's limit of slow driving. Driven adds a frequency and a bias, "
         "and gives the error per cycle.",
         group="drive",
+        screens=("learn",),
         titles={"adiabatic": "Adiabatic", "driven": "Driven"},
     ),
     "frequency": Slider(
@@ -115,6 +116,7 @@ DRIVE: dict[str, Control] = {
         label="f",
         doc=_SPEED_DOC,
         group="drive",
+        screens=LAB_ONLY,
         unit="Hz",
         shown_unit="MHz",
         scale=1e-6,
@@ -127,6 +129,7 @@ DRIVE: dict[str, Control] = {
         label="ħΩ",
         doc=_SPEED_DOC,
         group="drive",
+        screens=LAB_ONLY,
         unit=ENERGY_UNIT,
         softbounds=(1e-5, 1),
         log=True,
@@ -144,6 +147,7 @@ DRIVE: dict[str, Control] = {
         label="eV",
         doc="The bias between the leads. A positive one pushes electrons to the right.",
         group="drive",
+        screens=LAB_ONLY,
         unit=ENERGY_UNIT,
         softbounds=(-20, 20),
     ),
@@ -160,6 +164,7 @@ DRIVE: dict[str, Control] = {
         doc="The 3 dB point of the gate lines, which round and delay the signals. Left empty, "
         "the device sees what the generator plays.",
         group="drive",
+        screens=LAB_ONLY,
         unit=ENERGY_UNIT,
         softbounds=(1e-3, 10),
         log=True,
@@ -171,6 +176,7 @@ DRIVE: dict[str, Control] = {
         doc="Electrons that cross several junctions at once, even in the blockade. In a real "
         "device it often sets the error.",
         group="drive",
+        screens=LAB_ONLY,
         off="Left out",
         on="Included",
     ),
@@ -179,6 +185,7 @@ DRIVE: dict[str, Control] = {
         label="Target",
         doc="The intended charge per cycle. Left empty, it is the adiabatic charge, rounded.",
         group="limits",
+        screens=LAB_ONLY,
         unit="e",
         softbounds=(-3, 3),
         optional="auto",
@@ -196,6 +203,7 @@ DRIVE: dict[str, Control] = {
         label="Slew",
         doc=_SLEW_DOC.format("in its unit per ħ/k_BT"),
         group="limits",
+        screens=LAB_ONLY,
         softbounds=(0.01, 100),
         log=True,
         optional="none",
@@ -206,6 +214,7 @@ DRIVE: dict[str, Control] = {
         doc="How far the cycle's centre may wander along each axis. The optimiser then lessens "
         "the worst error.",
         group="limits",
+        screens=LAB_ONLY,
         softbounds=(0, 5),
         optional="none",
     ),
@@ -215,6 +224,7 @@ DRIVE: dict[str, Control] = {
             label=f"{letter} {word}",
             doc="A bound for the optimiser. Until you set one, they are the map's edges.",
             group="limits",
+            screens=LAB_ONLY,
             softbounds=(-40, 40),
         )
         for index, letter in enumerate("xy")
@@ -225,5 +235,6 @@ DRIVE: dict[str, Control] = {
         label="Use the map's edges as bounds",
         doc="The bounds then follow the map as you pan and zoom.",
         group="limits",
+        screens=LAB_ONLY,
     ),
 }

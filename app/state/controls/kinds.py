@@ -15,6 +15,7 @@ from ..sketch import as_far_as_allowed
 
 # The parts of the sidebar, in order. A control in the group "" can be set, but is not shown.
 GROUPS = ("device", "point", "cycle", "drive", "more", "limits")
+EVERY_SCREEN, LAB_ONLY = ("learn", "paper"), ()
 
 
 class Binding:
@@ -37,6 +38,7 @@ class Control(param.Parameter[Any]):
 
     bind: Bind
     group: str
+    screens: tuple[str, ...]  # those that show it besides the lab's, which shows all
     disabled: str  # the reason, if the control can change nothing
 
     def __set__(self, state: Any, value: Any) -> None:
@@ -60,7 +62,8 @@ class Control(param.Parameter[Any]):
         return binding
 
     def _declare(self, bind: Bind, group: str, **attributes: Any) -> None:
-        for name, value in {"bind": bind, "group": group, "disabled": "", **attributes}.items():
+        common = {"bind": bind, "group": group, "screens": ("paper",), "disabled": ""}
+        for name, value in (common | attributes).items():
             setattr(self, name, value)
         self.precedence = -1
 
@@ -78,6 +81,7 @@ class Slider(Control, param.Number[Any]):
         "may_be_zero",
         "optional",
         "scale",
+        "screens",
         "shown_unit",
         "unit",
     )
@@ -144,29 +148,38 @@ class Slider(Control, param.Number[Any]):
 
 
 class Choice(Control, param.Selector[Any]):
-    __slots__ = ("bind", "disabled", "group", "titles")
+    __slots__ = ("bind", "disabled", "group", "screens", "titles")
     titles: Mapping[Any, str]
 
     def __init__(
-        self, bind: Bind, *, label: str, doc: str, group: str, titles: Mapping[Any, str]
+        self,
+        bind: Bind,
+        *,
+        label: str,
+        doc: str,
+        group: str,
+        titles: Mapping[Any, str],
+        **attributes: Any,
     ) -> None:
         objects = {title: value for value, title in titles.items()}
         param.Selector.__init__(
             self, objects=objects, default=None, allow_None=True, label=label, doc=doc
         )
-        self._declare(bind, group, titles=titles)
+        self._declare(bind, group, titles=titles, **attributes)
 
     def changed(self, scenario: Scenario, value: object) -> Scenario:
         return super().changed(scenario, checks.choice(str(self.name), value, self.titles))
 
 
 class Switch(Control, param.Boolean[Any]):
-    __slots__ = ("bind", "disabled", "group", "titles")
+    __slots__ = ("bind", "disabled", "group", "screens", "titles")
     titles: Mapping[bool, str]
 
-    def __init__(self, bind: Bind, *, label: str, doc: str, group: str, off: str, on: str) -> None:
+    def __init__(
+        self, bind: Bind, *, label: str, doc: str, group: str, off: str, on: str, **attributes: Any
+    ) -> None:
         param.Boolean.__init__(self, None, label=label, doc=doc)
-        self._declare(bind, group, titles={False: off, True: on})
+        self._declare(bind, group, titles={False: off, True: on}, **attributes)
 
     def get_range(self) -> dict[str, bool]:
         """The options of its widget."""
@@ -179,12 +192,12 @@ class Switch(Control, param.Boolean[Any]):
 class Button(Control, param.Event):
     """Acts when it is set or triggered; its binding's value is False."""
 
-    __slots__ = ("bind", "disabled", "group")
+    __slots__ = ("bind", "disabled", "group", "screens")
 
-    def __init__(self, bind: Bind, *, label: str, doc: str, group: str) -> None:
+    def __init__(self, bind: Bind, *, label: str, doc: str, group: str, **attributes: Any) -> None:
         param.Event.__init__(self, label=label, doc=doc)
         self.allow_None, self.default = True, None
-        self._declare(bind, group)
+        self._declare(bind, group, **attributes)
 
     def changed(self, scenario: Scenario, value: object) -> Scenario:
         return scenario if value is False else super().changed(scenario, value)

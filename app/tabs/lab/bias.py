@@ -66,7 +66,7 @@ TAB = Tab(
     name="bias",
     title="Bias",
     tip="Current against bias",
-    row="lab",
+    group="Sweeps",
     gather=_gather,
     applies=is_driven,
 )

@@ -40,18 +40,18 @@ async def _gather_pins(work: Work) -> Content:
 
 PINS = Tab(
     name="pins",
-    title="Pins",
+    title="Pinned cycles",
     tip="Keep cycles to compare them",
-    row="lab",
+    group="Optimise",
     gather=_gather_pins,
     has_chart=False,
     applies=is_driven,
 )
 OPTIMISE = Tab(
     name="optimise",
-    title="Optimise",
+    title="Search",
     tip="Find the cycle with the least error",
-    row="lab",
+    group="Optimise",
     has_chart=False,
     applies=is_driven,
 )
@@ -59,7 +59,7 @@ FILES = Tab(
     name="files",
     title="Files",
     tip="Waveforms in and out, and the map's data",
-    row="lab",
+    group="Waveform",
     has_chart=False,
     applies=lambda scenario: is_driven(scenario) or isinstance(scenario.device, Circuit),
 )

@@ -83,7 +83,7 @@ TAB = Tab(
     name="drift",
     title="Drift",
     tip="Error or charge as the cycle's centre moves",
-    row="lab",
+    group="Sweeps",
     gather=_gather,
     options={"show_charge": param.Boolean(False, label="Show the charge instead of the error")},
     applies=is_driven,

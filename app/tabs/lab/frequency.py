@@ -89,9 +89,9 @@ async def _gather(work: Work) -> Content:
 
 TAB = Tab(
     name="frequency",
-    title="Freq.",
+    title="Frequency",
     tip="Charge and error against frequency",
-    row="lab",
+    group="Sweeps",
     gather=_gather,
     applies=is_driven,
 )

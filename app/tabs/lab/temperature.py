@@ -46,9 +46,9 @@ async def _gather(work: Work) -> Content:
 
 TAB = Tab(
     name="temperature",
-    title="Temp.",
+    title="Temperature",
     tip="Error against temperature",
-    row="lab",
+    group="Sweeps",
     gather=_gather,
     applies=is_driven,
 )

@@ -83,7 +83,8 @@ def _two_gaps(scenario: Scenario) -> bool:
 
 FIG6 = Figure(
     name="fig6",
-    title="Fig. 6",
+    title="Map",
+    figure="6",
     tip="The map for two islands, ready to save",
     draw=fig6,
     scenario=paper_scenario("fig6"),
@@ -91,7 +92,8 @@ FIG6 = Figure(
 )
 FIG7 = Figure(
     name="fig7",
-    title="Fig. 7",
+    title="Cuts",
+    figure="7",
     tip="Two cuts through the map",
     draw=fig7,
     options={

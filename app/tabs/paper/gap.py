@@ -103,7 +103,9 @@ _OUR_CUTOFFS = "The paper's text gives no E_C; these values are our choice."
 
 FIG3 = Figure(
     name="fig3",
-    title="Fig. 3",
+    title="Gap and barrier",
+    group="One island",
+    figure="3",
     tip="One island, pumped with its gap and one barrier",
     draw=fig3,
     scenario=paper_scenario("fig3"),
@@ -113,7 +115,9 @@ FIG3 = Figure(
 )
 FIG4 = Figure(
     name="fig4",
-    title="Fig. 4",
+    title="Two barriers",
+    group="One island",
+    figure="4",
     tip="One island, pumped with its two barriers",
     draw=fig4,
     scenario=paper_scenario("fig4"),

@@ -88,7 +88,8 @@ def _one_percent(sizes: Floats, charges: Floats) -> list[str]:
 
 FIG8 = Figure(
     name="fig8",
-    title="Fig. 8",
+    title="Size",
+    figure="8",
     tip="The charge against the size of the cycle",
     draw=fig8,
     options={"log_scale": param.Boolean(False, label="Show |1 − Q| on a log scale")},

@@ -57,4 +57,4 @@ WATCH = Tab(
     gather=_diagram,
     has_chart=False,
 )
-TRACE = Tab(name="trace", title="", gather=_diagram_and_plots)
+TRACE = Tab(name="trace", title="", group="Watch", gather=_diagram_and_plots)

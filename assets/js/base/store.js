@@ -12,6 +12,7 @@ const opening = {
   drawing: false,
   selected: null,
   theme: document.documentElement.dataset.theme === "dark" ? "dark" : "light",
+  mode: "",
   message: "",
   late: null,
   transfer: null,

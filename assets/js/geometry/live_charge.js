@@ -10,6 +10,8 @@ let last = { inputs: [], text: null };
 /** Its right digits as text, or null if only the server can tell. */
 export function liveCharge() {
   const { page, table, surroundings } = store;
+  // The map is that of the adiabatic charge.
+  if (page.driven) return null;
   const inputs = [currentSketch(), page.pumpRevision, table, surroundings];
   if (inputs.some((input, i) => input !== last.inputs[i])) {
     const result = estimate(outline(currentSketch(), steps()), page.pumpRevision, table, surroundings);

@@ -32,7 +32,7 @@ export async function mountMap() {
     });
   });
   paint(plot, mapper);
-  new ResizeObserver(squareFrame).observe($("#map"));
+  new ResizeObserver(() => squareFrame(plot)).observe($("#map"));
   followFrame(plotView);
   return plotView;
 }
@@ -47,8 +47,16 @@ function fill(source) {
   source.data = { image: [image], x: [x], y: [y], dw: [right - x], dh: [top - y] };
 }
 
-function squareFrame() {
+/** @param {BokehPlot} plot */
+function squareFrame(plot) {
   const [section, box] = [$("#map"), $("#map-box")];
+  // The ticks grow with the page's type, and the margins with them.
+  const size = Math.max(12, Math.round(0.86 * parseFloat(getComputedStyle(box).fontSize)));
+  const [left, bottom] = [Math.round(4.33 * size), Math.round(2.17 * size)];
+  plot.setv({ min_border_left: left, min_border_bottom: bottom });
+  for (const axis of [...plot.below, ...plot.left]) axis.major_label_text_font_size = `${size}px`;
+  box.style.setProperty("--left", `${left}px`);
+  box.style.setProperty("--bottom", `${bottom}px`);
   const frame = parseFloat(getComputedStyle(box).getPropertyValue("--frame"));
   const spare = Math.min(section.clientWidth - box.offsetWidth, section.clientHeight - box.offsetHeight);
   box.style.setProperty("--frame", `${Math.max(120, Math.floor(frame + spare))}px`);

@@ -4,7 +4,13 @@ import { $, $$, html, setText } from "../base/dom.js";
 import { liveCharge } from "../geometry/live_charge.js";
 import { on, store } from "../base/store.js";
 
+let latest = { revision: -Infinity, text: "…" };
+
 export function mountReadout() {
+  on("exact", () => {
+    const text = store.exact && store.page && largeNumber(store.exact).text;
+    if (store.exact && text) latest = { revision: store.exact.revision, text };
+  });
   on("page exact draft table surroundings late", draw);
 }
 
@@ -15,23 +21,36 @@ function freshResult() {
   return fresh ? exact : null;
 }
 
-/** @param {ChargeMessage} result */
-function meaning({ value = 0, charge }) {
-  if (Number(charge) === 0) return "No net transfer";
-  return value > 0 ? "Electrons move left → right" : "Electrons move right → left";
+/**
+ * The large number of a result: a driven pump's own charge, which comes later than the adiabatic one.
+ * @param {ChargeMessage} result
+ */
+function largeNumber({ charge, value, driven }) {
+  if (!store.page.driven || !charge) return { ready: true, text: charge, value };
+  return { ready: Boolean(driven), text: driven?.figures?.["driven charge"], value: driven?.value };
+}
+
+/** @type {(text: string, value?: number) => string} */
+function meaning(text, value = 0) {
+  if (Number(text) === 0) return "No net transfer";
+  const direction = value > 0 ? "left → right" : "right → left";
+  const chance = Math.round(100 * Math.abs(value));
+  // A student's first question is what a part of an electron could be.
+  const average = store.page.screen !== "lab" && chance > 0 && chance < 99;
+  return average ? `On average, 100 cycles move ${chance} ${direction}` : `Electrons move ${direction}`;
 }
 
 /** @param {ChargeMessage | null} result */
 function headline(result) {
-  if (result?.charge) return { state: "exact", number: result.charge, status: meaning(result) };
-  if (result) return { state: "failed", number: "…", status: "No result: see the notice" };
+  const { ready, text, value } = result ? largeNumber(result) : { ready: false };
+  if (text) return { state: "exact", number: text, status: meaning(text, value) };
+  if (ready) return { state: "failed", number: "…", status: "No result: see the notice" };
   if (store.late?.changes) return { state: "waiting", number: "…", status: "Waiting for the server…" };
   const live = liveCharge();
   if (live) return { state: "live", number: live, status: "Live estimate from the map" };
-  // Beyond the tables the server follows the drag, a moment behind; that value is shown faded.
-  const { page, exact, draft } = store;
-  const lagging = draft && exact && page.revision - exact.revision < 3 ? exact.charge : undefined;
-  return { state: "waiting", number: lagging ?? "…", status: "Computing…" };
+  // Where the tables cannot tell, the server follows the drag a moment behind; that value is shown faded.
+  const recent = store.draft && store.page.revision - latest.revision < 12;
+  return { state: "waiting", number: recent ? latest.text : "…", status: "Computing…" };
 }
 
 function draw() {
@@ -39,34 +58,44 @@ function draw() {
   const result = freshResult();
   const { state, number, status } = headline(result);
   if ($("#readout").dataset.state !== state) $("#readout").dataset.state = state;
+  setText($("#readout-title"), store.page.driven ? "Driven charge per cycle" : "Pumped charge per cycle");
   setText($("#relation"), state === "exact" ? "=" : "≈");
   setText($(".pumped-charge"), number);
   setText($("#status"), status);
-  $("#routes").classList.toggle("stale", !result);
+  $("#check").classList.toggle("stale", !result);
   $("#driven").hidden = !store.page.driven;
-  $("#driven").classList.toggle("stale", !result?.driven);
+  $("#driven").classList.toggle("stale", !result?.driven?.figures);
+  if (state === "exact") setText($("#spoken"), `Pumped charge ${number} electrons per cycle`);
   if (result) drawDetails(result);
 }
 
 /** @param {ChargeMessage} result */
-function drawDetails({ charge, area, line, weak, driven, notices }) {
-  setText($("#readout-title"), store.page.driven ? "Adiabatic charge per cycle" : "Pumped charge per cycle");
-  if (driven) drawDriven(driven);
+function drawDetails({ charge, check, area, line, weak, driven, notices: adiabatic }) {
+  setText($("#check summary"), store.page.driven && charge ? `Slow and without bias, Q = ${charge}` : (check ?? ""));
   for (const [route, text] of Object.entries({ area, line, weak })) setText($(`#${route}`), text ?? "");
-  setText($("#spoken"), charge ? `Pumped charge ${charge} electrons per cycle` : "");
+  if (store.page.driven && charge && !driven) return;
+  if (driven?.figures) drawDriven(driven, driven.figures);
   // Items are reused, so that a screen reader announces only new ones.
-  const items = $$("#notices li");
+  const [items, notices] = [$$("#notices li"), [...adiabatic, ...(driven?.notices ?? [])]];
   for (const spare of items.slice(notices.length)) spare.remove();
   notices.forEach((notice, i) => setText(items[i] ?? $("#notices").appendChild(html("li")), notice));
 }
 
-/** @param {Record<string, string>} driven */
-function drawDriven(driven) {
-  if (driven.target) setText($("#error-title"), `Error, for Q = ${driven.target}`);
+/** @type {(driven: DrivenResult, figures: Record<string, string>) => void} */
+function drawDriven({ target, advice = "", leftOut = "", budget, seen }, figures) {
+  setText($("#error-title"), `Error, for Q = ${target}`);
   for (const cell of $$("#driven dd")) {
     // A circuit has a current in pA; in reduced units the variance takes its place.
     const key = cell.dataset.value ?? "";
-    cell.parentElement?.toggleAttribute("hidden", key === (driven.current ? "variance" : "current"));
-    setText(cell, driven[key] ?? "");
+    cell.parentElement?.toggleAttribute("hidden", !figures[key] || (key === "variance" && "current" in figures));
+    setText(cell, figures[key] ?? "");
   }
+  $("#budget").hidden = !budget;
+  for (const [part, share] of Object.entries(budget ?? {})) {
+    $(`#budget-bar .${part}`).style.flexGrow = String(share);
+    setText($(`#budget p .${part}`), `${part} ${Math.round(100 * share)} %`);
+    $(`#budget p .${part}`).hidden = part === "cotunnelling" && share === 0;
+  }
+  setText($("#advice"), advice);
+  setText($("#left-out"), seen ? `The device sees the dotted cycle. ${leftOut}` : leftOut);
 }

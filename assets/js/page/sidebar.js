@@ -6,13 +6,11 @@ import { measures } from "../geometry/sketch.js";
 import { on, store, update } from "../base/store.js";
 
 const ICON_CHOICES = new Set(["shape", "clockwise"]);
-const narrow = matchMedia("(max-width: 720px)");
 const rows = new Map();
 
 export function mountSidebar() {
   $("#sidebar").addEventListener("submit", (event) => event.preventDefault());
   $("#preset").addEventListener("change", ({ target }) => send({ action: "preset", name: target.value }, "preset"));
-  narrow.addEventListener("change", () => update({ page: store.page }));
   on("page", drawPresets);
   on("page", arrange);
   on("page drawing", fill);
@@ -34,12 +32,7 @@ function drawPresets() {
 function arrange() {
   const identity = (control) =>
     JSON.stringify([control.key, control.label, control.group, control.options, control.log]);
-  const needed = (control) => store.page.lesson?.controls.includes(control.key) ?? false;
-  // In one column the sidebar is far from the map, so a lesson's sliders move up to it.
-  const placed = store.page.controls.map((control) =>
-    needed(control) && narrow.matches ? { ...control, group: "lesson" } : control,
-  );
-  const wanted = new Map(placed.map((control) => [identity(control), control]));
+  const wanted = new Map(store.page.controls.map((control) => [identity(control), control]));
   for (const [id, row] of rows) {
     if (wanted.has(id)) continue;
     row.element.remove();
@@ -56,7 +49,6 @@ function arrange() {
       rows.set(id, row);
     }
     rows.get(id).control = control;
-    rows.get(id).element.classList.toggle("wanted", needed(control));
     previous.set(control.group, rows.get(id).element);
   }
 }

@@ -8,9 +8,8 @@ import { store, update } from "../base/store.js";
 const RETRIES = ["control", "export", "import", "file", "pin"];
 
 // Requests after which the numbers on the page still hold, or are known to be old in another way.
-const HARMLESS = "hello sketch view fit tab option save csv export pin unpin stop resume optimise discard leave".split(
-  " ",
-);
+const HARMLESS =
+  "hello sketch view fit screen tab option save csv export pin unpin stop resume optimise discard leave".split(" ");
 const LATE_MS = 600;
 
 /** @typedef {{ request: SessionRequest, topic: string | null, resolve: (reply: Reply) => void }} Entry */

@@ -5,12 +5,14 @@ import { send, unanswered } from "./channel.js";
 import { store, update } from "../base/store.js";
 
 const KEY = "islandpump-resume";
-const REPEATABLE = "control sketch view fit preset reset tab option paper lesson leave pin unpin use-pin".split(" ");
+const REPEATABLE = "control sketch view fit preset reset screen tab option paper lesson leave pin unpin use-pin".split(
+  " ",
+);
 // In case an edit is itself what breaks the connection.
 const MAX_REPEATS = 3;
 
 function save() {
-  const { link, startLink: start, tab, pinLinks: pins, options } = store.page;
+  const { link, startLink: start, screen, tab, pinLinks: pins, options } = store.page;
   const open = unanswered().filter(({ action }) => action !== "hello");
   const edits = open.filter(({ action, repeats = 0 }) => REPEATABLE.includes(action) && repeats < MAX_REPEATS);
   const broken =
@@ -18,7 +20,7 @@ function save() {
   try {
     sessionStorage.setItem(
       KEY,
-      JSON.stringify({ address: location.href, state: { link, start, tab, pins }, options, edits, broken }),
+      JSON.stringify({ address: location.href, state: { link, start, screen, tab, pins }, options, edits, broken }),
     );
   } catch {
     // Storage is blocked or full: the scenario still comes back.

@@ -64,7 +64,9 @@ async function draw() {
 
 function magnify() {
   const { clientWidth, clientHeight } = $("#chart-box");
-  drawing?.magnify(clamp(Math.round(10 * Math.min(clientWidth / 450, clientHeight / 360)) / 10, 1, 1.8));
+  const byRoom = clamp(Math.min(clientWidth / 450, clientHeight / 360), 1, 1.8);
+  const byType = store.mode === "present" ? parseFloat(getComputedStyle($("#chart-box")).fontSize) / 14 : 1;
+  drawing?.magnify(Math.round(10 * Math.max(byRoom, byType)) / 10);
 }
 
 function label() {

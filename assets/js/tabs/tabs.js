@@ -1,48 +1,74 @@
 // The tabs beside the map. The session knows which is open, and computes only that one.
 
-import { send } from "../server/channel.js";
-import { $ } from "../base/dom.js";
+import { $, $$, html } from "../base/dom.js";
 import { on, store } from "../base/store.js";
+import { send } from "../server/channel.js";
 
+/** @param {string} name */
 export const showTab = (name) => send({ action: "tab", name }, "tab");
 
+/** The tab to which each group returns. */
+const lastOpen = new Map();
+
 export function mountTabs() {
-  const tabs = [...document.querySelectorAll("[role=tab]")];
-  tabs.forEach((tab) => {
-    tab.addEventListener("click", () => showTab(tab.value));
-    // Arrows only move the focus: opening a figure can change the scenario.
-    tab.addEventListener("keydown", (event) => {
-      const visible = tabs.filter(({ hidden }) => !hidden);
-      const i = visible.indexOf(tab);
-      const next = { ArrowLeft: i - 1, ArrowRight: i + 1, Home: 0, End: -1 }[event.key];
-      if (next === undefined) return;
-      event.preventDefault();
-      visible.at(next % visible.length).focus();
-    });
-  });
+  for (const row of [$("#tab-row"), $("#tab-parts")]) row.addEventListener("keydown", moveFocus);
   $("#unfold").addEventListener("click", () => showTab(store.page.tab === "trace" ? "cycle" : "trace"));
   let shown = "";
   on("page", () => {
-    const state = String([store.page.tab, store.page.tabs]);
+    const state = JSON.stringify([store.page.tab, store.page.tabGroups]);
     if (state === shown) return;
     shown = state;
-    draw(tabs);
+    drawRows();
+    drawContent();
   });
 }
 
-function draw(tabs) {
-  const { tab: open, tabs: offered, hasChart } = store.page;
-  for (const tab of tabs) {
-    const selected = tab.value === (open === "trace" ? "cycle" : open);
-    tab.hidden = !offered.includes(tab.value);
-    tab.setAttribute("aria-selected", selected);
-    tab.tabIndex = selected ? 0 : -1;
-    if (selected) $("#tab").setAttribute("aria-labelledby", tab.id);
-  }
-  $(".break").hidden = !document.querySelector(".break ~ [role=tab]:not([hidden])");
-  for (const part of document.querySelectorAll("[data-tabs]")) {
-    part.hidden = !part.dataset.tabs.split(" ").includes(open);
-  }
+/**
+ * Arrows only move the focus: opening a figure can change the scenario.
+ * @param {KeyboardEvent} event
+ */
+function moveFocus(event) {
+  const tabs = $$("[role=tab]");
+  const i = tabs.findIndex((tab) => tab === event.target);
+  const next = { ArrowLeft: i - 1, ArrowRight: i + 1, Home: 0, End: -1 }[event.key];
+  if (next === undefined) return;
+  event.preventDefault();
+  tabs.at(next % tabs.length)?.focus();
+}
+
+/** @type {(words: { title: string, figures: string }, tip: string, open: boolean, target: () => string) => HTMLElement} */
+function tabButton({ title, figures }, tip, open, target) {
+  const state = { "aria-selected": open, tabindex: open ? 0 : -1 };
+  const button = html("button", { role: "tab", "aria-controls": "tab", "data-tip": tip, ...state }, title);
+  if (figures) button.append(" ", html("small", {}, figures));
+  button.addEventListener("click", () => showTab(target()));
+  return button;
+}
+
+function drawRows() {
+  const { tab: open, tabGroups } = store.page;
+  const focused = $$("[role=tab]").find((tab) => tab === document.activeElement)?.textContent;
+  const group = tabGroups.find((each) => each.open);
+  lastOpen.set(group?.title, open);
+  $("#tab-row").replaceChildren(
+    ...tabGroups.map((each) => {
+      const tip = each.tabs.length > 1 ? each.tabs.map(({ title }) => title).join(", ") : each.tabs[0].tip;
+      const target = () => (each.tabs.find(({ name }) => name === lastOpen.get(each.title)) ?? each.tabs[0]).name;
+      return tabButton(each, tip, each.open, target);
+    }),
+  );
+  const parts = group && group.tabs.length > 1 ? group.tabs : [];
+  $("#tab-parts").replaceChildren(...parts.map((tab) => tabButton(tab, tab.tip, tab.name === open, () => tab.name)));
+  $("#tab-parts").hidden = !parts.length;
+  $("#tab").setAttribute("aria-label", group?.title);
+  $$("[role=tab]")
+    .find((tab) => tab.textContent === focused)
+    ?.focus();
+}
+
+function drawContent() {
+  const { tab: open, hasChart } = store.page;
+  for (const part of $$("[data-tabs]")) part.hidden = !part.dataset.tabs?.split(" ").includes(open);
   $("#chart").hidden = !hasChart;
   $("#tab").dataset.tab = open;
   $("#unfold").setAttribute("aria-expanded", open === "trace");

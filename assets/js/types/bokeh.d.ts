@@ -39,7 +39,7 @@ interface BokehSource {
   clear(): void;
 }
 
-interface BokehPlot {
+interface BokehPlot extends BokehModel {
   document: BokehDocument;
   renderers: { glyph: BokehGlyph; data_source: BokehSource }[];
   x_range: BokehRange;

@@ -8,7 +8,7 @@ interface Elements
     Selecting<"#map-skeleton" | "#shared" | "#session", HTMLScriptElement>,
     Selecting<"#help-dialog" | "#lessons-dialog" | "#share-dialog", HTMLDialogElement>,
     Selecting<"#sweep progress" | "#optimiser-progress", HTMLProgressElement>,
-    Selecting<"#file" | "#waveform-file" | "#samples" | "#share-link" | "#phase", HTMLInputElement>,
+    Selecting<"#file" | "#waveform-file" | "#samples" | "#share-link" | "#embed-code" | "#phase", HTMLInputElement>,
     Selecting<"#preset", HTMLSelectElement> {}
 
 type Selected<Selector> = Selector extends keyof Elements ? Elements[Selector] : HTMLElement;

@@ -73,6 +73,13 @@ interface Slider extends Control {
 
 type OptionValue = string | number | boolean;
 
+interface TabGroup {
+  title: string;
+  figures: string;
+  open: boolean;
+  tabs: { name: string; title: string; figures: string; tip: string }[];
+}
+
 interface TabOption {
   name: string;
   label: string;
@@ -89,7 +96,7 @@ interface Lesson {
   instruction: string;
   hint: string;
   success: string;
-  controls: string[];
+  controls: string[] | null;
 }
 
 interface PageMessage {
@@ -106,8 +113,10 @@ interface PageMessage {
   canRedo: boolean;
   canReset: boolean;
   tab: string;
-  /** Those that apply. */
-  tabs: string[];
+  screen: string;
+  /** The one on which this scenario's link opens. */
+  firstScreen: string;
+  tabGroups: TabGroup[];
   hasChart: boolean;
   options: TabOption[];
   offerPaper: boolean;
@@ -146,8 +155,23 @@ interface ChargeMessage {
   area?: string;
   line?: string;
   weak?: string;
-  driven?: Record<string, string>;
+  check?: string;
+  driven?: DrivenResult;
   verdict?: Verdict;
+}
+
+/** app/views/driven.py. One that could not be computed has only its notices. */
+interface DrivenResult {
+  notices: string[];
+  value?: number;
+  figures?: Record<string, string>;
+  target?: string;
+  advice?: string;
+  leftOut?: string;
+  /** Each part's share of the error. */
+  budget?: Record<string, number>;
+  stretches?: { part: string; share: number; points: Vector[] }[];
+  seen?: Vector[];
 }
 
 interface MapMessage {

@@ -30,6 +30,8 @@ interface Store extends Loaded {
   /** The index of a polygon's chosen vertex. */
   selected: number | null;
   theme: Theme;
+  /** "present", "embed" or empty. */
+  mode: string;
   message: string;
   /** Set while an answer is overdue. `changes`: whether the numbers on the page may be old. */
   late: { changes: boolean } | null;

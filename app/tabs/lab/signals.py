@@ -1,0 +1,61 @@
+"""Each signal against time: what the generator plays, and what the device sees."""
+
+import numpy as np
+
+from physics import Circuit, Scenario
+from physics.driven.seen import seen_path
+from physics.model.cycle import pieces_of
+from physics.model.pieces import Path
+from physics.model.scenario import pump_for
+from physics.model.signals import gates_of
+
+from ...charts.chart import Chart, Plot, Series
+from ...notation.axes import ENERGY_UNIT, symbol
+from ..tab import Tab
+
+_INSTANTS = 601
+_MAX_CORNERS = 200
+_MAX_SIGNALS = 6
+
+
+def draw(scenario: Scenario) -> Chart:
+    drive, played = scenario.drive, pieces_of(scenario.cycle)
+    corners = played.phase if len(played) <= _MAX_CORNERS else np.empty(0)
+    phase = np.union1d(np.linspace(0, 1, _INSTANTS), corners)
+    paths: dict[str, Path] = {"played": played}
+    if drive and drive.bandwidth:
+        paths["seen by the device"] = seen_path(scenario)
+    gates = gates_of(scenario.device, scenario.plane)
+    signals = {name: gates.at(path.point(*path.locate(phase))) for name, path in paths.items()}
+    in_lab = isinstance(scenario.device, Circuit)
+    time, x_label = phase, "time  (periods)"
+    if drive and drive.frequency:
+        time, x_label = phase * drive.period * 1e9, "time  (ns)"
+    plots, columns = [], {x_label: time}
+    for k in np.flatnonzero(gates.slope.any(axis=1))[:_MAX_SIGNALS]:
+        name = gates.names[k]
+        unit = " (mV)" if in_lab else f" ({ENERGY_UNIT})" if name.startswith("delta") else ""
+        label = symbol(name, pump_for(scenario).device.islands) + unit
+        curves = {kind: rows[k] * (1e3 if in_lab else 1) for kind, rows in signals.items()}
+        low, high = curves["played"].min(), curves["played"].max()
+        margin = 0.1 * (high - low) or 1
+        series = [Series(kind if len(curves) > 1 else "", time, y) for kind, y in curves.items()]
+        plots.append(Plot(label, tuple(series), (low - margin, high + margin)))
+        columns |= {f"{label}: {kind}": y for kind, y in curves.items()}
+    return Chart(
+        title="The signals over one period",
+        caption="" if len(paths) > 1 else "Set a bandwidth to see what the gate lines do to them.",
+        x_label=x_label,
+        x_limits=(0, time[-1]),
+        plots=tuple(plots),
+        columns=columns,
+    )
+
+
+TAB = Tab(
+    name="signals",
+    title="Signals",
+    tip="What the generator plays, and what the device sees",
+    group="Waveform",
+    draw=draw,
+)

@@ -1,0 +1,65 @@
+"""The driven result: its figures, its error budget, and where on the cycle the errors arise."""
+
+from typing import Any
+
+import numpy as np
+
+from physics import DrivenCharge, Scenario
+from physics.driven.advice import LEAST_ERROR, error_note
+from physics.driven.charge import drive_of
+from physics.driven.seen import seen_outline, seen_path
+from physics.model.arrays import Floats
+
+from ..notation.axes import in_page_words
+from ..notation.digits import driven_digits, error_digits
+
+# A stretch with less of the error than this share of the worst one's stays uncoloured.
+_FAINTEST = 0.04
+_WIDTHS = 8
+_MAX_CORNERS = 200
+
+
+def driven_readout(scenario: Scenario, result: DrivenCharge) -> dict[str, Any]:
+    figures = driven_digits(result, scenario)
+    notices = [in_page_words(notice, scenario.device.islands) for notice in result.notices]
+    if result.error_with_cotunnelling is not None:
+        # The last notice gives the same number.
+        notices.pop()
+        figures["with cotunnelling"] = error_digits(result.error_with_cotunnelling)
+    content: dict[str, Any] = {
+        "value": result.charge,
+        "figures": figures,
+        "target": f"{result.target:g}",
+        "notices": notices,
+        "advice": result.advice,
+        "leftOut": error_note(scenario),
+    }
+    if drive_of(scenario).bandwidth:
+        content["seen"] = _points(seen_outline(scenario))
+    if result.budget and result.budget_by_phase is not None and result.error > LEAST_ERROR:
+        content["budget"] = {k: part / result.error for k, part in result.budget._asdict().items()}
+        content["stretches"] = _stretches(scenario, result.budget_by_phase, result.budget._fields)
+    return content
+
+
+def _stretches(scenario: Scenario, by_phase: Floats, names: tuple[str, ...]) -> list[Any]:
+    """Runs of the path with the same largest part, and about the same error in a given time."""
+    total, path = by_phase.sum(axis=0), seen_path(scenario)
+    shares = np.where(total > _FAINTEST * total.max(), total / total.max(), 0)
+    looks = np.array([by_phase.argmax(axis=0), np.ceil(shares * _WIDTHS)], dtype=int)
+    starts = np.flatnonzero(np.diff(looks, prepend=-1).any(axis=0))
+    edges = np.linspace(0, 1, len(total) + 1)
+    phases = np.union1d(edges, path.phase) if len(path) <= _MAX_CORNERS else edges
+    points, stretches = path.point(*path.locate(phases)), []
+    for start, end in zip(starts, [*starts[1:], len(total)], strict=True):
+        part, width = looks[:, start].tolist()
+        if width:
+            within = points[:, (phases >= edges[start]) & (phases <= edges[end])]
+            stretches.append(
+                {"part": names[part], "share": width / _WIDTHS, "points": _points(within)}
+            )
+    return stretches
+
+
+def _points(points: Floats) -> list[list[float]]:
+    return [[float(f"{value:.7g}") for value in point] for point in points.T.tolist()]

@@ -1,0 +1,24 @@
+// Under a driven cycle: the path that the device sees, and where along it the errors arise.
+
+import { $, svg } from "../base/dom.js";
+import { on, store } from "../base/store.js";
+import { toPixels } from "../geometry/pixels.js";
+
+const WIDEST = 22; // in pixels, where most of the error arises
+
+/** @param {Vector[]} points */
+const line = (points) => `M${points.map((point) => toPixels(point).map((value) => value.toFixed(1))).join("L")}`;
+
+export function mountErrorPath() {
+  const group = svg("g", { id: "error-path" });
+  $("#surface").prepend(group);
+  on("page exact draft view frame", () => {
+    const { page, exact, draft, frame } = store;
+    const driven = frame && !draft && exact?.revision === page?.revision ? exact?.driven : undefined;
+    const shapes = (driven?.stretches ?? []).map(({ part, share, points }) =>
+      svg("path", { class: part, "stroke-width": 5 + (WIDEST - 5) * share, d: line(points) }),
+    );
+    if (driven?.seen) shapes.push(svg("path", { class: "seen", d: line(driven.seen) }));
+    if (shapes.length || group.children.length) group.replaceChildren(...shapes);
+  });
+}

@@ -1,0 +1,30 @@
+// The three screens, which the session knows; and presenting and embedding, which only the page does.
+
+import { $, $$ } from "../base/dom.js";
+import { on, store, update } from "../base/store.js";
+import { send } from "../server/channel.js";
+
+export function mountScreens() {
+  const buttons = $$("#screens button");
+  for (const button of buttons) {
+    button.addEventListener("click", () => send({ action: "screen", name: button.dataset.screen }, "screen"));
+  }
+  $("#lab-drive").addEventListener("click", () => send({ action: "control", key: "speed", value: "driven" }));
+  $("#lab-circuit").addEventListener("click", () => send({ action: "preset", name: "circuit" }));
+  on("page", () => {
+    const { screen, driven, lesson } = store.page;
+    for (const button of buttons) button.setAttribute("aria-pressed", button.dataset.screen === screen);
+    $("#lab-hint").hidden = screen !== "lab" || driven;
+    $("#sidebar").hidden = Boolean(lesson?.controls) && screen === "learn";
+    $("#page").classList.toggle("in-lesson", Boolean(lesson));
+  });
+
+  $("#present").addEventListener("click", () => update({ mode: store.mode === "present" ? "" : "present" }));
+  $("#drawer").addEventListener("click", () => {
+    $("#drawer").setAttribute("aria-expanded", $("#page").classList.toggle("drawer-open"));
+  });
+  on("mode", () => {
+    document.documentElement.dataset.mode = store.mode;
+    $("#present").setAttribute("aria-pressed", store.mode === "present");
+  });
+}
