@@ -61,7 +61,7 @@ def use(root):
         with harness.chromium() as browser:
             visitor = Visitor(browser, "http://127.0.0.1:5006/pump/")
             visitor.drag(visitor.pixel(0, 0), visitor.pixel(2, 1)).assert_exact()
-            assert visitor.preset("circuit").tab("Temp.").chart()["plots"]
+            assert visitor.preset("circuit").tab("Sweeps", "Temperature").chart()["plots"]
             assert not visitor.errors
     finally:
         server.send_signal(signal.SIGTERM)

@@ -31,7 +31,7 @@ def test_the_charge_follows_a_drag_without_the_server(visitor):
     page.mouse.up()
     visitor.assert_exact()
     assert visitor.scenario.view == opening.view
-    assert page.inner_text("#area") == page.inner_text("#line")
+    assert page.text_content("#area") == page.text_content("#line")
 
 
 def test_a_pause_gives_the_exact_charge_and_escape_cancels(visitor):

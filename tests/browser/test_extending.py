@@ -16,7 +16,9 @@ def test_a_slider_and_a_tab_are_added_as_the_docs_say(visit, tmp_path):
     controls, listing = package / "state/controls/device.py", package / "tabs/__init__.py"
     controls.write_text(controls.read_text("utf-8") + slider, "utf-8")
     (package / "tabs" / "filling.py").write_text(tab, "utf-8")
-    listing.write_text(listing.read_text("utf-8").replace("\n]\n", f"\n{line}]\n"), "utf-8")
+    listing.write_text(
+        listing.read_text("utf-8").replace('"paper": [\n', f'"paper": [\n{line}'), "utf-8"
+    )
     with harness.server(cwd=tmp_path) as address:
         visitor = visit(origin=address).type("strength", 0.015)
         assert visitor.scenario.device.alpha == pytest.approx([0.005] * 3)

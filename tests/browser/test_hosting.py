@@ -85,7 +85,7 @@ def test_a_dropped_or_silent_connection_ends_with_the_scenario_back(browser, url
 
 def test_the_tab_the_pins_and_an_edit_made_on_a_dead_connection_come_back(browser, url):
     with contextlib.closing(Relay(url)) as network:
-        visitor = Visitor(browser, network.url).preset("circuit").tab("Pins")
+        visitor = Visitor(browser, network.url).preset("circuit").tab("Optimise", "Pinned")
         page = visitor.press("Pin this cycle").page
         pinned = visitor.scenario.cycle
         page.wait_for_function("location.hash === `#s=${store.page.link}`")
@@ -123,7 +123,7 @@ def test_files_cross_a_link_that_is_slower_than_the_servers_patience(browser):
         assert "Sending 'long.csv'" in page.inner_text("#transfer")
         page.get_by_text("of the 20,000 samples").wait_for()
         assert visitor.settle().scenario.cycle.area == pytest.approx(np.pi * 2.5**2, rel=1e-4)
-        visitor.preset("circuit").tab("Files").page.fill("#samples", "14000")
+        visitor.preset("circuit").tab("Waveform", "Files").page.fill("#samples", "14000")
         with page.expect_download() as download:
             page.click("#export-waveform")
             page.get_by_text("Fetching 'waveform.csv'").wait_for()

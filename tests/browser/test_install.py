@@ -58,5 +58,5 @@ def test_the_wheel_serves_the_page_beside_a_users_own_app(visit, wheel, tmp_path
         visitor = visit(origin=address)
         visitor.drag(visitor.pixel(0, 0), visitor.pixel(2, 1)).assert_exact()
         # A sweep runs in a worker process, which imports everything anew.
-        assert visitor.preset("circuit").tab("Temp.").chart()["plots"]
+        assert visitor.preset("circuit").tab("Sweeps", "Temperature").chart()["plots"]
         visitor.page.close()

@@ -7,7 +7,7 @@ from physics import driven_charge, from_json
 def assert_driven(visitor):
     visitor.settle().page.wait_for_selector("#driven:not(.stale)")
     result, cell = driven_charge(visitor.scenario), visitor.page.inner_text
-    assert float(cell('[data-value="driven charge"]')) == pytest.approx(result.charge, abs=1e-7)
+    assert float(visitor.shown) == pytest.approx(result.charge, abs=1e-7)
     assert float(cell('[data-value="error"]')) == pytest.approx(result.error, rel=0.05)
     assert "cotunnelling" in cell("#driven")
     return result
@@ -33,25 +33,32 @@ def test_a_circuit_is_edited_and_dragged_in_lab_units(visitor):
 
 
 def test_sweeps_show_progress_can_be_cancelled_and_leave_the_page_alive(visitor):
-    page = visitor.preset("circuit").tab("Drift").page
+    page = visitor.preset("circuit").tab("Sweeps", "Drift").page
     page.wait_for_function("store.progress?.share > 0")
     visitor.press("Cancel")
     page.wait_for_function("store.progress === null")
     assert page.inner_text("#sweep").split() == ["Stopped.", "Compute"]
-    visitor.press("Compute").tab("Pins").press("Pin this cycle").type("size", 3.3)
+    visitor.press("Compute").tab("Optimise", "Pinned").press("Pin this cycle").type("size", 3.3)
     page.get_by_role("button", name="Use pin A").wait_for()
-    chart = visitor.tab("Freq.").chart()
+    chart = visitor.tab("Sweeps", "Frequency").chart()
     assert [s["label"] for s in chart["plots"][1]["series"] if s["label"]] == [
         "this cycle",
         "pin A",
         "best",
     ]
-    assert "cotunnelling" in chart["caption"]
-    assert visitor.press("Adiabatic").page.locator("#tab-frequency").is_hidden()
+    assert "The error is least at" in chart["caption"]
+    assert visitor.press("Adiabatic").page.get_by_role("tab", name="Sweeps").is_hidden()
 
 
 def test_the_optimisers_result_is_shown_applied_and_undone(visitor):
-    page = visitor.preset("three-states").press("Driven").type("size", 14).tab("Optimise").page
+    page = (
+        visitor.preset("three-states")
+        .press("Lab")
+        .press("Driven")
+        .type("size", 14)
+        .tab("Optimise")
+        .page
+    )
     start = visitor.type("x_to", 15).scenario
     visitor.press("Find the best cycle").press("Cancel").press("Find the best cycle")
     page.locator("#apply").wait_for(timeout=90_000)
@@ -65,7 +72,7 @@ def test_the_optimisers_result_is_shown_applied_and_undone(visitor):
 
 
 def test_a_waveform_goes_out_and_comes_back(visitor):
-    page = visitor.preset("circuit").tab("Files").page
+    page = visitor.preset("circuit").tab("Waveform", "Files").page
     original = assert_driven(visitor)
     page.fill("#samples", "100000")
     wave = visitor.download("Export CSV")
@@ -89,3 +96,27 @@ def test_the_animation_shows_the_driven_state_beside_equilibrium(visitor):
     lagging, _, resting, _ = (np.array(series["y"]) for series in occupations["series"])
     assert np.abs(lagging - resting).max() > 0.3
     assert moved["series"][-1]["y"] == pytest.approx([assert_driven(visitor).charge])
+
+
+def test_the_error_is_split_and_marked_on_the_cycle_that_the_device_sees(visitor):
+    page = visitor.preset("circuit").type("bandwidth", "10").page
+    result = assert_driven(visitor)
+    for part, size in result.budget._asdict().items():
+        assert page.inner_text(f"#budget p .{part}") == f"{part} {100 * size / result.error:.0f} %"
+        assert page.locator(f"#error-path .{part}").count() > 0
+    assert page.inner_text("#advice") == result.advice
+    seen, played = (
+        page.locator(part).evaluate("(p) => p.getBBox().width") for part in (".seen", ".outline")
+    )
+    assert seen / played == pytest.approx(1 / np.hypot(1, 4 / 10), abs=0.005)
+    signals = visitor.tab("Waveform", "Signals").chart()["plots"][0]["series"]
+    assert np.ptp(signals[1]["y"]) / np.ptp(signals[0]["y"]) == pytest.approx(
+        seen / played, abs=0.01
+    )
+
+
+def test_without_cotunnelling_the_error_with_it_stands_beside(visitor):
+    with_it = assert_driven(visitor.preset("circuit")).error
+    assert assert_driven(visitor.press("Left out")).error < with_it
+    beside = visitor.page.inner_text('[data-value="with cotunnelling"]')
+    assert float(beside) == pytest.approx(with_it, rel=0.05)

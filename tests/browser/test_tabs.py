@@ -49,7 +49,7 @@ def test_with_reduced_motion_the_cycle_advances_in_steps(visit):
 
 def test_each_figure_is_one_click_away_and_can_be_saved(visitor):
     for name in FIGURES:
-        chart = visitor.tab(f"Fig. {name[-1]}").chart()
+        chart = visitor.figure(int(name[-1])).chart()
         assert visitor.scenario == paper_scenario(name)
         assert "our choice" in chart["caption"]
         assert "_" not in "".join(visitor.page.locator("#plots text").all_text_contents())
@@ -65,7 +65,7 @@ def test_each_figure_is_one_click_away_and_can_be_saved(visitor):
 
 def test_figures_follow_the_sliders_and_return_to_the_paper(visitor):
     page = visitor.page
-    visitor.tab("Fig. 4").type("E_C", 50)
+    visitor.figure(4).type("E_C", 50)
     assert visitor.chart()["plots"][0]["series"][0]["label"] == "E_C = 50 k_BT"
     assert visitor.press("Paper’s settings").scenario == paper_scenario("fig4")
     visitor.preset("honeycomb")
@@ -78,7 +78,7 @@ def test_figures_follow_the_sliders_and_return_to_the_paper(visitor):
 
 def test_a_figure_that_replaces_the_visitors_work_offers_it_back(visitor):
     own = visitor.type("size", 5).scenario
-    assert "paper's settings" in visitor.tab("Fig. 3").message
+    assert "paper's settings" in visitor.tab("One island").message
     assert visitor.press("Back to mine").scenario == own
 
 
@@ -125,7 +125,7 @@ def test_every_control_has_a_name_and_is_reached_by_the_tab_key(visit):
     visitor.chart()
     nodes = visitor.context.new_cdp_session(page).send("Accessibility.getFullAXTree")["nodes"]
     names = [n["name"]["value"] for n in nodes if n.get("role", {}).get("value") in roles]
-    assert len(names) > 40
+    assert len(names) > 20
     assert all(names)
     page.evaluate("addEventListener('focusin', (event) => (event.target.reached = true))")
     for _ in range(90):

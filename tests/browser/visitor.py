@@ -43,9 +43,16 @@ class Visitor:
         )
         return self
 
-    def tab(self, name):
-        self.page.get_by_role("tab", name=name).click()
-        return self.settle()
+    def tab(self, *names):
+        """A tab, or its group and then the tab."""
+        for row, name in zip(("#tab-row", "#tab-parts"), names, strict=False):
+            self.page.locator(row).get_by_role("tab", name=name).click()
+            self.settle()
+        return self
+
+    def figure(self, number):
+        name = f"Fig. {number}"
+        return self.tab("One island", name) if number in (3, 4) else self.tab(name)
 
     def chart(self):
         """The open chart's data, once it is drawn for the present state."""
@@ -109,11 +116,17 @@ class Visitor:
         device.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
         return self.settle()
 
+    def row(self, key):
+        row = self.page.locator(f'[data-key="{key}"]')
+        if row.evaluate("(row) => Boolean(row.closest('details:not([open])'))"):
+            self.page.locator("#sidebar summary").click()
+        return row
+
     def field(self, key):
-        return self.page.locator(f'[data-key="{key}"] input[type=text]')
+        return self.row(key).locator("input[type=text]")
 
     def slider(self, key):
-        return self.page.locator(f'[data-key="{key}"] input[type=range]')
+        return self.row(key).locator("input[type=range]")
 
     def type(self, key, text):
         self.field(key).fill(str(text))

@@ -4,7 +4,6 @@ import numpy as np
 import param
 
 from physics import Scenario, Sweep, sweep
-from physics.driven.advice import error_note
 from physics.driven.charge import LEAST_ERROR
 from physics.model.arrays import Floats
 from physics.model.cycle import bounding_box
@@ -55,7 +54,7 @@ def drift_chart(scenario: Scenario, result: Sweep, *, show_charge: bool) -> Char
     verdict = f"The error grows less than {_MARGIN_FACTOR}-fold, if {' or '.join(margins)}."
     return Chart(
         title="As the cycle's centre drifts",
-        caption=caption(scenario, {"": result}, verdict, error_note(scenario)),
+        caption=caption(scenario, {"": result}, verdict),
         x_label=labels[0],
         x_limits=(x[0] - half_x, x[-1] + half_x),
         plots=(plot,),

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from physics import Scenario, Sweep, sweep
-from physics.driven.advice import error_note
 from physics.driven.charge import LEAST_ERROR, drive_of
 from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
@@ -69,7 +68,6 @@ def frequency_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
             sweeps,
             verdict,
             "The dashed line is the present frequency.",
-            error_note(scenario),
         ),
         x_label=label,
         x_limits=(own.values[0] * scale, own.values[-1] * scale),

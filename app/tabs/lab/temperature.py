@@ -3,7 +3,6 @@
 import numpy as np
 
 from physics import Circuit, Scenario, Sweep, sweep
-from physics.driven.advice import error_note
 
 from ...charts.chart import Chart
 from ..tab import Content, Tab, Work
@@ -29,9 +28,7 @@ def temperature_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
     )
     return Chart(
         title="Error against temperature",
-        caption=caption(
-            scenario, sweeps, "The dashed line is the present temperature.", error_note(scenario)
-        ),
+        caption=caption(scenario, sweeps, "The dashed line is the present temperature."),
         x_label=label,
         x_limits=(own.values[0] * scale, own.values[-1] * scale),
         plots=(error_plot(sweeps, scale, now_line(temperature_of(scenario) * scale, 1e-14, 1e9)),),

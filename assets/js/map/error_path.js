@@ -4,7 +4,8 @@ import { $, svg } from "../base/dom.js";
 import { on, store } from "../base/store.js";
 import { toPixels } from "../geometry/pixels.js";
 
-const WIDEST = 22; // in pixels, where most of the error arises
+// In pixels. The widest marks where most of the error arises.
+const [NARROWEST, WIDEST] = [8, 24];
 
 /** @param {Vector[]} points */
 const line = (points) => `M${points.map((point) => toPixels(point).map((value) => value.toFixed(1))).join("L")}`;
@@ -16,7 +17,7 @@ export function mountErrorPath() {
     const { page, exact, draft, frame } = store;
     const driven = frame && !draft && exact?.revision === page?.revision ? exact?.driven : undefined;
     const shapes = (driven?.stretches ?? []).map(({ part, share, points }) =>
-      svg("path", { class: part, "stroke-width": 5 + (WIDEST - 5) * share, d: line(points) }),
+      svg("path", { class: part, "stroke-width": NARROWEST + (WIDEST - NARROWEST) * share, d: line(points) }),
     );
     if (driven?.seen) shapes.push(svg("path", { class: "seen", d: line(driven.seen) }));
     if (shapes.length || group.children.length) group.replaceChildren(...shapes);

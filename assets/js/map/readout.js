@@ -34,10 +34,10 @@ function largeNumber({ charge, value, driven }) {
 function meaning(text, value = 0) {
   if (Number(text) === 0) return "No net transfer";
   const direction = value > 0 ? "left → right" : "right → left";
-  const chance = Math.round(100 * Math.abs(value));
+  const count = Math.round(100 * Math.abs(value));
   // A student's first question is what a part of an electron could be.
-  const average = store.page.screen !== "lab" && chance > 0 && chance < 99;
-  return average ? `On average, 100 cycles move ${chance} ${direction}` : `Electrons move ${direction}`;
+  const average = store.page.screen !== "lab" && count > 0 && count < 99;
+  return average ? `${count} electrons in 100 cycles, ${direction}` : `Electrons move ${direction}`;
 }
 
 /** @param {ChargeMessage | null} result */
