@@ -61,8 +61,9 @@ def advice_for(budget: Budget, drive: ReducedDrive) -> str:
         )
     if largest == budget.haste:
         # Where hardly an electron follows, a little more time only adds noise.
-        lower = "much lower" if error > 0.5 else "lower"
-        return f"Haste causes {share}: a {lower} frequency would lessen it."
+        lower = "much lower" if largest > 0.9 else "lower"
+        price = ", but raise the other parts" if largest < 2 / 3 * error else ""
+        return f"Haste causes {share}: a {lower} frequency would lessen it{price}."
     if abs(drive.bias) > _LEAKY:
         return f"Heat and the bias's leak cause {share}: a smaller bias would lessen it."
     # Behind slow gate lines, a higher frequency shrinks the cycle.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from physics.driven.periodic_state import PeriodicState
+from physics.driven.solution import PeriodicState
 from physics.model.arrays import Floats
 
 STRETCHES = 240

@@ -1,21 +1,17 @@
 """The charge states that a driven pump can reach, and the hops between them."""
 
-import heapq
-import math
+import copy
 
 import numpy as np
 
+from physics.driven.reach import MAX_DRIVEN_STATES, TOO_MANY_STATES, Moves
 from physics.kinetics.cotunnelling import junction_sets, processes_of
 from physics.kinetics.states import encode, graph_of
 from physics.model.arrays import Floats, Ints
 from physics.model.checks import ScenarioError
 from physics.model.drive import ReducedDrive
-from physics.model.lattice import LowestStates, hops
+from physics.model.lattice import LowestStates
 from physics.model.pump import Pump
-
-MAX_DRIVEN_STATES = 250
-# In k_BT: a state that is entered less than once in e^26 periods is left out.
-_WINDOW = 26.0
 
 
 class Chain:
@@ -24,7 +20,8 @@ class Chain:
     Each edge is listed twice: first all rightwards, then all leftwards, and in each half single
     hops come before cotunnelling. Hop k leads from `start[k]` to `end[k]` through the `order[k]`
     junctions marked in `crossed[k]`. It moves `counted[k]` electrons in from the left lead, and
-    the bias does the `work[k]` on it.
+    the bias does the `work[k]` on it. A chain that is not `complete` starts from the ground
+    states alone, and has to be grown by a survey.
     """
 
     def __init__(self, pump: Pump, drive: ReducedDrive, corners: Floats) -> None:
@@ -32,13 +29,32 @@ class Chain:
         islands = pump.device.islands
         self._push = np.zeros(islands + 1)
         self._push[[0, -1]] = drive.bias / 2
-        delta = pump.gaps.at(corners) + drive.gap_shift[:, None]
         if isinstance(pump.lattice, LowestStates):
-            self._reference, offsets = np.zeros((islands, 1)), pump.lattice.states
-        else:
-            self._reference = pump.lattice.ground(delta.mean(axis=1, keepdims=True))
-            offsets = self._reachable(delta, pump.alpha(corners).max(axis=1))
-        graph = graph_of(encode(offsets).tolist(), islands)
+            self._reference, self.complete = np.zeros((islands, 1)), True
+            self._link(pump.lattice.states)
+            return
+        delta = pump.gaps.at(corners) + drive.gap_shift[:, None]
+        self._reference = pump.lattice.ground(delta.mean(axis=1, keepdims=True))
+        self.moves = Moves(pump, drive, self._push, pump.alpha(corners).max(axis=1))
+        # Each state that is ever the ground state is a start, also behind a high barrier.
+        starts = np.unique(pump.lattice.ground(delta) - self._reference, axis=1).T.astype(int)
+        starts = np.vstack([starts, np.zeros(islands, int)])
+        reached = self.moves.reachable(starts, self.field(corners))
+        self.complete = reached is not None
+        self._link(starts if reached is None else reached)
+
+    def with_states(self, offsets: Ints) -> "Chain":
+        """The same with other states, given like `self.offsets`."""
+        other = copy.copy(self)
+        other._reference = self._reference + offsets[0][:, None]
+        other._link(offsets - offsets[0])
+        return other
+
+    def _link(self, offsets: Ints) -> None:
+        pump, drive, islands = self.pump, self.drive, self.pump.device.islands
+        graph = graph_of(set(encode(offsets).tolist()), islands)
+        if len(graph) > MAX_DRIVEN_STATES:
+            raise ScenarioError(TOO_MANY_STATES)
         self.offsets, self.size = graph.offsets, len(graph)
         self.states: Floats = self._reference.T + graph.offsets
         self.processes = processes_of(pump.lattice, graph, self._push) if drive.cotunnelling else []
@@ -54,44 +70,6 @@ class Chain:
         self.leaves = np.eye(self.size)[self.start]
         self.change = np.eye(self.size)[self.end] - self.leaves
 
-    def _reachable(self, delta: Floats, alpha: Floats) -> Ints:
-        """Dijkstra's search, a hop costing its least climb at any time of the cycle.
-
-        A fast pump lags, so it may take each hop at that hop's best moment. Cotunnelling passes
-        under any barrier, at the price of its weakness.
-        """
-        lattice, islands = self.pump.lattice, len(delta)
-        orders = range(1, islands + 1 if self.drive.cotunnelling else 2)
-        sets = np.vstack([junction_sets(islands + 1, order) for order in orders])
-        # Against a single hop, cotunnelling is slowed by about the α of each further junction.
-        slowing = sets * -np.log(alpha.clip(1e-300, 1))
-        weakness = slowing.sum(axis=1) - np.where(sets, slowing, np.inf).min(axis=1)
-        sets, weakness = np.concatenate([sets, -sets]), np.tile(weakness, 2)
-        moves = sets @ hops(islands)
-        field = lattice.field(delta, self._reference)
-        least = lattice.energies(moves, field).min(axis=1) - sets @ self._push
-        coupling = moves @ lattice.stiffness
-        window = _WINDOW + math.log1p(2 * math.pi * alpha.max() * self.drive.period)
-        # Each state that is ever the ground state is a start, also behind a high barrier.
-        starts = np.unique(lattice.ground(delta) - self._reference, axis=1).T.astype(int)
-        waiting = sorted({(0.0, (0,) * islands), *((0.0, tuple(s)) for s in starts.tolist())})
-        found: set[tuple[int, ...]] = set()
-        while waiting:
-            climbed, state = heapq.heappop(waiting)
-            if state in found:
-                continue
-            found.add(state)
-            if len(found) > MAX_DRIVEN_STATES:
-                raise ScenarioError(
-                    f"A driven pump may reach at most {MAX_DRIVEN_STATES} charge states, but this "
-                    "one reaches more. Lower the temperature or the bias, or shrink the cycle."
-                )
-            heights = climbed + weakness + np.maximum(least + coupling @ state, 0)
-            for height, target in zip(heights.tolist(), (moves + state).tolist(), strict=True):
-                if height < window:
-                    heapq.heappush(waiting, (height, tuple(target)))
-        return np.array(list(found))
-
     def field(self, points: Floats) -> Floats:
         """The lattice's field, (M, P), from which `offsets` take their energies."""
         delta = self.pump.gaps.at(points) + self.drive.gap_shift[:, None]
@@ -104,8 +82,7 @@ class Chain:
         # No two hops in the same direction join the same two states.
         matrix[..., head, tail] = rates[..., : self.edges]
         matrix[..., tail, head] += rates[..., self.edges :]
-        matrix[..., same, same] = 0
-        matrix[..., same, same] = -matrix.sum(axis=-2)
+        matrix[..., same, same] = rates @ np.minimum(self.change, 0)
         return matrix
 
     def net_share(self) -> Floats:

@@ -10,8 +10,9 @@ from physics.adiabatic.charge import line_charge
 from physics.driven import advice
 from physics.driven.advice import LEAST_ERROR as LEAST_ERROR
 from physics.driven.budget import Budget, budget_of, evenly, scaled_to, variance_by_phase
-from physics.driven.periodic_state import PeriodicState, periodic_state
+from physics.driven.periodic_state import periodic_state
 from physics.driven.seen import filter_notice
+from physics.driven.solution import PeriodicState
 from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
 from physics.model.circuit import Circuit
@@ -123,7 +124,11 @@ def _explained(scenario: Scenario, state: PeriodicState) -> DrivenCharge:
 def with_cotunnelling(scenario: Scenario, target: float) -> tuple[float | None, tuple[str, ...]]:
     """The error that cotunnelling would give, and its notice, if the drive leaves it out."""
     drive = drive_of(scenario)
-    if drive.cotunnelling or scenario.device.states != "all":
+    if (
+        drive.cotunnelling
+        or scenario.device.states != "all"
+        or (scenario.at_rest and not drive.bias)
+    ):
         return None, ()
     real = replace(scenario, drive=replace(drive, cotunnelling=True))
     try:

@@ -37,9 +37,7 @@ class HopRates:
 
     def _product(self, alpha: Floats) -> Floats:
         """Π α over each hop's junctions."""
-        product = np.ones((len(alpha), len(self._chain.crossed)))
-        for junction, crossing in enumerate(self._chain.crossed.T):
-            product *= np.where(crossing, alpha[:, junction, None], 1)
+        product: Floats = np.where(self._chain.crossed, alpha[:, None], 1).prod(axis=2)
         return product
 
     def _groups(self) -> Iterator[tuple[Processes, slice]]:

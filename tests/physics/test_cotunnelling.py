@@ -18,7 +18,8 @@ from physics import (
     driven_charge,
     from_json,
 )
-from physics.driven import chain as chain_module
+from physics.driven import periodic_state as refinement
+from physics.driven import reach
 from physics.driven.chain import Chain
 from physics.driven.hop_rates import HopRates
 from physics.driven.periodic_state import periodic_state
@@ -145,10 +146,25 @@ ROUGH = {
 @pytest.mark.parametrize("name", ROUGH)
 def test_neither_finer_steps_nor_more_states_change_the_result(name, monkeypatch):
     result = solved(ROUGH[name])
-    monkeypatch.setattr(chain_module, "_WINDOW", 34.0)
+    monkeypatch.setattr(reach, "_WINDOW", 34.0)
+    monkeypatch.setattr(refinement, "_surveyed", lambda chain, *_: chain)
     finer = solved(ROUGH[name], slack=0.01)
     assert result.charge == pytest.approx(finer.charge, abs=1e-8, rel=1e-8)
     assert result.variance == pytest.approx(finer.variance, rel=1e-5)
+
+
+@pytest.mark.parametrize("name", ["cold", "strong", "three islands"])
+def test_growing_the_chain_from_its_ground_states_gives_the_same(name, monkeypatch):
+    expected = solved(ROUGH[name])
+    monkeypatch.setattr(reach.Moves, "reachable", lambda *_: None)
+    grown = solved(ROUGH[name])
+    assert grown.charge == pytest.approx(expected.charge, abs=1e-8)
+    assert grown.variance == pytest.approx(expected.variance, rel=1e-5)
+
+
+def test_a_device_with_too_many_states_is_refused():
+    with pytest.raises(ScenarioError, match="at most 250 charge states"):
+        driven_charge(replace(BIASED, device=honeycomb(0.3)))
 
 
 def test_cotunnelling_frees_a_trapped_electron():

@@ -1,0 +1,82 @@
+"""Estimates which charge states a driven pump can reach, before its rates are known."""
+
+import heapq
+import math
+
+import numpy as np
+
+from physics.kinetics import rates
+from physics.kinetics.cotunnelling import junction_sets
+from physics.model.arrays import Floats, Ints
+from physics.model.drive import ReducedDrive
+from physics.model.lattice import hops
+from physics.model.pump import Pump
+
+MAX_DRIVEN_STATES = 250
+TOO_MANY_STATES = (
+    f"A driven pump may reach at most {MAX_DRIVEN_STATES} charge states, but this one reaches "
+    "more. Lower the temperature or the bias, or shrink the cycle."
+)
+# In k_BT: a state that is entered less than once in e^26 periods is left out.
+_WINDOW = 26.0
+
+
+class Moves:
+    """Every change of the islands' charges that one process can make, as rows of `steps`.
+
+    `push` is the bias's work at each junction, and `alpha` each one's greatest coupling.
+    """
+
+    def __init__(self, pump: Pump, drive: ReducedDrive, push: Floats, alpha: Floats) -> None:
+        self._lattice, islands = pump.lattice, pump.device.islands
+        orders = range(1, islands + 1 if drive.cotunnelling else 2)
+        sets = np.vstack([junction_sets(islands + 1, order) for order in orders])
+        # Against a single hop, cotunnelling is slowed by about the α of each further junction.
+        slowing = sets * -np.log(alpha.clip(1e-300, 1))
+        weakness = slowing.sum(axis=1) - np.where(sets, slowing, np.inf).min(axis=1)
+        sets, self._weakness = np.concatenate([sets, -sets]), np.concatenate([weakness, weakness])
+        self.steps: Ints = sets @ hops(islands)
+        self._work, self._coupling = sets @ push, self.steps @ pump.lattice.stiffness
+        self._attempts = 2 * math.pi * float(alpha.max()) * drive.period
+
+    def _costs(self, field: Floats) -> Floats:
+        """(moves, P), from the reference state."""
+        costs: Floats = self._lattice.energies(self.steps, field) - self._work[:, None]
+        return costs
+
+    def reachable(self, starts: Ints, field: Floats) -> Ints | None:
+        """Dijkstra's search, a move costing its least climb at any time. None if it finds too many.
+
+        A fast pump lags, so it may take each move at that move's best moment. Cotunnelling passes
+        under any barrier, at the price of its weakness.
+        """
+        least, window = self._costs(field).min(axis=1), _WINDOW + math.log1p(self._attempts)
+        waiting = sorted({(0.0, tuple(state)) for state in starts.tolist()})
+        found: set[tuple[int, ...]] = set()
+        while waiting:
+            climbed, state = heapq.heappop(waiting)
+            if state in found:
+                continue
+            found.add(state)
+            if len(found) > MAX_DRIVEN_STATES:
+                return None
+            heights = climbed + self._weakness + np.maximum(least + self._coupling @ state, 0)
+            for height, target in zip(heights.tolist(), (self.steps + state).tolist(), strict=True):
+                if height < window:
+                    heapq.heappush(waiting, (height, tuple(target)))
+        return np.array(list(found))
+
+    def entries(self, offsets: Ints, field: Floats, time: Floats) -> Floats:
+        """About how often per period each move leaves each state, (moves, states).
+
+        `time`, (P, states), is the share of the period spent in each state at each point.
+        """
+        pairs = zip(self._costs(field), self._coupling @ offsets.T, strict=True)
+        tries = [(rates.bose(cost[:, None] + shift) * time).sum(axis=0) for cost, shift in pairs]
+        result: Floats = self._attempts * np.exp(-self._weakness)[:, None] * np.array(tries)
+        return result
+
+    def around(self, offsets: Ints) -> Ints:
+        """These states, and all that are one hop from them."""
+        single = hops(offsets.shape[1])
+        return np.vstack([offsets, *(offsets + step for step in (*single, *-single))])

@@ -1,0 +1,45 @@
+"""Finds from a rough first solution which states a cycle enters.
+
+The search for states must allow for any lag, so it finds many more than a cycle really visits,
+and the accurate solution costs the cube of their number.
+"""
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from physics.driven.chain import Chain
+from physics.driven.collocation import Radau
+from physics.driven.solution import PeriodicState
+from physics.kinetics.states import encode
+from physics.model.arrays import Ints
+
+# One node, in the middle of each step. It keeps probabilities positive and overrates every lag.
+IMPLICIT_EULER = Radau(np.array([0.5]), np.ones(1), np.ones((1, 1)), np.ones(1), np.ones((1, 1)))
+# Entries per period. This is well below the search's own limit, as the survey is rough.
+_RARE = 1e-13
+
+
+def entered_beyond(rough: PeriodicState) -> Ints:
+    """The offsets of the states outside the chain that it would enter."""
+    chain, time = rough.chain, np.abs(rough.p[:, 0]) * rough.weights[:, 0]
+    entries = chain.moves.entries(chain.offsets, rough.hops.field, time)
+    targets = (chain.offsets + chain.moves.steps[:, None])[entries > _RARE]
+    result: Ints = targets[~np.isin(encode(targets), encode(chain.offsets))]
+    return result
+
+
+def visited_part(rough: PeriodicState) -> Chain:
+    """The chain without the states that are all but never entered."""
+    chain, p, rates = rough.chain, np.abs(rough.p[:, 0]) + 1e-100, rough.rates[:, 0]
+    flow = chain.generator((rates * p[:, chain.start]).sum(axis=0)).clip(0)  # [to, from]
+    kept = np.maximum(flow.sum(axis=1), p.max(axis=0)) > _RARE
+    # Each also keeps its likeliest way back, or it could become a trap.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        length = np.where(flow > 0, 1e-3 - np.log(flow / flow.sum(axis=0)), np.inf)
+    home = int(p.sum(axis=0).argmax())
+    _, onward = dijkstra(length, indices=home, return_predecessors=True)
+    for state in np.flatnonzero(kept):
+        while onward[state] >= 0:
+            state = onward[state]
+            kept[state] = True
+    return chain.with_states(chain.offsets[kept])
