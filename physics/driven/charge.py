@@ -82,6 +82,7 @@ def _transport(scenario: Scenario, state: PeriodicState, target: float) -> Drive
     charge, variance = state.charge + 0.0, max(state.variance, 0.0)
     if scenario.at_rest:
         charge = variance = math.nan
+        current = current if drive.bias else 0.0  # and not its rounding
     notices = advice.drive_notices(scenario, drive)
     if target == 0:
         notices.append(advice.NO_TARGET)

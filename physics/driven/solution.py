@@ -70,12 +70,12 @@ class PeriodicState:
         return surprise
 
     @cached_property
-    def _flow(self) -> Floats:
+    def flow(self) -> Floats:
         return self.rates * self.p[..., self.chain.start]
 
     @cached_property
     def variance(self) -> float:
-        return float((self._flow * self.surprise**2).sum())
+        return float((self.flow * self.surprise**2).sum())
 
     @cached_property
     def _jump(self) -> Floats:
@@ -98,12 +98,12 @@ class PeriodicState:
         centred = self._h - (self._h * self.p).sum(axis=2, keepdims=True)
         rough_h = np.abs(rule.to_legendre[-1] @ centred)
         rough_surprise = np.abs(rule.to_legendre[-1] @ self.surprise)[:, None]
-        by_h = (np.abs(self._flow) * rough_surprise**2).sum(axis=(1, 2))
+        by_h = (np.abs(self.flow) * rough_surprise**2).sum(axis=(1, 2))
         # The variance's own adjoint is about as rough as the squared surprise.
         mass = (self.rates * self.surprise**2).sum(axis=1) @ chain.leaves
         rough_p = np.abs(rule.to_legendre[-1] @ self.p)
         by_p = (np.minimum(mass, 1) * jump + mass * rough_p).sum(axis=1) * 1e-2
-        density = (self._flow * self.surprise**2).sum(axis=2) / rule.weights
+        density = (self.flow * self.surprise**2).sum(axis=2) / rule.weights
         by_quadrature = np.abs(density @ rule.to_legendre[-1]) * 1e-2
         charge = (jump * np.maximum(rough_h, jump)).sum(axis=1)
         excess = np.maximum(
@@ -140,7 +140,7 @@ class PeriodicState:
         """
         chain, surprise, p = self.chain, self.surprise, self.p[..., self.chain.start]
         by_p = self._system.backward((self.rates * surprise**2) @ chain.leaves)
-        by_h = self._system.forward((2 * self._flow * surprise) @ chain.change)
+        by_h = self._system.forward((2 * self.flow * surprise) @ chain.change)
         by_rate = p * (surprise * (surprise + charge_weight) + by_p @ chain.change.T)
         by_rate += by_h[..., chain.start] * surprise
         by_point = self.hops.weighted_slopes((by_rate * self.weights).reshape(self.t.size, -1))

@@ -5,6 +5,7 @@ and the accurate solution costs the cube of their number.
 """
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from physics.driven.chain import Chain
@@ -35,9 +36,9 @@ def visited_part(rough: PeriodicState) -> Chain:
     kept = np.maximum(flow.sum(axis=1), p.max(axis=0)) > _RARE
     # Each also keeps its likeliest way back, or it could become a trap.
     with np.errstate(divide="ignore", invalid="ignore"):
-        length = np.where(flow > 0, 1e-3 - np.log(flow / flow.sum(axis=0)), np.inf)
+        length = np.where(flow > 0, 1e-3 - np.log(flow / flow.sum(axis=0)), 0)
     home = int(p.sum(axis=0).argmax())
-    _, onward = dijkstra(length, indices=home, return_predecessors=True)
+    _, onward = dijkstra(csr_array(length), indices=home, return_predecessors=True)
     for state in np.flatnonzero(kept):
         while onward[state] >= 0:
             state = onward[state]
