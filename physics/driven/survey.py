@@ -6,7 +6,7 @@ and the accurate solution costs the cube of their number.
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import shortest_path
 
 from physics.driven.chain import Chain
 from physics.driven.collocation import Radau
@@ -38,7 +38,7 @@ def visited_part(rough: PeriodicState) -> Chain:
     with np.errstate(divide="ignore", invalid="ignore"):
         length = np.where(flow > 0, 1e-3 - np.log(flow / flow.sum(axis=0)), 0)
     home = int(p.sum(axis=0).argmax())
-    _, onward = dijkstra(csr_array(length), indices=home, return_predecessors=True)
+    _, onward = shortest_path(csr_array(length), indices=home, return_predecessors=True)
     for state in np.flatnonzero(kept):
         while onward[state] >= 0:
             state = onward[state]
