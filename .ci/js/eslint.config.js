@@ -30,5 +30,4 @@ export default [
     files: ["assets/js/map/tick_label.js"],
     languageOptions: { sourceType: "commonjs", globals: { tick: "readonly", ticks: "readonly", scale: "readonly" } },
   },
-  { files: ["assets/js/{page,tabs}/*"], rules: { "no-restricted-syntax": "off" } },
 ];

@@ -17,11 +17,12 @@ from bokeh.palettes import Viridis256, interp_palette
 
 from physics.model.arrays import Floats
 
+from ..content.resources import shared
 from .chart import Chart, Plot
 
 # Mid-tones that stay apart for colour-blind eyes, on a light page and on a dark one.
-_COLOURS = ("#2f86d6", "#e0701a", "#14a382", "#c266b8", "#8a93a0")
-_MAP_COLOURS = ("#0b3d75", "#2f79b5", "#9cc8e2", "#fbfbfb", "#f7b496", "#cf5246", "#7d0a24")
+_COLOURS = shared()["seriesColours"]
+_MAP_COLOURS = shared()["mapColours"]["light"]
 _PLAIN = {
     "outline": {"color": "#111820", "line_width": 2},
     "guide": {"color": "#7c8696", "line_width": 1, "line_dash": "dashed"},

@@ -23,6 +23,12 @@ export function $(selector) {
 /** @type {(selector: string) => HTMLElement[]} */
 export const $$ = (selector) => Array.from(rootElement.querySelectorAll(selector));
 
+/**
+ * The event's target, or its nearest ancestor, that matches.
+ * @type {(event: Event, selector: string) => HTMLElement | SVGElement | null}
+ */
+export const around = ({ target }, selector) => (target instanceof Element ? target.closest(selector) : null);
+
 /** @type {(node: Element, attributes: Attributes) => void} */
 export function setAttributes(node, attributes) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
@@ -86,5 +92,3 @@ export function download(name, blob) {
   html("a", { href: url, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }
-
-export { clamp, short, snap } from "./numbers.js";

@@ -2,7 +2,7 @@
 
 import { followSession } from "./session.js";
 import { followTheme } from "./theme.js";
-import { $, root, setRoot } from "../base/dom.js";
+import { $, around, root, setRoot } from "../base/dom.js";
 import { closeStore } from "../base/store.js";
 import { removePlot } from "../charts/bokeh.js";
 import { mountCycleInput } from "../map/cycle_input.js";
@@ -49,7 +49,7 @@ async function start(model, el) {
  * The browser's own tooltips, which no surrounding layout can clip.
  * @param {Event} event
  */
-function explain({ target }) {
-  const anchor = target instanceof Element && target.closest("[data-tip]");
-  if (anchor) anchor.setAttribute("title", anchor.getAttribute("data-tip") ?? "");
+function explain(event) {
+  const anchor = around(event, "[data-tip]");
+  anchor?.setAttribute("title", anchor.dataset.tip);
 }

@@ -2,7 +2,7 @@
 
 import { newGesture, send } from "../server/channel.js";
 import { commit, edit, moved, resized, turned, vertexMoved } from "./cycle_edits.js";
-import { $, root } from "../base/dom.js";
+import { $, around, root } from "../base/dom.js";
 import { pixelSize, pointerPixels } from "../geometry/pixels.js";
 import { navigate, panBy } from "./navigation.js";
 import { splitEdge, withoutVertex } from "../geometry/sketch.js";
@@ -55,9 +55,9 @@ export function mountCycleInput() {
  * The kind and the index of the handle that an event hit. The cycle itself is the handle "body".
  * @param {Event} event
  */
-function handleAt({ target }) {
-  const element = target instanceof Element ? target.closest("[data-handle]") : null;
-  return { handle: element?.getAttribute("data-handle"), index: Number(element?.getAttribute("data-index")) };
+function handleAt(event) {
+  const { handle, index } = around(event, "[data-handle]")?.dataset ?? {};
+  return { handle, index: Number(index) };
 }
 
 /** @param {"finish" | "cancel"} how */

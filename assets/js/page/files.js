@@ -9,22 +9,22 @@ const EXPORTS = { waveform: "waveform.csv", bare: "waveform-bare.csv", "map-npz"
 
 export function mountFiles() {
   $("#save").addEventListener("click", async () => {
-    const { text } = await send({ action: "save" });
+    const { text = "" } = await send({ action: "save" });
     download("scenario.json", new Blob([text], { type: "application/json" }));
   });
-  for (const [button, input] of [
+  for (const [button, input] of /** @type {const} */ ([
     ["#open", "#file"],
     ["#import", "#waveform-file"],
-  ]) {
+  ])) {
     $(button).addEventListener("click", () => $(input).click());
-    $(input).addEventListener("change", ({ target }) => {
-      openFiles([...target.files], input === "#waveform-file");
-      target.value = "";
+    $(input).addEventListener("change", () => {
+      openFiles([...($(input).files ?? [])], input === "#waveform-file");
+      $(input).value = "";
     });
   }
-  addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+  addEventListener("dragover", (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault());
   addEventListener("drop", (event) => {
-    if (!event.dataTransfer.files.length) return;
+    if (!event.dataTransfer?.files.length) return;
     event.preventDefault();
     openFiles([...event.dataTransfer.files], false);
   });

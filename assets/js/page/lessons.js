@@ -5,9 +5,10 @@ import { $, html, icon, setText } from "../base/dom.js";
 import { recall, remember } from "../base/memory.js";
 import { on, store, update } from "../base/store.js";
 
-let name = null;
+let name = "";
 let passed = false;
 
+/** @param {string} lesson */
 async function start(lesson) {
   $("#lessons-dialog").close();
   await send({ action: "lesson", name: lesson });
@@ -55,8 +56,8 @@ function list() {
 
 function drawCard() {
   const { lesson, lessons } = store.page;
-  if (name === (lesson?.name ?? null)) return;
-  name = lesson?.name ?? null;
+  if (name === (lesson?.name ?? "")) return;
+  name = lesson?.name ?? "";
   passed = false;
   $("#lesson").hidden = !lesson;
   if (!lesson) return;
@@ -81,7 +82,7 @@ function drawVerdict() {
   if (passed) remember(`done-${name}`, "yes");
   const { hint, success } = page.lesson;
   const helping = $("#lesson-help").getAttribute("aria-expanded") === "true";
-  $("#lesson").dataset.passed = passed;
+  $("#lesson").dataset.passed = String(passed);
   $("#lesson-next").hidden = $("#lesson-done").hidden = !passed;
   $("#lesson-help").hidden = passed || !hint;
   $("#lesson-hint").style.visibility = helping && !passed ? "visible" : "hidden";

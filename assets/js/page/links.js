@@ -35,14 +35,14 @@ export async function openAddress() {
 }
 
 export function mountLinks() {
-  let timer = null;
-  let opening = null;
+  let timer = 0;
+  let opening = "";
   addEventListener("hashchange", openAddress);
   on("page mode", () => {
     if (!store.page) return;
     $("#whole-page").setAttribute("href", currentLink(""));
     const { link, reply, lesson, canUndo, screen, firstScreen } = store.page;
-    opening ??= link;
+    opening ||= link;
     clearTimeout(timer);
     // A link that failed stays in the address to be looked at. Browsers also ration these calls.
     const untouched = link === opening && !lesson && screen === firstScreen && !store.mode && !location.hash;

@@ -1,20 +1,22 @@
 // Draws the controls that the server describes (app/views/sidebar.py).
 
 import { hold, newGesture, pending, send } from "../server/channel.js";
-import { $, html, icon, setText, short, snap, spoken } from "../base/dom.js";
+import { $, html, icon, setText, spoken } from "../base/dom.js";
+import { short, snap } from "../base/numbers.js";
 import { measures } from "../geometry/sketch.js";
 import { on, store, update } from "../base/store.js";
 
 const ICON_CHOICES = new Set(["shape", "clockwise"]);
+/** @type {Map<string, Row<Control>>} */
 const rows = new Map();
 
 export function mountSidebar() {
   $("#sidebar").addEventListener("submit", (event) => event.preventDefault());
-  $("#preset").addEventListener("change", ({ target }) => send({ action: "preset", name: target.value }, "preset"));
+  $("#preset").addEventListener("change", () => send({ action: "preset", name: $("#preset").value }, "preset"));
   on("page", drawPresets);
   on("page", arrange);
   on("page drawing", fill);
-  on("draft", () => rows.forEach((row) => row.control.follows && row.showValue()));
+  on("draft", () => rows.forEach((row) => row instanceof SliderRow && row.control.follows && row.showValue()));
 }
 
 function drawPresets() {
@@ -24,14 +26,21 @@ function drawPresets() {
     select.append(html("option", { value: "", disabled: "", hidden: "" }, ""));
   }
   setText($("#sidebar summary"), store.page.more);
-  select.lastChild.textContent = store.page.origin;
+  select.options[select.length - 1].textContent = store.page.origin;
   if (!pending("preset")) select.value = preset;
 }
 
 /** Keep the rows that stay, so that focus and a running drag survive. */
 function arrange() {
+  /** @param {AnyControl} control */
   const identity = (control) =>
-    JSON.stringify([control.key, control.label, control.group, control.options, control.log]);
+    JSON.stringify([
+      control.key,
+      control.label,
+      control.group,
+      "options" in control && control.options,
+      "log" in control && control.log,
+    ]);
   const wanted = new Map(store.page.controls.map((control) => [identity(control), control]));
   for (const [id, row] of rows) {
     if (wanted.has(id)) continue;
@@ -40,17 +49,24 @@ function arrange() {
   }
   const previous = new Map();
   for (const [id, control] of wanted) {
-    if (!rows.has(id)) {
-      const row = new (control.options ? ChoiceRow : "value" in control ? SliderRow : ButtonRow)(control);
+    let row = rows.get(id);
+    if (!row) {
+      row = rowFor(control);
       const group = $(`[data-group="${control.group}"]`);
       const before = previous.get(control.group) ?? group.querySelector("legend");
       if (before) before.after(row.element);
       else group.prepend(row.element);
       rows.set(id, row);
     }
-    rows.get(id).control = control;
-    previous.set(control.group, rows.get(id).element);
+    row.control = control;
+    previous.set(control.group, row.element);
   }
+}
+
+/** @param {AnyControl} control */
+function rowFor(control) {
+  if ("options" in control) return new ChoiceRow(control);
+  return "value" in control ? new SliderRow(control) : new ButtonRow(control);
 }
 
 function fill() {
@@ -61,19 +77,34 @@ function fill() {
   }
 }
 
-/** A measure of the cycle under the pointer, in the unit that its row shows. */
-function dragged(name) {
+/**
+ * A measure of the cycle under the pointer, in the unit that its row shows.
+ * @type {(draft: Sketch, name: keyof ReturnType<typeof measures>) => number}
+ */
+function dragged(draft, name) {
   const [x, y] = store.page.axes;
-  return measures(store.draft)[name] * ({ center0: x.scale, center1: y.scale }[name] ?? 1);
+  return measures(draft)[name] * { center0: x.scale, center1: y.scale, size: 1, aspect: 1, tilt: 1 }[name];
 }
 
-/** A typed value is shown whole; one that comes from a drag or a square root is shortened. */
+/**
+ * A typed value is shown whole; one that comes from a drag or a square root is shortened.
+ * @param {number} value
+ */
 function fieldText(value) {
   const text = short(value, short(value, 12).replace(/e.*|^-?[0.]*|\./g, "").length <= 6 ? 6 : 4);
   return text.length > 7 && Math.abs(value) < 0.01 ? Number(text).toExponential() : text;
 }
 
+/** @template {Control} Kind */
 class Row {
+  /** What the row was last filled from. */
+  state = "";
+
+  /**
+   * @param {Kind} control
+   * @param {string} kind
+   * @param {Node[]} inputs
+   */
   constructor(control, kind, ...inputs) {
     this.control = control;
     this.name = html("span", { class: /^[A-Z][a-z]| /.test(control.label) ? "name" : "name symbol" });
@@ -96,13 +127,19 @@ class Row {
     setText(this.reason, disabled);
   }
 
+  /**
+   * @param {OptionValue | null} value
+   * @param {number | null} gesture
+   */
   send(value, gesture = null) {
     const { key } = this.control;
     return send({ action: "control", key, value, gesture }, key);
   }
 }
 
+/** @extends {Row<Choice>} */
 class ChoiceRow extends Row {
+  /** @param {Choice} control */
   constructor(control) {
     const group = html("div", { class: "segments", role: "group", "aria-label": control.label });
     super(control, "choice", group);
@@ -115,6 +152,7 @@ class ChoiceRow extends Row {
     });
   }
 
+  /** @param {OptionValue} value */
   choose(value) {
     if (this.control.disabled) return;
     const drawing = value === "freehand";
@@ -134,7 +172,9 @@ class ChoiceRow extends Row {
   }
 }
 
+/** @extends {Row<Control>} */
 class ButtonRow extends Row {
+  /** @param {Control} control */
   constructor(control) {
     const button = html("button", { type: "button" }, control.label);
     super(control, "action", button);
@@ -149,7 +189,15 @@ class ButtonRow extends Row {
   }
 }
 
+/** @extends {Row<Slider>} */
 class SliderRow extends Row {
+  /** @type {number | null} */
+  gesture = null;
+  /** @type {number | null} */
+  shown = null;
+  typing = false;
+
+  /** @param {Slider} control */
   constructor(control) {
     const label = spoken(control.label);
     const range = html("input", { type: "range", step: "any", "aria-label": label });
@@ -163,7 +211,9 @@ class SliderRow extends Row {
     });
     const unit = html("span", { class: "unit" });
     super(control, "slider", range, text, unit);
-    Object.assign(this, { range, text, unit, gesture: null, typing: false });
+    this.range = range;
+    this.text = text;
+    this.unit = unit;
     range.addEventListener("input", () => this.slide());
     range.addEventListener("pointerdown", () => this.grab(true));
     for (const type of ["pointerup", "pointercancel", "blur"]) range.addEventListener(type, () => this.grab(false));
@@ -177,6 +227,7 @@ class SliderRow extends Row {
     });
   }
 
+  /** @param {boolean} active */
   grab(active) {
     this.gesture = active ? newGesture() : null;
     hold(this.control.key, active);
@@ -185,10 +236,13 @@ class SliderRow extends Row {
 
   slide() {
     const { min, max, valueAsNumber: position } = this.range;
-    const value = this.control.log ? Number((10 ** position).toPrecision(3)) : snap(position, (max - min) / 150);
+    const value = this.control.log
+      ? Number((10 ** position).toPrecision(3))
+      : snap(position, (Number(max) - Number(min)) / 150);
     this.typing = false;
     this.text.value = fieldText(value);
-    this.send(value, (this.gesture ??= newGesture())).then(() => pending(this.control.key) || this.fill());
+    this.gesture ??= newGesture();
+    this.send(value, this.gesture).then(() => pending(this.control.key) || this.fill());
   }
 
   async type() {
@@ -210,16 +264,17 @@ class SliderRow extends Row {
 
   showValue() {
     const { range, text, control } = this;
-    const value = store.draft && control.follows ? dragged(control.follows) : control.value;
+    const value = store.draft && control.follows ? dragged(store.draft, control.follows) : control.value;
     // Each write repaints the row, and a drag calls this for every frame.
     if (this.shown === value) return;
     this.shown = value;
     range.setAttribute("aria-valuetext", `${short(value, 4)} ${spoken(control.unit)}`);
     if (!this.typing) text.value = control.optional && !value ? "" : fieldText(value);
     if (pending(control.key)) return;
+    /** @param {number} v */
     const position = (v) => (control.log ? Math.log10(v || control.low) : v);
-    range.min = Math.min(position(control.low), position(value));
-    range.max = Math.max(position(control.high), position(value));
-    range.value = position(value);
+    range.min = String(Math.min(position(control.low), position(value)));
+    range.max = String(Math.max(position(control.high), position(value)));
+    range.value = String(position(value));
   }
 }

@@ -1,18 +1,20 @@
 // Explains an element on hover, tap or keyboard focus. `data-tip` holds the text;
 // `data-focus-tip` holds it for a whole row, on keyboard focus only.
 
-import { $, clamp, setText } from "../base/dom.js";
+import { $, around, setText } from "../base/dom.js";
+import { clamp } from "../base/numbers.js";
 
 export function mountTips() {
   const tip = $("#tip");
-  let timer = null;
+  let timer = 0;
   const hide = () => {
     clearTimeout(timer);
     tip.hidden = true;
   };
+  /** @type {(anchor: Element | null, text: string | undefined, delay: number) => void} */
   const show = (anchor, text, delay) => {
     hide();
-    if (!text) return;
+    if (!anchor || !text) return;
     timer = setTimeout(() => {
       setText(tip, text);
       tip.hidden = false;
@@ -22,15 +24,16 @@ export function mountTips() {
       tip.style.top = `${below ? bottom + 6 : top - 6 - tip.offsetHeight}px`;
     }, delay);
   };
+  /** @type {(event: Event, delay: number) => void} */
   const onPointer = (event, delay) => {
-    const anchor = event.target.closest?.("[data-tip]");
+    const anchor = around(event, "[data-tip]");
     show(anchor, anchor?.dataset.tip, delay);
   };
   addEventListener("pointerover", (event) => event.pointerType === "mouse" && !event.buttons && onPointer(event, 300));
-  addEventListener("pointerdown", (event) => (event.target.closest?.("button, input") ? hide() : onPointer(event, 0)));
-  addEventListener("focusin", ({ target }) => {
-    if (!target.matches?.(":focus-visible:not([type=text])")) return;
-    const anchor = target.closest("[data-tip], [data-focus-tip]");
+  addEventListener("pointerdown", (event) => (around(event, "button, input") ? hide() : onPointer(event, 0)));
+  addEventListener("focusin", (event) => {
+    if (!around(event, ":focus-visible:not([type=text])")) return;
+    const anchor = around(event, "[data-tip], [data-focus-tip]");
     show(anchor, anchor?.dataset.tip ?? anchor?.dataset.focusTip, 300);
   });
   for (const type of ["focusout", "keydown", "scroll"]) addEventListener(type, hide, true);

@@ -1,17 +1,20 @@
 // The header's buttons, and the message banner.
 
 import { pending, send } from "../server/channel.js";
-import { $, setText } from "../base/dom.js";
+import { $, around, setText } from "../base/dom.js";
 import { remember } from "../base/memory.js";
 import { on, store, update } from "../base/store.js";
 
-const HISTORY = { undo: "canUndo", redo: "canRedo", reset: "canReset" };
+const HISTORY = /** @type {const} */ ([
+  ["undo", "canUndo"],
+  ["redo", "canRedo"],
+  ["reset", "canReset"],
+]);
 
 export function mountToolbar() {
-  for (const action of Object.keys(HISTORY)) $(`#${action}`).addEventListener("click", () => send({ action }));
+  for (const [action] of HISTORY) $(`#${action}`).addEventListener("click", () => send({ action }));
   on("page", () => {
-    for (const [action, flag] of Object.entries(HISTORY))
-      $(`#${action}`).setAttribute("aria-disabled", !store.page[flag]);
+    for (const [action, flag] of HISTORY) $(`#${action}`).setAttribute("aria-disabled", !store.page[flag]);
   });
   addEventListener("keydown", undoKeys);
 
@@ -25,7 +28,7 @@ export function mountToolbar() {
   mountTheme();
   $("#message-close").addEventListener("click", () => update({ message: "" }));
   $("#message-undo").addEventListener("click", () => send({ action: "undo" }));
-  let fading = null;
+  let fading = 0;
   on("message", () => {
     const replaced = Boolean(store.message) && store.message === store.page?.reply.replaced;
     $("#message").hidden = !store.message;
@@ -37,9 +40,10 @@ export function mountToolbar() {
   });
 }
 
+/** @param {KeyboardEvent} event */
 function undoKeys(event) {
   const key = event.key?.toLowerCase();
-  const typing = event.target.matches?.("input[type=text], textarea");
+  const typing = around(event, "input[type=text], textarea");
   if (!(event.ctrlKey || event.metaKey) || typing || (key !== "z" && key !== "y")) return;
   event.preventDefault();
   if (!$("#surface").classList.contains("active") || !pending("sketch")) {
@@ -48,6 +52,7 @@ function undoKeys(event) {
 }
 
 function mountTheme() {
+  /** @param {Theme} theme */
   const apply = (theme) => {
     document.documentElement.dataset.theme = theme;
     update({ theme });

@@ -2,14 +2,9 @@
 // topic only the latest is sent, so a slow network never builds a backlog.
 
 import { unpack } from "../geometry/map_table.js";
+import { shared } from "../base/shared.js";
 import { store, update } from "../base/store.js";
 
-// When one of these succeeds, the complaint about its last attempt no longer holds.
-const RETRIES = ["control", "export", "import", "file", "pin"];
-
-// Requests after which the numbers on the page still hold, or are known to be old in another way.
-const HARMLESS =
-  "hello sketch view fit screen tab option save csv export pin unpin stop resume optimise discard leave".split(" ");
 const LATE_MS = 600;
 
 /** @typedef {{ request: SessionRequest, topic: string | null, resolve: (reply: Reply) => void }} Entry */
@@ -63,6 +58,9 @@ function receiveTab(tab) {
   const { skeletons, motion, revision } = tab;
   update({ tab, ...(skeletons && { skeletons }), ...(motion && { motion: { ...motion, revision } }) });
 }
+
+/** @type {(request: SessionRequest, trait: keyof ReturnType<typeof shared>["actionTraits"]) => boolean} */
+export const hasTrait = ({ action }, trait) => /** @type {string[]} */ (shared().actions[action]).includes(trait);
 
 /** A name for the steps of one drag, which are undone together. */
 export const newGesture = () => ++gestures;
@@ -118,7 +116,7 @@ function next() {
 
 /** A control must not show a new value beside an old result for long. */
 function markLate() {
-  const changes = unanswered().some(({ action }) => !HARMLESS.includes(action));
+  const changes = unanswered().some((request) => !hasTrait(request, "keepsNumbers"));
   update({ late: { changes } });
 }
 
@@ -138,7 +136,10 @@ function receive(page) {
   if (!pending("view")) changes.view = page.view;
   if (page.reply.error) changes.message = page.reply.error;
   else if (page.reply.replaced || page.reply.note) changes.message = page.reply.replaced ?? page.reply.note;
-  else if (store.message && (page.link !== store.page?.link || (answered && RETRIES.includes(answered.request.action))))
+  else if (
+    store.message &&
+    (page.link !== store.page?.link || (answered && hasTrait(answered.request, "clearsMessage")))
+  )
     changes.message = "";
   next();
   update(changes);

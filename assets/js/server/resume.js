@@ -1,20 +1,17 @@
 // What the address does not hold comes back after a reload too: the open tab, the pins, where Reset
 // leads, and the edits that a dying connection never carried.
 
-import { send, unanswered } from "./channel.js";
+import { hasTrait, send, unanswered } from "./channel.js";
 import { store, update } from "../base/store.js";
 
 const KEY = "islandpump-resume";
-const REPEATABLE = "control sketch view fit preset reset screen tab option paper lesson leave pin unpin use-pin".split(
-  " ",
-);
 // In case an edit is itself what breaks the connection.
 const MAX_REPEATS = 3;
 
 function save() {
   const { link, startLink: start, screen, tab, pinLinks: pins, options } = store.page;
   const open = unanswered().filter(({ action }) => action !== "hello");
-  const edits = open.filter(({ action, repeats = 0 }) => REPEATABLE.includes(action) && repeats < MAX_REPEATS);
+  const edits = open.filter((request) => hasTrait(request, "repeatable") && (request.repeats ?? 0) < MAX_REPEATS);
   const broken =
     store.lost && (edits.length < open.length || store.transfer || store.optimiser.running || store.optimiser.rows);
   try {

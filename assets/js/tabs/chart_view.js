@@ -3,12 +3,19 @@
 import { send } from "../server/channel.js";
 import { ChartDrawing } from "../charts/chart.js";
 import { chartPng, chartSvg } from "../charts/chart_export.js";
-import { $, clamp, cssColours, download, setText, spoken } from "../base/dom.js";
+import { $, cssColours, download, setText, spoken } from "../base/dom.js";
+import { clamp } from "../base/numbers.js";
 import { on, store, update } from "../base/store.js";
 
+/** @type {ChartDrawing | null} */
 let drawing = null;
+/** @type {BokehItem[] | null} */
 let embedded = null;
-let stopped = null; // the situation in which a sweep was cancelled
+/**
+ * The situation in which a sweep was cancelled.
+ * @type {string | null}
+ */
+let stopped = null;
 let queue = Promise.resolve();
 
 const current = () => (store.tab?.name === store.page?.tab ? store.tab : null);
@@ -23,8 +30,9 @@ export function mountChart() {
   on("theme", () => drawing?.colour(ink()));
   new ResizeObserver(magnify).observe($("#chart-box"));
   on("phase page tab", moveCursor);
+  /** @type {Record<string, (chart: ChartData) => Promise<Blob>>} */
   const savers = {
-    csv: async () => new Blob([(await send({ action: "csv" })).text], { type: "text/csv" }),
+    csv: async () => new Blob([(await send({ action: "csv" })).text ?? ""], { type: "text/csv" }),
     svg: (chart) => chartSvg(chart, store.skeletons),
     png: (chart) => chartPng(chart, store.skeletons),
   };
@@ -34,8 +42,8 @@ export function mountChart() {
       if (chart) download(`${name === "trace" ? "cycle" : name}.${kind}`, await make(chart));
     });
   }
-  $("#enlarge").addEventListener("click", ({ currentTarget }) => {
-    currentTarget.setAttribute("aria-pressed", $("main").classList.toggle("wide-plot"));
+  $("#enlarge").addEventListener("click", () => {
+    $("#enlarge").setAttribute("aria-pressed", $("main").classList.toggle("wide-plot"));
   });
   $("#sweep button").addEventListener("click", () => {
     send({ action: stopped === situation() ? "resume" : "stop" });
@@ -47,7 +55,7 @@ export function mountChart() {
 
 async function draw() {
   const { tab, skeletons } = store;
-  if (!tab.chart) return;
+  if (!tab?.chart) return;
   if (embedded !== skeletons) {
     drawing?.remove();
     drawing = null;
@@ -55,9 +63,10 @@ async function draw() {
     embedded = skeletons;
     drawing.colour(ink());
     magnify();
-    drawing.parts.at(-1).view.repainted.connect(measureFrame);
+    const { view } = drawing.parts[drawing.parts.length - 1];
+    view.repainted.connect(() => measureFrame(view));
   }
-  drawing.fill(tab.chart);
+  drawing?.fill(tab.chart);
   update({ drawn: tab });
   label();
 }
@@ -74,11 +83,9 @@ function label() {
   const { tab: name, offerPaper, revision } = store.page;
   const tab = current();
   const ready = Boolean(tab?.chart) && store.drawn?.name === name;
-  $("#chart").dataset.state = ready
-    ? store.drawn === tab && tab.revision === revision && !store.progress
-      ? "fresh"
-      : "stale"
-    : "empty";
+  const fresh = store.drawn === tab && tab?.revision === revision && !store.progress;
+  if (ready) $("#chart").dataset.state = fresh ? "fresh" : "stale";
+  else $("#chart").dataset.state = "empty";
   setText($("#chart-title"), tab?.chart?.title ?? "");
   setText($("#chart-caption"), tab?.chart?.caption ?? "");
   setText($("#chart-status"), tab?.error ?? "Computing…");
@@ -101,11 +108,14 @@ function showProgress() {
   setText($("#sweep button"), stopped ? "Compute" : "Cancel");
 }
 
-/** The line that marks the present instant lies above the plots, so playing repaints none. */
-function measureFrame() {
-  const { view } = drawing.parts.at(-1);
+/**
+ * The line that marks the present instant lies above the plots, so playing repaints none.
+ * @param {BokehPlotView} view
+ */
+function measureFrame(view) {
+  if (!store.drawn?.chart) return;
   const { left, width, bottom } = view.frame.bbox;
-  const span = width / store.drawn?.chart.xLimits[1];
+  const span = width / store.drawn.chart.xLimits[1];
   Object.assign($("#cursor").style, {
     left: `${left}px`,
     width: `${span}px`,
@@ -115,5 +125,5 @@ function measureFrame() {
 
 function moveCursor() {
   $("#cursor").hidden = store.page?.tab !== "trace" || store.phase === null;
-  $("#cursor").style.translate = `${100 * store.phase}%`;
+  $("#cursor").style.translate = `${100 * (store.phase ?? 0)}%`;
 }

@@ -8,17 +8,22 @@ const WIDTH = 400;
 const [GROUND, WIRE, PLATES, GATES] = [14, 78, 132, 166];
 
 export function mountCircuit() {
-  on("tab", () => store.tab.circuit && draw(store.tab.circuit));
+  on("tab", () => store.tab?.circuit && draw(store.tab.circuit));
 }
 
+/** @param {CircuitCard} card */
 function draw({ junctions, gates, derived }) {
   const pitch = (WIDTH - 130) / gates.length;
+  /** @param {number} i */
   const islandX = (i) => 65 + (i + 0.5) * pitch;
+  /** @param {number} k */
   const gateX = (k) =>
     gates[0].length <= gates.length ? islandX(k) : 40 + ((k + 0.5) * (WIDTH - 80)) / gates[0].length;
   const parts = [svg("path", { d: `M18 ${WIRE}H${WIDTH - 18}` })];
+  /** @type {(text: string, x: number, y: number, anchor?: string) => void} */
   const label = (text, x, y, anchor = "middle") =>
     parts.push(svg("text", { x, y, "text-anchor": anchor }, ...svgText(text, 13)));
+  /** @type {(from: Vector, to: Vector, share: number, kind?: string) => Vector} */
   const capacitor = ([x0, y0], [x1, y1], share, kind = "") => {
     const length = Math.hypot(x1 - x0, y1 - y0);
     const [at, angle] = [share * length, (Math.atan2(y1 - y0, x1 - x0) * 180) / Math.PI];
@@ -27,10 +32,7 @@ function draw({ junctions, gates, derived }) {
     return [x0 + share * (x1 - x0), y0 + share * (y1 - y0)];
   };
 
-  for (const [x, text] of [
-    [18, "−V/2"],
-    [WIDTH - 18, "+V/2"],
-  ]) {
+  for (const [text, x] of Object.entries({ "−V/2": 18, "+V/2": WIDTH - 18 })) {
     parts.push(svg("circle", { cx: x, cy: WIRE, r: 3.5 }));
     label(text, x, WIRE + 20);
   }

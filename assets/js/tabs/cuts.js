@@ -1,6 +1,7 @@
 // Fig. 7's two cuts on the map, with a knob to turn them.
 
 import { $, svg } from "../base/dom.js";
+import { shared } from "../base/shared.js";
 import { pointerPixels, toPixels, toPlane } from "../geometry/pixels.js";
 import { rotate } from "../geometry/sketch.js";
 import { currentSketch, on, store } from "../base/store.js";
@@ -15,6 +16,9 @@ export function mountCuts() {
     svg("circle", { class: "mark", r: 8 }),
   );
   const group = svg("g", {}, solid, dashed, knob);
+  // As in the plot.
+  [solid.style.color, dashed.style.color] = shared().seriesColours;
+  knob.style.color = dashed.style.color;
   $("#overlay").append(group);
 
   knob.addEventListener("pointerdown", (event) => knob.setPointerCapture(event.pointerId));
@@ -28,17 +32,14 @@ export function mountCuts() {
     const visible = store.page?.tab === "fig7" && !store.page.walls.length && store.frame;
     group.style.display = visible ? "" : "none";
     if (!visible) return;
-    const { angle } = store.options;
+    const angle = Number(store.options.angle);
     const { center } = currentSketch();
     const width = Math.min(...store.view.map(([low, high]) => high - low));
+    /** @type {(length: number, degrees: number) => Vector} */
     const along = (length, degrees) =>
       toPixels(rotate([length * width, 0], degrees).map((value, k) => value + center[k]));
-    for (const [line, degrees] of [
-      [dashed, angle],
-      [solid, angle - 90],
-    ]) {
-      line.setAttribute("d", `M${along(-3, degrees)}L${along(3, degrees)}`);
-    }
+    dashed.setAttribute("d", `M${along(-3, angle)}L${along(3, angle)}`);
+    solid.setAttribute("d", `M${along(-3, angle - 90)}L${along(3, angle - 90)}`);
     knob.setAttribute("transform", `translate(${along(0.4, angle)})`);
   });
 }

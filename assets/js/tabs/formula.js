@@ -3,9 +3,11 @@
 import { $, html, setText } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 
+/** @type {Promise<MathJax> | null} */
 let mathJax = null;
 let shown = "";
 
+/** @returns {Promise<MathJax>} */
 function loadMathJax() {
   return new Promise((resolve, reject) => {
     const script = document.head.appendChild(
@@ -18,15 +20,16 @@ function loadMathJax() {
 
 export function mountFormula() {
   on("tab", async () => {
-    const { formulas } = store.tab;
+    const formulas = store.tab?.formulas;
     if (!formulas || shown === JSON.stringify(formulas)) return;
-    const typesetter = await (mathJax ??= loadMathJax()).catch(() => (mathJax = null));
+    mathJax ??= loadMathJax();
+    const typesetter = await mathJax.catch(() => (mathJax = null));
     if (!typesetter) return update({ message: "The formulas could not be loaded. Open the tab again." });
     shown = JSON.stringify(formulas);
     $("#formulas").replaceChildren(
       ...formulas.flatMap(({ text, tex, spoken }) => {
         const sentence = html("p");
-        const picture = typesetter.tex2svg(tex, { display: true }).querySelector("svg");
+        const picture = typesetter.tex2svg(tex, { display: true }).querySelectorAll("svg")[0];
         setText(sentence, text);
         return [sentence, html("div", { class: "equation", role: "img", "aria-label": spoken }, picture)];
       }),

@@ -1,7 +1,8 @@
 // Pinned cycles and the optimiser: their tables, and their outlines on the map.
 
 import { send } from "../server/channel.js";
-import { $, html, icon, setText, svg } from "../base/dom.js";
+import { $, $$, html, icon, setText, svg } from "../base/dom.js";
+import { shared } from "../base/shared.js";
 import { toPixels } from "../geometry/pixels.js";
 import { outline } from "../geometry/sketch.js";
 import { on, steps, store } from "../base/store.js";
@@ -10,17 +11,10 @@ const COLUMNS = [
   ["driven charge", "Driven Q"],
   ["error", "Error"],
 ];
-// As in the plots, where the present cycle has the first colour.
-const PIN_COLOURS = ["#e0701a", "#14a382", "#c266b8"];
 
 export function mountLab() {
-  for (const [id, action] of [
-    ["pin", "pin"],
-    ["optimise", "optimise"],
-    ["apply", "apply"],
-    ["discard", "discard"],
-  ]) {
-    $(`#${id}`).addEventListener("click", () => send({ action }));
+  for (const action of /** @type {const} */ (["pin", "optimise", "apply", "discard"])) {
+    $(`#${action}`).addEventListener("click", () => send({ action }));
   }
   on("tab", drawPins);
   on("tab page", () => $("#pin-table").classList.toggle("stale", store.tab?.revision !== store.page?.revision));
@@ -30,6 +24,7 @@ export function mountLab() {
   on("page view frame optimiser", () => store.page && store.frame && drawOutlines(group));
 }
 
+/** @type {(table: HTMLElement, rows: ResultRow[], actions?: (row: ResultRow, i: number) => Node[]) => void} */
 function fillTable(table, rows, actions = () => []) {
   const heading = html(
     "tr",
@@ -48,7 +43,8 @@ function fillTable(table, rows, actions = () => []) {
 }
 
 function drawPins() {
-  if (store.tab.name !== "pins") return;
+  if (store.tab?.name !== "pins") return;
+  /** @type {(action: Action, name: string, label: string, content: Node | string) => HTMLElement} */
   const button = (action, name, label, content) => {
     const element = html("button", { "aria-label": `${label} ${name}` }, content);
     element.addEventListener("click", () => {
@@ -57,7 +53,7 @@ function drawPins() {
     });
     return element;
   };
-  const rows = store.tab.rows ?? [{ name: "", problem: store.tab.error }];
+  const rows = store.tab.rows ?? [{ name: "", problem: store.tab.error ?? "" }];
   fillTable($("#pin-table"), rows, ({ name }, i) =>
     i ? [button("use-pin", name, "Use", "Use"), button("unpin", name, "Remove", icon("close"))] : [],
   );
@@ -65,38 +61,36 @@ function drawPins() {
 
 function drawOptimiser() {
   const { running, progress, rows, error, note } = store.optimiser;
-  const focused = $("#optimiser").contains(document.activeElement) && document.activeElement.matches("button");
+  const [focused] = $$("#optimiser button:focus");
   $("#optimise").hidden = Boolean(running || rows);
   $("#apply").hidden = !rows;
   $("#discard").hidden = !(running || rows);
   $("#optimiser-progress").hidden = !running;
   $("#optimiser-progress").value = progress ?? 0;
   setText($("#discard"), running ? "Cancel" : "Discard");
-  const state = running
-    ? progress === null
-      ? "Starting…"
-      : "Searching…"
-    : rows
-      ? note || "The new cycle is dashed on the map."
-      : "";
+  let state = rows ? note || "The new cycle is dashed on the map." : "";
+  if (running) state = progress === null ? "Starting…" : "Searching…";
   setText($("#optimiser-status"), error ?? state);
   fillTable($("#optimiser-table"), rows ?? []);
-  if (focused && document.activeElement.hidden) $("#optimiser button:not([hidden])").focus();
+  if (focused?.hidden) $("#optimiser button:not([hidden])").focus();
 }
 
+/** @param {SVGElement} group */
 function drawOutlines(group) {
+  /** @type {(points: Vector[], attributes: Attributes) => SVGElement} */
   const path = (points, attributes) =>
     svg("path", { d: `M${points.map((point) => toPixels(point)).join("L")}Z`, ...attributes });
   const pins = store.page.driven ? store.page.pins : [];
   const shapes = pins.flatMap(([name, x, y], i) => {
     const [left, top] = toPixels([x[0], y[0]]);
-    const style = `color: ${PIN_COLOURS[i]}`;
+    // As in the plots, where the present cycle has the first colour.
+    const style = `color: ${shared().seriesColours[i + 1]}`;
     return [
       path(
         x.map((value, k) => [value, y[k]]),
         { class: "pinned", style },
       ),
-      svg("text", { class: "pinned", style, x: left + 6, y: top - 6 }, name.at(-1)),
+      svg("text", { class: "pinned", style, x: left + 6, y: top - 6 }, name.slice(-1)),
     ];
   });
   if (store.optimiser.sketch) shapes.push(path(outline(store.optimiser.sketch, steps()), { class: "proposed" }));

@@ -4,9 +4,13 @@ import { $, html, setText, spoken } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 import { pending, send } from "../server/channel.js";
 
+/** @typedef {(option: TabOption, text: Node) => { element: HTMLElement, show(value: OptionValue): void }} Builder */
+
 let builtFor = "";
+/** @type {ReturnType<typeof buildRow>[]} */
 let rows = [];
 
+/** @type {(name: string, value: OptionValue) => void} */
 export function setOption(name, value) {
   update({ options: { ...store.options, [name]: value } });
   send({ action: "option", tab: store.page.tab, name, value }, `option ${name}`);
@@ -20,12 +24,14 @@ export function mountOptions() {
       rows = options.map(buildRow);
       $("#chart-options").replaceChildren(...rows.map(({ element }) => element));
     }
+    /** @param {TabOption} option */
     const current = ({ name, value }) => [name, pending(`option ${name}`) ? (store.options[name] ?? value) : value];
     update({ options: Object.fromEntries(options.map(current)) });
   });
   on("options", () => rows.forEach(({ name, show }) => show(store.options[name])));
 }
 
+/** @param {TabOption} option */
 function buildRow(option) {
   const text = html("span");
   setText(text, option.label);
@@ -33,21 +39,26 @@ function buildRow(option) {
   return { name: option.name, ...build(option, text) };
 }
 
+/** @type {Builder} */
 function checkbox({ name }, text) {
   const input = html("input", { type: "checkbox" });
   input.addEventListener("change", () => setOption(name, input.checked));
-  return { element: html("label", {}, input, text), show: (value) => (input.checked = value) };
+  return { element: html("label", {}, input, text), show: (value) => (input.checked = Boolean(value)) };
 }
 
-function choice({ name, choices }, text) {
+/** @type {Builder} */
+function choice({ name, choices = [] }, text) {
   const select = html("select", {}, ...choices.map(([title]) => html("option", {}, title)));
   select.addEventListener("change", () => setOption(name, choices[select.selectedIndex][1]));
+  /** @param {OptionValue} value */
   const show = (value) => (select.selectedIndex = choices.findIndex(([, each]) => each === value));
   return { element: html("label", {}, text, select), show };
 }
 
-function number({ name, label, range: [min, max], step }, text) {
-  const slider = html("input", { type: "range", min, max, step: step ?? "any" });
+/** @type {Builder} */
+function number({ name, label, range, step }, text) {
+  const [min, max] = range ?? [null, null];
+  const slider = html("input", { type: "range", min: min ?? 0, max: max ?? 0, step: step ?? "any" });
   const field = html("input", { type: "number", step: "any", "aria-label": `${spoken(label)} value` });
   slider.hidden = min === null || max === null;
   slider.addEventListener("input", () => setOption(name, Number(slider.valueAsNumber.toPrecision(3))));
@@ -55,6 +66,7 @@ function number({ name, label, range: [min, max], step }, text) {
     if (Number.isFinite(field.valueAsNumber)) return setOption(name, field.valueAsNumber);
     update({ options: store.options, message: `“${label}” must be a number.` });
   });
-  const show = (value) => (slider.value = field.value = value);
+  /** @param {OptionValue} value */
+  const show = (value) => (slider.value = field.value = String(value));
   return { element: html("label", {}, text, slider, field), show };
 }

@@ -12,7 +12,10 @@ const STILL_STEPS = 12;
 
 export const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 
-/** A row of frames at a fraction of the period. */
+/**
+ * A row of frames at a fraction of the period.
+ * @type {(row: number[], phase: number) => number}
+ */
 export function at(row, phase) {
   const position = phase * (row.length - 1);
   const i = Math.min(Math.floor(position), row.length - 2);
@@ -23,7 +26,12 @@ const watching = () => ["cycle", "trace"].includes(store.page?.tab);
 export const motionIsFresh = () => watching() && store.motion?.revision === store.page.revision && !store.draft;
 
 export function mountPlayer() {
-  let [frame, clock, last, unfolded] = [null, 0, null, false];
+  /** @type {number | null} */
+  let frame = null;
+  /** @type {number | null} */
+  let last = null;
+  let [clock, unfolded] = [0, false];
+  /** @param {number} time */
   const tick = (time) => {
     clock = (clock + Math.min(time - (last ?? time), 250) / PERIOD_MS) % (1 + REST);
     last = time;
@@ -32,8 +40,9 @@ export function mountPlayer() {
     if (phase !== store.phase) update({ phase });
     frame = requestAnimationFrame(tick);
   };
+  /** @param {boolean} playing */
   const play = (playing) => {
-    cancelAnimationFrame(frame);
+    if (frame !== null) cancelAnimationFrame(frame);
     [clock, last] = [(store.phase ?? 0) % 1, null];
     frame = playing ? requestAnimationFrame(tick) : null;
     $("#play").setAttribute("aria-label", playing ? "Pause" : "Play");
@@ -47,23 +56,23 @@ export function mountPlayer() {
     start();
     play(frame === null);
   });
-  $("#phase").addEventListener("input", ({ target }) => {
+  $("#phase").addEventListener("input", () => {
     start();
     play(false);
-    update({ phase: target.valueAsNumber / 100 });
+    update({ phase: $("#phase").valueAsNumber / 100 });
   });
   on("page", () => frame !== null && !watching() && play(false));
   on("phase", () => {
-    $("#phase").value = 100 * store.phase;
+    $("#phase").value = String(100 * (store.phase ?? 0));
     if (store.phase === null) play(false);
   });
 
   const marker = svg("circle", { id: "marker", r: 8 });
   $("#overlay").append(marker);
   on("phase motion page draft view frame", () => {
-    const visible = store.phase !== null && motionIsFresh();
-    marker.style.display = visible ? "" : "none";
-    if (visible)
-      marker.setAttribute("transform", `translate(${toPixels(store.motion.point.map((row) => at(row, store.phase)))})`);
+    const { phase, motion } = store;
+    const point = motion && phase !== null && motionIsFresh() && motion.point.map((row) => at(row, phase));
+    marker.style.display = point ? "" : "none";
+    if (point) marker.setAttribute("transform", `translate(${toPixels(point)})`);
   });
 }

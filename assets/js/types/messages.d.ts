@@ -16,8 +16,10 @@ interface Sketch {
   durations: number[] | null;
 }
 
+type Action = keyof typeof import("../../shared.json").actions;
+
 interface SessionRequest {
-  action: string;
+  action: Action;
   /** Requests of one gesture are undone together. */
   gesture?: number | null;
   repeats?: number;
@@ -89,6 +91,8 @@ interface TabOption {
   step?: number | null;
 }
 
+type AnyControl = Control | Choice | Slider;
+
 interface Lesson {
   name: string;
   title: string;
@@ -130,7 +134,7 @@ interface PageMessage {
   origin: string;
   presets: [name: string, title: string][];
   more: string;
-  controls: (Control | Choice | Slider)[];
+  controls: AnyControl[];
   sketch: Sketch;
   maxHandles: number;
   view: Box;
