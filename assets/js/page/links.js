@@ -29,6 +29,7 @@ export async function openAddress() {
   // A sentence's punctuation gets copied along with a link.
   const [view, mode] = ["view", "mode"].map((key) => values.get(key)?.toLowerCase().replace(/\W+$/, ""));
   update({ mode: ["present", "embed"].find((each) => each === mode) ?? "" });
+  /** @type {SessionRequest} */
   let request = link === undefined ? { action: "hello" } : { action: "link", link };
   if (name !== undefined) request = { action: "lesson", name, link };
   await Promise.all([send(request), view && send({ action: "screen", name: view })]);
