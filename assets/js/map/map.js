@@ -50,6 +50,8 @@ function fill(source) {
 /** @param {BokehPlot} plot */
 function squareFrame(plot) {
   const [section, box] = [$("#map"), $("#map-box")];
+  // Hidden, or taken out of a notebook, it has no sizes to go by.
+  if (!section.clientWidth) return;
   // The ticks grow with the page's type, and the margins with them.
   const size = Math.max(12, Math.round(0.86 * parseFloat(getComputedStyle(box).fontSize)));
   const [left, bottom] = [Math.round(4.33 * size), Math.round(2.17 * size)];
