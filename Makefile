@@ -35,6 +35,7 @@ format: $(VENV)/installed-dev .ci/js/node_modules/installed
 bench: tools
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[bench]'
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.driven
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.optimizer
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.engine
 	$(BIN)/python -m tests.benchmarks.page
 

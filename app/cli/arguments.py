@@ -196,18 +196,18 @@ def _parser() -> argparse.ArgumentParser:
     )
     sweep.add_argument("-o", "--output", type=Path, metavar="OUT.csv", help="default: stdout")
     optimize = command(
-        "optimize", commands.optimize, "find the cycle with the least error within the view"
+        "optimize", commands.optimize, "find the cycle with the least error round its triple point"
     )
     optimize.add_argument("-o", "--output", type=Path, required=True, metavar="BEST.json")
     optimize.add_argument(
-        "--slew", metavar="VALUE", help="the fastest change of a signal, such as 50mV/us"
+        "--slew", metavar="VALUE", help="the fastest change of an axis or a gate, such as 50mV/us"
     )
     optimize.add_argument(
         "--seconds",
         type=_whole_number(1, 86_400),
         default=20,
         metavar="N",
-        help="the longest search (default: 20)",
+        help="the time limit (default: 20)",
     )
     waveform = command("waveform", commands.waveform, "write one period of the cycle as CSV")
     waveform.add_argument("-o", "--output", type=Path, metavar="WAVE.csv", help="default: stdout")

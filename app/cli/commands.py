@@ -162,3 +162,6 @@ def optimize(arguments: Namespace) -> None:
     _write(arguments.output, physics.to_json(result.scenario))
     print(f"error before   {error_digits(result.before.error)}")
     print(f"error after    {error_digits(result.after.error)}  per cycle. {error_note(scenario)}")
+    if result.worst_before is not None and result.worst_after is not None:
+        print(f"worst before   {error_digits(result.worst_before)}")
+        print(f"worst after    {error_digits(result.worst_after)}  as the centre drifts")

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from physics import Polygon, Scenario, ScenarioError, from_json, load_waveform
+from physics import Polygon, Scenario, ScenarioError, from_json
 from physics.files.thinning import thinned
+from physics.files.waveform import import_files
 from physics.model.parameters import hides_gates
 
 from ..backend.jobs import MAP_SIZE
@@ -16,20 +17,21 @@ MAX_WAVEFORM_BYTES = 12_000_000
 _MAX_SAMPLES = 1000
 
 
-def _only(files: tuple[Upload, ...], limit: int) -> bytes:
-    if len(files) > 1:
-        raise ScenarioError("Give one file at a time.")
-    if len(files[0].content) > limit:
+def _check_size(files: tuple[Upload, ...], limit: int) -> None:
+    if sum(len(file.content) for file in files) > limit:
         raise ScenarioError(f"The page takes such files of up to {limit // 10**6} MB.")
-    return files[0].content
 
 
 def read_scenario(files: tuple[Upload, ...]) -> Scenario:
-    return from_json(_only(files, MAX_SCENARIO_BYTES))
+    if len(files) > 1:
+        raise ScenarioError("Give one file at a time.")
+    _check_size(files, MAX_SCENARIO_BYTES)
+    return from_json(files[0].content)
 
 
 def read_waveform(scenario: Scenario, files: tuple[Upload, ...]) -> tuple[Scenario, list[str]]:
-    imported = load_waveform(scenario, _only(files, MAX_WAVEFORM_BYTES))
+    _check_size(files, MAX_WAVEFORM_BYTES)
+    imported = import_files(scenario, [(file.name, file.content) for file in files])
     cycle, notices = imported.scenario.cycle, list(imported.notices)
     assert isinstance(cycle, Polygon)
     if (count := len(cycle.vertices)) > _MAX_SAMPLES:

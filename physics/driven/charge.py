@@ -59,12 +59,19 @@ def driven_charge(scenario: Scenario) -> DrivenCharge:
 
     A scenario without a plane and a cycle gives its direct current.
     """
+    return beside_cotunnelling(scenario, explained(scenario))
+
+
+def explained(scenario: Scenario) -> DrivenCharge:
+    """`driven_charge` without its second solve."""
     state = solve(scenario)
-    if scenario.at_rest:
-        result = _transport(scenario, state, math.nan)
-    else:
-        result = _explained(scenario, state)
-    del state  # or two would be in memory at once
+    return (
+        _transport(scenario, state, math.nan) if scenario.at_rest else _explained(scenario, state)
+    )
+
+
+def beside_cotunnelling(scenario: Scenario, result: DrivenCharge) -> DrivenCharge:
+    """Add the error that cotunnelling would give, if the drive leaves it out."""
     error, notices = with_cotunnelling(scenario, result.target)
     return replace(result, error_with_cotunnelling=error, notices=result.notices + notices)
 

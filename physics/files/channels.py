@@ -48,7 +48,11 @@ def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[st
             (_filled(names, order, sides) for order in fitting),
             key=lambda option: _distance(scenario, _solve([laws[n] for n in option], values)[0]),
         )
-        if not recording.files and ({"x", "y"} & set(axes) or len(names) > 2):
+        channels = [
+            h.name for h in recording.headings if re.fullmatch(r"(ch?|channel)?\dv?", h.name)
+        ]
+        doubtful = {"x", "y"} & set(axes) or len(names) > 2 or channels != sorted(channels)
+        if doubtful and not recording.files:
             notices.append(
                 f"The columns are taken as {_listed(names)}, in that order. Name them in a "
                 "heading if they are not."

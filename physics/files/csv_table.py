@@ -15,7 +15,9 @@ from physics.model.interrupt import checkpoint
 # No instrument writes more lines than this above its numbers.
 _PREAMBLE = 200
 _DAMAGED = re.compile(r"[+-]?(nan|inf\w*|n/?a|null|none|over\w*|err\w*|#.*|\W*)", re.IGNORECASE)
-_SETTING = re.compile(r"length|points|freq|period|rate|interval|amp|offset|phase", re.IGNORECASE)
+_SETTING = re.compile(
+    r"length|points|freq|period|rate|interval|incr|amp|offset|phase", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,7 @@ def _is_damaged(cells: list[str], columns: tuple[int, ...]) -> bool:
     # Channels may be named by their numbers.
     if not numbers or (all(re.fullmatch("[1-8]", n) for n in numbers) and Heading(own[0]).is_time):
         return False
-    return bool(NUMBER.fullmatch(own[0]) or not Heading(own[0]).is_setting)
+    return not _SETTING.search(cells[0])
 
 
 def _check_rows(

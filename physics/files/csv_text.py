@@ -69,7 +69,7 @@ def separator_of(lines: list[str]) -> str:
     scores = {separator: score(separator) for separator in (";", "\t", "|", ",", " ")}
     if scores[";"][1] > len(lines) / 2 or scores["\t"][1] > len(lines) / 2:
         del scores[","]
-    return max(scores, key=lambda separator: scores[separator])
+    return max(scores, key=lambda separator: sum(scores[separator]))
 
 
 def cells_of(line: str, separator: str) -> list[str]:

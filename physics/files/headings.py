@@ -57,11 +57,6 @@ class Heading:
     def is_time(self) -> bool:
         return bool(_TIME.fullmatch(self.name) or self.factor("s") or self.is_count)
 
-    @property
-    def is_setting(self) -> bool:
-        """Whether it reads like a setting's name, unlike "n/a", "nan" or "#DIV/0!"."""
-        return bool(re.fullmatch(r"[^\W\d][\w .:=()\[\]/-]{3,}", self.text))
-
 
 def plain(text: str) -> str:
     return re.sub(r"[\W_]", "", text.lower())

@@ -39,7 +39,7 @@ def read_recording(content: bytes, *, one_of_several: bool) -> Recording:
         heading = table.headings[column]
         time, blur, rounded = _times(table, column)
         notices = notices + rounded
-        counts = heading.is_count or bool(not heading.unit and np.all(np.diff(time) == 1))
+        counts = heading.is_count or bool(not heading.factor("s") and np.all(np.diff(time) == 1))
         if factor := heading.factor("s"):
             tick, unit = factor, "s"
         elif not counts:

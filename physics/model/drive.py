@@ -28,8 +28,8 @@ class Drive:
     frequency: in Hz.
     bias: μ_L − μ_R in k_BT, or in V for a Circuit. A positive one pushes electrons rightwards.
     target: the intended charge; by default the adiabatic one, rounded.
-    slew: for the optimiser, the fastest change of x or y; per second for a Circuit, else per
-        ħ/k_BT.
+    slew: for the optimiser, the fastest change of x, of y and of each of a Circuit's gates; per
+        second for a Circuit, else per ħ/k_BT.
     cotunnelling: whether electrons may cross several junctions at once. It needs all states.
     bandwidth: the 3 dB point of a one-pole low-pass filter on every signal, in the unit of
         `frequency` or `omega`.

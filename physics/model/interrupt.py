@@ -1,7 +1,7 @@
 """Lets a caller stop a long computation without an argument on every function."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 _hook: ContextVar[Callable[[float], None] | None] = ContextVar("checkpoint", default=None)
@@ -21,3 +21,15 @@ def watched(hook: Callable[[float], None]) -> Iterator[None]:
         yield
     finally:
         _hook.reset(token)
+
+
+def also_watched(hook: Callable[[float], None]) -> AbstractContextManager[None]:
+    """Like `watched`, but the caller's own hook still runs first."""
+    outer = _hook.get()
+
+    def both(ahead: float) -> None:
+        if outer:
+            outer(ahead)
+        hook(ahead)
+
+    return watched(both)

@@ -173,7 +173,10 @@ def test_sweep_and_map_write_traceable_tables(file, tmp_path, capsys):
 
 def test_optimize_writes_a_better_scenario(tmp_path, capsys):
     source, best = tmp_path / "start.json", tmp_path / "best.json"
-    source.write_text(json.dumps(REFERENCE[16]["scenario"]))
+    view = {"x": [-20, 20], "y": [-20, 20]}
+    source.write_text(
+        json.dumps(REFERENCE[16]["scenario"] | {"view": view, "drive": {"omega": 0.05}})
+    )
     out = run(capsys, "optimize", source, "-o", best, "--seconds", 3).out
     error = driven_charge(load(best)).error
     assert float(out.splitlines()[1].split()[2]) == pytest.approx(error, rel=0.05)

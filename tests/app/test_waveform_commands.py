@@ -1,4 +1,4 @@
-"""Waveforms through the shell."""
+"""Waveforms through the shell and the page."""
 
 import json
 from pathlib import Path
@@ -6,6 +6,9 @@ from pathlib import Path
 import pytest
 
 from islandpump.cli import main
+from islandpump.files.pieces import Upload
+from islandpump.files.transfers import read_waveform
+from physics import load, pumped_charge
 
 INPUTS = Path(__file__).parents[1] / "inputs"
 LAB, VIRTUAL = str(INPUTS / "zoomed_out.json"), str(INPUTS / "virtual_gates.json")
@@ -41,3 +44,10 @@ def test_an_export_of_axes_or_real_gates_comes_back_as_the_same_cycle(capsys, tm
     assert charge(capsys, VIRTUAL, "--cycle", str(wave)) == pytest.approx(
         charge(capsys, VIRTUAL), abs=1e-6
     )
+
+
+def test_the_page_takes_one_file_for_each_gate_by_name():
+    files = tuple(Upload(Path(path).name, Path(path).read_bytes()) for path in (RIGHT, LEFT))
+    scenario, notices = read_waveform(load(LAB), files)
+    assert pumped_charge(scenario).charge == pytest.approx(0.998, abs=5e-4)
+    assert "generator_left.csv is V_g1" in notices[0]

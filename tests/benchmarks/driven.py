@@ -9,14 +9,14 @@ from functools import partial
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from physics import Drive, Ellipse, Scenario, View, driven_charge, optimize, sweep
+from physics import Drive, Ellipse, Scenario, driven_charge, sweep
 from physics.driven.charge import transport
 from physics.driven.periodic_state import periodic_state
 from physics.model.cycle import pieces_of
 from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
 from tests.benchmarks.engine import median_seconds
-from tests.scenarios import GAPS, LAB, THREE_STATES, square
+from tests.scenarios import GAPS, LAB, THREE_STATES
 
 with warnings.catch_warnings(action="ignore"):
     import qutip
@@ -139,11 +139,6 @@ def main():
     full = median_seconds(lambda _: driven_charge(replace(CIRCLE, drive=Drive(omega=0.01))))
     print(f"driven_charge, with variance and error at full accuracy: {full * 1e3:.1f} ms")
     cotunnelling()
-    device, view = replace(THREE_STATES, alpha=(0.014, 0.006, 0.01)), View((-20, 20), (-20, 20))
-    start = time.perf_counter()
-    result = optimize(Scenario(device, GAPS, square(40), drive=Drive(omega=0.05), view=view))
-    seconds = time.perf_counter() - start
-    print(f"optimiser: {result.before.error:.1e} to {result.after.error:.1e} in {seconds:.1f} s")
 
 
 if __name__ == "__main__":

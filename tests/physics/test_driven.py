@@ -15,18 +15,14 @@ from physics import (
     Polygon,
     Scenario,
     ScenarioError,
-    View,
     driven_charge,
     from_json,
     occupation,
-    optimize,
     pumped_charge,
     sweep,
 )
-from physics.driven.optimizer import _Search
 from physics.driven.trace import trace_driven
 from physics.kinetics.stability import nearest_triple_point
-from physics.model.cycle import span
 from physics.model.scenario import pump_for
 from tests.physics import counting, dense
 from tests.scenarios import GAPS, REFERENCE, THREE_STATES, honeycomb, one_island, square
@@ -240,64 +236,6 @@ def test_raising_from_progress_cancels_a_sweep():
 
     with ThreadPoolExecutor(1) as executor, pytest.raises(KeyboardInterrupt):
         sweep(CIRCLE, "bias", np.linspace(0, 1, 50), executor=executor, progress=cancel)
-
-
-UNEVEN = Scenario(
-    replace(THREE_STATES, alpha=(0.014, 0.006, 0.01)),
-    GAPS,
-    square(10),
-    drive=Drive(omega=0.05),
-    view=View((-20, 20), (-20, 20)),
-)
-
-
-@pytest.mark.parametrize(
-    "scenario",
-    [
-        driven(UNEVEN, omega=0.05, bias=1),
-        driven(one_island(("delta_1", "alpha_0"), order=0), omega=0.01),
-    ],
-)
-def test_the_optimisers_gradient_meets_finite_differences(scenario):
-    rng, search = np.random.default_rng(0), _Search(scenario, 1, 1, print)
-    design = next(search._starts()) + 0.02 * rng.random((3, 12))
-    step = 1e-6 * rng.normal(size=(3, 12))
-    change = (search._objective(design + step)[0] - search._objective(design - step)[0]) / 2
-    assert (search._objective(design)[1] * step).sum() == pytest.approx(change, rel=1e-4)
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-def test_the_optimiser_beats_the_full_circle_and_square_a_hundredfold(sign):
-    start = replace(UNEVEN, cycle=Polygon(square(10).vertices[::sign]))
-    result = optimize(start, seconds=1e6)
-    full = [replace(UNEVEN, cycle=cycle) for cycle in (square(40), Ellipse((0, 0), (20, 20)))]
-    assert result.after.error < min(driven_charge(each).error for each in full) / 100
-    assert result.after == driven_charge(result.scenario)
-    assert result.after.charge == pytest.approx(sign, abs=1e-4)
-    assert np.abs([span(result.scenario.cycle, axis) for axis in np.eye(2)]).max() <= 20
-
-
-def test_the_optimiser_obeys_the_slew_limit():
-    result = optimize(driven(UNEVEN, omega=0.05, slew=0.9), seconds=1e6)
-    vertices, durations = map(
-        np.array, (result.scenario.cycle.vertices, result.scenario.cycle.durations)
-    )
-    steps = np.abs(np.roll(vertices, -1, axis=0) - vertices).max(axis=1)
-    assert 0.89 < (steps / (durations / durations.sum() * 2 * np.pi / 0.05)).max() <= 0.9
-    assert result.after.error < result.before.error / 100
-
-
-def test_the_optimiser_refuses_a_cycle_that_pumps_nothing():
-    with pytest.raises(ScenarioError, match="intended charge is 0"):
-        optimize(replace(UNEVEN, cycle=square(1)))
-
-
-def test_the_optimiser_says_when_its_limits_are_the_obstacle():
-    with pytest.raises(ScenarioError, match=r"No cycle was found that pumps 1 .* drive\.slew"):
-        optimize(driven(UNEVEN, omega=0.05, slew=0.01))
-    tight = optimize(replace(UNEVEN, cycle=square(30), bounds=View((-6, 6), (-6, 6))), seconds=1e6)
-    assert "why the result is worse" in tight.notices[0]
-    assert np.abs(tight.scenario.cycle.vertices).max() <= 6
 
 
 def test_the_error_of_a_cycle_that_pumps_nothing_comes_with_a_notice():

@@ -79,11 +79,12 @@ def test_files_as_people_save_them_give_the_same_cycle(content):
         (PLAIN.replace("V_g1 (mV)", "time (s)"), "needs two signals"),
         (TIMED.replace("125,", "50,"), "line 4 has 50 after 62.5"),
         (TIMED.replace("time (ns)", "V_g3 (mV)"), "first must be the time"),
+        (TIMED.replace("\n0,", "\nabout 0,"), "Line 2 must hold only numbers"),
         ("0,0\n0.001,0\n", "at least 3 samples"),
         ("PK\x03\x04\x14\x00\x00x", "Save a spreadsheet as CSV"),
         ("0.001,0.002\n" * 100_002, "at most 100,000 rows"),
     ],
-    ids=range(21),
+    ids=range(22),
 )
 def test_an_ambiguous_file_is_refused_with_its_cause(content, words):
     with pytest.raises(ScenarioError, match=words):
