@@ -20,12 +20,12 @@ from physics.driven.search_region import SearchRegion, region_of
 from physics.driven.search_space import Limits, cuts, space_of
 from physics.driven.time_limit import TimeLimit
 from physics.model.checks import ScenarioError
-from physics.model.cycle import Cycle
+from physics.model.cycle import NO_CYCLE, Cycle
 from physics.model.parameters import shifted
 from physics.model.scenario import Scenario
 
-# The result's accurate solve takes up to this many times as long as the given cycle's.
-_RESERVE = 4.0
+# An accurate solve takes up to as long as this many of the search's rough ones.
+_ROUGH_SOLVES = 8.0
 # An error with cotunnelling is worth a warning from this many times the one without.
 _MUCH_LARGER = 2.0
 # The view held a cycle back if the error falls by this factor without it.
@@ -69,6 +69,8 @@ def optimize(
     `progress` is called with the share done.
     """
     limit, drive = TimeLimit(seconds, progress), drive_of(scenario)
+    if scenario.at_rest:
+        raise ScenarioError(NO_CYCLE)
     target = intended_charge(scenario)
     if target == 0:
         raise ScenarioError(
@@ -77,13 +79,12 @@ def optimize(
         )
     with limit.until(math.inf):
         given = _rated(scenario, target)
-    reserve = limit.elapsed * _RESERVE * (2 if _omits_cotunnelling(scenario) else 1)
     region, limits = region_of(scenario, target), Limits(scenario)
     allowed = limits.allow(scenario.cycle)
     results = [given] if allowed else []
     if space := space_of(scenario, region, limits):
         search = Search(scenario, target, region, space, limit)
-        search.run(seconds - min(reserve, (seconds - limit.elapsed) / 2))
+        search.run(_ROUGH_SOLVES * (3 if _omits_cotunnelling(scenario) else 1))
         # Without an allowed cycle to fall back on, a late answer is better than none.
         with limit.until(1.1 * seconds if allowed else math.inf), suppress(ScenarioError):
             found = _with_cycle(scenario, space.polygon(search.best.design), target)
@@ -150,8 +151,7 @@ def _view_notice(
     if space is None:
         return []
     with limit.until(limit.seconds):
-        gain = Search(free, target, region, space, limit).probe()
-        if gain < _HELD_BACK:
+        if not Search(free, target, region, space, limit).improves_by(_HELD_BACK):
             return []
         verdict = "held it back"
     return [

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,24 +64,33 @@ class Search:
         # The middle is hardly ever the worst, so the search leaves it to the final solve.
         self._drifts = drifts(drive_of(scenario))
         self._drifts = self._drifts[1:] if len(self._drifts) > 1 else self._drifts
+        self._slowest = 0.0  # the seconds that one try has taken at most
         self.best = Found(math.inf, search_starts.own(space, scenario.cycle))
 
-    def run(self, seconds: float) -> None:
-        """Each stage may use a share of the time left, so that the later ones get some too."""
+    def run(self, solves_to_come: float) -> None:
+        """Leaves time for so many of its own solves, but at most half of what there is."""
         limit, began, starts = self._limit, self._limit.elapsed, [self.best.design]
-        with limit.until(seconds):
+
+        def stage(share: float) -> AbstractContextManager[None]:
+            """An early stage gets only a share of the time, so that the later ones get some too."""
+            left = limit.seconds - began
+            return limit.until(
+                lambda: began + share * max(left - solves_to_come * self._slowest, left / 2)
+            )
+
+        with stage(1):
             self._try(self.best.design)
         for i, family in enumerate([search_starts.circles, search_starts.triangles]):
             shapes, moves = family(self._space, self._region.sense)
-            with limit.until(began + 0.2 * (i + 1) * (seconds - began)):
+            with stage(0.25 * (i + 1)):
                 first = min(map(self._try, shapes), key=lambda found: found.value)
                 plain = self._descend(first.design, _PLAIN, (0.07 * i, 0.07 * i + 0.07), moves)
                 starts.insert(0, divided(plain.design, VERTICES))
         starts.append(search_starts.box(self._space, self._region.sense))
-        with limit.until(began + 0.7 * (seconds - began)):
+        with stage(0.75):
             for i, start in enumerate(starts):
                 self._descend(start, _START, (0.14 + 0.08 * i, 0.22 + 0.08 * i))
-        with limit.until(seconds):
+        with stage(1):
             self._descend(divided(self.best.design, VERTICES), _BEST, (0.46, 0.62))
             # A restart forgets a misleading estimate of the curvature.
             for i in range(_RESTARTS):
@@ -90,10 +99,10 @@ class Search:
                 if self.best.value > last.value - 0.02:
                     break
 
-    def probe(self) -> float:
-        """The factor by which a short descent from the scenario's own cycle lessens the error."""
-        start = self._try(self.best.design)
-        return math.exp(start.value - self._descend(start.design, _START, (0.97, 0.99)).value)
+    def improves_by(self, factor: float) -> bool:
+        """Whether a short descent from the scenario's own cycle lessens the error so much."""
+        goal = self._try(self.best.design).value - math.log(factor)
+        return self._descend(self.best.design, _START, (0.97, 0.99), goal=goal).value < goal
 
     def _try(self, design: Floats) -> Found:
         found = Found(self.objective(design, gradient=False)[0], design)
@@ -102,7 +111,7 @@ class Search:
 
     def objective(self, design: Floats, *, gradient: bool = True) -> tuple[float, Floats]:
         """ln(error), the worst under drift, and its gradient."""
-        points, values = self._space.points(design), []
+        points, values, began = self._space.points(design), [], self._limit.elapsed
         slopes = np.zeros((len(self._drifts), *design.shape))
         if not self._region.holds(points):
             return _REFUSED, slopes[0]
@@ -121,6 +130,7 @@ class Search:
                     slope /= error
         except ScenarioError:
             return _REFUSED, np.zeros_like(design)
+        self._slowest = max(self._slowest, self._limit.elapsed - began)
         weights = np.exp(_NORM * (np.array(values) - max(values)))
         value = max(values) + math.log(weights.sum()) / _NORM
         return value, np.tensordot(weights / weights.sum(), slopes, 1)
@@ -131,6 +141,7 @@ class Search:
         iterations: int,
         shares: tuple[float, float],
         moves: Floats | None = None,
+        goal: float = -math.inf,
     ) -> Found:
         """The best design on the way down: along `moves`, or else free in every entry."""
         space, count = self._space, design.shape[1]
@@ -169,7 +180,8 @@ class Search:
         def watch(xk: Floats) -> None:
             history.append(best.value)
             self._limit.report(float(np.interp(len(history), [0, iterations], shares)))
-            if len(history) > _PATIENCE and history[-1 - _PATIENCE] - best.value < settled:
+            stalled = len(history) > _PATIENCE and history[-1 - _PATIENCE] - best.value < settled
+            if stalled or best.value < goal:
                 raise StopIteration
 
         with suppress(StopIteration), warnings.catch_warnings():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.adiabatic.charge import line_charge
+from physics.driven.charge import drive_of
 from physics.kinetics.fields import density
 from physics.kinetics.stability import (
     Region,
@@ -14,6 +15,7 @@ from physics.kinetics.stability import (
 )
 from physics.model.arrays import Floats
 from physics.model.cycle import bounding_box, outline
+from physics.model.drive import reduce_drive
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, View, pump_for
 
@@ -21,6 +23,8 @@ from physics.model.scenario import Scenario, View, pump_for
 _OPEN_REACH, _MOST_REACH = 100.0, 400.0
 # The search reaches this far beyond the middles of the cells that meet at the triple point.
 _BEYOND = 1.1
+# A period this many times a hop's waiting time leaves no error that can be resolved.
+_LIFETIMES = 200.0
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,11 @@ def region_of(scenario: Scenario, target: float) -> SearchRegion:
         # In a warm device the cells are no wider than the peak.
         reach = np.maximum(reach, 3 / pump.energy_rate)
     else:
-        reach = np.maximum(_OPEN_REACH / pump.energy_rate, extent)
+        # A fast drive needs more energy for its slowest hop to be sure.
+        period = reduce_drive(scenario.device, drive_of(scenario)).period
+        rate = 2 * np.pi * max(pump.alpha(own.T).min(), 1e-100)
+        energy = np.clip(_LIFETIMES / (rate * period), _OPEN_REACH, _MOST_REACH)
+        reach = np.maximum(energy / pump.energy_rate, extent)
     box = np.column_stack([(own - reach).min(axis=0), (own + reach).max(axis=0)])
     nearby = _triple_points(pump, box)
     apart = np.abs((nearby[:, None] - own) * pump.energy_rate).max(axis=2).min(axis=1) > 1e-3

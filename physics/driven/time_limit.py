@@ -29,12 +29,12 @@ class TimeLimit:
             self._progress(self._shown)
 
     @contextmanager
-    def until(self, seconds: float) -> Iterator[None]:
+    def until(self, seconds: float | Callable[[], float]) -> Iterator[None]:
         """Leave the block once the solver's next step would end later than this after the start."""
 
         def check(ahead: float) -> None:
             self.report()
-            if self.elapsed + ahead > seconds:
+            if self.elapsed + ahead > (seconds() if callable(seconds) else seconds):
                 raise _OutOfTimeError
 
         try:
