@@ -33,11 +33,6 @@ def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Peri
     fills = abs(length / period - round(length / period)) < 0.01 * length / period
     if period > length - 0.7 * whole.steps.min():
         result = whole
-        if not loop and (count := turns(points)) > max(turns(own) + 0.5, 1.5):
-            result.notices.append(
-                f"The file goes round {count:.1f} times without repeating itself, so all of it "
-                "counts as one period. If it is a capture, cut it to one period."
-            )
     elif fills and (recording.exported or spans_drive):
         result = whole
         why = "islandpump exported it" if recording.exported else "it lasts one period of the drive"
@@ -47,6 +42,12 @@ def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Peri
         )
     else:
         result = _folded(time, points, period)
+    centre, explained = np.array(scenario.cycle.center), bool(whole.notices)
+    if not explained and (count := turns(result.points, centre)) > max(turns(own, centre), 1):
+        result.notices.append(
+            f"The cycle goes round {count} times in one period, since its loops differ. If they "
+            "are periods of a capture, cut the file to one."
+        )
     if result is whole and not recording.exported and _is_open(whole.points):
         share = length / expected if expected else 1
         held = f"only {share:.2g} of a period" if share < 0.98 else "less or more than that"

@@ -93,8 +93,12 @@ class Repetition:
         return round(period) if abs(period - round(period)) * count / period < 0.02 else period
 
 
-def turns(points: Floats) -> float:
-    """How often points (n, 2) go round their mean."""
-    x, y = (points - points.mean(axis=0)).T
-    angle = np.unwrap(np.arctan2(y / (np.ptp(y) or 1), x / (np.ptp(x) or 1)))
-    return float(abs(angle[-1] - angle[0]) / (2 * np.pi))
+def turns(points: Floats, centre: Floats) -> int:
+    """How often a closed path (n, 2) goes round `centre` or its own middle, whichever is more."""
+    size, counts = np.ptp(points, axis=0) + 1e-100, []
+    for middle in (centre, points.mean(axis=0), points.min(axis=0) + size / 2):
+        rays = ((points - middle) / size) @ np.array([1, 1j])
+        # Close to the middle, noise alone would go round it.
+        rays = rays[np.abs(rays) > 0.15]
+        counts.append(abs(round(np.angle(np.roll(rays, -1) * rays.conj()).sum() / (2 * np.pi))))
+    return int(max(counts))

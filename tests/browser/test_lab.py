@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -120,3 +122,11 @@ def test_without_cotunnelling_the_error_with_it_stands_beside(visitor):
     assert assert_driven(visitor.press("Left out")).error < with_it
     beside = visitor.page.inner_text('[data-value="with cotunnelling"]')
     assert float(beside) == pytest.approx(with_it, rel=0.05)
+
+
+def test_one_file_for_each_gate_is_imported_together(visitor):
+    page = visitor.preset("circuit").tab("Waveform", "Files").page
+    inputs = Path(__file__).parents[1] / "inputs"
+    page.set_input_files("#waveform-file", sorted(inputs.glob("generator_*.csv"), reverse=True))
+    page.get_by_text("generator_left.csv is Vg1").wait_for()
+    assert assert_driven(visitor).charge == pytest.approx(1, abs=0.01)

@@ -152,7 +152,8 @@ def test_a_capture_of_any_length_gives_one_period(shape, period, noise):
         imported = load_waveform(LAB, content)
         assert distance(imported.scenario, shape, start) < 0.02 + 1.5 * noise, periods
         assert float(imported.notices[0].split()[3]) == pytest.approx(periods, rel=0.01)
-        assert len(imported.notices) == (2 if period == 0.77 * PERIOD else 1)
+        said = " ".join(imported.notices)
+        assert ("Hz" in said, "2 times" in said) == (period == 0.77 * PERIOD, shape is two_loops)
 
 
 def test_the_drives_period_cuts_a_capture_whose_overlap_lies_in_a_wait():
@@ -184,7 +185,7 @@ def test_a_deliberate_double_loop_stays_whole_and_is_never_taken_in_silence():
     for scenario, content, words in [
         (LAB, table("# islandpump 1\ntime (s),V_g1,V_g2", 3 * time, rows), "exported it"),
         (LAB, table("time (s),V_g1,V_g2", time, rows), "lasts one period of the drive"),
-        (LAB, capture(two_loops, 1, 96, period=None), "goes round 2.0 times"),
+        (LAB, capture(two_loops, 1, 96, period=None), "goes round 2 times"),
         (double, table("", rows), ""),
     ]:
         imported = load_waveform(scenario, content)
