@@ -15,7 +15,7 @@ class Series:
     label: str  # empty for no entry in the legend
     x: Floats
     y: Floats
-    style: Literal["solid", "dashed", "marker", "outline", "guide"] = "solid"
+    style: Literal["solid", "dashed", "marker", "outline", "guide", "band"] = "solid"
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ _MAP_COLOURS = shared()["mapColours"]["light"]
 _PLAIN = {
     "outline": {"color": "#111820", "line_width": 2},
     "guide": {"color": "#7c8696", "line_width": 1, "line_dash": "dashed"},
+    "band": {"color": "#9a7fd1", "line_width": 8},
 }
 # HoloViews keeps its options in one global tree.
 _LOCK = threading.Lock()

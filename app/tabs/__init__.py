@@ -11,13 +11,16 @@ from .tab import Options, Tab
 # The page's three screens. Each entry is a module of this package, and the name of a Tab in it.
 _LAYOUT = {
     "learn": [
-        "watch.islands:WATCH",
-        "watch.islands:TRACE",
+        "watch.cycle:WATCH",
+        "watch.cycle:TRACE",
+        "watch.hand:TAB",
+        "watch.staircase:TAB",
+        "watch.electrons:TAB",
         "paper.growth:FIG8",
     ],
     "paper": [
-        "watch.islands:WATCH",
-        "watch.islands:TRACE",
+        "watch.cycle:WATCH",
+        "watch.cycle:TRACE",
         "paper.gap:FIG3",
         "paper.gap:FIG4",
         "paper.density:FIG6",
@@ -26,8 +29,9 @@ _LAYOUT = {
         "paper.formula:TAB",
     ],
     "lab": [
-        "watch.islands:WATCH",
-        "watch.islands:TRACE",
+        "watch.cycle:WATCH",
+        "watch.cycle:TRACE",
+        "watch.electrons:TAB",
         "lab.circuit:TAB",
         "lab.frequency:TAB",
         "lab.bias:TAB",

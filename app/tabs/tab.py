@@ -24,7 +24,6 @@ class Work(Protocol):
     scenario: Scenario
     options: Mapping[str, Any]
     pins: Mapping[str, Cycle]
-    opened: set[str]  # the tabs that this visitor has seen
 
     async def run(self, job: Callable[..., Result], *arguments: Hashable) -> Result:
         """`job(*arguments)`, from the cache or off the event loop."""

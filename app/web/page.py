@@ -15,7 +15,18 @@ from ..files.pieces import MAX_PIECE_BYTES
 from ..files.transfers import MAX_SCENARIO_BYTES, MAX_WAVEFORM_BYTES
 from ..views.parts import parts
 
-_STYLES = ("base", "layout", "sidebar", "map", "readout", "tabs", "lessons", "lab", "modes")
+_STYLES = (
+    "base",
+    "layout",
+    "sidebar",
+    "map",
+    "readout",
+    "tabs",
+    "watch",
+    "lessons",
+    "lab",
+    "modes",
+)
 # These stand in the page itself: they run first, and also if no other file arrives.
 _EARLY_SCRIPTS = ("early/theme.js", "early/retry.js")
 

@@ -11,10 +11,8 @@ from islandpump.content.presets import presets
 from islandpump.files import links
 from islandpump.tabs import FIGURES
 from islandpump.tabs.paper.figure import paper_scenario
-from islandpump.tabs.watch.motion import follow_cycle
 from islandpump.visit.visit import Visit
-from physics import Ellipse, Plane, Polygon, Scenario, ScenarioError, density, pumped_charge
-from tests.scenarios import GAPS, honeycomb, square
+from physics import Ellipse, Plane, Polygon, ScenarioError, density, pumped_charge
 
 
 def curves(name, scenario=None, **options):
@@ -152,20 +150,3 @@ def test_the_command_writes_each_figures_data_with_its_scenario(tmp_path):
         table = np.array(list(csv.reader(lines[1:])), dtype=float)
         assert_allclose(table.T, list(columns.values()), rtol=1e-11)
     assert main(["figures", "-o", str(tmp_path / "new" / "fig3.csv")]) == 2
-
-
-@pytest.mark.parametrize("center", [(0, 0), (-30, -30), (570, 270)])
-def test_the_diagram_fills_the_level_that_lies_lowest(center):
-    motion = follow_cycle(Scenario(honeycomb(30), GAPS, square(16, center)))
-    for level in motion.levels:
-        filling = np.clip(motion.trace.occupation[level.island] - level.index, 0, 1)
-        if np.abs(level.energy).max() < motion.reach:
-            assert np.ptp(filling) > 0.95
-            assert np.corrcoef(filling, level.energy)[0, 1] < -0.5
-    assert motion.reach == pytest.approx(8.8)
-
-
-def test_a_hop_between_two_instants_still_shows_in_the_current():
-    motion = follow_cycle(Scenario(honeycomb(2000), GAPS, square(1500, (3, 7))))
-    assert_allclose(np.trapezoid(motion.current, motion.trace.phase), 1, atol=1e-6)
-    assert "mean" in motion.chart.caption

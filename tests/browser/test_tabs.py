@@ -11,42 +11,6 @@ from islandpump.tabs import FIGURES
 from islandpump.tabs.paper.figure import paper_scenario
 
 
-def test_the_animation_runs_without_the_server_and_ends_at_the_charge(visitor):
-    page = visitor.page
-    plots = visitor.press("Play").chart()["plots"]
-    assert [plot["yLabel"].split()[0] for plot in plots] == ["Electrons", "Current", "Charge"]
-    sent, phase = len(visitor.sent), page.evaluate("store.phase")
-    page.wait_for_function("(start) => store.phase > start + 0.1", arg=phase)
-    visitor.press("Pause")
-    page.locator("#phase").fill("25")
-    box = page.locator("#marker").bounding_box()
-    centre = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    assert centre == pytest.approx(visitor.pixel(-4, 4), abs=1)
-    assert "islands: 0.98, 0.00" in page.get_attribute("#phase", "aria-valuetext")
-    page.locator("#phase").press("End")
-    assert page.locator(".tally").all_text_contents() == [f"{float(visitor.shown):.2f}"] * 2
-    assert len(visitor.sent) == sent
-
-
-def test_one_islands_barrier_opens_and_its_current_is_split(visitor):
-    visitor.preset("left-barrier").press("1").press("Plot occupations, currents and charge")
-    labels = {series["label"] for plot in visitor.chart()["plots"] for series in plot["series"]}
-    assert {"left, order 0", "renormalization", "broadening"} <= labels
-    widths = []
-    for percent in ("25", "75"):
-        visitor.page.locator("#phase").fill(percent)
-        widths.append([b.bounding_box()["width"] for b in visitor.page.locator(".barrier").all()])
-    assert widths[0][0] < widths[1][0] - 3
-    assert widths[0][1] == widths[1][1]
-
-
-def test_with_reduced_motion_the_cycle_advances_in_steps(visit):
-    page = visit(reduced_motion="reduce").press("Play").page
-    page.wait_for_function("store.phase > 0")
-    steps = page.evaluate("store.phase * 12")
-    assert steps == pytest.approx(round(steps))
-
-
 def test_each_figure_is_one_click_away_and_can_be_saved(visitor):
     for name in FIGURES:
         chart = visitor.figure(int(name[-1])).chart()

@@ -42,7 +42,6 @@ class TabFeed(Feed[TabRequest]):
         self._skeletons: tuple[Skeleton, ...] = ()
         self._count = itertools.count()
         self._shows_progress = False
-        self.opened: set[str] = set()
 
     def csv(self) -> str:
         if self._drawn is None:
@@ -86,7 +85,6 @@ class TabFeed(Feed[TabRequest]):
             dict(request.options),
             request.pins,
         )
-        self.opened.add(tab.name)
         if tab.draw:
             return {"chart": await self.run(draw_tab, tab.name, request.scenario, request.options)}
         try:

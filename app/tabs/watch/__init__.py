@@ -1,1 +1,1 @@
-"""The tab that shows one cycle running."""
+"""The tabs that draw the islands themselves, and what their electrons do."""

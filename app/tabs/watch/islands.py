@@ -1,60 +1,57 @@
-"""The frames of the island diagram, as data for assets/js/tabs/island_diagram.js."""
+"""The island diagram's data, which assets/js/watch/ draws. Its types are in types/watch.d.ts."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from physics import Circuit, Scenario
+from physics.model.arrays import Floats
 from physics.model.pump import coupling_names, gap_names
+from physics.model.scenario import pump_for
 
 from ...charts.drawing import compact
 from ...notation.axes import symbol
-from ..tab import Content, Tab, Work
-from .motion import INSTANTS, STILL_INSTANTS, Motion, follow_cycle
+from .story import Story
 
 
-def islands(motion: Motion) -> dict[str, Any]:
-    trace = motion.trace
-    count = len(trace.occupation)
-    rows = {
-        "point": np.array([trace.x, trace.y]),
-        "occupation": trace.occupation,
-        "alpha": motion.alpha,
-        "current": motion.current,
-        "transferred": trace.transferred,
-    }
-    return {name: [compact(row) for row in values] for name, values in rows.items()} | {
-        "gapNames": [symbol(name, count) for name in gap_names(count)],
+def rows(values: Floats) -> list[list[float | None]]:
+    return [compact(row) for row in values]
+
+
+def islands(scenario: Scenario, gaps: Floats, alpha: Floats, bias: float = 0.0) -> dict[str, Any]:
+    """The device, and the ranges that set the diagram's scales, from the values that will occur."""
+    pump = pump_for(scenario)
+    count, device = pump.device.islands, scenario.device
+    # A circuit's gates have names of their own, if each island has one.
+    gates = gap_names(count)
+    if isinstance(device, Circuit) and len(device.gate_names) == count:
+        gates = device.gate_names
+    return {
+        "stiffness": pump.lattice.stiffness.tolist(),
+        "lowest": pump.device.states == "lowest",
+        "bias": bias,
+        "gateNames": [symbol(name, count) for name in gates],
         "couplingNames": [symbol(name, count) for name in coupling_names(count)],
-        "equilibrium": None
-        if motion.equilibrium is None
-        else [compact(row) for row in motion.equilibrium],
-        "reach": motion.reach,
-        "levels": [vars(level) | {"energy": compact(level.energy)} for level in motion.levels],
+        "gapRanges": _ranges(gaps),
+        "alphaRanges": _ranges(alpha),
     }
 
 
-async def _motion(work: Work) -> Motion:
-    instants = INSTANTS if TRACE.name in work.opened else STILL_INSTANTS
-    return await work.run(follow_cycle, replace(work.scenario, view=None), instants)
+def frames(scenario: Scenario, story: Story, *, still: bool = False) -> dict[str, Any]:
+    """With `still`, of the story's start alone."""
+    shown = [0, 0] if still else slice(None)
+    return {
+        "islands": islands(scenario, story.gaps, story.alpha, story.bias),
+        "still": still,
+        "correctionOnly": pump_for(scenario).device.correction_only,
+        "point": rows(story.point[:, shown]),
+        "gaps": rows(story.gaps[:, shown]),
+        "alpha": rows(story.alpha[:, shown]),
+        "states": story.states.T[shown].astype(int).tolist(),
+        "fewest": story.states.min(axis=1).astype(int).tolist(),
+    }
 
 
-async def _diagram(work: Work) -> Content:
-    await work.pause(give_way=True)
-    return {"motion": islands(await _motion(work))}
-
-
-async def _diagram_and_plots(work: Work) -> Content:
-    await work.pause()
-    motion = await _motion(work)
-    return {"motion": islands(motion), "chart": motion.chart}
-
-
-WATCH = Tab(
-    name="cycle",
-    title="Watch",
-    tip="Watch the electrons move during one cycle",
-    gather=_diagram,
-    has_chart=False,
-)
-TRACE = Tab(name="trace", title="", group="Watch", gather=_diagram_and_plots)
+def _ranges(values: Floats) -> list[list[float]]:
+    ranges: list[list[float]] = np.array([values.min(axis=1), values.max(axis=1)]).T.tolist()
+    return ranges

@@ -1,103 +1,67 @@
-"""One period of the cycle: the frames of the island diagram, and the chart beside it."""
+"""One period of the cycle, from where its story starts: the means, and their chart."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from physics import CycleTrace, Device, Scenario, trace_cycle
-from physics.driven.trace import trace_driven
 from physics.kinetics.engine import evaluate
 from physics.model.arrays import Floats
-from physics.model.pump import Pump
 from physics.model.scenario import pump_for
 
 from ...charts.chart import Chart, Plot, Series, limits
 from ...notation.digits import right_digits
+from .story import INSTANTS, Story, starting_at, story_of
 
-INSTANTS = 241
-# Until the cycle is first played only its start shows, and these are enough to scale that.
-STILL_INSTANTS = 17
 _ISLANDS = {1: ["on the island"], 2: ["left island", "right island"]}
 _JUNCTIONS = {1: ["left", "right"], 2: ["left", "middle", "right"]}
 _ZEROTH, _MOVED = "zeroth order", "Charge moved (e)"
 
 
 @dataclass(frozen=True)
-class Level:
-    """The cost of an island's electron number `index` + 1, in k_BT over the leads' Fermi level."""
-
-    island: int
-    index: int
-    energy: Floats
-
-
-@dataclass(frozen=True)
 class Motion:
+    story: Story
     trace: CycleTrace
-    equilibrium: Floats | None  # (M, n): what a driven pump's occupations lag behind
-    current: Floats  # (M + 1, n)
-    alpha: Floats  # (M + 1, n)
-    levels: tuple[Level, ...]
-    reach: float  # the diagram's height above and below the Fermi level, in k_BT
     chart: Chart
 
 
-def follow_cycle(scenario: Scenario, instants: int = INSTANTS) -> Motion:
-    pump, equilibrium = pump_for(scenario), None
-    device = pump.device
-    if scenario.drive:
-        trace = trace_driven(scenario, instants)
-        equilibrium = evaluate(pump, np.array([trace.x, trace.y]), lambda r: r.occupation)
-    else:
-        trace = trace_cycle(scenario, samples=instants)
-    points = np.array([trace.x, trace.y])
+def island_names(count: int) -> list[str]:
+    return _ISLANDS.get(count, [str(i + 1) for i in range(count)])
+
+
+def follow_cycle(scenario: Scenario) -> Motion:
+    pump, driven = pump_for(scenario), bool(scenario.drive)
+    trace = trace_cycle(scenario, samples=INSTANTS, driven=driven)
+    story = story_of(scenario, trace.occupation if driven else None)
+    trace = _from_instant(story.start, trace)
     # In a cold device a hop can fall between two instants; the mean over a step never misses it.
-    mean = np.gradient(trace.transferred, trace.phase, axis=1)
-    resolved = (pump.energy_rate @ np.abs(np.diff(points))).max() < 1
-    current = trace.current if resolved else mean
-    levels = _levels(pump, points, trace.occupation)
-    nearest = [
-        min(np.abs(v.energy).max() for v in levels if v.island == i) for i in range(device.islands)
-    ]
-    return Motion(
+    resolved = not driven and np.abs(np.diff(story.point)).T.dot(pump.energy_rate).max() < 1
+    if not resolved:
+        trace = replace(trace, current=np.gradient(trace.transferred, trace.phase, axis=1))
+    equilibrium = evaluate(pump, story.point, lambda r: r.occupation) if driven else None
+    return Motion(story, trace, _chart(pump.device, trace, resolved, equilibrium))
+
+
+def _from_instant(start: int, trace: CycleTrace) -> CycleTrace:
+    x, y = starting_at(start, np.array([trace.x, trace.y]))
+    steps = np.roll(np.diff(trace.transferred), -start, axis=1)
+    return replace(
         trace,
-        equilibrium,
-        current,
-        pump.couplings.at(points),
-        levels,
-        max(6.0, 1.1 * max(nearest)),
-        _chart(device, trace, current, resolved and not scenario.drive, equilibrium),
+        x=x,
+        y=y,
+        occupation=starting_at(start, trace.occupation),
+        current=starting_at(start, trace.current),
+        transferred=np.pad(steps.cumsum(axis=1), ((0, 0), (1, 0))),
+        parts={name: starting_at(start, part) for name, part in trace.parts.items()},
     )
 
 
-def _levels(pump: Pump, points: Floats, occupation: Floats) -> tuple[Level, ...]:
-    """Each island's levels while the others keep the charges of one central state.
-
-    At the paper's triple point that state is the empty one, and the levels are the gaps.
-    """
-    device, gaps = pump.device, pump.gaps.at(points)
-    if device.states == "lowest":
-        return tuple(Level(island, 0, gap) for island, gap in enumerate(gaps))
-    visited = np.unique(np.rint(occupation), axis=1).T
-    central = visited[np.abs(visited[:, None] - visited).sum(axis=2).max(axis=1).argmin()]
-    levels = []
-    for island, row in enumerate(device.stiffness):
-        first = gaps[island] + row @ central - row[island] * central[island]
-        own = int(central[island])
-        low = max(own - 4, min(own - 1, int(np.floor(occupation[island].min() + 0.02))))
-        high = min(own + 3, max(own, int(np.floor(occupation[island].max() - 0.02))))
-        levels += [Level(island, n, first + n * row[island]) for n in range(low, high + 1)]
-    return tuple(levels)
-
-
-def _chart(
-    device: Device, trace: CycleTrace, current: Floats, resolved: bool, equilibrium: Floats | None
-) -> Chart:
+def _chart(device: Device, trace: CycleTrace, resolved: bool, equilibrium: Floats | None) -> Chart:
     time, count = trace.phase, device.islands
-    islands = _ISLANDS.get(count, [str(i + 1) for i in range(count)])
+    islands = island_names(count)
     junctions = _JUNCTIONS.get(count, [str(r) for r in range(count + 1)])
     occupations = dict(zip(islands, trace.occupation, strict=True))
-    currents = dict(zip(junctions, current, strict=True))
+    currents = dict(zip(junctions, trace.current, strict=True))
     parts = {label: values[0] for label, values in trace.parts.items()}
     if _ZEROTH in parts:
         currents["left, order 0"] = parts.pop(_ZEROTH)

@@ -150,6 +150,7 @@ function note() {
     remember("hinted", "yes");
   }
   let text = hinted || store.page?.lesson || store.page?.canUndo ? "" : "Drag the loop: it pumps the red it encloses.";
+  if (store.page?.tab === "hand") text = "";
   if (store.drawing) text = "Draw a loop on the map. Esc cancels.";
   else if (store.table?.size === 2) text = "The charge states are finer than the pixels. Zoom in to see the map.";
   setText($("#map-note"), text);

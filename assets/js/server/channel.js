@@ -55,8 +55,8 @@ function receiveTable(field, packed) {
 
 /** @param {TabMessage} tab */
 function receiveTab(tab) {
-  const { skeletons, motion, revision } = tab;
-  update({ tab, ...(skeletons && { skeletons }), ...(motion && { motion: { ...motion, revision } }) });
+  const { skeletons } = tab;
+  update({ tab, ...(skeletons && { skeletons }) });
 }
 
 /** @type {(request: SessionRequest, trait: keyof ReturnType<typeof shared>["actionTraits"]) => boolean} */

@@ -4,12 +4,12 @@ type Selecting<Selectors extends string, Kind> = Record<Selectors, Kind>;
 
 interface Elements
   extends
-    Selecting<"#surface" | "#diagram" | "#overlay" | "#islands" | "#circuit", SVGSVGElement>,
+    Selecting<"#surface" | "#diagram" | "#overlay" | "#islands" | "#histogram" | "#circuit", SVGSVGElement>,
     Selecting<"#map-skeleton" | "#shared" | "#session", HTMLScriptElement>,
     Selecting<"#help-dialog" | "#lessons-dialog" | "#share-dialog", HTMLDialogElement>,
     Selecting<"#sweep progress" | "#optimiser-progress", HTMLProgressElement>,
     Selecting<"#file" | "#waveform-file" | "#samples" | "#share-link" | "#embed-code" | "#phase", HTMLInputElement>,
-    Selecting<"#preset", HTMLSelectElement> {}
+    Selecting<"#preset" | "#speed", HTMLSelectElement> {}
 
 type Selected<Selector> = Selector extends keyof Elements ? Elements[Selector] : HTMLElement;
 

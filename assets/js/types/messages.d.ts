@@ -207,20 +207,6 @@ interface ChartData {
   }[];
 }
 
-/** Each row holds one quantity at the instants of a period. */
-interface Motion {
-  point: number[][];
-  occupation: number[][];
-  equilibrium: number[][] | null;
-  current: number[][];
-  transferred: number[][];
-  alpha: number[][];
-  levels: { island: number; index: number; energy: number[] }[];
-  reach: number;
-  gapNames: string[];
-  couplingNames: string[];
-}
-
 interface CircuitCard {
   junctions: string[];
   gates: boolean[][];
@@ -237,6 +223,8 @@ interface TabMessage {
   chart?: ChartData;
   skeletons?: BokehItem[];
   motion?: Motion;
+  terrain?: Terrain;
+  batch?: Batch;
   formulas?: { text: string; tex: string; spoken: string }[];
   circuit?: CircuitCard;
   rows?: ResultRow[];

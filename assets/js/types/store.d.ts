@@ -45,7 +45,9 @@ interface Store extends Loaded {
   skeletons: BokehItem[];
   /** The content that the plots hold now. */
   drawn: TabMessage | null;
-  motion: (Motion & { revision: number }) | null;
+  /** What the island diagram shows. */
+  picture: Picture | null;
+  playing: boolean;
   /** The animation's fraction of the period; null before it first runs. */
   phase: number | null;
   /** The open tab's, with any change that is still on its way. */

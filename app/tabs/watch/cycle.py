@@ -1,0 +1,53 @@
+"""Watch: one cycle's likeliest course, with or without its plots."""
+
+from typing import Any
+
+import param
+
+from physics import Scenario
+
+from ..tab import Content, Tab, Work
+from .islands import frames, rows
+from .motion import Motion, follow_cycle
+from .story import story_of
+
+
+def _all_frames(scenario: Scenario, motion: Motion) -> dict[str, Any]:
+    means = {
+        "occupation": motion.trace.occupation,
+        "current": motion.trace.current,
+        "transferred": motion.trace.transferred,
+    }
+    return frames(scenario, motion.story) | {"means": {k: rows(v) for k, v in means.items()}}
+
+
+def still_frame(scenario: Scenario) -> dict[str, Any]:
+    if scenario.drive:
+        return frames(scenario, follow_cycle(scenario).story, still=True)
+    return frames(scenario, story_of(scenario), still=True)
+
+
+async def _diagram(work: Work) -> Content:
+    if not work.options["played"]:
+        await work.pause(give_way=True)
+        return {"motion": await work.run(still_frame, work.scenario)}
+    await work.pause()
+    return {"motion": _all_frames(work.scenario, await work.run(follow_cycle, work.scenario))}
+
+
+async def _diagram_and_plots(work: Work) -> Content:
+    await work.pause()
+    motion = await work.run(follow_cycle, work.scenario)
+    return {"motion": _all_frames(work.scenario, motion), "chart": motion.chart}
+
+
+WATCH = Tab(
+    name="cycle",
+    title="Watch",
+    tip="Watch the electrons move during one cycle",
+    gather=_diagram,
+    has_chart=False,
+    # Until the page sets this, only the cycle's start is computed.
+    options={"played": param.Boolean(False, label="Played")},
+)
+TRACE = Tab(name="trace", title="", group="Watch", gather=_diagram_and_plots)

@@ -1,0 +1,119 @@
+"""Single electrons: seeded batches of random hops, which the browser plays and counts."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import param
+from scipy.constants import Planck
+
+from physics import Circuit, Drive, Scenario, ScenarioError
+from physics.driven.chain import Chain
+from physics.driven.charge import solve
+from physics.driven.random_hops import Run, hops_per_cycle, random_run
+from physics.model.scenario import pump_for
+
+from ...notation.digits import right_digits
+from ..tab import Content, Tab, Work
+from .islands import frames
+from .story import PHASE, story_of
+
+# A batch counts this many cycles, or fewer if they hold more hops than that.
+_CYCLES, _HOPS = 1000, 100_000
+# Of these, the first few come hop by hop.
+_SHOWN_CYCLES, _SHOWN_HOPS = 40, 4000
+# The eye can follow no more hops in one cycle.
+_FOLLOWED = 60
+
+
+def with_some_drive(scenario: Scenario) -> Scenario:
+    """An adiabatic scenario is run at ħΩ ≈ α k_BT: slowly, but with few hops to and fro."""
+    if scenario.drive:
+        return scenario
+    weakest = pump_for(scenario).couplings.extremes(scenario.cycle)[:, 1]
+    omega = float(np.clip(weakest[weakest > 0].min(), 1e-10, 0.1))
+    if isinstance(scenario.device, Circuit):
+        frequency = omega * scenario.device.thermal_energy / Planck
+        return replace(scenario, drive=Drive(frequency=float(f"{frequency:.1g}")))
+    return replace(scenario, drive=Drive(omega=float(f"{omega:.1g}")))
+
+
+def batch(scenario: Scenario, seed: int) -> dict[str, Any]:
+    scenario = with_some_drive(scenario)
+    state = solve(scenario, variance=False)
+    chain, story = state.chain, story_of(scenario, state.sample(PHASE)[0])
+    cycles = int(np.clip(_HOPS / max(hops_per_cycle(state), 1), 1, _CYCLES))
+    run = random_run(state, cycles, seed=seed, start=PHASE[story.start])
+    cycle_of = run.time.astype(np.int64)
+    passed = (chain.sense[:, None] * chain.crossed).astype(int).tolist()
+    shown = _shown_cycles(chain, run)
+    return frames(scenario, story) | {
+        "seed": seed,
+        "frequency": _frequency(scenario),
+        "charge": state.charge,
+        "chargeText": right_digits(state.charge, 1e-8, 3),
+        "orderDropped": bool(scenario.device.order),
+        "cotunnelling": chain.drive.cotunnelling,
+        "first": chain.states[run.first].astype(int).tolist(),
+        "counts": run.counts.tolist(),
+        "cotunnelled": np.bincount(cycle_of[chain.order[run.hop] > 1], minlength=cycles).tolist(),
+        "thinned": sum(map(len, shown)) < int((cycle_of < len(shown)).sum()),
+        "hops": [[(round(time, 5), passed[hop]) for time, hop in hops] for hops in shown],
+    }
+
+
+def _frequency(scenario: Scenario) -> str:
+    assert scenario.drive
+    if scenario.drive.frequency:
+        return f"f = {scenario.drive.frequency / 1e6:.3g} MHz"
+    return f"ħΩ = {scenario.drive.omega:.3g} k_BT"
+
+
+def _shown_cycles(chain: Chain, run: Run) -> list[list[tuple[float, int]]]:
+    """The time within its cycle and the number of each hop, for the run's first cycles."""
+    ends = np.searchsorted(run.time, np.arange(len(run.counts) + 1))
+    shown: list[list[tuple[float, int]]] = []
+    for cycle in range(min(len(run.counts), _SHOWN_CYCLES)):
+        part = slice(ends[cycle], ends[cycle + 1])
+        hops = list(zip((run.time[part] - cycle).tolist(), run.hop[part].tolist(), strict=True))
+        for window in (1e-3, 1e-2, 0.1, 1):
+            if len(hops) > _FOLLOWED:
+                hops = _without_returns(hops, window, chain.edges)
+        if sum(map(len, shown)) + len(hops) > _SHOWN_HOPS:
+            break
+        shown.append(hops)
+    if not shown:
+        raise ScenarioError(
+            "Thousands of electrons pass in each cycle, too many to show one by one. "
+            "Raise the frequency, or lower the bias."
+        )
+    return shown
+
+
+def _without_returns(
+    hops: list[tuple[float, int]], window: float, edges: int
+) -> list[tuple[float, int]]:
+    """Leave out each hop that is undone within `window`, which changes no count."""
+    kept: list[tuple[float, int]] = []
+    for time, hop in hops:
+        if kept and abs(kept[-1][1] - hop) == edges and time - kept[-1][0] < window:
+            kept.pop()
+        else:
+            kept.append((time, hop))
+    return kept
+
+
+async def _gather(work: Work) -> Content:
+    await work.pause()
+    return {"batch": await work.run(batch, work.scenario, work.options["seed"])}
+
+
+TAB = Tab(
+    name="electrons",
+    title="Single electrons",
+    tip="Whole electrons hop at random, and their count settles on Q",
+    gather=_gather,
+    has_chart=False,
+    # The page asks for the next batch by raising this.
+    options={"seed": param.Integer(0, bounds=(0, 10**9), label="Seed")},
+)

@@ -1,0 +1,204 @@
+// Single electrons: plays the server's batches of random hops, and counts them.
+
+import { $, setText } from "../base/dom.js";
+import { on, store, update } from "../base/store.js";
+import { send } from "../server/channel.js";
+import { hopWords, restWords, signed } from "./captions.js";
+import { at, onTick, openTab, reducedMotion, settingAt, shownPhase, speed } from "./clock.js";
+import { afterHop, cheapestHop, isCotunnelling, total } from "./energy.js";
+import { Histogram } from "./histogram.js";
+import { HopQueue } from "./hop_queue.js";
+import { painter } from "./painter.js";
+import { report } from "./report.js";
+
+const PERIOD_SECONDS = 8;
+// A whole batch pours into the histogram over this time, so that it is seen to settle.
+const POURING_MS = 1500;
+
+/** The batch that plays hop by hop, and how far it has come. */
+class Playback {
+  cycle = 0;
+  phase = 0;
+  /** Of the present cycle: the hops done, and what they brought in from the left. */
+  done = 0;
+  entered = 0;
+
+  /** @param {Batch} batch */
+  constructor(batch) {
+    this.batch = batch;
+    this.state = batch.first;
+    this.queue = new HopQueue(batch.first, show, () => Math.sqrt(speed()));
+  }
+
+  get over() {
+    return this.cycle === this.batch.hops.length;
+  }
+
+  /** @param {number} periods */
+  advance(periods) {
+    this.phase += periods;
+    const due = this.batch.hops[this.cycle]
+      .slice(this.done)
+      .flatMap(([phase, hop]) => (phase <= this.phase ? [hop] : []));
+    this.queue.add(due);
+    this.done += due.length;
+    this.entered += total(due.map((hop) => hop[0]));
+    this.state = due.reduce(afterHop, this.state);
+    cotunnelled += due.filter(isCotunnelling).length;
+    if (this.phase < 1) return;
+    count(this.batch.counts[this.cycle]);
+    [this.cycle, this.phase, this.done, this.entered] = [this.cycle + 1, 0, 0, 0];
+  }
+}
+
+/** @type {Playback | null} */
+let playback = null;
+let histogram = new Histogram();
+let cotunnelled = 0;
+/** The newest batch's, and what it was made for. */
+let [seed, revision, openings] = [0, 0, 0];
+/** Batches still to be counted at once; whether one is needed to play; whether one is on its way. */
+let [wanted, needed, asked] = [0, false, false];
+let paintHistogram = () => {};
+
+const isOpen = () => openTab() === "electrons";
+
+export function mountElectrons() {
+  paintHistogram = painter($("#histogram"), (...size) => (playback ? histogram.shapes(playback.batch, ...size) : []));
+  on("tab", receive);
+  on("page", () => {
+    if (playback && openings !== store.page.openings) restart(playback.batch);
+    show();
+  });
+  on("draft", () => store.picture?.stale !== isStale() && show());
+  onTick((seconds) => {
+    if (!isOpen() || !playback || playback.over || isStale()) return;
+    playback.advance(seconds / PERIOD_SECONDS);
+    needed ||= playback.over;
+    ask();
+    show();
+  });
+  $("#many").addEventListener("click", () => {
+    if (playback) wanted += 1;
+    ask();
+  });
+  $("#electrons-clear").addEventListener("click", () => {
+    if (!playback) return;
+    restart(playback.batch);
+    needed = true;
+    ask();
+  });
+}
+
+const isStale = () => revision !== store.page?.revision || Boolean(store.draft);
+
+function ask() {
+  if (asked || !(wanted || needed)) return;
+  asked = true;
+  send({ action: "option", tab: "electrons", name: "seed", value: seed + 1 });
+}
+
+function receive() {
+  const { tab } = store;
+  if (tab?.name !== "electrons") return;
+  const { batch } = tab;
+  const fresh = !playback || tab.revision !== revision;
+  if (!batch) playback = null;
+  if (!batch || (!fresh && batch.seed === seed)) return batch ? show() : restart(null);
+  [seed, revision, asked] = [batch.seed, tab.revision, false];
+  if (fresh) restart(batch);
+  else if (needed) [playback, needed] = [new Playback(batch), false];
+  else if (wanted) {
+    wanted -= 1;
+    pour(batch);
+  }
+  ask();
+  show();
+}
+
+/** @param {Batch | null} batch */
+function restart(batch) {
+  playback = batch && new Playback(batch);
+  histogram = new Histogram();
+  [cotunnelled, wanted, needed, openings] = [0, 0, false, store.page.openings];
+  report({ cycles: 0 });
+  showCounts();
+  show();
+}
+
+/** @param {number} moved */
+function count(moved) {
+  histogram.add(moved);
+  report({ cycles: histogram.cycles });
+  showCounts();
+}
+
+/** @param {Batch} batch */
+function pour({ counts, cotunnelled: events }) {
+  const [target, start] = [histogram, performance.now()];
+  let poured = 0;
+  const step = () => {
+    if (target !== histogram) return;
+    const share = reducedMotion.matches ? 1 : Math.min(1, (performance.now() - start) / POURING_MS);
+    for (; poured < counts.length * share ** 3; poured++) {
+      histogram.add(counts[poured]);
+      cotunnelled += events[poured];
+    }
+    report({ cycles: histogram.cycles }, share === 1);
+    showCounts();
+    show();
+    if (share < 1) requestAnimationFrame(step);
+  };
+  step();
+}
+
+function showCounts() {
+  const { cycles, moved } = histogram;
+  const words = `${cycles} ${cycles === 1 ? "cycle" : "cycles"} moved ${signed(moved)}`;
+  setText(
+    $("#counted"),
+    cycles ? `${words}: mean ${signed(moved / cycles, cycles < 1000 ? 2 : 3)}` : "No cycle counted yet",
+  );
+  const bars = [...histogram.bars].sort(([a], [b]) => a - b).map(([each, n]) => `${n} moved ${signed(each)}`);
+  $("#histogram").setAttribute("aria-label", `Histogram of the cycles. ${bars.slice(0, 30).join(", ")}`);
+  const size = playback?.batch.counts.length ?? 1000;
+  setText($("#many"), `+${size} ${size === 1 ? "cycle" : "cycles"}`);
+  paintHistogram();
+}
+
+function show() {
+  if (!isOpen()) return;
+  if (!playback) return update({ picture: null });
+  const { batch, queue, state, entered } = playback;
+  const phase = shownPhase(playback.phase);
+  const setting = settingAt(batch, phase);
+  const gave = histogram.moved + entered;
+  const hop = queue.news?.hop;
+  const cost = cheapestHop(settingAt(batch, playback.phase), state);
+  update({
+    picture: {
+      ...setting,
+      ...queue.shown(),
+      fewest: batch.fewest,
+      tallies: [gave, gave - total(state) + total(batch.first)].map((value) => signed(value)),
+      caption: [
+        hop ? hopWords(hop) : "Whole electrons hop at random moments.",
+        restWords(cost, Math.max(0, total(state) - total(batch.fewest))),
+      ],
+      remark: remarkOn(batch),
+      marker: batch.point.map((row) => at(row, phase)),
+      stale: isStale(),
+    },
+  });
+}
+
+/** @param {Batch} batch */
+function remarkOn({ frequency, orderDropped, cotunnelling, thinned }) {
+  const sentences = [
+    store.page.driven ? `At ${frequency}.` : `Run at ${frequency}, so Q can differ from the slow limit above.`,
+    orderDropped && "In lowest order only.",
+    cotunnelling && `Cotunnelling events: ${cotunnelled}.`,
+    thinned && "Quick hops there and back are not drawn.",
+  ];
+  return sentences.filter(Boolean).join(" ");
+}

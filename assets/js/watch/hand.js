@@ -1,0 +1,172 @@
+// By hand: a point on the map is dragged, and the electrons follow it in the browser.
+
+import { $, setText, svg } from "../base/dom.js";
+import { clamp } from "../base/numbers.js";
+import { on, store, update } from "../base/store.js";
+import { pointerPixels, toPixels, toPlane } from "../geometry/pixels.js";
+import { hopWords, restWords, signed } from "./captions.js";
+import { openTab } from "./clock.js";
+import { cheapestHop, dot, total } from "./energy.js";
+import { HopQueue } from "./hop_queue.js";
+import { report } from "./report.js";
+import { Walk } from "./walk.js";
+
+/** @type {Record<string, Vector>} */
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+const TRAIL_POINTS = 400;
+const REMARK = "Whole electrons, each taking the easiest way. Real ones sometimes take another, so Q can differ.";
+
+/** @type {{ walk: Walk, queue: HopQueue, trail: Vector[], fewest: Charges, openings: number } | null} */
+let hand = null;
+/** The terrain that the server sent last. @type {{ terrain: Terrain, revision: number } | null} */
+let latest = null;
+
+const isOpen = () => openTab() === "hand";
+
+export function mountHand() {
+  const trail = $("#overlay").appendChild(svg("path", { id: "hand-trail" }));
+  $("#map-chrome").append($("#hand"));
+  on("tab", () => {
+    const { terrain, revision = 0 } = store.tab ?? {};
+    if (terrain) latest = { terrain, revision };
+  });
+  on("tab page", follow);
+  on("view", () => hand && isOpen() && moveTo(hand.walk.point));
+  on("picture view frame", () => {
+    const visible = isOpen() && hand && store.frame;
+    $("#map").classList.toggle("by-hand", isOpen());
+    $("#hand").hidden = !visible;
+    trail.setAttribute("d", visible && hand ? `M${hand.trail.map(toPixels).join("L")}` : "");
+    if (visible && hand) placeKnob(hand.walk);
+  });
+  $("#hand-clear").addEventListener("click", () => {
+    if (!hand) return;
+    hand.walk.clear();
+    hand.trail = [hand.walk.point];
+    tell(true);
+    show();
+  });
+  listenToPointer($("#hand-knob"));
+  // The cycle is out of the way, so its keys must not reach it.
+  $("#plot").addEventListener("keydown", onKey, { capture: true });
+}
+
+/** Start afresh on a new device, and go along with a slider that moves the working point. */
+function follow() {
+  if (!isOpen()) return;
+  if (latest?.revision === store.page.revision) {
+    const { terrain } = latest;
+    const old = hand?.openings === store.page.openings ? hand.walk : null;
+    /** @param {Terrain} each */
+    const device = (each) => JSON.stringify([each.gaps, each.alpha, each.islands.stiffness, each.islands.lowest]);
+    const sameStart = String(old?.terrain.point) === String(terrain.point);
+    if (!old || device(old.terrain) !== device(terrain)) begin(terrain, old && sameStart ? old.point : terrain.point);
+    else if (old.terrain !== terrain) {
+      old.terrain = terrain;
+      if (!sameStart) moveTo(terrain.point);
+    }
+  }
+  show();
+}
+
+/** @type {(terrain: Terrain, point: Vector) => void} */
+function begin(terrain, point) {
+  const walk = new Walk(terrain);
+  walk.stepTo(inView(point));
+  walk.clear();
+  const fewest = walk.state.map((count) => Math.min(count, 0));
+  hand = { walk, queue: new HopQueue(walk.state, show), trail: [walk.point], fewest, openings: store.page.openings };
+  tell(true);
+}
+
+/** @param {Vector} point */
+const inView = (point) => point.map((value, k) => clamp(value, store.view[k][0], store.view[k][1]));
+
+/** @param {Vector} goal */
+function moveTo(goal) {
+  if (!hand || latest?.revision !== store.page.revision) return;
+  const { walk, queue } = hand;
+  // The point stops where a barrier is shut, since α cannot be negative.
+  let point = inView(goal);
+  for (const wall of store.page.walls) {
+    const [here, there] = [walk.point, point].map((end) => dot(wall, [...end, 1]));
+    const share = there < 0 ? Math.max(0, here) / (Math.max(0, here) - there) : 1;
+    point = point.map((value, k) => walk.point[k] + share * (value - walk.point[k]));
+  }
+  if (String(point) === String(walk.point)) return show();
+  queue.add(walk.stepTo(point));
+  hand.trail = [...hand.trail.slice(-TRAIL_POINTS), point];
+  hand.fewest = hand.fewest.map((count, i) => Math.min(count, walk.state[i]));
+  tell(false);
+  show();
+}
+
+/** @param {boolean} atOnce */
+function tell(atOnce) {
+  if (hand) report({ moved: hand.walk.moved, electrons: total(hand.walk.state), hops: hand.walk.hops }, atOnce);
+}
+
+function show() {
+  if (!isOpen() || !hand) return;
+  const { walk, queue, fewest } = hand;
+  const setting = walk.setting();
+  const corners = store.view[0].flatMap((x) => store.view[1].map((y) => walk.setting([x, y])));
+  /** @param {"gaps" | "alpha"} name */
+  const ranges = (name) =>
+    setting[name].map((_, i) => [Math.min, Math.max].map((end) => end(...corners.map((each) => each[name][i]))));
+  const hop = queue.news?.hop;
+  const prompt = ranges("gaps").some(([low, high]) => high > low)
+    ? "Drag the point on the map across a dashed line."
+    : "Here the point moves only the barriers, which forces no hop.";
+  const rest = restWords(cheapestHop(setting, walk.state), total(walk.state) - total(fewest));
+  update({
+    picture: {
+      ...setting,
+      ...queue.shown(),
+      islands: { ...setting.islands, gapRanges: ranges("gaps"), alphaRanges: ranges("alpha") },
+      fewest,
+      tallies: [walk.passed[0], walk.passed[walk.state.length]].map((count) => signed(count)),
+      caption: [hop ? hopWords(hop) : prompt, rest],
+      remark: REMARK,
+      stale: latest?.revision !== store.page.revision,
+    },
+  });
+}
+
+/** @param {Walk} walk */
+function placeKnob(walk) {
+  const [x, y] = toPixels(walk.point);
+  const state = `(${walk.state.map((count) => signed(count)).join(", ")})`;
+  $("#hand").style.translate = `${x}px ${y}px`;
+  $("#hand").classList.toggle("at-top", y < 0.15 * store.frame[1]);
+  $("#hand").style.setProperty("--across", String(x / store.frame[0]));
+  setText($("#hand-badge"), `${state}  moved: ${signed(walk.moved)}`);
+  setText($("#hand-moved"), signed(walk.moved));
+}
+
+/** @param {HTMLElement} knob */
+function listenToPointer(knob) {
+  let grip = [0, 0];
+  knob.addEventListener("pointerdown", (event) => {
+    if (!hand) return;
+    knob.setPointerCapture(event.pointerId);
+    const centre = toPixels(hand.walk.point);
+    grip = pointerPixels(event).map((value, k) => value - centre[k]);
+  });
+  knob.addEventListener("pointermove", (event) => {
+    if (knob.hasPointerCapture(event.pointerId)) moveTo(toPlane(pointerPixels(event).map((at, k) => at - grip[k])));
+  });
+  knob.addEventListener("lostpointercapture", () => tell(true));
+}
+
+/** @param {KeyboardEvent} event */
+function onKey(event) {
+  if (!isOpen() || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (!/^([wasd]|tab|escape)$/i.test(event.key)) event.stopPropagation();
+  if (!hand || !(event.key in ARROWS)) return;
+  event.preventDefault();
+  const stride = event.shiftKey ? 0.1 : 0.02;
+  moveTo(
+    hand.walk.point.map((value, k) => value + ARROWS[event.key][k] * stride * (store.view[k][1] - store.view[k][0])),
+  );
+}

@@ -1,0 +1,143 @@
+// The energy diagram: the leads' Fermi seas, the barriers, and each island's ladder of levels.
+
+import { clamp } from "../base/numbers.js";
+import { afterHop, isCotunnelling, journeys, level } from "./energy.js";
+import { between, box, disc, label } from "./painter.js";
+
+// So many levels on each side of an island's next one are drawn, if they fit.
+const RUNGS = 8;
+
+const TIPS = {
+  energy: "Energy runs upwards. The scale is stretched near the Fermi level, where the hops happen.",
+  fermi: "The energy up to which the leads are filled. A level below it fills; one above it empties.",
+  next: "What the island's next electron costs, given the electrons already here and next door.",
+  filled: "The island's filled levels. The highest is what its last electron would give back on leaving.",
+  gap: "The blockade gap: each electron makes the next one dearer by this much. While the Fermi level lies inside it, none can come or go.",
+  landing: "Where the electron next door would land. It lies lower, since that electron does not repel itself.",
+  barrier:
+    "A tunnel barrier: a thin insulator. The larger α, the thinner it is, and the sooner an electron gets through.",
+};
+
+/**
+ * From an energy to a height. A cycle of a few k_BT and a gap of hundreds must both be seen.
+ * @type {(islands: Islands, top: number, bottom: number) => (energy: number) => number}
+ */
+function energyScale({ stiffness, lowest, bias, gapRanges }, top, bottom) {
+  const farthest = lowest ? 1.45 * Math.max(...gapRanges.flat().map(Math.abs)) : 1.3 * Math.max(...stiffness.flat());
+  const linear = Math.max(2, Math.abs(bias) / 4, ...gapRanges.map(([low, high]) => (high - low) / 2));
+  const reach = Math.asinh((Math.max(6, farthest) + 0.7 * Math.abs(bias)) / linear);
+  return (energy) => between(bottom, top, (1 + clamp(Math.asinh(energy / linear) / reach, -1, 1)) / 2);
+}
+
+/**
+ * `travelled`: how far a hopping electron is on its way; `settled`: how far the levels have followed.
+ * @type {(picture: Picture, columns: Columns, span: Vector, travelled: number, settled: number) => Shape[]}
+ */
+export function levelShapes(picture, columns, [top, bottom], travelled, settled) {
+  const { islands, state, flight, fewest } = picture;
+  const { width, rem, ball, x, barriers } = columns;
+  const count = state.length;
+  const y = energyScale(islands, top, bottom);
+  const next = flight ? afterHop(state, flight.hop) : state;
+  const fermi = [y(islands.bias / 2), y(-islands.bias / 2)];
+  /** @type {(energy: (charges: Charges) => number, share?: number) => number} */
+  const moving = (energy, share = settled) => between(y(energy(state)), y(energy(next)), share);
+  /** @param {number} height */
+  const inside = (height) => height > top + 1 && height < bottom - 1;
+
+  /** @type {Shape[][]} */
+  const [behind, front] = [[], []];
+  state.forEach((_, i) => {
+    const [left, right, middle] = [x(i) + barriers[i] / 2, x(i + 1) - barriers[i + 1] / 2, x(i + 0.5)];
+    /** @type {(kind: string, height: number, tip: string) => Shape} */
+    const rung = (kind, height, tip) => ["path", { class: kind, d: `M${left} ${height}H${right}`, "data-tip": tip }];
+    // The sea sinks as its electron leaves, but rises only once one has arrived.
+    const filled = moving(
+      (charges) => level(picture, charges, i, charges[i] - 1),
+      next[i] < state[i] ? travelled : settled,
+    );
+    const empty = moving((charges) => level(picture, charges, i, charges[i]));
+    behind.push(
+      box("sea", left, filled, right, bottom, { "data-tip": TIPS.filled }),
+      box("gap", left, empty, right, filled, { "data-tip": TIPS.gap }),
+    );
+    const held = Math.min(state[i], next[i]);
+    for (let n = held - RUNGS; n <= held + RUNGS; n++) {
+      const height = moving((charges) => level(picture, charges, i, n));
+      if (!inside(height)) continue;
+      behind.push(rung(n < held ? "rung filled" : "rung", height, n < held ? TIPS.filled : TIPS.next));
+      if (n < held && n >= fewest[i]) front.push(disc("electron ball", middle, height, ball));
+    }
+    const beyond = level(picture, settled < 0.5 ? state : next, i, (settled < 0.5 ? state : next)[i]) === Infinity;
+    behind.push(rung(beyond ? "level beyond" : "level", empty, TIPS.next));
+    // The gap's name goes in its larger part, above or below the Fermi level.
+    const [from, to] = y(0) - empty > filled - y(0) ? [empty, Math.min(y(0), filled)] : [Math.max(y(0), empty), filled];
+    const wide = right - left > 5.6 * rem;
+    if (to - from > 1.7 * rem && !flight && right - left > 1.8 * rem) {
+      front.push(label("small gap-name", middle, (from + to) / 2, wide ? "blockade gap" : "gap", TIPS.gap));
+    }
+    if (wide && (beyond || empty - top > 1.1 * rem) && !flight) {
+      const [height, text] = beyond ? [top + 0.7 * rem, "next: out of reach"] : [empty - 0.65 * rem, "next electron"];
+      if (!beyond || to - from > 3.6 * rem) front.push(label("small faint", middle, height, text, TIPS.next));
+    }
+    for (const j of [i - 1, i + 1].filter((j) => !flight && state[j] > fewest[j])) {
+      const landing = y(level(picture, state.with(j, state[j] - 1), i, state[i]));
+      const d = `M${j < i ? left : right} ${landing}H${middle + (j - i) * 0.7 * ball}`;
+      if (!inside(landing)) continue;
+      behind.push(
+        ["path", { class: "landing", d, "data-tip": TIPS.landing }],
+        disc("landing", middle, landing, 0.7 * ball),
+      );
+    }
+  });
+
+  for (const { from, to } of flight ? journeys(flight.hop) : []) {
+    /** @type {(place: number, charges: Charges) => Vector} */
+    const end = (place, charges) => {
+      if (place < 0) return [0.6 * x(0), fermi[0]];
+      if (place === count) return [width - 0.6 * x(0), fermi[1]];
+      return [x(place + 0.5), y(level(picture, charges, place, charges[place] - 1))];
+    };
+    const [start, goal] = [end(from, state), end(to, next)];
+    const [cx, cy] = start.map((value, k) => between(value, goal[k], travelled));
+    const kind = flight && isCotunnelling(flight.hop) ? "trail together" : "trail";
+    front.push(["path", { class: kind, d: `M${start}L${cx} ${cy}` }], disc("electron ball flying", cx, cy, ball));
+  }
+
+  return [
+    box("sea", 0, fermi[0], x(0), bottom, { "data-tip": TIPS.fermi }),
+    box("sea", x(count), fermi[1], width, bottom, { "data-tip": TIPS.fermi }),
+    ...behind,
+    ["path", { class: "fermi", d: `M0 ${fermi[0]}H${x(0)}L${x(count)} ${fermi[1]}H${width}` }],
+    ...barriers.map((thickness, r) =>
+      box("barrier wall", x(r) - thickness / 2, top, x(r) + thickness / 2, bottom, { "data-tip": TIPS.barrier }),
+    ),
+    ...leadLabels(picture, columns, [top, bottom], fermi),
+    ...front,
+  ];
+}
+
+/** @type {(picture: Picture, columns: Columns, span: Vector, fermi: number[]) => Shape[]} */
+function leadLabels({ tallies, means }, { width, rem, x }, [top, bottom], fermi) {
+  const middles = [x(0) / 2 - 0.3 * rem, width - x(0) / 2 + 0.3 * rem];
+  const shapes = ["gave", "got"].flatMap((verb, side) => {
+    const tip = `The electrons that this lead ${verb} so far${means ? ", on average. After one cycle it is Q" : ""}.`;
+    const height = Math.min((fermi[side] + bottom) / 2, bottom - 1.2 * rem);
+    return [
+      label("small", middles[side], height - 0.55 * rem, verb, tip),
+      label("tally", middles[side], height + 0.55 * rem, tallies[side], tip),
+      ...(means && bottom - height > 2.2 * rem
+        ? [label("small", middles[side], height + 1.6 * rem, "(mean)", tip)]
+        : []),
+    ];
+  });
+  const side = fermi[1] > fermi[0] ? 1 : 0;
+  shapes.push(
+    label("small fermi-name", middles[side], fermi[side] - 1.6 * rem, "Fermi", TIPS.fermi),
+    label("small fermi-name", middles[side], fermi[side] - 0.7 * rem, "level", TIPS.fermi),
+  );
+  if (fermi[side] - top > 3.4 * rem) {
+    shapes.push(label("small faint", middles[side], top + 0.6 * rem, "energy ↑", TIPS.energy));
+  }
+  return shapes;
+}
