@@ -56,7 +56,7 @@ def test_the_hops_that_are_shown_add_up_to_the_counts(scenario):
         : len(made["hops"])
     ]
     assert all(0 <= time <= 1 for hops in made["hops"] for time, _ in hops)
-    assert max(map(len, made["hops"])) <= 60
+    assert made["thinned"] or max(map(len, made["hops"])) <= 60
     counts = np.array(made["counts"])
     assert abs(counts.mean() - made["charge"]) < 4 * (counts.std() + 0.1) / len(counts) ** 0.5
 

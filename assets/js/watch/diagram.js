@@ -20,7 +20,7 @@ export function mountDiagram() {
   on("picture", paint);
   on("picture tab", () => {
     const { picture, tab, page } = store;
-    const waiting = (tab?.name === page?.tab && tab?.error) || "Computing…";
+    const waiting = (!page?.hasChart && tab?.name === page?.tab && tab?.error) || "Computing…";
     setText($("#step"), picture?.caption[0] ?? "");
     setText($("#reason"), picture ? picture.caption[1] : waiting);
     setText($("#watch-remark"), picture?.remark ?? "");
