@@ -1,10 +1,13 @@
 """Results as HoloViews objects that hold their real data, in the scenario's own units."""
 
+import sys
+from functools import cache
 from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
+import panel as pn
 from bokeh.palettes import interp_palette
 
 from physics import CycleTrace, Scenario, ScenarioError, Sweep
@@ -29,6 +32,7 @@ def plot(result: Scenario | CycleTrace | Sweep) -> Any:
     the occupations, the currents and the charge moved, and a Sweep one of its charge and error:
     Curves, or for a grid of shifts Images.
     """
+    _ready_to_show()
     if isinstance(result, Scenario):
         return _map(result)
     if isinstance(result, CycleTrace):
@@ -39,6 +43,19 @@ def plot(result: Scenario | CycleTrace | Sweep) -> Any:
         f"plot takes a Scenario, a CycleTrace or a Sweep, but was given {checks.quote(result)}. "
         "For a PumpState, give its scenario."
     )
+
+
+@cache
+def _ready_to_show() -> None:
+    """Spares the user `hv.extension`, which would ask another host for its scripts."""
+    if hv.Store.current_backend not in hv.Store.renderers:
+        hv.Store.set_current_backend("bokeh")
+    if "ipykernel" in sys.modules and not hv.extension._loaded:
+        from holoviews.ipython.display_hooks import pprint_display
+
+        hv.Store.set_display_hook("html+js", hv.core.dimension.LabelledData, pprint_display)
+        if not pn.extension._loaded:
+            pn.extension()
 
 
 def _styled(element: Any, **options: Any) -> Any:

@@ -57,10 +57,8 @@ def _add_driven(report: Report, scenario: Scenario) -> None:
     report.data |= {key: getattr(result, key) for key in _DRIVEN_KEYS}
     report.lines |= driven_digits(result, scenario)
     report.lines["error"] += f"  per cycle, for a charge of {result.target:g}"
-    if result.error_with_cotunnelling is not None:
-        report.lines["error"] += (
-            f"; with cotunnelling {error_digits(result.error_with_cotunnelling)}"
-        )
+    if beside := report.lines.pop("with cotunnelling", None):
+        report.lines["error"] += f"; with cotunnelling {beside}"
     if not drive_of(scenario).cotunnelling:
         budget = {name: part for name, part in budget.items() if name != "cotunnelling"}
     report.lines["budget"] = ", ".join(f"{k} {error_digits(part)}" for k, part in budget.items())

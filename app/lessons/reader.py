@@ -24,7 +24,12 @@ _MAX_BYTES = 1_000_000
 _MAX_TEXT = 2000
 _TEXTS = ("title", "text", "task", "success")
 # Lesson files may also call these controls by their older names.
-_CONTROL_NAMES = {"charging": "E_C", "charging_12": "E_CM", "direction": "clockwise"}
+_CONTROL_NAMES = {
+    "charging": "E_C",
+    "charging_12": "E_CM",
+    "direction": "clockwise",
+    "follow_view": "drop_bounds",
+}
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,8 @@ def right_digits(value: float, uncertainty: float, significant: int) -> str:
     # Rounding costs half a unit, so the uncertainty may use only the other half.
     finest = math.ceil(math.log10(2 * uncertainty)) if uncertainty > 0 else -300
     if abs(value) < 10.0**finest:
+        value = round(value, -finest)
+    if value == 0:
         return f"{0:.{max(0, min(significant, -finest))}f}"
     lead = math.floor(math.log10(abs(value)))
     last = max(finest, lead - significant + 1)
@@ -47,6 +49,8 @@ def driven_digits(result: DrivenCharge, scenario: Scenario) -> dict[str, str]:
         "variance": error_digits(result.variance),
         "error": error_digits(result.error),
     }
+    if result.error_with_cotunnelling is not None:
+        texts["with cotunnelling"] = error_digits(result.error_with_cotunnelling)
     if scenario.drive and scenario.drive.frequency:
         per_electron = 1e12 * elementary_charge * scenario.drive.frequency
         texts["current"] = (

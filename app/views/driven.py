@@ -11,7 +11,7 @@ from physics.driven.seen import seen_outline, seen_path
 from physics.model.arrays import Floats
 
 from ..notation.axes import in_page_words
-from ..notation.digits import driven_digits, error_digits
+from ..notation.digits import driven_digits
 
 # A stretch with less of the error than this share of the worst one's stays uncoloured.
 _FAINTEST = 0.04
@@ -25,7 +25,6 @@ def driven_readout(scenario: Scenario, result: DrivenCharge) -> dict[str, Any]:
     if result.error_with_cotunnelling is not None:
         # The last notice gives the same number.
         notices.pop()
-        figures["with cotunnelling"] = error_digits(result.error_with_cotunnelling)
     content: dict[str, Any] = {
         "value": result.charge,
         "figures": figures,

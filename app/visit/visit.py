@@ -3,9 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from physics import Circuit, Scenario, View
 from physics.model import checks
-from physics.model.scenario import bounds_of, open_part, pump_for, view_around, view_of
+from physics.model.cycle import bounding_box
+from physics.model.scenario import open_part, pump_for, view_around, view_of
 
 from ..content.presets import presets
 from ..state.pump_state import PumpState, after_input
@@ -72,11 +75,14 @@ class Visit:
         self.take_cycle(pins[checks.choice("The pin", name, pins)])
 
     def take_optimum(self, best: Scenario) -> None:
-        """Keep the bounds, and widen the map: the best cycles run along them."""
-        bounds = bounds_of(best)
-        view = View(*((1.06 * a - 0.06 * b, 1.06 * b - 0.06 * a) for a, b in (bounds.x, bounds.y)))
-        kept = replace(best, bounds=best.bounds or bounds, view=open_part(pump_for(best), view))
-        self.change(following_cycle(self.scenario, kept))
+        """The map widens to hold the new cycle."""
+        view, box = view_of(self.scenario), bounding_box(best.cycle)
+        box += 0.06 * np.ptp(box, axis=1, keepdims=True) * [-1, 1]
+        low, high = np.transpose([view.x, view.y])
+        wider = View(
+            *np.column_stack([np.minimum(low, box[:, 0]), np.maximum(high, box[:, 1])]).tolist()
+        )
+        self.change(replace(best, view=open_part(pump_for(best), wider)))
 
     def change(self, scenario: Scenario, gesture: object = None) -> None:
         self._commit(replace(self._step, scenario=scenario), gesture)

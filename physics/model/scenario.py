@@ -1,7 +1,7 @@
 """A scenario: the one value behind a file, a share link, a preset and a cache key."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
@@ -144,12 +144,6 @@ def bounds_of(scenario: Scenario) -> View:
     ranges = ranges_of(view_of(scenario))
     ranges |= {_as_axis(scenario, name): ends for name, ends in ranges_of(scenario.bounds).items()}
     return open_part(pump_for(scenario), View(ranges["x"], ranges["y"]))
-
-
-def with_axis_bounds(scenario: Scenario, window: View) -> Scenario:
-    """Set the bounds on x and y, and keep those on the gates behind weighted axes."""
-    kept = {_as_axis(scenario, name): ends for name, ends in ranges_of(scenario.bounds).items()}
-    return replace(scenario, bounds=kept | ranges_of(window))
 
 
 def _as_axis(scenario: Scenario, name: str) -> str:

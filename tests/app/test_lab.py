@@ -187,11 +187,10 @@ def test_optimize_writes_a_better_scenario(tmp_path, capsys):
 
 
 def test_typed_bounds_outlast_a_zoom(visit):
+    visit.set_control("set_bounds", None)
     visit.set_control("x_to", "4")
     visit.fit_view()
     assert visit.state.x_to == 0.004
-    visit.set_control("follow_view", None)
-    assert visit.state.x_to == visit.scenario.view.x[1]
 
 
 def test_a_junction_unlike_the_others_gets_a_notice(visit):

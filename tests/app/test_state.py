@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -18,11 +19,12 @@ from physics import (
     View,
     driven_charge,
     from_json,
+    load,
     pumped_charge,
     to_json,
 )
 from physics.model.cycle import pieces_of, span
-from tests.scenarios import GAPS, REFERENCE, THREE_STATES, random_scenario, square
+from tests.scenarios import GAPS, REFERENCE, ROOT, THREE_STATES, random_scenario, square
 
 
 def visit_of(preset):
@@ -50,7 +52,7 @@ def test_every_enabled_control_changes_the_charge(preset):
         if control.disabled or control.group == "limits" or isinstance(control, Button):
             continue
         if isinstance(control, Slider):
-            value = getattr(visit.state, key) * 1.2 or control.softbounds[1] / 10
+            value = (getattr(visit.state, key) or 0) * 1.2 or control.softbounds[1] / 10
         else:
             value = next(option for option in control.titles if option != getattr(visit.state, key))
         visit.set_control(key, value * control.scale if isinstance(control, Slider) else value)
@@ -190,6 +192,7 @@ def test_a_damaged_link_is_refused(word):
         (-3e-14, 1e-11, "0.000000"),
         (3.7037037e-8, 1e-20, "3.70370e-8"),
         (3.7037037e-8, 1e-11, "3.70e-8"),
+        (0.009, 0.005, "0.01"),
         (0.0, 0.0, "0.000000"),
     ],
 )
@@ -236,3 +239,14 @@ def test_the_history_of_large_cycles_is_bounded_and_that_of_sliders_is_not_cut()
     for step in range(20):
         visit.set_control("alpha_0", 0.02 + step / 1000)
     assert 22 < steps() < 26
+
+
+def test_bounds_start_from_the_map_and_name_the_real_gates_behind_weighted_axes():
+    visit = Visit()
+    visit.open(load(ROOT / "tests" / "inputs" / "virtual_gates.json"))
+    visit.set_control("set_bounds", None)
+    visit.set_control("V_g2_to", "4 mV")
+    bounds = json.loads(to_json(visit.scenario))["bounds"]
+    assert (list(bounds), bounds["V_g2"][1]) == (["V_g1", "V_g2"], 0.004)
+    visit.set_control("drop_bounds", None)
+    assert visit.scenario.bounds is None

@@ -118,6 +118,9 @@ def test_the_example_notebook_runs_and_its_maps_are_dragged_in_jupyterlab(browse
         assert not page.locator(
             '[data-mime-type="application/vnd.jupyter.stderr"]'
         ).all_inner_texts()
+        expect(
+            page.locator(".jp-Cell", has_text="plot(trace)").locator(".bk-Figure")
+        ).to_have_count(3)
         first, second = Map(page, 0), Map(page, 1)
         before, opening = first.exact(), second.exact()
         live, dragged = first.drag(40, -30)

@@ -1,14 +1,14 @@
 """Runs the optimiser for one visitor, and holds its result until it is applied."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import physics
-from physics import Optimized, Scenario, ScenarioError
+from physics import DrivenCharge, Optimized, Scenario, ScenarioError
 
 from ...backend.backend import Backend
 from ...notation.axes import in_page_words
-from ...notation.digits import driven_digits
+from ...notation.digits import driven_digits, error_digits
 from ...state.sketch import sketch_of
 from .feed import Feed, Post
 
@@ -29,7 +29,8 @@ class OptimiserFeed(Feed[_Run]):
 
     def start(self, scenario: Scenario) -> None:
         self._result, self._for = None, _conditions(scenario)
-        self.request(_Run(scenario))
+        # A file's view limits the search; on the page it is only where the visitor is looking.
+        self.request(_Run(replace(scenario, view=None)))
         self._send({"running": True, "progress": None})
 
     def cancel(self) -> None:
@@ -57,12 +58,12 @@ class OptimiserFeed(Feed[_Run]):
         if not self.superseded:
             self._result = result
             rows = [
-                {"name": name} | driven_digits(getattr(result, name), run.scenario)
-                for name in ("before", "after")
+                _row("before", result.before, result.worst_before, run.scenario),
+                _row("after", result.after, result.worst_after, run.scenario),
             ]
             self._send(
                 {
-                    "note": " ".join(result.notices),
+                    "note": in_page_words(" ".join(result.notices), run.scenario.device.islands),
                     "rows": rows,
                     "sketch": vars(sketch_of(result.scenario)),
                 }
@@ -75,11 +76,12 @@ class OptimiserFeed(Feed[_Run]):
         self._post("optimiser", content)
 
 
+def _row(
+    name: str, result: DrivenCharge, worst: float | None, scenario: Scenario
+) -> dict[str, str]:
+    row = {"name": name} | driven_digits(result, scenario)
+    return row if worst is None else row | {"worst": error_digits(worst)}
+
+
 def _conditions(scenario: Scenario) -> object:
-    drive = scenario.drive
-    return (
-        scenario.device,
-        scenario.plane,
-        drive and (drive.period, drive.bias, drive.slew, drive.target),
-        scenario.bounds,
-    )
+    return scenario.device, scenario.plane, scenario.drive, scenario.bounds

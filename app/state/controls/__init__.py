@@ -2,6 +2,7 @@
 
 from physics import Scenario
 
+from .bounds import BOUNDS
 from .circuit import CIRCUIT
 from .cycle import CYCLE
 from .device import CHARGING, MODEL
@@ -10,7 +11,7 @@ from .kinds import Binding
 from .point import COUPLINGS, POINT
 
 # Within a group, the sidebar keeps this order.
-CONTROLS = MODEL | CIRCUIT | POINT | COUPLINGS | CHARGING | CYCLE | DRIVE
+CONTROLS = MODEL | CIRCUIT | POINT | COUPLINGS | CHARGING | CYCLE | DRIVE | BOUNDS
 
 
 def bindings_of(scenario: Scenario) -> dict[str, Binding]:

@@ -1,17 +1,15 @@
 """The controls of the drive, and of the optimiser's limits."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from physics import Circuit, Drive, Scenario, View
+from physics import Circuit, Drive, Scenario
 from physics.model.cycle import bounding_box
-from physics.model.scenario import bounds_of, pump_for, with_axis_bounds
 
 from ...notation.axes import ENERGY_UNIT, axes_of
-from .kinds import LAB_ONLY, Bind, Binding, Button, Choice, Control, Slider, Switch
+from .kinds import LAB_ONLY, Bind, Binding, Choice, Control, Slider, Switch
 
 _SPEED_DOC = "How fast the cycle runs. Too slow, electrons leak; too fast, they miss hops."
 _SLEW_DOC = "The fastest change that a signal may make: {}. Left empty, there is no limit."
@@ -69,36 +67,6 @@ def _drift(scenario: Scenario) -> Binding | None:
         binding.look |= {"unit": axis.own_unit, "shown_unit": axis.unit, "scale": axis.scale}
         binding.look["softbounds"] = 0, reach
     return binding
-
-
-def _bound(index: int, end: int, scenario: Scenario) -> Binding | None:
-    if not scenario.drive:
-        return None
-    bounds, axis = bounds_of(scenario), axes_of(scenario)[index]
-    box = np.array([bounds.x, bounds.y])
-
-    def apply(value: float) -> Scenario:
-        changed = box.copy()
-        changed[index, end] = value
-        return with_axis_bounds(scenario, View(*changed.tolist()))
-
-    rate, middle = pump_for(scenario).energy_rate[index], scenario.cycle.center[index]
-    reach = float(40 / rate) if rate else 0.02
-    return Binding(
-        float(box[index, end]),
-        apply,
-        label=f"{axis.symbol} {'to' if end else 'from'}",
-        unit=axis.own_unit,
-        shown_unit=axis.unit,
-        scale=axis.scale,
-        softbounds=(middle, middle + reach) if end else (middle - reach, middle),
-    )
-
-
-def _follow_view(scenario: Scenario) -> Binding | None:
-    if not (scenario.drive and scenario.bounds):
-        return None
-    return Binding(False, lambda pressed: replace(scenario, bounds=None))
 
 
 DRIVE: dict[str, Control] = {
@@ -217,24 +185,5 @@ DRIVE: dict[str, Control] = {
         screens=LAB_ONLY,
         softbounds=(0, 5),
         optional="none",
-    ),
-    **{
-        f"{letter}_{word}": Slider(
-            partial(_bound, index, end),
-            label=f"{letter} {word}",
-            doc="A bound for the optimiser. Until you set one, they are the map's edges.",
-            group="limits",
-            screens=LAB_ONLY,
-            softbounds=(-40, 40),
-        )
-        for index, letter in enumerate("xy")
-        for end, word in enumerate(("from", "to"))
-    },
-    "follow_view": Button(
-        _follow_view,
-        label="Use the map's edges as bounds",
-        doc="The bounds then follow the map as you pan and zoom.",
-        group="limits",
-        screens=LAB_ONLY,
     ),
 }

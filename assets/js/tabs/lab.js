@@ -10,6 +10,8 @@ import { on, steps, store } from "../base/store.js";
 const COLUMNS = [
   ["driven charge", "Driven Q"],
   ["error", "Error"],
+  ["worst", "Worst, drifting"],
+  ["with cotunnelling", "With cotunnelling"],
 ];
 
 export function mountLab() {
@@ -26,17 +28,18 @@ export function mountLab() {
 
 /** @type {(table: HTMLElement, rows: ResultRow[], actions?: (row: ResultRow, i: number) => Node[]) => void} */
 function fillTable(table, rows, actions = () => []) {
+  const columns = COLUMNS.filter(([key]) => rows.some((row) => row[key]));
   const heading = html(
     "tr",
     {},
     html("td"),
-    ...COLUMNS.map(([, title]) => html("th", { scope: "col" }, title)),
+    ...columns.map(([, title]) => html("th", { scope: "col" }, title)),
     html("td"),
   );
   const body = rows.map((row, i) => {
     const cells = row.problem
-      ? [html("td", { colspan: 2 }, row.problem)]
-      : COLUMNS.map(([key]) => html("td", {}, row[key]));
+      ? [html("td", { colspan: columns.length }, row.problem)]
+      : columns.map(([key]) => html("td", {}, row[key] ?? ""));
     return html("tr", {}, html("th", { scope: "row" }, row.name), ...cells, html("td", {}, ...actions(row, i)));
   });
   table.replaceChildren(...(rows.length ? [heading, ...body] : []));

@@ -1,0 +1,92 @@
+"""The controls of the optimiser's bounds, on x, on y and on the real gates."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from physics import Polygon, Scenario
+from physics.model.circuit import MAX_GATES
+from physics.model.parameters import hides_gates
+from physics.model.scenario import ranges_of, view_of
+from physics.model.signals import gates_of
+
+from ...notation.axes import axes_of
+from .kinds import LAB_ONLY, Binding, Button, Control, Slider
+
+
+def _bound(name: str, end: int, scenario: Scenario) -> Binding | None:
+    ranges = ranges_of(scenario.bounds)
+    if not scenario.drive or name not in ranges:
+        return None
+    (low, high), axis = ranges[name], axes_of(scenario)[1 if name == "y" else 0]
+
+    def apply(value: float) -> Scenario:
+        return replace(scenario, bounds=ranges | {name: (low, value) if end else (value, high)})
+
+    # The range of one end follows the other alone, so it holds still while its slider moves.
+    view = view_of(scenario)
+    reach = 2 * float(np.ptp(view.y if name == "y" else view.x))
+    return Binding(
+        high if end else low,
+        apply,
+        label=f"{axis.symbol if name in ('x', 'y') else name} {'to' if end else 'from'}",
+        unit=axis.own_unit,
+        shown_unit=axis.unit,
+        scale=axis.scale,
+        softbounds=(low, low + reach) if end else (high - reach, high),
+    )
+
+
+def _set_bounds(scenario: Scenario) -> Binding | None:
+    if not scenario.drive or scenario.bounds:
+        return None
+
+    def apply(pressed: object) -> Scenario:
+        view = view_of(scenario)
+        if not hides_gates(scenario):
+            return replace(scenario, bounds=view)
+        gates = gates_of(scenario.device, scenario.plane)
+        extremes = gates.extremes(Polygon([(x, y) for x in view.x for y in view.y])).tolist()
+        moving = {
+            name: ends
+            for name, ends in zip(gates.names, extremes, strict=True)
+            if ends[0] < ends[1]
+        }
+        return replace(scenario, bounds=moving)
+
+    return Binding(False, apply)
+
+
+def _drop_bounds(scenario: Scenario) -> Binding | None:
+    if not (scenario.drive and scenario.bounds):
+        return None
+    return Binding(False, lambda pressed: replace(scenario, bounds=None))
+
+
+BOUNDS: dict[str, Control] = {
+    f"{name}_{word}": Slider(
+        partial(_bound, name, end),
+        label=f"{name} {word}",
+        doc="The optimiser keeps the cycle within this bound.",
+        group="limits",
+        screens=LAB_ONLY,
+        softbounds=(-40, 40),
+    )
+    for name in ("x", "y", *(f"V_g{k + 1}" for k in range(MAX_GATES)))
+    for end, word in enumerate(("from", "to"))
+}
+BOUNDS["set_bounds"] = Button(
+    _set_bounds,
+    label="Set bounds, starting from the map's edges",
+    doc="Limits what the signals may take. Zooming the map alone limits nothing.",
+    group="limits",
+    screens=LAB_ONLY,
+)
+BOUNDS["drop_bounds"] = Button(
+    _drop_bounds,
+    label="Remove the bounds",
+    doc="The cycle may then go anywhere round its triple point.",
+    group="limits",
+    screens=LAB_ONLY,
+)
