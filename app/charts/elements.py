@@ -51,11 +51,14 @@ def _ready_to_show() -> None:
     if hv.Store.current_backend not in hv.Store.renderers:
         hv.Store.set_current_backend("bokeh")
     if "ipykernel" in sys.modules and not hv.extension._loaded:
-        from holoviews.ipython.display_hooks import pprint_display
-
-        hv.Store.set_display_hook("html+js", hv.core.dimension.LabelledData, pprint_display)
+        hv.Store.set_display_hook("html+js", hv.core.dimension.LabelledData, _display)
         if not pn.extension._loaded:
             pn.extension()
+
+
+def _display(element: Any) -> Any:
+    pane: Any = pn.panel(element)
+    return pane._repr_mimebundle_()
 
 
 def _styled(element: Any, **options: Any) -> Any:
