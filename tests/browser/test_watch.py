@@ -78,8 +78,9 @@ def test_the_animation_runs_without_the_server_and_ends_at_the_charge(visitor):
     page.locator("#phase").press("End")
     assert page.locator(".tally").all_text_contents() == [f"{float(visitor.shown):.2f}"] * 2
     assert len(visitor.sent) == sent
-    scrub(visitor, 97)
-    visitor.press("Play").page.wait_for_function("store.phase < 0.5")
+    page.select_option("#speed", "8")
+    visitor.press("Play").page.wait_for_function("store.phase > 0.5")
+    page.wait_for_function("store.phase < 0.5")
     assert reports(visitor) == {"played": 1}
 
 

@@ -12,8 +12,9 @@ import { label, painter } from "./painter.js";
 
 // The share of a hop that the electron spends on its way. Then the levels jump.
 const ARRIVAL = 0.65;
-// In rem: a lower diagram has no room for the device's picture.
-const LEAST_HEIGHT_WITH_DEVICE = 16;
+// In rem: a lower diagram has no room for the device's picture, or for a second line of labels.
+const LEAST_HEIGHT_WITH_DEVICE = 13.5;
+const LEAST_HEIGHT_WITH_MEANS = 17;
 
 export function mountDiagram() {
   const paint = painter($("#islands"), (...size) => (store.picture ? shapesOf(store.picture, ...size) : []));
@@ -24,6 +25,8 @@ export function mountDiagram() {
     setText($("#step"), picture?.caption[0] ?? "");
     setText($("#reason"), picture ? picture.caption[1] : waiting);
     setText($("#watch-remark"), picture?.remark ?? "");
+    // A running animation would never stop talking.
+    $("#story").setAttribute("aria-live", page?.tab === "hand" ? "polite" : "off");
     $("#watch").classList.toggle("stale", Boolean(picture?.stale));
   });
 
@@ -42,11 +45,12 @@ function shapesOf(picture, width, height, rem) {
   const [travelled, settled] = [progress / ARRIVAL, (progress - ARRIVAL) / (1 - ARRIVAL)].map(eased);
   const withDevice = height >= LEAST_HEIGHT_WITH_DEVICE * rem;
   const top = withDevice ? (DEVICE_HEIGHT + 0.4) * rem : 0.3 * rem;
-  const bottom = height - (withDevice ? 2.3 : 1.3) * rem;
+  const twoLines = height >= LEAST_HEIGHT_WITH_MEANS * rem;
+  const bottom = height - (twoLines ? 2.3 : 1.3) * rem;
   return [
     ...(withDevice ? deviceShapes(picture, columns, travelled) : []),
     ...levelShapes(picture, columns, [top, bottom], travelled, settled),
-    ...footShapes(picture, columns, bottom, withDevice),
+    ...footShapes(picture, columns, bottom, twoLines),
     ...(withDevice ? flowShapes(picture, columns, top - 0.5 * rem) : []),
   ];
 }
@@ -59,7 +63,7 @@ const usualAlpha = ({ alphaRanges }) => total(alphaRanges.flat()) / (2 * alphaRa
 
 /** @type {(picture: Picture, width: number, rem: number) => Columns} */
 function columnsOf({ islands, alpha, state }, width, rem) {
-  const lead = Math.max(3.4 * rem, width / (2.6 + 1.7 * state.length));
+  const lead = Math.max(3.8 * rem, width / (2.6 + 1.7 * state.length));
   const pitch = (width - 2 * lead) / state.length;
   // A barrier's width tells it from the others, and more gently from α = 0.01.
   const usual = usualAlpha(islands);

@@ -88,6 +88,7 @@ export function mountElectrons() {
     needed = true;
     ask();
   });
+  receive();
 }
 
 const isStale = () => revision !== store.page?.revision || Boolean(store.draft);
@@ -182,7 +183,7 @@ function show() {
       fewest: batch.fewest,
       tallies: [gave, gave - total(state) + total(batch.first)].map((value) => signed(value)),
       caption: [
-        hop ? hopWords(hop) : "Whole electrons hop at random moments.",
+        hop ? hopWords(hop) : "Whole electrons hop at random.",
         restWords(cost, Math.max(0, total(state) - total(batch.fewest))),
       ],
       remark: remarkOn(batch),
@@ -195,7 +196,7 @@ function show() {
 /** @param {Batch} batch */
 function remarkOn({ frequency, orderDropped, cotunnelling, thinned }) {
   const sentences = [
-    store.page.driven ? `At ${frequency}.` : `Run at ${frequency}, so Q can differ from the slow limit above.`,
+    store.page.driven ? `At ${frequency}.` : `Run at ${frequency}, not in the slow limit.`,
     orderDropped && "In lowest order only.",
     cotunnelling && `Cotunnelling events: ${cotunnelled}.`,
     thinned && "Quick hops there and back are not drawn.",

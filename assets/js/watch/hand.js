@@ -26,10 +26,6 @@ const isOpen = () => openTab() === "hand";
 export function mountHand() {
   const trail = $("#overlay").appendChild(svg("path", { id: "hand-trail" }));
   $("#map-chrome").append($("#hand"));
-  on("tab", () => {
-    const { terrain, revision = 0 } = store.tab ?? {};
-    if (terrain) latest = { terrain, revision };
-  });
   on("tab page", follow);
   on("view", () => hand && isOpen() && moveTo(hand.walk.point));
   on("picture view frame", () => {
@@ -49,10 +45,12 @@ export function mountHand() {
   listenToPointer($("#hand-knob"));
   // The cycle is out of the way, so its keys must not reach it.
   $("#plot").addEventListener("keydown", onKey, { capture: true });
+  follow();
 }
 
 /** Start afresh on a new device, and go along with a slider that moves the working point. */
 function follow() {
+  if (store.tab?.terrain) latest = { terrain: store.tab.terrain, revision: store.tab.revision };
   if (!isOpen()) return;
   if (latest?.revision === store.page.revision) {
     const { terrain } = latest;
@@ -116,8 +114,8 @@ function show() {
     setting[name].map((_, i) => [Math.min, Math.max].map((end) => end(...corners.map((each) => each[name][i]))));
   const hop = queue.news?.hop;
   const prompt = ranges("gaps").some(([low, high]) => high > low)
-    ? "Drag the point on the map across a dashed line."
-    : "Here the point moves only the barriers, which forces no hop.";
+    ? "Drag the map’s point over a dashed line."
+    : "Here the point moves only barriers.";
   const rest = restWords(cheapestHop(setting, walk.state), total(walk.state) - total(fewest));
   update({
     picture: {

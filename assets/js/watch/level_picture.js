@@ -23,8 +23,13 @@ const TIPS = {
  * @type {(islands: Islands, top: number, bottom: number) => (energy: number) => number}
  */
 function energyScale({ stiffness, lowest, bias, gapRanges }, top, bottom) {
-  const farthest = lowest ? 1.45 * Math.max(...gapRanges.flat().map(Math.abs)) : 1.3 * Math.max(...stiffness.flat());
-  const linear = Math.max(2, Math.abs(bias) / 4, ...gapRanges.map(([low, high]) => (high - low) / 2));
+  const swing = Math.max(...gapRanges.map(([low, high]) => (high - low) / 2));
+  const gap = Math.max(...stiffness.flat());
+  // A wide swing fills several levels, so up to three gaps are shown on each side.
+  const farthest = lowest
+    ? 1.45 * Math.max(...gapRanges.flat().map(Math.abs))
+    : clamp(1.7 * swing, 1.3 * gap, 3.2 * gap);
+  const linear = Math.max(2, Math.abs(bias) / 4, swing);
   const reach = Math.asinh((Math.max(6, farthest) + 0.7 * Math.abs(bias)) / linear);
   return (energy) => between(bottom, top, (1 + clamp(Math.asinh(energy / linear) / reach, -1, 1)) / 2);
 }
@@ -66,28 +71,32 @@ export function levelShapes(picture, columns, [top, bottom], travelled, settled)
       const height = moving((charges) => level(picture, charges, i, n));
       if (!inside(height)) continue;
       behind.push(rung(n < held ? "rung filled" : "rung", height, n < held ? TIPS.filled : TIPS.next));
-      if (n < held && n >= fewest[i]) front.push(disc("electron ball", middle, height, ball));
+      if (n < held && n >= fewest[i] && height < bottom - ball) front.push(disc("electron ball", middle, height, ball));
     }
     const beyond = level(picture, settled < 0.5 ? state : next, i, (settled < 0.5 ? state : next)[i]) === Infinity;
     behind.push(rung(beyond ? "level beyond" : "level", empty, TIPS.next));
-    // The gap's name goes in its larger part, above or below the Fermi level.
-    const [from, to] = y(0) - empty > filled - y(0) ? [empty, Math.min(y(0), filled)] : [Math.max(y(0), empty), filled];
-    const wide = right - left > 5.6 * rem;
-    if (to - from > 1.7 * rem && !flight && right - left > 1.8 * rem) {
-      front.push(label("small gap-name", middle, (from + to) / 2, wide ? "blockade gap" : "gap", TIPS.gap));
-    }
-    if (wide && (beyond || empty - top > 1.1 * rem) && !flight) {
-      const [height, text] = beyond ? [top + 0.7 * rem, "next: out of reach"] : [empty - 0.65 * rem, "next electron"];
-      if (!beyond || to - from > 3.6 * rem) front.push(label("small faint", middle, height, text, TIPS.next));
-    }
-    for (const j of [i - 1, i + 1].filter((j) => !flight && state[j] > fewest[j])) {
-      const landing = y(level(picture, state.with(j, state[j] - 1), i, state[i]));
-      const d = `M${j < i ? left : right} ${landing}H${middle + (j - i) * 0.7 * ball}`;
-      if (!inside(landing)) continue;
+    if (flight) return;
+    const landings = [i - 1, i + 1]
+      .filter((j) => state[j] > fewest[j])
+      .map((j) => ({ side: j - i, height: y(level(picture, state.with(j, state[j] - 1), i, state[i])) }))
+      .filter(({ height }) => inside(height));
+    for (const { side, height } of landings) {
+      const d = `M${side < 0 ? left : right} ${height}H${middle + side * 0.7 * ball}`;
       behind.push(
         ["path", { class: "landing", d, "data-tip": TIPS.landing }],
-        disc("landing", middle, landing, 0.7 * ball),
+        disc("landing", middle, height, 0.7 * ball),
       );
+    }
+    const wide = right - left > 5.6 * rem;
+    const named = wide && (beyond ? filled - top > 4 * rem : empty - top > 1.1 * rem);
+    if (named) {
+      const [height, text] = beyond ? [top + 0.7 * rem, "next: out of reach"] : [empty - 0.65 * rem, "next electron"];
+      front.push(label("small faint", middle, height, text, TIPS.next));
+    }
+    const lines = [between(fermi[0], fermi[1], (i + 0.5) / count), ...landings.map(({ height }) => height)];
+    const [from, to] = widestPart(beyond && named ? top + 1.2 * rem : empty, filled, lines);
+    if (to - from > 1.7 * rem && right - left > 1.8 * rem) {
+      front.push(label("small gap-name", middle, (from + to) / 2, wide ? "blockade gap" : "gap", TIPS.gap));
     }
   });
 
@@ -117,9 +126,19 @@ export function levelShapes(picture, columns, [top, bottom], travelled, settled)
   ];
 }
 
+/**
+ * The longest stretch from `low` to `high` that no line cuts.
+ * @type {(low: number, high: number, lines: number[]) => Vector}
+ */
+function widestPart(low, high, lines) {
+  const cuts = [low, ...lines.filter((line) => low < line && line < high).sort((a, b) => a - b), high];
+  const parts = cuts.slice(1).map((end, k) => [cuts[k], end]);
+  return parts.reduce((best, part) => (part[1] - part[0] > best[1] - best[0] ? part : best));
+}
+
 /** @type {(picture: Picture, columns: Columns, span: Vector, fermi: number[]) => Shape[]} */
 function leadLabels({ tallies, means }, { width, rem, x }, [top, bottom], fermi) {
-  const middles = [x(0) / 2 - 0.3 * rem, width - x(0) / 2 + 0.3 * rem];
+  const middles = [x(0) / 2 - 0.2 * rem, width - x(0) / 2 + 0.2 * rem];
   const shapes = ["gave", "got"].flatMap((verb, side) => {
     const tip = `The electrons that this lead ${verb} so far${means ? ", on average. After one cycle it is Q" : ""}.`;
     const height = Math.min((fermi[side] + bottom) / 2, bottom - 1.2 * rem);

@@ -13,7 +13,7 @@ const PERIOD_SECONDS = 14;
 const REST = 0.08;
 // In electrons per period: weaker currents are rounding, and get no arrow.
 const FAINT_CURRENT = 1e-6;
-const REMARK = "Drawn is the likeliest course. By chance a cycle moves more or fewer whole electrons: Q is their mean.";
+const REMARK = "Drawn is the likeliest state. By chance a cycle moves more or fewer whole electrons: Q is their mean.";
 const CORRECTION_REMARK = "Here Q and the leads' means are only the first-order correction.";
 
 /** @type {{ motion: Motion, revision: number, steps: Steps, strongest: number, digits: number } | null} */
@@ -25,7 +25,9 @@ export function mountPlayer() {
     if (openTab() !== "cycle" || !loaded || loaded.motion.still) return;
     const before = time;
     time += seconds / PERIOD_SECONDS;
-    if (before < 1 && time >= 1) report({ played: ++played });
+    // Skipping ahead with the slider does not count as playing.
+    played += Math.min(time, 1) - Math.min(before, 1);
+    report({ played: Math.floor(played + 1e-9) });
     time %= 1 + REST;
     const phase = shownPhase(Math.min(time, 1));
     if (phase !== store.phase) update({ phase });

@@ -47,9 +47,7 @@ export class Steps {
     const [before, after] = [Math.max(phase - 0.01, 0), Math.min(phase + 0.01, 1)].map((t) => settingAt(frames, t));
     const levelsMove = frames.islands.gapRanges.some(([low, high]) => high > low);
     if (levelsMove && (list.length > 1 || frames.still)) return "The gates raise and lower the levels.";
-    const usual = levelsMove
-      ? "The levels move, but too little to force a hop."
-      : "The barriers open and shut in turn.";
+    const usual = levelsMove ? "No level moves enough to force a hop." : "The barriers open and shut in turn.";
     return barrierWords(before.alpha, after.alpha) || usual;
   }
 

@@ -1,16 +1,25 @@
 // The tabs that draw the islands: Watch, By hand and Single electrons.
 
+import { on, store, update } from "../base/store.js";
 import { mountClock } from "./clock.js";
 import { mountDiagram } from "./diagram.js";
-import { mountElectrons } from "./electrons.js";
-import { mountHand } from "./hand.js";
 import { mountPlayer } from "./player.js";
+
+// These load when their tab first opens, so that the opening page does not wait for them.
+const LATER = new Map([
+  ["hand", async () => (await import("./hand.js")).mountHand],
+  ["electrons", async () => (await import("./electrons.js")).mountElectrons],
+]);
 
 export function mountWatch() {
   // First, since it clears the picture of the tab that was open before.
   mountClock();
   mountDiagram();
   mountPlayer();
-  mountHand();
-  mountElectrons();
+  on("page", async () => {
+    const load = LATER.get(store.page.tab);
+    LATER.delete(store.page.tab);
+    const mount = await load?.().catch(() => update({ message: "This tab could not be loaded. Reload the page." }));
+    mount?.();
+  });
 }
