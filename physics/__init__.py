@@ -22,6 +22,7 @@ from physics.model.cycle import Ellipse, Polygon
 from physics.model.device import Device
 from physics.model.drive import Drive
 from physics.model.plane import Plane
+from physics.model.pulses import Pulses
 from physics.model.scenario import Scenario, View
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "Optimized",
     "Plane",
     "Polygon",
+    "Pulses",
     "PumpedCharge",
     "Scenario",
     "ScenarioError",

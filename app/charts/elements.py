@@ -1,6 +1,7 @@
 """Results as HoloViews objects that hold their real data, in the scenario's own units."""
 
 import sys
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -10,11 +11,11 @@ import numpy as np
 import panel as pn
 from bokeh.palettes import interp_palette
 
-from physics import CycleTrace, Scenario, ScenarioError, Sweep
+from physics import CycleTrace, Pulses, Scenario, ScenarioError, Sweep
 from physics.driven.charge import LEAST_ERROR
 from physics.model import checks
 from physics.model.arrays import Floats
-from physics.model.cycle import outline
+from physics.model.cycle import outline, pieces_of
 from physics.model.parameters import axis_names, axis_units
 
 from ..content.resources import shared
@@ -22,19 +23,21 @@ from ..notation.axes import axes_of, density_unit
 from .map_values import map_values
 
 _CHARGE = hv.Dimension("charge", label="Driven charge", unit="e")
+_TIME = hv.Dimension("phase", label="Time", unit="periods")
 _ERROR = hv.Dimension("error", label="Error per cycle")
 
 
 def plot(result: Scenario | CycleTrace | Sweep) -> Any:
     """A HoloViews object, which can be styled, overlaid, sliced and saved as any other.
 
-    A Scenario gives its map as an Image under the cycle as a Path. A CycleTrace gives a Layout of
-    the occupations, the currents and the charge moved, and a Sweep one of its charge and error:
+    A Scenario gives its map as an Image under the cycle as a Path; with pulses, their timeline as
+    a Curve for each gate. A CycleTrace gives a Layout of the occupations, the currents and the
+    charge moved, under the timeline if there is one. A Sweep gives one of its charge and error:
     Curves, or for a grid of shifts Images.
     """
     _ready_to_show()
     if isinstance(result, Scenario):
-        return _map(result)
+        return _pulses(result) if isinstance(result.cycle, Pulses) else _map(result)
     if isinstance(result, CycleTrace):
         return _trace(result)
     if isinstance(result, Sweep):
@@ -92,17 +95,33 @@ def _map(scenario: Scenario) -> Any:
     return _image(image, **_diverging(values)) * _styled(cycle, color="black", line_width=2)
 
 
+def _pulses(scenario: Scenario) -> Any:
+    edges = pieces_of(scenario.cycle)
+    closed = np.hstack([edges.base, edges.base[:, :1]])
+    return _timeline(edges.phase, closed, axis_names(scenario), axis_units(scenario)[0])
+
+
+def _timeline(phase: Floats, signals: Floats, names: Sequence[str], unit: str) -> Any:
+    value = hv.Dimension("signal", label="Gate voltage" if unit == "V" else "Gap", unit=unit)
+    rows = zip(names, signals, strict=True)
+    overlay = hv.NdOverlay(
+        {name: hv.Curve((phase, row), _TIME, value) for name, row in rows}, "gate"
+    )
+    return _styled(overlay, width=600, height=200, legend_position="right")
+
+
 def _trace(trace: CycleTrace) -> Any:
-    time = hv.Dimension("phase", label="Time", unit="periods")
     strips = (
         (hv.Dimension("occupation", label="Occupation", unit="e"), "island", 1),
         (hv.Dimension("current", label="Current", unit="e/period"), "junction", 0),
         (hv.Dimension("transferred", label="Charge moved", unit="e"), "junction", 0),
     )
     overlays = []
+    if trace.signals is not None:
+        overlays.append(_timeline(trace.phase, trace.signals, trace.names, trace.units[0]))
     for quantity, part, first in strips:
         rows = enumerate(getattr(trace, quantity.name), start=first)
-        curves = {i: hv.Curve((trace.phase, row), time, quantity) for i, row in rows}
+        curves = {i: hv.Curve((trace.phase, row), _TIME, quantity) for i, row in rows}
         overlay = hv.NdOverlay(curves, part)
         overlays.append(_styled(overlay, width=600, height=200, legend_position="right"))
     return hv.Layout(overlays).cols(1)
@@ -124,6 +143,11 @@ def _sweep(sweep: Sweep) -> Any:
 
 
 def _shifts(sweep: Sweep) -> Any:
+    if sweep.values.shape[-1] != 2:
+        raise ScenarioError(
+            f"plot draws shifts of two axes, but these move {sweep.values.shape[-1]} gates. Sweep "
+            "one gate by its name, or use to_dataframe()."
+        )
     axes = [
         hv.Dimension(f"shift_{k}", label=f"Shift of {k}", unit=sweep.unit or None) for k in "xy"
     ]

@@ -10,6 +10,7 @@ from physics import Scenario
 from physics.driven.advice import error_note
 from physics.driven.charge import drive_of
 from physics.kinetics.validity import validity_notices
+from physics.model.planar import has_plane
 
 from ..notation.digits import direct_current_digits, driven_digits, error_digits, right_digits
 
@@ -46,6 +47,8 @@ def _adiabatic(scenario: Scenario) -> Report:
         "line integral": right_digits(result.line_integral, error, 10),
         "weak pumping": f"{right_digits(result.weak_pumping, error, 6)}  (density x area)",
     }
+    if not has_plane(scenario):
+        lines = {"charge": f"{lines['charge']}, by the line integral"}
     return Report(vars(result) | {"weak_pumping": weak}, lines, list(result.notices))
 
 

@@ -34,6 +34,12 @@ def sweep_range(scenario: Scenario, arguments: Namespace) -> tuple[str, Floats, 
         for end in (low, high):
             solve(varied(scenario, setting, end))
         return setting, values, {f"{setting} ({unit})" if unit else setting: values}
+    if len(scenario.axes.axes) != 2:
+        raise ScenarioError(
+            "--over shift makes a grid over two axes, but these pulses have "
+            f"{len(scenario.axes.axes)}. Sweep one gate's resting value instead, as in "
+            f"--over {scenario.axes.parameters[0]}."
+        )
     if arguments.points**2 > MAX_SWEEP_POINTS:
         raise ScenarioError(f"--points must be at most {int(MAX_SWEEP_POINTS**0.5)} for a shift.")
     values = np.stack(np.meshgrid(values, values), axis=-1).reshape(-1, 2)

@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from physics import Circuit, Polygon, Scenario, Sweep, density, sample_waveform, to_json
+from physics import Circuit, Pulses, Scenario, Sweep, density, sample_waveform, to_json
 from physics.adiabatic.charge import line_charge
 from physics.driven.charge import transport
 from physics.files.waveform import signal_names
 from physics.model.arrays import Floats
+from physics.model.cycle import through
 from physics.model.parameters import unit_of
+from physics.model.planar import in_plane, mapped
 from physics.model.scenario import view_of
 
 from ..content.resources import version
@@ -63,6 +65,8 @@ def _gate_headings(scenario: Scenario) -> list[str]:
 
 def axis_headings(scenario: Scenario) -> list[str]:
     """Names with the scenario file's own units."""
+    if isinstance(scenario.cycle, Pulses):
+        return [f"{gate} ({unit_of(scenario, gate)})" for gate in scenario.cycle.gates]
     units = ["V" if isinstance(scenario.device, Circuit) else a.unit for a in axes_of(scenario)]
     names = signal_names(scenario)
     return [f"{n} ({unit})" if unit else n for n, unit in zip(names, units, strict=True)]
@@ -81,7 +85,7 @@ def waveform_csv(
     # Many samples follow any cycle that the page or the optimiser makes.
     if samples > 20_000:
         return text, []
-    played = Polygon(sample_waveform(scenario, samples)[:, 1:].tolist())
+    played = through(scenario.cycle, sample_waveform(scenario, samples)[:, 1:])
     both = scenario, replace(scenario, cycle=played)
     exact, sampled = map(line_charge, both)
     changes = []
@@ -96,7 +100,7 @@ def waveform_csv(
 
 
 def density_grid(scenario: Scenario, size: int) -> dict[str, Floats]:
-    view = view_of(scenario)
+    view = view_of(mapped(scenario))
     x, y = (np.linspace(low, high, size) for low, high in (view.x, view.y))
     return {"x": x, "y": y, "density": density(scenario, x, y[:, None])}
 
@@ -104,7 +108,7 @@ def density_grid(scenario: Scenario, size: int) -> dict[str, Floats]:
 def map_file(grid: Mapping[str, Floats], scenario: Scenario, *, as_csv: bool) -> bytes:
     if as_csv:
         x, y = np.meshgrid(grid["x"], grid["y"])
-        names = [*axis_headings(scenario), "density (e per unit of both axes)"]
+        names = [*axis_headings(in_plane(scenario)), "density (e per unit of both axes)"]
         columns = dict(zip(names, (x.ravel(), y.ravel(), grid["density"].ravel()), strict=True))
         return to_csv(columns, scenario).encode()
     arrays: dict[str, Any] = {**grid, "scenario": to_json(scenario), "version": version()}

@@ -11,9 +11,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from physics import Ellipse, Polygon, Scenario, ScenarioError
+from physics import Ellipse, Polygon, Pulses, Scenario, ScenarioError
 from physics.model import checks
 from physics.model.arrays import Floats
+from physics.model.planar import mapped
 from physics.model.scenario import SHAPES, Editor, view_of
 
 from ..notation.axes import axes_of
@@ -109,6 +110,12 @@ def check_drawable(scenario: Scenario) -> None:
             "The page needs a plane and a cycle, but this scenario has none. The commands "
             "`islandpump charge` and `sweep` give its direct current."
         )
+    if isinstance(scenario.cycle, Pulses):
+        raise ScenarioError(
+            "The page needs an ellipse or a polygon, but this cycle is pulses. The commands "
+            "`islandpump charge`, `sweep` and `waveform` take them."
+        )
+    mapped(scenario)
     if isinstance(scenario.cycle, Polygon):
         _check_count(len(scenario.cycle.vertices))
 
@@ -130,6 +137,7 @@ def sketch_of(scenario: Scenario) -> Sketch:
         radii, tilt = _ellipse_frame(cycle, steps, tilt)
         center = (cycle.center[0], cycle.center[1])
         return Sketch("ellipse", center, _open(radii), _wrap(tilt), cycle.clockwise, (), None)
+    assert isinstance(cycle, Polygon)
     vertices = np.array(cycle.vertices)
     upright = (vertices - vertices[0]) / steps @ _rotation(tilt)
     low, high = upright.min(axis=0), upright.max(axis=0)

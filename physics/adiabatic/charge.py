@@ -12,6 +12,8 @@ from physics.kinetics.engine import EXACT_WINDOW
 from physics.kinetics.fields import density
 from physics.kinetics.validity import validity_notices
 from physics.model.cycle import Cycle, pieces_of
+from physics.model.planar import MAX_MAP_ISLANDS, has_plane, in_plane, is_mappable
+from physics.model.pulses import Pulses
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, pump_for
 
@@ -20,6 +22,10 @@ _OUT_OF_REACH = (
     "The area integral is out of reach: the cycle encloses too many peaks, or one too thin. "
     "The charge given is the line integral alone."
 )
+_TOO_LONG = (
+    f"The area integral is limited to {MAX_MAP_ISLANDS} islands with all states. The charge given "
+    "is the line integral alone."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +33,8 @@ class PumpedCharge:
     """Electrons moved from the left lead to the right per cycle, at zero bias.
 
     charge: Brouwer's area integral. If that is out of reach, `cross_checked` is False, a notice
-        says so, and this is the line integral.
+        says so, and this is the line integral. So it is, without a notice, for pulses that lie in
+        no plane and thus enclose no area.
     line_integral: the same charge from the emissivity along the cycle.
     weak_pumping: the density at the cycle's centre times its signed area; NaN if undefined.
     uncertainty: an estimate of the numerical error of `charge`, never less than the
@@ -54,13 +61,16 @@ def pumped_charge(scenario: Scenario, *, max_points: int = 30_000_000) -> Pumped
 
 def unchecked_charge(scenario: Scenario) -> PumpedCharge:
     """The first half of `pumped_charge`: the line integral, its uncertainty and the notices."""
+    planar = has_plane(scenario)
+    scenario = in_plane(scenario) if planar else scenario
     pump, cycle = pump_for(scenario), scenario.cycle
     notices = validity_notices(scenario)
     line = line_integral(pump, pieces_of(cycle))
+    weak = float(density(scenario, *cycle.center)) * cycle.area if planar else math.nan
     return PumpedCharge(
         charge=line.value + 0.0,
         line_integral=line.value + 0.0,
-        weak_pumping=float(density(scenario, *cycle.center)) * cycle.area + 0.0,
+        weak_pumping=weak + 0.0,
         uncertainty=max(line.error, _truncation(pump, cycle)),
         cross_checked=False,
         notices=tuple(notices),
@@ -69,7 +79,12 @@ def unchecked_charge(scenario: Scenario) -> PumpedCharge:
 
 def cross_check(scenario: Scenario, unchecked: PumpedCharge, max_points: int) -> PumpedCharge:
     """The second half: adds the area integral to the result of `unchecked_charge`."""
+    if not has_plane(scenario):
+        return unchecked
+    scenario = in_plane(scenario)
     pump, notices = pump_for(scenario), unchecked.notices
+    if not is_mappable(scenario):
+        return replace(unchecked, notices=(*notices, _TOO_LONG))
     try:
         area = area_integral(pump, scenario.cycle, int(max_points / effort(pump)))
     except OverBudgetError:
@@ -101,6 +116,8 @@ def line_charge(scenario: Scenario) -> float:
 
 def _truncation(pump: Pump, cycle: Cycle) -> float:
     """The error from the states left out. Both routes share it, so their difference hides it."""
+    if isinstance(cycle, Pulses):
+        return 1000 * math.exp(-EXACT_WINDOW)
     alpha = pump.couplings.extremes(cycle)
     by_alpha = np.abs(pump.couplings.slope).max(axis=0) / alpha.max()
     area = abs(cycle.area) * (pump.energy_rate + by_alpha).prod()

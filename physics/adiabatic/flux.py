@@ -7,7 +7,7 @@ even when the cell is far wider than the peak.
 import numpy as np
 
 from physics.kinetics.engine import Response
-from physics.kinetics.states import encode
+from physics.kinetics.states import code_range, encode
 from physics.model.arrays import Floats
 from physics.model.pump import Pump
 
@@ -36,7 +36,8 @@ def _edge_charges(response: Response, stride: int, shape: tuple[int, ...]) -> Fl
         # Across a degeneracy line the two nodes count their states from different ground states.
         moved = reference[:, :-stride] - reference[:, stride:]
         start = np.flatnonzero(moved.any(axis=0))
-        shift = encode(np.clip(moved[:, start].T, -8000, 8000).astype(np.int64))
+        most = code_range(len(moved))
+        shift = encode(np.clip(moved[:, start].T, -most, most).astype(np.int64))
         same = graph.find(graph.codes[:, None] + shift)
         first, second = p[:, start] * (same >= 0), p[same, start + stride] * (same >= 0)
         kept = first.sum(axis=0), second.sum(axis=0)

@@ -1,7 +1,7 @@
 """Occupations and currents along one adiabatic cycle."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from physics.model.arrays import Floats
 from physics.model.cycle import pieces_of
 from physics.model.parameters import axis_names, axis_units
 from physics.model.pieces import Pieces
+from physics.model.pulses import Pulses
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, pump_for
 
@@ -24,14 +25,17 @@ class CycleTrace:
     """One period at n instants. Currents and charges count electrons moving rightwards.
 
     phase: (n,) the fraction of the period, 0 to 1.
-    x, y: (n,) the point on the cycle, as the generator plays it.
+    x, y: (n,) the point on the cycle, as the generator plays it. For pulses they are the first two
+        gates, and y is NaN if there is only one.
+    signals: for pulses, (gates, n): each gate's value.
     occupation: (M, n) the mean number of electrons on each island.
     current: (M + 1, n) through each junction, in electrons per period.
     transferred: (M + 1, n) through each junction since the start. Every row ends at Q, however
         few the instants.
     parts: at order 1, `current` split into "zeroth order", "renormalization" and "broadening".
-    names, units: of x and y.
-    seen: in a driven trace, (2, n): the x and y that the device sees behind the gate lines.
+    names, units: of x and y, or of the pulsed gates.
+    seen: in a driven trace, what the device sees of x and y, or of the `signals`, behind the gate
+        lines.
     notices: what the trace ignores, or where it leaves the model's validity.
     """
 
@@ -42,8 +46,9 @@ class CycleTrace:
     current: Floats
     transferred: Floats
     parts: dict[str, Floats]
-    names: tuple[str, str] = ("x", "y")
-    units: tuple[str, str] = ("", "")
+    signals: Floats | None = None
+    names: tuple[str, ...] = ("x", "y")
+    units: tuple[str, ...] = ("", "")
     seen: Floats | None = None
     notices: tuple[str, ...] = ()
 
@@ -51,9 +56,12 @@ class CycleTrace:
         """A row for each instant. Columns end in the island's (from 1) or junction's number."""
         import pandas as pd
 
-        columns = {"phase": self.phase, "x": self.x, "y": self.y}
+        played = {"x": self.x, "y": self.y}
+        if self.signals is not None:
+            played = dict(zip(self.names, self.signals, strict=True))
+        columns = {"phase": self.phase} | played
         if self.seen is not None:
-            columns |= {"seen_x": self.seen[0], "seen_y": self.seen[1]}
+            columns |= {f"seen_{name}": row for name, row in zip(played, self.seen, strict=True)}
         columns |= {f"occupation_{i}": row for i, row in enumerate(self.occupation, start=1)}
         by_junction = {"current": self.current, "transferred": self.transferred} | self.parts
         for name, rows in by_junction.items():
@@ -69,7 +77,7 @@ def trace_adiabatic(scenario: Scenario, samples: int) -> CycleTrace:
     velocity = pieces.tangent(index, t) / np.diff(pieces.phase)[index]
     islands = pump.device.islands
     occupation, emissivity, slopes = np.split(
-        evaluate(pump, points, _stack), [islands, islands + 2]
+        evaluate(pump, points, _stack), [islands, islands + len(points)]
     )
     entered = _entered(pump, pieces, phase)
     counted, parts = occupation, {}
@@ -83,19 +91,27 @@ def trace_adiabatic(scenario: Scenario, samples: int) -> CycleTrace:
         current = np.sum(list(parts.values()), axis=0)
         entered += island.broadened[0] - island.broadened[0, 0]
     else:
-        filling = (slopes.reshape(islands, 2, -1) * velocity).sum(axis=1)
+        filling = (slopes.reshape(islands, len(points), -1) * velocity).sum(axis=1)
         current = _downstream((emissivity * velocity).sum(axis=0), filling)
     return CycleTrace(
         phase=phase,
-        x=points[0],
-        y=points[1],
         occupation=occupation,
         current=current,
         transferred=_downstream(entered, counted - counted[:, :1]),
         parts=parts,
-        names=axis_names(scenario),
-        units=axis_units(scenario),
+        **played_fields(scenario, points),
     )
+
+
+def played_fields(scenario: Scenario, points: Floats) -> dict[str, Any]:
+    """The fields of a trace that say what the generator plays."""
+    return {
+        "x": points[0],
+        "y": points[1] if len(points) > 1 else np.full_like(points[0], np.nan),
+        "signals": points if isinstance(scenario.cycle, Pulses) else None,
+        "names": axis_names(scenario),
+        "units": axis_units(scenario),
+    }
 
 
 def _stack(response: Response) -> Floats:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from physics.driven.budget import Budget
+from physics.model.cycle import outline
 from physics.model.drive import ReducedDrive
 from physics.model.scenario import Scenario, pump_for
 
@@ -76,11 +77,14 @@ def backwards_notice(scenario: Scenario, adiabatic: float, target: float) -> str
     """If the cycle pumps against its target, or else against the sense in which it is run."""
     expected = target
     if scenario.drive and scenario.drive.target is None:
-        # A wave that passes the islands from left to right pumps rightwards, whatever the axes.
-        x, y = pump_for(scenario).gaps.slope.T
-        expected = scenario.cycle.area * (x[:-1] @ y[1:] - y[:-1] @ x[1:])
-        if pump_for(scenario).couplings.varies:
+        pump = pump_for(scenario)
+        if pump.couplings.varies:
             return None
+        # A wave that passes the islands from left to right pumps rightwards, whatever the axes.
+        gaps = pump.gaps.slope @ outline(scenario.cycle, 65)
+        gaps -= gaps[:, :1]
+        areas = gaps[:-1, :-1] * gaps[1:, 1:] - gaps[:-1, 1:] * gaps[1:, :-1]
+        expected = areas.sum() if abs(areas.sum()) > 1e-9 * np.abs(areas).sum() else 0.0
     if abs(adiabatic) < 0.5 or np.sign(expected) != -np.sign(adiabatic):
         return None
     against = "the sense of its cycle" if adiabatic * target > 0 else f"the target of {target:g}"

@@ -6,7 +6,7 @@ import numpy as np
 
 from physics.driven.reach import MAX_DRIVEN_STATES, TOO_MANY_STATES, Moves
 from physics.kinetics.cotunnelling import junction_sets, processes_of
-from physics.kinetics.states import encode, graph_of
+from physics.kinetics.states import check_spread, encode, graph_of
 from physics.model.arrays import Floats, Ints
 from physics.model.checks import ScenarioError
 from physics.model.drive import ReducedDrive
@@ -52,6 +52,7 @@ class Chain:
 
     def _link(self, offsets: Ints) -> None:
         pump, drive, islands = self.pump, self.drive, self.pump.device.islands
+        check_spread(offsets)
         graph = graph_of(set(encode(offsets).tolist()), islands)
         if len(graph) > MAX_DRIVEN_STATES:
             raise ScenarioError(TOO_MANY_STATES)

@@ -162,7 +162,7 @@ def drive_of(scenario: Scenario) -> Drive:
 def solve(scenario: Scenario, *, variance: bool = True, slack: float = 1.0) -> PeriodicState:
     drive = reduce_drive(scenario.device, drive_of(scenario), at_rest=scenario.at_rest)
     path = Edges(np.zeros((2, 1)), np.ones(1)) if scenario.at_rest else pieces_of(scenario.cycle)
-    pump = pump_of(scenario.device, scenario.plane)
+    pump = pump_of(scenario.device, scenario.axes)
     return periodic_state(pump, path, drive, slack=slack, variance=variance)
 
 

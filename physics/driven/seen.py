@@ -21,7 +21,7 @@ def seen_path(scenario: Scenario) -> Path:
 
 
 def seen_outline(scenario: Scenario, count: int = 256) -> Floats:
-    """`count` points (2, count) round what the device sees, the last being the first again.
+    """`count` points (axes, count) round what the device sees, the last being the first again.
 
     They lie about evenly along the way, not in time, so that a fast edge is drawn as well.
     """
@@ -33,9 +33,11 @@ def seen_outline(scenario: Scenario, count: int = 256) -> Floats:
     points = path.point(*path.locate(np.unique(np.concatenate(phase))))
     steps = np.diff(points) / np.maximum(np.ptp(points, axis=1, keepdims=True), 1e-300)
     # Turning counts as way too, which keeps corners sharp.
-    heading = steps[0] + 1j * steps[1]
-    turns = np.abs(np.angle(heading * np.roll(heading, 1).conj()))
-    way = np.cumsum(np.abs(heading) + turns / 4)
+    lengths = np.linalg.norm(steps, axis=0)
+    heading = steps / np.maximum(lengths, 1e-300)
+    cosine = (heading * np.roll(heading, 1, axis=1)).sum(axis=0)
+    turns = np.arccos(cosine.clip(-1, 1)) * (lengths * np.roll(lengths, 1) > 0)
+    way = np.cumsum(lengths + turns / 4)
     chosen = np.searchsorted(way, np.linspace(0, way[-1], count)[:-1], side="left")
     return points[:, np.append(chosen, chosen[0])]
 

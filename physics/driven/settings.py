@@ -11,6 +11,7 @@ from physics.model.cycle import NO_CYCLE
 from physics.model.device import Device
 from physics.model.parameters import axis_units, shifted, unit_of, with_value
 from physics.model.plane import Plane, Weights
+from physics.model.pulses import Pulses
 from physics.model.scenario import Scenario
 
 Point = float | list[float]
@@ -29,8 +30,8 @@ def setting_unit(scenario: Scenario, setting: str) -> str:
     if setting == "shift":
         if scenario.at_rest:
             raise ScenarioError(NO_CYCLE)
-        x, y = axis_units(scenario)
-        return x if x == y else ""
+        first, *others = set(axis_units(scenario))
+        return "" if others else first
     if setting == "temperature" and not isinstance(scenario.device, Circuit):
         return "times the present"
     return unit_of(scenario, setting)
@@ -45,7 +46,7 @@ def varied(scenario: Scenario, setting: str, point: Point) -> Scenario:
 
 
 def _heated(scenario: Scenario, device: Device, temperature: float) -> Scenario:
-    plane, drive = scenario.plane, drive_of(scenario)
+    plane, cycle, drive = scenario.plane, scenario.cycle, drive_of(scenario)
     if not temperature > 0:
         raise ScenarioError(f"The temperature must be positive, but is {temperature:g}.")
 
@@ -54,10 +55,12 @@ def _heated(scenario: Scenario, device: Device, temperature: float) -> Scenario:
 
     # Every energy stays the same in joules, so it shrinks in units of k_BT.
     charging = device.charging and np.divide(device.charging, temperature).tolist()
+    if isinstance(cycle, Pulses):
+        cycle = replace(cycle, vertices=np.divide(cycle.vertices, temperature).tolist())
     return Scenario(
         replace(device, delta=np.divide(device.delta, temperature).tolist(), charging=charging),
         Plane(cooled(plane.x), cooled(plane.y), cooled(plane.origin)),
-        scenario.cycle,
+        cycle,
         drive=replace(
             drive,
             omega=drive.omega and drive.omega / temperature,

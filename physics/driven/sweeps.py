@@ -50,11 +50,16 @@ class Sweep:
     current_unit: str = ""
 
     def to_dataframe(self) -> "pd.DataFrame":
-        """A row for each value, under the fields' names. Shifts are `shift_x` and `shift_y`."""
+        """A row for each value, under the fields' names.
+
+        Shifts are `shift_x` and `shift_y`, or for other than two gates `shift_1`….
+        """
         import pandas as pd
 
         if self.values.ndim > self.charge.ndim:
-            columns = {"shift_x": self.values[..., 0], "shift_y": self.values[..., 1]}
+            count = self.values.shape[-1]
+            names = ["x", "y"] if count == 2 else [str(k + 1) for k in range(count)]
+            columns = {f"shift_{name}": self.values[..., k] for k, name in enumerate(names)}
         else:
             columns = {"values": self.values}
         columns |= {name: getattr(self, name) for name in _RESULTS}
@@ -74,16 +79,16 @@ def sweep(
     setting: "frequency" or "omega", "bias", "bandwidth", "temperature", "shift", or a parameter
         of the device or circuit, such as "alpha_0", "E_C", "V_g1" or "offset_charge[0]". A
         Device's temperature is a multiple of the present one. A shift moves the cycle by
-        (dx, dy), so its values have the shape (…, 2). Over a parameter of the device or circuit,
-        the intended charge is the first point's.
+        (dx, dy), so its values have the shape (…, 2); for pulses, (…, gates). Over a parameter
+        of the device or circuit, the intended charge is the first point's.
     executor: any `concurrent.futures` executor; by default the points run here, in turn.
     progress: called with the share done. Raising from it cancels the sweep.
     """
     setting = setting_name(setting)
     unit = setting_unit(scenario, setting)
     values = np.array(values, dtype=float, ndmin=1 + (setting == "shift"))
-    if setting == "shift" and values.shape[-1] != 2:
-        raise ScenarioError(f"Shifts must have the shape (…, 2), but have {values.shape}.")
+    if setting == "shift" and values.shape[-1] != (axes := len(scenario.axes.axes)):
+        raise ScenarioError(f"Shifts must have the shape (…, {axes}), but have {values.shape}.")
     shape = values.shape[:-1] if setting == "shift" else values.shape
     points = values.reshape(-1, *values.shape[len(shape) :]).tolist() if values.size else []
     if not 0 < len(points) <= MAX_SWEEP_POINTS:

@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.adiabatic.trace import CycleTrace, trace_adiabatic
+from physics.adiabatic.trace import CycleTrace, played_fields, trace_adiabatic
 from physics.driven.advice import drive_notices
 from physics.driven.charge import solve
 from physics.model.checks import ScenarioError
 from physics.model.cycle import pieces_of
-from physics.model.parameters import axis_names, axis_units
 from physics.model.scenario import Scenario
 
 _IGNORED = (
@@ -37,17 +36,13 @@ def trace_driven(scenario: Scenario, samples: int) -> CycleTrace:
     phase, played = np.linspace(0, 1, samples), pieces_of(scenario.cycle)
     state = solve(scenario, variance=False)
     occupation, transferred = state.sample(phase)
-    x, y = played.point(*played.locate(phase))
     return CycleTrace(
         phase=phase,
-        x=x,
-        y=y,
         occupation=occupation,
         current=np.gradient(transferred, phase, axis=1),
         transferred=transferred,
         parts={},
-        names=axis_names(scenario),
-        units=axis_units(scenario),
         seen=state.pieces.point(*state.pieces.locate(phase)),
         notices=tuple(drive_notices(scenario, state.chain.drive)),
+        **played_fields(scenario, played.point(*played.locate(phase))),
     )

@@ -21,22 +21,22 @@ _SIDES = {"left": -1, "right": 1}
 
 
 def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[str]]:
-    """The samples as rows (x, y), and notices."""
-    axes, gates = list(axis_names(scenario)), gates_of(scenario.device, scenario.plane)
+    """The samples as rows (x, y) or of the pulsed gates, and notices."""
+    axes, gates = list(axis_names(scenario)), gates_of(scenario.device, scenario.axes)
     # Each signal is slope · (x, y) + origin.
     laws = dict(zip(gates.names, np.column_stack([gates.slope, gates.origin]), strict=True))
-    laws |= dict(zip(axes, np.eye(2, 3), strict=True))
+    laws |= dict(zip(axes, np.eye(len(axes), len(axes) + 1), strict=True))
     names = _named(recording, axes, list(laws))
     used = [i for i, name in enumerate(names) if name]
     notices = []
-    if used and np.linalg.matrix_rank([laws[names[i]][:2] for i in used]) == 2:
+    if used and np.linalg.matrix_rank([laws[names[i]][:-1] for i in used]) == len(axes):
         how = "names"
         values = _values(scenario, recording, used)
         if skipped := [quote(h.text) for i, h in enumerate(recording.headings) if i not in used]:
             notices.append(f"Not a signal of this scenario, and skipped: {', '.join(skipped)}.")
     else:
         used = list(range(len(names)))
-        moving = [name for name in gates.names if laws[name][:2].any()]
+        moving = [name for name in gates.names if laws[name][:-1].any()]
         orders = [axes, moving, gates.names]
         fitting = [o for o in orders if len(o) == len(names) and set(names) <= {*o, ""}]
         if not fitting:
@@ -66,7 +66,9 @@ def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[st
 
 def _named(recording: Recording, axes: list[str], known: list[str]) -> list[str]:
     """Each signal's name by its heading or else its file's name; blank if neither gives one."""
-    spelled = {plain(name): name for name in known} | dict(zip("xy", axes, strict=True))
+    spelled = {plain(name): name for name in known} | (
+        dict(zip("xy", axes, strict=True)) if len(axes) == 2 else {}
+    )
     names = []
     for i, heading in enumerate(recording.headings):
         if heading.name not in spelled and re.fullmatch(r"(vg|delta|alpha)\d", heading.name):
@@ -108,6 +110,8 @@ def _filled(names: list[str], order: list[str], sides: list[int]) -> list[str]:
 def _miscount(recording: Recording, names: list[str], wanted: list[str]) -> ScenarioError:
     need = "two signals" if len(wanted) == 2 else f"{len(wanted)} signals"
     start = f"A waveform needs {need}, {_listed(wanted)}, but this has {len(names)}."
+    if len(names) == 1 and len(wanted) > 2:
+        return ScenarioError(f"{start} Give the files of all gates together.")
     if len(names) == 1:
         other = f" ({_listed([n for n in wanted if n not in names])})" if names[0] else ""
         return ScenarioError(f"{start} Give the file of the other gate{other} together with it.")
@@ -140,7 +144,7 @@ def _factor(heading: Heading, in_lab: bool) -> float:
 
 def _solve(laws: list[Floats], values: Floats) -> tuple[Floats, Floats]:
     """The nearest points of the plane, and what that leaves of each signal."""
-    slope, shifted = np.array(laws)[:, :2], values - np.array(laws)[:, 2]
+    slope, shifted = np.array(laws)[:, :-1], values - np.array(laws)[:, -1]
     points = shifted @ np.linalg.pinv(slope).T
     return points, shifted - points @ slope.T
 
@@ -152,7 +156,7 @@ def _distance(scenario: Scenario, points: Floats) -> float:
 
 def _off_plane(scenario: Scenario, names: list[str], values: Floats, off: Floats) -> list[str]:
     swing, typical = np.ptp(values, axis=0).max(), np.sqrt(np.mean(off**2, axis=0))
-    if len(names) == 2 or np.abs(off).max() <= _ROUNDING * swing:
+    if len(names) == len(scenario.axes.axes) or np.abs(off).max() <= _ROUNDING * swing:
         return []
     unit = " V" if isinstance(scenario.device, Circuit) else ""
     leaves = (

@@ -15,11 +15,12 @@ from physics.model.cycle import Cycle, Ellipse, Polygon, Rest
 from physics.model.device import Device
 from physics.model.drive import Drive
 from physics.model.plane import Plane, Weights
+from physics.model.pulses import Pulses
 from physics.model.scenario import Editor, Scenario, View, ranges_of
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 16_000_000
-_CYCLES: dict[str, type[Cycle]] = {"ellipse": Ellipse, "polygon": Polygon}
+_CYCLES: dict[str, type[Cycle]] = {"ellipse": Ellipse, "polygon": Polygon, "pulses": Pulses}
 _OPTIONAL_PARTS: dict[str, type] = {"drive": Drive, "view": View, "bounds": View, "editor": Editor}
 
 Part = TypeVar("Part")
@@ -64,7 +65,8 @@ def from_json(source: str | bytes | Mapping[str, Any]) -> Scenario:
     data = checks.keys("The scenario", parsed, ("version", kind), others)
     plane: dict[str, Any] = checks.keys("plane", data.get("plane", {}), (), ("x", "y", "origin"))
     at_rest = not {"x", "y", "cycle"} & {*plane, *data}
-    if not at_rest:
+    cycle = _cycle(data["cycle"]) if "cycle" in data else Rest()
+    if not at_rest and (not isinstance(cycle, Pulses) or {"x", "y"} & {*plane}):
         checks.keys("The scenario", data, ("plane", "cycle"), data)
         checks.keys("plane", plane, ("x", "y"), plane)
     optional: dict[str, Any] = {
@@ -76,7 +78,6 @@ def from_json(source: str | bytes | Mapping[str, Any]) -> Scenario:
     device = (
         _build(kind, Circuit, data[kind]) if kind == "circuit" else _build(kind, Device, data[kind])
     )
-    cycle = Rest() if at_rest else _cycle(data["cycle"])
     return Scenario(device, Plane(**plane), cycle, **optional)
 
 
@@ -89,12 +90,13 @@ def to_json(scenario: Scenario) -> str:
 def to_data(scenario: Scenario) -> dict[str, Any]:
     plane, cycle = scenario.plane, scenario.cycle
     data: dict[str, Any] = {"version": FORMAT_VERSION, **_device(scenario.device)}
-    if not scenario.at_rest:
-        shape = "ellipse" if isinstance(cycle, Ellipse) else "polygon"
+    if plane.x:
         data["plane"] = {"x": _axis(plane.x), "y": _axis(plane.y)}
-        data["cycle"] = {"shape": shape} | _fields(cycle)
     if plane.origin:
         data.setdefault("plane", {})["origin"] = dict(plane.origin)
+    if not scenario.at_rest:
+        shape = next(name for name, kind in _CYCLES.items() if isinstance(cycle, kind))
+        data["cycle"] = {"shape": shape} | _fields(cycle)
     for name in _OPTIONAL_PARTS:
         if part := getattr(scenario, name):
             data[name] = ranges_of(part) if name == "bounds" else _fields(part)
@@ -149,7 +151,7 @@ def _build(field: str, kind: type[Part], value: object, *extra: str) -> Part:
 
 
 def _cycle(value: object) -> Cycle:
-    names = [f.name for kind in _CYCLES.values() for f in dataclasses.fields(kind)]
+    names = {f.name: f for kind in _CYCLES.values() for f in dataclasses.fields(kind)}
     shape = checks.keys("cycle", value, ("shape",), names)["shape"]
     return _build("cycle", _CYCLES[checks.choice("cycle.shape", shape, _CYCLES)], value, "shape")
 

@@ -14,7 +14,7 @@ from physics.files.scenario_file import read_bytes
 from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
 from physics.model.circuit import MAX_GATES
-from physics.model.cycle import MAX_VERTICES, Polygon, pieces_of
+from physics.model.cycle import MAX_VERTICES, pieces_of, through
 from physics.model.parameters import axis_names
 from physics.model.scenario import Scenario
 from physics.model.signals import gates_of
@@ -27,7 +27,8 @@ def sample_waveform(scenario: Scenario, samples: int, *, gates: bool = False) ->
 
     With `gates` the rows are (time, V_g1, V_g2, …): each real gate's own voltage, which differs
     from x and y where the axes are weighted. A Device gives the parameters that its axes name,
-    in alphabetical order.
+    in alphabetical order. Pulses give (time, each pulsed gate), and with `gates` a Circuit's other
+    gates too.
 
     Time is in s for a Circuit with a drive, in ħ/k_BT for a Device with one, else in periods.
     """
@@ -36,13 +37,13 @@ def sample_waveform(scenario: Scenario, samples: int, *, gates: bool = False) ->
     phase, pieces = np.arange(samples) / samples, pieces_of(scenario.cycle)
     period = scenario.drive.period if scenario.drive else 1.0
     points = pieces.point(*pieces.locate(phase))
-    signals = gates_of(scenario.device, scenario.plane).at(points) if gates else points
+    signals = gates_of(scenario.device, scenario.axes).at(points) if gates else points
     return np.column_stack([phase * period, *signals])
 
 
 def signal_names(scenario: Scenario, *, gates: bool = False) -> list[str]:
     """The names of `sample_waveform`'s signals."""
-    return gates_of(scenario.device, scenario.plane).names if gates else [*axis_names(scenario)]
+    return gates_of(scenario.device, scenario.axes).names if gates else [*axis_names(scenario)]
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def load_waveform(scenario: Scenario, source: Source | Sequence[Source]) -> Impo
     """The scenario with one period of a CSV file's samples, joined by straight lines, as its cycle.
 
     `source` is a path or a file's bytes, or a sequence of them with one file for each gate. The
-    signals are the two axes or the real gates. The time sets only the relative durations: the
+    signals are the two axes or the gates. The time sets only the relative durations: the
     frequency stays the scenario's. Read the notices: they say how the file was understood.
     """
     sources = [source] if isinstance(source, str | os.PathLike | bytes) else list(source)
@@ -86,7 +87,7 @@ def import_files(scenario: Scenario, files: Sequence[tuple[str, bytes]]) -> Impo
     steps = period.steps / recording.tick
     durations = None if is_even(steps) else [float(f"{t:.12g}") for t in steps]
     return ImportedWaveform(
-        replace(scenario, cycle=Polygon(period.points.tolist(), durations), editor=None),
+        replace(scenario, cycle=through(scenario.cycle, period.points, durations), editor=None),
         (*recording.notices, *notices, *period.notices),
     )
 

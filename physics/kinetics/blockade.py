@@ -1,7 +1,8 @@
 """Finds rectangles of the plane in which nothing can happen, without sampling them.
 
 Energies are linear in the plane, so a margin that holds at the four corners holds throughout.
-Each function takes two opposite corners, (2, rectangles).
+Each function takes two opposite corners, (2, rectangles). With more or fewer axes, `blockaded`
+takes the ends of straight edges.
 """
 
 import numpy as np
@@ -16,6 +17,8 @@ _MARGIN = EXACT_WINDOW + 3
 
 
 def _corners(first: Floats, last: Floats) -> list[Floats]:
+    if len(first) != 2:
+        return [first, last]
     return [np.array([x, y]) for x in (first[0], last[0]) for y in (first[1], last[1])]
 
 

@@ -28,9 +28,9 @@ np.empty(24_000_000, dtype=np.uint8)
 
 
 class Response:
-    """The response at `points` (2, P). Each quantity is computed when first asked for.
+    """The response at `points` (axes, P). Each quantity is computed when first asked for.
 
-    Arrays run over (states, x and y, points), as far as they have those axes.
+    Arrays run over (states, axes, points), as far as they have those axes.
     """
 
     def __init__(self, pump: Pump, points: Floats, window: float = EXACT_WINDOW) -> None:
@@ -170,8 +170,8 @@ def evaluate(
     quantity: Callable[[Response], Floats],
     window: float = EXACT_WINDOW,
 ) -> Floats:
-    """A quantity at `points` (2, …), block by block. Nearby points should be adjacent."""
-    flat = points.reshape(2, -1) if points.size else np.ones((2, 1))
+    """A quantity at `points` (axes, …), block by block. Nearby points should be adjacent."""
+    flat = points.reshape(len(points), -1) if points.size else np.ones((len(points), 1))
     blocks = np.array_split(flat, math.ceil(flat.shape[1] / block_size(pump, window)), axis=1)
     # Outside α ≥ 0 the formulas have poles; callers mask or refine those points.
     with np.errstate(all="ignore"):

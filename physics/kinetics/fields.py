@@ -10,8 +10,12 @@ from physics.kinetics.first_order import occupation_correction
 from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
 from physics.model.device import MAX_ENERGY
+from physics.model.planar import in_plane, mapped
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, pump_for
+
+# More points than this are a map.
+_FEW_POINTS = 1000
 
 
 def density(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
@@ -20,7 +24,7 @@ def density(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
     `x` and `y` broadcast to the result's shape. The result is NaN where a coupling is negative
     or two junctions are closed.
     """
-    return _field(pump_for(scenario), _points(x, y), lambda response: response.density)
+    return _field(_pump(scenario, x, y), _points(x, y), lambda response: response.density)
 
 
 def emissivity(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
@@ -29,7 +33,7 @@ def emissivity(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
     The shape is (2, …); NaN as for `density`. At order 1 it holds the renormalization term,
     not the broadening, which adds nothing over a cycle.
     """
-    return _field(pump_for(scenario), _points(x, y), lambda response: response.emissivity)
+    return _field(_pump(scenario, x, y), _points(x, y), lambda response: response.emissivity)
 
 
 def occupation(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
@@ -37,11 +41,16 @@ def occupation(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
 
     The shape is (M, …); NaN as for `density`.
     """
-    pump, points = pump_for(scenario), _points(x, y)
+    pump, points = _pump(scenario, x, y), _points(x, y)
     mean = _field(pump, points, lambda response: response.occupation)
     if pump.device.order:
         mean += occupation_correction(pump, points.reshape(2, -1)).reshape(mean.shape)
     return mean
+
+
+def _pump(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Pump:
+    few = np.broadcast(x, y).size <= _FEW_POINTS
+    return pump_for(in_plane(scenario) if few else mapped(scenario))
 
 
 def _points(x: ArrayLike, y: ArrayLike) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
+from physics.model.planar import in_plane
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, View, pump_for, view_of
 
@@ -95,6 +96,7 @@ def triple_points(scenario: Scenario, view: View | None = None) -> Floats:
 
     They lie within `view`, by default the scenario's. A cycle round one pumps one electron.
     """
+    scenario = in_plane(scenario)
     pump = pump_for(scenario)
     regions = stability_regions(pump, view or view_of(scenario), _MOST_REGIONS)
     if not regions:

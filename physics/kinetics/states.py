@@ -15,19 +15,36 @@ from physics.model.checks import ScenarioError
 from physics.model.lattice import AllStates, Lattice, LowestStates, hops
 
 MAX_STATES = 6000
-# A state's code is linear in its charges, so adding codes adds charges.
-_RADIX = 2**15
+
+
+def code_range(islands: int) -> int:
+    """The largest charge that leaves a code room for adding another like it."""
+    return _radix(islands) // 4 - 1
+
+
+def _radix(islands: int) -> int:
+    return 1 << min(15, 62 // islands)
 
 
 def encode(offsets: Ints) -> Ints:
-    return offsets @ _RADIX ** np.arange(offsets.shape[-1])
+    """A state's code is linear in its charges, so adding codes adds charges."""
+    return offsets @ _radix(offsets.shape[-1]) ** np.arange(offsets.shape[-1])
 
 
 def _decode(codes: Iterable[int], islands: int) -> Ints:
-    places = _RADIX ** np.arange(islands)
-    shifted = np.fromiter(codes, dtype=np.int64) + (_RADIX // 2) * places.sum()
-    result: Ints = shifted[:, None] // places % _RADIX - _RADIX // 2
+    radix = _radix(islands)
+    places = radix ** np.arange(islands)
+    shifted = np.fromiter(codes, dtype=np.int64) + (radix // 2) * places.sum()
+    result: Ints = shifted[:, None] // places % radix - radix // 2
     return result
+
+
+def check_spread(offsets: Ints) -> None:
+    if np.abs(offsets).max() > (most := code_range(offsets.shape[1])):
+        raise ScenarioError(
+            f"An island's charge must vary by at most {most} electrons in so long a chain. Raise "
+            "the charging energies, or shrink the cycle."
+        )
 
 
 class StateGraph:
@@ -39,6 +56,7 @@ class StateGraph:
     def __init__(self, codes: tuple[int, ...], islands: int) -> None:
         self.codes = np.array(codes)
         self.offsets = _decode(codes, islands)
+        check_spread(self.offsets)
         self.reference = codes.index(0)
         targets = self.find(self.codes + encode(hops(islands))[:, None])
         self.junction, self.tail = np.nonzero(targets >= 0)

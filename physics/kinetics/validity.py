@@ -25,7 +25,7 @@ _LOPSIDED = 200
 
 
 def validity_notices(scenario: Scenario) -> list[str]:
-    pump = pump_of(scenario.device, scenario.plane)
+    pump = pump_of(scenario.device, scenario.axes)
     path = np.zeros((2, 1)) if scenario.at_rest else outline(scenario.cycle, _SAMPLES + 1, _SAMPLES)
     found = [
         _coupling(scenario, pump),

@@ -14,11 +14,11 @@ class Bounds:
     ranges: tuple[tuple[str, tuple[float, float]], ...]
 
 
-def read_ranges(value: object, gates: Sequence[str]) -> dict[str, tuple[float, float]]:
+def read_ranges(value: object, names: Sequence[str]) -> dict[str, tuple[float, float]]:
     given = dict(value.ranges) if isinstance(value, Bounds) else value
     if isinstance(given, Mapping) and not given:
         raise ScenarioError("bounds must give [low, high] for x, y or a gate, but is empty.")
-    entries = checks.keys("bounds", given, (), ["x", "y", *gates])
+    entries = checks.keys("bounds", given, (), names)
     return {name: read_range(f"bounds.{name}", entries[name]) for name in sorted(entries)}
 
 

@@ -26,7 +26,7 @@ PLAUSIBLE = {
 
 @dataclass(frozen=True, kw_only=True)
 class Circuit:
-    """M islands (1 to 4), with all charge states and in lowest order of tunnelling.
+    """M islands (1 to 6), with all charge states and in lowest order of tunnelling.
 
     resistance, capacitance: of the M + 1 junctions from the left, in Ω and F.
     gate_capacitance: in F; M values for one gate on each island, or M rows with one value for

@@ -11,8 +11,9 @@ from physics.model import checks
 from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
 from physics.model.pieces import Arcs, Edges, Pieces
+from physics.model.pulses import MAX_VERTICES as MAX_VERTICES
+from physics.model.pulses import Pulses, read_durations
 
-MAX_VERTICES = 100_000
 NO_CYCLE = (
     "This needs a plane and a cycle, but the scenario has none. Without them it only has a direct "
     "current: use `islandpump charge` or `sweep`, or in Python driven_charge or sweep."
@@ -92,16 +93,7 @@ class Polygon:
                 f"cycle.vertices must hold 3 to {MAX_VERTICES:,} points, but holds {len(rows):,}."
             )
         vertices = tuple(checks.pair(f"cycle.vertices[{i}]", row) for i, row in enumerate(rows))
-        checks.store(self, vertices=vertices)
-        if self.durations is not None:
-            why = " (one for each edge, the closing one too)"
-            durations = checks.numbers("cycle.durations", self.durations, len(rows), why)
-            if min(durations) <= 1e-14 * sum(durations):
-                raise ScenarioError(
-                    "cycle.durations must each be positive (over 1e-14 of their sum), "
-                    f"but one is {min(durations):g}."
-                )
-            checks.store(self, durations=durations)
+        checks.store(self, vertices=vertices, durations=read_durations(self.durations, len(rows)))
 
     @cached_property
     def _points(self) -> Floats:
@@ -132,21 +124,21 @@ class Polygon:
         return float(values.min()), float(values.max())
 
 
-Cycle = Ellipse | Polygon
+Cycle = Ellipse | Polygon | Pulses
 
 
 def span(cycle: Cycle, direction: Sequence[float] | Floats) -> tuple[float, float]:
-    """The least and the greatest value of direction · (x, y) on the cycle."""
+    """The least and the greatest value of direction · point on the cycle."""
     return cycle._span(np.asarray(direction, dtype=float))
 
 
 def bounding_box(cycle: Cycle) -> Floats:
-    """Rows x and y, each (least, greatest)."""
-    return np.array([span(cycle, axis) for axis in np.eye(2)])
+    """A row for each axis or pulsed gate: (least, greatest)."""
+    return np.array([span(cycle, axis) for axis in np.eye(len(cycle.center))])
 
 
 def outline(cycle: Cycle, instants: int, max_corners: int = MAX_VERTICES) -> Floats:
-    """Points (2, n) round the cycle: evenly spaced instants, and its corners unless too many."""
+    """Points (axes, n) round the cycle: evenly spaced instants, and its corners unless too many."""
     pieces = pieces_of(cycle)
     corners = pieces.phase if len(pieces) <= max_corners else np.empty(0)
     return pieces.point(*pieces.locate(np.union1d(corners, np.linspace(0, 1, instants))))
@@ -159,3 +151,10 @@ def pieces_of(cycle: Cycle) -> Pieces:
         first, second = cycle.semi_axes
         return Arcs(np.array(cycle.center), first, second)
     return Edges(cycle._points, np.array(cycle.durations or [1.0] * len(cycle.vertices)))
+
+
+def through(like: Cycle, points: Floats, durations: Sequence[float] | None = None) -> Cycle:
+    """Straight edges through `points` (n, axes), in the same coordinates as the cycle `like`."""
+    if isinstance(like, Pulses):
+        return Pulses(like.gates, points.tolist(), durations)
+    return Polygon(points.tolist(), durations)

@@ -10,14 +10,14 @@ from physics.model import checks
 from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
 
-MAX_ISLANDS = 4
+MAX_ISLANDS = 6
 # Beyond this many k_BT, rounding of the energies would show in the eighth digit of the charge.
 MAX_ENERGY = 1e7
 
 
 @dataclass(frozen=True)
 class Device:
-    """M islands (1 to 4) joined by M + 1 junctions. Energies are in k_BT.
+    """M islands (1 to 6) joined by M + 1 junctions. Energies are in k_BT.
 
     E(N) = Σ Δ_i N_i + Σ U_ii N_i (N_i − 1) + Σ_{i<j} U_ij N_i N_j
 

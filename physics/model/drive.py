@@ -34,7 +34,7 @@ class Drive:
     bandwidth: the 3 dB point of a one-pole low-pass filter on every signal, in the unit of
         `frequency` or `omega`.
     drift: for the optimiser, how far the cycle's centre may wander: one distance for both axes,
-        or (along x, along y).
+        or (along x, along y). For pulses, one for all gates or one for each.
     """
 
     omega: float | None = None
@@ -69,14 +69,24 @@ class Drive:
     @property
     def drift_by_axis(self) -> Floats:
         """(along x, along y); zeros without a drift."""
-        return np.broadcast_to(np.array(self.drift or 0.0), 2).copy()
+        return self.drift_along(2)
+
+    def drift_along(self, axes: int) -> Floats:
+        if np.ndim(self.drift or 0.0) and np.size(self.drift or 0.0) != axes:
+            raise ScenarioError(
+                f"drive.drift must hold {axes} numbers (one for each axis or pulsed gate) or be a "
+                f"single one, but holds {np.size(self.drift or 0.0)}."
+            )
+        return np.broadcast_to(np.array(self.drift or 0.0), axes).copy()
 
 
-def _drift(value: object) -> float | tuple[float, float] | None:
+def _drift(value: object) -> float | tuple[float, ...] | None:
     if value is None:
         return None
-    read = checks.pair if isinstance(value, list | tuple | np.ndarray) else checks.number
+    read = checks.numbers if isinstance(value, list | tuple | np.ndarray) else checks.number
     drift = read("drive.drift", value)
+    if drift == ():
+        raise ScenarioError("drive.drift must be a number or hold some, but is empty.")
     if np.min(drift) < 0:
         raise ScenarioError(f"drive.drift must be 0 or more, but is {checks.quote(value)}.")
     return drift

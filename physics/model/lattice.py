@@ -3,11 +3,11 @@
 import itertools
 import math
 from abc import ABC, abstractmethod
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
-from physics.model.arrays import Floats, Ints
+from physics.model.arrays import Bools, Floats, Ints
 from physics.model.device import Device
 
 
@@ -140,13 +140,14 @@ def lattice_of(device: Device) -> Lattice:
     return _all_states(tuple(map(tuple, device.stiffness)))
 
 
+@cache
 def _combinations(size: int, largest: int) -> Ints:
     values = range(-largest, largest + 1)
     return np.array(list(itertools.product(values, repeat=size)), dtype=np.int64)
 
 
 def _reduced_basis(metric: Floats) -> Ints:
-    """Minkowski reduction. Up to four dimensions it needs coefficients of 0 and ±1 only."""
+    """Reduction with coefficients of 0 and ±1, which up to four dimensions is Minkowski's."""
     size = len(metric)
     basis, signs = np.eye(size, dtype=np.int64), _combinations(size, 1)
     improved = True
@@ -167,16 +168,32 @@ def _reduced_basis(metric: Floats) -> Ints:
 
 def _relevant_vectors(basis: Ints, metric: Floats) -> Ints:
     """One of each pair ±v that is strictly the shortest in its class modulo 2 (Voronoi)."""
-    size = len(metric)
-    coefficients = _combinations(size, 2)
-    coefficients = coefficients[len(coefficients) // 2 + 1 :]
-    vectors = coefficients @ basis
-    lengths = ((vectors @ metric) * vectors).sum(axis=1)
-    classes = (coefficients % 2) @ (2 ** np.arange(size))
-    relevant = []
+    size, gram = len(metric), basis @ metric @ basis.T
+    # Up to four dimensions the first candidates hold them all.
+    candidates = _combinations(size, 2 if size <= 4 else 1)
+    shortest, strict = _shortest_by_class(candidates, gram)
+    while size > 4:
+        # Another member of a class may be shorter: look as far as twice the vectors known.
+        steps = np.vstack([0 * shortest[:1], 2 * shortest, -2 * shortest])
+        known, candidates = shortest, (shortest[:, None] + steps).reshape(-1, size)
+        shortest, strict = _shortest_by_class(candidates, gram)
+        before, after = (((v @ gram) * v).sum(axis=1) for v in (known, shortest))
+        if np.all(after > before * (1 - 1e-12)):
+            break
+    return shortest[strict] @ basis
+
+
+def _shortest_by_class(candidates: Ints, gram: Floats) -> tuple[Ints, Bools]:
+    """The shortest of each class but 0, and whether no other than its opposite is as short."""
+    size = len(gram)
+    leading = candidates[np.arange(len(candidates)), (candidates != 0).argmax(axis=1)]
+    candidates = candidates * np.sign(leading)[:, None]
+    lengths = ((candidates @ gram) * candidates).sum(axis=1)
+    classes = (candidates % 2) @ (2 ** np.arange(size))
+    shortest, strict = [], []
     for label in range(1, 2**size):
         members = np.flatnonzero(classes == label)
-        shortest = members[lengths[members] <= lengths[members].min() * (1 + 1e-14)]
-        if len(shortest) == 1:
-            relevant.append(vectors[shortest[0]])
-    return np.array(relevant)
+        best = candidates[members[lengths[members] <= lengths[members].min() * (1 + 1e-14)]]
+        shortest.append(best[0])
+        strict.append((best == best[0]).all())
+    return np.array(shortest), np.array(strict)

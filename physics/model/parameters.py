@@ -16,9 +16,10 @@ from physics.model import checks
 from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
 from physics.model.circuit import Circuit
-from physics.model.cycle import NO_CYCLE, Ellipse, Polygon
+from physics.model.cycle import NO_CYCLE, Ellipse
 from physics.model.drive import Drive
 from physics.model.plane import Plane, Weights
+from physics.model.pulses import Pulses
 from physics.model.scenario import Scenario
 
 _CIRCUIT_UNITS = {
@@ -56,7 +57,9 @@ def unit_of(scenario: Scenario, name: str) -> str:
 
 
 def value_of(scenario: Scenario, name: str) -> float:
-    """On an axis, the value at the cycle's centre; of a whole list, the first entry."""
+    """On an axis, the value at the cycle's centre; of a pulsed gate, that at rest; of a whole
+    list, the first entry.
+    """
     field, index = _find(scenario, name)
     if field in _DRIVE:
         value = getattr(scenario.drive or Drive(), field)
@@ -94,13 +97,15 @@ def shifted(scenario: Scenario, shift: ArrayLike) -> Scenario:
     cycle = scenario.cycle
     if isinstance(cycle, Ellipse):
         return replace(scenario, cycle=replace(cycle, center=np.add(cycle.center, shift).tolist()))
-    return replace(scenario, cycle=Polygon(np.add(cycle.vertices, shift).tolist(), cycle.durations))
+    return replace(scenario, cycle=replace(cycle, vertices=np.add(cycle.vertices, shift).tolist()))
 
 
-def axis_names(scenario: Scenario) -> tuple[str, str]:
+def axis_names(scenario: Scenario) -> tuple[str, ...]:
     """An axis is named after its parameter, or "x" or "y" if it is a weighted one."""
     if scenario.at_rest:
         raise ScenarioError(NO_CYCLE)
+    if isinstance(scenario.cycle, Pulses):
+        return tuple(scenario.cycle.gates)
 
     def name(weights: Weights, otherwise: str) -> str:
         (first, _), *others = weights
@@ -115,14 +120,14 @@ def hides_gates(scenario: Scenario) -> bool:
     return isinstance(scenario.device, Circuit) and not {"x", "y"}.isdisjoint(axis_names(scenario))
 
 
-def axis_units(scenario: Scenario) -> tuple[str, str]:
+def axis_units(scenario: Scenario) -> tuple[str, ...]:
     """An axis has its parameters' unit, if they share one."""
 
     def unit(weights: Weights) -> str:
         units = {unit_of(scenario, name) for name, _ in weights}
         return units.pop() if len(units) == 1 else ""
 
-    return unit(scenario.plane.x), unit(scenario.plane.y)
+    return tuple(map(unit, scenario.axes.axes))
 
 
 def _units(scenario: Scenario) -> dict[str, str]:
@@ -135,7 +140,7 @@ def _plane_name(field: str, k: int) -> str:
 
 
 def _values(scenario: Scenario, field: str) -> Floats:
-    device, plane = scenario.device, scenario.plane
+    device, plane, cycle = scenario.device, scenario.axes, scenario.cycle
     if isinstance(device, Circuit) and field == "gate_capacitance":
         return device.gates
     if isinstance(device, Circuit) and field == "V_g":
@@ -145,8 +150,10 @@ def _values(scenario: Scenario, field: str) -> Floats:
     else:
         values = np.array(getattr(device, field) or [0.0] * device.islands)
     for k in range(len(values)) if field in _IN_PLANE else ():
-        if (name := _plane_name(field, k)) in plane.parameters or field == "V_g":
-            moved = np.dot(plane.slope(name), scenario.cycle.center)
+        name = _plane_name(field, k)
+        if name in plane.parameters or name in dict(plane.origin):
+            point = cycle.vertices[0] if isinstance(cycle, Pulses) else cycle.center
+            moved = np.dot(plane.slope(name), point)
             values[k] = dict(plane.origin).get(name, 0.0) + moved
     return values
 
@@ -156,18 +163,18 @@ def _with_field(scenario: Scenario, field: str, values: Floats) -> Scenario:
 
 
 def _with_plane_parameter(scenario: Scenario, field: str, k: int, value: float) -> Scenario:
-    plane, name, values = scenario.plane, _plane_name(field, k), _values(scenario, field)
-    if name not in plane.parameters and field != "V_g":
+    plane, name, values = scenario.axes, _plane_name(field, k), _values(scenario, field)
+    if name not in (*plane.parameters, *dict(plane.origin)) and field != "V_g":
         values = np.array(getattr(scenario.device, field))
         values[k] = value
         return _with_field(scenario, field, values)
     slope, step = np.array(plane.slope(name)), value - values[k]
-    if np.count_nonzero(slope) == 1 and len(plane.x if slope[0] else plane.y) == 1:
+    if np.count_nonzero(slope) == 1 and len(plane.axes[np.abs(slope).argmax()]) == 1:
         return shifted(scenario, step * slope / (slope @ slope))
     # Moving the cycle along a weighted axis would change other parameters too.
     origin = dict(plane.origin)
     origin[name] = origin.get(name, 0.0) + step if slope.any() else value
-    return replace(scenario, plane=Plane(plane.x, plane.y, origin))
+    return replace(scenario, plane=Plane(scenario.plane.x, scenario.plane.y, origin))
 
 
 def _find(scenario: Scenario, name: str) -> _Place:

@@ -15,10 +15,10 @@ from physics.model.arrays import Floats, Ints
 class Path(ABC):
     """Smooth pieces of any shape, which is all that the driven pump needs.
 
-    `index` and `t` broadcast against each other; a leading axis holds x and y.
+    `index` and `t` broadcast against each other; a leading axis holds x and y, or the gates.
     """
 
-    base: Floats  # (2, pieces)
+    base: Floats  # (axes, pieces)
     has_corners: bool
     phase: Floats  # (pieces + 1,): the fraction of the period at which each piece starts
 

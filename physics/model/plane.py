@@ -14,8 +14,8 @@ class Plane:
     """Two axes, each a parameter ("delta_1"…, "alpha_0"…, "V_g1"…) or weights of several.
 
     A parameter that an axis names takes the value origin + x·w_x + y·w_y, whatever the device
-    says. The other parameters keep the device's values. A scenario without a cycle has no axes,
-    and `origin` then holds its gates' voltages.
+    says. The other parameters keep the device's values. Pulses, and a scenario without a cycle,
+    need no axes; `origin` then holds the voltages of the gates that stand still.
     """
 
     x: Weights
@@ -52,6 +52,10 @@ class Plane:
                 )
 
     @property
+    def axes(self) -> tuple[Weights, ...]:
+        return self.x, self.y
+
+    @property
     def parameters(self) -> tuple[str, ...]:
         """The parameters that the axes name."""
         return tuple(sorted({name for name, _ in self.x + self.y}))
@@ -59,6 +63,24 @@ class Plane:
     def slope(self, parameter: str) -> tuple[float, float]:
         """A parameter's weights (w_x, w_y)."""
         return dict(self.x).get(parameter, 0.0), dict(self.y).get(parameter, 0.0)
+
+
+@dataclass(frozen=True)
+class GateAxes:
+    """Takes a plane's place for pulses: each of the `parameters` is an axis of its own."""
+
+    parameters: tuple[str, ...]
+    origin: Weights
+
+    @property
+    def axes(self) -> tuple[Weights, ...]:
+        return tuple(((name, 1.0),) for name in self.parameters)
+
+    def slope(self, parameter: str) -> tuple[float, ...]:
+        return tuple(float(name == parameter) for name in self.parameters)
+
+
+Axes = Plane | GateAxes
 
 
 def _axis(field: str, value: object) -> Weights:

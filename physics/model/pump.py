@@ -1,4 +1,4 @@
-"""A device seen through a plane: its gaps and couplings as functions of (x, y)."""
+"""A device seen along a cycle's axes: its gaps and couplings at (x, y), or at its pulsed gates."""
 
 import itertools
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from physics.model.circuit import Circuit
 from physics.model.cycle import Cycle, span
 from physics.model.device import MAX_ENERGY, Device
 from physics.model.lattice import lattice_of
-from physics.model.plane import Plane
+from physics.model.plane import Axes, Plane
 
 # A coupling this small, relative to the terms that sum to it, is a rounded zero.
 _ROUNDING = 1e-14
@@ -30,13 +30,13 @@ def coupling_names(islands: int) -> list[str]:
 class Linear:
     """Parameters that are linear in the plane: origin + slope · (x, y)."""
 
-    def __init__(self, names: list[str], fixed: Sequence[float], plane: Plane) -> None:
+    def __init__(self, names: list[str], fixed: Sequence[float], plane: Axes) -> None:
         shifts = dict(plane.origin)
         self.names = names
         self.slope = np.array([plane.slope(name) for name in names])
         self.origin = np.array(
             [
-                shifts.get(name, 0.0) if name in plane.parameters else value
+                shifts.get(name, 0.0 if name in plane.parameters else value)
                 for name, value in zip(names, fixed, strict=True)
             ]
         )
@@ -51,7 +51,7 @@ class Linear:
         self.varies = bool(self.slope.any())
 
     def at(self, points: Floats) -> Floats:
-        """Values (parameters, P) at `points` (2, P)."""
+        """Values (parameters, P) at `points` (axes, P)."""
         values: Floats = self.slope @ points
         values += self.origin[:, None]
         return values
@@ -65,16 +65,8 @@ class Linear:
 class Pump:
     """Everything the engine needs to know about a device and a plane."""
 
-    def __init__(self, device: Device | Circuit, plane: Plane) -> None:
-        known = gap_names(device.islands) + coupling_names(device.islands)
-        known = device.gate_names if isinstance(device, Circuit) else known
-        for field in ("x", "y", "origin"):
-            for name, _ in getattr(plane, field):
-                if name not in known:
-                    raise ScenarioError(
-                        f"plane.{field} must name parameters of this device, but names "
-                        f"{checks.quote(name)}. {checks.suggestion(name, known)}"
-                    )
+    def __init__(self, device: Device | Circuit, plane: Axes) -> None:
+        _check_names(device, plane)
         circuit, device = (
             (device, device.reduced) if isinstance(device, Circuit) else (None, device)
         )
@@ -82,15 +74,16 @@ class Pump:
         self.gaps = Linear(gap_names(device.islands), device.delta, plane)
         self.couplings = Linear(coupling_names(device.islands), device.alpha, plane)
         if circuit:
+            known = circuit.gate_names
             resting = [dict(plane.origin).get(name, 0.0) for name in known]
             self.gaps.add(circuit.gaps_per_gate_volt, Linear(known, resting, plane))
-            if plane.x and not self.gaps.slope.any(axis=0).all():
+            if isinstance(plane, Plane) and plane.x and not self.gaps.slope.any(axis=0).all():
                 raise ScenarioError(
                     "circuit.gate_capacitance must couple the gates of both axes to an island, "
                     "but one axis moves nothing."
                 )
         self.lattice = lattice_of(device)
-        # How fast, in k_BT per unit of x and of y, two neighbouring states move apart.
+        # How fast, in k_BT per unit of each axis, two neighbouring states move apart.
         self.energy_rate: Floats = np.abs(self.lattice.moves @ self.gaps.slope).max(axis=0)
 
     def alpha(self, points: Floats) -> Floats:
@@ -139,6 +132,26 @@ class Pump:
                 )
 
 
+def _check_names(device: Device | Circuit, plane: Axes) -> None:
+    gaps = gap_names(device.islands)
+    known = gaps + coupling_names(device.islands)
+    if isinstance(device, Circuit):
+        known = gaps = device.gate_names
+    fields = [("plane.origin", list(dict(plane.origin)), known)]
+    if isinstance(plane, Plane):
+        fields[:0] = [("plane.x", [*dict(plane.x)], known), ("plane.y", [*dict(plane.y)], known)]
+    else:
+        fields.append(("cycle.gates", list(plane.parameters), gaps))
+    for field, names, allowed in fields:
+        kind = "parameters" if field != "cycle.gates" else "gates" if gaps is known else "gaps"
+        for name in names:
+            if name not in allowed:
+                raise ScenarioError(
+                    f"{field} must name {kind} of this device, but names "
+                    f"{checks.quote(name)}. {checks.suggestion(name, allowed)}"
+                )
+
+
 @lru_cache(maxsize=128)
-def pump_of(device: Device | Circuit, plane: Plane) -> Pump:
+def pump_of(device: Device | Circuit, plane: Axes) -> Pump:
     return Pump(device, plane)

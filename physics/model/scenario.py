@@ -6,13 +6,15 @@ from dataclasses import KW_ONLY, dataclass, field
 import numpy as np
 
 from physics.model import checks
+from physics.model.arrays import Floats
 from physics.model.bounds import Bounds, read_range, read_ranges
 from physics.model.checks import ScenarioError
 from physics.model.circuit import Circuit
-from physics.model.cycle import NO_CYCLE, Cycle, Ellipse, Polygon, Rest, bounding_box
+from physics.model.cycle import NO_CYCLE, Cycle, Polygon, Rest, bounding_box
 from physics.model.device import Device
 from physics.model.drive import Drive, reduce_drive
-from physics.model.plane import Plane
+from physics.model.plane import Axes, GateAxes, Plane
+from physics.model.pulses import Pulses
 from physics.model.pump import Pump, pump_of
 from physics.model.signals import gates_of, signal_of
 
@@ -53,6 +55,7 @@ class Scenario:
     """A device or circuit, a plane of its parameters and a cycle. Immutable and hashable.
 
     Without axes and a cycle it is at rest, and only has a direct current under `drive.bias`.
+    Pulses name their own gates, and need a plane only for its `origin`.
     """
 
     device: Device | Circuit
@@ -66,28 +69,37 @@ class Scenario:
     editor: Editor | None = None
 
     def __post_init__(self) -> None:
-        parts = {"device": Device | Circuit, "plane": Plane, "cycle": Ellipse | Polygon}
+        parts = {"device": Device | Circuit, "plane": Plane, "cycle": Cycle}
         for name, kind in parts.items():
             if not isinstance(getattr(self, name), kind):
                 raise ScenarioError(
                     f"{name} must be one of this package's {name} objects, but is "
                     f"{checks.quote(getattr(self, name))}. Use from_json for plain data."
                 )
-        if self.at_rest == bool(self.plane.x):
+        if isinstance(self.cycle, Pulses):
+            _check_origin(self.device, self.plane, self.cycle)
+        elif self.at_rest == bool(self.plane.x):
             raise ScenarioError(
                 "A scenario needs a plane and a cycle together, or for a direct current neither. "
                 f"Add {'a cycle' if self.at_rest else 'plane.x and plane.y'}."
             )
-        pump = pump_of(self.device, self.plane)
+        pump = pump_of(self.device, self.axes)
         if isinstance(self.device, Circuit):
             _check_volts(pump, self.cycle, "The cycle", _MAX_SWING)
         pump.check_cycle(self.cycle)
         if self.drive:
             reduce_drive(self.device, self.drive, at_rest=self.at_rest)
-            if isinstance(self.device, Circuit) and self.drive.drift:
-                _check_drift(pump, self.drive)
+            drift = self.drive.drift_along(len(self.axes.axes))
+            if isinstance(self.device, Circuit) and drift.any():
+                _check_drift(pump, drift)
+        gates = gates_of(self.device, self.axes).names
+        if isinstance(self.cycle, Pulses):
+            if self.bounds is not None:
+                given = ranges_of(self.bounds) if isinstance(self.bounds, View) else self.bounds
+                checks.store(self, bounds=Bounds(tuple(read_ranges(given, gates).items())))
+            return
         if self.bounds is not None and not isinstance(self.bounds, View):
-            ranges = read_ranges(self.bounds, gates_of(self.device, self.plane).names)
+            ranges = read_ranges(self.bounds, ["x", "y", *gates])
             both = list(ranges) == ["x", "y"]
             checks.store(self, bounds=View(**ranges) if both else Bounds(tuple(ranges.items())))
         for name, window in (("view", self.view), ("bounds", self.bounds)):
@@ -101,6 +113,23 @@ class Scenario:
     def at_rest(self) -> bool:
         return isinstance(self.cycle, Rest)
 
+    @property
+    def axes(self) -> Axes:
+        """What the cycle's coordinates move."""
+        if isinstance(self.cycle, Pulses):
+            return GateAxes(tuple(self.cycle.gates), self.plane.origin)
+        return self.plane
+
+
+def _check_origin(device: Device | Circuit, plane: Plane, cycle: Pulses) -> None:
+    pump_of(device, plane)  # which checks the plane's names
+    for name, value in plane.origin:
+        if value and name in cycle.gates:
+            raise ScenarioError(
+                f"plane.origin must not hold {name}, since cycle.vertices give all of a pulsed "
+                "gate's value. Add it to them instead."
+            )
+
 
 def _check_volts(pump: Pump, cycle: Cycle, name: str, limit: int) -> None:
     electrons = np.diff(pump.gaps.extremes(cycle))[:, 0] / np.diag(pump.device.stiffness)
@@ -111,8 +140,8 @@ def _check_volts(pump: Pump, cycle: Cycle, name: str, limit: int) -> None:
         )
 
 
-def _check_drift(pump: Pump, drive: Drive) -> None:
-    electrons = np.abs(pump.gaps.slope) @ drive.drift_by_axis / np.diag(pump.device.stiffness)
+def _check_drift(pump: Pump, drift: Floats) -> None:
+    electrons = np.abs(pump.gaps.slope) @ drift / np.diag(pump.device.stiffness)
     if electrons.max() > _MAX_DRIFT:
         raise ScenarioError(
             f"drive.drift must move an island's charge by at most {_MAX_DRIFT} electrons, but "
@@ -124,7 +153,7 @@ def _check_drift(pump: Pump, drive: Drive) -> None:
 def pump_for(scenario: Scenario) -> Pump:
     if scenario.at_rest:
         raise ScenarioError(NO_CYCLE)
-    return pump_of(scenario.device, scenario.plane)
+    return pump_of(scenario.device, scenario.axes)
 
 
 def view_of(scenario: Scenario) -> View:

@@ -33,8 +33,7 @@ from tests.physics import cotunnelling
 from tests.scenarios import GAPS, ROOT, honeycomb, square
 
 CASES = json.loads((ROOT / "tests" / "reference_real.json").read_text())
-CASES = [case for case in CASES if case["scenario"]["cycle"]["shape"] != "pulses"]
-CIRCLE, JUMPS, _, BIASED, BLOCKADE = (from_json(case["scenario"]) for case in CASES)
+CIRCLE, JUMPS, _, BIASED, BLOCKADE = (from_json(case["scenario"]) for case in CASES[:5])
 THREE = Device([0.01, 0.02, 0.005, 0.01], [0, 0, 0], [[45, 60, 30], [60, 60, 60], [30, 60, 45]])
 THREE_PLANE = Plane({"delta_1": 1, "delta_3": -1}, {"delta_1": 0.5, "delta_2": 1, "delta_3": 0.5})
 

@@ -54,7 +54,7 @@ def test_saving_and_loading_gives_an_equal_scenario():
         ("device.alpha", [0.01, -1, 0.01], r"device.alpha\[1\] must be 0 or more"),
         ("device.alpha", [0.01, "0.01", 0.01], "without quotes"),
         ("device.alpha", [0, 0.01, 0], "two closed junctions cut an island off"),
-        ("device.delta", [0] * 5, "1 to 4 islands"),
+        ("device.delta", [0] * 7, "1 to 6 islands"),
         ("device.delta", [0, True], r"device.delta\[1\] must be a number"),
         ("device.charging", MISSING, 'or set "states": "lowest"'),
         ("device.charging", [[30, 20], [0, 30]], "symmetric"),
