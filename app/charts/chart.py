@@ -8,6 +8,7 @@ import numpy as np
 from physics.model.arrays import Floats
 
 Limits = tuple[float, float]
+Label = tuple[list[float], str]  # a text's centre, and the text
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Series:
     x: Floats
     y: Floats
     style: Literal["solid", "dashed", "marker", "outline", "guide", "band"] = "solid"
+    arrows: bool = False  # on a map: the series is a closed path, and its direction is shown
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Plot:
     image: Floats | None = None  # [y, x], filling the limits
     image_label: str = ""
     diverging: bool = True  # whether the image's colours are centred on zero
+    labels: tuple[Label, ...] = ()  # on the image; one that would cover an earlier is left out
 
 
 @dataclass(frozen=True, kw_only=True)

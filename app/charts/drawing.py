@@ -12,7 +12,7 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
 from bokeh.embed import json_item
-from bokeh.models import HoverTool
+from bokeh.models import HoverTool, NoOverlap
 from bokeh.palettes import Viridis256, interp_palette
 
 from physics.model.arrays import Floats
@@ -108,8 +108,11 @@ def _finish(plot: Any, shape: Skeleton) -> None:
         axis.update(
             minor_tick_line_color=None, major_tick_in=0, axis_label_text_font_style="normal"
         )
+        axis.major_label_policy = NoOverlap(min_distance=2)
     curves = plot.renderers[shape.image :]
     if shape.image:
+        # The browser gives a map's frame its side, and the plot follows.
+        plot.update(sizing_mode=None, width=None, height=None, frame_width=100, frame_height=100)
         plot.right[0].update(width=10, background_fill_color=None, padding=6, title=None)
         plot.right[0].update(bar_line_color=None, major_tick_in=0)
         return
@@ -130,6 +133,7 @@ def _plot_data(plot: Plot) -> dict[str, Any]:
     data: dict[str, Any] = {
         "yLabel": plot.y_label,
         "yLimits": plot.y_limits,
+        "log": plot.log,
         "series": [{"label": s.label, "x": compact(s.x), "y": compact(s.y)} for s in plot.series],
     }
     if plot.image is not None:
@@ -146,6 +150,8 @@ def _plot_data(plot: Plot) -> dict[str, Any]:
             "scale": scale,
             "limits": ends,
             "label": plot.image_label,
+            "labels": plot.labels,
+            "loops": [k for k, series in enumerate(plot.series) if series.arrows],
         }
     return data
 

@@ -3,21 +3,18 @@
 import base64
 import json
 import zlib
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from physics import View
-from physics.kinetics.stability import Region, degeneracy_lines
+from physics.kinetics.stability import degeneracy_lines
 from physics.model.arrays import Bools, Floats
 
 from ..backend.jobs import DensityMap
+from ..charts.state_labels import state_labels
 
 # Rounding steps in the colour scale; and in the peak, if that is far beyond it.
 _STEPS, _MOST_STEPS = 2**16, 2**30
-# A region smaller than this share of the view has no room for its label.
-_LABEL_AREA = 0.012
 
 
 def map_table(result: DensityMap) -> dict[str, Any]:
@@ -26,7 +23,7 @@ def map_table(result: DensityMap) -> dict[str, Any]:
     quantum = max(result.scale / _STEPS, float(np.abs(values).max()) / _MOST_STEPS)
     diagram = {
         "lines": degeneracy_lines(result.regions),
-        "labels": _labels(result.regions, result.view),
+        "labels": state_labels(result.regions, result.view),
     }
     return {
         "box": [result.view.x, result.view.y],
@@ -53,22 +50,3 @@ def _pack(values: Floats, undefined: Bools) -> str:
     packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
     packed = packer.compress(planes.tobytes() + undefined.tobytes()) + packer.flush()
     return base64.b64encode(packed).decode()
-
-
-def _labels(regions: Sequence[Region], view: View) -> list[tuple[list[float], str]]:
-    labels = []
-    low, size = np.array([[start, end - start] for start, end in (view.x, view.y)]).T
-    for region in regions:
-        corners = (np.array(region.corners) - low) / size
-        following = np.roll(corners, -1, axis=0)
-        cross = corners[:, 0] * following[:, 1] - corners[:, 1] * following[:, 0]
-        if cross.sum() / 2 < _LABEL_AREA:
-            continue
-        centre = cross @ (corners + following) / (3 * cross.sum())
-        if len(regions) <= 4:
-            # Keep clear of the middle, where the cycle and its handles are.
-            centre = (centre + corners[np.argmax(np.sum((corners - 0.5) * (centre - 0.5), 1))]) / 2
-        if np.abs(centre - 0.5).max() < 0.45:
-            text = f"({', '.join(map(str, region.state))})".replace("-", "−")
-            labels.append(((low + centre * size).tolist(), text))
-    return labels

@@ -12,6 +12,7 @@ from physics.model.scenario import pump_for, view_of
 
 from ...charts.chart import Chart, Plot, Series, energy_samples, limits
 from ...charts.map_values import map_values
+from ...charts.state_labels import state_labels
 from ...notation.axes import ENERGY_UNIT, axes_of, density_unit
 from ...state.sketch import sketch_of
 from .figure import OUR_RANGE, Figure, paper_scenario
@@ -24,7 +25,8 @@ def fig6(scenario: Scenario) -> Chart:
     x, y, values, means = map_values(scenario)
     caption = " Each pixel is its own mean." if means else ""
     path = outline(scenario.cycle, 121)
-    lines = degeneracy_lines(stability_regions(pump, view))
+    regions = stability_regions(pump, view)
+    lines = degeneracy_lines(regions)
     guides = np.reshape([(*ends, (np.nan, np.nan)) for ends in lines], (-1, 2)).T
     scale = x_axis.scale
     x, y, path, guides = (lengths * scale for lengths in (x, y, path, guides))
@@ -33,10 +35,14 @@ def fig6(scenario: Scenario) -> Chart:
     label = f"B  ({density_unit(scenario)})"
     plot = Plot(
         y_axis.label,
-        (Series("", guides[0], guides[1], "guide"), Series("", path[0], path[1], "outline")),
+        (
+            Series("", guides[0], guides[1], "guide"),
+            Series("", path[0], path[1], "outline", arrows=True),
+        ),
         (y[0] - half_y, y[-1] + half_y),
         image=values,
         image_label=label,
+        labels=tuple(([v * scale for v in at], text) for at, text in state_labels(regions, view)),
     )
     grid_x, grid_y = np.meshgrid(x, y)
     return Chart(

@@ -1,6 +1,7 @@
 // Pours a chart's numbers into the plots that HoloViews built (app/charts/drawing.py).
 
 import { embedPlot, removePlot } from "./bokeh.js";
+import { MapFrame } from "./map_frame.js";
 import { SUBSCRIPT, html, svg, withSubscripts } from "../base/dom.js";
 
 /** @typedef {{ label: string, glyph: BokehGlyph | null }} LegendEntry */
@@ -33,6 +34,8 @@ const plain = (property) => (typeof property === "object" && "value" in property
 export class ChartDrawing {
   /** @type {{ view: BokehPlotView, plot: BokehPlot, legend: HTMLElement, slot: HTMLElement, entries: LegendEntry[] }[]} */
   parts = [];
+  /** @type {MapFrame | null} */
+  map = null;
 
   /** @param {HTMLElement} container */
   constructor(container) {
@@ -46,8 +49,10 @@ export class ChartDrawing {
   static async embed(container, skeletons) {
     const drawing = new ChartDrawing(container);
     container.style.gridTemplateColumns = "minmax(0, 1fr)";
-    // The last plot also carries the x axis.
-    container.style.gridTemplateRows = `${"auto minmax(0, 1fr) ".repeat(skeletons.length - 1)}auto minmax(0, ${skeletons.length > 1 ? 1.65 : 1}fr)`;
+    shareHeight(
+      container,
+      skeletons.map(() => false),
+    );
     const slots = skeletons.map(() => {
       const [legend, slot] = ["div", "div"].map((tag) => container.appendChild(document.createElement(tag)));
       legend.style.cssText = `display: flex; flex-wrap: wrap; gap: 0 0.8em; justify-content: ${skeletons.length > 1 ? "start" : "center"}`;
@@ -65,6 +70,7 @@ export class ChartDrawing {
   }
 
   remove() {
+    this.map?.observer.disconnect();
     for (const { view, legend, slot } of this.parts) {
       removePlot(view);
       legend.remove();
@@ -107,8 +113,10 @@ export class ChartDrawing {
 
   /** @param {ChartData} chart */
   fill(chart) {
-    // A map stays nearly square however high its box is, if that box is a CSS container.
-    this.container.style.maxHeight = chart.plots[0].image ? "calc(100cqw - 50px)" : "";
+    shareHeight(
+      this.container,
+      chart.plots.map(({ log }) => log),
+    );
     this.parts.forEach((part, i) => {
       const [{ plot, legend }, { yLabel, yLimits, series, image }] = [part, chart.plots[i]];
       const [[left, right], [bottom, top]] = [chart.xLimits, yLimits];
@@ -134,7 +142,18 @@ export class ChartDrawing {
       if (strip || image) part.entries.unshift({ label: image ? `Colour: ${image.label}` : yLabel, glyph: null });
       legend.replaceChildren(...part.entries.map(legendEntry));
     });
+    if (chart.plots[0].image) this.map ??= new MapFrame(this.parts[0].view, this.parts[0].slot);
+    this.map?.show(chart);
   }
+}
+
+/**
+ * A log axis spans many decades and gets twice the height. The last plot also carries the x axis.
+ * @type {(container: HTMLElement, logs: boolean[]) => void}
+ */
+function shareHeight(container, logs) {
+  const shares = logs.map((log, i) => (log ? 2 : 1) + (i === logs.length - 1 ? 0.65 : 0));
+  container.style.gridTemplateRows = shares.map((share) => `auto minmax(0, ${share}fr)`).join(" ");
 }
 
 /**

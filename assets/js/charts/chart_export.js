@@ -14,8 +14,7 @@ const nextFrame = () => new Promise(requestAnimationFrame);
 /** @type {(chart: ChartData, skeletons: BokehItem[]) => Promise<Blob>} */
 export async function chartSvg(chart, skeletons) {
   const height = chart.plots.length > 3 ? 480 : HEIGHT;
-  // A map keeps its frame nearly square.
-  const side = chart.plots[0].image ? 90 : MARGIN.side;
+  const { side } = MARGIN;
   const size = `width: ${WIDTH - 2 * side}px; height: ${height - MARGIN.top - MARGIN.bottom}px`;
   const stage = html("div", {
     "aria-hidden": true,
@@ -26,7 +25,10 @@ export async function chartSvg(chart, skeletons) {
   try {
     drawing.colour(INK);
     drawing.fill(chart);
-    for (let i = 0; i < 3; i++) await Promise.all([nextFrame(), ...drawing.parts.map(({ view }) => view.ready)]);
+    // A map takes a few more layouts to find its size.
+    for (let i = 0; i < 3 || (drawing.map?.fit() === false && i < 30); i++) {
+      await Promise.all([nextFrame(), ...drawing.parts.map(({ view }) => view.ready)]);
+    }
     /** @type {(text: string, x: number, y: number, points: number, style?: Attributes) => SVGElement} */
     const label = (text, x, y, points, style = {}) =>
       svg("text", { x, y, "font-size": points, fill: INK.text, ...style }, ...svgText(text, points));
@@ -42,13 +44,13 @@ export async function chartSvg(chart, skeletons) {
       const { left, top } = element.getBoundingClientRect();
       picture.append(svg("g", { transform: `translate(${left + side} ${top + MARGIN.top + dy})` }, ...children));
     };
-    for (const { view, slot, legend, entries } of drawing.parts) {
+    for (const { view, legend, entries } of drawing.parts) {
       const plot = new DOMParser().parseFromString(
         view.export("svg", false).ctx.get_serialized_svg(true),
         "image/svg+xml",
       );
       typeset(plot);
-      place(slot, 0, plot.documentElement);
+      place(view.el, 0, plot.documentElement);
       const points = parseFloat(legend.style.fontSize);
       entries.forEach(({ label: text, glyph }, i) => {
         const marks = glyph
@@ -56,6 +58,11 @@ export async function chartSvg(chart, skeletons) {
           : [label(text, 0, 9, points, { "font-weight": "bold" })];
         place(legend.children[i], 3, ...marks);
       });
+    }
+    if (drawing.map) {
+      const marks = /** @type {SVGElement} */ (drawing.map.marks.cloneNode(true));
+      marks.removeAttribute("style");
+      place(drawing.map.marks, 0, marks);
     }
     return new Blob([new XMLSerializer().serializeToString(picture)], { type: "image/svg+xml" });
   } finally {

@@ -1,6 +1,7 @@
 // Draws the cycle, its arrows and its handles as SVG above the plot, so a drag repaints no map.
 
 import { $, svg } from "../base/dom.js";
+import { arrows, closedPath, coordinates, distance, mix } from "../geometry/paths.js";
 import { toPixels } from "../geometry/pixels.js";
 import { outline, placer } from "../geometry/sketch.js";
 import { currentSketch, on, steps, store } from "../base/store.js";
@@ -22,14 +23,6 @@ const MARKS = {
 const LEAST_REACH = 26;
 const KNOB_STALK = 28;
 
-/** @type {(a: Vector, b: Vector) => number} */
-const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
-/** @type {(a: Vector, b: Vector, t: number) => Vector} */
-const mix = (a, b, t) => [a[0] + (b[0] - a[0]) * t, a[1] + (b[1] - a[1]) * t];
-/** @param {Vector} point */
-const text = (point) => point.map((value) => value.toFixed(1)).join(" ");
-/** @param {Vector[]} points */
-const closedPath = (points) => `M${points.map(text).join("L")}Z`;
 /** @param {SVGElement} group */
 const handlesIn = (group) => [...group.querySelectorAll("g")];
 
@@ -82,7 +75,10 @@ function draw(paths, groups) {
   const [cx, cy] = centre.map((value) => value.toFixed(1));
   paths.body.setAttribute("d", `${path}M${cx} ${cy}m-4 0h8`);
   paths.centre.setAttribute("d", framed ? `M${cx} ${cy}m-4 0h8m-4-4v8` : "");
-  paths.frame.setAttribute("d", framed ? closedPath(corners) + (circle ? "" : `M${stalk.map(text).join("L")}`) : "");
+  paths.frame.setAttribute(
+    "d",
+    framed ? closedPath(corners) + (circle ? "" : `M${stalk.map(coordinates).join("L")}`) : "",
+  );
   paths.arrows.setAttribute("d", arrows(points, sketch.shape === "polygon"));
 
   const vertices = editable && framed ? points : [];
@@ -121,42 +117,6 @@ function handles(group, kind, points) {
         ),
       );
     handle.style.display = point ? "" : "none";
-    if (point) handle.setAttribute("transform", `translate(${text(point)})`);
+    if (point) handle.setAttribute("transform", `translate(${coordinates(point)})`);
   });
-}
-
-/**
- * Arrowheads: on each long edge of a polygon of few vertices, else evenly along the outline.
- * @type {(points: Vector[], offCentre: boolean) => string}
- */
-function arrows(points, offCentre) {
-  const edges = points.map((from, i) => {
-    const to = points[(i + 1) % points.length];
-    return { from, to, length: distance(from, to) };
-  });
-  const total = edges.reduce((sum, edge) => sum + edge.length, 0);
-  let spots = edges
-    .filter(({ length }) => length > (offCentre ? 64 : 30))
-    .map((edge) => ({ ...edge, t: offCentre ? 0.74 : 0.5 }));
-  if (edges.length > 12 || spots.length < 2) {
-    const count = Math.min(total > 140 ? 4 : 1, Math.floor(total / 30));
-    spots = Array.from({ length: count }, (_, i) => {
-      let left = ((i + 0.3) / count) * total;
-      let k = 0;
-      for (; left >= edges[k].length; k++) left -= edges[k].length;
-      return { ...edges[k], t: left / edges[k].length };
-    });
-  }
-  return spots
-    .map(({ from, to, length, t }) => {
-      const [[x, y], dx, dy] = [mix(from, to, t), (to[0] - from[0]) / length, (to[1] - from[1]) / length];
-      const shape = [
-        [9, 0],
-        [-7, 7],
-        [-3.5, 0],
-        [-7, -7],
-      ];
-      return closedPath(shape.map(([a, b]) => [x + a * dx - b * dy, y + a * dy + b * dx]));
-    })
-    .join("");
 }

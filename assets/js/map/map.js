@@ -4,6 +4,7 @@ import { $, cssColours, html, setText, svg } from "../base/dom.js";
 import { recall, remember } from "../base/memory.js";
 import { shared } from "../base/shared.js";
 import { embedPlot } from "../charts/bokeh.js";
+import { labelElements } from "../charts/labels.js";
 import { toPixels } from "../geometry/pixels.js";
 import { areaScale, on, store, update } from "../base/store.js";
 
@@ -135,12 +136,13 @@ function drawDiagram() {
     .map((ends) => `M${ends.map((end) => toPixels(end).map((value) => value.toFixed(1))).join("L")}`)
     .join("");
   const texts = labels.map(([point, text]) => ({ at: toPixels(point), text }));
-  const diagram = JSON.stringify([d, texts]);
+  const { fontFamily: family, fontSize } = getComputedStyle($("#diagram"));
+  const diagram = JSON.stringify([d, texts, store.frame, fontSize]);
   if (diagram === drawnDiagram) return;
   drawnDiagram = diagram;
   $("#diagram").replaceChildren(
     svg("path", { d }),
-    ...texts.map(({ at: [x, y], text }) => svg("text", { x, y }, text)),
+    ...labelElements(texts, store.frame, { family, size: parseFloat(fontSize) }),
   );
 }
 

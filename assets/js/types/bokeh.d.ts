@@ -54,6 +54,7 @@ interface BokehPlot extends BokehModel {
 
 interface BokehPlotView {
   model: BokehPlot;
+  el: HTMLElement;
   bbox: DOMRectReadOnly;
   frame: { bbox: DOMRectReadOnly };
   canvas_view: Record<"primary" | "overlays", { canvas: SVGElement }>;

@@ -202,8 +202,17 @@ interface ChartData {
   plots: {
     yLabel: string;
     yLimits: Vector;
+    log: boolean;
     series: { label: string; x: (number | null)[]; y: (number | null)[] }[];
-    image?: { values: (number | null)[]; scale: number; limits: Vector; label: string };
+    image?: {
+      values: (number | null)[];
+      scale: number;
+      limits: Vector;
+      label: string;
+      labels: [Vector, string][];
+      /** The series that get arrows. */
+      loops: number[];
+    };
   }[];
 }
 

@@ -1,0 +1,34 @@
+"""Where a map's charge states are named."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from physics import View
+from physics.kinetics.stability import Region
+
+from .chart import Label
+
+# A region smaller than this share of the view has no room for its label.
+_LABEL_AREA = 0.012
+
+
+def state_labels(regions: Sequence[Region], view: View) -> list[Label]:
+    """The largest region's comes first: where two would overlap, the browser keeps the earlier."""
+    found = []
+    low, size = np.array([[start, end - start] for start, end in (view.x, view.y)]).T
+    for region in regions:
+        corners = (np.array(region.corners) - low) / size
+        following = np.roll(corners, -1, axis=0)
+        cross = corners[:, 0] * following[:, 1] - corners[:, 1] * following[:, 0]
+        area = cross.sum() / 2
+        if area < _LABEL_AREA:
+            continue
+        centre = cross @ (corners + following) / (6 * area)
+        if len(regions) <= 4:
+            # Keep clear of the middle, where the cycle and its handles are.
+            centre = (centre + corners[np.argmax(np.sum((corners - 0.5) * (centre - 0.5), 1))]) / 2
+        if np.abs(centre - 0.5).max() < 0.45:
+            text = f"({', '.join(map(str, region.state))})".replace("-", "−")
+            found.append((-round(area, 6), (low + centre * size).tolist(), text))
+    return [(point, text) for _, point, text in sorted(found)]

@@ -1,0 +1,46 @@
+// SVG paths in pixels, for the cycle on the map and in its picture.
+
+/** @type {(a: Vector, b: Vector) => number} */
+export const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+/** @type {(a: Vector, b: Vector, t: number) => Vector} */
+export const mix = (a, b, t) => [a[0] + (b[0] - a[0]) * t, a[1] + (b[1] - a[1]) * t];
+/** @param {Vector} point */
+export const coordinates = (point) => point.map((value) => value.toFixed(1)).join(" ");
+/** @param {Vector[]} points */
+export const closedPath = (points) => `M${points.map(coordinates).join("L")}Z`;
+
+/**
+ * Arrowheads: on each long edge of a polygon of few vertices, else evenly along the outline.
+ * @type {(points: Vector[], offCentre: boolean) => string}
+ */
+export function arrows(points, offCentre) {
+  const edges = points.map((from, i) => {
+    const to = points[(i + 1) % points.length];
+    return { from, to, length: distance(from, to) };
+  });
+  const total = edges.reduce((sum, edge) => sum + edge.length, 0);
+  let spots = edges
+    .filter(({ length }) => length > (offCentre ? 64 : 30))
+    .map((edge) => ({ ...edge, t: offCentre ? 0.74 : 0.5 }));
+  if (edges.length > 12 || spots.length < 2) {
+    const count = Math.min(total > 140 ? 4 : 1, Math.floor(total / 30));
+    spots = Array.from({ length: count }, (_, i) => {
+      let left = ((i + 0.3) / count) * total;
+      let k = 0;
+      for (; left >= edges[k].length; k++) left -= edges[k].length;
+      return { ...edges[k], t: left / edges[k].length };
+    });
+  }
+  return spots
+    .map(({ from, to, length, t }) => {
+      const [[x, y], dx, dy] = [mix(from, to, t), (to[0] - from[0]) / length, (to[1] - from[1]) / length];
+      const shape = [
+        [9, 0],
+        [-7, 7],
+        [-3.5, 0],
+        [-7, -7],
+      ];
+      return closedPath(shape.map(([a, b]) => [x + a * dx - b * dy, y + a * dy + b * dx]));
+    })
+    .join("");
+}
