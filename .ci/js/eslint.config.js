@@ -23,6 +23,11 @@ export default [
   // Plain scripts that stand in the page itself. The second is called by connection.js.
   { files: ["assets/js/early/{theme,retry}.js"], languageOptions: { sourceType: "script" } },
   {
+    files: ["assets/js/early/old_browser.js"],
+    languageOptions: { ecmaVersion: 5, sourceType: "script" },
+    rules: { "no-var": "off", "no-unused-vars": ["error", { caughtErrors: "none" }] },
+  },
+  {
     files: ["assets/js/server/connection.js"],
     languageOptions: { globals: { pause: "readonly", reloadWhenBack: "readonly" } },
   },

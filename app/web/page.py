@@ -28,7 +28,7 @@ _STYLES = (
     "modes",
 )
 # These stand in the page itself: they run first, and also if no other file arrives.
-_EARLY_SCRIPTS = ("early/theme.js", "early/retry.js")
+_EARLY_SCRIPTS = ("early/old_browser.js", "early/theme.js", "early/retry.js")
 
 
 @cache

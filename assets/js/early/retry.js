@@ -25,7 +25,8 @@ async function reloadWhenBack(needed = () => true) {
   let failed = false;
   /** @param {() => boolean} needed */
   const retry = async (needed) => {
-    if (failed || !needed()) return;
+    // No reload helps a browser that old_browser.js has turned away.
+    if (failed || !needed() || document.documentElement.hasAttribute("data-too-old")) return;
     failed = true;
     history.replaceState({ failures }, "");
     const hint =

@@ -1,0 +1,33 @@
+// Tells a browser that is too old so. It must parse in any of them, hence the old syntax.
+// docs/page.md names the same versions, and says how they were found.
+(function () {
+  function recentEnough() {
+    try {
+      return Boolean(
+        // Chrome 110
+        typeof [].toSpliced === "function" &&
+        // Firefox 121
+        CSS.supports("selector(:has(a))") &&
+        // Safari 16.4
+        new RegExp("(?<=a)b").test("ab") &&
+        window.DecompressionStream,
+      );
+    } catch (error) {
+      return false;
+    }
+  }
+
+  if (recentEnough()) return;
+  document.documentElement.setAttribute("data-too-old", "");
+  // This comes before the modules run. Without the page's elements they stop before opening a session.
+  document.addEventListener("readystatechange", function () {
+    var notice = document.createElement("p");
+    notice.setAttribute("role", "alert");
+    notice.style.cssText = "max-width: 32em; margin: 20vh auto 0; padding: 0 1em; font: 18px/1.5 sans-serif";
+    notice.textContent =
+      "This browser is too old for islandpump. Update it, or open this address in Chrome or Edge 110, " +
+      "Firefox 121, Safari 16.4 (on an iPhone or iPad, iOS 16.4) or a later version.";
+    var page = document.getElementById("page");
+    if (page) page.parentNode.replaceChild(notice, page);
+  });
+})();
