@@ -28,6 +28,8 @@ _PLAIN = {
     "guide": {"color": "#7c8696", "line_width": 1, "line_dash": "dashed"},
     "band": {"color": "#9a7fd1", "line_width": 8},
 }
+# Bokeh names Helvetica alone, and without it Firefox falls back on a serif.
+_FONT = "Helvetica, Arial, sans-serif"
 # HoloViews keeps its options in one global tree.
 _LOCK = threading.Lock()
 
@@ -109,12 +111,13 @@ def _finish(plot: Any, shape: Skeleton) -> None:
             minor_tick_line_color=None, major_tick_in=0, axis_label_text_font_style="normal"
         )
         axis.major_label_policy = NoOverlap(min_distance=2)
+        axis.update(axis_label_text_font=_FONT, major_label_text_font=_FONT)
     curves = plot.renderers[shape.image :]
     if shape.image:
         # The browser gives a map's frame its side, and the plot follows.
         plot.update(sizing_mode=None, width=None, height=None, frame_width=100, frame_height=100)
         plot.right[0].update(width=10, background_fill_color=None, padding=6, title=None)
-        plot.right[0].update(bar_line_color=None, major_tick_in=0)
+        plot.right[0].update(bar_line_color=None, major_tick_in=0, major_label_text_font=_FONT)
         return
     plot.add_tools(HoverTool(tooltips="$snap_x, $snap_y", renderers=curves))
 
