@@ -5,7 +5,7 @@ LOWEST := $(VENV)/lowest
 # The scripts' checkers. Where the machine has no recent Node, the environment gets its own.
 WITH_NODE := PATH="$(abspath $(BIN)):$(abspath .ci/js/node_modules/.bin):$$PATH"
 
-.PHONY: run test lowest lint format bench load image screenshot tools
+.PHONY: run test lowest lint format bench load browsers image screenshot tools
 
 run: $(VENV)/installed
 	$(BIN)/islandpump $(ARGS)
@@ -41,6 +41,10 @@ bench: tools
 
 load: $(VENV)/installed-dev
 	$(BIN)/python -m tests.benchmarks.load
+
+browsers: $(VENV)/installed-dev
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[browsers]'
+	$(BIN)/python -m tests.other_browsers $(ARGS)
 
 image: tools
 	$(BIN)/python -m tests.image
