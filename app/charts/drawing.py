@@ -29,7 +29,7 @@ _PLAIN = {
     "band": {"color": "#9a7fd1", "line_width": 8},
 }
 # Bokeh names Helvetica alone, and without it Firefox falls back on a serif.
-_FONT = "Helvetica, Arial, sans-serif"
+_FONT = shared()["plotFont"]
 # HoloViews keeps its options in one global tree.
 _LOCK = threading.Lock()
 

@@ -6,7 +6,7 @@ from bokeh.embed import json_item
 from bokeh.models import ColumnDataSource, CustomJSTickFormatter, Image, LinearColorMapper, Range1d
 from bokeh.plotting import figure
 
-from ..content.resources import ASSETS
+from ..content.resources import ASSETS, shared
 
 
 def map_plot() -> Any:
@@ -33,6 +33,7 @@ def map_plot() -> Any:
     code = (ASSETS / "js" / "map" / "tick_label.js").read_text(encoding="utf-8")
     plot.axis.formatter = CustomJSTickFormatter(args={"scale": 1}, code=code)
     plot.grid.visible = False
+    plot.axis.major_label_text_font = shared()["plotFont"]
     plot.axis.major_label_text_font_size = "12px"
     plot.axis.major_tick_in = 0
     plot.axis.minor_tick_line_color = None

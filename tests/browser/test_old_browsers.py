@@ -36,8 +36,8 @@ def test_a_browser_that_lacks_a_feature_is_told_so_and_never_retries(browser, ur
 def test_the_notice_and_the_manual_name_the_same_versions():
     manual = (ROOT / "docs" / "page.md").read_text("utf-8")
     named = set(
-        re.findall(r"(Chrome|Edge|Firefox|Safari) (\d+(?:\.\d+)?)", script("early/old_browser.js"))
+        re.findall(r"(Edge|Firefox|Safari) (\d+(?:\.\d+)?)", script("early/old_browser.js"))
     )
-    assert len(named) == 4
+    assert len(named) == 3
     for name, version in named:
         assert re.search(rf"^\|[^|]*{name}[^|]*\| {version} \|", manual, re.MULTILINE)

@@ -3,15 +3,10 @@
 (function () {
   function recentEnough() {
     try {
-      return Boolean(
-        // Chrome 110
-        typeof [].toSpliced === "function" &&
-        // Firefox 121
-        CSS.supports("selector(:has(a))") &&
-        // Safari 16.4
-        new RegExp("(?<=a)b").test("ab") &&
-        window.DecompressionStream,
-      );
+      var chrome110 = "toSpliced" in Array.prototype;
+      var firefox121 = CSS.supports("selector(:has(a))");
+      var safari16 = new RegExp("(?<=a)b").test("ab") && "DecompressionStream" in window;
+      return chrome110 && firefox121 && safari16;
     } catch (error) {
       return false;
     }
@@ -28,6 +23,6 @@
       "This browser is too old for islandpump. Update it, or open this address in Chrome or Edge 110, " +
       "Firefox 121, Safari 16.4 (on an iPhone or iPad, iOS 16.4) or a later version.";
     var page = document.getElementById("page");
-    if (page) page.parentNode.replaceChild(notice, page);
+    if (page && page.parentNode) page.parentNode.replaceChild(notice, page);
   });
 })();
