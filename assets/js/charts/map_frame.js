@@ -96,7 +96,7 @@ function corners(closed) {
   return points.filter(([x, y], i) => {
     const [[x0, y0], [x1, y1]] = [points[(i || points.length) - 1], points[(i + 1) % points.length]];
     return (
-      Math.abs(Math.atan2((x - x0) * (y1 - y) - (y - y0) * (x1 - x), (x - x0) * (x1 - x) + (y - y0) * (y1 - y))) > 1e-3
+      Math.abs(Math.atan2((x - x0) * (y1 - y) - (y - y0) * (x1 - x), (x - x0) * (x1 - x) + (y - y0) * (y1 - y))) > 5e-5
     );
   });
 }
