@@ -110,7 +110,7 @@ def _finish(plot: Any, shape: Skeleton) -> None:
         axis.update(
             minor_tick_line_color=None, major_tick_in=0, axis_label_text_font_style="normal"
         )
-        axis.major_label_policy = NoOverlap(min_distance=2)
+        axis.major_label_policy = NoOverlap(min_distance=7 if axis in plot.below else 2)
         axis.update(axis_label_text_font=_FONT, major_label_text_font=_FONT)
     curves = plot.renderers[shape.image :]
     if shape.image:

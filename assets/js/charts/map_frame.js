@@ -5,6 +5,8 @@ import { setAttributes, svg } from "../base/dom.js";
 import { arrows } from "../geometry/paths.js";
 
 const LEAST_SIDE = 60;
+// In radians: the turn that rounding to seven digits can put into a straight side.
+const STRAIGHT = 5e-5;
 const FONT = "Helvetica, Arial, sans-serif";
 
 export class MapFrame {
@@ -95,8 +97,7 @@ function corners(closed) {
   const points = closed.filter((point, i) => i && String(point) !== String(closed[i - 1]));
   return points.filter(([x, y], i) => {
     const [[x0, y0], [x1, y1]] = [points[(i || points.length) - 1], points[(i + 1) % points.length]];
-    return (
-      Math.abs(Math.atan2((x - x0) * (y1 - y) - (y - y0) * (x1 - x), (x - x0) * (x1 - x) + (y - y0) * (y1 - y))) > 5e-5
-    );
+    const turn = Math.atan2(y1 - y, x1 - x) - Math.atan2(y - y0, x - x0);
+    return Math.abs(Math.sin(turn / 2)) > STRAIGHT / 2;
   });
 }
