@@ -4,6 +4,7 @@ Building a plot takes a tenth of a second, too long for each step of a slider. S
 skeleton is built once for all visitors, and assets/js/charts/chart.js pours the numbers in.
 """
 
+import itertools
 import threading
 from dataclasses import dataclass
 from typing import Any
@@ -73,7 +74,7 @@ def _build(shape: Skeleton) -> Any:
     if shape.image:
         palette = list(interp_palette(_MAP_COLOURS, 255) if shape.diverging else Viridis256)
         layers.append(hv.Image(np.eye(2)).opts(cmap=palette, colorbar=True, backend="bokeh"))
-    for style, colour in zip(shape.styles, _COLOURS * 2, strict=False):
+    for style, colour in zip(shape.styles, itertools.cycle(_COLOURS), strict=False):
         if style == "marker":
             look = {"color": "#d6404a", "line_color": "white", "size": 8 if shape.strip else 11}
             layers.append(hv.Scatter(placeholder).opts(**look, backend="bokeh"))

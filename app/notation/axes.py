@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from physics import Circuit, Scenario
-from physics.files.waveform import signal_names
+from physics.model.parameters import axis_names
 from physics.model.plane import Weights
 from physics.model.pump import coupling_names
 
@@ -71,8 +71,10 @@ def explain(name: str, islands: int) -> str:
 
 
 @lru_cache(maxsize=8)
-def axes_of(scenario: Scenario) -> tuple[Axis, Axis]:
-    return _axis(scenario, "x", scenario.plane.x), _axis(scenario, "y", scenario.plane.y)
+def axes_of(scenario: Scenario) -> tuple[Axis, ...]:
+    """x and y; for pulses, one for each gate."""
+    named = zip(axis_names(scenario), scenario.axes.axes, strict=True)
+    return tuple(_axis(scenario, name, weights) for name, weights in named)
 
 
 def junction_names(islands: int) -> list[str]:
@@ -90,16 +92,16 @@ def size_unit(scenario: Scenario) -> str:
     return next((axis.unit for axis in axes_of(scenario) if axis.unit), "10⁻³")
 
 
-def _axis(scenario: Scenario, letter: str, weights: Weights) -> Axis:
+def _axis(scenario: Scenario, name: str, weights: Weights) -> Axis:
     islands = scenario.device.islands
     weights = tuple((name, weight) for name, weight in weights if weight)
     gaps = [abs(weight) for name, weight in weights if name.startswith("delta")]
     unit = ENERGY_UNIT if gaps else ""
     step = 1.0 if gaps else ALPHA_STEP / max(abs(weight) for _, weight in weights)
-    scale, name = 1.0, signal_names(scenario)["xy".index(letter)]
+    scale = 1.0
     if isinstance(scenario.device, Circuit):
         unit, step, scale = "mV", 1e-3, 1e3
-    if name != letter:
+    if name not in ("x", "y"):
         return Axis(symbol(name, islands), unit, step, name, "", explain(name, islands), scale)
     terms = " ".join(
         f"{'−' if weight < 0 else '+'} {'' if abs(weight) == 1 else f'{abs(weight):.3g} '}"
@@ -107,5 +109,5 @@ def _axis(scenario: Scenario, letter: str, weights: Weights) -> Axis:
         for name, weight in weights
     )
     terms = terms.removeprefix("+ ")
-    meaning = f"A step in {letter} moves several parameters at once, in the ratio {terms}."
-    return Axis(letter, unit, step, None, f"{letter}, along {terms}", meaning, scale)
+    meaning = f"A step in {name} moves several parameters at once, in the ratio {terms}."
+    return Axis(name, unit, step, None, f"{name}, along {terms}", meaning, scale)

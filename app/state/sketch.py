@@ -104,19 +104,20 @@ def read_sketch(data: object) -> Sketch:
     )
 
 
+def is_loop(scenario: Scenario) -> bool:
+    """Whether the page shows a map with the cycle on it, rather than a timeline of pulses."""
+    return not isinstance(scenario.cycle, Pulses)
+
+
 def check_drawable(scenario: Scenario) -> None:
     if scenario.at_rest:
         raise ScenarioError(
             "The page needs a plane and a cycle, but this scenario has none. The commands "
             "`islandpump charge` and `sweep` give its direct current."
         )
-    if isinstance(scenario.cycle, Pulses):
-        raise ScenarioError(
-            "The page needs an ellipse or a polygon, but this cycle is pulses. The commands "
-            "`islandpump charge`, `sweep` and `waveform` take them."
-        )
-    mapped(scenario)
-    if isinstance(scenario.cycle, Polygon):
+    if is_loop(scenario):
+        mapped(scenario)
+    if not isinstance(scenario.cycle, Ellipse):
         _check_count(len(scenario.cycle.vertices))
 
 
@@ -132,12 +133,12 @@ def _check_count(count: int) -> None:
 @lru_cache(maxsize=8)
 def sketch_of(scenario: Scenario) -> Sketch:
     cycle, editor, steps = scenario.cycle, scenario.editor, _steps(scenario)
+    assert not isinstance(cycle, Pulses)
     tilt = editor.tilt if editor else 0.0
     if isinstance(cycle, Ellipse):
         radii, tilt = _ellipse_frame(cycle, steps, tilt)
         center = (cycle.center[0], cycle.center[1])
         return Sketch("ellipse", center, _open(radii), _wrap(tilt), cycle.clockwise, (), None)
-    assert isinstance(cycle, Polygon)
     vertices = np.array(cycle.vertices)
     upright = (vertices - vertices[0]) / steps @ _rotation(tilt)
     low, high = upright.min(axis=0), upright.max(axis=0)
@@ -204,6 +205,8 @@ def as_far_as_allowed(build: Callable[[float], Scenario], start: float, goal: fl
 
 
 def _steps(scenario: Scenario) -> Floats:
+    if not is_loop(scenario):
+        raise ScenarioError("This needs a loop on the map, but the cycle is pulses.")
     return np.array([axis.step for axis in axes_of(scenario)])
 
 

@@ -8,10 +8,12 @@ from physics import Scenario
 from physics.model.cycle import bounding_box
 from physics.model.scenario import view_around, view_of
 
+from .sketch import is_loop
+
 
 def following_cycle(before: Scenario, after: Scenario) -> Scenario:
     """`after`, with the map brought along if its cycle has moved out of reach."""
-    if after.cycle == before.cycle or _in_view(after):
+    if not is_loop(after) or after.cycle == before.cycle or _in_view(after):
         return after
     return replace(after, view=view_around(after))
 

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from physics import Scenario
+from physics import Pulses, Scenario
 from physics.adiabatic.mean_density import widest_step
 from physics.model.scenario import pump_for, view_of
 
 from ..notation.axes import axes_of, density_unit
 from ..state.sketch import MAX_HANDLES, sketch_of
+from .timeline import timeline
 
 # The widest view: this many cells of the honeycomb's limit, or this many k_BT.
 _WIDEST_CELLS = 100
@@ -15,6 +16,8 @@ _WIDEST_ENERGY = 1e5
 
 
 def cycle(scenario: Scenario) -> dict[str, Any]:
+    if isinstance(scenario.cycle, Pulses):
+        return timeline(scenario, scenario.cycle)
     pump, view, axes = pump_for(scenario), view_of(scenario), axes_of(scenario)
     widest = min(_WIDEST_CELLS * widest_step(pump), _WIDEST_ENERGY)
     couplings = pump.couplings

@@ -12,10 +12,12 @@ from physics.model.arrays import Floats
 
 from ..notation.axes import in_page_words
 from ..notation.digits import driven_digits
+from ..state.sketch import is_loop
 
 # A stretch with less of the error than this share of the worst one's stays uncoloured.
 _FAINTEST = 0.04
 _WIDTHS = 8
+_INSTANTS = 300
 _MAX_CORNERS = 200
 
 
@@ -33,8 +35,12 @@ def driven_readout(scenario: Scenario, result: DrivenCharge) -> dict[str, Any]:
         "advice": result.advice,
         "leftOut": error_note(scenario),
     }
-    if drive_of(scenario).bandwidth:
+    if drive_of(scenario).bandwidth and is_loop(scenario):
         content["seen"] = _points(seen_outline(scenario))
+    elif drive_of(scenario).bandwidth:
+        path = seen_path(scenario)
+        seen = _points(path.point(*path.locate(np.arange(_INSTANTS) / _INSTANTS)))
+        content["seenPulses"] = {"vertices": seen, "durations": [1] * _INSTANTS}
     if result.budget and result.budget_by_phase is not None and result.error > LEAST_ERROR:
         content["budget"] = {k: part / result.error for k, part in result.budget._asdict().items()}
         content["stretches"] = _stretches(scenario, result.budget_by_phase, result.budget._fields)
@@ -52,11 +58,18 @@ def _stretches(scenario: Scenario, by_phase: Floats, names: tuple[str, ...]) -> 
     points, stretches = path.point(*path.locate(phases)), []
     for start, end in zip(starts, [*starts[1:], len(total)], strict=True):
         part, width = looks[:, start].tolist()
-        if width:
-            within = points[:, (phases >= edges[start]) & (phases <= edges[end])]
-            stretches.append(
-                {"part": names[part], "share": width / _WIDTHS, "points": _points(within)}
+        if not width:
+            continue
+        stretch = {
+            "part": names[part],
+            "share": width / _WIDTHS,
+            "phases": [edges[start], edges[end]],
+        }
+        if is_loop(scenario):
+            stretch["points"] = _points(
+                points[:, (phases >= edges[start]) & (phases <= edges[end])]
             )
+        stretches.append(stretch)
     return stretches
 
 

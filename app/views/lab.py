@@ -2,22 +2,28 @@
 
 from typing import Any
 
+from physics import Pulses
 from physics.model.cycle import outline
 
 from ..charts.drawing import compact
 from ..files import links
 from ..visit.visit import Visit
+from .timeline import signals
 
 
 def lab(visit: Visit) -> dict[str, Any]:
-    outlines, pins = [], visit.pins.within(visit.scenario.plane)
+    outlines, pulses, pins = [], [], visit.pins.within(visit.scenario.axes)
     for name, pin in pins.items():
         cycle = pin.cycle
+        if isinstance(cycle, Pulses):
+            pulses.append(signals(cycle))
+            continue
         # Drawn over the present cycle, its own pin would hide the arrows: that keeps one point.
         points = outline(cycle, 1, 0) if cycle == visit.scenario.cycle else outline(cycle, 73, 100)
         outlines.append([name, *map(compact, points)])
     return {
         "driven": bool(visit.scenario.drive),
         "pins": outlines,
+        "pinnedPulses": pulses,
         "pinLinks": [[name, links.encode(each)] for name, each in pins.items()],
     }

@@ -6,13 +6,16 @@ from physics import PumpedCharge, Scenario
 from physics.model.scenario import pump_for
 
 from ..notation.digits import right_digits
+from ..state.sketch import is_loop
 
 
 def readout(scenario: Scenario, result: PumpedCharge, *, checking: bool = False) -> dict[str, Any]:
     """`checking`: the area integral is still to come."""
     missing = "checking…" if checking else "out of reach"
     check = "Computed by two integrals"
-    if not result.cross_checked:
+    if not result.cross_checked and not is_loop(scenario):
+        check, missing = "Computed by the line integral", "needs a plane"
+    elif not result.cross_checked:
         check = f"Line integral; the area integral is {'under way' if checking else missing}"
     error = result.uncertainty
     # Leading zeros take room too.

@@ -1,7 +1,8 @@
-"""Cycles kept for comparison. Each belongs to the plane in which it was pinned."""
+"""Cycles kept for comparison. Each belongs to the plane or the gates on which it was pinned."""
 
-from physics import Plane, Scenario, ScenarioError
+from physics import Scenario, ScenarioError
 from physics.model import checks
+from physics.model.plane import Axes
 
 from ..state.sketch import check_drawable
 
@@ -16,11 +17,11 @@ class Pins:
             check_drawable(pin)
         self._pins = list(named.items())
 
-    def within(self, plane: Plane) -> dict[str, Scenario]:
-        return {name: pin for name, pin in self._pins if pin.plane == plane}
+    def within(self, axes: Axes) -> dict[str, Scenario]:
+        return {name: pin for name, pin in self._pins if pin.axes == axes}
 
     def add(self, scenario: Scenario) -> None:
-        here = self.within(scenario.plane)
+        here = self.within(scenario.axes)
         if any(pin.cycle == scenario.cycle for pin in here.values()):
             raise ScenarioError("This cycle is pinned already. Change it, and pin it again.")
         if len(here) == MAX_PINS:
@@ -28,5 +29,5 @@ class Pins:
         name = next(name for name in _NAMES if name not in here)
         self._pins = [*self._pins, (name, scenario)][-4 * MAX_PINS :]
 
-    def remove(self, name: object, plane: Plane) -> None:
-        self._pins = [(n, pin) for n, pin in self._pins if (n, pin.plane) != (name, plane)]
+    def remove(self, name: object, axes: Axes) -> None:
+        self._pins = [(n, pin) for n, pin in self._pins if (n, pin.axes) != (name, axes)]

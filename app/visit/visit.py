@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from physics import Circuit, Scenario, View
+from physics import Circuit, Pulses, Scenario, ScenarioError, View
 from physics.model import checks
 from physics.model.cycle import bounding_box
 from physics.model.scenario import open_part, pump_for, view_around, view_of
 
 from ..content.presets import presets
 from ..state.pump_state import PumpState, after_input
-from ..state.sketch import Sketch, edited
+from ..state.sketch import Sketch, edited, is_loop
 from ..state.viewport import following_cycle
 from ..tabs import FIGURES, SCREENS, TABS
 from ..tabs.tab import Options, Tab
@@ -24,7 +24,11 @@ from .pins import Pins
 def first_screen(scenario: Scenario, lesson: str) -> str:
     if lesson:
         return "learn"
-    return "lab" if scenario.drive or isinstance(scenario.device, Circuit) else "paper"
+    return (
+        "lab"
+        if scenario.drive or isinstance(scenario.device, Circuit) or not is_loop(scenario)
+        else "paper"
+    )
 
 
 class Visit:
@@ -35,6 +39,7 @@ class Visit:
         self.start, self.lesson, self.tab = self.state.scenario, "", tab
         self.screen = "paper"
         self.history, self.pins = History(), Pins()
+        self._cancelled: tuple[Scenario, Scenario] | None = None
         self._options: dict[str, Options] = {}
         # `openings` counts the scenarios and lessons opened. The page starts afresh with each.
         self.activity, self.openings = Activity(), 0
@@ -54,28 +59,51 @@ class Visit:
         return any(self.start == figure.scenario for figure in FIGURES.values())
 
     def set_control(self, name: object, value: object, gesture: object = None) -> None:
+        before = self.scenario
         self.change(after_input(self.state, name, value), gesture)
+        if name == "cancel_cross_talk":
+            self._cancelled = before, self.scenario
+
+    @property
+    def before_cancelling(self) -> Scenario | None:
+        """While the scenario is as that button left it, the one with the cross-talk."""
+        return (
+            self._cancelled[0] if self._cancelled and self._cancelled[1] == self.scenario else None
+        )
+
+    def set_pulses(self, vertices: Any, durations: Any, gesture: object = None) -> None:
+        cycle = self.scenario.cycle
+        if not isinstance(cycle, Pulses):
+            raise ScenarioError("This needs pulses, but the cycle is a loop on the map.")
+        self.change(replace(self.scenario, cycle=Pulses(cycle.gates, vertices, durations)), gesture)
 
     def set_sketch(self, sketch: Sketch, gesture: object = None) -> None:
         self.change(edited(self.scenario, sketch), gesture)
 
     def set_view(self, view: View) -> None:
         """Panning and zooming are not steps of the history."""
-        self.state.scenario = replace(self.scenario, view=open_part(pump_for(self.scenario), view))
+        if is_loop(self.scenario):
+            self.state.scenario = replace(
+                self.scenario, view=open_part(pump_for(self.scenario), view)
+            )
 
     def fit_view(self) -> None:
-        self.set_view(view_around(self.scenario))
+        if is_loop(self.scenario):
+            self.set_view(view_around(self.scenario))
 
     def take_cycle(self, other: Scenario) -> None:
         taken = replace(self.scenario, cycle=other.cycle, editor=None)
         self.change(following_cycle(self.scenario, taken))
 
     def use_pin(self, name: object) -> None:
-        pins = self.pins.within(self.scenario.plane)
+        pins = self.pins.within(self.scenario.axes)
         self.take_cycle(pins[checks.choice("The pin", name, pins)])
 
     def take_optimum(self, best: Scenario) -> None:
         """The map widens to hold the new cycle."""
+        if not is_loop(best):
+            self.change(best)
+            return
         view, box = view_of(self.scenario), bounding_box(best.cycle)
         box += 0.06 * np.ptp(box, axis=1, keepdims=True) * [-1, 1]
         low, high = np.transpose([view.x, view.y])
@@ -88,7 +116,8 @@ class Visit:
         self._commit(replace(self._step, scenario=scenario), gesture)
 
     def open(self, scenario: Scenario, lesson: str = "") -> None:
-        scenario = replace(scenario, view=view_of(scenario))
+        if is_loop(scenario):
+            scenario = replace(scenario, view=view_of(scenario))
         self._commit(Step(scenario, scenario, lesson), None)
         self._start_afresh()
         screen = first_screen(scenario, lesson)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -158,3 +158,11 @@ def through(like: Cycle, points: Floats, durations: Sequence[float] | None = Non
     if isinstance(like, Pulses):
         return Pulses(like.gates, points.tolist(), durations)
     return Polygon(points.tolist(), durations)
+
+
+def backwards(cycle: Cycle) -> Cycle:
+    """The same path from the same start, run the other way."""
+    if isinstance(cycle, Ellipse):
+        return replace(cycle, clockwise=not cycle.clockwise)
+    vertices = [cycle.vertices[0], *cycle.vertices[:0:-1]]
+    return replace(cycle, vertices=vertices, durations=cycle.durations and cycle.durations[::-1])

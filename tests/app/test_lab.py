@@ -89,7 +89,7 @@ def chart(tab, visit):
     work = SimpleNamespace(
         scenario=visit.scenario,
         options=dict(TABS[tab].defaults),
-        pins={name: pin.cycle for name, pin in visit.pins.within(visit.scenario.plane).items()},
+        pins={name: pin.cycle for name, pin in visit.pins.within(visit.scenario.axes).items()},
         run_long=here,
         pause=lambda: asyncio.sleep(0),
     )

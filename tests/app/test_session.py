@@ -8,7 +8,7 @@ import pytest
 from islandpump.content.presets import presets
 from islandpump.files import links
 from islandpump.tabs import TABS
-from physics import Circuit, Device, Drive, Ellipse, Plane, Polygon, Scenario, View
+from physics import Circuit, Device, Drive, Ellipse, Plane, Polygon, Pulses, Scenario, View
 from tests.app.local import LocalVisitor, strict
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, one_island, random_scenario, square
 
@@ -44,6 +44,11 @@ ODD = {
     ),
     "four islands": random_scenario(1, 4, "lowest"),
     "one box": Scenario(BOX, Plane("V_g1", "V_g3"), square(4e-3), drive=Drive(frequency=1e6)),
+    "pulses on gaps": Scenario(THREE_STATES, cycle=Pulses(["delta_2"], [[5], [-5]]), drive=DRIVE),
+    "still pulses": replace(presets()["four-junctions"].scenario, drive=None),
+    "flat pulses": Scenario(
+        BOX, cycle=Pulses(["V_g1", "V_g2"], [[0, 0]] * 2), drive=Drive(frequency=1e6, bandwidth=1e7)
+    ),
     "still circuit": replace(presets()["cross-talk"].scenario, drive=None),
 }
 

@@ -61,7 +61,7 @@ def test_the_optimisers_result_is_shown_applied_and_undone(visitor):
         .tab("Optimise")
         .page
     )
-    start = visitor.press("Set bounds, starting from the map's edges").type("x_to", 15).scenario
+    start = visitor.press("Set bounds").type("x_to", 15).scenario
     visitor.press("Find the best cycle").press("Cancel").press("Find the best cycle")
     page.locator("#apply").wait_for(timeout=90_000)
     before, after = (

@@ -35,11 +35,11 @@ class Visitor:
         )
         self.page.wait_for_function(
             """() => idle() && store.page && store.exact?.revision === store.page.revision
-                && store.table?.pumpRevision === store.page.pumpRevision
+                && (store.page.timeline || store.table?.pumpRevision === store.page.pumpRevision
                 && [2, 256].includes(store.table.size)
                 && store.surroundings?.pumpRevision === store.page.pumpRevision
                 && store.table.box.flat().every(
-                    (edge, i) => Math.abs(edge - store.view.flat()[i]) < 1e-9)"""
+                    (edge, i) => Math.abs(edge - store.view.flat()[i]) < 1e-9))"""
         )
         return self
 

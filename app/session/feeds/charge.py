@@ -11,6 +11,7 @@ from ...backend import jobs
 from ...backend.backend import Backend
 from ...lessons.reader import Lesson
 from ...notation.axes import in_page_words
+from ...state.sketch import is_loop
 from ...views.driven import driven_readout
 from ...views.lesson import verdict
 from ...views.readout import readout
@@ -26,6 +27,7 @@ class ChargeRequest:
     scenario: Scenario
     new_pump: bool
     lesson: Lesson | None
+    before: Scenario | None  # one whose error is shown beside
 
 
 class ChargeFeed(Feed[ChargeRequest]):
@@ -39,17 +41,22 @@ class ChargeFeed(Feed[ChargeRequest]):
         await self._map_feed.first_picture()
         # While a slider moves the browser estimates the charge, and this would delay its map.
         slow = pump_for(scenario).lattice.count(EXACT_WINDOW) > _FEW_STATES
-        if request.new_pump and (slow or self._map_feed.moving) and not await self.settled():
+        moving = request.new_pump or not is_loop(scenario)
+        if moving and (slow or self._map_feed.moving) and not await self.settled():
             return
         parts, backend = (scenario.device, scenario.plane, scenario.cycle), self._backend
         result = await backend.run(jobs.exact_charge, *parts, stop=self.abandon)
         # Each slow step is preceded by what is known so far.
-        checking = not result.cross_checked
+        checking = is_loop(scenario) and not result.cross_checked
         waits = checking and backend.cache.get(jobs.checked_charge, *parts, result) is None
         driven: dict[str, Any] = {}
         if scenario.drive:
             self._send(request, _content(request, result, driven, checking=checking))
             driven = await self._driven(scenario)
+        if request.before and "figures" in driven:
+            self._send(request, _content(request, result, driven, checking=checking))
+            before = (await self._driven(request.before)).get("figures", {}).get("error", "")
+            driven = driven | {"figures": driven["figures"] | {"before": before}}
         if waits:
             self._send(request, _content(request, result, driven, checking=True))
         if checking:

@@ -7,6 +7,7 @@ from physics.model.scenario import view_of
 
 from ...backend.backend import Backend
 from ...lessons.reader import Lesson
+from ...state.sketch import is_loop
 from ...visit.visit import Visit
 from .charge import ChargeFeed, ChargeRequest
 from .feed import Post
@@ -47,18 +48,23 @@ class Feeds:
         if new_pump:
             self._pump = pump
             self.pump_revision += 1
-        self.map.request(MapRequest(*pump, view_of(scenario), self.pump_revision))
+        mapped = is_loop(scenario)
+        self.map.request(
+            MapRequest(*pump, view_of(scenario), self.pump_revision) if mapped else None
+        )
         charge_inputs = (pump, scenario.cycle, scenario.drive, visit.lesson)
         if charge_inputs != self._charge_inputs:
             self._charge_inputs = charge_inputs
             self.revision += 1
             lesson = self._lessons.get(visit.lesson)
-            self.charge.request(ChargeRequest(self.revision, scenario, new_pump, lesson))
+            self.charge.request(
+                ChargeRequest(self.revision, scenario, new_pump, lesson, visit.before_cancelling)
+            )
         self.optimiser.follow(scenario)
         if tab := visit.open_tab:
             # Only a chart that is drawn at once may use the view: panning must not restart a sweep.
             shown = scenario if tab.draw else replace(scenario, view=None)
-            pins = {name: pin.cycle for name, pin in visit.pins.within(scenario.plane).items()}
+            pins = {name: pin.cycle for name, pin in visit.pins.within(scenario.axes).items()}
             request = TabRequest(tab, shown, visit.options(tab), self.revision, pins)
             # A sweep that the visitor has stopped stays stopped until something changes.
             if request != self._tab_request:

@@ -39,6 +39,7 @@ class MapFeed(Feed[MapRequest]):
         self._post, self._backend, self._report = post, backend, report
         super().__init__()
         self._first_picture = asyncio.Event()
+        self._first_picture.set()
         self._last_start = -math.inf
         self.moving = False  # whether requests follow each other as from a moving slider
 

@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import physics
-from physics import DrivenCharge, Optimized, Scenario, ScenarioError
+from physics import DrivenCharge, Optimized, Pulses, Scenario, ScenarioError
 
 from ...backend.backend import Backend
 from ...notation.axes import in_page_words
 from ...notation.digits import driven_digits, error_digits
 from ...state.sketch import sketch_of
+from ...views.timeline import signals
 from .feed import Feed, Post
 
 
@@ -65,7 +66,7 @@ class OptimiserFeed(Feed[_Run]):
                 {
                     "note": in_page_words(" ".join(result.notices), run.scenario.device.islands),
                     "rows": rows,
-                    "sketch": vars(sketch_of(result.scenario)),
+                    **_outline(result.scenario),
                 }
             )
 
@@ -74,6 +75,12 @@ class OptimiserFeed(Feed[_Run]):
 
     def _send(self, content: dict[str, Any]) -> None:
         self._post("optimiser", content)
+
+
+def _outline(best: Scenario) -> dict[str, Any]:
+    if isinstance(best.cycle, Pulses):
+        return {"pulses": signals(best.cycle)}
+    return {"sketch": vars(sketch_of(best))}
 
 
 def _row(

@@ -9,9 +9,12 @@ from .device import CHARGING, MODEL
 from .drive import DRIVE
 from .kinds import Binding
 from .point import COUPLINGS, POINT
+from .pulses import ISLANDS, PULSES
 
 # Within a group, the sidebar keeps this order.
-CONTROLS = MODEL | CIRCUIT | POINT | COUPLINGS | CHARGING | CYCLE | DRIVE | BOUNDS
+CONTROLS = (
+    ISLANDS | MODEL | CIRCUIT | POINT | COUPLINGS | CHARGING | PULSES | CYCLE | DRIVE | BOUNDS
+)
 
 
 def bindings_of(scenario: Scenario) -> dict[str, Binding]:

@@ -5,13 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from physics import Polygon, Scenario
+from physics import Polygon, Pulses, Scenario
 from physics.model.circuit import MAX_GATES
+from physics.model.cycle import bounding_box
+from physics.model.device import MAX_ISLANDS
 from physics.model.parameters import hides_gates
+from physics.model.pulse_train import tidy
+from physics.model.pump import gap_names
 from physics.model.scenario import ranges_of, view_of
 from physics.model.signals import gates_of
 
-from ...notation.axes import axes_of
+from ...notation.axes import axes_of, symbol
 from .kinds import LAB_ONLY, Binding, Button, Control, Slider
 
 
@@ -25,12 +29,12 @@ def _bound(name: str, end: int, scenario: Scenario) -> Binding | None:
         return replace(scenario, bounds=ranges | {name: (low, value) if end else (value, high)})
 
     # The range of one end follows the other alone, so it holds still while its slider moves.
-    view = view_of(scenario)
-    reach = 2 * float(np.ptp(view.y if name == "y" else view.x))
+    shown = axis.symbol if name in ("x", "y") else symbol(name, scenario.device.islands)
+    reach = 4 * float(np.ptp(bounding_box(scenario.cycle), axis=1).max()) or high - low
     return Binding(
         high if end else low,
         apply,
-        label=f"{axis.symbol if name in ('x', 'y') else name} {'to' if end else 'from'}",
+        label=f"{shown} {'to' if end else 'from'}",
         unit=axis.own_unit,
         shown_unit=axis.unit,
         scale=axis.scale,
@@ -43,6 +47,11 @@ def _set_bounds(scenario: Scenario) -> Binding | None:
         return None
 
     def apply(pressed: object) -> Scenario:
+        if isinstance(scenario.cycle, Pulses):
+            box = bounding_box(scenario.cycle)
+            margin = 0.25 * np.ptp(box) or axes_of(scenario)[0].step
+            ends = tidy(np.array([box.min() - margin, box.max() + margin]))
+            return replace(scenario, bounds=dict.fromkeys(scenario.cycle.gates, ends))
         view = view_of(scenario)
         if not hides_gates(scenario):
             return replace(scenario, bounds=view)
@@ -73,12 +82,12 @@ BOUNDS: dict[str, Control] = {
         screens=LAB_ONLY,
         softbounds=(-40, 40),
     )
-    for name in ("x", "y", *(f"V_g{k + 1}" for k in range(MAX_GATES)))
+    for name in ("x", "y", *(f"V_g{k + 1}" for k in range(MAX_GATES)), *gap_names(MAX_ISLANDS))
     for end, word in enumerate(("from", "to"))
 }
 BOUNDS["set_bounds"] = Button(
     _set_bounds,
-    label="Set bounds, starting from the map's edges",
+    label="Set bounds",
     doc="Limits what the signals may take. Zooming the map alone limits nothing.",
     group="limits",
     screens=LAB_ONLY,

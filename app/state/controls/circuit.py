@@ -9,10 +9,20 @@ import numpy as np
 from physics import Circuit, Scenario
 from physics.model.circuit import MAX_GATES, PLAUSIBLE
 from physics.model.device import MAX_ISLANDS
+from physics.model.parameters import with_value
 
 from ...notation.axes import junction_names
 from .kinds import EVERY_SCREEN, Binding, Control, Slider, with_device
 
+_RESISTOR: dict[str, Any] = {
+    "group": "device",
+    "unit": "Ω",
+    "shown_unit": "kΩ",
+    "scale": 1e-3,
+    "likely": (1e3, 1e8),
+    "softbounds": (3e4, 1e7),
+    "log": True,
+}
 _CAPACITOR: dict[str, Any] = {
     "group": "more",
     "unit": "F",
@@ -29,6 +39,23 @@ def _temperature(scenario: Scenario) -> Binding | None:
     return Binding(scenario.device.temperature, lambda t: with_device(scenario, temperature=t))
 
 
+def _every_resistance(scenario: Scenario) -> Binding | None:
+    circuit = scenario.device
+    if not isinstance(circuit, Circuit) or circuit.islands <= 2:
+        return None
+    first = circuit.resistance[0]
+
+    def scale(value: float) -> Scenario:
+        scaled = [float(f"{r * value / first:.12g}") for r in circuit.resistance]
+        return with_device(scenario, resistance=scaled)
+
+    return Binding(first, scale)
+
+
+def _name(field: str, index: tuple[int, ...]) -> str:
+    return "_".join([field, *map(str, index)])
+
+
 def _entry(field: str, index: tuple[int, ...], scenario: Scenario) -> Binding | None:
     circuit = scenario.device
     if not isinstance(circuit, Circuit) or index[0] > circuit.islands:
@@ -40,20 +67,17 @@ def _entry(field: str, index: tuple[int, ...], scenario: Scenario) -> Binding | 
     if any(i >= size for i, size in zip(index, values.shape, strict=True)):
         return None
 
-    def apply(value: float) -> Scenario:
-        changed = values.copy()
-        changed[index] = value
-        return with_device(scenario, **{field: changed.tolist()})
-
-    binding = Binding(float(values[index]), apply)
+    binding = Binding(float(values[index]), partial(with_value, scenario, _name(field, index)))
     if letter := {"resistance": "R", "capacitance": "C"}.get(field):
         binding.look["label"] = f"{letter}_{junction_names(circuit.islands)[index[0]]}"
+    if field == "resistance" and circuit.islands > 2:
+        # So many would push the cycle and the drive off the screen.
+        binding.look["group"] = "more"
     return binding
 
 
 def _slider(field: str, *index: int, **attributes: Any) -> tuple[str, Control]:
-    name = "_".join([field, *map(str, index)])
-    return name, Slider(partial(_entry, field, index), **attributes)
+    return _name(field, index), Slider(partial(_entry, field, index), **attributes)
 
 
 def _parts() -> Iterator[tuple[str, Control]]:
@@ -63,13 +87,7 @@ def _parts() -> Iterator[tuple[str, Control]]:
             r,
             label=f"R_{r}",
             doc="A junction's tunnel resistance. The Circuit tab shows which.",
-            group="device",
-            unit="Ω",
-            shown_unit="kΩ",
-            scale=1e-3,
-            likely=(1e3, 1e8),
-            softbounds=(3e4, 1e7),
-            log=True,
+            **_RESISTOR,
         )
         yield _slider(
             "capacitance",
@@ -124,6 +142,12 @@ CIRCUIT: dict[str, Control] = {
         likely=(1e-3, 20.0),
         softbounds=(0.01, 0.5),
         log=True,
+    ),
+    "resistance": Slider(
+        _every_resistance,
+        label="R",
+        doc="The first junction's tunnel resistance. It scales all of them together.",
+        **_RESISTOR,
     ),
     **dict(_parts()),
 }

@@ -9,7 +9,7 @@ from physics.model.scenario import SHAPES, view_of
 
 from ...notation.axes import ALPHA_STEP, ENERGY_UNIT, axes_of, size_unit
 from ..sketch import as_far_as_allowed, edited, sketch_of
-from .kinds import EVERY_SCREEN, Binding, Choice, Control, Slider, Switch
+from .kinds import EVERY_SCREEN, Binding, Choice, Control, Slider, Switch, on_map
 
 _FLAT = "The cycle is flat: drag it open first."
 _SIZE_DOC = "A square's side or a circle's diameter; in general √(width × height)."
@@ -82,7 +82,7 @@ def _clockwise(scenario: Scenario) -> Binding:
 
 CYCLE: dict[str, Control] = {
     "shape": Choice(
-        _shape,
+        on_map(_shape),
         label="Shape",
         screens=EVERY_SCREEN,
         doc="A polygon has a handle on each vertex. Freehand lets you draw a loop on the map.",
@@ -90,7 +90,7 @@ CYCLE: dict[str, Control] = {
         titles={shape: shape.capitalize() for shape in SHAPES},
     ),
     "size": Slider(
-        _size,
+        on_map(_size),
         label="Size",
         screens=EVERY_SCREEN,
         doc=_SIZE_DOC,
@@ -101,7 +101,7 @@ CYCLE: dict[str, Control] = {
         follows="size",
     ),
     "aspect": Slider(
-        _aspect,
+        on_map(_aspect),
         label="Aspect",
         doc="Width over height. Changing it keeps the area.",
         group="more",
@@ -110,7 +110,7 @@ CYCLE: dict[str, Control] = {
         follows="aspect",
     ),
     "tilt": Slider(
-        _tilt,
+        on_map(_tilt),
         label="Tilt",
         doc="Turns the cycle counter-clockwise about its centre.",
         group="more",
@@ -119,7 +119,7 @@ CYCLE: dict[str, Control] = {
         follows="tilt",
     ),
     "clockwise": Switch(
-        _clockwise,
+        on_map(_clockwise),
         label="Direction",
         screens=EVERY_SCREEN,
         doc="Running the cycle backwards pumps the same charge the other way.",

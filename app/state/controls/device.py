@@ -10,6 +10,7 @@ import numpy as np
 
 from physics import Device, Scenario
 from physics.model.device import MAX_ISLANDS
+from physics.model.parameters import with_value
 
 from ...notation.axes import ENERGY_UNIT
 from .kinds import EVERY_SCREEN, Binding, Choice, Control, Slider, with_device
@@ -99,16 +100,11 @@ def _charging_entry(i: int, j: int, scenario: Scenario) -> Binding | None:
         return None
     matrix = device.charging
 
-    def apply(value: float) -> Scenario:
-        changed = np.array(matrix)
-        changed[i, j] = changed[j, i] = value
-        return with_device(scenario, charging=changed)
-
     label = ("E_CL", "E_CM", "E_CR")[i + j] if device.islands == 2 else f"U_{i + 1}{j + 1}"
     mutual_range = 0.0, 1.9 * math.sqrt(matrix[i][i] * matrix[j][j])
     return Binding(
         matrix[i][j],
-        apply,
+        partial(with_value, scenario, f"charging_{i + 1}{j + 1}"),
         label=label,
         group="more" if _charging_matters(device) else "",
         softbounds=_charging_range(device) if i == j else mutual_range,

@@ -62,7 +62,7 @@ def _drift(scenario: Scenario) -> Binding | None:
     binding, axis = _field("drift")(scenario), axes_of(scenario)[0]
     if binding and scenario.drive:
         # A file may give each axis its own; the slider shows the larger, and sets both.
-        binding.value = float(scenario.drive.drift_by_axis.max()) or None
+        binding.value = float(np.max(scenario.drive.drift or 0)) or None
         reach = float(np.ptp(bounding_box(scenario.cycle)[0])) / 2 or axis.step
         binding.look |= {"unit": axis.own_unit, "shown_unit": axis.unit, "scale": axis.scale}
         binding.look["softbounds"] = 0, reach

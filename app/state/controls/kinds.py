@@ -11,7 +11,7 @@ from physics import Scenario, ScenarioError
 from physics.model import checks
 
 from ...notation.quantities import read_number
-from ..sketch import as_far_as_allowed
+from ..sketch import as_far_as_allowed, is_loop
 
 # The parts of the sidebar, in order. A control in the group "" can be set, but is not shown.
 GROUPS = ("device", "point", "cycle", "drive", "more", "limits")
@@ -201,6 +201,11 @@ class Button(Control, param.Event):
 
     def changed(self, scenario: Scenario, value: object) -> Scenario:
         return scenario if value is False else super().changed(scenario, value)
+
+
+def on_map(bind: Bind) -> Bind:
+    """For a control of a loop, which pulses do not have."""
+    return lambda scenario: bind(scenario) if is_loop(scenario) else None
 
 
 def with_device(scenario: Scenario, **changes: Any) -> Scenario:

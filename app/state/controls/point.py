@@ -5,16 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from physics import Circuit, Device, Plane, Scenario, View
+from physics import Circuit, Device, Scenario, View
 from physics.kinetics.stability import nearest_triple_point
 from physics.model.circuit import MAX_GATES
 from physics.model.device import MAX_ISLANDS
+from physics.model.parameters import value_of, with_value
 from physics.model.pump import coupling_names, gap_names
 from physics.model.scenario import pump_for, view_of
 
 from ...notation.axes import ENERGY_UNIT, axes_of, explain, symbol
-from ..sketch import edited, sketch_of
-from .kinds import Binding, Button, Control, Slider, with_device
+from ..sketch import edited, is_loop, sketch_of
+from .kinds import Binding, Button, Control, Slider, on_map
 
 _AT_CENTRE = "This is its value at the cycle's centre."
 
@@ -50,30 +51,20 @@ def _coordinate(index: int, scenario: Scenario) -> Binding:
 
 
 def _parameter(name: str, scenario: Scenario) -> Binding | None:
-    device, plane = scenario.device, scenario.plane
+    device = scenario.device
     gaps, couplings = gap_names(device.islands), coupling_names(device.islands)
     if name not in (device.gate_names if isinstance(device, Circuit) else gaps + couplings):
         return None
     for index, axis in enumerate(axes_of(scenario)):
         if axis.parameter == name:
-            return _centre(index, scenario)
+            return _centre(index, scenario) if is_loop(scenario) else None
     label, doc = symbol(name, device.islands), explain(name, device.islands)
-    if isinstance(device, Device) and name not in plane.parameters:
-        field, names = ("delta", gaps) if name in gaps else ("alpha", couplings)
-        values = dict(zip(names, getattr(device, field), strict=True))
-
-        def set_fixed(value: float) -> Scenario:
-            return with_device(scenario, **{field: list((values | {name: value}).values())})
-
-        return Binding(values[name], set_fixed, label=label, doc=doc)
-    origin, along_axes = dict(plane.origin), np.dot(plane.slope(name), sketch_of(scenario).center)
-
-    def set_origin(value: float) -> Scenario:
-        shifted = origin | {name: float(f"{value - along_axes:.14g}")}
-        return replace(scenario, plane=Plane(plane.x, plane.y, shifted))
-
-    value = float(f"{origin.get(name, 0.0) + along_axes:.12g}")
-    return Binding(value, set_origin, label=label, doc=f"{doc} {_AT_CENTRE}", group="more")
+    apply = partial(with_value, scenario, name)
+    if isinstance(device, Device) and name not in scenario.axes.parameters:
+        fixed = dict(zip(gaps + couplings, [*device.delta, *device.alpha], strict=True))
+        return Binding(fixed[name], apply, label=label, doc=doc)
+    value = float(f"{value_of(scenario, name):.12g}")
+    return Binding(value, apply, label=label, doc=f"{doc} {_AT_CENTRE}", group="more")
 
 
 def _to_triple_point(scenario: Scenario) -> Binding | None:
@@ -107,7 +98,7 @@ COUPLINGS: dict[str, Control] = {
 
 POINT: dict[str, Control] = {
     letter: Slider(
-        partial(_coordinate, index),
+        on_map(partial(_coordinate, index)),
         label=letter,
         doc="The cycle's centre along this axis.",
         group="point",
@@ -122,7 +113,7 @@ for _name in (f"V_g{k + 1}" for k in range(MAX_GATES)):
         _name, group="more", softbounds=(-0.01, 0.01), unit="V", shown_unit="mV", scale=1e3
     )
 POINT["triple_point"] = Button(
-    _to_triple_point,
+    on_map(_to_triple_point),
     label="Centre on the nearest triple point",
     doc="Moves the cycle, and the map with it, to the nearest point where three states meet.",
     group="point",

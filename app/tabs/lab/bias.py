@@ -7,18 +7,18 @@ from scipy.constants import elementary_charge
 
 from physics import Circuit, Scenario, Sweep, sweep
 from physics.driven.charge import drive_of
+from physics.model.cycle import backwards
 from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
 
 from ...charts.chart import Chart, Plot, Series
-from ...state.sketch import sketch_of, with_sketch
 from ..tab import Content, Tab, Work
 from .cycles import PRESENT, compared, is_driven
-from .sweeps import POINTS, Progress, Sweeps, caption, sweep_each
+from .sweeps import Progress, Sweeps, caption, points, sweep_each
 
 
 def bias_sweep(scenario: Scenario, reach: float, progress: Progress) -> Sweep:
-    return sweep(scenario, "bias", np.linspace(-reach, reach, POINTS), progress=progress)
+    return sweep(scenario, "bias", np.linspace(-reach, reach, points(scenario)), progress=progress)
 
 
 def bias_reach(scenario: Scenario) -> float:
@@ -57,7 +57,7 @@ def bias_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
 
 async def _gather(work: Work) -> Content:
     cycles = compared(work)
-    cycles["backwards"] = with_sketch(cycles[PRESENT], sketch_of(work.scenario).reversed())
+    cycles["backwards"] = replace(cycles[PRESENT], cycle=backwards(work.scenario.cycle))
     sweeps = await sweep_each(work, cycles, bias_sweep, bias_reach(work.scenario))
     return {"chart": bias_chart(work.scenario, sweeps)}
 

@@ -1,5 +1,7 @@
 """Error or charge as the cycle's centre moves."""
 
+from dataclasses import replace
+
 import numpy as np
 import param
 
@@ -8,14 +10,16 @@ from physics.driven.charge import LEAST_ERROR
 from physics.model.arrays import Floats
 from physics.model.cycle import bounding_box
 
-from ...charts.chart import Chart, Plot, Series
+from ...charts.chart import Chart, Plot, Series, limits
 from ...files.exports import sweep_columns
 from ...notation.axes import axes_of
+from ...state.sketch import is_loop
 from ..tab import Content, Tab, Work
 from .cycles import PRESENT, compared, is_driven
-from .sweeps import Progress, caption
+from .sweeps import Progress, caption, columns, error_plot, points
 
 DRIFT_POINTS = 21
+_FIELDS = ("charge", "variance", "error", "current")
 # The drift that a cycle bears is the one that multiplies its error by this.
 _MARGIN_FACTOR = 10
 
@@ -62,6 +66,36 @@ def drift_chart(scenario: Scenario, result: Sweep, *, show_charge: bool) -> Char
     )
 
 
+def offset_sweep(scenario: Scenario, progress: Progress) -> Sweep:
+    """Pulses with one gate shifted at a time, by up to a fifth of their height: [gate, shift]."""
+    box = bounding_box(scenario.cycle)
+    steps = np.linspace(-0.2, 0.2, points(scenario) // 8 * 2 + 3) * np.ptp(box, axis=1).max()
+    return sweep(scenario, "shift", np.eye(len(box))[:, None] * steps[:, None], progress=progress)
+
+
+def offset_chart(scenario: Scenario, result: Sweep, *, show_charge: bool) -> Chart:
+    axes = axes_of(scenario)
+    shifts, label = result.values[0, :, 0], f"shift of one gate  ({axes[0].unit})"
+    by_gate = {
+        axis.symbol: replace(result, values=shifts, **{f: getattr(result, f)[k] for f in _FIELDS})
+        for k, axis in enumerate(axes)
+    }
+    x = shifts * axes[0].scale
+    charges = tuple(Series(name, x, each.charge) for name, each in by_gate.items())
+    return Chart(
+        title="As one gate drifts",
+        caption=caption(scenario, by_gate, "An offset charge acts as such a shift."),
+        x_label=label,
+        x_limits=(x[0], x[-1]) if x[-1] else (-1, 1),
+        plots=(
+            Plot("Q (e)", charges, limits(result.charge))
+            if show_charge
+            else error_plot(by_gate, axes[0].scale),
+        ),
+        columns=columns(by_gate, label, axes[0].scale),
+    )
+
+
 def _margin(shifts: Floats, logarithm: Floats) -> float:
     """The largest shift, either way, that keeps the error within the factor; within the map."""
     middle, margins = len(shifts) // 2, []
@@ -74,6 +108,9 @@ def _margin(shifts: Floats, logarithm: Floats) -> float:
 
 async def _gather(work: Work) -> Content:
     await work.pause()
+    if not is_loop(work.scenario):
+        result = await work.run_long(offset_sweep, compared(work)[PRESENT])
+        return {"chart": offset_chart(work.scenario, result, **work.options)}
     result = await work.run_long(drift_sweep, compared(work)[PRESENT])
     return {"chart": drift_chart(work.scenario, result, **work.options)}
 

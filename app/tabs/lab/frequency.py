@@ -15,21 +15,22 @@ from ...charts.chart import Chart, Plot, Series, limits
 from ...notation.digits import error_digits
 from ..tab import Content, Tab, Work
 from .cycles import compared, is_driven
-from .sweeps import POINTS, Progress, Sweeps, caption, columns, error_plot, now_line, sweep_each
+from .sweeps import Progress, Sweeps, caption, columns, error_plot, now_line, points, sweep_each
 
 
 def frequency_sweep(scenario: Scenario, progress: Progress) -> Sweep:
     """From a ten-thousandth of the slowest junction's rate to ten times it."""
     drive = drive_of(scenario)
     name, now = ("frequency", drive.frequency) if drive.frequency else ("omega", drive.omega or 0)
+    count = points(scenario)
     per_omega = now * reduce_drive(scenario.device, drive).period / (2 * math.pi)
     alpha = pump_for(scenario).couplings.extremes(scenario.cycle)[:, 1]
     rate = 2 * math.pi * alpha[alpha > 0].min() * per_omega
-    values = np.geomspace(min(1e-4 * rate, now / 2), max(10 * rate, 2 * now), POINTS)
+    values = np.geomspace(min(1e-4 * rate, now / 2), max(10 * rate, 2 * now), count)
     coarse = sweep(scenario, name, values, progress=lambda share: progress(0.8 * share))
-    # A closer look round the least error finds the best frequency to about 3 %.
-    k = int(np.clip(np.nanargmin(coarse.error), 1, POINTS - 2))
-    values = np.geomspace(values[k - 1], values[k + 1], 12)[1:-1]
+    # A closer look round the least error finds the best frequency more exactly.
+    k = int(np.clip(np.nanargmin(coarse.error), 1, count - 2))
+    values = np.geomspace(values[k - 1], values[k + 1], count // 4 + 2)[1:-1]
     fine = sweep(scenario, name, values, progress=lambda share: progress(0.8 + 0.2 * share))
     order = np.argsort(np.concatenate([coarse.values, fine.values]))
     fields = ("values", "charge", "variance", "error", "current")

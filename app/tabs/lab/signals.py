@@ -15,7 +15,6 @@ from ..tab import Tab
 
 _INSTANTS = 601
 _MAX_CORNERS = 200
-_MAX_SIGNALS = 6
 
 
 def draw(scenario: Scenario) -> Chart:
@@ -25,14 +24,14 @@ def draw(scenario: Scenario) -> Chart:
     paths: dict[str, Path] = {"played": played}
     if drive and drive.bandwidth:
         paths["seen by the device"] = seen_path(scenario)
-    gates = gates_of(scenario.device, scenario.plane)
+    gates = gates_of(scenario.device, scenario.axes)
     signals = {name: gates.at(path.point(*path.locate(phase))) for name, path in paths.items()}
     in_lab = isinstance(scenario.device, Circuit)
     time, x_label = phase, "time  (periods)"
     if drive and drive.frequency:
         time, x_label = phase * drive.period * 1e9, "time  (ns)"
     plots, columns = [], {x_label: time}
-    for k in np.flatnonzero(gates.slope.any(axis=1))[:_MAX_SIGNALS]:
+    for k in np.flatnonzero(gates.slope.any(axis=1)):
         name = gates.names[k]
         unit = " (mV)" if in_lab else f" ({ENERGY_UNIT})" if name.startswith("delta") else ""
         label = symbol(name, pump_for(scenario).device.islands) + unit

@@ -16,8 +16,12 @@ from ..tab import Work
 Progress = Callable[[float], None]
 Sweeps = Mapping[str, Sweep]  # by the cycle's name; the present one comes first
 
-POINTS = 41
 _ERROR = "Error per cycle"
+
+
+def points(scenario: Scenario) -> int:
+    """An odd number. A long chain takes up to seconds for each."""
+    return {4: 21, 5: 15, 6: 11}.get(scenario.device.islands, 41)
 
 
 async def sweep_each(

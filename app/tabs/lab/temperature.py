@@ -7,7 +7,7 @@ from physics import Circuit, Scenario, Sweep, sweep
 from ...charts.chart import Chart
 from ..tab import Content, Tab, Work
 from .cycles import compared, is_driven
-from .sweeps import Progress, Sweeps, caption, columns, error_plot, now_line, sweep_each
+from .sweeps import Progress, Sweeps, caption, columns, error_plot, now_line, points, sweep_each
 
 
 def temperature_of(scenario: Scenario) -> float:
@@ -15,7 +15,7 @@ def temperature_of(scenario: Scenario) -> float:
 
 
 def temperature_sweep(scenario: Scenario, progress: Progress) -> Sweep:
-    values = np.linspace(0.25, 2.5, 19) * temperature_of(scenario)
+    values = np.linspace(0.25, 2.5, min(19, points(scenario))) * temperature_of(scenario)
     return sweep(scenario, "temperature", values, progress=progress)
 
 

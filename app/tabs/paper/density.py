@@ -14,7 +14,7 @@ from ...charts.chart import Chart, Plot, Series, energy_samples, limits
 from ...charts.map_values import map_values
 from ...charts.state_labels import state_labels
 from ...notation.axes import ENERGY_UNIT, axes_of, density_unit
-from ...state.sketch import sketch_of
+from ...state.sketch import is_loop, sketch_of
 from .figure import OUR_RANGE, Figure, paper_scenario
 
 _PAPER_ANGLE = 45.0
@@ -84,7 +84,7 @@ def fig7(scenario: Scenario, angle: float) -> Chart:
 
 def _two_gaps(scenario: Scenario) -> bool:
     energies = all(axis.unit == ENERGY_UNIT for axis in axes_of(scenario))
-    return energies and not pump_for(scenario).couplings.varies
+    return is_loop(scenario) and energies and not pump_for(scenario).couplings.varies
 
 
 FIG6 = Figure(

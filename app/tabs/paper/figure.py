@@ -8,6 +8,7 @@ from physics import Scenario, ScenarioError, load
 
 from ...charts.chart import Chart
 from ...content.resources import ASSETS
+from ...state.sketch import is_loop
 from ..tab import Tab
 
 OUR_RANGE = "Equal junctions and three states, as in the paper; the range is our choice."
@@ -21,8 +22,8 @@ def paper_scenario(name: str) -> Scenario:
 class Figure(Tab):
     scenario: Scenario  # the paper's settings
     choices: str  # what the paper leaves open
-    fits: Callable[[Scenario], bool] = lambda scenario: True
-    needs: str = ""
+    fits: Callable[[Scenario], bool] = is_loop
+    needs: str = "a loop on the map"
 
     def chart(self, scenario: Scenario, **options: Any) -> Chart:
         if not self.fits(scenario):

@@ -8,6 +8,7 @@ import numpy as np
 from physics import Scenario
 from physics.model.scenario import pump_for
 
+from ...state.sketch import is_loop
 from ..tab import Content, Tab, Work
 from .islands import islands
 from .story import story_of
@@ -37,4 +38,5 @@ TAB = Tab(
     tip="Drag a point over the map, and move the electrons yourself",
     gather=_gather,
     has_chart=False,
+    applies=is_loop,
 )

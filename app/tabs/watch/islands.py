@@ -11,7 +11,8 @@ from physics.model.scenario import pump_for
 
 from ...charts.drawing import compact
 from ...notation.axes import symbol
-from .story import Story
+from ...state.sketch import is_loop
+from .story import PHASE, Story
 
 
 def rows(values: Floats) -> list[list[float | None]]:
@@ -44,12 +45,17 @@ def frames(scenario: Scenario, story: Story, *, still: bool = False) -> dict[str
         "islands": islands(scenario, story.gaps, story.alpha, story.bias),
         "still": still,
         "correctionOnly": pump_for(scenario).device.correction_only,
-        "point": rows(story.point[:, shown]),
+        "point": rows(marker(scenario, story)[:, shown]),
         "gaps": rows(story.gaps[:, shown]),
         "alpha": rows(story.alpha[:, shown]),
         "states": story.states.T[shown].astype(int).tolist(),
         "fewest": story.states.min(axis=1).astype(int).tolist(),
     }
+
+
+def marker(scenario: Scenario, story: Story) -> Floats:
+    """Its place on the map; on a timeline, its time in periods."""
+    return story.point if is_loop(scenario) else PHASE[None] + PHASE[story.start]
 
 
 def _ranges(values: Floats) -> list[list[float]]:

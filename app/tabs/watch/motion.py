@@ -49,6 +49,7 @@ def _from_instant(start: int, trace: CycleTrace) -> CycleTrace:
         trace,
         x=x,
         y=y,
+        signals=None if trace.signals is None else starting_at(start, trace.signals),
         occupation=starting_at(start, trace.occupation),
         current=starting_at(start, trace.current),
         transferred=np.pad(steps.cumsum(axis=1), ((0, 0), (1, 0))),
@@ -71,7 +72,9 @@ def _chart(device: Device, trace: CycleTrace, resolved: bool, equilibrium: Float
         "Left, order 1": parts,
         _MOVED: dict(zip(junctions, trace.transferred, strict=True)),
     }
-    plots, columns = [], {"time (periods)": time, "x": trace.x, "y": trace.y}
+    plots, columns = [], {"time (periods)": time}
+    signals = (trace.x, trace.y) if trace.signals is None else trace.signals
+    columns |= dict(zip(trace.names, signals, strict=True))
     for heading, curves in strips.items():
         series = [
             Series(k, time, v, "dashed" if "order" in k else "solid") for k, v in curves.items()

@@ -7,6 +7,7 @@ const listeners = new Map();
 const opening = {
   exact: null,
   draft: null,
+  pulses: null,
   table: null,
   surroundings: null,
   drawing: false,
@@ -43,6 +44,12 @@ export function on(names, listener) {
     listeners.set(name, [...(listeners.get(name) ?? []), listener]);
   }
 }
+
+/**
+ * Like `on`, but only while there is a map: not before the first page, nor with pulses.
+ * @type {typeof on}
+ */
+export const onMap = (names, listener) => on(names, () => store.page?.sketch && listener());
 
 /** @param {Partial<Store>} changes */
 export function update(changes) {

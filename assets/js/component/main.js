@@ -7,9 +7,12 @@ import { closeStore } from "../base/store.js";
 import { removePlot } from "../charts/bokeh.js";
 import { mountCycleInput } from "../map/cycle_input.js";
 import { mountCycleView } from "../map/cycle_view.js";
+import { mountErrorPath } from "../map/error_path.js";
 import { mountMap } from "../map/map.js";
 import { mountMapHover } from "../map/map_hover.js";
 import { mountNavigation } from "../map/navigation.js";
+import { mountTimeline } from "../map/timeline.js";
+import { mountTimelineInput } from "../map/timeline_input.js";
 import { mountReadout } from "../map/readout.js";
 
 /** @param {{ model: PanelModel, el: HTMLElement, view: PanelView }} context */
@@ -31,7 +34,10 @@ async function start(model, el) {
   root().addEventListener("pointerover", explain);
   mountReadout();
   mountCycleView();
+  mountErrorPath();
   mountCycleInput();
+  mountTimeline();
+  mountTimelineInput();
   mountNavigation({ wheelScrolls: true });
   mountMapHover();
   const stopTheme = followTheme();

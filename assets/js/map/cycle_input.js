@@ -6,7 +6,7 @@ import { $, around, root } from "../base/dom.js";
 import { pixelSize, pointerPixels } from "../geometry/pixels.js";
 import { navigate, panBy } from "./navigation.js";
 import { splitEdge, withoutVertex } from "../geometry/sketch.js";
-import { currentSketch, on, store, update } from "../base/store.js";
+import { currentSketch, onMap, store, update } from "../base/store.js";
 
 /** @type {Record<string, Vector>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
@@ -44,7 +44,7 @@ export function mountCycleInput() {
     stop("cancel");
     update({ drawing: false });
   });
-  on("page", () => {
+  onMap("page", () => {
     if (store.selected !== null && !(currentSketch().shape === "polygon" && currentSketch().points[store.selected])) {
       update({ selected: null });
     }

@@ -4,7 +4,7 @@ import { $, svg } from "../base/dom.js";
 import { arrows, closedPath, coordinates, distance, mix } from "../geometry/paths.js";
 import { toPixels } from "../geometry/pixels.js";
 import { outline, placer } from "../geometry/sketch.js";
-import { currentSketch, on, steps, store } from "../base/store.js";
+import { currentSketch, onMap, steps, store } from "../base/store.js";
 
 const CORNERS = [
   [-1, -1],
@@ -34,8 +34,8 @@ export function mountCycleView() {
   paths.body.dataset.handle = "body";
   $("#surface").append(...Object.values(paths), ...Object.values(groups));
   let drawn = "";
-  on("page draft view frame selected drawing", () => {
-    if (!store.page || !store.frame) return;
+  onMap("page draft view frame selected drawing", () => {
+    if (!store.frame) return;
     // Most sliders leave the cycle alone, and a repaint would delay their map.
     const state = JSON.stringify([
       currentSketch(),

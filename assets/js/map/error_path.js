@@ -1,7 +1,7 @@
 // Under a driven cycle: the path that the device sees, and where along it the errors arise.
 
 import { $, svg } from "../base/dom.js";
-import { on, store } from "../base/store.js";
+import { onMap, store } from "../base/store.js";
 import { toPixels } from "../geometry/pixels.js";
 
 // In pixels. The widest marks where most of the error arises.
@@ -13,10 +13,10 @@ const line = (points) => `M${points.map((point) => toPixels(point).map((value) =
 export function mountErrorPath() {
   const group = svg("g", { id: "error-path" });
   $("#surface").prepend(group);
-  on("page exact draft view frame", () => {
+  onMap("page exact draft view frame", () => {
     const { page, exact, draft, frame } = store;
     const driven = frame && !draft && exact?.revision === page?.revision ? exact?.driven : undefined;
-    const shapes = (driven?.stretches ?? []).map(({ part, share, points }) =>
+    const shapes = (driven?.stretches ?? []).map(({ part, share, points = [] }) =>
       svg("path", { class: part, "stroke-width": NARROWEST + (WIDEST - NARROWEST) * share, d: line(points) }),
     );
     if (driven?.seen) shapes.push(svg("path", { class: "seen", d: line(driven.seen) }));

@@ -6,7 +6,7 @@ import { shared } from "../base/shared.js";
 import { embedPlot } from "../charts/bokeh.js";
 import { labelElements } from "../charts/labels.js";
 import { toPixels } from "../geometry/pixels.js";
-import { areaScale, on, store, update } from "../base/store.js";
+import { areaScale, on, onMap, store, update } from "../base/store.js";
 
 let hinted = Boolean(recall("hinted"));
 let drawnDiagram = "";
@@ -17,16 +17,16 @@ export async function mountMap() {
   const [{ glyph, data_source: source }] = plot.renderers;
   const mapper = glyph.color_mapper;
   on("table", () => fill(source));
-  on("table page", labelColours);
+  onMap("table page", labelColours);
   on("theme", () => paint(plot, mapper));
-  on("page", label);
-  on("page", () => {
+  onMap("page", label);
+  onMap("page", () => {
     const [{ formatter }, { scale }] = [plot.below[0], store.page.axes[0]];
     if (formatter.args.scale !== scale) formatter.args = { scale };
   });
   on("table view frame", drawDiagram);
   on("table drawing page draft", note);
-  on("view", () => {
+  onMap("view", () => {
     [plot.x_range, plot.y_range].forEach((range, k) => {
       const [start, end] = store.view[k];
       if (start !== range.start || end !== range.end) range.setv({ start, end });
@@ -110,7 +110,7 @@ function paint(plot, mapper) {
 }
 
 function labelColours() {
-  if (!store.table || !store.page) return;
+  if (!store.table) return;
   const { scale, peak } = store.table;
   const clipped = peak > 1.01 * scale;
   const limit = Number((scale / areaScale()).toPrecision(3));

@@ -11,13 +11,17 @@ export function mountReadout() {
     const text = store.exact && store.page && largeNumber(store.exact).text;
     if (store.exact && text) latest = { revision: store.exact.revision, text };
   });
-  on("page exact draft table surroundings late", draw);
+  on("page exact draft pulses table surroundings late", draw);
 }
 
 /** The server's result, if it is that of the cycle on the screen. */
 function freshResult() {
-  const { page, exact, draft, late } = store;
-  const fresh = !late?.changes && exact?.revision === page.revision && (!draft || draft.revision === page.revision);
+  const { page, exact, draft, pulses, late } = store;
+  const editing =
+    pulses &&
+    String([pulses.vertices, pulses.durations]) !== String([page.timeline?.vertices, page.timeline?.durations]);
+  const fresh =
+    !editing && !late?.changes && exact?.revision === page.revision && (!draft || draft.revision === page.revision);
   return fresh ? exact : null;
 }
 
@@ -49,7 +53,7 @@ function headline(result) {
   const live = liveCharge();
   if (live) return { state: "live", number: live, status: "Live estimate from the map" };
   // Where the tables cannot tell, the server follows the drag a moment behind; that value is shown faded.
-  const recent = store.draft && store.page.revision - latest.revision < 12;
+  const recent = (store.draft || store.pulses) && store.page.revision - latest.revision < 12;
   return { state: "waiting", number: recent ? latest.text : "…", status: "Computing…" };
 }
 
@@ -82,7 +86,7 @@ function drawDetails({ charge, check, area, line, weak, driven, notices: adiabat
 }
 
 /** @type {(driven: DrivenResult, figures: Record<string, string>) => void} */
-function drawDriven({ target, advice = "", leftOut = "", budget, seen }, figures) {
+function drawDriven({ target, advice = "", leftOut = "", budget, seen, seenPulses }, figures) {
   setText($("#error-title"), `Error, for Q = ${target}`);
   for (const cell of $$("#driven dd")) {
     // A circuit has a current in pA; in reduced units the variance takes its place.
@@ -97,5 +101,5 @@ function drawDriven({ target, advice = "", leftOut = "", budget, seen }, figures
     $(`#budget p .${part}`).hidden = part === "cotunnelling" && share === 0;
   }
   setText($("#advice"), advice);
-  setText($("#left-out"), seen ? `The device sees the dotted cycle. ${leftOut}` : leftOut);
+  setText($("#left-out"), seen || seenPulses ? `The device sees what is dotted. ${leftOut}` : leftOut);
 }

@@ -133,7 +133,7 @@ function receive(page) {
     if (store.late) changes.late = null;
   }
   if (!pending("sketch")) changes.draft = null;
-  if (!pending("view")) changes.view = page.view;
+  if (page.view && !pending("view")) changes.view = page.view;
   if (page.reply.error) changes.message = page.reply.error;
   else if (page.reply.replaced || page.reply.note) changes.message = page.reply.replaced ?? page.reply.note;
   else if (

@@ -20,7 +20,7 @@ let queue = Promise.resolve();
 
 const current = () => (store.tab?.name === store.page?.tab ? store.tab : null);
 const situation = () =>
-  JSON.stringify([store.page.tab, store.page.revision, store.page.pins.length, store.page.options]);
+  JSON.stringify([store.page.tab, store.page.revision, store.page.pinLinks.length, store.page.options]);
 const ink = () => cssColours("text", "muted", "rule");
 
 export function mountChart() {

@@ -5,7 +5,7 @@ import { $, $$, html, icon, setText, svg } from "../base/dom.js";
 import { shared } from "../base/shared.js";
 import { toPixels } from "../geometry/pixels.js";
 import { outline } from "../geometry/sketch.js";
-import { on, steps, store } from "../base/store.js";
+import { on, onMap, steps, store } from "../base/store.js";
 
 const COLUMNS = [
   ["driven charge", "Driven Q"],
@@ -23,7 +23,7 @@ export function mountLab() {
   on("optimiser", drawOptimiser);
   drawOptimiser();
   const group = $("#overlay").appendChild(svg("g"));
-  on("page view frame optimiser", () => store.page && store.frame && drawOutlines(group));
+  onMap("page view frame optimiser", () => store.frame && drawOutlines(group));
 }
 
 /** @type {(table: HTMLElement, rows: ResultRow[], actions?: (row: ResultRow, i: number) => Node[]) => void} */

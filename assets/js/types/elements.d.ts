@@ -4,7 +4,10 @@ type Selecting<Selectors extends string, Kind> = Record<Selectors, Kind>;
 
 interface Elements
   extends
-    Selecting<"#surface" | "#diagram" | "#overlay" | "#islands" | "#histogram" | "#circuit", SVGSVGElement>,
+    Selecting<
+      "#surface" | "#timeline" | "#diagram" | "#overlay" | "#islands" | "#histogram" | "#circuit",
+      SVGSVGElement
+    >,
     Selecting<"#map-skeleton" | "#shared" | "#session", HTMLScriptElement>,
     Selecting<"#help-dialog" | "#lessons-dialog" | "#share-dialog", HTMLDialogElement>,
     Selecting<"#sweep progress" | "#optimiser-progress", HTMLProgressElement>,

@@ -18,6 +18,20 @@ interface Sketch {
 
 type Action = keyof typeof import("../../shared.json").actions;
 
+/** Pulses: a value for each gate at each vertex, and the relative time to the next. */
+interface Signals {
+  vertices: number[][];
+  durations: number[];
+}
+
+interface Timeline extends Signals {
+  gates: string[];
+  unit: string;
+  scale: number;
+  period: number;
+  timeUnit: string;
+}
+
 interface SessionRequest {
   action: Action;
   /** Requests of one gesture are undone together. */
@@ -135,8 +149,11 @@ interface PageMessage {
   presets: [name: string, title: string][];
   more: string;
   controls: AnyControl[];
-  sketch: Sketch;
   maxHandles: number;
+  timeline?: Timeline;
+  pinnedPulses?: Signals[];
+  /** With a timeline, this and what follows are absent: see `onMap`. */
+  sketch: Sketch;
   view: Box;
   axes: Axis[];
   densityUnit: string;
@@ -174,7 +191,8 @@ interface DrivenResult {
   leftOut?: string;
   /** Each part's share of the error. */
   budget?: Record<string, number>;
-  stretches?: { part: string; share: number; points: Vector[] }[];
+  stretches?: { part: string; share: number; phases: Vector; points?: Vector[] }[];
+  seenPulses?: Signals;
   seen?: Vector[];
 }
 
@@ -244,6 +262,7 @@ interface OptimiserMessage {
   progress?: number | null;
   rows?: ResultRow[];
   sketch?: Sketch;
+  pulses?: Signals;
   note?: string;
   error?: string;
 }

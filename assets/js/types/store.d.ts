@@ -22,6 +22,8 @@ interface Store extends Loaded {
   exact: ChargeMessage | null;
   /** The cycle as it is being dragged. It has a revision once the server has it. */
   draft: (Sketch & { revision?: number }) | null;
+  /** Pulses as they are being edited. */
+  pulses: Signals | null;
   table: MapTable | null;
   /** The map three times as wide, for a cycle that leaves the view. */
   surroundings: MapTable | null;
@@ -62,4 +64,17 @@ interface Drag {
   move(pixels: Vector[], shift: boolean): void;
   finish(): void;
   cancel(): void;
+}
+
+/** The timeline's place on the screen, in pixels. All gates share the range from `low` to `high`. */
+interface Lanes {
+  rem: number;
+  low: number;
+  high: number;
+  top: number;
+  bottom: number;
+  /** The share of the period, and the signal, that one pixel stands for. */
+  perPixel: Vector;
+  x(phase: number): number;
+  y(gate: number, value: number): number;
 }

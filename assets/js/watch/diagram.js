@@ -2,7 +2,7 @@
 
 import { $, setText, svg } from "../base/dom.js";
 import { clamp } from "../base/numbers.js";
-import { on, store } from "../base/store.js";
+import { on, onMap, store } from "../base/store.js";
 import { toPixels } from "../geometry/pixels.js";
 import { signed } from "./captions.js";
 import { DEVICE_HEIGHT, deviceShapes } from "./device_picture.js";
@@ -31,7 +31,7 @@ export function mountDiagram() {
   });
 
   const marker = $("#overlay").appendChild(svg("circle", { id: "marker", r: 8, display: "none" }));
-  on("picture view frame", () => {
+  onMap("picture view frame", () => {
     const point = store.frame && !store.picture?.stale && store.picture?.marker;
     marker.setAttribute("display", point ? "inline" : "none");
     if (point) marker.setAttribute("transform", `translate(${toPixels(point)})`);

@@ -1,0 +1,145 @@
+"""The controls of the chain's length, and of a pulse on each gate."""
+
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import Any
+
+from physics import Pulses, Scenario, ScenarioError
+from physics.model.cross_talk import cancel_cross_talk
+from physics.model.device import MAX_ISLANDS
+from physics.model.planar import has_plane, mapped
+from physics.model.pulse_train import PulseTrain, train_of
+from physics.model.resizing import standard_train, with_islands, with_pulses
+from physics.model.scenario import view_of
+
+from ...notation.axes import ENERGY_UNIT, axes_of
+from .kinds import LAB_ONLY, Binding, Button, Choice, Control, Slider, Switch
+
+
+def _islands(scenario: Scenario) -> Binding:
+    return Binding(scenario.device.islands, partial(with_islands, scenario))
+
+
+def _pulsed(scenario: Scenario) -> Binding:
+    pulsed = isinstance(scenario.cycle, Pulses)
+
+    def apply(wanted: bool) -> Scenario:
+        if wanted == pulsed:
+            return scenario
+        if wanted:
+            return with_pulses(scenario)
+        loop = mapped(scenario)
+        return replace(loop, view=view_of(loop))
+
+    # Only pulses on two gates are a loop in a plane, so for others there is nothing to choose.
+    return Binding(pulsed, apply, group="cycle" if has_plane(scenario) else "")
+
+
+@lru_cache(maxsize=8)
+def _train(pulses: Pulses) -> PulseTrain | None:
+    return train_of(pulses)
+
+
+def _of_train(name: str, scenario: Scenario) -> Binding | None:
+    train = _train(scenario.cycle) if isinstance(scenario.cycle, Pulses) else None
+    if train is None:
+        return None
+
+    def apply(value: float) -> Scenario:
+        if name == "height" and value == 0:
+            raise ScenarioError("Pulses need a height other than 0.")
+        change: dict[str, Any] = {name: value}
+        return replace(scenario, cycle=replace(train, **change).pulses())
+
+    binding = Binding(getattr(train, name), apply)
+    if name == "height":
+        axis = axes_of(scenario)[0]
+        binding.look = {"unit": axis.own_unit, "shown_unit": axis.unit, "scale": axis.scale}
+        binding.look["softbounds"] = _heights(scenario, train)
+    return binding
+
+
+def _heights(scenario: Scenario, train: PulseTrain) -> tuple[float, float]:
+    """Round the height that induces one electron."""
+    try:
+        usual = abs(standard_train(scenario.device).height)
+    except ScenarioError:
+        usual = abs(train.height)
+    return (0.2 * usual, 1.8 * usual) if train.height > 0 else (-1.8 * usual, -0.2 * usual)
+
+
+def _plain_pulses(scenario: Scenario) -> Binding | None:
+    if not isinstance(scenario.cycle, Pulses) or _train(scenario.cycle):
+        return None
+    return Binding(False, lambda pressed: replace(with_pulses(scenario), bounds=scenario.bounds))
+
+
+def _cancel_cross_talk(scenario: Scenario) -> Binding | None:
+    if not isinstance(scenario.cycle, Pulses):
+        return None
+    try:
+        cancelled = cancel_cross_talk(scenario)
+        reason = "They are cancelled." if cancelled == scenario else ""
+    except ScenarioError as error:
+        cancelled, reason = scenario, str(error)
+    return Binding(False, lambda pressed: cancelled, disabled=reason)
+
+
+ISLANDS: dict[str, Control] = {
+    "islands": Choice(
+        _islands,
+        label="Islands",
+        doc="Each further junction makes cotunnelling rarer. From three islands on, each gate "
+        "gets a pulse in turn.",
+        group="device",
+        screens=LAB_ONLY,
+        titles={count: str(count) for count in range(1, MAX_ISLANDS + 1)},
+    )
+}
+
+PULSES: dict[str, Control] = {
+    "pulsed": Switch(
+        _pulsed,
+        label="Signals",
+        doc="A loop on the map of two gates, or a pulse on each gate against time.",
+        group="cycle",
+        screens=LAB_ONLY,
+        off="Loop",
+        on="Pulses",
+    ),
+    "height": Slider(
+        partial(_of_train, "height"),
+        label="Height",
+        doc="Of every pulse. The best one induces about one electron on its island.",
+        group="cycle",
+        unit=ENERGY_UNIT,
+        softbounds=(-100, 100),
+    ),
+    "overlap": Slider(
+        partial(_of_train, "overlap"),
+        label="Overlap",
+        doc="For how many rise times two neighbouring pulses are both on. At 1, each rises while "
+        "the last one falls; beyond that they have flat tops.",
+        group="cycle",
+        softbounds=(0, 2),
+    ),
+    "rest": Slider(
+        partial(_of_train, "rest"),
+        label="Rest",
+        doc="The share of the period for which all gates stand still.",
+        group="cycle",
+        softbounds=(0, 0.9),
+    ),
+    "plain_pulses": Button(
+        _plain_pulses,
+        label="Start again from plain pulses",
+        doc="These pulses have no common height, overlap and rest. Plain ones do.",
+        group="cycle",
+    ),
+    "cancel_cross_talk": Button(
+        _cancel_cross_talk,
+        label="Cancel cross-talk and offsets",
+        doc="Mixes the signals so that each island feels one clean pulse of one electron.",
+        group="cycle",
+    ),
+}

@@ -1,0 +1,35 @@
+"""Pulses as signals against time, for assets/js/map/timeline.js."""
+
+from typing import Any
+
+from physics import Pulses, Scenario
+
+from ..notation.axes import axes_of
+from ..state.sketch import MAX_HANDLES
+
+
+def signals(pulses: Pulses) -> dict[str, Any]:
+    return {
+        "vertices": pulses.vertices,
+        "durations": pulses.durations or [1] * len(pulses.vertices),
+    }
+
+
+def timeline(scenario: Scenario, pulses: Pulses) -> dict[str, Any]:
+    axes, drive = axes_of(scenario), scenario.drive
+    period, unit = 1.0, "periods"
+    if drive and drive.frequency:
+        period, unit = (
+            (drive.period * 1e9, "ns") if drive.period < 1e-5 else (drive.period * 1e6, "µs")
+        )
+    return {
+        "maxHandles": MAX_HANDLES,
+        "timeline": {
+            **signals(pulses),
+            "gates": [axis.symbol for axis in axes],
+            "unit": axes[0].unit,
+            "scale": axes[0].scale,
+            "period": period,
+            "timeUnit": unit,
+        },
+    }

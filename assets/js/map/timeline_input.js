@@ -1,0 +1,124 @@
+// Turns pointer and key events on the timeline into edits of the pulses.
+
+import { currentLanes } from "./timeline.js";
+import { $ } from "../base/dom.js";
+import { clamp, snap } from "../base/numbers.js";
+import { store, update } from "../base/store.js";
+import { phasesOf, withPoint, withVertexAt, withoutVertexAt } from "../geometry/pulses.js";
+import { newGesture, send } from "../server/channel.js";
+
+/** @type {Record<string, Vector>} */
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const PAUSE_MS = 350;
+// In pixels: a drag that stays this close to straight up or across changes only the value or the time.
+const STRAIGHT = 8;
+
+/** @type {{ move: (event: PointerEvent) => void, end: (keep: boolean) => void } | null} */
+let drag = null;
+
+const currentPulses = () => /** @type {Signals} */ (store.pulses ?? store.page.timeline);
+
+export function mountTimelineInput() {
+  const surface = $("#timeline");
+  surface.addEventListener("pointerdown", press);
+  surface.addEventListener("pointermove", (event) => drag?.move(event));
+  surface.addEventListener("pointerup", () => drag?.end(true));
+  surface.addEventListener("pointercancel", () => drag?.end(false));
+  surface.addEventListener("keydown", onKey);
+  surface.addEventListener("dblclick", (event) => {
+    const [point, lanes] = [pointOf(event), currentLanes()];
+    const pixel = event.clientX - surface.getBoundingClientRect().left;
+    if (point) remove(point.index);
+    else if (lanes) add(clamp((pixel - lanes.x(0)) * lanes.perPixel[0], 1e-3, 1));
+  });
+}
+
+/** @param {Event} event */
+function pointOf({ target }) {
+  const handle = target instanceof Element ? target.closest(".handle") : null;
+  return (
+    handle && {
+      handle,
+      gate: Number(handle.getAttribute("data-gate")),
+      index: Number(handle.getAttribute("data-index")),
+    }
+  );
+}
+
+/** @type {(pulses: Signals, gesture?: number | null) => Promise<void>} */
+async function commit(pulses, gesture = null) {
+  update({ pulses });
+  await send({ action: "pulses", vertices: pulses.vertices, durations: pulses.durations, gesture }, "pulses");
+  if (store.pulses === pulses && !drag) update({ pulses: null });
+}
+
+/** @type {(pulses: Signals, point: { gate: number, index: number }, pixels: Vector) => Signals} */
+function moved(pulses, { gate, index }, [dx, dy]) {
+  const [perTime, perValue] = currentLanes()?.perPixel ?? [0, 0];
+  const old = pulses.vertices[index][gate];
+  const phase = dx ? snap(phasesOf(pulses)[index] + dx * perTime, perTime) : null;
+  return withPoint(pulses, index, gate, dy ? snap(old - dy * perValue, perValue) : old, phase);
+}
+
+/** @param {PointerEvent} start */
+function press(start) {
+  const point = pointOf(start);
+  if (!point || start.button !== 0 || drag) return;
+  const [original, gesture] = [currentPulses(), newGesture()];
+  let [latest, timer] = [original, 0];
+  point.handle.setPointerCapture(start.pointerId);
+  drag = {
+    move({ clientX, clientY }) {
+      const pixels = [clientX - start.clientX, clientY - start.clientY];
+      const longest = Math.max(...pixels.map(Math.abs));
+      if (latest === original && longest < 2) return;
+      latest = moved(
+        original,
+        point,
+        pixels.map((each) => (Math.abs(each) < Math.min(STRAIGHT, longest) ? 0 : each)),
+      );
+      update({ pulses: latest });
+      clearTimeout(timer);
+      timer = setTimeout(() => commit(latest, gesture), PAUSE_MS);
+    },
+    end(keep) {
+      clearTimeout(timer);
+      drag = null;
+      if (latest !== original) commit(keep ? latest : original, gesture);
+    },
+  };
+}
+
+/** @param {number} phase */
+function add(phase) {
+  const { maxHandles } = store.page;
+  if (currentPulses().vertices.length < maxHandles) commit(withVertexAt(currentPulses(), phase));
+  else update({ message: `Pulses with handles have at most ${maxHandles} points.` });
+}
+
+/** @param {number} index */
+function remove(index) {
+  if (index > 0 && currentPulses().vertices.length > 2) commit(withoutVertexAt(currentPulses(), index));
+  else update({ message: "The first point, where the pump rests, and one more must stay." });
+}
+
+/** @param {KeyboardEvent} event */
+function onKey(event) {
+  const [{ key, shiftKey }, point] = [event, pointOf(event)];
+  if (key === "Escape") return drag?.end(false);
+  if (!point || drag || event.ctrlKey || event.metaKey || event.altKey) return;
+  const phases = phasesOf(currentPulses());
+  if (key in ARROWS)
+    commit(
+      moved(
+        currentPulses(),
+        point,
+        ARROWS[key].map((sign) => sign * (shiftKey ? 10 : 2)),
+      ),
+    );
+  else if (key === "Delete" || key === "Backspace") remove(point.index);
+  else if (key === "Insert" || key === "Enter") add((phases[point.index] + phases[point.index + 1]) / 2);
+  else return;
+  event.preventDefault();
+  event.stopPropagation();
+}
