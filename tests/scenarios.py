@@ -9,11 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
+from islandpump.content.presets import presets
 from physics import Device, Ellipse, Plane, Polygon, Scenario, from_json, load
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = json.loads((ROOT / "tests" / "reference.json").read_text())
 LAB = from_json(REFERENCE[-2]["scenario"])
+# The presets that have a map; the others have pulses.
+LOOPS = [name for name, preset in presets().items() if preset.scenario.view]
 GAPS = Plane("delta_1", "delta_2")
 THREE_STATES = Device([0.01, 0.01, 0.01], [0, 0], states="lowest")
 

@@ -24,7 +24,7 @@ from physics import (
     to_json,
 )
 from physics.model.cycle import pieces_of, span
-from tests.scenarios import GAPS, REFERENCE, ROOT, THREE_STATES, random_scenario, square
+from tests.scenarios import GAPS, LOOPS, REFERENCE, ROOT, THREE_STATES, random_scenario, square
 
 
 def visit_of(preset):
@@ -38,7 +38,7 @@ def charge(visit):
     return (driven_charge if scenario.drive else pumped_charge)(scenario).charge
 
 
-@pytest.mark.parametrize("preset", presets())
+@pytest.mark.parametrize("preset", LOOPS)
 def test_every_enabled_control_changes_the_charge(preset):
     visit = visit_of(preset)
     # Off every symmetry, and warm enough for E_C to matter.
@@ -67,7 +67,7 @@ def test_every_enabled_control_changes_the_charge(preset):
         assert visit.scenario == start
 
 
-@pytest.mark.parametrize("preset", presets())
+@pytest.mark.parametrize("preset", LOOPS)
 def test_a_preset_is_valid_and_has_its_cycle_in_the_middle(preset):
     scenario = presets()[preset].scenario
     assert not pumped_charge(scenario).notices

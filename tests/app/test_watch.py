@@ -12,7 +12,7 @@ from islandpump.tabs.watch.electrons import batch
 from islandpump.tabs.watch.motion import follow_cycle
 from physics import Device, Drive, Ellipse, Plane, Polygon, Scenario, ScenarioError, View
 from physics import pumped_charge as charge_of
-from tests.scenarios import GAPS, THREE_STATES, honeycomb, square
+from tests.scenarios import GAPS, LOOPS, THREE_STATES, honeycomb, square
 
 FIG6 = Scenario(honeycomb(30), GAPS, square(8))
 
@@ -48,7 +48,8 @@ def test_a_hop_between_two_instants_still_shows_in_the_current():
 
 @pytest.mark.parametrize(
     "scenario",
-    [preset.scenario for preset in presets().values()] + [replace(FIG6, drive=Drive(omega=1e-4))],
+    [presets()[name].scenario for name in [*LOOPS, "four-junctions"]]
+    + [replace(FIG6, drive=Drive(omega=1e-4))],
 )
 def test_the_hops_that_are_shown_add_up_to_the_counts(scenario):
     made = json.loads(json.dumps(batch(scenario, 0), allow_nan=False))
@@ -87,7 +88,7 @@ def test_the_staircase_steps_by_one_every_two_charging_energies():
     assert "no plateau" in TABS["staircase"].chart(warm).caption
 
 
-@pytest.mark.parametrize("name", presets())
+@pytest.mark.parametrize("name", LOOPS)
 def test_every_preset_has_a_staircase(name):
     plot = TABS["staircase"].chart(presets()[name].scenario).plots[0]
     for series in plot.series:

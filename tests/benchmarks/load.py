@@ -4,6 +4,7 @@ An answer is the new page, the exact charge and, after a slider, the new map. Li
 """
 
 import asyncio
+import itertools
 import time
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from tests import harness
 from tests.wire import WireVisitor, idle_connections
 
 INTERVAL = 2.0
+LONG_PUMPS = ("circuit", "five-junctions", "seven-junctions")
 
 
 def megabytes(pid):
@@ -78,6 +80,33 @@ async def keep_optimising(visitor):
         await visitor.until(lambda: not visitor.seen["optimiser"].get("running"))
 
 
+async def keep_tuning(visitor, preset):
+    """A lab member who changes the frequency as soon as the last error has come."""
+    await visitor.send(action="preset", name=preset)
+    for step in itertools.count():
+        page = await visitor.send(action="control", key="frequency", value=4 + step / 100)
+        await visitor.until(
+            lambda page=page: (
+                visitor.seen.get("charge", {}).get("revision") == page["revision"]
+                and "figures" in visitor.seen["charge"].get("driven", {})
+            )
+        )
+        visitor.results += 1
+
+
+async def beside_long_pumps(url, visitors, pid):
+    experts = {name: await WireVisitor().open(url) for name in LONG_PUMPS}
+    tasks = []
+    for name, expert in experts.items():
+        expert.results = 0
+        tasks.append(asyncio.create_task(keep_tuning(expert, name)))
+    await measure("30, beside 3, 5 and 7 junctions", visitors, pid)
+    print("  whose errors came", ", ".join(str(e.results) for e in experts.values()), "times")
+    for task, expert in zip(tasks, experts.values(), strict=True):
+        assert task.cancel(), task.exception()
+        expert.close()
+
+
 async def sweep_a_slider(visitor):
     for value in np.geomspace(0.0011, 0.05, 300):
         await visitor.send(action="control", key="alpha_0", value=value)
@@ -98,6 +127,7 @@ async def run(url, pid):
     await measure("30, while one runs the optimiser", visitors, pid)
     search.cancel()
     expert.close()
+    await beside_long_pumps(url, visitors, pid)
     await sweep_a_slider(visitors[0])
     visitors += [await arrive(url) for _ in range(270)]
     print(f"300 have arrived: {open_files(pid)} open files")

@@ -8,7 +8,7 @@ from islandpump.state.sketch import sketch_of, with_sketch
 from physics import Ellipse, Polygon, View, pumped_charge
 from physics.model.cycle import span
 from tests.browser.visitor import PHONE
-from tests.scenarios import square
+from tests.scenarios import LOOPS, square
 
 
 def test_the_charge_follows_a_drag_without_the_server(visitor):
@@ -49,7 +49,7 @@ def test_a_pause_gives_the_exact_charge_and_escape_cancels(visitor):
 
 @pytest.mark.parametrize(
     ("preset", "zoom"),
-    [*((name, 1) for name in presets()), ("three-states", 30), ("two-islands", 12)],
+    [*((name, 1) for name in LOOPS), ("three-states", 30), ("two-islands", 12)],
 )
 def test_the_live_estimate_shows_only_right_digits(visitor, preset, zoom):
     scenario = presets()[preset].scenario

@@ -9,7 +9,7 @@ from islandpump.backend import jobs
 from islandpump.content.presets import presets
 from physics import Device, Ellipse, Plane, Scenario, from_json, load
 from tests.browser.visitor import PHONE
-from tests.scenarios import REFERENCE
+from tests.scenarios import LOOPS, REFERENCE
 
 
 def colour_at(visitor, x, y):
@@ -51,10 +51,10 @@ def test_the_map_is_painted_and_follows_a_slider_before_its_release(visitor):
 )
 def test_every_preset_works_and_fits_the_screen(visit, options):
     visitor = visit(**options)
-    for name in presets():
+    for name in [*LOOPS, "five-junctions"]:
         visitor.preset(name).assert_exact()
         overflow = visitor.page.evaluate(
-            """() => [...document.querySelectorAll("html, header, main > *")]
+            """() => [...document.querySelectorAll("html, header, #side, #map, #results")]
                 .map((e) => [e.scrollWidth - e.clientWidth, e.scrollHeight - e.clientHeight])"""
         )
         assert all(

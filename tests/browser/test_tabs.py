@@ -6,9 +6,9 @@ import pytest
 from PIL import Image
 
 from islandpump.cli import main
-from islandpump.content.presets import presets
 from islandpump.tabs import FIGURES
 from islandpump.tabs.paper.figure import paper_scenario
+from tests.scenarios import LOOPS
 
 
 def test_each_figure_is_one_click_away_and_can_be_saved(visitor):
@@ -57,8 +57,8 @@ def test_fig_7s_cuts_are_turned_on_the_map(visitor):
 
 def test_the_formula_is_typeset_for_each_device(visitor):
     page, seen = visitor.tab("Formula").page, set()
-    for name in presets():
-        visitor.preset(name)
+    for name in LOOPS:
+        visitor.preset(name).press("Paper").tab("Formula")
         page.wait_for_function(
             """() => store.tab.revision === store.page.revision
                 && String(store.tab.formulas.map((f) => f.spoken))

@@ -34,7 +34,7 @@ def test_points_are_added_moved_and_removed_by_keys(visitor):
     start = visitor.preset("four-junctions").scenario
     point(visitor, 0, 1).press("Enter")
     assert len(visitor.settle().scenario.cycle.vertices) == 5
-    assert float(visitor.shown) == pytest.approx(driven_charge(start).charge, abs=1e-7)
+    assert assert_driven(visitor).error == pytest.approx(driven_charge(start).error, rel=1e-4)
     point(visitor, 2, 2).press("Shift+ArrowUp")
     assert visitor.settle().scenario.cycle.vertices[2][2] > 0
     point(visitor, 2, 2).dblclick()

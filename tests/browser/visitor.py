@@ -3,7 +3,7 @@
 import numpy as np
 
 from islandpump.files import links
-from physics import pumped_charge
+from physics import driven_charge, pumped_charge
 
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}
 PHONE = {"viewport": {"width": 390, "height": 780}, "has_touch": True, "is_mobile": True}
@@ -77,8 +77,9 @@ class Visitor:
         return self.page.locator("#message").inner_text()
 
     def assert_exact(self):
-        self.settle()
-        assert abs(float(self.shown) - pumped_charge(self.scenario).line_integral) < 1e-6
+        self.settle().page.wait_for_selector('#readout[data-state="exact"]')
+        exact = (driven_charge if self.scenario.drive else pumped_charge)(self.scenario)
+        assert abs(float(self.shown) - exact.charge) < 1e-6
 
     def pixel(self, x, y):
         box, ((left, right), (bottom, top)) = (

@@ -8,6 +8,7 @@ from physics import Circuit, Scenario
 
 from ...content.resources import ASSETS
 from ...notation.axes import axes_of
+from ...state.sketch import is_loop
 from ..tab import Content, Tab, Work
 
 
@@ -20,7 +21,9 @@ def formula(scenario: Scenario) -> list[dict[str, str]]:
     device = scenario.device
     plane = tuple(axis.parameter for axis in axes_of(scenario))
     if isinstance(device, Circuit) or device.islands > 1 or device.states == "all":
-        names = ["density", f"{device.states}_states", "response"]
+        names = [f"{device.states}_states", "response"]
+        if is_loop(scenario):
+            names.insert(0, "density")
     else:
         special: dict[tuple[str | None, ...], str] = {
             ("delta_1", "alpha_0"): "gap_left",

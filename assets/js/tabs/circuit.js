@@ -4,7 +4,6 @@ import { svgText } from "../charts/chart.js";
 import { $, html, setText, svg } from "../base/dom.js";
 import { on, store } from "../base/store.js";
 
-const WIDTH = 400;
 const [GROUND, WIRE, PLATES, GATES] = [14, 78, 132, 166];
 
 export function mountCircuit() {
@@ -13,13 +12,15 @@ export function mountCircuit() {
 
 /** @param {CircuitCard} card */
 function draw({ junctions, gates, derived }) {
-  const pitch = (WIDTH - 130) / gates.length;
+  const pitch = Math.max(270 / gates.length, 72);
+  const width = 130 + pitch * gates.length;
+  $("#circuit").setAttribute("viewBox", `0 0 ${width} 192`);
   /** @param {number} i */
   const islandX = (i) => 65 + (i + 0.5) * pitch;
   /** @param {number} k */
   const gateX = (k) =>
-    gates[0].length <= gates.length ? islandX(k) : 40 + ((k + 0.5) * (WIDTH - 80)) / gates[0].length;
-  const parts = [svg("path", { d: `M18 ${WIRE}H${WIDTH - 18}` })];
+    gates[0].length <= gates.length ? islandX(k) : 40 + ((k + 0.5) * (width - 80)) / gates[0].length;
+  const parts = [svg("path", { d: `M18 ${WIRE}H${width - 18}` })];
   /** @type {(text: string, x: number, y: number, anchor?: string) => void} */
   const label = (text, x, y, anchor = "middle") =>
     parts.push(svg("text", { x, y, "text-anchor": anchor }, ...svgText(text, 13)));
@@ -32,7 +33,7 @@ function draw({ junctions, gates, derived }) {
     return [x0 + share * (x1 - x0), y0 + share * (y1 - y0)];
   };
 
-  for (const [text, x] of Object.entries({ "−V/2": 18, "+V/2": WIDTH - 18 })) {
+  for (const [text, x] of Object.entries({ "−V/2": 18, "+V/2": width - 18 })) {
     parts.push(svg("circle", { cx: x, cy: WIRE, r: 3.5 }));
     label(text, x, WIRE + 20);
   }
@@ -49,6 +50,8 @@ function draw({ junctions, gates, derived }) {
     row.forEach((present, k) => {
       // Cross-talk to the next gate is drawn even when it is 0, to show where it would be.
       if (!present && Math.abs(i - k) > 1) return;
+      // In a long chain its lines would bury the rest.
+      if (i !== k && gates.length > 3 && k < gates.length) return;
       const own = i === k;
       const [left, top] = capacitor(
         [x, WIRE],
@@ -56,7 +59,7 @@ function draw({ junctions, gates, derived }) {
         own ? (PLATES - WIRE) / (GATES - WIRE) : 0.27,
         present ? "" : "absent",
       );
-      const outwards = i < gates.length / 2 ? -1 : 1;
+      const outwards = i < gates.length / 2 && gates.length <= 3 ? -1 : 1;
       if (own) label(`C_g${i + 1}${k + 1}`, left + 12 * outwards, top + 4, outwards < 0 ? "end" : "start");
       else if (gates.length < 3) label(`C_g${i + 1}${k + 1}`, left - 5 * Math.sign(k - i), top + 24, "middle");
     });
