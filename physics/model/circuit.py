@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy.constants import Boltzmann, Planck, elementary_charge
 
-from physics.model import checks
+from physics.model import capacitors, checks
 from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
 from physics.model.device import MAX_ISLANDS, Device
@@ -100,6 +100,31 @@ class Circuit:
                 f"circuit.temperature is {temperature:g} K, far above every charging energy. That "
                 f"looks like a slip of units: for {temperature:g} mK, write {temperature / 1e3:g}."
             )
+
+    @classmethod
+    def from_maxwell(cls, maxwell: object, **others: Any) -> Self:
+        """From the M × M Maxwell matrix in F, in place of `capacitance`.
+
+        Its diagonal holds each island's total capacitance, and beside it stand minus those of
+        the junctions. What the gates and `ground_capacitance` leave of a total goes to the
+        junction with the lead; for an inner island, to the ground.
+        """
+        count = len(checks.items("circuit.maxwell", maxwell, "rows"))
+        gates = np.array(_gates(others.get("gate_capacitance"), count))
+        on_gates = gates if gates.ndim == 1 else gates.sum(axis=1)
+        return cls(**others | capacitors.of_maxwell(maxwell, on_gates, others))
+
+    @classmethod
+    def from_periods(cls, periods: object, **others: Any) -> Self:
+        """From the honeycomb's periods in V, in place of `gate_capacitance`.
+
+        M values, or M rows: the step of all gates that adds one electron to each island in turn.
+        `maxwell` may stand in place of `capacitance`.
+        """
+        if "gate_capacitance" in others:
+            raise ScenarioError("circuit must have 'periods' or 'gate_capacitance', but has both.")
+        others["gate_capacitance"] = capacitors.of_periods(periods)
+        return cls.from_maxwell(**others) if "maxwell" in others else cls(**others)
 
     @property
     def islands(self) -> int:

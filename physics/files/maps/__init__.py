@@ -1,0 +1,1 @@
+"""Measured maps of two gates, and their files."""

@@ -1,0 +1,1 @@
+"""A two-island circuit from a measured map."""

@@ -1,0 +1,138 @@
+"""From a honeycomb in volts to a scenario, and back."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.constants import Boltzmann, elementary_charge
+
+from physics.fitting.honeycomb import Honeycomb
+from physics.model.arrays import Floats, Ints
+from physics.model.checks import ScenarioError
+from physics.model.circuit import PLAUSIBLE, Circuit
+from physics.model.cycle import Ellipse
+from physics.model.plane import Plane
+from physics.model.scenario import Scenario, View, pump_for
+
+LEAST_CAPACITANCE = PLAUSIBLE["capacitance"][0]
+# In k_BT: a cycle gains little by passing a triple point farther off, and needs the first.
+_ENOUGH, _AMPLE = 7.0, 40.0
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """A honeycomb as one drags it, in the plane's coordinates."""
+
+    triple_points: Floats  # rows: the two ends of a line of the middle junction
+    periods: Floats  # rows: the steps that add an electron to the left and to the right island
+
+
+def honeycomb_of(scenario: Scenario) -> Honeycomb:
+    """In the coordinates of the scenario's plane."""
+    if not isinstance(scenario.device, Circuit) or scenario.device.islands != 2:
+        raise ScenarioError("A honeycomb needs a scenario with a 'circuit' of two islands.")
+    pump = pump_for(scenario)
+    gaps, stiffness = pump.gaps, pump.device.stiffness
+    if np.linalg.cond(gaps.slope) > 1e9:
+        raise ScenarioError("A honeycomb needs a plane whose axes act differently on the islands.")
+    return Honeycomb(np.r_[gaps.origin, gaps.slope.ravel(), np.diag(stiffness), stiffness[0, 1]])
+
+
+def geometry_of(scenario: Scenario, near: tuple[float, float] | None = None) -> Geometry:
+    """With the crossing nearest to this point; by default, to the cycle."""
+    point = np.array(scenario.cycle.center if near is None else near)
+    honeycomb = honeycomb_of(scenario).seen_from(point, np.ones(2)).centred()
+    return Geometry(honeycomb.crossing + point, honeycomb.periods)
+
+
+def with_geometry(scenario: Scenario, geometry: Geometry) -> Scenario:
+    """The circuit changed to have this honeycomb. √(K_11 K_22) stays, as far as it can."""
+    points, periods = np.array(geometry.triple_points), np.array(geometry.periods)
+    honeycomb = Honeycomb.through(points, periods, honeycomb_of(scenario).scale)
+    if honeycomb is None:
+        raise ScenarioError(
+            "The second triple point must lie inside the triangle that the two periods span "
+            "from the first. Move it there, or lengthen the periods."
+        )
+    assert isinstance(scenario.device, Circuit)
+    warmest = highest_temperature(honeycomb) / scenario.device.temperature
+    honeycomb = Honeycomb(honeycomb.vector * min(1, warmest))
+    circuit, plane = circuit_of(honeycomb, scenario.device, points.mean(axis=0), 1e-9)
+    return replace(scenario, device=circuit, plane=plane)
+
+
+def maxwell_of(honeycomb: Honeycomb, temperature: float) -> Floats:
+    inverse = np.linalg.inv(honeycomb.stiffness)
+    return np.asarray(inverse * elementary_charge**2 / (Boltzmann * temperature))
+
+
+def highest_temperature(honeycomb: Honeycomb) -> float:
+    """Any warmer, the gates would take over 90 % of what the middle junction leaves an island."""
+    gates = np.abs(honeycomb.lattice).sum(axis=1) * elementary_charge
+    return float((0.9 * maxwell_of(honeycomb, 1.0).sum(axis=1) / gates).min())
+
+
+def circuit_of(
+    honeycomb: Honeycomb, like: Circuit, anchor: Floats, slack: Floats | float
+) -> tuple[Circuit, Plane]:
+    """`like` gives the temperature, the resistances and the ground's share of each island.
+
+    Cross-talk that is negative by less than `slack`, in units of the largest gate capacitance,
+    becomes 0, with the pattern kept in place at `anchor`. Other negative values, as virtual
+    gates have them, go into the plane's weights.
+    """
+    gates = honeycomb.lattice * elementary_charge
+    doubtful = (gates < LEAST_CAPACITANCE) & (np.abs(gates) < slack * np.abs(gates).max())
+    gates[doubtful] = 0
+    offsets = honeycomb.charge + (honeycomb.lattice - gates / elementary_charge) @ anchor
+    plane = Plane("V_g1", "V_g2")
+    if np.any((gates < LEAST_CAPACITANCE) & ~doubtful):
+        own = np.abs(gates).max(axis=1)
+        x, y = ({"V_g1": a, "V_g2": b} for a, b in (gates / own[:, None]).T)
+        gates, plane = np.diag(own), Plane(x, y)
+    maxwell = maxwell_of(honeycomb, like.temperature)
+    if -maxwell[0, 1] < LEAST_CAPACITANCE:
+        maxwell = np.diag(np.diag(maxwell))
+    ground = None
+    if like.ground_capacitance and any(like.ground_capacitance):
+        outer = np.array(like.capacitance)[[0, -1]] + like.ground_capacitance
+        share = np.array(like.ground_capacitance) / np.maximum(outer, LEAST_CAPACITANCE)
+        ground = share * (maxwell.sum(axis=1) - gates.sum(axis=1))
+    circuit = Circuit.from_maxwell(
+        maxwell,
+        resistance=like.resistance,
+        gate_capacitance=gates,
+        temperature=like.temperature,
+        ground_capacitance=ground,
+        offset_charge=offsets % 1,
+    )
+    return circuit, plane
+
+
+def cycle_in(honeycomb: Honeycomb, view: View, places: Floats, upper: Ints) -> Ellipse:
+    """The widest cycle in the view that pumps one electron rightwards round one of these points.
+
+    It crosses the three lines that meet there at up to half their length.
+    """
+    first, second, mutual = honeycomb.vector[6:]
+    halves = np.array([mutual, second - mutual, first - mutual]) / 2
+    legs = np.clip(halves, 1, np.clip(halves.min(), _ENOUGH, _AMPLE))
+    corners = np.linalg.solve(honeycomb.slope, np.array([[-1, 0, 1], [-1, 1, 0]]) * legs)
+    # Steiner's ellipse through the three crossings.
+    shift = corners.mean(axis=1)
+    shape = 2 * np.cov(corners, bias=True)
+    shifts = np.outer(1 - 2 * upper, shift)
+    low, high = np.array([view.x, view.y]).T
+    reach = np.sqrt(np.diag(shape))
+    room = np.minimum((high - places) / (reach + shifts), (places - low) / (reach - shifts))
+    sizes = np.minimum(0.98 * room.min(axis=1), 1)
+    off_centre = np.abs((places - (low + high) / 2) / (high - low)).max(axis=1)
+    best = int(np.argmax(sizes - 0.05 * upper - 0.05 * off_centre))
+    # Better to leave the map than to pump a fraction.
+    size = max(sizes[best], min(1, _ENOUGH / legs.min()))
+    squares, axes = np.linalg.eigh(shape)
+    return Ellipse(
+        places[best] + size * shifts[best],
+        size * np.sqrt(squares[::-1]),
+        angle=np.degrees(np.arctan2(axes[1, 1], axes[0, 1])) % 180,
+        clockwise=bool(upper[best]) == (np.linalg.det(honeycomb.slope) > 0),
+    )

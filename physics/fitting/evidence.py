@@ -1,0 +1,130 @@
+"""How sure a fit is: whether there is a honeycomb at all, and the covariance of its numbers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, ndimage
+
+from physics.fitting.finish import measured_triple_points
+from physics.fitting.least_squares import Trial
+from physics.fitting.samples import Sample, orthonormal
+from physics.fitting.signals import Peaks
+from physics.model.arrays import Floats
+
+LEAST_SIGNIFICANCE = 9.0
+MOST_MISFIT = 0.5
+# Below this K_ii the lines have melted into ripples, and nine states are too few.
+_LEAST_STIFFNESS = 5.0
+_TILES = 7
+_KNOTS = 100
+
+
+@dataclass(frozen=True)
+class Evidence:
+    significance: float  # of what no set of parallel stripes explains, in standard deviations
+    misfit: float  # the line-like structure that is left, as a share of the model's
+    doubt: str  # why this is no honeycomb; empty if it is one
+
+
+def weigh(trial: Trial) -> Evidence:
+    honeycomb = trial.model.honeycomb
+    normals = [*honeycomb.slope, honeycomb.slope[0] - honeycomb.slope[1]]
+    significance = min(_beyond_stripes(trial, normal) for normal in normals)
+    left = misfit(trial)
+    count = len(measured_triple_points(honeycomb, trial.sample, 1.0)[0])
+    doubt = ""
+    if _significance(trial.pattern, trial) < LEAST_SIGNIFICANCE:
+        doubt = "no pattern of lines or peaks stands out from the noise"
+    elif significance < LEAST_SIGNIFICANCE:
+        doubt = "the map shows lines of one direction only, as a single island gives them"
+    elif honeycomb.vector[6:8].min() < _LEAST_STIFFNESS:
+        doubt = "the map's ripples are too smooth to be the lines of a Coulomb blockade"
+    elif count < (2 if issubclass(trial.model.kind, Peaks) else 1):
+        doubt = "the map shows no crossing of two islands' lines"
+    elif left > MOST_MISFIT:
+        doubt = "the best honeycomb leaves much of the map's structure unexplained"
+    return Evidence(significance, left, doubt)
+
+
+def misfit(trial: Trial) -> float:
+    """Compared at the scale of lines, where a wandering background does not count."""
+    sample, rates = trial.sample, np.abs(trial.model.honeycomb.slope).max(axis=0)
+    sides = np.array(sample.known.shape)
+    width = np.clip(0.75 * sides / rates[:: 1 if sample.upright else -1], 0.8, sides / 20 + 0.8)
+
+    def lines(image: Floats) -> Floats:
+        result: Floats = ndimage.gaussian_filter(image, width)
+        return result - ndimage.gaussian_filter(image, 2.5 * width)
+
+    pattern, residual = sample.image(np.array([trial.pattern, trial.residual]))
+    # Sweeps in shuffled order have the same noise, but no lines.
+    shuffled = residual[np.random.default_rng(0).permutation(len(residual))]
+    shared = float((residual[1:] * residual[:-1]).sum()) / max(trial.cost, 1e-300)
+    noise = np.square(lines(shuffled)).sum() * (1 - max(shared, 0))
+    excess = np.square(lines(residual)).sum() - noise
+    return max(0.0, float(excess / max(np.square(lines(pattern)).sum(), 1e-300)))
+
+
+def _beyond_stripes(trial: Trial, normal: Floats) -> float:
+    sample = trial.sample
+    across = normal @ sample.points
+    knots = int(np.clip(np.ptp(across) / 1.5, 20, 4 * _KNOTS))
+    position = (across - across.min()) * (knots / np.ptp(across))
+    index = np.minimum(position.astype(int), knots - 1)
+    share, rest = position - index, trial.pattern.copy()
+    weight = np.bincount(index, 1 - share, knots + 1) + np.bincount(index + 1, share, knots + 1)
+    # Conjugate gradients remove the best stripes, a broken line in `across`, with no large matrix.
+    direction, before = np.zeros(knots + 1), np.inf
+    for _ in range(25):
+        back = sample.weigh_back(rest)
+        pull = np.bincount(index, back * (1 - share), knots + 1)
+        pull += np.bincount(index + 1, back * share, knots + 1)
+        size = float(pull @ (pull / (weight + 1e-9)))
+        if size < 1e-12 * (trial.pattern @ trial.pattern) + 1e-200:
+            break
+        direction, before = pull / (weight + 1e-9) + size / before * direction, size
+        stripes = sample.clean(direction[index] * (1 - share) + direction[index + 1] * share)
+        rest -= stripes * (stripes @ rest) / (stripes @ stripes)
+    # A trace is left by the broken line's corners, whatever the data.
+    if rest @ rest < 1e-3 * (trial.pattern @ trial.pattern):
+        return 0.0
+    return _significance(rest, trial)
+
+
+def _significance(pattern: Floats, trial: Trial) -> float:
+    variance = max(part[0, 0] for part in _spreads(pattern[None], trial))
+    return float(pattern @ trial.sample.target / np.sqrt(variance + 1e-300))
+
+
+def _spreads(rows: Floats, trial: Trial) -> list[Floats]:
+    """The covariance of rows · noise: for white noise, by its spectrum, and by tiles of the map."""
+    sample: Sample = trial.sample
+    images, residual = sample.image(rows), sample.image(trial.residual)
+    power = ndimage.uniform_filter(np.abs(fft.fft2(residual)) ** 2, 5, mode="wrap")
+    waves = (fft.fft2(images) * np.sqrt(np.maximum(power, 0))).reshape(len(rows), -1)
+    tiles = images * residual
+    for axis in (1, 2):
+        edges = np.unique(np.arange(_TILES) * tiles.shape[axis] // _TILES)
+        tiles = np.add.reduceat(tiles, edges, axis=axis)
+    tiles = tiles.reshape(len(rows), -1)
+    coloured = (waves @ waves.conj().T).real / (residual.size * len(trial.residual))
+    return [rows @ rows.T * trial.variance, coloured, tiles @ tiles.T]
+
+
+def covariances(trial: Trial) -> list[Floats]:
+    """Three estimates for the honeycomb's nine numbers; a quantity takes its largest.
+
+    A number that the map does not fix counts as uncertain by its whole size.
+    """
+    model, slopes = trial.model, trial.jacobian()
+    basis = orthonormal(slopes / (np.linalg.norm(slopes, axis=1, keepdims=True) + 1e-300))
+    count = int(model.free[:9].sum())
+    sizes = np.linalg.norm(slopes, axis=1) + 1e-300
+    influence = (np.linalg.pinv(basis @ slopes.T / sizes) / sizes[:, None])[:count]
+    free = np.flatnonzero(model.free[:9])
+    results = []
+    for spread in _spreads(basis, trial):
+        matrix = np.diag(np.where(model.free[:9], 0, model.honeycomb.vector**2))
+        matrix[np.ix_(free, free)] = influence @ spread @ influence.T
+        results.append(matrix)
+    return results

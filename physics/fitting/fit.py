@@ -1,0 +1,159 @@
+"""Fits a circuit of two islands to a measured map. docs/measured-maps.md gives the method."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.constants import elementary_charge
+
+from physics.files.maps.measured import MeasuredMap
+from physics.fitting import evidence
+from physics.fitting.circuits import honeycomb_of
+from physics.fitting.finish import finish, hold_unseen
+from physics.fitting.honeycomb import Honeycomb
+from physics.fitting.least_squares import Trial, sound
+from physics.fitting.result import FittedMap, Frame, describe
+from physics.fitting.samples import Picture
+from physics.fitting.search import Search, alike
+from physics.fitting.signals import Peaks
+from physics.model.arrays import Floats
+from physics.model.checks import ScenarioError, quote
+from physics.model.circuit import Circuit
+from physics.model.scenario import Scenario
+
+_LEAST_SIDE = 12
+_ROUNDS = 3
+# A search goes on while it leaves more than this share of the lines unexplained.
+_GOOD_MISFIT = 0.03
+
+
+def fit_map(
+    measured: MeasuredMap,
+    *,
+    like: Scenario | None = None,
+    start: Scenario | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> FittedMap:
+    """The two islands whose honeycomb the map shows, as a sensor's steps or conductance peaks.
+
+    like: a scenario with a similar circuit, for what a map cannot fix: the temperature, the
+        resistances, the drive, the ground's share, and the periods if one crossing shows.
+    start: a scenario whose lines lie roughly on the map's, to refine in place of a search. It
+        also serves as `like`, unless that is given.
+    progress: called with the share done.
+    Raises ScenarioError, starting with "No honeycomb found", if the map shows none.
+    """
+    if not isinstance(measured, MeasuredMap):
+        raise ScenarioError(f"fit_map needs what load_map returns, but got {quote(measured)}.")
+    report, like = progress or (lambda share: None), like or start
+    if like and not (isinstance(like.device, Circuit) and like.device.islands == 2):
+        raise ScenarioError("The scenario to fit like must have a 'circuit' of two islands.")
+    picture, frame = _scaled(measured)
+    upright = _swept_along_y(picture)
+    search = Search(picture, upright)
+    if start:
+        guess = honeycomb_of(start).seen_from(frame.middle, frame.half).centred()
+        guess = Honeycomb(guess.vector * max(1, 8 / guess.vector[6:8].min()))
+        if not sound(guess):
+            raise _not_found("the starting circuit's lines are too dense, or nearly parallel")
+        search.from_guess(guess)
+        search.from_neighbours()
+    else:
+        _explore(search, report)
+    if not search.trials:
+        raise _not_found("the map shows no lines or peaks")
+    report(0.75)
+    model = search.trials[0].model
+    trial, notices = finish(model, picture, upright)
+    trial, borrowed = hold_unseen(_upright(trial), _own_gates(like, frame))
+    report(0.9)
+    verdict = evidence.weigh(trial)
+    if verdict.doubt:
+        raise _not_found(verdict.doubt)
+    if not start and _has_rival(search):
+        raise _not_found("two different honeycombs suit the map equally well")
+    result = describe(measured, frame, trial, verdict, like, borrowed, notices)
+    report(1.0)
+    return result
+
+
+def _not_found(why: str) -> ScenarioError:
+    return ScenarioError(
+        f"No honeycomb found: {why}. Check the axes and the signal, or measure a larger or a "
+        "quieter map. If you can see the lines, start from a circuit that lies roughly on them."
+    )
+
+
+def _explore(search: Search, report: Callable[[float], None]) -> None:
+    search.from_spectrum()
+    for round_ in range(_ROUNDS):
+        report(0.15 + 0.2 * round_)
+        before = search.trials[:1]
+        search.from_chance()
+        if search.trials and (round_ == 0 or search.trials[:1] != before):
+            search.from_neighbours()
+            if evidence.misfit(search.trials[0]) < _GOOD_MISFIT:
+                return
+
+
+def _has_rival(search: Search) -> bool:
+    best, *others = search.trials
+    close = (other for other in others if other.cost - best.cost < 10 * best.variance)
+    return any(not alike(best.model, other.model, loosely=True) for other in close)
+
+
+def _upright(trial: Trial) -> Trial:
+    model = trial.model
+    honeycomb, order, basis = model.honeycomb.upright()
+    settings = model.settings
+    if issubclass(model.kind, Peaks):
+        settings = settings[order]
+    elif len(settings):
+        settings = np.concatenate([settings[:2] @ basis, settings[2:]])
+    return Trial(replace(model, honeycomb=honeycomb, settings=settings), trial.sample)
+
+
+def _own_gates(like: Scenario | None, frame: Frame) -> Floats | None:
+    if not (like and isinstance(like.device, Circuit) and like.device.gates.shape[1] >= 2):
+        return None
+    own: Floats = np.diag(like.device.gates) * frame.half / elementary_charge
+    return own if own.min() > 0 else None
+
+
+def _scaled(measured: MeasuredMap) -> tuple[Picture, Frame]:
+    """The measured part without spikes, with its axes from −1 to 1 and values of about 1."""
+    known = np.isfinite(measured.values)
+    rows, columns = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))
+    if min(len(rows), len(columns)) < _LEAST_SIDE or known.sum() < 2 * _LEAST_SIDE**2:
+        raise _not_found(f"{len(columns)} × {len(rows)} measured points are too few")
+    x, y = measured.x[columns], measured.y[rows]
+    values = np.where(known, measured.values, np.nan)[np.ix_(rows, columns)]
+    # The medians of three points in turn span the signal, but reach no lone spike.
+    flat = values[np.isfinite(values)]
+    a, b, c = flat[:-2], flat[1:-1], flat[2:]
+    medians = np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))
+    low, high = medians.min() / 2, medians.max() / 2
+    if not high - low > 1e-14 * max(abs(low), abs(high), 1e-280):
+        raise _not_found("the signal is constant")
+    with np.errstate(over="ignore"):
+        values = (values - (low + high)) / (high - low)
+    values[np.abs(values) > 3] = np.nan
+    ends = np.array([x[[0, -1]], y[[0, -1]]])
+    frame = Frame(ends.mean(axis=1), np.diff(ends)[:, 0] / 2, float(high - low))
+    x, y = ((axis - m) / h for axis, m, h in zip((x, y), frame.middle, frame.half, strict=True))
+    picture = Picture(x, y, values)
+    if np.isfinite(picture.at_most(110).thinned(26).values).mean() < 0.1:
+        raise _not_found("most of the map's points are missing")
+    return picture, frame
+
+
+def _swept_along_y(picture: Picture) -> bool:
+    """Whether drift shifts columns rather than rows, as when the user has swapped the axes."""
+    values, jumps = picture.at_most(200).values, []
+    for lines in (values, values.T):
+        steps = np.diff(lines, 2, axis=0)
+        steps = steps[np.isfinite(steps).any(axis=1)]
+        if not len(steps):
+            return False
+        jumps.append(np.median(np.abs(np.nanmedian(steps, axis=1))) * np.sqrt(lines.shape[1]))
+    return bool(jumps[1] > 1.6 * jumps[0])

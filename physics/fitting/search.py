@@ -1,0 +1,157 @@
+"""Finds the honeycomb that suits a picture best, from many starts on blurred copies of it."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from physics.fitting import starts
+from physics.fitting.honeycomb import Honeycomb
+from physics.fitting.least_squares import Model, Trial, refine, sound
+from physics.fitting.samples import Picture, Sample
+from physics.fitting.signals import Flank, Peaks, Ridges, Steps
+from physics.model.arrays import Floats
+
+_WIDEST_BLUR = 0.06
+_RATIOS = (0.2, 0.28, 0.35, 0.42, 0.5, 0.58, 0.66, 0.75, 0.85, 1.2, 1.5, 2, 3)
+
+
+class Search:
+    """`trials` holds what has been found, the best first, all on one `sample`."""
+
+    def __init__(self, picture: Picture, upright: bool) -> None:
+        self._picture, self._upright = picture.at_most(200), upright
+        self._blurred: dict[tuple[int, ...], Sample] = {}
+        self._random = np.random.default_rng(0)
+        self.sample = Sample(picture.at_most(110).thinned(64), 3, upright=upright)
+        self.trials: list[Trial] = []
+
+    def _coarse(self, lattice: Floats) -> Sample:
+        """Blurred by about a sixteenth of this lattice's periods."""
+        halvings = np.log2(np.maximum(16 * _WIDEST_BLUR * np.abs(lattice).max(axis=0), 1))
+        key = tuple(np.rint(halvings).astype(int).tolist())
+        if key not in self._blurred:
+            picture = self._picture.blurred(*(_WIDEST_BLUR / 2**k for k in key))
+            if np.isfinite(picture.values).mean() < 0.1:
+                picture = self._picture
+            side = 26 if max(key) == 0 else 34
+            self._blurred[key] = Sample(picture.thinned(side), 2, upright=self._upright)
+        return self._blurred[key]
+
+    def from_spectrum(self) -> None:
+        found = []
+        for lattice in starts.spectral_lattices(self._picture, self._upright, 24):
+            found += starts.screen(self._coarse(lattice), *starts.every_phase(lattice), 16, 1)
+        found.sort(key=lambda entry: -entry[0])
+        for kind in starts.KINDS:
+            self.descend([model for _, model in found if model.kind is kind][:7])
+
+    def from_chance(self) -> None:
+        sample = self._coarse(np.zeros((2, 2)))
+        for fewest, most, scale, count in ((0.3, 1.0, 45, 1500), (0.7, 2.6, 20, 4000)):
+            guesses = starts.random_guesses(self._random, count, fewest, most)
+            self.descend([model for _, model in starts.screen(sample, *guesses, scale, 7)])
+
+    def from_guess(self, honeycomb: Honeycomb) -> None:
+        """The guess as it is, and warmed until its lines reach a misplaced pattern."""
+        widths = np.hypot(*honeycomb.slope.T).min() * _WIDEST_BLUR
+        warmed = [Honeycomb(honeycomb.vector * k) for k in (14 / honeycomb.scale, 1.5 / widths)]
+        for kind in starts.KINDS:
+            self.descend([starts.plain(kind, guess) for guess in warmed if sound(guess)])
+            self._keep(refine(starts.plain(kind, honeycomb), self.sample, 12, 2))
+
+    def descend(self, models: Iterable[Model], keep: int = 2) -> None:
+        """Refine each on a blurred sample, and the best few on the sharp one."""
+        rough = [refine(m, self._coarse(m.honeycomb.lattice), 10, 3) for m in models]
+        chosen: list[Trial] = []
+        for trial in sorted(rough, key=lambda trial: -trial.explained):
+            if len(chosen) < keep and not any(alike(trial.model, c.model) for c in chosen):
+                chosen.append(trial)
+        for trial in chosen:
+            model = trial.model
+            if not any(alike(model, known.model) for known in self.trials):
+                sharp = refine(model, self.sample, 4, 2)
+                if not self.trials or sharp.explained > 0.6 * self.trials[0].explained:
+                    self._keep(refine(sharp.model, self.sample, 10, 2))
+
+    def _keep(self, trial: Trial) -> None:
+        self.trials = sorted([*self.trials, trial], key=lambda trial: trial.cost)
+
+    def from_neighbours(self) -> None:
+        """Try the patterns that share lines or peaks with the best, while one of them is better."""
+        for _ in range(3):
+            best = self.trials[0]
+            self._keep(richer(best))
+            model = self.trials[0].model
+            for family in (_other_periods(model, 0), _other_periods(model, 1), _regrouped(model)):
+                trials = [Trial(other, self.sample) for other in family if sound(other.honeycomb)]
+                for trial in sorted(trials, key=lambda trial: trial.cost)[:2]:
+                    moved = refine(trial.model, self.sample, 3, 2)
+                    if moved.cost < 1.3 * self.trials[0].cost:
+                        self._keep(refine(moved.model, self.sample, 8, 1))
+            if alike(self.trials[0].model, model):
+                return
+
+
+def alike(first: Model, second: Model, *, loosely: bool = False) -> bool:
+    """Whether two models put the same triple points in the map, and join them the same way."""
+    if first.kind.name != second.kind.name:
+        return False
+    one, other = (model.honeycomb.upright()[0] for model in (first, second))
+    places, others = one.triple_points()[0], other.triple_points(1.1)[0]
+    if not (0 < len(places) <= len(others) and len(other.triple_points(0.9)[0]) <= len(places)):
+        return False
+    reach = (0.15 if loosely else 0.06) / max(1, np.abs(one.lattice).max())
+    near = np.abs(places[:20, None] - others).max(axis=2).min(axis=1).max() < reach
+    turn = np.angle((one.slope @ [1, 1j]) / (other.slope @ [1, 1j]))
+    return bool(near and np.abs(turn).max() < (0.4 if loosely else 0.2))
+
+
+def richer(trial: Trial) -> Trial:
+    """With a curved flank, or lines between the peaks, if the map clearly asks for that."""
+    model, sample = trial.model, trial.sample
+    if model.kind is Steps:
+        planes = sample.weigh(sample.points)
+        tilt = np.linalg.lstsq(planes.T, sample.weigh(trial.leftover), rcond=None)[0]
+        # Drift hides how the slow gate acts on the sensor. Often it just undoes the steps.
+        level = -trial.amplitudes @ model.honeycomb.lattice
+        slow = 0 if sample.upright else 1
+        tilts = [tilt, level, np.where(np.arange(2) == slow, level, tilt)]
+        weights = [np.concatenate([trial.amplitudes, option]) for option in tilts]
+        options = [
+            replace(model, kind=Flank, settings=w / max(np.abs(w).max(), 1e-12)) for w in weights
+        ]
+    elif model.kind is Peaks:
+        options = [replace(model, kind=Ridges)]
+    else:
+        return trial
+    start = min((refine(option, sample, 2) for option in options), key=lambda t: t.cost)
+    better = refine(start.model, sample, 12, 1)
+    return better if trial.cost - better.cost > 30 * better.variance else trial
+
+
+def _other_periods(model: Model, island: int) -> Iterator[Model]:
+    """The same crossing, with the next line of one island nearer or farther."""
+    honeycomb = model.honeycomb.centred()
+    cells = honeycomb.triple_points()[1]
+    anchors = np.unique(cells, axis=0) if 0 < len(cells) <= 4 else np.zeros((1, 2))
+    reach = np.abs(honeycomb.slope[island]).sum()
+    for anchor, ratio in itertools.product(anchors[:2], _RATIOS):
+        vector = honeycomb.counted_from(anchor).vector
+        vector[6 + island] = ratio * min(vector[6 + island], 2 * reach)
+        yield replace(model, honeycomb=Honeycomb(vector))
+
+
+def _regrouped(model: Model) -> Iterator[Model]:
+    """The same triple points, joined into other hexagons."""
+    honeycomb = model.honeycomb.centred()
+    (lower, upper), periods = honeycomb.crossing, honeycomb.periods
+    steps = np.array(list(itertools.product((-1, 0, 1), repeat=2)))
+    partners = upper + steps @ periods
+    for three in itertools.combinations(range(len(steps)), 3):
+        if abs(round(np.linalg.det(steps[list(three[1:])] - steps[three[0]]))) == 1:
+            first, *rest = partners[list(three)]
+            other = Honeycomb.through(np.array([lower, first]), first - rest, honeycomb.scale)
+            if other and sound(other) and not alike(replace(model, honeycomb=other), model):
+                yield starts.plain(Steps if model.kind is Flank else model.kind, other.upright()[0])
