@@ -12,8 +12,12 @@ from physics.driven.charge import DrivenCharge, driven_charge
 from physics.driven.optimizer import Optimized, optimize
 from physics.driven.sweeps import Sweep, sweep
 from physics.driven.trace import trace_cycle
+from physics.files.maps.load import load_map
+from physics.files.maps.measured import MeasuredMap
 from physics.files.scenario_file import from_json, load, to_json
 from physics.files.waveform import ImportedWaveform, load_waveform, sample_waveform
+from physics.fitting.fit import fit_map
+from physics.fitting.result import FittedMap
 from physics.kinetics.fields import density, emissivity, occupation
 from physics.kinetics.stability import triple_points
 from physics.model.checks import ScenarioError
@@ -32,7 +36,9 @@ __all__ = [
     "Drive",
     "DrivenCharge",
     "Ellipse",
+    "FittedMap",
     "ImportedWaveform",
+    "MeasuredMap",
     "Optimized",
     "Plane",
     "Polygon",
@@ -45,8 +51,10 @@ __all__ = [
     "density",
     "driven_charge",
     "emissivity",
+    "fit_map",
     "from_json",
     "load",
+    "load_map",
     "load_waveform",
     "occupation",
     "optimize",

@@ -14,6 +14,7 @@ from physics.model.cycle import MAX_VERTICES
 from ..backend.settings import DEFAULT_PORT, Settings, from_environment, variable_of
 from ..content.resources import version
 from . import commands
+from .fit import fit, fit_options
 from .streams import ReaderLeftError, guarded_streams
 
 MAX_MAP_SIZE = 4096
@@ -162,6 +163,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="N",
         help="points along each axis (default: 256)",
     )
+    fit_options(command("fit", fit, "fit two islands to a measured map", file=False))
     figures = command(
         "figures", commands.figures, "write the paper's figures as CSV and HTML", file=False
     )

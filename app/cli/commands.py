@@ -51,13 +51,17 @@ def _progress(title: str) -> Iterator[Callable[[float], None]]:
 
 def _load_for_output(arguments: Namespace) -> Scenario:
     """The scenario; and a refusal before any long work if its result could not be saved."""
-    scenario, output = physics.load(arguments.file), arguments.output
-    if output and output.exists() and output.samefile(arguments.file):
-        raise ScenarioError("-o must not be the scenario file itself. Choose another name.")
+    scenario = physics.load(arguments.file)
+    _check_output(arguments.output, arguments.file, "scenario file")
+    return scenario
+
+
+def _check_output(output: Path | None, source: Path, kind: str) -> None:
+    if output and output.exists() and source.exists() and output.samefile(source):
+        raise ScenarioError(f"-o must not be the {kind} itself. Choose another name.")
     if output and (output.is_dir() or not output.parent.is_dir()):
         why = "it is a folder" if output.is_dir() else f"the folder {output.parent} does not exist"
         raise ScenarioError(f"Cannot write {output}: {why}.")
-    return scenario
 
 
 def _write(output: Path | None, content: str | bytes) -> None:

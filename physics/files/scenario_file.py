@@ -75,9 +75,7 @@ def from_json(source: str | bytes | Mapping[str, Any]) -> Scenario:
         for name, part in _OPTIONAL_PARTS.items()
         if data.get(name) is not None
     }
-    device = (
-        _build(kind, Circuit, data[kind]) if kind == "circuit" else _build(kind, Device, data[kind])
-    )
+    device = _circuit(data[kind]) if kind == "circuit" else _build(kind, Device, data[kind])
     return Scenario(device, Plane(**plane), cycle, **optional)
 
 
@@ -148,6 +146,17 @@ def _build(field: str, kind: type[Part], value: object, *extra: str) -> Part:
     optional = [f.name for f in fields if f.name not in required]
     data = checks.keys(field, value, [*extra, *required], optional)
     return kind(**{key: entry for key, entry in data.items() if key not in extra})
+
+
+def _circuit(value: object) -> Circuit:
+    typed = {"maxwell": "capacitance", "periods": "gate_capacitance"}
+    if not isinstance(value, Mapping) or not typed.keys() & value.keys():
+        return _build("circuit", Circuit, value)
+    either = [name if name in value else usual for name, usual in typed.items()]
+    required = ["resistance", "temperature", *either]
+    known = [f.name for f in dataclasses.fields(Circuit) if f.name not in required]
+    data = checks.keys("circuit", value, required, known)
+    return Circuit.from_periods(**data) if "periods" in data else Circuit.from_maxwell(**data)
 
 
 def _cycle(value: object) -> Cycle:

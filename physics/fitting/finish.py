@@ -127,7 +127,9 @@ def hold_unseen(trial: Trial, own_gates: Floats | None) -> tuple[Trial, bool]:
         honeycomb = _completed(anchored, unseen, upper, gates)
         if sound(honeycomb):
             held = refine(replace(model, honeycomb=honeycomb, held=unseen), sample, 8, 0.05)
-            if held.cost - trial.cost < max(25 * trial.variance, 0.1 * structure(trial) * trial.cost):
+            if held.cost - trial.cost < max(
+                25 * trial.variance, 0.1 * structure(trial) * trial.cost
+            ):
                 return held, gates is not None
     return Trial(replace(model, held=unseen), sample), False
 

@@ -125,4 +125,8 @@ class Honeycomb:
             options.append((tilt, order, basis * (1 if lattice[0, 0] > 0 else -1)))
         _, order, basis = min(options, key=lambda option: option[0])
         charge, lattice = (np.linalg.solve(basis, part) for part in (self.charge, self.lattice))
-        return self.of(charge, lattice, basis.T @ self.stiffness @ basis).centred(), list(order), basis
+        return (
+            self.of(charge, lattice, basis.T @ self.stiffness @ basis).centred(),
+            list(order),
+            basis,
+        )

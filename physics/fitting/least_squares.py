@@ -92,7 +92,9 @@ def refine(model: Model, sample: Sample, steps: int, tolerance: float = 0.3) -> 
         slopes = best.jacobian()
         normal, gradient = slopes @ slopes.T, slopes @ best.residual
         # The second term keeps a number that the map does not fix from running away.
-        sizes = np.concatenate([np.full(9, best.model.honeycomb.scale), np.ones(len(model.settings))])
+        sizes = np.concatenate(
+            [np.full(9, best.model.honeycomb.scale), np.ones(len(model.settings))]
+        )
         brake = np.diag(np.diag(normal) * 0.1 + (best.cost + 1e-12) / sizes[model.free] ** 2)
         for _ in range(6):
             moved = best.model.moved(np.linalg.solve(normal + damping * brake, gradient))

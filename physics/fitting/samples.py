@@ -89,7 +89,9 @@ class Sample:
         jumps = np.diff(self._means(noise)) * np.sqrt(self.counts[1:])
         self._trust = min(0.7, scatter / max(jumps.std(), 1e-300)) if len(jumps) else 0.0
         x, y = (legendre.legvander(axis, degree).T for axis in self.points)
-        self.terms = np.array([x[i] * y[j] for i in range(degree + 1) for j in range(degree + 1 - i)])
+        self.terms = np.array(
+            [x[i] * y[j] for i in range(degree + 1) for j in range(degree + 1 - i)]
+        )
         self._background = orthonormal(self.weigh(self.terms[1:]))
 
     def _means(self, values: Floats) -> Floats:

@@ -129,6 +129,15 @@ class Response:
         return self._network.solve(np.arange(len(drop)), sources)
 
     @property
+    def conductance(self) -> Floats:
+        """dI/dV at zero bias in e²/ħ: 2π times the heat in the resistor network."""
+        graph, g = self.graph, self.g
+        drop = g[graph.head] - g[graph.tail] - (graph.junction == 0)[:, None]
+        heat = (self._conductance * drop**2).sum(axis=0) / self._alpha_scale
+        result: Floats = 2 * math.pi * heat / self._weights.sum(axis=0)
+        return result
+
+    @property
     def occupation(self) -> Floats:
         """The mean number of electrons on each island in zeroth order, (M, P)."""
         result: Floats = self.reference + self.graph.offsets.T @ self.boltzmann

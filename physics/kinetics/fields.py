@@ -4,11 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.constants import elementary_charge, hbar
 
 from physics.kinetics.engine import Response, evaluate
 from physics.kinetics.first_order import occupation_correction
 from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
+from physics.model.circuit import Circuit
 from physics.model.device import MAX_ENERGY
 from physics.model.planar import in_plane, mapped
 from physics.model.pump import Pump
@@ -46,6 +48,16 @@ def occupation(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
     if pump.device.order:
         mean += occupation_correction(pump, points.reshape(2, -1)).reshape(mean.shape)
     return mean
+
+
+def conductance(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
+    """dI/dV at zero bias, in lowest order of tunnelling: in S for a Circuit, else in e²/ħ.
+
+    The shape and NaN are as for `density`.
+    """
+    unit = elementary_charge**2 / hbar if isinstance(scenario.device, Circuit) else 1.0
+    pump = _pump(scenario, x, y)
+    return unit * _field(pump, _points(x, y), lambda response: response.conductance)
 
 
 def _pump(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Pump:

@@ -17,7 +17,9 @@ def _square(field: str, value: object) -> Floats:
     if not 1 <= len(rows) <= MAX_ISLANDS:
         raise ScenarioError(f"{field} must have 1 to {MAX_ISLANDS} rows, but has {len(rows)}.")
     why = " (one for each island)"
-    return np.array([checks.numbers(f"{field}[{i}]", r, len(rows), why) for i, r in enumerate(rows)])
+    return np.array(
+        [checks.numbers(f"{field}[{i}]", r, len(rows), why) for i, r in enumerate(rows)]
+    )
 
 
 def of_maxwell(value: object, on_gates: Floats, others: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,90 @@
+"""islandpump fit: from a measured map to a scenario file."""
+
+import json
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import numpy as np
+
+import physics
+from physics import FittedMap, ScenarioError
+
+from .commands import _check_output, _progress, _warn, _write
+
+_MOST_LISTED = 12
+
+
+def fit_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("map", type=Path, metavar="MAP", help="a sweep of two gates: text, netCDF, HDF5 or npz")
+    add("-o", "--output", type=Path, required=True, metavar="FITTED.json")
+    add("--like", type=Path, metavar="FILE", help="a circuit, for what a map cannot fix")
+    add("--start", type=Path, metavar="FILE", help="refine this circuit instead of searching")
+    add("--x", metavar="NAME", help="the left island's gate (default: the fast axis)")
+    add("--y", metavar="NAME", help="the right island's gate")
+    add("--signal", metavar="NAME", help="default: the one with the most structure")
+    add("--unit", metavar="UNIT", help="of the axes: V, mV or uV, or one for each, as in mV,V")
+    add("--json", action="store_true", help="print JSON")
+
+
+def fit(arguments: Namespace) -> None:
+    for source, kind in ((arguments.map, "map"), (arguments.like, "--like file")):
+        _check_output(arguments.output, source or arguments.map, kind)
+    like, start = (_scenario(arguments, flag) for flag in ("like", "start"))
+    unit = tuple(arguments.unit.split(",")) if "," in (arguments.unit or "") else arguments.unit
+    measured = physics.load_map(
+        arguments.map, x=arguments.x, y=arguments.y, signal=arguments.signal, unit=unit
+    )
+    _warn(measured.notices)
+    with _progress("fit") as progress:
+        fitted = physics.fit_map(measured, like=like, start=start, progress=progress)
+    _warn(fitted.notices)
+    _write(arguments.output, physics.to_json(fitted.scenario))
+    names = dict(zip(("x", "y", "signal"), measured.names, strict=True))
+    if arguments.json:
+        data = names | {"kind": fitted.kind, "triple_points": fitted.triple_points} | fitted.values
+        data |= {key: getattr(fitted, key) for key in ("uncertainties", "residual", "misfit")}
+        data["notices"] = [*measured.notices, *fitted.notices]
+        print(json.dumps(data, indent=2, default=np.ndarray.tolist))
+    else:
+        lines = names | _summary(fitted, measured.units[2])
+        print("\n".join(f"{name:20}{text}" for name, text in lines.items()))
+
+
+def _scenario(arguments: Namespace, flag: str) -> physics.Scenario | None:
+    path = getattr(arguments, flag)
+    try:
+        return physics.load(path) if path else None
+    except ScenarioError as refusal:
+        raise ScenarioError(f"--{flag}: {refusal}") from refusal
+
+
+def _summary(fitted: FittedMap, signal_unit: str) -> dict[str, str]:
+    values = fitted.values | {"triple_points": fitted.triple_points}
+
+    def shown(name: str, size: float, row: int | slice = slice(None)) -> str:
+        parts = (np.atleast_1d(part[name])[row] / size for part in (values, fitted.uncertainties))
+        return ", ".join(map(_with_error, *parts))
+
+    lines = {
+        "kind": fitted.kind,
+        "gates, left island": shown("gate_capacitance", 1e-18, 0) + " aF",
+        "gates, right island": shown("gate_capacitance", 1e-18, 1) + " aF",
+        "total capacitances": shown("total_capacitance", 1e-18) + " aF",
+        "mutual capacitance": shown("mutual_capacitance", 1e-18) + " aF",
+        "offset charges": shown("offset_charge", 1) + " e",
+        "residual": f"{fitted.residual:.3g} {signal_unit}".strip(),
+        "misfit": f"{fitted.misfit:.1%}",
+    }
+    count = len(fitted.triple_points)
+    for i in range(min(count, _MOST_LISTED)):
+        lines[f"triple point {i + 1}"] = shown("triple_points", 1e-3, i) + " mV"
+    if count > _MOST_LISTED:
+        lines["triple points"] = f"{count} in all; --json lists them"
+    return lines
+
+
+def _with_error(value: float, error: float) -> str:
+    """To two digits of the error."""
+    places = int(np.clip(1 - np.floor(np.log10(max(error, 1e-300))), 0, 12))
+    return f"{value:.{places}f} ± {error:.{places}f}"

@@ -1,0 +1,166 @@
+"""Puts measured points on a grid, in whatever order they were taken."""
+
+import itertools
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from physics.files.maps.measured import check_points
+from physics.files.maps.variables import Numbers, Variable, listed, volt_unit
+from physics.model.arrays import Floats, Ints
+from physics.model.checks import ScenarioError, quote
+from physics.model.interrupt import checkpoint
+
+_REPEAT = re.compile(r"(?i)rep|av(g|er)|iter|run|pass|sweep|direction|count|index|^(n|id?)$")
+_MOST_CANDIDATES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    variable: Variable
+    levels: Floats  # the distinct setpoints, rising
+    index: Ints  # of each value's level; −1 where it is missing
+
+    @property
+    def changes(self) -> int:
+        return int(np.count_nonzero(np.diff(self.index.ravel())))
+
+    @property
+    def is_swept(self) -> bool:
+        """Whether it runs through its levels again and again, as a setpoint does."""
+        steps = np.diff(self.index[self.index >= 0])
+        steps = np.sign(steps[steps != 0])
+        turns = np.count_nonzero(np.diff(steps))
+        repeats = 2 <= len(self.levels) <= self.index.size / 1.5
+        return repeats and turns <= 2 + 2.5 * len(steps) / max(len(self.levels), 3)
+
+
+def axis_of(variable: Variable) -> Axis:
+    checkpoint()
+    values = np.asarray(variable.values.real, dtype=float)
+    known = np.abs(values) < 1e30
+    distinct, counts = np.unique(values[known], return_counts=True)
+    if len(distinct) < 2:
+        return Axis(variable, distinct, np.where(known, 0, -1))
+    first = _level_starts(distinct, counts)
+    shifts = (distinct - np.repeat(distinct[first], np.diff(first, append=len(distinct)))) * counts
+    levels = distinct[first] + np.add.reduceat(shifts, first) / np.add.reduceat(counts, first)
+    index = np.searchsorted(distinct[first], values, side="right") - 1
+    return Axis(variable, levels, np.where(known, index, -1))
+
+
+def _level_starts(distinct: Floats, counts: Ints) -> Ints:
+    """Joins values that only jitter. True levels are told by being visited equally often."""
+    gaps = np.diff(distinct)
+    rounding = min(2e-5 * np.abs(distinct).max(), 0.01 * gaps.max())
+    ordered = np.sort(gaps[gaps > rounding])
+    ratios = ordered[1:] / ordered[:-1]
+    wide = np.flatnonzero(ratios > 2)[-4:]
+
+    def starts(limit: float) -> Ints:
+        return np.flatnonzero(np.r_[True, gaps > limit])
+
+    def evenness(first: Ints) -> float:
+        visits = np.add.reduceat(counts, first)
+        usual = np.median(visits)
+        even = (np.abs(visits - usual) <= max(1, usual / 10)).mean()
+        return float(even) if usual > 1 and len(first) > 2 else 0.0
+
+    best = starts(rounding)
+    if counts.max() == 1 and len(distinct) < 100:
+        return best
+    for option in map(starts, ordered[wide]):
+        if evenness(option) > max(0.8, evenness(best) + 0.05):
+            best = option
+    return best
+
+
+def _cells(*axes: Axis) -> int:
+    """How many combinations of their levels occur."""
+    code = np.zeros(axes[0].index.size, dtype=np.int64)
+    for axis in axes:
+        code = code * (len(axis.levels) + 1) + axis.index.ravel() + 1
+    return 1 + int(np.count_nonzero(np.diff(np.sort(code))))
+
+
+def choose_axes(columns: list[Axis], x: Axis | None, y: Axis | None) -> tuple[Axis, Axis]:
+    """The two columns that span the largest grid; x is the one that changes more often."""
+    if x and y:
+        return x, y
+    given = x or y
+    swept = [column for column in columns if column.is_swept][:_MOST_CANDIDATES]
+    shuffled = [c for c in columns[:3] if 2 <= len(c.levels) <= c.index.size / 2]
+    for candidates in (swept, shuffled[:2]):
+        options = []
+        for pair in itertools.combinations(
+            dict.fromkeys([*candidates, given or candidates[0]] if candidates else []), 2
+        ):
+            size = len(pair[0].levels) * len(pair[1].levels)
+            cells = _cells(*pair) if size <= 4 * pair[0].index.size else 0
+            if (given in pair or not given) and cells > max(
+                size / 4, *(len(a.levels) for a in pair)
+            ):
+                in_volts = sum(bool(volt_unit(axis.variable.unit)) for axis in pair)
+                counters = sum(
+                    np.array_equal(a.levels - a.levels[0], range(len(a.levels))) for a in pair
+                )
+                options.append(((cells, in_volts, -counters), pair))
+        if options:
+            break
+    else:
+        raise ScenarioError(
+            "The file must have two columns of gate voltages that form a grid, but no two of "
+            f"{listed([column.variable for column in columns])} do. A map needs at least two "
+            "sweeps; a matrix needs x in its first row and y in its first column."
+        )
+    (cells, *_), (first, second) = max(options, key=lambda option: option[0])
+    for third in swept:
+        repeats = _REPEAT.search(third.variable.name) and not volt_unit(third.variable.unit)
+        if (
+            third not in (first, second)
+            and not repeats
+            and _cells(first, second, third) > 1.5 * cells
+        ):
+            raise third_axis([axis.variable for axis in (first, second, third)])
+    if given:
+        other = second if given is first else first
+        return (given, other) if x else (other, given)
+    return (first, second) if first.changes > second.changes else (second, first)
+
+
+def third_axis(variables: list[Variable]) -> ScenarioError:
+    return ScenarioError(
+        f"The file sweeps more than two quantities: {listed(variables)}. Save one map, or name "
+        "both x and y to average over the rest."
+    )
+
+
+class Grid:
+    """The indices of x and y broadcast to the shape of a signal."""
+
+    def __init__(self, x: Axis, y: Axis, columns: Ints, rows: Ints) -> None:
+        self.shape = (len(y.levels), len(x.levels))
+        names = f"{quote(x.variable.name)} and {quote(y.variable.name)}"
+        columns, rows = np.broadcast_arrays(columns, rows)
+        if min(self.shape) < 2:
+            raise ScenarioError(f"{names} must both be swept, but one has a single value.")
+        if self.shape[0] * self.shape[1] > 4 * columns.size:
+            raise ScenarioError(
+                f"{names} must form a grid, but their values do not repeat from sweep to sweep. "
+                "Choose the setpoints as the axes."
+            )
+        check_points(*self.shape[::-1])
+        self._placed = (columns >= 0) & (rows >= 0)
+        self._cell = rows * self.shape[1] + columns
+
+    def mean(self, values: Numbers) -> tuple[Floats, int]:
+        """Each cell's mean, and the usual number of values in one."""
+        checkpoint()
+        # Instruments report an overload as 9.9e37.
+        known = self._placed & (np.abs(values) < 1e30)
+        cell, size = self._cell[known], self.shape[0] * self.shape[1]
+        count = np.bincount(cell, minlength=size)
+        total = np.bincount(cell, values[known].astype(float), size).astype(float)
+        means = np.divide(total, count, out=np.full(size, np.nan), where=count > 0)
+        return means.reshape(self.shape), -(-len(cell) // max(1, int(np.count_nonzero(count))))

@@ -1,0 +1,100 @@
+"""The named arrays that every kind of file is read into."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from physics.files.maps.measured import MAX_POINTS, check_points
+from physics.model.checks import ScenarioError, quote
+
+MAX_VARIABLES = 200
+# All of a file's arrays together, unpacked: eight columns of the largest map.
+MAX_NUMBERS = 8 * MAX_POINTS + 100_000
+_BRACKETS = re.compile(r"(.*?)\s*[(\[{]\s*([^()\[\]{}]{0,12}?)\s*[)\]}]+")
+_SUFFIX = re.compile(r"(.+?)(?:\s*/\s*|\s+in\s+|[\s_,]+)([mµμu]?V|mv|(?i:(?:milli|micro)?volts?))")
+_VOLTS = re.compile(r"(m|milli|[µμu]|micro|)v(?:olts?)?")
+_OTHER_UNITS = re.compile(r"[kMGmµμunp]?(s|Hz|A|T|K|W|S|F|V|Ohm|Ω|dBm?|deg|rad)")
+
+Numbers = NDArray[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """`dimensions` names each axis of `values`; it is empty if the file does not."""
+
+    name: str
+    values: Numbers
+    unit: str = ""
+    dimensions: tuple[str, ...] = ()
+    alias: str = ""
+
+
+def labelled(label: str, values: Numbers, dimensions: tuple[str, ...] = ()) -> Variable:
+    """From a label that may hold the unit, as in "V_L (mV)"."""
+    label = "".join(filter(str.isprintable, label[:200])).strip()
+    found = _BRACKETS.fullmatch(label) or _SUFFIX.fullmatch(label)
+    if found and found[1] and is_unit(found[2]):
+        return Variable(found[1], values, found[2], dimensions, label)
+    return Variable(label, values, "", dimensions)
+
+
+def described(
+    name: str, values: Numbers, dimensions: tuple[str, ...], attributes: dict[str, str]
+) -> Variable:
+    """From netCDF's attributes. Quantify calls its variables x0, y0…, and quotes its texts."""
+    label, unit, other = (attributes.get(key, "").strip('" ') for key in TEXT_ATTRIBUTES[:3])
+    named, long = labelled(name, values), labelled(label, values)
+    shown = long.name if long.name and re.fullmatch(r"[xy]\d+", name) else named.name
+    unit = "".join(filter(str.isprintable, unit or other or named.unit or long.unit))
+    return Variable(shown, values, unit[:20], dimensions, name)
+
+
+TEXT_ATTRIBUTES = ("long_name", "units", "unit", "compress")
+
+
+def is_unit(text: str) -> bool:
+    return bool(volt_unit(text) or _OTHER_UNITS.fullmatch(text))
+
+
+def volt_unit(text: str) -> str:
+    """ "V", "mV" or "µV" in any spelling; else empty."""
+    found = _VOLTS.fullmatch(text.strip().lower())
+    if not found:
+        return ""
+    return {"": "V", "m": "mV", "milli": "mV"}.get(found[1], "µV")
+
+
+def find(variables: list[Variable], name: str, role: str) -> Variable:
+    """By its name, as the file or the page spells it; a column also by its number."""
+    for spelling in (str, str.lower):
+        for variable in variables:
+            names = (variable.name, variable.alias, variable.name.removeprefix("column "))
+            if spelling(name) in map(spelling, names):
+                return variable
+    raise ScenarioError(f"{role} must be one of {listed(variables)}, but is {quote(name)}.")
+
+
+def listed(variables: list[Variable]) -> str:
+    return ", ".join(quote(variable.name) for variable in variables[:12]) or "none"
+
+
+class Budget:
+    """Counts a file's arrays by their declared sizes, before any is unpacked."""
+
+    def __init__(self) -> None:
+        self._arrays, self._numbers = 0, 0.0
+
+    def add(self, shape: tuple[int, ...], item_bytes: int) -> None:
+        size = float(np.prod(shape, dtype=float))
+        if size > MAX_POINTS or max(shape, default=0) > MAX_POINTS:
+            check_points(*shape)
+        self._arrays += 1
+        self._numbers += size * max(1, item_bytes / 8)
+        if self._arrays > MAX_VARIABLES or self._numbers > MAX_NUMBERS:
+            raise ScenarioError(
+                f"The file must unpack to at most {MAX_VARIABLES} arrays and "
+                f"{8 * MAX_NUMBERS // 10**6} MB, but holds more. Save only the map."
+            )
