@@ -15,6 +15,7 @@ LEAST_SIGNIFICANCE = 9.0
 MOST_MISFIT = 0.5
 # Below this K_ii the lines have melted into ripples, and nine states are too few.
 _LEAST_STIFFNESS = 5.0
+_LEAST_ANGLE = 0.1
 _TILES = 7
 _KNOTS = 100
 
@@ -28,8 +29,10 @@ class Evidence:
 
 def weigh(trial: Trial) -> Evidence:
     honeycomb = trial.model.honeycomb
-    normals = [*honeycomb.slope, honeycomb.slope[0] - honeycomb.slope[1]]
-    significance = min(_beyond_stripes(trial, normal) for normal in normals)
+    significance = min(_beyond_stripes(trial, normal) for normal in honeycomb.normals)
+    (a, b), (c, d) = honeycomb.slope
+    if abs(a * d - b * c) < _LEAST_ANGLE * np.hypot(a, b) * np.hypot(c, d):
+        significance = 0.0
     left = misfit(trial)
     count = len(measured_triple_points(honeycomb, trial.sample, 1.0)[0])
     doubt = ""
@@ -47,6 +50,22 @@ def weigh(trial: Trial) -> Evidence:
 
 
 def misfit(trial: Trial) -> float:
+    return max(_lines_left(trial), _waves_left(trial))
+
+
+def _waves_left(trial: Trial) -> float:
+    """Sharp peaks in the residual's spectrum tell of a wrong lattice, even under much noise."""
+    images = trial.sample.image(np.array([trial.pattern, trial.residual]))
+    pattern, residual = np.abs(fft.fft2(images)) ** 2
+    along, across = (np.abs(fft.fftfreq(side, 1 / side)) for side in residual.shape[::-1])
+    counted = (np.hypot(along, across[:, None]) > 2.5) & (along > 0)
+    floor = np.exp(ndimage.uniform_filter(np.log(residual + 1e-300), 7, mode="wrap"))
+    # The strongest wave is left out of the measure, since stripes alone would give it.
+    waves = pattern[counted & (pattern < 0.3 * pattern.max())].sum()
+    return float(residual[counted & (residual > 25 * floor)].sum() / max(waves, 1e-300))
+
+
+def _lines_left(trial: Trial) -> float:
     """Compared at the scale of lines, where a wandering background does not count."""
     sample, rates = trial.sample, np.abs(trial.model.honeycomb.slope).max(axis=0)
     sides = np.array(sample.known.shape)

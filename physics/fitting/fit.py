@@ -137,7 +137,7 @@ def _scaled(measured: MeasuredMap) -> tuple[Picture, Frame]:
         raise _not_found("the signal is constant")
     with np.errstate(over="ignore"):
         values = (values - (low + high)) / (high - low)
-    values[np.abs(values) > 3] = np.nan
+    values[np.abs(values) > 15] = np.nan
     ends = np.array([x[[0, -1]], y[[0, -1]]])
     frame = Frame(ends.mean(axis=1), np.diff(ends)[:, 0] / 2, float(high - low))
     x, y = ((axis - m) / h for axis, m, h in zip((x, y), frame.middle, frame.half, strict=True))

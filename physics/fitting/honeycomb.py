@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from physics.model.arrays import Floats, Ints
 
-CORNERS = np.array([[-1.0, 1, -1, 1], [-1, -1, 1, 1]])
+_HOPS = np.array([[1.0, 0], [-1, 1], [0, -1]])
+_CORNERS = np.array([[-1.0, 1, -1, 1], [-1, -1, 1, 1]])
 # The lower and the upper triple point of a crossing: the three states that meet in each.
 MEETING = np.array([[[0, 0], [1, 0], [0, 1]], [[1, 1], [1, 0], [0, 1]]])
 
@@ -53,6 +54,11 @@ class Honeycomb:
     @property
     def slope(self) -> Floats:
         return self.vector[2:6].reshape(2, 2)
+
+    @property
+    def normals(self) -> Floats:
+        """Rows: across the lines of the left, the middle and the right junction."""
+        return _HOPS @ self.slope
 
     @property
     def stiffness(self) -> Floats:
@@ -102,7 +108,7 @@ class Honeycomb:
 
     def triple_points(self, reach: float = 1.0) -> tuple[Floats, Ints, Ints]:
         """Those within ±reach: their places, their cells, and 0 for a lower or 1 for an upper."""
-        induced = self.charge[:, None] + self.lattice @ CORNERS * reach
+        induced = self.charge[:, None] + self.lattice @ _CORNERS * reach
         ranges = [np.arange(np.floor(row.min()) - 1, row.max() + 1) for row in induced]
         cells = np.stack(np.meshgrid(*ranges), axis=-1).reshape(-1, 2)
         places = (cells @ self.periods)[:, None] + self.crossing
@@ -115,13 +121,15 @@ class Honeycomb:
         The leads and the two islands form a ring, so any of the three families of lines could
         be the middle junction's. Also returns each junction's old number, and the basis below.
         """
-        hops = np.array([[1.0, 0], [-1, 1], [0, -1]])
+        # With ordinary gates only the middle junction's lines rise, whatever the periods.
+        rising = self.normals.prod(axis=1) < -0.1 * np.square(self.normals).sum(axis=1)
         options = []
         for order in itertools.permutations(range(3)):
             # Columns: what an electron more on each new island is in the old counting.
-            basis = np.column_stack([hops[order[0]], -hops[order[2]]])
+            basis = np.column_stack([_HOPS[order[0]], -_HOPS[order[2]]])
             lattice = np.linalg.solve(basis, self.lattice)
             tilt = np.arctan2(np.abs(lattice[[0, 1], [1, 0]]), np.abs(np.diag(lattice))).sum()
+            tilt -= np.pi * (rising[order[1]] and rising.sum() == 1)
             options.append((tilt, order, basis * (1 if lattice[0, 0] > 0 else -1)))
         _, order, basis = min(options, key=lambda option: option[0])
         charge, lattice = (np.linalg.solve(basis, part) for part in (self.charge, self.lattice))

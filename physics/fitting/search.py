@@ -40,30 +40,40 @@ class Search:
         return self._blurred[key]
 
     def from_spectrum(self) -> None:
-        found = []
-        for lattice in starts.spectral_lattices(self._picture, self._upright, 24):
-            found += starts.screen(self._coarse(lattice), *starts.every_phase(lattice), 16, 1)
+        self._from_lattices(starts.spectral_lattices(self._picture, self._upright, 24), 6)
+
+    def _from_lattices(self, lattices: list[Floats], count: int) -> None:
+        if not lattices:
+            return
+        sample = self._coarse(np.median(np.abs(lattices[:8]), axis=0))
+        found = [
+            entry
+            for lattice in lattices
+            for entry in starts.screen(sample, *starts.every_phase(lattice), 16, 1)
+        ]
         found.sort(key=lambda entry: -entry[0])
         for kind in starts.KINDS:
-            self.descend([model for _, model in found if model.kind is kind][:7])
+            self._descend([model for _, model in found if model.kind is kind][:count], sample)
 
     def from_chance(self) -> None:
         sample = self._coarse(np.zeros((2, 2)))
         for fewest, most, scale, count in ((0.3, 1.0, 45, 1500), (0.7, 2.6, 20, 4000)):
             guesses = starts.random_guesses(self._random, count, fewest, most)
-            self.descend([model for _, model in starts.screen(sample, *guesses, scale, 7)])
+            found = starts.screen(sample, *guesses, scale, 7)
+            self._descend([model for _, model in found], sample, 3)
 
     def from_guess(self, honeycomb: Honeycomb) -> None:
         """The guess as it is, and warmed until its lines reach a misplaced pattern."""
         widths = np.hypot(*honeycomb.slope.T).min() * _WIDEST_BLUR
         warmed = [Honeycomb(honeycomb.vector * k) for k in (14 / honeycomb.scale, 1.5 / widths)]
         for kind in starts.KINDS:
-            self.descend([starts.plain(kind, guess) for guess in warmed if sound(guess)])
+            guesses = [starts.plain(kind, guess) for guess in warmed if sound(guess)]
+            self._descend(guesses, self._coarse(honeycomb.lattice))
             self._keep(refine(starts.plain(kind, honeycomb), self.sample, 12, 2))
 
-    def descend(self, models: Iterable[Model], keep: int = 2) -> None:
+    def _descend(self, models: Iterable[Model], blurred: Sample, keep: int = 2) -> None:
         """Refine each on a blurred sample, and the best few on the sharp one."""
-        rough = [refine(m, self._coarse(m.honeycomb.lattice), 10, 3) for m in models]
+        rough = [refine(model, blurred, 10, 3) for model in models]
         chosen: list[Trial] = []
         for trial in sorted(rough, key=lambda trial: -trial.explained):
             if len(chosen) < keep and not any(alike(trial.model, c.model) for c in chosen):
@@ -90,6 +100,7 @@ class Search:
                     moved = refine(trial.model, self.sample, 3, 2)
                     if moved.cost < 1.3 * self.trials[0].cost:
                         self._keep(refine(moved.model, self.sample, 8, 1))
+            self._from_lattices(starts.related_lattices(model.honeycomb.lattice), 3)
             if alike(self.trials[0].model, model):
                 return
 
@@ -98,14 +109,15 @@ def alike(first: Model, second: Model, *, loosely: bool = False) -> bool:
     """Whether two models put the same triple points in the map, and join them the same way."""
     if first.kind.name != second.kind.name:
         return False
-    one, other = (model.honeycomb.upright()[0] for model in (first, second))
-    places, others = one.triple_points()[0], other.triple_points(1.1)[0]
-    if not (0 < len(places) <= len(others) and len(other.triple_points(0.9)[0]) <= len(places)):
-        return False
-    reach = (0.15 if loosely else 0.06) / max(1, np.abs(one.lattice).max())
-    near = np.abs(places[:20, None] - others).max(axis=2).min(axis=1).max() < reach
-    turn = np.angle((one.slope @ [1, 1j]) / (other.slope @ [1, 1j]))
-    return bool(near and np.abs(turn).max() < (0.4 if loosely else 0.2))
+    one, other = first.honeycomb, second.honeycomb
+    reach = (0.15 if loosely else 0.06) / max(1, np.abs(one.upright()[0].lattice).max())
+    for a, b in ((one, other), (other, one)):
+        places, others = a.triple_points(0.92)[0][:20], b.triple_points(1.1)[0]
+        if np.any(np.abs(places[:, None] - others).max(axis=2).min(axis=1, initial=9) > reach):
+            return False
+    # Squaring takes the sign off a line's normal, and doubles the angles.
+    turns = np.angle(((one.normals @ [1, 1j])[:, None] / (other.normals @ [1, 1j])) ** 2) / 2
+    return bool(np.abs(turns).min(axis=1).max() < (0.4 if loosely else 0.15))
 
 
 def richer(trial: Trial) -> Trial:

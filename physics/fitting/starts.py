@@ -17,6 +17,8 @@ from physics.model.interrupt import checkpoint
 _SHAPES = ((0.1, 0.1), (0.3, 0.3), (0.5, 0.5), (0.7, 0.7), (0.25, 0.5), (0.5, 0.25))
 _CELL = 64
 _PHASES = np.array(list(itertools.product(np.arange(6) / 6, repeat=2)))
+_MATRICES = np.array(list(itertools.product(range(-3, 4), repeat=4))).reshape(-1, 2, 2)
+_CHANGES_OF_BASIS = _MATRICES[np.abs(np.linalg.det(_MATRICES)).round() == 1]
 KINDS = (Steps, Peaks)
 
 
@@ -91,29 +93,49 @@ def random_guesses(
 
 
 def spectral_lattices(picture: Picture, upright: bool, most: int) -> list[Floats]:
-    """Pairs of the spectrum's peaks, or of their differences, the likeliest first."""
+    """Lattices that pairs of the spectrum's peaks span, the likeliest first."""
     waves = _waves(picture, upright)
-    for first, second in itertools.combinations(waves[:6], 2):
-        for wave in (first - second, first + second):
-            if min(np.hypot(*(wave - sign * w)) for w in [0, *waves] for sign in (1, -1)) > 0.2:
-                waves.append(wave)
-    if len(waves) < 2:
+    pairs = [np.array(pair) for pair in itertools.combinations(waves, 2)]
+    lattices = np.array([basis for pair in pairs for basis in _likely_bases(pair, 3)])
+    if not len(lattices):
         return []
-    strongest, options = np.array(waves[:8]), []
-    for first, second in itertools.permutations(waves, 2):
-        lattice = np.array([first * np.sign(first[0]), second * np.sign(second[1])])
-        (a, b), (c, d) = lattice
-        if min(a, d) > 0.2 and a * d > 1.3 * abs(b * c) and b > -0.6 * d and c > -0.6 * a:
-            # A true lattice has the strongest peaks among its first harmonics.
-            orders = np.rint(strongest @ np.linalg.inv(lattice))
-            miss = np.hypot(*(orders @ lattice - strongest).T)
-            order = np.maximum(np.abs(orders).sum(axis=1), 1)
-            merit = np.exp(-((miss / 0.2) ** 2)) / np.sqrt(order * np.arange(1, len(order) + 1))
-            options.append((float(merit.sum()), lattice))
-    return [lattice for _, lattice in sorted(options, key=lambda option: -option[0])[:most]]
+    # A true lattice has the strongest peaks among its first harmonics.
+    orders = np.rint(waves @ np.linalg.inv(lattices))
+    miss = np.linalg.norm(orders @ lattices - waves, axis=2)
+    tolerance = np.minimum(0.2, np.abs(lattices).max(axis=2).min(axis=1) / 5)[:, None]
+    weight = (np.maximum(np.abs(orders).sum(axis=2), 1) * np.arange(1, len(waves) + 1)) ** -0.4
+    merit = (np.exp(-((miss / tolerance) ** 2)) * weight).sum(axis=1) * (1.3 - _skew(lattices))
+    found: list[Floats] = []
+    for lattice in lattices[np.argsort(-merit)]:
+        if len(found) < most and all(np.abs(lattice - other).max() > 0.13 for other in found):
+            found.append(lattice)
+    return found
 
 
-def _waves(picture: Picture, upright: bool) -> list[Floats]:
+def related_lattices(lattice: Floats) -> list[Floats]:
+    """The same lattice in other bases, and those with half or twice as many cells."""
+    doubling = np.array([[[2, 0], [0, 1]], [[1, 0], [0, 2]], [[1, 1], [-1, 1]]])
+    others = np.concatenate([doubling, np.linalg.inv(doubling)]) @ lattice
+    return [*_likely_bases(lattice, 3), *(b for other in others for b in _likely_bases(other, 1))]
+
+
+def _skew(lattices: Floats) -> Floats:
+    """0 without cross-talk, and about 1 where a gate acts on both islands alike."""
+    (a, b), (c, d) = np.moveaxis(lattices, 0, -1)
+    cross = np.array([b / d, c / a])
+    return np.asarray(np.maximum(cross, -1.5 * cross).sum(axis=0) / 2)
+
+
+def _likely_bases(lattice: Floats, most: int) -> list[Floats]:
+    if abs(np.linalg.det(lattice)) < 0.05:
+        return []
+    bases = _CHANGES_OF_BASIS @ lattice
+    bases = bases[(np.minimum(bases[:, 0, 0], bases[:, 1, 1]) > 0.2) & (np.linalg.det(bases) > 0)]
+    skew = _skew(bases)
+    return [bases[i] for i in np.argsort(skew)[:most] if skew[i] < 0.95]
+
+
+def _waves(picture: Picture, upright: bool) -> Floats:
     """The strongest wave vectors, in periods for each unit of x and y."""
     even = [np.linspace(axis[0], axis[-1], len(axis)) for axis in (picture.x, picture.y)]
     columns, rows = (
@@ -134,5 +156,10 @@ def _waves(picture: Picture, upright: bool) -> list[Floats]:
     power = np.abs(fft.fft2(image, shape)) * np.sqrt(np.minimum(size, 3))
     peak = (power == ndimage.maximum_filter(power, 5, mode="wrap")) & (size > 0.35) & (power > 0)
     row, column = np.nonzero(peak & (along_x + 1.001 * along_y[:, None] > 0))
-    best = np.argsort(-power[row, column])[:12]
-    return list(np.column_stack([along_x[column[best]], along_y[row[best]]]))
+    strongest = np.argsort(-power[row, column])[:40]
+    row, column = row[strongest], column[strongest]
+    # Sharp peaks have many harmonics of one height, of which the lowest tell most.
+    strong = power[row, column] > 0.3 * power[row, column].max(initial=0)
+    lowest = np.argsort(np.where(strong, size[row, column], np.inf))[: min(6, strong.sum())]
+    kept = np.union1d(np.arange(min(10, len(row))), lowest)
+    return np.column_stack([along_x[column[kept]], along_y[row[kept]]])

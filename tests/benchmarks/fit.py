@@ -52,6 +52,8 @@ def decoy(seed):
     random = np.random.default_rng(seed)
     y, x = np.mgrid[0:1:90j, 0:1:110j]
     charge = random.uniform(1, 7) * (x + random.uniform(0, 1) * y) + random.random()
+    # Every other island's lines are bent and unevenly spaced.
+    charge += (seed % 2) * (0.3 * np.sin(charge) + 0.15 * y**2)
     gap = random.uniform(15, 60) * (charge % 1 - 0.5)
     cloud = ndimage.gaussian_filter(random.normal(size=x.shape), random.uniform(1, 12))
     steps = np.floor(charge) + 1 / (1 + np.exp(-gap)) - random.uniform(0.7, 1) * charge
@@ -96,7 +98,7 @@ def main(first=0, last=120):
         seconds.append(time.process_time() - began)
         verdicts[verdict] += 1
         print(f"{seed:4} {seconds[-1]:4.1f} s  {verdict}: {detail}", flush=True)
-    for seed in range(first, first + (last - first) // 4):
+    for seed in range(first, first + (last - first) // 3):
         began = time.process_time()
         try:
             physics.fit_map(decoy(seed))
