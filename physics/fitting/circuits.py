@@ -15,7 +15,7 @@ from physics.model.scenario import Scenario, View, pump_for
 
 LEAST_CAPACITANCE = PLAUSIBLE["capacitance"][0]
 # In k_BT: a cycle gains little by passing a triple point farther off, and needs the first.
-_ENOUGH, _AMPLE = 7.0, 40.0
+_ENOUGH, _AMPLE = 11.0, 40.0
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,15 @@ from physics.fitting.signals import Peaks
 from physics.model.arrays import Floats
 
 LEAST_SIGNIFICANCE = 9.0
-MOST_MISFIT = 0.5
+POOR_FIT = "the best honeycomb leaves much of the map's structure unexplained"
+# A wrong lattice can explain most of a map; one crossing either lies on the lines or does not.
+_MOST_MISFIT, _MOST_LATTICE_MISFIT = 0.6, 0.15
 # Below this K_ii the lines have melted into ripples, and nine states are too few.
 _LEAST_STIFFNESS = 5.0
-_LEAST_ANGLE = 0.1
+# Between the two islands' lines, with few triple points and with many: a bent stripe has kinks.
+_LEAST_ANGLE = {False: 0.15, True: 0.05}
+# In k_BT from one point to the next. Beyond it, most peaks fall between the points.
+_COARSEST = 12.0
 _TILES = 7
 _KNOTS = 100
 
@@ -27,14 +32,15 @@ class Evidence:
     doubt: str  # why this is no honeycomb; empty if it is one
 
 
-def weigh(trial: Trial) -> Evidence:
+def weigh(trial: Trial, *, guided: bool) -> Evidence:
+    """`guided` says that the user has pointed at the lines."""
     honeycomb = trial.model.honeycomb
     significance = min(_beyond_stripes(trial, normal) for normal in honeycomb.normals)
+    count = len(measured_triple_points(honeycomb, trial.sample, 1.0)[0])
     (a, b), (c, d) = honeycomb.slope
-    if abs(a * d - b * c) < _LEAST_ANGLE * np.hypot(a, b) * np.hypot(c, d):
+    if abs(a * d - b * c) < _LEAST_ANGLE[count >= 8] * np.hypot(a, b) * np.hypot(c, d):
         significance = 0.0
     left = misfit(trial)
-    count = len(measured_triple_points(honeycomb, trial.sample, 1.0)[0])
     doubt = ""
     if _significance(trial.pattern, trial) < LEAST_SIGNIFICANCE:
         doubt = "no pattern of lines or peaks stands out from the noise"
@@ -42,11 +48,19 @@ def weigh(trial: Trial) -> Evidence:
         doubt = "the map shows lines of one direction only, as a single island gives them"
     elif honeycomb.vector[6:8].min() < _LEAST_STIFFNESS:
         doubt = "the map's ripples are too smooth to be the lines of a Coulomb blockade"
+    elif issubclass(trial.model.kind, Peaks) and _step(trial) > _COARSEST:
+        doubt = "the peaks are narrower than the map's steps"
     elif count < (2 if issubclass(trial.model.kind, Peaks) else 1):
         doubt = "the map shows no crossing of two islands' lines"
-    elif left > MOST_MISFIT:
-        doubt = "the best honeycomb leaves much of the map's structure unexplained"
+    elif left > (_MOST_MISFIT if guided or count < 4 else _MOST_LATTICE_MISFIT):
+        doubt = POOR_FIT
     return Evidence(significance, left, doubt)
+
+
+def _step(trial: Trial) -> float:
+    picture = trial.sample.picture
+    rates = np.abs(trial.model.honeycomb.slope).max(axis=0)
+    return float(np.sqrt(np.prod(rates * 2 / [len(picture.x), len(picture.y)])))
 
 
 def misfit(trial: Trial) -> float:

@@ -25,13 +25,21 @@ def finish(model: Model, picture: Picture, upright: bool) -> tuple[Trial, list[s
     )
     sample = Sample(picture.binned(*sizes).thinned(_SIDE), 3, upright=upright)
     trial = refine(model, _reweighted(Trial(model, sample)), 6)
-    trial, notices = _after_switch(richer(trial))
-    sample = _reweighted(trial)
-    wild = np.abs(trial.residual) > _OUTLIER * np.sqrt(trial.variance)
-    if wild.any():
-        sample = sample.without(wild)
-        sample = _reweighted(Trial(trial.model, sample))
-    return refine(trial.model, sample, 12, 0.05), notices
+    trial, notices = _after_switch(richer(_without_outliers(trial, sample)))
+    if not notices:
+        trial = _without_outliers(trial, sample)
+    return refine(trial.model, _reweighted(trial), 12, 0.05), notices
+
+
+def _without_outliers(trial: Trial, whole: Sample) -> Trial:
+    """A point on a peak is judged mildly: the model's peak may just lie a little off."""
+    trial = Trial(trial.model, _reweighted(Trial(trial.model, whole)))
+    scatter = max(1.5 * float(np.median(np.abs(trial.residual))), 0.3 * np.sqrt(trial.variance))
+    wild = np.abs(trial.residual) > _OUTLIER * scatter + 0.5 * np.abs(trial.pattern)
+    if not 0 < wild.mean() < 0.05:
+        return trial
+    kept = Trial(trial.model, trial.sample.without(wild))
+    return refine(trial.model, _reweighted(kept), 4)
 
 
 def _reweighted(trial: Trial) -> Sample:
@@ -62,6 +70,8 @@ def _after_switch(trial: Trial) -> tuple[Trial, list[str]]:
     moved = refine(part.model, rest.sample, 8)
     # After a true jump the larger part fits cleanly, and the other part does not fit with it.
     if structure(part) > max(0.02, structure(trial) / 3) or rest.cost - moved.cost < gain.max():
+        return trial, []
+    if np.abs(moved.model.honeycomb.gaps - part.model.honeycomb.gaps).max() < 0.3:
         return trial, []
     side = "lower" if larger is early else "upper"
     notice = (
@@ -140,7 +150,7 @@ def _completed(
     vector = honeycomb.vector.copy()
     reach = np.abs(honeycomb.gaps) + np.abs(honeycomb.slope).sum(axis=1)
     if unseen[2]:
-        vector[8] = reach.min() + 10
+        vector[8] = reach.min() + 20
         if upper:
             vector[:2] -= vector[8] - honeycomb.vector[8]
     # By default the next lines lie well outside the map.

@@ -1,6 +1,7 @@
 """Fits a circuit of two islands to a measured map. docs/measured-maps.md gives the method."""
 
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from physics.fitting.circuits import honeycomb_of
 from physics.fitting.finish import finish, hold_unseen
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.least_squares import Trial, sound
-from physics.fitting.result import FittedMap, Frame, describe
+from physics.fitting.result import Fit, FittedMap, Frame, describe
 from physics.fitting.samples import Picture
 from physics.fitting.search import Search, alike
 from physics.fitting.signals import Peaks
@@ -23,6 +24,8 @@ from physics.model.scenario import Scenario
 
 _LEAST_SIDE = 12
 _ROUNDS = 3
+# In seconds of CPU time. A search takes about one, so only a hopeless map meets these.
+_SEARCH_ENDS, _LAST_HALF = 5.0, 4.0
 # A search goes on while it leaves more than this share of the lines unexplained.
 _GOOD_MISFIT = 0.03
 
@@ -48,33 +51,76 @@ def fit_map(
     report, like = progress or (lambda share: None), like or start
     if like and not (isinstance(like.device, Circuit) and like.device.islands == 2):
         raise ScenarioError("The scenario to fit like must have a 'circuit' of two islands.")
+    began = time.thread_time()
     picture, frame = _scaled(measured)
     upright = _swept_along_y(picture)
-    search = Search(picture, upright)
-    if start:
-        guess = honeycomb_of(start).seen_from(frame.middle, frame.half).centred()
-        guess = Honeycomb(guess.vector * max(1, 8 / guess.vector[6:8].min()))
-        if not sound(guess):
-            raise _not_found("the starting circuit's lines are too dense, or nearly parallel")
+    guess = _guess(start, frame) if start else None
+    own_gates = _own_gates(like, frame)
+    fit = _fit(picture, upright, guess, own_gates, began, lambda share: report(0.8 * share))
+    if fit.evidence.doubt == evidence.POOR_FIT and not start:
+        # A large jump of an offset charge leaves one half of the sweeps in order.
+        for side, half in _halves(picture, upright):
+            if time.thread_time() > began + _LAST_HALF:
+                break
+            report(0.85 if side == "lower" else 0.9)
+            part = _fit(half, upright, None, own_gates, began, lambda share: None)
+            if (
+                not (part.evidence.doubt or part.trial.model.held.any())
+                and part.evidence.misfit < _GOOD_MISFIT
+            ):
+                notice = f"The whole map suits no honeycomb, so only the {side} half of the slow axis is fitted."
+                fit = replace(part, notices=[notice, *part.notices])
+                break
+    if fit.evidence.doubt:
+        raise _not_found(fit.evidence.doubt)
+    result = describe(measured, frame, fit, like)
+    report(1.0)
+    return result
+
+
+def _guess(start: Scenario, frame: Frame) -> Honeycomb:
+    guess = honeycomb_of(start).seen_from(frame.middle, frame.half).centred()
+    guess = Honeycomb(guess.vector * max(1, 8 / guess.vector[6:8].min()))
+    if not sound(guess):
+        raise _not_found("the starting circuit's lines are too dense, or nearly parallel")
+    return guess
+
+
+def _fit(
+    picture: Picture,
+    upright: bool,
+    guess: Honeycomb | None,
+    own_gates: Floats | None,
+    began: float,
+    report: Callable[[float], None],
+) -> Fit:
+    search = Search(picture, upright, began + _SEARCH_ENDS)
+    if guess:
         search.from_guess(guess)
         search.from_neighbours()
     else:
         _explore(search, report)
     if not search.trials:
         raise _not_found("the map shows no lines or peaks")
-    report(0.75)
-    model = search.trials[0].model
-    trial, notices = finish(model, picture, upright)
-    trial, borrowed = hold_unseen(_upright(trial), _own_gates(like, frame))
-    report(0.9)
-    verdict = evidence.weigh(trial)
-    if verdict.doubt:
-        raise _not_found(verdict.doubt)
-    if not start and _has_rival(search):
-        raise _not_found("two different honeycombs suit the map equally well")
-    result = describe(measured, frame, trial, verdict, like, borrowed, notices)
-    report(1.0)
-    return result
+    report(0.8)
+    trial, notices = finish(search.trials[0].model, picture, upright)
+    trial, borrowed = hold_unseen(_upright(trial), own_gates)
+    verdict = evidence.weigh(trial, guided=guess is not None)
+    if not (verdict.doubt or guess) and _has_rival(search):
+        verdict = replace(verdict, doubt="two different honeycombs suit the map equally well")
+    return Fit(trial, verdict, borrowed, notices)
+
+
+def _halves(picture: Picture, upright: bool) -> Iterator[tuple[str, Picture]]:
+    slow = picture.x if upright else picture.y[:, None]
+    for side, kept in (("lower", slow < 0), ("upper", slow >= 0)):
+        half = replace(picture, values=np.where(kept, picture.values, np.nan))
+        if _is_filled(half):
+            yield side, half
+
+
+def _is_filled(picture: Picture) -> bool:
+    return bool(np.isfinite(picture.at_most(110).thinned(26).values).mean() > 0.2)
 
 
 def _not_found(why: str) -> ScenarioError:
@@ -89,11 +135,15 @@ def _explore(search: Search, report: Callable[[float], None]) -> None:
     for round_ in range(_ROUNDS):
         report(0.15 + 0.2 * round_)
         before = search.trials[:1]
+        if round_ == 1:
+            search.from_highlights()
         search.from_chance()
         if search.trials and (round_ == 0 or search.trials[:1] != before):
             search.from_neighbours()
             if evidence.misfit(search.trials[0]) < _GOOD_MISFIT:
                 return
+        if search.is_late:
+            return
 
 
 def _has_rival(search: Search) -> bool:
@@ -142,7 +192,7 @@ def _scaled(measured: MeasuredMap) -> tuple[Picture, Frame]:
     frame = Frame(ends.mean(axis=1), np.diff(ends)[:, 0] / 2, float(high - low))
     x, y = ((axis - m) / h for axis, m, h in zip((x, y), frame.middle, frame.half, strict=True))
     picture = Picture(x, y, values)
-    if np.isfinite(picture.at_most(110).thinned(26).values).mean() < 0.1:
+    if not _is_filled(picture):
         raise _not_found("most of the map's points are missing")
     return picture, frame
 

@@ -62,7 +62,10 @@ class Trial:
         self.amplitudes: Floats = self._inverse @ (self._columns @ sample.target)
         self.pattern: Floats = self.amplitudes @ self._columns
         self.residual: Floats = sample.target - self.pattern
-        self.cost = float(self.residual @ self.residual)
+        # Unless the map says otherwise, the junctions' resistances agree within a factor of e.
+        self.prior = float(issubclass(model.kind, Peaks)) * np.r_[np.zeros(9), model.settings]
+        penalty = 1 + self.prior @ self.prior / len(self.residual)
+        self.cost = float(self.residual @ self.residual * penalty)
 
     @property
     def explained(self) -> float:
@@ -91,6 +94,9 @@ def refine(model: Model, sample: Sample, steps: int, tolerance: float = 0.3) -> 
     for _ in range(steps):
         slopes = best.jacobian()
         normal, gradient = slopes @ slopes.T, slopes @ best.residual
+        if issubclass(model.kind, Peaks):
+            normal[-3:, -3:] += best.variance * np.eye(3)
+            gradient -= best.variance * best.prior[model.free]
         # The second term keeps a number that the map does not fix from running away.
         sizes = np.concatenate(
             [np.full(9, best.model.honeycomb.scale), np.ones(len(model.settings))]

@@ -64,15 +64,18 @@ class Frame:
         return honeycomb.seen_from(-self.middle / self.half, 1 / self.half)
 
 
-def describe(
-    measured: MeasuredMap,
-    frame: Frame,
-    trial: Trial,
-    evidence: Evidence,
-    like: Scenario | None,
-    borrowed: bool,
-    notices: list[str],
-) -> FittedMap:
+@dataclass(frozen=True)
+class Fit:
+    """A fit in the scaled map's own coordinates."""
+
+    trial: Trial
+    evidence: Evidence
+    borrowed: bool  # whether a period that the map does not show is the similar device's
+    notices: list[str]
+
+
+def describe(measured: MeasuredMap, frame: Frame, fit: Fit, like: Scenario | None) -> FittedMap:
+    trial, evidence = fit.trial, fit.evidence
     scaled = trial.model.honeycomb
     honeycomb = frame.in_volts(scaled)
     given = like.device if like and isinstance(like.device, Circuit) else _DEFAULT
@@ -114,9 +117,9 @@ def describe(
         float(np.sqrt(trial.variance)) * frame.signal,
         evidence.misfit,
         (
-            *notices,
+            *fit.notices,
             *_doubts(measured, scenario, trial, evidence, values, errors),
-            *_assumptions(circuit, like, given, trial, borrowed),
+            *_assumptions(circuit, like, given, trial, fit.borrowed),
         ),
     )
 
@@ -176,6 +179,9 @@ def _doubts(
                 f"The map fixes the circuit only loosely: the gate capacitances to {gates:.1%} "
                 f"of the largest, and the others to {others:.0%}."
             )
+    blur = (errors["triple_points"] / [np.ptp(measured.x), np.ptp(measured.y)]).max()
+    if blur > 0.005:
+        notices.append(f"The map fixes the triple points only to {blur:.1%} of its width.")
     charge = pumped_charge(scenario).charge
     if abs(charge - 1) > 0.01:
         notices.append(
@@ -218,7 +224,8 @@ def _assumptions(
     return [
         *notices,
         "The total and mutual capacitances come from the lines' widths, and are inversely "
-        f"proportional to the temperature, which a map cannot fix: {temperature}.",
+        f"proportional to the temperature, which a map cannot fix: {temperature}. Whatever else "
+        "widens the lines, such as a slow amplifier, makes them too large.",
         f"A map cannot fix the resistances: {resistances} kΩ are from {source}. The drive is {drive}.",
         "A map cannot split an island's capacitance between its outer junction and the ground. "
         f"The ground's share is taken {ground}.",

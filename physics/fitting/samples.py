@@ -111,11 +111,15 @@ class Sample:
         result: Floats = values - np.repeat(shift / self.counts, self.counts)
         return result
 
+    def picture_of(self, values: Floats) -> Picture:
+        """With other values at the same points."""
+        image = self.picture.values.copy()
+        view = image.T if self.upright else image
+        view[np.isfinite(view)] = values
+        return Picture(self.picture.x, self.picture.y, image)
+
     def without(self, dropped: Bools) -> "Sample":
-        values = self.picture.values.copy()
-        view = values.T if self.upright else values
-        view[np.isfinite(view)] = np.where(dropped, np.nan, self.values)
-        picture = Picture(self.picture.x, self.picture.y, values)
+        picture = self.picture_of(np.where(dropped, np.nan, self.values))
         return Sample(picture, self.degree, upright=self.upright, residual=self._noise[~dropped])
 
     def clean(self, values: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """Finds the honeycomb that suits a picture best, from many starts on blurred copies of it."""
 
 import itertools
+import time
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -18,14 +19,22 @@ _RATIOS = (0.2, 0.28, 0.35, 0.42, 0.5, 0.58, 0.66, 0.75, 0.85, 1.2, 1.5, 2, 3)
 
 
 class Search:
-    """`trials` holds what has been found, the best first, all on one `sample`."""
+    """`trials` holds what has been found, the best first, all on one `sample`.
 
-    def __init__(self, picture: Picture, upright: bool) -> None:
+    After `deadline`, in this thread's CPU time, it tries no further alternatives.
+    """
+
+    def __init__(self, picture: Picture, upright: bool, deadline: float) -> None:
+        self._deadline = deadline
         self._picture, self._upright = picture.at_most(200), upright
         self._blurred: dict[tuple[int, ...], Sample] = {}
         self._random = np.random.default_rng(0)
         self.sample = Sample(picture.at_most(110).thinned(64), 3, upright=upright)
         self.trials: list[Trial] = []
+
+    @property
+    def is_late(self) -> bool:
+        return bool(self.trials) and time.thread_time() > self._deadline
 
     def _coarse(self, lattice: Floats) -> Sample:
         """Blurred by about a sixteenth of this lattice's periods."""
@@ -42,8 +51,25 @@ class Search:
     def from_spectrum(self) -> None:
         self._from_lattices(starts.spectral_lattices(self._picture, self._upright, 24), 6)
 
+    def from_highlights(self) -> None:
+        """Small conductance peaks drown when blurred, unless the noise is cut off first."""
+        picture = self._picture
+        whole = Sample(picture, 3, upright=self._upright)
+        values = whole.target * np.sign(np.sum(whole.target**3))
+        other = Search(
+            whole.picture_of(np.maximum(values - 2.5 * values.std(), 0)),
+            self._upright,
+            self._deadline,
+        )
+        other.from_spectrum()
+        if other.trials:
+            other.from_neighbours()
+            self._keep(
+                refine(starts.plain(Peaks, other.trials[0].model.honeycomb), self.sample, 12)
+            )
+
     def _from_lattices(self, lattices: list[Floats], count: int) -> None:
-        if not lattices:
+        if not lattices or self.is_late:
             return
         sample = self._coarse(np.median(np.abs(lattices[:8]), axis=0))
         found = [
@@ -58,6 +84,8 @@ class Search:
     def from_chance(self) -> None:
         sample = self._coarse(np.zeros((2, 2)))
         for fewest, most, scale, count in ((0.3, 1.0, 45, 1500), (0.7, 2.6, 20, 4000)):
+            if self.is_late:
+                return
             guesses = starts.random_guesses(self._random, count, fewest, most)
             found = starts.screen(sample, *guesses, scale, 7)
             self._descend([model for _, model in found], sample, 3)
@@ -91,8 +119,9 @@ class Search:
     def from_neighbours(self) -> None:
         """Try the patterns that share lines or peaks with the best, while one of them is better."""
         for _ in range(3):
-            best = self.trials[0]
-            self._keep(richer(best))
+            if self.is_late:
+                return
+            self._keep(richer(self.trials[0]))
             model = self.trials[0].model
             for family in (_other_periods(model, 0), _other_periods(model, 1), _regrouped(model)):
                 trials = [Trial(other, self.sample) for other in family if sound(other.honeycomb)]

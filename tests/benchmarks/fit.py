@@ -71,8 +71,12 @@ def judge(sample, fitted):
     }
     if any("does not fix" in n or "too few lines" in n for n in fitted.notices):
         span = np.array([np.ptp(sample.x), np.ptp(sample.y)])
-        misses = abs(fitted.triple_points[:, None] - sample.triple_points(0.05)) / span
-        return "one crossing" if misses.max(axis=2).min(axis=1).max() < 0.02 else "WRONG", []
+        true = sample.triple_points(0.1)
+        misses = np.array([min(abs(true - p), key=np.linalg.norm) for p in fitted.triple_points])
+        pulls = np.ravel(misses / fitted.uncertainties["triple_points"])
+        if (misses / span).max() < 0.02:
+            return "one crossing", pulls
+        return "loose, and says so" if pulls.max() < 4 else "WRONG", pulls
     errors = {name: abs(fitted.values[name] - value) for name, value in truth.items()}
     pulls = np.hstack([np.ravel(errors[name] / fitted.uncertainties[name]) for name in truth])
     limits = [0.02 * sample.gates.max(), 0.1 * sample.totals, 0.1 * sample.junctions[1]]

@@ -42,6 +42,7 @@ def arrange(
     else:
         axes, layout, candidates = _among_columns(peers, wanted, *given)
         signals = [v for v in peers if v not in (axes[0].variable, axes[1].variable)]
+    signals = [v for v in signals if v is wanted or not _counts_up(v.values)] or signals
     if not signals:
         raise ScenarioError(f"The file must hold a signal beside its axes, {listed(peers)}.")
     compared = [wanted] if wanted else [v for v in signals if v not in candidates] or signals
@@ -80,6 +81,11 @@ def _distinct(variables: list[Variable]) -> list[Variable]:
 
 def _is_complex(variable: Variable) -> bool:
     return bool(np.iscomplexobj(variable.values) and np.nan_to_num(variable.values.imag).any())
+
+
+def _counts_up(values: Numbers) -> bool:
+    """As an id or a time does."""
+    return values.ndim == 1 and bool((values.real[1:] > values.real[:-1]).all())
 
 
 def _among_columns(

@@ -1,22 +1,34 @@
 """Reads the arrays of npz, netCDF and HDF5 files. Nothing outside the file is ever opened."""
 
 import io
+import json
+import subprocess
+import sys
+import time
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.lib import format as npy
 
-from physics.files.maps.variables import TEXT_ATTRIBUTES, Budget, Variable, described, labelled
+from physics.files.maps.measured import MAX_POINTS
+from physics.files.maps.variables import (
+    MAX_NUMBERS,
+    TEXT_ATTRIBUTES,
+    Budget,
+    Variable,
+    described,
+    labelled,
+)
 from physics.model.checks import ScenarioError, quote
 from physics.model.interrupt import checkpoint
 
 _NUMERIC = "fiucb"
-_MAX_OBJECTS = 5000
-# Deflate, shuffle, checksum, szip, n-bit, scale-offset and LZF. Any other would load a plug-in.
-_FILTERS = {1, 2, 3, 4, 5, 6, 32000}
+_HDF5_SECONDS = 30
 _PACKING = ("_FillValue", "missing_value", "scale_factor", "add_offset")
 
 
@@ -68,87 +80,47 @@ def read_classic_netcdf(content: bytes) -> list[Variable]:
 
 
 def read_hdf5(content: bytes) -> list[Variable]:
-    import h5py
-
-    budget, arrays = Budget(), []
-    with h5py.File(io.BytesIO(content), "r") as file:
-        datasets = {}
-        for path, dataset in _datasets(file):
-            if dataset.shape and (dataset.dtype.kind in _NUMERIC or _is_pair(dataset.dtype)):
-                budget.add(dataset.shape, dataset.dtype.itemsize)
-                Budget().add(dataset.chunks or (), dataset.dtype.itemsize)
-                if dataset.chunks and dataset.size > 200_000 * np.prod(dataset.chunks):
-                    raise ScenarioError(f"{quote(path)} is stored in too many chunks. Repack it.")
-                datasets[dataset] = path
-        ends = [path.rpartition("/")[2] for path in datasets.values()]
-        if len(set(ends)) == len(ends):
-            datasets = dict(zip(datasets, ends, strict=True))
-        for dataset, name in datasets.items():
-            checkpoint()
-            keys = (*TEXT_ATTRIBUTES, *_PACKING, "NAME", "CLASS", "DIMENSION_LIST")
-            attributes = {key: dataset.attrs[key] for key in keys if key in dataset.attrs}
-            if "not a netCDF variable" in _text(attributes.get("NAME", "")):
-                continue
-            scales = attributes.get("DIMENSION_LIST", ())
-            dimensions = tuple(datasets.get(file[s[0]], "") if len(s) else "" for s in scales)
-            if "CLASS" in attributes and dataset.ndim == 1:
-                dimensions = (name,)
-            values = dataset[()]
-            if _is_pair(values.dtype):
-                values = values[values.dtype.names[0]] + 1j * values[values.dtype.names[1]]
-            arrays.append((name, values, dimensions if all(dimensions) else (), attributes))
-    return from_netcdf(arrays)
-
-
-def _is_pair(dtype: Any) -> bool:
-    names = tuple(name.lower() for name in dtype.names or ())
-    known = names in (("r", "i"), ("re", "im"), ("real", "imag"))
-    return known and all(dtype[i].kind == "f" for i in (0, 1))
-
-
-def _datasets(file: Any) -> Iterator[tuple[str, Any]]:
-    """A soft link is not followed: what it points to inside the file is found anyway."""
-    import h5py
-
-    groups, seen, count = [("", file["/"])], {file["/"]}, 0
-    while groups:
-        prefix, group = groups.pop(0)
-        for name in group:
-            path, link = f"{prefix}{name}", group.get(name, getlink=True)
-            if (count := count + 1) > _MAX_OBJECTS:
-                raise ScenarioError(f"The file has over {_MAX_OBJECTS} entries. Save only the map.")
-            if isinstance(link, h5py.SoftLink):
-                continue
-            if not isinstance(link, h5py.HardLink):
-                raise _outside(path)
-            if (entry := group[name]) in seen:
-                continue
-            seen.add(entry)
-            if isinstance(entry, h5py.Group):
-                groups.append((f"{path}/", entry))
-            elif isinstance(entry, h5py.Dataset):
-                if entry.is_virtual or entry.external:
-                    raise _outside(path)
-                storage = entry.id.get_create_plist()
-                if {storage.get_filter(i)[0] for i in range(storage.get_nfilters())} - _FILTERS:
-                    raise ScenarioError(f"{quote(path)} needs a plug-in to unpack. Use gzip.")
-                yield path, entry
-
-
-def _outside(path: str) -> ScenarioError:
-    return ScenarioError(
-        f"{quote(path)} is a link to data outside the file, which is never followed. Save the "
-        "data in the file itself."
+    output = io.BytesIO(_run_child(content))
+    header, budget = json.loads(output.readline()), Budget()
+    if "refusal" in header:
+        raise ScenarioError(f"{quote(header['refusal'][0])} {header['refusal'][1]}")
+    for shape, item_bytes in header["sizes"]:
+        budget.add(shape, item_bytes)
+    return from_netcdf(
+        [
+            (name, npy.read_array(output, allow_pickle=False), tuple(dimensions), attributes)
+            for name, dimensions, attributes in header["entries"]
+        ]
     )
 
 
+def _run_child(content: bytes) -> bytes:
+    program = Path(__file__).with_name("hdf5_child.py")
+    command = [sys.executable, "-P", str(program), str(MAX_POINTS), str(MAX_NUMBERS)]
+    deadline, pipe = time.monotonic() + _HDF5_SECONDS, subprocess.PIPE
+    with (
+        subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe) as child,
+        ThreadPoolExecutor(1) as waiter,
+    ):
+        answer = waiter.submit(child.communicate, content)
+        try:
+            while not wait([answer], 0.05).done and time.monotonic() < deadline:
+                checkpoint()
+        finally:
+            child.kill()
+        output, errors = answer.result()
+    if child.returncode:
+        last = errors.decode(errors="replace").strip().rpartition("\n")[2]
+        if last.startswith("ModuleNotFoundError"):
+            raise ScenarioError("Reading HDF5 needs the package h5py. Install it.")
+        raise ValueError(last or "the HDF5 library crashed or hung on it")
+    return output
+
+
 def _text(value: object) -> str:
-    if isinstance(value, np.ndarray) and value.size == 1:
-        value = value.item()
-    if isinstance(value, bytes):
-        # A lone byte above ASCII is most often the µ of a unit.
-        return value[:400].decode(errors="replace").replace("\ufffdV", "µV")
-    return value[:400] if isinstance(value, str) else ""
+    text = value[:400].decode(errors="replace") if isinstance(value, bytes) else value
+    # A lone byte above ASCII is most often the µ of a unit.
+    return text[:400].replace("\ufffdV", "µV") if isinstance(text, str) else ""
 
 
 def from_netcdf(

@@ -11,7 +11,7 @@ from physics.model.checks import ScenarioError
 
 _QTLAB = re.compile(r"Column (\d{1,3}):?[^\n]*\n(?:(?!.*Column \d).*\n){0,20}?#\s*name: *(.*)")
 _UNIT_IN_TEXT = re.compile(r"[(\[]\s*([mµμu]?V)\s*[)\]]")
-_WIDEST_TABLE = 8
+WIDEST_TABLE = 8
 
 
 def columns(
@@ -65,7 +65,7 @@ def matrix(
     last = [number(cell) for cell in above[-1] if cell not in ("", "#")] if above else []
     if len(last) == table.shape[1] - 1 > 2 and None not in last:
         x, corner = np.array(last), ""
-    elif len(table) > 2 and (np.isnan(table[0, 0]) or table.shape[1] > _WIDEST_TABLE):
+    elif len(table) > 2 and (np.isnan(table[0, 0]) or _has_filler(table)):
         x, table = table[0, 1:], table[1:]
     else:
         return []
@@ -83,12 +83,17 @@ def matrix(
     return [*axes, Variable("signal", table[:, 1:], "", ("y", "x"))]
 
 
+def _has_filler(table: Numbers) -> bool:
+    """Whether a wide table's corner holds 0 or, as gnuplot writes it, the number of columns."""
+    return table.shape[1] > WIDEST_TABLE and table[0, 0] in (0, table.shape[1] - 1)
+
+
 def _is_swept(values: Numbers) -> bool:
     """Whether the values run one way for long stretches."""
-    steps = np.sign(np.diff(values.real))
+    steps = np.sign(np.diff(values.real[np.isfinite(values)]))
     turns = np.count_nonzero(np.diff(steps[steps != 0]))
     moving = np.count_nonzero(steps) > len(values) / 4
-    return bool(np.isfinite(values).all() and moving and turns <= min(8, len(values) // 12))
+    return bool(np.isfinite(values).mean() > 0.75 and moving and turns <= min(8, len(values) // 12))
 
 
 def no_axes() -> ScenarioError:

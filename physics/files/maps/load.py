@@ -95,7 +95,7 @@ def _guarded(
     try:
         with warnings.catch_warnings(action="ignore"):
             return reader(content)
-    except (ScenarioError, ImportError):
+    except ScenarioError:
         raise
     except Exception as error:
         trace = error.__traceback__

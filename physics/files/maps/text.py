@@ -20,6 +20,8 @@ from physics.model.interrupt import checkpoint
 _BLOCK = 1 << 20
 _LONGEST_LINE = 50 * MAX_SIDE
 _MISSING = re.compile(r"|#?n/?a|null|none|-+|#[a-z/0]+[!?]|-?nan\(ind\)|-?1\.#[a-z]+0*", re.I)
+# A negative number in a spreadsheet's style is refused, not passed over as text.
+_ACCOUNTING = re.compile(r"\([\d.,eE+-]+\)|[\d.,eE+-]+-")
 _PADDING = ",;\t\"'| "
 
 
@@ -54,7 +56,8 @@ def read_text(content: bytes) -> list[Variable]:
             check_points(count)
     above = [_cells(line, layout.separator) for line in head[:first] if not _is_blank(line)]
     table = np.concatenate(blocks)
-    if matrix := headings.matrix(table, above, _cells(head[first], layout.separator)[0], _number):
+    corner, whole = _cells(head[first], layout.separator)[0], len(layout.numeric) == layout.width
+    if whole and (matrix := headings.matrix(table, above, corner, _number)):
         return matrix
     if table.shape[1] > MAX_VARIABLES:
         raise headings.no_axes()
@@ -103,7 +106,7 @@ def _layout(head: list[str]) -> tuple[_Layout, int]:
         i
         for row in rows
         for i, c in enumerate(row)
-        if _number(c) is None and not _MISSING.fullmatch(c)
+        if _number(c) is None and not (_MISSING.fullmatch(c) or _ACCOUNTING.fullmatch(c))
     )
     numeric = [i for i in range(width) if 2 * worded[i] <= len(rows)]
     is_complex = any(isinstance(_number(cell), complex) for cells in rows for cell in cells)
@@ -129,14 +132,27 @@ def _blocks(text: str, start: int, line: int, layout: _Layout) -> Iterator[Numbe
 
 
 def _plain(block: str, layout: _Layout) -> Numbers | None:
-    if layout.is_complex or len(layout.numeric) < layout.width or "#" in block or block.isspace():
-        return None
-    if layout.separator != ",":
+    separator = layout.separator.strip(" ")
+    if "#" in block:
+        block = "\n".join(line for line in block.split("\n") if not COMMENT.match(line))
+    if separator != ",":
         block = block.replace(",", ".")
+    if separator:
+        for after in (separator, separator, "\n"):
+            block = block.replace(separator + after, f"{separator}nan{after}")
+    if not block or block.isspace():
+        return None
     with suppress(ValueError):
-        separator = layout.separator.strip(" ") or None
-        values = np.loadtxt(io.StringIO(block), delimiter=separator, comments=None, ndmin=2)
-        return values if values.shape[1] == layout.width else None
+        values = np.loadtxt(
+            io.StringIO(block),
+            dtype=complex if layout.is_complex else float,
+            delimiter=separator or None,
+            comments=None,
+            converters=dict.fromkeys(set(range(layout.width)) - set(layout.numeric), len),
+            ndmin=2,
+            quotechar='"',
+        )
+        return values[:, layout.numeric] if values.shape[1] == layout.width else None
     return None
 
 
@@ -155,6 +171,8 @@ def _cell_by_cell(block: str, first: int, layout: _Layout, is_last: bool) -> Num
                 f"Line {n} must have {layout.width} columns like the others, but has "
                 f"{len(cells)}. With decimal commas, separate the columns by semicolons or tabs."
             )
+        if len(cells) < layout.width <= headings.WIDEST_TABLE:
+            continue
         cells += [""] * (layout.width - len(cells))
         row = [_number(cells[i]) for i in layout.numeric]
         for place in (k for k, value in enumerate(row) if value is None):

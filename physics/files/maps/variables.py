@@ -61,7 +61,7 @@ def is_unit(text: str) -> bool:
 
 def volt_unit(text: str) -> str:
     """ "V", "mV" or "µV" in any spelling; else empty."""
-    found = _VOLTS.fullmatch(text.strip().lower())
+    found = _VOLTS.fullmatch(text.replace(" ", "").lower())
     if not found:
         return ""
     return {"": "V", "m": "mV", "milli": "mV"}.get(found[1], "µV")

@@ -1,0 +1,120 @@
+"""A program that unpacks an HDF5 file from stdin, since a damaged one can crash the library.
+
+It writes a line of JSON, then each array as npy. It imports nothing of the package, so that it
+starts quickly. The arguments are the most numbers in one array, and in all.
+"""
+
+import io
+import json
+import math
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import h5py
+import numpy as np
+
+_MAX_ENTRIES = 5000
+_MAX_CHUNKS = 200_000
+# Deflate, shuffle, checksum, szip, n-bit, scale-offset and LZF. Any other would load a plug-in.
+_FILTERS = {1, 2, 3, 4, 5, 6, 32000}
+_ATTRIBUTES = (
+    *("long_name", "units", "unit", "compress", "NAME"),
+    *("_FillValue", "missing_value", "scale_factor", "add_offset"),
+)
+_OUTSIDE = "is a link to data outside the file, which is never followed. Save the data in the file."
+
+
+class RefusalError(Exception):
+    """The entry's name, and what is wrong with it."""
+
+
+def _datasets(file: Any) -> Iterator[tuple[Any, str]]:
+    """A soft link is not followed: what it points to inside the file is found anyway."""
+    groups, seen, count = [("", file["/"])], {file["/"]}, 0
+    while groups:
+        prefix, group = groups.pop(0)
+        for name in group:
+            path, link = f"{prefix}{name}", group.get(name, getlink=True)
+            if (count := count + 1) > _MAX_ENTRIES:
+                raise RefusalError(path, f"is past the {_MAX_ENTRIES}th entry. Save only the map.")
+            if isinstance(link, h5py.SoftLink):
+                continue
+            if not isinstance(link, h5py.HardLink):
+                raise RefusalError(path, _OUTSIDE)
+            if (entry := group[name]) in seen:
+                continue
+            seen.add(entry)
+            if isinstance(entry, h5py.Group):
+                groups.append((f"{path}/", entry))
+            elif isinstance(entry, h5py.Dataset):
+                if entry.is_virtual or entry.external:
+                    raise RefusalError(path, _OUTSIDE)
+                if entry.shape and (entry.dtype.kind in "fiucb" or _is_pair(entry.dtype)):
+                    yield entry, path
+
+
+def _is_pair(dtype: Any) -> bool:
+    names = tuple(name.lower() for name in dtype.names or ())
+    known = names in (("r", "i"), ("re", "im"), ("real", "imag"))
+    return known and all(dtype[i].kind == "f" for i in (0, 1))
+
+
+def _values(dataset: Any, name: str, most: int) -> Any:
+    storage, chunk = dataset.id.get_create_plist(), math.prod(dataset.chunks or dataset.shape)
+    if {storage.get_filter(i)[0] for i in range(storage.get_nfilters())} - _FILTERS:
+        raise RefusalError(name, "needs a plug-in to unpack. Compress it with gzip.")
+    if chunk > 2 * most or dataset.size > _MAX_CHUNKS * chunk:
+        raise RefusalError(name, "is stored in chunks too large or too small. Export it again.")
+    values = dataset[()]
+    if _is_pair(values.dtype):
+        return values[values.dtype.names[0]] + 1j * values[values.dtype.names[1]]
+    return values.astype(values.dtype.str)
+
+
+def _plain(value: Any) -> Any:
+    value = np.ravel(value)[:1].tolist()
+    if value and isinstance(value[0], bytes):
+        return value[0].decode(errors="replace")
+    return value[0] if value and isinstance(value[0], str | int | float) else None
+
+
+def _unpack(content: bytes, most: int, most_in_all: int) -> tuple[dict[str, Any], list[Any]]:
+    with h5py.File(io.BytesIO(content), "r") as file:
+        names = dict(_datasets(file))
+        ends = [path.rpartition("/")[2] for path in names.values()]
+        if len(set(ends)) == len(ends):
+            names = dict(zip(names, ends, strict=True))
+        sizes = [(dataset.shape, dataset.dtype.itemsize) for dataset in names]
+        counts = [math.prod(shape) * max(1, item / 8) for shape, item in sizes]
+        if sum(counts) > most_in_all or any(math.prod(shape) > most for shape, _ in sizes):
+            return {"sizes": sizes}, []
+        entries, arrays = [], []
+        for dataset, name in names.items():
+            given = dataset.attrs
+            attributes = {key: _plain(given[key]) for key in _ATTRIBUTES if key in given}
+            if "not a netCDF variable" in str(attributes.get("NAME")):
+                continue
+            scales = given.get("DIMENSION_LIST", ())
+            dimensions = [names.get(file[s[0]], "") if len(s) else "" for s in scales]
+            if "CLASS" in given and dataset.ndim == 1:
+                dimensions = [name]
+            entries.append((name, dimensions if all(dimensions) else [], attributes))
+            arrays.append(_values(dataset, name, most))
+        return {"sizes": sizes, "entries": entries}, arrays
+
+
+def main() -> None:
+    try:
+        header, arrays = _unpack(sys.stdin.buffer.read(), *map(int, sys.argv[1:]))
+    except RefusalError as refusal:
+        header, arrays = {"refusal": refusal.args}, []
+    output = io.BytesIO()
+    output.write(json.dumps(header).encode() + b"\n")
+    for array in arrays:
+        np.save(output, array, allow_pickle=False)
+    sys.stdout.buffer.write(output.getbuffer())
+
+
+if __name__ == "__main__":
+    main()
