@@ -37,6 +37,7 @@ bench: tools
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.driven
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.optimizer
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.engine
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.fit
 	$(BIN)/python -m tests.benchmarks.page
 
 load: $(VENV)/installed-dev

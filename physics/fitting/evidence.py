@@ -6,15 +6,14 @@ import numpy as np
 from scipy import fft, ndimage
 
 from physics.fitting.finish import measured_triple_points
+from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.least_squares import Trial
-from physics.fitting.samples import Sample, orthonormal
+from physics.fitting.samples import orthonormal
 from physics.fitting.signals import Peaks
 from physics.model.arrays import Floats
 
 LEAST_SIGNIFICANCE = 9.0
 POOR_FIT = "the best honeycomb leaves much of the map's structure unexplained"
-# A wrong lattice can explain most of a map; one crossing either lies on the lines or does not.
-_MOST_MISFIT, _MOST_LATTICE_MISFIT = 0.6, 0.15
 # Below this K_ii the lines have melted into ripples, and nine states are too few.
 _LEAST_STIFFNESS = 5.0
 # Between the two islands' lines, with few triple points and with many: a bent stripe has kinks.
@@ -22,7 +21,7 @@ _LEAST_ANGLE = {False: 0.15, True: 0.05}
 # In k_BT from one point to the next. Beyond it, most peaks fall between the points.
 _COARSEST = 12.0
 _TILES = 7
-_KNOTS = 100
+_MOST_KNOTS = 400
 
 
 @dataclass(frozen=True)
@@ -52,9 +51,19 @@ def weigh(trial: Trial, *, guided: bool) -> Evidence:
         doubt = "the peaks are narrower than the map's steps"
     elif count < (2 if issubclass(trial.model.kind, Peaks) else 1):
         doubt = "the map shows no crossing of two islands' lines"
-    elif left > (_MOST_MISFIT if guided or count < 4 else _MOST_LATTICE_MISFIT):
+    elif left > _allowed_misfit(honeycomb, count, guided):
         doubt = POOR_FIT
     return Evidence(significance, left, doubt)
+
+
+def _allowed_misfit(honeycomb: Honeycomb, triple_points: int, guided: bool) -> float:
+    if guided:
+        return 0.6
+    # Lines as broad as a tenth of the map can imitate a wandering background.
+    if np.abs(honeycomb.slope).sum(axis=1).min() < 20:
+        return 0.05
+    # A wrong lattice can explain most of a map; one crossing either lies on the lines or does not.
+    return 0.6 if triple_points < 4 else 0.15
 
 
 def _step(trial: Trial) -> float:
@@ -101,7 +110,7 @@ def _lines_left(trial: Trial) -> float:
 def _beyond_stripes(trial: Trial, normal: Floats) -> float:
     sample = trial.sample
     across = normal @ sample.points
-    knots = int(np.clip(np.ptp(across) / 1.5, 20, 4 * _KNOTS))
+    knots = int(np.clip(np.ptp(across) / 1.5, 20, _MOST_KNOTS))
     position = (across - across.min()) * (knots / np.ptp(across))
     index = np.minimum(position.astype(int), knots - 1)
     share, rest = position - index, trial.pattern.copy()
@@ -131,7 +140,7 @@ def _significance(pattern: Floats, trial: Trial) -> float:
 
 def _spreads(rows: Floats, trial: Trial) -> list[Floats]:
     """The covariance of rows · noise: for white noise, by its spectrum, and by tiles of the map."""
-    sample: Sample = trial.sample
+    sample = trial.sample
     images, residual = sample.image(rows), sample.image(trial.residual)
     power = ndimage.uniform_filter(np.abs(fft.fft2(residual)) ** 2, 5, mode="wrap")
     waves = (fft.fft2(images) * np.sqrt(np.maximum(power, 0))).reshape(len(rows), -1)

@@ -97,7 +97,7 @@ def visible_states(model: Model, sample: Sample) -> Ints:
     codes, first, count = np.unique(
         states[0] * 10_000 + states[1], return_index=True, return_counts=True
     )
-    return states.T[first[count > min(0.004, 0.1 / len(codes)) * count.sum()]]
+    return np.asarray(states.T[first[count > min(0.004, 0.1 / len(codes)) * count.sum()]])
 
 
 def measured_triple_points(

@@ -1,7 +1,7 @@
 """Fits a circuit of two islands to a measured map. docs/measured-maps.md gives the method."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -58,19 +58,7 @@ def fit_map(
     own_gates = _own_gates(like, frame)
     fit = _fit(picture, upright, guess, own_gates, began, lambda share: report(0.8 * share))
     if fit.evidence.doubt == evidence.POOR_FIT and not start:
-        # A large jump of an offset charge leaves one half of the sweeps in order.
-        for side, half in _halves(picture, upright):
-            if time.thread_time() > began + _LAST_HALF:
-                break
-            report(0.85 if side == "lower" else 0.9)
-            part = _fit(half, upright, None, own_gates, began, lambda share: None)
-            if (
-                not (part.evidence.doubt or part.trial.model.held.any())
-                and part.evidence.misfit < _GOOD_MISFIT
-            ):
-                notice = f"The whole map suits no honeycomb, so only the {side} half of the slow axis is fitted."
-                fit = replace(part, notices=[notice, *part.notices])
-                break
+        fit = _fit_half(picture, upright, began) or fit
     if fit.evidence.doubt:
         raise _not_found(fit.evidence.doubt)
     result = describe(measured, frame, fit, like)
@@ -111,12 +99,18 @@ def _fit(
     return Fit(trial, verdict, borrowed, notices)
 
 
-def _halves(picture: Picture, upright: bool) -> Iterator[tuple[str, Picture]]:
+def _fit_half(picture: Picture, upright: bool, began: float) -> Fit | None:
+    """A large jump of an offset charge leaves one half of the sweeps in order."""
     slow = picture.x if upright else picture.y[:, None]
     for side, kept in (("lower", slow < 0), ("upper", slow >= 0)):
         half = replace(picture, values=np.where(kept, picture.values, np.nan))
-        if _is_filled(half):
-            yield side, half
+        if _is_filled(half) and time.thread_time() < began + _LAST_HALF:
+            fit = _fit(half, upright, None, None, began, lambda share: None)
+            clean = not fit.evidence.doubt and fit.evidence.misfit < _GOOD_MISFIT
+            if clean and not fit.trial.model.held.any():
+                notice = f"No honeycomb suits the whole map, so only its {side} half is fitted."
+                return replace(fit, notices=[notice, *fit.notices])
+    return None
 
 
 def _is_filled(picture: Picture) -> bool:

@@ -58,7 +58,7 @@ class Honeycomb:
     @property
     def normals(self) -> Floats:
         """Rows: across the lines of the left, the middle and the right junction."""
-        return _HOPS @ self.slope
+        return np.asarray(_HOPS @ self.slope)
 
     @property
     def stiffness(self) -> Floats:

@@ -226,7 +226,8 @@ def _assumptions(
         "The total and mutual capacitances come from the lines' widths, and are inversely "
         f"proportional to the temperature, which a map cannot fix: {temperature}. Whatever else "
         "widens the lines, such as a slow amplifier, makes them too large.",
-        f"A map cannot fix the resistances: {resistances} kΩ are from {source}. The drive is {drive}.",
+        f"A map cannot fix the resistances: {resistances} kΩ are from {source}. "
+        f"The drive is {drive}.",
         "A map cannot split an island's capacitance between its outer junction and the ground. "
         f"The ground's share is taken {ground}.",
     ]

@@ -75,7 +75,7 @@ class Steps(Signal):
     name = "sensor"
 
     def _columns(self) -> Floats:
-        return self.base + self.excess
+        return np.asarray(self.base + self.excess)
 
     def _response(self, amplitudes: Floats) -> tuple[Floats, Floats]:
         return self._mean_response((_OFFSETS @ amplitudes)[:, None]), self.points[:0]

@@ -1,3 +1,4 @@
+import doctest
 import json
 
 import numpy as np
@@ -53,3 +54,9 @@ def test_the_map_is_never_overwritten(tmp_path, capsys):
     (path := tmp_path / "map.csv").write_text("1,2,3")
     assert main(["fit", str(path), "-o", str(path)]) == 2
     assert "must not be the map" in capsys.readouterr().err
+
+
+def test_the_manual_s_example_prints_what_it_shows(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    result = doctest.testfile("docs/measured-maps.md", module_relative=False, encoding="utf-8")
+    assert (result.failed, result.attempted) == (0, 4)

@@ -1,4 +1,4 @@
-"""Fits seeded devices, and maps without a honeycomb: python -m tests.benchmarks.fit [FIRST LAST]."""
+"""Fits seeded devices and decoys: python -m tests.benchmarks.fit [FIRST_SEED LAST_SEED]."""
 
 import sys
 import time
@@ -85,7 +85,7 @@ def judge(sample, fitted):
     return "loose, and says so" if pulls.max() < 4 else "WRONG", pulls
 
 
-def main(first=0, last=120):
+def main(first=200, last=290):
     verdicts, pulls, seconds = Counter(), [], []
     for seed in range(first, last):
         sample, values = measurement(seed)

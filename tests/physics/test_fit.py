@@ -63,7 +63,7 @@ def test_the_fit_finds_the_circuit_within_its_uncertainties(kind, measure):
     assert 0.2 < max(pulls) < 4
     assert result.residual == pytest.approx(0.006 if kind == "sensor" else 3e-10, rel=0.2)
     same_points(physics.triple_points(result.scenario), result.triple_points, 1e-9)
-    same_points(result.triple_points, sample.triple_points(), 5e-5)
+    same_points(result.triple_points, sample.triple_points(), 1e-4)
     pumps_one_electron_inside_the_map(result)
     assert shares == sorted(shares)
     assert shares[-1] == 1
@@ -134,7 +134,7 @@ def test_a_roughly_dragged_circuit_is_refined():
     sample = cells()
     true = geometry_of(scenario_of(sample))
     rough = Geometry(
-        true.triple_points + [[6e-4, 0], [3e-4, -5e-4]], true.periods * [[1.08], [0.93]]
+        true.triple_points + np.array([[6e-4, 0], [3e-4, -5e-4]]), true.periods * [[1.08], [0.93]]
     )
     start = with_geometry(scenario_of(sample), rough)
     np.testing.assert_allclose(

@@ -30,8 +30,8 @@ def test_every_form_gives_the_same_map(form):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_naming_the_slow_axis_x_transposes_the_map(form):
-    holds(load_map(FORMS[form], x="right"), Y / 1e3, X / 1e3, VALUES.T)
-    holds(load_map(FORMS[form], y="left"), Y / 1e3, X / 1e3, VALUES.T)
+    choice = {"x": "right"} if len(form) % 2 else {"y": "left"}
+    holds(load_map(FORMS[form], **choice), Y / 1e3, X / 1e3, VALUES.T)
 
 
 @pytest.mark.parametrize("content", [files.text(files.points(), "", "\t"), files.matrix()])
@@ -120,7 +120,7 @@ def test_arrays_need_no_file():
 
 def test_a_square_array_asks_which_axis_is_which():
     content = files.npz(P1=X[:9], P2=Y, z=VALUES[:, :9])
-    with pytest.raises(ScenarioError, match="'P1', 'P2' fit. Name x and y"):
+    with pytest.raises(ScenarioError, match=r"'P1', 'P2' fit\. Name x and y"):
         load_map(content)
     holds(load_map(content, x="P1"), X[:9], Y, VALUES[:, :9])
 

@@ -61,7 +61,7 @@ def test_a_wrongly_typed_circuit_names_its_cause(keys, cause):
 
 def test_the_conductance_is_the_driven_current_over_a_small_bias():
     sample = pump().window((1, 1), (2, 2), (0.5, 0.5))
-    for point in sample.triple_points()[:2] + [2e-4, -1e-4]:
+    for point in sample.triple_points()[:2] + np.array([2e-4, -1e-4]):
         scenario = Scenario(CIRCUIT, PLANE, Ellipse(point, (0, 0)))
         currents = [
             physics.driven_charge(replace(scenario, drive=Drive(frequency=1e6, bias=bias))).current

@@ -98,7 +98,7 @@ def _among_columns(
             f"{listed(peers)}. Save the voltages too."
         )
     columns = {v: axis_of(v) for v in peers if v in (x, y) or not (v is signal or _is_complex(v))}
-    axes = grid.choose_axes(list(columns.values()), x and columns[x], y and columns[y])
+    axes = grid.choose_axes(list(columns.values()), *(columns[v] if v else None for v in (x, y)))
     swept = [variable for variable, column in columns.items() if column.is_swept]
     return axes, Grid(*axes, axes[0].index, axes[1].index), swept
 
@@ -131,9 +131,10 @@ def _along_dimensions(
             best = max((preference(v, letter) for v in options), default=None)
             options = [v for v in options if preference(v, letter) == best]
             if len(options) != 1:
+                advice = "fit. Name x and y" if options else "fits. Save them too"
                 raise ScenarioError(
                     f"The {shape[along]} voltages along {letter} must be in one array, but "
-                    f"{listed(options)} {'fit. Name x and y' if options else 'fits. Save them too'}."
+                    f"{listed(options)} {advice}."
                 )
             line = options[0]
         places = [i for i in free if line in lines and i in dimensions(line)]

@@ -33,7 +33,7 @@ class Axis:
         steps = np.sign(steps[steps != 0])
         turns = np.count_nonzero(np.diff(steps))
         repeats = 2 <= len(self.levels) <= self.index.size / 1.5
-        return repeats and turns <= 2 + 2.5 * len(steps) / max(len(self.levels), 3)
+        return repeats and int(turns) <= 2 + 2.5 * len(steps) / max(len(self.levels), 3)
 
 
 def axis_of(variable: Variable) -> Axis:

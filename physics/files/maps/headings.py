@@ -61,7 +61,8 @@ def matrix(
     table: Numbers, above: list[list[str]], corner: str, number: Callable[[str], complex | None]
 ) -> list[Variable]:
     """x in the first row and y in the first column; empty if the table is not of that form."""
-    table = table[:, : table.shape[1] - np.isfinite(table).any(axis=0)[::-1].argmax()]
+    # A spreadsheet may pad its rows with empty cells.
+    table = table[:, : int(np.flatnonzero(np.isfinite(table).any(axis=0)).max(initial=0)) + 1]
     last = [number(cell) for cell in above[-1] if cell not in ("", "#")] if above else []
     if len(last) == table.shape[1] - 1 > 2 and None not in last:
         x, corner = np.array(last), ""
