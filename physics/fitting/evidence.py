@@ -11,6 +11,7 @@ from physics.fitting.least_squares import Trial
 from physics.fitting.samples import orthonormal
 from physics.fitting.signals import Peaks
 from physics.model.arrays import Floats
+from physics.model.checks import ScenarioError
 
 LEAST_SIGNIFICANCE = 9.0
 POOR_FIT = "the best honeycomb leaves much of the map's structure unexplained"
@@ -170,3 +171,10 @@ def covariances(trial: Trial) -> list[Floats]:
         matrix[np.ix_(free, free)] = influence @ spread @ influence.T
         results.append(matrix)
     return results
+
+
+def not_found(why: str) -> ScenarioError:
+    return ScenarioError(
+        f"No honeycomb found: {why}. Check the axes and the signal, or measure a larger or a "
+        "quieter map. If you can see the lines, start from a circuit that lies roughly on them."
+    )

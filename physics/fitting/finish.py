@@ -75,7 +75,7 @@ def _after_switch(trial: Trial) -> tuple[Trial, list[str]]:
         return trial, []
     side = "lower" if larger is early else "upper"
     notice = (
-        f"The pattern jumps between two sweeps, as when an offset charge switches. Only the {side} "
+        f"The pattern seems to jump, as when an offset charge switches. Only the {side} "
         f"{larger.mean():.0%} of the slow axis is fitted; the device may now be in the other state."
     )
     return richer(part), [notice]

@@ -10,11 +10,13 @@ from scipy.constants import elementary_charge
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting import evidence
 from physics.fitting.circuits import honeycomb_of
+from physics.fitting.evidence import not_found
 from physics.fitting.finish import finish, hold_unseen
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.least_squares import Trial, sound
-from physics.fitting.result import Fit, FittedMap, Frame, describe
+from physics.fitting.result import Fit, FittedMap, describe
 from physics.fitting.samples import Picture
+from physics.fitting.scaling import Frame, is_filled, scaled, swept_along_y
 from physics.fitting.search import Search, alike
 from physics.fitting.signals import Peaks
 from physics.model.arrays import Floats
@@ -22,7 +24,6 @@ from physics.model.checks import ScenarioError, quote
 from physics.model.circuit import Circuit
 from physics.model.scenario import Scenario
 
-_LEAST_SIDE = 12
 _ROUNDS = 3
 # In seconds of CPU time. A search takes about one, so only a hopeless map meets these.
 _SEARCH_ENDS, _LAST_HALF = 5.0, 4.0
@@ -52,15 +53,15 @@ def fit_map(
     if like and not (isinstance(like.device, Circuit) and like.device.islands == 2):
         raise ScenarioError("The scenario to fit like must have a 'circuit' of two islands.")
     began = time.thread_time()
-    picture, frame = _scaled(measured)
-    upright = _swept_along_y(picture)
+    picture, frame = scaled(measured)
+    upright = swept_along_y(picture)
     guess = _guess(start, frame) if start else None
     own_gates = _own_gates(like, frame)
     fit = _fit(picture, upright, guess, own_gates, began, lambda share: report(0.8 * share))
     if fit.evidence.doubt == evidence.POOR_FIT and not start:
         fit = _fit_half(picture, upright, began) or fit
     if fit.evidence.doubt:
-        raise _not_found(fit.evidence.doubt)
+        raise not_found(fit.evidence.doubt)
     result = describe(measured, frame, fit, like)
     report(1.0)
     return result
@@ -70,7 +71,7 @@ def _guess(start: Scenario, frame: Frame) -> Honeycomb:
     guess = honeycomb_of(start).seen_from(frame.middle, frame.half).centred()
     guess = Honeycomb(guess.vector * max(1, 8 / guess.vector[6:8].min()))
     if not sound(guess):
-        raise _not_found("the starting circuit's lines are too dense, or nearly parallel")
+        raise not_found("the starting circuit's lines are too dense, or nearly parallel")
     return guess
 
 
@@ -89,7 +90,7 @@ def _fit(
     else:
         _explore(search, report)
     if not search.trials:
-        raise _not_found("the map shows no lines or peaks")
+        raise not_found("the map shows no lines or peaks")
     report(0.8)
     trial, notices = finish(search.trials[0].model, picture, upright)
     trial, borrowed = hold_unseen(_upright(trial), own_gates)
@@ -104,24 +105,13 @@ def _fit_half(picture: Picture, upright: bool, began: float) -> Fit | None:
     slow = picture.x if upright else picture.y[:, None]
     for side, kept in (("lower", slow < 0), ("upper", slow >= 0)):
         half = replace(picture, values=np.where(kept, picture.values, np.nan))
-        if _is_filled(half) and time.thread_time() < began + _LAST_HALF:
+        if is_filled(half) and time.thread_time() < began + _LAST_HALF:
             fit = _fit(half, upright, None, None, began, lambda share: None)
             clean = not fit.evidence.doubt and fit.evidence.misfit < _GOOD_MISFIT
             if clean and not fit.trial.model.held.any():
                 notice = f"No honeycomb suits the whole map, so only its {side} half is fitted."
                 return replace(fit, notices=[notice, *fit.notices])
     return None
-
-
-def _is_filled(picture: Picture) -> bool:
-    return bool(np.isfinite(picture.at_most(110).thinned(26).values).mean() > 0.2)
-
-
-def _not_found(why: str) -> ScenarioError:
-    return ScenarioError(
-        f"No honeycomb found: {why}. Check the axes and the signal, or measure a larger or a "
-        "quieter map. If you can see the lines, start from a circuit that lies roughly on them."
-    )
 
 
 def _explore(search: Search, report: Callable[[float], None]) -> None:
@@ -162,42 +152,3 @@ def _own_gates(like: Scenario | None, frame: Frame) -> Floats | None:
         return None
     own: Floats = np.diag(like.device.gates) * frame.half / elementary_charge
     return own if own.min() > 0 else None
-
-
-def _scaled(measured: MeasuredMap) -> tuple[Picture, Frame]:
-    """The measured part without spikes, with its axes from −1 to 1 and values of about 1."""
-    known = np.isfinite(measured.values)
-    rows, columns = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))
-    if min(len(rows), len(columns)) < _LEAST_SIDE or known.sum() < 2 * _LEAST_SIDE**2:
-        raise _not_found(f"{len(columns)} × {len(rows)} measured points are too few")
-    x, y = measured.x[columns], measured.y[rows]
-    values = np.where(known, measured.values, np.nan)[np.ix_(rows, columns)]
-    # The medians of three points in turn span the signal, but reach no lone spike.
-    flat = values[np.isfinite(values)]
-    a, b, c = flat[:-2], flat[1:-1], flat[2:]
-    medians = np.maximum(np.minimum(a, b), np.minimum(np.maximum(a, b), c))
-    low, high = medians.min() / 2, medians.max() / 2
-    if not high - low > 1e-14 * max(abs(low), abs(high), 1e-280):
-        raise _not_found("the signal is constant")
-    with np.errstate(over="ignore"):
-        values = (values - (low + high)) / (high - low)
-    values[np.abs(values) > 15] = np.nan
-    ends = np.array([x[[0, -1]], y[[0, -1]]])
-    frame = Frame(ends.mean(axis=1), np.diff(ends)[:, 0] / 2, float(high - low))
-    x, y = ((axis - m) / h for axis, m, h in zip((x, y), frame.middle, frame.half, strict=True))
-    picture = Picture(x, y, values)
-    if not _is_filled(picture):
-        raise _not_found("most of the map's points are missing")
-    return picture, frame
-
-
-def _swept_along_y(picture: Picture) -> bool:
-    """Whether drift shifts columns rather than rows, as when the user has swapped the axes."""
-    values, jumps = picture.at_most(200).values, []
-    for lines in (values, values.T):
-        steps = np.diff(lines, 2, axis=0)
-        steps = steps[np.isfinite(steps).any(axis=1)]
-        if not len(steps):
-            return False
-        jumps.append(np.median(np.abs(np.nanmedian(steps, axis=1))) * np.sqrt(lines.shape[1]))
-    return bool(jumps[1] > 1.6 * jumps[0])

@@ -67,11 +67,26 @@ def read_npz(content: bytes) -> list[Variable]:
     return variables
 
 
+class _ReadOnce(io.BytesIO):
+    """SciPy copies each variable, so many that point at the same bytes could fill the memory."""
+
+    def __init__(self, content: bytes) -> None:
+        super().__init__(content)
+        self._left = 2 * len(content)
+
+    def read(self, size: int | None = -1) -> bytes:
+        part = super().read(size)
+        self._left -= len(part)
+        if self._left < 0:
+            raise ValueError("its variables overlap")
+        return part
+
+
 def read_classic_netcdf(content: bytes) -> list[Variable]:
     from scipy.io import netcdf_file
 
     budget, arrays = Budget(), []
-    file: Any = netcdf_file(io.BytesIO(content), mmap=False)
+    file: Any = netcdf_file(_ReadOnce(content), mmap=False)
     for name, variable in file.variables.items():
         if variable.data.dtype.kind in _NUMERIC:
             budget.add(variable.data.shape, variable.data.itemsize)

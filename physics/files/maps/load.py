@@ -1,7 +1,6 @@
 """Opens a measured map from a file, its bytes, or arrays. docs/measured-maps.md lists the forms."""
 
 import os
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -93,8 +92,7 @@ def _guarded(
 ) -> list[Variable]:
     """The libraries raise all kinds of errors for a damaged file; an interruption must pass."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return reader(content)
+        return reader(content)
     except ScenarioError:
         raise
     except Exception as error:
