@@ -1,13 +1,10 @@
 """What each command does. Results go to stdout; warnings and progress to stderr."""
 
 import json
-import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from dataclasses import fields, replace
-from pathlib import Path
 
 import numpy as np
 
@@ -24,61 +21,22 @@ from ..files import exports
 from ..notation.digits import error_digits
 from ..notation.quantities import read_number
 from .charge_report import charge_report
+from .output import check_output, progress_line, warn, write
 from .sweep_range import sweep_range
-
-
-def _warn(notices: Sequence[str]) -> None:
-    for notice in notices:
-        print(f"islandpump: warning: {notice}", file=sys.stderr)
-
-
-@contextmanager
-def _progress(title: str) -> Iterator[Callable[[float], None]]:
-    """One changing line in a terminal; a line each quarter in a log."""
-    live, shown = sys.stderr.isatty(), 0
-
-    def show(share: float) -> None:
-        nonlocal shown
-        if (percent := int(100 * share)) >= shown + (1 if live else 25):
-            shown = percent
-            print(f"{title}: {percent} %", end="\r" if live else "\n", file=sys.stderr, flush=True)
-
-    try:
-        yield show
-    finally:
-        print(end="\n" * (live and shown > 0), file=sys.stderr)
 
 
 def _load_for_output(arguments: Namespace) -> Scenario:
     """The scenario; and a refusal before any long work if its result could not be saved."""
     scenario = physics.load(arguments.file)
-    _check_output(arguments.output, arguments.file, "scenario file")
+    check_output(arguments.output, arguments.file, "scenario file")
     return scenario
-
-
-def _check_output(output: Path | None, source: Path, kind: str) -> None:
-    if output and output.exists() and source.exists() and output.samefile(source):
-        raise ScenarioError(f"-o must not be the {kind} itself. Choose another name.")
-    if output and (output.is_dir() or not output.parent.is_dir()):
-        why = "it is a folder" if output.is_dir() else f"the folder {output.parent} does not exist"
-        raise ScenarioError(f"Cannot write {output}: {why}.")
-
-
-def _write(output: Path | None, content: str | bytes) -> None:
-    if output is None:
-        print(content, end="")
-        return
-    try:
-        output.write_bytes(content.encode() if isinstance(content, str) else content)
-    except OSError as error:
-        raise ScenarioError(f"Cannot write {output}: {error.strerror}.") from error
 
 
 def serve(arguments: Namespace) -> None:
     # The web stack takes seconds to import, which the other commands need not wait for.
     from ..web import server
 
-    _warn(misspelt_variables())
+    warn(misspelt_variables())
     server.serve(Settings(**{f.name: getattr(arguments, f.name) for f in fields(Settings)}))
 
 
@@ -94,7 +52,7 @@ def charge(arguments: Namespace) -> None:
         scenario, notices = imported.scenario, list(imported.notices)
     report = charge_report(scenario)
     notices += report.notices
-    _warn(notices)
+    warn(notices)
     if arguments.json:
         print(json.dumps(report.data | {"notices": notices}, indent=2))
     else:
@@ -109,9 +67,9 @@ def density_map(arguments: Namespace) -> None:
             f"density is NaN at {undefined} point(s), where a coupling is negative or two "
             "junctions are closed."
         )
-    _warn(notices)
+    warn(notices)
     as_csv = arguments.output.suffix.lower() == ".csv"
-    _write(arguments.output, exports.map_file(grid, scenario, as_csv=as_csv))
+    write(arguments.output, exports.map_file(grid, scenario, as_csv=as_csv))
 
 
 def figures(arguments: Namespace) -> None:
@@ -130,8 +88,8 @@ def waveform(arguments: Namespace) -> None:
     )
     if hides_gates(scenario) and not arguments.gates:
         notices.append("These are the weighted axes. --gates gives the gates' own voltages.")
-    _warn(notices)
-    _write(arguments.output, text)
+    warn(notices)
+    write(arguments.output, text)
 
 
 def sweep(arguments: Namespace) -> None:
@@ -139,19 +97,19 @@ def sweep(arguments: Namespace) -> None:
     setting, values, columns = sweep_range(scenario, arguments)
     workers = arguments.workers
     pool = WorkerPool(workers) if workers > 1 else nullcontext()
-    with pool as executor, _progress("sweep") as progress:
+    with pool as executor, progress_line("sweep") as progress:
         try:
             result = physics.sweep(scenario, setting, values, executor=executor, progress=progress)
         except BrokenExecutor as error:
             raise ScenarioError(
                 "A worker process ended early, perhaps for lack of memory. Use fewer --workers."
             ) from error
-    _warn([*validity_notices(scenario), *result.notices])
+    warn([*validity_notices(scenario), *result.notices])
     if not scenario.at_rest:
-        _warn([error_note(scenario)])
+        warn([error_note(scenario)])
         columns |= exports.sweep_columns(result)
     columns[f"current ({result.current_unit})"] = exports.significant(result.current, 8)
-    _write(arguments.output, exports.to_csv(columns, scenario))
+    write(arguments.output, exports.to_csv(columns, scenario))
 
 
 def optimize(arguments: Namespace) -> None:
@@ -160,10 +118,10 @@ def optimize(arguments: Namespace) -> None:
         unit = "V/s" if isinstance(scenario.device, Circuit) else ""
         drive = replace(drive_of(scenario), slew=read_number("--slew", arguments.slew, unit))
         scenario = replace(scenario, drive=drive)
-    with _progress("optimize") as progress:
+    with progress_line("optimize") as progress:
         result = physics.optimize(scenario, seconds=arguments.seconds, progress=progress)
-    _warn([*validity_notices(result.scenario), *result.after.notices, *result.notices])
-    _write(arguments.output, physics.to_json(result.scenario))
+    warn([*validity_notices(result.scenario), *result.after.notices, *result.notices])
+    write(arguments.output, physics.to_json(result.scenario))
     print(f"error before   {error_digits(result.before.error)}")
     print(f"error after    {error_digits(result.after.error)}  per cycle. {error_note(scenario)}")
     if result.worst_before is not None and result.worst_after is not None:

@@ -9,7 +9,7 @@ import numpy as np
 import physics
 from physics import FittedMap, ScenarioError
 
-from .commands import _check_output, _progress, _warn, _write
+from .output import check_output, progress_line, warn, write
 
 _MOST_LISTED = 12
 
@@ -29,17 +29,17 @@ def fit_options(parser: ArgumentParser) -> None:
 
 def fit(arguments: Namespace) -> None:
     for source, kind in ((arguments.map, "map"), (arguments.like, "--like file")):
-        _check_output(arguments.output, source or arguments.map, kind)
+        check_output(arguments.output, source or arguments.map, kind)
     like, start = (_scenario(arguments, flag) for flag in ("like", "start"))
     unit = tuple(arguments.unit.split(",")) if "," in (arguments.unit or "") else arguments.unit
     measured = physics.load_map(
         arguments.map, x=arguments.x, y=arguments.y, signal=arguments.signal, unit=unit
     )
-    _warn(measured.notices)
-    with _progress("fit") as progress:
+    warn(measured.notices)
+    with progress_line("fit") as progress:
         fitted = physics.fit_map(measured, like=like, start=start, progress=progress)
-    _warn(fitted.notices)
-    _write(arguments.output, physics.to_json(fitted.scenario))
+    warn(fitted.notices)
+    write(arguments.output, physics.to_json(fitted.scenario))
     names = dict(zip(("x", "y", "signal"), measured.names, strict=True))
     if arguments.json:
         data = names | {"kind": fitted.kind, "triple_points": fitted.triple_points} | fitted.values

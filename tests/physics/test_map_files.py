@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from physics import ScenarioError, load_map
+from physics.files.maps import binary
 from physics.files.maps.measured import derivative, level_rows
 from physics.model.interrupt import watched
 from tests.physics import map_files as files
@@ -34,7 +35,11 @@ def test_naming_the_slow_axis_x_transposes_the_map(form):
     holds(load_map(FORMS[form], **choice), Y / 1e3, X / 1e3, VALUES.T)
 
 
-@pytest.mark.parametrize("content", [files.text(files.points(), "", "\t"), files.matrix()])
+@pytest.mark.parametrize(
+    "content",
+    [files.text(files.points(), "", "\t"), files.text(files.points(), "0,1,2\n"), files.matrix()],
+    ids=["bare", "numbered", "matrix"],
+)
 def test_values_without_a_unit_are_volts_unless_one_is_given(content):
     holds(load_map(content), X, Y)
     assert "taken as volts" in load_map(content).notices[0]
@@ -172,6 +177,13 @@ def test_a_refusal_names_its_cause(cause):
     for content in REFUSED[cause]:
         with pytest.raises(ScenarioError, match=cause):
             load_map(content)
+
+
+def test_a_crash_of_the_hdf5_library_is_a_refusal(monkeypatch, tmp_path):
+    (tmp_path / "hdf5_child.py").write_text("import os; os.abort()")
+    monkeypatch.setattr(binary, "__file__", str(tmp_path / "binary.py"))
+    with pytest.raises(ScenarioError, match="damaged or incomplete"):
+        load_map(FORMS["netCDF-4"])
 
 
 def test_damage_raises_no_other_error():

@@ -84,45 +84,43 @@ def _cells(*axes: Axis) -> int:
     return 1 + int(np.count_nonzero(np.diff(np.sort(code))))
 
 
+def _best_pair(candidates: list[Axis], given: Axis | None) -> tuple[Axis, Axis] | None:
+    """Of pairs that fill a grid: the largest, then one in volts, then one that is no counter."""
+    if given and given not in candidates:
+        candidates = [*candidates, given]
+    merits = {}
+    for pair in itertools.combinations(candidates, 2):
+        sides = [len(axis.levels) for axis in pair]
+        size = sides[0] * sides[1]
+        if (given and given not in pair) or size > 4 * pair[0].index.size:
+            continue
+        if (cells := _cells(*pair)) > max(size / 4, *sides):
+            in_volts = sum(bool(volt_unit(axis.variable.unit)) for axis in pair)
+            counters = sum(bool(np.all(np.diff(axis.levels) == 1)) for axis in pair)
+            merits[pair] = (cells, in_volts, -counters)
+    return max(merits, key=lambda pair: merits[pair], default=None)
+
+
 def choose_axes(columns: list[Axis], x: Axis | None, y: Axis | None) -> tuple[Axis, Axis]:
     """The two columns that span the largest grid; x is the one that changes more often."""
     if x and y:
         return x, y
     given = x or y
     swept = [column for column in columns if column.is_swept][:_MOST_CANDIDATES]
-    shuffled = [c for c in columns[:3] if 2 <= len(c.levels) <= c.index.size / 2]
-    for candidates in (swept, shuffled[:2]):
-        options = []
-        for pair in itertools.combinations(
-            dict.fromkeys([*candidates, given or candidates[0]] if candidates else []), 2
-        ):
-            size = len(pair[0].levels) * len(pair[1].levels)
-            cells = _cells(*pair) if size <= 4 * pair[0].index.size else 0
-            if (given in pair or not given) and cells > max(
-                size / 4, *(len(a.levels) for a in pair)
-            ):
-                in_volts = sum(bool(volt_unit(axis.variable.unit)) for axis in pair)
-                counters = sum(
-                    np.array_equal(a.levels - a.levels[0], range(len(a.levels))) for a in pair
-                )
-                options.append(((cells, in_volts, -counters), pair))
-        if options:
-            break
-    else:
+    # Points in no order have their setpoints in front.
+    leading = [c for c in columns[:3] if 2 <= len(c.levels) <= c.index.size / 2][:2]
+    pair = _best_pair(swept, given) or _best_pair(leading, given)
+    if not pair:
         raise ScenarioError(
             "The file must have two columns of gate voltages that form a grid, but no two of "
             f"{listed([column.variable for column in columns])} do. A map needs at least two "
             "sweeps; a matrix needs x in its first row and y in its first column."
         )
-    (cells, *_), (first, second) = max(options, key=lambda option: option[0])
+    first, second = pair
     for third in swept:
         repeats = _REPEAT.search(third.variable.name) and not volt_unit(third.variable.unit)
-        if (
-            third not in (first, second)
-            and not repeats
-            and _cells(first, second, third) > 1.5 * cells
-        ):
-            raise third_axis([axis.variable for axis in (first, second, third)])
+        if third not in pair and not repeats and _cells(*pair, third) > 1.5 * _cells(*pair):
+            raise third_axis([axis.variable for axis in (*pair, third)])
     if given:
         other = second if given is first else first
         return (given, other) if x else (other, given)

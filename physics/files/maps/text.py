@@ -56,6 +56,12 @@ def read_text(content: bytes) -> list[Variable]:
             check_points(count)
     above = [_cells(line, layout.separator) for line in head[:first] if not _is_blank(line)]
     table = np.concatenate(blocks)
+    # pandas heads unnamed columns with their numbers.
+    numbers = table[:1][np.isfinite(table[:1])]
+    if layout.width <= headings.WIDEST_TABLE and np.array_equal(
+        numbers, range(max(3, len(numbers)))
+    ):
+        table = table[1:]
     corner, whole = _cells(head[first], layout.separator)[0], len(layout.numeric) == layout.width
     if whole and (matrix := headings.matrix(table, above, corner, _number)):
         return matrix

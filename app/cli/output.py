@@ -1,0 +1,48 @@
+"""What the commands share: warnings, progress, and writing a result."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from physics import ScenarioError
+
+
+def warn(notices: Sequence[str]) -> None:
+    for notice in notices:
+        print(f"islandpump: warning: {notice}", file=sys.stderr)
+
+
+@contextmanager
+def progress_line(title: str) -> Iterator[Callable[[float], None]]:
+    """One changing line in a terminal; a line each quarter in a log."""
+    live, shown = sys.stderr.isatty(), 0
+
+    def show(share: float) -> None:
+        nonlocal shown
+        if (percent := int(100 * share)) >= shown + (1 if live else 25):
+            shown = percent
+            print(f"{title}: {percent} %", end="\r" if live else "\n", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        print(end="\n" * (live and shown > 0), file=sys.stderr)
+
+
+def check_output(output: Path | None, source: Path, kind: str) -> None:
+    if output and output.exists() and source.exists() and output.samefile(source):
+        raise ScenarioError(f"-o must not be the {kind} itself. Choose another name.")
+    if output and (output.is_dir() or not output.parent.is_dir()):
+        why = "it is a folder" if output.is_dir() else f"the folder {output.parent} does not exist"
+        raise ScenarioError(f"Cannot write {output}: {why}.")
+
+
+def write(output: Path | None, content: str | bytes) -> None:
+    if output is None:
+        print(content, end="")
+        return
+    try:
+        output.write_bytes(content.encode() if isinstance(content, str) else content)
+    except OSError as error:
+        raise ScenarioError(f"Cannot write {output}: {error.strerror}.") from error
