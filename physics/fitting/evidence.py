@@ -61,8 +61,8 @@ def _allowed_misfit(honeycomb: Honeycomb, triple_points: int, guided: bool) -> f
     if guided:
         return 0.6
     # Lines as broad as a tenth of the map can imitate a wandering background.
-    if np.abs(honeycomb.slope).sum(axis=1).min() < 20:
-        return 0.05
+    if np.abs(honeycomb.normals).sum(axis=1).min() < 20:
+        return 0.04
     # A wrong lattice can explain most of a map; one crossing either lies on the lines or does not.
     return 0.6 if triple_points < 4 else 0.15
 

@@ -85,7 +85,7 @@ def judge(sample, fitted):
     return "loose, and says so" if pulls.max() < 4 else "WRONG", pulls
 
 
-def main(first=200, last=290):
+def main(first=300, last=390):
     verdicts, pulls, seconds = Counter(), [], []
     for seed in range(first, last):
         sample, values = measurement(seed)
