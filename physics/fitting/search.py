@@ -123,7 +123,8 @@ class Search:
                 return
             self._keep(richer(self.trials[0]))
             model = self.trials[0].model
-            for family in (_other_periods(model, 0), _other_periods(model, 1), _regrouped(model)):
+            families = (_other_periods(model, 0), _other_periods(model, 1), _regrouped(model))
+            for family in (*families, _paired(model)):
                 trials = [Trial(other, self.sample) for other in family if sound(other.honeycomb)]
                 for trial in sorted(trials, key=lambda trial: trial.cost)[:2]:
                     moved = refine(trial.model, self.sample, 3, 2)
@@ -196,3 +197,14 @@ def _regrouped(model: Model) -> Iterator[Model]:
             other = Honeycomb.through(np.array([lower, first]), first - rest, honeycomb.scale)
             if other and sound(other) and not alike(replace(model, honeycomb=other), model):
                 yield starts.plain(Steps if model.kind is Flank else model.kind, other.upright()[0])
+
+
+def _paired(model: Model) -> Iterator[Model]:
+    """Two peaks as one crossing's triple points, where the model has a whole crossing in each."""
+    places = model.honeycomb.triple_points()[0]
+    if issubclass(model.kind, Peaks) and len(places) <= 6:
+        for lower, upper in itertools.permutations(places, 2):
+            if (upper - lower).min() > 0.1:
+                periods = 3 * np.diag(upper - lower)
+                if other := Honeycomb.through(np.array([lower, upper]), periods, 40):
+                    yield starts.plain(Peaks, other)
