@@ -17,11 +17,18 @@ _MAX_JSON_BYTES = 1_000_000
 # Each answer to the page holds the link of every pin.
 @lru_cache(maxsize=16)
 def encode(scenario: Scenario) -> str:
-    text = json.dumps(to_data(scenario), separators=(",", ":"))
-    return base64.urlsafe_b64encode(zlib.compress(text.encode(), 9)).decode().rstrip("=")
+    return pack(json.dumps(to_data(scenario), separators=(",", ":")))
 
 
 def decode(word: str) -> Scenario:
+    return from_json(unpack(word))
+
+
+def pack(text: str) -> str:
+    return base64.urlsafe_b64encode(zlib.compress(text.encode(), 9)).decode().rstrip("=")
+
+
+def unpack(word: str) -> bytes:
     if len(word) > MAX_LINK_LENGTH:
         raise ScenarioError(
             f"A link must be at most {MAX_LINK_LENGTH:,} characters long, but this one has "
@@ -39,4 +46,4 @@ def decode(word: str) -> Scenario:
         raise ScenarioError("The link holds more than 1 MB of scenario. Share a file instead.")
     if not inflater.eof:
         raise ScenarioError("The link is damaged or cut short. Copy the whole link again.")
-    return from_json(text)
+    return text

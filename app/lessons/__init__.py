@@ -1,1 +1,1 @@
-"""Lesson files, and judging their tasks."""
+"""Lesson files, judging their tasks, and work that is handed in."""

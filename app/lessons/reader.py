@@ -4,11 +4,12 @@ import json
 import math
 import re
 import tomllib
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from physics import Scenario, ScenarioError, from_json, load, pumped_charge
+from physics import Scenario, ScenarioError, driven_charge, from_json, load, pumped_charge
 from physics.model import checks
 from physics.model.scenario import view_of
 
@@ -17,12 +18,24 @@ from ..files import links
 from ..state.controls import bindings_of
 from ..state.sketch import check_drawable
 from ..tabs import FIGURES, TABS
-from .tasks import RULES, Check, Task, quantities
+from .lesson import PARTS, Answer, Lesson, Prediction
+from .prose import Prose, one_line, prose
+from .tasks import DRIVEN, RULES, Check, Outcome, Task, quantities
 
 BUILT_IN = ASSETS / "lessons"
 _MAX_BYTES = 1_000_000
-_MAX_TEXT = 2000
-_TEXTS = ("title", "text", "task", "success")
+_REQUIRED = ("title", "text", "task", "success", "scenario", "check")
+_OPTIONAL = (
+    "hint",
+    "markdown",
+    "core",
+    "predict",
+    "show",
+    "controls",
+    "hide",
+    "colour_limit",
+    "keep",
+)
 # Lesson files may also call these controls by their older names.
 _CONTROL_NAMES = {
     "charging": "E_C",
@@ -30,19 +43,6 @@ _CONTROL_NAMES = {
     "direction": "clockwise",
     "follow_view": "drop_bounds",
 }
-
-
-@dataclass(frozen=True)
-class Lesson:
-    name: str  # in its link
-    title: str
-    text: str
-    instruction: str
-    hint: str
-    success: str
-    tab: str
-    controls: tuple[str, ...] | None  # those that the task needs; None for all
-    task: Task
 
 
 def load_lessons(*folders: Path) -> dict[str, Lesson]:
@@ -82,43 +82,86 @@ def _by_number(path: Path) -> tuple[float, str]:
 
 
 def read_lesson(path: Path) -> Lesson:
-    required = (*_TEXTS, "scenario", "check")
-    data = checks.keys("The lesson", _parse(path), required, ("hint", "show", "controls", "keep"))
-    title, text, instruction, success = (_text(key, data[key]) for key in _TEXTS)
+    data = checks.keys("The lesson", _parse(path), _REQUIRED, _OPTIONAL)
+    markdown = checks.flag("markdown", data.get("markdown", False))
+    words = partial(prose, markdown=markdown)
     scenario = _scenario(data["scenario"], path.parent)
-    tab = checks.choice("show", data.get("show", "cycle"), TABS)
-    if tab in FIGURES and not FIGURES[tab].fits(scenario):
-        raise ScenarioError(f"show is {tab!r}, but that figure needs {FIGURES[tab].needs}.")
-    wanted = checks.items("controls", data.get("controls", []), 'sliders, such as ["size"]')
+    hidden = checks.items("hide", data.get("hide", []), 'words, such as ["charge"]')
+    # A leading number only sorts, so renumbering the files breaks no link.
+    name = re.sub(r"\W+", "-", re.sub(r"^[0-9]+[-_. ]+(?=.)", "", path.stem).lower())
+    return Lesson(
+        name=name,
+        title=one_line("title", data["title"]),
+        core=checks.flag("core", data.get("core", False)),
+        text=words("text", data["text"]),
+        prediction=_prediction(data["predict"], words) if "predict" in data else None,
+        instruction=words("task", data["task"]),
+        hint=words("hint", data["hint"]) if "hint" in data else [],
+        success=words("success", data["success"]),
+        tabs=_tabs(data.get("show", "cycle"), scenario),
+        controls=_controls(data["controls"], scenario) if "controls" in data else None,
+        hidden=tuple(checks.choice("hide", part, PARTS) for part in hidden),
+        colour_limit=_limit(data["colour_limit"]) if "colour_limit" in data else None,
+        task=_task(data["check"], data.get("keep", []), scenario),
+    )
+
+
+def _tabs(value: object, scenario: Scenario) -> tuple[str, ...]:
+    """One name means that tab beside Watch; a list means just those."""
+    names = [value, "cycle"] if isinstance(value, str) else checks.items("show", value, "tabs")
+    tabs = tuple(dict.fromkeys(checks.choice("show", name, TABS) for name in names))
+    if not tabs:
+        raise ScenarioError('show must name at least one tab, such as ["cycle"].')
+    for tab in tabs:
+        if tab in FIGURES and not FIGURES[tab].fits(scenario):
+            raise ScenarioError(f"show is {tab!r}, but that figure needs {FIGURES[tab].needs}.")
+    return tabs
+
+
+def _controls(value: object, scenario: Scenario) -> tuple[str, ...]:
+    wanted = checks.items("controls", value, 'sliders, such as ["size"]')
     available = bindings_of(scenario)
-    controls = tuple(
+    return tuple(
         checks.choice("controls", _CONTROL_NAMES.get(str(key), key), available) for key in wanted
     )
-    rules = checks.items("keep", data.get("keep", []), 'words, such as ["device"]')
-    entries = checks.items("check", data["check"], "tables, each headed [[check]]")
-    charge = pumped_charge(scenario, max_points=0).charge
-    known = quantities(scenario, charge)
+
+
+def _limit(value: object) -> float:
+    if (limit := checks.number("colour_limit", value)) <= 0:
+        raise ScenarioError(f"colour_limit must be positive, but is {limit:g}.")
+    return limit
+
+
+def _prediction(value: object, words: Callable[[str, object], Prose]) -> Prediction:
+    data = checks.keys("predict", value, ("question", "choice"))
+    entries = checks.items("predict: choice", data["choice"], "tables headed [[predict.choice]]")
+    answers = []
+    for i, entry in enumerate(entries, start=1):
+        field = f"predict: choice {i}"
+        choice = checks.keys(field, entry, ("text", "reply"))
+        text = one_line(f"{field}: text", choice["text"])
+        answers.append(Answer(text, words(f"{field}: reply", choice["reply"])))
+    if not 2 <= len({answer.text for answer in answers}) == len(answers) <= 6:
+        raise ScenarioError("predict must have 2 to 6 choices, each with a text of its own.")
+    return Prediction(words("predict: question", data["question"]), tuple(answers))
+
+
+def _task(check: object, keep: object, scenario: Scenario) -> Task:
+    rules = checks.items("keep", keep, 'words, such as ["device"]')
+    entries = checks.items("check", check, "tables, each headed [[check]]")
+    start = Outcome(scenario, pumped_charge(scenario, max_points=0).charge)
+    known = quantities(start)
     task = Task(
         scenario,
         tuple(_check(f"check {i}", entry, known) for i, entry in enumerate(entries, start=1)),
         tuple(checks.choice("keep", rule, RULES) for rule in rules),
     )
-    if task.passed(scenario, charge):
+    if scenario.drive and any(each.quantity in DRIVEN for each in task.checks):
+        driven = driven_charge(scenario)
+        start = replace(start, driven_charge=driven.charge, error=driven.error)
+    if task.passed(start):
         raise ScenarioError("check: the starting scenario already passes. Leave something to do.")
-    hint = _text("hint", data["hint"]) if "hint" in data else ""
-    # A leading number only sorts, so renumbering the files breaks no link.
-    name = re.sub(r"\W+", "-", re.sub(r"^[0-9]+[-_. ]+(?=.)", "", path.stem).lower())
-    return Lesson(
-        name,
-        title,
-        text,
-        instruction,
-        hint,
-        success,
-        tab,
-        controls if "controls" in data else None,
-        task,
-    )
+    return task
 
 
 def _parse(path: Path) -> object:
@@ -135,14 +178,6 @@ def _parse(path: Path) -> object:
         raise ScenarioError("It must be saved as UTF-8 or UTF-16 text.") from error
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise ScenarioError(f"It must be TOML, but breaks: {error}.") from error
-
-
-def _text(field: str, value: object) -> str:
-    if not isinstance(value, str) or not 0 < len(value.strip()) <= _MAX_TEXT:
-        raise ScenarioError(
-            f"{field} must be text of 1 to {_MAX_TEXT} characters, but is {checks.quote(value)}."
-        )
-    return " ".join(value.split())
 
 
 def _scenario(value: object, folder: Path) -> Scenario:
@@ -165,7 +200,7 @@ def _scenario(value: object, folder: Path) -> Scenario:
 
 def _check(field: str, value: object, known: Mapping[str, object]) -> Check:
     data = checks.keys(field, value, ("quantity", "label"), ("at_least", "at_most"))
-    quantity = checks.spelling(_text(f"{field}: quantity", data["quantity"]), known)
+    quantity = checks.spelling(one_line(f"{field}: quantity", data["quantity"]), known)
     if quantity not in known:
         raise ScenarioError(
             f"{field}: quantity {checks.quote(quantity)} is unknown for this scenario. "
@@ -177,4 +212,4 @@ def _check(field: str, value: object, known: Mapping[str, object]) -> Check:
     )
     if low > high or (math.isinf(low) and math.isinf(high)):
         raise ScenarioError(f"{field} must have at_least or at_most, or both in rising order.")
-    return Check(quantity, _text(f"{field}: label", data["label"]), low, high)
+    return Check(quantity, one_line(f"{field}: label", data["label"]), low, high)

@@ -1,7 +1,8 @@
-"""What a lesson's task can ask for, measured from the scenario and its exact charge."""
+"""What a lesson's task can ask for, measured from the scenario and from what the student did."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,13 +14,30 @@ from physics.model.scenario import pump_for
 
 from ..state.sketch import sketch_of
 
+DRIVEN = ("driven_charge", "error")
+# The numbers of app/visit/activity.py.
+ACTIVITY = ("moved", "electrons", "hops", "cycles", "played")
 
-def quantities(scenario: Scenario, charge: float) -> dict[str, Callable[[], float]]:
+
+@dataclass(frozen=True)
+class Outcome:
+    """Where a student stands. NaN is a result that is not there, and meets no check."""
+
+    scenario: Scenario
+    charge: float
+    driven_charge: float = math.nan
+    error: float = math.nan
+    activity: Mapping[str, int] = field(default_factory=dict)
+
+
+def quantities(outcome: Outcome) -> dict[str, Callable[[], float]]:
+    scenario = outcome.scenario
     sketch, pump = sketch_of(scenario), pump_for(scenario)
     device = pump.device
     center = np.array(sketch.center)[:, None]
     values = {
-        "charge": charge,
+        "charge": outcome.charge,
+        **{name: outcome.activity.get(name, 0) for name in ACTIVITY},
         "area": scenario.cycle.area,
         "size": sketch.size,
         "aspect": sketch.aspect,
@@ -30,6 +48,10 @@ def quantities(scenario: Scenario, charge: float) -> dict[str, Callable[[], floa
     }
     if device.charging:
         values["charging"] = device.charging[0][0]
+    if drive := scenario.drive:
+        values |= {"driven_charge": outcome.driven_charge, "error": outcome.error}
+        speeds = {"omega": drive.omega, "frequency": drive.frequency}
+        values |= {name: speed for name, speed in speeds.items() if speed}
     known: dict[str, Callable[[], float]] = {name: float(v).__float__ for name, v in values.items()}
     return known | {"triple_points": lambda: _triple_points(scenario)}
 
@@ -90,12 +112,12 @@ class Task:
             return ["This task needs the lesson's device."]
         return [RULES[k].reminder for k in self.keep if not RULES[k].holds(start, scenario)]
 
-    def measure(self, scenario: Scenario, charge: float) -> list[tuple[float, bool]]:
+    def measure(self, outcome: Outcome) -> list[tuple[float, bool]]:
         """Each check's value, and whether it is met."""
-        known = quantities(scenario, charge)
+        known = quantities(outcome)
         values = [known[c.quantity]() if c.quantity in known else np.nan for c in self.checks]
         return [(v, c.at_least <= v <= c.at_most) for v, c in zip(values, self.checks, strict=True)]
 
-    def passed(self, scenario: Scenario, charge: float) -> bool:
-        met = all(ok for _, ok in self.measure(scenario, charge))
-        return met and not self.broken_rules(scenario)
+    def passed(self, outcome: Outcome) -> bool:
+        met = all(ok for _, ok in self.measure(outcome))
+        return met and not self.broken_rules(outcome.scenario)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Awaitable, Callable, Hashable, Mapping
+from dataclasses import asdict
 from typing import Any
 
 from physics import Scenario, ScenarioError, View, to_json
@@ -10,7 +11,8 @@ from physics.model import checks
 from ..backend.backend import Backend
 from ..files import links, transfers
 from ..files.pieces import Transfer, names_of
-from ..lessons.reader import Lesson
+from ..lessons.lesson import Lesson, find_lesson
+from ..lessons.work import Work, is_work, read_work, work_from_json, work_from_link
 from ..state.sketch import check_drawable, read_sketch
 from ..visit.pins import MAX_PINS, Pins
 from ..visit.visit import Visit
@@ -43,6 +45,19 @@ def _two(value: Any) -> tuple[Any, Any]:
     if len(_of_kind(value, list)) != 2:
         raise ScenarioError(_MALFORMED)
     return value[0], value[1]
+
+
+def _handed_in(work: Work) -> Reply:
+    return {"text": work.to_json(), "word": work.to_link()}
+
+
+def _review(name: str, read: Callable[[Any], Work], content: object) -> Reply:
+    """A student's work goes to the page as it is: the visit stays as it was."""
+    try:
+        work = read(content)
+    except ScenarioError as error:
+        raise ScenarioError(f"Cannot open {name}. {error}") from error
+    return {"work": asdict(work), "word": work.to_link()}
 
 
 class Actions:
@@ -96,6 +111,8 @@ class Actions:
             "export": self._export,
             "lesson": self._start_lesson,
             "leave": lambda r: setattr(visit, "lesson", ""),
+            "hand-in": lambda r: _handed_in(read_work(r["name"], r["results"])),
+            "work": lambda r: _review("the link", work_from_link, r.text("link")),
         }
 
     async def _open(self, name: str, read: Callable[[Any], Scenario], content: Hashable) -> None:
@@ -104,9 +121,12 @@ class Actions:
         except ScenarioError as error:
             raise ScenarioError(f"Cannot open {name}. {error}") from error
 
-    async def _open_file(self, request: Request) -> None:
+    async def _open_file(self, request: Request) -> Reply:
         files = self.transfer.take(request["files"])
+        if len(files) == 1 and is_work(content := files[0].content[: transfers.MAX_SCENARIO_BYTES]):
+            return _review(names_of(files), work_from_json, content)
         await self._open(names_of(files), transfers.read_scenario, files)
+        return {}
 
     async def _restore(self, request: Request) -> None:
         scenario, start = [await self._decode(request[key]) for key in ("link", "start")]
@@ -156,11 +176,7 @@ class Actions:
         return {"replaced": "This figure opened with the paper's settings."} if replaced else {}
 
     async def _start_lesson(self, request: Request) -> Reply:
-        name, lessons = request.text("name"), self._lessons
-        if name not in lessons:
-            raise ScenarioError(
-                f"There is no lesson {checks.quote(name)}. {checks.suggestion(name, lessons)}"
-            )
+        lesson = find_lesson(self._lessons, request.text("name"))
         progress, reply = None, {}
         # The address also holds the student's progress, which a reload must keep.
         try:
@@ -169,8 +185,8 @@ class Actions:
                 progress = decoded
         except ScenarioError as error:
             reply = {"note": f"The lesson starts afresh. {error}"}
-        self._visit.open(lessons[name].task.start, name)
-        self._visit.tab = lessons[name].tab
+        self._visit.open(lesson.task.start, lesson.name)
+        self._visit.tab = lesson.tabs[0]
         if progress:
             self._visit.change(progress)
         return reply

@@ -10,7 +10,7 @@ from physics.model import checks
 
 from ..backend.backend import Backend
 from ..backend.long_jobs import StoppedError
-from ..lessons.reader import Lesson
+from ..lessons.lesson import Lesson
 from ..state.pump_state import PumpState
 from ..views.cycle import cycle
 from ..views.lab import lab

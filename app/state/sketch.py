@@ -24,6 +24,8 @@ Pair = tuple[float, float]
 MAX_PAGE_VERTICES = 5000
 # With more vertices than this, a handle on each would bury the cycle.
 MAX_HANDLES = 40
+# A frame thinner than this share of its length stands for a cycle with no width at all.
+_FLAT = 2e-9
 # Each starts where the islands are emptiest, so that an animation begins before the first hop.
 _CORNERS = {
     "rectangle": ((1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)),
@@ -57,7 +59,7 @@ class Sketch:
 
     @property
     def is_flat(self) -> bool:
-        return min(self.half) < 2e-9 * max(self.half)
+        return min(self.half) < _FLAT * max(self.half)
 
     def resized(self, size: float, aspect: float) -> "Sketch":
         return replace(self, half=(size / 2 * math.sqrt(aspect), size / 2 / math.sqrt(aspect)))
@@ -140,11 +142,12 @@ def sketch_of(scenario: Scenario) -> Sketch:
         center = (cycle.center[0], cycle.center[1])
         return Sketch("ellipse", center, _open(radii), _wrap(tilt), cycle.clockwise, (), None)
     vertices = np.array(cycle.vertices)
+    tilt = _along_line((vertices - vertices[0]) / steps, tilt)
     upright = (vertices - vertices[0]) / steps @ _rotation(tilt)
     low, high = upright.min(axis=0), upright.max(axis=0)
     half = _open((high - low) / 2)
     middle = vertices[0] + _rotation(tilt) @ (low + high) / 2 * steps
-    points = _pairs((upright - (low + high) / 2) / half)
+    points = _pairs(_spread((upright - (low + high) / 2) / half, half))
     shape = "polygon" if len(points) <= MAX_HANDLES else "freehand"
     if editor and editor.shape == "freehand":
         shape = "freehand"
@@ -164,9 +167,13 @@ def sketch_of(scenario: Scenario) -> Sketch:
 def with_sketch(scenario: Scenario, sketch: Sketch) -> Scenario:
     steps = _steps(scenario)
     frame = steps[:, None] * _rotation(sketch.tilt) * sketch.half
+    dust = _FLAT * max(sketch.half) if sketch.is_flat else 0
     cycle: Ellipse | Polygon
     if sketch.shape != "ellipse":
-        vertices = np.reshape(sketch.points, (-1, 2)) @ frame.T + sketch.center
+        points = np.reshape(sketch.points, (-1, 2))
+        vertices = (
+            np.where(np.abs(points * sketch.half) < dust, 0, points) @ frame.T + sketch.center
+        )
         cycle = Polygon(_pairs(_tidy(vertices, np.abs(frame).sum(axis=1))), sketch.durations)
     else:
         radii, angle = np.hypot(*frame), sketch.tilt
@@ -174,6 +181,8 @@ def with_sketch(scenario: Scenario, sketch: Sketch) -> Scenario:
             # Axes of different scale shear a tilted ellipse, which gives it new principal axes.
             turn, radii, _ = np.linalg.svd(frame)
             angle = math.degrees(math.atan2(turn[1, 0], turn[0, 0]))
+        if sketch.is_flat:
+            radii = np.where(radii < radii.max(), 0, radii)
         cycle = Ellipse(
             sketch.center, [_short(r) for r in radii], angle=angle, clockwise=sketch.clockwise
         )
@@ -227,6 +236,25 @@ def _ellipse_frame(cycle: Ellipse, steps: Floats, hint: float) -> tuple[Floats, 
         return np.linalg.norm(upright, axis=1), hint
     turn, half, _ = np.linalg.svd(axes)
     return half, math.degrees(math.atan2(turn[1, 0], turn[0, 0]))
+
+
+def _along_line(offsets: Floats, tilt: float) -> float:
+    """`tilt`, unless the vertices lie on one line that is askew in that frame."""
+    x, y = offsets[np.argmax(np.hypot(*offsets.T))]
+    length = math.hypot(x, y)
+    on_line = np.abs(offsets @ (y, -x)).max() < 1e-10 * length**2
+    askew = np.ptp(offsets @ _rotation(tilt), axis=0).min() > 1e-9 * length
+    return math.degrees(math.atan2(y, x)) if on_line and askew else tilt
+
+
+def _spread(points: Floats, half: Pair) -> Floats:
+    """A flat polygon's ways out and back take opposite sides of its frame, so that it can open."""
+    if min(half) >= _FLAT * max(half):
+        return points
+    heading = np.sign(np.round(np.roll(points, -1, axis=0) - np.roll(points, 1, axis=0), 9))
+    if half[0] > half[1]:
+        return np.column_stack([points[:, 0], -heading[:, 0]])
+    return np.column_stack([heading[:, 1], points[:, 1]])
 
 
 def _open(half: Floats) -> Pair:

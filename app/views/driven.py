@@ -29,6 +29,7 @@ def driven_readout(scenario: Scenario, result: DrivenCharge) -> dict[str, Any]:
         notices.pop()
     content: dict[str, Any] = {
         "value": result.charge,
+        "error": result.error,
         "figures": figures,
         "target": f"{result.target:g}",
         "notices": notices,

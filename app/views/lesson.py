@@ -1,38 +1,54 @@
-"""A lesson's card and the state of its task, as data for assets/js/page/lessons.js."""
+"""A lesson's card and the state of its task, as data for assets/js/lessons/."""
 
+import math
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
-from physics import Scenario
+from ..lessons.lesson import Lesson
+from ..lessons.tasks import Check, Outcome
+from ..notation.digits import error_digits, right_digits
 
-from ..lessons.reader import Lesson
-from ..notation.digits import right_digits
+_AS_THEY_ARE = ("name", "title", "text", "instruction", "hint", "success", "controls", "hidden")
 
 
 def lesson_card(lessons: Mapping[str, Lesson], name: str) -> dict[str, Any]:
     lesson = lessons.get(name)
-    texts = ("name", "title", "text", "instruction", "hint", "success", "controls")
     return {
-        "lessons": [[each.name, each.title] for each in lessons.values()],
-        "lesson": lesson and {key: getattr(lesson, key) for key in texts},
+        "lessons": [[each.name, each.title, each.core] for each in lessons.values()],
+        "lesson": lesson and _card(lesson),
         # Handles would only tempt the student to break the lesson's rule.
         "moveOnly": bool(lesson and {"shape", "cycle"} & set(lesson.task.keep)),
     }
 
 
-def verdict(lesson: Lesson, scenario: Scenario, charge: float) -> dict[str, Any]:
+def _card(lesson: Lesson) -> dict[str, Any]:
+    return {key: getattr(lesson, key) for key in _AS_THEY_ARE} | {
+        "prediction": lesson.prediction and asdict(lesson.prediction),
+        "colourLimit": lesson.colour_limit,
+        "goals": [check.label for check in lesson.task.checks],
+    }
+
+
+def verdict(lesson: Lesson, outcome: Outcome) -> dict[str, Any]:
     task = lesson.task
-    measured = zip(task.checks, task.measure(scenario, charge), strict=True)
+    measured = zip(task.checks, task.measure(outcome), strict=True)
     return {
         "name": lesson.name,
-        "passed": task.passed(scenario, charge),
-        "reminders": task.broken_rules(scenario),
+        "passed": task.passed(outcome),
+        "reminders": task.broken_rules(outcome.scenario),
         "checks": [
-            {"label": check.label, "met": bool(met), "value": _short(value)}
+            {"label": check.label, "met": bool(met), "value": _short(check, value)}
             for check, (value, met) in measured
         ],
     }
 
 
-def _short(value: float) -> str:
+def _short(check: Check, value: float) -> str:
+    if math.isnan(value):
+        return "…"
+    if check.quantity == "error":
+        return error_digits(value)
+    if check.quantity.endswith("charge"):
+        return right_digits(value, 1e-7, 3)
     return f"{value:g}" if value == round(value, 2) else right_digits(value, 1e-9, 3)

@@ -6,7 +6,7 @@ from physics import PumpedCharge, Scenario
 from physics.model.scenario import pump_for
 
 from ..notation.digits import right_digits
-from ..state.sketch import is_loop
+from ..state.sketch import is_loop, sketch_of
 
 
 def readout(scenario: Scenario, result: PumpedCharge, *, checking: bool = False) -> dict[str, Any]:
@@ -18,6 +18,9 @@ def readout(scenario: Scenario, result: PumpedCharge, *, checking: bool = False)
     elif not result.cross_checked:
         check = f"Line integral; the area integral is {'under way' if checking else missing}"
     error = result.uncertainty
+    if is_loop(scenario) and sketch_of(scenario).is_flat:
+        # Any width that it has is rounding, as in links of earlier releases.
+        error = max(error, abs(result.charge), abs(result.weak_pumping))
     # Leading zeros take room too.
     digits = 6 if abs(result.charge) > 0.01 or abs(result.charge) < error else 4
     return {

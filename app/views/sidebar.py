@@ -5,7 +5,7 @@ from typing import Any
 from physics import Circuit
 
 from ..content.presets import presets
-from ..lessons.reader import Lesson
+from ..lessons.lesson import Lesson
 from ..state.controls import CONTROLS
 from ..state.controls.kinds import Choice, Control, Slider, Switch
 from ..state.pump_state import shown_controls

@@ -4,7 +4,7 @@ from typing import Any
 
 import param
 
-from ..lessons.reader import Lesson
+from ..lessons.lesson import Lesson
 from ..tabs import FIGURES, SCREENS, TABS
 from ..tabs.tab import Tab
 from ..visit.visit import Visit, first_screen
@@ -15,7 +15,7 @@ def tabs(visit: Visit, lesson: Lesson | None) -> dict[str, Any]:
     tab = visit.open_tab
     if tab is None:
         return {"tab": ""}
-    offered = [TABS["cycle"], TABS[lesson.tab]] if lesson else SCREENS[visit.screen]
+    offered = [TABS[name] for name in lesson.tabs] if lesson else SCREENS[visit.screen]
     groups: dict[str, list[Tab]] = {}
     for each in dict.fromkeys([*offered, tab]):
         if each.applies(visit.scenario):

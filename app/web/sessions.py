@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from bokeh.document import Document
 
 from ..backend.backend import Backend
-from ..lessons.reader import Lesson
+from ..lessons.lesson import Lesson
 from ..session.session import Session
 from .channel import Channel
 

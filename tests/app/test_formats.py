@@ -1,14 +1,18 @@
 """Files and links of every released format. They are never rewritten: each must open whole."""
 
 import json
+import tomllib
 
 import pytest
 
 from islandpump.files import links
+from islandpump.lessons.reader import read_lesson
+from islandpump.lessons.work import work_from_json, work_from_link
 from physics import from_json, to_json
 from tests.scenarios import ROOT
 
 FILES = sorted((ROOT / "tests" / "formats").glob("*.json"))
+LESSONS = ROOT / "tests" / "formats" / "lessons"
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
@@ -20,3 +24,19 @@ def test_a_released_file_and_its_link_open_whole(path):
 
 def test_format_1_is_kept_for_a_device_and_a_circuit():
     assert {"v1-circuit", "v1-device"} <= {path.stem for path in FILES}
+
+
+def test_released_lesson_files_open_with_their_words_as_they_stand():
+    paths = sorted(LESSONS.glob("*.toml"))
+    assert len(paths) == 9
+    for path in paths:
+        lesson, data = read_lesson(path), tomllib.loads(path.read_text("utf-8"))
+        assert lesson.text == [{"tag": "p", "children": [" ".join(data["text"].split())]}]
+        assert (lesson.name, lesson.tabs[0]) == (path.stem[2:], data.get("show", "cycle"))
+        assert len(lesson.task.checks) == len(data["check"])
+
+
+def test_released_work_opens_from_its_file_and_its_link():
+    work = work_from_json((LESSONS / "work.json").read_bytes())
+    assert json.loads(work.to_json()) == json.loads((LESSONS / "work.json").read_text())
+    assert work_from_link((LESSONS / "work.link").read_text().split("#work=")[1]) == work

@@ -4,9 +4,11 @@ import pytest
 
 from islandpump.cli import main
 from islandpump.files import links
+from islandpump.lessons.lesson import find_lesson
+from islandpump.lessons.prose import prose
 from islandpump.lessons.reader import load_lessons, read_lesson
-from islandpump.lessons.tasks import quantities
-from physics import Polygon, Scenario, ScenarioError, pumped_charge, to_json
+from islandpump.lessons.tasks import Outcome, quantities
+from physics import Drive, Polygon, Scenario, ScenarioError, pumped_charge, to_json
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, square
 
 START = Scenario(THREE_STATES, GAPS, square(2))
@@ -25,7 +27,7 @@ at_least = 0.5
 
 
 def passes(lesson, scenario):
-    return lesson.task.passed(scenario, pumped_charge(scenario).charge)
+    return lesson.task.passed(Outcome(scenario, pumped_charge(scenario).charge))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -33,7 +35,7 @@ def test_a_lecturers_lessons_follow_the_built_in_ones(tmp_path, encoding):
     for name in ("10 Last one.TOML", "9-mine.toml", "heat.toml"):
         (tmp_path / name).write_text(LESSON, encoding, newline="\r\n")
     lessons = load_lessons(tmp_path)
-    assert list(lessons)[-3:] == ["heat", "mine", "last-one"]
+    assert list(lessons)[-3:] == ["too-fast", "mine", "last-one"]
     assert lessons["heat"].title == "Größer"
     assert passes(lessons["mine"], replace(START, cycle=square(5)))
     assert not passes(lessons["mine"], replace(START, cycle=square(4)))
@@ -74,6 +76,14 @@ def test_a_lesson_takes_its_scenario_from_a_saved_file(tmp_path):
         ('scenario = "', 'scenario = "none.json" # ', "scenario: Cannot read"),
         ("[[check]]", 'show = "fig4"\n[[check]]', "that figure needs one island"),
         ("[[check]]", 'keep = ["all"]\n[[check]]', "keep must be"),
+        ("[[check]]", 'hide = ["all"]\n[[check]]', "hide must be"),
+        ("[[check]]", "show = []\n[[check]]", "at least one tab"),
+        ("[[check]]", "colour_limit = 0\n[[check]]", "colour_limit must be positive"),
+        ("[[check]]", 'predict = {question = "?", choice = []}\n[[check]]', "2 to 6 choices"),
+        ('"charge"', '"error"', "'error' is unknown for this scenario"),
+        ('"Grow it."', '"[a](mailto:a@b.c)"\nmarkdown = true', "task: a link must start with"),
+        ('"Grow it."', '"$\\frac12$"\nmarkdown = true', "task has lost a backslash"),
+        ('"Grow it."', "'$\\href{a}{b}$'\nmarkdown = true", "cannot use \\href"),
     ],
 )
 def test_a_faulty_lesson_is_reported_by_file_and_field(tmp_path, capsys, old, new, words):
@@ -106,4 +116,41 @@ def test_a_shortcut_round_the_idea_does_not_pass():
     ("cycle", "count"), [(square(4), 1), (square(40, (-15, -15)), 2), (square(4, (9, 9)), 0)]
 )
 def test_triple_points_are_counted_inside_the_cycle(cycle, count):
-    assert quantities(Scenario(honeycomb(30), GAPS, cycle), 0)["triple_points"]() == count
+    assert quantities(Outcome(Scenario(honeycomb(30), GAPS, cycle), 0))["triple_points"]() == count
+
+
+def paragraph(*children):
+    return {"tag": "p", "children": list(children)}
+
+
+def test_without_markdown_every_sign_is_text():
+    text = "a *b* _c_ $d$ <e> [f](#g)\n\n- h &amp;"
+    assert prose("text", text, markdown=False) == [paragraph(" ".join(text.split()))]
+
+
+def test_markdown_gives_paragraphs_formulas_and_links_but_no_html():
+    text = "**Δ_L** or Δ_R, $a_1*b_2*c$\n\n[next](#lesson=area) <b>$5 or $6</b>"
+    link = {"tag": "a", "children": ["next"], "href": "#lesson=area"}
+    first, second = prose("text", text, markdown=True)
+    assert [part for part in first["children"] if part] == [
+        {"tag": "strong", "children": ["Δ_L"]},
+        " or Δ_R, ",
+        {"tex": "a_1*b_2*c", "display": False},
+    ]
+    assert second == paragraph(link, " <b>$5 or $6</b>")
+    assert "href" not in str(prose("text", "[a](javascript:alert(1))", markdown=True))
+
+
+@pytest.mark.parametrize(
+    "typed", ["one-electron.", "one-electron)", " One Electron ", "ONE_ELECTRON”,", "one-electron/"]
+)
+def test_a_lessons_name_is_found_as_people_copy_it(typed):
+    assert find_lesson({"one": 1, "one-electron": 2}, typed) == 2
+
+
+def test_a_driven_start_that_already_passes_is_refused(tmp_path):
+    driven = links.encode(replace(START, drive=Drive(omega=0.01)))
+    text = LESSON.replace(links.encode(START), driven).replace('"charge"', '"error"')
+    (tmp_path / "a.toml").write_text(text, "utf-8")
+    with pytest.raises(ScenarioError, match="already passes"):
+        read_lesson(tmp_path / "a.toml")

@@ -33,6 +33,7 @@ UPLOADS = {
     "file": to_json(presets()["honeycomb"].scenario).encode(),
     "import": b"0,0\n1e-3,0\n0,1e-3",
 }
+RESULT = {"lesson": "a", "title": "A", "done": True, "prediction": "", "checks": "", "link": LINK}
 GOOD = [
     *({"action": "control", "key": key, "value": 0.02, "gesture": 1} for key in KEYS),
     {"action": "sketch", "sketch": SKETCH, "gesture": None},
@@ -40,6 +41,8 @@ GOOD = [
     {"action": "preset", "name": "three-states"},
     {"action": "link", "link": LINK},
     {"action": "lesson", "name": "area", "link": LINK},
+    {"action": "hand-in", "name": "A", "results": [RESULT]},
+    {"action": "work", "link": LINK},
     *({"action": a, "files": [{"name": "a", "size": len(UPLOADS[a])}]} for a in UPLOADS),
     {"action": "export", "kind": "bare", "samples": "12"},
     {"action": "restore", "link": LINK, "start": LINK, "tab": "pins", "pins": [["pin A", LINK]]},

@@ -1,26 +1,11 @@
+import pytest
+
 from islandpump.lessons.reader import load_lessons
 from tests import harness
 from tests.app.test_lessons import LESSON
+from tests.browser.course import SOLUTIONS, begin, solve
+from tests.browser.test_screens import in_sight
 from tests.browser.visitor import PHONE
-
-
-def slide(visitor, key, share):
-    box = visitor.slider(key).bounding_box()
-    middle = box["y"] + box["height"] / 2
-    start = (box["x"] + box["width"] / 2, middle)
-    return visitor.drag(start, (box["x"] + share * box["width"], middle))
-
-
-SOLUTIONS = {
-    "area": lambda v: v.drag(v.handle("corner", 2), v.pixel(6, 7)),
-    "direction": lambda v: v.drag(v.pixel(4, 0), v.pixel(-4, 0)),
-    "one-electron": lambda v: v.drag(v.handle("corner", 2), v.pixel(8.8, 8.8)),
-    "peristaltic": lambda v: v.drag(v.handle("corner", 1), v.pixel(5, 0)),
-    "renormalization": lambda v: slide(v, "delta_1", 0.43),
-    "asymmetry": lambda v: slide(v, "alpha_1", 0.2),
-    "honeycomb": lambda v: v.drag(v.pixel(5, 5), v.pixel(-5, -5)),
-    "heat": lambda v: v.type("E_C", 5).drag(v.handle("corner", 2), v.pixel(2.5, 2.5)),
-}
 
 
 def passed(visitor):
@@ -31,16 +16,75 @@ def test_each_lesson_starts_unsolved_and_is_finished_by_real_input(visitor):
     page = visitor.page
     assert list(SOLUTIONS) == list(load_lessons())
     visitor.press("Lessons")
-    page.get_by_role("link", name="No area, no charge").click()
-    for name, solve in SOLUTIONS.items():
+    page.get_by_role("link", name="One island, one gate").click()
+    for name in SOLUTIONS:
         assert visitor.settle().page.evaluate("store.exact.verdict.name") == name
         assert not passed(visitor), name
         assert page.locator("#notices li").count() == 0
-        solve(visitor)
-        assert passed(visitor), (name, page.inner_text("#lesson-checks"))
+        assert page.locator("#lesson-title").bounding_box()["height"] < 45
+        solve(begin(visitor), name)
+        assert all(in_sight(page, part) for part in ("#lesson-text", "#lesson-next")), name
         page.click("#lesson-next")
-    assert visitor.settle().page.locator("#lesson").is_hidden()
-    assert visitor.press("Lessons").page.inner_text("#lesson-list").count("(done)") == 8
+    page.wait_for_selector("#lessons-dialog")
+    assert page.locator("#lesson").is_hidden()
+    assert page.inner_text("#lesson-list").count("(done)") == len(SOLUTIONS)
+
+
+@pytest.mark.parametrize(
+    ("mode", "size"),
+    [("", (911, 512)), ("", (820, 1180)), ("embed", (800, 600)), ("present", (1366, 768))],
+)
+def test_the_task_is_in_sight_and_the_map_stays_put_when_it_is_done(visit, mode, size):
+    visitor = visit(f"#lesson=area&mode={mode}", viewport={"width": size[0], "height": size[1]})
+    parts = ("#lesson-text", "#lesson-task", "#surface", "#play", "#islands", ".pumped-charge")
+    assert [part for part in parts if not in_sight(visitor.page, part)] == []
+    before = visitor.surface.bounding_box()
+    assert solve(visitor, "area").surface.bounding_box() == before
+    assert in_sight(visitor.page, "#lesson-next")
+
+
+def test_a_phone_brings_the_map_the_diagram_and_the_outcome_into_sight(visit):
+    phone = begin(visit("#lesson=triple-point", **PHONE))
+    assert all(in_sight(phone.page, part) for part in ("#lesson-task", "#surface", "#islands"))
+    before = phone.surface.bounding_box()
+    assert solve(phone, "triple-point").surface.bounding_box() == before
+    assert in_sight(phone.press("Done ↓").page, "#lesson-outcome")
+    phone.press("Next lesson").press("Play")
+    assert in_sight(phone.page, "#islands")
+
+
+def test_a_flat_cycle_stays_flat_until_a_corner_opens_it_either_way(visit):
+    visitor = visit("#lesson=area).")
+    visitor.drag(visitor.pixel(3, 0), visitor.pixel(4, 1))
+    for shift in (30, -110):
+        x, y = visitor.handle("corner", 2)
+        assert visitor.drag((x, y), (x + shift, y + 2)).scenario.cycle.area == 0
+        assert visitor.page.inner_text("#status") == "No net transfer"
+    for corner, shift in ((2, 80), (2, -80), (0, 80), (0, -80)):
+        x, y = visitor.handle("corner", corner)
+        assert float(visitor.drag((x, y), (x, y + shift)).shown) > 0.1
+        visitor.press("Undo")
+
+
+def test_a_lesson_holds_the_colour_scale(visit):
+    visitor = visit("#lesson=heat").type("E_C", 2)
+    assert visitor.page.inner_text("#colour-ticks").split()[-1] == "0.037"
+    assert float(visitor.press("Paper").page.inner_text("#colour-ticks").split()[-1]) < 0.005
+
+
+def test_formulas_are_typeset_and_a_faulty_one_shows_no_tex(visit, tmp_path):
+    text = r"""'''Half: $\frac12$, $\nosuch$, $\frac{1$.
+
+[More](https://example.org) <b>x</b>'''
+markdown = true"""
+    (tmp_path / "mine.toml").write_text(LESSON.replace('"Some words."', text), "utf-8")
+    with harness.server("--lessons", str(tmp_path)) as address:
+        page = visit("#lesson=mine", origin=address).page
+        page.wait_for_selector("#lesson-text svg")
+        words = page.inner_text("#lesson-text")
+        assert (words.count("cannot be shown"), "\\" in words, "<b>x" in words) == (2, False, True)
+        assert page.get_attribute("#lesson-text a", "target") == "_blank"
+        page.close()
 
 
 def test_a_lessons_link_opens_it_and_a_reload_keeps_the_progress(visit):
@@ -55,7 +99,7 @@ def test_a_lessons_link_opens_it_and_a_reload_keeps_the_progress(visit):
 
 
 def test_breaking_a_lessons_rule_is_explained(visit):
-    visitor = visit("#lesson=direction").press("Clockwise")
+    visitor = visit("#lesson=direction&view=paper").press("Clockwise")
     assert float(visitor.shown) < -0.4
     assert not passed(visitor)
     assert "Only move the cycle" in visitor.page.inner_text("#lesson-checks")

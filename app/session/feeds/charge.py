@@ -1,5 +1,6 @@
 """Keeps the exact charge current, and with it the verdict on a lesson's task."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,12 +10,14 @@ from physics.model.scenario import pump_for
 
 from ...backend import jobs
 from ...backend.backend import Backend
-from ...lessons.reader import Lesson
+from ...lessons.lesson import Lesson
+from ...lessons.tasks import Outcome
 from ...notation.axes import in_page_words
 from ...state.sketch import is_loop
 from ...views.driven import driven_readout
 from ...views.lesson import verdict
 from ...views.readout import readout
+from ...visit.visit import Visit
 from .feed import Feed, Post
 from .map import MapFeed
 
@@ -31,10 +34,16 @@ class ChargeRequest:
 
 
 class ChargeFeed(Feed[ChargeRequest]):
-    def __init__(self, post: Post, backend: Backend, map_feed: MapFeed) -> None:
+    def __init__(self, post: Post, backend: Backend, map_feed: MapFeed, visit: Visit) -> None:
         self._post, self._backend = post, backend
-        self._map_feed = map_feed
+        self._map_feed, self._visit = map_feed, visit
+        self._sent: tuple[ChargeRequest, dict[str, Any]] | None = None
         super().__init__()
+
+    def judge_again(self) -> None:
+        """The student has done something that leaves the charge as it is."""
+        if self._sent and self._sent[0].lesson and self._sent[0] == self._latest:
+            self._send(*self._sent)
 
     async def _work(self, request: ChargeRequest) -> None:
         scenario = request.scenario
@@ -81,6 +90,18 @@ class ChargeFeed(Feed[ChargeRequest]):
         self._send(request, {"notices": [message]})
 
     def _send(self, request: ChargeRequest, content: dict[str, Any]) -> None:
+        self._sent = request, content
+        if request.lesson and "value" in content:
+            driven = content.get("driven", {})
+            outcome = Outcome(
+                request.scenario,
+                content["value"],
+                driven.get("value", math.nan),
+                driven.get("error", math.nan),
+                self._visit.activity.numbers(),
+            )
+            judged = verdict(request.lesson, outcome) | {"openings": self._visit.openings}
+            content = content | {"verdict": judged}
         self._post("charge", {"revision": request.revision, **content})
 
 
@@ -94,6 +115,4 @@ def _content(
     content = readout(request.scenario, result, checking=checking)
     if driven:
         content["driven"] = driven
-    if request.lesson:
-        content["verdict"] = verdict(request.lesson, request.scenario, result.charge)
     return content

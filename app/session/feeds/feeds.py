@@ -6,7 +6,7 @@ from dataclasses import replace
 from physics.model.scenario import view_of
 
 from ...backend.backend import Backend
-from ...lessons.reader import Lesson
+from ...lessons.lesson import Lesson
 from ...state.sketch import is_loop
 from ...visit.visit import Visit
 from .charge import ChargeFeed, ChargeRequest
@@ -27,7 +27,7 @@ class Feeds:
     ) -> None:
         self._visit, self._lessons = visit, lessons
         self.map = MapFeed(post, backend, report)
-        self.charge = ChargeFeed(post, backend, self.map)
+        self.charge = ChargeFeed(post, backend, self.map, visit)
         self.tab = TabFeed(post, backend, self.map)
         self.optimiser = OptimiserFeed(post, backend)
         # Results carry these counters, so the browser never shows one beside the wrong scenario.
@@ -35,6 +35,7 @@ class Feeds:
         self.pump_revision = self.revision = 0
         self._pump: object = None
         self._charge_inputs: object = None
+        self._activity: object = None
         self._tab_request: TabRequest | None = None
 
     def close(self) -> None:
@@ -60,6 +61,9 @@ class Feeds:
             self.charge.request(
                 ChargeRequest(self.revision, scenario, new_pump, lesson, visit.before_cancelling)
             )
+        if (activity := (visit.activity, visit.openings)) != self._activity:
+            self._activity = activity
+            self.charge.judge_again()
         self.optimiser.follow(scenario)
         if tab := visit.open_tab:
             # Only a chart that is drawn at once may use the view: panning must not restart a sweep.

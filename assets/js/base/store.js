@@ -27,6 +27,7 @@ const opening = {
   options: {},
   progress: null,
   optimiser: {},
+  work: null,
 };
 
 export const store = /** @type {Store} */ ({ ...opening });

@@ -10,6 +10,8 @@ import { currentSketch, steps, store, update } from "../base/store.js";
 const PAUSE_MS = 350;
 const STROKE_SPACING = 5; // pixels between the points of a freehand loop
 const MAX_STROKE = 1000;
+const [THIN, WOBBLE] = [2.5, 5]; // pixels
+const FLAT = 2e-9; // as in app/state/sketch.py
 
 const walls = () => store.page.walls;
 /** @param {Vector} point */
@@ -41,8 +43,12 @@ export function vertexMoved(sketch, index, shift) {
 
 /** @type {(sketch: Sketch, half: Vector) => Sketch} */
 export function resized(sketch, half) {
+  const staysFlat = half.map((goal, k) => goal < FLAT * sketch.half[1 - k]);
   /** @param {number} share */
-  const build = (share) => ({ ...sketch, half: half.map((goal, k) => blend(sketch.half[k], goal, share)) });
+  const build = (share) => {
+    const sides = half.map((goal, k) => blend(sketch.half[k], goal, share));
+    return { ...sketch, half: sides.map((side, k) => (staysFlat[k] ? (FLAT / 2) * sides[1 - k] : side)) };
+  };
   return furthest(build, steps(), walls());
 }
 
@@ -68,9 +74,12 @@ const EDITS = {
     const pixel = Math.max(...pixelSize().map((size, k) => size / steps()[k]));
     return (to, shift) => {
       const now = upright(sketch, steps(), to);
-      const half = sketch.half.map((old, k) =>
-        Math.max(Math.min(old, 2 * pixel), snap(old + (now[k] - grabbed[k]) * Math.sign(grabbed[k]), pixel)),
-      );
+      const half = sketch.half.map((old, k) => {
+        const outwards = (now[k] - grabbed[k]) * Math.sign(grabbed[k]);
+        if (old > THIN * pixel) return Math.max(2 * pixel, snap(old + outwards, pixel));
+        // A side with no length opens either way, but not by the wobble of a hand.
+        return Math.abs(outwards) < WOBBLE * pixel ? old : snap(old + Math.abs(outwards), pixel);
+      });
       const factor = Math.hypot(...half) / Math.hypot(...sketch.half);
       return resized(sketch, shift ? sketch.half.map((old) => old * factor) : half);
     };

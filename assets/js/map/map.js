@@ -16,7 +16,15 @@ export async function mountMap() {
   const plot = plotView.model;
   const [{ glyph, data_source: source }] = plot.renderers;
   const mapper = glyph.color_mapper;
+  let limit = 0;
   on("table", () => fill(source));
+  onMap("page", () => {
+    if (heldLimit() === limit) return;
+    limit = heldLimit();
+    fill(source);
+    // The colour bar may have come or gone.
+    requestAnimationFrame(() => squareFrame(plot));
+  });
   onMap("table page", labelColours);
   on("theme", () => paint(plot, mapper));
   onMap("page", label);
@@ -38,10 +46,18 @@ export async function mountMap() {
   return plotView;
 }
 
+/** Where a lesson holds the end of the colour scale, in the table's unit; else 0. */
+function heldLimit() {
+  const lesson = store.page?.screen === "learn" ? store.page.lesson : null;
+  if (lesson?.hidden.includes("colours")) return Infinity;
+  return lesson?.colourLimit ? lesson.colourLimit * areaScale() : 0;
+}
+
 /** @param {BokehSource} source */
 function fill(source) {
   if (!store.table) return source.clear();
-  const { density, size, scale, box } = store.table;
+  const { density, size, box } = store.table;
+  const scale = heldLimit() || store.table.scale;
   const image = new (window.Bokeh.require("core/util/ndarray").Float32NDArray)(density.length, [size, size]);
   for (let i = 0; i < density.length; i++) image[i] = density[i] / scale;
   const [[x, right], [y, top]] = box;
@@ -111,8 +127,8 @@ function paint(plot, mapper) {
 
 function labelColours() {
   if (!store.table) return;
-  const { scale, peak } = store.table;
-  const clipped = peak > 1.01 * scale;
+  const scale = heldLimit() || store.table.scale;
+  const clipped = store.table.peak > 1.01 * scale;
   const limit = Number((scale / areaScale()).toPrecision(3));
   const text = limit < 1e-3 ? limit.toExponential() : String(limit);
   const ticks = clipped ? [`≤ −${text}`, "0", `≥ ${text}`] : [`−${text}`, "0", text];

@@ -1,11 +1,23 @@
 // The address bar always holds the scenario, so a reload or a bookmark loses nothing.
 // It stands after the #, which no server or proxy sees or limits.
 
-import { send } from "../server/channel.js";
+import { idle, send } from "../server/channel.js";
 import { $ } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 
 const MAX_LENGTH = 250_000; // just past the server's limit, which words the refusal
+
+/** @typedef {{ screen: string, tab: string }} Place */
+
+/** @type {{ address: string, place: Place } | null} */
+let unwritten = null;
+/** The lesson of the present entry in the browser's history. @type {string | undefined} */
+let entryLesson;
+/** The scenario that the plain address opened. @type {string | undefined} */
+let plainLink;
+let timer = 0;
+/** How many addresses are being opened. */
+let opening = 0;
 
 /**
  * A lesson's own link is just its name; the scenario joins it once the student has changed it.
@@ -22,51 +34,103 @@ function currentLink(mode = store.mode) {
   return `${location.origin}${location.pathname}#${parts.filter(Boolean).join("&")}`;
 }
 
-/** Open the scenario or lesson in the address, if there is one. */
+/** The link, and the student's work that is open. */
+const currentAddress = () => currentLink() + (store.work ? `&work=${store.work.word}` : "");
+
+/** Open the scenario, lesson or student's work in the address, if there is one. */
 export async function openAddress() {
-  const values = new URLSearchParams(`${location.hash.slice(1)}&${location.search.slice(1)}`);
-  const [link, name] = ["s", "lesson"].map((key) => values.get(key)?.slice(0, MAX_LENGTH));
+  unwritten = null;
+  opening++;
+  await open(new URLSearchParams(`${location.hash.slice(1)}&${location.search.slice(1)}`), history.state?.place);
+  opening--;
+  entryLesson = store.page.lesson?.name;
+  followPage();
+}
+
+/** @type {(values: URLSearchParams, place?: Place) => Promise<unknown>} */
+async function open(values, place) {
+  /** @param {string} key */
+  const value = (key) => [...values].find(([each]) => each.trim().toLowerCase() === key)?.[1].slice(0, MAX_LENGTH);
+  const [name, work] = ["lesson", "work"].map(value);
+  const link = value("s") ?? (name === undefined && work === undefined ? plainLink : undefined);
   // A sentence's punctuation gets copied along with a link.
-  const [view, mode] = ["view", "mode"].map((key) => values.get(key)?.toLowerCase().replace(/\W+$/, ""));
+  const [view, mode] = ["view", "mode"].map((key) => value(key)?.toLowerCase().replace(/\W+$/, ""));
   update({ mode: ["present", "embed"].find((each) => each === mode) ?? "" });
-  /** @type {SessionRequest} */
-  let request = link === undefined ? { action: "hello" } : { action: "link", link };
-  if (name !== undefined) request = { action: "lesson", name, link };
-  await Promise.all([send(request), view && send({ action: "screen", name: view })]);
+  if (work !== undefined && work !== store.work?.word) {
+    // Without the work, its lesson would count as the teacher's own.
+    if ((await send({ action: "work", link: work })).error) return;
+  }
+  /** @type {SessionRequest[]} */
+  let requests = [link === undefined ? { action: "hello" } : { action: "link", link }];
+  if (name !== undefined) requests = [{ action: "lesson", name, link }];
+  else if (store.page?.lesson && (place || !location.hash || work !== undefined)) {
+    // Back from the first lesson. Within a lesson, a figure's tab opens without its scenario.
+    const { screen = "paper", tab = "cycle" } = place ?? {};
+    const toScreen = /** @type {const} */ ({ action: "screen", name: screen });
+    requests = [toScreen, { action: "tab", name: tab }, { action: "leave" }, ...requests, toScreen];
+  }
+  if (view) requests.push({ action: "screen", name: view });
+  await Promise.all(requests.map((request) => send(request)));
+  if (work === undefined && store.work) update({ work: null });
+  if (work !== undefined) $("#work-dialog")[link === undefined ? "showModal" : "close"]();
+}
+
+function write() {
+  clearTimeout(timer);
+  if (unwritten) history.replaceState({ place: unwritten.place }, "", unwritten.address);
+  unwritten = null;
+}
+
+/** Each lesson gets an entry in the browser's history. Any other change rewrites the present one. */
+function followPage() {
+  if (!store.page || opening) return;
+  $("#whole-page").setAttribute("href", currentLink(""));
+  const { link, reply, lesson, canUndo, screen, firstScreen, tab } = store.page;
+  if (lesson?.name !== entryLesson) {
+    write();
+    history.pushState(null, "", currentAddress());
+    entryLesson = lesson?.name;
+  }
+  const plain = !location.hash && !lesson && screen === firstScreen && !store.mode && !store.work;
+  if (plain && !canUndo && !location.search) plainLink ??= link;
+  // A link that failed stays in the address to be looked at.
+  if (reply.error && !canUndo) return;
+  unwritten = { address: plain && link === plainLink ? location.href : currentAddress(), place: { screen, tab } };
+  clearTimeout(timer);
+  // Browsers ration these calls.
+  timer = setTimeout(write, 150);
 }
 
 export function mountLinks() {
-  let timer = 0;
-  let opening = "";
+  // The address is the visitor's choice now. This comes at once, and hashchange only later.
+  addEventListener("popstate", () => (unwritten = null));
   addEventListener("hashchange", openAddress);
-  on("page mode", () => {
-    if (!store.page) return;
-    $("#whole-page").setAttribute("href", currentLink(""));
-    const { link, reply, lesson, canUndo, screen, firstScreen } = store.page;
-    opening ||= link;
-    clearTimeout(timer);
-    // A link that failed stays in the address to be looked at. Browsers also ration these calls.
-    const untouched = link === opening && !lesson && screen === firstScreen && !store.mode && !location.hash;
-    if ((reply.error && !canUndo) || untouched) return;
-    timer = setTimeout(() => history.replaceState(null, "", currentLink()), 150);
-  });
+  on("page mode work", followPage);
   $("#share").addEventListener("click", async () => {
     await send({ action: "hello" });
     $("#share-link").value = currentLink("");
     $("#embed-code").value =
       `<iframe src="${currentLink("embed")}" width="800" height="600" title="islandpump"></iframe>`;
-    $("#copy").textContent = "Copy";
     $("#share-dialog").showModal();
     $("#share-link").focus();
     $("#share-link").select();
   });
-  $("#copy").addEventListener("click", async () => {
-    $("#share-link").select();
+  copyOnClick($("#copy"), $("#share-link"));
+  copyOnClick($("#work-copy"), $("#work-link"));
+}
+
+/** @type {(button: HTMLElement, field: HTMLInputElement) => void} */
+function copyOnClick(button, field) {
+  button.closest("dialog")?.addEventListener("close", () => (button.textContent = "Copy"));
+  button.addEventListener("click", async () => {
+    // The field may be waiting for an answer, as after typing a name.
+    if (!idle()) await send({ action: "hello" });
+    field.select();
     // A class server on plain HTTP has no clipboard API.
-    const copied = await (navigator.clipboard?.writeText($("#share-link").value) ?? Promise.reject()).then(
+    const copied = await (navigator.clipboard?.writeText(field.value) ?? Promise.reject()).then(
       () => true,
       () => document.execCommand("copy"),
     );
-    $("#copy").textContent = copied ? "Copied" : "Press Ctrl+C";
+    button.textContent = copied ? "Copied" : "Press Ctrl+C";
   });
 }

@@ -1,4 +1,4 @@
-// The Formula tab. MathJax comes from the server's own copy, and only once the tab is opened.
+// The Formula tab. MathJax comes from the server's own copy, and only once a formula is to be shown.
 
 import { $, html, setText } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
@@ -18,18 +18,24 @@ function loadMathJax() {
   });
 }
 
+/** After a failure, the next call tries again. */
+export function typesetter() {
+  mathJax ??= loadMathJax();
+  mathJax.catch(() => (mathJax = null));
+  return mathJax;
+}
+
 export function mountFormula() {
   on("tab", async () => {
     const formulas = store.tab?.formulas;
     if (!formulas || shown === JSON.stringify(formulas)) return;
-    mathJax ??= loadMathJax();
-    const typesetter = await mathJax.catch(() => (mathJax = null));
-    if (!typesetter) return update({ message: "The formulas could not be loaded. Open the tab again." });
+    const loaded = await typesetter().catch(() => null);
+    if (!loaded) return update({ message: "The formulas could not be loaded. Open the tab again." });
     shown = JSON.stringify(formulas);
     $("#formulas").replaceChildren(
       ...formulas.flatMap(({ text, tex, spoken }) => {
         const sentence = html("p");
-        const picture = typesetter.tex2svg(tex, { display: true }).querySelectorAll("svg")[0];
+        const picture = loaded.tex2svg(tex, { display: true }).querySelectorAll("svg")[0];
         setText(sentence, text);
         return [sentence, html("div", { class: "equation", role: "img", "aria-label": spoken }, picture)];
       }),

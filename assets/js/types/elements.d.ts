@@ -12,6 +12,8 @@ interface Elements
     Selecting<"#help-dialog" | "#lessons-dialog" | "#share-dialog", HTMLDialogElement>,
     Selecting<"#sweep progress" | "#optimiser-progress", HTMLProgressElement>,
     Selecting<"#file" | "#waveform-file" | "#samples" | "#share-link" | "#embed-code" | "#phase", HTMLInputElement>,
+    Selecting<"#hand-in-dialog" | "#work-dialog", HTMLDialogElement>,
+    Selecting<"#student" | "#work-link", HTMLInputElement>,
     Selecting<"#preset" | "#speed", HTMLSelectElement> {}
 
 type Selected<Selector> = Selector extends keyof Elements ? Elements[Selector] : HTMLElement;

@@ -45,6 +45,9 @@ interface Reply {
   note?: string;
   replaced?: string;
   text?: string;
+  work?: Work;
+  /** The work, for a link. Empty if it is too long for one. */
+  word?: string;
   /** Of a file that is ready to be fetched. */
   size?: number;
 }
@@ -107,16 +110,6 @@ interface TabOption {
 
 type AnyControl = Control | Choice | Slider;
 
-interface Lesson {
-  name: string;
-  title: string;
-  text: string;
-  instruction: string;
-  hint: string;
-  success: string;
-  controls: string[] | null;
-}
-
 interface PageMessage {
   answered: number | null;
   reply: Reply;
@@ -138,7 +131,7 @@ interface PageMessage {
   hasChart: boolean;
   options: TabOption[];
   offerPaper: boolean;
-  lessons: [name: string, title: string][];
+  lessons: [name: string, title: string, core: boolean][];
   lesson: Lesson | null;
   moveOnly: boolean;
   driven: boolean;
@@ -159,12 +152,6 @@ interface PageMessage {
   densityUnit: string;
   /** Each row (a, b, c) allows a·x + b·y + c ≥ 0. */
   walls: number[][];
-}
-
-interface Verdict {
-  passed: boolean;
-  reminders: string[];
-  checks: { label: string; met: boolean; value: string }[];
 }
 
 /** A charge that could not be computed has only its revision and notices. */

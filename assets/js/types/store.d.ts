@@ -57,6 +57,8 @@ interface Store extends Loaded {
   /** Of a running sweep. The share is null while it waits its turn. */
   progress: { share: number | null } | null;
   optimiser: OptimiserMessage;
+  /** A student's work that is open, and the word that its link holds. */
+  work: (Work & { word: string }) | null;
 }
 
 /** A drag under way. `move` takes each pointer's pixel, and whether Shift is down. */

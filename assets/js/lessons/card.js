@@ -1,0 +1,140 @@
+// The card of the lesson under way. The server judges the task.
+
+import { $, html, icon, setText, withSubscripts } from "../base/dom.js";
+import { on, store, update } from "../base/store.js";
+import { send } from "../server/channel.js";
+import { keepAttempt, keepPrediction, progressOf } from "./progress.js";
+import { elementsOf } from "./prose.js";
+import { showOutcome, showStart, showTask } from "./sight.js";
+
+let opened = "";
+let passed = false;
+
+/** @param {string} name */
+export async function startLesson(name) {
+  await send({ action: "lesson", name });
+  update({ phase: null });
+  $("#lesson").focus({ preventScroll: true });
+}
+
+const position = () => store.page.lessons.findIndex(([name]) => name === store.page.lesson?.name);
+const following = () => store.page.lessons[position() + 1]?.[0];
+
+export function mountCard() {
+  $("#lesson-leave").addEventListener("click", () => send({ action: "leave" }));
+  $("#lesson-restart").addEventListener("click", () => startLesson(store.page.lessons[position()][0]));
+  $("#lesson-next").addEventListener("click", async () => {
+    if (following()) return startLesson(following());
+    await send({ action: "leave" });
+    $("#lessons").click();
+  });
+  $("#lesson-help").addEventListener("click", () => showHint(Boolean($("#lesson-hint").hidden)));
+  on("page", hideParts);
+  on("page work", drawCard);
+  on("page work exact", drawVerdict);
+}
+
+/** The other screens show all that they have, also during a lesson. */
+function hideParts() {
+  const { lesson, screen } = store.page;
+  $("#page").dataset.hidden = (screen === "learn" && lesson?.hidden.join(" ")) || "";
+}
+
+/** @param {boolean} shown */
+function showHint(shown) {
+  $("#lesson-help").setAttribute("aria-expanded", shown);
+  $("#lesson-hint").hidden = !shown;
+  if (shown) setText($("#lesson-spoken"), $("#lesson-hint").innerText);
+}
+
+function drawCard() {
+  const { lesson, lessons, openings } = store.page;
+  // Reset and Restart also count as openings, and take the task back to its start.
+  const now = JSON.stringify([lesson?.name, openings, store.work]);
+  if (now === opened) return;
+  [opened, passed] = [now, false];
+  $("#lesson").hidden = $("#lesson-outcome").hidden = !lesson;
+  if (!lesson) return;
+  setText($("#lesson-count"), `${position() + 1}/${lessons.length}`);
+  setText($("#lesson-title"), lesson.title);
+  setText($("#lesson-next"), following() ? "Next lesson" : "Finish");
+  setText($("#lesson-spoken"), "");
+  const { text, instruction: task, hint, success } = lesson;
+  for (const [part, prose] of Object.entries({ text, task, hint, success })) {
+    $(`#lesson-${part}`).replaceChildren(...elementsOf(prose));
+  }
+  showHint(false);
+  drawChecks(lesson.goals.map((goal) => ["pending", goal, "…"]));
+  drawPrediction(lesson);
+  showStart();
+}
+
+/**
+ * The question stands in the task's place until it is answered. The reply waits for the result.
+ * @param {Lesson} lesson
+ */
+function drawPrediction(lesson) {
+  const { question = [], answers = [] } = lesson.prediction ?? {};
+  const { prediction, done } = progressOf(lesson.name);
+  const chosen = answers.find(({ text }) => text === prediction);
+  const asking = answers.length > 0 && !chosen && !done && !store.work;
+  $("#lesson").classList.toggle("asking", asking);
+  $("#lesson-question").replaceChildren(...elementsOf(question));
+  $("#lesson-answers").replaceChildren(
+    ...answers.map(({ text }) => {
+      const button = html("button", {}, html("span", {}, ...withSubscripts(text)));
+      button.addEventListener("click", () => {
+        keepPrediction(lesson.name, text);
+        drawPrediction(lesson);
+        $("#lesson").focus({ preventScroll: true });
+        setText($("#lesson-spoken"), $("#lesson-task").innerText);
+        showTask();
+      });
+      return button;
+    }),
+  );
+  const said = withSubscripts(`${store.work ? "Predicted" : "You predicted"}: “${chosen?.text}”.`);
+  $("#lesson-reply").replaceChildren(...(chosen ? [html("p", {}, ...said), ...elementsOf(chosen.reply)] : []));
+}
+
+function drawVerdict() {
+  const { page, exact } = store;
+  if (!page.lesson) return;
+  const current = exact?.revision === page.revision && exact.verdict?.openings === page.openings;
+  const verdict = current ? exact.verdict : null;
+  const justPassed = !passed && Boolean(verdict?.passed);
+  // Once done it stays done, so that the student can go on playing.
+  passed ||= justPassed;
+  $("#lesson").dataset.passed = $("#lesson-outcome").dataset.passed = String(passed);
+  $("#lesson-done").hidden = !passed;
+  $("#lesson-help").hidden = passed || !page.lesson.hint.length;
+  if (!verdict) return;
+  const goals = verdict.checks.map(({ label, met, value }) => [
+    met ? "check" : "pending",
+    label,
+    value.replace(/^-/, "−"),
+  ]);
+  const reminders = verdict.reminders.map((reminder) => ["close", `${reminder} Undo, or restart.`, ""]);
+  drawChecks(reminders.length && !passed ? reminders : goals);
+  const summary = [...goals.map(([, label, value]) => `${label}: ${value}`), ...verdict.reminders];
+  keepAttempt(page.lesson.name, verdict.passed, summary.join("; "));
+  if (!justPassed) return;
+  setText($("#lesson-spoken"), `Done. ${$("#lesson-success").innerText}`);
+  showOutcome();
+}
+
+/** @param {string[][]} lines Each is an icon's name, a label and the present value. */
+function drawChecks(lines) {
+  $("#lesson-checks").replaceChildren(
+    ...lines.map(([mark, label, value]) =>
+      html(
+        "li",
+        { class: mark },
+        icon(mark),
+        html("span", { class: "label" }, ...withSubscripts(label)),
+        value && html("span", { class: "value" }, value),
+        html("span", { class: "unseen" }, mark === "check" ? " (met)" : " (not met)"),
+      ),
+    ),
+  );
+}

@@ -1,0 +1,12 @@
+import { mountCard } from "./card.js";
+import { mountList } from "./list.js";
+import { mountReview } from "./review.js";
+import { mountSight } from "./sight.js";
+
+export function mountLessons() {
+  // Work is opened first, so that the card never takes it for the teacher's own.
+  mountReview();
+  mountCard();
+  mountList();
+  mountSight();
+}

@@ -1,0 +1,71 @@
+// The list of lessons, and handing in what was done.
+
+import { $, download, html, icon, withSubscripts } from "../base/dom.js";
+import { recall, remember } from "../base/memory.js";
+import { store } from "../base/store.js";
+import { send } from "../server/channel.js";
+import { startLesson } from "./card.js";
+import { forgetProgress, progressOf } from "./progress.js";
+
+export function mountList() {
+  $("#lessons").addEventListener("click", () => {
+    if (store.work) return $("#work-dialog").showModal();
+    drawList();
+    $("#lessons-dialog").showModal();
+    $("#lessons-dialog")
+      .querySelector(/** @type {"a"} */ ("a:not(.done)"))
+      ?.focus();
+  });
+  $("#forget").addEventListener("click", async () => {
+    if (!confirm("Forget all your results and predictions in this browser?")) return;
+    // An open lesson that is solved would be recorded again at once.
+    await send({ action: "leave" });
+    forgetProgress();
+    drawList();
+  });
+  $("#hand-in").addEventListener("click", async () => {
+    $("#student").value = recall("student") ?? "";
+    await handIn();
+    $("#lessons-dialog").close();
+    $("#hand-in-dialog").showModal();
+  });
+  $("#student").addEventListener("input", () => {
+    remember("student", $("#student").value);
+    handIn();
+  });
+  $("#work-save").addEventListener("click", async () => {
+    const { text } = await handIn();
+    if (text) download("islandpump-work.json", new Blob([text], { type: "application/json" }));
+  });
+}
+
+function drawList() {
+  const { lessons } = store.page;
+  const items = lessons.map(([name, title, core]) => {
+    const { done } = progressOf(name);
+    const link = html(
+      "a",
+      { href: `#lesson=${encodeURIComponent(name)}`, class: done ? "done" : "" },
+      html("span", {}, ...withSubscripts(title)),
+      core ? html("small", {}, "core") : "",
+      ...(done ? [icon("check"), html("span", { class: "unseen" }, " (done)")] : []),
+    );
+    link.addEventListener("click", (event) => {
+      if (event.ctrlKey || event.metaKey) return;
+      event.preventDefault();
+      $("#lessons-dialog").close();
+      startLesson(name);
+    });
+    return html("li", {}, link);
+  });
+  $("#lesson-list").replaceChildren(...items);
+}
+
+async function handIn() {
+  const results = store.page.lessons.map(([lesson, title]) => ({ lesson, title, ...progressOf(lesson) }));
+  const reply = await send({ action: "hand-in", name: $("#student").value.trim(), results }, "hand-in");
+  if (reply.word === undefined) return reply;
+  $("#work-link").value = reply.word && `${location.origin}${location.pathname}#work=${reply.word}`;
+  $("#hand-in-count").textContent = `${results.filter(({ done }) => done).length} of ${results.length} lessons done.`;
+  return reply;
+}

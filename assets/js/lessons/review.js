@@ -1,0 +1,48 @@
+// A student's work, as the teacher sees it. While it is open, nothing is remembered.
+
+import { $, html, icon, withSubscripts } from "../base/dom.js";
+import { on, store, update } from "../base/store.js";
+import { send } from "../server/channel.js";
+import { disown } from "./progress.js";
+
+export function mountReview() {
+  on("page", () => {
+    const { work, word = "" } = store.page.reply;
+    if (!work) return;
+    disown(work);
+    update({ work: { ...work, word } });
+    $("#work-dialog").showModal();
+  });
+  on("work", draw);
+  $("#work-close").addEventListener("click", async () => {
+    await send({ action: "leave" });
+    update({ work: null });
+  });
+}
+
+function draw() {
+  const { work } = store;
+  $("#lessons span").textContent = work ? "Student’s work" : "Lessons";
+  if (!work) return $("#work-dialog").close();
+  const done = work.results.filter((result) => result.done).length;
+  $("#work-title").textContent = work.name ? `Work of ${work.name}` : "A student’s work";
+  $("#work-count").textContent = `${done} of ${work.results.length} lessons done.`;
+  $("#work-table tbody").replaceChildren(...work.results.map((result) => row(result, work.word)));
+}
+
+/** @type {(result: Result, word: string) => HTMLElement} */
+function row({ lesson, title, done, prediction, checks, link }, word) {
+  const known = store.page.lessons.some(([name]) => name === lesson);
+  // A lesson that this server lacks still has its scenario.
+  const address = new URLSearchParams({ work: word, ...(known && { lesson }), s: link });
+  const name = html(link ? "a" : "span", link ? { href: `#${address}` } : {}, ...withSubscripts(title));
+  if (link) name.addEventListener("click", () => $("#work-dialog").close());
+  const state = done ? [icon("check"), "Done"] : [link || prediction ? "Begun" : "–"];
+  return html(
+    "tr",
+    {},
+    html("th", { scope: "row" }, name),
+    html("td", {}, html("span", { class: done ? "done" : "" }, ...state), html("small", {}, ...withSubscripts(checks))),
+    html("td", {}, ...withSubscripts(prediction)),
+  );
+}
