@@ -77,7 +77,11 @@ async function open(values, place) {
 
 function write() {
   clearTimeout(timer);
-  if (unwritten) history.replaceState({ place: unwritten.place }, "", unwritten.address);
+  const written = { address: location.href, place: history.state?.place };
+  // A needless call could cancel a press of Back that is under way.
+  if (unwritten && JSON.stringify(unwritten) !== JSON.stringify(written)) {
+    history.replaceState({ place: unwritten.place }, "", unwritten.address);
+  }
   unwritten = null;
 }
 
@@ -88,7 +92,7 @@ function followPage() {
   const { link, reply, lesson, canUndo, screen, firstScreen, tab } = store.page;
   if (lesson?.name !== entryLesson) {
     write();
-    history.pushState(null, "", currentAddress());
+    history.pushState({ place: { screen, tab } }, "", currentAddress());
     entryLesson = lesson?.name;
   }
   const plain = !location.hash && !lesson && screen === firstScreen && !store.mode && !store.work;
