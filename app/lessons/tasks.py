@@ -12,7 +12,7 @@ from physics.model.cycle import bounding_box, outline
 from physics.model.pump import coupling_names, gap_names
 from physics.model.scenario import pump_for
 
-from ..state.sketch import sketch_of
+from ..state.sketch import is_loop, sketch_of
 
 DRIVEN = ("driven_charge", "error")
 # The numbers of app/visit/activity.py.
@@ -32,28 +32,34 @@ class Outcome:
 
 def quantities(outcome: Outcome) -> dict[str, Callable[[], float]]:
     scenario = outcome.scenario
-    sketch, pump = sketch_of(scenario), pump_for(scenario)
-    device = pump.device
-    center = np.array(sketch.center)[:, None]
-    values = {
-        "charge": outcome.charge,
-        **{name: outcome.activity.get(name, 0) for name in ACTIVITY},
-        "area": scenario.cycle.area,
-        "size": sketch.size,
-        "aspect": sketch.aspect,
-        "x": sketch.center[0],
-        "y": sketch.center[1],
-        **dict(zip(gap_names(device.islands), pump.gaps.at(center)[:, 0], strict=True)),
-        **dict(zip(coupling_names(device.islands), pump.couplings.at(center)[:, 0], strict=True)),
-    }
+    device = pump_for(scenario).device
+    values = {"charge": outcome.charge} | {name: outcome.activity.get(name, 0) for name in ACTIVITY}
     if device.charging:
         values["charging"] = device.charging[0][0]
     if drive := scenario.drive:
         values |= {"driven_charge": outcome.driven_charge, "error": outcome.error}
         speeds = {"omega": drive.omega, "frequency": drive.frequency}
         values |= {name: speed for name, speed in speeds.items() if speed}
+    if is_loop(scenario):
+        values |= _of_loop(scenario)
     known: dict[str, Callable[[], float]] = {name: float(v).__float__ for name, v in values.items()}
-    return known | {"triple_points": lambda: _triple_points(scenario)}
+    if is_loop(scenario):
+        known["triple_points"] = lambda: _triple_points(scenario)
+    return known
+
+
+def _of_loop(scenario: Scenario) -> dict[str, float]:
+    sketch, pump = sketch_of(scenario), pump_for(scenario)
+    islands, center = pump.device.islands, np.array(sketch.center)[:, None]
+    return {
+        "area": scenario.cycle.area,
+        "size": sketch.size,
+        "aspect": sketch.aspect,
+        "x": sketch.center[0],
+        "y": sketch.center[1],
+        **dict(zip(gap_names(islands), pump.gaps.at(center)[:, 0], strict=True)),
+        **dict(zip(coupling_names(islands), pump.couplings.at(center)[:, 0], strict=True)),
+    }
 
 
 def _triple_points(scenario: Scenario) -> int:
@@ -69,6 +75,8 @@ def _triple_points(scenario: Scenario) -> int:
 
 
 def _same_shape(first: Scenario, second: Scenario) -> bool:
+    if not (is_loop(first) and is_loop(second)):
+        return first.cycle == second.cycle
     a, b = sketch_of(first), sketch_of(second)
     numbers = [np.array([*s.half, s.tilt, s.clockwise, *np.ravel(s.points)]) for s in (a, b)]
     return len(a.points) == len(b.points) and np.allclose(numbers[0], numbers[1], atol=1e-6)

@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from islandpump.cli import main
+from islandpump.content.presets import presets
 from islandpump.files import links
 from islandpump.lessons.lesson import find_lesson
 from islandpump.lessons.prose import prose
@@ -154,3 +155,11 @@ def test_a_driven_start_that_already_passes_is_refused(tmp_path):
     (tmp_path / "a.toml").write_text(text, "utf-8")
     with pytest.raises(ScenarioError, match="already passes"):
         read_lesson(tmp_path / "a.toml")
+
+
+def test_pulses_can_be_a_lessons_start_and_pass_no_lesson_about_a_loop(tmp_path):
+    pulses = presets()["four-junctions"].scenario
+    text = LESSON.replace(links.encode(START), links.encode(pulses)).replace("least = ", "most = ")
+    (tmp_path / "a.toml").write_text('keep = ["cycle"]' + text, "utf-8")
+    assert read_lesson(tmp_path / "a.toml").task.broken_rules(pulses) == []
+    assert not any(passes(lesson, pulses) for lesson in load_lessons().values())
