@@ -12,7 +12,13 @@ from physics.driven.charge import drive_of
 from physics.kinetics.validity import validity_notices
 from physics.model.planar import has_plane
 
-from ..notation.digits import direct_current_digits, driven_digits, error_digits, right_digits
+from ..notation.digits import (
+    direct_current_digits,
+    driven_digits,
+    error_digits,
+    hold_time_digits,
+    right_digits,
+)
 
 _DRIVEN_KEYS = ("variance", "error", "target", "current", "advice", "error_with_cotunnelling")
 
@@ -65,4 +71,7 @@ def _add_driven(report: Report, scenario: Scenario) -> None:
     if not drive_of(scenario).cotunnelling:
         budget = {name: part for name, part in budget.items() if name != "cotunnelling"}
     report.lines["budget"] = ", ".join(f"{k} {error_digits(part)}" for k, part in budget.items())
+    if (hold := result.hold_time) is not None:
+        report.data["hold_time"] = hold if np.isfinite(hold) else None
+        report.lines["hold time"] = f"{hold_time_digits(hold, scenario)}  at rest"
     report.lines |= {"advice": result.advice, "note": note}

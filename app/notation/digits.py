@@ -42,6 +42,13 @@ def direct_current_digits(current: float, scenario: Scenario) -> str:
     return f"{right_digits(1e12 * current, 1e12 * _LEAST_CURRENT * unit, 4)} pA"
 
 
+def hold_time_digits(time: float, scenario: Scenario) -> str:
+    """Two figures, like an error."""
+    if math.isinf(time):
+        return "unlimited"
+    return f"{float(f'{time:.2g}'):g} {'s' if isinstance(scenario.device, Circuit) else 'ħ/k_BT'}"
+
+
 def driven_digits(result: DrivenCharge, scenario: Scenario) -> dict[str, str]:
     uncertainty = 2e-8 * max(1, abs(result.charge))
     texts = {

@@ -7,6 +7,7 @@ import numpy as np
 from physics.driven.budget import Budget
 from physics.model.cycle import outline
 from physics.model.drive import ReducedDrive
+from physics.model.pulses import Pulses
 from physics.model.scenario import Scenario, pump_for
 
 LEFT_OUT = "The model leaves out heating and noise on the gates, so a real device does worse."
@@ -16,6 +17,8 @@ NO_TARGET = (
 )
 # Below this an error is lost in rounding and in the states left out.
 LEAST_ERROR = 1e-12
+# Martinis, Nahum and Jensen (1994), and Keller et al. (1996)
+_MEASURED_FIVE, _MEASURED_SEVEN = 5e-7, 1e-8
 # ħΩ/k_BT above which the drive's own photons matter.
 _PHOTONS = 1.0
 # In k_BT: above this bias, the leak is mostly one way.
@@ -47,6 +50,22 @@ def drive_notices(scenario: Scenario, drive: ReducedDrive) -> list[str]:
             f"The drive's quantum hf is {omega:.2g} k_BT. Photon-assisted tunnelling then matters, "
             "and this model leaves it out."
         )
+    return notices
+
+
+def floor_notices(scenario: Scenario, error: float) -> list[str]:
+    """For pulses, whose errors can fall below anything that has been measured or computed."""
+    if not isinstance(scenario.cycle, Pulses):
+        return []
+    notices, junctions = [], scenario.device.islands + 1
+    if junctions > 3 and error < (_MEASURED_FIVE if junctions <= 5 else _MEASURED_SEVEN):
+        notices.append(
+            "The error is below what such pumps have been measured to reach: about 5e-7 with five "
+            "junctions and 1e-8 with seven. Photon-assisted tunnelling by noise is thought to set "
+            "those, and this model leaves it out."
+        )
+    if error < LEAST_ERROR:
+        notices.append(f"The error is below {LEAST_ERROR:g}, the least that the solver resolves.")
     return notices
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from physics.driven.solution import PeriodicState
+from physics.driven.stage import Stage
 from physics.model.arrays import Floats
 
 STRETCHES = 240
@@ -26,25 +27,31 @@ class Budget(NamedTuple):
 
 def variance_by_phase(state: PeriodicState) -> Floats:
     """(3, STRETCHES): each part of the variance, in equal stretches of the period."""
-    chain, p = state.chain, np.maximum(state.p, 0)
-    single = chain.order == 1
-    risk = state.rates * state.surprise**2
-    by_single, by_several = ((risk * kind) @ chain.leaves for kind in (single, ~single))
-    resting = np.minimum(p, _standing_still(state))
-    parts = np.array([by_single * resting, by_single * (p - resting), by_several * p]).sum(axis=3)
+    parts = np.concatenate([_parts(stage) for stage in state.with_h], axis=1)
+    weights = np.concatenate([stage.weights for stage in state.stages])
     so_far = np.pad(parts.reshape(3, -1).cumsum(axis=1), ((0, 0), (1, 0)))
-    phase, edges = np.append(0, state.weights.cumsum()), np.linspace(0, 1, STRETCHES + 1)
+    phase, edges = np.append(0, weights.cumsum()), np.linspace(0, 1, STRETCHES + 1)
     at_edges: Floats = np.array([np.interp(edges, phase / phase[-1], row) for row in so_far])
     return np.diff(at_edges).clip(0)
 
 
-def _standing_still(state: PeriodicState) -> Floats:
+def _parts(stage: Stage) -> Floats:
+    """(3, steps, nodes)."""
+    chain, p = stage.chain, np.maximum(stage.p, 0)
+    single = (chain.order == 1)[:, None]
+    by_single, by_several = (stage.risk @ (kind * chain.leaves) for kind in (single, ~single))
+    resting = np.minimum(p, _standing_still(stage))
+    parts: Floats = np.array([by_single * resting, by_single * (p - resting), by_several * p])
+    return parts.sum(axis=3)
+
+
+def _standing_still(stage: Stage) -> Floats:
     """The stationary state at each node, which a bias draws away from Boltzmann's."""
-    chain, result = state.chain, state.boltzmann.copy()
+    chain, result = stage.chain, stage.boltzmann.copy()
     if not chain.drive.bias:
         return result
     for steps in np.array_split(np.arange(len(result)), 1 + result.size * chain.size // 10**6):
-        loss = -chain.generator(state.rates[steps])
+        loss = -chain.generator(stage.rates[steps])
         loss /= np.maximum(loss.max(axis=(2, 3), keepdims=True), 1e-300)
         # One very long implicit step, so that an isolated state keeps the matrix regular.
         relaxed = np.linalg.solve(loss + 1e-13 * np.eye(chain.size), result[steps, ..., None])

@@ -13,9 +13,14 @@ from physics.model.drive import ReducedDrive
 from physics.model.lattice import LowestStates
 from physics.model.pump import Pump
 
+# In a long chain the search overrates the states so much that growing them by a survey is quicker.
+_SEARCHED = 40
+
 
 class Chain:
-    """One fixed set of states for a whole cycle. `corners` (axes, n) must surround the cycle.
+    """A set of states for a whole cycle, or for a stage of it.
+
+    `corners` (axes, n) must surround the cycle.
 
     Each edge is listed twice: first all rightwards, then all leftwards, and in each half single
     hops come before cotunnelling. Hop k leads from `start[k]` to `end[k]` through the `order[k]`
@@ -39,7 +44,8 @@ class Chain:
         # Each state that is ever the ground state is a start, also behind a high barrier.
         starts = np.unique(pump.lattice.ground(delta) - self._reference, axis=1).T.astype(int)
         starts = np.vstack([starts, np.zeros(islands, int)])
-        reached = self.moves.reachable(starts, self.field(corners))
+        most = MAX_DRIVEN_STATES if islands <= 3 else _SEARCHED
+        reached = self.moves.reachable(starts, self.field(corners), most)
         self.complete = reached is not None
         self._link(starts if reached is None else reached)
 
@@ -85,6 +91,15 @@ class Chain:
         matrix[..., tail, head] += rates[..., self.edges :]
         matrix[..., same, same] = rates @ np.minimum(self.change, 0)
         return matrix
+
+    def matches(self, other: "Chain") -> Floats:
+        """(own states, the other's): 1 where they are the same state, else 0."""
+        result: Floats = (self.states[:, None] == other.states).all(axis=2).astype(float)
+        return result
+
+    def across(self, values: Floats) -> Floats:
+        """What each hop changes a quantity (…, states) by."""
+        return values[..., self.end] - values[..., self.start]
 
     def net_share(self) -> Floats:
         """The share of each hop's equilibrium flow that its reverse does not cancel."""

@@ -10,6 +10,7 @@ from physics.adiabatic.charge import line_charge
 from physics.driven import advice
 from physics.driven.advice import LEAST_ERROR as LEAST_ERROR
 from physics.driven.budget import Budget, budget_of, evenly, scaled_to, variance_by_phase
+from physics.driven.hold import hold_time
 from physics.driven.periodic_state import periodic_state
 from physics.driven.seen import filter_notice
 from physics.driven.solution import PeriodicState
@@ -19,6 +20,7 @@ from physics.model.circuit import Circuit
 from physics.model.cycle import pieces_of
 from physics.model.drive import Drive, reduce_drive
 from physics.model.pieces import Edges
+from physics.model.pulses import Pulses
 from physics.model.pump import pump_of
 from physics.model.scenario import Scenario
 
@@ -40,6 +42,9 @@ class DrivenCharge:
     budget_by_phase: (3, n), where those parts arise, in n equal stretches of the period.
     advice: a sentence that names the largest part, and what would lessen it.
     error_with_cotunnelling: if the drive leaves cotunnelling out and the device has all states.
+    hold_time: for pulses, the mean time until an electron slips through the pump while it rests at
+        their first vertex; in s for a Circuit, else in ħ/k_BT. With all states it always includes
+        cotunnelling.
     """
 
     charge: float
@@ -52,6 +57,7 @@ class DrivenCharge:
     budget_by_phase: Floats | None = field(default=None, compare=False, repr=False)
     advice: str = ""
     error_with_cotunnelling: float | None = None
+    hold_time: float | None = None
 
 
 def driven_charge(scenario: Scenario) -> DrivenCharge:
@@ -93,11 +99,13 @@ def _transport(scenario: Scenario, state: PeriodicState, target: float) -> Drive
     notices = advice.drive_notices(scenario, drive)
     if target == 0:
         notices.append(advice.NO_TARGET)
+    error = variance + (charge - target) ** 2
+    notices += advice.floor_notices(scenario, error)
     return DrivenCharge(
         charge=charge,
         variance=variance,
         target=target,
-        error=variance + (charge - target) ** 2,
+        error=error,
         current=current,
         notices=tuple(notices),
     )
@@ -126,6 +134,8 @@ def _explained(scenario: Scenario, state: PeriodicState) -> DrivenCharge:
         sentence = advice.advice_for(budget, state.chain.drive)
     found = smoothed, advice.backwards_notice(scenario, adiabatic, result.target)
     notices = (*result.notices, *filter(None, found))
+    if isinstance(scenario.cycle, Pulses):
+        result = replace(result, hold_time=hold_time(scenario, state.chain.drive))
     return replace(result, budget=budget, budget_by_phase=parts, advice=sentence, notices=notices)
 
 

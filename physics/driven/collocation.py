@@ -16,7 +16,7 @@ from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
 from physics.model.interrupt import checkpoint
 
-_BATCH_ENTRIES = 4_000_000
+_BATCH_ENTRIES = 500_000
 
 
 @dataclass(frozen=True)
@@ -38,30 +38,48 @@ def radau(size: int) -> Radau:
     return Radau((nodes + 1) / 2, weights, to_legendre, at_start, derivative)
 
 
-class PeriodicSystem:
-    """Arrays run over (steps, nodes, …). Hop rates and sources include their node's weight.
+Generator = Callable[[Floats], Floats]
 
-    `generator` makes the matrices G from the rates.
+
+class PeriodicSystem:
+    """Each list has an entry for each stage, and its arrays run over (steps, nodes, …).
+
+    Hop rates and sources include their node's weight. A generator makes the matrices G from the
+    rates, and a handover is the matrix that takes p on to the next stage.
     """
 
     def __init__(
-        self, rule: Radau, weighted_rates: Floats, generator: Callable[[Floats], Floats]
+        self,
+        rule: Radau,
+        weighted_rates: list[Floats],
+        generators: list[Generator],
+        handovers: list[Floats],
     ) -> None:
-        self._rule, self._rates, self._generator = rule, weighted_rates, generator
+        self._rule, self._handovers = rule, handovers
+        self._stages = list(zip(weighted_rates, generators, strict=True))
 
-    def forward(self, source: Floats) -> Floats:
+    def forward(self, sources: list[Floats]) -> list[Floats]:
         """The solution whose entries sum to zero at the start."""
-        steps = self._steps(source, self._rule.at_start, adjoint=False)
-        return _close(steps, steps[:, -1], adjoint=False)
+        steps = [
+            self._steps(*stage, source, self._rule.at_start, adjoint=False)
+            for stage, source in zip(self._stages, sources, strict=True)
+        ]
+        return _close(steps, [each[:, -1] for each in steps], self._handovers, adjoint=False)
 
-    def backward(self, source: Floats) -> Floats:
+    def backward(self, sources: list[Floats]) -> list[Floats]:
         """The solution of −dh/dt = Gᵀh + s, up to a constant that may grow with time."""
-        rule = self._rule
-        steps = self._steps(source, np.eye(len(rule.nodes))[-1], adjoint=True)[::-1]
-        starts = np.einsum("n,snab->sab", rule.at_start, steps)
-        return _close(steps, starts, adjoint=True)[::-1]
+        rule, last = self._rule, np.eye(len(self._rule.nodes))[-1]
+        steps = [
+            self._steps(*stage, source, last, adjoint=True)[::-1]
+            for stage, source in zip(self._stages, sources, strict=True)
+        ][::-1]
+        starts = [np.einsum("n,snab->sab", rule.at_start, each) for each in steps]
+        back = [self._handovers[k - 1].T for k in reversed(range(len(steps)))]
+        return [h[::-1] for h in _close(steps, starts, back, adjoint=True)][::-1]
 
-    def _steps(self, source: Floats, entry: Floats, *, adjoint: bool) -> Floats:
+    def _steps(
+        self, rates: Floats, generate: Generator, source: Floats, entry: Floats, *, adjoint: bool
+    ) -> Floats:
         """Each step's nodes as an affine function of what enters it, (steps, nodes, n, n + 1)."""
         count, nodes, n = source.shape
         fixed = self._rule.derivative[:, None, :, None] * np.eye(n)[:, None]
@@ -71,7 +89,7 @@ class PeriodicSystem:
         for first in range(0, count, batch):
             checkpoint()
             part = result[first : first + batch]
-            generator = self._generator(self._rates[first : first + batch])
+            generator = generate(rates[first : first + batch])
             matrix = np.repeat(fixed[None], len(part), axis=0)
             matrix[:, diagonal, :, diagonal] -= generator.swapaxes(0, 1)
             matrix = matrix.reshape(len(part), nodes * n, -1)
@@ -87,17 +105,38 @@ class PeriodicSystem:
         return result
 
 
-def _close(steps: Floats, exits: Floats, *, adjoint: bool) -> Floats:
+def _close(
+    steps: list[Floats], exits: list[Floats], handovers: list[Floats], *, adjoint: bool
+) -> list[Floats]:
     """Chain the steps, and find the start that the whole period gives back."""
-    count, n = len(steps), steps.shape[2]
+    chains = [_chained(each) for each in exits]
+    # From the period's start to that of each stage, and last to its own end
+    so_far = [chains[0][0]]
+    for chain, handover in zip(chains, handovers, strict=True):
+        through = chain[-1] @ so_far[-1]
+        so_far.append(np.vstack([handover @ through[:-1], through[-1]]))
+    start = _fixed_point(so_far.pop(), adjoint=adjoint)
+    return [
+        np.einsum("snab,sb->sna", each, chain[:-1] @ (reached @ start))
+        for each, chain, reached in zip(steps, chains, so_far, strict=True)
+    ]
+
+
+def _chained(exits: Floats) -> Floats:
+    """The products of all earlier steps, by doubling."""
+    count, n = exits.shape[:2]
     chain = np.zeros((count + 1, n + 1, n + 1))
     chain[0], chain[1:, :n], chain[1:, n, n] = np.eye(n + 1), exits, 1
-    # Products of all earlier steps, by doubling.
     for shift in (2**k for k in range(count.bit_length())):
         chain[shift:] = chain[shift:] @ chain[:-shift]
+    return chain
+
+
+def _fixed_point(period: Floats, *, adjoint: bool) -> Floats:
+    n = len(period) - 1
     # In a fast pump one period changes little. Taking the diagonal from the other entries, by the
     # conservation of probability, keeps that little exact.
-    loss = -chain[-1, :n, :n]
+    loss = -period[:n, :n]
     np.fill_diagonal(loss, 0)
     np.fill_diagonal(loss, -loss.sum(axis=int(adjoint)))
     scale = np.abs(loss).max() or 1.0
@@ -112,6 +151,4 @@ def _close(steps: Floats, exits: Floats, *, adjoint: bool) -> Floats:
             "This pump has no periodic state in practice: an electron stays trapped for over ten "
             "billion cycles. Lower the frequency, or choose a cycle that lets every island empty."
         )
-    start = np.append(inverse[:n, :n] @ chain[-1, :n, n] / scale, 1)
-    result: Floats = np.einsum("snab,sb->sna", steps, chain[:-1] @ start)
-    return result
+    return np.append(inverse[:n, :n] @ period[:n, n] / scale, 1)

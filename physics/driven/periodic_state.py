@@ -8,7 +8,8 @@ from physics.driven.collocation import radau
 from physics.driven.mesh import Mesh
 from physics.driven.solution import CHARGE_TOLERANCE
 from physics.driven.solution import PeriodicState as PeriodicState
-from physics.driven.survey import IMPLICIT_EULER, entered_beyond, visited_part
+from physics.driven.staging import Staging, unstaged
+from physics.driven.survey import IMPLICIT_EULER, entered_beyond, visited_part, warmed
 from physics.model.arrays import Floats, Ints
 from physics.model.checks import ScenarioError
 from physics.model.drive import ReducedDrive
@@ -44,18 +45,24 @@ def periodic_state(
     # Half a per cent further out, these points enclose an ellipse between them too.
     hull = path if pieces.has_corners else path + 0.005 * (path - pieces.base[..., None])
     chain = Chain(pump, drive, hull.reshape(len(hull), -1))
-    lengths = pump.energy_rate @ np.abs(np.diff(path)).sum(axis=2)
+    lengths = pump.lengths(np.diff(path)).sum(axis=1)
+    staging = unstaged(chain)
     if chain.size > _FEW_STATES or not chain.complete:
-        chain = _surveyed(chain, pieces, mesh, lengths)
-    rule = radau(3 if count > 2000 else 5 if count > 100 or chain.size > _FEW_STATES else 8)
+        staging = _surveyed(chain, pieces, mesh, lengths)
+    if len(staging.chains) > 1:
+        mesh = mesh.cut(staging.piece, staging.t)
+        path = pieces.point(mesh.piece[:, None], between(mesh.start, mesh.end, samples))
+        lengths = pump.lengths(np.diff(path)).sum(axis=1)
+    many = staging.chain.size > _FEW_STATES
+    rule = radau(3 if count > 2000 else 5 if count > 100 or many else 8)
     # Every rate is smooth on the scale of k_BT, so no step this short can jump over a hop.
     widest = 0.55 * len(rule.nodes) * slack ** (1 / (len(rule.nodes) + 4))
     parts = np.ceil(lengths / widest).clip(1, 1e9).astype(np.int64)
     crowding, cuts = np.zeros(len(parts)), (np.empty(0, np.int64), np.empty(0))
     for _ in range(_MAX_ROUNDS):
-        _check_size(chain, float(parts.sum() + len(cuts[0])) * len(rule.nodes))
+        _check_size(staging.chains, float(parts.sum() + len(cuts[0])) * len(rule.nodes))
         mesh = mesh.divided(parts, crowding).cut(*cuts)
-        state = PeriodicState(chain, pieces, mesh, rule)
+        state = PeriodicState(staging, pieces, mesh, rule)
         excess, side = state.excess() if variance else state.charge_excess()
         excess, kinks = excess / slack, state.kinks(slack, variance=variance)
         # The kinks' errors come with either sign.
@@ -69,28 +76,33 @@ def periodic_state(
     raise ScenarioError(_TOO_MANY_STEPS)
 
 
-def _check_size(chain: Chain, nodes: float) -> None:
-    entries = nodes * max((chain.size + 2) ** 2, 2 * len(chain.start))
+def _check_size(chains: list[Chain], nodes: float) -> None:
+    each = [max((chain.size + 2) ** 2, 2 * len(chain.start)) for chain in chains]
+    entries = nodes * sum(each) / len(each)
     if entries > _MAX_ENTRIES:
         raise ScenarioError(_TOO_MANY_STEPS)
     checkpoint(entries / 1e7)
 
 
-def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats) -> Chain:
+def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats) -> Staging:
     """With the states that a rough solution enters: no more, and if incomplete no fewer."""
     parts = np.ceil(lengths / _SURVEY_STEP).clip(max(1, 32 // len(lengths)), 1e9).astype(np.int64)
+    _check_size([chain], float(parts.sum()))
+    mesh = mesh.divided(parts)
+    if not chain.complete:
+        chain = warmed(chain, pieces, mesh)
     while True:
-        _check_size(chain, float(parts.sum()))
+        _check_size([chain], len(mesh.piece))
         try:
-            rough = PeriodicState(chain, pieces, mesh.divided(parts), IMPLICIT_EULER)
+            (rough,) = PeriodicState(unstaged(chain), pieces, mesh, IMPLICIT_EULER).stages
         except ScenarioError:
             if chain.complete:
-                return chain  # the accurate solution decides whether there is a trap
+                return unstaged(chain)  # the accurate solution decides whether there is a trap
             # What looks like a trap may only lack its way out.
             chain = chain.with_states(chain.moves.around(chain.offsets))
             continue
         if chain.complete or not len(entered := entered_beyond(rough)):
-            return visited_part(rough)
+            return visited_part(rough, mesh)
         chain = chain.with_states(np.vstack([chain.offsets, entered]))
 
 

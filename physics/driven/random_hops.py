@@ -43,7 +43,7 @@ class Run:
 
 def hops_per_cycle(state: PeriodicState) -> float:
     """The mean number, counting those to and fro."""
-    return float(state.flow.sum())
+    return float(state.hops_by_step.sum())
 
 
 def random_run(state: PeriodicState, cycles: int, *, seed: int, start: float = 0.0) -> Run:
@@ -54,7 +54,7 @@ def random_run(state: PeriodicState, cycles: int, *, seed: int, start: float = 0
             f"{MAX_HOPS_PER_CYCLE} hops can be followed one by one. Raise the frequency."
         )
     chain, rng = state.chain, np.random.default_rng(seed)
-    chances = state.p[-1, -1].clip(0)
+    chances = state.start.clip(0)
     first = int(rng.choice(chain.size, p=chances / chances.sum()))
     times, hops = _walk(_RateTable(state), first, start + cycles, rng)
     time, hop = np.array(times) - start, np.array(hops, dtype=np.int64)
@@ -91,7 +91,7 @@ def _cells(state: PeriodicState) -> Mesh:
         (mesh.end - mesh.start) * np.diff(path.phase)[mesh.piece] / _CELL_TIME,
         (np.abs(after - before) / (after + before + 1e-300)).max(axis=0) / _CELL_COUPLING,
     ]
-    busy = np.abs(state.flow).sum(axis=(1, 2)) > _IDLE
+    busy = np.abs(state.hops_by_step) > _IDLE
     parts = np.where(busy, np.ceil(np.max(needs, axis=0)), 1).clip(1).astype(np.int64)
     if parts.sum() * len(state.chain.start) > _MAX_ENTRIES:
         raise ScenarioError(

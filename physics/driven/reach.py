@@ -7,7 +7,9 @@ import numpy as np
 
 from physics.kinetics import rates
 from physics.kinetics.cotunnelling import junction_sets
-from physics.model.arrays import Floats, Ints
+from physics.kinetics.states import encode
+from physics.model.arrays import Bools, Floats, Ints
+from physics.model.checks import ScenarioError
 from physics.model.drive import ReducedDrive
 from physics.model.lattice import hops
 from physics.model.pump import Pump
@@ -44,8 +46,8 @@ class Moves:
         costs: Floats = self._lattice.energies(self.steps, field) - self._work[:, None]
         return costs
 
-    def reachable(self, starts: Ints, field: Floats) -> Ints | None:
-        """Dijkstra's search, a move costing its least climb at any time. None if it finds too many.
+    def reachable(self, starts: Ints, field: Floats, most: int) -> Ints | None:
+        """Dijkstra's search, a move costing its least climb at any time. None beyond `most` states.
 
         A fast pump lags, so it may take each move at that move's best moment. Cotunnelling passes
         under any barrier, at the price of its weakness.
@@ -58,7 +60,7 @@ class Moves:
             if state in found:
                 continue
             found.add(state)
-            if len(found) > MAX_DRIVEN_STATES:
+            if len(found) > most:
                 return None
             heights = climbed + self._weakness + np.maximum(least + self._coupling @ state, 0)
             for height, target in zip(heights.tolist(), (self.steps + state).tolist(), strict=True):
@@ -66,15 +68,41 @@ class Moves:
                     heapq.heappush(waiting, (height, tuple(target)))
         return np.array(list(found))
 
-    def entries(self, offsets: Ints, field: Floats, time: Floats) -> Floats:
-        """About how often per period each move leaves each state, (moves, states).
+    def taken(self, offsets: Ints, field: Floats, time: Floats, rare: float) -> Bools:
+        """(moves, states): whether a move leaves a state more than about `rare` times a period.
 
         `time`, (P, states), is the share of the period spent in each state at each point.
         """
-        pairs = zip(self._costs(field), self._coupling @ offsets.T, strict=True)
-        tries = [(rates.bose(cost[:, None] + shift) * time).sum(axis=0) for cost, shift in pairs]
-        result: Floats = self._attempts * np.exp(-self._weakness)[:, None] * np.array(tries)
-        return result
+        costs, shifts = self._costs(field), self._coupling @ offsets.T
+        scale = self._attempts * np.exp(-self._weakness)
+        # Most moves climb far too high even at their best moment.
+        best = rates.bose(costs.min(axis=1)[:, None] + shifts)
+        taken: Bools = scale[:, None] * best * time.sum(axis=0) > rare
+        for state in range(len(offsets)):
+            moves = np.flatnonzero(taken[:, state])
+            tries = rates.bose(costs[moves] + shifts[moves, state, None]) @ time[:, state]
+            taken[moves, state] = scale[moves] * tries > rare
+        return taken
+
+    def warmed(self, offsets: Ints, field: Floats, time: Floats, rare: float) -> Ints:
+        """These states, and those that equilibrium enters more than about `rare` times a period.
+
+        `time`, (P,), is each point's share of the period. That takes no solve, so a device that is
+        too warm is refused at once.
+        """
+        lattice, single = self._lattice, hops(offsets.shape[1])
+        lowest = lattice.energies(offsets, field).min(axis=0)
+        seen, fresh = encode(offsets), offsets
+        while len(fresh):
+            near = np.concatenate([fresh + step for step in (*single, *-single)])
+            codes, first = np.unique(encode(near), return_index=True)
+            near, seen = near[first[~np.isin(codes, seen)]], np.union1d(seen, codes)
+            energy = np.maximum(lattice.energies(near, field) - lowest, 0)
+            fresh = near[self._attempts * (np.exp(-energy) @ time) > rare]
+            offsets = np.vstack([offsets, fresh])
+            if len(offsets) > MAX_DRIVEN_STATES:
+                raise ScenarioError(TOO_MANY_STATES)
+        return offsets
 
     def around(self, offsets: Ints) -> Ints:
         """These states, and all that are one hop from them."""

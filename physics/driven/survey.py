@@ -10,9 +10,12 @@ from scipy.sparse.csgraph import shortest_path
 
 from physics.driven.chain import Chain
 from physics.driven.collocation import Radau
-from physics.driven.solution import PeriodicState
+from physics.driven.mesh import Mesh
+from physics.driven.stage import Stage
+from physics.driven.staging import Staging, staged
 from physics.kinetics.states import encode
 from physics.model.arrays import Ints
+from physics.model.pieces import Path
 
 # One node, in the middle of each step. It keeps probabilities positive and overrates every lag.
 IMPLICIT_EULER = Radau(np.array([0.5]), np.ones(1), np.ones((1, 1)), np.ones(1), np.ones((1, 1)))
@@ -20,17 +23,24 @@ IMPLICIT_EULER = Radau(np.array([0.5]), np.ones(1), np.ones((1, 1)), np.ones(1),
 _RARE = 1e-13
 
 
-def entered_beyond(rough: PeriodicState) -> Ints:
+def warmed(chain: Chain, pieces: Path, mesh: Mesh) -> Chain:
+    """With the states that heat alone fills."""
+    field = chain.field(pieces.point(mesh.piece, (mesh.start + mesh.end) / 2))
+    time = (mesh.end - mesh.start) * np.diff(pieces.phase)[mesh.piece]
+    return chain.with_states(chain.moves.warmed(chain.offsets, field, time, _RARE))
+
+
+def entered_beyond(rough: Stage) -> Ints:
     """The offsets of the states outside the chain that it would enter."""
     chain, time = rough.chain, np.abs(rough.p[:, 0]) * rough.weights[:, 0]
-    entries = chain.moves.entries(chain.offsets, rough.hops.field, time)
-    targets = (chain.offsets + chain.moves.steps[:, None])[entries > _RARE]
+    taken = chain.moves.taken(chain.offsets, rough.hops.field, time, _RARE)
+    targets = (chain.offsets + chain.moves.steps[:, None])[taken]
     result: Ints = targets[~np.isin(encode(targets), encode(chain.offsets))]
     return result
 
 
-def visited_part(rough: PeriodicState) -> Chain:
-    """The chain without the states that are all but never entered."""
+def visited_part(rough: Stage, mesh: Mesh) -> Staging:
+    """The chain without the states that are all but never entered, stage by stage."""
     chain, p, rates = rough.chain, np.abs(rough.p[:, 0]) + 1e-100, rough.rates[:, 0]
     flow = chain.generator((rates * p[:, chain.start]).sum(axis=0)).clip(0)  # [to, from]
     kept = np.maximum(flow.sum(axis=1), p.max(axis=0)) > _RARE
@@ -43,4 +53,10 @@ def visited_part(rough: PeriodicState) -> Chain:
         while onward[state] >= 0:
             state = onward[state]
             kept[state] = True
-    return chain.with_states(chain.offsets[kept])
+    entries = (rates * p[:, chain.start]) @ np.maximum(chain.change, 0)
+    held = np.maximum(p, np.roll(p, 1, axis=0))
+    # A state may be entered a little in each of many steps.
+    needed = (np.maximum(entries * len(p) / 10, held * 10) > _RARE)[:, kept]
+    # The rough solution lags, so a step also gets what the next one needs.
+    needed |= np.roll(needed, -1, axis=0)
+    return staged(chain.with_states(chain.offsets[kept]), needed, mesh)

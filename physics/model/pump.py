@@ -86,6 +86,15 @@ class Pump:
         # How fast, in k_BT per unit of each axis, two neighbouring states move apart.
         self.energy_rate: Floats = np.abs(self.lattice.moves @ self.gaps.slope).max(axis=0)
 
+    def lengths(self, steps: Floats) -> Floats:
+        """At most how many k_BT two neighbouring states move apart on `steps` (axes, …)."""
+        if len(steps) <= 2:
+            return np.tensordot(self.energy_rate, np.abs(steps), 1)
+        # Neighbouring gates largely undo each other, so adding their effects would overrate it.
+        apart = np.tensordot(self.lattice.moves @ self.gaps.slope, steps, 1)
+        result: Floats = np.abs(apart).max(axis=0)
+        return result
+
     def alpha(self, points: Floats) -> Floats:
         """The couplings, (M + 1, P); (M + 1, 1) if the plane leaves them fixed."""
         couplings = self.couplings

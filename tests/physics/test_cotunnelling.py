@@ -23,6 +23,7 @@ from physics.driven import reach
 from physics.driven.chain import Chain
 from physics.driven.hop_rates import HopRates
 from physics.driven.periodic_state import periodic_state
+from physics.driven.staging import unstaged
 from physics.driven.trace import trace_driven
 from physics.kinetics.cotunnelling_pair import pair_slopes, pair_strength
 from physics.model.cycle import pieces_of
@@ -146,7 +147,7 @@ ROUGH = {
 def test_neither_finer_steps_nor_more_states_change_the_result(name, monkeypatch):
     result = solved(ROUGH[name])
     monkeypatch.setattr(reach, "_WINDOW", 34.0)
-    monkeypatch.setattr(refinement, "_surveyed", lambda chain, *_: chain)
+    monkeypatch.setattr(refinement, "_surveyed", lambda chain, *_: unstaged(chain))
     finer = solved(ROUGH[name], slack=0.01)
     assert result.charge == pytest.approx(finer.charge, abs=1e-8, rel=1e-8)
     assert result.variance == pytest.approx(finer.variance, rel=1e-5)
