@@ -5,6 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from physics.driven.advice import two_figures
 from physics.driven.charge import (
     LEAST_ERROR,
@@ -62,8 +64,8 @@ def optimize(
 
     The error is the drive's own, with its cotunnelling and bandwidth, and the worst one under
     `drive.drift`. The cycle stays round its triple point, within `scenario.bounds` or else a given
-    view, and within `drive.slew`. The given cycle comes back if it obeys those limits and nothing
-    better is found.
+    view, and within `drive.slew`. Pulses stay pulses on the same gates, and ignore the view. The
+    given cycle comes back if it obeys those limits and nothing better is found.
 
     The call takes at most about `seconds`, unless solving the given cycle alone takes longer.
     `progress` is called with the share done.
@@ -75,7 +77,7 @@ def optimize(
     if target == 0:
         raise ScenarioError(
             "The cycle must pump before it can be optimised, but its intended charge is 0. "
-            "Make it enclose more of a peak, or set drive.target."
+            "Make it enclose more of a peak, or its pulses higher, or set drive.target."
         )
     with limit.until(math.inf):
         given = _rated(scenario, target)
@@ -87,7 +89,7 @@ def optimize(
         search.run(_ROUGH_SOLVES * (3 if _omits_cotunnelling(scenario) else 1))
         # Without an allowed cycle to fall back on, a late answer is better than none.
         with limit.until(1.1 * seconds if allowed else math.inf), suppress(ScenarioError):
-            found = _with_cycle(scenario, space.polygon(search.best.design), target)
+            found = _with_cycle(scenario, space.cycle(search.best.design, scenario.cycle), target)
             results.append(_rated(found, target))
     best = min(results, key=lambda rated: rated.worst, default=None)
     if best is None or (abs(best.result.charge - target) > abs(target) / 2):
@@ -111,7 +113,7 @@ def optimize(
     if not scenario.bounds and cuts(limits.touched(best.scenario.cycle), region.box).any():
         notices += _view_notice(best.scenario, target, region, limit)
     limit.report(1.0)
-    drifting = drive.drift_by_axis.any()
+    drifting = np.any(drive.drift or 0)
     return Optimized(
         scenario=best.scenario,
         before=before,
@@ -134,7 +136,7 @@ def _with_target(scenario: Scenario, target: float) -> Scenario:
 def _rated(scenario: Scenario, target: float) -> _Rated:
     result, fixed = explained(scenario), _with_target(scenario, target)
     errors = [result.error]
-    for shift in drifts(drive_of(scenario))[1:]:
+    for shift in drifts(scenario)[1:]:
         try:
             errors.append(transport(shifted(fixed, shift)).error)
         except ScenarioError as error:

@@ -9,7 +9,7 @@ from physics.driven.mesh import Mesh
 from physics.driven.solution import CHARGE_TOLERANCE
 from physics.driven.solution import PeriodicState as PeriodicState
 from physics.driven.staging import Staging, unstaged
-from physics.driven.survey import IMPLICIT_EULER, entered_beyond, visited_part, warmed
+from physics.driven.survey import IMPLICIT_EULER, entered_beyond, rarity, visited_part, warmed
 from physics.model.arrays import Floats, Ints
 from physics.model.checks import ScenarioError
 from physics.model.drive import ReducedDrive
@@ -48,7 +48,7 @@ def periodic_state(
     lengths = pump.lengths(np.diff(path)).sum(axis=1)
     staging = unstaged(chain)
     if chain.size > _FEW_STATES or not chain.complete:
-        staging = _surveyed(chain, pieces, mesh, lengths)
+        staging = _surveyed(chain, pieces, mesh, lengths, slack)
     if len(staging.chains) > 1:
         mesh = mesh.cut(staging.piece, staging.t)
         path = pieces.point(mesh.piece[:, None], between(mesh.start, mesh.end, samples))
@@ -84,7 +84,7 @@ def _check_size(chains: list[Chain], nodes: float) -> None:
     checkpoint(entries / 1e7)
 
 
-def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats) -> Staging:
+def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: float) -> Staging:
     """With the states that a rough solution enters: no more, and if incomplete no fewer."""
     parts = np.ceil(lengths / _SURVEY_STEP).clip(max(1, 32 // len(lengths)), 1e9).astype(np.int64)
     _check_size([chain], float(parts.sum()))
@@ -94,15 +94,16 @@ def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats) -> Stagin
     while True:
         _check_size([chain], len(mesh.piece))
         try:
-            (rough,) = PeriodicState(unstaged(chain), pieces, mesh, IMPLICIT_EULER).stages
+            state = PeriodicState(unstaged(chain), pieces, mesh, IMPLICIT_EULER)
         except ScenarioError:
             if chain.complete:
                 return unstaged(chain)  # the accurate solution decides whether there is a trap
             # What looks like a trap may only lack its way out.
             chain = chain.with_states(chain.moves.around(chain.offsets))
             continue
-        if chain.complete or not len(entered := entered_beyond(rough)):
-            return visited_part(rough, mesh)
+        rough, rare = state.stages[0], rarity(state, slack)
+        if chain.complete or not len(entered := entered_beyond(rough, rare)):
+            return visited_part(rough, mesh, rare)
         chain = chain.with_states(np.vstack([chain.offsets, entered]))
 
 

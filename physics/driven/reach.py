@@ -21,6 +21,8 @@ TOO_MANY_STATES = (
 )
 # In k_BT: a state that is entered less than once in e^26 periods is left out.
 _WINDOW = 26.0
+# Beyond four islands, a warm cycle enters about this many times the states that heat alone fills.
+_GROWTH = 1.6
 
 
 class Moves:
@@ -93,6 +95,7 @@ class Moves:
         lattice, single = self._lattice, hops(offsets.shape[1])
         lowest = lattice.energies(offsets, field).min(axis=0)
         seen, fresh = encode(offsets), offsets
+        most = MAX_DRIVEN_STATES / (_GROWTH if offsets.shape[1] > 4 else 1)
         while len(fresh):
             near = np.concatenate([fresh + step for step in (*single, *-single)])
             codes, first = np.unique(encode(near), return_index=True)
@@ -100,7 +103,7 @@ class Moves:
             energy = np.maximum(lattice.energies(near, field) - lowest, 0)
             fresh = near[self._attempts * (np.exp(-energy) @ time) > rare]
             offsets = np.vstack([offsets, fresh])
-            if len(offsets) > MAX_DRIVEN_STATES:
+            if len(offsets) > most:
                 raise ScenarioError(TOO_MANY_STATES)
         return offsets
 

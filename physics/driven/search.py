@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 
@@ -18,8 +19,10 @@ from physics.driven.time_limit import TimeLimit
 from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
 from physics.model.cycle import Polygon
-from physics.model.drive import Drive, reduce_drive
+from physics.model.drive import reduce_drive
+from physics.model.parameters import axis_names
 from physics.model.pieces import Edges
+from physics.model.pulses import Pulses
 from physics.model.scenario import Scenario, pump_for
 
 # Iterations for a plain shape, for each start, for the best of them, and with twice the vertices.
@@ -41,10 +44,16 @@ class Found:
     design: Floats
 
 
-def drifts(drive: Drive) -> Floats:
-    """Rows: no shift, and the corners of the box in which the cycle's centre may wander."""
-    corners = np.array([(1, 1), (-1, 1), (-1, -1), (1, -1)]) * drive.drift_by_axis + 0.0
-    return np.vstack([np.zeros(2), np.unique(corners[corners.any(axis=1)], axis=0)])
+def drifts(scenario: Scenario) -> Floats:
+    """Rows: no shift, and the corners of the box in which the cycle's centre may wander.
+
+    Of more than two gates, only the corners that strain a junction most: all gates to its left go
+    one way, and all to its right the other.
+    """
+    rank = np.argsort(np.argsort(axis_names(scenario)))
+    signs = np.where(rank < np.arange(len(rank))[:, None], -1, 1)
+    corners = np.vstack([signs, -signs]) * drive_of(scenario).drift_along(len(rank)) + 0.0
+    return np.vstack([np.zeros(len(rank)), np.unique(corners[corners.any(axis=1)], axis=0)])
 
 
 class Search:
@@ -58,18 +67,18 @@ class Search:
         space: Space,
         limit: TimeLimit,
     ) -> None:
-        self._target, self._pump = target, pump_for(scenario)
+        self._scenario, self._target, self._pump = scenario, target, pump_for(scenario)
         self._region, self._space, self._limit = region, space, limit
         self._drive = reduce_drive(scenario.device, drive_of(scenario))
         # The middle is hardly ever the worst, so the search leaves it to the final solve.
-        self._drifts = drifts(drive_of(scenario))
+        self._drifts = drifts(scenario)
         self._drifts = self._drifts[1:] if len(self._drifts) > 1 else self._drifts
         self._slowest = 0.0  # the seconds that one try has taken at most
         self.best = Found(math.inf, search_starts.own(space, scenario.cycle))
 
     def run(self, solves_to_come: float) -> None:
         """Leaves time for so many of its own solves, but at most half of what there is."""
-        limit, began, starts = self._limit, self._limit.elapsed, [self.best.design]
+        limit, began = self._limit, self._limit.elapsed
 
         def stage(share: float) -> AbstractContextManager[None]:
             """An early stage gets only a share of the time, so that the later ones get some too."""
@@ -80,6 +89,27 @@ class Search:
 
         with stage(1):
             self._try(self.best.design)
+        if isinstance(self._scenario.cycle, Pulses):
+            with stage(1):
+                self._shape_pulses()
+        else:
+            self._shape_polygon(stage)
+
+    def _shape_pulses(self) -> None:
+        for start in search_starts.trains(self._space, self._scenario, self._target):
+            self._try(start)
+        # Below twice the least error, nothing more can be resolved.
+        floor = math.log(2 * LEAST_ERROR)
+        if self.best.value > floor:
+            self._descend(self.best.design, _START, (0.05, 0.3), goal=floor)
+        # A vertex on each edge lets it slow down where its electron hops.
+        for shares in ((0.3, 0.7), (0.7, 0.97)):
+            if self.best.value > floor:
+                count = min(2 * self.best.design.shape[1], 4 * len(self.best.design))
+                self._descend(divided(self.best.design, count), _BEST, shares, goal=floor)
+
+    def _shape_polygon(self, stage: Callable[[float], AbstractContextManager[None]]) -> None:
+        starts = [self.best.design]
         for i, family in enumerate([search_starts.circles, search_starts.triangles]):
             shapes, moves = family(self._space, self._region.sense)
             with stage(0.25 * (i + 1)):

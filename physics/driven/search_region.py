@@ -16,6 +16,7 @@ from physics.kinetics.stability import (
 from physics.model.arrays import Floats
 from physics.model.cycle import bounding_box, outline
 from physics.model.drive import reduce_drive
+from physics.model.pulses import Pulses
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, View, pump_for
 
@@ -23,6 +24,8 @@ from physics.model.scenario import Scenario, View, pump_for
 _OPEN_REACH, _MOST_REACH = 100.0, 400.0
 # The search reaches this far beyond the middles of the cells that meet at the triple point.
 _BEYOND = 1.1
+# In electrons
+_PULSE_MARGIN = 0.6
 # A period this many times a hop's waiting time leaves no error that can be resolved.
 _LIFETIMES = 200.0
 
@@ -43,6 +46,8 @@ class SearchRegion:
 
 
 def region_of(scenario: Scenario, target: float) -> SearchRegion:
+    if isinstance(scenario.cycle, Pulses):
+        return _round_pulses(scenario)
     pump, middle = pump_for(scenario), np.array(scenario.cycle.center)
     extent, nowhere = np.ptp(bounding_box(scenario.cycle), axis=1), np.empty((0, 2))
     cell = float(pump.lattice.stiffness.max())
@@ -67,6 +72,18 @@ def region_of(scenario: Scenario, target: float) -> SearchRegion:
     nearby = _triple_points(pump, box)
     apart = np.abs((nearby[:, None] - own) * pump.energy_rate).max(axis=2).min(axis=1) > 1e-3
     return SearchRegion(box, own.mean(axis=0), _sense(scenario, target, own), own, nearby[apart])
+
+
+def _round_pulses(scenario: Scenario) -> SearchRegion:
+    """Each gate's range, widened by what moves an island by about half an electron."""
+    pump, box = pump_for(scenario), bounding_box(scenario.cycle)
+    if pump.lattice.stiffness.any():
+        per_unit = np.abs(np.linalg.solve(pump.lattice.stiffness, pump.gaps.slope)).max(axis=0)
+        margin = _PULSE_MARGIN / np.where(per_unit > 0, per_unit, per_unit.max() or 1.0)
+    else:
+        margin = np.full(len(box), _OPEN_REACH)
+    nowhere = np.empty((0, len(box)))
+    return SearchRegion(box + np.outer(margin, [-1, 1]), box.mean(axis=1), 1, nowhere, nowhere)
 
 
 def _sense(scenario: Scenario, target: float, own: Floats) -> int:

@@ -13,7 +13,8 @@ from physics.driven.charge import drive_of
 from physics.driven.search_region import SearchRegion
 from physics.model.arrays import Bools, Floats
 from physics.model.circuit import Circuit
-from physics.model.cycle import Cycle, Polygon, pieces_of, span
+from physics.model.cycle import Cycle, pieces_of, span, through
+from physics.model.pulses import Pulses
 from physics.model.scenario import Scenario, pump_for, ranges_of, view_around
 from physics.model.signals import gates_of, signal_of
 
@@ -22,16 +23,23 @@ _SHORTEST = 1e-3
 
 
 class Limits:
-    """The user's limits. Each wall (a, b, c) allows the points with a·x + b·y + c ≥ 0."""
+    """The user's limits. Each wall (a, b, c) allows the points with a·x + b·y + c ≥ 0.
+
+    For pulses, a wall has a weight for each gate.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
-        device, plane, drive = scenario.device, scenario.plane, drive_of(scenario)
-        walls = []
-        for name, (low, high) in ranges_of(scenario.bounds or scenario.view).items():
+        device, plane, drive = scenario.device, scenario.axes, drive_of(scenario)
+        walls, axes = [], len(plane.axes)
+        view = None if isinstance(scenario.cycle, Pulses) else scenario.view
+        for name, (low, high) in ranges_of(scenario.bounds or view).items():
             signal = signal_of(device, plane, name)
-            walls += [signal - [0, 0, low], [0, 0, high] - signal]
-        self.walls: Floats = np.reshape(walls, (-1, 3))
-        signals = np.eye(2)
+            walls += [
+                signal - np.append(np.zeros(axes), low),
+                np.append(np.zeros(axes), high) - signal,
+            ]
+        self.walls: Floats = np.reshape(walls, (-1, axes + 1))
+        signals = np.eye(axes)
         if isinstance(device, Circuit):
             signals = np.unique(np.vstack([signals, gates_of(device, plane).slope]), axis=0)
         # Times a step in the plane, each row gives the least share of the period that it takes.
@@ -41,8 +49,8 @@ class Limits:
 
     def _room(self, cycle: Cycle) -> Floats:
         """The distance from each wall, as a share of the cycle's width."""
-        spans = np.reshape([span(cycle, wall[:2]) for wall in self.walls], (-1, 2))
-        room: Floats = (spans[:, 0] + self.walls[:, 2]) / (np.ptp(spans, axis=1) + 1e-100)
+        spans = np.reshape([span(cycle, wall[:-1]) for wall in self.walls], (-1, 2))
+        room: Floats = (spans[:, 0] + self.walls[:, -1]) / (np.ptp(spans, axis=1) + 1e-100)
         return room
 
     def allow(self, cycle: Cycle) -> bool:
@@ -77,8 +85,8 @@ class Space:
         result: Floats = self.low * (1 - design[:-1]) + self.high * design[:-1]
         return result
 
-    def polygon(self, design: Floats) -> Polygon:
-        return Polygon(self.points(design).T.tolist(), design[-1].tolist())
+    def cycle(self, design: Floats, like: Cycle) -> Cycle:
+        return through(like, self.points(design).T, design[-1].tolist())
 
     def _deepest(self) -> Floats:
         """The point furthest from every wall."""
@@ -130,22 +138,24 @@ def space_of(scenario: Scenario, region: SearchRegion, limits: Limits) -> Space 
     """None if the limits leave no room. Walls that do not cut the region leave no trace in it."""
     couplings = pump_for(scenario).couplings
     # No coupling may turn negative, however the cycle drifts.
-    margin = np.abs(couplings.slope) @ drive_of(scenario).drift_by_axis
+    margin = np.abs(couplings.slope) @ drive_of(scenario).drift_along(len(region.box))
     opened = np.column_stack([couplings.slope, couplings.origin - margin])
     walls, box = np.vstack([limits.walls, opened]), region.box.copy()
-    if np.any(walls[~walls[:, :2].any(axis=1), 2] < 0):
+    if np.any(walls[~walls[:, :-1].any(axis=1), -1] < 0):
         return None
-    around = view_around(scenario)
-    for axis, fallback in enumerate((around.x, around.y)):
-        along = walls[(walls[:, axis] != 0) & (walls[:, 1 - axis] == 0)]
-        ends = -along[:, 2] / along[:, axis]
+    fallbacks, weights = box, np.count_nonzero(walls[:, :-1], axis=1)
+    if not np.isfinite(box).all():
+        fallbacks = np.array(list(ranges_of(view_around(scenario)).values()))
+    for axis, fallback in enumerate(fallbacks):
+        along = walls[(walls[:, axis] != 0) & (weights == 1)]
+        ends = -along[:, -1] / along[:, axis]
         low = ends[along[:, axis] > 0].max(initial=box[axis, 0])
         high = ends[along[:, axis] < 0].min(initial=box[axis, 1])
         # A coupling has no scale of its own, so without a limit the cycle's size gives one.
         box[axis] = np.where(np.isfinite([low, high]), [low, high], fallback)
     if np.any(box[:, 1] <= box[:, 0]):
         return None
-    slanted = walls[walls[:, :2].all(axis=1)]
+    slanted = walls[weights > 1]
     slanted = slanted[cuts(slanted, box)]
     if len(slanted):
         box = _tightened(box, slanted)

@@ -1,10 +1,19 @@
 """The designs from which the optimiser sets out. `sense` is 1 for counter-clockwise, else −1."""
 
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
 import numpy as np
 
 from physics.driven.search_space import Space
 from physics.model.arrays import Floats
+from physics.model.checks import ScenarioError
+from physics.model.cross_talk import cancel_cross_talk
 from physics.model.cycle import Cycle, Polygon, pieces_of
+from physics.model.pulses import Pulses
+from physics.model.resizing import standard_train
+from physics.model.scenario import Scenario
 
 VERTICES = 12
 
@@ -12,11 +21,36 @@ VERTICES = 12
 def own(space: Space, cycle: Cycle) -> Floats:
     """The user's cycle, with its corners unless it has too many."""
     pieces = pieces_of(cycle)
+    if isinstance(cycle, Pulses):
+        count = 4 * len(cycle.gates) + 2
+        phase = pieces.phase if len(pieces) <= count else np.linspace(0, 1, count + 1)
+        points = pieces.point(*pieces.locate(phase[:-1]))
+        return space.feasible(np.vstack([space.shares(points), np.diff(phase)]))
     if isinstance(cycle, Polygon) and len(pieces) <= 2 * VERTICES:
         design = np.vstack([space.shares(pieces.base), np.diff(pieces.phase)])
         return space.feasible(divided(design, VERTICES))
     points = pieces.point(*pieces.locate(np.arange(VERTICES) / VERTICES))
     return _evenly_timed(space, space.shares(points))
+
+
+def trains(space: Space, scenario: Scenario, target: float) -> Iterator[Floats]:
+    """The pulses without cross-talk and offsets, and a standard train towards the target."""
+    cycle = scenario.cycle
+    assert isinstance(cycle, Pulses)
+    plain = replace(scenario, bounds=None, drive=None)
+    with suppress(ScenarioError):
+        yield own(space, cancel_cross_talk(plain).cycle)
+    with suppress(ScenarioError):
+        train = standard_train(scenario.device)
+        if set(train.gates) == set(cycle.gates):
+            standard = replace(plain, cycle=train.pulses())
+            if scenario.device.states == "all":
+                standard = cancel_cross_talk(standard)
+            order = [list(train.gates).index(gate) for gate in cycle.gates]
+            points = pieces_of(standard.cycle).base[order]
+            if target < 0:
+                points = np.roll(points[:, ::-1], 1, axis=1)
+            yield _evenly_timed(space, space.shares(points))
 
 
 def box(space: Space, sense: int) -> Floats:

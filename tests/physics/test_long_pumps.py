@@ -1,5 +1,6 @@
 """The driven pump under pulses: its stages, its hold time and its limits."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -9,9 +10,10 @@ from scipy.constants import elementary_charge, hbar
 
 import physics
 from physics import Circuit, Drive, Pulses, Scenario, ScenarioError, driven_charge, sweep
-from physics.driven import periodic_state, staging, survey
+from physics.driven import periodic_state, staging
 from physics.driven.charge import solve, transport
 from physics.driven.hold import hold_time
+from physics.driven.search import drifts
 from physics.model.cross_talk import cancel_cross_talk
 from physics.model.drive import reduce_drive
 from physics.model.parameters import shifted, with_value
@@ -34,14 +36,14 @@ def held(scenario):
 
 @pytest.mark.parametrize(
     "changes",
-    [{}, {"frequency": 1.5e8, "bias": 3e-5}, {"frequency": 1e3}, {"bandwidth": 3e7}],
+    [{}, {"frequency": 3e7, "bias": 3e-5}, {"frequency": 1e3}, {"bandwidth": 3e7}],
     ids=["preset", "fast and biased", "slow", "filtered"],
 )
 def test_stages_give_what_one_wider_set_of_states_gives(changes, monkeypatch):
     scenario, phase = driven(FIVE, **changes), np.linspace(0, 1, 23)
     state = solve(scenario)
     monkeypatch.setattr(staging, "_OVERHEAD", 1e12)
-    monkeypatch.setattr(survey, "_RARE", 1e-16)
+    monkeypatch.setattr(periodic_state, "rarity", lambda *_: 1e-15)
     whole = solve(scenario)
     assert len(state.stages) > len(whole.stages) == 1
     assert state.charge == pytest.approx(whole.charge, abs=3e-9)
@@ -118,7 +120,7 @@ def test_reversed_pulses_pump_leftwards_without_a_warning():
 
 
 def test_slow_gate_lines_are_named_as_the_cause():
-    result = driven_charge(driven(FOUR, bandwidth=2e6, cotunnelling=False))
+    result = driven_charge(driven(FOUR, bandwidth=5e5, cotunnelling=False))
     assert "more bandwidth" in result.advice
 
 
@@ -146,3 +148,26 @@ def test_a_warm_device_is_refused_before_any_solve(monkeypatch):
     monkeypatch.delattr(periodic_state, "PeriodicState")
     with pytest.raises(ScenarioError, match="Lower the temperature"):
         driven_charge(with_value(SEVEN, "temperature", 0.5))
+
+
+def test_the_optimiser_shapes_pulses_within_each_gates_bounds_and_slew():
+    start = driven(FOUR, cotunnelling=False, frequency=4e7, slew=9e5)
+    bounds = {"V_g1": [-2e-4, 4.1e-3], "V_g3": [0, 4.005e-3]}
+    result = physics.optimize(replace(start, bounds=bounds), seconds=6)
+    cycle = result.scenario.cycle
+    volts, shares = np.array(cycle.vertices), np.divide(cycle.durations, sum(cycle.durations))
+    slew = np.abs(np.roll(volts, -1, axis=0) - volts).max(axis=1) / shares * 4e7
+    assert cycle.gates == FOUR.cycle.gates
+    assert result.after.error < result.before.error / 2
+    assert slew.max() <= 9e5 * (1 + 1e-9)
+    for column, (low, high) in zip(volts.T[::2], bounds.values(), strict=True):
+        assert low - 1e-15 <= column.min() < column.max() <= high + 1e-15
+
+
+def test_a_drift_is_tried_at_the_corners_that_strain_each_junction():
+    scenario = driven(FOUR, drift=[1e-4, 2e-4, 1e-4], cotunnelling=False)
+    every = np.array(list(itertools.product((-1, 1), repeat=3))) * scenario.drive.drift
+    tried = drifts(scenario)[1:]
+    worst = [max(transport(shifted(scenario, s)).error for s in each) for each in (every, tried)]
+    assert len(tried) == 6
+    assert worst[0] == worst[1]
