@@ -36,6 +36,7 @@ bench: tools
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[bench]'
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.driven
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.optimizer
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.pulses
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.engine
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.fit
 	$(BIN)/python -m tests.benchmarks.page

@@ -3,12 +3,22 @@
 import csv
 import io
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from physics import Circuit, Pulses, Scenario, Sweep, density, sample_waveform, to_json
+from physics import (
+    Circuit,
+    Pulses,
+    Scenario,
+    ScenarioError,
+    Sweep,
+    density,
+    sample_waveform,
+    to_json,
+)
 from physics.adiabatic.charge import line_charge
 from physics.driven.charge import transport
 from physics.files.waveform import signal_names
@@ -92,9 +102,11 @@ def waveform_csv(
     if abs(sampled - exact) > 1e-6:
         changes.append(f"the charge by {abs(sampled - exact):.1e}")
     if drive:
-        before, after = (transport(s).error for s in both)
-        if abs(after - before) > 0.02 * before + 1e-12:
-            changes.append(f"the error from {before:.2e} to {after:.2e}")
+        # A pump that is too large to solve still has its waveform.
+        with suppress(ScenarioError):
+            before, after = (transport(s).error for s in both)
+            if abs(after - before) > 0.02 * before + 1e-12:
+                changes.append(f"the error from {before:.2e} to {after:.2e}")
     notice = f"Only {samples:,} samples change {' and '.join(changes)}. Use more."
     return text, [notice] if changes else []
 

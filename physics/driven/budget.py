@@ -41,8 +41,9 @@ def _parts(stage: Stage) -> Floats:
     single = (chain.order == 1)[:, None]
     by_single, by_several = (stage.risk @ (kind * chain.leaves) for kind in (single, ~single))
     resting = np.minimum(p, _standing_still(stage))
-    parts: Floats = np.array([by_single * resting, by_single * (p - resting), by_several * p])
-    return parts.sum(axis=3)
+    by_state = [by_single * resting, by_single * (p - resting), by_several * p]
+    parts: Floats = np.sum(by_state, axis=3)
+    return parts
 
 
 def _standing_still(stage: Stage) -> Floats:

@@ -94,10 +94,16 @@ class Repetition:
 
 
 def turns(points: Floats, centre: Floats) -> int:
-    """How often a closed path (n, 2) goes round `centre` or its own middle, whichever is more."""
+    """How often a closed path goes round `centre` or its own middle, whichever is more.
+
+    More than two signals each get a direction of their own in a plane. A single one has no turns.
+    """
     size, counts = np.ptp(points, axis=0) + 1e-100, []
+    if len(size) == 1:
+        return 0
+    directions = np.exp(2j * np.pi * np.arange(len(size)) / (4 if len(size) == 2 else len(size)))
     for middle in (centre, points.mean(axis=0), points.min(axis=0) + size / 2):
-        rays = ((points - middle) / size) @ np.array([1, 1j])
+        rays = ((points - middle) / size) @ directions
         # Close to the middle, noise alone would go round it.
         rays = rays[np.abs(rays) > 0.15]
         counts.append(abs(round(np.angle(np.roll(rays, -1) * rays.conj()).sum() / (2 * np.pi))))

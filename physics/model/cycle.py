@@ -14,6 +14,7 @@ from physics.model.pieces import Arcs, Edges, Pieces
 from physics.model.pulses import MAX_VERTICES as MAX_VERTICES
 from physics.model.pulses import Pulses, read_durations
 
+_FEW_EDGES = 100
 NO_CYCLE = (
     "This needs a plane and a cycle, but the scenario has none. Without them it only has a direct "
     "current: use `islandpump charge` or `sweep`, or in Python driven_charge or sweep."
@@ -150,7 +151,9 @@ def pieces_of(cycle: Cycle) -> Pieces:
     if isinstance(cycle, Ellipse):
         first, second = cycle.semi_axes
         return Arcs(np.array(cycle.center), first, second)
-    return Edges(cycle._points, np.array(cycle.durations or [1.0] * len(cycle.vertices)))
+    edges = Edges(cycle._points, np.array(cycle.durations or [1.0] * len(cycle.vertices)))
+    # Each edge costs a long pump dearly, and most samples of a waveform lie on a straight line.
+    return edges.joined() if isinstance(cycle, Pulses) and len(edges) > _FEW_EDGES else edges
 
 
 def through(like: Cycle, points: Floats, durations: Sequence[float] | None = None) -> Cycle:

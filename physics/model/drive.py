@@ -66,12 +66,8 @@ class Drive:
         """In s, or in ħ/k_BT."""
         return 1 / self.frequency if self.frequency else 2 * math.pi / (self.omega or math.nan)
 
-    @property
-    def drift_by_axis(self) -> Floats:
-        """(along x, along y); zeros without a drift."""
-        return self.drift_along(2)
-
     def drift_along(self, axes: int) -> Floats:
+        """One distance for each axis; zeros without a drift."""
         if np.ndim(self.drift or 0.0) and np.size(self.drift or 0.0) != axes:
             raise ScenarioError(
                 f"drive.drift must hold {axes} numbers (one for each axis or pulsed gate) or be a "

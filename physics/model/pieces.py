@@ -71,6 +71,15 @@ class Edges(Pieces):
             t: Floats = np.divide(distance, step, out=level, where=step != 0)
         return np.clip(t, 0, 1)
 
+    def joined(self) -> "Edges":
+        """The same path without the vertices that it passes at an unchanged velocity."""
+        velocity = self.step / self.shares
+        bend = np.abs(np.diff(velocity)).max(axis=0)
+        kept = np.flatnonzero(np.append(True, bend > 1e-7 * np.abs(velocity).max()))
+        fewer = Edges(self.base[:, kept], np.add.reduceat(self.shares, kept))
+        miss = np.abs(fewer.point(*fewer.locate(self.phase[:-1])) - self.base).max()
+        return fewer if miss <= 1e-10 * np.ptp(self.base, axis=1).max() else self
+
     def pull_back(self, index: Ints, t: Floats, by_point: Floats) -> tuple[Floats, Floats]:
         """Turn derivatives by n points, (axes, n), into those by the vertices and by ln(shares)."""
         own, following = (sum_by(index, by_point * w, len(self)) for w in (1 - t, t))

@@ -22,8 +22,9 @@ def test_a_released_file_and_its_link_open_whole(path):
     assert links.decode(path.with_suffix(".link").read_text().split("#s=")[1]) == scenario
 
 
-def test_format_1_is_kept_for_a_device_and_a_circuit():
-    assert {"v1-circuit", "v1-device"} <= {path.stem for path in FILES}
+def test_format_1_is_kept_for_each_kind_of_scenario():
+    kinds = ("circuit", "device", "pulses", "real-drive", "at-rest")
+    assert {f"v1-{kind}" for kind in kinds} <= {path.stem for path in FILES}
 
 
 def test_released_lesson_files_open_with_their_words_as_they_stand():

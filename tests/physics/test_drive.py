@@ -11,7 +11,7 @@ def test_a_real_drive_survives_its_file(drift):
     drive = Drive(frequency=4e6, cotunnelling=True, bandwidth=12e6, drift=drift)
     scenario = replace(LAB, drive=drive)
     assert {from_json(to_json(scenario))} == {scenario}
-    assert drive.drift_by_axis[0] == 1e-4
+    assert drive.drift_along(2)[0] == 1e-4
 
 
 @pytest.mark.parametrize(

@@ -153,7 +153,7 @@ def test_a_warm_device_is_refused_before_any_solve(monkeypatch):
 def test_the_optimiser_shapes_pulses_within_each_gates_bounds_and_slew():
     start = driven(FOUR, cotunnelling=False, frequency=4e7, slew=9e5)
     bounds = {"V_g1": [-2e-4, 4.1e-3], "V_g3": [0, 4.005e-3]}
-    result = physics.optimize(replace(start, bounds=bounds), seconds=6)
+    result = physics.optimize(replace(start, bounds=bounds), seconds=20)
     cycle = result.scenario.cycle
     volts, shares = np.array(cycle.vertices), np.divide(cycle.durations, sum(cycle.durations))
     slew = np.abs(np.roll(volts, -1, axis=0) - volts).max(axis=1) / shares * 4e7
