@@ -37,20 +37,20 @@ def test_back_from_the_first_lesson_reaches_the_plain_address(visitor):
 
 
 def test_a_prediction_is_asked_once_and_answered_with_the_result(visit):
-    visitor = visit("#lesson=staircase")
+    visitor = visit("#lesson=blockade")
     page = visitor.page
     assert page.is_hidden("#lesson-task")
-    visitor.press("Smoothly").page.reload()
+    visitor.press("Vary more smoothly").page.reload()
     assert visitor.settle().page.is_visible("#lesson-task")
     assert page.is_hidden("#lesson-reply")
-    assert "“Smoothly”" in solve(visitor, "staircase").page.inner_text("#lesson-reply")
+    assert "“Vary more smoothly”" in solve(visitor, "blockade").page.inner_text("#lesson-reply")
     page.on("dialog", lambda dialog: dialog.accept())
     visitor.press("Lessons").press("Forget my progress")
     assert "(done)" not in page.inner_text("#lesson-list")
 
 
 def test_a_teacher_sees_handed_in_work_and_keeps_their_own_progress(visit, url):
-    student = solve(begin(visit("#lesson=staircase")), "staircase")
+    student = solve(begin(visit("#lesson=blockade")), "blockade")
     solved, name = solve(choose(student, "No area"), "area").scenario, "<i>Zoë</i> & co"
     student.press("Lessons").press("Hand in…").page.fill("#student", name)
     file = student.download("Save file")
@@ -59,14 +59,14 @@ def test_a_teacher_sees_handed_in_work_and_keeps_their_own_progress(visit, url):
     teacher = visit(link.removeprefix(url) + ").")
     page = teacher.page
     assert page.inner_text("#work-title") == f"Work of {name}"
-    assert all(words in page.inner_text("#work-dialog") for words in ("2 of 15", "Smoothly"))
+    assert all(words in page.inner_text("#work-dialog") for words in ("2 of 15", "smoothly"))
     arrive(teacher, page.get_by_role("link", name="No area").click, "area")
     page.reload()
     assert teacher.settle().scenario == solved
     teacher.press("Student’s work").press("Back to my own lessons")
     page.set_input_files("#file", file)
     page.wait_for_selector("#work-dialog")
-    arrive(teacher, page.get_by_role("link", name="staircase").click, "staircase")
+    arrive(teacher, page.get_by_role("link", name="Blockade").click, "blockade")
     page.wait_for_selector("#lesson-reply")
     teacher.press("Student’s work").press("Back to my own lessons").press("Undo")
     assert page.evaluate("Object.keys(localStorage)") == []

@@ -52,7 +52,7 @@ async function open(values, place) {
   /** @param {string} key */
   const value = (key) => [...values].find(([each]) => each.trim().toLowerCase() === key)?.[1].slice(0, MAX_LENGTH);
   const [name, work] = ["lesson", "work"].map(value);
-  const link = value("s") ?? (name === undefined && work === undefined ? plainLink : undefined);
+  const link = value("s") ?? (location.hash ? undefined : plainLink);
   // A sentence's punctuation gets copied along with a link.
   const [view, mode] = ["view", "mode"].map((key) => value(key)?.toLowerCase().replace(/\W+$/, ""));
   update({ mode: ["present", "embed"].find((each) => each === mode) ?? "" });
