@@ -53,6 +53,16 @@ class Backend:
         compute = partial(self._long_jobs.run, job, arguments, progress)
         return await self._shared(job, arguments, stop, compute)
 
+    async def run_private(
+        self,
+        job: Callable[..., Result],
+        *arguments: Hashable,
+        stop: Stop,
+        progress: Callable[[float | None], None],
+    ) -> Result:
+        """Like `run_long`, for a visitor's own data: nothing is kept or shared."""
+        return await self._long_jobs.run(job, arguments, progress, stop)
+
     def rest(self) -> None:
         """End idle worker processes. They start again when they are needed."""
         self._quick_jobs.rest()

@@ -11,7 +11,7 @@ import numpy as np
 import panel as pn
 from bokeh.palettes import interp_palette
 
-from physics import CycleTrace, Pulses, Scenario, ScenarioError, Sweep
+from physics import CycleTrace, MeasuredMap, Pulses, Scenario, ScenarioError, Sweep
 from physics.driven.charge import LEAST_ERROR
 from physics.model import checks
 from physics.model.arrays import Floats
@@ -27,13 +27,14 @@ _TIME = hv.Dimension("phase", label="Time", unit="periods")
 _ERROR = hv.Dimension("error", label="Error per cycle")
 
 
-def plot(result: Scenario | CycleTrace | Sweep) -> Any:
+def plot(result: Scenario | CycleTrace | Sweep | MeasuredMap) -> Any:
     """A HoloViews object, which can be styled, overlaid, sliced and saved as any other.
 
     A Scenario gives its map as an Image under the cycle as a Path; with pulses, their timeline as
     a Curve for each gate. A CycleTrace gives a Layout of the occupations, the currents and the
     charge moved, under the timeline if there is one. A Sweep gives one of its charge and error:
-    Curves, or for a grid of shifts Images.
+    Curves, or for a grid of shifts Images. A MeasuredMap gives an Image over its voltages in V, or
+    a QuadMesh if they are unevenly spaced.
     """
     _ready_to_show()
     if isinstance(result, Scenario):
@@ -42,9 +43,11 @@ def plot(result: Scenario | CycleTrace | Sweep) -> Any:
         return _trace(result)
     if isinstance(result, Sweep):
         return _shifts(result) if result.values.ndim > result.charge.ndim else _sweep(result)
+    if isinstance(result, MeasuredMap):
+        return _measured(result)
     raise ScenarioError(
-        f"plot takes a Scenario, a CycleTrace or a Sweep, but was given {checks.quote(result)}. "
-        "For a PumpState, give its scenario."
+        "plot takes a Scenario, a CycleTrace, a Sweep or a MeasuredMap, but was given "
+        f"{checks.quote(result)}. For a PumpState or a FittedMap, give its scenario."
     )
 
 
@@ -93,6 +96,15 @@ def _map(scenario: Scenario) -> Any:
     image = hv.Image((x, y, values), axes, hv.Dimension("density", label="B", unit=unit))
     cycle = hv.Path([outline(scenario.cycle, 361).T], axes)
     return _image(image, **_diverging(values)) * _styled(cycle, color="black", line_width=2)
+
+
+def _measured(measured: MeasuredMap) -> Any:
+    # Any text may name a file's columns, so it is only the label.
+    parts = zip(("x", "y", "signal"), measured.names, ("V", "V", measured.units[2]), strict=True)
+    *axes, signal = (hv.Dimension(k, label=name or k, unit=unit or None) for k, name, unit in parts)
+    steps = np.diff(measured.x), np.diff(measured.y)
+    kind = hv.Image if all(np.ptp(step) < 5e-4 * step.min() for step in steps) else hv.QuadMesh
+    return _image(kind((measured.x, measured.y, measured.values), axes, signal), cmap="viridis")
 
 
 def _pulses(scenario: Scenario) -> Any:

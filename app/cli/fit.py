@@ -7,11 +7,10 @@ from pathlib import Path
 import numpy as np
 
 import physics
-from physics import FittedMap, ScenarioError
+from physics import ScenarioError
 
+from ..notation.fit_summary import fit_summary
 from .output import check_output, progress_line, warn, write
-
-_MOST_LISTED = 12
 
 
 def fit_options(parser: ArgumentParser) -> None:
@@ -47,7 +46,7 @@ def fit(arguments: Namespace) -> None:
         data["notices"] = [*measured.notices, *fitted.notices]
         print(json.dumps(data, indent=2, default=np.ndarray.tolist))
     else:
-        lines = names | _summary(fitted, measured.units[2])
+        lines = names | fit_summary(fitted, measured.units[2])
         print("\n".join(f"{name:20}{text}" for name, text in lines.items()))
 
 
@@ -57,34 +56,3 @@ def _scenario(arguments: Namespace, flag: str) -> physics.Scenario | None:
         return physics.load(path) if path else None
     except ScenarioError as refusal:
         raise ScenarioError(f"--{flag}: {refusal}") from refusal
-
-
-def _summary(fitted: FittedMap, signal_unit: str) -> dict[str, str]:
-    values = fitted.values | {"triple_points": fitted.triple_points}
-
-    def shown(name: str, size: float, row: int | slice = slice(None)) -> str:
-        parts = (np.atleast_1d(part[name])[row] / size for part in (values, fitted.uncertainties))
-        return ", ".join(map(_with_error, *parts))
-
-    lines = {
-        "kind": fitted.kind,
-        "gates, left island": shown("gate_capacitance", 1e-18, 0) + " aF",
-        "gates, right island": shown("gate_capacitance", 1e-18, 1) + " aF",
-        "total capacitances": shown("total_capacitance", 1e-18) + " aF",
-        "mutual capacitance": shown("mutual_capacitance", 1e-18) + " aF",
-        "offset charges": shown("offset_charge", 1) + " e",
-        "residual": f"{fitted.residual:.3g} {signal_unit}".strip(),
-        "misfit": f"{fitted.misfit:.1%}",
-    }
-    count = len(fitted.triple_points)
-    for i in range(min(count, _MOST_LISTED)):
-        lines[f"triple point {i + 1}"] = shown("triple_points", 1e-3, i) + " mV"
-    if count > _MOST_LISTED:
-        lines["triple points"] = f"{count} in all; --json lists them"
-    return lines
-
-
-def _with_error(value: float, error: float) -> str:
-    """To two digits of the error."""
-    places = int(np.clip(1 - np.floor(np.log10(max(error, 1e-300))), 0, 12))
-    return f"{value:.{places}f} ± {error:.{places}f}"

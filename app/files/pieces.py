@@ -7,14 +7,14 @@ assets/js/server/transfer.js is the other end.
 import base64
 from dataclasses import dataclass
 from typing import Any, ClassVar
-from weakref import WeakSet
+from weakref import WeakSet, WeakValueDictionary
 
 from physics import ScenarioError
 from physics.model import checks
 
 MAX_PIECE_BYTES = 256_000
-# For the files of one upload together, and for all that visitors have under way.
-MAX_UPLOAD_BYTES, _MAX_SERVER_BYTES = 24_000_000, 400_000_000
+# For the files of one upload together, and for all that are under way or being read.
+MAX_UPLOAD_BYTES, _MAX_SERVER_BYTES = 100_000_000, 400_000_000
 _DAMAGED = "The file was damaged on its way. Try again."
 
 
@@ -32,6 +32,7 @@ class Transfer:
     """What one visitor has under way: one upload of any number of files, or one download."""
 
     _all: ClassVar[WeakSet["Transfer"]] = WeakSet()
+    _taken: ClassVar[WeakValueDictionary[int, Upload]] = WeakValueDictionary()
 
     def __init__(self) -> None:
         self._bytes = bytearray()
@@ -66,6 +67,7 @@ class Transfer:
                     raise ScenarioError(_DAMAGED)
         if not files or start != len(received):
             raise ScenarioError(_DAMAGED)
+        self._taken.update({id(file): file for file in files})
         return tuple(files)
 
     def offer(self, content: bytes) -> None:
@@ -95,6 +97,8 @@ class Transfer:
         return base64.b64encode(data).decode()
 
     def _append(self, data: bytes) -> None:
-        if len(data) + sum(len(transfer._bytes) for transfer in self._all) > _MAX_SERVER_BYTES:
+        held = sum(len(transfer._bytes) for transfer in self._all)
+        held += sum(len(file.content) for file in self._taken.values())
+        if held + len(data) > _MAX_SERVER_BYTES:
             raise ScenarioError("The server is busy with other visitors' files. Try again soon.")
         self._bytes += data

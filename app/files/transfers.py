@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from physics import Polygon, Scenario, ScenarioError, from_json
 from physics.files.thinning import thinned
-from physics.files.waveform import import_files
+from physics.files.waveform import import_files, signal_names
+from physics.model import checks
 from physics.model.parameters import hides_gates
 
 from ..backend.jobs import MAP_SIZE
@@ -43,12 +44,19 @@ def read_waveform(scenario: Scenario, files: tuple[Upload, ...]) -> tuple[Scenar
     return replace(imported.scenario, cycle=cycle), notices
 
 
-def export(scenario: Scenario, kind: str, samples: int) -> tuple[bytes, list[str]]:
+def export(
+    scenario: Scenario, kind: str, samples: int, swept: tuple[str, ...] = ()
+) -> tuple[bytes, list[str]]:
+    """`swept` names a measured map's axes. Those are then the voltages that the lab can play."""
     notices: list[str] = []
     if kind in ("waveform", "bare"):
         text, notices = exports.waveform_csv(
-            scenario, samples, kind == "bare", gates=hides_gates(scenario)
+            scenario, samples, kind == "bare", gates=hides_gates(scenario) and not swept
         )
+        if swept:
+            pairs = zip(signal_names(scenario), swept, strict=True)
+            columns = " and ".join(f"{name} is {checks.quote(own)}" for name, own in pairs)
+            notices.append(f"In the file, {columns}, in V.")
         content = text.encode()
     else:
         grid = exports.density_grid(scenario, MAP_SIZE)

@@ -1,4 +1,4 @@
-"""What each of the page's requests does. Nothing in a request is trusted."""
+"""What each of the page's requests does."""
 
 import re
 from collections.abc import Awaitable, Callable, Hashable, Mapping
@@ -17,34 +17,8 @@ from ..state.sketch import check_drawable, read_sketch
 from ..visit.pins import MAX_PINS, Pins
 from ..visit.visit import Visit
 from .feeds.feeds import Feeds
-
-Reply = dict[str, Any]
-
-_MALFORMED = "That is not a request that this page makes. Reload the page."
-
-
-class Request(dict[str, Any]):
-    def __missing__(self, key: str) -> Any:
-        raise ScenarioError(_MALFORMED)
-
-    def text(self, key: str) -> str:
-        return str(_of_kind(self[key], str))
-
-    @property
-    def gesture(self) -> int | None:
-        return _of_kind(self["gesture"], int) if self.get("gesture") is not None else None
-
-
-def _of_kind(value: Any, kind: type) -> Any:
-    if not isinstance(value, kind):
-        raise ScenarioError(_MALFORMED)
-    return value
-
-
-def _two(value: Any) -> tuple[Any, Any]:
-    if len(_of_kind(value, list)) != 2:
-        raise ScenarioError(_MALFORMED)
-    return value[0], value[1]
+from .measured import MeasuredActions
+from .request import Reply, Request, of_kind, two
 
 
 def _handed_in(work: Work) -> Reply:
@@ -66,6 +40,7 @@ class Actions:
     ) -> None:
         self._visit, self._feeds, self._backend, self._lessons = visit, feeds, backend, lessons
         self.transfer = Transfer()
+        self._measured = MeasuredActions(visit, feeds.fit, backend, self.transfer)
 
     async def perform(self, request: Request) -> Reply:
         """Raises ScenarioError, and then leaves the state as it was."""
@@ -83,7 +58,7 @@ class Actions:
             "control": lambda r: visit.set_control(r["key"], r["value"], r.gesture),
             "sketch": lambda r: visit.set_sketch(read_sketch(r["sketch"]), r.gesture),
             "pulses": lambda r: visit.set_pulses(r["vertices"], r["durations"], r.gesture),
-            "view": lambda r: visit.set_view(View(*_two(r["view"]))),
+            "view": lambda r: visit.set_view(View(*two(r["view"]))),
             "fit": lambda r: visit.fit_view(),
             "preset": lambda r: visit.choose_preset(r["name"]),
             "undo": lambda r: visit.undo(),
@@ -113,6 +88,7 @@ class Actions:
             "leave": lambda r: setattr(visit, "lesson", ""),
             "hand-in": lambda r: _handed_in(read_work(r["name"], r["results"])),
             "work": lambda r: _review("the link", work_from_link, r.text("link")),
+            **self._measured.table(),
         }
 
     async def _open(self, name: str, read: Callable[[Any], Scenario], content: Hashable) -> None:
@@ -125,6 +101,8 @@ class Actions:
         files = self.transfer.take(request["files"])
         if len(files) == 1 and is_work(content := files[0].content[: transfers.MAX_SCENARIO_BYTES]):
             return _review(names_of(files), work_from_json, content)
+        if await self._measured.takes(request, files):
+            return {"isMap": True}
         await self._open(names_of(files), transfers.read_scenario, files)
         return {}
 
@@ -132,14 +110,14 @@ class Actions:
         scenario, start = [await self._decode(request[key]) for key in ("link", "start")]
         pins = [
             (name, await self._decode(link))
-            for name, link in map(_two, _of_kind(request["pins"], list)[:MAX_PINS])
+            for name, link in map(two, of_kind(request["pins"], list)[:MAX_PINS])
         ]
         check_drawable(start)
         self._visit.show_screen(request.get("screen", self._visit.screen))
         self._visit.restore(scenario, start, request["tab"], Pins(pins))
 
     async def _decode(self, link: object) -> Scenario:
-        return await self._backend.run_once(links.decode, _of_kind(link, str))
+        return await self._backend.run_once(links.decode, of_kind(link, str))
 
     def _apply_optimum(self, request: Request) -> None:
         self._visit.take_optimum(self._feeds.optimiser.best())
@@ -147,6 +125,8 @@ class Actions:
 
     async def _import_waveform(self, request: Request) -> Reply:
         files = self.transfer.take(request["files"])
+        if await self._measured.takes(request, files):
+            return {"isMap": True}
         try:
             scenario, notices = await self._backend.run_once(
                 transfers.read_waveform, self._visit.scenario, files
@@ -163,8 +143,10 @@ class Actions:
                 f"The number of samples must be a whole number, such as 4096, but is "
                 f"{checks.quote(request['samples'])}."
             )
+        visit = self._visit
+        swept = visit.open_measurement.map.names[:2] if visit.outcome else ()
         content, notices = await self._backend.run_once(
-            transfers.export, self._visit.scenario, request.text("kind"), int(samples)
+            transfers.export, visit.scenario, request.text("kind"), int(samples), swept
         )
         self.transfer.offer(content)
         return {"size": len(content), "note": " ".join(notices)}

@@ -15,13 +15,15 @@ from ..state.pump_state import PumpState
 from ..views.cycle import cycle
 from ..views.lab import lab
 from ..views.lesson import lesson_card
+from ..views.measured import measured
 from ..views.sidebar import sidebar
 from ..views.tabs import tabs
 from ..views.toolbar import toolbar
 from ..visit.visit import Visit
-from .actions import Actions, Reply, Request
+from .actions import Actions
 from .feeds.feed import UNEXPECTED
 from .feeds.feeds import Feeds
+from .request import Reply, Request
 
 _log = logging.getLogger(__name__)
 
@@ -42,7 +44,7 @@ class Session:
         tab: str = "cycle",
     ) -> None:
         self.visit, self._send, self._lessons = Visit(state, tab), send, lessons
-        self.feeds = Feeds(self.visit, backend, lessons, self._post, self._report)
+        self.feeds = Feeds(self.visit, backend, lessons, self._post, self._report, self._changed)
         self._actions = Actions(self.visit, self.feeds, backend, lessons)
         self._answering: asyncio.Task[None] | None = None
         self._receipt_due = False
@@ -67,8 +69,11 @@ class Session:
     def _catch_up(self) -> None:
         """With a change that no request made. Before the first request nobody listens."""
         if self._followed not in (None, self.visit.scenario):
-            self._follow()
-            self._send("page", lambda: self._page({}))
+            self._changed()
+
+    def _changed(self) -> None:
+        self._follow()
+        self._send("page", lambda: self._page({}))
 
     def receive(self, message: object) -> None:
         """The page waits for each answer, so what comes sooner is a flood, and is dropped."""
@@ -113,6 +118,7 @@ class Session:
         visit = self.visit
         # The other screens show all that they have, also during a lesson.
         lesson = self._lessons.get(visit.lesson) if visit.screen == "learn" else None
+        plane = cycle(visit.scenario)
         return json.dumps(
             {
                 "answered": answered,
@@ -125,7 +131,8 @@ class Session:
                 **lesson_card(self._lessons, visit.lesson),
                 **lab(visit),
                 **sidebar(visit, lesson),
-                **cycle(visit.scenario),
+                **plane,
+                **measured(visit, plane.get("axes", [])),
             }
         )
 

@@ -32,6 +32,7 @@ _LAYOUT = {
         "watch.cycle:WATCH",
         "watch.cycle:TRACE",
         "watch.electrons:TAB",
+        "lab.measured:TAB",
         "lab.circuit:TAB",
         "lab.frequency:TAB",
         "lab.bias:TAB",

@@ -18,6 +18,7 @@ from ..tabs import FIGURES, SCREENS, TABS
 from ..tabs.tab import Options, Tab
 from .activity import Activity
 from .history import History, Step
+from .measurement import Look, Measurement, Outcome
 from .pins import Pins
 
 
@@ -40,6 +41,8 @@ class Visit:
         self.screen = "paper"
         self.history, self.pins = History(), Pins()
         self._cancelled: tuple[Scenario, Scenario] | None = None
+        self.measurement: Measurement | None = None
+        self.look = Look()
         self._options: dict[str, Options] = {}
         # `openings` counts the scenarios and lessons opened. The page starts afresh with each.
         self.activity, self.openings = Activity(), 0
@@ -57,6 +60,29 @@ class Visit:
     def from_paper(self) -> bool:
         """Whether the scenario began as one of the paper's figures."""
         return any(self.start == figure.scenario for figure in FIGURES.values())
+
+    @property
+    def open_measurement(self) -> Measurement:
+        if self.measurement is None:
+            raise ScenarioError("There is no measured map yet. Open one first.")
+        return self.measurement
+
+    @property
+    def outcome(self) -> Outcome | None:
+        """None unless there is a measured map, and the scenario has its axes."""
+        return self.measurement.outcome(self.start, self.scenario) if self.measurement else None
+
+    @property
+    def layers(self) -> list[str]:
+        """What can lie under the cycle."""
+        has_gates = isinstance(self.scenario.device, Circuit) and is_loop(self.scenario)
+        if self.screen != "lab" or not has_gates:
+            return ["charge"]
+        return ["measurement", "model", "charge"] if self.outcome else ["model", "charge"]
+
+    @property
+    def layer(self) -> str:
+        return self.look.layer if self.look.layer in self.layers else "charge"
 
     def set_control(self, name: object, value: object, gesture: object = None) -> None:
         before = self.scenario

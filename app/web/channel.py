@@ -15,4 +15,6 @@ class Channel(DataModel):
     tab = String("")
     progress = String("")
     optimiser = String("")
+    fit = String("")
+    backdrop = String("")
     receipt = String("")

@@ -4,6 +4,7 @@ import hashlib
 from functools import cache
 
 import bokeh
+import jinja2
 import panel as pn
 from bokeh.document import Document
 from bokeh.util.token import generate_jwt_token, generate_session_id
@@ -11,7 +12,7 @@ from panel.io.server import html_page_for_render_items
 
 from ..content.resources import ASSETS, version
 from ..content.scripts import modules_for, script
-from ..files.pieces import MAX_PIECE_BYTES
+from ..files.pieces import MAX_PIECE_BYTES, MAX_UPLOAD_BYTES
 from ..files.transfers import MAX_SCENARIO_BYTES, MAX_WAVEFORM_BYTES
 from ..views.parts import parts
 
@@ -25,6 +26,7 @@ _STYLES = (
     "watch",
     "lessons",
     "lab",
+    "measured",
     "modes",
 )
 # These stand in the page itself: they run first, and also if no other file arrives.
@@ -52,6 +54,8 @@ def page_html() -> str:
         "max_piece": MAX_PIECE_BYTES,
         "max_scenario": MAX_SCENARIO_BYTES,
         "max_waveform": MAX_WAVEFORM_BYTES,
+        "max_map": MAX_UPLOAD_BYTES,
+        "measured": jinja2.Template((ASSETS / "measured.html").read_text(encoding="utf-8")).module,
         "parts": parts(f"{assets_url()}/icons.svg"),
         # Bokeh's client needs a token, but the socket ignores it and makes a session of its own.
         "token": generate_jwt_token(generate_session_id(), expiration=0),

@@ -39,8 +39,9 @@ class LocalVisitor:
         self.session.receive({**request, "id": self._count})
         await self.session._answering
         feeds = self.session.feeds
-        for feed in (feeds.map, feeds.charge, feeds.tab):
+        for feed in (feeds.fit, feeds.map, feeds.charge, feeds.tab, feeds.backdrop):
             await (feed._task or asyncio.sleep(0))
         results = {name: strict(text) for name, text in self._texts.items()}
-        assert results["page"]["answered"] == self._count
+        pages = [text for name, text in self.messages if name == "page"]
+        assert any(strict(text)["answered"] == self._count for text in reversed(pages))
         return [results.get(name) for name in ("page", "charge", "tab")]

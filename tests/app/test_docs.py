@@ -34,16 +34,17 @@ def test_the_example_scenario_and_lesson_are_read(tmp_path):
     assert read_lesson(tmp_path / "9-half.toml").name == "half"
 
 
-def test_the_worked_example_leads_from_device_numbers_to_a_waveform(tmp_path, monkeypatch, capsys):
+def test_the_worked_example_leads_from_a_measured_map_to_a_waveform(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "pump.json").write_text(block("lab.md", "json"))
+    shutil.copytree(ROOT / "assets" / "examples", tmp_path / "assets" / "examples")
     results = []
     for command in block("lab.md", "sh").splitlines():
         assert main(shlex.split(command)[1:]) == 0
         lines = capsys.readouterr().out.splitlines()
-        results.append({line[:15].strip(): line[15:].split()[0] for line in lines})
-    assert (results[0]["driven charge"], results[0]["error"]) == ("0.9975741", "0.0034")
-    assert results[-1]["error"] == "7.5e-4"
+        results.append({line[:15].strip(): line[15:].split(" ")[0] for line in lines})
+    assert (round(float(results[1]["driven charge"]), 4), results[1]["error"]) == (0.9991, "0.0043")
+    assert results[-1]["error"] == "0.0013"
     assert len((tmp_path / "frequency.csv").read_text().splitlines()) == 42
     result = doctest.testfile(str(ROOT / "docs" / "lab.md"), False, encoding="utf-8")
     assert (result.failed, result.attempted > 3) == (0, True)

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from islandpump import PumpState, ScenarioError, density, plot, sweep, trace_cycle
+from islandpump import PumpState, ScenarioError, density, load_map, plot, sweep, trace_cycle
 from islandpump.content.presets import presets
 
 CIRCUIT = presets()["circuit"].scenario
@@ -64,3 +64,15 @@ def test_shifts_are_drawn_where_they_lie(shifts, kind):
 def test_anything_else_is_refused_with_the_fix():
     with pytest.raises(ScenarioError, match="give its scenario"):
         plot(PumpState())
+
+
+@pytest.mark.parametrize(("power", "kind"), [(1, hv.Image), (2, hv.QuadMesh)])
+def test_a_measured_map_keeps_its_values_names_and_volts(power, kind):
+    x, y = np.linspace(1, 2, 5) ** power, np.linspace(-3, 3, 4)
+    rows = [f"{a},{b},{a + 10 * b}" for b in y[::-1] for a in x]
+    picture = drawn(load_map("\n".join(["<b>L (mV),R (mV),I (pA)", *rows]).encode()))
+    assert type(picture) is kind
+    assert [d.pprint_label for d in picture.dimensions()] == ["<b>L (V)", "R (V)", "I (pA)"]
+    across, up, values = picture.array().T
+    assert_allclose(np.unique(across), 1e-3 * x)
+    assert_allclose(values, 1e3 * (across + 10 * up))

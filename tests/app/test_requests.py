@@ -51,6 +51,9 @@ GOOD = [
     {"action": "option", "tab": "fig8", "name": "log_scale", "value": True},
     {"action": "unpin", "name": "pin A"},
     {"action": "use-pin", "name": "pin A"},
+    {"action": "look", "layer": "charge", "slope": "x", "level": True},
+    {"action": "matrix", "name": "maxwell", "rows": [["900", "-300"], ["-300", "0.9 fF"]]},
+    {"action": "matrix", "name": "periods", "rows": [["8", "-1"], ["-2", "7"]]},
 ]
 EXTREMES = [0, -1, 5e-324, 1e-300, 1e-30, 1e-12, 1e30, -1e30, 1e308, 10**400, math.nan, math.inf]
 VALUES = st.one_of(

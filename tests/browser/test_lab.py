@@ -28,7 +28,7 @@ def test_a_circuit_is_edited_and_dragged_in_lab_units(visitor):
     assert float(page.inner_text('[data-value="current"]').split()[0]) == pytest.approx(
         1e12 * current, rel=1e-5
     )
-    visitor.press("Centre on the nearest triple point").tab("Circuit")
+    visitor.press("Centre on the nearest triple point").tab("Device", "Circuit")
     assert visitor.field("V_g2").input_value().startswith("2.69")
     page.get_by_text("128.2 µeV").first.wait_for()
     assert "slip of units" in visitor.type("temperature", "40 K").message

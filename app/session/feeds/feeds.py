@@ -9,8 +9,10 @@ from ...backend.backend import Backend
 from ...lessons.lesson import Lesson
 from ...state.sketch import is_loop
 from ...visit.visit import Visit
+from .backdrop import BackdropFeed
 from .charge import ChargeFeed, ChargeRequest
 from .feed import Post
+from .fit import FitFeed
 from .map import MapFeed, MapRequest
 from .optimiser import OptimiserFeed
 from .tab import TabFeed, TabRequest
@@ -24,12 +26,15 @@ class Feeds:
         lessons: Mapping[str, Lesson],
         post: Post,
         report: Callable[[str], None],
+        changed: Callable[[], None],
     ) -> None:
         self._visit, self._lessons = visit, lessons
         self.map = MapFeed(post, backend, report)
         self.charge = ChargeFeed(post, backend, self.map, visit)
         self.tab = TabFeed(post, backend, self.map)
         self.optimiser = OptimiserFeed(post, backend)
+        self.fit = FitFeed(post, backend, visit, changed)
+        self.backdrop = BackdropFeed(post, backend, report)
         # Results carry these counters, so the browser never shows one beside the wrong scenario.
         # The first counts changes of the device or the plane; the second those of the charge too.
         self.pump_revision = self.revision = 0
@@ -39,8 +44,9 @@ class Feeds:
         self._tab_request: TabRequest | None = None
 
     def close(self) -> None:
-        for feed in (self.map, self.charge, self.tab, self.optimiser):
+        for feed in (self.map, self.charge, self.tab, self.optimiser, self.fit, self.backdrop):
             feed.request(None)
+        self._visit.measurement = None
 
     def follow(self) -> None:
         visit, scenario = self._visit, self._visit.scenario
@@ -65,6 +71,7 @@ class Feeds:
             self._activity = activity
             self.charge.judge_again()
         self.optimiser.follow(scenario)
+        self.backdrop.follow(visit)
         if tab := visit.open_tab:
             # Only a chart that is drawn at once may use the view: panning must not restart a sweep.
             shown = scenario if tab.draw else replace(scenario, view=None)

@@ -7,6 +7,7 @@ from scipy.constants import elementary_charge
 from physics import Circuit
 
 from ...notation.axes import junction_names
+from ...state.typed_circuit import typed_forms
 from ..tab import Content, Tab, Work
 
 
@@ -22,6 +23,7 @@ def circuit_card(circuit: Circuit) -> dict[str, Any]:
     return {
         "junctions": names,
         "gates": (circuit.gates > 0).tolist(),
+        **typed_forms(circuit),
         "derived": [
             ["k_BT", f"{micro_ev:.4g} µeV"],
             *([name, f"{value * micro_ev:.4g} µeV = {value:.4g} k_BT"] for name, value in energies),

@@ -28,6 +28,11 @@ const opening = {
   progress: null,
   optimiser: {},
   work: null,
+  fit: {},
+  packedBackdrop: null,
+  backdrop: null,
+  contrast: 0,
+  movingLines: false,
 };
 
 export const store = /** @type {Store} */ ({ ...opening });

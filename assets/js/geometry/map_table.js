@@ -2,15 +2,20 @@
 
 import { FluxTable } from "./flux_table.js";
 
-/** @type {(message: MapMessage) => Promise<MapTable>} */
-export async function unpack({ packed, size, quantum, box, pumpRevision, scale, diagram }) {
+/** @param {string} packed */
+export async function inflate(packed) {
   const text = atob(packed);
   const zipped = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) zipped[i] = text.charCodeAt(i);
   const stream = /** @type {ReadableStream} */ (new Response(zipped).body).pipeThrough(
     new DecompressionStream("deflate"),
   );
-  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
+/** @type {(message: MapMessage) => Promise<MapTable>} */
+export async function unpack({ packed, size, quantum, box, pumpRevision, scale, diagram }) {
+  const bytes = await inflate(packed);
   const count = size * size;
   const steps = new Int32Array(count);
   for (let i = 0; i < count; i++) {

@@ -17,7 +17,8 @@ export async function mountMap() {
   const [{ glyph, data_source: source }] = plot.renderers;
   const mapper = glyph.color_mapper;
   let limit = 0;
-  on("table", () => fill(source));
+  on("table", () => store.backdrop || fill(source));
+  on("backdrop", () => fill(source));
   onMap("page", () => {
     if (heldLimit() === limit) return;
     limit = heldLimit();
@@ -25,15 +26,15 @@ export async function mountMap() {
     // The colour bar may have come or gone.
     requestAnimationFrame(() => squareFrame(plot));
   });
-  onMap("table page", labelColours);
-  on("theme", () => paint(plot, mapper));
-  onMap("page", label);
+  onMap("table page backdrop", labelColours);
+  on("theme backdrop", () => paint(plot, mapper));
+  onMap("page backdrop", label);
   onMap("page", () => {
     const [{ formatter }, { scale }] = [plot.below[0], store.page.axes[0]];
     if (formatter.args.scale !== scale) formatter.args = { scale };
   });
   on("table view frame", drawDiagram);
-  on("table drawing page draft", note);
+  on("table drawing page draft backdrop", note);
   onMap("view", () => {
     [plot.x_range, plot.y_range].forEach((range, k) => {
       const [start, end] = store.view[k];
@@ -53,14 +54,22 @@ function heldLimit() {
   return lesson?.colourLimit ? lesson.colourLimit * areaScale() : 0;
 }
 
-/** @param {BokehSource} source */
-function fill(source) {
-  if (!store.table) return source.clear();
+/** @returns {MapImage | null} */
+function chargeImage() {
+  if (!store.table) return null;
   const { density, size, box } = store.table;
   const scale = heldLimit() || store.table.scale;
-  const image = new (window.Bokeh.require("core/util/ndarray").Float32NDArray)(density.length, [size, size]);
-  for (let i = 0; i < density.length; i++) image[i] = density[i] / scale;
-  const [[x, right], [y, top]] = box;
+  const values = new Float32Array(density.length);
+  for (let i = 0; i < density.length; i++) values[i] = density[i] / scale;
+  return { values, shape: [size, size], box };
+}
+
+/** @param {BokehSource} source */
+function fill(source) {
+  const shown = store.backdrop ? store.backdrop.image : chargeImage();
+  if (!shown) return source.clear();
+  const image = new (window.Bokeh.require("core/util/ndarray").Float32NDArray)(shown.values, shown.shape);
+  const [[x, right], [y, top]] = shown.box;
   source.data = { image: [image], x: [x], y: [y], dw: [right - x], dh: [top - y] };
 }
 
@@ -116,7 +125,7 @@ function palette(stops) {
 function paint(plot, mapper) {
   const { muted, rule } = cssColours("muted", "rule");
   // Blue against red stays distinct for every common colour deficiency.
-  const stops = shared().mapColours[store.theme];
+  const stops = shared()[store.backdrop ? "signalColours" : "mapColours"][store.theme];
   mapper.palette = palette(stops);
   $("#colour-ramp").style.background = `linear-gradient(to right, ${stops})`;
   plot.outline_line_color = rule;
@@ -131,17 +140,18 @@ function labelColours() {
   const clipped = store.table.peak > 1.01 * scale;
   const limit = Number((scale / areaScale()).toPrecision(3));
   const text = limit < 1e-3 ? limit.toExponential() : String(limit);
-  const ticks = clipped ? [`≤ −${text}`, "0", `≥ ${text}`] : [`−${text}`, "0", text];
+  const ticks = store.backdrop?.ticks ?? (clipped ? [`≤ −${text}`, "0", `≥ ${text}`] : [`−${text}`, "0", text]);
   if ($("#colour-ticks").textContent === ticks.join("")) return;
   $("#colour-ticks").replaceChildren(...ticks.map((tick) => html("span", {}, tick)));
 }
 
 function label() {
-  const { axes, densityUnit } = store.page;
+  const { axes, densityUnit, layers } = store.page;
   setText($("#x-label span"), axes[0].label);
   setText($("#y-label span"), axes[1].label);
   ["#x-label", "#y-label"].forEach((id, k) => ($(id).dataset.tip = axes[k].help));
-  setText($("#colour-title"), `Charge per area\nB in ${densityUnit}`);
+  const title = store.backdrop?.title ?? `B in ${densityUnit}`;
+  setText($("#colour-title"), layers.length > 1 ? title : `Charge per area\n${title}`);
 }
 
 /** The degeneracy lines and the charge states' labels. */
@@ -168,7 +178,7 @@ function note() {
     remember("hinted", "yes");
   }
   let text = hinted || store.page?.lesson || store.page?.canUndo ? "" : "Drag the loop: it pumps the red it encloses.";
-  if (store.page?.tab === "hand") text = "";
+  if (store.page?.tab === "hand" || store.backdrop) text = "";
   if (store.drawing) text = "Draw a loop on the map. Esc cancels.";
   else if (store.table?.size === 2) text = "The charge states are finer than the pixels. Zoom in to see the map.";
   setText($("#map-note"), text);

@@ -19,13 +19,14 @@ export function mountMapHover() {
     const decimals = (size) => Math.max(0, Math.min(20, -Math.floor(Math.log10(size))));
     const [x, y] = centre.map((value, k) => {
       const { symbol, scale } = page.axes[k];
-      return `${symbol} = ${(value * scale).toFixed(decimals(table.cell[k] * scale))}`;
+      return `${symbol} = ${(value * scale).toFixed(decimals(table.cell[k] * scale)).replace("-", "−")}`;
     });
     const value = table.at(point) / areaScale();
     // A pixel's mean is good to about a thousandth of the peak.
     const rounded = Number(value.toFixed(decimals(table.scale / areaScale() / 100)));
     const density = Number.isNaN(value) ? "is undefined" : `≈ ${short(rounded, 3)} ${page.densityUnit}`;
-    setText(box, `${x}   ${y}\nB ${density}`.replaceAll("-", "−"));
+    const below = store.backdrop?.at(point) ?? `B ${density}`.replaceAll("-", "−");
+    setText(box, `${x}   ${y}\n${below}`.trim());
   };
   surface.addEventListener("pointermove", show);
   surface.addEventListener("pointerdown", show);

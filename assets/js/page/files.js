@@ -2,6 +2,7 @@
 
 import { send } from "../server/channel.js";
 import { fetchFile, upload } from "../server/transfer.js";
+import { openMap } from "../measured/opening.js";
 import { $, download } from "../base/dom.js";
 import { update } from "../base/store.js";
 
@@ -12,13 +13,14 @@ export function mountFiles() {
     const { text = "" } = await send({ action: "save" });
     download("scenario.json", new Blob([text], { type: "application/json" }));
   });
-  for (const [button, input] of /** @type {const} */ ([
-    ["#open", "#file"],
-    ["#import", "#waveform-file"],
+  for (const [button, input, action] of /** @type {const} */ ([
+    ["#open", "#file", undefined],
+    ["#import", "#waveform-file", "import"],
+    ["#open-map", "#map-file", "measure"],
   ])) {
     $(button).addEventListener("click", () => $(input).click());
     $(input).addEventListener("change", () => {
-      openFiles([...($(input).files ?? [])], input === "#waveform-file");
+      openFiles([...($(input).files ?? [])], action);
       $(input).value = "";
     });
   }
@@ -26,7 +28,7 @@ export function mountFiles() {
   addEventListener("drop", (event) => {
     if (!event.dataTransfer?.files.length) return;
     event.preventDefault();
-    openFiles([...event.dataTransfer.files], false);
+    openFiles([...event.dataTransfer.files]);
   });
   for (const [kind, name] of Object.entries(EXPORTS)) {
     $(`#export-${kind}`).addEventListener("click", async () => {
@@ -36,14 +38,22 @@ export function mountFiles() {
   }
 }
 
-/** @type {(files: File[], asWaveform: boolean) => void} */
-function openFiles(files, asWaveform) {
-  const waveform = asWaveform || files.every(({ name }) => /\.(csv|tsv|dat)$/i.test(name));
+/**
+ * Without an action the name tells a scenario from a waveform, and the session a map from both.
+ * @type {(files: File[], action?: "import" | "measure") => void}
+ */
+function openFiles(files, action) {
+  if (!files.length) return;
+  if (action === "measure") files = files.slice(0, 1);
+  const chosen = action ?? (files.every(({ name }) => /\.(csv|tsv|dat)$/i.test(name)) ? "import" : "file");
+  const mayBeMap = action !== "import" && files.length === 1 && !/\.json$/i.test(files[0].name);
+  const otherwise = chosen === "import" ? "maxWaveform" : "maxScenario";
   // The server checks this too, but on a slow link it would say so minutes later.
-  const limit = Number($("#page").dataset[waveform ? "maxWaveform" : "maxScenario"]);
+  const limit = Number($("#page").dataset[mayBeMap ? "maxMap" : otherwise]);
   const large = files.find(({ size }) => size > limit);
   if (large) {
     const sizes = `up to ${limit / 1e6} MB, but this one has ${(large.size / 1e6).toFixed(1)} MB`;
     update({ message: `Cannot open '${large.name}'. The page takes such files of ${sizes}.` });
-  } else if (files.length) upload({ action: waveform ? "import" : "file" }, files);
+  } else if (mayBeMap) openMap(files[0], chosen);
+  else upload({ action: chosen }, files);
 }

@@ -34,6 +34,8 @@ export const RECEIVERS = {
   optimiser: (/** @type {OptimiserMessage} */ optimiser) => update({ optimiser }),
   map: (/** @type {MapMessage | null} */ packed) => receiveTable("table", packed),
   surroundings: (/** @type {MapMessage | null} */ packed) => receiveTable("surroundings", packed),
+  fit: (/** @type {FitMessage} */ fit) => update({ fit }),
+  backdrop: (/** @type {BackdropMessage | null} */ packedBackdrop) => update({ packedBackdrop }),
   tab: receiveTab,
   receipt: (/** @type {Receipt} */ receipt) => takeReceipt(receipt),
 };

@@ -13,7 +13,8 @@ function save() {
   const open = unanswered().filter(({ action }) => action !== "hello");
   const edits = open.filter((request) => hasTrait(request, "repeatable") && (request.repeats ?? 0) < MAX_REPEATS);
   const broken =
-    store.lost && (edits.length < open.length || store.transfer || store.optimiser.running || store.optimiser.rows);
+    store.lost &&
+    (edits.length < open.length || store.transfer || store.fit.step || store.optimiser.running || store.optimiser.rows);
   try {
     sessionStorage.setItem(
       KEY,

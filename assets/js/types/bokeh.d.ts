@@ -64,7 +64,8 @@ interface BokehPlotView {
   remove(): void;
 }
 
-type MessageName = "page" | "charge" | "map" | "surroundings" | "tab" | "progress" | "optimiser" | "receipt";
+type MessageName =
+  "page" | "charge" | "map" | "surroundings" | "tab" | "progress" | "optimiser" | "fit" | "backdrop" | "receipt";
 
 /** app/web/channel.py. Each string holds JSON. */
 interface BokehChannel extends Record<MessageName | "request", string> {

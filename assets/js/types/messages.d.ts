@@ -50,6 +50,8 @@ interface Reply {
   word?: string;
   /** Of a file that is ready to be fetched. */
   size?: number;
+  /** Whether the file was taken as a measured map. */
+  isMap?: boolean;
 }
 
 /** The answer to a piece of a file. */
@@ -150,6 +152,10 @@ interface PageMessage {
   view: Box;
   axes: Axis[];
   densityUnit: string;
+  layers: string[];
+  layer: string;
+  look: Look;
+  measured: MeasuredMessage | null;
   /** Each row (a, b, c) allows a·x + b·y + c ≥ 0. */
   walls: number[][];
 }
@@ -225,6 +231,8 @@ interface CircuitCard {
   junctions: string[];
   gates: boolean[][];
   derived: string[][];
+  maxwell: string[][];
+  periods?: string[][];
 }
 
 /** A line of the pins' or the optimiser's table: its name, and its figures or a `problem`. */

@@ -59,6 +59,14 @@ interface Store extends Loaded {
   optimiser: OptimiserMessage;
   /** A student's work that is open, and the word that its link holds. */
   work: (Work & { word: string }) | null;
+  fit: FitMessage;
+  packedBackdrop: BackdropMessage | null;
+  /** What the map shows in place of the pumped charge. */
+  backdrop: Backdrop | null;
+  /** Of that picture, from 0 to 1. */
+  contrast: number;
+  /** Whether the honeycomb has handles, in place of the cycle. */
+  movingLines: boolean;
 }
 
 /** A drag under way. `move` takes each pointer's pixel, and whether Shift is down. */

@@ -53,6 +53,26 @@ def load_map(
         return arrange(variables, x, y, signal, (units[0], units[1]))
 
 
+def names_in(content: bytes) -> list[str]:
+    """Those of a file's arrays or columns; none if it cannot be read."""
+    try:
+        with np.errstate(all="ignore"):
+            return [variable.name for variable in _parse(content) if variable.values.size > 1]
+    except ScenarioError:
+        return []
+
+
+def is_binary(content: bytes) -> bool:
+    """Whether it begins as npz, npy, netCDF, HDF5 or a database does."""
+    marks = (b"PK\x03", b"CDF\x01", b"CDF\x02", b"\x93NUMPY", b"SQLite format")
+    return content.startswith(marks) or _is_hdf5(content)
+
+
+def _is_hdf5(content: bytes) -> bool:
+    # MATLAB and others put a block of their own in front.
+    return any(content.startswith(_HDF5, start) for start in (0, 512, 1024, 2048))
+
+
 def _own_name(signal: str | None) -> str:
     return f"signal.{signal.rpartition('.')[2]}" if signal and signal != "signal" else "signal"
 
@@ -77,8 +97,7 @@ def _parse(content: bytes) -> list[Variable]:
         return _guarded(binary.read_npz, content, "npz")
     if content.startswith((b"CDF\x01", b"CDF\x02")):
         return _guarded(binary.read_classic_netcdf, content, "netCDF")
-    # MATLAB and others put a block of their own in front.
-    if any(content.startswith(_HDF5, start) for start in (0, 512, 1024, 2048)):
+    if _is_hdf5(content):
         return _guarded(binary.read_hdf5, content, "HDF5")
     if content.startswith(b"\x93NUMPY"):
         raise ScenarioError("An npy file has no voltages. Save x, y and the signal with savez.")

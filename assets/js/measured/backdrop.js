@@ -1,0 +1,110 @@
+// Puts a measurement or the model's conductance (app/views/backdrop.py) under the cycle.
+
+import { $, html } from "../base/dom.js";
+import { clamp, short } from "../base/numbers.js";
+import { on, store, update } from "../base/store.js";
+import { inflate } from "../geometry/map_table.js";
+import { pending, send } from "../server/channel.js";
+
+/** @type {Record<string, string>} */
+const TITLES = { measurement: "Measurement", model: "Model", charge: "Pumped charge" };
+/** @type {Record<string, string | undefined>} */
+const TIPS = {
+  measurement: "Your map. The dashed lines are the circuit's. Values beyond the colours' ends are clipped.",
+  model: "The circuit's conductance at zero bias, without cotunnelling.",
+};
+// The highest contrast narrows the colours' range by this factor.
+const MOST_CONTRAST = 20;
+/** Shown until the picture for the present axes has come. @type {Backdrop} */
+const BLANK = { image: null, title: "…", ticks: ["", "", ""], at: () => "" };
+
+/** @type {{ message: BackdropMessage, levels: Uint16Array } | null} */
+let unpacked = null;
+
+export function mountBackdrop() {
+  TIPS.charge = $("#colour-title").dataset.tip;
+  $("#colour-bar").prepend($("#layer"));
+  const sendLook = (/** @type {string} */ layer) =>
+    send({ action: "look", layer, slope: $("#slope").value, level: $("#level").checked }, "look");
+  $("#layer").addEventListener("change", () => sendLook($("#layer").value));
+  for (const input of [$("#slope"), $("#level")]) input.addEventListener("change", () => sendLook("measurement"));
+  $("#contrast").addEventListener("input", () => update({ contrast: $("#contrast").valueAsNumber }));
+  on("page", showControls);
+  on("packedBackdrop", unpack);
+  on("contrast", draw);
+  let owner = "";
+  on("page", () => {
+    if (owner === wantedOwner()) return;
+    owner = wantedOwner();
+    draw();
+  });
+}
+
+function showControls() {
+  const { layers, layer, look } = store.page;
+  const select = $("#layer");
+  select.hidden = layers.length < 2;
+  if (String([...select.options].map(({ value }) => value)) !== String(layers)) {
+    select.replaceChildren(...layers.map((value) => html("option", { value }, TITLES[value])));
+  }
+  $("#look").hidden = layer === "charge";
+  $("#slope").hidden = $("#level-row").hidden = layer !== "measurement";
+  if (pending("look")) return;
+  [select.value, $("#slope").value, $("#level").checked] = [layer, look.slope, look.level];
+}
+
+function wantedOwner() {
+  const { layer, measured, openings } = store.page;
+  return layer === "charge" ? "" : `${layer} ${layer === "model" ? openings : measured?.token}`;
+}
+
+async function unpack() {
+  const message = store.packedBackdrop;
+  const bytes = message && (await inflate(message.packed));
+  if (message !== store.packedBackdrop) return;
+  unpacked = null;
+  if (message && bytes) {
+    const count = bytes.length / 2;
+    unpacked = { message, levels: new Uint16Array(count).map((_, i) => bytes[i] | (bytes[count + i] << 8)) };
+  }
+  draw();
+}
+
+function draw() {
+  $("#contrast").valueAsNumber = store.contrast;
+  const owner = wantedOwner();
+  $("#colour-title").dataset.tip = owner ? TIPS[store.page.layer] : TIPS.charge;
+  $("#map").classList.toggle("with-backdrop", Boolean(owner));
+  if (unpacked?.message.owner === owner) update({ backdrop: picture(unpacked.message, unpacked.levels) });
+  else update({ backdrop: owner ? BLANK : null });
+}
+
+/** @type {(message: BackdropMessage, levels: Uint16Array) => Backdrop} */
+function picture({ box, shape, range: [least, median, most], top, name, unit }, levels) {
+  const [low, high] = [least, most].map((end) => median + (end - median) / MOST_CONTRAST ** store.contrast);
+  const valueOf = (/** @type {number} */ level) => least + ((level - 1) / (top - 1)) * (most - least);
+  const values = new Float32Array(levels.length);
+  levels.forEach((level, i) => (values[i] = level ? (2 * (valueOf(level) - low)) / (high - low) - 1 : NaN));
+  // Enough digits to tell the ends apart, also on a large offset.
+  const size = Math.max(Math.abs(low), Math.abs(high));
+  const digits = clamp(Math.round(Math.log10(size / (high - low))) + 3, 3, 12);
+  /** @param {number} value */
+  const text = (value) => {
+    const rounded = Math.abs(value) < (high - low) / top ? 0 : Number(short(value, digits));
+    const plain = rounded === 0 || (size >= 1e-2 && size < 1e5);
+    return (plain ? String(rounded) : rounded.toExponential()).replaceAll("-", "−");
+  };
+  /** @param {Vector} point */
+  const at = (point) => {
+    const [column, row] = box.map(([from, to], k) => Math.floor(((point[k] - from) / (to - from)) * shape[1 - k]));
+    const level = column >= 0 && column < shape[1] ? levels[row * shape[1] + column] : 0;
+    const relation = { 1: "≤", [top]: "≥" }[level] ?? "≈";
+    return level ? `${name} ${relation} ${text(valueOf(level))} ${unit}` : "";
+  };
+  return {
+    image: { values, shape, box },
+    title: unit ? `${name} in ${unit}` : name,
+    ticks: [text(low), "", text(high)],
+    at,
+  };
+}

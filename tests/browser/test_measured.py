@@ -1,0 +1,132 @@
+import io
+
+import numpy as np
+from numpy.testing import assert_allclose
+
+from islandpump.files import maps
+from physics import fit_map, load_map
+from physics.fitting.circuits import geometry_of
+from tests.browser.visitor import PHONE
+
+EXAMPLE = maps.example().content
+STORED = """() => new Promise((done) => {
+    const opening = indexedDB.open("islandpump-measured");
+    opening.onsuccess = () => {
+        const count = opening.result.transaction("files").objectStore("files").count();
+        count.onsuccess = () => done(count.result);
+    };
+})"""
+
+
+def fitted(visitor, start):
+    """Does `start`, and waits for the reading and the fit that it begins."""
+    visitor.page.evaluate(
+        """async () => {
+            const { on } = await load("base/store.js");
+            window.fitEnded = false;
+            on("fit", () => (fitEnded = !store.fit.step));
+        }"""
+    )
+    start()
+    visitor.page.wait_for_function("fitEnded", timeout=90_000)
+    return visitor.settle()
+
+
+def opened(visitor, name, content):
+    file = {"name": name, "mimeType": "text/plain", "buffer": content}
+    return fitted(visitor, lambda: visitor.page.set_input_files("#file", file))
+
+
+def pressed(visitor, name):
+    return fitted(visitor, visitor.page.get_by_role("button", name=name, exact=True).click)
+
+
+def picture(visitor):
+    visitor.page.wait_for_function("store.backdrop?.image")
+    return visitor.page.evaluate("store.backdrop.image.shape")
+
+
+def test_a_map_leads_to_a_waveform_and_outlives_a_reload(visitor):
+    page = opened(visitor, "<i>a.csv", EXAMPLE.replace(b"V_left", b"<b>left")).page
+    assert picture(visitor) == [101, 121]
+    assert page.inner_text("#x-label").split() == ["<b>left", "(mV)"]
+    assert page.inner_text("#map-name") == "<i>a.csv"
+    assert abs(float(visitor.shown) - 1) < 0.01
+    x, y = visitor.scenario.cycle.center
+    visitor.drag(visitor.pixel(x, y), visitor.pixel(x + 3e-4, y))
+    page.select_option("#slope", "x")
+    page.wait_for_function("store.backdrop.title.startsWith('d/dx')")
+    before, values = visitor.settle().scenario, page.inner_text("#fit-values")
+    assert before.cycle.center[0] > x
+
+    page.reload()
+    assert picture(visitor.settle()) == [101, 121]
+    assert (visitor.scenario, page.inner_text("#fit-values")) == (before, values)
+    assert page.inner_text("#colour-title").startswith("d/dx")
+    assert not page.evaluate("store.page.canUndo")
+    wave = visitor.tab("Waveform", "Files").download("Export bare numbers")
+    assert_allclose(np.loadtxt(wave, delimiter=",").mean(axis=0), before.cycle.center, atol=1e-7)
+
+    page.select_option("#layer", "model")
+    page.wait_for_function("store.backdrop.title === 'G in µS'")
+    page.select_option("#layer", "measurement")
+    assert visitor.preset("circuit").page.evaluate("store.backdrop") is None
+    assert page.evaluate(STORED) == 1
+    visitor.tab("Device", "Measured").press("Close the map")
+    assert page.evaluate(STORED) == 0
+
+
+def test_an_ambiguous_map_is_asked_about_and_a_closed_tabs_copy_expires(visitor, url):
+    axis = np.linspace(0, 20, 30)
+    np.savez(file := io.BytesIO(), a=axis, b=axis + 5, current=np.ones((30, 30)))
+    page = opened(visitor, "square.npz", file.getvalue()).page
+    assert "Name x and y" in page.inner_text("#fit-error")
+    page.select_option("#map-x", "b")
+    page.select_option("#map-y", "a")
+    pressed(pressed(visitor, "Read again"), "mV")
+    assert_allclose(page.evaluate("store.view"), [[0.005, 0.025], [0, 0.02]])
+    assert picture(visitor) == [30, 30]
+    assert "No honeycomb found" in page.inner_text("#fit-verdict")
+    assert not page.is_visible(".pumped-charge")
+    assert page.locator(".line-handle:visible").count() == 4
+
+    page.goto("about:blank")
+    for minutes, count in ((5, 1), (15, 0)):
+        later = visitor.context.new_page()
+        later.add_init_script(f"const now = Date.now; Date.now = () => now() + {minutes} * 60000")
+        later.goto(url)
+        later.wait_for_selector("#page:not(.loading)")
+        assert later.evaluate(STORED) == count
+        later.close()
+
+
+def test_lines_dragged_roughly_onto_the_map_are_refined(visitor):
+    truth = geometry_of(fit_map(load_map(EXAMPLE)).scenario, (0.129, -0.0405))
+    page = pressed(visitor.press("Lab").tab("Measured"), "Try an example").page
+    assert "simulated" in page.inner_text("#map-name")
+    visitor.preset("two-islands").press("Lab").tab("Measured").press("Move the lines")
+    assert not page.is_visible(".pumped-charge")
+    lower, upper = truth.triple_points
+    targets = {0: lower, 2: lower + truth.periods[0], 3: lower + truth.periods[1], 1: upper}
+    for index, target in targets.items():
+        box = page.locator(".line-handle").nth(index).bounding_box()
+        visitor.drag((box["x"] + 18, box["y"] + 18), visitor.pixel(*target + 1e-4))
+    before = page.evaluate("store.page.measured.lines")
+    page.locator(".line-handle").nth(1).press("ArrowLeft")
+    assert visitor.settle().page.evaluate("store.page.measured.lines")[1][0] < before[1][0]
+    assert "by hand" in page.inner_text("#fit-verdict")
+    gates = pressed(visitor, "Refine").scenario.device.gates
+    assert_allclose(1e18 * gates, [[20, 3.5], [4.5, 23]], atol=0.1)
+    assert not page.locator(".line-handle:visible").count()
+    assert abs(float(visitor.shown) - 1) < 0.01
+
+
+def test_a_phone_fits_the_labs_tabs_and_takes_a_typed_matrix(visit):
+    visitor = visit(**PHONE).preset("circuit").tab("Device", "Circuit")
+    page = visitor.page
+    tabs = page.locator("#tab-row [role=tab]")
+    assert tabs.evaluate_all("(tabs) => tabs.map((t) => t.scrollWidth - t.clientWidth)") == [0] * 6
+    page.click("#typed summary")
+    page.get_by_label("Maxwell matrix, 1 2").fill("-250")
+    device = visitor.press("Set the Maxwell matrix").scenario.device
+    assert_allclose(device.capacitance, [550e-18, 250e-18, 550e-18])
