@@ -17,6 +17,8 @@ from physics.model.checks import ScenarioError
 from physics.model.interrupt import checkpoint
 
 _BATCH_ENTRIES = 500_000
+# Up to this many states, doubling beats a loop, though it multiplies more matrices.
+_SMALL = 12
 
 
 @dataclass(frozen=True)
@@ -123,12 +125,16 @@ def _close(
 
 
 def _chained(exits: Floats) -> Floats:
-    """The products of all earlier steps, by doubling."""
+    """The products of all earlier steps."""
     count, n = exits.shape[:2]
     chain = np.zeros((count + 1, n + 1, n + 1))
     chain[0], chain[1:, :n], chain[1:, n, n] = np.eye(n + 1), exits, 1
-    for shift in (2**k for k in range(count.bit_length())):
-        chain[shift:] = chain[shift:] @ chain[:-shift]
+    if n > _SMALL:
+        for k in range(1, count):
+            chain[k + 1] = chain[k + 1] @ chain[k]
+    else:
+        for shift in (2**k for k in range(count.bit_length())):
+            chain[shift:] = chain[shift:] @ chain[:-shift]
     return chain
 
 

@@ -17,9 +17,11 @@ class HopRates:
     values: (P, hops), per period.
     energy: (P, states), over the lowest state's.
     bare: the values that a strength of 1 would give.
+
+    For a rough solution, each `stride` neighbouring points may share their cotunnelling strengths.
     """
 
-    def __init__(self, chain: Chain, points: Floats) -> None:
+    def __init__(self, chain: Chain, points: Floats, stride: int = 1) -> None:
         self._chain, self.field = chain, chain.field(points)
         energy = chain.pump.lattice.energies(chain.offsets, self.field)
         self.energy: Floats = (energy - energy.min(axis=0)).T
@@ -30,8 +32,11 @@ class HopRates:
         self._strength = np.ones((1, 1))
         if chain.processes:
             self._signed = np.ones((chain.edges, points.shape[1]))
+            count = points.shape[1]
+            middles = np.minimum(np.arange(0, count, stride) + stride // 2, count - 1)
             for group, edges in self._groups():
-                self._signed[edges] = group.strength(self.field)
+                strength = group.strength(self.field[:, middles])
+                self._signed[edges] = strength.repeat(stride, axis=1)[:, :count]
             self._strength = np.tile(np.maximum(self._signed, 0).T, 2)
             self.values = self.bare * self._strength
 

@@ -29,7 +29,9 @@ class Stage:
         self.chain, self.rule = chain, rule
         t = between(mesh.start, mesh.end, rule.nodes)
         points = pieces.point(mesh.piece[:, None], t)
-        self.hops = HopRates(chain, points.reshape(len(points), -1))
+        # One node a step is the survey's rule. In a long chain, its time goes to cotunnelling.
+        coarse = len(rule.nodes) == 1 and chain.pump.device.islands > 4 and len(t) > 64
+        self.hops = HopRates(chain, points.reshape(len(points), -1), 3 if coarse else 1)
         lengths = (mesh.end - mesh.start) * np.diff(pieces.phase)[mesh.piece]
         self.weights = (lengths[:, None] * rule.weights)[..., None]
         self.rates = self.hops.values.reshape(*t.shape, -1) * self.weights

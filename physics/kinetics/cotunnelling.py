@@ -20,6 +20,8 @@ from physics.model.lattice import Lattice, hops
 
 # Blocks of this many numbers stay in the processor's cache.
 _BLOCK = 30_000
+# With fewer numbers for each subset, the time goes to Python.
+_LEAST_ROW = 2000
 _WIDTH = 4 * math.pi**2
 
 
@@ -72,7 +74,7 @@ class Processes(ABC):
     def _blocks(self, field: Floats, rows: Ints) -> Iterator[tuple[Ints, Floats]]:
         """(subsets, rows, P): E_S − ε k/n for each subset S of k junctions, but ε for the last."""
         field = np.vstack([field, np.ones(field.shape[1])])
-        size = max(1, _BLOCK // (len(self._gaps) * field.shape[1]))
+        size = max(1, max(_BLOCK // len(self._gaps), _LEAST_ROW) // field.shape[1])
         for first in range(0, len(rows), size):
             checkpoint()
             block = rows[first : first + size]

@@ -213,6 +213,9 @@ def _gates(value: object, islands: int) -> object:
             f"but is {len(rows)} × {gates}."
         )
     why = " (one for each gate)"
-    return tuple(
-        _plausible(f"{field}[{i}]", row, "capacitance", gates, why) for i, row in enumerate(rows)
-    )
+    matrix = tuple(checks.numbers(f"{field}[{i}]", row, gates, why) for i, row in enumerate(rows))
+    for i, k in np.ndindex(islands, gates):
+        # Beside an island's own gate, that of a distant one may be as faint as it likes.
+        if not 0 < matrix[i][k] < PLAUSIBLE["capacitance"][0] <= max(matrix[i]):
+            _check_size(f"{field}[{i}][{k}]", matrix[i][k], "capacitance")
+    return matrix

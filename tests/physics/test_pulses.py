@@ -188,3 +188,8 @@ def test_added_islands_continue_the_chain():
     assert isinstance(longer, Circuit)
     assert longer.gates == pytest.approx(SEVEN.device.gates, abs=1e-30)
     assert with_islands(with_islands(FOUR, 6), 3) == FOUR
+
+
+def test_cross_talk_may_fade_away_along_a_long_chain():
+    gates = 4e-17 * 0.03 ** np.abs(np.arange(6) - np.arange(6)[:, None])
+    assert replace(SEVEN.device, gate_capacitance=gates).gates[0, -1] < 1e-23
