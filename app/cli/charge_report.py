@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import physics
-from physics import Scenario
+from physics import DrivenCharge, Scenario
 from physics.driven.advice import error_note
 from physics.driven.charge import drive_of
 from physics.kinetics.validity import validity_notices
@@ -38,9 +38,11 @@ def charge_report(scenario: Scenario) -> Report:
             {"current": direct_current_digits(result.current, scenario)},
             [*validity_notices(scenario), *result.notices],
         )
+    # First, since it refuses a warm device at once.
+    driven = physics.driven_charge(scenario) if scenario.drive else None
     report = _adiabatic(scenario)
-    if scenario.drive:
-        _add_driven(report, scenario)
+    if driven:
+        _add_driven(report, scenario, driven)
     return report
 
 
@@ -58,8 +60,8 @@ def _adiabatic(scenario: Scenario) -> Report:
     return Report(vars(result) | {"weak_pumping": weak}, lines, list(result.notices))
 
 
-def _add_driven(report: Report, scenario: Scenario) -> None:
-    result, note = physics.driven_charge(scenario), error_note(scenario)
+def _add_driven(report: Report, scenario: Scenario, result: DrivenCharge) -> None:
+    note = error_note(scenario)
     budget = result.budget._asdict() if result.budget else {}
     report.notices += result.notices
     report.data |= {"driven_charge": result.charge, "error_note": note, "budget": budget}

@@ -25,11 +25,8 @@ class HopRates:
         self._chain, self.field = chain, chain.field(points)
         energy = chain.pump.lattice.energies(chain.offsets, self.field)
         self.energy: Floats = (energy - energy.min(axis=0)).T
-        self._cost = self.energy[:, chain.end] - self.energy[:, chain.start] - chain.work
         self._alpha = np.maximum(chain.pump.alpha(points), 0).T
-        self._thermal = rates.bose(self._cost) * (2 * math.pi * chain.drive.period)
-        self.values = self.bare = self._thermal * self._product(self._alpha)
-        self._strength = np.ones((1, 1))
+        self.values = self.bare = self._thermal(self._alpha)
         if chain.processes:
             self._signed = np.ones((chain.edges, points.shape[1]))
             count = points.shape[1]
@@ -37,13 +34,25 @@ class HopRates:
             for group, edges in self._groups():
                 strength = group.strength(self.field[:, middles])
                 self._signed[edges] = strength.repeat(stride, axis=1)[:, :count]
-            self._strength = np.tile(np.maximum(self._signed, 0).T, 2)
-            self.values = self.bare * self._strength
+            self.values = self._strengthened(self.bare)
 
-    def _product(self, alpha: Floats) -> Floats:
-        """Π α over each hop's junctions."""
-        product: Floats = np.where(self._chain.crossed, alpha[:, None], 1).prod(axis=2)
-        return product
+    def _strengthened(self, values: Floats) -> Floats:
+        if not self._chain.processes:
+            return values
+        # A process and its reverse share their strength.
+        halves = values.reshape(len(values), 2, -1) * np.maximum(self._signed, 0).T[:, None]
+        return halves.reshape(values.shape)
+
+    def _costs(self) -> Floats:
+        return self._chain.across(self.energy) - self._chain.work
+
+    def _thermal(self, alpha: Floats) -> Floats:
+        """The rates at a strength of 1, with these couplings."""
+        chain = self._chain
+        product = np.where(chain.crossed, alpha[:, None], 1).prod(axis=2)
+        result = rates.bose(self._costs())
+        result *= product * (2 * math.pi * chain.drive.period)
+        return result
 
     def _groups(self) -> Iterator[tuple[Processes, slice]]:
         orders = self._chain.order[: self._chain.edges]
@@ -56,13 +65,13 @@ class HopRates:
 
     def weighted_slopes(self, weights: Floats) -> Floats:
         """Σ weights × ∂rate/∂axis over the hops, (axes, P), for weights (P, hops)."""
-        chain, pump, cost = self._chain, self._chain.pump, self._cost
+        chain, pump, cost = self._chain, self._chain.pump, self._costs()
         by_cost = -self.values * (0.5 + rates.log_slope(cost, rates.downhill(cost)))
         result: Floats = ((weights * by_cost) @ (chain.change @ chain.offsets @ pump.gaps.slope)).T
         for junction in np.flatnonzero(pump.couplings.slope.any(axis=1)):
             others = self._alpha.copy()
             others[:, junction] = 1
-            by_alpha = weights * self._thermal * self._strength * self._product(others)
+            by_alpha = weights * self._strengthened(self._thermal(others))
             result += np.outer(
                 pump.couplings.slope[junction], by_alpha @ chain.crossed[:, junction]
             )

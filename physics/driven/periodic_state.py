@@ -105,6 +105,7 @@ def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: fl
         if chain.complete or not len(entered := entered_beyond(rough, rare)):
             return visited_part(rough, mesh, rare)
         chain = chain.with_states(np.vstack([chain.offsets, entered]))
+        del state, rough
 
 
 def _divisions(state: PeriodicState, excess: Floats, side: Floats) -> tuple[Ints, Floats]:

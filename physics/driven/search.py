@@ -87,8 +87,6 @@ class Search:
                 lambda: began + share * max(left - solves_to_come * self._slowest, left / 2)
             )
 
-        with stage(1):
-            self._try(self.best.design)
         if isinstance(self._scenario.cycle, Pulses):
             with stage(1):
                 self._shape_pulses()
@@ -96,10 +94,12 @@ class Search:
             self._shape_polygon(stage)
 
     def _shape_pulses(self) -> None:
-        for start in search_starts.trains(self._space, self._scenario, self._target):
-            self._try(start)
         # Below twice the least error, nothing more can be resolved.
         floor = math.log(2 * LEAST_ERROR)
+        trains = search_starts.trains(self._space, self._scenario, self._target)
+        for start in [*trains, self.best.design]:
+            if self.best.value > floor:
+                self._try(start)
         if self.best.value > floor:
             self._descend(self.best.design, _START, (0.05, 0.3), goal=floor)
         # A vertex on each edge lets it slow down where its electron hops.
@@ -110,6 +110,8 @@ class Search:
 
     def _shape_polygon(self, stage: Callable[[float], AbstractContextManager[None]]) -> None:
         starts = [self.best.design]
+        with stage(1):
+            self._try(self.best.design)
         for i, family in enumerate([search_starts.circles, search_starts.triangles]):
             shapes, moves = family(self._space, self._region.sense)
             with stage(0.25 * (i + 1)):

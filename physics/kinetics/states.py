@@ -157,8 +157,8 @@ def _check_count(codes: set[int]) -> None:
     if len(codes) > MAX_STATES:
         raise ScenarioError(
             f"device.charging must leave at most {MAX_STATES} charge states that matter, but this "
-            "device has more. Raise the charging energies, keep the mutual ones well below "
-            '2 E_C, or set "states": "lowest".'
+            "device has more. Lower the temperature or raise the charging energies, keep the "
+            'mutual ones well below 2 E_C, or set "states": "lowest".'
         )
 
 

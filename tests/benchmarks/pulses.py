@@ -39,6 +39,7 @@ def variants(preset):
         "flat tops, rest 0.5",
         replace(preset, cycle=replace(train, overlap=1.3, rest=0.5).pulses()),
     )
+    yield "rest 0.5", replace(preset, cycle=replace(train, rest=0.5).pulses())
     yield "without cotunnelling", replace(preset, drive=replace(preset.drive, cotunnelling=False))
     yield "bandwidth 100 MHz", with_value(preset, "bandwidth", 1e8)
 
