@@ -93,6 +93,10 @@ class Moves:
         too warm is refused at once.
         """
         lattice, single = self._lattice, hops(offsets.shape[1])
+        ground = lattice.ground(field + np.diag(lattice.stiffness)[:, None] / 2)
+        offsets = np.unique(np.vstack([offsets, ground.T.astype(np.int64)]), axis=0)
+        if len(offsets) > MAX_DRIVEN_STATES:
+            raise ScenarioError(TOO_MANY_STATES)
         lowest = lattice.energies(offsets, field).min(axis=0)
         seen, fresh = encode(offsets), offsets
         most = MAX_DRIVEN_STATES / (_GROWTH if offsets.shape[1] > 4 else 1)
@@ -100,7 +104,7 @@ class Moves:
             near = np.concatenate([fresh + step for step in (*single, *-single)])
             codes, first = np.unique(encode(near), return_index=True)
             near, seen = near[first[~np.isin(codes, seen)]], np.union1d(seen, codes)
-            energy = np.maximum(lattice.energies(near, field) - lowest, 0)
+            energy = lattice.energies(near, field) - lowest
             fresh = near[self._attempts * (np.exp(-energy) @ time) > rare]
             offsets = np.vstack([offsets, fresh])
             if len(offsets) > most:

@@ -55,7 +55,8 @@ def visited_part(rough: Stage, mesh: Mesh, rare: float) -> Staging:
     """The chain without the states that are all but never entered, stage by stage."""
     chain, p, rates = rough.chain, np.abs(rough.p[:, 0]) + 1e-100, rough.rates[:, 0]
     flow = chain.generator((rates * p[:, chain.start]).sum(axis=0)).clip(0)  # [to, from]
-    kept = np.maximum(flow.sum(axis=1), p.max(axis=0)) > rare
+    entered = np.maximum(flow.sum(axis=1), p.max(axis=0)) > rare
+    kept = entered.copy()
     # Each also keeps its likeliest way back, or it could become a trap.
     with np.errstate(divide="ignore", invalid="ignore"):
         length = np.where(flow > 0, 1e-3 - np.log(flow / flow.sum(axis=0)), 0)
@@ -68,7 +69,7 @@ def visited_part(rough: Stage, mesh: Mesh, rare: float) -> Staging:
     entries = (rates * p[:, chain.start]) @ np.maximum(chain.change, 0)
     held = np.maximum(p, np.roll(p, 1, axis=0))
     # A state may be entered a little in each of many steps.
-    needed = (np.maximum(entries * len(p) / 10, held * 10) > rare)[:, kept]
+    needed = ((np.maximum(entries * len(p) / 10, held * 10) > rare) | ~entered)[:, kept]
     # The rough solution lags, so a step also gets what the next one needs.
     needed |= np.roll(needed, -1, axis=0)
     return staged(chain.with_states(chain.offsets[kept]), needed, mesh)

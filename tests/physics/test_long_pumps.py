@@ -171,3 +171,11 @@ def test_a_drift_is_tried_at_the_corners_that_strain_each_junction():
     worst = [max(transport(shifted(scenario, s)).error for s in each) for each in (every, tried)]
     assert len(tried) == 6
     assert worst[0] == worst[1]
+
+
+def test_an_edge_through_many_cells_enters_only_the_states_on_its_way():
+    cold = with_value(FIVE, "temperature", 0.03)
+    cycle = Pulses(["V_g1"], [[0], [0.04]])
+    state = solve(replace(cold, cycle=cycle, drive=Drive(frequency=1e5)), slack=1e3)
+    assert state.sample(np.array([0.5]))[0][0] == pytest.approx(10, abs=1)
+    assert state.chain.size < 100
