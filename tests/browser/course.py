@@ -28,7 +28,7 @@ SOLUTIONS = {
     "adiabatic": lambda v: slide(v, "omega", 0.6),
     "area": lambda v: v.drag(v.handle("corner", 2), v.pixel(6, -5)),
     "direction": lambda v: v.drag(v.pixel(4, 0), v.pixel(-4, 0)),
-    "one-electron": lambda v: slide(v, "size", 0.79),
+    "one-electron": lambda v: v.drag(v.handle("corner", 2), v.pixel(8.8, 8.8)),
     "peristaltic": lambda v: v.drag(v.handle("corner", 1), v.pixel(7, 0)),
     "renormalization": lambda v: slide(v, "delta_1", 0.43),
     "asymmetry": lambda v: slide(v, "alpha_1", 0.2),
