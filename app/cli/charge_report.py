@@ -16,7 +16,6 @@ from ..notation.digits import (
     direct_current_digits,
     driven_digits,
     error_digits,
-    hold_time_digits,
     right_digits,
 )
 
@@ -75,5 +74,5 @@ def _add_driven(report: Report, scenario: Scenario, result: DrivenCharge) -> Non
     report.lines["budget"] = ", ".join(f"{k} {error_digits(part)}" for k, part in budget.items())
     if (hold := result.hold_time) is not None:
         report.data["hold_time"] = hold if np.isfinite(hold) else None
-        report.lines["hold time"] = f"{hold_time_digits(hold, scenario)}  at rest"
+        report.lines["hold time"] += "  at rest"
     report.lines |= {"advice": result.advice, "note": note}

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from physics import Polygon, Scenario, ScenarioError, from_json
+from physics import Ellipse, Scenario, ScenarioError, from_json
 from physics.files.thinning import thinned
 from physics.files.waveform import import_files, signal_names
 from physics.model import checks
+from physics.model.cycle import pieces_of
 from physics.model.parameters import hides_gates
 
 from ..backend.jobs import MAP_SIZE
@@ -34,11 +35,11 @@ def read_waveform(scenario: Scenario, files: tuple[Upload, ...]) -> tuple[Scenar
     _check_size(files, MAX_WAVEFORM_BYTES)
     imported = import_files(scenario, [(file.name, file.content) for file in files])
     cycle, notices = imported.scenario.cycle, list(imported.notices)
-    assert isinstance(cycle, Polygon)
+    assert not isinstance(cycle, Ellipse)
     if (count := len(cycle.vertices)) > _MAX_SAMPLES:
         cycle, change = thinned(cycle, _MAX_SAMPLES)
         notices.append(
-            f"The page keeps {len(cycle.vertices):,} of the {count:,} samples, which follow the "
+            f"The page keeps {len(pieces_of(cycle)):,} of the {count:,} samples, which follow the "
             f"file to {max(change, 1e-10):.0e} of its extent. The command line uses them all."
         )
     return replace(imported.scenario, cycle=cycle), notices

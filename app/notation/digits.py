@@ -42,7 +42,7 @@ def direct_current_digits(current: float, scenario: Scenario) -> str:
     return f"{right_digits(1e12 * current, 1e12 * _LEAST_CURRENT * unit, 4)} pA"
 
 
-def hold_time_digits(time: float, scenario: Scenario) -> str:
+def _hold_time_digits(time: float, scenario: Scenario) -> str:
     """Two figures, like an error."""
     if math.isinf(time):
         return "unlimited"
@@ -63,4 +63,6 @@ def driven_digits(result: DrivenCharge, scenario: Scenario) -> dict[str, str]:
         texts["current"] = (
             f"{right_digits(1e12 * result.current, uncertainty * per_electron, 6)} pA"
         )
+    if result.hold_time is not None:
+        texts["hold time"] = _hold_time_digits(result.hold_time, scenario)
     return texts

@@ -1,14 +1,14 @@
-"""Drops the vertices that a polygon can best do without."""
+"""Drops the vertices that a polygon or pulses can best do without."""
 
 import heapq
 import itertools
 
 import numpy as np
 
-from physics.model.cycle import Polygon, pieces_of
+from physics.model.cycle import Cycle, pieces_of, through
 
 
-def thinned(cycle: Polygon, limit: int) -> tuple[Polygon, float]:
+def thinned(cycle: Cycle, limit: int) -> tuple[Cycle, float]:
     """At most `limit` vertices, and the largest change at any time as a share of the extent.
 
     Douglas and Peucker's method, taking the worst stretch first, so corners survive.
@@ -24,7 +24,7 @@ def thinned(cycle: Polygon, limit: int) -> tuple[Polygon, float]:
         return -float(errors.max()), a, a + int(errors.argmax()), b
 
     count = len(pieces)
-    cuts = [0, count // 3, 2 * count // 3, count]
+    cuts = sorted({0, count // 3, 2 * count // 3, count})
     stretches = sorted(worst(a, b) for a, b in itertools.pairwise(cuts))
     while len(stretches) < limit and -stretches[0][0] > 1e-10:
         _, a, middle, b = heapq.heappop(stretches)
@@ -32,4 +32,4 @@ def thinned(cycle: Polygon, limit: int) -> tuple[Polygon, float]:
         heapq.heappush(stretches, worst(middle, b))
     kept = sorted(a for _, a, _, _ in stretches)
     durations = np.diff(time[[*kept, count]])
-    return Polygon(points[:, kept].T.tolist(), durations.tolist()), -stretches[0][0]
+    return through(cycle, points[:, kept].T, durations.tolist()), -stretches[0][0]

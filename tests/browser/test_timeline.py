@@ -50,6 +50,8 @@ def test_cancelling_the_cross_talk_shows_what_it_gained(visitor):
     shown = visitor.page.locator('[data-value="before"]')
     shown.wait_for()
     assert float(shown.inner_text()) == pytest.approx(before, rel=0.05)
+    seconds = visitor.page.inner_text('[data-value="hold time"]').removesuffix(" s")
+    assert float(seconds) == pytest.approx(driven_charge(visitor.scenario).hold_time, rel=0.05)
 
 
 def test_the_number_of_islands_leads_from_the_map_to_pulses_and_back(visit):
@@ -61,3 +63,19 @@ def test_the_number_of_islands_leads_from_the_map_to_pulses_and_back(visit):
     box = visitor.press("2").press("Loop").surface.bounding_box()
     assert box["width"] == pytest.approx(box["height"], abs=2)
     assert assert_driven(visitor).charge == pytest.approx(1, abs=1e-2)
+
+
+def test_pulses_go_out_come_back_and_are_optimised(visitor):
+    page = visitor.preset("four-junctions").tab("Waveform", "Files").page
+    original = assert_driven(visitor)
+    assert page.locator("#export-map-npz").is_hidden()
+    wave = visitor.download("Export CSV")
+    assert wave.read_text().splitlines()[1] == "time (s),V_g1 (V),V_g2 (V),V_g3 (V)"
+    visitor.type("height", 3)
+    page.set_input_files("#waveform-file", wave)
+    page.get_by_text("of the 4,096 samples").wait_for()
+    assert assert_driven(visitor).error == pytest.approx(original.error, rel=1e-3)
+    visitor.preset("four-junctions").tab("Optimise").press("Find the best cycle")
+    page.locator("#apply").wait_for(timeout=120_000)
+    assert assert_driven(visitor.press("Apply")).error < original.error / 2
+    assert isinstance(visitor.scenario.cycle, Pulses)

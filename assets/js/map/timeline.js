@@ -81,7 +81,7 @@ function draw() {
 }
 
 /** @type {(timeline: Timeline, at: Lanes) => SVGElement[]} */
-function axes({ gates, unit, scale, period, timeUnit }, at) {
+function axes({ vertices, gates, unit, scale, period, timeUnit }, at) {
   /** @type {(text: string, x: number, y: number, kind: string) => SVGElement} */
   const label = (text, x, y, kind) => svg("text", { x, y, class: kind }, ...svgText(text, 1.2 * at.rem));
   /** @param {number} value */
@@ -90,13 +90,9 @@ function axes({ gates, unit, scale, period, timeUnit }, at) {
   const roomy = at.y(0, at.low) - at.y(0, at.high) > at.rem;
   const step = niceStep(period / 4);
   const times = Array.from({ length: Math.floor(period / step + 1e-9) + 1 }, (_, i) => i * step);
+  const gestures = at.x(1) > 34 * at.rem ? "Drag a point; double-click adds or removes one." : "Drag a point.";
   return [
-    label(
-      `Signals in ${unit}. Drag a point${at.x(1) > 34 * at.rem ? "; double-click adds or removes one" : ""}.`,
-      0,
-      at.rem,
-      "hint",
-    ),
+    label(`Signals in ${unit}. ${vertices.length <= store.page.maxHandles ? gestures : ""}`, 0, at.rem, "hint"),
     ...gates.flatMap((gate, k) => [
       label(gate, 0, at.y(k, (at.low + at.high) / 2), "gate"),
       ...[at.low, at.high].flatMap((value) => [
