@@ -54,7 +54,7 @@ def test_a_pause_gives_the_exact_charge_and_escape_cancels(visitor):
 def test_the_live_estimate_shows_only_right_digits(visitor, preset, zoom):
     scenario = presets()[preset].scenario
     box = np.array([scenario.view.x, scenario.view.y]) * zoom
-    scenario = replace(scenario, view=View(*box))
+    scenario = replace(scenario, view=View(*box), drive=None)
     visitor.open(scenario)
     rng, answered, width = np.random.default_rng(5), 0, np.diff(box)[:, 0]
     for trial in range(24):
