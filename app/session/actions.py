@@ -10,14 +10,14 @@ from physics.model import checks
 
 from ..backend.backend import Backend
 from ..files import links, transfers
-from ..files.pieces import Transfer, names_of
+from ..files.pieces import Transfer, Upload, names_of
 from ..lessons.lesson import Lesson, find_lesson
 from ..lessons.work import Work, is_work, read_work, work_from_json, work_from_link
 from ..state.sketch import check_drawable, read_sketch
 from ..visit.pins import MAX_PINS, Pins
 from ..visit.visit import Visit
 from .feeds.feeds import Feeds
-from .measured import MeasuredActions
+from .measured import MeasuredActions, map_hint
 from .request import Reply, Request, of_kind, two
 
 
@@ -103,7 +103,8 @@ class Actions:
             return _review(names_of(files), work_from_json, content)
         if await self._measured.takes(request, files):
             return {"isMap": True}
-        await self._open(names_of(files), transfers.read_scenario, files)
+        with map_hint(request):
+            await self._open(names_of(files), transfers.read_scenario, files)
         return {}
 
     async def _restore(self, request: Request) -> None:
@@ -127,6 +128,10 @@ class Actions:
         files = self.transfer.take(request["files"])
         if await self._measured.takes(request, files):
             return {"isMap": True}
+        with map_hint(request):
+            return await self._take_waveform(files)
+
+    async def _take_waveform(self, files: tuple[Upload, ...]) -> Reply:
         try:
             scenario, notices = await self._backend.run_once(
                 transfers.read_waveform, self._visit.scenario, files

@@ -1,6 +1,7 @@
 """What the requests about a measured map do."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,18 @@ from .feeds.fit import Earlier, FitFeed, Fitting, Reading
 from .request import Reply, Request, of_kind
 
 _LONGEST_NAME, _LONGEST_REPORT = 300, 20_000
+
+
+@contextmanager
+def map_hint(request: Request) -> Iterator[None]:
+    """For the refusal of a file that might be a map, but does not look like one."""
+    try:
+        yield
+    except ScenarioError as error:
+        if "token" not in request:
+            raise
+        hint = "If it is a measured map, open it in the Lab's tab Measured."
+        raise ScenarioError(f"{error} {hint}") from error
 
 
 class MeasuredActions:

@@ -27,7 +27,7 @@ def measured_picture(measured: MeasuredMap, slope: str, level: bool) -> dict[str
         values = level_rows(measured.values) if level else measured.values
         if slope:
             values = 1e-3 * derivative(replace(measured, values=values), slope)
-            name, unit = f"d/d{slope}", f"{unit or 1} / mV"
+            name, unit = f"d/d{slope}", f"{unit} / mV" if unit else "mV⁻¹"
     (columns, across), (rows, up) = map(_pixels, (measured.x, measured.y))
     return _picture(values[np.ix_(rows, columns)], [across, up], _SPIKES, name, unit)
 

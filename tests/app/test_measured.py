@@ -142,6 +142,10 @@ def test_a_cancelled_or_unreadable_map_changes_nothing(backend):
         await visitor.session._answering
         page, _, _ = await visitor.send(action="cancel-fit")
         assert (page["measured"], last(visitor, "fit")) == (None, {})
+        visitor.upload(b"no numbers")
+        files = [{"name": "a.csv", "size": 10}]
+        page, _, _ = await visitor.send(action="import", files=files, token="t")
+        assert "If it is a measured map" in page["reply"]["error"]
         square = npz(a=X, b=X - 0.2, current=np.outer(X, X))
         assert not (await opened(visitor, square))["measured"]
         assert last(visitor, "fit")["names"] == ["a", "b", "current"]

@@ -76,7 +76,11 @@ function showReport({ rows, doubts, assumed }) {
   /** @type {(table: HTMLElement, some: string[][]) => void} */
   const fill = (table, some) =>
     table.replaceChildren(
-      ...some.map(([name, text]) => html("tr", {}, html("th", { scope: "row" }, name), html("td", {}, text))),
+      ...some.map(([name, text]) => {
+        // A line may break only after a comma.
+        const values = html("td", {}, text.replace(/(?<!,) /g, "\u00a0"));
+        return html("tr", {}, html("th", { scope: "row" }, name), values);
+      }),
     );
   const points = rows.filter(([name]) => name.startsWith("Triple"));
   fill($("#fit-points"), points);
