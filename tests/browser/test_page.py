@@ -103,7 +103,7 @@ def test_a_bad_link_gets_a_message_and_a_working_page(visit, path):
 def test_a_file_is_opened_and_saved_whole(visitor):
     case = next(case for case in REFERENCE if "uneven timing" in case["name"])
     upload(visitor, "lab.json", json.dumps(case["scenario"]).encode("utf-16"))
-    assert float(visitor.shown) == pytest.approx(case["expected"]["charge"], abs=1e-6)
+    assert float(visitor.shown) == pytest.approx(case["expected"]["driven_charge"], abs=1e-6)
     saved, original = load(visitor.download("Save")), from_json(case["scenario"])
     assert (saved.device, saved.cycle, saved.drive) == (
         original.device,
