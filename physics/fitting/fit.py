@@ -22,6 +22,7 @@ from physics.fitting.signals import Peaks
 from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError, quote
 from physics.model.circuit import Circuit
+from physics.model.planar import has_plane, in_plane
 from physics.model.scenario import Scenario
 
 _ROUNDS = 3
@@ -50,8 +51,14 @@ def fit_map(
     if not isinstance(measured, MeasuredMap):
         raise ScenarioError(f"fit_map needs what load_map returns, but got {quote(measured)}.")
     report, like = progress or (lambda share: None), like or start
-    if like and not (isinstance(like.device, Circuit) and like.device.islands == 2):
-        raise ScenarioError("The scenario to fit like must have a 'circuit' of two islands.")
+    for role, given in (("start from", start), ("fit like", like)):
+        if given is not None and not _is_double_island(given):
+            raise ScenarioError(f"The scenario to {role} must have a 'circuit' of two islands.")
+    if start and not has_plane(start):
+        raise ScenarioError(
+            "The scenario to start from must have the map's two voltages as its plane's axes, or "
+            "pulses on those two gates. Give it as `like` instead, for a fresh search."
+        )
     began = time.thread_time()
     picture, frame = scaled(measured)
     upright = swept_along_y(picture)
@@ -67,8 +74,13 @@ def fit_map(
     return result
 
 
+def _is_double_island(given: object) -> bool:
+    device = given.device if isinstance(given, Scenario) else None
+    return isinstance(device, Circuit) and device.islands == 2
+
+
 def _guess(start: Scenario, frame: Frame) -> Honeycomb:
-    guess = honeycomb_of(start).seen_from(frame.middle, frame.half).centred()
+    guess = honeycomb_of(in_plane(start)).seen_from(frame.middle, frame.half).centred()
     guess = Honeycomb(guess.vector * max(1, 8 / guess.vector[6:8].min()))
     if not sound(guess):
         raise not_found("the starting circuit's lines are too dense, or nearly parallel")

@@ -93,7 +93,7 @@ def assumptions(
     ground = "as in the given scenario" if circuit.ground_capacitance else "as none"
     drive = (
         "the given scenario's"
-        if like and like.drive
+        if like and like.drive and not like.at_rest
         else f"a default {DEFAULT_FREQUENCY / 1e6:g} MHz"
     )
     return [

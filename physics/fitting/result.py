@@ -19,6 +19,7 @@ from physics.model.arrays import Floats
 from physics.model.checks import ScenarioError
 from physics.model.circuit import PLAUSIBLE, Circuit
 from physics.model.drive import Drive
+from physics.model.pulses import Pulses
 from physics.model.scenario import Scenario, View
 
 _DEFAULT = Circuit(
@@ -93,8 +94,10 @@ def describe(measured: MeasuredMap, frame: Frame, fit: Fit, like: Scenario | Non
     places, _, sides = measured_triple_points(scaled, trial.sample, 1.0)
     cycle = circuits.cycle_in(honeycomb, view, frame.middle + frame.half * places, sides)
     circuit, plane = circuits.circuit_of(honeycomb, like_circuit, np.array(cycle.center), slack)
-    drive = like.drive if like and like.drive else Drive(frequency=DEFAULT_FREQUENCY)
-    scenario = Scenario(circuit, plane, cycle, drive=replace(drive, cotunnelling=True), view=view)
+    drive = _drive_like(like)
+    if drive.target is not None and drive.target < 0:
+        cycle = replace(cycle, clockwise=not cycle.clockwise)
+    scenario = Scenario(circuit, plane, cycle, drive=drive, view=view)
     return FittedMap(
         scenario,
         trial.model.kind.name,
@@ -109,6 +112,16 @@ def describe(measured: MeasuredMap, frame: Frame, fit: Fit, like: Scenario | Non
             *assumptions(circuit, like, given, trial, fit.borrowed),
         ),
     )
+
+
+def _drive_like(like: Scenario | None) -> Drive:
+    drive = like.drive if like and not like.at_rest else None
+    if like is None or drive is None:
+        return Drive(frequency=DEFAULT_FREQUENCY, cotunnelling=True)
+    if drive.drift is not None and isinstance(like.cycle, Pulses):
+        # Pulsed gates need not be the map's x and y, in number or in order.
+        drive = replace(drive, drift=float(np.max(drive.drift)))
+    return replace(drive, cotunnelling=True)
 
 
 def _wrong_unit(honeycomb: Honeycomb) -> ScenarioError:

@@ -4,10 +4,21 @@ import numpy as np
 import pytest
 
 import physics
-from physics import Circuit, Drive, Ellipse, Plane, Scenario, ScenarioError, fit_map, load_map
+from physics import (
+    Circuit,
+    Drive,
+    Ellipse,
+    Plane,
+    Pulses,
+    Scenario,
+    ScenarioError,
+    fit_map,
+    load_map,
+)
 from physics.fitting.circuits import Geometry, geometry_of, with_geometry
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.signals import Flank, Peaks, Ridges, Steps
+from physics.model.cycle import Rest
 from physics.model.interrupt import watched
 from tests.benchmarks.fit import decoy, judge
 from tests.physics.devices import noisy, pump
@@ -145,6 +156,23 @@ def test_a_roughly_dragged_circuit_is_refined():
     )
     result = fitted(sample, noisy(sample.sensor(), 0.01), like=None, start=start)
     assert judge(sample, result)[0] == "right"
+
+
+@pytest.mark.parametrize(
+    ("cycle", "drive", "charge"),
+    [
+        (Rest(), Drive(bias=1e-4), 1),
+        (Pulses(["V_g2"], [[0], [1e-3]]), Drive(frequency=1e6, drift=[1e-5], target=-1), -1),
+    ],
+)
+def test_a_similar_circuit_may_be_at_rest_or_pulsed(cycle, drive, charge):
+    sample = cells()
+    like = Scenario(Circuit(**sample.circuit()), Plane(), cycle, drive=drive)
+    values = noisy(sample.sensor(), 0.01)
+    result = fitted(sample, values, like=like, start=scenario_of(sample)).scenario
+    assert physics.driven_charge(result).charge == pytest.approx(charge, abs=0.05)
+    with pytest.raises(ScenarioError, match="to start from must have the map's two voltages"):
+        fitted(sample, values, start=like)
 
 
 def test_the_geometry_holds_the_circuit():
