@@ -12,6 +12,7 @@ from physics.model.checks import ScenarioError, quote
 from physics.model.circuit import Circuit
 from physics.model.cycle import bounding_box
 from physics.model.parameters import axis_names
+from physics.model.pulses import Pulses
 from physics.model.scenario import Scenario
 from physics.model.signals import gates_of
 
@@ -52,7 +53,9 @@ def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[st
             h.name for h in recording.headings if re.fullmatch(r"(ch?|channel)?\dv?", h.name)
         ]
         doubtful = {"x", "y"} & set(axes) or len(names) > 2 or channels != sorted(channels)
-        if doubtful and not recording.files:
+        # The axes may be the gates in another order, and a swap reverses the pump.
+        swappable = how == "order" and any(order != fitting[0] for order in fitting)
+        if (doubtful or swappable) and not recording.files:
             notices.append(
                 f"The columns are taken as {_listed(names)}, in that order. Name them in a "
                 "heading if they are not."
@@ -108,7 +111,13 @@ def _filled(names: list[str], order: list[str], sides: list[int]) -> list[str]:
 
 
 def _miscount(recording: Recording, names: list[str], wanted: list[str]) -> ScenarioError:
-    need = "two signals" if len(wanted) == 2 else f"{len(wanted)} signals"
+    if len(names) == len(wanted):
+        wrong = [name for name in names if name and name not in wanted]
+        return ScenarioError(
+            f"A waveform needs {_listed(wanted)}, but this has {_listed(wrong or names)}. Rename "
+            "the signals, or change the scenario."
+        )
+    need = {1: "one signal", 2: "two signals"}.get(len(wanted), f"{len(wanted)} signals")
     start = f"A waveform needs {need}, {_listed(wanted)}, but this has {len(names)}."
     if len(names) == 1 and len(wanted) > 2:
         return ScenarioError(f"{start} Give the files of all gates together.")
@@ -159,10 +168,13 @@ def _off_plane(scenario: Scenario, names: list[str], values: Floats, off: Floats
     if len(names) == len(scenario.axes.axes) or np.abs(off).max() <= _ROUNDING * swing:
         return []
     unit = " V" if isinstance(scenario.device, Circuit) else ""
-    leaves = (
-        f"The signals leave the scenario's plane, {names[typical.argmax()]} by up to "
-        f"{np.abs(off[:, typical.argmax()]).max():.2g}{unit}."
-    )
+    worst, far = names[typical.argmax()], f"{np.abs(off[:, typical.argmax()]).max():.2g}{unit}"
+    if isinstance(scenario.cycle, Pulses):
+        moves = f"{worst} has no pulses in the scenario, but leaves its value there by up to {far}."
+        if typical.max() > _OFF_PLANE * swing:
+            raise ScenarioError(f"{moves} Add it to cycle.gates, or correct plane.origin.")
+        return [f"{moves} The scenario's value is used."]
+    leaves = f"The signals leave the scenario's plane, {worst} by up to {far}."
     if typical.max() > _OFF_PLANE * swing:
         raise ScenarioError(f"{leaves} Check their order, and the plane's weights and origin.")
     return [f"{leaves} The nearest cycle in the plane is used."]

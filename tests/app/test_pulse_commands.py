@@ -55,6 +55,25 @@ def test_a_waveform_without_a_pulsed_gate_is_refused():
         physics.load_waveform(FOUR, b"time,V_g1,V_g3\n0,0,0\n1,0.004,0\n2,0,0.004\n")
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (b"time,V_g1\n0,0\n1,0.004\n2,0.001\n", "needs V_g2, but this has V_g1"),
+        (b"time,V_g1,V_g2\n0,0,0\n1,0.004,0\n2,0,0.004\n", "V_g1 has no pulses in the scenario"),
+    ],
+)
+def test_a_waveform_that_moves_a_still_gate_names_that_gate(text, cause):
+    with pytest.raises(ScenarioError, match=cause):
+        physics.load_waveform(replace(FOUR, cycle=Pulses(["V_g2"], [[0], [4e-3]])), text)
+
+
+def test_bare_columns_that_may_be_swapped_come_with_their_match():
+    two = physics.load(ROOT / "assets" / "presets" / "circuit.json").device
+    cycle = Pulses(["V_g2", "V_g1"], [[0, 0], [4e-3, 0], [0, 4e-3]])
+    imported = physics.load_waveform(physics.Scenario(two, Plane(), cycle), b"0,0\n0,4e-3\n4e-3,0")
+    assert "taken as V_g2 and V_g1" in imported.notices[0]
+
+
 def test_a_waveform_may_hold_the_gates_that_stand_still(tmp_path):
     cycle = Pulses(["V_g3", "V_g1"], [[0, 0], [0, 4e-3], [4e-3, 0]])
     scenario = replace(FOUR, plane=Plane(origin={"V_g2": 1e-3}), cycle=cycle)
