@@ -157,8 +157,8 @@ def _sweep(sweep: Sweep) -> Any:
 def _shifts(sweep: Sweep) -> Any:
     if sweep.values.shape[-1] != 2:
         raise ScenarioError(
-            f"plot draws shifts of two axes, but these move {sweep.values.shape[-1]} gates. Sweep "
-            "one gate by its name, or use to_dataframe()."
+            f"plot draws shifts of two axes, but these have {sweep.values.shape[-1]}. Sweep one "
+            "gate by its name, or use to_dataframe()."
         )
     axes = [
         hv.Dimension(f"shift_{k}", label=f"Shift of {k}", unit=sweep.unit or None) for k in "xy"

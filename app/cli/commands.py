@@ -46,7 +46,7 @@ def charge(arguments: Namespace) -> None:
         try:
             imported = physics.load_waveform(scenario, arguments.cycle)
         except ScenarioError as refusal:
-            if len(arguments.cycle) > 1:
+            if len(arguments.cycle) > 1 or scenario.at_rest:
                 raise
             raise ScenarioError(f"{arguments.cycle[0]}: {refusal}") from refusal
         scenario, notices = imported.scenario, list(imported.notices)

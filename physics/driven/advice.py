@@ -12,8 +12,8 @@ from physics.model.scenario import Scenario, pump_for
 
 LEFT_OUT = "The model leaves out heating and noise on the gates, so a real device does worse."
 NO_TARGET = (
-    "The intended charge is 0, as this cycle pumps less than half an electron. The error then "
-    "only says how often one passes."
+    "The intended charge is 0, as this cycle pumps less than half an electron when slow and "
+    "unbiased. The error then only says how often one passes."
 )
 # Below this an error is lost in rounding and in the states left out.
 LEAST_ERROR = 1e-12

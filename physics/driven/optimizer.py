@@ -24,6 +24,7 @@ from physics.driven.time_limit import TimeLimit
 from physics.model.checks import ScenarioError
 from physics.model.cycle import NO_CYCLE, Cycle
 from physics.model.parameters import shifted
+from physics.model.pulses import Pulses
 from physics.model.scenario import Scenario
 
 # An accurate solve takes up to as long as this many of the search's rough ones.
@@ -180,11 +181,19 @@ def _cotunnelling_warning(scenario: Scenario, after: DrivenCharge) -> list[str]:
 
 
 def _nothing_found(scenario: Scenario, target: float, limit: TimeLimit) -> ScenarioError:
-    drive = drive_of(scenario)
-    unit = " V/s" if drive.frequency else ""
-    slew = f" and drive.slew of {drive.slew:g}{unit}" if drive.slew else ""
-    late = f" The time limit of {limit.seconds:g} s ran out, too." if limit.ran_out else ""
+    drive, pulsed = drive_of(scenario), isinstance(scenario.cycle, Pulses)
+    limits = []
+    if scenario.bounds or (scenario.view and not pulsed):
+        limits.append("the bounds" if scenario.bounds else "the view")
+    if drive.slew:
+        limits.append(f"drive.slew of {drive.slew:g}{' V/s' if drive.frequency else ''}")
+    within = f" within {' and '.join(limits)}" if limits else ""
+    advice = "Widen those limits, check their units," if limits else "Start from a cycle that does,"
+    advice += " or lower the frequency."
+    if pulsed and len(scenario.axes.axes) < scenario.device.islands:
+        advice += " The pulses are on fewer gates than there are islands, which may be too few."
+    if limit.ran_out:
+        advice += f" The time limit of {limit.seconds:g} s ran out, too."
     return ScenarioError(
-        f"No cycle was found that pumps {target:g} within the bounds{slew} at this frequency. "
-        f"Widen those limits, check their units, or lower the frequency.{late}"
+        f"No cycle was found that pumps {target:g}{within} at this frequency. {advice}"
     )

@@ -92,6 +92,14 @@ def test_the_optimiser_refuses_a_cycle_that_pumps_nothing():
         optimize(replace(UNEVEN, cycle=square(1)))
 
 
+def test_the_optimiser_blames_no_limit_that_was_not_set():
+    device = physics.Device([0.01] * 3, [20, 20], states="lowest")
+    one_gate = physics.Pulses(["delta_1"], [[20], [-20]])
+    scenario = Scenario(device, physics.Plane(), one_gate, drive=Drive(omega=1e-5, target=5))
+    with pytest.raises(ScenarioError, match=r"pumps 5 at this frequency\..*fewer gates"):
+        optimize(scenario, seconds=0.5)
+
+
 def test_the_optimiser_says_when_its_limits_are_the_obstacle():
     with pytest.raises(ScenarioError, match=r"No cycle was found that pumps 1 .* drive\.slew"):
         optimize(driven(UNEVEN, omega=0.05, slew=0.01))
