@@ -46,14 +46,15 @@ def read_waveform(scenario: Scenario, files: tuple[Upload, ...]) -> tuple[Scenar
 
 
 def export(
-    scenario: Scenario, kind: str, samples: int, swept: tuple[str, ...] = ()
+    scenario: Scenario, kind: str, samples: int, swept: tuple[str, ...] = (), axes: bool = False
 ) -> tuple[bytes, list[str]]:
-    """`swept` names a measured map's axes. Those are then the voltages that the lab can play."""
+    """A waveform has the real gates, unless the lab plays `axes`, or `swept` them in a map."""
     notices: list[str] = []
     if kind in ("waveform", "bare"):
-        text, notices = exports.waveform_csv(
-            scenario, samples, kind == "bare", gates=hides_gates(scenario) and not swept
-        )
+        gates = hides_gates(scenario) and not (swept or axes)
+        text, notices = exports.waveform_csv(scenario, samples, kind == "bare", gates=gates)
+        if gates:
+            notices.append("These are the gates behind x and y. Columns also offers x and y.")
         if swept:
             pairs = zip(signal_names(scenario), swept, strict=True)
             columns = " and ".join(f"{name} is {checks.quote(own)}" for name, own in pairs)

@@ -150,8 +150,9 @@ class Actions:
             )
         visit = self._visit
         swept = visit.open_measurement.map.names[:2] if visit.outcome else ()
+        axes = request.get("columns") == "axes"
         content, notices = await self._backend.run_once(
-            transfers.export, visit.scenario, request.text("kind"), int(samples), swept
+            transfers.export, visit.scenario, request.text("kind"), int(samples), swept, axes
         )
         self.transfer.offer(content)
         return {"size": len(content), "note": " ".join(notices)}

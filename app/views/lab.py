@@ -4,6 +4,7 @@ from typing import Any
 
 from physics import Pulses
 from physics.model.cycle import outline
+from physics.model.parameters import hides_gates
 
 from ..charts.drawing import compact
 from ..files import links
@@ -23,6 +24,7 @@ def lab(visit: Visit) -> dict[str, Any]:
         outlines.append([name, *map(compact, points)])
     return {
         "driven": bool(visit.scenario.drive),
+        "hidesGates": hides_gates(visit.scenario) and not visit.outcome,
         "pins": outlines,
         "pinnedPulses": pulses,
         "pinLinks": [[name, links.encode(each)] for name, each in pins.items()],

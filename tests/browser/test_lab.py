@@ -1,9 +1,11 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from physics import driven_charge, from_json
+from islandpump.content.presets import presets
+from physics import Plane, driven_charge, from_json
 
 
 def assert_driven(visitor):
@@ -130,3 +132,14 @@ def test_one_file_for_each_gate_is_imported_together(visitor):
     page.set_input_files("#waveform-file", sorted(inputs.glob("generator_*.csv"), reverse=True))
     page.get_by_text("generator_left.csv is Vg1").wait_for()
     assert assert_driven(visitor).charge == pytest.approx(1, abs=0.01)
+
+
+def test_weighted_axes_are_exported_as_gates_or_as_themselves(visitor):
+    circuit = presets()["circuit"].scenario
+    visitor.open(
+        replace(circuit, plane=Plane({"V_g1": 1, "V_g2": -0.1}, {"V_g1": -0.1, "V_g2": 1}))
+    )
+    visitor.tab("Waveform", "Files")
+    for choice, heading in (("gates", "V_g1 (V),V_g2 (V)"), ("axes", "x (V),y (V)")):
+        visitor.page.select_option("#columns", choice)
+        assert visitor.download("Export CSV").read_text().splitlines()[1] == f"time (s),{heading}"

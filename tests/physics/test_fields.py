@@ -140,7 +140,7 @@ def test_fields_keep_the_shape_of_their_points():
 
 def test_a_device_with_too_many_states_is_refused():
     device = Device([0.01] * 5, [0] * 4, 0.05 * np.eye(4))
-    with pytest.raises(ScenarioError, match="Raise the charging energies"):
+    with pytest.raises(ScenarioError, match="raise the charging energies"):
         density(Scenario(device, GAPS, square(1)), 0, 0)
 
 

@@ -149,7 +149,10 @@ function label() {
   const { axes, densityUnit, layers } = store.page;
   setText($("#x-label span"), axes[0].label);
   setText($("#y-label span"), axes[1].label);
-  ["#x-label", "#y-label"].forEach((id, k) => ($(id).dataset.tip = axes[k].help));
+  for (const [k, element] of [$("#x-label"), $("#y-label")].entries()) {
+    element.dataset.tip = axes[k].help;
+    element.classList.toggle("long", axes[k].label.length > 28);
+  }
   const title = store.backdrop?.title ?? `B in ${densityUnit}`;
   setText($("#colour-title"), layers.length > 1 ? title : `Charge per area\n${title}`);
 }

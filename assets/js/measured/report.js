@@ -56,7 +56,7 @@ function showState() {
   const [{ measured }, { step, share, error }] = [store.page, store.fit];
   $("#page").classList.toggle("no-circuit", Boolean(measured?.outcome?.isGuess && !measured.changed));
   $("#measured").classList.toggle("has-map", Boolean(measured));
-  $("#map-name").textContent = measured ? (openRecord()?.name ?? "Example: simulated, not measured") : "";
+  $("#map-name").textContent = measured ? (openRecord()?.name ?? "A simulated example") : "";
   $("#fit-running").hidden = !step;
   setText($("#fit-step"), `${step}…`);
   if (share) $("#fit-progress").setAttribute("value", share);

@@ -4,7 +4,7 @@ import { send } from "../server/channel.js";
 import { fetchFile, upload } from "../server/transfer.js";
 import { openMap } from "../measured/opening.js";
 import { $, download } from "../base/dom.js";
-import { update } from "../base/store.js";
+import { on, store, update } from "../base/store.js";
 
 const EXPORTS = { waveform: "waveform.csv", bare: "waveform-bare.csv", "map-npz": "map.npz", "map-csv": "map.csv" };
 
@@ -30,9 +30,13 @@ export function mountFiles() {
     event.preventDefault();
     openFiles([...event.dataTransfer.files]);
   });
+  on("page", () => {
+    $("#columns-row").hidden = !store.page.hidesGates;
+  });
   for (const [kind, name] of Object.entries(EXPORTS)) {
     $(`#export-${kind}`).addEventListener("click", async () => {
-      const file = await fetchFile({ action: "export", kind, samples: $("#samples").value }, name);
+      const [samples, columns] = [$("#samples").value, $("#columns").value];
+      const file = await fetchFile({ action: "export", kind, samples, columns }, name);
       if (file) download(name, file);
     });
   }

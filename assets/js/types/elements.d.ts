@@ -15,7 +15,7 @@ interface Elements
     Selecting<"#hand-in-dialog" | "#work-dialog", HTMLDialogElement>,
     Selecting<"#student" | "#work-link", HTMLInputElement>,
     Selecting<"#map-file" | "#contrast" | "#level", HTMLInputElement>,
-    Selecting<"#layer" | "#slope", HTMLSelectElement>,
+    Selecting<"#layer" | "#slope" | "#columns", HTMLSelectElement>,
     Selecting<"#preset" | "#speed", HTMLSelectElement> {}
 
 type Selected<Selector> = Selector extends keyof Elements ? Elements[Selector] : HTMLElement;

@@ -137,6 +137,7 @@ interface PageMessage {
   lesson: Lesson | null;
   moveOnly: boolean;
   driven: boolean;
+  hidesGates: boolean;
   pins: [name: string, x: number[], y: number[]][];
   pinLinks: [name: string, link: string][];
   preset: string;
