@@ -87,7 +87,10 @@ def waveform(arguments: Namespace) -> None:
         scenario, arguments.samples, arguments.bare, gates=arguments.gates
     )
     if hides_gates(scenario) and not arguments.gates:
-        notices.append("These are the weighted axes. --gates gives the gates' own voltages.")
+        notices.append(
+            "These are the weighted axes, which after a fit are the map's own voltages. "
+            "--gates gives those of the model's gates."
+        )
     warn(notices)
     write(arguments.output, text)
 
