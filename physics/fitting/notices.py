@@ -52,7 +52,7 @@ def doubts(
             )
     blur = (errors["triple_points"] / [np.ptp(measured.x), np.ptp(measured.y)]).max()
     if blur > 0.005:
-        notices.append(f"The map fixes the triple points only to {blur:.1%} of its width.")
+        notices.append(f"The least certain triple point is fixed to {blur:.1%} of the map.")
     charge = pumped_charge(scenario).charge
     if abs(charge - 1) > 0.01:
         notices.append(

@@ -94,7 +94,8 @@ async def keep_tuning(visitor, preset):
         visitor.results += 1
 
 
-async def beside_long_pumps(url, visitors, pid):
+async def beside_long_pumps(url, pid):
+    visitors = [await arrive(url) for _ in range(30)]
     experts = {name: await WireVisitor().open(url) for name in LONG_PUMPS}
     tasks = []
     for name, expert in experts.items():
@@ -105,6 +106,8 @@ async def beside_long_pumps(url, visitors, pid):
     for task, expert in zip(tasks, experts.values(), strict=True):
         assert task.cancel(), task.exception()
         expert.close()
+    for visitor in visitors:
+        visitor.close()
 
 
 async def sweep_a_slider(visitor):
@@ -127,7 +130,6 @@ async def run(url, pid):
     await measure("30, while one runs the optimiser", visitors, pid)
     search.cancel()
     expert.close()
-    await beside_long_pumps(url, visitors, pid)
     await sweep_a_slider(visitors[0])
     visitors += [await arrive(url) for _ in range(270)]
     print(f"300 have arrived: {open_files(pid)} open files")
@@ -141,5 +143,7 @@ async def run(url, pid):
 
 if __name__ == "__main__":
     raise_file_limit()
-    with harness.host_share(), harness.server_process() as (address, process):
-        asyncio.run(run(address, process.pid))
+    # A server for each, or the long pumps' workers would count in every later row's memory.
+    for part in (run, beside_long_pumps):
+        with harness.host_share(), harness.server_process() as (address, process):
+            asyncio.run(part(address, process.pid))
