@@ -57,3 +57,8 @@ def limits(*values: Floats | float) -> Limits:
 def energy_samples(low: float, high: float) -> Floats:
     """Close enough to draw a peak 1 k_BT wide."""
     return np.linspace(low, high, 2 * int(np.clip(2 * (high - low), 100, 2000)) + 1)
+
+
+def compact(values: Floats) -> list[float | None]:
+    """For JSON, which has no NaN; as many digits as a zoomed picture can show."""
+    return [float(f"{v:.7g}") if abs(v) < np.inf else None for v in values.tolist()]

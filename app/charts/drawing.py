@@ -16,10 +16,8 @@ from bokeh.embed import json_item
 from bokeh.models import HoverTool, NoOverlap
 from bokeh.palettes import Viridis256, interp_palette
 
-from physics.model.arrays import Floats
-
 from ..content.resources import shared
-from .chart import Chart, Plot
+from .chart import Chart, Plot, compact
 
 # Mid-tones that stay apart for colour-blind eyes, on a light page and on a dark one.
 _COLOURS = shared()["seriesColours"]
@@ -158,8 +156,3 @@ def _plot_data(plot: Plot) -> dict[str, Any]:
             "loops": [k for k, series in enumerate(plot.series) if series.arrows],
         }
     return data
-
-
-def compact(values: Floats) -> list[float | None]:
-    """For JSON, which has no NaN; as many digits as a zoomed picture can show."""
-    return [float(f"{v:.7g}") if abs(v) < np.inf else None for v in values.tolist()]

@@ -6,7 +6,7 @@ from physics import Pulses
 from physics.model.cycle import outline
 from physics.model.parameters import hides_gates
 
-from ..charts.drawing import compact
+from ..charts.chart import compact
 from ..files import links
 from ..visit.visit import Visit
 from .timeline import signals

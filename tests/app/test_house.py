@@ -2,6 +2,8 @@
 
 import ast
 import re
+import subprocess
+import sys
 from importlib.util import resolve_name
 
 import pytest
@@ -38,3 +40,12 @@ def test_a_folder_imports_only_from_those_before_it(package):
         if parts[0] == "islandpump" or (parts[0] == package and parts[1] not in folders[: rank + 1])
     ]
     assert backwards == []
+
+
+def test_a_worker_that_takes_a_visitors_jobs_needs_no_web_stack():
+    """Importing it would stall the worker for a second, just when the server is busiest."""
+    program = (
+        "import sys, islandpump.tabs, islandpump.session.feeds.map, "
+        "islandpump.session.feeds.charge; print({'bokeh', 'holoviews', 'panel'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "set()\n"

@@ -9,7 +9,7 @@ from physics.model.arrays import Floats
 from physics.model.pump import coupling_names, gap_names
 from physics.model.scenario import pump_for
 
-from ...charts.drawing import compact
+from ...charts.chart import compact
 from ...notation.axes import symbol
 from ...state.sketch import is_loop
 from .story import PHASE, Story
