@@ -60,7 +60,7 @@ def test_the_formula_is_typeset_for_each_device(visitor):
     for name in LOOPS:
         visitor.preset(name).press("Paper").tab("Formula")
         page.wait_for_function(
-            """() => store.tab.revision === store.page.revision
+            """() => store.tab.name === "formula" && store.tab.revision === store.page.revision
                 && String(store.tab.formulas.map((f) => f.spoken))
                 === String([...document.querySelectorAll(".equation")].map((e) => e.ariaLabel))"""
         )
