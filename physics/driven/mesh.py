@@ -15,12 +15,14 @@ class Mesh:
     start: Floats
     end: Floats
 
-    def divided(self, parts: Ints, crowding: Floats | float = 0.0) -> "Mesh":
+    def divided(self, parts: Ints, crowding: Floats | None = None) -> "Mesh":
         """Cut each step into `parts`; a `crowding` of ±c shrinks them e^c-fold at one end."""
         owner = np.repeat(np.arange(len(parts)), parts)
         rank = np.arange(len(owner)) - (np.cumsum(parts) - parts)[owner]
-        c = np.broadcast_to(crowding, parts.shape)[owner] + 1e-9
-        shares = np.expm1(c * np.array([rank, rank + 1]) / parts[owner]) / np.expm1(c)
+        shares = np.array([rank, rank + 1]) / parts[owner]
+        if crowding is not None:
+            c = crowding[owner] + 1e-9
+            shares = np.expm1(c * shares) / np.expm1(c)
         cuts = self.start[owner] * (1 - shares) + self.end[owner] * shares
         return Mesh(self.piece[owner], cuts[0], cuts[1])
 

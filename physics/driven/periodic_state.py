@@ -20,6 +20,7 @@ from physics.model.pump import Pump
 
 _MAX_ENTRIES = 60_000_000
 _MAX_ROUNDS = 30
+_MAX_CONTRAST = 1e9
 _FEW_STATES = 20
 _SURVEY_STEP = 4.0  # in k_BT
 _TOO_MANY_STEPS = (
@@ -44,7 +45,9 @@ def periodic_state(
     path = pieces.point(mesh.piece[:, None], between(mesh.start, mesh.end, samples))
     # Half a per cent further out, these points enclose an ellipse between them too.
     hull = path if pieces.has_corners else path + 0.005 * (path - pieces.base[..., None])
-    chain = Chain(pump, drive, hull.reshape(len(hull), -1))
+    hull = hull.reshape(len(hull), -1)
+    _check_contrast(pump.alpha(hull).max(axis=1).tolist(), drive.period)
+    chain = Chain(pump, drive, hull)
     lengths = pump.lengths(np.diff(path)).sum(axis=1)
     staging = unstaged(chain)
     if chain.size > _FEW_STATES or not chain.complete:
@@ -58,7 +61,7 @@ def periodic_state(
     # Every rate is smooth on the scale of k_BT, so no step this short can jump over a hop.
     widest = 0.55 * len(rule.nodes) * slack ** (1 / (len(rule.nodes) + 4))
     parts = np.ceil(lengths / widest).clip(1, 1e9).astype(np.int64)
-    crowding, cuts = np.zeros(len(parts)), (np.empty(0, np.int64), np.empty(0))
+    crowding, cuts = None, (np.empty(0, np.int64), np.empty(0))
     for _ in range(_MAX_ROUNDS):
         _check_size(staging.chains, float(parts.sum() + len(cuts[0])) * len(rule.nodes))
         mesh = mesh.divided(parts, crowding).cut(*cuts)
@@ -74,6 +77,16 @@ def periodic_state(
         cuts = mesh.piece[step], mesh.start[step] + position * (mesh.end - mesh.start)[step]
         del state  # or two would be in memory at once
     raise ScenarioError(_TOO_MANY_STEPS)
+
+
+def _check_contrast(alpha: list[float], period: float) -> None:
+    """Rounding in the fastest hops must not drown the slowest, unless those hardly ever happen."""
+    slowest = max(min((a for a in alpha if a > 0), default=0), 1 / period)
+    if max(alpha) > _MAX_CONTRAST * slowest:
+        raise ScenarioError(
+            f"The junctions' couplings differ more than {_MAX_CONTRAST:g}-fold, so that rounding "
+            "would spoil the driven charge. Make them more alike, or raise the frequency."
+        )
 
 
 def _check_size(chains: list[Chain], nodes: float) -> None:

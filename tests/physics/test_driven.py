@@ -110,6 +110,20 @@ def test_very_slow_driving_gives_the_adiabatic_charge(device, omega):
     )
 
 
+def test_a_nearly_shorted_junction_reaches_its_limit_or_is_refused():
+    def charge(alpha, omega=0.01):
+        device = replace(THREE_STATES, alpha=alpha)
+        return driven_charge(Scenario(device, GAPS, square(8), drive=Drive(omega=omega))).charge
+
+    # The distance from the limit goes as 1/α.
+    near, nearer = charge((1e4, 1, 1)), charge((1e5, 1, 1))
+    assert charge((1e9, 1, 1)) == pytest.approx(nearer + (nearer - near) / 9, abs=1e-8)
+    assert abs(charge((0.01, 1e-30, 0.01))) < 1e-9
+    for alpha, omega in [((1e12, 1, 1), 0.01), ((1, 1e30, 0), 1), ((1, 1e-12, 1), 1e-12)]:
+        with pytest.raises(ScenarioError, match="couplings differ"):
+            charge(alpha, omega)
+
+
 def test_very_fast_driving_follows_the_mean_rates():
     omega, angles = 1e6, np.linspace(0, 2 * np.pi, 400, endpoint=False)
     scenario = driven(CIRCLE, omega=omega, bias=4)
