@@ -4,6 +4,8 @@ BIN := $(VENV)/bin
 LOWEST := $(VENV)/lowest
 # The scripts' checkers. Where the machine has no recent Node, the environment gets its own.
 WITH_NODE := PATH="$(abspath $(BIN)):$(abspath .ci/js/node_modules/.bin):$$PATH"
+# As the command does: on such small matrices, more threads only take each other's cores.
+export OPENBLAS_NUM_THREADS := 1
 
 .PHONY: run test lowest lint format bench load browsers image screenshot tools
 
@@ -34,11 +36,11 @@ format: $(VENV)/installed-dev .ci/js/node_modules/installed
 
 bench: tools
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[bench]'
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.driven
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.optimizer
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.pulses
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.engine
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.benchmarks.fit
+	$(BIN)/python -m tests.benchmarks.driven
+	$(BIN)/python -m tests.benchmarks.optimizer
+	$(BIN)/python -m tests.benchmarks.pulses
+	$(BIN)/python -m tests.benchmarks.engine
+	$(BIN)/python -m tests.benchmarks.fit
 	$(BIN)/python -m tests.benchmarks.page
 
 load: $(VENV)/installed-dev
@@ -54,8 +56,10 @@ image: tools
 screenshot: tools
 	$(BIN)/python -m tests.browser.screenshot docs/screenshot.png
 
+# The tests start many processes, which may not be allowed to save their own bytecode.
 tools: $(VENV)/installed-dev
 	$(BIN)/python -m tests.install_tools
+	$(BIN)/python -m compileall -q app physics
 
 $(VENV)/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)

@@ -16,9 +16,10 @@ def apt(*packages):
     """On Debian or Ubuntu; elsewhere nothing happens."""
     if not shutil.which("apt-get"):
         return
-    command = ["sudo"] * (os.geteuid() != 0) + ["env", "DEBIAN_FRONTEND=noninteractive", "apt-get"]
-    subprocess.run([*command, "update", "-qq"], check=False)
-    subprocess.run([*command, "install", "-y", "-qq", *packages], check=False)
+    sudo = [] if os.geteuid() == 0 else ["sudo"]
+    command = [*sudo, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", "-y"]
+    subprocess.run([*command, "update"], check=False)
+    subprocess.run([*command, "install", "--no-install-recommends", *packages], check=False)
 
 
 def install_node():
@@ -33,7 +34,7 @@ def install_node():
 def install_test_tools():
     # Ubuntu's package is a snap, which Playwright cannot drive; its own build serves there.
     if not system_chromium() and Path("/etc/debian_version").exists() and not shutil.which("snap"):
-        apt("chromium", "fonts-dejavu-core")
+        apt("chromium-headless-shell", "fonts-dejavu-core")
     if not system_chromium():
         install = [sys.executable, "-m", "playwright", "install", "--with-deps", "chromium"]
         subprocess.run(install, check=True)
