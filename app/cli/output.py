@@ -27,7 +27,8 @@ def progress_line(title: str) -> Iterator[Callable[[float], None]]:
     try:
         yield show
     finally:
-        print(end="\n" * (live and shown > 0), file=sys.stderr)
+        if live and shown > 0:
+            print(file=sys.stderr)
 
 
 def check_output(output: Path | None, source: Path, kind: str) -> None:

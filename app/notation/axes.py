@@ -49,7 +49,6 @@ def in_page_words(message: str, islands: int) -> str:
     """A message about the scenario's fields, with the names that the page gives them."""
     message = re.sub(r"\b(alpha|delta)_\d\b", lambda name: symbol(name[0], islands), message)
     message = message.replace("Set drive.cotunnelling", "Include cotunnelling")
-    message = message.replace(" (drive.cotunnelling)", "")
     message = message.replace("device.charging", "the charging matrix")
     message = re.sub(
         r"\b(?:circuit|drive)\.([a-z_]+)(\[\d\])*",

@@ -114,7 +114,7 @@ def is_loop(scenario: Scenario) -> bool:
 def check_drawable(scenario: Scenario) -> None:
     if scenario.at_rest:
         raise ScenarioError(
-            "The page needs a plane and a cycle, but this scenario has none. The commands "
+            "The map needs a plane and a cycle, but this scenario has none. The commands "
             "`islandpump charge` and `sweep` give its direct current."
         )
     if is_loop(scenario):
@@ -126,7 +126,7 @@ def check_drawable(scenario: Scenario) -> None:
 def _check_count(count: int) -> None:
     if count > MAX_PAGE_VERTICES:
         raise ScenarioError(
-            f"The page shows cycles of up to {MAX_PAGE_VERTICES:,} vertices, but this one has "
+            f"The map shows cycles of up to {MAX_PAGE_VERTICES:,} vertices, but this one has "
             f"{count:,}. The command line takes more."
         )
 

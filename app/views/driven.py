@@ -6,7 +6,7 @@ import numpy as np
 
 from physics import DrivenCharge, Scenario
 from physics.driven.advice import LEAST_ERROR, error_note
-from physics.driven.charge import drive_of
+from physics.driven.charge import WITH_COTUNNELLING, drive_of
 from physics.driven.seen import seen_outline, seen_path
 from physics.model.arrays import Floats
 
@@ -23,10 +23,11 @@ _MAX_CORNERS = 200
 
 def driven_readout(scenario: Scenario, result: DrivenCharge) -> dict[str, Any]:
     figures = driven_digits(result, scenario)
-    notices = [in_page_words(notice, scenario.device.islands) for notice in result.notices]
-    if result.error_with_cotunnelling is not None:
-        # The last notice gives the same number.
-        notices.pop()
+    notices = [
+        in_page_words(notice, scenario.device.islands)
+        for notice in result.notices
+        if not notice.startswith(WITH_COTUNNELLING)  # which is among the figures
+    ]
     content: dict[str, Any] = {
         "value": result.charge,
         "error": result.error,

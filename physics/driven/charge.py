@@ -26,6 +26,7 @@ from physics.model.scenario import Scenario
 
 # The error with cotunnelling is shown to two figures, so its mesh may be coarse.
 _ROUGH = 100.0
+WITH_COTUNNELLING = "Cotunnelling is left out (drive.cotunnelling). With it, the"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -153,11 +154,10 @@ def with_cotunnelling(scenario: Scenario, target: float) -> tuple[float | None, 
         result = _transport(real, solve(real, slack=_ROUGH), target)
     except ScenarioError as refusal:
         return None, (f"Cotunnelling is left out, and its effect is out of reach. {refusal}",)
-    opening = "Cotunnelling is left out (drive.cotunnelling). With it, the"
     if scenario.at_rest:
         unit = "A" if isinstance(scenario.device, Circuit) else "e k_BT/ħ"
-        return None, (f"{opening} current is {result.current:z.2g} {unit}.",)
-    return result.error, (f"{opening} error is {advice.two_figures(result.error)}.",)
+        return None, (f"{WITH_COTUNNELLING} current is {result.current:z.2g} {unit}.",)
+    return result.error, (f"{WITH_COTUNNELLING} error is {advice.two_figures(result.error)}.",)
 
 
 def drive_of(scenario: Scenario) -> Drive:

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_SWEEP_POINTS = 100_000
-_RESULTS = ("charge", "variance", "error", "current")
+RESULT_FIELDS = ("charge", "variance", "error", "current")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +62,7 @@ class Sweep:
             columns = {f"shift_{name}": self.values[..., k] for k, name in enumerate(names)}
         else:
             columns = {"values": self.values}
-        columns |= {name: getattr(self, name) for name in _RESULTS}
+        columns |= {name: getattr(self, name) for name in RESULT_FIELDS}
         return pd.DataFrame({name: column.ravel() for name, column in columns.items()})
 
 
@@ -106,7 +106,7 @@ def sweep(
         notices.append(f"{len(refusals)} point(s) are left out. At the first: {refusals[0]}")
     columns = {
         name: np.reshape([getattr(result, name, np.nan) for result in results], shape)
-        for name in _RESULTS
+        for name in RESULT_FIELDS
     }
     return Sweep(
         values=values,

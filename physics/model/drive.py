@@ -106,13 +106,11 @@ def reduce_drive(device: Device | Circuit, drive: Drive, *, at_rest: bool = Fals
         per_bias = elementary_charge / device.thermal_energy
         shift = device.gaps_per_bias_volt * drive.bias
     if abs(drive.bias) * per_bias > MAX_BIAS:
-        slip = (
-            f" That looks like a slip of units: for {drive.bias:g} µV, write {drive.bias * 1e-6:g}."
-        )
-        raise ScenarioError(
-            f"drive.bias must be within ±{MAX_BIAS / per_bias:.2g} {'V' if in_lab else 'k_BT'}, "
-            f"but is {drive.bias:g}.{slip * in_lab}"
-        )
+        bias, unit = drive.bias, "V" if in_lab else "k_BT"
+        message = f"drive.bias must be within ±{MAX_BIAS / per_bias:.2g} {unit}, but is {bias:g}."
+        if in_lab:
+            message += f" That looks like a slip of units: for {bias:g} µV, write {bias * 1e-6:g}."
+        raise ScenarioError(message)
     if drive.cotunnelling and device.states != "all":
         raise ScenarioError(
             'drive.cotunnelling needs "states": "all", since it passes through states beyond the '

@@ -51,5 +51,5 @@ def test_a_scenario_at_rest_gives_its_current_in_the_shell_but_not_on_the_page(r
     options = ["--over", "bias", "--from", "0", "--to", "20uV", "--points", "2"]
     table = run("sweep", AT_REST, *options).splitlines()[1:]
     assert table == ["bias (V),current (A)", "0,0", f"2e-05,{current:.8g}"]
-    with pytest.raises(ScenarioError, match="The page needs a plane and a cycle"):
+    with pytest.raises(ScenarioError, match="The map needs a plane and a cycle"):
         check_drawable(AT_REST)

@@ -17,6 +17,7 @@ from ...backend.backend import Backend
 from ...views.map_table import map_table
 from .feed import Feed, Post
 
+_COARSER = (128, 96, 64, 48, 32, 24)
 _COARSEST = 16
 _QUICK_SECONDS = 0.006
 _MOVING_SECONDS = 0.3
@@ -84,7 +85,7 @@ class MapFeed(Feed[MapRequest]):
         """The finest map that comes at once."""
         pump = pump_of(request.device, request.plane)
         # In motion nobody sees the finest pixels, and a quarter of them is sent and painted sooner.
-        sizes = (jobs.MAP_SIZE, 128, 96, 64, 48, 32, 24)[self.moving :]
+        sizes = _COARSER if self.moving else (jobs.MAP_SIZE, *_COARSER)
         size = next((n for n in sizes if effort(pump, request.view, n) < _QUICK_SECONDS), _COARSEST)
         return await self._backend.run(
             _table, request.device, request.plane, request.view, size, stop=self.abandon

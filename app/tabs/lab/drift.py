@@ -7,6 +7,7 @@ import param
 
 from physics import Scenario, Sweep, sweep
 from physics.driven.charge import LEAST_ERROR
+from physics.driven.sweeps import RESULT_FIELDS
 from physics.model.arrays import Floats
 from physics.model.cycle import bounding_box
 
@@ -19,7 +20,6 @@ from .cycles import PRESENT, compared, is_driven
 from .sweeps import Progress, caption, columns, error_plot, points
 
 DRIFT_POINTS = 21
-_FIELDS = ("charge", "variance", "error", "current")
 # The drift that a cycle bears is the one that multiplies its error by this.
 _MARGIN_FACTOR = 10
 
@@ -76,10 +76,10 @@ def offset_sweep(scenario: Scenario, progress: Progress) -> Sweep:
 def offset_chart(scenario: Scenario, result: Sweep, *, show_charge: bool) -> Chart:
     axes = axes_of(scenario)
     shifts, label = result.values[0, :, 0], f"shift of one gate  ({axes[0].unit})"
-    by_gate = {
-        axis.symbol: replace(result, values=shifts, **{f: getattr(result, f)[k] for f in _FIELDS})
-        for k, axis in enumerate(axes)
-    }
+    by_gate = {}
+    for k, axis in enumerate(axes):
+        row = {name: getattr(result, name)[k] for name in RESULT_FIELDS}
+        by_gate[axis.symbol] = replace(result, values=shifts, **row)
     x = shifts * axes[0].scale
     charges = tuple(Series(name, x, each.charge) for name, each in by_gate.items())
     return Chart(

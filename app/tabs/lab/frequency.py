@@ -8,6 +8,7 @@ import numpy as np
 
 from physics import Scenario, Sweep, sweep
 from physics.driven.charge import LEAST_ERROR, drive_of
+from physics.driven.sweeps import RESULT_FIELDS
 from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
 
@@ -33,9 +34,9 @@ def frequency_sweep(scenario: Scenario, progress: Progress) -> Sweep:
     values = np.geomspace(values[k - 1], values[k + 1], count // 4 + 2)[1:-1]
     fine = sweep(scenario, name, values, progress=lambda share: progress(0.8 + 0.2 * share))
     order = np.argsort(np.concatenate([coarse.values, fine.values]))
-    fields = ("values", "charge", "variance", "error", "current")
     merged: dict[str, Any] = {
-        f: np.concatenate([getattr(coarse, f), getattr(fine, f)])[order] for f in fields
+        name: np.concatenate([getattr(coarse, name), getattr(fine, name)])[order]
+        for name in ("values", *RESULT_FIELDS)
     }
     return replace(coarse, **merged)
 
