@@ -44,6 +44,8 @@ def shared_cache() -> Cache:
 
 def _bytes(value: object) -> int:
     """The memory that a result or a key holds, erring on the large side."""
+    if isinstance(value, float | int | str):
+        return sys.getsizeof(value)
     if isinstance(value, np.ndarray):
         # A slice keeps its whole array alive.
         owner = value.base if isinstance(value.base, np.ndarray) else value

@@ -1,5 +1,7 @@
 """The pumped charge as the line integral ∮ A · dX of the emissivity."""
 
+import math
+
 import numpy as np
 
 from physics.adiabatic.quadrature import Integral, between, lobatto
@@ -34,8 +36,8 @@ def along(
     totals, error, spent = np.zeros(len(index)), 0.0, 0
     lengths = pump.energy_rate @ np.abs(pieces.offset(index, end) - pieces.offset(index, start))
     width = _FIRST_WIDTH_IF_WARM if is_warm(pump) else _FIRST_WIDTH
-    parts = int(np.ceil(lengths.max() / width).clip(1, max(1, 64 // len(index))))
-    cuts = between(start, end, np.linspace(0, 1, parts + 1))
+    parts = max(1, min(math.ceil(lengths.max() / width), 64 // len(index)))
+    cuts = between(start, end, np.arange(parts + 1) / parts)
     waiting = [(np.repeat(np.arange(len(index)), parts), cuts[:, :-1].ravel(), cuts[:, 1:].ravel())]
     while waiting:
         checkpoint()

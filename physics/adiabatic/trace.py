@@ -74,7 +74,7 @@ def trace_adiabatic(scenario: Scenario, samples: int) -> CycleTrace:
     phase = np.linspace(0, 1, samples)
     index, t = pieces.locate(phase)
     points = pieces.point(index, t)
-    velocity = pieces.tangent(index, t) / np.diff(pieces.phase)[index]
+    velocity = pieces.tangent(index, t) / pieces.shares[index]
     islands = pump.device.islands
     occupation, emissivity, slopes = np.split(
         evaluate(pump, points, _stack), [islands, islands + len(points)]

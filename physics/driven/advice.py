@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from physics.driven.budget import Budget
-from physics.model.cycle import outline
+from physics.model.cycle import pieces_of
 from physics.model.drive import ReducedDrive
 from physics.model.pulses import Pulses
 from physics.model.scenario import Scenario, pump_for
@@ -100,7 +100,8 @@ def backwards_notice(scenario: Scenario, adiabatic: float, target: float) -> str
         if pump.couplings.varies:
             return None
         # A wave that passes the islands from left to right pumps rightwards, whatever the axes.
-        gaps = pump.gaps.slope @ outline(scenario.cycle, 65)
+        pieces = pieces_of(scenario.cycle)
+        gaps = pump.gaps.slope @ pieces.point(np.arange(len(pieces)), np.zeros(1))
         gaps -= gaps[:, :1]
         areas = gaps[:-1, :-1] * gaps[1:, 1:] - gaps[:-1, 1:] * gaps[1:, :-1]
         expected = areas.sum() if abs(areas.sum()) > 1e-9 * np.abs(areas).sum() else 0.0

@@ -15,6 +15,7 @@ from physics.driven.stage import Stage
 from physics.model.arrays import Floats
 
 STRETCHES = 240
+_EDGES = np.linspace(0, 1, STRETCHES + 1)
 
 
 class Budget(NamedTuple):
@@ -29,10 +30,12 @@ def variance_by_phase(state: PeriodicState) -> Floats:
     """(3, STRETCHES): each part of the variance, in equal stretches of the period."""
     parts = np.concatenate([_parts(stage) for stage in state.with_h], axis=1)
     weights = np.concatenate([stage.weights for stage in state.stages])
-    so_far = np.pad(parts.reshape(3, -1).cumsum(axis=1), ((0, 0), (1, 0)))
-    phase, edges = np.append(0, weights.cumsum()), np.linspace(0, 1, STRETCHES + 1)
-    at_edges: Floats = np.array([np.interp(edges, phase / phase[-1], row) for row in so_far])
-    return np.diff(at_edges).clip(0)
+    so_far = np.zeros((4, weights.size + 1))
+    so_far[0, 1:], so_far[1:, 1:] = weights.cumsum(), parts.reshape(3, -1).cumsum(axis=1)
+    phase = so_far[0] / so_far[0, -1]
+    at_edges = np.array([np.interp(_EDGES, phase, row) for row in so_far[1:]])
+    result: Floats = np.maximum(at_edges[:, 1:] - at_edges[:, :-1], 0)
+    return result
 
 
 def _parts(stage: Stage) -> Floats:
@@ -41,8 +44,8 @@ def _parts(stage: Stage) -> Floats:
     single = (chain.order == 1)[:, None]
     by_single, by_several = (stage.risk @ (kind * chain.leaves) for kind in (single, ~single))
     resting = np.minimum(p, _standing_still(stage))
-    by_state = [by_single * resting, by_single * (p - resting), by_several * p]
-    parts: Floats = np.sum(by_state, axis=3)
+    by_state = np.array([by_single * resting, by_single * (p - resting), by_several * p])
+    parts: Floats = by_state @ np.ones(chain.size)
     return parts
 
 
@@ -80,5 +83,6 @@ def budget_of(by_phase: Floats, error: float) -> Budget:
     bit = math.ulp(error)
     parts = np.floor(by_phase.sum(axis=1) / bit) * bit
     largest = parts.argmax()
-    parts[largest] = error - np.delete(parts, largest).sum()
+    parts[largest] = 0
+    parts[largest] = error - parts.sum()
     return Budget(*parts.tolist())

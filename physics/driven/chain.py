@@ -68,14 +68,15 @@ class Chain:
         tail = np.concatenate([graph.tail, *(group.tail for group in self.processes)])
         head = np.concatenate([graph.head, *(group.head for group in self.processes)])
         single = junction_sets(islands + 1, 1)[graph.junction]
-        self.crossed = np.vstack([single, *(group.crossed for group in self.processes)] * 2)
+        self.crossed = np.concatenate([single, *(group.crossed for group in self.processes)] * 2)
         self.edges, self.order = len(tail), self.crossed.sum(axis=1)
         self.start, self.end = np.concatenate([tail, head]), np.concatenate([head, tail])
         self.sense = np.repeat([1.0, -1.0], self.edges)
         self.counted = self.sense * self.crossed[:, 0]
         self.work: Floats = self.sense * (self.crossed @ self._push)
-        self.leaves = np.eye(self.size)[self.start]
-        self.change = np.eye(self.size)[self.end] - self.leaves
+        same = np.eye(self.size)
+        self.leaves = same[self.start]
+        self.change = same[self.end] - self.leaves
 
     def field(self, points: Floats) -> Floats:
         """The lattice's field, (M, P), from which `offsets` take their energies."""

@@ -116,7 +116,7 @@ def _close(
     so_far = [chains[0][0]]
     for chain, handover in zip(chains, handovers, strict=True):
         through = chain[-1] @ so_far[-1]
-        so_far.append(np.vstack([handover @ through[:-1], through[-1]]))
+        so_far.append(np.concatenate([handover @ through[:-1], through[-1:]]))
     start = _fixed_point(so_far.pop(), adjoint=adjoint)
     return [
         np.einsum("snab,sb->sna", each, chain[:-1] @ (reached @ start))
@@ -142,9 +142,9 @@ def _fixed_point(period: Floats, *, adjoint: bool) -> Floats:
     n = len(period) - 1
     # In a fast pump one period changes little. Taking the diagonal from the other entries, by the
     # conservation of probability, keeps that little exact.
-    loss = -period[:n, :n]
-    np.fill_diagonal(loss, 0)
-    np.fill_diagonal(loss, -loss.sum(axis=int(adjoint)))
+    loss, same = -period[:n, :n], np.arange(n)
+    loss[same, same] = 0
+    loss[same, same] = -loss.sum(axis=1 if adjoint else 0)
     scale = np.abs(loss).max() or 1.0
     bordered = np.ones((n + 1, n + 1))
     bordered[:n, :n], bordered[n, n] = loss / scale, 0

@@ -71,7 +71,7 @@ class _RateTable:
 
     def __init__(self, state: PeriodicState) -> None:
         self.chain, path, mesh = state.chain, state.pieces, _cells(state)
-        self.lengths = (mesh.end - mesh.start) * np.diff(path.phase)[mesh.piece]
+        self.lengths = (mesh.end - mesh.start) * path.shares[mesh.piece]
         self.starts = np.cumsum(self.lengths) - self.lengths
         middles = path.point(mesh.piece, (mesh.start + mesh.end) / 2)
         self.rates = np.empty((len(self.lengths), len(self.chain.start)))
@@ -88,7 +88,7 @@ def _cells(state: PeriodicState) -> Mesh:
     needs = [
         np.abs(pump.lattice.moves @ pump.gaps.slope @ (ends[1] - ends[0])).max(axis=0)
         / _CELL_ENERGY,
-        (mesh.end - mesh.start) * np.diff(path.phase)[mesh.piece] / _CELL_TIME,
+        (mesh.end - mesh.start) * path.shares[mesh.piece] / _CELL_TIME,
         (np.abs(after - before) / (after + before + 1e-300)).max(axis=0) / _CELL_COUPLING,
     ]
     busy = np.abs(state.hops_by_step) > _IDLE

@@ -57,7 +57,7 @@ class Limits:
         pieces = pieces_of(cycle)
         tangents = pieces.tangent(np.arange(len(pieces))[:, None], np.linspace(0, 1, 65)[None])
         needed = np.abs(np.tensordot(self.slowness, tangents, 1)).max(axis=(0, 2))
-        slow = np.all(needed <= np.diff(pieces.phase) * (1 + 1e-9))
+        slow = np.all(needed <= pieces.shares * (1 + 1e-9))
         return bool(slow and np.all(self._room(cycle) >= -1e-9))
 
     def touched(self, cycle: Cycle) -> Floats:

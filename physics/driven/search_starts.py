@@ -27,7 +27,7 @@ def own(space: Space, cycle: Cycle) -> Floats:
         points = pieces.point(*pieces.locate(phase[:-1]))
         return space.feasible(np.vstack([space.shares(points), np.diff(phase)]))
     if isinstance(cycle, Polygon) and len(pieces) <= 2 * VERTICES:
-        design = np.vstack([space.shares(pieces.base), np.diff(pieces.phase)])
+        design = np.vstack([space.shares(pieces.base), pieces.shares])
         return space.feasible(divided(design, VERTICES))
     points = pieces.point(*pieces.locate(np.arange(VERTICES) / VERTICES))
     return _evenly_timed(space, space.shares(points))

@@ -28,7 +28,7 @@ def seen_outline(scenario: Scenario, count: int = 256) -> Floats:
     path = seen_path(scenario)
     phase = [np.linspace(0, 1, _DENSE * count), path.phase]
     if isinstance(path, FilteredEdges) and len(path) <= _MAX_CORNERS:
-        after = np.outer(np.diff(path.phase), np.geomspace(1e-6, 1, 8 * _DENSE))
+        after = np.outer(path.shares, np.geomspace(1e-6, 1, 8 * _DENSE))
         phase.append((path.phase[:-1, None] + after).ravel())
     points = path.point(*path.locate(np.unique(np.concatenate(phase))))
     steps = np.diff(points) / np.maximum(np.ptp(points, axis=1, keepdims=True), 1e-300)

@@ -13,7 +13,7 @@ from numpy.polynomial import legendre
 
 from physics.adiabatic.quadrature import between
 from physics.driven.collocation import PeriodicSystem, Radau
-from physics.driven.kinks import Kinks
+from physics.driven.kinks import NO_KINKS, Kinks
 from physics.driven.mesh import Mesh
 from physics.driven.stage import Stage, before
 from physics.driven.staging import Staging
@@ -99,12 +99,14 @@ class PeriodicState:
 
     def excess(self) -> tuple[Floats, Floats]:
         """Each step's error over the tolerance, and its side as in `Stage.errors`."""
-        charge, variance, side = np.hstack([stage.errors() for stage in self.with_h])
+        charge, variance, side = np.concatenate([stage.errors() for stage in self.with_h], axis=1)
         excess = np.maximum(charge / self._charge_tolerance, variance / self._variance_tolerance)
         return excess, side
 
     def kinks(self, slack: float, *, variance: bool) -> Kinks:
         """Those of the cotunnelling rates, with their errors over `slack` times the tolerance."""
+        if not self.chain.drive.cotunnelling:
+            return NO_KINKS
         allowed = slack * self._variance_tolerance if variance else None
         found, first = [], 0
         for stage in self.stages:
@@ -149,7 +151,7 @@ class PeriodicState:
         t = between(self.mesh.start, self.mesh.end, self.rule.nodes)
         by_vertex, by_share = pieces.pull_back(np.repeat(piece, t.shape[1]), t.ravel(), by_point)
         by_share = by_share + np.bincount(piece, by_step, len(pieces))
-        return by_vertex, by_share - by_share.sum() * np.diff(pieces.phase)
+        return by_vertex, by_share - by_share.sum() * pieces.shares
 
     def sample(self, phase: Floats) -> tuple[Floats, Floats]:
         """⟨N_i⟩, (M, n), and the charge through each junction so far, (M + 1, n)."""

@@ -32,7 +32,7 @@ class Stage:
         # One node a step is the survey's rule. In a long chain, its time goes to cotunnelling.
         coarse = len(rule.nodes) == 1 and chain.pump.device.islands > 4 and len(t) > 64
         self.hops = HopRates(chain, points.reshape(len(points), -1), 3 if coarse else 1)
-        lengths = (mesh.end - mesh.start) * np.diff(pieces.phase)[mesh.piece]
+        lengths = (mesh.end - mesh.start) * pieces.shares[mesh.piece]
         self.weights = (lengths[:, None] * rule.weights)[..., None]
         self.rates = self.hops.values.reshape(*t.shape, -1) * self.weights
         self.boltzmann = np.exp(-self.hops.energy).reshape(*t.shape, -1)

@@ -38,7 +38,7 @@ def rarity(rough: PeriodicState, slack: float) -> float:
 def warmed(chain: Chain, pieces: Path, mesh: Mesh) -> Chain:
     """With the states that heat alone fills."""
     field = chain.field(pieces.point(mesh.piece, (mesh.start + mesh.end) / 2))
-    time = (mesh.end - mesh.start) * np.diff(pieces.phase)[mesh.piece]
+    time = (mesh.end - mesh.start) * pieces.shares[mesh.piece]
     return chain.with_states(chain.moves.warmed(chain.offsets, field, time, _RARE))
 
 

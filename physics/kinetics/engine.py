@@ -170,7 +170,7 @@ def block_size(pump: Pump, window: float = EXACT_WINDOW) -> int:
     band = states ** (2 - 1 / pump.device.islands)
     # The fewer the hops, the more points stay within the processor's cache.
     most = 17_000 if pump.device.states == "lowest" and states <= 3 else 4400
-    return int(np.clip(4e6 / band, 4, most))
+    return int(max(4, min(4e6 / band, most)))
 
 
 def evaluate(
@@ -181,7 +181,8 @@ def evaluate(
 ) -> Floats:
     """A quantity at `points` (axes, …), block by block. Nearby points should be adjacent."""
     flat = points.reshape(len(points), -1) if points.size else np.ones((len(points), 1))
-    blocks = np.array_split(flat, math.ceil(flat.shape[1] / block_size(pump, window)), axis=1)
+    count = math.ceil(flat.shape[1] / block_size(pump, window))
+    blocks = np.array_split(flat, count, axis=1) if count > 1 else [flat]
     # Outside α ≥ 0 the formulas have poles; callers mask or refine those points.
     with np.errstate(all="ignore"):
         values = np.concatenate([quantity(Response(pump, b, window)) for b in blocks], axis=-1)

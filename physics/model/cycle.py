@@ -1,5 +1,6 @@
 """Closed cycles in the plane of the pumping parameters. Counter-clockwise is positive."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
@@ -53,10 +54,10 @@ class Ellipse:
         """Rows: the offsets from the centre at the start and after a quarter period."""
         # Whole quarter turns must be exact, or a long radius leaks into a short one.
         quarters, rest = divmod(self.angle, 90)
-        turn = 1j ** int(quarters % 4) * np.exp(1j * math.radians(rest))
-        first, second = self.radii[0], -self.radii[1] if self.clockwise else self.radii[1]
-        axes = np.array([first * turn, 1j * second * turn])
-        return np.column_stack([axes.real, axes.imag])
+        turn = 1j ** int(quarters % 4) * cmath.exp(1j * math.radians(rest))
+        first = self.radii[0] * turn
+        second = (-1j if self.clockwise else 1j) * self.radii[1] * turn
+        return np.array([[first.real, first.imag], [second.real, second.imag]])
 
     @property
     def area(self) -> float:
@@ -100,7 +101,7 @@ class Polygon:
     def _points(self) -> Floats:
         return np.array(self.vertices).T
 
-    @property
+    @cached_property
     def center(self) -> tuple[float, float]:
         """The centroid; for a cycle whose lobes cancel, the middle of its bounding box."""
         x, y = self._points - self._points[:, :1]
@@ -130,7 +131,7 @@ Cycle = Ellipse | Polygon | Pulses
 
 def span(cycle: Cycle, direction: Sequence[float] | Floats) -> tuple[float, float]:
     """The least and the greatest value of direction · point on the cycle."""
-    return cycle._span(np.asarray(direction, dtype=float))
+    return cycle._span(np.asarray(direction, dtype=float)) if any(direction) else (0.0, 0.0)
 
 
 def bounding_box(cycle: Cycle) -> Floats:

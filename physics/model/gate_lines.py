@@ -30,7 +30,8 @@ class FilteredEdges(Path):
     has_corners = True
 
     def __init__(self, played: Edges, response_time: float) -> None:
-        self._played, self.phase, self._response_time = played, played.phase, response_time
+        self._played, self._response_time = played, response_time
+        self.phase, self.shares = played.phase, played.shares
         self._length = played.shares / response_time  # of each edge, in τ
         # Counting from the mean keeps the digits of a small output.
         mean = (played.base + played.step / 2) @ played.shares[:, None]

@@ -11,6 +11,7 @@ from physics.model.arrays import Bools, Floats, Ints
 from physics.model.device import Device
 
 
+@cache
 def hops(islands: int) -> Ints:
     """Row r: the change of the islands' charges when an electron crosses junction r rightwards."""
     shape = (islands + 1, islands)
@@ -94,6 +95,9 @@ class AllStates(Lattice):
         self._to_basis = -np.linalg.inv(stiffness @ self._basis.T)
         self._half_moves = _relevant_vectors(self._basis, stiffness)
         self.moves = np.concatenate([self._half_moves, -self._half_moves])
+        self._basis_curvature = self.curvature(self._basis)
+        # Slightly short steps, so that two degenerate states do not swap for ever.
+        self._pull = -(1 - 1e-7) * self._half_moves / 2 / self.curvature(self._half_moves)[:, None]
         single = {tuple(sign * hop) for hop in hops(len(stiffness)) for sign in (1, -1)}
         # Then a single hop leads downhill from every excited state.
         self.trap_free = all(tuple(move) in single for move in self.moves)
@@ -101,9 +105,7 @@ class AllStates(Lattice):
     def ground(self, delta: Floats) -> Floats:
         linear = delta - np.diag(self.stiffness)[:, None] / 2
         state: Floats = self._basis.T.astype(float) @ np.rint(self._to_basis @ linear)
-        moves = self._half_moves.astype(float)
-        # Slightly short steps, so that two degenerate states do not swap for ever.
-        pull = -(1 - 1e-7) * moves / (2 * self.curvature(self._half_moves)[:, None])
+        moves, pull = self._half_moves.astype(float), self._pull
         for _ in range(100):
             steps = pull @ (linear + self.stiffness @ state)
             unsettled = np.flatnonzero(np.abs(steps).max(axis=0) > 0.5)
@@ -125,7 +127,7 @@ class AllStates(Lattice):
     def count(self, window: float) -> float:
         islands = len(self.stiffness)
         ball = math.pi ** (islands / 2) / math.gamma(islands / 2 + 1)
-        widths = np.sqrt(window / self.curvature(self._basis)) + 0.6
+        widths = np.sqrt(window / self._basis_curvature) + 0.6
         return float(ball * widths.prod())
 
 

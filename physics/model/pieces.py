@@ -21,6 +21,7 @@ class Path(ABC):
     base: Floats  # (axes, pieces)
     has_corners: bool
     phase: Floats  # (pieces + 1,): the fraction of the period at which each piece starts
+    shares: Floats  # (pieces,): the fraction that each takes
 
     def __len__(self) -> int:
         return int(self.base.shape[1])
@@ -55,7 +56,7 @@ class Edges(Pieces):
         self.step = np.roll(vertices, -1, axis=1) - vertices
         elapsed = np.concatenate([[0], np.cumsum(durations)])
         self.phase = elapsed / elapsed[-1]
-        self.shares: Floats = durations / elapsed[-1]
+        self.shares = durations / elapsed[-1]
 
     def offset(self, index: Ints, t: Floats) -> Floats:
         return self.step[:, index] * t
@@ -99,10 +100,12 @@ class Arcs(Pieces):
     def __init__(self, center: Floats, first: Floats, second: Floats) -> None:
         self.first, self.second = first, second
         self._amplitude, self._peak = np.hypot(first, second), np.arctan2(second, first)
-        extremes = np.concatenate([self._peak % np.pi, self._peak % np.pi + np.pi])
+        extremes = [peak % np.pi + turn for peak in self._peak.tolist() for turn in (0, np.pi)]
         # Eighths keep each arc flat enough for a fixed quadrature rule.
-        self.phase = np.unique(np.concatenate([extremes / (2 * np.pi), np.linspace(0, 1, 9)]))
-        self._start, self._sweep = 2 * np.pi * self.phase[:-1], 2 * np.pi * np.diff(self.phase)
+        cuts = {angle / (2 * np.pi) for angle in extremes} | {k / 8 for k in range(9)}
+        self.phase = np.array(sorted(cuts))
+        self.shares = self.phase[1:] - self.phase[:-1]
+        self._start, self._sweep = 2 * np.pi * self.phase[:-1], 2 * np.pi * self.shares
         self.base = np.repeat(center[:, None], len(self._start), axis=1)
 
     def _combine(self, first: Floats, second: Floats) -> Floats:

@@ -89,11 +89,12 @@ class Pump:
     def lengths(self, steps: Floats) -> Floats:
         """At most how many k_BT two neighbouring states move apart on `steps` (axes, …)."""
         if len(steps) <= 2:
-            return np.tensordot(self.energy_rate, np.abs(steps), 1)
+            lengths: Floats = (np.abs(steps).T @ self.energy_rate).T
+            return lengths
         # Neighbouring gates largely undo each other, so adding their effects would overrate it.
         apart = np.tensordot(self.lattice.moves @ self.gaps.slope, steps, 1)
-        result: Floats = np.abs(apart).max(axis=0)
-        return result
+        farthest: Floats = np.abs(apart).max(axis=0)
+        return farthest
 
     def alpha(self, points: Floats) -> Floats:
         """The couplings, (M + 1, P); (M + 1, 1) if the plane leaves them fixed."""
