@@ -1,6 +1,7 @@
 """Runs the jobs that visitors wait for: in a thread, and on the other cores once they queue up."""
 
 import asyncio
+import math
 import os
 import time
 from collections.abc import Callable, Hashable
@@ -19,8 +20,12 @@ from .processes import WorkerPool
 Result = TypeVar("Result")
 
 _THREADS = 4
+# The threads share the GIL with the event loop, whose own work weighs as much as so many jobs.
+_LOOP_AS_JOBS = 2
 # In seconds of CPU time. A job that needs more would hold up every visitor's quick jobs.
 _QUICK = 0.4
+# Reading the CPU's clock is a system call, in which the thread may lose its core but keep the GIL.
+_BETWEEN_LOOKS = 0.02
 
 
 class TooSlowError(Exception):
@@ -76,16 +81,20 @@ class QuickJobs:
         if self._pool is None and self._workers and self._in_threads > 2:
             self._pool = WorkerPool(self._workers, partial(import_module, ".jobs", __package__))
             self._started = self._pool.submit(os.getpid)
-        less_busy = self._in_pool < self._in_threads * self._workers
+        less_busy = self._in_pool < (self._in_threads + _LOOP_AS_JOBS) * self._workers
         return self._pool if less_busy and self._started.done() else None
 
 
 def _quickly(
     job: Callable[..., Result], arguments: tuple[Hashable, ...], stop: Stop = lambda seconds: False
 ) -> Result:
-    start = time.thread_time()
+    start, looked = time.thread_time(), -math.inf
 
     def check(ahead: float) -> None:
+        nonlocal looked
+        if time.monotonic() + ahead < looked + _BETWEEN_LOOKS:
+            return
+        looked = time.monotonic()
         seconds = time.thread_time() - start
         if stop(seconds):
             raise StoppedError
