@@ -74,14 +74,14 @@ def optimize(
     limit, drive = TimeLimit(seconds, progress), drive_of(scenario)
     if scenario.at_rest:
         raise ScenarioError(NO_CYCLE)
-    target = intended_charge(scenario)
+    with limit.until(math.inf):
+        given = _rated(scenario)
+    target = given.result.target
     if target == 0:
         raise ScenarioError(
             "The cycle must pump before it can be optimised, but its intended charge is 0. "
             "Make it enclose more of a peak, or its pulses higher, or set drive.target."
         )
-    with limit.until(math.inf):
-        given = _rated(scenario, target)
     region, limits = region_of(scenario, target), Limits(scenario)
     allowed = limits.allow(scenario.cycle)
     results = [given] if allowed else []
@@ -91,7 +91,7 @@ def optimize(
         # Without an allowed cycle to fall back on, a late answer is better than none.
         with limit.until(1.1 * seconds if allowed else math.inf), suppress(ScenarioError):
             found = _with_cycle(scenario, space.cycle(search.best.design, scenario.cycle), target)
-            results.append(_rated(found, target))
+            results.append(_rated(found))
     best = min(results, key=lambda rated: rated.worst, default=None)
     if best is None or (abs(best.result.charge - target) > abs(target) / 2):
         raise _nothing_found(scenario, target, limit)
@@ -134,9 +134,9 @@ def _with_target(scenario: Scenario, target: float) -> Scenario:
     return replace(scenario, drive=replace(drive_of(scenario), target=target))
 
 
-def _rated(scenario: Scenario, target: float) -> _Rated:
-    result, fixed = explained(scenario), _with_target(scenario, target)
-    errors = [result.error]
+def _rated(scenario: Scenario) -> _Rated:
+    result = explained(scenario)
+    fixed, errors = _with_target(scenario, result.target), [result.error]
     for shift in drifts(scenario)[1:]:
         try:
             errors.append(transport(shifted(fixed, shift)).error)
