@@ -14,7 +14,9 @@ def lowest(requirement):
 
 if __name__ == "__main__":
     text = (Path(__file__).parent.parent / "pyproject.toml").read_text("utf-8")
-    project = tomllib.loads(text)["project"]
+    declared = tomllib.loads(text)
+    project = declared["project"]
     # Type stubs ask for recent versions of their packages.
     tools = [t for t in project["optional-dependencies"]["dev"] if not re.search("stubs|types-", t)]
-    print(*map(lowest, project["dependencies"]), *tools, sep="\n")
+    bounded = [*declared["build-system"]["requires"], *project["dependencies"]]
+    print(*map(lowest, bounded), *tools, sep="\n")
