@@ -12,6 +12,9 @@ from .settings import Settings
 
 Result = TypeVar("Result")
 
+# In seconds of CPU time. A job that needs more would hold up every visitor's quick jobs.
+_QUICK, _QUICK_IN_A_CROWD = 0.4, 0.06
+
 
 class Backend:
     """A job is a pure function of hashable arguments. A stopped one raises StoppedError."""
@@ -75,8 +78,10 @@ class Backend:
     async def _compute(
         self, job: Callable[..., Result], arguments: tuple[Hashable, ...], here: bool, stop: Stop
     ) -> Result:
+        gives_way = self._quick_jobs.crowded and self._long_jobs.has_room and not here
+        limit = _QUICK_IN_A_CROWD if gives_way else _QUICK
         try:
-            return await self._quick_jobs.run(job, arguments, stop, here=here)
+            return await self._quick_jobs.run(job, arguments, limit, stop, here=here)
         except TooSlowError:
             pass
         return await self._long_jobs.run(job, arguments, None, stop)

@@ -27,6 +27,8 @@ _EVERY_SLOT = range(0, 3 * _SLOTS, 3)
 _SHARE, _CANCELLED, _PROCESS = range(3)
 _WAITING = -1.0
 _POLL_SECONDS = 0.1
+# A job that has taken longer, or that reports its progress, may well take minutes.
+_BRIEF_SECONDS = 3
 # A worker that has not stopped by itself this long after the time limit is ended.
 _GRACE_SECONDS = 5
 
@@ -41,8 +43,16 @@ class LongJobs:
     def __init__(self, workers: int, time_limit: float) -> None:
         self._shared = CONTEXT.RawArray("d", 3 * _SLOTS)
         self._free = list(_EVERY_SLOT)
+        self._brief_until: dict[int, float] = {}
         self._workers, self._time_limit = workers, time_limit
         self._pool: ProcessPoolExecutor | None = None
+
+    @property
+    def has_room(self) -> bool:
+        """Whether a further job would start soon, rather than after a queue or someone's sweep."""
+        taken = set(_EVERY_SLOT) - set(self._free)
+        lasting = sum(self._brief_until[slot] < time.monotonic() for slot in taken)
+        return len(taken) < 2 * self._workers and lasting < self._workers
 
     async def run(
         self,
@@ -69,6 +79,7 @@ class LongJobs:
             raise ScenarioError("The server is busy with other long computations. Try again soon.")
         slot, shared = self._free.pop(), self._shared
         shared[slot : slot + 3] = _WAITING, False, 0
+        self._brief_until[slot] = -math.inf if progress else time.monotonic() + _BRIEF_SECONDS
         future, deadline = None, math.inf
         try:
             future = self._submit(slot, job, arguments, bool(progress))
@@ -118,7 +129,7 @@ class LongJobs:
             # A dead worker breaks the whole pool, so a new one takes its place.
             with suppress(BrokenProcessPool):
                 return self._pool.submit(_work, *task)
-        self._pool = WorkerPool(self._workers, partial(_start, self._shared))
+        self._pool = WorkerPool(self._workers, partial(_start, self._shared), nice=10)
         return self._pool.submit(_work, *task)
 
     def rest(self) -> None:
@@ -137,8 +148,6 @@ class LongJobs:
 def _start(shared: Any) -> None:
     global _shared
     _shared = shared
-    if hasattr(os, "nice"):
-        os.nice(10)
 
 
 def _work(

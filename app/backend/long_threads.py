@@ -22,6 +22,8 @@ Result = TypeVar("Result")
 class LongThreads:
     """Stands in for LongJobs."""
 
+    has_room = False
+
     def __init__(self, workers: int, time_limit: float) -> None:
         self._places, self._time_limit = threading.Semaphore(workers), time_limit
 

@@ -6,6 +6,7 @@ import signal
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor
+from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any
 
@@ -15,18 +16,32 @@ CONTEXT = multiprocessing.get_context("spawn")
 class WorkerPool(ProcessPoolExecutor):
     """Ctrl+C reaches the whole group, but only the parent acts on it."""
 
-    def __init__(self, workers: int, prepare: Callable[[], object] | None = None) -> None:
+    def __init__(
+        self, workers: int, prepare: Callable[[], object] | None = None, *, nice: int = 0
+    ) -> None:
         super().__init__(workers, CONTEXT, _start, (prepare,))
+        self._nice = nice
 
     def submit(self, job: Callable[..., Any], /, *arguments: Any, **options: Any) -> Future[Any]:
         # A worker that starts here inherits the mask, which covers its second of imports.
         mask = getattr(signal, "pthread_sigmask", None)
         before = mask and mask(signal.SIG_BLOCK, [signal.SIGINT])
+        others = _children() if self._nice else set()
         try:
-            return super().submit(job, *arguments, **options)
+            future = super().submit(job, *arguments, **options)
         finally:
             if mask:
                 mask(signal.SIG_SETMASK, before)
+        if self._nice and hasattr(os, "setpriority"):
+            # From here, so that this too covers the imports.
+            for worker in _children() - others:
+                with suppress(OSError):
+                    os.setpriority(os.PRIO_PROCESS, worker, os.nice(0) + self._nice)
+        return future
+
+
+def _children() -> set[int]:
+    return {child.pid for child in CONTEXT.active_children() if child.pid}
 
 
 def _start(prepare: Callable[[], object] | None) -> None:

@@ -22,8 +22,6 @@ Result = TypeVar("Result")
 _THREADS = 4
 # The threads share the GIL with the event loop, whose own work weighs as much as so many jobs.
 _LOOP_AS_JOBS = 2
-# In seconds of CPU time. A job that needs more would hold up every visitor's quick jobs.
-_QUICK = 0.4
 # Reading the CPU's clock is a system call, in which the thread may lose its core but keep the GIL.
 _BETWEEN_LOOKS = 0.02
 
@@ -41,20 +39,31 @@ class QuickJobs:
         self._in_threads = self._in_pool = 0
 
     @property
+    def crowded(self) -> bool:
+        """Whether jobs have queued up since the last rest."""
+        return self._pool is not None
+
+    @property
     def busy(self) -> bool:
         """Whether a further job would have to share a core."""
         free = self._started.done() and self._in_pool < self._workers
         return self._in_threads > 0 and not free
 
     async def run(
-        self, job: Callable[..., Result], arguments: tuple[Hashable, ...], stop: Stop, *, here: bool
+        self,
+        job: Callable[..., Result],
+        arguments: tuple[Hashable, ...],
+        limit: float,
+        stop: Stop,
+        *,
+        here: bool,
     ) -> Result:
-        """Raises TooSlowError. With `here` the job stays in this process."""
+        """Raises TooSlowError after `limit` seconds of CPU. `here` keeps it in this process."""
         loop = asyncio.get_running_loop()
         if not here and (pool := self._pool_if_less_busy()):
             self._in_pool += 1
             try:
-                return await loop.run_in_executor(pool, _quickly, job, arguments)
+                return await loop.run_in_executor(pool, _quickly, job, arguments, limit)
             except BrokenProcessPool:
                 # A thread takes this job over, and the next queue starts a new pool.
                 if pool is self._pool:
@@ -63,7 +72,7 @@ class QuickJobs:
                 self._in_pool -= 1
         self._in_threads += 1
         try:
-            return await loop.run_in_executor(self._threads, _quickly, job, arguments, stop)
+            return await loop.run_in_executor(self._threads, _quickly, job, arguments, limit, stop)
         finally:
             self._in_threads -= 1
 
@@ -86,7 +95,10 @@ class QuickJobs:
 
 
 def _quickly(
-    job: Callable[..., Result], arguments: tuple[Hashable, ...], stop: Stop = lambda seconds: False
+    job: Callable[..., Result],
+    arguments: tuple[Hashable, ...],
+    limit: float,
+    stop: Stop = lambda seconds: False,
 ) -> Result:
     start, looked = time.thread_time(), -math.inf
 
@@ -99,7 +111,7 @@ def _quickly(
         if stop(seconds):
             raise StoppedError
         # A large step also takes much memory, which only the few long jobs may do.
-        if seconds + ahead > _QUICK:
+        if seconds + ahead > limit:
             raise TooSlowError
 
     with watched(check):

@@ -39,6 +39,16 @@ def slow_process_id(label):
     return os.getpid()
 
 
+def priority():
+    return os.nice(0)
+
+
+def priority_after_a_step(label):
+    """The step is too long for a crowd, but not for a quiet server."""
+    checkpoint(0.1)
+    return priority()
+
+
 def reporting(progress):
     while True:
         progress(0.5)
@@ -144,6 +154,22 @@ def test_queued_quick_jobs_spread_to_another_process_and_survive_its_death(monke
         first = asyncio.run(other_process(backend))
         os.kill(first, signal.SIGKILL)
         assert asyncio.run(other_process(backend)) != first
+
+
+def test_in_a_crowd_a_slow_job_gives_way_but_never_waits_for_a_sweep(monkeypatch):
+    monkeypatch.setattr("islandpump.backend.quick_jobs.usable_cores", lambda: 2)
+
+    async def visit(backend):
+        assert await backend.run(priority_after_a_step, "alone") == priority()
+        await asyncio.gather(*(backend.run(slow_process_id, label) for label in range(6)))
+        assert await backend.run(priority_after_a_step, "in a crowd") > priority()
+        sweep = asyncio.create_task(backend.run_long(reporting, **QUIET))
+        await asyncio.sleep(0)
+        assert await backend.run(priority_after_a_step, "beside a sweep") == priority()
+        assert sweep.cancel()
+
+    with closing(Backend(Settings(workers=1))) as backend:
+        asyncio.run(asyncio.wait_for(visit(backend), 60))
 
 
 def test_a_feed_skips_to_the_latest_request():

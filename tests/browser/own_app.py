@@ -7,10 +7,10 @@ import threading
 import panel as pn
 
 import islandpump
-from islandpump.backend import quick_jobs
+from islandpump.backend import backend
 
 # Every job counts as slow, which on our own server would start a worker process.
-quick_jobs._QUICK = 0
+backend._QUICK = 0
 shared = islandpump.PumpState()
 for_all = islandpump.CycleMap(shared, width=340)
 
