@@ -20,8 +20,8 @@ export default [
       ],
     },
   },
-  // Plain scripts that stand in the page itself. The second is called by connection.js.
-  { files: ["assets/js/early/{theme,retry}.js"], languageOptions: { sourceType: "script" } },
+  // Plain scripts that run before the modules. retry.js is also called by connection.js.
+  { files: ["assets/js/early/{theme,retry,import_map}.js"], languageOptions: { sourceType: "script" } },
   {
     files: ["assets/js/early/old_browser.js"],
     languageOptions: { ecmaVersion: 5, sourceType: "script" },

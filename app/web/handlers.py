@@ -8,7 +8,7 @@ from typing import Any
 from tornado.web import RequestHandler, StaticFileHandler
 
 from ..content.resources import ASSETS
-from .page import page_html
+from .page import joined_files, page_html
 
 _TEXT = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
@@ -22,8 +22,12 @@ class Health(RequestHandler):
 
 
 @lru_cache(maxsize=128)
-def _compressed(path: str) -> bytes:
-    return gzip.compress(Path(path).read_bytes(), 9)
+def _compressed(source: Path | bytes) -> bytes:
+    return gzip.compress(source.read_bytes() if isinstance(source, Path) else source, 9)
+
+
+def _takes_gzip(handler: RequestHandler) -> bool:
+    return "gzip" in handler.request.headers.get("Accept-Encoding", "")
 
 
 class Static(StaticFileHandler):
@@ -37,9 +41,7 @@ class Static(StaticFileHandler):
         return _TEXT.get(Path(self.path).suffix) or super().get_content_type()
 
     async def get(self, path: str, include_body: bool = True) -> None:
-        if Path(path).suffix not in _TEXT or "gzip" not in self.request.headers.get(
-            "Accept-Encoding", ""
-        ):
+        if Path(path).suffix not in _TEXT or not _takes_gzip(self):
             return await super().get(path, include_body)
         self.path = self.parse_url_path(path)
         self.absolute_path = self.validate_absolute_path(
@@ -49,12 +51,27 @@ class Static(StaticFileHandler):
             self.modified = self.get_modified_time()
             self.set_headers()
             self.set_header("Content-Encoding", "gzip")
-            self.write(_compressed(self.absolute_path) if include_body else b"")
+            self.write(_compressed(Path(self.absolute_path)) if include_body else b"")
         return None
 
     def validate_absolute_path(self, root: str, absolute_path: str) -> str | None:
         # A name with a null byte would raise below.
         return super().validate_absolute_path(root, absolute_path.replace("\0", "?"))
+
+
+class Joined(RequestHandler):
+    """Like Static, for `joined_files`."""
+
+    def get(self, name: str) -> None:
+        content = joined_files()[name]
+        self.set_header("Content-Type", f"{_TEXT[Path(name).suffix]}; charset=utf-8")
+        self.set_header("Cache-Control", f"max-age={Static.CACHE_MAX_AGE}")
+        if _takes_gzip(self):
+            self.set_header("Content-Encoding", "gzip")
+            content = _compressed(content)
+        self.write(content)
+
+    head = get
 
 
 class Page(RequestHandler):

@@ -1,6 +1,7 @@
-"""The page's HTML. It is the same for every visitor, so it is made once."""
+"""The page's HTML, scripts and styles. They are the same for every visitor, so made once."""
 
 import hashlib
+import json
 from functools import cache
 
 import bokeh
@@ -11,7 +12,7 @@ from bokeh.util.token import generate_jwt_token, generate_session_id
 from panel.io.server import html_page_for_render_items
 
 from ..content.resources import ASSETS, version
-from ..content.scripts import modules_for, script
+from ..content.scripts import script, sources_for
 from ..files.pieces import MAX_PIECE_BYTES, MAX_UPLOAD_BYTES
 from ..files.transfers import MAX_SCENARIO_BYTES, MAX_WAVEFORM_BYTES
 from ..views.parts import parts
@@ -43,12 +44,18 @@ def assets_url() -> str:
 
 
 @cache
+def joined_files() -> dict[str, bytes]:
+    """All of the page's modules, and all of its styles, each as one file."""
+    modules = f"{script('early/import_map.js')}mapModules({json.dumps(sources_for('main.js'))});"
+    styles = b"".join((ASSETS / "css" / f"{name}.css").read_bytes() for name in _STYLES)
+    return {"modules.js": modules.encode(), "styles.css": styles}
+
+
+@cache
 def page_html() -> str:
     variables = {
         "assets": assets_url(),
-        "modules": modules_for("main.js"),
         "early": [script(name) for name in _EARLY_SCRIPTS],
-        "styles": _STYLES,
         "version": version(),
         "bokeh_version": bokeh.__version__,
         "max_piece": MAX_PIECE_BYTES,

@@ -94,6 +94,7 @@ def _listen(settings: Settings, sessions: Sessions, port: int | None = None) -> 
             websocket_origin=list(settings.allow_origin) or None,
             extra_patterns=[
                 ("/healthz", handlers.Health),
+                (rf"/{assets_url()}/(modules\.js|styles\.css)", handlers.Joined),
                 (f"/{assets_url()}/(.*)", handlers.Static, {"path": str(ASSETS)}),
                 (_BOKEH_SCRIPTS, handlers.Static, {"path": str(static_path() / "js")}),
             ],

@@ -1,3 +1,5 @@
+from urllib.parse import urljoin
+
 import pytest
 
 from tests import harness
@@ -30,7 +32,8 @@ def visit(browser, url):
     for visitor, origin in visitors:
         visitor.context.close()
         assert not visitor.errors
-        assert all(r.removeprefix("blob:").startswith((origin, "data:")) for r in visitor.requests)
+        own = origin, f"blob:{urljoin(origin, '/')}", "data:"
+        assert [r for r in visitor.requests if not r.startswith(own)] == []
 
 
 @pytest.fixture

@@ -153,7 +153,7 @@ def test_an_unanswered_edit_never_stands_beside_an_old_number(browser, url):
         visitor.context.close()
 
 
-@pytest.mark.parametrize("part", ["bokeh.min.js", "sidebar.js", "map.css", "socket"])
+@pytest.mark.parametrize("part", ["bokeh.min.js", "modules.js", "main.js", "styles.css", "socket"])
 def test_a_page_whose_loading_is_cut_short_loads_again(browser, url, part):
     page, failed, loads = browser.new_page(), [], []
 
@@ -170,6 +170,11 @@ def test_a_page_whose_loading_is_cut_short_loads_again(browser, url, part):
     page.wait_for_selector('#page:not(.loading) #readout[data-state="exact"]')
     assert (bool(failed), len(loads), page.is_visible("#lesson")) == (True, 2, True)
     page.close()
+
+
+def test_the_modules_and_the_styles_each_come_in_one_response(visitor):
+    fetched = {r.rpartition("/")[2] for r in visitor.requests if r.endswith((".js", ".css"))}
+    assert fetched == {"modules.js", "main.js", "styles.css"}
 
 
 def test_a_wifi_login_page_is_not_taken_for_the_server(browser, url):
