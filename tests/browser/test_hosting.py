@@ -153,7 +153,7 @@ def test_an_unanswered_edit_never_stands_beside_an_old_number(browser, url):
         visitor.context.close()
 
 
-@pytest.mark.parametrize("part", ["bokeh.min.js", "modules.js", "main.js", "styles.css", "socket"])
+@pytest.mark.parametrize("part", ["bokeh.min.js", "main.js", "styles.css", "socket"])
 def test_a_page_whose_loading_is_cut_short_loads_again(browser, url, part):
     page, failed, loads = browser.new_page(), [], []
 
@@ -175,6 +175,17 @@ def test_a_page_whose_loading_is_cut_short_loads_again(browser, url, part):
 def test_the_modules_and_the_styles_each_come_in_one_response(visitor):
     fetched = {r.rpartition("/")[2] for r in visitor.requests if r.endswith((".js", ".css"))}
     assert fetched == {"modules.js", "main.js", "styles.css"}
+
+
+def test_without_the_joined_modules_the_page_starts_from_their_own_files(browser, url):
+    page = browser.new_page()
+    page.route("**/modules.js", lambda route: route.abort())
+    # So that no reload interrupts the start.
+    page.route("**/healthz?*", lambda route: route.abort())
+    with page.expect_request("**/sidebar.js"):
+        page.goto(url)
+    page.wait_for_selector('#page:not(.loading) #readout[data-state="exact"]')
+    page.close()
 
 
 def test_a_wifi_login_page_is_not_taken_for_the_server(browser, url):
