@@ -8,10 +8,11 @@ The names listed here are the public API. The modules behind them are internal.
 
 from physics.adiabatic.charge import PumpedCharge, pumped_charge
 from physics.adiabatic.trace import CycleTrace
-from physics.driven.charge import DrivenCharge, driven_charge
-from physics.driven.optimizer import Optimized, optimize
-from physics.driven.sweeps import Sweep, sweep
-from physics.driven.trace import trace_cycle
+from physics.base.errors import ScenarioError
+from physics.driven.optimizer.optimize import Optimized, optimize
+from physics.driven.results.charge import DrivenCharge, driven_charge
+from physics.driven.results.sweeps import Sweep, sweep
+from physics.driven.results.trace import trace_cycle
 from physics.files.maps.load import load_map
 from physics.files.maps.measured import MeasuredMap
 from physics.files.scenario_file import from_json, load, to_json
@@ -20,13 +21,12 @@ from physics.fitting.fit import fit_map
 from physics.fitting.result import FittedMap
 from physics.kinetics.fields import density, emissivity, occupation
 from physics.kinetics.stability import triple_points
-from physics.model.checks import ScenarioError
-from physics.model.circuit import Circuit
-from physics.model.cycle import Ellipse, Polygon
-from physics.model.device import Device
+from physics.model.cycles.cycle import Ellipse, Polygon
+from physics.model.cycles.pulses import Pulses
+from physics.model.devices.circuit import Circuit
+from physics.model.devices.device import Device
 from physics.model.drive import Drive
 from physics.model.plane import Plane
-from physics.model.pulses import Pulses
 from physics.model.scenario import Scenario, View
 
 __all__ = [

@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from physics import ScenarioError
-from physics.model.interrupt import watched
+from physics.base.interrupt import InterruptError, watched
 
 from .processes import CONTEXT, WorkerPool
 
@@ -35,7 +35,7 @@ _GRACE_SECONDS = 5
 _shared: Any = None
 
 
-class StoppedError(Exception):
+class StoppedError(InterruptError):
     """The caller no longer wants the result."""
 
 

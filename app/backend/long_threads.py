@@ -12,7 +12,7 @@ from concurrent.futures import Future
 from typing import TypeVar
 
 from physics import ScenarioError
-from physics.model.interrupt import watched
+from physics.base.interrupt import watched
 
 from .long_jobs import Stop, StoppedError
 

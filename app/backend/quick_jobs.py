@@ -11,7 +11,7 @@ from functools import partial
 from importlib import import_module
 from typing import TypeVar
 
-from physics.model.interrupt import watched
+from physics.base.interrupt import watched
 
 from .cores import usable_cores
 from .long_jobs import Stop, StoppedError

@@ -12,11 +12,11 @@ import panel as pn
 from bokeh.palettes import interp_palette
 
 from physics import CycleTrace, MeasuredMap, Pulses, Scenario, ScenarioError, Sweep
-from physics.driven.charge import LEAST_ERROR
-from physics.model import checks
-from physics.model.arrays import Floats
-from physics.model.cycle import outline, pieces_of
-from physics.model.parameters import axis_names, axis_units
+from physics.base import checks
+from physics.base.arrays import Floats
+from physics.driven.results.charge import LEAST_ERROR
+from physics.model.cycles.cycle import outline, pieces_of
+from physics.model.editing.parameters import axis_names, axis_units
 
 from ..content.resources import shared
 from ..notation.axes import axes_of, density_unit

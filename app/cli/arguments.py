@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from physics import ScenarioError
-from physics.driven.sweeps import MAX_SWEEP_POINTS
-from physics.model.cycle import MAX_VERTICES
+from physics.driven.results.sweeps import MAX_SWEEP_POINTS
+from physics.model.cycles.cycle import MAX_VERTICES
 
 from ..backend.settings import DEFAULT_PORT, Settings, from_environment, variable_of
 from ..content.resources import version

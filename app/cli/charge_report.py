@@ -7,8 +7,8 @@ import numpy as np
 
 import physics
 from physics import DrivenCharge, Scenario
-from physics.driven.advice import error_note
-from physics.driven.charge import drive_of
+from physics.driven.results.advice import error_note
+from physics.driven.results.charge import drive_of
 from physics.kinetics.validity import validity_notices
 from physics.model.planar import has_plane
 

@@ -10,10 +10,10 @@ import numpy as np
 
 import physics
 from physics import Circuit, Scenario, ScenarioError
-from physics.driven.advice import error_note
-from physics.driven.charge import drive_of
+from physics.driven.results.advice import error_note
+from physics.driven.results.charge import drive_of
 from physics.kinetics.validity import validity_notices
-from physics.model.parameters import hides_gates
+from physics.model.editing.parameters import hides_gates
 
 from ..backend.processes import WorkerPool
 from ..backend.settings import Settings, misspelt_variables

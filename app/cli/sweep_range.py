@@ -5,10 +5,10 @@ from argparse import Namespace
 import numpy as np
 
 from physics import Circuit, Scenario, ScenarioError
-from physics.driven.charge import solve
-from physics.driven.settings import setting_name, setting_unit, varied
-from physics.driven.sweeps import MAX_SWEEP_POINTS
-from physics.model.arrays import Floats
+from physics.base.arrays import Floats
+from physics.driven.results.charge import solve
+from physics.driven.results.settings import setting_name, setting_unit, varied
+from physics.driven.results.sweeps import MAX_SWEEP_POINTS
 
 from ..files import exports
 from ..notation.quantities import read_number

@@ -20,11 +20,11 @@ from physics import (
     to_json,
 )
 from physics.adiabatic.charge import line_charge
-from physics.driven.charge import transport
+from physics.base.arrays import Floats
+from physics.driven.results.charge import transport
 from physics.files.waveform import signal_names
-from physics.model.arrays import Floats
-from physics.model.cycle import through
-from physics.model.parameters import unit_of
+from physics.model.cycles.cycle import through
+from physics.model.editing.parameters import unit_of
 from physics.model.planar import in_plane, mapped
 from physics.model.scenario import view_of
 

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from weakref import WeakSet, WeakValueDictionary
 
 from physics import ScenarioError
-from physics.model import checks
+from physics.base import checks
 
 MAX_PIECE_BYTES = 256_000
 # For the files of one upload together, and for all that are under way or being read.

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from physics import Ellipse, Scenario, ScenarioError, from_json
+from physics.base import checks
 from physics.files.thinning import thinned
 from physics.files.waveform import import_files, signal_names
-from physics.model import checks
-from physics.model.cycle import pieces_of
-from physics.model.parameters import hides_gates
+from physics.model.cycles.cycle import pieces_of
+from physics.model.editing.parameters import hides_gates
 
 from ..backend.jobs import MAP_SIZE
 from . import exports

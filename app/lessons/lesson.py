@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from physics import ScenarioError
-from physics.model import checks
+from physics.base import checks
 
 from .prose import Prose
 from .tasks import Task

@@ -8,7 +8,7 @@ from markdown_it.tree import SyntaxTreeNode
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from physics import ScenarioError
-from physics.model import checks
+from physics.base import checks
 
 # Texts, and elements: {"tag", "children", "href"?} or a formula's {"tex", "display"}.
 Prose = list[str | dict[str, Any]]

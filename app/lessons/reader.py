@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from physics import Scenario, ScenarioError, driven_charge, from_json, load, pumped_charge
-from physics.model import checks
+from physics.base import checks
 from physics.model.scenario import view_of
 
 from ..content.resources import ASSETS

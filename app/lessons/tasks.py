@@ -8,7 +8,7 @@ import numpy as np
 
 from physics import Scenario, View
 from physics.kinetics.stability import meeting_points, stability_regions
-from physics.model.cycle import bounding_box, outline
+from physics.model.cycles.cycle import bounding_box, outline
 from physics.model.pump import coupling_names, gap_names
 from physics.model.scenario import pump_for
 

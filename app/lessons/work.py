@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict, dataclass
 
 from physics import ScenarioError
-from physics.model import checks
+from physics.base import checks
 
 from ..files import links
 

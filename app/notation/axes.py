@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from physics import Circuit, Scenario
-from physics.model.parameters import axis_names
+from physics.model.editing.parameters import axis_names
 from physics.model.plane import Weights
 from physics.model.pump import coupling_names
 

@@ -5,7 +5,7 @@ import math
 from scipy.constants import elementary_charge, hbar
 
 from physics import Circuit, DrivenCharge, Scenario
-from physics.driven.advice import two_figures
+from physics.driven.results.advice import two_figures
 
 # Of α e k_BT/ħ. A smaller direct current is lost in rounding and in the states left out.
 _LEAST_CURRENT = 1e-12

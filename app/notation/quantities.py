@@ -4,7 +4,7 @@ import math
 import re
 
 from physics import ScenarioError
-from physics.model.checks import number, quote
+from physics.base.checks import number, quote
 
 _PREFIXES = dict(
     zip("afpnumkMG", (1e-18, 1e-15, 1e-12, 1e-9, 1e-6, 1e-3, 1e3, 1e6, 1e9), strict=True)

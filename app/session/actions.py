@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from physics import Scenario, ScenarioError, View, to_json
-from physics.model import checks
+from physics.base import checks
 
 from ..backend.backend import Backend
 from ..files import links, transfers

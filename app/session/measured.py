@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from physics import Scenario, ScenarioError
+from physics.base import checks
 from physics.fitting.circuits import Geometry
-from physics.model import checks
 
 from ..backend.backend import Backend
 from ..files import links, maps

@@ -6,7 +6,7 @@ import logging
 from collections.abc import Callable, Mapping
 
 from physics import Scenario, ScenarioError
-from physics.model import checks
+from physics.base import checks
 
 from ..backend.backend import Backend
 from ..backend.long_jobs import StoppedError

@@ -7,7 +7,7 @@ import param
 from param.parameterized import batch_call_watchers, edit_constant
 
 from physics import Scenario, ScenarioError
-from physics.model import checks
+from physics.base import checks
 
 from ..backend import jobs
 from ..backend.cache import shared_cache

@@ -12,8 +12,8 @@ from functools import lru_cache
 import numpy as np
 
 from physics import Ellipse, Polygon, Pulses, Scenario, ScenarioError
-from physics.model import checks
-from physics.model.arrays import Floats
+from physics.base import checks
+from physics.base.arrays import Floats
 from physics.model.planar import mapped
 from physics.model.scenario import SHAPES, Editor, view_of
 

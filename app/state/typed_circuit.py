@@ -7,9 +7,9 @@ import numpy as np
 from scipy.constants import elementary_charge
 
 from physics import Circuit, Scenario, ScenarioError
-from physics.model import checks
-from physics.model.arrays import Floats
-from physics.model.circuit import PLAUSIBLE
+from physics.base import checks
+from physics.base.arrays import Floats
+from physics.model.devices.circuit import PLAUSIBLE
 
 from ..notation.axes import in_page_words
 from ..notation.quantities import read_number

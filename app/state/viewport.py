@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from physics import Scenario
-from physics.model.cycle import bounding_box
+from physics.model.cycles.cycle import bounding_box
 from physics.model.scenario import view_around, view_of
 
 from .sketch import is_loop

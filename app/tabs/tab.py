@@ -7,8 +7,8 @@ from typing import Any, Protocol, TypeVar
 import param
 
 from physics import Scenario, ScenarioError
-from physics.model import checks
-from physics.model.cycle import Cycle
+from physics.base import checks
+from physics.model.cycles.cycle import Cycle
 
 from ..charts.chart import Chart
 

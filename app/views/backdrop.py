@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from physics import Circuit, Ellipse, MeasuredMap, Plane, Scenario, View
+from physics.base.arrays import Floats, Ints
 from physics.files.maps.measured import derivative, level_rows
 from physics.kinetics.fields import conductance
-from physics.model.arrays import Floats, Ints
 
 from ..backend.jobs import MAP_SIZE
 from ..files.maps import MAX_SIDE

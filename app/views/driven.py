@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from physics import DrivenCharge, Scenario
-from physics.driven.advice import LEAST_ERROR, error_note
-from physics.driven.charge import WITH_COTUNNELLING, drive_of
-from physics.driven.seen import seen_outline, seen_path
-from physics.model.arrays import Floats
+from physics.base.arrays import Floats
+from physics.driven.results.advice import LEAST_ERROR, error_note
+from physics.driven.results.charge import WITH_COTUNNELLING, drive_of
+from physics.driven.results.seen import seen_outline, seen_path
 
 from ..notation.axes import in_page_words
 from ..notation.digits import driven_digits

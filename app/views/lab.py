@@ -3,8 +3,8 @@
 from typing import Any
 
 from physics import Pulses
-from physics.model.cycle import outline
-from physics.model.parameters import hides_gates
+from physics.model.cycles.cycle import outline
+from physics.model.editing.parameters import hides_gates
 
 from ..charts.chart import compact
 from ..files import links

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from physics.base.arrays import Bools, Floats
 from physics.kinetics.stability import degeneracy_lines
-from physics.model.arrays import Bools, Floats
 
 from ..backend.jobs import DensityMap
 from ..charts.state_labels import state_labels

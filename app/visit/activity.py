@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, replace
 
 from physics import ScenarioError
-from physics.model import checks
+from physics.base import checks
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Cycles kept for comparison. Each belongs to the plane or the gates on which it was pinned."""
 
 from physics import Scenario, ScenarioError
-from physics.model import checks
+from physics.base import checks
 from physics.model.plane import Axes
 
 from ..state.sketch import check_drawable

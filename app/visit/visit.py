@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from physics import Circuit, Pulses, Scenario, ScenarioError, View
-from physics.model import checks
-from physics.model.cycle import bounding_box
+from physics.base import checks
+from physics.model.cycles.cycle import bounding_box
 from physics.model.scenario import open_part, pump_for, view_around, view_of
 
 from ..content.presets import presets

@@ -10,11 +10,11 @@ import numpy as np
 from physics.adiabatic.quadrature import Integral, OverBudgetError, between, lobatto
 from physics.adiabatic.warm_area import warm_area
 from physics.adiabatic.winding import Overlap
+from physics.base.arrays import Bools, Floats
+from physics.base.interrupt import checkpoint
 from physics.kinetics.blockade import blockaded, single_path
 from physics.kinetics.engine import evaluate
-from physics.model.arrays import Bools, Floats
-from physics.model.cycle import Cycle, Ellipse, bounding_box, pieces_of
-from physics.model.interrupt import checkpoint
+from physics.model.cycles.cycle import Cycle, Ellipse, bounding_box, pieces_of
 from physics.model.pump import Pump
 
 _NODES = 24

@@ -11,9 +11,9 @@ from physics.adiabatic.quadrature import OverBudgetError
 from physics.kinetics.engine import EXACT_WINDOW
 from physics.kinetics.fields import density
 from physics.kinetics.validity import validity_notices
-from physics.model.cycle import Cycle, pieces_of
+from physics.model.cycles.cycle import Cycle, pieces_of
+from physics.model.cycles.pulses import Pulses
 from physics.model.planar import MAX_MAP_ISLANDS, has_plane, in_plane, is_mappable
-from physics.model.pulses import Pulses
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, pump_for
 

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from physics.adiabatic.quadrature import Integral, between, lobatto
+from physics.base.arrays import Floats, Ints
+from physics.base.errors import ScenarioError
+from physics.base.interrupt import checkpoint
 from physics.kinetics.blockade import blockaded
 from physics.kinetics.engine import evaluate, is_warm
-from physics.model.arrays import Floats, Ints
-from physics.model.checks import ScenarioError
-from physics.model.interrupt import checkpoint
-from physics.model.pieces import Pieces
+from physics.model.cycles.pieces import Pieces
 from physics.model.pump import Pump
 
 # A stretch this many k_BT long cannot hide a peak between its nodes.

@@ -10,9 +10,9 @@ from scipy import fft, ndimage
 
 from physics.adiabatic.flux import cell_fluxes
 from physics.adiabatic.quadrature import antiderivative, between, lobatto
+from physics.base.arrays import Floats
 from physics.kinetics.engine import block_size, evaluate
-from physics.model.arrays import Floats
-from physics.model.lattice import AllStates
+from physics.model.devices.lattice import AllStates
 from physics.model.pump import Pump
 from physics.model.scenario import View
 

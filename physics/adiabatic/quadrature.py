@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import roots_jacobi
 
-from physics.model.arrays import Floats
+from physics.base.arrays import Floats
 
 
 @dataclass(frozen=True)

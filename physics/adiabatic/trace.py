@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from physics.adiabatic.line_integral import along
+from physics.base.arrays import Floats
 from physics.kinetics.engine import Response, evaluate
 from physics.kinetics.first_order import SingleIsland
-from physics.model.arrays import Floats
-from physics.model.cycle import pieces_of
-from physics.model.parameters import axis_names, axis_units
-from physics.model.pieces import Pieces
-from physics.model.pulses import Pulses
+from physics.model.cycles.cycle import pieces_of
+from physics.model.cycles.pieces import Pieces
+from physics.model.cycles.pulses import Pulses
+from physics.model.editing.parameters import axis_names, axis_units
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, pump_for
 

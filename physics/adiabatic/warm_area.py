@@ -8,10 +8,10 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from physics.adiabatic.quadrature import Integral, antiderivative, between, lobatto
+from physics.base.arrays import Floats, Ints
+from physics.base.interrupt import checkpoint
 from physics.kinetics.engine import evaluate, is_warm
-from physics.model.arrays import Floats, Ints
-from physics.model.interrupt import checkpoint
-from physics.model.pieces import Pieces
+from physics.model.cycles.pieces import Pieces
 from physics.model.pump import Pump
 
 _MOST_NODES = 200

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from physics.adiabatic.quadrature import antiderivative, between
-from physics.model.arrays import Bools, Floats, Ints
-from physics.model.pieces import Pieces
+from physics.base.arrays import Bools, Floats, Ints
+from physics.model.cycles.pieces import Pieces
 
 _CHUNK = 4000
 

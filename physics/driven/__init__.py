@@ -1,1 +1,1 @@
-"""The pump at a finite frequency and bias: the periodic state, sweeps and the optimiser."""
+"""The pump at a finite frequency and bias: its solver, its results and its optimiser."""

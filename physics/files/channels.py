@@ -5,14 +5,15 @@ from pathlib import PurePath
 
 import numpy as np
 
+from physics.base.arrays import Floats
+from physics.base.checks import quote
+from physics.base.errors import ScenarioError
 from physics.files.headings import Heading, plain
 from physics.files.recording import Recording
-from physics.model.arrays import Floats
-from physics.model.checks import ScenarioError, quote
-from physics.model.circuit import Circuit
-from physics.model.cycle import bounding_box
-from physics.model.parameters import axis_names
-from physics.model.pulses import Pulses
+from physics.model.cycles.cycle import bounding_box
+from physics.model.cycles.pulses import Pulses
+from physics.model.devices.circuit import Circuit
+from physics.model.editing.parameters import axis_names
 from physics.model.scenario import Scenario
 from physics.model.signals import gates_of
 

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from physics.base.arrays import Floats
+from physics.base.checks import quote
+from physics.base.errors import ScenarioError
+from physics.base.interrupt import checkpoint
 from physics.files.csv_text import COMMENT, NUMBER, cells_of, decode, lines_of, separator_of
 from physics.files.headings import Heading, Row, headings_of, settings_of
-from physics.model.arrays import Floats
-from physics.model.checks import ScenarioError, quote
-from physics.model.interrupt import checkpoint
 
 # No instrument writes more lines than this above its numbers.
 _PREAMBLE = 200

@@ -5,7 +5,7 @@ import json
 import re
 import unicodedata
 
-from physics.model.checks import ScenarioError
+from physics.base.errors import ScenarioError
 
 NUMBER = re.compile(r"[+-]?([0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 # A spreadsheet's #N/A or #DIV/0! is a damaged number, not a comment.

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from physics.base.errors import ScenarioError
 from physics.files.csv_text import COMMENT, NUMBER, cells_of
-from physics.model.checks import ScenarioError
 
 Row = tuple[int, list[str]]  # a line's number and its cells
 

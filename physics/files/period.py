@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from physics.base.arrays import Floats
 from physics.files.recording import Recording
 from physics.files.repetition import Repetition, turns
-from physics.model.arrays import Floats
-from physics.model.cycle import pieces_of
+from physics.model.cycles.cycle import pieces_of
 from physics.model.scenario import Scenario
 
 

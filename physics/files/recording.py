@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from physics.base.arrays import Floats
+from physics.base.checks import quote
+from physics.base.errors import ScenarioError
 from physics.files.csv_table import Table, read_table
 from physics.files.headings import Heading
-from physics.model.arrays import Floats
-from physics.model.checks import ScenarioError, quote
 
 MAX_LINES = 400_000
 # With fewer rows than this, times that lie near a straight line may do so by chance.

@@ -8,14 +8,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from physics.model import checks
-from physics.model.checks import ScenarioError
-from physics.model.circuit import Circuit
-from physics.model.cycle import Cycle, Ellipse, Polygon, Rest
-from physics.model.device import Device
+from physics.base import checks
+from physics.base.errors import ScenarioError
+from physics.model.cycles.cycle import Cycle, Ellipse, Polygon, Rest
+from physics.model.cycles.pulses import Pulses
+from physics.model.devices.circuit import Circuit
+from physics.model.devices.device import Device
 from physics.model.drive import Drive
 from physics.model.plane import Plane, Weights
-from physics.model.pulses import Pulses
 from physics.model.scenario import Editor, Scenario, View, ranges_of
 
 FORMAT_VERSION = 1

@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 
-from physics.model.cycle import Cycle, pieces_of, through
+from physics.model.cycles.cycle import Cycle, pieces_of, through
 
 
 def thinned(cycle: Cycle, limit: int) -> tuple[Cycle, float]:

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
+from physics.base.arrays import Floats
+from physics.base.errors import ScenarioError
 from physics.files.channels import points_of
 from physics.files.period import is_even, one_period
 from physics.files.recording import joined, read_recording
 from physics.files.scenario_file import read_bytes
-from physics.model.arrays import Floats
-from physics.model.checks import ScenarioError
-from physics.model.circuit import MAX_GATES
-from physics.model.cycle import MAX_VERTICES, pieces_of, through
-from physics.model.parameters import axis_names
+from physics.model.cycles.cycle import MAX_VERTICES, pieces_of, through
+from physics.model.devices.circuit import MAX_GATES
+from physics.model.editing.parameters import axis_names
 from physics.model.scenario import Scenario
 from physics.model.signals import gates_of
 

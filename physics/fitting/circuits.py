@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.constants import Boltzmann, elementary_charge
 
+from physics.base.arrays import Floats, Ints
+from physics.base.errors import ScenarioError
 from physics.fitting.honeycomb import Honeycomb
-from physics.model.arrays import Floats, Ints
-from physics.model.checks import ScenarioError
-from physics.model.circuit import PLAUSIBLE, Circuit
-from physics.model.cycle import Ellipse
+from physics.model.cycles.cycle import Ellipse
+from physics.model.devices.circuit import PLAUSIBLE, Circuit
 from physics.model.plane import Plane
 from physics.model.scenario import Scenario, View, pump_for
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
+from physics.base.arrays import Floats
+from physics.base.errors import NoHoneycombError
 from physics.fitting.finish import measured_triple_points
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.least_squares import Trial
 from physics.fitting.samples import orthonormal
 from physics.fitting.signals import Peaks
-from physics.model.arrays import Floats
-from physics.model.checks import ScenarioError
 
 LEAST_SIGNIFICANCE = 9.0
 POOR_FIT = "the best honeycomb leaves much of the map's structure unexplained"
@@ -173,8 +173,13 @@ def covariances(trial: Trial) -> list[Floats]:
     return results
 
 
-def not_found(why: str) -> ScenarioError:
-    return ScenarioError(
+def not_found(why: str) -> NoHoneycombError:
+    finding = (
         f"No honeycomb found: {why}. Check the axes and the signal, or measure a larger or a "
-        "quieter map. If you can see the lines, start from a circuit that lies roughly on them."
+        "quieter map."
     )
+    error = NoHoneycombError(
+        f"{finding} If you can see the lines, start from a circuit that lies roughly on them."
+    )
+    error.finding = finding
+    return error

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from physics.base.arrays import Bools, Floats, Ints
 from physics.fitting.honeycomb import MEETING, Honeycomb
 from physics.fitting.least_squares import Model, Trial, refine, sound
 from physics.fitting.samples import Picture, Sample
 from physics.fitting.search import richer
 from physics.fitting.signals import Peaks
-from physics.model.arrays import Bools, Floats, Ints
 
 _SIDE = 150
 # A bin of this many k_BT widens a line by 0.4 %.

@@ -7,6 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.constants import elementary_charge
 
+from physics.base.arrays import Floats
+from physics.base.checks import quote
+from physics.base.errors import ScenarioError
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting import evidence
 from physics.fitting.circuits import honeycomb_of
@@ -19,9 +22,7 @@ from physics.fitting.samples import Picture
 from physics.fitting.scaling import Frame, is_filled, scaled, swept_along_y
 from physics.fitting.search import Search, alike
 from physics.fitting.signals import Peaks
-from physics.model.arrays import Floats
-from physics.model.checks import ScenarioError, quote
-from physics.model.circuit import Circuit
+from physics.model.devices.circuit import Circuit
 from physics.model.planar import has_plane, in_plane
 from physics.model.scenario import Scenario
 
@@ -46,7 +47,7 @@ def fit_map(
     start: a scenario whose lines lie roughly on the map's, to refine in place of a search. It
         also serves as `like`, unless that is given.
     progress: called with the share done.
-    Raises ScenarioError, starting with "No honeycomb found", if the map shows none.
+    Raises NoHoneycombError if the map shows none.
     """
     if not isinstance(measured, MeasuredMap):
         raise ScenarioError(f"fit_map needs what load_map returns, but got {quote(measured)}.")

@@ -8,11 +8,11 @@ from typing import Self
 
 import numpy as np
 
+from physics.base.arrays import Bools, Floats
+from physics.base.interrupt import checkpoint
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.samples import Sample
 from physics.fitting.signals import Peaks, Signal
-from physics.model.arrays import Bools, Floats
-from physics.model.interrupt import checkpoint
 
 LEAST_STIFFNESS = 3.0
 MOST_CELLS = 60

@@ -8,7 +8,7 @@ from physics.adiabatic.charge import pumped_charge
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting.evidence import Evidence
 from physics.fitting.least_squares import Trial
-from physics.model.circuit import Circuit
+from physics.model.devices.circuit import Circuit
 from physics.model.plane import Plane
 from physics.model.scenario import Scenario
 

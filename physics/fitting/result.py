@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.constants import elementary_charge
 
+from physics.base.arrays import Floats
+from physics.base.errors import ScenarioError
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting import circuits
 from physics.fitting.evidence import Evidence, covariances
@@ -15,11 +17,9 @@ from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.least_squares import Trial
 from physics.fitting.notices import DEFAULT_FREQUENCY, assumptions, doubts
 from physics.fitting.scaling import Frame
-from physics.model.arrays import Floats
-from physics.model.checks import ScenarioError
-from physics.model.circuit import PLAUSIBLE, Circuit
+from physics.model.cycles.pulses import Pulses
+from physics.model.devices.circuit import PLAUSIBLE, Circuit
 from physics.model.drive import Drive
-from physics.model.pulses import Pulses
 from physics.model.scenario import Scenario, View
 
 _DEFAULT = Circuit(

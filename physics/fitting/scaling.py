@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from physics.base.arrays import Floats
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting.evidence import not_found
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.samples import Picture
-from physics.model.arrays import Floats
 
 _LEAST_SIDE = 12
 

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from physics.base.arrays import Floats
 from physics.fitting import starts
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.least_squares import Model, Trial, refine, sound
 from physics.fitting.samples import Picture, Sample
 from physics.fitting.signals import Flank, Peaks, Ridges, Steps
-from physics.model.arrays import Floats
 
 _WIDEST_BLUR = 0.06
 _RATIOS = (0.2, 0.28, 0.35, 0.42, 0.5, 0.58, 0.66, 0.75, 0.85, 1.2, 1.5, 2, 3)

@@ -9,11 +9,11 @@ import itertools
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from physics.base.arrays import Floats
 from physics.fitting.honeycomb import Honeycomb
 from physics.kinetics import rates
 from physics.kinetics.network import StarMesh
 from physics.kinetics.states import encode, graph_of
-from physics.model.arrays import Floats
 
 # The nine states round the nearest whole charges; any other lies about K_ii higher.
 _GRAPH = graph_of(encode(np.array(list(itertools.product((-1, 0, 1), repeat=2)))).tolist(), 2)

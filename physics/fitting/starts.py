@@ -6,12 +6,12 @@ from functools import cache
 import numpy as np
 from scipy import fft, ndimage
 
+from physics.base.arrays import Floats, Ints
+from physics.base.interrupt import checkpoint
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.least_squares import Model, sound
 from physics.fitting.samples import Picture, Sample
 from physics.fitting.signals import Peaks, Signal, Steps
-from physics.model.arrays import Floats, Ints
-from physics.model.interrupt import checkpoint
 
 # K_12/K_11 and K_12/K_22 of the patterns that are tried.
 _SHAPES = ((0.1, 0.1), (0.3, 0.3), (0.5, 0.5), (0.7, 0.7), (0.25, 0.5), (0.5, 0.25))

@@ -7,10 +7,10 @@ takes the ends of straight edges.
 
 import numpy as np
 
+from physics.base.arrays import Bools, Floats
 from physics.kinetics.engine import EXACT_WINDOW
 from physics.kinetics.states import junction_barrier
-from physics.model.arrays import Bools, Floats
-from physics.model.lattice import hops
+from physics.model.devices.lattice import hops
 from physics.model.pump import Pump
 
 _MARGIN = EXACT_WINDOW + 3

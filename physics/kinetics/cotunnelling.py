@@ -12,11 +12,11 @@ from functools import cache
 
 import numpy as np
 
+from physics.base.arrays import Floats, Ints
+from physics.base.interrupt import checkpoint
 from physics.kinetics.cotunnelling_pair import pair_slopes, pair_strength
 from physics.kinetics.states import StateGraph, encode
-from physics.model.arrays import Floats, Ints
-from physics.model.interrupt import checkpoint
-from physics.model.lattice import Lattice, hops
+from physics.model.devices.lattice import Lattice, hops
 
 # Blocks of this many numbers stay in the processor's cache.
 _BLOCK = 30_000

@@ -11,12 +11,12 @@ from functools import cached_property
 
 import numpy as np
 
+from physics.base.arrays import Floats
+from physics.base.interrupt import checkpoint
 from physics.kinetics import rates
 from physics.kinetics.network import Network, factorise
 from physics.kinetics.renormalization import fermi, level_shift
 from physics.kinetics.states import select
-from physics.model.arrays import Floats
-from physics.model.interrupt import checkpoint
 from physics.model.pump import Pump
 
 # States this many k_BT above what matters are left out: e^−30 is 1e-13.

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.constants import elementary_charge, hbar
 
+from physics.base.arrays import Floats
+from physics.base.errors import ScenarioError
 from physics.kinetics.engine import Response, evaluate
 from physics.kinetics.first_order import occupation_correction
-from physics.model.arrays import Floats
-from physics.model.checks import ScenarioError
-from physics.model.circuit import Circuit
-from physics.model.device import MAX_ENERGY
+from physics.model.devices.circuit import Circuit
+from physics.model.devices.device import MAX_ENERGY
 from physics.model.planar import in_plane, mapped
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, pump_for

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
+from physics.base.arrays import Floats
 from physics.kinetics import rates
 from physics.kinetics.renormalization import fermi, level_shift
-from physics.model.arrays import Floats
 from physics.model.pump import Pump
 
 

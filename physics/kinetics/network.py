@@ -14,8 +14,8 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
+from physics.base.arrays import Floats, Ints
 from physics.kinetics.states import StateGraph
-from physics.model.arrays import Floats, Ints
 
 # Above this many states LAPACK beats elimination written across points.
 _MANY_STATES = 64

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.model.arrays import Floats
-from physics.model.checks import ScenarioError
+from physics.base.arrays import Floats
+from physics.base.errors import ScenarioError
 from physics.model.planar import in_plane
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, View, pump_for, view_of

@@ -10,9 +10,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from physics.model.arrays import Floats, Ints
-from physics.model.checks import ScenarioError
-from physics.model.lattice import AllStates, Lattice, LowestStates, hops
+from physics.base.arrays import Floats, Ints
+from physics.base.errors import ScenarioError
+from physics.model.devices.lattice import AllStates, Lattice, LowestStates, hops
 
 MAX_STATES = 6000
 

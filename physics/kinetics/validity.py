@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from physics.base.arrays import Floats
 from physics.kinetics.states import passes, select
-from physics.model.arrays import Floats
-from physics.model.circuit import Circuit
-from physics.model.cycle import outline
-from physics.model.lattice import AllStates, LowestStates, lattice_of
+from physics.model.cycles.cycle import outline
+from physics.model.devices.circuit import Circuit
+from physics.model.devices.lattice import AllStates, LowestStates, lattice_of
 from physics.model.pump import Pump, pump_of
 from physics.model.scenario import Scenario
 

@@ -1,1 +1,1 @@
-"""What a pump is: immutable values, their checks, and the energy of its charge states."""
+"""What a pump is: a device, a plane, a cycle and a drive, which together make a scenario."""

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.constants import Planck, elementary_charge
 
-from physics.model import checks
-from physics.model.arrays import Floats
-from physics.model.checks import ScenarioError
-from physics.model.circuit import Circuit
-from physics.model.device import Device
+from physics.base import checks
+from physics.base.arrays import Floats
+from physics.base.errors import ScenarioError
+from physics.model.devices.circuit import Circuit
+from physics.model.devices.device import Device
 
 # In units of k_BT/ħ. Outside these, rounding would reach the seventh digit of the charge.
 SLOWEST, FASTEST = 1e-12, 1e6

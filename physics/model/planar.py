@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.model.checks import ScenarioError
-from physics.model.cycle import Polygon
+from physics.base.errors import ScenarioError
+from physics.model.cycles.cycle import Polygon
+from physics.model.cycles.pulses import Pulses
 from physics.model.plane import Plane
-from physics.model.pulses import Pulses
 from physics.model.scenario import Scenario, pump_for
 
 # Beyond this many islands with all states, a map would take minutes.

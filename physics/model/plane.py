@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from physics.model import checks
-from physics.model.checks import ScenarioError
+from physics.base import checks
+from physics.base.errors import ScenarioError
 
 Weights = tuple[tuple[str, float], ...]
 

@@ -6,13 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from physics.model import checks
-from physics.model.arrays import Bools, Floats
-from physics.model.checks import ScenarioError
-from physics.model.circuit import Circuit
-from physics.model.cycle import Cycle, span
-from physics.model.device import MAX_ENERGY, Device
-from physics.model.lattice import lattice_of
+from physics.base import checks
+from physics.base.arrays import Bools, Floats
+from physics.base.errors import ScenarioError
+from physics.model.cycles.cycle import Cycle, span
+from physics.model.devices.circuit import Circuit
+from physics.model.devices.device import MAX_ENERGY, Device
+from physics.model.devices.lattice import lattice_of
 from physics.model.plane import Axes, Plane
 
 # A coupling this small, relative to the terms that sum to it, is a rounded zero.

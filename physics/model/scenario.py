@@ -5,16 +5,16 @@ from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
-from physics.model import checks
-from physics.model.arrays import Floats
+from physics.base import checks
+from physics.base.arrays import Floats
+from physics.base.errors import ScenarioError
 from physics.model.bounds import Bounds, read_range, read_ranges
-from physics.model.checks import ScenarioError
-from physics.model.circuit import Circuit
-from physics.model.cycle import NO_CYCLE, Cycle, Polygon, Rest, bounding_box
-from physics.model.device import Device
+from physics.model.cycles.cycle import NO_CYCLE, Cycle, Polygon, Rest, bounding_box
+from physics.model.cycles.pulses import Pulses
+from physics.model.devices.circuit import Circuit
+from physics.model.devices.device import Device
 from physics.model.drive import Drive, reduce_drive
 from physics.model.plane import Axes, GateAxes, Plane
-from physics.model.pulses import Pulses
 from physics.model.pump import Pump, pump_of
 from physics.model.signals import gates_of, signal_of
 

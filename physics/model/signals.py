@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from physics.model.arrays import Floats
-from physics.model.circuit import Circuit
-from physics.model.device import Device
+from physics.base.arrays import Floats
+from physics.model.devices.circuit import Circuit
+from physics.model.devices.device import Device
 from physics.model.plane import Axes
 from physics.model.pump import Linear
 

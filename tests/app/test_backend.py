@@ -15,7 +15,7 @@ from islandpump.backend.long_jobs import StoppedError
 from islandpump.backend.settings import Settings
 from islandpump.session.feeds.feed import Feed
 from physics import ScenarioError, View
-from physics.model.interrupt import checkpoint
+from physics.base.interrupt import checkpoint
 from tests.scenarios import GAPS, honeycomb
 
 VIEW = View((-10, 10), (-10, 10))

@@ -11,7 +11,7 @@ from islandpump.state.pump_state import shown_controls
 from islandpump.tabs import TABS
 from islandpump.visit.visit import Visit
 from physics import ScenarioError, driven_charge, from_json, load, occupation, pumped_charge, sweep
-from physics.model.parameters import shifted
+from physics.model.editing.parameters import shifted
 from tests.scenarios import REFERENCE
 
 CASE = REFERENCE[-1]

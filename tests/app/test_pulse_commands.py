@@ -10,7 +10,7 @@ import physics
 from islandpump import plot
 from islandpump.cli import main
 from physics import Plane, Pulses, ScenarioError
-from physics.model.cycle import pieces_of
+from physics.model.cycles.cycle import pieces_of
 from tests.scenarios import ROOT
 
 FILE = str(ROOT / "assets" / "presets" / "four-junctions.json")

@@ -23,7 +23,7 @@ from physics import (
     pumped_charge,
     to_json,
 )
-from physics.model.cycle import pieces_of, span
+from physics.model.cycles.cycle import pieces_of, span
 from tests.scenarios import GAPS, LOOPS, REFERENCE, ROOT, THREE_STATES, random_scenario, square
 
 

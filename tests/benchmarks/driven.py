@@ -10,9 +10,9 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from physics import Drive, Ellipse, Scenario, driven_charge, sweep
-from physics.driven.charge import transport
-from physics.driven.periodic_state import periodic_state
-from physics.model.cycle import pieces_of
+from physics.driven.results.charge import transport
+from physics.driven.solver.periodic_state import periodic_state
+from physics.model.cycles.cycle import pieces_of
 from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
 from tests.benchmarks.engine import median_seconds

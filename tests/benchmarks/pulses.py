@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from physics import ScenarioError, driven_charge, load, optimize, pumped_charge, sweep
-from physics.model.cross_talk import cancel_cross_talk
-from physics.model.parameters import with_value
-from physics.model.resizing import standard_train
+from physics.model.editing.cross_talk import cancel_cross_talk
+from physics.model.editing.parameters import with_value
+from physics.model.editing.resizing import standard_train
 from tests.scenarios import ROOT
 
 

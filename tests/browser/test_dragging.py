@@ -6,7 +6,7 @@ import pytest
 from islandpump.content.presets import presets
 from islandpump.state.sketch import sketch_of, with_sketch
 from physics import Ellipse, Polygon, View, pumped_charge
-from physics.model.cycle import span
+from physics.model.cycles.cycle import span
 from tests.browser.visitor import PHONE
 from tests.scenarios import LOOPS, square
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from physics import Pulses, driven_charge
-from physics.model.pulse_train import train_of
+from physics.model.cycles.pulse_train import train_of
 from tests.browser.test_lab import assert_driven
 
 

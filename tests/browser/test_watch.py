@@ -7,7 +7,7 @@ import pytest
 from islandpump.content.presets import presets
 from islandpump.tabs.watch.hand import terrain
 from physics import Drive, Ellipse, Scenario, pumped_charge
-from physics.model.cycle import outline
+from physics.model.cycles.cycle import outline
 from physics.model.scenario import pump_for
 from tests.browser.visitor import PHONE
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, random_scenario, square

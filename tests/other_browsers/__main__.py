@@ -14,7 +14,7 @@ from PIL import Image
 
 from islandpump.files import links
 from physics import density, pumped_charge
-from physics.model.cycle import bounding_box
+from physics.model.cycles.cycle import bounding_box
 from tests import harness
 from tests.browser.pictures import frame_size
 from tests.other_browsers import drivers

@@ -6,7 +6,7 @@ import mpmath as mp
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from physics.model.cycle import pieces_of
+from physics.model.cycles.cycle import pieces_of
 
 
 def generators(scenario, states, x, y):

@@ -16,8 +16,8 @@ from physics import (
     sweep,
     trace_cycle,
 )
-from physics.driven.advice import two_figures
-from physics.model.parameters import value_of, with_value
+from physics.driven.results.advice import two_figures
+from physics.model.editing.parameters import value_of, with_value
 from tests.scenarios import GAPS, LAB, THREE_STATES, honeycomb, square
 
 

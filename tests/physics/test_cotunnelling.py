@@ -18,17 +18,17 @@ from physics import (
     driven_charge,
     from_json,
 )
-from physics.driven import periodic_state as refinement
-from physics.driven import reach
-from physics.driven.chain import Chain
-from physics.driven.hop_rates import HopRates
-from physics.driven.periodic_state import periodic_state
-from physics.driven.staging import unstaged
-from physics.driven.trace import trace_driven
+from physics.driven.results.trace import trace_driven
+from physics.driven.solver import periodic_state as refinement
+from physics.driven.solver import reach
+from physics.driven.solver.chain import Chain
+from physics.driven.solver.hop_rates import HopRates
+from physics.driven.solver.periodic_state import periodic_state
+from physics.driven.solver.staging import unstaged
 from physics.kinetics.cotunnelling_pair import pair_slopes, pair_strength
-from physics.model.cycle import pieces_of
+from physics.model.cycles.cycle import pieces_of
+from physics.model.cycles.pieces import Edges
 from physics.model.drive import reduce_drive
-from physics.model.pieces import Edges
 from physics.model.scenario import pump_for
 from tests.physics import cotunnelling
 from tests.scenarios import GAPS, ROOT, honeycomb, square

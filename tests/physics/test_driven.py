@@ -21,7 +21,7 @@ from physics import (
     pumped_charge,
     sweep,
 )
-from physics.driven.trace import trace_driven
+from physics.driven.results.trace import trace_driven
 from physics.kinetics.stability import nearest_triple_point
 from physics.model.scenario import pump_for
 from tests.physics import counting, dense

@@ -15,11 +15,11 @@ from physics import (
     fit_map,
     load_map,
 )
+from physics.base.interrupt import InterruptError, watched
 from physics.fitting.circuits import Geometry, geometry_of, with_geometry
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.signals import Flank, Peaks, Ridges, Steps
-from physics.model.cycle import Rest
-from physics.model.interrupt import watched
+from physics.model.cycles.cycle import Rest
 from tests.benchmarks.fit import decoy, judge
 from tests.physics.devices import noisy, pump
 
@@ -218,8 +218,8 @@ def test_a_signal_has_the_slopes_of_its_differences(kind, settings):
 
 def test_a_fit_can_be_interrupted():
     def stop(_):
-        raise TimeoutError
+        raise InterruptError
 
     measured = decoy(0)
-    with watched(stop), pytest.raises(TimeoutError):
+    with watched(stop), pytest.raises(InterruptError):
         fit_map(measured)

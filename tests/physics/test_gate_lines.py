@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from physics import Drive, Ellipse, Polygon, Scenario, driven_charge
-from physics.driven.seen import seen_outline, seen_path
-from physics.model.cycle import pieces_of
+from physics.driven.results.seen import seen_outline, seen_path
+from physics.model.cycles.cycle import pieces_of
 from tests.scenarios import GAPS, THREE_STATES, square
 
 JUMPS = Polygon(square(24, (1, -2)).vertices, [0.05, 1, 0.1, 2])

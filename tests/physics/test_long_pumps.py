@@ -10,14 +10,14 @@ from scipy.constants import elementary_charge, hbar
 
 import physics
 from physics import Circuit, Drive, Pulses, Scenario, ScenarioError, driven_charge, sweep
-from physics.driven import periodic_state, staging
-from physics.driven.charge import solve, transport
-from physics.driven.hold import hold_time
-from physics.driven.search import drifts
-from physics.model.cross_talk import cancel_cross_talk
+from physics.driven.optimizer.search import drifts
+from physics.driven.results.charge import solve, transport
+from physics.driven.results.hold import hold_time
+from physics.driven.solver import periodic_state, staging
 from physics.model.drive import reduce_drive
-from physics.model.parameters import shifted, with_value
-from physics.model.resizing import standard_train
+from physics.model.editing.cross_talk import cancel_cross_talk
+from physics.model.editing.parameters import shifted, with_value
+from physics.model.editing.resizing import standard_train
 from tests.scenarios import ROOT
 
 FOUR, FIVE, SEVEN = (

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from physics import ScenarioError, load_map
+from physics.base.interrupt import InterruptError, watched
 from physics.files.maps import binary
 from physics.files.maps.measured import derivative, level_rows
-from physics.model.interrupt import watched
 from tests.physics import map_files as files
 from tests.physics.map_files import VALUES, X, Y
 
@@ -200,9 +200,9 @@ def test_damage_raises_no_other_error():
 
 def test_an_interruption_is_not_taken_for_damage():
     def stop(_):
-        raise TimeoutError
+        raise InterruptError
 
-    with watched(stop), pytest.raises(TimeoutError):
+    with watched(stop), pytest.raises(InterruptError):
         load_map(FORMS["npz"])
 
 

@@ -20,15 +20,15 @@ from physics import (
     optimize,
     sample_waveform,
 )
-from physics.driven import time_limit
-from physics.driven.advice import two_figures
-from physics.driven.charge import transport
-from physics.driven.search import Search
-from physics.driven.search_region import region_of, winding
-from physics.driven.search_space import Limits, space_of
-from physics.model.cycle import span
-from physics.model.interrupt import watched
-from physics.model.parameters import shifted
+from physics.base.interrupt import watched
+from physics.driven.optimizer import time_limit
+from physics.driven.optimizer.region import region_of, winding
+from physics.driven.optimizer.search import Search
+from physics.driven.optimizer.space import Limits, space_of
+from physics.driven.results.advice import two_figures
+from physics.driven.results.charge import transport
+from physics.model.cycles.cycle import span
+from physics.model.editing.parameters import shifted
 from tests.scenarios import GAPS, THREE_STATES, one_island, square
 
 INPUTS = Path(__file__).parents[1] / "inputs"

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import physics
 from physics import Circuit, Device, Drive, Plane, Scenario, ScenarioError, driven_charge, sweep
-from physics.model.parameters import unit_of, value_of, with_value
+from physics.model.editing.parameters import unit_of, value_of, with_value
 from tests.physics.cotunnelling import bose
 from tests.scenarios import GAPS, LAB, honeycomb, square
 

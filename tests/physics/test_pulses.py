@@ -11,11 +11,11 @@ from scipy.constants import elementary_charge
 import physics
 from physics import Circuit, Device, Drive, Plane, Polygon, Pulses, Scenario, ScenarioError
 from physics.kinetics.states import _decode, code_range, encode
-from physics.model.cross_talk import cancel_cross_talk
-from physics.model.lattice import AllStates
-from physics.model.parameters import value_of, with_value
-from physics.model.pulse_train import PulseTrain, train_of
-from physics.model.resizing import with_islands, with_pulses
+from physics.model.cycles.pulse_train import PulseTrain, train_of
+from physics.model.devices.lattice import AllStates
+from physics.model.editing.cross_talk import cancel_cross_talk
+from physics.model.editing.parameters import value_of, with_value
+from physics.model.editing.resizing import with_islands, with_pulses
 from tests.scenarios import ROOT
 
 FOUR, FIVE, SEVEN, TWO_GATES = (

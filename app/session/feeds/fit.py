@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from physics import FittedMap, MeasuredMap, Scenario, ScenarioError, fit_map
-from physics.model import checks
+from physics.base import checks
 
 from ...backend.backend import Backend
 from ...files.maps import Choices, UnreadError, read_map

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from physics import Scenario, ScenarioError
-from physics.model.cycle import Cycle
+from physics.model.cycles.cycle import Cycle
 
 from ...backend.backend import Backend
 from ...backend.long_jobs import StoppedError

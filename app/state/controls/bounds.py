@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from physics import Polygon, Pulses, Scenario
-from physics.model.circuit import MAX_GATES
-from physics.model.cycle import bounding_box
-from physics.model.device import MAX_ISLANDS
-from physics.model.parameters import hides_gates
-from physics.model.pulse_train import tidy
+from physics.model.cycles.cycle import bounding_box
+from physics.model.cycles.pulse_train import tidy
+from physics.model.devices.circuit import MAX_GATES
+from physics.model.devices.device import MAX_ISLANDS
+from physics.model.editing.parameters import hides_gates
 from physics.model.pump import gap_names
 from physics.model.scenario import ranges_of, view_of
 from physics.model.signals import gates_of

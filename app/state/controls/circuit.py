@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from physics import Circuit, Scenario
-from physics.model.circuit import MAX_GATES, PLAUSIBLE
-from physics.model.device import MAX_ISLANDS
-from physics.model.parameters import with_value
+from physics.model.devices.circuit import MAX_GATES, PLAUSIBLE
+from physics.model.devices.device import MAX_ISLANDS
+from physics.model.editing.parameters import with_value
 
 from ...notation.axes import junction_names
 from .kinds import EVERY_SCREEN, Binding, Control, Slider, with_device

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from physics import Device, Scenario
-from physics.model.device import MAX_ISLANDS
-from physics.model.parameters import with_value
+from physics.model.devices.device import MAX_ISLANDS
+from physics.model.editing.parameters import with_value
 
 from ...notation.axes import ENERGY_UNIT
 from .kinds import EVERY_SCREEN, Binding, Choice, Control, Slider, with_device

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from physics import Circuit, Drive, Scenario
-from physics.model.cycle import bounding_box
+from physics.model.cycles.cycle import bounding_box
 
 from ...notation.axes import ENERGY_UNIT, axes_of
 from .kinds import LAB_ONLY, Bind, Binding, Choice, Control, Slider, Switch

@@ -8,7 +8,7 @@ from typing import Any, cast
 import param
 
 from physics import Scenario, ScenarioError
-from physics.model import checks
+from physics.base import checks
 
 from ...notation.quantities import read_number
 from ..sketch import as_far_as_allowed, is_loop

@@ -7,9 +7,9 @@ import numpy as np
 
 from physics import Circuit, Device, Scenario, View
 from physics.kinetics.stability import nearest_triple_point
-from physics.model.circuit import MAX_GATES
-from physics.model.device import MAX_ISLANDS
-from physics.model.parameters import value_of, with_value
+from physics.model.devices.circuit import MAX_GATES
+from physics.model.devices.device import MAX_ISLANDS
+from physics.model.editing.parameters import value_of, with_value
 from physics.model.pump import coupling_names, gap_names
 from physics.model.scenario import pump_for, view_of
 

@@ -5,11 +5,11 @@ from functools import lru_cache, partial
 from typing import Any
 
 from physics import Pulses, Scenario, ScenarioError
-from physics.model.cross_talk import cancel_cross_talk
-from physics.model.device import MAX_ISLANDS
+from physics.model.cycles.pulse_train import PulseTrain, train_of
+from physics.model.devices.device import MAX_ISLANDS
+from physics.model.editing.cross_talk import cancel_cross_talk
+from physics.model.editing.resizing import standard_train, with_islands, with_pulses
 from physics.model.planar import has_plane, mapped
-from physics.model.pulse_train import PulseTrain, train_of
-from physics.model.resizing import standard_train, with_islands, with_pulses
 from physics.model.scenario import view_of
 
 from ...notation.axes import ENERGY_UNIT, axes_of

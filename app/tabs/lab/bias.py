@@ -6,8 +6,8 @@ import numpy as np
 from scipy.constants import elementary_charge
 
 from physics import Circuit, Scenario, Sweep, sweep
-from physics.driven.charge import drive_of
-from physics.model.cycle import backwards
+from physics.driven.results.charge import drive_of
+from physics.model.cycles.cycle import backwards
 from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from physics import Circuit, Scenario, ScenarioError, driven_charge
-from physics.model.cycle import Cycle
+from physics.model.cycles.cycle import Cycle
 
 from ...notation.digits import driven_digits
 from ..tab import Content, Tab, Work

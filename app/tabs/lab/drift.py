@@ -6,10 +6,10 @@ import numpy as np
 import param
 
 from physics import Scenario, Sweep, sweep
-from physics.driven.charge import LEAST_ERROR
-from physics.driven.sweeps import RESULT_FIELDS
-from physics.model.arrays import Floats
-from physics.model.cycle import bounding_box
+from physics.base.arrays import Floats
+from physics.driven.results.charge import LEAST_ERROR
+from physics.driven.results.sweeps import RESULT_FIELDS
+from physics.model.cycles.cycle import bounding_box
 
 from ...charts.chart import Chart, Plot, Series, limits
 from ...files.exports import sweep_columns

@@ -3,9 +3,9 @@
 import numpy as np
 
 from physics import Circuit, Scenario
-from physics.driven.seen import seen_path
-from physics.model.cycle import pieces_of
-from physics.model.pieces import Path
+from physics.driven.results.seen import seen_path
+from physics.model.cycles.cycle import pieces_of
+from physics.model.cycles.pieces import Path
 from physics.model.scenario import pump_for
 from physics.model.signals import gates_of
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable, Mapping
 import numpy as np
 
 from physics import Scenario, Sweep
-from physics.driven.charge import LEAST_ERROR
-from physics.model.arrays import Floats
+from physics.base.arrays import Floats
+from physics.driven.results.charge import LEAST_ERROR
 
 from ...charts.chart import Plot, Series
 from ...files.exports import sweep_columns

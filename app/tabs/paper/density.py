@@ -7,7 +7,7 @@ import param
 
 from physics import Scenario, density
 from physics.kinetics.stability import degeneracy_lines, stability_regions
-from physics.model.cycle import outline
+from physics.model.cycles.cycle import outline
 from physics.model.scenario import pump_for, view_of
 
 from ...charts.chart import Chart, Plot, Series, energy_samples, limits

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from physics import Scenario, ScenarioError, density
+from physics.base.arrays import Floats
 from physics.kinetics.first_order import SingleIsland
-from physics.model.arrays import Floats
-from physics.model.device import MAX_ENERGY
+from physics.model.devices.device import MAX_ENERGY
 from physics.model.scenario import pump_for, view_of
 
 from ...charts.chart import Chart, Plot, Series, energy_samples, limits

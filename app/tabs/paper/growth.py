@@ -9,8 +9,8 @@ import param
 
 from physics import Scenario, ScenarioError, density
 from physics.adiabatic.charge import line_charge
+from physics.base.arrays import Floats
 from physics.kinetics.validity import validity_notices
-from physics.model.arrays import Floats
 from physics.model.scenario import pump_for
 
 from ...charts.chart import Chart, Plot, Series, limits

@@ -8,9 +8,9 @@ import param
 from scipy.constants import Planck
 
 from physics import Circuit, Drive, Scenario, ScenarioError
-from physics.driven.chain import Chain
-from physics.driven.charge import solve
-from physics.driven.random_hops import Run, hops_per_cycle, random_run
+from physics.driven.results.charge import solve
+from physics.driven.results.random_hops import Run, hops_per_cycle, random_run
+from physics.driven.solver.chain import Chain
 from physics.model.scenario import pump_for
 
 from ...notation.digits import right_digits

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from physics import Circuit, Scenario
-from physics.model.arrays import Floats
+from physics.base.arrays import Floats
 from physics.model.pump import coupling_names, gap_names
 from physics.model.scenario import pump_for
 

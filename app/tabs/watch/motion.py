@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from physics import CycleTrace, Device, Scenario, trace_cycle
+from physics.base.arrays import Floats
 from physics.kinetics.engine import evaluate
-from physics.model.arrays import Floats
 from physics.model.scenario import pump_for
 
 from ...charts.chart import Chart, Plot, Series, limits

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics import Scenario
-from physics.driven.seen import seen_path
-from physics.model.arrays import Floats
+from physics.base.arrays import Floats
+from physics.driven.results.seen import seen_path
+from physics.model.devices.lattice import Lattice, LowestStates
 from physics.model.drive import reduce_drive
-from physics.model.lattice import Lattice, LowestStates
 from physics.model.scenario import pump_for
 
 INSTANTS = 241

@@ -1,4 +1,4 @@
-// The energies of charge states, as in physics/model/lattice.py, and the hops between them.
+// The energies of charge states, as in physics/model/devices/lattice.py, and the hops between them.
 
 /** @type {(a: number[], b: number[]) => number} */
 export const dot = (a, b) => a.reduce((sum, value, i) => sum + value * b[i], 0);

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from physics.base.arrays import Floats, Ints
+from physics.base.checks import quote
+from physics.base.errors import ScenarioError
 from physics.files.maps import grid
 from physics.files.maps.grid import Axis, Grid, axis_of
 from physics.files.maps.measured import VOLTS, MeasuredMap
 from physics.files.maps.variables import Numbers, Variable, find, is_unit, listed, volt_unit
-from physics.model.arrays import Floats, Ints
-from physics.model.checks import ScenarioError, quote
 
 _PARTS = {"real": np.real, "imag": np.imag, "abs": np.abs, "phase": np.angle}
 _MOST_COMPARED = 16

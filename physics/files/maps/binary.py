@@ -15,6 +15,9 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy
 
+from physics.base.checks import quote
+from physics.base.errors import ScenarioError
+from physics.base.interrupt import checkpoint
 from physics.files.maps.measured import MAX_POINTS
 from physics.files.maps.variables import (
     MAX_NUMBERS,
@@ -24,8 +27,6 @@ from physics.files.maps.variables import (
     described,
     labelled,
 )
-from physics.model.checks import ScenarioError, quote
-from physics.model.interrupt import checkpoint
 
 _NUMERIC = "fiucb"
 _HDF5_SECONDS = 30

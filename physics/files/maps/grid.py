@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from physics.base.arrays import Floats, Ints
+from physics.base.checks import quote
+from physics.base.errors import ScenarioError
+from physics.base.interrupt import checkpoint
 from physics.files.maps.measured import check_points
 from physics.files.maps.variables import Numbers, Variable, listed, volt_unit
-from physics.model.arrays import Floats, Ints
-from physics.model.checks import ScenarioError, quote
-from physics.model.interrupt import checkpoint
 
 _REPEAT = re.compile(r"(?i)rep|av(g|er)|iter|run|pass|sweep|direction|count|index|^(n|id?)$")
 _MOST_CANDIDATES = 8

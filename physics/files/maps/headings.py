@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from physics.base.errors import ScenarioError
 from physics.files.maps.variables import Numbers, Variable, is_unit, labelled, volt_unit
-from physics.model.checks import ScenarioError
 
 _QTLAB = re.compile(r"Column (\d{1,3}):?[^\n]*\n(?:(?!.*Column \d).*\n){0,20}?#\s*name: *(.*)")
 _UNIT_IN_TEXT = re.compile(r"[(\[]\s*([mµμu]?V)\s*[)\]]")

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from physics.base.checks import quote
+from physics.base.errors import ScenarioError
+from physics.base.interrupt import InterruptError
 from physics.files.maps import binary
 from physics.files.maps.arrange import arrange
 from physics.files.maps.measured import MeasuredMap
 from physics.files.maps.text import read_text
 from physics.files.maps.variables import Budget, Variable
-from physics.model.checks import ScenarioError, quote
-from physics.model.interrupt import checkpoint
 
 MAX_MAP_BYTES = 400_000_000
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -112,14 +113,9 @@ def _guarded(
     """The libraries raise all kinds of errors for a damaged file; an interruption must pass."""
     try:
         return reader(content)
-    except ScenarioError:
+    except (ScenarioError, InterruptError, MemoryError):
         raise
     except Exception as error:
-        trace = error.__traceback__
-        while trace and trace.tb_frame.f_code is not checkpoint.__code__:
-            trace = trace.tb_next
-        if trace:
-            raise
         raise ScenarioError(
             f"The {kind} file is damaged or incomplete: {quote(str(error))}. Export it again."
         ) from error

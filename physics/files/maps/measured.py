@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.model.arrays import Floats
-from physics.model.checks import ScenarioError
+from physics.base.arrays import Floats
+from physics.base.errors import ScenarioError
 
 MAX_POINTS = 2048 * 2048
 MAX_SIDE = 20_000

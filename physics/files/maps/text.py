@@ -10,12 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from physics.base.checks import quote
+from physics.base.errors import ScenarioError
+from physics.base.interrupt import checkpoint
 from physics.files.csv_text import COMMENT, decode, separator_of
 from physics.files.maps import headings
 from physics.files.maps.measured import MAX_POINTS, MAX_SIDE, check_points
 from physics.files.maps.variables import MAX_NUMBERS, MAX_VARIABLES, Numbers, Variable
-from physics.model.checks import ScenarioError, quote
-from physics.model.interrupt import checkpoint
 
 _BLOCK = 1 << 20
 _LONGEST_LINE = 50 * MAX_SIDE

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from physics.base.checks import quote
+from physics.base.errors import ScenarioError
 from physics.files.maps.measured import MAX_POINTS, check_points
-from physics.model.checks import ScenarioError, quote
 
 MAX_VARIABLES = 200
 # All of a file's arrays together, unpacked: eight columns of the largest map.

@@ -1,0 +1,1 @@
+"""What every other folder uses: errors, notices, checks of input, and stopping long work."""

@@ -1,0 +1,42 @@
+"""The refusals. A cancel or a time-out is none of them: see interrupt.py."""
+
+from typing import Self
+
+from physics.base.messages import Message
+
+
+class ScenarioError(ValueError):
+    """Input is refused, and the message names the cause and the fix.
+
+    Raised as it is, it means that the input is faulty. The subclasses refuse input that is valid.
+    """
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*(Message(arg) if isinstance(arg, str) else arg for arg in args))
+
+    @property
+    def message(self) -> Message:
+        first = self.args[0] if self.args else ""
+        return first if isinstance(first, Message) else Message(str(self))
+
+    def after(self, context: str) -> Self:
+        """The same kind of error, with words in front that say what was being done."""
+        return type(self)(f"{context} {self.message.marked}")
+
+
+class NotApplicableError(ScenarioError):
+    """The scenario lacks what this call needs, such as a cycle, a plane or a drive."""
+
+
+class OutOfReachError(ScenarioError):
+    """The result would take too much time or memory, or rounding would spoil it."""
+
+
+class NoPumpingCycleError(ScenarioError):
+    """The optimiser found no cycle within the limits that pumps the intended charge."""
+
+
+class NoHoneycombError(ScenarioError):
+    """A measured map shows no honeycomb that can be fitted."""
+
+    finding = ""  # the message without its advice on starting from a circuit

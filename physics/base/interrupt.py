@@ -1,0 +1,42 @@
+"""Lets a caller stop a long computation without an argument on every function."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+
+_hook: ContextVar[Callable[[float], None] | None] = ContextVar("checkpoint", default=None)
+
+
+class InterruptError(Exception):
+    """What a hook raises to stop the work, for a cancel or a time-out.
+
+    It says nothing about the scenario, so no code in physics may take it for a refusal.
+    """
+
+
+def checkpoint(ahead: float = 0.0) -> None:
+    """`ahead` warns of a large step, by its rough length in seconds."""
+    if hook := _hook.get():
+        hook(ahead)
+
+
+@contextmanager
+def watched(hook: Callable[[float], None]) -> Iterator[None]:
+    """Call `hook(ahead)` between blocks of work in this thread. It may raise InterruptError."""
+    token = _hook.set(hook)
+    try:
+        yield
+    finally:
+        _hook.reset(token)
+
+
+def also_watched(hook: Callable[[float], None]) -> AbstractContextManager[None]:
+    """Like `watched`, but the caller's own hook still runs first."""
+    outer = _hook.get()
+
+    def both(ahead: float) -> None:
+        if outer:
+            outer(ahead)
+        hook(ahead)
+
+    return watched(both)

@@ -1,0 +1,1 @@
+"""Searches for the cycle with the least error."""

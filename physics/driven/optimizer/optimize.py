@@ -1,0 +1,199 @@
+"""Finds the cycle with the least error at a given frequency."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from physics.base.errors import ScenarioError
+from physics.driven.optimizer.region import SearchRegion, region_of
+from physics.driven.optimizer.search import Search, drifts
+from physics.driven.optimizer.space import Limits, cuts, space_of
+from physics.driven.optimizer.time_limit import TimeLimit
+from physics.driven.results.advice import two_figures
+from physics.driven.results.charge import (
+    LEAST_ERROR,
+    DrivenCharge,
+    beside_cotunnelling,
+    drive_of,
+    explained,
+    intended_charge,
+    transport,
+)
+from physics.model.cycles.cycle import NO_CYCLE, Cycle
+from physics.model.cycles.pulses import Pulses
+from physics.model.editing.parameters import shifted
+from physics.model.scenario import Scenario
+
+# An accurate solve takes up to as long as this many of the search's rough ones.
+_ROUGH_SOLVES = 8.0
+# An error with cotunnelling is worth a warning from this many times the one without.
+_MUCH_LARGER = 2.0
+# The view held a cycle back if the error falls by this factor without it.
+_HELD_BACK = 1.02
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimized:
+    """`scenario` holds the best cycle found. Every number comes from the accurate solver.
+
+    worst_before, worst_after: the largest error as the cycle's centre wanders by `drive.drift`,
+        over the middle and the corners of that box; None without a drift.
+    """
+
+    scenario: Scenario
+    before: DrivenCharge
+    after: DrivenCharge
+    notices: tuple[str, ...]
+    worst_before: float | None = None
+    worst_after: float | None = None
+
+
+@dataclass(frozen=True)
+class _Rated:
+    scenario: Scenario
+    result: DrivenCharge
+    worst: float
+
+
+def optimize(
+    scenario: Scenario, *, seconds: float = 20.0, progress: Callable[[float], None] | None = None
+) -> Optimized:
+    """The polygon and timing with the least error, keeping the intended charge.
+
+    The error is the drive's own, with its cotunnelling and bandwidth, and the worst one under
+    `drive.drift`. The cycle stays round its triple point, within `scenario.bounds` or else a given
+    view, and within `drive.slew`. Pulses stay pulses on the same gates, and ignore the view. The
+    given cycle comes back if it obeys those limits and nothing better is found.
+
+    The call takes at most about `seconds`, unless solving the given cycle alone takes longer.
+    `progress` is called with the share done.
+    """
+    limit, drive = TimeLimit(seconds, progress), drive_of(scenario)
+    if scenario.at_rest:
+        raise ScenarioError(NO_CYCLE)
+    with limit.until(math.inf):
+        given = _rated(scenario)
+    target = given.result.target
+    if target == 0:
+        raise ScenarioError(
+            "The cycle must pump before it can be optimised, but its intended charge is 0. "
+            "Make it enclose more of a peak, or its pulses higher, or set drive.target."
+        )
+    region, limits = region_of(scenario, target), Limits(scenario)
+    allowed = limits.allow(scenario.cycle)
+    results = [given] if allowed else []
+    if space := space_of(scenario, region, limits):
+        search = Search(scenario, target, region, space, limit)
+        search.run(_ROUGH_SOLVES * (3 if _omits_cotunnelling(scenario) else 1))
+        # Without an allowed cycle to fall back on, a late answer is better than none.
+        with limit.until(1.1 * seconds if allowed else math.inf), suppress(ScenarioError):
+            found = _with_cycle(scenario, space.cycle(search.best.design, scenario.cycle), target)
+            results.append(_rated(found))
+    best = min(results, key=lambda rated: rated.worst, default=None)
+    if best is None or (abs(best.result.charge - target) > abs(target) / 2):
+        raise _nothing_found(scenario, target, limit)
+    notices = []
+    if not allowed:
+        worse = " That is why the result is worse." if best.worst > given.worst else ""
+        notices.append(f"The given cycle breaks the bounds or the slew limit.{worse}")
+    elif best is given:
+        notices.append("No better cycle was found.")
+    if limit.ran_out:
+        notices.append(
+            f"The time limit of {seconds:g} s ran out before the search had settled. More time "
+            "may give a better cycle."
+        )
+    before, after = given.result, best.result
+    with limit.until(1.1 * seconds):
+        after = beside_cotunnelling(best.scenario, after)
+        before = after if best is given else beside_cotunnelling(scenario, before)
+    notices += _cotunnelling_warning(scenario, after)
+    if not scenario.bounds and cuts(limits.touched(best.scenario.cycle), region.box).any():
+        notices += _view_notice(best.scenario, target, region, limit)
+    limit.report(1.0)
+    drifting = np.any(drive.drift or 0)
+    return Optimized(
+        scenario=best.scenario,
+        before=before,
+        after=after,
+        notices=tuple(notices),
+        worst_before=given.worst if drifting else None,
+        worst_after=best.worst if drifting else None,
+    )
+
+
+def _with_cycle(scenario: Scenario, cycle: Cycle, target: float) -> Scenario:
+    changed = replace(scenario, cycle=cycle, editor=None)
+    return changed if intended_charge(changed) == target else _with_target(changed, target)
+
+
+def _with_target(scenario: Scenario, target: float) -> Scenario:
+    return replace(scenario, drive=replace(drive_of(scenario), target=target))
+
+
+def _rated(scenario: Scenario) -> _Rated:
+    result = explained(scenario)
+    fixed, errors = _with_target(scenario, result.target), [result.error]
+    for shift in drifts(scenario)[1:]:
+        try:
+            errors.append(transport(shifted(fixed, shift)).error)
+        except ScenarioError as error:
+            raise ScenarioError(f"drive.drift moves the cycle too far. {error}") from error
+    return _Rated(scenario, result, max(errors))
+
+
+def _view_notice(
+    best: Scenario, target: float, region: SearchRegion, limit: TimeLimit
+) -> list[str]:
+    """For a cycle on the view's edge: a short descent beyond it shows whether that matters."""
+    free = replace(best, view=None)
+    space, verdict = space_of(free, region, Limits(free)), "may have held it back"
+    if space is None:
+        return []
+    with limit.until(limit.seconds):
+        if not Search(free, target, region, space, limit).improves_by(_HELD_BACK):
+            return []
+        verdict = "held it back"
+    return [
+        f"The cycle reaches the edge of the view, which {verdict}. Zoom out, or set bounds to what "
+        "the gates may take."
+    ]
+
+
+def _omits_cotunnelling(scenario: Scenario) -> bool:
+    return scenario.device.states == "all" and not drive_of(scenario).cotunnelling
+
+
+def _cotunnelling_warning(scenario: Scenario, after: DrivenCharge) -> list[str]:
+    real, advice = after.error_with_cotunnelling, "Set drive.cotunnelling to optimise with it."
+    if not _omits_cotunnelling(scenario):
+        return []
+    if real is None:
+        return [f"The error with cotunnelling was out of reach, and may be far larger. {advice}"]
+    if real < _MUCH_LARGER * after.error + LEAST_ERROR:
+        return []
+    return [
+        f"With cotunnelling the error is {two_figures(real)}, far above the one shown. {advice}"
+    ]
+
+
+def _nothing_found(scenario: Scenario, target: float, limit: TimeLimit) -> ScenarioError:
+    drive, pulsed = drive_of(scenario), isinstance(scenario.cycle, Pulses)
+    limits = []
+    if scenario.bounds or (scenario.view and not pulsed):
+        limits.append("the bounds" if scenario.bounds else "the view")
+    if drive.slew:
+        limits.append(f"drive.slew of {drive.slew:g}{' V/s' if drive.frequency else ''}")
+    within = f" within {' and '.join(limits)}" if limits else ""
+    advice = "Widen those limits, check their units," if limits else "Start from a cycle that does,"
+    advice += " or lower the frequency."
+    if pulsed and len(scenario.axes.axes) < scenario.device.islands:
+        advice += " The pulses are on fewer gates than there are islands, which may be too few."
+    if limit.ran_out:
+        advice += f" The time limit of {limit.seconds:g} s ran out, too."
+    return ScenarioError(
+        f"No cycle was found that pumps {target:g}{within} at this frequency. {advice}"
+    )

@@ -1,0 +1,137 @@
+"""Where the optimiser looks: round the triple point of the user's cycle, whatever the view."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from physics.adiabatic.charge import line_charge
+from physics.base.arrays import Floats
+from physics.driven.results.charge import drive_of
+from physics.kinetics.fields import density
+from physics.kinetics.stability import (
+    Region,
+    meeting_points,
+    nearest_triple_point,
+    stability_regions,
+)
+from physics.model.cycles.cycle import bounding_box, outline
+from physics.model.cycles.pulses import Pulses
+from physics.model.drive import reduce_drive
+from physics.model.pump import Pump
+from physics.model.scenario import Scenario, View, pump_for
+
+# In k_BT from the triple point: the reach where a state has no far side, and the most in any case.
+_OPEN_REACH, _MOST_REACH = 100.0, 400.0
+# The search reaches this far beyond the middles of the cells that meet at the triple point.
+_BEYOND = 1.1
+# In electrons
+_PULSE_MARGIN = 0.6
+# A period this many times a hop's waiting time leaves no error that can be resolved.
+_LIFETIMES = 200.0
+
+
+@dataclass(frozen=True)
+class SearchRegion:
+    box: Floats  # (axes, 2): low and high; infinite along an axis that moves no energy
+    centre: Floats
+    sense: int  # 1 if a cycle round the centre must run counter-clockwise, else −1
+    own: Floats  # (n, 2): the triple points to stay round
+    others: Floats  # (n, 2): those nearby
+
+    def holds(self, points: Floats) -> bool:
+        """Whether a polygon (2, n) has not left the user's triple point for another."""
+        if not len(self.others) or winding(points, self.own).any():
+            return True
+        return not winding(points, self.others).any()
+
+
+def region_of(scenario: Scenario, target: float) -> SearchRegion:
+    if isinstance(scenario.cycle, Pulses):
+        return _round_pulses(scenario)
+    pump, middle = pump_for(scenario), np.array(scenario.cycle.center)
+    extent, nowhere = np.ptp(bounding_box(scenario.cycle), axis=1), np.empty((0, 2))
+    cell = float(pump.lattice.stiffness.max())
+    own = _own_triple_points(scenario, target) if pump.energy_rate.all() else nowhere
+    if not len(own):
+        with np.errstate(divide="ignore"):
+            reach = np.maximum(min(cell / 2 or np.inf, _OPEN_REACH) / pump.energy_rate, extent)
+        box = np.column_stack([middle - reach, middle + reach])
+        return SearchRegion(box, middle, _sense(scenario, target, own), own, nowhere)
+    if cell:
+        reach = np.array([_reach(pump, point) for point in own])
+        reach = np.minimum(reach, np.maximum(_MOST_REACH / pump.energy_rate, extent))
+        # In a warm device the cells are no wider than the peak.
+        reach = np.maximum(reach, 3 / pump.energy_rate)
+    else:
+        # A fast drive needs more energy for its slowest hop to be sure.
+        period = reduce_drive(scenario.device, drive_of(scenario)).period
+        rate = 2 * np.pi * max(pump.alpha(own.T).min(), 1e-100)
+        energy = np.clip(_LIFETIMES / (rate * period), _OPEN_REACH, _MOST_REACH)
+        reach = np.maximum(energy / pump.energy_rate, extent)
+    box = np.column_stack([(own - reach).min(axis=0), (own + reach).max(axis=0)])
+    nearby = _triple_points(pump, box)
+    apart = np.abs((nearby[:, None] - own) * pump.energy_rate).max(axis=2).min(axis=1) > 1e-3
+    return SearchRegion(box, own.mean(axis=0), _sense(scenario, target, own), own, nearby[apart])
+
+
+def _round_pulses(scenario: Scenario) -> SearchRegion:
+    """Each gate's range, widened by what moves an island by about half an electron."""
+    pump, box = pump_for(scenario), bounding_box(scenario.cycle)
+    if pump.lattice.stiffness.any():
+        per_unit = np.abs(np.linalg.solve(pump.lattice.stiffness, pump.gaps.slope)).max(axis=0)
+        margin = _PULSE_MARGIN / np.where(per_unit > 0, per_unit, per_unit.max() or 1.0)
+    else:
+        margin = np.full(len(box), _OPEN_REACH)
+    nowhere = np.empty((0, len(box)))
+    return SearchRegion(box + np.outer(margin, [-1, 1]), box.mean(axis=1), 1, nowhere, nowhere)
+
+
+def _sense(scenario: Scenario, target: float, own: Floats) -> int:
+    # Without a triple point, the user's own cycle shows which way pumps.
+    pumped = (
+        density(scenario, *own.T).sum() if len(own) else line_charge(scenario) * scenario.cycle.area
+    )
+    return -1 if pumped * target < 0 else 1
+
+
+def winding(polygon: Floats, points: Floats) -> Floats:
+    """How often a polygon (2, n) goes round each of the points (m, 2)."""
+    rays = (polygon[0] - points[:, :1]) + 1j * (polygon[1] - points[:, 1:])
+    turns: Floats = np.angle(np.roll(rays, -1, axis=1) * rays.conj()).sum(axis=1) / (2 * np.pi)
+    return np.rint(turns)
+
+
+def _own_triple_points(scenario: Scenario, target: float) -> Floats:
+    """Those by which the cycle pumps its charge, or else the nearest."""
+    pump, box = pump_for(scenario), bounding_box(scenario.cycle)
+    found = _triple_points(pump, box + np.outer(1 / pump.energy_rate, [-1, 1]))
+    turns = winding(outline(scenario.cycle, 256, 1000), found)
+    found, turns = found[turns != 0], turns[turns != 0]
+    if len(found):
+        helps = turns * target * density(scenario, *found.T) > 0
+        distance = np.linalg.norm((found - scenario.cycle.center) @ pump.gaps.slope.T, axis=1)
+        nearest = [i for i in np.argsort(distance.round(6), kind="stable") if helps[i]]
+        if helps.any():
+            # In a wide cycle, the outer ones cancel against those that pump backwards.
+            kept = nearest if helps.all() else nearest[: max(1, round(abs(target)))]
+            return np.array(found[kept])
+    x, y = scenario.cycle.center
+    point = nearest_triple_point(pump, (x, y))
+    return np.array([point] if point else []).reshape(-1, 2)
+
+
+def _triple_points(pump: Pump, box: Floats) -> Floats:
+    return np.array(meeting_points(stability_regions(pump, View(*box.tolist())))).reshape(-1, 2)
+
+
+def _reach(pump: Pump, point: Floats) -> Floats:
+    """Along each axis, how far the middles of the cells that meet at the point lie from it."""
+    half = 2 * pump.lattice.stiffness.max() / pump.energy_rate
+    cells = stability_regions(pump, View(*np.column_stack([point - half, point + half]).tolist()))
+
+    def touches(cell: Region) -> bool:
+        return bool((np.abs(cell.corners - point) < 1e-6 * half).all(axis=1).any())
+
+    middles = [(np.min(c.corners, 0) + np.max(c.corners, 0)) / 2 for c in cells if touches(c)]
+    reach: Floats = _BEYOND * np.abs(middles - point).max(axis=0) if middles else half / 3
+    return reach

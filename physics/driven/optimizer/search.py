@@ -1,0 +1,232 @@
+"""The optimiser's descent: plain circles and triangles first, then free polygons from them."""
+
+import math
+import warnings
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, minimize
+
+from physics.base.arrays import Floats
+from physics.base.errors import ScenarioError
+from physics.driven.optimizer import starts
+from physics.driven.optimizer.region import SearchRegion
+from physics.driven.optimizer.space import Space
+from physics.driven.optimizer.starts import VERTICES, divided
+from physics.driven.optimizer.time_limit import TimeLimit
+from physics.driven.results.charge import LEAST_ERROR, drive_of
+from physics.driven.solver.periodic_state import periodic_state
+from physics.model.cycles.cycle import Polygon
+from physics.model.cycles.pieces import Edges
+from physics.model.cycles.pulses import Pulses
+from physics.model.drive import reduce_drive
+from physics.model.editing.parameters import axis_names
+from physics.model.scenario import Scenario, pump_for
+
+# Iterations for a plain shape, for each start, for the best of them, and with twice the vertices.
+_PLAIN, _START, _BEST, _DOUBLED = 10, 15, 60, 100
+_RESTARTS = 3
+# A descent has settled when ln(error) falls by less than this in so many iterations. Under drift
+# the smooth stand-in for the worst error is itself coarser.
+_SETTLED, _SETTLED_IN_DRIFT, _PATIENCE = 3e-4, 5e-3, 10
+# Scaled variables make SLSQP's first guess of the curvature about right.
+_POSITION_SCALE, _DURATION_SCALE = 5.0, 10.0
+# The errors under drift are combined as this norm, a smooth stand-in for the largest.
+_NORM = 16.0
+_REFUSED = 50.0
+
+
+@dataclass(frozen=True)
+class Found:
+    value: float  # ln(error)
+    design: Floats
+
+
+def drifts(scenario: Scenario) -> Floats:
+    """Rows: no shift, and the corners of the box in which the cycle's centre may wander.
+
+    Of more than two gates, only the corners that strain a junction most: all gates to its left go
+    one way, and all to its right the other.
+    """
+    rank = np.argsort(np.argsort(axis_names(scenario)))
+    signs = np.where(rank < np.arange(len(rank))[:, None], -1, 1)
+    corners = np.vstack([signs, -signs]) * drive_of(scenario).drift_along(len(rank)) + 0.0
+    return np.vstack([np.zeros(len(rank)), np.unique(corners[corners.any(axis=1)], axis=0)])
+
+
+class Search:
+    """`best` is always the best design so far, so the search can be cut off at any time."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        target: float,
+        region: SearchRegion,
+        space: Space,
+        limit: TimeLimit,
+    ) -> None:
+        self._scenario, self._target, self._pump = scenario, target, pump_for(scenario)
+        self._region, self._space, self._limit = region, space, limit
+        self._drive = reduce_drive(scenario.device, drive_of(scenario))
+        # The middle is hardly ever the worst, so the search leaves it to the final solve.
+        self._drifts = drifts(scenario)
+        self._drifts = self._drifts[1:] if len(self._drifts) > 1 else self._drifts
+        self._slowest = 0.0  # the seconds that one try has taken at most
+        self.best = Found(math.inf, starts.own(space, scenario.cycle))
+
+    def run(self, solves_to_come: float) -> None:
+        """Leaves time for so many of its own solves, but at most half of what there is."""
+        limit, began = self._limit, self._limit.elapsed
+
+        def stage(share: float) -> AbstractContextManager[None]:
+            """An early stage gets only a share of the time, so that the later ones get some too."""
+            left = limit.seconds - began
+            return limit.until(
+                lambda: began + share * max(left - solves_to_come * self._slowest, left / 2)
+            )
+
+        if isinstance(self._scenario.cycle, Pulses):
+            with stage(1):
+                self._shape_pulses()
+        else:
+            self._shape_polygon(stage)
+
+    def _shape_pulses(self) -> None:
+        # Below twice the least error, nothing more can be resolved.
+        floor = math.log(2 * LEAST_ERROR)
+        trains = starts.trains(self._space, self._scenario, self._target)
+        for start in [*trains, self.best.design]:
+            if self.best.value > floor:
+                self._try(start)
+        if self.best.value > floor:
+            self._descend(self.best.design, _START, (0.05, 0.3), goal=floor)
+        # A vertex on each edge lets it slow down where its electron hops.
+        for shares in ((0.3, 0.7), (0.7, 0.97)):
+            if self.best.value > floor:
+                count = min(2 * self.best.design.shape[1], 4 * len(self.best.design))
+                self._descend(divided(self.best.design, count), _BEST, shares, goal=floor)
+
+    def _shape_polygon(self, stage: Callable[[float], AbstractContextManager[None]]) -> None:
+        designs = [self.best.design]
+        with stage(1):
+            self._try(self.best.design)
+        for i, family in enumerate([starts.circles, starts.triangles]):
+            shapes, moves = family(self._space, self._region.sense)
+            with stage(0.25 * (i + 1)):
+                first = min(map(self._try, shapes), key=lambda found: found.value)
+                plain = self._descend(first.design, _PLAIN, (0.07 * i, 0.07 * i + 0.07), moves)
+                designs.insert(0, divided(plain.design, VERTICES))
+        designs.append(starts.box(self._space, self._region.sense))
+        with stage(0.75):
+            for i, start in enumerate(designs):
+                self._descend(start, _START, (0.14 + 0.08 * i, 0.22 + 0.08 * i))
+        with stage(1):
+            self._descend(divided(self.best.design, VERTICES), _BEST, (0.46, 0.62))
+            # A restart forgets a misleading estimate of the curvature.
+            for i in range(_RESTARTS):
+                last, shares = self.best, (0.97 - 0.35 / 2**i, 0.97 - 0.175 / 2**i)
+                self._descend(divided(last.design, 2 * VERTICES), _DOUBLED, shares)
+                if self.best.value > last.value - 0.02:
+                    break
+
+    def improves_by(self, factor: float) -> bool:
+        """Whether a short descent from the scenario's own cycle lessens the error so much."""
+        goal = self._try(self.best.design).value - math.log(factor)
+        return self._descend(self.best.design, _START, (0.97, 0.99), goal=goal).value < goal
+
+    def _try(self, design: Floats) -> Found:
+        found = Found(self.objective(design, gradient=False)[0], design)
+        self.best = min(self.best, found, key=lambda each: each.value)
+        return found
+
+    def objective(self, design: Floats, *, gradient: bool = True) -> tuple[float, Floats]:
+        """ln(error), the worst under drift, and its gradient."""
+        points, values, began = self._space.points(design), [], self._limit.elapsed
+        slopes = np.zeros((len(self._drifts), *design.shape))
+        if not self._region.holds(points):
+            return _REFUSED, slopes[0]
+        try:
+            for shift, slope in zip(self._drifts, slopes, strict=True):
+                moved = points + shift[:, None]
+                if self._pump.couplings.varies:
+                    self._pump.check_cycle(Polygon(moved.T.tolist()))
+                state = periodic_state(self._pump, Edges(moved, design[-1]), self._drive, slack=1e3)
+                miss = state.charge - self._target
+                error = max(state.variance, 0) + miss**2 + LEAST_ERROR
+                values.append(math.log(error))
+                if gradient:
+                    by_vertex, by_duration = state.polygon_gradient(2 * miss)
+                    slope[:-1], slope[-1] = by_vertex * self._space.size, by_duration / design[-1]
+                    slope /= error
+        except ScenarioError:
+            return _REFUSED, np.zeros_like(design)
+        self._slowest = max(self._slowest, self._limit.elapsed - began)
+        weights = np.exp(_NORM * (np.array(values) - max(values)))
+        value = max(values) + math.log(weights.sum()) / _NORM
+        return value, np.tensordot(weights / weights.sum(), slopes, 1)
+
+    def _descend(
+        self,
+        design: Floats,
+        iterations: int,
+        shares: tuple[float, float],
+        moves: Floats | None = None,
+        goal: float = -math.inf,
+    ) -> Found:
+        """The best design on the way down: along `moves`, or else free in every entry."""
+        space, count = self._space, design.shape[1]
+        design = space.feasible(design)
+        start, (least, most) = design.ravel(), space.ranges(count)
+        rows, offsets = space.inequalities(count)
+        if moves is None:
+            scale = np.repeat([_POSITION_SCALE] * (len(design) - 1) + [_DURATION_SCALE], count)
+            basis, bounds = (
+                np.diag(1 / scale),
+                Bounds((least - start) * scale, (most - start) * scale),
+            )
+            timed = np.repeat(np.eye(len(design))[-1], count)
+            constraints = [LinearConstraint(timed @ basis, 0, 0)]
+        else:
+            basis, bounds = moves.reshape(len(moves), -1).T / (3 * _POSITION_SCALE), None
+            moved = basis.any(axis=1)
+            constraints = [
+                LinearConstraint(basis[moved], (least - start)[moved], (most - start)[moved])
+            ]
+        if len(rows):
+            constraints.append(LinearConstraint(rows @ basis, -offsets - rows @ start, np.inf))
+        best, history = Found(math.inf, design), []
+        settled = _SETTLED if len(self._drifts) == 1 else _SETTLED_IN_DRIFT
+
+        def objective(variables: Floats) -> tuple[float, Floats]:
+            nonlocal best
+            tried = np.clip(start + basis @ variables, least, most)
+            value, gradient = self.objective(tried.reshape(design.shape))
+            if value < best.value and np.all(rows @ tried + offsets > -1e-6):
+                best = Found(value, space.feasible(tried.reshape(design.shape)))
+                self.best = min(self.best, best, key=lambda each: each.value)
+            return value, gradient.ravel() @ basis
+
+        # Before SciPy 1.17, SLSQP gives its callback no value and lets StopIteration through.
+        def watch(xk: Floats) -> None:
+            history.append(best.value)
+            self._limit.report(float(np.interp(len(history), [0, iterations], shares)))
+            stalled = len(history) > _PATIENCE and history[-1 - _PATIENCE] - best.value < settled
+            if stalled or best.value < goal:
+                raise StopIteration
+
+        with suppress(StopIteration), warnings.catch_warnings():
+            # Older SciPy warns when a step passes a bound by a rounding error.
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")
+            minimize(
+                objective,
+                np.zeros(basis.shape[1]),
+                jac=True,
+                method="SLSQP",
+                bounds=bounds,
+                constraints=constraints,
+                callback=watch,
+                options={"maxiter": iterations, "ftol": 1e-6 if moves is None else 1e-3},
+            )
+        return best

@@ -1,0 +1,1 @@
+"""What follows from the periodic state: the charge, its error, the hold time and sweeps."""

@@ -1,0 +1,115 @@
+"""What a driven pump's result says in words."""
+
+import math
+
+import numpy as np
+
+from physics.driven.results.budget import Budget
+from physics.model.cycles.cycle import pieces_of
+from physics.model.cycles.pulses import Pulses
+from physics.model.drive import ReducedDrive
+from physics.model.scenario import Scenario, pump_for
+
+LEFT_OUT = "The model leaves out heating and noise on the gates, so a real device does worse."
+NO_TARGET = (
+    "The intended charge is 0, as this cycle pumps less than half an electron when slow and "
+    "unbiased. The error then only says how often one passes."
+)
+# Below this an error is lost in rounding and in the states left out.
+LEAST_ERROR = 1e-12
+# Martinis, Nahum and Jensen (1994), and Keller et al. (1996)
+_MEASURED_FIVE, _MEASURED_SEVEN = 5e-7, 1e-8
+# ħΩ/k_BT above which the drive's own photons matter.
+_PHOTONS = 1.0
+# In k_BT: above this bias, the leak is mostly one way.
+_LEAKY = 3.0
+
+
+def error_note(scenario: Scenario) -> str:
+    """What this scenario's error leaves out."""
+    if scenario.drive and scenario.drive.cotunnelling:
+        return LEFT_OUT
+    return LEFT_OUT.replace("heating", "cotunnelling, heating")
+
+
+def two_figures(error: float) -> str:
+    if error < LEAST_ERROR:
+        return f"< {LEAST_ERROR:g}"
+    mantissa, exponent = f"{error:.1e}".split("e")
+    if -3 <= int(exponent) <= 1:
+        return f"{error:.{1 - int(exponent)}f}"
+    return f"{mantissa}e{int(exponent)}"
+
+
+def drive_notices(scenario: Scenario, drive: ReducedDrive) -> list[str]:
+    notices = []
+    if scenario.device.order:
+        notices.append("The driven charge and its error are computed at order 0 only.")
+    if not scenario.at_rest and (omega := 2 * math.pi / drive.period) > _PHOTONS:
+        notices.append(
+            f"The drive's quantum hf is {omega:.2g} k_BT. Photon-assisted tunnelling then matters, "
+            "and this model leaves it out."
+        )
+    return notices
+
+
+def floor_notices(scenario: Scenario, error: float) -> list[str]:
+    """For pulses, whose errors can fall below anything that has been measured or computed."""
+    if not isinstance(scenario.cycle, Pulses):
+        return []
+    notices, junctions = [], scenario.device.islands + 1
+    if junctions > 3 and error < (_MEASURED_FIVE if junctions <= 5 else _MEASURED_SEVEN):
+        notices.append(
+            "The error is below what such pumps have been measured to reach: about 5e-7 with five "
+            "junctions and 1e-8 with seven. Photon-assisted tunnelling by noise is thought to set "
+            "those, and this model leaves it out."
+        )
+    if error < LEAST_ERROR:
+        notices.append(f"The error is below {LEAST_ERROR:g}, the least that the solver resolves.")
+    return notices
+
+
+def advice_for(budget: Budget, drive: ReducedDrive) -> str:
+    error, largest = sum(budget), max(budget)
+    if error < LEAST_ERROR:
+        return "The error is too small to be resolved."
+    share = f"{100 * largest / error:.0f} % of the error"
+    if largest == budget.cotunnelling:
+        return (
+            f"Cotunnelling causes {share}: higher junction resistances would lessen it, at a "
+            "frequency lower by the same factor."
+        )
+    if largest == budget.haste:
+        # Where hardly an electron follows, a little more time only adds noise.
+        lower = "much lower" if largest > 0.9 else "lower"
+        price = ", but raise the other parts" if largest < 2 / 3 * error else ""
+        return f"Haste causes {share}: a {lower} frequency would lessen it{price}."
+    if abs(drive.bias) > _LEAKY:
+        return f"Heat and the bias's leak cause {share}: a smaller bias would lessen it."
+    # Behind slow gate lines, a higher frequency shrinks the cycle.
+    hurry = " or a higher frequency" if budget.haste < error / 20 else ""
+    cure = "a lower temperature" + ("" if drive.response_time else hurry)
+    return f"Heat causes {share}: {cure} would lessen it."
+
+
+def backwards_notice(scenario: Scenario, adiabatic: float, target: float) -> str | None:
+    """If the cycle pumps against its target, or else against the sense in which it is run."""
+    expected = target
+    if scenario.drive and scenario.drive.target is None:
+        pump = pump_for(scenario)
+        if pump.couplings.varies:
+            return None
+        # A wave that passes the islands from left to right pumps rightwards, whatever the axes.
+        pieces = pieces_of(scenario.cycle)
+        gaps = pump.gaps.slope @ pieces.point(np.arange(len(pieces)), np.zeros(1))
+        gaps -= gaps[:, :1]
+        areas = gaps[:-1, :-1] * gaps[1:, 1:] - gaps[:-1, 1:] * gaps[1:, :-1]
+        expected = areas.sum() if abs(areas.sum()) > 1e-9 * np.abs(areas).sum() else 0.0
+    if abs(adiabatic) < 0.5 or np.sign(expected) != -np.sign(adiabatic):
+        return None
+    against = "the sense of its cycle" if adiabatic * target > 0 else f"the target of {target:g}"
+    return (
+        f"This pump runs backwards: slowly driven, it moves {adiabatic:+.3f} electrons per cycle, "
+        f"against {against}. Offset charges or a shifted centre may have put the cycle round the "
+        "other kind of triple point."
+    )

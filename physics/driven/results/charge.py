@@ -1,0 +1,183 @@
+"""The pump at a finite frequency and bias."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.constants import elementary_charge, hbar
+
+from physics.adiabatic.charge import line_charge
+from physics.base.arrays import Floats
+from physics.base.errors import ScenarioError
+from physics.driven.results import advice
+from physics.driven.results.advice import LEAST_ERROR as LEAST_ERROR
+from physics.driven.results.budget import Budget, budget_of, evenly, scaled_to, variance_by_phase
+from physics.driven.results.hold import hold_time
+from physics.driven.results.seen import filter_notice
+from physics.driven.solver.periodic_state import periodic_state
+from physics.driven.solver.solution import PeriodicState
+from physics.model.cycles.cycle import pieces_of
+from physics.model.cycles.pieces import Edges
+from physics.model.cycles.pulses import Pulses
+from physics.model.devices.circuit import Circuit
+from physics.model.drive import Drive, reduce_drive
+from physics.model.pump import pump_of
+from physics.model.scenario import Scenario
+
+# The error with cotunnelling is shown to two figures, so its mesh may be coarse.
+_ROUGH = 100.0
+WITH_COTUNNELLING = "Cotunnelling is left out (drive.cotunnelling). With it, the"
+
+
+@dataclass(frozen=True, kw_only=True)
+class DrivenCharge:
+    """The periodic state's transport. Without a cycle only `current` is defined; the rest is NaN.
+
+    charge: electrons moved rightwards per cycle.
+    variance: the long-time growth of their variance per cycle.
+    target: the intended charge n.
+    error: variance + (charge − n)², the chance per cycle of a wrong count while that is small.
+    current: e f × charge in A for a Circuit; else in electrons per ħ/k_BT.
+    notices: where the drive leaves the model's validity.
+    budget: the error's parts `heat`, `haste` and `cotunnelling`, as docs/model.md defines them.
+    budget_by_phase: (3, n), where those parts arise, in n equal stretches of the period.
+    advice: a sentence that names the largest part, and what would lessen it.
+    error_with_cotunnelling: if the drive leaves cotunnelling out and the device has all states.
+    hold_time: for pulses, the mean time until an electron slips through the pump while it rests at
+        their first vertex; in s for a Circuit, else in ħ/k_BT. With all states it always includes
+        cotunnelling.
+    """
+
+    charge: float
+    variance: float
+    target: float
+    error: float
+    current: float
+    notices: tuple[str, ...]
+    budget: Budget | None = None
+    budget_by_phase: Floats | None = field(default=None, compare=False, repr=False)
+    advice: str = ""
+    error_with_cotunnelling: float | None = None
+    hold_time: float | None = None
+
+
+def driven_charge(scenario: Scenario) -> DrivenCharge:
+    """Solve dp/dt = W(t) p for its periodic state under `scenario.drive`.
+
+    A scenario without a plane and a cycle gives its direct current.
+    """
+    return beside_cotunnelling(scenario, explained(scenario))
+
+
+def explained(scenario: Scenario) -> DrivenCharge:
+    """`driven_charge` without its second solve."""
+    state = solve(scenario)
+    return (
+        _transport(scenario, state, math.nan) if scenario.at_rest else _explained(scenario, state)
+    )
+
+
+def beside_cotunnelling(scenario: Scenario, result: DrivenCharge) -> DrivenCharge:
+    """Add the error that cotunnelling would give, if the drive leaves it out."""
+    error, notices = with_cotunnelling(scenario, result.target)
+    return replace(result, error_with_cotunnelling=error, notices=result.notices + notices)
+
+
+def transport(scenario: Scenario) -> DrivenCharge:
+    """The numbers alone, for loops: no budget, no advice and no second solve."""
+    return _transport(scenario, solve(scenario), intended_charge(scenario))
+
+
+def _transport(scenario: Scenario, state: PeriodicState, target: float) -> DrivenCharge:
+    device, drive = scenario.device, state.chain.drive
+    current = state.charge / drive.period
+    if isinstance(device, Circuit):
+        current *= elementary_charge * device.thermal_energy / hbar
+    charge, variance = state.charge + 0.0, max(state.variance, 0.0)
+    if scenario.at_rest:
+        charge = variance = math.nan
+        current = current if drive.bias else 0.0  # and not its rounding
+    notices = advice.drive_notices(scenario, drive)
+    if target == 0:
+        notices.append(advice.NO_TARGET)
+    error = variance + (charge - target) ** 2
+    notices += advice.floor_notices(scenario, error)
+    return DrivenCharge(
+        charge=charge,
+        variance=variance,
+        target=target,
+        error=error,
+        current=current,
+        notices=tuple(notices),
+    )
+
+
+def _explained(scenario: Scenario, state: PeriodicState) -> DrivenCharge:
+    adiabatic, target = line_charge(scenario), drive_of(scenario).target
+    result = _transport(scenario, state, float(round(adiabatic)) if target is None else target)
+    miss = result.charge - result.target
+    smoothed = filter_notice(scenario, result.target) if abs(miss) > 0.5 else None
+    # A cycle that misses its target at any speed does so through no hop in particular.
+    astray = abs(miss) > 0.5 and abs(adiabatic - result.target) > 0.5
+    if astray or smoothed:
+        parts = evenly("heat" if astray else "haste") * result.error
+    else:
+        parts = scaled_to(variance_by_phase(state), result.error)
+    budget = budget_of(parts, result.error)
+    if astray:
+        sentence = (
+            f"The cycle itself causes the error, as it pumps {adiabatic:z.2f} and not "
+            f"{result.target:g} however slowly it runs: move, enlarge or reverse it."
+        )
+    elif smoothed:
+        sentence = "Haste causes the error in the gate lines: more bandwidth would lessen it."
+    else:
+        sentence = advice.advice_for(budget, state.chain.drive)
+    found = smoothed, advice.backwards_notice(scenario, adiabatic, result.target)
+    notices = (*result.notices, *filter(None, found))
+    if isinstance(scenario.cycle, Pulses):
+        result = replace(result, hold_time=hold_time(scenario, state.chain.drive))
+    return replace(result, budget=budget, budget_by_phase=parts, advice=sentence, notices=notices)
+
+
+def with_cotunnelling(scenario: Scenario, target: float) -> tuple[float | None, tuple[str, ...]]:
+    """The error that cotunnelling would give, and its notice, if the drive leaves it out."""
+    drive = drive_of(scenario)
+    if (
+        drive.cotunnelling
+        or scenario.device.states != "all"
+        or (scenario.at_rest and not drive.bias)
+    ):
+        return None, ()
+    real = replace(scenario, drive=replace(drive, cotunnelling=True))
+    try:
+        result = _transport(real, solve(real, slack=_ROUGH), target)
+    except ScenarioError as refusal:
+        return None, (f"Cotunnelling is left out, and its effect is out of reach. {refusal}",)
+    if scenario.at_rest:
+        unit = "A" if isinstance(scenario.device, Circuit) else "e k_BT/ħ"
+        return None, (f"{WITH_COTUNNELLING} current is {result.current:z.2g} {unit}.",)
+    return result.error, (f"{WITH_COTUNNELLING} error is {advice.two_figures(result.error)}.",)
+
+
+def drive_of(scenario: Scenario) -> Drive:
+    if scenario.drive is None and not scenario.at_rest:
+        raise ScenarioError(
+            'drive must be given for this, such as {"omega": 0.01} for a device or '
+            '{"frequency": 4e6} for a circuit.'
+        )
+    return scenario.drive or Drive()
+
+
+def solve(scenario: Scenario, *, variance: bool = True, slack: float = 1.0) -> PeriodicState:
+    drive = reduce_drive(scenario.device, drive_of(scenario), at_rest=scenario.at_rest)
+    path = Edges(np.zeros((2, 1)), np.ones(1)) if scenario.at_rest else pieces_of(scenario.cycle)
+    pump = pump_of(scenario.device, scenario.axes)
+    return periodic_state(pump, path, drive, slack=slack, variance=variance)
+
+
+def intended_charge(scenario: Scenario) -> float:
+    if scenario.at_rest:
+        return math.nan
+    target = drive_of(scenario).target
+    return float(round(line_charge(scenario))) if target is None else target

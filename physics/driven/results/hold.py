@@ -1,0 +1,87 @@
+"""How long a pump at rest holds its charge: the mean time until an electron slips through it.
+
+Such a leak can be 1e-30 of the fastest hop, far below what the periodic state resolves. So the
+states are removed one at a time, without subtracting rates, until only the ground state is left
+and every hop is a round trip from it.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.constants import hbar
+
+from physics.base.arrays import Floats, Ints
+from physics.base.interrupt import checkpoint
+from physics.driven.solver.chain import Chain
+from physics.driven.solver.hop_rates import HopRates
+from physics.model.cycles.cycle import pieces_of
+from physics.model.devices.circuit import Circuit
+from physics.model.devices.lattice import AllStates
+from physics.model.drive import ReducedDrive
+from physics.model.scenario import Scenario, pump_for
+
+# In k_BT: a leak may start from a state this low, and passes through none this high.
+_OCCUPIED, _HIGHEST = 12.0, 100.0
+_MOST_STATES = 150
+
+
+def hold_time(scenario: Scenario, drive: ReducedDrive) -> float:
+    """At the cycle's first point. In s for a Circuit, else in ħ/k_BT; infinite without a leak."""
+    pump, point = pump_for(scenario), pieces_of(scenario.cycle).base[:, :1]
+    all_states = isinstance(pump.lattice, AllStates)
+    chain = Chain(pump, replace(drive, period=1.0, cotunnelling=all_states), point)
+    if all_states:
+        chain = chain.with_states(_on_the_way(chain, point))
+    leak, device = _leak(chain, HopRates(chain, point)), scenario.device
+    unit = hbar / device.thermal_energy if isinstance(device, Circuit) else 1.0
+    return unit / leak if leak > 1e-290 else math.inf
+
+
+def _on_the_way(chain: Chain, point: Floats) -> Ints:
+    """The states in which some junctions have passed an electron and the others have not."""
+    lattice, field, islands = chain.pump.lattice, chain.field(point), chain.pump.device.islands
+    passed = np.arange(2 ** (islands + 1) - 1)[:, None] >> np.arange(islands + 1) & 1
+    near = passed[:, :-1] - passed[:, 1:]
+    occupied = near[lattice.energies(near, field)[:, 0] < _OCCUPIED]
+    states = np.unique((occupied[:, None] + near).reshape(-1, islands), axis=0)
+    energy = lattice.energies(states, field)[:, 0]
+    direct = (states[:, None] == near).all(axis=2).any(axis=1)
+    order = np.lexsort((energy, ~direct))
+    kept: Ints = states[order[energy[order] < _HIGHEST + abs(chain.drive.bias)][:_MOST_STATES]]
+    return kept
+
+
+def _leak(chain: Chain, hops: HopRates) -> float:
+    """The round trips per ħ/k_BT, each weighted by the square of the electrons that it passes."""
+    size, rank = chain.size, np.argsort(np.argsort(hops.energy[0]))
+    # From each state to each: the rate, and the mean and the variance of the electrons passed
+    links = np.zeros((3, size, size))
+    for half in np.split(np.arange(len(chain.start)), 2):
+        where = slice(None), rank[chain.start[half]], rank[chain.end[half]]
+        links[where] = _merged(links[where], hops.values[0, half], chain.counted[half], 0.0)
+    time = np.ones(size)  # spent in each state or in those removed, over that in itself
+    for k in range(size - 1, 0, -1):
+        checkpoint()
+        into, out, (loops, mean, variance) = links[:, :k, k, None], links[:, k, :k], links[:, k, k]
+        if (leaving := out[0].sum()) > 0:
+            loops /= leaving
+            links[:, :k, :k] = _merged(
+                links[:, :k, :k],
+                into[0] * (out[0] / leaving),
+                into[1] + out[1] + loops * mean,
+                into[2] + out[2] + loops * variance + loops * mean * (1 + loops) * mean,
+            )
+            time[:k] += into[0, :, 0] * time[k] / leaving
+    rate, mean, variance = links[:, 0, 0]
+    return float(rate * (variance + mean**2) / time[0])
+
+
+def _merged(links: Floats, rate: Floats, mean: Floats, variance: Floats | float) -> Floats:
+    """Two ways between the same states as one."""
+    total = links[0] + rate
+    old, new = (part / np.maximum(total, 1e-300) for part in (links[0], rate))
+    apart = mean - links[1]
+    # Starting from the likelier way keeps a whole number whole.
+    middle = np.where(new > old, mean - old * apart, links[1] + new * apart)
+    return np.array([total, middle, old * links[2] + new * variance + old * new * apart**2])

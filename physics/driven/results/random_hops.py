@@ -1,0 +1,150 @@
+"""Single electrons hopping at random, by the rates of the driven pump.
+
+A state is left when the integral of its escape rate reaches an exponential random number, which
+is exact however the rates vary. The work goes with the number of hops, not with the rates. These
+are tabulated on the periodic state's mesh, in cells of at most 0.05 k_BT.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from physics.base.arrays import Floats, Ints
+from physics.base.errors import ScenarioError
+from physics.base.interrupt import checkpoint
+from physics.driven.solver.hop_rates import HopRates
+from physics.driven.solver.mesh import Mesh
+from physics.driven.solver.solution import PeriodicState
+
+MAX_HOPS_PER_CYCLE = 100_000
+# A cell's most in energy (k_BT), in time (periods), and in the change of a coupling (of itself).
+_CELL_ENERGY, _CELL_TIME, _CELL_COUPLING = 0.05, 1 / 512, 0.01
+# A step of the mesh with fewer hops in each cycle than this stays one cell.
+_IDLE = 1e-10
+_MAX_ENTRIES = 20_000_000
+
+
+@dataclass(frozen=True)
+class Run:
+    """Whole cycles, one after the other. Times count in periods from the run's start.
+
+    first: the chain's state at the start.
+    time, hop: when each hop happened, and which of the chain's it was.
+    counts: the electrons that came in from the left lead in each cycle.
+    """
+
+    first: int
+    time: Floats
+    hop: Ints
+    counts: Ints
+
+
+def hops_per_cycle(state: PeriodicState) -> float:
+    """The mean number, counting those to and fro."""
+    return float(state.hops_by_step.sum())
+
+
+def random_run(state: PeriodicState, cycles: int, *, seed: int, start: float = 0.0) -> Run:
+    """A sample of the periodic state. Each cycle begins at the fraction `start` of the period."""
+    if (expected := hops_per_cycle(state)) > MAX_HOPS_PER_CYCLE:
+        raise ScenarioError(
+            f"Electrons hop about {expected:.0e} times in each cycle, and at most "
+            f"{MAX_HOPS_PER_CYCLE} hops can be followed one by one. Raise the frequency."
+        )
+    chain, rng = state.chain, np.random.default_rng(seed)
+    chances = state.start.clip(0)
+    first = int(rng.choice(chain.size, p=chances / chances.sum()))
+    times, hops = _walk(_RateTable(state), first, start + cycles, rng)
+    time, hop = np.array(times) - start, np.array(hops, dtype=np.int64)
+    early = int((time < 0).sum())
+    if early:
+        first = int(chain.end[hop[early - 1]])
+    time, hop = time[early:], hop[early:]
+    counts = np.bincount(time.astype(np.int64), chain.counted[hop], cycles)
+    return Run(first, time, hop, counts.astype(np.int64))
+
+
+class _RateTable:
+    """Each hop's rate per period, constant within each cell of the period."""
+
+    def __init__(self, state: PeriodicState) -> None:
+        self.chain, path, mesh = state.chain, state.pieces, _cells(state)
+        self.lengths = (mesh.end - mesh.start) * path.shares[mesh.piece]
+        self.starts = np.cumsum(self.lengths) - self.lengths
+        middles = path.point(mesh.piece, (mesh.start + mesh.end) / 2)
+        self.rates = np.empty((len(self.lengths), len(self.chain.start)))
+        for first in range(0, len(self.rates), 512):
+            checkpoint()
+            block = slice(first, first + 512)
+            self.rates[block] = HopRates(self.chain, middles[:, block]).values
+
+
+def _cells(state: PeriodicState) -> Mesh:
+    mesh, path, pump = state.mesh, state.pieces, state.chain.pump
+    ends = [path.point(mesh.piece, t) for t in (mesh.start, mesh.end)]
+    before, after = (pump.couplings.at(points) for points in ends)
+    needs = [
+        np.abs(pump.lattice.moves @ pump.gaps.slope @ (ends[1] - ends[0])).max(axis=0)
+        / _CELL_ENERGY,
+        (mesh.end - mesh.start) * path.shares[mesh.piece] / _CELL_TIME,
+        (np.abs(after - before) / (after + before + 1e-300)).max(axis=0) / _CELL_COUPLING,
+    ]
+    busy = np.abs(state.hops_by_step) > _IDLE
+    parts = np.where(busy, np.ceil(np.max(needs, axis=0)), 1).clip(1).astype(np.int64)
+    if parts.sum() * len(state.chain.start) > _MAX_ENTRIES:
+        raise ScenarioError(
+            "The cycle is too long, for so many charge states, to follow single electrons. "
+            "Make it smaller, or lower the temperature."
+        )
+    return mesh.divided(parts)
+
+
+class _Exits:
+    """The ways out of one state."""
+
+    def __init__(self, table: _RateTable, state: int) -> None:
+        hops = np.flatnonzero(table.chain.start == state)
+        self.hops, self.ends = hops.tolist(), table.chain.end[hops].tolist()
+        self.summed = np.cumsum(table.rates[:, hops], axis=1)
+        escape = table.rates[:, hops].sum(axis=1)
+        self.escape: list[float] = escape.tolist()
+        # The integral of the escape rate up to each cell's start, and over the whole period.
+        self.integral: list[float] = np.append(0, np.cumsum(escape * table.lengths)).tolist()
+
+
+def _walk(
+    table: _RateTable, state: int, duration: float, rng: np.random.Generator
+) -> tuple[list[float], list[int]]:
+    starts, known = table.starts.tolist(), {}
+    times: list[float] = []
+    hops: list[int] = []
+    period, cell, within = 0.0, 0, 0.0
+    for wait, choice in _random_pairs(rng):
+        if state not in known:
+            known[state] = _Exits(table, state)
+        exits = known[state]
+        integral = exits.integral
+        goal = integral[cell] + exits.escape[cell] * within + wait
+        if goal >= integral[-1] * (duration + 1):
+            break
+        periods, goal = divmod(goal, integral[-1])
+        period, cell = period + periods, bisect_right(integral, goal) - 1
+        within = (goal - integral[cell]) / exits.escape[cell]
+        time = period + starts[cell] + within
+        if time >= duration:
+            break
+        summed = exits.summed[cell].tolist()
+        way = bisect_right(summed, choice * summed[-1])
+        times.append(time)
+        hops.append(exits.hops[way])
+        state = exits.ends[way]
+    return times, hops
+
+
+def _random_pairs(rng: np.random.Generator) -> Iterator[tuple[float, float]]:
+    """An exponential and a uniform number for each hop."""
+    while True:
+        checkpoint()
+        yield from zip(rng.exponential(size=4096).tolist(), rng.random(4096).tolist(), strict=True)

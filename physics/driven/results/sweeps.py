@@ -1,0 +1,196 @@
+"""The driven pump over a range of one setting."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor, as_completed
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from physics.base.arrays import Floats
+from physics.base.errors import ScenarioError
+from physics.driven.results.charge import (
+    DrivenCharge,
+    drive_of,
+    intended_charge,
+    transport,
+    with_cotunnelling,
+)
+from physics.driven.results.seen import filter_notice
+from physics.driven.results.settings import (
+    ABOUT_THE_SCENARIO,
+    Point,
+    setting_name,
+    setting_unit,
+    varied,
+)
+from physics.model.devices.circuit import Circuit
+from physics.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_SWEEP_POINTS = 100_000
+RESULT_FIELDS = ("charge", "variance", "error", "current")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep:
+    """One entry for each value, as in `DrivenCharge`. NaN where a notice says why.
+
+    setting, unit: what was varied, and the unit of `values`.
+    current_unit: "A" for a Circuit, else "e k_BT/ħ".
+    """
+
+    values: Floats
+    charge: Floats
+    variance: Floats
+    error: Floats
+    current: Floats
+    target: float
+    notices: tuple[str, ...]
+    setting: str = ""
+    unit: str = ""
+    current_unit: str = ""
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        """A row for each value, under the fields' names.
+
+        Shifts are `shift_x` and `shift_y`, or for other than two gates `shift_1`….
+        """
+        import pandas as pd
+
+        if self.values.ndim > self.charge.ndim:
+            count = self.values.shape[-1]
+            names = ["x", "y"] if count == 2 else [str(k + 1) for k in range(count)]
+            columns = {f"shift_{name}": self.values[..., k] for k, name in enumerate(names)}
+        else:
+            columns = {"values": self.values}
+        columns |= {name: getattr(self, name) for name in RESULT_FIELDS}
+        return pd.DataFrame({name: column.ravel() for name, column in columns.items()})
+
+
+def sweep(
+    scenario: Scenario,
+    setting: str,
+    values: ArrayLike,
+    *,
+    executor: Executor | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Sweep:
+    """Vary one setting, in the scenario's units, and keep the intended charge.
+
+    setting: "frequency" or "omega", "bias", "bandwidth", "temperature", "shift", or a parameter
+        of the device or circuit, such as "alpha_0", "E_C", "V_g1" or "offset_charge[0]". A
+        Device's temperature is a multiple of the present one. A shift moves the cycle by
+        (dx, dy), so its values have the shape (…, 2); for pulses, (…, gates). Over a parameter
+        of the device or circuit, the intended charge is the first point's.
+    executor: any `concurrent.futures` executor; by default the points run here, in turn.
+    progress: called with the share done. Raising from it cancels the sweep.
+    """
+    setting = setting_name(setting)
+    unit = setting_unit(scenario, setting)
+    values = np.array(values, dtype=float, ndmin=1 + (setting == "shift"))
+    if setting == "shift" and values.shape[-1] != (axes := len(scenario.axes.axes)):
+        raise ScenarioError(f"Shifts must have the shape (…, {axes}), but have {values.shape}.")
+    shape = values.shape[:-1] if setting == "shift" else values.shape
+    points = values.reshape(-1, *values.shape[len(shape) :]).tolist() if values.size else []
+    if not 0 < len(points) <= MAX_SWEEP_POINTS:
+        raise ScenarioError(
+            f"A sweep must have 1 to {MAX_SWEEP_POINTS:,} points, but has {len(points):,}."
+        )
+    base = _with_target(replace(scenario, view=None), setting, points[0])
+    results = _run(base, setting, points, executor, progress or (lambda share: None))
+    refusals = [result for result in results if isinstance(result, str)]
+    if len(refusals) == len(results):
+        raise ScenarioError(refusals[0])
+    solved = [(p, r) for p, r in zip(points, results, strict=True) if not isinstance(r, str)]
+    notices = _notices(base, setting, solved)
+    if refusals:
+        notices.append(f"{len(refusals)} point(s) are left out. At the first: {refusals[0]}")
+    columns = {
+        name: np.reshape([getattr(result, name, np.nan) for result in results], shape)
+        for name in RESULT_FIELDS
+    }
+    return Sweep(
+        values=values,
+        target=solved[0][1].target,
+        notices=tuple(notices),
+        setting=setting,
+        unit=unit,
+        current_unit="A" if isinstance(scenario.device, Circuit) else "e k_BT/ħ",
+        **columns,
+    )
+
+
+def _with_target(scenario: Scenario, setting: str, first: Point) -> Scenario:
+    """Fix the intended charge, so that it stays while the setting is varied."""
+    drive, example = drive_of(scenario), scenario
+    if scenario.at_rest:
+        return scenario
+    if setting not in ABOUT_THE_SCENARIO:
+        with suppress(ScenarioError):
+            example = varied(scenario, setting, first)
+    return replace(scenario, drive=replace(drive, target=intended_charge(example)))
+
+
+def _notices(base: Scenario, setting: str, solved: list[tuple[Point, DrivenCharge]]) -> list[str]:
+    """Those of the point that has the most, and what the worst and the best point add."""
+    points, results = zip(*solved, strict=True)
+    notices = list(max(reversed(results), key=lambda result: len(result.notices)).notices)
+    target, charge = results[0].target, np.array([result.charge for result in results])
+    if target == 0 and np.abs(charge).max() > 0.5 and setting not in ABOUT_THE_SCENARIO:
+        notices.append("That is the first point's intended charge. For another, set drive.target.")
+    backwards = np.count_nonzero(charge * np.sign(target) < -0.5)
+    if backwards and setting not in ("frequency", "omega", "bias"):
+        notices.append(f"At {backwards} point(s) the pump runs backwards.")
+    worst = int(np.argmax(np.abs(charge - target)))
+    if abs(charge[worst] - target) > 0.5 and (
+        smoothed := filter_notice(varied(base, setting, points[worst]), target)
+    ):
+        notices.append(f"At {_place(base, setting, points[worst])}: {smoothed}")
+    if base.at_rest:
+        # The least current is often that of no bias, which cotunnelling leaves at 0.
+        best = np.argsort([abs(result.current) for result in results])[len(results) // 2]
+    else:
+        best = np.argmin([result.error for result in results])
+    place = _place(base, setting, points[best])
+    _, left_out = with_cotunnelling(varied(base, setting, points[best]), target)
+    return notices + [f"{notice.removesuffix('.')} (at {place})." for notice in left_out]
+
+
+def _place(scenario: Scenario, setting: str, point: Point) -> str:
+    value = ", ".join(f"{entry:.3g}" for entry in np.ravel(point))
+    return f"{setting} = {value} {setting_unit(scenario, setting)}".strip()
+
+
+def _run(
+    base: Scenario,
+    setting: str,
+    points: list[Point],
+    executor: Executor | None,
+    progress: Callable[[float], None],
+) -> list[DrivenCharge | str]:
+    if executor is None:
+        results = []
+        for point in points:
+            results.append(_solve(base, setting, point))
+            progress(len(results) / len(points))
+        return results
+    futures = [executor.submit(_solve, base, setting, point) for point in points]
+    try:
+        for done, _ in enumerate(as_completed(futures), start=1):
+            progress(done / len(futures))
+        return [future.result() for future in futures]
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _solve(base: Scenario, setting: str, point: Point) -> DrivenCharge | str:
+    try:
+        return transport(varied(base, setting, point))
+    except ScenarioError as error:
+        return str(error)

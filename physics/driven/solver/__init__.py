@@ -1,0 +1,1 @@
+"""Solves the master equation dp/dt = W(t) p for its periodic state."""

@@ -1,0 +1,56 @@
+"""Finds where a cotunnelling rate has a kink inside a time step.
+
+Dividing such a step only gains a factor of 4, while cutting it at the kink removes the error.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from physics.base.arrays import Floats, Ints
+from physics.driven.solver.collocation import Radau
+from physics.driven.solver.hop_rates import HopRates
+
+_SAMPLES = 64
+# A process that is worth less than this, in tolerances, cannot matter.
+_NEGLIGIBLE = 0.1
+
+
+class Kinks(NamedTuple):
+    step: Ints
+    position: Floats  # within the step, from 0 to 1
+    excess: Floats  # the error that it causes, over the tolerance
+
+
+NO_KINKS = Kinks(np.empty(0, np.int64), np.empty(0), np.empty(0))
+
+
+def find_kinks(rates: HopRates, rule: Radau, worth: Floats) -> Kinks:
+    """`worth`, (edges, P): how many tolerances a strength of 1 adds to the result at each node."""
+    found = [NO_KINKS]
+    for group, edges, strength in rates.strengths():
+        rows = np.flatnonzero((worth[edges] * np.abs(strength)).sum(axis=1) > _NEGLIGIBLE)
+        for block, switch, bend in group.kinks(rates.field, strength, rows):
+            shape = (-1, worth.shape[1] // len(rule.nodes), len(rule.nodes))
+            weight = bend * worth[edges][block]
+            found.append(_crossings(rule, switch.reshape(shape), weight.reshape(shape)))
+    return Kinks(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def _crossings(rule: Radau, switch: Floats, weight: Floats) -> Kinks:
+    """The zeros of each switch's polynomial. Both arrays are (switches, steps, nodes)."""
+    positive = switch > 0
+    row, step = np.nonzero((positive != (switch @ rule.at_start > 0)[..., None]).any(axis=2))
+    basis = legendre.legvander(np.linspace(-1, 1, _SAMPLES + 1), len(rule.nodes) - 1)
+    values = switch[row, step] @ (basis @ rule.to_legendre).T
+    which, sample = np.nonzero(np.diff(values > 0))
+    low, high = values[which, sample], values[which, sample + 1]
+    position = (sample + low / (low - high)) / _SAMPLES
+    row, step = row[which], step[which]
+    node = np.abs(position[:, None] - rule.nodes).argmin(axis=1)
+    # The rule's error for max(0, t − position): it falls as the kink nears an end of the step.
+    spacing, margin = rule.weights[node], np.minimum(position, 1 - position)
+    error = np.minimum(spacing**2 / 12, margin * (rule.weights[-1] + margin / 2))
+    slope = np.abs(high - low) * _SAMPLES
+    return Kinks(step, position, weight[row, step, node] / spacing * slope * error)

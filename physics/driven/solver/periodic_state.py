@@ -1,0 +1,140 @@
+"""Chooses the states and the time steps on which the periodic state meets its tolerances."""
+
+import numpy as np
+
+from physics.adiabatic.quadrature import between
+from physics.base.arrays import Floats, Ints
+from physics.base.errors import ScenarioError
+from physics.base.interrupt import checkpoint
+from physics.driven.solver.chain import Chain
+from physics.driven.solver.collocation import radau
+from physics.driven.solver.mesh import Mesh
+from physics.driven.solver.solution import CHARGE_TOLERANCE
+from physics.driven.solver.solution import PeriodicState as PeriodicState
+from physics.driven.solver.staging import Staging, unstaged
+from physics.driven.solver.survey import (
+    IMPLICIT_EULER,
+    entered_beyond,
+    rarity,
+    visited_part,
+    warmed,
+)
+from physics.model.cycles.gate_lines import FilteredEdges, filtered
+from physics.model.cycles.pieces import Path
+from physics.model.drive import ReducedDrive
+from physics.model.pump import Pump
+
+_MAX_ENTRIES = 60_000_000
+_MAX_ROUNDS = 30
+_MAX_CONTRAST = 1e9
+_FEW_STATES = 20
+_SURVEY_STEP = 4.0  # in k_BT
+_TOO_MANY_STEPS = (
+    "The driven pump needs too many time steps: the cycle is too long, or has too many "
+    "vertices, for so many charge states. Make it smaller or simpler."
+)
+
+
+def periodic_state(
+    pump: Pump, played: Path, drive: ReducedDrive, *, slack: float = 1.0, variance: bool = True
+) -> PeriodicState:
+    """The state under the cycle that the generator plays, which the gate lines may filter.
+
+    The mesh is refined to `slack` times the tolerances; without `variance`, for the charge alone.
+    """
+    pieces = filtered(played, drive.response_time)
+    count = len(pieces)
+    mesh = Mesh(np.arange(count), np.zeros(count), np.ones(count))
+    if isinstance(pieces, FilteredEdges):
+        mesh = mesh.cut(*pieces.settling(pump.energy_rate, CHARGE_TOLERANCE * slack))
+    samples = np.array([0, 0.25, 0.5, 0.75, 1] if count < 200 else [0, 1.0])
+    path = pieces.point(mesh.piece[:, None], between(mesh.start, mesh.end, samples))
+    # Half a per cent further out, these points enclose an ellipse between them too.
+    hull = path if pieces.has_corners else path + 0.005 * (path - pieces.base[..., None])
+    hull = hull.reshape(len(hull), -1)
+    _check_contrast(pump.alpha(hull).max(axis=1).tolist(), drive.period)
+    chain = Chain(pump, drive, hull)
+    lengths = pump.lengths(np.diff(path)).sum(axis=1)
+    staging = unstaged(chain)
+    if chain.size > _FEW_STATES or not chain.complete:
+        staging = _surveyed(chain, pieces, mesh, lengths, slack)
+    if len(staging.chains) > 1:
+        mesh = mesh.cut(staging.piece, staging.t)
+        path = pieces.point(mesh.piece[:, None], between(mesh.start, mesh.end, samples))
+        lengths = pump.lengths(np.diff(path)).sum(axis=1)
+    many = staging.chain.size > _FEW_STATES
+    rule = radau(3 if count > 2000 else 5 if count > 100 or many else 8)
+    # Every rate is smooth on the scale of k_BT, so no step this short can jump over a hop.
+    widest = 0.55 * len(rule.nodes) * slack ** (1 / (len(rule.nodes) + 4))
+    parts = np.ceil(lengths / widest).clip(1, 1e9).astype(np.int64)
+    crowding, cuts = None, (np.empty(0, np.int64), np.empty(0))
+    for _ in range(_MAX_ROUNDS):
+        _check_size(staging.chains, float(parts.sum() + len(cuts[0])) * len(rule.nodes))
+        mesh = mesh.divided(parts, crowding).cut(*cuts)
+        state = PeriodicState(staging, pieces, mesh, rule)
+        excess, side = state.excess() if variance else state.charge_excess()
+        excess, kinks = excess / slack, state.kinks(slack, variance=variance)
+        # The kinks' errors come with either sign.
+        if excess.sum() + np.linalg.norm(kinks.excess) <= 3:
+            return state
+        parts, crowding = _divisions(state, excess, side)
+        sharp = kinks.excess > 0.5 / max(len(kinks.excess), 1) ** 0.5
+        step, position = kinks.step[sharp], kinks.position[sharp]
+        cuts = mesh.piece[step], mesh.start[step] + position * (mesh.end - mesh.start)[step]
+        del state  # or two would be in memory at once
+    raise ScenarioError(_TOO_MANY_STEPS)
+
+
+def _check_contrast(alpha: list[float], period: float) -> None:
+    """Rounding in the fastest hops must not drown the slowest, unless those hardly ever happen."""
+    slowest = max(min((a for a in alpha if a > 0), default=0), 1 / period)
+    if max(alpha) > _MAX_CONTRAST * slowest:
+        raise ScenarioError(
+            f"The junctions' couplings differ more than {_MAX_CONTRAST:g}-fold, so that rounding "
+            "would spoil the driven charge. Make them more alike, or raise the frequency."
+        )
+
+
+def _check_size(chains: list[Chain], nodes: float) -> None:
+    each = [max((chain.size + 2) ** 2, 2 * len(chain.start)) for chain in chains]
+    entries = nodes * sum(each) / len(each)
+    if entries > _MAX_ENTRIES:
+        raise ScenarioError(_TOO_MANY_STEPS)
+    checkpoint(entries / 1e7)
+
+
+def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: float) -> Staging:
+    """With the states that a rough solution enters: no more, and if incomplete no fewer."""
+    parts = np.ceil(lengths / _SURVEY_STEP).clip(max(1, 32 // len(lengths)), 1e9).astype(np.int64)
+    _check_size([chain], float(parts.sum()))
+    mesh = mesh.divided(parts)
+    if not chain.complete:
+        chain = warmed(chain, pieces, mesh)
+    while True:
+        _check_size([chain], len(mesh.piece))
+        try:
+            state = PeriodicState(unstaged(chain), pieces, mesh, IMPLICIT_EULER)
+        except ScenarioError:
+            if chain.complete:
+                return unstaged(chain)  # the accurate solution decides whether there is a trap
+            # What looks like a trap may only lack its way out.
+            chain = chain.with_states(chain.moves.around(chain.offsets))
+            continue
+        rough, rare = state.stages[0], rarity(state, slack)
+        if chain.complete or not len(entered := entered_beyond(rough, rare)):
+            return visited_part(rough, mesh, rare)
+        chain = chain.with_states(np.vstack([chain.offsets, entered]))
+        del state, rough
+
+
+def _divisions(state: PeriodicState, excess: Floats, side: Floats) -> tuple[Ints, Floats]:
+    """Into how many parts to divide each step, and how to crowd them."""
+    mesh = state.mesh
+    bad = (excess > min(excess.max() / 2, 2 / len(excess) ** 0.5)) & (excess.sum() > 1.5)
+    parts = np.where(bad, np.ceil(excess ** (1 / len(state.rule.nodes))).clip(2, 6), 1)
+    # A corner starts a layer one lifetime thick. Geometric steps resolve it in one round.
+    layer = np.log(np.maximum(state.stiffness, 1))
+    cornered = bad & (layer > 2.5) & np.where(side > 0, mesh.start == 0, mesh.end == 1)
+    cornered &= state.pieces.has_corners
+    crowding = np.where(cornered, np.copysign(np.minimum(layer, 25), side), 0)
+    return np.maximum(parts, np.ceil(np.abs(crowding))).astype(np.int64), crowding

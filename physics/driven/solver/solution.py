@@ -1,0 +1,176 @@
+"""The periodic state of a driven pump, its charge and its variance, on a given mesh.
+
+Let h be the number of electrons still to be counted from each state on. A hop then surprises
+by r = (its own count) + h(after) − h(before), and the variance per cycle is ∮ Σ flow · r² dt.
+That equals the second cumulant of the counting statistics, but has no terms that cancel: a
+variance of 1e-12 keeps its digits.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from physics.adiabatic.quadrature import between
+from physics.base.arrays import Floats
+from physics.driven.solver.collocation import PeriodicSystem, Radau
+from physics.driven.solver.kinks import NO_KINKS, Kinks
+from physics.driven.solver.mesh import Mesh
+from physics.driven.solver.stage import Stage, before
+from physics.driven.solver.staging import Staging
+from physics.model.cycles.gate_lines import FilteredEdges
+from physics.model.cycles.pieces import Edges, Path
+
+CHARGE_TOLERANCE = 1e-9
+_VARIANCE_TOLERANCE = 1e-6  # of itself
+# A smaller variance is held to the same absolute error as this one.
+_SMALL_VARIANCE = 1e-9
+
+
+class PeriodicState:
+    """`pieces` is what the device sees, and `chain` holds the states of all `stages`."""
+
+    def __init__(self, staging: Staging, pieces: Path, mesh: Mesh, rule: Radau) -> None:
+        self.chain, self.pieces, self.mesh, self.rule = staging.chain, pieces, mesh, rule
+        parts = zip(staging.chains, staging.split(mesh), strict=True)
+        self.stages = stages = [Stage(chain, pieces, steps, rule) for chain, steps in parts]
+        handovers = [a.handover(b) for a, b in zip(stages, stages[1:] + stages[:1], strict=True)]
+        self._system = PeriodicSystem(
+            rule, [s.rates for s in stages], [s.chain.generator for s in stages], handovers
+        )
+        # Solving for the lag behind equilibrium keeps the digits of a very slow pump, in which
+        # billions of hops to and fro leave one electron.
+        sources, self._counted = [], []
+        for k, stage in enumerate(stages):
+            chain, boltzmann = stage.chain, stage.boltzmann
+            earlier = before(boltzmann, handovers[k - 1] @ stages[k - 1].boltzmann[-1, -1])
+            sources.append(rule.at_start[:, None] * earlier[:, None] - rule.derivative @ boltzmann)
+            self._counted.append(np.zeros(boltzmann.shape[:2]))
+            if chain.drive.bias:
+                steady = stage.rates * boltzmann[..., chain.start] * chain.net_share()
+                sources[k] += steady @ chain.change
+                self._counted[k] += steady @ chain.counted
+        for k, (stage, lag) in enumerate(zip(stages, self._system.forward(sources), strict=True)):
+            stage.p = stage.boltzmann + lag
+            self._counted[k] += (stage.rates * lag[..., stage.chain.start]) @ stage.chain.counted
+        for k, stage in enumerate(stages):
+            stage.entering = handovers[k - 1] @ stages[k - 1].p[-1, -1]
+        self.charge = float(sum(counted.sum() for counted in self._counted))
+
+    @cached_property
+    def with_h(self) -> list[Stage]:
+        """The stages, once they have their h."""
+        sources = [
+            (stage.rates * stage.chain.counted) @ stage.chain.leaves - counted[..., None]
+            for stage, counted in zip(self.stages, self._counted, strict=True)
+        ]
+        for stage, h in zip(self.stages, self._system.backward(sources), strict=True):
+            stage.h = h
+        return self.stages
+
+    @cached_property
+    def variance(self) -> float:
+        return float(sum(stage.variance.sum() for stage in self.with_h))
+
+    @property
+    def hops_by_step(self) -> Floats:
+        """The mean number in each step, counting those to and fro."""
+        return np.concatenate([stage.flow.sum(axis=(1, 2)) for stage in self.stages])
+
+    @property
+    def start(self) -> Floats:
+        """The probabilities of the whole chain's states as the period starts."""
+        last = self.stages[-1]
+        result: Floats = self.chain.matches(last.chain) @ last.p[-1, -1]
+        return result
+
+    @property
+    def _charge_tolerance(self) -> float:
+        return CHARGE_TOLERANCE * max(1, abs(self.charge))
+
+    @property
+    def _variance_tolerance(self) -> float:
+        return _VARIANCE_TOLERANCE * max(self.variance, _SMALL_VARIANCE)
+
+    def charge_excess(self) -> tuple[Floats, Floats]:
+        """Like `excess`, for the charge alone: h is taken to be as rough as p."""
+        errors = np.concatenate([(stage.jump**2).sum(axis=1) for stage in self.stages])
+        return errors / self._charge_tolerance, errors
+
+    def excess(self) -> tuple[Floats, Floats]:
+        """Each step's error over the tolerance, and its side as in `Stage.errors`."""
+        charge, variance, side = np.concatenate([stage.errors() for stage in self.with_h], axis=1)
+        excess = np.maximum(charge / self._charge_tolerance, variance / self._variance_tolerance)
+        return excess, side
+
+    def kinks(self, slack: float, *, variance: bool) -> Kinks:
+        """Those of the cotunnelling rates, with their errors over `slack` times the tolerance."""
+        if not self.chain.drive.cotunnelling:
+            return NO_KINKS
+        allowed = slack * self._variance_tolerance if variance else None
+        found, first = [], 0
+        for stage in self.stages:
+            kinks = stage.kinks(slack * self._charge_tolerance, allowed)
+            found.append(kinks._replace(step=kinks.step + first))
+            first += len(stage.p)
+        return Kinks(*map(np.concatenate, zip(*found, strict=True)))
+
+    @property
+    def stiffness(self) -> Floats:
+        """How many lifetimes of its shortest-lived state each step lasts."""
+        return np.concatenate(
+            [(stage.rates.sum(axis=1) @ stage.chain.leaves).max(axis=1) for stage in self.stages]
+        )
+
+    def gradient(self, charge_weight: float) -> tuple[Floats, Floats]:
+        """The derivatives of variance + charge_weight × charge.
+
+        By each node's position, (axes, nodes), and by the logarithm of each step's duration.
+        """
+        stages, by_point, by_step = self.with_h, [], []
+        all_p = self._system.backward([s.risk @ s.chain.leaves for s in stages])
+        all_h = self._system.forward([(2 * s.flow * s.surprise) @ s.chain.change for s in stages])
+        for stage, by_p, by_h in zip(stages, all_p, all_h, strict=True):
+            chain, surprise, p = stage.chain, stage.surprise, stage.p[..., stage.chain.start]
+            by_rate = p * (surprise * (surprise + charge_weight) + chain.across(by_p))
+            by_rate += by_h[..., chain.start] * surprise
+            weights = (by_rate * stage.weights).reshape(stage.weights.size, -1)
+            by_point.append(stage.hops.weighted_slopes(weights))
+            by_step.append((by_rate * stage.rates).sum(axis=(1, 2)))
+        return np.hstack(by_point), np.concatenate(by_step)
+
+    def polygon_gradient(self, charge_weight: float) -> tuple[Floats, Floats]:
+        """Like `gradient`, by what the generator plays, with or without the gate lines' filter.
+
+        By the polygon's vertices, (axes, n), and by the logarithm of each edge's duration, (n,).
+        The period stays fixed, so the second sums to 0.
+        """
+        pieces, piece = self.pieces, self.mesh.piece
+        assert isinstance(pieces, Edges | FilteredEdges)
+        by_point, by_step = self.gradient(charge_weight)
+        t = between(self.mesh.start, self.mesh.end, self.rule.nodes)
+        by_vertex, by_share = pieces.pull_back(np.repeat(piece, t.shape[1]), t.ravel(), by_point)
+        by_share = by_share + np.bincount(piece, by_step, len(pieces))
+        return by_vertex, by_share - by_share.sum() * pieces.shares
+
+    def sample(self, phase: Floats) -> tuple[Floats, Floats]:
+        """⟨N_i⟩, (M, n), and the charge through each junction so far, (M + 1, n)."""
+        mesh, rule, edges = self.mesh, self.rule, self.pieces.phase
+        starts, ends = (
+            edges[mesh.piece] + t * np.diff(edges)[mesh.piece] for t in (mesh.start, mesh.end)
+        )
+        step = np.clip(np.searchsorted(starts, phase, side="right") - 1, 0, len(starts) - 1)
+        position = np.clip(2 * (phase - starts[step]) / (ends - starts)[step] - 1, -1, 1)
+        # Collocation's own polynomial passes through the step's start too, and is continuous.
+        knots = np.append(-1, 2 * rule.nodes - 1)
+        basis = legendre.legvander(position, len(rule.nodes))
+        basis = basis @ np.linalg.inv(legendre.legvander(knots, len(rule.nodes)))
+        mean = np.concatenate([stage.p @ stage.chain.states for stage in self.stages])
+        mean = np.concatenate([before(mean, mean[-1, -1])[:, None], mean], axis=1)
+        counted = np.concatenate(self._counted)
+        within = np.pad(np.linalg.solve(rule.derivative, counted.T).T, ((0, 0), (1, 0)))
+        entered = within + (np.cumsum(within[:, -1]) - within[:, -1])[:, None]
+        occupation = np.einsum("nk,nki->in", basis, mean[step])
+        left = (basis * entered[step]).sum(axis=1)
+        stored = occupation - mean[0, 0][:, None]
+        return occupation, np.vstack([left, left - stored.cumsum(axis=0)])

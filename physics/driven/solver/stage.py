@@ -1,0 +1,115 @@
+"""A run of time steps that share one set of charge states, and the solution on it."""
+
+from functools import cached_property
+
+import numpy as np
+
+from physics.adiabatic.quadrature import between
+from physics.base.arrays import Floats
+from physics.driven.solver.chain import Chain
+from physics.driven.solver.collocation import Radau
+from physics.driven.solver.hop_rates import HopRates
+from physics.driven.solver.kinks import NO_KINKS, Kinks, find_kinks
+from physics.driven.solver.mesh import Mesh
+from physics.model.cycles.pieces import Path
+
+
+class Stage:
+    """Arrays run over (steps, nodes, states or hops).
+
+    `weights` are the nodes' shares of the period, and `rates` include them. The periodic state,
+    which joins the stages, sets the three arrays below.
+    """
+
+    p: Floats
+    entering: Floats  # (states,): the p that the stage before hands over
+    h: Floats
+
+    def __init__(self, chain: Chain, pieces: Path, mesh: Mesh, rule: Radau) -> None:
+        self.chain, self.rule = chain, rule
+        t = between(mesh.start, mesh.end, rule.nodes)
+        points = pieces.point(mesh.piece[:, None], t)
+        # One node a step is the survey's rule. In a long chain, its time goes to cotunnelling.
+        coarse = len(rule.nodes) == 1 and chain.pump.device.islands > 4 and len(t) > 64
+        self.hops = HopRates(chain, points.reshape(len(points), -1), 3 if coarse else 1)
+        lengths = (mesh.end - mesh.start) * pieces.shares[mesh.piece]
+        self.weights = (lengths[:, None] * rule.weights)[..., None]
+        self.rates = self.hops.values.reshape(*t.shape, -1) * self.weights
+        self.boltzmann = np.exp(-self.hops.energy).reshape(*t.shape, -1)
+        self.boltzmann /= self.boltzmann.sum(axis=2, keepdims=True)
+
+    def handover(self, after: "Stage") -> Floats:
+        """The matrix that takes p to the next stage's states.
+
+        What is all but empty there and left out goes to its lowest state, so that none is lost.
+        """
+        if after is self:
+            return np.eye(self.chain.size)
+        matrix = after.chain.matches(self.chain)
+        matrix[after.boltzmann[0, 0].argmax()] += 1 - matrix.sum(axis=0)
+        return matrix
+
+    @cached_property
+    def surprise(self) -> Floats:
+        chain = self.chain
+        surprise: Floats = chain.counted + chain.across(self.h)
+        return surprise
+
+    @cached_property
+    def flow(self) -> Floats:
+        return self.rates * self.p[..., self.chain.start]
+
+    @cached_property
+    def risk(self) -> Floats:
+        """What each hop adds to the variance, per unit of its first state's probability."""
+        return self.rates * self.surprise**2
+
+    @cached_property
+    def variance(self) -> Floats:
+        """(steps, nodes): what each node adds."""
+        result: Floats = np.einsum("snk,snk->sn", self.flow, self.surprise**2)
+        return result
+
+    @cached_property
+    def jump(self) -> Floats:
+        """How far each step's polynomial starts from where the step before ended."""
+        result: Floats = np.abs(self.rule.at_start @ self.p - before(self.p, self.entering))
+        return result
+
+    def errors(self) -> Floats:
+        """Rows: each step's error in the charge and in the variance, and where in it they sit.
+
+        The last is positive if p is the worse resolved, which happens at a step's start, and
+        negative if h is, at its end.
+        """
+        rule, jump = self.rule, self.jump
+        centred = self.h - (self.h * self.p).sum(axis=2, keepdims=True)
+        rough_h = np.abs(rule.to_legendre[-1] @ centred)
+        rough_surprise = np.abs(rule.to_legendre[-1] @ self.surprise)
+        by_h = (np.abs(self.flow).sum(axis=1) * rough_surprise**2).sum(axis=1)
+        # The variance's own adjoint is about as rough as the squared surprise.
+        mass = self.risk.sum(axis=1) @ self.chain.leaves
+        rough_p = np.abs(rule.to_legendre[-1] @ self.p)
+        by_p = (np.minimum(mass, 1) * jump + mass * rough_p).sum(axis=1) * 1e-2
+        by_quadrature = np.abs(self.variance / rule.weights @ rule.to_legendre[-1]) * 1e-2
+        charge = (jump * np.maximum(rough_h, jump)).sum(axis=1)
+        side = jump.max(axis=1) - rough_h.max(axis=1)
+        return np.array([charge, by_h + by_p + by_quadrature, side])
+
+    def kinks(self, charge_tolerance: float, variance_tolerance: float | None) -> Kinks:
+        """Those of the cotunnelling rates, with their errors over the tolerances."""
+        chain = self.chain
+        if not chain.processes:
+            return NO_KINKS
+        flow = self.hops.bare.reshape(self.rates.shape) * (self.weights * self.p)[..., chain.start]
+        right, left = np.split(flow, 2, axis=2)
+        surprise = np.abs(self.surprise[..., : chain.edges]) if variance_tolerance else 1.0
+        worth = np.abs(right - left) * surprise / charge_tolerance
+        if variance_tolerance:
+            worth = np.maximum(worth, (right + left) * surprise**2 / variance_tolerance)
+        return find_kinks(self.hops, self.rule, worth.reshape(-1, chain.edges).T)
+
+
+def before(values: Floats, first: Floats) -> Floats:
+    """What each step starts from: the last node of the step before."""
+    return np.concatenate([first[None], values[:-1, -1]])

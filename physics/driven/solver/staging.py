@@ -1,0 +1,60 @@
+"""Cuts the period into stages, each with only the charge states that it enters.
+
+A long chain enters dozens of states in a period but few at a time, and a step costs about the
+square of their number.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from physics.base.arrays import Bools, Floats, Ints
+from physics.driven.solver.chain import Chain
+from physics.driven.solver.mesh import Mesh
+
+_BLOCKS = 40
+# Setting up a stage costs as much as this many of (steps × states²).
+_OVERHEAD = 2500
+
+
+@dataclass(frozen=True)
+class Staging:
+    """`chain` holds the states of all `chains`. Each stage but the first starts at a (piece, t)."""
+
+    chain: Chain
+    chains: list[Chain]
+    piece: Ints
+    t: Floats
+
+    def split(self, mesh: Mesh) -> list[Mesh]:
+        """The steps of each stage, of a mesh that is cut where they start."""
+        if len(self.chains) == 1:
+            return [mesh]
+        cuts = np.searchsorted(mesh.piece + (mesh.start + mesh.end) / 2, self.piece + self.t)
+        columns = (np.split(column, cuts) for column in (mesh.piece, mesh.start, mesh.end))
+        return [Mesh(*parts) for parts in zip(*columns, strict=True)]
+
+
+def unstaged(chain: Chain) -> Staging:
+    return Staging(chain, [chain], np.empty(0, np.int64), np.empty(0))
+
+
+def staged(chain: Chain, needed: Bools, mesh: Mesh) -> Staging:
+    """The cheapest stages, if `needed` (steps, states) marks the states that each step enters."""
+    edges = np.unique(np.linspace(0, len(needed), _BLOCKS + 1).astype(int))
+    blocks = np.logical_or.reduceat(needed, edges[:-1])
+    # The least cost up to each edge, and where the last stage then starts
+    least, start = np.zeros(len(edges)), np.zeros(len(edges), int)
+    for end in range(1, len(edges)):
+        sizes = np.logical_or.accumulate(blocks[:end][::-1])[::-1].sum(axis=1)
+        costs = least[:end] + _OVERHEAD + (edges[end] - edges[:end]) * sizes**2
+        least[end], start[end] = costs.min(), costs.argmin()
+    cuts = [len(blocks)]
+    while cuts[0]:
+        cuts.insert(0, int(start[cuts[0]]))
+    if len(cuts) == 2:
+        return unstaged(chain)
+    sets = np.logical_or.reduceat(blocks, cuts[:-1])
+    first = edges[cuts[1:-1]]
+    chains = [chain.with_states(chain.offsets[each]) for each in sets]
+    return Staging(chain, chains, mesh.piece[first], mesh.start[first])

@@ -1,0 +1,75 @@
+"""Finds from a rough first solution which states a cycle enters.
+
+The search for states must allow for any lag, so it finds many more than a cycle really visits,
+and the accurate solution costs the cube of their number.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import shortest_path
+
+from physics.base.arrays import Ints
+from physics.driven.solver.chain import Chain
+from physics.driven.solver.collocation import Radau
+from physics.driven.solver.mesh import Mesh
+from physics.driven.solver.solution import CHARGE_TOLERANCE, PeriodicState
+from physics.driven.solver.stage import Stage
+from physics.driven.solver.staging import Staging, staged
+from physics.kinetics.states import encode
+from physics.model.cycles.pieces import Path
+
+# One node, in the middle of each step. It keeps probabilities positive and overrates every lag.
+IMPLICIT_EULER = Radau(np.array([0.5]), np.ones(1), np.ones((1, 1)), np.ones(1), np.ones((1, 1)))
+# Entries per period. This is well below the search's own limit, as the survey is rough.
+_RARE = 1e-13
+
+
+def rarity(rough: PeriodicState, slack: float) -> float:
+    """How seldom a state must be entered in a period to be left out.
+
+    A long pump that fails often enters very many, of which the rarest are lost in its error.
+    """
+    if rough.chain.pump.device.islands <= 3:
+        return _RARE
+    miss = abs(rough.charge - round(rough.charge))
+    return max(_RARE, slack * CHARGE_TOLERANCE * min(miss, 0.02))
+
+
+def warmed(chain: Chain, pieces: Path, mesh: Mesh) -> Chain:
+    """With the states that heat alone fills."""
+    field = chain.field(pieces.point(mesh.piece, (mesh.start + mesh.end) / 2))
+    time = (mesh.end - mesh.start) * pieces.shares[mesh.piece]
+    return chain.with_states(chain.moves.warmed(chain.offsets, field, time, _RARE))
+
+
+def entered_beyond(rough: Stage, rare: float) -> Ints:
+    """The offsets of the states outside the chain that it would enter."""
+    chain, time = rough.chain, np.abs(rough.p[:, 0]) * rough.weights[:, 0]
+    taken = chain.moves.taken(chain.offsets, rough.hops.field, time, rare)
+    targets = (chain.offsets + chain.moves.steps[:, None])[taken]
+    result: Ints = targets[~np.isin(encode(targets), encode(chain.offsets))]
+    return result
+
+
+def visited_part(rough: Stage, mesh: Mesh, rare: float) -> Staging:
+    """The chain without the states that are all but never entered, stage by stage."""
+    chain, p, rates = rough.chain, np.abs(rough.p[:, 0]) + 1e-100, rough.rates[:, 0]
+    flow = chain.generator((rates * p[:, chain.start]).sum(axis=0)).clip(0)  # [to, from]
+    entered = np.maximum(flow.sum(axis=1), p.max(axis=0)) > rare
+    kept = entered.copy()
+    # Each also keeps its likeliest way back, or it could become a trap.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        length = np.where(flow > 0, 1e-3 - np.log(flow / flow.sum(axis=0)), 0)
+    home = int(p.sum(axis=0).argmax())
+    _, onward = shortest_path(csr_array(length), indices=home, return_predecessors=True)
+    for state in np.flatnonzero(kept):
+        while onward[state] >= 0:
+            state = onward[state]
+            kept[state] = True
+    entries = (rates * p[:, chain.start]) @ np.maximum(chain.change, 0)
+    held = np.maximum(p, np.roll(p, 1, axis=0))
+    # A state may be entered a little in each of many steps.
+    needed = ((np.maximum(entries * len(p) / 10, held * 10) > rare) | ~entered)[:, kept]
+    # The rough solution lags, so a step also gets what the next one needs.
+    needed |= np.roll(needed, -1, axis=0)
+    return staged(chain.with_states(chain.offsets[kept]), needed, mesh)

@@ -1,0 +1,1 @@
+"""How the parameters move in one period: ellipses, polygons and pulses."""

@@ -1,0 +1,222 @@
+"""A pump as the lab knows it: the resistors and capacitors of its circuit diagram, in SI units."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from scipy.constants import Boltzmann, Planck, elementary_charge
+
+from physics.base import checks
+from physics.base.arrays import Floats
+from physics.base.errors import ScenarioError
+from physics.model.devices import capacitors
+from physics.model.devices.device import MAX_ISLANDS, Device
+
+KLITZING = Planck / elementary_charge**2
+MAX_GATES = 8
+# Beyond these a value is taken for a slip of units: (least, most, unit, likely unit, its size).
+PLAUSIBLE = {
+    "resistance": (1e3, 1e15, "Ω", "kΩ", 1e3),
+    "capacitance": (1e-22, 1e-11, "F", "aF", 1e-18),
+    "temperature": (1e-4, 1000.0, "K", "mK", 1e-3),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Circuit:
+    """M islands (1 to 6), with all charge states and in lowest order of tunnelling.
+
+    resistance, capacitance: of the M + 1 junctions from the left, in Ω and F.
+    gate_capacitance: in F; M values for one gate on each island, or M rows with one value for
+        each gate. The gates' voltages are the parameters "V_g1"…, in V.
+    temperature: of the electrons, in K.
+    ground_capacitance: M values in F.
+    offset_charge: M values in units of e.
+    """
+
+    resistance: Sequence[float]
+    capacitance: Sequence[float]
+    gate_capacitance: Sequence[float] | Sequence[Sequence[float]]
+    temperature: float
+    ground_capacitance: Sequence[float] | None = None
+    offset_charge: Sequence[float] | None = None
+
+    states: ClassVar[str] = "all"
+    order: ClassVar[int] = 0
+
+    def __post_init__(self) -> None:
+        resistance = _plausible("circuit.resistance", self.resistance, "resistance")
+        if not 2 <= len(resistance) <= MAX_ISLANDS + 1:
+            raise ScenarioError(
+                f"circuit.resistance must hold one value for each of 2 to {MAX_ISLANDS + 1} "
+                f"junctions, but holds {len(resistance)}."
+            )
+        count, each = len(resistance) - 1, " (one for each island)"
+        temperature = checks.number("circuit.temperature", self.temperature)
+        _check_size("circuit.temperature", temperature, "temperature")
+        checks.store(
+            self,
+            resistance=resistance,
+            temperature=temperature,
+            capacitance=_plausible(
+                "circuit.capacitance",
+                self.capacitance,
+                "capacitance",
+                count + 1,
+                " (one for each junction)",
+            ),
+            gate_capacitance=_gates(self.gate_capacitance, count),
+        )
+        if self.ground_capacitance is not None:
+            field = "circuit.ground_capacitance"
+            checks.store(
+                self,
+                ground_capacitance=_plausible(
+                    field, self.ground_capacitance, "capacitance", count, each
+                ),
+            )
+        if self.offset_charge is not None:
+            offsets = checks.numbers("circuit.offset_charge", self.offset_charge, count, each)
+            if max(map(abs, offsets)) > 1000:
+                raise ScenarioError("circuit.offset_charge must be within ±1000; its unit is e.")
+            checks.store(self, offset_charge=offsets)
+        eigenvalues = np.linalg.eigvalsh(self.maxwell)
+        if eigenvalues[0] <= 1e-8 * eigenvalues[-1]:
+            raise ScenarioError(
+                "circuit.capacitance must tie every island to a lead, a gate or the ground, but "
+                "one floats. Give it some capacitance."
+            )
+        try:
+            coldest = self.reduced.stiffness.max() / 2
+        except ScenarioError as error:
+            raise ScenarioError(
+                "circuit.capacitance and circuit.temperature give a charging energy beyond "
+                "1e7 k_BT. Check their units: they are F and K."
+            ) from error
+        if coldest < 0.2 and temperature >= 4:
+            raise ScenarioError(
+                f"circuit.temperature is {temperature:g} K, far above every charging energy. That "
+                f"looks like a slip of units: for {temperature:g} mK, write {temperature / 1e3:g}."
+            )
+
+    @classmethod
+    def from_maxwell(cls, maxwell: object, **others: Any) -> Self:
+        """From the M × M Maxwell matrix in F, in place of `capacitance`.
+
+        Its diagonal holds each island's total capacitance, and beside it stand minus those of
+        the junctions. What the gates and `ground_capacitance` leave of a total goes to the
+        junction with the lead; for an inner island, to the ground.
+        """
+        count = len(checks.items("circuit.maxwell", maxwell, "rows"))
+        gates = np.array(_gates(others.get("gate_capacitance"), count))
+        on_gates = gates if gates.ndim == 1 else gates.sum(axis=1)
+        return cls(**others | capacitors.of_maxwell(maxwell, on_gates, others))
+
+    @classmethod
+    def from_periods(cls, periods: object, **others: Any) -> Self:
+        """From the honeycomb's periods in V, in place of `gate_capacitance`.
+
+        M values, or M rows: the step of all gates that adds one electron to each island in turn.
+        `maxwell` may stand in place of `capacitance`.
+        """
+        if "gate_capacitance" in others:
+            raise ScenarioError("circuit must have 'periods' or 'gate_capacitance', but has both.")
+        others["gate_capacitance"] = capacitors.of_periods(periods)
+        return cls.from_maxwell(**others) if "maxwell" in others else cls(**others)
+
+    @property
+    def islands(self) -> int:
+        return len(self.resistance) - 1
+
+    @property
+    def gates(self) -> Floats:
+        """The gate capacitances, (islands, gates)."""
+        values = np.array(self.gate_capacitance)
+        return np.diag(values) if values.ndim == 1 else values
+
+    @property
+    def gate_names(self) -> list[str]:
+        return [f"V_g{k + 1}" for k in range(self.gates.shape[1])]
+
+    @property
+    def maxwell(self) -> Floats:
+        junctions = np.array(self.capacitance)
+        total = junctions[:-1] + junctions[1:] + self.gates.sum(axis=1)
+        total += self.ground_capacitance or 0
+        beside = np.diag(junctions[1:-1], 1)
+        matrix: Floats = np.diag(total) - beside - beside.T
+        return matrix
+
+    @property
+    def thermal_energy(self) -> float:
+        """k_BT in J."""
+        return Boltzmann * self.temperature
+
+    @cached_property
+    def reduced(self) -> Device:
+        """The same pump in units of k_BT, with every gate and both leads at 0 V."""
+        stiffness = elementary_charge**2 * np.linalg.inv(self.maxwell) / self.thermal_energy
+        stiffness = (stiffness + stiffness.T) / 2
+        own = np.diag(stiffness) / 2
+        return Device(
+            alpha=[KLITZING / (4 * math.pi**2 * resistance) for resistance in self.resistance],
+            delta=own - stiffness @ np.array(self.offset_charge or [0.0] * self.islands),
+            charging=(stiffness - np.diag(own)).tolist(),
+        )
+
+    @property
+    def gaps_per_gate_volt(self) -> Floats:
+        """∂Δ_i/∂V_g, (islands, gates)."""
+        return -self.reduced.stiffness @ self.gates / elementary_charge
+
+    @property
+    def gaps_per_bias_volt(self) -> Floats:
+        """∂Δ_i/∂V, with the left lead at −V/2 and the right one at +V/2."""
+        induced = np.zeros(self.islands)
+        induced[0] -= self.capacitance[0] / 2
+        induced[-1] += self.capacitance[-1] / 2
+        return -self.reduced.stiffness @ induced / elementary_charge
+
+
+def _check_size(field: str, value: float, kind: str) -> None:
+    least, most, unit, likely, size = PLAUSIBLE[kind]
+    if least <= value <= most or (kind == "capacitance" and value == 0):
+        return
+    guess = ""
+    if least <= value * size <= most:
+        guess = f" That looks like a slip of units: for {value:g} {likely}, write {value * size:g}."
+    raise ScenarioError(
+        f"{field} must be from {least:g} to {most:g} {unit}, but is {value:g} {unit}.{guess}"
+    )
+
+
+def _plausible(
+    field: str, value: object, kind: str, count: int | None = None, why: str = ""
+) -> tuple[float, ...]:
+    values = checks.numbers(field, value, count, why)
+    for i, entry in enumerate(values):
+        _check_size(f"{field}[{i}]", entry, kind)
+    return values
+
+
+def _gates(value: object, islands: int) -> object:
+    field = "circuit.gate_capacitance"
+    rows = checks.items(field, value, "numbers, or of rows")
+    if not (rows and isinstance(rows[0], list | tuple | np.ndarray)):
+        return _plausible(field, rows, "capacitance", islands, " (one for each island)")
+    gates = len(rows[0])
+    if len(rows) != islands or not 1 <= gates <= MAX_GATES:
+        raise ScenarioError(
+            f"{field} must have {islands} row(s), one for each island, of 1 to {MAX_GATES} gates, "
+            f"but is {len(rows)} × {gates}."
+        )
+    why = " (one for each gate)"
+    matrix = tuple(checks.numbers(f"{field}[{i}]", row, gates, why) for i, row in enumerate(rows))
+    for i, k in np.ndindex(islands, gates):
+        # Beside an island's own gate, that of a distant one may be as faint as it likes.
+        if not 0 < matrix[i][k] < PLAUSIBLE["capacitance"][0] <= max(matrix[i]):
+            _check_size(f"{field}[{i}][{k}]", matrix[i][k], "capacitance")
+    return matrix

@@ -1,0 +1,1 @@
+"""Functions that turn one scenario into another."""

@@ -1,0 +1,87 @@
+"""Gate signals that induce one clean pulse of one electron on each island."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from physics.base.arrays import Floats
+from physics.base.errors import ScenarioError
+from physics.model.cycles.pulse_train import tidy, train_of
+from physics.model.cycles.pulses import Pulses
+from physics.model.scenario import Scenario, pump_for
+
+# Beyond this condition number, the gates would need a hundred times their usual swing.
+_ALIKE = 1e2
+
+
+def cancel_cross_talk(scenario: Scenario) -> Scenario:
+    """The same shapes and timing, but each island's induced charge rests at a whole number and
+    rises by exactly one electron with its own pulse alone. For a Device, the gaps do that.
+    """
+    cycle = scenario.cycle
+    if not isinstance(cycle, Pulses):
+        raise ScenarioError("Cancelling cross-talk needs pulses, but this cycle lies in a plane.")
+    per_signal, at_zero = _induced(scenario, cycle)
+    vertices = np.array(cycle.vertices)
+    resting = at_zero + per_signal @ vertices[0]
+    shapes = _shapes(cycle, per_signal)
+    change = (shapes + np.rint(resting) - resting) @ np.linalg.pinv(per_signal).T
+    # A signal that no island feels stays as it is at rest.
+    vertices = vertices[0] + change
+    if np.abs(vertices - cycle.vertices).max() <= 1e-9 * np.abs(vertices).max():
+        return scenario
+    return replace(scenario, cycle=replace(cycle, vertices=tidy(vertices)))
+
+
+def _induced(scenario: Scenario, cycle: Pulses) -> tuple[Floats, Floats]:
+    """The islands' induced charges n = K⁻¹(K_ii/2 − Δ): per unit of each signal, and with none."""
+    pump = pump_for(scenario)
+    device, islands = pump.device, pump.device.islands
+    if device.states != "all":
+        raise ScenarioError(
+            'Cancelling cross-talk needs "states": "all", since the lowest states know no induced '
+            "charge."
+        )
+    if len(cycle.gates) < islands:
+        raise ScenarioError(
+            f"Cancelling cross-talk needs a pulsed gate for each of the {islands} islands, but "
+            f"cycle.gates names {len(cycle.gates)}. Add the others."
+        )
+    per_signal = -np.linalg.solve(device.stiffness, pump.gaps.slope)
+    sizes = np.linalg.norm(per_signal, axis=1, keepdims=True)
+    if sizes.min() <= 1e-9 * sizes.max():
+        raise ScenarioError(
+            f"No pulsed gate reaches island {sizes.argmin() + 1}, so its charge cannot be set. "
+            "Give it a gate capacitance."
+        )
+    if np.linalg.cond(per_signal / sizes) > _ALIKE:
+        raise ScenarioError(
+            "The gates act on the islands too much alike to set each one's charge alone. Lower "
+            "the cross capacitances."
+        )
+    own = np.diag(device.stiffness) / 2
+    return per_signal, np.linalg.solve(device.stiffness, own - pump.gaps.origin)
+
+
+def _shapes(cycle: Pulses, per_signal: Floats) -> Floats:
+    """Each island's pulse at the vertices, (vertices, islands), from 0 to ±1."""
+    from scipy.optimize import linear_sum_assignment  # slow to import
+
+    swing = np.array(cycle.vertices) - cycle.vertices[0]
+    islands, gates = linear_sum_assignment(-np.abs(per_signal))
+    options = [swing[:, gates] * np.sign(per_signal[islands, gates]), swing @ per_signal.T]
+    train = train_of(cycle)
+    if train and train.mixing and len(train.mixing) == len(islands):
+        reach = train.height * np.array(train.mixing) @ per_signal.T
+        _, order = linear_sum_assignment(-np.abs(reach.T))
+        levels = swing @ np.linalg.pinv(train.height * np.array(train.mixing))
+        options = [levels[:, order] * np.sign(reach[order, islands])]
+    heights = [np.abs(option).max(axis=0) for option in options]
+    if heights[0].min() <= 1e-9 * heights[0].max():
+        raise ScenarioError(
+            f"The gate of island {heights[0].argmin() + 1} has no pulse. Give it one first."
+        )
+    # Cross-talk may have been cancelled before: then the charges are cleaner than the signals.
+    shapes = [option / np.maximum(h, 1e-300) for option, h in zip(options, heights, strict=True)]
+    cleanest: Floats = min(reversed(shapes), key=lambda shape: np.abs(shape).sum().round(6))
+    return cleanest

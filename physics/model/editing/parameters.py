@@ -1,0 +1,215 @@
+"""Reads and sets one parameter of a scenario by its name, in the scenario file's units.
+
+A name is the page's (`alpha_0`, `delta_1`, `E_C`, `E_CM`, `charging_12`, `V_g3`, `resistance_0`,
+`gate_capacitance_0_1`, `bias`) or a path in the file (`circuit.resistance[1]`). A list's bare name
+stands for all its entries.
+"""
+
+import re
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from physics.base import checks
+from physics.base.arrays import Floats
+from physics.base.errors import ScenarioError
+from physics.model.cycles.cycle import NO_CYCLE, Ellipse
+from physics.model.cycles.pulses import Pulses
+from physics.model.devices.circuit import Circuit
+from physics.model.drive import Drive
+from physics.model.plane import Plane, Weights
+from physics.model.scenario import Scenario
+
+_CIRCUIT_UNITS = {
+    "resistance": "Ω",
+    "capacitance": "F",
+    "gate_capacitance": "F",
+    "ground_capacitance": "F",
+    "offset_charge": "e",
+    "temperature": "K",
+    "V_g": "V",
+    "frequency": "Hz",
+    "bandwidth": "Hz",
+    "bias": "V",
+}
+_DEVICE_UNITS = {
+    "alpha": "",
+    "delta": "k_BT",
+    "charging": "k_BT",
+    "omega": "k_BT/ħ",
+    "bandwidth": "k_BT/ħ",
+    "bias": "k_BT",
+}
+_DRIVE = ("frequency", "omega", "bandwidth", "bias")
+# The fields that a plane can name, and the number in the name of each one's first entry.
+_IN_PLANE = {"alpha": ("alpha_", 0), "delta": ("delta_", 1), "V_g": ("V_g", 1)}
+
+
+class _Place(NamedTuple):
+    field: str
+    entry: tuple[int, ...]  # empty for a number, and for a whole list
+
+
+def unit_of(scenario: Scenario, name: str) -> str:
+    return _units(scenario)[_find(scenario, name).field]
+
+
+def value_of(scenario: Scenario, name: str) -> float:
+    """On an axis, the value at the cycle's centre; of a pulsed gate, that at rest; of a whole
+    list, the first entry.
+    """
+    field, index = _find(scenario, name)
+    if field in _DRIVE:
+        value = getattr(scenario.drive or Drive(), field)
+        return np.inf if value is None and field == "bandwidth" else float(value or 0)
+    return float(np.ravel(_values(scenario, field)[index])[0])
+
+
+def with_value(scenario: Scenario, name: str, value: float) -> Scenario:
+    """For a parameter on an axis, this moves the working point. `E_C` scales the whole matrix."""
+    (field, index), value = _find(scenario, name), checks.number(name, value)
+    change: dict[str, Any] = {field: value}
+    if field in _DRIVE:
+        return replace(scenario, drive=replace(scenario.drive or Drive(), **change))
+    values = _values(scenario, field)
+    if field in _IN_PLANE:
+        for k in index or range(len(values)):
+            scenario = _with_plane_parameter(scenario, field, k, value)
+        return scenario
+    if field == "charging" and not index:
+        values = values / values[0, 0] * value
+    elif field == "charging":
+        values[index] = values[index[::-1]] = value
+    elif field == "gate_capacitance" and not index:
+        np.fill_diagonal(values, value)
+    else:
+        values[index] = value
+    if field == "gate_capacitance" and np.ndim(getattr(scenario.device, field)) == 1:
+        # One gate on each island stays a list, until there is cross-talk.
+        own = np.diag(values)
+        values = own if np.array_equal(np.diag(own), values) else values
+    return _with_field(scenario, field, values)
+
+
+def shifted(scenario: Scenario, shift: ArrayLike) -> Scenario:
+    cycle = scenario.cycle
+    if isinstance(cycle, Ellipse):
+        return replace(scenario, cycle=replace(cycle, center=np.add(cycle.center, shift).tolist()))
+    return replace(scenario, cycle=replace(cycle, vertices=np.add(cycle.vertices, shift).tolist()))
+
+
+def axis_names(scenario: Scenario) -> tuple[str, ...]:
+    """An axis is named after its parameter, or "x" or "y" if it is a weighted one."""
+    if scenario.at_rest:
+        raise ScenarioError(NO_CYCLE)
+    if isinstance(scenario.cycle, Pulses):
+        return tuple(scenario.cycle.gates)
+
+    def name(weights: Weights, otherwise: str) -> str:
+        (first, _), *others = weights
+        alone = not others and sorted(scenario.plane.slope(first)) == [0, 1]
+        return first if alone and not dict(scenario.plane.origin).get(first) else otherwise
+
+    return name(scenario.plane.x, "x"), name(scenario.plane.y, "y")
+
+
+def hides_gates(scenario: Scenario) -> bool:
+    """Whether x and y are not the voltages that a circuit's generator must play."""
+    return isinstance(scenario.device, Circuit) and not {"x", "y"}.isdisjoint(axis_names(scenario))
+
+
+def axis_units(scenario: Scenario) -> tuple[str, ...]:
+    """An axis has its parameters' unit, if they share one."""
+
+    def unit(weights: Weights) -> str:
+        units = {unit_of(scenario, name) for name, _ in weights}
+        return units.pop() if len(units) == 1 else ""
+
+    return tuple(map(unit, scenario.axes.axes))
+
+
+def _units(scenario: Scenario) -> dict[str, str]:
+    return _CIRCUIT_UNITS if isinstance(scenario.device, Circuit) else _DEVICE_UNITS
+
+
+def _plane_name(field: str, k: int) -> str:
+    prefix, first = _IN_PLANE[field]
+    return f"{prefix}{k + first}"
+
+
+def _values(scenario: Scenario, field: str) -> Floats:
+    device, plane, cycle = scenario.device, scenario.axes, scenario.cycle
+    if isinstance(device, Circuit) and field == "gate_capacitance":
+        return device.gates
+    if isinstance(device, Circuit) and field == "V_g":
+        values = np.zeros(len(device.gate_names))
+    elif field == "charging" and not getattr(device, field):
+        raise ScenarioError("device.charging must be given before it can be read or varied.")
+    else:
+        values = np.array(getattr(device, field) or [0.0] * device.islands)
+    for k in range(len(values)) if field in _IN_PLANE else ():
+        name = _plane_name(field, k)
+        if name in plane.parameters or name in dict(plane.origin):
+            point = cycle.vertices[0] if isinstance(cycle, Pulses) else cycle.center
+            moved = np.dot(plane.slope(name), point)
+            values[k] = dict(plane.origin).get(name, 0.0) + moved
+    return values
+
+
+def _with_field(scenario: Scenario, field: str, values: Floats) -> Scenario:
+    return replace(scenario, device=replace(scenario.device, **{field: values.tolist()}))
+
+
+def _with_plane_parameter(scenario: Scenario, field: str, k: int, value: float) -> Scenario:
+    plane, name, values = scenario.axes, _plane_name(field, k), _values(scenario, field)
+    if name not in (*plane.parameters, *dict(plane.origin)) and field != "V_g":
+        values = np.array(getattr(scenario.device, field))
+        values[k] = value
+        return _with_field(scenario, field, values)
+    slope, step = np.array(plane.slope(name)), value - values[k]
+    if np.count_nonzero(slope) == 1 and len(plane.axes[np.abs(slope).argmax()]) == 1:
+        return shifted(scenario, step * slope / (slope @ slope))
+    # Moving the cycle along a weighted axis would change other parameters too.
+    origin = dict(plane.origin)
+    origin[name] = origin.get(name, 0.0) + step if slope.any() else value
+    return replace(scenario, plane=Plane(scenario.plane.x, scenario.plane.y, origin))
+
+
+def _find(scenario: Scenario, name: str) -> _Place:
+    places = _places(scenario)
+    plain = re.sub(r"^(device|circuit|drive|plane\.origin)\.", "", str(name).strip().lower())
+    for known, place in places.items():
+        if known.lower() == plain:
+            return place
+    names = [known for known in places if "[" not in known]
+    raise ScenarioError(
+        f"This scenario has no parameter {checks.quote(name)}. {checks.suggestion(name, names)}"
+    )
+
+
+def _places(scenario: Scenario) -> dict[str, _Place]:
+    device, places = scenario.device, {}
+    for field in _units(scenario):
+        places[field] = _Place(field, ())
+        if field in _DRIVE or (field == "charging" and not getattr(device, field)):
+            continue
+        for index in np.ndindex(_values(scenario, field).shape):
+            if field in _IN_PLANE:
+                name = _plane_name(field, index[0])
+            elif field == "charging":
+                name = f"charging_{index[0] + 1}{index[1] + 1}"
+            else:
+                name = "_".join([field, *map(str, index)])
+            places[name] = places[field + "".join(f"[{i}]" for i in index)] = _Place(field, index)
+    if "charging_11" in places:
+        places["E_C"] = places["charging"]
+    if "charging_11" in places and device.islands == 2:
+        for paper, entry in (("E_CL", 11), ("E_CM", 12), ("E_CR", 22)):
+            places[paper] = places[f"charging_{entry}"]
+    if isinstance(device, Circuit) and np.ndim(device.gate_capacitance) == 1:
+        for i in range(device.islands):
+            own = places[f"gate_capacitance_{i}_{i}"]
+            places[f"gate_capacitance_{i}"] = places[f"gate_capacitance[{i}]"] = own
+    return places
