@@ -8,7 +8,7 @@ The names listed here are the public API. The modules behind them are internal.
 
 from physics.adiabatic.charge import PumpedCharge, pumped_charge
 from physics.adiabatic.trace import CycleTrace
-from physics.base.errors import ScenarioError
+from physics.base.errors import NoHoneycombError, OutOfReachError, ScenarioError
 from physics.driven.optimizer.optimize import Optimized, optimize
 from physics.driven.results.charge import DrivenCharge, driven_charge
 from physics.driven.results.sweeps import Sweep, sweep
@@ -22,11 +22,11 @@ from physics.fitting.result import FittedMap
 from physics.kinetics.fields import density, emissivity, occupation
 from physics.kinetics.stability import triple_points
 from physics.model.cycles.cycle import Ellipse, Polygon
+from physics.model.cycles.plane import Plane
 from physics.model.cycles.pulses import Pulses
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import Device
 from physics.model.drive import Drive
-from physics.model.plane import Plane
 from physics.model.scenario import Scenario, View
 
 __all__ = [
@@ -39,7 +39,9 @@ __all__ = [
     "FittedMap",
     "ImportedWaveform",
     "MeasuredMap",
+    "NoHoneycombError",
     "Optimized",
+    "OutOfReachError",
     "Plane",
     "Polygon",
     "Pulses",

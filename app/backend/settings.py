@@ -3,9 +3,11 @@
 import difflib
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
+
+from physics.base.messages import Notice, Weight
 
 from .cores import usable_cores
 
@@ -46,11 +48,10 @@ def _variables() -> dict[str, str]:
     }
 
 
-def misspelt_variables() -> list[str]:
+def misspelt_variables() -> Iterator[Notice]:
     """A notice for each variable that is near a setting's. Others may be an orchestrator's own."""
     known = [variable_of(f.name) for f in fields(Settings) if f.name != "no_browser"]
-    return [
-        f"{name} is not a setting. Did you mean {nearest[0]}?"
-        for name in _variables()
-        if name not in known and (nearest := difflib.get_close_matches(name, known, 1, 0.87))
-    ]
+    for name in _variables():
+        if name not in known and (nearest := difflib.get_close_matches(name, known, 1, 0.87)):
+            text = f"{name} is not a setting. Did you mean {nearest[0]}?"
+            yield Notice("misspelt_setting", Weight.WARNING, text)

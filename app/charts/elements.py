@@ -14,8 +14,7 @@ from bokeh.palettes import interp_palette
 from physics import CycleTrace, MeasuredMap, Pulses, Scenario, ScenarioError, Sweep
 from physics.base import checks
 from physics.base.arrays import Floats
-from physics.driven.results.charge import LEAST_ERROR
-from physics.model.cycles.cycle import outline, pieces_of
+from physics.driven.results.advice import LEAST_ERROR
 from physics.model.editing.parameters import axis_names, axis_units
 
 from ..content.resources import shared
@@ -94,7 +93,7 @@ def _map(scenario: Scenario) -> Any:
     ]
     unit = "e/V²" if "V" in units else density_unit(scenario).replace(" ", "")
     image = hv.Image((x, y, values), axes, hv.Dimension("density", label="B", unit=unit))
-    cycle = hv.Path([outline(scenario.cycle, 361).T], axes)
+    cycle = hv.Path([scenario.cycle.outline(361).T], axes)
     return _image(image, **_diverging(values)) * _styled(cycle, color="black", line_width=2)
 
 
@@ -108,7 +107,7 @@ def _measured(measured: MeasuredMap) -> Any:
 
 
 def _pulses(scenario: Scenario) -> Any:
-    edges = pieces_of(scenario.cycle)
+    edges = scenario.cycle.pieces()
     closed = np.hstack([edges.base, edges.base[:, :1]])
     return _timeline(edges.phase, closed, axis_names(scenario), axis_units(scenario)[0])
 

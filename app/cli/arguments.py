@@ -9,7 +9,7 @@ from typing import Any
 
 from physics import ScenarioError
 from physics.driven.results.sweeps import MAX_SWEEP_POINTS
-from physics.model.cycles.cycle import MAX_VERTICES
+from physics.model.cycles.shape import MAX_VERTICES
 
 from ..backend.settings import DEFAULT_PORT, Settings, from_environment, variable_of
 from ..content.resources import version

@@ -7,6 +7,7 @@ import numpy as np
 
 import physics
 from physics import DrivenCharge, Scenario
+from physics.base.messages import Notice
 from physics.driven.results.advice import error_note
 from physics.driven.results.charge import drive_of
 from physics.kinetics.validity import validity_notices
@@ -26,7 +27,7 @@ _DRIVEN_KEYS = ("variance", "error", "target", "current", "advice", "error_with_
 class Report:
     data: dict[str, Any]
     lines: dict[str, str]
-    notices: list[str]
+    notices: list[Notice]
 
 
 def charge_report(scenario: Scenario) -> Report:

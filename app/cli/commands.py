@@ -9,7 +9,8 @@ from dataclasses import fields, replace
 import numpy as np
 
 import physics
-from physics import Circuit, Scenario, ScenarioError
+from physics import Scenario, ScenarioError
+from physics.base.messages import Notice, Weight
 from physics.driven.results.advice import error_note
 from physics.driven.results.charge import drive_of
 from physics.kinetics.validity import validity_notices
@@ -21,7 +22,7 @@ from ..files import exports
 from ..notation.digits import error_digits
 from ..notation.quantities import read_number
 from .charge_report import charge_report
-from .output import check_output, progress_line, warn, write
+from .output import check_output, notices_as_json, progress_line, warn, write
 from .sweep_range import sweep_range
 
 
@@ -48,13 +49,13 @@ def charge(arguments: Namespace) -> None:
         except ScenarioError as refusal:
             if len(arguments.cycle) > 1 or scenario.at_rest:
                 raise
-            raise ScenarioError(f"{arguments.cycle[0]}: {refusal}") from refusal
+            raise refusal.after(f"{arguments.cycle[0]}:") from refusal
         scenario, notices = imported.scenario, list(imported.notices)
     report = charge_report(scenario)
     notices += report.notices
     warn(notices)
     if arguments.json:
-        print(json.dumps(report.data | {"notices": notices}, indent=2))
+        print(json.dumps(report.data | notices_as_json(notices), indent=2))
     else:
         print("\n".join(f"{name:15}{text}" for name, text in report.lines.items()))
 
@@ -63,10 +64,11 @@ def density_map(arguments: Namespace) -> None:
     scenario = _load_for_output(arguments)
     grid, notices = exports.density_grid(scenario, arguments.size), validity_notices(scenario)
     if undefined := np.isnan(grid["density"]).sum():
-        notices.append(
+        text = (
             f"density is NaN at {undefined} point(s), where a coupling is negative or two "
             "junctions are closed."
         )
+        notices.append(Notice("density_undefined", Weight.REMARK, text))
     warn(notices)
     as_csv = arguments.output.suffix.lower() == ".csv"
     write(arguments.output, exports.map_file(grid, scenario, as_csv=as_csv))
@@ -87,10 +89,11 @@ def waveform(arguments: Namespace) -> None:
         scenario, arguments.samples, arguments.bare, gates=arguments.gates
     )
     if hides_gates(scenario) and not arguments.gates:
-        notices.append(
+        remark = (
             "These are the weighted axes, which after a fit are the map's own voltages. "
             "--gates gives those of the model's gates."
         )
+        notices.append(Notice("weighted_axes", Weight.REMARK, remark))
     warn(notices)
     write(arguments.output, text)
 
@@ -118,7 +121,7 @@ def sweep(arguments: Namespace) -> None:
 def optimize(arguments: Namespace) -> None:
     scenario = _load_for_output(arguments)
     if arguments.slew:
-        unit = "V/s" if isinstance(scenario.device, Circuit) else ""
+        unit = scenario.device.units.slew
         drive = replace(drive_of(scenario), slew=read_number("--slew", arguments.slew, unit))
         scenario = replace(scenario, drive=drive)
     with progress_line("optimize") as progress:

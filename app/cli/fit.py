@@ -10,7 +10,7 @@ import physics
 from physics import ScenarioError
 
 from ..notation.fit_summary import fit_summary
-from .output import check_output, progress_line, warn, write
+from .output import check_output, notices_as_json, progress_line, warn, write
 
 
 def fit_options(parser: ArgumentParser) -> None:
@@ -43,7 +43,7 @@ def fit(arguments: Namespace) -> None:
     if arguments.json:
         data = names | {"kind": fitted.kind, "triple_points": fitted.triple_points} | fitted.values
         data |= {key: getattr(fitted, key) for key in ("uncertainties", "residual", "misfit")}
-        data["notices"] = [*measured.notices, *fitted.notices]
+        data |= notices_as_json([*measured.notices, *fitted.notices])
         print(json.dumps(data, indent=2, default=np.ndarray.tolist))
     else:
         lines = names | fit_summary(fitted, measured.units[2])
@@ -55,4 +55,4 @@ def _scenario(arguments: Namespace, flag: str) -> physics.Scenario | None:
     try:
         return physics.load(path) if path else None
     except ScenarioError as refusal:
-        raise ScenarioError(f"--{flag}: {refusal}") from refusal
+        raise refusal.after(f"--{flag}:") from refusal

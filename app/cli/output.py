@@ -1,16 +1,21 @@
 """What the commands share: warnings, progress, and writing a result."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from physics import ScenarioError
+from physics.base.messages import Notice
 
 
-def warn(notices: Sequence[str]) -> None:
+def warn(notices: Iterable[Notice]) -> None:
     for notice in notices:
         print(f"islandpump: warning: {notice}", file=sys.stderr)
+
+
+def notices_as_json(notices: Sequence[Notice]) -> dict[str, list[str]]:
+    return {"notices": [*notices], "notice_codes": [notice.code for notice in notices]}
 
 
 @contextmanager

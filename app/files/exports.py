@@ -21,9 +21,9 @@ from physics import (
 )
 from physics.adiabatic.charge import line_charge
 from physics.base.arrays import Floats
+from physics.base.messages import Notice, Weight
 from physics.driven.results.charge import transport
 from physics.files.waveform import signal_names
-from physics.model.cycles.cycle import through
 from physics.model.editing.parameters import unit_of
 from physics.model.planar import in_plane, mapped
 from physics.model.scenario import view_of
@@ -86,7 +86,7 @@ def axis_headings(scenario: Scenario) -> list[str]:
 
 def waveform_csv(
     scenario: Scenario, samples: int, bare: bool, *, gates: bool = False
-) -> tuple[str, list[str]]:
+) -> tuple[str, list[Notice]]:
     """The file, of the axes or the real gates, and a notice if so few samples change the result."""
     time, *columns = sample_waveform(scenario, samples, gates=gates).T
     drive = scenario.drive
@@ -97,7 +97,7 @@ def waveform_csv(
     # Many samples follow any cycle that the page or the optimiser makes.
     if samples > 20_000:
         return text, []
-    played = through(scenario.cycle, sample_waveform(scenario, samples)[:, 1:])
+    played = scenario.cycle.through(sample_waveform(scenario, samples)[:, 1:])
     both = scenario, replace(scenario, cycle=played)
     exact, sampled = map(line_charge, both)
     changes = []
@@ -110,7 +110,7 @@ def waveform_csv(
             if abs(after - before) > 0.02 * before + 1e-12:
                 changes.append(f"the error from {before:.2e} to {after:.2e}")
     notice = f"Only {samples:,} samples change {' and '.join(changes)}. Use more."
-    return text, [notice] if changes else []
+    return text, [Notice("few_samples", Weight.WARNING, notice)] if changes else []
 
 
 def density_grid(scenario: Scenario, size: int) -> dict[str, Floats]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from physics import MeasuredMap, ScenarioError, load_map
+from physics.base.messages import Notice, Weight
 from physics.files.maps.grid import axis_of
 from physics.files.maps.load import is_binary, names_in
 from physics.files.maps.text import read_text
@@ -49,9 +50,8 @@ def read_map(content: bytes, choices: Choices, progress: object = None) -> Measu
     if max(height, width) <= MAX_SIDE:
         return measured
     binned = Picture(measured.x, measured.y, measured.values).at_most(MAX_SIDE)
-    notice = (
-        f"The page averages the {width} × {height} points to {len(binned.x)} × {len(binned.y)}."
-    )
+    text = f"The page averages the {width} × {height} points to {len(binned.x)} × {len(binned.y)}."
+    notice = Notice("map_averaged", Weight.REMARK, text)
     return replace(
         measured, x=binned.x, y=binned.y, values=binned.values, notices=(*measured.notices, notice)
     )

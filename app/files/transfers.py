@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from physics import Ellipse, Scenario, ScenarioError, from_json
 from physics.base import checks
+from physics.base.messages import Notice, Weight
 from physics.files.thinning import thinned
 from physics.files.waveform import import_files, signal_names
-from physics.model.cycles.cycle import pieces_of
 from physics.model.editing.parameters import hides_gates
 
 from ..backend.jobs import MAP_SIZE
@@ -31,35 +31,38 @@ def read_scenario(files: tuple[Upload, ...]) -> Scenario:
     return from_json(files[0].content)
 
 
-def read_waveform(scenario: Scenario, files: tuple[Upload, ...]) -> tuple[Scenario, list[str]]:
+def read_waveform(scenario: Scenario, files: tuple[Upload, ...]) -> tuple[Scenario, list[Notice]]:
     _check_size(files, MAX_WAVEFORM_BYTES)
     imported = import_files(scenario, [(file.name, file.content) for file in files])
     cycle, notices = imported.scenario.cycle, list(imported.notices)
     assert not isinstance(cycle, Ellipse)
     if (count := len(cycle.vertices)) > _MAX_SAMPLES:
         cycle, change = thinned(cycle, _MAX_SAMPLES)
-        notices.append(
-            f"The page keeps {len(pieces_of(cycle)):,} of the {count:,} samples, which follow the "
+        text = (
+            f"The page keeps {len(cycle.pieces()):,} of the {count:,} samples, which follow the "
             f"file to {max(change, 1e-10):.0e} of its extent. The command line uses them all."
         )
+        notices.append(Notice("samples_thinned", Weight.REMARK, text))
     return replace(imported.scenario, cycle=cycle), notices
 
 
 def export(
     scenario: Scenario, kind: str, samples: int, swept: tuple[str, ...] = (), axes: bool = False
-) -> tuple[bytes, list[str]]:
+) -> tuple[bytes, list[Notice]]:
     """A waveform has the real gates, unless the lab plays `axes`, or `swept` them in a map."""
-    notices: list[str] = []
+    notices: list[Notice] = []
     if kind in ("waveform", "bare"):
         gates = hides_gates(scenario) and not (swept or axes)
-        text, notices = exports.waveform_csv(scenario, samples, kind == "bare", gates=gates)
+        table, notices = exports.waveform_csv(scenario, samples, kind == "bare", gates=gates)
         if gates:
-            notices.append("These are the gates behind x and y. Columns also offers x and y.")
+            text = "These are the gates behind x and y. Columns also offers x and y."
+            notices.append(Notice("gates_exported", Weight.REMARK, text))
         if swept:
             pairs = zip(signal_names(scenario), swept, strict=True)
             columns = " and ".join(f"{name} is {checks.quote(own)}" for name, own in pairs)
-            notices.append(f"In the file, {columns}, in V.")
-        content = text.encode()
+            text = f"In the file, {columns}, in V."
+            notices.append(Notice("columns_named", Weight.REMARK, text))
+        content = table.encode()
     else:
         grid = exports.density_grid(scenario, MAP_SIZE)
         content = exports.map_file(grid, scenario, as_csv=kind == "map-csv")

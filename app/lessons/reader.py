@@ -16,7 +16,7 @@ from physics.model.scenario import view_of
 from ..content.resources import ASSETS
 from ..files import links
 from ..state.controls import bindings_of
-from ..state.sketch import check_drawable, is_loop
+from ..state.sketch import check_drawable
 from ..tabs import FIGURES, TABS
 from .lesson import PARTS, Answer, Lesson, Prediction
 from .prose import Prose, one_line, prose
@@ -193,7 +193,7 @@ def _scenario(value: object, folder: Path) -> Scenario:
         else:
             scenario = load(folder / value)
         check_drawable(scenario)
-        return replace(scenario, view=view_of(scenario)) if is_loop(scenario) else scenario
+        return replace(scenario, view=view_of(scenario)) if scenario.cycle.is_loop else scenario
     except ValueError as error:
         raise ScenarioError(f"scenario: {error}") from error
 

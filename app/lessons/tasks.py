@@ -8,11 +8,10 @@ import numpy as np
 
 from physics import Scenario, View
 from physics.kinetics.stability import meeting_points, stability_regions
-from physics.model.cycles.cycle import bounding_box, outline
-from physics.model.pump import coupling_names, gap_names
+from physics.model.devices.device import coupling_names, gap_names
 from physics.model.scenario import pump_for
 
-from ..state.sketch import is_loop, sketch_of
+from ..state.sketch import sketch_of
 
 DRIVEN = ("driven_charge", "error")
 # The numbers of app/visit/activity.py.
@@ -40,10 +39,10 @@ def quantities(outcome: Outcome) -> dict[str, Callable[[], float]]:
         values |= {"driven_charge": outcome.driven_charge, "error": outcome.error}
         speeds = {"omega": drive.omega, "frequency": drive.frequency}
         values |= {name: speed for name, speed in speeds.items() if speed}
-    if is_loop(scenario):
+    if scenario.cycle.is_loop:
         values |= _of_loop(scenario)
     known: dict[str, Callable[[], float]] = {name: float(v).__float__ for name, v in values.items()}
-    if is_loop(scenario):
+    if scenario.cycle.is_loop:
         known["triple_points"] = lambda: _triple_points(scenario)
     return known
 
@@ -66,16 +65,16 @@ def _triple_points(scenario: Scenario) -> int:
     """How many points where three ground states meet the cycle winds round."""
     if not scenario.cycle.area:
         return 0
-    box = bounding_box(scenario.cycle)
+    box = scenario.cycle.bounding_box()
     view = View(*((1.01 * low - 0.01 * high, 1.01 * high - 0.01 * low) for low, high in box))
     meetings = [complex(*p) for p in meeting_points(stability_regions(pump_for(scenario), view))]
-    x, y = outline(scenario.cycle, 361)
+    x, y = scenario.cycle.outline(361)
     turns = (np.ptp(np.unwrap(np.angle(x + 1j * y - point))[[0, -1]]) for point in meetings)
     return sum(bool(turn > np.pi) for turn in turns)
 
 
 def _same_shape(first: Scenario, second: Scenario) -> bool:
-    if not (is_loop(first) and is_loop(second)):
+    if not (first.cycle.is_loop and second.cycle.is_loop):
         return first.cycle == second.cycle
     a, b = sketch_of(first), sketch_of(second)
     numbers = [np.array([*s.half, s.tilt, s.clockwise, *np.ravel(s.points)]) for s in (a, b)]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from physics import Circuit, Scenario
+from physics.model.cycles.plane import Weights
+from physics.model.devices.device import coupling_names
 from physics.model.editing.parameters import axis_names
-from physics.model.plane import Weights
-from physics.model.pump import coupling_names
 
 ENERGY_UNIT = "k_BT"
 # Sizes and tilts need one scale for both axes: this much α counts as one k_BT.

@@ -117,7 +117,7 @@ def check_drawable(scenario: Scenario) -> None:
             "The map needs a plane and a cycle, but this scenario has none. The commands "
             "`islandpump charge` and `sweep` give its direct current."
         )
-    if is_loop(scenario):
+    if scenario.cycle.is_loop:
         mapped(scenario)
     if not isinstance(scenario.cycle, Ellipse):
         _check_count(len(scenario.cycle.vertices))
@@ -214,7 +214,7 @@ def as_far_as_allowed(build: Callable[[float], Scenario], start: float, goal: fl
 
 
 def _steps(scenario: Scenario) -> Floats:
-    if not is_loop(scenario):
+    if not scenario.cycle.is_loop:
         raise ScenarioError("This needs a loop on the map, but the cycle is pulses.")
     return np.array([axis.step for axis in axes_of(scenario)])
 

@@ -7,12 +7,11 @@ import numpy as np
 from physics import DrivenCharge, Scenario
 from physics.base.arrays import Floats
 from physics.driven.results.advice import LEAST_ERROR, error_note
-from physics.driven.results.charge import WITH_COTUNNELLING, drive_of
+from physics.driven.results.charge import drive_of
 from physics.driven.results.seen import seen_outline, seen_path
 
 from ..notation.axes import in_page_words
 from ..notation.digits import driven_digits
-from ..state.sketch import is_loop
 
 # A stretch with less of the error than this share of the worst one's stays uncoloured.
 _FAINTEST = 0.04
@@ -26,7 +25,7 @@ def driven_readout(scenario: Scenario, result: DrivenCharge) -> dict[str, Any]:
     notices = [
         in_page_words(notice, scenario.device.islands)
         for notice in result.notices
-        if not notice.startswith(WITH_COTUNNELLING)  # which is among the figures
+        if notice.code != "without_cotunnelling"  # which is among the figures
     ]
     content: dict[str, Any] = {
         "value": result.charge,
@@ -37,7 +36,7 @@ def driven_readout(scenario: Scenario, result: DrivenCharge) -> dict[str, Any]:
         "advice": result.advice,
         "leftOut": error_note(scenario),
     }
-    if drive_of(scenario).bandwidth and is_loop(scenario):
+    if drive_of(scenario).bandwidth and scenario.cycle.is_loop:
         content["seen"] = _points(seen_outline(scenario))
     elif drive_of(scenario).bandwidth:
         path = seen_path(scenario)
@@ -67,7 +66,7 @@ def _stretches(scenario: Scenario, by_phase: Floats, names: tuple[str, ...]) -> 
             "share": width / _WIDTHS,
             "phases": [edges[start], edges[end]],
         }
-        if is_loop(scenario):
+        if scenario.cycle.is_loop:
             stretch["points"] = _points(
                 points[:, (phases >= edges[start]) & (phases <= edges[end])]
             )

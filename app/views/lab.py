@@ -3,7 +3,6 @@
 from typing import Any
 
 from physics import Pulses
-from physics.model.cycles.cycle import outline
 from physics.model.editing.parameters import hides_gates
 
 from ..charts.chart import compact
@@ -20,7 +19,7 @@ def lab(visit: Visit) -> dict[str, Any]:
             pulses.append(signals(cycle))
             continue
         # Drawn over the present cycle, its own pin would hide the arrows: that keeps one point.
-        points = outline(cycle, 1, 0) if cycle == visit.scenario.cycle else outline(cycle, 73, 100)
+        points = cycle.outline(1, 0) if cycle == visit.scenario.cycle else cycle.outline(73, 100)
         outlines.append([name, *map(compact, points)])
     return {
         "driven": bool(visit.scenario.drive),

@@ -6,19 +6,19 @@ from physics import PumpedCharge, Scenario
 from physics.model.scenario import pump_for
 
 from ..notation.digits import right_digits
-from ..state.sketch import is_loop, sketch_of
+from ..state.sketch import sketch_of
 
 
 def readout(scenario: Scenario, result: PumpedCharge, *, checking: bool = False) -> dict[str, Any]:
     """`checking`: the area integral is still to come."""
     missing = "checking…" if checking else "out of reach"
     check = "Computed by two integrals"
-    if not result.cross_checked and not is_loop(scenario):
+    if not result.cross_checked and not scenario.cycle.is_loop:
         check, missing = "Computed by the line integral", "needs a plane"
     elif not result.cross_checked:
         check = f"Line integral; the area integral is {'under way' if checking else missing}"
     error = result.uncertainty
-    if is_loop(scenario) and sketch_of(scenario).is_flat:
+    if scenario.cycle.is_loop and sketch_of(scenario).is_flat:
         # Any width that it has is rounding, as in links of earlier releases.
         error = max(error, abs(result.charge), abs(result.weak_pumping))
     # Leading zeros take room too.

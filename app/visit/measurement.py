@@ -8,8 +8,6 @@ from weakref import WeakSet
 from physics import Circuit, MeasuredMap, Scenario, ScenarioError
 from physics.fitting.circuits import Geometry, geometry_of, with_geometry
 
-from ..state.sketch import is_loop
-
 # For all visitors' maps together. Each also counts a packed picture.
 MAX_SERVER_BYTES, _PICTURE_BYTES = 256_000_000, 500_000
 # More than Undo can reach.
@@ -66,7 +64,9 @@ class Measurement:
 
     def outcome(self, start: Scenario, scenario: Scenario) -> Outcome | None:
         """That of the fit which the scenario began as; None if it has other axes than the map."""
-        if not (has_honeycomb(scenario) and is_loop(scenario) and scenario.plane in self._planes):
+        if not (
+            has_honeycomb(scenario) and scenario.cycle.is_loop and scenario.plane in self._planes
+        ):
             return None
         return next((each for device, each in self._outcomes if device == start.device), None)
 

@@ -2,7 +2,7 @@
 
 from physics import Scenario, ScenarioError
 from physics.base import checks
-from physics.model.plane import Axes
+from physics.model.cycles.plane import Axes
 
 from ..state.sketch import check_drawable
 

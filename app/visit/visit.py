@@ -7,12 +7,11 @@ import numpy as np
 
 from physics import Circuit, Pulses, Scenario, ScenarioError, View
 from physics.base import checks
-from physics.model.cycles.cycle import bounding_box
 from physics.model.scenario import open_part, pump_for, view_around, view_of
 
 from ..content.presets import presets
 from ..state.pump_state import PumpState, after_input
-from ..state.sketch import Sketch, edited, is_loop
+from ..state.sketch import Sketch, edited
 from ..state.viewport import following_cycle
 from ..tabs import FIGURES, SCREENS, TABS
 from ..tabs.tab import Options, Tab
@@ -27,7 +26,7 @@ def first_screen(scenario: Scenario, lesson: str) -> str:
         return "learn"
     return (
         "lab"
-        if scenario.drive or isinstance(scenario.device, Circuit) or not is_loop(scenario)
+        if scenario.drive or isinstance(scenario.device, Circuit) or not scenario.cycle.is_loop
         else "paper"
     )
 
@@ -75,7 +74,7 @@ class Visit:
     @property
     def layers(self) -> list[str]:
         """What can lie under the cycle."""
-        has_gates = isinstance(self.scenario.device, Circuit) and is_loop(self.scenario)
+        has_gates = isinstance(self.scenario.device, Circuit) and self.scenario.cycle.is_loop
         if self.screen != "lab" or not has_gates:
             return ["charge"]
         return ["measurement", "model", "charge"] if self.outcome else ["model", "charge"]
@@ -108,13 +107,13 @@ class Visit:
 
     def set_view(self, view: View) -> None:
         """Panning and zooming are not steps of the history."""
-        if is_loop(self.scenario):
+        if self.scenario.cycle.is_loop:
             self.state.scenario = replace(
                 self.scenario, view=open_part(pump_for(self.scenario), view)
             )
 
     def fit_view(self) -> None:
-        if is_loop(self.scenario):
+        if self.scenario.cycle.is_loop:
             self.set_view(view_around(self.scenario))
 
     def take_cycle(self, other: Scenario) -> None:
@@ -127,10 +126,10 @@ class Visit:
 
     def take_optimum(self, best: Scenario) -> None:
         """The map widens to hold the new cycle."""
-        if not is_loop(best):
+        if not best.cycle.is_loop:
             self.change(best)
             return
-        view, box = view_of(self.scenario), bounding_box(best.cycle)
+        view, box = view_of(self.scenario), best.cycle.bounding_box()
         box += 0.06 * np.ptp(box, axis=1, keepdims=True) * [-1, 1]
         low, high = np.transpose([view.x, view.y])
         wider = View(
@@ -142,7 +141,7 @@ class Visit:
         self._commit(replace(self._step, scenario=scenario), gesture)
 
     def open(self, scenario: Scenario, lesson: str = "") -> None:
-        if is_loop(scenario):
+        if scenario.cycle.is_loop:
             scenario = replace(scenario, view=view_of(scenario))
         self._commit(Step(scenario, scenario, lesson), None)
         self._start_afresh()

@@ -14,7 +14,7 @@ from physics.base.arrays import Bools, Floats
 from physics.base.interrupt import checkpoint
 from physics.kinetics.blockade import blockaded, single_path
 from physics.kinetics.engine import evaluate
-from physics.model.cycles.cycle import Cycle, Ellipse, bounding_box, pieces_of
+from physics.model.cycles.cycle import Cycle
 from physics.model.pump import Pump
 
 _NODES = 24
@@ -30,14 +30,14 @@ _NO_FLUX = 1e-12
 
 def area_integral(pump: Pump, cycle: Cycle, max_points: int) -> Integral:
     """Raises OverBudgetError if B would be needed at more than `max_points` points."""
-    box = bounding_box(cycle)
+    box = cycle.bounding_box()
     low, high = box[:, :1], box[:, 1:]
     if np.any(high <= low):
         return Integral(0.0, 0.0)
-    if isinstance(cycle, Ellipse):
+    pieces = cycle.pieces()
+    if not pieces.has_corners:
         # A rounded extreme could cut a cap off a tiny ellipse far from the origin.
         low, high = low - np.abs(np.spacing(low)) * (low != 0), high + np.abs(np.spacing(high))
-    pieces = pieces_of(cycle)
     if whole := warm_area(pump, pieces, np.hstack([low, high]), max_points):
         return whole
     compact = np.all(_widths(pump, low, high) <= _WIDEST)

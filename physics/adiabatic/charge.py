@@ -8,23 +8,27 @@ import numpy as np
 from physics.adiabatic.area_integral import area_integral
 from physics.adiabatic.line_integral import line_integral
 from physics.adiabatic.quadrature import OverBudgetError
+from physics.base.messages import Notice, Weight
 from physics.kinetics.engine import EXACT_WINDOW
 from physics.kinetics.fields import density
 from physics.kinetics.validity import validity_notices
-from physics.model.cycles.cycle import Cycle, pieces_of
-from physics.model.cycles.pulses import Pulses
+from physics.model.cycles.cycle import Cycle
 from physics.model.planar import MAX_MAP_ISLANDS, has_plane, in_plane, is_mappable
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, pump_for
 
 _AGREEMENT = 1e-8
-_OUT_OF_REACH = (
+_OUT_OF_REACH = Notice(
+    "line_integral_only",
+    Weight.REMARK,
     "The area integral is out of reach: the cycle encloses too many peaks, or one too thin. "
-    "The charge given is the line integral alone."
+    "The charge given is the line integral alone.",
 )
-_TOO_LONG = (
+_TOO_LONG = Notice(
+    "line_integral_only",
+    Weight.REMARK,
     f"The area integral is limited to {MAX_MAP_ISLANDS} islands with all states. The charge given "
-    "is the line integral alone."
+    "is the line integral alone.",
 )
 
 
@@ -39,7 +43,7 @@ class PumpedCharge:
     weak_pumping: the density at the cycle's centre times its signed area; NaN if undefined.
     uncertainty: an estimate of the numerical error of `charge`, never less than the
         difference of the two routes.
-    notices: where the scenario leaves the model's validity, in plain sentences.
+    notices: where the scenario leaves the model's validity, in sentences that each have a `code`.
     """
 
     charge: float
@@ -47,7 +51,7 @@ class PumpedCharge:
     weak_pumping: float
     uncertainty: float
     cross_checked: bool
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 def pumped_charge(scenario: Scenario, *, max_points: int = 30_000_000) -> PumpedCharge:
@@ -65,7 +69,7 @@ def unchecked_charge(scenario: Scenario) -> PumpedCharge:
     scenario = in_plane(scenario) if planar else scenario
     pump, cycle = pump_for(scenario), scenario.cycle
     notices = validity_notices(scenario)
-    line = line_integral(pump, pieces_of(cycle))
+    line = line_integral(pump, cycle.pieces())
     weak = float(density(scenario, *cycle.center)) * cycle.area if planar else math.nan
     return PumpedCharge(
         charge=line.value + 0.0,
@@ -91,10 +95,11 @@ def cross_check(scenario: Scenario, unchecked: PumpedCharge, max_points: int) ->
         return replace(unchecked, notices=(*notices, _OUT_OF_REACH))
     difference = abs(area.value - unchecked.line_integral)
     if not difference <= _AGREEMENT * max(1, abs(unchecked.line_integral)):
-        notices += (
+        text = (
             f"The area integral and the line integral differ by {difference:.1e}. "
-            "Trust only the digits they share.",
+            "Trust only the digits they share."
         )
+        notices += (Notice("integrals_differ", Weight.GRAVE, text),)
     return replace(
         unchecked,
         charge=area.value + 0.0,
@@ -111,12 +116,12 @@ def effort(pump: Pump) -> float:
 
 def line_charge(scenario: Scenario) -> float:
     """The charge by the quicker route alone."""
-    return line_integral(pump_for(scenario), pieces_of(scenario.cycle)).value
+    return line_integral(pump_for(scenario), scenario.cycle.pieces()).value
 
 
 def _truncation(pump: Pump, cycle: Cycle) -> float:
     """The error from the states left out. Both routes share it, so their difference hides it."""
-    if isinstance(cycle, Pulses):
+    if not cycle.is_loop:
         return 1000 * math.exp(-EXACT_WINDOW)
     alpha = pump.couplings.extremes(cycle)
     by_alpha = np.abs(pump.couplings.slope).max(axis=0) / alpha.max()

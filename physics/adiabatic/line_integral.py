@@ -6,7 +6,7 @@ import numpy as np
 
 from physics.adiabatic.quadrature import Integral, between, lobatto
 from physics.base.arrays import Floats, Ints
-from physics.base.errors import ScenarioError
+from physics.base.errors import OutOfReachError
 from physics.base.interrupt import checkpoint
 from physics.kinetics.blockade import blockaded
 from physics.kinetics.engine import evaluate, is_warm
@@ -47,7 +47,7 @@ def along(
             owner, start, end = owner[:_CHUNK], start[:_CHUNK], end[:_CHUNK]
         spent += len(owner)
         if spent > _MAX_STRETCHES:
-            raise ScenarioError(
+            raise OutOfReachError(
                 "The cycle must cross fewer charge states: it is too long to integrate. "
                 "Make it smaller, and check its units."
             )

@@ -11,7 +11,7 @@ from physics.base.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Rule:
+class LobattoRule:
     """Nodes on [0, 1]. They include both ends, so a thin layer at α = 0 is seen."""
 
     nodes: Floats
@@ -30,11 +30,11 @@ class OverBudgetError(Exception):
 
 
 @cache
-def lobatto(size: int) -> Rule:
+def lobatto(size: int) -> LobattoRule:
     # The inner nodes are those of the Gauss–Jacobi(1, 1) rule.
     nodes = np.concatenate([[-1], roots_jacobi(size - 2, 1, 1)[0], [1]])
     to_legendre = np.linalg.inv(legendre.legvander(nodes, size - 1))
-    return Rule((nodes + 1) / 2, to_legendre[0], to_legendre)
+    return LobattoRule((nodes + 1) / 2, to_legendre[0], to_legendre)
 
 
 def between(low: Floats, high: Floats, fractions: Floats) -> Floats:

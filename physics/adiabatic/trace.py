@@ -7,11 +7,10 @@ import numpy as np
 
 from physics.adiabatic.line_integral import along
 from physics.base.arrays import Floats
+from physics.base.messages import Notice
 from physics.kinetics.engine import Response, evaluate
 from physics.kinetics.first_order import SingleIsland
-from physics.model.cycles.cycle import pieces_of
 from physics.model.cycles.pieces import Pieces
-from physics.model.cycles.pulses import Pulses
 from physics.model.editing.parameters import axis_names, axis_units
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, pump_for
@@ -50,7 +49,7 @@ class CycleTrace:
     names: tuple[str, ...] = ("x", "y")
     units: tuple[str, ...] = ("", "")
     seen: Floats | None = None
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
     def to_dataframe(self) -> "pd.DataFrame":
         """A row for each instant. Columns end in the island's (from 1) or junction's number."""
@@ -70,7 +69,7 @@ class CycleTrace:
 
 
 def trace_adiabatic(scenario: Scenario, samples: int) -> CycleTrace:
-    pump, pieces = pump_for(scenario), pieces_of(scenario.cycle)
+    pump, pieces = pump_for(scenario), scenario.cycle.pieces()
     phase = np.linspace(0, 1, samples)
     index, t = pieces.locate(phase)
     points = pieces.point(index, t)
@@ -108,7 +107,7 @@ def played_fields(scenario: Scenario, points: Floats) -> dict[str, Any]:
     return {
         "x": points[0],
         "y": points[1] if len(points) > 1 else np.full_like(points[0], np.nan),
-        "signals": points if isinstance(scenario.cycle, Pulses) else None,
+        "signals": None if scenario.cycle.is_loop else points,
         "names": axis_names(scenario),
         "units": axis_units(scenario),
     }

@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from physics.base.errors import ScenarioError
+from physics.base.messages import term
 
 T = TypeVar("T")
 
@@ -36,7 +37,7 @@ def number(field: str, value: object) -> float:
         result = math.inf
     if not abs(result) <= LARGEST:
         raise ScenarioError(
-            f"{field} must be a finite number up to {LARGEST:g} in size, but is {result:g}."
+            f"{term(field)} must be a finite number up to {LARGEST:g} in size, but is {result:g}."
         )
     return result + 0.0  # -0.0 and 0.0 must give the same file and link
 

@@ -8,9 +8,9 @@ import numpy as np
 from physics.base.arrays import Floats
 from physics.base.checks import quote
 from physics.base.errors import ScenarioError
+from physics.base.messages import Notice, Weight
 from physics.files.headings import Heading, plain
 from physics.files.recording import Recording
-from physics.model.cycles.cycle import bounding_box
 from physics.model.cycles.pulses import Pulses
 from physics.model.devices.circuit import Circuit
 from physics.model.editing.parameters import axis_names
@@ -22,7 +22,7 @@ _ROUNDING, _OFF_PLANE = 1e-4, 0.05
 _SIDES = {"left": -1, "right": 1}
 
 
-def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[str]]:
+def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[Notice]]:
     """The samples as rows (x, y) or of the pulsed gates, and notices."""
     axes, gates = list(axis_names(scenario)), gates_of(scenario.device, scenario.axes)
     # Each signal is slope · (x, y) + origin.
@@ -35,7 +35,8 @@ def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[st
         how = "names"
         values = _values(scenario, recording, used)
         if skipped := [quote(h.text) for i, h in enumerate(recording.headings) if i not in used]:
-            notices.append(f"Not a signal of this scenario, and skipped: {', '.join(skipped)}.")
+            text = f"Not a signal of this scenario, and skipped: {', '.join(skipped)}."
+            notices.append(Notice("columns_skipped", Weight.REMARK, text))
     else:
         used = list(range(len(names)))
         moving = [name for name in gates.names if laws[name][:-1].any()]
@@ -57,13 +58,15 @@ def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[st
         # The axes may be the gates in another order, and a swap reverses the pump.
         swappable = how == "order" and any(order != fitting[0] for order in fitting)
         if (doubtful or swappable) and not recording.files:
-            notices.append(
+            text = (
                 f"The columns are taken as {_listed(names)}, in that order. Name them in a "
                 "heading if they are not."
             )
+            notices.append(Notice("column_order_assumed", Weight.WARNING, text))
     if recording.files:
         pairs = [f"{recording.files[i]} is {names[i]}" for i in used]
-        notices.append(f"By the files' {how}, {_listed(pairs)}.")
+        text = f"By the files' {how}, {_listed(pairs)}."
+        notices.append(Notice("files_assigned", Weight.REMARK, text))
     points, off = _solve([laws[names[i]] for i in used], values)
     return points, notices + _off_plane(scenario, [names[i] for i in used], values, off)
 
@@ -161,10 +164,10 @@ def _solve(laws: list[Floats], values: Floats) -> tuple[Floats, Floats]:
 
 def _distance(scenario: Scenario, points: Floats) -> float:
     box = np.column_stack([points.min(axis=0), points.max(axis=0)])
-    return float(np.abs(box - bounding_box(scenario.cycle)).sum())
+    return float(np.abs(box - scenario.cycle.bounding_box()).sum())
 
 
-def _off_plane(scenario: Scenario, names: list[str], values: Floats, off: Floats) -> list[str]:
+def _off_plane(scenario: Scenario, names: list[str], values: Floats, off: Floats) -> list[Notice]:
     swing, typical = np.ptp(values, axis=0).max(), np.sqrt(np.mean(off**2, axis=0))
     if len(names) == len(scenario.axes.axes) or np.abs(off).max() <= _ROUNDING * swing:
         return []
@@ -174,11 +177,12 @@ def _off_plane(scenario: Scenario, names: list[str], values: Floats, off: Floats
         moves = f"{worst} has no pulses in the scenario, but leaves its value there by up to {far}."
         if typical.max() > _OFF_PLANE * swing:
             raise ScenarioError(f"{moves} Add it to cycle.gates, or correct plane.origin.")
-        return [f"{moves} The scenario's value is used."]
+        return [Notice("off_plane", Weight.WARNING, f"{moves} The scenario's value is used.")]
     leaves = f"The signals leave the scenario's plane, {worst} by up to {far}."
     if typical.max() > _OFF_PLANE * swing:
         raise ScenarioError(f"{leaves} Check their order, and the plane's weights and origin.")
-    return [f"{leaves} The nearest cycle in the plane is used."]
+    text = f"{leaves} The nearest cycle in the plane is used."
+    return [Notice("off_plane", Weight.WARNING, text)]
 
 
 def _listed(words: list[str]) -> str:

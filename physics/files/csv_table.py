@@ -10,6 +10,7 @@ from physics.base.arrays import Floats
 from physics.base.checks import quote
 from physics.base.errors import ScenarioError
 from physics.base.interrupt import checkpoint
+from physics.base.messages import Notice, Weight
 from physics.files.csv_text import COMMENT, NUMBER, cells_of, decode, lines_of, separator_of
 from physics.files.headings import Heading, Row, headings_of, settings_of
 
@@ -28,7 +29,7 @@ class Table:
     lines: list[int]  # each row's line in the file
     settings: dict[str, float]  # an instrument's, such as {"increment": 1e-9}
     comments: list[str]  # those above the numbers
-    notices: list[str]
+    notices: list[Notice]
 
 
 def read_table(content: bytes, max_lines: int) -> Table:
@@ -122,10 +123,14 @@ def _check_rows(
             raise _bad_row(n, cells, columns)
 
 
-def _skipped(rows: list[Row], columns: tuple[int, ...]) -> list[str]:
+def _skipped(rows: list[Row], columns: tuple[int, ...]) -> list[Notice]:
     """Notes need no word, but values such as "5 ns" may have been meant to count."""
     return [
-        f"Column {i + 1} holds text, such as {quote(cell)}, and is skipped."
+        Notice(
+            "columns_skipped",
+            Weight.REMARK,
+            f"Column {i + 1} holds text, such as {quote(cell)}, and is skipped.",
+        )
         for i, cell in enumerate(rows[-1][1])
         if i not in columns
         and all(i < len(cells) and re.match(r"[+-]?\.?\d", cells[i]) for _, cells in rows[-20:])

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.base.arrays import Floats
+from physics.base.messages import Notice, Weight
 from physics.files.recording import Recording
 from physics.files.repetition import Repetition, turns
-from physics.model.cycles.cycle import pieces_of
 from physics.model.scenario import Scenario
 
 
@@ -15,7 +15,7 @@ from physics.model.scenario import Scenario
 class Period:
     points: Floats  # (samples, signals)
     steps: Floats  # the time from each sample to the next, and from the last to the first
-    notices: list[str]
+    notices: list[Notice]
 
 
 def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Period:
@@ -23,7 +23,7 @@ def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Peri
     time, expected = recording.time - recording.time[0], _drive_period(scenario, recording)
     whole = _whole(time, points, expected)
     length, slack = whole.steps.sum(), 2 * recording.blur
-    pieces = pieces_of(scenario.cycle)
+    pieces = scenario.cycle.pieces()
     own = pieces.point(*pieces.locate(np.arange(840) / 840)).T
     own_loops = round(len(own) / (Repetition(own).period(None) or len(own)))
     loop = _repeats_after(time, points, expected and expected / own_loops)
@@ -36,31 +36,35 @@ def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Peri
     elif fills and (recording.exported or spans_drive):
         result = whole
         why = "islandpump exported it" if recording.exported else "it lasts one period of the drive"
-        result.notices.append(
+        text = (
             f"The file goes round the same loop {length / period:.3g} times. All of it counts as "
             f"one period, since {why}."
         )
+        result.notices.append(Notice("loops_kept", Weight.REMARK, text))
     else:
         result = _folded(time, points, period)
     centre, explained = np.array(scenario.cycle.center), bool(whole.notices)
     if not explained and (count := turns(result.points, centre)) > max(turns(own, centre), 1):
-        result.notices.append(
+        text = (
             f"The cycle goes round {count} times in one period, since its loops differ. If they "
             "are periods of a capture, cut the file to one."
         )
+        result.notices.append(Notice("loops_differ", Weight.WARNING, text))
     if result is whole and not recording.exported and _is_open(whole.points):
         share = length / expected if expected else 1
         held = f"only {share:.2g} of a period" if share < 0.98 else "less or more than that"
-        result.notices.append(
+        text = (
             f"The last sample lies far from the first, so the file seems to hold not exactly one "
             f"period, but {held}. A straight jump closes the cycle."
         )
+        result.notices.append(Notice("not_one_period", Weight.WARNING, text))
     found, drive = result.steps.sum(), scenario.drive
     if expected and drive and drive.frequency and abs(found - expected) > 1e-3 * expected + slack:
-        result.notices.append(
+        text = (
             f"The file's period means {drive.frequency * expected / found:.4g} Hz, but the "
             f"scenario's {drive.frequency:.4g} Hz is used."
         )
+        result.notices.append(Notice("other_frequency", Weight.WARNING, text))
     return result
 
 
@@ -127,4 +131,8 @@ def _folded(time: Floats, points: Floats, period: float) -> Period:
         time, points = time[kept], points[kept]
     used = "Their mean is" if averaged else "The first is"
     notice = f"The file holds {count:.4g} periods. {used} used as the one period of the cycle."
-    return Period(points, np.diff(time, append=time[0] + period), [notice])
+    return Period(
+        points,
+        np.diff(time, append=time[0] + period),
+        [Notice("period_cut_out", Weight.REMARK, notice)],
+    )

@@ -8,6 +8,7 @@ import numpy as np
 from physics.base.arrays import Floats
 from physics.base.checks import quote
 from physics.base.errors import ScenarioError
+from physics.base.messages import Notice, Weight
 from physics.files.csv_table import Table, read_table
 from physics.files.headings import Heading
 
@@ -28,7 +29,7 @@ class Recording:
     tick: float = 1.0  # the file's own unit of time, in `unit`
     blur: float = 0.0  # how far rounding may have moved a time
     exported: bool = False  # by islandpump
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
 
 def read_recording(content: bytes, *, one_of_several: bool) -> Recording:
@@ -101,7 +102,7 @@ def _stated_step(table: Table) -> float | None:
     return steps[0] if steps else None
 
 
-def _times(table: Table, column: int) -> tuple[Floats, float, list[str]]:
+def _times(table: Table, column: int) -> tuple[Floats, float, list[Notice]]:
     """The times, made even if only rounding made them uneven; that rounding; and a notice."""
     time = table.values[:, column]
     steps, count = np.diff(time), np.arange(len(time))
@@ -110,7 +111,8 @@ def _times(table: Table, column: int) -> tuple[Floats, float, list[str]]:
         even, digit = time[0] + start + step * count, _last_digit(time)
         off = np.abs(time - even)
         if np.all(off <= np.maximum(0.75 * digit, 0.01 * step)):
-            notice = "The times are printed with too few digits, so even steps are used."
+            text = "The times are printed with too few digits, so even steps are used."
+            notice = Notice("times_rounded", Weight.REMARK, text)
             return even, float(off.max()), [notice] if off.max() > 0.05 * step else []
     if np.any(steps <= 0):
         row = int(np.argmax(steps <= 0)) + 1
@@ -163,7 +165,8 @@ def joined(names: Sequence[str], parts: Sequence[Recording]) -> Recording:
         values = np.column_stack(
             [np.interp(time, part.time, signal) for part in parts for signal in part.values.T]
         )
-        notices.append("The files' times differ, so only the stretch that they share is used.")
+        text = "The files' times differ, so only the stretch that they share is used."
+        notices.append(Notice("times_differ", Weight.WARNING, text))
     return replace(
         base,
         headings=[heading for part in parts for heading in part.headings],

@@ -11,16 +11,16 @@ from typing import Any, TypeVar
 from physics.base import checks
 from physics.base.errors import ScenarioError
 from physics.model.cycles.cycle import Cycle, Ellipse, Polygon, Rest
+from physics.model.cycles.plane import Plane, Weights
 from physics.model.cycles.pulses import Pulses
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import Device
 from physics.model.drive import Drive
-from physics.model.plane import Plane, Weights
 from physics.model.scenario import Editor, Scenario, View, ranges_of
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 16_000_000
-_CYCLES: dict[str, type[Cycle]] = {"ellipse": Ellipse, "polygon": Polygon, "pulses": Pulses}
+_CYCLES: dict[str, type[Cycle]] = {kind.key: kind for kind in (Ellipse, Polygon, Pulses)}
 _OPTIONAL_PARTS: dict[str, type] = {"drive": Drive, "view": View, "bounds": View, "editor": Editor}
 
 Part = TypeVar("Part")
@@ -66,7 +66,7 @@ def from_json(source: str | bytes | Mapping[str, Any]) -> Scenario:
     plane: dict[str, Any] = checks.keys("plane", data.get("plane", {}), (), ("x", "y", "origin"))
     at_rest = not {"x", "y", "cycle"} & {*plane, *data}
     cycle = _cycle(data["cycle"]) if "cycle" in data else Rest()
-    if not at_rest and (not isinstance(cycle, Pulses) or {"x", "y"} & {*plane}):
+    if not at_rest and (cycle.is_loop or {"x", "y"} & {*plane}):
         checks.keys("The scenario", data, ("plane", "cycle"), data)
         checks.keys("plane", plane, ("x", "y"), plane)
     optional: dict[str, Any] = {
@@ -86,15 +86,16 @@ def to_json(scenario: Scenario) -> str:
 
 
 def to_data(scenario: Scenario) -> dict[str, Any]:
-    plane, cycle = scenario.plane, scenario.cycle
-    data: dict[str, Any] = {"version": FORMAT_VERSION, **_device(scenario.device)}
+    device, plane, cycle = scenario.device, scenario.plane, scenario.cycle
+    data: dict[str, Any] = {"version": FORMAT_VERSION, device.key: _fields(device)}
+    if isinstance(device, Device):
+        data["device"]["states"] = device.states
     if plane.x:
         data["plane"] = {"x": _axis(plane.x), "y": _axis(plane.y)}
     if plane.origin:
         data.setdefault("plane", {})["origin"] = dict(plane.origin)
     if not scenario.at_rest:
-        shape = next(name for name, kind in _CYCLES.items() if isinstance(cycle, kind))
-        data["cycle"] = {"shape": shape} | _fields(cycle)
+        data["cycle"] = {"shape": cycle.key} | _fields(cycle)
     for name in _OPTIONAL_PARTS:
         if part := getattr(scenario, name):
             data[name] = ranges_of(part) if name == "bounds" else _fields(part)
@@ -168,12 +169,6 @@ def _cycle(value: object) -> Cycle:
 def _fields(part: Any) -> dict[str, Any]:
     values = ((f, getattr(part, f.name)) for f in dataclasses.fields(part))
     return {f.name: value for f, value in values if value != f.default}
-
-
-def _device(device: Device | Circuit) -> dict[str, Any]:
-    if isinstance(device, Circuit):
-        return {"circuit": _fields(device)}
-    return {"device": _fields(device) | {"states": device.states}}
 
 
 def _axis(weights: Weights) -> str | dict[str, float]:

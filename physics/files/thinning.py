@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 
-from physics.model.cycles.cycle import Cycle, pieces_of, through
+from physics.model.cycles.cycle import Cycle
 
 
 def thinned(cycle: Cycle, limit: int) -> tuple[Cycle, float]:
@@ -13,7 +13,7 @@ def thinned(cycle: Cycle, limit: int) -> tuple[Cycle, float]:
 
     Douglas and Peucker's method, taking the worst stretch first, so corners survive.
     """
-    pieces = pieces_of(cycle)
+    pieces = cycle.pieces()
     time, points = pieces.phase, np.hstack([pieces.base, pieces.base[:, :1]])
     scaled = points / np.maximum(np.ptp(points, axis=1, keepdims=True), 1e-300)
 
@@ -32,4 +32,4 @@ def thinned(cycle: Cycle, limit: int) -> tuple[Cycle, float]:
         heapq.heappush(stretches, worst(middle, b))
     kept = sorted(a for _, a, _, _ in stretches)
     durations = np.diff(time[[*kept, count]])
-    return through(cycle, points[:, kept].T, durations.tolist()), -stretches[0][0]
+    return cycle.through(points[:, kept].T, durations.tolist()), -stretches[0][0]

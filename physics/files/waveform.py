@@ -9,12 +9,13 @@ import numpy as np
 
 from physics.base.arrays import Floats
 from physics.base.errors import ScenarioError
+from physics.base.messages import Notice
 from physics.files.channels import points_of
 from physics.files.period import is_even, one_period
 from physics.files.recording import joined, read_recording
 from physics.files.scenario_file import read_bytes
-from physics.model.cycles.cycle import MAX_VERTICES, pieces_of, through
-from physics.model.devices.circuit import MAX_GATES
+from physics.model.cycles.pulses import MAX_GATES
+from physics.model.cycles.shape import MAX_VERTICES
 from physics.model.editing.parameters import axis_names
 from physics.model.scenario import Scenario
 from physics.model.signals import gates_of
@@ -34,7 +35,7 @@ def sample_waveform(scenario: Scenario, samples: int, *, gates: bool = False) ->
     """
     if not 3 <= samples <= MAX_VERTICES:
         raise ScenarioError(f"samples must be from 3 to {MAX_VERTICES:,}, but is {samples:,}.")
-    phase, pieces = np.arange(samples) / samples, pieces_of(scenario.cycle)
+    phase, pieces = np.arange(samples) / samples, scenario.cycle.pieces()
     period = scenario.drive.period if scenario.drive else 1.0
     points = pieces.point(*pieces.locate(phase))
     signals = gates_of(scenario.device, scenario.axes).at(points) if gates else points
@@ -49,7 +50,7 @@ def signal_names(scenario: Scenario, *, gates: bool = False) -> list[str]:
 @dataclass(frozen=True)
 class ImportedWaveform:
     scenario: Scenario
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 def load_waveform(scenario: Scenario, source: Source | Sequence[Source]) -> ImportedWaveform:
@@ -87,7 +88,7 @@ def import_files(scenario: Scenario, files: Sequence[tuple[str, bytes]]) -> Impo
     steps = period.steps / recording.tick
     durations = None if is_even(steps) else [float(f"{t:.12g}") for t in steps]
     return ImportedWaveform(
-        replace(scenario, cycle=through(scenario.cycle, period.points, durations), editor=None),
+        replace(scenario, cycle=scenario.cycle.through(period.points, durations), editor=None),
         (*recording.notices, *notices, *period.notices),
     )
 

@@ -9,8 +9,8 @@ from physics.base.arrays import Floats, Ints
 from physics.base.errors import ScenarioError
 from physics.fitting.honeycomb import Honeycomb
 from physics.model.cycles.cycle import Ellipse
+from physics.model.cycles.plane import Plane
 from physics.model.devices.circuit import PLAUSIBLE, Circuit
-from physics.model.plane import Plane
 from physics.model.scenario import Scenario, View, pump_for
 
 LEAST_CAPACITANCE = PLAUSIBLE["capacitance"][0]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from physics.base.arrays import Bools, Floats, Ints
+from physics.base.messages import Notice, Weight
 from physics.fitting.honeycomb import MEETING, Honeycomb
 from physics.fitting.least_squares import Model, Trial, refine, sound
 from physics.fitting.samples import Picture, Sample
@@ -17,7 +18,7 @@ _BIN = 0.6
 _OUTLIER = 5.0
 
 
-def finish(model: Model, picture: Picture, upright: bool) -> tuple[Trial, list[str]]:
+def finish(model: Model, picture: Picture, upright: bool) -> tuple[Trial, list[Notice]]:
     rates = np.abs(model.honeycomb.slope).max(axis=0)
     sizes = (
         int(np.clip(_BIN * len(axis) / (2 * rate), 1, max(1, round(len(axis) / _SIDE))))
@@ -47,7 +48,7 @@ def _reweighted(trial: Trial) -> Sample:
     return Sample(sample.picture, 3, upright=sample.upright, residual=trial.leftover)
 
 
-def _after_switch(trial: Trial) -> tuple[Trial, list[str]]:
+def _after_switch(trial: Trial) -> tuple[Trial, list[Notice]]:
     """If an offset charge jumped between two sweeps, fit only the larger part of the map."""
     sample, slopes = trial.sample, trial.jacobian()
     if len(sample.counts) < 20:
@@ -74,11 +75,11 @@ def _after_switch(trial: Trial) -> tuple[Trial, list[str]]:
     if np.abs(moved.model.honeycomb.gaps - part.model.honeycomb.gaps).max() < 0.3:
         return trial, []
     side = "lower" if larger is early else "upper"
-    notice = (
+    text = (
         f"The pattern seems to jump, as when an offset charge switches. Only the {side} "
         f"{larger.mean():.0%} of the slow axis is fitted; the device may now be in the other state."
     )
-    return richer(part), [notice]
+    return richer(part), [Notice("pattern_jumps", Weight.WARNING, text)]
 
 
 def structure(trial: Trial) -> float:

@@ -10,6 +10,7 @@ from scipy.constants import elementary_charge
 from physics.base.arrays import Floats
 from physics.base.checks import quote
 from physics.base.errors import ScenarioError
+from physics.base.messages import Notice, Weight
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting import evidence
 from physics.fitting.circuits import honeycomb_of
@@ -122,7 +123,8 @@ def _fit_half(picture: Picture, upright: bool, began: float) -> Fit | None:
             fit = _fit(half, upright, None, None, began, lambda share: None)
             clean = not fit.evidence.doubt and fit.evidence.misfit < _GOOD_MISFIT
             if clean and not fit.trial.model.held.any():
-                notice = f"No honeycomb suits the whole map, so only its {side} half is fitted."
+                text = f"No honeycomb suits the whole map, so only its {side} half is fitted."
+                notice = Notice("half_fitted", Weight.WARNING, text)
                 return replace(fit, notices=[notice, *fit.notices])
     return None
 

@@ -9,6 +9,7 @@ from scipy.constants import elementary_charge
 
 from physics.base.arrays import Floats
 from physics.base.errors import ScenarioError
+from physics.base.messages import Notice
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting import circuits
 from physics.fitting.evidence import Evidence, covariances
@@ -49,7 +50,7 @@ class FittedMap:
     uncertainties: dict[str, Any]
     residual: float
     misfit: float
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Fit:
     trial: Trial
     evidence: Evidence
     borrowed: bool  # whether a period that the map does not show is the similar device's
-    notices: list[str]
+    notices: list[Notice]
 
 
 def describe(measured: MeasuredMap, frame: Frame, fit: Fit, like: Scenario | None) -> FittedMap:

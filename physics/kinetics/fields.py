@@ -4,13 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.constants import elementary_charge, hbar
 
 from physics.base.arrays import Floats
 from physics.base.errors import ScenarioError
 from physics.kinetics.engine import Response, evaluate
 from physics.kinetics.first_order import occupation_correction
-from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import MAX_ENERGY
 from physics.model.planar import in_plane, mapped
 from physics.model.pump import Pump
@@ -55,9 +53,8 @@ def conductance(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
 
     The shape and NaN are as for `density`.
     """
-    unit = elementary_charge**2 / hbar if isinstance(scenario.device, Circuit) else 1.0
-    pump = _pump(scenario, x, y)
-    return unit * _field(pump, _points(x, y), lambda response: response.conductance)
+    pump, unit = _pump(scenario, x, y), scenario.device.units.conductance
+    return _field(pump, _points(x, y), lambda response: response.conductance) / unit.size
 
 
 def _pump(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Pump:

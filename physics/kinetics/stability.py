@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
+from physics.base.errors import OutOfReachError
 from physics.model.planar import in_plane
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, View, pump_for, view_of
@@ -100,7 +100,7 @@ def triple_points(scenario: Scenario, view: View | None = None) -> Floats:
     pump = pump_for(scenario)
     regions = stability_regions(pump, view or view_of(scenario), _MOST_REGIONS)
     if not regions:
-        raise ScenarioError(
+        raise OutOfReachError(
             f"The view must hold at most {_MOST_REGIONS} charge states to list its triple points. "
             "Give a smaller one."
         )

@@ -11,7 +11,8 @@ from functools import lru_cache
 import numpy as np
 
 from physics.base.arrays import Floats, Ints
-from physics.base.errors import ScenarioError
+from physics.base.errors import OutOfReachError
+from physics.base.messages import term
 from physics.model.devices.lattice import AllStates, Lattice, LowestStates, hops
 
 MAX_STATES = 6000
@@ -41,7 +42,7 @@ def _decode(codes: Iterable[int], islands: int) -> Ints:
 
 def check_spread(offsets: Ints) -> None:
     if np.abs(offsets).max() > (most := code_range(offsets.shape[1])):
-        raise ScenarioError(
+        raise OutOfReachError(
             f"An island's charge must vary by at most {most} electrons in so long a chain. Raise "
             "the charging energies, or shrink the cycle."
         )
@@ -155,10 +156,10 @@ def _flood(
 
 def _check_count(codes: set[int]) -> None:
     if len(codes) > MAX_STATES:
-        raise ScenarioError(
-            f"device.charging must leave at most {MAX_STATES} charge states that matter, but this "
-            "device has more. Lower the temperature or raise the charging energies, keep the "
-            'mutual ones well below 2 E_C, or set "states": "lowest".'
+        raise OutOfReachError(
+            f"{term('device.charging')} must leave at most {MAX_STATES} charge states that matter, "
+            "but this device has more. Lower the temperature or raise the charging energies, keep "
+            'the mutual ones well below 2 E_C, or set "states": "lowest".'
         )
 
 

@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from physics.base.arrays import Floats
+from physics.base.messages import Notice, Weight
 from physics.kinetics.states import passes, select
-from physics.model.cycles.cycle import outline
-from physics.model.devices.circuit import Circuit
 from physics.model.devices.lattice import AllStates, LowestStates, lattice_of
 from physics.model.pump import Pump, pump_of
 from physics.model.scenario import Scenario
@@ -21,64 +20,46 @@ _SMALL = 0.2
 _NEAR = 7.0
 _HIGH_BARRIER = 10.0
 _SAMPLES = 256
-_LOPSIDED = 200
 
 
-def validity_notices(scenario: Scenario) -> list[str]:
+def validity_notices(scenario: Scenario) -> list[Notice]:
     pump = pump_of(scenario.device, scenario.axes)
-    path = np.zeros((2, 1)) if scenario.at_rest else outline(scenario.cycle, _SAMPLES + 1, _SAMPLES)
+    path = np.zeros((2, 1)) if scenario.at_rest else scenario.cycle.outline(_SAMPLES + 1, _SAMPLES)
     found = [
         _coupling(scenario, pump),
         _cutoff(scenario, pump),
         _truncation(pump, path),
         _trap(pump, path),
-        _lopsided(scenario),
-        _attraction(pump),
+        *scenario.device.validity_notices(),
     ]
     return [notice for notice in found if notice]
 
 
-def _coupling(scenario: Scenario, pump: Pump) -> str | None:
+def _coupling(scenario: Scenario, pump: Pump) -> Notice | None:
     device = pump.device
     strongest = pump.couplings.extremes(scenario.cycle)[:, 1]
     if strongest.max() > STRONG_COUPLING:
-        return (
+        return Notice(
+            "strong_coupling",
+            Weight.WARNING,
             f"A coupling reaches α = {strongest.max():.3g}. Above {STRONG_COUPLING:.3f} a "
             "junction's resistance is below h/e², and the expansion in weak tunnelling is "
-            "not reliable."
+            "not reliable.",
         )
     if device.charging is not None:
         logarithms = np.log(np.diag(device.charging) / (2 * np.pi))
         size = ((strongest[1:] + strongest[:-1]) * logarithms).max()
         if size > _SMALL:
-            return (
+            return Notice(
+                "higher_orders",
+                Weight.WARNING,
                 f"α ln(E_C/2πk_BT) reaches {size:.2g}, but must be much less than 1. In so cold a "
-                "device, higher orders of tunnelling matter."
+                "device, higher orders of tunnelling matter.",
             )
     return None
 
 
-def _lopsided(scenario: Scenario) -> str | None:
-    if isinstance(scenario.device, Circuit):
-        for name in ("capacitance", "resistance"):
-            values = [value for value in getattr(scenario.device, name) if value] or [1]
-            if (ratio := max(values) / min(values)) > _LOPSIDED:
-                return f"One junction's {name} is {ratio:.0f} times another's. Check their units."
-    return None
-
-
-def _attraction(pump: Pump) -> str | None:
-    charging = pump.device.charging
-    if charging is None or np.min(charging) >= -1e-9 * np.max(charging):
-        return None
-    return (
-        f"A mutual charging energy is negative ({np.min(charging):.3g} k_BT), but no network of "
-        "capacitors makes electrons attract each other. The matrix may be a Maxwell capacitance "
-        "matrix; device.charging holds energies, which come from its inverse."
-    )
-
-
-def _cutoff(scenario: Scenario, pump: Pump) -> str | None:
+def _cutoff(scenario: Scenario, pump: Pump) -> Notice | None:
     device = pump.device
     if not device.order:
         return None
@@ -86,13 +67,15 @@ def _cutoff(scenario: Scenario, pump: Pump) -> str | None:
     scale = max(np.abs(pump.gaps.extremes(scenario.cycle)).max(), 2.0)
     if scale <= _SMALL * cutoff:
         return None
-    return (
+    return Notice(
+        "small_cutoff",
+        Weight.WARNING,
         f"The first order needs E_C much larger than |Δ| and k_BT, but E_C is {cutoff:.3g} k_BT. "
-        f"This cycle needs at least {scale / _SMALL:.3g} k_BT."
+        f"This cycle needs at least {scale / _SMALL:.3g} k_BT.",
     )
 
 
-def _truncation(pump: Pump, path: Floats) -> str | None:
+def _truncation(pump: Pump, path: Floats) -> Notice | None:
     device, lowest = pump.device, pump.lattice
     if not isinstance(lowest, LowestStates) or device.charging is None:
         return None
@@ -104,13 +87,15 @@ def _truncation(pump: Pump, path: Floats) -> str | None:
     margin = full.energies(others, field).min(axis=0) - full.energies(lowest.states, field).min(0)
     if margin.min() > _NEAR:
         return None
-    return (
+    return Notice(
+        "states_left_out",
+        Weight.WARNING,
         "On this cycle, charge states beyond the lowest ones are occupied, and this model leaves "
-        "them out. Use all states, or raise E_C."
+        "them out. Use all states, or raise E_C.",
     )
 
 
-def _trap(pump: Pump, path: Floats) -> str | None:
+def _trap(pump: Pump, path: Floats) -> Notice | None:
     lattice = pump.lattice
     if pump.device.islands == 1 or (
         isinstance(lattice, AllStates) and lattice.trap_free and pump.alpha(path).all()
@@ -132,8 +117,10 @@ def _trap(pump: Pump, path: Floats) -> str | None:
     barrier = np.where(chosen.energy < 4, height - chosen.energy, 0).max()
     if not _HIGH_BARRIER < barrier < math.inf:
         return None
-    return (
+    return Notice(
+        "trapped_electron",
+        Weight.WARNING,
         f"An electron is trapped on this cycle: to follow it, it must climb {barrier:.0f} k_BT. "
         "The adiabatic limit then needs extremely slow driving. In a real device cotunnelling "
-        "frees it sooner: the driven pump can include that, but the adiabatic charge does not."
+        "frees it sooner: the driven pump can include that, but the adiabatic charge does not.",
     )

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.constants import Planck, elementary_charge
 
 from physics.base import checks
 from physics.base.arrays import Floats
 from physics.base.errors import ScenarioError
+from physics.base.messages import term
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import Device
 
@@ -58,8 +58,13 @@ class Drive:
                 continue
             value = checks.number(f"drive.{name}", getattr(self, name))
             if value <= 0 and name != "target":
-                raise ScenarioError(f"drive.{name} must be positive, but is {value:g}.")
+                raise ScenarioError(f"{term(f'drive.{name}')} must be positive, but is {value:g}.")
             checks.store(self, **{name: value})
+
+    @property
+    def speed(self) -> float:
+        """`frequency` or `omega`, whichever is given; 0 without a cycle."""
+        return self.frequency or self.omega or 0.0
 
     @property
     def period(self) -> float:
@@ -84,7 +89,9 @@ def _drift(value: object) -> float | tuple[float, ...] | None:
     if drift == ():
         raise ScenarioError("drive.drift must be a number or hold some, but is empty.")
     if np.min(drift) < 0:
-        raise ScenarioError(f"drive.drift must be 0 or more, but is {checks.quote(value)}.")
+        raise ScenarioError(
+            f"{term('drive.drift')} must be 0 or more, but is {checks.quote(value)}."
+        )
     return drift
 
 
@@ -99,42 +106,36 @@ class ReducedDrive:
 
 def reduce_drive(device: Device | Circuit, drive: Drive, *, at_rest: bool = False) -> ReducedDrive:
     """Raises ScenarioError if the drive does not suit the device."""
-    in_lab = isinstance(device, Circuit)
     period = _resting_period(device, drive) if at_rest else _period(device, drive)
-    per_bias, shift = 1.0, np.zeros(device.islands)
-    if isinstance(device, Circuit):
-        per_bias = elementary_charge / device.thermal_energy
-        shift = device.gaps_per_bias_volt * drive.bias
-    if abs(drive.bias) * per_bias > MAX_BIAS:
-        bias, unit = drive.bias, "V" if in_lab else "k_BT"
-        message = f"drive.bias must be within ±{MAX_BIAS / per_bias:.2g} {unit}, but is {bias:g}."
-        if in_lab:
-            message += f" That looks like a slip of units: for {bias:g} µV, write {bias * 1e-6:g}."
-        raise ScenarioError(message)
+    bias, unit = drive.bias, device.units.bias
+    if abs(bias) * unit.size > MAX_BIAS:
+        slip = f" That looks like a slip of units: for {bias:g} µV, write {bias * 1e-6:g}."
+        raise ScenarioError(
+            f"{term('drive.bias')} must be within ±{MAX_BIAS / unit.size:.2g} {unit.name}, but is "
+            f"{bias:g}.{slip if unit.name == 'V' else ''}"
+        )
     if drive.cotunnelling and device.states != "all":
         raise ScenarioError(
             'drive.cotunnelling needs "states": "all", since it passes through states beyond the '
             "lowest. Use all states, with device.charging, or turn cotunnelling off."
         )
-    return ReducedDrive(
-        period, drive.bias * per_bias, shift, drive.cotunnelling, _response_time(drive)
-    )
+    shift = device.gaps_per_bias * bias
+    return ReducedDrive(period, bias * unit.size, shift, drive.cotunnelling, _response_time(drive))
 
 
 def _period(device: Device | Circuit, drive: Drive) -> float:
-    in_lab = isinstance(device, Circuit)
-    name, other = ("frequency", "omega") if in_lab else ("omega", "frequency")
+    name, unit = device.speed_name, device.units.speed
+    (other,) = {"omega", "frequency"} - {name}
     if getattr(drive, name) is None or getattr(drive, other) is not None:
-        kind, unit = ("circuit", "Hz") if in_lab else ("device", "units of k_BT/ħ")
         raise ScenarioError(
-            f"drive must have the key {name!r}, in {unit}, and no {other!r} for a {kind}."
+            f"drive must have the key {name!r}, in {unit.name}, and no {other!r} for a "
+            f"{device.key}."
         )
-    per_rate = Planck / device.thermal_energy if isinstance(device, Circuit) else 1.0
-    omega: float = getattr(drive, name) * per_rate
+    omega = drive.speed * unit.size
     if not SLOWEST <= omega <= FASTEST:
         raise ScenarioError(
-            f"drive.{name} must be from {SLOWEST / per_rate:.2g} to {FASTEST / per_rate:.2g}"
-            f"{' Hz' if in_lab else ''}, but is {getattr(drive, name):g}."
+            f"{term(f'drive.{name}')} must be from {SLOWEST / unit.size:.2g} to "
+            f"{FASTEST / unit.size:.2g} {unit.name}, but is {drive.speed:g}."
         )
     return 2 * math.pi / omega
 
@@ -147,7 +148,7 @@ def _resting_period(device: Device | Circuit, drive: Drive) -> float:
                 f"drive.{name} needs a plane and a cycle. Add them, or remove it for the direct "
                 "current."
             )
-    return 100 / max((device.reduced if isinstance(device, Circuit) else device).alpha)
+    return 100 / max(device.reduced.alpha)
 
 
 def _response_time(drive: Drive) -> float:
@@ -155,12 +156,13 @@ def _response_time(drive: Drive) -> float:
         return 0.0
     if drive.frequency and drive.bandwidth < min(_NARROW, drive.frequency / 100):
         raise ScenarioError(
-            f"drive.bandwidth is {drive.bandwidth:g} Hz, far below the frequency. That looks like "
-            f"a slip of units: for {drive.bandwidth:g} MHz, write {drive.bandwidth * 1e6:g}."
+            f"{term('drive.bandwidth')} is {drive.bandwidth:g} Hz, far below the frequency. That "
+            f"looks like a slip of units: for {drive.bandwidth:g} MHz, write "
+            f"{drive.bandwidth * 1e6:g}."
         )
-    speed = drive.frequency or drive.omega or 0.0
-    if drive.bandwidth < 1e-15 * speed:
+    if drive.bandwidth < 1e-15 * drive.speed:
         raise ScenarioError(
-            f"drive.bandwidth must be at least 1e-15 of the frequency, but is {drive.bandwidth:g}."
+            f"{term('drive.bandwidth')} must be at least 1e-15 of the frequency, but is "
+            f"{drive.bandwidth:g}."
         )
-    return speed / (2 * math.pi * drive.bandwidth)
+    return drive.speed / (2 * math.pi * drive.bandwidth)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.errors import ScenarioError
+from physics.base.errors import NotApplicableError, OutOfReachError
 from physics.model.cycles.cycle import Polygon
+from physics.model.cycles.plane import Plane
 from physics.model.cycles.pulses import Pulses
-from physics.model.plane import Plane
 from physics.model.scenario import Scenario, pump_for
 
 # Beyond this many islands with all states, a map would take minutes.
@@ -27,14 +27,14 @@ def in_plane(scenario: Scenario) -> Scenario:
     if not isinstance(cycle, Pulses):
         return scenario
     if not has_plane(scenario):
-        raise ScenarioError(
+        raise NotApplicableError(
             f"This needs a cycle in a plane, but the pulses on {', '.join(cycle.gates)} lie in "
             f"{'another' if len(cycle.gates) == 2 else 'none'}. For a map, give a plane and an "
             "ellipse or a polygon. Pulses have a charge, a trace, sweeps and waveforms."
         )
     if not plane.x:
         plane = Plane(cycle.gates[0], cycle.gates[1], plane.origin)
-    points = np.linalg.solve([plane.slope(gate) for gate in cycle.gates], cycle._points).T
+    points = np.linalg.solve([plane.slope(gate) for gate in cycle.gates], cycle.points).T
     durations = cycle.durations
     if len(points) == 2:
         # A polygon needs a third vertex.
@@ -54,7 +54,7 @@ def mapped(scenario: Scenario) -> Scenario:
     scenario = in_plane(scenario)
     islands = pump_for(scenario).device.islands
     if not is_mappable(scenario):
-        raise ScenarioError(
+        raise OutOfReachError(
             f"A map is limited to {MAX_MAP_ISLANDS} islands with all states, but this pump has "
             f"{islands}. Its charge, trace and sweeps need no map."
         )

@@ -1,7 +1,6 @@
 """A device seen along a cycle's axes: its gaps and couplings at (x, y), or at its pulsed gates."""
 
 import itertools
-from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -9,57 +8,16 @@ import numpy as np
 from physics.base import checks
 from physics.base.arrays import Bools, Floats
 from physics.base.errors import ScenarioError
-from physics.model.cycles.cycle import Cycle, span
+from physics.base.messages import term
+from physics.model.cycles.cycle import Cycle
+from physics.model.cycles.plane import Axes, Plane
 from physics.model.devices.circuit import Circuit
-from physics.model.devices.device import MAX_ENERGY, Device
+from physics.model.devices.device import MAX_ENERGY, Device, coupling_names, gap_names
 from physics.model.devices.lattice import lattice_of
-from physics.model.plane import Axes, Plane
+from physics.model.signals import Linear, gates_of
 
 # A coupling this small, relative to the terms that sum to it, is a rounded zero.
 _ROUNDING = 1e-14
-
-
-def gap_names(islands: int) -> list[str]:
-    return [f"delta_{i}" for i in range(1, islands + 1)]
-
-
-def coupling_names(islands: int) -> list[str]:
-    return [f"alpha_{r}" for r in range(islands + 1)]
-
-
-class Linear:
-    """Parameters that are linear in the plane: origin + slope · (x, y)."""
-
-    def __init__(self, names: list[str], fixed: Sequence[float], plane: Axes) -> None:
-        shifts = dict(plane.origin)
-        self.names = names
-        self.slope = np.array([plane.slope(name) for name in names])
-        self.origin = np.array(
-            [
-                shifts.get(name, 0.0 if name in plane.parameters else value)
-                for name, value in zip(names, fixed, strict=True)
-            ]
-        )
-        self.varies = bool(self.slope.any())
-
-    def add(self, matrix: Floats, source: "Linear") -> None:
-        """Add `matrix` times other linear parameters."""
-        self.origin, self.slope = (
-            self.origin + matrix @ source.origin,
-            self.slope + matrix @ source.slope,
-        )
-        self.varies = bool(self.slope.any())
-
-    def at(self, points: Floats) -> Floats:
-        """Values (parameters, P) at `points` (axes, P)."""
-        values: Floats = self.slope @ points
-        values += self.origin[:, None]
-        return values
-
-    def extremes(self, cycle: Cycle) -> Floats:
-        """Each parameter's least and greatest value on the cycle, shape (parameters, 2)."""
-        result: Floats = np.array([span(cycle, row) for row in self.slope]) + self.origin[:, None]
-        return result
 
 
 class Pump:
@@ -67,22 +25,17 @@ class Pump:
 
     def __init__(self, device: Device | Circuit, plane: Axes) -> None:
         _check_names(device, plane)
-        circuit, device = (
-            (device, device.reduced) if isinstance(device, Circuit) else (None, device)
-        )
-        self.device: Device = device
-        self.gaps = Linear(gap_names(device.islands), device.delta, plane)
-        self.couplings = Linear(coupling_names(device.islands), device.alpha, plane)
-        if circuit:
-            known = circuit.gate_names
-            resting = [dict(plane.origin).get(name, 0.0) for name in known]
-            self.gaps.add(circuit.gaps_per_gate_volt, Linear(known, resting, plane))
+        self.device = reduced = device.reduced
+        self.gaps = Linear(gap_names(device.islands), reduced.delta, plane)
+        self.couplings = Linear(coupling_names(device.islands), reduced.alpha, plane)
+        if isinstance(device, Circuit):
+            self.gaps.add(device.gaps_per_gate_volt, gates_of(device, plane))
             if isinstance(plane, Plane) and plane.x and not self.gaps.slope.any(axis=0).all():
                 raise ScenarioError(
-                    "circuit.gate_capacitance must couple the gates of both axes to an island, "
-                    "but one axis moves nothing."
+                    f"{term('circuit.gate_capacitance')} must couple the gates of both axes to an "
+                    "island, but one axis moves nothing."
                 )
-        self.lattice = lattice_of(device)
+        self.lattice = lattice_of(reduced)
         # How fast, in k_BT per unit of each axis, two neighbouring states move apart.
         self.energy_rate: Floats = np.abs(self.lattice.moves @ self.gaps.slope).max(axis=0)
 
@@ -116,7 +69,7 @@ class Pump:
         for name, extremes in zip(self.gaps.names, self.gaps.extremes(cycle), strict=True):
             if np.abs(extremes).max() > MAX_ENERGY:
                 raise ScenarioError(
-                    f"{name} must stay within ±{MAX_ENERGY:g} k_BT, but reaches "
+                    f"{term(name)} must stay within ±{MAX_ENERGY:g} k_BT, but reaches "
                     f"{max(extremes, key=abs):g} in {field}. Check the units."
                 )
 
@@ -129,31 +82,28 @@ class Pump:
         for name, (least, _), rounding in zip(couplings.names, extremes, slack, strict=True):
             if least < -rounding:
                 raise ScenarioError(
-                    f"The cycle must keep {name} at 0 or more, but takes it to {least:.4g}. "
+                    f"The cycle must keep {term(name)} at 0 or more, but takes it to {least:.4g}. "
                     "Move the cycle or make it smaller."
                 )
         for r, s in itertools.combinations(range(len(extremes)), 2):
-            least = span(cycle, couplings.slope[r] + couplings.slope[s])[0]
+            least = cycle.span(couplings.slope[r] + couplings.slope[s])[0]
             if least + couplings.origin[r] + couplings.origin[s] <= slack[r] + slack[s]:
                 raise ScenarioError(
-                    f"alpha_{r} and alpha_{s} must not be 0 together: two closed junctions cut "
-                    "an island off from both leads, so the pumped charge is undefined. "
-                    "Keep one of them open."
+                    f"{term(couplings.names[r])} and {term(couplings.names[s])} must not be 0 "
+                    "together: two closed junctions cut an island off from both leads, so the "
+                    "pumped charge is undefined. Keep one of them open."
                 )
 
 
 def _check_names(device: Device | Circuit, plane: Axes) -> None:
-    gaps = gap_names(device.islands)
-    known = gaps + coupling_names(device.islands)
-    if isinstance(device, Circuit):
-        known = gaps = device.gate_names
+    known, gaps = device.movable_names, device.pulsable_names
     fields = [("plane.origin", list(dict(plane.origin)), known)]
     if isinstance(plane, Plane):
         fields[:0] = [("plane.x", [*dict(plane.x)], known), ("plane.y", [*dict(plane.y)], known)]
     else:
         fields.append(("cycle.gates", list(plane.parameters), gaps))
     for field, names, allowed in fields:
-        kind = "parameters" if field != "cycle.gates" else "gates" if gaps is known else "gaps"
+        kind = "parameters" if field != "cycle.gates" else "gates" if device.gate_names else "gaps"
         for name in names:
             if name not in allowed:
                 raise ScenarioError(

@@ -7,14 +7,15 @@ import numpy as np
 
 from physics.base import checks
 from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
+from physics.base.errors import NotApplicableError, ScenarioError
+from physics.base.messages import term
 from physics.model.bounds import Bounds, read_range, read_ranges
-from physics.model.cycles.cycle import NO_CYCLE, Cycle, Polygon, Rest, bounding_box
+from physics.model.cycles.cycle import NO_CYCLE, Cycle, Polygon, Rest
+from physics.model.cycles.plane import Axes, Plane
 from physics.model.cycles.pulses import Pulses
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import Device
 from physics.model.drive import Drive, reduce_drive
-from physics.model.plane import Axes, GateAxes, Plane
 from physics.model.pump import Pump, pump_of
 from physics.model.signals import gates_of, signal_of
 
@@ -84,29 +85,17 @@ class Scenario:
                 f"Add {'a cycle' if self.at_rest else 'plane.x and plane.y'}."
             )
         pump = pump_of(self.device, self.axes)
-        if isinstance(self.device, Circuit):
-            _check_volts(pump, self.cycle, "The cycle", _MAX_SWING)
+        self._check_volts(pump, self.cycle, "The cycle", _MAX_SWING)
         pump.check_cycle(self.cycle)
         if self.drive:
             reduce_drive(self.device, self.drive, at_rest=self.at_rest)
-            drift = self.drive.drift_along(len(self.axes.axes))
-            if isinstance(self.device, Circuit) and drift.any():
-                _check_drift(pump, drift)
-        gates = gates_of(self.device, self.axes).names
-        if isinstance(self.cycle, Pulses):
-            if self.bounds is not None:
-                given = ranges_of(self.bounds) if isinstance(self.bounds, View) else self.bounds
-                checks.store(self, bounds=Bounds(tuple(read_ranges(given, gates).items())))
-            return
-        if self.bounds is not None and not isinstance(self.bounds, View):
-            ranges = read_ranges(self.bounds, ["x", "y", *gates])
-            both = list(ranges) == ["x", "y"]
-            checks.store(self, bounds=View(**ranges) if both else Bounds(tuple(ranges.items())))
+            self._check_drift(pump, self.drive.drift_along(len(self.axes.axes)))
+        if self.bounds is not None:
+            checks.store(self, bounds=self._read_bounds())
         for name, window in (("view", self.view), ("bounds", self.bounds)):
-            if isinstance(window, View):
+            if isinstance(window, View) and self.cycle.is_loop:
                 corners = Polygon([(x, y) for x in window.x for y in window.y])
-                if isinstance(self.device, Circuit):
-                    _check_volts(pump, corners, name, 4 * _MAX_SWING)
+                self._check_volts(pump, corners, name, 4 * _MAX_SWING)
                 pump.check_range(corners, name)
 
     @property
@@ -116,9 +105,39 @@ class Scenario:
     @property
     def axes(self) -> Axes:
         """What the cycle's coordinates move."""
-        if isinstance(self.cycle, Pulses):
-            return GateAxes(tuple(self.cycle.gates), self.plane.origin)
-        return self.plane
+        return self.cycle.axes(self.plane)
+
+    @property
+    def limits(self) -> object:
+        """What keeps the optimiser's cycle in: the bounds, or else the view round a loop."""
+        return self.bounds or (self.view if self.cycle.is_loop else None)
+
+    def _read_bounds(self) -> View | Bounds:
+        given = ranges_of(self.bounds) if isinstance(self.bounds, View) else self.bounds
+        letters = ["x", "y"] if self.cycle.is_loop else []
+        ranges = read_ranges(given, letters + gates_of(self.device, self.axes).names)
+        return View(**ranges) if list(ranges) == ["x", "y"] else Bounds(tuple(ranges.items()))
+
+    def _check_volts(self, pump: Pump, cycle: Cycle, name: str, limit: int) -> None:
+        if not self.device.gate_names:
+            return
+        electrons = np.diff(pump.gaps.extremes(cycle))[:, 0] / np.diag(pump.device.stiffness)
+        if electrons.max() > limit:
+            raise ScenarioError(
+                f"{name} must span at most {limit} electrons on an island, but spans "
+                f"{electrons.max():.0f}. That looks like a slip of units: gates are in V, not mV."
+            )
+
+    def _check_drift(self, pump: Pump, drift: Floats) -> None:
+        if not self.device.gate_names:
+            return
+        electrons = np.abs(pump.gaps.slope) @ drift / np.diag(pump.device.stiffness)
+        if electrons.max() > _MAX_DRIFT:
+            raise ScenarioError(
+                f"{term('drive.drift')} must move an island's charge by at most {_MAX_DRIFT} "
+                f"electrons, but moves it by {electrons.max():.3g}. That looks like a slip of "
+                "units: it is in V, not mV."
+            )
 
 
 def _check_origin(device: Device | Circuit, plane: Plane, cycle: Pulses) -> None:
@@ -131,28 +150,9 @@ def _check_origin(device: Device | Circuit, plane: Plane, cycle: Pulses) -> None
             )
 
 
-def _check_volts(pump: Pump, cycle: Cycle, name: str, limit: int) -> None:
-    electrons = np.diff(pump.gaps.extremes(cycle))[:, 0] / np.diag(pump.device.stiffness)
-    if electrons.max() > limit:
-        raise ScenarioError(
-            f"{name} must span at most {limit} electrons on an island, but spans "
-            f"{electrons.max():.0f}. That looks like a slip of units: gates are in V, not mV."
-        )
-
-
-def _check_drift(pump: Pump, drift: Floats) -> None:
-    electrons = np.abs(pump.gaps.slope) @ drift / np.diag(pump.device.stiffness)
-    if electrons.max() > _MAX_DRIFT:
-        raise ScenarioError(
-            f"drive.drift must move an island's charge by at most {_MAX_DRIFT} electrons, but "
-            f"moves it by {electrons.max():.3g}. That looks like a slip of units: it is in V, "
-            "not mV."
-        )
-
-
 def pump_for(scenario: Scenario) -> Pump:
     if scenario.at_rest:
-        raise ScenarioError(NO_CYCLE)
+        raise NotApplicableError(NO_CYCLE)
     return pump_of(scenario.device, scenario.axes)
 
 
@@ -184,7 +184,7 @@ def _as_axis(scenario: Scenario, name: str) -> str:
 def view_around(scenario: Scenario) -> View:
     pump = pump_for(scenario)
     ranges = []
-    for axis, (low, high) in enumerate(bounding_box(scenario.cycle)):
+    for axis, (low, high) in enumerate(scenario.cycle.bounding_box()):
         rate = pump.energy_rate[axis]
         # A gap axis shows at least the whole peak.
         least = 5 / rate if rate else 1e-3 / abs(pump.couplings.slope[:, axis]).max()

@@ -1,17 +1,54 @@
-"""The real gates behind a plane, which weighted axes mix."""
+"""Parameters as functions of a cycle's coordinates, such as the gates that weighted axes mix."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from physics.base.arrays import Floats
+from physics.model.cycles.cycle import Cycle
+from physics.model.cycles.plane import Axes
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import Device
-from physics.model.plane import Axes
-from physics.model.pump import Linear
+
+
+class Linear:
+    """Parameters that are linear in the plane: origin + slope · (x, y)."""
+
+    def __init__(self, names: list[str], fixed: Sequence[float], plane: Axes) -> None:
+        shifts = dict(plane.origin)
+        self.names = names
+        self.slope = np.array([plane.slope(name) for name in names])
+        self.origin = np.array(
+            [
+                shifts.get(name, 0.0 if name in plane.parameters else value)
+                for name, value in zip(names, fixed, strict=True)
+            ]
+        )
+        self.varies = bool(self.slope.any())
+
+    def add(self, matrix: Floats, source: "Linear") -> None:
+        """Add `matrix` times other linear parameters."""
+        self.origin, self.slope = (
+            self.origin + matrix @ source.origin,
+            self.slope + matrix @ source.slope,
+        )
+        self.varies = bool(self.slope.any())
+
+    def at(self, points: Floats) -> Floats:
+        """Values (parameters, P) at `points` (axes, P)."""
+        values: Floats = self.slope @ points
+        values += self.origin[:, None]
+        return values
+
+    def extremes(self, cycle: Cycle) -> Floats:
+        """Each parameter's least and greatest value on the cycle, shape (parameters, 2)."""
+        result: Floats = np.array([cycle.span(row) for row in self.slope]) + self.origin[:, None]
+        return result
 
 
 def gates_of(device: Device | Circuit, plane: Axes) -> Linear:
     """Every gate of a circuit, in V; for a device, the parameters that the axes name."""
-    names = device.gate_names if isinstance(device, Circuit) else list(plane.parameters)
+    names = list(device.gate_names or plane.parameters)
     return Linear(names, [dict(plane.origin).get(name, 0.0) for name in names], plane)
 
 

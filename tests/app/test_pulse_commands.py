@@ -10,7 +10,6 @@ import physics
 from islandpump import plot
 from islandpump.cli import main
 from physics import Plane, Pulses, ScenarioError
-from physics.model.cycles.cycle import pieces_of
 from tests.scenarios import ROOT
 
 FILE = str(ROOT / "assets" / "presets" / "four-junctions.json")
@@ -35,7 +34,7 @@ def test_a_waveform_has_a_column_for_each_gate_and_comes_back(flags, tmp_path):
     back = physics.load_waveform(FOUR, wave).scenario
     assert back.cycle.gates == FOUR.cycle.gates
     assert back.cycle.vertices == pytest.approx(physics.sample_waveform(FOUR, 400)[:, 1:])
-    assert pytest.approx(np.array(FOUR.cycle.vertices)) == pieces_of(back.cycle).base.T
+    assert pytest.approx(np.array(FOUR.cycle.vertices)) == back.cycle.pieces().base.T
 
 
 @pytest.mark.parametrize("gates", [[0], [2, 0], [1, 2, 0]])

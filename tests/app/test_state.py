@@ -23,7 +23,6 @@ from physics import (
     pumped_charge,
     to_json,
 )
-from physics.model.cycles.cycle import pieces_of, span
 from tests.scenarios import GAPS, LOOPS, REFERENCE, ROOT, THREE_STATES, random_scenario, square
 
 
@@ -100,10 +99,10 @@ def test_a_slider_stops_at_zero_coupling_and_typing_past_it_is_refused():
         visit.set_control("size", "50")
     assert visit.scenario is before
     visit.set_control("size", 50)
-    assert 0 <= span(visit.scenario.cycle, (0, 1))[0] < 2e-4
+    assert 0 <= visit.scenario.cycle.span((0, 1))[0] < 2e-4
     visit.set_control("tilt", 10)
     visit.set_control("shape", "rectangle")
-    assert span(visit.scenario.cycle, (0, 1))[0] >= 0
+    assert visit.scenario.cycle.span((0, 1))[0] >= 0
 
 
 def test_a_typed_value_beyond_the_map_brings_the_map_along():
@@ -141,7 +140,7 @@ def test_a_sketch_gives_back_the_cycle_it_came_from(case):
     scenario = from_json(case["scenario"])
     again = with_sketch(scenario, sketch_of(scenario))
     phase = np.linspace(0, 1, 23)
-    paths = [(p := pieces_of(s.cycle)).point(*p.locate(phase)) for s in (scenario, again)]
+    paths = [(p := s.cycle.pieces()).point(*p.locate(phase)) for s in (scenario, again)]
     np.testing.assert_allclose(*paths, atol=1e-10)
     assert again.drive == scenario.drive
 

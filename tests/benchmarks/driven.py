@@ -12,7 +12,6 @@ from scipy.integrate import solve_ivp
 from physics import Drive, Ellipse, Scenario, driven_charge, sweep
 from physics.driven.results.charge import transport
 from physics.driven.solver.periodic_state import periodic_state
-from physics.model.cycles.cycle import pieces_of
 from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
 from tests.benchmarks.engine import median_seconds
@@ -87,7 +86,7 @@ def own(omega, tolerance):
     """The charge alone, as the peers compute it, from the scenario on."""
     scenario = replace(CIRCLE, drive=Drive(omega=omega))
     drive = reduce_drive(scenario.device, scenario.drive)
-    pieces = pieces_of(scenario.cycle)
+    pieces = scenario.cycle.pieces()
     return periodic_state(
         pump_for(scenario), pieces, drive, slack=tolerance / 1e-9, variance=False
     ).charge

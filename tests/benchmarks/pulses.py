@@ -10,7 +10,6 @@ import numpy as np
 from physics import ScenarioError, driven_charge, load, optimize, pumped_charge, sweep
 from physics.model.editing.cross_talk import cancel_cross_talk
 from physics.model.editing.parameters import with_value
-from physics.model.editing.resizing import standard_train
 from tests.scenarios import ROOT
 
 
@@ -29,7 +28,7 @@ def variants(preset):
     plain = replace(
         preset.device, gate_capacitance=np.diag(preset.device.gates), offset_charge=None
     )
-    train = standard_train(plain)
+    train = plain.standard_train()
     yield "ideal gates", replace(preset, device=plain, cycle=train.pulses())
     yield "preset", preset
     yield "preset, cancelled", cancel_cross_talk(preset)

@@ -6,7 +6,6 @@ import pytest
 from islandpump.content.presets import presets
 from islandpump.state.sketch import sketch_of, with_sketch
 from physics import Ellipse, Polygon, View, pumped_charge
-from physics.model.cycles.cycle import span
 from tests.browser.visitor import PHONE
 from tests.scenarios import LOOPS, square
 
@@ -115,10 +114,10 @@ def test_a_freehand_loop_takes_the_direction_it_was_drawn_in(visitor):
 
 def test_the_cycle_cannot_be_dragged_into_negative_coupling(visitor):
     visitor.preset("two-barriers").drag(visitor.pixel(0.008, 0.008), visitor.pixel(0.001, -0.001))
-    lows = [span(visitor.scenario.cycle, axis)[0] for axis in np.eye(2)]
+    lows = [visitor.scenario.cycle.span(axis)[0] for axis in np.eye(2)]
     assert all(0 < low < 5e-5 for low in lows)
     visitor.drag(visitor.handle("corner", 2), visitor.pixel(0.015, 0.015)).assert_exact()
-    assert span(visitor.scenario.cycle, (0, 1))[0] > 0
+    assert visitor.scenario.cycle.span((0, 1))[0] > 0
     assert visitor.page.locator("#message").is_hidden()
 
 

@@ -7,7 +7,6 @@ import pytest
 from islandpump.content.presets import presets
 from islandpump.tabs.watch.hand import terrain
 from physics import Drive, Ellipse, Scenario, pumped_charge
-from physics.model.cycles.cycle import outline
 from physics.model.scenario import pump_for
 from tests.browser.visitor import PHONE
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, random_scenario, square
@@ -141,7 +140,7 @@ def test_a_walk_follows_the_ground_state_and_counts_a_cold_cycles_charge(visitor
     ]
     counts = []
     for scenario in cycles:
-        points = np.array(outline(scenario.cycle, 37))
+        points = np.array(scenario.cycle.outline(37))
         counts.append(walk(scenario, points)["moved"])
         assert counts[-1] == pytest.approx(pumped_charge(scenario).charge, abs=0.01)
         assert walk(scenario, points[:, ::-1])["moved"] == -counts[-1]

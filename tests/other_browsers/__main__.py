@@ -14,7 +14,6 @@ from PIL import Image
 
 from islandpump.files import links
 from physics import density, pumped_charge
-from physics.model.cycles.cycle import bounding_box
 from tests import harness
 from tests.browser.pictures import frame_size
 from tests.other_browsers import drivers
@@ -113,7 +112,9 @@ def check_drag(visit):
     visit.mouse("Up")
     visit.wait(f"!store.draft && store.page.link !== {json.dumps(links.encode(before))}")
     visit.settle()
-    moved = np.mean(np.subtract(bounding_box(visit.scenario.cycle), bounding_box(before.cycle)), 1)
+    moved = np.mean(
+        np.subtract(visit.scenario.cycle.bounding_box(), before.cycle.bounding_box()), 1
+    )
     pixel = np.ptp(visit.value("store.view"), axis=1) / visit.box("#surface")["width"]
     np.testing.assert_allclose(moved / pixel, shift * [1, -1], atol=1.5)
     exact = pumped_charge(visit.scenario).line_integral

@@ -6,8 +6,6 @@ import mpmath as mp
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from physics.model.cycles.cycle import pieces_of
-
 
 def generators(scenario, states, x, y):
     """The rate matrix, and its parts that add and remove an electron at junction 0."""
@@ -40,7 +38,7 @@ def cumulants(leading, step):
 
 
 def by_integration(scenario, states):
-    pieces, period, n = pieces_of(scenario.cycle), 2 * np.pi / scenario.drive.omega, len(states)
+    pieces, period, n = scenario.cycle.pieces(), 2 * np.pi / scenario.drive.omega, len(states)
     fields = 0.02 * np.arange(-2, 3)[:, None, None]
     propagators = np.tile(np.eye(n), (5, 1, 1))
     for k, share in enumerate(np.diff(pieces.phase)):

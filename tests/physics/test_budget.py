@@ -95,7 +95,7 @@ def test_a_drive_without_cotunnelling_is_told_the_error_with_it():
     assert "the error is 0.0034" in plain.notices[-1]
     assert (real.error_with_cotunnelling, real.notices) == (None, ())
     scan = sweep(lab(cotunnelling=False), "frequency", [1e4, 4e6, 1e8])
-    assert "the error is 0.0034 (at frequency = 4e+06 Hz)" in scan.notices[-1]
+    assert scan.notices[-1] == f"At frequency = 4e+06 Hz: {plain.notices[-1]}"
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,6 @@ from physics.driven.solver.hop_rates import HopRates
 from physics.driven.solver.periodic_state import periodic_state
 from physics.driven.solver.staging import unstaged
 from physics.kinetics.cotunnelling_pair import pair_slopes, pair_strength
-from physics.model.cycles.cycle import pieces_of
 from physics.model.cycles.pieces import Edges
 from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
@@ -41,7 +40,7 @@ THREE_PLANE = Plane({"delta_1": 1, "delta_3": -1}, {"delta_1": 0.5, "delta_2": 1
 
 def solved(scenario, pieces=None, **options):
     drive = reduce_drive(scenario.device, scenario.drive)
-    return periodic_state(pump_for(scenario), pieces or pieces_of(scenario.cycle), drive, **options)
+    return periodic_state(pump_for(scenario), pieces or scenario.cycle.pieces(), drive, **options)
 
 
 def resting(device, bias):

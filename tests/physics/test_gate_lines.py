@@ -6,7 +6,6 @@ from numpy.testing import assert_allclose
 
 from physics import Drive, Ellipse, Polygon, Scenario, driven_charge
 from physics.driven.results.seen import seen_outline, seen_path
-from physics.model.cycles.cycle import pieces_of
 from tests.scenarios import GAPS, THREE_STATES, square
 
 JUMPS = Polygon(square(24, (1, -2)).vertices, [0.05, 1, 0.1, 2])
@@ -18,7 +17,7 @@ def behind(cycle, bandwidth, omega=0.05):
 
 
 def by_fourier(cycle, bandwidth, count):
-    played = pieces_of(cycle)
+    played = cycle.pieces()
     spectrum = np.fft.rfft(played.point(*played.locate(np.arange(count) / count)))
     return np.fft.irfft(spectrum / (1 + 1j * np.arange(count // 2 + 1) / bandwidth))
 

@@ -17,7 +17,6 @@ from physics.driven.solver import periodic_state, staging
 from physics.model.drive import reduce_drive
 from physics.model.editing.cross_talk import cancel_cross_talk
 from physics.model.editing.parameters import shifted, with_value
-from physics.model.editing.resizing import standard_train
 from tests.scenarios import ROOT
 
 FOUR, FIVE, SEVEN = (
@@ -74,7 +73,7 @@ def test_the_hold_time_of_equal_cold_junctions_has_its_closed_form(junctions, bi
         temperature=0.003,
     )
     drive = Drive(frequency=5e6, bias=bias)
-    scenario = Scenario(circuit, cycle=standard_train(circuit).pulses(), drive=drive)
+    scenario = Scenario(circuit, cycle=circuit.standard_train().pulses(), drive=drive)
     heat = circuit.thermal_energy
     s = n**n / math.factorial(n - 1) * (2 * capacitance * heat / elementary_charge**2) ** (n - 1)
     work = bias * elementary_charge / heat
@@ -97,7 +96,7 @@ def test_the_hold_time_is_that_in_which_the_variance_at_rest_grows_to_one(rest):
 def test_a_closed_junction_holds_for_ever():
     device = physics.Device([0.01, 0, 0.01], [0, 0], [[30, 30], [30, 30]])
     assert (
-        held(Scenario(device, cycle=standard_train(device).pulses(), drive=Drive(omega=1e-3)))
+        held(Scenario(device, cycle=device.standard_train().pulses(), drive=Drive(omega=1e-3)))
         > 1e25
     )
 
@@ -139,7 +138,7 @@ def test_a_device_heats_as_its_circuit_does():
     omega = 2 * math.pi * circuit.drive.frequency * hbar / circuit.device.thermal_energy
     reduced = circuit.device.reduced
     drive = Drive(omega=omega, cotunnelling=True)
-    device = Scenario(reduced, cycle=standard_train(reduced).pulses(), drive=drive)
+    device = Scenario(reduced, cycle=reduced.standard_train().pulses(), drive=drive)
     warmer = sweep(circuit, "temperature", [1.5 * circuit.device.temperature])
     assert sweep(device, "temperature", [1.5]).error == pytest.approx(warmer.error, rel=1e-4)
 

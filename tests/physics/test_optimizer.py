@@ -23,11 +23,10 @@ from physics import (
 from physics.base.interrupt import watched
 from physics.driven.optimizer import time_limit
 from physics.driven.optimizer.region import region_of, winding
-from physics.driven.optimizer.search import Search
+from physics.driven.optimizer.search import CycleSearch
 from physics.driven.optimizer.space import Limits, space_of
 from physics.driven.results.advice import two_figures
 from physics.driven.results.charge import transport
-from physics.model.cycles.cycle import span
 from physics.model.editing.parameters import shifted
 from tests.scenarios import GAPS, THREE_STATES, one_island, square
 
@@ -59,7 +58,7 @@ def driven(scenario, **drive):
 def test_the_optimisers_gradient_meets_finite_differences(scenario):
     rng, region = np.random.default_rng(0), region_of(scenario, 1)
     space = space_of(scenario, region, Limits(scenario))
-    search = Search(scenario, 1, region, space, time_limit.TimeLimit(1, None))
+    search = CycleSearch(scenario, 1, region, space, time_limit.TimeLimit(1, None))
     design, step = search.best.design + 0.02 * rng.random((3, 12)), 1e-6 * rng.normal(size=(3, 12))
     design[2] /= design[2].sum()
     change = (search.objective(design + step)[0] - search.objective(design - step)[0]) / 2
@@ -74,7 +73,7 @@ def test_the_optimiser_beats_the_full_circle_and_square_a_hundredfold(sign):
     assert result.after.error < min(driven_charge(each).error for each in full) / 100
     assert result.after == driven_charge(result.scenario)
     assert result.after.charge == pytest.approx(sign, abs=1e-4)
-    assert np.abs([span(result.scenario.cycle, axis) for axis in np.eye(2)]).max() <= 20
+    assert np.abs([result.scenario.cycle.span(axis) for axis in np.eye(2)]).max() <= 20
 
 
 def test_the_optimiser_obeys_the_slew_limit():

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from physics import PumpedCharge, Scenario, ScenarioError, driven_charge
+from physics.base.messages import Notice, Weight
 from physics.kinetics.engine import EXACT_WINDOW
 from physics.model.scenario import pump_for
 
@@ -13,7 +14,6 @@ from ...backend.backend import Backend
 from ...lessons.lesson import Lesson
 from ...lessons.tasks import Outcome
 from ...notation.axes import in_page_words
-from ...state.sketch import is_loop
 from ...views.driven import driven_readout
 from ...views.lesson import verdict
 from ...views.readout import readout
@@ -50,13 +50,13 @@ class ChargeFeed(Feed[ChargeRequest]):
         await self._map_feed.first_picture()
         # While a slider moves the browser estimates the charge, and this would delay its map.
         slow = pump_for(scenario).lattice.count(EXACT_WINDOW) > _FEW_STATES
-        moving = request.new_pump or not is_loop(scenario)
+        moving = request.new_pump or not scenario.cycle.is_loop
         if moving and (slow or self._map_feed.moving) and not await self.settled():
             return
         parts, backend = (scenario.device, scenario.plane, scenario.cycle), self._backend
         result = await backend.run(jobs.exact_charge, *parts, stop=self.abandon)
         # Each slow step is preceded by what is known so far.
-        checking = is_loop(scenario) and not result.cross_checked
+        checking = scenario.cycle.is_loop and not result.cross_checked
         waits = checking and backend.cache.get(jobs.checked_charge, *parts, result) is None
         driven: dict[str, Any] = {}
         if scenario.drive:
@@ -77,7 +77,8 @@ class ChargeFeed(Feed[ChargeRequest]):
         try:
             return await self._backend.run(jobs.checked_charge, *parts, result, stop=self.abandon)
         except ScenarioError as error:
-            notice = f"The charge given is the line integral alone. {error}"
+            text = f"The charge given is the line integral alone. {error.message.marked}"
+            notice = Notice("line_integral_only", Weight.REMARK, text)
             return replace(result, notices=(*result.notices, notice))
 
     async def _driven(self, scenario: Scenario) -> dict[str, Any]:

@@ -7,7 +7,6 @@ from physics.model.scenario import view_of
 
 from ...backend.backend import Backend
 from ...lessons.lesson import Lesson
-from ...state.sketch import is_loop
 from ...visit.visit import Visit
 from .backdrop import BackdropFeed
 from .charge import ChargeFeed, ChargeRequest
@@ -55,7 +54,7 @@ class Feeds:
         if new_pump:
             self._pump = pump
             self.pump_revision += 1
-        mapped = is_loop(scenario)
+        mapped = scenario.cycle.is_loop
         self.map.request(
             MapRequest(*pump, view_of(scenario), self.pump_revision) if mapped else None
         )

@@ -6,12 +6,10 @@ from functools import partial
 import numpy as np
 
 from physics import Polygon, Pulses, Scenario
-from physics.model.cycles.cycle import bounding_box
 from physics.model.cycles.pulse_train import tidy
-from physics.model.devices.circuit import MAX_GATES
-from physics.model.devices.device import MAX_ISLANDS
+from physics.model.cycles.pulses import MAX_GATES
+from physics.model.devices.device import MAX_ISLANDS, gap_names
 from physics.model.editing.parameters import hides_gates
-from physics.model.pump import gap_names
 from physics.model.scenario import ranges_of, view_of
 from physics.model.signals import gates_of
 
@@ -30,7 +28,7 @@ def _bound(name: str, end: int, scenario: Scenario) -> Binding | None:
 
     # The range of one end follows the other alone, so it holds still while its slider moves.
     shown = axis.symbol if name in ("x", "y") else symbol(name, scenario.device.islands)
-    reach = 4 * float(np.ptp(bounding_box(scenario.cycle), axis=1).max()) or high - low
+    reach = 4 * float(np.ptp(scenario.cycle.bounding_box(), axis=1).max()) or high - low
     return Binding(
         high if end else low,
         apply,
@@ -48,7 +46,7 @@ def _set_bounds(scenario: Scenario) -> Binding | None:
 
     def apply(pressed: object) -> Scenario:
         if isinstance(scenario.cycle, Pulses):
-            box = bounding_box(scenario.cycle)
+            box = scenario.cycle.bounding_box()
             margin = 0.25 * np.ptp(box) or axes_of(scenario)[0].step
             ends = tidy(np.array([box.min() - margin, box.max() + margin]))
             return replace(scenario, bounds=dict.fromkeys(scenario.cycle.gates, ends))

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from physics import Circuit, Scenario
-from physics.model.devices.circuit import MAX_GATES, PLAUSIBLE
+from physics.model.cycles.pulses import MAX_GATES
+from physics.model.devices.circuit import PLAUSIBLE
 from physics.model.devices.device import MAX_ISLANDS
 from physics.model.editing.parameters import with_value
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from physics import Circuit, Drive, Scenario
-from physics.model.cycles.cycle import bounding_box
 
 from ...notation.axes import ENERGY_UNIT, axes_of
 from .kinds import LAB_ONLY, Bind, Binding, Choice, Control, Slider, Switch
@@ -63,7 +62,7 @@ def _drift(scenario: Scenario) -> Binding | None:
     if binding and scenario.drive:
         # A file may give each axis its own; the slider shows the larger, and sets both.
         binding.value = float(np.max(scenario.drive.drift or 0)) or None
-        reach = float(np.ptp(bounding_box(scenario.cycle)[0])) / 2 or axis.step
+        reach = float(np.ptp(scenario.cycle.bounding_box()[0])) / 2 or axis.step
         binding.look |= {"unit": axis.own_unit, "shown_unit": axis.unit, "scale": axis.scale}
         binding.look["softbounds"] = 0, reach
     return binding

@@ -11,7 +11,7 @@ from physics import Scenario, ScenarioError
 from physics.base import checks
 
 from ...notation.quantities import read_number
-from ..sketch import as_far_as_allowed, is_loop
+from ..sketch import as_far_as_allowed
 
 # The parts of the sidebar, in order. A control in the group "" can be set, but is not shown.
 GROUPS = ("device", "point", "cycle", "drive", "more", "limits")
@@ -205,7 +205,7 @@ class Button(Control, param.Event):
 
 def on_map(bind: Bind) -> Bind:
     """For a control of a loop, which pulses do not have."""
-    return lambda scenario: bind(scenario) if is_loop(scenario) else None
+    return lambda scenario: bind(scenario) if scenario.cycle.is_loop else None
 
 
 def with_device(scenario: Scenario, **changes: Any) -> Scenario:

@@ -7,14 +7,13 @@ import numpy as np
 
 from physics import Circuit, Device, Scenario, View
 from physics.kinetics.stability import nearest_triple_point
-from physics.model.devices.circuit import MAX_GATES
-from physics.model.devices.device import MAX_ISLANDS
+from physics.model.cycles.pulses import MAX_GATES
+from physics.model.devices.device import MAX_ISLANDS, coupling_names, gap_names
 from physics.model.editing.parameters import value_of, with_value
-from physics.model.pump import coupling_names, gap_names
 from physics.model.scenario import pump_for, view_of
 
 from ...notation.axes import ENERGY_UNIT, axes_of, explain, symbol
-from ..sketch import edited, is_loop, sketch_of
+from ..sketch import edited, sketch_of
 from .kinds import Binding, Button, Control, Slider, on_map
 
 _AT_CENTRE = "This is its value at the cycle's centre."
@@ -57,7 +56,7 @@ def _parameter(name: str, scenario: Scenario) -> Binding | None:
         return None
     for index, axis in enumerate(axes_of(scenario)):
         if axis.parameter == name:
-            return _centre(index, scenario) if is_loop(scenario) else None
+            return _centre(index, scenario) if scenario.cycle.is_loop else None
     label, doc = symbol(name, device.islands), explain(name, device.islands)
     apply = partial(with_value, scenario, name)
     if isinstance(device, Device) and name not in scenario.axes.parameters:

@@ -8,7 +8,7 @@ from physics import Pulses, Scenario, ScenarioError
 from physics.model.cycles.pulse_train import PulseTrain, train_of
 from physics.model.devices.device import MAX_ISLANDS
 from physics.model.editing.cross_talk import cancel_cross_talk
-from physics.model.editing.resizing import standard_train, with_islands, with_pulses
+from physics.model.editing.resizing import with_islands, with_pulses
 from physics.model.planar import has_plane, mapped
 from physics.model.scenario import view_of
 
@@ -62,7 +62,7 @@ def _of_train(name: str, scenario: Scenario) -> Binding | None:
 def _heights(scenario: Scenario, train: PulseTrain) -> tuple[float, float]:
     """Round the height that induces one electron."""
     try:
-        usual = abs(standard_train(scenario.device).height)
+        usual = abs(scenario.device.standard_train().height)
     except ScenarioError:
         usual = abs(train.height)
     return (0.2 * usual, 1.8 * usual) if train.height > 0 else (-1.8 * usual, -0.2 * usual)

@@ -7,7 +7,6 @@ from scipy.constants import elementary_charge
 
 from physics import Circuit, Scenario, Sweep, sweep
 from physics.driven.results.charge import drive_of
-from physics.model.cycles.cycle import backwards
 from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
 
@@ -57,7 +56,7 @@ def bias_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
 
 async def _gather(work: Work) -> Content:
     cycles = compared(work)
-    cycles["backwards"] = replace(cycles[PRESENT], cycle=backwards(work.scenario.cycle))
+    cycles["backwards"] = replace(cycles[PRESENT], cycle=work.scenario.cycle.backwards())
     sweeps = await sweep_each(work, cycles, bias_sweep, bias_reach(work.scenario))
     return {"chart": bias_chart(work.scenario, sweeps)}
 

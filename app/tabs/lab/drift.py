@@ -7,14 +7,12 @@ import param
 
 from physics import Scenario, Sweep, sweep
 from physics.base.arrays import Floats
-from physics.driven.results.charge import LEAST_ERROR
+from physics.driven.results.advice import LEAST_ERROR
 from physics.driven.results.sweeps import RESULT_FIELDS
-from physics.model.cycles.cycle import bounding_box
 
 from ...charts.chart import Chart, Plot, Series, limits
 from ...files.exports import sweep_columns
 from ...notation.axes import axes_of
-from ...state.sketch import is_loop
 from ..tab import Content, Tab, Work
 from .cycles import PRESENT, compared, is_driven
 from .sweeps import Progress, caption, columns, error_plot, points
@@ -26,7 +24,7 @@ _MARGIN_FACTOR = 10
 
 def drift_sweep(scenario: Scenario, progress: Progress) -> Sweep:
     """Shifts of up to 0.6 of the cycle's extent, indexed [y, x]."""
-    reach = 0.6 * np.ptp(bounding_box(scenario.cycle), axis=1)
+    reach = 0.6 * np.ptp(scenario.cycle.bounding_box(), axis=1)
     grid = np.meshgrid(*(np.linspace(-r, r, DRIFT_POINTS) for r in reach))
     return sweep(scenario, "shift", np.stack(grid, axis=-1), progress=progress)
 
@@ -68,7 +66,7 @@ def drift_chart(scenario: Scenario, result: Sweep, *, show_charge: bool) -> Char
 
 def offset_sweep(scenario: Scenario, progress: Progress) -> Sweep:
     """Pulses with one gate shifted at a time, by up to a fifth of their height: [gate, shift]."""
-    box = bounding_box(scenario.cycle)
+    box = scenario.cycle.bounding_box()
     steps = np.linspace(-0.2, 0.2, points(scenario) // 8 * 2 + 3) * np.ptp(box, axis=1).max()
     return sweep(scenario, "shift", np.eye(len(box))[:, None] * steps[:, None], progress=progress)
 
@@ -108,7 +106,7 @@ def _margin(shifts: Floats, logarithm: Floats) -> float:
 
 async def _gather(work: Work) -> Content:
     await work.pause()
-    if not is_loop(work.scenario):
+    if not work.scenario.cycle.is_loop:
         result = await work.run_long(offset_sweep, compared(work)[PRESENT])
         return {"chart": offset_chart(work.scenario, result, **work.options)}
     result = await work.run_long(drift_sweep, compared(work)[PRESENT])

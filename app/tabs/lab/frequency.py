@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from physics import Scenario, Sweep, sweep
-from physics.driven.results.charge import LEAST_ERROR, drive_of
+from physics.driven.results.advice import LEAST_ERROR
+from physics.driven.results.charge import drive_of
 from physics.driven.results.sweeps import RESULT_FIELDS
 from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for

@@ -4,7 +4,6 @@ import numpy as np
 
 from physics import Circuit, Scenario
 from physics.driven.results.seen import seen_path
-from physics.model.cycles.cycle import pieces_of
 from physics.model.cycles.pieces import Path
 from physics.model.scenario import pump_for
 from physics.model.signals import gates_of
@@ -18,7 +17,7 @@ _MAX_CORNERS = 200
 
 
 def draw(scenario: Scenario) -> Chart:
-    drive, played = scenario.drive, pieces_of(scenario.cycle)
+    drive, played = scenario.drive, scenario.cycle.pieces()
     corners = played.phase if len(played) <= _MAX_CORNERS else np.empty(0)
     phase = np.union1d(np.linspace(0, 1, _INSTANTS), corners)
     paths: dict[str, Path] = {"played": played}

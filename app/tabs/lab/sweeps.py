@@ -6,7 +6,7 @@ import numpy as np
 
 from physics import Scenario, Sweep
 from physics.base.arrays import Floats
-from physics.driven.results.charge import LEAST_ERROR
+from physics.driven.results.advice import LEAST_ERROR
 
 from ...charts.chart import Plot, Series
 from ...files.exports import sweep_columns

@@ -7,14 +7,13 @@ import param
 
 from physics import Scenario, density
 from physics.kinetics.stability import degeneracy_lines, stability_regions
-from physics.model.cycles.cycle import outline
 from physics.model.scenario import pump_for, view_of
 
 from ...charts.chart import Chart, Plot, Series, energy_samples, limits
 from ...charts.map_values import map_values
 from ...charts.state_labels import state_labels
 from ...notation.axes import ENERGY_UNIT, axes_of, density_unit
-from ...state.sketch import is_loop, sketch_of
+from ...state.sketch import sketch_of
 from .figure import OUR_RANGE, Figure, paper_scenario
 
 _PAPER_ANGLE = 45.0
@@ -24,7 +23,7 @@ def fig6(scenario: Scenario) -> Chart:
     pump, view, (x_axis, y_axis) = pump_for(scenario), view_of(scenario), axes_of(scenario)
     x, y, values, means = map_values(scenario)
     caption = " Each pixel is its own mean." if means else ""
-    path = outline(scenario.cycle, 121)
+    path = scenario.cycle.outline(121)
     regions = stability_regions(pump, view)
     lines = degeneracy_lines(regions)
     guides = np.reshape([(*ends, (np.nan, np.nan)) for ends in lines], (-1, 2)).T
@@ -84,7 +83,7 @@ def fig7(scenario: Scenario, angle: float) -> Chart:
 
 def _two_gaps(scenario: Scenario) -> bool:
     energies = all(axis.unit == ENERGY_UNIT for axis in axes_of(scenario))
-    return is_loop(scenario) and energies and not pump_for(scenario).couplings.varies
+    return scenario.cycle.is_loop and energies and not pump_for(scenario).couplings.varies
 
 
 FIG6 = Figure(

@@ -8,7 +8,6 @@ from physics import Circuit, Scenario
 
 from ...content.resources import ASSETS
 from ...notation.axes import axes_of
-from ...state.sketch import is_loop
 from ..tab import Content, Tab, Work
 
 
@@ -22,7 +21,7 @@ def formula(scenario: Scenario) -> list[dict[str, str]]:
     plane = tuple(axis.parameter for axis in axes_of(scenario))
     if isinstance(device, Circuit) or device.islands > 1 or device.states == "all":
         names = [f"{device.states}_states", "response"]
-        if is_loop(scenario):
+        if scenario.cycle.is_loop:
             names.insert(0, "density")
     else:
         special: dict[tuple[str | None, ...], str] = {

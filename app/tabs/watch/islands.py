@@ -6,12 +6,11 @@ import numpy as np
 
 from physics import Circuit, Scenario
 from physics.base.arrays import Floats
-from physics.model.pump import coupling_names, gap_names
+from physics.model.devices.device import coupling_names, gap_names
 from physics.model.scenario import pump_for
 
 from ...charts.chart import compact
 from ...notation.axes import symbol
-from ...state.sketch import is_loop
 from .story import PHASE, Story
 
 
@@ -55,7 +54,7 @@ def frames(scenario: Scenario, story: Story, *, still: bool = False) -> dict[str
 
 def marker(scenario: Scenario, story: Story) -> Floats:
     """Its place on the map; on a timeline, its time in periods."""
-    return story.point if is_loop(scenario) else PHASE[None] + PHASE[story.start]
+    return story.point if scenario.cycle.is_loop else PHASE[None] + PHASE[story.start]
 
 
 def _ranges(values: Floats) -> list[list[float]]:

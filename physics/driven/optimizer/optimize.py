@@ -7,14 +7,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from physics.base.errors import ScenarioError
+from physics.base.errors import (
+    NoPumpingCycleError,
+    NotApplicableError,
+    ScenarioError,
+)
+from physics.base.messages import Notice, Weight, term
 from physics.driven.optimizer.region import SearchRegion, region_of
-from physics.driven.optimizer.search import Search, drifts
+from physics.driven.optimizer.search import CycleSearch, drifts
 from physics.driven.optimizer.space import Limits, cuts, space_of
 from physics.driven.optimizer.time_limit import TimeLimit
-from physics.driven.results.advice import two_figures
+from physics.driven.results.advice import LEAST_ERROR, two_figures
 from physics.driven.results.charge import (
-    LEAST_ERROR,
     DrivenCharge,
     beside_cotunnelling,
     drive_of,
@@ -23,7 +27,6 @@ from physics.driven.results.charge import (
     transport,
 )
 from physics.model.cycles.cycle import NO_CYCLE, Cycle
-from physics.model.cycles.pulses import Pulses
 from physics.model.editing.parameters import shifted
 from physics.model.scenario import Scenario
 
@@ -46,7 +49,7 @@ class Optimized:
     scenario: Scenario
     before: DrivenCharge
     after: DrivenCharge
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
     worst_before: float | None = None
     worst_after: float | None = None
 
@@ -73,20 +76,20 @@ def optimize(
     """
     limit, drive = TimeLimit(seconds, progress), drive_of(scenario)
     if scenario.at_rest:
-        raise ScenarioError(NO_CYCLE)
+        raise NotApplicableError(NO_CYCLE)
     with limit.until(math.inf):
         given = _rated(scenario)
     target = given.result.target
     if target == 0:
-        raise ScenarioError(
+        raise NotApplicableError(
             "The cycle must pump before it can be optimised, but its intended charge is 0. "
-            "Make it enclose more of a peak, or its pulses higher, or set drive.target."
+            f"Make it enclose more of a peak, or its pulses higher, or set {term('drive.target')}."
         )
     region, limits = region_of(scenario, target), Limits(scenario)
     allowed = limits.allow(scenario.cycle)
     results = [given] if allowed else []
     if space := space_of(scenario, region, limits):
-        search = Search(scenario, target, region, space, limit)
+        search = CycleSearch(scenario, target, region, space, limit)
         search.run(_ROUGH_SOLVES * (3 if _omits_cotunnelling(scenario) else 1))
         # Without an allowed cycle to fall back on, a late answer is better than none.
         with limit.until(1.1 * seconds if allowed else math.inf), suppress(ScenarioError):
@@ -98,14 +101,16 @@ def optimize(
     notices = []
     if not allowed:
         worse = " That is why the result is worse." if best.worst > given.worst else ""
-        notices.append(f"The given cycle breaks the bounds or the slew limit.{worse}")
+        text = f"The given cycle breaks the bounds or the slew limit.{worse}"
+        notices.append(Notice("start_breaks_limits", Weight.REMARK, text))
     elif best is given:
-        notices.append("No better cycle was found.")
+        notices.append(Notice("no_better_cycle", Weight.REMARK, "No better cycle was found."))
     if limit.ran_out:
-        notices.append(
+        text = (
             f"The time limit of {seconds:g} s ran out before the search had settled. More time "
             "may give a better cycle."
         )
+        notices.append(Notice("search_out_of_time", Weight.WARNING, text))
     before, after = given.result, best.result
     with limit.until(1.1 * seconds):
         after = beside_cotunnelling(best.scenario, after)
@@ -141,59 +146,62 @@ def _rated(scenario: Scenario) -> _Rated:
         try:
             errors.append(transport(shifted(fixed, shift)).error)
         except ScenarioError as error:
-            raise ScenarioError(f"drive.drift moves the cycle too far. {error}") from error
+            raise error.after(f"{term('drive.drift')} moves the cycle too far.") from error
     return _Rated(scenario, result, max(errors))
 
 
 def _view_notice(
     best: Scenario, target: float, region: SearchRegion, limit: TimeLimit
-) -> list[str]:
+) -> list[Notice]:
     """For a cycle on the view's edge: a short descent beyond it shows whether that matters."""
     free = replace(best, view=None)
     space, verdict = space_of(free, region, Limits(free)), "may have held it back"
     if space is None:
         return []
     with limit.until(limit.seconds):
-        if not Search(free, target, region, space, limit).improves_by(_HELD_BACK):
+        if not CycleSearch(free, target, region, space, limit).improves_by(_HELD_BACK):
             return []
         verdict = "held it back"
-    return [
+    text = (
         f"The cycle reaches the edge of the view, which {verdict}. Zoom out, or set bounds to what "
         "the gates may take."
-    ]
+    )
+    return [Notice("held_by_view", Weight.WARNING, text)]
 
 
 def _omits_cotunnelling(scenario: Scenario) -> bool:
     return scenario.device.states == "all" and not drive_of(scenario).cotunnelling
 
 
-def _cotunnelling_warning(scenario: Scenario, after: DrivenCharge) -> list[str]:
-    real, advice = after.error_with_cotunnelling, "Set drive.cotunnelling to optimise with it."
+def _cotunnelling_warning(scenario: Scenario, after: DrivenCharge) -> list[Notice]:
+    real = after.error_with_cotunnelling
     if not _omits_cotunnelling(scenario):
         return []
     if real is None:
-        return [f"The error with cotunnelling was out of reach, and may be far larger. {advice}"]
-    if real < _MUCH_LARGER * after.error + LEAST_ERROR:
+        text = "The error with cotunnelling was out of reach, and may be far larger."
+    elif real < _MUCH_LARGER * after.error + LEAST_ERROR:
         return []
-    return [
-        f"With cotunnelling the error is {two_figures(real)}, far above the one shown. {advice}"
-    ]
+    else:
+        text = f"With cotunnelling the error is {two_figures(real)}, far above the one shown."
+    text += f" Turn {term('drive.cotunnelling')} on to optimise with it."
+    return [Notice("optimised_without_cotunnelling", Weight.WARNING, text)]
 
 
-def _nothing_found(scenario: Scenario, target: float, limit: TimeLimit) -> ScenarioError:
-    drive, pulsed = drive_of(scenario), isinstance(scenario.cycle, Pulses)
-    limits = []
-    if scenario.bounds or (scenario.view and not pulsed):
+def _nothing_found(scenario: Scenario, target: float, limit: TimeLimit) -> NoPumpingCycleError:
+    drive, limits = drive_of(scenario), []
+    if scenario.limits:
         limits.append("the bounds" if scenario.bounds else "the view")
     if drive.slew:
-        limits.append(f"drive.slew of {drive.slew:g}{' V/s' if drive.frequency else ''}")
+        limits.append(
+            f"{term('drive.slew')} of {drive.slew:g} {scenario.device.units.slew}".strip(" ")
+        )
     within = f" within {' and '.join(limits)}" if limits else ""
     advice = "Widen those limits, check their units," if limits else "Start from a cycle that does,"
     advice += " or lower the frequency."
-    if pulsed and len(scenario.axes.axes) < scenario.device.islands:
+    if not scenario.cycle.is_loop and len(scenario.axes.axes) < scenario.device.islands:
         advice += " The pulses are on fewer gates than there are islands, which may be too few."
     if limit.ran_out:
         advice += f" The time limit of {limit.seconds:g} s ran out, too."
-    return ScenarioError(
+    return NoPumpingCycleError(
         f"No cycle was found that pumps {target:g}{within} at this frequency. {advice}"
     )

@@ -14,7 +14,6 @@ from physics.kinetics.stability import (
     nearest_triple_point,
     stability_regions,
 )
-from physics.model.cycles.cycle import bounding_box, outline
 from physics.model.cycles.pulses import Pulses
 from physics.model.drive import reduce_drive
 from physics.model.pump import Pump
@@ -49,7 +48,7 @@ def region_of(scenario: Scenario, target: float) -> SearchRegion:
     if isinstance(scenario.cycle, Pulses):
         return _round_pulses(scenario)
     pump, middle = pump_for(scenario), np.array(scenario.cycle.center)
-    extent, nowhere = np.ptp(bounding_box(scenario.cycle), axis=1), np.empty((0, 2))
+    extent, nowhere = np.ptp(scenario.cycle.bounding_box(), axis=1), np.empty((0, 2))
     cell = float(pump.lattice.stiffness.max())
     own = _own_triple_points(scenario, target) if pump.energy_rate.all() else nowhere
     if not len(own):
@@ -76,7 +75,7 @@ def region_of(scenario: Scenario, target: float) -> SearchRegion:
 
 def _round_pulses(scenario: Scenario) -> SearchRegion:
     """Each gate's range, widened by what moves an island by about half an electron."""
-    pump, box = pump_for(scenario), bounding_box(scenario.cycle)
+    pump, box = pump_for(scenario), scenario.cycle.bounding_box()
     if pump.lattice.stiffness.any():
         per_unit = np.abs(np.linalg.solve(pump.lattice.stiffness, pump.gaps.slope)).max(axis=0)
         margin = _PULSE_MARGIN / np.where(per_unit > 0, per_unit, per_unit.max() or 1.0)
@@ -103,9 +102,9 @@ def winding(polygon: Floats, points: Floats) -> Floats:
 
 def _own_triple_points(scenario: Scenario, target: float) -> Floats:
     """Those by which the cycle pumps its charge, or else the nearest."""
-    pump, box = pump_for(scenario), bounding_box(scenario.cycle)
+    pump, box = pump_for(scenario), scenario.cycle.bounding_box()
     found = _triple_points(pump, box + np.outer(1 / pump.energy_rate, [-1, 1]))
-    turns = winding(outline(scenario.cycle, 256, 1000), found)
+    turns = winding(scenario.cycle.outline(256, 1000), found)
     found, turns = found[turns != 0], turns[turns != 0]
     if len(found):
         helps = turns * target * density(scenario, *found.T) > 0

@@ -16,7 +16,8 @@ from physics.driven.optimizer.region import SearchRegion
 from physics.driven.optimizer.space import Space
 from physics.driven.optimizer.starts import VERTICES, divided
 from physics.driven.optimizer.time_limit import TimeLimit
-from physics.driven.results.charge import LEAST_ERROR, drive_of
+from physics.driven.results.advice import LEAST_ERROR
+from physics.driven.results.charge import drive_of
 from physics.driven.solver.periodic_state import periodic_state
 from physics.model.cycles.cycle import Polygon
 from physics.model.cycles.pieces import Edges
@@ -56,7 +57,7 @@ def drifts(scenario: Scenario) -> Floats:
     return np.vstack([np.zeros(len(rank)), np.unique(corners[corners.any(axis=1)], axis=0)])
 
 
-class Search:
+class CycleSearch:
     """`best` is always the best design so far, so the search can be cut off at any time."""
 
     def __init__(

@@ -12,9 +12,7 @@ from scipy.optimize import linprog
 from physics.base.arrays import Bools, Floats
 from physics.driven.optimizer.region import SearchRegion
 from physics.driven.results.charge import drive_of
-from physics.model.cycles.cycle import Cycle, pieces_of, span, through
-from physics.model.cycles.pulses import Pulses
-from physics.model.devices.circuit import Circuit
+from physics.model.cycles.cycle import Cycle
 from physics.model.scenario import Scenario, pump_for, ranges_of, view_around
 from physics.model.signals import gates_of, signal_of
 
@@ -31,8 +29,7 @@ class Limits:
     def __init__(self, scenario: Scenario) -> None:
         device, plane, drive = scenario.device, scenario.axes, drive_of(scenario)
         walls, axes = [], len(plane.axes)
-        view = None if isinstance(scenario.cycle, Pulses) else scenario.view
-        for name, (low, high) in ranges_of(scenario.bounds or view).items():
+        for name, (low, high) in ranges_of(scenario.limits).items():
             signal = signal_of(device, plane, name)
             walls += [
                 signal - np.append(np.zeros(axes), low),
@@ -40,7 +37,7 @@ class Limits:
             ]
         self.walls: Floats = np.reshape(walls, (-1, axes + 1))
         signals = np.eye(axes)
-        if isinstance(device, Circuit):
+        if device.gate_names:
             signals = np.unique(np.vstack([signals, gates_of(device, plane).slope]), axis=0)
         # Times a step in the plane, each row gives the least share of the period that it takes.
         self.slowness: Floats = signals[signals.any(axis=1)] / (
@@ -49,12 +46,12 @@ class Limits:
 
     def _room(self, cycle: Cycle) -> Floats:
         """The distance from each wall, as a share of the cycle's width."""
-        spans = np.reshape([span(cycle, wall[:-1]) for wall in self.walls], (-1, 2))
+        spans = np.reshape([cycle.span(wall[:-1]) for wall in self.walls], (-1, 2))
         room: Floats = (spans[:, 0] + self.walls[:, -1]) / (np.ptp(spans, axis=1) + 1e-100)
         return room
 
     def allow(self, cycle: Cycle) -> bool:
-        pieces = pieces_of(cycle)
+        pieces = cycle.pieces()
         tangents = pieces.tangent(np.arange(len(pieces))[:, None], np.linspace(0, 1, 65)[None])
         needed = np.abs(np.tensordot(self.slowness, tangents, 1)).max(axis=(0, 2))
         slow = np.all(needed <= pieces.shares * (1 + 1e-9))
@@ -86,7 +83,7 @@ class Space:
         return result
 
     def cycle(self, design: Floats, like: Cycle) -> Cycle:
-        return through(like, self.points(design).T, design[-1].tolist())
+        return like.through(self.points(design).T, design[-1].tolist())
 
     def _deepest(self) -> Floats:
         """The point furthest from every wall."""

@@ -9,10 +9,9 @@ import numpy as np
 from physics.base.arrays import Floats
 from physics.base.errors import ScenarioError
 from physics.driven.optimizer.space import Space
-from physics.model.cycles.cycle import Cycle, Polygon, pieces_of
+from physics.model.cycles.cycle import Cycle, Polygon
 from physics.model.cycles.pulses import Pulses
 from physics.model.editing.cross_talk import cancel_cross_talk
-from physics.model.editing.resizing import standard_train
 from physics.model.scenario import Scenario
 
 VERTICES = 12
@@ -20,7 +19,7 @@ VERTICES = 12
 
 def own(space: Space, cycle: Cycle) -> Floats:
     """The user's cycle, with its corners unless it has too many."""
-    pieces = pieces_of(cycle)
+    pieces = cycle.pieces()
     if isinstance(cycle, Pulses):
         count = 4 * len(cycle.gates) + 2
         phase = pieces.phase if len(pieces) <= count else np.linspace(0, 1, count + 1)
@@ -41,13 +40,13 @@ def trains(space: Space, scenario: Scenario, target: float) -> Iterator[Floats]:
     with suppress(ScenarioError):
         yield own(space, cancel_cross_talk(plain).cycle)
     with suppress(ScenarioError):
-        train = standard_train(scenario.device)
+        train = scenario.device.standard_train()
         if set(train.gates) == set(cycle.gates):
             standard = replace(plain, cycle=train.pulses())
             if scenario.device.states == "all":
                 standard = cancel_cross_talk(standard)
             order = [list(train.gates).index(gate) for gate in cycle.gates]
-            points = pieces_of(standard.cycle).base[order]
+            points = standard.cycle.pieces().base[order]
             if target < 0:
                 points = np.roll(points[:, ::-1], 1, axis=1)
             yield _evenly_timed(space, space.shares(points))

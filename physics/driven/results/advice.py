@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
+from physics.base.messages import Notice, Weight
 from physics.driven.results.budget import Budget
-from physics.model.cycles.cycle import pieces_of
-from physics.model.cycles.pulses import Pulses
 from physics.model.drive import ReducedDrive
 from physics.model.scenario import Scenario, pump_for
 
-LEFT_OUT = "The model leaves out heating and noise on the gates, so a real device does worse."
-NO_TARGET = (
+NO_TARGET = Notice(
+    "no_target",
+    Weight.WARNING,
     "The intended charge is 0, as this cycle pumps less than half an electron when slow and "
-    "unbiased. The error then only says how often one passes."
+    "unbiased. The error then only says how often one passes.",
 )
 # Below this an error is lost in rounding and in the states left out.
 LEAST_ERROR = 1e-12
@@ -25,11 +25,13 @@ _PHOTONS = 1.0
 _LEAKY = 3.0
 
 
-def error_note(scenario: Scenario) -> str:
+def error_note(scenario: Scenario) -> Notice:
     """What this scenario's error leaves out."""
-    if scenario.drive and scenario.drive.cotunnelling:
-        return LEFT_OUT
-    return LEFT_OUT.replace("heating", "cotunnelling, heating")
+    also = "" if scenario.drive and scenario.drive.cotunnelling else "cotunnelling, "
+    text = (
+        f"The model leaves out {also}heating and noise on the gates, so a real device does worse."
+    )
+    return Notice("model_limits", Weight.STANDING, text)
 
 
 def two_figures(error: float) -> str:
@@ -41,31 +43,35 @@ def two_figures(error: float) -> str:
     return f"{mantissa}e{int(exponent)}"
 
 
-def drive_notices(scenario: Scenario, drive: ReducedDrive) -> list[str]:
+def drive_notices(scenario: Scenario, drive: ReducedDrive) -> list[Notice]:
     notices = []
     if scenario.device.order:
-        notices.append("The driven charge and its error are computed at order 0 only.")
+        text = "The driven charge and its error are computed at order 0 only."
+        notices.append(Notice("order_0_only", Weight.WARNING, text))
     if not scenario.at_rest and (omega := 2 * math.pi / drive.period) > _PHOTONS:
-        notices.append(
+        text = (
             f"The drive's quantum hf is {omega:.2g} k_BT. Photon-assisted tunnelling then matters, "
             "and this model leaves it out."
         )
+        notices.append(Notice("drive_photons", Weight.WARNING, text))
     return notices
 
 
-def floor_notices(scenario: Scenario, error: float) -> list[str]:
+def floor_notices(scenario: Scenario, error: float) -> list[Notice]:
     """For pulses, whose errors can fall below anything that has been measured or computed."""
-    if not isinstance(scenario.cycle, Pulses):
+    if scenario.cycle.is_loop:
         return []
     notices, junctions = [], scenario.device.islands + 1
     if junctions > 3 and error < (_MEASURED_FIVE if junctions <= 5 else _MEASURED_SEVEN):
-        notices.append(
+        text = (
             "The error is below what such pumps have been measured to reach: about 5e-7 with five "
             "junctions and 1e-8 with seven. Photon-assisted tunnelling by noise is thought to set "
             "those, and this model leaves it out."
         )
+        notices.append(Notice("below_measured_errors", Weight.WARNING, text))
     if error < LEAST_ERROR:
-        notices.append(f"The error is below {LEAST_ERROR:g}, the least that the solver resolves.")
+        text = f"The error is below {LEAST_ERROR:g}, the least that the solver resolves."
+        notices.append(Notice("error_unresolved", Weight.REMARK, text))
     return notices
 
 
@@ -92,7 +98,7 @@ def advice_for(budget: Budget, drive: ReducedDrive) -> str:
     return f"Heat causes {share}: {cure} would lessen it."
 
 
-def backwards_notice(scenario: Scenario, adiabatic: float, target: float) -> str | None:
+def backwards_notice(scenario: Scenario, adiabatic: float, target: float) -> Notice | None:
     """If the cycle pumps against its target, or else against the sense in which it is run."""
     expected = target
     if scenario.drive and scenario.drive.target is None:
@@ -100,7 +106,7 @@ def backwards_notice(scenario: Scenario, adiabatic: float, target: float) -> str
         if pump.couplings.varies:
             return None
         # A wave that passes the islands from left to right pumps rightwards, whatever the axes.
-        pieces = pieces_of(scenario.cycle)
+        pieces = scenario.cycle.pieces()
         gaps = pump.gaps.slope @ pieces.point(np.arange(len(pieces)), np.zeros(1))
         gaps -= gaps[:, :1]
         areas = gaps[:-1, :-1] * gaps[1:, 1:] - gaps[:-1, 1:] * gaps[1:, :-1]
@@ -108,8 +114,10 @@ def backwards_notice(scenario: Scenario, adiabatic: float, target: float) -> str
     if abs(adiabatic) < 0.5 or np.sign(expected) != -np.sign(adiabatic):
         return None
     against = "the sense of its cycle" if adiabatic * target > 0 else f"the target of {target:g}"
-    return (
+    return Notice(
+        "runs_backwards",
+        Weight.GRAVE,
         f"This pump runs backwards: slowly driven, it moves {adiabatic:+.3f} electrons per cycle, "
         f"against {against}. Offset charges or a shifted centre may have put the cycle round the "
-        "other kind of triple point."
+        "other kind of triple point.",
     )

@@ -4,29 +4,27 @@ import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.constants import elementary_charge, hbar
 
 from physics.adiabatic.charge import line_charge
 from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
+from physics.base.errors import (
+    NotApplicableError,
+    OutOfReachError,
+)
+from physics.base.messages import Notice, Weight, term
 from physics.driven.results import advice
-from physics.driven.results.advice import LEAST_ERROR as LEAST_ERROR
 from physics.driven.results.budget import Budget, budget_of, evenly, scaled_to, variance_by_phase
 from physics.driven.results.hold import hold_time
 from physics.driven.results.seen import filter_notice
 from physics.driven.solver.periodic_state import periodic_state
 from physics.driven.solver.solution import PeriodicState
-from physics.model.cycles.cycle import pieces_of
 from physics.model.cycles.pieces import Edges
-from physics.model.cycles.pulses import Pulses
-from physics.model.devices.circuit import Circuit
 from physics.model.drive import Drive, reduce_drive
 from physics.model.pump import pump_of
 from physics.model.scenario import Scenario
 
 # The error with cotunnelling is shown to two figures, so its mesh may be coarse.
 _ROUGH = 100.0
-WITH_COTUNNELLING = "Cotunnelling is left out (drive.cotunnelling). With it, the"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +51,7 @@ class DrivenCharge:
     target: float
     error: float
     current: float
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
     budget: Budget | None = None
     budget_by_phase: Floats | None = field(default=None, compare=False, repr=False)
     advice: str = ""
@@ -89,10 +87,8 @@ def transport(scenario: Scenario) -> DrivenCharge:
 
 
 def _transport(scenario: Scenario, state: PeriodicState, target: float) -> DrivenCharge:
-    device, drive = scenario.device, state.chain.drive
-    current = state.charge / drive.period
-    if isinstance(device, Circuit):
-        current *= elementary_charge * device.thermal_energy / hbar
+    drive = state.chain.drive
+    current = state.charge / drive.period / scenario.device.units.current.size
     charge, variance = state.charge + 0.0, max(state.variance, 0.0)
     if scenario.at_rest:
         charge = variance = math.nan
@@ -135,12 +131,12 @@ def _explained(scenario: Scenario, state: PeriodicState) -> DrivenCharge:
         sentence = advice.advice_for(budget, state.chain.drive)
     found = smoothed, advice.backwards_notice(scenario, adiabatic, result.target)
     notices = (*result.notices, *filter(None, found))
-    if isinstance(scenario.cycle, Pulses):
+    if not scenario.cycle.is_loop:
         result = replace(result, hold_time=hold_time(scenario, state.chain.drive))
     return replace(result, budget=budget, budget_by_phase=parts, advice=sentence, notices=notices)
 
 
-def with_cotunnelling(scenario: Scenario, target: float) -> tuple[float | None, tuple[str, ...]]:
+def with_cotunnelling(scenario: Scenario, target: float) -> tuple[float | None, tuple[Notice, ...]]:
     """The error that cotunnelling would give, and its notice, if the drive leaves it out."""
     drive = drive_of(scenario)
     if (
@@ -152,17 +148,20 @@ def with_cotunnelling(scenario: Scenario, target: float) -> tuple[float | None, 
     real = replace(scenario, drive=replace(drive, cotunnelling=True))
     try:
         result = _transport(real, solve(real, slack=_ROUGH), target)
-    except ScenarioError as refusal:
-        return None, (f"Cotunnelling is left out, and its effect is out of reach. {refusal}",)
+    except OutOfReachError as refusal:
+        text = f"Cotunnelling is left out, and its effect is out of reach. {refusal.message.marked}"
+        return None, (Notice("cotunnelling_out_of_reach", Weight.WARNING, text),)
     if scenario.at_rest:
-        unit = "A" if isinstance(scenario.device, Circuit) else "e k_BT/ħ"
-        return None, (f"{WITH_COTUNNELLING} current is {result.current:z.2g} {unit}.",)
-    return result.error, (f"{WITH_COTUNNELLING} error is {advice.two_figures(result.error)}.",)
+        error, effect = None, f"current is {result.current:z.2g} {real.device.units.current.name}"
+    else:
+        error, effect = result.error, f"error is {advice.two_figures(result.error)}"
+    text = f"Cotunnelling is left out ({term('drive.cotunnelling')}). With it, the {effect}."
+    return error, (Notice("without_cotunnelling", Weight.WARNING, text),)
 
 
 def drive_of(scenario: Scenario) -> Drive:
     if scenario.drive is None and not scenario.at_rest:
-        raise ScenarioError(
+        raise NotApplicableError(
             'drive must be given for this, such as {"omega": 0.01} for a device or '
             '{"frequency": 4e6} for a circuit.'
         )
@@ -171,7 +170,7 @@ def drive_of(scenario: Scenario) -> Drive:
 
 def solve(scenario: Scenario, *, variance: bool = True, slack: float = 1.0) -> PeriodicState:
     drive = reduce_drive(scenario.device, drive_of(scenario), at_rest=scenario.at_rest)
-    path = Edges(np.zeros((2, 1)), np.ones(1)) if scenario.at_rest else pieces_of(scenario.cycle)
+    path = Edges(np.zeros((2, 1)), np.ones(1)) if scenario.at_rest else scenario.cycle.pieces()
     pump = pump_of(scenario.device, scenario.axes)
     return periodic_state(pump, path, drive, slack=slack, variance=variance)
 

@@ -9,14 +9,11 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.constants import hbar
 
 from physics.base.arrays import Floats, Ints
 from physics.base.interrupt import checkpoint
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.hop_rates import HopRates
-from physics.model.cycles.cycle import pieces_of
-from physics.model.devices.circuit import Circuit
 from physics.model.devices.lattice import AllStates
 from physics.model.drive import ReducedDrive
 from physics.model.scenario import Scenario, pump_for
@@ -28,14 +25,13 @@ _MOST_STATES = 150
 
 def hold_time(scenario: Scenario, drive: ReducedDrive) -> float:
     """At the cycle's first point. In s for a Circuit, else in ħ/k_BT; infinite without a leak."""
-    pump, point = pump_for(scenario), pieces_of(scenario.cycle).base[:, :1]
+    pump, point = pump_for(scenario), scenario.cycle.pieces().base[:, :1]
     all_states = isinstance(pump.lattice, AllStates)
     chain = Chain(pump, replace(drive, period=1.0, cotunnelling=all_states), point)
     if all_states:
         chain = chain.with_states(_on_the_way(chain, point))
-    leak, device = _leak(chain, HopRates(chain, point)), scenario.device
-    unit = hbar / device.thermal_energy if isinstance(device, Circuit) else 1.0
-    return unit / leak if leak > 1e-290 else math.inf
+    leak = _leak(chain, HopRates(chain, point))
+    return 1 / leak / scenario.device.units.time.size if leak > 1e-290 else math.inf
 
 
 def _on_the_way(chain: Chain, point: Floats) -> Ints:

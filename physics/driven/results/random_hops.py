@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.base.arrays import Floats, Ints
-from physics.base.errors import ScenarioError
+from physics.base.errors import OutOfReachError
 from physics.base.interrupt import checkpoint
 from physics.driven.solver.hop_rates import HopRates
 from physics.driven.solver.mesh import Mesh
@@ -49,7 +49,7 @@ def hops_per_cycle(state: PeriodicState) -> float:
 def random_run(state: PeriodicState, cycles: int, *, seed: int, start: float = 0.0) -> Run:
     """A sample of the periodic state. Each cycle begins at the fraction `start` of the period."""
     if (expected := hops_per_cycle(state)) > MAX_HOPS_PER_CYCLE:
-        raise ScenarioError(
+        raise OutOfReachError(
             f"Electrons hop about {expected:.0e} times in each cycle, and at most "
             f"{MAX_HOPS_PER_CYCLE} hops can be followed one by one. Raise the frequency."
         )
@@ -94,7 +94,7 @@ def _cells(state: PeriodicState) -> Mesh:
     busy = np.abs(state.hops_by_step) > _IDLE
     parts = np.where(busy, np.ceil(np.max(needs, axis=0)), 1).clip(1).astype(np.int64)
     if parts.sum() * len(state.chain.start) > _MAX_ENTRIES:
-        raise ScenarioError(
+        raise OutOfReachError(
             "The cycle is too long, for so many charge states, to follow single electrons. "
             "Make it smaller, or lower the temperature."
         )

@@ -5,7 +5,7 @@ import numpy as np
 from physics.adiabatic.charge import line_charge
 from physics.adiabatic.line_integral import line_integral
 from physics.base.arrays import Floats
-from physics.model.cycles.cycle import pieces_of
+from physics.base.messages import Notice, Weight
 from physics.model.cycles.gate_lines import FilteredEdges, filtered
 from physics.model.cycles.pieces import Edges, Path
 from physics.model.drive import reduce_drive
@@ -17,7 +17,7 @@ _MAX_CORNERS = 1000
 
 def seen_path(scenario: Scenario) -> Path:
     drive = scenario.drive and reduce_drive(scenario.device, scenario.drive)
-    return filtered(pieces_of(scenario.cycle), drive.response_time if drive else 0.0)
+    return filtered(scenario.cycle.pieces(), drive.response_time if drive else 0.0)
 
 
 def seen_outline(scenario: Scenario, count: int = 256) -> Floats:
@@ -48,14 +48,16 @@ def seen_charge(scenario: Scenario) -> float:
     return line_integral(pump_for(scenario), Edges(points, np.ones(points.shape[1]))).value
 
 
-def filter_notice(scenario: Scenario, target: float) -> str | None:
+def filter_notice(scenario: Scenario, target: float) -> Notice | None:
     """If the cycle pumps its target, but what the gate lines leave of it does not."""
     if not (scenario.drive and scenario.drive.bandwidth):
         return None
     seen = seen_charge(scenario)
     if abs(seen - target) < 0.5 or abs(line_charge(scenario) - target) >= 0.5:
         return None
-    return (
+    return Notice(
+        "lost_in_gate_lines",
+        Weight.GRAVE,
         f"Behind the gate lines this cycle no longer pumps {target:g}: what the device sees of it "
-        f"moves only {abs(seen):.2f} electrons. Raise the bandwidth, or enlarge the cycle."
+        f"moves only {abs(seen):.2f} electrons. Raise the bandwidth, or enlarge the cycle.",
     )

@@ -4,14 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.errors import ScenarioError
+from physics.base.errors import NotApplicableError, ScenarioError
 from physics.driven.results.charge import drive_of
 from physics.model.cycles.cycle import NO_CYCLE
+from physics.model.cycles.plane import Plane, Weights
 from physics.model.cycles.pulses import Pulses
-from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import Device
 from physics.model.editing.parameters import axis_units, shifted, unit_of, with_value
-from physics.model.plane import Plane, Weights
 from physics.model.scenario import Scenario
 
 Point = float | list[float]
@@ -29,11 +28,11 @@ def setting_unit(scenario: Scenario, setting: str) -> str:
     """Raises ScenarioError if the scenario has no such setting."""
     if setting == "shift":
         if scenario.at_rest:
-            raise ScenarioError(NO_CYCLE)
+            raise NotApplicableError(NO_CYCLE)
         first, *others = set(axis_units(scenario))
         return "" if others else first
-    if setting == "temperature" and not isinstance(scenario.device, Circuit):
-        return "times the present"
+    if setting == "temperature":
+        return scenario.device.units.temperature
     return unit_of(scenario, setting)
 
 

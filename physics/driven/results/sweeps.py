@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from physics.base.arrays import Floats
 from physics.base.errors import ScenarioError
+from physics.base.messages import Notice, Weight, term
 from physics.driven.results.charge import (
     DrivenCharge,
     drive_of,
@@ -26,7 +27,6 @@ from physics.driven.results.settings import (
     setting_unit,
     varied,
 )
-from physics.model.devices.circuit import Circuit
 from physics.model.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class Sweep:
     error: Floats
     current: Floats
     target: float
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
     setting: str = ""
     unit: str = ""
     current_unit: str = ""
@@ -103,13 +103,14 @@ def sweep(
         )
     base = _with_target(replace(scenario, view=None), setting, points[0])
     results = _run(base, setting, points, executor, progress or (lambda share: None))
-    refusals = [result for result in results if isinstance(result, str)]
+    refusals = [result for result in results if isinstance(result, ScenarioError)]
     if len(refusals) == len(results):
-        raise ScenarioError(refusals[0])
-    solved = [(p, r) for p, r in zip(points, results, strict=True) if not isinstance(r, str)]
+        raise refusals[0]
+    solved = [(p, r) for p, r in zip(points, results, strict=True) if isinstance(r, DrivenCharge)]
     notices = _notices(base, setting, solved)
     if refusals:
-        notices.append(f"{len(refusals)} point(s) are left out. At the first: {refusals[0]}")
+        text = f"{len(refusals)} point(s) are left out. At the first: {refusals[0].message.marked}"
+        notices.append(Notice("points_left_out", Weight.GRAVE, text))
     columns = {
         name: np.reshape([getattr(result, name, np.nan) for result in results], shape)
         for name in RESULT_FIELDS
@@ -120,7 +121,7 @@ def sweep(
         notices=tuple(notices),
         setting=setting,
         unit=unit,
-        current_unit="A" if isinstance(scenario.device, Circuit) else "e k_BT/ħ",
+        current_unit=scenario.device.units.current.name,
         **columns,
     )
 
@@ -136,21 +137,25 @@ def _with_target(scenario: Scenario, setting: str, first: Point) -> Scenario:
     return replace(scenario, drive=replace(drive, target=intended_charge(example)))
 
 
-def _notices(base: Scenario, setting: str, solved: list[tuple[Point, DrivenCharge]]) -> list[str]:
+def _notices(
+    base: Scenario, setting: str, solved: list[tuple[Point, DrivenCharge]]
+) -> list[Notice]:
     """Those of the point that has the most, and what the worst and the best point add."""
     points, results = zip(*solved, strict=True)
     notices = list(max(reversed(results), key=lambda result: len(result.notices)).notices)
     target, charge = results[0].target, np.array([result.charge for result in results])
     if target == 0 and np.abs(charge).max() > 0.5 and setting not in ABOUT_THE_SCENARIO:
-        notices.append("That is the first point's intended charge. For another, set drive.target.")
+        text = f"The intended charge is the first point's. For another, set {term('drive.target')}."
+        notices.append(Notice("target_of_first_point", Weight.WARNING, text))
     backwards = np.count_nonzero(charge * np.sign(target) < -0.5)
     if backwards and setting not in ("frequency", "omega", "bias"):
-        notices.append(f"At {backwards} point(s) the pump runs backwards.")
+        text = f"At {backwards} point(s) the pump runs backwards."
+        notices.append(Notice("runs_backwards", Weight.GRAVE, text))
     worst = int(np.argmax(np.abs(charge - target)))
     if abs(charge[worst] - target) > 0.5 and (
         smoothed := filter_notice(varied(base, setting, points[worst]), target)
     ):
-        notices.append(f"At {_place(base, setting, points[worst])}: {smoothed}")
+        notices.append(smoothed.at(_place(base, setting, points[worst])))
     if base.at_rest:
         # The least current is often that of no bias, which cotunnelling leaves at 0.
         best = np.argsort([abs(result.current) for result in results])[len(results) // 2]
@@ -158,7 +163,7 @@ def _notices(base: Scenario, setting: str, solved: list[tuple[Point, DrivenCharg
         best = np.argmin([result.error for result in results])
     place = _place(base, setting, points[best])
     _, left_out = with_cotunnelling(varied(base, setting, points[best]), target)
-    return notices + [f"{notice.removesuffix('.')} (at {place})." for notice in left_out]
+    return notices + [notice.at(place) for notice in left_out]
 
 
 def _place(scenario: Scenario, setting: str, point: Point) -> str:
@@ -172,7 +177,7 @@ def _run(
     points: list[Point],
     executor: Executor | None,
     progress: Callable[[float], None],
-) -> list[DrivenCharge | str]:
+) -> list[DrivenCharge | ScenarioError]:
     if executor is None:
         results = []
         for point in points:
@@ -189,8 +194,9 @@ def _run(
             future.cancel()
 
 
-def _solve(base: Scenario, setting: str, point: Point) -> DrivenCharge | str:
+def _solve(base: Scenario, setting: str, point: Point) -> DrivenCharge | ScenarioError:
     try:
         return transport(varied(base, setting, point))
     except ScenarioError as error:
-        return str(error)
+        # Without its traceback, which would keep the solver's arrays alive.
+        return type(error)(error.message)

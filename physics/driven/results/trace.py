@@ -6,14 +6,16 @@ import numpy as np
 
 from physics.adiabatic.trace import CycleTrace, played_fields, trace_adiabatic
 from physics.base.errors import ScenarioError
+from physics.base.messages import Notice, Weight
 from physics.driven.results.advice import drive_notices
 from physics.driven.results.charge import solve
-from physics.model.cycles.cycle import pieces_of
 from physics.model.scenario import Scenario
 
-_IGNORED = (
+_IGNORED = Notice(
+    "drive_ignored",
+    Weight.WARNING,
     "This trace is the adiabatic one at zero bias, and ignores the scenario's drive. "
-    "For the driven pump, pass driven=True."
+    "For the driven pump, pass driven=True.",
 )
 
 
@@ -33,7 +35,7 @@ def trace_cycle(scenario: Scenario, *, samples: int = 257, driven: bool = False)
 
 
 def trace_driven(scenario: Scenario, samples: int) -> CycleTrace:
-    phase, played = np.linspace(0, 1, samples), pieces_of(scenario.cycle)
+    phase, played = np.linspace(0, 1, samples), scenario.cycle.pieces()
     state = solve(scenario, variance=False)
     occupation, transferred = state.sample(phase)
     return CycleTrace(

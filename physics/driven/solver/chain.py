@@ -5,7 +5,7 @@ import copy
 import numpy as np
 
 from physics.base.arrays import Floats, Ints
-from physics.base.errors import ScenarioError
+from physics.base.errors import OutOfReachError
 from physics.driven.solver.reach import MAX_DRIVEN_STATES, TOO_MANY_STATES, Moves
 from physics.kinetics.cotunnelling import junction_sets, processes_of
 from physics.kinetics.states import check_spread, encode, graph_of
@@ -61,7 +61,7 @@ class Chain:
         check_spread(offsets)
         graph = graph_of(set(encode(offsets).tolist()), islands)
         if len(graph) > MAX_DRIVEN_STATES:
-            raise ScenarioError(TOO_MANY_STATES)
+            raise OutOfReachError(TOO_MANY_STATES)
         self.offsets, self.size = graph.offsets, len(graph)
         self.states: Floats = self._reference.T + graph.offsets
         self.processes = processes_of(pump.lattice, graph, self._push) if drive.cotunnelling else []

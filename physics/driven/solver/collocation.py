@@ -13,7 +13,7 @@ from numpy.polynomial import legendre
 from scipy.special import roots_jacobi
 
 from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
+from physics.base.errors import OutOfReachError
 from physics.base.interrupt import checkpoint
 
 _BATCH_ENTRIES = 500_000
@@ -99,7 +99,7 @@ class PeriodicSystem:
             try:
                 solution = np.linalg.solve(matrix.mT if adjoint else matrix, right)
             except np.linalg.LinAlgError:
-                raise ScenarioError(
+                raise OutOfReachError(
                     "Electrons hop too often in one period for the driven pump to be computed. "
                     "Lower the couplings α, or raise the frequency."
                 ) from None
@@ -153,7 +153,7 @@ def _fixed_point(period: Floats, *, adjoint: bool) -> Floats:
     except np.linalg.LinAlgError:
         inverse = np.full_like(bordered, np.inf)
     if not np.abs(inverse).max() < 1e11 * min(1, 1e3 * scale):
-        raise ScenarioError(
+        raise OutOfReachError(
             "This pump has no periodic state in practice: an electron stays trapped for over ten "
             "billion cycles. Lower the frequency, or choose a cycle that lets every island empty."
         )

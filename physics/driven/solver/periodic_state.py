@@ -4,7 +4,7 @@ import numpy as np
 
 from physics.adiabatic.quadrature import between
 from physics.base.arrays import Floats, Ints
-from physics.base.errors import ScenarioError
+from physics.base.errors import OutOfReachError
 from physics.base.interrupt import checkpoint
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.collocation import radau
@@ -82,14 +82,14 @@ def periodic_state(
         step, position = kinks.step[sharp], kinks.position[sharp]
         cuts = mesh.piece[step], mesh.start[step] + position * (mesh.end - mesh.start)[step]
         del state  # or two would be in memory at once
-    raise ScenarioError(_TOO_MANY_STEPS)
+    raise OutOfReachError(_TOO_MANY_STEPS)
 
 
 def _check_contrast(alpha: list[float], period: float) -> None:
     """Rounding in the fastest hops must not drown the slowest, unless those hardly ever happen."""
     slowest = max(min((a for a in alpha if a > 0), default=0), 1 / period)
     if max(alpha) > _MAX_CONTRAST * slowest:
-        raise ScenarioError(
+        raise OutOfReachError(
             f"The junctions' couplings differ more than {_MAX_CONTRAST:g}-fold, so that rounding "
             "would spoil the driven charge. Make them more alike, or raise the frequency."
         )
@@ -99,7 +99,7 @@ def _check_size(chains: list[Chain], nodes: float) -> None:
     each = [max((chain.size + 2) ** 2, 2 * len(chain.start)) for chain in chains]
     entries = nodes * sum(each) / len(each)
     if entries > _MAX_ENTRIES:
-        raise ScenarioError(_TOO_MANY_STEPS)
+        raise OutOfReachError(_TOO_MANY_STEPS)
     checkpoint(entries / 1e7)
 
 
@@ -114,7 +114,7 @@ def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: fl
         _check_size([chain], len(mesh.piece))
         try:
             state = PeriodicState(unstaged(chain), pieces, mesh, IMPLICIT_EULER)
-        except ScenarioError:
+        except OutOfReachError:
             if chain.complete:
                 return unstaged(chain)  # the accurate solution decides whether there is a trap
             # What looks like a trap may only lack its way out.

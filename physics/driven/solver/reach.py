@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from physics.base.arrays import Bools, Floats, Ints
-from physics.base.errors import ScenarioError
+from physics.base.errors import OutOfReachError
 from physics.kinetics import rates
 from physics.kinetics.cotunnelling import junction_sets
 from physics.kinetics.states import encode
@@ -96,7 +96,7 @@ class Moves:
         ground = lattice.ground(field + np.diag(lattice.stiffness)[:, None] / 2)
         offsets = np.unique(np.vstack([offsets, ground.T.astype(np.int64)]), axis=0)
         if len(offsets) > MAX_DRIVEN_STATES:
-            raise ScenarioError(TOO_MANY_STATES)
+            raise OutOfReachError(TOO_MANY_STATES)
         lowest = lattice.energies(offsets, field).min(axis=0)
         seen, fresh = encode(offsets), offsets
         most = MAX_DRIVEN_STATES / (_GROWTH if offsets.shape[1] > 4 else 1)
@@ -108,7 +108,7 @@ class Moves:
             fresh = near[self._attempts * (np.exp(-energy) @ time) > rare]
             offsets = np.vstack([offsets, fresh])
             if len(offsets) > most:
-                raise ScenarioError(TOO_MANY_STATES)
+                raise OutOfReachError(TOO_MANY_STATES)
         return offsets
 
     def around(self, offsets: Ints) -> Ints:

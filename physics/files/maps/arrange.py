@@ -9,6 +9,7 @@ import numpy as np
 from physics.base.arrays import Floats, Ints
 from physics.base.checks import quote
 from physics.base.errors import ScenarioError
+from physics.base.messages import Notice, Weight
 from physics.files.maps import grid
 from physics.files.maps.grid import Axis, Grid, axis_of
 from physics.files.maps.measured import VOLTS, MeasuredMap
@@ -50,7 +51,8 @@ def arrange(
     chosen, values, notices = _best_signal(compared, part, layout)
     (along_x, x_unit), (along_y, y_unit) = map(_volts, axes, units)
     if not (x_unit and y_unit):
-        notices.append("The file gives no unit for an axis, so its values are taken as volts.")
+        text = "The file gives no unit for an axis, so its values are taken as volts."
+        notices.append(Notice("unit_assumed", Weight.WARNING, text))
     choices = [[v.name, *(f"{v.name}.{p}" for p in _PARTS if _is_complex(v))] for v in signals]
     return MeasuredMap(
         x=along_x,
@@ -153,7 +155,7 @@ def _along_dimensions(
 
 def _best_signal(
     signals: list[Variable], part: str, layout: Grid
-) -> tuple[Variable, Floats, list[str]]:
+) -> tuple[Variable, Floats, list[Notice]]:
     options = (
         (signal, *layout.mean(_real_values(signal, part))) for signal in signals[:_MOST_COMPARED]
     )
@@ -162,11 +164,14 @@ def _best_signal(
         raise ScenarioError(f"The signal {quote(chosen.name)} must hold numbers, but has none.")
     notices = []
     if len(signals) > 1:
-        notices.append(f"Of {listed(signals)}, {quote(chosen.name)} shows the most structure.")
+        text = f"Of {listed(signals)}, {quote(chosen.name)} shows the most structure."
+        notices.append(Notice("signal_chosen", Weight.REMARK, text))
     if _is_complex(chosen) and not part:
-        notices.append("The signal is complex; the quadrature that varies most is taken.")
+        text = "The signal is complex; the quadrature that varies most is taken."
+        notices.append(Notice("quadrature_chosen", Weight.REMARK, text))
     if repeats > 1:
-        notices.append("Points that were measured more than once are averaged.")
+        text = "Points that were measured more than once are averaged."
+        notices.append(Notice("repeats_averaged", Weight.REMARK, text))
     return chosen, values, notices
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from physics.base.arrays import Floats
 from physics.base.errors import ScenarioError
+from physics.base.messages import Notice
 
 MAX_POINTS = 2048 * 2048
 MAX_SIDE = 20_000
@@ -30,7 +31,7 @@ class MeasuredMap:
     units: tuple[str, str, str] = ("V", "V", "")
     axes: tuple[str, ...] = ()
     signals: tuple[str, ...] = ()
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
     def __post_init__(self) -> None:
         rising = all(

@@ -5,25 +5,34 @@ import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from physics.base import checks
 from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
-from physics.model.cycles.pieces import Arcs, Edges, Pieces
-from physics.model.cycles.pulses import MAX_VERTICES as MAX_VERTICES
-from physics.model.cycles.pulses import Pulses, read_durations
+from physics.base.errors import NotApplicableError, ScenarioError
+from physics.model.cycles.pieces import Arcs
+from physics.model.cycles.pulses import Pulses
+from physics.model.cycles.shape import Shape, StraightEdges
 
-_FEW_EDGES = 100
 NO_CYCLE = (
     "This needs a plane and a cycle, but the scenario has none. Without them it only has a direct "
     "current: use `islandpump charge` or `sweep`, or in Python driven_charge or sweep."
 )
 
 
+class _Loop(Shape):
+    """A cycle in the scenario's plane."""
+
+    def through(self, points: Floats, durations: Sequence[float] | None = None) -> "Polygon":
+        """Another loop in the same plane, with straight edges through `points` (n, 2)."""
+        return Polygon(points.tolist(), durations)
+
+
 @dataclass(frozen=True)
-class Ellipse:
+class Ellipse(_Loop):
     """An ellipse run at a steady phase, from the tip of its first radius.
 
     `angle` turns the first radius from the x axis, in degrees, in the plane's own coordinates.
@@ -34,6 +43,8 @@ class Ellipse:
     _: KW_ONLY
     angle: float = 0.0
     clockwise: bool = False
+
+    key = "ellipse"
 
     def __post_init__(self) -> None:
         checks.store(
@@ -64,9 +75,22 @@ class Ellipse:
         """The signed area."""
         return math.pi * self.radii[0] * self.radii[1] * (-1 if self.clockwise else 1)
 
-    def _span(self, direction: Floats) -> tuple[float, float]:
+    @property
+    def working_point(self) -> Sequence[float]:
+        return self.center
+
+    def pieces(self) -> Arcs:
+        return Arcs(np.array(self.center), *self.semi_axes)
+
+    def backwards(self) -> Self:
+        return replace(self, clockwise=not self.clockwise)
+
+    def shifted(self, shift: ArrayLike) -> Self:
+        return replace(self, center=np.add(self.center, shift).tolist())
+
+    def _values_along(self, direction: Floats) -> Floats:
         middle, reach = direction @ self.center, math.hypot(*(self.semi_axes @ direction))
-        return float(middle - reach), float(middle + reach)
+        return np.array([middle - reach, middle + reach])
 
 
 @dataclass(frozen=True)
@@ -76,9 +100,12 @@ class Rest(Ellipse):
     center: Sequence[float] = (0.0, 0.0)
     radii: Sequence[float] = (0.0, 0.0)
 
+    def pieces(self) -> Arcs:
+        raise NotApplicableError(NO_CYCLE)
+
 
 @dataclass(frozen=True)
-class Polygon:
+class Polygon(StraightEdges, _Loop):
     """A closed polygon; it may cross itself.
 
     Edge k runs from vertex k to the next at a steady speed, for the relative time
@@ -88,29 +115,25 @@ class Polygon:
     vertices: Sequence[Sequence[float]]
     durations: Sequence[float] | None = None
 
-    def __post_init__(self) -> None:
-        rows = checks.items("cycle.vertices", self.vertices, "[x, y] pairs")
-        if not 3 <= len(rows) <= MAX_VERTICES:
-            raise ScenarioError(
-                f"cycle.vertices must hold 3 to {MAX_VERTICES:,} points, but holds {len(rows):,}."
-            )
-        vertices = tuple(checks.pair(f"cycle.vertices[{i}]", row) for i, row in enumerate(rows))
-        checks.store(self, vertices=vertices, durations=read_durations(self.durations, len(rows)))
+    key = "polygon"
 
-    @cached_property
-    def _points(self) -> Floats:
-        return np.array(self.vertices).T
+    def __post_init__(self) -> None:
+        self._store_vertices(3, "[x, y] pairs", 2)
+
+    @property
+    def working_point(self) -> Sequence[float]:
+        return self.center
 
     @cached_property
     def center(self) -> tuple[float, float]:
         """The centroid; for a cycle whose lobes cancel, the middle of its bounding box."""
-        x, y = self._points - self._points[:, :1]
+        x, y = self.points - self.points[:, :1]
         cross = x * np.roll(y, -1) - y * np.roll(x, -1)
-        low, high = self._points.min(axis=1), self._points.max(axis=1)
+        low, high = self.points.min(axis=1), self.points.max(axis=1)
         middle = (low + high) / 2
         if abs(cross.sum()) > 1e-9 * np.abs(cross).sum():
             moments = np.array([cross @ (x + np.roll(x, -1)), cross @ (y + np.roll(y, -1))])
-            centroid = self._points[:, 0] + moments / (3 * cross.sum())
+            centroid = self.points[:, 0] + moments / (3 * cross.sum())
             if np.all((low <= centroid) & (centroid <= high)):
                 middle = centroid
         return float(middle[0]), float(middle[1])
@@ -118,55 +141,8 @@ class Polygon:
     @property
     def area(self) -> float:
         """The signed area, each part counted as often as the cycle winds round it."""
-        x, y = self._points - self._points[:, :1]
+        x, y = self.points - self.points[:, :1]
         return float(np.sum(x * np.roll(y, -1) - y * np.roll(x, -1)) / 2)
-
-    def _span(self, direction: Floats) -> tuple[float, float]:
-        values = direction @ self._points
-        return float(values.min()), float(values.max())
 
 
 Cycle = Ellipse | Polygon | Pulses
-
-
-def span(cycle: Cycle, direction: Sequence[float] | Floats) -> tuple[float, float]:
-    """The least and the greatest value of direction · point on the cycle."""
-    return cycle._span(np.asarray(direction, dtype=float)) if any(direction) else (0.0, 0.0)
-
-
-def bounding_box(cycle: Cycle) -> Floats:
-    """A row for each axis or pulsed gate: (least, greatest)."""
-    return np.array([span(cycle, axis) for axis in np.eye(len(cycle.center))])
-
-
-def outline(cycle: Cycle, instants: int, max_corners: int = MAX_VERTICES) -> Floats:
-    """Points (axes, n) round the cycle: evenly spaced instants, and its corners unless too many."""
-    pieces = pieces_of(cycle)
-    corners = pieces.phase if len(pieces) <= max_corners else np.empty(0)
-    return pieces.point(*pieces.locate(np.union1d(corners, np.linspace(0, 1, instants))))
-
-
-def pieces_of(cycle: Cycle) -> Pieces:
-    if isinstance(cycle, Rest):
-        raise ScenarioError(NO_CYCLE)
-    if isinstance(cycle, Ellipse):
-        first, second = cycle.semi_axes
-        return Arcs(np.array(cycle.center), first, second)
-    edges = Edges(cycle._points, np.array(cycle.durations or [1.0] * len(cycle.vertices)))
-    # Each edge costs a long pump dearly, and most samples of a waveform lie on a straight line.
-    return edges.joined() if isinstance(cycle, Pulses) and len(edges) > _FEW_EDGES else edges
-
-
-def through(like: Cycle, points: Floats, durations: Sequence[float] | None = None) -> Cycle:
-    """Straight edges through `points` (n, axes), in the same coordinates as the cycle `like`."""
-    if isinstance(like, Pulses):
-        return Pulses(like.gates, points.tolist(), durations)
-    return Polygon(points.tolist(), durations)
-
-
-def backwards(cycle: Cycle) -> Cycle:
-    """The same path from the same start, run the other way."""
-    if isinstance(cycle, Ellipse):
-        return replace(cycle, clockwise=not cycle.clockwise)
-    vertices = [cycle.vertices[0], *cycle.vertices[:0:-1]]
-    return replace(cycle, vertices=vertices, durations=cycle.durations and cycle.durations[::-1])

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from physics.base.arrays import Floats
 from physics.base.errors import ScenarioError
+from physics.model.cycles.cycle import Cycle
 from physics.model.cycles.pulses import Pulses
 
 MAX_REST = 0.99
@@ -64,8 +66,12 @@ def _levels(count: int, overlap: float, rest: float) -> tuple[Floats, Floats]:
     return np.transpose(levels), np.diff(times)
 
 
-def train_of(pulses: Pulses) -> PulseTrain | None:
-    """The train that gives these pulses, also with its cross-talk cancelled; None if none does."""
+# Each of the page's controls for a train asks for it in turn.
+@lru_cache(maxsize=8)
+def train_of(pulses: Cycle) -> PulseTrain | None:
+    """The train that gives this cycle, also with its cross-talk cancelled; None if none does."""
+    if not isinstance(pulses, Pulses):
+        return None
     vertices = np.array(pulses.vertices) - pulses.vertices[0]
     if not vertices.any() or len(vertices) > 4 * len(pulses.gates):
         return None

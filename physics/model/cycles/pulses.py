@@ -2,20 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from physics.base import checks
 from physics.base.arrays import Floats
 from physics.base.errors import ScenarioError
-from physics.model.devices.circuit import MAX_GATES
+from physics.model.cycles.pieces import Edges
+from physics.model.cycles.plane import GateAxes, Plane
+from physics.model.cycles.shape import StraightEdges
 
-MAX_VERTICES = 100_000
+MAX_GATES = 8
+_FEW_EDGES = 100
 
 
 @dataclass(frozen=True)
-class Pulses:
+class Pulses(StraightEdges):
     """A closed polygon in the space of 1 to 8 gates. Its first vertex is where the pump rests.
 
     gates: a Circuit's "V_g1"…, in V, or a Device's gaps "delta_1"…, in k_BT.
@@ -27,54 +29,39 @@ class Pulses:
     vertices: Sequence[Sequence[float]]
     durations: Sequence[float] | None = None
 
-    def __post_init__(self) -> None:
-        gates = _gate_names(self.gates)
-        rows = checks.items("cycle.vertices", self.vertices, "rows with a value for each gate")
-        if not 2 <= len(rows) <= MAX_VERTICES:
-            raise ScenarioError(
-                f"cycle.vertices must hold 2 to {MAX_VERTICES:,} points, but holds {len(rows):,}."
-            )
-        why = " (one for each of cycle.gates)"
-        checks.store(
-            self,
-            gates=gates,
-            vertices=tuple(
-                checks.numbers(f"cycle.vertices[{i}]", row, len(gates), why)
-                for i, row in enumerate(rows)
-            ),
-            durations=read_durations(self.durations, len(rows)),
-        )
+    key = "pulses"
+    is_loop = False
 
-    @cached_property
-    def _points(self) -> Floats:
-        return np.array(self.vertices).T
+    def __post_init__(self) -> None:
+        checks.store(self, gates=_gate_names(self.gates))
+        what, why = "rows with a value for each gate", " (one for each of cycle.gates)"
+        self._store_vertices(2, what, len(self.gates), why)
 
     @property
     def center(self) -> tuple[float, ...]:
         """The middle of each gate's range."""
-        return tuple(((self._points.min(axis=1) + self._points.max(axis=1)) / 2).tolist())
+        return tuple(((self.points.min(axis=1) + self.points.max(axis=1)) / 2).tolist())
+
+    @property
+    def working_point(self) -> Sequence[float]:
+        return self.vertices[0]
 
     @property
     def area(self) -> float:
         """NaN, as pulses lie in no plane."""
         return np.nan
 
-    def _span(self, direction: Floats) -> tuple[float, float]:
-        values = direction @ self._points
-        return float(values.min()), float(values.max())
+    def axes(self, plane: Plane) -> GateAxes:
+        return GateAxes(tuple(self.gates), plane.origin)
 
+    def pieces(self) -> Edges:
+        # Each edge costs a long pump dearly, and most samples of a waveform lie on a straight line.
+        edges = super().pieces()
+        return edges.joined() if len(edges) > _FEW_EDGES else edges
 
-def read_durations(value: object, edges: int) -> tuple[float, ...] | None:
-    if value is None:
-        return None
-    why = " (one for each edge, the closing one too)"
-    durations = checks.numbers("cycle.durations", value, edges, why)
-    if min(durations) <= 1e-14 * sum(durations):
-        raise ScenarioError(
-            "cycle.durations must each be positive (over 1e-14 of their sum), "
-            f"but one is {min(durations):g}."
-        )
-    return durations
+    def through(self, points: Floats, durations: Sequence[float] | None = None) -> "Pulses":
+        """Other pulses on the same gates, with straight edges through `points` (n, gates)."""
+        return Pulses(self.gates, points.tolist(), durations)
 
 
 def _gate_names(value: object) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from scipy.constants import elementary_charge
 from physics.base import checks
 from physics.base.arrays import Floats
 from physics.base.errors import ScenarioError
+from physics.base.messages import term
 from physics.model.devices.device import MAX_ISLANDS
 
 
@@ -31,8 +32,8 @@ def of_maxwell(value: object, on_gates: Floats, others: Mapping[str, Any]) -> di
     chain = np.diag(np.diag(matrix)) - np.diag(between, 1) - np.diag(between, -1)
     if np.abs(matrix - chain).max() > rounding or np.any(between < 0):
         raise ScenarioError(
-            "circuit.maxwell must be symmetric, with minus each junction's capacitance beside "
-            "the diagonal and 0 elsewhere."
+            f"{term('circuit.maxwell')} must be symmetric, with minus each junction's capacitance "
+            "beside the diagonal and 0 elsewhere."
         )
     given, ground = others.get("ground_capacitance"), np.zeros(count)
     if given is not None:
@@ -41,8 +42,8 @@ def of_maxwell(value: object, on_gates: Floats, others: Mapping[str, Any]) -> di
     if rest.min() < -rounding:
         i = int(rest.argmin())
         raise ScenarioError(
-            f"circuit.maxwell[{i}][{i}] must be at least {matrix[i, i] - rest[i]:g} F, the sum of "
-            f"that island's other capacitances, but is {matrix[i, i]:g} F."
+            f"{term('circuit.maxwell')}[{i}][{i}] must be at least {matrix[i, i] - rest[i]:g} F, "
+            f"the sum of that island's other capacitances, but is {matrix[i, i]:g} F."
         )
     rest[rest < rounding] = 0
     left, right = rest[[0, -1]] / (2 if count == 1 else 1)
@@ -60,14 +61,16 @@ def of_periods(value: object) -> list[float] | list[list[float]]:
     nested = bool(rows) and isinstance(rows[0], list | tuple | np.ndarray)
     periods = _square(field, rows if nested else np.diag(checks.numbers(field, rows[:9])))
     if np.linalg.matrix_rank(periods) < len(periods) or np.abs(periods).max() < 1e-9:
-        raise ScenarioError(f"{field} must be steps in V of different directions, and none 0.")
+        raise ScenarioError(
+            f"{term(field)} must be steps in V of different directions, and none 0."
+        )
     gates = elementary_charge * np.linalg.inv(periods.T)
     gates[np.abs(gates) < 1e-9 * np.abs(gates).max()] = 0
     if gates.min() < 0:
         raise ScenarioError(
-            f"{field} must give positive gate capacitances. With cross-talk, a step that adds an "
-            "electron to one island alone raises its own gate and lowers the other, as in "
-            "[[0.008, -0.001], [-0.002, 0.007]]."
+            f"{term(field)} must give positive gate capacitances. With cross-talk, a step that "
+            "adds an electron to one island alone raises its own gate and lowers the other, as "
+            "in [[0.008, -0.001], [-0.002, 0.007]]."
         )
     result: list[float] | list[list[float]] = (gates if nested else np.diag(gates)).tolist()
     return result

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
@@ -10,13 +10,18 @@ import numpy as np
 from scipy.constants import Boltzmann, Planck, elementary_charge
 
 from physics.base import checks
-from physics.base.arrays import Floats
+from physics.base.arrays import Floats, Ints
 from physics.base.errors import ScenarioError
+from physics.base.messages import Notice, Weight, term
+from physics.model.cycles.pulse_train import PulseTrain, tidy
+from physics.model.cycles.pulses import MAX_GATES
 from physics.model.devices import capacitors
-from physics.model.devices.device import MAX_ISLANDS, Device
+from physics.model.devices.device import MAX_ISLANDS, Device, copied_parts
+from physics.model.devices.units import Units, si_units
 
 KLITZING = Planck / elementary_charge**2
-MAX_GATES = 8
+# Junctions that differ by more than this factor suggest a slip of units.
+_UNLIKE = 200
 # Beyond these a value is taken for a slip of units: (least, most, unit, likely unit, its size).
 PLAUSIBLE = {
     "resistance": (1e3, 1e15, "Ω", "kΩ", 1e3),
@@ -44,6 +49,21 @@ class Circuit:
     ground_capacitance: Sequence[float] | None = None
     offset_charge: Sequence[float] | None = None
 
+    # It answers the same questions as a Device, which explains them.
+    key: ClassVar[str] = "circuit"
+    speed_name: ClassVar[str] = "frequency"
+    parameter_units: ClassVar[dict[str, str]] = {
+        "resistance": "Ω",
+        "capacitance": "F",
+        "gate_capacitance": "F",
+        "ground_capacitance": "F",
+        "offset_charge": "e",
+        "temperature": "K",
+        "V_g": "V",
+        "frequency": "Hz",
+        "bandwidth": "Hz",
+        "bias": "V",
+    }
     states: ClassVar[str] = "all"
     order: ClassVar[int] = 0
 
@@ -81,25 +101,28 @@ class Circuit:
         if self.offset_charge is not None:
             offsets = checks.numbers("circuit.offset_charge", self.offset_charge, count, each)
             if max(map(abs, offsets)) > 1000:
-                raise ScenarioError("circuit.offset_charge must be within ±1000; its unit is e.")
+                raise ScenarioError(
+                    f"{term('circuit.offset_charge')} must be within ±1000; its unit is e."
+                )
             checks.store(self, offset_charge=offsets)
         eigenvalues = np.linalg.eigvalsh(self.maxwell)
         if eigenvalues[0] <= 1e-8 * eigenvalues[-1]:
             raise ScenarioError(
-                "circuit.capacitance must tie every island to a lead, a gate or the ground, but "
-                "one floats. Give it some capacitance."
+                f"{term('circuit.capacitance')} must tie every island to a lead, a gate or the "
+                "ground, but one floats. Give it some capacitance."
             )
         try:
             coldest = self.reduced.stiffness.max() / 2
         except ScenarioError as error:
             raise ScenarioError(
-                "circuit.capacitance and circuit.temperature give a charging energy beyond "
-                "1e7 k_BT. Check their units: they are F and K."
+                f"{term('circuit.capacitance')} and {term('circuit.temperature')} give a charging "
+                "energy beyond 1e7 k_BT. Check their units: they are F and K."
             ) from error
         if coldest < 0.2 and temperature >= 4:
             raise ScenarioError(
-                f"circuit.temperature is {temperature:g} K, far above every charging energy. That "
-                f"looks like a slip of units: for {temperature:g} mK, write {temperature / 1e3:g}."
+                f"{term('circuit.temperature')} is {temperature:g} K, far above every charging "
+                f"energy. That looks like a slip of units: for {temperature:g} mK, write "
+                f"{temperature / 1e3:g}."
             )
 
     @classmethod
@@ -141,6 +164,12 @@ class Circuit:
     def gate_names(self) -> list[str]:
         return [f"V_g{k + 1}" for k in range(self.gates.shape[1])]
 
+    movable_names = pulsable_names = gate_names
+
+    @property
+    def units(self) -> Units:
+        return si_units(self.thermal_energy)
+
     @property
     def maxwell(self) -> Floats:
         junctions = np.array(self.capacitance)
@@ -173,12 +202,56 @@ class Circuit:
         return -self.reduced.stiffness @ self.gates / elementary_charge
 
     @property
-    def gaps_per_bias_volt(self) -> Floats:
+    def gaps_per_bias(self) -> Floats:
         """∂Δ_i/∂V, with the left lead at −V/2 and the right one at +V/2."""
         induced = np.zeros(self.islands)
         induced[0] -= self.capacitance[0] / 2
         induced[-1] += self.capacitance[-1] / 2
         return -self.reduced.stiffness @ induced / elementary_charge
+
+    def standard_train(self) -> PulseTrain:
+        """The cross-talk and the offsets stay uncancelled."""
+        own = np.diag(self.gates)
+        if not own.all():
+            raise ScenarioError(
+                f"Gate {own.argmin() + 1} must couple to island {own.argmin() + 1} to carry its "
+                "pulse. Give it a capacitance."
+            )
+        heights = elementary_charge / own
+        height = float(f"{heights.mean():.4g}")
+        mixing = None if np.ptp(own) == 0 else tidy(np.diag(heights / heights.mean()))
+        return PulseTrain(self.gate_names[: len(own)], height, mixing=mixing)
+
+    def resized(self, islands: int) -> Self:
+        island, junction = copied_parts(self.islands, islands)
+        gates = _continued_gates(self.gates, island)
+        own = np.diag(gates)
+        ground, offsets = self.ground_capacitance, self.offset_charge
+        return replace(
+            self,
+            resistance=np.take(self.resistance, junction).tolist(),
+            capacitance=np.take(self.capacitance, junction).tolist(),
+            gate_capacitance=(own if np.array_equal(np.diag(own), gates) else gates).tolist(),
+            ground_capacitance=ground and np.take(ground, island).tolist(),
+            offset_charge=offsets and [*offsets, *[0.0] * islands][:islands],
+        )
+
+    def validity_notices(self) -> list[Notice]:
+        for name in ("capacitance", "resistance"):
+            values = [value for value in getattr(self, name) if value] or [1]
+            if (ratio := max(values) / min(values)) > _UNLIKE:
+                text = f"One junction's {name} is {ratio:.0f} times another's. Check their units."
+                return [Notice("unlike_junctions", Weight.WARNING, text)]
+        return []
+
+
+def _continued_gates(matrix: Floats, island: Ints) -> Floats:
+    """A square matrix that keeps the old entries, and continues each diagonal with its last."""
+    result = np.zeros((len(island), len(island)))
+    for i, k in np.ndindex(result.shape):
+        if len(diagonal := np.diagonal(matrix, k - i)):
+            result[i, k] = diagonal[min(i, k, len(diagonal) - 1)]
+    return result
 
 
 def _check_size(field: str, value: float, kind: str) -> None:
@@ -189,7 +262,7 @@ def _check_size(field: str, value: float, kind: str) -> None:
     if least <= value * size <= most:
         guess = f" That looks like a slip of units: for {value:g} {likely}, write {value * size:g}."
     raise ScenarioError(
-        f"{field} must be from {least:g} to {most:g} {unit}, but is {value:g} {unit}.{guess}"
+        f"{term(field)} must be from {least:g} to {most:g} {unit}, but is {value:g} {unit}.{guess}"
     )
 
 

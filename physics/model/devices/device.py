@@ -2,17 +2,39 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from physics.base import checks
-from physics.base.arrays import Floats
+from physics.base.arrays import Floats, Ints
 from physics.base.errors import ScenarioError
+from physics.base.messages import Notice, Weight, term
+from physics.model.cycles.pulse_train import PulseTrain, tidy
+from physics.model.devices.units import Units
 
 MAX_ISLANDS = 6
 # Beyond this many k_BT, rounding of the energies would show in the eighth digit of the charge.
 MAX_ENERGY = 1e7
+# In k_BT, for the lowest states: an electron changes islands well below the leads' level.
+_RESTING_GAP, _GAP_PULSE = 20.0, -80.0
+
+
+def gap_names(islands: int) -> list[str]:
+    return [f"delta_{i}" for i in range(1, islands + 1)]
+
+
+def coupling_names(islands: int) -> list[str]:
+    return [f"alpha_{r}" for r in range(islands + 1)]
+
+
+def copied_parts(old: int, new: int) -> tuple[Ints, Ints]:
+    """The island and the junction that each new one copies, as `old` islands become `new`.
+
+    Islands are dropped from the right, or added there. The last junction stays the last.
+    """
+    island = np.minimum(np.arange(new), old - 1)
+    return island, np.append(island, old)
 
 
 @dataclass(frozen=True)
@@ -37,6 +59,21 @@ class Device:
     order: int = 0
     correction_only: bool = False
 
+    # A Circuit has each of the following names too, down to `validity_notices`.
+    key: ClassVar[str] = "device"  # in a scenario file
+    speed_name: ClassVar[str] = "omega"  # the field of a Drive that says how fast it runs
+    units: ClassVar[Units] = Units()
+    parameter_units: ClassVar[dict[str, str]] = {
+        "alpha": "",
+        "delta": "k_BT",
+        "charging": "k_BT",
+        "omega": "k_BT/ħ",
+        "bandwidth": "k_BT/ħ",
+        "bias": "k_BT",
+    }
+    temperature: ClassVar[float] = 1.0
+    gate_names: ClassVar[Sequence[str]] = ()  # none, since a cycle moves the gaps directly
+
     def __post_init__(self) -> None:
         delta = checks.numbers("device.delta", self.delta)
         if not 1 <= len(delta) <= MAX_ISLANDS:
@@ -56,7 +93,7 @@ class Device:
         for junction, alpha in enumerate(self.alpha):
             if alpha < 0:
                 raise ScenarioError(
-                    f"device.alpha[{junction}] must be 0 or more, but is {alpha:g}."
+                    f"{term(f'device.alpha[{junction}]')} must be 0 or more, but is {alpha:g}."
                 )
         self._check_order()
         self._check_charging()
@@ -64,6 +101,59 @@ class Device:
     @property
     def islands(self) -> int:
         return len(self.delta)
+
+    @property
+    def reduced(self) -> "Device":
+        return self
+
+    @property
+    def movable_names(self) -> list[str]:
+        """The parameters that a plane's axes may name."""
+        return gap_names(self.islands) + coupling_names(self.islands)
+
+    @property
+    def pulsable_names(self) -> list[str]:
+        """The parameters that pulses may name."""
+        return gap_names(self.islands)
+
+    @property
+    def gaps_per_bias(self) -> Floats:
+        """∂Δ_i/∂bias. Without capacitances, the leads do not move the gaps."""
+        return np.zeros(self.islands)
+
+    def standard_train(self) -> PulseTrain:
+        """Pulses that put one electron on each island in turn."""
+        gaps = gap_names(self.islands)
+        if self.states == "lowest":
+            return PulseTrain(gaps, _GAP_PULSE, resting=[_RESTING_GAP] * len(gaps))
+        own = np.diag(self.stiffness)
+        mixing = tidy(self.stiffness / own.mean())
+        return PulseTrain(gaps, -float(own.mean()), resting=tidy(own / 2), mixing=mixing)
+
+    def resized(self, islands: int) -> "Device":
+        island, junction = copied_parts(self.islands, islands)
+        first_order = bool(self.order) and islands == 1
+        return Device(
+            np.take(self.alpha, junction).tolist(),
+            np.take(self.delta, island).tolist(),
+            self.charging and tidy(_continued_charging(self, island)),
+            states=self.states,
+            order=int(first_order),
+            correction_only=self.correction_only and first_order,
+        )
+
+    def validity_notices(self) -> list[Notice]:
+        """For values that are allowed, but were probably not meant."""
+        charging = self.charging
+        if charging is None or np.min(charging) >= -1e-9 * np.max(charging):
+            return []
+        text = (
+            f"A mutual charging energy is negative ({np.min(charging):.3g} k_BT), but no network "
+            "of capacitors makes electrons attract each other. The matrix may be a Maxwell "
+            f"capacitance matrix; {term('device.charging')} holds energies, which come from its "
+            "inverse."
+        )
+        return [Notice("negative_mutual_energy", Weight.WARNING, text)]
 
     @property
     def stiffness(self) -> Floats:
@@ -103,7 +193,7 @@ class Device:
         for i, j in np.ndindex(size, size):
             if abs(matrix[i][j]) > MAX_ENERGY:
                 raise ScenarioError(
-                    f"{field}[{i}][{j}] must be at most {MAX_ENERGY:g} k_BT, "
+                    f"{term(f'{field}[{i}][{j}]')} must be at most {MAX_ENERGY:g} k_BT, "
                     f"but is {matrix[i][j]:g}."
                 )
             if abs(matrix[i][j] - matrix[j][i]) > 1e-12 * abs(matrix[i][i]):
@@ -114,7 +204,22 @@ class Device:
         eigenvalues = np.linalg.eigvalsh(self.stiffness)
         if eigenvalues[0] <= max(1e-9 * eigenvalues[-1], 1e-30):
             raise ScenarioError(
-                f"{field} must be positive definite, or the energy has no minimum. Make each E_C "
-                "(the diagonal) positive and lower the mutual energies: two islands need "
+                f"{term(field)} must be positive definite, or the energy has no minimum. Make "
+                "each E_C (the diagonal) positive and lower the mutual energies: two islands need "
                 "E_CM² < 4 E_CL E_CR."
             )
+
+
+def _continued_charging(device: Device, island: Ints) -> Floats:
+    """Each new island takes its share of its neighbour's potential, as in a chain of capacitors.
+
+    That keeps the matrix positive definite.
+    """
+    old = device.stiffness
+    share = old[-1, -2] / np.sqrt(old[-1, -1] * old[-2, -2]) if len(old) > 1 else 0.5
+    damping = share ** (np.arange(len(island)) - island)
+    stiffness: Floats = old[np.ix_(island, island)] * np.outer(damping, damping)
+    added = np.arange(len(old), len(island))
+    stiffness[np.ix_(added, added)] = old[-1, -1] * share ** np.abs(added - added[:, None])
+    np.fill_diagonal(stiffness, np.diag(stiffness) / 2)
+    return stiffness

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
+from physics.base.errors import NotApplicableError
 from physics.model.cycles.pulse_train import tidy, train_of
 from physics.model.cycles.pulses import Pulses
 from physics.model.scenario import Scenario, pump_for
@@ -20,7 +20,7 @@ def cancel_cross_talk(scenario: Scenario) -> Scenario:
     """
     cycle = scenario.cycle
     if not isinstance(cycle, Pulses):
-        raise ScenarioError("Cancelling cross-talk needs pulses, but this cycle lies in a plane.")
+        raise NotApplicableError("Cancelling cross-talk needs pulses, but this cycle is a loop.")
     per_signal, at_zero = _induced(scenario, cycle)
     vertices = np.array(cycle.vertices)
     resting = at_zero + per_signal @ vertices[0]
@@ -38,24 +38,24 @@ def _induced(scenario: Scenario, cycle: Pulses) -> tuple[Floats, Floats]:
     pump = pump_for(scenario)
     device, islands = pump.device, pump.device.islands
     if device.states != "all":
-        raise ScenarioError(
+        raise NotApplicableError(
             'Cancelling cross-talk needs "states": "all", since the lowest states know no induced '
             "charge."
         )
     if len(cycle.gates) < islands:
-        raise ScenarioError(
+        raise NotApplicableError(
             f"Cancelling cross-talk needs a pulsed gate for each of the {islands} islands, but "
-            f"cycle.gates names {len(cycle.gates)}. Add the others."
+            f"the pulses are on {len(cycle.gates)}. Add the others."
         )
     per_signal = -np.linalg.solve(device.stiffness, pump.gaps.slope)
     sizes = np.linalg.norm(per_signal, axis=1, keepdims=True)
     if sizes.min() <= 1e-9 * sizes.max():
-        raise ScenarioError(
+        raise NotApplicableError(
             f"No pulsed gate reaches island {sizes.argmin() + 1}, so its charge cannot be set. "
             "Give it a gate capacitance."
         )
     if np.linalg.cond(per_signal / sizes) > _ALIKE:
-        raise ScenarioError(
+        raise NotApplicableError(
             "The gates act on the islands too much alike to set each one's charge alone. Lower "
             "the cross capacitances."
         )
@@ -78,7 +78,7 @@ def _shapes(cycle: Pulses, per_signal: Floats) -> Floats:
         options = [levels[:, order] * np.sign(reach[order, islands])]
     heights = [np.abs(option).max(axis=0) for option in options]
     if heights[0].min() <= 1e-9 * heights[0].max():
-        raise ScenarioError(
+        raise NotApplicableError(
             f"The gate of island {heights[0].argmin() + 1} has no pulse. Give it one first."
         )
     # Cross-talk may have been cancelled before: then the charges are cleaner than the signals.

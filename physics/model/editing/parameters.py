@@ -14,34 +14,13 @@ from numpy.typing import ArrayLike
 
 from physics.base import checks
 from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
-from physics.model.cycles.cycle import NO_CYCLE, Ellipse
-from physics.model.cycles.pulses import Pulses
+from physics.base.errors import NotApplicableError, ScenarioError
+from physics.model.cycles.cycle import NO_CYCLE
+from physics.model.cycles.plane import Plane, Weights
 from physics.model.devices.circuit import Circuit
 from physics.model.drive import Drive
-from physics.model.plane import Plane, Weights
 from physics.model.scenario import Scenario
 
-_CIRCUIT_UNITS = {
-    "resistance": "Ω",
-    "capacitance": "F",
-    "gate_capacitance": "F",
-    "ground_capacitance": "F",
-    "offset_charge": "e",
-    "temperature": "K",
-    "V_g": "V",
-    "frequency": "Hz",
-    "bandwidth": "Hz",
-    "bias": "V",
-}
-_DEVICE_UNITS = {
-    "alpha": "",
-    "delta": "k_BT",
-    "charging": "k_BT",
-    "omega": "k_BT/ħ",
-    "bandwidth": "k_BT/ħ",
-    "bias": "k_BT",
-}
 _DRIVE = ("frequency", "omega", "bandwidth", "bias")
 # The fields that a plane can name, and the number in the name of each one's first entry.
 _IN_PLANE = {"alpha": ("alpha_", 0), "delta": ("delta_", 1), "V_g": ("V_g", 1)}
@@ -53,7 +32,7 @@ class _Place(NamedTuple):
 
 
 def unit_of(scenario: Scenario, name: str) -> str:
-    return _units(scenario)[_find(scenario, name).field]
+    return scenario.device.parameter_units[_find(scenario, name).field]
 
 
 def value_of(scenario: Scenario, name: str) -> float:
@@ -94,30 +73,18 @@ def with_value(scenario: Scenario, name: str, value: float) -> Scenario:
 
 
 def shifted(scenario: Scenario, shift: ArrayLike) -> Scenario:
-    cycle = scenario.cycle
-    if isinstance(cycle, Ellipse):
-        return replace(scenario, cycle=replace(cycle, center=np.add(cycle.center, shift).tolist()))
-    return replace(scenario, cycle=replace(cycle, vertices=np.add(cycle.vertices, shift).tolist()))
+    return replace(scenario, cycle=scenario.cycle.shifted(shift))
 
 
 def axis_names(scenario: Scenario) -> tuple[str, ...]:
-    """An axis is named after its parameter, or "x" or "y" if it is a weighted one."""
     if scenario.at_rest:
-        raise ScenarioError(NO_CYCLE)
-    if isinstance(scenario.cycle, Pulses):
-        return tuple(scenario.cycle.gates)
-
-    def name(weights: Weights, otherwise: str) -> str:
-        (first, _), *others = weights
-        alone = not others and sorted(scenario.plane.slope(first)) == [0, 1]
-        return first if alone and not dict(scenario.plane.origin).get(first) else otherwise
-
-    return name(scenario.plane.x, "x"), name(scenario.plane.y, "y")
+        raise NotApplicableError(NO_CYCLE)
+    return scenario.axes.names
 
 
 def hides_gates(scenario: Scenario) -> bool:
     """Whether x and y are not the voltages that a circuit's generator must play."""
-    return isinstance(scenario.device, Circuit) and not {"x", "y"}.isdisjoint(axis_names(scenario))
+    return bool(scenario.device.gate_names and {"x", "y"} & {*axis_names(scenario)})
 
 
 def axis_units(scenario: Scenario) -> tuple[str, ...]:
@@ -130,10 +97,6 @@ def axis_units(scenario: Scenario) -> tuple[str, ...]:
     return tuple(map(unit, scenario.axes.axes))
 
 
-def _units(scenario: Scenario) -> dict[str, str]:
-    return _CIRCUIT_UNITS if isinstance(scenario.device, Circuit) else _DEVICE_UNITS
-
-
 def _plane_name(field: str, k: int) -> str:
     prefix, first = _IN_PLANE[field]
     return f"{prefix}{k + first}"
@@ -143,7 +106,7 @@ def _values(scenario: Scenario, field: str) -> Floats:
     device, plane, cycle = scenario.device, scenario.axes, scenario.cycle
     if isinstance(device, Circuit) and field == "gate_capacitance":
         return device.gates
-    if isinstance(device, Circuit) and field == "V_g":
+    if field == "V_g":
         values = np.zeros(len(device.gate_names))
     elif field == "charging" and not getattr(device, field):
         raise ScenarioError("device.charging must be given before it can be read or varied.")
@@ -152,8 +115,7 @@ def _values(scenario: Scenario, field: str) -> Floats:
     for k in range(len(values)) if field in _IN_PLANE else ():
         name = _plane_name(field, k)
         if name in plane.parameters or name in dict(plane.origin):
-            point = cycle.vertices[0] if isinstance(cycle, Pulses) else cycle.center
-            moved = np.dot(plane.slope(name), point)
+            moved = np.dot(plane.slope(name), cycle.working_point)
             values[k] = dict(plane.origin).get(name, 0.0) + moved
     return values
 
@@ -191,7 +153,7 @@ def _find(scenario: Scenario, name: str) -> _Place:
 
 def _places(scenario: Scenario) -> dict[str, _Place]:
     device, places = scenario.device, {}
-    for field in _units(scenario):
+    for field in device.parameter_units:
         places[field] = _Place(field, ())
         if field in _DRIVE or (field == "charging" and not getattr(device, field)):
             continue

@@ -60,6 +60,17 @@ class Plane:
         """The parameters that the axes name."""
         return tuple(sorted({name for name, _ in self.x + self.y}))
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """An axis is named after its parameter, or "x" or "y" if it is a weighted one."""
+
+        def name(weights: Weights, otherwise: str) -> str:
+            (first, _), *others = weights
+            alone = not others and sorted(self.slope(first)) == [0, 1]
+            return first if alone and not dict(self.origin).get(first) else otherwise
+
+        return name(self.x, "x"), name(self.y, "y")
+
     def slope(self, parameter: str) -> tuple[float, float]:
         """A parameter's weights (w_x, w_y)."""
         return dict(self.x).get(parameter, 0.0), dict(self.y).get(parameter, 0.0)
@@ -75,6 +86,10 @@ class GateAxes:
     @property
     def axes(self) -> tuple[Weights, ...]:
         return tuple(((name, 1.0),) for name in self.parameters)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.parameters
 
     def slope(self, parameter: str) -> tuple[float, ...]:
         return tuple(float(name == parameter) for name in self.parameters)

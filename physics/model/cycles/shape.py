@@ -1,0 +1,125 @@
+"""What every cycle can be asked, whatever its shape. A cycle has one coordinate for each axis."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from physics.base import checks
+from physics.base.arrays import Floats
+from physics.base.errors import ScenarioError
+from physics.model.cycles.pieces import Edges, Pieces
+from physics.model.cycles.plane import Axes, Plane
+
+MAX_VERTICES = 100_000
+
+
+class Shape(ABC):
+    key: ClassVar[str]  # the value of cycle.shape in a scenario file
+    # A loop lies in the scenario's plane, and is drawn on its map. Pulses have a timeline instead.
+    is_loop: ClassVar[bool] = True
+
+    @abstractmethod
+    def pieces(self) -> Pieces:
+        """The path in the form that the integrals and the solver take."""
+
+    @abstractmethod
+    def backwards(self) -> Self:
+        """The same path from the same start, run the other way."""
+
+    @abstractmethod
+    def shifted(self, shift: ArrayLike) -> Self: ...
+
+    @abstractmethod
+    def _values_along(self, direction: Floats) -> Floats:
+        """Values of direction · point on the cycle, among them the least and the greatest."""
+
+    @property
+    @abstractmethod
+    def working_point(self) -> Sequence[float]:
+        """Where a parameter that the cycle moves is read and set."""
+
+    @property
+    def vertex_count(self) -> int:
+        return 0
+
+    def axes(self, plane: Plane) -> Axes:
+        """What the cycle's coordinates move, in a scenario with this plane."""
+        return plane
+
+    def span(self, direction: Sequence[float] | Floats) -> tuple[float, float]:
+        """The least and the greatest value of direction · point on the cycle."""
+        if not any(direction):
+            return 0.0, 0.0
+        values = self._values_along(np.asarray(direction, dtype=float))
+        return float(values.min()), float(values.max())
+
+    def bounding_box(self) -> Floats:
+        """A row (least, greatest) for each axis."""
+        return np.array([self.span(axis) for axis in np.eye(len(self.working_point))])
+
+    def outline(self, instants: int, max_corners: int = MAX_VERTICES) -> Floats:
+        """Points (axes, n) at evenly spaced instants, and at the corners unless there are many."""
+        pieces = self.pieces()
+        corners = pieces.phase if len(pieces) <= max_corners else np.empty(0)
+        return pieces.point(*pieces.locate(np.union1d(corners, np.linspace(0, 1, instants))))
+
+
+class StraightEdges(Shape):
+    """A cycle that runs from each of its vertices to the next at a steady speed."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+    vertices: Sequence[Sequence[float]]
+    durations: Sequence[float] | None
+
+    @cached_property
+    def points(self) -> Floats:
+        """The vertices as an array (axes, n)."""
+        return np.array(self.vertices).T
+
+    @property
+    def vertex_count(self) -> int:
+        return len(self.vertices)
+
+    def pieces(self) -> Edges:
+        return Edges(self.points, np.array(self.durations or [1.0] * len(self.vertices)))
+
+    def backwards(self) -> Self:
+        vertices, durations = [self.vertices[0], *self.vertices[:0:-1]], self.durations
+        return replace(self, vertices=vertices, durations=durations and durations[::-1])
+
+    def shifted(self, shift: ArrayLike) -> Self:
+        return replace(self, vertices=np.add(self.vertices, shift).tolist())
+
+    def _values_along(self, direction: Floats) -> Floats:
+        return direction @ self.points
+
+    def _store_vertices(self, least: int, what: str, axes: int, why: str = "") -> None:
+        """Check `vertices` and `durations`. `what` and `why` describe a vertex in the messages."""
+        rows = checks.items("cycle.vertices", self.vertices, what)
+        if not least <= len(rows) <= MAX_VERTICES:
+            raise ScenarioError(
+                f"cycle.vertices must hold {least} to {MAX_VERTICES:,} points, but holds "
+                f"{len(rows):,}."
+            )
+        vertices = tuple(
+            checks.numbers(f"cycle.vertices[{i}]", row, axes, why) for i, row in enumerate(rows)
+        )
+        checks.store(self, vertices=vertices, durations=_durations(self.durations, len(rows)))
+
+
+def _durations(value: object, edges: int) -> tuple[float, ...] | None:
+    if value is None:
+        return None
+    why = " (one for each edge, the closing one too)"
+    durations = checks.numbers("cycle.durations", value, edges, why)
+    if min(durations) <= 1e-14 * sum(durations):
+        raise ScenarioError(
+            "cycle.durations must each be positive (over 1e-14 of their sum), "
+            f"but one is {min(durations):g}."
+        )
+    return durations

@@ -1,0 +1,40 @@
+"""The units in which a scenario is written and its results are given.
+
+The solvers work in reduced units: energies in k_BT, times in ħ/k_BT and charges in electrons.
+"""
+
+from typing import NamedTuple
+
+from scipy.constants import Planck, elementary_charge, hbar
+
+
+class Unit(NamedTuple):
+    name: str
+    size: float = 1.0  # in reduced units
+
+
+class Units(NamedTuple):
+    """The defaults are the reduced units."""
+
+    speed: Unit = Unit("k_BT/ħ")  # of the drive's frequency and bandwidth
+    bias: Unit = Unit("k_BT")
+    time: Unit = Unit("ħ/k_BT")
+    current: Unit = Unit("e k_BT/ħ")
+    conductance: Unit = Unit("e²/ħ")
+    temperature: str = "times the present"
+    gate: str = ""  # only a circuit has gates
+    slew: str = ""
+
+
+def si_units(thermal_energy: float) -> Units:
+    """`thermal_energy` is k_BT in J."""
+    return Units(
+        speed=Unit("Hz", Planck / thermal_energy),
+        bias=Unit("V", elementary_charge / thermal_energy),
+        time=Unit("s", thermal_energy / hbar),
+        current=Unit("A", hbar / (elementary_charge * thermal_energy)),
+        conductance=Unit("S", hbar / elementary_charge**2),
+        temperature="K",
+        gate="V",
+        slew="V/s",
+    )
