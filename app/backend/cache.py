@@ -6,14 +6,13 @@ import threading
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from cachetools import LRUCache
 
+from .runner import Result
 from .settings import Settings
-
-Result = TypeVar("Result")
 
 
 class Cache:

@@ -10,16 +10,12 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
-from physics import ScenarioError
-from physics.base.interrupt import InterruptError, watched
+from physics import OutOfReachError
 
 from .processes import CONTEXT, WorkerPool
-
-Result = TypeVar("Result")
-# Whether a job that has run for so many seconds should stop. A long job counts as endless.
-Stop = Callable[[float], bool]
+from .runner import BusyError, Job, LongRunner, Result, StoppedError, call
 
 # Jobs that may run or wait at once. Each has three shared numbers.
 _SLOTS = 64
@@ -35,11 +31,7 @@ _GRACE_SECONDS = 5
 _shared: Any = None
 
 
-class StoppedError(InterruptError):
-    """The caller no longer wants the result."""
-
-
-class LongJobs:
+class LongJobs(LongRunner):
     def __init__(self, workers: int, time_limit: float) -> None:
         self._shared = CONTEXT.RawArray("d", 3 * _SLOTS)
         self._free = list(_EVERY_SLOT)
@@ -49,51 +41,37 @@ class LongJobs:
 
     @property
     def has_room(self) -> bool:
-        """Whether a further job would start soon, rather than after a queue or someone's sweep."""
         taken = set(_EVERY_SLOT) - set(self._free)
         lasting = sum(self._brief_until[slot] < time.monotonic() for slot in taken)
         return len(taken) < 2 * self._workers and lasting < self._workers
 
-    async def run(
-        self,
-        job: Callable[..., Result],
-        arguments: tuple[Hashable, ...],
-        progress: Callable[[float | None], None] | None,
-        stop: Stop,
-    ) -> Result:
-        """`job(*arguments)`, with `progress=…` if that is wanted. None means waiting its turn."""
+    async def run(self, job: Job[Result]) -> Result:
         for _ in range(2):
             # One dead worker fails every job in the pool, so each gets a second try.
             with suppress(BrokenProcessPool):
-                return await self._attempt(job, arguments, progress, stop)
-        raise ScenarioError("The computation's process ended early. The server may lack memory.")
+                return await self._attempt(job)
+        raise OutOfReachError("The computation's process ended early. The server may lack memory.")
 
-    async def _attempt(
-        self,
-        job: Callable[..., Result],
-        arguments: tuple[Hashable, ...],
-        progress: Callable[[float | None], None] | None,
-        stop: Stop,
-    ) -> Result:
+    async def _attempt(self, job: Job[Result]) -> Result:
         if not self._free:
-            raise ScenarioError("The server is busy with other long computations. Try again soon.")
-        slot, shared = self._free.pop(), self._shared
+            raise BusyError("The server is busy with other long computations. Try again soon.")
+        slot, shared, progress = self._free.pop(), self._shared, job.progress
         shared[slot : slot + 3] = _WAITING, False, 0
         self._brief_until[slot] = -math.inf if progress else time.monotonic() + _BRIEF_SECONDS
         future, deadline = None, math.inf
         try:
-            future = self._submit(slot, job, arguments, bool(progress))
+            future = self._submit(slot, job.function, job.arguments, bool(progress))
             while not future.done():
                 share = None if shared[slot + _SHARE] == _WAITING else shared[slot + _SHARE]
                 if share is not None:
                     deadline = min(deadline, time.monotonic() + self._time_limit)
                 if time.monotonic() > deadline:
-                    raise ScenarioError(
+                    raise OutOfReachError(
                         f"This takes longer than the page allows ({self._time_limit:g} s). Make "
                         "the cycle smaller or the device colder, or save the scenario and use the "
                         "command line."
                     )
-                if stop(math.inf):
+                if job.stop(math.inf):
                     raise StoppedError
                 if progress:
                     progress(share)
@@ -151,10 +129,7 @@ def _start(shared: Any) -> None:
 
 
 def _work(
-    slot: int,
-    job: Callable[..., Result],
-    arguments: tuple[Hashable, ...],
-    reports: bool,
+    slot: int, function: Callable[..., Result], arguments: tuple[Hashable, ...], reports: bool
 ) -> Result:
     def check(ahead: float = 0.0) -> None:
         if _shared[slot + _CANCELLED]:
@@ -166,5 +141,4 @@ def _work(
 
     _shared[slot + _PROCESS] = os.getpid()
     progress(0.0)
-    with watched(check):
-        return job(*arguments, progress=progress) if reports else job(*arguments)
+    return call(function, arguments, check, progress if reports else None)

@@ -7,46 +7,33 @@ import asyncio
 import math
 import threading
 import time
-from collections.abc import Callable, Hashable
 from concurrent.futures import Future
-from typing import TypeVar
 
-from physics import ScenarioError
-from physics.base.interrupt import watched
+from physics import OutOfReachError
+from physics.base.interrupt import InterruptError
 
-from .long_jobs import Stop, StoppedError
-
-Result = TypeVar("Result")
+from .runner import Job, LongRunner, Result, StoppedError, call
 
 
-class LongThreads:
-    """Stands in for LongJobs."""
+class _TooLongError(InterruptError):
+    """It becomes a refusal only outside physics, which could take it for one bad point."""
 
+
+class LongThreads(LongRunner):
     has_room = False
 
     def __init__(self, workers: int, time_limit: float) -> None:
         self._places, self._time_limit = threading.Semaphore(workers), time_limit
 
-    async def run(
-        self,
-        job: Callable[..., Result],
-        arguments: tuple[Hashable, ...],
-        progress: Callable[[float | None], None] | None,
-        stop: Stop,
-    ) -> Result:
+    async def run(self, job: Job[Result]) -> Result:
         loop = asyncio.get_running_loop()
         future: Future[Result] = Future()
         future.set_running_or_notify_cancel()
 
-        def report(share: float) -> None:
-            if progress:
-                loop.call_soon_threadsafe(progress, share)
-
         def work() -> None:
-            options = {"progress": report} if progress else {}
             try:
-                with self._places, watched(self._check_from_now(stop)):
-                    future.set_result(job(*arguments, **options))
+                with self._places:
+                    future.set_result(self._call(job, loop))
             except Exception as error:
                 future.set_exception(error)
 
@@ -54,19 +41,26 @@ class LongThreads:
         threading.Thread(target=work, name="physics-long", daemon=True).start()
         return await asyncio.wrap_future(future)
 
-    def _check_from_now(self, stop: Stop) -> Callable[[float], None]:
+    def _call(self, job: Job[Result], loop: asyncio.AbstractEventLoop) -> Result:
         deadline = time.monotonic() + self._time_limit
 
         def check(ahead: float) -> None:
-            if stop(math.inf):
+            if job.stop(math.inf):
                 raise StoppedError
             if time.monotonic() > deadline:
-                raise ScenarioError(
-                    f"This takes longer than the map allows ({self._time_limit:g} s). Make the "
-                    "cycle smaller or the device colder, or call pumped_charge(state.scenario)."
-                )
+                raise _TooLongError
 
-        return check
+        def report(share: float) -> None:
+            if job.progress:
+                loop.call_soon_threadsafe(job.progress, share)
+
+        try:
+            return call(job.function, job.arguments, check, job.progress and report)
+        except _TooLongError:
+            raise OutOfReachError(
+                f"This takes longer than the map allows ({self._time_limit:g} s). Make the "
+                "cycle smaller or the device colder, or call pumped_charge(state.scenario)."
+            ) from None
 
     def rest(self) -> None:
         """Each thread ends with its job, so none is idle."""

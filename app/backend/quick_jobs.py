@@ -9,15 +9,12 @@ from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from functools import partial
 from importlib import import_module
-from typing import TypeVar
 
-from physics.base.interrupt import watched
+from physics.base.interrupt import InterruptError
 
 from .cores import usable_cores
-from .long_jobs import Stop, StoppedError
 from .processes import WorkerPool
-
-Result = TypeVar("Result")
+from .runner import Job, Result, Stop, StoppedError, call, never
 
 _THREADS = 4
 # The threads share the GIL with the event loop, whose own work weighs as much as so many jobs.
@@ -26,8 +23,8 @@ _LOOP_AS_JOBS = 2
 _BETWEEN_LOOKS = 0.02
 
 
-class TooSlowError(Exception):
-    """Not a ScenarioError, which a job could take for one bad point."""
+class TooSlowError(InterruptError):
+    """The job has to start again among the long ones."""
 
 
 class QuickJobs:
@@ -49,21 +46,13 @@ class QuickJobs:
         free = self._started.done() and self._in_pool < self._workers
         return self._in_threads > 0 and not free
 
-    async def run(
-        self,
-        job: Callable[..., Result],
-        arguments: tuple[Hashable, ...],
-        limit: float,
-        stop: Stop,
-        *,
-        here: bool,
-    ) -> Result:
+    async def run(self, job: Job[Result], limit: float, *, here: bool) -> Result:
         """Raises TooSlowError after `limit` seconds of CPU. `here` keeps it in this process."""
-        loop = asyncio.get_running_loop()
+        loop, work = asyncio.get_running_loop(), (job.function, job.arguments, limit)
         if not here and (pool := self._pool_if_less_busy()):
             self._in_pool += 1
             try:
-                return await loop.run_in_executor(pool, _quickly, job, arguments, limit)
+                return await loop.run_in_executor(pool, _quickly, *work)
             except BrokenProcessPool:
                 # A thread takes this job over, and the next queue starts a new pool.
                 if pool is self._pool:
@@ -72,7 +61,7 @@ class QuickJobs:
                 self._in_pool -= 1
         self._in_threads += 1
         try:
-            return await loop.run_in_executor(self._threads, _quickly, job, arguments, limit, stop)
+            return await loop.run_in_executor(self._threads, _quickly, *work, job.stop)
         finally:
             self._in_threads -= 1
 
@@ -95,10 +84,10 @@ class QuickJobs:
 
 
 def _quickly(
-    job: Callable[..., Result],
+    function: Callable[..., Result],
     arguments: tuple[Hashable, ...],
     limit: float,
-    stop: Stop = lambda seconds: False,
+    stop: Stop = never,
 ) -> Result:
     start, looked = time.thread_time(), -math.inf
 
@@ -114,5 +103,4 @@ def _quickly(
         if seconds + ahead > limit:
             raise TooSlowError
 
-    with watched(check):
-        return job(*arguments)
+    return call(function, arguments, check)

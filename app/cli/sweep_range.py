@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import numpy as np
 
-from physics import Circuit, Scenario, ScenarioError
+from physics import Scenario, ScenarioError
 from physics.base.arrays import Floats
 from physics.driven.results.charge import solve
 from physics.driven.results.settings import setting_name, setting_unit, varied
@@ -20,7 +20,7 @@ def sweep_range(scenario: Scenario, arguments: Namespace) -> tuple[str, Floats, 
     """The setting, its values, and those as the table's first columns."""
     setting = setting_name(arguments.over)
     if setting in ("frequency", "omega"):
-        setting = "frequency" if isinstance(scenario.device, Circuit) else "omega"
+        setting = scenario.device.speed_name
     unit = setting_unit(scenario, setting).replace("Ω", "ohm")
     low, high = (
         read_number(flag, text, unit or ("k_BT" if setting == "shift" else ""))

@@ -10,8 +10,6 @@ from typing import Any
 import numpy as np
 
 from physics import (
-    Circuit,
-    Pulses,
     Scenario,
     ScenarioError,
     Sweep,
@@ -77,11 +75,8 @@ def _gate_headings(scenario: Scenario) -> list[str]:
 
 def axis_headings(scenario: Scenario) -> list[str]:
     """Names with the scenario file's own units."""
-    if isinstance(scenario.cycle, Pulses):
-        return [f"{gate} ({unit_of(scenario, gate)})" for gate in scenario.cycle.gates]
-    units = ["V" if isinstance(scenario.device, Circuit) else a.unit for a in axes_of(scenario)]
-    names = signal_names(scenario)
-    return [f"{n} ({unit})" if unit else n for n, unit in zip(names, units, strict=True)]
+    named = zip(signal_names(scenario), axes_of(scenario), strict=True)
+    return [f"{name} ({axis.own_unit})" if axis.own_unit else name for name, axis in named]
 
 
 def waveform_csv(
@@ -90,7 +85,7 @@ def waveform_csv(
     """The file, of the axes or the real gates, and a notice if so few samples change the result."""
     time, *columns = sample_waveform(scenario, samples, gates=gates).T
     drive = scenario.drive
-    unit = "periods" if not drive else "s" if drive.frequency else "ħ/k_BT"
+    unit = scenario.device.units.time.name if drive else "periods"
     headings = _gate_headings(scenario) if gates else axis_headings(scenario)
     signals = dict(zip(headings, columns, strict=True))
     text = to_csv(signals if bare else {f"time ({unit})": time} | signals, scenario, bare=bare)

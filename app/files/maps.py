@@ -31,7 +31,9 @@ class Choices:
 
 
 class UnreadError(ScenarioError):
-    """Its second argument lists the file's arrays, so that the visitor can choose among them."""
+    """It lists the `names` of the file's arrays, so that the visitor can choose among them."""
+
+    names: tuple[str, ...] = ()
 
 
 def example() -> Upload:
@@ -45,7 +47,9 @@ def read_map(content: bytes, choices: Choices, progress: object = None) -> Measu
     try:
         measured = load_map(content, x=choices.x, y=choices.y, signal=choices.signal, unit=unit)
     except ScenarioError as error:
-        raise UnreadError(str(error), names_in(content)) from None
+        unread = UnreadError(error.message)
+        unread.names = tuple(names_in(content))
+        raise unread from None
     height, width = measured.values.shape
     if max(height, width) <= MAX_SIDE:
         return measured

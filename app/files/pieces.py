@@ -12,6 +12,8 @@ from weakref import WeakSet, WeakValueDictionary
 from physics import ScenarioError
 from physics.base import checks
 
+from ..backend.runner import BusyError
+
 MAX_PIECE_BYTES = 256_000
 # For the files of one upload together, and for all that are under way or being read.
 MAX_UPLOAD_BYTES, _MAX_SERVER_BYTES = 100_000_000, 400_000_000
@@ -100,5 +102,5 @@ class Transfer:
         held = sum(len(transfer._bytes) for transfer in self._all)
         held += sum(len(file.content) for file in self._taken.values())
         if held + len(data) > _MAX_SERVER_BYTES:
-            raise ScenarioError("The server is busy with other visitors' files. Try again soon.")
+            raise BusyError("The server is busy with other visitors' files. Try again soon.")
         self._bytes += data

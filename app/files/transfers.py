@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from physics import Ellipse, Scenario, ScenarioError, from_json
+from physics import Scenario, ScenarioError, from_json
 from physics.base import checks
 from physics.base.messages import Notice, Weight
 from physics.files.thinning import thinned
@@ -35,8 +35,7 @@ def read_waveform(scenario: Scenario, files: tuple[Upload, ...]) -> tuple[Scenar
     _check_size(files, MAX_WAVEFORM_BYTES)
     imported = import_files(scenario, [(file.name, file.content) for file in files])
     cycle, notices = imported.scenario.cycle, list(imported.notices)
-    assert not isinstance(cycle, Ellipse)
-    if (count := len(cycle.vertices)) > _MAX_SAMPLES:
+    if (count := cycle.vertex_count) > _MAX_SAMPLES:
         cycle, change = thinned(cycle, _MAX_SAMPLES)
         text = (
             f"The page keeps {len(cycle.pieces()):,} of the {count:,} samples, which follow the "

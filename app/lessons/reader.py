@@ -11,16 +11,16 @@ from pathlib import Path
 
 from physics import Scenario, ScenarioError, driven_charge, from_json, load, pumped_charge
 from physics.base import checks
-from physics.model.scenario import view_of
 
 from ..content.resources import ASSETS
 from ..files import links
 from ..state.controls import bindings_of
 from ..state.sketch import check_drawable
+from ..state.viewport import with_fixed_view
 from ..tabs import FIGURES, TABS
 from .lesson import PARTS, Answer, Lesson, Prediction
 from .prose import Prose, one_line, prose
-from .tasks import DRIVEN, RULES, Check, Outcome, Task, quantities
+from .tasks import DRIVEN, RULES, Attempt, Check, Task, quantities
 
 BUILT_IN = ASSETS / "lessons"
 _MAX_BYTES = 1_000_000
@@ -149,7 +149,7 @@ def _prediction(value: object, words: Callable[[str, object], Prose]) -> Predict
 def _task(check: object, keep: object, scenario: Scenario) -> Task:
     rules = checks.items("keep", keep, 'words, such as ["device"]')
     entries = checks.items("check", check, "tables, each headed [[check]]")
-    start = Outcome(scenario, pumped_charge(scenario, max_points=0).charge)
+    start = Attempt(scenario, pumped_charge(scenario, max_points=0).charge)
     known = quantities(start)
     task = Task(
         scenario,
@@ -193,7 +193,7 @@ def _scenario(value: object, folder: Path) -> Scenario:
         else:
             scenario = load(folder / value)
         check_drawable(scenario)
-        return replace(scenario, view=view_of(scenario)) if scenario.cycle.is_loop else scenario
+        return with_fixed_view(scenario)
     except ValueError as error:
         raise ScenarioError(f"scenario: {error}") from error
 

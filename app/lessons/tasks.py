@@ -19,7 +19,7 @@ ACTIVITY = ("moved", "electrons", "hops", "cycles", "played")
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Attempt:
     """Where a student stands. NaN is a result that is not there, and meets no check."""
 
     scenario: Scenario
@@ -29,22 +29,21 @@ class Outcome:
     activity: Mapping[str, int] = field(default_factory=dict)
 
 
-def quantities(outcome: Outcome) -> dict[str, Callable[[], float]]:
-    scenario = outcome.scenario
+def quantities(attempt: Attempt) -> dict[str, Callable[[], float]]:
+    scenario = attempt.scenario
     device = pump_for(scenario).device
-    values = {"charge": outcome.charge} | {name: outcome.activity.get(name, 0) for name in ACTIVITY}
+    values = {"charge": attempt.charge} | {name: attempt.activity.get(name, 0) for name in ACTIVITY}
     if device.charging:
         values["charging"] = device.charging[0][0]
     if drive := scenario.drive:
-        values |= {"driven_charge": outcome.driven_charge, "error": outcome.error}
-        speeds = {"omega": drive.omega, "frequency": drive.frequency}
-        values |= {name: speed for name, speed in speeds.items() if speed}
+        values |= {"driven_charge": attempt.driven_charge, "error": attempt.error}
+        values[scenario.device.speed_name] = drive.speed
+    known: dict[str, Callable[[], float]] = {}
     if scenario.cycle.is_loop:
         values |= _of_loop(scenario)
-    known: dict[str, Callable[[], float]] = {name: float(v).__float__ for name, v in values.items()}
-    if scenario.cycle.is_loop:
+        # This one is slow to find, which is why each value is a function.
         known["triple_points"] = lambda: _triple_points(scenario)
-    return known
+    return {name: float(value).__float__ for name, value in values.items()} | known
 
 
 def _of_loop(scenario: Scenario) -> dict[str, float]:
@@ -119,12 +118,12 @@ class Task:
             return ["This task needs the lesson's device."]
         return [RULES[k].reminder for k in self.keep if not RULES[k].holds(start, scenario)]
 
-    def measure(self, outcome: Outcome) -> list[tuple[float, bool]]:
+    def measure(self, attempt: Attempt) -> list[tuple[float, bool]]:
         """Each check's value, and whether it is met."""
-        known = quantities(outcome)
+        known = quantities(attempt)
         values = [known[c.quantity]() if c.quantity in known else np.nan for c in self.checks]
         return [(v, c.at_least <= v <= c.at_most) for v, c in zip(values, self.checks, strict=True)]
 
-    def passed(self, outcome: Outcome) -> bool:
-        met = all(ok for _, ok in self.measure(outcome))
-        return met and not self.broken_rules(outcome.scenario)
+    def passed(self, attempt: Attempt) -> bool:
+        met = all(ok for _, ok in self.measure(attempt))
+        return met and not self.broken_rules(attempt.scenario)

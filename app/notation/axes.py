@@ -1,15 +1,16 @@
 """How the page names a scenario's parameters and axes."""
 
-import re
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
-from physics import Circuit, Scenario
+from physics import Scenario
 from physics.model.cycles.plane import Weights
 from physics.model.devices.device import coupling_names
 from physics.model.editing.parameters import axis_names
 
-ENERGY_UNIT = "k_BT"
+from .units import ENERGY_UNIT, shown_parameter
+
 # Sizes and tilts need one scale for both axes: this much α counts as one k_BT.
 ALPHA_STEP = 1e-3
 
@@ -27,12 +28,13 @@ class Axis:
     parameter: str | None  # the parameter that this axis is, if it is exactly one
     definition: str  # what a mixed axis moves
     help: str
-    scale: float = 1.0  # from the scenario's unit to the one shown
+    own_unit: str  # the scenario's, where `unit` is the one shown
+    scale: float  # from the one to the other
 
     @property
-    def own_unit(self) -> str:
-        """The scenario's, where `unit` is the one shown."""
-        return "V" if self.unit == "mV" else self.unit
+    def look(self) -> dict[str, Any]:
+        """The attributes of a slider that moves along this axis."""
+        return {"unit": self.own_unit, "shown_unit": self.unit, "scale": self.scale}
 
     @property
     def label(self) -> str:
@@ -43,19 +45,6 @@ class Axis:
 def symbol(parameter: str, islands: int) -> str:
     generic = parameter.replace("delta", "Δ").replace("alpha", "α")
     return _PAPER_NAMES.get(islands, {}).get(parameter, generic)
-
-
-def in_page_words(message: str, islands: int) -> str:
-    """A message about the scenario's fields, with the names that the page gives them."""
-    message = re.sub(r"\b(alpha|delta)_\d\b", lambda name: symbol(name[0], islands), message)
-    message = message.replace("Set drive.cotunnelling", "Include cotunnelling")
-    message = message.replace("device.charging", "the charging matrix")
-    message = re.sub(
-        r"\b(?:circuit|drive)\.([a-z_]+)(\[\d\])*",
-        lambda m: f"the {m[1].replace('_', ' ')}",
-        message,
-    )
-    return re.sub(r"(^|\. )the ", r"\1The ", message)
 
 
 def explain(name: str, islands: int) -> str:
@@ -82,10 +71,10 @@ def junction_names(islands: int) -> list[str]:
 
 
 def density_unit(scenario: Scenario) -> str:
-    if isinstance(scenario.device, Circuit):
-        return "e / mV²"
-    energies = sum(bool(axis.unit) for axis in axes_of(scenario))
-    return ("e", f"e / {ENERGY_UNIT}", f"e / ({ENERGY_UNIT})²")[energies]
+    units = [axis.unit for axis in axes_of(scenario) if axis.unit]
+    if len(units) < 2:
+        return " / ".join(["e", *units])
+    return f"e / ({units[0]})²" if units[0] == ENERGY_UNIT else f"e / {units[0]}²"
 
 
 def size_unit(scenario: Scenario) -> str:
@@ -95,14 +84,12 @@ def size_unit(scenario: Scenario) -> str:
 def _axis(scenario: Scenario, name: str, weights: Weights) -> Axis:
     islands = scenario.device.islands
     weights = tuple((name, weight) for name, weight in weights if weight)
-    gaps = [abs(weight) for name, weight in weights if name.startswith("delta")]
-    unit = ENERGY_UNIT if gaps else ""
-    step = 1.0 if gaps else ALPHA_STEP / max(abs(weight) for _, weight in weights)
-    scale = 1.0
-    if isinstance(scenario.device, Circuit):
-        unit, step, scale = "mV", 1e-3, 1e3
+    moves_gap = any(name.startswith("delta") for name, _ in weights)
+    own = scenario.device.units.gate or (ENERGY_UNIT if moves_gap else "")
+    unit, scale = shown_parameter(own)
+    step = 1 / scale if own else ALPHA_STEP / max(abs(weight) for _, weight in weights)
     if name not in ("x", "y"):
-        return Axis(symbol(name, islands), unit, step, name, "", explain(name, islands), scale)
+        return Axis(symbol(name, islands), unit, step, name, "", explain(name, islands), own, scale)
     terms = " ".join(
         f"{'−' if weight < 0 else '+'} {'' if abs(weight) == 1 else f'{abs(weight):.3g} '}"
         + symbol(name, islands)
@@ -110,4 +97,4 @@ def _axis(scenario: Scenario, name: str, weights: Weights) -> Axis:
     )
     terms = terms.removeprefix("+ ")
     meaning = f"A step in {name} moves several parameters at once, in the ratio {terms}."
-    return Axis(name, unit, step, None, f"{name}, along {terms}", meaning, scale)
+    return Axis(name, unit, step, None, f"{name}, along {terms}", meaning, own, scale)

@@ -2,10 +2,12 @@
 
 import math
 
-from scipy.constants import elementary_charge, hbar
+from scipy.constants import elementary_charge
 
-from physics import Circuit, DrivenCharge, Scenario
+from physics import DrivenCharge, Scenario
 from physics.driven.results.advice import two_figures
+
+from .units import shown
 
 # Of α e k_BT/ħ. A smaller direct current is lost in rounding and in the states left out.
 _LEAST_CURRENT = 1e-12
@@ -35,18 +37,16 @@ def error_digits(error: float) -> str:
 
 
 def direct_current_digits(current: float, scenario: Scenario) -> str:
-    device = scenario.device
-    if not isinstance(device, Circuit):
-        return f"{right_digits(current, _LEAST_CURRENT * max(device.alpha), 4)} e k_BT/ħ"
-    unit = elementary_charge * device.thermal_energy / hbar * max(device.reduced.alpha)
-    return f"{right_digits(1e12 * current, 1e12 * _LEAST_CURRENT * unit, 4)} pA"
+    device, (_, _, unit, scale) = scenario.device, shown(scenario, "current")
+    least = _LEAST_CURRENT * max(device.reduced.alpha) / device.units.current.size
+    return f"{right_digits(scale * current, scale * least, 4)} {unit}"
 
 
 def _hold_time_digits(time: float, scenario: Scenario) -> str:
     """Two figures, like an error."""
     if math.isinf(time):
         return "unlimited"
-    return f"{float(f'{time:.2g}'):g} {'s' if isinstance(scenario.device, Circuit) else 'ħ/k_BT'}"
+    return f"{float(f'{time:.2g}'):g} {scenario.device.units.time.name}"
 
 
 def driven_digits(result: DrivenCharge, scenario: Scenario) -> dict[str, str]:

@@ -13,6 +13,7 @@ from ..files import links, transfers
 from ..files.pieces import Transfer, Upload, names_of
 from ..lessons.lesson import Lesson, find_lesson
 from ..lessons.work import Work, is_work, read_work, work_from_json, work_from_link
+from ..notation.messages import page_sentences
 from ..state.sketch import check_drawable, read_sketch
 from ..visit.pins import MAX_PINS, Pins
 from ..visit.visit import Visit
@@ -30,7 +31,7 @@ def _review(name: str, read: Callable[[Any], Work], content: object) -> Reply:
     try:
         work = read(content)
     except ScenarioError as error:
-        raise ScenarioError(f"Cannot open {name}. {error}") from error
+        raise error.after(f"Cannot open {name}.") from error
     return {"work": asdict(work), "word": work.to_link()}
 
 
@@ -59,7 +60,7 @@ class Actions:
             "sketch": lambda r: visit.set_sketch(read_sketch(r["sketch"]), r.gesture),
             "pulses": lambda r: visit.set_pulses(r["vertices"], r["durations"], r.gesture),
             "view": lambda r: visit.set_view(View(*two(r["view"]))),
-            "fit": lambda r: visit.fit_view(),
+            "fit": lambda r: visit.set_view(None),
             "preset": lambda r: visit.choose_preset(r["name"]),
             "undo": lambda r: visit.undo(),
             "redo": lambda r: visit.redo(),
@@ -95,7 +96,7 @@ class Actions:
         try:
             self._visit.open(await self._backend.run_once(read, content))
         except ScenarioError as error:
-            raise ScenarioError(f"Cannot open {name}. {error}") from error
+            raise error.after(f"Cannot open {name}.") from error
 
     async def _open_file(self, request: Request) -> Reply:
         files = self.transfer.take(request["files"])
@@ -138,8 +139,8 @@ class Actions:
             )
             self._visit.take_cycle(scenario)
         except ScenarioError as error:
-            raise ScenarioError(f"Cannot import {names_of(files)}. {error}") from error
-        return {"note": " ".join(notices)}
+            raise error.after(f"Cannot import {names_of(files)}.") from error
+        return {"note": page_sentences(notices, self._visit.scenario.device.islands)}
 
     async def _export(self, request: Request) -> Reply:
         samples = re.sub(r"\s|[,.'](?=[0-9]{3}\b)", "", request.text("samples")[:200])
@@ -155,7 +156,10 @@ class Actions:
             transfers.export, visit.scenario, request.text("kind"), int(samples), swept, axes
         )
         self.transfer.offer(content)
-        return {"size": len(content), "note": " ".join(notices)}
+        return {
+            "size": len(content),
+            "note": page_sentences(notices, self._visit.scenario.device.islands),
+        }
 
     def _show_tab(self, request: Request) -> Reply:
         before = self._visit.scenario

@@ -14,7 +14,7 @@ from ..backend.backend import Backend
 from ..files import links, maps
 from ..files.pieces import Transfer, Upload
 from ..state.typed_circuit import with_matrix
-from ..visit.measurement import Look, Outcome
+from ..visit.measurement import FitOutcome, Look
 from ..visit.visit import Visit
 from .feeds.fit import Earlier, FitFeed, Fitting, Reading
 from .request import Reply, Request, of_kind
@@ -80,7 +80,7 @@ class MeasuredActions:
         if not kept:
             return Earlier(None)
         start, scenario = [await self._decode(kept.text(key)) for key in ("start", "link")]
-        outcome = Outcome(kept.text("report")[:_LONGEST_REPORT], bool(kept["isGuess"]))
+        outcome = FitOutcome(kept.text("report")[:_LONGEST_REPORT], bool(kept["isGuess"]))
         return Earlier((start, scenario, outcome))
 
     async def _decode(self, link: str) -> Scenario:

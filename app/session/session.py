@@ -9,7 +9,7 @@ from physics import Scenario, ScenarioError
 from physics.base import checks
 
 from ..backend.backend import Backend
-from ..backend.long_jobs import StoppedError
+from ..backend.runner import StoppedError
 from ..lessons.lesson import Lesson
 from ..state.pump_state import PumpState
 from ..views.cycle import cycle

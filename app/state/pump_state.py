@@ -12,7 +12,7 @@ from physics.base import checks
 from ..backend import jobs
 from ..backend.cache import shared_cache
 from ..content.presets import OPENING, presets
-from ..notation.axes import in_page_words
+from ..notation.messages import page_text
 from .controls import CONTROLS, bindings_of
 from .controls.kinds import GROUPS, Binding, Control
 from .sketch import check_drawable
@@ -137,5 +137,5 @@ def after_input(state: PumpState, name: object, value: object) -> Scenario:
     try:
         after = control.entered(before, value)
     except ScenarioError as error:
-        raise ScenarioError(in_page_words(str(error), before.device.islands)) from error
+        raise ScenarioError(page_text(error.message, before.device.islands)) from error
     return following_cycle(before, after) if isinstance(value, str) else after

@@ -14,10 +14,12 @@ import numpy as np
 from physics import Ellipse, Polygon, Pulses, Scenario, ScenarioError
 from physics.base import checks
 from physics.base.arrays import Floats
+from physics.base.errors import NotApplicableError
 from physics.model.planar import mapped
-from physics.model.scenario import SHAPES, Editor, view_of
+from physics.model.scenario import SHAPES, Editor
 
 from ..notation.axes import axes_of
+from .viewport import with_fixed_view
 
 Pair = tuple[float, float]
 
@@ -108,19 +110,18 @@ def read_sketch(data: object) -> Sketch:
 
 def is_loop(scenario: Scenario) -> bool:
     """Whether the page shows a map with the cycle on it, rather than a timeline of pulses."""
-    return not isinstance(scenario.cycle, Pulses)
+    return scenario.cycle.is_loop
 
 
 def check_drawable(scenario: Scenario) -> None:
     if scenario.at_rest:
-        raise ScenarioError(
+        raise NotApplicableError(
             "The map needs a plane and a cycle, but this scenario has none. The commands "
             "`islandpump charge` and `sweep` give its direct current."
         )
     if scenario.cycle.is_loop:
         mapped(scenario)
-    if not isinstance(scenario.cycle, Ellipse):
-        _check_count(len(scenario.cycle.vertices))
+    _check_count(scenario.cycle.vertex_count)
 
 
 def _check_count(count: int) -> None:
@@ -190,10 +191,8 @@ def with_sketch(scenario: Scenario, sketch: Sketch) -> Scenario:
 
 
 def edited(scenario: Scenario, sketch: Sketch) -> Scenario:
-    """Like `with_sketch`, on a map that stays put: without a view it would follow the cycle."""
-    return with_sketch(
-        scenario if scenario.view else replace(scenario, view=view_of(scenario)), sketch
-    )
+    """Like `with_sketch`, on a map that stays put."""
+    return with_sketch(with_fixed_view(scenario), sketch)
 
 
 def as_far_as_allowed(build: Callable[[float], Scenario], start: float, goal: float) -> Scenario:
@@ -215,7 +214,7 @@ def as_far_as_allowed(build: Callable[[float], Scenario], start: float, goal: fl
 
 def _steps(scenario: Scenario) -> Floats:
     if not scenario.cycle.is_loop:
-        raise ScenarioError("This needs a loop on the map, but the cycle is pulses.")
+        raise NotApplicableError("This needs a loop on the map, but the cycle is pulses.")
     return np.array([axis.step for axis in axes_of(scenario)])
 
 

@@ -11,7 +11,7 @@ from physics.base import checks
 from physics.base.arrays import Floats
 from physics.model.devices.circuit import PLAUSIBLE
 
-from ..notation.axes import in_page_words
+from ..notation.messages import page_text
 from ..notation.quantities import read_number
 
 # The unit shown, its size, and the range in which a bare number is taken to be in it.
@@ -51,8 +51,7 @@ def with_matrix(scenario: Scenario, name: object, rows: object) -> Scenario:
     try:
         return replace(scenario, device=_with(circuit, kind, matrix))
     except ScenarioError as error:
-        message = str(error).replace("circuit.maxwell", "the Maxwell matrix")
-        raise ScenarioError(in_page_words(message, circuit.islands)) from error
+        raise ScenarioError(page_text(error.message, circuit.islands)) from error
 
 
 def _with(circuit: Circuit, kind: str, matrix: Floats) -> Circuit:

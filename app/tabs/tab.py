@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol
 
 import param
 
@@ -10,15 +10,15 @@ from physics import Scenario, ScenarioError
 from physics.base import checks
 from physics.model.cycles.cycle import Cycle
 
+from ..backend.runner import Result
 from ..charts.chart import Chart
 
-Result = TypeVar("Result")
 Options = tuple[tuple[str, Hashable], ...]
 # JSON for the page's scripts, and a Chart under the key "chart".
 Content = dict[str, Any]
 
 
-class Work(Protocol):
+class TabContext(Protocol):
     """One computation of a tab's content. It raises StoppedError once that is no longer wanted."""
 
     scenario: Scenario
@@ -53,7 +53,7 @@ class Tab:
     group: str = ""  # tabs of one group share a place in the row, under this title
     figure: str = ""  # its number in the paper
     draw: Callable[..., Chart] | None = None
-    gather: Callable[[Work], Awaitable[Content]] | None = None
+    gather: Callable[[TabContext], Awaitable[Content]] | None = None
     has_chart: bool = True
     options: Mapping[str, param.Parameter[Any]] = field(default_factory=dict)
     applies: Callable[[Scenario], bool] = lambda scenario: True

@@ -8,11 +8,18 @@ from physics.model.scenario import pump_for, view_of
 
 from ..notation.axes import axes_of, density_unit
 from ..state.sketch import MAX_HANDLES, sketch_of
-from .timeline import timeline
+from .timeline import signals, timeline
 
 # The widest view: this many cells of the honeycomb's limit, or this many k_BT.
 _WIDEST_CELLS = 100
 _WIDEST_ENERGY = 1e5
+
+
+def drawn(scenario: Scenario) -> dict[str, Any]:
+    """The cycle alone, for one that is proposed beside the visitor's own."""
+    if isinstance(scenario.cycle, Pulses):
+        return {"pulses": signals(scenario.cycle)}
+    return {"sketch": vars(sketch_of(scenario))}
 
 
 def cycle(scenario: Scenario) -> dict[str, Any]:

@@ -1,16 +1,17 @@
 """The driven result: its figures, its error budget, and where on the cycle the errors arise."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from physics import DrivenCharge, Scenario
 from physics.base.arrays import Floats
+from physics.base.messages import Notice
 from physics.driven.results.advice import LEAST_ERROR, error_note
 from physics.driven.results.charge import drive_of
 from physics.driven.results.seen import seen_outline, seen_path
 
-from ..notation.axes import in_page_words
 from ..notation.digits import driven_digits
 
 # A stretch with less of the error than this share of the worst one's stays uncoloured.
@@ -20,21 +21,23 @@ _INSTANTS = 300
 _MAX_CORNERS = 200
 
 
-def driven_readout(scenario: Scenario, result: DrivenCharge) -> dict[str, Any]:
-    figures = driven_digits(result, scenario)
-    notices = [
-        in_page_words(notice, scenario.device.islands)
-        for notice in result.notices
-        if notice.code != "without_cotunnelling"  # which is among the figures
-    ]
+@dataclass(frozen=True)
+class DrivenReadout:
+    content: dict[str, Any]
+    notices: tuple[Notice, ...]
+
+
+# For a pump without a drive, and while the result is under way
+PENDING = DrivenReadout({}, ())
+
+
+def driven_readout(scenario: Scenario, result: DrivenCharge) -> DrivenReadout:
     content: dict[str, Any] = {
         "value": result.charge,
         "error": result.error,
-        "figures": figures,
+        "figures": driven_digits(result, scenario),
         "target": f"{result.target:g}",
-        "notices": notices,
         "advice": result.advice,
-        "leftOut": error_note(scenario),
     }
     if drive_of(scenario).bandwidth and scenario.cycle.is_loop:
         content["seen"] = _points(seen_outline(scenario))
@@ -45,7 +48,9 @@ def driven_readout(scenario: Scenario, result: DrivenCharge) -> dict[str, Any]:
     if result.budget and result.budget_by_phase is not None and result.error > LEAST_ERROR:
         content["budget"] = {k: part / result.error for k, part in result.budget._asdict().items()}
         content["stretches"] = _stretches(scenario, result.budget_by_phase, result.budget._fields)
-    return content
+    # The error with cotunnelling stands among the figures.
+    notices = [each for each in result.notices if each.code != "without_cotunnelling"]
+    return DrivenReadout(content, (*notices, error_note(scenario)))
 
 
 def _stretches(scenario: Scenario, by_phase: Floats, names: tuple[str, ...]) -> list[Any]:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ..lessons.lesson import Lesson
-from ..lessons.tasks import Check, Outcome
+from ..lessons.tasks import Attempt, Check
 from ..notation.digits import error_digits, right_digits
 
 _AS_THEY_ARE = ("name", "title", "text", "instruction", "hint", "success", "controls", "hidden")
@@ -30,13 +30,13 @@ def _card(lesson: Lesson) -> dict[str, Any]:
     }
 
 
-def verdict(lesson: Lesson, outcome: Outcome) -> dict[str, Any]:
+def verdict(lesson: Lesson, attempt: Attempt) -> dict[str, Any]:
     task = lesson.task
-    measured = zip(task.checks, task.measure(outcome), strict=True)
+    measured = zip(task.checks, task.measure(attempt), strict=True)
     return {
         "name": lesson.name,
-        "passed": task.passed(outcome),
-        "reminders": task.broken_rules(outcome.scenario),
+        "passed": task.passed(attempt),
+        "reminders": task.broken_rules(attempt.scenario),
         "checks": [
             {"label": check.label, "met": bool(met), "value": _short(check, value)}
             for check, (value, met) in measured

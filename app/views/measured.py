@@ -4,15 +4,12 @@ import json
 from typing import Any
 
 from physics import FittedMap, MeasuredMap, ScenarioError
+from physics.base.messages import Weight, gravest_first
 
 from ..notation.fit_summary import fit_summary
-from ..visit.measurement import Outcome
+from ..notation.messages import page_notices, page_text
+from ..visit.measurement import FitOutcome
 from ..visit.visit import Visit
-
-# The tab asks for the unit instead.
-_ABOUT_UNITS = ("The file gives no unit",)
-# A fit's last notices are about what no map can fix.
-_ASSUMPTIONS = 3
 
 
 def measured(visit: Visit, axes: list[dict[str, Any]]) -> dict[str, Any]:
@@ -22,13 +19,15 @@ def measured(visit: Visit, axes: list[dict[str, Any]]) -> dict[str, Any]:
     if measurement is None:
         return content | {"measured": None}
     names, units = measurement.map.names, measurement.map.units
+    # The tab asks for a missing unit instead.
+    notices = (each for each in measurement.map.notices if each.code != "unit_assumed")
     described: dict[str, Any] = {
         "token": measurement.token,
         "names": names,
         "units": units,
         "axes": measurement.map.axes,
         "signals": measurement.map.signals,
-        "notices": [n for n in measurement.map.notices if not n.startswith(_ABOUT_UNITS)],
+        "notices": page_notices(notices, 2),
     }
     if outcome is None:
         return content | {"measured": described}
@@ -53,23 +52,19 @@ def measured(visit: Visit, axes: list[dict[str, Any]]) -> dict[str, Any]:
     return content | {"measured": described, "axes": renamed}
 
 
-def fit_outcome(measured: MeasuredMap, fitted: FittedMap) -> Outcome:
+def fit_outcome(measured: MeasuredMap, fitted: FittedMap) -> FitOutcome:
     lines = fit_summary(fitted, measured.units[2])
-    notices = [
-        notice.replace("the given scenario", "the circuit that was open")
-        for notice in fitted.notices
-    ]
-    assumed = [notice for notice in notices[-_ASSUMPTIONS:] if "too warm" not in notice]
+    texts = {each: page_text(each, 2) for each in gravest_first(fitted.notices)}
     signs = "a charge sensor's steps" if lines.pop("kind") == "sensor" else "conductance peaks"
     report = {
         "verdict": f"Two islands, fitted to {signs}.",
         "rows": [[name.capitalize(), text] for name, text in lines.items()],
-        "doubts": [notice for notice in notices if notice not in assumed],
-        "assumed": assumed,
+        "doubts": [text for each, text in texts.items() if each.weight > Weight.STANDING],
+        "assumed": [text for each, text in texts.items() if each.weight == Weight.STANDING],
     }
-    return Outcome(json.dumps(report), is_guess=False)
+    return FitOutcome(json.dumps(report), is_guess=False)
 
 
-def guess_outcome(why: str) -> Outcome:
+def guess_outcome(why: str) -> FitOutcome:
     report = {"verdict": why, "rows": [], "doubts": [], "assumed": []}
-    return Outcome(json.dumps(report), is_guess=True)
+    return FitOutcome(json.dumps(report), is_guess=True)

@@ -2,14 +2,25 @@
 
 from typing import Any
 
+import numpy as np
+
 from physics import PumpedCharge, Scenario
+from physics.base.messages import Notice, Weight
 from physics.model.scenario import pump_for
 
 from ..notation.digits import right_digits
+from ..notation.messages import page_notices
 from ..state.sketch import sketch_of
+from .driven import PENDING, DrivenReadout
 
 
-def readout(scenario: Scenario, result: PumpedCharge, *, checking: bool = False) -> dict[str, Any]:
+def readout(
+    scenario: Scenario,
+    result: PumpedCharge,
+    driven: DrivenReadout = PENDING,
+    *,
+    checking: bool = False,
+) -> dict[str, Any]:
     """`checking`: the area integral is still to come."""
     missing = "checking…" if checking else "out of reach"
     check = "Computed by two integrals"
@@ -23,6 +34,7 @@ def readout(scenario: Scenario, result: PumpedCharge, *, checking: bool = False)
         error = max(error, abs(result.charge), abs(result.weak_pumping))
     # Leading zeros take room too.
     digits = 6 if abs(result.charge) > 0.01 or abs(result.charge) < error else 4
+    notices = [*result.notices, *_remarks(scenario), *driven.notices]
     return {
         "value": result.charge,
         "charge": right_digits(result.charge, error, digits),
@@ -30,18 +42,17 @@ def readout(scenario: Scenario, result: PumpedCharge, *, checking: bool = False)
         "line": right_digits(result.line_integral, error, digits + 3),
         "weak": right_digits(result.weak_pumping, max(error, 1e-9 * abs(result.weak_pumping)), 4),
         "check": check,
-        "notices": [*result.notices, *_remarks(scenario)],
-    }
+        "notices": page_notices(notices, scenario.device.islands),
+    } | ({"driven": driven.content} if driven.content else {})
 
 
-def _remarks(scenario: Scenario) -> list[str]:
+def _remarks(scenario: Scenario) -> list[Notice]:
     """Why a map is blank."""
-    pump, remarks = pump_for(scenario), []
-    couplings = pump.couplings
+    pump = pump_for(scenario)
     if not pump.gaps.varies and not scenario.device.order:
-        remarks.append(
-            "At order 0, barriers alone pump nothing, because they do not change the occupations."
-        )
-    elif any(not a and not b.any() for a, b in zip(couplings.origin, couplings.slope, strict=True)):
-        remarks.append("A junction is closed, so no electron can cross the device.")
-    return remarks
+        text = "At order 0, barriers alone pump nothing, as they do not change the occupations."
+        return [Notice("barriers_alone", Weight.REMARK, text)]
+    if np.any((pump.couplings.origin == 0) & ~pump.couplings.slope.any(axis=1)):
+        text = "A junction is closed, so no electron can cross the device."
+        return [Notice("junction_closed", Weight.REMARK, text)]
+    return []

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from physics import Circuit
-
 from ..content.presets import presets
 from ..lessons.lesson import Lesson
 from ..state.controls import CONTROLS
@@ -14,12 +12,11 @@ from ..visit.visit import Visit
 
 def sidebar(visit: Visit, lesson: Lesson | None) -> dict[str, Any]:
     """`lesson`: the one that sets what is shown, if any."""
-    in_lab = isinstance(visit.scenario.device, Circuit)
     return {
         "preset": visit.preset,
         "origin": _origin(visit),
         "presets": [[name, preset.title] for name, preset in presets().items()],
-        "more": "Capacitors and more" if in_lab else "More settings",
+        "more": "Capacitors and more" if visit.scenario.device.gate_names else "More settings",
         "controls": _controls(visit, lesson),
     }
 

@@ -3,7 +3,7 @@
 from collections import deque
 from dataclasses import dataclass
 
-from physics import Ellipse, Scenario
+from physics import Scenario
 
 _STEPS = 100
 # In all steps together; each takes about 150 bytes.
@@ -52,6 +52,4 @@ class History:
     def _vertices(self) -> int:
         """Steps that leave the cycle alone share it."""
         cycles = {id(s.cycle): s.cycle for step in self.past for s in (step.scenario, step.start)}
-        return sum(
-            len(cycle.vertices) for cycle in cycles.values() if not isinstance(cycle, Ellipse)
-        )
+        return sum(cycle.vertex_count for cycle in cycles.values())

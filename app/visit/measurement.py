@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import ClassVar
 from weakref import WeakSet
 
-from physics import Circuit, MeasuredMap, Scenario, ScenarioError
+from physics import Circuit, MeasuredMap, Scenario
 from physics.fitting.circuits import Geometry, geometry_of, with_geometry
+
+from ..backend.runner import BusyError
 
 # For all visitors' maps together. Each also counts a packed picture.
 MAX_SERVER_BYTES, _PICTURE_BYTES = 256_000_000, 500_000
@@ -24,7 +26,7 @@ class Look:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class FitOutcome:
     """Of a fit. A guess is a circuit that only gives the map its axes, and lines to drag."""
 
     report: str  # JSON, for assets/js/measured/report.js
@@ -43,7 +45,7 @@ class Measurement:
     def __init__(self, token: str, measured: MeasuredMap, replaces: "Measurement | None") -> None:
         maps = [measured, *(each.map for each in self._all if each is not replaces)]
         if sum(each.values.nbytes + _PICTURE_BYTES for each in maps) > MAX_SERVER_BYTES:
-            raise ScenarioError(
+            raise BusyError(
                 f"The server's {MAX_SERVER_BYTES // 10**6} MB for measured maps are taken by "
                 "other visitors. Try again later, or use `islandpump fit`."
             )
@@ -51,18 +53,18 @@ class Measurement:
         self.map: MeasuredMap = measured
         self.like: Scenario | None = None
         self.opened_over: Scenario | None = None
-        self._outcomes: deque[tuple[object, Outcome]] = deque(maxlen=_REMEMBERED)
+        self._outcomes: deque[tuple[object, FitOutcome]] = deque(maxlen=_REMEMBERED)
         self._planes: deque[object] = deque(maxlen=_REMEMBERED)
         self._dragged_at: tuple[float, float] | None = None
         self._all.add(self)
 
-    def adopt(self, start: Scenario, scenario: Scenario, outcome: Outcome) -> None:
+    def adopt(self, start: Scenario, scenario: Scenario, outcome: FitOutcome) -> None:
         """`start` was made for this map, and `scenario` is what has become of it."""
         self._outcomes.appendleft((start.device, outcome))
         self._planes.extend({start.plane, scenario.plane}.difference(self._planes))
         self._dragged_at = None
 
-    def outcome(self, start: Scenario, scenario: Scenario) -> Outcome | None:
+    def outcome(self, start: Scenario, scenario: Scenario) -> FitOutcome | None:
         """That of the fit which the scenario began as; None if it has other axes than the map."""
         if not (
             has_honeycomb(scenario) and scenario.cycle.is_loop and scenario.plane in self._planes

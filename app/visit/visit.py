@@ -3,32 +3,26 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from physics import Circuit, Pulses, Scenario, ScenarioError, View
+from physics import Pulses, Scenario, ScenarioError, View
 from physics.base import checks
-from physics.model.scenario import open_part, pump_for, view_around, view_of
 
 from ..content.presets import presets
 from ..state.pump_state import PumpState, after_input
 from ..state.sketch import Sketch, edited
-from ..state.viewport import following_cycle
+from ..state.viewport import following_cycle, widened, with_fixed_view, with_view
 from ..tabs import FIGURES, SCREENS, TABS
 from ..tabs.tab import Options, Tab
 from .activity import Activity
 from .history import History, Step
-from .measurement import Look, Measurement, Outcome
+from .measurement import FitOutcome, Look, Measurement
 from .pins import Pins
 
 
 def first_screen(scenario: Scenario, lesson: str) -> str:
     if lesson:
         return "learn"
-    return (
-        "lab"
-        if scenario.drive or isinstance(scenario.device, Circuit) or not scenario.cycle.is_loop
-        else "paper"
-    )
+    in_lab = scenario.drive or scenario.device.gate_names or not scenario.cycle.is_loop
+    return "lab" if in_lab else "paper"
 
 
 class Visit:
@@ -67,14 +61,14 @@ class Visit:
         return self.measurement
 
     @property
-    def outcome(self) -> Outcome | None:
+    def outcome(self) -> FitOutcome | None:
         """None unless there is a measured map, and the scenario has its axes."""
         return self.measurement.outcome(self.start, self.scenario) if self.measurement else None
 
     @property
     def layers(self) -> list[str]:
         """What can lie under the cycle."""
-        has_gates = isinstance(self.scenario.device, Circuit) and self.scenario.cycle.is_loop
+        has_gates = self.scenario.device.gate_names and self.scenario.cycle.is_loop
         if self.screen != "lab" or not has_gates:
             return ["charge"]
         return ["measurement", "model", "charge"] if self.outcome else ["model", "charge"]
@@ -105,16 +99,9 @@ class Visit:
     def set_sketch(self, sketch: Sketch, gesture: object = None) -> None:
         self.change(edited(self.scenario, sketch), gesture)
 
-    def set_view(self, view: View) -> None:
-        """Panning and zooming are not steps of the history."""
-        if self.scenario.cycle.is_loop:
-            self.state.scenario = replace(
-                self.scenario, view=open_part(pump_for(self.scenario), view)
-            )
-
-    def fit_view(self) -> None:
-        if self.scenario.cycle.is_loop:
-            self.set_view(view_around(self.scenario))
+    def set_view(self, view: View | None) -> None:
+        """None fits the map to the cycle. Panning and zooming are not steps of the history."""
+        self.state.scenario = with_view(self.scenario, view)
 
     def take_cycle(self, other: Scenario) -> None:
         taken = replace(self.scenario, cycle=other.cycle, editor=None)
@@ -125,24 +112,13 @@ class Visit:
         self.take_cycle(pins[checks.choice("The pin", name, pins)])
 
     def take_optimum(self, best: Scenario) -> None:
-        """The map widens to hold the new cycle."""
-        if not best.cycle.is_loop:
-            self.change(best)
-            return
-        view, box = view_of(self.scenario), best.cycle.bounding_box()
-        box += 0.06 * np.ptp(box, axis=1, keepdims=True) * [-1, 1]
-        low, high = np.transpose([view.x, view.y])
-        wider = View(
-            *np.column_stack([np.minimum(low, box[:, 0]), np.maximum(high, box[:, 1])]).tolist()
-        )
-        self.change(replace(best, view=open_part(pump_for(best), wider)))
+        self.change(widened(self.scenario, best))
 
     def change(self, scenario: Scenario, gesture: object = None) -> None:
         self._commit(replace(self._step, scenario=scenario), gesture)
 
     def open(self, scenario: Scenario, lesson: str = "") -> None:
-        if scenario.cycle.is_loop:
-            scenario = replace(scenario, view=view_of(scenario))
+        scenario = with_fixed_view(scenario)
         self._commit(Step(scenario, scenario, lesson), None)
         self._start_afresh()
         screen = first_screen(scenario, lesson)

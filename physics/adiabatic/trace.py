@@ -83,10 +83,10 @@ def trace_adiabatic(scenario: Scenario, samples: int) -> CycleTrace:
     if pump.device.order:
         island = SingleIsland.moving(pump, points, velocity)
         parts = island.currents
-        occupation = counted = occupation + island.p_i1[:, 1]
+        occupation = counted = occupation + island.correction
         if pump.device.correction_only:
             del parts["zeroth order"]
-            counted = island.p_i1[None, :, 1]
+            counted = island.correction[None]
         current = np.sum(list(parts.values()), axis=0)
         entered += island.broadened[0] - island.broadened[0, 0]
     else:

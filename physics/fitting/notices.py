@@ -94,9 +94,7 @@ def assumptions(
         )
         notices.append(Notice("mutual_capacitance_assumed", Weight.WARNING, text))
     temperature = f"{1e3 * circuit.temperature:.3g} mK is from {source}"
-    code, weight = "temperature_assumed", Weight.STANDING
     if circuit.temperature != given.temperature:
-        code, weight = "temperature_lowered", Weight.WARNING
         temperature = (
             f"{1e3 * given.temperature:.3g} mK from {source} is too warm for lines this sharp, "
             f"so {1e3 * circuit.temperature:.3g} mK is used. Check the axes' unit"
@@ -123,7 +121,9 @@ def assumptions(
     )
     return [
         *notices,
-        Notice(code, weight, widths),
+        Notice("temperature_assumed", Weight.STANDING, widths)
+        if circuit.temperature == given.temperature
+        else Notice("temperature_lowered", Weight.WARNING, widths),
         Notice("resistances_assumed", Weight.STANDING, others),
         Notice("ground_assumed", Weight.STANDING, split),
     ]

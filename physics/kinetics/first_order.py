@@ -1,7 +1,4 @@
-"""One island to first order in α: the paper's kernels (Appendix A), probabilities and currents.
-
-Vectors hold the states (0, 1) on their last axis, and kernels on their last two.
-"""
+"""One island to first order in α: the paper's closed forms for its occupation and currents."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,21 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from physics.base.arrays import Floats
-from physics.kinetics import rates
 from physics.kinetics.renormalization import fermi, level_shift
 from physics.model.pump import Pump
-
-
-def _kernel(up: Floats, down: Floats) -> Floats:
-    return np.stack([np.stack([-up, down], axis=-1), np.stack([up, -down], axis=-1)], axis=-2)
-
-
-def _swap(amount: Floats) -> Floats:
-    return _kernel(-amount, -amount)
-
-
-def _transfer(amount: Floats) -> Floats:
-    return np.stack([-amount, amount], axis=-1)
 
 
 @dataclass(frozen=True)
@@ -31,7 +15,6 @@ class SingleIsland:
     """One island at P instants: its parameters and their time derivatives.
 
     `alpha` and `alpha_rate` have the shape (2, P), for the left and the right junction.
-    In names, `i` is instantaneous, `a` the adiabatic correction, and the digit the order in α.
     """
 
     delta: Floats
@@ -59,43 +42,6 @@ class SingleIsland:
     def _shift(self) -> list[Floats]:
         return level_shift(self.delta, self.cutoff, 2)
 
-    @cached_property
-    def _in_out(self) -> tuple[Floats, Floats]:
-        """The paper's α⁺(Δ) and α⁻(Δ)."""
-        return self._total * rates.bose(self.delta), self._total * rates.bose(-self.delta)
-
-    @cached_property
-    def _in_out_slope(self) -> tuple[Floats, Floats]:
-        odd = rates.log_slope(self.delta, rates.downhill(self.delta))
-        return self._in_out[0] * (-0.5 - odd), self._in_out[1] * (0.5 - odd)
-
-    @cached_property
-    def _width(self) -> Floats:
-        """The paper's α(Δ) = α⁺ + α⁻."""
-        return self._in_out[0] + self._in_out[1]
-
-    @property
-    def kernel_i1(self) -> Floats:
-        return 2 * np.pi * _kernel(*self._in_out)
-
-    @property
-    def kernel_i1_memory(self) -> Floats:
-        """∂W^(i,1), the derivative by the Laplace variable."""
-        return _swap(self._total * self._shift[1])
-
-    @property
-    def kernel_a1(self) -> Floats:
-        rate = self.alpha_rate.sum(axis=0) * self._shift[1]
-        rate += self._total * self._shift[2] * self.delta_rate
-        return _swap(rate / 2)
-
-    @property
-    def kernel_i2(self) -> Floats:
-        shift = (self._total * self._shift[0])[:, None, None]
-        broadening = np.pi * self._width[:, None, None] * self.kernel_i1_memory
-        kernel: Floats = broadening + 2 * np.pi * shift * _kernel(*self._in_out_slope)
-        return kernel
-
     @property
     def renormalized(self) -> Floats:
         """⟨n⟩^(i,ren) = α R f′."""
@@ -118,22 +64,10 @@ class SingleIsland:
         return result
 
     @property
-    def p_i0(self) -> Floats:
-        return np.stack([fermi(-self.delta)[0], fermi(self.delta)[0]], axis=-1)
-
-    @property
-    def p_i1(self) -> Floats:
-        return _transfer(self.renormalized + self.broadened.sum(axis=0))
-
-    @property
-    def p_a_minus1(self) -> Floats:
-        return _transfer(-self._filling_rate / (2 * np.pi * self._width))
-
-    @property
-    def p_a0(self) -> Floats:
-        width_slope = self._in_out_slope[0] + self._in_out_slope[1]
-        shifted = self._total * self._shift[0] * width_slope * self._filling_rate / self._width
-        return _transfer((shifted - self._renormalized_rate) / (2 * np.pi * self._width))
+    def correction(self) -> Floats:
+        """⟨n⟩^(i,1), all that the first order adds to the occupation."""
+        result: Floats = self.renormalized + self.broadened.sum(axis=0)
+        return result
 
     @property
     def currents(self) -> dict[str, Floats]:
@@ -154,4 +88,4 @@ class SingleIsland:
 
 def occupation_correction(pump: Pump, points: Floats) -> Floats:
     """⟨n⟩^(i,1) at `points` (2, P)."""
-    return SingleIsland.moving(pump, points, np.zeros_like(points)).p_i1[:, 1]
+    return SingleIsland.moving(pump, points, np.zeros_like(points)).correction

@@ -17,7 +17,7 @@ from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import Device
 from physics.model.drive import Drive, reduce_drive
 from physics.model.pump import Pump, pump_of
-from physics.model.signals import gates_of, signal_of
+from physics.model.signals import gates_of
 
 SHAPES = ("ellipse", "rectangle", "triangle", "polygon", "freehand")
 _MAX_SWING = 50
@@ -166,19 +166,6 @@ def ranges_of(window: object) -> dict[str, Sequence[float]]:
     if isinstance(window, View):
         return {"x": window.x, "y": window.y}
     return dict(window.ranges) if isinstance(window, Bounds) else {}
-
-
-def bounds_of(scenario: Scenario) -> View:
-    """The optimiser's bounds on x and y; where it has none, the view."""
-    ranges = ranges_of(view_of(scenario))
-    ranges |= {_as_axis(scenario, name): ends for name, ends in ranges_of(scenario.bounds).items()}
-    return open_part(pump_for(scenario), View(ranges["x"], ranges["y"]))
-
-
-def _as_axis(scenario: Scenario, name: str) -> str:
-    """A gate's name, or that of the axis which is this gate."""
-    law = tuple(signal_of(scenario.device, scenario.plane, name))
-    return {(1, 0, 0): "x", (0, 1, 0): "y"}.get(law, name)
 
 
 def view_around(scenario: Scenario) -> View:

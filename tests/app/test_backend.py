@@ -11,7 +11,7 @@ import pytest
 
 from islandpump.backend import jobs
 from islandpump.backend.backend import Backend
-from islandpump.backend.long_jobs import StoppedError
+from islandpump.backend.runner import Job, StoppedError
 from islandpump.backend.settings import Settings
 from islandpump.session.feeds.feed import Feed
 from physics import ScenarioError, View
@@ -78,7 +78,8 @@ def counted(log, progress):
     return "done"
 
 
-QUIET = {"stop": lambda seconds: False, "progress": lambda share: None}
+def long_job(function, *arguments):
+    return Job(function, arguments, progress=lambda share: None)
 
 
 def test_equal_requests_share_a_result_and_different_ones_do_not(backend):
@@ -112,27 +113,27 @@ def test_a_job_stops_on_request_and_at_the_time_limit():
 def test_long_work_runs_in_another_process_reports_and_can_be_cancelled(backend):
     seen = []
     with pytest.raises(StoppedError):
-        asyncio.run(backend.run_long(reporting, stop=lambda _: 0.5 in seen, progress=seen.append))
-    assert asyncio.run(backend.run_long(process_id, **QUIET)) != os.getpid()
+        asyncio.run(backend.run_long(Job(reporting, (), lambda _: 0.5 in seen, seen.append)))
+    assert asyncio.run(backend.run_long(long_job(process_id))) != os.getpid()
 
 
 def test_a_dead_worker_is_replaced_and_its_job_gets_one_more_try(backend, tmp_path):
-    assert asyncio.run(backend.run_long(dying_once, tmp_path / "mark", **QUIET)) == "done"
+    assert asyncio.run(backend.run_long(long_job(dying_once, tmp_path / "mark"))) == "done"
     with pytest.raises(ScenarioError, match="ended early"):
-        asyncio.run(backend.run_long(dying, **QUIET))
-    assert asyncio.run(backend.run_long(process_id, "after", **QUIET)) != os.getpid()
+        asyncio.run(backend.run_long(long_job(dying)))
+    assert asyncio.run(backend.run_long(long_job(process_id, "after"))) != os.getpid()
 
 
 def test_a_worker_that_ignores_the_time_limit_is_ended():
     with closing(Backend(Settings(workers=1, time_limit=1))) as backend:
         with pytest.raises(ScenarioError, match="longer than the page allows"):
-            asyncio.run(backend.run_long(stuck, **QUIET))
-        assert asyncio.run(backend.run_long(process_id, **QUIET)) != os.getpid()
+            asyncio.run(backend.run_long(long_job(stuck)))
+        assert asyncio.run(backend.run_long(long_job(process_id))) != os.getpid()
 
 
 def test_a_class_that_asks_for_one_sweep_does_not_wait_for_thirty(backend, tmp_path):
     async def ask():
-        asks = (backend.run_long(counted, tmp_path / "log", **QUIET) for _ in range(30))
+        asks = (backend.run_long(long_job(counted, tmp_path / "log")) for _ in range(30))
         return await asyncio.gather(*asks)
 
     assert asyncio.run(ask()) == ["done"] * 30
@@ -163,7 +164,7 @@ def test_in_a_crowd_a_slow_job_gives_way_but_never_waits_for_a_sweep(monkeypatch
         assert await backend.run(priority_after_a_step, "alone") == priority()
         await asyncio.gather(*(backend.run(slow_process_id, label) for label in range(6)))
         assert await backend.run(priority_after_a_step, "in a crowd") > priority()
-        sweep = asyncio.create_task(backend.run_long(reporting, **QUIET))
+        sweep = asyncio.create_task(backend.run_long(long_job(reporting)))
         await asyncio.sleep(0)
         assert await backend.run(priority_after_a_step, "beside a sweep") == priority()
         assert sweep.cancel()

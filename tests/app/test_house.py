@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from collections import Counter
 from importlib.util import resolve_name
 
 import pytest
@@ -13,7 +14,7 @@ from tests.scenarios import ROOT
 
 def documented_folders(package):
     section = (ROOT / "docs" / "code.md").read_text("utf-8").split(f"## {package}/")[1]
-    return re.findall(r"^\| `(\w+)/`", section.split("\n## ")[0], re.MULTILINE)
+    return re.findall(r"^\| `([\w/]+)/`", section.split("\n## ")[0], re.MULTILINE)
 
 
 def imports(path):
@@ -29,17 +30,30 @@ def imports(path):
 
 @pytest.mark.parametrize("package", ["physics", "app"])
 def test_a_folder_imports_only_from_those_before_it(package):
-    folders = documented_folders(package)
-    assert sorted(folders) == sorted(p.parent.name for p in ROOT.glob(f"{package}/*/__init__.py"))
+    folders = [tuple(name.split("/")) for name in documented_folders(package)]
+
+    def rank(parts):
+        """That of the innermost documented folder which holds this module."""
+        return folders.index(next(f for n in (2, 1) if (f := tuple(parts[:n])) in folders))
+
+    assert all((ROOT / package).joinpath(*name, "__init__.py").exists() for name in folders)
     assert {p.name for p in ROOT.glob(f"{package}/*.py")} <= {"__init__.py", "__main__.py"}
     backwards = [
         f"{path.relative_to(ROOT)} imports {'.'.join(parts)}"
-        for rank, folder in enumerate(folders)
-        for path in (ROOT / package / folder).rglob("*.py")
+        for path in (ROOT / package).glob("*/**/*.py")
         for parts in imports(path)
-        if parts[0] == "islandpump" or (parts[0] == package and parts[1] not in folders[: rank + 1])
+        if parts[0] == "islandpump"
+        or (parts[0] == package and rank(parts[1:]) > rank(path.relative_to(ROOT).parts[1:]))
     ]
     assert backwards == []
+
+
+def test_no_two_classes_share_a_name():
+    sources = [*ROOT.glob("app/**/*.py"), *ROOT.glob("physics/**/*.py")]
+    text = "".join(path.read_text("utf-8") for path in sources)
+    counts = Counter(re.findall(r"^class (\w+)", text, re.MULTILINE))
+    assert len(counts) > 100
+    assert [name for name, count in counts.items() if count > 1] == []
 
 
 def test_a_worker_that_takes_a_visitors_jobs_needs_no_web_stack():

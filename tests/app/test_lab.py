@@ -189,7 +189,7 @@ def test_optimize_writes_a_better_scenario(tmp_path, capsys):
 def test_typed_bounds_outlast_a_zoom(visit):
     visit.set_control("set_bounds", None)
     visit.set_control("x_to", "4")
-    visit.fit_view()
+    visit.set_view(None)
     assert visit.state.x_to == 0.004
 
 

@@ -8,7 +8,7 @@ from islandpump.files import links
 from islandpump.lessons.lesson import find_lesson
 from islandpump.lessons.prose import prose
 from islandpump.lessons.reader import load_lessons, read_lesson
-from islandpump.lessons.tasks import Outcome, quantities
+from islandpump.lessons.tasks import Attempt, quantities
 from physics import Drive, Polygon, Scenario, ScenarioError, pumped_charge, to_json
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, square
 
@@ -28,7 +28,7 @@ at_least = 0.5
 
 
 def passes(lesson, scenario):
-    return lesson.task.passed(Outcome(scenario, pumped_charge(scenario).charge))
+    return lesson.task.passed(Attempt(scenario, pumped_charge(scenario).charge))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -117,7 +117,7 @@ def test_a_shortcut_round_the_idea_does_not_pass():
     ("cycle", "count"), [(square(4), 1), (square(40, (-15, -15)), 2), (square(4, (9, 9)), 0)]
 )
 def test_triple_points_are_counted_inside_the_cycle(cycle, count):
-    assert quantities(Outcome(Scenario(honeycomb(30), GAPS, cycle), 0))["triple_points"]() == count
+    assert quantities(Attempt(Scenario(honeycomb(30), GAPS, cycle), 0))["triple_points"]() == count
 
 
 def paragraph(*children):

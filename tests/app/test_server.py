@@ -191,6 +191,6 @@ def test_a_bad_setting_or_a_taken_port_is_named(url, monkeypatch, capsys):
     assert "but is 'many' (set by ISLANDPUMP_WORKERS)" in capsys.readouterr().err
     monkeypatch.setenv("ISLANDPUMP_MAXSESSIONS", "3")
     monkeypatch.setenv("ISLANDPUMP_SERVICE_HOST", "set by an orchestrator")
-    assert misspelt_variables() == [
+    assert [*misspelt_variables()] == [
         "ISLANDPUMP_MAXSESSIONS is not a setting. Did you mean ISLANDPUMP_MAX_SESSIONS?"
     ]

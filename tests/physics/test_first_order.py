@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from physics import density, occupation, pumped_charge, trace_cycle
-from physics.kinetics.first_order import SingleIsland
 from physics.kinetics.renormalization import level_shift
+from tests.physics.kernels import Kernels
 from tests.scenarios import one_island
 
 STEP = 1e-5
@@ -18,7 +18,7 @@ def island(time=0.0, junctions=(1, 1)):
     delta, delta_rate = np.array([-7.0, -1.2, 0.0, 0.03, 2.5]), np.array([0.7, -1, 2, 0.4, -0.3])
     weights = np.array(junctions)[:, None] * np.ones(5)
     alpha, alpha_rate = weights * [[0.004], [0.009]], weights * [[0.002], [-0.003]]
-    return SingleIsland(
+    return Kernels(
         delta + delta_rate * time, alpha + alpha_rate * time, 100.0, delta_rate, alpha_rate
     )
 

@@ -22,8 +22,8 @@ from physics import (
 )
 from physics.base.interrupt import watched
 from physics.driven.optimizer import time_limit
-from physics.driven.optimizer.region import region_of, winding
-from physics.driven.optimizer.search import CycleSearch
+from physics.driven.optimizer.loops import LoopSearch
+from physics.driven.optimizer.region import round_triple_point, winding
 from physics.driven.optimizer.space import Limits, space_of
 from physics.driven.results.advice import two_figures
 from physics.driven.results.charge import transport
@@ -56,9 +56,9 @@ def driven(scenario, **drive):
     ],
 )
 def test_the_optimisers_gradient_meets_finite_differences(scenario):
-    rng, region = np.random.default_rng(0), region_of(scenario, 1)
+    rng, region = np.random.default_rng(0), round_triple_point(scenario, 1)
     space = space_of(scenario, region, Limits(scenario))
-    search = CycleSearch(scenario, 1, region, space, time_limit.TimeLimit(1, None))
+    search = LoopSearch(scenario, 1, region, space, time_limit.TimeLimit(1, None))
     design, step = search.best.design + 0.02 * rng.random((3, 12)), 1e-6 * rng.normal(size=(3, 12))
     design[2] /= design[2].sum()
     change = (search.objective(design + step)[0] - search.objective(design - step)[0]) / 2

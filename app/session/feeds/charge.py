@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from physics import PumpedCharge, Scenario, ScenarioError, driven_charge
-from physics.base.messages import Notice, Weight
+from physics.base.messages import Message, Notice, Weight
 from physics.kinetics.engine import EXACT_WINDOW
 from physics.model.scenario import pump_for
 
 from ...backend import jobs
 from ...backend.backend import Backend
 from ...lessons.lesson import Lesson
-from ...lessons.tasks import Outcome
-from ...notation.axes import in_page_words
-from ...views.driven import driven_readout
+from ...lessons.tasks import Attempt
+from ...notation.messages import page_notices
+from ...views.driven import PENDING, DrivenReadout, driven_readout
 from ...views.lesson import verdict
 from ...views.readout import readout
 from ...visit.visit import Visit
@@ -58,19 +58,20 @@ class ChargeFeed(Feed[ChargeRequest]):
         # Each slow step is preceded by what is known so far.
         checking = scenario.cycle.is_loop and not result.cross_checked
         waits = checking and backend.cache.get(jobs.checked_charge, *parts, result) is None
-        driven: dict[str, Any] = {}
+        driven = PENDING
         if scenario.drive:
-            self._send(request, _content(request, result, driven, checking=checking))
+            self._send(request, readout(scenario, result, driven, checking=checking))
             driven = await self._driven(scenario)
-        if request.before and "figures" in driven:
-            self._send(request, _content(request, result, driven, checking=checking))
-            before = (await self._driven(request.before)).get("figures", {}).get("error", "")
-            driven = driven | {"figures": driven["figures"] | {"before": before}}
+        if request.before and driven.content.get("figures"):
+            self._send(request, readout(scenario, result, driven, checking=checking))
+            before = (await self._driven(request.before)).content.get("figures", {})
+            figures = driven.content["figures"] | {"before": before.get("error", "")}
+            driven = replace(driven, content=driven.content | {"figures": figures})
         if waits:
-            self._send(request, _content(request, result, driven, checking=True))
+            self._send(request, readout(scenario, result, driven, checking=True))
         if checking:
             result = await self._checked(scenario, result)
-        self._send(request, _content(request, result, driven))
+        self._send(request, readout(scenario, result, driven))
 
     async def _checked(self, scenario: Scenario, result: PumpedCharge) -> PumpedCharge:
         parts = scenario.device, scenario.plane, scenario.cycle
@@ -81,39 +82,35 @@ class ChargeFeed(Feed[ChargeRequest]):
             notice = Notice("line_integral_only", Weight.REMARK, text)
             return replace(result, notices=(*result.notices, notice))
 
-    async def _driven(self, scenario: Scenario) -> dict[str, Any]:
+    async def _driven(self, scenario: Scenario) -> DrivenReadout:
         try:
             return await self._backend.run(_driven, replace(scenario, view=None), stop=self.abandon)
         except ScenarioError as error:
-            return {"notices": [in_page_words(str(error), scenario.device.islands)]}
+            notice = Notice("no_result", Weight.GRAVE, error.message)
+            return DrivenReadout({"failed": True}, (notice,))
 
-    def _fail(self, request: ChargeRequest, message: str) -> None:
-        self._send(request, {"notices": [message]})
+    def _fail(self, request: ChargeRequest, message: Message) -> None:
+        notice, islands = (
+            Notice("no_result", Weight.GRAVE, message),
+            request.scenario.device.islands,
+        )
+        self._send(request, {"notices": page_notices([notice], islands)})
 
     def _send(self, request: ChargeRequest, content: dict[str, Any]) -> None:
         self._sent = request, content
         if request.lesson and "value" in content:
             driven = content.get("driven", {})
-            outcome = Outcome(
+            attempt = Attempt(
                 request.scenario,
                 content["value"],
                 driven.get("value", math.nan),
                 driven.get("error", math.nan),
                 self._visit.activity.numbers(),
             )
-            judged = verdict(request.lesson, outcome) | {"openings": self._visit.openings}
+            judged = verdict(request.lesson, attempt) | {"openings": self._visit.openings}
             content = content | {"verdict": judged}
         self._post("charge", {"revision": request.revision, **content})
 
 
-def _driven(scenario: Scenario) -> dict[str, Any]:
+def _driven(scenario: Scenario) -> DrivenReadout:
     return driven_readout(scenario, driven_charge(scenario))
-
-
-def _content(
-    request: ChargeRequest, result: PumpedCharge, driven: dict[str, Any], *, checking: bool = False
-) -> dict[str, Any]:
-    content = readout(request.scenario, result, checking=checking)
-    if driven:
-        content["driven"] = driven
-    return content

@@ -8,9 +8,10 @@ from contextlib import suppress
 from typing import Generic, TypeVar
 
 from physics import ScenarioError
+from physics.base.messages import Message
 
 from ...backend.backend import Backend
-from ...backend.long_jobs import StoppedError
+from ...backend.runner import StoppedError
 
 Request = TypeVar("Request")
 # Sends a named result to the page, as JSON.
@@ -20,7 +21,7 @@ _log = logging.getLogger(__name__)
 _STILL_SECONDS = 0.2
 # Work that gives way looks for an idle server this often, and starts anyway after two seconds.
 _IDLE_SECONDS, _IDLE_LOOKS = 0.05, 40
-UNEXPECTED = "Something went wrong in the server. Your scenario is unchanged."
+UNEXPECTED = Message("Something went wrong in the server. Your scenario is unchanged.")
 
 
 class Feed(ABC, Generic[Request]):
@@ -34,7 +35,7 @@ class Feed(ABC, Generic[Request]):
         """Compute the result and post it."""
 
     @abstractmethod
-    def _fail(self, request: Request, message: str) -> None:
+    def _fail(self, request: Request, message: Message) -> None:
         """Tell the page why there is none."""
 
     @property
@@ -77,7 +78,7 @@ class Feed(ABC, Generic[Request]):
             except StoppedError:
                 continue
             except ScenarioError as error:
-                self._fail(request, str(error))
+                self._fail(request, error.message)
             except Exception:
                 _log.exception("A computation failed")
                 self._fail(request, UNEXPECTED)

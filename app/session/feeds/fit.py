@@ -1,18 +1,19 @@
 """Reads and fits one visitor's measured map, past the shared cache."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from physics import FittedMap, MeasuredMap, Scenario, ScenarioError, fit_map
+from physics import FittedMap, MeasuredMap, NoHoneycombError, Scenario, fit_map
 from physics.base import checks
 
 from ...backend.backend import Backend
+from ...backend.runner import Job
 from ...files.maps import Choices, UnreadError, read_map
 from ...files.pieces import Upload
 from ...state.guess import guess_for
 from ...views.measured import fit_outcome, guess_outcome
-from ...visit.measurement import Measurement, Outcome, has_honeycomb
+from ...visit.measurement import FitOutcome, Measurement, has_honeycomb
 from ...visit.visit import Visit
 from .feed import Feed, Post
 
@@ -21,7 +22,7 @@ from .feed import Feed, Post
 class Earlier:
     """What a reloaded page had: the arguments of `Measurement.adopt`, if the map was shown."""
 
-    shown: tuple[Scenario, Scenario, Outcome] | None
+    shown: tuple[Scenario, Scenario, FitOutcome] | None
 
 
 @dataclass(eq=False)
@@ -53,7 +54,7 @@ class FitFeed(Feed[Reading | Fitting]):
         self, post: Post, backend: Backend, visit: Visit, changed: Callable[[], None]
     ) -> None:
         self._post, self._backend, self._visit, self._changed = post, backend, visit, changed
-        self._names: list[str] = []  # of the arrays in a file that could not be read
+        self._names: Sequence[str] = []  # of the arrays in a file that could not be read
         super().__init__()
 
     def start(self, request: Reading | Fitting) -> None:
@@ -87,8 +88,8 @@ class FitFeed(Feed[Reading | Fitting]):
         try:
             measured = await self._private("Reading", read_map, file.content, reading.choices)
         except UnreadError as error:
-            why, self._names = error.args
-            raise ScenarioError(f"Cannot open {checks.quote(file.name)}. {why}") from None
+            self._names = error.names
+            raise error.after(f"Cannot open {checks.quote(file.name)}.") from None
         if self.superseded:
             return
         measurement = Measurement(reading.token, measured, visit.measurement)
@@ -106,12 +107,11 @@ class FitFeed(Feed[Reading | Fitting]):
             fitted = await self._private(
                 "Fitting", _fit, measurement.map, like, before if refine else None
             )
-        except ScenarioError as error:
-            why = str(error).partition(" If you can see")[0]
-            if refine or not why.startswith("No honeycomb"):
-                raise ScenarioError(why) from None
+        except NoHoneycombError as error:
+            if refine:
+                raise NoHoneycombError(error.finding) from None
             if not self.superseded and visit.start == start:
-                self.guess(why)
+                self.guess(error.finding)
             return
         if self.superseded or visit.start != start:
             return
@@ -131,7 +131,11 @@ class FitFeed(Feed[Reading | Fitting]):
         return scenario if has_honeycomb(scenario) else None
 
     def _open(
-        self, measurement: Measurement, scenario: Scenario, outcome: Outcome, like: Scenario | None
+        self,
+        measurement: Measurement,
+        scenario: Scenario,
+        outcome: FitOutcome,
+        like: Scenario | None,
     ) -> None:
         self._visit.open(scenario)
         measurement.adopt(scenario, scenario, outcome)
@@ -139,9 +143,8 @@ class FitFeed(Feed[Reading | Fitting]):
         self._visit.look = replace(self._visit.look, layer="measurement")
 
     async def _private(self, step: str, job: Callable[..., Any], *arguments: Any) -> Any:
-        return await self._backend.run_private(
-            job, *arguments, stop=self.abandon, progress=self._progress(step)
-        )
+        work = Job(job, arguments, self.abandon, self._progress(step))
+        return await self._backend.run_long(work, private=True)
 
     def _progress(self, step: str) -> Callable[[float | None], None]:
         return lambda share: self._post("fit", {"step": step, "share": share or None})

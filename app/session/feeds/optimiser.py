@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import physics
-from physics import DrivenCharge, Optimized, Pulses, Scenario, ScenarioError
+from physics import DrivenCharge, Optimized, Scenario, ScenarioError
+from physics.base.messages import Message
 
 from ...backend.backend import Backend
-from ...notation.axes import in_page_words
+from ...backend.runner import Job
 from ...notation.digits import driven_digits, error_digits
-from ...state.sketch import sketch_of
-from ...views.timeline import signals
+from ...notation.messages import page_sentences, page_text
+from ...views.cycle import drawn
 from .feed import Feed, Post
 
 
@@ -32,7 +33,7 @@ class OptimiserFeed(Feed[_Run]):
         self._result, self._for = None, _conditions(scenario)
         # A file's view limits the search; on the page it is only where the visitor is looking.
         self.request(_Run(replace(scenario, view=None)))
-        self._send({"running": True, "progress": None})
+        self._show_progress(None)
 
     def cancel(self) -> None:
         self._result = self._for = None
@@ -50,37 +51,25 @@ class OptimiserFeed(Feed[_Run]):
         return self._result.scenario
 
     async def _work(self, run: _Run) -> None:
-        result = await self._backend.run_long(
-            physics.optimize,
-            run.scenario,
-            stop=self.abandon,
-            progress=lambda share: self._send({"running": True, "progress": share}),
-        )
+        job = Job(physics.optimize, (run.scenario,), self.abandon, self._show_progress)
+        result = await self._backend.run_long(job)
         if not self.superseded:
             self._result = result
             rows = [
                 _row("before", result.before, result.worst_before, run.scenario),
                 _row("after", result.after, result.worst_after, run.scenario),
             ]
-            self._send(
-                {
-                    "note": in_page_words(" ".join(result.notices), run.scenario.device.islands),
-                    "rows": rows,
-                    **_outline(result.scenario),
-                }
-            )
+            note = page_sentences(result.notices, run.scenario.device.islands)
+            self._send({"note": note, "rows": rows, **drawn(result.scenario)})
 
-    def _fail(self, run: _Run, message: str) -> None:
-        self._send({"error": in_page_words(message, run.scenario.device.islands)})
+    def _show_progress(self, share: float | None) -> None:
+        self._send({"running": True, "progress": share})
+
+    def _fail(self, run: _Run, message: Message) -> None:
+        self._send({"error": page_text(message, run.scenario.device.islands)})
 
     def _send(self, content: dict[str, Any]) -> None:
         self._post("optimiser", content)
-
-
-def _outline(best: Scenario) -> dict[str, Any]:
-    if isinstance(best.cycle, Pulses):
-        return {"pulses": signals(best.cycle)}
-    return {"sketch": vars(sketch_of(best))}
 
 
 def _row(

@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from physics import Scenario, ScenarioError
+from physics.base.messages import Message
 from physics.model.cycles.cycle import Cycle
 
 from ...backend.backend import Backend
-from ...backend.long_jobs import StoppedError
+from ...backend.runner import Job, Result, StoppedError
 from ...charts.chart import Chart
 from ...charts.drawing import Skeleton, build_plots, chart_data, skeletons
 from ...files.exports import to_csv
+from ...notation.messages import page_text
 from ...tabs import draw_tab
-from ...tabs.tab import Content, Options, Result, Tab
+from ...tabs.tab import Content, Options, Tab
 from .feed import Feed, Post
 from .map import MapFeed
 
@@ -29,7 +31,7 @@ class TabRequest:
 
 
 class TabFeed(Feed[TabRequest]):
-    """It is also the `Work` that a tab is given, since it does one at a time."""
+    """It is also the `TabContext` that a tab is given, since it does one at a time."""
 
     scenario: Scenario
     options: Mapping[str, Any]
@@ -62,7 +64,7 @@ class TabFeed(Feed[TabRequest]):
                 "progress", {"share": None if waiting else (part[0] + (share or 0)) / part[1]}
             )
 
-        return await self._backend.run_long(job, *arguments, stop=self.abandon, progress=progress)
+        return await self._backend.run_long(Job(job, arguments, self.abandon, progress))
 
     async def pause(self, *, give_way: bool = False) -> None:
         if not await (self.server_idle(self._backend) if give_way else self.settled()):
@@ -94,9 +96,9 @@ class TabFeed(Feed[TabRequest]):
                 self._shows_progress = False
                 self._post("progress", None)
 
-    def _fail(self, request: TabRequest, message: str) -> None:
+    def _fail(self, request: TabRequest, message: Message) -> None:
         self._drawn = None
-        self._send(request, {"error": message})
+        self._send(request, {"error": page_text(message, request.scenario.device.islands)})
 
     def _send(self, request: TabRequest, content: Content) -> None:
         # Bokeh sends a property only if it has changed, hence the count.

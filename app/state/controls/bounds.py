@@ -33,10 +33,8 @@ def _bound(name: str, end: int, scenario: Scenario) -> Binding | None:
         high if end else low,
         apply,
         label=f"{shown} {'to' if end else 'from'}",
-        unit=axis.own_unit,
-        shown_unit=axis.unit,
-        scale=axis.scale,
         softbounds=(low, low + reach) if end else (high - reach, high),
+        **axis.look,
     )
 
 

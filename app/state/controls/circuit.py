@@ -13,7 +13,7 @@ from physics.model.devices.device import MAX_ISLANDS
 from physics.model.editing.parameters import with_value
 
 from ...notation.axes import junction_names
-from .kinds import EVERY_SCREEN, Binding, Control, Slider, with_device
+from .kinds import EVERY_SCREEN, Binding, Control, Slider, only_for, with_device
 
 _RESISTOR: dict[str, Any] = {
     "group": "device",
@@ -34,15 +34,12 @@ _CAPACITOR: dict[str, Any] = {
 }
 
 
-def _temperature(scenario: Scenario) -> Binding | None:
-    if not isinstance(scenario.device, Circuit):
-        return None
-    return Binding(scenario.device.temperature, lambda t: with_device(scenario, temperature=t))
+def _temperature(scenario: Scenario, circuit: Circuit) -> Binding:
+    return Binding(circuit.temperature, lambda t: with_device(scenario, temperature=t))
 
 
-def _every_resistance(scenario: Scenario) -> Binding | None:
-    circuit = scenario.device
-    if not isinstance(circuit, Circuit) or circuit.islands <= 2:
+def _every_resistance(scenario: Scenario, circuit: Circuit) -> Binding | None:
+    if circuit.islands <= 2:
         return None
     first = circuit.resistance[0]
 
@@ -57,9 +54,10 @@ def _name(field: str, index: tuple[int, ...]) -> str:
     return "_".join([field, *map(str, index)])
 
 
-def _entry(field: str, index: tuple[int, ...], scenario: Scenario) -> Binding | None:
-    circuit = scenario.device
-    if not isinstance(circuit, Circuit) or index[0] > circuit.islands:
+def _entry(
+    field: str, index: tuple[int, ...], scenario: Scenario, circuit: Circuit
+) -> Binding | None:
+    if index[0] > circuit.islands:
         return None
     if field == "gate_capacitance":
         values = circuit.gates
@@ -78,7 +76,9 @@ def _entry(field: str, index: tuple[int, ...], scenario: Scenario) -> Binding | 
 
 
 def _slider(field: str, *index: int, **attributes: Any) -> tuple[str, Control]:
-    return _name(field, index), Slider(partial(_entry, field, index), **attributes)
+    return _name(field, index), Slider(
+        only_for(Circuit, partial(_entry, field, index)), **attributes
+    )
 
 
 def _parts() -> Iterator[tuple[str, Control]]:
@@ -132,7 +132,7 @@ def _parts() -> Iterator[tuple[str, Control]]:
 
 CIRCUIT: dict[str, Control] = {
     "temperature": Slider(
-        _temperature,
+        only_for(Circuit, _temperature),
         label="T",
         screens=EVERY_SCREEN,
         doc="The electrons' temperature, which is often above the fridge's.",
@@ -145,7 +145,7 @@ CIRCUIT: dict[str, Control] = {
         log=True,
     ),
     "resistance": Slider(
-        _every_resistance,
+        only_for(Circuit, _every_resistance),
         label="R",
         doc="The first junction's tunnel resistance. It scales all of them together.",
         **_RESISTOR,

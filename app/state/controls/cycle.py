@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics import Circuit, Scenario, ScenarioError
+from physics import Scenario, ScenarioError
 from physics.model.scenario import SHAPES, view_of
 
-from ...notation.axes import ALPHA_STEP, ENERGY_UNIT, axes_of, size_unit
+from ...notation.axes import ALPHA_STEP, axes_of, size_unit
+from ...notation.units import ENERGY_UNIT, shown_parameter
 from ..sketch import as_far_as_allowed, edited, sketch_of
 from .kinds import EVERY_SCREEN, Binding, Choice, Control, Slider, Switch, on_map
 
@@ -37,8 +38,9 @@ def _resized(scenario: Scenario, size: float, aspect: float) -> Scenario:
 
 def _size(scenario: Scenario) -> Binding:
     sketch, axes, view = sketch_of(scenario), axes_of(scenario), view_of(scenario)
-    # A sketch counts a circuit's lengths in mV.
-    unit, scale = ("V", 1e3) if isinstance(scenario.device, Circuit) else (size_unit(scenario), 1)
+    # A sketch counts its lengths in the unit that is shown, such as mV.
+    unit = scenario.device.units.gate or size_unit(scenario)
+    scale = shown_parameter(unit)[1]
     widest = float(max(np.diff([view.x, view.y])[:, 0] / [axis.step for axis in axes])) / scale
     mixed = f" A step of {ALPHA_STEP:g} in α counts as 1 {ENERGY_UNIT}."
     return Binding(

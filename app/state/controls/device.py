@@ -12,8 +12,8 @@ from physics import Device, Scenario
 from physics.model.devices.device import MAX_ISLANDS
 from physics.model.editing.parameters import with_value
 
-from ...notation.axes import ENERGY_UNIT
-from .kinds import EVERY_SCREEN, Binding, Choice, Control, Slider, with_device
+from ...notation.units import ENERGY_UNIT
+from .kinds import EVERY_SCREEN, Binding, Choice, Control, Slider, only_for, with_device
 
 _DEFAULT_CHARGING = 30.0
 _DEFAULT_CUTOFF = 100.0
@@ -32,9 +32,8 @@ def _with_model(scenario: Scenario, **changes: Any) -> Scenario:
     return with_device(scenario, **changes)
 
 
-def _order(scenario: Scenario) -> Binding | None:
-    device = scenario.device
-    if not isinstance(device, Device) or device.islands > 1:
+def _order(scenario: Scenario, device: Device) -> Binding | None:
+    if device.islands > 1:
         return None
 
     def apply(order: object) -> Scenario:
@@ -49,10 +48,7 @@ def _order(scenario: Scenario) -> Binding | None:
     return Binding("correction" if device.correction_only else device.order, apply)
 
 
-def _states(scenario: Scenario) -> Binding | None:
-    device = scenario.device
-    if not isinstance(device, Device):
-        return None
+def _states(scenario: Scenario, device: Device) -> Binding:
     return Binding(
         device.states,
         lambda states: _with_model(
@@ -73,9 +69,8 @@ def _charging_range(device: Device) -> tuple[float, float]:
     return 10.0 if device.order else warmest, _COLDEST
 
 
-def _charging_scale(scenario: Scenario) -> Binding | None:
-    device = scenario.device
-    if not isinstance(device, Device) or device.charging is None:
+def _charging_scale(scenario: Scenario, device: Device) -> Binding | None:
+    if device.charging is None:
         return None
     matrix = device.charging
 
@@ -94,9 +89,8 @@ def _charging_scale(scenario: Scenario) -> Binding | None:
     )
 
 
-def _charging_entry(i: int, j: int, scenario: Scenario) -> Binding | None:
-    device = scenario.device
-    if not isinstance(device, Device) or device.charging is None or max(j, 1) >= device.islands:
+def _charging_entry(i: int, j: int, scenario: Scenario, device: Device) -> Binding | None:
+    if device.charging is None or max(j, 1) >= device.islands:
         return None
     matrix = device.charging
 
@@ -113,14 +107,14 @@ def _charging_entry(i: int, j: int, scenario: Scenario) -> Binding | None:
 
 MODEL: dict[str, Control] = {
     "order": Choice(
-        _order,
+        only_for(Device, _order),
         label="Order",
         doc="The order in α. Order 1 adds renormalization: tunnelling shifts the level.",
         group="device",
         titles={0: "0", 1: "1", "correction": "Correction"},
     ),
     "states": Choice(
-        _states,
+        only_for(Device, _states),
         label="States",
         doc="All charge states that matter, or the paper's: no extra electron, or one.",
         group="device",
@@ -130,7 +124,7 @@ MODEL: dict[str, Control] = {
 
 CHARGING: dict[str, Control] = {
     "E_C": Slider(
-        _charging_scale,
+        only_for(Device, _charging_scale),
         label="E_C",
         screens=EVERY_SCREEN,
         doc=_CHARGING_DOC,
@@ -142,7 +136,7 @@ CHARGING: dict[str, Control] = {
 }
 for _i, _j in itertools.combinations_with_replacement(range(MAX_ISLANDS), 2):
     CHARGING["E_CM" if (_i, _j) == (0, 1) else f"charging_{_i + 1}{_j + 1}"] = Slider(
-        partial(_charging_entry, _i, _j),
+        only_for(Device, partial(_charging_entry, _i, _j)),
         label=f"U_{_i + 1}{_j + 1}",
         doc=f"The charging energy of island {_i + 1} alone."
         if _i == _j

@@ -1,25 +1,27 @@
 """The controls of the drive, and of the optimiser's limits."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from physics import Circuit, Drive, Scenario
 
-from ...notation.axes import ENERGY_UNIT, axes_of
+from ...notation.axes import axes_of
+from ...notation.units import ENERGY_UNIT
 from .kinds import LAB_ONLY, Bind, Binding, Choice, Control, Slider, Switch
 
 _SPEED_DOC = "How fast the cycle runs. Too slow, electrons leak; too fast, they miss hops."
 _SLEW_DOC = "The fastest change that a signal may make: {}. Left empty, there is no limit."
+# A new drive's omega or frequency
+_FIRST_SPEED = {"omega": 0.01, "frequency": 4e6}
 
 
 def _drive_or_new(scenario: Scenario) -> Drive:
-    if scenario.drive:
-        return scenario.drive
-    if isinstance(scenario.device, Circuit):
-        return Drive(frequency=4e6, cotunnelling=True)
-    return Drive(omega=0.01, cotunnelling=scenario.device.states == "all")
+    name, all_states = scenario.device.speed_name, scenario.device.states == "all"
+    fields: dict[str, Any] = {name: _FIRST_SPEED[name], "cotunnelling": all_states}
+    return scenario.drive or Drive(**fields)
 
 
 def _speed(scenario: Scenario) -> Binding:
@@ -31,18 +33,17 @@ def _speed(scenario: Scenario) -> Binding:
     )
 
 
-def _field(name: str, **in_lab: Any) -> Bind:
-    """`in_lab` is its look for a circuit. Setting it gives an adiabatic scenario a drive."""
+def _field(name: str, **in_si: Any) -> Bind:
+    """`in_si` is its look for a circuit. Setting it gives an adiabatic scenario a drive."""
 
     def bind(scenario: Scenario) -> Binding | None:
-        is_circuit = isinstance(scenario.device, Circuit)
-        if name == ("omega" if is_circuit else "frequency"):
+        if name in _FIRST_SPEED and name != scenario.device.speed_name:
             return None
 
         def apply(value: Any) -> Scenario:
             return replace(scenario, drive=replace(_drive_or_new(scenario), **{name: value}))
 
-        look = in_lab if is_circuit else {}
+        look = in_si if isinstance(scenario.device, Circuit) else {}
         if scenario.drive is None:
             return Binding(None, apply, **look, group="")
         return Binding(getattr(scenario.drive, name), apply, **look)
@@ -63,10 +64,12 @@ def _drift(scenario: Scenario) -> Binding | None:
         # A file may give each axis its own; the slider shows the larger, and sets both.
         binding.value = float(np.max(scenario.drive.drift or 0)) or None
         reach = float(np.ptp(scenario.cycle.bounding_box()[0])) / 2 or axis.step
-        binding.look |= {"unit": axis.own_unit, "shown_unit": axis.unit, "scale": axis.scale}
-        binding.look["softbounds"] = 0, reach
+        binding.look |= axis.look | {"softbounds": (0, reach)}
     return binding
 
+
+_drive_slider = partial(Slider, group="drive", screens=LAB_ONLY)
+_limit_slider = partial(Slider, group="limits", screens=LAB_ONLY)
 
 DRIVE: dict[str, Control] = {
     "speed": Choice(
@@ -78,12 +81,10 @@ DRIVE: dict[str, Control] = {
         screens=("learn",),
         titles={"adiabatic": "Adiabatic", "driven": "Driven"},
     ),
-    "frequency": Slider(
+    "frequency": _drive_slider(
         _field("frequency"),
         label="f",
         doc=_SPEED_DOC,
-        group="drive",
-        screens=LAB_ONLY,
         unit="Hz",
         shown_unit="MHz",
         scale=1e-6,
@@ -91,17 +92,15 @@ DRIVE: dict[str, Control] = {
         softbounds=(1e4, 1e9),
         log=True,
     ),
-    "omega": Slider(
+    "omega": _drive_slider(
         _field("omega"),
         label="ħΩ",
         doc=_SPEED_DOC,
-        group="drive",
-        screens=LAB_ONLY,
         unit=ENERGY_UNIT,
         softbounds=(1e-5, 1),
         log=True,
     ),
-    "bias": Slider(
+    "bias": _drive_slider(
         _field(
             "bias",
             label="V",
@@ -113,12 +112,10 @@ DRIVE: dict[str, Control] = {
         ),
         label="eV",
         doc="The bias between the leads. A positive one pushes electrons to the right.",
-        group="drive",
-        screens=LAB_ONLY,
         unit=ENERGY_UNIT,
         softbounds=(-20, 20),
     ),
-    "bandwidth": Slider(
+    "bandwidth": _drive_slider(
         _field(
             "bandwidth",
             unit="Hz",
@@ -130,8 +127,6 @@ DRIVE: dict[str, Control] = {
         label="Bandwidth",
         doc="The 3 dB point of the gate lines, which round and delay the signals. Left empty, "
         "the device sees what the generator plays.",
-        group="drive",
-        screens=LAB_ONLY,
         unit=ENERGY_UNIT,
         softbounds=(1e-3, 10),
         log=True,
@@ -147,17 +142,15 @@ DRIVE: dict[str, Control] = {
         off="Left out",
         on="Included",
     ),
-    "target": Slider(
+    "target": _limit_slider(
         _field("target"),
         label="Target",
         doc="The intended charge per cycle. Left empty, it is the adiabatic charge, rounded.",
-        group="limits",
-        screens=LAB_ONLY,
         unit="e",
         softbounds=(-3, 3),
         optional="auto",
     ),
-    "slew": Slider(
+    "slew": _limit_slider(
         _field(
             "slew",
             doc=_SLEW_DOC.format("1 V/ms is 1 mV/µs"),
@@ -169,19 +162,15 @@ DRIVE: dict[str, Control] = {
         ),
         label="Slew",
         doc=_SLEW_DOC.format("in its unit per ħ/k_BT"),
-        group="limits",
-        screens=LAB_ONLY,
         softbounds=(0.01, 100),
         log=True,
         optional="none",
     ),
-    "drift": Slider(
+    "drift": _limit_slider(
         _drift,
         label="Drift",
         doc="How far the cycle's centre may wander along each axis. The optimiser then lessens "
         "the worst error.",
-        group="limits",
-        screens=LAB_ONLY,
         softbounds=(0, 5),
         optional="none",
     ),

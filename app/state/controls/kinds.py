@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 import param
 
-from physics import Scenario, ScenarioError
+from physics import Circuit, Device, Scenario, ScenarioError
 from physics.base import checks
 
 from ...notation.quantities import read_number
@@ -29,6 +29,7 @@ class Binding:
         self.value, self.apply, self.look = value, apply, look
 
 
+Kind = TypeVar("Kind", Device, Circuit)
 # None if the scenario has no such quantity.
 Bind = Callable[[Scenario], Binding | None]
 
@@ -139,7 +140,7 @@ class Slider(Control, param.Number[Any]):
                 return binding.apply(goal)
             return as_far_as_allowed(binding.apply, binding.value, goal)
         except ScenarioError as error:
-            raise ScenarioError(f"{label} cannot be {shown}. {error}") from error
+            raise error.after(f"{label} cannot be {shown}.") from error
 
     def _check_sign(self, value: float, shown: str) -> None:
         if self.log and (value < 0 or (value == 0 and not self.may_be_zero)):
@@ -206,6 +207,16 @@ class Button(Control, param.Event):
 def on_map(bind: Bind) -> Bind:
     """For a control of a loop, which pulses do not have."""
     return lambda scenario: bind(scenario) if scenario.cycle.is_loop else None
+
+
+def on_timeline(bind: Bind) -> Bind:
+    """For a control of pulses."""
+    return lambda scenario: None if scenario.cycle.is_loop else bind(scenario)
+
+
+def only_for(kind: type[Kind], bind: Callable[[Scenario, Kind], Binding | None]) -> Bind:
+    """For a control that only a Device has, or only a Circuit. `bind` is given it as well."""
+    return lambda s: bind(s, s.device) if isinstance(s.device, kind) else None
 
 
 def with_device(scenario: Scenario, **changes: Any) -> Scenario:

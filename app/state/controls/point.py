@@ -5,14 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from physics import Circuit, Device, Scenario, View
+from physics import Device, Scenario, View
 from physics.kinetics.stability import nearest_triple_point
 from physics.model.cycles.pulses import MAX_GATES
 from physics.model.devices.device import MAX_ISLANDS, coupling_names, gap_names
 from physics.model.editing.parameters import value_of, with_value
 from physics.model.scenario import pump_for, view_of
 
-from ...notation.axes import ENERGY_UNIT, axes_of, explain, symbol
+from ...notation.axes import axes_of, explain, symbol
+from ...notation.units import ENERGY_UNIT
 from ..sketch import edited, sketch_of
 from .kinds import Binding, Button, Control, Slider, on_map
 
@@ -32,12 +33,10 @@ def _centre(index: int, scenario: Scenario) -> Binding:
         group="point",
         label=axis.symbol,
         doc=f"{axis.help} {_AT_CENTRE}",
-        unit=axis.own_unit,
-        shown_unit=axis.unit,
-        scale=axis.scale,
         log=False,
         softbounds=(view.x, view.y)[index],
         follows=f"center{index}",
+        **axis.look,
     )
 
 
@@ -51,8 +50,7 @@ def _coordinate(index: int, scenario: Scenario) -> Binding:
 
 def _parameter(name: str, scenario: Scenario) -> Binding | None:
     device = scenario.device
-    gaps, couplings = gap_names(device.islands), coupling_names(device.islands)
-    if name not in (device.gate_names if isinstance(device, Circuit) else gaps + couplings):
+    if name not in device.movable_names:
         return None
     for index, axis in enumerate(axes_of(scenario)):
         if axis.parameter == name:
@@ -60,14 +58,14 @@ def _parameter(name: str, scenario: Scenario) -> Binding | None:
     label, doc = symbol(name, device.islands), explain(name, device.islands)
     apply = partial(with_value, scenario, name)
     if isinstance(device, Device) and name not in scenario.axes.parameters:
-        fixed = dict(zip(gaps + couplings, [*device.delta, *device.alpha], strict=True))
+        fixed = dict(zip(device.movable_names, [*device.delta, *device.alpha], strict=True))
         return Binding(fixed[name], apply, label=label, doc=doc)
     value = float(f"{value_of(scenario, name):.12g}")
     return Binding(value, apply, label=label, doc=f"{doc} {_AT_CENTRE}", group="more")
 
 
 def _to_triple_point(scenario: Scenario) -> Binding | None:
-    if not isinstance(scenario.device, Circuit):
+    if not scenario.device.gate_names:
         return None
     sketch = sketch_of(scenario)
     point, reason = nearest_triple_point(pump_for(scenario), sketch.center), ""

@@ -1,19 +1,20 @@
 """The controls of the chain's length, and of a pulse on each gate."""
 
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
-from physics import Pulses, Scenario, ScenarioError
+from physics import Scenario, ScenarioError
 from physics.model.cycles.pulse_train import PulseTrain, train_of
 from physics.model.devices.device import MAX_ISLANDS
 from physics.model.editing.cross_talk import cancel_cross_talk
 from physics.model.editing.resizing import with_islands, with_pulses
 from physics.model.planar import has_plane, mapped
-from physics.model.scenario import view_of
 
-from ...notation.axes import ENERGY_UNIT, axes_of
-from .kinds import LAB_ONLY, Binding, Button, Choice, Control, Slider, Switch
+from ...notation.axes import axes_of
+from ...notation.units import ENERGY_UNIT
+from ..viewport import with_fixed_view
+from .kinds import LAB_ONLY, Binding, Button, Choice, Control, Slider, Switch, on_timeline
 
 
 def _islands(scenario: Scenario) -> Binding:
@@ -21,27 +22,19 @@ def _islands(scenario: Scenario) -> Binding:
 
 
 def _pulsed(scenario: Scenario) -> Binding:
-    pulsed = isinstance(scenario.cycle, Pulses)
+    pulsed = not scenario.cycle.is_loop
 
     def apply(wanted: bool) -> Scenario:
         if wanted == pulsed:
             return scenario
-        if wanted:
-            return with_pulses(scenario)
-        loop = mapped(scenario)
-        return replace(loop, view=view_of(loop))
+        return with_pulses(scenario) if wanted else with_fixed_view(mapped(scenario))
 
     # Only pulses on two gates are a loop in a plane, so for others there is nothing to choose.
     return Binding(pulsed, apply, group="cycle" if has_plane(scenario) else "")
 
 
-@lru_cache(maxsize=8)
-def _train(pulses: Pulses) -> PulseTrain | None:
-    return train_of(pulses)
-
-
 def _of_train(name: str, scenario: Scenario) -> Binding | None:
-    train = _train(scenario.cycle) if isinstance(scenario.cycle, Pulses) else None
+    train = train_of(scenario.cycle)
     if train is None:
         return None
 
@@ -53,9 +46,7 @@ def _of_train(name: str, scenario: Scenario) -> Binding | None:
 
     binding = Binding(getattr(train, name), apply)
     if name == "height":
-        axis = axes_of(scenario)[0]
-        binding.look = {"unit": axis.own_unit, "shown_unit": axis.unit, "scale": axis.scale}
-        binding.look["softbounds"] = _heights(scenario, train)
+        binding.look = axes_of(scenario)[0].look | {"softbounds": _heights(scenario, train)}
     return binding
 
 
@@ -69,14 +60,12 @@ def _heights(scenario: Scenario, train: PulseTrain) -> tuple[float, float]:
 
 
 def _plain_pulses(scenario: Scenario) -> Binding | None:
-    if not isinstance(scenario.cycle, Pulses) or _train(scenario.cycle):
+    if train_of(scenario.cycle):
         return None
     return Binding(False, lambda pressed: replace(with_pulses(scenario), bounds=scenario.bounds))
 
 
-def _cancel_cross_talk(scenario: Scenario) -> Binding | None:
-    if not isinstance(scenario.cycle, Pulses):
-        return None
+def _cancel_cross_talk(scenario: Scenario) -> Binding:
     try:
         cancelled = cancel_cross_talk(scenario)
         reason = "They are cancelled." if cancelled == scenario else ""
@@ -131,13 +120,13 @@ PULSES: dict[str, Control] = {
         softbounds=(0, 0.9),
     ),
     "plain_pulses": Button(
-        _plain_pulses,
+        on_timeline(_plain_pulses),
         label="Start again from plain pulses",
         doc="These pulses have no common height, overlap and rest. Plain ones do.",
         group="cycle",
     ),
     "cancel_cross_talk": Button(
-        _cancel_cross_talk,
+        on_timeline(_cancel_cross_talk),
         label="Cancel cross-talk and offsets",
         doc="Mixes the signals so that each island feels one clean pulse of one electron.",
         group="cycle",

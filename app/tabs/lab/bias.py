@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 from scipy.constants import elementary_charge
 
-from physics import Circuit, Scenario, Sweep, sweep
+from physics import Scenario, Sweep, sweep
 from physics.driven.results.charge import drive_of
-from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
 
 from ...charts.chart import Chart, Plot, Series
-from ..tab import Content, Tab, Work
-from .cycles import PRESENT, compared, is_driven
-from .sweeps import Progress, Sweeps, caption, points, sweep_each
+from ...notation.units import shown
+from ..tab import Content, TabContext
+from .cycles import PRESENT, compared
+from .sweeps import Progress, Sweeps, caption, points, sweep_each, sweep_tab
 
 
 def bias_sweep(scenario: Scenario, reach: float, progress: Progress) -> Sweep:
@@ -23,15 +23,12 @@ def bias_sweep(scenario: Scenario, reach: float, progress: Progress) -> Sweep:
 def bias_reach(scenario: Scenario) -> float:
     """A bias that overcomes the cycle's own swing of the gaps."""
     swing = np.diff(pump_for(scenario).gaps.extremes(scenario.cycle)).max()
-    unit = reduce_drive(scenario.device, replace(drive_of(scenario), bias=1e-9)).bias / 1e-9
-    return float(f"{max(0.6 * swing, 2) / unit:.2g}")
+    return float(f"{max(0.6 * swing, 2) / scenario.device.units.bias.size:.2g}")
 
 
 def bias_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
     drive, own = drive_of(scenario), next(iter(sweeps.values()))
-    scale, label = (
-        (1e6, "bias  (µV)") if isinstance(scenario.device, Circuit) else (1, "bias  (k_BT)")
-    )
+    _, label, _, scale = shown(scenario, "bias")
     plateau, unit = (
         (1e12 * elementary_charge * drive.frequency, "pA") if drive.frequency else (1.0, "e f")
     )
@@ -54,18 +51,11 @@ def bias_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
     )
 
 
-async def _gather(work: Work) -> Content:
+async def _gather(work: TabContext) -> Content:
     cycles = compared(work)
     cycles["backwards"] = replace(cycles[PRESENT], cycle=work.scenario.cycle.backwards())
     sweeps = await sweep_each(work, cycles, bias_sweep, bias_reach(work.scenario))
     return {"chart": bias_chart(work.scenario, sweeps)}
 
 
-TAB = Tab(
-    name="bias",
-    title="Bias",
-    tip="Current against bias",
-    group="Sweeps",
-    gather=_gather,
-    applies=is_driven,
-)
+TAB = sweep_tab(name="bias", title="Bias", tip="Current against bias", gather=_gather)

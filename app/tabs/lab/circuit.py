@@ -8,7 +8,7 @@ from physics import Circuit
 
 from ...notation.axes import junction_names
 from ...state.typed_circuit import typed_forms
-from ..tab import Content, Tab, Work
+from ..tab import Content, Tab, TabContext
 
 
 def circuit_card(circuit: Circuit) -> dict[str, Any]:
@@ -33,7 +33,7 @@ def circuit_card(circuit: Circuit) -> dict[str, Any]:
     }
 
 
-async def _gather(work: Work) -> Content:
+async def _gather(work: TabContext) -> Content:
     assert isinstance(work.scenario.device, Circuit)
     return {"circuit": circuit_card(work.scenario.device)}
 

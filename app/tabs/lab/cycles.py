@@ -3,11 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from physics import Circuit, Scenario, ScenarioError, driven_charge
+from physics import Scenario, ScenarioError, driven_charge
 from physics.model.cycles.cycle import Cycle
 
 from ...notation.digits import driven_digits
-from ..tab import Content, Tab, Work
+from ...notation.messages import page_text
+from ..tab import Content, Tab, TabContext
 
 PRESENT = "this cycle"
 
@@ -16,7 +17,7 @@ def is_driven(scenario: Scenario) -> bool:
     return scenario.drive is not None
 
 
-def compared(work: Work) -> dict[str, Scenario]:
+def compared(work: TabContext) -> dict[str, Scenario]:
     """Pinned cycles run on the present device and drive, so that only the cycles differ."""
     base = replace(work.scenario, view=None, editor=None)
     return {PRESENT: base} | {name: replace(base, cycle=cycle) for name, cycle in work.pins.items()}
@@ -29,11 +30,13 @@ def pin_table(scenario: Scenario, pins: tuple[tuple[str, Cycle], ...]) -> list[d
             each = replace(scenario, cycle=cycle)
             rows.append({"name": name} | driven_digits(driven_charge(each), each))
         except ScenarioError as error:
-            rows.append({"name": name, "problem": str(error)})
+            rows.append(
+                {"name": name, "problem": page_text(error.message, scenario.device.islands)}
+            )
     return rows
 
 
-async def _gather_pins(work: Work) -> Content:
+async def _gather_pins(work: TabContext) -> Content:
     await work.pause()
     return {"rows": await work.run(pin_table, work.scenario, tuple(work.pins.items()))}
 
@@ -61,5 +64,5 @@ FILES = Tab(
     tip="Waveforms in and out, and the map's data",
     group="Waveform",
     has_chart=False,
-    applies=lambda scenario: is_driven(scenario) or isinstance(scenario.device, Circuit),
+    applies=lambda scenario: is_driven(scenario) or bool(scenario.device.gate_names),
 )

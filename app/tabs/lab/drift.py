@@ -13,9 +13,9 @@ from physics.driven.results.sweeps import RESULT_FIELDS
 from ...charts.chart import Chart, Plot, Series, limits
 from ...files.exports import sweep_columns
 from ...notation.axes import axes_of
-from ..tab import Content, Tab, Work
-from .cycles import PRESENT, compared, is_driven
-from .sweeps import Progress, caption, columns, error_plot, points
+from ..tab import Content, TabContext
+from .cycles import PRESENT, compared
+from .sweeps import Progress, caption, columns, error_plot, points, sweep_tab
 
 DRIFT_POINTS = 21
 # The drift that a cycle bears is the one that multiplies its error by this.
@@ -104,7 +104,7 @@ def _margin(shifts: Floats, logarithm: Floats) -> float:
     return min(margins)
 
 
-async def _gather(work: Work) -> Content:
+async def _gather(work: TabContext) -> Content:
     await work.pause()
     if not work.scenario.cycle.is_loop:
         result = await work.run_long(offset_sweep, compared(work)[PRESENT])
@@ -113,12 +113,10 @@ async def _gather(work: Work) -> Content:
     return {"chart": drift_chart(work.scenario, result, **work.options)}
 
 
-TAB = Tab(
+TAB = sweep_tab(
     name="drift",
     title="Drift",
     tip="Error or charge as the cycle's centre moves",
-    group="Sweeps",
     gather=_gather,
     options={"show_charge": param.Boolean(False, label="Show the charge instead of the error")},
-    applies=is_driven,
 )

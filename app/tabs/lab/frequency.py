@@ -10,24 +10,31 @@ from physics import Scenario, Sweep, sweep
 from physics.driven.results.advice import LEAST_ERROR
 from physics.driven.results.charge import drive_of
 from physics.driven.results.sweeps import RESULT_FIELDS
-from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
 
 from ...charts.chart import Chart, Plot, Series, limits
 from ...notation.digits import error_digits
-from ..tab import Content, Tab, Work
-from .cycles import compared, is_driven
-from .sweeps import Progress, Sweeps, caption, columns, error_plot, now_line, points, sweep_each
+from ...notation.units import shown
+from ..tab import Content, TabContext
+from .cycles import compared
+from .sweeps import (
+    Progress,
+    Sweeps,
+    caption,
+    columns,
+    error_plot,
+    now_line,
+    points,
+    sweep_each,
+    sweep_tab,
+)
 
 
 def frequency_sweep(scenario: Scenario, progress: Progress) -> Sweep:
     """From a ten-thousandth of the slowest junction's rate to ten times it."""
-    drive = drive_of(scenario)
-    name, now = ("frequency", drive.frequency) if drive.frequency else ("omega", drive.omega or 0)
-    count = points(scenario)
-    per_omega = now * reduce_drive(scenario.device, drive).period / (2 * math.pi)
+    name, now, count = scenario.device.speed_name, drive_of(scenario).speed, points(scenario)
     alpha = pump_for(scenario).couplings.extremes(scenario.cycle)[:, 1]
-    rate = 2 * math.pi * alpha[alpha > 0].min() * per_omega
+    rate = 2 * math.pi * alpha[alpha > 0].min() / scenario.device.units.speed.size
     values = np.geomspace(min(1e-4 * rate, now / 2), max(10 * rate, 2 * now), count)
     coarse = sweep(scenario, name, values, progress=lambda share: progress(0.8 * share))
     # A closer look round the least error finds the best frequency more exactly.
@@ -44,10 +51,8 @@ def frequency_sweep(scenario: Scenario, progress: Progress) -> Sweep:
 
 def frequency_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
     drive, own = drive_of(scenario), next(iter(sweeps.values()))
-    scale, label, unit = (
-        (1e-6, "frequency  (MHz)", " MHz") if drive.frequency else (1, "ħΩ / k_BT", " k_BT")
-    )
-    now, k = (drive.frequency or drive.omega or 0) * scale, int(np.nanargmin(own.error))
+    _, label, unit, scale = shown(scenario, "speed")
+    now, k = drive.speed * scale, int(np.nanargmin(own.error))
     best = Series(
         "best",
         own.values[k : k + 1] * scale,
@@ -55,9 +60,9 @@ def frequency_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
         "marker",
     )
     if own.error[k] <= LEAST_ERROR:
-        verdict = f"Round {best.x[0]:.2g}{unit} the error is {error_digits(own.error[k])}."
+        verdict = f"Round {best.x[0]:.2g} {unit} the error is {error_digits(own.error[k])}."
     elif 0 < k < len(own.values) - 1:
-        verdict = f"The error is least at {best.x[0]:.2g}{unit}: {error_digits(own.error[k])}."
+        verdict = f"The error is least at {best.x[0]:.2g} {unit}: {error_digits(own.error[k])}."
     else:
         verdict = "The error has no minimum in this range."
         best = Series("", best.x[:0], best.y[:0], "marker")
@@ -83,16 +88,11 @@ def frequency_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
     )
 
 
-async def _gather(work: Work) -> Content:
+async def _gather(work: TabContext) -> Content:
     sweeps = await sweep_each(work, compared(work), frequency_sweep)
     return {"chart": frequency_chart(work.scenario, sweeps)}
 
 
-TAB = Tab(
-    name="frequency",
-    title="Frequency",
-    tip="Charge and error against frequency",
-    group="Sweeps",
-    gather=_gather,
-    applies=is_driven,
+TAB = sweep_tab(
+    name="frequency", title="Frequency", tip="Charge and error against frequency", gather=_gather
 )

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from physics import Circuit, Scenario
+from physics import Scenario
 from physics.driven.results.seen import seen_path
 from physics.model.cycles.pieces import Path
-from physics.model.scenario import pump_for
+from physics.model.editing.parameters import unit_of
 from physics.model.signals import gates_of
 
 from ...charts.chart import Chart, Plot, Series
-from ...notation.axes import ENERGY_UNIT, symbol
+from ...notation.axes import symbol
+from ...notation.units import shown_parameter
 from ..tab import Tab
 
 _INSTANTS = 601
@@ -25,16 +26,15 @@ def draw(scenario: Scenario) -> Chart:
         paths["seen by the device"] = seen_path(scenario)
     gates = gates_of(scenario.device, scenario.axes)
     signals = {name: gates.at(path.point(*path.locate(phase))) for name, path in paths.items()}
-    in_lab = isinstance(scenario.device, Circuit)
     time, x_label = phase, "time  (periods)"
     if drive and drive.frequency:
         time, x_label = phase * drive.period * 1e9, "time  (ns)"
     plots, columns = [], {x_label: time}
     for k in np.flatnonzero(gates.slope.any(axis=1)):
         name = gates.names[k]
-        unit = " (mV)" if in_lab else f" ({ENERGY_UNIT})" if name.startswith("delta") else ""
-        label = symbol(name, pump_for(scenario).device.islands) + unit
-        curves = {kind: rows[k] * (1e3 if in_lab else 1) for kind, rows in signals.items()}
+        unit, scale = shown_parameter(unit_of(scenario, name))
+        label = symbol(name, scenario.device.islands) + (f" ({unit})" if unit else "")
+        curves = {kind: rows[k] * scale for kind, rows in signals.items()}
         low, high = curves["played"].min(), curves["played"].max()
         margin = 0.1 * (high - low) or 1
         series = [Series(kind if len(curves) > 1 else "", time, y) for kind, y in curves.items()]

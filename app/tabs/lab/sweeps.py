@@ -1,6 +1,7 @@
 """What the lab's sweeps and their plots have in common."""
 
 from collections.abc import Callable, Hashable, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -10,13 +11,16 @@ from physics.driven.results.advice import LEAST_ERROR
 
 from ...charts.chart import Plot, Series
 from ...files.exports import sweep_columns
-from ...notation.axes import in_page_words
-from ..tab import Work
+from ...notation.messages import page_sentences
+from ..tab import Tab, TabContext
+from .cycles import is_driven
 
 Progress = Callable[[float], None]
 Sweeps = Mapping[str, Sweep]  # by the cycle's name; the present one comes first
 
 _ERROR = "Error per cycle"
+
+sweep_tab = partial(Tab, group="Sweeps", applies=is_driven)
 
 
 def points(scenario: Scenario) -> int:
@@ -25,7 +29,10 @@ def points(scenario: Scenario) -> int:
 
 
 async def sweep_each(
-    work: Work, cycles: Mapping[str, Scenario], job: Callable[..., Sweep], *arguments: Hashable
+    work: TabContext,
+    cycles: Mapping[str, Scenario],
+    job: Callable[..., Sweep],
+    *arguments: Hashable,
 ) -> Sweeps:
     await work.pause()
     return {
@@ -55,8 +62,8 @@ def now_line(x: float, low: float, high: float) -> Series:
 
 
 def caption(scenario: Scenario, sweeps: Sweeps, *sentences: str) -> str:
-    notices = dict.fromkeys(notice for s in sweeps.values() for notice in s.notices)
-    return in_page_words(" ".join([*sentences, *notices]), scenario.device.islands)
+    notices = (notice for each in sweeps.values() for notice in each.notices)
+    return " ".join([*sentences, page_sentences(notices, scenario.device.islands)]).strip()
 
 
 def columns(sweeps: Sweeps, x_label: str, scale: float) -> dict[str, Floats]:

@@ -12,7 +12,8 @@ from physics.model.scenario import pump_for, view_of
 from ...charts.chart import Chart, Plot, Series, energy_samples, limits
 from ...charts.map_values import map_values
 from ...charts.state_labels import state_labels
-from ...notation.axes import ENERGY_UNIT, axes_of, density_unit
+from ...notation.axes import axes_of, density_unit
+from ...notation.units import ENERGY_UNIT
 from ...state.sketch import sketch_of
 from .figure import OUR_RANGE, Figure, paper_scenario
 

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from physics import Scenario, ScenarioError, load
+from physics import Scenario, load
+from physics.base.errors import NotApplicableError
 
 from ...charts.chart import Chart
 from ...content.resources import ASSETS
@@ -27,7 +28,7 @@ class Figure(Tab):
 
     def chart(self, scenario: Scenario, **options: Any) -> Chart:
         if not self.fits(scenario):
-            raise ScenarioError(f"This figure needs {self.needs}.")
+            raise NotApplicableError(f"This figure needs {self.needs}.")
         chart = super().chart(scenario, **options)
         if scenario == self.scenario:
             return replace(chart, caption=f"{chart.caption} {self.choices}")

@@ -4,11 +4,11 @@ import tomllib
 from functools import cache
 from typing import Any
 
-from physics import Circuit, Scenario
+from physics import Scenario
 
 from ...content.resources import ASSETS
 from ...notation.axes import axes_of
-from ..tab import Content, Tab, Work
+from ..tab import Content, Tab, TabContext
 
 
 @cache
@@ -17,9 +17,9 @@ def _library() -> dict[str, Any]:
 
 
 def formula(scenario: Scenario) -> list[dict[str, str]]:
-    device = scenario.device
+    device = scenario.device.reduced
     plane = tuple(axis.parameter for axis in axes_of(scenario))
-    if isinstance(device, Circuit) or device.islands > 1 or device.states == "all":
+    if device.islands > 1 or device.states == "all":
         names = [f"{device.states}_states", "response"]
         if scenario.cycle.is_loop:
             names.insert(0, "density")
@@ -33,14 +33,14 @@ def formula(scenario: Scenario) -> list[dict[str, str]]:
         names = [special.get(plane, "one_island"), order]
         if device.order:
             names.append("shift")
-    if isinstance(device, Circuit):
+    if scenario.device.gate_names:
         names.append("circuit")
     if scenario.drive:
         names.append("error")
     return [_library()[name] for name in ("charge", *names)]
 
 
-async def _gather(work: Work) -> Content:
+async def _gather(work: TabContext) -> Content:
     return {"formulas": formula(work.scenario)}
 
 

@@ -12,7 +12,8 @@ from physics.model.devices.device import MAX_ENERGY
 from physics.model.scenario import pump_for, view_of
 
 from ...charts.chart import Chart, Plot, Series, energy_samples, limits
-from ...notation.axes import ENERGY_UNIT, axes_of, symbol
+from ...notation.axes import axes_of, symbol
+from ...notation.units import ENERGY_UNIT
 from ...state.sketch import sketch_of
 from .figure import Figure, paper_scenario
 

@@ -10,11 +10,14 @@ import param
 from physics import Scenario, ScenarioError, density
 from physics.adiabatic.charge import line_charge
 from physics.base.arrays import Floats
+from physics.base.messages import Notice
 from physics.kinetics.validity import validity_notices
 from physics.model.scenario import pump_for
 
 from ...charts.chart import Chart, Plot, Series, limits
-from ...notation.axes import ENERGY_UNIT, size_unit
+from ...notation.axes import size_unit
+from ...notation.messages import page_text
+from ...notation.units import ENERGY_UNIT
 from ...state.sketch import sketch_of, with_sketch
 from .figure import OUR_RANGE, Figure, paper_scenario
 
@@ -24,7 +27,7 @@ _LEAST_DEFICIT = 1e-9
 
 
 @lru_cache(maxsize=16)
-def _growth(seed: Scenario, largest: float) -> tuple[Floats, Floats, tuple[str, ...]]:
+def _growth(seed: Scenario, largest: float) -> tuple[Floats, Floats, tuple[Notice, ...]]:
     """Sizes up to `largest` or to α = 0, their charges, and the last one's notices."""
     sketch, sizes, charges, grown = sketch_of(seed), [0.0], [0.0], seed
     for size in np.linspace(0, largest, _SIZES)[1:]:
@@ -67,7 +70,7 @@ def fig8(scenario: Scenario, log_scale: bool) -> Chart:
         title="Fig. 8: from weak pumping to one electron",
         caption=" ".join(
             ["The present shape, grown about its centre.", *_one_percent(sizes, charges)]
-            + [f"At the largest size: {notice}" for notice in notices]
+            + [page_text(each.at("the largest size"), pump.device.islands) for each in notices]
         ),
         x_label=x_label,
         x_limits=(0, max(sizes[-1], 1.02 * sketch.size)),

@@ -6,7 +6,7 @@ import param
 
 from physics import Scenario
 
-from ..tab import Content, Tab, Work
+from ..tab import Content, Tab, TabContext
 from .islands import frames, rows
 from .motion import Motion, follow_cycle
 from .story import story_of
@@ -27,7 +27,7 @@ def still_frame(scenario: Scenario) -> dict[str, Any]:
     return frames(scenario, story_of(scenario), still=True)
 
 
-async def _diagram(work: Work) -> Content:
+async def _diagram(work: TabContext) -> Content:
     if not work.options["played"]:
         await work.pause(give_way=True)
         return {"motion": await work.run(still_frame, work.scenario)}
@@ -35,7 +35,7 @@ async def _diagram(work: Work) -> Content:
     return {"motion": _all_frames(work.scenario, await work.run(follow_cycle, work.scenario))}
 
 
-async def _diagram_and_plots(work: Work) -> Content:
+async def _diagram_and_plots(work: TabContext) -> Content:
     await work.pause()
     motion = await work.run(follow_cycle, work.scenario)
     return {"motion": _all_frames(work.scenario, motion), "chart": motion.chart}

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 import param
-from scipy.constants import Planck
 
-from physics import Circuit, Drive, Scenario, ScenarioError
-from physics.driven.results.charge import solve
+from physics import Drive, Scenario, ScenarioError
+from physics.driven.results.charge import drive_of, solve
 from physics.driven.results.random_hops import Run, hops_per_cycle, random_run
 from physics.driven.solver.chain import Chain
 from physics.model.scenario import pump_for
 
 from ...notation.digits import right_digits
-from ..tab import Content, Tab, Work
+from ...notation.units import shown
+from ..tab import Content, Tab, TabContext
 from .islands import frames
 from .story import PHASE, story_of
 
@@ -32,10 +32,9 @@ def with_some_drive(scenario: Scenario) -> Scenario:
         return scenario
     weakest = pump_for(scenario).couplings.extremes(scenario.cycle)[:, 1]
     omega = float(np.clip(weakest[weakest > 0].min(), 1e-10, 0.1))
-    if isinstance(scenario.device, Circuit):
-        frequency = omega * scenario.device.thermal_energy / Planck
-        return replace(scenario, drive=Drive(frequency=float(f"{frequency:.1g}")))
-    return replace(scenario, drive=Drive(omega=float(f"{omega:.1g}")))
+    device = scenario.device
+    speed: dict[str, Any] = {device.speed_name: float(f"{omega / device.units.speed.size:.1g}")}
+    return replace(scenario, drive=Drive(**speed))
 
 
 def batch(scenario: Scenario, seed: int) -> dict[str, Any]:
@@ -46,7 +45,7 @@ def batch(scenario: Scenario, seed: int) -> dict[str, Any]:
     run = random_run(state, cycles, seed=seed, start=PHASE[story.start])
     cycle_of = run.time.astype(np.int64)
     passed = (chain.sense[:, None] * chain.crossed).astype(int).tolist()
-    shown = _shown_cycles(chain, run)
+    first_cycles = _shown_cycles(chain, run)
     return frames(scenario, story) | {
         "seed": seed,
         "frequency": _frequency(scenario),
@@ -57,37 +56,35 @@ def batch(scenario: Scenario, seed: int) -> dict[str, Any]:
         "first": chain.states[run.first].astype(int).tolist(),
         "counts": run.counts.tolist(),
         "cotunnelled": np.bincount(cycle_of[chain.order[run.hop] > 1], minlength=cycles).tolist(),
-        "thinned": sum(map(len, shown)) < int((cycle_of < len(shown)).sum()),
-        "hops": [[(round(time, 5), passed[hop]) for time, hop in hops] for hops in shown],
+        "thinned": sum(map(len, first_cycles)) < int((cycle_of < len(first_cycles)).sum()),
+        "hops": [[(round(time, 5), passed[hop]) for time, hop in hops] for hops in first_cycles],
     }
 
 
 def _frequency(scenario: Scenario) -> str:
-    assert scenario.drive
-    if scenario.drive.frequency:
-        return f"f = {scenario.drive.frequency / 1e6:.3g} MHz"
-    return f"ħΩ = {scenario.drive.omega:.3g} k_BT"
+    symbol, _, unit, scale = shown(scenario, "speed")
+    return f"{symbol} = {drive_of(scenario).speed * scale:.3g} {unit}"
 
 
 def _shown_cycles(chain: Chain, run: Run) -> list[list[tuple[float, int]]]:
     """The time within its cycle and the number of each hop, for the run's first cycles."""
     ends = np.searchsorted(run.time, np.arange(len(run.counts) + 1))
-    shown: list[list[tuple[float, int]]] = []
+    first_cycles: list[list[tuple[float, int]]] = []
     for cycle in range(min(len(run.counts), _SHOWN_CYCLES)):
         part = slice(ends[cycle], ends[cycle + 1])
         hops = list(zip((run.time[part] - cycle).tolist(), run.hop[part].tolist(), strict=True))
         for window in (1e-3, 1e-2, 0.1, 1):
             if len(hops) > _FOLLOWED:
                 hops = _without_returns(hops, window, chain.edges)
-        if sum(map(len, shown)) + len(hops) > _SHOWN_HOPS:
+        if sum(map(len, first_cycles)) + len(hops) > _SHOWN_HOPS:
             break
-        shown.append(hops)
-    if not shown:
+        first_cycles.append(hops)
+    if not first_cycles:
         raise ScenarioError(
             "Thousands of electrons pass in each cycle, too many to show one by one. "
             "Raise the frequency, or lower the bias."
         )
-    return shown
+    return first_cycles
 
 
 def _without_returns(
@@ -103,7 +100,7 @@ def _without_returns(
     return kept
 
 
-async def _gather(work: Work) -> Content:
+async def _gather(work: TabContext) -> Content:
     await work.pause()
     return {"batch": await work.run(batch, work.scenario, work.options["seed"])}
 

@@ -9,7 +9,7 @@ from physics import Scenario
 from physics.model.scenario import pump_for
 
 from ...state.sketch import is_loop
-from ..tab import Content, Tab, Work
+from ..tab import Content, Tab, TabContext
 from .islands import islands
 from .story import story_of
 
@@ -27,7 +27,7 @@ def terrain(scenario: Scenario) -> dict[str, Any]:
     }
 
 
-async def _gather(work: Work) -> Content:
+async def _gather(work: TabContext) -> Content:
     # Like the map, the point knows no bias.
     return {"terrain": await work.run(terrain, replace(work.scenario, drive=None))}
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from physics import Circuit, Scenario
+from physics import Scenario
 from physics.base.arrays import Floats
 from physics.model.devices.device import coupling_names, gap_names
 from physics.model.scenario import pump_for
@@ -23,9 +23,7 @@ def islands(scenario: Scenario, gaps: Floats, alpha: Floats, bias: float = 0.0) 
     pump = pump_for(scenario)
     count, device = pump.device.islands, scenario.device
     # A circuit's gates have names of their own, if each island has one.
-    gates = gap_names(count)
-    if isinstance(device, Circuit) and len(device.gate_names) == count:
-        gates = device.gate_names
+    gates = device.gate_names if len(device.gate_names) == count else gap_names(count)
     return {
         "stiffness": pump.lattice.stiffness.tolist(),
         "lowest": pump.device.states == "lowest",

@@ -1,6 +1,7 @@
 // The charge: the server's exact value when it matches the screen, else the browser's estimate.
 
-import { $, $$, html, setText } from "../base/dom.js";
+import { $, $$, setText } from "../base/dom.js";
+import { listNotices } from "../base/notices.js";
 import { liveCharge } from "../geometry/live_charge.js";
 import { on, store } from "../base/store.js";
 
@@ -74,19 +75,19 @@ function draw() {
 }
 
 /** @param {ChargeMessage} result */
-function drawDetails({ charge, check, area, line, weak, driven, notices: adiabatic }) {
+function drawDetails({ charge, check, area, line, weak, driven, notices }) {
   setText($("#check summary"), store.page.driven && charge ? `Slow and without bias, Q = ${charge}` : (check ?? ""));
   for (const [route, text] of Object.entries({ area, line, weak })) setText($(`#${route}`), text ?? "");
   if (store.page.driven && charge && !driven) return;
   if (driven?.figures) drawDriven(driven, driven.figures);
-  // Items are reused, so that a screen reader announces only new ones.
-  const [items, notices] = [$$("#notices li"), [...adiabatic, ...(driven?.notices ?? [])]];
-  for (const spare of items.slice(notices.length)) spare.remove();
-  notices.forEach((notice, i) => setText(items[i] ?? $("#notices").appendChild(html("li")), notice));
+  const standing = notices.filter(({ weight }) => weight === "standing");
+  listNotices($("#notices"), notices.slice(0, notices.length - standing.length));
+  listNotices($("#standing ul"), standing);
+  $("#standing").hidden = !standing.length;
 }
 
 /** @type {(driven: DrivenResult, figures: Record<string, string>) => void} */
-function drawDriven({ target, advice = "", leftOut = "", budget, seen, seenPulses }, figures) {
+function drawDriven({ target, advice = "", budget, seen, seenPulses }, figures) {
   setText($("#error-title"), `Error, for Q = ${target}`);
   for (const cell of $$("#driven dd")) {
     // A circuit has a current in pA; in reduced units the variance takes its place.
@@ -101,5 +102,5 @@ function drawDriven({ target, advice = "", leftOut = "", budget, seen, seenPulse
     $(`#budget p .${part}`).hidden = part === "cotunnelling" && share === 0;
   }
   setText($("#advice"), advice);
-  setText($("#left-out"), seen || seenPulses ? `The device sees what is dotted. ${leftOut}` : leftOut);
+  $("#seen-hint").hidden = !seen && !seenPulses;
 }

@@ -2,6 +2,7 @@
 
 import { currentChoices, reopen } from "./opening.js";
 import { $, $$, html } from "../base/dom.js";
+import { listNotices } from "../base/notices.js";
 import { on, store } from "../base/store.js";
 
 const UNITS = ["V", "mV", "µV"];
@@ -47,7 +48,7 @@ function fill() {
   $("#map-choices").hidden = !measured && !unread.length;
   $("#map-choices").toggleAttribute("open", unread.length > 0);
   $("#unit-question").hidden = !measured || measured.units.slice(0, 2).every(Boolean);
-  $("#map-notices").replaceChildren(...(measured?.notices ?? []).map((notice) => html("li", {}, notice)));
+  listNotices($("#map-notices"), measured?.notices ?? []);
   const { x = "", y = "", signal = "", unit = "" } = currentChoices();
   const values = measured ? [...measured.names, ...measured.units] : [x, y, signal, ...unit.split(",")];
   const axes = measured?.axes ?? ["", ...unread];

@@ -13,7 +13,7 @@ interface MeasuredMessage {
   units: string[];
   axes: string[];
   signals: string[];
-  notices: string[];
+  notices: Notice[];
   /** These three are there while the scenario has the map's axes. `report` is a FitReport. */
   outcome?: { report: string; isGuess: boolean };
   changed?: boolean;

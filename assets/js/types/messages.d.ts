@@ -161,10 +161,17 @@ interface PageMessage {
   walls: number[][];
 }
 
+/** app/notation/messages.py */
+interface Notice {
+  code: string;
+  weight: "grave" | "warning" | "remark" | "standing";
+  text: string;
+}
+
 /** A charge that could not be computed has only its revision and notices. */
 interface ChargeMessage {
   revision: number;
-  notices: string[];
+  notices: Notice[];
   value?: number;
   charge?: string;
   area?: string;
@@ -175,14 +182,13 @@ interface ChargeMessage {
   verdict?: Verdict;
 }
 
-/** app/views/driven.py. One that could not be computed has only its notices. */
+/** app/views/driven.py. One that could not be computed has only `failed`. */
 interface DrivenResult {
-  notices: string[];
+  failed?: true;
   value?: number;
   figures?: Record<string, string>;
   target?: string;
   advice?: string;
-  leftOut?: string;
   /** Each part's share of the error. */
   budget?: Record<string, number>;
   stretches?: { part: string; share: number; phases: Vector; points?: Vector[] }[];

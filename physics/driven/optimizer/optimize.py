@@ -13,8 +13,10 @@ from physics.base.errors import (
     ScenarioError,
 )
 from physics.base.messages import Notice, Weight, term
-from physics.driven.optimizer.region import SearchRegion, region_of
-from physics.driven.optimizer.search import CycleSearch, drifts
+from physics.driven.optimizer.loops import LoopSearch
+from physics.driven.optimizer.pulses import PulseSearch
+from physics.driven.optimizer.region import SearchRegion
+from physics.driven.optimizer.search import drifts
 from physics.driven.optimizer.space import Limits, cuts, space_of
 from physics.driven.optimizer.time_limit import TimeLimit
 from physics.driven.results.advice import LEAST_ERROR, two_figures
@@ -85,11 +87,12 @@ def optimize(
             "The cycle must pump before it can be optimised, but its intended charge is 0. "
             f"Make it enclose more of a peak, or its pulses higher, or set {term('drive.target')}."
         )
-    region, limits = region_of(scenario, target), Limits(scenario)
+    kind = LoopSearch if scenario.cycle.is_loop else PulseSearch
+    region, limits = kind.region_for(scenario, target), Limits(scenario)
     allowed = limits.allow(scenario.cycle)
     results = [given] if allowed else []
     if space := space_of(scenario, region, limits):
-        search = CycleSearch(scenario, target, region, space, limit)
+        search = kind(scenario, target, region, space, limit)
         search.run(_ROUGH_SOLVES * (3 if _omits_cotunnelling(scenario) else 1))
         # Without an allowed cycle to fall back on, a late answer is better than none.
         with limit.until(1.1 * seconds if allowed else math.inf), suppress(ScenarioError):
@@ -159,7 +162,7 @@ def _view_notice(
     if space is None:
         return []
     with limit.until(limit.seconds):
-        if not CycleSearch(free, target, region, space, limit).improves_by(_HELD_BACK):
+        if not LoopSearch(free, target, region, space, limit).improves_by(_HELD_BACK):
             return []
         verdict = "held it back"
     text = (

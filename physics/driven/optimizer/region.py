@@ -14,7 +14,6 @@ from physics.kinetics.stability import (
     nearest_triple_point,
     stability_regions,
 )
-from physics.model.cycles.pulses import Pulses
 from physics.model.drive import reduce_drive
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, View, pump_for
@@ -44,9 +43,7 @@ class SearchRegion:
         return not winding(points, self.others).any()
 
 
-def region_of(scenario: Scenario, target: float) -> SearchRegion:
-    if isinstance(scenario.cycle, Pulses):
-        return _round_pulses(scenario)
+def round_triple_point(scenario: Scenario, target: float) -> SearchRegion:
     pump, middle = pump_for(scenario), np.array(scenario.cycle.center)
     extent, nowhere = np.ptp(scenario.cycle.bounding_box(), axis=1), np.empty((0, 2))
     cell = float(pump.lattice.stiffness.max())
@@ -73,7 +70,7 @@ def region_of(scenario: Scenario, target: float) -> SearchRegion:
     return SearchRegion(box, own.mean(axis=0), _sense(scenario, target, own), own, nearby[apart])
 
 
-def _round_pulses(scenario: Scenario) -> SearchRegion:
+def round_pulses(scenario: Scenario, target: float) -> SearchRegion:
     """Each gate's range, widened by what moves an island by about half an electron."""
     pump, box = pump_for(scenario), scenario.cycle.bounding_box()
     if pump.lattice.stiffness.any():

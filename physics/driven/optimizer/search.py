@@ -1,7 +1,8 @@
-"""The optimiser's descent: plain circles and triangles first, then free polygons from them."""
+"""The optimiser's descent. loops.py and pulses.py say where it looks, and from where it starts."""
 
 import math
 import warnings
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
@@ -11,24 +12,23 @@ from scipy.optimize import Bounds, LinearConstraint, minimize
 
 from physics.base.arrays import Floats
 from physics.base.errors import ScenarioError
-from physics.driven.optimizer import starts
 from physics.driven.optimizer.region import SearchRegion
 from physics.driven.optimizer.space import Space
-from physics.driven.optimizer.starts import VERTICES, divided
 from physics.driven.optimizer.time_limit import TimeLimit
 from physics.driven.results.advice import LEAST_ERROR
 from physics.driven.results.charge import drive_of
 from physics.driven.solver.periodic_state import periodic_state
 from physics.model.cycles.cycle import Polygon
 from physics.model.cycles.pieces import Edges
-from physics.model.cycles.pulses import Pulses
 from physics.model.drive import reduce_drive
 from physics.model.editing.parameters import axis_names
 from physics.model.scenario import Scenario, pump_for
 
-# Iterations for a plain shape, for each start, for the best of them, and with twice the vertices.
-_PLAIN, _START, _BEST, _DOUBLED = 10, 15, 60, 100
-_RESTARTS = 3
+# `with deadline(share):` ends its block once that share of the search's time is used up.
+Deadline = Callable[[float], AbstractContextManager[None]]
+
+# Iterations from each start, and from the best of them.
+FROM_START, FROM_BEST = 15, 60
 # A descent has settled when ln(error) falls by less than this in so many iterations. Under drift
 # the smooth stand-in for the worst error is itself coarser.
 _SETTLED, _SETTLED_IN_DRIFT, _PATIENCE = 3e-4, 5e-3, 10
@@ -57,7 +57,7 @@ def drifts(scenario: Scenario) -> Floats:
     return np.vstack([np.zeros(len(rank)), np.unique(corners[corners.any(axis=1)], axis=0)])
 
 
-class CycleSearch:
+class CycleSearch(ABC):
     """`best` is always the best design so far, so the search can be cut off at any time."""
 
     def __init__(
@@ -75,67 +75,37 @@ class CycleSearch:
         self._drifts = drifts(scenario)
         self._drifts = self._drifts[1:] if len(self._drifts) > 1 else self._drifts
         self._slowest = 0.0  # the seconds that one try has taken at most
-        self.best = Found(math.inf, starts.own(space, scenario.cycle))
+        self.best = Found(math.inf, self._own_design())
 
     def run(self, solves_to_come: float) -> None:
         """Leaves time for so many of its own solves, but at most half of what there is."""
         limit, began = self._limit, self._limit.elapsed
 
-        def stage(share: float) -> AbstractContextManager[None]:
-            """An early stage gets only a share of the time, so that the later ones get some too."""
+        def deadline(share: float) -> AbstractContextManager[None]:
+            """An early round gets only a share of the time, so that the later ones get some too."""
             left = limit.seconds - began
             return limit.until(
                 lambda: began + share * max(left - solves_to_come * self._slowest, left / 2)
             )
 
-        if isinstance(self._scenario.cycle, Pulses):
-            with stage(1):
-                self._shape_pulses()
-        else:
-            self._shape_polygon(stage)
+        self._explore(deadline)
 
-    def _shape_pulses(self) -> None:
-        # Below twice the least error, nothing more can be resolved.
-        floor = math.log(2 * LEAST_ERROR)
-        trains = starts.trains(self._space, self._scenario, self._target)
-        for start in [*trains, self.best.design]:
-            if self.best.value > floor:
-                self._try(start)
-        if self.best.value > floor:
-            self._descend(self.best.design, _START, (0.05, 0.3), goal=floor)
-        # A vertex on each edge lets it slow down where its electron hops.
-        for shares in ((0.3, 0.7), (0.7, 0.97)):
-            if self.best.value > floor:
-                count = min(2 * self.best.design.shape[1], 4 * len(self.best.design))
-                self._descend(divided(self.best.design, count), _BEST, shares, goal=floor)
+    @staticmethod
+    @abstractmethod
+    def region_for(scenario: Scenario, target: float) -> SearchRegion: ...
 
-    def _shape_polygon(self, stage: Callable[[float], AbstractContextManager[None]]) -> None:
-        designs = [self.best.design]
-        with stage(1):
-            self._try(self.best.design)
-        for i, family in enumerate([starts.circles, starts.triangles]):
-            shapes, moves = family(self._space, self._region.sense)
-            with stage(0.25 * (i + 1)):
-                first = min(map(self._try, shapes), key=lambda found: found.value)
-                plain = self._descend(first.design, _PLAIN, (0.07 * i, 0.07 * i + 0.07), moves)
-                designs.insert(0, divided(plain.design, VERTICES))
-        designs.append(starts.box(self._space, self._region.sense))
-        with stage(0.75):
-            for i, start in enumerate(designs):
-                self._descend(start, _START, (0.14 + 0.08 * i, 0.22 + 0.08 * i))
-        with stage(1):
-            self._descend(divided(self.best.design, VERTICES), _BEST, (0.46, 0.62))
-            # A restart forgets a misleading estimate of the curvature.
-            for i in range(_RESTARTS):
-                last, shares = self.best, (0.97 - 0.35 / 2**i, 0.97 - 0.175 / 2**i)
-                self._descend(divided(last.design, 2 * VERTICES), _DOUBLED, shares)
-                if self.best.value > last.value - 0.02:
-                    break
+    @abstractmethod
+    def _own_design(self) -> Floats:
+        """The user's cycle, with its corners unless it has too many."""
+
+    @abstractmethod
+    def _explore(self, deadline: Deadline) -> None:
+        """Descend from each of the starts that suit this kind of cycle."""
 
     def improves_by(self, factor: float) -> bool:
         """Whether a short descent from the scenario's own cycle lessens the error so much."""
         goal = self._try(self.best.design).value - math.log(factor)
-        return self._descend(self.best.design, _START, (0.97, 0.99), goal=goal).value < goal
+        return self._descend(self.best.design, FROM_START, (0.97, 0.99), goal=goal).value < goal
 
     def _try(self, design: Floats) -> Found:
         found = Found(self.objective(design, gradient=False)[0], design)

@@ -113,6 +113,10 @@ class Space:
         extra = np.maximum(wanted - needed, 1e-12)
         return np.vstack([points, needed + spare * extra / extra.sum()])
 
+    def evenly_timed(self, shares: Floats) -> Floats:
+        """The feasible design nearest to these points, with equal times for its edges."""
+        return self.feasible(np.vstack([shares, np.ones(shares.shape[1])]))
+
     def ranges(self, count: int) -> tuple[Floats, Floats]:
         """The least and the greatest value of each entry of a flattened design."""
         least = np.repeat([0] * len(self.low) + [_SHORTEST], count)
@@ -157,6 +161,18 @@ def space_of(scenario: Scenario, region: SearchRegion, limits: Limits) -> Space 
     if len(slanted):
         box = _tightened(box, slanted)
     return Space(limits, box, slanted, region.centre) if np.all(box[:, 1] > box[:, 0]) else None
+
+
+def divided(design: Floats, count: int) -> Floats:
+    """The same cycle with at least `count` vertices, as evenly shared among its edges as can be."""
+    edges = design.shape[1]
+    parts = np.full(edges, max(count // edges, 1))
+    parts[np.argsort(-design[-1], kind="stable")[: max(count - parts.sum(), 0)]] += 1
+    edge = np.repeat(np.arange(edges), parts)
+    share = np.concatenate([np.arange(n) / n for n in parts])
+    step = np.roll(design[:-1], -1, axis=1) - design[:-1]
+    durations = design[-1] / design[-1].sum() / parts
+    return np.vstack([design[:-1, edge] + share * step[:, edge], durations[edge]])
 
 
 def cuts(walls: Floats, box: Floats) -> Bools:

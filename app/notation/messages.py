@@ -1,0 +1,40 @@
+"""Notices and refusals as the page shows them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from physics.base.messages import Message, Notice, gravest_first
+
+from .axes import symbol
+
+# A field without an entry here is called by its key: "drive.bias" is "the bias".
+_WORDS = {
+    "device.charging": "the charging matrix",
+    "circuit.maxwell": "the Maxwell matrix",
+    "drive.cotunnelling": "cotunnelling",
+    "the given scenario": "the circuit that was open",
+}
+
+
+def page_text(message: Message, islands: int) -> str:
+    """The message with the page's word for each of its terms, which are a file's names."""
+
+    def word_for(term: str) -> str:
+        field = term.partition("[")[0]
+        _, dot, key = field.partition(".")
+        return _WORDS.get(field, f"the {key.replace('_', ' ')}" if dot else symbol(term, islands))
+
+    return message.with_terms(word_for)
+
+
+def page_notices(notices: Iterable[Notice], islands: int) -> list[dict[str, Any]]:
+    """The gravest first, for assets/js/base/notices.js."""
+    return [
+        {"code": each.code, "weight": each.weight.name.lower(), "text": page_text(each, islands)}
+        for each in gravest_first(notices)
+    ]
+
+
+def page_sentences(notices: Iterable[Notice], islands: int) -> str:
+    """The same as running text."""
+    return " ".join(page_text(each, islands) for each in gravest_first(notices))

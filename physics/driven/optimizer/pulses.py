@@ -1,0 +1,64 @@
+"""The search for pulses: from clean trains, with ever more vertices."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from physics.base.arrays import Floats
+from physics.base.errors import ScenarioError
+from physics.driven.optimizer.region import round_pulses
+from physics.driven.optimizer.search import FROM_BEST, FROM_START, CycleSearch, Deadline
+from physics.driven.optimizer.space import divided
+from physics.driven.results.advice import LEAST_ERROR
+from physics.model.editing.cross_talk import cancel_cross_talk
+from physics.model.scenario import Scenario
+
+
+class PulseSearch(CycleSearch):
+    region_for = staticmethod(round_pulses)
+
+    def _own_design(self) -> Floats:
+        return self._design_of(self._scenario)
+
+    def _design_of(self, scenario: Scenario) -> Floats:
+        pieces, count = scenario.cycle.pieces(), 4 * len(scenario.axes.axes) + 2
+        phase = pieces.phase if len(pieces) <= count else np.linspace(0, 1, count + 1)
+        points = pieces.point(*pieces.locate(phase[:-1]))
+        return self._space.feasible(np.vstack([self._space.shares(points), np.diff(phase)]))
+
+    def _explore(self, deadline: Deadline) -> None:
+        with deadline(1):
+            self._shape()
+
+    def _shape(self) -> None:
+        # Below twice the least error, nothing more can be resolved.
+        floor = math.log(2 * LEAST_ERROR)
+        for start in [*self._trains(), self.best.design]:
+            if self.best.value > floor:
+                self._try(start)
+        if self.best.value > floor:
+            self._descend(self.best.design, FROM_START, (0.05, 0.3), goal=floor)
+        # A vertex on each edge lets it slow down where its electron hops.
+        for shares in ((0.3, 0.7), (0.7, 0.97)):
+            if self.best.value > floor:
+                count = min(2 * self.best.design.shape[1], 4 * len(self.best.design))
+                self._descend(divided(self.best.design, count), FROM_BEST, shares, goal=floor)
+
+    def _trains(self) -> Iterator[Floats]:
+        """The pulses without cross-talk and offsets, and a standard train towards the target."""
+        plain, gates = replace(self._scenario, bounds=None, drive=None), self._scenario.axes.names
+        with suppress(ScenarioError):
+            yield self._design_of(cancel_cross_talk(plain))
+        with suppress(ScenarioError):
+            train = plain.device.standard_train()
+            if set(train.gates) == set(gates):
+                standard = replace(plain, cycle=train.pulses())
+                if plain.device.states == "all":
+                    standard = cancel_cross_talk(standard)
+                points = standard.cycle.pieces().base[[train.gates.index(gate) for gate in gates]]
+                if self._target < 0:
+                    points = np.roll(points[:, ::-1], 1, axis=1)
+                yield self._space.evenly_timed(self._space.shares(points))
