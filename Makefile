@@ -40,6 +40,7 @@ bench: tools
 	$(BIN)/python -m tests.benchmarks.optimizer
 	$(BIN)/python -m tests.benchmarks.pulses
 	$(BIN)/python -m tests.benchmarks.engine
+	$(BIN)/python -m tests.benchmarks.current_maps
 	$(BIN)/python -m tests.benchmarks.fit
 	$(BIN)/python -m tests.benchmarks.page
 

@@ -9,6 +9,7 @@ The names listed here are the public API. The modules behind them are internal.
 from physics.adiabatic.charge import PumpedCharge, pumped_charge
 from physics.adiabatic.trace import CycleTrace
 from physics.base.errors import NoHoneycombError, OutOfReachError, ScenarioError
+from physics.driven.maps.current_map import CurrentMap, current_map
 from physics.driven.optimizer.optimize import Optimized, optimize
 from physics.driven.results.charge import DrivenCharge, driven_charge
 from physics.driven.results.sweeps import Sweep, sweep
@@ -31,6 +32,7 @@ from physics.model.scenario import Scenario, View
 
 __all__ = [
     "Circuit",
+    "CurrentMap",
     "CycleTrace",
     "Device",
     "Drive",
@@ -50,6 +52,7 @@ __all__ = [
     "ScenarioError",
     "Sweep",
     "View",
+    "current_map",
     "density",
     "driven_charge",
     "emissivity",

@@ -1,0 +1,202 @@
+"""The master equation at many points at once, on given charge states and time steps.
+
+The method is the driven solver's Radau collocation, with two nodes in a step. That solver takes
+one cycle to nine digits; here the points run along the last axis of every array, so that a small
+matrix costs no call of its own. Nothing in this file assumes detailed balance.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from physics.base.arrays import Floats, Ints
+from physics.base.interrupt import checkpoint
+from physics.driven.solver.collocation import radau
+from physics.kinetics import rates
+from physics.kinetics.states import StateGraph, encode
+from physics.model.devices.lattice import hops
+from physics.model.drive import ReducedDrive
+from physics.model.pump import Pump
+
+RULE = radau(2)
+# Up to this many states, arithmetic across the points beats LAPACK's call for each matrix.
+_FEW_STATES = 14
+# So many matrix entries are handled together, which keeps them in the processor's cache.
+_BLOCK_ENTRIES = 150_000
+# Stands in for a rate that has underflowed, so that no division is by zero.
+_TINY = 1e-300
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """The instants at which the rates are taken: two in each time step, or one at rest."""
+
+    offset: Floats  # (axes, nodes): where the gates are, seen from the cycle's centre
+    weight: Floats  # (nodes,): the share of the period that each stands for
+
+
+AT_REST = Nodes(np.zeros((2, 1)), np.ones(1))
+
+
+@dataclass(frozen=True)
+class SingleHops:
+    """Hop k leaves the state `start[k]` through `junction[k]`, rightwards if `sense[k]` is 1."""
+
+    start: Ints
+    junction: Ints
+    sense: Ints
+    before: Ints  # (hops, M): the offsets of the state that it leaves
+    after: Ints
+    end: Ints  # the index of the state that it reaches; −1 if that is not in the graph
+
+
+@lru_cache(maxsize=256)
+def single_hops(graph: StateGraph, *, leaving: bool) -> SingleHops:
+    """The hops between the graph's states, or else those `leaving` it."""
+    islands = graph.offsets.shape[1]
+    start, junction, way = np.indices((len(graph), islands + 1, 2), np.int64).reshape(3, -1)
+    sense, before = 1 - 2 * way, graph.offsets[start]
+    after = before + sense[:, None] * hops(islands)[junction]
+    end = graph.find(encode(after))
+    kept = (end < 0) == leaving
+    return SingleHops(*(each[kept] for each in (start, junction, sense, before, after, end)))
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Cycles about `centres` (axes, P). Each counts its states from its own `reference` (M, P)."""
+
+    pump: Pump
+    drive: ReducedDrive
+    centres: Floats
+    reference: Floats
+
+    def part(self, index: Ints | slice) -> "Batch":
+        return Batch(self.pump, self.drive, self.centres[:, index], self.reference[:, index])
+
+    def field(self, nodes: Nodes) -> Floats:
+        """The lattice's field, (M, nodes, P)."""
+        gaps = self.pump.gaps
+        delta = gaps.at(self.centres) + self.drive.gap_shift[:, None]
+        at_centres = self.pump.lattice.field(delta, self.reference)
+        result: Floats = at_centres[:, None] + (gaps.slope @ nodes.offset)[:, :, None]
+        return result
+
+    def rates(self, single: SingleHops, nodes: Nodes) -> Floats:
+        """The rate law: (hops, nodes, P), times the time that each node stands for."""
+        pump, lattice, field = self.pump, self.pump.lattice, self.field(nodes)
+        at_lead = (single.junction == 0) | (single.junction == len(field))
+        work = single.sense * at_lead * self.drive.bias / 2
+        cost = np.tensordot((single.after - single.before).astype(float), field, 1)
+        fixed = lattice.curvature(single.after) - lattice.curvature(single.before) - work
+        cost += fixed[:, None, None]
+        alpha = pump.couplings.origin[:, None, None]
+        if pump.couplings.varies:
+            points = self.centres[:, None] + nodes.offset[:, :, None]
+            alpha = np.maximum(alpha + np.tensordot(pump.couplings.slope, points, 1), 0)
+        # A hop that climbs higher never happens, and numbers that underflow are slow.
+        result = rates.bose(np.minimum(cost, rates.RANGE, out=cost))
+        result *= alpha[single.junction] * (2 * math.pi * self.drive.period * nodes.weight[:, None])
+        return result
+
+    def solve(
+        self, graph: StateGraph, nodes: Nodes, *, leaks: bool = False
+    ) -> tuple[Floats, Floats]:
+        """The electrons moved rightwards per period, (P,).
+
+        With `leaks`, also how often per period each hop out of the graph would be taken, (hops, P).
+        """
+        inner, outer = single_hops(graph, leaving=False), single_hops(graph, leaving=True)
+        size, count, left = len(graph), self.centres.shape[1], inner.junction == 0
+        # Every junction passes the same charge, and the weakest has the fewest hops that cancel.
+        alpha = self.pump.alpha(self.centres).max(axis=1)
+        counted = inner.junction == alpha.argmin()
+        charge, leak = np.empty(count), np.zeros((len(outer.start) if leaks else 0, count))
+        block = max(1, _BLOCK_ENTRIES // (size**2 * math.ceil(len(nodes.weight) / 2)))
+        for first in range(0, count, block):
+            checkpoint()
+            index = slice(first, first + block)
+            part = self.part(index)
+            rate = part.rates(inner, nodes)
+            flow = np.zeros((size, size, *rate.shape[1:]))
+            # One island's two junctions join the same two states, so the left one goes first.
+            flow[inner.end[left], inner.start[left]] = rate[left]
+            flow[inner.end[~left], inner.start[~left]] += rate[~left]
+            p = _stationary(flow) if nodes is AT_REST else _periodic(flow)
+            passed = (rate[counted] * p[inner.start[counted]]).sum(axis=1)
+            charge[index] = inner.sense[counted] @ passed
+            if leaks:
+                leak[:, index] = (part.rates(outer, nodes) * np.abs(p)[outer.start]).sum(axis=1)
+        if nodes is AT_REST and not self.drive.bias:
+            charge[:] = 0  # and not its rounding
+        return charge, leak
+
+
+def _periodic(flow: Floats) -> Floats:
+    """The periodic p, (states, nodes, P), for weighted rates `flow[to, from]`.
+
+    The nodes hold the first of each step, and then the second of each, which is the step's end.
+    With the generators G, a step that starts from p₀ solves Σ_j d_ij p_j − G_i p_i = a_i p₀.
+    """
+    (d11, d12), (d21, d22) = RULE.derivative
+    a1, a2 = RULE.at_start
+    same, steps = np.arange(len(flow)), flow.shape[2] // 2
+    first, second = -flow[:, :, :steps], -flow[:, :, steps:]
+    first[same, same] = d11 - first.sum(axis=0)
+    second[same, same] = d22 - second.sum(axis=0)
+    first = _inverse(first)
+    second -= d21 * d12 * first
+    entering = -d21 * a1 * first
+    entering[same, same] += a2
+    step = _product(_inverse(second), entering)
+    period = step
+    while (count := period.shape[2]) > 1:
+        pairs = _product(period[:, :, 1::2], period[:, :, : count - 1 : 2])
+        period = np.concatenate([pairs, period[:, :, -1:]], axis=2) if count % 2 else pairs
+    ends = np.empty((len(flow), steps + 1, flow.shape[3]))
+    ends[:, 0] = _stationary(period[:, :, 0].copy())
+    for k in range(steps):
+        np.einsum("ijp,jp->ip", step[:, :, k], ends[:, k], out=ends[:, k + 1])
+    within = np.einsum("ijsp,jsp->isp", first, a1 * ends[:, :-1] - d12 * ends[:, 1:])
+    return np.concatenate([within, ends[:, 1:]], axis=1)
+
+
+def _stationary(flow: Floats) -> Floats:
+    """The p that `flow[to, from]` leaves unchanged. It overwrites `flow` and ignores its diagonal.
+
+    One state at a time is removed (GTH elimination). Nothing is subtracted, so traps keep their
+    digits.
+    """
+    p, leaving = np.ones(flow.shape[1:]), np.empty(flow.shape[1:])
+    for k in range(len(flow) - 1, 0, -1):
+        leaving[k] = flow[:k, k].sum(axis=0) + _TINY
+        flow[:k, :k] += (flow[:k, k] / leaving[k])[:, None] * flow[k, :k]
+    for k in range(1, len(flow)):
+        entering = (flow[k, :k] * p[:k]).sum(axis=0)
+        p[:k] *= leaving[k] / (entering + leaving[k])
+        p[k] = entering / (entering + leaving[k])
+    return p
+
+
+def _inverse(matrix: Floats) -> Floats:
+    """Of matrices (n, n, …), which it may overwrite. Their diagonals dominate, so none pivots."""
+    if len(matrix) > _FEW_STATES:
+        inverse: Floats = np.linalg.inv(matrix.T)
+        return inverse.T
+    update = np.empty_like(matrix)
+    for k in range(len(matrix)):
+        column = matrix[:, k].copy()
+        matrix[:, k], matrix[k, k] = 0, 1
+        row = matrix[k] / column[k]
+        matrix -= np.multiply(column[:, None], row, out=update)
+        matrix[k] = row
+    return matrix
+
+
+def _product(left: Floats, right: Floats) -> Floats:
+    if len(left) > _FEW_STATES:
+        return (np.ascontiguousarray(right.T) @ np.ascontiguousarray(left.T)).T
+    result: Floats = np.einsum("ijsp,jksp->iksp", left, right)
+    return result

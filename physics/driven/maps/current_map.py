@@ -1,0 +1,229 @@
+"""What an ammeter shows as two gates are swept: the pumped current, or the direct one."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from physics.base import checks
+from physics.base.arrays import Bools, Floats, Ints
+from physics.base.errors import OutOfReachError, ScenarioError
+from physics.base.interrupt import checkpoint
+from physics.base.messages import Notice, Weight, term
+from physics.driven.maps.patches import Patches
+from physics.driven.maps.plan import Plan, charge_scale, least_direct_current
+from physics.driven.results.advice import drive_notices
+from physics.driven.results.charge import drive_of
+from physics.model.devices.device import MAX_ENERGY
+from physics.model.drive import reduce_drive
+from physics.model.planar import mapped
+from physics.model.scenario import Scenario, pump_for
+
+Kind = Literal["pumped", "direct"]
+
+# The error allowed for interpolation, as a share of ef or of the largest direct current.
+_TOLERANCE = 1e-3
+# A map that would take longer, in seconds, is refused.
+_MAX_EFFORT = 1800.0
+# So many points are interpolated together, and so many are solved together. That bounds the memory.
+_CHUNK, _SOLVED_TOGETHER = 2**18, 2**13
+# The patches are fitted in up to this many rounds, with a report of progress after each.
+_ROUNDS = 8
+# About how many solved points a patch takes, with the attempts that fail.
+_SOLVES_PER_PATCH = 400
+# The effort is judged from so many points, and the largest direct current from so many.
+_PILOTS, _SAMPLES = 3, 256
+
+_NO_COTUNNELLING = Notice(
+    "map_without_cotunnelling",
+    Weight.WARNING,
+    f"The map leaves cotunnelling out, although {term('drive.cotunnelling')} is on. So it lacks "
+    "the small current that cotunnelling passes through the blockade.",
+)
+_NO_BIAS = Notice(
+    "no_bias",
+    Weight.REMARK,
+    f"No direct current flows without a bias. Set {term('drive.bias')} to see it.",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CurrentMap:
+    """The current at points of the plane.
+
+    current: in the shape of the points, and positive for electrons that move rightwards.
+    unit: "A" for a Circuit, else "e k_BT/ħ".
+    notices: what the map leaves out, and where the drive leaves the model's validity.
+    """
+
+    current: Floats
+    unit: str
+    notices: tuple[Notice, ...]
+
+
+def current_map(
+    scenario: Scenario,
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    of: Kind = "pumped",
+    progress: Callable[[float], None] | None = None,
+) -> CurrentMap:
+    """The current that an ammeter shows at each point (x, y) of the scenario's plane.
+
+    of: "pumped" moves the cycle's centre to the point and runs it under `scenario.drive`, which
+        gives I = e f Q with plateaus of ±ef. "direct" rests the gates there, at the drive's bias.
+    progress: called with the share done. Raising from it cancels the map.
+
+    `x` and `y` broadcast to the shape of `current`, so a row and a column give `current[y, x]`. It
+    is `DrivenCharge.current` without cotunnelling, to 0.3 % of ef or of the largest direct current.
+    It is NaN where a coupling would be negative or two junctions closed.
+
+    >>> from physics import Circuit, Drive, Ellipse, Plane, Scenario
+    >>> circuit = Circuit(
+    ...     resistance=[3e5] * 3, capacitance=[4e-16] * 3, gate_capacitance=[2e-17] * 2,
+    ...     temperature=0.04,
+    ... )
+    >>> cycle = Ellipse((0, 0), (1.4e-3, 1.4e-3))
+    >>> pump = Scenario(circuit, Plane("V_g1", "V_g2"), cycle, drive=Drive(frequency=4e6))
+    >>> volts = np.array([2.7e-3, 5.3e-3])
+    >>> result = current_map(pump, volts, volts[:, None])
+    >>> result.current.shape, result.unit
+    ((2, 2), 'A')
+    >>> (np.diag(result.current) * 1e12).round(1)  # ef is 0.64 pA
+    array([ 0.6, -0.6])
+    """
+    return MapJob(scenario, x, y, of).run(progress)
+
+
+class MapJob:
+    """One map, checked but not yet computed. A `slack` above 1 multiplies its tolerances."""
+
+    def __init__(
+        self, scenario: Scenario, x: ArrayLike, y: ArrayLike, of: Kind, slack: float = 1.0
+    ) -> None:
+        pumped = checks.choice("of", of, ("pumped", "direct")) == "pumped"
+        self._scenario = scenario = mapped(scenario)
+        self._pump, self._cycle = pump_for(scenario), scenario.cycle if pumped else None
+        self._drive, self._slack = reduce_drive(scenario.device, drive_of(scenario)), slack
+        axes = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+        self._x, self._y = np.broadcast_arrays(*axes)
+        box = np.array([(axis.min(), axis.max()) if axis.size else (0, 0) for axis in axes], float)
+        corners = np.reshape(np.meshgrid(*box), (2, 4))
+        if not (
+            np.isfinite(box).all() and abs(self._pump.gaps.at(corners)).max() <= 4 * MAX_ENERGY
+        ):
+            raise ScenarioError(
+                f"x and y must be finite and keep each gap within ±{MAX_ENERGY:g} k_BT."
+            )
+        self._patches = Patches(self._pump, box)
+
+    def effort(self) -> float:
+        """About how long `run` takes, in seconds on a laptop. It solves a few points to tell."""
+        count, patches = self._x.size, self._patches.count
+        solves = min(count, patches * _SOLVES_PER_PATCH / self._slack**0.3) if patches else count
+        pilots = [self._plan(point[:, None]) for point in self._sample(_PILOTS).T]
+        return solves * max((plan.effort for plan in pilots), default=0) + 3e-7 * count
+
+    def run(self, progress: Callable[[float], None] | None = None) -> CurrentMap:
+        if (seconds := self.effort()) > _MAX_EFFORT:
+            raise OutOfReachError(
+                f"This map would take about {seconds / 60:.0f} minutes. Ask for fewer points or a "
+                "smaller part of the plane, or make the cycle smaller or simpler."
+            )
+        checkpoint(seconds)
+        report, count, done = progress or (lambda share: None), self._x.size, 0
+        for settled in self._fit_patches():
+            done += settled
+            # Evaluating the polynomials is left to do.
+            report(0.9 * done / count)
+        current, done = np.empty(count), int(0.9 * done)
+        for index, points in self._chunks():
+            current[index] = self._patches.values(points)
+            missing = np.flatnonzero(np.isnan(current[index]) & self._defined(points))
+            for part in _in_parts(missing, min(_SOLVED_TOGETHER, count / seconds)):
+                current[index.start + part] = self._plan(points[:, part]).current
+                done += len(part)
+                report(done / count)
+        report(1.0)
+        unit = self._scenario.device.units.current
+        current /= unit.size
+        current = current.reshape(self._x.shape)
+        return CurrentMap(current=current, unit=unit.name, notices=self._notices())
+
+    def _fit_patches(self) -> Iterator[int]:
+        """Yields, round by round, how many more points can be interpolated."""
+        patches = self._patches
+        if not patches.count:
+            return
+        worth = np.zeros(patches.count, dtype=np.int64)
+        for _, points in self._chunks():
+            worth += np.bincount(patches.locate(points)[0], minlength=patches.count)
+        used = np.flatnonzero(worth)
+        for part in _in_parts(used, min(len(used) / _ROUNDS, _SOLVED_TOGETHER / _SOLVES_PER_PATCH)):
+            fitted = patches.fit(
+                part, worth[part], lambda p: self._plan(p).current, self._tolerance
+            )
+            yield int(worth[fitted].sum())
+
+    def _plan(self, points: Floats) -> Plan:
+        return Plan(self._pump, self._drive, self._cycle, points, self._slack)
+
+    def _tolerance(self, current: Floats) -> Floats:
+        period = self._drive.period
+        scale = charge_scale(current * period) / period if self._cycle else self._largest_direct
+        return self._slack * _TOLERANCE * scale
+
+    @cached_property
+    def _largest_direct(self) -> Floats:
+        """A lower bound, from points of the map itself. A patch can reach far beyond them."""
+        points = self._sample(_SAMPLES)
+        least = least_direct_current(self._pump, self._drive, points)
+        largest: Floats = np.maximum(np.abs(self._plan(points).current).max(), least)
+        return largest
+
+    def _points(self, index: slice | Ints) -> Floats:
+        return np.array([self._x.flat[index], self._y.flat[index]])
+
+    def _chunks(self) -> Iterator[tuple[slice, Floats]]:
+        for first in range(0, self._x.size, _CHUNK):
+            checkpoint()
+            index = slice(first, first + _CHUNK)
+            yield index, self._points(index)
+
+    def _sample(self, count: int) -> Floats:
+        """Up to `count` of the points at which the current is defined, the same in every run."""
+        size = self._x.size
+        points = self._points(np.random.default_rng(0).choice(size, min(size, _SAMPLES), False))
+        return points[:, self._defined(points)][:, :count]
+
+    def _defined(self, points: Floats) -> Bools:
+        """Where no coupling is negative and at most one is closed, all along the cycle."""
+        pump, cycle, slope = self._pump, self._cycle, self._pump.couplings.slope
+        if not (cycle and pump.couplings.varies):
+            return pump.defined(points)
+        alpha, defined = pump.alpha(points), np.ones(points.shape[1], dtype=bool)
+        for r, s in itertools.combinations_with_replacement(range(len(slope)), 2):
+            # The least of α_r + α_s on the cycle. It may reach 0 only if they are the same.
+            both = slope[r] + slope[s]
+            dip = both @ cycle.working_point - cycle.span(both)[0]
+            least, rounding = alpha[r] + alpha[s] - dip, 1e-12 * dip
+            defined &= least >= -rounding if r == s else least > rounding
+        return defined
+
+    def _notices(self) -> tuple[Notice, ...]:
+        notices = drive_notices(self._scenario, self._drive)
+        if not self._cycle:
+            notices = [notice for notice in notices if notice.code != "drive_photons"]
+            if not self._drive.bias:
+                return (*notices, _NO_BIAS)
+        return (*notices, _NO_COTUNNELLING) if self._drive.cotunnelling else tuple(notices)
+
+
+def _in_parts(index: Ints, size: float) -> list[Ints]:
+    step = max(1, int(size))
+    return [index[first : first + step] for first in range(0, len(index), step)]
