@@ -73,6 +73,9 @@ class Batch:
     centres: Floats
     reference: Floats
 
+    def __len__(self) -> int:
+        return int(self.centres.shape[1])
+
     def part(self, index: Ints | slice) -> "Batch":
         return Batch(self.pump, self.drive, self.centres[:, index], self.reference[:, index])
 
@@ -109,7 +112,7 @@ class Batch:
         With `leaks`, also how often per period each hop out of the graph would be taken, (hops, P).
         """
         inner, outer = single_hops(graph, leaving=False), single_hops(graph, leaving=True)
-        size, count, left = len(graph), self.centres.shape[1], inner.junction == 0
+        size, count, left = len(graph), len(self), inner.junction == 0
         # Every junction passes the same charge, and the weakest has the fewest hops that cancel.
         alpha = self.pump.alpha(self.centres).max(axis=1)
         counted = inner.junction == alpha.argmin()
@@ -183,8 +186,7 @@ def _stationary(flow: Floats) -> Floats:
 def _inverse(matrix: Floats) -> Floats:
     """Of matrices (n, n, …), which it may overwrite. Their diagonals dominate, so none pivots."""
     if len(matrix) > _FEW_STATES:
-        inverse: Floats = np.linalg.inv(matrix.T)
-        return inverse.T
+        return np.asarray(np.linalg.inv(matrix.T).T, dtype=float)
     update = np.empty_like(matrix)
     for k in range(len(matrix)):
         column = matrix[:, k].copy()

@@ -1,6 +1,7 @@
 """What an ammeter shows as two gates are swept: the pumped current, or the direct one."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -37,6 +38,8 @@ _ROUNDS = 8
 _SOLVES_PER_PATCH = 400
 # The effort is judged from so many points, and the largest direct current from so many.
 _PILOTS, _SAMPLES = 3, 256
+# In seconds: after a point this costly, trying others would itself keep the caller waiting.
+_COSTLY = 0.03
 
 _NO_COTUNNELLING = Notice(
     "map_without_cotunnelling",
@@ -126,8 +129,16 @@ class MapJob:
         """About how long `run` takes, in seconds on a laptop. It solves a few points to tell."""
         count, patches = self._x.size, self._patches.count
         solves = min(count, patches * _SOLVES_PER_PATCH / self._slack**0.3) if patches else count
-        pilots = [self._plan(point[:, None]) for point in self._sample(_PILOTS).T]
-        return solves * max((plan.effort for plan in pilots), default=0) + 3e-7 * count
+        return solves * self._effort_per_point + 4e-7 * count + 0.02
+
+    @cached_property
+    def _effort_per_point(self) -> float:
+        most = 0.0
+        for point in self._sample(_PILOTS).T:
+            most = max(most, self._plan(point[:, None]).effort)
+            if most > _COSTLY:
+                break
+        return most
 
     def run(self, progress: Callable[[float], None] | None = None) -> CurrentMap:
         if (seconds := self.effort()) > _MAX_EFFORT:
@@ -141,7 +152,8 @@ class MapJob:
             done += settled
             # Evaluating the polynomials is left to do.
             report(0.9 * done / count)
-        current, done = np.empty(count), int(0.9 * done)
+        current: Floats = np.empty(count)
+        done = math.ceil(0.9 * done)
         for index, points in self._chunks():
             current[index] = self._patches.values(points)
             missing = np.flatnonzero(np.isnan(current[index]) & self._defined(points))

@@ -20,6 +20,8 @@ _WIDTH = 20.0
 _NODES = (8, 14, 20, 28, 40)
 # The terms of this many highest degrees stand for a polynomial's error.
 _TAIL = 2
+# Each further degree lessens that error at best about this many e-folds.
+_DECAY = 0.6
 # More patches would take too much memory, and leave few points to each.
 _MAX_PATCHES = 10_000
 # Beyond this ratio of its axes, a honeycomb's cell is so skew that folding would lose digits.
@@ -40,7 +42,7 @@ class Patches:
         if self._folded:
             # The coordinates count the electrons induced on each island, so their period is 1.
             self._from_plane = np.eye(2, islands) @ np.linalg.solve(lattice.stiffness, slope)
-        self._to_plane: Floats = np.linalg.pinv(self._from_plane)
+        self._to_plane = np.linalg.pinv(self._from_plane).astype(float)
         corners = self._from_plane @ np.reshape(np.meshgrid(*box), (2, 4))
         self._low = corners.min(axis=1, keepdims=True)
         span = np.ptp(corners, axis=1).clip(1e-300, 1 if self._folded else None)
@@ -72,11 +74,11 @@ class Patches:
 
         None gets more nodes than it is `worth`. `tolerance` gives the error allowed at each value.
         """
-        pending = np.ones(len(patches), dtype=bool)
+        pending, needed = np.ones(len(patches), dtype=bool), np.zeros(len(patches))
         for size in _NODES:
-            tried = np.flatnonzero(pending & (worth > 2 * size**2))
+            tried = np.flatnonzero(pending & (size >= needed) & (worth > 2 * size**2))
             if not len(tried):
-                break
+                continue
             rule = lobatto(size)
             corner = np.array(np.divmod(patches[tried], self._shape[1]))
             place = corner[:, :, None] + rule.nodes[np.indices((size, size))].reshape(2, 1, -1)
@@ -85,7 +87,8 @@ class Patches:
             series = rule.to_legendre @ values @ rule.to_legendre.T
             basis = legendre.legvander(2 * rule.nodes - 1, size - _TAIL - 1)
             tail = values - basis @ series[:, :-_TAIL, :-_TAIL] @ basis.T
-            good = (np.abs(tail) <= tolerance(values)).all(axis=(1, 2))
+            excess = (np.abs(tail) / tolerance(values)).max(axis=(1, 2))
+            good, needed[tried] = excess <= 1, size + np.log(excess.clip(1)) / _DECAY
             self._series.update(zip(patches[tried[good]].tolist(), series[good], strict=True))
             pending[tried[good]] = False
         return patches[~pending]

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from physics.adiabatic.quadrature import between
 from physics.base.arrays import Floats, Ints
 from physics.base.errors import OutOfReachError
-from physics.driven.maps.batch import AT_REST, RULE, Batch, Nodes, single_hops
+from physics.driven.maps.batch import AT_REST, Batch, Nodes, single_hops
+from physics.driven.maps.steps import first_cuts, halved, nodes_of
+from physics.driven.solver.periodic_state import periodic_state
 from physics.driven.solver.reach import MAX_DRIVEN_STATES, TOO_MANY_STATES
 from physics.kinetics.states import StateGraph, encode, graph_of
 from physics.model.cycles.cycle import Cycle
-from physics.model.cycles.gate_lines import FilteredEdges, filtered
 from physics.model.devices.lattice import AllStates, LowestStates
 from physics.model.drive import ReducedDrive
 from physics.model.pump import Pump
@@ -21,34 +21,39 @@ from physics.model.pump import Pump
 # Halving the steps may change the charge by this much. The finer result is 3 to 7 times better.
 _STEP_TOLERANCE = 1.5e-3
 # A hop out of the kept states may be taken this often for each electron that is counted.
-_LEAK_TOLERANCE = 1e-4
-# Where states can trap an electron, even one that is entered this rarely may fill up in the end.
-_TRAP_LEAK = 1e-12
-# In k_BT. Every rate is smooth on about this scale, so halving such a step shows its error.
-_FIRST_STEP = 8.0
-_LEAST_STEPS = 8
-# In k_BT: a vertex this close to the straight line between its neighbours needs no step of its own.
-_STRAIGHT = 0.03
-# One point's matrices must fit in memory together: steps × states² is at most this.
-_MAX_ENTRIES = 2_500_000
+_LEAK = 1e-4
+# Where an electron can be trapped, a state that is entered far more rarely may fill up in the end.
+# So the largest of these leaks is used that changes the charge by at most `_SAME` from the last.
+_TRAP_LEAKS, _SAME = (1e-3, 1e-5, 1e-8, 1e-12), 1e-5
+# In k_BT: that is tried at points so far apart. Between them `_SAME` can grow about e⁴-fold.
+_SCOUT_SPACING = 4.0
 # Points share their states and steps while they lie within this share of a cell of the honeycomb.
 _GROUP_WIDTH = 0.35
-# A smaller group would cost more in calls than it saves in states.
-_SMALL_GROUP = 24
-# The states are first sought at so many points of a group, and then confirmed at all.
-_SCOUTS = 8
+# By the number of islands: a smaller group would cost more in calls than it saves in states.
+_SMALL_GROUP = {1: 200, 2: 24, 3: 4, 4: 2}
+# A group's points times their first steps, or times 64 if that is more. It bounds the memory.
+_GROUP_STEPS = 2**17
+# With more states the driven solver is quicker, as it keeps only a few in each stage of the cycle.
+_MANY_STATES = 64
+# One point's matrices must fit in memory together: steps × states² is at most this.
+_MAX_ENTRIES = 2_000_000
+# That solver then aims at 1e-5 of an electron, and not 1e-9.
+_SOLVER_SLACK = 1e4
 # A direct current below this share of the junctions' ohmic current counts as blockaded.
 _BLOCKADED = 1e-6
 
 
 @dataclass(frozen=True)
 class Group:
-    """The points `index`, with the states and the time steps that they share."""
+    """The points `index`, with the states and the time steps that they share.
+
+    Without a graph, they are too large for a batch and go to the driven solver one by one.
+    """
 
     index: Ints
     reference: Floats
-    graph: StateGraph
-    cuts: Floats  # the fractions of the period at which the steps start, and 1
+    graph: StateGraph | None
+    cuts: Floats
 
 
 class Plan:
@@ -58,6 +63,7 @@ class Plan:
     couplings must be defined at every point. `slack` multiplies the tolerances.
 
     current: (P,), in electrons per ħ/k_BT. Divide by `device.units.current.size` for amperes.
+    effort: about how long one more point like these takes, in seconds on a laptop.
     """
 
     def __init__(
@@ -70,68 +76,115 @@ class Plan:
     ) -> None:
         self._cycle, self._slack = cycle, slack
         self.groups: list[Group] = []
-        self.current = np.empty(points.shape[1])
+        self.current, self.effort = np.empty(points.shape[1]), 0.0
+        if not points.size:
+            return
         batch = Batch(pump, drive, points, _reference(pump, drive, points))
         cuts = first_cuts(pump, drive, cycle, slack)
-        for index in _neighbours(batch, np.arange(points.shape[1], dtype=np.int64)):
-            group, charge = self._settled(batch.part(index), index, cuts)
+        most = max(1, _GROUP_STEPS // max(len(cuts), 64))
+        for index in _neighbours(batch, np.arange(len(batch), dtype=np.int64), most):
+            part = batch.part(index)
+            try:
+                group, charge = self._settled(part, index, cuts)
+            except OutOfReachError:
+                if cycle is None:
+                    raise
+                group, charge = Group(index, part.reference, None, cuts), self._one_by_one(part)
             self.groups.append(group)
             self.current[index] = charge / drive.period
-
-    @property
-    def effort(self) -> float:
-        """About how long one more point like these takes, in seconds on a laptop."""
-        states, steps = np.max([(len(g.graph), len(g.cuts)) for g in self.groups], axis=0)
-        return float(steps * (2e-7 * states + 4e-8 * states**2.3))
 
     def current_for(self, pump: Pump, drive: ReducedDrive, points: Floats) -> Floats:
         """`current` on the same states and steps, and so smooth in all three arguments.
 
         Nothing checks the error, so make a new plan once the gaps have moved by a few k_BT.
         """
-        result = np.empty(points.shape[1])
+        charge = np.empty(points.shape[1])
         meshes = {len(group.cuts): group.cuts for group in self.groups}
-        nodes = {size: _nodes(self._cycle, drive, cuts) for size, cuts in meshes.items()}
+        nodes = {size: nodes_of(self._cycle, drive, cuts) for size, cuts in meshes.items()}
         for group in self.groups:
             batch = Batch(pump, drive, points[:, group.index], group.reference)
-            result[group.index] = batch.solve(group.graph, nodes[len(group.cuts)])[0]
-        return result / drive.period
+            if group.graph is None:
+                charge[group.index] = self._one_by_one(batch)
+            else:
+                charge[group.index] = batch.solve(group.graph, nodes[len(group.cuts)])[0]
+        return charge / drive.period
 
     def _settled(self, batch: Batch, index: Ints, cuts: Floats) -> tuple[Group, Floats]:
-        nodes = _nodes(self._cycle, batch.drive, cuts)
-        batch, graph = _ground_states(batch, nodes)
-        if len(index) > 2 * _SCOUTS:
-            scouts = np.linspace(0, len(index) - 1, _SCOUTS).astype(np.int64)
-            graph, _ = self._grown(batch.part(scouts), graph, nodes)
-        graph, charge = self._grown(batch, graph, nodes)
+        """Find the states on the coarsest steps, and then halve those until the charge stays."""
+        self._check_size(2, len(cuts))
+        nodes = nodes_of(self._cycle, batch.drive, cuts)
+        batch, graph, charge = self._with_states(batch, nodes)
         while self._cycle:
-            cuts = np.interp(np.arange(2 * len(cuts) - 1) / 2, np.arange(len(cuts)), cuts)
-            _check_size(len(graph), len(cuts))
-            coarse, charge = charge, batch.solve(graph, _nodes(self._cycle, batch.drive, cuts))[0]
+            cuts, coarse = halved(cuts), charge
+            self._check_size(len(graph), len(cuts))
+            charge = batch.solve(graph, nodes_of(self._cycle, batch.drive, cuts))[0]
             if np.all(abs(charge - coarse) <= self._slack * _STEP_TOLERANCE * charge_scale(charge)):
                 break
+        states = len(graph)
+        self.effort = max(self.effort, len(cuts) * (7e-7 * states + 2e-7 * states**2.3))
         return Group(index, batch.reference, graph, cuts), charge
 
-    def _grown(self, batch: Batch, graph: StateGraph, nodes: Nodes) -> tuple[StateGraph, Floats]:
-        """Add the states that would be entered, until there are none. Also gives the charge."""
-        lattice, drive = batch.pump.lattice, batch.drive
-        if not isinstance(lattice, AllStates):
-            return graph, batch.solve(graph, nodes)[0]
+    def _with_states(self, batch: Batch, nodes: Nodes) -> tuple[Batch, StateGraph, Floats]:
+        """The batch counted from one of its states, all those that matter, and their charge."""
+        lattice, islands = batch.pump.lattice, len(batch.reference)
+        if isinstance(lattice, LowestStates):
+            graph = graph_of(encode(lattice.states).tolist(), islands)
+            return batch, graph, batch.solve(graph, nodes)[0]
+        assert isinstance(lattice, AllStates)
+        scouts = _scouts(batch)
+        # Each state that is ever the ground state is kept, also behind a high barrier.
+        field = batch.part(scouts).field(nodes).reshape(islands, -1)
+        ground = lattice.ground(field + np.diag(lattice.stiffness)[:, None] / 2)
+        codes = encode((ground - ground[:, :1]).T.astype(np.int64))
+        graph = graph_of(np.unique(codes).tolist(), islands)
+        batch = replace(batch, reference=batch.reference + ground[:, :1])
+        scouting, trials = batch.part(scouts), []
+        for leak in (_LEAK,) if lattice.trap_free else _TRAP_LEAKS:
+            graph, charge = self._grown(scouting, graph, nodes, leak)
+            trials.append((leak, graph, charge))
+        allowed = self._slack * _SAME * self._scale(scouting, charge)
+        leak, graph, charge = next(t for t in trials if not np.any(abs(t[2] - charge) > allowed))
+        if len(scouts) < len(batch):
+            graph, charge = self._grown(batch, graph, nodes, leak)
+        return batch, graph, charge
+
+    def _grown(
+        self, batch: Batch, graph: StateGraph, nodes: Nodes, leak: float
+    ) -> tuple[StateGraph, Floats]:
+        """Add the states that are entered more often than `leak`. Also gives the charge."""
+        # At a small bias, only about that share of the hops adds to the direct current.
+        net = 1 if self._cycle else np.clip(abs(batch.drive.bias), 1e-100, 1)
         while True:
-            _check_size(len(graph), len(nodes.weight) // 2)
-            charge, leak = batch.solve(graph, nodes, leaks=True)
-            if self._cycle:
-                scale = charge_scale(charge)
-            else:
-                # At a small bias, only that share of the hops goes one way more than the other.
-                least = least_direct_current(batch.pump, drive, batch.centres) * drive.period
-                scale = np.maximum(np.abs(charge), least) / np.clip(abs(drive.bias), 1e-100, 1)
-            rare = self._slack * _LEAK_TOLERANCE if lattice.trap_free else _TRAP_LEAK
-            taken = (leak > rare * scale).any(axis=1)
+            self._check_size(len(graph), len(nodes.weight) // 2)
+            charge, leaving = batch.solve(graph, nodes, leaks=True)
+            taken = (leaving * net > self._slack * leak * self._scale(batch, charge)).any(axis=1)
             if not taken.any():
                 return graph, charge
             entered = encode(single_hops(graph, leaving=True).after[taken])
             graph = graph_of(np.union1d(graph.codes, entered).tolist(), len(batch.reference))
+
+    def _scale(self, batch: Batch, charge: Floats) -> Floats:
+        """What the error of each charge is measured against."""
+        if self._cycle:
+            return charge_scale(charge)
+        least = least_direct_current(batch.pump, batch.drive, batch.centres)
+        return np.maximum(np.abs(charge), least * batch.drive.period)
+
+    def _check_size(self, states: int, steps: int) -> None:
+        most = _MANY_STATES if self._cycle else MAX_DRIVEN_STATES
+        if states > most or steps * max(states, 4) ** 2 > _MAX_ENTRIES:
+            raise OutOfReachError(TOO_MANY_STATES)
+
+    def _one_by_one(self, batch: Batch) -> Floats:
+        assert self._cycle
+        drive, charges = replace(batch.drive, cotunnelling=False), []
+        for centre in batch.centres.T:
+            path = self._cycle.shifted(centre - self._cycle.working_point).pieces()
+            state = periodic_state(batch.pump, path, drive, slack=_SOLVER_SLACK, variance=False)
+            charges.append(state.charge)
+            entries = sum(stage.p.size * stage.chain.size for stage in state.stages)
+            self.effort = max(self.effort, 0.05 + 1e-6 * entries)
+        return np.array(charges)
 
 
 def charge_scale(charge: Floats) -> Floats:
@@ -147,54 +200,6 @@ def least_direct_current(pump: Pump, drive: ReducedDrive, points: Floats) -> Flo
     return result
 
 
-def first_cuts(pump: Pump, drive: ReducedDrive, cycle: Cycle | None, slack: float) -> Floats:
-    """The coarsest time steps: they start at the cycle's corners, and span a few k_BT each."""
-    if cycle is None:
-        return np.array([0.0, 1.0])
-    path = filtered(cycle.pieces(), drive.response_time)
-    phase = path.phase
-    if isinstance(path, FilteredEdges):
-        piece, t = path.settling(pump.energy_rate, 1e-3 * _STEP_TOLERANCE)
-        phase = np.union1d(phase, phase[piece] + t * path.shares[piece])
-    points = path.point(*path.locate(phase))
-    # A coupling that changes by all of itself counts like a gap that moves by one step.
-    strongest = np.maximum(pump.alpha(points).max(axis=1, keepdims=True), 1e-300)
-    energies = pump.lattice.moves @ pump.gaps.slope @ points
-    values = np.vstack([energies, _FIRST_STEP * pump.alpha(points) / strongest + 0 * phase])
-    way = np.append(0, np.abs(np.diff(values)).max(axis=0).cumsum())
-    corners = _corners(phase, values, _STRAIGHT * slack**0.5)
-    steps = np.maximum(np.diff(way[corners]) / _FIRST_STEP, np.diff(phase[corners]) * _LEAST_STEPS)
-    if not path.has_corners:
-        corners, steps = corners[[0, -1]], steps.sum(keepdims=True)
-    # The error goes as the cube of a step.
-    ends = np.append(0, np.ceil(steps / slack ** (1 / 3)).cumsum())
-    _check_size(2, int(ends[-1]))
-    return np.interp(np.arange(ends[-1] + 1), ends, phase[corners])
-
-
-def _corners(phase: Floats, values: Floats, tolerance: float) -> Ints:
-    """The samples between which `values` (n, samples) are linear in time (Douglas and Peucker)."""
-    kept = np.array([0, len(phase) - 1], dtype=np.int64)
-    while True:
-        miss = np.max(
-            [abs(row - np.interp(phase, phase[kept], row[kept])) for row in values], axis=0
-        )
-        worst = np.repeat(np.maximum.reduceat(miss, kept[:-1]), np.diff(kept))
-        found = np.flatnonzero((miss[:-1] == worst) & (worst > tolerance))
-        if not len(found):
-            return kept
-        kept = np.union1d(kept, found)
-
-
-def _nodes(cycle: Cycle | None, drive: ReducedDrive, cuts: Floats) -> Nodes:
-    if cycle is None:
-        return AT_REST
-    path = filtered(cycle.pieces(), drive.response_time)
-    phase = between(cuts[:-1], cuts[1:], RULE.nodes).T.ravel()
-    offset = path.point(*path.locate(phase)) - np.array(cycle.working_point)[:, None]
-    return Nodes(offset, np.outer(RULE.weights, np.diff(cuts)).ravel())
-
-
 def _reference(pump: Pump, drive: ReducedDrive, points: Floats) -> Floats:
     """Charges, (M, P), that carry every point into the same cell of the honeycomb."""
     delta = pump.gaps.at(points) + drive.gap_shift[:, None]
@@ -206,37 +211,24 @@ def _reference(pump: Pump, drive: ReducedDrive, points: Floats) -> Floats:
     return result
 
 
-def _neighbours(batch: Batch, index: Ints) -> Iterator[Ints]:
-    """Split the points into groups that need about the same states."""
+def _neighbours(batch: Batch, index: Ints, most: int) -> Iterator[Ints]:
+    """Split the points into groups that need about the same states, of `most` points at most."""
     field, lattice = batch.part(index).field(AT_REST)[:, 0], batch.pump.lattice
-    if isinstance(lattice, AllStates) and len(index) > _SMALL_GROUP:
+    if isinstance(lattice, AllStates) and len(index) > _SMALL_GROUP.get(len(field), 1):
         cells = field / np.diag(lattice.stiffness)[:, None]
         widest = cells[np.ptp(cells, axis=1).argmax()]
         if np.ptp(widest) > _GROUP_WIDTH:
             low = widest < (widest.min() + widest.max()) / 2
-            yield from _neighbours(batch, index[low])
-            yield from _neighbours(batch, index[~low])
+            yield from _neighbours(batch, index[low], most)
+            yield from _neighbours(batch, index[~low], most)
             return
-    yield index
+    yield from np.array_split(index, math.ceil(len(index) / most))
 
 
-def _ground_states(batch: Batch, nodes: Nodes) -> tuple[Batch, StateGraph]:
-    """Each state that is ever the ground state, and the batch counted from one of them."""
-    lattice, islands = batch.pump.lattice, len(batch.reference)
-    if isinstance(lattice, LowestStates):
-        return batch, graph_of(encode(lattice.states).tolist(), islands)
-    field = batch.field(nodes).reshape(islands, -1)
-    ground = lattice.ground(field + np.diag(lattice.stiffness)[:, None] / 2)
-    codes = np.unique(encode((ground - ground[:, :1]).T.astype(np.int64)))
-    batch = Batch(batch.pump, batch.drive, batch.centres, batch.reference + ground[:, :1])
-    return batch, graph_of(codes.tolist(), islands)
-
-
-def _check_size(states: int, steps: int) -> None:
-    if states > MAX_DRIVEN_STATES:
-        raise OutOfReachError(TOO_MANY_STATES)
-    if steps * max(states, 4) ** 2 > _MAX_ENTRIES:
-        raise OutOfReachError(
-            "A map of the pumped current needs too many time steps: the cycle is too long, or has "
-            "too many corners, for so many charge states. Make it smaller or simpler."
-        )
+def _scouts(batch: Batch) -> Ints:
+    """A few points that stand for all: none is more than `_SCOUT_SPACING` from one of them."""
+    alpha = np.broadcast_to(batch.pump.alpha(batch.centres), (len(batch.reference) + 1, len(batch)))
+    # A weak junction slows a hop as a barrier of −ln α does.
+    place = np.vstack([batch.field(AT_REST)[:, 0], np.log(alpha + 1e-300)])
+    boxes = (place - place.min(axis=1, keepdims=True)) // _SCOUT_SPACING
+    return np.sort(np.unique(boxes, axis=1, return_index=True)[1])
