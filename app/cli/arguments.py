@@ -152,7 +152,14 @@ def _parser() -> argparse.ArgumentParser:
         metavar="WAVE.csv",
         help="use this waveform as the cycle: one file, or one for each gate",
     )
-    density_map = command("map", commands.density_map, "compute the density over a scenario's view")
+    density_map = command("map", commands.density_map, "compute a map over a scenario's view")
+    density_map.add_argument(
+        "--of",
+        choices=("density", "pumped", "direct"),
+        default="density",
+        help="the pumped charge per area (default); the current as the cycle's centre moves; or "
+        "the direct current at the drive's bias",
+    )
     density_map.add_argument(
         "-o", "--output", type=Path, required=True, metavar="OUT.npz", help="or OUT.csv"
     )

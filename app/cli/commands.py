@@ -62,10 +62,12 @@ def charge(arguments: Namespace) -> None:
 
 def density_map(arguments: Namespace) -> None:
     scenario = _load_for_output(arguments)
-    grid, notices = exports.density_grid(scenario, arguments.size), validity_notices(scenario)
-    if undefined := np.isnan(grid["density"]).sum():
+    with progress_line("map") as progress:
+        grid, own = exports.map_grid(scenario, arguments.size, arguments.of, progress)
+    notices, name = validity_notices(scenario) + own, [*grid][-1]
+    if undefined := np.isnan(grid[name]).sum():
         text = (
-            f"density is NaN at {undefined} point(s), where a coupling is negative or two "
+            f"{name} is NaN at {undefined} point(s), where a coupling is negative or two "
             "junctions are closed."
         )
         notices.append(Notice("density_undefined", Weight.REMARK, text))

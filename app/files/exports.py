@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -13,6 +13,7 @@ from physics import (
     Scenario,
     ScenarioError,
     Sweep,
+    current_map,
     density,
     sample_waveform,
     to_json,
@@ -108,17 +109,31 @@ def waveform_csv(
     return text, [Notice("few_samples", Weight.WARNING, notice)] if changes else []
 
 
-def density_grid(scenario: Scenario, size: int) -> dict[str, Floats]:
+def map_grid(
+    scenario: Scenario,
+    size: int,
+    of: str = "density",
+    progress: Callable[[float], None] | None = None,
+) -> tuple[dict[str, Floats], list[Notice]]:
+    """`x`, `y`, and `density[y, x]` or else the "pumped" or "direct" `current[y, x]`."""
     view = view_of(mapped(scenario))
     x, y = (np.linspace(low, high, size) for low, high in (view.x, view.y))
-    return {"x": x, "y": y, "density": density(scenario, x, y[:, None])}
+    if of == "density":
+        return {"x": x, "y": y, "density": density(scenario, x, y[:, None])}, []
+    kind: Any = of
+    result = current_map(scenario, x, y[:, None], of=kind, progress=progress)
+    return {"x": x, "y": y, "current": result.current}, [*result.notices]
 
 
 def map_file(grid: Mapping[str, Floats], scenario: Scenario, *, as_csv: bool) -> bytes:
     if as_csv:
         x, y = np.meshgrid(grid["x"], grid["y"])
-        names = [*axis_headings(in_plane(scenario)), "density (e per unit of both axes)"]
-        columns = dict(zip(names, (x.ravel(), y.ravel(), grid["density"].ravel()), strict=True))
+        columns = dict(zip(axis_headings(in_plane(scenario)), (x.ravel(), y.ravel()), strict=True))
+        if "density" in grid:
+            columns["density (e per unit of both axes)"] = grid["density"].ravel()
+        else:
+            unit = scenario.device.units.current.name
+            columns[f"current ({unit})"] = significant(grid["current"], 4)
         return to_csv(columns, scenario).encode()
     arrays: dict[str, Any] = {**grid, "scenario": to_json(scenario), "version": version()}
     file = io.BytesIO()

@@ -63,6 +63,6 @@ def export(
             notices.append(Notice("columns_named", Weight.REMARK, text))
         content = table.encode()
     else:
-        grid = exports.density_grid(scenario, MAP_SIZE)
+        grid, notices = exports.map_grid(scenario, MAP_SIZE)
         content = exports.map_file(grid, scenario, as_csv=kind == "map-csv")
     return content, notices

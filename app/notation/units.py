@@ -20,18 +20,20 @@ _SHOWN = {
         "bias": Shown("eV", "bias  (k_BT)", ENERGY_UNIT),
         "temperature": Shown("T", "temperature / the present one", ""),
         "current": Shown("I", "I  (e k_BT/ħ)", "e k_BT/ħ"),
+        "conductance": Shown("G", "G  (e²/ħ)", "e²/ħ"),
     },
     "circuit": {
         "speed": Shown("f", "frequency  (MHz)", "MHz", 1e-6),
         "bias": Shown("V", "bias  (µV)", "µV", 1e6),
         "temperature": Shown("T", "temperature  (mK)", "mK", 1e3),
         "current": Shown("I", "I  (pA)", "pA", 1e12),
+        "conductance": Shown("G", "G  (µS)", "µS", 1e6),
     },
 }
 
 
 def shown(scenario: Scenario, quantity: str) -> Shown:
-    """`quantity` is "speed", "bias", "temperature" or "current"."""
+    """`quantity` is "speed", "bias", "temperature", "current" or "conductance"."""
     return _SHOWN[scenario.device.key][quantity]
 
 

@@ -14,7 +14,7 @@ from ..backend.backend import Backend
 from ..files import links, maps
 from ..files.pieces import Transfer, Upload
 from ..state.typed_circuit import with_matrix
-from ..visit.measurement import FitOutcome, Look
+from ..visit.measurement import LAYERS, FitOutcome, Look
 from ..visit.visit import Visit
 from .feeds.fit import Earlier, FitFeed, Fitting, Reading
 from .request import Reply, Request, of_kind
@@ -108,7 +108,7 @@ class MeasuredActions:
 
     def _set_look(self, request: Request) -> None:
         self._visit.look = Look(
-            checks.choice("The layer", request["layer"], ("measurement", "model", "charge")),
+            checks.choice("The layer", request["layer"], LAYERS),
             checks.choice("The derivative", request["slope"], ("", "x", "y")),
             checks.flag("Levelling", request["level"]),
         )

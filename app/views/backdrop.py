@@ -1,4 +1,4 @@
-"""A measurement or the model's conductance as a picture, for assets/js/measured/backdrop.js."""
+"""A measurement or a layer of the model as a picture, for assets/js/measured/backdrop.js."""
 
 import base64
 import zlib
@@ -7,37 +7,65 @@ from typing import Any
 
 import numpy as np
 
-from physics import Circuit, Ellipse, MeasuredMap, Plane, Scenario, View
+from physics import MeasuredMap
 from physics.base.arrays import Floats, Ints
+from physics.base.messages import Notice, Weight
 from physics.files.maps.measured import derivative, level_rows
-from physics.kinetics.fields import conductance
 
-from ..backend.jobs import MAP_SIZE
+from ..backend.layers import Layer
 from ..files.maps import MAX_SIDE
+from ..notation.messages import page_notices
+from ..notation.units import shown
+from ..visit.measurement import Look
 
 # Levels 1 to _TOP span the colours; 0 is a missing point.
 _TOP = 1023
 # This share of a measurement's points may lie beyond each end, so that spikes bleach nothing.
 _SPIKES = 0.001
+# Instruments mark an overflow with such values, and sums of them could overflow too.
+_LARGEST = 1e150
 
 
-def measured_picture(measured: MeasuredMap, slope: str, level: bool) -> dict[str, Any]:
+def measured_picture(measured: MeasuredMap, look: Look, model: Floats | None) -> dict[str, Any]:
+    """The measurement, the fit's `model` of it or their difference, all on one scale of colours."""
     name, unit = measured.names[2], measured.units[2]
+    if look.slope:
+        name, unit = f"d/d{look.slope}", f"{unit} / mV" if unit else "mV⁻¹"
+
+    def drawn(values: Floats) -> Floats:
+        values = level_rows(values) if look.level else values
+        if look.slope:
+            return 1e-3 * derivative(replace(measured, values=values), look.slope)
+        return values
+
     with np.errstate(all="ignore"):
-        values = level_rows(measured.values) if level else measured.values
-        if slope:
-            values = 1e-3 * derivative(replace(measured, values=values), slope)
-            name, unit = f"d/d{slope}", f"{unit} / mV" if unit else "mV⁻¹"
+        values = drawn(measured.values)
+        known = values[np.abs(values) < _LARGEST]
+        low, middle, high = np.quantile(known if known.size else [0], [_SPIKES, 0.5, 1 - _SPIKES])
+        if model is not None and look.layer == "fit":
+            values = drawn(model)
+        elif model is not None and look.layer == "difference":
+            values = drawn(measured.values - model)
+            low, middle, high = (low - high) / 2, 0, (high - low) / 2
     (columns, across), (rows, up) = map(_pixels, (measured.x, measured.y))
-    return _picture(values[np.ix_(rows, columns)], [across, up], _SPIKES, name, unit)
+    picture = _picture(values[np.ix_(rows, columns)], [across, up], (low, middle, high), name, unit)
+    return picture | {"signed": look.layer == "difference"}
 
 
-def model_picture(circuit: Circuit, plane: Plane, view: View) -> dict[str, Any]:
-    shares = (np.arange(MAP_SIZE) + 0.5) / MAP_SIZE
-    x, y = (low + shares * (high - low) for low, high in (view.x, view.y))
-    anywhere = Ellipse((x[0], y[0]), (x[1] - x[0], y[1] - y[0]))
-    values = 1e6 * conductance(Scenario(circuit, plane, anywhere), x, y[:, None])
-    return _picture(values, [list(view.x), list(view.y)], 0, "G", "µS")
+def layer_picture(
+    layer: Layer, values: Floats, notices: tuple[Notice, ...], *, coarse: bool
+) -> dict[str, Any]:
+    name, _, unit, scale = shown(layer.scenario, "current" if layer.of else "conductance")
+    box, values = [list(layer.view.x), list(layer.view.y)], values * scale
+    peak = float(np.abs(np.nan_to_num(values)).max()) or 1.0
+    picture = _picture(values, box, (-peak if layer.of else 0, 0, peak), name, unit)
+    # The notices about the drive itself already stand beside the charge.
+    own = (notice for notice in notices if notice.weight <= Weight.REMARK)
+    return picture | {
+        "signed": bool(layer.of),
+        "coarse": coarse,
+        "notices": page_notices(own, layer.scenario.device.islands),
+    }
 
 
 def _pixels(voltages: Floats) -> tuple[Ints, list[float]]:
@@ -50,11 +78,10 @@ def _pixels(voltages: Floats) -> tuple[Ints, list[float]]:
 
 
 def _picture(
-    values: Floats, box: list[list[float]], spikes: float, name: str, unit: str
+    values: Floats, box: list[list[float]], ends: tuple[float, float, float], name: str, unit: str
 ) -> dict[str, Any]:
-    known = np.abs(values) < 1e150
-    sample = values[known] if known.any() else np.zeros(1)
-    low, middle, high = np.quantile(sample, [spikes, 0.5, 1 - spikes])
+    """`ends` are the lowest colour's value, the one that contrast keeps, and the highest's."""
+    known, (low, middle, high) = np.abs(values) < _LARGEST, ends
     high = max(high, low + 1e-12 * abs(low) + 1e-150)
     shares = (np.clip(np.where(known, values, low), low, high) - low) / (high - low)
     levels = np.where(known, 1 + np.rint(shares * (_TOP - 1)), 0).astype("<u2")

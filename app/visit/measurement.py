@@ -6,21 +6,25 @@ from typing import ClassVar
 from weakref import WeakSet
 
 from physics import Circuit, MeasuredMap, Scenario
+from physics.base.arrays import Floats
 from physics.fitting.circuits import Geometry, geometry_of, with_geometry
 
 from ..backend.runner import BusyError
 
-# For all visitors' maps together. Each also counts a packed picture.
+# For all visitors' maps together. Each also counts its fit's model and a packed picture.
 MAX_SERVER_BYTES, _PICTURE_BYTES = 256_000_000, 500_000
 # More than Undo can reach.
 _REMEMBERED = 120
+# What can lie under the cycle. "fit" is the fitted signal, and "model" the model's conductance.
+MEASURED_LAYERS = ("measurement", "fit", "difference")
+LAYERS = (*MEASURED_LAYERS, "charge", "pumped", "direct", "model")
 
 
 @dataclass(frozen=True)
 class Look:
     """What lies under the cycle, and how a measurement is drawn."""
 
-    layer: str = "charge"  # or "measurement" or "model"
+    layer: str = "charge"
     slope: str = ""  # the axis of the derivative
     level: bool = False
 
@@ -44,13 +48,16 @@ class Measurement:
 
     def __init__(self, token: str, measured: MeasuredMap, replaces: "Measurement | None") -> None:
         maps = [measured, *(each.map for each in self._all if each is not replaces)]
-        if sum(each.values.nbytes + _PICTURE_BYTES for each in maps) > MAX_SERVER_BYTES:
+        if sum(2 * each.values.nbytes + _PICTURE_BYTES for each in maps) > MAX_SERVER_BYTES:
             raise BusyError(
                 f"The server's {MAX_SERVER_BYTES // 10**6} MB for measured maps are taken by "
                 "other visitors. Try again later, or use `islandpump fit`."
             )
         self.token = token
         self.map: MeasuredMap = measured
+        # The last fit's signal on the map's own points, and the circuit that it found
+        self.model: Floats | None = None
+        self.modelled: object = None
         self.like: Scenario | None = None
         self.opened_over: Scenario | None = None
         self._outcomes: deque[tuple[object, FitOutcome]] = deque(maxlen=_REMEMBERED)

@@ -14,7 +14,7 @@ from ..tabs import FIGURES, SCREENS, TABS
 from ..tabs.tab import Options, Tab
 from .activity import Activity
 from .history import History, Step
-from .measurement import FitOutcome, Look, Measurement
+from .measurement import MEASURED_LAYERS, FitOutcome, Look, Measurement
 from .pins import Pins
 
 
@@ -68,10 +68,18 @@ class Visit:
     @property
     def layers(self) -> list[str]:
         """What can lie under the cycle."""
-        has_gates = self.scenario.device.gate_names and self.scenario.cycle.is_loop
-        if self.screen != "lab" or not has_gates:
+        if self.screen != "lab" or not self.scenario.cycle.is_loop:
             return ["charge"]
-        return ["measurement", "model", "charge"] if self.outcome else ["model", "charge"]
+        measured: tuple[str, ...] = ()
+        if self.measurement and self.outcome:
+            has_model = self.measurement.modelled == self.start.device
+            measured = MEASURED_LAYERS if has_model else ("measurement",)
+        return [
+            *measured,
+            "charge",
+            *(("pumped", "direct") if self.scenario.drive else ()),
+            "model",
+        ]
 
     @property
     def layer(self) -> str:

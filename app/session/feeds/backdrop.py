@@ -1,47 +1,60 @@
 """Keeps the picture current that lies under the cycle in place of the pumped charge."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
-from physics import Circuit, MeasuredMap, Plane, View
-from physics.model.scenario import view_of
+from physics import MeasuredMap
+from physics.base.arrays import Floats
+from physics.base.messages import Message, Notice, Weight
+from physics.driven.maps.current_map import Kind
 
 from ...backend.backend import Backend
-from ...views.backdrop import measured_picture, model_picture
+from ...backend.layers import Layer, layer_of, layer_values
+from ...notation.messages import page_notices
+from ...views.backdrop import layer_picture, measured_picture
+from ...visit.measurement import MEASURED_LAYERS, Look
 from ...visit.visit import Visit
 from .feed import Feed, Post
+
+_MODEL_LAYERS: dict[str, Kind | None] = {"model": None, "pumped": "pumped", "direct": "direct"}
 
 
 @dataclass(frozen=True)
 class _Measured:
-    token: str
-    map: MeasuredMap
-    slope: str
-    level: bool
+    owner: str
+    look: Look
+    fit: int  # tells one fit's model from the next
+    map: MeasuredMap = field(compare=False)
+    model: Floats | None = field(compare=False)
 
 
 @dataclass(frozen=True)
 class _Model:
-    openings: int
-    circuit: Circuit
-    plane: Plane
-    view: View
+    owner: str
+    layer: Layer
+
+
+def _picture(layer: Layer, coarse: bool) -> dict[str, Any]:
+    return layer_picture(layer, *layer_values(layer, coarse), coarse=coarse)
 
 
 class BackdropFeed(Feed[_Measured | _Model]):
     """Each picture says whose it is, so the browser never shows it under other axes."""
 
-    def __init__(self, post: Post, backend: Backend, report: Callable[[str], None]) -> None:
-        self._post, self._backend, self._report = post, backend, report
+    def __init__(self, post: Post, backend: Backend) -> None:
+        self._post, self._backend = post, backend
         self._holds_measurement = False
         super().__init__()
 
     def follow(self, visit: Visit) -> None:
-        scenario, measurement, look = visit.scenario, visit.measurement, visit.look
-        if measurement and visit.layer == "measurement":
-            self.request(_Measured(measurement.token, measurement.map, look.slope, look.level))
-        elif isinstance(scenario.device, Circuit) and visit.layer == "model":
-            self.request(_Model(visit.openings, scenario.device, scenario.plane, view_of(scenario)))
+        measurement, name = visit.measurement, visit.layer
+        if measurement and name in MEASURED_LAYERS:
+            model = None if name == "measurement" else measurement.model
+            owner = f"{name} {measurement.token}"
+            self.request(_Measured(owner, visit.look, id(model), measurement.map, model))
+        elif name in _MODEL_LAYERS:
+            layer = layer_of(visit.scenario, _MODEL_LAYERS[name])
+            self.request(_Model(f"{name} {visit.openings}", layer))
         else:
             self.request(None)
             if self._holds_measurement:
@@ -50,18 +63,24 @@ class BackdropFeed(Feed[_Measured | _Model]):
                 self._post("backdrop", None)
 
     async def _work(self, request: _Measured | _Model) -> None:
+        backend = self._backend
         if isinstance(request, _Measured):
-            arguments = request.map, request.slope, request.level
-            picture = await self._backend.run_once(measured_picture, *arguments)
-            owner = f"measurement {request.token}"
-        elif await self.settled():
-            parts = request.circuit, request.plane, request.view
-            picture = await self._backend.run(model_picture, *parts, stop=self.abandon)
-            owner = f"model {request.openings}"
-        if not self.superseded:
-            self._holds_measurement = isinstance(request, _Measured)
-            self._post("backdrop", picture | {"owner": owner})
+            parts: tuple[Any, ...] = request.map, request.look, request.model
+            picture = await backend.run_once(measured_picture, *parts)
+            if not self.superseded:
+                self._show(request, picture)
+            return
+        if backend.cache.get(_picture, request.layer, False) is None:
+            self._show(request, await backend.run(_picture, request.layer, True, stop=self.abandon))
+            if not await self.settled():
+                return
+        self._show(request, await backend.run(_picture, request.layer, False, stop=self.abandon))
 
-    def _fail(self, request: _Measured | _Model, message: str) -> None:
-        self._post("backdrop", None)
-        self._report(f"No picture: {message}")
+    def _show(self, request: _Measured | _Model, picture: dict[str, Any]) -> None:
+        self._holds_measurement = isinstance(request, _Measured)
+        self._post("backdrop", picture | {"owner": request.owner})
+
+    def _fail(self, request: _Measured | _Model, message: Message) -> None:
+        islands = 2 if isinstance(request, _Measured) else request.layer.scenario.device.islands
+        notice = Notice("no_result", Weight.GRAVE, f"The map has no picture. {message.marked}")
+        self._show(request, {"notices": page_notices([notice], islands)})

@@ -33,7 +33,7 @@ class Feeds:
         self.tab = TabFeed(post, backend, self.map)
         self.optimiser = OptimiserFeed(post, backend)
         self.fit = FitFeed(post, backend, visit, changed)
-        self.backdrop = BackdropFeed(post, backend, report)
+        self.backdrop = BackdropFeed(post, backend)
         # Results carry these counters, so the browser never shows one beside the wrong scenario.
         # The first counts changes of the device or the plane; the second those of the charge too.
         self.pump_revision = self.revision = 0

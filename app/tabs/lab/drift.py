@@ -5,62 +5,89 @@ from dataclasses import replace
 import numpy as np
 import param
 
-from physics import Scenario, Sweep, sweep
+from physics import CurrentMap, Scenario, Sweep, current_map, sweep
 from physics.base.arrays import Floats
 from physics.driven.results.advice import LEAST_ERROR
+from physics.driven.results.charge import drive_of
 from physics.driven.results.sweeps import RESULT_FIELDS
 
 from ...charts.chart import Chart, Plot, Series, limits
 from ...files.exports import sweep_columns
 from ...notation.axes import axes_of
+from ...notation.messages import page_sentences
 from ..tab import Content, TabContext
 from .cycles import PRESENT, compared
 from .sweeps import Progress, caption, columns, error_plot, points, sweep_tab
 
-DRIFT_POINTS = 21
+# Along each axis. The error needs a solve at each point, while the charge comes in batches.
+DRIFT_POINTS, _CHARGE_POINTS = 21, 61
 # The drift that a cycle bears is the one that multiplies its error by this.
 _MARGIN_FACTOR = 10
 
 
-def drift_sweep(scenario: Scenario, progress: Progress) -> Sweep:
-    """Shifts of up to 0.6 of the cycle's extent, indexed [y, x]."""
+def _shifts(scenario: Scenario, count: int) -> Floats:
+    """Up to 0.6 of the cycle's extent, indexed [y, x, axis]."""
     reach = 0.6 * np.ptp(scenario.cycle.bounding_box(), axis=1)
-    grid = np.meshgrid(*(np.linspace(-r, r, DRIFT_POINTS) for r in reach))
-    return sweep(scenario, "shift", np.stack(grid, axis=-1), progress=progress)
+    return np.stack(np.meshgrid(*(np.linspace(-r, r, count) for r in reach)), axis=-1)
 
 
-def drift_chart(scenario: Scenario, result: Sweep, *, show_charge: bool) -> Chart:
-    axes = axes_of(scenario)
-    shifts = result.values * [axis.scale for axis in axes]
-    x, y = shifts[0, :, 0], shifts[:, 0, 1]
-    labels = [
-        f"shift of {axis.symbol}" + (f"  ({axis.unit})" if axis.unit else "") for axis in axes
-    ]
-    logarithm = np.log10(np.maximum(result.error, LEAST_ERROR))
-    middle = len(x) // 2
+def drift_sweep(scenario: Scenario, progress: Progress) -> Sweep:
+    return sweep(scenario, "shift", _shifts(scenario, DRIFT_POINTS), progress=progress)
+
+
+def drift_currents(scenario: Scenario, progress: Progress) -> CurrentMap:
+    points = _shifts(scenario, _CHARGE_POINTS) + scenario.cycle.center
+    return current_map(scenario, points[..., 0], points[..., 1], progress=progress)
+
+
+def charge_chart(scenario: Scenario, result: CurrentMap) -> Chart:
+    units = scenario.device.units
+    period = 2 * np.pi / (drive_of(scenario).speed * units.speed.size)
+    charge = result.current * units.current.size * period
+    notices = page_sentences(result.notices, scenario.device.islands)
+    words = f"Q is good to 0.003 electrons. {notices}".strip()
+    table = {"driven_charge (e)": charge.round(3).ravel()}
+    return _chart(scenario, charge, "Q  (e)", words, table, diverging=True)
+
+
+def error_chart(scenario: Scenario, result: Sweep) -> Chart:
+    logarithm, middle = np.log10(np.maximum(result.error, LEAST_ERROR)), DRIFT_POINTS // 2
+    lines = result.values[0, :, 0], result.values[:, 0, 1]
     margins = [
-        f"{axis.symbol} drifts by about ±{_margin(line, values):.2g} {axis.unit}".strip()
+        f"{axis.symbol} drifts by about ±{axis.scale * _margin(line, values):.2g} {axis.unit}"
         for axis, line, values in zip(
-            axes, (x, y), (logarithm[middle], logarithm[:, middle]), strict=True
+            axes_of(scenario), lines, (logarithm[middle], logarithm[:, middle]), strict=True
         )
     ]
-    half_x, half_y = (x[1] - x[0]) / 2 or 1, (y[1] - y[0]) / 2 or 1
-    plot = Plot(
-        labels[1],
-        (Series("", np.zeros(1), np.zeros(1), "marker"),),
-        (y[0] - half_y, y[-1] + half_y),
-        image=result.charge if show_charge else logarithm,
-        image_label="Q  (e)" if show_charge else "log₁₀ of the error per cycle",
-        diverging=show_charge,
-    )
-    verdict = f"The error grows less than {_MARGIN_FACTOR}-fold, if {' or '.join(margins)}."
+    limit = " or ".join(margin.strip() for margin in margins)
+    verdict = f"The error grows less than {_MARGIN_FACTOR}-fold, if {limit}."
+    words, label = caption(scenario, {"": result}, verdict), "log₁₀ of the error per cycle"
+    return _chart(scenario, logarithm, label, words, sweep_columns(result), diverging=False)
+
+
+def _chart(
+    scenario: Scenario,
+    image: Floats,
+    label: str,
+    words: str,
+    table: dict[str, Floats],
+    *,
+    diverging: bool,
+) -> Chart:
+    axes = axes_of(scenario)
+    shifts = _shifts(scenario, len(image)) * [axis.scale for axis in axes]
+    names = [f"shift of {axis.symbol}" + (f"  ({axis.unit})" if axis.unit else "") for axis in axes]
+    # The picture reaches half a pixel beyond the outermost shifts.
+    x, y = (float(end) * len(image) / (len(image) - 1) or 1.0 for end in shifts[-1, -1])
+    centre = Series("", np.zeros(1), np.zeros(1), "marker")
+    plot = Plot(names[1], (centre,), (-y, y), image=image, image_label=label, diverging=diverging)
     return Chart(
         title="As the cycle's centre drifts",
-        caption=caption(scenario, {"": result}, verdict),
-        x_label=labels[0],
-        x_limits=(x[0] - half_x, x[-1] + half_x),
+        caption=words,
+        x_label=names[0],
+        x_limits=(-x, x),
         plots=(plot,),
-        columns=dict(zip(labels, shifts.reshape(-1, 2).T, strict=True)) | sweep_columns(result),
+        columns=dict(zip(names, shifts.reshape(-1, 2).T, strict=True)) | table,
     )
 
 
@@ -106,11 +133,14 @@ def _margin(shifts: Floats, logarithm: Floats) -> float:
 
 async def _gather(work: TabContext) -> Content:
     await work.pause()
-    if not work.scenario.cycle.is_loop:
-        result = await work.run_long(offset_sweep, compared(work)[PRESENT])
-        return {"chart": offset_chart(work.scenario, result, **work.options)}
-    result = await work.run_long(drift_sweep, compared(work)[PRESENT])
-    return {"chart": drift_chart(work.scenario, result, **work.options)}
+    scenario = compared(work)[PRESENT]
+    if not scenario.cycle.is_loop:
+        chart = offset_chart(scenario, await work.run_long(offset_sweep, scenario), **work.options)
+    elif work.options["show_charge"]:
+        chart = charge_chart(scenario, await work.run_long(drift_currents, scenario))
+    else:
+        chart = error_chart(scenario, await work.run_long(drift_sweep, scenario))
+    return {"chart": chart}
 
 
 TAB = sweep_tab(

@@ -125,7 +125,7 @@ function palette(stops) {
 function paint(plot, mapper) {
   const { muted, rule } = cssColours("muted", "rule");
   // Blue against red stays distinct for every common colour deficiency.
-  const stops = shared()[store.backdrop ? "signalColours" : "mapColours"][store.theme];
+  const stops = shared()[store.backdrop && !store.backdrop.signed ? "signalColours" : "mapColours"][store.theme];
   mapper.palette = palette(stops);
   $("#colour-ramp").style.background = `linear-gradient(to right, ${stops})`;
   plot.outline_line_color = rule;

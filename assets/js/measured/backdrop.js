@@ -1,18 +1,26 @@
-// Puts a measurement or the model's conductance (app/views/backdrop.py) under the cycle.
+// Puts a measurement or a layer of the model (app/views/backdrop.py) under the cycle.
 
 import { $, html } from "../base/dom.js";
+import { listNotices } from "../base/notices.js";
 import { clamp, short } from "../base/numbers.js";
 import { on, store, update } from "../base/store.js";
 import { inflate } from "../geometry/map_table.js";
 import { pending, send } from "../server/channel.js";
 
-/** @type {Record<string, string>} */
-const TITLES = { measurement: "Measurement", model: "Model", charge: "Pumped charge" };
-/** @type {Record<string, string | undefined>} */
-const TIPS = {
-  measurement: "Your map. The dashed lines are the circuit's. Values beyond the colours' ends are clipped.",
-  model: "The circuit's conductance at zero bias, without cotunnelling.",
+/** Each layer's title and tip. @type {Record<string, string[]>} */
+const LAYERS = {
+  measurement: [
+    "Measurement",
+    "Your map. The dashed lines are the circuit's. Values beyond the colours' ends are clipped.",
+  ],
+  fit: ["Fitted signal", "What the fit makes of your map, in the same colours, over the part that it used."],
+  difference: ["Difference", "Your map minus the fitted signal. After a good fit, only noise is left."],
+  charge: ["Pumped charge"],
+  pumped: ["Pumped current", "What an ammeter shows as the cycle's centre moves over the map. Its plateaus are ±ef."],
+  direct: ["Direct current", "What an ammeter shows at the drive's bias, with the gates at rest at each point."],
+  model: ["Conductance", "The conductance at zero bias, without cotunnelling."],
 };
+const MEASURED = ["measurement", "fit", "difference"];
 // The highest contrast narrows the colours' range by this factor.
 const MOST_CONTRAST = 20;
 /** Shown until the picture for the present axes has come. @type {Backdrop} */
@@ -22,12 +30,12 @@ const BLANK = { image: null, title: "…", ticks: ["", "", ""], at: () => "" };
 let unpacked = null;
 
 export function mountBackdrop() {
-  TIPS.charge = $("#colour-title").dataset.tip;
+  LAYERS.charge[1] = $("#colour-title").dataset.tip ?? "";
   $("#colour-bar").prepend($("#layer"));
-  const sendLook = (/** @type {string} */ layer) =>
-    send({ action: "look", layer, slope: $("#slope").value, level: $("#level").checked }, "look");
-  $("#layer").addEventListener("change", () => sendLook($("#layer").value));
-  for (const input of [$("#slope"), $("#level")]) input.addEventListener("change", () => sendLook("measurement"));
+  $("#notices").after($("#layer-notices"));
+  const sendLook = () =>
+    send({ action: "look", layer: $("#layer").value, slope: $("#slope").value, level: $("#level").checked }, "look");
+  for (const input of [$("#layer"), $("#slope"), $("#level")]) input.addEventListener("change", sendLook);
   $("#contrast").addEventListener("input", () => update({ contrast: $("#contrast").valueAsNumber }));
   on("page", showControls);
   on("packedBackdrop", unpack);
@@ -45,22 +53,21 @@ function showControls() {
   const select = $("#layer");
   select.hidden = layers.length < 2;
   if (String([...select.options].map(({ value }) => value)) !== String(layers)) {
-    select.replaceChildren(...layers.map((value) => html("option", { value }, TITLES[value])));
+    select.replaceChildren(...layers.map((value) => html("option", { value }, LAYERS[value][0])));
   }
-  $("#look").hidden = layer === "charge";
-  $("#slope").hidden = $("#level-row").hidden = layer !== "measurement";
+  $("#look").hidden = !MEASURED.includes(layer);
   if (pending("look")) return;
   [select.value, $("#slope").value, $("#level").checked] = [layer, look.slope, look.level];
 }
 
 function wantedOwner() {
   const { layer, measured, openings } = store.page;
-  return layer === "charge" ? "" : `${layer} ${layer === "model" ? openings : measured?.token}`;
+  return layer === "charge" ? "" : `${layer} ${MEASURED.includes(layer) ? measured?.token : openings}`;
 }
 
 async function unpack() {
   const message = store.packedBackdrop;
-  const bytes = message && (await inflate(message.packed));
+  const bytes = message?.packed && (await inflate(message.packed));
   if (message !== store.packedBackdrop) return;
   unpacked = null;
   if (message && bytes) {
@@ -73,15 +80,18 @@ async function unpack() {
 function draw() {
   $("#contrast").valueAsNumber = store.contrast;
   const owner = wantedOwner();
-  $("#colour-title").dataset.tip = owner ? TIPS[store.page.layer] : TIPS.charge;
+  $("#colour-title").dataset.tip = LAYERS[store.page?.layer ?? "charge"][1];
   $("#map").classList.toggle("with-backdrop", Boolean(owner));
   if (unpacked?.message.owner === owner) update({ backdrop: picture(unpacked.message, unpacked.levels) });
   else update({ backdrop: owner ? BLANK : null });
+  const message = store.packedBackdrop;
+  listNotices($("#layer-notices"), (message?.owner === owner && message.notices) || []);
 }
 
 /** @type {(message: BackdropMessage, levels: Uint16Array) => Backdrop} */
-function picture({ box, shape, range: [least, median, most], top, name, unit }, levels) {
-  const [low, high] = [least, most].map((end) => median + (end - median) / MOST_CONTRAST ** store.contrast);
+function picture({ box, shape, range: [least, median, most], top, name, unit, signed, coarse }, levels) {
+  const contrast = MEASURED.includes(store.page.layer) ? store.contrast : 0;
+  const [low, high] = [least, most].map((end) => median + (end - median) / MOST_CONTRAST ** contrast);
   const valueOf = (/** @type {number} */ level) => least + ((level - 1) / (top - 1)) * (most - least);
   const values = new Float32Array(levels.length);
   levels.forEach((level, i) => (values[i] = level ? (2 * (valueOf(level) - low)) / (high - low) - 1 : NaN));
@@ -98,13 +108,14 @@ function picture({ box, shape, range: [least, median, most], top, name, unit }, 
   const at = (point) => {
     const [column, row] = box.map(([from, to], k) => Math.floor(((point[k] - from) / (to - from)) * shape[1 - k]));
     const level = column >= 0 && column < shape[1] ? levels[row * shape[1] + column] : 0;
-    const relation = { 1: "≤", [top]: "≥" }[level] ?? "≈";
+    const relation = (MEASURED.includes(store.page.layer) && { 1: "≤", [top]: "≥" }[level]) || "≈";
     return level ? `${name} ${relation} ${text(valueOf(level))} ${unit}` : "";
   };
   return {
     image: { values, shape, box },
-    title: unit ? `${name} in ${unit}` : name,
-    ticks: [text(low), "", text(high)],
+    title: `${name}${unit && ` in ${unit}`}${coarse ? ", coarse…" : ""}`,
+    signed,
+    ticks: [text(low), signed ? "0" : "", text(high)],
     at,
   };
 }

@@ -48,6 +48,7 @@ interface KeptMap {
   earlier?: { start: string; link: string; report: string; isGuess: boolean };
 }
 
+/** One that could not be computed has only its owner and notices. */
 interface BackdropMessage {
   owner: string;
   box: Box;
@@ -59,6 +60,10 @@ interface BackdropMessage {
   packed: string;
   name: string;
   unit: string;
+  /** Whether the colours are centred on 0. */
+  signed: boolean;
+  coarse?: boolean;
+  notices?: Notice[];
 }
 
 /** Its colours span the values −1 to 1. */
@@ -71,6 +76,7 @@ interface MapImage {
 interface Backdrop {
   image: MapImage | null;
   title: string;
+  signed?: boolean;
   ticks: string[];
   /** The value at a point, in words. */
   at(point: Vector): string;
