@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics import Circuit, Device, Plane, PumpedCharge, Scenario, View
-from physics.adiabatic.charge import cross_check, effort, unchecked_charge
+from physics.adiabatic.charge import cross_check, effort, line_charge, unchecked_charge
 from physics.adiabatic.mean_density import energy_step, mean_density, widest_step
 from physics.base.arrays import Floats
 from physics.kinetics.stability import Region, stability_regions
@@ -78,3 +78,12 @@ def checked_charge(
     device: Device | Circuit, plane: Plane, cycle: Cycle, unchecked: PumpedCharge
 ) -> PumpedCharge:
     return cross_check(Scenario(device, plane, cycle), unchecked, _PAGE_POINTS)
+
+
+def charge_spread(
+    device: Device | Circuit, plane: Plane, cycle: Cycle, blur: tuple[float, ...]
+) -> float:
+    """How far the charge moves if the honeycomb is off by `blur` along x and along y."""
+    shifts = np.vstack([np.zeros(2), np.diag(blur), -np.diag(blur)])
+    own, *others = (line_charge(Scenario(device, plane, cycle.shifted(s))) for s in shifts)
+    return float(np.linalg.norm(np.abs(np.subtract(others, own)).reshape(2, 2).max(axis=0)))

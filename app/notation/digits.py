@@ -49,8 +49,10 @@ def _hold_time_digits(time: float, scenario: Scenario) -> str:
     return f"{float(f'{time:.2g}'):g} {scenario.device.units.time.name}"
 
 
-def driven_digits(result: DrivenCharge, scenario: Scenario) -> dict[str, str]:
-    uncertainty = 2e-8 * max(1, abs(result.charge))
+def driven_digits(
+    result: DrivenCharge, scenario: Scenario, least_error: float = 0.0
+) -> dict[str, str]:
+    uncertainty = max(2e-8 * max(1, abs(result.charge)), least_error)
     texts = {
         "driven charge": right_digits(result.charge, uncertainty, 7),
         "variance": error_digits(result.variance),

@@ -7,6 +7,7 @@ from typing import Any
 
 from physics import Scenario, ScenarioError, View, to_json
 from physics.base import checks
+from physics.base.errors import NotApplicableError
 
 from ..backend.backend import Backend
 from ..files import links, transfers
@@ -20,6 +21,11 @@ from ..visit.visit import Visit
 from .feeds.feeds import Feeds
 from .measured import MeasuredActions, map_hint
 from .request import Reply, Request, of_kind, two
+
+_BY_HAND = (
+    "This circuit is not fitted. Its lines are placed by hand, and its charging energies are "
+    "guesses."
+)
 
 
 def _handed_in(work: Work) -> Reply:
@@ -45,18 +51,25 @@ class Actions:
 
     async def perform(self, request: Request) -> Reply:
         """Raises ScenarioError, and then leaves the state as it was."""
-        action, lesson = request.text("action"), self._visit.lesson
+        action, visit = request.text("action"), self._visit
+        lesson, fitted = visit.lesson, visit.outcome and not visit.is_stand_in
         outcome = Request(self._table())[action](request)
         reply = (await outcome if isinstance(outcome, Awaitable) else outcome) or {}
-        if lesson and not self._visit.lesson and action not in ("leave", "undo", "redo"):
-            return {"replaced": "That closed the lesson."} | reply
-        return reply
+        if action in ("leave", "undo", "redo", "close-map"):
+            return reply
+        if fitted and not visit.outcome:
+            return reply | {"replaced": "That replaced the fitted circuit, and hides its map."}
+        return (
+            {"replaced": "That closed the lesson."} | reply
+            if lesson and not visit.lesson
+            else reply
+        )
 
     def _table(self) -> dict[str, Callable[[Request], Awaitable[Reply | None] | Reply | None]]:
         visit, feeds = self._visit, self._feeds
         return {
             "hello": lambda r: None,
-            "control": lambda r: visit.set_control(r["key"], r["value"], r.gesture),
+            "control": self._set_control,
             "sketch": lambda r: visit.set_sketch(read_sketch(r["sketch"]), r.gesture),
             "pulses": lambda r: visit.set_pulses(r["vertices"], r["durations"], r.gesture),
             "view": lambda r: visit.set_view(View(*two(r["view"]))),
@@ -68,7 +81,8 @@ class Actions:
             "link": lambda r: self._open("the link", links.decode, r.text("link")),
             "file": self._open_file,
             "restore": self._restore,
-            "save": lambda r: {"text": to_json(visit.scenario)},
+            "save": lambda r: self._handed_out() | {"text": to_json(visit.scenario)},
+            "share": lambda r: self._handed_out(),
             "screen": lambda r: visit.show_screen(r["name"]),
             "tab": self._show_tab,
             "paper": lambda r: visit.use_paper_settings(),
@@ -91,6 +105,19 @@ class Actions:
             "work": lambda r: _review("the link", work_from_link, r.text("link")),
             **self._measured.table(),
         }
+
+    def _set_control(self, request: Request) -> Reply:
+        lost = self._visit.set_control(request["key"], request["value"], request.gesture)
+        return {"replaced": f"That discarded {' and '.join(lost)}."} if lost else {}
+
+    def _handed_out(self) -> Reply:
+        """Before the scenario leaves the page, after which nothing says where it came from."""
+        if self._visit.is_stand_in:
+            raise NotApplicableError(
+                "There is no circuit yet: this one only gives the map its axes. Fit the map, or "
+                "move the lines onto it."
+            )
+        return {"note": _BY_HAND} if self._visit.is_unfitted else {}
 
     async def _open(self, name: str, read: Callable[[Any], Scenario], content: Hashable) -> None:
         try:
@@ -149,17 +176,15 @@ class Actions:
                 f"The number of samples must be a whole number, such as 4096, but is "
                 f"{checks.quote(request['samples'])}."
             )
-        visit = self._visit
+        visit, caution = self._visit, self._handed_out().get("note", "")
         swept = visit.open_measurement.map.names[:2] if visit.outcome else ()
         axes = request.get("columns") == "axes"
         content, notices = await self._backend.run_once(
             transfers.export, visit.scenario, request.text("kind"), int(samples), swept, axes
         )
         self.transfer.offer(content)
-        return {
-            "size": len(content),
-            "note": page_sentences(notices, self._visit.scenario.device.islands),
-        }
+        note = page_sentences(notices, self._visit.scenario.device.islands)
+        return {"size": len(content), "note": f"{caution} {note}".strip()}
 
     def _show_tab(self, request: Request) -> Reply:
         before = self._visit.scenario

@@ -80,7 +80,8 @@ class MeasuredActions:
         if not kept:
             return Earlier(None)
         start, scenario = [await self._decode(kept.text(key)) for key in ("start", "link")]
-        outcome = FitOutcome(kept.text("report")[:_LONGEST_REPORT], bool(kept["isGuess"]))
+        errors = checks.numbers("The fit's errors", kept.get("errors") or [0] * 3, 3)
+        outcome = FitOutcome(kept.text("report")[:_LONGEST_REPORT], bool(kept["isGuess"]), errors)
         return Earlier((start, scenario, outcome))
 
     async def _decode(self, link: str) -> Scenario:
@@ -114,5 +115,8 @@ class MeasuredActions:
         )
 
     def _close(self, request: Request) -> None:
+        visit = self._visit
         self._feed.cancel()
-        self._visit.measurement = None
+        if visit.is_stand_in and visit.measurement and visit.measurement.opened_over:
+            visit.open(visit.measurement.opened_over)
+        visit.measurement = None

@@ -31,11 +31,11 @@ class DrivenReadout:
 PENDING = DrivenReadout({}, ())
 
 
-def driven_readout(scenario: Scenario, result: DrivenCharge) -> DrivenReadout:
+def driven_readout(scenario: Scenario, result: DrivenCharge, least_error: float) -> DrivenReadout:
     content: dict[str, Any] = {
         "value": result.charge,
         "error": result.error,
-        "figures": driven_digits(result, scenario),
+        "figures": driven_digits(result, scenario, least_error),
         "target": f"{result.target:g}",
         "advice": result.advice,
     }

@@ -32,7 +32,11 @@ def measured(visit: Visit, axes: list[dict[str, Any]]) -> dict[str, Any]:
     if outcome is None:
         return content | {"measured": described}
     described |= {
-        "outcome": {"report": outcome.report, "isGuess": outcome.is_guess},
+        "outcome": {
+            "report": outcome.report,
+            "isGuess": outcome.is_guess,
+            "errors": outcome.errors,
+        },
         "changed": visit.scenario.device != visit.start.device,
     }
     try:

@@ -18,17 +18,18 @@ def readout(
     scenario: Scenario,
     result: PumpedCharge,
     driven: DrivenReadout = PENDING,
+    least_error: float = 0.0,
     *,
     checking: bool = False,
 ) -> dict[str, Any]:
-    """`checking`: the area integral is still to come."""
+    """`least_error` is what a fit leaves uncertain. `checking`: the area integral is to come."""
     missing = "checking…" if checking else "out of reach"
     check = "Computed by two integrals"
     if not result.cross_checked and not scenario.cycle.is_loop:
         check, missing = "Computed by the line integral", "needs a plane"
     elif not result.cross_checked:
         check = f"Line integral; the area integral is {'under way' if checking else missing}"
-    error = result.uncertainty
+    error = max(result.uncertainty, least_error)
     if scenario.cycle.is_loop and sketch_of(scenario).is_flat:
         # Any width that it has is rounding, as in links of earlier releases.
         error = max(error, abs(result.charge), abs(result.weak_pumping))

@@ -10,6 +10,7 @@ def toolbar(visit: Visit) -> dict[str, Any]:
     return {
         "link": links.encode(visit.scenario),
         "startLink": links.encode(visit.start),
+        "standIn": visit.is_stand_in,
         "canUndo": bool(visit.history.past),
         "canRedo": bool(visit.history.future),
         "canReset": visit.scenario != visit.start,

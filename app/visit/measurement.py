@@ -1,20 +1,24 @@
 """A visitor's measured map, and which scenarios have its axes. It never leaves their session."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 from weakref import WeakSet
 
-from physics import Circuit, MeasuredMap, Scenario
+import numpy as np
+
+from physics import Circuit, MeasuredMap, Scenario, ScenarioError
 from physics.base.arrays import Floats
 from physics.fitting.circuits import Geometry, geometry_of, with_geometry
+from physics.model.scenario import view_of
 
 from ..backend.runner import BusyError
+from ..state.sketch import edited, sketch_of
 
 # For all visitors' maps together. Each also counts its fit's model and a packed picture.
 MAX_SERVER_BYTES, _PICTURE_BYTES = 256_000_000, 500_000
 # More than Undo can reach.
-_REMEMBERED = 120
+REMEMBERED = 120
 # What can lie under the cycle. "fit" is the fitted signal, and "model" the model's conductance.
 MEASURED_LAYERS = ("measurement", "fit", "difference")
 LAYERS = (*MEASURED_LAYERS, "charge", "pumped", "direct", "model")
@@ -35,10 +39,26 @@ class FitOutcome:
 
     report: str  # JSON, for assets/js/measured/report.js
     is_guess: bool
+    # One standard deviation of the fitted cycle's charge, and of its triple point's x and y
+    errors: tuple[float, ...] = (0.0, 0.0, 0.0)
 
 
 def has_honeycomb(scenario: Scenario) -> bool:
     return isinstance(scenario.device, Circuit) and scenario.device.islands == 2
+
+
+def same_lines(start: Scenario, scenario: Scenario) -> bool:
+    """Whether the honeycomb lies where it did, whatever the temperature and the cycle are."""
+    if not (has_honeycomb(scenario) and scenario.cycle.is_loop):
+        return True
+    near = start.cycle.center[0], start.cycle.center[1]
+    try:
+        first, second = (
+            np.vstack([*vars(geometry_of(s, near)).values()]) for s in (start, scenario)
+        )
+    except ScenarioError:
+        return False
+    return np.allclose(first, second, rtol=0, atol=1e-9 * np.abs(first).max())
 
 
 class Measurement:
@@ -60,8 +80,8 @@ class Measurement:
         self.modelled: object = None
         self.like: Scenario | None = None
         self.opened_over: Scenario | None = None
-        self._outcomes: deque[tuple[object, FitOutcome]] = deque(maxlen=_REMEMBERED)
-        self._planes: deque[object] = deque(maxlen=_REMEMBERED)
+        self._outcomes: deque[tuple[object, FitOutcome]] = deque(maxlen=REMEMBERED)
+        self._planes: deque[object] = deque(maxlen=REMEMBERED)
         self._dragged_at: tuple[float, float] | None = None
         self._all.add(self)
 
@@ -80,11 +100,29 @@ class Measurement:
         return next((each for device, each in self._outcomes if device == start.device), None)
 
     def lines(self, scenario: Scenario) -> Geometry:
-        return geometry_of(scenario, self._dragged_at)
+        """With the crossing that was last dragged, or else the cycle's, if that is in view."""
+        view = view_of(scenario)
+        low, high = np.transpose([view.x, view.y])
+        point = np.array(self._dragged_at or scenario.cycle.center)
+        x, y = point if np.all((low <= point) & (point <= high)) else (low + high) / 2
+        return geometry_of(scenario, (x, y))
 
     def with_lines(self, scenario: Scenario, lines: Geometry) -> Scenario:
         """Lines that lean as with virtual gates change the plane, but not its voltages."""
-        moved = with_geometry(scenario, lines)
+        moved = with_geometry(_carried(scenario, self.lines(scenario), lines), lines)
         self._planes.extend({moved.plane}.difference(self._planes))
         self._dragged_at = tuple(lines.triple_points.mean(axis=0))
         return moved
+
+
+def _carried(scenario: Scenario, old: Geometry, new: Geometry) -> Scenario:
+    """The cycle stays round its triple point, and grows with the distance to that one's partner."""
+    sketch = sketch_of(scenario)
+    cells = np.rint((sketch.center - old.triple_points) @ np.linalg.inv(old.periods))
+    offsets = sketch.center - (old.triple_points + cells @ old.periods)
+    k = np.linalg.norm(offsets, axis=1).argmin()
+    before, after = (np.linalg.norm(np.diff(each.triple_points, axis=0)) for each in (old, new))
+    growth = float(after / before)
+    x, y = (new.triple_points[k] + cells[k] @ new.periods + growth * offsets[k]).tolist()
+    half = sketch.half[0] * growth, sketch.half[1] * growth
+    return edited(scenario, replace(sketch, center=(x, y), half=half))

@@ -1,5 +1,6 @@
 """What one visitor has open. Every request of the page changes only this."""
 
+from collections import deque
 from dataclasses import replace
 from typing import Any
 
@@ -7,6 +8,7 @@ from physics import Pulses, Scenario, ScenarioError, View
 from physics.base import checks
 
 from ..content.presets import presets
+from ..state.losses import discarded
 from ..state.pump_state import PumpState, after_input
 from ..state.sketch import Sketch, edited
 from ..state.viewport import following_cycle, widened, with_fixed_view, with_view
@@ -14,7 +16,7 @@ from ..tabs import FIGURES, SCREENS, TABS
 from ..tabs.tab import Options, Tab
 from .activity import Activity
 from .history import History, Step
-from .measurement import MEASURED_LAYERS, FitOutcome, Look, Measurement
+from .measurement import MEASURED_LAYERS, REMEMBERED, FitOutcome, Look, Measurement, same_lines
 from .pins import Pins
 
 
@@ -36,6 +38,8 @@ class Visit:
         self._cancelled: tuple[Scenario, Scenario] | None = None
         self.measurement: Measurement | None = None
         self.look = Look()
+        # They outlast their map, since Undo can lead back to them.
+        self.stand_ins: deque[object] = deque(maxlen=REMEMBERED)
         self._options: dict[str, Options] = {}
         # `openings` counts the scenarios and lessons opened. The page starts afresh with each.
         self.activity, self.openings = Activity(), 0
@@ -53,6 +57,20 @@ class Visit:
     def from_paper(self) -> bool:
         """Whether the scenario began as one of the paper's figures."""
         return any(self.start == figure.scenario for figure in FIGURES.values())
+
+    @property
+    def _is_ready_made(self) -> bool:
+        return self.scenario == self.start and bool(self.preset or self.from_paper)
+
+    @property
+    def is_unfitted(self) -> bool:
+        """Whether the circuit began as a stand-in, which only gave a measured map its axes."""
+        return self.start.device in self.stand_ins
+
+    @property
+    def is_stand_in(self) -> bool:
+        """Whether it still is one, as its lines have been neither fitted nor placed by hand."""
+        return self.is_unfitted and same_lines(self.start, self.scenario)
 
     @property
     def open_measurement(self) -> Measurement:
@@ -85,11 +103,13 @@ class Visit:
     def layer(self) -> str:
         return self.look.layer if self.look.layer in self.layers else "charge"
 
-    def set_control(self, name: object, value: object, gesture: object = None) -> None:
-        before = self.scenario
+    def set_control(self, name: object, value: object, gesture: object = None) -> list[str]:
+        """Returns the parts of the visitor's own work that this has discarded."""
+        before, ready_made = self.scenario, self._is_ready_made
         self.change(after_input(self.state, name, value), gesture)
         if name == "cancel_cross_talk":
             self._cancelled = before, self.scenario
+        return [] if ready_made or self.lesson else discarded(str(name), before, self.scenario)
 
     @property
     def before_cancelling(self) -> Scenario | None:
@@ -125,9 +145,9 @@ class Visit:
     def change(self, scenario: Scenario, gesture: object = None) -> None:
         self._commit(replace(self._step, scenario=scenario), gesture)
 
-    def open(self, scenario: Scenario, lesson: str = "") -> None:
+    def open(self, scenario: Scenario, lesson: str = "", gesture: object = None) -> None:
         scenario = with_fixed_view(scenario)
-        self._commit(Step(scenario, scenario, lesson), None)
+        self._commit(Step(scenario, scenario, lesson), gesture)
         self._start_afresh()
         screen = first_screen(scenario, lesson)
         # The learner's screen suits the paper's scenarios too.
@@ -169,8 +189,9 @@ class Visit:
         self.tab = checks.choice("The tab", name, TABS)
         if self.lesson:
             return
-        ready_made = self.scenario == self.start and (self.preset or self.from_paper)
-        if self.tab in FIGURES and (ready_made or not FIGURES[self.tab].fits(self.scenario)):
+        if self.tab in FIGURES and (
+            self._is_ready_made or not FIGURES[self.tab].fits(self.scenario)
+        ):
             self.use_paper_settings()
 
     def use_paper_settings(self) -> None:

@@ -17,11 +17,16 @@ from ...notation.messages import page_notices
 from ...views.driven import PENDING, DrivenReadout, driven_readout
 from ...views.lesson import verdict
 from ...views.readout import readout
+from ...visit.measurement import FitOutcome
 from ...visit.visit import Visit
 from .feed import Feed, Post
 from .map import MapFeed
 
 _FEW_STATES = 10
+# In electrons. No map fixes the resistances, which move a good pump's charge by about this much.
+_LEAST_FIT_ERROR = 3e-4
+# For lines that are placed by hand, the charging energies are guesses.
+_BY_HAND_ERROR = 0.03
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,7 @@ class ChargeRequest:
     new_pump: bool
     lesson: Lesson | None
     before: Scenario | None  # one whose error is shown beside
+    fit: FitOutcome | None  # the one that the circuit comes from
 
 
 class ChargeFeed(Feed[ChargeRequest]):
@@ -55,23 +61,33 @@ class ChargeFeed(Feed[ChargeRequest]):
             return
         parts, backend = (scenario.device, scenario.plane, scenario.cycle), self._backend
         result = await backend.run(jobs.exact_charge, *parts, stop=self.abandon)
+        least = await self._fit_error(request)
         # Each slow step is preceded by what is known so far.
         checking = scenario.cycle.is_loop and not result.cross_checked
         waits = checking and backend.cache.get(jobs.checked_charge, *parts, result) is None
         driven = PENDING
         if scenario.drive:
-            self._send(request, readout(scenario, result, driven, checking=checking))
-            driven = await self._driven(scenario)
+            self._send(request, readout(scenario, result, driven, least, checking=checking))
+            driven = await self._driven(scenario, least)
         if request.before and driven.content.get("figures"):
-            self._send(request, readout(scenario, result, driven, checking=checking))
-            before = (await self._driven(request.before)).content.get("figures", {})
+            self._send(request, readout(scenario, result, driven, least, checking=checking))
+            before = (await self._driven(request.before, least)).content.get("figures", {})
             figures = driven.content["figures"] | {"before": before.get("error", "")}
             driven = replace(driven, content=driven.content | {"figures": figures})
         if waits:
-            self._send(request, readout(scenario, result, driven, checking=True))
+            self._send(request, readout(scenario, result, driven, least, checking=True))
         if checking:
             result = await self._checked(scenario, result)
-        self._send(request, readout(scenario, result, driven))
+        self._send(request, readout(scenario, result, driven, least))
+
+    async def _fit_error(self, request: ChargeRequest) -> float:
+        """The charge's uncertainty that comes from the fit of the circuit; 0 without one."""
+        fit, scenario = request.fit, request.scenario
+        if not fit or fit.is_guess:
+            return _BY_HAND_ERROR if fit else 0.0
+        parts = scenario.device, scenario.plane, scenario.cycle, fit.errors[1:]
+        spread = await self._backend.run(jobs.charge_spread, *parts, stop=self.abandon)
+        return max(math.hypot(fit.errors[0], spread), _LEAST_FIT_ERROR)
 
     async def _checked(self, scenario: Scenario, result: PumpedCharge) -> PumpedCharge:
         parts = scenario.device, scenario.plane, scenario.cycle
@@ -82,9 +98,10 @@ class ChargeFeed(Feed[ChargeRequest]):
             notice = Notice("line_integral_only", Weight.REMARK, text)
             return replace(result, notices=(*result.notices, notice))
 
-    async def _driven(self, scenario: Scenario) -> DrivenReadout:
+    async def _driven(self, scenario: Scenario, least: float) -> DrivenReadout:
         try:
-            return await self._backend.run(_driven, replace(scenario, view=None), stop=self.abandon)
+            parts = replace(scenario, view=None), least
+            return await self._backend.run(_driven, *parts, stop=self.abandon)
         except ScenarioError as error:
             notice = Notice("no_result", Weight.GRAVE, error.message)
             return DrivenReadout({"failed": True}, (notice,))
@@ -112,5 +129,5 @@ class ChargeFeed(Feed[ChargeRequest]):
         self._post("charge", {"revision": request.revision, **content})
 
 
-def _driven(scenario: Scenario) -> DrivenReadout:
-    return driven_readout(scenario, driven_charge(scenario))
+def _driven(scenario: Scenario, least: float) -> DrivenReadout:
+    return driven_readout(scenario, driven_charge(scenario), least)

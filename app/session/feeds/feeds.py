@@ -58,13 +58,20 @@ class Feeds:
         self.map.request(
             MapRequest(*pump, view_of(scenario), self.pump_revision) if mapped else None
         )
-        charge_inputs = (pump, scenario.cycle, scenario.drive, visit.lesson)
+        charge_inputs = (pump, scenario.cycle, scenario.drive, visit.lesson, visit.outcome)
         if charge_inputs != self._charge_inputs:
             self._charge_inputs = charge_inputs
             self.revision += 1
             lesson = self._lessons.get(visit.lesson)
             self.charge.request(
-                ChargeRequest(self.revision, scenario, new_pump, lesson, visit.before_cancelling)
+                ChargeRequest(
+                    self.revision,
+                    scenario,
+                    new_pump,
+                    lesson,
+                    visit.before_cancelling,
+                    visit.outcome,
+                )
             )
         if (activity := (visit.activity, visit.openings)) != self._activity:
             self._activity = activity

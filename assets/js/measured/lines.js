@@ -15,6 +15,8 @@ const HANDLES = [
 /** @type {Record<string, Vector>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const MARGIN_PIXELS = 16;
+// Of the view's side: the triple points' handles start this far inside it.
+const VIEW_MARGIN = 0.05;
 const MOST_CELLS = 25;
 // Of a period: the triple points keep this far from each other.
 const LEAST_SHARE = 0.004;
@@ -118,15 +120,28 @@ export function mountLines() {
   handles.forEach((handle, index) => listen(handle, index, move, draw));
 
   let guessed = "";
-  on("page", () => {
-    const { measured, tab, startLink } = store.page;
+  on("page fit", () => {
+    if (!store.page) return;
+    const { measured, tab, startLink, standIn } = store.page;
     if (!drag && !pending("lines")) draft = null;
-    const guess = measured?.outcome?.isGuess && tab === "measured" ? startLink : "";
-    if (guess !== guessed) update({ movingLines: Boolean(guess) && !measured?.changed });
+    const guess = measured?.outcome?.isGuess && tab === "measured" && !store.fit.step ? startLink : "";
+    if (guess !== guessed) update({ movingLines: Boolean(guess) && standIn });
     else if (store.movingLines && !(measured?.lines && tab === "measured")) update({ movingLines: false });
     guessed = guess;
   });
+  on("movingLines", bringIntoView);
   on("page view frame movingLines", draw);
+}
+
+/** Widens the map until it holds both triple points. The periods' handles keep in view by themselves. */
+function bringIntoView() {
+  const points = store.movingLines && currentLines()?.slice(0, 2);
+  if (!points) return;
+  const view = store.view.map(([low, high], k) => {
+    const [margin, values] = [VIEW_MARGIN * (high - low), points.map((point) => point[k])];
+    return [Math.min(low, Math.min(...values) - margin), Math.max(high, Math.max(...values) + margin)];
+  });
+  if (String(view) !== String(store.view)) send({ action: "view", view }, "view");
 }
 
 /** @type {(handle: SVGElement, index: number, move: (index: number, point: (lines: Vector[]) => Vector) => void, draw: () => void) => void} */

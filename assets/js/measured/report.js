@@ -19,6 +19,7 @@ export function mountMeasured() {
   mountChoices();
   mountLines();
   $("#readout").append($("#no-circuit"));
+  $("#readout").before($("#fit-doubts"));
   const actions = {
     "#example-map": () => openMap(null),
     "#close-map": closeMap,
@@ -48,13 +49,14 @@ function moveLines() {
 function verdict() {
   const { outcome, changed } = store.page.measured ?? {};
   if (!outcome) return HIDDEN;
-  if (changed) return outcome.isGuess ? BY_HAND : CHANGED;
+  if (outcome.isGuess && !store.page.standIn) return BY_HAND;
+  if (changed && !outcome.isGuess) return CHANGED;
   return JSON.parse(outcome.report).verdict;
 }
 
 function showState() {
   const [{ measured }, { step, share, error }] = [store.page, store.fit];
-  $("#page").classList.toggle("no-circuit", Boolean(measured?.outcome?.isGuess && !measured.changed));
+  $("#page").classList.toggle("no-circuit", store.page.standIn);
   $("#measured").classList.toggle("has-map", Boolean(measured));
   $("#map-name").textContent = measured ? (openRecord()?.name ?? "A simulated example") : "";
   $("#fit-running").hidden = !step;

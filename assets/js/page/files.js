@@ -10,8 +10,8 @@ const EXPORTS = { waveform: "waveform.csv", bare: "waveform-bare.csv", "map-npz"
 
 export function mountFiles() {
   $("#save").addEventListener("click", async () => {
-    const { text = "" } = await send({ action: "save" });
-    download("scenario.json", new Blob([text], { type: "application/json" }));
+    const { text } = await send({ action: "save" });
+    if (text) download("scenario.json", new Blob([text], { type: "application/json" }));
   });
   for (const [button, input, action] of /** @type {const} */ ([
     ["#open", "#file", undefined],

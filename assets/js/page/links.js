@@ -24,12 +24,12 @@ let opening = 0;
  * @param {string} mode
  */
 function currentLink(mode = store.mode) {
-  const { link, lesson, canReset, screen, firstScreen } = store.page;
+  const { link, lesson, canReset, screen, firstScreen, standIn } = store.page;
   const parts = [
     lesson && `lesson=${encodeURIComponent(lesson.name)}`,
-    screen !== firstScreen && `view=${screen}`,
+    (screen !== firstScreen || standIn) && `view=${screen}`,
     mode && `mode=${mode}`,
-    (!lesson || canReset) && `s=${link}`,
+    (!lesson || canReset) && !standIn && `s=${link}`,
   ];
   return `${location.origin}${location.pathname}#${parts.filter(Boolean).join("&")}`;
 }
@@ -111,7 +111,9 @@ export function mountLinks() {
   addEventListener("hashchange", openAddress);
   on("page mode work", followPage);
   $("#share").addEventListener("click", async () => {
-    await send({ action: "hello" });
+    const { error, note = "" } = await send({ action: "share" });
+    if (error) return;
+    $("#share-note").textContent = note;
     $("#share-link").value = currentLink("");
     $("#embed-code").value =
       `<iframe src="${currentLink("embed")}" width="800" height="600" title="islandpump"></iframe>`;

@@ -15,7 +15,7 @@ interface MeasuredMessage {
   signals: string[];
   notices: Notice[];
   /** These three are there while the scenario has the map's axes. `report` is a FitReport. */
-  outcome?: { report: string; isGuess: boolean };
+  outcome?: { report: string; isGuess: boolean; errors: number[] };
   changed?: boolean;
   lines?: Vector[] | null;
 }

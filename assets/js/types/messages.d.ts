@@ -122,6 +122,8 @@ interface PageMessage {
   openings: number;
   link: string;
   startLink: string;
+  /** The circuit only gives a measured map its axes. */
+  standIn: boolean;
   canUndo: boolean;
   canRedo: boolean;
   canReset: boolean;

@@ -1,0 +1,31 @@
+"""What a change of a switch or a choice throws away, so that the page can say so."""
+
+import numpy as np
+
+from physics import Scenario, ScenarioError
+
+from .controls import CONTROLS
+from .controls.kinds import Choice, Switch
+
+
+def discarded(name: str, before: Scenario, after: Scenario) -> list[str]:
+    """The parts of `before` that setting this control back to its old value would not restore."""
+    control = CONTROLS[name]
+    if not isinstance(control, Choice | Switch) and name != "plain_pulses":
+        return []
+    try:
+        back = control.changed(after, control.bound(before).value)
+    except ScenarioError:
+        back = after
+    kept = {
+        "the removed islands": before.device.islands <= after.device.islands,
+        "the cycle": _same_cycle(before, back),
+        "the drive's settings": before.drive in (None, back.drive),
+    }
+    return [part for part, is_kept in kept.items() if not is_kept]
+
+
+def _same_cycle(first: Scenario, second: Scenario) -> bool:
+    """Up to the rounding that a change of shape and back leaves."""
+    a, b = (each.cycle.outline(9, 0) for each in (first, second))
+    return first.axes == second.axes and np.allclose(a, b, rtol=0, atol=1e-6 * np.ptp(a))
