@@ -12,6 +12,7 @@ _WORDS = {
     "device.charging": "the charging matrix",
     "circuit.maxwell": "the Maxwell matrix",
     "drive.cotunnelling": "cotunnelling",
+    "--transpose": "the switch above",
     "the given scenario": "the circuit that was open",
 }
 

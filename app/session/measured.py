@@ -6,18 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from physics import Scenario, ScenarioError
+from physics import Scenario, ScenarioError, View
 from physics.base import checks
 from physics.fitting.circuits import Geometry
 
 from ..backend.backend import Backend
 from ..files import links, maps
 from ..files.pieces import Transfer, Upload
+from ..state.fit_setup import read_setup
 from ..state.typed_circuit import with_matrix
 from ..visit.measurement import LAYERS, FitOutcome, Look
 from ..visit.visit import Visit
 from .feeds.fit import Earlier, FitFeed, Fitting, Reading
-from .request import Reply, Request, of_kind
+from .request import Reply, Request, of_kind, two
 
 _LONGEST_NAME, _LONGEST_REPORT = 300, 20_000
 
@@ -89,9 +90,10 @@ class MeasuredActions:
 
     def _fit(self, request: Request) -> None:
         refine = checks.flag("refine", request["refine"])
-        if refine:
+        region = View(*two(request["region"])) if request.get("region") else None
+        if refine or region:
             self._check_axes()
-        self._feed.start(Fitting(refine))
+        self._feed.start(Fitting(read_setup(request.get("setup", {})), refine, region))
 
     def _move_lines(self, request: Request) -> None:
         self._check_axes()
@@ -117,6 +119,6 @@ class MeasuredActions:
     def _close(self, request: Request) -> None:
         visit = self._visit
         self._feed.cancel()
-        if visit.is_stand_in and visit.measurement and visit.measurement.opened_over:
-            visit.open(visit.measurement.opened_over)
+        if visit.is_stand_in and visit.measurement and visit.measurement.before:
+            visit.open(visit.measurement.before)
         visit.measurement = None

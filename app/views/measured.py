@@ -27,6 +27,7 @@ def measured(visit: Visit, axes: list[dict[str, Any]]) -> dict[str, Any]:
         "units": units,
         "axes": measurement.map.axes,
         "signals": measurement.map.signals,
+        "orderAssumed": measurement.map.order_assumed,
         "notices": page_notices(notices, 2),
     }
     if outcome is None:

@@ -80,10 +80,16 @@ class Measurement:
         self.modelled: object = None
         self.like: Scenario | None = None
         self.opened_over: Scenario | None = None
+        self.before: Scenario | None = None  # the last one that came from no map
         self._outcomes: deque[tuple[object, FitOutcome]] = deque(maxlen=REMEMBERED)
         self._planes: deque[object] = deque(maxlen=REMEMBERED)
         self._dragged_at: tuple[float, float] | None = None
         self._all.add(self)
+
+    @property
+    def own(self) -> Scenario | None:
+        """The visitor's own circuit, if they had one of two islands open before the map."""
+        return self.before if self.before and has_honeycomb(self.before) else None
 
     def adopt(self, start: Scenario, scenario: Scenario, outcome: FitOutcome) -> None:
         """`start` was made for this map, and `scenario` is what has become of it."""

@@ -1,19 +1,23 @@
 """Reads and fits one visitor's measured map, past the shared cache."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from physics import FittedMap, MeasuredMap, NoHoneycombError, Scenario, fit_map
+from physics import FittedMap, MeasuredMap, NoHoneycombError, Scenario, ScenarioError, View, fit_map
 from physics.base import checks
+from physics.base.messages import Message
 
 from ...backend.backend import Backend
-from ...backend.runner import Job
+from ...backend.runner import Job, Progress
 from ...files.maps import Choices, UnreadError, read_map
 from ...files.pieces import Upload
+from ...notation.messages import page_text
+from ...state.fit_setup import FitSetup
 from ...state.guess import guess_for
 from ...views.measured import fit_outcome, guess_outcome
-from ...visit.measurement import FitOutcome, Measurement, has_honeycomb
+from ...visit.measurement import MEASURED_LAYERS, FitOutcome, Measurement, has_honeycomb
 from ...visit.visit import Visit
 from .feed import Feed, Post
 
@@ -35,16 +39,16 @@ class Reading:
 
 @dataclass(eq=False)
 class Fitting:
-    refine: bool
+    setup: FitSetup
+    refine: bool = False
+    region: View | None = None
 
 
-def _fit(
-    measured: MeasuredMap,
-    like: Scenario | None,
-    start: Scenario | None,
-    progress: Callable[[float], None],
-) -> FittedMap:
-    return fit_map(measured, like=like, start=start, progress=progress)
+_NEEDS_DRIVE = "This is a map of pumped current. Say what the generator played, and fit it again."
+
+
+def _fit(measured: MeasuredMap, options: dict[str, Any], progress: Progress) -> FittedMap:
+    return fit_map(measured, **options, progress=progress)
 
 
 class FitFeed(Feed[Reading | Fitting]):
@@ -54,7 +58,8 @@ class FitFeed(Feed[Reading | Fitting]):
         self, post: Post, backend: Backend, visit: Visit, changed: Callable[[], None]
     ) -> None:
         self._post, self._backend, self._visit, self._changed = post, backend, visit, changed
-        self._names: Sequence[str] = []  # of the arrays in a file that could not be read
+        # What the visitor can be asked after a failure: see FitMessage in types/measured.d.ts.
+        self._question: dict[str, Any] = {}
         super().__init__()
 
     def start(self, request: Reading | Fitting) -> None:
@@ -65,22 +70,28 @@ class FitFeed(Feed[Reading | Fitting]):
         self.request(None)
         self._post("fit", {})
 
-    def guess(self, why: str) -> None:
+    def guess(self, why: str, gesture: object = None) -> None:
+        """Open a stand-in circuit, which gives the map its axes."""
         measurement = self._visit.open_measurement
-        like = self._like(measurement)
-        self._open(measurement, guess_for(measurement.map, like), guess_outcome(why), like)
+        measurement.like = self._like(measurement)
+        self._open(guess_for(measurement.map, measurement.like), guess_outcome(why), gesture)
 
     async def _work(self, request: Reading | Fitting) -> None:
-        visit, start, self._names = self._visit, self._visit.start, []
-        if isinstance(request, Reading):
+        visit, start, self._question = self._visit, self._visit.start, {}
+        if isinstance(request, Fitting):
+            await self._fit(request, request)
+        else:
             await self._read(request)
-        fits = isinstance(request, Fitting) or not request.earlier
-        # A visitor who has opened something else meanwhile keeps that.
-        if fits and not self.superseded and visit.start == start:
-            await self._fit(refine=isinstance(request, Fitting) and request.refine)
+            # A visitor who has opened something else meanwhile keeps that.
+            if not (request.earlier or self.superseded or visit.start != start):
+                # The data show at once. With the fit that follows, that is one step to undo.
+                with suppress(ScenarioError):
+                    self.guess("No circuit is fitted.", request)
+                    self._changed()
+                await self._fit(Fitting(FitSetup()), request)
         if not self.superseded:
             self._changed()
-            self._post("fit", {})
+            self._post("fit", self._question)
 
     async def _read(self, reading: Reading) -> None:
         visit, file, reading.file = self._visit, reading.file, None
@@ -88,38 +99,52 @@ class FitFeed(Feed[Reading | Fitting]):
         try:
             measured = await self._private("Reading", read_map, file.content, reading.choices)
         except UnreadError as error:
-            self._names = error.names
+            self._question = {"names": error.names}
             raise error.after(f"Cannot open {checks.quote(file.name)}.") from None
         if self.superseded:
             return
         measurement = Measurement(reading.token, measured, visit.measurement)
         if reading.earlier and reading.earlier.shown:
             measurement.adopt(*reading.earlier.shown)
+            if reading.earlier.shown[2].is_guess:
+                visit.stand_ins.append(reading.earlier.shown[0].device)
         measurement.like, measurement.opened_over = self._like(visit.measurement), visit.scenario
+        # A map that is read again, with other choices, still lies over the same scenario.
+        earlier = visit.measurement if visit.outcome else None
+        measurement.before = earlier.before if earlier else visit.scenario
         visit.measurement = measurement
         self._changed()
 
-    async def _fit(self, *, refine: bool) -> None:
-        visit = self._visit
-        measurement, start, before = visit.open_measurement, visit.start, visit.scenario
-        like, outcome = self._like(measurement), visit.outcome
+    async def _fit(self, fitting: Fitting, gesture: object) -> None:
+        visit, setup = self._visit, fitting.setup
+        measurement, start, outcome = visit.open_measurement, visit.start, visit.outcome
+        like = given = self._like(measurement)
+        if setup.kind == "pumped":
+            given = setup.played(like or guess_for(measurement.map, None), measurement.own)
+        options = {"like": given, "start": visit.scenario if fitting.refine else None}
+        others = {"kind": setup.kind or None, "bias": setup.bias, "region": fitting.region}
         try:
-            fitted = await self._private(
-                "Fitting", _fit, measurement.map, like, before if refine else None
-            )
+            fitted = await self._private("Fitting", _fit, measurement.map, options | others)
         except NoHoneycombError as error:
-            if refine:
+            self._question = {"needs": getattr(error, "needs", "")}
+            # Lines that are fitted or placed stay as they are.
+            if fitting.refine or (outcome and not visit.is_stand_in) or self._question["needs"]:
                 raise NoHoneycombError(error.finding) from None
             if not self.superseded and visit.start == start:
-                self.guess(error.finding)
+                self.guess(error.finding, gesture)
             return
+        if fitted.kind == "pumped" != setup.kind:
+            # The cycle that happened to be open need not be the one that was played.
+            self._question = {"needs": "drive"}
+            raise ScenarioError(_NEEDS_DRIVE)
         if self.superseded or visit.start != start:
             return
-        scenario = fitted.scenario
-        if refine and outcome and not outcome.is_guess:
-            own = visit.scenario
+        scenario, own = fitted.scenario, visit.scenario
+        if fitting.refine and outcome and not outcome.is_guess:
             scenario = replace(scenario, cycle=own.cycle, editor=own.editor, view=own.view)
-        self._open(measurement, scenario, fit_outcome(measurement.map, fitted), like)
+        measurement.like, measurement.model = like, fitted.model
+        measurement.modelled = scenario.device
+        self._open(scenario, fit_outcome(measurement.map, fitted), gesture)
 
     def _like(self, measurement: Measurement | None) -> Scenario | None:
         """The visitor's own values: those on the page, unless a fit has put them there."""
@@ -130,25 +155,22 @@ class FitFeed(Feed[Reading | Fitting]):
             return measurement.like
         return scenario if has_honeycomb(scenario) else None
 
-    def _open(
-        self,
-        measurement: Measurement,
-        scenario: Scenario,
-        outcome: FitOutcome,
-        like: Scenario | None,
-    ) -> None:
-        self._visit.open(scenario)
-        measurement.adopt(scenario, scenario, outcome)
-        measurement.like = like
-        self._visit.look = replace(self._visit.look, layer="measurement")
+    def _open(self, scenario: Scenario, outcome: FitOutcome, gesture: object) -> None:
+        visit = self._visit
+        visit.open(scenario, gesture=gesture)
+        visit.open_measurement.adopt(scenario, scenario, outcome)
+        if outcome.is_guess:
+            visit.stand_ins.append(scenario.device)
+        if visit.look.layer not in MEASURED_LAYERS or outcome.is_guess:
+            visit.look = replace(visit.look, layer="measurement")
 
     async def _private(self, step: str, job: Callable[..., Any], *arguments: Any) -> Any:
         work = Job(job, arguments, self.abandon, self._progress(step))
         return await self._backend.run_long(work, private=True)
 
-    def _progress(self, step: str) -> Callable[[float | None], None]:
+    def _progress(self, step: str) -> Progress:
         return lambda share: self._post("fit", {"step": step, "share": share or None})
 
-    def _fail(self, request: Reading | Fitting, message: str) -> None:
+    def _fail(self, request: Reading | Fitting, message: Message) -> None:
         if not self.superseded:
-            self._post("fit", {"error": message, "names": self._names})
+            self._post("fit", {"error": page_text(message, 2), **self._question})

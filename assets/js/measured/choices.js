@@ -12,7 +12,8 @@ export function mountChoices() {
   $("#map-choices form").addEventListener("submit", (event) => {
     event.preventDefault();
     const [x, y, signal, ...units] = selects().map(({ value }) => value);
-    reopen({ x, y, signal, unit: units.some(Boolean) ? String(units.map((unit) => unit || units.find(Boolean))) : "" });
+    const unit = units.some(Boolean) ? String(units.map((each) => each || units.find(Boolean))) : "";
+    reopen({ x, y, signal, unit, transpose: $("#transpose").checked ? "yes" : "" });
   });
   // Choosing the other axis swaps the two, and their units.
   let before = ["", ""];
@@ -46,10 +47,12 @@ function fill() {
   const unread = store.fit.names ?? [];
   const measured = unread.length ? null : store.page.measured;
   $("#map-choices").hidden = !measured && !unread.length;
-  $("#map-choices").toggleAttribute("open", unread.length > 0);
+  $("#map-choices").toggleAttribute("open", unread.length > 0 || Boolean(measured?.orderAssumed));
   $("#unit-question").hidden = !measured || measured.units.slice(0, 2).every(Boolean);
   listNotices($("#map-notices"), measured?.notices ?? []);
-  const { x = "", y = "", signal = "", unit = "" } = currentChoices();
+  const { x = "", y = "", signal = "", unit = "", transpose } = currentChoices();
+  $("#transpose-row").hidden = !measured?.orderAssumed && !transpose;
+  $("#transpose").checked = Boolean(transpose);
   const values = measured ? [...measured.names, ...measured.units] : [x, y, signal, ...unit.split(",")];
   const axes = measured?.axes ?? ["", ...unread];
   const options = [axes, axes, measured?.signals ?? axes, ["", ...UNITS], ["", ...UNITS]];

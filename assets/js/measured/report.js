@@ -4,6 +4,7 @@ import { mountBackdrop } from "./backdrop.js";
 import { mountChoices } from "./choices.js";
 import { mountLines } from "./lines.js";
 import { closeMap, mountOpening, openMap, openRecord } from "./opening.js";
+import { mountSetup } from "./setup.js";
 import { $, html, setText } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
@@ -18,14 +19,13 @@ export function mountMeasured() {
   mountBackdrop();
   mountChoices();
   mountLines();
+  mountSetup();
   $("#readout").append($("#no-circuit"));
   $("#readout").before($("#fit-doubts"));
   const actions = {
     "#example-map": () => openMap(null),
     "#close-map": closeMap,
     "#cancel-fit": () => send({ action: "cancel-fit" }),
-    "#fit-map": () => send({ action: "fit-map", refine: false }),
-    "#refine": () => send({ action: "fit-map", refine: true }),
     "#move-lines": moveLines,
   };
   for (const [button, act] of Object.entries(actions)) $(button).addEventListener("click", act);
@@ -69,12 +69,13 @@ function showState() {
   setText($("#fit-verdict"), measured ? verdict() : "");
   setText($("#lines-help"), store.movingLines ? PLACE : "");
   $("#refine").hidden = !measured?.lines;
+  $("#fit-view").hidden = !measured?.outcome;
   $("#refine").classList.toggle("primary", store.movingLines);
   $("#move-lines").setAttribute("aria-pressed", store.movingLines);
 }
 
 /** @param {Omit<FitReport, "verdict">} report */
-function showReport({ rows, doubts, assumed }) {
+function showReport({ rows, points = [], doubts, remarks = [], assumed }) {
   /** @type {(table: HTMLElement, some: string[][]) => void} */
   const fill = (table, some) =>
     table.replaceChildren(
@@ -84,10 +85,10 @@ function showReport({ rows, doubts, assumed }) {
         return html("tr", {}, html("th", { scope: "row" }, name), values);
       }),
     );
-  const points = rows.filter(([name]) => name.startsWith("Triple"));
   fill($("#fit-points"), points);
-  fill($("#fit-values"), rows.slice(0, rows.length - points.length));
-  $("#fit-doubts").replaceChildren(...doubts.map((text) => html("li", {}, text)));
-  $("#fit-assumed").replaceChildren(...assumed.map((text) => html("li", {}, text)));
+  fill($("#fit-values"), rows);
+  for (const [name, texts] of Object.entries({ doubts, remarks, assumed })) {
+    $(`#fit-${name}`).replaceChildren(...texts.map((text) => html("li", {}, text)));
+  }
   $("#fit-details").hidden = !rows.length;
 }

@@ -14,6 +14,8 @@ interface MeasuredMessage {
   axes: string[];
   signals: string[];
   notices: Notice[];
+  /** The file does not say which index of its square array is x. */
+  orderAssumed: boolean;
   /** These three are there while the scenario has the map's axes. `report` is a FitReport. */
   outcome?: { report: string; isGuess: boolean; errors: number[] };
   changed?: boolean;
@@ -23,7 +25,9 @@ interface MeasuredMessage {
 interface FitReport {
   verdict: string;
   rows: string[][];
+  points?: string[][];
   doubts: string[];
+  remarks?: string[];
   assumed: string[];
 }
 
@@ -33,9 +37,11 @@ interface FitMessage {
   error?: string;
   /** Of the arrays in a file that could not be read. */
   names?: string[];
+  /** What the fit has to be told: "bias" or "drive". */
+  needs?: string;
 }
 
-type MapChoices = Partial<Record<"x" | "y" | "signal" | "unit", string>>;
+type MapChoices = Partial<Record<"x" | "y" | "signal" | "unit" | "transpose", string>>;
 
 /** All that a reload needs besides the file. The example has no name. */
 interface KeptMap {

@@ -1,0 +1,34 @@
+// What the visitor says about the map: what it shows, and the bias or the drive behind a current.
+
+import { $, $$ } from "../base/dom.js";
+import { on, store } from "../base/store.js";
+import { send } from "../server/channel.js";
+
+/** The kind of map that has each setting which a fit may ask for. @type {Record<string, string>} */
+const KIND_THAT_NEEDS = { bias: "direct", drive: "pumped" };
+
+const form = () => /** @type {HTMLFormElement} */ ($$("#fit-setup")[0]);
+
+/** @param {{ refine?: boolean, region?: Box }} options */
+const fit = (options) =>
+  send({ action: "fit-map", refine: false, setup: Object.fromEntries(new FormData(form())), ...options });
+
+export function mountSetup() {
+  form().addEventListener("submit", (event) => {
+    event.preventDefault();
+    fit({});
+  });
+  $("#refine").addEventListener("click", () => fit({ refine: true }));
+  $("#fit-view").addEventListener("click", () => fit({ region: store.view }));
+  $("#map-kind").addEventListener("change", showFields);
+  on("fit", () => {
+    const kind = KIND_THAT_NEEDS[store.fit.needs ?? ""];
+    if (store.fit.step === "Reading") form().reset();
+    if (kind) $("#map-kind").value = kind;
+    showFields();
+  });
+}
+
+function showFields() {
+  for (const row of $$("#fit-setup [data-kind]")) row.hidden = row.dataset.kind !== $("#map-kind").value;
+}
