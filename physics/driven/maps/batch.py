@@ -99,8 +99,8 @@ class Batch:
         if pump.couplings.varies:
             points = self.centres[:, None] + nodes.offset[:, :, None]
             alpha = np.maximum(alpha + np.tensordot(pump.couplings.slope, points, 1), 0)
-        # A hop that climbs higher never happens, and numbers that underflow are slow.
-        result = rates.bose(np.minimum(cost, rates.RANGE, out=cost))
+        # Heat never lifts an electron any higher, and numbers that underflow are slow.
+        result = rates.bose(np.minimum(cost, rates.RANGE))
         result *= alpha[single.junction] * (2 * math.pi * self.drive.period * nodes.weight[:, None])
         return result
 
@@ -132,8 +132,6 @@ class Batch:
             charge[index] = inner.sense[counted] @ passed
             if leaks:
                 leak[:, index] = (part.rates(outer, nodes) * np.abs(p)[outer.start]).sum(axis=1)
-        if nodes is AT_REST and not self.drive.bias:
-            charge[:] = 0  # and not its rounding
         return charge, leak
 
 

@@ -1,7 +1,6 @@
 """What an ammeter shows as two gates are swept: the pumped current, or the direct one."""
 
 import itertools
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,16 +27,22 @@ Kind = Literal["pumped", "direct"]
 
 # The error allowed for interpolation, as a share of ef or of the largest direct current.
 _TOLERANCE = 1e-3
+# What a map costs besides its solves.
+_SECONDS_PER_POINT, _SECONDS_TO_START = 4e-7, 0.05
+# A bias below this share of the charging energy is lost in that energy's rounding.
+_LEAST_BIAS = 1e-11
 # A map that would take longer, in seconds, is refused.
 _MAX_EFFORT = 1800.0
 # So many points are interpolated together, and so many are solved together. That bounds the memory.
-_CHUNK, _SOLVED_TOGETHER = 2**18, 2**13
+_CHUNK, _SOLVED_TOGETHER = 2**16, 2**13
 # The patches are fitted in up to this many rounds, with a report of progress after each.
 _ROUNDS = 8
 # About how many solved points a patch takes, with the attempts that fail.
 _SOLVES_PER_PATCH = 400
-# The effort is judged from so many points, and the largest direct current from so many.
-_PILOTS, _SAMPLES = 3, 256
+# The effort is judged from so many points.
+_PILOTS = 3
+# The largest direct current is sought at one point in 64, but at no fewer and no more than these.
+_SAMPLES = 256, 16_384
 # In seconds: after a point this costly, trying others would itself keep the caller waiting.
 _COSTLY = 0.03
 
@@ -83,7 +88,8 @@ def current_map(
     progress: called with the share done. Raising from it cancels the map.
 
     `x` and `y` broadcast to the shape of `current`, so a row and a column give `current[y, x]`. It
-    is `DrivenCharge.current` without cotunnelling, to 0.3 % of ef or of the largest direct current.
+    is `DrivenCharge.current` without cotunnelling, to 0.3 % of ef or of the largest direct current
+    (and to 3e-5 of itself where a bias drives over 100 ef through the running pump).
     It is NaN where a coupling would be negative or two junctions closed.
 
     >>> from physics import Circuit, Drive, Ellipse, Plane, Scenario
@@ -124,17 +130,28 @@ class MapJob:
                 f"x and y must be finite and keep each gap within ±{MAX_ENERGY:g} k_BT."
             )
         self._patches = Patches(self._pump, box)
+        # Without a bias or a cycle nothing drives a current, and a solve would give only rounding.
+        self._idle = not (pumped or self._drive.bias)
+        least = _LEAST_BIAS * max(1, self._pump.lattice.stiffness.max())
+        if not pumped and 0 < abs(self._drive.bias) < least:
+            unit = scenario.device.units.bias
+            raise OutOfReachError(
+                f"{term('drive.bias')} must be at least {least / unit.size:.2g} {unit.name} for a "
+                "map of the direct current, or rounding would spoil it. Raise it: far below k_BT "
+                "the current is in proportion to it."
+            )
 
     def effort(self) -> float:
         """About how long `run` takes, in seconds on a laptop. It solves a few points to tell."""
         count, patches = self._x.size, self._patches.count
         solves = min(count, patches * _SOLVES_PER_PATCH / self._slack**0.3) if patches else count
-        return solves * self._effort_per_point + 4e-7 * count + 0.02
+        solving = 0 if self._idle else solves * self._effort_per_point
+        return solving + _SECONDS_PER_POINT * count + _SECONDS_TO_START
 
     @cached_property
     def _effort_per_point(self) -> float:
         most = 0.0
-        for point in self._sample(_PILOTS).T:
+        for point in self._sample().T[:_PILOTS]:
             most = max(most, self._plan(point[:, None]).effort)
             if most > _COSTLY:
                 break
@@ -146,21 +163,25 @@ class MapJob:
                 f"This map would take about {seconds / 60:.0f} minutes. Ask for fewer points or a "
                 "smaller part of the plane, or make the cycle smaller or simpler."
             )
-        checkpoint(seconds)
-        report, count, done = progress or (lambda share: None), self._x.size, 0
-        for settled in self._fit_patches():
-            done += settled
-            # Evaluating the polynomials is left to do.
-            report(0.9 * done / count)
+        report, count = progress or (lambda share: None), self._x.size
         current: Floats = np.empty(count)
-        done = math.ceil(0.9 * done)
+        # Progress weighs the points that are solved against those that are written, by their time.
+        writing, solved = _SECONDS_PER_POINT * count / seconds, 0
+        for settled in self._fit_patches():
+            solved += settled
+            report((1 - writing) * solved / count)
         for index, points in self._chunks():
+            if self._idle:
+                current[index] = np.where(self._defined(points), 0.0, np.nan)
+                continue
             current[index] = self._patches.values(points)
             missing = np.flatnonzero(np.isnan(current[index]) & self._defined(points))
+            report(((1 - writing) * solved + writing * index.start) / count)
+            # Each part takes a second or less, as far as `seconds` tells.
             for part in _in_parts(missing, min(_SOLVED_TOGETHER, count / seconds)):
                 current[index.start + part] = self._plan(points[:, part]).current
-                done += len(part)
-                report(done / count)
+                solved += len(part)
+                report(((1 - writing) * solved + writing * index.start) / count)
         report(1.0)
         unit = self._scenario.device.units.current
         current /= unit.size
@@ -170,7 +191,7 @@ class MapJob:
     def _fit_patches(self) -> Iterator[int]:
         """Yields, round by round, how many more points can be interpolated."""
         patches = self._patches
-        if not patches.count:
+        if self._idle or not patches.count:
             return
         worth = np.zeros(patches.count, dtype=np.int64)
         for _, points in self._chunks():
@@ -193,7 +214,7 @@ class MapJob:
     @cached_property
     def _largest_direct(self) -> Floats:
         """A lower bound, from points of the map itself. A patch can reach far beyond them."""
-        points = self._sample(_SAMPLES)
+        points = self._sample()
         least = least_direct_current(self._pump, self._drive, points)
         largest: Floats = np.maximum(np.abs(self._plan(points).current).max(), least)
         return largest
@@ -207,11 +228,12 @@ class MapJob:
             index = slice(first, first + _CHUNK)
             yield index, self._points(index)
 
-    def _sample(self, count: int) -> Floats:
-        """Up to `count` of the points at which the current is defined, the same in every run."""
+    def _sample(self) -> Floats:
+        """Some of the points at which the current is defined, the same in every run."""
         size = self._x.size
-        points = self._points(np.random.default_rng(0).choice(size, min(size, _SAMPLES), False))
-        return points[:, self._defined(points)][:, :count]
+        count = min(size, int(np.clip(size // 64, *_SAMPLES)))
+        points = self._points(np.random.default_rng(0).choice(size, count, replace=False))
+        return points[:, self._defined(points)]
 
     def _defined(self, points: Floats) -> Bools:
         """Where no coupling is negative and at most one is closed, all along the cycle."""
@@ -231,8 +253,8 @@ class MapJob:
         notices = drive_notices(self._scenario, self._drive)
         if not self._cycle:
             notices = [notice for notice in notices if notice.code != "drive_photons"]
-            if not self._drive.bias:
-                return (*notices, _NO_BIAS)
+        if self._idle:
+            return (*notices, _NO_BIAS)
         return (*notices, _NO_COTUNNELLING) if self._drive.cotunnelling else tuple(notices)
 
 

@@ -39,8 +39,10 @@ _MANY_STATES = 64
 _MAX_ENTRIES = 2_000_000
 # That solver then aims at 1e-5 of an electron, and not 1e-9.
 _SOLVER_SLACK = 1e4
+# Where a bias drives more electrons through in a period, the tolerances grow with their number.
+_MANY_ELECTRONS = 100
 # A direct current below this share of the junctions' ohmic current counts as blockaded.
-_BLOCKADED = 1e-6
+_BLOCKADED = 1e-9
 
 
 @dataclass(frozen=True)
@@ -189,7 +191,7 @@ class Plan:
 
 def charge_scale(charge: Floats) -> Floats:
     """What a pumped charge's error is measured against: one electron, unless a bias adds many."""
-    return np.maximum(1, np.abs(charge) / 10)
+    return np.maximum(1, np.abs(charge) / _MANY_ELECTRONS)
 
 
 def least_direct_current(pump: Pump, drive: ReducedDrive, points: Floats) -> Floats:
