@@ -170,6 +170,16 @@ def test_interpolation_meets_solving_at_every_point(of):
     assert np.abs(current.ravel() * LAB.device.units.current.size - solved).max() < 1e-3 * scale
 
 
+def test_single_points_are_not_fooled_where_two_meshes_agree_by_chance():
+    scenario = Scenario(THREE_STATES, GAPS, square(17), drive=Drive(omega=1e-5))
+    drive = reduce_drive(scenario.device, scenario.drive)
+    given = pump_for(scenario), drive, scenario.cycle
+    points = np.random.default_rng(0).uniform(-12, 12, (2, 150))
+    singly = [Plan(*given, point[:, None]).current[0] for point in points.T]
+    exact = Plan(*given, points, slack=0.01).current
+    assert np.abs(singly - exact).max() * drive.period < 5e-4
+
+
 def test_a_point_with_very_many_states_is_still_solved():
     scenario = Scenario(honeycomb(1), GAPS, square(3), drive=Drive(omega=1e-6, bias=1e-3))
     drive = reduce_drive(scenario.device, scenario.drive)

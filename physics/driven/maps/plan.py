@@ -20,6 +20,9 @@ from physics.model.pump import Pump
 
 # Halving the steps may change the charge by this much. The finer result is 3 to 7 times better.
 _STEP_TOLERANCE = 1.5e-3
+# At one point in a thousand two meshes agree by chance. So the halving before must fit the method's
+# order too, and have changed the charge by at most this many tolerances. A rough plan skips that.
+_EARLIER_CHANGE = 16
 # A hop out of the kept states may be taken this often for each electron that is counted.
 _LEAK = 1e-4
 # Where an electron can be trapped, a state that is entered far more rarely may fill up in the end.
@@ -116,12 +119,16 @@ class Plan:
         self._check_size(2, len(cuts))
         nodes = nodes_of(self._cycle, batch.drive, cuts)
         batch, graph, charge = self._with_states(batch, nodes)
+        earlier = math.inf
         while self._cycle:
             cuts, coarse = halved(cuts), charge
             self._check_size(len(graph), len(cuts))
             charge = batch.solve(graph, nodes_of(self._cycle, batch.drive, cuts))[0]
-            if np.all(abs(charge - coarse) <= self._slack * _STEP_TOLERANCE * charge_scale(charge)):
+            allowed = self._slack * _STEP_TOLERANCE * charge_scale(charge)
+            change = float((np.abs(charge - coarse) / allowed).max())
+            if change <= 1 and (earlier <= _EARLIER_CHANGE or self._slack > 1):
                 break
+            earlier = change
         states = len(graph)
         self.effort = max(self.effort, len(cuts) * (7e-7 * states + 2e-7 * states**2.3))
         return Group(index, batch.reference, graph, cuts), charge
