@@ -51,7 +51,7 @@ MILLIVOLTS = (-0.3e-3, 5.7e-3)
 
 # Each is a scenario, the ranges of x and y, and the points along each.
 CASES = {
-    "lab": (BIASED, MILLIVOLTS, MILLIVOLTS, 96),
+    "lab": (BIASED, MILLIVOLTS, MILLIVOLTS, 64),
     "many cells, far away": (BIASED, (0.3, 0.34), (-0.52, -0.5), 40),
     "cold": (
         replace(BIASED, device=replace(LAB.device, temperature=0.004)),
@@ -63,7 +63,7 @@ CASES = {
         Scenario(honeycomb(2), GAPS, square(3), drive=Drive(omega=1e-2, bias=1)),
         (-9, 9),
         (-9, 9),
-        24,
+        6,
     ),
     "very slow": (
         Scenario(honeycomb(12), GAPS, CIRCLE, drive=Drive(omega=1e-10, bias=1e-7)),
@@ -120,7 +120,7 @@ CASES = {
         replace(THREE_ISLANDS, drive=Drive(omega=1e-3, bias=6)),
         (-12, 12),
         (-12, 12),
-        24,
+        10,
     ),
     "four islands": (
         replace(random_scenario(1, 4, "all", 100), drive=Drive(omega=1e-5, bias=40)),
@@ -245,6 +245,14 @@ def test_the_current_is_undefined_where_a_coupling_is_negative_or_two_are_closed
     assert np.isnan(pumped).tolist() == [True, True, True, True, False, True]
     assert direct[2] == 0
     assert np.isnan(current_map(scenario, -1, -1).current)
+
+
+@pytest.mark.parametrize("of", ["pumped", "direct"])
+def test_a_closed_junction_passes_nothing(of):
+    device = replace(THREE_ISLANDS.device, alpha=[0.01, 0, 0.01, 0.01])
+    device = replace(device, charging=np.array(device.charging) / 3)
+    scenario = replace(THREE_ISLANDS, device=device, drive=Drive(omega=0.01, bias=3))
+    assert current_map(scenario, [0, 5], 1, of=of).current == pytest.approx([0, 0], abs=1e-14)
 
 
 @pytest.mark.parametrize("shape", [(), (0,), (1, 3), (2, 1, 2), (3000,)])

@@ -205,8 +205,9 @@ def least_direct_current(pump: Pump, drive: ReducedDrive, points: Floats) -> Flo
     """Below this, a direct current is only held to the same absolute error as this one."""
     with np.errstate(divide="ignore"):
         series = 1 / (1 / pump.alpha(points)).sum(axis=0)
-    result: Floats = _BLOCKADED * 2 * math.pi * series * abs(drive.bias) + 1e-100
-    return result
+    least = _BLOCKADED * 2 * math.pi * series * abs(drive.bias) + 1e-100
+    # A closed junction passes exactly nothing, whichever states are kept.
+    return np.where(series > 0, least, np.inf)
 
 
 def _reference(pump: Pump, drive: ReducedDrive, points: Floats) -> Floats:
