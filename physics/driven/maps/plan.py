@@ -20,6 +20,9 @@ from physics.model.pump import Pump
 
 # Halving the steps may change the charge by this much. The finer result is 3 to 7 times better.
 _STEP_TOLERANCE = 1.5e-3
+# At one point in a thousand two meshes agree by chance. So the halving before must fit the method's
+# order too, and have changed the charge by at most this many tolerances. A rough plan skips that.
+_EARLIER_CHANGE = 16
 # A hop out of the kept states may be taken this often for each electron that is counted.
 _LEAK = 1e-4
 # Where an electron can be trapped, a state that is entered far more rarely may fill up in the end.
@@ -39,8 +42,10 @@ _MANY_STATES = 64
 _MAX_ENTRIES = 2_000_000
 # That solver then aims at 1e-5 of an electron, and not 1e-9.
 _SOLVER_SLACK = 1e4
+# Where a bias drives more electrons through in a period, the tolerances grow with their number.
+_MANY_ELECTRONS = 100
 # A direct current below this share of the junctions' ohmic current counts as blockaded.
-_BLOCKADED = 1e-6
+_BLOCKADED = 1e-9
 
 
 @dataclass(frozen=True)
@@ -114,12 +119,16 @@ class Plan:
         self._check_size(2, len(cuts))
         nodes = nodes_of(self._cycle, batch.drive, cuts)
         batch, graph, charge = self._with_states(batch, nodes)
+        earlier = math.inf
         while self._cycle:
             cuts, coarse = halved(cuts), charge
             self._check_size(len(graph), len(cuts))
             charge = batch.solve(graph, nodes_of(self._cycle, batch.drive, cuts))[0]
-            if np.all(abs(charge - coarse) <= self._slack * _STEP_TOLERANCE * charge_scale(charge)):
+            allowed = self._slack * _STEP_TOLERANCE * charge_scale(charge)
+            change = float((np.abs(charge - coarse) / allowed).max())
+            if change <= 1 and (earlier <= _EARLIER_CHANGE or self._slack > 1):
                 break
+            earlier = change
         states = len(graph)
         self.effort = max(self.effort, len(cuts) * (7e-7 * states + 2e-7 * states**2.3))
         return Group(index, batch.reference, graph, cuts), charge
@@ -189,15 +198,16 @@ class Plan:
 
 def charge_scale(charge: Floats) -> Floats:
     """What a pumped charge's error is measured against: one electron, unless a bias adds many."""
-    return np.maximum(1, np.abs(charge) / 10)
+    return np.maximum(1, np.abs(charge) / _MANY_ELECTRONS)
 
 
 def least_direct_current(pump: Pump, drive: ReducedDrive, points: Floats) -> Floats:
     """Below this, a direct current is only held to the same absolute error as this one."""
     with np.errstate(divide="ignore"):
         series = 1 / (1 / pump.alpha(points)).sum(axis=0)
-    result: Floats = _BLOCKADED * 2 * math.pi * series * abs(drive.bias) + 1e-100
-    return result
+    least = _BLOCKADED * 2 * math.pi * series * abs(drive.bias) + 1e-100
+    # A closed junction passes exactly nothing, whichever states are kept.
+    return np.where(series > 0, least, np.inf)
 
 
 def _reference(pump: Pump, drive: ReducedDrive, points: Floats) -> Floats:
