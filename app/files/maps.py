@@ -6,7 +6,7 @@ import numpy as np
 
 from physics import MeasuredMap, ScenarioError, load_map
 from physics.base.messages import Notice, Weight
-from physics.files.maps.grid import axis_of
+from physics.files.maps.grid import setpoints_of
 from physics.files.maps.load import is_binary, names_in
 from physics.files.maps.text import read_text
 from physics.fitting.samples import Picture
@@ -70,7 +70,7 @@ def is_map(content: bytes) -> bool:
         return False
     if any(variable.values.ndim > 1 for variable in variables):
         return True
-    axes = [axis_of(variable) for variable in variables[:_MOST_COLUMNS]]
+    axes = [setpoints_of(variable) for variable in variables[:_MOST_COLUMNS]]
     axes = [axis for axis in axes if len(axis.levels) >= _LEAST_LEVELS and axis.is_swept]
     for slow in axes:
         for fast in axes:

@@ -5,15 +5,11 @@ import re
 
 from physics import ScenarioError
 from physics.base.checks import number, quote
+from physics.base.quantities import PREFIXES, abbreviated, size_of
 
-_PREFIXES = dict(
-    zip("afpnumkMG", (1e-18, 1e-15, 1e-12, 1e-9, 1e-6, 1e-3, 1e3, 1e6, 1e9), strict=True)
-)
 _BASES = ("ohms", "ohm", "hz", "f", "k", "v", "s")
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?)(.*)")
-_SPELLING = str.maketrans(
-    {"−": "-", "–": "-", "µ": "u", "μ": "u", "Ω": "ohm", "\u2126": "ohm", "_": ""}
-)
+_SIGNS = str.maketrans({"−": "-", "–": "-", "_": ""})
 
 
 def read_number(
@@ -23,9 +19,9 @@ def read_number(
 
     A bare number is in `unit`, unless only its reading in SI lies in the `likely` range.
     """
-    found = _QUANTITY.fullmatch(text.strip().translate(_SPELLING)) if len(text) < 100 else None
-    own = "".join(unit.translate(_SPELLING).split())
-    factor = _factor("".join(found[2].split()), own) if found else None
+    found = _QUANTITY.fullmatch(text.strip().translate(_SIGNS)) if len(text) < 100 else None
+    own = abbreviated(unit)
+    factor = _factor(abbreviated(found[2]), own) if found else None
     if not (found and factor):
         example = f"2.5 or 1e-3 {unit}" if _base(own) else "2.5 or 1e-3"
         shown = quote(text) if text.strip() else "empty"
@@ -61,10 +57,6 @@ def _factor(suffix: str, own: str) -> float | None:
     suffix = suffix or own
     # Alone, f is femto and k is kilo, unless the field itself is in K; F is always the farad.
     if suffix == "f" and own != "f":
-        return _PREFIXES["f"]
+        return PREFIXES["f"]
     prefix = re.sub(f"(?i){base}s?$", "", suffix)
-    if base in ("ohm", "hz") and (prefix == "K" or (prefix in ("m", "g") and suffix != "mHz")):
-        prefix = prefix.swapcase()
-    elif base in ("f", "k", "v") and prefix in ("A", "F", "P", "N", "U", "M"):
-        prefix = prefix.lower()
-    return _PREFIXES.get(prefix) if prefix else 1.0
+    return size_of(suffix if suffix == "mHz" else prefix + base, base)

@@ -10,9 +10,9 @@ import numpy as np
 from physics.base.arrays import Floats
 from physics.base.errors import ScenarioError
 from physics.base.messages import Notice
-from physics.files.channels import points_of
-from physics.files.period import is_even, one_period
-from physics.files.recording import joined, read_recording
+from physics.files.recordings.channels import points_of
+from physics.files.recordings.period import is_even, one_period
+from physics.files.recordings.recording import joined, read_recording
 from physics.files.scenario_file import read_bytes
 from physics.model.cycles.pulses import MAX_GATES
 from physics.model.cycles.shape import MAX_VERTICES
@@ -79,7 +79,7 @@ def import_files(scenario: Scenario, files: Sequence[tuple[str, bytes]]) -> Impo
         except ScenarioError as error:
             if len(files) == 1:
                 raise
-            raise ScenarioError(f"{name}: {error}") from error
+            raise error.after(f"{name}:") from error
     recording = joined([name for name, _ in files], parts) if len(parts) > 1 else parts[0]
     points, notices = points_of(scenario, recording)
     _check_count(len(points), np.inf)

@@ -10,10 +10,12 @@ from physics.base.arrays import Floats, Ints
 from physics.base.checks import quote
 from physics.base.errors import ScenarioError
 from physics.base.messages import Notice, Weight
+from physics.base.quantities import VOLTS, is_unit, volt_unit
 from physics.files.maps import grid
-from physics.files.maps.grid import Axis, Grid, axis_of
-from physics.files.maps.measured import VOLTS, MeasuredMap
-from physics.files.maps.variables import Numbers, Variable, find, is_unit, listed, volt_unit
+from physics.files.maps.grid import Grid, Setpoints, setpoints_of
+from physics.files.maps.measured import MeasuredMap
+from physics.files.maps.variables import Variable, find, listed
+from physics.files.tables.numbers import Numbers
 
 _PARTS = {"real": np.real, "imag": np.imag, "abs": np.abs, "phase": np.angle}
 _MOST_COMPARED = 16
@@ -93,14 +95,16 @@ def _counts_up(values: Numbers) -> bool:
 
 def _among_columns(
     peers: list[Variable], signal: Variable | None, x: Variable | None, y: Variable | None
-) -> tuple[tuple[Axis, Axis], Grid, list[Variable]]:
+) -> tuple[tuple[Setpoints, Setpoints], Grid, list[Variable]]:
     """For arrays that give every point its own voltages."""
     if len(peers) < 3 or any(v and v not in peers for v in (x, y)):
         raise ScenarioError(
             "The file must hold two gate voltages and a signal of matching sizes, but has only "
             f"{listed(peers)}. Save the voltages too."
         )
-    columns = {v: axis_of(v) for v in peers if v in (x, y) or not (v is signal or _is_complex(v))}
+    columns = {
+        v: setpoints_of(v) for v in peers if v in (x, y) or not (v is signal or _is_complex(v))
+    }
     axes = grid.choose_axes(list(columns.values()), *(columns[v] if v else None for v in (x, y)))
     swept = [variable for variable, column in columns.items() if column.is_swept]
     return axes, Grid(*axes, axes[0].index, axes[1].index), swept
@@ -108,7 +112,7 @@ def _among_columns(
 
 def _along_dimensions(
     main: Variable, lines: list[Variable], x: Variable | None, y: Variable | None
-) -> tuple[tuple[Axis, Axis], Grid, list[Variable]]:
+) -> tuple[tuple[Setpoints, Setpoints], Grid, list[Variable]]:
     """For an array with a list of voltages along each of its dimensions."""
     shape = main.values.shape
 
@@ -144,9 +148,9 @@ def _along_dimensions(
         if not places:
             raise ScenarioError(f"{quote(line.name)} must run along its own side of the signal.")
         chosen[letter] = (line, places[-1 if letter == "x" else 0])
-    axes = (axis_of(chosen["x"][0]), axis_of(chosen["y"][0]))
+    axes = (setpoints_of(chosen["x"][0]), setpoints_of(chosen["y"][0]))
 
-    def spread(axis: Axis, letter: str) -> Ints:
+    def spread(axis: Setpoints, letter: str) -> Ints:
         sides = [-1 if i == chosen[letter][1] else 1 for i in range(len(shape))]
         return np.broadcast_to(axis.index.reshape(sides), shape)
 
@@ -199,7 +203,7 @@ def _structure(values: Floats) -> float:
     return float((steps[1:] * steps[:-1]).sum() / power) if power else -1.0
 
 
-def _volts(axis: Axis, unit: str | None) -> tuple[Floats, str]:
+def _volts(axis: Setpoints, unit: str | None) -> tuple[Floats, str]:
     variable = axis.variable
     if unit is not None and not volt_unit(str(unit)):
         raise ScenarioError(f"The axes' unit must be V, mV or µV, but is {quote(unit)}.")

@@ -22,7 +22,7 @@ from physics.files.maps.measured import MAX_POINTS
 from physics.files.maps.variables import (
     MAX_NUMBERS,
     TEXT_ATTRIBUTES,
-    Budget,
+    SizeLimit,
     Variable,
     described,
     labelled,
@@ -34,7 +34,7 @@ _PACKING = ("_FillValue", "missing_value", "scale_factor", "add_offset")
 
 
 def read_npz(content: bytes) -> list[Variable]:
-    budget, wanted, pickled = Budget(), [], []
+    limit, wanted, pickled = SizeLimit(), [], []
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = [entry for entry in archive.infolist() if entry.filename.endswith(".npy")]
         if not members:
@@ -49,7 +49,7 @@ def read_npz(content: bytes) -> list[Variable]:
                 first = npy.read_magic(file) == (1, 0)
                 read_header = npy.read_array_header_1_0 if first else npy.read_array_header_2_0
                 shape, _, dtype = read_header(io.BytesIO(file.read(20_000)))
-            budget.add(shape if dtype.kind in _NUMERIC else (), dtype.itemsize)
+            limit.add(shape if dtype.kind in _NUMERIC else (), dtype.itemsize)
             if dtype.kind in _NUMERIC:
                 wanted.append(member)
             elif dtype.hasobject:
@@ -86,22 +86,22 @@ class _ReadOnce(io.BytesIO):
 def read_classic_netcdf(content: bytes) -> list[Variable]:
     from scipy.io import netcdf_file
 
-    budget, arrays = Budget(), []
+    limit, arrays = SizeLimit(), []
     file: Any = netcdf_file(_ReadOnce(content), mmap=False)
     for name, variable in file.variables.items():
         if variable.data.dtype.kind in _NUMERIC:
-            budget.add(variable.data.shape, variable.data.itemsize)
+            limit.add(variable.data.shape, variable.data.itemsize)
             arrays.append((name, variable.data, variable.dimensions, variable._attributes))
     return from_netcdf(arrays)
 
 
 def read_hdf5(content: bytes) -> list[Variable]:
     output = io.BytesIO(_run_child(content))
-    header, budget = json.loads(output.readline()), Budget()
+    header, limit = json.loads(output.readline()), SizeLimit()
     if "refusal" in header:
         raise ScenarioError(f"{quote(header['refusal'][0])} {header['refusal'][1]}")
     for shape, item_bytes in header["sizes"]:
-        budget.add(shape, item_bytes)
+        limit.add(shape, item_bytes)
     return from_netcdf(
         [
             (name, npy.read_array(output, allow_pickle=False), tuple(dimensions), attributes)

@@ -10,15 +10,17 @@ from physics.base.arrays import Floats, Ints
 from physics.base.checks import quote
 from physics.base.errors import ScenarioError
 from physics.base.interrupt import checkpoint
+from physics.base.quantities import volt_unit
 from physics.files.maps.measured import check_points
-from physics.files.maps.variables import Numbers, Variable, listed, volt_unit
+from physics.files.maps.variables import Variable, listed
+from physics.files.tables.numbers import Numbers
 
 _REPEAT = re.compile(r"(?i)rep|av(g|er)|iter|run|pass|sweep|direction|count|index|^(n|id?)$")
 _MOST_CANDIDATES = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Axis:
+class Setpoints:
     variable: Variable
     levels: Floats  # the distinct setpoints, rising
     index: Ints  # of each value's level; −1 where it is missing
@@ -37,18 +39,18 @@ class Axis:
         return repeats and int(turns) <= 2 + 2.5 * len(steps) / max(len(self.levels), 3)
 
 
-def axis_of(variable: Variable) -> Axis:
+def setpoints_of(variable: Variable) -> Setpoints:
     checkpoint()
     values = np.asarray(variable.values.real, dtype=float)
     known = np.abs(values) < 1e30
     distinct, counts = np.unique(values[known], return_counts=True)
     if len(distinct) < 2:
-        return Axis(variable, distinct, np.where(known, 0, -1))
+        return Setpoints(variable, distinct, np.where(known, 0, -1))
     first = _level_starts(distinct, counts)
     shifts = (distinct - np.repeat(distinct[first], np.diff(first, append=len(distinct)))) * counts
     levels = distinct[first] + np.add.reduceat(shifts, first) / np.add.reduceat(counts, first)
     index = np.searchsorted(distinct[first], values, side="right") - 1
-    return Axis(variable, levels, np.where(known, index, -1))
+    return Setpoints(variable, levels, np.where(known, index, -1))
 
 
 def _level_starts(distinct: Floats, counts: Ints) -> Ints:
@@ -77,7 +79,7 @@ def _level_starts(distinct: Floats, counts: Ints) -> Ints:
     return best
 
 
-def _cells(*axes: Axis) -> int:
+def _cells(*axes: Setpoints) -> int:
     """How many combinations of their levels occur."""
     code = np.zeros(axes[0].index.size, dtype=np.int64)
     for axis in axes:
@@ -85,7 +87,9 @@ def _cells(*axes: Axis) -> int:
     return 1 + int(np.count_nonzero(np.diff(np.sort(code))))
 
 
-def _best_pair(candidates: list[Axis], given: Axis | None) -> tuple[Axis, Axis] | None:
+def _best_pair(
+    candidates: list[Setpoints], given: Setpoints | None
+) -> tuple[Setpoints, Setpoints] | None:
     """Of pairs that fill a grid: the largest, then one in volts, then one that is no counter."""
     if given and given not in candidates:
         candidates = [*candidates, given]
@@ -102,7 +106,9 @@ def _best_pair(candidates: list[Axis], given: Axis | None) -> tuple[Axis, Axis] 
     return max(merits, key=lambda pair: merits[pair], default=None)
 
 
-def choose_axes(columns: list[Axis], x: Axis | None, y: Axis | None) -> tuple[Axis, Axis]:
+def choose_axes(
+    columns: list[Setpoints], x: Setpoints | None, y: Setpoints | None
+) -> tuple[Setpoints, Setpoints]:
     """The two columns that span the largest grid; x is the one that changes more often."""
     if x and y:
         return x, y
@@ -138,7 +144,7 @@ def third_axis(variables: list[Variable]) -> ScenarioError:
 class Grid:
     """The indices of x and y broadcast to the shape of a signal."""
 
-    def __init__(self, x: Axis, y: Axis, columns: Ints, rows: Ints) -> None:
+    def __init__(self, x: Setpoints, y: Setpoints, columns: Ints, rows: Ints) -> None:
         self.shape = (len(y.levels), len(x.levels))
         names = f"{quote(x.variable.name)} and {quote(y.variable.name)}"
         columns, rows = np.broadcast_arrays(columns, rows)

@@ -15,7 +15,7 @@ from physics.files.maps import binary
 from physics.files.maps.arrange import arrange
 from physics.files.maps.measured import MeasuredMap
 from physics.files.maps.text import read_text
-from physics.files.maps.variables import Budget, Variable
+from physics.files.maps.variables import SizeLimit, Variable
 
 MAX_MAP_BYTES = 400_000_000
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -125,10 +125,10 @@ def _from_xarray(source: Any) -> list[Variable]:
     signals = getattr(source, "data_vars", None)
     if signals is None:
         signals = {"signal" if source.name is None else source.name: source}
-    budget, arrays = Budget(), []
+    limit, arrays = SizeLimit(), []
     for name, array in {**source.coords, **signals}.items():
         if array.dtype.kind in "fiucb":
-            budget.add(array.shape, array.dtype.itemsize)
+            limit.add(array.shape, array.dtype.itemsize)
             arrays.append((str(name), np.asarray(array), tuple(map(str, array.dims)), array.attrs))
     return binary.from_netcdf(arrays)
 
@@ -145,7 +145,7 @@ def _from_arrays(values: object, x: object, y: object) -> list[Variable]:
                 f"{name} must be an array of numbers, as in load_map(values, x=x, y=y), but is "
                 f"{quote(given)}."
             )
-        Budget().add(array.shape, array.itemsize)
+        SizeLimit().add(array.shape, array.itemsize)
         if np.ma.is_masked(array):
             array = np.where(np.ma.getmaskarray(array), np.nan, array)
         variables.append(Variable(name, np.asarray(array)))

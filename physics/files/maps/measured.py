@@ -10,7 +10,6 @@ from physics.base.messages import Notice
 
 MAX_POINTS = 2048 * 2048
 MAX_SIDE = 20_000
-VOLTS = {"V": 1.0, "mV": 1e-3, "µV": 1e-6}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -2,24 +2,20 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from physics.base.checks import quote
 from physics.base.errors import ScenarioError
+from physics.base.quantities import is_unit
 from physics.files.maps.measured import MAX_POINTS, check_points
+from physics.files.tables.numbers import Numbers
 
 MAX_VARIABLES = 200
 # All of a file's arrays together, unpacked: eight columns of the largest map.
 MAX_NUMBERS = 8 * MAX_POINTS + 100_000
 _BRACKETS = re.compile(r"(.*?)\s*[(\[{]\s*([^()\[\]{}]{0,12}?)\s*[)\]}]+")
 _SUFFIX = re.compile(r"(.+?)(?:\s*/\s*|\s+in\s+|[\s_,]+)([mµμu]?V|mv|(?i:(?:milli|micro)?volts?))")
-_VOLTS = re.compile(r"(m|milli|[µμu]|micro|)v(?:olts?)?")
-_OTHER_UNITS = re.compile(r"[kMGmµμunp]?(s|Hz|A|T|K|W|S|F|V|Ohm|Ω|dBm?|deg|rad)")
-
-Numbers = NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,18 +52,6 @@ def described(
 TEXT_ATTRIBUTES = ("long_name", "units", "unit", "compress")
 
 
-def is_unit(text: str) -> bool:
-    return bool(volt_unit(text) or _OTHER_UNITS.fullmatch(text))
-
-
-def volt_unit(text: str) -> str:
-    """ "V", "mV" or "µV" in any spelling; else empty."""
-    found = _VOLTS.fullmatch(text.replace(" ", "").lower())
-    if not found:
-        return ""
-    return {"": "V", "m": "mV", "milli": "mV"}.get(found[1], "µV")
-
-
 def find(variables: list[Variable], name: str, role: str) -> Variable:
     """By its name, as the file or the page spells it; a column also by its number."""
     for spelling in (str, str.lower):
@@ -82,7 +66,7 @@ def listed(variables: list[Variable]) -> str:
     return ", ".join(quote(variable.name) for variable in variables[:12]) or "none"
 
 
-class Budget:
+class SizeLimit:
     """Counts a file's arrays by their declared sizes, before any is unpacked."""
 
     def __init__(self) -> None:

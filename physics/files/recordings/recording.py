@@ -1,5 +1,6 @@
 """Signals against time, from one file or from one file for each signal."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -9,13 +10,13 @@ from physics.base.arrays import Floats
 from physics.base.checks import quote
 from physics.base.errors import ScenarioError
 from physics.base.messages import Notice, Weight
-from physics.files.csv_table import Table, read_table
-from physics.files.headings import Heading
+from physics.files.recordings.headings import Heading
+from physics.files.recordings.samples import Samples, read_samples
 
-MAX_LINES = 400_000
 # With fewer rows than this, times that lie near a straight line may do so by chance.
 _MANY = 12
 _INTERVALS = ("increment", "sampleinterval", "samplinginterval", "tinc", "xinc", "xincrement", "dt")
+_EXPORT = re.compile(r' *"?#[# ]*islandpump ')
 _RATES = ("samplerate", "samplingrate")
 
 
@@ -33,37 +34,42 @@ class Recording:
 
 
 def read_recording(content: bytes, *, one_of_several: bool) -> Recording:
-    table = read_table(content, MAX_LINES)
-    column, signals = _sort_columns(table, one_of_several)
-    time, unit, blur, notices = np.arange(len(table.values), dtype=float), None, 0.0, table.notices
+    samples = read_samples(content)
+    column, signals = _sort_columns(samples, one_of_several)
+    time, unit, blur, notices = (
+        np.arange(len(samples.values), dtype=float),
+        None,
+        0.0,
+        samples.notices,
+    )
     counts, tick = True, 1.0
     if column is not None:
-        heading = table.headings[column]
-        time, blur, rounded = _times(table, column)
+        heading = samples.headings[column]
+        time, blur, rounded = _times(samples, column)
         notices = notices + rounded
         counts = heading.is_count or bool(not heading.factor("s") and np.all(np.diff(time) == 1))
         if factor := heading.factor("s"):
             tick, unit = factor, "s"
         elif not counts:
             unit = "periods" if heading.unit in ("periods", "period") else ""
-    if step := _stated_step(table):
+    if step := _stated_step(samples):
         tick, unit = (step, "s") if counts else (tick, unit or "s")
     return Recording(
-        headings=[table.headings[i] for i in signals],
+        headings=[samples.headings[i] for i in signals],
         files=[],
-        values=table.values[:, signals],
+        values=samples.values[:, signals],
         time=time * tick,
         unit=unit,
         tick=tick,
         blur=blur * tick,
-        exported=any(line.lstrip('"# ').startswith("islandpump ") for line in table.comments),
+        exported=any(_EXPORT.match(line.text) for line in samples.table.above),
         notices=tuple(notices),
     )
 
 
-def _sort_columns(table: Table, one_of_several: bool) -> tuple[int | None, list[int]]:
+def _sort_columns(samples: Samples, one_of_several: bool) -> tuple[int | None, list[int]]:
     """The column of the time, if any, and those of the signals."""
-    headings, values = table.headings, table.values
+    headings, values = samples.headings, samples.values
     timed = sorted(
         (i for i, heading in enumerate(headings) if heading.is_time),
         key=lambda i: headings[i].is_count,
@@ -77,7 +83,7 @@ def _sort_columns(table: Table, one_of_several: bool) -> tuple[int | None, list[
         elif len(headings) == 2:
             # Two signals, unless something speaks for a time and one signal.
             tiny = len(steps) >= _MANY and np.ptp(values[:, 0]) < 1e-2 * np.ptp(values[:, 1]) < 1e-3
-            likely = one_of_several or tiny or _stated_step(table)
+            likely = one_of_several or tiny or _stated_step(samples)
             timed = [0] if likely and np.all(steps >= 0) else []
         elif (len(headings) == 3 and not first.name) or np.all(steps >= 0):
             timed = [0] if np.mean(steps >= 0) > 0.9 or len(steps) < _MANY else []
@@ -92,19 +98,19 @@ def _sort_columns(table: Table, one_of_several: bool) -> tuple[int | None, list[
     return timed[0], signals
 
 
-def _stated_step(table: Table) -> float | None:
+def _stated_step(samples: Samples) -> float | None:
     """The seconds between samples, if the file's settings give them."""
-    known = {name: value for name, value in table.settings.items() if 1e-30 < value < 1e30}
+    known = {name: value for name, value in samples.settings.items() if 1e-30 < value < 1e30}
     steps = [known[name] for name in _INTERVALS if name in known]
     steps += [1 / known[name] for name in _RATES if name in known]
     if "frequency" in known and "datalength" in known:
-        steps.append(1 / known["frequency"] / len(table.values))
+        steps.append(1 / known["frequency"] / len(samples.values))
     return steps[0] if steps else None
 
 
-def _times(table: Table, column: int) -> tuple[Floats, float, list[Notice]]:
+def _times(samples: Samples, column: int) -> tuple[Floats, float, list[Notice]]:
     """The times, made even if only rounding made them uneven; that rounding; and a notice."""
-    time = table.values[:, column]
+    time = samples.values[:, column]
     steps, count = np.diff(time), np.arange(len(time))
     if len(time) >= _MANY and np.all(steps >= 0) and np.ptp(steps) > 1e-6 * steps.mean():
         step, start = np.polyfit(count, time - time[0], 1)
@@ -116,9 +122,10 @@ def _times(table: Table, column: int) -> tuple[Floats, float, list[Notice]]:
             return even, float(off.max()), [notice] if off.max() > 0.05 * step else []
     if np.any(steps <= 0):
         row = int(np.argmax(steps <= 0)) + 1
-        name = quote(table.headings[column].text) if table.headings[column].text else "column 1"
+        name = quote(samples.headings[column].text) if samples.headings[column].text else "column 1"
+        line = samples.table.row_at(row).line
         raise ScenarioError(
-            f"The time ({name}) must rise, but line {table.lines[row]} has {time[row]:g} after "
+            f"The time ({name}) must rise, but line {line} has {time[row]:g} after "
             f"{time[row - 1]:g}. A waveform needs two signals beside the time, and times with "
             "enough digits."
         )

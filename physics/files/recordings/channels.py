@@ -9,10 +9,9 @@ from physics.base.arrays import Floats
 from physics.base.checks import quote
 from physics.base.errors import ScenarioError
 from physics.base.messages import Notice, Weight
-from physics.files.headings import Heading, plain
-from physics.files.recording import Recording
-from physics.model.cycles.pulses import Pulses
-from physics.model.devices.circuit import Circuit
+from physics.files.recordings.headings import Heading, plain
+from physics.files.recordings.recording import Recording
+from physics.files.tables.text import DECIMAL_COMMA_ADVICE
 from physics.model.editing.parameters import axis_names
 from physics.model.scenario import Scenario
 from physics.model.signals import gates_of
@@ -25,13 +24,13 @@ _SIDES = {"left": -1, "right": 1}
 def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[Notice]]:
     """The samples as rows (x, y) or of the pulsed gates, and notices."""
     axes, gates = list(axis_names(scenario)), gates_of(scenario.device, scenario.axes)
-    # Each signal is slope · (x, y) + origin.
-    laws = dict(zip(gates.names, np.column_stack([gates.slope, gates.origin]), strict=True))
-    laws |= dict(zip(axes, np.eye(len(axes), len(axes) + 1), strict=True))
-    names = _named(recording, axes, list(laws))
+    # Each signal is a linear form, slope · (x, y) + origin.
+    forms = dict(zip(gates.names, np.column_stack([gates.slope, gates.origin]), strict=True))
+    forms |= dict(zip(axes, np.eye(len(axes), len(axes) + 1), strict=True))
+    names = _named(recording, axes, list(forms))
     used = [i for i, name in enumerate(names) if name]
     notices = []
-    if used and np.linalg.matrix_rank([laws[names[i]][:-1] for i in used]) == len(axes):
+    if used and np.linalg.matrix_rank([forms[names[i]][:-1] for i in used]) == len(axes):
         how = "names"
         values = _values(scenario, recording, used)
         if skipped := [quote(h.text) for i, h in enumerate(recording.headings) if i not in used]:
@@ -39,7 +38,7 @@ def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[No
             notices.append(Notice("columns_skipped", Weight.REMARK, text))
     else:
         used = list(range(len(names)))
-        moving = [name for name in gates.names if laws[name][:-1].any()]
+        moving = [name for name in gates.names if forms[name][:-1].any()]
         orders = [axes, moving, gates.names]
         fitting = [o for o in orders if len(o) == len(names) and set(names) <= {*o, ""}]
         if not fitting:
@@ -49,7 +48,7 @@ def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[No
         # Channels without names may be the axes or the gates: take what lies nearer the cycle.
         names = min(
             (_filled(names, order, sides) for order in fitting),
-            key=lambda option: _distance(scenario, _solve([laws[n] for n in option], values)[0]),
+            key=lambda option: _distance(scenario, _solve([forms[n] for n in option], values)[0]),
         )
         channels = [
             h.name for h in recording.headings if re.fullmatch(r"(ch?|channel)?\dv?", h.name)
@@ -67,7 +66,7 @@ def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[No
         pairs = [f"{recording.files[i]} is {names[i]}" for i in used]
         text = f"By the files' {how}, {_listed(pairs)}."
         notices.append(Notice("files_assigned", Weight.REMARK, text))
-    points, off = _solve([laws[names[i]] for i in used], values)
+    points, off = _solve([forms[names[i]] for i in used], values)
     return points, notices + _off_plane(scenario, [names[i] for i in used], values, off)
 
 
@@ -129,7 +128,7 @@ def _miscount(recording: Recording, names: list[str], wanted: list[str]) -> Scen
         other = f" ({_listed([n for n in wanted if n not in names])})" if names[0] else ""
         return ScenarioError(f"{start} Give the file of the other gate{other} together with it.")
     if not any(heading.text for heading in recording.headings):
-        start += " With decimal commas, separate the columns by semicolons or tabs."
+        start += f" {DECIMAL_COMMA_ADVICE}"
     return ScenarioError(
         f"{start} Name those to use in a heading. A column of times must be named so, or the "
         "first must be the time."
@@ -137,27 +136,29 @@ def _miscount(recording: Recording, names: list[str], wanted: list[str]) -> Scen
 
 
 def _values(scenario: Scenario, recording: Recording, used: list[int]) -> Floats:
-    headings, in_lab = [recording.headings[i] for i in used], isinstance(scenario.device, Circuit)
+    headings, unit = [recording.headings[i] for i in used], scenario.device.units.gate
     bare = [heading for heading in headings if not heading.unit]
-    if in_lab and not recording.files and 0 < len(bare) < len(headings):
+    if unit and not recording.files and 0 < len(bare) < len(headings):
         other = next(heading for heading in headings if heading.unit)
         raise ScenarioError(
             f"Only one of {quote(other.text)} and {quote(bare[0].text)} has a unit. Give both one."
         )
-    return recording.values[:, used] * [_factor(heading, in_lab) for heading in headings]
+    return recording.values[:, used] * [_factor(heading, unit) for heading in headings]
 
 
-def _factor(heading: Heading, in_lab: bool) -> float:
-    factor = heading.factor("v") if in_lab else 1.0 if heading.unit in ("kbt", "kt", "1") else None
-    if heading.unit and not factor:
-        units = "V, mV or µV" if in_lab else "k_BT or none, since the scenario has no circuit"
-        raise ScenarioError(f"The unit of {quote(heading.text)} must be {units}.")
-    return factor or 1.0
+def _factor(heading: Heading, gate_unit: str) -> float:
+    """To the gates' unit, or to k_BT for a device without gates."""
+    if not heading.unit or (not gate_unit and heading.unit in ("kbt", "kt", "1")):
+        return 1.0
+    if gate_unit and (factor := heading.factor("v")):
+        return factor
+    units = "V, mV or µV" if gate_unit else "k_BT or none, since the scenario has no circuit"
+    raise ScenarioError(f"The unit of {quote(heading.text)} must be {units}.")
 
 
-def _solve(laws: list[Floats], values: Floats) -> tuple[Floats, Floats]:
+def _solve(forms: list[Floats], values: Floats) -> tuple[Floats, Floats]:
     """The nearest points of the plane, and what that leaves of each signal."""
-    slope, shifted = np.array(laws)[:, :-1], values - np.array(laws)[:, -1]
+    slope, shifted = np.array(forms)[:, :-1], values - np.array(forms)[:, -1]
     points = shifted @ np.linalg.pinv(slope).T
     return points, shifted - points @ slope.T
 
@@ -171,9 +172,9 @@ def _off_plane(scenario: Scenario, names: list[str], values: Floats, off: Floats
     swing, typical = np.ptp(values, axis=0).max(), np.sqrt(np.mean(off**2, axis=0))
     if len(names) == len(scenario.axes.axes) or np.abs(off).max() <= _ROUNDING * swing:
         return []
-    unit = " V" if isinstance(scenario.device, Circuit) else ""
-    worst, far = names[typical.argmax()], f"{np.abs(off[:, typical.argmax()]).max():.2g}{unit}"
-    if isinstance(scenario.cycle, Pulses):
+    worst = names[typical.argmax()]
+    far = f"{np.abs(off[:, typical.argmax()]).max():.2g} {scenario.device.units.gate}".strip()
+    if not scenario.cycle.is_loop:
         moves = f"{worst} has no pulses in the scenario, but leaves its value there by up to {far}."
         if typical.max() > _OFF_PLANE * swing:
             raise ScenarioError(f"{moves} Add it to cycle.gates, or correct plane.origin.")

@@ -1,26 +1,13 @@
 """What the lines above a table's numbers say: the columns' names and units, and settings."""
 
 import re
-from collections.abc import Sequence
 
 from physics.base.errors import ScenarioError
-from physics.files.csv_text import COMMENT, NUMBER, cells_of
+from physics.base.quantities import PREFIXES, abbreviated, size_of
+from physics.files.tables.headings import VOLTS_IN_TEXT, heading_rows
+from physics.files.tables.table import Table
+from physics.files.tables.text import COMMENT, DECIMAL_COMMA_ADVICE, NUMBER, unpadded
 
-Row = tuple[int, list[str]]  # a line's number and its cells
-
-_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9, "p": 1e-12}
-_WORDS = {
-    "milli": "m",
-    "micro": "u",
-    "nano": "n",
-    "volts": "v",
-    "volt": "v",
-    "seconds": "s",
-    "second": "s",
-    "secs": "s",
-    "sec": "s",
-    "value": "",
-}
 _TIME = re.compile(r"t|time\w*|zeit|temps|phase|[mμunp]?s|sec\w*|xaxis|xpos|ins")
 _COUNT = re.compile(r"index|samples?(no|nr|number|index)?|sequence|points?|n|no|nr|row")
 _UNIT = re.compile(
@@ -29,7 +16,6 @@ _UNIT = re.compile(
 _ONLY_UNIT = re.compile(
     r"[(\[]?(([kmμunp]|milli|micro|nano)?(s|v|sec|second|volt)s?|k_?b?t|sequence|value)?[)\]]?"
 )
-_VOLTS = re.compile(r"[(\[]\s*[mμun]?V\s*[)\]]", re.IGNORECASE)
 # A number in a setting, as in "CH1:1e-9" or "tInc = 2 ns".
 _VALUE = re.compile(rf"(?:.*[:=])?\s*({NUMBER.pattern})\s*(?:([kMGmμunp]?)(?:s|Hz|Sa?/s))?")
 
@@ -41,13 +27,13 @@ class Heading:
         self.text, lower = text, text.lower().strip()
         found = _UNIT.fullmatch(lower) if len(lower) < 200 else None
         name, unit = (found[1], found[2] or found[3] or found[4] or "") if found else (lower, "")
-        for word, short in _WORDS.items():
-            unit = unit.replace(word, short)
-        self.name, self.unit = plain(name), plain(unit)
+        self.name, self.unit = plain(name), plain(abbreviated(unit).replace("value", ""))
 
     def factor(self, base: str) -> float | None:
         """The unit in "s" or "v", if it is a multiple of that."""
-        return _PREFIXES.get(self.unit[:-1]) if self.unit.endswith(base) else None
+        size = size_of(self.unit, base)
+        # In a heading, "fs" is rather full scale and "av" an average.
+        return size if size and size >= PREFIXES["p"] else None
 
     @property
     def is_count(self) -> bool:
@@ -62,30 +48,22 @@ def plain(text: str) -> str:
     return re.sub(r"[\W_]", "", text.lower())
 
 
-def headings_of(
-    above: list[tuple[int, str]], separator: str, columns: Sequence[int]
-) -> list[Heading]:
+def headings_of(table: Table) -> list[Heading]:
     """The nearest row of names, joined with a row of units under it if there is one."""
-    found: list[list[str]] = []
-    for n, line in reversed(above):
-        commented = COMMENT.match(line)
-        text = line.lstrip("#%/ ") if commented else line
-        cells = cells_of(text, separator)
-        if separator == " ":
-            cells = re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", text)
-        elif len(cells) <= columns[-1] and commented:
-            cells = cells_of(text, ",")
+    columns, found = table.columns, []
+    for line, row in zip(table.above[::-1], heading_rows(table)[::-1], strict=False):
+        cells, has_volts = unpadded(row.cells), VOLTS_IN_TEXT.search(line.text)
         own = [cells[i] for i in columns if i < len(cells)]
         # Among blanks, or in a comment, a sentence has as many words as any table has columns.
-        prose = (commented or separator == " ") and len(cells) > columns[-1] + 1
-        if len(own) == len(columns) and _are_names(own) and (not prose or _VOLTS.search(text)):
+        prose = (COMMENT.match(line.text) or table.separator == " ") and cells[columns[-1] + 1 :]
+        if len(own) == len(columns) and are_names(own) and (not prose or has_volts):
             found.append(own)
-            if len(found) == 2 or (_VOLTS.search(text) and not _are_units(own)):
+            if len(found) == 2 or (has_volts and not _are_units(own)):
                 break
-        elif not found and _VOLTS.search(text) and len(own) < len(columns):
+        elif not found and has_volts and len(own) < len(columns):
             raise ScenarioError(
-                f"Line {n} names units, but has {len(cells)} heading(s) for {len(columns)} "
-                "columns. With decimal commas, separate the columns by semicolons or tabs."
+                f"Line {line.number} names units, but has {len(cells)} heading(s) for "
+                f"{len(columns)} columns. {DECIMAL_COMMA_ADVICE}"
             )
     names = found[0] if found else [""] * len(columns)
     if len(found) == 2 and _are_units(names):
@@ -93,12 +71,12 @@ def headings_of(
             f"{name} ({unit.strip('()[]')})" if unit else name
             for unit, name in zip(*found, strict=True)
         ]
-    elif len(found) == 2 and _VOLTS.search(" ".join(found[1])):
+    elif len(found) == 2 and VOLTS_IN_TEXT.search(" ".join(found[1])):
         names = found[1]
     return [Heading(name) for name in names]
 
 
-def _are_names(cells: list[str]) -> bool:
+def are_names(cells: list[str]) -> bool:
     """Beside the time, channels may be named by their numbers."""
     numbers = [cell for cell in cells if NUMBER.fullmatch(cell)]
     channels = all(re.fullmatch("[1-8]", number) for number in numbers)
@@ -119,9 +97,8 @@ def settings_of(rows: list[list[str]]) -> dict[str, float]:
             name = Heading(re.split("[:=]", cell)[0])
             for text in (cell, *cells[i + 1 : i + 2], *below[i : i + 1]):
                 if len(text) <= 80 and (value := _VALUE.fullmatch(text)):
-                    prefix = value.groups()[-1] or ""
-                    size = (_PREFIXES | {"M": 1e6, "G": 1e9})[prefix] * (name.factor("s") or 1)
-                    size *= {"khz": 1e3, "mhz": 1e6, "ghz": 1e9}.get(name.unit, 1)
+                    size = PREFIXES[abbreviated(value.groups()[-1] or "")]
+                    size *= name.factor("s") or size_of(name.unit, "hz") or 1
                     settings.setdefault(name.name, float(value[1].replace(",", ".")) * size)
                     break
     return settings

@@ -6,8 +6,8 @@ import numpy as np
 
 from physics.base.arrays import Floats
 from physics.base.messages import Notice, Weight
-from physics.files.recording import Recording
-from physics.files.repetition import Repetition, turns
+from physics.files.recordings.recording import Recording
+from physics.files.recordings.repetition import Repetition, turns
 from physics.model.scenario import Scenario
 
 
@@ -58,11 +58,12 @@ def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Peri
             f"period, but {held}. A straight jump closes the cycle."
         )
         result.notices.append(Notice("not_one_period", Weight.WARNING, text))
-    found, drive = result.steps.sum(), scenario.drive
-    if expected and drive and drive.frequency and abs(found - expected) > 1e-3 * expected + slack:
+    found, units = result.steps.sum(), scenario.device.units
+    in_hertz = scenario.drive.speed if scenario.drive and units.speed.name == "Hz" else None
+    if expected and in_hertz and abs(found - expected) > 1e-3 * expected + slack:
         text = (
-            f"The file's period means {drive.frequency * expected / found:.4g} Hz, but the "
-            f"scenario's {drive.frequency:.4g} Hz is used."
+            f"The file's period means {in_hertz * expected / found:.4g} Hz, but the "
+            f"scenario's {in_hertz:.4g} Hz is used."
         )
         result.notices.append(Notice("other_frequency", Weight.WARNING, text))
     return result
@@ -76,7 +77,7 @@ def _drive_period(scenario: Scenario, recording: Recording) -> float | None:
     if drive is None or recording.unit is None:
         return None
     if recording.unit == "s":
-        return drive.period if drive.frequency else None
+        return drive.period if scenario.device.units.time.name == "s" else None
     # A time without a unit is in the scenario's, if that is plausible.
     return drive.period if 0.01 < np.ptp(recording.time) / drive.period < 200 else None
 

@@ -1,0 +1,162 @@
+"""Finds the table in a text: its separator, its columns of numbers, and where they begin.
+
+Titles, settings and headings may stand above the numbers, and text beside them.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice, pairwise, takewhile
+from typing import NamedTuple, TypeVar
+
+from physics.base.checks import quote
+from physics.base.errors import ScenarioError
+from physics.files.tables.text import (
+    LINE,
+    MISSING,
+    NUMBER,
+    Line,
+    cells_of,
+    count_numbers,
+    end_of_line,
+    is_row,
+    lines_of,
+    number_in,
+    separator_of,
+)
+
+T = TypeVar("T")
+
+# No oscilloscope or generator writes more lines than this above its numbers.
+PREAMBLE = 200
+SETTING = re.compile(r"(?i)length|points|freq|period|rate|interval|incr|amp|offset|phase")
+# The layout is judged by this many rows from each of this many stretches of the file.
+_SAMPLED = 16
+_SAMPLE_CHARACTERS, _FEWEST_SAMPLED, _FEWEST_LATE = 100_000, 5, 40
+_START_OF_ROW = 2000  # enough characters to tell the separator
+_DAMAGED = re.compile(r"(?i)[+-]?(nan|inf\w*|n/?a|null|none|over\w*|err\w*|#.*|\W*)")
+# A negative number in a spreadsheet's style is refused, not passed over as text.
+_ACCOUNTING = re.compile(r"\([\d.,eE+-]+\)|[\d.,eE+-]+-")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    text: str
+    longest: int  # the most characters in a line
+    separator: str
+    sample: list[list[str]]  # the cells of rows from all over the file
+    width: int  # the cells in a usual row
+    columns: list[int]  # those that hold numbers
+    above: list[Line]  # with the comments
+    first: Line
+
+    def lines(self) -> Iterator[Line]:
+        """From the first row of numbers on. This is slow: `numbers_of` reads a whole table."""
+        lines = lines_of(self.text, self.longest, self.first.start, self.first.number)
+        return (line for line in lines if is_row(line.text))
+
+    def rows(self) -> Iterator[Row]:
+        return map(self.row, self.lines())
+
+    def row_at(self, index: int) -> Row:
+        return self.row(next(islice(self.lines(), index, None)))
+
+    def row(self, line: Line) -> Row:
+        return Row(line.number, cells_of(line.text, self.separator))
+
+
+def find_table(text: str, *, longest: int, gaps: bool) -> Table:
+    """With `gaps`, any number may be missing, but a row has two at least, as in a map.
+
+    Without, every row has the same columns of numbers, as in a waveform.
+    """
+    lines = _sampled(text, longest)
+    separator = separator_of([line[:_START_OF_ROW] for line in _late(lines)])
+    sample = [cells_of(line, separator) for line in lines]
+    filled = _late([cells for cells in sample if count_numbers(cells) > (1 if gaps else 0)])
+    width = Counter(map(len, filled)).most_common(1)[0][0] if filled else 0
+    columns = _without_text(filled, width) if gaps else _usual_numbers(sample)
+    rows = (line for line in lines_of(text, longest) if is_row(line.text))
+    if gaps:
+        first = _first_with_gaps(rows, separator, width) if len(columns) > 1 else None
+    else:
+        first = _first_complete(rows, separator, columns)
+    if not (columns and first):
+        last = text.rstrip().rpartition("\n")[2]
+        found = f": its last line is {quote(last)}" if last else ""
+        raise ScenarioError(f"The file must hold rows of numbers alone, but has none{found}.")
+    above = list(takewhile(lambda line: line != first, lines_of(text, longest)))
+    return Table(
+        text, longest, separator, sample, max(width, columns[-1] + 1), columns, above, first
+    )
+
+
+def _sampled(text: str, longest: int) -> list[str]:
+    """All rows of a short file, and some from each stretch of a long one."""
+    lines: list[str] = []
+    for start, end in pairwise(len(text) * i // _SAMPLED for i in range(_SAMPLED + 1)):
+        stretch = LINE.finditer(text, start, end_of_line(text, end - 1))
+        lines += islice(filter(is_row, (found[0][: 2 * longest] for found in stretch)), _SAMPLED)
+    step = min(sum(map(len, lines)) // _SAMPLE_CHARACTERS, len(lines) // _FEWEST_SAMPLED)
+    return lines[:: max(step, 1)]
+
+
+def _late(rows: list[T]) -> list[T]:
+    """The later half, which is clear of the settings above the numbers."""
+    return rows[-max(_FEWEST_LATE, len(rows) // 2) :]
+
+
+def _without_text(rows: list[list[str]], width: int) -> list[int]:
+    """The columns in which most cells hold a number, or show that it is missing."""
+    rows = [cells for cells in rows if len(cells) == width]
+    words = Counter(
+        i
+        for cells in rows
+        for i, cell in enumerate(cells)
+        if number_in(cell) is None and not (MISSING.fullmatch(cell) or _ACCOUNTING.fullmatch(cell))
+    )
+    return [i for i in range(width) if words[i] <= len(rows) / 2]
+
+
+def _usual_numbers(rows: list[list[str]]) -> list[int]:
+    """The set of columns that accounts for the most numbers."""
+    sets = Counter(tuple(i for i, c in enumerate(cells) if NUMBER.fullmatch(c)) for cells in rows)
+    # A short table may have fewer rows than settings, whose numbers stand after their names.
+    return list(max(sets, key=lambda s: sets[s] * len(s) * (2 if 0 in s else 1), default=()))
+
+
+def _first_with_gaps(lines: Iterator[Line], separator: str, width: int) -> Line | None:
+    for line in lines:
+        cells = cells_of(line.text, separator)
+        if len(cells) >= width and count_numbers(cells[:width]) > 1:
+            return line
+    return None
+
+
+def _first_complete(lines: Iterator[Line], separator: str, columns: list[int]) -> Line | None:
+    """Settings such as "frequency,4e6" can look like a row of numbers beside a note."""
+
+    def is_complete(line: Line) -> bool:
+        cells = cells_of(line.text, separator)
+        return all(i < len(cells) and NUMBER.fullmatch(cells[i]) for i in columns)
+
+    if not (first := next(filter(is_complete, lines), None)):
+        return None
+    for line, below in pairwise([first, *islice(lines, PREAMBLE)]):
+        cells = cells_of(line.text, separator)
+        if not is_complete(line):
+            names = [cells[i] for i in columns if i < len(cells)]
+            is_heading = not any(NUMBER.fullmatch(n) or _DAMAGED.fullmatch(n) for n in names)
+            if names and is_heading and is_complete(below):
+                return below
+        elif 0 in columns or not cells[0]:
+            break
+        elif line is first and len(columns) == 1 and SETTING.search(cells[0]):
+            first = below if is_complete(below) else first
+    return first

@@ -1,0 +1,128 @@
+"""Cuts a text file into lines, cells and numbers, whatever its encoding and separator."""
+
+import csv
+import json
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from physics.base.errors import ScenarioError
+from physics.base.interrupt import checkpoint
+
+LINE = re.compile(r"^.*", re.MULTILINE)
+NUMBER = re.compile(r"[+-]?([0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+# What programs write in place of a number that they do not have.
+MISSING = re.compile(r"|#?n/?a|null|none|-+|#[a-z/0]+[!?]|-?nan\(ind\)|-?1\.#[a-z]+0*", re.I)
+# A spreadsheet's #N/A or #DIV/0! is a damaged number, not a comment.
+COMMENT = re.compile(r'\s*"?(#(?!N/?[AV]\b|[A-Z/0]+[!?]|#{3,}[,;\t])|%|//)')
+# A spreadsheet fills short and empty rows with separators.
+PADDING = ",;\t\"'| \n"
+DECIMAL_COMMA_ADVICE = "With decimal commas, separate the columns by semicolons or tabs."
+# A unit in brackets belongs to the name before it, but a note does not belong to a number.
+_AMONG_BLANKS = re.compile(r'"[^"]*"|[-+.\d]\S*|\S+(?:\s+[(\[][^)\]]{0,40}[)\]])?')
+# Cut at its decimal commas, a row leaves its true separator between two digits.
+_CUT_AT_DECIMALS = re.compile(r"\d+[;\t| ]+[+-]?\d+")
+
+
+class Line(NamedTuple):
+    number: int
+    start: int  # its place in the text
+    text: str
+
+
+def decode(content: bytes) -> str:
+    """The text, with a newline for every kind of line break."""
+    try:
+        text = content.decode(json.detect_encoding(content))
+    except UnicodeError:
+        # An older Windows program. Of its non-ASCII letters only the µ of a unit matters.
+        text = content.decode("cp1252", errors="replace")
+    if "\0" in text.rstrip("\0"):
+        raise ScenarioError("The file must be text, such as CSV. Save a spreadsheet as CSV first.")
+    for invisible in "\ufeff\u200b\x1a\0":
+        text = text.replace(invisible, "")
+    for line_break in ("\r\r\n", "\r\n", *"\r\v\f\x1c\x1d\x1e\x85\u2028\u2029"):
+        text = text.replace(line_break, "\n") if line_break[0] in text else text
+    text = text.replace("−", "-")
+    # Superscripts would turn into digits; nothing else that is folded here changes a number.
+    return text if text.isascii() else unicodedata.normalize("NFKC", re.sub("[²³¹⁰⁴-⁻]", "?", text))
+
+
+def lines_of(text: str, longest: int, start: int = 0, number: int = 1) -> Iterator[Line]:
+    """The lines from `start` on that hold more than padding. The first has this `number`."""
+    for n, found in enumerate(LINE.finditer(text, start), number):
+        checkpoint()
+        filled = len(found[0].rstrip(PADDING))
+        if filled > longest and not COMMENT.match(found[0]):
+            raise ScenarioError(
+                f"Line {n} must have at most {longest:,} characters, but has {filled:,}. "
+                "Put each sample on a line of its own."
+            )
+        if filled:
+            yield Line(n, found.start(), found[0][: 2 * longest])
+
+
+def end_of_line(text: str, place: int) -> int:
+    """Where the line after the one with this place begins."""
+    return text.find("\n", max(place, 0)) + 1 or len(text)
+
+
+def is_row(line: str) -> bool:
+    """Whether it is neither blank nor a comment."""
+    return bool(line.strip(PADDING)) and not COMMENT.match(line)
+
+
+def cells_of(line: str, separator: str) -> list[str]:
+    """A space as the separator stands for any run of blanks."""
+    if separator == " ":
+        cells = _AMONG_BLANKS.findall(line)
+    elif '"' in line and len(line) < csv.field_size_limit():
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(separator)
+    return [cell.strip().strip("\"'").strip() for cell in cells] or [""]
+
+
+def unpadded(cells: list[str]) -> list[str]:
+    return cells[: 1 + max((i for i, cell in enumerate(cells) if cell), default=0)]
+
+
+def number_in(cell: str) -> complex | None:
+    """With either decimal mark. It may also be complex, infinite or NaN."""
+    with suppress(ValueError):
+        return float(cell.replace(",", "."))
+    with suppress(ValueError):
+        if cell.endswith(("j", "j)", "i")) and any(map(str.isdigit, cell)):
+            return complex(re.sub("i$", "j", cell.replace(" ", "")))
+    return None
+
+
+def count_numbers(cells: list[str]) -> int:
+    return sum(number_in(cell) is not None for cell in cells)
+
+
+def separator_of(lines: list[str]) -> str:
+    """The one that gives the most rows of numbers."""
+    # One column with decimal commas would pass for two of whole numbers.
+    fractions = [re.fullmatch(r" *[+-]?(0,\d\d+|\d,\d+[eE].*) *", line) for line in lines]
+    if sum(map(bool, fractions)) > len(lines) / 2:
+        return ";"
+
+    def counts(separator: str) -> list[tuple[int, int]]:
+        """How many numbers and how many cells each row with a number has."""
+        rows = [unpadded(cells_of(line, separator)) for line in lines]
+        if separator == ",":
+            rows = [cells for cells in rows if not any(map(_CUT_AT_DECIMALS.fullmatch, cells))]
+        return [(numbers, len(cells)) for cells in rows if (numbers := count_numbers(cells))]
+
+    found = {separator: counts(separator) for separator in (";", "\t", "|", ",", " ")}
+    # Between semicolons or tabs, a comma is a decimal mark.
+    if any(sum(cells > 1 for _, cells in found[mark]) > len(lines) / 2 for mark in ";\t"):
+        del found[","]
+    scores = {
+        separator: (sum((numbers > 1) + (cells > 1) for numbers, cells in rows), len(rows))
+        for separator, rows in found.items()
+    }
+    return max(scores, key=lambda separator: scores[separator])
