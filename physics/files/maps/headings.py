@@ -8,18 +8,15 @@ import numpy as np
 from physics.base.errors import ScenarioError
 from physics.base.quantities import is_unit, volt_unit
 from physics.files.maps.variables import Variable, labelled
-from physics.files.tables.headings import VOLTS_IN_TEXT, heading_rows
-from physics.files.tables.numbers import Numbers
+from physics.files.tables.numbers import WIDEST_TABLE, Numbers
 from physics.files.tables.table import Table
-from physics.files.tables.text import DECIMAL_COMMA_ADVICE, number_in, unpadded
+from physics.files.tables.text import DECIMAL_COMMA_ADVICE, VOLTS_IN_TEXT, number_in, unpadded
 
 _QTLAB = re.compile(r"Column (\d{1,3}):?[^\n]*\n(?:(?!.*Column \d).*\n){0,20}?#\s*name: *(.*)")
-# A table with more columns than this may be a matrix.
-WIDEST_TABLE = 8
 
 
 def columns(table: Table, numbers: Numbers) -> list[Variable]:
-    header = "".join(f"{line.text[:300]}\n" for line in table.above[-2000:])
+    header = "".join(f"{line.text[:300]}\n" for line in table.above)
     blocks = {int(number) - 1: name for number, name in _QTLAB.findall(header)}
     options = [[blocks.get(i, "") for i in range(table.width)]] if blocks else _named_rows(table)
     variables = []
@@ -50,7 +47,7 @@ def _named_rows(table: Table) -> list[list[str]]:
     """The last two rows with a cell for each column, and words in them."""
     rows = [
         cells[: table.width]
-        for _, cells in heading_rows(table)[-6:]
+        for cells in map(table.labels, table.above[-6:])
         if len(unpadded(cells)) <= table.width <= len(cells)
         and sum(bool(re.search(r"[^\W\d]", cell)) for cell in cells) > 1
     ]
@@ -61,9 +58,9 @@ def matrix(table: Table, values: Numbers) -> list[Variable]:
     """x in the first row and y in the first column; empty if the table is not of that form."""
     # A spreadsheet may pad its rows with empty cells.
     values = values[:, : int(np.flatnonzero(np.isfinite(values).any(axis=0)).max(initial=0)) + 1]
-    above = heading_rows(table)
-    last = [number_in(cell) for cell in above[-1].cells if cell] if above else []
-    corner = table.row(table.first).cells[0]
+    above = [table.labels(line) for line in table.above[-20:]]
+    last = [number_in(cell) for cell in above[-1] if cell] if above else []
+    corner = table.cells(table.first)[0]
     if len(last) == values.shape[1] - 1 > 2 and None not in last:
         x, corner = np.array(last), ""
     elif len(values) > 2 and (np.isnan(values[0, 0]) or _has_filler(values)):
@@ -77,7 +74,7 @@ def matrix(table: Table, values: Numbers) -> list[Variable]:
     along_y, along_x = names if len(names) == 2 else ("y", "x")
     axes = [labelled(along_x, x.real, ("x",)), labelled(along_y, y.real, ("y",))]
     # A unit that is named once, in the corner or the title, holds for both axes.
-    text = " ".join([corner, *(cell for row in above[-20:] for cell in row.cells[:20])])[:5000]
+    text = " ".join([corner, *(cell for row in above for cell in row[:20])])[:5000]
     units = {volt_unit(corner), *_units_in(text)} - {""}
     if len(units) == 1:
         axes = [replace(axis, unit=axis.unit or min(units)) for axis in axes]

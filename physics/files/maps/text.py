@@ -1,16 +1,14 @@
 """A map's table, in which numbers may be missing: its columns, or its matrix."""
 
-from functools import partial
-
 import numpy as np
 
 from physics.base.errors import ScenarioError
 from physics.files.maps import headings
 from physics.files.maps.measured import MAX_POINTS, MAX_SIDE, check_points
 from physics.files.maps.variables import MAX_NUMBERS, MAX_VARIABLES, Variable
-from physics.files.tables.numbers import Numbers, not_a_number, numbers_of, wrong_width
-from physics.files.tables.table import Row, Table, find_table
-from physics.files.tables.text import MISSING, decode, number_in
+from physics.files.tables.numbers import WIDEST_TABLE, numbers_of
+from physics.files.tables.table import find_table
+from physics.files.tables.text import decode
 
 _LONGEST_LINE = 50 * MAX_SIDE
 
@@ -23,12 +21,17 @@ def read_text(content: bytes) -> list[Variable]:
     table = find_table(decode(content), longest=_LONGEST_LINE, gaps=True)
     # Counting separators refuses a matrix that is too large before it is parsed.
     if table.width > MAX_VARIABLES and table.text.count(table.separator) > 1.01 * MAX_POINTS:
-        rows = sum(1 for _ in table.lines())
+        rows = sum(1 for _ in table.rows())
         check_points(max(rows - 2, 1), table.width - 1)
-    values = _values(table)
+    blocks, count = [], 0
+    for block in numbers_of(table):
+        blocks.append(block)
+        if (count := count + block.size) > MAX_NUMBERS:
+            check_points(count)
+    values = np.concatenate(blocks)
     # pandas heads unnamed columns with their numbers.
     top = values[:1][np.isfinite(values[:1])]
-    if table.width <= headings.WIDEST_TABLE and np.array_equal(top, range(max(3, len(top)))):
+    if table.width <= WIDEST_TABLE and np.array_equal(top, range(max(3, len(top)))):
         values = values[1:]
     if len(table.columns) == table.width and (matrix := headings.matrix(table, values)):
         return matrix
@@ -38,32 +41,3 @@ def read_text(content: bytes) -> list[Variable]:
             "column, with an empty corner. Add them, or save three columns."
         )
     return headings.columns(table, values)
-
-
-def _values(table: Table) -> Numbers:
-    is_complex = any(isinstance(number_in(cell), complex) for cell in table.sample[-1])
-    blocks, count = [], 0
-    for block in numbers_of(table, partial(_read_row, table), complex if is_complex else float):
-        blocks.append(block)
-        if (count := count + block.size) > MAX_NUMBERS:
-            check_points(count)
-    return np.concatenate(blocks)
-
-
-def _read_row(table: Table, row: Row, is_last: bool) -> list[complex] | None:
-    """The last line of a running measurement may be cut off anywhere."""
-    cells, width = row.cells, table.width
-    if any(cells[width:]) or (len(cells) < width and not is_last):
-        raise wrong_width(row, width)
-    if len(cells) < width <= headings.WIDEST_TABLE:
-        return None
-    numbers = []
-    for i in table.columns:
-        cell = cells[i] if i < len(cells) else ""
-        if (number := number_in(cell)) is None:
-            # The corner of a matrix may hold its axes' names.
-            is_corner = row.line == table.first.number and not numbers and len(table.columns) > 3
-            if not (MISSING.fullmatch(cell) or is_last or is_corner):
-                raise not_a_number(row, cell)
-        numbers.append(np.nan if number is None else number)
-    return numbers

@@ -4,9 +4,8 @@ import re
 
 from physics.base.errors import ScenarioError
 from physics.base.quantities import PREFIXES, abbreviated, size_of
-from physics.files.tables.headings import VOLTS_IN_TEXT, heading_rows
-from physics.files.tables.table import Table
-from physics.files.tables.text import COMMENT, DECIMAL_COMMA_ADVICE, NUMBER, unpadded
+from physics.files.tables.table import PREAMBLE, Table
+from physics.files.tables.text import COMMENT, DECIMAL_COMMA_ADVICE, NUMBER, VOLTS_IN_TEXT, unpadded
 
 _TIME = re.compile(r"t|time\w*|zeit|temps|phase|[mμunp]?s|sec\w*|xaxis|xpos|ins")
 _COUNT = re.compile(r"index|samples?(no|nr|number|index)?|sequence|points?|n|no|nr|row")
@@ -51,8 +50,8 @@ def plain(text: str) -> str:
 def headings_of(table: Table) -> list[Heading]:
     """The nearest row of names, joined with a row of units under it if there is one."""
     columns, found = table.columns, []
-    for line, row in zip(table.above[::-1], heading_rows(table)[::-1], strict=False):
-        cells, has_volts = unpadded(row.cells), VOLTS_IN_TEXT.search(line.text)
+    for line in reversed(table.above[-PREAMBLE:]):
+        cells, has_volts = unpadded(table.labels(line)), VOLTS_IN_TEXT.search(line.text)
         own = [cells[i] for i in columns if i < len(cells)]
         # Among blanks, or in a comment, a sentence has as many words as any table has columns.
         prose = (COMMENT.match(line.text) or table.separator == " ") and cells[columns[-1] + 1 :]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -123,7 +124,7 @@ def _times(samples: Samples, column: int) -> tuple[Floats, float, list[Notice]]:
     if np.any(steps <= 0):
         row = int(np.argmax(steps <= 0)) + 1
         name = quote(samples.headings[column].text) if samples.headings[column].text else "column 1"
-        line = samples.table.row_at(row).line
+        line = next(islice(samples.table.rows(), row, None)).number
         raise ScenarioError(
             f"The time ({name}) must rise, but line {line} has {time[row]:g} after "
             f"{time[row - 1]:g}. A waveform needs two signals beside the time, and times with "

@@ -1,19 +1,19 @@
 """A waveform's table, in which no number may be missing."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
 from physics.base.arrays import Floats
-from physics.base.checks import LARGEST, quote
+from physics.base.checks import quote
 from physics.base.errors import ScenarioError
 from physics.base.messages import Notice, Weight
 from physics.files.recordings.headings import Heading, are_names, headings_of, settings_of
-from physics.files.tables.numbers import not_a_number, numbers_of, wrong_width
-from physics.files.tables.table import PREAMBLE, SETTING, Row, Table, find_table
-from physics.files.tables.text import NUMBER, PADDING, decode, is_row, unpadded
+from physics.files.tables.numbers import numbers_of
+from physics.files.tables.table import PREAMBLE, SETTING, Table, find_table
+from physics.files.tables.text import NUMBER, PADDING, cells_of, decode, is_row, unpadded
 
 MAX_LINES = 400_000
 _LONGEST_LINE = 1000
@@ -38,61 +38,37 @@ def read_samples(content: bytes) -> Samples:
         )
     table = find_table(text, longest=_LONGEST_LINE, gaps=False)
     headings = headings_of(table)
-    above = [table.row(line) for line in table.above if is_row(line.text)]
-    top = [unpadded(row.cells) for row in (*above, *islice(table.rows(), _BESIDE))]
-    values = _values(table, above, headings[0].is_time)
+    above = [line for line in table.above if is_row(line.text)]
+    top = [unpadded(table.cells(line)) for line in (*above, *islice(table.rows(), _BESIDE))]
+    if headings[0].is_time and len(table.columns) > 1:
+        # An oscilloscope leaves its channels empty where the screen is wider than the record.
+        above = [line for line in above if any(table.cells(line)[1:])]
+        table = _without_empty_end(table)
+    if above and _is_damaged(table.cells(above[-1]), table.columns):
+        # As the first row, it is refused with its cause.
+        table = replace(table, first=above[-1])
+    values = np.concatenate(list(numbers_of(table)))
     _check_decimal_mark(table)
     return Samples(table, headings, values, settings_of(top[:PREAMBLE]), _skipped(table))
 
 
-def _values(table: Table, above: list[Row], has_time: bool) -> Floats:
-    columns = table.columns
-    seen = [*(row.cells for row in above[-2:]), *table.sample[len(above) :]]
-    notes = {i for cells in seen for i, c in enumerate(cells) if c and not NUMBER.fullmatch(c)}
-
-    def read_row(row: Row, _: bool) -> list[complex]:
-        cells = unpadded(row.cells)
-        further = cells[columns[-1] + 1 :]
-        # A further number is a fault, unless it stands apart or in a column of notes.
-        is_apart = columns[0] > 0 or not all(cells) or notes & {*range(columns[-1] + 1, len(cells))}
-        if further and all(map(NUMBER.fullmatch, further)) and not is_apart:
-            raise _fault(row, columns)
-        own = [cells[i] if i < len(cells) else "" for i in columns]
-        return [float(c.replace(",", ".")) if NUMBER.fullmatch(c) else np.nan for c in own]
-
-    values = np.concatenate(list(numbers_of(table, read_row)))
-    faulty = np.flatnonzero(~(np.abs(values) < LARGEST).all(axis=1))
-    # An oscilloscope leaves its channels empty where the screen is wider than the record.
-    above = [row for row in above if not (has_time and len(unpadded(row.cells)) == 1)]
-    if above and _is_damaged(above[-1].cells, columns):
-        raise _fault(above[-1], columns)
-    if not len(faulty):
-        return values
-    rest = map(table.row, islice(table.lines(), faulty[0], None))
-    if has_time and len(columns) > 1 and all(_is_time_alone(row.cells) for row in rest):
-        return values[: faulty[0]]
-    raise _fault(table.row_at(faulty[0]), columns)
-
-
-def _is_time_alone(cells: list[str]) -> bool:
-    return bool(NUMBER.fullmatch(cells[0])) and not any(cells[1:])
+def _without_empty_end(table: Table) -> Table:
+    """Drops the last rows if they hold nothing but a time."""
+    end = len(table.text)
+    while end > table.first.start:
+        start = table.text.rfind("\n", 0, end - 1) + 1
+        line = table.text[start:end].rstrip("\n")[: 2 * table.longest]
+        cells = unpadded(cells_of(line, table.separator))
+        if is_row(line) and not (len(cells) == 1 and NUMBER.fullmatch(cells[0])):
+            break
+        end = start
+    return replace(table, text=table.text[:end])
 
 
 def _is_damaged(cells: list[str], columns: list[int]) -> bool:
     """Whether a row just above the numbers is one of them, and no heading or setting."""
-    return not (
-        are_names([cells[i] for i in columns if i < len(cells)]) or SETTING.search(cells[0])
-    )
-
-
-def _fault(row: Row, columns: list[int]) -> ScenarioError:
-    cells = unpadded(row.cells)
-    for cell in (cells[i] for i in columns if i < len(cells)):
-        if not NUMBER.fullmatch(cell):
-            return not_a_number(row, cell)
-        if abs(float(cell.replace(",", "."))) >= LARGEST:
-            return ScenarioError(f"Line {row.line} must hold finite numbers, but one overflows.")
-    return wrong_width(Row(row.line, cells), columns[-1] + 1)
+    own = [cells[i] for i in columns if i < len(cells)]
+    return not (are_names(own) or SETTING.search(cells[0]))
 
 
 def _check_decimal_mark(table: Table) -> None:
@@ -102,10 +78,11 @@ def _check_decimal_mark(table: Table) -> None:
     if any(table.text.find(sign, table.first.start) < 0 for sign in signs):
         return
     found: dict[str, str] = {}
-    for line, cells in table.rows():
-        for cell in (cells[i] for i in table.columns if i < len(cells)):
+    for line in table.rows():
+        cells = table.cells(line)
+        for cell in (cells[i] for i in table.columns):
             if mark := re.search("[.,]", cell):
-                found.setdefault(mark[0], f"line {line} has {cell}")
+                found.setdefault(mark[0], f"line {line.number} has {cell}")
         if len(found) == 2:
             raise ScenarioError(
                 f"The decimal mark is ambiguous: {found['.']} and {found[',']}. Use one mark, and "
@@ -115,7 +92,7 @@ def _check_decimal_mark(table: Table) -> None:
 
 def _skipped(table: Table) -> list[Notice]:
     """Notes need no word, but values such as "5 ns" may have been meant to count."""
-    rows = [row.cells for row in islice(table.rows(), _BESIDE)]
+    rows = [table.cells(line) for line in islice(table.rows(), _BESIDE)]
     return [
         Notice(
             "columns_skipped",

@@ -1,83 +1,113 @@
 """Reads a table's numbers block by block, which keeps the memory low."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from physics.base.checks import quote
+from physics.base.checks import LARGEST, quote
 from physics.base.errors import ScenarioError
 from physics.base.interrupt import checkpoint
-from physics.files.tables.table import Row, Table
-from physics.files.tables.text import DECIMAL_COMMA_ADVICE, end_of_line, is_row, lines_of
+from physics.files.tables import text
+from physics.files.tables.table import Table
 
 Numbers = NDArray[Any]
-# From a row, and whether it is the file's last, to its numbers; None leaves the row out.
-RowReader = Callable[[Row, bool], list[complex] | None]
 
+# A table with more columns than this may be a matrix.
+WIDEST_TABLE = 8
 _BLOCK = 1 << 17  # characters
 
 
-def numbers_of(table: Table, read_row: RowReader, kind: type = float) -> Iterator[Numbers]:
-    """Blocks of the shape (rows, columns).
+def numbers_of(table: Table) -> Iterator[Numbers]:
+    """Blocks of the shape (rows, columns), with NaN in the gaps.
 
-    NumPy reads a regular block at once, with NaN for an empty cell. Any other block goes through
-    `read_row`, which decides what is a fault.
+    NumPy reads a regular block at once. Any other is read row by row, which also finds its fault.
     """
-    text, start, number = table.text, table.first.start, table.first.number
-    while start < len(text):
+    start, number = table.first.start, table.first.number
+    while start < len(table.text):
         checkpoint()
-        end = end_of_line(text, start + _BLOCK)
-        block = text[start:end]
-        values = _at_once(block, table, kind) if len(block) <= _BLOCK + table.longest else None
-        if values is None:
-            lines = [s for s in lines_of(block, table.longest, 0, number) if is_row(s.text)]
-            rows = (read_row(table.row(s), end == len(text) and s is lines[-1]) for s in lines)
+        end = text.end_of_line(table.text, start + _BLOCK)
+        block = table.text[start:end]
+        values = _at_once(table, block) if len(block) <= _BLOCK + table.longest else None
+        if values is None or not (table.gaps or np.all(np.abs(values) < LARGEST)):
+            lines = list(text.rows_of(block, table.longest, 0, number))
+            # The last line of a running measurement may be cut off anywhere.
+            cut = lines[-1:] if table.gaps and end == len(table.text) else []
+            rows = [_one_row(table, line, line in cut) for line in lines]
             values = np.array([row for row in rows if row]).reshape(-1, len(table.columns))
         yield values
         start, number = end, number + block.count("\n")
 
 
-def _at_once(block: str, table: Table, kind: type) -> Numbers | None:
+def _at_once(table: Table, block: str) -> Numbers | None:
     separator = table.separator.strip(" ")
     block = block if separator == "," else block.replace(",", ".")
-
-    def parsed(rows: str) -> Numbers | None:
-        if not rows.strip():
-            return None
-        # The length of a cell of text stands in for it, so that NumPy still counts the cells.
-        skipped = dict.fromkeys(set(range(table.width)) - set(table.columns), len)
-        with suppress(ValueError):
-            values: Numbers = np.loadtxt(
-                rows.split("\n"),
-                dtype=kind,
-                delimiter=separator or None,
-                comments=None,
-                converters=skipped,
-                ndmin=2,
-                quotechar='"',
-            )
-            return values[:, table.columns] if values.shape[1] == table.width else None
-        return None
-
-    # In a first column of text, NumPy would not stumble over a comment.
-    if table.columns[0] == 0 and (values := parsed(block)) is not None:
+    # Only if the first column holds numbers does NumPy stumble over a comment, as it must.
+    if table.columns[0] == 0 and (values := _parsed(table, block)) is not None:
         return values
-    block = "\n".join(filter(is_row, block.split("\n"))) + "\n"
+    block = "\n".join(filter(text.is_row, block.split("\n"))) + "\n"
     for after in (separator, separator, "\n") if separator else ():
         block = block.replace(separator + after, f"{separator}nan{after}")
-    return parsed(block)
+    return _parsed(table, block)
 
 
-def wrong_width(row: Row, width: int) -> ScenarioError:
-    return ScenarioError(
-        f"Line {row.line} must have {width} columns like the others, but has {len(row.cells)}. "
-        + DECIMAL_COMMA_ADVICE
-    )
+def _parsed(table: Table, block: str) -> Numbers | None:
+    if block.isspace():
+        return None
+    with suppress(ValueError):
+        values: Numbers = np.loadtxt(
+            block.split("\n"),
+            dtype=complex if table.is_complex else float,
+            delimiter=table.separator.strip(" ") or None,
+            comments=None,
+            # A text's length stands in for it, so that NumPy still checks the number of cells.
+            converters=dict.fromkeys(set(range(table.width)) - set(table.columns), len),
+            ndmin=2,
+            quotechar='"',
+        )
+        return values[:, table.columns] if values.shape[1] == table.width else None
+    return None
 
 
-def not_a_number(row: Row, cell: str) -> ScenarioError:
-    found = quote(cell) if cell else "an empty cell"
-    return ScenarioError(f"Line {row.line} must hold only numbers, but holds {found}.")
+def _one_row(table: Table, line: text.Line, is_cut: bool) -> list[complex]:
+    """Empty for a row that is left out."""
+    cells = table.cells(line) if table.gaps else text.unpadded(table.cells(line))
+    width = table.width if table.gaps else table.columns[-1] + 1
+    # The corner of a matrix may hold its axes' names.
+    may_be_corner = line.number == table.first.number and len(table.columns) > 3
+    numbers = [
+        _one_cell(table, line, cells[i], is_cut or (may_be_corner and i == table.columns[0]))
+        for i in table.columns
+        if i < len(cells)
+    ]
+    if _has_surplus(table, cells, width) or (len(cells) < width and not is_cut):
+        raise ScenarioError(
+            f"Line {line.number} must have {width} columns like the others, but has "
+            f"{len(cells)}. {text.DECIMAL_COMMA_ADVICE}"
+        )
+    if len(cells) < width <= WIDEST_TABLE:
+        return []
+    return numbers + [np.nan] * (len(table.columns) - len(numbers))
+
+
+def _one_cell(table: Table, line: text.Line, cell: str, is_free: bool) -> complex:
+    """A free cell may hold anything, and counts as a gap unless that is a number."""
+    number = text.number_in(cell) if table.gaps or text.NUMBER.fullmatch(cell) else None
+    if number is None:
+        if table.gaps and (is_free or text.MISSING.fullmatch(cell)):
+            return np.nan
+        found = quote(cell) if cell else "an empty cell"
+        raise ScenarioError(f"Line {line.number} must hold only numbers, but holds {found}.")
+    if not table.gaps and abs(number) >= LARGEST:
+        raise ScenarioError(f"Line {line.number} must hold finite numbers, but one overflows.")
+    return number
+
+
+def _has_surplus(table: Table, cells: list[str], width: int) -> bool:
+    """Without gaps a row may go on with notes, but not with a number that joins the others."""
+    if table.gaps:
+        return any(cells[width:])
+    joins = table.columns[0] == 0 and table.notes.isdisjoint(range(width, len(cells)))
+    return joins and len(cells) > width and all(map(text.NUMBER.fullmatch, cells))

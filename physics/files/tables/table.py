@@ -4,11 +4,11 @@ Titles, settings and headings may stand above the numbers, and text beside them.
 """
 
 import re
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice, pairwise, takewhile
-from typing import NamedTuple, TypeVar
+from itertools import islice, pairwise
+from typing import TypeVar
 
 from physics.base.checks import quote
 from physics.base.errors import ScenarioError
@@ -23,58 +23,64 @@ from physics.files.tables.text import (
     is_row,
     lines_of,
     number_in,
+    rows_of,
     separator_of,
+    unpadded,
 )
 
 T = TypeVar("T")
 
 # No oscilloscope or generator writes more lines than this above its numbers.
 PREAMBLE = 200
+_MOST_ABOVE = 2000  # but QTLab describes each column in a block of comments
 SETTING = re.compile(r"(?i)length|points|freq|period|rate|interval|incr|amp|offset|phase")
 # The layout is judged by this many rows from each of this many stretches of the file.
 _SAMPLED = 16
-_SAMPLE_CHARACTERS, _FEWEST_SAMPLED, _FEWEST_LATE = 100_000, 5, 40
+# Of a matrix's long rows a few suffice.
+_SAMPLE_CHARACTERS, _FEWEST_SAMPLED = 100_000, 5
+_FEWEST_LATE = 40
 _START_OF_ROW = 2000  # enough characters to tell the separator
 _DAMAGED = re.compile(r"(?i)[+-]?(nan|inf\w*|n/?a|null|none|over\w*|err\w*|#.*|\W*)")
 # A negative number in a spreadsheet's style is refused, not passed over as text.
 _ACCOUNTING = re.compile(r"\([\d.,eE+-]+\)|[\d.,eE+-]+-")
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
-
-
 @dataclass(frozen=True)
 class Table:
     text: str
     longest: int  # the most characters in a line
+    gaps: bool  # see `find_table`
     separator: str
-    sample: list[list[str]]  # the cells of rows from all over the file
     width: int  # the cells in a usual row
     columns: list[int]  # those that hold numbers
-    above: list[Line]  # with the comments
-    first: Line
+    notes: set[int]  # the columns in which text was seen, or that have a heading
+    is_complex: bool
+    above: list[Line]  # the lines above the numbers, comments included
+    first: Line  # of the numbers
 
-    def lines(self) -> Iterator[Line]:
-        """From the first row of numbers on. This is slow: `numbers_of` reads a whole table."""
-        lines = lines_of(self.text, self.longest, self.first.start, self.first.number)
-        return (line for line in lines if is_row(line.text))
+    def rows(self) -> Iterator[Line]:
+        """The lines of numbers. This is slow: `numbers_of` reads a whole table."""
+        return rows_of(self.text, self.longest, self.first.start, self.first.number)
 
-    def rows(self) -> Iterator[Row]:
-        return map(self.row, self.lines())
+    def cells(self, line: Line) -> list[str]:
+        return cells_of(line.text, self.separator)
 
-    def row_at(self, index: int) -> Row:
-        return self.row(next(islice(self.lines(), index, None)))
-
-    def row(self, line: Line) -> Row:
-        return Row(line.number, cells_of(line.text, self.separator))
+    def labels(self, line: Line) -> list[str]:
+        """The cells of a line above the numbers, read as a heading, which may be a comment."""
+        cells = cells_of(line.text.lstrip("#%/ "), self.separator)
+        cells[0] = cells[0].lstrip("#%/ ").strip("\"'")
+        while len(cells) > self.width and cells[-1] and not cells[0]:
+            cells.pop(0)
+        # A heading that was typed, or added by another program, may have its own separator.
+        if len(unpadded(cells)) == 1 < self.width:
+            return [cell.strip("\"' ") for cell in re.split("[,;\t]", cells[0])]
+        return cells
 
 
 def find_table(text: str, *, longest: int, gaps: bool) -> Table:
-    """With `gaps`, any number may be missing, but a row has two at least, as in a map.
+    """With `gaps`, any number may be missing or complex, but a row has two at least, as in a map.
 
-    Without, every row has the same columns of numbers, as in a waveform.
+    Without, every row has real numbers in the same columns, as in a waveform.
     """
     lines = _sampled(text, longest)
     separator = separator_of([line[:_START_OF_ROW] for line in _late(lines)])
@@ -82,19 +88,24 @@ def find_table(text: str, *, longest: int, gaps: bool) -> Table:
     filled = _late([cells for cells in sample if count_numbers(cells) > (1 if gaps else 0)])
     width = Counter(map(len, filled)).most_common(1)[0][0] if filled else 0
     columns = _without_text(filled, width) if gaps else _usual_numbers(sample)
-    rows = (line for line in lines_of(text, longest) if is_row(line.text))
+    rows = rows_of(text, longest)
     if gaps:
-        first = _first_with_gaps(rows, separator, width) if len(columns) > 1 else None
+        split = ((line, cells_of(line.text, separator)) for line in rows if len(columns) > 1)
+        first = next(
+            (s for s, c in split if len(c) >= width and count_numbers(c[:width]) > 1), None
+        )
     else:
         first = _first_complete(rows, separator, columns)
     if not (columns and first):
         last = text.rstrip().rpartition("\n")[2]
         found = f": its last line is {quote(last)}" if last else ""
         raise ScenarioError(f"The file must hold rows of numbers alone, but has none{found}.")
-    above = list(takewhile(lambda line: line != first, lines_of(text, longest)))
-    return Table(
-        text, longest, separator, sample, max(width, columns[-1] + 1), columns, above, first
-    )
+    above = list(deque(lines_of(text[: first.start], longest), _MOST_ABOVE))
+    seen = filled + [cells_of(line.text, separator) for line in above if is_row(line.text)][-2:]
+    notes = {i for row in seen for i, cell in enumerate(row) if cell and not NUMBER.fullmatch(cell)}
+    is_complex = gaps and any(isinstance(number_in(cell), complex) for cell in filled[0])
+    width = max(width, columns[-1] + 1)
+    return Table(text, longest, gaps, separator, width, columns, notes, is_complex, above, first)
 
 
 def _sampled(text: str, longest: int) -> list[str]:
@@ -129,14 +140,6 @@ def _usual_numbers(rows: list[list[str]]) -> list[int]:
     sets = Counter(tuple(i for i, c in enumerate(cells) if NUMBER.fullmatch(c)) for cells in rows)
     # A short table may have fewer rows than settings, whose numbers stand after their names.
     return list(max(sets, key=lambda s: sets[s] * len(s) * (2 if 0 in s else 1), default=()))
-
-
-def _first_with_gaps(lines: Iterator[Line], separator: str, width: int) -> Line | None:
-    for line in lines:
-        cells = cells_of(line.text, separator)
-        if len(cells) >= width and count_numbers(cells[:width]) > 1:
-            return line
-    return None
 
 
 def _first_complete(lines: Iterator[Line], separator: str, columns: list[int]) -> Line | None:

@@ -17,6 +17,7 @@ NUMBER = re.compile(r"[+-]?([0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?"
 MISSING = re.compile(r"|#?n/?a|null|none|-+|#[a-z/0]+[!?]|-?nan\(ind\)|-?1\.#[a-z]+0*", re.I)
 # A spreadsheet's #N/A or #DIV/0! is a damaged number, not a comment.
 COMMENT = re.compile(r'\s*"?(#(?!N/?[AV]\b|[A-Z/0]+[!?]|#{3,}[,;\t])|%|//)')
+VOLTS_IN_TEXT = re.compile(r"[(\[]\s*([mμun]?V)\s*[)\]]", re.IGNORECASE)
 # A spreadsheet fills short and empty rows with separators.
 PADDING = ",;\t\"'| \n"
 DECIMAL_COMMA_ADVICE = "With decimal commas, separate the columns by semicolons or tabs."
@@ -62,6 +63,11 @@ def lines_of(text: str, longest: int, start: int = 0, number: int = 1) -> Iterat
             )
         if filled:
             yield Line(n, found.start(), found[0][: 2 * longest])
+
+
+def rows_of(text: str, longest: int, start: int = 0, number: int = 1) -> Iterator[Line]:
+    """Like `lines_of`, without the comments."""
+    return (line for line in lines_of(text, longest, start, number) if is_row(line.text))
 
 
 def end_of_line(text: str, place: int) -> int:
