@@ -1,12 +1,11 @@
 """Reads an uploaded map, and tells one from a waveform. Each runs off the event loop."""
 
 from dataclasses import dataclass, replace
-
-import numpy as np
+from itertools import permutations
 
 from physics import MeasuredMap, ScenarioError, load_map
 from physics.base.messages import Notice, Weight
-from physics.files.maps.grid import setpoints_of
+from physics.files.maps.grid import Setpoints, count_cells, setpoints_of
 from physics.files.maps.load import is_binary, names_in
 from physics.files.maps.text import read_text
 from physics.fitting.samples import Picture
@@ -17,7 +16,9 @@ from .pieces import Upload
 # More points along an axis than the page's map has pixels, and thrice as many as the fit uses.
 MAX_SIDE = 512
 _HEAD_BYTES = 1_000_000
-_LEAST_LEVELS, _MOST_COLUMNS = 3, 12
+_MOST_COLUMNS = 12
+# The least that counts as a grid: its sweeps, the points in each, and the share that is measured.
+_LEAST_LEVELS, _LEAST_POINTS, _LEAST_FILLED = 3, 8, 0.7
 
 
 @dataclass(frozen=True)
@@ -72,10 +73,10 @@ def is_map(content: bytes) -> bool:
         return True
     axes = [setpoints_of(variable) for variable in variables[:_MOST_COLUMNS]]
     axes = [axis for axis in axes if len(axis.levels) >= _LEAST_LEVELS and axis.is_swept]
-    for slow in axes:
-        for fast in axes:
-            cells = len(np.unique(slow.index * (len(fast.levels) + 1) + fast.index))
-            filled = cells > 0.7 * len(slow.levels) * len(fast.levels) and len(fast.levels) > 7
-            if filled and 4 * slow.changes < fast.changes and len(variables) > 2:
-                return True
-    return False
+    return len(variables) > 2 and any(_fill_a_grid(*pair) for pair in permutations(axes, 2))
+
+
+def _fill_a_grid(slow: Setpoints, fast: Setpoints) -> bool:
+    filled = count_cells(slow, fast) / (len(slow.levels) * len(fast.levels))
+    is_nested = len(fast.levels) >= _LEAST_POINTS and 4 * slow.changes < fast.changes
+    return is_nested and filled > _LEAST_FILLED

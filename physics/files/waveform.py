@@ -85,7 +85,7 @@ def import_files(scenario: Scenario, files: Sequence[tuple[str, bytes]]) -> Impo
     _check_count(len(points), np.inf)
     period = one_period(scenario, recording, points)
     _check_count(len(period.points), MAX_VERTICES)
-    steps = period.steps / recording.tick
+    steps = period.steps / recording.time_scale
     durations = None if is_even(steps) else [float(f"{t:.12g}") for t in steps]
     return ImportedWaveform(
         replace(scenario, cycle=scenario.cycle.through(period.points, durations), editor=None),

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from physics.base.arrays import Floats, Ints
-from physics.base.checks import quote
+from physics.base.checks import LARGEST, quote
 from physics.base.errors import ScenarioError
 from physics.base.messages import Notice, Weight
 from physics.base.quantities import VOLTS, is_unit, volt_unit
@@ -38,17 +38,17 @@ def arrange(
     if any(a and a is b for a, b in zip([*given, wanted], [wanted, *given], strict=True)):
         raise ScenarioError("x, y and the signal must be three different quantities.")
     main = wanted or max(variables, key=lambda v: (v.values.size, v.values.ndim))
-    peers = [v for v in variables if v.values.shape == main.values.shape]
+    same_shape = [v for v in variables if v.values.shape == main.values.shape]
     lines = [v for v in variables if v.values.ndim == 1 and len(v.values) in main.values.shape]
-    if main.values.ndim > 1 and lines and not any(v in peers for v in given):
+    if main.values.ndim > 1 and lines and not any(v in same_shape for v in given):
         axes, layout, candidates = _along_dimensions(main, lines, *given)
-        signals = [v for v in peers if v.dimensions == main.dimensions]
+        signals = [v for v in same_shape if v.dimensions == main.dimensions]
     else:
-        axes, layout, candidates = _among_columns(peers, wanted, *given)
-        signals = [v for v in peers if v not in (axes[0].variable, axes[1].variable)]
+        axes, layout, candidates = _among_columns(same_shape, wanted, *given)
+        signals = [v for v in same_shape if v not in (axes[0].variable, axes[1].variable)]
     signals = [v for v in signals if v is wanted or not _counts_up(v.values)] or signals
     if not signals:
-        raise ScenarioError(f"The file must hold a signal beside its axes, {listed(peers)}.")
+        raise ScenarioError(f"The file must hold a signal beside its axes, {listed(same_shape)}.")
     compared = [wanted] if wanted else [v for v in signals if v not in candidates] or signals
     chosen, values, notices = _best_signal(compared, part, layout)
     (along_x, x_unit), (along_y, y_unit) = map(_volts, axes, units)
@@ -94,16 +94,16 @@ def _counts_up(values: Numbers) -> bool:
 
 
 def _among_columns(
-    peers: list[Variable], signal: Variable | None, x: Variable | None, y: Variable | None
+    same_shape: list[Variable], signal: Variable | None, x: Variable | None, y: Variable | None
 ) -> tuple[tuple[Setpoints, Setpoints], Grid, list[Variable]]:
     """For arrays that give every point its own voltages."""
-    if len(peers) < 3 or any(v and v not in peers for v in (x, y)):
+    if len(same_shape) < 3 or any(v and v not in same_shape for v in (x, y)):
         raise ScenarioError(
             "The file must hold two gate voltages and a signal of matching sizes, but has only "
-            f"{listed(peers)}. Save the voltages too."
+            f"{listed(same_shape)}. Save the voltages too."
         )
     columns = {
-        v: setpoints_of(v) for v in peers if v in (x, y) or not (v is signal or _is_complex(v))
+        v: setpoints_of(v) for v in same_shape if v in (x, y) or not (v is signal or _is_complex(v))
     }
     axes = grid.choose_axes(list(columns.values()), *(columns[v] if v else None for v in (x, y)))
     swept = [variable for variable, column in columns.items() if column.is_swept]
@@ -183,7 +183,7 @@ def _real_values(signal: Variable, part: str) -> Numbers:
     values = signal.values
     if part or not _is_complex(signal):
         return np.asarray(_PARTS[part or "real"](values))  # type: ignore[operator]
-    known = values[np.abs(values) < 1e30].astype(complex)
+    known = values[np.abs(values) < LARGEST].astype(complex)
     turn = np.angle(np.square(known - known.mean()).sum()) / 2 if len(known) else 0
     return np.asarray((values * np.exp(-1j * turn)).real)
 

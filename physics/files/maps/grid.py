@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.base.arrays import Floats, Ints
-from physics.base.checks import quote
+from physics.base.checks import LARGEST, quote
 from physics.base.errors import ScenarioError
 from physics.base.interrupt import checkpoint
 from physics.base.quantities import volt_unit
@@ -21,6 +21,8 @@ _MOST_CANDIDATES = 8
 
 @dataclass(frozen=True, eq=False)
 class Setpoints:
+    """The values that a quantity was set to, and which of them belongs to each point."""
+
     variable: Variable
     levels: Floats  # the distinct setpoints, rising
     index: Ints  # of each value's level; −1 where it is missing
@@ -42,7 +44,7 @@ class Setpoints:
 def setpoints_of(variable: Variable) -> Setpoints:
     checkpoint()
     values = np.asarray(variable.values.real, dtype=float)
-    known = np.abs(values) < 1e30
+    known = np.abs(values) < LARGEST
     distinct, counts = np.unique(values[known], return_counts=True)
     if len(distinct) < 2:
         return Setpoints(variable, distinct, np.where(known, 0, -1))
@@ -79,7 +81,7 @@ def _level_starts(distinct: Floats, counts: Ints) -> Ints:
     return best
 
 
-def _cells(*axes: Setpoints) -> int:
+def count_cells(*axes: Setpoints) -> int:
     """How many combinations of their levels occur."""
     code = np.zeros(axes[0].index.size, dtype=np.int64)
     for axis in axes:
@@ -99,7 +101,7 @@ def _best_pair(
         size = sides[0] * sides[1]
         if (given and given not in pair) or size > 4 * pair[0].index.size:
             continue
-        if (cells := _cells(*pair)) > max(size / 4, *sides):
+        if (cells := count_cells(*pair)) > max(size / 4, *sides):
             in_volts = sum(bool(volt_unit(axis.variable.unit)) for axis in pair)
             counters = sum(bool(np.all(np.diff(axis.levels) == 1)) for axis in pair)
             merits[pair] = (cells, in_volts, -counters)
@@ -126,7 +128,11 @@ def choose_axes(
     first, second = pair
     for third in swept:
         repeats = _REPEAT.search(third.variable.name) and not volt_unit(third.variable.unit)
-        if third not in pair and not repeats and _cells(*pair, third) > 1.5 * _cells(*pair):
+        if (
+            third not in pair
+            and not repeats
+            and count_cells(*pair, third) > 1.5 * count_cells(*pair)
+        ):
             raise third_axis([axis.variable for axis in (*pair, third)])
     if given:
         other = second if given is first else first
@@ -163,7 +169,7 @@ class Grid:
         """Each cell's mean, and the usual number of values in one."""
         checkpoint()
         # Instruments report an overload as 9.9e37.
-        known = self._placed & (np.abs(values) < 1e30)
+        known = self._placed & (np.abs(values) < LARGEST)
         cell, size = self._cell[known], self.shape[0] * self.shape[1]
         count = np.bincount(cell, minlength=size)
         total = np.bincount(cell, values[known].astype(float), size).astype(float)

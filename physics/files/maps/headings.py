@@ -63,7 +63,7 @@ def matrix(table: Table, values: Numbers) -> list[Variable]:
     corner = table.cells(table.first)[0]
     if len(last) == values.shape[1] - 1 > 2 and None not in last:
         x, corner = np.array(last), ""
-    elif len(values) > 2 and (np.isnan(values[0, 0]) or _has_filler(values)):
+    elif len(values) > 2 and (np.isnan(values[0, 0]) or _has_number_in_corner(values)):
         x, values = values[0, 1:], values[1:]
     else:
         return []
@@ -81,7 +81,7 @@ def matrix(table: Table, values: Numbers) -> list[Variable]:
     return [*axes, Variable("signal", values[:, 1:], "", ("y", "x"))]
 
 
-def _has_filler(values: Numbers) -> bool:
+def _has_number_in_corner(values: Numbers) -> bool:
     """Whether a wide table's corner holds 0 or, as gnuplot writes it, the number of columns."""
     return values.shape[1] > WIDEST_TABLE and values[0, 0] in (0, values.shape[1] - 1)
 

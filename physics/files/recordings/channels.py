@@ -42,7 +42,7 @@ def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[No
         orders = [axes, moving, gates.names]
         fitting = [o for o in orders if len(o) == len(names) and set(names) <= {*o, ""}]
         if not fitting:
-            raise _miscount(recording, names, moving if set(names) - {*axes, ""} else axes)
+            raise _wrong_signals(recording, names, moving if set(names) - {*axes, ""} else axes)
         values, sides = _values(scenario, recording, used), _sides(recording)
         how = "names" if any(sides) or any(names) else "order"
         # Channels without names may be the axes or the gates: take what lies nearer the cycle.
@@ -113,7 +113,7 @@ def _filled(names: list[str], order: list[str], sides: list[int]) -> list[str]:
     return [name or given[i] for i, name in enumerate(names)]
 
 
-def _miscount(recording: Recording, names: list[str], wanted: list[str]) -> ScenarioError:
+def _wrong_signals(recording: Recording, names: list[str], wanted: list[str]) -> ScenarioError:
     if len(names) == len(wanted):
         wrong = [name for name in names if name and name not in wanted]
         return ScenarioError(

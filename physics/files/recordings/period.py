@@ -22,14 +22,14 @@ def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Peri
     """`points` are the recording's signals in the scenario's terms; there are at least three."""
     time, expected = recording.time - recording.time[0], _drive_period(scenario, recording)
     whole = _whole(time, points, expected)
-    length, slack = whole.steps.sum(), 2 * recording.blur
+    length, tolerance = whole.steps.sum(), 2 * recording.rounding
     pieces = scenario.cycle.pieces()
     own = pieces.point(*pieces.locate(np.arange(840) / 840)).T
     own_loops = round(len(own) / (Repetition(own).period(None) or len(own)))
     loop = _repeats_after(time, points, expected and expected / own_loops)
     # The scenario's own cycle may go round more than once in a period.
     period = loop * own_loops if loop else length
-    spans_drive = expected and abs(length - expected) <= 0.5 * np.median(whole.steps) + slack
+    spans_drive = expected and abs(length - expected) <= 0.5 * np.median(whole.steps) + tolerance
     fills = abs(length / period - round(length / period)) < 0.01 * length / period
     if period > length - 0.7 * whole.steps.min():
         result = whole
@@ -42,7 +42,7 @@ def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Peri
         )
         result.notices.append(Notice("loops_kept", Weight.REMARK, text))
     else:
-        result = _folded(time, points, period)
+        result = _cut_out(time, points, period)
     centre, explained = np.array(scenario.cycle.center), bool(whole.notices)
     if not explained and (count := turns(result.points, centre)) > max(turns(own, centre), 1):
         text = (
@@ -60,7 +60,7 @@ def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Peri
         result.notices.append(Notice("not_one_period", Weight.WARNING, text))
     found, units = result.steps.sum(), scenario.device.units
     in_hertz = scenario.drive.speed if scenario.drive and units.speed.name == "Hz" else None
-    if expected and in_hertz and abs(found - expected) > 1e-3 * expected + slack:
+    if expected and in_hertz and abs(found - expected) > 1e-3 * expected + tolerance:
         text = (
             f"The file's period means {in_hertz * expected / found:.4g} Hz, but the "
             f"scenario's {in_hertz:.4g} Hz is used."
@@ -111,7 +111,7 @@ def _repeats_after(time: Floats, points: Floats, expected: float | None) -> floa
     return period and period * step
 
 
-def _folded(time: Floats, points: Floats, period: float) -> Period:
+def _cut_out(time: Floats, points: Floats, period: float) -> Period:
     """Evenly spaced samples are averaged over the periods, which lessens their noise."""
     steps = np.diff(time)
     count = (time[-1] + np.median(steps)) / period

@@ -28,8 +28,8 @@ class Recording:
     values: Floats  # (samples, signals)
     time: Floats  # rising
     unit: str | None  # "s", "periods", "" for a time without a unit, or None if it only counts
-    tick: float = 1.0  # the file's own unit of time, in `unit`
-    blur: float = 0.0  # how far rounding may have moved a time
+    time_scale: float = 1.0  # the file's own unit of time, in `unit`
+    rounding: float = 0.0  # how far rounding may have moved a time
     exported: bool = False  # by islandpump
     notices: tuple[Notice, ...] = ()
 
@@ -37,32 +37,32 @@ class Recording:
 def read_recording(content: bytes, *, one_of_several: bool) -> Recording:
     samples = read_samples(content)
     column, signals = _sort_columns(samples, one_of_several)
-    time, unit, blur, notices = (
+    time, unit, rounding, notices = (
         np.arange(len(samples.values), dtype=float),
         None,
         0.0,
         samples.notices,
     )
-    counts, tick = True, 1.0
+    counts, time_scale = True, 1.0
     if column is not None:
         heading = samples.headings[column]
-        time, blur, rounded = _times(samples, column)
+        time, rounding, rounded = _times(samples, column)
         notices = notices + rounded
         counts = heading.is_count or bool(not heading.factor("s") and np.all(np.diff(time) == 1))
         if factor := heading.factor("s"):
-            tick, unit = factor, "s"
+            time_scale, unit = factor, "s"
         elif not counts:
             unit = "periods" if heading.unit in ("periods", "period") else ""
     if step := _stated_step(samples):
-        tick, unit = (step, "s") if counts else (tick, unit or "s")
+        time_scale, unit = (step, "s") if counts else (time_scale, unit or "s")
     return Recording(
         headings=[samples.headings[i] for i in signals],
         files=[],
         values=samples.values[:, signals],
-        time=time * tick,
+        time=time * time_scale,
         unit=unit,
-        tick=tick,
-        blur=blur * tick,
+        time_scale=time_scale,
+        rounding=rounding * time_scale,
         exported=any(_EXPORT.match(line.text) for line in samples.table.above),
         notices=tuple(notices),
     )
@@ -152,10 +152,10 @@ def joined(names: Sequence[str], parts: Sequence[Recording]) -> Recording:
     """Several files' signals on the times of the one with the most samples."""
     base = max(parts, key=lambda part: (len(part.time), part.unit is not None))
     time, notices = base.time, [notice for part in parts for notice in part.notices]
-    slack = max(part.blur for part in parts) + 0.01 * np.ptp(time) / len(time)
+    tolerance = max(part.rounding for part in parts) + 0.01 * np.ptp(time) / len(time)
     if all(
         len(part.time) == len(time)
-        and (part.unit != base.unit or not part.unit or np.abs(part.time - time).max() <= slack)
+        and (part.unit != base.unit or not part.unit or np.abs(part.time - time).max() <= tolerance)
         for part in parts
     ):
         values = np.hstack([part.values for part in parts])
@@ -169,7 +169,7 @@ def joined(names: Sequence[str], parts: Sequence[Recording]) -> Recording:
             )
         time = np.unique(np.concatenate([part.time for part in parts]))
         time = time[(time >= start) & (time <= end)]
-        time = time[np.diff(time, prepend=-np.inf) > slack]
+        time = time[np.diff(time, prepend=-np.inf) > tolerance]
         values = np.column_stack(
             [np.interp(time, part.time, signal) for part in parts for signal in part.values.T]
         )

@@ -56,10 +56,10 @@ class Repetition:
         usable[1:-1] &= mismatch[1:-1] <= np.minimum(mismatch[:-2], mismatch[2:])
         depths = np.where(usable, mismatch, np.inf)
         places = ndimage.minimum_position(depths, stretch, np.arange(1, min(stretches, 50) + 1))
-        found = [self._vertex(int(lag)) for (lag,) in places if usable[lag]]
+        found = [self._minimum_near(int(lag)) for (lag,) in places if usable[lag]]
         return [(lag, depth) for lag, depth in found if depth < _ALIKE]
 
-    def _vertex(self, lag: int) -> tuple[float, float]:
+    def _minimum_near(self, lag: int) -> tuple[float, float]:
         """The lowest point of the parabola through three lags."""
         before, here, after = self._mismatch[lag - 1 : lag + 2]
         curvature = before - 2 * here + after
@@ -84,11 +84,13 @@ class Repetition:
         while (further := min(2 * multiple, int(count / period - 0.5))) > multiple:
             low, high = round((further - 0.25) * period), round((further + 0.25) * period)
             lag = low + int(self._mismatch[low : min(high + 1, count - 1)].argmin())
-            period, multiple = self._vertex(lag)[0] / further, further
+            period, multiple = self._minimum_near(lag)[0] / further, further
         if expected and abs(expected - period) * multiple < 0.1 * period:
-            found, hoped = (min(round(multiple * p), count - 1) for p in (period, expected))
+            found, at_drive = (min(round(multiple * p), count - 1) for p in (period, expected))
             close = abs(expected - period) * multiple < 0.5
-            if close or (found != hoped and self._mismatch[hoped] < 1.2 * self._mismatch[found]):
+            if close or (
+                found != at_drive and self._mismatch[at_drive] < 1.2 * self._mismatch[found]
+            ):
                 period = expected
         return round(period) if abs(period - round(period)) * count / period < 0.02 else period
 

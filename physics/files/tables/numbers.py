@@ -17,7 +17,7 @@ Numbers = NDArray[Any]
 
 # A table with more columns than this may be a matrix.
 WIDEST_TABLE = 8
-_BLOCK = 1 << 17  # characters
+_BLOCK = 1 << 19  # characters
 
 
 def numbers_of(table: Table) -> Iterator[Numbers]:
@@ -109,5 +109,5 @@ def _has_surplus(table: Table, cells: list[str], width: int) -> bool:
     """Without gaps a row may go on with notes, but not with a number that joins the others."""
     if table.gaps:
         return any(cells[width:])
-    joins = table.columns[0] == 0 and table.notes.isdisjoint(range(width, len(cells)))
-    return joins and len(cells) > width and all(map(text.NUMBER.fullmatch, cells))
+    joins = table.columns[0] == 0 and len(cells) > width and all(map(text.NUMBER.fullmatch, cells))
+    return joins and table.notes.isdisjoint(range(width, len(cells)))

@@ -7,7 +7,8 @@ import re
 from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from functools import cached_property
+from itertools import chain, islice, pairwise
 from typing import TypeVar
 
 from physics.base.checks import quote
@@ -53,7 +54,6 @@ class Table:
     separator: str
     width: int  # the cells in a usual row
     columns: list[int]  # those that hold numbers
-    notes: set[int]  # the columns in which text was seen, or that have a heading
     is_complex: bool
     above: list[Line]  # the lines above the numbers, comments included
     first: Line  # of the numbers
@@ -61,6 +61,13 @@ class Table:
     def rows(self) -> Iterator[Line]:
         """The lines of numbers. This is slow: `numbers_of` reads a whole table."""
         return rows_of(self.text, self.longest, self.first.start, self.first.number)
+
+    @cached_property
+    def notes(self) -> set[int]:
+        """The columns with a heading, or with text in any row."""
+        headings = [line for line in self.above if is_row(line.text)][-2:]
+        rows = map(self.cells, chain(headings, self.rows()))
+        return {i for row in rows for i, c in enumerate(row) if c and not NUMBER.fullmatch(c)}
 
     def cells(self, line: Line) -> list[str]:
         return cells_of(line.text, self.separator)
@@ -83,7 +90,8 @@ def find_table(text: str, *, longest: int, gaps: bool) -> Table:
     Without, every row has real numbers in the same columns, as in a waveform.
     """
     lines = _sampled(text, longest)
-    separator = separator_of([line[:_START_OF_ROW] for line in _late(lines)])
+    starts = [line[:_START_OF_ROW] for line in lines]
+    separator = separator_of(_late([start for start in starts if re.search(r"\d", start)]))
     sample = [cells_of(line, separator) for line in lines]
     filled = _late([cells for cells in sample if count_numbers(cells) > (1 if gaps else 0)])
     width = Counter(map(len, filled)).most_common(1)[0][0] if filled else 0
@@ -101,11 +109,9 @@ def find_table(text: str, *, longest: int, gaps: bool) -> Table:
         found = f": its last line is {quote(last)}" if last else ""
         raise ScenarioError(f"The file must hold rows of numbers alone, but has none{found}.")
     above = list(deque(lines_of(text[: first.start], longest), _MOST_ABOVE))
-    seen = filled + [cells_of(line.text, separator) for line in above if is_row(line.text)][-2:]
-    notes = {i for row in seen for i, cell in enumerate(row) if cell and not NUMBER.fullmatch(cell)}
     is_complex = gaps and any(isinstance(number_in(cell), complex) for cell in filled[0])
     width = max(width, columns[-1] + 1)
-    return Table(text, longest, gaps, separator, width, columns, notes, is_complex, above, first)
+    return Table(text, longest, gaps, separator, width, columns, is_complex, above, first)
 
 
 def _sampled(text: str, longest: int) -> list[str]:

@@ -5,7 +5,6 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import NamedTuple
 
 from physics.base.errors import ScenarioError
@@ -97,12 +96,12 @@ def unpadded(cells: list[str]) -> list[str]:
 
 def number_in(cell: str) -> complex | None:
     """With either decimal mark. It may also be complex, infinite or NaN."""
-    with suppress(ValueError):
-        return float(cell.replace(",", "."))
-    with suppress(ValueError):
+    try:
         if cell.endswith(("j", "j)", "i")) and any(map(str.isdigit, cell)):
             return complex(re.sub("i$", "j", cell.replace(" ", "")))
-    return None
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return None
 
 
 def count_numbers(cells: list[str]) -> int:
