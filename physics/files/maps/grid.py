@@ -86,7 +86,8 @@ def count_cells(*axes: Setpoints) -> int:
     code = np.zeros(axes[0].index.size, dtype=np.int64)
     for axis in axes:
         code = code * (len(axis.levels) + 1) + axis.index.ravel() + 1
-    return 1 + int(np.count_nonzero(np.diff(np.sort(code))))
+    code.sort()
+    return 1 + int(np.count_nonzero(code[1:] != code[:-1]))
 
 
 def _best_pair(
@@ -172,6 +173,6 @@ class Grid:
         known = self._placed & (np.abs(values) < LARGEST)
         cell, size = self._cell[known], self.shape[0] * self.shape[1]
         count = np.bincount(cell, minlength=size)
-        total = np.bincount(cell, values[known].astype(float), size).astype(float)
+        total = np.bincount(cell, values[known].astype(float, copy=False), size)
         means = np.divide(total, count, out=np.full(size, np.nan), where=count > 0)
         return means.reshape(self.shape), -(-len(cell) // max(1, int(np.count_nonzero(count))))

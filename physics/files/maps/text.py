@@ -1,5 +1,7 @@
 """A map's table, in which numbers may be missing: its columns, or its matrix."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from physics.base.errors import ScenarioError
@@ -28,6 +30,8 @@ def read_text(content: bytes) -> list[Variable]:
         blocks.append(block)
         if (count := count + block.size) > MAX_NUMBERS:
             check_points(count)
+    # Joining the blocks doubles them for a moment, so the text is let go first.
+    table = replace(table, text="")
     values = np.concatenate(blocks)
     # pandas heads unnamed columns with their numbers.
     top = values[:1][np.isfinite(values[:1])]

@@ -13,7 +13,15 @@ from physics.base.messages import Notice, Weight
 from physics.files.recordings.headings import Heading, are_names, headings_of, settings_of
 from physics.files.tables.numbers import numbers_of
 from physics.files.tables.table import PREAMBLE, SETTING, Table, find_table
-from physics.files.tables.text import NUMBER, PADDING, cells_of, decode, is_row, unpadded
+from physics.files.tables.text import (
+    NUMBER,
+    PADDING,
+    cells_of,
+    decode,
+    end_of_line,
+    is_row,
+    unpadded,
+)
 
 MAX_LINES = 400_000
 _LONGEST_LINE = 1000
@@ -32,7 +40,8 @@ class Samples:
 
 def read_samples(content: bytes) -> Samples:
     text = decode(content)
-    if text.count("\n", 0, len(text.rstrip(PADDING))) >= MAX_LINES:
+    text = text[: end_of_line(text, len(text.rstrip(PADDING)))]
+    if text.count("\n", 0, -1) >= MAX_LINES:
         raise ScenarioError(
             f"The file is too long, with over {MAX_LINES:,} lines. Save fewer samples."
         )

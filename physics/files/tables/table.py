@@ -14,7 +14,6 @@ from typing import TypeVar
 from physics.base.checks import quote
 from physics.base.errors import ScenarioError
 from physics.files.tables.text import (
-    LINE,
     MISSING,
     NUMBER,
     Line,
@@ -39,8 +38,9 @@ SETTING = re.compile(r"(?i)length|points|freq|period|rate|interval|incr|amp|offs
 _SAMPLED = 16
 # Of a matrix's long rows a few suffice.
 _SAMPLE_CHARACTERS, _FEWEST_SAMPLED = 100_000, 5
-_FEWEST_LATE = 40
+_FEWEST_LATE = 40  # a short table needs all its rows, to outweigh a faulty one
 _START_OF_ROW = 2000  # enough characters to tell the separator
+_FILLED_LINE = re.compile(r"^.+", re.MULTILINE)
 _DAMAGED = re.compile(r"(?i)[+-]?(nan|inf\w*|n/?a|null|none|over\w*|err\w*|#.*|\W*)")
 # A negative number in a spreadsheet's style is refused, not passed over as text.
 _ACCOUNTING = re.compile(r"\([\d.,eE+-]+\)|[\d.,eE+-]+-")
@@ -98,10 +98,7 @@ def find_table(text: str, *, longest: int, gaps: bool) -> Table:
     columns = _without_text(filled, width) if gaps else _usual_numbers(sample)
     rows = rows_of(text, longest)
     if gaps:
-        split = ((line, cells_of(line.text, separator)) for line in rows if len(columns) > 1)
-        first = next(
-            (s for s, c in split if len(c) >= width and count_numbers(c[:width]) > 1), None
-        )
+        first = _first_with_gaps(rows, separator, width) if len(columns) > 1 else None
     else:
         first = _first_complete(rows, separator, columns)
     if not (columns and first):
@@ -118,7 +115,7 @@ def _sampled(text: str, longest: int) -> list[str]:
     """All rows of a short file, and some from each stretch of a long one."""
     lines: list[str] = []
     for start, end in pairwise(len(text) * i // _SAMPLED for i in range(_SAMPLED + 1)):
-        stretch = LINE.finditer(text, start, end_of_line(text, end - 1))
+        stretch = _FILLED_LINE.finditer(text, start, end_of_line(text, end - 1))
         lines += islice(filter(is_row, (found[0][: 2 * longest] for found in stretch)), _SAMPLED)
     step = min(sum(map(len, lines)) // _SAMPLE_CHARACTERS, len(lines) // _FEWEST_SAMPLED)
     return lines[:: max(step, 1)]
@@ -146,6 +143,14 @@ def _usual_numbers(rows: list[list[str]]) -> list[int]:
     sets = Counter(tuple(i for i, c in enumerate(cells) if NUMBER.fullmatch(c)) for cells in rows)
     # A short table may have fewer rows than settings, whose numbers stand after their names.
     return list(max(sets, key=lambda s: sets[s] * len(s) * (2 if 0 in s else 1), default=()))
+
+
+def _first_with_gaps(lines: Iterator[Line], separator: str, width: int) -> Line | None:
+    for line in lines:
+        cells = cells_of(line.text, separator)
+        if len(cells) >= width and count_numbers(cells[:width]) > 1:
+            return line
+    return None
 
 
 def _first_complete(lines: Iterator[Line], separator: str, columns: list[int]) -> Line | None:

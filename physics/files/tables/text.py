@@ -10,7 +10,7 @@ from typing import NamedTuple
 from physics.base.errors import ScenarioError
 from physics.base.interrupt import checkpoint
 
-LINE = re.compile(r"^.*", re.MULTILINE)
+_LINE = re.compile(r"^.*", re.MULTILINE)
 NUMBER = re.compile(r"[+-]?([0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 # What programs write in place of a number that they do not have.
 MISSING = re.compile(r"|#?n/?a|null|none|-+|#[a-z/0]+[!?]|-?nan\(ind\)|-?1\.#[a-z]+0*", re.I)
@@ -52,7 +52,7 @@ def decode(content: bytes) -> str:
 
 def lines_of(text: str, longest: int, start: int = 0, number: int = 1) -> Iterator[Line]:
     """The lines from `start` on that hold more than padding. The first has this `number`."""
-    for n, found in enumerate(LINE.finditer(text, start), number):
+    for n, found in enumerate(_LINE.finditer(text, start), number):
         checkpoint()
         filled = len(found[0].rstrip(PADDING))
         if filled > longest and not COMMENT.match(found[0]):
