@@ -7,13 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from physics.base.arrays import Floats, Ints
-from physics.base.checks import quote
+from physics.base.checks import LARGEST, quote
 from physics.base.errors import ScenarioError
 from physics.base.messages import Notice, Weight
+from physics.base.quantities import VOLTS, is_unit, volt_unit
 from physics.files.maps import grid
-from physics.files.maps.grid import Axis, Grid, axis_of
-from physics.files.maps.measured import VOLTS, MeasuredMap
-from physics.files.maps.variables import Numbers, Variable, find, is_unit, listed, volt_unit
+from physics.files.maps.grid import Grid, Setpoints, setpoints_of
+from physics.files.maps.measured import MeasuredMap
+from physics.files.maps.variables import Variable, find, listed
+from physics.files.tables.numbers import Numbers
 
 _PARTS = {"real": np.real, "imag": np.imag, "abs": np.abs, "phase": np.angle}
 _MOST_COMPARED = 16
@@ -36,17 +38,17 @@ def arrange(
     if any(a and a is b for a, b in zip([*given, wanted], [wanted, *given], strict=True)):
         raise ScenarioError("x, y and the signal must be three different quantities.")
     main = wanted or max(variables, key=lambda v: (v.values.size, v.values.ndim))
-    peers = [v for v in variables if v.values.shape == main.values.shape]
+    same_shape = [v for v in variables if v.values.shape == main.values.shape]
     lines = [v for v in variables if v.values.ndim == 1 and len(v.values) in main.values.shape]
-    if main.values.ndim > 1 and lines and not any(v in peers for v in given):
+    if main.values.ndim > 1 and lines and not any(v in same_shape for v in given):
         axes, layout, candidates = _along_dimensions(main, lines, *given)
-        signals = [v for v in peers if v.dimensions == main.dimensions]
+        signals = [v for v in same_shape if v.dimensions == main.dimensions]
     else:
-        axes, layout, candidates = _among_columns(peers, wanted, *given)
-        signals = [v for v in peers if v not in (axes[0].variable, axes[1].variable)]
+        axes, layout, candidates = _among_columns(same_shape, wanted, *given)
+        signals = [v for v in same_shape if v not in (axes[0].variable, axes[1].variable)]
     signals = [v for v in signals if v is wanted or not _counts_up(v.values)] or signals
     if not signals:
-        raise ScenarioError(f"The file must hold a signal beside its axes, {listed(peers)}.")
+        raise ScenarioError(f"The file must hold a signal beside its axes, {listed(same_shape)}.")
     compared = [wanted] if wanted else [v for v in signals if v not in candidates] or signals
     chosen, values, notices = _best_signal(compared, part, layout)
     (along_x, x_unit), (along_y, y_unit) = map(_volts, axes, units)
@@ -92,15 +94,17 @@ def _counts_up(values: Numbers) -> bool:
 
 
 def _among_columns(
-    peers: list[Variable], signal: Variable | None, x: Variable | None, y: Variable | None
-) -> tuple[tuple[Axis, Axis], Grid, list[Variable]]:
+    same_shape: list[Variable], signal: Variable | None, x: Variable | None, y: Variable | None
+) -> tuple[tuple[Setpoints, Setpoints], Grid, list[Variable]]:
     """For arrays that give every point its own voltages."""
-    if len(peers) < 3 or any(v and v not in peers for v in (x, y)):
+    if len(same_shape) < 3 or any(v and v not in same_shape for v in (x, y)):
         raise ScenarioError(
             "The file must hold two gate voltages and a signal of matching sizes, but has only "
-            f"{listed(peers)}. Save the voltages too."
+            f"{listed(same_shape)}. Save the voltages too."
         )
-    columns = {v: axis_of(v) for v in peers if v in (x, y) or not (v is signal or _is_complex(v))}
+    columns = {
+        v: setpoints_of(v) for v in same_shape if v in (x, y) or not (v is signal or _is_complex(v))
+    }
     axes = grid.choose_axes(list(columns.values()), *(columns[v] if v else None for v in (x, y)))
     swept = [variable for variable, column in columns.items() if column.is_swept]
     return axes, Grid(*axes, axes[0].index, axes[1].index), swept
@@ -108,7 +112,7 @@ def _among_columns(
 
 def _along_dimensions(
     main: Variable, lines: list[Variable], x: Variable | None, y: Variable | None
-) -> tuple[tuple[Axis, Axis], Grid, list[Variable]]:
+) -> tuple[tuple[Setpoints, Setpoints], Grid, list[Variable]]:
     """For an array with a list of voltages along each of its dimensions."""
     shape = main.values.shape
 
@@ -144,9 +148,9 @@ def _along_dimensions(
         if not places:
             raise ScenarioError(f"{quote(line.name)} must run along its own side of the signal.")
         chosen[letter] = (line, places[-1 if letter == "x" else 0])
-    axes = (axis_of(chosen["x"][0]), axis_of(chosen["y"][0]))
+    axes = (setpoints_of(chosen["x"][0]), setpoints_of(chosen["y"][0]))
 
-    def spread(axis: Axis, letter: str) -> Ints:
+    def spread(axis: Setpoints, letter: str) -> Ints:
         sides = [-1 if i == chosen[letter][1] else 1 for i in range(len(shape))]
         return np.broadcast_to(axis.index.reshape(sides), shape)
 
@@ -179,7 +183,7 @@ def _real_values(signal: Variable, part: str) -> Numbers:
     values = signal.values
     if part or not _is_complex(signal):
         return np.asarray(_PARTS[part or "real"](values))  # type: ignore[operator]
-    known = values[np.abs(values) < 1e30].astype(complex)
+    known = values[np.abs(values) < LARGEST].astype(complex)
     turn = np.angle(np.square(known - known.mean()).sum()) / 2 if len(known) else 0
     return np.asarray((values * np.exp(-1j * turn)).real)
 
@@ -199,7 +203,7 @@ def _structure(values: Floats) -> float:
     return float((steps[1:] * steps[:-1]).sum() / power) if power else -1.0
 
 
-def _volts(axis: Axis, unit: str | None) -> tuple[Floats, str]:
+def _volts(axis: Setpoints, unit: str | None) -> tuple[Floats, str]:
     variable = axis.variable
     if unit is not None and not volt_unit(str(unit)):
         raise ScenarioError(f"The axes' unit must be V, mV or µV, but is {quote(unit)}.")

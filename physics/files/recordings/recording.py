@@ -1,7 +1,9 @@
 """Signals against time, from one file or from one file for each signal."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -9,13 +11,13 @@ from physics.base.arrays import Floats
 from physics.base.checks import quote
 from physics.base.errors import ScenarioError
 from physics.base.messages import Notice, Weight
-from physics.files.csv_table import Table, read_table
-from physics.files.headings import Heading
+from physics.files.recordings.headings import Heading
+from physics.files.recordings.samples import Samples, read_samples
 
-MAX_LINES = 400_000
 # With fewer rows than this, times that lie near a straight line may do so by chance.
 _MANY = 12
 _INTERVALS = ("increment", "sampleinterval", "samplinginterval", "tinc", "xinc", "xincrement", "dt")
+_EXPORT = re.compile(r' *"?#[# ]*islandpump ')
 _RATES = ("samplerate", "samplingrate")
 
 
@@ -26,44 +28,49 @@ class Recording:
     values: Floats  # (samples, signals)
     time: Floats  # rising
     unit: str | None  # "s", "periods", "" for a time without a unit, or None if it only counts
-    tick: float = 1.0  # the file's own unit of time, in `unit`
-    blur: float = 0.0  # how far rounding may have moved a time
+    time_scale: float = 1.0  # the file's own unit of time, in `unit`
+    rounding: float = 0.0  # how far rounding may have moved a time
     exported: bool = False  # by islandpump
     notices: tuple[Notice, ...] = ()
 
 
 def read_recording(content: bytes, *, one_of_several: bool) -> Recording:
-    table = read_table(content, MAX_LINES)
-    column, signals = _sort_columns(table, one_of_several)
-    time, unit, blur, notices = np.arange(len(table.values), dtype=float), None, 0.0, table.notices
-    counts, tick = True, 1.0
+    samples = read_samples(content)
+    column, signals = _sort_columns(samples, one_of_several)
+    time, unit, rounding, notices = (
+        np.arange(len(samples.values), dtype=float),
+        None,
+        0.0,
+        samples.notices,
+    )
+    counts, time_scale = True, 1.0
     if column is not None:
-        heading = table.headings[column]
-        time, blur, rounded = _times(table, column)
+        heading = samples.headings[column]
+        time, rounding, rounded = _times(samples, column)
         notices = notices + rounded
         counts = heading.is_count or bool(not heading.factor("s") and np.all(np.diff(time) == 1))
         if factor := heading.factor("s"):
-            tick, unit = factor, "s"
+            time_scale, unit = factor, "s"
         elif not counts:
             unit = "periods" if heading.unit in ("periods", "period") else ""
-    if step := _stated_step(table):
-        tick, unit = (step, "s") if counts else (tick, unit or "s")
+    if step := _stated_step(samples):
+        time_scale, unit = (step, "s") if counts else (time_scale, unit or "s")
     return Recording(
-        headings=[table.headings[i] for i in signals],
+        headings=[samples.headings[i] for i in signals],
         files=[],
-        values=table.values[:, signals],
-        time=time * tick,
+        values=samples.values[:, signals],
+        time=time * time_scale,
         unit=unit,
-        tick=tick,
-        blur=blur * tick,
-        exported=any(line.lstrip('"# ').startswith("islandpump ") for line in table.comments),
+        time_scale=time_scale,
+        rounding=rounding * time_scale,
+        exported=any(_EXPORT.match(line.text) for line in samples.table.above),
         notices=tuple(notices),
     )
 
 
-def _sort_columns(table: Table, one_of_several: bool) -> tuple[int | None, list[int]]:
+def _sort_columns(samples: Samples, one_of_several: bool) -> tuple[int | None, list[int]]:
     """The column of the time, if any, and those of the signals."""
-    headings, values = table.headings, table.values
+    headings, values = samples.headings, samples.values
     timed = sorted(
         (i for i, heading in enumerate(headings) if heading.is_time),
         key=lambda i: headings[i].is_count,
@@ -77,7 +84,7 @@ def _sort_columns(table: Table, one_of_several: bool) -> tuple[int | None, list[
         elif len(headings) == 2:
             # Two signals, unless something speaks for a time and one signal.
             tiny = len(steps) >= _MANY and np.ptp(values[:, 0]) < 1e-2 * np.ptp(values[:, 1]) < 1e-3
-            likely = one_of_several or tiny or _stated_step(table)
+            likely = one_of_several or tiny or _stated_step(samples)
             timed = [0] if likely and np.all(steps >= 0) else []
         elif (len(headings) == 3 and not first.name) or np.all(steps >= 0):
             timed = [0] if np.mean(steps >= 0) > 0.9 or len(steps) < _MANY else []
@@ -92,19 +99,19 @@ def _sort_columns(table: Table, one_of_several: bool) -> tuple[int | None, list[
     return timed[0], signals
 
 
-def _stated_step(table: Table) -> float | None:
+def _stated_step(samples: Samples) -> float | None:
     """The seconds between samples, if the file's settings give them."""
-    known = {name: value for name, value in table.settings.items() if 1e-30 < value < 1e30}
+    known = {name: value for name, value in samples.settings.items() if 1e-30 < value < 1e30}
     steps = [known[name] for name in _INTERVALS if name in known]
     steps += [1 / known[name] for name in _RATES if name in known]
     if "frequency" in known and "datalength" in known:
-        steps.append(1 / known["frequency"] / len(table.values))
+        steps.append(1 / known["frequency"] / len(samples.values))
     return steps[0] if steps else None
 
 
-def _times(table: Table, column: int) -> tuple[Floats, float, list[Notice]]:
+def _times(samples: Samples, column: int) -> tuple[Floats, float, list[Notice]]:
     """The times, made even if only rounding made them uneven; that rounding; and a notice."""
-    time = table.values[:, column]
+    time = samples.values[:, column]
     steps, count = np.diff(time), np.arange(len(time))
     if len(time) >= _MANY and np.all(steps >= 0) and np.ptp(steps) > 1e-6 * steps.mean():
         step, start = np.polyfit(count, time - time[0], 1)
@@ -116,9 +123,10 @@ def _times(table: Table, column: int) -> tuple[Floats, float, list[Notice]]:
             return even, float(off.max()), [notice] if off.max() > 0.05 * step else []
     if np.any(steps <= 0):
         row = int(np.argmax(steps <= 0)) + 1
-        name = quote(table.headings[column].text) if table.headings[column].text else "column 1"
+        name = quote(samples.headings[column].text) if samples.headings[column].text else "column 1"
+        line = next(islice(samples.table.rows(), row, None)).number
         raise ScenarioError(
-            f"The time ({name}) must rise, but line {table.lines[row]} has {time[row]:g} after "
+            f"The time ({name}) must rise, but line {line} has {time[row]:g} after "
             f"{time[row - 1]:g}. A waveform needs two signals beside the time, and times with "
             "enough digits."
         )
@@ -144,10 +152,10 @@ def joined(names: Sequence[str], parts: Sequence[Recording]) -> Recording:
     """Several files' signals on the times of the one with the most samples."""
     base = max(parts, key=lambda part: (len(part.time), part.unit is not None))
     time, notices = base.time, [notice for part in parts for notice in part.notices]
-    slack = max(part.blur for part in parts) + 0.01 * np.ptp(time) / len(time)
+    tolerance = max(part.rounding for part in parts) + 0.01 * np.ptp(time) / len(time)
     if all(
         len(part.time) == len(time)
-        and (part.unit != base.unit or not part.unit or np.abs(part.time - time).max() <= slack)
+        and (part.unit != base.unit or not part.unit or np.abs(part.time - time).max() <= tolerance)
         for part in parts
     ):
         values = np.hstack([part.values for part in parts])
@@ -161,7 +169,7 @@ def joined(names: Sequence[str], parts: Sequence[Recording]) -> Recording:
             )
         time = np.unique(np.concatenate([part.time for part in parts]))
         time = time[(time >= start) & (time <= end)]
-        time = time[np.diff(time, prepend=-np.inf) > slack]
+        time = time[np.diff(time, prepend=-np.inf) > tolerance]
         values = np.column_stack(
             [np.interp(time, part.time, signal) for part in parts for signal in part.values.T]
         )
