@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor
@@ -11,6 +12,8 @@ from multiprocessing.connection import wait
 from typing import Any
 
 CONTEXT = multiprocessing.get_context("spawn")
+# Windows can wait for only so many processes at once, and Python refuses a larger pool there.
+_MOST_ON_WINDOWS = 61
 
 
 class WorkerPool(ProcessPoolExecutor):
@@ -19,6 +22,8 @@ class WorkerPool(ProcessPoolExecutor):
     def __init__(
         self, workers: int, prepare: Callable[[], object] | None = None, *, nice: int = 0
     ) -> None:
+        if sys.platform == "win32":
+            workers = min(workers, _MOST_ON_WINDOWS)
         super().__init__(workers, CONTEXT, _start, (prepare,))
         self._nice = nice
 

@@ -1,6 +1,7 @@
 """The islandpump command's arguments. Bad input exits with status 2."""
 
 import argparse
+import errno
 import re
 import sys
 from collections.abc import Callable, Sequence
@@ -18,6 +19,10 @@ from .fit import fit, fit_options
 from .streams import ReaderLeftError, guarded_streams
 
 MAX_MAP_SIZE = 4096
+_OUT_OF_MEMORY = (
+    "There is not enough memory for this. Close other programs, or ask for less: fewer samples, "
+    "points or workers, or a smaller cycle."
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,6 +35,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             arguments.run(arguments)
         except ScenarioError as error:
             print(f"islandpump: {error}", file=sys.stderr)
+            return 2
+        except (MemoryError, OSError) as error:
+            if isinstance(error, OSError) and error.errno != errno.ENOMEM:
+                raise
+            print(f"islandpump: {_OUT_OF_MEMORY}", file=sys.stderr)
             return 2
         # A shell gives these statuses to a program that SIGINT or SIGPIPE has ended.
         except KeyboardInterrupt:

@@ -1,5 +1,6 @@
-"""Output whose reader may leave early, as `head` does."""
+"""Output whose reader may leave early, as `head` does, and whose encoding may lack symbols."""
 
+import codecs
 import errno
 import os
 import sys
@@ -9,6 +10,20 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from physics import ScenarioError
+
+from ..notation.ascii import spelling
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    """Stands in for one character that an encoding lacks: its spelling, or else its escape."""
+    assert isinstance(error, UnicodeEncodeError)
+    word, after = spelling(error.object, error.start), error.start + 1
+    if len(word) > 1 and not error.object[after : after + 1].isalnum():
+        word = word.rstrip()
+    return word.encode("ascii", "backslashreplace").decode(), after
+
+
+codecs.register_error("islandpump.spell", _spell)
 
 
 class ReaderLeftError(Exception):
@@ -22,7 +37,7 @@ class _Stream:
         self._stream, self._failed = stream, failed
         # A Windows pipe has no Greek letters; that must not hide the message.
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors="islandpump.spell")
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)

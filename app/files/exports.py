@@ -29,13 +29,10 @@ from physics.model.planar import in_plane, mapped
 from physics.model.scenario import view_of
 
 from ..content.resources import version
+from ..notation.ascii import spelled_out
 from ..notation.axes import axes_of
 from . import links
 
-_ASCII = str.maketrans(
-    {"Δ": "Delta", "α": "alpha", "η": "eta", "−": "-", "²": "^2", "°": " deg", "√": "sqrt "}
-    | {"₁": "1", "₂": "2", "₃": "3", "⁻": "^-", "³": "3", "µ": "u", "ħ": "hbar ", "Ω": "Omega"}
-)
 # A spreadsheet's cell holds 32,767 characters.
 _LINK_LINE = 30_000
 
@@ -50,7 +47,7 @@ def to_csv(columns: Mapping[str, Floats], scenario: Scenario, *, bare: bool = Fa
             f"# {origin[i : i + _LINK_LINE]}\n" for i in range(0, len(origin), _LINK_LINE)
         )
         writer.writerow(
-            " ".join(name.translate(_ASCII).replace(" )", ")").split()) for name in columns
+            " ".join(spelled_out(name).replace(" )", ")").split()) for name in columns
         )
     for row in np.column_stack(list(columns.values())).tolist():
         writer.writerow(f"{value + 0.0:.14g}" if value == value else "" for value in row)

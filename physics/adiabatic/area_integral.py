@@ -7,7 +7,7 @@ a polynomial, which is integrated exactly over the part that the cycle winds rou
 
 import numpy as np
 
-from physics.adiabatic.quadrature import Integral, OverBudgetError, between, lobatto
+from physics.adiabatic.quadrature import Integral, OverBudgetError, between, instalments, lobatto
 from physics.adiabatic.warm_area import warm_area
 from physics.adiabatic.winding import Overlap
 from physics.base.arrays import Bools, Floats
@@ -29,7 +29,10 @@ _NO_FLUX = 1e-12
 
 
 def area_integral(pump: Pump, cycle: Cycle, max_points: int) -> Integral:
-    """Raises OverBudgetError if B would be needed at more than `max_points` points."""
+    """Raises OverBudgetError if B would be needed at more than `max_points` points.
+
+    It does so as soon as a sample of the rectangles shows that.
+    """
     box = cycle.bounding_box()
     low, high = box[:, :1], box[:, 1:]
     if np.any(high <= low):
@@ -44,15 +47,16 @@ def area_integral(pump: Pump, cycle: Cycle, max_points: int) -> Integral:
     if compact:
         while (wide := _widths(pump, low, high) > _FIRST_WIDTH).any():
             low, high = _halve(low, high, wide)
-    batch = int(np.clip(4e6 // len(pieces), 1, 1024))
+    batch = int(np.clip(4e6 // len(pieces), 40, 1024))
     value = error = spent = 0.0
-    waiting = [(low, high)]
+    waiting = [(low, high, float(max_points))]
     while waiting:
         checkpoint()
-        low, high = waiting.pop()
+        low, high, limit = waiting.pop()
         if low.shape[1] > batch:
-            waiting.append((low[:, batch:], high[:, batch:]))
-            low, high = low[:, :batch], high[:, :batch]
+            samples = instalments((high - low).prod(axis=0), spent, limit)
+            waiting += [(low[:, each], high[:, each], most) for each, most in samples]
+            continue
         overlap = Overlap(pieces, low, high)
         widths = _widths(pump, low, high)
         # Halving only the longer side keeps rectangles nearly square in energy.
@@ -67,7 +71,7 @@ def area_integral(pump: Pump, cycle: Cycle, max_points: int) -> Integral:
             small = small[~(flux < _NO_FLUX)]
         spent += len(small) * _NODES**2
         spent += low.shape[1] * len(pieces) / 200
-        if spent > max_points:
+        if spent > limit:
             raise OverBudgetError
         if len(large):
             corners = low[:, large], high[:, large]
@@ -79,7 +83,7 @@ def area_integral(pump: Pump, cycle: Cycle, max_points: int) -> Integral:
             error += errors[:, done].sum()
             split[:, small] = ~done & ~(errors < errors.max(axis=0) / 10)
         if (keep := split.any(axis=0)).any():
-            waiting.append(_halve(low[:, keep], high[:, keep], split[:, keep]))
+            waiting.append((*_halve(low[:, keep], high[:, keep], split[:, keep]), limit))
     return Integral(value, float(error))
 
 

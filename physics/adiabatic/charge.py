@@ -68,7 +68,6 @@ def unchecked_charge(scenario: Scenario) -> PumpedCharge:
     planar = has_plane(scenario)
     scenario = in_plane(scenario) if planar else scenario
     pump, cycle = pump_for(scenario), scenario.cycle
-    notices = validity_notices(scenario)
     line = line_integral(pump, cycle.pieces())
     weak = float(density(scenario, *cycle.center)) * cycle.area if planar else math.nan
     return PumpedCharge(
@@ -77,7 +76,7 @@ def unchecked_charge(scenario: Scenario) -> PumpedCharge:
         weak_pumping=weak + 0.0,
         uncertainty=max(line.error, _truncation(pump, cycle)),
         cross_checked=False,
-        notices=tuple(notices),
+        notices=tuple(validity_notices(scenario)),
     )
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from physics.adiabatic.quadrature import Integral, between, lobatto
+from physics.adiabatic.quadrature import Integral, between, instalments, lobatto
 from physics.base.arrays import Floats, Ints
 from physics.base.errors import OutOfReachError
 from physics.base.interrupt import checkpoint
@@ -18,7 +18,7 @@ _WIDEST = 16.0
 # One this short meets the tolerance at once, which saves a small cycle several rounds.
 _FIRST_WIDTH, _FIRST_WIDTH_IF_WARM = 3.0, 7.0
 _TOLERANCE = 1e-11
-_MAX_STRETCHES = 1_500_000
+_MAX_STRETCHES = 1.5e6
 _CHUNK = 20_000
 
 
@@ -35,18 +35,21 @@ def along(
     rule = lobatto(21 if len(index) < 200 else 9)
     totals, error, spent = np.zeros(len(index)), 0.0, 0
     lengths = pump.energy_rate @ np.abs(pieces.offset(index, end) - pieces.offset(index, start))
+    spans = np.maximum(end - start, 1e-300)
     width = _FIRST_WIDTH_IF_WARM if is_warm(pump) else _FIRST_WIDTH
     parts = max(1, min(math.ceil(lengths.max() / width), 64 // len(index)))
     cuts = between(start, end, np.arange(parts + 1) / parts)
-    waiting = [(np.repeat(np.arange(len(index)), parts), cuts[:, :-1].ravel(), cuts[:, 1:].ravel())]
+    owner = np.repeat(np.arange(len(index)), parts)
+    waiting = [(owner, cuts[:, :-1].ravel(), cuts[:, 1:].ravel(), _MAX_STRETCHES)]
     while waiting:
         checkpoint()
-        owner, start, end = waiting.pop()
+        owner, start, end, limit = waiting.pop()
         if len(owner) > _CHUNK:
-            waiting.append((owner[_CHUNK:], start[_CHUNK:], end[_CHUNK:]))
-            owner, start, end = owner[:_CHUNK], start[:_CHUNK], end[:_CHUNK]
+            samples = instalments(lengths[owner] * (end - start) / spans[owner], spent, limit)
+            waiting += [(owner[each], start[each], end[each], most) for each, most in samples]
+            continue
         spent += len(owner)
-        if spent > _MAX_STRETCHES:
+        if spent > limit:
             raise OutOfReachError(
                 "The cycle must cross fewer charge states: it is too long to integrate. "
                 "Make it smaller, and check its units."
@@ -69,5 +72,6 @@ def along(
             split[ready[~done]] = True
         if split.any():
             cuts = between(start[split], end[split], np.array([0, 0.5, 1]))
-            waiting.append((np.repeat(owner[split], 2), cuts[:, :2].ravel(), cuts[:, 1:].ravel()))
+            halves = cuts[:, :2].ravel(), cuts[:, 1:].ravel()
+            waiting.append((np.repeat(owner[split], 2), *halves, limit))
     return totals, float(error)

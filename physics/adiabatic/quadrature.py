@@ -1,5 +1,6 @@
 """Gauss–Lobatto rules with an error estimate from the last Legendre coefficients."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
@@ -7,7 +8,14 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import roots_jacobi
 
-from physics.base.arrays import Floats
+from physics.base.arrays import Floats, Ints
+
+# The smallest sample from which an integral's whole work is judged.
+_FIRST_SAMPLE = 16
+# A sample of n parts may cost 1 + this/√n times its share, as some parts cost far more than others.
+_SCATTER = 6.0
+# Multiples of the golden ratio fall evenly, and in step with no period of the honeycomb.
+_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @dataclass(frozen=True)
@@ -27,6 +35,39 @@ class Integral:
 
 class OverBudgetError(Exception):
     """An integral did not converge within its allowance of points."""
+
+
+def instalments(sizes: Floats, spent: float, limit: float) -> list[tuple[Ints, float]]:
+    """Deal an integral's many parts into samples of growing size, the first to be done coming last.
+
+    With each goes what may have been spent once it is done. If a sample costs clearly more than its
+    share, the whole would exceed the `limit`, and the integral can give up early.
+    """
+    order = np.argsort(np.arange(len(sizes)) * _GOLDEN % 1)
+    result, end = [], len(order)
+    while end:
+        start = max(end // 4, _FIRST_SAMPLE) if end > 2 * _FIRST_SAMPLE else 0
+        share = max(end / len(order), sizes[order[:end]].sum() / (sizes.sum() or 1))
+        allowed = min(1, share * (1 + _SCATTER / math.sqrt(end)))
+        # Neighbours stay adjacent, as they share states.
+        result.append((np.sort(order[start:end]), spent + allowed * (limit - spent)))
+        end = start
+    return result
+
+
+def gauss(degree: int, extent: float) -> tuple[Floats, Floats]:
+    """Nodes on [0, 1] and weights, to integrate a series of this degree in x and y along a piece.
+
+    The rule is exact for a straight piece. But one that spans only a small share of the series'
+    rectangle, its `extent`, sees a much smoother function, and gets fewer nodes.
+    """
+    return _gauss(min(degree + 2, 6 + math.ceil(2 * degree * extent)))
+
+
+@cache
+def _gauss(size: int) -> tuple[Floats, Floats]:
+    nodes, weights = legendre.leggauss(size)
+    return (nodes + 1) / 2, weights / 2
 
 
 @cache

@@ -71,6 +71,7 @@ class CycleTrace:
 def trace_adiabatic(scenario: Scenario, samples: int) -> CycleTrace:
     pump, pieces = pump_for(scenario), scenario.cycle.pieces()
     phase = np.linspace(0, 1, samples)
+    entered = _entered(pump, pieces, phase)  # first, as it refuses a cycle that is too long
     index, t = pieces.locate(phase)
     points = pieces.point(index, t)
     velocity = pieces.tangent(index, t) / pieces.shares[index]
@@ -78,7 +79,6 @@ def trace_adiabatic(scenario: Scenario, samples: int) -> CycleTrace:
     occupation, emissivity, slopes = np.split(
         evaluate(pump, points, _stack), [islands, islands + len(points)]
     )
-    entered = _entered(pump, pieces, phase)
     counted, parts = occupation, {}
     if pump.device.order:
         island = SingleIsland.moving(pump, points, velocity)

@@ -7,7 +7,7 @@ series then needs a fraction of the points that many short ones do.
 import numpy as np
 from numpy.polynomial import legendre
 
-from physics.adiabatic.quadrature import Integral, antiderivative, between, lobatto
+from physics.adiabatic.quadrature import Integral, antiderivative, between, gauss, lobatto
 from physics.base.arrays import Floats, Ints
 from physics.base.interrupt import checkpoint
 from physics.kinetics.engine import evaluate, is_warm
@@ -63,15 +63,16 @@ def _moments(pieces: Pieces, box: Floats, sizes: Ints) -> Floats:
     """∬ w P_j(y) P_k(x) dx dy, [j, k]: the polynomial's integral along x, taken round the cycle."""
     columns, rows = map(int, sizes)
     sides = box[:, 1] - box[:, 0]
-    nodes, weights = legendre.leggauss((columns + rows) // 2 + 4)
     moments = np.zeros((rows, columns + 1))
     for first in range(0, len(pieces), _CHUNK):
         checkpoint()
         piece = np.arange(first, min(first + _CHUNK, len(pieces)))[:, None]
-        t = (nodes[None] + 1) / 2
+        chords = np.diff(pieces.offset(piece, np.array([[0.0, 1.0]]))) / sides[:, None, None]
+        nodes, weights = gauss((columns + rows) // 2 + 2, np.abs(chords).max())
+        t = nodes[None]
         offset = pieces.base[:, piece] - box[:, :1, None] + pieces.offset(piece, t)
         x, y = 2 * offset.reshape(2, -1) / sides[:, None] - 1
-        rise = (pieces.tangent(piece, t)[1] * weights / 2).ravel()
+        rise = (pieces.tangent(piece, t)[1] * weights).ravel()
         moments += (legendre.legvander(y, rows - 1).T * rise) @ legendre.legvander(x, columns)
     result: Floats = moments @ antiderivative(columns - 1) * sides[0] / 2
     return result

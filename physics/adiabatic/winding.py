@@ -6,12 +6,11 @@ need quadrature, and self-crossing cycles need no special care.
 """
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from numpy.polynomial import legendre
 
-from physics.adiabatic.quadrature import antiderivative, between
+from physics.adiabatic.quadrature import antiderivative, between, gauss
 from physics.base.arrays import Bools, Floats, Ints
 from physics.model.cycles.pieces import Pieces
 
@@ -68,7 +67,7 @@ class Overlap:
         degree = coefficients.shape[1] - 1
         slot = np.full(len(self.crossed), -1)
         slot[cells] = np.arange(len(cells))
-        lift, (nodes, weights) = antiderivative(degree), _gauss(degree)
+        lift = antiderivative(degree)
         width, height = self._size[:, cells]
         along_x = coefficients @ lift.T * (width / 2)[:, None, None]
         along_both = along_x.sum(axis=2) @ lift.T * (height / 2)[:, None]
@@ -78,6 +77,8 @@ class Overlap:
             basis = legendre.legvander(y, degree + 1)
             total += np.sum((basis[:, 1] - basis[:, 0]) * along_both[slot[part.cell]])
         for part in _chunks(self._inside, slot):
+            ends = self._local(part, np.stack([part.start, part.end], axis=-1))
+            nodes, weights = gauss(degree, np.abs(np.diff(ends)).max() / 2)
             t = between(part.start, part.end, nodes)
             x, y = self._local(part, t)
             rows = legendre.legvander(y, degree) @ along_x[slot[part.cell]]
@@ -85,13 +86,6 @@ class Overlap:
             rise = self._pieces.tangent(part.piece[:, None], t)[1]
             total += (f * rise) @ weights @ (part.end - part.start)
         return float(total)
-
-
-@cache
-def _gauss(degree: int) -> tuple[Floats, Floats]:
-    """A rule on [0, 1] that is exact for F dy along a straight piece."""
-    nodes, weights = legendre.leggauss(degree + 2)
-    return (nodes + 1) / 2, weights / 2
 
 
 def _chunks(stretches: Stretches, slot: Ints) -> list[Stretches]:

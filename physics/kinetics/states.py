@@ -27,14 +27,18 @@ def _radix(islands: int) -> int:
     return 1 << min(15, 62 // islands)
 
 
+def _places(islands: int) -> Ints:
+    # Codes need 64 bits, and NumPy's default integer has only 32 in a browser.
+    return _radix(islands) ** np.arange(islands, dtype=np.int64)
+
+
 def encode(offsets: Ints) -> Ints:
     """A state's code is linear in its charges, so adding codes adds charges."""
-    return offsets @ _radix(offsets.shape[-1]) ** np.arange(offsets.shape[-1])
+    return offsets @ _places(offsets.shape[-1])
 
 
 def _decode(codes: Iterable[int], islands: int) -> Ints:
-    radix = _radix(islands)
-    places = radix ** np.arange(islands)
+    radix, places = _radix(islands), _places(islands)
     shifted = np.fromiter(codes, dtype=np.int64) + (radix // 2) * places.sum()
     result: Ints = shifted[:, None] // places % radix - radix // 2
     return result
@@ -55,7 +59,7 @@ class StateGraph:
     """
 
     def __init__(self, codes: tuple[int, ...], islands: int) -> None:
-        self.codes = np.array(codes)
+        self.codes = np.array(codes, dtype=np.int64)
         self.offsets = _decode(codes, islands)
         check_spread(self.offsets)
         self.reference = codes.index(0)

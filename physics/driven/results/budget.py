@@ -42,7 +42,8 @@ def _parts(stage: Stage) -> Floats:
     """(3, steps, nodes)."""
     chain, p = stage.chain, np.maximum(stage.p, 0)
     single = (chain.order == 1)[:, None]
-    by_single, by_several = (stage.risk @ (kind * chain.leaves) for kind in (single, ~single))
+    risk = stage.risk
+    by_single, by_several = (risk @ (kind * chain.leaves) for kind in (single, ~single))
     resting = np.minimum(p, _standing_still(stage))
     by_state = np.array([by_single * resting, by_single * (p - resting), by_several * p])
     parts: Floats = by_state @ np.ones(chain.size)

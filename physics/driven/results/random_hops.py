@@ -57,13 +57,13 @@ def random_run(state: PeriodicState, cycles: int, *, seed: int, start: float = 0
     chances = state.start.clip(0)
     first = int(rng.choice(chain.size, p=chances / chances.sum()))
     times, hops = _walk(_RateTable(state), first, start + cycles, rng)
-    time, hop = np.array(times) - start, np.array(hops, dtype=np.int64)
+    time, hop = np.array(times) - start, np.array(hops, dtype=np.intp)
     early = int((time < 0).sum())
     if early:
         first = int(chain.end[hop[early - 1]])
     time, hop = time[early:], hop[early:]
-    counts = np.bincount(time.astype(np.int64), chain.counted[hop], cycles)
-    return Run(first, time, hop, counts.astype(np.int64))
+    counts = np.bincount(time.astype(np.intp), chain.counted[hop], cycles)
+    return Run(first, time, hop, counts.astype(np.intp))
 
 
 class _RateTable:
@@ -92,7 +92,7 @@ def _cells(state: PeriodicState) -> Mesh:
         (np.abs(after - before) / (after + before + 1e-300)).max(axis=0) / _CELL_COUPLING,
     ]
     busy = np.abs(state.hops_by_step) > _IDLE
-    parts = np.where(busy, np.ceil(np.max(needs, axis=0)), 1).clip(1).astype(np.int64)
+    parts = np.where(busy, np.ceil(np.max(needs, axis=0)), 1).clip(1).astype(np.intp)
     if parts.sum() * len(state.chain.start) > _MAX_ENTRIES:
         raise OutOfReachError(
             "The cycle is too long, for so many charge states, to follow single electrons. "

@@ -186,7 +186,8 @@ def _run(
         return results
     futures = [executor.submit(_solve, base, setting, point) for point in points]
     try:
-        for done, _ in enumerate(as_completed(futures), start=1):
+        for done, future in enumerate(as_completed(futures), start=1):
+            future.result()  # a worker that ran out of memory ends the sweep at once
             progress(done / len(futures))
         return [future.result() for future in futures]
     finally:

@@ -4,7 +4,7 @@ Radau collocation, in its discontinuous Galerkin form: it is stable however stif
 all steps are solved in one batch, and its adjoint is the same matrix transposed.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 
@@ -17,8 +17,6 @@ from physics.base.errors import OutOfReachError
 from physics.base.interrupt import checkpoint
 
 _BATCH_ENTRIES = 500_000
-# Up to this many states, doubling beats a loop, though it multiplies more matrices.
-_SMALL = 12
 
 
 @dataclass(frozen=True)
@@ -28,6 +26,10 @@ class Radau:
     to_legendre: Floats
     at_start: Floats  # values at the nodes → the polynomial's value at 0
     derivative: Floats  # the weighted derivative, with the jump from the step before
+
+    @property
+    def at_end(self) -> Floats:
+        return np.eye(len(self.nodes))[-1]
 
 
 @cache
@@ -62,22 +64,20 @@ class PeriodicSystem:
 
     def forward(self, sources: list[Floats]) -> list[Floats]:
         """The solution whose entries sum to zero at the start."""
-        steps = [
+        steps = (
             self._steps(*stage, source, self._rule.at_start, adjoint=False)
             for stage, source in zip(self._stages, sources, strict=True)
-        ]
-        return _close(steps, [each[:, -1] for each in steps], self._handovers, adjoint=False)
+        )
+        return _close(steps, self._rule.at_end, self._handovers, adjoint=False)
 
     def backward(self, sources: list[Floats]) -> list[Floats]:
         """The solution of −dh/dt = Gᵀh + s, up to a constant that may grow with time."""
-        rule, last = self._rule, np.eye(len(self._rule.nodes))[-1]
-        steps = [
-            self._steps(*stage, source, last, adjoint=True)[::-1]
-            for stage, source in zip(self._stages, sources, strict=True)
-        ][::-1]
-        starts = [np.einsum("n,snab->sab", rule.at_start, each) for each in steps]
-        back = [self._handovers[k - 1].T for k in reversed(range(len(steps)))]
-        return [h[::-1] for h in _close(steps, starts, back, adjoint=True)][::-1]
+        steps = (
+            self._steps(*stage, source, self._rule.at_end, adjoint=True)[::-1]
+            for stage, source in zip(self._stages[::-1], sources[::-1], strict=True)
+        )
+        back = [self._handovers[k - 1].T for k in reversed(range(len(sources)))]
+        return [h[::-1] for h in _close(steps, self._rule.at_start, back, adjoint=True)][::-1]
 
     def _steps(
         self, rates: Floats, generate: Generator, source: Floats, entry: Floats, *, adjoint: bool
@@ -108,34 +108,33 @@ class PeriodicSystem:
 
 
 def _close(
-    steps: list[Floats], exits: list[Floats], handovers: list[Floats], *, adjoint: bool
+    stages: Iterable[Floats], leaving: Floats, handovers: list[Floats], *, adjoint: bool
 ) -> list[Floats]:
-    """Chain the steps, and find the start that the whole period gives back."""
-    chains = [_chained(each) for each in exits]
-    # From the period's start to that of each stage, and last to its own end
-    so_far = [chains[0][0]]
-    for chain, handover in zip(chains, handovers, strict=True):
-        through = chain[-1] @ so_far[-1]
-        so_far.append(np.concatenate([handover @ through[:-1], through[-1:]]))
-    start = _fixed_point(so_far.pop(), adjoint=adjoint)
-    return [
-        np.einsum("snab,sb->sna", each, chain[:-1] @ (reached @ start))
-        for each, chain, reached in zip(steps, chains, so_far, strict=True)
-    ]
+    """Chain the steps, and find the start that the whole period gives back.
+
+    `leaving` takes a step's values at its nodes to what enters the next step.
+    """
+    # `so_far` leads from the period's start to that of a stage, and at last to its own end.
+    nodes, so_far = [], np.eye(handovers[0].shape[1] + 1)
+    for steps, handover in zip(stages, handovers, strict=True):
+        count, _, n, _ = steps.shape
+        chain = np.zeros((count + 1, n + 1, n + 1))
+        chain[0], chain[1:, n, n] = np.eye(n + 1), 1
+        chain[1:, :n] = (leaving @ steps.reshape(count, len(leaving), -1)).reshape(count, n, -1)
+        _multiply_up(chain)
+        nodes.append((steps @ chain[:-1, None], so_far))
+        through = chain[-1] @ so_far
+        so_far = np.concatenate([handover @ through[:-1], through[-1:]])
+    start = _fixed_point(so_far, adjoint=adjoint)
+    return [np.einsum("snab,b->sna", each, reached @ start) for each, reached in nodes]
 
 
-def _chained(exits: Floats) -> Floats:
-    """The products of all earlier steps."""
-    count, n = exits.shape[:2]
-    chain = np.zeros((count + 1, n + 1, n + 1))
-    chain[0], chain[1:, :n], chain[1:, n, n] = np.eye(n + 1), exits, 1
-    if n > _SMALL:
-        for k in range(1, count):
-            chain[k + 1] = chain[k + 1] @ chain[k]
-    else:
-        for shift in (2**k for k in range(count.bit_length())):
-            chain[shift:] = chain[shift:] @ chain[:-shift]
-    return chain
+def _multiply_up(chain: Floats) -> None:
+    """Multiply each matrix by all earlier ones, in place. Going by pairs needs no long loop."""
+    if len(chain) > 1:
+        chain[1::2] = chain[1::2] @ chain[:-1:2]
+        _multiply_up(chain[1::2])
+        chain[2::2] = chain[2::2] @ chain[1:-1:2]
 
 
 def _fixed_point(period: Floats, *, adjoint: bool) -> Floats:

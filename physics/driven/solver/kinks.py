@@ -23,7 +23,7 @@ class Kinks(NamedTuple):
     excess: Floats  # the error that it causes, over the tolerance
 
 
-NO_KINKS = Kinks(np.empty(0, np.int64), np.empty(0), np.empty(0))
+NO_KINKS = Kinks(np.empty(0, np.intp), np.empty(0), np.empty(0))
 
 
 def find_kinks(rates: HopRates, rule: Radau, worth: Floats) -> Kinks:

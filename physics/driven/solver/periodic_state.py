@@ -28,6 +28,9 @@ _MAX_ENTRIES = 60_000_000
 _MAX_ROUNDS = 30
 _MAX_CONTRAST = 1e9
 _FEW_STATES = 20
+# A cycle with more vertices is a sampled waveform. Its steps' errors largely cancel, but their
+# estimates add up. With this slack even that sum stays within the accuracy that is promised.
+_MANY_VERTICES, _WAVEFORM_SLACK = 2000, 100.0
 _SURVEY_STEP = 4.0  # in k_BT
 _TOO_MANY_STEPS = (
     "The driven pump needs too many time steps: the cycle is too long, or has too many "
@@ -63,11 +66,12 @@ def periodic_state(
         path = pieces.point(mesh.piece[:, None], between(mesh.start, mesh.end, samples))
         lengths = pump.lengths(np.diff(path)).sum(axis=1)
     many = staging.chain.size > _FEW_STATES
-    rule = radau(3 if count > 2000 else 5 if count > 100 or many else 8)
+    rule = radau(3 if count > _MANY_VERTICES else 5 if count > 100 or many else 8)
+    slack = max(slack, _WAVEFORM_SLACK) if count > _MANY_VERTICES else slack
     # Every rate is smooth on the scale of k_BT, so no step this short can jump over a hop.
     widest = 0.55 * len(rule.nodes) * slack ** (1 / (len(rule.nodes) + 4))
-    parts = np.ceil(lengths / widest).clip(1, 1e9).astype(np.int64)
-    crowding, cuts = None, (np.empty(0, np.int64), np.empty(0))
+    parts = np.ceil(lengths / widest).clip(1, 1e9).astype(np.intp)
+    crowding, cuts = None, (np.empty(0, np.intp), np.empty(0))
     for _ in range(_MAX_ROUNDS):
         _check_size(staging.chains, float(parts.sum() + len(cuts[0])) * len(rule.nodes))
         mesh = mesh.divided(parts, crowding).cut(*cuts)
@@ -105,7 +109,7 @@ def _check_size(chains: list[Chain], nodes: float) -> None:
 
 def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: float) -> Staging:
     """With the states that a rough solution enters: no more, and if incomplete no fewer."""
-    parts = np.ceil(lengths / _SURVEY_STEP).clip(max(1, 32 // len(lengths)), 1e9).astype(np.int64)
+    parts = np.ceil(lengths / _SURVEY_STEP).clip(max(1, 32 // len(lengths)), 1e9).astype(np.intp)
     _check_size([chain], float(parts.sum()))
     mesh = mesh.divided(parts)
     if not chain.complete:
@@ -130,11 +134,16 @@ def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: fl
 def _divisions(state: PeriodicState, excess: Floats, side: Floats) -> tuple[Ints, Floats]:
     """Into how many parts to divide each step, and how to crowd them."""
     mesh = state.mesh
-    bad = (excess > min(excess.max() / 2, 2 / len(excess) ** 0.5)) & (excess.sum() > 1.5)
+    allowed = min(excess.max() / 2, 2 / len(excess) ** 0.5)
+    if len(state.pieces) > _MANY_VERTICES:
+        # Noise spreads the error over many steps. Only the best, which add up to 1.5, may stay.
+        ranked = np.sort(excess)
+        allowed = ranked[ranked.cumsum() < 1.5].max(initial=0)
+    bad = (excess > allowed) & (excess.sum() > 1.5)
     parts = np.where(bad, np.ceil(excess ** (1 / len(state.rule.nodes))).clip(2, 6), 1)
     # A corner starts a layer one lifetime thick. Geometric steps resolve it in one round.
     layer = np.log(np.maximum(state.stiffness, 1))
     cornered = bad & (layer > 2.5) & np.where(side > 0, mesh.start == 0, mesh.end == 1)
     cornered &= state.pieces.has_corners
     crowding = np.where(cornered, np.copysign(np.minimum(layer, 25), side), 0)
-    return np.maximum(parts, np.ceil(np.abs(crowding))).astype(np.int64), crowding
+    return np.maximum(parts, np.ceil(np.abs(crowding))).astype(np.intp), crowding

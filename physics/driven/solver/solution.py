@@ -25,6 +25,8 @@ CHARGE_TOLERANCE = 1e-9
 _VARIANCE_TOLERANCE = 1e-6  # of itself
 # A smaller variance is held to the same absolute error as this one.
 _SMALL_VARIANCE = 1e-9
+# A long mesh is worked through in stages of this many steps, which keeps the temporary arrays small.
+_STAGE_STEPS = 1000
 
 
 class PeriodicState:
@@ -32,7 +34,8 @@ class PeriodicState:
 
     def __init__(self, staging: Staging, pieces: Path, mesh: Mesh, rule: Radau) -> None:
         self.chain, self.pieces, self.mesh, self.rule = staging.chain, pieces, mesh, rule
-        parts = zip(staging.chains, staging.split(mesh), strict=True)
+        # The survey, whose rule has one node, reads its whole solution from a single stage.
+        parts = staging.split(mesh, _STAGE_STEPS if len(rule.nodes) > 1 else len(mesh.piece))
         self.stages = stages = [Stage(chain, pieces, steps, rule) for chain, steps in parts]
         handovers = [a.handover(b) for a, b in zip(stages, stages[1:] + stages[:1], strict=True)]
         self._system = PeriodicSystem(
@@ -128,7 +131,7 @@ class PeriodicState:
         By each node's position, (axes, nodes), and by the logarithm of each step's duration.
         """
         stages, by_point, by_step = self.with_h, [], []
-        all_p = self._system.backward([s.risk @ s.chain.leaves for s in stages])
+        all_p = self._system.backward([s.risk_by_state for s in stages])
         all_h = self._system.forward([(2 * s.flow * s.surprise) @ s.chain.change for s in stages])
         for stage, by_p, by_h in zip(stages, all_p, all_h, strict=True):
             chain, surprise, p = stage.chain, stage.surprise, stage.p[..., stage.chain.start]

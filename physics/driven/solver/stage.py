@@ -13,12 +13,17 @@ from physics.driven.solver.kinks import NO_KINKS, Kinks, find_kinks
 from physics.driven.solver.mesh import Mesh
 from physics.model.cycles.pieces import Path
 
+# A kink's error shrinks with its step's share of the period and comes with either sign. So a stage
+# needs no search for kinks if it has many steps, and all are as brief as a waveform's samples.
+_MANY_STEPS, _BRIEF = 100, 5e-4
+
 
 class Stage:
     """Arrays run over (steps, nodes, states or hops).
 
     `weights` are the nodes' shares of the period, and `rates` include them. The periodic state,
-    which joins the stages, sets the three arrays below.
+    which joins the stages, sets the three arrays below. Those with an entry for each hop fill the
+    memory, so of them only `rates` is always kept.
     """
 
     p: Floats
@@ -28,46 +33,57 @@ class Stage:
     def __init__(self, chain: Chain, pieces: Path, mesh: Mesh, rule: Radau) -> None:
         self.chain, self.rule = chain, rule
         t = between(mesh.start, mesh.end, rule.nodes)
-        points = pieces.point(mesh.piece[:, None], t)
-        # One node a step is the survey's rule. In a long chain, its time goes to cotunnelling.
-        coarse = len(rule.nodes) == 1 and chain.pump.device.islands > 4 and len(t) > 64
-        self.hops = HopRates(chain, points.reshape(len(points), -1), 3 if coarse else 1)
+        self._points = pieces.point(mesh.piece[:, None], t)
         lengths = (mesh.end - mesh.start) * pieces.shares[mesh.piece]
         self.weights = (lengths[:, None] * rule.weights)[..., None]
         self.rates = self.hops.values.reshape(*t.shape, -1) * self.weights
         self.boltzmann = np.exp(-self.hops.energy).reshape(*t.shape, -1)
         self.boltzmann /= self.boltzmann.sum(axis=2, keepdims=True)
+        self._brief = len(t) > _MANY_STEPS and lengths.max() < _BRIEF
+        if self._brief and len(rule.nodes) > 1:  # the survey needs them again
+            del self.hops
+
+    @cached_property
+    def hops(self) -> HopRates:
+        axes, steps, nodes = self._points.shape
+        # The survey has one node in each step. In a long chain, its time goes to cotunnelling.
+        coarse = nodes == 1 and self.chain.pump.device.islands > 4 and steps > 64
+        return HopRates(self.chain, self._points.reshape(axes, -1), 3 if coarse else 1)
 
     def handover(self, after: "Stage") -> Floats:
         """The matrix that takes p to the next stage's states.
 
         What is all but empty there and left out goes to its lowest state, so that none is lost.
         """
-        if after is self:
+        if after.chain is self.chain:
             return np.eye(self.chain.size)
         matrix = after.chain.matches(self.chain)
         matrix[after.boltzmann[0, 0].argmax()] += 1 - matrix.sum(axis=0)
         return matrix
 
-    @cached_property
+    @property
     def surprise(self) -> Floats:
         chain = self.chain
         surprise: Floats = chain.counted + chain.across(self.h)
         return surprise
 
-    @cached_property
+    @property
     def flow(self) -> Floats:
         return self.rates * self.p[..., self.chain.start]
 
-    @cached_property
+    @property
     def risk(self) -> Floats:
         """What each hop adds to the variance, per unit of its first state's probability."""
         return self.rates * self.surprise**2
 
     @cached_property
+    def risk_by_state(self) -> Floats:
+        return self.risk @ self.chain.leaves
+
+    @property
     def variance(self) -> Floats:
         """(steps, nodes): what each node adds."""
-        result: Floats = np.einsum("snk,snk->sn", self.flow, self.surprise**2)
+        result: Floats = np.einsum("snk,snk->sn", self.p, self.risk_by_state)
         return result
 
     @cached_property
@@ -85,10 +101,10 @@ class Stage:
         rule, jump = self.rule, self.jump
         centred = self.h - (self.h * self.p).sum(axis=2, keepdims=True)
         rough_h = np.abs(rule.to_legendre[-1] @ centred)
-        rough_surprise = np.abs(rule.to_legendre[-1] @ self.surprise)
+        rough_surprise = self.chain.across(rule.to_legendre[-1] @ self.h)
         by_h = (np.abs(self.flow).sum(axis=1) * rough_surprise**2).sum(axis=1)
         # The variance's own adjoint is about as rough as the squared surprise.
-        mass = self.risk.sum(axis=1) @ self.chain.leaves
+        mass = self.risk_by_state.sum(axis=1)
         rough_p = np.abs(rule.to_legendre[-1] @ self.p)
         by_p = (np.minimum(mass, 1) * jump + mass * rough_p).sum(axis=1) * 1e-2
         by_quadrature = np.abs(self.variance / rule.weights @ rule.to_legendre[-1]) * 1e-2
@@ -99,7 +115,7 @@ class Stage:
     def kinks(self, charge_tolerance: float, variance_tolerance: float | None) -> Kinks:
         """Those of the cotunnelling rates, with their errors over the tolerances."""
         chain = self.chain
-        if not chain.processes:
+        if not chain.processes or self._brief:
             return NO_KINKS
         flow = self.hops.bare.reshape(self.rates.shape) * (self.weights * self.p)[..., chain.start]
         right, left = np.split(flow, 2, axis=2)

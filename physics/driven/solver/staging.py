@@ -4,6 +4,8 @@ A long chain enters dozens of states in a period but few at a time, and a step c
 square of their number.
 """
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,17 +28,21 @@ class Staging:
     piece: Ints
     t: Floats
 
-    def split(self, mesh: Mesh) -> list[Mesh]:
-        """The steps of each stage, of a mesh that is cut where they start."""
-        if len(self.chains) == 1:
-            return [mesh]
+    def split(self, mesh: Mesh, most: int) -> Iterator[tuple[Chain, Mesh]]:
+        """Each stage's states and steps, of a mesh that is cut where the stages start.
+
+        A stage of more than `most` steps comes as several.
+        """
         cuts = np.searchsorted(mesh.piece + (mesh.start + mesh.end) / 2, self.piece + self.t)
-        columns = (np.split(column, cuts) for column in (mesh.piece, mesh.start, mesh.end))
-        return [Mesh(*parts) for parts in zip(*columns, strict=True)]
+        ends = itertools.pairwise([0, *cuts, len(mesh.piece)])
+        for chain, (low, high) in zip(self.chains, ends, strict=True):
+            for first in range(low, high, most):
+                part = slice(first, min(first + most, high))
+                yield chain, Mesh(mesh.piece[part], mesh.start[part], mesh.end[part])
 
 
 def unstaged(chain: Chain) -> Staging:
-    return Staging(chain, [chain], np.empty(0, np.int64), np.empty(0))
+    return Staging(chain, [chain], np.empty(0, np.intp), np.empty(0))
 
 
 def staged(chain: Chain, needed: Bools, mesh: Mesh) -> Staging:

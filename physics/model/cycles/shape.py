@@ -1,5 +1,6 @@
 """What every cycle can be asked, whatever its shape. A cycle has one coordinate for each axis."""
 
+import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
@@ -86,7 +87,7 @@ class StraightEdges(Shape):
         return len(self.vertices)
 
     def pieces(self) -> Edges:
-        return Edges(self.points, np.array(self.durations or [1.0] * len(self.vertices)))
+        return Edges(self.points, np.array(self.durations or np.ones(len(self.vertices))))
 
     def backwards(self) -> Self:
         vertices, durations = [self.vertices[0], *self.vertices[:0:-1]], self.durations
@@ -106,10 +107,21 @@ class StraightEdges(Shape):
                 f"cycle.vertices must hold {least} to {MAX_VERTICES:,} points, but holds "
                 f"{len(rows):,}."
             )
-        vertices = tuple(
+        vertices = _plain_rows(rows, axes) or tuple(
             checks.numbers(f"cycle.vertices[{i}]", row, axes, why) for i, row in enumerate(rows)
         )
         checks.store(self, vertices=vertices, durations=_durations(self.durations, len(rows)))
+
+
+def _plain_rows(rows: list[Any], length: int) -> tuple[tuple[float, ...], ...] | None:
+    """A waveform's many rows, checked all at once. None if each must be looked at by itself."""
+    if not set(map(type, rows)) <= {list, tuple} or set(map(len, rows)) != {length}:
+        return None
+    if set(map(type, itertools.chain.from_iterable(rows))) != {float}:
+        return None
+    table = np.array(rows) + 0.0  # without -0.0, as from checks.number
+    fine = np.abs(table).max() <= checks.LARGEST
+    return tuple(zip(*table.T.tolist(), strict=True)) if fine else None
 
 
 def _durations(value: object, edges: int) -> tuple[float, ...] | None:
