@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from physics.adiabatic.area_integral import area_integral
 from physics.adiabatic.line_integral import line_integral
-from physics.adiabatic.quadrature import OverBudgetError
+from physics.adiabatic.quadrature import Integral, OverBudgetError
 from physics.base.messages import Notice, Weight
 from physics.kinetics.engine import EXACT_WINDOW
 from physics.kinetics.fields import density
@@ -68,7 +69,7 @@ def unchecked_charge(scenario: Scenario) -> PumpedCharge:
     planar = has_plane(scenario)
     scenario = in_plane(scenario) if planar else scenario
     pump, cycle = pump_for(scenario), scenario.cycle
-    line = line_integral(pump, cycle.pieces())
+    line = _line_round(pump, cycle)
     weak = float(density(scenario, *cycle.center)) * cycle.area if planar else math.nan
     return PumpedCharge(
         charge=line.value + 0.0,
@@ -115,7 +116,13 @@ def effort(pump: Pump) -> float:
 
 def line_charge(scenario: Scenario) -> float:
     """The charge by the quicker route alone."""
-    return line_integral(pump_for(scenario), scenario.cycle.pieces()).value
+    return _line_round(pump_for(scenario), scenario.cycle).value
+
+
+@lru_cache(maxsize=1)
+def _line_round(pump: Pump, cycle: Cycle) -> Integral:
+    """Kept, as a driven pump's intended charge, notices and adiabatic charge each need it."""
+    return line_integral(pump, cycle.pieces())
 
 
 def _truncation(pump: Pump, cycle: Cycle) -> float:

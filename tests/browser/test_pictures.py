@@ -14,6 +14,14 @@ from tests.browser.pictures import frame_size
 from tests.browser.visitor import LAPTOP, PHONE
 
 BOXES = "(nodes) => nodes.map((node) => node.getBoundingClientRect().toJSON())"
+# The map fills its section one way, and Bokeh's frame, which the labels follow, has that size.
+MAP_FITS = """() => {
+    const [section, box] = ["#map", "#map-box"].map((id) => document.querySelector(id));
+    const spare = Math.min(
+        section.clientWidth - box.offsetWidth, section.clientHeight - box.offsetHeight);
+    const side = parseFloat(box.style.getPropertyValue("--frame"));
+    return Math.abs(spare) <= 1 && Math.abs(store.frame[1] - side) <= 1;
+}"""
 
 
 def assert_apart(texts, least):
@@ -76,7 +84,7 @@ def test_state_labels_never_overlap(visitor):
     visitor.page.wait_for_function("store.table?.diagram.labels.length > 20")
     for screen in (LAPTOP, PHONE):
         visitor.page.set_viewport_size(screen["viewport"])
-        visitor.page.wait_for_timeout(300)
+        visitor.page.wait_for_function(MAP_FITS)
         assert_apart(visitor.page.locator("#diagram text"), 5)
 
 
@@ -91,7 +99,9 @@ def test_the_labs_plots_keep_their_shape_and_their_ticks_apart(visitor):
     decades = error.locator("text:not([fill=none])").filter(has_text="10")
     assert_apart(decades, 7)
     visitor.page.add_style_tag(content="#plots { height: 130px }")
-    visitor.page.wait_for_timeout(500)
+    room = int(error.bounding_box()["height"])
+    # Bokeh has drawn again once its picture has that height, rounded either way.
+    error.locator(f'svg[height="{room}"], svg[height="{room + 1}"]').first.wait_for()
     assert_apart(decades, 5)
     visitor.tab("Sweeps", "Drift").chart()
     assert_square(visitor.download("Save as PNG"), 800)

@@ -16,6 +16,7 @@ from physics.driven.results.charge import (
     DrivenCharge,
     drive_of,
     intended_charge,
+    solve,
     transport,
     with_cotunnelling,
 )
@@ -27,13 +28,15 @@ from physics.driven.results.settings import (
     setting_unit,
     varied,
 )
-from physics.model.scenario import Scenario
+from physics.model.scenario import Scenario, pump_for
 
 if TYPE_CHECKING:
     import pandas as pd
 
 MAX_SWEEP_POINTS = 100_000
 RESULT_FIELDS = ("charge", "variance", "error", "current")
+# In k_BT. Finding the intended charge of a wider cycle can take seconds.
+_WIDE = 2000.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,6 +104,7 @@ def sweep(
         raise ScenarioError(
             f"A sweep must have 1 to {MAX_SWEEP_POINTS:,} points, but has {len(points):,}."
         )
+    _check_reach(scenario, setting, points)
     base = _with_target(replace(scenario, view=None), setting, points[0])
     results = _run(base, setting, points, executor, progress or (lambda share: None))
     refusals = [result for result in results if isinstance(result, ScenarioError)]
@@ -124,6 +128,20 @@ def sweep(
         current_unit=scenario.device.units.current.name,
         **columns,
     )
+
+
+def _check_reach(scenario: Scenario, setting: str, points: list[Point]) -> None:
+    """Refuse a wide cycle that is out of reach at every point, before its charge is integrated."""
+    if scenario.at_rest or np.diff(pump_for(scenario).gaps.extremes(scenario.cycle)).max() < _WIDE:
+        return
+    refusals = []
+    for point in points:
+        try:
+            solve(varied(scenario, setting, point), variance=False)
+            return
+        except ScenarioError as refusal:
+            refusals.append(type(refusal)(refusal.message))
+    raise refusals[0]
 
 
 def _with_target(scenario: Scenario, setting: str, first: Point) -> Scenario:
