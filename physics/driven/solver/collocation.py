@@ -17,6 +17,8 @@ from physics.base.errors import OutOfReachError
 from physics.base.interrupt import checkpoint
 
 _BATCH_ENTRIES = 500_000
+# Up to this many states, going by pairs beats a loop, though it multiplies more matrices.
+_SMALL = 12
 
 
 @dataclass(frozen=True)
@@ -114,26 +116,38 @@ def _close(
 
     `leaving` takes a step's values at its nodes to what enters the next step.
     """
-    # `so_far` leads from the period's start to that of a stage, and at last to its own end.
-    nodes, so_far = [], np.eye(handovers[0].shape[1] + 1)
-    for steps, handover in zip(stages, handovers, strict=True):
-        count, _, n, _ = steps.shape
-        chain = np.zeros((count + 1, n + 1, n + 1))
-        chain[0], chain[1:, n, n] = np.eye(n + 1), 1
-        chain[1:, :n] = (leaving @ steps.reshape(count, len(leaving), -1)).reshape(count, n, -1)
-        _multiply_up(chain)
-        nodes.append((steps @ chain[:-1, None], so_far))
-        through = chain[-1] @ so_far
-        so_far = np.concatenate([handover @ through[:-1], through[-1:]])
-    start = _fixed_point(so_far, adjoint=adjoint)
-    return [np.einsum("snab,b->sna", each, reached @ start) for each, reached in nodes]
+    chained = [(steps, _chained(steps, leaving)) for steps in stages]
+    # From the period's start to that of each stage, and last to its own end
+    so_far = [chained[0][1][0]]
+    for (_, chain), handover in zip(chained, handovers, strict=True):
+        through = chain[-1] @ so_far[-1]
+        so_far.append(np.concatenate([handover @ through[:-1], through[-1:]]))
+    start = _fixed_point(so_far.pop(), adjoint=adjoint)
+    return [
+        np.einsum("snab,sb->sna", steps, chain[:-1] @ (reached @ start))
+        for (steps, chain), reached in zip(chained, so_far, strict=True)
+    ]
 
 
-def _multiply_up(chain: Floats) -> None:
-    """Multiply each matrix by all earlier ones, in place. Going by pairs needs no long loop."""
+def _chained(steps: Floats, leaving: Floats) -> Floats:
+    """The products of all earlier steps."""
+    count, _, n, _ = steps.shape
+    chain = np.zeros((count + 1, n + 1, n + 1))
+    chain[0], chain[1:, n, n] = np.eye(n + 1), 1
+    np.einsum("n,snab->sab", leaving, steps, out=chain[1:, :n])
+    if n > _SMALL:
+        for k in range(1, count):
+            chain[k + 1] = chain[k + 1] @ chain[k]
+    else:
+        _multiply_in_pairs(chain)
+    return chain
+
+
+def _multiply_in_pairs(chain: Floats) -> None:
+    """Multiply each matrix by all earlier ones, in place."""
     if len(chain) > 1:
         chain[1::2] = chain[1::2] @ chain[:-1:2]
-        _multiply_up(chain[1::2])
+        _multiply_in_pairs(chain[1::2])
         chain[2::2] = chain[2::2] @ chain[1:-1:2]
 
 

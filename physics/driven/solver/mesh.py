@@ -15,6 +15,11 @@ class Mesh:
     start: Floats
     end: Floats
 
+    @staticmethod
+    def whole(pieces: int) -> "Mesh":
+        """One step for each piece."""
+        return Mesh(np.arange(pieces), np.zeros(pieces), np.ones(pieces))
+
     def divided(self, parts: Ints, crowding: Floats | None = None) -> "Mesh":
         """Cut each step into `parts`; a `crowding` of ±c shrinks them e^c-fold at one end."""
         owner = np.repeat(np.arange(len(parts)), parts)

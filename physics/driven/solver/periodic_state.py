@@ -1,5 +1,7 @@
 """Chooses the states and the time steps on which the periodic state meets its tolerances."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from physics.adiabatic.quadrature import between
@@ -14,7 +16,9 @@ from physics.driven.solver.solution import PeriodicState as PeriodicState
 from physics.driven.solver.staging import Staging, unstaged
 from physics.driven.solver.survey import (
     IMPLICIT_EULER,
+    OUTLINE_VERTICES,
     entered_beyond,
+    outline,
     rarity,
     visited_part,
     warmed,
@@ -47,7 +51,7 @@ def periodic_state(
     """
     pieces = filtered(played, drive.response_time)
     count = len(pieces)
-    mesh = Mesh(np.arange(count), np.zeros(count), np.ones(count))
+    mesh = Mesh.whole(count)
     if isinstance(pieces, FilteredEdges):
         mesh = mesh.cut(*pieces.settling(pump.energy_rate, CHARGE_TOLERANCE * slack))
     samples = np.array([0, 0.25, 0.5, 0.75, 1] if count < 200 else [0, 1.0])
@@ -60,7 +64,10 @@ def periodic_state(
     lengths = pump.lengths(np.diff(path)).sum(axis=1)
     staging = unstaged(chain)
     if chain.size > _FEW_STATES or not chain.complete:
-        staging = _surveyed(chain, pieces, mesh, lengths, slack)
+        if count > 2 * OUTLINE_VERTICES:
+            staging = _surveyed_in_outline(chain, pieces, mesh, slack)
+        else:
+            staging = _surveyed(chain, pieces, mesh, lengths, slack)
     if len(staging.chains) > 1:
         mesh = mesh.cut(staging.piece, staging.t)
         path = pieces.point(mesh.piece[:, None], between(mesh.start, mesh.end, samples))
@@ -105,6 +112,14 @@ def _check_size(chains: list[Chain], nodes: float) -> None:
     if entries > _MAX_ENTRIES:
         raise OutOfReachError(_TOO_MANY_STEPS)
     checkpoint(entries / 1e7)
+
+
+def _surveyed_in_outline(chain: Chain, pieces: Path, mesh: Mesh, slack: float) -> Staging:
+    """The survey keeps many states, so it cannot afford a step for each sample of a waveform."""
+    edges = outline(chain.pump, pieces, mesh)
+    staging = _surveyed(chain, edges, Mesh.whole(len(edges)), chain.pump.lengths(edges.step), slack)
+    piece, t = pieces.locate(edges.phase[staging.piece] + staging.t * edges.shares[staging.piece])
+    return replace(staging, piece=piece, t=t)
 
 
 def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: float) -> Staging:

@@ -16,12 +16,31 @@ from physics.driven.solver.solution import CHARGE_TOLERANCE, PeriodicState
 from physics.driven.solver.stage import Stage
 from physics.driven.solver.staging import Staging, staged
 from physics.kinetics.states import encode
-from physics.model.cycles.pieces import Path
+from physics.model.cycles.pieces import Edges, Path
+from physics.model.pump import Pump
 
 # One node, in the middle of each step. It keeps probabilities positive and overrates every lag.
 IMPLICIT_EULER = Radau(np.array([0.5]), np.ones(1), np.ones((1, 1)), np.ones(1), np.ones((1, 1)))
 # Entries per period. This is well below the search's own limit, as the survey is rough.
 _RARE = 1e-13
+# An outline has at least so many vertices, and leaves its waveform by at most so many k_BT. That
+# misjudges a rare entry twentyfold at worst, which the low threshold above allows for.
+OUTLINE_VERTICES, _OUTLINE_MISS = 256, 3.0
+
+
+def outline(pump: Pump, pieces: Path, mesh: Mesh) -> Edges:
+    """A polygon with the same timing as a waveform, but far fewer vertices. Spikes survive."""
+    points = pieces.point(np.append(mesh.piece, 0), np.append(mesh.start, 0))
+    phase = np.append(pieces.phase[mesh.piece] + mesh.start * pieces.shares[mesh.piece], 1)
+    kept = np.linspace(0, len(phase) - 1, OUTLINE_VERTICES + 1).astype(int)
+    while True:
+        straight = [np.interp(phase, phase[kept], row[kept]) for row in points]
+        miss = pump.lengths(points - straight)[:-1]
+        miss[kept[:-1]] = 0
+        worst = np.maximum.reduceat(miss, kept[:-1]).repeat(np.diff(kept))
+        if worst.max() <= _OUTLINE_MISS:
+            return Edges(points[:, kept[:-1]], np.diff(phase[kept]))
+        kept = np.union1d(kept, np.flatnonzero((miss == worst) & (miss > _OUTLINE_MISS)))
 
 
 def rarity(rough: PeriodicState, slack: float) -> float:
