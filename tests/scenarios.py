@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from islandpump.content.presets import presets
-from physics import Device, Ellipse, Plane, Polygon, Scenario, from_json, load
+from physics import Device, Ellipse, Plane, Polygon, Scenario, from_json, load, sample_waveform
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = json.loads((ROOT / "tests" / "reference.json").read_text())
@@ -23,6 +23,13 @@ THREE_STATES = Device([0.01, 0.01, 0.01], [0, 0], states="lowest")
 
 def square(side, center=(0, 0)):
     return Polygon(np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * side / 2 + center)
+
+
+def recorded(scenario, rows, noise):
+    """With its cycle as a scope records it: `noise` is a share of each signal's amplitude."""
+    points = sample_waveform(scenario, rows)[:, 1:]
+    points += np.random.default_rng(1).normal(size=points.shape) * noise * np.ptp(points, 0) / 2
+    return replace(scenario, cycle=scenario.cycle.through(points))
 
 
 def warm_three_islands():

@@ -46,9 +46,7 @@ def to_csv(columns: Mapping[str, Floats], scenario: Scenario, *, bare: bool = Fa
         text.writelines(
             f"# {origin[i : i + _LINK_LINE]}\n" for i in range(0, len(origin), _LINK_LINE)
         )
-        writer.writerow(
-            " ".join(spelled_out(name).replace(" )", ")").split()) for name in columns
-        )
+        writer.writerow(" ".join(spelled_out(name).replace(" )", ")").split()) for name in columns)
     for row in np.column_stack(list(columns.values())).tolist():
         writer.writerow(f"{value + 0.0:.14g}" if value == value else "" for value in row)
     return text.getvalue()

@@ -14,6 +14,7 @@ from physics.kinetics.engine import EXACT_WINDOW
 from physics.kinetics.fields import density
 from physics.kinetics.validity import validity_notices
 from physics.model.cycles.cycle import Cycle
+from physics.model.cycles.shape import MANY_VERTICES
 from physics.model.planar import MAX_MAP_ISLANDS, has_plane, in_plane, is_mappable
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, pump_for
@@ -119,9 +120,15 @@ def line_charge(scenario: Scenario) -> float:
     return _line_round(pump_for(scenario), scenario.cycle).value
 
 
-@lru_cache(maxsize=1)
 def _line_round(pump: Pump, cycle: Cycle) -> Integral:
-    """Kept, as a driven pump's intended charge, notices and adiabatic charge each need it."""
+    if cycle.vertex_count > MANY_VERTICES:
+        return _line_round_waveform(pump, cycle)
+    return line_integral(pump, cycle.pieces())
+
+
+@lru_cache(maxsize=1)
+def _line_round_waveform(pump: Pump, cycle: Cycle) -> Integral:
+    """Kept, as it is costly, and a driven pump's target, notices and slow limit each need it."""
     return line_integral(pump, cycle.pieces())
 
 

@@ -2,6 +2,7 @@
 
 import math
 import time
+import tracemalloc
 import warnings
 from dataclasses import replace
 from functools import partial
@@ -9,13 +10,13 @@ from functools import partial
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from physics import Drive, Ellipse, Scenario, driven_charge, sweep
+from physics import Drive, Ellipse, Scenario, driven_charge, pumped_charge, sweep
 from physics.driven.results.charge import transport
 from physics.driven.solver.periodic_state import periodic_state
 from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
 from tests.benchmarks.engine import median_seconds
-from tests.scenarios import GAPS, LAB, THREE_STATES
+from tests.scenarios import GAPS, LAB, THREE_STATES, recorded
 
 with warnings.catch_warnings(action="ignore"):
     import qutip
@@ -125,6 +126,22 @@ def cotunnelling():
     print(f"40 frequencies of it: {plain:.2f} s; with cotunnelling {full:.2f} s (limit 1)")
 
 
+def noisy_waveforms():
+    real = replace(LAB, drive=replace(LAB.drive, cotunnelling=True))
+    for rows, noise in ((41_000, 0.01), (100_000, 0.05)):
+        scenario = recorded(real, rows, noise)
+        works = [partial(solver, scenario) for solver in (pumped_charge, driven_charge)]
+        adiabatic, driven = cpu_seconds(works, 1)
+        tracemalloc.start()
+        driven_charge(scenario)
+        peak = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        print(
+            f"the lab's circle in {rows:,} rows with {noise:.0%} noise: adiabatic {adiabatic:.1f} "
+            f"s; driven, with cotunnelling, {driven:.1f} s more and {peak:.0f} MB (limit 350)"
+        )
+
+
 def main():
     for omega in (1e-4, 1e-3, 1e-2, 0.1):
         exact = lsoda(omega, 1e-12)
@@ -138,6 +155,7 @@ def main():
     full = median_seconds(lambda _: driven_charge(replace(CIRCLE, drive=Drive(omega=0.01))))
     print(f"driven_charge, with variance and error at full accuracy: {full * 1e3:.1f} ms")
     cotunnelling()
+    noisy_waveforms()
 
 
 if __name__ == "__main__":

@@ -63,7 +63,7 @@ def random_run(state: PeriodicState, cycles: int, *, seed: int, start: float = 0
         first = int(chain.end[hop[early - 1]])
     time, hop = time[early:], hop[early:]
     counts = np.bincount(time.astype(np.intp), chain.counted[hop], cycles)
-    return Run(first, time, hop, counts.astype(np.intp))
+    return Run(first, time, hop, counts.astype(np.int64))
 
 
 class _RateTable:
@@ -92,13 +92,13 @@ def _cells(state: PeriodicState) -> Mesh:
         (np.abs(after - before) / (after + before + 1e-300)).max(axis=0) / _CELL_COUPLING,
     ]
     busy = np.abs(state.hops_by_step) > _IDLE
-    parts = np.where(busy, np.ceil(np.max(needs, axis=0)), 1).clip(1).astype(np.intp)
+    parts = np.where(busy, np.ceil(np.max(needs, axis=0)), 1).clip(1)
     if parts.sum() * len(state.chain.start) > _MAX_ENTRIES:
         raise OutOfReachError(
             "The cycle is too long, for so many charge states, to follow single electrons. "
             "Make it smaller, or lower the temperature."
         )
-    return mesh.divided(parts)
+    return mesh.divided(parts.astype(np.intp))
 
 
 class _Exits:

@@ -25,6 +25,7 @@ from physics.driven.solver.survey import (
 )
 from physics.model.cycles.gate_lines import FilteredEdges, filtered
 from physics.model.cycles.pieces import Path
+from physics.model.cycles.shape import MANY_VERTICES
 from physics.model.drive import ReducedDrive
 from physics.model.pump import Pump
 
@@ -32,9 +33,9 @@ _MAX_ENTRIES = 60_000_000
 _MAX_ROUNDS = 30
 _MAX_CONTRAST = 1e9
 _FEW_STATES = 20
-# A cycle with more vertices is a sampled waveform. Its steps' errors largely cancel, but their
-# estimates add up. With this slack even that sum stays within the accuracy that is promised.
-_MANY_VERTICES, _WAVEFORM_SLACK = 2000, 100.0
+# The errors of a waveform's many steps largely cancel, but their estimates add up. With this slack
+# even that sum stays within the accuracy that is promised.
+_WAVEFORM_SLACK = 100.0
 _SURVEY_STEP = 4.0  # in k_BT
 _TOO_MANY_STEPS = (
     "The driven pump needs too many time steps: the cycle is too long, or has too many "
@@ -73,14 +74,14 @@ def periodic_state(
         path = pieces.point(mesh.piece[:, None], between(mesh.start, mesh.end, samples))
         lengths = pump.lengths(np.diff(path)).sum(axis=1)
     many = staging.chain.size > _FEW_STATES
-    rule = radau(3 if count > _MANY_VERTICES else 5 if count > 100 or many else 8)
-    slack = max(slack, _WAVEFORM_SLACK) if count > _MANY_VERTICES else slack
+    rule = radau(3 if count > MANY_VERTICES else 5 if count > 100 or many else 8)
+    slack = max(slack, _WAVEFORM_SLACK) if count > MANY_VERTICES else slack
     # Every rate is smooth on the scale of k_BT, so no step this short can jump over a hop.
     widest = 0.55 * len(rule.nodes) * slack ** (1 / (len(rule.nodes) + 4))
     parts = np.ceil(lengths / widest).clip(1, 1e9).astype(np.intp)
     crowding, cuts = None, (np.empty(0, np.intp), np.empty(0))
     for _ in range(_MAX_ROUNDS):
-        _check_size(staging.chains, float(parts.sum() + len(cuts[0])) * len(rule.nodes))
+        _check_size(staging.chains, (parts.sum(dtype=float) + len(cuts[0])) * len(rule.nodes))
         mesh = mesh.divided(parts, crowding).cut(*cuts)
         state = PeriodicState(staging, pieces, mesh, rule)
         excess, side = state.excess() if variance else state.charge_excess()
@@ -125,7 +126,7 @@ def _surveyed_in_outline(chain: Chain, pieces: Path, mesh: Mesh, slack: float) -
 def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: float) -> Staging:
     """With the states that a rough solution enters: no more, and if incomplete no fewer."""
     parts = np.ceil(lengths / _SURVEY_STEP).clip(max(1, 32 // len(lengths)), 1e9).astype(np.intp)
-    _check_size([chain], float(parts.sum()))
+    _check_size([chain], parts.sum(dtype=float))
     mesh = mesh.divided(parts)
     if not chain.complete:
         chain = warmed(chain, pieces, mesh)
@@ -150,7 +151,7 @@ def _divisions(state: PeriodicState, excess: Floats, side: Floats) -> tuple[Ints
     """Into how many parts to divide each step, and how to crowd them."""
     mesh = state.mesh
     allowed = min(excess.max() / 2, 2 / len(excess) ** 0.5)
-    if len(state.pieces) > _MANY_VERTICES:
+    if len(state.pieces) > MANY_VERTICES:
         # Noise spreads the error over many steps. Only the best, which add up to 1.5, may stay.
         ranked = np.sort(excess)
         allowed = ranked[ranked.cumsum() < 1.5].max(initial=0)

@@ -17,6 +17,8 @@ from physics.model.cycles.pieces import Edges, Pieces
 from physics.model.cycles.plane import Axes, Plane
 
 MAX_VERTICES = 100_000
+# A cycle with more is a sampled waveform, whose cost lies in the number of its short edges.
+MANY_VERTICES = 2000
 
 
 class Shape(ABC):
