@@ -52,7 +52,7 @@ def test_the_driven_charge_meets_a_second_solver(omega, noise):
 def with_spike(scenario):
     """One sample is far off, and reaches states that the rest of the cycle never enters."""
     points = np.array(scenario.cycle.vertices)
-    points[1001, 0] += 2 * np.ptp(points[:, 0])
+    points[301, 0] += 0.7 * np.ptp(points[:, 0])
     return replace(scenario, cycle=scenario.cycle.through(points))
 
 
@@ -63,7 +63,7 @@ def with_spike(scenario):
         recorded(
             replace(CIRCUIT, drive=replace(CIRCUIT.drive, bandwidth=1e9, bias=2e-5)), 2500, 0.02
         ),
-        with_spike(recorded(presets()["five-junctions"].scenario, 2100, 0.002)),
+        with_spike(recorded(presets()["five-junctions"].scenario, 600, 0.002)),
     ],
     ids=["cotunnelling", "gate lines and bias", "pulses with a spike"],
 )

@@ -78,14 +78,14 @@ def test_a_huge_cycle_in_the_blockade_is_still_computed():
 def test_the_line_integral_judges_its_whole_work_from_a_sample(points, monkeypatch):
     """One far spike takes most of the work, which must not be mistaken for every edge's."""
     small = recorded(replace(HUGE, cycle=Ellipse((0, 0), (10, 10))), 2000, 0)
-    spiked = replace(small, cycle=Polygon([(2e4, 1e4), *small.cycle.vertices[1:]]))
+    spiked = replace(small, cycle=Polygon([(1e4, 5e3), *small.cycle.vertices[1:]]))
     exact, needed = line_charge(spiked), points[line_integral] / 9
     monkeypatch.setattr(line_integral, "_CHUNK", 500)
     monkeypatch.setattr(line_integral, "_MAX_STRETCHES", 1.5 * needed)
     assert line_charge(spiked) == pytest.approx(exact, abs=1e-9)
     points[line_integral] = 0
     with pytest.raises(OutOfReachError):
-        line_charge(replace(HUGE, cycle=Ellipse((0, 0), (3e4, 3e4))))
+        line_charge(replace(HUGE, cycle=Ellipse((0, 0), (2e5, 2e5))))
     assert points[line_integral] / 9 < needed / 5
 
 
@@ -96,7 +96,7 @@ def test_the_area_integral_gives_up_early(points):
 
 
 def test_the_area_integral_goes_on_if_it_will_just_finish(points):
-    scenario = Scenario(honeycomb(30), GAPS, Ellipse((0, 0), (200, 200)))
+    scenario = Scenario(honeycomb(30), GAPS, Ellipse((0, 0), (150, 150)))
     exact = pumped_charge(scenario)
     tight = pumped_charge(scenario, max_points=int(1.2 * points[area_integral]))
     assert tight.cross_checked

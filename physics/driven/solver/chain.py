@@ -42,8 +42,8 @@ class Chain:
         self._reference = pump.lattice.ground(delta.mean(axis=1, keepdims=True))
         self.moves = Moves(pump, drive, self._push, pump.alpha(corners).max(axis=1))
         # Each state that is ever the ground state is a start, also behind a high barrier.
-        starts = np.unique(pump.lattice.ground(delta) - self._reference, axis=1).T
-        starts = np.vstack([starts, np.zeros(islands)]).astype(np.int64)
+        grounds = np.unique(pump.lattice.ground(delta) - self._reference, axis=1).T
+        starts = np.vstack([grounds, np.zeros(islands)]).astype(np.int64)
         most = MAX_DRIVEN_STATES if islands <= 3 else _SEARCHED
         reached = self.moves.reachable(starts, self.field(corners), most)
         self.complete = reached is not None
@@ -100,7 +100,8 @@ class Chain:
 
     def across(self, values: Floats) -> Floats:
         """What each hop changes a quantity (…, states) by."""
-        return values[..., self.end] - values[..., self.start]
+        changes = values.reshape(-1, self.size) @ self.change.T
+        return changes.reshape(*values.shape[:-1], len(self.start))
 
     def net_share(self) -> Floats:
         """The share of each hop's equilibrium flow that its reverse does not cancel."""

@@ -31,7 +31,8 @@ class Radau:
 
     @property
     def at_end(self) -> Floats:
-        return np.eye(len(self.nodes))[-1]
+        last: Floats = np.eye(len(self.nodes))[-1]
+        return last
 
 
 @cache

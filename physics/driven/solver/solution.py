@@ -25,7 +25,7 @@ CHARGE_TOLERANCE = 1e-9
 _VARIANCE_TOLERANCE = 1e-6  # of itself
 # A smaller variance is held to the same absolute error as this one.
 _SMALL_VARIANCE = 1e-9
-# A long mesh is worked through in stages of this many steps, which keeps the temporary arrays small.
+# A long mesh is solved in stages of this many steps, which keeps the temporary arrays small.
 _STAGE_STEPS = 1000
 
 

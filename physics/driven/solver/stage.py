@@ -78,7 +78,8 @@ class Stage:
 
     @cached_property
     def risk_by_state(self) -> Floats:
-        return self.risk @ self.chain.leaves
+        result: Floats = self.risk @ self.chain.leaves
+        return result
 
     @property
     def variance(self) -> Floats:
