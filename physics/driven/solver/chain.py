@@ -100,7 +100,7 @@ class Chain:
 
     def across(self, values: Floats) -> Floats:
         """What each hop changes a quantity (…, states) by."""
-        changes = values.reshape(-1, self.size) @ self.change.T
+        changes: Floats = values.reshape(-1, self.size) @ self.change.T
         return changes.reshape(*values.shape[:-1], len(self.start))
 
     def net_share(self) -> Floats:
