@@ -127,6 +127,7 @@ def cotunnelling():
 
 
 def noisy_waveforms():
+    """The process may take 500 MB, of which Python and its libraries need about 100."""
     real = replace(LAB, drive=replace(LAB.drive, cotunnelling=True))
     for rows, noise in ((41_000, 0.01), (100_000, 0.05)):
         scenario = recorded(real, rows, noise)
@@ -138,7 +139,7 @@ def noisy_waveforms():
         tracemalloc.stop()
         print(
             f"the lab's circle in {rows:,} rows with {noise:.0%} noise: adiabatic {adiabatic:.1f} "
-            f"s; driven, with cotunnelling, {driven:.1f} s more and {peak:.0f} MB (limit 350)"
+            f"s; driven, with cotunnelling, {driven:.1f} s more and {peak:.0f} MB (limit 400)"
         )
 
 
