@@ -1,5 +1,7 @@
 """Chooses the states and the time steps on which the periodic state meets its tolerances."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from physics.adiabatic.quadrature import between
@@ -14,13 +16,16 @@ from physics.driven.solver.solution import PeriodicState as PeriodicState
 from physics.driven.solver.staging import Staging, unstaged
 from physics.driven.solver.survey import (
     IMPLICIT_EULER,
+    OUTLINE_VERTICES,
     entered_beyond,
+    outline,
     rarity,
     visited_part,
     warmed,
 )
 from physics.model.cycles.gate_lines import FilteredEdges, filtered
 from physics.model.cycles.pieces import Path
+from physics.model.cycles.shape import MANY_VERTICES
 from physics.model.drive import ReducedDrive
 from physics.model.pump import Pump
 
@@ -28,6 +33,9 @@ _MAX_ENTRIES = 60_000_000
 _MAX_ROUNDS = 30
 _MAX_CONTRAST = 1e9
 _FEW_STATES = 20
+# The errors of a waveform's many steps largely cancel, but their estimates add up. With this slack
+# even that sum stays within the accuracy that is promised.
+_WAVEFORM_SLACK = 100.0
 _SURVEY_STEP = 4.0  # in k_BT
 _TOO_MANY_STEPS = (
     "The driven pump needs too many time steps: the cycle is too long, or has too many "
@@ -44,7 +52,7 @@ def periodic_state(
     """
     pieces = filtered(played, drive.response_time)
     count = len(pieces)
-    mesh = Mesh(np.arange(count), np.zeros(count), np.ones(count))
+    mesh = Mesh.whole(count)
     if isinstance(pieces, FilteredEdges):
         mesh = mesh.cut(*pieces.settling(pump.energy_rate, CHARGE_TOLERANCE * slack))
     samples = np.array([0, 0.25, 0.5, 0.75, 1] if count < 200 else [0, 1.0])
@@ -57,19 +65,23 @@ def periodic_state(
     lengths = pump.lengths(np.diff(path)).sum(axis=1)
     staging = unstaged(chain)
     if chain.size > _FEW_STATES or not chain.complete:
-        staging = _surveyed(chain, pieces, mesh, lengths, slack)
+        if count > 2 * OUTLINE_VERTICES:
+            staging = _surveyed_in_outline(chain, pieces, mesh, slack)
+        else:
+            staging = _surveyed(chain, pieces, mesh, lengths, slack)
     if len(staging.chains) > 1:
         mesh = mesh.cut(staging.piece, staging.t)
         path = pieces.point(mesh.piece[:, None], between(mesh.start, mesh.end, samples))
         lengths = pump.lengths(np.diff(path)).sum(axis=1)
     many = staging.chain.size > _FEW_STATES
-    rule = radau(3 if count > 2000 else 5 if count > 100 or many else 8)
+    rule = radau(3 if count > MANY_VERTICES else 5 if count > 100 or many else 8)
+    slack = max(slack, _WAVEFORM_SLACK) if count > MANY_VERTICES else slack
     # Every rate is smooth on the scale of k_BT, so no step this short can jump over a hop.
     widest = 0.55 * len(rule.nodes) * slack ** (1 / (len(rule.nodes) + 4))
-    parts = np.ceil(lengths / widest).clip(1, 1e9).astype(np.int64)
-    crowding, cuts = None, (np.empty(0, np.int64), np.empty(0))
+    parts = np.ceil(lengths / widest).clip(1, 1e9).astype(np.intp)
+    crowding, cuts = None, (np.empty(0, np.intp), np.empty(0))
     for _ in range(_MAX_ROUNDS):
-        _check_size(staging.chains, float(parts.sum() + len(cuts[0])) * len(rule.nodes))
+        _check_size(staging.chains, (parts.sum(dtype=float) + len(cuts[0])) * len(rule.nodes))
         mesh = mesh.divided(parts, crowding).cut(*cuts)
         state = PeriodicState(staging, pieces, mesh, rule)
         excess, side = state.excess() if variance else state.charge_excess()
@@ -103,10 +115,18 @@ def _check_size(chains: list[Chain], nodes: float) -> None:
     checkpoint(entries / 1e7)
 
 
+def _surveyed_in_outline(chain: Chain, pieces: Path, mesh: Mesh, slack: float) -> Staging:
+    """The survey keeps many states, so it cannot afford a step for each sample of a waveform."""
+    edges = outline(chain.pump, pieces, mesh)
+    staging = _surveyed(chain, edges, Mesh.whole(len(edges)), chain.pump.lengths(edges.step), slack)
+    piece, t = pieces.locate(edges.phase[staging.piece] + staging.t * edges.shares[staging.piece])
+    return replace(staging, piece=piece, t=t)
+
+
 def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: float) -> Staging:
     """With the states that a rough solution enters: no more, and if incomplete no fewer."""
-    parts = np.ceil(lengths / _SURVEY_STEP).clip(max(1, 32 // len(lengths)), 1e9).astype(np.int64)
-    _check_size([chain], float(parts.sum()))
+    parts = np.ceil(lengths / _SURVEY_STEP).clip(max(1, 32 // len(lengths)), 1e9).astype(np.intp)
+    _check_size([chain], parts.sum(dtype=float))
     mesh = mesh.divided(parts)
     if not chain.complete:
         chain = warmed(chain, pieces, mesh)
@@ -130,11 +150,16 @@ def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: fl
 def _divisions(state: PeriodicState, excess: Floats, side: Floats) -> tuple[Ints, Floats]:
     """Into how many parts to divide each step, and how to crowd them."""
     mesh = state.mesh
-    bad = (excess > min(excess.max() / 2, 2 / len(excess) ** 0.5)) & (excess.sum() > 1.5)
+    allowed = min(excess.max() / 2, 2 / len(excess) ** 0.5)
+    if len(state.pieces) > MANY_VERTICES:
+        # Noise spreads the error over many steps. Only the best, which add up to 1.5, may stay.
+        ranked = np.sort(excess)
+        allowed = ranked[ranked.cumsum() < 1.5].max(initial=0)
+    bad = (excess > allowed) & (excess.sum() > 1.5)
     parts = np.where(bad, np.ceil(excess ** (1 / len(state.rule.nodes))).clip(2, 6), 1)
     # A corner starts a layer one lifetime thick. Geometric steps resolve it in one round.
     layer = np.log(np.maximum(state.stiffness, 1))
     cornered = bad & (layer > 2.5) & np.where(side > 0, mesh.start == 0, mesh.end == 1)
     cornered &= state.pieces.has_corners
     crowding = np.where(cornered, np.copysign(np.minimum(layer, 25), side), 0)
-    return np.maximum(parts, np.ceil(np.abs(crowding))).astype(np.int64), crowding
+    return np.maximum(parts, np.ceil(np.abs(crowding))).astype(np.intp), crowding
