@@ -6,11 +6,14 @@ from scipy.constants import elementary_charge
 
 from physics import DrivenCharge, Scenario
 from physics.driven.results.advice import two_figures
+from physics.model.cycles.shape import MANY_VERTICES
 
 from .units import shown
 
 # Of α e k_BT/ħ. A smaller direct current is lost in rounding and in the states left out.
 _LEAST_CURRENT = 1e-12
+# The numerical error of a driven charge of one electron
+_DRIVEN_ERROR = 2e-8
 
 
 def right_digits(value: float, uncertainty: float, significant: int) -> str:
@@ -50,7 +53,9 @@ def _hold_time_digits(time: float, scenario: Scenario) -> str:
 
 
 def driven_digits(result: DrivenCharge, scenario: Scenario) -> dict[str, str]:
-    uncertainty = 2e-8 * max(1, abs(result.charge))
+    uncertainty = _DRIVEN_ERROR * max(1, abs(result.charge))
+    if scenario.cycle.vertex_count > MANY_VERTICES:
+        uncertainty *= 10  # the solver's tolerances are wider for a waveform
     texts = {
         "driven charge": right_digits(result.charge, uncertainty, 7),
         "variance": error_digits(result.variance),
