@@ -2,17 +2,19 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from physics.adiabatic.area_integral import area_integral
 from physics.adiabatic.line_integral import line_integral
-from physics.adiabatic.quadrature import OverBudgetError
+from physics.adiabatic.quadrature import Integral, OverBudgetError
 from physics.base.messages import Notice, Weight
 from physics.kinetics.engine import EXACT_WINDOW
 from physics.kinetics.fields import density
 from physics.kinetics.validity import validity_notices
 from physics.model.cycles.cycle import Cycle
+from physics.model.cycles.shape import MANY_VERTICES
 from physics.model.planar import MAX_MAP_ISLANDS, has_plane, in_plane, is_mappable
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, pump_for
@@ -68,8 +70,7 @@ def unchecked_charge(scenario: Scenario) -> PumpedCharge:
     planar = has_plane(scenario)
     scenario = in_plane(scenario) if planar else scenario
     pump, cycle = pump_for(scenario), scenario.cycle
-    notices = validity_notices(scenario)
-    line = line_integral(pump, cycle.pieces())
+    line = _line_round(pump, cycle)
     weak = float(density(scenario, *cycle.center)) * cycle.area if planar else math.nan
     return PumpedCharge(
         charge=line.value + 0.0,
@@ -77,7 +78,7 @@ def unchecked_charge(scenario: Scenario) -> PumpedCharge:
         weak_pumping=weak + 0.0,
         uncertainty=max(line.error, _truncation(pump, cycle)),
         cross_checked=False,
-        notices=tuple(notices),
+        notices=tuple(validity_notices(scenario)),
     )
 
 
@@ -116,7 +117,19 @@ def effort(pump: Pump) -> float:
 
 def line_charge(scenario: Scenario) -> float:
     """The charge by the quicker route alone."""
-    return line_integral(pump_for(scenario), scenario.cycle.pieces()).value
+    return _line_round(pump_for(scenario), scenario.cycle).value
+
+
+def _line_round(pump: Pump, cycle: Cycle) -> Integral:
+    if cycle.vertex_count > MANY_VERTICES:
+        return _line_round_waveform(pump, cycle)
+    return line_integral(pump, cycle.pieces())
+
+
+@lru_cache(maxsize=1)
+def _line_round_waveform(pump: Pump, cycle: Cycle) -> Integral:
+    """Kept, as it is costly, and a driven pump's target, notices and slow limit each need it."""
+    return line_integral(pump, cycle.pieces())
 
 
 def _truncation(pump: Pump, cycle: Cycle) -> float:

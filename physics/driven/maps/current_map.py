@@ -48,7 +48,7 @@ _COSTLY = 0.03
 
 _NO_COTUNNELLING = Notice(
     "map_without_cotunnelling",
-    Weight.WARNING,
+    Weight.REMARK,
     f"The map leaves cotunnelling out, although {term('drive.cotunnelling')} is on. So it lacks "
     "the small current that cotunnelling passes through the blockade.",
 )

@@ -7,18 +7,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.base.arrays import Floats, Ints
-from physics.base.checks import quote
+from physics.base.checks import LARGEST, quote
 from physics.base.errors import ScenarioError
 from physics.base.interrupt import checkpoint
+from physics.base.quantities import volt_unit
 from physics.files.maps.measured import check_points
-from physics.files.maps.variables import Numbers, Variable, listed, volt_unit
+from physics.files.maps.variables import Variable, listed
+from physics.files.tables.numbers import Numbers
 
 _REPEAT = re.compile(r"(?i)rep|av(g|er)|iter|run|pass|sweep|direction|count|index|^(n|id?)$")
 _MOST_CANDIDATES = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Axis:
+class Setpoints:
+    """The values that a quantity was set to, and which of them belongs to each point."""
+
     variable: Variable
     levels: Floats  # the distinct setpoints, rising
     index: Ints  # of each value's level; −1 where it is missing
@@ -37,18 +41,18 @@ class Axis:
         return repeats and int(turns) <= 2 + 2.5 * len(steps) / max(len(self.levels), 3)
 
 
-def axis_of(variable: Variable) -> Axis:
+def setpoints_of(variable: Variable) -> Setpoints:
     checkpoint()
     values = np.asarray(variable.values.real, dtype=float)
-    known = np.abs(values) < 1e30
+    known = np.abs(values) < LARGEST
     distinct, counts = np.unique(values[known], return_counts=True)
     if len(distinct) < 2:
-        return Axis(variable, distinct, np.where(known, 0, -1))
+        return Setpoints(variable, distinct, np.where(known, 0, -1))
     first = _level_starts(distinct, counts)
     shifts = (distinct - np.repeat(distinct[first], np.diff(first, append=len(distinct)))) * counts
     levels = distinct[first] + np.add.reduceat(shifts, first) / np.add.reduceat(counts, first)
     index = np.searchsorted(distinct[first], values, side="right") - 1
-    return Axis(variable, levels, np.where(known, index, -1))
+    return Setpoints(variable, levels, np.where(known, index, -1))
 
 
 def _level_starts(distinct: Floats, counts: Ints) -> Ints:
@@ -77,15 +81,18 @@ def _level_starts(distinct: Floats, counts: Ints) -> Ints:
     return best
 
 
-def _cells(*axes: Axis) -> int:
+def count_cells(*axes: Setpoints) -> int:
     """How many combinations of their levels occur."""
     code = np.zeros(axes[0].index.size, dtype=np.int64)
     for axis in axes:
         code = code * (len(axis.levels) + 1) + axis.index.ravel() + 1
-    return 1 + int(np.count_nonzero(np.diff(np.sort(code))))
+    code.sort()
+    return 1 + int(np.count_nonzero(code[1:] != code[:-1]))
 
 
-def _best_pair(candidates: list[Axis], given: Axis | None) -> tuple[Axis, Axis] | None:
+def _best_pair(
+    candidates: list[Setpoints], given: Setpoints | None
+) -> tuple[Setpoints, Setpoints] | None:
     """Of pairs that fill a grid: the largest, then one in volts, then one that is no counter."""
     if given and given not in candidates:
         candidates = [*candidates, given]
@@ -95,14 +102,16 @@ def _best_pair(candidates: list[Axis], given: Axis | None) -> tuple[Axis, Axis] 
         size = sides[0] * sides[1]
         if (given and given not in pair) or size > 4 * pair[0].index.size:
             continue
-        if (cells := _cells(*pair)) > max(size / 4, *sides):
+        if (cells := count_cells(*pair)) > max(size / 4, *sides):
             in_volts = sum(bool(volt_unit(axis.variable.unit)) for axis in pair)
             counters = sum(bool(np.all(np.diff(axis.levels) == 1)) for axis in pair)
             merits[pair] = (cells, in_volts, -counters)
     return max(merits, key=lambda pair: merits[pair], default=None)
 
 
-def choose_axes(columns: list[Axis], x: Axis | None, y: Axis | None) -> tuple[Axis, Axis]:
+def choose_axes(
+    columns: list[Setpoints], x: Setpoints | None, y: Setpoints | None
+) -> tuple[Setpoints, Setpoints]:
     """The two columns that span the largest grid; x is the one that changes more often."""
     if x and y:
         return x, y
@@ -120,7 +129,11 @@ def choose_axes(columns: list[Axis], x: Axis | None, y: Axis | None) -> tuple[Ax
     first, second = pair
     for third in swept:
         repeats = _REPEAT.search(third.variable.name) and not volt_unit(third.variable.unit)
-        if third not in pair and not repeats and _cells(*pair, third) > 1.5 * _cells(*pair):
+        if (
+            third not in pair
+            and not repeats
+            and count_cells(*pair, third) > 1.5 * count_cells(*pair)
+        ):
             raise third_axis([axis.variable for axis in (*pair, third)])
     if given:
         other = second if given is first else first
@@ -138,7 +151,7 @@ def third_axis(variables: list[Variable]) -> ScenarioError:
 class Grid:
     """The indices of x and y broadcast to the shape of a signal."""
 
-    def __init__(self, x: Axis, y: Axis, columns: Ints, rows: Ints) -> None:
+    def __init__(self, x: Setpoints, y: Setpoints, columns: Ints, rows: Ints) -> None:
         self.shape = (len(y.levels), len(x.levels))
         names = f"{quote(x.variable.name)} and {quote(y.variable.name)}"
         columns, rows = np.broadcast_arrays(columns, rows)
@@ -157,9 +170,9 @@ class Grid:
         """Each cell's mean, and the usual number of values in one."""
         checkpoint()
         # Instruments report an overload as 9.9e37.
-        known = self._placed & (np.abs(values) < 1e30)
+        known = self._placed & (np.abs(values) < LARGEST)
         cell, size = self._cell[known], self.shape[0] * self.shape[1]
         count = np.bincount(cell, minlength=size)
-        total = np.bincount(cell, values[known].astype(float), size).astype(float)
+        total = np.bincount(cell, values[known].astype(float, copy=False), size)
         means = np.divide(total, count, out=np.full(size, np.nan), where=count > 0)
         return means.reshape(self.shape), -(-len(cell) // max(1, int(np.count_nonzero(count))))

@@ -6,8 +6,8 @@ import numpy as np
 
 from physics.base.arrays import Floats
 from physics.base.messages import Notice, Weight
-from physics.files.recording import Recording
-from physics.files.repetition import Repetition, turns
+from physics.files.recordings.recording import Recording
+from physics.files.recordings.repetition import Repetition, turns
 from physics.model.scenario import Scenario
 
 
@@ -22,14 +22,14 @@ def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Peri
     """`points` are the recording's signals in the scenario's terms; there are at least three."""
     time, expected = recording.time - recording.time[0], _drive_period(scenario, recording)
     whole = _whole(time, points, expected)
-    length, slack = whole.steps.sum(), 2 * recording.blur
+    length, tolerance = whole.steps.sum(), 2 * recording.rounding
     pieces = scenario.cycle.pieces()
     own = pieces.point(*pieces.locate(np.arange(840) / 840)).T
     own_loops = round(len(own) / (Repetition(own).period(None) or len(own)))
     loop = _repeats_after(time, points, expected and expected / own_loops)
     # The scenario's own cycle may go round more than once in a period.
     period = loop * own_loops if loop else length
-    spans_drive = expected and abs(length - expected) <= 0.5 * np.median(whole.steps) + slack
+    spans_drive = expected and abs(length - expected) <= 0.5 * np.median(whole.steps) + tolerance
     fills = abs(length / period - round(length / period)) < 0.01 * length / period
     if period > length - 0.7 * whole.steps.min():
         result = whole
@@ -42,7 +42,7 @@ def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Peri
         )
         result.notices.append(Notice("loops_kept", Weight.REMARK, text))
     else:
-        result = _folded(time, points, period)
+        result = _cut_out(time, points, period)
     centre, explained = np.array(scenario.cycle.center), bool(whole.notices)
     if not explained and (count := turns(result.points, centre)) > max(turns(own, centre), 1):
         text = (
@@ -58,11 +58,12 @@ def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Peri
             f"period, but {held}. A straight jump closes the cycle."
         )
         result.notices.append(Notice("not_one_period", Weight.WARNING, text))
-    found, drive = result.steps.sum(), scenario.drive
-    if expected and drive and drive.frequency and abs(found - expected) > 1e-3 * expected + slack:
+    found, units = result.steps.sum(), scenario.device.units
+    in_hertz = scenario.drive.speed if scenario.drive and units.speed.name == "Hz" else None
+    if expected and in_hertz and abs(found - expected) > 1e-3 * expected + tolerance:
         text = (
-            f"The file's period means {drive.frequency * expected / found:.4g} Hz, but the "
-            f"scenario's {drive.frequency:.4g} Hz is used."
+            f"The file's period means {in_hertz * expected / found:.4g} Hz, but the "
+            f"scenario's {in_hertz:.4g} Hz is used."
         )
         result.notices.append(Notice("other_frequency", Weight.WARNING, text))
     return result
@@ -76,7 +77,7 @@ def _drive_period(scenario: Scenario, recording: Recording) -> float | None:
     if drive is None or recording.unit is None:
         return None
     if recording.unit == "s":
-        return drive.period if drive.frequency else None
+        return drive.period if scenario.device.units.time.name == "s" else None
     # A time without a unit is in the scenario's, if that is plausible.
     return drive.period if 0.01 < np.ptp(recording.time) / drive.period < 200 else None
 
@@ -110,7 +111,7 @@ def _repeats_after(time: Floats, points: Floats, expected: float | None) -> floa
     return period and period * step
 
 
-def _folded(time: Floats, points: Floats, period: float) -> Period:
+def _cut_out(time: Floats, points: Floats, period: float) -> Period:
     """Evenly spaced samples are averaged over the periods, which lessens their noise."""
     steps = np.diff(time)
     count = (time[-1] + np.median(steps)) / period
