@@ -13,12 +13,11 @@ from physics.kinetics.fields import conductance
 from physics.model.scenario import view_of
 
 # A current map has the largest of these sizes that fits into its time.
-_SIZES = (256, 128, 64, 40, 24, 12)
+_SIZES, _COARSE_SIZES = (256, 128, 64, 32, 12), (64, 32, 24, 12)
 # In seconds: a coarse picture follows a slider, and a fine one is worth a wait.
-_COARSE_SECONDS, _FINE_SECONDS = 0.06, 20.0
-# A coarse picture may miss the tolerances by this factor, which the eye cannot see.
-_COARSE_SLACK = 10.0
-_COARSE_CONDUCTANCE = 64
+_COARSE_SECONDS, _FINE_SECONDS = 0.2, 20.0
+# A coarse picture may miss the tolerances by this factor.
+_COARSE_SLACK = 50.0
 
 
 @dataclass(frozen=True)
@@ -53,12 +52,11 @@ def layer_values(layer: Layer, coarse: bool) -> tuple[Floats, tuple[Notice, ...]
         x, y = (low + shares * (high - low) for low, high in (layer.view.x, layer.view.y))
         return x, y[:, None]
 
+    sizes = _COARSE_SIZES if coarse else _SIZES
     if layer.of is None:
-        return conductance(
-            layer.scenario, *pixels(_COARSE_CONDUCTANCE if coarse else _SIZES[0])
-        ), ()
+        return conductance(layer.scenario, *pixels(sizes[0])), ()
     seconds, slack = (_COARSE_SECONDS, _COARSE_SLACK) if coarse else (_FINE_SECONDS, 1.0)
-    for size in _SIZES[coarse:]:
+    for size in sizes:
         job = MapJob(layer.scenario, *pixels(size), layer.of, slack)
         if job.effort() < seconds:
             break

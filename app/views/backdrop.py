@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import ndimage
 
 from physics import MeasuredMap
 from physics.base.arrays import Floats, Ints
@@ -22,6 +23,8 @@ from ..visit.measurement import Look
 _TOP = 1023
 # This share of a measurement's points may lie beyond each end, so that spikes bleach nothing.
 _SPIKES = 0.001
+# A layer with fewer pixels along a side is interpolated, as large squares would hide its shapes.
+_SMOOTH_SIDE = 128
 # Instruments mark an overflow with such values, and sums of them could overflow too.
 _LARGEST = 1e150
 
@@ -52,12 +55,14 @@ def measured_picture(measured: MeasuredMap, look: Look, model: Floats | None) ->
     return picture | {"signed": look.layer == "difference"}
 
 
-def layer_picture(
-    layer: Layer, values: Floats, notices: tuple[Notice, ...], *, coarse: bool
-) -> dict[str, Any]:
+def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> dict[str, Any]:
     name, _, unit, scale = shown(layer.scenario, "current" if layer.of else "conductance")
     box, values = [list(layer.view.x), list(layer.view.y)], values * scale
     peak = float(np.abs(np.nan_to_num(values)).max()) or 1.0
+    if coarse := len(values) < _SMOOTH_SIDE:
+        values = ndimage.zoom(
+            values, _SMOOTH_SIDE // len(values), order=1, mode="nearest", grid_mode=True
+        )
     picture = _picture(values, box, (-peak if layer.of else 0, 0, peak), name, unit)
     # The notices about the drive itself already stand beside the charge.
     own = (notice for notice in notices if notice.weight <= Weight.REMARK)

@@ -3,7 +3,9 @@
 import asyncio
 import base64
 import json
+import zlib
 
+import numpy as np
 import pytest
 
 from islandpump.session.feeds.feed import UNEXPECTED
@@ -45,3 +47,14 @@ class LocalVisitor:
         pages = [text for name, text in self.messages if name == "page"]
         assert any(strict(text)["answered"] == self._count for text in reversed(pages))
         return [results.get(name) for name in ("page", "charge", "tab")]
+
+
+def last(visitor, name):
+    return json.loads([text for each, text in visitor.messages if each == name][-1])
+
+
+def values_of(picture):
+    raw = np.frombuffer(zlib.decompress(base64.b64decode(picture["packed"])), np.uint8)
+    levels = ([1, 256] @ raw.reshape(2, -1)).reshape(picture["shape"])
+    low, _, high = picture["range"]
+    return np.where(levels, low + (levels - 1) / (picture["top"] - 1) * (high - low), np.nan)

@@ -4,9 +4,7 @@ import asyncio
 import base64
 import gc
 import io
-import json
 import weakref
-import zlib
 from dataclasses import replace
 
 import numpy as np
@@ -18,12 +16,12 @@ from islandpump.content.presets import presets
 from islandpump.files import links, maps, pieces, transfers
 from islandpump.state.guess import guess_for
 from islandpump.state.typed_circuit import typed_forms, with_matrix
-from islandpump.views.backdrop import measured_picture, model_picture
+from islandpump.views.backdrop import measured_picture
 from islandpump.visit import measurement
+from islandpump.visit.measurement import Look
 from physics import Circuit, Plane, ScenarioError, load_map, sample_waveform, to_json
 from physics.fitting.circuits import geometry_of
-from physics.kinetics.fields import conductance
-from tests.app.local import LocalVisitor
+from tests.app.local import LocalVisitor, last, values_of
 from tests.scenarios import ROOT
 
 pytestmark = pytest.mark.usefixtures("no_waiting")
@@ -51,17 +49,6 @@ async def opened(visitor, content, action="measure", **more):
     files = [{"name": "sweep.csv", "size": len(content)}]
     await visitor.send(action=action, files=files, token="t", **more)
     return (await visitor.send(action="hello"))[0]
-
-
-def last(visitor, name):
-    return json.loads([text for each, text in visitor.messages if each == name][-1])
-
-
-def values_of(picture):
-    raw = np.frombuffer(zlib.decompress(base64.b64decode(picture["packed"])), np.uint8)
-    levels = ([1, 256] @ raw.reshape(2, -1)).reshape(picture["shape"])
-    low, _, high = picture["range"]
-    return np.where(levels, low + (levels - 1) / (picture["top"] - 1) * (high - low), np.nan)
 
 
 def test_a_fit_is_one_step_and_its_map_shows_only_under_its_own_axes(backend):
@@ -203,20 +190,12 @@ def test_a_picture_has_each_value_at_its_voltage():
     values = 3e3 * x + np.random.default_rng(1).normal(size=(30, 1))
     values[-1, 20:] = np.nan
     measured = load_map(values, x=x, y=Y)
-    picture = measured_picture(measured, "", level=True)
+    picture = measured_picture(measured, Look(level=True), None)
     shown, (low, high) = values_of(picture), picture["box"][0]
     middles = low + (np.arange(512) + 0.5) * (high - low) / 512
     assert_allclose(shown[7], values[0, 0] + 3e3 * (middles - 0.1), atol=1.6)
     assert np.isnan(shown[-1, -1])
-    assert_allclose(values_of(measured_picture(measured, "x", level=False))[:-1], 3, rtol=1e-6)
-
-
-def test_the_models_picture_peaks_at_a_triple_point():
-    shown = values_of(model_picture(LAB.device, LAB.plane, LAB.view))
-    point = geometry_of(LAB).triple_points[0]
-    column, row = (point - LAB.view.x[0]) / np.ptp(LAB.view.x) * 256
-    peak = 1e6 * conductance(LAB, *point)
-    assert [shown[int(row), int(column)], shown.max()] == pytest.approx([peak, peak], rel=0.02)
+    assert_allclose(values_of(measured_picture(measured, Look(slope="x"), None))[:-1], 3, rtol=1e-6)
 
 
 @pytest.mark.parametrize("span", [1e-4, 0.02, 60])

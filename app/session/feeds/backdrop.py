@@ -16,6 +16,7 @@ from ...visit.measurement import MEASURED_LAYERS, Look
 from ...visit.visit import Visit
 from .feed import Feed, Post
 
+_COARSE_GRACE = 0.3  # in seconds
 _MODEL_LAYERS: dict[str, Kind | None] = {"model": None, "pumped": "pumped", "direct": "direct"}
 
 
@@ -35,7 +36,7 @@ class _Model:
 
 
 def _picture(layer: Layer, coarse: bool) -> dict[str, Any]:
-    return layer_picture(layer, *layer_values(layer, coarse), coarse=coarse)
+    return layer_picture(layer, *layer_values(layer, coarse))
 
 
 class BackdropFeed(Feed[_Measured | _Model]):
@@ -71,7 +72,11 @@ class BackdropFeed(Feed[_Measured | _Model]):
                 self._show(request, picture)
             return
         if backend.cache.get(_picture, request.layer, False) is None:
-            self._show(request, await backend.run(_picture, request.layer, True, stop=self.abandon))
+            # A coarse picture may finish though the slider has moved on, or none would ever show.
+            coarse = await backend.run(
+                _picture, request.layer, True, stop=lambda run: self.abandon(run - _COARSE_GRACE)
+            )
+            self._show(request, coarse)
             if not await self.settled():
                 return
         self._show(request, await backend.run(_picture, request.layer, False, stop=self.abandon))

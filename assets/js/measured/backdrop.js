@@ -113,7 +113,7 @@ function picture({ box, shape, range: [least, median, most], top, name, unit, si
   };
   return {
     image: { values, shape, box },
-    title: `${name}${unit && ` in ${unit}`}${coarse ? ", coarse…" : ""}`,
+    title: `${name}${unit && ` in ${unit}`}${coarse ? ", coarse" : ""}`,
     signed,
     ticks: [text(low), signed ? "0" : "", text(high)],
     at,

@@ -49,8 +49,7 @@ _COSTLY = 0.03
 _NO_COTUNNELLING = Notice(
     "map_without_cotunnelling",
     Weight.REMARK,
-    f"The map leaves cotunnelling out, although {term('drive.cotunnelling')} is on. So it lacks "
-    "the small current that cotunnelling passes through the blockade.",
+    "The map leaves out cotunnelling, and so the small current that it carries in the blockade.",
 )
 _NO_BIAS = Notice(
     "no_bias",
