@@ -112,7 +112,7 @@ class MeasuredActions:
     def _set_look(self, request: Request) -> None:
         self._visit.look = Look(
             checks.choice("The layer", request["layer"], LAYERS),
-            checks.choice("The derivative", request["slope"], ("", "x", "y")),
+            checks.choice("The derivative", request["slope"], ("", "flat", "x", "y")),
             checks.flag("Levelling", request["level"]),
         )
 

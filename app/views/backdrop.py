@@ -11,6 +11,7 @@ from scipy import ndimage
 from physics import MeasuredMap
 from physics.base.arrays import Floats, Ints
 from physics.base.messages import Notice, Weight
+from physics.files.maps.background import background
 from physics.files.maps.measured import derivative, level_rows
 
 from ..backend.layers import Layer
@@ -32,21 +33,20 @@ _LARGEST = 1e150
 def measured_picture(measured: MeasuredMap, look: Look, model: Floats | None) -> dict[str, Any]:
     """The measurement, the fit's `model` of it or their difference, all on one scale of colours."""
     name, unit = measured.names[2], measured.units[2]
-    if look.slope:
-        name, unit = f"d/d{look.slope}", f"{unit} / mV" if unit else "mV⁻¹"
+    if slope := "" if look.slope == "flat" else look.slope:
+        name, unit = f"d/d{slope}", f"{unit} / mV" if unit else "mV⁻¹"
 
     def drawn(values: Floats) -> Floats:
         values = level_rows(values) if look.level else values
-        if look.slope:
-            return 1e-3 * derivative(replace(measured, values=values), look.slope)
-        return values
+        return 1e-3 * derivative(replace(measured, values=values), slope) if slope else values
 
     with np.errstate(all="ignore"):
-        values = drawn(measured.values)
+        smooth = background(measured.values) if look.slope == "flat" else 0
+        values = drawn(measured.values - smooth)
         known = values[np.abs(values) < _LARGEST]
         low, middle, high = np.quantile(known if known.size else [0], [_SPIKES, 0.5, 1 - _SPIKES])
         if model is not None and look.layer == "fit":
-            values = drawn(model)
+            values = drawn(model - smooth)
         elif model is not None and look.layer == "difference":
             values = drawn(measured.values - model)
             low, middle, high = (low - high) / 2, 0, (high - low) / 2

@@ -29,7 +29,7 @@ class Look:
     """What lies under the cycle, and how a measurement is drawn."""
 
     layer: str = "charge"
-    slope: str = ""  # the axis of the derivative
+    slope: str = ""  # "x" or "y" for that derivative; "flat" for the signal without its background
     level: bool = False
 
 

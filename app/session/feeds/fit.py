@@ -8,6 +8,7 @@ from typing import Any
 from physics import FittedMap, MeasuredMap, NoHoneycombError, Scenario, ScenarioError, View, fit_map
 from physics.base import checks
 from physics.base.messages import Message
+from physics.files.maps.background import hides_lines
 
 from ...backend.backend import Backend
 from ...backend.runner import Job, Progress
@@ -17,7 +18,7 @@ from ...notation.messages import page_text
 from ...state.fit_setup import FitSetup
 from ...state.guess import guess_for
 from ...views.measured import fit_outcome, guess_outcome
-from ...visit.measurement import MEASURED_LAYERS, FitOutcome, Measurement, has_honeycomb
+from ...visit.measurement import MEASURED_LAYERS, FitOutcome, Look, Measurement, has_honeycomb
 from ...visit.visit import Visit
 from .feed import Feed, Post
 
@@ -101,9 +102,13 @@ class FitFeed(Feed[Reading | Fitting]):
         except UnreadError as error:
             self._question = {"names": error.names}
             raise error.after(f"Cannot open {checks.quote(file.name)}.") from None
+        values: Any = measured.values
+        flat = await self._backend.run_once(hides_lines, values)
         if self.superseded:
             return
         measurement = Measurement(reading.token, measured, visit.measurement)
+        if not reading.earlier:
+            visit.look = Look(slope="flat" if flat else "")
         if reading.earlier and reading.earlier.shown:
             measurement.adopt(*reading.earlier.shown)
             if reading.earlier.shown[2].is_guess:
