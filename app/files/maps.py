@@ -3,10 +3,14 @@
 from dataclasses import dataclass, replace
 from itertools import permutations
 
+import numpy as np
+
 from physics import MeasuredMap, ScenarioError, load_map
 from physics.base.messages import Notice, Weight
+from physics.files.maps.columns import scattered_pair, tilted_pair
 from physics.files.maps.grid import Setpoints, count_cells, setpoints_of
 from physics.files.maps.load import is_binary, names_in
+from physics.files.maps.stopped import without_zero_points
 from physics.files.maps.text import read_text
 from physics.fitting.samples import Picture
 
@@ -29,6 +33,7 @@ class Choices:
     y: str | None = None
     signal: str | None = None
     unit: str | None = None
+    transpose: str = ""  # "yes" turns a square array
 
 
 class UnreadError(ScenarioError):
@@ -46,7 +51,14 @@ def read_map(content: bytes, choices: Choices, progress: object = None) -> Measu
     units = (choices.unit or "").split(",")
     unit = (units[0], units[1]) if len(units) == 2 else choices.unit
     try:
-        measured = load_map(content, x=choices.x, y=choices.y, signal=choices.signal, unit=unit)
+        measured = load_map(
+            content,
+            x=choices.x,
+            y=choices.y,
+            signal=choices.signal,
+            unit=unit,
+            transpose=choices.transpose == "yes",
+        )
     except ScenarioError as error:
         unread = UnreadError(error.message)
         unread.names = tuple(names_in(content))
@@ -63,9 +75,9 @@ def read_map(content: bytes, choices: Choices, progress: object = None) -> Measu
 
 
 def is_map(content: bytes) -> bool:
-    """By the file's beginning: a matrix, or a column that is swept again at each step of another.
+    """By the file's beginning: a matrix, a sweep at each step of another, or scattered points.
 
-    A waveform follows one curve, so its columns never fill a grid.
+    A waveform follows one curve, so its columns never fill a grid or an area.
     """
     if is_binary(content):
         return True
@@ -75,9 +87,15 @@ def is_map(content: bytes) -> bool:
         return False
     if any(variable.values.ndim > 1 for variable in variables):
         return True
-    axes = [setpoints_of(variable) for variable in variables[:_MOST_COLUMNS]]
-    axes = [axis for axis in axes if len(axis.levels) >= _LEAST_LEVELS and axis.is_swept]
-    return len(variables) > 2 and any(_fill_a_grid(*pair) for pair in permutations(axes, 2))
+    if len(variables) < 3:
+        return False
+    with np.errstate(all="ignore"):
+        variables = without_zero_points(variables[:_MOST_COLUMNS])
+        columns = [setpoints_of(variable) for variable in variables]
+        axes = [axis for axis in columns if len(axis.levels) >= _LEAST_LEVELS and axis.is_swept]
+        if any(_fill_a_grid(*pair) for pair in permutations(axes, 2)):
+            return True
+        return bool(tilted_pair(columns) or scattered_pair(columns, variables))
 
 
 def _fill_a_grid(slow: Setpoints, fast: Setpoints) -> bool:

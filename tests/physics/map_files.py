@@ -4,10 +4,21 @@ import io
 
 import h5py
 import numpy as np
-from scipy.io import netcdf_file
+from scipy.io import netcdf_file, savemat
 
 X, Y = np.linspace(350, 352.4, 13), np.linspace(-12, -10, 9)  # in mV
 VALUES = np.tanh(5 * (X - 351) + 2 * (Y[:, None] + 11)) + 0.1 * Y[:, None]
+
+
+def holds(measured, x=X / 1e3, y=Y / 1e3, values=VALUES):
+    np.testing.assert_allclose(measured.x, x, rtol=1e-6)
+    np.testing.assert_allclose(measured.y, y, rtol=1e-6)
+    np.testing.assert_allclose(measured.values, values, atol=1e-12)
+
+
+def codes(measured):
+    """Those of its notices, but for the one about units."""
+    return {notice.code for notice in measured.notices} - {"unit_assumed"}
 
 
 def points(x=X, y=Y, values=VALUES):
@@ -39,6 +50,48 @@ def hdf5(fill):
     with h5py.File(buffer, "w") as file:
         fill(file)
     return buffer.getvalue()
+
+
+def matlab_5(compress=True, **variables):
+    savemat(buffer := io.BytesIO(), variables, do_compression=compress)
+    return buffer.getvalue()
+
+
+def matlab_73(**variables):
+    """A dict is a struct. Every array has two sides at least, and is stored transposed."""
+
+    def fill(group, fields):
+        for name, value in fields.items():
+            if isinstance(value, dict):
+                fill(group.create_group(name), value)
+                kind = "struct"
+            elif isinstance(value, str):
+                group[name], kind = np.array([[ord(c)] for c in value], "u2"), "char"
+            else:
+                group[name], kind = np.atleast_2d(value).T, "double"
+            group[name].attrs["MATLAB_class"] = np.bytes_(kind)
+
+    with h5py.File(buffer := io.BytesIO(), "w", userblock_size=512) as file:
+        fill(file, variables)
+    return b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\x02IM" + buffer.getvalue()[128:]
+
+
+def legacy_hdf5(x=X, y=Y, values=VALUES, written=None):
+    """Only the first `written` points are in the file."""
+    arrays = {
+        "right": (y, [], y.size if written is None else -(-written // len(x))),
+        "left": (np.broadcast_to(x, values.shape), ["right"], written),
+        "signal": (values, ["right", "left"], written),
+    }
+
+    def fill(file):
+        for name, (array, gates, count) in arrays.items():
+            label = name if name == "signal" else f"{name} (mV)"
+            column = file.create_dataset(f"Data Arrays/{name}", data=array.reshape(-1, 1)[:count])
+            column.attrs.update(shape=array.shape, label=label, units="['']")
+            column.attrs["set_arrays"] = np.array(gates, "S")
+
+    return hdf5(fill)
 
 
 def netcdf4(**variables):
@@ -141,5 +194,9 @@ def forms():
             lambda f: f.update({"a/left_mV": X, "a/right_mV": Y, "b/signal": VALUES})
         ),
         "npz": npz(signal=VALUES, right_mV=Y, left_mV=X, note="text", gain=3.0),
+        "MATLAB 5": matlab_5(left_mV=X, right_mV=Y[:, None], signal=VALUES, note="text", gain=3),
+        "MATLAB 7.3": matlab_73(left_mV=X, right_mV=Y[:, None], signal=VALUES, note="9 letters"),
+        "legacy QCoDeS HDF5": legacy_hdf5(),
+        "npz of a mesh and a list": npz(signal=VALUES, left_mV=mesh["left_mV"], right_mV=Y),
         "npz of meshes": npz(signal=VALUES, **mesh),
     }

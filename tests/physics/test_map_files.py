@@ -11,15 +11,9 @@ from physics.base.interrupt import InterruptError, watched
 from physics.files.maps import binary
 from physics.files.maps.measured import derivative, level_rows
 from tests.physics import map_files as files
-from tests.physics.map_files import VALUES, X, Y
+from tests.physics.map_files import VALUES, X, Y, holds
 
 FORMS = files.forms()
-
-
-def holds(measured, x=X / 1e3, y=Y / 1e3, values=VALUES):
-    np.testing.assert_allclose(measured.x, x, rtol=1e-6)
-    np.testing.assert_allclose(measured.y, y, rtol=1e-6)
-    np.testing.assert_allclose(measured.values, values, atol=1e-12)
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -123,11 +117,11 @@ def test_arrays_need_no_file():
     holds(load_map(signal))
 
 
-def test_a_square_array_asks_which_axis_is_which():
-    content = files.npz(P1=X[:9], P2=Y, z=VALUES[:, :9])
-    with pytest.raises(ScenarioError, match=r"'P1', 'P2' fit\. Name x and y"):
+def test_a_third_list_of_the_same_length_needs_a_choice():
+    content = files.npz(P1=X[:9], P2=Y, P3=Y + 1, z=VALUES[:, :9])
+    with pytest.raises(ScenarioError, match=r"'P1', 'P2', 'P3' fit\. Name x and y"):
         load_map(content)
-    holds(load_map(content, x="P1"), X[:9], Y, VALUES[:, :9])
+    holds(load_map(content, x="P1", y="P2"), X[:9], Y, VALUES[:, :9])
 
 
 def _external_storage(file):

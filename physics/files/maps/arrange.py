@@ -1,24 +1,38 @@
 """Chooses the axes and the signal among a file's arrays, and makes the map."""
 
-import re
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
+from physics.base.arrays import Floats
 from physics.base.checks import LARGEST, quote
 from physics.base.errors import ScenarioError
-from physics.base.messages import Notice, Weight
+from physics.base.messages import Notice, Weight, term
 from physics.base.quantities import VOLTS, is_unit, volt_unit
-from physics.files.maps import grid
-from physics.files.maps.grid import Grid, Setpoints, setpoints_of
+from physics.files.maps import stopped
+from physics.files.maps.columns import Layout, lay_out
+from physics.files.maps.grid import Grid, setpoints_of
 from physics.files.maps.measured import MeasuredMap
+from physics.files.maps.sides import Sides, order_notice
 from physics.files.maps.variables import Variable, find, listed
 from physics.files.tables.numbers import Numbers
 
 _PARTS = {"real": np.real, "imag": np.imag, "abs": np.abs, "phase": np.angle}
 _MOST_COMPARED = 16
+
+
+@dataclass(frozen=True)
+class _Roles:
+    """What each of a file's arrays is, and how a signal gets on to the grid."""
+
+    x: Variable
+    y: Variable
+    layout: Layout
+    gates: list[Variable]  # all that could be an axis
+    signals: list[Variable]
+    has_stopped: bool  # whether zeros were taken out of the voltages
+    square: tuple[Variable, Variable] | None = None  # the gates of its rows and columns
 
 
 def arrange(
@@ -27,7 +41,11 @@ def arrange(
     y: str | None,
     signal: str | None,
     units: tuple[str | None, str | None],
+    *,
+    transpose: bool = False,
+    order_known: bool = False,
 ) -> MeasuredMap:
+    """`order_known` says that a square array is z[y, x], so that this needs no notice."""
     variables = _distinct([_squeezed(v) for v in variables if v.values.size > 1])
     if not variables:
         raise ScenarioError("The file must hold arrays of numbers, but has none.")
@@ -38,33 +56,38 @@ def arrange(
     if any(a and a is b for a, b in zip([*given, wanted], [wanted, *given], strict=True)):
         raise ScenarioError("x, y and the signal must be three different quantities.")
     main = wanted or max(variables, key=lambda v: (v.values.size, v.values.ndim))
-    same_shape = [v for v in variables if v.values.shape == main.values.shape]
-    lines = [v for v in variables if v.values.ndim == 1 and len(v.values) in main.values.shape]
-    if main.values.ndim > 1 and lines and not any(v in same_shape for v in given):
-        axes, layout, candidates = _along_dimensions(main, lines, *given)
-        signals = [v for v in same_shape if v.dimensions == main.dimensions]
-    else:
-        axes, layout, candidates = _among_columns(same_shape, wanted, *given)
-        signals = [v for v in same_shape if v not in (axes[0].variable, axes[1].variable)]
-    signals = [v for v in signals if v is wanted or not _counts_up(v.values)] or signals
+    roles = _roles(variables, main, wanted, given[0], given[1], transpose)
+    if transpose and not roles.square:
+        raise ScenarioError(
+            f"{term('--transpose')} turns a square array between two lists of voltages, but these "
+            "data say where each value lies. To exchange the gates, name the other one as x."
+        )
+    # Taking out the zeros after a stop makes new arrays of the same names.
+    wanted = next((v for v in roles.signals if wanted and v.name == wanted.name), None)
+    signals = [v for v in roles.signals if v is wanted or not _counts_up(v.values)] or roles.signals
     if not signals:
-        raise ScenarioError(f"The file must hold a signal beside its axes, {listed(same_shape)}.")
-    compared = [wanted] if wanted else [v for v in signals if v not in candidates] or signals
-    chosen, values, notices = _best_signal(compared, part, layout)
-    (along_x, x_unit), (along_y, y_unit) = map(_volts, axes, units)
+        axes = listed([roles.x, roles.y])
+        raise ScenarioError(f"The file must hold a signal beside its axes, {axes}.")
+    compared = [wanted] if wanted else [v for v in signals if v not in roles.gates] or signals
+    chosen, values, notices = _best_signal(compared, part, roles)
+    x_unit, y_unit = map(_volt_unit, (roles.x, roles.y), units)
     if not (x_unit and y_unit):
         text = "The file gives no unit for an axis, so its values are taken as volts."
         notices.append(Notice("unit_assumed", Weight.WARNING, text))
+    if roles.square and not order_known:
+        rows, columns = roles.square
+        notices.append(order_notice(chosen.name, rows.name, columns.name, is_turned=transpose))
     choices = [[v.name, *(f"{v.name}.{p}" for p in _PARTS if _is_complex(v))] for v in signals]
     return MeasuredMap(
-        x=along_x,
-        y=along_y,
+        x=roles.layout.x * VOLTS[x_unit or "V"],
+        y=roles.layout.y * VOLTS[y_unit or "V"],
         values=values,
-        names=(axes[0].variable.name, axes[1].variable.name, chosen.name + (part and f".{part}")),
+        names=(roles.x.name, roles.y.name, chosen.name + (part and f".{part}")),
         units=(x_unit, y_unit, "rad" if part == "phase" else chosen.unit),
-        axes=tuple(dict.fromkeys(v.name for v in [*(a.variable for a in axes), *candidates])),
+        axes=tuple(dict.fromkeys(v.name for v in (roles.x, roles.y, *roles.gates))),
         signals=tuple(choice for group in choices for choice in group),
-        notices=tuple(notices),
+        notices=(*notices, *roles.layout.notices),
+        order_assumed=bool(roles.square) and not order_known,
     )
 
 
@@ -93,80 +116,81 @@ def _counts_up(values: Numbers) -> bool:
     return values.ndim == 1 and bool((values.real[1:] > values.real[:-1]).all())
 
 
+def _roles(
+    variables: list[Variable],
+    main: Variable,
+    signal: Variable | None,
+    x: Variable | None,
+    y: Variable | None,
+    transpose: bool,
+) -> _Roles:
+    shape = main.values.shape
+    arrays = [v for v in variables if v.values.shape == shape]
+    lists = [v for v in variables if v.values.ndim == 1 and len(v.values) in shape]
+    if len(shape) == 1 or not lists or (x in arrays and y in arrays):
+        return _among_columns(arrays, signal, x, y)
+    sides = Sides(main, arrays, lists)
+    names_a_mesh = x in arrays or y in arrays
+    if not names_a_mesh and (sides.are_listed or len(arrays) == 1 or len(shape) > 2):
+        signals = [v for v in arrays if v.dimensions == main.dimensions]
+        return _along_sides(sides, signals, x, y, transpose)
+    # One gate may have a mesh and the other a list, as in a loop within a loop.
+    needs_lists = len(arrays) < 3 or not sides.are_listed or x in lists or y in lists
+    meshes = sides.as_meshes() if needs_lists and len(shape) == 2 else {}
+    x, y = (meshes.get(v, v) if v else None for v in (x, y))
+    roles = _among_columns([*meshes.values(), *arrays], signal, x, y)
+    spread = {mesh.name for mesh in meshes.values()}
+    return replace(roles, signals=[v for v in roles.signals if v.name not in spread])
+
+
 def _among_columns(
-    same_shape: list[Variable], signal: Variable | None, x: Variable | None, y: Variable | None
-) -> tuple[tuple[Setpoints, Setpoints], Grid, list[Variable]]:
+    arrays: list[Variable], signal: Variable | None, x: Variable | None, y: Variable | None
+) -> _Roles:
     """For arrays that give every point its own voltages."""
-    if len(same_shape) < 3 or any(v and v not in same_shape for v in (x, y)):
+    if len(arrays) < 3 or any(v and v not in arrays for v in (x, y)):
         raise ScenarioError(
             "The file must hold two gate voltages and a signal of matching sizes, but has only "
-            f"{listed(same_shape)}. Save the voltages too."
+            f"{listed(arrays)}. Save the voltages too."
         )
+    measured = stopped.without_zero_points(arrays)
     columns = {
-        v: setpoints_of(v) for v in same_shape if v in (x, y) or not (v is signal or _is_complex(v))
+        v: setpoints_of(kept)
+        for v, kept in zip(arrays, measured, strict=True)
+        if v in (x, y) or not (v is signal or _is_complex(v))
     }
-    axes = grid.choose_axes(list(columns.values()), *(columns[v] if v else None for v in (x, y)))
-    swept = [variable for variable, column in columns.items() if column.is_swept]
-    return axes, Grid(*axes, axes[0].index, axes[1].index), swept
+    given = [columns[v] if v else None for v in (x, y)]
+    axes, layout = lay_out(list(columns.values()), measured, *given)
+    along_x, along_y = (axis.variable for axis in axes)
+    gates = [column.variable for column in columns.values() if column.is_swept]
+    signals = [v for v in measured if v not in (along_x, along_y)]
+    return _Roles(along_x, along_y, layout, gates, signals, measured is not arrays)
 
 
-def _along_dimensions(
-    main: Variable, lines: list[Variable], x: Variable | None, y: Variable | None
-) -> tuple[tuple[Setpoints, Setpoints], Grid, list[Variable]]:
-    """For an array with a list of voltages along each of its dimensions."""
-    shape = main.values.shape
-
-    def dimensions(line: Variable) -> list[int]:
-        named = [i for i, name in enumerate(main.dimensions) if (name,) == line.dimensions]
-        fitting = [i for i in named or range(len(shape)) if shape[i] == len(line.values)]
-        return fitting if named or not (line.dimensions and main.dimensions) else []
-
-    def preference(line: Variable, letter: str) -> tuple[bool, bool, bool]:
-        called = bool(re.search(f"(?i)^v?_?{letter}|[_ ]{letter}$", line.name))
-        return bool(volt_unit(line.unit)), (line.alias,) == line.dimensions, called
-
-    lines = [line for line in lines if dimensions(line)]
-    if len(shape) > 2 and not (x and y):
-        raise grid.third_axis(lines)
-    chosen: dict[str, tuple[Variable, int]] = {}
-    for letter, line in sorted({"x": x, "y": y}.items(), key=lambda item: item[1] is None):
-        taken = [entry for pair in chosen.values() for entry in pair]
-        free = [i for i in range(len(shape)) if i not in taken]
-        if line is None:
-            along = free[-1 if letter == "x" else 0]
-            options = [v for v in lines if along in dimensions(v) and v not in taken]
-            best = max((preference(v, letter) for v in options), default=None)
-            options = [v for v in options if preference(v, letter) == best]
-            if len(options) != 1:
-                advice = "fit. Name x and y" if options else "fits. Save them too"
-                raise ScenarioError(
-                    f"The {shape[along]} voltages along {letter} must be in one array, but "
-                    f"{listed(options)} {advice}."
-                )
-            line = options[0]
-        places = [i for i in free if line in lines and i in dimensions(line)]
-        if not places:
-            raise ScenarioError(f"{quote(line.name)} must run along its own side of the signal.")
-        chosen[letter] = (line, places[-1 if letter == "x" else 0])
-    axes = (setpoints_of(chosen["x"][0]), setpoints_of(chosen["y"][0]))
-
-    def spread(axis: Setpoints, letter: str) -> Ints:
-        sides = [-1 if i == chosen[letter][1] else 1 for i in range(len(shape))]
-        return np.broadcast_to(axis.index.reshape(sides), shape)
-
-    return axes, Grid(*axes, spread(axes[0], "x"), spread(axes[1], "y")), lines
+def _along_sides(
+    sides: Sides, signals: list[Variable], x: Variable | None, y: Variable | None, transpose: bool
+) -> _Roles:
+    """For an array with a list of voltages along each of its sides."""
+    (x, x_side), (y, y_side) = sides.choose(x, y)
+    square = None
+    if sides.may_turn(x, y):
+        x_side, y_side = (y_side, x_side) if transpose else (x_side, y_side)
+        square = (y, x) if y_side < x_side else (x, y)
+    along_x, along_y = (setpoints_of(stopped.without_zero_voltages(v)) for v in (x, y))
+    columns, rows = sides.spread(along_x.index, x_side), sides.spread(along_y.index, y_side)
+    has_stopped = along_x.variable is not x or along_y.variable is not y
+    layout = Grid(along_x, along_y, columns, rows)
+    return _Roles(x, y, layout, sides.lists, signals, has_stopped, square)
 
 
 def _best_signal(
-    signals: list[Variable], part: str, layout: Grid
+    signals: list[Variable], part: str, roles: _Roles
 ) -> tuple[Variable, Floats, list[Notice]]:
-    options = (
-        (signal, *layout.mean(_real_values(signal, part))) for signal in signals[:_MOST_COMPARED]
-    )
+    measured = map(stopped.without_zero_values, signals[:_MOST_COMPARED])
+    options = ((signal, *roles.layout.mean(_real_values(signal, part))) for signal in measured)
     chosen, values, repeats = max(options, key=lambda option: _structure(option[1]))
     if np.isnan(values).all():
         raise ScenarioError(f"The signal {quote(chosen.name)} must hold numbers, but has none.")
-    notices = []
+    notices = [stopped.STOPPED] if roles.has_stopped or chosen not in signals else []
     if len(signals) > 1:
         text = f"Of {listed(signals)}, {quote(chosen.name)} shows the most structure."
         notices.append(Notice("signal_chosen", Weight.REMARK, text))
@@ -203,8 +227,7 @@ def _structure(values: Floats) -> float:
     return float((steps[1:] * steps[:-1]).sum() / power) if power else -1.0
 
 
-def _volts(axis: Setpoints, unit: str | None) -> tuple[Floats, str]:
-    variable = axis.variable
+def _volt_unit(variable: Variable, unit: str | None) -> str:
     if unit is not None and not volt_unit(str(unit)):
         raise ScenarioError(f"The axes' unit must be V, mV or µV, but is {quote(unit)}.")
     known = volt_unit(unit or variable.unit)
@@ -213,4 +236,4 @@ def _volts(axis: Setpoints, unit: str | None) -> tuple[Floats, str]:
             f"{quote(variable.name)} must be a gate voltage, but is in {variable.unit}. Choose "
             "other axes, or give their unit."
         )
-    return axis.levels * VOLTS[known or "V"], known
+    return known

@@ -1,4 +1,4 @@
-"""Reads the arrays of npz, netCDF and HDF5 files. Nothing outside the file is ever opened."""
+"""Reads the arrays of npz, netCDF, HDF5 and MATLAB files. Nothing outside the file is opened."""
 
 import io
 import json
@@ -6,37 +6,32 @@ import subprocess
 import sys
 import time
 import zipfile
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.lib import format as npy
 
 from physics.base.checks import quote
 from physics.base.errors import ScenarioError
 from physics.base.interrupt import checkpoint
+from physics.files.maps import foreign, matlab
+from physics.files.maps.conventions import Entry, from_legacy_qcodes, from_netcdf
 from physics.files.maps.measured import MAX_POINTS
-from physics.files.maps.variables import (
-    MAX_NUMBERS,
-    TEXT_ATTRIBUTES,
-    SizeLimit,
-    Variable,
-    described,
-    labelled,
-)
+from physics.files.maps.variables import MAX_NUMBERS, SizeLimit, Variable, labelled
 
 _NUMERIC = "fiucb"
-_HDF5_SECONDS = 30
-_PACKING = ("_FillValue", "missing_value", "scale_factor", "add_offset")
+_CHILD_SECONDS = 30
+# Of Excel, and of OpenDocument.
+_SPREADSHEET_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
 def read_npz(content: bytes) -> list[Variable]:
     limit, wanted, pickled = SizeLimit(), [], []
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = [entry for entry in archive.infolist() if entry.filename.endswith(".npy")]
+        if _SPREADSHEET_PARTS.intersection(archive.namelist()):
+            raise foreign.refusal(foreign.SPREADSHEET)
         if not members:
             raise ScenarioError(
                 "The file is an archive without NumPy arrays. Unpack it, or save a spreadsheet "
@@ -96,24 +91,35 @@ def read_classic_netcdf(content: bytes) -> list[Variable]:
 
 
 def read_hdf5(content: bytes) -> list[Variable]:
-    output = io.BytesIO(_run_child(content))
+    """MATLAB's version 7.3 is HDF5 too."""
+    limit = SizeLimit()
+    entries = _entries_from("hdf5_child.py", content)
+    return from_netcdf([from_legacy_qcodes(entry, limit) for entry in entries])
+
+
+def read_matlab_5(content: bytes) -> list[Variable]:
+    matlab.check_sizes(content)
+    return from_netcdf(_entries_from("matlab_child.py", content))
+
+
+def _entries_from(child: str, content: bytes) -> list[Entry]:
+    output = io.BytesIO(_run_child(Path(__file__).with_name(child), content))
     header, limit = json.loads(output.readline()), SizeLimit()
+    if "labber" in header:
+        raise foreign.refusal(foreign.LABBER)
     if "refusal" in header:
         raise ScenarioError(f"{quote(header['refusal'][0])} {header['refusal'][1]}")
     for shape, item_bytes in header["sizes"]:
         limit.add(shape, item_bytes)
-    return from_netcdf(
-        [
-            (name, npy.read_array(output, allow_pickle=False), tuple(dimensions), attributes)
-            for name, dimensions, attributes in header["entries"]
-        ]
-    )
+    return [
+        (name, npy.read_array(output, allow_pickle=False), tuple(dimensions), attributes)
+        for name, dimensions, attributes in header["entries"]
+    ]
 
 
-def _run_child(content: bytes) -> bytes:
-    program = Path(__file__).with_name("hdf5_child.py")
+def _run_child(program: Path, content: bytes) -> bytes:
     command = [sys.executable, "-P", str(program), str(MAX_POINTS), str(MAX_NUMBERS)]
-    deadline, pipe = time.monotonic() + _HDF5_SECONDS, subprocess.PIPE
+    deadline, pipe = time.monotonic() + _CHILD_SECONDS, subprocess.PIPE
     with (
         subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe) as child,
         ThreadPoolExecutor(1) as waiter,
@@ -127,45 +133,7 @@ def _run_child(content: bytes) -> bytes:
         output, errors = answer.result()
     if child.returncode:
         last = errors.decode(errors="replace").strip().rpartition("\n")[2]
-        if last.startswith("ModuleNotFoundError"):
+        if last.startswith("ModuleNotFoundError") and "h5py" in last:
             raise ScenarioError("Reading HDF5 needs the package h5py. Install it.")
-        raise ValueError(last or "the HDF5 library crashed or hung on it")
+        raise ValueError(last or "the library crashed or hung on it")
     return output
-
-
-def _text(value: object) -> str:
-    text = value[:400].decode(errors="replace") if isinstance(value, bytes) else value
-    # A lone byte above ASCII is most often the µ of a unit.
-    return text[:400].replace("\ufffdV", "µV") if isinstance(text, str) else ""
-
-
-def from_netcdf(
-    arrays: list[tuple[str, Any, tuple[str, ...], Mapping[str, Any]]],
-) -> list[Variable]:
-    """From each array's name, values, dimensions and attributes, by the CF conventions."""
-    variables, gathered = {}, {}
-    for name, values, dimensions, attributes in arrays:
-        texts = {key: _text(attributes.get(key)) for key in TEXT_ATTRIBUTES}
-        if texts["compress"]:
-            gathered[name] = (values, texts["compress"].split())
-            continue
-        dimensions = dimensions if len(dimensions) == values.ndim else ()
-        variables[name] = described(name, _unpacked(values, attributes), dimensions, texts)
-    # An interrupted sweep lists its points by their flat index in the planned grid.
-    for name, (index, axes) in gathered.items():
-        places = np.unravel_index(index, [len(variables[axis].values) for axis in axes])
-        for axis, place in zip(axes, places, strict=True):
-            whole = variables[axis]
-            variables[axis] = replace(whole, values=whole.values[place], dimensions=(name,))
-    return list(variables.values())
-
-
-def _unpacked(values: Any, attributes: Mapping[str, Any]) -> Any:
-    given = {key: np.ravel(attributes.get(key, ())) for key in _PACKING}
-    numbers = {key: v[0] for key, v in given.items() if v.size and v.dtype.kind in _NUMERIC}
-    for key in _PACKING[:2]:
-        if key in numbers and np.isfinite(numbers[key]):
-            values = np.where(values == numbers[key], np.nan, values)
-    if "scale_factor" in numbers or "add_offset" in numbers:
-        values = values * float(numbers.get("scale_factor", 1)) + numbers.get("add_offset", 0)
-    return values

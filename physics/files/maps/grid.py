@@ -10,6 +10,7 @@ from physics.base.arrays import Floats, Ints
 from physics.base.checks import LARGEST, quote
 from physics.base.errors import ScenarioError
 from physics.base.interrupt import checkpoint
+from physics.base.messages import Notice
 from physics.base.quantities import volt_unit
 from physics.files.maps.measured import check_points
 from physics.files.maps.variables import Variable, listed
@@ -17,6 +18,9 @@ from physics.files.tables.numbers import Numbers
 
 _REPEAT = re.compile(r"(?i)rep|av(g|er)|iter|run|pass|sweep|direction|count|index|^(n|id?)$")
 _MOST_CANDIDATES = 8
+# Steps are even if most are within this share of the usual one, which allows for rounded voltages.
+# A sine has only a quarter of its steps that close.
+_STEP_TOLERANCE, _LEAST_EVEN = 0.15, 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +32,18 @@ class Setpoints:
     index: Ints  # of each value's level; −1 where it is missing
 
     @property
+    def voltages(self) -> Floats:
+        """Each point's own value, with NaN where it is missing."""
+        return np.where(self.index >= 0, self.variable.values.real.astype(float), np.nan)
+
+    @property
+    def placed(self) -> int:
+        """How many points have a value. After a stop the rest may have none."""
+        return int(np.count_nonzero(self.index >= 0))
+
+    @property
     def changes(self) -> int:
-        return int(np.count_nonzero(np.diff(self.index.ravel())))
+        return int(np.count_nonzero(np.diff(self.index[self.index >= 0])))
 
     @property
     def is_swept(self) -> bool:
@@ -37,7 +51,7 @@ class Setpoints:
         steps = np.diff(self.index[self.index >= 0])
         steps = np.sign(steps[steps != 0])
         turns = np.count_nonzero(np.diff(steps))
-        repeats = 2 <= len(self.levels) <= self.index.size / 1.5
+        repeats = 2 <= len(self.levels) <= self.placed / 1.5
         return repeats and int(turns) <= 2 + 2.5 * len(steps) / max(len(self.levels), 3)
 
 
@@ -81,6 +95,19 @@ def _level_starts(distinct: Floats, counts: Ints) -> Ints:
     return best
 
 
+def even_step(values: Floats) -> float:
+    """The size of the usual step from one value to the next; 0 if there is no such size."""
+    steps = np.abs(np.diff(values))
+    usual = np.median(steps) if len(steps) else 0.0
+    even = steps[np.abs(steps - usual) < _STEP_TOLERANCE * usual]
+    return float(even.mean()) if len(even) > _LEAST_EVEN * len(steps) else 0.0
+
+
+def fits_grid(x: Setpoints, y: Setpoints) -> bool:
+    """Whether there are enough points for the grid of all their levels."""
+    return len(x.levels) * len(y.levels) <= 4 * max(x.placed, y.placed)
+
+
 def count_cells(*axes: Setpoints) -> int:
     """How many combinations of their levels occur."""
     code = np.zeros(axes[0].index.size, dtype=np.int64)
@@ -100,7 +127,7 @@ def _best_pair(
     for pair in itertools.combinations(candidates, 2):
         sides = [len(axis.levels) for axis in pair]
         size = sides[0] * sides[1]
-        if (given and given not in pair) or size > 4 * pair[0].index.size:
+        if (given and given not in pair) or not fits_grid(*pair):
             continue
         if (cells := count_cells(*pair)) > max(size / 4, *sides):
             in_volts = sum(bool(volt_unit(axis.variable.unit)) for axis in pair)
@@ -110,22 +137,15 @@ def _best_pair(
 
 
 def choose_axes(
-    columns: list[Setpoints], x: Setpoints | None, y: Setpoints | None
-) -> tuple[Setpoints, Setpoints]:
+    columns: list[Setpoints], x: Setpoints | None, y: Setpoints | None, *, in_order: bool
+) -> tuple[Setpoints, Setpoints] | None:
     """The two columns that span the largest grid; x is the one that changes more often."""
-    if x and y:
-        return x, y
     given = x or y
     swept = [column for column in columns if column.is_swept][:_MOST_CANDIDATES]
     # Points in no order have their setpoints in front.
-    leading = [c for c in columns[:3] if 2 <= len(c.levels) <= c.index.size / 2][:2]
-    pair = _best_pair(swept, given) or _best_pair(leading, given)
-    if not pair:
-        raise ScenarioError(
-            "The file must have two columns of gate voltages that form a grid, but no two of "
-            f"{listed([column.variable for column in columns])} do. A map needs at least two "
-            "sweeps; a matrix needs x in its first row and y in its first column."
-        )
+    leading = [c for c in columns[:3] if 2 <= len(c.levels) <= c.placed / 2][:2]
+    if not (pair := _best_pair(swept if in_order else leading, given)):
+        return None
     first, second = pair
     for third in swept:
         repeats = _REPEAT.search(third.variable.name) and not volt_unit(third.variable.unit)
@@ -152,6 +172,8 @@ class Grid:
     """The indices of x and y broadcast to the shape of a signal."""
 
     def __init__(self, x: Setpoints, y: Setpoints, columns: Ints, rows: Ints) -> None:
+        self.x, self.y = x.levels, y.levels
+        self.notices: list[Notice] = []
         self.shape = (len(y.levels), len(x.levels))
         names = f"{quote(x.variable.name)} and {quote(y.variable.name)}"
         columns, rows = np.broadcast_arrays(columns, rows)

@@ -7,6 +7,7 @@ starts quickly. The arguments are the most numbers in one array, and in all.
 import io
 import json
 import math
+import re
 import sys
 from collections.abc import Iterator
 from typing import Any
@@ -19,9 +20,12 @@ _MAX_CHUNKS = 200_000
 # Deflate, shuffle, checksum, szip, n-bit, scale-offset and LZF. Any other would load a plug-in.
 _FILTERS = {1, 2, 3, 4, 5, 6, 32000}
 _ATTRIBUTES = (
-    *("long_name", "units", "unit", "compress", "NAME"),
-    *("_FillValue", "missing_value", "scale_factor", "add_offset"),
+    *("long_name", "units", "unit", "compress", "NAME", "label"),
+    *("_FillValue", "missing_value", "scale_factor", "add_offset", "valid_min", "valid_max"),
 )
+_LIST_ATTRIBUTES = ("valid_range", "shape", "set_arrays")
+_LONGEST_LIST = 32  # NumPy's arrays once had at most this many dimensions
+_MATLAB_NUMBERS = re.compile(r"double|single|logical|u?int\d+|struct")
 _OUTSIDE = "is a link to data outside the file, which is never followed. Save the data in the file."
 
 
@@ -42,7 +46,7 @@ def _datasets(file: Any) -> Iterator[tuple[Any, str]]:
                 continue
             if not isinstance(link, h5py.HardLink):
                 raise RefusalError(path, _OUTSIDE)
-            if (entry := group[name]) in seen:
+            if (entry := group[name]) in seen or _is_matlab_extra(entry, path):
                 continue
             seen.add(entry)
             if isinstance(entry, h5py.Group):
@@ -52,6 +56,20 @@ def _datasets(file: Any) -> Iterator[tuple[Any, str]]:
                     raise RefusalError(path, _OUTSIDE)
                 if entry.shape and (entry.dtype.kind in "fiucb" or _is_pair(entry.dtype)):
                     yield entry, path
+
+
+def _is_matlab_extra(entry: Any, path: str) -> bool:
+    """MATLAB stores texts, objects, cells, and empty and sparse arrays as numbers too."""
+    given = entry.attrs
+    if path in ("#refs#", "#subsystem#") or "MATLAB_empty" in given or "MATLAB_sparse" in given:
+        return True
+    return not _MATLAB_NUMBERS.fullmatch(str(_plain(given.get("MATLAB_class", "double"))))
+
+
+def _is_labber(file: Any) -> bool:
+    data = file["Data"] if isinstance(file.get("Data", getlink=True), h5py.HardLink) else None
+    has_channels = isinstance(data, h5py.Group) and "Channel names" in data
+    return has_channels or ("Step list" in file and "Log list" in file)
 
 
 def _is_pair(dtype: Any) -> bool:
@@ -79,9 +97,21 @@ def _plain(value: Any) -> Any:
     return value[0] if value and isinstance(value[0], str | int | float) else None
 
 
+def _attributes(given: Any) -> dict[str, Any]:
+    single = {key: _plain(given[key]) for key in _ATTRIBUTES if key in given}
+    lists = {key: np.ravel(given[key])[:_LONGEST_LIST] for key in _LIST_ATTRIBUTES if key in given}
+    return single | {key: [_plain(entry) for entry in entries] for key, entries in lists.items()}
+
+
 def _unpack(content: bytes, most: int, most_in_all: int) -> tuple[dict[str, Any], list[Any]]:
     with h5py.File(io.BytesIO(content), "r") as file:
+        if _is_labber(file):
+            return {"labber": True}, []
         names = dict(_datasets(file))
+        is_matlab = content.startswith(b"MATLAB")
+        if is_matlab:
+            # A workspace may hold any number of settings, each as an array of one number.
+            names = {dataset: path for dataset, path in names.items() if dataset.size > 1}
         ends = [path.rpartition("/")[2] for path in names.values()]
         if len(set(ends)) == len(ends):
             names = dict(zip(names, ends, strict=True))
@@ -92,7 +122,7 @@ def _unpack(content: bytes, most: int, most_in_all: int) -> tuple[dict[str, Any]
         entries, arrays = [], []
         for dataset, name in names.items():
             given = dataset.attrs
-            attributes = {key: _plain(given[key]) for key in _ATTRIBUTES if key in given}
+            attributes = _attributes(given)
             if "not a netCDF variable" in str(attributes.get("NAME")):
                 continue
             scales = given.get("DIMENSION_LIST", ())
@@ -100,7 +130,9 @@ def _unpack(content: bytes, most: int, most_in_all: int) -> tuple[dict[str, Any]
             if "CLASS" in given and dataset.ndim == 1:
                 dimensions = [name]
             entries.append((name, dimensions if all(dimensions) else [], attributes))
-            arrays.append(_values(dataset, name, most))
+            values = _values(dataset, name, most)
+            # MATLAB stores an array column by column, so HDF5 sees it transposed.
+            arrays.append(values.T if is_matlab or "MATLAB_class" in given else values)
         return {"sizes": sizes, "entries": entries}, arrays
 
 

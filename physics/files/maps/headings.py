@@ -22,6 +22,9 @@ def columns(table: Table, numbers: Numbers) -> list[Variable]:
     variables = []
     for values, i in zip(numbers.T, table.columns, strict=True):
         cells = [row[i] for row in options if row[i]]
+        # A separator at the end of each line leaves a column with nothing in it.
+        if not cells and np.isnan(values).all():
+            continue
         units = [cell.strip("()[] ") for cell in cells if is_unit(cell.strip("()[] "))]
         names = [labelled(cell, values) for cell in cells if not is_unit(cell.strip("()[] "))]
         if len(options) == 1 and cells and not all(is_unit(c) for c in options[0] if c):
@@ -88,6 +91,9 @@ def _has_number_in_corner(values: Numbers) -> bool:
 
 def _is_swept(values: Numbers) -> bool:
     """Whether the values run one way for long stretches."""
+    # After a stop, the rest may be missing or zero. The first zero may still be a voltage.
+    end = 1 + int(np.flatnonzero(np.nan_to_num(values)).max(initial=0))
+    values = values[: end + np.count_nonzero(values[end : end + 1] == 0)]
     steps = np.sign(np.diff(values.real[np.isfinite(values)]))
     turns = np.count_nonzero(np.diff(steps[steps != 0]))
     moving = np.count_nonzero(steps) > len(values) / 4

@@ -2,22 +2,25 @@
 
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from physics.base.checks import quote
+from physics.base.checks import flag, quote
 from physics.base.errors import ScenarioError
 from physics.base.interrupt import InterruptError
-from physics.files.maps import binary
+from physics.files.maps import binary, conventions, foreign
 from physics.files.maps.arrange import arrange
+from physics.files.maps.matlab import is_matlab
 from physics.files.maps.measured import MeasuredMap
 from physics.files.maps.text import read_text
-from physics.files.maps.variables import SizeLimit, Variable
+from physics.files.maps.variables import SizeLimit, Variable, is_called
 
 MAX_MAP_BYTES = 400_000_000
+_NETCDF = (b"CDF\x01", b"CDF\x02")
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 
 
@@ -28,6 +31,7 @@ def load_map(
     y: str | ArrayLike | None = None,
     signal: str | None = None,
     unit: str | tuple[str, str] | None = None,
+    transpose: bool = False,
 ) -> MeasuredMap:
     """A map from a path, a file's bytes, an xarray DataArray or Dataset, or an array of values.
 
@@ -36,22 +40,40 @@ def load_map(
     signal: its name; for a complex one also with ".real", ".imag", ".abs" or ".phase". By
         default, the one with the most structure.
     unit: "V", "mV" or "µV", for both axes or as a pair, in place of what the file says.
+    transpose: read a square array between two lists of voltages as z[x, y], not as z[y, x].
+        Naming x or y never does that: it leaves each value at its own pair of voltages.
     """
     units = tuple(unit) if isinstance(unit, tuple | list) else (unit, unit)
     if len(units) != 2:
         raise ScenarioError(f"unit must be one unit, or one for each axis, but is {quote(unit)}.")
     if isinstance(source, str | os.PathLike):
         source = _read(Path(source))
+    transpose, order_known, from_matlab = flag("transpose", transpose), False, False
     with np.errstate(all="ignore"):
         if isinstance(source, bytes | bytearray):
-            variables = _parse(bytes(source))
+            variables, from_matlab = _parse(bytes(source)), is_matlab(bytes(source[:128]))
         elif hasattr(source, "coords"):
             variables = _from_xarray(source)
         else:
             variables, x, y, signal = _from_arrays(source, x, y), "x", "y", _own_name(signal)
+            order_known = True
         if not (isinstance(x, str | None) and isinstance(y, str | None)):
             raise ScenarioError("x and y must be names, since this source has its own voltages.")
-        return arrange(variables, x, y, signal, (units[0], units[1]))
+        arranged = partial(
+            arrange,
+            variables,
+            signal=signal,
+            units=(units[0], units[1]),
+            transpose=transpose,
+            order_known=order_known,
+        )
+        measured = arranged(x, y)
+        # MATLAB's meshgrid puts x along the last side and its ndgrid along the first, so there
+        # the names count for more than the order.
+        first, second, _ = measured.names
+        if from_matlab and not (x or y) and is_called(first, "y") and is_called(second, "x"):
+            return arranged(second, first)
+        return measured
 
 
 def names_in(content: bytes) -> list[str]:
@@ -64,9 +86,9 @@ def names_in(content: bytes) -> list[str]:
 
 
 def is_binary(content: bytes) -> bool:
-    """Whether it begins as npz, npy, netCDF, HDF5 or a database does."""
-    marks = (b"PK\x03", b"CDF\x01", b"CDF\x02", b"\x93NUMPY", b"SQLite format")
-    return content.startswith(marks) or _is_hdf5(content)
+    """Whether it is in a known format other than text, be that one which is read or not."""
+    is_read = content.startswith((b"PK\x03", *_NETCDF)) or _is_hdf5(content) or is_matlab(content)
+    return is_read or bool(foreign.foreign_format(content))
 
 
 def _is_hdf5(content: bytes) -> bool:
@@ -96,14 +118,14 @@ def _parse(content: bytes) -> list[Variable]:
     _check_length(len(content))
     if content.startswith(b"PK"):
         return _guarded(binary.read_npz, content, "npz")
-    if content.startswith((b"CDF\x01", b"CDF\x02")):
+    if content.startswith(_NETCDF):
         return _guarded(binary.read_classic_netcdf, content, "netCDF")
-    if _is_hdf5(content):
-        return _guarded(binary.read_hdf5, content, "HDF5")
-    if content.startswith(b"\x93NUMPY"):
-        raise ScenarioError("An npy file has no voltages. Save x, y and the signal with savez.")
-    if content.startswith(b"SQLite format"):
-        raise ScenarioError("The file is a database. Export the run as netCDF or CSV.")
+    if _is_hdf5(content) or content.startswith(b"MATLAB 7.3 MAT-file"):
+        return _guarded(binary.read_hdf5, content, "MATLAB" if is_matlab(content) else "HDF5")
+    if is_matlab(content):
+        return _guarded(binary.read_matlab_5, content, "MATLAB")
+    if what := foreign.foreign_format(content):
+        raise foreign.refusal(what)
     return read_text(content)
 
 
@@ -129,8 +151,8 @@ def _from_xarray(source: Any) -> list[Variable]:
     for name, array in {**source.coords, **signals}.items():
         if array.dtype.kind in "fiucb":
             limit.add(array.shape, array.dtype.itemsize)
-            arrays.append((str(name), np.asarray(array), tuple(map(str, array.dims)), array.attrs))
-    return binary.from_netcdf(arrays)
+            arrays.append(conventions.from_decoded(str(name), array))
+    return conventions.from_netcdf(arrays)
 
 
 def _from_arrays(values: object, x: object, y: object) -> list[Variable]:

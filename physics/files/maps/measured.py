@@ -21,6 +21,8 @@ class MeasuredMap:
     names: of x, y and the signal, as the file has them.
     units: in which the file holds those three; "" if it does not say.
     axes, signals: what else `load_map` could be asked for in this file, the chosen ones included.
+    order_assumed: whether the signal is a square array whose file does not say which side belongs
+        to which gate. Then `transpose` turns it, and this stays true.
     """
 
     x: Floats
@@ -31,6 +33,7 @@ class MeasuredMap:
     axes: tuple[str, ...] = ()
     signals: tuple[str, ...] = ()
     notices: tuple[Notice, ...] = ()
+    order_assumed: bool = False
 
     def __post_init__(self) -> None:
         rising = all(

@@ -17,7 +17,10 @@ _LONGEST_LINE = 50 * MAX_SIDE
 
 def read_text(content: bytes) -> list[Variable]:
     if b"\0\0\0\0\0" in content[:4096].rstrip(b"\0"):
-        raise ScenarioError("The file must be text, netCDF, HDF5 or npz, but is none of them.")
+        raise ScenarioError(
+            "The file must be text, netCDF, HDF5, npz or MATLAB's from version 5 on, but is none "
+            "of them."
+        )
     if (lines := content.count(b"\n")) > MAX_POINTS + 2 * MAX_SIDE:
         check_points(lines)
     table = find_table(decode(content), longest=_LONGEST_LINE, gaps=True)

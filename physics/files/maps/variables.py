@@ -62,6 +62,11 @@ def find(variables: list[Variable], name: str, role: str) -> Variable:
     raise ScenarioError(f"{role} must be one of {listed(variables)}, but is {quote(name)}.")
 
 
+def is_called(name: str, letter: str) -> bool:
+    """Whether a name such as "Vx" or "gate_x" marks this axis."""
+    return bool(re.search(f"(?i)^v?_?{letter}|[_ ]{letter}$", name))
+
+
 def listed(variables: list[Variable]) -> str:
     return ", ".join(quote(variable.name) for variable in variables[:12]) or "none"
 
@@ -79,7 +84,11 @@ class SizeLimit:
         self._arrays += 1
         self._numbers += size * max(1, item_bytes / 8)
         if self._arrays > MAX_VARIABLES or self._numbers > MAX_NUMBERS:
-            raise ScenarioError(
-                f"The file must unpack to at most {MAX_VARIABLES} arrays and "
-                f"{8 * MAX_NUMBERS // 10**6} MB, but holds more. Save only the map."
-            )
+            raise too_much()
+
+
+def too_much() -> ScenarioError:
+    return ScenarioError(
+        f"The file must unpack to at most {MAX_VARIABLES} arrays and "
+        f"{8 * MAX_NUMBERS // 10**6} MB, but holds more. Save only the map."
+    )

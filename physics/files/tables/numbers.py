@@ -1,5 +1,6 @@
 """Reads a table's numbers block by block, which keeps the memory low."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -85,7 +86,7 @@ def _one_row(table: Table, line: text.Line, is_cut: bool) -> list[complex]:
     if _has_surplus(table, cells, width) or (len(cells) < width and not is_cut):
         raise ScenarioError(
             f"Line {line.number} must have {width} columns like the others, but has "
-            f"{len(cells)}. {text.DECIMAL_COMMA_ADVICE}"
+            f"{len(cells)}. {text.DECIMAL_COMMA_ADVICE} Leave out any marks between thousands."
         )
     if len(cells) < width <= WIDEST_TABLE:
         return []
@@ -99,7 +100,10 @@ def _one_cell(table: Table, line: text.Line, cell: str, is_free: bool) -> comple
         if table.gaps and (is_free or text.MISSING.fullmatch(cell)):
             return np.nan
         found = quote(cell) if cell else "an empty cell"
-        raise ScenarioError(f"Line {line.number} must hold only numbers, but holds {found}.")
+        advice = f" {text.THOUSANDS_ADVICE}" if re.search(r"\d[ ,.'’]\d{3}[.,]", cell) else ""
+        raise ScenarioError(
+            f"Line {line.number} must hold only numbers, but holds {found}.{advice}"
+        )
     if not table.gaps and abs(number) >= LARGEST:
         raise ScenarioError(f"Line {line.number} must hold finite numbers, but one overflows.")
     return number

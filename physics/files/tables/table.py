@@ -27,6 +27,7 @@ from physics.files.tables.text import (
     separator_of,
     unpadded,
 )
+from physics.files.tables.thousands import check_doubtful, without_thousands
 
 T = TypeVar("T")
 
@@ -44,6 +45,8 @@ _FILLED_LINE = re.compile(r"^.+", re.MULTILINE)
 _DAMAGED = re.compile(r"(?i)[+-]?(nan|inf\w*|n/?a|null|none|over\w*|err\w*|#.*|\W*)")
 # A negative number in a spreadsheet's style is refused, not passed over as text.
 _ACCOUNTING = re.compile(r"\([\d.,eE+-]+\)|[\d.,eE+-]+-")
+# So is one with other marks than between thousands, such as India's 12,34,567.8.
+_ODDLY_GROUPED = re.compile(r"[+-]?\d+([ ,'’]\d+)*([ ,'’]\d{3}\.|[ .'’]\d{3},)\d+([eE][+-]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,10 @@ def find_table(text: str, *, longest: int, gaps: bool) -> Table:
     starts = [line[:_START_OF_ROW] for line in lines]
     separator = separator_of(_late([start for start in starts if re.search(r"\d", start)]))
     sample = [cells_of(line, separator) for line in lines]
+    start = _start_of_numbers(text, longest, separator, sample)
+    if (plain := without_thousands(text, start, separator)) is not text:
+        text = plain
+        sample = [cells_of(line, separator) for line in _sampled(text, longest)]
     filled = _late([cells for cells in sample if count_numbers(cells) > (1 if gaps else 0)])
     width = Counter(map(len, filled)).most_common(1)[0][0] if filled else 0
     columns = _without_text(filled, width) if gaps else _usual_numbers(sample)
@@ -105,6 +112,9 @@ def find_table(text: str, *, longest: int, gaps: bool) -> Table:
         last = text.rstrip().rpartition("\n")[2]
         found = f": its last line is {quote(last)}" if last else ""
         raise ScenarioError(f"The file must hold rows of numbers alone, but has none{found}.")
+    if gaps:
+        usual = [cells for cells in sample if len(cells) == width and count_numbers(cells) > 1]
+        check_doubtful(text, first.start, usual)
     above = list(deque(lines_of(text[: first.start], longest), _MOST_ABOVE))
     is_complex = gaps and any(isinstance(number_in(cell), complex) for cell in filled[0])
     width = max(width, columns[-1] + 1)
@@ -121,6 +131,14 @@ def _sampled(text: str, longest: int) -> list[str]:
     return lines[:: max(step, 1)]
 
 
+def _start_of_numbers(text: str, longest: int, separator: str, sample: list[list[str]]) -> int:
+    """Roughly: it passes over the settings that have one number, which may be in any style."""
+    fewest = min(2, max(map(count_numbers, _late(sample)), default=0))
+    rows = islice(rows_of(text, longest), _MOST_ABOVE)
+    filled = (row for row in rows if count_numbers(cells_of(row.text, separator)) >= fewest)
+    return next((row.start for row in filled), len(text))
+
+
 def _late(rows: list[T]) -> list[T]:
     """The later half, which is clear of the settings above the numbers."""
     return rows[-max(_FEWEST_LATE, len(rows) // 2) :]
@@ -133,7 +151,8 @@ def _without_text(rows: list[list[str]], width: int) -> list[int]:
         i
         for cells in rows
         for i, cell in enumerate(cells)
-        if number_in(cell) is None and not (MISSING.fullmatch(cell) or _ACCOUNTING.fullmatch(cell))
+        if number_in(cell) is None
+        and not any(form.fullmatch(cell) for form in (MISSING, _ACCOUNTING, _ODDLY_GROUPED))
     )
     return [i for i in range(width) if words[i] <= len(rows) / 2]
 

@@ -12,6 +12,11 @@ from physics.base.interrupt import checkpoint
 
 _LINE = re.compile(r"^.*", re.MULTILINE)
 NUMBER = re.compile(r"[+-]?([0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+# A number whose marks can only stand between thousands: 1,234.5, 1.234,5, 1 234 or 1'234.5.
+GROUPED = re.compile(
+    r"[+-]?[1-9]\d{0,2}"
+    r"((,\d{3})+\.\d+|(\.\d{3})+,\d+|(,\d{3}){2}|(\.\d{3}){2}|([ '’]\d{3})+([.,]\d+)?)"
+)
 # What programs write in place of a number that they do not have.
 MISSING = re.compile(r"|#?n/?a|null|none|-+|#[a-z/0]+[!?]|-?nan\(ind\)|-?1\.#[a-z]+0*", re.I)
 # A spreadsheet's #N/A or #DIV/0! is a damaged number, not a comment.
@@ -20,10 +25,12 @@ VOLTS_IN_TEXT = re.compile(r"[(\[]\s*([mμun]?V)\s*[)\]]", re.IGNORECASE)
 # A spreadsheet fills short and empty rows with separators.
 PADDING = ",;\t\"'| \n"
 DECIMAL_COMMA_ADVICE = "With decimal commas, separate the columns by semicolons or tabs."
+THOUSANDS_ADVICE = "Use one decimal mark, and none between thousands."
 # A unit in brackets belongs to the name before it, but a note does not belong to a number.
 _AMONG_BLANKS = re.compile(r'"[^"]*"|[-+.\d]\S*|\S+(?:\s+[(\[][^)\]]{0,40}[)\]])?')
 # Cut at its decimal commas, a row leaves its true separator between two digits.
 _CUT_AT_DECIMALS = re.compile(r"\d+[;\t| ]+[+-]?\d+")
+_CUT_AT_THOUSANDS = re.compile(r"\d{3}\.\d+( +[+-]?[\d.]+)+|([+-]?[\d.]+ +)+[+-]?\d{1,3}")
 
 
 class Line(NamedTuple):
@@ -105,7 +112,7 @@ def number_in(cell: str) -> complex | None:
 
 
 def count_numbers(cells: list[str]) -> int:
-    return sum(number_in(cell) is not None for cell in cells)
+    return sum(number_in(cell) is not None or bool(GROUPED.fullmatch(cell)) for cell in cells)
 
 
 def separator_of(lines: list[str]) -> str:
@@ -120,6 +127,7 @@ def separator_of(lines: list[str]) -> str:
         rows = [unpadded(cells_of(line, separator)) for line in lines]
         if separator == ",":
             rows = [cells for cells in rows if not any(map(_CUT_AT_DECIMALS.fullmatch, cells))]
+            rows = [cells for cells in rows if not any(map(_CUT_AT_THOUSANDS.fullmatch, cells))]
         return [(numbers, len(cells)) for cells in rows if (numbers := count_numbers(cells))]
 
     found = {separator: counts(separator) for separator in (";", "\t", "|", ",", " ")}

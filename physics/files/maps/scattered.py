@@ -1,0 +1,130 @@
+"""Resamples points that lie on no grid, such as those of an adaptive or a rotated sweep."""
+
+import numpy as np
+
+from physics.base.arrays import Floats
+from physics.base.checks import LARGEST, quote
+from physics.base.errors import ScenarioError
+from physics.base.interrupt import checkpoint
+from physics.base.messages import Notice, Weight
+from physics.files.maps.grid import Setpoints, even_step
+from physics.files.maps.variables import Variable
+from physics.files.tables.numbers import Numbers
+
+# Fewer points show no honeycomb, and more take too long to triangulate, which cannot be stopped.
+_FEWEST_POINTS, _MOST_POINTS = 100, 300_000
+# Whether the points fill an area is judged on at most this many tiles a side, each of which would
+# hold a few points if they were spread evenly.
+_MOST_TILES, _POINTS_PER_TILE = 10, 4
+# Their outline must hold this share of the tiles, which a diagonal line's does not. Of these tiles
+# the next share must hold a point, which is not so for a loop.
+_LEAST_OUTLINED, _LEAST_VISITED = 0.25, 0.75
+# Neighbours must agree better than chance allows, by this many standard deviations.
+_SIGNIFICANCE = 5
+_MOST_JUDGED = 20_000  # points, which suffice for that
+# An adaptive sweep is dense along the lines. The grid follows, up to this many cells for a point.
+_MOST_CELLS_PER_POINT = 4
+# A place is not measured if it is this many spacings from any point. Between random points that
+# happens to 3 places in a million.
+_REACH = 2
+
+
+def fill_an_area(x: Setpoints, y: Setpoints) -> bool:
+    """As a map's points do, unlike those of a waveform or a sweep of one gate."""
+    from scipy.spatial import ConvexHull, QhullError
+
+    points, _ = _in_unit_square(x, y)
+    if len(points) < _FEWEST_POINTS or _is_stepped(x) != _is_stepped(y):
+        # One column in even steps, beside one that is not, is a sweep and its noisy reading.
+        return False
+    side = min(_MOST_TILES, int((len(points) / _POINTS_PER_TILE) ** 0.5))
+    visited = np.histogramdd(points, bins=side)[0].ravel() > 0
+    try:
+        edges = ConvexHull(points).equations
+    except QhullError:
+        return False
+    centres = (np.indices((side, side)).reshape(2, -1) + 0.5) / side
+    outlined = (edges[:, :2] @ centres + edges[:, 2:] <= 0).all(axis=0)
+    return bool(outlined.mean() > _LEAST_OUTLINED and visited[outlined].mean() > _LEAST_VISITED)
+
+
+def _is_stepped(axis: Setpoints) -> bool:
+    voltages = axis.voltages.ravel()
+    return even_step(voltages[np.isfinite(voltages)]) > 0
+
+
+def depends_on(signal: Variable, x: Setpoints, y: Setpoints) -> bool:
+    """Whether neighbouring points have similar values, unlike in three columns of noise."""
+    from scipy.spatial import KDTree
+
+    points, placed = _in_unit_square(x, y)
+    values = signal.values.ravel()[placed]
+    known = np.flatnonzero(np.abs(values) < LARGEST)
+    known = known[:: 1 + len(known) // _MOST_JUDGED]
+    points, first = np.unique(points[known], axis=0, return_index=True)
+    if len(points) < _FEWEST_POINTS:
+        return False
+    values = values[known[first]].astype(complex)
+    values -= values.mean()
+    nearest = np.asarray(KDTree(points).query(points, k=2)[1])[:, 1]
+    agreement = np.vdot(values, values[nearest]).real
+    return bool(agreement * len(values) ** 0.5 > _SIGNIFICANCE * np.vdot(values, values).real)
+
+
+def _in_unit_square(x: Setpoints, y: Setpoints) -> tuple[Floats, Numbers]:
+    """The points that have both voltages, and which of all points those are."""
+    points = np.column_stack([x.voltages.ravel(), y.voltages.ravel()])
+    placed = np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])
+    points = points[placed]
+    if len(points):
+        points = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
+    return points, placed
+
+
+class ScatteredPoints:
+    """Interpolates linearly within the triangles between neighbouring points."""
+
+    def __init__(self, x: Setpoints, y: Setpoints) -> None:
+        from scipy.spatial import Delaunay, KDTree
+
+        points, self._placed = _in_unit_square(x, y)
+        points, same = np.unique(points, axis=0, return_inverse=True)
+        if len(points) > _MOST_POINTS:
+            raise ScenarioError(
+                f"Points that lie on no grid must be at most {_MOST_POINTS:,}, but are "
+                f"{len(points):,}. Save a part of them, or put them on a grid."
+            )
+        checkpoint()
+        self._same, self._triangles = same.ravel(), Delaunay(points)
+        corners = points[self._triangles.simplices]
+        # A triangle is half of a cell, and the determinant of its sides is twice its area.
+        cells = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
+        finest = 1 / (_MOST_CELLS_PER_POINT * len(points))
+        side = 1 + round(max(float(np.median(cells)), finest) ** -0.5)
+        self._grid = np.stack(np.meshgrid(*[np.linspace(0, 1, side)] * 2), axis=-1)
+        checkpoint()
+        tree = KDTree(points)
+        # The spacing is the mean one, or that of an adaptive sweep's coarsest parts.
+        coarsest = np.percentile(np.asarray(tree.query(points, k=2)[0])[:, 1], 99)
+        spacing = max((cells.sum() / 2 / len(points)) ** 0.5, coarsest)
+        self._is_near = tree.query(self._grid)[0] < _REACH * spacing
+        along_x, along_y = (axis.voltages.ravel()[self._placed] for axis in (x, y))
+        self.x = np.linspace(along_x.min(), along_x.max(), side)
+        self.y = np.linspace(along_y.min(), along_y.max(), side)
+        text = (
+            f"The {len(points):,} points lie on no grid, so they are interpolated on to "
+            f"{side} × {side}. x is {quote(x.variable.name)}, and y is {quote(y.variable.name)}."
+        )
+        self.notices = [Notice("points_resampled", Weight.REMARK, text)]
+
+    def mean(self, values: Numbers) -> tuple[Floats, int]:
+        """As `Grid.mean`."""
+        from scipy.interpolate import LinearNDInterpolator
+
+        checkpoint()
+        values = values.ravel()[self._placed]
+        known, size = np.abs(values) < LARGEST, len(self._triangles.points)
+        count = np.bincount(self._same[known], minlength=size)
+        means = np.bincount(self._same[known], values[known].astype(float), size) / count
+        result = LinearNDInterpolator(self._triangles, means)(self._grid)
+        return np.where(self._is_near, result, np.nan), round(len(values) / size)

@@ -1,0 +1,130 @@
+"""Finds the rest of a stopped sweep, where the program had filled its arrays with zeros."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from physics.base.arrays import Bools
+from physics.base.messages import Notice, Weight
+from physics.files.maps.grid import setpoints_of
+from physics.files.maps.variables import Variable
+from physics.files.tables.numbers import Numbers
+
+# A coarse converter may read zero a few times in a row by chance.
+_FEWEST_ZEROS = 4
+# A blockade that reaches the end of the map leaves runs of zeros in the rows before it too. So
+# the last run must be this many times as long as any other.
+_LONGER = 4
+# A signal dies away towards a blockade, whereas a stop cuts it off. So just before the zeros it
+# must still have this share of its usual size.
+_STILL_ALIVE = 0.25
+# And at most this share of the row before them may be zero.
+_MOST_ZERO = 0.25
+# An array may have been filled row by row or column by column.
+_ORDERS: tuple[Callable[[Numbers], Numbers], ...] = (np.asarray, np.transpose)
+
+STOPPED = Notice(
+    "zeros_left_out",
+    Weight.WARNING,
+    "The data end in exact zeros, as those of a stopped sweep do. These points are left out as "
+    "not measured.",
+)
+
+
+def without_zero_values(signal: Variable) -> Variable:
+    """With NaN for the zeros after a stop; the same object if there are none."""
+    for turn in _ORDERS:
+        if (rest := _unmeasured(turn(signal.values))) is not None:
+            return replace(signal, values=np.where(turn(rest), np.nan, signal.values))
+    return signal
+
+
+def _unmeasured(values: Numbers) -> Bools | None:
+    if values.flat[-1] != 0 or not values.any():
+        return None
+    place = np.arange(values.size).reshape(values.shape)
+    if values.ndim == 2:
+        # The last row may have been swept backwards, and then its zeros come first.
+        last = np.flatnonzero(values.any(axis=1))[-1]
+        if values[last, -1] != 0:
+            place[last] = place[last, ::-1].copy()
+    flat = values.ravel()[place.ravel()]
+    zeros = _tail(flat == 0)
+    measured = np.abs(flat[:-zeros][np.isfinite(flat[:-zeros])].astype(complex))
+    if zeros < max(_FEWEST_ZEROS, _LONGER * _longest_run(measured == 0)) or not measured.any():
+        return None
+    row = values.shape[-1] if values.ndim > 1 else round(values.size**0.5)
+    end = measured[-row:]
+    if end.mean() < _STILL_ALIVE * np.median(measured) or np.mean(end == 0) > _MOST_ZERO:
+        return None
+    return place >= values.size - zeros
+
+
+def without_zero_voltages(gate: Variable) -> Variable:
+    """For the list of voltages along one side; the same object if it does not end in zeros."""
+    values = gate.values.real.astype(float)
+    end = len(values) - _tail(values == 0)
+    steps = np.diff(values[:end])
+    if end in (0, 1, len(values)) or not (np.all(steps > 0) or np.all(steps < 0)):
+        return gate
+    # The first zero is a true voltage if the sweep was heading there, within two of its steps.
+    if 0 < -values[end - 1] / steps[-1] <= 2 or (end == len(values) - 1 and _is_uneven(steps)):
+        end += 1
+    values[end:] = np.nan
+    return replace(gate, values=values) if end < len(values) else gate
+
+
+def _is_uneven(steps: Numbers) -> bool:
+    """Then the next voltage cannot be foreseen."""
+    return not np.allclose(steps, steps[-1], rtol=0.1, atol=0)
+
+
+def without_zero_points(columns: list[Variable]) -> list[Variable]:
+    """For arrays that give every point its voltages; the same list if none ends in zeros."""
+    counts = {turn: _points_after_stop([turn(v.values) for v in columns]) for turn in _ORDERS}
+    turn = max(counts, key=lambda turn: counts[turn])
+    if not counts[turn]:
+        return columns
+
+    def cut(column: Variable) -> Variable:
+        values = turn(column.values)
+        blank = min(counts[turn], _blank_tail(values.ravel()))
+        rest = np.arange(values.size).reshape(values.shape) >= values.size - blank
+        return replace(column, values=turn(np.where(rest, np.nan, values)))
+
+    return list(map(cut, columns))
+
+
+def _points_after_stop(arrays: list[Numbers]) -> int:
+    if not any(values.flat[-1] == 0 for values in arrays):
+        return 0
+    flats = [values.ravel() for values in arrays]
+    blank = sorted(map(_blank_tail, flats))
+    # One point may truly lie at the origin and read zero, but no sweep stays there.
+    count = blank[0] if 1 < blank[0] < len(flats[0]) else 0
+    # Other columns, such as the slow gate's, may have been written ahead. Then a gate shows the
+    # stop, by staying at zero for longer than it stayed anywhere before.
+    for flat in flats:
+        zeros = min(_tail(flat == 0), blank[-2])
+        before = flat[: len(flat) - zeros]
+        longest = max(
+            1 + _longest_run(before[1:] == before[:-1]), _LONGER * _longest_run(before == 0)
+        )
+        is_stuck = zeros > max(count, longest)
+        if is_stuck and setpoints_of(Variable("", before)).is_swept:
+            count = zeros
+    return count
+
+
+def _blank_tail(flat: Numbers) -> int:
+    return _tail((flat == 0) | np.isnan(flat))
+
+
+def _tail(flags: Bools) -> int:
+    """How many are true at the end."""
+    return len(flags) if flags.all() else int(np.argmin(flags[::-1]))
+
+
+def _longest_run(flags: Bools) -> int:
+    return int(np.diff(np.flatnonzero(np.r_[True, ~flags, True])).max()) - 1
