@@ -31,7 +31,9 @@ def lay_out(
         slow, fast = tilted
         axes = _as_named((fast, slow), x, y)
         return axes, TiltedRows(*axes, fast=fast)
-    axes = axes or grid.choose_axes(columns, x, y, in_order=False)
+    # Beside a time, two columns in no order are a waveform's channels, and no signal is left.
+    if not (axes or (len(signals) == 3 and any(map(_is_ramp, columns[:1])))):
+        axes = grid.choose_axes(columns, x, y, in_order=False)
     if not (axes and grid.fits_grid(*axes)) and (pair := scattered_pair(columns, signals, x, y)):
         return pair, ScatteredPoints(*pair)
     if not axes:
@@ -101,6 +103,10 @@ def _is_in_volts(column: Setpoints) -> bool:
 
 def _volts_first(columns: list[Setpoints]) -> list[Setpoints]:
     return sorted(columns, key=lambda column: not _is_in_volts(column))
+
+
+def _is_ramp(column: Setpoints) -> bool:
+    return bool(np.all(np.diff(column.voltages.ravel()) > 0))
 
 
 def _is_counter(column: Setpoints) -> bool:

@@ -19,7 +19,7 @@ _LONGER = 4
 # A signal dies away towards a blockade, whereas a stop cuts it off. So just before the zeros it
 # must still have this share of its usual size.
 _STILL_ALIVE = 0.25
-# And at most this share of the row before them may be zero.
+# And at most this share of the rows before them may be zero.
 _MOST_ZERO = 0.25
 # An array may have been filled row by row or column by column.
 _ORDERS: tuple[Callable[[Numbers], Numbers], ...] = (np.asarray, np.transpose)
@@ -51,14 +51,21 @@ def _unmeasured(values: Numbers) -> Bools | None:
             place[last] = place[last, ::-1].copy()
     flat = values.ravel()[place.ravel()]
     zeros = _tail(flat == 0)
-    measured = np.abs(flat[:-zeros][np.isfinite(flat[:-zeros])].astype(complex))
+    measured = flat[:-zeros][np.isfinite(flat[:-zeros])]
     if zeros < max(_FEWEST_ZEROS, _LONGER * _longest_run(measured == 0)) or not measured.any():
         return None
     row = values.shape[-1] if values.ndim > 1 else round(values.size**0.5)
-    end = measured[-row:]
-    if end.mean() < _STILL_ALIVE * np.median(measured) or np.mean(end == 0) > _MOST_ZERO:
-        return None
-    return place >= values.size - zeros
+    return None if _dies_away(measured, row) else place >= values.size - zeros
+
+
+def _dies_away(measured: Numbers, row: int) -> bool:
+    """Judged by the last two rows, since the very last may be cut anywhere."""
+    # A signal that changes sign without ever reading zero has noise, which no blockade removes.
+    if measured.all() and measured.real.min() < 0 < measured.real.max():
+        return False
+    sizes = np.abs(measured.astype(complex))
+    end = sizes[-2 * row :]
+    return bool(end.mean() < _STILL_ALIVE * np.median(sizes) or np.mean(end == 0) > _MOST_ZERO)
 
 
 def without_zero_voltages(gate: Variable) -> Variable:
