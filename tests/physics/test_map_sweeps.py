@@ -157,6 +157,14 @@ def test_scattered_gates_are_found_by_their_names_and_units():
     assert is_plane(measured).any()
 
 
+def test_a_scattered_signal_may_stand_before_its_gates():
+    x, y = clouds()["random"]
+    measured = load_map(files.npz(I=np.sin(12 * x + 5 * y), VL=x, VR=y))
+    assert measured.names == ("VL", "VR", "I")
+    errors = measured.values - np.sin(12 * measured.x + 5 * measured.y[:, None])
+    assert np.nanstd(errors) < 0.05
+
+
 def test_nothing_is_made_up_where_no_points_lie():
     x, y = clouds()["random"]
     kept = (x < 0.55) | (y < 0.55)

@@ -17,6 +17,11 @@ Layout = Grid | TiltedRows | ScatteredPoints
 _Pair = tuple[Setpoints, Setpoints]
 
 _MOST_TRIED = 8
+# Each pair of scattered columns is tried as the gates, so these are fewer.
+_MOST_SCATTERED = 5
+# A later pair of columns is taken only if it makes the others this much smoother. Over a steep
+# slope, a gate is nearly as smooth a function of the signal as the signal is of the gate.
+_CLEARLY_SMOOTHER = 0.1
 _TIME = re.compile(r"(?i)^t$|time")
 
 
@@ -62,24 +67,38 @@ def scattered_pair(
     x: Setpoints | None = None,
     y: Setpoints | None = None,
 ) -> _Pair | None:
-    """x and y. No sweep gives the gates away, so they are those named, or else the first two."""
+    """x and y. No sweep gives the gates away, but the other columns are smooth over them."""
     if x and y:
-        return (x, y) if scattered.fill_an_area(x, y) else None
+        return (x, y) if _is_stepped(x) == _is_stepped(y) and scattered.fill_an_area(x, y) else None
     given = [axis for axis in (x, y) if axis]
-    gates = [c for c in columns if len(c.levels) > 1 and not _is_counter(c)]
+    counters = [column.variable for column in columns if _is_counter(column)]
+    gates = [c for c in columns if len(c.levels) > 1 and c.variable not in counters]
     # A signal may be the only column with a unit.
     if sum(map(_is_in_volts, gates)) > 1:
         gates = _volts_first(gates)
-    gates = list(dict.fromkeys([*given, *gates]))
-    if len(gates) < 2 or not scattered.fill_an_area(*gates[:2]):
+    gates = list(dict.fromkeys([*given, *gates]))[:_MOST_SCATTERED]
+    # A column in even steps is swept, so it is a gate. If it is alone, it is the only one.
+    gates = [gate for gate in gates if _is_stepped(gate)] or gates
+    best, to_beat = None, 0.0
+    for pair in itertools.combinations(gates, 2):
+        others = [v for v in signals if v not in (*counters, pair[0].variable, pair[1].variable)]
+        if others and all(axis in pair for axis in given) and scattered.fill_an_area(*pair):
+            merit = float(np.mean([scattered.smoothness(v, *pair) for v in others[:_MOST_TRIED]]))
+            if merit > to_beat:
+                best, to_beat = pair, merit + _CLEARLY_SMOOTHER
+    if not best:
         return None
-    first, second = gates[:2]
-    no_signals = [c.variable for c in columns if c in (first, second) or _is_counter(c)]
-    others = [v for v in signals if v not in no_signals][:_MOST_TRIED]
-    if not any(scattered.depends_on(signal, first, second) for signal in others):
-        return None
-    first, second = sorted((first, second), key=_claim_to_x)
+    first, second = sorted(best, key=_claim_to_x)
     return _as_named((first, second), x, y)
+
+
+def _step_of(column: Setpoints) -> float:
+    voltages = column.voltages.ravel()
+    return grid.even_step(voltages[np.isfinite(voltages)])
+
+
+def _is_stepped(column: Setpoints) -> bool:
+    return _step_of(column) > 0
 
 
 def _claim_to_x(gate: Setpoints) -> tuple[bool, bool, float, int, str]:
@@ -87,8 +106,7 @@ def _claim_to_x(gate: Setpoints) -> tuple[bool, bool, float, int, str]:
 
     Of columns without headings it is the later one, since QCoDeS writes x after y.
     """
-    name, voltages = gate.variable.name, gate.voltages.ravel()
-    speed = grid.even_step(voltages[np.isfinite(voltages)])
+    name, speed = gate.variable.name, _step_of(gate)
     number = int(found[1]) if (found := re.fullmatch(r"column (\d+)", name)) else 0
     return not is_called(name, "x"), is_called(name, "y"), -speed, -number, name.lower()
 

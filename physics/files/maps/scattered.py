@@ -7,7 +7,7 @@ from physics.base.checks import LARGEST, quote
 from physics.base.errors import ScenarioError
 from physics.base.interrupt import checkpoint
 from physics.base.messages import Notice, Weight
-from physics.files.maps.grid import Setpoints, even_step
+from physics.files.maps.grid import Setpoints
 from physics.files.maps.variables import Variable
 from physics.files.tables.numbers import Numbers
 
@@ -34,8 +34,7 @@ def fill_an_area(x: Setpoints, y: Setpoints) -> bool:
     from scipy.spatial import ConvexHull, QhullError
 
     points, _ = _in_unit_square(x, y)
-    if len(points) < _FEWEST_POINTS or _is_stepped(x) != _is_stepped(y):
-        # One column in even steps, beside one that is not, is a sweep and its noisy reading.
+    if len(points) < _FEWEST_POINTS:
         return False
     side = min(_MOST_TILES, int((len(points) / _POINTS_PER_TILE) ** 0.5))
     visited = np.histogramdd(points, bins=side)[0].ravel() > 0
@@ -48,13 +47,8 @@ def fill_an_area(x: Setpoints, y: Setpoints) -> bool:
     return bool(outlined.mean() > _LEAST_OUTLINED and visited[outlined].mean() > _LEAST_VISITED)
 
 
-def _is_stepped(axis: Setpoints) -> bool:
-    voltages = axis.voltages.ravel()
-    return even_step(voltages[np.isfinite(voltages)]) > 0
-
-
-def depends_on(signal: Variable, x: Setpoints, y: Setpoints) -> bool:
-    """Whether neighbouring points have similar values, unlike in three columns of noise."""
+def smoothness(signal: Variable, x: Setpoints, y: Setpoints) -> float:
+    """The correlation between neighbouring points' values; 0 if it may be chance, as for noise."""
     from scipy.spatial import KDTree
 
     points, placed = _in_unit_square(x, y)
@@ -63,12 +57,12 @@ def depends_on(signal: Variable, x: Setpoints, y: Setpoints) -> bool:
     known = known[:: 1 + len(known) // _MOST_JUDGED]
     points, first = np.unique(points[known], axis=0, return_index=True)
     if len(points) < _FEWEST_POINTS:
-        return False
+        return 0.0
     values = values[known[first]].astype(complex)
     values -= values.mean()
     nearest = np.asarray(KDTree(points).query(points, k=2)[1])[:, 1]
-    agreement = np.vdot(values, values[nearest]).real
-    return bool(agreement * len(values) ** 0.5 > _SIGNIFICANCE * np.vdot(values, values).real)
+    correlation = float((np.vdot(values, values[nearest]) / np.vdot(values, values)).real)
+    return correlation if correlation * len(values) ** 0.5 > _SIGNIFICANCE else 0.0
 
 
 def _in_unit_square(x: Setpoints, y: Setpoints) -> tuple[Floats, Numbers]:
