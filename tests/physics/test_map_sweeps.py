@@ -67,6 +67,7 @@ BLOCKADES = {
     "fading": np.clip(-0.3 - _Y, 0, None) * (2 + _X),
     "peaks": np.clip(np.cos(9 * _X) * np.cos(9 * _Y + 1.5) - 0.8, 0, None),
     "counts": np.random.default_rng(0).poisson(0.1, _X.shape) * (_Y < -0.01),
+    "rounded": np.rint(100 * np.tanh(-6 * _X - 30 * _Y) ** 6),
     "nothing": 0 * _X,
 }
 

@@ -55,17 +55,21 @@ def _unmeasured(values: Numbers) -> Bools | None:
     if zeros < max(_FEWEST_ZEROS, _LONGER * _longest_run(measured == 0)) or not measured.any():
         return None
     row = values.shape[-1] if values.ndim > 1 else round(values.size**0.5)
-    return None if _dies_away(measured, row) else place >= values.size - zeros
+    return None if _dies_away(measured, zeros, row) else place >= values.size - zeros
 
 
-def _dies_away(measured: Numbers, row: int) -> bool:
-    """Judged by the last two rows, since the very last may be cut anywhere."""
+def _dies_away(measured: Numbers, zeros: int, row: int) -> bool:
+    """Whether the values before this many zeros lead into a blockade."""
+    sizes = np.abs(measured.astype(complex))
+    faint = _STILL_ALIVE * np.median(sizes)
+    if zeros < row:
+        return bool(sizes[-1] < faint)
     # A signal that changes sign without ever reading zero has noise, which no blockade removes.
     if measured.all() and measured.real.min() < 0 < measured.real.max():
         return False
-    sizes = np.abs(measured.astype(complex))
+    # The very last row may be cut anywhere, so two are judged.
     end = sizes[-2 * row :]
-    return bool(end.mean() < _STILL_ALIVE * np.median(sizes) or np.mean(end == 0) > _MOST_ZERO)
+    return bool(end.mean() < faint or np.mean(end == 0) > _MOST_ZERO)
 
 
 def without_zero_voltages(gate: Variable) -> Variable:
