@@ -13,7 +13,8 @@ _WORDS = {
     "circuit.maxwell": "the Maxwell matrix",
     "drive.cotunnelling": "cotunnelling",
     "--transpose": "the switch above",
-    "the given scenario": "the circuit that was open",
+    "the scenario `like`": "the fields below",
+    "the given scenario": "your circuit",
 }
 
 

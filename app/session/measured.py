@@ -15,7 +15,7 @@ from ..files import links, maps
 from ..files.pieces import Transfer, Upload
 from ..state.fit_setup import read_setup
 from ..state.typed_circuit import with_matrix
-from ..visit.measurement import LAYERS, FitOutcome, Look
+from ..visit.measurement import LAYERS, FitOutcome, Look, Stretch
 from ..visit.visit import Visit
 from .feeds.fit import Earlier, FitFeed, Fitting, Reading
 from .request import Reply, Request, of_kind, two
@@ -82,7 +82,10 @@ class MeasuredActions:
             return Earlier(None)
         start, scenario = [await self._decode(kept.text(key)) for key in ("start", "link")]
         errors = checks.numbers("The fit's errors", kept.get("errors") or [0] * 3, 3)
-        outcome = FitOutcome(kept.text("report")[:_LONGEST_REPORT], bool(kept["isGuess"]), errors)
+        numbers = checks.numbers("The fit's stretch", kept.get("stretch") or [0, 0, 1, 1], 4)
+        stretch = Stretch(numbers[:2], numbers[2:]) if min(numbers[2:]) > 1e-6 else Stretch()
+        report = kept.text("report")[:_LONGEST_REPORT]
+        outcome = FitOutcome(report, bool(kept["isGuess"]), errors, stretch)
         return Earlier((start, scenario, outcome))
 
     async def _decode(self, link: str) -> Scenario:

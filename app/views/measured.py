@@ -3,13 +3,29 @@
 import json
 from typing import Any
 
+import numpy as np
+
 from physics import FittedMap, MeasuredMap, ScenarioError
 from physics.base.messages import Weight, gravest_first
 
 from ..notation.fit_summary import fit_summary
 from ..notation.messages import page_notices, page_text
-from ..visit.measurement import FitOutcome
+from ..visit.measurement import FitOutcome, Stretch
 from ..visit.visit import Visit
+
+_SIGNS = {
+    "sensor": "a charge sensor's steps",
+    "conductance": "conductance peaks",
+    "direct": "bias triangles",
+    "pumped": "the pumped current",
+}
+# Doubts stand above Q, remarks in the tab, and the rest is folded away there.
+_PARTS = {
+    Weight.GRAVE: "doubts",
+    Weight.WARNING: "doubts",
+    Weight.REMARK: "remarks",
+    Weight.STANDING: "assumed",
+}
 
 
 def measured(visit: Visit, axes: list[dict[str, Any]]) -> dict[str, Any]:
@@ -37,6 +53,7 @@ def measured(visit: Visit, axes: list[dict[str, Any]]) -> dict[str, Any]:
             "report": outcome.report,
             "isGuess": outcome.is_guess,
             "errors": outcome.errors,
+            "stretch": [*outcome.stretch.centre, *outcome.stretch.gains],
         },
         "changed": visit.scenario.device != visit.start.device,
     }
@@ -45,11 +62,12 @@ def measured(visit: Visit, axes: list[dict[str, Any]]) -> dict[str, Any]:
         described["lines"] = [*lines.triple_points.tolist(), *lines.periods.tolist()]
     except (ScenarioError, ValueError):
         described["lines"] = None
+    played = "" if outcome.stretch == Stretch() else ", as played"
     renamed = [
         axis
         | {
             "symbol": name,
-            "label": f"{name}  (mV)",
+            "label": f"{name}{played}  (mV)",
             "help": f"The file's name. The scenario calls this voltage {axis['symbol']}.",
         }
         for axis, name in zip(axes, names, strict=False)
@@ -59,15 +77,21 @@ def measured(visit: Visit, axes: list[dict[str, Any]]) -> dict[str, Any]:
 
 def fit_outcome(measured: MeasuredMap, fitted: FittedMap) -> FitOutcome:
     lines = fit_summary(fitted, measured.units[2])
-    texts = {each: page_text(each, 2) for each in gravest_first(fitted.notices)}
-    signs = "a charge sensor's steps" if lines.pop("kind") == "sensor" else "conductance peaks"
-    report = {
-        "verdict": f"Two islands, fitted to {signs}.",
-        "rows": [[name.capitalize(), text] for name, text in lines.items()],
-        "doubts": [text for each, text in texts.items() if each.weight > Weight.STANDING],
-        "assumed": [text for each, text in texts.items() if each.weight == Weight.STANDING],
-    }
-    return FitOutcome(json.dumps(report), is_guess=False)
+    verdict = f"Two islands, fitted to {_SIGNS[lines.pop('kind')]}."
+    rows = [[name.capitalize(), text] for name, text in lines.items()]
+    points = [row for row in rows if row[0].startswith("Triple")]
+    report: dict[str, Any] = {"verdict": verdict, "points": points}
+    report["rows"] = [row for row in rows if row not in points]
+    report |= {part: [] for part in _PARTS.values()}
+    for notice in gravest_first(fitted.notices):
+        report[_PARTS[notice.weight]].append(page_text(notice, 2))
+    centre = fitted.scenario.cycle.center
+    own = np.linalg.norm(fitted.triple_points - centre, axis=1).argmin()
+    errors = fitted.charge_uncertainty, *fitted.uncertainties["triple_points"][own].tolist()
+    stretch = Stretch()
+    if any(notice.code == "line_loss" for notice in fitted.notices):
+        stretch = Stretch(tuple(centre), tuple(fitted.values["line_gain"].tolist()))
+    return FitOutcome(json.dumps(report), False, errors, stretch)
 
 
 def guess_outcome(why: str) -> FitOutcome:

@@ -1,11 +1,12 @@
 """A visitor's measured map, and which scenarios have its axes. It never leaves their session."""
 
 from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 from weakref import WeakSet
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from physics import Circuit, MeasuredMap, Scenario, ScenarioError
 from physics.base.arrays import Floats
@@ -34,6 +35,27 @@ class Look:
 
 
 @dataclass(frozen=True)
+class Stretch:
+    """Behind lossy gate lines, a fitted scenario's axes are in the generator's volts.
+
+    Those are the map's voltages, stretched about the cycle's centre by 1 over each line's gain.
+    """
+
+    centre: tuple[float, ...] = (0.0, 0.0)
+    gains: tuple[float, ...] = (1.0, 1.0)
+
+    def of(self, box: ArrayLike) -> Floats:
+        """A row (low, high) for each of the map's voltages, in the scenario's own."""
+        centre, gains = np.array([self.centre, self.gains])[..., None]
+        stretched: Floats = centre + (np.asarray(box) - centre) / gains
+        return stretched
+
+    @property
+    def inverse(self) -> "Stretch":
+        return Stretch(self.centre, tuple(1 / gain for gain in self.gains))
+
+
+@dataclass(frozen=True)
 class FitOutcome:
     """Of a fit. A guess is a circuit that only gives the map its axes, and lines to drag."""
 
@@ -41,6 +63,7 @@ class FitOutcome:
     is_guess: bool
     # One standard deviation of the fitted cycle's charge, and of its triple point's x and y
     errors: tuple[float, ...] = (0.0, 0.0, 0.0)
+    stretch: Stretch = field(default_factory=Stretch)
 
 
 def has_honeycomb(scenario: Scenario) -> bool:

@@ -58,3 +58,10 @@ def values_of(picture):
     levels = ([1, 256] @ raw.reshape(2, -1)).reshape(picture["shape"])
     low, _, high = picture["range"]
     return np.where(levels, low + (levels - 1) / (picture["top"] - 1) * (high - low), np.nan)
+
+
+async def opened(visitor, content, action="measure", **more):
+    visitor.upload(content)
+    files = [{"name": "sweep.csv", "size": len(content)}]
+    await visitor.send(action=action, files=files, token="t", **more)
+    return (await visitor.send(action="hello"))[0]

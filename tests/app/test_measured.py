@@ -21,7 +21,7 @@ from islandpump.visit import measurement
 from islandpump.visit.measurement import Look
 from physics import Circuit, Plane, ScenarioError, load_map, sample_waveform, to_json
 from physics.fitting.circuits import geometry_of
-from tests.app.local import LocalVisitor, last, values_of
+from tests.app.local import LocalVisitor, last, opened, values_of
 from tests.scenarios import ROOT
 
 pytestmark = pytest.mark.usefixtures("no_waiting")
@@ -42,13 +42,6 @@ def columns(x, y, values, heading="secret gate (V),other (V),current (A)"):
 
 
 FLAT = columns(X, Y, np.ones((30, 40)))
-
-
-async def opened(visitor, content, action="measure", **more):
-    visitor.upload(content)
-    files = [{"name": "sweep.csv", "size": len(content)}]
-    await visitor.send(action=action, files=files, token="t", **more)
-    return (await visitor.send(action="hello"))[0]
 
 
 def test_a_fit_is_one_step_and_its_map_shows_only_under_its_own_axes(backend):
@@ -133,9 +126,9 @@ def test_a_cancelled_or_unreadable_map_changes_nothing(backend):
         files = [{"name": "a.csv", "size": 10}]
         page, _, _ = await visitor.send(action="import", files=files, token="t")
         assert "If it is a measured map" in page["reply"]["error"]
-        square = npz(a=X, b=X - 0.2, current=np.outer(X, X))
+        square = npz(a=X, b=X - 0.2, c=X + 0.1, current=np.outer(X, X))
         assert not (await opened(visitor, square))["measured"]
-        assert last(visitor, "fit")["names"] == ["a", "b", "current"]
+        assert last(visitor, "fit")["names"] == ["a", "b", "c", "current"]
         page = await opened(visitor, square, choices={"x": "b", "y": "a"}, earlier={})
         assert page["measured"]["names"] == ["b", "a", "current"]
         assert visitor.session.visit.scenario is before

@@ -7,6 +7,7 @@ from islandpump.files import maps
 from physics import fit_map, load_map
 from physics.fitting.circuits import geometry_of
 from tests.browser.visitor import PHONE
+from tests.physics import devices
 
 EXAMPLE = maps.example().content
 STORED = """() => new Promise((done) => {
@@ -78,7 +79,7 @@ def test_a_map_leads_to_a_waveform_and_outlives_a_reload(visitor):
 
 def test_an_ambiguous_map_is_asked_about_and_a_closed_tabs_copy_expires(visitor, url):
     axis = np.linspace(0, 20, 30)
-    np.savez(file := io.BytesIO(), a=axis, b=axis + 5, current=np.ones((30, 30)))
+    np.savez(file := io.BytesIO(), a=axis, b=axis + 5, c=axis + 9, current=np.ones((30, 30)))
     page = opened(visitor, "square.npz", file.getvalue()).page
     assert "Name x and y" in page.inner_text("#fit-error")
     page.select_option("#map-x", "b")
@@ -130,3 +131,24 @@ def test_a_phone_fits_the_labs_tabs_and_takes_a_typed_matrix(visit):
     page.get_by_label("Maxwell matrix, 1 2").fill("-250")
     device = visitor.press("Set the Maxwell matrix").scenario.device
     assert_allclose(device.capacitance, [550e-18, 250e-18, 550e-18])
+
+
+def test_a_pumped_map_asks_for_its_drive_and_its_doubts_stand_above_the_charge(visitor):
+    sample = devices.pump(0.05).window((1.6, 1.6), (44, 40), (0.5, 0.5))
+    values = devices.noisy(sample.pumped((1.2e-3, 1.2e-3)), 1e-14)
+    np.savez(file := io.BytesIO(), x=sample.x, y=sample.y, current=values)
+    page = opened(visitor, "pumped.npz", file.getvalue()).page
+    assert "There is no circuit yet" in visitor.press("Share").message
+    assert not page.is_visible("#share-dialog")
+    page.wait_for_function("location.hash === '#view=lab'")
+    page.get_by_role("textbox", name="Frequency").fill("4")
+    page.get_by_label("Amplitude of x").fill("2")
+    fitted(visitor, lambda: page.get_by_label("Amplitude of x").press("Enter"))
+    page.wait_for_selector('#readout[data-state="exact"]')
+    doubts, charge = (page.locator(name).bounding_box() for name in ("#fit-doubts", "#headline"))
+    assert 0 < doubts["y"] + doubts["height"] < charge["y"] < 400
+    assert visitor.shown in ("0.998", "0.999", "1.000", "1.00")
+    page.select_option("#layer", "pumped")
+    page.wait_for_function("store.backdrop.title === 'I in pA'")
+    assert page.inner_text("#colour-ticks").split() == ["−0.641", "0", "0.641"]
+    assert "cotunnelling" in page.inner_text("#layer-notices")

@@ -12,7 +12,7 @@ from ...backend.backend import Backend
 from ...backend.layers import Layer, layer_of, layer_values
 from ...notation.messages import page_notices
 from ...views.backdrop import layer_picture, measured_picture
-from ...visit.measurement import MEASURED_LAYERS, Look
+from ...visit.measurement import MEASURED_LAYERS, Look, Stretch
 from ...visit.visit import Visit
 from .feed import Feed, Post
 
@@ -24,6 +24,7 @@ _MODEL_LAYERS: dict[str, Kind | None] = {"model": None, "pumped": "pumped", "dir
 class _Measured:
     owner: str
     look: Look
+    stretch: Stretch
     fit: int  # tells one fit's model from the next
     map: MeasuredMap = field(compare=False)
     model: Floats | None = field(compare=False)
@@ -49,10 +50,11 @@ class BackdropFeed(Feed[_Measured | _Model]):
 
     def follow(self, visit: Visit) -> None:
         measurement, name = visit.measurement, visit.layer
-        if measurement and name in MEASURED_LAYERS:
+        if measurement and visit.outcome and name in MEASURED_LAYERS:
             model = None if name == "measurement" else measurement.model
             owner = f"{name} {measurement.token}"
-            self.request(_Measured(owner, visit.look, id(model), measurement.map, model))
+            parts = visit.look, visit.outcome.stretch, id(model), measurement.map, model
+            self.request(_Measured(owner, *parts))
         elif name in _MODEL_LAYERS:
             layer = layer_of(visit.scenario, _MODEL_LAYERS[name])
             self.request(_Model(f"{name} {visit.openings}", layer))
@@ -69,7 +71,7 @@ class BackdropFeed(Feed[_Measured | _Model]):
             parts: tuple[Any, ...] = request.map, request.look, request.model
             picture = await backend.run_once(measured_picture, *parts)
             if not self.superseded:
-                self._show(request, picture)
+                self._show(request, picture | {"box": request.stretch.of(picture["box"]).tolist()})
             return
         if backend.cache.get(_picture, request.layer, False) is None:
             # A coarse picture may finish though the slider has moved on, or none would ever show.

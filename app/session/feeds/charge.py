@@ -25,8 +25,8 @@ from .map import MapFeed
 _FEW_STATES = 10
 # In electrons. No map fixes the resistances, which move a good pump's charge by about this much.
 _LEAST_FIT_ERROR = 3e-4
-# For lines that are placed by hand, the charging energies are guesses.
-_BY_HAND_ERROR = 0.03
+# Q keeps one decimal however loose the fit, or 0.4 would read as 0. Lines placed by hand get that.
+_MOST_FIT_ERROR = 0.049
 
 
 @dataclass(frozen=True)
@@ -84,10 +84,10 @@ class ChargeFeed(Feed[ChargeRequest]):
         """The charge's uncertainty that comes from the fit of the circuit; 0 without one."""
         fit, scenario = request.fit, request.scenario
         if not fit or fit.is_guess:
-            return _BY_HAND_ERROR if fit else 0.0
+            return _MOST_FIT_ERROR if fit else 0.0
         parts = scenario.device, scenario.plane, scenario.cycle, fit.errors[1:]
         spread = await self._backend.run(jobs.charge_spread, *parts, stop=self.abandon)
-        return max(math.hypot(fit.errors[0], spread), _LEAST_FIT_ERROR)
+        return min(max(math.hypot(fit.errors[0], spread), _LEAST_FIT_ERROR), _MOST_FIT_ERROR)
 
     async def _checked(self, scenario: Scenario, result: PumpedCharge) -> PumpedCharge:
         parts = scenario.device, scenario.plane, scenario.cycle

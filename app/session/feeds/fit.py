@@ -5,10 +5,23 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from physics import FittedMap, MeasuredMap, NoHoneycombError, Scenario, ScenarioError, View, fit_map
+import numpy as np
+
+from physics import (
+    Ellipse,
+    FittedMap,
+    MeasuredMap,
+    NoHoneycombError,
+    Scenario,
+    ScenarioError,
+    View,
+    fit_map,
+)
 from physics.base import checks
 from physics.base.messages import Message
 from physics.files.maps.background import hides_lines
+from physics.fitting.circuits import before_lines
+from physics.model.scenario import view_of
 
 from ...backend.backend import Backend
 from ...backend.runner import Job, Progress
@@ -18,7 +31,14 @@ from ...notation.messages import page_text
 from ...state.fit_setup import FitSetup
 from ...state.guess import guess_for
 from ...views.measured import fit_outcome, guess_outcome
-from ...visit.measurement import MEASURED_LAYERS, FitOutcome, Look, Measurement, has_honeycomb
+from ...visit.measurement import (
+    MEASURED_LAYERS,
+    FitOutcome,
+    Look,
+    Measurement,
+    Stretch,
+    has_honeycomb,
+)
 from ...visit.visit import Visit
 from .feed import Feed, Post
 
@@ -50,6 +70,20 @@ _NEEDS_DRIVE = "This is a map of pumped current. Say what the generator played, 
 
 def _fit(measured: MeasuredMap, options: dict[str, Any], progress: Progress) -> FittedMap:
     return fit_map(measured, **options, progress=progress)
+
+
+def _stretched(view: View, stretch: Stretch) -> View:
+    return View(*stretch.of([view.x, view.y]).tolist())
+
+
+def _unstretched(scenario: Scenario, to_map: Stretch) -> Scenario:
+    """With the map's own voltages as its axes again."""
+    if to_map == Stretch():
+        return scenario
+    plane, point = before_lines(
+        scenario.plane, Ellipse(to_map.centre, (0, 0)), np.array(to_map.gains)
+    )
+    return Scenario(scenario.device, plane, point, drive=scenario.drive)
 
 
 class FitFeed(Feed[Reading | Fitting]):
@@ -126,10 +160,14 @@ class FitFeed(Feed[Reading | Fitting]):
         like = given = self._like(measurement)
         if setup.kind == "pumped":
             given = setup.played(like or guess_for(measurement.map, None), measurement.own)
-        options = {"like": given, "start": visit.scenario if fitting.refine else None}
-        others = {"kind": setup.kind or None, "bias": setup.bias, "region": fitting.region}
+        options = {"like": given, "kind": setup.kind or None, "bias": setup.bias}
+        to_map = (outcome.stretch if outcome else Stretch()).inverse
+        where = {
+            "start": _unstretched(visit.scenario, to_map) if fitting.refine else None,
+            "region": fitting.region and _stretched(fitting.region, to_map),
+        }
         try:
-            fitted = await self._private("Fitting", _fit, measurement.map, options | others)
+            fitted = await self._private("Fitting", _fit, measurement.map, options | where)
         except NoHoneycombError as error:
             self._question = {"needs": getattr(error, "needs", "")}
             # Lines that are fitted or placed stay as they are.
@@ -144,12 +182,18 @@ class FitFeed(Feed[Reading | Fitting]):
             raise ScenarioError(_NEEDS_DRIVE)
         if self.superseded or visit.start != start:
             return
-        scenario, own = fitted.scenario, visit.scenario
-        if fitting.refine and outcome and not outcome.is_guess:
+        if any(notice.code == "bias_not_given" for notice in fitted.notices):
+            self._question = {"needs": "bias"}
+        found, own = fit_outcome(measurement.map, fitted), visit.scenario
+        scenario = replace(
+            fitted.scenario, view=_stretched(view_of(fitted.scenario), found.stretch)
+        )
+        # Behind lossy lines, the scenario holds only for a cycle with the fit's own centre.
+        if fitting.refine and outcome and not outcome.is_guess and found.stretch == to_map:
             scenario = replace(scenario, cycle=own.cycle, editor=own.editor, view=own.view)
         measurement.like, measurement.model = like, fitted.model
         measurement.modelled = scenario.device
-        self._open(scenario, fit_outcome(measurement.map, fitted), gesture)
+        self._open(scenario, found, gesture)
 
     def _like(self, measurement: Measurement | None) -> Scenario | None:
         """The visitor's own values: those on the page, unless a fit has put them there."""

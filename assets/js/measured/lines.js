@@ -124,7 +124,9 @@ export function mountLines() {
     if (!store.page) return;
     const { measured, tab, startLink, standIn } = store.page;
     if (!drag && !pending("lines")) draft = null;
-    const guess = measured?.outcome?.isGuess && tab === "measured" && !store.fit.step ? startLink : "";
+    // While a fit runs, or waits for a bias or a drive, nobody needs to place lines.
+    const idle = !store.fit.step && !store.fit.needs;
+    const guess = measured?.outcome?.isGuess && tab === "measured" && idle ? startLink : "";
     if (guess !== guessed) update({ movingLines: Boolean(guess) && standIn });
     else if (store.movingLines && !(measured?.lines && tab === "measured")) update({ movingLines: false });
     guessed = guess;

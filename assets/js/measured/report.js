@@ -71,6 +71,7 @@ function showState() {
   $("#refine").hidden = !measured?.lines;
   $("#fit-view").hidden = !measured?.outcome;
   $("#refine").classList.toggle("primary", store.movingLines);
+  $("#fit-map").classList.toggle("primary", Boolean(store.fit.needs) && !store.movingLines);
   $("#move-lines").setAttribute("aria-pressed", store.movingLines);
 }
 

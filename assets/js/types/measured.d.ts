@@ -17,7 +17,7 @@ interface MeasuredMessage {
   /** The file does not say which index of its square array is x. */
   orderAssumed: boolean;
   /** These three are there while the scenario has the map's axes. `report` is a FitReport. */
-  outcome?: { report: string; isGuess: boolean; errors: number[] };
+  outcome?: { report: string; isGuess: boolean; errors: number[]; stretch: number[] };
   changed?: boolean;
   lines?: Vector[] | null;
 }
