@@ -106,31 +106,26 @@ def _serve_options(serve: argparse.ArgumentParser) -> None:
             flag, type=read, metavar=metavar, help=summary, default=default, action=action
         )
 
+    def number(flag: str, low: int, high: int, summary: str, metavar: str = "N") -> None:
+        option(flag, _whole_number(low, high), metavar, summary)
+
     serve.add_argument("--no-browser", action="store_true", help="do not open the browser")
-    option(
-        "--port",
-        _whole_number(0, 65535),
-        "N",
-        f"default: {DEFAULT_PORT}, or any free port if that is taken",
-    )
+    number("--port", 0, 65535, f"default: {DEFAULT_PORT}, or any free port if that is taken")
     option("--address", str, "A", "default: this computer only; 0.0.0.0 serves the network")
     option("--prefix", _prefix, "/PATH", "serve under this path")
-    option(
-        "--allow-origin",
-        str,
-        "HOST[:PORT]",
-        "the public name, if a proxy rewrites the Host header",
-        many=True,
-    )
+    public_name = "the public name, if a proxy rewrites the Host header"
+    option("--allow-origin", str, "HOST[:PORT]", public_name, many=True)
     option("--lessons", Path, "DIR", "a folder of further lessons (.toml files)", many=True)
-    option("--workers", _whole_number(1, 60), "N", "processes for long computations (%(default)s)")
-    option("--max-sessions", _whole_number(1, 100_000), "N", "open pages at once (%(default)s)")
-    option(
-        "--cache-mb", _whole_number(1, 1_000_000), "N", "the size of the shared cache (%(default)s)"
-    )
-    option(
-        "--time-limit", _whole_number(1, 86_400), "S", "seconds for one computation (%(default)s)"
-    )
+    number("--workers", 1, 60, "processes for long computations (%(default)s)")
+    number("--max-sessions", 1, 100_000, "open pages at once (%(default)s)")
+    number("--cache-mb", 1, 1_000_000, "the size of the shared cache (%(default)s)")
+    number("--time-limit", 1, 86_400, "seconds for one computation (%(default)s)", "S")
+
+
+def _count(low: int, high: int, *, default: int, what: str = "") -> dict[str, Any]:
+    """The keywords of an option that takes a whole number."""
+    summary = f"{what} (default: {default})" if what else f"default: {default}"
+    return {"type": _whole_number(low, high), "default": default, "metavar": "N", "help": summary}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -179,7 +174,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     figures.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
     sweep = command("sweep", commands.sweep, "compute the driven pump over a range, as CSV")
-    sweep.add_argument(
+    add = sweep.add_argument
+    add(
         "--over",
         required=True,
         metavar="SETTING",
@@ -189,51 +185,21 @@ def _parser() -> argparse.ArgumentParser:
     # A value such as -20uV would otherwise be taken for an option.
     sweep._negative_number_matcher = re.compile(r"-[0-9.,]")
     for flag, name in (("--from", "low"), ("--to", "high")):
-        sweep.add_argument(
-            flag, dest=name, required=True, metavar="VALUE", help="such as 4e6 or 40mK"
-        )
-    sweep.add_argument(
-        "--points",
-        type=_whole_number(1, MAX_SWEEP_POINTS),
-        default=40,
-        metavar="N",
-        help="default: 40",
-    )
-    sweep.add_argument(
-        "--workers",
-        type=_whole_number(1, 256),
-        default=1,
-        metavar="N",
-        help="processes (default: 1)",
-    )
-    sweep.add_argument("-o", "--output", type=Path, metavar="OUT.csv", help="default: stdout")
+        add(flag, dest=name, required=True, metavar="VALUE", help="such as 4e6 or 40mK")
+    add("--points", **_count(1, MAX_SWEEP_POINTS, default=40))
+    add("--workers", **_count(1, 256, default=1, what="processes"))
+    add("-o", "--output", type=Path, metavar="OUT.csv", help="default: stdout")
     optimize = command(
         "optimize", commands.optimize, "find the cycle with the least error round its triple point"
     )
-    optimize.add_argument("-o", "--output", type=Path, required=True, metavar="BEST.json")
-    optimize.add_argument(
-        "--slew", metavar="VALUE", help="the fastest change of an axis or a gate, such as 50mV/us"
-    )
-    optimize.add_argument(
-        "--seconds",
-        type=_whole_number(1, 86_400),
-        default=20,
-        metavar="N",
-        help="the time limit (default: 20)",
-    )
+    add = optimize.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="BEST.json")
+    add("--slew", metavar="VALUE", help="the fastest change of an axis or a gate, such as 50mV/us")
+    add("--seconds", **_count(1, 86_400, default=20, what="the time limit"))
     waveform = command("waveform", commands.waveform, "write one period of the cycle as CSV")
-    waveform.add_argument("-o", "--output", type=Path, metavar="WAVE.csv", help="default: stdout")
-    waveform.add_argument(
-        "--samples",
-        type=_whole_number(3, MAX_VERTICES),
-        default=4096,
-        metavar="N",
-        help="default: 4096",
-    )
-    waveform.add_argument(
-        "--bare", action="store_true", help="the signals alone, with no time or heading"
-    )
-    waveform.add_argument(
-        "--gates", action="store_true", help="each real gate's voltage, instead of x and y"
-    )
+    add = waveform.add_argument
+    add("-o", "--output", type=Path, metavar="WAVE.csv", help="default: stdout")
+    add("--samples", **_count(3, MAX_VERTICES, default=4096))
+    add("--bare", action="store_true", help="the signals alone, with no time or heading")
+    add("--gates", action="store_true", help="each real gate's voltage, instead of x and y")
     return parser

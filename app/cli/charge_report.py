@@ -13,12 +13,7 @@ from physics.driven.results.charge import drive_of
 from physics.kinetics.validity import validity_notices
 from physics.model.planar import has_plane
 
-from ..notation.digits import (
-    direct_current_digits,
-    driven_digits,
-    error_digits,
-    right_digits,
-)
+from ..notation.digits import direct_current_digits, driven_digits, error_digits, right_digits
 
 _DRIVEN_KEYS = ("variance", "error", "target", "current", "advice", "error_with_cotunnelling")
 

@@ -6,7 +6,7 @@ import jinja2
 from bokeh.resources import Resources
 
 from ..charts.drawing import build_plots, chart_data, skeletons
-from ..content.resources import ASSETS, script_json, version
+from ..content.resources import asset, script_json, version
 from ..content.scripts import script, sources_for
 from ..files.exports import to_csv
 from ..tabs import FIGURES
@@ -18,7 +18,7 @@ def write_figures(folder: Path) -> list[Path]:
         chart = figure.chart(figure.scenario)
         files[f"{name}.csv"] = to_csv(chart.columns, figure.scenario)
         charts.append({"chart": chart_data(chart), "skeletons": build_plots(skeletons(chart))})
-    template = jinja2.Template((ASSETS / "figures.html").read_text(encoding="utf-8"))
+    template = jinja2.Template(asset("figures.html"))
     files["figures.html"] = template.render(
         bokeh=Resources(mode="inline", components=["bokeh"]).render_js(),
         loader=script("early/loader.js"),

@@ -67,12 +67,9 @@ class Sketch:
         return replace(self, half=(size / 2 * math.sqrt(aspect), size / 2 / math.sqrt(aspect)))
 
     def reversed(self) -> "Sketch":
-        return replace(
-            self,
-            clockwise=not self.clockwise,
-            points=self.points[:1] + self.points[:0:-1],
-            durations=self.durations and self.durations[::-1],
-        )
+        points = self.points[:1] + self.points[:0:-1]
+        durations = self.durations and self.durations[::-1]
+        return replace(self, clockwise=not self.clockwise, points=points, durations=durations)
 
     def reshaped(self, shape: str) -> "Sketch":
         if shape == self.shape:
@@ -81,9 +78,8 @@ class Sketch:
             return replace(self, shape=shape)
         if shape == "polygon" and self.points:
             kept = np.linspace(0, len(self.points), 16, endpoint=False).astype(int)
-            return replace(
-                self, shape=shape, points=tuple(self.points[i] for i in kept), durations=None
-            )
+            fewer = tuple(self.points[i] for i in kept)
+            return replace(self, shape=shape, points=fewer, durations=None)
         hexagon = ((1.0, 0.0), (0.5, 1.0), (-0.5, 1.0), (-1.0, 0.0), (-0.5, -1.0), (0.5, -1.0))
         points = () if shape == "ellipse" else _CORNERS.get(shape, hexagon)
         fresh = replace(self, shape=shape, points=points, durations=None, clockwise=False)
@@ -132,9 +128,9 @@ def _check_count(count: int) -> None:
         )
 
 
-# Every control of the cycle asks for it in turn.
 @lru_cache(maxsize=8)
 def sketch_of(scenario: Scenario) -> Sketch:
+    """The loop as a shape in a frame. Cached, since every control of the cycle asks in turn."""
     cycle, editor, steps = scenario.cycle, scenario.editor, _steps(scenario)
     assert not isinstance(cycle, Pulses)
     tilt = editor.tilt if editor else 0.0
@@ -154,15 +150,9 @@ def sketch_of(scenario: Scenario) -> Sketch:
         shape = "freehand"
     elif not (editor and editor.shape == "polygon"):
         shape = next((name for name in _CORNERS if _is_shape(points, name)), shape)
-    return Sketch(
-        shape,
-        _pairs(_tidy(middle[None], max(half) * steps * 10))[0],
-        half,
-        _wrap(tilt),
-        _runs_clockwise(cycle),
-        points,
-        None if cycle.durations is None else tuple(cycle.durations),
-    )
+    center = _pairs(_tidy(middle[None], max(half) * steps * 10))[0]
+    durations = None if cycle.durations is None else tuple(cycle.durations)
+    return Sketch(shape, center, half, _wrap(tilt), _runs_clockwise(cycle), points, durations)
 
 
 def with_sketch(scenario: Scenario, sketch: Sketch) -> Scenario:
@@ -172,21 +162,18 @@ def with_sketch(scenario: Scenario, sketch: Sketch) -> Scenario:
     cycle: Ellipse | Polygon
     if sketch.shape != "ellipse":
         points = np.reshape(sketch.points, (-1, 2))
-        vertices = (
-            np.where(np.abs(points * sketch.half) < dust, 0, points) @ frame.T + sketch.center
-        )
+        points = np.where(np.abs(points * sketch.half) < dust, 0, points)
+        vertices = points @ frame.T + sketch.center
         cycle = Polygon(_pairs(_tidy(vertices, np.abs(frame).sum(axis=1))), sketch.durations)
     else:
         radii, angle = np.hypot(*frame), sketch.tilt
         if steps[0] != steps[1] and sketch.tilt % 90:
             # Axes of different scale shear a tilted ellipse, which gives it new principal axes.
-            turn, radii, _ = np.linalg.svd(frame)
-            angle = math.degrees(math.atan2(turn[1, 0], turn[0, 0]))
+            radii, angle = _principal_axes(frame)
         if sketch.is_flat:
             radii = np.where(radii < radii.max(), 0, radii)
-        cycle = Ellipse(
-            sketch.center, [_short(r) for r in radii], angle=angle, clockwise=sketch.clockwise
-        )
+        short_radii = [_short(radius) for radius in radii]
+        cycle = Ellipse(sketch.center, short_radii, angle=angle, clockwise=sketch.clockwise)
     return replace(scenario, cycle=cycle, editor=Editor(shape=sketch.shape, tilt=sketch.tilt))
 
 
@@ -233,6 +220,11 @@ def _ellipse_frame(cycle: Ellipse, steps: Floats, hint: float) -> tuple[Floats, 
     upright = _rotation(hint).T @ axes
     if abs(upright[0] @ upright[1]) <= 1e-9 * np.sum(upright**2):
         return np.linalg.norm(upright, axis=1), hint
+    return _principal_axes(axes)
+
+
+def _principal_axes(axes: Floats) -> tuple[Floats, float]:
+    """The radii and the angle of the ellipse that has the columns of `axes` as semi-diameters."""
     turn, half, _ = np.linalg.svd(axes)
     return half, math.degrees(math.atan2(turn[1, 0], turn[0, 0]))
 

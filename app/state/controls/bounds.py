@@ -53,11 +53,8 @@ def _set_bounds(scenario: Scenario) -> Binding | None:
             return replace(scenario, bounds=view)
         gates = gates_of(scenario.device, scenario.plane)
         extremes = gates.extremes(Polygon([(x, y) for x in view.x for y in view.y])).tolist()
-        moving = {
-            name: ends
-            for name, ends in zip(gates.names, extremes, strict=True)
-            if ends[0] < ends[1]
-        }
+        ranges = zip(gates.names, extremes, strict=True)
+        moving = {name: (low, high) for name, (low, high) in ranges if low < high}
         return replace(scenario, bounds=moving)
 
     return Binding(False, apply)
@@ -81,17 +78,14 @@ BOUNDS: dict[str, Control] = {
     for name in ("x", "y", *(f"V_g{k + 1}" for k in range(MAX_GATES)), *gap_names(MAX_ISLANDS))
     for end, word in enumerate(("from", "to"))
 }
-BOUNDS["set_bounds"] = Button(
+_button = partial(Button, group="limits", screens=LAB_ONLY)
+BOUNDS["set_bounds"] = _button(
     _set_bounds,
     label="Set bounds",
     doc="Limits what the signals may take. Zooming the map alone limits nothing.",
-    group="limits",
-    screens=LAB_ONLY,
 )
-BOUNDS["drop_bounds"] = Button(
+BOUNDS["drop_bounds"] = _button(
     _drop_bounds,
     label="Remove the bounds",
     doc="The cycle may then go anywhere round its triple point.",
-    group="limits",
-    screens=LAB_ONLY,
 )

@@ -1,6 +1,5 @@
 """The controls of a circuit. Values are in SI units, and indices are those of the file's lists."""
 
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -31,6 +30,14 @@ _CAPACITOR: dict[str, Any] = {
     "scale": 1e18,
     "likely": PLAUSIBLE["capacitance"][:2],
     "may_be_zero": True,
+}
+# What the sliders for the entries of each list have in common.
+_LOOKS: dict[str, dict[str, Any]] = {
+    "resistance": _RESISTOR,
+    "capacitance": _CAPACITOR | {"softbounds": (1e-17, 2e-15), "log": True},
+    "gate_capacitance": _CAPACITOR | {"softbounds": (0, 1e-16)},
+    "ground_capacitance": _CAPACITOR | {"softbounds": (0, 5e-16)},
+    "offset_charge": {"group": "more", "unit": "e", "softbounds": (-1, 1)},
 }
 
 
@@ -75,59 +82,29 @@ def _entry(
     return binding
 
 
-def _slider(field: str, *index: int, **attributes: Any) -> tuple[str, Control]:
-    return _name(field, index), Slider(
-        only_for(Circuit, partial(_entry, field, index)), **attributes
-    )
+def _slider(field: str, *index: int, **attributes: Any) -> dict[str, Control]:
+    """The slider for one entry of a circuit's list, under its name."""
+    bind = only_for(Circuit, partial(_entry, field, index))
+    return {_name(field, index): Slider(bind, **(_LOOKS[field] | attributes))}
 
 
-def _parts() -> Iterator[tuple[str, Control]]:
+def _parts() -> dict[str, Control]:
+    sliders: dict[str, Control] = {}
     for r in range(MAX_ISLANDS + 1):
-        yield _slider(
-            "resistance",
-            r,
-            label=f"R_{r}",
-            doc="A junction's tunnel resistance. The Circuit tab shows which.",
-            **_RESISTOR,
-        )
-        yield _slider(
-            "capacitance",
-            r,
-            label=f"C_{r}",
-            doc="A junction's capacitance. The Circuit tab shows which.",
-            softbounds=(1e-17, 2e-15),
-            log=True,
-            **_CAPACITOR,
-        )
+        doc = "A junction's tunnel resistance. The Circuit tab shows which."
+        sliders |= _slider("resistance", r, label=f"R_{r}", doc=doc)
+        doc = "A junction's capacitance. The Circuit tab shows which."
+        sliders |= _slider("capacitance", r, label=f"C_{r}", doc=doc)
     for i, k in np.ndindex(MAX_ISLANDS, MAX_GATES):
         end = "." if i == k else ": cross-talk."
-        yield _slider(
-            "gate_capacitance",
-            i,
-            k,
-            label=f"C_g{i + 1}{k + 1}",
-            doc=f"The capacitance between island {i + 1} and gate {k + 1}{end}",
-            softbounds=(0, 1e-16),
-            **_CAPACITOR,
-        )
+        doc = f"The capacitance between island {i + 1} and gate {k + 1}{end}"
+        sliders |= _slider("gate_capacitance", i, k, label=f"C_g{i + 1}{k + 1}", doc=doc)
     for i in range(MAX_ISLANDS):
-        yield _slider(
-            "ground_capacitance",
-            i,
-            label=f"C_0{i + 1}",
-            doc=f"The capacitance between island {i + 1} and the ground.",
-            softbounds=(0, 5e-16),
-            **_CAPACITOR,
-        )
-        yield _slider(
-            "offset_charge",
-            i,
-            label=f"n_0{i + 1}",
-            doc=f"The offset charge of island {i + 1}, from stray charges nearby.",
-            group="more",
-            unit="e",
-            softbounds=(-1, 1),
-        )
+        doc = f"The capacitance between island {i + 1} and the ground."
+        sliders |= _slider("ground_capacitance", i, label=f"C_0{i + 1}", doc=doc)
+        doc = f"The offset charge of island {i + 1}, from stray charges nearby."
+        sliders |= _slider("offset_charge", i, label=f"n_0{i + 1}", doc=doc)
+    return sliders
 
 
 CIRCUIT: dict[str, Control] = {
@@ -150,5 +127,5 @@ CIRCUIT: dict[str, Control] = {
         doc="The first junction's tunnel resistance. It scales all of them together.",
         **_RESISTOR,
     ),
-    **dict(_parts()),
+    **_parts(),
 }

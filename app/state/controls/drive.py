@@ -25,12 +25,10 @@ def _drive_or_new(scenario: Scenario) -> Drive:
 
 
 def _speed(scenario: Scenario) -> Binding:
-    return Binding(
-        "driven" if scenario.drive else "adiabatic",
-        lambda speed: replace(
-            scenario, drive=_drive_or_new(scenario) if speed == "driven" else None
-        ),
-    )
+    def apply(speed: str) -> Scenario:
+        return replace(scenario, drive=_drive_or_new(scenario) if speed == "driven" else None)
+
+    return Binding("driven" if scenario.drive else "adiabatic", apply)
 
 
 def _field(name: str, **in_si: Any) -> Bind:
@@ -69,7 +67,11 @@ def _drift(scenario: Scenario) -> Binding | None:
 
 
 _drive_slider = partial(Slider, group="drive", screens=LAB_ONLY)
+_speed_slider = partial(_drive_slider, doc=_SPEED_DOC, log=True)
 _limit_slider = partial(Slider, group="limits", screens=LAB_ONLY)
+# For a circuit: the unit of the value, the unit that is shown, and the factor between them.
+_IN_MHZ: dict[str, Any] = {"unit": "Hz", "shown_unit": "MHz", "scale": 1e-6}
+_IN_MICROVOLTS = {"unit": "V", "shown_unit": "µV", "scale": 1e6}
 
 DRIVE: dict[str, Control] = {
     "speed": Choice(
@@ -81,49 +83,19 @@ DRIVE: dict[str, Control] = {
         screens=("learn",),
         titles={"adiabatic": "Adiabatic", "driven": "Driven"},
     ),
-    "frequency": _drive_slider(
-        _field("frequency"),
-        label="f",
-        doc=_SPEED_DOC,
-        unit="Hz",
-        shown_unit="MHz",
-        scale=1e-6,
-        likely=(1.0, 2e10),
-        softbounds=(1e4, 1e9),
-        log=True,
+    "frequency": _speed_slider(
+        _field("frequency"), label="f", likely=(1.0, 2e10), softbounds=(1e4, 1e9), **_IN_MHZ
     ),
-    "omega": _drive_slider(
-        _field("omega"),
-        label="ħΩ",
-        doc=_SPEED_DOC,
-        unit=ENERGY_UNIT,
-        softbounds=(1e-5, 1),
-        log=True,
-    ),
+    "omega": _speed_slider(_field("omega"), label="ħΩ", unit=ENERGY_UNIT, softbounds=(1e-5, 1)),
     "bias": _drive_slider(
-        _field(
-            "bias",
-            label="V",
-            unit="V",
-            shown_unit="µV",
-            scale=1e6,
-            likely=(1e-9, 0.1),
-            softbounds=(-1e-4, 1e-4),
-        ),
+        _field("bias", label="V", likely=(1e-9, 0.1), softbounds=(-1e-4, 1e-4), **_IN_MICROVOLTS),
         label="eV",
         doc="The bias between the leads. A positive one pushes electrons to the right.",
         unit=ENERGY_UNIT,
         softbounds=(-20, 20),
     ),
     "bandwidth": _drive_slider(
-        _field(
-            "bandwidth",
-            unit="Hz",
-            shown_unit="MHz",
-            scale=1e-6,
-            likely=(1e3, 1e12),
-            softbounds=(1e6, 1e10),
-        ),
+        _field("bandwidth", likely=(1e3, 1e12), softbounds=(1e6, 1e10), **_IN_MHZ),
         label="Bandwidth",
         doc="The 3 dB point of the gate lines, which round and delay the signals. Left empty, "
         "the device sees what the generator plays.",

@@ -16,6 +16,11 @@ from ..sketch import as_far_as_allowed
 # The parts of the sidebar, in order. A control in the group "" can be set, but is not shown.
 GROUPS = ("device", "point", "cycle", "drive", "more", "limits")
 EVERY_SCREEN, LAB_ONLY = ("learn", "paper"), ()
+# Each kind of control lists these slots itself, as Python allows slots in one base class only.
+_CONTROL_SLOTS = ("bind", "disabled", "group", "screens")
+# A slider's own attributes, with their defaults. Slider says what each means.
+_UNITS = {"unit": "", "shown_unit": "", "scale": 1.0, "likely": (0, math.inf)}
+_BEHAVIOUR = {"log": False, "may_be_zero": False, "optional": "", "follows": ""}
 
 
 class Binding:
@@ -62,9 +67,10 @@ class Control(param.Parameter[Any]):
             raise ScenarioError(f"{self.name} does not apply to this scenario.")
         return binding
 
-    def _declare(self, bind: Bind, group: str, **attributes: Any) -> None:
+    def _declare(self, bind: Bind, group: str, **look: Any) -> None:
+        """Each control must name its `group`. `look` holds any of its other attributes."""
         common = {"bind": bind, "group": group, "screens": ("paper",), "disabled": ""}
-        for name, value in (common | attributes).items():
+        for name, value in (common | look).items():
             setattr(self, name, value)
         self.precedence = -1
 
@@ -72,20 +78,7 @@ class Control(param.Parameter[Any]):
 class Slider(Control, param.Number[Any]):
     """A number in `unit`. `softbounds` limit the slider alone: a given value may lie outside."""
 
-    __slots__ = (
-        "bind",
-        "disabled",
-        "follows",
-        "group",
-        "likely",
-        "log",
-        "may_be_zero",
-        "optional",
-        "scale",
-        "screens",
-        "shown_unit",
-        "unit",
-    )
+    __slots__ = (*_CONTROL_SLOTS, *_UNITS, *_BEHAVIOUR)
     unit: str
     shown_unit: str  # where the page shows another, such as kΩ
     scale: float  # from `unit` to `shown_unit`
@@ -96,19 +89,10 @@ class Slider(Control, param.Number[Any]):
     follows: str  # the part of the sketch that it shows during a drag
 
     def __init__(
-        self,
-        bind: Bind,
-        *,
-        label: str,
-        doc: str,
-        group: str,
-        softbounds: tuple[float, float],
-        **attributes: Any,
+        self, bind: Bind, *, label: str, doc: str, softbounds: tuple[float, float], **look: Any
     ) -> None:
         param.Number.__init__(self, None, label=label, doc=doc, softbounds=softbounds)
-        units = {"unit": "", "shown_unit": "", "scale": 1.0, "likely": (0, math.inf)}
-        scale = {"log": False, "may_be_zero": False, "optional": "", "follows": ""}
-        self._declare(bind, group, **(units | scale | attributes))
+        self._declare(bind, **{**_UNITS, **_BEHAVIOUR, **look})
 
     @property
     def shown_range(self) -> tuple[float, float]:
@@ -149,38 +133,29 @@ class Slider(Control, param.Number[Any]):
 
 
 class Choice(Control, param.Selector[Any]):
-    __slots__ = ("bind", "disabled", "group", "screens", "titles")
+    __slots__ = (*_CONTROL_SLOTS, "titles")
     titles: Mapping[Any, str]
 
     def __init__(
-        self,
-        bind: Bind,
-        *,
-        label: str,
-        doc: str,
-        group: str,
-        titles: Mapping[Any, str],
-        **attributes: Any,
+        self, bind: Bind, *, label: str, doc: str, titles: Mapping[Any, str], **look: Any
     ) -> None:
         objects = {title: value for value, title in titles.items()}
         param.Selector.__init__(
             self, objects=objects, default=None, allow_None=True, label=label, doc=doc
         )
-        self._declare(bind, group, titles=titles, **attributes)
+        self._declare(bind, titles=titles, **look)
 
     def changed(self, scenario: Scenario, value: object) -> Scenario:
         return super().changed(scenario, checks.choice(str(self.name), value, self.titles))
 
 
 class Switch(Control, param.Boolean[Any]):
-    __slots__ = ("bind", "disabled", "group", "screens", "titles")
+    __slots__ = (*_CONTROL_SLOTS, "titles")
     titles: Mapping[bool, str]
 
-    def __init__(
-        self, bind: Bind, *, label: str, doc: str, group: str, off: str, on: str, **attributes: Any
-    ) -> None:
+    def __init__(self, bind: Bind, *, label: str, doc: str, off: str, on: str, **look: Any) -> None:
         param.Boolean.__init__(self, None, label=label, doc=doc)
-        self._declare(bind, group, titles={False: off, True: on}, **attributes)
+        self._declare(bind, titles={False: off, True: on}, **look)
 
     def get_range(self) -> dict[str, bool]:
         """The options of its widget."""
@@ -193,12 +168,12 @@ class Switch(Control, param.Boolean[Any]):
 class Button(Control, param.Event):
     """Acts when it is set or triggered; its binding's value is False."""
 
-    __slots__ = ("bind", "disabled", "group", "screens")
+    __slots__ = _CONTROL_SLOTS
 
-    def __init__(self, bind: Bind, *, label: str, doc: str, group: str, **attributes: Any) -> None:
+    def __init__(self, bind: Bind, *, label: str, doc: str, **look: Any) -> None:
         param.Event.__init__(self, label=label, doc=doc)
         self.allow_None, self.default = True, None
-        self._declare(bind, group, **attributes)
+        self._declare(bind, **look)
 
     def changed(self, scenario: Scenario, value: object) -> Scenario:
         return scenario if value is False else super().changed(scenario, value)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -83,9 +84,9 @@ def _to_triple_point(scenario: Scenario) -> Binding | None:
     return Binding(False, centre, disabled=reason)
 
 
-def _slider(name: str, **attributes: object) -> Slider:
+def _slider(name: str, **attributes: Any) -> Slider:
     label, doc = symbol(name, MAX_ISLANDS), explain(name, MAX_ISLANDS)
-    return Slider(partial(_parameter, name), label=label, doc=doc, **attributes)  # type: ignore[arg-type]
+    return Slider(partial(_parameter, name), label=label, doc=doc, **attributes)
 
 
 COUPLINGS: dict[str, Control] = {
