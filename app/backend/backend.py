@@ -46,9 +46,8 @@ class Backend:
 
     async def run_long(self, job: Job[Result], *, private: bool = False) -> Result:
         """In another process at once. Of a visitor's `private` data, nothing is kept or shared."""
-        return await (
-            self._long_jobs.run(job) if private else self._shared(job, self._long_jobs.run)
-        )
+        run = self._long_jobs.run
+        return await (run(job) if private else self._shared(job, run))
 
     def rest(self) -> None:
         """End idle worker processes. They start again when they are needed."""

@@ -29,7 +29,7 @@ class Cache:
     def keep(
         self, job: Callable[..., Result], arguments: tuple[Hashable, ...], result: Result
     ) -> Result:
-        # A result larger than the whole cache is refused with a ValueError.
+        """A result larger than the whole cache, which LRUCache refuses, is returned unkept."""
         with self._lock, suppress(ValueError):
             self._entries[job, arguments] = result, arguments
         return result

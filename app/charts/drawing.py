@@ -100,25 +100,19 @@ def _finish(plot: Any, shape: Skeleton) -> None:
     # As SVG the plot on the page is also the picture that is saved.
     plot.update(output_backend="svg", title=None, tools=[], context_menu=None, name="plot")
     plot.update(background_fill_color=None, border_fill_color=None)
-    plot.update(
-        min_border_right=10,
-        min_border_top=4,
-        min_border_bottom=4,
-    )
+    plot.update(min_border_right=10, min_border_top=4, min_border_bottom=4)
     for axis in plot.axis:
-        axis.update(
-            minor_tick_line_color=None, major_tick_in=0, axis_label_text_font_style="normal"
-        )
+        axis.update(minor_tick_line_color=None, major_tick_in=0)
+        axis.axis_label_text_font_style = "normal"
         axis.major_label_policy = NoOverlap(min_distance=7 if axis in plot.below else 2)
         axis.update(axis_label_text_font=_FONT, major_label_text_font=_FONT)
-    curves = plot.renderers[shape.image :]
     if shape.image:
         # The browser gives a map's frame its side, and the plot follows.
         plot.update(sizing_mode=None, width=None, height=None, frame_width=100, frame_height=100)
         plot.right[0].update(width=10, background_fill_color=None, padding=6, title=None)
         plot.right[0].update(bar_line_color=None, major_tick_in=0, major_label_text_font=_FONT)
         return
-    plot.add_tools(HoverTool(tooltips="$snap_x, $snap_y", renderers=curves))
+    plot.add_tools(HoverTool(tooltips="$snap_x, $snap_y", renderers=list(plot.renderers)))
 
 
 def chart_data(chart: Chart) -> dict[str, Any]:
@@ -139,16 +133,12 @@ def _plot_data(plot: Plot) -> dict[str, Any]:
         "series": [{"label": s.label, "x": compact(s.x), "y": compact(s.y)} for s in plot.series],
     }
     if plot.image is not None:
-        values, finite = (
-            plot.image.ravel(),
-            np.nan_to_num(
-                plot.image, nan=np.nanmax(plot.image) if np.isfinite(plot.image).any() else 0
-            ),
-        )
+        highest = np.nanmax(plot.image) if np.isfinite(plot.image).any() else 0
+        finite = np.nan_to_num(plot.image, nan=highest)
         scale = max(float(np.abs(finite).max()), 1e-9)
         ends = (-scale, scale) if plot.diverging else (finite.min(), finite.max() + 1e-9)
         data["image"] = {
-            "values": compact(np.round(values / scale, 3)),
+            "values": compact(np.round(plot.image.ravel() / scale, 3)),
             "scale": scale,
             "limits": ends,
             "label": plot.image_label,

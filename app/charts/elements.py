@@ -1,7 +1,7 @@
 """Results as HoloViews objects that hold their real data, in the scenario's own units."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any
 
@@ -72,10 +72,8 @@ def _styled(element: Any, **options: Any) -> Any:
 
 def _diverging(values: Floats) -> dict[str, Any]:
     limit = float(np.abs(np.nan_to_num(values)).max()) or 1.0
-    return {
-        "cmap": list(interp_palette(shared()["mapColours"]["light"], 255)),
-        "clim": (-limit, limit),
-    }
+    palette = list(interp_palette(shared()["mapColours"]["light"], 255))
+    return {"cmap": palette, "clim": (-limit, limit)}
 
 
 def _image(element: Any, **options: Any) -> Any:
@@ -114,11 +112,13 @@ def _pulses(scenario: Scenario) -> Any:
 
 def _timeline(phase: Floats, signals: Floats, names: Sequence[str], unit: str) -> Any:
     value = hv.Dimension("signal", label="Gate voltage" if unit == "V" else "Gap", unit=unit)
-    rows = zip(names, signals, strict=True)
-    overlay = hv.NdOverlay(
-        {name: hv.Curve((phase, row), _TIME, value) for name, row in rows}, "gate"
-    )
-    return _styled(overlay, width=600, height=200, legend_position="right")
+    return _against_time(phase, zip(names, signals, strict=True), value, "gate")
+
+
+def _against_time(phase: Floats, rows: Iterable[tuple[Any, Floats]], value: Any, part: str) -> Any:
+    """A curve for each named row. `part` is what the names stand for, such as "gate"."""
+    curves = {name: hv.Curve((phase, row), _TIME, value) for name, row in rows}
+    return _styled(hv.NdOverlay(curves, part), width=600, height=200, legend_position="right")
 
 
 def _trace(trace: CycleTrace) -> Any:
@@ -132,9 +132,7 @@ def _trace(trace: CycleTrace) -> Any:
         overlays.append(_timeline(trace.phase, trace.signals, trace.names, trace.units[0]))
     for quantity, part, first in strips:
         rows = enumerate(getattr(trace, quantity.name), start=first)
-        curves = {i: hv.Curve((trace.phase, row), _TIME, quantity) for i, row in rows}
-        overlay = hv.NdOverlay(curves, part)
-        overlays.append(_styled(overlay, width=600, height=200, legend_position="right"))
+        overlays.append(_against_time(trace.phase, rows, quantity, part))
     return hv.Layout(overlays).cols(1)
 
 
@@ -165,9 +163,8 @@ def _shifts(sweep: Sweep) -> Any:
     x, y = sweep.values.reshape(-1, 2).T
     (columns, column), (rows, row) = (np.unique(v, return_inverse=True) for v in (x, y))
     steps = [np.diff(columns), np.diff(rows)]
-    on_grid = len(columns) * len(rows) == len(x) and all(
-        len(step) and np.ptp(step) < 1e-6 * step[0] for step in steps
-    )
+    even = all(len(step) and np.ptp(step) < 1e-6 * step[0] for step in steps)
+    on_grid = even and len(columns) * len(rows) == len(x)
     pictures = []
     for quantity in (_CHARGE, _ERROR):
         values = getattr(sweep, quantity.name).ravel()

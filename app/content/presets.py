@@ -6,7 +6,7 @@ from functools import cache
 
 from physics import Scenario, load
 
-from .resources import ASSETS
+from .resources import ASSETS, asset
 
 OPENING = "two-islands"
 
@@ -20,5 +20,5 @@ class Preset:
 @cache
 def presets() -> dict[str, Preset]:
     folder = ASSETS / "presets"
-    titles = json.loads((folder / "index.json").read_text(encoding="utf-8"))
+    titles = json.loads(asset("presets/index.json"))
     return {name: Preset(title, load(folder / f"{name}.json")) for name, title in titles.items()}

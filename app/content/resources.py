@@ -11,10 +11,15 @@ _PACKAGE = Path(__file__).parent.parent
 ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
 
 
+def asset(path: str) -> str:
+    """The text of a file under assets/."""
+    return (ASSETS / path).read_text(encoding="utf-8")
+
+
 @cache
 def shared() -> Any:
     """What Python and the scripts both need: colours, and the actions with their traits."""
-    return json.loads((ASSETS / "shared.json").read_text(encoding="utf-8"))
+    return json.loads(asset("shared.json"))
 
 
 def script_json(value: object) -> str:

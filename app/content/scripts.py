@@ -4,12 +4,12 @@ import posixpath
 import re
 from graphlib import TopologicalSorter
 
-from .resources import ASSETS
+from .resources import asset
 
 
 def script(path: str) -> str:
     """The text of a file under assets/js."""
-    return (ASSETS / "js" / path).read_text(encoding="utf-8")
+    return asset(f"js/{path}")
 
 
 def imports_of(path: str) -> list[str]:

@@ -14,9 +14,9 @@ MAX_LINK_LENGTH = 200_000
 _MAX_JSON_BYTES = 1_000_000
 
 
-# Each answer to the page holds the link of every pin.
 @lru_cache(maxsize=16)
 def encode(scenario: Scenario) -> str:
+    """Cached, since each answer to the page holds the link of every pinned cycle."""
     return pack(json.dumps(to_data(scenario), separators=(",", ":")))
 
 

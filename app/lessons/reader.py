@@ -53,13 +53,12 @@ def load_lessons(*folders: Path) -> dict[str, Lesson]:
     lessons, faults = {}, []
     for folder in (BUILT_IN, *folders):
         try:
-            files = [
-                p for p in folder.iterdir() if p.suffix.lower() == ".toml" and p.name[0] != "."
-            ]
+            visible = [path for path in folder.iterdir() if not path.name.startswith(".")]
         except OSError as error:
             raise ScenarioError(
                 f"Cannot read the lessons in {folder}: {error.strerror}."
             ) from error
+        files = [path for path in visible if path.suffix.lower() == ".toml"]
         if not files:
             faults.append(f"{folder} holds no lesson: no file's name ends in .toml.")
         origins: dict[str, Path] = {}

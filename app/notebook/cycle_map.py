@@ -11,21 +11,17 @@ from bokeh.document import Document
 from bokeh.model import Model
 from panel.custom import JSComponent
 
-from ..content.resources import ASSETS, script_json
+from ..content.resources import asset, script_json
 from ..content.scripts import script, sources_for
 from ..state.pump_state import PumpState
 from ..views.parts import parts
 from .link import Link
 
 
-def _asset(path: str) -> str:
-    return (ASSETS / path).read_text(encoding="utf-8")
-
-
 def _markup() -> str:
-    template = jinja2.Template(_asset("component.html"))
-    styles = [_asset(f"css/{name}.css") for name in ("base", "map", "readout", "component")]
-    return str(template.render(parts=parts(icons=""), icons=_asset("icons.svg"), styles=styles))
+    template = jinja2.Template(asset("component.html"))
+    styles = [asset(f"css/{name}.css") for name in ("base", "map", "readout", "component")]
+    return str(template.render(parts=parts(icons=""), icons=asset("icons.svg"), styles=styles))
 
 
 def _before_this_cell_runs_again(action: Callable[[], None]) -> None:

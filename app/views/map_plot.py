@@ -6,7 +6,7 @@ from bokeh.embed import json_item
 from bokeh.models import ColumnDataSource, CustomJSTickFormatter, Image, LinearColorMapper, Range1d
 from bokeh.plotting import figure
 
-from ..content.resources import ASSETS, shared
+from ..content.resources import asset, shared
 
 
 def map_plot() -> Any:
@@ -30,7 +30,7 @@ def map_plot() -> Any:
     plot.add_glyph(
         ColumnDataSource(data={name: [] for name in columns}), Image(**columns, color_mapper=mapper)
     )
-    code = (ASSETS / "js" / "map" / "tick_label.js").read_text(encoding="utf-8")
+    code = asset("js/map/tick_label.js")
     plot.axis.formatter = CustomJSTickFormatter(args={"scale": 1}, code=code)
     plot.grid.visible = False
     plot.axis.major_label_text_font = shared()["plotFont"]

@@ -30,9 +30,8 @@ def _controls(visit: Visit, lesson: Lesson | None) -> list[dict[str, Any]]:
         return list(rows.values())
     # The large number of a driven pump depends on its speed, so that is never hidden.
     speed = ("speed", "frequency", "omega") if visit.scenario.drive else ()
-    return [
-        row for name, row in rows.items() if visit.screen in CONTROLS[name].screens or name in speed
-    ]
+    wanted = [name for name in rows if visit.screen in CONTROLS[name].screens or name in speed]
+    return [rows[name] for name in wanted]
 
 
 def _origin(visit: Visit) -> str:

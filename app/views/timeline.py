@@ -9,19 +9,15 @@ from ..state.sketch import MAX_HANDLES
 
 
 def signals(pulses: Pulses) -> dict[str, Any]:
-    return {
-        "vertices": pulses.vertices,
-        "durations": pulses.durations or [1] * len(pulses.vertices),
-    }
+    return {"vertices": pulses.vertices, "durations": pulses.durations or [1] * pulses.vertex_count}
 
 
 def timeline(scenario: Scenario, pulses: Pulses) -> dict[str, Any]:
     axes, drive = axes_of(scenario), scenario.drive
     period, unit = 1.0, "periods"
     if drive and drive.frequency:
-        period, unit = (
-            (drive.period * 1e9, "ns") if drive.period < 1e-5 else (drive.period * 1e6, "µs")
-        )
+        per_second, unit = (1e9, "ns") if drive.period < 1e-5 else (1e6, "µs")
+        period = drive.period * per_second
     return {
         "maxHandles": MAX_HANDLES,
         "timeline": {

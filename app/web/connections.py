@@ -79,7 +79,7 @@ class BoundedServer(HTTPServer):
         super().on_close(server_conn)
 
     def _accept(self, listener: socket.socket, events: int) -> None:
-        # A bounded number at a time leaves the visitors their turn.
+        """Takes a bounded number of connections at a time, so that visitors get their turn."""
         for _ in range(128):
             if not self._make_room():
                 return self._pause(listener, f"all {self._limit} connections are in use")

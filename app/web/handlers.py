@@ -37,7 +37,7 @@ class Static(StaticFileHandler):
         return self.CACHE_MAX_AGE
 
     def get_content_type(self) -> str:
-        # Windows can map .js to text/plain, which browsers refuse to run as a module.
+        """Windows can map .js to text/plain, which browsers refuse to run as a module."""
         return _TEXT.get(Path(self.path).suffix) or super().get_content_type()
 
     async def get(self, path: str, include_body: bool = True) -> None:
@@ -55,7 +55,7 @@ class Static(StaticFileHandler):
         return None
 
     def validate_absolute_path(self, root: str, absolute_path: str) -> str | None:
-        # A name with a null byte would raise below.
+        """Tornado would raise on a name with a null byte, instead of not finding the file."""
         return super().validate_absolute_path(root, absolute_path.replace("\0", "?"))
 
 

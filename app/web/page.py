@@ -11,7 +11,7 @@ from bokeh.document import Document
 from bokeh.util.token import generate_jwt_token, generate_session_id
 from panel.io.server import html_page_for_render_items
 
-from ..content.resources import ASSETS, version
+from ..content.resources import ASSETS, asset, version
 from ..content.scripts import script, sources_for
 from ..files.pieces import MAX_PIECE_BYTES, MAX_UPLOAD_BYTES
 from ..files.transfers import MAX_SCENARIO_BYTES, MAX_WAVEFORM_BYTES
@@ -62,12 +62,12 @@ def page_html() -> str:
         "max_scenario": MAX_SCENARIO_BYTES,
         "max_waveform": MAX_WAVEFORM_BYTES,
         "max_map": MAX_UPLOAD_BYTES,
-        "measured": jinja2.Template((ASSETS / "measured.html").read_text(encoding="utf-8")).module,
+        "measured": jinja2.Template(asset("measured.html")).module,
         "parts": parts(f"{assets_url()}/icons.svg"),
         # Bokeh's client needs a token, but the socket ignores it and makes a session of its own.
         "token": generate_jwt_token(generate_session_id(), expiration=0),
     }
-    template = pn.Template((ASSETS / "page.html").read_text(encoding="utf-8"))
+    template = pn.Template(asset("page.html"))
     for name, value in variables.items():
         template.add_variable(name, value)
     document = template.server_doc(Document(), location=False)

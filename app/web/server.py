@@ -78,10 +78,6 @@ def serve(settings: Settings) -> None:
         backend.close()
 
 
-def _is_ours(handler: type) -> bool:
-    return handler.__module__.startswith(f"{__package__}.")
-
-
 def _listen(settings: Settings, sessions: Sessions, port: int | None = None) -> Any:
     port = next(p for p in (port, settings.port, DEFAULT_PORT) if p is not None)
     application: Any = Application(FunctionHandler(sessions.open))
@@ -122,11 +118,11 @@ def _listen(settings: Settings, sessions: Sessions, port: int | None = None) -> 
         rule.target = ours.get(rule.target, rule.target)
         if rule.target is handlers.Page:
             rule.target_kwargs = {}
-    router.rules = [rule for rule in router.rules if _is_ours(rule.target)]
+    package = f"{__package__}."
+    router.rules = [rule for rule in router.rules if rule.target.__module__.startswith(package)]
     # A container's health check need not know the prefix.
     router.add_rules([("/healthz", handlers.Health)])
     if settings.prefix:
-        router.add_rules(
-            [("/", RedirectHandler, {"url": f"{settings.prefix}/", "permanent": False})]
-        )
+        redirect = {"url": f"{settings.prefix}/", "permanent": False}
+        router.add_rules([("/", RedirectHandler, redirect)])
     return server

@@ -83,13 +83,12 @@ class MapFeed(Feed[MapRequest]):
 
     async def _quick_map(self, request: MapRequest) -> dict[str, Any]:
         """The finest map that comes at once."""
-        pump = pump_of(request.device, request.plane)
+        device, plane, view = request.device, request.plane, request.view
+        pump = pump_of(device, plane)
         # In motion nobody sees the finest pixels, and a quarter of them is sent and painted sooner.
         sizes = _COARSER if self.moving else (jobs.MAP_SIZE, *_COARSER)
-        size = next((n for n in sizes if effort(pump, request.view, n) < _QUICK_SECONDS), _COARSEST)
-        return await self._backend.run(
-            _table, request.device, request.plane, request.view, size, stop=self.abandon
-        )
+        size = next((n for n in sizes if effort(pump, view, n) < _QUICK_SECONDS), _COARSEST)
+        return await self._backend.run(_table, device, plane, view, size, stop=self.abandon)
 
     def _fail(self, request: MapRequest, message: str) -> None:
         self._post("map", None)

@@ -1,7 +1,7 @@
 """Runs the optimiser for one visitor, and holds its result until it is applied."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
 
 import physics
 from physics import DrivenCharge, Optimized, Scenario, ScenarioError
@@ -24,7 +24,7 @@ class _Run:
 
 class OptimiserFeed(Feed[_Run]):
     def __init__(self, post: Post, backend: Backend) -> None:
-        self._post, self._backend = post, backend
+        self._send, self._backend = partial(post, "optimiser"), backend
         self._result: Optimized | None = None
         self._for: object = None
         super().__init__()
@@ -67,9 +67,6 @@ class OptimiserFeed(Feed[_Run]):
 
     def _fail(self, run: _Run, message: Message) -> None:
         self._send({"error": page_text(message, run.scenario.device.islands)})
-
-    def _send(self, content: dict[str, Any]) -> None:
-        self._post("optimiser", content)
 
 
 def _row(

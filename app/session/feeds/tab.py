@@ -60,9 +60,8 @@ class TabFeed(Feed[TabRequest]):
         def progress(share: float | None) -> None:
             waiting = share is None and part[0] == 0
             self._shows_progress = True
-            self._post(
-                "progress", {"share": None if waiting else (part[0] + (share or 0)) / part[1]}
-            )
+            overall = None if waiting else (part[0] + (share or 0)) / part[1]
+            self._post("progress", {"share": overall})
 
         return await self._backend.run_long(Job(job, arguments, self.abandon, progress))
 
@@ -82,11 +81,8 @@ class TabFeed(Feed[TabRequest]):
 
     async def _content(self, request: TabRequest) -> Content:
         tab = request.tab
-        self.scenario, self.options, self.pins = (
-            request.scenario,
-            dict(request.options),
-            request.pins,
-        )
+        self.scenario, self.pins = request.scenario, request.pins
+        self.options = dict(request.options)
         if tab.draw:
             return {"chart": await self.run(draw_tab, tab.name, request.scenario, request.options)}
         try:
@@ -101,10 +97,6 @@ class TabFeed(Feed[TabRequest]):
         self._send(request, {"error": page_text(message, request.scenario.device.islands)})
 
     def _send(self, request: TabRequest, content: Content) -> None:
-        # Bokeh sends a property only if it has changed, hence the count.
-        header = {
-            "name": request.tab.name,
-            "revision": request.revision,
-            "count": next(self._count),
-        }
-        self._post("tab", header | content)
+        """Each message has a new count, since Bokeh sends a property only if it has changed."""
+        header = {"name": request.tab.name, "revision": request.revision}
+        self._post("tab", header | {"count": next(self._count)} | content)

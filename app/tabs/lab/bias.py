@@ -37,13 +37,10 @@ def bias_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
     guides = Series("", x[[0, -1, 0, 0, -1]], plateau * np.array([1, 1, np.nan, -1, -1]), "guide")
     reach = plateau * (max(1, abs(own.target)) + 1.5)
     level = f" = ±{plateau:.4g} pA" if drive.frequency else ""
+    legend = f"The dashed plateaus are ±ef{level}. Electrons flowing right count as positive."
     return Chart(
         title="Current against bias",
-        caption=caption(
-            scenario,
-            sweeps,
-            f"The dashed plateaus are ±ef{level}. Electrons flowing right count as positive.",
-        ),
+        caption=caption(scenario, sweeps, legend),
         x_label=label,
         x_limits=(x[0], x[-1]),
         plots=(Plot(f"I  ({unit})", (*curves, guides), (-reach, reach)),),

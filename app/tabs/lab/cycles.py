@@ -1,6 +1,7 @@
 """The tabs that compare, improve and export cycles."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from physics import Scenario, ScenarioError, driven_charge
@@ -30,9 +31,8 @@ def pin_table(scenario: Scenario, pins: tuple[tuple[str, Cycle], ...]) -> list[d
             each = replace(scenario, cycle=cycle)
             rows.append({"name": name} | driven_digits(driven_charge(each), each))
         except ScenarioError as error:
-            rows.append(
-                {"name": name, "problem": page_text(error.message, scenario.device.islands)}
-            )
+            problem = page_text(error.message, scenario.device.islands)
+            rows.append({"name": name, "problem": problem})
     return rows
 
 
@@ -41,23 +41,12 @@ async def _gather_pins(work: TabContext) -> Content:
     return {"rows": await work.run(pin_table, work.scenario, tuple(work.pins.items()))}
 
 
-PINS = Tab(
-    name="pins",
-    title="Pinned cycles",
-    tip="Keep cycles to compare them",
-    group="Optimise",
-    gather=_gather_pins,
-    has_chart=False,
-    applies=is_driven,
+_optimise_tab = partial(Tab, group="Optimise", has_chart=False, applies=is_driven)
+
+PINS = _optimise_tab(
+    name="pins", title="Pinned cycles", tip="Keep cycles to compare them", gather=_gather_pins
 )
-OPTIMISE = Tab(
-    name="optimise",
-    title="Search",
-    tip="Find the cycle with the least error",
-    group="Optimise",
-    has_chart=False,
-    applies=is_driven,
-)
+OPTIMISE = _optimise_tab(name="optimise", title="Search", tip="Find the cycle with the least error")
 FILES = Tab(
     name="files",
     title="Files",

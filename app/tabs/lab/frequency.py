@@ -15,19 +15,9 @@ from physics.model.scenario import pump_for
 from ...charts.chart import Chart, Plot, Series, limits
 from ...notation.digits import error_digits
 from ...notation.units import shown
-from ..tab import Content, TabContext
-from .cycles import compared
-from .sweeps import (
-    Progress,
-    Sweeps,
-    caption,
-    columns,
-    error_plot,
-    now_line,
-    points,
-    sweep_each,
-    sweep_tab,
-)
+from .sweeps import Progress, Sweeps, caption, columns, comparing_tab, error_plot, now_line, points
+
+_TITLE = "Charge and error against frequency"
 
 
 def frequency_sweep(scenario: Scenario, progress: Progress) -> Sweep:
@@ -54,10 +44,7 @@ def frequency_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
     _, label, unit, scale = shown(scenario, "speed")
     now, k = drive.speed * scale, int(np.nanargmin(own.error))
     best = Series(
-        "best",
-        own.values[k : k + 1] * scale,
-        np.maximum(own.error[k : k + 1], LEAST_ERROR),
-        "marker",
+        "best", own.values[[k]] * scale, np.maximum(own.error[[k]], LEAST_ERROR), "marker"
     )
     if own.error[k] <= LEAST_ERROR:
         verdict = f"Round {best.x[0]:.2g} {unit} the error is {error_digits(own.error[k])}."
@@ -70,29 +57,19 @@ def frequency_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
     reach = 1.5 * max(1, abs(own.target))
     low, high = limits(*(np.clip(series.y, -reach, reach) for series in charges), own.target or 1)
     return Chart(
-        title="Charge and error against frequency",
-        caption=caption(
-            scenario,
-            sweeps,
-            verdict,
-            "The dashed line is the present frequency.",
-        ),
+        title=_TITLE,
+        caption=caption(scenario, sweeps, verdict, "The dashed line is the present frequency."),
         x_label=label,
         x_limits=(own.values[0] * scale, own.values[-1] * scale),
         log_x=True,
         plots=(
             Plot("Q (e)", (*charges, now_line(now, low, high)), (low, high)),
-            error_plot(sweeps, scale, now_line(now, 1e-14, 1e9), best),
+            error_plot(sweeps, scale, now_line(now), best),
         ),
         columns=columns(sweeps, label, scale),
     )
 
 
-async def _gather(work: TabContext) -> Content:
-    sweeps = await sweep_each(work, compared(work), frequency_sweep)
-    return {"chart": frequency_chart(work.scenario, sweeps)}
-
-
-TAB = sweep_tab(
-    name="frequency", title="Frequency", tip="Charge and error against frequency", gather=_gather
+TAB = comparing_tab(
+    frequency_sweep, frequency_chart, name="frequency", title="Frequency", tip=_TITLE
 )

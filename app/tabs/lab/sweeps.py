@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,16 +10,15 @@ from physics import Scenario, Sweep
 from physics.base.arrays import Floats
 from physics.driven.results.advice import LEAST_ERROR
 
-from ...charts.chart import Plot, Series
+from ...charts.chart import Chart, Plot, Series
 from ...files.exports import sweep_columns
 from ...notation.messages import page_sentences
-from ..tab import Tab, TabContext
-from .cycles import is_driven
+from ..tab import Content, Tab, TabContext
+from .cycles import compared, is_driven
 
 Progress = Callable[[float], None]
+SweepJob = Callable[..., Sweep]
 Sweeps = Mapping[str, Sweep]  # by the cycle's name; the present one comes first
-
-_ERROR = "Error per cycle"
 
 sweep_tab = partial(Tab, group="Sweeps", applies=is_driven)
 
@@ -29,16 +29,22 @@ def points(scenario: Scenario) -> int:
 
 
 async def sweep_each(
-    work: TabContext,
-    cycles: Mapping[str, Scenario],
-    job: Callable[..., Sweep],
-    *arguments: Hashable,
+    work: TabContext, cycles: Mapping[str, Scenario], job: SweepJob, *arguments: Hashable
 ) -> Sweeps:
     await work.pause()
     return {
         name: await work.run_long(job, scenario, *arguments, part=(i, len(cycles)))
         for i, (name, scenario) in enumerate(cycles.items())
     }
+
+
+def comparing_tab(job: SweepJob, chart: Callable[[Scenario, Sweeps], Chart], **words: Any) -> Tab:
+    """A tab that runs `job` for the present cycle and each pinned one, and draws them together."""
+
+    async def gather(work: TabContext) -> Content:
+        return {"chart": chart(work.scenario, await sweep_each(work, compared(work), job))}
+
+    return sweep_tab(gather=gather, **words)
 
 
 def _resolved(error: Floats) -> Floats:
@@ -49,15 +55,12 @@ def error_plot(sweeps: Sweeps, scale: float, *marks: Series) -> Plot:
     curves = [Series(name, s.values * scale, _resolved(s.error)) for name, s in sweeps.items()]
     every = np.concatenate([np.maximum(s.error, LEAST_ERROR) for s in sweeps.values()])
     low, high = np.nanmin(every), np.nanmax(every)
-    return Plot(
-        _ERROR,
-        (*curves, *marks),
-        (10 ** np.floor(np.log10(low / 1.5)), max(min(high, 10), 10 * low) * 2),
-        log=True,
-    )
+    y_limits = 10 ** np.floor(np.log10(low / 1.5)), max(min(high, 10), 10 * low) * 2
+    return Plot("Error per cycle", (*curves, *marks), y_limits, log=True)
 
 
-def now_line(x: float, low: float, high: float) -> Series:
+def now_line(x: float, low: float = 1e-14, high: float = 1e9) -> Series:
+    """Marks the present value of the setting. By default it spans any plot of errors."""
     return Series("", np.array([x, x]), np.array([low, high]), "guide")
 
 
@@ -70,8 +73,5 @@ def columns(sweeps: Sweeps, x_label: str, scale: float) -> dict[str, Floats]:
     return {
         f"{name}: {heading}": values
         for name, s in sweeps.items()
-        for heading, values in (
-            (x_label, s.values * scale),
-            *sweep_columns(s).items(),
-        )
+        for heading, values in ((x_label, s.values * scale), *sweep_columns(s).items())
     }

@@ -6,19 +6,9 @@ from physics import Scenario, Sweep, sweep
 
 from ...charts.chart import Chart
 from ...notation.units import shown
-from ..tab import Content, TabContext
-from .cycles import compared
-from .sweeps import (
-    Progress,
-    Sweeps,
-    caption,
-    columns,
-    error_plot,
-    now_line,
-    points,
-    sweep_each,
-    sweep_tab,
-)
+from .sweeps import Progress, Sweeps, caption, columns, comparing_tab, error_plot, now_line, points
+
+_TITLE = "Error against temperature"
 
 
 def temperature_sweep(scenario: Scenario, progress: Progress) -> Sweep:
@@ -29,9 +19,9 @@ def temperature_sweep(scenario: Scenario, progress: Progress) -> Sweep:
 def temperature_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
     own = next(iter(sweeps.values()))
     _, label, _, scale = shown(scenario, "temperature")
-    now = now_line(scenario.device.temperature * scale, 1e-14, 1e9)
+    now = now_line(scenario.device.temperature * scale)
     return Chart(
-        title="Error against temperature",
+        title=_TITLE,
         caption=caption(scenario, sweeps, "The dashed line is the present temperature."),
         x_label=label,
         x_limits=(own.values[0] * scale, own.values[-1] * scale),
@@ -40,11 +30,6 @@ def temperature_chart(scenario: Scenario, sweeps: Sweeps) -> Chart:
     )
 
 
-async def _gather(work: TabContext) -> Content:
-    sweeps = await sweep_each(work, compared(work), temperature_sweep)
-    return {"chart": temperature_chart(work.scenario, sweeps)}
-
-
-TAB = sweep_tab(
-    name="temperature", title="Temperature", tip="Error against temperature", gather=_gather
+TAB = comparing_tab(
+    temperature_sweep, temperature_chart, name="temperature", title="Temperature", tip=_TITLE
 )

@@ -15,9 +15,10 @@ from ...charts.state_labels import state_labels
 from ...notation.axes import axes_of, density_unit
 from ...notation.units import ENERGY_UNIT
 from ...state.sketch import sketch_of
-from .figure import OUR_RANGE, Figure, paper_scenario
+from .figure import Figure
 
 _PAPER_ANGLE = 45.0
+_ANGLE = param.Number(_PAPER_ANGLE, softbounds=(-180, 180), step=1, label="Turn the cuts (°)")
 
 
 def fig6(scenario: Scenario) -> Chart:
@@ -33,12 +34,11 @@ def fig6(scenario: Scenario) -> Chart:
     values = values / scale**2
     half_x, half_y = (x[1] - x[0]) / 2, (y[1] - y[0]) / 2
     label = f"B  ({density_unit(scenario)})"
+    boundaries = Series("", guides[0], guides[1], "guide")
+    cycle = Series("", path[0], path[1], "outline", arrows=True)
     plot = Plot(
         y_axis.label,
-        (
-            Series("", guides[0], guides[1], "guide"),
-            Series("", path[0], path[1], "outline", arrows=True),
-        ),
+        (boundaries, cycle),
         (y[0] - half_y, y[-1] + half_y),
         image=values,
         image_label=label,
@@ -88,13 +88,7 @@ def _two_gaps(scenario: Scenario) -> bool:
 
 
 FIG6 = Figure(
-    name="fig6",
-    title="Map",
-    figure="6",
-    tip="The map for two islands, ready to save",
-    draw=fig6,
-    scenario=paper_scenario("fig6"),
-    choices=OUR_RANGE,
+    name="fig6", title="Map", figure="6", tip="The map for two islands, ready to save", draw=fig6
 )
 FIG7 = Figure(
     name="fig7",
@@ -102,13 +96,7 @@ FIG7 = Figure(
     figure="7",
     tip="Two cuts through the map",
     draw=fig7,
-    options={
-        "angle": param.Number(
-            _PAPER_ANGLE, softbounds=(-180, 180), step=1, label="Turn the cuts (°)"
-        )
-    },
-    scenario=paper_scenario("fig7"),
-    choices=OUR_RANGE,
+    options={"angle": _ANGLE},
     fits=_two_gaps,
     needs="a gap on each axis",
 )

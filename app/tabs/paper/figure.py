@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 from physics import Scenario, load
@@ -15,16 +16,21 @@ from ..tab import Tab
 OUR_RANGE = "Equal junctions and three states, as in the paper; the range is our choice."
 
 
+@cache
 def paper_scenario(name: str) -> Scenario:
+    """The paper's settings for a figure."""
     return load(ASSETS / "figures" / f"{name}.json")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Figure(Tab):
-    scenario: Scenario  # the paper's settings
-    choices: str  # what the paper leaves open
+    choices: str = OUR_RANGE  # what the paper leaves open
     fits: Callable[[Scenario], bool] = is_loop
     needs: str = "a loop on the map"
+
+    @property
+    def scenario(self) -> Scenario:
+        return paper_scenario(self.name)
 
     def chart(self, scenario: Scenario, **options: Any) -> Chart:
         if not self.fits(scenario):

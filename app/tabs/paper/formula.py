@@ -6,14 +6,14 @@ from typing import Any
 
 from physics import Scenario
 
-from ...content.resources import ASSETS
+from ...content.resources import asset
 from ...notation.axes import axes_of
 from ..tab import Content, Tab, TabContext
 
 
 @cache
 def _library() -> dict[str, Any]:
-    return tomllib.loads((ASSETS / "formulas.toml").read_text(encoding="utf-8"))
+    return tomllib.loads(asset("formulas.toml"))
 
 
 def formula(scenario: Scenario) -> list[dict[str, str]]:

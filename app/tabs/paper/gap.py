@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ...charts.chart import Chart, Plot, Series, energy_samples, limits
 from ...notation.axes import axes_of, symbol
 from ...notation.units import ENERGY_UNIT
 from ...state.sketch import sketch_of
-from .figure import Figure, paper_scenario
+from .figure import Figure
 
 _CUTOFF_FACTORS = (1, 3, 10)
 
@@ -101,28 +102,23 @@ def _one_island_in(*planes: tuple[str, str]) -> Callable[[Scenario], bool]:
 
 
 _OUR_CUTOFFS = "The paper's text gives no E_C; these values are our choice."
+_gap_figure = partial(Figure, group="One island", choices=_OUR_CUTOFFS)
 
-FIG3 = Figure(
+FIG3 = _gap_figure(
     name="fig3",
     title="Gap and barrier",
-    group="One island",
     figure="3",
     tip="One island, pumped with its gap and one barrier",
     draw=fig3,
-    scenario=paper_scenario("fig3"),
-    choices=_OUR_CUTOFFS,
     fits=_one_island_in(("delta_1", "alpha_0"), ("delta_1", "alpha_1")),
     needs="one island, pumped with its gap and one barrier",
 )
-FIG4 = Figure(
+FIG4 = _gap_figure(
     name="fig4",
     title="Two barriers",
-    group="One island",
     figure="4",
     tip="One island, pumped with its two barriers",
     draw=fig4,
-    scenario=paper_scenario("fig4"),
-    choices=_OUR_CUTOFFS,
     fits=_one_island_in(("alpha_0", "alpha_1")),
     needs="one island, pumped with its two barriers",
 )

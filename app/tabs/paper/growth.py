@@ -19,7 +19,7 @@ from ...notation.axes import size_unit
 from ...notation.messages import page_text
 from ...notation.units import ENERGY_UNIT
 from ...state.sketch import sketch_of, with_sketch
-from .figure import OUR_RANGE, Figure, paper_scenario
+from .figure import Figure
 
 _SIZES = 49
 # Below this, |1 − Q| is the integral's own error.
@@ -96,6 +96,4 @@ FIG8 = Figure(
     tip="The charge against the size of the cycle",
     draw=fig8,
     options={"log_scale": param.Boolean(False, label="Show |1 − Q| on a log scale")},
-    scenario=paper_scenario("fig8"),
-    choices=OUR_RANGE,
 )

@@ -13,18 +13,14 @@ from .story import story_of
 
 
 def _all_frames(scenario: Scenario, motion: Motion) -> dict[str, Any]:
-    means = {
-        "occupation": motion.trace.occupation,
-        "current": motion.trace.current,
-        "transferred": motion.trace.transferred,
-    }
-    return frames(scenario, motion.story) | {"means": {k: rows(v) for k, v in means.items()}}
+    names = ("occupation", "current", "transferred")
+    means = {name: rows(getattr(motion.trace, name)) for name in names}
+    return frames(scenario, motion.story) | {"means": means}
 
 
 def still_frame(scenario: Scenario) -> dict[str, Any]:
-    if scenario.drive:
-        return frames(scenario, follow_cycle(scenario).story, still=True)
-    return frames(scenario, story_of(scenario), still=True)
+    story = follow_cycle(scenario).story if scenario.drive else story_of(scenario)
+    return frames(scenario, story, still=True)
 
 
 async def _diagram(work: TabContext) -> Content:

@@ -24,6 +24,7 @@ _CYCLES, _HOPS = 1000, 100_000
 _SHOWN_CYCLES, _SHOWN_HOPS = 40, 4000
 # The eye can follow no more hops in one cycle.
 _FOLLOWED = 60
+_Hops = list[tuple[float, int]]  # each one's time within its cycle, and its number in the chain
 
 
 def with_some_drive(scenario: Scenario) -> Scenario:
@@ -46,9 +47,10 @@ def batch(scenario: Scenario, seed: int) -> dict[str, Any]:
     cycle_of = run.time.astype(np.int64)
     passed = (chain.sense[:, None] * chain.crossed).astype(int).tolist()
     first_cycles = _shown_cycles(chain, run)
+    symbol, _, unit, scale = shown(scenario, "speed")
     return frames(scenario, story) | {
         "seed": seed,
-        "frequency": _frequency(scenario),
+        "frequency": f"{symbol} = {drive_of(scenario).speed * scale:.3g} {unit}",
         "charge": state.charge,
         "chargeText": right_digits(state.charge, 1e-8, 3),
         "orderDropped": bool(scenario.device.order),
@@ -61,15 +63,10 @@ def batch(scenario: Scenario, seed: int) -> dict[str, Any]:
     }
 
 
-def _frequency(scenario: Scenario) -> str:
-    symbol, _, unit, scale = shown(scenario, "speed")
-    return f"{symbol} = {drive_of(scenario).speed * scale:.3g} {unit}"
-
-
-def _shown_cycles(chain: Chain, run: Run) -> list[list[tuple[float, int]]]:
-    """The time within its cycle and the number of each hop, for the run's first cycles."""
+def _shown_cycles(chain: Chain, run: Run) -> list[_Hops]:
+    """The hops of the run's first cycles, thinned where there are too many to follow."""
     ends = np.searchsorted(run.time, np.arange(len(run.counts) + 1))
-    first_cycles: list[list[tuple[float, int]]] = []
+    first_cycles: list[_Hops] = []
     for cycle in range(min(len(run.counts), _SHOWN_CYCLES)):
         part = slice(ends[cycle], ends[cycle + 1])
         hops = list(zip((run.time[part] - cycle).tolist(), run.hop[part].tolist(), strict=True))
@@ -87,11 +84,9 @@ def _shown_cycles(chain: Chain, run: Run) -> list[list[tuple[float, int]]]:
     return first_cycles
 
 
-def _without_returns(
-    hops: list[tuple[float, int]], window: float, edges: int
-) -> list[tuple[float, int]]:
+def _without_returns(hops: _Hops, window: float, edges: int) -> _Hops:
     """Leave out each hop that is undone within `window`, which changes no count."""
-    kept: list[tuple[float, int]] = []
+    kept: _Hops = []
     for time, hop in hops:
         if kept and abs(kept[-1][1] - hop) == edges and time - kept[-1][0] < window:
             kept.pop()

@@ -28,7 +28,7 @@ def terrain(scenario: Scenario) -> dict[str, Any]:
 
 
 async def _gather(work: TabContext) -> Content:
-    # Like the map, the point knows no bias.
+    """The dragged point ignores the drive and its bias, as the map does."""
     return {"terrain": await work.run(terrain, replace(work.scenario, drive=None))}
 
 

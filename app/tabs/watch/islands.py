@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from physics import Scenario
 from physics.base.arrays import Floats
 from physics.model.devices.device import coupling_names, gap_names
@@ -56,5 +54,4 @@ def marker(scenario: Scenario, story: Story) -> Floats:
 
 
 def _ranges(values: Floats) -> list[list[float]]:
-    ranges: list[list[float]] = np.array([values.min(axis=1), values.max(axis=1)]).T.tolist()
-    return ranges
+    return [[min(row), max(row)] for row in values.tolist()]

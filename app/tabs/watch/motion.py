@@ -85,17 +85,15 @@ def _chart(device: Device, trace: CycleTrace, resolved: bool, equilibrium: Float
                 columns[f"Electrons in equilibrium: {islands[i]}"] = row
         if heading == _MOVED:
             charge = trace.transferred[0, -1:]
-            series.append(
-                Series(f"Q = {right_digits(charge[0], 1e-9, 3)}", time[-1:], charge, "marker")
-            )
+            label = f"Q = {right_digits(charge[0], 1e-9, 3)}"
+            series.append(Series(label, time[-1:], charge, "marker"))
         if curves:
             plots.append(Plot(heading, tuple(series), limits(*(s.y for s in series))))
         columns |= {f"{heading}: {label}": values for label, values in curves.items()}
+    averaged = f"Each current is a mean over 1/{len(time) // 2} of the period."
     return Chart(
         title="One cycle: occupations, currents and the charge moved",
-        caption=""
-        if resolved
-        else f"Each current is a mean over 1/{len(time) // 2} of the period.",
+        caption="" if resolved else averaged,
         x_label="time  (periods)",
         x_limits=(0, 1.015),
         plots=tuple(plots),
