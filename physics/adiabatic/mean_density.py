@@ -27,12 +27,10 @@ def mean_density(pump: Pump, view: View, size: int) -> Floats:
     x, y = between(box[:, 0], box[:, 1], np.linspace(0, 1, size + 1))
     step = energy_step(pump, view, size)
     nodes, periodic = _smooth_grid(pump, view, size)
+    if periodic:
+        return _from_one_period(pump, x, y, nodes)
     if nodes:
-        return (
-            _from_one_period(pump, x, y, nodes)
-            if periodic
-            else _from_polynomial(pump, box, nodes, size)
-        )
+        return _from_polynomial(pump, box, nodes, size)
     if step < 1e-3:
         # In cells this small differences lose digits, and the centre's value is the mean.
         centres = np.array(np.meshgrid((x[1:] + x[:-1]) / 2, (y[1:] + y[:-1]) / 2))
@@ -90,8 +88,7 @@ def _cell_means(nodes: int, size: int) -> Floats:
     """A polynomial's values at the Lobatto nodes → its mean over each cell."""
     edges = legendre.legvander(np.linspace(-1, 1, size + 1), nodes)
     integrals = np.diff(edges, axis=0) @ antiderivative(nodes - 1)
-    result: Floats = integrals @ lobatto(nodes).to_legendre * (size / 2)
-    return result
+    return integrals @ lobatto(nodes).to_legendre * (size / 2)
 
 
 def _period_nodes(pump: Pump) -> float:
@@ -121,8 +118,7 @@ def _from_one_period(pump: Pump, x: Floats, y: Floats, nodes: int) -> Floats:
     table = np.pad(fft.irfft2(spectrum, (fine, fine), norm="forward"), (0, 1), mode="wrap")
     centres = np.array(np.meshgrid((x[1:] + x[:-1]) / 2, (y[1:] + y[:-1]) / 2))
     where = np.tensordot(to_periods, centres, axes=1)
-    result: Floats = ndimage.map_coordinates(table, (where - np.floor(where)) * fine, order=1)
-    return result
+    return ndimage.map_coordinates(table, (where - np.floor(where)) * fine, order=1)
 
 
 def _from_fluxes(pump: Pump, x: Floats, y: Floats, step: float) -> Floats:

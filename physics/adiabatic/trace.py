@@ -76,9 +76,8 @@ def trace_adiabatic(scenario: Scenario, samples: int) -> CycleTrace:
     points = pieces.point(index, t)
     velocity = pieces.tangent(index, t) / pieces.shares[index]
     islands = pump.device.islands
-    occupation, emissivity, slopes = np.split(
-        evaluate(pump, points, _stack), [islands, islands + len(points)]
-    )
+    stacked = evaluate(pump, points, _stack)
+    occupation, emissivity, slopes = np.split(stacked, [islands, islands + len(points)])
     counted, parts = occupation, {}
     if pump.device.order:
         island = SingleIsland.moving(pump, points, velocity)
@@ -114,8 +113,7 @@ def played_fields(scenario: Scenario, points: Floats) -> dict[str, Any]:
 
 
 def _stack(response: Response) -> Floats:
-    slopes = response.occupation_slope
-    return np.vstack([response.occupation, response.emissivity, *slopes])
+    return np.vstack([response.occupation, response.emissivity, *response.occupation_slope])
 
 
 def _downstream(entering: Floats, stored: Floats) -> Floats:

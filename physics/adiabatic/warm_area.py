@@ -55,8 +55,7 @@ def _series(pump: Pump, box: Floats, sizes: Ints) -> Floats:
     x = between(box[0, :1], box[0, 1:], along_x.nodes)[0]
     y = between(box[1, :1], box[1, 1:], along_y.nodes)[0]
     values = evaluate(pump, np.array(np.meshgrid(x, y)), lambda response: response.density)
-    result: Floats = along_y.to_legendre @ values @ along_x.to_legendre.T
-    return result
+    return along_y.to_legendre @ values @ along_x.to_legendre.T
 
 
 def _moments(pieces: Pieces, box: Floats, sizes: Ints) -> Floats:

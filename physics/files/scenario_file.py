@@ -128,7 +128,7 @@ def _parse_json(source: str | bytes) -> object:
 
 
 def _integer(digits: str) -> float:
-    # Python refuses to convert very long integers; as a float the field's own check reports it.
+    """Python refuses very long integers. Read as a float, the field's own check reports one."""
     return int(digits) if len(digits) < 19 else float(digits)
 
 

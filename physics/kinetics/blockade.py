@@ -45,9 +45,8 @@ def single_path(pump: Pump, first: Floats, last: Floats) -> Bools:
     result: Bools = used.sum(axis=0) == 1
     for corner in _corners(first, last):
         alpha, delta = pump.alpha(corner), gaps.at(corner)
-        barrier = np.where(used, np.where(alpha > 0, junction_barrier(alpha), np.inf), 0).sum(
-            axis=0
-        )
+        barriers = np.where(alpha > 0, junction_barrier(alpha), np.inf)
+        barrier = np.where(used, barriers, 0).sum(axis=0)
         for here, step in ((state, move), (state + move, -move)):
             costs = lattice.rivals(delta, here)
             partner = (lattice.moves[:, :, None] == step).all(axis=1)

@@ -24,6 +24,8 @@ _BLOCK = 30_000
 _LEAST_ROW = 2000
 _WIDTH = 4 * math.pi**2
 
+KinkBlock = tuple[Ints, Floats, Floats]  # rows, switch and bend: see Processes.kinks
+
 
 @cache
 def junction_sets(junctions: int, order: int) -> Ints:
@@ -81,9 +83,7 @@ class Processes(ABC):
             yield block, self._gaps[:, block] @ field
 
     @abstractmethod
-    def kinks(
-        self, field: Floats, strength: Floats, rows: Ints
-    ) -> Iterator[tuple[Ints, Floats, Floats]]:
+    def kinks(self, field: Floats, strength: Floats, rows: Ints) -> Iterator[KinkBlock]:
         """Blocks of `rows`, each with `switch` and `bend`, both (switches, rows, P).
 
         Where a smooth switch changes its sign, the strength's slope jumps by bend × its own.
@@ -97,9 +97,7 @@ class Processes(ABC):
 
 
 class Pairs(Processes):
-    def kinks(
-        self, field: Floats, strength: Floats, rows: Ints
-    ) -> Iterator[tuple[Ints, Floats, Floats]]:
+    def kinks(self, field: Floats, strength: Floats, rows: Ints) -> Iterator[KinkBlock]:
         switch = strength[None, rows]
         yield rows, switch, np.ones_like(switch)
 
@@ -115,9 +113,7 @@ class Pairs(Processes):
 class Multiples(Processes):
     """Three junctions or more, which share the energy equally (Jensen and Martinis)."""
 
-    def kinks(
-        self, field: Floats, strength: Floats, rows: Ints
-    ) -> Iterator[tuple[Ints, Floats, Floats]]:
+    def kinks(self, field: Floats, strength: Floats, rows: Ints) -> Iterator[KinkBlock]:
         for block, gaps in self._blocks(field, rows):
             yield block, gaps[1:-1], self._by_factor(gaps)[1][1:-1] / _WIDTH
 

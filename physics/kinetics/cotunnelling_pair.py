@@ -116,8 +116,7 @@ def _far_coefficients(terms: int) -> Floats:
         for k in range(1, n + 1):
             term = abs(_BERNOULLI[k - 1]) * (2 * math.pi) ** (2 * k) / (2 * k)
             chord[n, n - k] = -term * math.comb(2 * n, 2 * k - 1)
-    result: Floats = chord[1:] - np.roll(chord[:-1], 1, axis=1)
-    return result
+    return chord[1:] - np.roll(chord[:-1], 1, axis=1)
 
 
 _FAR = _far_coefficients(4)

@@ -140,8 +140,7 @@ class Response:
     @property
     def occupation(self) -> Floats:
         """The mean number of electrons on each island in zeroth order, (M, P)."""
-        result: Floats = self.reference + self.graph.offsets.T @ self.boltzmann
-        return result
+        return self.reference + self.graph.offsets.T @ self.boltzmann
 
     @property
     def occupation_slope(self) -> Floats:
@@ -174,10 +173,7 @@ def block_size(pump: Pump, window: float = EXACT_WINDOW) -> int:
 
 
 def evaluate(
-    pump: Pump,
-    points: Floats,
-    quantity: Callable[[Response], Floats],
-    window: float = EXACT_WINDOW,
+    pump: Pump, points: Floats, quantity: Callable[[Response], Floats], window: float = EXACT_WINDOW
 ) -> Floats:
     """A quantity at `points` (axes, …), block by block. Nearby points should be adjacent."""
     flat = points.reshape(len(points), -1) if points.size else np.ones((len(points), 1))

@@ -24,7 +24,7 @@ def density(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
     `x` and `y` broadcast to the result's shape. The result is NaN where a coupling is negative
     or two junctions are closed.
     """
-    return _field(_pump(scenario, x, y), _points(x, y), lambda response: response.density)
+    return _field(*_located(scenario, x, y), lambda response: response.density)
 
 
 def emissivity(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
@@ -33,7 +33,7 @@ def emissivity(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
     The shape is (2, …); NaN as for `density`. At order 1 it holds the renormalization term,
     not the broadening, which adds nothing over a cycle.
     """
-    return _field(_pump(scenario, x, y), _points(x, y), lambda response: response.emissivity)
+    return _field(*_located(scenario, x, y), lambda response: response.emissivity)
 
 
 def occupation(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
@@ -41,7 +41,7 @@ def occupation(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
 
     The shape is (M, …); NaN as for `density`.
     """
-    pump, points = _pump(scenario, x, y), _points(x, y)
+    pump, points = _located(scenario, x, y)
     mean = _field(pump, points, lambda response: response.occupation)
     if pump.device.order:
         mean += occupation_correction(pump, points.reshape(2, -1)).reshape(mean.shape)
@@ -53,17 +53,15 @@ def conductance(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
 
     The shape and NaN are as for `density`.
     """
-    pump, unit = _pump(scenario, x, y), scenario.device.units.conductance
-    return _field(pump, _points(x, y), lambda response: response.conductance) / unit.size
+    reduced = _field(*_located(scenario, x, y), lambda response: response.conductance)
+    return reduced / scenario.device.units.conductance.size
 
 
-def _pump(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Pump:
+def _located(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> tuple[Pump, Floats]:
+    """The scenario's pump, and x and y as one array of points (2, …)."""
     few = np.broadcast(x, y).size <= _FEW_POINTS
-    return pump_for(in_plane(scenario) if few else mapped(scenario))
-
-
-def _points(x: ArrayLike, y: ArrayLike) -> Floats:
-    return np.array(np.broadcast_arrays(x, y), dtype=float)
+    pump = pump_for(in_plane(scenario) if few else mapped(scenario))
+    return pump, np.array(np.broadcast_arrays(x, y), dtype=float)
 
 
 def _field(pump: Pump, points: Floats, quantity: Callable[[Response], Floats]) -> Floats:

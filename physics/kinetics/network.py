@@ -7,6 +7,7 @@ flow, and a hop through the left junction also holds a battery of one electron:
 """
 
 import itertools
+from contextlib import suppress
 from functools import lru_cache
 from typing import Protocol
 
@@ -32,10 +33,8 @@ class Network(Protocol):
 
 def factorise(graph: StateGraph, conductance: Floats, depth: float) -> Network:
     if len(graph) > _MANY_STATES and depth < _SHALLOW and conductance.min() >= 0:
-        try:
+        with suppress(np.linalg.LinAlgError):
             return BandedCholesky(graph, conductance, refine=depth > 4)
-        except np.linalg.LinAlgError:
-            pass
     return StarMesh(graph, conductance)
 
 
@@ -77,9 +76,8 @@ class StarMesh:
         self._order = _elimination_order(graph)
         self._steps: list[tuple[Floats, list[Floats]]] = []
         links: dict[Link, Floats] = {}
-        for tail, head, flow in zip(
-            graph.tail.tolist(), graph.head.tolist(), conductance, strict=True
-        ):
+        tails, heads = graph.tail.tolist(), graph.head.tolist()
+        for tail, head, flow in zip(tails, heads, conductance, strict=True):
             link = (min(tail, head), max(tail, head))
             links[link] = links[link] + flow if link in links else flow
         for state, star in self._order:
@@ -95,9 +93,8 @@ class StarMesh:
     def solve(self, edges: Ints, sources: Floats) -> Floats:
         graph = self._graph
         links: dict[Link, Floats] = {}
-        for tail, head, source in zip(
-            graph.tail[edges].tolist(), graph.head[edges].tolist(), sources, strict=True
-        ):
+        tails, heads = graph.tail[edges].tolist(), graph.head[edges].tolist()
+        for tail, head, source in zip(tails, heads, sources, strict=True):
             _add(links, (min(tail, head), max(tail, head)), source * (1 if tail < head else -1))
         g = np.zeros((len(graph), *sources.shape[1:]))
         for (state, star), (inverse, shares) in zip(self._order, self._steps, strict=True):
@@ -126,13 +123,9 @@ class BandedCholesky:
     def __init__(self, graph: StateGraph, conductance: Floats, *, refine: bool) -> None:
         self._graph, self._conductance, self._refine = graph, conductance, refine
         edges = np.arange(len(graph.tail))
-        self._incidence = sparse.csr_array(
-            (
-                np.repeat([1.0, -1.0], len(edges)),
-                (np.concatenate([graph.head, graph.tail]), np.tile(edges, 2)),
-            ),
-            shape=(len(graph), len(edges)),
-        )
+        signs = np.repeat([1.0, -1.0], len(edges))
+        places = np.concatenate([graph.head, graph.tail]), np.tile(edges, 2)
+        self._incidence = sparse.csr_array((signs, places), shape=(len(graph), len(edges)))
         diagonal = abs(self._incidence) @ conductance * (1 + 1e-15) + 1e-305
         # Earthing the ground state through a conductance like its own fixes g's constant.
         diagonal[graph.reference] *= 2

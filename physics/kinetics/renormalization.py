@@ -22,10 +22,8 @@ def polygamma(order: int, z: Complexes) -> Complexes:
         weight = bernoulli * math.factorial(2 * k + order - 1) / math.factorial(2 * k)
         tail = tail + weight * inverse ** (2 * k)
     steps = sum((1 / (z + k)) ** (order + 1) for k in range(_SHIFT))
-    result: Complexes = (-1) ** (order + 1) * (
-        tail * inverse**order + math.factorial(order) * steps
-    )
-    return result
+    size: Complexes = tail * inverse**order + math.factorial(order) * steps
+    return size if order % 2 else -size
 
 
 def level_shift(delta: Floats, cutoff: float, derivatives: int = 0) -> list[Floats]:

@@ -12,6 +12,7 @@ from physics.model.pump import Pump
 from physics.model.scenario import Scenario, View, pump_for, view_of
 
 Point = tuple[float, float]
+_Outline = list[tuple[Point, int]]
 
 _MOST_REGIONS = 2000
 
@@ -45,9 +46,8 @@ def stability_regions(pump: Pump, view: View, limit: int = 400) -> list[Region]:
             outline = _clip(outline, line, number)
         if len(outline) < 3:
             continue
-        regions.append(
-            Region(state, tuple(c for c, _ in outline), tuple(n >= 0 for _, n in outline))
-        )
+        inner = tuple(number >= 0 for _, number in outline)
+        regions.append(Region(state, tuple(corner for corner, _ in outline), inner))
         if len(regions) > limit:
             return []
         # In a symmetric plane several lines can coincide, and any may lead to the neighbour.
@@ -116,16 +116,11 @@ def nearest_triple_point(pump: Pump, point: Point) -> Point | None:
     reach = 1.5 * max(pump.lattice.stiffness.max(), 1) / pump.energy_rate
     view = View(*np.column_stack([point - reach, point + reach]).tolist())
     found = meeting_points(stability_regions(pump, view))
-    return min(
-        found,
-        key=lambda p: float(np.linalg.norm(pump.gaps.slope @ np.subtract(p, point))),
-        default=None,
-    )
+    distances = [np.linalg.norm(pump.gaps.slope @ np.subtract(each, point)) for each in found]
+    return found[np.argmin(distances)] if found else None
 
 
-def _clip(
-    outline: list[tuple[Point, int]], line: list[float], number: int
-) -> list[tuple[Point, int]]:
+def _clip(outline: _Outline, line: list[float], number: int) -> _Outline:
     """Keep the part where a·x + b·y + c ≥ 0. Each corner carries the line its next edge is on."""
     a, b, c = line
     values = [a * x + b * y + c for (x, y), _ in outline]

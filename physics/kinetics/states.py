@@ -28,7 +28,7 @@ def _radix(islands: int) -> int:
 
 
 def _places(islands: int) -> Ints:
-    # Codes need 64 bits, and NumPy's default integer has only 32 in a browser.
+    """The weight of each island in a code. It needs 64 bits, and a browser's default is 32."""
     return _radix(islands) ** np.arange(islands, dtype=np.int64)
 
 

@@ -97,9 +97,8 @@ def _truncation(pump: Pump, path: Floats) -> Notice | None:
 
 def _trap(pump: Pump, path: Floats) -> Notice | None:
     lattice = pump.lattice
-    if pump.device.islands == 1 or (
-        isinstance(lattice, AllStates) and lattice.trap_free and pump.alpha(path).all()
-    ):
+    trap_free = isinstance(lattice, AllStates) and lattice.trap_free
+    if pump.device.islands == 1 or (trap_free and pump.alpha(path).all()):
         return None
     ground = lattice.ground(pump.gaps.at(path))
     change = np.flatnonzero(np.diff(ground).any(axis=0))[:32]

@@ -42,8 +42,7 @@ class Pump:
     def lengths(self, steps: Floats) -> Floats:
         """At most how many k_BT two neighbouring states move apart on `steps` (axes, …)."""
         if len(steps) <= 2:
-            lengths: Floats = (np.abs(steps).T @ self.energy_rate).T
-            return lengths
+            return (np.abs(steps).T @ self.energy_rate).T
         # Neighbouring gates largely undo each other, so adding their effects would overrate it.
         apart = np.tensordot(self.lattice.moves @ self.gaps.slope, steps, 1)
         farthest: Floats = np.abs(apart).max(axis=0)

@@ -18,20 +18,15 @@ class Linear:
         shifts = dict(plane.origin)
         self.names = names
         self.slope = np.array([plane.slope(name) for name in names])
-        self.origin = np.array(
-            [
-                shifts.get(name, 0.0 if name in plane.parameters else value)
-                for name, value in zip(names, fixed, strict=True)
-            ]
-        )
+        # A parameter that an axis names starts from 0, whatever value the device gives it.
+        starts = dict(zip(names, fixed, strict=True)) | dict.fromkeys(plane.parameters, 0.0)
+        self.origin = np.array([shifts.get(name, starts[name]) for name in names])
         self.varies = bool(self.slope.any())
 
     def add(self, matrix: Floats, source: "Linear") -> None:
         """Add `matrix` times other linear parameters."""
-        self.origin, self.slope = (
-            self.origin + matrix @ source.origin,
-            self.slope + matrix @ source.slope,
-        )
+        self.origin = self.origin + matrix @ source.origin
+        self.slope = self.slope + matrix @ source.slope
         self.varies = bool(self.slope.any())
 
     def at(self, points: Floats) -> Floats:

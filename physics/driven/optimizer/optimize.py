@@ -195,9 +195,8 @@ def _nothing_found(scenario: Scenario, target: float, limit: TimeLimit) -> NoPum
     if scenario.limits:
         limits.append("the bounds" if scenario.bounds else "the view")
     if drive.slew:
-        limits.append(
-            f"{term('drive.slew')} of {drive.slew:g} {scenario.device.units.slew}".strip(" ")
-        )
+        unit = scenario.device.units.slew
+        limits.append(f"{term('drive.slew')} of {drive.slew:g} {unit}".strip(" "))
     within = f" within {' and '.join(limits)}" if limits else ""
     advice = "Widen those limits, check their units," if limits else "Start from a cycle that does,"
     advice += " or lower the frequency."

@@ -30,22 +30,19 @@ class PulseSearch(CycleSearch):
         return self._space.feasible(np.vstack([self._space.shares(points), np.diff(phase)]))
 
     def _explore(self, deadline: Deadline) -> None:
-        with deadline(1):
-            self._shape()
-
-    def _shape(self) -> None:
         # Below twice the least error, nothing more can be resolved.
         floor = math.log(2 * LEAST_ERROR)
-        for start in [*self._trains(), self.best.design]:
+        with deadline(1):
+            for start in [*self._trains(), self.best.design]:
+                if self.best.value > floor:
+                    self._try(start)
             if self.best.value > floor:
-                self._try(start)
-        if self.best.value > floor:
-            self._descend(self.best.design, FROM_START, (0.05, 0.3), goal=floor)
-        # A vertex on each edge lets it slow down where its electron hops.
-        for shares in ((0.3, 0.7), (0.7, 0.97)):
-            if self.best.value > floor:
-                count = min(2 * self.best.design.shape[1], 4 * len(self.best.design))
-                self._descend(divided(self.best.design, count), FROM_BEST, shares, goal=floor)
+                self._descend(self.best.design, FROM_START, (0.05, 0.3), goal=floor)
+            # A vertex on each edge lets it slow down where its electron hops.
+            for shares in ((0.3, 0.7), (0.7, 0.97)):
+                if self.best.value > floor:
+                    count = min(2 * self.best.design.shape[1], 4 * len(self.best.design))
+                    self._descend(divided(self.best.design, count), FROM_BEST, shares, goal=floor)
 
     def _trains(self) -> Iterator[Floats]:
         """The pulses without cross-talk and offsets, and a standard train towards the target."""

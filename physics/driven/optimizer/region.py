@@ -8,12 +8,7 @@ from physics.adiabatic.charge import line_charge
 from physics.base.arrays import Floats
 from physics.driven.results.charge import drive_of
 from physics.kinetics.fields import density
-from physics.kinetics.stability import (
-    Region,
-    meeting_points,
-    nearest_triple_point,
-    stability_regions,
-)
+from physics.kinetics.stability import meeting_points, nearest_triple_point, stability_regions
 from physics.model.drive import reduce_drive
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, View, pump_for
@@ -22,7 +17,7 @@ from physics.model.scenario import Scenario, View, pump_for
 _OPEN_REACH, _MOST_REACH = 100.0, 400.0
 # The search reaches this far beyond the middles of the cells that meet at the triple point.
 _BEYOND = 1.1
-# In electrons
+# In electrons: how far beyond its present range a pulsed gate may move an island's charge.
 _PULSE_MARGIN = 0.6
 # A period this many times a hop's waiting time leaves no error that can be resolved.
 _LIFETIMES = 200.0
@@ -83,10 +78,9 @@ def round_pulses(scenario: Scenario, target: float) -> SearchRegion:
 
 
 def _sense(scenario: Scenario, target: float, own: Floats) -> int:
-    # Without a triple point, the user's own cycle shows which way pumps.
-    pumped = (
-        density(scenario, *own.T).sum() if len(own) else line_charge(scenario) * scenario.cycle.area
-    )
+    """Which way round pumps the target. Without a triple point, the user's own cycle shows it."""
+    cycle = scenario.cycle
+    pumped = density(scenario, *own.T).sum() if len(own) else line_charge(scenario) * cycle.area
     return -1 if pumped * target < 0 else 1
 
 
@@ -124,10 +118,8 @@ def _reach(pump: Pump, point: Floats) -> Floats:
     """Along each axis, how far the middles of the cells that meet at the point lie from it."""
     half = 2 * pump.lattice.stiffness.max() / pump.energy_rate
     cells = stability_regions(pump, View(*np.column_stack([point - half, point + half]).tolist()))
-
-    def touches(cell: Region) -> bool:
-        return bool((np.abs(cell.corners - point) < 1e-6 * half).all(axis=1).any())
-
-    middles = [(np.min(c.corners, 0) + np.max(c.corners, 0)) / 2 for c in cells if touches(c)]
+    corners = [np.array(cell.corners) for cell in cells]
+    touching = [c for c in corners if (np.abs(c - point) < 1e-6 * half).all(axis=1).any()]
+    middles = [(c.min(axis=0) + c.max(axis=0)) / 2 for c in touching]
     reach: Floats = _BEYOND * np.abs(middles - point).max(axis=0) if middles else half / 3
     return reach

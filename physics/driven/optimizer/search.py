@@ -8,7 +8,6 @@ from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, minimize
 
 from physics.base.arrays import Floats
 from physics.base.errors import ScenarioError
@@ -71,7 +70,7 @@ class CycleSearch(ABC):
         self._scenario, self._target, self._pump = scenario, target, pump_for(scenario)
         self._region, self._space, self._limit = region, space, limit
         self._drive = reduce_drive(scenario.device, drive_of(scenario))
-        # The middle is hardly ever the worst, so the search leaves it to the final solve.
+        # The unshifted cycle hardly ever has the worst error, so only the final solve includes it.
         self._drifts = drifts(scenario)
         self._drifts = self._drifts[1:] if len(self._drifts) > 1 else self._drifts
         self._slowest = 0.0  # the seconds that one try has taken at most
@@ -147,24 +146,23 @@ class CycleSearch(ABC):
         goal: float = -math.inf,
     ) -> Found:
         """The best design on the way down: along `moves`, or else free in every entry."""
+        # Here and in space.py: imported at the top, it would slow every command's start by 0.17 s.
+        from scipy.optimize import Bounds, LinearConstraint, minimize
+
         space, count = self._space, design.shape[1]
         design = space.feasible(design)
         start, (least, most) = design.ravel(), space.ranges(count)
+        down, up = least - start, most - start
         rows, offsets = space.inequalities(count)
         if moves is None:
             scale = np.repeat([_POSITION_SCALE] * (len(design) - 1) + [_DURATION_SCALE], count)
-            basis, bounds = (
-                np.diag(1 / scale),
-                Bounds((least - start) * scale, (most - start) * scale),
-            )
+            basis, bounds = np.diag(1 / scale), Bounds(down * scale, up * scale)
             timed = np.repeat(np.eye(len(design))[-1], count)
             constraints = [LinearConstraint(timed @ basis, 0, 0)]
         else:
             basis, bounds = moves.reshape(len(moves), -1).T / (3 * _POSITION_SCALE), None
             moved = basis.any(axis=1)
-            constraints = [
-                LinearConstraint(basis[moved], (least - start)[moved], (most - start)[moved])
-            ]
+            constraints = [LinearConstraint(basis[moved], down[moved], up[moved])]
         if len(rows):
             constraints.append(LinearConstraint(rows @ basis, -offsets - rows @ start, np.inf))
         best, history = Found(math.inf, design), []

@@ -7,7 +7,6 @@ points, and last each edge's share of the period.
 import math
 
 import numpy as np
-from scipy.optimize import linprog
 
 from physics.base.arrays import Bools, Floats
 from physics.driven.optimizer.region import SearchRegion
@@ -31,18 +30,15 @@ class Limits:
         walls, axes = [], len(plane.axes)
         for name, (low, high) in ranges_of(scenario.limits).items():
             signal = signal_of(device, plane, name)
-            walls += [
-                signal - np.append(np.zeros(axes), low),
-                np.append(np.zeros(axes), high) - signal,
-            ]
+            floor, ceiling = np.append(np.zeros(axes), low), np.append(np.zeros(axes), high)
+            walls += [signal - floor, ceiling - signal]
         self.walls: Floats = np.reshape(walls, (-1, axes + 1))
         signals = np.eye(axes)
         if device.gate_names:
             signals = np.unique(np.vstack([signals, gates_of(device, plane).slope]), axis=0)
-        # Times a step in the plane, each row gives the least share of the period that it takes.
-        self.slowness: Floats = signals[signals.any(axis=1)] / (
-            drive.period * (drive.slew or math.inf)
-        )
+        travel = drive.period * (drive.slew or math.inf)
+        # A row times a step in the plane is the least share of the period that the step may take.
+        self.slowness: Floats = signals[signals.any(axis=1)] / travel
 
     def _room(self, cycle: Cycle) -> Floats:
         """The distance from each wall, as a share of the cycle's width."""
@@ -87,6 +83,8 @@ class Space:
 
     def _deepest(self) -> Floats:
         """The point furthest from every wall."""
+        from scipy.optimize import linprog
+
         axes = len(self.low)
         normals = np.vstack([self._normals, np.eye(axes), -np.eye(axes)])
         offsets = np.concatenate([self._offsets[:, 0], np.zeros(axes), np.ones(axes)])
@@ -184,15 +182,16 @@ def cuts(walls: Floats, box: Floats) -> Bools:
 
 def _tightened(box: Floats, walls: Floats) -> Floats:
     """The smallest box round what the walls leave of this one; an empty one if that is nothing."""
+    from scipy.optimize import linprog
+
     size = np.ptp(box, axis=1)
     normals, offsets = walls[:, :-1] * size, walls[:, -1] + walls[:, :-1] @ box[:, 0]
     scale = np.abs(normals).max(axis=1)
+    rows, most = -normals / scale[:, None], offsets / scale
     shares = np.zeros_like(box)
     for axis, direction in enumerate(np.eye(len(box))):
         for end, sign in enumerate((1, -1)):
-            found = linprog(
-                sign * direction, -normals / scale[:, None], offsets / scale, bounds=(0, 1)
-            )
+            found = linprog(sign * direction, rows, most, bounds=(0, 1))
             shares[axis, end] = found.x[axis] if found.x is not None else 0
     result: Floats = box[:, :1] + size[:, None] * shares
     return result

@@ -80,7 +80,7 @@ def evenly(part: str) -> Floats:
 
 
 def budget_of(by_phase: Floats, error: float) -> Budget:
-    # Whole multiples of the error's last bit add up without rounding, in any order.
+    """Each part is a whole multiple of the error's last bit, so they add up without rounding."""
     bit = math.ulp(error)
     parts = np.floor(by_phase.sum(axis=1) / bit) * bit
     largest = parts.argmax()

@@ -70,9 +70,33 @@ def driven_charge(scenario: Scenario) -> DrivenCharge:
 def explained(scenario: Scenario) -> DrivenCharge:
     """`driven_charge` without its second solve."""
     state = solve(scenario)
-    return (
-        _transport(scenario, state, math.nan) if scenario.at_rest else _explained(scenario, state)
-    )
+    if scenario.at_rest:
+        return _transport(scenario, state, math.nan)
+    adiabatic, target = line_charge(scenario), drive_of(scenario).target
+    result = _transport(scenario, state, float(round(adiabatic)) if target is None else target)
+    miss = result.charge - result.target
+    smoothed = filter_notice(scenario, result.target) if abs(miss) > 0.5 else None
+    # If the cycle misses its target even when slow, no hop is to blame: spread the error evenly.
+    astray = abs(miss) > 0.5 and abs(adiabatic - result.target) > 0.5
+    if astray or smoothed:
+        parts = evenly("heat" if astray else "haste") * result.error
+    else:
+        parts = scaled_to(variance_by_phase(state), result.error)
+    budget = budget_of(parts, result.error)
+    if astray:
+        sentence = (
+            f"The cycle itself causes the error, as it pumps {adiabatic:z.2f} and not "
+            f"{result.target:g} however slowly it runs: move, enlarge or reverse it."
+        )
+    elif smoothed:
+        sentence = "Haste causes the error in the gate lines: more bandwidth would lessen it."
+    else:
+        sentence = advice.advice_for(budget, state.chain.drive)
+    found = smoothed, advice.backwards_notice(scenario, adiabatic, result.target)
+    notices = (*result.notices, *filter(None, found))
+    if not scenario.cycle.is_loop:
+        result = replace(result, hold_time=hold_time(scenario, state.chain.drive))
+    return replace(result, budget=budget, budget_by_phase=parts, advice=sentence, notices=notices)
 
 
 def beside_cotunnelling(scenario: Scenario, result: DrivenCharge) -> DrivenCharge:
@@ -108,42 +132,11 @@ def _transport(scenario: Scenario, state: PeriodicState, target: float) -> Drive
     )
 
 
-def _explained(scenario: Scenario, state: PeriodicState) -> DrivenCharge:
-    adiabatic, target = line_charge(scenario), drive_of(scenario).target
-    result = _transport(scenario, state, float(round(adiabatic)) if target is None else target)
-    miss = result.charge - result.target
-    smoothed = filter_notice(scenario, result.target) if abs(miss) > 0.5 else None
-    # A cycle that misses its target at any speed does so through no hop in particular.
-    astray = abs(miss) > 0.5 and abs(adiabatic - result.target) > 0.5
-    if astray or smoothed:
-        parts = evenly("heat" if astray else "haste") * result.error
-    else:
-        parts = scaled_to(variance_by_phase(state), result.error)
-    budget = budget_of(parts, result.error)
-    if astray:
-        sentence = (
-            f"The cycle itself causes the error, as it pumps {adiabatic:z.2f} and not "
-            f"{result.target:g} however slowly it runs: move, enlarge or reverse it."
-        )
-    elif smoothed:
-        sentence = "Haste causes the error in the gate lines: more bandwidth would lessen it."
-    else:
-        sentence = advice.advice_for(budget, state.chain.drive)
-    found = smoothed, advice.backwards_notice(scenario, adiabatic, result.target)
-    notices = (*result.notices, *filter(None, found))
-    if not scenario.cycle.is_loop:
-        result = replace(result, hold_time=hold_time(scenario, state.chain.drive))
-    return replace(result, budget=budget, budget_by_phase=parts, advice=sentence, notices=notices)
-
-
 def with_cotunnelling(scenario: Scenario, target: float) -> tuple[float | None, tuple[Notice, ...]]:
     """The error that cotunnelling would give, and its notice, if the drive leaves it out."""
     drive = drive_of(scenario)
-    if (
-        drive.cotunnelling
-        or scenario.device.states != "all"
-        or (scenario.at_rest and not drive.bias)
-    ):
+    no_current = scenario.at_rest and not drive.bias
+    if drive.cotunnelling or scenario.device.states != "all" or no_current:
         return None, ()
     real = replace(scenario, drive=replace(drive, cotunnelling=True))
     try:

@@ -44,8 +44,7 @@ def _on_the_way(chain: Chain, point: Floats) -> Ints:
     energy = lattice.energies(states, field)[:, 0]
     direct = (states[:, None] == near).all(axis=2).any(axis=1)
     order = np.lexsort((energy, ~direct))
-    kept: Ints = states[order[energy[order] < _HIGHEST + abs(chain.drive.bias)][:_MOST_STATES]]
-    return kept
+    return states[order[energy[order] < _HIGHEST + abs(chain.drive.bias)][:_MOST_STATES]]
 
 
 def _leak(chain: Chain, hops: HopRates) -> float:

@@ -105,5 +105,4 @@ class Chain:
 
     def net_share(self) -> Floats:
         """The share of each hop's equilibrium flow that its reverse does not cancel."""
-        share: Floats = -np.expm1(-np.maximum(self.work, 0))
-        return share
+        return -np.expm1(-np.maximum(self.work, 0))

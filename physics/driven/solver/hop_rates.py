@@ -72,9 +72,8 @@ class HopRates:
             others = self._alpha.copy()
             others[:, junction] = 1
             by_alpha = weights * self._strengthened(self._thermal(others))
-            result += np.outer(
-                pump.couplings.slope[junction], by_alpha @ chain.crossed[:, junction]
-            )
+            by_coupling = by_alpha @ chain.crossed[:, junction]
+            result += np.outer(pump.couplings.slope[junction], by_coupling)
         for group, edges, strength in self.strengths():
             right, left = np.split(weights * self.bare, 2, axis=1)
             by_strength = np.where(strength > 0, (right + left)[:, edges].T, 0)

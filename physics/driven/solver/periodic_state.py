@@ -8,21 +8,13 @@ from physics.adiabatic.quadrature import between
 from physics.base.arrays import Floats, Ints
 from physics.base.errors import OutOfReachError
 from physics.base.interrupt import checkpoint
+from physics.driven.solver import survey
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.collocation import radau
 from physics.driven.solver.mesh import Mesh
 from physics.driven.solver.solution import CHARGE_TOLERANCE
 from physics.driven.solver.solution import PeriodicState as PeriodicState
 from physics.driven.solver.staging import Staging, unstaged
-from physics.driven.solver.survey import (
-    IMPLICIT_EULER,
-    OUTLINE_VERTICES,
-    entered_beyond,
-    outline,
-    rarity,
-    visited_part,
-    warmed,
-)
 from physics.model.cycles.gate_lines import FilteredEdges, filtered
 from physics.model.cycles.pieces import Path
 from physics.model.cycles.shape import MANY_VERTICES
@@ -65,7 +57,7 @@ def periodic_state(
     lengths = pump.lengths(np.diff(path)).sum(axis=1)
     staging = unstaged(chain)
     if chain.size > _FEW_STATES or not chain.complete:
-        if count > 2 * OUTLINE_VERTICES:
+        if count > 2 * survey.OUTLINE_VERTICES:
             staging = _surveyed_in_outline(chain, pieces, mesh, slack)
         else:
             staging = _surveyed(chain, pieces, mesh, lengths, slack)
@@ -117,7 +109,7 @@ def _check_size(chains: list[Chain], nodes: float) -> None:
 
 def _surveyed_in_outline(chain: Chain, pieces: Path, mesh: Mesh, slack: float) -> Staging:
     """The survey keeps many states, so it cannot afford a step for each sample of a waveform."""
-    edges = outline(chain.pump, pieces, mesh)
+    edges = survey.outline(chain.pump, pieces, mesh)
     staging = _surveyed(chain, edges, Mesh.whole(len(edges)), chain.pump.lengths(edges.step), slack)
     piece, t = pieces.locate(edges.phase[staging.piece] + staging.t * edges.shares[staging.piece])
     return replace(staging, piece=piece, t=t)
@@ -129,20 +121,20 @@ def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: fl
     _check_size([chain], parts.sum(dtype=float))
     mesh = mesh.divided(parts)
     if not chain.complete:
-        chain = warmed(chain, pieces, mesh)
+        chain = survey.warmed(chain, pieces, mesh)
     while True:
         _check_size([chain], len(mesh.piece))
         try:
-            state = PeriodicState(unstaged(chain), pieces, mesh, IMPLICIT_EULER)
+            state = PeriodicState(unstaged(chain), pieces, mesh, survey.IMPLICIT_EULER)
         except OutOfReachError:
             if chain.complete:
                 return unstaged(chain)  # the accurate solution decides whether there is a trap
             # What looks like a trap may only lack its way out.
             chain = chain.with_states(chain.moves.around(chain.offsets))
             continue
-        rough, rare = state.stages[0], rarity(state, slack)
-        if chain.complete or not len(entered := entered_beyond(rough, rare)):
-            return visited_part(rough, mesh, rare)
+        rough, rare = state.stages[0], survey.rarity(state, slack)
+        if chain.complete or not len(entered := survey.entered_beyond(rough, rare)):
+            return survey.visited_part(rough, mesh, rare)
         chain = chain.with_states(np.vstack([chain.offsets, entered]))
         del state, rough
 

@@ -45,8 +45,7 @@ class Moves:
 
     def _costs(self, field: Floats) -> Floats:
         """(moves, P), from the reference state."""
-        costs: Floats = self._lattice.energies(self.steps, field) - self._work[:, None]
-        return costs
+        return self._lattice.energies(self.steps, field) - self._work[:, None]
 
     def reachable(self, starts: Ints, field: Floats, most: int) -> Ints | None:
         """Dijkstra's search, a move costing its least climb at any time. None beyond `most` states.

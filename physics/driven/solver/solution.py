@@ -121,9 +121,8 @@ class PeriodicState:
     @property
     def stiffness(self) -> Floats:
         """How many lifetimes of its shortest-lived state each step lasts."""
-        return np.concatenate(
-            [(stage.rates.sum(axis=1) @ stage.chain.leaves).max(axis=1) for stage in self.stages]
-        )
+        escapes = (stage.rates.sum(axis=1) @ stage.chain.leaves for stage in self.stages)
+        return np.concatenate([each.max(axis=1) for each in escapes])
 
     def gradient(self, charge_weight: float) -> tuple[Floats, Floats]:
         """The derivatives of variance + charge_weight × charge.
@@ -159,9 +158,8 @@ class PeriodicState:
     def sample(self, phase: Floats) -> tuple[Floats, Floats]:
         """⟨N_i⟩, (M, n), and the charge through each junction so far, (M + 1, n)."""
         mesh, rule, edges = self.mesh, self.rule, self.pieces.phase
-        starts, ends = (
-            edges[mesh.piece] + t * np.diff(edges)[mesh.piece] for t in (mesh.start, mesh.end)
-        )
+        first, length = edges[mesh.piece], np.diff(edges)[mesh.piece]
+        starts, ends = first + mesh.start * length, first + mesh.end * length
         step = np.clip(np.searchsorted(starts, phase, side="right") - 1, 0, len(starts) - 1)
         position = np.clip(2 * (phase - starts[step]) / (ends - starts)[step] - 1, -1, 1)
         # Collocation's own polynomial passes through the step's start too, and is continuous.

@@ -90,8 +90,7 @@ class Stage:
     @cached_property
     def jump(self) -> Floats:
         """How far each step's polynomial starts from where the step before ended."""
-        result: Floats = np.abs(self.rule.at_start @ self.p - before(self.p, self.entering))
-        return result
+        return np.abs(self.rule.at_start @ self.p - before(self.p, self.entering))
 
     def errors(self) -> Floats:
         """Rows: each step's error in the charge and in the variance, and where in it they sit.

@@ -66,8 +66,7 @@ def entered_beyond(rough: Stage, rare: float) -> Ints:
     chain, time = rough.chain, np.abs(rough.p[:, 0]) * rough.weights[:, 0]
     taken = chain.moves.taken(chain.offsets, rough.hops.field, time, rare)
     targets = (chain.offsets + chain.moves.steps[:, None])[taken]
-    result: Ints = targets[~np.isin(encode(targets), encode(chain.offsets))]
-    return result
+    return targets[~np.isin(encode(targets), encode(chain.offsets))]
 
 
 def visited_part(rough: Stage, mesh: Mesh, rare: float) -> Staging:

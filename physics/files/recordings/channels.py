@@ -18,6 +18,7 @@ from physics.model.signals import gates_of
 
 # How far gates may leave the plane, as a share of their swing: without a word, and at all.
 _ROUNDING, _OFF_PLANE = 1e-4, 0.05
+_CHANNEL = re.compile(r"(ch?|channel)?\dv?")
 _SIDES = {"left": -1, "right": 1}
 
 
@@ -50,9 +51,7 @@ def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[No
             (_filled(names, order, sides) for order in fitting),
             key=lambda option: _distance(scenario, _solve([forms[n] for n in option], values)[0]),
         )
-        channels = [
-            h.name for h in recording.headings if re.fullmatch(r"(ch?|channel)?\dv?", h.name)
-        ]
+        channels = [h.name for h in recording.headings if _CHANNEL.fullmatch(h.name)]
         doubtful = {"x", "y"} & set(axes) or len(names) > 2 or channels != sorted(channels)
         # The axes may be the gates in another order, and a swap reverses the pump.
         swappable = how == "order" and any(order != fitting[0] for order in fitting)
@@ -72,9 +71,9 @@ def points_of(scenario: Scenario, recording: Recording) -> tuple[Floats, list[No
 
 def _named(recording: Recording, axes: list[str], known: list[str]) -> list[str]:
     """Each signal's name by its heading or else its file's name; blank if neither gives one."""
-    spelled = {plain(name): name for name in known} | (
-        dict(zip("xy", axes, strict=True)) if len(axes) == 2 else {}
-    )
+    spelled = {plain(name): name for name in known}
+    if len(axes) == 2:
+        spelled |= {"x": axes[0], "y": axes[1]}
     names = []
     for i, heading in enumerate(recording.headings):
         if heading.name not in spelled and re.fullmatch(r"(vg|delta|alpha)\d", heading.name):

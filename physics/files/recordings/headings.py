@@ -66,10 +66,8 @@ def headings_of(table: Table) -> list[Heading]:
             )
     names = found[0] if found else [""] * len(columns)
     if len(found) == 2 and _are_units(names):
-        names = [
-            f"{name} ({unit.strip('()[]')})" if unit else name
-            for unit, name in zip(*found, strict=True)
-        ]
+        pairs = zip(*found, strict=True)
+        names = [f"{name} ({unit.strip('()[]')})" if unit else name for unit, name in pairs]
     elif len(found) == 2 and VOLTS_IN_TEXT.search(" ".join(found[1])):
         names = found[1]
     return [Heading(name) for name in names]

@@ -123,17 +123,12 @@ def _cut_out(time: Floats, points: Floats, period: float) -> Period:
         columns: list[Floats] = [place - slot, *points.T]
         sums = np.array([np.bincount(slot % slots, c, slots) for c in columns], dtype=float)
         means = sums[:, members > 0] / members[members > 0]
-        time, points = (
-            (means[0] + np.arange(float(slots))[members > 0]) * period / slots,
-            means[1:].T,
-        )
+        time = (means[0] + np.arange(float(slots))[members > 0]) * period / slots
+        points = means[1:].T
     else:
         kept = time < period - max(0.01 * steps.min(), 1e-6 * period)
         time, points = time[kept], points[kept]
     used = "Their mean is" if averaged else "The first is"
     notice = f"The file holds {count:.4g} periods. {used} used as the one period of the cycle."
-    return Period(
-        points,
-        np.diff(time, append=time[0] + period),
-        [Notice("period_cut_out", Weight.REMARK, notice)],
-    )
+    steps = np.diff(time, append=time[0] + period)
+    return Period(points, steps, [Notice("period_cut_out", Weight.REMARK, notice)])

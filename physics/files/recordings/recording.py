@@ -37,13 +37,9 @@ class Recording:
 def read_recording(content: bytes, *, one_of_several: bool) -> Recording:
     samples = read_samples(content)
     column, signals = _sort_columns(samples, one_of_several)
-    time, unit, rounding, notices = (
-        np.arange(len(samples.values), dtype=float),
-        None,
-        0.0,
-        samples.notices,
-    )
-    counts, time_scale = True, 1.0
+    # Without a column of times, the rows are simply counted.
+    time, unit, counts = np.arange(len(samples.values), dtype=float), None, True
+    time_scale, rounding, notices = 1.0, 0.0, samples.notices
     if column is not None:
         heading = samples.headings[column]
         time, rounding, rounded = _times(samples, column)
@@ -71,15 +67,13 @@ def read_recording(content: bytes, *, one_of_several: bool) -> Recording:
 def _sort_columns(samples: Samples, one_of_several: bool) -> tuple[int | None, list[int]]:
     """The column of the time, if any, and those of the signals."""
     headings, values = samples.headings, samples.values
-    timed = sorted(
-        (i for i, heading in enumerate(headings) if heading.is_time),
-        key=lambda i: headings[i].is_count,
-    )
+    timed = [i for i, heading in enumerate(headings) if heading.is_time]
+    timed.sort(key=lambda i: headings[i].is_count)
     first, steps = headings[0], np.diff(values[:, 0])
     unnamed = not first.factor("v") and not first.name.startswith(("vg", "delta", "alpha"))
     if unnamed and 0 not in timed and len(headings) > 1:
         if timed:
-            # A table's own row numbers
+            # A first column that counts 1, 2, 3… beside the time holds row numbers, not a signal.
             timed += [0] if len(headings) > 2 and np.all(steps == 1) else []
         elif len(headings) == 2:
             # Two signals, unless something speaks for a time and one signal.
@@ -90,12 +84,10 @@ def _sort_columns(samples: Samples, one_of_several: bool) -> tuple[int | None, l
             timed = [0] if np.mean(steps >= 0) > 0.9 or len(steps) < _MANY else []
     if not timed:
         return None, list(range(len(headings)))
-    # Some instruments repeat the time beside each channel.
-    signals = [
-        i
-        for i in range(len(headings))
-        if i not in timed and (len(headings) < 4 or np.any(values[:, i] != values[:, timed[0]]))
-    ]
+    signals = [i for i in range(len(headings)) if i not in timed]
+    if len(headings) >= 4:
+        # Some instruments repeat the time beside each channel.
+        signals = [i for i in signals if np.any(values[:, i] != values[:, timed[0]])]
     return timed[0], signals
 
 

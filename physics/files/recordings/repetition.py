@@ -88,9 +88,8 @@ class Repetition:
         if expected and abs(expected - period) * multiple < 0.1 * period:
             found, at_drive = (min(round(multiple * p), count - 1) for p in (period, expected))
             close = abs(expected - period) * multiple < 0.5
-            if close or (
-                found != at_drive and self._mismatch[at_drive] < 1.2 * self._mismatch[found]
-            ):
+            as_good = found != at_drive and self._mismatch[at_drive] < 1.2 * self._mismatch[found]
+            if close or as_good:
                 period = expected
         return round(period) if abs(period - round(period)) * count / period < 0.02 else period
 

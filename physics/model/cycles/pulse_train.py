@@ -66,10 +66,12 @@ def _levels(count: int, overlap: float, rest: float) -> tuple[Floats, Floats]:
     return np.transpose(levels), np.diff(times)
 
 
-# Each of the page's controls for a train asks for it in turn.
 @lru_cache(maxsize=8)
 def train_of(pulses: Cycle) -> PulseTrain | None:
-    """The train that gives this cycle, also with its cross-talk cancelled; None if none does."""
+    """The train that gives this cycle, also with its cross-talk cancelled; None if none does.
+
+    Cached, since each of the page's controls for a train asks for it in turn.
+    """
     if not isinstance(pulses, Pulses):
         return None
     vertices = np.array(pulses.vertices) - pulses.vertices[0]
@@ -97,10 +99,9 @@ def _fit(pulses: Pulses, count: int, overlap: float, rest: float) -> PulseTrain 
     if len(levels) != len(vertices):
         return None
     steps = np.linalg.lstsq(levels, vertices)[0]
-    if (
-        np.abs(durations / durations.sum() - given / given.sum()).max() > _CLOSE
-        or np.abs(levels @ steps - vertices).max() > _CLOSE * np.abs(vertices).max()
-    ):
+    timing_off = np.abs(durations / durations.sum() - given / given.sum()).max()
+    levels_off = np.abs(levels @ steps - vertices).max()
+    if timing_off > _CLOSE or levels_off > _CLOSE * np.abs(vertices).max():
         return None
     # Any polygon can be read as a mixture, so each pulse must belong mainly to a gate of its own.
     main = np.abs(steps).argmax(axis=1)

@@ -55,7 +55,7 @@ class Pulses(StraightEdges):
         return GateAxes(tuple(self.gates), plane.origin)
 
     def pieces(self) -> Edges:
-        # Each edge costs a long pump dearly, and most samples of a waveform lie on a straight line.
+        """Samples of a waveform on one straight line are joined, as each edge is costly."""
         edges = super().pieces()
         return edges.joined() if len(edges) > _FEW_EDGES else edges
 

@@ -77,27 +77,14 @@ class Circuit:
         count, each = len(resistance) - 1, " (one for each island)"
         temperature = checks.number("circuit.temperature", self.temperature)
         _check_size("circuit.temperature", temperature, "temperature")
-        checks.store(
-            self,
-            resistance=resistance,
-            temperature=temperature,
-            capacitance=_plausible(
-                "circuit.capacitance",
-                self.capacitance,
-                "capacitance",
-                count + 1,
-                " (one for each junction)",
-            ),
-            gate_capacitance=_gates(self.gate_capacitance, count),
-        )
+        field, why = "circuit.capacitance", " (one for each junction)"
+        capacitance = _plausible(field, self.capacitance, "capacitance", count + 1, why)
+        checks.store(self, resistance=resistance, capacitance=capacitance, temperature=temperature)
+        checks.store(self, gate_capacitance=_gates(self.gate_capacitance, count))
         if self.ground_capacitance is not None:
             field = "circuit.ground_capacitance"
-            checks.store(
-                self,
-                ground_capacitance=_plausible(
-                    field, self.ground_capacitance, "capacitance", count, each
-                ),
-            )
+            ground = _plausible(field, self.ground_capacitance, "capacitance", count, each)
+            checks.store(self, ground_capacitance=ground)
         if self.offset_charge is not None:
             offsets = checks.numbers("circuit.offset_charge", self.offset_charge, count, each)
             if max(map(abs, offsets)) > 1000:

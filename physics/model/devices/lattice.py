@@ -67,8 +67,7 @@ class LowestStates(Lattice):
         self.stiffness = np.zeros((islands, islands))
 
     def ground(self, delta: Floats) -> Floats:
-        result: Floats = self.states.T[:, np.argmin(self.states @ delta, axis=0)].astype(float)
-        return result
+        return self.states.T[:, np.argmin(self.states @ delta, axis=0)].astype(float)
 
     def field(self, delta: Floats, state: Floats) -> Floats:
         return delta
@@ -118,8 +117,7 @@ class AllStates(Lattice):
         return state
 
     def field(self, delta: Floats, state: Floats) -> Floats:
-        result: Floats = delta - np.diag(self.stiffness)[:, None] / 2 + self.stiffness @ state
-        return result
+        return delta - np.diag(self.stiffness)[:, None] / 2 + self.stiffness @ state
 
     def rivals(self, delta: Floats, state: Floats) -> Floats:
         return self.energies(self.moves, self.field(delta, state))
