@@ -67,6 +67,9 @@ export const SUBSCRIPT = /(?<=(?<![A-Za-z])[ΔαEkNUIRCVn])_(C[LMR]?|[BLMR]|g?\d
  */
 export const withSubscripts = (text) => text.split(SUBSCRIPT).map((part, i) => (i % 2 ? html("sub", {}, part) : part));
 
+/** @type {(tag: keyof HTMLElementTagNameMap, text: string, attributes?: Attributes) => HTMLElement} */
+export const textIn = (tag, text, attributes = {}) => html(tag, attributes, ...withSubscripts(text));
+
 /** @type {(node: HTMLElement, text: string) => void} */
 export function setText(node, text) {
   if (node.dataset.text === text) return;

@@ -2,7 +2,7 @@
 
 import { embedPlot, removePlot } from "./bokeh.js";
 import { MapFrame } from "./map_frame.js";
-import { SUBSCRIPT, html, svg, withSubscripts } from "../base/dom.js";
+import { SUBSCRIPT, svg, textIn } from "../base/dom.js";
 
 /** @typedef {{ label: string, glyph: BokehGlyph | null }} LegendEntry */
 
@@ -49,10 +49,7 @@ export class ChartDrawing {
   static async embed(container, skeletons) {
     const drawing = new ChartDrawing(container);
     container.style.gridTemplateColumns = "minmax(0, 1fr)";
-    shareHeight(
-      container,
-      skeletons.map(() => false),
-    );
+    shareHeight(container, Array(skeletons.length).fill({ log: false }));
     const slots = skeletons.map(() => {
       const [legend, slot] = ["div", "div"].map((tag) => container.appendChild(document.createElement(tag)));
       legend.style.cssText = `display: flex; flex-wrap: wrap; gap: 0 0.8em; justify-content: ${skeletons.length > 1 ? "start" : "center"}`;
@@ -60,9 +57,8 @@ export class ChartDrawing {
     });
     for (const [i, { legend, slot }] of slots.entries()) {
       const view = await embedPlot(skeletons[i], slot);
-      view.repainted.connect(() =>
-        [view.canvas_view.primary, view.canvas_view.overlays].forEach((layer) => typeset(layer.canvas)),
-      );
+      const { canvas_view: layers } = view;
+      view.repainted.connect(() => [layers.primary, layers.overlays].forEach((layer) => typeset(layer.canvas)));
       drawing.parts.push({ view, plot: view.model, legend, slot, entries: [] });
     }
     drawing.magnify(1);
@@ -80,18 +76,14 @@ export class ChartDrawing {
 
   /** @param {Record<string, string>} colours */
   colour({ text, muted, rule }) {
+    const ticks = { major_label_text_color: muted, major_tick_line_color: muted };
     for (const { plot } of this.parts) {
       plot.outline_line_color = rule;
       for (const grid of plot.center) grid.setv({ grid_line_color: rule, grid_line_alpha: 0.6 });
       for (const axis of [...plot.below, ...plot.left]) {
-        axis.setv({
-          axis_label_text_color: text,
-          major_label_text_color: muted,
-          major_tick_line_color: muted,
-          axis_line_color: rule,
-        });
+        axis.setv({ ...ticks, axis_label_text_color: text, axis_line_color: rule });
       }
-      plot.right[0]?.setv({ major_label_text_color: muted, major_tick_line_color: muted });
+      plot.right[0]?.setv(ticks);
     }
   }
 
@@ -113,10 +105,7 @@ export class ChartDrawing {
 
   /** @param {ChartData} chart */
   fill(chart) {
-    shareHeight(
-      this.container,
-      chart.plots.map(({ log }) => log),
-    );
+    shareHeight(this.container, chart.plots);
     this.parts.forEach((part, i) => {
       const [{ plot, legend }, { yLabel, yLimits, series, image }] = [part, chart.plots[i]];
       const [[left, right], [bottom, top]] = [chart.xLimits, yLimits];
@@ -149,10 +138,10 @@ export class ChartDrawing {
 
 /**
  * A log axis spans many decades and gets twice the height. The last plot also carries the x axis.
- * @type {(container: HTMLElement, logs: boolean[]) => void}
+ * @type {(container: HTMLElement, plots: { log: boolean }[]) => void}
  */
-function shareHeight(container, logs) {
-  const shares = logs.map((log, i) => (log ? 2 : 1) + (i === logs.length - 1 ? 0.65 : 0));
+function shareHeight(container, plots) {
+  const shares = plots.map(({ log }, i) => (log ? 2 : 1) + (i === plots.length - 1 ? 0.65 : 0));
   container.style.gridTemplateRows = shares.map((share) => `auto minmax(0, ${share}fr)`).join(" ");
 }
 
@@ -168,10 +157,9 @@ export function swatch(glyph) {
 
 /** @param {LegendEntry} entry */
 function legendEntry({ label, glyph }) {
-  const entry = html("span");
+  const entry = textIn("span", label);
   entry.style.whiteSpace = "nowrap";
-  if (glyph) entry.append(svg("svg", { width: 21, height: 10 }, swatch(glyph)));
+  if (glyph) entry.prepend(svg("svg", { width: 21, height: 10 }, swatch(glyph)));
   else entry.style.fontWeight = "bold";
-  entry.append(...withSubscripts(label));
   return entry;
 }

@@ -45,10 +45,8 @@ export async function chartSvg(chart, skeletons) {
       picture.append(svg("g", { transform: `translate(${left + side} ${top + MARGIN.top + dy})` }, ...children));
     };
     for (const { view, legend, entries } of drawing.parts) {
-      const plot = new DOMParser().parseFromString(
-        view.export("svg", false).ctx.get_serialized_svg(true),
-        "image/svg+xml",
-      );
+      const markup = view.export("svg", false).ctx.get_serialized_svg(true);
+      const plot = new DOMParser().parseFromString(markup, "image/svg+xml");
       typeset(plot);
       place(view.el, 0, plot.documentElement);
       const points = parseFloat(legend.style.fontSize);

@@ -53,16 +53,9 @@ export class MapFrame {
   }
 
   /** @param {ChartData} chart */
-  draw({
-    xLimits: [left, right],
-    plots: [
-      {
-        yLimits: [bottom, top],
-        series,
-        image,
-      },
-    ],
-  }) {
+  draw(chart) {
+    const { yLimits, series, image } = chart.plots[0];
+    const [[left, right], [bottom, top]] = [chart.xLimits, yLimits];
     const { el, frame, model } = this.view;
     const { width, height } = frame.bbox;
     setAttributes(this.marks, { width, height });
@@ -74,11 +67,9 @@ export class MapFrame {
       const points = series[k].x.map((x, i) => toPixels([x ?? NaN, series[k].y[i] ?? NaN]));
       return svg("path", { class: "arrowheads", d: arrows(corners(points), false), fill: "#111820", stroke: "#fff" });
     });
-    const labels = labelElements(
-      (image?.labels ?? []).map(([point, text]) => ({ at: toPixels(point), text })),
-      [width, height],
-      { family: FONT, size: parseFloat(model.left[0].major_label_text_font_size) },
-    );
+    const placed = (image?.labels ?? []).map(([point, text]) => ({ at: toPixels(point), text }));
+    const font = { family: FONT, size: parseFloat(model.left[0].major_label_text_font_size) };
+    const labels = labelElements(placed, [width, height], font);
     // Slide programs ignore paint-order, so the halo is a copy beneath.
     const halo = { fill: "none", stroke: "#fff", "stroke-width": 3, "stroke-opacity": 0.9, "stroke-linejoin": "round" };
     this.marks.replaceChildren(

@@ -5,15 +5,10 @@ import { followTheme } from "./theme.js";
 import { $, around, root, setRoot } from "../base/dom.js";
 import { closeStore } from "../base/store.js";
 import { removePlot } from "../charts/bokeh.js";
-import { mountCycleInput } from "../map/cycle_input.js";
-import { mountCycleView } from "../map/cycle_view.js";
-import { mountErrorPath } from "../map/error_path.js";
+import { mountCycle } from "../map/cycle.js";
 import { mountMap } from "../map/map.js";
 import { mountMapHover } from "../map/map_hover.js";
 import { mountNavigation } from "../map/navigation.js";
-import { mountTimeline } from "../map/timeline.js";
-import { mountTimelineInput } from "../map/timeline_input.js";
-import { mountReadout } from "../map/readout.js";
 
 /** @param {{ model: PanelModel, el: HTMLElement, view: PanelView }} context */
 export async function render({ model, el, view }) {
@@ -32,12 +27,7 @@ async function start(model, el) {
   setRoot(el);
   setRoot($(".islandpump"));
   root().addEventListener("pointerover", explain);
-  mountReadout();
-  mountCycleView();
-  mountErrorPath();
-  mountCycleInput();
-  mountTimeline();
-  mountTimelineInput();
+  mountCycle();
   mountNavigation({ wheelScrolls: true });
   mountMapHover();
   const stopTheme = followTheme();

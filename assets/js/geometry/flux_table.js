@@ -50,11 +50,8 @@ export class FluxTable {
 
   /** @param {Vector[]} points */
   covers(points) {
-    return points.every((point) =>
-      this.box.every(
-        ([low, high], k) => point[k] >= low - 1e-3 * this.cell[k] && point[k] <= high + 1e-3 * this.cell[k],
-      ),
-    );
+    const widened = this.box.map(([low, high], k) => [low - 1e-3 * this.cell[k], high + 1e-3 * this.cell[k]]);
+    return points.every((point) => widened.every(([low, high], k) => point[k] >= low && point[k] <= high));
   }
 
   /** @param {Vector} point */

@@ -7,9 +7,8 @@ export async function inflate(packed) {
   const text = atob(packed);
   const zipped = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) zipped[i] = text.charCodeAt(i);
-  const stream = /** @type {ReadableStream} */ (new Response(zipped).body).pipeThrough(
-    new DecompressionStream("deflate"),
-  );
+  const body = /** @type {ReadableStream} */ (new Response(zipped).body);
+  const stream = body.pipeThrough(new DecompressionStream("deflate"));
   return new Uint8Array(await new Response(stream).arrayBuffer());
 }
 

@@ -34,13 +34,9 @@ export function arrows(points, offCentre) {
   return spots
     .map(({ from, to, length, t }) => {
       const [[x, y], dx, dy] = [mix(from, to, t), (to[0] - from[0]) / length, (to[1] - from[1]) / length];
-      const shape = [
-        [9, 0],
-        [-7, 7],
-        [-3.5, 0],
-        [-7, -7],
-      ];
-      return closedPath(shape.map(([a, b]) => [x + a * dx - b * dy, y + a * dy + b * dx]));
+      /** @type {(ahead: number, aside: number) => Vector} */
+      const corner = (ahead, aside) => [x + ahead * dx - aside * dy, y + ahead * dy + aside * dx];
+      return closedPath([corner(9, 0), corner(-7, 7), corner(-3.5, 0), corner(-7, -7)]);
     })
     .join("");
 }

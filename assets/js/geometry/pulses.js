@@ -31,10 +31,8 @@ export function withPoint(pulses, index, gate, value, phase) {
   if (phase === null || index === 0 || phases[index + 1] - phases[index - 1] < 2 * SHORTEST) {
     return { vertices, durations: pulses.durations };
   }
-  return through(
-    vertices,
-    phases.with(index, clamp(phase, phases[index - 1] + SHORTEST, phases[index + 1] - SHORTEST)),
-  );
+  const allowed = clamp(phase, phases[index - 1] + SHORTEST, phases[index + 1] - SHORTEST);
+  return through(vertices, phases.with(index, allowed));
 }
 
 /**

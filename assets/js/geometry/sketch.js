@@ -23,11 +23,8 @@ export function placer({ center, half, tilt }, steps) {
  * A point of the plane relative to the frame's centre and tilt, in axis steps.
  * @type {(sketch: Sketch, steps: Vector, point: Vector) => Vector}
  */
-export const upright = ({ center, tilt }, steps, point) =>
-  rotate(
-    [0, 1].map((k) => (point[k] - center[k]) / steps[k]),
-    -tilt,
-  );
+export const upright = ({ center, tilt }, steps, [x, y]) =>
+  rotate([(x - center[0]) / steps[0], (y - center[1]) / steps[1]], -tilt);
 
 /** @type {(sketch: Sketch, steps: Vector, point: Vector) => Vector} */
 export const inFrame = (sketch, steps, point) =>

@@ -1,6 +1,6 @@
 // The card of the lesson under way. The server judges the task.
 
-import { $, html, icon, setText, withSubscripts } from "../base/dom.js";
+import { $, html, icon, setText, textIn } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
 import { keepAttempt, keepPrediction, progressOf } from "./progress.js";
@@ -80,21 +80,22 @@ function drawPrediction(lesson) {
   const asking = answers.length > 0 && !chosen && !done && !store.work;
   $("#lesson").classList.toggle("asking", asking);
   $("#lesson-question").replaceChildren(...elementsOf(question));
-  $("#lesson-answers").replaceChildren(
-    ...answers.map(({ text }) => {
-      const button = html("button", {}, html("span", {}, ...withSubscripts(text)));
-      button.addEventListener("click", () => {
-        keepPrediction(lesson.name, text);
-        drawPrediction(lesson);
-        $("#lesson").focus({ preventScroll: true });
-        setText($("#lesson-spoken"), $("#lesson-task").innerText);
-        showTask();
-      });
-      return button;
-    }),
-  );
-  const said = withSubscripts(`${store.work ? "Predicted" : "You predicted"}: “${chosen?.text}”.`);
-  $("#lesson-reply").replaceChildren(...(chosen ? [html("p", {}, ...said), ...elementsOf(chosen.reply)] : []));
+  $("#lesson-answers").replaceChildren(...answers.map(({ text }) => answerButton(lesson, text)));
+  const said = textIn("p", `${store.work ? "Predicted" : "You predicted"}: “${chosen?.text}”.`);
+  $("#lesson-reply").replaceChildren(...(chosen ? [said, ...elementsOf(chosen.reply)] : []));
+}
+
+/** @type {(lesson: Lesson, answer: string) => HTMLElement} */
+function answerButton(lesson, answer) {
+  const button = html("button", {}, textIn("span", answer));
+  button.addEventListener("click", () => {
+    keepPrediction(lesson.name, answer);
+    drawPrediction(lesson);
+    $("#lesson").focus({ preventScroll: true });
+    setText($("#lesson-spoken"), $("#lesson-task").innerText);
+    showTask();
+  });
+  return button;
 }
 
 function drawVerdict() {
@@ -125,16 +126,10 @@ function drawVerdict() {
 
 /** @param {string[][]} lines Each is an icon's name, a label and the present value. */
 function drawChecks(lines) {
-  $("#lesson-checks").replaceChildren(
-    ...lines.map(([mark, label, value]) =>
-      html(
-        "li",
-        { class: mark },
-        icon(mark),
-        html("span", { class: "label" }, ...withSubscripts(label)),
-        value && html("span", { class: "value" }, value),
-        html("span", { class: "unseen" }, mark === "check" ? " (met)" : " (not met)"),
-      ),
-    ),
-  );
+  const items = lines.map(([mark, label, value]) => {
+    const shown = [textIn("span", label, { class: "label" }), value && html("span", { class: "value" }, value)];
+    const forScreenReaders = html("span", { class: "unseen" }, mark === "check" ? " (met)" : " (not met)");
+    return html("li", { class: mark }, icon(mark), ...shown, forScreenReaders);
+  });
+  $("#lesson-checks").replaceChildren(...items);
 }

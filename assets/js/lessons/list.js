@@ -1,6 +1,6 @@
 // The list of lessons, and handing in what was done.
 
-import { $, download, html, icon, withSubscripts } from "../base/dom.js";
+import { $, $$, download, html, icon, textIn } from "../base/dom.js";
 import { recall, remember } from "../base/memory.js";
 import { store } from "../base/store.js";
 import { send } from "../server/channel.js";
@@ -12,9 +12,7 @@ export function mountList() {
     if (store.work) return $("#work-dialog").showModal();
     drawList();
     $("#lessons-dialog").showModal();
-    $("#lessons-dialog")
-      .querySelector(/** @type {"a"} */ ("a:not(.done)"))
-      ?.focus();
+    $$("#lessons-dialog a:not(.done)")[0]?.focus();
   });
   $("#forget").addEventListener("click", async () => {
     if (!confirm("Forget all your results and predictions in this browser?")) return;
@@ -46,7 +44,7 @@ function drawList() {
     const link = html(
       "a",
       { href: `#lesson=${encodeURIComponent(name)}`, class: done ? "done" : "" },
-      html("span", {}, ...withSubscripts(title)),
+      textIn("span", title),
       core ? html("small", {}, "core") : "",
       ...(done ? [icon("check"), html("span", { class: "unseen" }, " (done)")] : []),
     );

@@ -1,6 +1,6 @@
 // A student's work, as the teacher sees it. While it is open, nothing is remembered.
 
-import { $, html, icon, withSubscripts } from "../base/dom.js";
+import { $, html, icon, textIn } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
 import { disown } from "./progress.js";
@@ -35,14 +35,9 @@ function row({ lesson, title, done, prediction, checks, link }, word) {
   const known = store.page.lessons.some(([name]) => name === lesson);
   // A lesson that this server lacks still has its scenario.
   const address = new URLSearchParams({ work: word, ...(known && { lesson }), s: link });
-  const name = html(link ? "a" : "span", link ? { href: `#${address}` } : {}, ...withSubscripts(title));
+  const name = link ? textIn("a", title, { href: `#${address}` }) : textIn("span", title);
   if (link) name.addEventListener("click", () => $("#work-dialog").close());
   const state = done ? [icon("check"), "Done"] : [link || prediction ? "Begun" : "–"];
-  return html(
-    "tr",
-    {},
-    html("th", { scope: "row" }, name),
-    html("td", {}, html("span", { class: done ? "done" : "" }, ...state), html("small", {}, ...withSubscripts(checks))),
-    html("td", {}, ...withSubscripts(prediction)),
-  );
+  const outcome = html("td", {}, html("span", { class: done ? "done" : "" }, ...state), textIn("small", checks));
+  return html("tr", {}, html("th", { scope: "row" }, name), outcome, textIn("td", prediction));
 }

@@ -3,6 +3,7 @@
 import { newGesture, send } from "../server/channel.js";
 import { commit, edit, moved, resized, turned, vertexMoved } from "./cycle_edits.js";
 import { $, around, root } from "../base/dom.js";
+import { distance } from "../geometry/paths.js";
 import { pixelSize, pointerPixels } from "../geometry/pixels.js";
 import { navigate, panBy } from "./navigation.js";
 import { splitEdge, withoutVertex } from "../geometry/sketch.js";
@@ -79,11 +80,8 @@ function press(event) {
   pointers.set(event.pointerId, pixel);
   stop("cancel");
   surface.classList.add("active", "by-pointer");
-  const again =
-    handle === "vertex" &&
-    lastTap?.index === index &&
-    Math.hypot(lastTap.pixel[0] - pixel[0], lastTap.pixel[1] - pixel[1]) < 12 &&
-    event.timeStamp - lastTap.time < DOUBLE_CLICK_MS;
+  const recent = lastTap && event.timeStamp - lastTap.time < DOUBLE_CLICK_MS ? lastTap : null;
+  const again = handle === "vertex" && recent?.index === index && distance(recent.pixel, pixel) < 12;
   lastTap = handle === "vertex" && !again ? { index, pixel, time: event.timeStamp } : null;
   if (pointers.size === 2) drag = navigate([...pointers.values()]);
   else if (store.drawing) drag = edit("stroke", 0, pixel);
@@ -124,12 +122,8 @@ function onKey(event) {
     const shift = ARROWS[key].map((sign, k) => (sign * pixelSize()[k] * store.frame[k]) / (shiftKey ? 20 : 100));
     apply(vertex === null ? moved(sketch, shift) : vertexMoved(sketch, vertex, shift));
   } else if (["+", "=", "-", "_"].includes(key)) {
-    apply(
-      resized(
-        sketch,
-        sketch.half.map((half) => half * ("+=".includes(key) ? 1.1 : 1 / 1.1)),
-      ),
-    );
+    const half = sketch.half.map((old) => old * ("+=".includes(key) ? 1.1 : 1 / 1.1));
+    apply(resized(sketch, half));
   } else if (key === "[" || key === "]") {
     apply(turned(sketch, sketch.tilt + (key === "[" ? 5 : -5)));
   } else if (key.toLowerCase() === "r") {

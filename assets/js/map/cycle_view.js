@@ -6,12 +6,6 @@ import { toPixels } from "../geometry/pixels.js";
 import { outline, placer } from "../geometry/sketch.js";
 import { currentSketch, onMap, steps, store } from "../base/store.js";
 
-const CORNERS = [
-  [-1, -1],
-  [1, -1],
-  [1, 1],
-  [-1, 1],
-];
 /** @type {Record<string, string>} */
 const MARKS = {
   corner: "M-4.5-4.5h9v9h-9z",
@@ -37,15 +31,8 @@ export function mountCycleView() {
   onMap("page draft view frame selected drawing", () => {
     if (!store.frame) return;
     // Most sliders leave the cycle alone, and a repaint would delay their map.
-    const state = JSON.stringify([
-      currentSketch(),
-      steps(),
-      store.view,
-      store.frame,
-      store.selected,
-      store.drawing,
-      store.page.moveOnly,
-    ]);
+    const { view, frame, selected, drawing, page } = store;
+    const state = JSON.stringify([currentSketch(), steps(), view, frame, selected, drawing, page.moveOnly]);
     if (state !== drawn) draw(paths, groups);
     drawn = state;
   });
@@ -56,16 +43,13 @@ function draw(paths, groups) {
   const sketch = currentSketch();
   const points = outline(sketch, steps()).map(toPixels);
   const editable = sketch.shape === "polygon" && !store.page.moveOnly;
-  /** @param {Vector} point */
-  const place = (point) => toPixels(placer(sketch, steps())(point));
-  const centre = place([0, 0]);
-  const reach = [
-    [1, 0],
-    [0, 1],
-  ].map((end) => Math.max(distance(place(end), centre), 1e-9));
-  const grow = reach.map((length) => Math.max(length + (editable ? 20 : 0), LEAST_REACH) / length);
-  const corners = CORNERS.map(([u, v]) => place([u * grow[0], v * grow[1]]));
-  const stalk = [place([0, grow[1]]), place([0, grow[1] + KNOB_STALK / reach[1]])];
+  /** @type {(u: number, v: number) => Vector} */
+  const place = (u, v) => toPixels(placer(sketch, steps())([u, v]));
+  const centre = place(0, 0);
+  const reach = [place(1, 0), place(0, 1)].map((end) => Math.max(distance(end, centre), 1e-9));
+  const [right, top] = reach.map((length) => Math.max(length + (editable ? 20 : 0), LEAST_REACH) / length);
+  const corners = [place(-right, -top), place(right, -top), place(right, top), place(-right, top)];
+  const stalk = [place(0, top), place(0, top + KNOB_STALK / reach[1])];
   const circle = sketch.shape === "ellipse" && Math.abs(sketch.half[0] / sketch.half[1] - 1) < 1e-9;
   const framed = !store.drawing && !store.page.moveOnly;
   const path = closedPath(points);
@@ -75,10 +59,8 @@ function draw(paths, groups) {
   const [cx, cy] = centre.map((value) => value.toFixed(1));
   paths.body.setAttribute("d", `${path}M${cx} ${cy}m-4 0h8`);
   paths.centre.setAttribute("d", framed ? `M${cx} ${cy}m-4 0h8m-4-4v8` : "");
-  paths.frame.setAttribute(
-    "d",
-    framed ? closedPath(corners) + (circle ? "" : `M${stalk.map(coordinates).join("L")}`) : "",
-  );
+  const stalkPath = circle ? "" : `M${stalk.map(coordinates).join("L")}`;
+  paths.frame.setAttribute("d", framed ? closedPath(corners) + stalkPath : "");
   paths.arrows.setAttribute("d", arrows(points, sketch.shape === "polygon"));
 
   const vertices = editable && framed ? points : [];
@@ -97,6 +79,13 @@ function draw(paths, groups) {
   $("#delete-vertex").hidden = !(vertices.length > 3 && store.selected !== null && vertices[store.selected]);
 }
 
+/** @type {(kind: string, index: number) => SVGElement} */
+function newHandle(kind, index) {
+  const focusable = kind === "vertex" ? { tabindex: 0, role: "button", "aria-label": `Vertex ${index + 1}` } : {};
+  const marks = [svg("circle", { class: "reach", r: 12 }), svg("path", { class: "mark", d: MARKS[kind] })];
+  return svg("g", { class: `handle ${kind}`, "data-handle": kind, "data-index": index, ...focusable }, ...marks);
+}
+
 /**
  * Elements are reused, so that keyboard focus stays on its vertex.
  * @type {(group: SVGElement, kind: string, points: (Vector | null)[]) => void}
@@ -105,17 +94,7 @@ function handles(group, kind, points) {
   const existing = handlesIn(group);
   for (const spare of existing.slice(points.length)) spare.remove();
   points.forEach((point, index) => {
-    const focusable = kind === "vertex" ? { tabindex: 0, role: "button", "aria-label": `Vertex ${index + 1}` } : {};
-    const handle =
-      existing[index] ??
-      group.appendChild(
-        svg(
-          "g",
-          { class: `handle ${kind}`, "data-handle": kind, "data-index": index, ...focusable },
-          svg("circle", { class: "reach", r: 12 }),
-          svg("path", { class: "mark", d: MARKS[kind] }),
-        ),
-      );
+    const handle = existing[index] ?? group.appendChild(newHandle(kind, index));
     handle.style.display = point ? "" : "none";
     if (point) handle.setAttribute("transform", `translate(${coordinates(point)})`);
   });

@@ -1,7 +1,7 @@
 // Turns pointer and key events on the timeline into edits of the pulses.
 
 import { currentLanes } from "./timeline.js";
-import { $ } from "../base/dom.js";
+import { $, around } from "../base/dom.js";
 import { clamp, snap } from "../base/numbers.js";
 import { store, update } from "../base/store.js";
 import { phasesOf, withPoint, withVertexAt, withoutVertexAt } from "../geometry/pulses.js";
@@ -34,15 +34,9 @@ export function mountTimelineInput() {
 }
 
 /** @param {Event} event */
-function pointOf({ target }) {
-  const handle = target instanceof Element ? target.closest(".handle") : null;
-  return (
-    handle && {
-      handle,
-      gate: Number(handle.getAttribute("data-gate")),
-      index: Number(handle.getAttribute("data-index")),
-    }
-  );
+function pointOf(event) {
+  const handle = around(event, ".handle");
+  return handle && { handle, gate: Number(handle.dataset.gate), index: Number(handle.dataset.index) };
 }
 
 /** @type {(pulses: Signals, gesture?: number | null) => Promise<void>} */
@@ -72,11 +66,8 @@ function press(start) {
       const pixels = [clientX - start.clientX, clientY - start.clientY];
       const longest = Math.max(...pixels.map(Math.abs));
       if (latest === original && longest < 2) return;
-      latest = moved(
-        original,
-        point,
-        pixels.map((each) => (Math.abs(each) < Math.min(STRAIGHT, longest) ? 0 : each)),
-      );
+      const straightened = pixels.map((each) => (Math.abs(each) < Math.min(STRAIGHT, longest) ? 0 : each));
+      latest = moved(original, point, straightened);
       update({ pulses: latest });
       clearTimeout(timer);
       timer = setTimeout(() => commit(latest, gesture), PAUSE_MS);
@@ -108,14 +99,8 @@ function onKey(event) {
   if (key === "Escape") return drag?.end(false);
   if (!point || drag || event.ctrlKey || event.metaKey || event.altKey) return;
   const phases = phasesOf(currentPulses());
-  if (key in ARROWS)
-    commit(
-      moved(
-        currentPulses(),
-        point,
-        ARROWS[key].map((sign) => sign * (shiftKey ? 10 : 2)),
-      ),
-    );
+  const pixels = ARROWS[key]?.map((sign) => sign * (shiftKey ? 10 : 2));
+  if (pixels) commit(moved(currentPulses(), point, pixels));
   else if (key === "Delete" || key === "Backspace") remove(point.index);
   else if (key === "Insert" || key === "Enter") add((phases[point.index] + phases[point.index + 1]) / 2);
   else return;

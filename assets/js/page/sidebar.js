@@ -32,15 +32,8 @@ function drawPresets() {
 
 /** Keep the rows that stay, so that focus and a running drag survive. */
 function arrange() {
-  /** @param {AnyControl} control */
-  const identity = (control) =>
-    JSON.stringify([
-      control.key,
-      control.label,
-      control.group,
-      "options" in control && control.options,
-      "log" in control && control.log,
-    ]);
+  /** @param {Control & { options?: unknown, log?: boolean }} control */
+  const identity = ({ key, label, group, options, log }) => JSON.stringify([key, label, group, options, log]);
   const wanted = new Map(store.page.controls.map((control) => [identity(control), control]));
   for (const [id, row] of rows) {
     if (wanted.has(id)) continue;
@@ -109,13 +102,8 @@ class Row {
     this.control = control;
     this.name = html("span", { class: /^[A-Z][a-z]| /.test(control.label) ? "name" : "name symbol" });
     this.reason = html("p", { class: "reason" });
-    this.element = html(
-      "div",
-      { class: `control ${kind}`, "data-key": control.key },
-      this.name,
-      ...inputs,
-      this.reason,
-    );
+    this.element = html("div", { class: `control ${kind}`, "data-key": control.key });
+    this.element.append(this.name, ...inputs, this.reason);
     setText(this.name, control.label);
   }
 

@@ -57,9 +57,8 @@ function mountTheme() {
     document.documentElement.dataset.theme = theme;
     update({ theme });
   };
-  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", ({ matches }) =>
-    apply(matches ? "dark" : "light"),
-  );
+  const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+  prefersDark.addEventListener("change", ({ matches }) => apply(matches ? "dark" : "light"));
   $("#theme").addEventListener("click", () => {
     apply(store.theme === "dark" ? "light" : "dark");
     remember("theme", store.theme);

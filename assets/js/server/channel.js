@@ -36,7 +36,7 @@ export const RECEIVERS = {
   surroundings: (/** @type {MapMessage | null} */ packed) => receiveTable("surroundings", packed),
   fit: (/** @type {FitMessage} */ fit) => update({ fit }),
   backdrop: (/** @type {BackdropMessage | null} */ packedBackdrop) => update({ packedBackdrop }),
-  tab: receiveTab,
+  tab: (/** @type {TabMessage} */ tab) => update({ tab, ...(tab.skeletons && { skeletons: tab.skeletons }) }),
   receipt: (/** @type {Receipt} */ receipt) => takeReceipt(receipt),
 };
 
@@ -53,12 +53,6 @@ function receiveTable(field, packed) {
   unpacking[field] = unpacking[field]
     .then(async () => update({ [field]: packed && (await unpack(packed)) }))
     .catch(reportError);
-}
-
-/** @param {TabMessage} tab */
-function receiveTab(tab) {
-  const { skeletons } = tab;
-  update({ tab, ...(skeletons && { skeletons }) });
 }
 
 /** @type {(request: SessionRequest, trait: keyof ReturnType<typeof shared>["actionTraits"]) => boolean} */
@@ -136,13 +130,10 @@ function receive(page) {
   }
   if (!pending("sketch")) changes.draft = null;
   if (page.view && !pending("view")) changes.view = page.view;
+  const outdated = () => page.link !== store.page?.link || (answered && hasTrait(answered.request, "clearsMessage"));
   if (page.reply.error) changes.message = page.reply.error;
   else if (page.reply.replaced || page.reply.note) changes.message = page.reply.replaced ?? page.reply.note;
-  else if (
-    store.message &&
-    (page.link !== store.page?.link || (answered && hasTrait(answered.request, "clearsMessage")))
-  )
-    changes.message = "";
+  else if (store.message && outdated()) changes.message = "";
   next();
   update(changes);
   answered?.resolve(page.reply);

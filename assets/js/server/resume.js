@@ -7,6 +7,7 @@ import { store, update } from "../base/store.js";
 const KEY = "islandpump-resume";
 // In case an edit is itself what breaks the connection.
 const MAX_REPEATS = 3;
+const INTERRUPTED = "The lost connection interrupted your last step. Please do it again.";
 
 function save() {
   const { link, startLink: start, screen, tab, pinLinks: pins, options } = store.page;
@@ -15,11 +16,9 @@ function save() {
   const broken =
     store.lost &&
     (edits.length < open.length || store.transfer || store.fit.step || store.optimiser.running || store.optimiser.rows);
+  const state = { link, start, screen, tab, pins };
   try {
-    sessionStorage.setItem(
-      KEY,
-      JSON.stringify({ address: location.href, state: { link, start, screen, tab, pins }, options, edits, broken }),
-    );
+    sessionStorage.setItem(KEY, JSON.stringify({ address: location.href, state, options, edits, broken }));
   } catch {
     // Storage is blocked or full: the scenario still comes back.
   }
@@ -44,10 +43,7 @@ export async function resume() {
     await send({ action: "restore", ...last.state });
     for (const { name, value } of last.options ?? []) send({ action: "option", tab: last.state.tab, name, value });
     const repeated = last.edits.map((edit) => send({ ...edit, gesture: null, repeats: (edit.repeats ?? 0) + 1 }));
-    if (last.broken)
-      Promise.all(repeated).then(() =>
-        update({ message: "The lost connection interrupted your last step. Please do it again." }),
-      );
+    if (last.broken) Promise.all(repeated).then(() => update({ message: INTERRUPTED }));
   }
   addEventListener("pagehide", save);
   // A tab in the background can be discarded without any event.

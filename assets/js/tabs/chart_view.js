@@ -89,10 +89,8 @@ function label() {
   setText($("#chart-title"), tab?.chart?.title ?? "");
   setText($("#chart-caption"), tab?.chart?.caption ?? "");
   setText($("#chart-status"), tab?.error ?? "Computing…");
-  $("#plots").setAttribute(
-    "aria-label",
-    tab?.chart ? spoken(`${tab.chart.title}. The CSV button gives its numbers.`) : "No plot yet",
-  );
+  const summary = tab?.chart ? spoken(`${tab.chart.title}. The CSV button gives its numbers.`) : "No plot yet";
+  $("#plots").setAttribute("aria-label", summary);
   for (const kind of ["csv", "svg", "png"]) $(`#save-${kind}`).setAttribute("aria-disabled", !ready);
   $("#paper").hidden = !offerPaper;
   showProgress();
@@ -116,11 +114,8 @@ function measureFrame(view) {
   if (!store.drawn?.chart) return;
   const { left, width, bottom } = view.frame.bbox;
   const span = width / store.drawn.chart.xLimits[1];
-  Object.assign($("#cursor").style, {
-    left: `${left}px`,
-    width: `${span}px`,
-    bottom: `${view.bbox.height - bottom}px`,
-  });
+  const below = view.bbox.height - bottom;
+  Object.assign($("#cursor").style, { left: `${left}px`, width: `${span}px`, bottom: `${below}px` });
 }
 
 function moveCursor() {

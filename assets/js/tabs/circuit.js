@@ -1,7 +1,7 @@
 // The circuit diagram, which shows which capacitor is which, and the values derived from it.
 
 import { svgText } from "../charts/chart.js";
-import { $, html, setText, svg } from "../base/dom.js";
+import { $, html, svg, textIn } from "../base/dom.js";
 import { on, store } from "../base/store.js";
 
 const [GROUND, WIRE, PLATES, GATES] = [14, 78, 132, 166];
@@ -53,12 +53,8 @@ function draw({ junctions, gates, derived }) {
       // In a long chain its lines would bury the rest.
       if (i !== k && gates.length > 3 && k < gates.length) return;
       const own = i === k;
-      const [left, top] = capacitor(
-        [x, WIRE],
-        [gateX(k), GATES],
-        own ? (PLATES - WIRE) / (GATES - WIRE) : 0.27,
-        present ? "" : "absent",
-      );
+      const share = own ? (PLATES - WIRE) / (GATES - WIRE) : 0.27;
+      const [left, top] = capacitor([x, WIRE], [gateX(k), GATES], share, present ? "" : "absent");
       const outwards = i < gates.length / 2 && gates.length <= 3 ? -1 : 1;
       if (own) label(`C_g${i + 1}${k + 1}`, left + 12 * outwards, top + 4, outwards < 0 ? "end" : "start");
       else if (gates.length < 3) label(`C_g${i + 1}${k + 1}`, left - 5 * Math.sign(k - i), top + 24, "middle");
@@ -74,11 +70,6 @@ function draw({ junctions, gates, derived }) {
   });
   $("#circuit").replaceChildren(...parts);
 
-  $("#derived").replaceChildren(
-    ...derived.map((texts) => {
-      const cells = [html("th", { scope: "row" }), html("td")];
-      cells.forEach((cell, i) => setText(cell, texts[i]));
-      return html("tr", {}, ...cells);
-    }),
-  );
+  const rows = derived.map(([name, value]) => [textIn("th", name, { scope: "row" }), textIn("td", value)]);
+  $("#derived").replaceChildren(...rows.map((cells) => html("tr", {}, ...cells)));
 }

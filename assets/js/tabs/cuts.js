@@ -9,12 +9,8 @@ import { setOption } from "./options.js";
 
 export function mountCuts() {
   const [solid, dashed] = ["solid", "dashed"].map((style) => svg("path", { class: `cut ${style}` }));
-  const knob = svg(
-    "g",
-    { id: "cut-knob" },
-    svg("circle", { class: "reach", r: 18 }),
-    svg("circle", { class: "mark", r: 8 }),
-  );
+  const knob = svg("g", { id: "cut-knob" });
+  knob.append(svg("circle", { class: "reach", r: 18 }), svg("circle", { class: "mark", r: 8 }));
   const group = svg("g", {}, solid, dashed, knob);
   // As in the plot.
   [solid.style.color, dashed.style.color] = shared().seriesColours;

@@ -1,6 +1,6 @@
 // The Formula tab. MathJax comes from the server's own copy, and only once a formula is to be shown.
 
-import { $, html, setText } from "../base/dom.js";
+import { $, html, textIn } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 
 /** @type {Promise<MathJax> | null} */
@@ -10,9 +10,8 @@ let shown = "";
 /** @returns {Promise<MathJax>} */
 function loadMathJax() {
   return new Promise((resolve, reject) => {
-    const script = document.head.appendChild(
-      html("script", { src: `static/js/bokeh-mathjax.min.js?v=${$("#page").dataset.bokeh}` }),
-    );
+    const src = `static/js/bokeh-mathjax.min.js?v=${$("#page").dataset.bokeh}`;
+    const script = document.head.appendChild(html("script", { src }));
     script.addEventListener("load", () => resolve(window.Bokeh.require("models/text/mathjax/index")));
     script.addEventListener("error", reject);
   });
@@ -32,13 +31,10 @@ export function mountFormula() {
     const loaded = await typesetter().catch(() => null);
     if (!loaded) return update({ message: "The formulas could not be loaded. Open the tab again." });
     shown = JSON.stringify(formulas);
-    $("#formulas").replaceChildren(
-      ...formulas.flatMap(({ text, tex, spoken }) => {
-        const sentence = html("p");
-        const picture = loaded.tex2svg(tex, { display: true }).querySelectorAll("svg")[0];
-        setText(sentence, text);
-        return [sentence, html("div", { class: "equation", role: "img", "aria-label": spoken }, picture)];
-      }),
-    );
+    const parts = formulas.flatMap(({ text, tex, spoken }) => {
+      const picture = loaded.tex2svg(tex, { display: true }).querySelectorAll("svg")[0];
+      return [textIn("p", text), html("div", { class: "equation", role: "img", "aria-label": spoken }, picture)];
+    });
+    $("#formulas").replaceChildren(...parts);
   });
 }

@@ -29,13 +29,8 @@ export function mountLab() {
 /** @type {(table: HTMLElement, rows: ResultRow[], actions?: (row: ResultRow, i: number) => Node[]) => void} */
 function fillTable(table, rows, actions = () => []) {
   const columns = COLUMNS.filter(([key]) => rows.some((row) => row[key]));
-  const heading = html(
-    "tr",
-    {},
-    html("td"),
-    ...columns.map(([, title]) => html("th", { scope: "col" }, title)),
-    html("td"),
-  );
+  const titles = columns.map(([, title]) => html("th", { scope: "col" }, title));
+  const heading = html("tr", {}, html("td"), ...titles, html("td"));
   const body = rows.map((row, i) => {
     const cells = row.problem
       ? [html("td", { colspan: columns.length }, row.problem)]
@@ -88,13 +83,9 @@ function drawOutlines(group) {
     const [left, top] = toPixels([x[0], y[0]]);
     // As in the plots, where the present cycle has the first colour.
     const style = `color: ${shared().seriesColours[i + 1]}`;
-    return [
-      path(
-        x.map((value, k) => [value, y[k]]),
-        { class: "pinned", style },
-      ),
-      svg("text", { class: "pinned", style, x: left + 6, y: top - 6 }, name.slice(-1)),
-    ];
+    const points = x.map((value, k) => [value, y[k]]);
+    const letter = svg("text", { class: "pinned", style, x: left + 6, y: top - 6 }, name.slice(-1));
+    return [path(points, { class: "pinned", style }), letter];
   });
   if (store.optimiser.sketch) shapes.push(path(outline(store.optimiser.sketch, steps()), { class: "proposed" }));
   if (shapes.length || group.children.length) group.replaceChildren(...shapes);

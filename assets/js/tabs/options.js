@@ -1,6 +1,6 @@
 // An input for each option of the open tab (app/views/tabs.py).
 
-import { $, html, setText, spoken } from "../base/dom.js";
+import { $, html, spoken, textIn } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 import { pending, send } from "../server/channel.js";
 
@@ -33,10 +33,8 @@ export function mountOptions() {
 
 /** @param {TabOption} option */
 function buildRow(option) {
-  const text = html("span");
-  setText(text, option.label);
   const build = option.choices ? choice : option.range ? number : checkbox;
-  return { name: option.name, ...build(option, text) };
+  return { name: option.name, ...build(option, textIn("span", option.label)) };
 }
 
 /** @type {Builder} */

@@ -61,9 +61,8 @@ function drawRows() {
   $("#tab-parts").replaceChildren(...parts.map((tab) => tabButton(tab, tab.tip, tab.name === open, () => tab.name)));
   $("#tab-parts").hidden = !parts.length;
   $("#tab").setAttribute("aria-label", group?.title);
-  $$("[role=tab]")
-    .find((tab) => tab.textContent === focused)
-    ?.focus();
+  const successor = $$("[role=tab]").find((tab) => tab.textContent === focused);
+  successor?.focus();
 }
 
 function drawContent() {

@@ -37,14 +37,12 @@ export function deviceShapes({ islands, gaps, state, flight }, columns, travelle
   const signs = pitch > 3.6 * rem ? 3 : 2;
   state.forEach((charge, i) => {
     const [middle, half] = [x(i + 0.5), Math.min(0.4 * pitch, 3.2 * rem)];
+    const [left, right] = [x(i) + barriers[i] / 2, x(i + 1) - barriers[i + 1] / 2];
     const [low, high] = islands.gapRanges[i];
     const pull = Math.round(clamp((3.4 * ((low + high) / 2 - gaps[i])) / swing, -signs, signs));
     const name = pitch > 5.5 * rem ? `gate ${islands.gateNames[i]}` : islands.gateNames[i];
     shapes.push(
-      box("metal", x(i) + barriers[i] / 2, top, x(i + 1) - barriers[i + 1] / 2, bottom, {
-        rx: 0.6 * rem,
-        "data-tip": TIPS.island,
-      }),
+      box("metal", left, top, right, bottom, { rx: 0.6 * rem, "data-tip": TIPS.island }),
       label("small", middle, top + 0.7 * rem, pitch > 3.6 * rem ? "island" : String(i + 1), TIPS.island),
       box("gate", middle - half, 1, middle + half, 1.35 * rem, { rx: 0.2 * rem, "data-tip": TIPS.gate }),
       label("small", middle, 0.68 * rem, name, TIPS.gate),

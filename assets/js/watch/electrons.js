@@ -37,16 +37,16 @@ class Playback {
   /** @param {number} periods */
   advance(periods) {
     this.phase += periods;
-    const due = this.batch.hops[this.cycle]
-      .slice(this.done)
-      .flatMap(([phase, hop]) => (phase <= this.phase ? [hop] : []));
+    const remaining = this.batch.hops[this.cycle].slice(this.done);
+    const due = remaining.filter(([phase]) => phase <= this.phase).map(([, hop]) => hop);
     this.queue.add(due);
     this.done += due.length;
     this.entered += total(due.map((hop) => hop[0]));
     this.state = due.reduce(afterHop, this.state);
     cotunnelled += due.filter(isCotunnelling).length;
     if (this.phase < 1) return;
-    count(this.batch.counts[this.cycle]);
+    histogram.add(this.batch.counts[this.cycle]);
+    showCounts();
     [this.cycle, this.phase, this.done, this.entered] = [this.cycle + 1, 0, 0, 0];
   }
 }
@@ -122,16 +122,8 @@ function restart(batch) {
   playback = batch && new Playback(batch);
   histogram = new Histogram();
   [cotunnelled, wanted, needed, openings] = [0, 0, false, store.page.openings];
-  report({ cycles: 0 });
   showCounts();
   show();
-}
-
-/** @param {number} moved */
-function count(moved) {
-  histogram.add(moved);
-  report({ cycles: histogram.cycles });
-  showCounts();
 }
 
 /** @param {Batch} batch */
@@ -145,21 +137,20 @@ function pour({ counts, cotunnelled: events }) {
       histogram.add(counts[poured]);
       cotunnelled += events[poured];
     }
-    report({ cycles: histogram.cycles }, share === 1);
-    showCounts();
+    showCounts(share === 1);
     show();
     if (share < 1) requestAnimationFrame(step);
   };
   step();
 }
 
-function showCounts() {
+/** Also tells the session, for lessons' tasks. */
+function showCounts(atOnce = false) {
   const { cycles, moved } = histogram;
+  report({ cycles }, atOnce);
   const words = `${cycles} ${cycles === 1 ? "cycle" : "cycles"} moved ${signed(moved)}`;
-  setText(
-    $("#counted"),
-    cycles ? `${words}: mean ${signed(moved / cycles, cycles < 1000 ? 2 : 3)}` : "No cycle counted yet",
-  );
+  const mean = signed(moved / cycles, cycles < 1000 ? 2 : 3);
+  setText($("#counted"), cycles ? `${words}: mean ${mean}` : "No cycle counted yet");
   const bars = [...histogram.bars].sort(([a], [b]) => a - b).map(([each, n]) => `${n} moved ${signed(each)}`);
   $("#histogram").setAttribute("aria-label", `Histogram of the cycles. ${bars.slice(0, 30).join(", ")}`);
   const size = playback?.batch.counts.length ?? 1000;

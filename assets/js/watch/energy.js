@@ -18,10 +18,8 @@ const singleHop = (junctions, junction, sense) =>
  */
 export function energy({ islands, gaps }, state) {
   if (islands.lowest && (Math.min(...state) < 0 || total(state) > 1)) return Infinity;
-  return dot(
-    state,
-    islands.stiffness.map((row, i) => gaps[i] + (dot(row, state) - row[i]) / 2),
-  );
+  const perElectron = islands.stiffness.map((row, i) => gaps[i] + (dot(row, state) - row[i]) / 2);
+  return dot(state, perElectron);
 }
 
 /**
@@ -65,13 +63,8 @@ export function route(setting, from, to) {
   const stored = setting.alpha.map((_, r) => total(change.slice(0, r)));
   const ways = [...new Set(stored)]
     .sort((a, b) => b - a)
-    .map((entering) =>
-      downhillFirst(
-        setting,
-        from,
-        stored.map((kept) => entering - kept),
-      ),
-    );
+    .map((entering) => stored.map((kept) => entering - kept))
+    .map((passing) => downhillFirst(setting, from, passing));
   // Of two equal ways, rounding must not pick now one and now the other.
   return ways.reduce((best, way) => (way.resistance < best.resistance - 1e-6 ? way : best)).hops;
 }

@@ -163,8 +163,6 @@ function onKey(event) {
   if (!/^([wasd]|tab|escape)$/i.test(event.key)) event.stopPropagation();
   if (!hand || !(event.key in ARROWS)) return;
   event.preventDefault();
-  const stride = event.shiftKey ? 0.1 : 0.02;
-  moveTo(
-    hand.walk.point.map((value, k) => value + ARROWS[event.key][k] * stride * (store.view[k][1] - store.view[k][0])),
-  );
+  const stride = store.view.map(([low, high]) => (event.shiftKey ? 0.1 : 0.02) * (high - low));
+  moveTo(hand.walk.point.map((value, k) => value + ARROWS[event.key][k] * stride[k]));
 }

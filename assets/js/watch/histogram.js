@@ -1,7 +1,7 @@
 // How many cycles moved each whole number of electrons, beside the mean that it settles on.
 
 import { signed } from "./captions.js";
-import { box, label } from "./painter.js";
+import { box, label, path } from "./painter.js";
 
 const MOST_BARS = 15;
 
@@ -42,27 +42,14 @@ export class Histogram {
       ];
     });
     const tip = "The exact mean at this frequency. The more cycles, the closer their mean comes to it.";
-    /** @type {Shape[]} */
-    const mean = this.cycles
-      ? [
-          [
-            "path",
-            { class: "mean", d: `M${x(this.moved / this.cycles)} ${floor}l-5-9h10z`, "data-tip": "The mean so far." },
-          ],
-        ]
-      : [];
+    const pointer = path("mean", `M${x(this.moved / this.cycles)} ${floor}l-5-9h10z`, "The mean so far.");
+    const labelX = Math.min(Math.max(x(charge), 3 * rem), width - 3 * rem);
     return [
-      ["path", { class: "exact", d: `M${x(charge)} ${rem}V${floor}` }],
+      path("exact", `M${x(charge)} ${rem}V${floor}`),
       ...bars,
-      ["path", { class: "floor", d: `M0 ${floor}H${width}` }],
-      ...mean,
-      label(
-        "small exact-name",
-        Math.min(Math.max(x(charge), 3 * rem), width - 3 * rem),
-        0.5 * rem,
-        `Q = ${chargeText.replace("-", "−")}`,
-        tip,
-      ),
+      path("floor", `M0 ${floor}H${width}`),
+      ...(this.cycles ? [pointer] : []),
+      label("small exact-name", labelX, 0.5 * rem, `Q = ${chargeText.replace("-", "−")}`, tip),
       label("small faint", width / 2, height - 0.5 * rem, "electrons moved in one cycle"),
     ];
   }

@@ -29,10 +29,8 @@ export class HopQueue {
 
   /** @type {() => Hopping} */
   shown() {
-    return {
-      state: this.state,
-      flight: this.waiting.length ? { hop: this.waiting[0], progress: this.progress } : null,
-    };
+    const flight = this.waiting.length ? { hop: this.waiting[0], progress: this.progress } : null;
+    return { state: this.state, flight };
   }
 
   /** @param {Hop[]} hops */

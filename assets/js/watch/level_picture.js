@@ -2,7 +2,7 @@
 
 import { clamp } from "../base/numbers.js";
 import { afterHop, isCotunnelling, journeys, level } from "./energy.js";
-import { between, box, disc, label } from "./painter.js";
+import { between, box, disc, label, path } from "./painter.js";
 
 // So many levels on each side of an island's next one are drawn, if they fit.
 const RUNGS = 8;
@@ -55,12 +55,10 @@ export function levelShapes(picture, columns, [top, bottom], travelled, settled)
   state.forEach((_, i) => {
     const [left, right, middle] = [x(i) + barriers[i] / 2, x(i + 1) - barriers[i + 1] / 2, x(i + 0.5)];
     /** @type {(kind: string, height: number, tip: string) => Shape} */
-    const rung = (kind, height, tip) => ["path", { class: kind, d: `M${left} ${height}H${right}`, "data-tip": tip }];
+    const rung = (kind, height, tip) => path(kind, `M${left} ${height}H${right}`, tip);
     // The sea sinks as its electron leaves, but rises only once one has arrived.
-    const filled = moving(
-      (charges) => level(picture, charges, i, charges[i] - 1),
-      next[i] < state[i] ? travelled : settled,
-    );
+    const leaving = next[i] < state[i];
+    const filled = moving((charges) => level(picture, charges, i, charges[i] - 1), leaving ? travelled : settled);
     const empty = moving((charges) => level(picture, charges, i, charges[i]));
     behind.push(
       box("sea", left, filled, right, bottom, { "data-tip": TIPS.filled }),
@@ -82,10 +80,7 @@ export function levelShapes(picture, columns, [top, bottom], travelled, settled)
       .filter(({ height }) => inside(height));
     for (const { side, height } of landings) {
       const d = `M${side < 0 ? left : right} ${height}H${middle + side * 0.7 * ball}`;
-      behind.push(
-        ["path", { class: "landing", d, "data-tip": TIPS.landing }],
-        disc("landing", middle, height, 0.7 * ball),
-      );
+      behind.push(path("landing", d, TIPS.landing), disc("landing", middle, height, 0.7 * ball));
     }
     const wide = right - left > 5.6 * rem;
     const named = wide && (beyond ? filled - top > 4 * rem : empty - top > 1.1 * rem);
@@ -110,14 +105,14 @@ export function levelShapes(picture, columns, [top, bottom], travelled, settled)
     const [start, goal] = [end(from, state), end(to, next)];
     const [cx, cy] = start.map((value, k) => between(value, goal[k], travelled));
     const kind = flight && isCotunnelling(flight.hop) ? "trail together" : "trail";
-    front.push(["path", { class: kind, d: `M${start}L${cx} ${cy}` }], disc("electron ball flying", cx, cy, ball));
+    front.push(path(kind, `M${start}L${cx} ${cy}`), disc("electron ball flying", cx, cy, ball));
   }
 
   return [
     box("sea", 0, fermi[0], x(0), bottom, { "data-tip": TIPS.fermi }),
     box("sea", x(count), fermi[1], width, bottom, { "data-tip": TIPS.fermi }),
     ...behind,
-    ["path", { class: "fermi", d: `M0 ${fermi[0]}H${x(0)}L${x(count)} ${fermi[1]}H${width}` }],
+    path("fermi", `M0 ${fermi[0]}H${x(0)}L${x(count)} ${fermi[1]}H${width}`),
     ...barriers.map((thickness, r) =>
       box("barrier wall", x(r) - thickness / 2, top, x(r) + thickness / 2, bottom, { "data-tip": TIPS.barrier }),
     ),
@@ -142,12 +137,11 @@ function leadLabels({ tallies, means }, { width, rem, x }, [top, bottom], fermi)
   const shapes = ["gave", "got"].flatMap((verb, side) => {
     const tip = `The electrons that this lead ${verb} so far${means ? ", on average. After one cycle it is Q" : ""}.`;
     const height = Math.min((fermi[side] + bottom) / 2, bottom - 1.2 * rem);
+    const roomy = bottom - height > 2.2 * rem;
     return [
       label("small", middles[side], height - 0.55 * rem, verb, tip),
       label("tally", middles[side], height + 0.55 * rem, tallies[side], tip),
-      ...(means && bottom - height > 2.2 * rem
-        ? [label("small", middles[side], height + 1.6 * rem, "(mean)", tip)]
-        : []),
+      ...(means && roomy ? [label("small", middles[side], height + 1.6 * rem, "(mean)", tip)] : []),
     ];
   });
   const side = fermi[1] > fermi[0] ? 1 : 0;

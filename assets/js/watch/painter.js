@@ -56,6 +56,9 @@ export const box = (kind, left, top, right, bottom, more = {}) => [
 /** @type {(kind: string, x: number, y: number, text: string, tip?: string) => Shape} */
 export const label = (kind, x, y, text, tip) => ["text", { class: kind, x, y, ...(tip && { "data-tip": tip }) }, text];
 
+/** @type {(kind: string, d: string, tip?: string) => Shape} */
+export const path = (kind, d, tip) => ["path", { class: kind, d, ...(tip && { "data-tip": tip }) }];
+
 /** @type {(kind: string, cx: number, cy: number, r: number) => Shape} */
 export const disc = (kind, cx, cy, r) => ["circle", { class: kind, cx, cy, r }];
 

@@ -45,9 +45,8 @@ export class Steps {
     const { hop } = list[k];
     if (hop) return `${k}. ${hopWords(hop)}`;
     const [before, after] = [Math.max(phase - 0.01, 0), Math.min(phase + 0.01, 1)].map((t) => settingAt(frames, t));
-    const [levelsMove, barriersMove] = [frames.islands.gapRanges, frames.islands.alphaRanges].map((ranges) =>
-      ranges.some(([low, high]) => high > low),
-    );
+    const levelsMove = frames.islands.gapRanges.some(([low, high]) => high > low);
+    const barriersMove = frames.islands.alphaRanges.some(([low, high]) => high > low);
     if (levelsMove && (list.length > 1 || frames.still)) return "The gates raise and lower the levels.";
     if (!barriersMove) return "No level moves enough to force a hop.";
     return barrierWords(before.alpha, after.alpha) || "The barriers open and shut.";
