@@ -7,7 +7,7 @@ import numpy as np
 from physics import Circuit, Device, Plane, PumpedCharge, Scenario, View
 from physics.adiabatic.charge import cross_check, effort, unchecked_charge
 from physics.adiabatic.mean_density import energy_step, mean_density, widest_step
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.kinetics.stability import Region, stability_regions
 from physics.model.cycles.cycle import Cycle
 from physics.model.devices.device import MAX_ENERGY

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 
-from physics.base.messages import Notice, Weight
+from physics.base import Notice, Weight
 
 from .cores import usable_cores
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 
 Limits = tuple[float, float]
 Label = tuple[list[float], str]  # a text's centre, and the text

@@ -12,8 +12,7 @@ import panel as pn
 from bokeh.palettes import interp_palette
 
 from physics import CycleTrace, MeasuredMap, Pulses, Scenario, ScenarioError, Sweep
-from physics.base import checks
-from physics.base.arrays import Floats
+from physics.base import Floats, checks
 from physics.driven.results.advice import LEAST_ERROR
 from physics.model.editing.parameters import axis_names, axis_units
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from physics import Scenario, density
 from physics.adiabatic.mean_density import energy_step, mean_density
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.model.planar import mapped
 from physics.model.scenario import pump_for, view_of
 

@@ -7,7 +7,7 @@ import numpy as np
 
 import physics
 from physics import DrivenCharge, Scenario
-from physics.base.messages import Notice
+from physics.base import Notice
 from physics.driven.results.advice import error_note
 from physics.driven.results.charge import drive_of
 from physics.kinetics.validity import validity_notices

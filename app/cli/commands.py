@@ -10,7 +10,7 @@ import numpy as np
 
 import physics
 from physics import Scenario, ScenarioError
-from physics.base.messages import Notice, Weight
+from physics.base import Notice, Weight
 from physics.driven.results.advice import error_note
 from physics.driven.results.charge import drive_of
 from physics.kinetics.validity import validity_notices

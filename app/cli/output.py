@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from physics import ScenarioError
-from physics.base.messages import Notice
+from physics.base import Notice, ScenarioError
 
 
 def warn(notices: Iterable[Notice]) -> None:

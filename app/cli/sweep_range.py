@@ -5,7 +5,7 @@ from argparse import Namespace
 import numpy as np
 
 from physics import Scenario, ScenarioError
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.driven.results.charge import solve
 from physics.driven.results.settings import setting_name, setting_unit, varied
 from physics.driven.results.sweeps import MAX_SWEEP_POINTS

@@ -18,8 +18,7 @@ from physics import (
     to_json,
 )
 from physics.adiabatic.charge import line_charge
-from physics.base.arrays import Floats
-from physics.base.messages import Notice, Weight
+from physics.base import Floats, Notice, Weight
 from physics.driven.results.charge import transport
 from physics.files.waveform import signal_names
 from physics.model.editing.parameters import unit_of

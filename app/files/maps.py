@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import permutations
 
 from physics import MeasuredMap, ScenarioError, load_map
-from physics.base.messages import Notice, Weight
+from physics.base import Notice, Weight
 from physics.files.maps.grid import Setpoints, count_cells, setpoints_of
 from physics.files.maps.load import is_binary, names_in
 from physics.files.maps.text import read_text

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 from weakref import WeakSet, WeakValueDictionary
 
-from physics import ScenarioError
-from physics.base import checks
+from physics.base import ScenarioError, checks
 
 from ..backend.runner import BusyError
 

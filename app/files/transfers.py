@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from physics import Scenario, ScenarioError, from_json
-from physics.base import checks
-from physics.base.messages import Notice, Weight
+from physics.base import Notice, Weight, checks
 from physics.files.thinning import thinned
 from physics.files.waveform import import_files, signal_names
 from physics.model.editing.parameters import hides_gates

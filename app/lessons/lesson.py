@@ -4,8 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from physics import ScenarioError
-from physics.base import checks
+from physics.base import ScenarioError, checks
 
 from .prose import Prose
 from .tasks import Task

@@ -7,8 +7,7 @@ from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from physics import ScenarioError
-from physics.base import checks
+from physics.base import ScenarioError, checks
 
 # Texts, and elements: {"tag", "children", "href"?} or a formula's {"tex", "display"}.
 Prose = list[str | dict[str, Any]]

@@ -3,8 +3,7 @@
 import json
 from dataclasses import asdict, dataclass
 
-from physics import ScenarioError
-from physics.base import checks
+from physics.base import ScenarioError, checks
 
 from ..files import links
 

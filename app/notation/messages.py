@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from physics.base.messages import Message, Notice, gravest_first
+from physics.base import Message, Notice
+from physics.base.messages import gravest_first
 
 from .axes import symbol
 

@@ -12,9 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from physics import Ellipse, Polygon, Pulses, Scenario, ScenarioError
-from physics.base import checks
-from physics.base.arrays import Floats
-from physics.base.errors import NotApplicableError
+from physics.base import Floats, NotApplicableError, checks
 from physics.model.planar import mapped
 from physics.model.scenario import SHAPES, Editor
 

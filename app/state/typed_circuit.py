@@ -7,8 +7,7 @@ import numpy as np
 from scipy.constants import elementary_charge
 
 from physics import Circuit, Scenario, ScenarioError
-from physics.base import checks
-from physics.base.arrays import Floats
+from physics.base import Floats, checks
 from physics.model.devices.circuit import PLAUSIBLE
 
 from ..notation.messages import page_text

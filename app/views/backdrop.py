@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from physics import Circuit, Ellipse, MeasuredMap, Plane, Scenario, View
-from physics.base.arrays import Floats, Ints
+from physics.base import Floats, Ints
 from physics.files.maps.measured import derivative, level_rows
 from physics.kinetics.fields import conductance
 

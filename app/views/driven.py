@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from physics import DrivenCharge, Scenario
-from physics.base.arrays import Floats
-from physics.base.messages import Notice
+from physics.base import Floats, Notice
 from physics.driven.results.advice import LEAST_ERROR, error_note
 from physics.driven.results.charge import drive_of
 from physics.driven.results.seen import seen_outline, seen_path

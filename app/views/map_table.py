@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from physics.base.arrays import Bools, Floats
+from physics.base import Bools, Floats
 from physics.kinetics.stability import degeneracy_lines
 
 from ..backend.jobs import DensityMap

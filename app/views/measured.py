@@ -4,7 +4,8 @@ import json
 from typing import Any
 
 from physics import FittedMap, MeasuredMap, ScenarioError
-from physics.base.messages import Weight, gravest_first
+from physics.base import Weight
+from physics.base.messages import gravest_first
 
 from ..notation.fit_summary import fit_summary
 from ..notation.messages import page_notices, page_text

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from physics import PumpedCharge, Scenario
-from physics.base.messages import Notice, Weight
+from physics.base import Notice, Weight
 from physics.model.scenario import pump_for
 
 from ..notation.digits import right_digits

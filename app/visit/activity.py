@@ -2,8 +2,7 @@
 
 from dataclasses import asdict, dataclass, replace
 
-from physics import ScenarioError
-from physics.base import checks
+from physics.base import ScenarioError, checks
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,7 @@ import numpy as np
 from physics.adiabatic.quadrature import Integral, OverBudgetError, between, instalments, lobatto
 from physics.adiabatic.warm_area import warm_area
 from physics.adiabatic.winding import Overlap
-from physics.base.arrays import Bools, Floats
-from physics.base.interrupt import checkpoint
+from physics.base import Bools, Floats, checkpoint
 from physics.kinetics.blockade import blockaded, single_path
 from physics.kinetics.engine import evaluate
 from physics.model.cycles.cycle import Cycle

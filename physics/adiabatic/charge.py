@@ -9,7 +9,7 @@ import numpy as np
 from physics.adiabatic.area_integral import area_integral
 from physics.adiabatic.line_integral import line_integral
 from physics.adiabatic.quadrature import Integral, OverBudgetError
-from physics.base.messages import Notice, Weight
+from physics.base import Notice, Weight
 from physics.kinetics.engine import EXACT_WINDOW
 from physics.kinetics.fields import density
 from physics.kinetics.validity import validity_notices

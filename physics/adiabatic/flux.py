@@ -6,7 +6,7 @@ even when the cell is far wider than the peak.
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.kinetics.engine import Response
 from physics.kinetics.states import code_range, encode
 from physics.model.pump import Pump

@@ -5,9 +5,7 @@ import math
 import numpy as np
 
 from physics.adiabatic.quadrature import Integral, between, instalments, lobatto
-from physics.base.arrays import Floats, Ints
-from physics.base.errors import OutOfReachError
-from physics.base.interrupt import checkpoint
+from physics.base import Floats, Ints, OutOfReachError, checkpoint
 from physics.kinetics.blockade import blockaded
 from physics.kinetics.engine import evaluate, is_warm
 from physics.model.cycles.pieces import Pieces

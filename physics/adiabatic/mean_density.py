@@ -10,7 +10,7 @@ from scipy import fft, ndimage
 
 from physics.adiabatic.flux import cell_fluxes
 from physics.adiabatic.quadrature import antiderivative, between, lobatto
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.kinetics.engine import block_size, evaluate
 from physics.model.devices.lattice import AllStates
 from physics.model.pump import Pump

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import roots_jacobi
 
-from physics.base.arrays import Floats, Ints
+from physics.base import Floats, Ints
 
 # The smallest sample from which an integral's whole work is judged.
 _FIRST_SAMPLE = 16

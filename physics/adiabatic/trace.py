@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from physics.adiabatic.line_integral import along
-from physics.base.arrays import Floats
-from physics.base.messages import Notice
+from physics.base import Floats, Notice
 from physics.kinetics.engine import Response, evaluate
 from physics.kinetics.first_order import SingleIsland
 from physics.model.cycles.pieces import Pieces

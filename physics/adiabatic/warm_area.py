@@ -8,8 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from physics.adiabatic.quadrature import Integral, antiderivative, between, gauss, lobatto
-from physics.base.arrays import Floats, Ints
-from physics.base.interrupt import checkpoint
+from physics.base import Floats, Ints, checkpoint
 from physics.kinetics.engine import evaluate, is_warm
 from physics.model.cycles.pieces import Pieces
 from physics.model.pump import Pump

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from physics.adiabatic.quadrature import antiderivative, between, gauss
-from physics.base.arrays import Bools, Floats, Ints
+from physics.base import Bools, Floats, Ints
 from physics.model.cycles.pieces import Pieces
 
 _CHUNK = 4000

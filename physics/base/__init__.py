@@ -1,1 +1,10 @@
 """What every other folder uses: errors, notices, checks of input, and stopping long work."""
+
+from physics.base.arrays import Bools, Complexes, Floats, Ints
+from physics.base.errors import NotApplicableError, OutOfReachError, ScenarioError
+from physics.base.interrupt import checkpoint
+from physics.base.messages import Message, Notice, Weight, term
+
+__all__ = ["Bools", "Complexes", "Floats", "Ints", "checkpoint"]
+__all__ += ["NotApplicableError", "OutOfReachError", "ScenarioError"]
+__all__ += ["Message", "Notice", "Weight", "term"]

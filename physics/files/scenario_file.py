@@ -8,8 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from physics.base import checks
-from physics.base.errors import ScenarioError
+from physics.base import ScenarioError, checks
 from physics.model.cycles.cycle import Cycle, Ellipse, Polygon, Rest
 from physics.model.cycles.plane import Plane, Weights
 from physics.model.cycles.pulses import Pulses

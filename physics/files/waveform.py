@@ -7,9 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
-from physics.base.messages import Notice
+from physics.base import Floats, Notice, ScenarioError
 from physics.files.recordings.channels import points_of
 from physics.files.recordings.period import is_even, one_period
 from physics.files.recordings.recording import joined, read_recording

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.base.errors import NoHoneycombError
 from physics.fitting.finish import measured_triple_points
 from physics.fitting.honeycomb import Honeycomb

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.arrays import Bools, Floats, Ints
-from physics.base.messages import Notice, Weight
+from physics.base import Bools, Floats, Ints, Notice, Weight
 from physics.fitting.honeycomb import MEETING, Honeycomb
 from physics.fitting.least_squares import Model, Trial, refine, sound
 from physics.fitting.samples import Picture, Sample

@@ -7,10 +7,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.constants import elementary_charge
 
-from physics.base.arrays import Floats
+from physics.base import Floats, Notice, ScenarioError, Weight
 from physics.base.checks import quote
-from physics.base.errors import ScenarioError
-from physics.base.messages import Notice, Weight
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting import evidence
 from physics.fitting.circuits import honeycomb_of

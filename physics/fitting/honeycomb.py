@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from physics.base.arrays import Floats, Ints
+from physics.base import Floats, Ints
 
 _HOPS = np.array([[1.0, 0], [-1, 1], [0, -1]])
 _CORNERS = np.array([[-1.0, 1, -1, 1], [-1, -1, 1, 1]])

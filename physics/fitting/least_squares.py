@@ -8,8 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from physics.base.arrays import Bools, Floats
-from physics.base.interrupt import checkpoint
+from physics.base import Bools, Floats, checkpoint
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.samples import Sample
 from physics.fitting.signals import Peaks, Signal

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from physics.adiabatic.charge import pumped_charge
-from physics.base.messages import Notice, Weight, term
+from physics.base import Notice, Weight, term
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting.evidence import Evidence
 from physics.fitting.least_squares import Trial

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.constants import elementary_charge
 
-from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
-from physics.base.messages import Notice
+from physics.base import Floats, Notice, ScenarioError
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting import circuits
 from physics.fitting.evidence import Evidence, covariances

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import ndimage
 
-from physics.base.arrays import Bools, Floats, Ints
+from physics.base import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting.evidence import not_found
 from physics.fitting.honeycomb import Honeycomb

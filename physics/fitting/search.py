@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.fitting import starts
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.least_squares import Model, Trial, refine, sound

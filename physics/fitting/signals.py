@@ -9,7 +9,7 @@ import itertools
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.fitting.honeycomb import Honeycomb
 from physics.kinetics import rates
 from physics.kinetics.network import StarMesh

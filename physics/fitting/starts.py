@@ -6,8 +6,7 @@ from functools import cache
 import numpy as np
 from scipy import fft, ndimage
 
-from physics.base.arrays import Floats, Ints
-from physics.base.interrupt import checkpoint
+from physics.base import Floats, Ints, checkpoint
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.least_squares import Model, sound
 from physics.fitting.samples import Picture, Sample

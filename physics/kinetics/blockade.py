@@ -7,7 +7,7 @@ takes the ends of straight edges.
 
 import numpy as np
 
-from physics.base.arrays import Bools, Floats
+from physics.base import Bools, Floats
 from physics.kinetics.engine import EXACT_WINDOW
 from physics.kinetics.states import junction_barrier
 from physics.model.devices.lattice import hops

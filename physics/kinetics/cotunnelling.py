@@ -12,8 +12,7 @@ from functools import cache
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
-from physics.base.interrupt import checkpoint
+from physics.base import Floats, Ints, checkpoint
 from physics.kinetics.cotunnelling_pair import pair_slopes, pair_strength
 from physics.kinetics.states import StateGraph, encode
 from physics.model.devices.lattice import Lattice, hops

@@ -14,7 +14,7 @@ import math
 import numpy as np
 from numpy.polynomial import polynomial
 
-from physics.base.arrays import Complexes, Floats
+from physics.base import Complexes, Floats
 
 _BERNOULLI = np.array([1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730])  # B_2, B_4, …
 _EVEN = 2 * np.arange(1, len(_BERNOULLI) + 1)

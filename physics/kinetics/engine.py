@@ -11,8 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from physics.base.arrays import Floats
-from physics.base.interrupt import checkpoint
+from physics.base import Floats, checkpoint
 from physics.kinetics import rates
 from physics.kinetics.network import Network, factorise
 from physics.kinetics.renormalization import fermi, level_shift

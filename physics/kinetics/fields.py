@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
+from physics.base import Floats, ScenarioError
 from physics.kinetics.engine import Response, evaluate
 from physics.kinetics.first_order import occupation_correction
 from physics.model.devices.device import MAX_ENERGY

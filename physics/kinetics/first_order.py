@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.kinetics.renormalization import fermi, level_shift
 from physics.model.pump import Pump
 

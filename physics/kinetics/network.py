@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-from physics.base.arrays import Floats, Ints
+from physics.base import Floats, Ints
 from physics.kinetics.states import StateGraph
 
 # Above this many states LAPACK beats elimination written across points.

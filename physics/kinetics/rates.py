@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 
 # e^(−RANGE) leaves room below it, in a double, for a small coupling.
 RANGE = 620.0

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 
 Complexes = NDArray[np.complex128]
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.base.arrays import Floats
-from physics.base.errors import OutOfReachError
+from physics.base import Floats, OutOfReachError
 from physics.model.planar import in_plane
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, View, pump_for, view_of

@@ -10,9 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
-from physics.base.errors import OutOfReachError
-from physics.base.messages import term
+from physics.base import Floats, Ints, OutOfReachError, term
 from physics.model.devices.lattice import AllStates, Lattice, LowestStates, hops
 
 MAX_STATES = 6000

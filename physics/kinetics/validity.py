@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.arrays import Floats
-from physics.base.messages import Notice, Weight
+from physics.base import Floats, Notice, Weight
 from physics.kinetics.states import passes, select
 from physics.model.devices.lattice import AllStates, LowestStates, lattice_of
 from physics.model.pump import Pump, pump_of

@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from physics.base import checks
-from physics.base.errors import ScenarioError
+from physics.base import ScenarioError, checks
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.base import checks
-from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
-from physics.base.messages import term
+from physics.base import Floats, ScenarioError, checks, term
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import Device
 

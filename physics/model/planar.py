@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.errors import NotApplicableError, OutOfReachError
+from physics.base import NotApplicableError, OutOfReachError
 from physics.model.cycles.cycle import Polygon
 from physics.model.cycles.plane import Plane
 from physics.model.cycles.pulses import Pulses

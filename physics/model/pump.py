@@ -5,10 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from physics.base import checks
-from physics.base.arrays import Bools, Floats
-from physics.base.errors import ScenarioError
-from physics.base.messages import term
+from physics.base import Bools, Floats, ScenarioError, checks, term
 from physics.model.cycles.cycle import Cycle
 from physics.model.cycles.plane import Axes, Plane
 from physics.model.devices.circuit import Circuit

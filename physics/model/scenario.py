@@ -5,10 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
-from physics.base import checks
-from physics.base.arrays import Floats
-from physics.base.errors import NotApplicableError, ScenarioError
-from physics.base.messages import term
+from physics.base import Floats, NotApplicableError, ScenarioError, checks, term
 from physics.model.bounds import Bounds, read_range, read_ranges
 from physics.model.cycles.cycle import NO_CYCLE, Cycle, Polygon, Rest
 from physics.model.cycles.plane import Axes, Plane

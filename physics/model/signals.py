@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.model.cycles.cycle import Cycle
 from physics.model.cycles.plane import Axes
 from physics.model.devices.circuit import Circuit

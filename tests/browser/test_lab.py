@@ -13,7 +13,8 @@ def assert_driven(visitor):
     result, cell = driven_charge(visitor.scenario), visitor.page.inner_text
     assert float(visitor.shown) == pytest.approx(result.charge, abs=1e-7)
     assert float(cell('[data-value="error"]')) == pytest.approx(result.error, rel=0.05)
-    assert "cotunnelling" in cell("#driven")
+    left_out = visitor.page.text_content("#standing li")
+    assert ("cotunnelling" in left_out) != visitor.scenario.drive.cotunnelling
     return result
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from physics import PumpedCharge, Scenario, ScenarioError, driven_charge
-from physics.base.messages import Message, Notice, Weight
+from physics.base import Message, Notice, Weight
 from physics.kinetics.engine import EXACT_WINDOW
 from physics.model.scenario import pump_for
 

@@ -7,8 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Generic, TypeVar
 
-from physics import ScenarioError
-from physics.base.messages import Message
+from physics.base import Message, ScenarioError
 
 from ...backend.backend import Backend
 from ...backend.runner import StoppedError

@@ -5,7 +5,7 @@ from functools import partial
 
 import physics
 from physics import DrivenCharge, Optimized, Scenario, ScenarioError
-from physics.base.messages import Message
+from physics.base import Message
 
 from ...backend.backend import Backend
 from ...backend.runner import Job

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from physics import Scenario, ScenarioError
-from physics.base.messages import Message
+from physics.base import Message
 from physics.model.cycles.cycle import Cycle
 
 from ...backend.backend import Backend

@@ -6,7 +6,7 @@ import numpy as np
 import param
 
 from physics import Scenario, Sweep, sweep
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.driven.results.advice import LEAST_ERROR
 from physics.driven.results.sweeps import RESULT_FIELDS
 

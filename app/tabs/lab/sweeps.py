@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from physics import Scenario, Sweep
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.driven.results.advice import LEAST_ERROR
 
 from ...charts.chart import Chart, Plot, Series

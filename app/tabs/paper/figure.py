@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from physics import Scenario, load
-from physics.base.errors import NotApplicableError
+from physics.base import NotApplicableError
 
 from ...charts.chart import Chart
 from ...content.resources import ASSETS

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from physics import Scenario, ScenarioError, density
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.kinetics.first_order import SingleIsland
 from physics.model.devices.device import MAX_ENERGY
 from physics.model.scenario import pump_for, view_of

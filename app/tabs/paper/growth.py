@@ -9,8 +9,7 @@ import param
 
 from physics import Scenario, ScenarioError, density
 from physics.adiabatic.charge import line_charge
-from physics.base.arrays import Floats
-from physics.base.messages import Notice
+from physics.base import Floats, Notice
 from physics.kinetics.validity import validity_notices
 from physics.model.scenario import pump_for
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from physics import Scenario
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.model.devices.device import coupling_names, gap_names
 from physics.model.scenario import pump_for
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from physics import CycleTrace, Device, Scenario, trace_cycle
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.kinetics.engine import evaluate
 from physics.model.scenario import pump_for
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics import Scenario
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.driven.results.seen import seen_path
 from physics.model.devices.lattice import Lattice, LowestStates
 from physics.model.drive import reduce_drive

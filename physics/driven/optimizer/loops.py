@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.driven.optimizer.region import round_triple_point
 from physics.driven.optimizer.search import FROM_BEST, FROM_START, CycleSearch, Deadline
 from physics.driven.optimizer.space import Space, divided

@@ -7,12 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from physics.base.errors import (
-    NoPumpingCycleError,
-    NotApplicableError,
-    ScenarioError,
-)
-from physics.base.messages import Notice, Weight, term
+from physics.base import NotApplicableError, Notice, ScenarioError, Weight, term
+from physics.base.errors import NoPumpingCycleError
 from physics.driven.optimizer.loops import LoopSearch
 from physics.driven.optimizer.pulses import PulseSearch
 from physics.driven.optimizer.region import SearchRegion

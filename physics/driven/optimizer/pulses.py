@@ -7,8 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
+from physics.base import Floats, ScenarioError
 from physics.driven.optimizer.region import round_pulses
 from physics.driven.optimizer.search import FROM_BEST, FROM_START, CycleSearch, Deadline
 from physics.driven.optimizer.space import divided

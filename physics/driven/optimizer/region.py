@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.adiabatic.charge import line_charge
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.driven.results.charge import drive_of
 from physics.kinetics.fields import density
 from physics.kinetics.stability import meeting_points, nearest_triple_point, stability_regions

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
+from physics.base import Floats, ScenarioError
 from physics.driven.optimizer.region import SearchRegion
 from physics.driven.optimizer.space import Space
 from physics.driven.optimizer.time_limit import TimeLimit

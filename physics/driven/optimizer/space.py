@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from physics.base.arrays import Bools, Floats
+from physics.base import Bools, Floats
 from physics.driven.optimizer.region import SearchRegion
 from physics.driven.results.charge import drive_of
 from physics.model.cycles.cycle import Cycle

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from physics.base.messages import Notice, Weight
+from physics.base import Notice, Weight
 from physics.driven.results.budget import Budget
 from physics.model.drive import ReducedDrive
 from physics.model.scenario import Scenario, pump_for

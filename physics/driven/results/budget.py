@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.driven.solver.solution import PeriodicState
 from physics.driven.solver.stage import Stage
 

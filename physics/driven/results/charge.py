@@ -6,12 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from physics.adiabatic.charge import line_charge
-from physics.base.arrays import Floats
-from physics.base.errors import (
-    NotApplicableError,
-    OutOfReachError,
-)
-from physics.base.messages import Notice, Weight, term
+from physics.base import Floats, NotApplicableError, Notice, OutOfReachError, Weight, term
 from physics.driven.results import advice
 from physics.driven.results.budget import Budget, budget_of, evenly, scaled_to, variance_by_phase
 from physics.driven.results.hold import hold_time

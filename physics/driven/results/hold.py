@@ -10,8 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
-from physics.base.interrupt import checkpoint
+from physics.base import Floats, Ints, checkpoint
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.hop_rates import HopRates
 from physics.model.devices.lattice import AllStates

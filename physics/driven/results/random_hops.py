@@ -11,9 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
-from physics.base.errors import OutOfReachError
-from physics.base.interrupt import checkpoint
+from physics.base import Floats, Ints, OutOfReachError, checkpoint
 from physics.driven.solver.hop_rates import HopRates
 from physics.driven.solver.mesh import Mesh
 from physics.driven.solver.solution import PeriodicState

@@ -4,8 +4,7 @@ import numpy as np
 
 from physics.adiabatic.charge import line_charge
 from physics.adiabatic.line_integral import line_integral
-from physics.base.arrays import Floats
-from physics.base.messages import Notice, Weight
+from physics.base import Floats, Notice, Weight
 from physics.model.cycles.gate_lines import FilteredEdges, filtered
 from physics.model.cycles.pieces import Edges, Path
 from physics.model.drive import reduce_drive

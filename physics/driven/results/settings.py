@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.errors import NotApplicableError, ScenarioError
+from physics.base import NotApplicableError, ScenarioError
 from physics.driven.results.charge import drive_of
 from physics.model.cycles.cycle import NO_CYCLE
 from physics.model.cycles.plane import Plane, Weights

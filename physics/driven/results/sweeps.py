@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
-from physics.base.messages import Notice, Weight, term
+from physics.base import Floats, Notice, ScenarioError, Weight, term
 from physics.driven.results.charge import (
     DrivenCharge,
     drive_of,

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from physics.adiabatic.trace import CycleTrace, played_fields, trace_adiabatic
-from physics.base.errors import ScenarioError
-from physics.base.messages import Notice, Weight
+from physics.base import Notice, ScenarioError, Weight
 from physics.driven.results.advice import drive_notices
 from physics.driven.results.charge import solve
 from physics.model.scenario import Scenario

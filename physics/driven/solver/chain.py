@@ -4,8 +4,7 @@ import copy
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
-from physics.base.errors import OutOfReachError
+from physics.base import Floats, Ints, OutOfReachError
 from physics.driven.solver.reach import MAX_DRIVEN_STATES, TOO_MANY_STATES, Moves
 from physics.kinetics.cotunnelling import junction_sets, processes_of
 from physics.kinetics.states import check_spread, encode, graph_of

@@ -12,9 +12,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import roots_jacobi
 
-from physics.base.arrays import Floats
-from physics.base.errors import OutOfReachError
-from physics.base.interrupt import checkpoint
+from physics.base import Floats, OutOfReachError, checkpoint
 
 _BATCH_ENTRIES = 500_000
 # Up to this many states, going by pairs beats a loop, though it multiplies more matrices.

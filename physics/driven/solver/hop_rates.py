@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.driven.solver.chain import Chain
 from physics.kinetics import rates
 from physics.kinetics.cotunnelling import Processes

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from physics.base.arrays import Floats, Ints
+from physics.base import Floats, Ints
 from physics.driven.solver.collocation import Radau
 from physics.driven.solver.hop_rates import HopRates
 

@@ -5,15 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from physics.adiabatic.quadrature import between
-from physics.base.arrays import Floats, Ints
-from physics.base.errors import OutOfReachError
-from physics.base.interrupt import checkpoint
+from physics.base import Floats, Ints, OutOfReachError, checkpoint
 from physics.driven.solver import survey
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.collocation import radau
 from physics.driven.solver.mesh import Mesh
-from physics.driven.solver.solution import CHARGE_TOLERANCE
-from physics.driven.solver.solution import PeriodicState as PeriodicState
+from physics.driven.solver.solution import CHARGE_TOLERANCE, PeriodicState
 from physics.driven.solver.staging import Staging, unstaged
 from physics.model.cycles.gate_lines import FilteredEdges, filtered
 from physics.model.cycles.pieces import Path

@@ -5,8 +5,7 @@ import math
 
 import numpy as np
 
-from physics.base.arrays import Bools, Floats, Ints
-from physics.base.errors import OutOfReachError
+from physics.base import Bools, Floats, Ints, OutOfReachError
 from physics.kinetics import rates
 from physics.kinetics.cotunnelling import junction_sets
 from physics.kinetics.states import encode

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from physics.adiabatic.quadrature import between
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.driven.solver.collocation import PeriodicSystem, Radau
 from physics.driven.solver.kinks import NO_KINKS, Kinks
 from physics.driven.solver.mesh import Mesh

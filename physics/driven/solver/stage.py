@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from physics.adiabatic.quadrature import between
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.collocation import Radau
 from physics.driven.solver.hop_rates import HopRates

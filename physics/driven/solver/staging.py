@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.base.arrays import Bools, Floats, Ints
+from physics.base import Bools, Floats, Ints
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.mesh import Mesh
 

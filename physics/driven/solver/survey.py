@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
-from physics.base.arrays import Ints
+from physics.base import Ints
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.collocation import Radau
 from physics.driven.solver.mesh import Mesh

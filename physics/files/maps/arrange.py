@@ -6,10 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
+from physics.base import Floats, Ints, Notice, ScenarioError, Weight
 from physics.base.checks import LARGEST, quote
-from physics.base.errors import ScenarioError
-from physics.base.messages import Notice, Weight
 from physics.base.quantities import VOLTS, is_unit, volt_unit
 from physics.files.maps import grid
 from physics.files.maps.grid import Grid, Setpoints, setpoints_of

@@ -15,9 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy
 
+from physics.base import ScenarioError, checkpoint
 from physics.base.checks import quote
-from physics.base.errors import ScenarioError
-from physics.base.interrupt import checkpoint
 from physics.files.maps.measured import MAX_POINTS
 from physics.files.maps.variables import (
     MAX_NUMBERS,

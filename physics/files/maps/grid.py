@@ -6,10 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
+from physics.base import Floats, Ints, ScenarioError, checkpoint
 from physics.base.checks import LARGEST, quote
-from physics.base.errors import ScenarioError
-from physics.base.interrupt import checkpoint
 from physics.base.quantities import volt_unit
 from physics.files.maps.measured import check_points
 from physics.files.maps.variables import Variable, listed

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.errors import ScenarioError
+from physics.base import ScenarioError
 from physics.base.quantities import is_unit, volt_unit
 from physics.files.maps.variables import Variable, labelled
 from physics.files.tables.numbers import WIDEST_TABLE, Numbers

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from physics.base import ScenarioError
 from physics.base.checks import quote
-from physics.base.errors import ScenarioError
 from physics.base.interrupt import InterruptError
 from physics.files.maps import binary
 from physics.files.maps.arrange import arrange

@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
-from physics.base.messages import Notice
+from physics.base import Floats, Notice, ScenarioError
 
 MAX_POINTS = 2048 * 2048
 MAX_SIDE = 20_000

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.errors import ScenarioError
+from physics.base import ScenarioError
 from physics.files.maps import headings
 from physics.files.maps.measured import MAX_POINTS, MAX_SIDE, check_points
 from physics.files.maps.variables import MAX_NUMBERS, MAX_VARIABLES, Variable

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from physics.base import ScenarioError
 from physics.base.checks import quote
-from physics.base.errors import ScenarioError
 from physics.base.quantities import is_unit
 from physics.files.maps.measured import MAX_POINTS, check_points
 from physics.files.tables.numbers import Numbers

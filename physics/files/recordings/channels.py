@@ -5,10 +5,8 @@ from pathlib import PurePath
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats, Notice, ScenarioError, Weight
 from physics.base.checks import quote
-from physics.base.errors import ScenarioError
-from physics.base.messages import Notice, Weight
 from physics.files.recordings.headings import Heading, plain
 from physics.files.recordings.recording import Recording
 from physics.files.tables.text import DECIMAL_COMMA_ADVICE

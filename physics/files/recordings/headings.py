@@ -2,7 +2,7 @@
 
 import re
 
-from physics.base.errors import ScenarioError
+from physics.base import ScenarioError
 from physics.base.quantities import PREFIXES, abbreviated, size_of
 from physics.files.tables.table import PREAMBLE, Table
 from physics.files.tables.text import COMMENT, DECIMAL_COMMA_ADVICE, NUMBER, VOLTS_IN_TEXT, unpadded

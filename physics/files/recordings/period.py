@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.base.arrays import Floats
-from physics.base.messages import Notice, Weight
+from physics.base import Floats, Notice, Weight
 from physics.files.recordings.recording import Recording
 from physics.files.recordings.repetition import Repetition, turns
 from physics.model.scenario import Scenario

@@ -7,10 +7,8 @@ from itertools import islice
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats, Notice, ScenarioError, Weight
 from physics.base.checks import quote
-from physics.base.errors import ScenarioError
-from physics.base.messages import Notice, Weight
 from physics.files.recordings.headings import Heading
 from physics.files.recordings.samples import Samples, read_samples
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft, ndimage
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 
 # Mean squared differences, as shares of the signals' variance. Unrelated stretches give 2.
 _UNLIKE, _ALIKE, _SAME = 1.0, 0.25, 4e-4

@@ -6,10 +6,8 @@ from itertools import islice
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats, Notice, ScenarioError, Weight
 from physics.base.checks import quote
-from physics.base.errors import ScenarioError
-from physics.base.messages import Notice, Weight
 from physics.files.recordings.headings import Heading, are_names, headings_of, settings_of
 from physics.files.tables.numbers import numbers_of
 from physics.files.tables.table import PREAMBLE, SETTING, Table, find_table

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from physics.base import ScenarioError, checkpoint
 from physics.base.checks import LARGEST, quote
-from physics.base.errors import ScenarioError
-from physics.base.interrupt import checkpoint
 from physics.files.tables import text
 from physics.files.tables.table import Table
 

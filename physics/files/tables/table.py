@@ -11,8 +11,8 @@ from functools import cached_property
 from itertools import chain, islice, pairwise
 from typing import TypeVar
 
+from physics.base import ScenarioError
 from physics.base.checks import quote
-from physics.base.errors import ScenarioError
 from physics.files.tables.text import (
     MISSING,
     NUMBER,

@@ -7,8 +7,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from physics.base.errors import ScenarioError
-from physics.base.interrupt import checkpoint
+from physics.base import ScenarioError, checkpoint
 
 _LINE = re.compile(r"^.*", re.MULTILINE)
 NUMBER = re.compile(r"[+-]?([0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]+)?")

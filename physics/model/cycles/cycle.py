@@ -10,9 +10,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from physics.base import checks
-from physics.base.arrays import Floats
-from physics.base.errors import NotApplicableError, ScenarioError
+from physics.base import Floats, NotApplicableError, ScenarioError, checks
 from physics.model.cycles.pieces import Arcs
 from physics.model.cycles.pulses import Pulses
 from physics.model.cycles.shape import Shape, StraightEdges

@@ -5,7 +5,7 @@ The output y follows the input x as τ dy/dt = x − y. Times count in periods.
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
+from physics.base import Floats, Ints
 from physics.model.cycles.pieces import Arcs, Edges, Path, sum_by
 
 # In units of τ after a vertex: stretches on each of which e^(−t/τ) is nearly a polynomial.

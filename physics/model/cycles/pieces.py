@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
+from physics.base import Floats, Ints
 
 
 class Path(ABC):

@@ -6,8 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
+from physics.base import Floats, ScenarioError
 from physics.model.cycles.cycle import Cycle
 from physics.model.cycles.pulses import Pulses
 

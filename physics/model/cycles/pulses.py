@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.base import checks
-from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
+from physics.base import Floats, ScenarioError, checks
 from physics.model.cycles.pieces import Edges
 from physics.model.cycles.plane import GateAxes, Plane
 from physics.model.cycles.shape import StraightEdges

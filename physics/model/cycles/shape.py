@@ -10,9 +10,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from physics.base import checks
-from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
+from physics.base import Floats, ScenarioError, checks
 from physics.model.cycles.pieces import Edges, Pieces
 from physics.model.cycles.plane import Axes, Plane
 

@@ -6,10 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.constants import elementary_charge
 
-from physics.base import checks
-from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
-from physics.base.messages import term
+from physics.base import Floats, ScenarioError, checks, term
 from physics.model.devices.device import MAX_ISLANDS
 
 

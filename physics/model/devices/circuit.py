@@ -9,10 +9,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from scipy.constants import Boltzmann, Planck, elementary_charge
 
-from physics.base import checks
-from physics.base.arrays import Floats, Ints
-from physics.base.errors import ScenarioError
-from physics.base.messages import Notice, Weight, term
+from physics.base import Floats, Ints, Notice, ScenarioError, Weight, checks, term
 from physics.model.cycles.pulse_train import PulseTrain, tidy
 from physics.model.cycles.pulses import MAX_GATES
 from physics.model.devices import capacitors

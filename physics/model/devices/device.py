@@ -6,10 +6,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from physics.base import checks
-from physics.base.arrays import Floats, Ints
-from physics.base.errors import ScenarioError
-from physics.base.messages import Notice, Weight, term
+from physics.base import Floats, Ints, Notice, ScenarioError, Weight, checks, term
 from physics.model.cycles.pulse_train import PulseTrain, tidy
 from physics.model.devices.units import Units
 

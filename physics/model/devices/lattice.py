@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from physics.base.arrays import Bools, Floats, Ints
+from physics.base import Bools, Floats, Ints
 from physics.model.devices.device import Device
 
 

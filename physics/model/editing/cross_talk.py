@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.arrays import Floats
-from physics.base.errors import NotApplicableError
+from physics.base import Floats, NotApplicableError
 from physics.model.cycles.pulse_train import tidy, train_of
 from physics.model.cycles.pulses import Pulses
 from physics.model.scenario import Scenario, pump_for

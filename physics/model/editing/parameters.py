@@ -12,9 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from physics.base import checks
-from physics.base.arrays import Floats
-from physics.base.errors import NotApplicableError, ScenarioError
+from physics.base import Floats, NotApplicableError, ScenarioError, checks
 from physics.model.cycles.cycle import NO_CYCLE
 from physics.model.cycles.plane import Plane, Weights
 from physics.model.devices.circuit import Circuit

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.errors import ScenarioError
+from physics.base import ScenarioError
 from physics.model.cycles.plane import Plane
 from physics.model.cycles.pulse_train import train_of
 from physics.model.devices.circuit import Circuit
