@@ -8,12 +8,12 @@ import numpy as np
 import physics
 from physics import DrivenCharge, Scenario
 from physics.base import Notice
-from physics.driven.results.advice import error_note
+from physics.driven.results.advice import error_digits, error_note
 from physics.driven.results.charge import drive_of
 from physics.kinetics.validity import validity_notices
 from physics.model.planar import has_plane
 
-from ..notation.digits import direct_current_digits, driven_digits, error_digits, right_digits
+from ..notation.digits import direct_current_digits, driven_digits, right_digits
 
 _DRIVEN_KEYS = ("variance", "error", "target", "current", "advice", "error_with_cotunnelling")
 

@@ -11,7 +11,7 @@ import numpy as np
 import physics
 from physics import Scenario, ScenarioError
 from physics.base import Notice, Weight
-from physics.driven.results.advice import error_note
+from physics.driven.results.advice import error_digits, error_note
 from physics.driven.results.charge import drive_of
 from physics.kinetics.validity import validity_notices
 from physics.model.editing.parameters import hides_gates
@@ -19,7 +19,6 @@ from physics.model.editing.parameters import hides_gates
 from ..backend.processes import WorkerPool
 from ..backend.settings import Settings, misspelt_variables
 from ..files import exports
-from ..notation.digits import error_digits
 from ..notation.quantities import read_number
 from .charge_report import charge_report
 from .output import check_output, notices_as_json, progress_line, warn, write

@@ -9,16 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from physics import (
-    Scenario,
-    ScenarioError,
-    Sweep,
-    density,
-    sample_waveform,
-    to_json,
-)
+from physics import Scenario, Sweep, density, sample_waveform, to_json
 from physics.adiabatic.charge import line_charge
-from physics.base import Floats, Notice, Weight
+from physics.base import Floats, Notice, ScenarioError, Weight
 from physics.driven.results.charge import transport
 from physics.files.waveform import signal_names
 from physics.model.editing.parameters import unit_of

@@ -5,7 +5,7 @@ import math
 from scipy.constants import elementary_charge
 
 from physics import DrivenCharge, Scenario
-from physics.driven.results.advice import two_figures
+from physics.driven.results.advice import error_digits
 from physics.model.cycles.shape import MANY_VERTICES
 
 from .units import shown
@@ -32,11 +32,6 @@ def right_digits(value: float, uncertainty: float, significant: int) -> str:
         return f"{value:.{max(0, -last)}f}"
     mantissa, exponent = f"{value:.{max(0, lead - last)}e}".split("e")
     return f"{mantissa}e{int(exponent)}"
-
-
-def error_digits(error: float) -> str:
-    """The model's own accuracy, about α ln E_C of an error, leaves it two figures."""
-    return two_figures(error)
 
 
 def direct_current_digits(current: float, scenario: Scenario) -> str:

@@ -8,7 +8,7 @@ from physics.base import NotApplicableError, OutOfReachError
 from physics.model.cycles.cycle import Polygon
 from physics.model.cycles.plane import Plane
 from physics.model.cycles.pulses import Pulses
-from physics.model.scenario import Scenario, pump_for
+from physics.model.scenario import Scenario
 
 # Beyond this many islands with all states, a map would take minutes.
 MAX_MAP_ISLANDS = 4
@@ -52,10 +52,9 @@ def is_mappable(scenario: Scenario) -> bool:
 def mapped(scenario: Scenario) -> Scenario:
     """`in_plane`, if the whole plane can be computed quickly."""
     scenario = in_plane(scenario)
-    islands = pump_for(scenario).device.islands
     if not is_mappable(scenario):
         raise OutOfReachError(
             f"A map is limited to {MAX_MAP_ISLANDS} islands with all states, but this pump has "
-            f"{islands}. Its charge, trace and sweeps need no map."
+            f"{scenario.device.islands}. Its charge, trace and sweeps need no map."
         )
     return scenario

@@ -16,7 +16,7 @@ from physics import (
     sweep,
     trace_cycle,
 )
-from physics.driven.results.advice import two_figures
+from physics.driven.results.advice import error_digits
 from physics.model.editing.parameters import value_of, with_value
 from tests.scenarios import GAPS, LAB, THREE_STATES, honeycomb, square
 
@@ -101,8 +101,8 @@ def test_a_drive_without_cotunnelling_is_told_the_error_with_it():
 @pytest.mark.parametrize(
     ("error", "text"), [(0.000996, "0.0010"), (7.74e-4, "7.7e-4"), (4.02, "4.0"), (0, "< 1e-12")]
 )
-def test_an_error_has_two_figures(error, text):
-    assert two_figures(error) == text
+def test_an_error_has_error_digits(error, text):
+    assert error_digits(error) == text
 
 
 def test_a_cycle_that_the_gate_lines_shrink_away_is_announced():

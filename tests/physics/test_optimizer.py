@@ -25,7 +25,7 @@ from physics.driven.optimizer import time_limit
 from physics.driven.optimizer.loops import LoopSearch
 from physics.driven.optimizer.region import round_triple_point, winding
 from physics.driven.optimizer.space import Limits, space_of
-from physics.driven.results.advice import two_figures
+from physics.driven.results.advice import error_digits
 from physics.driven.results.charge import transport
 from physics.model.editing.parameters import shifted
 from tests.scenarios import GAPS, THREE_STATES, one_island, square
@@ -126,7 +126,7 @@ def test_zoomed_out_it_stays_round_the_triple_point_and_warns_of_cotunnelling():
     turns = winding(np.transpose(result.scenario.cycle.vertices), points)
     assert (turns[0], np.abs(turns).sum(), result.after.error < 8e-7) == (1, 1, True)
     real = driven_charge(driven(result.scenario, cotunnelling=True)).error
-    assert [two_figures(real) in notice for notice in result.notices] == [True]
+    assert [error_digits(real) in notice for notice in result.notices] == [True]
 
 
 def test_limits_that_do_not_cut_the_region_leave_the_answer_identical():

@@ -6,10 +6,11 @@ from functools import partial
 import physics
 from physics import DrivenCharge, Optimized, Scenario, ScenarioError
 from physics.base import Message
+from physics.driven.results.advice import error_digits
 
 from ...backend.backend import Backend
 from ...backend.runner import Job
-from ...notation.digits import driven_digits, error_digits
+from ...notation.digits import driven_digits
 from ...notation.messages import page_sentences, page_text
 from ...views.cycle import drawn
 from .feed import Feed, Post

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from physics import Scenario, Sweep, sweep
-from physics.driven.results.advice import LEAST_ERROR
+from physics.driven.results.advice import LEAST_ERROR, error_digits
 from physics.driven.results.charge import drive_of
 from physics.driven.results.sweeps import RESULT_FIELDS
 from physics.model.scenario import pump_for
 
 from ...charts.chart import Chart, Plot, Series, limits
-from ...notation.digits import error_digits
 from ...notation.units import shown
 from .sweeps import Progress, Sweeps, caption, columns, comparing_tab, error_plot, now_line, points
 

@@ -15,7 +15,7 @@ from physics.driven.optimizer.region import SearchRegion
 from physics.driven.optimizer.search import drifts
 from physics.driven.optimizer.space import Limits, cuts, space_of
 from physics.driven.optimizer.time_limit import TimeLimit
-from physics.driven.results.advice import LEAST_ERROR, two_figures
+from physics.driven.results.advice import LEAST_ERROR, error_digits
 from physics.driven.results.charge import (
     DrivenCharge,
     beside_cotunnelling,
@@ -181,7 +181,7 @@ def _cotunnelling_warning(scenario: Scenario, after: DrivenCharge) -> list[Notic
     elif real < _MUCH_LARGER * after.error + LEAST_ERROR:
         return []
     else:
-        text = f"With cotunnelling the error is {two_figures(real)}, far above the one shown."
+        text = f"With cotunnelling the error is {error_digits(real)}, far above the one shown."
     text += f" Turn {term('drive.cotunnelling')} on to optimise with it."
     return [Notice("optimised_without_cotunnelling", Weight.WARNING, text)]
 

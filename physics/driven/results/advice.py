@@ -34,7 +34,8 @@ def error_note(scenario: Scenario) -> Notice:
     return Notice("model_limits", Weight.STANDING, text)
 
 
-def two_figures(error: float) -> str:
+def error_digits(error: float) -> str:
+    """The model's own accuracy, about α ln E_C of an error, leaves it two figures."""
     if error < LEAST_ERROR:
         return f"< {LEAST_ERROR:g}"
     mantissa, exponent = f"{error:.1e}".split("e")

@@ -142,7 +142,7 @@ def with_cotunnelling(scenario: Scenario, target: float) -> tuple[float | None, 
     if scenario.at_rest:
         error, effect = None, f"current is {result.current:z.2g} {real.device.units.current.name}"
     else:
-        error, effect = result.error, f"error is {advice.two_figures(result.error)}"
+        error, effect = result.error, f"error is {advice.error_digits(result.error)}"
     text = f"Cotunnelling is left out. With {term('drive.cotunnelling')} on, the {effect}."
     return error, (Notice("without_cotunnelling", Weight.WARNING, text),)
 

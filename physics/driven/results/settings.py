@@ -15,13 +15,13 @@ from physics.model.scenario import Scenario
 
 Point = float | list[float]
 # These ask how the scenario's own cycle fares, so they keep its intended charge.
-ABOUT_THE_SCENARIO = ("frequency", "omega", "bandwidth", "bias", "temperature", "shift")
+KEEP_TARGET = ("frequency", "omega", "bandwidth", "bias", "temperature", "shift")
 
 
 def setting_name(setting: str) -> str:
     """A parameter keeps its spelling; the others take their plain one."""
     plain = str(setting).strip().lower().rpartition(".")[2]
-    return plain if plain in ABOUT_THE_SCENARIO else str(setting).strip()
+    return plain if plain in KEEP_TARGET else str(setting).strip()
 
 
 def setting_unit(scenario: Scenario, setting: str) -> str:

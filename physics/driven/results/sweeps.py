@@ -19,13 +19,7 @@ from physics.driven.results.charge import (
     with_cotunnelling,
 )
 from physics.driven.results.seen import filter_notice
-from physics.driven.results.settings import (
-    ABOUT_THE_SCENARIO,
-    Point,
-    setting_name,
-    setting_unit,
-    varied,
-)
+from physics.driven.results.settings import KEEP_TARGET, Point, setting_name, setting_unit, varied
 from physics.model.scenario import Scenario, pump_for
 
 if TYPE_CHECKING:
@@ -147,7 +141,7 @@ def _with_target(scenario: Scenario, setting: str, first: Point) -> Scenario:
     drive, example = drive_of(scenario), scenario
     if scenario.at_rest:
         return scenario
-    if setting not in ABOUT_THE_SCENARIO:
+    if setting not in KEEP_TARGET:
         with suppress(ScenarioError):
             example = varied(scenario, setting, first)
     return replace(scenario, drive=replace(drive, target=intended_charge(example)))
@@ -160,7 +154,7 @@ def _notices(
     points, results = zip(*solved, strict=True)
     notices = list(max(reversed(results), key=lambda result: len(result.notices)).notices)
     target, charge = results[0].target, np.array([result.charge for result in results])
-    if target == 0 and np.abs(charge).max() > 0.5 and setting not in ABOUT_THE_SCENARIO:
+    if target == 0 and np.abs(charge).max() > 0.5 and setting not in KEEP_TARGET:
         text = f"The intended charge is the first point's. For another, set {term('drive.target')}."
         notices.append(Notice("target_of_first_point", Weight.WARNING, text))
     backwards = np.count_nonzero(charge * np.sign(target) < -0.5)

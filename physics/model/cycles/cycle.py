@@ -73,10 +73,6 @@ class Ellipse(_Loop):
         """The signed area."""
         return math.pi * self.radii[0] * self.radii[1] * (-1 if self.clockwise else 1)
 
-    @property
-    def working_point(self) -> Sequence[float]:
-        return self.center
-
     def pieces(self) -> Arcs:
         return Arcs(np.array(self.center), *self.semi_axes)
 
@@ -117,10 +113,6 @@ class Polygon(StraightEdges, _Loop):
 
     def __post_init__(self) -> None:
         self._store_vertices(3, "[x, y] pairs", 2)
-
-    @property
-    def working_point(self) -> Sequence[float]:
-        return self.center
 
     @cached_property
     def center(self) -> tuple[float, float]:

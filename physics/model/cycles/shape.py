@@ -23,6 +23,7 @@ class Shape(ABC):
     key: ClassVar[str]  # the value of cycle.shape in a scenario file
     # A loop lies in the scenario's plane, and is drawn on its map. Pulses have a timeline instead.
     is_loop: ClassVar[bool] = True
+    center: Any  # a field of an ellipse, and computed for the others
 
     @abstractmethod
     def pieces(self) -> Pieces:
@@ -40,9 +41,9 @@ class Shape(ABC):
         """Values of direction · point on the cycle, among them the least and the greatest."""
 
     @property
-    @abstractmethod
     def working_point(self) -> Sequence[float]:
         """Where a parameter that the cycle moves is read and set."""
+        return tuple(self.center)
 
     @property
     def vertex_count(self) -> int:
