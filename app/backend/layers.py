@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from physics import Scenario, View
-from physics.base.arrays import Floats
-from physics.base.messages import Notice
+from physics.base import Floats, Notice
 from physics.driven.maps.current_map import Kind, MapJob
 from physics.kinetics.fields import conductance
 from physics.model.scenario import view_of

@@ -6,7 +6,7 @@ from itertools import permutations
 import numpy as np
 
 from physics import MeasuredMap, ScenarioError, load_map
-from physics.base.messages import Notice, Weight
+from physics.base import Notice, Weight
 from physics.files.maps.columns import scattered_pair, tilted_pair
 from physics.files.maps.grid import Setpoints, count_cells, setpoints_of
 from physics.files.maps.load import is_binary, names_in

@@ -9,8 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from physics import MeasuredMap
-from physics.base.arrays import Floats, Ints
-from physics.base.messages import Notice, Weight
+from physics.base import Floats, Ints, Notice, Weight
 from physics.files.maps.background import background
 from physics.files.maps.measured import derivative, level_rows
 

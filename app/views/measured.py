@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from physics import FittedMap, MeasuredMap, ScenarioError
-from physics.base.messages import Weight, gravest_first
+from physics.base import Weight
+from physics.base.messages import gravest_first
 
 from ..notation.fit_summary import fit_summary
 from ..notation.messages import page_notices, page_text

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from physics import Circuit, MeasuredMap, Scenario, ScenarioError
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.fitting.circuits import Geometry, geometry_of, with_geometry
 from physics.model.scenario import view_of
 

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from physics.adiabatic.quadrature import Integral, antiderivative, between, gauss, lobatto
-from physics.base.arrays import Floats, Ints
-from physics.base.interrupt import checkpoint
+from physics.base import Floats, Ints, checkpoint
 from physics.kinetics.engine import evaluate, is_warm
 from physics.model.cycles.pieces import Pieces
 from physics.model.pump import Pump
@@ -55,8 +54,7 @@ def _series(pump: Pump, box: Floats, sizes: Ints) -> Floats:
     x = between(box[0, :1], box[0, 1:], along_x.nodes)[0]
     y = between(box[1, :1], box[1, 1:], along_y.nodes)[0]
     values = evaluate(pump, np.array(np.meshgrid(x, y)), lambda response: response.density)
-    result: Floats = along_y.to_legendre @ values @ along_x.to_legendre.T
-    return result
+    return along_y.to_legendre @ values @ along_x.to_legendre.T
 
 
 def _moments(pieces: Pieces, box: Floats, sizes: Ints) -> Floats:

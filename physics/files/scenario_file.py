@@ -8,8 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from physics.base import checks
-from physics.base.errors import ScenarioError
+from physics.base import ScenarioError, checks
 from physics.model.cycles.cycle import Cycle, Ellipse, Polygon, Rest
 from physics.model.cycles.plane import Plane, Weights
 from physics.model.cycles.pulses import Pulses
@@ -128,7 +127,7 @@ def _parse_json(source: str | bytes) -> object:
 
 
 def _integer(digits: str) -> float:
-    # Python refuses to convert very long integers; as a float the field's own check reports it.
+    """Python refuses very long integers. Read as a float, the field's own check reports one."""
     return int(digits) if len(digits) < 19 else float(digits)
 
 

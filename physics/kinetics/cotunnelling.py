@@ -12,8 +12,7 @@ from functools import cache
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
-from physics.base.interrupt import checkpoint
+from physics.base import Floats, Ints, checkpoint
 from physics.kinetics.cotunnelling_pair import pair_slopes, pair_strength
 from physics.kinetics.states import StateGraph, encode
 from physics.model.devices.lattice import Lattice, hops
@@ -23,6 +22,8 @@ _BLOCK = 30_000
 # With fewer numbers for each subset, the time goes to Python.
 _LEAST_ROW = 2000
 _WIDTH = 4 * math.pi**2
+
+KinkBlock = tuple[Ints, Floats, Floats]  # rows, switch and bend: see Processes.kinks
 
 
 @cache
@@ -81,9 +82,7 @@ class Processes(ABC):
             yield block, self._gaps[:, block] @ field
 
     @abstractmethod
-    def kinks(
-        self, field: Floats, strength: Floats, rows: Ints
-    ) -> Iterator[tuple[Ints, Floats, Floats]]:
+    def kinks(self, field: Floats, strength: Floats, rows: Ints) -> Iterator[KinkBlock]:
         """Blocks of `rows`, each with `switch` and `bend`, both (switches, rows, P).
 
         Where a smooth switch changes its sign, the strength's slope jumps by bend × its own.
@@ -97,9 +96,7 @@ class Processes(ABC):
 
 
 class Pairs(Processes):
-    def kinks(
-        self, field: Floats, strength: Floats, rows: Ints
-    ) -> Iterator[tuple[Ints, Floats, Floats]]:
+    def kinks(self, field: Floats, strength: Floats, rows: Ints) -> Iterator[KinkBlock]:
         switch = strength[None, rows]
         yield rows, switch, np.ones_like(switch)
 
@@ -115,9 +112,7 @@ class Pairs(Processes):
 class Multiples(Processes):
     """Three junctions or more, which share the energy equally (Jensen and Martinis)."""
 
-    def kinks(
-        self, field: Floats, strength: Floats, rows: Ints
-    ) -> Iterator[tuple[Ints, Floats, Floats]]:
+    def kinks(self, field: Floats, strength: Floats, rows: Ints) -> Iterator[KinkBlock]:
         for block, gaps in self._blocks(field, rows):
             yield block, gaps[1:-1], self._by_factor(gaps)[1][1:-1] / _WIDTH
 

@@ -14,7 +14,7 @@ import math
 import numpy as np
 from numpy.polynomial import polynomial
 
-from physics.base.arrays import Complexes, Floats
+from physics.base import Complexes, Floats
 
 _BERNOULLI = np.array([1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730])  # B_2, B_4, …
 _EVEN = 2 * np.arange(1, len(_BERNOULLI) + 1)
@@ -116,8 +116,7 @@ def _far_coefficients(terms: int) -> Floats:
         for k in range(1, n + 1):
             term = abs(_BERNOULLI[k - 1]) * (2 * math.pi) ** (2 * k) / (2 * k)
             chord[n, n - k] = -term * math.comb(2 * n, 2 * k - 1)
-    result: Floats = chord[1:] - np.roll(chord[:-1], 1, axis=1)
-    return result
+    return chord[1:] - np.roll(chord[:-1], 1, axis=1)
 
 
 _FAR = _far_coefficients(4)

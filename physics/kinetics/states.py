@@ -10,9 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
-from physics.base.errors import OutOfReachError
-from physics.base.messages import term
+from physics.base import Floats, Ints, OutOfReachError, term
 from physics.model.devices.lattice import AllStates, Lattice, LowestStates, hops
 
 MAX_STATES = 6000
@@ -28,7 +26,7 @@ def _radix(islands: int) -> int:
 
 
 def _places(islands: int) -> Ints:
-    # Codes need 64 bits, and NumPy's default integer has only 32 in a browser.
+    """The weight of each island in a code. It needs 64 bits, and a browser's default is 32."""
     return _radix(islands) ** np.arange(islands, dtype=np.int64)
 
 

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.arrays import Floats
-from physics.base.messages import Notice, Weight
+from physics.base import Floats, Notice, Weight
 from physics.kinetics.states import passes, select
 from physics.model.devices.lattice import AllStates, LowestStates, lattice_of
 from physics.model.pump import Pump, pump_of
@@ -97,9 +96,8 @@ def _truncation(pump: Pump, path: Floats) -> Notice | None:
 
 def _trap(pump: Pump, path: Floats) -> Notice | None:
     lattice = pump.lattice
-    if pump.device.islands == 1 or (
-        isinstance(lattice, AllStates) and lattice.trap_free and pump.alpha(path).all()
-    ):
+    trap_free = isinstance(lattice, AllStates) and lattice.trap_free
+    if pump.device.islands == 1 or (trap_free and pump.alpha(path).all()):
         return None
     ground = lattice.ground(pump.gaps.at(path))
     change = np.flatnonzero(np.diff(ground).any(axis=0))[:32]

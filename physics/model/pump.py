@@ -5,10 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from physics.base import checks
-from physics.base.arrays import Bools, Floats
-from physics.base.errors import ScenarioError
-from physics.base.messages import term
+from physics.base import Bools, Floats, ScenarioError, checks, term
 from physics.model.cycles.cycle import Cycle
 from physics.model.cycles.plane import Axes, Plane
 from physics.model.devices.circuit import Circuit
@@ -42,8 +39,7 @@ class Pump:
     def lengths(self, steps: Floats) -> Floats:
         """At most how many k_BT two neighbouring states move apart on `steps` (axes, …)."""
         if len(steps) <= 2:
-            lengths: Floats = (np.abs(steps).T @ self.energy_rate).T
-            return lengths
+            return (np.abs(steps).T @ self.energy_rate).T
         # Neighbouring gates largely undo each other, so adding their effects would overrate it.
         apart = np.tensordot(self.lattice.moves @ self.gaps.slope, steps, 1)
         farthest: Floats = np.abs(apart).max(axis=0)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.model.cycles.cycle import Cycle
 from physics.model.cycles.plane import Axes
 from physics.model.devices.circuit import Circuit
@@ -18,20 +18,15 @@ class Linear:
         shifts = dict(plane.origin)
         self.names = names
         self.slope = np.array([plane.slope(name) for name in names])
-        self.origin = np.array(
-            [
-                shifts.get(name, 0.0 if name in plane.parameters else value)
-                for name, value in zip(names, fixed, strict=True)
-            ]
-        )
+        # A parameter that an axis names starts from 0, whatever value the device gives it.
+        starts = dict(zip(names, fixed, strict=True)) | dict.fromkeys(plane.parameters, 0.0)
+        self.origin = np.array([shifts.get(name, starts[name]) for name in names])
         self.varies = bool(self.slope.any())
 
     def add(self, matrix: Floats, source: "Linear") -> None:
         """Add `matrix` times other linear parameters."""
-        self.origin, self.slope = (
-            self.origin + matrix @ source.origin,
-            self.slope + matrix @ source.slope,
-        )
+        self.origin = self.origin + matrix @ source.origin
+        self.slope = self.slope + matrix @ source.slope
         self.varies = bool(self.slope.any())
 
     def at(self, points: Floats) -> Floats:

@@ -4,8 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from physics import MeasuredMap
-from physics.base.arrays import Floats
-from physics.base.messages import Message, Notice, Weight
+from physics.base import Floats, Message, Notice, Weight
 from physics.driven.maps.current_map import Kind
 
 from ...backend.backend import Backend

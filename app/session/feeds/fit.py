@@ -17,8 +17,7 @@ from physics import (
     View,
     fit_map,
 )
-from physics.base import checks
-from physics.base.messages import Message
+from physics.base import Message, checks
 from physics.files.maps.background import hides_lines
 from physics.fitting.circuits import before_lines
 from physics.model.scenario import view_of

@@ -1,15 +1,16 @@
 """Runs the optimiser for one visitor, and holds its result until it is applied."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
 
 import physics
 from physics import DrivenCharge, Optimized, Scenario, ScenarioError
-from physics.base.messages import Message
+from physics.base import Message
+from physics.driven.results.advice import error_digits
 
 from ...backend.backend import Backend
 from ...backend.runner import Job
-from ...notation.digits import driven_digits, error_digits
+from ...notation.digits import driven_digits
 from ...notation.messages import page_sentences, page_text
 from ...views.cycle import drawn
 from .feed import Feed, Post
@@ -24,7 +25,7 @@ class _Run:
 
 class OptimiserFeed(Feed[_Run]):
     def __init__(self, post: Post, backend: Backend) -> None:
-        self._post, self._backend = post, backend
+        self._send, self._backend = partial(post, "optimiser"), backend
         self._result: Optimized | None = None
         self._for: object = None
         super().__init__()
@@ -67,9 +68,6 @@ class OptimiserFeed(Feed[_Run]):
 
     def _fail(self, run: _Run, message: Message) -> None:
         self._send({"error": page_text(message, run.scenario.device.islands)})
-
-    def _send(self, content: dict[str, Any]) -> None:
-        self._post("optimiser", content)
 
 
 def _row(

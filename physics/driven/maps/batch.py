@@ -11,8 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
-from physics.base.interrupt import checkpoint
+from physics.base import Floats, Ints, checkpoint
 from physics.driven.solver.collocation import radau
 from physics.kinetics import rates
 from physics.kinetics.states import StateGraph, encode

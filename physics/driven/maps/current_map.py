@@ -9,11 +9,18 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from physics.base import checks
-from physics.base.arrays import Bools, Floats, Ints
-from physics.base.errors import OutOfReachError, ScenarioError
-from physics.base.interrupt import checkpoint
-from physics.base.messages import Notice, Weight, term
+from physics.base import (
+    Bools,
+    Floats,
+    Ints,
+    Notice,
+    OutOfReachError,
+    ScenarioError,
+    Weight,
+    checkpoint,
+    checks,
+    term,
+)
 from physics.driven.maps.patches import Patches
 from physics.driven.maps.plan import Plan, charge_scale, least_direct_current
 from physics.driven.results.advice import drive_notices

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from physics.adiabatic.quadrature import lobatto
-from physics.base.arrays import Floats, Ints
+from physics.base import Floats, Ints
 from physics.model.devices.lattice import AllStates
 from physics.model.pump import Pump
 

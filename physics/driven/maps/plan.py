@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
-from physics.base.errors import OutOfReachError
+from physics.base import Floats, Ints, OutOfReachError
 from physics.driven.maps.batch import AT_REST, Batch, Nodes, single_hops
 from physics.driven.maps.steps import first_cuts, halved, nodes_of
 from physics.driven.solver.periodic_state import periodic_state

@@ -3,8 +3,7 @@
 import numpy as np
 
 from physics.adiabatic.quadrature import between
-from physics.base.arrays import Floats, Ints
-from physics.base.errors import OutOfReachError
+from physics.base import Floats, Ints, OutOfReachError
 from physics.driven.maps.batch import AT_REST, RULE, Nodes
 from physics.model.cycles.cycle import Cycle
 from physics.model.cycles.gate_lines import FilteredEdges, filtered

@@ -7,19 +7,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from physics.base.errors import (
-    NoPumpingCycleError,
-    NotApplicableError,
-    ScenarioError,
-)
-from physics.base.messages import Notice, Weight, term
+from physics.base import NotApplicableError, Notice, ScenarioError, Weight, term
+from physics.base.errors import NoPumpingCycleError
 from physics.driven.optimizer.loops import LoopSearch
 from physics.driven.optimizer.pulses import PulseSearch
 from physics.driven.optimizer.region import SearchRegion
 from physics.driven.optimizer.search import drifts
 from physics.driven.optimizer.space import Limits, cuts, space_of
 from physics.driven.optimizer.time_limit import TimeLimit
-from physics.driven.results.advice import LEAST_ERROR, two_figures
+from physics.driven.results.advice import LEAST_ERROR, error_digits
 from physics.driven.results.charge import (
     DrivenCharge,
     beside_cotunnelling,
@@ -185,7 +181,7 @@ def _cotunnelling_warning(scenario: Scenario, after: DrivenCharge) -> list[Notic
     elif real < _MUCH_LARGER * after.error + LEAST_ERROR:
         return []
     else:
-        text = f"With cotunnelling the error is {two_figures(real)}, far above the one shown."
+        text = f"With cotunnelling the error is {error_digits(real)}, far above the one shown."
     text += f" Turn {term('drive.cotunnelling')} on to optimise with it."
     return [Notice("optimised_without_cotunnelling", Weight.WARNING, text)]
 
@@ -195,9 +191,8 @@ def _nothing_found(scenario: Scenario, target: float, limit: TimeLimit) -> NoPum
     if scenario.limits:
         limits.append("the bounds" if scenario.bounds else "the view")
     if drive.slew:
-        limits.append(
-            f"{term('drive.slew')} of {drive.slew:g} {scenario.device.units.slew}".strip(" ")
-        )
+        unit = scenario.device.units.slew
+        limits.append(f"{term('drive.slew')} of {drive.slew:g} {unit}".strip(" "))
     within = f" within {' and '.join(limits)}" if limits else ""
     advice = "Widen those limits, check their units," if limits else "Start from a cycle that does,"
     advice += " or lower the frequency."

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from physics.base.messages import Notice, Weight
+from physics.base import Notice, Weight
 from physics.driven.results.budget import Budget
 from physics.model.drive import ReducedDrive
 from physics.model.scenario import Scenario, pump_for
@@ -34,7 +34,8 @@ def error_note(scenario: Scenario) -> Notice:
     return Notice("model_limits", Weight.STANDING, text)
 
 
-def two_figures(error: float) -> str:
+def error_digits(error: float) -> str:
+    """The model's own accuracy, about α ln E_C of an error, leaves it two figures."""
     if error < LEAST_ERROR:
         return f"< {LEAST_ERROR:g}"
     mantissa, exponent = f"{error:.1e}".split("e")

@@ -10,8 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
-from physics.base.interrupt import checkpoint
+from physics.base import Floats, Ints, checkpoint
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.hop_rates import HopRates
 from physics.model.devices.lattice import AllStates
@@ -44,8 +43,7 @@ def _on_the_way(chain: Chain, point: Floats) -> Ints:
     energy = lattice.energies(states, field)[:, 0]
     direct = (states[:, None] == near).all(axis=2).any(axis=1)
     order = np.lexsort((energy, ~direct))
-    kept: Ints = states[order[energy[order] < _HIGHEST + abs(chain.drive.bias)][:_MOST_STATES]]
-    return kept
+    return states[order[energy[order] < _HIGHEST + abs(chain.drive.bias)][:_MOST_STATES]]
 
 
 def _leak(chain: Chain, hops: HopRates) -> float:

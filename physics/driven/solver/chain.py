@@ -4,8 +4,7 @@ import copy
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
-from physics.base.errors import OutOfReachError
+from physics.base import Floats, Ints, OutOfReachError
 from physics.driven.solver.reach import MAX_DRIVEN_STATES, TOO_MANY_STATES, Moves
 from physics.kinetics.cotunnelling import junction_sets, processes_of
 from physics.kinetics.states import check_spread, encode, graph_of
@@ -105,5 +104,4 @@ class Chain:
 
     def net_share(self) -> Floats:
         """The share of each hop's equilibrium flow that its reverse does not cancel."""
-        share: Floats = -np.expm1(-np.maximum(self.work, 0))
-        return share
+        return -np.expm1(-np.maximum(self.work, 0))

@@ -5,8 +5,7 @@ import math
 
 import numpy as np
 
-from physics.base.arrays import Bools, Floats, Ints
-from physics.base.errors import OutOfReachError
+from physics.base import Bools, Floats, Ints, OutOfReachError
 from physics.kinetics import rates
 from physics.kinetics.cotunnelling import junction_sets
 from physics.kinetics.states import encode
@@ -45,8 +44,7 @@ class Moves:
 
     def _costs(self, field: Floats) -> Floats:
         """(moves, P), from the reference state."""
-        costs: Floats = self._lattice.energies(self.steps, field) - self._work[:, None]
-        return costs
+        return self._lattice.energies(self.steps, field) - self._work[:, None]
 
     def reachable(self, starts: Ints, field: Floats, most: int) -> Ints | None:
         """Dijkstra's search, a move costing its least climb at any time. None beyond `most` states.

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from physics.adiabatic.quadrature import between
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.collocation import Radau
 from physics.driven.solver.hop_rates import HopRates
@@ -90,8 +90,7 @@ class Stage:
     @cached_property
     def jump(self) -> Floats:
         """How far each step's polynomial starts from where the step before ended."""
-        result: Floats = np.abs(self.rule.at_start @ self.p - before(self.p, self.entering))
-        return result
+        return np.abs(self.rule.at_start @ self.p - before(self.p, self.entering))
 
     def errors(self) -> Floats:
         """Rows: each step's error in the charge and in the variance, and where in it they sit.

@@ -5,10 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats, Notice, ScenarioError, Weight, term
 from physics.base.checks import LARGEST, quote
-from physics.base.errors import ScenarioError
-from physics.base.messages import Notice, Weight, term
 from physics.base.quantities import VOLTS, is_unit, volt_unit
 from physics.files.maps import stopped
 from physics.files.maps.columns import Layout, lay_out

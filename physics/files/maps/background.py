@@ -4,7 +4,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 from scipy import ndimage
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 
 # What is smooth over this share of the map's side counts as background.
 _BLUR = 1 / 16

@@ -12,9 +12,8 @@ from typing import Any
 
 from numpy.lib import format as npy
 
+from physics.base import ScenarioError, checkpoint
 from physics.base.checks import quote
-from physics.base.errors import ScenarioError
-from physics.base.interrupt import checkpoint
 from physics.files.maps import foreign, matlab
 from physics.files.maps.conventions import Entry, from_legacy_qcodes, from_netcdf
 from physics.files.maps.measured import MAX_POINTS

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from physics.base.errors import ScenarioError
+from physics.base import ScenarioError
 from physics.base.quantities import volt_unit
 from physics.files.maps import grid, scattered
 from physics.files.maps.grid import Grid, Setpoints

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from physics.base.errors import ScenarioError
+from physics.base import ScenarioError
 
 _SAVE = "Save the two voltages and the signal"
 _PICKLE = (

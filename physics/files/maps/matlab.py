@@ -9,8 +9,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 
-from physics.base.errors import ScenarioError
-from physics.base.interrupt import checkpoint
+from physics.base import ScenarioError, checkpoint
 from physics.files.maps.variables import MAX_NUMBERS, SizeLimit, too_much
 
 _HEADER_BYTES = 128

@@ -2,11 +2,8 @@
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats, Notice, ScenarioError, Weight, checkpoint
 from physics.base.checks import LARGEST, quote
-from physics.base.errors import ScenarioError
-from physics.base.interrupt import checkpoint
-from physics.base.messages import Notice, Weight
 from physics.files.maps.grid import Setpoints
 from physics.files.maps.variables import Variable
 from physics.files.tables.numbers import Numbers

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from physics.base import Notice, ScenarioError, Weight, term
 from physics.base.checks import quote
-from physics.base.errors import ScenarioError
-from physics.base.messages import Notice, Weight, term
 from physics.base.quantities import volt_unit
 from physics.files.maps import grid
 from physics.files.maps.variables import Variable, is_called, listed

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.arrays import Bools
-from physics.base.messages import Notice, Weight
+from physics.base import Bools, Notice, Weight
 from physics.files.maps.grid import setpoints_of
 from physics.files.maps.variables import Variable
 from physics.files.tables.numbers import Numbers

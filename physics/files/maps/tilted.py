@@ -5,10 +5,8 @@ Each row is resampled alone and keeps its place, so that a lag between rows can 
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats, Notice, Weight, checkpoint
 from physics.base.checks import LARGEST, quote
-from physics.base.interrupt import checkpoint
-from physics.base.messages import Notice, Weight
 from physics.files.maps.grid import Setpoints, even_step
 from physics.files.maps.measured import check_points
 from physics.files.tables.numbers import Numbers

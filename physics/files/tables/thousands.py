@@ -3,8 +3,8 @@
 import re
 from itertools import pairwise
 
+from physics.base import ScenarioError
 from physics.base.checks import quote
-from physics.base.errors import ScenarioError
 from physics.files.tables.text import GROUPED, THOUSANDS_ADVICE
 
 # For each mark, a quick search that any number in which it surely stands between thousands passes.

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.base import checks
-from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
+from physics.base import Floats, ScenarioError, checks
 from physics.model.cycles.pieces import Edges
 from physics.model.cycles.plane import GateAxes, Plane
 from physics.model.cycles.shape import StraightEdges
@@ -55,7 +53,7 @@ class Pulses(StraightEdges):
         return GateAxes(tuple(self.gates), plane.origin)
 
     def pieces(self) -> Edges:
-        # Each edge costs a long pump dearly, and most samples of a waveform lie on a straight line.
+        """Samples of a waveform on one straight line are joined, as each edge is costly."""
         edges = super().pieces()
         return edges.joined() if len(edges) > _FEW_EDGES else edges
 

@@ -10,9 +10,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from physics.base import checks
-from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
+from physics.base import Floats, ScenarioError, checks
 from physics.model.cycles.pieces import Edges, Pieces
 from physics.model.cycles.plane import Axes, Plane
 
@@ -25,6 +23,7 @@ class Shape(ABC):
     key: ClassVar[str]  # the value of cycle.shape in a scenario file
     # A loop lies in the scenario's plane, and is drawn on its map. Pulses have a timeline instead.
     is_loop: ClassVar[bool] = True
+    center: Any  # a field of an ellipse, and computed for the others
 
     @abstractmethod
     def pieces(self) -> Pieces:
@@ -42,9 +41,9 @@ class Shape(ABC):
         """Values of direction · point on the cycle, among them the least and the greatest."""
 
     @property
-    @abstractmethod
     def working_point(self) -> Sequence[float]:
         """Where a parameter that the cycle moves is read and set."""
+        return tuple(self.center)
 
     @property
     def vertex_count(self) -> int:
