@@ -13,7 +13,7 @@ from physics import Circuit, Drive, Pulses, Scenario, ScenarioError, driven_char
 from physics.driven.optimizer.search import drifts
 from physics.driven.results.charge import solve, transport
 from physics.driven.results.hold import hold_time
-from physics.driven.solver import periodic_state, staging
+from physics.driven.solver import periodic_state, staging, survey
 from physics.model.drive import reduce_drive
 from physics.model.editing.cross_talk import cancel_cross_talk
 from physics.model.editing.parameters import shifted, with_value
@@ -42,7 +42,7 @@ def test_stages_give_what_one_wider_set_of_states_gives(changes, monkeypatch):
     scenario, phase = driven(FIVE, **changes), np.linspace(0, 1, 23)
     state = solve(scenario)
     monkeypatch.setattr(staging, "_OVERHEAD", 1e12)
-    monkeypatch.setattr(periodic_state, "rarity", lambda *_: 1e-15)
+    monkeypatch.setattr(survey, "rarity", lambda *_: 1e-15)
     whole = solve(scenario)
     assert len(state.stages) > len(whole.stages) == 1
     assert state.charge == pytest.approx(whole.charge, abs=3e-9)

@@ -10,7 +10,7 @@ from scipy.linalg import expm
 from islandpump.content.presets import presets
 from physics import Drive, Ellipse, Polygon, Scenario, ScenarioError, driven_charge, pumped_charge
 from physics.driven.results.charge import solve
-from physics.driven.solver import periodic_state, solution, stage
+from physics.driven.solver import periodic_state, solution, stage, survey
 from tests.physics.counting import cumulants
 from tests.scenarios import GAPS, THREE_STATES, recorded, warm_three_islands
 
@@ -70,7 +70,7 @@ def with_spike(scenario):
 def test_the_short_cuts_do_not_change_the_driven_charge(scenario, monkeypatch):
     quick = solve(scenario)
     monkeypatch.setattr(periodic_state, "_WAVEFORM_SLACK", 1)
-    monkeypatch.setattr(periodic_state, "OUTLINE_VERTICES", 10**6)
+    monkeypatch.setattr(survey, "OUTLINE_VERTICES", 10**6)
     monkeypatch.setattr(solution, "_STAGE_STEPS", 10**6)
     monkeypatch.setattr(stage, "_BRIEF", 0)
     careful = solve(scenario)
