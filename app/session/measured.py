@@ -15,7 +15,8 @@ from ..files import links, maps
 from ..files.pieces import Transfer, Upload
 from ..state.fit_setup import read_setup
 from ..state.typed_circuit import with_matrix
-from ..visit.measurement import LAYERS, FitOutcome, Look, Stretch
+from ..visit.measurement import LAYERS, FitOutcome, Look
+from ..visit.stretch import Stretch
 from ..visit.visit import Visit
 from .feeds.fit import Earlier, FitFeed, Fitting, Reading
 from .request import Reply, Request, of_kind, two

@@ -11,7 +11,8 @@ from physics.base.messages import gravest_first
 
 from ..notation.fit_summary import fit_summary
 from ..notation.messages import page_notices, page_text
-from ..visit.measurement import FitOutcome, Stretch
+from ..visit.measurement import FitOutcome
+from ..visit.stretch import Stretch
 from ..visit.visit import Visit
 
 _SIGNS = {
@@ -63,7 +64,7 @@ def measured(visit: Visit, axes: list[dict[str, Any]]) -> dict[str, Any]:
         described["lines"] = [*lines.triple_points.tolist(), *lines.periods.tolist()]
     except (ScenarioError, ValueError):
         described["lines"] = None
-    played = "" if outcome.stretch == Stretch() else ", as played"
+    played = ", as played" if outcome.stretch else ""
     renamed = [
         axis
         | {

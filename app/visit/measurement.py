@@ -6,7 +6,6 @@ from typing import ClassVar
 from weakref import WeakSet
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from physics import Circuit, MeasuredMap, Scenario, ScenarioError
 from physics.base import Floats
@@ -15,6 +14,7 @@ from physics.model.scenario import view_of
 
 from ..backend.runner import BusyError
 from ..state.sketch import edited, sketch_of
+from .stretch import Stretch
 
 # For all visitors' maps together. Each also counts its fit's model and a packed picture.
 MAX_SERVER_BYTES, _PICTURE_BYTES = 256_000_000, 500_000
@@ -32,27 +32,6 @@ class Look:
     layer: str = "charge"
     slope: str = ""  # "x" or "y" for that derivative; "flat" for the signal without its background
     level: bool = False
-
-
-@dataclass(frozen=True)
-class Stretch:
-    """Behind lossy gate lines, a fitted scenario's axes are in the generator's volts.
-
-    Those are the map's voltages, stretched about the cycle's centre by 1 over each line's gain.
-    """
-
-    centre: tuple[float, ...] = (0.0, 0.0)
-    gains: tuple[float, ...] = (1.0, 1.0)
-
-    def of(self, box: ArrayLike) -> Floats:
-        """A row (low, high) for each of the map's voltages, in the scenario's own."""
-        centre, gains = np.array([self.centre, self.gains])[..., None]
-        stretched: Floats = centre + (np.asarray(box) - centre) / gains
-        return stretched
-
-    @property
-    def inverse(self) -> "Stretch":
-        return Stretch(self.centre, tuple(1 / gain for gain in self.gains))
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ from ...backend.backend import Backend
 from ...backend.layers import Layer, layer_of, layer_values
 from ...notation.messages import page_notices
 from ...views.backdrop import layer_picture, measured_picture
-from ...visit.measurement import MEASURED_LAYERS, Look, Stretch
+from ...visit.measurement import MEASURED_LAYERS, Look
+from ...visit.stretch import Stretch
 from ...visit.visit import Visit
 from .feed import Feed, Post
 
@@ -70,7 +71,9 @@ class BackdropFeed(Feed[_Measured | _Model]):
             parts: tuple[Any, ...] = request.map, request.look, request.model
             picture = await backend.run_once(measured_picture, *parts)
             if not self.superseded:
-                self._show(request, picture | {"box": request.stretch.of(picture["box"]).tolist()})
+                self._show(
+                    request, picture | {"box": request.stretch.of_box(picture["box"]).tolist()}
+                )
             return
         if backend.cache.get(_picture, request.layer, False) is None:
             # A coarse picture may finish though the slider has moved on, or none would ever show.

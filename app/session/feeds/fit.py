@@ -5,10 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from physics import (
-    Ellipse,
     FittedMap,
     MeasuredMap,
     NoHoneycombError,
@@ -19,7 +16,6 @@ from physics import (
 )
 from physics.base import Message, checks
 from physics.files.maps.background import hides_lines
-from physics.fitting.circuits import before_lines
 from physics.model.scenario import view_of
 
 from ...backend.backend import Backend
@@ -35,9 +31,9 @@ from ...visit.measurement import (
     FitOutcome,
     Look,
     Measurement,
-    Stretch,
     has_honeycomb,
 )
+from ...visit.stretch import Stretch
 from ...visit.visit import Visit
 from .feed import Feed, Post
 
@@ -69,20 +65,6 @@ _NEEDS_DRIVE = "This is a map of pumped current. Say what the generator played, 
 
 def _fit(measured: MeasuredMap, options: dict[str, Any], progress: Progress) -> FittedMap:
     return fit_map(measured, **options, progress=progress)
-
-
-def _stretched(view: View, stretch: Stretch) -> View:
-    return View(*stretch.of([view.x, view.y]).tolist())
-
-
-def _unstretched(scenario: Scenario, to_map: Stretch) -> Scenario:
-    """With the map's own voltages as its axes again."""
-    if to_map == Stretch():
-        return scenario
-    plane, point = before_lines(
-        scenario.plane, Ellipse(to_map.centre, (0, 0)), np.array(to_map.gains)
-    )
-    return Scenario(scenario.device, plane, point, drive=scenario.drive)
 
 
 class FitFeed(Feed[Reading | Fitting]):
@@ -154,45 +136,58 @@ class FitFeed(Feed[Reading | Fitting]):
         self._changed()
 
     async def _fit(self, fitting: Fitting, gesture: object) -> None:
-        visit, setup = self._visit, fitting.setup
-        measurement, start, outcome = visit.open_measurement, visit.start, visit.outcome
-        like = given = self._like(measurement)
-        if setup.kind == "pumped":
-            given = setup.played(like or guess_for(measurement.map, None), measurement.own)
-        options = {"like": given, "kind": setup.kind or None, "bias": setup.bias}
-        to_map = (outcome.stretch if outcome else Stretch()).inverse
-        where = {
-            "start": _unstretched(visit.scenario, to_map) if fitting.refine else None,
-            "region": fitting.region and _stretched(fitting.region, to_map),
-        }
+        visit, start = self._visit, self._visit.start
+        measurement, outcome = visit.open_measurement, visit.outcome
+        like = self._like(measurement)
         try:
-            fitted = await self._private("Fitting", _fit, measurement.map, options | where)
+            fitted = await self._private("Fitting", _fit, measurement.map, self._options(fitting))
         except NoHoneycombError as error:
-            self._question = {"needs": getattr(error, "needs", "")}
+            needs = getattr(error, "needs", "")
+            self._question = {"needs": needs} if needs else {}
             # Lines that are fitted or placed stay as they are.
-            if fitting.refine or (outcome and not visit.is_stand_in) or self._question["needs"]:
+            if needs or fitting.refine or (outcome and not visit.is_stand_in):
                 raise NoHoneycombError(error.finding) from None
             if not self.superseded and visit.start == start:
                 self.guess(error.finding, gesture)
             return
-        if fitted.kind == "pumped" != setup.kind:
+        if fitted.kind == "pumped" and fitting.setup.kind != "pumped":
             # The cycle that happened to be open need not be the one that was played.
             self._question = {"needs": "drive"}
             raise ScenarioError(_NEEDS_DRIVE)
-        if self.superseded or visit.start != start:
-            return
+        if not self.superseded and visit.start == start:
+            measurement.like = like
+            self._take(fitted, keep_cycle=fitting.refine, gesture=gesture)
+
+    def _options(self, fitting: Fitting) -> dict[str, Any]:
+        """The keywords of `fit_map`."""
+        visit, setup = self._visit, fitting.setup
+        measurement, like = visit.open_measurement, self._like(visit.measurement)
+        if setup.kind == "pumped":
+            like = setup.played(like or guess_for(measurement.map, None), measurement.own)
+        to_map = visit.outcome.stretch.inverse if visit.outcome else Stretch()
+        return {
+            "like": like,
+            "kind": setup.kind or None,
+            "bias": setup.bias,
+            "start": to_map.of_lines(visit.scenario) if fitting.refine else None,
+            "region": fitting.region and to_map.of_view(fitting.region),
+        }
+
+    def _take(self, fitted: FittedMap, *, keep_cycle: bool, gesture: object) -> None:
+        measurement, own, before = (
+            self._visit.open_measurement,
+            self._visit.scenario,
+            self._visit.outcome,
+        )
+        outcome = fit_outcome(measurement.map, fitted)
+        scenario = replace(fitted.scenario, view=outcome.stretch.of_view(view_of(fitted.scenario)))
+        # Behind lossy lines, a scenario holds only for a cycle with the fit's own centre.
+        if keep_cycle and before and not (before.is_guess or before.stretch or outcome.stretch):
+            scenario = replace(scenario, cycle=own.cycle, editor=own.editor, view=own.view)
         if any(notice.code == "bias_not_given" for notice in fitted.notices):
             self._question = {"needs": "bias"}
-        found, own = fit_outcome(measurement.map, fitted), visit.scenario
-        scenario = replace(
-            fitted.scenario, view=_stretched(view_of(fitted.scenario), found.stretch)
-        )
-        # Behind lossy lines, the scenario holds only for a cycle with the fit's own centre.
-        if fitting.refine and outcome and not outcome.is_guess and found.stretch == to_map:
-            scenario = replace(scenario, cycle=own.cycle, editor=own.editor, view=own.view)
-        measurement.like, measurement.model = like, fitted.model
-        measurement.modelled = scenario.device
-        self._open(scenario, found, gesture)
+        measurement.model, measurement.modelled = fitted.model, scenario.device
+        self._open(scenario, outcome, gesture)
 
     def _like(self, measurement: Measurement | None) -> Scenario | None:
         """The visitor's own values: those on the page, unless a fit has put them there."""
