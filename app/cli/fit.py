@@ -1,15 +1,20 @@
 """islandpump fit: from a measured map to a scenario file."""
 
 import json
+import re
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 import numpy as np
 
 import physics
-from physics import ScenarioError
+from physics import ScenarioError, View
+from physics.base.checks import quote
+from physics.base.messages import Notice
+from physics.fitting.fit import KINDS
 
 from ..notation.fit_summary import fit_summary
+from ..notation.quantities import read_number
 from .output import check_output, notices_as_json, progress_line, warn, write
 
 
@@ -17,8 +22,18 @@ def fit_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("map", type=Path, metavar="MAP", help="a sweep of two gates: text, netCDF, HDF5 or npz")
     add("-o", "--output", type=Path, required=True, metavar="FITTED.json")
-    add("--like", type=Path, metavar="FILE", help="a circuit, for what a map cannot fix")
+    add(
+        "--like",
+        type=Path,
+        metavar="FILE",
+        help="a circuit, for what a map cannot fix; with the cycle and drive of a pumped current",
+    )
     add("--start", type=Path, metavar="FILE", help="refine this circuit instead of searching")
+    add("--bias", metavar="VOLTAGE", help="such as 40uV, if the map is the direct current")
+    add("--region", metavar="X0,X1,Y0,Y1", help="fit only this part, as in 40mV,60mV,0,25mV")
+    add("--kind", help=f"{', '.join(KINDS)}; by default the map tells")
+    # A value such as -50uV would otherwise be taken for an option.
+    parser._negative_number_matcher = re.compile(r"-[0-9.,]")
     add("--x", metavar="NAME", help="the left island's gate (default: the fast axis)")
     add("--y", metavar="NAME", help="the right island's gate")
     add("--signal", metavar="NAME", help="default: the one with the most structure")
@@ -30,24 +45,53 @@ def fit(arguments: Namespace) -> None:
     for source, kind in ((arguments.map, "map"), (arguments.like, "--like file")):
         check_output(arguments.output, source or arguments.map, kind)
     like, start = (_scenario(arguments, flag) for flag in ("like", "start"))
+    bias = None if arguments.bias is None else read_number("--bias", arguments.bias, "V")
+    region = None if arguments.region is None else _region(arguments.region)
     unit = tuple(arguments.unit.split(",")) if "," in (arguments.unit or "") else arguments.unit
     measured = physics.load_map(
         arguments.map, x=arguments.x, y=arguments.y, signal=arguments.signal, unit=unit
     )
     warn(measured.notices)
     with progress_line("fit") as progress:
-        fitted = physics.fit_map(measured, like=like, start=start, progress=progress)
-    warn(fitted.notices)
+        try:
+            fitted = physics.fit_map(
+                measured,
+                like=like,
+                start=start,
+                bias=bias,
+                region=region,
+                kind=arguments.kind,
+                progress=progress,
+            )
+        except ScenarioError as refusal:
+            raise ScenarioError(refusal.message.with_terms(_flag)) from refusal
+    warn(Notice(each.code, each.weight, each.with_terms(_flag)) for each in fitted.notices)
     write(arguments.output, physics.to_json(fitted.scenario))
     names = dict(zip(("x", "y", "signal"), measured.names, strict=True))
     if arguments.json:
         data = names | {"kind": fitted.kind, "triple_points": fitted.triple_points} | fitted.values
         data |= {key: getattr(fitted, key) for key in ("uncertainties", "residual", "misfit")}
+        data |= {"region": vars(fitted.region), "charge_uncertainty": fitted.charge_uncertainty}
         data |= notices_as_json([*measured.notices, *fitted.notices])
         print(json.dumps(data, indent=2, default=np.ndarray.tolist))
     else:
         lines = names | fit_summary(fitted, measured.units[2])
         print("\n".join(f"{name:20}{text}" for name, text in lines.items()))
+
+
+def _flag(term: str) -> str:
+    return {"bias": "bias (--bias)", "the scenario `like`": "a --like file"}.get(term, term)
+
+
+def _region(text: str) -> View:
+    if len(parts := text.split(",")) != 4:
+        raise ScenarioError(
+            f"--region must be four voltages, as in 40mV,60mV,0,25mV, but is {quote(text)}."
+        )
+    x0, x1, y0, y1 = (read_number("--region", part, "V") for part in parts)
+    if x0 == x1 or y0 == y1:
+        raise ScenarioError(f"--region must have a width and a height, but is {quote(text)}.")
+    return View(sorted((x0, x1)), sorted((y0, y1)))
 
 
 def _scenario(arguments: Namespace, flag: str) -> physics.Scenario | None:

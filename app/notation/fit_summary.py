@@ -24,6 +24,14 @@ def fit_summary(fitted: FittedMap, signal_unit: str) -> dict[str, str]:
         "residual": f"{fitted.residual:.3g} {signal_unit}".strip(),
         "misfit": f"{fitted.misfit:.1%}",
     }
+    if "temperature" in values:
+        lines["temperature"] = shown("temperature", 1e-3) + " mK"
+    if "line_gain" in values:
+        lines["gains of the lines"] = shown("line_gain", 1)
+    ranges = (
+        f"{1e3 * low:.5g} to {1e3 * high:.5g}" for low, high in (fitted.region.x, fitted.region.y)
+    )
+    lines["region"] = ", ".join(ranges) + " mV"
     count = len(fitted.triple_points)
     for i in range(min(count, _MOST_LISTED)):
         lines[f"triple point {i + 1}"] = shown("triple_points", 1e-3, i) + " mV"

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.constants import Boltzmann, elementary_charge
 
-from physics.base.arrays import Floats, Ints
+from physics.base.arrays import Floats
 from physics.base.errors import ScenarioError
-from physics.fitting.honeycomb import Honeycomb
+from physics.fitting.honeycomb import Honeycomb, TriplePoints
 from physics.model.cycles.cycle import Ellipse
 from physics.model.cycles.plane import Plane
 from physics.model.devices.circuit import PLAUSIBLE, Circuit
@@ -16,6 +16,8 @@ from physics.model.scenario import Scenario, View, pump_for
 LEAST_CAPACITANCE = PLAUSIBLE["capacitance"][0]
 # In k_BT: a cycle gains little by passing a triple point farther off, and needs the first.
 _ENOUGH, _AMPLE = 11.0, 40.0
+# An outer line of unknown length is taken to be at least this share of the middle one.
+_UNSEEN_LINE = 0.4
 
 
 @dataclass(frozen=True)
@@ -34,14 +36,14 @@ def honeycomb_of(scenario: Scenario) -> Honeycomb:
     gaps, stiffness = pump.gaps, pump.device.stiffness
     if np.linalg.cond(gaps.slope) > 1e9:
         raise ScenarioError("A honeycomb needs a plane whose axes act differently on the islands.")
-    return Honeycomb(np.r_[gaps.origin, gaps.slope.ravel(), np.diag(stiffness), stiffness[0, 1]])
+    return Honeycomb.of(gaps.origin, gaps.slope, stiffness)
 
 
 def geometry_of(scenario: Scenario, near: tuple[float, float] | None = None) -> Geometry:
     """With the crossing nearest to this point; by default, to the cycle."""
     point = np.array(scenario.cycle.center if near is None else near)
-    honeycomb = honeycomb_of(scenario).seen_from(point, np.ones(2)).centred()
-    return Geometry(honeycomb.crossing + point, honeycomb.periods)
+    honeycomb = honeycomb_of(scenario).counted_near(point)
+    return Geometry(honeycomb.crossing, honeycomb.periods)
 
 
 def with_geometry(scenario: Scenario, geometry: Geometry) -> Scenario:
@@ -55,7 +57,7 @@ def with_geometry(scenario: Scenario, geometry: Geometry) -> Scenario:
         )
     assert isinstance(scenario.device, Circuit)
     warmest = highest_temperature(honeycomb) / scenario.device.temperature
-    honeycomb = Honeycomb(honeycomb.vector * min(1, warmest))
+    honeycomb = honeycomb.cooled(min(1, warmest))
     circuit, plane = circuit_of(honeycomb, scenario.device, points.mean(axis=0), 1e-9)
     return replace(scenario, device=circuit, plane=plane)
 
@@ -69,6 +71,13 @@ def highest_temperature(honeycomb: Honeycomb) -> float:
     """Any warmer, the gates would take over 90 % of what the middle junction leaves an island."""
     gates = np.abs(honeycomb.lattice).sum(axis=1) * elementary_charge
     return float((0.9 * maxwell_of(honeycomb, 1.0).sum(axis=1) / gates).min())
+
+
+def ground_share(circuit: Circuit) -> Floats:
+    """For each island, the ground's part in its capacitance to the ground and the lead."""
+    ground = np.array(circuit.ground_capacitance or [0.0, 0.0])
+    outer = np.array(circuit.capacitance)[[0, -1]] + ground
+    return np.asarray(ground / np.maximum(outer, LEAST_CAPACITANCE))
 
 
 def circuit_of(
@@ -92,11 +101,8 @@ def circuit_of(
     maxwell = maxwell_of(honeycomb, like.temperature)
     if -maxwell[0, 1] < LEAST_CAPACITANCE:
         maxwell = np.diag(np.diag(maxwell))
-    ground = None
-    if like.ground_capacitance and any(like.ground_capacitance):
-        outer = np.array(like.capacitance)[[0, -1]] + like.ground_capacitance
-        share = np.array(like.ground_capacitance) / np.maximum(outer, LEAST_CAPACITANCE)
-        ground = share * (maxwell.sum(axis=1) - gates.sum(axis=1))
+    share = ground_share(like)
+    ground = share * (maxwell.sum(axis=1) - gates.sum(axis=1)) if share.any() else None
     circuit = Circuit.from_maxwell(
         maxwell,
         resistance=like.resistance,
@@ -108,13 +114,18 @@ def circuit_of(
     return circuit, plane
 
 
-def cycle_in(honeycomb: Honeycomb, view: View, places: Floats, upper: Ints) -> Ellipse:
+def cycle_in(
+    honeycomb: Honeycomb, view: View, points: TriplePoints, unseen: frozenset[str]
+) -> Ellipse:
     """The widest cycle in the view that pumps one electron rightwards round one of these points.
 
-    It crosses the three lines that meet there at up to half their length.
+    It crosses the three lines that meet there at up to half their length. Where a period is
+    `unseen`, the next triple point may be much nearer than assumed, so it keeps closer.
     """
-    first, second, mutual = honeycomb.vector[6:]
-    halves = np.array([mutual, second - mutual, first - mutual]) / 2
+    places, upper = points.places, points.upper
+    halves = honeycomb.line_lengths[[1, 0, 2]] / 2
+    if unseen:
+        halves = np.minimum(halves, max(_ENOUGH, _UNSEEN_LINE * halves[0]))
     legs = np.clip(halves, 1, np.clip(halves.min(), _ENOUGH, _AMPLE))
     corners = np.linalg.solve(honeycomb.slope, np.array([[-1, 0, 1], [-1, 1, 0]]) * legs)
     # Steiner's ellipse through the three crossings.
@@ -129,10 +140,26 @@ def cycle_in(honeycomb: Honeycomb, view: View, places: Floats, upper: Ints) -> E
     best = int(np.argmax(sizes - 0.05 * upper - 0.05 * off_centre))
     # Better to leave the map than to pump a fraction.
     size = max(sizes[best], min(1, _ENOUGH / legs.min()))
+    clockwise = bool(upper[best]) == (np.linalg.det(honeycomb.slope) > 0)
+    return _ellipse(places[best] + size * shifts[best], size**2 * shape, clockwise)
+
+
+def _ellipse(centre: Floats, shape: Floats, clockwise: bool) -> Ellipse:
+    """`shape` is the sum of the outer products of its two semi-axes."""
     squares, axes = np.linalg.eigh(shape)
-    return Ellipse(
-        places[best] + size * shifts[best],
-        size * np.sqrt(squares[::-1]),
-        angle=np.degrees(np.arctan2(axes[1, 1], axes[0, 1])) % 180,
-        clockwise=bool(upper[best]) == (np.linalg.det(honeycomb.slope) > 0),
-    )
+    angle = np.degrees(np.arctan2(axes[1, 1], axes[0, 1])) % 180
+    return Ellipse(centre.tolist(), np.sqrt(squares[::-1]), angle=angle, clockwise=clockwise)
+
+
+def before_lines(plane: Plane, cycle: Ellipse, gains: Floats) -> tuple[Plane, Ellipse]:
+    """The same pump in the generator's volts, if the gates get these shares of its swing.
+
+    The cycle's centre is a steady voltage, which the lines pass whole. So the plane is stretched
+    about that centre: the model sees the cycle at the gates, and an export has the generator's.
+    """
+    axes = cycle.semi_axes / gains
+    weights = {name: np.array(plane.slope(name)) for name in plane.parameters}
+    x, y = ({name: w[axis] * gains[axis] for name, w in weights.items()} for axis in (0, 1))
+    origin = {name: float(w @ ((1 - gains) * cycle.center)) for name, w in weights.items()}
+    x, y = ({name: w for name, w in axis.items() if w} for axis in (x, y))
+    return Plane(x, y, origin), _ellipse(np.array(cycle.center), axes.T @ axes, cycle.clockwise)

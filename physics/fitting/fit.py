@@ -1,37 +1,40 @@
-"""Fits a circuit of two islands to a measured map. docs/measured-maps.md gives the method."""
+"""Fits a circuit of two islands to a measured map. docs/measured-maps.md gives the method.
 
-import time
+The steps, each in a module of its own:
+
+1. `preparation` scales the map, and removes glitches and the lag between sweeps.
+2. `crossings` and `spots` guess where a pair of triple points lies.
+3. `search` fits each guess in a small region, and widens that while `judge` finds that it holds.
+   A model's signal comes from `signals` or `currents`, and `least_squares` moves it.
+4. `finish` fits once more, on the finest points.
+5. `result` turns that into a circuit, with its `uncertainty` and `notices`.
+"""
+
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
-from scipy.constants import elementary_charge
 
-from physics.base.arrays import Floats
-from physics.base.checks import quote
+from physics.base import checks
 from physics.base.errors import ScenarioError
-from physics.base.messages import Notice, Weight
+from physics.base.messages import term
 from physics.files.maps.measured import MeasuredMap
-from physics.fitting import evidence
 from physics.fitting.circuits import honeycomb_of
-from physics.fitting.evidence import not_found
-from physics.fitting.finish import finish, hold_unseen
+from physics.fitting.finish import finish
 from physics.fitting.honeycomb import Honeycomb
-from physics.fitting.least_squares import Trial, sound
-from physics.fitting.result import Fit, FittedMap, describe
-from physics.fitting.samples import Picture
-from physics.fitting.scaling import Frame, is_filled, scaled, swept_along_y
-from physics.fitting.search import Search, alike
-from physics.fitting.signals import Peaks
+from physics.fitting.judge import is_too_dense
+from physics.fitting.known import Known
+from physics.fitting.preparation import PreparedMap, prepare
+from physics.fitting.refusals import MissingSettingError, missing, not_found, not_refined
+from physics.fitting.result import FittedMap, describe
+from physics.fitting.search import Attempt, Search
+from physics.fitting.signals import Ridges, Steps
 from physics.model.devices.circuit import Circuit
 from physics.model.planar import has_plane, in_plane
-from physics.model.scenario import Scenario
+from physics.model.scenario import Scenario, View
 
-_ROUNDS = 3
-# In seconds of CPU time. A search takes about one, so only a hopeless map meets these.
-_SEARCH_ENDS, _LAST_HALF = 5.0, 4.0
-# A search goes on while it leaves more than this share of the lines unexplained.
-_GOOD_MISFIT = 0.03
+KINDS = ("sensor", "conductance", "direct", "pumped")
+# In V. No island's blockade outlasts this, so a larger bias was meant in µV or mV.
+_LARGEST_BIAS = 0.1
 
 
 def fit_map(
@@ -39,131 +42,119 @@ def fit_map(
     *,
     like: Scenario | None = None,
     start: Scenario | None = None,
+    bias: float | None = None,
+    region: View | None = None,
+    kind: str | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> FittedMap:
-    """The two islands whose honeycomb the map shows, as a sensor's steps or conductance peaks.
+    """The two islands whose honeycomb the map shows, in as large a part of it as one holds.
 
     like: a scenario with a similar circuit, for what a map cannot fix: the temperature, the
-        resistances, the drive, the ground's share, and the periods if one crossing shows.
-    start: a scenario whose lines lie roughly on the map's, to refine in place of a search. It
-        also serves as `like`, unless that is given.
+        resistances, the drive, the ground's share, and the periods if one crossing shows. For a
+        map of pumped current, its cycle and drive are what was played about each point.
+    start: a scenario whose lines lie roughly on the map's. The result stays near its crossing at
+        the cycle. It also serves as `like`, unless that is given.
+    bias: in V, if the map is the direct current. The temperature is then fitted.
+    region: the part of the map to fit, in V.
+    kind: "sensor", "conductance", "direct" or "pumped". By default the map tells.
     progress: called with the share done.
-    Raises NoHoneycombError if the map shows none.
+
+    Raises NoHoneycombError if the map shows none. If a setting is all that it lacks, the error's
+    `needs` is "bias" or "drive".
     """
+    _check(measured, like, start, region)
+    known = Known(like or start, _checked_bias(bias), region)
+    kind = None if kind is None else checks.choice("kind", kind, KINDS)
+    if known.bias and kind in ("sensor", "conductance"):
+        raise ScenarioError(f"A bias is for a map of current, but the kind is {kind!r}. Drop one.")
+    report, done = progress or (lambda share: None), 0.0
+
+    def advance(share_of_rest: float) -> None:
+        nonlocal done
+        done += share_of_rest * (1 - done)
+        report(done)
+
+    prepared = prepare(measured, region)
+    search = Search(prepared, _guide(start, prepared) if start else None, advance)
+    attempt = _find(search, prepared, known, kind or ("direct" if known.bias else None))
+    if attempt is None:
+        raise (not_refined if start else not_found)(search.doubt)
+    advance(0.6)
+    fit = finish(attempt, prepared, known.own_gates(prepared.half))
+    result = describe(measured, prepared, fit, known)
+    report(1.0)
+    return result
+
+
+def _find(search: Search, prepared: PreparedMap, known: Known, kind: str | None) -> Attempt | None:
+    """Spots are tried before lines, since a triangle's or a plateau's edges can pass for lines."""
+    played = known.played(prepared.half)
+    if kind == "direct" and not known.bias:
+        raise _needs_bias("A map of the direct current needs its bias.")
+    if kind == "pumped" and not played:
+        raise _needs_drive("A map of the pumped current needs the cycle that was played.")
+    found = None
+    if played and kind in ("pumped", None):
+        found = search.for_spots(played, both_signs=True)
+    if not found and kind in ("conductance", "direct", None):
+        found = search.for_spots(None, both_signs=False)
+    if found and kind == "conductance" and found.trial.model.signal.kind == "direct":
+        raise _needs_bias("The map shows bias triangles, not peaks of conductance.")
+    found = found or search.for_lines(each for each in (Steps, Ridges) if kind in (each.kind, None))
+    if not found and kind is None and search.looks_pumped:
+        why = "The map shows spots of both signs, as a pumped current has them."
+        raise _needs_drive(f"{why} The given cycle does not explain them." if played else why)
+    return found
+
+
+def _needs_bias(why: str) -> MissingSettingError:
+    return missing("bias", f"{why} Give the {term('bias')} at which it was measured.")
+
+
+def _needs_drive(why: str) -> MissingSettingError:
+    return missing(
+        "drive",
+        f"{why} Give the cycle and the drive that were played about each point, in "
+        f"{term('the scenario `like`')}.",
+    )
+
+
+def _check(measured: object, like: object, start: Scenario | None, region: object) -> None:
     if not isinstance(measured, MeasuredMap):
-        raise ScenarioError(f"fit_map needs what load_map returns, but got {quote(measured)}.")
-    report, like = progress or (lambda share: None), like or start
+        raise ScenarioError(
+            f"fit_map needs what load_map returns, but got {checks.quote(measured)}."
+        )
     for role, given in (("start from", start), ("fit like", like)):
-        if given is not None and not _is_double_island(given):
+        device = given.device if isinstance(given, Scenario) else None
+        if given is not None and not (isinstance(device, Circuit) and device.islands == 2):
             raise ScenarioError(f"The scenario to {role} must have a 'circuit' of two islands.")
     if start and not has_plane(start):
         raise ScenarioError(
             "The scenario to start from must have the map's two voltages as its plane's axes, or "
             "pulses on those two gates. Give it as `like` instead, for a fresh search."
         )
-    began = time.thread_time()
-    picture, frame = scaled(measured)
-    upright = swept_along_y(picture)
-    guess = _guess(start, frame) if start else None
-    own_gates = _own_gates(like, frame)
-    fit = _fit(picture, upright, guess, own_gates, began, lambda share: report(0.8 * share))
-    if fit.evidence.doubt == evidence.POOR_FIT and not start:
-        fit = _fit_half(picture, upright, began) or fit
-    if fit.evidence.doubt:
-        raise not_found(fit.evidence.doubt)
-    result = describe(measured, frame, fit, like)
-    report(1.0)
-    return result
+    if not isinstance(region, View | None):
+        raise ScenarioError(f"region must be a View in V, but is {checks.quote(region)}.")
 
 
-def _is_double_island(given: object) -> bool:
-    device = given.device if isinstance(given, Scenario) else None
-    return isinstance(device, Circuit) and device.islands == 2
+def _checked_bias(bias: object) -> float:
+    volts = 0.0 if bias is None else checks.number("bias", bias)
+    if abs(volts) > _LARGEST_BIAS:
+        raise ScenarioError(
+            f"{term('bias')} must be within ±{_LARGEST_BIAS:g} V, but is {volts:g} V. That looks "
+            f"like a slip of units: for {volts:g} µV, write {volts * 1e-6:g}."
+        )
+    return volts
 
 
-def _guess(start: Scenario, frame: Frame) -> Honeycomb:
-    guess = honeycomb_of(in_plane(start)).seen_from(frame.middle, frame.half).centred()
-    guess = Honeycomb(guess.vector * max(1, 8 / guess.vector[6:8].min()))
-    if not sound(guess):
-        raise not_found("the starting circuit's lines are too dense, or nearly parallel")
-    return guess
-
-
-def _fit(
-    picture: Picture,
-    upright: bool,
-    guess: Honeycomb | None,
-    own_gates: Floats | None,
-    began: float,
-    report: Callable[[float], None],
-) -> Fit:
-    search = Search(picture, upright, began + _SEARCH_ENDS)
-    if guess:
-        search.from_guess(guess)
-        search.from_neighbours()
-    else:
-        _explore(search, report)
-    if not search.trials:
-        raise not_found("the map shows no lines or peaks")
-    report(0.8)
-    trial, notices = finish(search.trials[0].model, picture, upright)
-    trial, borrowed = hold_unseen(_upright(trial), own_gates)
-    verdict = evidence.weigh(trial, guided=guess is not None)
-    if not (verdict.doubt or guess) and _has_rival(search):
-        verdict = replace(verdict, doubt="two different honeycombs suit the map equally well")
-    return Fit(trial, verdict, borrowed, notices)
-
-
-def _fit_half(picture: Picture, upright: bool, began: float) -> Fit | None:
-    """A large jump of an offset charge leaves one half of the sweeps in order."""
-    slow = picture.x if upright else picture.y[:, None]
-    for side, kept in (("lower", slow < 0), ("upper", slow >= 0)):
-        half = replace(picture, values=np.where(kept, picture.values, np.nan))
-        if is_filled(half) and time.thread_time() < began + _LAST_HALF:
-            fit = _fit(half, upright, None, None, began, lambda share: None)
-            clean = not fit.evidence.doubt and fit.evidence.misfit < _GOOD_MISFIT
-            if clean and not fit.trial.model.held.any():
-                text = f"No honeycomb suits the whole map, so only its {side} half is fitted."
-                notice = Notice("half_fitted", Weight.WARNING, text)
-                return replace(fit, notices=[notice, *fit.notices])
-    return None
-
-
-def _explore(search: Search, report: Callable[[float], None]) -> None:
-    search.from_spectrum()
-    for round_ in range(_ROUNDS):
-        report(0.15 + 0.2 * round_)
-        before = search.trials[:1]
-        if round_ == 1:
-            search.from_highlights()
-        search.from_chance()
-        if search.trials and (round_ == 0 or search.trials[:1] != before):
-            search.from_neighbours()
-            if evidence.misfit(search.trials[0]) < _GOOD_MISFIT:
-                return
-        if search.is_late:
-            return
-
-
-def _has_rival(search: Search) -> bool:
-    best, *others = search.trials
-    close = (other for other in others if other.cost - best.cost < 10 * best.variance)
-    return any(not alike(best.model, other.model, loosely=True) for other in close)
-
-
-def _upright(trial: Trial) -> Trial:
-    model = trial.model
-    honeycomb, order, basis = model.honeycomb.upright()
-    settings = model.settings
-    if issubclass(model.kind, Peaks):
-        settings = settings[order]
-    elif len(settings):
-        settings = np.concatenate([settings[:2] @ basis, settings[2:]])
-    return Trial(replace(model, honeycomb=honeycomb, settings=settings), trial.sample)
-
-
-def _own_gates(like: Scenario | None, frame: Frame) -> Floats | None:
-    if not (like and isinstance(like.device, Circuit) and like.device.gates.shape[1] >= 2):
-        return None
-    own: Floats = np.diag(like.device.gates) * frame.half / elementary_charge
-    return own if own.min() > 0 else None
+def _guide(start: Scenario, prepared: PreparedMap) -> Honeycomb:
+    """The user's lines, counted from the crossing in the map that is nearest to their cycle."""
+    start, box = in_plane(start), prepared.picture.box
+    honeycomb = honeycomb_of(start).seen_from(prepared.middle, prepared.half)
+    if is_too_dense(honeycomb, prepared.picture.pixel):
+        raise not_refined("their period is only a few of the map's steps")
+    centre = (np.array(start.cycle.center) - prepared.middle) / prepared.half
+    middles = honeycomb.triple_points(box.low, box.high).crossings.mean(axis=1)
+    if len(middles):
+        centre = middles[np.linalg.norm(middles - centre, axis=1).argmin()]
+    return honeycomb.counted_near(np.clip(centre, box.low, box.high))

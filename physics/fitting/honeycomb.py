@@ -1,12 +1,14 @@
-"""The honeycomb of two islands: nine numbers in which every state's energy is linear.
+"""The honeycomb of two islands, as the quantities in which every state's energy is linear.
 
     E(N)/k_BT = Σ Δ_i N_i + ½ Σ K_ii N_i (N_i − 1) + K_12 N_1 N_2        Δ = gaps + slope · (x, y)
 
-One crossing fixes all but K_11 and K_22, which say where the next crossings are.
+A *crossing* is the pair of triple points at the ends of one line of the middle junction. One
+crossing fixes everything but K_11 and K_22, which say where the next crossings are.
 """
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -14,22 +16,62 @@ from numpy.typing import ArrayLike
 
 from physics.base.arrays import Floats, Ints
 
-_HOPS = np.array([[1.0, 0], [-1, 1], [0, -1]])
-_CORNERS = np.array([[-1.0, 1, -1, 1], [-1, -1, 1, 1]])
-# The lower and the upper triple point of a crossing: the three states that meet in each.
+# What an electron that hops rightwards through each junction does to the islands' charges.
+HOPS = np.array([[1, 0], [-1, 1], [0, -1]])
+# The three states that meet in a crossing's lower triple point, and in its upper one.
 MEETING = np.array([[[0, 0], [1, 0], [0, 1]], [[1, 1], [1, 0], [0, 1]]])
+# The quantities that set the left and the right island's period.
+PERIODS = ("k_left", "k_right")
+# In k_BT. A K_ii this large puts the next crossing outside any map, so it stands for "not seen".
+FAR = 1e5
+# With virtual gates an outer junction's line may rise, by up to 20° from an axis. This is the
+# sine times the cosine of that angle.
+_LEAN = 0.32
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
+class TriplePoints:
+    places: Floats  # rows (x, y)
+    cells: Ints  # the state with the fewest electrons at each one's crossing
+    upper: Ints  # 0 for the crossing's lower point, 1 for its upper one
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def only(self, kept: ArrayLike) -> "TriplePoints":
+        mask = np.asarray(kept, dtype=bool)
+        return TriplePoints(self.places[mask], self.cells[mask], self.upper[mask])
+
+    @property
+    def states(self) -> Ints:
+        """The three states that meet in each, (points, 3, islands)."""
+        return np.asarray(self.cells[:, None] + MEETING[self.upper])
+
+    @property
+    def crossings(self) -> Floats:
+        """The places of the pairs that are here with both their points, (pairs, 2, 2)."""
+        same = (self.cells[:, None] == self.cells).all(axis=2) & (self.upper[:, None] < self.upper)
+        return self.places[np.argwhere(same)]
+
+
+@dataclass(frozen=True)
 class Honeycomb:
-    vector: Floats  # the gaps, the slope row by row, K_11, K_22, K_12
+    """All in k_BT. Each island's gap is given at the origin, with its slopes along x and y."""
+
+    left_gap: float
+    right_gap: float
+    left_by_x: float
+    left_by_y: float
+    right_by_x: float
+    right_by_y: float
+    k_left: float  # K_11
+    k_right: float  # K_22
+    k_mutual: float  # K_12
 
     @classmethod
-    def of(cls, charge: ArrayLike, lattice: ArrayLike, stiffness: Floats) -> Self:
-        """From the induced charges n = charge + lattice · (x, y), and K."""
-        gaps = np.diag(stiffness) / 2 - stiffness @ np.asarray(charge)
-        slope = -stiffness @ np.asarray(lattice)
-        return cls(np.concatenate([gaps, slope.ravel(), np.diag(stiffness), stiffness[0, 1:]]))
+    def of(cls, gaps: Floats, slope: Floats, stiffness: Floats) -> Self:
+        numbers = [*gaps, *slope.ravel(), *np.diag(stiffness), stiffness[0, 1]]
+        return cls(*map(float, numbers))
 
     @classmethod
     def through(cls, points: Floats, periods: Floats, scale: float) -> Self | None:
@@ -45,36 +87,42 @@ class Honeycomb:
             return None
         stiffness = np.array([[(1 - second) / first, 1], [1, (1 - first) / second]])
         stiffness *= scale / np.sqrt(np.diag(stiffness).prod())
-        return cls.of(0.5 - lattice @ points.mean(axis=0), lattice, stiffness)
+        slope = -stiffness @ lattice
+        return cls.of(-slope @ points[0], slope, stiffness)
 
-    @property
+    @cached_property
     def gaps(self) -> Floats:
-        return self.vector[:2]
+        return np.array([self.left_gap, self.right_gap])
 
-    @property
+    @cached_property
     def slope(self) -> Floats:
-        return self.vector[2:6].reshape(2, 2)
+        return np.array([[self.left_by_x, self.left_by_y], [self.right_by_x, self.right_by_y]])
+
+    @cached_property
+    def stiffness(self) -> Floats:
+        return np.array([[self.k_left, self.k_mutual], [self.k_mutual, self.k_right]])
 
     @property
     def normals(self) -> Floats:
-        """Rows: across the lines of the left, the middle and the right junction."""
-        return np.asarray(_HOPS @ self.slope)
+        """Rows: the slope of a hop's cost, across the left, middle and right junction's lines."""
+        return np.asarray(HOPS @ self.slope)
 
     @property
-    def stiffness(self) -> Floats:
-        first, second, mutual = self.vector[6:]
-        return np.array([[first, mutual], [mutual, second]])
+    def line_lengths(self) -> Floats:
+        """In k_BT, from one triple point to the next along each junction's lines."""
+        mutual = self.k_mutual
+        return np.array([self.k_right - mutual, mutual, self.k_left - mutual])
 
     @property
     def scale(self) -> float:
-        return float(np.sqrt(self.vector[6] * self.vector[7]))
+        return float(np.sqrt(self.k_left * self.k_right))
 
-    @property
+    @cached_property
     def charge(self) -> Floats:
         """The induced charges at the origin."""
-        return np.asarray(np.linalg.solve(self.stiffness, self.vector[6:8] / 2 - self.gaps))
+        return np.asarray(np.linalg.solve(self.stiffness, np.diag(self.stiffness) / 2 - self.gaps))
 
-    @property
+    @cached_property
     def lattice(self) -> Floats:
         """The induced charges per unit of x and y, (islands, axes)."""
         return np.asarray(np.linalg.solve(self.stiffness, -self.slope))
@@ -82,59 +130,57 @@ class Honeycomb:
     @property
     def periods(self) -> Floats:
         """Rows: the steps in the plane that add an electron to the left and the right island."""
-        return np.asarray(np.linalg.inv(self.lattice).T)
+        return np.asarray(np.linalg.solve(self.slope, -self.stiffness).T)
 
     @property
     def crossing(self) -> Floats:
         """Rows: the lower and the upper triple point between the states (0, 0) and (1, 1)."""
-        gaps = np.column_stack([self.gaps, self.gaps + self.vector[8]])
+        gaps = np.column_stack([self.gaps, self.gaps + self.k_mutual])
         return np.asarray(np.linalg.solve(self.slope, -gaps).T)
 
-    def counted_from(self, state: ArrayLike) -> Self:
-        """The same pattern, with this state called (0, 0)."""
-        gaps = self.gaps + self.stiffness @ np.asarray(state)
-        return type(self)(np.concatenate([gaps, self.vector[2:]]))
+    @property
+    def is_upright(self) -> bool:
+        """Whether its lines have the names that two gates give them.
 
-    def centred(self) -> Self:
-        """Counted so that `crossing` is the one nearest to the origin."""
-        cells = np.floor(self.charge) + np.array(list(itertools.product((-1, 0, 1), repeat=2)))
+        Any of the three families of lines could be taken for the middle junction's, and the wrong
+        choice reverses the pump. Each gate adds electrons to its own island most, so the middle
+        junction's lines are those that come closest to rising at 45°.
+        """
+        (a, b), (c, d) = -self.slope
+        left, middle, right = self.normals.prod(axis=1) / np.square(self.normals).sum(axis=1)
+        return bool(min(a, d) > 0 and a * d > b * c and max(middle, -_LEAN) < min(left, right))
+
+    def cooled(self, factor: float) -> Self:
+        """The same pattern, with lines that are sharper by this factor."""
+        return self.of(self.gaps * factor, self.slope * factor, self.stiffness * factor)
+
+    def shifted(self, gaps: Floats) -> Self:
+        """With these added to its gaps."""
+        return self.of(self.gaps + gaps, self.slope, self.stiffness)
+
+    def counted_near(self, point: Floats) -> Self:
+        """The same pattern, counted so that `crossing` is the one nearest to this point."""
+        around = np.array(list(itertools.product((-1, 0, 1), repeat=2)))
+        cells = np.floor(self.charge + self.lattice @ point) + around
         middles = self.crossing.mean(axis=0) + cells @ self.periods
-        return self.counted_from(cells[np.abs(middles).max(axis=1).argmin()])
+        return self.shifted(self.stiffness @ cells[np.abs(middles - point).max(axis=1).argmin()])
 
     def seen_from(self, origin: Floats, unit: Floats) -> Self:
         """In the coordinates u for which (x, y) = origin + unit · u."""
-        gaps, slope = self.gaps + self.slope @ origin, self.slope * unit
-        return type(self)(np.concatenate([gaps, slope.ravel(), self.vector[6:]]))
+        return self.of(self.gaps + self.slope @ origin, self.slope * unit, self.stiffness)
 
-    def triple_points(self, reach: float = 1.0) -> tuple[Floats, Ints, Ints]:
-        """Those within ±reach: their places, their cells, and 0 for a lower or 1 for an upper."""
-        induced = self.charge[:, None] + self.lattice @ _CORNERS * reach
+    def without_periods(self, names: frozenset[str]) -> Self:
+        return replace(self, **dict.fromkeys(names, FAR))
+
+    def triple_points(self, low: Floats, high: Floats) -> TriplePoints:
+        """Those in the box with these corners."""
+        corners = np.array(list(itertools.product(*zip(low, high, strict=True)))).T
+        induced = self.charge[:, None] + self.lattice @ corners
         ranges = [np.arange(np.floor(row.min()) - 1, row.max() + 1) for row in induced]
         cells = np.stack(np.meshgrid(*ranges), axis=-1).reshape(-1, 2)
         places = (cells @ self.periods)[:, None] + self.crossing
-        cell, upper = np.nonzero(np.abs(places).max(axis=2) <= reach)
-        return places[cell, upper], cells[cell].astype(np.int64), upper
+        cell, upper = np.nonzero(((low <= places) & (places <= high)).all(axis=2))
+        return TriplePoints(places[cell, upper], cells[cell].astype(np.int64), upper)
 
-    def upright(self) -> tuple[Self, list[int], Floats]:
-        """Relabelled so that x acts most on the left island and y on the right one.
 
-        The leads and the two islands form a ring, so any of the three families of lines could
-        be the middle junction's. Also returns each junction's old number, and the basis below.
-        """
-        # With ordinary gates only the middle junction's lines rise, whatever the periods.
-        rising = self.normals.prod(axis=1) < -0.1 * np.square(self.normals).sum(axis=1)
-        options = []
-        for order in itertools.permutations(range(3)):
-            # Columns: what an electron more on each new island is in the old counting.
-            basis = np.column_stack([_HOPS[order[0]], -_HOPS[order[2]]])
-            lattice = np.linalg.solve(basis, self.lattice)
-            tilt = np.arctan2(np.abs(lattice[[0, 1], [1, 0]]), np.abs(np.diag(lattice))).sum()
-            tilt -= np.pi * (rising[order[1]] and rising.sum() == 1)
-            options.append((tilt, order, basis * (1 if lattice[0, 0] > 0 else -1)))
-        _, order, basis = min(options, key=lambda option: option[0])
-        charge, lattice = (np.linalg.solve(basis, part) for part in (self.charge, self.lattice))
-        return (
-            self.of(charge, lattice, basis.T @ self.stiffness @ basis).centred(),
-            list(order),
-            basis,
-        )
+QUANTITIES = tuple(field.name for field in fields(Honeycomb))

@@ -1,116 +1,138 @@
-"""Moves a honeycomb onto a sample: Levenberg-Marquardt, with the amplitudes solved exactly.
+"""Moves a model onto a sample: Levenberg-Marquardt, with the gains solved exactly.
 
-SciPy's solvers cost several times as much for each of the thousands of small steps of a search.
+SciPy's solvers cannot be told that a step has left the possible honeycombs, nor count their work.
 """
 
-from dataclasses import dataclass, field, replace
-from typing import Self
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from physics.base.arrays import Bools, Floats
+from physics.base.arrays import Floats
 from physics.base.interrupt import checkpoint
-from physics.fitting.honeycomb import Honeycomb
+from physics.fitting.currents import LINE_GAINS, bias_of, swing
+from physics.fitting.honeycomb import QUANTITIES
 from physics.fitting.samples import Sample
-from physics.fitting.signals import Peaks, Signal
+from physics.fitting.signals import JUNCTIONS, Model
 
-LEAST_STIFFNESS = 3.0
-MOST_CELLS = 60
+# Unless the map says otherwise, these logarithms are 0 within so much: junctions differ by a
+# factor of about e, and a line passes about half to twice what the generator is set to.
+PRIORS = dict.fromkeys(JUNCTIONS, 1.0) | dict.fromkeys(LINE_GAINS, 0.7)
+# No step may take a setting beyond so many times its prior.
+_FARTHEST = 4.0
+# In k_BT. With a shorter line between two triple points, nine states are too few.
+_SHORTEST_LINE = 1.0
+# In k_BT from one point to the next. Any sharper line looks the same, and the fit would stall.
+_SHARPEST = 25.0
+# The fewest points in a period. The judge asks for more; this only keeps the work bounded.
+_DENSEST = 3.0
+# The sine of the least angle between the two islands' lines.
+_LEAST_ANGLE = 0.03
+# The largest bias, and swing of a cycle, as a share of K_ii. Beyond it no blockade is left.
+_WIDEST_DRIVE = 1.0
 
 
-@dataclass(frozen=True, eq=False)
-class Model:
-    kind: type[Signal]
-    honeycomb: Honeycomb
-    settings: Floats
-    held: Bools = field(default_factory=lambda: np.zeros(3, dtype=bool))  # K_11, K_22, K_12
+@dataclass
+class Allowance:
+    """The work that is left, in points of a sensor's signal. No clock enters a fit."""
+
+    left: float
 
     @property
-    def free(self) -> Bools:
-        return np.concatenate([np.ones(6, bool), ~self.held, np.ones(len(self.settings), bool)])
-
-    def moved(self, step: Floats) -> Self | None:
-        """None if that is no pair of islands."""
-        vector = np.concatenate([self.honeycomb.vector, self.settings])
-        vector[self.free] += step
-        vector[8] = np.clip(vector[8], 0, 0.97 * abs(vector[6:8]).min())
-        honeycomb, settings = Honeycomb(vector[:9]), vector[9:]
-        if issubclass(self.kind, Peaks):
-            settings = np.clip(settings - settings.mean(), -3, 3)
-        return replace(self, honeycomb=honeycomb, settings=settings) if sound(honeycomb) else None
+    def is_spent(self) -> bool:
+        return self.left <= 0
 
 
-def sound(honeycomb: Honeycomb) -> bool:
-    first, second, mutual = honeycomb.vector[6:]
-    if not (max(LEAST_STIFFNESS, mutual) < min(first, second) and first + second < 1e6):
-        return False
-    (a, b), (c, d) = lattice = honeycomb.lattice
-    distinct = abs(a * d - b * c) > 0.03 * np.hypot(a, b) * np.hypot(c, d)
-    return bool(distinct and np.abs(lattice).max() < MOST_CELLS / 2)
+def is_possible(model: Model, sample: Sample) -> bool:
+    honeycomb, pixel = model.honeycomb, sample.picture.pixel
+    (a, b), (c, d) = slope = honeycomb.slope * pixel
+    return bool(
+        honeycomb.line_lengths.min() > _SHORTEST_LINE
+        and np.abs(slope).max() < _SHARPEST
+        and abs(a * d - b * c) > _LEAST_ANGLE * np.hypot(a, b) * np.hypot(c, d)
+        and np.abs(honeycomb.lattice * pixel).max() < 1 / _DENSEST
+        and all(abs(model.settings.get(name, 0)) < _FARTHEST * PRIORS[name] for name in PRIORS)
+        and abs(bias_of(model)) + swing(model)
+        < _WIDEST_DRIVE * min(honeycomb.k_left, honeycomb.k_right, np.abs(honeycomb.slope).sum())
+    )
 
 
 class Trial:
-    """A model against a sample."""
+    """A model against a sample. `pattern` and `residual` are weighted, and without background."""
 
-    def __init__(self, model: Model, sample: Sample) -> None:
+    # What a trial costs beyond its points.
+    _OVERHEAD = 600
+
+    def __init__(self, model: Model, sample: Sample, allowance: Allowance) -> None:
         checkpoint()
-        self.model, self.sample = model, sample
-        self.signal = model.kind(model.honeycomb, model.settings, sample.points)
-        self._columns = sample.clean(self.signal.columns)
+        self.model, self.sample, self.allowance = model, sample, allowance
+        self.signal = model.signal(model, sample.points)
+        allowance.left -= self.signal.work + self._OVERHEAD
+        shapes, terms = self.signal.shapes, sample.polynomials(model.signal.gain_degree)
+        self._columns = sample.clean((shapes[:, None] * terms).reshape(-1, terms.shape[1]))
         gram = self._columns @ self._columns.T
-        self._inverse = np.linalg.inv(gram + np.eye(len(gram)) * (1e-11 * gram.trace() + 1e-9))
-        self.amplitudes: Floats = self._inverse @ (self._columns @ sample.target)
-        self.pattern: Floats = self.amplitudes @ self._columns
+        self._inverse = np.linalg.inv(gram + np.eye(len(gram)) * (1e-10 * gram.trace() + 1e-9))
+        amplitudes = self._inverse @ (self._columns @ sample.target)
+        self.gains: Floats = amplitudes.reshape(len(shapes), -1) @ terms
+        self.pattern: Floats = amplitudes @ self._columns
         self.residual: Floats = sample.target - self.pattern
-        # Unless the map says otherwise, the junctions' resistances agree within a factor of e.
-        self.prior = float(issubclass(model.kind, Peaks)) * np.r_[np.zeros(9), model.settings]
-        penalty = 1 + self.prior @ self.prior / len(self.residual)
-        self.cost = float(self.residual @ self.residual * penalty)
-
-    @property
-    def explained(self) -> float:
-        """The variance that the model accounts for."""
-        return float(self.pattern.var())
+        surprise = sum((model.settings.get(name, 0) / PRIORS[name]) ** 2 for name in PRIORS)
+        self.cost = float(self.residual @ self.residual * (1 + surprise / len(self.residual)))
 
     @property
     def variance(self) -> float:
         return max(self.cost / len(self.residual), 1e-12)
 
-    @property
-    def leftover(self) -> Floats:
-        """The residual without weights or background."""
-        result: Floats = self.sample.values - self.amplitudes @ self.signal.columns
-        return result
+    @cached_property
+    def fitted(self) -> Floats:
+        """The model's signal, without weights or background."""
+        return np.asarray((self.gains * self.signal.shapes).sum(axis=0))
 
+    @cached_property
+    def leftover(self) -> Floats:
+        """What neither the model, the background nor the sweeps' offsets explain."""
+        return self.sample.levelled(self.sample.values - self.fitted)
+
+    @cached_property
     def jacobian(self) -> Floats:
-        slopes = self.sample.clean(self.signal.slopes(self.amplitudes)[self.model.free])
+        """Rows: how the pattern changes with each free quantity, once the gains have followed."""
+        by_name, free = self.signal.slopes(self.gains), self.model.free
+        self.allowance.left -= self.signal.work * self.signal.slopes_cost * len(free)
+        slopes = self.sample.clean(np.array([by_name[name] for name in free]))
         slopes -= slopes @ self._columns.T @ self._inverse @ self._columns
         return slopes
 
+    @property
+    def prior_weights(self) -> Floats:
+        """What the priors add to the diagonal of the normal equations."""
+        return np.array([self.variance / PRIORS.get(name, np.inf) ** 2 for name in self.model.free])
 
-def refine(model: Model, sample: Sample, steps: int, tolerance: float = 0.3) -> Trial:
-    """Stops when a step gains less than `tolerance` in χ²."""
-    best, damping = Trial(model, sample), 1e-3
+
+def refine(trial: Trial, steps: int, tolerance: float = 1.0) -> Trial:
+    """Stops when a step gains less than `tolerance` in χ², or when the allowance is spent."""
+    sample, free, damping = trial.sample, trial.model.free, 1e-3
     for _ in range(steps):
-        slopes = best.jacobian()
-        normal, gradient = slopes @ slopes.T, slopes @ best.residual
-        if issubclass(model.kind, Peaks):
-            normal[-3:, -3:] += best.variance * np.eye(3)
-            gradient -= best.variance * best.prior[model.free]
-        # The second term keeps a number that the map does not fix from running away.
-        sizes = np.concatenate(
-            [np.full(9, best.model.honeycomb.scale), np.ones(len(model.settings))]
-        )
-        brake = np.diag(np.diag(normal) * 0.1 + (best.cost + 1e-12) / sizes[model.free] ** 2)
+        if trial.allowance.is_spent:
+            break
+        values = np.array([trial.model.values[name] for name in free])
+        normal = trial.jacobian @ trial.jacobian.T + np.diag(trial.prior_weights)
+        gradient = trial.jacobian @ trial.residual - trial.prior_weights * values
+        # The second term keeps a quantity that the map does not fix from running away.
+        energy = np.abs(trial.model.honeycomb.slope).max()
+        sizes = np.array([energy if name in (*QUANTITIES, "bias") else 1.0 for name in free])
+        brake = np.diag(0.01 * np.diag(normal) + (trial.cost + 1e-12) / sizes**2)
         for _ in range(6):
-            moved = best.model.moved(np.linalg.solve(normal + damping * brake, gradient))
-            if moved and (trial := Trial(moved, sample)).cost < best.cost:
-                break
-            damping *= 8
+            step = np.linalg.solve(normal + damping * brake, gradient)
+            model = trial.model.changed(**dict(zip(free, values + step, strict=True)))
+            if is_possible(model, sample):
+                moved = Trial(model, sample, trial.allowance)
+                if moved.cost < trial.cost:
+                    break
+            damping *= 10
         else:
             break
-        gain, best = best.cost - trial.cost, trial
-        if gain < tolerance * best.variance and damping < 0.1:
+        gain, trial = trial.cost - moved.cost, moved
+        if gain < tolerance * trial.variance and damping < 0.1:
             break
         damping = max(damping / 6, 1e-8)
-    return best
+    return trial

@@ -1,46 +1,53 @@
 """A fit in the lab's units: the scenario, its uncertainties, and what the map did not fix."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.constants import elementary_charge
+from scipy.constants import Boltzmann, elementary_charge
 
+from physics.adiabatic.charge import unchecked_charge
 from physics.base.arrays import Floats
 from physics.base.errors import ScenarioError
 from physics.base.messages import Notice
 from physics.files.maps.measured import MeasuredMap
-from physics.fitting import circuits
-from physics.fitting.evidence import Evidence, covariances
-from physics.fitting.finish import measured_triple_points
+from physics.fitting import circuits, notices
+from physics.fitting.currents import at_zero_bias, bias_of, device_and_plane, line_gains
+from physics.fitting.finish import Fit, model_on
 from physics.fitting.honeycomb import Honeycomb
-from physics.fitting.least_squares import Trial
-from physics.fitting.notices import DEFAULT_FREQUENCY, assumptions, doubts
-from physics.fitting.scaling import Frame
-from physics.model.cycles.pulses import Pulses
-from physics.model.devices.circuit import PLAUSIBLE, Circuit
-from physics.model.drive import Drive
+from physics.fitting.judge import looseness
+from physics.fitting.known import Known
+from physics.fitting.preparation import PreparedMap
+from physics.fitting.refusals import not_found
+from physics.fitting.signals import Model
+from physics.fitting.uncertainty import Uncertainty
+from physics.model.cycles.cycle import Ellipse
+from physics.model.devices.circuit import PLAUSIBLE
 from physics.model.scenario import Scenario, View
 
-_DEFAULT = Circuit(
-    resistance=[3e5] * 3, capacitance=[4e-16] * 3, gate_capacitance=[2e-17] * 2, temperature=0.05
-)
-# Binning, and the states left out, bias the energy scale by up to this share.
-_SCALE_ERROR = 0.003
+# Cross-talk that is negative by less than three standard deviations is taken for none, as long as
+# that is within these shares of the largest gate capacitance.
+_NO_CROSS_TALK = (0.002, 0.01)
+# A line's gain this close to 1 changes no cycle's charge, and is not worth a stretched plane.
+_LOSSLESS = 0.03
 
 
 @dataclass(frozen=True, eq=False)
 class FittedMap:
     """scenario: the circuit, with the map as its view and a cycle round a triple point.
-    kind: "sensor" or "conductance".
-    triple_points: rows of (x, y) in V, all those inside the map.
+    kind: "sensor", "conductance", "direct" or "pumped".
+    triple_points: rows of (x, y) in V at zero bias: those in `region` that show in the map.
     values: "gate_capacitance" (islands, axes), "total_capacitance" and "mutual_capacitance" in
-        F, and "offset_charge" in e.
+        F, and "offset_charge" in e. A given bias adds the "temperature" in K. A pumped current
+        adds "line_gain": for x and y, the share of the generator's swing that reaches the gate.
     uncertainties: one standard deviation of each of `values` at the scenario's temperature, and
         of "triple_points".
     residual: the root mean square of what the model leaves, in the signal's unit.
     misfit: the structure of lines that the model leaves, as a share of what it explains.
+    region: the part of the map that was fitted.
+    model: the fitted signal with its gain and background, in the shape and unit of the map's
+        values; NaN outside `region`.
+    charge_uncertainty: one standard deviation of the cycle's adiabatic charge, in electrons.
     """
 
     scenario: Scenario
@@ -51,95 +58,119 @@ class FittedMap:
     residual: float
     misfit: float
     notices: tuple[Notice, ...]
+    region: View
+    model: Floats
+    charge_uncertainty: float
 
 
-@dataclass(frozen=True)
-class Fit:
-    """A fit in the scaled map's own coordinates."""
+class _InLabUnits:
+    """Turns the fit's model, or one near it, into SI units."""
 
-    trial: Trial
-    evidence: Evidence
-    borrowed: bool  # whether a period that the map does not show is the similar device's
-    notices: list[Notice]
+    def __init__(self, prepared: PreparedMap, fit: Fit, known: Known) -> None:
+        self._prepared, self._shown, self._known = prepared, fit.verdict.shown, known
+        model = fit.trial.model
+        self.fits_temperature = bool(known.bias) and model.signal.kind == "direct"
+        honeycomb = prepared.in_volts(model.honeycomb)
+        self._warmest = circuits.highest_temperature(honeycomb)
+        gates = np.abs(honeycomb.lattice).max(axis=1) * elementary_charge
+        if gates.min() < circuits.LEAST_CAPACITANCE or self._warmest < PLAUSIBLE["temperature"][0]:
+            raise ScenarioError(
+                f"The honeycomb has a period of {elementary_charge / gates.max():.3g} V, which no "
+                "island has. Give the axes' unit."
+            )
+        if self.fits_temperature and self.temperature(model) > self._warmest:
+            raise ScenarioError(
+                f"The triangles are too small for a bias of {known.bias:.3g} V: the islands would "
+                "have less capacitance than their gates alone. Check its unit, and the axes'."
+            )
 
+    def temperature(self, model: Model) -> float:
+        if self.fits_temperature:
+            return abs(elementary_charge * self._known.bias / (Boltzmann * bias_of(model)))
+        return min(self._known.circuit.temperature, self._warmest)
 
-def describe(measured: MeasuredMap, frame: Frame, fit: Fit, like: Scenario | None) -> FittedMap:
-    trial, evidence = fit.trial, fit.evidence
-    scaled = trial.model.honeycomb
-    honeycomb = frame.in_volts(scaled)
-    given = like.device if like and isinstance(like.device, Circuit) else _DEFAULT
-    temperature = min(given.temperature, circuits.highest_temperature(honeycomb))
-    if np.abs(honeycomb.lattice).max(axis=1).min() * elementary_charge < circuits.LEAST_CAPACITANCE:
-        raise _wrong_unit(honeycomb)
-    if temperature < PLAUSIBLE["temperature"][0]:
-        raise _wrong_unit(honeycomb)
-    _, cells, upper = scaled.triple_points()
+    def honeycomb(self, model: Model) -> Honeycomb:
+        """In volts, and at zero bias."""
+        bias, ground = bias_of(model), circuits.ground_share(self._known.circuit)
+        volts = bias * Boltzmann * self.temperature(model) / elementary_charge
+        return at_zero_bias(self._prepared.in_volts(model.honeycomb), bias, volts, ground)
 
-    def quantities(vector: Floats) -> dict[str, Any]:
-        moved = frame.in_volts(Honeycomb(vector))
-        maxwell = circuits.maxwell_of(moved, temperature)
-        return {
-            "gate_capacitance": moved.lattice * elementary_charge,
+    def values(self, model: Model) -> dict[str, Any]:
+        honeycomb, shown = self.honeycomb(model), self._shown
+        maxwell = circuits.maxwell_of(honeycomb, self.temperature(model))
+        values = {
+            "gate_capacitance": honeycomb.lattice * elementary_charge,
             "total_capacitance": np.diag(maxwell),
             "mutual_capacitance": -maxwell[0, 1],
-            "offset_charge": moved.charge,
-            "triple_points": moved.crossing[upper] + cells @ moved.periods,
+            "offset_charge": honeycomb.charge,
+            "triple_points": honeycomb.crossing[shown.upper] + shown.cells @ honeycomb.periods,
         }
+        if self.fits_temperature:
+            values["temperature"] = self.temperature(model)
+        if model.played:
+            values["line_gain"] = line_gains(model)
+        return values
 
-    values, errors = quantities(scaled.vector), _propagate(quantities, trial)
-    points = values.pop("triple_points")
+    def charge(self, model: Model, cycle: Ellipse, gains: Floats) -> float:
+        """What the cycle pumps on this model, if it was made for lines with these gains."""
+        centre = np.array(cycle.center)
+        honeycomb = self.honeycomb(model).seen_from(centre, line_gains(model) / gains)
+        alpha = np.array(self._known.circuit.reduced.alpha)
+        try:
+            device, plane = device_and_plane(honeycomb, alpha, honeycomb.slope)
+            return unchecked_charge(Scenario(device, plane, cycle.shifted(-centre))).charge
+        except ScenarioError:
+            return 0.0  # This model is no pair of islands.
+
+
+def describe(measured: MeasuredMap, prepared: PreparedMap, fit: Fit, known: Known) -> FittedMap:
+    model, lab = fit.trial.model, _InLabUnits(prepared, fit, known)
+    uncertainty = Uncertainty(fit.trial)
+    values, errors = lab.values(model), uncertainty.of(lab.values)
+    honeycomb, points = lab.honeycomb(model), values.pop("triple_points")
     values["offset_charge"] %= 1
-    slack = np.clip(3 * errors["gate_capacitance"] / values["gate_capacitance"].max(), 0.002, 0.01)
-    like_circuit = replace(given, temperature=temperature)
-    view = View(measured.x[[0, -1]].tolist(), measured.y[[0, -1]].tolist())
-    places, _, sides = measured_triple_points(scaled, trial.sample, 1.0)
-    cycle = circuits.cycle_in(honeycomb, view, frame.middle + frame.half * places, sides)
-    circuit, plane = circuits.circuit_of(honeycomb, like_circuit, np.array(cycle.center), slack)
-    drive = _drive_like(like)
+    region = prepared.view_of(fit.box)
+    # A bias moves the pattern, so that a triangle may lie in the region and its point outside.
+    low, high = np.array([region.x, region.y]).T
+    kept = ((low <= points) & (points <= high)).all(axis=1)
+    kept &= looseness(fit.trial, fit.verdict.shown, uncertainty) < 1
+    shown = replace(fit.verdict.shown, places=points).only(kept)
+    if not len(shown.crossings):
+        raise not_found("the map does not fix a pair of triple points within their cell")
+    errors["triple_points"] = errors["triple_points"][kept]
+
+    cycle = circuits.cycle_in(honeycomb, region, shown, fit.verdict.unseen)
+    slack = 3 * errors["gate_capacitance"] / np.abs(values["gate_capacitance"]).max()
+    like = replace(known.circuit, temperature=lab.temperature(model))
+    circuit, plane = circuits.circuit_of(
+        honeycomb, like, np.array(cycle.center), np.clip(slack, *_NO_CROSS_TALK)
+    )
+    gains = line_gains(model)
+    charge = lab.charge(model, cycle, gains)
+    changes = [lab.charge(each, cycle, gains) - charge for each in uncertainty.draws()]
+    drive, mixes_gates = known.drive, plane.names != ("V_g1", "V_g2")
     if drive.target is not None and drive.target < 0:
-        cycle = replace(cycle, clockwise=not cycle.clockwise)
-    scenario = Scenario(circuit, plane, cycle, drive=drive, view=view)
-    return FittedMap(
-        scenario,
-        trial.model.kind.name,
-        points,
-        values,
-        errors,
-        float(np.sqrt(trial.variance)) * frame.signal,
-        evidence.misfit,
-        (
-            *fit.notices,
-            *doubts(measured, scenario, trial, evidence, values, errors),
-            *assumptions(circuit, like, given, trial, fit.borrowed),
-        ),
+        cycle = cycle.backwards()
+    if np.abs(gains - 1).max() > _LOSSLESS:
+        plane, cycle = circuits.before_lines(plane, cycle, gains)
+    view = View(measured.x[[0, -1]].tolist(), measured.y[[0, -1]].tolist())
+    fitted = FittedMap(
+        scenario=Scenario(circuit, plane, cycle, drive=drive, view=view),
+        kind=model.signal.kind,
+        triple_points=shown.places,
+        values=values,
+        uncertainties=errors,
+        residual=float(np.sqrt(fit.trial.variance)) * prepared.unit,
+        misfit=fit.verdict.misfit,
+        notices=(),
+        region=region,
+        model=model_on(measured, prepared, fit),
+        charge_uncertainty=float(np.sqrt(np.mean(np.square(changes)))),
     )
-
-
-def _drive_like(like: Scenario | None) -> Drive:
-    drive = like.drive if like and not like.at_rest else None
-    if like is None or drive is None:
-        return Drive(frequency=DEFAULT_FREQUENCY, cotunnelling=True)
-    if drive.drift is not None and isinstance(like.cycle, Pulses):
-        # Pulsed gates need not be the map's x and y, in number or in order.
-        drive = replace(drive, drift=float(np.max(drive.drift)))
-    return replace(drive, cotunnelling=True)
-
-
-def _wrong_unit(honeycomb: Honeycomb) -> ScenarioError:
-    period = 1 / np.abs(honeycomb.lattice).max()
-    return ScenarioError(
-        f"The honeycomb has a period of {period:.3g} V, which no island has. Give the axes' unit."
+    said = (
+        *notices.about_the_map(measured, prepared, fit, fitted, known),
+        *notices.about_the_current(fit, fitted, known),
+        *notices.doubts(fit, fitted, charge, mixes_gates=mixes_gates),
+        *notices.assumptions(fit, fitted, known),
     )
-
-
-def _propagate(quantities: Callable[[Floats], dict[str, Any]], trial: Trial) -> dict[str, Any]:
-    vector = trial.model.honeycomb.vector
-    step = 1e-6 * trial.model.honeycomb.scale
-    middle, moved = quantities(vector), [quantities(vector + step * unit) for unit in np.eye(9)]
-    floor = np.outer(vector, vector) * _SCALE_ERROR**2
-    matrices, errors = np.array(covariances(trial)) + floor, {}
-    for name, value in middle.items():
-        slopes = np.array([other[name] - value for other in moved]) / step
-        variances = np.einsum("i...,kij,j...->k...", slopes, matrices, slopes)
-        errors[name] = np.sqrt(np.abs(variances).max(axis=0))
-    return errors
+    return replace(fitted, notices=said)

@@ -1,4 +1,4 @@
-"""The points that a fit looks at: a map scaled to ±1, binned, blurred or thinned."""
+"""The points that a fit looks at: a part of the map, binned or thinned, and weighted."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +8,42 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import ndimage
 
-from physics.base.arrays import Bools, Floats, Ints
+from physics.base.arrays import Floats, Ints
+from physics.fitting.honeycomb import Honeycomb
+
+# The median size of the difference between two points of white noise, in standard deviations.
+_MEDIAN_STEP = 0.954
+# The weight of the difference between two sweeps' means, when nothing drifts. At 1/√2 it is as
+# noisy as any other point.
+_FULL_TRUST = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """A rectangle of the map, by two corners (x, y)."""
+
+    low: Floats
+    high: Floats
+
+    @property
+    def middle(self) -> Floats:
+        return (self.low + self.high) / 2
+
+    @property
+    def size(self) -> Floats:
+        return self.high - self.low
+
+    def within(self, other: "Box") -> "Box":
+        return Box(np.maximum(self.low, other.low), np.minimum(self.high, other.high))
+
+    def padded(self, margin: Floats) -> "Box":
+        return Box(self.low - margin, self.high + margin)
+
+    def holds(self, points: Floats) -> bool:
+        return bool(np.all((self.low <= points) & (points <= self.high)))
+
+    def covers(self, other: "Box") -> bool:
+        return self.holds(np.array([other.low, other.high]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +51,22 @@ class Picture:
     x: Floats
     y: Floats
     values: Floats  # (y, x), with NaNs
+
+    @property
+    def box(self) -> Box:
+        return Box(np.array([self.x[0], self.y[0]]), np.array([self.x[-1], self.y[-1]]))
+
+    @property
+    def pixel(self) -> Floats:
+        """The mean step along x and y."""
+        return self.box.size / [len(self.x) - 1, len(self.y) - 1]
+
+    def cropped(self, box: Box) -> Self:
+        columns, rows = (
+            (low <= axis) & (axis <= high)
+            for axis, low, high in zip((self.x, self.y), box.low, box.high, strict=True)
+        )
+        return type(self)(self.x[columns], self.y[rows], self.values[np.ix_(rows, columns)])
 
     def binned(self, columns: int, rows: int) -> Self:
         """The means of blocks of this size."""
@@ -35,19 +86,12 @@ class Picture:
     def at_most(self, side: int) -> Self:
         return self.binned(-(-len(self.x) // side), -(-len(self.y) // side))
 
-    def blurred(self, width_x: float, width_y: float) -> Self:
-        known = np.isfinite(self.values)
-        sigma = (width_y * len(self.y) / 2, width_x * len(self.x) / 2)
-        # The voltages are blurred too, so that a slope stays straight up to the edges.
-        y, x = (
-            ndimage.gaussian_filter(axis, width, mode="reflect")
-            for axis, width in zip((self.y, self.x), sigma, strict=True)
-        )
-        total, weight = (
-            ndimage.gaussian_filter(part, sigma, mode="reflect")
-            for part in (np.where(known, self.values, 0), known.astype(float))
-        )
-        return type(self)(x, y, np.where(weight > 0.5, total / np.maximum(weight, 0.5), np.nan))
+    def reduced(self, side: int, honeycomb: Honeycomb, widest: float) -> Self:
+        """About side² points: binned as far as a bin spans at most `widest` k_BT, then thinned."""
+        steps = np.abs(honeycomb.slope * self.pixel).max(axis=0)
+        wanted = np.maximum(1, np.rint(np.array(self.values.shape[::-1]) / side))
+        columns, rows = np.clip(widest / steps, 1, wanted).astype(int)
+        return self.binned(columns, rows).thinned(side)
 
     def thinned(self, side: int) -> Self:
         """About side² points, at uneven steps so that no lattice can hide between them."""
@@ -55,88 +99,98 @@ class Picture:
         columns = _spread(len(self.x), max(side, side**2 // len(self.y)))
         return type(self)(self.x[columns], self.y[rows], self.values[np.ix_(rows, columns)])
 
+    def place(self, index: Floats) -> Floats:
+        """(x, y) at this (column, row), which need not be whole."""
+        pairs = zip(index, (self.x, self.y), strict=True)
+        return np.array([np.interp(i, np.arange(len(axis)), axis) for i, axis in pairs])
+
 
 def _spread(length: int, count: int) -> Ints:
     if count >= length:
         return np.arange(length)
-    steps = np.arange(count)
-    return np.unique(((steps + (steps**2 * 0.618034) % 1) * length / count).astype(np.int64))
+    steps, golden = np.arange(count), (np.sqrt(5) - 1) / 2
+    return np.unique(((steps + (steps**2 * golden) % 1) * length / count).astype(np.int64))
+
+
+def filled(values: Floats) -> Floats:
+    """With each gap filled from the nearest measured point."""
+    gaps = ~np.isfinite(values)
+    if not gaps.any():
+        return values
+    nearest = ndimage.distance_transform_edt(gaps, return_distances=False, return_indices=True)
+    return np.asarray(values[tuple(np.asarray(nearest))])
 
 
 class Sample:
-    """A picture's points, and the weighting that makes their noise about white.
+    """A picture's measured points, and the weighting that makes their noise about white.
 
-    A drifting sensor shifts whole sweeps. So a sweep's mean counts only through its difference
-    from the one before, and only as far as those differences are quiet in `residual` (by default,
-    in the picture itself). A polynomial background is projected out.
+    Each sweep may have an offset of its own, so that slow drift of the sensor is not mistaken for
+    a line: a sweep's mean counts only through its difference from the one before, and only as far
+    as those differences are quiet in `noise` (by default, in the picture itself). A polynomial
+    background of this `degree` is free as well. `along_y` says that the sweeps are the columns.
     """
 
     def __init__(
-        self, picture: Picture, degree: int, *, upright: bool, residual: Floats | None = None
+        self, picture: Picture, degree: int, *, along_y: bool, noise: Floats | None = None
     ) -> None:
-        self.picture, self.degree, self.upright = picture, degree, upright
+        self.picture, self.degree, self.along_y = picture, degree, along_y
         grid, values = np.array(np.meshgrid(picture.x, picture.y)), picture.values
-        if upright:
+        if along_y:
             grid, values = grid.transpose(0, 2, 1), values.T
-        swept = np.isfinite(values).any(axis=1)
-        self.known = np.isfinite(values[swept])
-        self.points: Floats = np.ascontiguousarray(grid[:, swept][:, self.known])
-        self.values: Floats = values[swept][self.known]
-        self.counts = self.known.sum(axis=1)
-        self.starts = np.cumsum(self.counts) - self.counts
-        self._noise = noise = self.values if residual is None else residual
-        scatter = np.median(np.abs(np.diff(noise))) / 0.954
-        jumps = np.diff(self._means(noise)) * np.sqrt(self.counts[1:])
-        self._trust = min(0.7, scatter / max(jumps.std(), 1e-300)) if len(jumps) else 0.0
-        x, y = (legendre.legvander(axis, degree).T for axis in self.points)
-        self.terms = np.array(
-            [x[i] * y[j] for i in range(degree + 1) for j in range(degree + 1 - i)]
-        )
-        self._background = orthonormal(self.weigh(self.terms[1:]))
+        self._known = np.isfinite(values)
+        self.points: Floats = np.ascontiguousarray(grid[:, self._known])
+        self.values: Floats = values[self._known]
+        self._counts = self._known.sum(axis=1)[self._known.any(axis=1)]
+        self._starts = np.cumsum(self._counts) - self._counts
+        noise = self.values if noise is None else noise
+        scatter = np.median(np.abs(np.diff(noise))) / _MEDIAN_STEP
+        jumps = np.diff(self._means(noise)) * np.sqrt(self._counts[1:])
+        self._trust = min(_FULL_TRUST, scatter / max(jumps.std(), 1e-300)) if len(jumps) else 0.0
+        scaled = (self.points.T - picture.box.middle) / (picture.box.size / 2)
+        x, y = (legendre.legvander(axis, degree).T for axis in scaled.T)
+        self._terms = np.array([x[n - j] * y[j] for n in range(degree + 1) for j in range(n + 1)])
+        self._background = orthonormal(self._weighed(self._terms[1:]))
+
+    def polynomials(self, degree: int) -> Floats:
+        """Rows: the polynomials in x and y up to this degree, at the points."""
+        return self._terms[: (degree + 1) * (degree + 2) // 2]
 
     def _means(self, values: Floats) -> Floats:
-        result: Floats = np.add.reduceat(values, self.starts, axis=-1) / self.counts
+        result: Floats = np.add.reduceat(values, self._starts, axis=-1) / self._counts
         return result
 
-    def weigh(self, values: Floats) -> Floats:
+    def _weighed(self, values: Floats) -> Floats:
         means = self._means(values)
         shift = means.copy()
         shift[..., 1:] -= self._trust * (means[..., 1:] - means[..., :-1])
-        return values - np.repeat(shift.astype(values.dtype), self.counts, axis=-1)
-
-    def weigh_back(self, values: Floats) -> Floats:
-        """The transpose of `weigh`."""
-        sums = np.add.reduceat(values, self.starts)
-        shift = sums + self._trust * np.diff([0, *sums[1:], 0])
-        result: Floats = values - np.repeat(shift / self.counts, self.counts)
-        return result
-
-    def picture_of(self, values: Floats) -> Picture:
-        """With other values at the same points."""
-        image = self.picture.values.copy()
-        view = image.T if self.upright else image
-        view[np.isfinite(view)] = values
-        return Picture(self.picture.x, self.picture.y, image)
-
-    def without(self, dropped: Bools) -> "Sample":
-        picture = self.picture_of(np.where(dropped, np.nan, self.values))
-        return Sample(picture, self.degree, upright=self.upright, residual=self._noise[~dropped])
+        return values - np.repeat(shift, self._counts, axis=-1)
 
     def clean(self, values: Floats) -> Floats:
         """Rows of values at the points, weighted and without background."""
-        weighted, background = self.weigh(values), self._background.astype(values.dtype, copy=False)
-        weighted -= weighted @ background.T @ background
+        weighted = self._weighed(values)
+        weighted -= weighted @ self._background.T @ self._background
         return weighted
 
     @cached_property
     def target(self) -> Floats:
         return self.clean(self.values)
 
-    def image(self, values: Floats) -> Floats:
-        """Values at the points as (…, sweeps, points of a sweep), with 0 in the gaps."""
-        result = np.zeros(values.shape[:-1] + self.known.shape)
-        result[..., self.known] = values
-        return result
+    def levelled(self, values: Floats) -> Floats:
+        """What is left of `values` without the best background and an offset for each sweep."""
+        rows = np.vstack([values, self._terms[1:]])
+        rows -= np.repeat(self._means(rows), self._counts, axis=-1)
+        background = orthonormal(rows[1:])
+        return np.asarray(rows[0] - background @ rows[0] @ background)
+
+    def image(self, values: Floats, gaps: float = 0.0) -> Floats:
+        """Values at the points as (…, y, x)."""
+        result = np.full(values.shape[:-1] + self._known.shape, gaps)
+        result[..., self._known] = values
+        return result.swapaxes(-1, -2) if self.along_y else result
+
+    def at_points(self, image: Floats) -> Floats:
+        """The reverse of `image`."""
+        return np.asarray((image.T if self.along_y else image)[self._known])
 
 
 def orthonormal(rows: Floats) -> Floats:

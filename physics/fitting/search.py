@@ -1,210 +1,348 @@
-"""Finds the honeycomb that suits a picture best, from many starts on blurred copies of it."""
+"""Finds one crossing that holds, and widens the region round it as far as one honeycomb holds."""
 
 import itertools
-import time
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from physics.base.arrays import Floats
-from physics.fitting import starts
-from physics.fitting.honeycomb import Honeycomb
-from physics.fitting.least_squares import Model, Trial, refine, sound
-from physics.fitting.samples import Picture, Sample
-from physics.fitting.signals import Flank, Peaks, Ridges, Steps
+from physics.fitting.crossings import CrossingGuess, crossings
+from physics.fitting.currents import LINE_GAINS, Direct, Played, Pumped
+from physics.fitting.honeycomb import PERIODS, Honeycomb
+from physics.fitting.judge import Verdict, is_better, judge, misfit, promises, spoils
+from physics.fitting.least_squares import Allowance, Trial, is_possible, refine
+from physics.fitting.periods import with_next_lines
+from physics.fitting.preparation import LEAST_SIDE, PreparedMap
+from physics.fitting.samples import Box, Picture, Sample
+from physics.fitting.signals import JUNCTIONS, JoinedPeaks, Model, Peaks, Ridges, Signal
+from physics.fitting.spots import SpotGuess, Spots, find_spots, lattices, pairs
 
-_WIDEST_BLUR = 0.06
-_RATIOS = (0.2, 0.28, 0.35, 0.42, 0.5, 0.58, 0.66, 0.75, 0.85, 1.2, 1.5, 2, 3)
+# The work that the search for spots may take, and then that for lines.
+_WORK_FOR_SPOTS, _WORK_FOR_LINES = 8e6, 6e6
+# So many guesses of each sort are tried, and so many crossings that hold are widened.
+_MOST_CROSSINGS, _MOST_LATTICES, _MOST_WIDENED = 16, 5, 3
+# The first region reaches beyond a crossing by the larger of these: points of the binning in which
+# it was seen, and a share of the distance between its triple points.
+_MARGIN_POINTS, _MARGIN_SHARE = 11, 0.5
+# A region grows by this factor, until so many in a row have failed.
+_GROWTH, _MOST_FAILURES = 1.5, 2
+# Guesses are compared and first refined on about this many points squared.
+_ROUGH_SIDE, _ROUGH_SIDE_SPOTS = 48, 64
+# A pumped current takes far more work, so it gets about this many points on its spots.
+_ROUGH_PUMPED_POINTS = 600
+# In k_BT: the largest bin of the points that are judged. It widens a line by 3 %.
+_BIN = 1.6
+# No further guess for spots is tried once the misfit is this small.
+_GOOD_MISFIT = 0.02
+# A guess for a pumped current is given up if its first steps leave this misfit.
+_HOPELESS_MISFIT = 0.3
+# A guess's peaks are also tried sharper by these factors, and so many guesses get richer models.
+_SHARPER, _MOST_ENRICHED = (0.6, 1.0, 1.6), 3
+# In k_BT: the biases that are tried for triangles, and that at which they double a spot's area.
+_BIASES, _DOUBLING_BIAS = (4.0, 9.0, 20.0), 7.0
+# In k_BT: the distances between a pair of triple points that are tried for a pumped current.
+_MUTUAL_ENERGIES = (12.0, 30.0)
+# Where two plateaus overlap they cancel, so their triple points are closer and the cycle is larger
+# than the spots suggest. These pairs of factors are tried. The first is for spots that heat widens.
+_OVERLAPS = ((1.0, 0.7), (1.0, 1.0), (0.8, 1.15), (0.6, 1.25), (0.4, 1.45))
+# A pair of spots may be fitted apart from the others if those are this many times as far off.
+_ISOLATION = 1.4
+# In k_BT. Lines this short are so broad that they reach a pattern which lies a little off.
+_BROAD_LINE = 7.0
+# A refined crossing may lie this share of the given period from the given one, and its lines may
+# have turned by so many degrees.
+_NEAR_SHARE, _NEAR_ANGLE = 0.3, 30.0
+
+
+@dataclass(frozen=True)
+class Attempt:
+    trial: Trial
+    verdict: Verdict
+    box: Box
+
+    @property
+    def holds(self) -> bool:
+        return not self.verdict.doubt
 
 
 class Search:
-    """`trials` holds what has been found, the best first, all on one `sample`.
+    """Each honeycomb here is counted from the crossing that it began with.
 
-    After `deadline`, in this thread's CPU time, it tries no further alternatives.
+    guide: the user's lines, counted from the crossing near which the result must stay.
     """
 
-    def __init__(self, picture: Picture, upright: bool, deadline: float) -> None:
-        self._deadline = deadline
-        self._picture, self._upright = picture.at_most(200), upright
-        self._blurred: dict[tuple[int, ...], Sample] = {}
-        self._random = np.random.default_rng(0)
-        self.sample = Sample(picture.at_most(110).thinned(64), 3, upright=upright)
-        self.trials: list[Trial] = []
+    def __init__(
+        self, prepared: PreparedMap, guide: Honeycomb | None, report: Callable[[float], None]
+    ) -> None:
+        self._picture, self._along_y = prepared.picture, prepared.along_y
+        self._whole, self._guide, self._report = prepared.picture.box, guide, report
+        self._allowance = Allowance(0)
+        self._failed: list[Verdict] = []
+        self.spots = find_spots(self._picture)
 
     @property
-    def is_late(self) -> bool:
-        return bool(self.trials) and time.thread_time() > self._deadline
-
-    def _coarse(self, lattice: Floats) -> Sample:
-        """Blurred by about a sixteenth of this lattice's periods."""
-        halvings = np.log2(np.maximum(16 * _WIDEST_BLUR * np.abs(lattice).max(axis=0), 1))
-        key = tuple(np.rint(halvings).astype(int).tolist())
-        if key not in self._blurred:
-            picture = self._picture.blurred(*(_WIDEST_BLUR / 2**k for k in key))
-            if np.isfinite(picture.values).mean() < 0.1:
-                picture = self._picture
-            side = 26 if max(key) == 0 else 34
-            self._blurred[key] = Sample(picture.thinned(side), 2, upright=self._upright)
-        return self._blurred[key]
-
-    def from_spectrum(self) -> None:
-        self._from_lattices(starts.spectral_lattices(self._picture, self._upright, 24), 6)
-
-    def from_highlights(self) -> None:
-        """Small conductance peaks drown when blurred, unless the noise is cut off first."""
-        picture = self._picture
-        whole = Sample(picture, 3, upright=self._upright)
-        values = whole.target * np.sign(np.sum(whole.target**3))
-        other = Search(
-            whole.picture_of(np.maximum(values - 2.5 * values.std(), 0)),
-            self._upright,
-            self._deadline,
+    def doubt(self) -> str:
+        """What was wrong with the attempt that came closest."""
+        closest = max(self._failed, key=lambda verdict: verdict.significance, default=None)
+        return (
+            closest.doubt if closest else "no pattern of lines or spots stands out from the noise"
         )
-        other.from_spectrum()
-        if other.trials:
-            other.from_neighbours()
-            self._keep(
-                refine(starts.plain(Peaks, other.trials[0].model.honeycomb), self.sample, 12)
+
+    @property
+    def looks_pumped(self) -> bool:
+        return any(each.has_both_signs and pairs(each, np.zeros(2)) for each in self.spots)
+
+    def _sample(self, signal: type[Signal], picture: Picture) -> Sample | None:
+        """None if too little of the picture is measured."""
+        if (
+            min(picture.values.shape) < LEAST_SIDE
+            or np.isfinite(picture.values).sum() < LEAST_SIDE**2
+        ):
+            return None
+        return Sample(picture, signal.background_degree, along_y=self._along_y)
+
+    def _rough(self, signal: type[Signal], box: Box, side: int) -> Sample | None:
+        """Binned, so that no line falls between the points, and then thinned to about `side`."""
+        picture = self._picture.cropped(box)
+        if min(picture.values.shape) < LEAST_SIDE:
+            return None
+        return self._sample(signal, picture.at_most(2 * side).thinned(side))
+
+    def _best_of(self, models: Iterable[Model], sample: Sample, steps: int) -> Trial | None:
+        """The model that suits the sample best, refined."""
+        possible = (model for model in models if is_possible(model, sample))
+        trials = [
+            Trial(m, sample, self._allowance) for m in possible if not self._allowance.is_spent
+        ]
+        return refine(min(trials, key=lambda trial: trial.cost), steps, 3) if trials else None
+
+    def _judged(self, model: Model, box: Box) -> Attempt | None:
+        picture = self._picture.cropped(box)
+        sample = self._sample(
+            model.signal, picture.reduced(model.signal.side, model.honeycomb, _BIN)
+        )
+        if not (sample and is_possible(model, sample)):
+            return None
+        trial = refine(Trial(model, sample, self._allowance), model.signal.last_steps)
+        verdict = judge(trial)
+        if not (verdict.doubt or self._is_near(trial.model.honeycomb, verdict.shown.crossings)):
+            verdict = replace(verdict, doubt="the honeycomb that suits the map lies elsewhere")
+        if verdict.doubt:
+            self._failed.append(verdict)
+        return Attempt(trial, verdict, box)
+
+    def _is_near(self, honeycomb: Honeycomb, found: Floats) -> bool:
+        """Whether one of these crossings is the guide's."""
+        guide = self._guide
+        if guide is None:
+            return True
+        apart = np.abs((found - guide.crossing) @ guide.lattice.T).max(axis=(1, 2))
+        turns = np.angle((honeycomb.slope @ [1, 1j]) / (guide.slope @ [1, 1j]), deg=True)
+        return bool((apart < _NEAR_SHARE).any() and np.abs(turns).max() < _NEAR_ANGLE)
+
+    def _attempt(self, model: Model, box: Box, unseen: frozenset[str]) -> Attempt | None:
+        """Fit in this box, looking for the next lines wherever a period is still `unseen`."""
+        sample = self._rough(model.signal, box, _ROUGH_SIDE)
+        trial = sample and self._best_of([model], sample, 3 if unseen else 8)
+        if not (trial and box.holds(trial.model.honeycomb.crossing)):
+            return None
+        return self._judged(with_next_lines(trial, unseen).model, box)
+
+    def _widened(self, first: Attempt) -> Attempt:
+        """The largest region round the first that holds; the first, if none does."""
+        best = core = first
+
+        def grows(box: Box) -> bool:
+            nonlocal best, core
+            if self._allowance.is_spent:
+                return False
+            wider = self._attempt(best.trial.model, box.within(self._whole), best.verdict.unseen)
+            if not (wider and wider.holds) or (core.holds and spoils(wider.trial, core.trial)):
+                return False
+            best, core = wider, core if core.holds else wider
+            return True
+
+        box, failures = first.box, 0
+        while failures < _MOST_FAILURES and not box.covers(self._whole):
+            box = box.padded(box.size * (_GROWTH - 1) / 2).within(self._whole)
+            failures = 0 if grows(box) else failures + 1
+        # What stopped it may lie on one side only, as where an offset charge has jumped.
+        for share in (1.0, 0.5) if best.holds else ():
+            for side in np.eye(4).reshape(4, 2, 2):
+                low, high, size = best.box.low, best.box.high, best.box.size
+                room = np.array([self._whole.low - low, self._whole.high - high])
+                move = np.clip(room, -size, size) * side * share
+                if move.any():
+                    grows(
+                        Box(low + move[0], high + move[1]).padded(np.abs(move).sum(axis=0) * 1e-9)
+                    )
+        return best
+
+    def for_lines(self, signals: Iterable[type[Signal]]) -> Attempt | None:
+        """A sensor's `Steps`, or `Ridges`."""
+        self._allowance = Allowance(_WORK_FOR_LINES)
+        for signal in signals:
+            if self._guide:
+                whole = self._attempt(self._guided(signal), self._whole, frozenset())
+                if whole and whole.holds:
+                    return whole
+            self._report(0.1)
+            if found := self._from_crossings(signal, self._crossings(signal)):
+                return found
+        return None
+
+    def _guided(self, signal: type[Signal]) -> Model:
+        assert self._guide
+        return Model(signal, self._guide.cooled(_BROAD_LINE / self._guide.line_lengths.min()))
+
+    def _crossings(self, signal: type[Signal]) -> list[CrossingGuess]:
+        guesses = crossings(self._picture, along_y=self._along_y, ridges=signal is Ridges)
+        near = [g for g in guesses if self._is_near(g.honeycomb, g.honeycomb.crossing[None])]
+        if self._guide:
+            own = self._guided(signal).honeycomb.without_periods(frozenset(PERIODS))
+            near.insert(min(2, len(near)), CrossingGuess(own, self._picture.at_most(100).pixel, 0))
+        return near
+
+    def _from_crossings(self, signal: type[Signal], guesses: list[CrossingGuess]) -> Attempt | None:
+        held: list[Attempt] = []
+        for guess in guesses[:_MOST_CROSSINGS]:
+            points = guess.honeycomb.crossing
+            if len(held) == _MOST_WIDENED or self._allowance.is_spent:
+                break
+            if any(each.box.holds(points) for each in held):
+                continue
+            self._report(0.05)
+            distance = np.linalg.norm(np.diff(points, axis=0) / guess.pixel)
+            margin = max(_MARGIN_POINTS, _MARGIN_SHARE * distance) * guess.pixel
+            box = Box(points.min(axis=0), points.max(axis=0)).padded(margin).within(self._whole)
+            model = Model(signal, guess.honeycomb, held=frozenset(PERIODS))
+            first = self._attempt(model, box, model.held)
+            if first and first.verdict.is_promising and (widest := self._widened(first)).holds:
+                held.append(widest)
+        return max(held, key=_merit, default=None)
+
+    def for_spots(self, played: Played | None, *, both_signs: bool) -> Attempt | None:
+        """Spots of `both_signs` are a pumped current. Others are peaks or bias triangles."""
+        self._allowance = Allowance(_WORK_FOR_SPOTS)
+        near = self._guide.crossing.mean(axis=0) if self._guide else np.zeros(2)
+        levels = [each for each in self.spots if each.has_both_signs == both_signs]
+        guesses = [guess for spots in levels for guess in lattices(spots, self._whole, near)]
+        guesses.sort(key=lambda guess: -guess.merit)
+        if self._guide and levels:
+            guesses.insert(
+                1, SpotGuess(self._guide, self._guide.periods, frozenset(), levels[0], 0)
             )
+        for box, own in self._regions(guesses):
+            self._report(0.1)
+            model = self._pumped(own, box, played) if played else self._unpumped(own, box)
+            attempt = model and self._judged(model, box)
+            if attempt and attempt.holds:
+                return self._widened(attempt)
+        return None
 
-    def _from_lattices(self, lattices: list[Floats], count: int) -> None:
-        if not lattices or self.is_late:
+    def _regions(self, guesses: list[SpotGuess]) -> Iterator[tuple[Box, list[SpotGuess]]]:
+        """The whole map, then the cells round one crossing, then that crossing alone."""
+        distinct: list[SpotGuess] = []
+        for guess in guesses:
+            if len(distinct) < _MOST_LATTICES and not any(map(guess.repeats, distinct)):
+                distinct.append(guess)
+        if not distinct:
             return
-        sample = self._coarse(np.median(np.abs(lattices[:8]), axis=0))
-        found = [
-            entry
-            for lattice in lattices
-            for entry in starts.screen(sample, *starts.every_phase(lattice), 16, 1)
-        ]
-        found.sort(key=lambda entry: -entry[0])
-        for kind in starts.KINDS:
-            self._descend([model for _, model in found if model.kind is kind][:count], sample)
+        yield self._whole, distinct
+        best = distinct[0]
+        points = best.honeycomb.crossing
+        pair = Box(points.min(axis=0), points.max(axis=0))
+        # Any two spots look like a crossing. They are one only if the map repeats them.
+        if best.unseen or best.merit < 4:
+            return
+        box = pair.padded(np.abs(best.honeycomb.periods).max(axis=0)).within(self._whole)
+        if box.size.prod() < 0.7 * self._whole.size.prod():
+            yield box, distinct[:2]
+        if margin := _clearance(best.spots, points):
+            alone = best.honeycomb.without_periods(frozenset(PERIODS))
+            box = pair.padded(np.full(2, margin)).within(self._whole)
+            yield box, [replace(best, honeycomb=alone, unseen=frozenset(PERIODS))]
 
-    def from_chance(self) -> None:
-        sample = self._coarse(np.zeros((2, 2)))
-        for fewest, most, scale, count in ((0.3, 1.0, 45, 1500), (0.7, 2.6, 20, 4000)):
-            if self.is_late:
-                return
-            guesses = starts.random_guesses(self._random, count, fewest, most)
-            found = starts.screen(sample, *guesses, scale, 7)
-            self._descend([model for _, model in found], sample, 3)
+    def _unpumped(self, guesses: list[SpotGuess], box: Box) -> Model | None:
+        """Plain peaks take little work, so they choose the guesses that get richer models."""
+        sample = self._rough(Peaks, box, _ROUGH_SIDE_SPOTS)
+        if not sample:
+            return None
+        plain = []
+        for guess in guesses:
+            models = [Model(Peaks, guess.honeycomb.cooled(k), held=guess.unseen) for k in _SHARPER]
+            peaks = self._best_of(models, sample, 8)
+            if peaks and box.holds(peaks.model.honeycomb.crossing) and promises(peaks):
+                plain.append((with_next_lines(peaks, guess.unseen), guess))
+                if peaks.model.honeycomb.is_upright and misfit(plain[-1][0]) < _GOOD_MISFIT:
+                    break
+        best = None
+        for peaks, guess in sorted(plain, key=lambda pair: pair[0].cost)[:_MOST_ENRICHED]:
+            own = peaks
+            joined = replace(peaks.model, signal=JoinedPeaks)
+            for options in ([*_triangles(peaks.model, guess)], [joined]):
+                richer = self._best_of(options, sample, 10)
+                own = richer if richer and is_better(richer, own) else own
+            if own.model.honeycomb.is_upright and (best is None or is_better(own, best)):
+                best = own
+                if misfit(best) < _GOOD_MISFIT:
+                    break
+        return with_next_lines(best, best.model.held).model if best else None
 
-    def from_guess(self, honeycomb: Honeycomb) -> None:
-        """The guess as it is, and warmed until its lines reach a misplaced pattern."""
-        widths = np.hypot(*honeycomb.slope.T).min() * _WIDEST_BLUR
-        warmed = [Honeycomb(honeycomb.vector * k) for k in (14 / honeycomb.scale, 1.5 / widths)]
-        for kind in starts.KINDS:
-            guesses = [starts.plain(kind, guess) for guess in warmed if sound(guess)]
-            self._descend(guesses, self._coarse(honeycomb.lattice))
-            self._keep(refine(starts.plain(kind, honeycomb), self.sample, 12, 2))
-
-    def _descend(self, models: Iterable[Model], blurred: Sample, keep: int = 2) -> None:
-        """Refine each on a blurred sample, and the best few on the sharp one."""
-        rough = [refine(model, blurred, 10, 3) for model in models]
-        chosen: list[Trial] = []
-        for trial in sorted(rough, key=lambda trial: -trial.explained):
-            if len(chosen) < keep and not any(alike(trial.model, c.model) for c in chosen):
-                chosen.append(trial)
-        for trial in chosen:
-            model = trial.model
-            if not any(alike(model, known.model) for known in self.trials):
-                sharp = refine(model, self.sample, 4, 2)
-                if not self.trials or sharp.explained > 0.6 * self.trials[0].explained:
-                    self._keep(refine(sharp.model, self.sample, 10, 2))
-
-    def _keep(self, trial: Trial) -> None:
-        self.trials = sorted([*self.trials, trial], key=lambda trial: trial.cost)
-
-    def from_neighbours(self) -> None:
-        """Try the patterns that share lines or peaks with the best, while one of them is better."""
-        for _ in range(3):
-            if self.is_late:
-                return
-            self._keep(richer(self.trials[0]))
-            model = self.trials[0].model
-            families = (_other_periods(model, 0), _other_periods(model, 1), _regrouped(model))
-            for family in (*families, _paired(model)):
-                trials = [Trial(other, self.sample) for other in family if sound(other.honeycomb)]
-                for trial in sorted(trials, key=lambda trial: trial.cost)[:2]:
-                    moved = refine(trial.model, self.sample, 3, 2)
-                    if moved.cost < 1.3 * self.trials[0].cost:
-                        self._keep(refine(moved.model, self.sample, 8, 1))
-            self._from_lattices(starts.related_lattices(model.honeycomb.lattice), 3)
-            if alike(self.trials[0].model, model):
-                return
-
-
-def alike(first: Model, second: Model, *, loosely: bool = False) -> bool:
-    """Whether two models put the same triple points in the map, and join them the same way."""
-    if first.kind.name != second.kind.name:
-        return False
-    one, other = first.honeycomb, second.honeycomb
-    reach = (0.15 if loosely else 0.06) / max(1, np.abs(one.upright()[0].lattice).max())
-    for a, b in ((one, other), (other, one)):
-        places, others = a.triple_points(0.92)[0][:20], b.triple_points(1.1)[0]
-        if np.any(np.abs(places[:, None] - others).max(axis=2).min(axis=1, initial=9) > reach):
-            return False
-    # Squaring takes the sign off a line's normal, and doubles the angles.
-    turns = np.angle(((one.normals @ [1, 1j])[:, None] / (other.normals @ [1, 1j])) ** 2) / 2
-    return bool(np.abs(turns).min(axis=1).max() < (0.4 if loosely else 0.15))
+    def _pumped(self, guesses: list[SpotGuess], box: Box, played: Played) -> Model | None:
+        # Only the points on and round the spots take work, in about four times their area.
+        spots = guesses[0].spots
+        busy = min(1, 4 * len(spots.places) * spots.area / self._whole.size.prod())
+        sample = self._rough(Pumped, box, int(np.sqrt(_ROUGH_PUMPED_POINTS / busy)))
+        if not sample:
+            return None
+        best = None
+        for guess in guesses:
+            own = self._best_of(_plateaus(guess, played), sample, 0)
+            if own and promises(own):
+                # The junctions shape only the edges, and would run wild before those are in place.
+                fixed = replace(own.model, held=guess.unseen | set(JUNCTIONS))
+                own = refine(Trial(fixed, sample, self._allowance), 4, 10)
+                if misfit(own) > _HOPELESS_MISFIT:
+                    continue
+                freed = replace(own.model, held=guess.unseen)
+                own = refine(Trial(freed, sample, self._allowance), 8, 10)
+                best = own if best is None or is_better(own, best) else best
+                if misfit(best) < _GOOD_MISFIT:
+                    break
+        return with_next_lines(best, best.model.held).model if best else None
 
 
-def richer(trial: Trial) -> Trial:
-    """With a curved flank, or lines between the peaks, if the map clearly asks for that."""
-    model, sample = trial.model, trial.sample
-    if model.kind is Steps:
-        planes = sample.weigh(sample.points)
-        tilt = np.linalg.lstsq(planes.T, sample.weigh(trial.leftover), rcond=None)[0]
-        # Drift hides how the slow gate acts on the sensor. Often it just undoes the steps.
-        level = -trial.amplitudes @ model.honeycomb.lattice
-        slow = 0 if sample.upright else 1
-        tilts = [tilt, level, np.where(np.arange(2) == slow, level, tilt)]
-        weights = [np.concatenate([trial.amplitudes, option]) for option in tilts]
-        options = [
-            replace(model, kind=Flank, settings=w / max(np.abs(w).max(), 1e-12)) for w in weights
-        ]
-    elif model.kind is Peaks:
-        options = [replace(model, kind=Ridges)]
-    else:
-        return trial
-    start = min((refine(option, sample, 2) for option in options), key=lambda t: t.cost)
-    better = refine(start.model, sample, 12, 1)
-    return better if trial.cost - better.cost > 30 * better.variance else trial
+def _triangles(peaks: Model, guess: SpotGuess) -> Iterator[Model]:
+    """Models whose triangles are about as large as these peaks, or as the guess's spots."""
+    for honeycomb, held in ((peaks.honeycomb, peaks.held), (guess.honeycomb, guess.unseen)):
+        for bias, sign in itertools.product(_BIASES, (1, -1)):
+            colder = honeycomb.cooled(np.hypot(1, bias / _DOUBLING_BIAS)).without_periods(held)
+            yield Model(Direct, colder, {"bias": sign * bias}, held)
 
 
-def _other_periods(model: Model, island: int) -> Iterator[Model]:
-    """The same crossing, with the next line of one island nearer or farther."""
-    honeycomb = model.honeycomb.centred()
-    cells = honeycomb.triple_points()[1]
-    anchors = np.unique(cells, axis=0) if 0 < len(cells) <= 4 else np.zeros((1, 2))
-    reach = np.abs(honeycomb.slope[island]).sum()
-    for anchor, ratio in itertools.product(anchors[:2], _RATIOS):
-        vector = honeycomb.counted_from(anchor).vector
-        vector[6 + island] = ratio * min(vector[6 + island], 2 * reach)
-        yield replace(model, honeycomb=Honeycomb(vector))
+def _plateaus(guess: SpotGuess, played: Played) -> Iterator[Model]:
+    """Models whose spots are about as large as the guess's, which the cycle's size sets."""
+    extent = np.diff(played.cycle.bounding_box())[:, 0] / played.volts
+    gain = np.sqrt(guess.spots.area / (np.pi / 4 * extent.prod()))
+    lower, upper = guess.honeycomb.crossing
+    for mutual, (closer, larger) in itertools.product(_MUTUAL_ENERGIES, _OVERLAPS):
+        points = (lower + upper + np.outer([-closer, closer], upper - lower)) / 2
+        if honeycomb := Honeycomb.through(points, guess.periods, 1.0):
+            honeycomb = honeycomb.cooled(mutual / honeycomb.k_mutual).without_periods(guess.unseen)
+            settings = dict.fromkeys(LINE_GAINS, np.log(larger * gain))
+            yield Model(Pumped, honeycomb, settings, guess.unseen, played)
 
 
-def _regrouped(model: Model) -> Iterator[Model]:
-    """The same triple points, joined into other hexagons."""
-    honeycomb = model.honeycomb.centred()
-    (lower, upper), periods = honeycomb.crossing, honeycomb.periods
-    steps = np.array(list(itertools.product((-1, 0, 1), repeat=2)))
-    partners = upper + steps @ periods
-    for three in itertools.combinations(range(len(steps)), 3):
-        if abs(round(np.linalg.det(steps[list(three[1:])] - steps[three[0]]))) == 1:
-            first, *rest = partners[list(three)]
-            other = Honeycomb.through(np.array([lower, first]), first - rest, honeycomb.scale)
-            if other and sound(other) and not alike(replace(model, honeycomb=other), model):
-                yield starts.plain(Steps if model.kind is Flank else model.kind, other.upright()[0])
+def _merit(attempt: Attempt) -> tuple[int, float]:
+    """The most crossings, and then the most central one, since that is what a lab aims at."""
+    middles = attempt.verdict.shown.crossings.mean(axis=1)
+    return len(middles), -float(np.linalg.norm(middles, axis=1).min())
 
 
-def _paired(model: Model) -> Iterator[Model]:
-    """Two peaks as one crossing's triple points, where the model has a whole crossing in each."""
-    places = model.honeycomb.triple_points()[0]
-    if issubclass(model.kind, Peaks) and len(places) <= 6:
-        for lower, upper in itertools.permutations(places, 2):
-            if (upper - lower).min() > 0.1:
-                periods = 3 * np.diag(upper - lower)
-                if other := Honeycomb.through(np.array([lower, upper]), periods, 40):
-                    yield starts.plain(Peaks, other)
+def _clearance(spots: Spots, pair: Floats) -> float:
+    """Half the distance from this pair to the next spot; 0 if that is as near as the partner."""
+    distances = np.sort(np.linalg.norm(spots.places[:, None] - pair, axis=2).min(axis=1))
+    isolated = distances[2] > _ISOLATION * np.linalg.norm(pair[1] - pair[0])
+    return float(distances[2] / 2) if isolated else 0.0

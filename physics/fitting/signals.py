@@ -1,142 +1,208 @@
-"""What an instrument sees of a honeycomb: a sensor's steps, or peaks of conductance.
-
-A signal is a sum of `columns` with free amplitudes. `slopes` gives its derivatives by the nine
-numbers of the honeycomb and by the signal's own `settings`.
-"""
+"""What an instrument sees of a honeycomb at rest: a sensor's steps, or peaks of conductance."""
 
 import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
-from physics.base.arrays import Floats
-from physics.fitting.honeycomb import Honeycomb
+from physics.base.arrays import Floats, Ints
+from physics.fitting.honeycomb import QUANTITIES, Honeycomb
 from physics.kinetics import rates
 from physics.kinetics.network import StarMesh
 from physics.kinetics.states import encode, graph_of
+
+if TYPE_CHECKING:
+    from physics.fitting.currents import Played
 
 # The nine states round the nearest whole charges; any other lies about K_ii higher.
 _GRAPH = graph_of(encode(np.array(list(itertools.product((-1, 0, 1), repeat=2)))).tolist(), 2)
 _OFFSETS = _GRAPH.offsets.astype(float)
 _PRODUCTS = np.column_stack([_OFFSETS**2, _OFFSETS.prod(axis=1)])
 _HEADS, _TAILS = np.eye(len(_GRAPH))[:, _GRAPH.head], np.eye(len(_GRAPH))[:, _GRAPH.tail]
-_FLANK_DEGREE = 6
+# In k_BT. A state this high is never occupied, and higher ones would underflow.
+_HIGHEST = 200.0
+# The settings that hold the logarithm of each junction's conductance, relative to the usual one.
+JUNCTIONS = ("left_junction", "middle_junction", "right_junction")
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A honeycomb, the kind of signal that shows it, and that signal's own settings.
+
+    held: the names of the quantities and settings that a fit leaves as they are.
+    played: for a pumped current, what the generator played.
+    """
+
+    signal: "type[Signal]"
+    honeycomb: Honeycomb
+    settings: Mapping[str, float] = field(default_factory=dict)
+    held: frozenset[str] = frozenset()
+    played: "Played | None" = None
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The honeycomb's quantities and the settings, by name. A setting is 0 until it is set."""
+        own = {name: getattr(self.honeycomb, name) for name in QUANTITIES}
+        return own | {name: self.settings.get(name, 0.0) for name in self.signal.settings}
+
+    @property
+    def free(self) -> list[str]:
+        return [name for name in self.values if name not in self.held]
+
+    def changed(self, **changes: float) -> Self:
+        values = self.values | changes
+        honeycomb = Honeycomb(**{name: values.pop(name) for name in QUANTITIES})
+        return replace(self, honeycomb=honeycomb, settings=values)
 
 
 class Signal:
-    """The thermal state at `points` (2, P)."""
+    """A model's signal at `points` (2, P): a sum of `shapes`, each with a gain of its own."""
 
-    name: str
-    columns: Floats
+    kind: ClassVar[str]
+    settings: ClassVar[tuple[str, ...]] = ()
+    # Whether a triple point shows by its three lines, or else by a spot.
+    has_lines: ClassVar[bool] = False
+    # The degrees of the polynomials in x and y that the gain and the background may be.
+    gain_degree: ClassVar[int]
+    background_degree: ClassVar[int]
+    # A region is judged on about so many points squared.
+    side: ClassVar[int] = 130
+    # The search refines on a part of those points, and then takes so many steps on all.
+    last_steps: ClassVar[int] = 4
+    # The work of one derivative, as a share of the signal's own.
+    slopes_cost: ClassVar[float] = 0.1
 
-    def __init__(self, honeycomb: Honeycomb, settings: Floats, points: Floats) -> None:
-        self.points, self.settings = points, settings
-        induced = honeycomb.charge[:, None] + honeycomb.lattice @ points
-        self.base = np.rint(induced)
-        energy = _OFFSETS @ honeycomb.stiffness @ (self.base - induced)
-        energy += (_PRODUCTS @ (honeycomb.vector[6:] * [0.5, 0.5, 1]))[:, None]
+    shapes: Floats
+    work: float  # what the shapes took, counted in points of a sensor's signal
+
+    def __init__(self, model: Model, points: Floats) -> None:
+        raise NotImplementedError
+
+    def slopes(self, gains: Floats) -> dict[str, Floats]:
+        """The derivatives of Σ gains · shapes by the model's free quantities and settings."""
+        raise NotImplementedError
+
+
+class Equilibrium:
+    """The Boltzmann distribution at `points` (2, P)."""
+
+    def __init__(self, honeycomb: Honeycomb, points: Floats) -> None:
+        self._points = points
+        self.induced = honeycomb.charge[:, None] + honeycomb.lattice @ points
+        self._base = np.rint(self.induced)
+        energy = _OFFSETS @ honeycomb.stiffness @ (self._base - self.induced)
+        fixed = _PRODUCTS @ [honeycomb.k_left / 2, honeycomb.k_right / 2, honeycomb.k_mutual]
+        energy += fixed[:, None]
         energy -= energy.min(axis=0)
-        self.energy = np.minimum(energy, 200, out=energy)
-        self.p = np.exp(-self.energy)
+        self.energy: Floats = energy
+        self.p = np.exp(-np.minimum(energy, _HIGHEST))
         self.p *= 1 / self.p.sum(axis=0)
         self.excess = _OFFSETS.T @ self.p
-        self.columns = self._columns()
+        self.charges = self._base + self.excess
 
-    @property
-    def ground(self) -> Floats:
-        """The likeliest state, (2, P)."""
-        result: Floats = self.base + _OFFSETS[self.energy.argmin(axis=0)].T
-        return result
+    def lowest(self, count: int) -> tuple[Ints, Floats]:
+        """The lowest states, (count, P, islands), and their energies above the ground state."""
+        order = np.argsort(self.energy, axis=0)[:count]
+        states = (self._base.T + _OFFSETS[order]).astype(np.int64)
+        return states, np.take_along_axis(self.energy, order, axis=0)
 
-    def _columns(self) -> Floats:
-        raise NotImplementedError
-
-    def _response(self, amplitudes: Floats) -> tuple[Floats, Floats]:
-        """The derivatives by each state's energy, and by the settings."""
-        raise NotImplementedError
-
-    def _mean_response(self, values: Floats) -> Floats:
+    def response(self, values: Floats) -> Floats:
         """The derivative of a thermal mean by each state's energy."""
         result: Floats = self.p * ((self.p * values).sum(axis=0) - values)
         return result
 
-    def slopes(self, amplitudes: Floats) -> Floats:
-        by_energy, by_settings = self._response(amplitudes)
-        by_gap, by_product = _OFFSETS.T @ by_energy, _PRODUCTS.T @ by_energy
-        by_slope = (by_gap[:, None] * self.points).reshape(4, -1)
-        by_own = by_product[:2] / 2 + (self.base - 0.5) * by_gap
-        by_mutual = by_product[2] + (self.base * by_gap[::-1]).sum(axis=0)
-        return np.vstack([by_gap, by_slope, by_own, by_mutual, by_settings])
+    def slopes(self, by_energy: Floats) -> dict[str, Floats]:
+        """From the derivatives by each state's energy, those by the honeycomb's quantities."""
+        (x, y), (left_base, right_base) = self._points, self._base
+        left, right = _OFFSETS.T @ by_energy
+        left_square, right_square, product = _PRODUCTS.T @ by_energy
+        return {
+            "left_gap": left,
+            "right_gap": right,
+            "left_by_x": left * x,
+            "left_by_y": left * y,
+            "right_by_x": right * x,
+            "right_by_y": right * y,
+            "k_left": left_square / 2 + (left_base - 0.5) * left,
+            "k_right": right_square / 2 + (right_base - 0.5) * right,
+            "k_mutual": product + left_base * right + right_base * left,
+        }
 
 
 class Steps(Signal):
-    """A sensor that is linear in the islands' mean charges."""
+    """A charge sensor. Its gain varies as the gates move it along the flank of its own peak."""
 
-    name = "sensor"
+    kind = "sensor"
+    has_lines, gain_degree, background_degree = True, 2, 5
 
-    def _columns(self) -> Floats:
-        return np.asarray(self.base + self.excess)
+    def __init__(self, model: Model, points: Floats) -> None:
+        self._state = state = Equilibrium(model.honeycomb, points)
+        # The induced charges only change the background, and without them the shapes stay small.
+        self.shapes, self.work = state.charges - state.induced, points.shape[1]
 
-    def _response(self, amplitudes: Floats) -> tuple[Floats, Floats]:
-        return self._mean_response((_OFFSETS @ amplitudes)[:, None]), self.points[:0]
-
-
-class Flank(Signal):
-    """A sensor that is a smooth function of its potential, settings · (N_1, N_2, x, y)."""
-
-    name = "sensor"
-
-    def _columns(self) -> Floats:
-        self._sources = np.vstack([self.base + self.excess, self.points])
-        potential = self.settings @ self._sources
-        self._gain = 2 / max(np.ptp(potential), 1e-12)
-        self._potential = (potential - potential.min()) * self._gain - 1
-        return np.ascontiguousarray(chebyshev.chebvander(self._potential, _FLANK_DEGREE).T[1:])
-
-    def _response(self, amplitudes: Floats) -> tuple[Floats, Floats]:
-        gain = chebyshev.chebval(self._potential, chebyshev.chebder([0, *amplitudes])) * self._gain
-        by_energy = self._mean_response((_OFFSETS @ self.settings[:2])[:, None])
-        return by_energy * gain, self._sources * gain
+    def slopes(self, gains: Floats) -> dict[str, Floats]:
+        return self._state.slopes(self._state.response(_OFFSETS @ gains))
 
 
 class Peaks(Signal):
-    """The linear conductance. The settings are the logarithms of the junctions' conductances."""
+    """The linear conductance."""
 
-    name = "conductance"
+    kind = "conductance"
+    settings: ClassVar[tuple[str, ...]] = JUNCTIONS
+    gain_degree, background_degree = 1, 2
 
-    def _columns(self) -> Floats:
+    def __init__(self, model: Model, points: Floats) -> None:
+        self._state = state = Equilibrium(model.honeycomb, points)
         graph, left = _GRAPH, _GRAPH.by_junction[0]
-        self._cost = self.energy[graph.head] - self.energy[graph.tail]
+        energy = np.minimum(state.energy, _HIGHEST)
+        self._cost = energy[graph.head] - energy[graph.tail]
         self._fall = rates.downhill(self._cost)
-        flow = self._fall * np.minimum(self.p[graph.head], self.p[graph.tail])
-        flow *= np.exp(self.settings - self.settings.mean())[graph.junction, None]
+        flow = self._fall * np.minimum(state.p[graph.head], state.p[graph.tail])
+        flow *= np.exp([model.values[name] for name in JUNCTIONS])[graph.junction, None]
         g = StarMesh(graph, flow).solve(left, flow[left])
         drop = g[graph.head] - g[graph.tail] - (graph.junction == 0)[:, None]
+        # The conductance is the heat that a unit of bias gives off in all the hops together.
         self._heat = flow * drop * drop
-        return np.asarray(self._heat.sum(axis=0, keepdims=True))
+        self.shapes, self.work = self._heat.sum(axis=0, keepdims=True), 2 * points.shape[1]
 
-    def _response(self, amplitudes: Floats) -> tuple[Floats, Floats]:
+    def slopes(self, gains: Floats) -> dict[str, Floats]:
         # The heat is least at the true currents, so their change does not enter.
-        total, odd = self.columns[0], rates.log_slope(self._cost, self._fall) * self._heat
-        by_energy = (_TAILS - _HEADS) @ odd - (_TAILS + _HEADS) / 2 @ self._heat + self.p * total
-        by_junction = np.array([self._heat[edges].sum(axis=0) for edges in _GRAPH.by_junction])
-        return amplitudes[0] * by_energy, amplitudes[0] * (by_junction - total / 3)
+        heat, odd = self._heat, rates.log_slope(self._cost, self._fall) * self._heat
+        by_energy = (_TAILS - _HEADS) @ odd - (_TAILS + _HEADS) / 2 @ heat
+        by_energy += self._state.p * self.shapes[0]
+        return self._state.slopes(gains[0] * by_energy) | {
+            name: gains[0] * heat[edges].sum(axis=0)
+            for name, edges in zip(JUNCTIONS, _GRAPH.by_junction, strict=True)
+        }
 
 
-class Ridges(Peaks):
-    """Peaks joined by lines, as cotunnelling gives them, or a lock-in on a gate.
+class JoinedPeaks(Peaks):
+    """Peaks joined by fainter lines, as cotunnelling gives them.
 
     The lines have the shape of the charges' variances and covariance.
     """
 
-    def _columns(self) -> Floats:
-        first, second = self.excess
-        spread = _PRODUCTS.T @ self.p - [first * first, second * second, first * second]
-        return np.vstack([super()._columns(), spread])
+    background_degree = 4
 
-    def _response(self, amplitudes: Floats) -> tuple[Floats, Floats]:
-        by_energy, by_settings = super()._response(amplitudes)
-        first, second = _OFFSETS.T[:, :, None] - self.excess[:, None]
-        a, b, c = amplitudes[1:]
-        lines = self._mean_response(a * first * first + b * second * second + c * first * second)
-        return by_energy + lines, by_settings
+    def __init__(self, model: Model, points: Floats) -> None:
+        super().__init__(model, points)
+        left, right = self._state.excess
+        lines = _PRODUCTS.T @ self._state.p - [left * left, right * right, left * right]
+        self.shapes = np.vstack([self.shapes, lines])
+
+    def slopes(self, gains: Floats) -> dict[str, Floats]:
+        state = self._state
+        left, right = _OFFSETS.T[:, :, None] - state.excess[:, None]
+        lines = gains[1] * left * left + gains[2] * right * right + gains[3] * left * right
+        slopes = super().slopes(gains)
+        return slopes | {
+            name: slopes[name] + row for name, row in state.slopes(state.response(lines)).items()
+        }
+
+
+class Ridges(JoinedPeaks):
+    """The same shapes where the lines are what shows, as with a lock-in on a gate."""
+
+    has_lines = True

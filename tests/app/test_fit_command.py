@@ -8,6 +8,7 @@ import physics
 from islandpump.cli import main
 from tests import example_map
 from tests.example_map import PATH, SAMPLE
+from tests.physics import devices
 from tests.scenarios import ROOT
 
 
@@ -42,12 +43,31 @@ def test_the_command_turns_the_example_into_a_pump(tmp_path, capsys):
         (["--like", str(PATH)], "--like: The file must be JSON"),
         (["--unit", "T"], "V, mV or µV"),
         (["--x", "B"], "x must be one of"),
+        (["--region", "1mV,2mV,3mV"], "four voltages"),
+        (["--region", "1mV,1mV,3mV,4mV"], "a width and a height"),
+        (["--bias", "4 Hz"], "--bias must be a number"),
+        (["--kind", "direct"], "bias (--bias)"),
+        (["--kind", "pumped"], "a --like file"),
     ],
 )
 def test_bad_input_exits_with_its_cause_and_writes_nothing(words, cause, tmp_path, capsys):
     assert main(["fit", str(PATH), "-o", str(tmp_path / "out.json"), *words]) == 2
     assert cause in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_negative_bias_and_a_region_are_read_with_their_units(tmp_path, capsys):
+    sample = devices.pump().window((2, 2), (56, 54))
+    current = devices.noisy(sample.direct(-5e-5), 1e-13)
+    np.savez(path := tmp_path / "map.npz", x=sample.x, y=sample.y, current=current)
+    words = ["--bias", "-50uV", "--region", "-7.5mV,6mV,-0.012,1mV", "--json"]
+    assert main(["fit", str(path), "-o", str(tmp_path / "out.json"), *words]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["kind"] == "direct"
+    assert printed["temperature"] == pytest.approx(0.04, rel=0.1)
+    assert printed["region"]["x"] == pytest.approx([-7.5e-3, 6e-3], abs=3e-4)
+    assert "region_chosen" in printed["notice_codes"]
+    assert printed["charge_uncertainty"] < 1e-3
 
 
 def test_the_map_is_never_overwritten(tmp_path, capsys):

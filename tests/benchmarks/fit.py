@@ -1,120 +1,416 @@
-"""Fits seeded devices and decoys: python -m tests.benchmarks.fit [FIRST_SEED LAST_SEED]."""
+"""Fits seeded devices and decoys: python -m tests.benchmarks.fit [FIRST_SEED COUNT [KIND…]].
+
+COUNT maps of each kind are fitted. A device's fit is right if every triple point that it reports
+is a true one, its cycle pumps one electron on the true circuit, and its capacitances are right
+unless it says that they are guesses. A decoy has no honeycomb, so any fit of it is wrong.
+"""
 
 import sys
 import time
-from collections import Counter
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, special
+from scipy.constants import Boltzmann
+from scipy.constants import elementary_charge as e
 
 import physics
 from tests.physics import devices
 
+# A triple point may be off by this share of a period, and the pumped charge by this much.
+POINT_ERROR, CHARGE_ERROR = 0.025, 0.05
 
-def device(random):
+
+@dataclass
+class Case:
+    """A map, the arguments that its owner can give, and the truth; a decoy has no `sample`."""
+
+    measured: physics.MeasuredMap
+    sample: devices.Sample | None = None
+    options: dict = field(default_factory=dict)
+    line_gain: np.ndarray | float = 1.0
+    after_jump: tuple | None = None  # the y from which another sample is the truth, and that sample
+
+
+def _shortest_line(sample):
+    """In k_BT, between two triple points."""
+    (left, mutual), (_, right) = sample.stiffness
+    return min(mutual, left - mutual, right - mutual)
+
+
+def device(random, periods=(1.5, 2, 2.5, 3.5, 6), points=(70, 170)):
     """Cold enough to pump, with junctions, periods and cross-talk as real samples vary."""
     junctions = 3e-16 * np.exp(random.normal(0, 0.35, 3))
-    junctions[1] *= random.choice([0.3, 1, 1, 2])
+    junctions[1] *= random.choice([0.4, 1, 1, 2])
     own = 2e-17 * np.exp(random.normal(0, 0.5, 2))
     cross = random.uniform(0, 0.4, 2) * own[::-1] * random.choice([0, 1, 1, 1, 1])
     gates = np.array([[own[0], cross[0]], [cross[1], own[1]]])
     resistances = 3e5 * np.exp(random.normal(0, 0.5, 3))
     sample = devices.Sample(junctions, gates, random.random(2), 1.0, resistances)
-    sample.temperature = np.diag(sample.stiffness).min() / np.exp(random.uniform(2.9, 4.7))
-    periods = random.choice([0.9, 1.5, 2, 2.5, 3.5, 6]) * np.exp(random.normal(0, 0.2, 2))
-    centre = random.integers(-40, 40, 2) + random.normal(0.5, 0.08 if periods.min() < 1.2 else 1, 2)
-    return sample.window(periods, random.integers(70, 170, 2), centre)
+    sample.temperature = _shortest_line(sample) / random.uniform(12, 35)
+    periods = random.choice(periods) * np.exp(random.normal(0, 0.12, 2))
+    centre = random.integers(-40, 40, 2) + random.normal(0.5, 0.04 if periods.min() < 1.2 else 1, 2)
+    return sample.window(periods, random.integers(*points, 2), centre)
 
 
-def measurement(seed):
-    random = np.random.default_rng(seed)
+def scenario_of(sample, radii=(0, 0), drive=None, **others):
+    circuit = physics.Circuit(**sample.circuit() | others)
+    cycle = physics.Ellipse((sample.x.mean(), sample.y.mean()), radii)
+    return physics.Scenario(circuit, physics.Plane("V_g1", "V_g2"), cycle, drive=drive)
+
+
+def _similar(sample, **others):
+    """What a lab knows beforehand: the temperature, and the circuit's design values."""
+    design = {"resistance": [3e5] * 3, "capacitance": [3e-16] * 3, "gate_capacitance": [2e-17] * 2}
+    return scenario_of(sample, **design | others)
+
+
+def _case(random, sample, values, line_gain=1.0, **options):
+    """With an amplifier of any polarity, gain and offset."""
+    values = (values / np.nanmax(abs(values)) + random.normal()) * random.choice([-1e-9, 1e3])
+    measured = physics.load_map(values, x=sample.x, y=sample.y)
+    return Case(measured, sample, {"like": _similar(sample)} | options, line_gain)
+
+
+def _sensed(random, sample, gain=1.0, lag=0.0, most_noise=0.4, **flaws):
+    """A sensor's reading with noise, drift and jumps."""
+    weights = random.uniform(0.03, 0.15) * random.permutation([1, random.uniform(0.25, 0.75)])
+    direct = 1 + random.uniform(-1, 1) * min(1, 2 / np.ptp(sample.induced(), axis=(0, 1)).max())
+    values = gain * sample.sensor(weights, direct, random.choice([-0.6, 0.6]), **flaws)
+    step = 0.6 * weights.min()
+    noise, drift = step * random.uniform(0.03, most_noise), step * random.choice([0, 0.03, 0.1])
+    values = devices.noisy(devices.lagging(values, lag), noise, random.integers(2**32), drift)
+    values += random.normal(0, step * random.choice([0, 0.2]), (len(values), 1))
+    if random.random() < 0.25:
+        values.flat[random.integers(values.size) :] += 2 * step
+    return values
+
+
+def _amplified(random, current, most_noise=0.06):
+    noise = random.uniform(0.005, most_noise) * abs(current).max()
+    return devices.noisy(current, noise, random.integers(2**32), noise * random.choice([0, 0.1]))
+
+
+def sensor(random):
     sample = device(random)
-    if seed % 3 == 0:
-        values = devices.noisy(sample.conductance(), random.uniform(0.01, 0.12), seed)
-    else:
-        weights = random.uniform(0.03, 0.15) * random.permutation([1, random.uniform(0.25, 0.85)])
-        direct = 1 + random.uniform(-1, 1) * min(1, 2 / np.ptp(sample.induced(), axis=(0, 1)).max())
-        values = sample.sensor(weights, direct, random.choice([-0.6, 0.6]))
-        step = 0.6 * weights.min()
-        drift = step * random.choice([0, 0.03, 0.1])
-        values = devices.noisy(values, step * random.uniform(0.03, 0.5), seed, drift)
-        values += random.normal(0, step * random.choice([0, 0.2]), (len(values), 1))
-        if random.random() < 0.25:
-            values.flat[random.integers(values.size) :] += 2 * step
-    if random.random() < 0.3:
-        values[random.random(values.shape) < 0.02] = np.nan
-        values.flat[int(values.size * random.uniform(0.8, 1)) :] = np.nan
-    return sample, values * random.choice([-1e-9, 1e3])
+    return _case(random, sample, _sensed(random, sample))
 
 
-def decoy(seed):
-    """Noise, a gradient, a cloud, or one island's steps or peaks."""
-    random = np.random.default_rng(seed)
-    y, x = np.mgrid[0:1:90j, 0:1:110j]
-    charge = random.uniform(1, 7) * (x + random.uniform(0, 1) * y) + random.random()
-    # Every other island's lines are bent and unevenly spaced.
-    charge += (seed % 2) * (0.3 * np.sin(charge) + 0.15 * y**2)
+def one_crossing(random):
+    sample = device(random, [0.8], (50, 130))
+    return _case(random, sample, _sensed(random, sample))
+
+
+def lag(random):
+    sample = device(random, (0.9, 2, 2.5), (60, 120))
+    return _case(random, sample, _sensed(random, sample, lag=random.uniform(0.5, 3)))
+
+
+def uneven_cells(random):
+    sample = device(random, (2, 2.5, 3.5))
+    sample.uneven = random.uniform(0.05, 0.2) * random.choice([-1, 1])
+    return _case(random, sample, _sensed(random, sample, most_noise=0.25))
+
+
+def empty_part(random):
+    sample = device(random, (2.5, 3.5, 5))
+    return _case(random, sample, _sensed(random, sample, empty=True))
+
+
+def varying_gain(random):
+    sample = device(random, (2, 2.5, 3.5))
+    x, y = np.meshgrid(*(np.linspace(-1, 1, len(axis)) for axis in (sample.x, sample.y)))
+    across = random.normal(0, 0.8) * x + random.normal(0, 0.8) * y + random.normal(0, 0.5)
+    return _case(random, sample, _sensed(random, sample, 1 / (1 + across**2), most_noise=0.2))
+
+
+def charge_jump(random):
+    sample = device(random, (2.5, 3.5))
+    y, shift = np.quantile(sample.y, random.uniform(0.65, 0.85)), random.uniform(0.08, 0.3, 2)
+    values = _sensed(random, sample, shift=(sample.y > y)[:, None, None] * shift)
+    after = replace(sample, offsets=sample.offsets + shift)
+    return replace(_case(random, sample, values), after_jump=(y, after))
+
+
+def stopped_sweep(random):
+    sample = device(random, (2.5, 3.5))
+    values = _sensed(random, sample)
+    values[random.random(values.shape) < 0.02] = np.nan
+    values.flat[int(values.size * random.uniform(0.5, 0.9)) :] = np.nan
+    return _case(random, sample, values)
+
+
+def conductance(random):
+    sample = device(random, (0.9, 1.5, 2, 2.5, 3.5))
+    return _case(random, sample, _amplified(random, sample.conductance(), 0.1))
+
+
+def _biased(random):
+    sample = device(random, (0.9, 1.5, 2, 2.5), (55, 100))
+    reach = random.uniform(0.3, 1.2) * _shortest_line(sample) * Boltzmann * sample.temperature / e
+    bias = reach * random.choice([-1, 1])
+    return sample, bias, _amplified(random, sample.direct(bias), 0.04)
+
+
+def bias_triangles(random):
+    sample, bias, values = _biased(random)
+    like = _similar(sample, temperature=sample.temperature * random.uniform(0.5, 2))
+    return _case(random, sample, values, bias=bias, like=like)
+
+
+def bias_not_given(random):
+    sample, _, values = _biased(random)
+    return _case(random, sample, values)
+
+
+def _pumped(random, sizes):
+    sample = device(random, (0.9, 1.5, 2, 2.5), (45, 75))
+    radii = random.uniform(*sizes) * e / np.diag(sample.gates)
+    line_gain = random.uniform(0.5, 1, 2)
+    values = _amplified(random, sample.pumped(radii), 0.04)
+    like = _similar(sample, radii=radii / line_gain, drive=physics.Drive(frequency=4e6))
+    return _case(random, sample, values, line_gain, like=like)
+
+
+def pumped_spots(random):
+    return _pumped(random, (0.06, 0.11))
+
+
+def pumped_plateaus(random):
+    return _pumped(random, (0.13, 0.24))
+
+
+def _decoy(random, draw):
+    """`draw` gives values of about 1 from x and y, which run from 0 to 1."""
+    y, x = np.meshgrid(*(np.linspace(0, 1, n) for n in random.integers(40, 130, 2)), indexing="ij")
+    values = draw(x, y)
+    noise = random.choice([0.005, 0.03, 0.1])
+    values = devices.noisy(values, noise, random.integers(2**32), noise * random.choice([0, 0.3]))
+    options = {"bias": 5e-5} if random.random() < 0.15 else {}
+    return Case(physics.load_map(values, x=0.02 * x[0], y=0.02 * y[:, 0]), options=options)
+
+
+def _island(random, x, y, slant=(0, 1)):
+    """One island's steps or peaks. Half of the islands have bent and unevenly spaced lines."""
+    charge = random.uniform(1, 7) * (x + random.uniform(*slant) * y) + random.random()
+    charge += random.integers(2) * (0.3 * np.sin(charge) + 0.15 * y**2)
     gap = random.uniform(15, 60) * (charge % 1 - 0.5)
-    cloud = ndimage.gaussian_filter(random.normal(size=x.shape), random.uniform(1, 12))
-    steps = np.floor(charge) + 1 / (1 + np.exp(-gap)) - random.uniform(0.7, 1) * charge
-    shapes = [0 * x, x + y**2, cloud / cloud.std(), np.tanh(steps), np.cosh(gap / 2.5) ** -2]
-    values = devices.noisy(shapes[seed % 5], random.choice([0.01, 0.1]), seed, 0.01 * (seed % 2))
-    return physics.load_map(values, x=0.02 * x[0], y=0.02 * y[:, 0])
+    steps = np.floor(charge) + special.expit(gap) - random.uniform(0.7, 1) * charge
+    return np.tanh(steps), np.cosh(gap / 2.5) ** -2
 
 
-def judge(sample, fitted):
-    """The verdict, and each capacitance's error in units of its stated uncertainty."""
+def noise(random):
+    return _decoy(random, lambda x, y: random.integers(2) * (x + y**2))
+
+
+def clouds(random):
+    def draw(x, y):
+        cloud = ndimage.gaussian_filter(random.normal(size=x.shape), random.uniform(1, 12))
+        return np.tanh(random.choice([0.3, 3]) * cloud / cloud.std())
+
+    return _decoy(random, draw)
+
+
+def one_island(random):
+    return _decoy(random, lambda x, y: _island(random, x, y)[random.integers(2)])
+
+
+def island_with_jumps(random):
+    def draw(x, y):
+        jumps = np.cumsum(random.normal(0, 0.05, len(y)) * (random.random(len(y)) < 0.05))
+        return _island(random, x + jumps[:, None], y)[random.integers(2)]
+
+    return _decoy(random, draw)
+
+
+def lagging_lines(random):
+    def draw(x, y):
+        across = (x - 0.5 + random.uniform(-0.6, 0.6) * (y - 0.5)) / random.uniform(0.01, 0.05)
+        shapes = [np.cosh(across) ** -2, np.tanh(across), *_island(random, x, y)]
+        return devices.lagging(shapes[random.integers(4)], random.uniform(0.5, 3))
+
+    return _decoy(random, draw)
+
+
+def pinch_off(random):
+    def draw(x, y):
+        first, second = (
+            special.expit((a + random.uniform(0, 0.4) * b - random.uniform(0.4, 0.8)) / width)
+            for a, b, width in zip((x, y), (y, x), random.uniform(0.005, 0.05, 2), strict=True)
+        )
+        ripples = 1 + random.choice([0, 0.3]) * np.sin(random.uniform(20, 60) * (x + y))
+        return first * second * ripples
+
+    return _decoy(random, draw)
+
+
+def diamonds(random):
+    def draw(x, y):
+        bias, lean = random.uniform(1, 3) * (y - 0.5), random.uniform(0.3, 0.7)
+        levels = random.uniform(1.5, 5) * x + random.random() - np.arange(-3, 10)[:, None, None]
+        width = random.uniform(0.01, 0.04)
+        source, drain = (special.expit((levels + k * bias) / width) for k in (lean, lean - 1))
+        current = (source - drain).sum(axis=0)
+        shown = [current, abs(current), np.gradient(current, axis=0)][random.integers(3)]
+        return shown / abs(shown).max()
+
+    return _decoy(random, draw)
+
+
+def uncoupled_islands(random):
+    def draw(x, y):
+        first, second = _island(random, x, y, (0, 0.4)), _island(random, y, x, (0, 0.4))
+        shapes = [first[0] + 0.6 * second[0], first[1] + second[1], first[1] * second[1]]
+        return shapes[random.integers(3)]
+
+    return _decoy(random, draw)
+
+
+def scattered_spots(random):
+    def draw(x, y):
+        count, width = random.choice([1, 4, 8, 20]), random.uniform(0.015, 0.05)
+        heights = random.uniform(0.5, 1, count) * random.choice([1, random.choice([-1, 1])], count)
+        return sum(
+            height * np.exp(-((x - a) ** 2 + (y - b) ** 2) / (2 * width**2))
+            for height, (a, b) in zip(heights, random.random((count, 2)), strict=True)
+        )
+
+    return _decoy(random, draw)
+
+
+def interference(random):
+    def draw(x, y):
+        time = np.arange(x.size).reshape(x.shape)
+        hum = np.sin(random.uniform(0.1, 3) * time) + np.sin(random.uniform(0.1, 3) * time)
+        waves = np.sin(random.uniform(8, 40) * x) * np.sin(random.uniform(8, 40) * y)
+        return [hum, waves][random.integers(2)]
+
+    return _decoy(random, draw)
+
+
+def telegraph_noise(random):
+    def draw(x, y):
+        flips = random.random(x.size) < 10 ** random.uniform(-3.3, -1.5)
+        background = random.integers(2) * _island(random, x, y)[0]
+        return np.cumsum(flips).reshape(x.shape) % 2 + background
+
+    return _decoy(random, draw)
+
+
+def mosaic(random):
+    """Cells of random shapes, whose corners look like triple points."""
+
+    def draw(x, y):
+        seeds = random.random((random.integers(3, 15), 2))
+        nearest = np.argmin([np.hypot(x - a, y - b) for a, b in seeds], axis=0)
+        return ndimage.gaussian_filter(random.random(len(seeds))[nearest], 0.8)
+
+    return _decoy(random, draw)
+
+
+def aliased(random):
+    """A true honeycomb, with cells of only a few points."""
+    sample = device(random, [random.uniform(14, 30)], (50, 70))
+    values = _sensed(random, sample) if random.integers(2) else sample.conductance()
+    return Case(physics.load_map(values, x=sample.x, y=sample.y))
+
+
+def drive_not_given(random):
+    return Case(_pumped(random, (0.06, 0.24)).measured)
+
+
+DEVICES = (
+    *(sensor, one_crossing, lag, uneven_cells, empty_part, varying_gain, charge_jump),
+    *(stopped_sweep, conductance, bias_triangles, bias_not_given, pumped_spots, pumped_plateaus),
+)
+DECOYS = (
+    *(noise, clouds, one_island, island_with_jumps, lagging_lines, pinch_off, diamonds),
+    *(uncoupled_islands, scattered_spots, interference, telegraph_noise, mosaic, aliased),
+    drive_not_given,
+)
+
+
+def case_of(kind, seed):
+    return kind(np.random.default_rng([seed, *kind.__name__.encode()]))
+
+
+def true_charge(case, fitted):
+    """What the fit's waveform pumps on the true circuit, after the lines' loss."""
+    volts = physics.sample_waveform(fitted.scenario, 128)[:, 1:]
+    middle = volts.mean(axis=0)
+    return case.sample.charge_along(middle + case.line_gain * (volts - middle))
+
+
+def capacitance_errors(sample, fitted):
+    """For each capacitance its error, what is allowed, and its stated uncertainty."""
     truth = {
-        "gate_capacitance": sample.gates,
-        "total_capacitance": sample.totals,
-        "mutual_capacitance": sample.junctions[1],
+        "gate_capacitance": (sample.gates, 0.02 * sample.gates.max()),
+        "total_capacitance": (sample.totals, 0.1 * sample.totals),
+        "mutual_capacitance": (sample.junctions[1], 0.1 * sample.junctions[1]),
     }
-    if any("does not fix" in n or "too few lines" in n for n in fitted.notices):
-        span = np.array([np.ptp(sample.x), np.ptp(sample.y)])
-        true = sample.triple_points(0.1)
-        misses = np.array([min(abs(true - p), key=np.linalg.norm) for p in fitted.triple_points])
-        pulls = np.ravel(misses / fitted.uncertainties["triple_points"])
-        if (misses / span).max() < 0.02:
-            return "one crossing", pulls
-        return "loose, and says so" if pulls.max() < 4 else "WRONG", pulls
-    errors = {name: abs(fitted.values[name] - value) for name, value in truth.items()}
-    pulls = np.hstack([np.ravel(errors[name] / fitted.uncertainties[name]) for name in truth])
-    limits = [0.02 * sample.gates.max(), 0.1 * sample.totals, 0.1 * sample.junctions[1]]
-    if all(np.all(error < limit) for error, limit in zip(errors.values(), limits, strict=True)):
-        return "right", pulls
-    return "loose, and says so" if pulls.max() < 4 else "WRONG", pulls
+    rows = [
+        np.broadcast_arrays(abs(fitted.values[name] - value), allowed, fitted.uncertainties[name])
+        for name, (value, allowed) in truth.items()
+    ]
+    return np.hstack([np.reshape(row, (3, -1)) for row in rows])
 
 
-def main(first=300, last=390):
-    verdicts, pulls, seconds = Counter(), [], []
-    for seed in range(first, last):
-        sample, values = measurement(seed)
-        plane, cycle = physics.Plane("V_g1", "V_g2"), physics.Ellipse((0, 0), (0, 0))
-        like = physics.Scenario(physics.Circuit(**sample.circuit()), plane, cycle)
-        began = time.process_time()
-        try:
-            fitted = physics.fit_map(physics.load_map(values, x=sample.x, y=sample.y), like=like)
-            verdict, found = judge(sample, fitted)
-            detail = f"misfit {fitted.misfit:.3f}, worst error {max(found, default=0):.1f} σ"
-            pulls.extend(found)
-        except physics.ScenarioError as error:
-            verdict, detail = "refused", str(error)[:90]
-        seconds.append(time.process_time() - began)
-        verdicts[verdict] += 1
-        print(f"{seed:4} {seconds[-1]:4.1f} s  {verdict}: {detail}", flush=True)
-    for seed in range(first, first + (last - first) // 3):
-        began = time.process_time()
-        try:
-            physics.fit_map(decoy(seed))
-            verdicts["decoy FITTED"] += 1
-            print(f"decoy {seed} was fitted")
-        except physics.ScenarioError:
-            verdicts["decoy refused"] += 1
-        seconds.append(time.process_time() - began)
-    print(dict(verdicts))
-    print(*(f"within {k} σ: {np.mean(np.array(pulls) < k):.1%}" for k in (1, 2, 3)), sep=", ")
-    print(f"CPU time: median {np.median(seconds):.1f} s, longest {max(seconds):.1f} s")
+def fault(case, fitted):
+    """Why the fit is wrong; empty if it is right."""
+    if case.sample is None:
+        return f"a decoy has {len(fitted.triple_points)} triple points"
+    if case.after_jump and fitted.triple_points[:, 1].mean() > case.after_jump[0]:
+        case = replace(case, sample=case.after_jump[1])
+    sample, codes = case.sample, {notice.code for notice in fitted.notices}
+    steps = (fitted.triple_points[:, None] - sample.triple_points(0.3)) @ sample.gates.T / e
+    misses, allowed = abs(steps).max(axis=2).min(axis=1), POINT_ERROR
+    if fitted.kind == "direct" and "period_assumed" in codes:
+        # The bias moves the triangles by an amount that only the periods fix, and the fit says so.
+        stated = fitted.uncertainties["triple_points"] @ sample.gates.T / e
+        allowed = np.maximum(allowed, 3 * stated.max(axis=1))
+    if (misses > allowed).any():
+        return f"a triple point is off by {misses.max():.3f} periods"
+    if abs((charge := true_charge(case, fitted)) - 1) > CHARGE_ERROR:
+        return f"the cycle pumps {charge:.3f}"
+    if "period_assumed" in codes or sample.uneven:
+        return ""
+    errors, allowed, stated = capacitance_errors(sample, fitted)
+    if "circuit_loose" in codes:
+        allowed = np.maximum(allowed, 4 * stated)
+    if (errors > allowed).any():
+        return f"a capacitance is off by {(errors / allowed).max():.1f} times what is allowed"
+    return ""
+
+
+def outcome(case):
+    """The verdict, its reason, and the fit's CPU time."""
+    began = time.process_time()
+    try:
+        fitted = physics.fit_map(case.measured, **case.options)
+    except physics.ScenarioError as refusal:
+        return "refused", str(refusal)[:110], time.process_time() - began
+    seconds = time.process_time() - began
+    why = fault(case, fitted)
+    codes = " ".join(notice.code for notice in fitted.notices if notice.weight)
+    return "wrong" if why else "right", f"{why} {len(fitted.triple_points)} points {codes}", seconds
+
+
+def main(first=1000, count=10, *names):
+    verdicts, times = defaultdict(Counter), defaultdict(list)
+    for kind in DEVICES + DECOYS:
+        name = kind.__name__
+        for seed in range(int(first), int(first) + int(count)) if name in (names or [name]) else ():
+            verdict, why, seconds = outcome(case_of(kind, seed))
+            for row in (name, "all devices" if kind in DEVICES else "all decoys"):
+                verdicts[row][verdict] += 1
+                times[row].append(seconds)
+            print(f"{name} {seed} {seconds:4.1f} s  {verdict}: {why}", flush=True)
+    print("\n| Kind | Right | Refused | Wrong | Median CPU time | Longest |")
+    for row in sorted(verdicts, key=lambda row: row.startswith("all")):
+        counts = " | ".join(str(verdicts[row][key]) for key in ("right", "refused", "wrong"))
+        print(f"| {row} | {counts} | {np.median(times[row]):.1f} s | {max(times[row]):.1f} s |")
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*sys.argv[1:])

@@ -1,20 +1,31 @@
 """Simulated two-gate maps that share no code with the package.
 
-The states are a fixed box, the conductance comes from the master equation at a small bias, and
-the sensor is a Coulomb peak.
+The states are a fixed box, every current comes from the dense master equation, and the sensor is
+a Coulomb peak.
 """
 
 import itertools
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 from scipy.constants import Boltzmann
 from scipy.constants import elementary_charge as e
+
+HOPS = np.array([(1, 0), (-1, 1), (0, -1)])
+
+
+def _box(low, high):
+    return np.array(list(itertools.product(range(low, high + 1), repeat=2)))
 
 
 @dataclass
 class Sample:
-    """A device in SI units, and the window in which it is measured."""
+    """A device in SI units, and the window in which it is measured.
+
+    `uneven` is the share by which the gates' action grows with each electron, counted from the
+    window's middle.
+    """
 
     junctions: np.ndarray
     gates: np.ndarray
@@ -23,6 +34,7 @@ class Sample:
     resistances: np.ndarray
     x: np.ndarray = None
     y: np.ndarray = None
+    uneven: float = 0.0
 
     @property
     def totals(self):
@@ -49,8 +61,18 @@ class Sample:
         self.x, self.y = map(np.linspace, middle - half, middle + half, points)
         return self
 
-    def induced(self):
-        return np.stack(np.meshgrid(self.x, self.y), axis=-1) @ self.gates.T / e + self.offsets
+    @property
+    def _middle(self):
+        return np.array([self.x.mean(), self.y.mean()])
+
+    def induced(self, volts=None):
+        """At these voltages (…, 2); by default, in the window."""
+        if volts is None:
+            volts = np.stack(np.meshgrid(self.x, self.y), axis=-1)
+        away = (volts - self._middle) @ self.gates.T / e
+        if self.uneven:
+            away = np.expm1(self.uneven * away) / self.uneven
+        return away + self.gates @ self._middle / e + self.offsets
 
     def triple_points(self, margin=0.0):
         """Those in the window, widened by this share on each side."""
@@ -58,45 +80,93 @@ class Sample:
         lower = np.linalg.solve(k, np.diag(k) / 2)
         ranges = map(np.arange, np.floor(induced.min(0)) - 2, induced.max(0) + 2)
         charges = [cell + t for cell in itertools.product(*ranges) for t in (lower, 1 - lower)]
-        points = np.linalg.solve(self.gates / e, (charges - self.offsets).T).T
-        low, high = np.array([[self.x[0], self.y[0]], [self.x[-1], self.y[-1]]])
-        return points[(abs(points - (low + high) / 2) <= (0.5 + margin) * (high - low)).all(axis=1)]
+        away = charges - self.induced(self._middle)
+        if self.uneven:
+            away = np.log(np.maximum(1 + self.uneven * away, 1e-9)) / self.uneven
+        steps = np.linalg.solve(self.gates / e, away.T).T
+        reach = (0.5 + margin) * np.array([np.ptp(self.x), np.ptp(self.y)])
+        return self._middle + steps[(abs(steps) <= reach).all(axis=1)]
 
-    def _energies(self, induced):
-        box = np.array(list(itertools.product(range(-1, 3), repeat=2)))
-        excess = box - (induced % 1)[..., None, :]
+    def _energies(self, box, induced):
+        excess = box - induced[..., None, :]
         energy = ((excess @ self.stiffness) * excess).sum(axis=-1) / 2
-        return box, energy - energy.min(axis=-1, keepdims=True)
+        return energy - energy.min(axis=-1, keepdims=True)
 
-    def charges(self, shift=0.0):
-        induced = self.induced() + shift
-        box, energy = self._energies(induced)
-        weights = np.exp(-energy)
-        return np.floor(induced) + weights @ box / weights.sum(axis=-1, keepdims=True)
+    def charges(self, shift=0.0, empty=False):
+        """The mean charges. With `empty`, no island has fewer than in the window's middle."""
+        induced, box = self.induced() + shift, _box(-1, 2)
+        base = np.floor(induced)
+        allowed = True
+        if empty:
+            least = np.floor(self.induced(self._middle))
+            base = np.maximum(base, least)
+            allowed = (base[..., None, :] + box >= least).all(axis=-1)
+        energy = np.where(allowed, self._energies(box, induced - base), np.inf)
+        weights = np.exp(energy.min(axis=-1, keepdims=True) - energy)
+        return base + weights @ box / weights.sum(axis=-1, keepdims=True)
 
-    def sensor(self, weights=(0.1, 0.05), direct=1.0, position=-0.6, shift=0.0):
+    def sensor(self, weights=(0.1, 0.05), direct=1.0, position=-0.6, shift=0.0, empty=False):
         """A peak of height and half width 1; `direct` = 1 lets the gates undo the steps."""
-        induced, charges = self.induced(), self.charges(shift)
+        induced, charges = self.induced(), self.charges(shift, empty)
         potential = (direct * induced - charges) @ np.asarray(weights)
         return 1 / (1 + (potential - potential.mean() + position) ** 2)
 
-    def conductance(self, bias=0.05):
-        """The current at this bias (in k_BT), with a highest value of 1."""
-        box, energy = self._energies(self.induced().reshape(-1, 2))
+    def _rates(self, box, induced, bias):
+        """The rate matrices in 1/s, and each state's net rate through the left junction."""
+        induced = induced + bias / (2 * e) * self.junctions[[0, 2]] * [-1, 1]
+        energy, thermal = self._energies(box, induced), Boltzmann * self.temperature
         index = {tuple(state): i for i, state in enumerate(box)}
-        rates, left = np.zeros((len(energy), 16, 16)), np.zeros((len(energy), 16))
-        for junction, hop in enumerate([(1, 0), (-1, 1), (0, -1)]):
+        rates, left = np.zeros((len(energy), len(box), len(box))), np.zeros(energy.shape)
+        for junction, hop in enumerate(HOPS):
+            work = 0 if junction == 1 else e * bias / (2 * thermal)
             for state, sign in itertools.product(box, (1, -1)):
-                i, j = index[tuple(state)], index.get(tuple(state + sign * np.array(hop)))
+                i, j = index[tuple(state)], index.get(tuple(state + sign * hop))
                 if j is not None:
-                    cost = np.clip(energy[:, j] - energy[:, i] - sign * bias / 3, -600, 600) + 1e-12
-                    rate = cost / np.expm1(cost) * self.resistances[0] / self.resistances[junction]
+                    cost = np.clip(energy[:, j] - energy[:, i] - sign * work, -600, 600) + 1e-12
+                    rate = cost / np.expm1(cost) * thermal / (e**2 * self.resistances[junction])
                     rates[:, j, i] += rate
                     rates[:, i, i] -= rate
                     left[:, i] += sign * rate * (junction == 0)
-        rates[:, 0] = 1
-        current = (np.linalg.solve(rates, np.eye(16)[0]) * left).sum(axis=1)
-        return current.reshape(len(self.y), -1) / current.max()
+        return rates, left
+
+    def direct(self, bias):
+        """The current in A at this bias in V."""
+        rates, left = self._rates(_box(-1, 2), self.induced().reshape(-1, 2) % 1, bias)
+        rates[:, 0] = rates.max()
+        state = np.linalg.solve(rates, np.eye(16)[0] * rates.max())
+        return e * (state * left).sum(axis=1).reshape(len(self.y), -1)
+
+    def conductance(self):
+        """With a highest value of 1."""
+        current = self.direct(0.05 * Boltzmann * self.temperature / e)
+        return current / current.max()
+
+    def _charge(self, box, paths, frequency):
+        """Electrons per cycle along paths (instants, P, 2), by backward differences of order 2."""
+        induced = self.induced(paths)
+        induced -= np.rint(induced.mean(axis=0))
+        step, count = 1 / (frequency * len(paths)), len(paths)
+        now = before = np.exp(-self._energies(box, induced[-count // 4]))
+        now = before = now / now.sum(axis=1, keepdims=True)
+        charge = 0
+        for k in range(-count // 4, count):
+            rates, left = self._rates(box, induced[k], 0.0)
+            matrix = 1.5 * np.eye(len(box)) - step * rates
+            now, before = np.linalg.solve(matrix, (2 * now - before / 2)[..., None])[..., 0], now
+            charge += (k >= 0) * step * (now * left).sum(axis=1)
+        return charge
+
+    def pumped(self, radii, frequency=4e6, instants=48):
+        """The current in A while a counter-clockwise ellipse plays about each point."""
+        phase = 2 * np.pi * np.arange(instants) / instants
+        loop = np.column_stack([np.cos(phase), np.sin(phase)]) * radii
+        centres = np.stack(np.meshgrid(self.x, self.y), axis=-1).reshape(-1, 2)
+        charge = self._charge(_box(-1, 1), centres + loop[:, None], frequency)
+        return e * frequency * charge.reshape(len(self.y), -1)
+
+    def charge_along(self, volts, frequency=1e5):
+        """The electrons that one period of these voltages (instants, 2) pumps."""
+        return float(self._charge(_box(-2, 2), volts[:, None], frequency)[0])
 
 
 def pump(temperature=0.04, middle=4e-16):
@@ -115,3 +185,11 @@ def noisy(values, size, seed=0, drift=0.0):
     random = np.random.default_rng(seed)
     walk = np.cumsum(random.normal(0, drift, len(values)))[:, None]
     return values + random.normal(0, size, values.shape) + walk
+
+
+def lagging(values, points):
+    """As if the rows were swept back and forth, and each read so many points late."""
+    late = [points * (-1) ** k for k in range(len(values))]
+    return np.array(
+        [ndimage.shift(row, by, mode="nearest") for row, by in zip(values, late, strict=True)]
+    )

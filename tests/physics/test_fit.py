@@ -1,3 +1,4 @@
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -7,28 +8,23 @@ import physics
 from physics import (
     Circuit,
     Drive,
-    Ellipse,
+    NoHoneycombError,
     Plane,
     Pulses,
     Scenario,
     ScenarioError,
+    View,
     fit_map,
     load_map,
 )
 from physics.base.interrupt import InterruptError, watched
 from physics.fitting.circuits import Geometry, geometry_of, with_geometry
 from physics.fitting.honeycomb import Honeycomb
-from physics.fitting.signals import Flank, Peaks, Ridges, Steps
+from physics.fitting.signals import JUNCTIONS, JoinedPeaks, Model, Peaks, Steps
 from physics.model.cycles.cycle import Rest
-from tests.benchmarks.fit import decoy, judge
-from tests.physics.devices import noisy, pump
-
-
-def scenario_of(sample, **others):
-    circuit = Circuit(**sample.circuit() | others)
-    return Scenario(
-        circuit, Plane("V_g1", "V_g2"), Ellipse((sample.x.mean(), sample.y.mean()), (0, 0))
-    )
+from tests.benchmarks import fit as benchmark
+from tests.benchmarks.fit import Case, capacitance_errors, case_of, fault, scenario_of
+from tests.physics.devices import lagging, noisy, pump
 
 
 def fitted(sample, values, **options):
@@ -40,9 +36,21 @@ def cells(**device):
     return pump(**device).window((2.4, 2.1), (80, 70), (30.2, -17.7))
 
 
+def codes(result):
+    return [notice.code for notice in result.notices]
+
+
+def is_right(sample, result):
+    return fault(Case(None, sample), result) == ""
+
+
+def among(found, expected, tolerance):
+    return abs(found[:, None] - expected).max(axis=2).min(axis=1).max() < tolerance
+
+
 def same_points(found, expected, tolerance):
     assert len(found) == len(expected)
-    assert abs(found[:, None] - expected).max(axis=2).min(axis=1).max() < tolerance
+    assert among(found, expected, tolerance)
 
 
 def pumps_one_electron_inside_the_map(result):
@@ -68,13 +76,21 @@ def drifting_sensor(sample):
 )
 def test_the_fit_finds_the_circuit_within_its_uncertainties(kind, measure):
     sample, shares = cells(), []
-    result = fitted(sample, measure(sample), progress=shares.append)
-    verdict, pulls = judge(sample, result)
-    assert (result.kind, verdict) == (kind, "right")
-    assert 0.2 < max(pulls) < 4
-    assert result.residual == pytest.approx(0.006 if kind == "sensor" else 3e-10, rel=0.2)
-    same_points(physics.triple_points(result.scenario), result.triple_points, 1e-9)
-    same_points(result.triple_points, sample.triple_points(), 1e-4)
+    values = measure(sample)
+    result = fitted(sample, values, progress=shares.append)
+    errors, allowed, stated = capacitance_errors(sample, result)
+    assert result.kind == kind
+    assert all(errors < allowed)
+    assert 0.2 < max(errors / stated) < 4
+    noise = 0.006 if kind == "sensor" else 3e-10
+    assert result.residual == pytest.approx(noise, rel=0.2)
+    assert 1.48 * np.nanmedian(abs(values - result.model)) == pytest.approx(noise, rel=0.2)
+    assert "part_fitted" not in codes(result)
+    assert result.charge_uncertainty < 1e-3
+    # A point at the very edge cannot show its three lines.
+    assert among(sample.triple_points(-0.1), result.triple_points, 1e-4)
+    assert among(result.triple_points, sample.triple_points(), 1e-4)
+    assert among(result.triple_points, physics.triple_points(result.scenario), 1e-9)
     pumps_one_electron_inside_the_map(result)
     assert shares == sorted(shares)
     assert shares[-1] == 1
@@ -125,14 +141,90 @@ def test_an_offset_charge_that_switches_does_not_bend_the_lattice():
     sample = cells()
     shift = np.where(np.arange(70)[:, None, None] > 50, [0.12, 0.04], 0)
     result = fitted(sample, noisy(sample.sensor(shift=shift), 0.004))
-    assert judge(sample, result)[0] == "right"
-    assert "Only the lower" in result.notices[0]
+    assert is_right(sample, result)
+    assert "part_fitted" in codes(result)
+    assert result.region.y[1] < sample.y[56]
+    assert np.isnan(result.model[sample.y > result.region.y[1] + 1e-9]).all()
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4], ids=["noise", "slope", "cloud", "steps", "peaks"])
-def test_a_map_without_two_islands_has_no_honeycomb(seed):
-    with pytest.raises(ScenarioError, match=r"^No honeycomb found"):
-        fit_map(decoy(seed))
+def test_uneven_cells_are_fitted_where_they_lie():
+    sample = replace(pump(), uneven=0.2).window((3, 3), (90, 90), (0.5, 0.5))
+    result = fitted(sample, noisy(sample.sensor(), 0.003))
+    assert "part_fitted" in codes(result)
+    assert is_right(sample, result)
+    assert len(result.triple_points) < len(sample.triple_points()) / 2
+
+
+def test_only_a_chosen_region_is_fitted():
+    sample = cells()
+    pair = geometry_of(scenario_of(sample)).triple_points
+    ranges = np.transpose([pair.min(axis=0) - 2e-3, pair.max(axis=0) + 2e-3])
+    values = noisy(sample.sensor(), 0.001)
+    result = fitted(sample, values, region=View(*ranges))
+    same_points(result.triple_points, pair, 1e-4)
+    assert "region_chosen" in codes(result)
+    np.testing.assert_allclose([result.region.x, result.region.y], ranges, atol=3e-4)
+    with pytest.raises(NoHoneycombError, match="in the chosen region are too few"):
+        fitted(sample, values, region=View((5, 6), (5, 6)))
+
+
+@pytest.mark.parametrize(("points", "swapped"), [(2, False), (-0.7, True)])
+def test_the_lag_of_sweeps_that_run_back_and_forth_is_removed(points, swapped):
+    sample, order = cells(), slice(None, None, -1 if swapped else 1)
+    values = noisy(lagging(sample.sensor(), points), 0.003)
+    x, y = (sample.x, sample.y)[order]
+    measured = load_map(values.T if swapped else values, x=x, y=y)
+    result = fit_map(measured)
+    assert among(result.triple_points[:, order], sample.triple_points(), 5e-5)
+    assert f"{abs(points):.1f} points late" in result.notices[codes(result).index("lag_removed")]
+    assert np.nanstd(measured.values - result.model) < 0.004
+
+
+def test_the_slope_of_a_sensor_s_signal_shows_the_same_triple_points():
+    sample = cells()
+    slope = np.gradient(sample.charges() @ [1, 0.6], axis=1)
+    result = fitted(sample, noisy(slope, 0.01))
+    assert among(result.triple_points, sample.triple_points(), 1e-4)
+    pumps_one_electron_inside_the_map(result)
+
+
+def test_a_crossing_without_its_middle_line_is_refused():
+    sample = pump().window((0.8, 0.8), (60, 60), (0.5, 0.5))
+    values = noisy(sample.sensor(weights=(0.1, 0.1)), 0.004)
+    with pytest.raises(NoHoneycombError):
+        fitted(sample, values, kind="sensor")
+
+
+def test_a_mirrored_map_is_refused_since_the_pump_s_direction_is_open():
+    sample = cells()
+    with pytest.raises(NoHoneycombError):
+        fitted(sample, noisy(sample.sensor(), 0.003)[:, ::-1], kind="sensor")
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        *(benchmark.clouds, benchmark.one_island, benchmark.lagging_lines, benchmark.pinch_off),
+        *(benchmark.diamonds, benchmark.scattered_spots, benchmark.aliased),
+    ],
+)
+def test_a_map_without_two_islands_has_no_honeycomb(kind):
+    with pytest.raises(NoHoneycombError) as refusal:
+        fit_map(case_of(kind, 1).measured)
+    assert refusal.value.finding
+    assert str(refusal.value).startswith(refusal.value.finding)
+
+
+def test_the_result_does_not_depend_on_any_clock(monkeypatch):
+    sample = cells()
+    values = noisy(sample.sensor(), 0.01)
+    first, hours = fitted(sample, values), iter(range(0, 10**9, 3600))
+    for name in ("time", "monotonic", "perf_counter", "process_time", "thread_time"):
+        monkeypatch.setattr(time, name, lambda: next(hours))
+    second = fitted(sample, values)
+    monkeypatch.undo()
+    assert (second.scenario, second.notices) == (first.scenario, first.notices)
+    assert second.charge_uncertainty == first.charge_uncertainty
 
 
 @pytest.mark.parametrize("values", [np.ones((30, 30)), np.eye(30)[:5], np.eye(30)])
@@ -155,7 +247,18 @@ def test_a_roughly_dragged_circuit_is_refined():
         geometry_of(start, rough.triple_points.mean(0)).triple_points, rough.triple_points
     )
     result = fitted(sample, noisy(sample.sensor(), 0.01), like=None, start=start)
-    assert judge(sample, result)[0] == "right"
+    assert is_right(sample, result)
+    assert "period_assumed" not in codes(result)
+
+
+def test_refining_does_not_jump_to_a_honeycomb_elsewhere():
+    sample = pump().window((0.8, 0.8), (60, 60), (0.5, 0.5))
+    true = geometry_of(scenario_of(sample))
+    elsewhere = true.triple_points[0] + np.array([[-1.4e-3, 2.8e-3], [-1e-3, 3.2e-3]])
+    start = with_geometry(scenario_of(sample), Geometry(elsewhere, true.periods / 2))
+    start = replace(start, cycle=replace(start.cycle, center=elsewhere[0]))
+    with pytest.raises(NoHoneycombError, match="near the given lines"):
+        fitted(sample, noisy(sample.sensor(), 0.004), start=start)
 
 
 @pytest.mark.parametrize(
@@ -188,38 +291,26 @@ def test_the_geometry_holds_the_circuit():
         with_geometry(scenario, replace(geometry, triple_points=geometry.triple_points[::-1]))
 
 
-@pytest.mark.parametrize(
-    ("kind", "settings"),
-    [(Steps, []), (Flank, [1, 0.5, -1, -1]), (Peaks, [0.3, 0, -0.3]), (Ridges, [0, 0, 0])],
-)
-def test_a_signal_has_the_slopes_of_its_differences(kind, settings):
+@pytest.mark.parametrize("signal", [Steps, Peaks, JoinedPeaks])
+def test_a_signal_has_the_slopes_of_its_differences(signal):
     random = np.random.default_rng(0)
-    vector = Honeycomb.of([0.3, 0.1], [[1.2, 0.2], [0.3, 1]], np.array([[20.0, 8], [8, 25]])).vector
-    vector, points = np.r_[vector, settings], random.uniform(-1, 1, (2, 200))
-
-    def signal(vector):
-        return kind(Honeycomb(vector[:9]), vector[9:], points)
-
-    amplitudes = random.normal(size=len(signal(vector).columns))
-    steps = 1e-6 * np.eye(len(vector))
-    expected = (
-        np.array(
-            [amplitudes @ (signal(vector + s).columns - signal(vector - s).columns) for s in steps]
-        )
-        / 2e-6
-    )
-    # A flank's columns are rescaled as it moves, which only mixes them.
-    known = np.vstack([signal(vector).columns, np.ones(200)]).T
-    rest = (signal(vector).slopes(amplitudes) - expected).T
-    if kind is Flank:
-        rest -= known @ np.linalg.lstsq(known, rest)[0]
-    assert abs(rest).max() < 1e-6 * abs(expected).max()
+    honeycomb = Honeycomb(3, 7, -26, -12, -17, -27, k_left=20, k_right=25, k_mutual=8)
+    model = Model(signal, honeycomb, dict(zip(JUNCTIONS, [0.3, 0, -0.3], strict=True)))
+    points = random.uniform(-1, 1, (2, 200))
+    gains = random.normal(size=(len(signal(model, points).shapes), 1))
+    slopes, plane = signal(model, points).slopes(gains), np.vstack([points, np.ones(200)]).T
+    for name, value in model.values.items():
+        more, less = (signal(model.changed(**{name: value + h}), points) for h in (1e-6, -1e-6))
+        rest = slopes[name] - (gains * (more.shapes - less.shapes)).sum(axis=0) / 2e-6
+        # A sensor's slopes leave out a plane, which the background takes up.
+        rest -= plane @ np.linalg.lstsq(plane, rest, rcond=None)[0] * (signal is Steps)
+        assert abs(rest).max() < 1e-6 * abs(slopes[name]).max()
 
 
 def test_a_fit_can_be_interrupted():
     def stop(_):
         raise InterruptError
 
-    measured = decoy(0)
+    measured = case_of(benchmark.noise, 0).measured
     with watched(stop), pytest.raises(InterruptError):
         fit_map(measured)

@@ -1,0 +1,413 @@
+"""Decides what a map really shows of a fitted honeycomb. Nothing here moves the model.
+
+A good overall fit proves little: a few strong lines can carry a wrong lattice. So each line or
+spot of the model is measured again on its own, from all the points round it, none of them clipped.
+A triple point counts if it shows its own three lines, or its own spot or triangle. The honeycomb
+holds if a whole crossing counts, nothing is missing or out of place, and little else is left.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage, spatial
+
+from physics.base.arrays import Bools, Floats, Ints
+from physics.base.interrupt import checkpoint
+from physics.fitting.honeycomb import HOPS, PERIODS, Honeycomb, TriplePoints
+from physics.fitting.least_squares import Trial, is_possible
+from physics.fitting.samples import filled
+from physics.fitting.signals import Equilibrium, Model, Steps
+from physics.fitting.uncertainty import Uncertainty
+
+# In standard deviations: what a line and a spot need to count, and what a crossing's lines or
+# spots need together. The search tries so many places that noise reaches about 7.
+_LINE_SHOWS, _SPOT_SHOWS, _CROSSING_SHOWS = 3.0, 5.0, 11.0
+# A feature speaks against the model only by what exceeds this many standard deviations.
+_BENEFIT_OF_DOUBT = 3.0
+# A feature is missing if it has less than this share of the typical height of its like.
+_MISSING = 0.2
+# A feature may be out of place by the largest of these: k_BT, points, and a share of the distance
+# within a crossing. A single crossing gets a larger share, since real lines bend.
+_ASTRAY_ENERGY, _ASTRAY_POINTS, _ASTRAY_SHARE, _ASTRAY_SHARE_ALONE = 0.3, 0.25, 0.012, 0.08
+# A triple point of a lattice does not count if the points round it, out to this share of a
+# crossing's length, put it this share of a period away, beyond two standard deviations.
+_OWN_REACH, _DISPLACED = 0.7, 0.008
+# The structure that may be left, as a share of the model's.
+_MISFIT_LINES, _MISFIT_SPOTS = 0.15, 0.08
+# Five lines that each show are good evidence, even if real ones differ in their widths.
+_MISFIT_ONE_CROSSING = 0.25
+# Two spots are little evidence, so a lone pair must match closely.
+_MISFIT_LONE_PAIR = 0.05
+# Plateaus that overlap look much the same with closer triple points and a larger cycle.
+_MISFIT_PUMPED = 0.03
+# Widening may add this much to the misfit of the part that it began with, and to the whole.
+_SPOILED_CORE, _SPOILED_WHOLE = 0.006, 0.04
+# And it may move that part's triple points by this share of their distance.
+_MOVED = 0.04
+# In points. A shorter period may be the alias of another, and closer triple points are one.
+_LEAST_PERIOD, _LEAST_DISTANCE = 7.0, 2.5
+# In k_BT. Triple points that are closer have merged, and no cycle can part them.
+_LEAST_LINE = 4.0
+# In degrees, between two lines at a triple point. A bent or broken stripe has smaller angles.
+_LEAST_ANGLE = 7.0
+# A line is measured out to the larger of these on each side: k_BT, and points.
+_STRIP_ENERGY, _STRIP_POINTS = 8.0, 6.0
+# A ridge is measured where the third state is this many k_BT up, and needs this share of the
+# highest point.
+_CLEAR_OF_PEAKS, _FAINTEST_RIDGE = 5.0, 0.1
+# The fewest points from which a line is measured, and which a spot must cover.
+_LINE_POINTS, _SPOT_POINTS = 16, 1.5
+# In points: the scale on which noise is measured, since amplifiers correlate neighbouring points.
+_NOISE_SCALE = 1.5
+# In χ²: by so much a richer model must beat a plainer one.
+_CLEARLY_BETTER = 25.0
+# The largest standard deviation of a triple point, as a share of the shortest line and of a period.
+_LOOSEST_ON_LINE, _LOOSEST_IN_CELL = 0.08, 0.01
+
+_State = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    doubt: str  # why the honeycomb does not hold; empty if it does
+    shown: TriplePoints
+    significance: float  # of the clearest crossing, in standard deviations
+    misfit: float  # the structure of lines that is left, as a share of the model's
+    unseen: frozenset[str]  # the periods that the features which count do not fix
+    is_promising: bool  # whether enough shows for a larger region to be worth a try
+
+
+@dataclass(frozen=True)
+class _Feature:
+    """A line, half of a line, or a spot, as the points round it have it."""
+
+    height: float
+    error: float
+    astray: float  # in k_BT: how far it is from the model's place, beyond doubt
+
+    def has(self, height: float) -> bool:
+        """Whether it may have its share of this typical height, with the same sign."""
+        most = np.sign(height) * self.height + _BENEFIT_OF_DOUBT * self.error
+        return bool(most > _MISSING * abs(height))
+
+
+@dataclass(frozen=True)
+class _Findings:
+    counts: Bools  # for each triple point
+    evidence: Floats  # for each triple point: the sum of its features' squared significances
+    borders: list[tuple[_State, _State]]  # the states between which a feature counts
+    missing: bool
+    astray: float  # the worst, as a share of what is allowed
+
+
+def judge(trial: Trial) -> Verdict:
+    honeycomb, picture = trial.model.honeycomb, trial.sample.picture
+    points = honeycomb.triple_points(picture.box.low, picture.box.high)
+    has_lines = trial.model.signal.has_lines
+    found = (_by_lines if has_lines else _by_spots)(trial, points)
+    counts = found.counts
+    if has_lines and counts.sum() > 2:
+        counts = counts & ~_displaced(trial, points)
+    shown, left = points.only(counts), misfit(trial)
+    evidence: dict[bytes, list[float]] = defaultdict(list)
+    for cell, own in zip(shown.cells, found.evidence[counts], strict=True):
+        evidence[cell.tobytes()].append(own)
+    significance = max(
+        (sum(pair) ** 0.5 for pair in evidence.values() if len(pair) == 2), default=0
+    )
+    doubt = _implausible(trial)
+    if significance < _CROSSING_SHOWS:
+        what = "their own three lines" if has_lines else "a spot of their own"
+        doubt = f"the map has no pair of triple points that each show {what}"
+    elif doubt:
+        pass
+    elif found.missing:
+        doubt = "the best honeycomb has lines or spots that the map lacks"
+    elif found.astray > 1:
+        doubt = "the map's lines or spots do not lie where one honeycomb would have them"
+    elif left > _allowed_misfit(trial, shown):
+        doubt = "the best honeycomb leaves much of the map's structure unexplained"
+    return Verdict(
+        doubt, shown, significance, left, _unseen(found.borders), len(found.borders) >= 3
+    )
+
+
+def _allowed_misfit(trial: Trial, shown: TriplePoints) -> float:
+    signal = trial.model.signal
+    if signal.kind == "pumped":
+        return _MISFIT_PUMPED
+    if signal.has_lines:
+        return _MISFIT_LINES if len(shown) > 2 else _MISFIT_ONE_CROSSING
+    return _MISFIT_SPOTS if len(shown) > 2 else _MISFIT_LONE_PAIR
+
+
+def is_too_dense(honeycomb: Honeycomb, pixel: Floats) -> bool:
+    return bool(np.linalg.norm(honeycomb.lattice * pixel, axis=1).max() > 1 / _LEAST_PERIOD)
+
+
+def _implausible(trial: Trial) -> str:
+    honeycomb, pixel = trial.model.honeycomb, trial.sample.picture.pixel
+    normals = honeycomb.normals / np.linalg.norm(honeycomb.normals, axis=1, keepdims=True)
+    cosines = np.abs(np.sum(normals * np.roll(normals, 1, axis=0), axis=1))
+    if is_too_dense(honeycomb, pixel):
+        return "its period would be only a few of the map's steps"
+    if (
+        honeycomb.line_lengths.min() < _LEAST_LINE
+        or np.linalg.norm(np.diff(honeycomb.crossing, axis=0) / pixel) < _LEAST_DISTANCE
+    ):
+        return "the triple points are too close to be told apart"
+    if cosines.max() > np.cos(np.radians(_LEAST_ANGLE)):
+        return "the map shows lines of one direction only, as a single island gives them"
+    if not honeycomb.is_upright:
+        return "the lines run in directions that two gates would not give them"
+    return ""
+
+
+def noise_of(trial: Trial) -> float:
+    """The white noise that would scatter as much as the leftover does over a few points."""
+    smooth = ndimage.gaussian_filter(trial.sample.image(trial.leftover), _NOISE_SCALE)
+    scatter = 1.48 * np.median(np.abs(trial.sample.at_points(smooth)))
+    return float(max(scatter * _NOISE_SCALE * np.sqrt(4 * np.pi), trial.leftover.std(), 1e-9))
+
+
+def _allowed_astray(trial: Trial, points: TriplePoints) -> float:
+    honeycomb = trial.model.honeycomb
+    step = np.linalg.norm(honeycomb.slope * trial.sample.picture.pixel, axis=1).max()
+    share = _ASTRAY_SHARE if len(points) > 2 else _ASTRAY_SHARE_ALONE
+    return float(max(_ASTRAY_ENERGY, _ASTRAY_POINTS * step, share * honeycomb.k_mutual))
+
+
+def _regress(columns: Floats, values: Floats, noise: float) -> tuple[Floats, Floats]:
+    """The coefficients and their errors. Points that scatter more than `noise` widen those."""
+    inverse = np.linalg.inv(columns @ columns.T + 1e-9 * np.eye(len(columns)))
+    coefficients = inverse @ (columns @ values)
+    scatter = max(noise, float(np.std(values - coefficients @ columns)) if len(values) else 0)
+    return coefficients, scatter * np.sqrt(np.abs(np.diag(inverse)))
+
+
+def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
+    lines = _lines(trial)
+    typical = [
+        _typical([whole for (_, way), (whole, *_) in lines.items() if way == junction])
+        for junction in range(3)
+    ]
+    # A ridge's shape is 1/4 high.
+    faintest = (
+        0 if trial.model.signal is Steps else 4 * _FAINTEST_RIDGE * np.abs(trial.fitted).max()
+    )
+    significance, missing, astray = {}, False, 0.0
+    for (state, junction), (whole, *halves) in lines.items():
+        complete = all(part.has(typical[junction]) for part in (whole, *halves))
+        # A sensor that weighs both islands alike hardly sees the middle junction's lines.
+        missing |= not complete and junction != 1
+        own = np.sign(typical[junction]) * whole.height / whole.error
+        if complete and own > _LINE_SHOWS and abs(whole.height) > faintest:
+            significance[frozenset([state, tuple(state + HOPS[junction])])] = own
+            astray = max(astray, *(part.astray for part in (whole, *halves)))
+    three = np.array(
+        [
+            [significance.get(frozenset([a, b]), 0.0) for a, b in _borders(states)]
+            for states in points.states
+        ]
+    ).reshape(-1, 3)
+    borders = [(a, b) for a, b in significance]
+    astray /= _allowed_astray(trial, points)
+    return _Findings(three.min(axis=1) > 0, (three**2).sum(axis=1), borders, missing, astray)
+
+
+def _displaced(trial: Trial, points: TriplePoints) -> Bools:
+    """Whether the map has each triple point somewhere else than the lattice has.
+
+    Lines that meet at a small angle can each be nearly in place, and still meet far off.
+    """
+    honeycomb, sample, noise = trial.model.honeycomb, trial.sample, noise_of(trial)
+    slopes = trial.signal.slopes(trial.gains)
+    # Of a period that is not seen, only the other one tells the size.
+    stiffness = np.minimum(honeycomb.stiffness, 2 * np.diag(honeycomb.stiffness).min())
+    by_charges = stiffness @ [slopes["left_gap"], slopes["right_gap"]]
+    displaced = []
+    for place in points.places:
+        away = sample.points - place[:, None]
+        near = np.abs(honeycomb.normals @ away).max(axis=0) < _OWN_REACH * honeycomb.k_mutual
+        columns = np.vstack([by_charges[:, near], away[:, near], np.ones(near.sum())])
+        shift, error = _regress(columns, trial.leftover[near], noise)
+        displaced.append(np.any(np.abs(shift[:2]) - 2 * error[:2] > _DISPLACED))
+    return np.array(displaced)
+
+
+def _borders(states: Ints) -> list[tuple[_State, _State]]:
+    a, b, c = ((left, right) for left, right in states.tolist())
+    return [(a, b), (b, c), (c, a)]
+
+
+def _typical(features: list[_Feature]) -> float:
+    """The median height, with each feature weighted by how well it is measured."""
+    if not features:
+        return 0.0
+    heights, weights = np.array([(each.height, 1 / each.error) for each in features]).T
+    return float(np.quantile(heights, 0.5, weights=weights, method="inverted_cdf"))
+
+
+def _lines(trial: Trial) -> dict[tuple[_State, int], list[_Feature]]:
+    """Each line and then its halves, by the state on one side and the junction that leaves it."""
+    honeycomb, sample, noise = trial.model.honeycomb, trial.sample, noise_of(trial)
+    (ground, second, _), (_, _, third) = Equilibrium(honeycomb, sample.points).lowest(3)
+    codes = ground @ [1, 10_000]
+    order = np.argsort(codes, kind="stable")
+    parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+    cells = {(int(ground[part[0], 0]), int(ground[part[0], 1])): part for part in parts}
+    lines = {}
+    for state, inside in cells.items():
+        checkpoint()
+        for junction, hop in enumerate(HOPS):
+            beyond = cells.get((state[0] + hop[0], state[1] + hop[1]))
+            if beyond is None:
+                continue
+            index, normal = np.concatenate([inside, beyond]), honeycomb.normals[junction]
+            cost = _energy(trial, state + hop, index) - _energy(trial, np.array(state), index)
+            step = np.linalg.norm(normal * sample.picture.pixel)
+            strip = np.abs(cost) < max(_STRIP_ENERGY, _STRIP_POINTS * step)
+            if trial.model.signal is not Steps:
+                # The flanks of two peaks must not pass for a ridge between them.
+                strip &= third[index] > _CLEAR_OF_PEAKS
+            index, cost = index[strip], cost[strip]
+            # The model's own height is read where no other line is nearer.
+            own = (ground[index] + second[index] == 2 * np.array(state) + hop).all(axis=1)
+            if len(index) < _LINE_POINTS or min((cost[own] > 0).sum(), (cost[own] < 0).sum()) < 3:
+                continue
+            along = [-normal[1], normal[0]] @ sample.points[:, index]
+            first = along < np.median(along[own])
+            lines[state, junction] = [
+                _line(trial, index[part], cost[part], own[part], noise)
+                for part in (np.ones_like(first), first, ~first)
+                if own[part].sum() >= 6 and (part.all() or part.sum() >= _LINE_POINTS)
+            ]
+    return lines
+
+
+def _energy(trial: Trial, state: Ints, index: Ints) -> Floats:
+    honeycomb = trial.model.honeycomb
+    gaps = honeycomb.gaps[:, None] + honeycomb.slope @ trial.sample.points[:, index]
+    stiffness = honeycomb.stiffness
+    return np.asarray(state @ gaps + (state @ stiffness @ state - state @ np.diag(stiffness)) / 2)
+
+
+def _line(trial: Trial, index: Ints, cost: Floats, own: Bools, noise: float) -> _Feature:
+    step = np.tanh(cost / 2) / 2
+    ridge = 0.25 - step**2
+    shape, shifted = (step, ridge) if trial.model.signal is Steps else (ridge, -2 * step * ridge)
+    place = trial.sample.points[:, index]
+    columns = np.vstack([shape, np.ones(len(index)), place - place.mean(axis=1, keepdims=True)])
+    (expected, *_), _ = _regress(columns[:, own], trial.fitted[index][own], noise)
+    (extra, *_), (error, *_) = _regress(columns, trial.leftover[index], noise)
+    # To first order, a line that is out of place leaves its own derivative.
+    (moved, *_), (blur, *_) = _regress(np.vstack([shifted, columns]), trial.leftover[index], noise)
+    astray = max(0.0, abs(moved) - _BENEFIT_OF_DOUBT * blur) / max(abs(expected), error)
+    return _Feature(expected + extra, error, astray)
+
+
+def _by_spots(trial: Trial, points: TriplePoints) -> _Findings:
+    if not len(points):
+        return _Findings(np.zeros(0, dtype=bool), np.zeros(0), [], False, 0.0)
+    honeycomb, sample, noise = trial.model.honeycomb, trial.sample, noise_of(trial)
+    picture, shape = sample.picture, trial.signal.shapes[0]
+    # Spots just outside the region reach into it, and must not be taken for those inside.
+    wider = picture.box.padded(picture.box.size / 4)
+    others = honeycomb.triple_points(wider.low, wider.high).places
+    tree = spatial.KDTree(others @ honeycomb.normals.T)
+    nearest = tree.query(sample.points.T @ honeycomb.normals.T)[1]
+    by_y, by_x = np.array(np.gradient(filled(sample.image(shape, np.nan)), picture.y, picture.x))
+    by_gaps = np.linalg.inv(honeycomb.slope.T) @ [sample.at_points(by_x), sample.at_points(by_y)]
+    spots: dict[int, _Feature] = {}
+    for i, own in enumerate(np.ravel(tree.query(points.places @ honeycomb.normals.T)[1])):
+        index = np.flatnonzero(nearest == own)
+        sizes = np.abs(shape[index])
+        if not _SPOT_POINTS * np.abs(shape).max() < sizes.sum():
+            continue
+        columns = np.vstack([shape[index], np.ones(len(index)), by_gaps[:, index]])
+        (expected, _), _ = _regress(columns[:2], trial.fitted[index], noise)
+        if 2 * abs(expected) * sizes.max() < np.abs(trial.fitted[index]).max():
+            expected = 0.0  # What is highest here is not the spot.
+        (extra, _), (error, _) = _regress(columns[:2], trial.leftover[index], noise)
+        (_, _, *moved), (_, _, *blur) = _regress(columns, trial.leftover[index], noise)
+        astray = max(0.0, *(np.abs(moved) - _BENEFIT_OF_DOUBT * np.array(blur)))
+        spots[i] = _Feature(expected + extra, error, astray / max(abs(expected), error))
+    typical, significance = _typical(list(spots.values())), np.zeros(len(points))
+    for i, spot in spots.items():
+        significance[i] = np.sign(typical) * spot.height / spot.error * spot.has(typical)
+    counts = significance > _SPOT_SHOWS
+    borders = [pair for states in points.only(counts).states for pair in _borders(states)]
+    missing = not all(spot.has(typical) for spot in spots.values())
+    astray = max((spot.astray for i, spot in spots.items() if counts[i]), default=0.0)
+    astray /= _allowed_astray(trial, points)
+    return _Findings(counts, significance**2, borders, missing, astray)
+
+
+def _unseen(borders: list[tuple[_State, _State]]) -> frozenset[str]:
+    """A K_ii is fixed if no other change can keep all these borders where they are."""
+    if not borders:
+        return frozenset(PERIODS)
+    left, right = (np.array(borders, dtype=float) - borders[0][0]).T
+    terms = np.diff([left**2, right**2, left * right, left, right], axis=1)[:, 0]
+    fixed = np.diag(terms @ np.linalg.pinv(terms)) > 1 - 1e-6
+    return frozenset(name for name, seen in zip(PERIODS, fixed, strict=False) if not seen)
+
+
+def misfit(trial: Trial) -> float:
+    """Compared at the scale of the lines, where a wandering background does not count."""
+    sample = trial.sample
+    steps = np.abs(trial.model.honeycomb.slope * sample.picture.pixel).max(axis=0)[::-1]
+    sides = np.array(sample.picture.values.shape)
+    width = np.clip(1.5 / steps, 0.8, sides / 20 + 0.8)
+
+    def structure(image: Floats) -> float:
+        fine, coarse = (ndimage.gaussian_filter(image, k * width) for k in (1, 2.5))
+        return float(np.square(fine - coarse).sum())
+
+    pattern, leftover = sample.image(np.array([sample.levelled(trial.fitted), trial.leftover]))
+    # Sweeps in shuffled order have the same noise, but no lines.
+    slow = int(sample.along_y)
+    shuffled = np.random.default_rng(0).permutation(leftover, axis=slow)
+    shared = np.sum(leftover * np.roll(leftover, 1, slow)) / max(np.sum(leftover**2), 1e-300)
+    noise = structure(shuffled) * (1 - max(shared, 0))
+    return max(0.0, float(structure(leftover) - noise) / max(structure(pattern), 1e-300))
+
+
+def is_better(trial: Trial, other: Trial) -> bool:
+    """Whether it suits their common sample better than chance, or a slight flaw, would allow."""
+    correlation = (noise_of(trial) / max(trial.leftover.std(), 1e-9)) ** 2
+    return other.cost - trial.cost > _CLEARLY_BETTER * trial.variance * correlation
+
+
+def spoils(wider: Trial, core: Trial) -> bool:
+    """Whether a fit of a larger region has bought that by suiting its core less well.
+
+    Where cells are uneven, it would move the lines a little and blur them.
+    """
+    before = misfit(core)
+    if misfit(wider) > before + _SPOILED_WHOLE or not is_possible(wider.model, core.sample):
+        return True
+    there = Trial(wider.model, core.sample, core.allowance)
+    old, new = core.model.honeycomb.crossing, wider.model.honeycomb.crossing
+    moved = np.linalg.norm(new - old, axis=1).max() / np.linalg.norm(old[1] - old[0])
+    return is_better(core, there) and (moved > _MOVED or misfit(there) > before + _SPOILED_CORE)
+
+
+def promises(trial: Trial) -> bool:
+    """Whether a rough model explains more of the sample's structure than it leaves."""
+    return misfit(trial) < 1
+
+
+def looseness(trial: Trial, points: TriplePoints, uncertainty: Uncertainty) -> Floats:
+    """Each point's standard deviation, as a share of what fixes it well enough within its cell."""
+    fitted = trial.model.honeycomb
+
+    def places(model: Model) -> dict[str, Floats]:
+        volts = model.honeycomb.crossing[points.upper] + points.cells @ model.honeycomb.periods
+        return {
+            "lines": volts @ fitted.normals.T / (_LOOSEST_ON_LINE * fitted.line_lengths.min()),
+            "cell": volts @ fitted.lattice.T / _LOOSEST_IN_CELL,
+        }
+
+    return np.asarray(np.hstack([*uncertainty.of(places, assumed=False).values()]).max(axis=1))

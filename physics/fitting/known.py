@@ -1,0 +1,61 @@
+"""What the user knows beside the map, and what stands in where they do not."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.constants import elementary_charge
+
+from physics.base.arrays import Floats
+from physics.fitting.currents import Played
+from physics.model.cycles.pulses import Pulses
+from physics.model.devices.circuit import Circuit
+from physics.model.drive import Drive, reduce_drive
+from physics.model.planar import has_plane, in_plane
+from physics.model.scenario import Scenario, View
+
+DEFAULT_FREQUENCY = 1e6
+_DEFAULT = Circuit(
+    resistance=[3e5] * 3, capacitance=[4e-16] * 3, gate_capacitance=[2e-17] * 2, temperature=0.05
+)
+
+
+@dataclass(frozen=True)
+class Known:
+    like: Scenario | None
+    bias: float  # in V; 0 if none was given
+    region: View | None
+
+    @property
+    def circuit(self) -> Circuit:
+        return self.like.device if self.like and isinstance(self.like.device, Circuit) else _DEFAULT
+
+    @property
+    def given_drive(self) -> Drive | None:
+        return self.like.drive if self.like and not self.like.at_rest else None
+
+    @property
+    def drive(self) -> Drive:
+        """For the fitted scenario."""
+        drive = self.given_drive or Drive(frequency=DEFAULT_FREQUENCY)
+        if drive.drift is not None and self.like and isinstance(self.like.cycle, Pulses):
+            # Pulsed gates need not be the map's x and y, in number or in order.
+            drive = replace(drive, drift=float(np.max(drive.drift)))
+        return replace(drive, cotunnelling=True)
+
+    def own_gates(self, volts: Floats) -> Floats | None:
+        """The electrons that each gate induces on its own island, for so many volts on each."""
+        gates = self.circuit.gates
+        if not (self.like and gates.shape[1] >= 2 and np.diag(gates).min() > 0):
+            return None
+        return np.asarray(np.diag(gates) * volts / elementary_charge)
+
+    def played(self, volts: Floats) -> Played | None:
+        """None unless the similar scenario drives a cycle that has a width along x and y."""
+        if not (self.like and self.given_drive and has_plane(self.like)):
+            return None
+        cycle = in_plane(self.like).cycle
+        if not np.diff(cycle.bounding_box()).all():
+            return None
+        drive = replace(self.given_drive, bias=self.bias or self.given_drive.bias)
+        alpha = np.array(self.circuit.reduced.alpha)
+        return Played(cycle, volts, reduce_drive(self.circuit, drive), alpha)

@@ -1,0 +1,93 @@
+"""The periods, which one crossing does not fix: found from the next lines, or else assumed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from physics.base.arrays import Floats
+from physics.fitting.currents import bias_of, swing
+from physics.fitting.honeycomb import FAR, PERIODS
+from physics.fitting.judge import is_better
+from physics.fitting.least_squares import Trial, is_possible, refine
+from physics.fitting.samples import Box
+from physics.fitting.signals import Model
+
+# Successive periods that are tried differ by this ratio, and there are at most so many.
+_RATIO, _MOST_TRIED = 1.08, 30
+# The shortest outer line that is tried, in k_BT and as a share of the middle one.
+_SHORTEST, _SHORTEST_SHARE = 4.0, 0.25
+# K_ii/K_12 for three equal junctions and small gates.
+_EQUAL_JUNCTIONS = 2.06
+# An assumed period otherwise puts the next lines this many times as far off as the region's edge.
+_CLEARANCE = 1.5
+
+
+def _reach(model: Model, box: Box, island: int) -> float:
+    """The K_ii beyond which the island's next lines lie outside the box."""
+    honeycomb = model.honeycomb
+    slope = honeycomb.slope[island]
+    middle = honeycomb.gaps[island] + slope @ box.middle + honeycomb.k_mutual / 2
+    driven = abs(bias_of(model)) / 2 + swing(model)
+    return float(abs(middle) + np.abs(slope) @ box.size / 2 + honeycomb.k_mutual / 2 + driven)
+
+
+def with_next_lines(trial: Trial, unseen: frozenset[str]) -> Trial:
+    """With each of these periods set free at its best value, if the sample clearly asks for it."""
+    for name in sorted(unseen):
+        trial = _scanned(trial, name)
+    return refine(trial, 8, 3) if unseen else trial
+
+
+def _scanned(trial: Trial, name: str) -> Trial:
+    model, sample = trial.model, trial.sample
+    mutual = model.honeycomb.k_mutual
+    least = mutual + max(_SHORTEST, _SHORTEST_SHARE * mutual)
+    most = _reach(model, sample.picture.box, PERIODS.index(name))
+    if model.signal.kind in ("direct", "pumped"):
+        # Their spots were all accounted for, so the next ones can only reach in from outside.
+        least = max(least, most / 2)
+    count = int(np.clip(np.log(most / least) / np.log(_RATIO), 0, _MOST_TRIED))
+    freed = replace(model, held=model.held - {name})
+    models = [freed.changed(**{name: value}) for value in np.geomspace(least, most, count)]
+    trials = [Trial(each, sample, trial.allowance) for each in models if is_possible(each, sample)]
+    without = replace(model, held=model.held | {name}).changed(**{name: FAR})
+    without_trial = Trial(without, sample, trial.allowance)
+    best = min([trial, *trials], key=lambda each: each.cost)
+    return best if is_better(best, without_trial) else without_trial
+
+
+def with_assumed(
+    trial: Trial, unseen: frozenset[str], own_gates: Floats | None
+) -> tuple[Trial, bool]:
+    """Give the `unseen` periods the first stated value that the sample does not contradict.
+
+    `own_gates` are the lattice's diagonal in a similar device. Also says if those were used.
+    """
+    model = replace(trial.model, held=trial.model.held | unseen)
+    mutual, box = model.honeycomb.k_mutual, trial.sample.picture.box
+    equal = np.full(2, _EQUAL_JUNCTIONS * mutual)
+    outside = np.maximum([_CLEARANCE * _reach(model, box, island) for island in (0, 1)], equal)
+    borrowed = [] if own_gates is None else [_for_gates(model, unseen, own_gates)]
+    for values in (*borrowed, equal, outside):
+        other = model.changed(**{n: v for n, v in zip(PERIODS, values, strict=True) if n in unseen})
+        if is_possible(other, trial.sample):
+            assumed = Trial(other, trial.sample, trial.allowance)
+            if values is outside:
+                assumed = refine(assumed, 2)
+            if not is_better(trial, assumed):
+                return assumed, any(values is each for each in borrowed)
+    # The sample has a trace of the next lines, though not enough for the judge.
+    kept = {n: v for n, v in zip(PERIODS, outside, strict=True) if model.values[n] == FAR}
+    return Trial(model.changed(**kept), trial.sample, trial.allowance), False
+
+
+def _for_gates(model: Model, unseen: frozenset[str], own_gates: Floats) -> Floats:
+    """The K_11 and K_22 at which each gate acts on its own island like this."""
+    honeycomb = model.honeycomb
+    for _ in range(50):
+        cross = honeycomb.k_mutual * honeycomb.lattice[[1, 0], [0, 1]]
+        wanted = np.abs(np.diag(honeycomb.slope) + cross) / own_gates
+        wanted = np.maximum(wanted, (1 + _SHORTEST_SHARE) * honeycomb.k_mutual)
+        changes = {n: v for n, v in zip(PERIODS, wanted, strict=True) if n in unseen}
+        honeycomb = replace(honeycomb, **changes)
+    return np.diag(honeycomb.stiffness)

@@ -1,0 +1,204 @@
+"""First guesses for a map of current: its spots, their pairs, and the lattice that they lie on."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from physics.base.arrays import Bools, Floats
+from physics.base.interrupt import checkpoint
+from physics.fitting.honeycomb import PERIODS, Honeycomb
+from physics.fitting.samples import Box, Picture, filled
+
+# The map is binned to at most this side.
+_SIDE = 160
+# Spots are outlined at these shares of the highest: a low level finds the faint ones, and a high
+# level parts those that touch.
+_LEVELS = (0.5, 0.25, 0.75)
+# A spot must stand this many standard deviations above the noise.
+_LEAST_HEIGHT = 4.5
+# In a pumped current, the highest spot of one sign is at least this share of the other's.
+_BALANCE = 0.6
+# In a map of current, at least the second share of the points is below the first share of the
+# highest spot.
+_FLOOR_HEIGHT, _FLOOR_AREA = 0.05, 0.3
+# More spots than these leave too few points for each.
+_MOST_SPOTS = 300
+# So many pairs are tried, each with periods to so many of the nearest spots.
+_PAIRS, _NEIGHBOURS = 4, 7
+# A spot is at a triple point if it is within this share of the distance between a pair.
+_MATCH = 0.3
+# In degrees: the step within a pair differs from the diagonal by at most this.
+_PAIR_ANGLE = 62.0
+# For a period that the map does not show: those of three equal junctions with some cross-talk, in
+# units of the distance within the pair.
+_USUAL_PERIODS = np.array([[2.9, -0.8], [-0.8, 2.9]])
+# No outer line is shorter than this share of the middle one.
+_SHORTEST_SHARE = 0.1
+# The weights, in a guess's merit, of a spot at the edge and of cross-talk of either sign.
+_CUT, _CROSS_TALK, _NEGATIVE_CROSS_TALK = 0.5, 0.5, 3.0
+# A period may rise by this much for each unit along its own axis, as with virtual gates.
+_LEAN = 0.5
+# A spot of conductance has a radius of about this many k_BT.
+_RADIUS = 2.0
+
+
+@dataclass(frozen=True)
+class Spots:
+    places: Floats  # rows (x, y)
+    signs: Floats  # +1 for the sign of the highest spot
+    cut: Bools  # whether it touches the edge, so that its middle may lie farther out
+    area: float  # of a typical one
+
+    @property
+    def has_both_signs(self) -> bool:
+        return bool(self.signs.min() < 0)
+
+
+@dataclass(frozen=True)
+class SpotGuess:
+    honeycomb: Honeycomb  # with conductance peaks as large as the spots
+    periods: Floats  # rows; a usual one stands in for each that is unseen
+    unseen: frozenset[str]  # the periods for which no spot was found
+    spots: Spots
+    merit: float
+
+    def repeats(self, other: "SpotGuess") -> bool:
+        """Whether both have about the same pair and periods, at whichever crossing."""
+        steps = [
+            np.vstack([np.diff(each.crossing, axis=0), each.periods])
+            for each in (self.honeycomb, other.honeycomb)
+        ]
+        seen = [True, *(name not in self.unseen for name in PERIODS)]
+        apart = np.abs(steps[0] - steps[1])[seen].max() / np.linalg.norm(steps[0][0])
+        return self.unseen == other.unseen and bool(apart < _MATCH)
+
+
+def find_spots(picture: Picture) -> list[Spots]:
+    """The spots at each level that has two or more; none without a flat floor between them."""
+    picture = picture.at_most(_SIDE)
+    values = _above_floor(picture)
+    noise = np.median(np.abs(np.diff(values, axis=1))) / 0.954
+    width = 0.7 if noise < 0.03 * np.abs(values).max() else 1.2
+    smooth = ndimage.gaussian_filter(values, width)
+    smooth /= smooth.flat[np.abs(smooth).argmax()] or 1
+    least = _LEAST_HEIGHT * noise / (2 * np.sqrt(np.pi) * width) / (np.abs(values).max() or 1)
+    signs = (1, -1) if smooth.min() < -_BALANCE else (1,)
+    if np.mean(np.abs(smooth) < max(_FLOOR_HEIGHT, least / 3)) < _FLOOR_AREA:
+        return []
+    found = []
+    for level in np.maximum(_LEVELS, least):
+        spots = []
+        for sign in signs:
+            labels, count = ndimage.label(sign * smooth > level, np.ones((3, 3)))
+            if 0 < count <= _MOST_SPOTS:
+                middles = ndimage.center_of_mass(sign * smooth - level, labels, range(1, count + 1))
+                rim = np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])
+                spots += [
+                    (picture.place(np.array(middle[::-1])), sign, label in rim)
+                    for label, middle in enumerate(middles, start=1)
+                ]
+        if len(spots) >= 2:
+            places, own_signs, cut = map(np.array, zip(*spots, strict=True))
+            area = (np.abs(smooth) > 0.5).sum() * picture.pixel.prod() / len(spots)
+            found.append(Spots(places, own_signs, cut, float(area)))
+    return found
+
+
+def _above_floor(picture: Picture) -> Floats:
+    """Without the plane in which the points lie most densely, where no current flows."""
+    values = filled(picture.values)
+    smooth = ndimage.gaussian_filter(values, 1.0).ravel()
+    ordered, quarter = np.sort(smooth), len(smooth) // 4
+    densest = np.argmin(ordered[quarter:] - ordered[:-quarter])
+    floor = np.full(len(smooth), ordered[densest + quarter // 2])
+    plane = np.column_stack(
+        [np.ones(len(smooth)), *map(np.ravel, np.meshgrid(picture.x, picture.y))]
+    )
+    for _ in range(5):
+        near = np.abs(smooth - floor) <= np.percentile(np.abs(smooth - floor), 40)
+        floor = plane @ np.linalg.lstsq(plane[near], smooth[near], rcond=None)[0]
+    return np.where(np.isfinite(picture.values), values - floor.reshape(values.shape), 0)
+
+
+def lattices(spots: Spots, box: Box, near: Floats) -> list[SpotGuess]:
+    """Honeycombs with their triple points on the spots, the best first.
+
+    Each has its `crossing` on one of the pairs nearest to the point `near`.
+    """
+    guesses = []
+    for lower, upper in pairs(spots, near):
+        checkpoint()
+        points = spots.places[[lower, upper]]
+        usual = _USUAL_PERIODS * np.linalg.norm(points[1] - points[0])
+        options = [[*_periods(spots, [lower, upper], axis), None] for axis in (0, 1)]
+        for chosen in itertools.product(*options):
+            unseen = frozenset(n for n, each in zip(PERIODS, chosen, strict=True) if each is None)
+            periods = np.array([u if c is None else c for u, c in zip(usual, chosen, strict=True)])
+            if honeycomb := Honeycomb.through(points, periods, 1.0):
+                size = np.sqrt(spots.area * abs(np.linalg.det(honeycomb.slope)) / np.pi)
+                honeycomb = honeycomb.cooled(_RADIUS / size).without_periods(unseen)
+                if (merit := _merit(honeycomb, periods, spots, box)) > 0:
+                    guesses.append(SpotGuess(honeycomb, periods, unseen, spots, merit))
+    return sorted(guesses, key=lambda guess: -guess.merit)
+
+
+def pairs(spots: Spots, near: Floats) -> list[tuple[int, int]]:
+    """The shortest steps up and to the right between spots, each where it is nearest to `near`."""
+    steps = spots.places - spots.places[:, None]
+    lengths = np.linalg.norm(steps, axis=2)
+    allowed = steps.sum(axis=2) > np.sqrt(2) * np.cos(np.radians(_PAIR_ANGLE)) * lengths
+    if spots.has_both_signs:
+        allowed &= spots.signs != spots.signs[:, None]
+    lengths = np.where(allowed, lengths, np.inf)
+    found = [
+        (i, int(j)) for i, row in enumerate(lengths) for j in row.argsort()[:2] if allowed[i, j]
+    ]
+    distinct: list[tuple[int, int]] = []
+    away = np.abs(spots.places - near).sum(axis=1) + spots.cut
+    for pair in sorted(found, key=lambda pair: away[list(pair)].sum()):
+        if all(np.linalg.norm(steps[pair] - steps[k]) > _MATCH * lengths[pair] for k in distinct):
+            distinct.append(pair)
+    return sorted(distinct, key=lambda pair: (spots.cut[list(pair)].any(), lengths[pair]))[:_PAIRS]
+
+
+def _periods(spots: Spots, pair: list[int], axis: int) -> list[Floats]:
+    """Steps along this axis that carry one of the pair onto a spot like it."""
+    unit = np.linalg.norm(np.diff(spots.places[pair], axis=0))
+    steps = np.vstack(
+        [(spots.places - spots.places[i])[spots.signs == spots.signs[i]] for i in pair]
+    )
+    steps *= np.sign(steps[:, [axis]])
+    steps = steps[(steps[:, axis] > _MATCH * unit) & (steps[:, 1 - axis] < _LEAN * steps[:, axis])]
+    kept: list[Floats] = []
+    for step in steps[np.argsort(np.linalg.norm(steps, axis=1))]:
+        if len(kept) < _NEIGHBOURS and all(np.abs(step - k).max() > _MATCH * unit for k in kept):
+            kept.append(step)
+    return kept
+
+
+def _merit(honeycomb: Honeycomb, periods: Floats, spots: Spots, box: Box) -> float:
+    """The spots that it explains, less those that it wrongly predicts; 0 if it is absurd.
+
+    One lattice of spots can be joined into hexagons in several ways. Of those, the one with the
+    least cross-talk gets a little more.
+    """
+    if (
+        honeycomb.line_lengths.min() < _SHORTEST_SHARE * honeycomb.k_mutual
+        or not honeycomb.is_upright
+    ):
+        return 0.0
+    if np.abs(np.linalg.det(honeycomb.lattice)) * box.size.prod() > _MOST_SPOTS:
+        return 0.0
+    wider = box.padded(np.full(2, np.sqrt(spots.area)))
+    predicted = honeycomb.triple_points(wider.low, wider.high).places
+    lower, upper = honeycomb.crossing
+    nearest = np.linalg.norm([upper - lower, *(upper - lower - periods)], axis=1).min()
+    reach = _MATCH * nearest + spots.cut * np.sqrt(spots.area)
+    close = np.linalg.norm(predicted[:, None] - spots.places, axis=2) < reach
+    inside = ((box.low < predicted) & (predicted < box.high)).all(axis=1)
+    explained = close.any(axis=0) @ np.where(spots.cut, _CUT, 1)
+    (_, b), (c, _) = periods / np.diag(periods)
+    cross_talk = sum(max(-_CROSS_TALK * each, _NEGATIVE_CROSS_TALK * each) for each in (b, c))
+    return float(explained - (inside & ~close.any(axis=1)).sum() - cross_talk)

@@ -1,0 +1,91 @@
+"""How well a map fixes a model's quantities, and whatever follows from them."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from scipy import fft, ndimage
+
+from physics.base.arrays import Floats
+from physics.fitting.honeycomb import PERIODS, QUANTITIES
+from physics.fitting.least_squares import Trial
+from physics.fitting.signals import Model
+
+# The residual's scatter is also taken from this many tiles along each axis.
+_TILES = 7
+# Binning, and the states left out, bias the energy scale by up to this share.
+_SCALE_ERROR = 0.003
+# An assumed period counts as uncertain by this share of itself.
+_ASSUMED_ERROR = 0.5
+# So many models are drawn for a result that is far from linear in the quantities.
+_DRAWS = 16
+
+
+class Uncertainty:
+    """From three estimates of the covariance; each result takes the largest of its three.
+
+    They are for white noise, from the residual's spectrum, and from its scatter over tiles.
+    """
+
+    def __init__(self, trial: Trial) -> None:
+        self._model, slopes = trial.model, trial.jacobian
+        self._free = trial.model.free
+        normal = slopes @ slopes.T + np.diag(trial.prior_weights)
+        sizes = np.sqrt(np.diag(normal)) + 1e-150
+        inverse = np.linalg.inv(normal / np.outer(sizes, sizes) + 1e-13 * np.eye(len(sizes)))
+        inverse /= np.outer(sizes, sizes)
+        prior = np.diag(trial.prior_weights) * trial.variance
+        values = self._model.values
+        scale = np.array([values[name] * (name in QUANTITIES) for name in self._free])
+        floor = np.outer(scale, scale) * _SCALE_ERROR**2
+        self._covariances = np.array(
+            [inverse @ (spread + prior) @ inverse + floor for spread in _spreads(slopes, trial)]
+        )
+
+    def of(
+        self, results: Callable[[Model], dict[str, Any]], *, assumed: bool = True
+    ) -> dict[str, Any]:
+        """One standard deviation of each result, with or without that of `assumed` periods."""
+        model, middle = self._model, results(self._model)
+        held = [name for name in PERIODS if name in model.held and assumed]
+        steps = {name: 1e-6 * (abs(model.values[name]) + 1) for name in (*self._free, *held)}
+        moved = {n: results(model.changed(**{n: model.values[n] + s})) for n, s in steps.items()}
+        errors = {}
+        for key, value in middle.items():
+            slopes = {name: (moved[name][key] - value) / step for name, step in steps.items()}
+            free = np.array([slopes[name] for name in self._free])
+            variance = np.abs(np.einsum("i...,kij,j...->k...", free, self._covariances, free))
+            guessed = sum(
+                (slopes[name] * _ASSUMED_ERROR * model.values[name]) ** 2 for name in held
+            )
+            errors[key] = np.sqrt(variance.max(axis=0) + guessed)
+        return errors
+
+    def draws(self) -> Iterator[Model]:
+        """Models that the map allows as well. The seed is fixed, so they are always the same."""
+        variances = np.einsum("kii->ki", self._covariances)
+        widest = self._covariances[(variances / variances[0]).mean(axis=1).argmax()]
+        random, values = np.random.default_rng(0), self._model.values
+        middle = [values[name] for name in self._free]
+        for drawn in random.multivariate_normal(middle, widest, _DRAWS, check_valid="ignore"):
+            # The map rules out nearer lines, so an assumed period can only be longer.
+            longer = {
+                name: values[name] * np.exp(_ASSUMED_ERROR * abs(random.normal()))
+                for name in PERIODS
+                if name in self._model.held
+            }
+            yield self._model.changed(**dict(zip(self._free, drawn, strict=True)), **longer)
+
+
+def _spreads(rows: Floats, trial: Trial) -> list[Floats]:
+    """Three estimates of the covariance of rows · noise."""
+    images, residual = trial.sample.image(rows), trial.sample.image(trial.residual)
+    power = ndimage.uniform_filter(np.abs(fft.fft2(residual)) ** 2, 5, mode="wrap")
+    waves = (fft.fft2(images) * np.sqrt(np.maximum(power, 0))).reshape(len(rows), -1)
+    coloured = (waves @ waves.conj().T).real / (residual.size * len(trial.residual))
+    tiles = images * residual
+    for axis in (1, 2):
+        edges = np.unique(np.arange(_TILES) * tiles.shape[axis] // _TILES)
+        tiles = np.add.reduceat(tiles, edges, axis=axis)
+    tiles = tiles.reshape(len(rows), -1)
+    return [rows @ rows.T * trial.variance, coloured, tiles @ tiles.T]
