@@ -30,9 +30,14 @@ _MISSING = 0.2
 # A feature may be out of place by the largest of these: k_BT, points, and a share of the distance
 # within a crossing. A single crossing gets a larger share, since real lines bend.
 _ASTRAY_ENERGY, _ASTRAY_POINTS, _ASTRAY_SHARE, _ASTRAY_SHARE_ALONE = 0.3, 0.25, 0.012, 0.08
-# A triple point of a lattice does not count if the points round it, out to this share of a
-# crossing's length, put it this share of a period away, beyond two standard deviations.
-_OWN_REACH, _DISPLACED = 0.7, 0.008
+# A triple point of a lattice does not count if the points round it put it this share of a period
+# away, beyond two standard deviations.
+_DISPLACED = 0.008
+# They fix it on their own if that distance, plus one standard deviation, is below this.
+_FIXED_ALONE = 0.015
+# In k_BT: the shortest middle line of a lone crossing that the search has picked from a larger map.
+# With broader lines, some part of a smooth cloud can be made to look like one.
+_LEAST_PICKED = 11.0
 # The structure that may be left, as a share of the model's.
 _MISFIT_LINES, _MISFIT_SPOTS = 0.15, 0.08
 # Five lines that each show are good evidence, even if real ones differ in their widths.
@@ -47,15 +52,20 @@ _SPOILED_CORE, _SPOILED_WHOLE = 0.006, 0.04
 _MOVED = 0.04
 # In points. A shorter period may be the alias of another, and closer triple points are one.
 _LEAST_PERIOD, _LEAST_DISTANCE = 7.0, 2.5
+# The middle line must span this many sweeps, since a jump between two sweeps looks like one.
+_LEAST_SWEEPS = 1.5
+# In points. Nearer to the region's edge, a triple point has no room for three lines.
+_RIM = 2.0
 # In k_BT. Triple points that are closer have merged, and no cycle can part them.
 _LEAST_LINE = 4.0
 # In degrees, between two lines at a triple point. A bent or broken stripe has smaller angles.
 _LEAST_ANGLE = 7.0
 # A line is measured out to the larger of these on each side: k_BT, and points.
 _STRIP_ENERGY, _STRIP_POINTS = 8.0, 6.0
-# A ridge is measured where the third state is this many k_BT up, and needs this share of the
-# highest point.
-_CLEAR_OF_PEAKS, _FAINTEST_RIDGE = 5.0, 0.1
+# In k_BT: a ridge is measured only where the third state is this far up.
+_CLEAR_OF_PEAKS = 5.0
+# A line counts only with this share of the highest. Less may be a flaw of the model's shape.
+_FAINTEST = 0.07
 # The fewest points from which a line is measured, and which a spot must cover.
 _LINE_POINTS, _SPOT_POINTS = 16, 1.5
 # In points: the scale on which noise is measured, since amplifiers correlate neighbouring points.
@@ -108,7 +118,8 @@ def judge(trial: Trial) -> Verdict:
     found = (_by_lines if has_lines else _by_spots)(trial, points)
     counts = found.counts
     if has_lines and counts.sum() > 2:
-        counts = counts & ~_displaced(trial, points)
+        shift, error = _displacements(trial, points)
+        counts = counts & ((shift - 2 * error).max(axis=1) < _DISPLACED)
     shown, left = points.only(counts), misfit(trial)
     evidence: dict[bytes, list[float]] = defaultdict(list)
     for cell, own in zip(shown.cells, found.evidence[counts], strict=True):
@@ -159,6 +170,9 @@ def _implausible(trial: Trial) -> str:
         return "the triple points are too close to be told apart"
     if cosines.max() > np.cos(np.radians(_LEAST_ANGLE)):
         return "the map shows lines of one direction only, as a single island gives them"
+    rows = abs(np.diff(honeycomb.crossing / pixel, axis=0)[0, 0 if trial.sample.along_y else 1])
+    if trial.model.signal.has_lines and rows < _LEAST_SWEEPS:
+        return "the line between the triple points runs along a sweep, as a jump of charge does"
     if not honeycomb.is_upright:
         return "the lines run in directions that two gates would not give them"
     return ""
@@ -192,10 +206,9 @@ def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
         _typical([whole for (_, way), (whole, *_) in lines.items() if way == junction])
         for junction in range(3)
     ]
-    # A ridge's shape is 1/4 high.
-    faintest = (
-        0 if trial.model.signal is Steps else 4 * _FAINTEST_RIDGE * np.abs(trial.fitted).max()
-    )
+    # A ridge's shape is 1/4 high, and a step's 1.
+    highest = max(map(abs, typical)) if trial.model.signal is Steps else 4 * abs(trial.fitted).max()
+    faintest = _FAINTEST * highest
     significance, missing, astray = {}, False, 0.0
     for (state, junction), (whole, *halves) in lines.items():
         complete = all(part.has(typical[junction]) for part in (whole, *halves))
@@ -213,11 +226,29 @@ def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
     ).reshape(-1, 3)
     borders = [(a, b) for a, b in significance]
     astray /= _allowed_astray(trial, points)
-    return _Findings(three.min(axis=1) > 0, (three**2).sum(axis=1), borders, missing, astray)
+    inner = trial.sample.picture.box.padded(-_RIM * trial.sample.picture.pixel)
+    counts = (three.min(axis=1) > 0) & np.array([inner.holds(p) for p in points.places], dtype=bool)
+    return _Findings(counts, (three**2).sum(axis=1), borders, missing, astray)
 
 
-def _displaced(trial: Trial, points: TriplePoints) -> Bools:
-    """Whether the map has each triple point somewhere else than the lattice has.
+def stand_alone(trial: Trial, points: TriplePoints) -> Bools:
+    """Whether each is fixed by its own surroundings, or belongs to the crossing that came first.
+
+    A lattice that holds in only a part of the map may be slightly off within that part too, most
+    of all at its rim. So a point whose partner does not show is left out as well.
+    """
+    if not trial.model.signal.has_lines:
+        return np.ones(len(points), dtype=bool)
+    if len(points.crossings) < 2 and trial.model.honeycomb.k_mutual < _LEAST_PICKED:
+        return np.zeros(len(points), dtype=bool)
+    shift, error = _displacements(trial, points)
+    fixed = ((shift + error).max(axis=1) < _FIXED_ALONE) | ~points.cells.any(axis=1)
+    paired = (points.cells[:, None] == points.cells).all(axis=2).sum(axis=1) == 2
+    return np.asarray(fixed & paired)
+
+
+def _displacements(trial: Trial, points: TriplePoints) -> tuple[Floats, Floats]:
+    """In periods, with errors: how far from the lattice's place the map has each triple point.
 
     Lines that meet at a small angle can each be nearly in place, and still meet far off.
     """
@@ -226,14 +257,15 @@ def _displaced(trial: Trial, points: TriplePoints) -> Bools:
     # Of a period that is not seen, only the other one tells the size.
     stiffness = np.minimum(honeycomb.stiffness, 2 * np.diag(honeycomb.stiffness).min())
     by_charges = stiffness @ [slopes["left_gap"], slopes["right_gap"]]
-    displaced = []
+    measured = []
     for place in points.places:
         away = sample.points - place[:, None]
-        near = np.abs(honeycomb.normals @ away).max(axis=0) < _OWN_REACH * honeycomb.k_mutual
+        near = np.abs(honeycomb.normals @ away).max(axis=0) < honeycomb.line_lengths.min()
         columns = np.vstack([by_charges[:, near], away[:, near], np.ones(near.sum())])
         shift, error = _regress(columns, trial.leftover[near], noise)
-        displaced.append(np.any(np.abs(shift[:2]) - 2 * error[:2] > _DISPLACED))
-    return np.array(displaced)
+        measured.append([np.abs(shift[:2]), error[:2]])
+    shifts, errors = np.moveaxis(np.array(measured), 1, 0)
+    return shifts, errors
 
 
 def _borders(states: Ints) -> list[tuple[_State, _State]]:

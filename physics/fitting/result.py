@@ -15,7 +15,7 @@ from physics.fitting import circuits, notices
 from physics.fitting.currents import at_zero_bias, bias_of, device_and_plane, line_gains
 from physics.fitting.finish import Fit, model_on
 from physics.fitting.honeycomb import Honeycomb
-from physics.fitting.judge import looseness
+from physics.fitting.judge import looseness, stand_alone
 from physics.fitting.known import Known
 from physics.fitting.preparation import PreparedMap
 from physics.fitting.refusals import not_found
@@ -134,6 +134,8 @@ def describe(measured: MeasuredMap, prepared: PreparedMap, fit: Fit, known: Know
     low, high = np.array([region.x, region.y]).T
     kept = ((low <= points) & (points <= high)).all(axis=1)
     kept &= looseness(fit.trial, fit.verdict.shown, uncertainty) < 1
+    if not fit.box.covers(prepared.picture.box):
+        kept &= stand_alone(fit.trial, fit.verdict.shown)
     shown = replace(fit.verdict.shown, places=points).only(kept)
     if not len(shown.crossings):
         raise not_found("the map does not fix a pair of triple points within their cell")

@@ -53,6 +53,9 @@ _BROAD_LINE = 7.0
 # A refined crossing may lie this share of the given period from the given one, and its lines may
 # have turned by so many degrees.
 _NEAR_SHARE, _NEAR_ANGLE = 0.3, 30.0
+# Periods may be mere guesses. So it also stays within the distance between the given triple points,
+# or within this distance if that is more, on a map that is 2 wide.
+_NEAR_MAP = 0.3
 
 
 @dataclass(frozen=True)
@@ -139,7 +142,9 @@ class Search:
             return True
         apart = np.abs((found - guide.crossing) @ guide.lattice.T).max(axis=(1, 2))
         turns = np.angle((honeycomb.slope @ [1, 1j]) / (guide.slope @ [1, 1j]), deg=True)
-        return bool((apart < _NEAR_SHARE).any() and np.abs(turns).max() < _NEAR_ANGLE)
+        reach = max(_NEAR_MAP, float(np.linalg.norm(np.diff(guide.crossing, axis=0))))
+        close = np.linalg.norm(found - guide.crossing, axis=2).max(axis=1) < reach
+        return bool((close & (apart < _NEAR_SHARE)).any() and np.abs(turns).max() < _NEAR_ANGLE)
 
     def _attempt(self, model: Model, box: Box, unseen: frozenset[str]) -> Attempt | None:
         """Fit in this box, looking for the next lines wherever a period is still `unseen`."""
