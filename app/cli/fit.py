@@ -9,8 +9,8 @@ import numpy as np
 
 import physics
 from physics import ScenarioError, View
+from physics.base import Notice
 from physics.base.checks import quote
-from physics.base.messages import Notice
 from physics.fitting.fit import KINDS
 
 from ..notation.fit_summary import fit_summary

@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from physics.base.arrays import Floats
-from physics.base.interrupt import checkpoint
+from physics.base import Floats, checkpoint
 from physics.files.maps.measured import level_rows
 from physics.fitting.honeycomb import FAR, Honeycomb
 from physics.fitting.samples import Picture, filled

@@ -9,7 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.driven.maps.plan import Group, Plan
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.signals import JUNCTIONS, Equilibrium, Model, Signal

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting.judge import Verdict, judge
 from physics.fitting.least_squares import Allowance, Trial, refine
 from physics.fitting.periods import with_assumed
 from physics.fitting.preparation import PreparedMap
 from physics.fitting.samples import Box, Sample, filled
-from physics.fitting.search import Attempt
+from physics.fitting.search import Candidate
 
 # The work that the last fit may take. It gets as many points as allow it about so many steps.
 _WORK, _STEPS = 4e6, 4
@@ -32,10 +32,10 @@ class Fit:
     borrowed: bool  # whether a period that the map does not show is the similar device's
 
 
-def finish(attempt: Attempt, prepared: PreparedMap, own_gates: Floats | None) -> Fit:
+def finish(candidate: Candidate, prepared: PreparedMap, own_gates: Floats | None) -> Fit:
     """`own_gates` are the diagonal of a similar device's lattice, for periods that do not show."""
-    model, picture = attempt.trial.model, prepared.picture.cropped(attempt.box)
-    work = _work_per_point(attempt.trial) * (1 + model.signal.slopes_cost * len(model.free))
+    model, picture = candidate.trial.model, prepared.picture.cropped(candidate.box)
+    work = _work_per_point(candidate.trial) * (1 + model.signal.slopes_cost * len(model.free))
     side = min(_FIT_SIDE, int(np.sqrt(_WORK / _STEPS / work)))
     picture, allowance = picture.reduced(side, model.honeycomb, _BIN), Allowance(_WORK)
     degree, along_y = model.signal.background_degree, prepared.along_y
@@ -44,13 +44,13 @@ def finish(attempt: Attempt, prepared: PreparedMap, own_gates: Floats | None) ->
     sample = Sample(picture, degree, along_y=along_y, noise=trial.sample.values - trial.fitted)
     trial = refine(Trial(model, sample, allowance), 10, 0.3)
     # What is reported must be what was judged.
-    verdict = judge(Trial(trial.model, attempt.trial.sample, allowance))
+    verdict = judge(Trial(trial.model, candidate.trial.sample, allowance))
     if verdict.doubt:
-        trial, verdict = attempt.trial, attempt.verdict
+        trial, verdict = candidate.trial, candidate.verdict
     borrowed = False
     if verdict.unseen:
         trial, borrowed = with_assumed(trial, verdict.unseen, own_gates)
-    return Fit(trial, verdict, attempt.box, borrowed)
+    return Fit(trial, verdict, candidate.box, borrowed)
 
 
 def _work_per_point(trial: Trial) -> float:

@@ -14,9 +14,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from physics.base import checks
-from physics.base.errors import ScenarioError
-from physics.base.messages import term
+from physics.base import ScenarioError, checks, term
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting.circuits import honeycomb_of
 from physics.fitting.finish import finish
@@ -26,7 +24,7 @@ from physics.fitting.known import Known
 from physics.fitting.preparation import PreparedMap, prepare
 from physics.fitting.refusals import MissingSettingError, missing, not_found, not_refined
 from physics.fitting.result import FittedMap, describe
-from physics.fitting.search import Attempt, Search
+from physics.fitting.search import Candidate, Search
 from physics.fitting.signals import Ridges, Steps
 from physics.model.devices.circuit import Circuit
 from physics.model.planar import has_plane, in_plane
@@ -76,17 +74,19 @@ def fit_map(
 
     prepared = prepare(measured, region)
     search = Search(prepared, _guide(start, prepared) if start else None, advance)
-    attempt = _find(search, prepared, known, kind or ("direct" if known.bias else None))
-    if attempt is None:
+    candidate = _find(search, prepared, known, kind or ("direct" if known.bias else None))
+    if candidate is None:
         raise (not_refined if start else not_found)(search.doubt)
     advance(0.6)
-    fit = finish(attempt, prepared, known.own_gates(prepared.half))
+    fit = finish(candidate, prepared, known.own_gates(prepared.half))
     result = describe(measured, prepared, fit, known)
     report(1.0)
     return result
 
 
-def _find(search: Search, prepared: PreparedMap, known: Known, kind: str | None) -> Attempt | None:
+def _find(
+    search: Search, prepared: PreparedMap, known: Known, kind: str | None
+) -> Candidate | None:
     """Spots are tried before lines, since a triangle's or a plateau's edges can pass for lines."""
     played = known.played(prepared.half)
     if kind == "direct" and not known.bias:

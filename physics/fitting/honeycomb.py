@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from physics.base.arrays import Floats, Ints
+from physics.base import Floats, Ints
 
 # What an electron that hops rightwards through each junction does to the islands' charges.
 HOPS = np.array([[1, 0], [-1, 1], [0, -1]])

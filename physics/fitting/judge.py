@@ -12,8 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, spatial
 
-from physics.base.arrays import Bools, Floats, Ints
-from physics.base.interrupt import checkpoint
+from physics.base import Bools, Floats, Ints, checkpoint
 from physics.fitting.honeycomb import HOPS, PERIODS, Honeycomb, TriplePoints
 from physics.fitting.least_squares import Trial, is_possible
 from physics.fitting.samples import filled

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.constants import elementary_charge
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.fitting.currents import Played
 from physics.model.cycles.pulses import Pulses
 from physics.model.devices.circuit import Circuit

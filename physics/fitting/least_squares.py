@@ -8,8 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from physics.base.arrays import Floats
-from physics.base.interrupt import checkpoint
+from physics.base import Floats, checkpoint
 from physics.fitting.currents import LINE_GAINS, bias_of, swing
 from physics.fitting.honeycomb import QUANTITIES
 from physics.fitting.samples import Sample

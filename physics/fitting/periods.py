@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.fitting.currents import bias_of, swing
 from physics.fitting.honeycomb import FAR, PERIODS
 from physics.fitting.judge import is_better

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, signal
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.refusals import not_found

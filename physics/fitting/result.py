@@ -7,9 +7,7 @@ import numpy as np
 from scipy.constants import Boltzmann, elementary_charge
 
 from physics.adiabatic.charge import unchecked_charge
-from physics.base.arrays import Floats
-from physics.base.errors import ScenarioError
-from physics.base.messages import Notice
+from physics.base import Floats, Notice, ScenarioError
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting import circuits, notices
 from physics.fitting.currents import at_zero_bias, bias_of, device_and_plane, line_gains

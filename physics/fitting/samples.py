@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import ndimage
 
-from physics.base.arrays import Floats, Ints
+from physics.base import Floats, Ints
 from physics.fitting.honeycomb import Honeycomb
 
 # The median size of the difference between two points of white noise, in standard deviations.

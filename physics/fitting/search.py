@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.fitting.crossings import CrossingGuess, crossings
 from physics.fitting.currents import LINE_GAINS, Direct, Played, Pumped
 from physics.fitting.honeycomb import PERIODS, Honeycomb
@@ -59,7 +59,7 @@ _NEAR_MAP = 0.3
 
 
 @dataclass(frozen=True)
-class Attempt:
+class Candidate:
     trial: Trial
     verdict: Verdict
     box: Box
@@ -86,7 +86,7 @@ class Search:
 
     @property
     def doubt(self) -> str:
-        """What was wrong with the attempt that came closest."""
+        """What was wrong with the candidate that came closest."""
         closest = max(self._failed, key=lambda verdict: verdict.significance, default=None)
         return (
             closest.doubt if closest else "no pattern of lines or spots stands out from the noise"
@@ -120,7 +120,7 @@ class Search:
         ]
         return refine(min(trials, key=lambda trial: trial.cost), steps, 3) if trials else None
 
-    def _judged(self, model: Model, box: Box) -> Attempt | None:
+    def _judged(self, model: Model, box: Box) -> Candidate | None:
         picture = self._picture.cropped(box)
         sample = self._sample(
             model.signal, picture.reduced(model.signal.side, model.honeycomb, _BIN)
@@ -133,7 +133,7 @@ class Search:
             verdict = replace(verdict, doubt="the honeycomb that suits the map lies elsewhere")
         if verdict.doubt:
             self._failed.append(verdict)
-        return Attempt(trial, verdict, box)
+        return Candidate(trial, verdict, box)
 
     def _is_near(self, honeycomb: Honeycomb, found: Floats) -> bool:
         """Whether one of these crossings is the guide's."""
@@ -146,7 +146,7 @@ class Search:
         close = np.linalg.norm(found - guide.crossing, axis=2).max(axis=1) < reach
         return bool((close & (apart < _NEAR_SHARE)).any() and np.abs(turns).max() < _NEAR_ANGLE)
 
-    def _attempt(self, model: Model, box: Box, unseen: frozenset[str]) -> Attempt | None:
+    def _attempt(self, model: Model, box: Box, unseen: frozenset[str]) -> Candidate | None:
         """Fit in this box, looking for the next lines wherever a period is still `unseen`."""
         sample = self._rough(model.signal, box, _ROUGH_SIDE)
         trial = sample and self._best_of([model], sample, 3 if unseen else 8)
@@ -154,7 +154,7 @@ class Search:
             return None
         return self._judged(with_next_lines(trial, unseen).model, box)
 
-    def _widened(self, first: Attempt) -> Attempt:
+    def _widened(self, first: Candidate) -> Candidate:
         """The largest region round the first that holds; the first, if none does."""
         best = core = first
 
@@ -184,7 +184,7 @@ class Search:
                     )
         return best
 
-    def for_lines(self, signals: Iterable[type[Signal]]) -> Attempt | None:
+    def for_lines(self, signals: Iterable[type[Signal]]) -> Candidate | None:
         """A sensor's `Steps`, or `Ridges`."""
         self._allowance = Allowance(_WORK_FOR_LINES)
         for signal in signals:
@@ -209,8 +209,10 @@ class Search:
             near.insert(min(2, len(near)), CrossingGuess(own, self._picture.at_most(100).pixel, 0))
         return near
 
-    def _from_crossings(self, signal: type[Signal], guesses: list[CrossingGuess]) -> Attempt | None:
-        held: list[Attempt] = []
+    def _from_crossings(
+        self, signal: type[Signal], guesses: list[CrossingGuess]
+    ) -> Candidate | None:
+        held: list[Candidate] = []
         for guess in guesses[:_MOST_CROSSINGS]:
             points = guess.honeycomb.crossing
             if len(held) == _MOST_WIDENED or self._allowance.is_spent:
@@ -227,7 +229,7 @@ class Search:
                 held.append(widest)
         return max(held, key=_merit, default=None)
 
-    def for_spots(self, played: Played | None, *, both_signs: bool) -> Attempt | None:
+    def for_spots(self, played: Played | None, *, both_signs: bool) -> Candidate | None:
         """Spots of `both_signs` are a pumped current. Others are peaks or bias triangles."""
         self._allowance = Allowance(_WORK_FOR_SPOTS)
         near = self._guide.crossing.mean(axis=0) if self._guide else np.zeros(2)
@@ -241,9 +243,9 @@ class Search:
         for box, own in self._regions(guesses):
             self._report(0.1)
             model = self._pumped(own, box, played) if played else self._unpumped(own, box)
-            attempt = model and self._judged(model, box)
-            if attempt and attempt.holds:
-                return self._widened(attempt)
+            candidate = model and self._judged(model, box)
+            if candidate and candidate.holds:
+                return self._widened(candidate)
         return None
 
     def _regions(self, guesses: list[SpotGuess]) -> Iterator[tuple[Box, list[SpotGuess]]]:
@@ -340,9 +342,9 @@ def _plateaus(guess: SpotGuess, played: Played) -> Iterator[Model]:
             yield Model(Pumped, honeycomb, settings, guess.unseen, played)
 
 
-def _merit(attempt: Attempt) -> tuple[int, float]:
+def _merit(candidate: Candidate) -> tuple[int, float]:
     """The most crossings, and then the most central one, since that is what a lab aims at."""
-    middles = attempt.verdict.shown.crossings.mean(axis=1)
+    middles = candidate.verdict.shown.crossings.mean(axis=1)
     return len(middles), -float(np.linalg.norm(middles, axis=1).min())
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, Self
 
 import numpy as np
 
-from physics.base.arrays import Floats, Ints
+from physics.base import Floats, Ints
 from physics.fitting.honeycomb import QUANTITIES, Honeycomb
 from physics.kinetics import rates
 from physics.kinetics.network import StarMesh

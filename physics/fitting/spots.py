@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from physics.base.arrays import Bools, Floats
-from physics.base.interrupt import checkpoint
+from physics.base import Bools, Floats, checkpoint
 from physics.fitting.honeycomb import PERIODS, Honeycomb
 from physics.fitting.samples import Box, Picture, filled
 

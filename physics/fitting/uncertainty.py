@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import fft, ndimage
 
-from physics.base.arrays import Floats
+from physics.base import Floats
 from physics.fitting.honeycomb import PERIODS, QUANTITIES
 from physics.fitting.least_squares import Trial
 from physics.fitting.signals import Model
