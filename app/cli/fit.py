@@ -9,7 +9,6 @@ import numpy as np
 
 import physics
 from physics import ScenarioError, View
-from physics.base import Notice
 from physics.base.checks import quote
 from physics.fitting.fit import KINDS
 
@@ -20,7 +19,12 @@ from .output import check_output, notices_as_json, progress_line, warn, write
 
 def fit_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("map", type=Path, metavar="MAP", help="a sweep of two gates: text, netCDF, HDF5 or npz")
+    add(
+        "map",
+        type=Path,
+        metavar="MAP",
+        help="a sweep of two gates: text, netCDF, HDF5, MATLAB or npz",
+    )
     add("-o", "--output", type=Path, required=True, metavar="FITTED.json")
     add(
         "--like",
@@ -38,6 +42,7 @@ def fit_options(parser: ArgumentParser) -> None:
     add("--y", metavar="NAME", help="the right island's gate")
     add("--signal", metavar="NAME", help="default: the one with the most structure")
     add("--unit", metavar="UNIT", help="of the axes: V, mV or uV, or one for each, as in mV,V")
+    add("--transpose", action="store_true", help="read a square array as z[x, y], not as z[y, x]")
     add("--json", action="store_true", help="print JSON")
 
 
@@ -48,9 +53,8 @@ def fit(arguments: Namespace) -> None:
     bias = None if arguments.bias is None else read_number("--bias", arguments.bias, "V")
     region = None if arguments.region is None else _region(arguments.region)
     unit = tuple(arguments.unit.split(",")) if "," in (arguments.unit or "") else arguments.unit
-    measured = physics.load_map(
-        arguments.map, x=arguments.x, y=arguments.y, signal=arguments.signal, unit=unit
-    )
+    choices = {name: getattr(arguments, name) for name in ("x", "y", "signal", "transpose")}
+    measured = physics.load_map(arguments.map, unit=unit, **choices)
     warn(measured.notices)
     with progress_line("fit") as progress:
         try:
@@ -65,7 +69,7 @@ def fit(arguments: Namespace) -> None:
             )
         except ScenarioError as refusal:
             raise ScenarioError(refusal.message.with_terms(_flag)) from refusal
-    warn(Notice(each.code, each.weight, each.with_terms(_flag)) for each in fitted.notices)
+    warn(each.with_terms(_flag) for each in fitted.notices)
     write(arguments.output, physics.to_json(fitted.scenario))
     names = dict(zip(("x", "y", "signal"), measured.names, strict=True))
     if arguments.json:

@@ -8,7 +8,7 @@ from pathlib import Path
 from physics.base import Notice, ScenarioError
 
 
-def warn(notices: Iterable[Notice]) -> None:
+def warn(notices: Iterable[str]) -> None:
     for notice in notices:
         print(f"islandpump: warning: {notice}", file=sys.stderr)
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.constants import Boltzmann, elementary_charge
 
 from physics.base import Floats, ScenarioError
-from physics.fitting.honeycomb import Honeycomb, TriplePoints
+from physics.fitting.honeycomb import UNSEEN_LEG, Honeycomb, TriplePoints
 from physics.model.cycles.cycle import Ellipse
 from physics.model.cycles.plane import Plane
 from physics.model.devices.circuit import PLAUSIBLE, Circuit
@@ -17,6 +17,7 @@ LEAST_CAPACITANCE = PLAUSIBLE["capacitance"][0]
 _ENOUGH, _AMPLE = 11.0, 40.0
 # An outer line of unknown length is taken to be at least this share of the middle one.
 _UNSEEN_LINE = 0.4
+_UNSEEN_LEGS = (_ENOUGH, UNSEEN_LEG, UNSEEN_LEG)
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ def cycle_in(
     places, upper = points.places, points.upper
     halves = honeycomb.line_lengths[[1, 0, 2]] / 2
     if unseen:
-        halves = np.minimum(halves, max(_ENOUGH, _UNSEEN_LINE * halves[0]))
+        halves = np.minimum(halves, np.maximum(_UNSEEN_LINE * halves[0], _UNSEEN_LEGS))
     legs = np.clip(halves, 1, np.clip(halves.min(), _ENOUGH, _AMPLE))
     corners = np.linalg.solve(honeycomb.slope, np.array([[-1, 0, 1], [-1, 1, 0]]) * legs)
     # Steiner's ellipse through the three crossings.

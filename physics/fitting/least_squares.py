@@ -107,9 +107,9 @@ class Trial:
         return np.array([self.variance / PRIORS.get(name, np.inf) ** 2 for name in self.model.free])
 
 
-def refine(trial: Trial, steps: int, tolerance: float = 1.0) -> Trial:
+def refine(trial: Trial, steps: int, tolerance: float = 1.0, damping: float = 1e-3) -> Trial:
     """Stops when a step gains less than `tolerance` in χ², or when the allowance is spent."""
-    sample, free, damping = trial.sample, trial.model.free, 1e-3
+    sample, free = trial.sample, trial.model.free
     for _ in range(steps):
         if trial.allowance.is_spent:
             break

@@ -183,19 +183,19 @@ def _energy_scale(fitted: "FittedMap", known: Known, source: str) -> Notice:
             "bias is taken as split evenly between the leads; another split moves the pattern."
         )
         return Notice("temperature_fitted", Weight.STANDING, text)
-    code, weight, origin = "temperature_assumed", Weight.STANDING, f"{used:.3g} mK is from {source}"
-    if used != given:
-        code, weight = "temperature_lowered", Weight.WARNING
-        origin = (
-            f"{given:.3g} mK from {source} is too warm for lines this sharp, so {used:.3g} mK is "
-            "used. Check the axes' unit"
-        )
-    text = (
+    scaling = (
         "The total and mutual capacitances come from the lines' widths, and are inversely "
-        f"proportional to the temperature, which this map cannot fix: {origin}. Whatever else "
-        "widens the lines, such as a slow amplifier, makes them too large."
+        "proportional to the temperature, which this map cannot fix:"
     )
-    return Notice(code, weight, text)
+    widening = "Whatever else widens the lines, such as a slow amplifier, makes them too large."
+    if used == given:
+        text = f"{scaling} {used:.3g} mK is from {source}. {widening}"
+        return Notice("temperature_assumed", Weight.STANDING, text)
+    text = (
+        f"{scaling} {given:.3g} mK from {source} is too warm for lines this sharp, so "
+        f"{used:.3g} mK is used. Check the axes' unit. {widening}"
+    )
+    return Notice("temperature_lowered", Weight.WARNING, text)
 
 
 def _circuit(fitted: "FittedMap") -> Circuit:

@@ -6,7 +6,7 @@ import numpy as np
 
 from physics.base import Floats
 from physics.fitting.currents import bias_of, swing
-from physics.fitting.honeycomb import FAR, PERIODS
+from physics.fitting.honeycomb import FAR, PERIODS, UNSEEN_LEG
 from physics.fitting.judge import is_better
 from physics.fitting.least_squares import Trial, is_possible, refine
 from physics.fitting.samples import Box
@@ -68,6 +68,9 @@ def with_assumed(
     equal = np.full(2, _EQUAL_JUNCTIONS * mutual)
     outside = np.maximum([_CLEARANCE * _reach(model, box, island) for island in (0, 1)], equal)
     borrowed = [] if own_gates is None else [_for_gates(model, unseen, own_gates)]
+    # A mere guess must not put the next triple points so near that it cramps the cycle.
+    guessed = [name in unseen for name in PERIODS]
+    borrowed = [each for each in borrowed if (each[guessed] >= mutual + 2 * UNSEEN_LEG).all()]
     for values in (*borrowed, equal, outside):
         other = model.changed(**{n: v for n, v in zip(PERIODS, values, strict=True) if n in unseen})
         if is_possible(other, trial.sample):

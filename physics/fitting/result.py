@@ -28,6 +28,9 @@ from physics.model.scenario import Scenario, View
 _NO_CROSS_TALK = (0.002, 0.01)
 # A line's gain this close to 1 changes no cycle's charge, and is not worth a stretched plane.
 _LOSSLESS = 0.03
+# In electrons: what a triple point just outside the map may take from the cycle's charge, which
+# no draw from the fit's uncertainty shows.
+_UNSEEN_NEIGHBOUR = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +48,8 @@ class FittedMap:
     region: the part of the map that was fitted.
     model: the fitted signal with its gain and background, in the shape and unit of the map's
         values; NaN outside `region`.
-    charge_uncertainty: one standard deviation of the cycle's adiabatic charge, in electrons.
+    charge_uncertainty: one standard deviation of the cycle's adiabatic charge, in electrons; at
+        least 0.01 if a period is assumed.
     """
 
     scenario: Scenario
@@ -148,6 +152,7 @@ def describe(measured: MeasuredMap, prepared: PreparedMap, fit: Fit, known: Know
     gains = line_gains(model)
     charge = lab.charge(model, cycle, gains)
     changes = [lab.charge(each, cycle, gains) - charge for each in uncertainty.draws()]
+    scatter = float(np.sqrt(np.mean(np.square(changes))))
     drive, mixes_gates = known.drive, plane.names != ("V_g1", "V_g2")
     if drive.target is not None and drive.target < 0:
         cycle = cycle.backwards()
@@ -165,7 +170,7 @@ def describe(measured: MeasuredMap, prepared: PreparedMap, fit: Fit, known: Know
         notices=(),
         region=region,
         model=model_on(measured, prepared, fit),
-        charge_uncertainty=float(np.sqrt(np.mean(np.square(changes)))),
+        charge_uncertainty=max(scatter, _UNSEEN_NEIGHBOUR) if fit.verdict.unseen else scatter,
     )
     said = (
         *notices.about_the_map(measured, prepared, fit, fitted, known),

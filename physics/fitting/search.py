@@ -37,6 +37,8 @@ _BIN = 1.6
 _GOOD_MISFIT = 0.02
 # A guess for a pumped current is given up if its first steps leave this misfit.
 _HOPELESS_MISFIT = 0.3
+# Its first steps are damped this much. A bold one would trade the plateaus for broad, warm spots.
+_FIRST_DAMPING = 0.3
 # A guess's peaks are also tried sharper by these factors, and so many guesses get richer models.
 _SHARPER, _MOST_ENRICHED = (0.6, 1.0, 1.6), 3
 # In k_BT: the biases that are tried for triangles, and that at which they double a spot's area.
@@ -310,7 +312,7 @@ class Search:
             if own and promises(own):
                 # The junctions shape only the edges, and would run wild before those are in place.
                 fixed = replace(own.model, held=guess.unseen | set(JUNCTIONS))
-                own = refine(Trial(fixed, sample, self._allowance), 4, 10)
+                own = refine(Trial(fixed, sample, self._allowance), 4, 10, _FIRST_DAMPING)
                 if misfit(own) > _HOPELESS_MISFIT:
                     continue
                 freed = replace(own.model, held=guess.unseen)

@@ -70,6 +70,16 @@ def test_a_negative_bias_and_a_region_are_read_with_their_units(tmp_path, capsys
     assert printed["charge_uncertainty"] < 1e-3
 
 
+def test_a_square_array_in_the_other_order_is_fitted_once_it_is_transposed(tmp_path, capsys):
+    sample = devices.pump().window((2, 2.6), (70, 70))
+    values = devices.noisy(sample.conductance() / sample.conductance().max(), 0.01)
+    np.savez(path := tmp_path / "map.npz", x=sample.x, y=sample.y, z=values.T)
+    assert main(["fit", str(path), "-o", str(tmp_path / "out.json"), "--transpose", "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert "order_turned" in printed["notice_codes"]
+    np.testing.assert_allclose(printed["gate_capacitance"], sample.gates, atol=2e-19)
+
+
 def test_the_map_is_never_overwritten(tmp_path, capsys):
     (path := tmp_path / "map.csv").write_text("1,2,3")
     assert main(["fit", str(path), "-o", str(path)]) == 2

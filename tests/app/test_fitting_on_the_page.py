@@ -121,7 +121,7 @@ def test_only_the_view_is_fitted_on_request_and_its_handles_are_in_it(backend):
         visitor = LocalVisitor(backend)
         await opened(visitor, EXAMPLE)
         scenario = visitor.session.visit.scenario
-        box = triple_points(scenario)[4][:, None] + [-5e-3, 5e-3]
+        box = triple_points(scenario)[3][:, None] + [-5e-3, 5e-3]
         page, _, _ = await visitor.send(action="view", view=box.tolist())
         middle = np.mean(page["measured"]["lines"][:2], axis=0)
         assert np.all((box[:, 0] < middle) & (middle < box[:, 1]))
