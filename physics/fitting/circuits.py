@@ -17,7 +17,6 @@ LEAST_CAPACITANCE = PLAUSIBLE["capacitance"][0]
 _ENOUGH, _AMPLE = 11.0, 40.0
 # An outer line of unknown length is taken to be at least this share of the middle one.
 _UNSEEN_LINE = 0.4
-_UNSEEN_LEGS = (_ENOUGH, UNSEEN_LEG, UNSEEN_LEG)
 
 
 @dataclass(frozen=True)
@@ -124,10 +123,13 @@ def cycle_in(
     """
     places, upper = points.places, points.upper
     halves = honeycomb.line_lengths[[1, 0, 2]] / 2
+    # Columns: the step for each k_BT along the middle line and the outer ones, from a lower point.
+    directions = np.asarray(np.linalg.solve(honeycomb.slope, [[-1, 0, 1], [-1, 1, 0]]), float)
     if unseen:
-        halves = np.minimum(halves, np.maximum(_UNSEEN_LINE * halves[0], _UNSEEN_LEGS))
+        safe = np.clip(_lengths_in(view, points, directions) / 2, UNSEEN_LEG, _ENOUGH)
+        halves = np.minimum(halves, np.maximum(_UNSEEN_LINE * halves[0], safe))
     legs = np.clip(halves, 1, np.clip(halves.min(), _ENOUGH, _AMPLE))
-    corners = np.linalg.solve(honeycomb.slope, np.array([[-1, 0, 1], [-1, 1, 0]]) * legs)
+    corners = directions * legs
     # Steiner's ellipse through the three crossings.
     shift = corners.mean(axis=1)
     shape = 2 * np.cov(corners, bias=True)
@@ -142,6 +144,16 @@ def cycle_in(
     size = max(sizes[best], min(1, _ENOUGH / legs.min()))
     clockwise = bool(upper[best]) == (np.linalg.det(honeycomb.slope) > 0)
     return _ellipse(places[best] + size * shifts[best], size**2 * shape, clockwise)
+
+
+def _lengths_in(view: View, points: TriplePoints, directions: Floats) -> Floats:
+    """In k_BT: how far each kind of line runs from all these points before it leaves the view."""
+    steps = (1 - 2 * points.upper)[:, None, None] * directions
+    to_low, to_high = (
+        np.abs(edge - points.places)[:, :, None] for edge in np.array([view.x, view.y]).T
+    )
+    room = np.where(steps > 0, to_high, to_low)
+    return np.asarray((room / np.maximum(np.abs(steps), 1e-300)).min(axis=(0, 1)))
 
 
 def _ellipse(centre: Floats, shape: Floats, clockwise: bool) -> Ellipse:

@@ -11,6 +11,7 @@ from physics.fitting.judge import Verdict, judge
 from physics.fitting.least_squares import Allowance, Trial, refine
 from physics.fitting.periods import with_assumed
 from physics.fitting.preparation import PreparedMap
+from physics.fitting.refusals import not_found
 from physics.fitting.samples import Box, Sample, filled
 from physics.fitting.search import Candidate
 
@@ -50,6 +51,9 @@ def finish(candidate: Candidate, prepared: PreparedMap, own_gates: Floats | None
     borrowed = False
     if verdict.unseen:
         trial, borrowed = with_assumed(trial, verdict.unseen, own_gates)
+        # With no lattice to confirm it, the crossing must also show on these finer points.
+        if not len((last := judge(trial)).shown.crossings):
+            raise not_found(last.doubt)
     return Fit(trial, verdict, candidate.box, borrowed)
 
 

@@ -24,7 +24,7 @@ MEETING = np.array([[[0, 0], [1, 0], [0, 1]], [[1, 1], [1, 0], [0, 1]]])
 PERIODS = ("k_left", "k_right")
 # In k_BT. A K_ii this large puts the next crossing outside any map, so it stands for "not seen".
 FAR = 1e5
-# In k_BT from its triple point: where a cycle crosses an outer line whose end is not in the map.
+# In k_BT from its triple point: where a cycle crosses an outer line of which little is in the map.
 # That costs about 0.4 % of the charge, and only a few per cent if the line is just 12 k_BT long.
 UNSEEN_LEG = 8.0
 # With virtual gates an outer junction's line may rise, by up to 20° from an axis. This is the

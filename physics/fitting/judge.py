@@ -26,6 +26,9 @@ _LINE_SHOWS, _SPOT_SHOWS, _CROSSING_SHOWS = 3.0, 5.0, 11.0
 _BENEFIT_OF_DOUBT = 3.0
 # A feature is missing if it has less than this share of the typical height of its like.
 _MISSING = 0.2
+# An electron that enters an island moves a sensor by the same step, whatever the other island
+# holds. So at a lone crossing, an island's two lines may differ in height by at most this factor.
+_UNEQUAL_STEPS = 2.0
 # A feature may be out of place by the largest of these: k_BT, points, and a share of the distance
 # within a crossing. A single crossing gets a larger share, since real lines bend.
 _ASTRAY_ENERGY, _ASTRAY_POINTS, _ASTRAY_SHARE, _ASTRAY_SHARE_ALONE = 0.3, 0.25, 0.012, 0.08
@@ -108,6 +111,7 @@ class _Findings:
     borders: list[tuple[_State, _State]]  # the states between which a feature counts
     missing: bool
     astray: float  # the worst, as a share of what is allowed
+    unequal: bool = False  # whether a lone crossing's steps differ more than a sensor's can
 
 
 def judge(trial: Trial) -> Verdict:
@@ -134,6 +138,8 @@ def judge(trial: Trial) -> Verdict:
         pass
     elif found.missing:
         doubt = "the best honeycomb has lines or spots that the map lacks"
+    elif found.unequal:
+        doubt = "the two lines of one island differ in height, as a sensor's steps would not"
     elif found.astray > 1:
         doubt = "the map's lines or spots do not lie where one honeycomb would have them"
     elif left > _allowed_misfit(trial, shown):
@@ -209,6 +215,7 @@ def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
     highest = max(map(abs, typical)) if trial.model.signal is Steps else 4 * abs(trial.fitted).max()
     faintest = _FAINTEST * highest
     significance, missing, astray = {}, False, 0.0
+    steps: dict[int, list[_Feature]] = defaultdict(list)
     for (state, junction), (whole, *halves) in lines.items():
         complete = all(part.has(typical[junction]) for part in (whole, *halves))
         # A sensor that weighs both islands alike hardly sees the middle junction's lines.
@@ -216,6 +223,7 @@ def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
         own = np.sign(typical[junction]) * whole.height / whole.error
         if complete and own > _LINE_SHOWS and abs(whole.height) > faintest:
             significance[frozenset([state, tuple(state + HOPS[junction])])] = own
+            steps[junction].append(whole)
             astray = max(astray, *(part.astray for part in (whole, *halves)))
     three = np.array(
         [
@@ -227,7 +235,14 @@ def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
     astray /= _allowed_astray(trial, points)
     inner = trial.sample.picture.box.padded(-_RIM * trial.sample.picture.pixel)
     counts = (three.min(axis=1) > 0) & np.array([inner.holds(p) for p in points.places], dtype=bool)
-    return _Findings(counts, (three**2).sum(axis=1), borders, missing, astray)
+    is_lone = trial.model.signal is Steps and counts.sum() <= 2
+    unequal = is_lone and any(map(_are_unequal, steps.values()))
+    return _Findings(counts, (three**2).sum(axis=1), borders, missing, astray, unequal)
+
+
+def _are_unequal(steps: list[_Feature]) -> bool:
+    heights, errors = np.array([(abs(step.height), step.error) for step in steps]).T
+    return bool(heights.max() > _UNEQUAL_STEPS * (heights + _BENEFIT_OF_DOUBT * errors).min())
 
 
 def stand_alone(trial: Trial, points: TriplePoints) -> Bools:

@@ -215,6 +215,28 @@ def test_a_map_without_two_islands_has_no_honeycomb(kind):
     assert str(refusal.value).startswith(refusal.value.finding)
 
 
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [
+        (benchmark.telegraph_noise, 2002),
+        (benchmark.mosaic, 2005),
+        (benchmark.uncoupled_islands, 2000),
+    ],
+)
+def test_five_edges_that_happen_to_meet_are_no_crossing(kind, seed):
+    with pytest.raises(NoHoneycombError):
+        fit_map(case_of(kind, seed).measured)
+
+
+@pytest.mark.parametrize(("kind", "seed"), [(benchmark.lag, 1000), (benchmark.one_crossing, 2004)])
+def test_a_cycle_keeps_clear_of_a_triple_point_just_outside_the_map(kind, seed):
+    case = case_of(kind, seed)
+    result = fit_map(case.measured, **case.options)
+    assert "period_assumed" in codes(result)
+    assert benchmark.true_charge(case, result) == pytest.approx(1, abs=0.02)
+    assert result.charge_uncertainty >= 0.01
+
+
 def test_the_result_does_not_depend_on_any_clock(monkeypatch):
     sample = cells()
     values = noisy(sample.sensor(), 0.01)
