@@ -26,6 +26,10 @@ _COLUMN_DRIFT = 1.6
 _LEAST_LAG, _LAG_GAIN = 0.15, 0.15
 # The longest lag that is sought, as a share of a sweep.
 _LONGEST_LAG = 1 / 8
+# In points: the standard deviation by which interpolating between two points smears a sharp line.
+_SMEAR = 0.35
+# The same for a map that was put on a grid. Scattered points leave wider gaps to bridge.
+_RESAMPLING_SMEAR = {"rows_resampled": _SMEAR, "points_resampled": 0.6}
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ class PreparedMap:
     unit: float  # the signal in one unit of the picture's values
     along_y: bool  # whether the sweeps are the columns
     lag: float  # by how many points the even sweeps were read late, and the odd ones early
+    smear: float  # in points: how much interpolation may have widened the lines
 
     def in_volts(self, honeycomb: Honeycomb) -> Honeycomb:
         return honeycomb.seen_from(-self.middle / self.half, 1 / self.half)
@@ -65,7 +70,16 @@ def prepare(measured: MeasuredMap, region: View | None) -> PreparedMap:
     if lags[along_y]:
         values = _shifted(values, -lags[along_y], along_y)
     picture = Picture((picture.x - middle[0]) / half[0], (picture.y - middle[1]) / half[1], values)
-    return PreparedMap(picture, middle, half, low + high, high - low, along_y, lags[along_y])
+    lag = lags[along_y]
+    return PreparedMap(
+        picture, middle, half, low + high, high - low, along_y, lag, _smear(measured, lag)
+    )
+
+
+def _smear(measured: MeasuredMap, lag: float) -> float:
+    resampled = [_RESAMPLING_SMEAR.get(notice.code, 0.0) for notice in measured.notices]
+    # A lag of a whole number of points is removed without interpolating.
+    return float(np.linalg.norm([_SMEAR * np.sin(np.pi * lag), *resampled]))
 
 
 def _measured_part(measured: MeasuredMap, region: View | None) -> Picture:

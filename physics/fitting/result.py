@@ -127,7 +127,8 @@ class _InLabUnits:
 
 def describe(measured: MeasuredMap, prepared: PreparedMap, fit: Fit, known: Known) -> FittedMap:
     model, lab = fit.trial.model, _InLabUnits(prepared, fit, known)
-    uncertainty = Uncertainty(fit.trial)
+    energy_per_point = np.abs(model.honeycomb.slope * prepared.picture.pixel).max()
+    uncertainty = Uncertainty(fit.trial, prepared.smear * energy_per_point)
     values, errors = lab.values(model), uncertainty.of(lab.values)
     honeycomb, points = lab.honeycomb(model), values.pop("triple_points")
     values["offset_charge"] %= 1

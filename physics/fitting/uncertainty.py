@@ -15,6 +15,8 @@ from physics.fitting.signals import Model
 _TILES = 7
 # Binning, and the states left out, bias the energy scale by up to this share.
 _SCALE_ERROR = 0.003
+# In k_BT: the standard deviation of a thermally broadened line, π/√3.
+_LINE_WIDTH = 1.81
 # An assumed period counts as uncertain by this share of itself.
 _ASSUMED_ERROR = 0.5
 # So many models are drawn for a result that is far from linear in the quantities.
@@ -25,9 +27,11 @@ class Uncertainty:
     """From three estimates of the covariance; each result takes the largest of its three.
 
     They are for white noise, from the residual's spectrum, and from its scatter over tiles.
+    `smear` is how much interpolation may have widened the lines, in k_BT. The fit takes that for
+    heat, so it makes the energy scale uncertain.
     """
 
-    def __init__(self, trial: Trial) -> None:
+    def __init__(self, trial: Trial, smear: float) -> None:
         self._model, slopes = trial.model, trial.jacobian
         self._free = trial.model.free
         normal = slopes @ slopes.T + np.diag(trial.prior_weights)
@@ -37,7 +41,8 @@ class Uncertainty:
         prior = np.diag(trial.prior_weights) * trial.variance
         values = self._model.values
         scale = np.array([values[name] * (name in QUANTITIES) for name in self._free])
-        floor = np.outer(scale, scale) * _SCALE_ERROR**2
+        widening = np.hypot(1, smear / _LINE_WIDTH) - 1
+        floor = np.outer(scale, scale) * (_SCALE_ERROR**2 + widening**2)
         self._covariances = np.array(
             [inverse @ (spread + prior) @ inverse + floor for spread in _spreads(slopes, trial)]
         )

@@ -237,6 +237,15 @@ def test_a_cycle_keeps_clear_of_a_triple_point_just_outside_the_map(kind, seed):
     assert result.charge_uncertainty >= 0.01
 
 
+def test_sharp_lines_that_the_removal_of_a_lag_widens_leave_the_capacitances_loose():
+    case = case_of(benchmark.lag, 3007)
+    result = fit_map(case.measured, **case.options)
+    errors, allowed, stated = capacitance_errors(case.sample, result)
+    assert (errors > allowed).any()
+    assert (errors < np.maximum(allowed, 2 * stated)).all()
+    assert "circuit_loose" in codes(result)
+
+
 def test_the_result_does_not_depend_on_any_clock(monkeypatch):
     sample = cells()
     values = noisy(sample.sensor(), 0.01)
