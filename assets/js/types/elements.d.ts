@@ -14,8 +14,8 @@ interface Elements
     Selecting<"#file" | "#waveform-file" | "#samples" | "#share-link" | "#embed-code" | "#phase", HTMLInputElement>,
     Selecting<"#hand-in-dialog" | "#work-dialog", HTMLDialogElement>,
     Selecting<"#student" | "#work-link", HTMLInputElement>,
-    Selecting<"#map-file" | "#contrast" | "#level", HTMLInputElement>,
-    Selecting<"#layer" | "#slope" | "#columns", HTMLSelectElement>,
+    Selecting<"#map-file" | "#contrast" | "#level" | "#transpose", HTMLInputElement>,
+    Selecting<"#layer" | "#slope" | "#columns" | "#map-kind", HTMLSelectElement>,
     Selecting<"#preset" | "#speed", HTMLSelectElement> {}
 
 type Selected<Selector> = Selector extends keyof Elements ? Elements[Selector] : HTMLElement;
