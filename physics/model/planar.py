@@ -51,6 +51,10 @@ def is_mappable(scenario: Scenario) -> bool:
 
 def mapped(scenario: Scenario) -> Scenario:
     """`in_plane`, if the whole plane can be computed quickly."""
+    if scenario.at_rest:
+        raise NotApplicableError(
+            "A map needs a plane, but this scenario has none. Give it a plane and a cycle."
+        )
     scenario = in_plane(scenario)
     if not is_mappable(scenario):
         raise OutOfReachError(
