@@ -17,12 +17,24 @@ PARTS = ("charge", "error", "map", "cycle", "colours", "labels")
 class Answer:
     text: str
     reply: Prose
+    right: bool = False  # a lesson need not mark any answer as the right one
 
 
 @dataclass(frozen=True)
 class Prediction:
     question: Prose
     answers: tuple[Answer, ...]
+
+
+@dataclass(frozen=True)
+class TeachingNotes:
+    """A lesson's entry in the teacher's guide. Each part may be left out."""
+
+    goal: Prose
+    minutes: float | None
+    misconception: Prose
+    question: Prose  # to discuss in class
+    answer: Prose
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +52,7 @@ class Lesson:
     hidden: tuple[str, ...]
     colour_limit: float | None
     task: Task
+    guide: TeachingNotes | None = None
 
 
 def find_lesson(lessons: Mapping[str, Lesson], name: str) -> Lesson:

@@ -18,7 +18,7 @@ from ..state.controls import bindings_of
 from ..state.sketch import check_drawable
 from ..state.viewport import with_fixed_view
 from ..tabs import FIGURES, TABS
-from .lesson import PARTS, Answer, Lesson, Prediction
+from .lesson import PARTS, Answer, Lesson, Prediction, TeachingNotes
 from .prose import Prose, one_line, prose
 from .tasks import DRIVEN, RULES, Attempt, Check, Task, quantities
 
@@ -35,6 +35,7 @@ _OPTIONAL = (
     "hide",
     "colour_limit",
     "keep",
+    "guide",
 )
 # Lesson files may also call these controls by their older names.
 _CONTROL_NAMES = {
@@ -100,8 +101,9 @@ def read_lesson(path: Path) -> Lesson:
         tabs=_tabs(data.get("show", "cycle"), scenario),
         controls=_controls(data["controls"], scenario) if "controls" in data else None,
         hidden=tuple(checks.choice("hide", part, PARTS) for part in hidden),
-        colour_limit=_limit(data["colour_limit"]) if "colour_limit" in data else None,
+        colour_limit=_positive("colour_limit", data.get("colour_limit")),
         task=_task(data["check"], data.get("keep", []), scenario),
+        guide=_guide(data["guide"], words) if "guide" in data else None,
     )
 
 
@@ -125,10 +127,22 @@ def _controls(value: object, scenario: Scenario) -> tuple[str, ...]:
     )
 
 
-def _limit(value: object) -> float:
-    if (limit := checks.number("colour_limit", value)) <= 0:
-        raise ScenarioError(f"colour_limit must be positive, but is {limit:g}.")
-    return limit
+def _positive(field: str, value: object) -> float | None:
+    """None stands for a key that was left out."""
+    if value is None:
+        return None
+    if (number := checks.number(field, value)) <= 0:
+        raise ScenarioError(f"{field} must be positive, but is {number:g}.")
+    return number
+
+
+def _guide(value: object, words: Callable[[str, object], Prose]) -> TeachingNotes:
+    texts = ("goal", "misconception", "question", "answer")
+    data = checks.keys("guide", value, (), (*texts, "minutes"))
+    return TeachingNotes(
+        minutes=_positive("guide: minutes", data.get("minutes")),
+        **{key: words(f"guide: {key}", data[key]) if key in data else [] for key in texts},
+    )
 
 
 def _prediction(value: object, words: Callable[[str, object], Prose]) -> Prediction:
@@ -137,9 +151,10 @@ def _prediction(value: object, words: Callable[[str, object], Prose]) -> Predict
     answers = []
     for i, entry in enumerate(entries, start=1):
         field = f"predict: choice {i}"
-        choice = checks.keys(field, entry, ("text", "reply"))
+        choice = checks.keys(field, entry, ("text", "reply"), ("right",))
         text = one_line(f"{field}: text", choice["text"])
-        answers.append(Answer(text, words(f"{field}: reply", choice["reply"])))
+        right = checks.flag(f"{field}: right", choice.get("right", False))
+        answers.append(Answer(text, words(f"{field}: reply", choice["reply"]), right))
     if not 2 <= len({answer.text for answer in answers}) == len(answers) <= 6:
         raise ScenarioError("predict must have 2 to 6 choices, each with a text of its own.")
     return Prediction(words("predict: question", data["question"]), tuple(answers))

@@ -26,6 +26,7 @@ _STYLES = (
     "tabs",
     "watch",
     "lessons",
+    "classroom",
     "lab",
     "measured",
     "modes",
@@ -63,6 +64,7 @@ def page_html() -> str:
         "max_waveform": MAX_WAVEFORM_BYTES,
         "max_map": MAX_UPLOAD_BYTES,
         "measured": jinja2.Template(asset("measured.html")).module,
+        "classroom": jinja2.Template(asset("classroom.html")).module,
         "parts": parts(f"{assets_url()}/icons.svg"),
         # Bokeh's client needs a token, but the socket ignores it and makes a session of its own.
         "token": generate_jwt_token(generate_session_id(), expiration=0),
