@@ -9,9 +9,9 @@ import numpy as np
 
 from physics.base import Floats, Ints
 from physics.fitting.honeycomb import QUANTITIES, Honeycomb
-from physics.kinetics import rates
 from physics.kinetics.network import StarMesh
 from physics.kinetics.states import encode, graph_of
+from physics.model import rates
 
 if TYPE_CHECKING:
     from physics.fitting.currents import Played

@@ -1,1 +1,1 @@
-"""Tunnel rates, the states that matter, and a pump's response at a point of the plane."""
+"""Cotunnelling, the states that matter, and a pump's response at a point of the plane."""

@@ -7,12 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.base import Floats, ScenarioError, checks, term
+from physics.model.charge_noise import TYPICAL_NOISE, ChargeNoise, noise_strength
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import Device
+from physics.model.rate_law import OHMIC, RateLaw
 
 # In units of k_BT/ħ. Outside these, rounding would reach the seventh digit of the charge.
 SLOWEST, FASTEST = 1e-12, 1e6
 MAX_BIAS = 1e4
+# In e/√Hz. With more noise, an offset charge wanders by whole electrons within a measurement.
+MAX_NOISE = 0.1
 # In Hz. A bandwidth below this, and far below the frequency, was meant in MHz.
 _NARROW = 1e3
 
@@ -32,6 +36,8 @@ class Drive:
         `frequency` or `omega`.
     drift: for the optimiser, how far the cycle's centre may wander: one distance for both axes,
         or (along x, along y). For pulses, one for all gates or one for each.
+    noise: the 1/f noise of each island's offset charge, in e/√Hz at 1 Hz. About 1e-3 is typical.
+        It needs all states.
     """
 
     omega: float | None = None
@@ -42,6 +48,7 @@ class Drive:
     cotunnelling: bool = False
     bandwidth: float | None = None
     drift: float | Sequence[float] | None = None
+    noise: float = 0.0
 
     def __post_init__(self) -> None:
         checks.store(
@@ -49,7 +56,13 @@ class Drive:
             bias=checks.number("drive.bias", self.bias),
             cotunnelling=checks.flag("drive.cotunnelling", self.cotunnelling),
             drift=_drift(self.drift),
+            noise=checks.number("drive.noise", self.noise),
         )
+        if not 0 <= self.noise <= MAX_NOISE:
+            raise ScenarioError(
+                f"{term('drive.noise')} must be from 0 to {MAX_NOISE:g} e/√Hz, but is "
+                f"{self.noise:g}. A typical one is {TYPICAL_NOISE:g}."
+            )
         for name in ("omega", "frequency", "target", "slew", "bandwidth"):
             if getattr(self, name) is None:
                 continue
@@ -99,6 +112,12 @@ class ReducedDrive:
     gap_shift: Floats  # what the leads' voltages add to each gap
     cotunnelling: bool = False
     response_time: float = 0.0  # the gate lines' time constant, in periods
+    law: RateLaw = OHMIC  # of single hops
+
+    @property
+    def in_equilibrium(self) -> bool:
+        """Whether a device whose gates rest settles in Boltzmann's state, without a current."""
+        return not self.bias and self.law.detailed_balance
 
 
 def reduce_drive(device: Device | Circuit, drive: Drive, *, at_rest: bool = False) -> ReducedDrive:
@@ -117,7 +136,19 @@ def reduce_drive(device: Device | Circuit, drive: Drive, *, at_rest: bool = Fals
             "lowest. Use all states, with device.charging, or turn cotunnelling off."
         )
     shift = device.gaps_per_bias * bias
-    return ReducedDrive(period, bias * unit.size, shift, drive.cotunnelling, _response_time(drive))
+    lines, law = _response_time(drive), _rate_law(device, drive)
+    return ReducedDrive(period, bias * unit.size, shift, drive.cotunnelling, lines, law)
+
+
+def _rate_law(device: Device | Circuit, drive: Drive) -> RateLaw:
+    if not drive.noise:
+        return OHMIC
+    if device.states != "all":
+        raise ScenarioError(
+            'drive.noise needs "states": "all", since it lifts electrons to states beyond the '
+            "lowest. Use all states, with device.charging, or set the noise to 0."
+        )
+    return ChargeNoise(noise_strength(device.reduced.stiffness, drive.noise))
 
 
 def _period(device: Device | Circuit, drive: Drive) -> float:

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from physics.kinetics import rates
 from physics.kinetics.first_order import SingleIsland
 from physics.kinetics.renormalization import fermi
+from physics.model import rates
 
 
 def _kernel(up, down):

@@ -13,8 +13,8 @@ import numpy as np
 
 from physics.base import Floats, Ints, checkpoint
 from physics.driven.solver.collocation import radau
-from physics.kinetics import rates
 from physics.kinetics.states import StateGraph, encode
+from physics.model import rates
 from physics.model.devices.lattice import hops
 from physics.model.drive import ReducedDrive
 from physics.model.pump import Pump
@@ -99,7 +99,7 @@ class Batch:
             points = self.centres[:, None] + nodes.offset[:, :, None]
             alpha = np.maximum(alpha + np.tensordot(pump.couplings.slope, points, 1), 0)
         # Heat never lifts an electron any higher, and numbers that underflow are slow.
-        result = rates.bose(np.minimum(cost, rates.RANGE))
+        result = self.drive.law.rate(np.minimum(cost, rates.RANGE), single.junction[:, None, None])
         result *= alpha[single.junction] * (2 * math.pi * self.drive.period * nodes.weight[:, None])
         return result
 

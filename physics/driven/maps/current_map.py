@@ -136,10 +136,10 @@ class MapJob:
                 f"x and y must be finite and keep each gap within ±{MAX_ENERGY:g} k_BT."
             )
         self._patches = Patches(self._pump, box)
-        # Without a bias or a cycle nothing drives a current, and a solve would give only rounding.
-        self._idle = not (pumped or self._drive.bias)
+        # If nothing drives a current, a solve would give only rounding.
+        self._idle = not pumped and self._drive.in_equilibrium
         least = _LEAST_BIAS * max(1, self._pump.lattice.stiffness.max())
-        if not pumped and 0 < abs(self._drive.bias) < least:
+        if not pumped and self._drive.law.detailed_balance and 0 < abs(self._drive.bias) < least:
             unit = scenario.device.units.bias
             raise OutOfReachError(
                 f"{term('drive.bias')} must be at least {least / unit.size:.2g} {unit.name} for a "

@@ -161,7 +161,7 @@ class Plan:
     ) -> tuple[StateGraph, Floats]:
         """Add the states that are entered more often than `leak`. Also gives the charge."""
         # At a small bias, only about that share of the hops adds to the direct current.
-        net = 1 if self._cycle else np.clip(abs(batch.drive.bias), 1e-100, 1)
+        net = 1 if self._cycle else np.clip(_driving(batch.drive), 1e-100, 1)
         while True:
             self._check_size(len(graph), len(nodes.weight) // 2)
             charge, leaving = batch.solve(graph, nodes, leaks=True)
@@ -204,9 +204,14 @@ def least_direct_current(pump: Pump, drive: ReducedDrive, points: Floats) -> Flo
     """Below this, a direct current is only held to the same absolute error as this one."""
     with np.errstate(divide="ignore"):
         series = 1 / (1 / pump.alpha(points)).sum(axis=0)
-    least = _BLOCKADED * 2 * math.pi * series * abs(drive.bias) + 1e-100
+    least = _BLOCKADED * 2 * math.pi * series * _driving(drive) + 1e-100
     # A closed junction passes exactly nothing, whichever states are kept.
     return np.where(series > 0, least, np.inf)
+
+
+def _driving(drive: ReducedDrive) -> float:
+    """The bias in k_BT. Noise drives a current of its own, and counts like a bias of at least 1."""
+    return max(abs(drive.bias), 0 if drive.law.detailed_balance else 1)
 
 
 def _reference(pump: Pump, drive: ReducedDrive, points: Floats) -> Floats:

@@ -13,6 +13,7 @@ import numpy as np
 from physics.base import Floats, Ints, checkpoint
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.hop_rates import HopRates
+from physics.driven.solver.slips import partway
 from physics.model.devices.lattice import AllStates
 from physics.model.drive import ReducedDrive
 from physics.model.scenario import Scenario, pump_for
@@ -36,14 +37,15 @@ def hold_time(scenario: Scenario, drive: ReducedDrive) -> float:
 def _on_the_way(chain: Chain, point: Floats) -> Ints:
     """The states in which some junctions have passed an electron and the others have not."""
     lattice, field, islands = chain.pump.lattice, chain.field(point), chain.pump.device.islands
-    passed = np.arange(2 ** (islands + 1) - 1)[:, None] >> np.arange(islands + 1) & 1
-    near = passed[:, :-1] - passed[:, 1:]
+    near = partway(islands)
     occupied = near[lattice.energies(near, field)[:, 0] < _OCCUPIED]
     states = np.unique((occupied[:, None] + near).reshape(-1, islands), axis=0)
     energy = lattice.energies(states, field)[:, 0]
     direct = (states[:, None] == near).all(axis=2).any(axis=1)
     order = np.lexsort((energy, ~direct))
-    return states[order[energy[order] < _HIGHEST + abs(chain.drive.bias)][:_MOST_STATES]]
+    # Noise climbs to any height.
+    highest = _HIGHEST + abs(chain.drive.bias) if chain.drive.law.detailed_balance else math.inf
+    return states[order[energy[order] < highest][:_MOST_STATES]]
 
 
 def _leak(chain: Chain, hops: HopRates) -> float:

@@ -15,7 +15,7 @@ from physics.model.scenario import Scenario
 
 Point = float | list[float]
 # These ask how the scenario's own cycle fares, so they keep its intended charge.
-KEEP_TARGET = ("frequency", "omega", "bandwidth", "bias", "temperature", "shift")
+KEEP_TARGET = ("frequency", "omega", "bandwidth", "bias", "noise", "temperature", "shift")
 
 
 def setting_name(setting: str) -> str:

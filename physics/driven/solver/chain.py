@@ -1,19 +1,27 @@
 """The charge states that a driven pump can reach, and the hops between them."""
 
 import copy
+import math
+from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from physics.base import Floats, Ints, OutOfReachError
+from physics.base import Bools, Floats, Ints, OutOfReachError
 from physics.driven.solver.reach import MAX_DRIVEN_STATES, TOO_MANY_STATES, Moves
 from physics.kinetics.cotunnelling import junction_sets, processes_of
 from physics.kinetics.states import check_spread, encode, graph_of
 from physics.model.devices.lattice import LowestStates
 from physics.model.drive import ReducedDrive
 from physics.model.pump import Pump
+from physics.model.rate_law import RateLaw
 
 # In a long chain the search overrates the states so much that growing them by a survey is quicker.
 _SEARCHED = 40
+# With more hops × states than this, the sums over each state's hops use sparse matrices.
+_DENSE_ENTRIES = 100_000
+# The stages of a long pump may have this many states between them.
+_MAX_JOINED = 2000
 
 
 class Chain:
@@ -23,9 +31,10 @@ class Chain:
 
     Each edge is listed twice: first all rightwards, then all leftwards, and in each half single
     hops come before cotunnelling. Hop k leads from `start[k]` to `end[k]` through the `order[k]`
-    junctions marked in `crossed[k]`. It moves `counted[k]` electrons in from the left lead, and
-    the bias does the `work[k]` on it. A chain that is not `complete` starts from the ground
-    states alone, and has to be grown by a survey.
+    junctions marked in `crossed[k]`, of which `junction[k]` is the first. It moves `counted[k]`
+    electrons in from the left lead, and the bias does the `work[k]` on it. A chain that is not
+    `complete` starts from the ground states alone, and has to be grown by a survey. The
+    states are chosen by the `survey_law`, which is the drive's unless that has noise.
     """
 
     def __init__(self, pump: Pump, drive: ReducedDrive, corners: Floats) -> None:
@@ -35,11 +44,13 @@ class Chain:
         self._push[[0, -1]] = drive.bias / 2
         if isinstance(pump.lattice, LowestStates):
             self._reference, self.complete = np.zeros((islands, 1)), True
+            self.survey_law = drive.law
             self._link(pump.lattice.states)
             return
         delta = pump.gaps.at(corners) + drive.gap_shift[:, None]
         self._reference = pump.lattice.ground(delta.mean(axis=1, keepdims=True))
         self.moves = Moves(pump, drive, self._push, pump.alpha(corners).max(axis=1))
+        self.survey_law = self.moves.law
         # Each state that is ever the ground state is a start, also behind a high barrier.
         grounds = np.unique(pump.lattice.ground(delta) - self._reference, axis=1).T
         starts = np.vstack([grounds, np.zeros(islands)]).astype(np.int64)
@@ -50,16 +61,28 @@ class Chain:
 
     def with_states(self, offsets: Ints) -> "Chain":
         """The same with other states, given like `self.offsets`."""
+        return self._moved(offsets, MAX_DRIVEN_STATES)
+
+    def joined(self, offsets: Ints) -> "Chain":
+        """Like `with_states`, for all the states of several stages. It is never solved as one."""
+        return self._moved(offsets, _MAX_JOINED)
+
+    def with_law(self, law: RateLaw) -> "Chain":
         other = copy.copy(self)
-        other._reference = self._reference + offsets[0][:, None]
-        other._link(offsets - offsets[0])
+        other.drive = replace(self.drive, law=law)
         return other
 
-    def _link(self, offsets: Ints) -> None:
+    def _moved(self, offsets: Ints, most: int) -> "Chain":
+        other = copy.copy(self)
+        other._reference = self._reference + offsets[0][:, None]
+        other._link(offsets - offsets[0], most)
+        return other
+
+    def _link(self, offsets: Ints, most: int = MAX_DRIVEN_STATES) -> None:
         pump, drive, islands = self.pump, self.drive, self.pump.device.islands
         check_spread(offsets)
         graph = graph_of(set(encode(offsets).tolist()), islands)
-        if len(graph) > MAX_DRIVEN_STATES:
+        if len(graph) > most:
             raise OutOfReachError(TOO_MANY_STATES)
         self.offsets, self.size = graph.offsets, len(graph)
         self.states: Floats = self._reference.T + graph.offsets
@@ -73,9 +96,11 @@ class Chain:
         self.sense = np.repeat([1.0, -1.0], self.edges)
         self.counted = self.sense * self.crossed[:, 0]
         self.work: Floats = self.sense * (self.crossed @ self._push)
+        self.junction = self.crossed.argmax(axis=1)
         same = np.eye(self.size)
-        self.leaves = same[self.start]
-        self.change = same[self.end] - self.leaves
+        marks = csr_array(same) if len(self.start) * self.size > _DENSE_ENTRIES else same
+        self._leaves, self._enters = marks[self.start], marks[self.end]
+        self._change = self._enters - self._leaves
 
     def field(self, points: Floats) -> Floats:
         """The lattice's field, (M, P), from which `offsets` take their energies."""
@@ -89,7 +114,7 @@ class Chain:
         # No two hops in the same direction join the same two states.
         matrix[..., head, tail] = rates[..., : self.edges]
         matrix[..., tail, head] += rates[..., self.edges :]
-        matrix[..., same, same] = rates @ np.minimum(self.change, 0)
+        matrix[..., same, same] = -self.out_of(rates)
         return matrix
 
     def matches(self, other: "Chain") -> Floats:
@@ -97,11 +122,37 @@ class Chain:
         result: Floats = (self.states[:, None] == other.states).all(axis=2).astype(float)
         return result
 
+    def marked_in(self, other: "Chain", marks: Bools) -> Bools:
+        """Marks (…, own states) as marks on the other's states."""
+        return marks @ self.matches(other) > 0
+
+    def index_of(self, states: Floats) -> Ints:
+        """Where the chain holds each of these states, which are given like `self.states`."""
+        return (states[:, None] == self.states).all(axis=2).argmax(axis=1)
+
     def across(self, values: Floats) -> Floats:
         """What each hop changes a quantity (…, states) by."""
-        changes: Floats = values.reshape(-1, self.size) @ self.change.T
-        return changes.reshape(*values.shape[:-1], len(self.start))
+        return _times(values, self._change.T)
+
+    def out_of(self, values: Floats) -> Floats:
+        """For each state, the sum of a quantity (…, hops) over the hops that leave it."""
+        return _times(values, self._leaves)
+
+    def into(self, values: Floats) -> Floats:
+        """Likewise over the hops that enter it."""
+        return _times(values, self._enters)
+
+    def gained(self, flows: Floats) -> Floats:
+        """What flows into each state, less what flows out."""
+        return _times(flows, self._change)
 
     def net_share(self) -> Floats:
         """The share of each hop's equilibrium flow that its reverse does not cancel."""
         return -np.expm1(-np.maximum(self.work, 0))
+
+
+def _times(values: Floats, matrix: Floats | csr_array) -> Floats:
+    """A sparse matrix multiplies only arrays of two dimensions."""
+    *rows, columns = values.shape
+    product: Floats = values.reshape(math.prod(rows), columns) @ matrix
+    return product.reshape(*rows, matrix.shape[1])

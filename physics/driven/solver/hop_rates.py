@@ -7,8 +7,8 @@ import numpy as np
 
 from physics.base import Floats
 from physics.driven.solver.chain import Chain
-from physics.kinetics import rates
 from physics.kinetics.cotunnelling import Processes
+from physics.model.rate_law import OHMIC
 
 
 class HopRates:
@@ -17,6 +17,7 @@ class HopRates:
     values: (P, hops), per period.
     energy: (P, states), over the lowest state's.
     bare: the values that a strength of 1 would give.
+    surplus: the part of the values that breaks detailed balance, if the drive's law does.
 
     For a rough solution, each `stride` neighbouring points may share their cotunnelling strengths.
     """
@@ -26,7 +27,10 @@ class HopRates:
         energy = chain.pump.lattice.energies(chain.offsets, self.field)
         self.energy: Floats = (energy - energy.min(axis=0)).T
         self._alpha = np.maximum(chain.pump.alpha(points), 0).T
-        self.values = self.bare = self._thermal(self._alpha)
+        self._per_attempt, surplus = self._by_law()
+        attempts = self._attempts(self._alpha)
+        self.values = self.bare = self._per_attempt * attempts
+        self.surplus = None if surplus is None else surplus * attempts
         if chain.processes:
             self._signed = np.ones((chain.edges, points.shape[1]))
             count = points.shape[1]
@@ -46,13 +50,26 @@ class HopRates:
     def _costs(self) -> Floats:
         return self._chain.across(self.energy) - self._chain.work
 
-    def _thermal(self, alpha: Floats) -> Floats:
-        """The rates at a strength of 1, with these couplings."""
+    def _by_law(self) -> tuple[Floats, Floats | None]:
+        """Each hop's rate and surplus, as its law gives them. Cotunnelling's is the Ohmic one."""
+        chain, law, cost = self._chain, self._chain.drive.law, self._costs()
+        if law is OHMIC:
+            return law.rate(cost, chain.junction), None
+        single, several = np.flatnonzero(chain.order == 1), np.flatnonzero(chain.order > 1)
+        rate, surplus = np.empty_like(cost), np.zeros_like(cost)
+        rate[:, several] = OHMIC.rate(cost[:, several], chain.junction[several])
+        if law.detailed_balance:
+            rate[:, single] = law.rate(cost[:, single], chain.junction[single])
+            return rate, None
+        parts = law.with_surplus(cost[:, single], chain.junction[single])
+        rate[:, single], surplus[:, single] = parts
+        return rate, surplus
+
+    def _attempts(self, alpha: Floats) -> Floats:
+        """2π times the period and the couplings of the junctions that each hop crosses."""
         chain = self._chain
-        product = np.where(chain.crossed, alpha[:, None], 1).prod(axis=2)
-        result = rates.bose(self._costs())
-        result *= product * (2 * math.pi * chain.drive.period)
-        return result
+        product: Floats = np.where(chain.crossed, alpha[:, None], 1).prod(axis=2)
+        return product * (2 * math.pi * chain.drive.period)
 
     def _groups(self) -> Iterator[tuple[Processes, slice]]:
         orders = self._chain.order[: self._chain.edges]
@@ -66,12 +83,15 @@ class HopRates:
     def weighted_slopes(self, weights: Floats) -> Floats:
         """Σ weights × ∂rate/∂axis over the hops, (axes, P), for weights (P, hops)."""
         chain, pump, cost = self._chain, self._chain.pump, self._costs()
-        by_cost = -self.values * (0.5 + rates.log_slope(cost, rates.downhill(cost)))
-        result: Floats = ((weights * by_cost) @ (chain.change @ chain.offsets @ pump.gaps.slope)).T
+        slope, single = OHMIC.slope(cost, chain.junction), chain.order == 1
+        if chain.drive.law is not OHMIC:
+            slope[:, single] = chain.drive.law.slope(cost[:, single], chain.junction[single])
+        by_cost = self._strengthened(slope * self._attempts(self._alpha))
+        result: Floats = chain.across((chain.offsets @ pump.gaps.slope).T) @ (weights * by_cost).T
         for junction in np.flatnonzero(pump.couplings.slope.any(axis=1)):
             others = self._alpha.copy()
             others[:, junction] = 1
-            by_alpha = weights * self._strengthened(self._thermal(others))
+            by_alpha = weights * self._strengthened(self._per_attempt * self._attempts(others))
             by_coupling = by_alpha @ chain.crossed[:, junction]
             result += np.outer(pump.couplings.slope[junction], by_coupling)
         for group, edges, strength in self.strengths():

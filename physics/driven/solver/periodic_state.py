@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from physics.adiabatic.quadrature import between
-from physics.base import Floats, Ints, OutOfReachError, checkpoint
-from physics.driven.solver import survey
+from physics.base import Bools, Floats, Ints, OutOfReachError, checkpoint
+from physics.driven.solver import slips, survey
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.collocation import radau
 from physics.driven.solver.mesh import Mesh
 from physics.driven.solver.solution import CHARGE_TOLERANCE, PeriodicState
-from physics.driven.solver.staging import Staging, unstaged
+from physics.driven.solver.stage import Stage
+from physics.driven.solver.staging import Staging, staged, unstaged
 from physics.model.cycles.gate_lines import FilteredEdges, filtered
 from physics.model.cycles.pieces import Path
 from physics.model.cycles.shape import MANY_VERTICES
@@ -25,7 +26,10 @@ _FEW_STATES = 20
 # The errors of a waveform's many steps largely cancel, but their estimates add up. With this slack
 # even that sum stays within the accuracy that is promised.
 _WAVEFORM_SLACK = 100.0
-_SURVEY_STEP = 4.0  # in k_BT
+# Noise enters more states than can be kept. The time steps need not be more accurate than that.
+_NOISE_SLACK = 100.0
+# In k_BT. Noise varies so slowly with the energy that its errors can be surveyed in longer steps.
+_SURVEY_STEP, _NOISY_SURVEY_STEP = 4.0, 8.0
 _TOO_MANY_STEPS = (
     "The driven pump needs too many time steps: the cycle is too long, or has too many "
     "vertices, for so many charge states. Make it smaller or simpler."
@@ -51,9 +55,11 @@ def periodic_state(
     hull = hull.reshape(len(hull), -1)
     _check_contrast(pump.alpha(hull).max(axis=1).tolist(), drive.period)
     chain = Chain(pump, drive, hull)
+    if chain.survey_law is not drive.law:
+        slack = max(slack, slips.SLACK if slips.only_slips(chain) else _NOISE_SLACK)
     lengths = pump.lengths(np.diff(path)).sum(axis=1)
     staging = unstaged(chain)
-    if chain.size > _FEW_STATES or not chain.complete:
+    if chain.size > _FEW_STATES or not chain.complete or slips.may_slip(chain):
         if count > 2 * survey.OUTLINE_VERTICES:
             staging = _surveyed_in_outline(chain, pieces, mesh, slack)
         else:
@@ -114,9 +120,27 @@ def _surveyed_in_outline(chain: Chain, pieces: Path, mesh: Mesh, slack: float) -
 
 def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: float) -> Staging:
     """With the states that a rough solution enters: no more, and if incomplete no fewer."""
-    parts = np.ceil(lengths / _SURVEY_STEP).clip(max(1, 32 // len(lengths)), 1e9).astype(np.intp)
+    step = _NOISY_SURVEY_STEP if slips.only_slips(chain) else _SURVEY_STEP
+    parts = np.ceil(lengths / step).clip(max(1, 32 // len(lengths)), 1e9).astype(np.intp)
     _check_size([chain], parts.sum(dtype=float))
-    mesh = mesh.divided(parts)
+    mesh, law = mesh.divided(parts), chain.drive.law
+    found = _rough_solution(chain.with_law(chain.survey_law), pieces, mesh, slack)
+    if found is None:
+        return unstaged(chain)  # the accurate solution decides whether there is a trap
+    rough, entered = found
+    if not slips.may_slip(chain):
+        return staged(rough.chain.with_law(law), entered, mesh)
+    whole, possible = slips.candidates(rough, entered)
+    wide = staged(whole.with_law(law), possible, mesh)
+    _check_size(wide.chains, len(mesh.piece))
+    needed = slips.that_matter(PeriodicState(wide, pieces, mesh, survey.IMPLICIT_EULER), slack)
+    return staged(wide.chain, needed | rough.chain.marked_in(wide.chain, entered), mesh)
+
+
+def _rough_solution(
+    chain: Chain, pieces: Path, mesh: Mesh, slack: float
+) -> tuple[Stage, Bools] | None:
+    """The survey's solution, and the states that each step enters. None if it finds a trap."""
     if not chain.complete:
         chain = survey.warmed(chain, pieces, mesh)
     while True:
@@ -125,13 +149,13 @@ def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: fl
             state = PeriodicState(unstaged(chain), pieces, mesh, survey.IMPLICIT_EULER)
         except OutOfReachError:
             if chain.complete:
-                return unstaged(chain)  # the accurate solution decides whether there is a trap
+                return None
             # What looks like a trap may only lack its way out.
             chain = chain.with_states(chain.moves.around(chain.offsets))
             continue
         rough, rare = state.stages[0], survey.rarity(state, slack)
         if chain.complete or not len(entered := survey.entered_beyond(rough, rare)):
-            return survey.visited_part(rough, mesh, rare)
+            return rough, survey.visited(rough, rare)
         chain = chain.with_states(np.vstack([chain.offsets, entered]))
         del state, rough
 

@@ -6,12 +6,13 @@ import math
 import numpy as np
 
 from physics.base import Bools, Floats, Ints, OutOfReachError
-from physics.kinetics import rates
 from physics.kinetics.cotunnelling import junction_sets
 from physics.kinetics.states import encode
+from physics.model import rates
 from physics.model.devices.lattice import hops
 from physics.model.drive import ReducedDrive
 from physics.model.pump import Pump
+from physics.model.rate_law import OHMIC
 
 MAX_DRIVEN_STATES = 250
 TOO_MANY_STATES = (
@@ -22,12 +23,17 @@ TOO_MANY_STATES = (
 _WINDOW = 26.0
 # Beyond four islands, a warm cycle enters about this many times the states that heat alone fills.
 _GROWTH = 1.6
+# States are chosen with this share of the noise. That leaves out those which one step of noise
+# enters less than once in 1e10 periods, and those which two steps enter less than once in 1e8.
+# Beyond three islands that would still be too many, and slips.py alone adds the noise's states.
+_NOISE_SHARE = 1e-2
 
 
 class Moves:
     """Every change of the islands' charges that one process can make, as rows of `steps`.
 
-    `push` is the bias's work at each junction, and `alpha` each one's greatest coupling.
+    `push` is the bias's work at each junction, and `alpha` each one's greatest coupling. `law` is
+    the drive's, weakened for choosing states.
     """
 
     def __init__(self, pump: Pump, drive: ReducedDrive, push: Floats, alpha: Floats) -> None:
@@ -37,6 +43,9 @@ class Moves:
         # Against a single hop, cotunnelling is slowed by about the α of each further junction.
         slowing = sets * -np.log(alpha.clip(1e-300, 1))
         weakness = slowing.sum(axis=1) - np.where(sets, slowing, np.inf).min(axis=1)
+        self.law = drive.law.weakened(_NOISE_SHARE if islands <= 3 else 0)
+        self._single = np.tile(sets.sum(axis=1) == 1, 2)
+        self._junction = np.tile(sets.argmax(axis=1), 2)
         sets, self._weakness = np.concatenate([sets, -sets]), np.concatenate([weakness, weakness])
         self.steps: Ints = sets @ hops(islands)
         self._work, self._coupling = sets @ push, self.steps @ pump.lattice.stiffness
@@ -45,6 +54,22 @@ class Moves:
     def _costs(self, field: Floats) -> Floats:
         """(moves, P), from the reference state."""
         return self._lattice.energies(self.steps, field) - self._work[:, None]
+
+    def _rates(self, costs: Floats, moves: Ints | slice = slice(None)) -> Floats:
+        """The law's rates for `costs` (moves, n). Cotunnelling's are Ohmic."""
+        result, single = rates.bose(costs), self._single[moves]
+        if self.law is not OHMIC:
+            result[single] = self.law.rate(costs[single], self._junction[moves][single, None])
+        return result
+
+    def _climbs(self, costs: Floats) -> Floats:
+        """How much less likely each move is than its reverse, as an energy; 0 if it is likelier."""
+        uphill = np.maximum(costs, 0)
+        if self.law.detailed_balance:
+            return uphill
+        up, down = self._rates(np.column_stack([uphill, -uphill])).T
+        result: Floats = np.log(down) - np.log(up + 1e-300)
+        return result
 
     def reachable(self, starts: Ints, field: Floats, most: int) -> Ints | None:
         """Dijkstra's search, a move costing its least climb at any time. None beyond `most` states.
@@ -62,7 +87,7 @@ class Moves:
             found.add(state)
             if len(found) > most:
                 return None
-            heights = climbed + self._weakness + np.maximum(least + self._coupling @ state, 0)
+            heights = climbed + self._weakness + self._climbs(least + self._coupling @ state)
             for height, target in zip(heights.tolist(), (self.steps + state).tolist(), strict=True):
                 if height < window:
                     heapq.heappush(waiting, (height, tuple(target)))
@@ -76,11 +101,11 @@ class Moves:
         costs, shifts = self._costs(field), self._coupling @ offsets.T
         scale = self._attempts * np.exp(-self._weakness)
         # Most moves climb far too high even at their best moment.
-        best = rates.bose(costs.min(axis=1)[:, None] + shifts)
+        best = self._rates(costs.min(axis=1)[:, None] + shifts)
         taken: Bools = scale[:, None] * best * time.sum(axis=0) > rare
         for state in range(len(offsets)):
             moves = np.flatnonzero(taken[:, state])
-            tries = rates.bose(costs[moves] + shifts[moves, state, None]) @ time[:, state]
+            tries = self._rates(costs[moves] + shifts[moves, state, None], moves) @ time[:, state]
             taken[moves, state] = scale[moves] * tries > rare
         return taken
 

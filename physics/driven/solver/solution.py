@@ -6,6 +6,7 @@ That equals the second cumulant of the counting statistics, but has no terms tha
 variance of 1e-12 keeps its digits.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,7 @@ from numpy.polynomial import legendre
 
 from physics.adiabatic.quadrature import between
 from physics.base import Floats
-from physics.driven.solver.collocation import PeriodicSystem, Radau
+from physics.driven.solver.collocation import Generator, PeriodicSystem, Radau
 from physics.driven.solver.kinks import NO_KINKS, Kinks
 from physics.driven.solver.mesh import Mesh
 from physics.driven.solver.stage import Stage, before
@@ -37,36 +38,48 @@ class PeriodicState:
         # The survey, whose rule has one node, reads its whole solution from a single stage.
         parts = staging.split(mesh, _STAGE_STEPS if len(rule.nodes) > 1 else len(mesh.piece))
         self.stages = stages = [Stage(chain, pieces, steps, rule) for chain, steps in parts]
-        handovers = [a.handover(b) for a, b in zip(stages, stages[1:] + stages[:1], strict=True)]
-        self._system = PeriodicSystem(
-            rule, [s.rates for s in stages], [s.chain.generator for s in stages], handovers
-        )
-        # Solving for the lag behind equilibrium keeps the digits of a very slow pump, in which
-        # billions of hops to and fro leave one electron.
+        joints = [a.handover(b) for a, b in zip(stages, stages[1:] + stages[:1], strict=True)]
+        handovers, self._handed = [matrix for matrix, _ in joints], [count for _, count in joints]
+        self._handovers = handovers
+        self._system = self._system_of([stage.rates for stage in stages])
+        # The unknown is the lag behind Boltzmann's state π. Its source is W π − dπ/dt.
         sources, self._counted = [], []
         for k, stage in enumerate(stages):
-            chain, boltzmann = stage.chain, stage.boltzmann
-            earlier = before(boltzmann, handovers[k - 1] @ stages[k - 1].boltzmann[-1, -1])
-            sources.append(rule.at_start[:, None] * earlier[:, None] - rule.derivative @ boltzmann)
-            self._counted.append(np.zeros(boltzmann.shape[:2]))
-            if chain.drive.bias:
-                steady = stage.rates * boltzmann[..., chain.start] * chain.net_share()
-                sources[k] += steady @ chain.change
-                self._counted[k] += steady @ chain.counted
+            earlier = before(stage.boltzmann, handovers[k - 1] @ stages[k - 1].boltzmann[-1, -1])
+            change = rule.derivative @ stage.boltzmann - rule.at_start[:, None] * earlier[:, None]
+            sources.append(stage.steady_gain - change)
         for k, (stage, lag) in enumerate(zip(stages, self._system.forward(sources), strict=True)):
             stage.p = stage.boltzmann + lag
-            self._counted[k] += (stage.rates * lag[..., stage.chain.start]) @ stage.chain.counted
+            counted = (stage.rates * lag[..., stage.chain.start]) @ stage.chain.counted
+            counted[-1, -1] += self._handed[k] @ stage.p[-1, -1]
+            self._counted.append(counted + stage.steady_count)
         for k, stage in enumerate(stages):
             stage.entering = handovers[k - 1] @ stages[k - 1].p[-1, -1]
         self.charge = float(sum(counted.sum() for counted in self._counted))
+
+    def _system_of(self, rates: list[Floats]) -> PeriodicSystem:
+        generators: list[Generator] = [stage.chain.generator for stage in self.stages]
+        return PeriodicSystem(self.rule, rates, generators, self._handovers)
+
+    def without_surplus(self) -> list[Floats]:
+        """Each stage's p if the rate law had no surplus. Solving for the change keeps digits."""
+        rates, sources = [], []
+        for stage in self.stages:
+            surplus = stage.surplus
+            rates.append(stage.rates - surplus)
+            sources.append(-stage.chain.gained(surplus * stage.p[..., stage.chain.start]))
+        changes = self._system_of(rates).forward(sources)
+        return [stage.p + change for stage, change in zip(self.stages, changes, strict=True)]
 
     @cached_property
     def with_h(self) -> list[Stage]:
         """The stages, once they have their h."""
         sources = [
-            (stage.rates * stage.chain.counted) @ stage.chain.leaves - counted[..., None]
+            stage.chain.out_of(stage.rates * stage.chain.counted) - counted[..., None]
             for stage, counted in zip(self.stages, self._counted, strict=True)
         ]
+        for source, handed in zip(sources, self._handed, strict=True):
+            source[-1, -1] += handed
         for stage, h in zip(self.stages, self._system.backward(sources), strict=True):
             stage.h = h
         return self.stages
@@ -121,21 +134,26 @@ class PeriodicState:
     @property
     def stiffness(self) -> Floats:
         """How many lifetimes of its shortest-lived state each step lasts."""
-        escapes = (stage.rates.sum(axis=1) @ stage.chain.leaves for stage in self.stages)
+        escapes = (stage.chain.out_of(stage.rates.sum(axis=1)) for stage in self.stages)
         return np.concatenate([each.max(axis=1) for each in escapes])
+
+    def by_rate(self, charge_weight: float) -> Iterator[Floats]:
+        """For each stage, the derivative of variance + charge_weight × charge by its `rates`."""
+        stages = self.with_h
+        all_p = self._system.backward([s.risk_by_state for s in stages])
+        all_h = self._system.forward([s.chain.gained(2 * s.flow * s.surprise) for s in stages])
+        for stage, by_p, by_h in zip(stages, all_p, all_h, strict=True):
+            chain, surprise, p = stage.chain, stage.surprise, stage.p[..., stage.chain.start]
+            direct = p * (surprise * (surprise + charge_weight) + chain.across(by_p))
+            yield direct + by_h[..., chain.start] * surprise
 
     def gradient(self, charge_weight: float) -> tuple[Floats, Floats]:
         """The derivatives of variance + charge_weight × charge.
 
         By each node's position, (axes, nodes), and by the logarithm of each step's duration.
         """
-        stages, by_point, by_step = self.with_h, [], []
-        all_p = self._system.backward([s.risk_by_state for s in stages])
-        all_h = self._system.forward([(2 * s.flow * s.surprise) @ s.chain.change for s in stages])
-        for stage, by_p, by_h in zip(stages, all_p, all_h, strict=True):
-            chain, surprise, p = stage.chain, stage.surprise, stage.p[..., stage.chain.start]
-            by_rate = p * (surprise * (surprise + charge_weight) + chain.across(by_p))
-            by_rate += by_h[..., chain.start] * surprise
+        by_point, by_step = [], []
+        for stage, by_rate in zip(self.stages, self.by_rate(charge_weight), strict=True):
             weights = (by_rate * stage.weights).reshape(stage.weights.size, -1)
             by_point.append(stage.hops.weighted_slopes(weights))
             by_step.append((by_rate * stage.rates).sum(axis=(1, 2)))

@@ -39,27 +39,60 @@ class Stage:
         self.rates = self.hops.values.reshape(*t.shape, -1) * self.weights
         self.boltzmann = np.exp(-self.hops.energy).reshape(*t.shape, -1)
         self.boltzmann /= self.boltzmann.sum(axis=2, keepdims=True)
+        self.steady_gain, self.steady_count = self._steady_flow()
         self._brief = len(t) > _MANY_STEPS and lengths.max() < _BRIEF
         if self._brief and len(rule.nodes) > 1:  # the survey needs them again
             del self.hops
 
     @cached_property
     def hops(self) -> HopRates:
+        return self._new_hops()
+
+    def _new_hops(self) -> HopRates:
         axes, steps, nodes = self._points.shape
         # The survey has one node in each step. In a long chain, its time goes to cotunnelling.
         coarse = nodes == 1 and self.chain.pump.device.islands > 4 and steps > 64
         return HopRates(self.chain, self._points.reshape(axes, -1), 3 if coarse else 1)
 
-    def handover(self, after: "Stage") -> Floats:
-        """The matrix that takes p to the next stage's states.
+    @property
+    def surplus(self) -> Floats:
+        """The part of `rates` that breaks detailed balance. It does not bring `hops` back to stay."""
+        surplus = (vars(self).get("hops") or self._new_hops()).surplus
+        assert surplus is not None
+        result: Floats = surplus.reshape(self.rates.shape) * self.weights
+        return result
 
-        What is all but empty there and left out goes to its lowest state, so that none is lost.
+    def _steady_flow(self) -> tuple[Floats, Floats]:
+        """What each state would gain in Boltzmann's state, and the electrons that would be counted.
+
+        Each hop and its reverse cancel there, but for the bias and the law's surplus. Leaving the
+        rest out keeps the digits of a very slow pump, in which billions of hops to and fro leave
+        one electron.
         """
+        chain, balanced = self.chain, self.chain.drive.law.detailed_balance
+        if balanced and not chain.drive.bias:
+            return np.zeros_like(self.boltzmann), np.zeros(self.boltzmann.shape[:2])
+        share = chain.net_share()
+        flow = self.rates * share if balanced else self.rates * share + self.surplus * (1 - share)
+        flow *= self.boltzmann[..., chain.start]
+        return chain.gained(flow), flow @ chain.counted
+
+    def handover(self, after: "Stage") -> tuple[Floats, Floats]:
+        """The matrix that takes p to the next stage's states, and each state's count on the way.
+
+        A state that is all but empty there is left out. What it holds goes to the nearest of the
+        others by the fewest hops, so that neither probability nor an electron is lost.
+        """
+        size = self.chain.size
         if after.chain is self.chain:
-            return np.eye(self.chain.size)
-        matrix = after.chain.matches(self.chain)
-        matrix[after.boltzmann[0, 0].argmax()] += 1 - matrix.sum(axis=0)
-        return matrix
+            return np.eye(size), np.zeros(size)
+        # The electrons through each junction fix the way but for one number, added to them all.
+        passed = -(after.chain.states[:, None] - self.chain.states).cumsum(axis=2)
+        passed = np.sort(np.pad(passed, ((0, 0), (0, 0), (1, 0))), axis=2)
+        count = -passed[..., passed.shape[2] // 2]
+        distance = np.abs(passed + count[..., None]).sum(axis=2)
+        nearest = (distance - 0.5 * after.boltzmann[0, 0][:, None]).argmin(axis=0)
+        return np.eye(after.chain.size)[:, nearest], count[nearest, np.arange(size)]
 
     @property
     def surprise(self) -> Floats:
@@ -78,8 +111,7 @@ class Stage:
 
     @cached_property
     def risk_by_state(self) -> Floats:
-        result: Floats = self.risk @ self.chain.leaves
-        return result
+        return self.chain.out_of(self.risk)
 
     @property
     def variance(self) -> Floats:

@@ -15,8 +15,9 @@ from physics.driven.solver.chain import Chain
 from physics.driven.solver.mesh import Mesh
 
 _BLOCKS = 40
-# Setting up a stage costs as much as this many of (steps × states²).
-_OVERHEAD = 2500
+# Setting up a stage costs as much as this many of (steps × states²). In a large chain it costs the
+# second number for each of the chain's states.
+_OVERHEAD, _OVERHEAD_PER_STATE = 2500, 70
 
 
 @dataclass(frozen=True)
@@ -47,19 +48,22 @@ def unstaged(chain: Chain) -> Staging:
 
 def staged(chain: Chain, needed: Bools, mesh: Mesh) -> Staging:
     """The cheapest stages, if `needed` (steps, states) marks the states that each step enters."""
+    used = needed.any(axis=0)
+    chain, needed = chain.joined(chain.offsets[used]), needed[:, used]
     edges = np.unique(np.linspace(0, len(needed), _BLOCKS + 1).astype(int))
     blocks = np.logical_or.reduceat(needed, edges[:-1])
     # The least cost up to each edge, and where the last stage then starts
     least, start = np.zeros(len(edges)), np.zeros(len(edges), int)
+    overhead = max(_OVERHEAD, _OVERHEAD_PER_STATE * chain.size)
     for end in range(1, len(edges)):
         sizes = np.logical_or.accumulate(blocks[:end][::-1])[::-1].sum(axis=1)
-        costs = least[:end] + _OVERHEAD + (edges[end] - edges[:end]) * sizes**2
+        costs = least[:end] + overhead + (edges[end] - edges[:end]) * sizes**2
         least[end], start[end] = costs.min(), costs.argmin()
     cuts = [len(blocks)]
     while cuts[0]:
         cuts.insert(0, int(start[cuts[0]]))
     if len(cuts) == 2:
-        return unstaged(chain)
+        return unstaged(chain.with_states(chain.offsets))  # which checks their number
     sets = np.logical_or.reduceat(blocks, cuts[:-1])
     first = edges[cuts[1:-1]]
     chains = [chain.with_states(chain.offsets[each]) for each in sets]

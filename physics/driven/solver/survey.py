@@ -8,13 +8,12 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
-from physics.base import Ints
+from physics.base import Bools, Ints
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.collocation import Radau
 from physics.driven.solver.mesh import Mesh
 from physics.driven.solver.solution import CHARGE_TOLERANCE, PeriodicState
 from physics.driven.solver.stage import Stage
-from physics.driven.solver.staging import Staging, staged
 from physics.kinetics.states import encode
 from physics.model.cycles.pieces import Edges, Path
 from physics.model.pump import Pump
@@ -23,6 +22,8 @@ from physics.model.pump import Pump
 IMPLICIT_EULER = Radau(np.array([0.5]), np.ones(1), np.ones((1, 1)), np.ones(1), np.ones((1, 1)))
 # Entries per period. This is well below the search's own limit, as the survey is rough.
 _RARE = 1e-13
+# Noise leaves more rounding in the survey than that.
+_RARE_WITH_NOISE = 1e-12
 # An outline has at least so many vertices, and leaves its waveform by at most so many k_BT. That
 # misjudges a rare entry twentyfold at worst, which the low threshold above allows for.
 OUTLINE_VERTICES, _OUTLINE_MISS = 256, 3.0
@@ -49,7 +50,7 @@ def rarity(rough: PeriodicState, slack: float) -> float:
     A long pump that fails often enters very many, of which the rarest are lost in its error.
     """
     if rough.chain.pump.device.islands <= 3:
-        return _RARE
+        return _RARE if rough.chain.drive.law.detailed_balance else _RARE_WITH_NOISE
     miss = abs(rough.charge - round(rough.charge))
     return max(_RARE, slack * CHARGE_TOLERANCE * min(miss, 0.02))
 
@@ -69,8 +70,8 @@ def entered_beyond(rough: Stage, rare: float) -> Ints:
     return targets[~np.isin(encode(targets), encode(chain.offsets))]
 
 
-def visited_part(rough: Stage, mesh: Mesh, rare: float) -> Staging:
-    """The chain without the states that are all but never entered, stage by stage."""
+def visited(rough: Stage, rare: float) -> Bools:
+    """(steps, states): the states that each step enters more than all but never."""
     chain, p, rates = rough.chain, np.abs(rough.p[:, 0]) + 1e-100, rough.rates[:, 0]
     flow = chain.generator((rates * p[:, chain.start]).sum(axis=0)).clip(0)  # [to, from]
     entered = np.maximum(flow.sum(axis=1), p.max(axis=0)) > rare
@@ -84,10 +85,10 @@ def visited_part(rough: Stage, mesh: Mesh, rare: float) -> Staging:
         while onward[state] >= 0:
             state = onward[state]
             kept[state] = True
-    entries = (rates * p[:, chain.start]) @ np.maximum(chain.change, 0)
+    entries = chain.into(rates * p[:, chain.start])
     held = np.maximum(p, np.roll(p, 1, axis=0))
     # A state may be entered a little in each of many steps.
-    needed = ((np.maximum(entries * len(p) / 10, held * 10) > rare) | ~entered)[:, kept]
+    needed = ((np.maximum(entries * len(p) / 10, held * 10) > rare) | ~entered) & kept
     # The rough solution lags, so a step also gets what the next one needs.
-    needed |= np.roll(needed, -1, axis=0)
-    return staged(chain.with_states(chain.offsets[kept]), needed, mesh)
+    result: Bools = needed | np.roll(needed, -1, axis=0)
+    return result

@@ -60,6 +60,7 @@ class Circuit:
         "frequency": "Hz",
         "bandwidth": "Hz",
         "bias": "V",
+        "noise": "e/√Hz",
     }
     states: ClassVar[str] = "all"
     order: ClassVar[int] = 0

@@ -67,6 +67,7 @@ class Device:
         "omega": "k_BT/ħ",
         "bandwidth": "k_BT/ħ",
         "bias": "k_BT",
+        "noise": "e/√Hz",
     }
     temperature: ClassVar[float] = 1.0
     gate_names: ClassVar[Sequence[str]] = ()  # none, since a cycle moves the gaps directly

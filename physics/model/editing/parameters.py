@@ -19,7 +19,7 @@ from physics.model.devices.circuit import Circuit
 from physics.model.drive import Drive
 from physics.model.scenario import Scenario
 
-_DRIVE = ("frequency", "omega", "bandwidth", "bias")
+_DRIVE = ("frequency", "omega", "bandwidth", "bias", "noise")
 # The fields that a plane can name, and the number in the name of each one's first entry.
 _IN_PLANE = {"alpha": ("alpha_", 0), "delta": ("delta_", 1), "V_g": ("V_g", 1)}
 

@@ -1,4 +1,4 @@
-"""Tunnel rates, in the symmetric form that detailed balance gives them."""
+"""The Ohmic tunnel rate, in the symmetric form that detailed balance gives it."""
 
 import numpy as np
 

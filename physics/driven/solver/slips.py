@@ -1,0 +1,90 @@
+"""Finds the states through which noise lets an electron slip through a long pump.
+
+Noise lifts an electron by any energy at about the same price, so it enters hundreds of states. Most
+of those visits end where they began and change nothing. A wrong count needs one electron to cross
+every junction once, in any order. So a second survey takes all states on those ways, and keeps the
+ones on which its error depends.
+"""
+
+import numpy as np
+
+from physics.base import Bools, Ints
+from physics.driven.solver.chain import Chain
+from physics.driven.solver.solution import PeriodicState
+from physics.driven.solver.stage import Stage
+
+# A slip starts from a state that the cycle fills this far, while it holds more than the second.
+_FILLED, _HELD = 0.05, 1e-4
+# A state is left out if it changes the noise's part of the variance by less than this share.
+_NEGLIGIBLE = 1e-4
+# The noise's part counts as at least this share of the whole variance, and at least this much.
+_LEAST_SHARE, _LEAST_VARIANCE = 1e-2, 1e-13
+# Leaving those states out costs up to 1 % of the error, so the time steps may be this much rougher.
+SLACK = 1e3
+
+
+def may_slip(chain: Chain) -> bool:
+    """Whether the survey leaves out noise that can take an electron through the pump.
+
+    With up to two islands, one step of noise reaches every state on the way.
+    """
+    return chain.pump.device.islands > 2 and chain.survey_law is not chain.drive.law
+
+
+def only_slips(chain: Chain) -> bool:
+    """Whether the survey leaves out all of the noise, so that its states are those of the slips."""
+    return may_slip(chain) and chain.survey_law.detailed_balance
+
+
+def partway(islands: int) -> Ints:
+    """The changes of charge when some junctions have passed an electron and the others have not."""
+    passed = np.arange(2 ** (islands + 1) - 1)[:, None] >> np.arange(islands + 1) & 1
+    return passed[:, :-1] - passed[:, 1:]
+
+
+def candidates(rough: Stage, needed: Bools) -> tuple[Chain, Bools]:
+    """All states of the survey and of the slips from it, and which of them each step needs.
+
+    `needed`, (steps, states), says that for the survey's own states.
+    """
+    chain, p = rough.chain, rough.p[:, 0]
+    filled = np.flatnonzero(p.max(axis=0) > _FILLED)
+    ways = chain.offsets[filled, None] + partway(chain.pump.device.islands)
+    whole = chain.joined(np.vstack([chain.offsets[needed.any(axis=0)], *ways]))
+    result = chain.marked_in(whole, needed)
+    for state, way in zip(filled, ways, strict=True):
+        held = p[:, state] > _HELD
+        held |= np.roll(held, 1) | np.roll(held, -1)
+        result[np.ix_(held, whole.index_of(chain.states[state] + way - way[0]))] = True
+    return whole, result
+
+
+def that_matter(wide: PeriodicState, slack: float) -> Bools:
+    """(steps, states of the whole chain): those on which the variance depends, at each step."""
+    effects = [
+        (stage, by_rate[:, 0]) for stage, by_rate in zip(wide.stages, wide.by_rate(0), strict=True)
+    ]
+    by_noise = sum((by_rate * stage.surplus[:, 0]).sum() for stage, by_rate in effects)
+    scale = max(abs(by_noise), _LEAST_SHARE * wide.variance, _LEAST_VARIANCE)
+    # A state may matter a little in each of many steps.
+    least = _NEGLIGIBLE * max(1, slack / SLACK) ** 0.5 * scale * 10 / len(wide.mesh.piece)
+    needed = []
+    for stage, by_rate in effects:
+        chain, rates = stage.chain, stage.rates[:, 0]
+        effect = np.abs(by_rate * rates)
+        matter = np.maximum(chain.into(effect), chain.out_of(effect)) > least
+        needed.append(chain.marked_in(wide.chain, _with_ways_out(stage, matter)))
+    return np.concatenate(needed)
+
+
+def _with_ways_out(stage: Stage, needed: Bools) -> Bools:
+    """Each state keeps the one that it most likely hops to, or it would become a trap."""
+    onward = stage.chain.generator(stage.rates[:, 0]).argmax(axis=1)
+    fresh = needed
+    while fresh.any():
+        step, state = np.nonzero(fresh)
+        fresh = np.zeros_like(needed)
+        fresh[step, onward[step, state]] = True
+        fresh &= ~needed
+        needed = needed | fresh
+    return needed

@@ -1,0 +1,100 @@
+"""Tunnelling assisted by the 1/f noise of the islands' offset charges.
+
+With the Ohmic rate F(ε) = ε/(e^ε − 1), a hop through junction r has the rate F(ε) + s_r G(ε):
+
+    s_r = q² Σ_i (K h_r)_i²        G(ε) = ∫₁^∞ dw [F(ε − w) + F(ε + w) − 2 F(ε)] / (2 w³)
+
+The hop changes the islands' charges by h_r, and each offset charge has the spectrum q²/f. This is
+Tien and Gordon's photon-assisted tunnelling, to first order in the noise's power.
+"""
+
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import Chebyshev, Polynomial, legendre
+
+from physics.base import Floats, Ints
+from physics.model import rates
+from physics.model.devices.lattice import hops
+from physics.model.rate_law import OHMIC, RateLaw
+
+# In e/√Hz at 1 Hz. One study of aluminium transistors found this at 85 mK.
+TYPICAL_NOISE = 1e-3
+
+# G is √v times a polynomial in v = c²/(ε² + c²), which takes in its tail of 1/(4|ε|). With this c,
+# in k_BT, and this degree, the relative error is 5e-10 at every ε.
+_WIDTH, _DEGREE = 12.0, 20
+
+
+class ChargeNoise(RateLaw):
+    """`strength` holds s_r for each junction. G is even, so detailed balance fails."""
+
+    detailed_balance = False
+
+    def __init__(self, strength: Floats) -> None:
+        self.strength = strength
+
+    def rate(self, cost: Floats, junction: Ints) -> Floats:
+        return self.with_surplus(cost, junction)[0]
+
+    def with_surplus(self, cost: Floats, junction: Ints) -> tuple[Floats, Floats]:
+        surplus = self.strength[junction] * assisted(cost)
+        # Heat never lifts an electron any higher, and numbers that underflow are slow.
+        return rates.bose(np.minimum(cost, rates.RANGE)) + surplus, surplus
+
+    def slope(self, cost: Floats, junction: Ints) -> Floats:
+        return OHMIC.slope(cost, junction) + self.strength[junction] * _assisted_slope(cost)
+
+    def weakened(self, share: float) -> RateLaw:
+        return ChargeNoise(share * self.strength) if share else OHMIC
+
+
+def noise_strength(stiffness: Floats, noise: float) -> Floats:
+    """s_r for each junction, from the charging matrix K in k_BT and the noise q."""
+    result: Floats = noise**2 * ((hops(len(stiffness)) @ stiffness) ** 2).sum(axis=1)
+    return result
+
+
+def assisted(cost: Floats) -> Floats:
+    """G(ε)."""
+    v = _WIDTH**2 / (cost * cost + _WIDTH**2)
+    return np.sqrt(v) * _horner(_polynomial().coef, 2 * v - 1)
+
+
+def _assisted_slope(cost: Floats) -> Floats:
+    v = _WIDTH**2 / (cost * cost + _WIDTH**2)
+    value, by_v = (_horner(p.coef, 2 * v - 1) for p in (_polynomial(), 2 * _polynomial().deriv()))
+    result: Floats = -cost * v**1.5 * (value + 2 * v * by_v) / _WIDTH**2
+    return result
+
+
+def _horner(coefficients: Floats, x: Floats) -> Floats:
+    """In place, since `polyval` takes twice as long."""
+    total = np.full_like(x, coefficients[-1])
+    for coefficient in coefficients[-2::-1]:
+        total *= x
+        total += coefficient
+    return total
+
+
+@cache
+def _polynomial() -> Polynomial:
+    """G/√v, in powers of 2v − 1."""
+
+    def scaled(x: Floats) -> Floats:
+        v = (x + 1) / 2
+        return _integrated(_WIDTH * np.sqrt(1 / v - 1)) / np.sqrt(v)
+
+    return Chebyshev.interpolate(scaled, _DEGREE).convert(kind=Polynomial)
+
+
+def _integrated(cost: Floats) -> Floats:
+    """G from its definition, for ε ≥ 0. Beyond w = ε + 50, F(ε − w) is w − ε and F(ε + w) is 0."""
+    nodes, weights = legendre.leggauss(12)
+    end = int(cost.max()) + 50
+    w = np.arange(1, end)[:, None] + (nodes + 1) / 2
+    at, here = cost[:, None, None], rates.bose(cost)
+    bend = rates.bose(at - w) + rates.bose(at + w) - 2 * here[:, None, None]
+    tail = 1 / (2 * end) - (cost + 2 * here) / (4 * end**2)
+    result: Floats = (bend / (2 * w**3) @ weights / 2).sum(axis=1) + tail
+    return result
