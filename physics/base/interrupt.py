@@ -4,6 +4,9 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
+# Takes the share of some work that is done.
+Progress = Callable[[float], None]
+
 _hook: ContextVar[Callable[[float], None] | None] = ContextVar("checkpoint", default=None)
 
 
@@ -12,6 +15,10 @@ class InterruptError(Exception):
 
     It says nothing about the scenario, so no code in physics may take it for a refusal.
     """
+
+
+def unreported(share: float) -> None:
+    """The `Progress` of work that nobody watches."""
 
 
 def checkpoint(ahead: float = 0.0) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from physics.base import Floats, Notice, Weight
 from physics.kinetics.states import passes, select
+from physics.kinetics.turnstile import turnstile_charge
 from physics.model.devices.lattice import AllStates, LowestStates, lattice_of
 from physics.model.pump import Pump, pump_of
 from physics.model.scenario import Scenario
@@ -28,7 +29,7 @@ def validity_notices(scenario: Scenario) -> list[Notice]:
         _coupling(scenario, pump),
         _cutoff(scenario, pump),
         _truncation(pump, path),
-        _trap(pump, path),
+        _trap(scenario, pump, path),
         *scenario.device.validity_notices(),
     ]
     return [notice for notice in found if notice]
@@ -94,7 +95,7 @@ def _truncation(pump: Pump, path: Floats) -> Notice | None:
     )
 
 
-def _trap(pump: Pump, path: Floats) -> Notice | None:
+def _trap(scenario: Scenario, pump: Pump, path: Floats) -> Notice | None:
     lattice = pump.lattice
     trap_free = isinstance(lattice, AllStates) and lattice.trap_free
     if pump.device.islands == 1 or (trap_free and pump.alpha(path).all()):
@@ -113,7 +114,8 @@ def _trap(pump: Pump, path: Floats) -> Notice | None:
     chosen = select(lattice, pump.gaps.at(before), alpha, 4.0)
     height = passes(chosen.graph, chosen.energy, np.where(alpha > 0, 0, np.inf))
     barrier = np.where(chosen.energy < 4, height - chosen.energy, 0).max()
-    if not _HIGH_BARRIER < barrier < math.inf:
+    # A turnstile needs its barrier, and its bias lifts the electron over it.
+    if not _HIGH_BARRIER < barrier < math.inf or turnstile_charge(scenario):
         return None
     return Notice(
         "trapped_electron",

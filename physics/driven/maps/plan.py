@@ -10,7 +10,7 @@ from physics.base import Floats, Ints, OutOfReachError
 from physics.driven.maps.batch import AT_REST, Batch, Nodes, single_hops
 from physics.driven.maps.steps import first_cuts, halved, nodes_of
 from physics.driven.solver.periodic_state import periodic_state
-from physics.driven.solver.reach import MAX_DRIVEN_STATES, TOO_MANY_STATES
+from physics.driven.solver.reach import MAX_DRIVEN_STATES, TOO_MANY_AT_REST, TOO_MANY_STATES
 from physics.kinetics.states import StateGraph, encode, graph_of
 from physics.model.cycles.cycle import Cycle
 from physics.model.devices.lattice import AllStates, LowestStates
@@ -181,7 +181,7 @@ class Plan:
     def _check_size(self, states: int, steps: int) -> None:
         most = _MANY_STATES if self._cycle else MAX_DRIVEN_STATES
         if states > most or steps * max(states, 4) ** 2 > _MAX_ENTRIES:
-            raise OutOfReachError(TOO_MANY_STATES)
+            raise OutOfReachError(TOO_MANY_STATES if self._cycle else TOO_MANY_AT_REST)
 
     def _one_by_one(self, batch: Batch) -> Floats:
         assert self._cycle

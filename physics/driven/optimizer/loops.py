@@ -43,12 +43,14 @@ class LoopSearch(CycleSearch):
                 self._descend(start, FROM_START, (0.14 + 0.08 * i, 0.22 + 0.08 * i))
         with deadline(1):
             self._descend(divided(self.best.design, VERTICES), FROM_BEST, (0.46, 0.62))
-            # A restart forgets a misleading estimate of the curvature.
-            for i in range(_RESTARTS):
-                last, shares = self.best, (0.97 - 0.35 / 2**i, 0.97 - 0.175 / 2**i)
-                self._descend(divided(last.design, 2 * VERTICES), _DOUBLED, shares)
-                if self.best.value > last.value - 0.02:
-                    break
+
+    def _polish(self) -> None:
+        # A restart forgets a misleading estimate of the curvature.
+        for i in range(_RESTARTS):
+            last, shares = self.best, (0.97 - 0.35 / 2**i, 0.97 - 0.175 / 2**i)
+            self._descend(divided(last.design, 2 * VERTICES), _DOUBLED, shares)
+            if self.best.value > last.value - 0.02:
+                break
 
 
 def _box(space: Space, sense: int) -> Floats:

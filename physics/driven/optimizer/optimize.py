@@ -10,7 +10,7 @@ import numpy as np
 from physics.base import NotApplicableError, Notice, ScenarioError, Weight, term
 from physics.base.errors import NoPumpingCycleError
 from physics.driven.optimizer.loops import LoopSearch
-from physics.driven.optimizer.pulses import PulseSearch
+from physics.driven.optimizer.pulses import KEPT_HOLD, PulseSearch
 from physics.driven.optimizer.region import SearchRegion
 from physics.driven.optimizer.search import drifts
 from physics.driven.optimizer.space import Limits, cuts, space_of
@@ -22,6 +22,7 @@ from physics.driven.results.charge import (
     drive_of,
     explained,
     intended_charge,
+    omits_cotunnelling,
     transport,
 )
 from physics.model.cycles.cycle import NO_CYCLE, Cycle
@@ -64,15 +65,27 @@ def optimize(
 ) -> Optimized:
     """The polygon and timing with the least error, keeping the intended charge.
 
-    The error is the drive's own, with its cotunnelling and bandwidth, and the worst one under
+    The error is the drive's own, with its cotunnelling, noise and bandwidth, and the worst one under
     `drive.drift`. The cycle stays round its triple point, within `scenario.bounds` or else a given
-    view, and within `drive.slew`. Pulses stay pulses on the same gates, and ignore the view. The
-    given cycle comes back if it obeys those limits and nothing better is found.
+    view, and within `drive.slew`. Pulses stay pulses on the same gates, and ignore the view. They
+    rest where the hold time is at least half of the given one. The given cycle comes back if it
+    obeys those limits and nothing better is found.
 
     The call takes at most about `seconds`, unless solving the given cycle alone takes longer.
     `progress` is called with the share done.
     """
-    limit, drive = TimeLimit(seconds, progress), drive_of(scenario)
+    return _optimized(scenario, TimeLimit(seconds, progress), afresh=True)
+
+
+def optimize_further(
+    scenario: Scenario, *, seconds: float = 20.0, progress: Callable[[float], None] | None = None
+) -> Optimized:
+    """Like `optimize`, for its result that ran out of time: it goes on from that cycle alone."""
+    return _optimized(scenario, TimeLimit(seconds, progress), afresh=False)
+
+
+def _optimized(scenario: Scenario, limit: TimeLimit, *, afresh: bool) -> Optimized:
+    seconds, drive = limit.seconds, drive_of(scenario)
     if scenario.at_rest:
         raise NotApplicableError(NO_CYCLE)
     with limit.until(math.inf):
@@ -89,7 +102,7 @@ def optimize(
     results = [given] if allowed else []
     if space := space_of(scenario, region, limits):
         search = kind(scenario, target, region, space, limit)
-        search.run(_ROUGH_SOLVES * (3 if _omits_cotunnelling(scenario) else 1))
+        search.run(_ROUGH_SOLVES * (3 if omits_cotunnelling(scenario) else 1), afresh=afresh)
         # Without an allowed cycle to fall back on, a late answer is better than none.
         with limit.until(1.1 * seconds if allowed else math.inf), suppress(ScenarioError):
             found = _with_cycle(scenario, space.cycle(search.best.design, scenario.cycle), target)
@@ -115,6 +128,11 @@ def optimize(
         after = beside_cotunnelling(best.scenario, after)
         before = after if best is given else beside_cotunnelling(scenario, before)
     notices += _cotunnelling_warning(scenario, after)
+    if before.hold_time and after.hold_time and after.hold_time < KEPT_HOLD * before.hold_time:
+        text = (
+            "The limits leave the gates no place to rest that holds an electron as long as before."
+        )
+        notices.append(Notice("hold_time_shorter", Weight.WARNING, text))
     if not scenario.bounds and cuts(limits.touched(best.scenario.cycle), region.box).any():
         notices += _view_notice(best.scenario, target, region, limit)
     limit.report(1.0)
@@ -168,13 +186,9 @@ def _view_notice(
     return [Notice("held_by_view", Weight.WARNING, text)]
 
 
-def _omits_cotunnelling(scenario: Scenario) -> bool:
-    return scenario.device.states == "all" and not drive_of(scenario).cotunnelling
-
-
 def _cotunnelling_warning(scenario: Scenario, after: DrivenCharge) -> list[Notice]:
     real = after.error_with_cotunnelling
-    if not _omits_cotunnelling(scenario):
+    if not omits_cotunnelling(scenario):
         return []
     if real is None:
         text = "The error with cotunnelling was out of reach, and may be far larger."

@@ -12,36 +12,50 @@ from physics.driven.optimizer.region import round_pulses
 from physics.driven.optimizer.search import FROM_BEST, FROM_START, CycleSearch, Deadline
 from physics.driven.optimizer.space import divided
 from physics.driven.results.advice import LEAST_ERROR
+from physics.driven.results.hold import hold_time
 from physics.model.editing.cross_talk import cancel_cross_talk
 from physics.model.scenario import Scenario
 
+# A train is a start only if it keeps this share of the given pulses' hold time.
+KEPT_HOLD = 0.5
+# Below twice the least error, nothing more can be resolved.
+_FLOOR = math.log(2 * LEAST_ERROR)
+
 
 class PulseSearch(CycleSearch):
+    # The gates rest there between cycles, so it sets the hold time, which the error does not show.
+    keeps_first_vertex = True
     region_for = staticmethod(round_pulses)
 
     def _own_design(self) -> Floats:
         return self._design_of(self._scenario)
 
     def _design_of(self, scenario: Scenario) -> Floats:
-        pieces, count = scenario.cycle.pieces(), 4 * len(scenario.axes.axes) + 2
+        pieces, count = scenario.cycle.pieces(), 4 * (len(scenario.axes.axes) + 1)
         phase = pieces.phase if len(pieces) <= count else np.linspace(0, 1, count + 1)
         points = pieces.point(*pieces.locate(phase[:-1]))
         return self._space.feasible(np.vstack([self._space.shares(points), np.diff(phase)]))
 
     def _explore(self, deadline: Deadline) -> None:
-        # Below twice the least error, nothing more can be resolved.
-        floor = math.log(2 * LEAST_ERROR)
         with deadline(1):
-            for start in [*self._trains(), self.best.design]:
-                if self.best.value > floor:
+            own, least = self.best.design, KEPT_HOLD * hold_time(self._scenario, self._drive)
+            for start in [*(train for train in self._trains() if self._held(train) >= least), own]:
+                if self.best.value > _FLOOR:
                     self._try(start)
-            if self.best.value > floor:
-                self._descend(self.best.design, FROM_START, (0.05, 0.3), goal=floor)
-            # A vertex on each edge lets it slow down where its electron hops.
-            for shares in ((0.3, 0.7), (0.7, 0.97)):
-                if self.best.value > floor:
-                    count = min(2 * self.best.design.shape[1], 4 * len(self.best.design))
-                    self._descend(divided(self.best.design, count), FROM_BEST, shares, goal=floor)
+            if self.best.value > _FLOOR:
+                self._descend(self.best.design, FROM_START, (0.05, 0.3), goal=_FLOOR)
+
+    def _polish(self) -> None:
+        # A vertex on each edge lets it slow down where its electron hops.
+        for shares in ((0.3, 0.7), (0.7, 0.97)):
+            if self.best.value > _FLOOR:
+                count = min(2 * self.best.design.shape[1], 4 * len(self.best.design))
+                self._descend(divided(self.best.design, count), FROM_BEST, shares, goal=_FLOOR)
+
+    def _held(self, design: Floats) -> float:
+        """The hold time at a design's first vertex."""
+        cycle = self._space.cycle(design, self._scenario.cycle)
+        return hold_time(replace(self._scenario, cycle=cycle), self._drive)
 
     def _trains(self) -> Iterator[Floats]:
         """The pulses without cross-talk and offsets, and a standard train towards the target."""

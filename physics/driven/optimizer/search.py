@@ -30,6 +30,8 @@ FROM_START, FROM_BEST = 15, 60
 # A descent has settled when ln(error) falls by less than this in so many iterations. Under drift
 # the smooth stand-in for the worst error is itself coarser.
 _SETTLED, _SETTLED_IN_DRIFT, _PATIENCE = 3e-4, 5e-3, 10
+# With noise, a long pump's error is itself only good to about 1 %.
+_SETTLED_IN_SLIPS = 2e-2
 # Scaled variables make SLSQP's first guess of the curvature about right.
 _POSITION_SCALE, _DURATION_SCALE = 5.0, 10.0
 # The errors under drift are combined as this norm, a smooth stand-in for the largest.
@@ -58,6 +60,8 @@ def drifts(scenario: Scenario) -> Floats:
 class CycleSearch(ABC):
     """`best` is always the best design so far, so the search can be cut off at any time."""
 
+    keeps_first_vertex = False
+
     def __init__(
         self,
         scenario: Scenario,
@@ -75,8 +79,11 @@ class CycleSearch(ABC):
         self._slowest = 0.0  # the seconds that one try has taken at most
         self.best = Found(math.inf, self._own_design())
 
-    def run(self, solves_to_come: float) -> None:
-        """Leaves time for so many of its own solves, but at most half of what there is."""
+    def run(self, solves_to_come: float, *, afresh: bool = True) -> None:
+        """Leaves time for so many of its own solves, but at most half of what there is.
+
+        Unless it starts `afresh`, it only goes on from the scenario's own cycle.
+        """
         limit, began = self._limit, self._limit.elapsed
 
         def deadline(share: float) -> AbstractContextManager[None]:
@@ -86,7 +93,10 @@ class CycleSearch(ABC):
                 lambda: began + share * max(left - solves_to_come * self._slowest, left / 2)
             )
 
-        self._explore(deadline)
+        if afresh:
+            self._explore(deadline)
+        with deadline(1):
+            self._polish()
 
     @staticmethod
     @abstractmethod
@@ -99,6 +109,10 @@ class CycleSearch(ABC):
     @abstractmethod
     def _explore(self, deadline: Deadline) -> None:
         """Descend from each of the starts that suit this kind of cycle."""
+
+    @abstractmethod
+    def _polish(self) -> None:
+        """Go on from the best design, with more vertices."""
 
     def improves_by(self, factor: float) -> bool:
         """Whether a short descent from the scenario's own cycle lessens the error so much."""
@@ -151,6 +165,9 @@ class CycleSearch(ABC):
         space, count = self._space, design.shape[1]
         design = space.feasible(design)
         start, (least, most) = design.ravel(), space.ranges(count)
+        if self.keeps_first_vertex:
+            first = slice(0, len(start) - count, count)
+            least[first] = most[first] = start[first]
         down, up = least - start, most - start
         rows, offsets = space.inequalities(count)
         if moves is None:
@@ -166,6 +183,8 @@ class CycleSearch(ABC):
             constraints.append(LinearConstraint(rows @ basis, -offsets - rows @ start, np.inf))
         best, history = Found(math.inf, design), []
         settled = _SETTLED if len(self._drifts) == 1 else _SETTLED_IN_DRIFT
+        if self._pump.device.islands > 2 and not self._drive.law.detailed_balance:
+            settled = _SETTLED_IN_SLIPS
 
         def objective(variables: Floats) -> tuple[float, Floats]:
             nonlocal best

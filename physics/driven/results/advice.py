@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from physics.base import Notice, Weight
-from physics.driven.results.budget import Budget
-from physics.model.drive import ReducedDrive
+from physics.base import Notice, Weight, term
+from physics.driven.results.budget import Budget, NoisyBudget
+from physics.model.charge_noise import TYPICAL_NOISE, ChargeNoise
+from physics.model.drive import Drive, ReducedDrive
 from physics.model.scenario import Scenario, pump_for
 
 NO_TARGET = Notice(
@@ -15,9 +16,15 @@ NO_TARGET = Notice(
     "The intended charge is 0, as this cycle pumps less than half an electron when slow and "
     "unbiased. The error then only says how often one passes.",
 )
+TURNSTILE = Notice(
+    "turnstile",
+    Weight.REMARK,
+    "This is a turnstile: the gates set the pace, and the bias the direction. Without a bias, the "
+    "cycle moves no charge.",
+)
 # Below this an error is lost in rounding and in the states left out.
 LEAST_ERROR = 1e-12
-# Martinis, Nahum and Jensen (1994), and Keller et al. (1996)
+# Recalled, not checked, from Martinis, Nahum and Jensen (1994), and Keller et al. (1996)
 _MEASURED_FIVE, _MEASURED_SEVEN = 5e-7, 1e-8
 # ħΩ/k_BT above which the drive's own photons matter.
 _PHOTONS = 1.0
@@ -27,10 +34,14 @@ _LEAKY = 3.0
 
 def error_note(scenario: Scenario) -> Notice:
     """What this scenario's error leaves out."""
-    also = "" if scenario.drive and scenario.drive.cotunnelling else "cotunnelling, "
+    drive = scenario.drive or Drive()
+    missing = ["cotunnelling"] * (not drive.cotunnelling) + ["charge noise"] * (not drive.noise)
     text = (
-        f"The model leaves out {also}heating and noise on the gates, so a real device does worse."
+        f"The model leaves out {', '.join([*missing, 'heating'])} and radiation that reaches the "
+        "gates, so a real device does worse."
     )
+    if drive.noise == TYPICAL_NOISE:
+        text += " The charge noise is a typical one, and yours may differ."
     return Notice("model_limits", Weight.STANDING, text)
 
 
@@ -55,6 +66,12 @@ def drive_notices(scenario: Scenario, drive: ReducedDrive) -> list[Notice]:
             "and this model leaves it out."
         )
         notices.append(Notice("drive_photons", Weight.WARNING, text))
+    if isinstance(drive.law, ChargeNoise) and (strength := drive.law.strength.max()) > 1:
+        text = (
+            f"The noise shakes a hop's energy by {math.sqrt(strength):.2g} k_BT, but its first "
+            "order holds only up to about 1 k_BT. Its effect is then only a rough estimate."
+        )
+        notices.append(Notice("noise_too_strong", Weight.WARNING, text))
     return notices
 
 
@@ -65,10 +82,13 @@ def floor_notices(scenario: Scenario, error: float) -> list[Notice]:
     notices, junctions = [], scenario.device.islands + 1
     if junctions > 3 and error < (_MEASURED_FIVE if junctions <= 5 else _MEASURED_SEVEN):
         text = (
-            "The error is below what such pumps have been measured to reach: about 5e-7 with five "
-            "junctions and 1e-8 with seven. Photon-assisted tunnelling by noise is thought to set "
-            "those, and this model leaves it out."
+            "The error is below what such pumps are recalled to have reached: about 5e-7 with five "
+            "junctions and 1e-8 with seven. Charge noise is thought to set those"
         )
+        if scenario.drive and scenario.drive.noise:
+            text += ", so this error is only as sure as the noise that is assumed."
+        else:
+            text += f". Set {term('drive.noise')} to include it: {TYPICAL_NOISE:g} is typical."
         notices.append(Notice("below_measured_errors", Weight.WARNING, text))
     if error < LEAST_ERROR:
         text = f"The error is below {LEAST_ERROR:g}, the least that the solver resolves."
@@ -76,11 +96,18 @@ def floor_notices(scenario: Scenario, error: float) -> list[Notice]:
     return notices
 
 
-def advice_for(budget: Budget, drive: ReducedDrive) -> str:
+def advice_for(
+    budget: Budget | NoisyBudget, drive: ReducedDrive, *, turnstile: bool = False
+) -> str:
     error, largest = sum(budget), max(budget)
     if error < LEAST_ERROR:
         return "The error is too small to be resolved."
     share = f"{100 * largest / error:.0f} % of the error"
+    if largest == budget.noise:
+        return (
+            f"Charge noise causes {share}: a quieter device or more junctions would lessen it, "
+            "and a better cycle may."
+        )
     if largest == budget.cotunnelling:
         return (
             f"Cotunnelling causes {share}: higher junction resistances would lessen it, at a "
@@ -91,6 +118,8 @@ def advice_for(budget: Budget, drive: ReducedDrive) -> str:
         lower = "much lower" if largest > 0.9 else "lower"
         price = ", but raise the other parts" if largest < 2 / 3 * error else ""
         return f"Haste causes {share}: a {lower} frequency would lessen it{price}."
+    if turnstile:
+        return f"Heat causes {share}: a lower temperature would lessen it, and another bias may."
     if abs(drive.bias) > _LEAKY:
         return f"Heat and the bias's leak cause {share}: a smaller bias would lessen it."
     # Behind slow gate lines, a higher frequency shrinks the cycle.

@@ -7,12 +7,22 @@ import numpy as np
 
 from physics.adiabatic.charge import line_charge
 from physics.base import Floats, NotApplicableError, Notice, OutOfReachError, Weight, term
+from physics.base.interrupt import Progress, unreported
 from physics.driven.results import advice
-from physics.driven.results.budget import Budget, budget_of, evenly, scaled_to, variance_by_phase
+from physics.driven.results.budget import (
+    Budget,
+    NoisyBudget,
+    budget_of,
+    evenly,
+    scaled_to,
+    variance_by_phase,
+)
 from physics.driven.results.hold import hold_time
 from physics.driven.results.seen import filter_notice
 from physics.driven.solver.periodic_state import periodic_state
+from physics.driven.solver.reach import TOO_MANY_AT_REST, TooManyStatesError
 from physics.driven.solver.solution import PeriodicState
+from physics.kinetics.turnstile import turnstile_charge
 from physics.model.cycles.pieces import Edges
 from physics.model.drive import Drive, reduce_drive
 from physics.model.pump import pump_of
@@ -20,6 +30,11 @@ from physics.model.scenario import Scenario
 
 # The error with cotunnelling is shown to two figures, so its mesh may be coarse.
 _ROUGH = 100.0
+_RATES_APART = (
+    "The direct current is out of reach, since some hops are so much slower than others that "
+    "rounding would spoil it. Make the junctions more alike, or free a trapped electron by a "
+    "higher temperature or by cotunnelling."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,8 +47,9 @@ class DrivenCharge:
     error: variance + (charge − n)², the chance per cycle of a wrong count while that is small.
     current: e f × charge in A for a Circuit; else in electrons per ħ/k_BT.
     notices: where the drive leaves the model's validity.
-    budget: the error's parts `heat`, `haste` and `cotunnelling`, as docs/model.md defines them.
-    budget_by_phase: (3, n), where those parts arise, in n equal stretches of the period.
+    budget: the error's parts `heat`, `haste`, `cotunnelling` and, if the drive has any, `noise`,
+        as docs/model.md defines them.
+    budget_by_phase: (parts, n), where those parts arise, in n equal stretches of the period.
     advice: a sentence that names the largest part, and what would lessen it.
     error_with_cotunnelling: if the drive leaves cotunnelling out and the device has all states.
     hold_time: for pulses, the mean time until an electron slips through the pump while it rests at
@@ -47,56 +63,78 @@ class DrivenCharge:
     error: float
     current: float
     notices: tuple[Notice, ...]
-    budget: Budget | None = None
+    budget: Budget | NoisyBudget | None = None
     budget_by_phase: Floats | None = field(default=None, compare=False, repr=False)
     advice: str = ""
     error_with_cotunnelling: float | None = None
     hold_time: float | None = None
 
 
-def driven_charge(scenario: Scenario) -> DrivenCharge:
+def driven_charge(scenario: Scenario, *, progress: Progress | None = None) -> DrivenCharge:
     """Solve dp/dt = W(t) p for its periodic state under `scenario.drive`.
 
-    A scenario without a plane and a cycle gives its direct current.
+    A scenario without a plane and a cycle gives its direct current. `progress` is called with the
+    share of the work that is roughly done.
     """
-    return beside_cotunnelling(scenario, explained(scenario))
+    report, first = progress or unreported, 0.4 if omits_cotunnelling(scenario) else 1.0
+    result = explained(scenario, lambda share: report(first * share))
+    result = beside_cotunnelling(scenario, result, lambda s: report(first + (1 - first) * s))
+    report(1.0)
+    return result
 
 
-def explained(scenario: Scenario) -> DrivenCharge:
+def explained(scenario: Scenario, progress: Progress = unreported) -> DrivenCharge:
     """`driven_charge` without its second solve."""
-    state = solve(scenario)
+    state = solve(scenario, progress=progress)
     if scenario.at_rest:
         return _transport(scenario, state, math.nan)
-    adiabatic, target = line_charge(scenario), drive_of(scenario).target
-    result = _transport(scenario, state, float(round(adiabatic)) if target is None else target)
+    (slow, by_bias), target = _slow_charge(scenario), drive_of(scenario).target
+    result = _transport(scenario, state, float(round(slow)) if target is None else target)
     miss = result.charge - result.target
     smoothed = filter_notice(scenario, result.target) if abs(miss) > 0.5 else None
     # If the cycle misses its target even when slow, no hop is to blame: spread the error evenly.
-    astray = abs(miss) > 0.5 and abs(adiabatic - result.target) > 0.5
+    astray = abs(miss) > 0.5 and abs(slow - result.target) > 0.5
     if astray or smoothed:
-        parts = evenly("heat" if astray else "haste") * result.error
+        count = 3 if state.chain.drive.law.detailed_balance else 4
+        parts = evenly("heat" if astray else "haste", count) * result.error
     else:
         parts = scaled_to(variance_by_phase(state), result.error)
     budget = budget_of(parts, result.error)
     if astray:
         sentence = (
-            f"The cycle itself causes the error, as it pumps {adiabatic:z.2f} and not "
+            f"The cycle itself causes the error, as it pumps {slow:z.2f} and not "
             f"{result.target:g} however slowly it runs: move, enlarge or reverse it."
         )
     elif smoothed:
         sentence = "Haste causes the error in the gate lines: more bandwidth would lessen it."
     else:
-        sentence = advice.advice_for(budget, state.chain.drive)
-    found = smoothed, advice.backwards_notice(scenario, adiabatic, result.target)
+        sentence = advice.advice_for(budget, state.chain.drive, turnstile=by_bias)
+    found = (
+        smoothed,
+        advice.TURNSTILE if by_bias else advice.backwards_notice(scenario, slow, result.target),
+    )
     notices = (*result.notices, *filter(None, found))
     if not scenario.cycle.is_loop:
         result = replace(result, hold_time=hold_time(scenario, state.chain.drive))
     return replace(result, budget=budget, budget_by_phase=parts, advice=sentence, notices=notices)
 
 
-def beside_cotunnelling(scenario: Scenario, result: DrivenCharge) -> DrivenCharge:
+def _slow_charge(scenario: Scenario) -> tuple[float, bool]:
+    """What the cycle moves if it gives each hop time, and whether it does so as a turnstile."""
+    adiabatic = line_charge(scenario)
+    by_bias = 0 if round(adiabatic) else turnstile_charge(scenario)
+    return by_bias or adiabatic, bool(by_bias)
+
+
+def omits_cotunnelling(scenario: Scenario) -> bool:
+    return scenario.device.states == "all" and not drive_of(scenario).cotunnelling
+
+
+def beside_cotunnelling(
+    scenario: Scenario, result: DrivenCharge, progress: Progress = unreported
+) -> DrivenCharge:
     """Add the error that cotunnelling would give, if the drive leaves it out."""
-    error, notices = with_cotunnelling(scenario, result.target)
+    error, notices = with_cotunnelling(scenario, result.target, progress)
     return replace(result, error_with_cotunnelling=error, notices=result.notices + notices)
 
 
@@ -111,7 +149,7 @@ def _transport(scenario: Scenario, state: PeriodicState, target: float) -> Drive
     charge, variance = state.charge + 0.0, max(state.variance, 0.0)
     if scenario.at_rest:
         charge = variance = math.nan
-        current = current if drive.bias else 0.0  # and not its rounding
+        current = 0.0 if drive.in_equilibrium else current  # and not its rounding
     notices = advice.drive_notices(scenario, drive)
     if target == 0:
         notices.append(advice.NO_TARGET)
@@ -127,15 +165,17 @@ def _transport(scenario: Scenario, state: PeriodicState, target: float) -> Drive
     )
 
 
-def with_cotunnelling(scenario: Scenario, target: float) -> tuple[float | None, tuple[Notice, ...]]:
+def with_cotunnelling(
+    scenario: Scenario, target: float, progress: Progress = unreported
+) -> tuple[float | None, tuple[Notice, ...]]:
     """The error that cotunnelling would give, and its notice, if the drive leaves it out."""
     drive = drive_of(scenario)
-    no_current = scenario.at_rest and not drive.bias
-    if drive.cotunnelling or scenario.device.states != "all" or no_current:
+    no_current = scenario.at_rest and not (drive.bias or drive.noise)
+    if no_current or not omits_cotunnelling(scenario):
         return None, ()
     real = replace(scenario, drive=replace(drive, cotunnelling=True))
     try:
-        result = _transport(real, solve(real, slack=_ROUGH), target)
+        result = _transport(real, solve(real, slack=_ROUGH, progress=progress), target)
     except OutOfReachError as refusal:
         text = f"Cotunnelling is left out, and its effect is out of reach. {refusal.message.marked}"
         return None, (Notice("cotunnelling_out_of_reach", Weight.WARNING, text),)
@@ -156,15 +196,28 @@ def drive_of(scenario: Scenario) -> Drive:
     return scenario.drive or Drive()
 
 
-def solve(scenario: Scenario, *, variance: bool = True, slack: float = 1.0) -> PeriodicState:
+def solve(
+    scenario: Scenario,
+    *,
+    variance: bool = True,
+    slack: float = 1.0,
+    progress: Progress = unreported,
+) -> PeriodicState:
     drive = reduce_drive(scenario.device, drive_of(scenario), at_rest=scenario.at_rest)
     path = Edges(np.zeros((2, 1)), np.ones(1)) if scenario.at_rest else scenario.cycle.pieces()
     pump = pump_of(scenario.device, scenario.axes)
-    return periodic_state(pump, path, drive, slack=slack, variance=variance)
+    try:
+        return periodic_state(pump, path, drive, slack=slack, variance=variance, progress=progress)
+    except OutOfReachError as refusal:
+        if not scenario.at_rest:
+            raise
+        # The solver's own advice is about a cycle and its frequency.
+        too_warm = isinstance(refusal, TooManyStatesError)
+        raise OutOfReachError(TOO_MANY_AT_REST if too_warm else _RATES_APART) from None
 
 
 def intended_charge(scenario: Scenario) -> float:
     if scenario.at_rest:
         return math.nan
     target = drive_of(scenario).target
-    return float(round(line_charge(scenario))) if target is None else target
+    return float(round(_slow_charge(scenario)[0])) if target is None else target

@@ -10,17 +10,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base import Floats, Ints, checkpoint
+from physics.base import Floats, Ints, NotApplicableError, ScenarioError, checkpoint, checks
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.hop_rates import HopRates
 from physics.driven.solver.slips import partway
 from physics.model.devices.lattice import AllStates
-from physics.model.drive import ReducedDrive
+from physics.model.drive import MAX_NOISE, ReducedDrive, reduce_drive
 from physics.model.scenario import Scenario, pump_for
 
 # In k_BT: a leak may start from a state this low, and passes through none this high.
 _OCCUPIED, _HIGHEST = 12.0, 100.0
 _MOST_STATES = 150
+# In e/√Hz: a millionth of the typical noise
+_LEAST_NOISE = 1e-9
 
 
 def hold_time(scenario: Scenario, drive: ReducedDrive) -> float:
@@ -32,6 +34,57 @@ def hold_time(scenario: Scenario, drive: ReducedDrive) -> float:
         chain = chain.with_states(_on_the_way(chain, point))
     leak = _leak(chain, HopRates(chain, point))
     return 1 / leak / scenario.device.units.time.size if leak > 1e-290 else math.inf
+
+
+def noise_from_hold_time(scenario: Scenario, measured: float) -> float:
+    """The `drive.noise`, in e/√Hz, with which the scenario's pulses have this hold time.
+
+    measured: the mean time until an electron slips through the pump while it rests at the pulses'
+        first vertex; in s for a Circuit, else in ħ/k_BT.
+
+    All of the leak that heat and cotunnelling do not explain is put down to charge noise. The
+    result has three figures. It is refused if no noise gives that hold time.
+
+    >>> from physics import Circuit, Drive, Scenario
+    >>> circuit = Circuit(
+    ...     resistance=[4.7e5] * 5, capacitance=[2.2e-16] * 5, gate_capacitance=[4e-17] * 4,
+    ...     temperature=0.05,
+    ... )
+    >>> pump = Scenario(circuit, cycle=circuit.standard_train().pulses(), drive=Drive(frequency=5e6))
+    >>> noise_from_hold_time(pump, 10.0)
+    0.00143
+    """
+    # At the top, this import would slow every command's start.
+    from scipy.optimize import brentq
+
+    drive, unit = scenario.drive, scenario.device.units.time.name
+    if scenario.at_rest or scenario.cycle.is_loop or not drive or scenario.device.states != "all":
+        raise NotApplicableError(
+            "A hold time needs pulses, at whose first vertex the gates rest, and a drive and all "
+            "states."
+        )
+    if (measured := checks.number("The hold time", measured)) <= 0:
+        raise ScenarioError(f"The hold time must be positive, but is {measured:g} {unit}.")
+
+    def held(noise: float) -> float:
+        noisy = reduce_drive(scenario.device, replace(drive, noise=noise))
+        return min(hold_time(scenario, noisy), 1e300)
+
+    if (longest := held(_LEAST_NOISE)) < measured:
+        raise NotApplicableError(
+            f"No noise explains a hold time of {measured:g} {unit}: even with next to none, this "
+            f"pump holds for only {longest:.2g} {unit}. Check the temperature, the capacitances "
+            "and the gates' values at rest."
+        )
+    if (shortest := held(MAX_NOISE)) > measured:
+        raise NotApplicableError(
+            f"No noise explains a hold time of {measured:g} {unit}: even with {MAX_NOISE:g} e/√Hz, "
+            f"this pump holds for {shortest:.2g} {unit}. The device may be warmer than assumed."
+        )
+    # The hold time goes nearly as a power of the noise, so logarithms make the search short.
+    ends = math.log(_LEAST_NOISE), math.log(MAX_NOISE) - 1e-12
+    root = brentq(lambda x: math.log(held(math.exp(x)) / measured), *ends, xtol=1e-4)
+    return float(f"{math.exp(root):.3g}")
 
 
 def _on_the_way(chain: Chain, point: Floats) -> Ints:

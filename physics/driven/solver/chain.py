@@ -7,8 +7,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from physics.base import Bools, Floats, Ints, OutOfReachError
-from physics.driven.solver.reach import MAX_DRIVEN_STATES, TOO_MANY_STATES, Moves
+from physics.base import Bools, Floats, Ints
+from physics.driven.solver.reach import (
+    MAX_DRIVEN_STATES,
+    TOO_MANY_STATES,
+    Moves,
+    TooManyStatesError,
+)
 from physics.kinetics.cotunnelling import junction_sets, processes_of
 from physics.kinetics.states import check_spread, encode, graph_of
 from physics.model.devices.lattice import LowestStates
@@ -83,7 +88,7 @@ class Chain:
         check_spread(offsets)
         graph = graph_of(set(encode(offsets).tolist()), islands)
         if len(graph) > most:
-            raise OutOfReachError(TOO_MANY_STATES)
+            raise TooManyStatesError(TOO_MANY_STATES)
         self.offsets, self.size = graph.offsets, len(graph)
         self.states: Floats = self._reference.T + graph.offsets
         self.processes = processes_of(pump.lattice, graph, self._push) if drive.cotunnelling else []

@@ -6,6 +6,7 @@ import numpy as np
 
 from physics.adiabatic.quadrature import between
 from physics.base import Bools, Floats, Ints, OutOfReachError, checkpoint
+from physics.base.interrupt import Progress, unreported
 from physics.driven.solver import slips, survey
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.collocation import radau
@@ -37,11 +38,18 @@ _TOO_MANY_STEPS = (
 
 
 def periodic_state(
-    pump: Pump, played: Path, drive: ReducedDrive, *, slack: float = 1.0, variance: bool = True
+    pump: Pump,
+    played: Path,
+    drive: ReducedDrive,
+    *,
+    slack: float = 1.0,
+    variance: bool = True,
+    progress: Progress = unreported,
 ) -> PeriodicState:
     """The state under the cycle that the generator plays, which the gate lines may filter.
 
     The mesh is refined to `slack` times the tolerances; without `variance`, for the charge alone.
+    `progress` is called with the share of the work that is roughly done.
     """
     pieces = filtered(played, drive.response_time)
     count = len(pieces)
@@ -63,7 +71,7 @@ def periodic_state(
         if count > 2 * survey.OUTLINE_VERTICES:
             staging = _surveyed_in_outline(chain, pieces, mesh, slack)
         else:
-            staging = _surveyed(chain, pieces, mesh, lengths, slack)
+            staging = _surveyed(chain, pieces, mesh, lengths, slack, progress)
     if len(staging.chains) > 1:
         mesh = mesh.cut(staging.piece, staging.t)
         path = pieces.point(mesh.piece[:, None], between(mesh.start, mesh.end, samples))
@@ -75,10 +83,12 @@ def periodic_state(
     widest = 0.55 * len(rule.nodes) * slack ** (1 / (len(rule.nodes) + 4))
     parts = np.ceil(lengths / widest).clip(1, 1e9).astype(np.intp)
     crowding, cuts = None, (np.empty(0, np.intp), np.empty(0))
-    for _ in range(_MAX_ROUNDS):
+    for done in range(_MAX_ROUNDS):
+        progress(1 - 0.4 / 2**done)
         _check_size(staging.chains, (parts.sum(dtype=float) + len(cuts[0])) * len(rule.nodes))
         mesh = mesh.divided(parts, crowding).cut(*cuts)
         state = PeriodicState(staging, pieces, mesh, rule)
+        progress(1 - 0.28 / 2**done)
         excess, side = state.excess() if variance else state.charge_excess()
         excess, kinks = excess / slack, state.kinks(slack, variance=variance)
         # The kinks' errors come with either sign.
@@ -118,7 +128,14 @@ def _surveyed_in_outline(chain: Chain, pieces: Path, mesh: Mesh, slack: float) -
     return replace(staging, piece=piece, t=t)
 
 
-def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: float) -> Staging:
+def _surveyed(
+    chain: Chain,
+    pieces: Path,
+    mesh: Mesh,
+    lengths: Floats,
+    slack: float,
+    progress: Progress = unreported,
+) -> Staging:
     """With the states that a rough solution enters: no more, and if incomplete no fewer."""
     step = _NOISY_SURVEY_STEP if slips.only_slips(chain) else _SURVEY_STEP
     parts = np.ceil(lengths / step).clip(max(1, 32 // len(lengths)), 1e9).astype(np.intp)
@@ -128,12 +145,16 @@ def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: fl
     if found is None:
         return unstaged(chain)  # the accurate solution decides whether there is a trap
     rough, entered = found
+    progress(0.1)
     if not slips.may_slip(chain):
         return staged(rough.chain.with_law(law), entered, mesh)
     whole, possible = slips.candidates(rough, entered)
     wide = staged(whole.with_law(law), possible, mesh)
     _check_size(wide.chains, len(mesh.piece))
-    needed = slips.that_matter(PeriodicState(wide, pieces, mesh, survey.IMPLICIT_EULER), slack)
+    progress(0.2)
+    state = PeriodicState(wide, pieces, mesh, survey.IMPLICIT_EULER)
+    progress(0.35)
+    needed = slips.that_matter(state, slack)
     return staged(wide.chain, needed | rough.chain.marked_in(wide.chain, entered), mesh)
 
 

@@ -19,6 +19,10 @@ TOO_MANY_STATES = (
     f"A driven pump may reach at most {MAX_DRIVEN_STATES} charge states, but this one reaches "
     "more. Lower the temperature or the bias, or shrink the cycle."
 )
+TOO_MANY_AT_REST = (
+    f"A direct current may involve at most {MAX_DRIVEN_STATES} charge states, but at this "
+    "temperature and bias the device fills more. Lower the temperature or the bias."
+)
 # In k_BT: a state that is entered less than once in e^26 periods is left out.
 _WINDOW = 26.0
 # Beyond four islands, a warm cycle enters about this many times the states that heat alone fills.
@@ -27,6 +31,10 @@ _GROWTH = 1.6
 # enters less than once in 1e10 periods, and those which two steps enter less than once in 1e8.
 # Beyond three islands that would still be too many, and slips.py alone adds the noise's states.
 _NOISE_SHARE = 1e-2
+
+
+class TooManyStatesError(OutOfReachError):
+    """The device enters more charge states than the driven solver can keep."""
 
 
 class Moves:
@@ -119,7 +127,7 @@ class Moves:
         ground = lattice.ground(field + np.diag(lattice.stiffness)[:, None] / 2)
         offsets = np.unique(np.vstack([offsets, ground.T.astype(np.int64)]), axis=0)
         if len(offsets) > MAX_DRIVEN_STATES:
-            raise OutOfReachError(TOO_MANY_STATES)
+            raise TooManyStatesError(TOO_MANY_STATES)
         lowest = lattice.energies(offsets, field).min(axis=0)
         seen, fresh = encode(offsets), offsets
         most = MAX_DRIVEN_STATES / (_GROWTH if offsets.shape[1] > 4 else 1)
@@ -131,7 +139,7 @@ class Moves:
             fresh = near[self._attempts * (np.exp(-energy) @ time) > rare]
             offsets = np.vstack([offsets, fresh])
             if len(offsets) > most:
-                raise OutOfReachError(TOO_MANY_STATES)
+                raise TooManyStatesError(TOO_MANY_STATES)
         return offsets
 
     def around(self, offsets: Ints) -> Ints:

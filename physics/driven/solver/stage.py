@@ -56,7 +56,8 @@ class Stage:
 
     @property
     def surplus(self) -> Floats:
-        """The part of `rates` that breaks detailed balance. It does not bring `hops` back to stay."""
+        """The part of `rates` that breaks detailed balance."""
+        # A stage that has dropped its `hops` to save memory must not keep them again.
         surplus = (vars(self).get("hops") or self._new_hops()).surplus
         assert surplus is not None
         result: Floats = surplus.reshape(self.rates.shape) * self.weights
