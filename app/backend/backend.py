@@ -9,7 +9,7 @@ from .cache import Cache
 from .long_jobs import LongJobs
 from .long_threads import LongThreads
 from .quick_jobs import QuickJobs, TooSlowError
-from .runner import Job, LongRunner, Result, Stop, StoppedError, never
+from .runner import Job, LongRunner, Progress, Result, Stop, StoppedError, never
 from .settings import Settings
 
 # In seconds of CPU time. A job that needs more would hold up every visitor's quick jobs.
@@ -36,9 +36,14 @@ class Backend:
         *arguments: Hashable,
         stop: Stop = never,
         here: bool = False,
+        progress: Progress | None = None,
     ) -> Result:
-        """`function(*arguments)`, until `stop(seconds run)`. `here` keeps it in this process."""
-        return await self._shared(Job(function, arguments, stop), partial(self._compute, here=here))
+        """`function(*arguments)`, until `stop(seconds run)`. `here` keeps it in this process.
+
+        The function is given `progress` only if it turns out to be slow.
+        """
+        job = Job(function, arguments, stop, progress, mostly_brief=True)
+        return await self._shared(job, partial(self._compute, here=here))
 
     async def run_once(self, function: Callable[..., Result], *arguments: Hashable) -> Result:
         """Like `run`, without keeping the result."""

@@ -32,7 +32,7 @@ class Layer:
 def layer_of(scenario: Scenario, of: Kind | None) -> Layer:
     drive, parts = scenario.drive, list[Hashable]((scenario.device, scenario.plane))
     if of and drive:
-        parts += drive.bias, drive.cotunnelling
+        parts += drive.bias, drive.cotunnelling, drive.noise
     if of == "pumped" and drive:
         cycle = scenario.cycle
         shape = cycle.outline(5) - np.array(cycle.center)[:, None]

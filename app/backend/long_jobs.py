@@ -57,7 +57,8 @@ class LongJobs(LongRunner):
             raise BusyError("The server is busy with other long computations. Try again soon.")
         slot, shared, progress = self._free.pop(), self._shared, job.progress
         shared[slot : slot + 3] = _WAITING, False, 0
-        self._brief_until[slot] = -math.inf if progress else time.monotonic() + _BRIEF_SECONDS
+        brief = job.mostly_brief or not progress
+        self._brief_until[slot] = time.monotonic() + _BRIEF_SECONDS if brief else -math.inf
         future, deadline = None, math.inf
         try:
             future = self._submit(slot, job.function, job.arguments, bool(progress))

@@ -28,12 +28,16 @@ def never(seconds: float) -> bool:
 
 @dataclass(frozen=True)
 class Job(Generic[Result]):
-    """A pure function with its arguments. With `progress`, the function takes that keyword too."""
+    """A pure function with its arguments. With `progress`, the function takes that keyword too.
+
+    Such a job counts as one that may take minutes, unless it is `mostly_brief`.
+    """
 
     function: Callable[..., Result]
     arguments: tuple[Hashable, ...]
     stop: Stop = never
     progress: Progress | None = None
+    mostly_brief: bool = False
 
 
 class LongRunner(Protocol):

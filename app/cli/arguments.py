@@ -157,6 +157,11 @@ def _parser() -> argparse.ArgumentParser:
         metavar="WAVE.csv",
         help="use this waveform as the cycle: one file, or one for each gate",
     )
+    charge.add_argument(
+        "--hold-time",
+        metavar="TIME",
+        help="use the charge noise that explains this measured hold time, such as 10s or 5min",
+    )
     density_map = command("map", commands.density_map, "compute a map over a scenario's view")
     density_map.add_argument(
         "--of",
@@ -186,7 +191,7 @@ def _parser() -> argparse.ArgumentParser:
         "--over",
         required=True,
         metavar="SETTING",
-        help="frequency, bias, temperature, bandwidth, a parameter such as E_C, V_g1 or "
+        help="frequency, bias, temperature, bandwidth, noise, a parameter such as E_C, V_g1 or "
         "offset_charge[0], or shift, which moves the cycle over a square grid",
     )
     # A value such as -20uV would otherwise be taken for an option.

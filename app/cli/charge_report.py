@@ -8,9 +8,10 @@ import numpy as np
 import physics
 from physics import DrivenCharge, Scenario
 from physics.base import Notice
-from physics.driven.results.advice import error_digits, error_note
+from physics.driven.results.advice import TURNSTILE, error_digits, error_note
 from physics.driven.results.charge import drive_of
 from physics.kinetics.validity import validity_notices
+from physics.model.charge_noise import TYPICAL_NOISE
 from physics.model.planar import has_plane
 
 from ..notation.digits import direct_current_digits, driven_digits, right_digits
@@ -71,4 +72,11 @@ def _add_driven(report: Report, scenario: Scenario, result: DrivenCharge) -> Non
     if (hold := result.hold_time) is not None:
         report.data["hold_time"] = hold if np.isfinite(hold) else None
         report.lines["hold time"] += "  at rest"
+    if noise := drive_of(scenario).noise:
+        report.data["noise"] = noise
+        report.lines["noise"] = f"{noise:g} e/sqrt(Hz){'  (typical)' * (noise == TYPICAL_NOISE)}"
     report.lines |= {"advice": result.advice, "note": note}
+    if TURNSTILE.code in (notice.code for notice in result.notices):
+        # Its adiabatic charge is that without a bias, which says nothing about a turnstile.
+        for name in ("charge", "line integral", "weak pumping"):
+            report.lines.pop(name, None)

@@ -14,12 +14,13 @@ from physics.base import Notice, Weight
 from physics.driven.results.advice import error_digits, error_note
 from physics.driven.results.charge import drive_of
 from physics.kinetics.validity import validity_notices
-from physics.model.editing.parameters import hides_gates
+from physics.model.editing.parameters import hides_gates, with_value
 
 from ..backend.processes import WorkerPool
 from ..backend.settings import Settings, misspelt_variables
 from ..files import exports
-from ..notation.quantities import read_number
+from ..notation.digits import hold_time_digits
+from ..notation.quantities import read_hold_time, read_number
 from .charge_report import charge_report
 from .output import check_output, notices_as_json, progress_line, warn, write
 from .sweep_range import sweep_range
@@ -50,6 +51,9 @@ def charge(arguments: Namespace) -> None:
                 raise
             raise refusal.after(f"{arguments.cycle[0]}:") from refusal
         scenario, notices = imported.scenario, list(imported.notices)
+    if arguments.hold_time:
+        measured = read_hold_time("--hold-time", arguments.hold_time, scenario)
+        scenario = with_value(scenario, "noise", physics.noise_from_hold_time(scenario, measured))
     report = charge_report(scenario)
     notices += report.notices
     warn(notices)
@@ -131,6 +135,9 @@ def optimize(arguments: Namespace) -> None:
     write(arguments.output, physics.to_json(result.scenario))
     print(f"error before   {error_digits(result.before.error)}")
     print(f"error after    {error_digits(result.after.error)}  per cycle. {error_note(scenario)}")
+    for name, each in (("before", result.before), ("after", result.after)):
+        if each.hold_time is not None:
+            print(f"{f'hold {name}':15}{hold_time_digits(each.hold_time, scenario)}")
     if result.worst_before is not None and result.worst_after is not None:
         print(f"worst before   {error_digits(result.worst_before)}")
         print(f"worst after    {error_digits(result.worst_after)}  as the centre drifts")

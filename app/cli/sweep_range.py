@@ -21,14 +21,16 @@ def sweep_range(scenario: Scenario, arguments: Namespace) -> tuple[str, Floats, 
     setting = setting_name(arguments.over)
     if setting in ("frequency", "omega"):
         setting = scenario.device.speed_name
-    unit = setting_unit(scenario, setting).replace("Ω", "ohm")
+    unit = setting_unit(scenario, setting).replace("Ω", "ohm").replace("√Hz", "sqrt(Hz)")
     low, high = (
         read_number(flag, text, unit or ("k_BT" if setting == "shift" else ""))
         for flag, text in (("--from", arguments.low), ("--to", arguments.high))
     )
     if setting in _IN_RATIOS and min(low, high) <= 0:
         raise ScenarioError("--from and --to must be positive for a frequency.")
-    values = (np.geomspace if setting in _IN_RATIOS else np.linspace)(low, high, arguments.points)
+    # The noise's effect goes as a power of it, but a sweep may start from none.
+    in_ratios = setting in _IN_RATIOS or (setting == "noise" and min(low, high) > 0)
+    values = (np.geomspace if in_ratios else np.linspace)(low, high, arguments.points)
     if setting != "shift":
         # A slip of units shows at an end of the range: refuse it before the long work.
         for end in (low, high):

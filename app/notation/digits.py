@@ -14,6 +14,8 @@ from .units import shown
 _LEAST_CURRENT = 1e-12
 # The numerical error of a driven charge of one electron
 _DRIVEN_ERROR = 2e-8
+# The same with noise. Beyond three islands, the second number is a share of the noise's error.
+_NOISY_ERROR, _SHARE_OF_SLIPS = 4e-7, 0.01
 
 
 def right_digits(value: float, uncertainty: float, significant: int) -> str:
@@ -40,20 +42,29 @@ def direct_current_digits(current: float, scenario: Scenario) -> str:
     return f"{right_digits(scale * current, scale * least, 4)} {unit}"
 
 
-def _hold_time_digits(time: float, scenario: Scenario) -> str:
+def hold_time_digits(time: float, scenario: Scenario) -> str:
     """Two figures, like an error."""
     if math.isinf(time):
         return "unlimited"
     return f"{float(f'{time:.2g}'):g} {scenario.device.units.time.name}"
 
 
+def _numerical_error(result: DrivenCharge, scenario: Scenario) -> float:
+    """Of a driven charge."""
+    size = max(1, abs(result.charge))
+    if not (scenario.drive and scenario.drive.noise):
+        # The solver's tolerances are wider for a waveform.
+        return _DRIVEN_ERROR * size * (10 if scenario.cycle.vertex_count > MANY_VERTICES else 1)
+    if scenario.device.islands <= 3:
+        return _NOISY_ERROR * size
+    by_noise = result.budget.noise if result.budget else result.error
+    return max(_NOISY_ERROR * size, _SHARE_OF_SLIPS * by_noise)
+
+
 def driven_digits(
     result: DrivenCharge, scenario: Scenario, least_error: float = 0.0
 ) -> dict[str, str]:
-    uncertainty = _DRIVEN_ERROR * max(1, abs(result.charge))
-    if scenario.cycle.vertex_count > MANY_VERTICES:
-        uncertainty *= 10  # the solver's tolerances are wider for a waveform
-    uncertainty = max(uncertainty, least_error)
+    uncertainty = max(_numerical_error(result, scenario), least_error)
     texts = {
         "driven charge": right_digits(result.charge, uncertainty, 7),
         "variance": error_digits(result.variance),
@@ -67,5 +78,5 @@ def driven_digits(
             f"{right_digits(1e12 * result.current, uncertainty * per_electron, 6)} pA"
         )
     if result.hold_time is not None:
-        texts["hold time"] = _hold_time_digits(result.hold_time, scenario)
+        texts["hold time"] = hold_time_digits(result.hold_time, scenario)
     return texts

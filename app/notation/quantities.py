@@ -3,7 +3,7 @@
 import math
 import re
 
-from physics import ScenarioError
+from physics import Scenario, ScenarioError
 from physics.base.checks import number, quote
 from physics.base.quantities import PREFIXES, abbreviated, size_of
 
@@ -37,6 +37,15 @@ def read_number(
     if not found[2] and not low <= abs(value * factor) <= high and low <= abs(value) <= high:
         return value
     return value if factor == 1 else float(f"{value * factor:.15g}")
+
+
+def read_hold_time(label: str, text: str, scenario: Scenario) -> float:
+    """In the scenario's unit of time. That of a circuit may also be typed in min or h."""
+    unit = scenario.device.units.time.name
+    for name, seconds in (("min", 60), ("h", 3600)):
+        if unit == "s" and (number_alone := re.fullmatch(rf"(.*[0-9.])\s*{name}\s*", text)):
+            return seconds * read_number(label, number_alone[1])
+    return read_number(label, text, unit)
 
 
 def _base(unit: str) -> str:

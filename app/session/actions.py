@@ -5,7 +5,7 @@ from collections.abc import Awaitable, Callable, Hashable, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from physics import Scenario, ScenarioError, View, to_json
+from physics import Scenario, ScenarioError, View, noise_from_hold_time, to_json
 from physics.base import NotApplicableError, checks
 
 from ..backend.backend import Backend
@@ -14,6 +14,7 @@ from ..files.pieces import Transfer, Upload, names_of
 from ..lessons.lesson import Lesson, find_lesson
 from ..lessons.work import Work, is_work, read_work, work_from_json, work_from_link
 from ..notation.messages import page_sentences
+from ..notation.quantities import read_hold_time
 from ..state.sketch import check_drawable, read_sketch
 from ..visit.pins import MAX_PINS, Pins
 from ..visit.visit import Visit
@@ -94,6 +95,9 @@ class Actions:
             "unpin": lambda r: visit.pins.remove(r["name"], visit.scenario.axes),
             "use-pin": lambda r: visit.use_pin(r["name"]),
             "optimise": lambda r: feeds.optimiser.start(visit.scenario),
+            "go-on": lambda r: feeds.optimiser.go_on(),
+            "show-proposal": lambda r: visit.widen_view(feeds.optimiser.best()),
+            "hold-time": self._explain_hold_time,
             "apply": self._apply_optimum,
             "discard": lambda r: feeds.optimiser.cancel(),
             "import": self._import_waveform,
@@ -150,6 +154,15 @@ class Actions:
     def _apply_optimum(self, request: Request) -> None:
         self._visit.take_optimum(self._feeds.optimiser.best())
         self._feeds.optimiser.cancel()
+
+    async def _explain_hold_time(self, request: Request) -> Reply:
+        scenario = self._visit.scenario
+        measured = read_hold_time("The hold time", request.text("text"), scenario)
+        noise = await self._backend.run(noise_from_hold_time, scenario, measured)
+        self._visit.set_control("noise", noise)
+        return {
+            "note": f"A charge noise of {noise:g} e/√Hz explains that hold time, and is now set."
+        }
 
     async def _import_waveform(self, request: Request) -> Reply:
         files = self.transfer.take(request["files"])

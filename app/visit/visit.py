@@ -139,6 +139,10 @@ class Visit:
         pins = self.pins.within(self.scenario.axes)
         self.take_cycle(pins[checks.choice("The pin", name, pins)])
 
+    def widen_view(self, other: Scenario) -> None:
+        """Until the other's loop shows too."""
+        self.set_view(widened(self.scenario, other).view)
+
     def take_optimum(self, best: Scenario) -> None:
         self.change(widened(self.scenario, best))
 

@@ -7,6 +7,7 @@ from scipy.constants import elementary_charge
 
 from physics.base import Floats
 from physics.fitting.currents import Played
+from physics.model.charge_noise import TYPICAL_NOISE
 from physics.model.cycles.pulses import Pulses
 from physics.model.devices.circuit import Circuit
 from physics.model.drive import Drive, reduce_drive
@@ -36,7 +37,7 @@ class Known:
     @property
     def drive(self) -> Drive:
         """For the fitted scenario."""
-        drive = self.given_drive or Drive(frequency=DEFAULT_FREQUENCY)
+        drive = self.given_drive or Drive(frequency=DEFAULT_FREQUENCY, noise=TYPICAL_NOISE)
         if drive.drift is not None and self.like and isinstance(self.like.cycle, Pulses):
             # Pulsed gates need not be the map's x and y, in number or in order.
             drive = replace(drive, drift=float(np.max(drive.drift)))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from physics import PumpedCharge, Scenario, ScenarioError, driven_charge
@@ -11,6 +12,7 @@ from physics.model.scenario import pump_for
 
 from ...backend import jobs
 from ...backend.backend import Backend
+from ...backend.runner import Progress
 from ...lessons.lesson import Lesson
 from ...lessons.tasks import Attempt
 from ...notation.messages import page_notices
@@ -67,8 +69,11 @@ class ChargeFeed(Feed[ChargeRequest]):
         waits = checking and backend.cache.get(jobs.checked_charge, *parts, result) is None
         driven = PENDING
         if scenario.drive:
-            self._send(request, readout(scenario, result, driven, least, checking=checking))
-            driven = await self._driven(scenario, least)
+            so_far = readout(scenario, result, driven, least, checking=checking)
+            self._send(request, so_far)
+            driven = await self._driven(
+                scenario, least, partial(self._show_progress, request, so_far)
+            )
         if request.before and driven.content.get("figures"):
             self._send(request, readout(scenario, result, driven, least, checking=checking))
             before = (await self._driven(request.before, least)).content.get("figures", {})
@@ -98,10 +103,19 @@ class ChargeFeed(Feed[ChargeRequest]):
             notice = Notice("line_integral_only", Weight.REMARK, text)
             return replace(result, notices=(*result.notices, notice))
 
-    async def _driven(self, scenario: Scenario, least: float) -> DrivenReadout:
+    def _show_progress(
+        self, request: ChargeRequest, so_far: dict[str, Any], share: float | None
+    ) -> None:
+        content = so_far | {"progress": share or 0.0}
+        if self._sent != (request, content):
+            self._send(request, content)
+
+    async def _driven(
+        self, scenario: Scenario, least: float, progress: Progress | None = None
+    ) -> DrivenReadout:
         try:
             parts = replace(scenario, view=None), least
-            return await self._backend.run(_driven, *parts, stop=self.abandon)
+            return await self._backend.run(_driven, *parts, stop=self.abandon, progress=progress)
         except ScenarioError as error:
             notice = Notice("no_result", Weight.GRAVE, error.message)
             return DrivenReadout({"failed": True}, (notice,))
@@ -129,5 +143,5 @@ class ChargeFeed(Feed[ChargeRequest]):
         self._post("charge", {"revision": request.revision, **content})
 
 
-def _driven(scenario: Scenario, least: float) -> DrivenReadout:
-    return driven_readout(scenario, driven_charge(scenario), least)
+def _driven(scenario: Scenario, least: float, progress: Progress | None = None) -> DrivenReadout:
+    return driven_readout(scenario, driven_charge(scenario, progress=progress), least)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from functools import partial
 
-import physics
 from physics import DrivenCharge, Optimized, Scenario, ScenarioError
 from physics.base import Message
+from physics.driven.optimizer.optimize import optimize, optimize_further
 from physics.driven.results.advice import error_digits
 
 from ...backend.backend import Backend
@@ -21,6 +21,7 @@ class _Run:
     """Each press of the button is a new request, also for the same scenario."""
 
     scenario: Scenario
+    earlier: Optimized | None = None  # the result that this run goes on from
 
 
 class OptimiserFeed(Feed[_Run]):
@@ -34,6 +35,11 @@ class OptimiserFeed(Feed[_Run]):
         self._result, self._for = None, _conditions(scenario)
         # A file's view limits the search; on the page it is only where the visitor is looking.
         self.request(_Run(replace(scenario, view=None)))
+        self._show_progress(None)
+
+    def go_on(self) -> None:
+        """Continue a search that ran out of time."""
+        self.request(_Run(self.best(), self._result))
         self._show_progress(None)
 
     def cancel(self) -> None:
@@ -52,8 +58,15 @@ class OptimiserFeed(Feed[_Run]):
         return self._result.scenario
 
     async def _work(self, run: _Run) -> None:
-        job = Job(physics.optimize, (run.scenario,), self.abandon, self._show_progress)
+        search = optimize_further if run.earlier else optimize
+        job = Job(search, (run.scenario,), self.abandon, self._show_progress)
         result = await self._backend.run_long(job)
+        if earlier := run.earlier:
+            # "Before" stays the visitor's own cycle, and the result is still better than that.
+            notices = tuple(each for each in result.notices if each.code != "no_better_cycle")
+            result = replace(
+                result, before=earlier.before, worst_before=earlier.worst_before, notices=notices
+            )
         if not self.superseded:
             self._result = result
             rows = [
@@ -61,7 +74,10 @@ class OptimiserFeed(Feed[_Run]):
                 _row("after", result.after, result.worst_after, run.scenario),
             ]
             note = page_sentences(result.notices, run.scenario.device.islands)
-            self._send({"note": note, "rows": rows, **drawn(result.scenario)})
+            unfinished = any(each.code == "search_out_of_time" for each in result.notices)
+            self._send(
+                {"note": note, "rows": rows, "unfinished": unfinished, **drawn(result.scenario)}
+            )
 
     def _show_progress(self, share: float | None) -> None:
         self._send({"running": True, "progress": share})

@@ -26,9 +26,9 @@ def _charging_or(device: Device, energy: float) -> object:
 
 
 def _with_model(scenario: Scenario, **changes: Any) -> Scenario:
-    """The lowest states cannot have cotunnelling, so choosing them turns it off."""
+    """The lowest states cannot have cotunnelling or noise, so choosing them turns both off."""
     if scenario.drive and changes["states"] == "lowest":
-        scenario = replace(scenario, drive=replace(scenario.drive, cotunnelling=False))
+        scenario = replace(scenario, drive=replace(scenario.drive, cotunnelling=False, noise=0))
     return with_device(scenario, **changes)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from physics import Circuit, Drive, Scenario
+from physics.model.charge_noise import TYPICAL_NOISE
 
 from ...notation.axes import axes_of
 from ...notation.units import ENERGY_UNIT
@@ -21,6 +22,8 @@ _FIRST_SPEED = {"omega": 0.01, "frequency": 4e6}
 def _drive_or_new(scenario: Scenario) -> Drive:
     name, all_states = scenario.device.speed_name, scenario.device.states == "all"
     fields: dict[str, Any] = {name: _FIRST_SPEED[name], "cotunnelling": all_states}
+    if isinstance(scenario.device, Circuit):
+        fields["noise"] = TYPICAL_NOISE
     return scenario.drive or Drive(**fields)
 
 
@@ -53,6 +56,15 @@ def _cotunnelling(scenario: Scenario) -> Binding | None:
     binding = _field("cotunnelling")(scenario)
     if binding and scenario.device.states != "all":
         binding.look["disabled"] = "Cotunnelling needs all states."
+    return binding
+
+
+def _noise(scenario: Scenario) -> Binding | None:
+    binding = _field("noise")(scenario)
+    if binding and scenario.device.states != "all":
+        binding.look["disabled"] = "Charge noise needs all states."
+    if binding and binding.value == TYPICAL_NOISE:
+        binding.look["label"] = "Noise (typical)"
     return binding
 
 
@@ -113,6 +125,17 @@ DRIVE: dict[str, Control] = {
         screens=LAB_ONLY,
         off="Left out",
         on="Included",
+    ),
+    "noise": _drive_slider(
+        _noise,
+        label="Noise",
+        doc="The 1/f noise of each island's offset charge, at 1 Hz. It lifts electrons over the "
+        f"blockade, and sets the error of long pumps. {TYPICAL_NOISE:g} is typical, and 0 "
+        "leaves it out.",
+        unit="e/√Hz",
+        softbounds=(1e-5, 1e-2),
+        log=True,
+        may_be_zero=True,
     ),
     "target": _limit_slider(
         _field("target"),

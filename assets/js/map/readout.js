@@ -67,6 +67,8 @@ function draw() {
   setText($("#relation"), state === "exact" ? "=" : "≈");
   setText($(".pumped-charge"), number);
   setText($("#status"), status);
+  $("#solving").hidden = result?.progress === undefined;
+  $("#solving").value = result?.progress ?? 0;
   $("#check").classList.toggle("stale", !result);
   $("#driven").hidden = !store.page.driven;
   $("#driven").classList.toggle("stale", !result?.driven?.figures);
@@ -96,10 +98,10 @@ function drawDriven({ target, advice = "", budget, seen, seenPulses }, figures) 
     setText(cell, figures[key] ?? "");
   }
   $("#budget").hidden = !budget;
-  for (const [part, share] of Object.entries(budget ?? {})) {
+  for (const [part, share] of Object.entries({ noise: 0, ...budget })) {
     $(`#budget-bar .${part}`).style.flexGrow = String(share);
     setText($(`#budget p .${part}`), `${part} ${Math.round(100 * share)} %`);
-    $(`#budget p .${part}`).hidden = part === "cotunnelling" && share === 0;
+    $(`#budget p .${part}`).hidden = ["cotunnelling", "noise"].includes(part) && share === 0;
   }
   setText($("#advice"), advice);
   $("#seen-hint").hidden = !seen && !seenPulses;

@@ -12,18 +12,29 @@ const COLUMNS = [
   ["error", "Error"],
   ["worst", "Worst, drifting"],
   ["with cotunnelling", "With cotunnelling"],
+  ["hold time", "Hold time"],
 ];
 
 export function mountLab() {
-  for (const action of /** @type {const} */ (["pin", "optimise", "apply", "discard"])) {
+  for (const action of /** @type {const} */ (["pin", "optimise", "go-on", "apply", "discard"])) {
     $(`#${action}`).addEventListener("click", () => send({ action }));
   }
   on("tab", drawPins);
   on("tab page", () => $("#pin-table").classList.toggle("stale", store.tab?.revision !== store.page?.revision));
   on("optimiser", drawOptimiser);
+  on("optimiser", () => store.optimiser.sketch && send({ action: "show-proposal" }));
   drawOptimiser();
+  mountHoldTime();
   const group = $("#overlay").appendChild(svg("g"));
   onMap("page view frame optimiser", () => store.frame && drawOutlines(group));
+}
+
+function mountHoldTime() {
+  $("#measured-hold form").addEventListener("submit", (event) => {
+    event.preventDefault();
+    send({ action: "hold-time", text: $("#hold-time").value });
+  });
+  on("page", () => ($("#measured-hold").hidden = !(store.page.screen === "lab" && store.page.timeline)));
 }
 
 /** @type {(table: HTMLElement, rows: ResultRow[], actions?: (row: ResultRow, i: number) => Node[]) => void} */
@@ -58,10 +69,11 @@ function drawPins() {
 }
 
 function drawOptimiser() {
-  const { running, progress, rows, error, note } = store.optimiser;
+  const { running, progress, rows, error, note, unfinished } = store.optimiser;
   const [focused] = $$("#optimiser button:focus");
   $("#optimise").hidden = Boolean(running || rows);
   $("#apply").hidden = !rows;
+  $("#go-on").hidden = !unfinished;
   $("#discard").hidden = !(running || rows);
   $("#optimiser-progress").hidden = !running;
   $("#optimiser-progress").value = progress ?? 0;

@@ -10,11 +10,12 @@ interface Elements
     >,
     Selecting<"#map-skeleton" | "#shared" | "#session", HTMLScriptElement>,
     Selecting<"#help-dialog" | "#lessons-dialog" | "#share-dialog", HTMLDialogElement>,
-    Selecting<"#sweep progress" | "#optimiser-progress", HTMLProgressElement>,
+    Selecting<"#sweep progress" | "#optimiser-progress" | "#solving", HTMLProgressElement>,
     Selecting<"#file" | "#waveform-file" | "#samples" | "#share-link" | "#embed-code" | "#phase", HTMLInputElement>,
     Selecting<"#hand-in-dialog" | "#work-dialog", HTMLDialogElement>,
     Selecting<"#student" | "#work-link", HTMLInputElement>,
     Selecting<"#map-file" | "#contrast" | "#level" | "#transpose", HTMLInputElement>,
+    Selecting<"#hold-time", HTMLInputElement>,
     Selecting<"#layer" | "#slope" | "#columns" | "#map-kind", HTMLSelectElement>,
     Selecting<"#preset" | "#speed", HTMLSelectElement> {}
 

@@ -181,6 +181,8 @@ interface ChargeMessage {
   weak?: string;
   check?: string;
   driven?: DrivenResult;
+  /** The share of a slow driven pump that is solved so far. */
+  progress?: number;
   verdict?: Verdict;
 }
 
@@ -268,5 +270,7 @@ interface OptimiserMessage {
   sketch?: Sketch;
   pulses?: Signals;
   note?: string;
+  /** Whether the search ran out of time. */
+  unfinished?: boolean;
   error?: string;
 }

@@ -65,11 +65,11 @@ def optimize(
 ) -> Optimized:
     """The polygon and timing with the least error, keeping the intended charge.
 
-    The error is the drive's own, with its cotunnelling, noise and bandwidth, and the worst one under
-    `drive.drift`. The cycle stays round its triple point, within `scenario.bounds` or else a given
-    view, and within `drive.slew`. Pulses stay pulses on the same gates, and ignore the view. They
-    rest where the hold time is at least half of the given one. The given cycle comes back if it
-    obeys those limits and nothing better is found.
+    The error is the drive's own, with its cotunnelling, noise and bandwidth, and the worst one
+    under `drive.drift`. The cycle stays round its triple point, within `scenario.bounds` or else a
+    given view, and within `drive.slew`. Pulses stay pulses on the same gates, and ignore the view.
+    They rest where the hold time is at least half of the given one. The given cycle comes back if
+    it obeys those limits and nothing better is found.
 
     The call takes at most about `seconds`, unless solving the given cycle alone takes longer.
     `progress` is called with the share done.

@@ -30,8 +30,8 @@ FROM_START, FROM_BEST = 15, 60
 # A descent has settled when ln(error) falls by less than this in so many iterations. Under drift
 # the smooth stand-in for the worst error is itself coarser.
 _SETTLED, _SETTLED_IN_DRIFT, _PATIENCE = 3e-4, 5e-3, 10
-# With noise, a long pump's error is itself only good to about 1 %.
-_SETTLED_IN_SLIPS = 2e-2
+# With noise, a long pump's rough error is itself only good to a few per cent.
+_SETTLED_IN_SLIPS = 5e-2
 # Scaled variables make SLSQP's first guess of the curvature about right.
 _POSITION_SCALE, _DURATION_SCALE = 5.0, 10.0
 # The errors under drift are combined as this norm, a smooth stand-in for the largest.

@@ -50,7 +50,8 @@ def noise_from_hold_time(scenario: Scenario, measured: float) -> float:
     ...     resistance=[4.7e5] * 5, capacitance=[2.2e-16] * 5, gate_capacitance=[4e-17] * 4,
     ...     temperature=0.05,
     ... )
-    >>> pump = Scenario(circuit, cycle=circuit.standard_train().pulses(), drive=Drive(frequency=5e6))
+    >>> pulses = circuit.standard_train().pulses()
+    >>> pump = Scenario(circuit, cycle=pulses, drive=Drive(frequency=5e6))
     >>> noise_from_hold_time(pump, 10.0)
     0.00143
     """

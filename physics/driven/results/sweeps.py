@@ -77,9 +77,9 @@ def sweep(
 ) -> Sweep:
     """Vary one setting, in the scenario's units, and keep the intended charge.
 
-    setting: "frequency" or "omega", "bias", "bandwidth", "temperature", "shift", or a parameter
-        of the device or circuit, such as "alpha_0", "E_C", "V_g1" or "offset_charge[0]". A
-        Device's temperature is a multiple of the present one. A shift moves the cycle by
+    setting: "frequency" or "omega", "bias", "bandwidth", "noise", "temperature", "shift", or a
+        parameter of the device or circuit, such as "alpha_0", "E_C", "V_g1" or "offset_charge[0]".
+        A Device's temperature is a multiple of the present one. A shift moves the cycle by
         (dx, dy), so its values have the shape (…, 2); for pulses, (…, gates). Over a parameter
         of the device or circuit, the intended charge is the first point's.
     executor: any `concurrent.futures` executor; by default the points run here, in turn.

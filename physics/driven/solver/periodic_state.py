@@ -63,8 +63,10 @@ def periodic_state(
     hull = hull.reshape(len(hull), -1)
     _check_contrast(pump.alpha(hull).max(axis=1).tolist(), drive.period)
     chain = Chain(pump, drive, hull)
-    if chain.survey_law is not drive.law:
-        slack = max(slack, slips.SLACK if slips.only_slips(chain) else _NOISE_SLACK)
+    if slips.only_slips(chain):
+        slack = slips.SLACK * slack**0.5  # a rough solution gets rougher too, but not as much
+    elif chain.survey_law is not drive.law:
+        slack = max(slack, _NOISE_SLACK)
     lengths = pump.lengths(np.diff(path)).sum(axis=1)
     staging = unstaged(chain)
     if chain.size > _FEW_STATES or not chain.complete or slips.may_slip(chain):
