@@ -58,12 +58,14 @@ def noise_strength(stiffness: Floats, noise: float) -> Floats:
 def assisted(cost: Floats) -> Floats:
     """G(ε)."""
     v = _WIDTH**2 / (cost * cost + _WIDTH**2)
-    return np.sqrt(v) * _horner(_polynomial().coef, 2 * v - 1)
+    return np.sqrt(v) * _horner(_powers(), 2 * v - 1)
 
 
 def _assisted_slope(cost: Floats) -> Floats:
     v = _WIDTH**2 / (cost * cost + _WIDTH**2)
-    value, by_v = (_horner(p.coef, 2 * v - 1) for p in (_polynomial(), 2 * _polynomial().deriv()))
+    powers = _powers()
+    value = _horner(powers, 2 * v - 1)
+    by_v = 2 * _horner((np.arange(len(powers)) * powers)[1:], 2 * v - 1)
     result: Floats = -cost * v**1.5 * (value + 2 * v * by_v) / _WIDTH**2
     return result
 
@@ -78,14 +80,14 @@ def _horner(coefficients: Floats, x: Floats) -> Floats:
 
 
 @cache
-def _polynomial() -> Polynomial:
-    """G/√v, in powers of 2v − 1."""
+def _powers() -> Floats:
+    """The coefficients of G/√v, in powers of 2v − 1."""
 
     def scaled(x: Floats) -> Floats:
         v = (x + 1) / 2
         return _integrated(_WIDTH * np.sqrt(1 / v - 1)) / np.sqrt(v)
 
-    return Chebyshev.interpolate(scaled, _DEGREE).convert(kind=Polynomial)
+    return np.array(Chebyshev.interpolate(scaled, _DEGREE).convert(kind=Polynomial).coef, float)
 
 
 def _integrated(cost: Floats) -> Floats:

@@ -23,7 +23,7 @@ def test_a_released_file_and_its_link_open_whole(path):
 
 
 def test_format_1_is_kept_for_each_kind_of_scenario():
-    kinds = ("circuit", "device", "pulses", "real-drive", "at-rest")
+    kinds = ("circuit", "device", "pulses", "real-drive", "at-rest", "noise")
     assert {f"v1-{kind}" for kind in kinds} <= {path.stem for path in FILES}
 
 

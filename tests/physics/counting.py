@@ -7,7 +7,11 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 
-def generators(scenario, states, x, y):
+def ohmic(cost, junction=0):
+    return cost / np.expm1(cost) if cost else 1
+
+
+def generators(scenario, states, x, y, law=ohmic):
     """The rate matrix, and its parts that add and remove an electron at junction 0."""
     device, plane, size = scenario.device, scenario.plane, scenario.device.islands
     values = {f"delta_{i + 1}": v for i, v in enumerate(device.delta)}
@@ -24,7 +28,7 @@ def generators(scenario, states, x, y):
         if (target := tuple(padded[1:-1])) in states:
             b = states.index(target)
             cost = energy[b] - energy[a] - sense * scenario.drive.bias / 2 * (r in (0, size))
-            rate = 2 * np.pi * values[f"alpha_{r}"] * (cost / np.expm1(cost) if cost else 1)
+            rate = 2 * np.pi * values[f"alpha_{r}"] * law(cost, r)
             hops[sense * (r == 0)][b, a] += rate
     total = sum(hops.values())
     return total - np.diag(total.sum(axis=0)), hops[1], hops[-1]
@@ -37,14 +41,15 @@ def cumulants(leading, step):
     return float(mean.real), float((mp.fdot(values, (-1, 16, -30, 16, -1)) / (12 * step**2)).real)
 
 
-def by_integration(scenario, states):
+def by_integration(scenario, states, law=ohmic):
     pieces, period, n = scenario.cycle.pieces(), 2 * np.pi / scenario.drive.omega, len(states)
     fields = 0.02 * np.arange(-2, 3)[:, None, None]
     propagators = np.tile(np.eye(n), (5, 1, 1))
     for k, share in enumerate(np.diff(pieces.phase)):
 
         def change(t, flat, k=k, share=share):
-            w, into, out = generators(scenario, states, *pieces.point(np.array(k), np.array(t)))
+            point = pieces.point(np.array(k), np.array(t))
+            w, into, out = generators(scenario, states, *point, law)
             tilted = w + np.expm1(fields) * into + np.expm1(-fields) * out
             return (period * share * tilted @ flat.reshape(5, n, n)).ravel()
 

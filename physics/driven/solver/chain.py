@@ -5,7 +5,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 from physics.base import Bools, Floats, Ints
 from physics.driven.solver.reach import (
@@ -133,7 +133,8 @@ class Chain:
 
     def index_of(self, states: Floats) -> Ints:
         """Where the chain holds each of these states, which are given like `self.states`."""
-        return (states[:, None] == self.states).all(axis=2).argmax(axis=1)
+        index: Ints = (states[:, None] == self.states).all(axis=2).argmax(axis=1)
+        return index
 
     def across(self, values: Floats) -> Floats:
         """What each hop changes a quantity (…, states) by."""
@@ -156,7 +157,7 @@ class Chain:
         return -np.expm1(-np.maximum(self.work, 0))
 
 
-def _times(values: Floats, matrix: Floats | csr_array) -> Floats:
+def _times(values: Floats, matrix: Floats | csr_array | csc_array) -> Floats:
     """A sparse matrix multiplies only arrays of two dimensions."""
     *rows, columns = values.shape
     product: Floats = values.reshape(math.prod(rows), columns) @ matrix
