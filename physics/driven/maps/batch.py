@@ -18,6 +18,7 @@ from physics.model import rates
 from physics.model.devices.lattice import hops
 from physics.model.drive import ReducedDrive
 from physics.model.pump import Pump
+from physics.model.rate_law import RateLaw
 
 RULE = radau(2)
 # Up to this many states, arithmetic across the points beats LAPACK's call for each matrix.
@@ -86,8 +87,8 @@ class Batch:
         result: Floats = at_centres[:, None] + (gaps.slope @ nodes.offset)[:, :, None]
         return result
 
-    def rates(self, single: SingleHops, nodes: Nodes) -> Floats:
-        """The rate law: (hops, nodes, P), times the time that each node stands for."""
+    def rates(self, single: SingleHops, nodes: Nodes, law: RateLaw) -> Floats:
+        """(hops, nodes, P), times the time that each node stands for."""
         pump, lattice, field = self.pump, self.pump.lattice, self.field(nodes)
         at_lead = (single.junction == 0) | (single.junction == len(field))
         work = single.sense * at_lead * self.drive.bias / 2
@@ -99,29 +100,30 @@ class Batch:
             points = self.centres[:, None] + nodes.offset[:, :, None]
             alpha = np.maximum(alpha + np.tensordot(pump.couplings.slope, points, 1), 0)
         # Heat never lifts an electron any higher, and numbers that underflow are slow.
-        result = self.drive.law.rate(np.minimum(cost, rates.RANGE), single.junction[:, None, None])
+        result = law.rate(np.minimum(cost, rates.RANGE), single.junction[:, None, None])
         result *= alpha[single.junction] * (2 * math.pi * self.drive.period * nodes.weight[:, None])
         return result
 
     def solve(
-        self, graph: StateGraph, nodes: Nodes, *, leaks: bool = False
+        self, graph: StateGraph, nodes: Nodes, *, leaks_by: RateLaw | None = None
     ) -> tuple[Floats, Floats]:
         """The electrons moved rightwards per period, (P,).
 
-        With `leaks`, also how often per period each hop out of the graph would be taken, (hops, P).
+        Also how often per period each hop out of the graph would be taken by the law `leaks_by`,
+        (hops, P).
         """
         inner, outer = single_hops(graph, leaving=False), single_hops(graph, leaving=True)
         size, count, left = len(graph), len(self), inner.junction == 0
         # Every junction passes the same charge, and the weakest has the fewest hops that cancel.
         alpha = self.pump.alpha(self.centres).max(axis=1)
         counted = inner.junction == alpha.argmin()
-        charge, leak = np.empty(count), np.zeros((len(outer.start) if leaks else 0, count))
+        charge, leak = np.empty(count), np.zeros((len(outer.start) if leaks_by else 0, count))
         block = max(1, _BLOCK_ENTRIES // (size**2 * math.ceil(len(nodes.weight) / 2)))
         for first in range(0, count, block):
             checkpoint()
             index = slice(first, first + block)
             part = self.part(index)
-            rate = part.rates(inner, nodes)
+            rate = part.rates(inner, nodes, self.drive.law)
             flow = np.zeros((size, size, *rate.shape[1:]))
             # One island's two junctions join the same two states, so the left one goes first.
             flow[inner.end[left], inner.start[left]] = rate[left]
@@ -129,8 +131,10 @@ class Batch:
             p = _stationary(flow) if nodes is AT_REST else _periodic(flow)
             passed = (rate[counted] * p[inner.start[counted]]).sum(axis=1)
             charge[index] = inner.sense[counted] @ passed
-            if leaks:
-                leak[:, index] = (part.rates(outer, nodes) * np.abs(p)[outer.start]).sum(axis=1)
+            if leaks_by:
+                leak[:, index] = (part.rates(outer, nodes, leaks_by) * np.abs(p)[outer.start]).sum(
+                    axis=1
+                )
         return charge, leak
 
 

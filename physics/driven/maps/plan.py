@@ -24,6 +24,9 @@ _STEP_TOLERANCE = 1.5e-3
 _EARLIER_CHANGE = 16
 # A hop out of the kept states may be taken this often for each electron that is counted.
 _LEAK = 1e-4
+# Under a cycle, a hop that noise drives counts with this share. Most such visits end where they
+# began, and the others add to the charge with either sign.
+_NOISE_SHARE = 0.1
 # Where an electron can be trapped, a state that is entered far more rarely may fill up in the end.
 # So the largest of these leaks is used that changes the charge by at most `_SAME` from the last.
 _TRAP_LEAKS, _SAME = (1e-3, 1e-5, 1e-8, 1e-12), 1e-5
@@ -162,9 +165,10 @@ class Plan:
         """Add the states that are entered more often than `leak`. Also gives the charge."""
         # At a small bias, only about that share of the hops adds to the direct current.
         net = 1 if self._cycle else np.clip(_driving(batch.drive), 1e-100, 1)
+        law = batch.drive.law.weakened(_NOISE_SHARE) if self._cycle else batch.drive.law
         while True:
             self._check_size(len(graph), len(nodes.weight) // 2)
-            charge, leaving = batch.solve(graph, nodes, leaks=True)
+            charge, leaving = batch.solve(graph, nodes, leaks_by=law)
             taken = (leaving * net > self._slack * leak * self._scale(batch, charge)).any(axis=1)
             if not taken.any():
                 return graph, charge

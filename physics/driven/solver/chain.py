@@ -101,6 +101,8 @@ class Chain:
         self.sense = np.repeat([1.0, -1.0], self.edges)
         self.counted = self.sense * self.crossed[:, 0]
         self.work: Floats = self.sense * (self.crossed @ self._push)
+        # Cotunnelling through the whole chain leaves the state as it was.
+        self.moves_on = self.start != self.end
         self.junction = self.crossed.argmax(axis=1)
         same = np.eye(self.size)
         marks = csr_array(same) if len(self.start) * self.size > _DENSE_ENTRIES else same
@@ -119,7 +121,7 @@ class Chain:
         # No two hops in the same direction join the same two states.
         matrix[..., head, tail] = rates[..., : self.edges]
         matrix[..., tail, head] += rates[..., self.edges :]
-        matrix[..., same, same] = -self.out_of(rates)
+        matrix[..., same, same] = -self.out_of(rates * self.moves_on)
         return matrix
 
     def matches(self, other: "Chain") -> Floats:

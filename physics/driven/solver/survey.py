@@ -85,7 +85,7 @@ def visited(rough: Stage, rare: float) -> Bools:
         while onward[state] >= 0:
             state = onward[state]
             kept[state] = True
-    entries = chain.into(rates * p[:, chain.start])
+    entries = chain.into(rates * p[:, chain.start] * chain.moves_on)
     held = np.maximum(p, np.roll(p, 1, axis=0))
     # A state may be entered a little in each of many steps.
     needed = ((np.maximum(entries * len(p) / 10, held * 10) > rare) | ~entered) & kept
