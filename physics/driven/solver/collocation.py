@@ -4,9 +4,9 @@ Radau collocation, in its discontinuous Galerkin form: it is stable however stif
 all steps are solved in one batch, and its adjoint is the same matrix transposed.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -15,6 +15,8 @@ from scipy.special import roots_jacobi
 from physics.base import Floats, OutOfReachError, checkpoint
 
 _BATCH_ENTRIES = 500_000
+# Steps beyond this many numbers are computed twice, since keeping them would fill the memory.
+_KEPT_ENTRIES = 15_000_000
 # Up to this many states, going by pairs beats a loop, though it multiplies more matrices.
 _SMALL = 12
 
@@ -65,18 +67,18 @@ class PeriodicSystem:
 
     def forward(self, sources: list[Floats]) -> list[Floats]:
         """The solution whose entries sum to zero at the start."""
-        steps = (
-            self._steps(*stage, source, self._rule.at_start, adjoint=False)
+        steps = [
+            partial(self._steps, *stage, source, self._rule.at_start, adjoint=False)
             for stage, source in zip(self._stages, sources, strict=True)
-        )
+        ]
         return _close(steps, self._rule.at_end, self._handovers, adjoint=False)
 
     def backward(self, sources: list[Floats]) -> list[Floats]:
         """The solution of −dh/dt = Gᵀh + s, up to a constant that may grow with time."""
-        steps = (
-            self._steps(*stage, source, self._rule.at_end, adjoint=True)[::-1]
-            for stage, source in zip(self._stages[::-1], sources[::-1], strict=True)
-        )
+        steps = [
+            partial(self._steps, rates[::-1], generate, s[::-1], self._rule.at_end, adjoint=True)
+            for (rates, generate), s in zip(self._stages[::-1], sources[::-1], strict=True)
+        ]
         back = [self._handovers[k - 1].T for k in reversed(range(len(sources)))]
         return [h[::-1] for h in _close(steps, self._rule.at_start, back, adjoint=True)][::-1]
 
@@ -109,23 +111,36 @@ class PeriodicSystem:
 
 
 def _close(
-    stages: Iterable[Floats], leaving: Floats, handovers: list[Floats], *, adjoint: bool
+    stages: Sequence[Callable[[], Floats]],
+    leaving: Floats,
+    handovers: list[Floats],
+    *,
+    adjoint: bool,
 ) -> list[Floats]:
     """Chain the steps, and find the start that the whole period gives back.
 
-    `leaving` takes a step's values at its nodes to what enters the next step.
+    Each of `stages` computes its steps. `leaving` takes a step's values at its nodes to what enters
+    the next step.
     """
-    chained = [(steps, _chained(steps, leaving)) for steps in stages]
+
+    def chained(k: int) -> tuple[Floats, Floats]:
+        steps = stages[k]()
+        return steps, _chained(steps, leaving)
+
+    kept, entries = {}, 0
     # From the period's start to that of each stage, and last to its own end
-    so_far = [chained[0][1][0]]
-    for (_, chain), handover in zip(chained, handovers, strict=True):
+    so_far = [np.eye(handovers[-1].shape[0] + 1)]
+    for k, handover in enumerate(handovers):
+        steps, chain = chained(k)
+        if (entries := entries + steps.size) < _KEPT_ENTRIES or len(stages) == 1:
+            kept[k] = steps, chain
         through = chain[-1] @ so_far[-1]
         so_far.append(np.concatenate([handover @ through[:-1], through[-1:]]))
-    start = _fixed_point(so_far.pop(), adjoint=adjoint)
-    return [
-        np.einsum("snab,sb->sna", steps, chain[:-1] @ (reached @ start))
-        for (steps, chain), reached in zip(chained, so_far, strict=True)
-    ]
+    start, solution = _fixed_point(so_far.pop(), adjoint=adjoint), []
+    for k, reached in enumerate(so_far):
+        steps, chain = kept.pop(k, None) or chained(k)
+        solution.append(np.einsum("snab,sb->sna", steps, chain[:-1] @ (reached @ start)))
+    return solution
 
 
 def _chained(steps: Floats, leaving: Floats) -> Floats:

@@ -20,7 +20,8 @@ from physics.model.cycles.shape import MANY_VERTICES
 from physics.model.drive import ReducedDrive
 from physics.model.pump import Pump
 
-_MAX_ENTRIES = 60_000_000
+# The size of one solve. A waveform may have more, since its brief steps keep less in memory.
+_MAX_ENTRIES, _WAVEFORM_ENTRIES = 60_000_000, 90_000_000
 _MAX_ROUNDS = 30
 _MAX_CONTRAST = 1e9
 _FEW_STATES = 20
@@ -87,7 +88,10 @@ def periodic_state(
     crowding, cuts = None, (np.empty(0, np.intp), np.empty(0))
     for done in range(_MAX_ROUNDS):
         progress(1 - 0.4 / 2**done)
-        _check_size(staging.chains, (parts.sum(dtype=float) + len(cuts[0])) * len(rule.nodes))
+        nodes = (parts.sum(dtype=float) + len(cuts[0])) * len(rule.nodes)
+        _check_size(
+            staging.chains, nodes, _WAVEFORM_ENTRIES if count > MANY_VERTICES else _MAX_ENTRIES
+        )
         mesh = mesh.divided(parts, crowding).cut(*cuts)
         state = PeriodicState(staging, pieces, mesh, rule)
         progress(1 - 0.28 / 2**done)
@@ -114,10 +118,10 @@ def _check_contrast(alpha: list[float], period: float) -> None:
         )
 
 
-def _check_size(chains: list[Chain], nodes: float) -> None:
+def _check_size(chains: list[Chain], nodes: float, most: int = _MAX_ENTRIES) -> None:
     each = [max((chain.size + 2) ** 2, 2 * len(chain.start)) for chain in chains]
     entries = nodes * sum(each) / len(each)
-    if entries > _MAX_ENTRIES:
+    if entries > most:
         raise OutOfReachError(_TOO_MANY_STEPS)
     checkpoint(entries / 1e7)
 
