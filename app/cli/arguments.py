@@ -15,6 +15,7 @@ from physics.model.cycles.shape import MAX_VERTICES
 from ..backend.settings import DEFAULT_PORT, Settings, from_environment, variable_of
 from ..content.resources import version
 from . import commands
+from .classroom import class_options, tabulate_class
 from .fit import fit, fit_options
 from .streams import ReaderLeftError, guarded_streams
 
@@ -209,4 +210,5 @@ def _parser() -> argparse.ArgumentParser:
     add("--samples", **_count(3, MAX_VERTICES, default=4096))
     add("--bare", action="store_true", help="the signals alone, with no time or heading")
     add("--gates", action="store_true", help="each real gate's voltage, instead of x and y")
+    class_options(command("class", tabulate_class, "make one table of hand-ins", file=False))
     return parser

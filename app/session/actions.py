@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Awaitable, Callable, Hashable, Mapping
-from dataclasses import asdict
 from typing import Any
 
 from physics import Scenario, ScenarioError, View, to_json
@@ -15,6 +14,7 @@ from ..lessons.lesson import Lesson, find_lesson
 from ..lessons.work import Work, is_work, read_work, work_from_json, work_from_link
 from ..notation.messages import page_sentences
 from ..state.sketch import check_drawable, read_sketch
+from ..views.classroom import class_view, handed_in, work_view
 from ..visit.pins import MAX_PINS, Pins
 from ..visit.visit import Visit
 from .feeds.feeds import Feeds
@@ -25,19 +25,6 @@ _BY_HAND = (
     "This circuit is not fitted. Its lines are placed by hand, and its charging energies are "
     "guesses."
 )
-
-
-def _handed_in(work: Work) -> Reply:
-    return {"text": work.to_json(), "word": work.to_link()}
-
-
-def _review(name: str, read: Callable[[Any], Work], content: object) -> Reply:
-    """A student's work goes to the page as it is: the visit stays as it was."""
-    try:
-        work = read(content)
-    except ScenarioError as error:
-        raise error.after(f"Cannot open {name}.") from error
-    return {"work": asdict(work), "word": work.to_link()}
 
 
 class Actions:
@@ -100,8 +87,9 @@ class Actions:
             "export": self._export,
             "lesson": self._start_lesson,
             "leave": lambda r: setattr(visit, "lesson", ""),
-            "hand-in": lambda r: _handed_in(read_work(r["name"], r["results"])),
-            "work": lambda r: _review("the link", work_from_link, r.text("link")),
+            "hand-in": lambda r: handed_in(read_work(r), self._lessons),
+            "work": lambda r: self._review("the link", work_from_link, r.text("link")),
+            "class": self._tabulate_class,
             **self._measured.table(),
         }
 
@@ -127,12 +115,24 @@ class Actions:
     async def _open_file(self, request: Request) -> Reply:
         files = self.transfer.take(request["files"])
         if len(files) == 1 and is_work(content := files[0].content[: transfers.MAX_SCENARIO_BYTES]):
-            return _review(names_of(files), work_from_json, content)
+            return self._review(names_of(files), work_from_json, content)
         if await self._measured.takes(request, files):
             return {"isMap": True}
         with map_hint(request):
             await self._open(names_of(files), transfers.read_scenario, files)
         return {}
+
+    def _review(self, name: str, read: Callable[[Any], Work], content: object) -> Reply:
+        """A student's work goes to the page as it is: the visit stays as it was."""
+        try:
+            return {"work": work_view(read(content), self._lessons)}
+        except ScenarioError as error:
+            raise error.after(f"Cannot open {name}.") from error
+
+    async def _tabulate_class(self, request: Request) -> Reply:
+        """The page sends the whole class each time, so the server keeps no student's work."""
+        files, lessons = self.transfer.take(request["files"]), tuple(self._lessons.values())
+        return {"class": await self._backend.run_once(class_view, files, lessons)}
 
     async def _restore(self, request: Request) -> None:
         scenario, start = [await self._decode(request[key]) for key in ("link", "start")]

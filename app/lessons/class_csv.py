@@ -1,0 +1,57 @@
+"""The class table as CSV, in which a student's text stays text for a spreadsheet."""
+
+import csv
+import io
+import re
+import unicodedata
+
+from .class_table import ClassTable
+from .marks import mark, score
+
+_SCORES = {
+    "done": "lessons done",
+    "lessons": "lessons offered",
+    "right": "predictions right",
+    "wrong": "predictions wrong",
+    "unmarked": "predictions unmarked",
+}
+_FORMULA = r"[=+\-@＝＋－＠]"
+# What a spreadsheet would turn into a number, a date or a truth value: 007, 1e5, 3/4 or May 5.
+_WORDS_IN_VALUES = (
+    "e|t|[ap]m|jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
+    "|oct(ober)?|nov(ember)?|dec(ember)?"
+)
+_VALUE = re.compile(rf"true|false|#.*|(?=.*\d)(?:[\W\d]|{_WORDS_IN_VALUES})+", re.IGNORECASE)
+
+
+def class_csv(table: ClassTable) -> str:
+    """It starts with a byte order mark, without which Excel garbles every accent."""
+    headings = ["name", "source", "handed in", *_SCORES.values(), "remark"]
+    for number, column in enumerate(table.columns, start=1):
+        title = f"lesson {number} ({column.title})"
+        headings += [title, f"{title}: prediction", f"{title}: mark"] if column.tally else [title]
+    file = io.StringIO()
+    writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerow(map(as_text, headings))
+    for student in table.students:
+        work = student.counted.work
+        counts, texts = score(work, table.lessons), [" ".join(student.doubts)]
+        for column in table.columns:
+            result = work.by_lesson.get(column.name)
+            state, prediction = (result.state, result.prediction) if result else ("", "")
+            texts.append(state)
+            if column.tally:
+                texts += [prediction, mark(column.lesson, prediction)]
+        who = as_text(work.name), as_text(student.counted.source), work.time
+        writer.writerow([*who, *(counts[key] for key in _SCORES), *map(as_text, texts)])
+    return f"\ufeff{file.getvalue()}"
+
+
+def as_text(text: str) -> str:
+    """One line, with an apostrophe before whatever a spreadsheet would compute or convert."""
+    # These are control characters, and halves of a character that was cut in two.
+    letters = (" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
+    line = " ".join("".join(letters).split())
+    # Where the decimal mark is a comma, a spreadsheet starts a new cell at each semicolon.
+    line = re.sub(rf';(?=[ "]*{_FORMULA})', ";'", line)
+    return f"'{line}" if re.match(_FORMULA, line) or _VALUE.fullmatch(line) else line
