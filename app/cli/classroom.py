@@ -13,7 +13,7 @@ from ..backend.settings import from_environment
 from ..lessons.class_csv import class_csv
 from ..lessons.class_table import LessonColumn, class_table
 from ..lessons.hand_ins import MAX_FILE_BYTES, Fault, HandIn, hand_ins_in, is_hidden, printable
-from ..lessons.prose import Prose
+from ..lessons.questions import plain_text
 from ..lessons.work import is_work
 from .output import check_output, warn, write
 
@@ -116,21 +116,9 @@ def _from_path(path: Path, output: Path) -> Iterator[HandIn | Fault]:
 
 def _tally_lines(number: int, column: LessonColumn) -> Iterator[str]:
     prediction = column.lesson and column.lesson.prediction
-    question = f": {' '.join(_plain(prediction.question).split())}" if prediction else ""
+    question = f": {plain_text(prediction.question)}" if prediction else ""
     yield f"Lesson {number}, {printable(column.title)}{question}"
     for votes in column.tally:
         mark = votes.mark if votes.mark == "right" else ""
-        remark = " (not one of the present choices)" if column.lesson and not votes.offered else ""
+        remark = " (perhaps to another question)" if column.lesson and not votes.offered else ""
         yield f"{votes.count:5} {mark:5}  {printable(votes.text)}{remark}"
-
-
-def _plain(prose: Prose) -> str:
-    words = []
-    for part in prose:
-        if isinstance(part, str):
-            words.append(part)
-        elif "tex" in part:
-            words.append(part["tex"])
-        else:
-            words += [_plain(part["children"]), " " if part["tag"] in ("p", "li") else ""]
-    return "".join(words)

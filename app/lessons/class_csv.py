@@ -16,12 +16,8 @@ _SCORES = {
     "unmarked": "predictions unmarked",
 }
 _FORMULA = r"[=+\-@＝＋－＠]"
-# What a spreadsheet would turn into a number, a date or a truth value: 007, 1e5, 3/4 or May 5.
-_WORDS_IN_VALUES = (
-    "e|t|[ap]m|jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
-    "|oct(ober)?|nov(ember)?|dec(ember)?"
-)
-_VALUE = re.compile(rf"true|false|#.*|(?=.*\d)(?:[\W\d]|{_WORDS_IN_VALUES})+", re.IGNORECASE)
+# What a spreadsheet would turn into a number, a date, a truth value or an error: 007, 1e5 or 3/4.
+_VALUE = re.compile(r"true|false|#.*|(?=.*\d)[\W\de]+", re.IGNORECASE)
 
 
 def class_csv(table: ClassTable) -> str:
@@ -41,7 +37,7 @@ def class_csv(table: ClassTable) -> str:
             state, prediction = (result.state, result.prediction) if result else ("", "")
             texts.append(state)
             if column.tally:
-                texts += [prediction, mark(column.lesson, prediction)]
+                texts += [prediction, mark(column.lesson, result) if result else ""]
         who = as_text(work.name), as_text(student.counted.source), work.time
         writer.writerow([*who, *(counts[key] for key in _SCORES), *map(as_text, texts)])
     return f"\ufeff{file.getvalue()}"

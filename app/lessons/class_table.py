@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from .hand_ins import Fault, HandIn
 from .lesson import Lesson
-from .marks import choices_of, counted, mark, marks_in_words, score
+from .marks import choice_made, choices_of, counted, mark_of, marks_in_words, score
 from .repeats import Student, students_of
 from .work import MAX_LESSONS
 
@@ -18,7 +18,7 @@ class Votes:
     text: str
     count: int
     mark: str
-    offered: bool  # whether it is one of the lesson's choices, as the teacher has it
+    offered: bool  # whether it is known to answer the question as the teacher has it
 
 
 @dataclass(frozen=True)
@@ -74,10 +74,11 @@ def class_table(found: Iterable[HandIn | Fault], lessons: Mapping[str, Lesson]) 
 
 def _column(name: str, title: str, lesson: Lesson | None, students: list[Student]) -> LessonColumn:
     results = [r for student in students if (r := student.counted.work.by_lesson.get(name))]
-    counts = Counter(result.prediction for result in results if result.prediction)
-    offered = [choice.text for choice in choices_of(lesson)]
-    others = [text for text, _ in counts.most_common() if text not in offered]
+    made = [(r.prediction, choice_made(lesson, r)) for r in results if r.prediction]
+    counts = Counter(text for text, choice in made if choice)
+    others = Counter(text for text, choice in made if not choice)
     tally = (
-        Votes(text, counts[text], mark(lesson, text), text in offered) for text in offered + others
+        *(Votes(c.text, counts[c.text], mark_of(lesson, c), True) for c in choices_of(lesson)),
+        *(Votes(text, count, "unmarked", False) for text, count in others.most_common()),
     )
-    return LessonColumn(name, title, lesson, sum(result.done for result in results), tuple(tally))
+    return LessonColumn(name, title, lesson, sum(result.done for result in results), tally)

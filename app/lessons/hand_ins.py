@@ -123,7 +123,9 @@ def _in_text(source: str, text: str) -> Iterator[HandIn | Fault]:
     ]
     if not starts:
         empty = not text.strip()
-        yield Fault(source, "It is empty." if empty else "It is no hand-in, and has no link to one.")
+        yield Fault(
+            source, "It is empty." if empty else "It is no hand-in, and has no link to one."
+        )
     line, counted = 1, 0
     for start in starts:
         checkpoint()

@@ -4,31 +4,35 @@ from collections import Counter
 from collections.abc import Mapping
 
 from .lesson import Answer, Lesson
-from .work import Work
+from .questions import stamps_of
+from .work import Result, Work
 
 
 def choices_of(lesson: Lesson | None) -> tuple[Answer, ...]:
     return lesson.prediction.answers if lesson and lesson.prediction else ()
 
 
-def mark(lesson: Lesson | None, prediction: str) -> str:
-    """One of "right", "wrong" and "unmarked", or "" if there is no prediction.
+def choice_made(lesson: Lesson | None, result: Result) -> Answer | None:
+    """None also if the prediction answered another question than the lesson asks today."""
+    choices = choices_of(lesson) if result.stamp in stamps_of(lesson) else ()
+    return next((choice for choice in choices if choice.text == result.prediction), None)
 
-    A hand-in holds the words of the choice. They stay unmarked if the lesson is missing, marks no
-    choice as right, or has since been reworded.
-    """
-    if not prediction:
-        return ""
-    right = {choice.text: choice.right for choice in choices_of(lesson)}
-    if prediction not in right or not any(right.values()):
+
+def mark_of(lesson: Lesson | None, choice: Answer | None) -> str:
+    if not (choice and any(each.right for each in choices_of(lesson))):
         return "unmarked"
-    return "right" if right[prediction] else "wrong"
+    return "right" if choice.right else "wrong"
+
+
+def mark(lesson: Lesson | None, result: Result) -> str:
+    """One of "right", "wrong" and "unmarked", or "" if there is no prediction."""
+    return mark_of(lesson, choice_made(lesson, result)) if result.prediction else ""
 
 
 def score(work: Work, lessons: Mapping[str, Lesson]) -> dict[str, int]:
     """How many lessons the hand-in lists, how many are done, and how many of each mark it has."""
     results = work.by_lesson.values()
-    marks = Counter(mark(lessons.get(result.lesson), result.prediction) for result in results)
+    marks = Counter(mark(lessons.get(result.lesson), result) for result in results)
     done = sum(result.done for result in results)
     return {"lessons": len(results), "done": done} | {
         each: marks[each] for each in ("right", "wrong", "unmarked")

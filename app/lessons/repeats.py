@@ -32,10 +32,13 @@ class Student:
 def students_of(hand_ins: Iterable[HandIn]) -> list[Student]:
     """In the order of their names, with the nameless last, whatever the order of `hand_ins`."""
     by_name: defaultdict[str, list[Student]] = defaultdict(list)
+    # Of equal hand-ins, "a.json" counts rather than "a (1).json".
     by_source = sorted(hand_ins, key=lambda each: (len(each.source), each.source))
+    # A student who forgot their name hands in again from the same browser.
+    signed = {h.work.id: name for h in by_source if h.work.id and (name := _name_key(h.work))}
     for hand_in in sorted(by_source, key=lambda each: _progress(each.work), reverse=True):
         checkpoint()
-        namesakes = by_name[_name_key(hand_in.work)]
+        namesakes = by_name[_name_key(hand_in.work) or signed.get(hand_in.work.id, "")]
         if owner := next((s for s in namesakes if _repeats(hand_in.work, s.counted.work)), None):
             owner.repeats.append(hand_in)
         else:
@@ -62,14 +65,14 @@ def _without_accents(name: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFD", name) if not unicodedata.combining(c))
 
 
-def _progress(work: Work) -> tuple[int, str]:
+def _progress(work: Work) -> tuple[int, bool, str]:
     """This grows as a student goes on, also on a computer whose clock is wrong."""
     steps = sum(r.done + bool(r.prediction) + bool(r.link) for r in work.results)
-    return steps, work.time
+    return steps, bool(_name_key(work)), work.time
 
 
 def _repeats(earlier: Work, later: Work) -> bool:
-    """Whether `later`, of the same name, is by the same student and holds all of `earlier`."""
+    """Whether `later` is by the same student and holds all of `earlier`."""
     has_ids = bool(earlier.id and later.id)
     if has_ids and earlier.id != later.id:
         return False

@@ -26,6 +26,7 @@ class Result:
     prediction: str
     checks: str  # as the card showed them
     link: str  # the final scenario
+    stamp: str = ""  # of the question that the prediction answered; see questions.py
 
     @property
     def state(self) -> str:
@@ -63,7 +64,10 @@ class Work:
 
     def _data(self) -> dict[str, object]:
         optional = {key: value for key in ("id", "time") if (value := getattr(self, key))}
-        results = [vars(result) for result in self.results]
+        results = [
+            {key: value for key, value in vars(result).items() if value or key != "stamp"}
+            for result in self.results
+        ]
         return {_KEY: 1, "name": self.name, **optional, "results": results}
 
 
@@ -106,10 +110,11 @@ def read_work(fields: Mapping[str, object]) -> Work:
 
 def _result(entry: object) -> Result:
     texts = ("lesson", "title", "prediction", "checks")
-    data = checks.keys("A result", entry, (*texts, "done", "link"))
+    data = checks.keys("A result", entry, (*texts, "done", "link"), ("stamp",))
     return Result(
         done=checks.flag("done", data["done"]),
         link=_text("link", data["link"], links.MAX_LINK_LENGTH),
+        stamp=_text("stamp", data.get("stamp", ""), _MAX_NAME),
         **{key: _text(key, data[key], _MAX_TEXT) for key in texts},
     )
 

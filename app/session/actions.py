@@ -15,6 +15,7 @@ from ..lessons.work import Work, is_work, read_work, work_from_json, work_from_l
 from ..notation.messages import page_sentences
 from ..state.sketch import check_drawable, read_sketch
 from ..views.classroom import class_view, handed_in, work_view
+from ..views.guide import guide
 from ..visit.pins import MAX_PINS, Pins
 from ..visit.visit import Visit
 from .feeds.feeds import Feeds
@@ -90,6 +91,7 @@ class Actions:
             "hand-in": lambda r: handed_in(read_work(r), self._lessons),
             "work": lambda r: self._review("the link", work_from_link, r.text("link")),
             "class": self._tabulate_class,
+            "guide": lambda r: {"guide": guide(self._lessons)},
             **self._measured.table(),
         }
 

@@ -10,10 +10,10 @@ from physics.base import checks
 
 from ..backend.backend import Backend
 from ..backend.runner import StoppedError
-from ..lessons.guide import core_minutes
 from ..lessons.lesson import Lesson
 from ..state.pump_state import PumpState
 from ..views.cycle import cycle
+from ..views.guide import course_facts
 from ..views.lab import lab
 from ..views.lesson import lesson_card
 from ..views.measured import measured
@@ -130,7 +130,7 @@ class Session:
                 **toolbar(visit),
                 **tabs(visit, lesson),
                 **lesson_card(self._lessons, visit.lesson),
-                "coreMinutes": core_minutes(self._lessons),
+                **course_facts(self._lessons),
                 **lab(visit),
                 **sidebar(visit, lesson),
                 **plane,

@@ -32,7 +32,7 @@ def work_view(work: Work, lessons: Mapping[str, Lesson]) -> dict[str, Any]:
     results = []
     for result in work.results:
         lesson = lessons.get(result.lesson)
-        marked = {"state": result.state, "mark": mark(lesson, result.prediction)}
+        marked = {"state": result.state, "mark": mark(lesson, result)}
         right = [choice.text for choice in choices_of(lesson) if choice.right]
         results.append(asdict(result) | marked | {"rightChoices": right})
     return handed_in(work, lessons) | {"name": work.name, "results": results}
@@ -79,7 +79,7 @@ def _student(student: Student, table: ClassTable) -> dict[str, Any]:
     work, cells = student.counted.work, []
     for column in table.columns:
         result = work.by_lesson.get(column.name)
-        cells.append([result.state, mark(column.lesson, result.prediction)] if result else ["", ""])
+        cells.append([result.state, mark(column.lesson, result)] if result else ["", ""])
     return {
         "name": work.name.strip(),
         "score": score(work, table.lessons),

@@ -1,4 +1,4 @@
-"""The HTTP routes: the page, its files, the teacher's guide and the health check."""
+"""The HTTP routes: the page, its files and the health check."""
 
 import gzip
 from functools import lru_cache
@@ -70,18 +70,6 @@ class Joined(RequestHandler):
             self.set_header("Content-Encoding", "gzip")
             content = _compressed(content)
         self.write(content)
-
-    head = get
-
-
-class Guide(RequestHandler):
-    def initialize(self, html: str) -> None:
-        self._html = html
-
-    def get(self) -> None:
-        # The lessons can change with each start of the server.
-        self.set_header("Cache-Control", "no-cache")
-        self.write(self._html)
 
     head = get
 

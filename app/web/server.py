@@ -19,7 +19,6 @@ from physics import ScenarioError
 from ..backend.backend import Backend
 from ..backend.settings import DEFAULT_PORT, Settings
 from ..content.resources import ASSETS
-from ..lessons.guide import guide_html
 from ..lessons.reader import load_lessons
 from . import handlers
 from .connections import BoundedServer, raise_file_limit, room_for
@@ -47,7 +46,7 @@ def serve(settings: Settings) -> None:
             file=sys.stderr,
         )
     sessions = Sessions(backend, lessons, min(places, settings.max_sessions))
-    server = _listen(settings, sessions, guide_html(lessons))
+    server = _listen(settings, sessions)
     # Bokeh has no option for its HTTP server's class, so ours takes its sockets over.
     listeners = [listener.dup() for listener in server._http._sockets.values()]
     server._http.stop()
@@ -79,7 +78,7 @@ def serve(settings: Settings) -> None:
         backend.close()
 
 
-def _listen(settings: Settings, sessions: Sessions, guide: str, port: int | None = None) -> Any:
+def _listen(settings: Settings, sessions: Sessions, port: int | None = None) -> Any:
     port = next(p for p in (port, settings.port, DEFAULT_PORT) if p is not None)
     application: Any = Application(FunctionHandler(sessions.open))
     try:
@@ -91,7 +90,6 @@ def _listen(settings: Settings, sessions: Sessions, guide: str, port: int | None
             websocket_origin=list(settings.allow_origin) or None,
             extra_patterns=[
                 ("/healthz", handlers.Health),
-                (r"/guide\.html", handlers.Guide, {"html": guide}),
                 (rf"/{assets_url()}/(modules\.js|styles\.css)", handlers.Joined),
                 (f"/{assets_url()}/(.*)", handlers.Static, {"path": str(ASSETS)}),
                 (_BOKEH_SCRIPTS, handlers.Static, {"path": str(static_path() / "js")}),
@@ -106,7 +104,7 @@ def _listen(settings: Settings, sessions: Sessions, guide: str, port: int | None
         )
     except OSError as error:
         if error.errno == errno.EADDRINUSE and settings.port is None and port:
-            return _listen(settings, sessions, guide, 0)
+            return _listen(settings, sessions, 0)
         raise ScenarioError(
             f"Cannot listen on {settings.address}, port {port}: {error.strerror}. "
             "Choose another --port or --address."

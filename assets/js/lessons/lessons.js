@@ -1,4 +1,6 @@
 import { mountCard } from "./card.js";
+import { mountClassFiles } from "./class_files.js";
+import { mountGuide } from "./guide.js";
 import { mountList } from "./list.js";
 import { mountReview } from "./review.js";
 import { mountSight } from "./sight.js";
@@ -8,5 +10,7 @@ export function mountLessons() {
   mountReview();
   mountCard();
   mountList();
+  mountClassFiles();
+  mountGuide();
   mountSight();
 }

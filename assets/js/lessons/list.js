@@ -5,7 +5,7 @@ import { recall, remember } from "../base/memory.js";
 import { store } from "../base/store.js";
 import { send } from "../server/channel.js";
 import { startLesson } from "./card.js";
-import { forgetProgress, progressOf } from "./progress.js";
+import { forgetProgress, progressOf, recordId, recordOf } from "./progress.js";
 
 export function mountList() {
   $("#lessons").addEventListener("click", () => {
@@ -32,13 +32,14 @@ export function mountList() {
     handIn();
   });
   $("#work-save").addEventListener("click", async () => {
-    const { text } = await handIn();
-    if (text) download("islandpump-work.json", new Blob([text], { type: "application/json" }));
+    const { text, fileName } = await handIn();
+    if (text && fileName) download(fileName, new Blob([text], { type: "application/json" }));
   });
 }
 
 function drawList() {
-  const { lessons } = store.page;
+  const { lessons, coreTime } = store.page;
+  $("#core-time").textContent = coreTime;
   const items = lessons.map(([name, title, core]) => {
     const { done } = progressOf(name);
     const link = html(
@@ -60,10 +61,11 @@ function drawList() {
 }
 
 async function handIn() {
-  const results = store.page.lessons.map(([lesson, title]) => ({ lesson, title, ...progressOf(lesson) }));
-  const reply = await send({ action: "hand-in", name: $("#student").value.trim(), results }, "hand-in");
+  const results = store.page.lessons.map(([lesson, title]) => ({ lesson, title, ...recordOf(lesson) }));
+  const [name, time] = [$("#student").value.trim(), new Date().toISOString().replace(/\.\d+/, "")];
+  const reply = await send({ action: "hand-in", name, id: recordId(), time, results }, "hand-in");
   if (reply.word === undefined) return reply;
   $("#work-link").value = reply.word && `${location.origin}${location.pathname}#work=${reply.word}`;
-  $("#hand-in-count").textContent = `${results.filter(({ done }) => done).length} of ${results.length} lessons done.`;
+  $("#hand-in-count").textContent = reply.summary ?? "";
   return reply;
 }

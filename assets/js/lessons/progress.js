@@ -3,6 +3,8 @@
 import { recall, remember } from "../base/memory.js";
 import { store } from "../base/store.js";
 
+const KEYS = ["done", "prediction", "stamp", "checks", "link"];
+
 /**
  * The scenarios of all work seen, which Undo could bring back after it is closed.
  * @type {Set<string>}
@@ -15,17 +17,34 @@ export function disown(work) {
 }
 
 /** @type {(lesson: string) => Omit<Result, "lesson" | "title">} */
-export function progressOf(lesson) {
-  const blank = { done: false, prediction: "", checks: "", link: "" };
+export function recordOf(lesson) {
+  const blank = { done: false, prediction: "", stamp: "", checks: "", link: "" };
   if (store.work) return store.work.results.find((result) => result.lesson === lesson) ?? blank;
-  /** @param {string} key */
-  const kept = (key) => recall(`${key}-${lesson}`) ?? "";
-  return { done: Boolean(kept("done")), prediction: kept("prediction"), checks: kept("checks"), link: kept("link") };
+  const [done, prediction, stamp, checks, link] = KEYS.map((key) => recall(`${key}-${lesson}`) ?? "");
+  return { done: Boolean(done), prediction, stamp, checks, link };
+}
+
+/**
+ * The record, without a prediction whose question has since changed.
+ * @param {string} lesson
+ */
+export function progressOf(lesson) {
+  const record = recordOf(lesson);
+  return store.page.stamps[lesson]?.includes(record.stamp) ? record : { ...record, prediction: "" };
 }
 
 /** @type {(lesson: string, answer: string) => void} */
 export function keepPrediction(lesson, answer) {
-  if (!store.work) remember(`prediction-${lesson}`, answer);
+  if (store.work) return;
+  remember(`prediction-${lesson}`, answer);
+  remember(`stamp-${lesson}`, store.page.stamps[lesson]?.[0] ?? "");
+}
+
+/** A random word, by which the teacher's table tells a second hand-in from a namesake's. */
+export function recordId() {
+  const id = recall("record") || crypto.getRandomValues(new BigUint64Array(1))[0].toString(36);
+  remember("record", id);
+  return id;
 }
 
 /**
@@ -43,7 +62,8 @@ export function keepAttempt(lesson, passed, checks) {
 
 export function forgetProgress() {
   for (const [lesson] of store.page.lessons) {
-    for (const key of ["done", "prediction", "checks", "link"]) remember(`${key}-${lesson}`, "");
+    for (const key of KEYS) remember(`${key}-${lesson}`, "");
   }
   remember("student", "");
+  remember("record", "");
 }

@@ -2,6 +2,7 @@
 
 import { send } from "../server/channel.js";
 import { fetchFile, upload } from "../server/transfer.js";
+import { addToClass, belongToClass } from "../lessons/class_files.js";
 import { openMap } from "../measured/opening.js";
 import { $, download } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
@@ -44,10 +45,11 @@ export function mountFiles() {
 
 /**
  * Without an action the name tells a scenario from a waveform, and the session a map from both.
- * @type {(files: File[], action?: "import" | "measure") => void}
+ * @type {(files: File[], action?: "import" | "measure") => Promise<unknown>}
  */
-function openFiles(files, action) {
+async function openFiles(files, action) {
   if (!files.length) return;
+  if (!action && (await belongToClass(files))) return addToClass(files);
   if (action === "measure") files = files.slice(0, 1);
   const chosen = action ?? (files.every(({ name }) => /\.(csv|tsv|dat)$/i.test(name)) ? "import" : "file");
   const mayBeMap = action !== "import" && files.length === 1 && !/\.json$/i.test(files[0].name);

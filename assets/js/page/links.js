@@ -73,6 +73,7 @@ async function open(values, place) {
   await Promise.all(requests.map((request) => send(request)));
   if (work === undefined && store.work) update({ work: null });
   if (work !== undefined) $("#work-dialog")[link === undefined ? "showModal" : "close"]();
+  if (value("guide") !== undefined) $("#guide").click();
 }
 
 function write() {

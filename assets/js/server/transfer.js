@@ -16,10 +16,9 @@ let queue = Promise.resolve();
 
 /**
  * Sends the files, and then the request with their names and sizes.
- * @type {(request: SessionRequest, files: File[]) => Promise<Reply | null>}
+ * @type {(request: SessionRequest, files: File[], names?: string) => Promise<Reply | null>}
  */
-export function upload(request, files) {
-  const names = files.map(({ name }) => `'${name}'`).join(" and ");
+export function upload(request, files, names = files.map(({ name }) => `'${name}'`).join(" and ")) {
   const all = new Blob(files);
   return inTurn(`Cannot open ${names}.`, async () => {
     await inPieces(`Sending ${names}…`, all.size, async (offset, size) => {

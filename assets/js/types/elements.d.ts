@@ -12,8 +12,9 @@ interface Elements
     Selecting<"#help-dialog" | "#lessons-dialog" | "#share-dialog", HTMLDialogElement>,
     Selecting<"#sweep progress" | "#optimiser-progress", HTMLProgressElement>,
     Selecting<"#file" | "#waveform-file" | "#samples" | "#share-link" | "#embed-code" | "#phase", HTMLInputElement>,
-    Selecting<"#hand-in-dialog" | "#work-dialog", HTMLDialogElement>,
-    Selecting<"#student" | "#work-link", HTMLInputElement>,
+    Selecting<"#hand-in-dialog" | "#work-dialog" | "#class-dialog" | "#guide-dialog", HTMLDialogElement>,
+    Selecting<"#student" | "#work-link" | "#class-files", HTMLInputElement>,
+    Selecting<"#class-links", HTMLTextAreaElement>,
     Selecting<"#map-file" | "#contrast" | "#level" | "#transpose", HTMLInputElement>,
     Selecting<"#layer" | "#slope" | "#columns" | "#map-kind", HTMLSelectElement>,
     Selecting<"#preset" | "#speed", HTMLSelectElement> {}

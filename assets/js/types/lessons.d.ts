@@ -1,4 +1,4 @@
-// Lessons, as app/views/lesson.py describes them, and a student's work (app/lessons/work.py).
+// Lessons, as app/views/lesson.py describes them, and a student's work (app/views/classroom.py).
 
 /** app/lessons/prose.py */
 type Prose = (
@@ -36,9 +36,65 @@ interface Result {
   prediction: string;
   checks: string;
   link: string;
+  stamp: string;
+}
+
+interface MarkedResult extends Result {
+  state: "done" | "begun" | "";
+  mark: "right" | "wrong" | "unmarked" | "";
+  rightChoices: string[];
 }
 
 interface Work {
   name: string;
-  results: Result[];
+  results: MarkedResult[];
+  summary: string;
+  /** As a file. */
+  text: string;
+  fileName: string;
+  /** What its link holds. Empty if it is too long for one. */
+  word: string;
+}
+
+/** A hand-in as the page keeps it: its link, or else its file's text. */
+interface HandIn {
+  source: string;
+  text: string;
+}
+
+interface Fault {
+  source: string;
+  reason: string;
+}
+
+interface ClassColumn {
+  title: string;
+  known: boolean;
+  done: number;
+  question: Prose;
+  tally: { text: string; count: number; mark: MarkedResult["mark"]; offered: boolean }[];
+}
+
+interface Student {
+  name: string;
+  score: Record<"done" | "lessons" | "right" | "wrong" | "unmarked", number>;
+  doubts: string[];
+  cells: [MarkedResult["state"], MarkedResult["mark"]][];
+  /** The first one counts. */
+  handIns: HandIn[];
+}
+
+interface ClassTable {
+  summary: string;
+  columns: ClassColumn[];
+  students: Student[];
+  repeats: string[];
+  faults: Fault[];
+  csv: string;
+}
+
+/** app/views/guide.py */
+interface Guide {
+  time: string;
+  entries: { title: string; facts: string; parts: [term: string, prose: Prose][] }[];
 }

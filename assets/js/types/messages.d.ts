@@ -46,6 +46,11 @@ interface Reply {
   replaced?: string;
   text?: string;
   work?: Work;
+  class?: ClassTable;
+  guide?: Guide;
+  /** Of work that is handed in. */
+  fileName?: string;
+  summary?: string;
   /** The work, for a link. Empty if it is too long for one. */
   word?: string;
   /** Of a file that is ready to be fetched. */
@@ -136,6 +141,10 @@ interface PageMessage {
   options: TabOption[];
   offerPaper: boolean;
   lessons: [name: string, title: string, core: boolean][];
+  /** A sentence, or nothing if a lesson of the core gives no minutes. */
+  coreTime: string;
+  /** By lesson: the stamps of a prediction that answers today's question (app/lessons/questions.py). */
+  stamps: Record<string, string[] | undefined>;
   lesson: Lesson | null;
   moveOnly: boolean;
   driven: boolean;

@@ -57,8 +57,8 @@ interface Store extends Loaded {
   /** Of a running sweep. The share is null while it waits its turn. */
   progress: { share: number | null } | null;
   optimiser: OptimiserMessage;
-  /** A student's work that is open, and the word that its link holds. */
-  work: (Work & { word: string }) | null;
+  /** A student's work that is open. */
+  work: Work | null;
   fit: FitMessage;
   packedBackdrop: BackdropMessage | null;
   /** What the map shows in place of the pumped charge. */

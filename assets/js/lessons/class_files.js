@@ -1,0 +1,140 @@
+// The hand-ins of a class. This tab keeps them, and sends them all to the session at each change.
+
+import { $, download } from "../base/dom.js";
+import { on, store, update } from "../base/store.js";
+import { send } from "../server/channel.js";
+import { upload } from "../server/transfer.js";
+import { drawClass } from "./class_table.js";
+
+const KEY = "islandpump-class";
+const NOT_KEPT = "This browser cannot keep the class over a reload. Save the CSV before you leave.";
+const UNREADABLE = "It is a folder, or cannot be read. Of a folder, choose the files or make a zip.";
+// Enough to reach the first link in a mail or a table.
+const PEEK_BYTES = 200_000;
+
+let { handIns, faults, pastes } = saved();
+let csv = "";
+/** Each change starts from the outcome of the one before. @type {Promise<unknown>} */
+let queue = Promise.resolve();
+
+/** @returns {{ handIns: HandIn[], faults: Fault[], pastes: number }} */
+function saved() {
+  try {
+    return JSON.parse(sessionStorage.getItem(KEY) ?? "");
+  } catch {
+    return { handIns: [], faults: [], pastes: 0 };
+  }
+}
+
+function save() {
+  try {
+    sessionStorage.removeItem(KEY);
+    if (handIns.length || faults.length) sessionStorage.setItem(KEY, JSON.stringify({ handIns, faults, pastes }));
+  } catch {
+    update({ message: NOT_KEPT });
+  }
+}
+
+export function mountClassFiles() {
+  $("#class").addEventListener("click", () => addToClass([]));
+  $("#class-open").addEventListener("click", () => $("#class-files").click());
+  $("#class-files").addEventListener("change", () => {
+    addToClass([...($("#class-files").files ?? [])]);
+    $("#class-files").value = "";
+  });
+  $("#class-add").addEventListener("click", async () => {
+    const text = $("#class-links").value;
+    if (!text.trim()) return $("#class-links").focus();
+    $("#class-links").value = "";
+    if (!(await addToClass([new File([text], `Pasted text ${++pastes}`)]))) $("#class-links").value ||= text;
+  });
+  $("#work-class").addEventListener("click", () => {
+    if (!store.work) return;
+    const { word, text, fileName } = store.work;
+    const isThere = handIns.some((each) => each.text === (word ? `#work=${word}` : text));
+    addToClass(isThere ? [] : [new File([text], fileName)]);
+  });
+  $("#class-csv").addEventListener("click", () => download("class.csv", new Blob([csv], { type: "text/csv" })));
+  $("#class-clear").addEventListener("click", () => {
+    if (!confirm("Take all hand-ins out of the table?")) return;
+    faults = [];
+    change([], handIns);
+  });
+  // The dialog lies over the page's own messages.
+  on("message", () => ($("#class-problem").textContent = store.message));
+}
+
+/**
+ * Whether files that were opened or dropped are for the table. A first, single hand-in opens by itself.
+ * @param {File[]} files
+ */
+export async function belongToClass(files) {
+  if ($("#class-dialog").open || files.some(({ name }) => /\.zip$/i.test(name))) return true;
+  for (const file of files) {
+    const start = await file.slice(0, PEEK_BYTES).text().catch(String);
+    // Text saved as UTF-16 has a zero beside each of these letters.
+    const [found] = start.replaceAll("\0", "").match(/"islandpump_work"|(#|&|%23)work(=|%3D)/i) ?? [];
+    if (found) return files.length > 1 || handIns.length > 0 || !found.startsWith('"');
+  }
+  return false;
+}
+
+/**
+ * Shows the table with these files in it. Resolves with whether that worked.
+ * @param {File[]} files
+ */
+export function addToClass(files) {
+  for (const dialog of document.querySelectorAll("dialog")) if (dialog.id !== "class-dialog") dialog.close();
+  if (!$("#class-dialog").open) $("#class-dialog").showModal();
+  return change(files, []);
+}
+
+/** @type {(added: File[], removed: HandIn[]) => Promise<boolean>} */
+function change(added, removed) {
+  const outcome = queue.then(async () => {
+    const summary = $("#class-summary").textContent;
+    $("#class-summary").textContent = "Reading…";
+    const worked = await tabulate(added, removed);
+    if (!worked) $("#class-summary").textContent = summary;
+    return worked;
+  });
+  queue = outcome.catch(reportError);
+  return outcome;
+}
+
+/**
+ * If it fails, the class stays as it was.
+ * @type {(added: File[], removed: HandIn[]) => Promise<boolean>}
+ */
+async function tabulate(added, removed) {
+  const kept = handIns.filter(({ text }) => !removed.some((each) => each.text === text));
+  const files = kept.map(({ source, text }) => new File([text], source));
+  // A file that comes again may have been mended.
+  const newFaults = faults.filter(({ source }) => !added.some(({ name }) => source === name));
+  for (const file of added) {
+    if (
+      await file
+        .slice(0, 1)
+        .arrayBuffer()
+        .then(Boolean, () => false)
+    )
+      files.push(file);
+    else newFaults.push({ source: file.name, reason: UNREADABLE });
+  }
+  /** @type {ClassTable | undefined} */
+  let table = { summary: "", columns: [], students: [], repeats: [], faults: [], csv: "" };
+  if (files.length) table = (await upload({ action: "class" }, files, "the hand-ins"))?.class;
+  if (!table) return false;
+  handIns = table.students.flatMap((student) => student.handIns);
+  [faults, csv] = [[...newFaults, ...table.faults], table.csv];
+  drawClass({ ...table, faults }, { open: review, remove: (student) => change([], student.handIns) });
+  save();
+  return true;
+}
+
+/** @param {Student} student */
+async function review({ handIns: [{ source, text }] }) {
+  const link = text.match(/^#work=(.*)/)?.[1];
+  const reply = await (link ? send({ action: "work", link }) : upload({ action: "file" }, [new File([text], source)]));
+  if (reply?.work) $("#class-dialog").close();
+}

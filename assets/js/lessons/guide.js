@@ -1,0 +1,33 @@
+// The teacher's guide, which the session makes from the lessons (app/views/guide.py).
+
+import { $, html, textIn } from "../base/dom.js";
+import { store } from "../base/store.js";
+import { send } from "../server/channel.js";
+import { typesetter } from "../tabs/formula.js";
+import { elementsOf } from "./prose.js";
+
+export function mountGuide() {
+  $("#guide").addEventListener("click", async () => {
+    const { guide } = await send({ action: "guide" });
+    $("#lessons-dialog").close();
+    if (!guide) return;
+    $("#guide-address").textContent = `${location.origin}${location.pathname}`;
+    $("#guide-time").textContent = `${store.page.coreTime} ${guide.time}`;
+    $("#guide-entries").replaceChildren(...guide.entries.map(section));
+    $("#guide-dialog").showModal();
+  });
+  $("#guide-print").addEventListener("click", async () => {
+    // The formulas asked for the typesetter first, so they are in place when this goes on.
+    if ($("#guide-entries").querySelector(".formula")) await typesetter().catch(() => null);
+    setTimeout(print);
+  });
+  // A link in a lesson's text may lead to another lesson, which the guide would hide.
+  addEventListener("hashchange", () => $("#guide-dialog").close());
+}
+
+/** @type {(entry: Guide["entries"][number], index: number) => HTMLElement} */
+function section({ title, facts, parts }, index) {
+  const heading = html("h3", {}, textIn("span", `${index + 1}. ${title}`), html("small", { class: "muted" }, facts));
+  const terms = parts.flatMap(([term, prose]) => [html("dt", {}, term), html("dd", {}, ...elementsOf(prose))]);
+  return html("section", {}, heading, html("dl", {}, ...terms));
+}
