@@ -1,5 +1,6 @@
 """Decides which hand-ins come from one student. In doubt, both count and the teacher is told."""
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
@@ -43,7 +44,7 @@ def students_of(hand_ins: Iterable[HandIn]) -> list[Student]:
             owner.repeats.append(hand_in)
         else:
             namesakes.append(Student(hand_in))
-    names = sorted(by_name, key=lambda name: (not name, _without_accents(name), name))
+    names = sorted(by_name, key=lambda name: (not name, _sort_key(name), name))
     students = [student for name in names for student in by_name[name]]
     names_by_id = defaultdict(set)
     for student in students:
@@ -61,8 +62,10 @@ def _name_key(work: Work) -> str:
     return " ".join(unicodedata.normalize("NFKC", work.name).casefold().split())
 
 
-def _without_accents(name: str) -> str:
-    return "".join(c for c in unicodedata.normalize("NFD", name) if not unicodedata.combining(c))
+def _sort_key(name: str) -> str:
+    """Accents do not count, and seat 9 comes before seat 10."""
+    plain = "".join(c for c in unicodedata.normalize("NFD", name) if not unicodedata.combining(c))
+    return re.sub("[0-9]+", lambda digits: digits[0].zfill(20), plain)
 
 
 def _progress(work: Work) -> tuple[int, bool, str]:

@@ -31,6 +31,7 @@ KEYS = ("size", "aspect", "tilt", "shape", "alpha_0", "E_C", "delta_1", "V_g1", 
 
 UPLOADS = {
     "file": to_json(presets()["honeycomb"].scenario).encode(),
+    "class": b'{"islandpump_work": 1, "name": "A", "results": []}',
     "import": b"0,0\n1e-3,0\n0,1e-3",
 }
 RESULT = {"lesson": "a", "title": "A", "done": True, "prediction": "", "checks": "", "link": LINK}
@@ -41,7 +42,7 @@ GOOD = [
     {"action": "preset", "name": "three-states"},
     {"action": "link", "link": LINK},
     {"action": "lesson", "name": "area", "link": LINK},
-    {"action": "hand-in", "name": "A", "results": [RESULT]},
+    {"action": "hand-in", "name": "A", "id": "a", "time": "", "results": [RESULT]},
     {"action": "work", "link": LINK},
     *({"action": a, "files": [{"name": "a", "size": len(UPLOADS[a])}]} for a in UPLOADS),
     {"action": "export", "kind": "bare", "samples": "12"},

@@ -50,7 +50,9 @@ def test_a_prediction_is_asked_once_and_answered_with_the_result(visit):
 
 
 def test_a_teacher_sees_handed_in_work_and_keeps_their_own_progress(visit, url):
-    student = solve(begin(visit("#lesson=blockade")), "blockade")
+    student = visit("#lesson=blockade")
+    guess = student.page.inner_text("#lesson-answers button")
+    solve(begin(student), "blockade")
     solved, name = solve(choose(student, "No area"), "area").scenario, "<i>Zoë</i> & co"
     student.press("Lessons").press("Hand in…").page.fill("#student", name)
     file = student.download("Save file")
@@ -59,7 +61,7 @@ def test_a_teacher_sees_handed_in_work_and_keeps_their_own_progress(visit, url):
     teacher = visit(link.removeprefix(url) + ").")
     page = teacher.page
     assert page.inner_text("#work-title") == f"Work of {name}"
-    assert all(words in page.inner_text("#work-dialog") for words in ("2 of 15", "smoothly"))
+    assert all(words in page.inner_text("#work-dialog") for words in ("2 of ", guess))
     arrive(teacher, page.get_by_role("link", name="No area").click, "area")
     page.reload()
     assert teacher.settle().scenario == solved

@@ -111,14 +111,9 @@ async function tabulate(added, removed) {
   const files = kept.map(({ source, text }) => new File([text], source));
   // A file that comes again may have been mended.
   const newFaults = faults.filter(({ source }) => !added.some(({ name }) => source === name));
-  for (const file of added) {
-    if (
-      await file
-        .slice(0, 1)
-        .arrayBuffer()
-        .then(Boolean, () => false)
-    )
-      files.push(file);
+  const readable = await Promise.all(added.map(isReadable));
+  for (const [i, file] of added.entries()) {
+    if (readable[i]) files.push(file);
     else newFaults.push({ source: file.name, reason: UNREADABLE });
   }
   /** @type {ClassTable | undefined} */
@@ -130,6 +125,15 @@ async function tabulate(added, removed) {
   drawClass({ ...table, faults }, { open: review, remove: (student) => change([], student.handIns) });
   save();
   return true;
+}
+
+/** @param {File} file */
+async function isReadable(file) {
+  try {
+    return Boolean(await file.slice(0, 1).arrayBuffer());
+  } catch {
+    return false;
+  }
 }
 
 /** @param {Student} student */

@@ -37,22 +37,22 @@ function drawNotes(selector, title, notes) {
 
 /** @type {(column: ClassColumn, index: number) => HTMLElement[]} */
 function tally({ title, known, question, tally: votes }, index) {
-  if (!votes.some(({ count }) => count)) return [];
+  const total = votes.reduce((sum, { count }) => sum + count, 0);
+  if (!total) return [];
   const section = html("section", { class: "card" }, textIn("h3", `${index + 1}. ${title}`), ...elementsOf(question));
   const [offered, others] = [votes.filter((each) => each.offered), votes.filter((each) => !each.offered)];
-  if (offered.length) section.append(bars(offered));
+  if (offered.length) section.append(bars(offered, total));
   const why = known ? "these may answer another question" : "this lesson is not among yours";
-  if (others.length) section.append(html("p", { class: "muted" }, `Not marked, since ${why}:`), bars(others));
+  if (others.length) section.append(html("p", { class: "muted" }, `Not marked, since ${why}:`), bars(others, total));
   return [section];
 }
 
-/** @param {ClassColumn["tally"]} votes */
-function bars(votes) {
-  const total = votes.reduce((sum, { count }) => sum + count, 0);
+/** @type {(votes: ClassColumn["tally"], total: number) => HTMLElement} */
+function bars(votes, total) {
   const items = votes.map(({ text, count, mark }) => {
     const label = textIn("span", text);
     if (mark === "right" || mark === "wrong") label.prepend(sign(mark), " ");
-    const style = `--share: ${(100 * count) / (total || 1)}%`;
+    const style = `--share: ${(100 * count) / total}%`;
     return html("li", { class: mark, style }, label, html("b", {}, String(count)));
   });
   return html("ul", {}, ...items);

@@ -9,7 +9,7 @@ import { elementsOf } from "./prose.js";
 export function mountGuide() {
   $("#guide").addEventListener("click", async () => {
     const { guide } = await send({ action: "guide" });
-    $("#lessons-dialog").close();
+    for (const dialog of document.querySelectorAll("dialog")) dialog.close();
     if (!guide) return;
     $("#guide-address").textContent = `${location.origin}${location.pathname}`;
     $("#guide-time").textContent = `${store.page.coreTime} ${guide.time}`;
