@@ -88,7 +88,7 @@ class Actions:
             "export": self._export,
             "lesson": self._start_lesson,
             "leave": lambda r: setattr(visit, "lesson", ""),
-            "hand-in": lambda r: handed_in(read_work(r), self._lessons),
+            "hand-in": self._hand_in,
             "work": lambda r: self._review("the link", work_from_link, r.text("link")),
             "class": self._tabulate_class,
             "guide": lambda r: {"guide": guide(self._lessons)},
@@ -123,6 +123,11 @@ class Actions:
         with map_hint(request):
             await self._open(names_of(files), transfers.read_scenario, files)
         return {}
+
+    def _hand_in(self, request: Request) -> Reply:
+        # A request's own id is its number in the channel.
+        fields = Request(request, id=request.get("record", ""))
+        return handed_in(read_work(fields), self._lessons)
 
     def _review(self, name: str, read: Callable[[Any], Work], content: object) -> Reply:
         """A student's work goes to the page as it is: the visit stays as it was."""

@@ -42,7 +42,7 @@ GOOD = [
     {"action": "preset", "name": "three-states"},
     {"action": "link", "link": LINK},
     {"action": "lesson", "name": "area", "link": LINK},
-    {"action": "hand-in", "name": "A", "id": "a", "time": "", "results": [RESULT]},
+    {"action": "hand-in", "name": "A", "record": "a", "time": "", "results": [RESULT]},
     {"action": "work", "link": LINK},
     *({"action": a, "files": [{"name": "a", "size": len(UPLOADS[a])}]} for a in UPLOADS),
     {"action": "export", "kind": "bare", "samples": "12"},

@@ -63,7 +63,7 @@ function drawList() {
 async function handIn() {
   const results = store.page.lessons.map(([lesson, title]) => ({ lesson, title, ...recordOf(lesson) }));
   const [name, time] = [$("#student").value.trim(), new Date().toISOString().replace(/\.\d+/, "")];
-  const reply = await send({ action: "hand-in", name, id: recordId(), time, results }, "hand-in");
+  const reply = await send({ action: "hand-in", name, record: recordId(), time, results }, "hand-in");
   if (reply.word === undefined) return reply;
   $("#work-link").value = reply.word && `${location.origin}${location.pathname}#work=${reply.word}`;
   $("#hand-in-count").textContent = reply.summary ?? "";
