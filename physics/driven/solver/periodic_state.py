@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from physics.adiabatic.quadrature import between
-from physics.base import Floats, Ints, OutOfReachError, checkpoint
-from physics.driven.solver import survey
+from physics.base import Bools, Floats, Ints, OutOfReachError, checkpoint
+from physics.base.interrupt import Progress, unreported
+from physics.driven.solver import slips, survey
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.collocation import radau
 from physics.driven.solver.mesh import Mesh
 from physics.driven.solver.solution import CHARGE_TOLERANCE, PeriodicState
-from physics.driven.solver.staging import Staging, unstaged
+from physics.driven.solver.stage import Stage
+from physics.driven.solver.staging import Staging, staged, unstaged
 from physics.model.cycles.gate_lines import FilteredEdges, filtered
 from physics.model.cycles.pieces import Path
 from physics.model.cycles.shape import MANY_VERTICES
@@ -25,7 +27,10 @@ _FEW_STATES = 20
 # The errors of a waveform's many steps largely cancel, but their estimates add up. With this slack
 # even that sum stays within the accuracy that is promised.
 _WAVEFORM_SLACK = 100.0
-_SURVEY_STEP = 4.0  # in k_BT
+# Noise enters more states than can be kept. The time steps need not be more accurate than that.
+_NOISE_SLACK = 100.0
+# In k_BT. Noise varies so slowly with the energy that its errors can be surveyed in longer steps.
+_SURVEY_STEP, _NOISY_SURVEY_STEP = 4.0, 8.0
 _TOO_MANY_STEPS = (
     "The driven pump needs too many time steps: the cycle is too long, or has too many "
     "vertices, for so many charge states. Make it smaller or simpler."
@@ -33,11 +38,18 @@ _TOO_MANY_STEPS = (
 
 
 def periodic_state(
-    pump: Pump, played: Path, drive: ReducedDrive, *, slack: float = 1.0, variance: bool = True
+    pump: Pump,
+    played: Path,
+    drive: ReducedDrive,
+    *,
+    slack: float = 1.0,
+    variance: bool = True,
+    progress: Progress = unreported,
 ) -> PeriodicState:
     """The state under the cycle that the generator plays, which the gate lines may filter.
 
     The mesh is refined to `slack` times the tolerances; without `variance`, for the charge alone.
+    `progress` is called with the share of the work that is roughly done.
     """
     pieces = filtered(played, drive.response_time)
     count = len(pieces)
@@ -51,13 +63,17 @@ def periodic_state(
     hull = hull.reshape(len(hull), -1)
     _check_contrast(pump.alpha(hull).max(axis=1).tolist(), drive.period)
     chain = Chain(pump, drive, hull)
+    if slips.only_slips(chain):
+        slack = slips.SLACK * slack**0.5  # a rough solution gets rougher too, but not as much
+    elif chain.survey_law is not drive.law:
+        slack = max(slack, _NOISE_SLACK)
     lengths = pump.lengths(np.diff(path)).sum(axis=1)
     staging = unstaged(chain)
-    if chain.size > _FEW_STATES or not chain.complete:
+    if chain.size > _FEW_STATES or not chain.complete or slips.may_slip(chain):
         if count > 2 * survey.OUTLINE_VERTICES:
             staging = _surveyed_in_outline(chain, pieces, mesh, slack)
         else:
-            staging = _surveyed(chain, pieces, mesh, lengths, slack)
+            staging = _surveyed(chain, pieces, mesh, lengths, slack, progress)
     if len(staging.chains) > 1:
         mesh = mesh.cut(staging.piece, staging.t)
         path = pieces.point(mesh.piece[:, None], between(mesh.start, mesh.end, samples))
@@ -69,10 +85,12 @@ def periodic_state(
     widest = 0.55 * len(rule.nodes) * slack ** (1 / (len(rule.nodes) + 4))
     parts = np.ceil(lengths / widest).clip(1, 1e9).astype(np.intp)
     crowding, cuts = None, (np.empty(0, np.intp), np.empty(0))
-    for _ in range(_MAX_ROUNDS):
+    for done in range(_MAX_ROUNDS):
+        progress(1 - 0.4 / 2**done)
         _check_size(staging.chains, (parts.sum(dtype=float) + len(cuts[0])) * len(rule.nodes))
         mesh = mesh.divided(parts, crowding).cut(*cuts)
         state = PeriodicState(staging, pieces, mesh, rule)
+        progress(1 - 0.28 / 2**done)
         excess, side = state.excess() if variance else state.charge_excess()
         excess, kinks = excess / slack, state.kinks(slack, variance=variance)
         # The kinks' errors come with either sign.
@@ -112,11 +130,40 @@ def _surveyed_in_outline(chain: Chain, pieces: Path, mesh: Mesh, slack: float) -
     return replace(staging, piece=piece, t=t)
 
 
-def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: float) -> Staging:
+def _surveyed(
+    chain: Chain,
+    pieces: Path,
+    mesh: Mesh,
+    lengths: Floats,
+    slack: float,
+    progress: Progress = unreported,
+) -> Staging:
     """With the states that a rough solution enters: no more, and if incomplete no fewer."""
-    parts = np.ceil(lengths / _SURVEY_STEP).clip(max(1, 32 // len(lengths)), 1e9).astype(np.intp)
+    step = _NOISY_SURVEY_STEP if slips.only_slips(chain) else _SURVEY_STEP
+    parts = np.ceil(lengths / step).clip(max(1, 32 // len(lengths)), 1e9).astype(np.intp)
     _check_size([chain], parts.sum(dtype=float))
-    mesh = mesh.divided(parts)
+    mesh, law = mesh.divided(parts), chain.drive.law
+    found = _rough_solution(chain.with_law(chain.survey_law), pieces, mesh, slack)
+    if found is None:
+        return unstaged(chain)  # the accurate solution decides whether there is a trap
+    rough, entered = found
+    progress(0.1)
+    if not slips.may_slip(chain):
+        return staged(rough.chain.with_law(law), entered, mesh)
+    whole, possible = slips.candidates(rough, entered)
+    wide = staged(whole.with_law(law), possible, mesh)
+    _check_size(wide.chains, len(mesh.piece))
+    progress(0.2)
+    state = PeriodicState(wide, pieces, mesh, survey.IMPLICIT_EULER)
+    progress(0.35)
+    needed = slips.that_matter(state, slack)
+    return staged(wide.chain, needed | rough.chain.marked_in(wide.chain, entered), mesh)
+
+
+def _rough_solution(
+    chain: Chain, pieces: Path, mesh: Mesh, slack: float
+) -> tuple[Stage, Bools] | None:
+    """The survey's solution, and the states that each step enters. None if it finds a trap."""
     if not chain.complete:
         chain = survey.warmed(chain, pieces, mesh)
     while True:
@@ -125,13 +172,13 @@ def _surveyed(chain: Chain, pieces: Path, mesh: Mesh, lengths: Floats, slack: fl
             state = PeriodicState(unstaged(chain), pieces, mesh, survey.IMPLICIT_EULER)
         except OutOfReachError:
             if chain.complete:
-                return unstaged(chain)  # the accurate solution decides whether there is a trap
+                return None
             # What looks like a trap may only lack its way out.
             chain = chain.with_states(chain.moves.around(chain.offsets))
             continue
         rough, rare = state.stages[0], survey.rarity(state, slack)
         if chain.complete or not len(entered := survey.entered_beyond(rough, rare)):
-            return survey.visited_part(rough, mesh, rare)
+            return rough, survey.visited(rough, rare)
         chain = chain.with_states(np.vstack([chain.offsets, entered]))
         del state, rough
 
