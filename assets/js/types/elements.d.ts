@@ -9,6 +9,9 @@ interface Elements
       SVGSVGElement
     >,
     Selecting<"#map-skeleton" | "#shared" | "#session", HTMLScriptElement>,
+    Selecting<"#class-dialog" | "#guide-dialog", HTMLDialogElement>,
+    Selecting<"#class-files", HTMLInputElement>,
+    Selecting<"#class-links", HTMLTextAreaElement>,
     Selecting<"#help-dialog" | "#lessons-dialog" | "#share-dialog", HTMLDialogElement>,
     Selecting<"#sweep progress" | "#optimiser-progress" | "#solving", HTMLProgressElement>,
     Selecting<"#file" | "#waveform-file" | "#samples" | "#share-link" | "#embed-code" | "#phase", HTMLInputElement>,
