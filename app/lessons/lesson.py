@@ -9,8 +9,9 @@ from physics.base import ScenarioError, checks
 from .prose import Prose
 from .tasks import Task
 
-# What a lesson can hide: the large Q, a drive's error, and the map or parts of it.
-PARTS = ("charge", "error", "map", "cycle", "colours", "labels")
+# What a lesson can hide: the large Q, a drive's error, the map or parts of it, the count of
+# electrons moved by hand, and, until the prediction is made, the captions that would answer it.
+PARTS = ("charge", "error", "map", "cycle", "colours", "labels", "y-axis", "moved", "captions")
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Lesson:
     colour_limit: float | None
     task: Task
     guide: TeachingNotes | None = None
+    play: bool = False  # whether the animation starts by itself
 
 
 def find_lesson(lessons: Mapping[str, Lesson], name: str) -> Lesson:

@@ -17,7 +17,7 @@ from ..files import links
 from ..state.controls import bindings_of
 from ..state.sketch import check_drawable
 from ..state.viewport import with_fixed_view
-from ..tabs import FIGURES, TABS
+from ..tabs import FIGURES, LESSON_TABS, TABS
 from .lesson import PARTS, Answer, Lesson, Prediction, TeachingNotes
 from .prose import Prose, one_line, prose
 from .tasks import DRIVEN, RULES, Attempt, Check, Task, quantities
@@ -36,7 +36,10 @@ _OPTIONAL = (
     "colour_limit",
     "keep",
     "guide",
+    "play",
+    "other_start",
 )
+_ANIMATED = ("cycle", "trace", "electrons")
 # Lesson files may also call these controls by their older names.
 _CONTROL_NAMES = {
     "charging": "E_C",
@@ -85,8 +88,15 @@ def read_lesson(path: Path) -> Lesson:
     data = checks.keys("The lesson", _parse(path), _REQUIRED, _OPTIONAL)
     markdown = checks.flag("markdown", data.get("markdown", False))
     words = partial(prose, markdown=markdown)
-    scenario = _scenario(data["scenario"], path.parent)
+    scenario = _scenario("scenario", data["scenario"], path.parent)
+    entries = checks.items("other_start", data.get("other_start", []), "scenarios")
+    others = tuple(
+        _scenario(f"other_start {i}", entry, path.parent)
+        for i, entry in enumerate(entries, start=1)
+    )
+    starts = (scenario, *others)
     hidden = checks.items("hide", data.get("hide", []), 'words, such as ["charge"]')
+    tabs = _tabs(data.get("show", "cycle"), scenario)
     # A leading number only sorts, so renumbering the files breaks no link.
     name = re.sub(r"\W+", "-", re.sub(r"^[0-9]+[-_. ]+(?=.)", "", path.stem).lower())
     return Lesson(
@@ -98,12 +108,13 @@ def read_lesson(path: Path) -> Lesson:
         instruction=words("task", data["task"]),
         hint=words("hint", data["hint"]) if "hint" in data else [],
         success=words("success", data["success"]),
-        tabs=_tabs(data.get("show", "cycle"), scenario),
-        controls=_controls(data["controls"], scenario) if "controls" in data else None,
+        tabs=tabs,
+        controls=_controls(data["controls"], starts) if "controls" in data else None,
         hidden=tuple(checks.choice("hide", part, PARTS) for part in hidden),
         colour_limit=_positive("colour_limit", data.get("colour_limit")),
-        task=_task(data["check"], data.get("keep", []), scenario),
+        task=_task(data["check"], data.get("keep", []), scenario, others),
         guide=_guide(data["guide"], words) if "guide" in data else None,
+        play=_play(data.get("play", False), tabs[0]),
     )
 
 
@@ -116,12 +127,22 @@ def _tabs(value: object, scenario: Scenario) -> tuple[str, ...]:
     for tab in tabs:
         if tab in FIGURES and not FIGURES[tab].fits(scenario):
             raise ScenarioError(f"show is {tab!r}, but that figure needs {FIGURES[tab].needs}.")
+        if (needs := LESSON_TABS.get(TABS[tab])) and not TABS[tab].applies(scenario):
+            raise ScenarioError(f"show is {tab!r}, but that tab needs {needs}.")
     return tabs
 
 
-def _controls(value: object, scenario: Scenario) -> tuple[str, ...]:
+def _play(value: object, tab: str) -> bool:
+    if (play := checks.flag("play", value)) and tab not in _ANIMATED:
+        raise ScenarioError(
+            f"play needs a tab with an animation ({', '.join(_ANIMATED)}), but show opens {tab!r}."
+        )
+    return play
+
+
+def _controls(value: object, starts: tuple[Scenario, ...]) -> tuple[str, ...]:
     wanted = checks.items("controls", value, 'sliders, such as ["size"]')
-    available = bindings_of(scenario)
+    available = dict.fromkeys(name for start in starts for name in bindings_of(start))
     return tuple(
         checks.choice("controls", _CONTROL_NAMES.get(str(key), key), available) for key in wanted
     )
@@ -160,7 +181,7 @@ def _prediction(value: object, words: Callable[[str, object], Prose]) -> Predict
     return Prediction(words("predict: question", data["question"]), tuple(answers))
 
 
-def _task(check: object, keep: object, scenario: Scenario) -> Task:
+def _task(check: object, keep: object, scenario: Scenario, others: tuple[Scenario, ...]) -> Task:
     rules = checks.items("keep", keep, 'words, such as ["device"]')
     entries = checks.items("check", check, "tables, each headed [[check]]")
     start = Attempt(scenario, pumped_charge(scenario, max_points=0).charge)
@@ -169,6 +190,7 @@ def _task(check: object, keep: object, scenario: Scenario) -> Task:
         scenario,
         tuple(_check(f"check {i}", entry, known) for i, entry in enumerate(entries, start=1)),
         tuple(checks.choice("keep", rule, RULES) for rule in rules),
+        others,
     )
     if scenario.drive and any(each.quantity in DRIVEN for each in task.checks):
         driven = driven_charge(scenario)
@@ -194,7 +216,7 @@ def _parse(path: Path) -> object:
         raise ScenarioError(f"It must be TOML, but breaks: {error}.") from error
 
 
-def _scenario(value: object, folder: Path) -> Scenario:
+def _scenario(field: str, value: object, folder: Path) -> Scenario:
     try:
         if isinstance(value, Mapping):
             scenario = from_json(value)
@@ -209,7 +231,7 @@ def _scenario(value: object, folder: Path) -> Scenario:
         check_drawable(scenario)
         return with_fixed_view(scenario)
     except ValueError as error:
-        raise ScenarioError(f"scenario: {error}") from error
+        raise ScenarioError(f"{field}: {error}") from error
 
 
 def _check(field: str, value: object, known: Mapping[str, object]) -> Check:

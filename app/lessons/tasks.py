@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.constants import elementary_charge, pico
 
 from physics import Scenario, View
 from physics.kinetics.stability import meeting_points, stability_regions
@@ -13,9 +14,9 @@ from physics.model.scenario import pump_for
 
 from ..state.sketch import sketch_of
 
-DRIVEN = ("driven_charge", "error")
+DRIVEN = ("driven_charge", "error", "current")
 # The numbers of app/visit/activity.py.
-ACTIVITY = ("moved", "electrons", "hops", "cycles", "played")
+ACTIVITY = ("moved", "rightwards", "electrons", "hops", "cycles", "played")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ def quantities(attempt: Attempt) -> dict[str, Callable[[], float]]:
     if drive := scenario.drive:
         values |= {"driven_charge": attempt.driven_charge, "error": attempt.error}
         values[scenario.device.speed_name] = drive.speed
+        if drive.frequency:
+            values["current"] = elementary_charge * drive.frequency * attempt.driven_charge / pico
     known: dict[str, Callable[[], float]] = {}
     if scenario.cycle.is_loop:
         values |= _of_loop(scenario)
@@ -111,9 +114,15 @@ class Task:
     start: Scenario
     checks: tuple[Check, ...]
     keep: tuple[str, ...]
+    # A link or a hand-in may have begun from one of these, if the lesson has since been changed.
+    other_starts: tuple[Scenario, ...] = ()
 
     def broken_rules(self, scenario: Scenario) -> list[str]:
-        start = self.start
+        if any(not self._broken_since(start, scenario) for start in self.other_starts):
+            return []
+        return self._broken_since(self.start, scenario)
+
+    def _broken_since(self, start: Scenario, scenario: Scenario) -> list[str]:
         if (scenario.plane, scenario.device.islands) != (start.plane, start.device.islands):
             return ["This task needs the lesson's device."]
         return [RULES[k].reminder for k in self.keep if not RULES[k].holds(start, scenario)]

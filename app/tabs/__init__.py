@@ -5,8 +5,10 @@ from pkgutil import resolve_name
 from physics import Scenario
 
 from ..charts.chart import Chart
+from .paper import gap
 from .paper.figure import Figure
 from .tab import Options, Tab
+from .watch import device
 
 # The page's three screens. Each entry is a module of this package, and the name of a Tab in it.
 _LAYOUT = {
@@ -48,7 +50,9 @@ SCREENS: dict[str, list[Tab]] = {
     screen: [resolve_name(f"{__name__}.{path}") for path in paths]
     for screen, paths in _LAYOUT.items()
 }
-TABS = {tab.name: tab for tabs in SCREENS.values() for tab in tabs}
+# Only a lesson offers these tabs. Beside each stands what it needs of the lesson's scenario.
+LESSON_TABS = {device.TAB: device.NEEDS, gap.CHARGE_TAB: gap.FIG4.needs}
+TABS = {tab.name: tab for tabs in (*SCREENS.values(), LESSON_TABS) for tab in tabs}
 FIGURES = {name: tab for name, tab in TABS.items() if isinstance(tab, Figure)}
 
 

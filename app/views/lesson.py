@@ -27,6 +27,7 @@ def lesson_card(lessons: Mapping[str, Lesson], name: str) -> dict[str, Any]:
 def _card(lesson: Lesson) -> dict[str, Any]:
     return {key: getattr(lesson, key) for key in _AS_THEY_ARE} | {
         "prediction": lesson.prediction and asdict(lesson.prediction),
+        "play": lesson.play,
         "colourLimit": lesson.colour_limit,
         "goals": [check.label for check in lesson.task.checks],
     }

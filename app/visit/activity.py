@@ -10,6 +10,7 @@ class Activity:
     """The page reports these, and they start afresh when a scenario or a lesson is opened.
 
     moved: by hand, the whole electrons that have crossed from the left lead to the right.
+    rightwards: by hand, the crossings to the right alone, whatever has crossed to the left.
     electrons: by hand, the extra electrons now on all islands together.
     hops: by hand, the hops so far.
     cycles: the cycles of single electrons in the histogram.
@@ -21,6 +22,7 @@ class Activity:
     hops: int = 0
     cycles: int = 0
     played: int = 0
+    rightwards: int = 0
 
     def numbers(self) -> dict[str, int]:
         return asdict(self)

@@ -2,23 +2,28 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
 from physics import Scenario, ScenarioError, density
+from physics.adiabatic.charge import line_charge
 from physics.base import Floats
 from physics.kinetics.first_order import SingleIsland
 from physics.model.devices.device import MAX_ENERGY
+from physics.model.editing.parameters import with_value
 from physics.model.scenario import pump_for, view_of
 
 from ...charts.chart import Chart, Plot, Series, energy_samples, limits
 from ...notation.axes import axes_of, symbol
 from ...notation.units import ENERGY_UNIT
 from ...state.sketch import sketch_of
+from ..tab import Tab
 from .figure import Figure
 
 _CUTOFF_FACTORS = (1, 3, 10)
+# In k_BT. Beyond this gap, two barriers pump next to nothing.
+_REACH = 10.0
 
 
 def _cutoffs(scenario: Scenario) -> dict[str, float]:
@@ -31,10 +36,10 @@ def _cutoffs(scenario: Scenario) -> dict[str, float]:
 
 
 def _gap_chart(
-    title: str, caption: str, unit: str, gaps: Floats, curves: dict[str, Floats]
+    title: str, caption: str, y_label: str, gaps: Floats, curves: dict[str, Floats]
 ) -> Chart:
     """`gaps` ends with the working point, which gets a dot on the first curve."""
-    x_label, y_label = f"mean gap Δ  ({ENERGY_UNIT})", f"Q  in {unit}"
+    x_label = f"mean gap Δ  ({ENERGY_UNIT})"
     series = [
         Series(label, gaps[:-1], values[:-1], "dashed" if label == "order 0" else "solid")
         for label, values in curves.items()
@@ -69,7 +74,7 @@ def fig3(scenario: Scenario) -> Chart:
         "Fig. 3: pumping with the gap and one barrier",
         f"The charge of a small cycle of area η₁, at α = α_L + α_R = {total:.4g}."
         + (" Order 1 holds for |Δ| ≪ E_C." if device.order else ""),
-        f"e η₁ {name} / (α² {ENERGY_UNIT})",
+        f"Q  in e η₁ {name} / (α² {ENERGY_UNIT})",
         gaps,
         curves,
     )
@@ -77,7 +82,7 @@ def fig3(scenario: Scenario) -> Chart:
 
 def fig4(scenario: Scenario) -> Chart:
     (gap,) = pump_for(scenario).device.delta
-    reach = max(10.0, 1.1 * abs(gap))
+    reach = max(_REACH, 1.1 * abs(gap))
     gaps = np.append(energy_samples(-reach, reach), gap)
     # B α = ⟨n⟩^(ren)/α whatever the couplings, so take α = 1.
     alpha, still = np.full((2, len(gaps)), 0.5), np.zeros((2, len(gaps)))
@@ -89,9 +94,35 @@ def fig4(scenario: Scenario) -> Chart:
         "Fig. 4: pumping with the two barriers",
         "The charge of a small cycle of area η₂. All of it is renormalization, which holds for "
         "|Δ| ≪ E_C.",
-        "e η₂ / α",
+        "Q  in e η₂ / α",
         gaps,
         curves or {"order 0": still[0]},
+    )
+
+
+@lru_cache(maxsize=16)
+def _charges_by_gap(scenario: Scenario, reach: float) -> tuple[Floats, Floats]:
+    """The samples lie closest near Δ = 0, where the charge changes."""
+    gaps = np.sinh(np.linspace(-1, 1, 81) * np.arcsinh(reach))
+    return gaps, np.array([line_charge(with_value(scenario, "delta_1", gap)) for gap in gaps])
+
+
+def charge_against_gap(scenario: Scenario) -> Chart:
+    """Fig. 4's curve for the present cycle, and so in the unit of the page's large number."""
+    (gap,) = pump_for(scenario).device.delta
+    # The curve does not depend on Δ, so that slider reuses it and only moves the dot.
+    centred = replace(with_value(scenario, "delta_1", 0), view=None)
+    gaps, charges = _charges_by_gap(centred, max(_REACH, abs(gap)))
+    here = Series("", np.array([gap]), np.array([line_charge(scenario)]), "marker")
+    x_label = f"Δ  ({ENERGY_UNIT})"
+    return Chart(
+        title="This cycle's charge at each Δ",
+        caption="The dot is the present Δ, and its height is Q. For a small cycle, the curve has "
+        "the shape of the paper's Fig. 4.",
+        x_label=x_label,
+        x_limits=(gaps[0], gaps[-1]),
+        plots=(Plot("Q  (e)", (Series("", gaps, charges), here), limits(charges, here.y)),),
+        columns={x_label: gaps, "Q (e)": charges},
     )
 
 
@@ -121,4 +152,11 @@ FIG4 = _gap_figure(
     draw=fig4,
     fits=_one_island_in(("alpha_0", "alpha_1")),
     needs="one island, pumped with its two barriers",
+)
+CHARGE_TAB = Tab(
+    name="gap",
+    title="Q against Δ",
+    tip="The charge that this cycle pumps at each gap",
+    draw=charge_against_gap,
+    applies=FIG4.fits,
 )

@@ -16,6 +16,7 @@ from ...notation.digits import right_digits
 from ...notation.units import shown
 from ..tab import Content, Tab, TabContext
 from .islands import frames
+from .missed import missed_turns
 from .story import PHASE, story_of
 
 # A batch counts this many cycles, or fewer if they hold more hops than that.
@@ -60,6 +61,7 @@ def batch(scenario: Scenario, seed: int) -> dict[str, Any]:
         "cotunnelled": np.bincount(cycle_of[chain.order[run.hop] > 1], minlength=cycles).tolist(),
         "thinned": sum(map(len, first_cycles)) < int((cycle_of < len(first_cycles)).sum()),
         "hops": [[(round(time, 5), passed[hop]) for time, hop in hops] for hops in first_cycles],
+        "missed": missed_turns(chain, story, run, len(first_cycles)),
     }
 
 

@@ -35,15 +35,15 @@ def draw(scenario: Scenario) -> Chart:
         caption = f"{axis.symbol} changes how fast electrons hop, not how many stay."
     elif blocked.any():
         caption = (
-            "On each plateau a hop costs more energy than heat supplies, so the charge is stuck: "
-            "Coulomb blockade. At each step an electron tunnels."
+            "On each flat plateau a hop costs more energy than heat supplies: Coulomb blockade. "
+            "At each step between two plateaus, the charge changes by one electron."
         )
     else:
         caption = "There is no plateau here: heat smears the steps, and lifts the Coulomb blockade."
     y_limits = (bottom - 2 * margin, max(top, bottom + 1) + margin)
     return Chart(
         title="The charge staircase",
-        caption=caption,
+        caption=f"{caption} The dot can be dragged.",
         x_label=axis.label,
         x_limits=(shown[0], shown[-1]),
         plots=(Plot("Extra electrons  ⟨N⟩", series, y_limits),),
