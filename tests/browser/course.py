@@ -20,10 +20,19 @@ def count(visitor):
     return visitor.press("+1000 cycles")
 
 
+def climb(visitor, share):
+    """Drag the staircase's dot to this share of its axis."""
+    visitor.chart()
+    box = visitor.page.locator("#stair-slider").bounding_box()
+    middle = box["y"] + box["height"] / 2
+    return visitor.drag(*((box["x"] + at * box["width"], middle) for at in (0.9, share)))
+
+
 SOLUTIONS = {
+    "why": lambda v: v.type("frequency", 7),
     "tunnelling": lambda v: walk(v, (-6, 0.01)),
-    "staircase": lambda v: slide(v, "delta_1", 0.1),
-    "blockade": lambda v: slide(v, "E_C", 0.26),
+    "staircase": lambda v: climb(v, 0.1),
+    "blockade": lambda v: slide(v, "temperature", 0.4),
     "triple-point": lambda v: walk(v, (-6, 6), (-6, -5), (6, -6), (6, 6)),
     "adiabatic": lambda v: slide(v, "omega", 0.6),
     "area": lambda v: v.drag(v.handle("corner", 2), v.pixel(6, -5)),
@@ -33,7 +42,7 @@ SOLUTIONS = {
     "renormalization": lambda v: slide(v, "delta_1", 0.43),
     "asymmetry": lambda v: slide(v, "alpha_1", 0.2),
     "honeycomb": lambda v: v.drag(v.pixel(5, 5), v.pixel(-5, -5)),
-    "heat": lambda v: v.type("E_C", 5).type("size", 5),
+    "heat": lambda v: v.type("temperature", 300),
     "single-electrons": count,
     "too-fast": lambda v: slide(v, "omega", 0.87),
 }

@@ -43,7 +43,7 @@ def draw(scenario: Scenario) -> Chart:
     y_limits = (bottom - 2 * margin, max(top, bottom + 1) + margin)
     return Chart(
         title="The charge staircase",
-        caption=f"{caption} The dot can be dragged.",
+        caption=caption,
         x_label=axis.label,
         x_limits=(shown[0], shown[-1]),
         plots=(Plot("Extra electrons  ⟨N⟩", series, y_limits),),

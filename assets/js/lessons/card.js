@@ -3,6 +3,7 @@
 import { $, html, icon, setText, textIn } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
+import { reducedMotion } from "../watch/clock.js";
 import { keepAttempt, keepPrediction, progressOf } from "./progress.js";
 import { elementsOf } from "./prose.js";
 import { showOutcome, showStart, showTask } from "./sight.js";
@@ -83,6 +84,8 @@ function drawPrediction(lesson) {
   $("#lesson-answers").replaceChildren(...answers.map(({ text }) => answerButton(lesson, text)));
   const said = textIn("p", `${store.work ? "Predicted" : "You predicted"}: “${chosen?.text}”.`);
   $("#lesson-reply").replaceChildren(...(chosen ? [said, ...elementsOf(chosen.reply)] : []));
+  // Not before the guess, which the animation would give away.
+  if (lesson.play && !asking && !reducedMotion.matches) update({ playing: true });
 }
 
 /** @type {(lesson: Lesson, answer: string) => HTMLElement} */

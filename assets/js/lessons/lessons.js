@@ -2,6 +2,7 @@ import { mountCard } from "./card.js";
 import { mountList } from "./list.js";
 import { mountReview } from "./review.js";
 import { mountSight } from "./sight.js";
+import { mountWelcome } from "./welcome.js";
 
 export function mountLessons() {
   // Work is opened first, so that the card never takes it for the teacher's own.
@@ -9,4 +10,5 @@ export function mountLessons() {
   mountCard();
   mountList();
   mountSight();
+  mountWelcome();
 }

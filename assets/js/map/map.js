@@ -33,6 +33,10 @@ export async function mountMap() {
     const [{ formatter }, { scale }] = [plot.below[0], store.page.axes[0]];
     if (formatter.args.scale !== scale) formatter.args = { scale };
   });
+  onMap("page", () => {
+    const alpha = store.page.screen === "learn" && store.page.lesson?.hidden.includes("y-axis") ? 0 : 1;
+    plot.left[0].setv({ major_label_text_alpha: alpha, major_tick_line_alpha: alpha });
+  });
   on("table view frame", drawDiagram);
   on("table drawing page draft backdrop", note);
   onMap("view", () => {

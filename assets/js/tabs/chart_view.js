@@ -108,6 +108,7 @@ function showProgress() {
 
 /**
  * The line that marks the present instant lies above the plots, so playing repaints none.
+ * So does the staircase's slider.
  * @param {BokehPlotView} view
  */
 function measureFrame(view) {
@@ -115,6 +116,8 @@ function measureFrame(view) {
   const { left, width, bottom } = view.frame.bbox;
   const span = width / store.drawn.chart.xLimits[1];
   const below = view.bbox.height - bottom;
+  const over = { left: `${left}px`, width: `${width}px`, height: `${view.frame.bbox.height}px`, bottom: `${below}px` };
+  for (const [name, value] of Object.entries(over)) $("#chart-box").style.setProperty(`--frame-${name}`, value);
   Object.assign($("#cursor").style, { left: `${left}px`, width: `${span}px`, bottom: `${below}px` });
 }
 

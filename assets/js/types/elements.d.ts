@@ -14,6 +14,7 @@ interface Elements
     Selecting<"#file" | "#waveform-file" | "#samples" | "#share-link" | "#embed-code" | "#phase", HTMLInputElement>,
     Selecting<"#hand-in-dialog" | "#work-dialog", HTMLDialogElement>,
     Selecting<"#student" | "#work-link", HTMLInputElement>,
+    Selecting<"#stair-slider", HTMLInputElement>,
     Selecting<"#map-file" | "#contrast" | "#level" | "#transpose", HTMLInputElement>,
     Selecting<"#layer" | "#slope" | "#columns" | "#map-kind", HTMLSelectElement>,
     Selecting<"#preset" | "#speed", HTMLSelectElement> {}

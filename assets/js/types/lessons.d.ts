@@ -17,6 +17,8 @@ interface Lesson {
   goals: string[];
   controls: string[] | null;
   hidden: string[];
+  /** Whether the animation starts by itself. */
+  play: boolean;
   /** In the colour bar's unit. */
   colourLimit: number | null;
 }

@@ -256,6 +256,7 @@ interface TabMessage {
   motion?: Motion;
   terrain?: Terrain;
   batch?: Batch;
+  facts?: Record<string, string>;
   formulas?: { text: string; tex: string; spoken: string }[];
   circuit?: CircuitCard;
   rows?: ResultRow[];

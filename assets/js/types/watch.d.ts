@@ -70,6 +70,8 @@ interface Batch extends Frames {
   /** For the first few cycles. If `thinned`, quick hops there and back are left out. */
   hops: [phase: number, hop: Hop][][];
   thinned: boolean;
+  /** For the same cycles: when a hop's turn ended unused, and the states that it would have joined. */
+  missed: { phase: number; before: Charges; due: Charges }[][];
 }
 
 /** A state, and the hop that is under way from it. */
@@ -86,6 +88,8 @@ interface Picture extends Setting, Hopping {
   tallies: string[];
   /** Mean occupations, and each junction's mean current over the strongest of the cycle. */
   means?: { occupation: number[]; flow: number[] };
+  /** A hop that has just missed its turn. */
+  missed?: Hop;
   /** What happens, and why. */
   caption: string[];
   remark: string;

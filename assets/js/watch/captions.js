@@ -5,14 +5,29 @@ import { isCotunnelling, journeys, total } from "./energy.js";
 // In k_BT, as in the staircase: a hop that costs more is blocked.
 export const BLOCKADE = 3;
 
-/** @param {Hop} hop */
+/**
+ * In the past tense, since it stays on the screen above the reason why nothing hops now.
+ * @param {Hop} hop
+ */
 export function hopWords(hop) {
   if (isCotunnelling(hop)) return `Cotunnelling: ${hop.filter(Boolean).length} barriers in one event.`;
   const [{ from, to }] = journeys(hop);
   const islands = hop.length - 1;
-  if (from < 0 || from === islands) return `An electron tunnels in from the ${from < 0 ? "left" : "right"}.`;
-  if (to < 0 || to === islands) return `An electron tunnels out to the ${to < 0 ? "left" : "right"}.`;
-  return `An electron tunnels to ${islands > 2 ? `island ${to + 1}` : `the ${to ? "right" : "left"} island`}.`;
+  if (from < 0 || from === islands) return `An electron tunnelled in from the ${from < 0 ? "left" : "right"}.`;
+  if (to < 0 || to === islands) return `An electron tunnelled out to the ${to < 0 ? "left" : "right"}.`;
+  return `An electron tunnelled to ${islands > 2 ? `island ${to + 1}` : `the ${to ? "right" : "left"} island`}.`;
+}
+
+/**
+ * The caption for a hop that was due, and did not happen.
+ * @param {Hop} hop
+ */
+export function missedWords(hop) {
+  const [{ from, to }] = journeys(hop);
+  /** @param {number} place */
+  const isLead = (place) => place < 0 || place === hop.length - 1;
+  const way = isLead(from) ? "in" : isLead(to) ? "out" : "across";
+  return ["An electron missed its turn.", `The gates moved on before it could tunnel ${way}.`];
 }
 
 /**
@@ -23,8 +38,8 @@ export function chanceWords(hop, alpha) {
   if (alpha.length > 2) return "";
   const percent = Math.round((100 * alpha[hop.findIndex(Boolean)]) / total(alpha));
   return percent > 52
-    ? `It takes the more open barrier, as ${percent} % of them do.`
-    : "The other barrier would do just as well.";
+    ? `It took the more open barrier, as ${percent} % of them do.`
+    : "The other barrier would have done just as well.";
 }
 
 /**
@@ -34,10 +49,10 @@ export function chanceWords(hop, alpha) {
 export function restWords(cost, held) {
   if (cost < -BLOCKADE) return "A hop would gain energy now, but tunnelling takes time.";
   if (cost < BLOCKADE) return "A hop costs so little here that heat can drive it, to and fro.";
-  if (!held) return "Coulomb blockade: one more electron costs too much energy, so none gets in.";
+  if (!held) return "Now one more electron costs too much energy, so none gets in: Coulomb blockade.";
   return held === 1
-    ? "Coulomb blockade: the electron is stuck, and its charge lifts the levels so that no other gets in."
-    : "Coulomb blockade: the electrons are stuck, and their charge lifts the levels so that no other gets in.";
+    ? "Now one electron is held, and its charge keeps others out: Coulomb blockade."
+    : `Now ${held} electrons are held, and their charge keeps others out: Coulomb blockade.`;
 }
 
 /**

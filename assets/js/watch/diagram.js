@@ -8,7 +8,7 @@ import { signed } from "./captions.js";
 import { DEVICE_HEIGHT, deviceShapes } from "./device_picture.js";
 import { afterHop, total } from "./energy.js";
 import { levelShapes } from "./level_picture.js";
-import { label, painter } from "./painter.js";
+import { disc, label, painter, path } from "./painter.js";
 
 // The share of a hop that the electron spends on its way. Then the levels jump.
 const ARRIVAL = 0.65;
@@ -27,6 +27,7 @@ export function mountDiagram() {
     setText($("#watch-remark"), picture?.remark ?? "");
     // A running animation would never stop talking.
     $("#story").setAttribute("aria-live", page?.tab === "hand" ? "polite" : "off");
+    $("#story").classList.toggle("missed", Boolean(picture?.missed));
     $("#watch").classList.toggle("stale", Boolean(picture?.stale));
   });
 
@@ -50,6 +51,7 @@ function shapesOf(picture, width, height, rem) {
   return [
     ...(withDevice ? deviceShapes(picture, columns, travelled) : []),
     ...levelShapes(picture, columns, [top, bottom], travelled, settled),
+    ...missedShapes(picture, columns, top + 1.1 * rem),
     ...footShapes(picture, columns, bottom, twoLines),
     ...(withDevice ? flowShapes(picture, columns, top - 0.5 * rem) : []),
   ];
@@ -96,6 +98,18 @@ function footShapes({ islands, alpha, state, flight, means }, { rem, pitch, x },
     if (twoLines && roomy) shapes.push(label("small", x(r), second, high > 1.5 * low || !high ? word : ""));
   });
   return shapes;
+}
+
+/**
+ * On each barrier of a hop that was missed: the electron, crossed out.
+ * @type {(picture: Picture, columns: Columns, y: number) => Shape[]}
+ */
+function missedShapes({ missed = [] }, { rem, x }, y) {
+  const arm = 0.45 * rem;
+  return missed.flatMap((passed, r) => {
+    const cross = `M${x(r) - arm} ${y - arm}l${2 * arm} ${2 * arm}m0 ${-2 * arm}l${-2 * arm} ${2 * arm}`;
+    return passed ? [disc("missed", x(r), y, 0.9 * rem), path("missed", cross)] : [];
+  });
 }
 
 /**

@@ -3,9 +3,9 @@
 import { $, setText } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
-import { hopWords, restWords, signed } from "./captions.js";
+import { hopWords, missedWords, restWords, signed } from "./captions.js";
 import { at, onTick, openTab, reducedMotion, settingAt, shownPhase, speed } from "./clock.js";
-import { afterHop, cheapestHop, isCotunnelling, total } from "./energy.js";
+import { afterHop, cheapestHop, isCotunnelling, route, total } from "./energy.js";
 import { Histogram } from "./histogram.js";
 import { HopQueue } from "./hop_queue.js";
 import { painter } from "./painter.js";
@@ -14,6 +14,8 @@ import { report } from "./report.js";
 const PERIOD_SECONDS = 8;
 // A whole batch pours into the histogram over this time, so that it is seen to settle.
 const POURING_MS = 1500;
+// In periods: how long a missed turn stays in the picture.
+const MISS_SHOWN = 0.28;
 
 /** The batch that plays hop by hop, and how far it has come. */
 class Playback {
@@ -32,6 +34,16 @@ class Playback {
 
   get over() {
     return this.cycle === this.batch.hops.length;
+  }
+
+  /** The hop whose turn has just ended unused, if there is one. */
+  get missed() {
+    const { batch, cycle, phase } = this;
+    const ages = [1, 0].flatMap((back) =>
+      (batch.missed[cycle - back] ?? []).map((turn) => ({ ...turn, age: phase + back - turn.phase })),
+    );
+    const turn = ages.findLast(({ age }) => age >= 0 && age < MISS_SHOWN);
+    return turn && route(settingAt(batch, turn.phase), turn.before, turn.due)[0];
   }
 
   /** @param {number} periods */
@@ -161,22 +173,21 @@ function showCounts(atOnce = false) {
 function show() {
   if (!isOpen()) return;
   if (!playback) return update({ picture: null });
-  const { batch, queue, state, entered } = playback;
+  const { batch, queue, state, entered, missed } = playback;
   const phase = shownPhase(playback.phase);
   const setting = settingAt(batch, phase);
   const gave = histogram.moved + entered;
   const hop = queue.news?.hop;
   const cost = cheapestHop(settingAt(batch, playback.phase), state);
+  const rest = restWords(cost, Math.max(0, total(state) - total(batch.fewest)));
   update({
     picture: {
       ...setting,
       ...queue.shown(),
       fewest: batch.fewest,
       tallies: [gave, gave - total(state) + total(batch.first)].map((value) => signed(value)),
-      caption: [
-        hop ? hopWords(hop) : "Whole electrons hop at random.",
-        restWords(cost, Math.max(0, total(state) - total(batch.fewest))),
-      ],
+      missed,
+      caption: missed ? missedWords(missed) : [hop ? hopWords(hop) : "Whole electrons hop at random.", rest],
       remark: remarkOn(batch),
       marker: batch.point.map((row) => at(row, phase)),
       stale: isStale(),

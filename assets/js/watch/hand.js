@@ -16,12 +16,20 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowD
 const TRAIL_POINTS = 400;
 const REMARK = "Whole electrons, each taking the easiest way. Real ones sometimes take another, so Q can differ.";
 
-/** @type {{ walk: Walk, queue: HopQueue, trail: Vector[], fewest: Charges, openings: number } | null} */
+/**
+ * `crossed`: the lead, "left" or "right", at which the latest hop completed a crossing; else empty.
+ * @type {{ walk: Walk, queue: HopQueue, trail: Vector[], fewest: Charges, crossed: string, openings: number } | null}
+ */
 let hand = null;
 /** The terrain that the server sent last. @type {{ terrain: Terrain, revision: number } | null} */
 let latest = null;
 
 const isOpen = () => openTab() === "hand";
+/**
+ * Whether the lesson under way hides this part.
+ * @param {string} part
+ */
+const hides = (part) => store.page.screen === "learn" && Boolean(store.page.lesson?.hidden.includes(part));
 
 export function mountHand() {
   const trail = $("#overlay").appendChild(svg("path", { id: "hand-trail" }));
@@ -38,7 +46,7 @@ export function mountHand() {
   $("#hand-clear").addEventListener("click", () => {
     if (!hand) return;
     hand.walk.clear();
-    hand.trail = [hand.walk.point];
+    [hand.trail, hand.crossed] = [[hand.walk.point], ""];
     tell(true);
     show();
   });
@@ -73,7 +81,8 @@ function begin(terrain, point) {
   walk.stepTo(inView(point));
   walk.clear();
   const fewest = walk.state.map((count) => Math.min(count, 0));
-  hand = { walk, queue: new HopQueue(walk.state, show), trail: [walk.point], fewest, openings: store.page.openings };
+  const queue = new HopQueue(walk.state, show);
+  hand = { walk, queue, trail: [walk.point], fewest, crossed: "", openings: store.page.openings };
   tell(true);
 }
 
@@ -85,14 +94,16 @@ function moveTo(goal) {
   if (!hand || latest?.revision !== store.page.revision) return;
   const { walk, queue } = hand;
   // The point stops where a barrier is shut, since α cannot be negative.
-  let point = inView(goal);
+  let point = inView(hides("y-axis") ? [goal[0], walk.point[1]] : goal);
   for (const wall of store.page.walls) {
     const [here, there] = [walk.point, point].map((end) => dot(wall, [...end, 1]));
     const share = there < 0 ? Math.max(0, here) / (Math.max(0, here) - there) : 1;
     point = point.map((value, k) => walk.point[k] + share * (value - walk.point[k]));
   }
   if (String(point) === String(walk.point)) return show();
+  const { rightwards, leftwards, hops } = walk;
   queue.add(walk.stepTo(point));
+  if (walk.hops > hops) hand.crossed = walk.rightwards > rightwards ? "right" : walk.leftwards > leftwards ? "left" : "";
   hand.trail = [...hand.trail.slice(-TRAIL_POINTS), point];
   hand.fewest = hand.fewest.map((count, i) => Math.min(count, walk.state[i]));
   tell(false);
@@ -101,12 +112,14 @@ function moveTo(goal) {
 
 /** @param {boolean} atOnce */
 function tell(atOnce) {
-  if (hand) report({ moved: hand.walk.moved, electrons: total(hand.walk.state), hops: hand.walk.hops }, atOnce);
+  if (!hand) return;
+  const { moved, rightwards, state, hops } = hand.walk;
+  report({ moved, rightwards, electrons: total(state), hops }, atOnce);
 }
 
 function show() {
   if (!isOpen() || !hand) return;
-  const { walk, queue, fewest } = hand;
+  const { walk, queue, fewest, crossed } = hand;
   const setting = walk.setting();
   const corners = store.view[0].flatMap((x) => store.view[1].map((y) => walk.setting([x, y])));
   /** @param {"gaps" | "alpha"} name */
@@ -117,6 +130,7 @@ function show() {
     ? "Drag the map’s point over a dashed line."
     : "Here the point moves only barriers.";
   const rest = restWords(cheapestHop(setting, walk.state), total(walk.state) - total(fewest));
+  const crossing = crossed && `An electron has crossed to the ${crossed}.`;
   update({
     picture: {
       ...setting,
@@ -124,7 +138,7 @@ function show() {
       islands: { ...setting.islands, gapRanges: ranges("gaps"), alphaRanges: ranges("alpha") },
       fewest,
       tallies: [walk.passed[0], walk.passed[walk.state.length]].map((count) => signed(count)),
-      caption: [hop ? hopWords(hop) : prompt, rest],
+      caption: [crossing || (hop ? hopWords(hop) : prompt), rest],
       remark: REMARK,
       stale: latest?.revision !== store.page.revision,
     },
@@ -138,8 +152,10 @@ function placeKnob(walk) {
   $("#hand").style.translate = `${x}px ${y}px`;
   $("#hand").classList.toggle("at-top", y < 0.15 * store.frame[1]);
   $("#hand").style.setProperty("--across", String(x / store.frame[0]));
-  setText($("#hand-badge"), `${state}  moved: ${signed(walk.moved)}`);
-  setText($("#hand-moved"), signed(walk.moved));
+  const crossings = [walk.rightwards && `${walk.rightwards} →`, walk.leftwards && `${walk.leftwards} ←`].filter(Boolean);
+  setText($("#hand-badge"), crossings.length && !hides("moved") ? `${state}  crossed: ${crossings.join("  ")}` : state);
+  setText($("#hand-rightwards"), String(walk.rightwards));
+  setText($("#hand-leftwards"), String(walk.leftwards));
 }
 
 /** @param {HTMLElement} knob */

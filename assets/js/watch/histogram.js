@@ -1,5 +1,6 @@
 // How many cycles moved each whole number of electrons, beside the mean that it settles on.
 
+import { store } from "../base/store.js";
 import { signed } from "./captions.js";
 import { box, label, path } from "./painter.js";
 
@@ -43,13 +44,15 @@ export class Histogram {
     });
     const tip = "The exact mean at this frequency. The more cycles, the closer their mean comes to it.";
     const pointer = path("mean", `M${x(this.moved / this.cycles)} ${floor}l-5-9h10z`, "The mean so far.");
-    const labelX = Math.min(Math.max(x(charge), 3 * rem), width - 3 * rem);
+    // Without a drive the page's Q is the slow limit's, which these cycles only come close to.
+    const name = store.page.driven ? "Q =" : "expected:";
+    const labelX = Math.min(Math.max(x(charge), 3.5 * rem), width - 3.5 * rem);
     return [
       path("exact", `M${x(charge)} ${rem}V${floor}`),
       ...bars,
       path("floor", `M0 ${floor}H${width}`),
       ...(this.cycles ? [pointer] : []),
-      label("small exact-name", labelX, 0.5 * rem, `Q = ${chargeText.replace("-", "−")}`, tip),
+      label("small exact-name", labelX, 0.5 * rem, `${name} ${chargeText.replace("-", "−")}`, tip),
       label("small faint", width / 2, height - 0.5 * rem, "electrons moved in one cycle"),
     ];
   }

@@ -5,6 +5,7 @@ import { on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
 import { signed } from "./captions.js";
 import { at, onTick, openTab, settingAt, shownPhase } from "./clock.js";
+import { total } from "./energy.js";
 import { report } from "./report.js";
 import { Steps } from "./steps.js";
 
@@ -14,6 +15,8 @@ const REST = 0.08;
 // In electrons per period: weaker currents are rounding, and get no arrow.
 const FAINT_CURRENT = 1e-6;
 const REMARK = "Drawn is the likeliest state. By chance a cycle moves more or fewer whole electrons: Q is their mean.";
+// In electrons: a mean this far from the course that is drawn would seem to contradict it.
+const NOTICEABLE = 0.05;
 const CORRECTION_REMARK = "Here Q and the leads' means are only the first-order correction.";
 
 /** @type {{ motion: Motion, revision: number, steps: Steps, strongest: number, digits: number } | null} */
@@ -89,13 +92,25 @@ function show() {
       occupation: means.occupation.map((row) => at(row, phase)),
       flow: means.current.map((row) => at(row, phase) / strongest),
     },
-    remark: motion.correctionOnly ? CORRECTION_REMARK : REMARK,
+    remark: remarkOn(motion, steps),
     marker: means && motion.point.map((row) => at(row, phase)),
     stale: isStale(),
   };
   update({ picture });
   // A screen reader would read out every frame of a running animation.
   if (!store.playing) $("#phase").setAttribute("aria-valuetext", spoken(summary(picture, phase)));
+}
+
+/**
+ * The likeliest state can pump perfectly while most real cycles fail, so this says by how much.
+ * @type {(motion: Motion, steps: Steps) => string}
+ */
+function remarkOn({ correctionOnly, means }, { list }) {
+  if (correctionOnly) return CORRECTION_REMARK;
+  const drawn = total(list.map(({ hop }) => hop?.[0] ?? 0));
+  const mean = means ? at(means.transferred[0], 1) : drawn;
+  if (Math.abs(mean - drawn) < NOTICEABLE) return REMARK;
+  return `Drawn is the likeliest state, which moves ${signed(drawn)} across. Many cycles go otherwise, so the mean is ${signed(mean, 2)}.`;
 }
 
 /** @type {(picture: Picture, phase: number) => string} */

@@ -13,6 +13,9 @@ export class Walk {
     this.state = terrain.state;
     this.passed = terrain.alpha.map(() => 0);
     this.hops = 0;
+    // Whole crossings of the device. One in each direction adds to both, and so does not vanish.
+    this.rightwards = 0;
+    this.leftwards = 0;
   }
 
   /** @type {(point?: Vector) => Setting} */
@@ -41,9 +44,21 @@ export class Walk {
       this.state = state;
     }
     this.point = goal;
-    for (const hop of hops) this.passed = this.passed.map((count, r) => count + hop[r]);
-    this.hops += hops.length;
+    for (const hop of hops) this.count(hop);
     return hops;
+  }
+
+  /**
+   * A crossing is whole once every junction has passed an electron since the last one. So going
+   * to and fro over one line makes none.
+   * @param {Hop} hop
+   */
+  count(hop) {
+    this.passed = this.passed.map((count, r) => count + hop[r]);
+    this.hops += 1;
+    const net = this.rightwards - this.leftwards;
+    if (Math.min(...this.passed) > net) this.rightwards += 1;
+    if (Math.max(...this.passed) < net) this.leftwards += 1;
   }
 
   /** @param {Vector} goal */
@@ -64,6 +79,6 @@ export class Walk {
   /** Count from here on. */
   clear() {
     this.passed.fill(0);
-    this.hops = 0;
+    this.hops = this.rightwards = this.leftwards = 0;
   }
 }

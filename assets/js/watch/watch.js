@@ -1,9 +1,11 @@
-// The tabs that draw the islands: Watch, By hand and Single electrons.
+// The tabs that show the islands: Watch, By hand, Single electrons, Staircase and The device.
 
 import { on, store, update } from "../base/store.js";
 import { mountClock } from "./clock.js";
+import { mountDevice } from "./device.js";
 import { mountDiagram } from "./diagram.js";
 import { mountPlayer } from "./player.js";
+import { mountStaircase } from "./staircase.js";
 
 // These load when their tab first opens, so that the opening page does not wait for them.
 const LATER = new Map([
@@ -16,6 +18,8 @@ export function mountWatch() {
   mountClock();
   mountDiagram();
   mountPlayer();
+  mountStaircase();
+  mountDevice();
   on("page", async () => {
     const load = LATER.get(store.page.tab);
     LATER.delete(store.page.tab);
