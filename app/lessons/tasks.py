@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.constants import elementary_charge, pico
 
 from physics import Scenario, View
 from physics.kinetics.stability import meeting_points, stability_regions
@@ -13,6 +12,7 @@ from physics.model.devices.device import coupling_names, gap_names
 from physics.model.scenario import pump_for
 
 from ..state.sketch import sketch_of
+from ..tabs.watch.device import ideal_current
 
 DRIVEN = ("driven_charge", "error", "current")
 # The numbers of app/visit/activity.py.
@@ -40,7 +40,7 @@ def quantities(attempt: Attempt) -> dict[str, Callable[[], float]]:
         values |= {"driven_charge": attempt.driven_charge, "error": attempt.error}
         values[scenario.device.speed_name] = drive.speed
         if drive.frequency:
-            values["current"] = elementary_charge * drive.frequency * attempt.driven_charge / pico
+            values["current"] = ideal_current(scenario) * attempt.driven_charge
     known: dict[str, Callable[[], float]] = {}
     if scenario.cycle.is_loop:
         values |= _of_loop(scenario)
@@ -108,6 +108,9 @@ class Check:
     at_least: float
     at_most: float
 
+    def holds(self, value: float) -> bool:
+        return self.at_least <= value <= self.at_most
+
 
 @dataclass(frozen=True)
 class Task:
@@ -131,7 +134,7 @@ class Task:
         """Each check's value, and whether it is met."""
         known = quantities(attempt)
         values = [known[c.quantity]() if c.quantity in known else np.nan for c in self.checks]
-        return [(v, c.at_least <= v <= c.at_most) for v, c in zip(values, self.checks, strict=True)]
+        return [(v, c.holds(v)) for v, c in zip(values, self.checks, strict=True)]
 
     def passed(self, attempt: Attempt) -> bool:
         met = all(ok for _, ok in self.measure(attempt))

@@ -52,6 +52,9 @@ def _short(check: Check, value: float) -> str:
         return "…"
     if check.quantity == "error":
         return error_digits(value)
-    if check.quantity.endswith("charge"):
-        return right_digits(value, 1e-7, 3)
-    return f"{value:g}" if value == round(value, 2) else right_digits(value, 1e-9, 3)
+    is_charge = check.quantity.endswith("charge")
+    if not is_charge and value == round(value, 2):
+        return f"{value:g}"
+    # Q = 0.9896 must not read "0.990" beside an unmet "at least 0.99".
+    texts = [right_digits(value, 1e-7 if is_charge else 1e-9, digits) for digits in (3, 4, 5, 6)]
+    return next((t for t in texts if check.holds(float(t)) == check.holds(value)), texts[-1])

@@ -37,6 +37,21 @@ def test_released_lesson_files_open_with_their_words_as_they_stand():
         assert len(lesson.task.checks) == len(data["check"])
 
 
+def test_a_lesson_with_a_guide_and_a_right_prediction_opens_whole():
+    lesson = read_lesson(LESSONS.parent / "guided-lesson.toml")
+    assert [answer.right for answer in lesson.prediction.answers] == [True, False, False]
+    guide = lesson.guide
+    assert guide.minutes == 2.5
+    assert {"tag": "strong", "children": ["current"]} in guide.goal[0]["children"]
+    assert guide.misconception[0]["children"] == ["That a current needs a bias."]
+    assert {"tex": "I/f", "display": False} in guide.question[0]["children"]
+    assert guide.answer[0]["children"] == ["The charge of one electron."]
+    assert (lesson.play, lesson.tabs) == (True, ("electrons", "device", "hand"))
+    assert lesson.hidden == ("y-axis", "moved", "captions")
+    assert [check.quantity for check in lesson.task.checks] == ["current", "rightwards"]
+    assert [start.drive.omega for start in lesson.task.other_starts] == [1]
+
+
 def test_released_work_opens_from_its_file_and_its_link():
     work = work_from_json((LESSONS / "work.json").read_bytes())
     assert json.loads(work.to_json()) == json.loads((LESSONS / "work.json").read_text())

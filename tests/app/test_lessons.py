@@ -25,6 +25,10 @@ label = "Q at least 0.5"
 quantity = "charge"
 at_least = 0.5
 """
+PREDICT = """
+predict.question = "Which?"
+predict.choice = [{text = "A", reply = "Yes.", right = true}, {text = "B", reply = "No."}]
+[[check]]"""
 
 
 def passes(lesson, scenario):
@@ -81,6 +85,21 @@ def test_a_lesson_takes_its_scenario_from_a_saved_file(tmp_path):
         ("[[check]]", "show = []\n[[check]]", "at least one tab"),
         ("[[check]]", "colour_limit = 0\n[[check]]", "colour_limit must be positive"),
         ("[[check]]", 'predict = {question = "?", choice = []}\n[[check]]', "2 to 6 choices"),
+        ("[[check]]", "guide = 3\n[[check]]", "guide must be"),
+        ("[[check]]", "guide.minutes = 0\n[[check]]", "guide: minutes must be positive"),
+        ("[[check]]", 'guide.minutes = "two"\n[[check]]', "guide: minutes must be a number"),
+        ("[[check]]", 'guide.gaol = "Learn."\n[[check]]', "Did you mean 'goal'"),
+        ("[[check]]", "guide.answer = 42\n[[check]]", "guide: answer must be text"),
+        ("[[check]]", PREDICT.replace("true", "2"), "predict: choice 1: right must be"),
+        ("[[check]]", 'show = "device"\n[[check]]', "that tab needs a circuit of two islands"),
+        ("[[check]]", 'show = "gap"\n[[check]]', "that tab needs one island"),
+        (
+            "[[check]]",
+            'show = "hand"\nplay = true\n[[check]]',
+            "play needs a tab with an animation",
+        ),
+        ("[[check]]", 'other_start = ["none.json"]\n[[check]]', "other_start 1: Cannot read"),
+        ('"charge"', '"current"', "'current' is unknown for this scenario"),
         ('"charge"', '"error"', "'error' is unknown for this scenario"),
         ('"Grow it."', '"[a](mailto:a@b.c)"\nmarkdown = true', "task: a link must start with"),
         ('"Grow it."', '"$\\frac12$"\nmarkdown = true', "task has lost a backslash"),
@@ -93,6 +112,18 @@ def test_a_faulty_lesson_is_reported_by_file_and_field(tmp_path, capsys, old, ne
     error = capsys.readouterr().err
     assert "mine.toml" in error
     assert words in error
+
+
+def test_the_guide_each_of_its_parts_and_the_mark_of_the_right_choice_are_optional(tmp_path):
+    def read(addition):
+        (tmp_path / "a.toml").write_text(LESSON.replace("[[check]]", addition), "utf-8")
+        return read_lesson(tmp_path / "a.toml")
+
+    unmarked = read(PREDICT.replace(", right = true", ""))
+    assert (unmarked.guide, unmarked.play) == (None, False)
+    assert [answer.right for answer in unmarked.prediction.answers] == [False, False]
+    guide = read('guide.goal = "a *b*"\n[[check]]').guide
+    assert (guide.goal, guide.minutes, guide.answer) == ([paragraph("a *b*")], None, [])
 
 
 def test_a_missing_or_empty_folder_is_reported(tmp_path):

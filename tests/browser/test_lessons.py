@@ -16,7 +16,7 @@ def test_each_lesson_starts_unsolved_and_is_finished_by_real_input(visitor):
     page = visitor.page
     assert list(SOLUTIONS) == list(load_lessons())
     visitor.press("Lessons")
-    page.get_by_role("link", name="One island, one gate").click()
+    page.get_by_role("link", name="Why pump electrons?").click()
     for name in SOLUTIONS:
         assert visitor.settle().page.evaluate("store.exact.verdict.name") == name
         assert not passed(visitor), name
@@ -49,7 +49,7 @@ def test_a_phone_brings_the_map_the_diagram_and_the_outcome_into_sight(visit):
     before = phone.surface.bounding_box()
     assert solve(phone, "triple-point").surface.bounding_box() == before
     assert in_sight(phone.press("Done ↓").page, "#lesson-outcome")
-    phone.press("Next lesson").press("Play")
+    begin(phone.press("Next lesson"))
     assert in_sight(phone.page, "#islands")
 
 
@@ -67,9 +67,9 @@ def test_a_flat_cycle_stays_flat_until_a_corner_opens_it_either_way(visit):
 
 
 def test_a_lesson_holds_the_colour_scale(visit):
-    visitor = visit("#lesson=heat").type("E_C", 2)
-    assert visitor.page.inner_text("#colour-ticks").split()[-1] == "0.037"
-    assert float(visitor.press("Paper").page.inner_text("#colour-ticks").split()[-1]) < 0.005
+    visitor = visit("#lesson=renormalization").type("delta_1", 15)
+    assert visitor.page.inner_text("#colour-ticks").split()[-1] == "400"
+    assert float(visitor.press("Paper").page.inner_text("#colour-ticks").split()[-1]) < 10
 
 
 def test_formulas_are_typeset_and_a_faulty_one_shows_no_tex(visit, tmp_path):

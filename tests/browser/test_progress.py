@@ -59,7 +59,7 @@ def test_a_teacher_sees_handed_in_work_and_keeps_their_own_progress(visit, url):
     teacher = visit(link.removeprefix(url) + ").")
     page = teacher.page
     assert page.inner_text("#work-title") == f"Work of {name}"
-    assert all(words in page.inner_text("#work-dialog") for words in ("2 of 15", "smoothly"))
+    assert all(words in page.inner_text("#work-dialog") for words in ("2 of 16", "smoothly"))
     arrive(teacher, page.get_by_role("link", name="No area").click, "area")
     page.reload()
     assert teacher.settle().scenario == solved

@@ -71,7 +71,7 @@ def test_the_animation_runs_without_the_server_and_ends_at_the_charge(visitor):
     steps = []
     for percent in (15, 52, 90):
         scrub(visitor, percent)
-        steps.append(page.inner_text("#step").split(" tunnels ")[1])
+        steps.append(page.inner_text("#step").split(" tunnelled ")[1])
         assert page.locator(".flying").count() == 1
     assert steps == ["in from the left.", "to the right island.", "out to the right."]
     page.locator("#phase").press("End")
@@ -156,16 +156,16 @@ def test_a_walk_follows_the_ground_state_and_counts_a_cold_cycles_charge(visitor
 def test_dragging_round_the_triple_point_pumps_one_without_moving_the_cycle(visitor):
     page, before = learn(visitor, "By hand").page, visitor.scenario
     assert page.locator(".outline").is_hidden()
-    for path, moved in ((ROUND, "1"), (ROUND[::-1], "0"), (ROUND[::-1], "−1")):
+    for path, leftwards in ((ROUND, "0"), (ROUND[::-1], "1"), (ROUND[::-1], "2")):
         visitor.drag(*(visitor.pixel(*point) for point in path), steps=2)
-        assert page.inner_text("#hand-moved") == moved
-    assert reports(visitor) == {"moved": -1, "electrons": 0, "hops": 9}
+        assert page.locator("#hand-count span").all_inner_texts() == ["1", leftwards]
+    assert reports(visitor) == {"moved": -1, "rightwards": 1, "electrons": 0, "hops": 9}
     for key in ["Shift+ArrowLeft"] * 3 + ["+", "r"]:
         page.keyboard.press(key)
     assert page.inner_text("#hand-badge").startswith("(1, 0)")
     assert visitor.settle().scenario == before
     current(visitor.preset("honeycomb"))
-    assert page.inner_text("#hand-moved") == "0"
+    assert page.locator("#hand-count span").all_inner_texts() == ["0", "0"]
     assert visitor.tab("Watch").page.locator(".outline").is_visible()
 
 
@@ -176,7 +176,7 @@ def test_a_finger_fills_one_island_and_the_point_stops_at_a_shut_barrier(visit):
     box = page.locator("#hand-knob").bounding_box()
     start = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     visitor.touch((start, visitor.pixel(-6, 0.012)))
-    assert reports(visitor) == {"moved": 0, "electrons": 1, "hops": 1}
+    assert reports(visitor) == {"moved": 0, "rightwards": 0, "electrons": 1, "hops": 1}
     visitor.touch((visitor.pixel(-6, 0.012), visitor.pixel(-6, -0.001)))
     assert page.evaluate("store.picture.alpha[0]") == 0
     assert "Coulomb blockade" in page.inner_text("#reason")
@@ -185,6 +185,7 @@ def test_a_finger_fills_one_island_and_the_point_stops_at_a_shut_barrier(visit):
 def test_single_electrons_are_counted_whole_and_settle_on_the_charge(visitor):
     page = learn(visitor, "Single electrons").page
     assert "ħΩ = 0.01" in page.inner_text("#watch-remark")
+    assert page.text_content(".exact-name") == "expected: 0.812"
     page.select_option("#speed", "8")
     visitor.press("Play").page.get_by_text("1 cycle moved").wait_for()
     visitor.press("Pause")

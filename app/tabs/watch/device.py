@@ -1,6 +1,6 @@
 """The device: the numbers under page.html's drawing of a real pump."""
 
-from scipy.constants import elementary_charge, femto, micro
+import math
 
 from physics import Circuit, Scenario, driven_charge
 
@@ -11,6 +11,14 @@ from ..tab import Content, Tab, TabContext
 NEEDS = "a circuit of two islands, and a drive with a frequency"
 
 
+def ideal_current(scenario: Scenario) -> float:
+    """One electron in each cycle of the drive, in the unit that the page shows."""
+    assert scenario.drive
+    units = scenario.device.units
+    cycles_per_time = scenario.drive.speed * units.speed.size / (2 * math.pi)
+    return cycles_per_time / units.current.size * shown(scenario, "current").scale
+
+
 def facts(scenario: Scenario) -> dict[str, str]:
     """Each text by its place in the page. E_C is the left island's, as in the tab Circuit."""
     circuit, drive = scenario.device, scenario.drive
@@ -18,8 +26,9 @@ def facts(scenario: Scenario) -> dict[str, str]:
     assert drive
     assert drive.frequency
     ratio = circuit.reduced.stiffness[0, 0] / 2
-    charging = ratio * circuit.thermal_energy
-    capacitance = elementary_charge**2 / (2 * charging)
+    heat = 1 / circuit.units.bias.size  # k_BT in eV
+    # C = e²/2E_C, where e is the quotient of an energy in joules and the same in eV.
+    capacitance = circuit.thermal_energy / heat / (2 * ratio * heat)
 
     def rounded(value: float, digits: int) -> str:
         return f"{float(f'{value:.{digits}g}'):g}"
@@ -28,18 +37,15 @@ def facts(scenario: Scenario) -> dict[str, str]:
         _, _, unit, scale = shown(scenario, quantity)
         return f"{rounded(value * scale, 3)} {unit}"
 
-    def in_micro_ev(energy: float) -> str:
-        return f"{rounded(energy / elementary_charge / micro, 3)} µeV"
-
     result = driven_charge(scenario)
     return {
         "temperature": in_unit("temperature", circuit.temperature),
-        "heat": in_micro_ev(circuit.thermal_energy),
-        "capacitance": f"{rounded(capacitance / femto, 3)} fF",
-        "charging": in_micro_ev(charging),
+        "heat": f"{rounded(1e6 * heat, 3)} µeV",
+        "capacitance": f"{rounded(1e15 * capacitance, 3)} fF",
+        "charging": f"{rounded(1e6 * ratio * heat, 3)} µeV",
         "ratio": rounded(ratio, 2),
         "frequency": in_unit("speed", drive.frequency),
-        "ideal": in_unit("current", elementary_charge * drive.frequency),
+        "ideal": f"{rounded(ideal_current(scenario), 3)} pA",
         "share": f"{right_digits(100 * result.charge, 1e-5, 3)} %",
     }
 

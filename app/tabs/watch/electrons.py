@@ -108,6 +108,7 @@ TAB = Tab(
     tip="Whole electrons hop at random, and their count settles on Q",
     gather=_gather,
     has_chart=False,
-    # The page asks for the next batch by raising this.
-    options={"seed": param.Integer(0, bounds=(0, 10**9), label="Seed")},
+    # The page asks for the next batch by raising this. Any seed is a fair sample, but with this
+    # one an electron misses its turn in the very first cycle of the lesson on speed.
+    options={"seed": param.Integer(11, bounds=(0, 10**9), label="Seed")},
 )

@@ -13,32 +13,48 @@ from .story import PHASE, Story
 
 
 def missed_turns(chain: Chain, story: Story, run: Run, cycles: int) -> list[list[dict[str, Any]]]:
-    """For each of the run's first cycles, when a turn ended unused, and the two states of its hop.
+    """For each of the run's first cycles: when a hop was missed, and the states it would join.
 
-    A turn is the time for which one state is the ground state. It is missed if the islands still
-    held the ground state before it, and never reached the new one. A hop that comes during the
-    next turn is late, but not missed. A turn in which the new state never leads by more than heat
-    supplies does not count, since no hop was really due.
+    A turn is the time for which one state is the ground state, and its hop leads there from the
+    ground state before it. The hop is due once it would gain more energy than heat supplies.
     """
     lattice, gaps = chain.pump.lattice, story.gaps[:, :-1]
     ground = lattice.ground(gaps)
     clear = lattice.excitation(gaps, ground) > BLOCKADE
     starts = np.flatnonzero((ground != np.roll(ground, 1, axis=1)).any(axis=0))
     turns = [(cycle + PHASE[k], k) for cycle in range(cycles) for k in starts]
+    single_hops = (chain.states[chain.end] - chain.states[chain.start])[chain.order == 1]
     held = chain.states[np.append(run.first, chain.end[run.hop])]
-
-    def held_between(state: Floats, begin: float, end: float) -> bool:
-        low, high = np.searchsorted(run.time, [begin, end])
-        return bool((held[low : high + 1] == state).all(axis=1).any())
-
     missed: list[list[dict[str, Any]]] = [[] for _ in range(cycles)]
-    for (begin, first), (end, last), (next_end, _) in zip(turns, turns[1:], turns[2:], strict=False):
+    for (begin, first), (end, last), (next_end, _) in zip(
+        turns, turns[1:], turns[2:], strict=False
+    ):
         before, due = ground[:, first - 1], ground[:, first]
+        due_instants = np.flatnonzero(np.roll(clear, -first)[: (last - first) % len(clear)])
+        if not (len(due_instants) and (single_hops == due - before).all(axis=1).any()):
+            continue
         # The ground state changed at some time since the instant before `begin`.
-        had = held_between(before, begin - PHASE[1], end)
-        reached = held_between(due, begin - PHASE[1], next_end)
-        was_due = np.roll(clear, -first)[: (last - first) % len(clear)].any()
-        if was_due and had and not reached:
+        times = (begin - PHASE[1], begin + PHASE[due_instants[0]], end, next_end)
+        if (time := _time_of_miss(run.time, held, before, due, times)) is not None:
             states = {"before": before.astype(int).tolist(), "due": due.astype(int).tolist()}
-            missed[int(end)].append({"phase": float(PHASE[last]), **states})
+            missed[int(time)].append({"phase": round(float(time) % 1, 5), **states})
     return missed
+
+
+def _time_of_miss(
+    hop_times: Floats, held: Floats, before: Floats, due: Floats, times: tuple[float, ...]
+) -> float | None:
+    """When the islands left the old state by another way, or else when the turn ended.
+
+    held: the state before each hop, and after the last one.
+    times: when the turn begins, when its hop is due, when it ends, and when the next turn ends.
+    """
+    begin, overdue, end, next_end = np.searchsorted(hop_times, times)
+    waits = overdue + np.flatnonzero((held[overdue : end + 1] == before).all(axis=1))
+    if not len(waits):
+        return None
+    wait = int(waits[0])
+    # A hop that comes during the next turn is late, but not missed.
+    if (held[begin : min(wait + 1, next_end) + 1] == due).all(axis=1).any():
+        return None
+    return float(hop_times[wait]) if wait < end else times[2]

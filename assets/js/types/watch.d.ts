@@ -70,7 +70,7 @@ interface Batch extends Frames {
   /** For the first few cycles. If `thinned`, quick hops there and back are left out. */
   hops: [phase: number, hop: Hop][][];
   thinned: boolean;
-  /** For the same cycles: when a hop's turn ended unused, and the states that it would have joined. */
+  /** For the same cycles: when a hop was missed, and the states that it would have joined. */
   missed: { phase: number; before: Charges; due: Charges }[][];
 }
 

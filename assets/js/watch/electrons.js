@@ -36,7 +36,7 @@ class Playback {
     return this.cycle === this.batch.hops.length;
   }
 
-  /** The hop whose turn has just ended unused, if there is one. */
+  /** The hop that has just been missed, if there is one. */
   get missed() {
     const { batch, cycle, phase } = this;
     const ages = [1, 0].flatMap((back) =>
