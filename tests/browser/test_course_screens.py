@@ -63,6 +63,11 @@ def test_the_staircases_dot_follows_the_pointer_and_the_keys(visit):
     assert (dot["x"], dot["y"]) == ([-55], [pytest.approx(3, abs=0.01)])
     assert passed(visitor)
 
+    visitor.press("Leave the lesson").preset("two-barriers").tab("Staircase").chart()
+    visitor.page.get_by_label("The dot on the staircase").press("Home")
+    assert visitor.settle().scenario.cycle.bounding_box()[0][0] == pytest.approx(0, abs=1e-5)
+    assert visitor.page.is_hidden("#message")
+
 
 def test_a_finger_drags_the_dot_along_a_gates_voltage(visit):
     phone = begin(visit("#lesson=blockade", **PHONE))
@@ -106,8 +111,8 @@ def test_parts_of_an_electron_keeps_its_answer_until_the_guess_and_shows_one_q(v
     visitor = visit("#lesson=single-electrons")
     page = visitor.page
     page.wait_for_function("store.picture")
-    assert "whole" not in page.inner_text("main").lower().replace("a whole number, by chance", "")
-    assert not any(page.is_visible(part) for part in ("#histogram", "#status"))
+    assert "whole" not in page.inner_text("#lesson-text").lower()
+    assert not any(page.is_visible(part) for part in ("#histogram", "#status", "#story"))
     assert begin(visitor).page.is_visible("#histogram")
     assert page.text_content(".exact-name") == f"Q = {float(visitor.shown):.3f}"
 

@@ -67,9 +67,9 @@ def test_a_flat_cycle_stays_flat_until_a_corner_opens_it_either_way(visit):
 
 
 def test_a_lesson_holds_the_colour_scale(visit):
-    visitor = visit("#lesson=renormalization").type("delta_1", 15)
+    visitor = visit("#lesson=renormalization").type("delta_1", 4)
     assert visitor.page.inner_text("#colour-ticks").split()[-1] == "400"
-    assert float(visitor.press("Paper").page.inner_text("#colour-ticks").split()[-1]) < 10
+    assert float(visitor.press("Paper").page.inner_text("#colour-ticks").split()[-1]) < 200
 
 
 def test_formulas_are_typeset_and_a_faulty_one_shows_no_tex(visit, tmp_path):

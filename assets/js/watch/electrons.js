@@ -187,7 +187,7 @@ function show() {
       fewest: batch.fewest,
       tallies: [gave, gave - total(state) + total(batch.first)].map((value) => signed(value)),
       missed,
-      caption: missed ? missedWords(missed) : [hop ? hopWords(hop) : "Whole electrons hop at random.", rest],
+      caption: missed ? missedWords(missed) : [hop ? hopWords(hop) : "Each hop comes at a random time.", rest],
       remark: remarkOn(batch),
       marker: batch.point.map((row) => at(row, phase)),
       stale: isStale(),

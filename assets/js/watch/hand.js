@@ -103,8 +103,9 @@ function moveTo(goal) {
   if (String(point) === String(walk.point)) return show();
   const { rightwards, leftwards, hops } = walk;
   queue.add(walk.stepTo(point));
-  if (walk.hops > hops)
-    hand.crossed = walk.rightwards > rightwards ? "right" : walk.leftwards > leftwards ? "left" : "";
+  if (walk.rightwards > rightwards) hand.crossed = "right";
+  else if (walk.leftwards > leftwards) hand.crossed = "left";
+  else if (walk.hops > hops) hand.crossed = "";
   hand.trail = [...hand.trail.slice(-TRAIL_POINTS), point];
   hand.fewest = hand.fewest.map((count, i) => Math.min(count, walk.state[i]));
   tell(false);
@@ -153,12 +154,11 @@ function placeKnob(walk) {
   $("#hand").style.translate = `${x}px ${y}px`;
   $("#hand").classList.toggle("at-top", y < 0.15 * store.frame[1]);
   $("#hand").style.setProperty("--across", String(x / store.frame[0]));
-  const crossings = [walk.rightwards && `${walk.rightwards} →`, walk.leftwards && `${walk.leftwards} ←`].filter(
-    Boolean,
-  );
+  const { rightwards, leftwards } = walk;
+  const crossings = [rightwards && `${rightwards} →`, leftwards && `${leftwards} ←`].filter(Boolean);
   setText($("#hand-badge"), crossings.length && !hides("moved") ? `${state}  crossed: ${crossings.join("  ")}` : state);
-  setText($("#hand-rightwards"), String(walk.rightwards));
-  setText($("#hand-leftwards"), String(walk.leftwards));
+  setText($("#hand-rightwards"), String(rightwards));
+  setText($("#hand-leftwards"), String(leftwards));
 }
 
 /** @param {HTMLElement} knob */

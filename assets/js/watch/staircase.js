@@ -2,7 +2,8 @@
 
 import { $, spoken } from "../base/dom.js";
 import { clamp, short, snap } from "../base/numbers.js";
-import { on, store } from "../base/store.js";
+import { on, steps, store } from "../base/store.js";
+import { slide } from "../geometry/sketch.js";
 import { hold, newGesture, pending, send } from "../server/channel.js";
 
 // The dot stops at about so many places, which keeps its value a short number.
@@ -15,9 +16,11 @@ export function mountStaircase() {
   slider.addEventListener("input", () => {
     const [low, high] = [Number(slider.min), Number(slider.max)];
     const value = clamp(snap(slider.valueAsNumber, (high - low) / PLACES), low, high);
-    const { sketch, axes } = store.page;
-    const center = [value / axes[0].scale, sketch.center[1]];
-    send({ action: "sketch", sketch: { ...sketch, center }, gesture }, "sketch");
+    const { sketch, axes, walls } = store.page;
+    const goal = [value / axes[0].scale, sketch.center[1]];
+    // As on the map, the cycle stops where a barrier is shut.
+    const moved = slide((center) => ({ ...sketch, center }), sketch.center, goal, steps(), walls);
+    send({ action: "sketch", sketch: moved, gesture }, "sketch");
   });
   /** @param {boolean} active */
   const grab = (active) => {
