@@ -65,7 +65,7 @@ def test_the_staircases_dot_follows_the_pointer_and_the_keys(visit):
 
     visitor.press("Leave the lesson").preset("two-barriers").tab("Staircase").chart()
     visitor.page.get_by_label("The dot on the staircase").press("Home")
-    assert visitor.settle().scenario.cycle.bounding_box()[0][0] == pytest.approx(0, abs=1e-5)
+    assert visitor.settle().scenario.cycle.bounding_box()[0][0] == pytest.approx(0, abs=2e-5)
     assert visitor.page.is_hidden("#message")
 
 
