@@ -23,6 +23,8 @@ def missed_turns(chain: Chain, story: Story, run: Run, cycles: int) -> list[list
     clear = lattice.excitation(gaps, ground) > BLOCKADE
     starts = np.flatnonzero((ground != np.roll(ground, 1, axis=1)).any(axis=0))
     turns = [(cycle + PHASE[k], k) for cycle in range(cycles) for k in starts]
+    # The run begins during the last turn of the cycle before it.
+    turns = [(PHASE[k] - 1, k) for k in starts[-1:]] + turns
     single_hops = (chain.states[chain.end] - chain.states[chain.start])[chain.order == 1]
     held = chain.states[np.append(run.first, chain.end[run.hop])]
     missed: list[list[dict[str, Any]]] = [[] for _ in range(cycles)]

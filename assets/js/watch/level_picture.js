@@ -83,7 +83,9 @@ export function levelShapes(picture, columns, [top, bottom], travelled, settled)
       behind.push(path("landing", d, TIPS.landing), disc("landing", middle, height, 0.7 * ball));
     }
     const wide = right - left > 5.6 * rem;
-    const named = wide && (beyond ? filled - top > 4 * rem : empty - top > 1.1 * rem);
+    // A dotted ring or the mark of a missed turn may need the room at the top.
+    const topIsFree = !picture.missed && landings.every(({ height }) => height - top > 1.6 * rem);
+    const named = wide && (beyond ? topIsFree && filled - top > 4 * rem : empty - top > 1.1 * rem);
     if (named) {
       const [height, text] = beyond ? [top + 0.7 * rem, "next: out of reach"] : [empty - 0.65 * rem, "next electron"];
       front.push(label("small faint", middle, height, text, TIPS.next));
