@@ -12,10 +12,11 @@ from physics.model.devices.device import coupling_names, gap_names
 from physics.model.scenario import pump_for
 
 from ..state.sketch import sketch_of
+from ..tabs.watch.device import ideal_current
 
-DRIVEN = ("driven_charge", "error")
+DRIVEN = ("driven_charge", "error", "current")
 # The numbers of app/visit/activity.py.
-ACTIVITY = ("moved", "electrons", "hops", "cycles", "played")
+ACTIVITY = ("moved", "rightwards", "electrons", "hops", "cycles", "played")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ def quantities(attempt: Attempt) -> dict[str, Callable[[], float]]:
     if drive := scenario.drive:
         values |= {"driven_charge": attempt.driven_charge, "error": attempt.error}
         values[scenario.device.speed_name] = drive.speed
+        if drive.frequency:
+            values["current"] = ideal_current(scenario) * attempt.driven_charge
     known: dict[str, Callable[[], float]] = {}
     if scenario.cycle.is_loop:
         values |= _of_loop(scenario)
@@ -105,15 +108,24 @@ class Check:
     at_least: float
     at_most: float
 
+    def holds(self, value: float) -> bool:
+        return self.at_least <= value <= self.at_most
+
 
 @dataclass(frozen=True)
 class Task:
     start: Scenario
     checks: tuple[Check, ...]
     keep: tuple[str, ...]
+    # A link or a hand-in may have begun from one of these, if the lesson has since been changed.
+    other_starts: tuple[Scenario, ...] = ()
 
     def broken_rules(self, scenario: Scenario) -> list[str]:
-        start = self.start
+        if any(not self._broken_since(start, scenario) for start in self.other_starts):
+            return []
+        return self._broken_since(self.start, scenario)
+
+    def _broken_since(self, start: Scenario, scenario: Scenario) -> list[str]:
         if (scenario.plane, scenario.device.islands) != (start.plane, start.device.islands):
             return ["This task needs the lesson's device."]
         return [RULES[k].reminder for k in self.keep if not RULES[k].holds(start, scenario)]
@@ -122,7 +134,7 @@ class Task:
         """Each check's value, and whether it is met."""
         known = quantities(attempt)
         values = [known[c.quantity]() if c.quantity in known else np.nan for c in self.checks]
-        return [(v, c.at_least <= v <= c.at_most) for v, c in zip(values, self.checks, strict=True)]
+        return [(v, c.holds(v)) for v, c in zip(values, self.checks, strict=True)]
 
     def passed(self, attempt: Attempt) -> bool:
         met = all(ok for _, ok in self.measure(attempt))

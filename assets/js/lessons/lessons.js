@@ -4,6 +4,7 @@ import { mountGuide } from "./guide.js";
 import { mountList } from "./list.js";
 import { mountReview } from "./review.js";
 import { mountSight } from "./sight.js";
+import { mountWelcome } from "./welcome.js";
 
 export function mountLessons() {
   // Work is opened first, so that the card never takes it for the teacher's own.
@@ -13,4 +14,5 @@ export function mountLessons() {
   mountClassFiles();
   mountGuide();
   mountSight();
+  mountWelcome();
 }

@@ -17,6 +17,7 @@ interface Elements
     Selecting<"#file" | "#waveform-file" | "#samples" | "#share-link" | "#embed-code" | "#phase", HTMLInputElement>,
     Selecting<"#hand-in-dialog" | "#work-dialog", HTMLDialogElement>,
     Selecting<"#student" | "#work-link", HTMLInputElement>,
+    Selecting<"#stair-slider", HTMLInputElement>,
     Selecting<"#map-file" | "#contrast" | "#level" | "#transpose", HTMLInputElement>,
     Selecting<"#hold-time", HTMLInputElement>,
     Selecting<"#layer" | "#slope" | "#columns" | "#map-kind", HTMLSelectElement>,
