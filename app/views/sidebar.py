@@ -59,6 +59,7 @@ def _row(control: Control, value: Any) -> dict[str, Any]:
             "unit": control.shown_unit or control.unit,
             "log": control.log,
             "optional": control.optional,
+            "remark": control.remark,
             "follows": control.follows,
         }
     return row

@@ -28,7 +28,7 @@ class Drive:
     omega: the angular frequency ħΩ/k_BT.
     frequency: in Hz.
     bias: μ_L − μ_R in k_BT, or in V for a Circuit. A positive one pushes electrons rightwards.
-    target: the intended charge; by default the adiabatic one, rounded.
+    target: the intended charge; by default the adiabatic one, rounded, or a turnstile's.
     slew: for the optimiser, the fastest change of x, of y and of each of a Circuit's gates; per
         second for a Circuit, else per ħ/k_BT.
     cotunnelling: whether electrons may cross several junctions at once. It needs all states.

@@ -10,13 +10,13 @@ from functools import partial
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from physics import Drive, Ellipse, Scenario, driven_charge, pumped_charge, sweep
+from physics import Drive, Ellipse, Scenario, driven_charge, load, pumped_charge, sweep
 from physics.driven.results.charge import transport
 from physics.driven.solver.periodic_state import periodic_state
 from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
 from tests.benchmarks.engine import median_seconds
-from tests.scenarios import GAPS, LAB, THREE_STATES, recorded
+from tests.scenarios import GAPS, LAB, ROOT, THREE_STATES, recorded
 
 with warnings.catch_warnings(action="ignore"):
     import qutip
@@ -126,6 +126,15 @@ def cotunnelling():
     print(f"40 frequencies of it: {plain:.2f} s; with cotunnelling {full:.2f} s (limit 1)")
 
 
+def charge_noise():
+    noisy = load(ROOT / "assets/presets/circuit.json")
+    quiet = replace(noisy, drive=replace(noisy.drive, noise=0))
+    without, full = 1e3 * cpu_seconds([partial(driven_charge, s) for s in (quiet, noisy)], 51)
+    print(
+        f"the lab preset: {full:.1f} ms; without noise {without:.1f} ms, {full / without:.2f} × (limit 2)"
+    )
+
+
 def noisy_waveforms():
     """The process may take 500 MB, of which Python and its libraries need about 100."""
     real = replace(LAB, drive=replace(LAB.drive, cotunnelling=True))
@@ -156,6 +165,7 @@ def main():
     full = median_seconds(lambda _: driven_charge(replace(CIRCLE, drive=Drive(omega=0.01))))
     print(f"driven_charge, with variance and error at full accuracy: {full * 1e3:.1f} ms")
     cotunnelling()
+    charge_noise()
     noisy_waveforms()
 
 

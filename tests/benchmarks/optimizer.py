@@ -21,7 +21,7 @@ UNEVEN = Scenario(
 
 
 def lab(**drive):
-    return replace(LAB, drive=Drive(frequency=4e6, **drive))
+    return replace(LAB, drive=replace(LAB.drive, **drive))
 
 
 def chain(islands):
@@ -42,11 +42,11 @@ def chain(islands):
 def main():
     for name, scenario in {
         "three states": UNEVEN,
-        "lab preset without cotunnelling": lab(),
-        "with cotunnelling (limit 10 s)": lab(cotunnelling=True),
-        "and no view": replace(lab(cotunnelling=True), view=None),
-        "and a bandwidth of 20 MHz": lab(cotunnelling=True, bandwidth=2e7),
-        "and a drift of 0.2 mV": lab(cotunnelling=True, drift=2e-4),
+        "lab preset (limit 10 s)": LAB,
+        "without noise": lab(noise=0),
+        "with no view": replace(LAB, view=None),
+        "with a bandwidth of 20 MHz": lab(bandwidth=2e7),
+        "with a drift of 0.2 mV": lab(drift=2e-4),
     }.items():
         start = time.process_time()
         result = optimize(scenario, seconds=600)

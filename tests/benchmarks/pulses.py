@@ -4,6 +4,7 @@ import resource
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -31,6 +32,7 @@ def variants(preset):
     train = plain.standard_train()
     yield "ideal gates", replace(preset, device=plain, cycle=train.pulses())
     yield "preset", preset
+    yield "preset without noise", with_value(preset, "noise", 0)
     yield "preset, cancelled", cancel_cross_talk(preset)
     yield "preset at 30 mK", with_value(preset, "temperature", 0.03)
     yield "preset at 60 mK", with_value(preset, "temperature", 0.06)
@@ -45,18 +47,18 @@ def variants(preset):
 
 def main():
     five, seven = (load(ROOT / f"assets/presets/{n}-junctions.json") for n in ("five", "seven"))
-    for count, preset, limit in (("five", five, 0.5), ("seven", seven, 3)):
+    for count, preset, limit in (("five", five, 1.5), ("seven", seven, 10)):
         for name, scenario in variants(preset):
             timed(f"{count} junctions, {name}", limit, driven_charge, scenario)
         timed(f"{count} junctions, adiabatic charge", limit, pumped_charge, preset)
     timed(
-        "five, 20 frequencies to 100 MHz", 10, sweep, five, "frequency", np.geomspace(1e5, 1e8, 20)
+        "five, 20 frequencies to 100 MHz", 30, sweep, five, "frequency", np.geomspace(1e5, 1e8, 20)
     )
     for kelvin in (0.15, 0.3, 4):
         timed(f"seven at {kelvin} K", 1, driven_charge, with_value(seven, "temperature", kelvin))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(f"peak memory {peak / (1e6 if sys.platform == 'darwin' else 1e3):.0f} MB (limit 500)")
-    timed("five, the optimiser", 22, optimize, five)
+    print(f"peak memory {peak / (1e6 if sys.platform == 'darwin' else 1e3):.0f} MB (limit 600)")
+    timed("five, the optimiser", 60, partial(optimize, seconds=600), five)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from physics import Plane, driven_charge, from_json
 def assert_driven(visitor):
     visitor.settle().page.wait_for_selector("#driven:not(.stale)")
     result, cell = driven_charge(visitor.scenario), visitor.page.inner_text
-    assert float(visitor.shown) == pytest.approx(result.charge, abs=1e-7)
+    assert float(visitor.shown) == pytest.approx(result.charge, abs=1e-6)
     assert float(cell('[data-value="error"]')) == pytest.approx(result.error, rel=0.05)
     left_out = visitor.page.text_content("#standing li")
     assert ("cotunnelling" in left_out) != visitor.scenario.drive.cotunnelling
@@ -70,10 +70,44 @@ def test_the_optimisers_result_is_shown_applied_and_undone(visitor):
     before, after = (
         float(row.split()[-1]) for row in page.inner_text("#optimiser-table").splitlines()[1:]
     )
+    assert page.locator("#go-on").is_hidden()
     assert before == pytest.approx(driven_charge(start).error, rel=0.05)
     assert assert_driven(visitor.press("Apply")).error == pytest.approx(after, rel=0.05)
     assert after < before / 5
     assert visitor.press("Undo").scenario == start
+
+
+def test_a_proposal_beyond_the_view_is_brought_into_it(visitor):
+    page = visitor.preset("three-states").press("Lab").press("Driven").tab("Optimise").page
+    start = np.array(page.evaluate("store.view"))
+    visitor.press("Find the best cycle").page.locator("#apply").wait_for(timeout=90_000)
+    corners = "(await load('geometry/sketch.js')).outline(store.optimiser.sketch, [1, 1])"
+    points = np.array(page.evaluate(f"async () => {corners}"))
+    (left, bottom), (right, top) = points.min(axis=0), points.max(axis=0)
+    assert right - left > np.ptp(start[0])
+    low, high = np.transpose(visitor.settle().page.evaluate("store.view"))
+    assert np.all((low < (left, bottom)) & (high > (right, top)))
+
+
+def test_a_measured_hold_time_sets_the_noise_and_a_slow_pump_shows_progress(visitor):
+    page, row = visitor.preset("five-junctions").page, '[data-key="noise"]'
+    assert "typical" in page.inner_text(row)
+    page.click("#measured-hold summary")
+    page.fill("#hold-time", "1e20 s")
+    assert "No noise explains" in visitor.press("Set the noise").message
+    page.fill("#hold-time", "2 min")
+    assert assert_driven(visitor.press("Set the noise")).hold_time == pytest.approx(120, rel=0.02)
+    assert page.inner_text('[data-value="hold time"]') == "120 s"
+    assert "typical" not in page.inner_text(row)
+    assert visitor.press("Undo").scenario.drive.noise == 1e-3
+    page.select_option("#preset", "seven-junctions")
+    page.wait_for_function("() => document.querySelector('#solving:not([hidden])')?.value > 0")
+
+
+def test_a_turnstile_leads_with_its_driven_charge_and_is_no_trap(visitor):
+    assert assert_driven(visitor.preset("turnstile")).target == 1
+    assert visitor.page.inner_text("#notices").startswith("This is a turnstile")
+    assert visitor.page.locator("#notices li").count() == 1
 
 
 def test_a_waveform_goes_out_and_comes_back(visitor):

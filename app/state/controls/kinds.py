@@ -20,7 +20,7 @@ EVERY_SCREEN, LAB_ONLY = ("learn", "paper"), ()
 _CONTROL_SLOTS = ("bind", "disabled", "group", "screens")
 # A slider's own attributes, with their defaults. Slider says what each means.
 _UNITS = {"unit": "", "shown_unit": "", "scale": 1.0, "likely": (0, math.inf)}
-_BEHAVIOUR = {"log": False, "may_be_zero": False, "optional": "", "follows": ""}
+_BEHAVIOUR = {"log": False, "may_be_zero": False, "optional": "", "follows": "", "remark": ""}
 
 
 class Binding:
@@ -87,6 +87,7 @@ class Slider(Control, param.Number[Any]):
     may_be_zero: bool  # on a log scale
     optional: str  # what None means, if it is allowed
     follows: str  # the part of the sketch that it shows during a drag
+    remark: str  # on the present value, shown under it
 
     def __init__(
         self, bind: Bind, *, label: str, doc: str, softbounds: tuple[float, float], **look: Any

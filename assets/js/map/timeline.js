@@ -37,7 +37,7 @@ function layOut({ vertices, gates }, others) {
   const [low, most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
   const high = most > low ? most : low + 1 / (store.page.timeline?.scale ?? 1);
   const [left, span] = [LEFT * rem, width - (LEFT + RIGHT) * rem];
-  const pitch = Math.min((height - (TOP + BOTTOM) * rem) / gates.length, 14 * rem);
+  const pitch = Math.min(Math.max(height - (TOP + BOTTOM) * rem, 1) / gates.length, 14 * rem);
   const swing = Math.max(pitch - 2 * INSET * rem, pitch / 2);
   return {
     rem,

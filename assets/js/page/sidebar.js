@@ -112,7 +112,7 @@ class Row {
     this.name.dataset.tip = help;
     this.element.dataset.focusTip = help;
     this.element.classList.toggle("disabled", Boolean(disabled));
-    setText(this.reason, disabled);
+    setText(this.reason, disabled || ("remark" in this.control ? String(this.control.remark) : ""));
   }
 
   /**

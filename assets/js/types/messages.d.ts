@@ -94,6 +94,7 @@ interface Slider extends Control {
   unit: string;
   log: boolean;
   optional: string;
+  remark: string;
   follows: "" | "center0" | "center1" | "size" | "aspect" | "tilt";
 }
 
