@@ -131,7 +131,8 @@ def charge_noise():
     quiet = replace(noisy, drive=replace(noisy.drive, noise=0))
     without, full = 1e3 * cpu_seconds([partial(driven_charge, s) for s in (quiet, noisy)], 51)
     print(
-        f"the lab preset: {full:.1f} ms; without noise {without:.1f} ms, {full / without:.2f} × (limit 2)"
+        f"the lab preset: {full:.1f} ms; without noise {without:.1f} ms, "
+        f"{full / without:.2f} × (limit 2)"
     )
 
 
