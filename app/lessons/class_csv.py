@@ -15,7 +15,8 @@ _SCORES = {
     "wrong": "predictions wrong",
     "unmarked": "predictions unmarked",
 }
-_FORMULA = r"[=+\-@＝＋－＠]"
+# The signs that start a formula, and their full-width forms
+_FORMULA = r"[=+\-@\uff1d\uff0b\uff0d\uff20]"
 # What a spreadsheet would turn into a number, a date, a truth value or an error: 007, 1e5 or 3/4.
 _VALUE = re.compile(r"true|false|#.*|(?=.*\d)[\W\de]+", re.IGNORECASE)
 

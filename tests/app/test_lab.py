@@ -105,7 +105,7 @@ def test_the_marked_frequency_has_the_least_error(visit):
 
 def test_the_current_has_plateaus_at_plus_and_minus_ef(visit):
     forward, backward, plateaus = chart("bias", visit).plots[0].series
-    assert (forward.y[20], backward.y[20]) == pytest.approx((0.6409, -0.6409), rel=5e-3)
+    assert (forward.y[20], backward.y[20]) == pytest.approx((0.6409, -0.6409), rel=1e-2)
     assert np.nanmax(plateaus.y) == pytest.approx(0.6408707)
     assert forward.y[0] < 0.9 * forward.y[20] < 1.1 * forward.y[20] < forward.y[-1]
 

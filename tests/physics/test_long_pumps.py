@@ -19,8 +19,9 @@ from physics.model.editing.cross_talk import cancel_cross_talk
 from physics.model.editing.parameters import shifted, with_value
 from tests.scenarios import ROOT
 
+# Without their noise, which test_noise.py covers
 FOUR, FIVE, SEVEN = (
-    physics.load(ROOT / "assets" / "presets" / f"{count}-junctions.json")
+    with_value(physics.load(ROOT / "assets" / "presets" / f"{count}-junctions.json"), "noise", 0)
     for count in ("four", "five", "seven")
 )
 
@@ -108,7 +109,7 @@ def test_an_error_says_when_it_is_below_the_measured_and_the_resolved():
     assert sum(crossed.budget) == crossed.error
     assert clean.hold_time > crossed.hold_time
     measured, resolved = clean.notices
-    assert "measured to reach" in measured
+    assert "recalled to have reached" in measured
     assert "resolves" in resolved
 
 
@@ -134,10 +135,10 @@ def test_a_shift_of_the_gates_is_an_offset_charge():
 
 
 def test_a_device_heats_as_its_circuit_does():
-    circuit = cancel_cross_talk(FOUR)
+    circuit = cancel_cross_talk(driven(FOUR, noise=1e-3))
     omega = 2 * math.pi * circuit.drive.frequency * hbar / circuit.device.thermal_energy
     reduced = circuit.device.reduced
-    drive = Drive(omega=omega, cotunnelling=True)
+    drive = Drive(omega=omega, cotunnelling=True, noise=1e-3)
     device = Scenario(reduced, cycle=reduced.standard_train().pulses(), drive=drive)
     warmer = sweep(circuit, "temperature", [1.5 * circuit.device.temperature])
     assert sweep(device, "temperature", [1.5]).error == pytest.approx(warmer.error, rel=1e-4)

@@ -10,11 +10,12 @@ from scipy.linalg import expm
 from islandpump.content.presets import presets
 from physics import Drive, Ellipse, Polygon, Scenario, ScenarioError, driven_charge, pumped_charge
 from physics.driven.results.charge import solve
-from physics.driven.solver import periodic_state, solution, stage, survey
+from physics.driven.solver import collocation, periodic_state, solution, stage, survey
+from physics.model.editing.parameters import with_value
 from tests.physics.counting import cumulants
 from tests.scenarios import GAPS, THREE_STATES, recorded, warm_three_islands
 
-CIRCUIT = presets()["circuit"].scenario
+CIRCUIT = with_value(presets()["circuit"].scenario, "noise", 0)
 
 
 def by_magnus(scenario, parts=8):
@@ -90,6 +91,14 @@ def test_the_two_integrals_agree(scenario):
     result = pumped_charge(scenario)
     assert result.cross_checked
     assert result.charge == pytest.approx(result.line_integral, abs=1e-10)
+
+
+def test_steps_that_are_computed_twice_to_save_memory_give_the_same(monkeypatch):
+    scenario = recorded(with_value(CIRCUIT, "noise", 1e-3), 2500, 0.01)
+    kept = driven_charge(scenario)
+    monkeypatch.setattr(collocation, "_KEPT_ENTRIES", 500_000)
+    assert driven_charge(scenario) == kept
+    assert kept.error == pytest.approx(driven_charge(presets()["circuit"].scenario).error, rel=0.03)
 
 
 def test_a_row_takes_less_than_four_kilobytes():

@@ -85,5 +85,5 @@ def test_a_refusal_at_rest_names_the_temperature_and_no_cycle():
     assert "cycle" not in str(refusal.value)
     lab = load(ROOT / "assets/presets/circuit.json")
     with pytest.raises(OutOfReachError, match="temperature") as refusal:
-        current_map(with_value(with_value(lab, "temperature", 15), "bias", 1e-3), 0, 0, of="direct")
+        current_map(with_value(with_value(lab, "temperature", 8), "bias", 1e-3), 0, 0, of="direct")
     assert "cycle" not in str(refusal.value)

@@ -138,7 +138,7 @@ def _close(
         so_far.append(np.concatenate([handover @ through[:-1], through[-1:]]))
     start, solution = _fixed_point(so_far.pop(), adjoint=adjoint), []
     for k, reached in enumerate(so_far):
-        steps, chain = kept.pop(k, None) or chained(k)
+        steps, chain = kept.pop(k) if k in kept else chained(k)
         solution.append(np.einsum("snab,sb->sna", steps, chain[:-1] @ (reached @ start)))
     return solution
 

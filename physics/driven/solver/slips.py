@@ -19,7 +19,7 @@ _FILLED, _HELD = 0.05, 1e-4
 _NEGLIGIBLE = 1e-4
 # The noise's part counts as at least this share of the whole variance, and at least this much.
 _LEAST_SHARE, _LEAST_VARIANCE = 1e-2, 1e-13
-# Leaving those states out costs up to 1 % of the error, so the time steps may be this much rougher.
+# Leaving those states out costs about 1 % of the error, so the time steps may be this much rougher.
 SLACK = 1e3
 
 
@@ -47,7 +47,8 @@ def candidates(rough: Stage, needed: Bools) -> tuple[Chain, Bools]:
 
     `needed`, (steps, states), says that for the survey's own states.
     """
-    chain, p = rough.chain, rough.p[:, 0]
+    # Noise may free an electron that the survey leaves trapped, so the ground states count too.
+    chain, p = rough.chain, np.maximum(rough.p, rough.boltzmann)[:, 0]
     filled = np.flatnonzero(p.max(axis=0) > _FILLED)
     ways = chain.offsets[filled, None] + partway(chain.pump.device.islands)
     whole = chain.joined(np.vstack([chain.offsets[needed.any(axis=0)], *ways]))
