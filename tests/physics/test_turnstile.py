@@ -83,7 +83,7 @@ def test_a_refusal_at_rest_names_the_temperature_and_no_cycle():
     with pytest.raises(OutOfReachError, match="temperature") as refusal:
         driven_charge(warm)
     assert "cycle" not in str(refusal.value)
-    lab = load(ROOT / "assets/presets/circuit.json")
+    lab, biased = load(ROOT / "assets/presets/circuit.json"), Drive(frequency=1e6, bias=1e-4)
     with pytest.raises(OutOfReachError, match="temperature") as refusal:
-        current_map(with_value(with_value(lab, "temperature", 8), "bias", 1e-3), 0, 0, of="direct")
+        current_map(replace(lab, device=warm.device, drive=biased), 0, 0, of="direct")
     assert "cycle" not in str(refusal.value)
