@@ -29,6 +29,7 @@ _STYLES = (
     "classroom",
     "lab",
     "measured",
+    "short",
     "modes",
 )
 # These stand in the page itself: they run first, and also if no other file arrives.
