@@ -11,12 +11,12 @@ export const closedPath = (points) => `M${points.map(coordinates).join("L")}Z`;
 
 /**
  * Arrowheads: on each long edge of a polygon of few vertices, else evenly along the outline.
- * @type {(points: Vector[], offCentre: boolean) => string}
+ * @type {(points: Vector[], offCentre: boolean, scale?: number) => string}
  */
-export function arrows(points, offCentre) {
+export function arrows(points, offCentre, scale = 1) {
   const edges = points.map((from, i) => {
     const to = points[(i + 1) % points.length];
-    return { from, to, length: distance(from, to) };
+    return { from, to, length: distance(from, to) / scale };
   });
   const total = edges.reduce((sum, edge) => sum + edge.length, 0);
   let spots = edges

@@ -3,6 +3,7 @@
 import { mountCycleInput } from "./cycle_input.js";
 import { mountCycleView } from "./cycle_view.js";
 import { mountErrorPath } from "./error_path.js";
+import { mountNarration } from "./narration.js";
 import { mountReadout } from "./readout.js";
 import { mountTimeline } from "./timeline.js";
 import { mountTimelineInput } from "./timeline_input.js";
@@ -14,4 +15,5 @@ export function mountCycle() {
   mountCycleInput();
   mountTimeline();
   mountTimelineInput();
+  mountNarration();
 }

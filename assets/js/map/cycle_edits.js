@@ -4,7 +4,17 @@ import { hold, newGesture, send } from "../server/channel.js";
 import { clamp, snap } from "../base/numbers.js";
 import { liveCharge } from "../geometry/live_charge.js";
 import { pixelSize, toPlane } from "../geometry/pixels.js";
-import { furthest, inFrame, placer, slide, splitEdge, throughPoints, upright, withVertex } from "../geometry/sketch.js";
+import {
+  furthest,
+  inFrame,
+  placer,
+  rotate,
+  slide,
+  splitEdge,
+  throughPoints,
+  upright,
+  withVertex,
+} from "../geometry/sketch.js";
 import { currentSketch, steps, store, update } from "../base/store.js";
 
 const PAUSE_MS = 350;
@@ -52,6 +62,31 @@ export function resized(sketch, half) {
   return furthest(build, steps(), walls());
 }
 
+/**
+ * Move the frame's sides `outwards`, in axis steps. A side with no length opens either way, but only
+ * by more than `wobble` pixels.
+ * @type {(sketch: Sketch, outwards: Vector, wobble: number) => Vector}
+ */
+function stretched(sketch, outwards, wobble) {
+  const pixel = Math.max(...pixelSize().map((size, k) => size / steps()[k]));
+  return sketch.half.map((old, k) => {
+    const flat = old <= THIN * pixel;
+    if (Math.abs(outwards[k]) <= (flat ? wobble * pixel : 0)) return old;
+    return flat ? snap(old + Math.abs(outwards[k]), pixel) : Math.max(2 * pixel, snap(old + outwards[k], pixel));
+  });
+}
+
+/**
+ * Move the frame's upper right corner by a key, along the frame's own sides if it is tilted.
+ * @type {(sketch: Sketch, shift: Vector) => Sketch}
+ */
+export function cornerMoved(sketch, shift) {
+  const along = rotate([shift[0] / steps()[0], shift[1] / steps()[1]], -90 * Math.round(sketch.tilt / 90));
+  // A quarter turn leaves a rounding error on the other side.
+  const outwards = along.map((length, k) => (Math.abs(length) > Math.abs(along[1 - k]) ? length : 0));
+  return resized(sketch, stretched(sketch, outwards, 0));
+}
+
 /** @type {(sketch: Sketch, degrees: number) => Sketch} */
 export function turned(sketch, degrees) {
   /** @param {number} angle */
@@ -71,15 +106,10 @@ const EDITS = {
 
   corner(sketch, from) {
     const grabbed = upright(sketch, steps(), from);
-    const pixel = Math.max(...pixelSize().map((size, k) => size / steps()[k]));
     return (to, shift) => {
       const now = upright(sketch, steps(), to);
-      const half = sketch.half.map((old, k) => {
-        const outwards = (now[k] - grabbed[k]) * Math.sign(grabbed[k]);
-        if (old > THIN * pixel) return Math.max(2 * pixel, snap(old + outwards, pixel));
-        // A side with no length opens either way, but not by the wobble of a hand.
-        return Math.abs(outwards) < WOBBLE * pixel ? old : snap(old + Math.abs(outwards), pixel);
-      });
+      const outwards = now.map((value, k) => (value - grabbed[k]) * Math.sign(grabbed[k]));
+      const half = stretched(sketch, outwards, WOBBLE);
       const factor = Math.hypot(...half) / Math.hypot(...sketch.half);
       return resized(sketch, shift ? sketch.half.map((old) => old * factor) : half);
     };

@@ -1,7 +1,7 @@
 // Turns pointer and key events on the map into edits of the cycle, or into panning.
 
 import { newGesture, send } from "../server/channel.js";
-import { commit, edit, moved, resized, turned, vertexMoved } from "./cycle_edits.js";
+import { commit, cornerMoved, edit, moved, resized, turned, vertexMoved } from "./cycle_edits.js";
 import { $, around, root } from "../base/dom.js";
 import { distance } from "../geometry/paths.js";
 import { pixelSize, pointerPixels } from "../geometry/pixels.js";
@@ -13,6 +13,8 @@ import { currentSketch, onMap, store, update } from "../base/store.js";
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 /** @type {Record<string, Vector>} */
 const PANS = { a: [-40, 0], d: [40, 0], w: [0, -40], s: [0, 40] };
+/** @type {Record<string, number>} */
+const TURNS = { ArrowLeft: 1, ArrowUp: 1, ArrowRight: -1, ArrowDown: -1 };
 const DOUBLE_CLICK_MS = 400;
 
 /** @type {Map<number, Vector>} */
@@ -36,7 +38,7 @@ export function mountCycleInput() {
   surface.addEventListener("keydown", onKey);
   surface.addEventListener("focusin", (event) => {
     const { handle, index } = handleAt(event);
-    if (handle === "vertex") update({ selected: index });
+    update({ selected: handle === "vertex" ? index : null });
   });
   surface.addEventListener("blur", () => surface.classList.remove("by-pointer"));
   $("#delete-vertex").addEventListener("click", () => store.selected !== null && deleteVertex(store.selected));
@@ -120,7 +122,10 @@ function onKey(event) {
   };
   if (key in ARROWS) {
     const shift = ARROWS[key].map((sign, k) => (sign * pixelSize()[k] * store.frame[k]) / (shiftKey ? 20 : 100));
-    apply(vertex === null ? moved(sketch, shift) : vertexMoved(sketch, vertex, shift));
+    const { handle } = handleAt(event);
+    if (handle === "corner") apply(cornerMoved(sketch, shift));
+    else if (handle === "knob") apply(turned(sketch, sketch.tilt + TURNS[key] * (shiftKey ? 15 : 5)));
+    else apply(vertex === null ? moved(sketch, shift) : vertexMoved(sketch, vertex, shift));
   } else if (["+", "=", "-", "_"].includes(key)) {
     const half = sketch.half.map((old) => old * ("+=".includes(key) ? 1.1 : 1 / 1.1));
     apply(resized(sketch, half));
@@ -138,9 +143,6 @@ function onKey(event) {
     }
     commit(splitEdge(sketch, vertex));
     $(`.vertex[data-index="${vertex + 1}"]`).focus();
-  } else {
-    if (key === "Tab" && shiftKey && vertex === 0) update({ selected: null });
-    return;
-  }
+  } else return;
   event.preventDefault();
 }

@@ -4,7 +4,7 @@ import { $, svg } from "../base/dom.js";
 import { arrows, closedPath, coordinates, distance, mix } from "../geometry/paths.js";
 import { toPixels } from "../geometry/pixels.js";
 import { outline, placer } from "../geometry/sketch.js";
-import { currentSketch, onMap, steps, store } from "../base/store.js";
+import { currentSketch, on, onMap, steps, store } from "../base/store.js";
 
 /** @type {Record<string, string>} */
 const MARKS = {
@@ -24,22 +24,25 @@ export function mountCycleView() {
   const paths = Object.fromEntries(
     ["frame", "halo", "outline", "arrows", "centre", "body"].map((name) => [name, svg("path", { class: name })]),
   );
-  const groups = Object.fromEntries(["corner", "knob", "midpoint", "vertex"].map((kind) => [kind, svg("g")]));
+  const groups = Object.fromEntries(["midpoint", "vertex", "corner", "knob"].map((kind) => [kind, svg("g")]));
   paths.body.dataset.handle = "body";
   $("#surface").append(...Object.values(paths), ...Object.values(groups));
   let drawn = "";
-  onMap("page draft view frame selected drawing", () => {
+  // A hall's lines are thicker, and the arrows and handles grow with them.
+  let scale = 1;
+  on("frame mode", () => (scale = Number(getComputedStyle($("#surface")).getPropertyValue("--line")) || 1));
+  onMap("page draft view frame mode selected drawing", () => {
     if (!store.frame) return;
     // Most sliders leave the cycle alone, and a repaint would delay their map.
     const { view, frame, selected, drawing, page } = store;
-    const state = JSON.stringify([currentSketch(), steps(), view, frame, selected, drawing, page.moveOnly]);
-    if (state !== drawn) draw(paths, groups);
+    const state = JSON.stringify([currentSketch(), steps(), view, frame, selected, drawing, page.moveOnly, scale]);
+    if (state !== drawn) draw(paths, groups, scale);
     drawn = state;
   });
 }
 
-/** @type {(paths: Record<string, SVGElement>, groups: Record<string, SVGElement>) => void} */
-function draw(paths, groups) {
+/** @type {(paths: Record<string, SVGElement>, groups: Record<string, SVGElement>, scale: number) => void} */
+function draw(paths, groups, scale) {
   const sketch = currentSketch();
   const points = outline(sketch, steps()).map(toPixels);
   const editable = sketch.shape === "polygon" && !store.page.moveOnly;
@@ -47,9 +50,9 @@ function draw(paths, groups) {
   const place = (u, v) => toPixels(placer(sketch, steps())([u, v]));
   const centre = place(0, 0);
   const reach = [place(1, 0), place(0, 1)].map((end) => Math.max(distance(end, centre), 1e-9));
-  const [right, top] = reach.map((length) => Math.max(length + (editable ? 20 : 0), LEAST_REACH) / length);
+  const [right, top] = reach.map((length) => Math.max(length + (editable ? 20 * scale : 0), LEAST_REACH) / length);
   const corners = [place(-right, -top), place(right, -top), place(right, top), place(-right, top)];
-  const stalk = [place(0, top), place(0, top + KNOB_STALK / reach[1])];
+  const stalk = [place(0, top), place(0, top + (KNOB_STALK * scale) / reach[1])];
   const circle = sketch.shape === "ellipse" && Math.abs(sketch.half[0] / sketch.half[1] - 1) < 1e-9;
   const framed = !store.drawing && !store.page.moveOnly;
   const path = closedPath(points);
@@ -61,12 +64,12 @@ function draw(paths, groups) {
   paths.centre.setAttribute("d", framed ? `M${cx} ${cy}m-4 0h8m-4-4v8` : "");
   const stalkPath = circle ? "" : `M${stalk.map(coordinates).join("L")}`;
   paths.frame.setAttribute("d", framed ? closedPath(corners) + stalkPath : "");
-  paths.arrows.setAttribute("d", arrows(points, sketch.shape === "polygon"));
+  paths.arrows.setAttribute("d", arrows(points, sketch.shape === "polygon", scale));
 
   const vertices = editable && framed ? points : [];
   const midpoints = vertices.map((point, i) => {
     const next = points[(i + 1) % points.length];
-    return distance(point, next) > 36 && points.length < store.page.maxHandles ? mix(point, next, 0.5) : null;
+    return distance(point, next) > 36 * scale && points.length < store.page.maxHandles ? mix(point, next, 0.5) : null;
   });
   handles(groups.corner, "corner", framed ? corners : []);
   handles(groups.knob, "knob", framed && !circle ? [stalk[1]] : []);
@@ -79,15 +82,26 @@ function draw(paths, groups) {
   $("#delete-vertex").hidden = !(vertices.length > 3 && store.selected !== null && vertices[store.selected]);
 }
 
+/**
+ * The name of a handle that Tab stops at. All corners do the same, so only the upper right one has one.
+ * @type {(kind: string, index: number) => string}
+ */
+function nameOf(kind, index) {
+  if (kind === "vertex") return `Vertex ${index + 1}`;
+  if (kind === "knob") return "Knob. Arrow keys turn the cycle.";
+  return kind === "corner" && index === 2 ? "Corner. Arrow keys change the cycle’s width and height." : "";
+}
+
 /** @type {(kind: string, index: number) => SVGElement} */
 function newHandle(kind, index) {
-  const focusable = kind === "vertex" ? { tabindex: 0, role: "button", "aria-label": `Vertex ${index + 1}` } : {};
+  const name = nameOf(kind, index);
+  const focusable = name ? { tabindex: 0, role: "button", "aria-label": name } : {};
   const marks = [svg("circle", { class: "reach", r: 12 }), svg("path", { class: "mark", d: MARKS[kind] })];
   return svg("g", { class: `handle ${kind}`, "data-handle": kind, "data-index": index, ...focusable }, ...marks);
 }
 
 /**
- * Elements are reused, so that keyboard focus stays on its vertex.
+ * Elements are reused, so that keyboard focus stays on its handle.
  * @type {(group: SVGElement, kind: string, points: (Vector | null)[]) => void}
  */
 function handles(group, kind, points) {

@@ -35,6 +35,13 @@ function largeNumber({ charge, value, driven }) {
   return { ready: Boolean(driven), text: driven?.figures?.["driven charge"], value: driven?.value };
 }
 
+/** The large number and a drive's error, once the server has had its say on the cycle on the screen. */
+export function exactCharge() {
+  const result = freshResult();
+  const { ready, text, value = 0 } = result ? largeNumber(result) : { ready: false };
+  return ready ? { text, value, error: result?.driven?.figures?.error } : null;
+}
+
 /** @type {(text: string, value?: number) => string} */
 function meaning(text, value = 0) {
   if (Number(text) === 0) return "No net transfer";
@@ -70,7 +77,6 @@ function draw() {
   $("#check").classList.toggle("stale", !result);
   $("#driven").hidden = !store.page.driven;
   $("#driven").classList.toggle("stale", !result?.driven?.figures);
-  if (state === "exact") setText($("#spoken"), `Pumped charge ${number} electrons per cycle`);
   if (result) drawDetails(result);
 }
 

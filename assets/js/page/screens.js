@@ -12,11 +12,14 @@ export function mountScreens() {
   $("#lab-drive").addEventListener("click", () => send({ action: "control", key: "speed", value: "driven" }));
   $("#lab-circuit").addEventListener("click", () => send({ action: "preset", name: "circuit" }));
   on("page", () => {
-    const { screen, driven, lesson } = store.page;
+    const { screen, driven, lesson, tab } = store.page;
     for (const button of buttons) button.setAttribute("aria-pressed", button.dataset.screen === screen);
     $("#lab-hint").hidden = screen !== "lab" || driven;
     $("#sidebar").hidden = Boolean(lesson?.controls) && screen === "learn";
     $("#page").classList.toggle("in-lesson", Boolean(lesson));
+    const hidden = (screen === "learn" && lesson?.hidden) || [];
+    const withError = driven && tab !== "hand" && !hidden.includes("error") && !hidden.includes("map");
+    $("#page").classList.toggle("with-error", withError);
   });
 
   $("#present").addEventListener("click", () => update({ mode: store.mode === "present" ? "" : "present" }));

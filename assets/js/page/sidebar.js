@@ -229,6 +229,7 @@ class SliderRow extends Row {
       : snap(position, (Number(max) - Number(min)) / 150);
     this.typing = false;
     this.text.value = fieldText(value);
+    this.speak(value);
     this.gesture ??= newGesture();
     this.send(value, this.gesture).then(() => pending(this.control.key) || this.fill());
   }
@@ -250,13 +251,18 @@ class SliderRow extends Row {
     this.showValue();
   }
 
+  /** @param {number} value */
+  speak(value) {
+    this.range.setAttribute("aria-valuetext", `${short(value, 4)} ${spoken(this.control.unit)}`);
+  }
+
   showValue() {
     const { range, text, control } = this;
     const value = store.draft && control.follows ? dragged(store.draft, control.follows) : control.value;
     // Each write repaints the row, and a drag calls this for every frame.
     if (this.shown === value) return;
     this.shown = value;
-    range.setAttribute("aria-valuetext", `${short(value, 4)} ${spoken(control.unit)}`);
+    this.speak(value);
     if (!this.typing) text.value = control.optional && !value ? "" : fieldText(value);
     if (pending(control.key)) return;
     /** @param {number} v */

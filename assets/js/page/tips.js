@@ -1,12 +1,20 @@
 // Explains an element on hover, tap or keyboard focus. `data-tip` holds the text;
 // `data-focus-tip` holds it for a whole row, on keyboard focus only.
+//
+// Only the visitor's own move onto an element brings its tip. A click may redraw the element or move the
+// focus, and the browser reports that too as an arrival.
 
 import { $, around, setText } from "../base/dom.js";
 import { clamp } from "../base/numbers.js";
 
+const MOVES_FOCUS = /^(Tab|Arrow.*|Home|End)$/;
+
 export function mountTips() {
   const tip = $("#tip");
   let timer = 0;
+  /** The tip under the mouse, shown or not. @type {string | undefined} */
+  let hovered;
+  let byKey = false;
   const hide = () => {
     clearTimeout(timer);
     tip.hidden = true;
@@ -16,6 +24,7 @@ export function mountTips() {
     hide();
     if (!anchor || !text) return;
     timer = setTimeout(() => {
+      if (!anchor.getClientRects().length) return;
       setText(tip, text);
       tip.hidden = false;
       const { left, top, bottom } = anchor.getBoundingClientRect();
@@ -24,17 +33,26 @@ export function mountTips() {
       tip.style.top = `${below ? bottom + 6 : top - 6 - tip.offsetHeight}px`;
     }, delay);
   };
-  /** @type {(event: Event, delay: number) => void} */
-  const onPointer = (event, delay) => {
+  addEventListener("pointermove", (event) => {
     const anchor = around(event, "[data-tip]");
-    show(anchor, anchor?.dataset.tip, delay);
-  };
-  addEventListener("pointerover", (event) => event.pointerType === "mouse" && !event.buttons && onPointer(event, 300));
-  addEventListener("pointerdown", (event) => (around(event, "button, input") ? hide() : onPointer(event, 0)));
+    if (event.pointerType !== "mouse" || anchor?.dataset.tip === hovered) return;
+    hovered = anchor?.dataset.tip;
+    show(event.buttons ? null : anchor, hovered, 300);
+  });
+  document.documentElement.addEventListener("mouseleave", () => {
+    hovered = undefined;
+    hide();
+  });
+  addEventListener("pointerdown", (event) => {
+    const anchor = around(event, "button, input") ? null : around(event, "[data-tip]");
+    byKey = false;
+    show(anchor, anchor?.dataset.tip, 0);
+  });
+  addEventListener("keydown", ({ key }) => (byKey = MOVES_FOCUS.test(key)), true);
   addEventListener("focusin", (event) => {
-    if (!around(event, ":focus-visible:not([type=text])")) return;
+    if (!byKey || around(event, "[type=text]")) return;
     const anchor = around(event, "[data-tip], [data-focus-tip]");
     show(anchor, anchor?.dataset.tip ?? anchor?.dataset.focusTip, 300);
   });
-  for (const type of ["focusout", "keydown", "scroll"]) addEventListener(type, hide, true);
+  for (const type of ["focusout", "keydown", "scroll", "resize"]) addEventListener(type, hide, true);
 }

@@ -69,6 +69,13 @@ interface Store extends Loaded {
   movingLines: boolean;
 }
 
+/** The top of a patch of red (`positive`) or blue on the map. */
+interface Peak {
+  point: Vector;
+  positive: boolean;
+  onEdge: boolean;
+}
+
 /** A drag under way. `move` takes each pointer's pixel, and whether Shift is down. */
 interface Drag {
   move(pixels: Vector[], shift: boolean): void;

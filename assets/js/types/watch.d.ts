@@ -91,6 +91,8 @@ interface Picture extends Setting, Hopping {
   remark: string;
   /** Where this instant lies on the map. */
   marker?: Vector;
+  /** Where the point that is moved by hand lies. */
+  point?: Vector;
   /** Whether the scenario has changed since. */
   stale: boolean;
 }

@@ -126,6 +126,7 @@ function show() {
       tallies: [walk.passed[0], walk.passed[walk.state.length]].map((count) => signed(count)),
       caption: [hop ? hopWords(hop) : prompt, rest],
       remark: REMARK,
+      point: walk.point,
       stale: latest?.revision !== store.page.revision,
     },
   });

@@ -1,0 +1,101 @@
+// Tells a screen reader what has changed, once the page has come to rest. What stayed the same is not
+// repeated, and what a lesson hides is not told. The map's description holds the whole of it.
+
+import { $, $$, spoken } from "../base/dom.js";
+import { short } from "../base/numbers.js";
+import { on, store } from "../base/store.js";
+import { cycleWords, peakWords, placeWords } from "./cycle_words.js";
+import { exactCharge } from "./readout.js";
+
+// Longer than the gap between the repeats of a key that is held down.
+const REST_MS = 400;
+// More than these, as after opening a preset, are not listed.
+const MOST_SETTINGS = 3;
+
+/** @typedef {Record<string, string>} Sentences */
+/** @typedef {{ lesson?: string, revision: number, charge: number, settings: Sentences, rest: Sentences }} Account */
+
+/** @type {Account | null} */
+let told = null;
+let timer = 0;
+
+export function mountNarration() {
+  const later = () => {
+    clearTimeout(timer);
+    timer = setTimeout(tell, REST_MS);
+  };
+  on("page exact draft pulses table backdrop", later);
+  on("picture", () => store.picture?.point && later());
+}
+
+/** @param {string} selector */
+const isShown = (selector) => $$(selector).some((element) => element.getClientRects().length > 0);
+
+function tell() {
+  const charge = store.page && exactCharge();
+  if (!charge || store.lost) return;
+  const { page, table } = store;
+  if (page.sketch && table?.pumpRevision !== page.pumpRevision) return;
+  const map = mapWords();
+  $("#surface-state").textContent = spoken(Object.values(map).join(" "));
+
+  const before = told;
+  const goals = store.exact?.verdict?.checks.map(({ label, value }) => `${label}: now ${value}.`) ?? [];
+  const rest = {
+    ...map,
+    charge: isShown("#readout") && charge.text ? charge.text : "",
+    error: isShown("#driven") && charge.error ? `The error per cycle is ${charge.error}.` : "",
+    // Counts that grow while an animation runs would never stop talking.
+    goals: before?.revision === page.revision ? before.rest.goals : goals.join(" "),
+    reminders: store.exact?.verdict?.reminders.join(" ") ?? "",
+  };
+  told = { lesson: page.lesson?.name, revision: page.revision, charge: charge.value, settings: settingWords(), rest };
+  // A page or a lesson that has just opened is being read.
+  if (!before || (page.lesson && page.lesson.name !== before.lesson)) return;
+
+  const news = Object.entries(rest).filter(([name, words]) => words && words !== before.rest[name]);
+  const verb = before.rest.charge ? (charge.value > before.charge ? "rose to" : "fell to") : "is";
+  const sentences = [
+    ...changedSettings(before.settings, told.settings),
+    ...news.map(([name, words]) => (name === "charge" ? `The charge ${verb} ${words} electrons per cycle.` : words)),
+  ];
+  if (sentences.length) $("#spoken").textContent = spoken(sentences.join(" "));
+}
+
+/** @returns {Sentences} */
+function mapWords() {
+  const { page, table, picture, backdrop } = store;
+  if (!isShown("#surface")) return {};
+  const sketch = isShown("#surface .outline") ? page.sketch : null;
+  const point = page.tab === "hand" ? picture?.point : undefined;
+  const centre = point ?? sketch?.center;
+  const coloured = table && table.size > 2 && !backdrop && isShown("#colour-bar");
+  return {
+    ...(sketch && cycleWords(sketch)),
+    ...(point && { point: `The point is at ${placeWords(point)}.` }),
+    ...(centre && coloured && peakWords(table, centre, sketch)),
+  };
+}
+
+/** The cycle's own controls are left to its description. */
+function settingWords() {
+  const controls = /** @type {(Control & Partial<Slider & Pick<Choice, "options">>)[]} */ (store.page.controls ?? []);
+  return Object.fromEntries(
+    controls
+      .filter(({ key, value, follows }) => value !== undefined && !follows && key !== "shape" && key !== "clockwise")
+      .map(({ key, label, value = 0, unit, options }) => {
+        const words = options ? options.find(([each]) => each === value)?.[1] : `${short(value, 4)} ${unit}`.trim();
+        return [key, `${label}: ${words}.`];
+      }),
+  );
+}
+
+/**
+ * As after Undo. The control that has the focus speaks for itself.
+ * @type {(before: Sentences, now: Sentences) => string[]}
+ */
+function changedSettings(before, now) {
+  const focused = $$("[data-key]:focus-within")[0]?.dataset.key;
+  const changed = Object.keys(now).filter((key) => key in before && now[key] !== before[key] && key !== focused);
+  return changed.length > MOST_SETTINGS ? [`${changed.length} settings changed.`] : changed.map((key) => now[key]);
+}
