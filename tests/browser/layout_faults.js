@@ -1,5 +1,6 @@
 // What is wrong with the page's layout in the present window, as a list of sentences.
-async () => {
+// `inSight`: whether each figure must show without scrolling, as in a hall.
+async (inSight) => {
   const CONTROLS = "button, input, select, summary, a[href], #surface";
   const FIGURES = "#surface, #timeline, #islands, #histogram, #plots, #circuit";
   const BLOCKS = "h1, #screens, #lessons, header nav > *, .card, .control, #map-box, #timeline, #check, #x-label span, #map-tools";
@@ -10,11 +11,12 @@ async () => {
 
   const frame = () => new Promise(requestAnimationFrame);
   const page = document.querySelector("#page");
-  const all = (selector) => [...page.querySelectorAll(selector)].filter(
+  const dialog = page.querySelector("dialog[open]");
+  const all = (selector) => [...(dialog ?? page).querySelectorAll(selector)].filter(
     (each) => each.checkVisibility({ visibilityProperty: true }) && !each.closest(".unseen"),
   );
   const box = (element) => element.getBoundingClientRect();
-  const name = (element) => element.id ? `#${element.id}`
+  const name = (element) => element.id ? `#${element.id}` : element.localName === "html" ? "the page"
     : `${element.localName} "${element.ariaLabel ?? element.dataset.key ?? element.innerText.split("\n")[0]}"`;
 
   // The map takes its size from the room it gets, and Bokeh then lays out its frame.
@@ -23,10 +25,13 @@ async () => {
   ) < 2;
   await frame();
   await new Promise((done) => setTimeout(done));
-  while (!mapIsPlaced()) await frame();
+  for (let frames = 0; !mapIsPlaced(); frames++) {
+    if (frames > 600) return ["the map does not settle"];
+    await frame();
+  }
 
   const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
-  const panes = [document.documentElement, ...all("main, #side, #results, #sidebar")];
+  const panes = [document.documentElement, ...all("main, #side, #results, #sidebar"), ...(dialog ? [dialog] : [])];
   const faults = [];
 
   for (const pane of panes) {
@@ -80,8 +85,7 @@ async () => {
     return isHit(element, shares);
   });
   const hidden = all(FIGURES).filter((figure) => !isHit(figure, [0.03, 0.97]));
-  // A hall cannot scroll.
-  if (window.allInSight) faults.push(...hidden.map((figure) => `${name(figure)} is not wholly in sight`));
+  if (inSight) faults.push(...hidden.map((figure) => `${name(figure)} is not wholly in sight`));
   const underDrawer = (element) => page.matches("[data-mode=present] .drawer-open") && element.closest("#results");
   for (const figure of hidden) {
     if (!underDrawer(figure) && !canBeScrolledTo(figure, [0.03, 0.97])) faults.push(`${name(figure)} cannot be seen whole`);

@@ -100,6 +100,7 @@ export class ChartDrawing {
         axis.axis_label_text_font_size = `${(strip ? 12 : 14) * factor}px`;
         axis.major_label_text_font_size = `${(strip ? 11 : 12) * factor}px`;
       }
+      plot.right[0]?.setv({ major_label_text_font_size: `${11 * factor}px` });
     }
   }
 

@@ -7,6 +7,8 @@ import { arrows } from "../geometry/paths.js";
 const LEAST_SIDE = 60;
 // In radians: the turn that rounding to seven digits can put into a straight side.
 const STRAIGHT = 5e-5;
+// In pixels. The arrows grow with the ticks' type.
+const USUAL_TYPE = 12;
 const FONT = "Helvetica, Arial, sans-serif";
 
 export class MapFrame {
@@ -63,12 +65,13 @@ export class MapFrame {
     this.marks.style.top = `${el.offsetTop + frame.bbox.top}px`;
     /** @param {Vector} point */
     const toPixels = ([x, y]) => [((x - left) / (right - left)) * width, ((top - y) / (top - bottom)) * height];
+    const font = { family: FONT, size: parseFloat(model.left[0].major_label_text_font_size) };
     const heads = (image?.loops ?? []).map((k) => {
       const points = series[k].x.map((x, i) => toPixels([x ?? NaN, series[k].y[i] ?? NaN]));
-      return svg("path", { class: "arrowheads", d: arrows(corners(points), false), fill: "#111820", stroke: "#fff" });
+      const d = arrows(corners(points), false, font.size / USUAL_TYPE);
+      return svg("path", { class: "arrowheads", d, fill: "#111820", stroke: "#fff" });
     });
     const placed = (image?.labels ?? []).map(([point, text]) => ({ at: toPixels(point), text }));
-    const font = { family: FONT, size: parseFloat(model.left[0].major_label_text_font_size) };
     const labels = labelElements(placed, [width, height], font);
     // Slide programs ignore paint-order, so the halo is a copy beneath.
     const halo = { fill: "none", stroke: "#fff", "stroke-width": 3, "stroke-opacity": 0.9, "stroke-linejoin": "round" };

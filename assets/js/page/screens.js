@@ -19,7 +19,8 @@ export function mountScreens() {
     $("#page").classList.toggle("in-lesson", Boolean(lesson));
     const hidden = (screen === "learn" && lesson?.hidden) || [];
     const withError = driven && tab !== "hand" && !hidden.includes("error") && !hidden.includes("map");
-    $("#page").classList.toggle("with-error", withError);
+    $("#page").classList.toggle("driven", driven);
+    $("#page").classList.toggle("lesson-with-error", Boolean(lesson) && withError);
   });
 
   $("#present").addEventListener("click", () => update({ mode: store.mode === "present" ? "" : "present" }));
