@@ -3,7 +3,7 @@
 async (inSight) => {
   const CONTROLS = "button, input, select, summary, a[href], #surface";
   const FIGURES = "#surface, #timeline, #islands, #histogram, #plots, #circuit";
-  const BLOCKS = "h1, #screens, #lessons, header nav > *, .card, .control, #map-box, #timeline, #check, #x-label span, #map-tools";
+  const BLOCKS = "h1, #screens, #lessons, header nav > *, .card, .control, #map-box, #timeline, #counts, #notices, #check, #x-label span, #map-tools";
   const WORDS = "button, .control .name, #headline, #budget p, #colour-ticks";
   // In rem, width and height. Below these a figure's labels run into each other.
   const LEAST_MAP = [9, 9];

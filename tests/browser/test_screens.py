@@ -1,3 +1,6 @@
+import re
+
+import numpy as np
 import pytest
 
 from tests.browser.visitor import PHONE
@@ -82,6 +85,48 @@ def test_presenting_enlarges_the_type_and_the_maps_ticks(visitor):
     assert all(in_sight(page, part) for part in ("#surface", "#play", ".pumped-charge"))
     assert visitor.press("Controls").type("size", 5).scenario.cycle.area == 25
     page.wait_for_url("**#mode=present&s=*")
+
+
+def test_presenting_enlarges_the_cycles_arrows_and_handles(visit):
+    visitor = visit(viewport={"width": 1920, "height": 1080})
+
+    def sizes():
+        # The first arrow's tip and one of its barbs.
+        x, y, barb_x, barb_y = map(
+            float, re.findall(r"[\d.]+", visitor.page.get_attribute(".arrows", "d"))[:4]
+        )
+        corner = visitor.page.locator(".corner .mark").first.bounding_box()
+        return np.array([np.hypot(x - barb_x, y - barb_y), corner["width"]])
+
+    usual = sizes()
+    visitor.press("Present")
+    assert all(sizes() > 1.7 * usual)
+
+
+def test_a_tip_comes_on_arrival_and_stays_away_after_a_click_or_a_key(visitor):
+    page, tip = visitor.page, visitor.page.locator("#tip")
+    page.clock.install()
+
+    def shows():
+        visitor.settle().page.clock.run_for(1000)
+        return tip.is_visible()
+
+    # Each of these is redrawn under the pointer.
+    for button in (page.get_by_role("tab", name="Formula"), page.get_by_role("tab", name="Watch")):
+        button.hover()
+        assert shows()
+        button.click()
+        assert not shows()
+        button.hover(position={"x": 5, "y": 5})
+        assert not shows()
+    page.keyboard.press("End")
+    assert shows()
+    page.keyboard.press("Enter")
+    assert not shows()
+    page.hover("#help")
+    assert shows()
+    page.mouse.move(-5, -5)
+    assert not shows()
 
 
 def test_the_embedded_page_fits_its_frame(visit):

@@ -117,6 +117,24 @@ class Visitor:
         device.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
         return self.settle()
 
+    def tab_to(self, selector):
+        """Press Tab, or Shift and Tab, until the element has the focus."""
+        target = self.page.locator(selector).first
+        target.wait_for()
+        place = """(target) => target === document.activeElement ? "here"
+            : document.activeElement.compareDocumentPosition(target) & 2 ? "before" : "after" """
+        for _ in range(60):
+            where = target.evaluate(place)
+            if where == "here":
+                return self
+            self.page.keyboard.press("Shift+Tab" if where == "before" else "Tab")
+        raise AssertionError(f"Tab does not reach {selector}")
+
+    def keys(self, key, times=1):
+        for _ in range(times):
+            self.page.keyboard.press(key)
+        return self.settle()
+
     def row(self, key):
         row = self.page.locator(f'[data-key="{key}"]')
         if row.evaluate("(row) => Boolean(row.closest('details:not([open])'))"):

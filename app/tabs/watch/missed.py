@@ -32,7 +32,9 @@ def missed_turns(chain: Chain, story: Story, run: Run, cycles: int) -> list[list
         return bool((held[low : high + 1] == state).all(axis=1).any())
 
     missed: list[list[dict[str, Any]]] = [[] for _ in range(cycles)]
-    for (begin, first), (end, last), (next_end, _) in zip(turns, turns[1:], turns[2:], strict=False):
+    for (begin, first), (end, last), (next_end, _) in zip(
+        turns, turns[1:], turns[2:], strict=False
+    ):
         before, due = ground[:, first - 1], ground[:, first]
         # The ground state changed at some time since the instant before `begin`.
         had = held_between(before, begin - PHASE[1], end)

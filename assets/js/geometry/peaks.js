@@ -47,8 +47,8 @@ function neighbours(index, size) {
 }
 
 /**
- * A point within `width` of the outline is on it.
- * @type {(point: Vector, outline: Vector[], width: number) => "inside" | "on" | "outside"}
+ * The sense in which the outline runs round the point, if it does. Within `width`, the point is on it.
+ * @type {(point: Vector, outline: Vector[], width: number) => Side}
  */
 export function sideOf(point, outline, width) {
   const [x, y] = point;
@@ -61,5 +61,6 @@ export function sideOf(point, outline, width) {
     const passes = from[1] <= y !== to[1] <= y;
     if (passes && from[0] + ((y - from[1]) * dx) / dy > x) winding += Math.sign(dy);
   }
-  return winding ? "inside" : "outside";
+  if (!winding) return "outside";
+  return winding > 0 ? "counter-clockwise" : "clockwise";
 }

@@ -7,8 +7,8 @@ import { peaksOf, sideOf } from "../geometry/peaks.js";
 import { outline } from "../geometry/sketch.js";
 
 const DIRECTIONS = [
-  ["to the left", "to the right"],
-  ["down", "up"],
+  ["to the left of", "to the right of"],
+  ["below", "above"],
 ];
 
 /**
@@ -18,7 +18,7 @@ const DIRECTIONS = [
 function onAxis(value, k) {
   const { scale } = store.page.axes[k];
   const [low, high] = store.view[k];
-  return String(snap(value * scale, ((high - low) * scale) / 100)).replace("-", "−");
+  return String(snap(value * scale, ((high - low) * scale) / 100));
 }
 
 /** @param {Vector} point */
@@ -30,25 +30,20 @@ export const placeWords = (point) =>
  * @param {Sketch} sketch
  */
 export function cycleWords(sketch) {
-  const { shape, center, tilt, clockwise, points } = sketch;
+  const { shape, center, half, tilt, clockwise, points } = sketch;
   const corners = outline(sketch, steps());
-  const spans = [0, 1].map((k) => {
-    const values = corners.map((point) => point[k]);
-    return Math.max(...values) - Math.min(...values);
+  const [width, height] = half.map((length, k) => {
+    const { step, scale } = store.page.axes[k];
+    // A flat cycle keeps a hair's width.
+    return length < 1e-6 * half[1 - k] ? 0 : short(2 * length * step * scale, 2);
   });
-  // A side that is a hair wide is flat.
-  const [width, height] = spans.map((span, k) =>
-    span < 1e-6 * (store.view[k][1] - store.view[k][0]) ? 0 : short(span * store.page.axes[k].scale, 2),
-  );
   const name = { ellipse: "an ellipse", polygon: `a polygon of ${points.length} vertices`, freehand: "drawn by hand" };
   const vertex = store.selected === null ? undefined : corners[store.selected];
   return {
     shape: `The cycle is ${name[/** @type {keyof name} */ (shape)] ?? `a ${shape}`}.`,
     sense: `It runs ${clockwise ? "clockwise" : "counter-clockwise"}.`,
     size: `It is ${width} wide and ${height} high.`,
-    tilt: Math.round(tilt)
-      ? `It is tilted by ${String(Math.round(tilt)).replace("-", "−")} degrees.`
-      : "It is upright.",
+    tilt: Math.round(tilt) ? `It is tilted by ${Math.round(tilt)} degrees.` : "It is upright.",
     centre: `Its centre is at ${placeWords(center)}.`,
     ...(vertex && { vertex: `Vertex ${Number(store.selected) + 1} is at ${placeWords(vertex)}.` }),
   };
@@ -75,7 +70,7 @@ export function peakWords(table, centre, sketch) {
     const length = Math.abs(offset) < table.cell[k] ? "0" : onAxis(Math.abs(offset), k);
     return length === "0" ? [] : [`${length} ${DIRECTIONS[k][Number(offset > 0)]}`];
   });
-  const where = legs.length ? `about ${legs.join(" and ")} from ${from}` : `at ${from}`;
+  const where = legs.length ? `about ${legs.join(" and ")} ${from}` : `at ${from}`;
   if (nearest.onEdge) return { side: "", way: `The ${colour(nearest)} is strongest at the map’s edge, ${where}.` };
   const name = `The ${peaks.length > 1 ? "nearest peak is " + colour(nearest) + ", and" : colour(nearest) + " peak"}`;
   const way = `${name} lies ${where}.`;
@@ -88,18 +83,23 @@ export function peakWords(table, centre, sketch) {
 /** @param {Peak} peak */
 const colour = (peak) => (peak.positive ? "red" : "blue");
 
-/** @type {(peaks: Peak[], sides: ReturnType<typeof sideOf>[]) => string} */
+/** @type {(peaks: Peak[], sides: Side[]) => string} */
 function sideWords(peaks, sides) {
-  if (peaks.length === 1) {
-    const verb = { inside: "encloses", on: "runs through", outside: "misses" }[sides[0]];
-    return `The cycle ${verb} the ${colour(peaks[0])} peak.`;
-  }
-  const clauses = Object.entries({ inside: "encloses", on: "runs through" }).flatMap(([side, verb]) => {
-    const counts = ["red", "blue"].flatMap((name) => {
-      const count = peaks.filter((peak, i) => sides[i] === side && colour(peak) === name).length;
-      return count ? [`${count} ${name} ${count > 1 ? "peaks" : "peak"}`] : [];
-    });
-    return counts.length ? [`${verb} ${counts.join(" and ")}`] : [];
-  });
-  return `The cycle ${clauses.join(", and ") || "encloses no peak"}.`;
+  /** @param {Side} side */
+  const named = (side) => {
+    const colours = peaks.filter((_, i) => sides[i] === side).map(colour);
+    if (peaks.length === 1) return colours.map((name) => `the ${name} peak`).join();
+    const counts = ["red", "blue"].map((name) => [colours.filter((each) => each === name).length, name]);
+    return counts
+      .filter(([count]) => count)
+      .map(([count, name]) => `${count} ${name} ${count === 1 ? "peak" : "peaks"}`)
+      .join(" and ");
+  };
+  const clauses = [
+    named("counter-clockwise") && `encloses ${named("counter-clockwise")}, counter-clockwise`,
+    named("clockwise") && `encloses ${named("clockwise")}, clockwise`,
+    named("on") && `runs through ${named("on")}`,
+  ].filter(Boolean);
+  const none = peaks.length === 1 ? `misses ${named("outside")}` : "encloses no peak";
+  return `The cycle ${clauses.join(", and ") || none}.`;
 }

@@ -13,7 +13,16 @@ const REST_MS = 400;
 const MOST_SETTINGS = 3;
 
 /** @typedef {Record<string, string>} Sentences */
-/** @typedef {{ lesson?: string, revision: number, charge: number, settings: Sentences, rest: Sentences }} Account */
+/**
+ * What was true when the page last came to rest.
+ * @typedef {object} Account
+ * @property {string} [lesson]
+ * @property {number} revision
+ * @property {number} charge
+ * @property {Sentences} settings
+ * @property {string[]} goals
+ * @property {Sentences} rest
+ */
 
 /** @type {Account | null} */
 let told = null;
@@ -31,35 +40,40 @@ export function mountNarration() {
 /** @param {string} selector */
 const isShown = (selector) => $$(selector).some((element) => element.getClientRects().length > 0);
 
+/** @param {string[]} sentences */
+const joined = (sentences) => spoken(sentences.filter(Boolean).join(" ")).replace(/ -(?=\d)/g, " −");
+
 function tell() {
   const charge = store.page && exactCharge();
   if (!charge || store.lost) return;
   const { page, table } = store;
   if (page.sketch && table?.pumpRevision !== page.pumpRevision) return;
   const map = mapWords();
-  $("#surface-state").textContent = spoken(Object.values(map).join(" "));
+  $("#surface-state").textContent = joined(Object.values(map));
 
   const before = told;
-  const goals = store.exact?.verdict?.checks.map(({ label, value }) => `${label}: now ${value}.`) ?? [];
+  const checks = store.exact?.verdict?.checks ?? [];
   const rest = {
     ...map,
     charge: isShown("#readout") && charge.text ? charge.text : "",
     error: isShown("#driven") && charge.error ? `The error per cycle is ${charge.error}.` : "",
-    // Counts that grow while an animation runs would never stop talking.
-    goals: before?.revision === page.revision ? before.rest.goals : goals.join(" "),
     reminders: store.exact?.verdict?.reminders.join(" ") ?? "",
   };
-  told = { lesson: page.lesson?.name, revision: page.revision, charge: charge.value, settings: settingWords(), rest };
+  const goals = checks.map(({ label, value }) => `${label}: now ${value}.`);
+  const settings = settingWords();
+  told = { lesson: page.lesson?.name, revision: page.revision, charge: charge.value, settings, goals, rest };
   // A page or a lesson that has just opened is being read.
   if (!before || (page.lesson && page.lesson.name !== before.lesson)) return;
 
   const news = Object.entries(rest).filter(([name, words]) => words && words !== before.rest[name]);
   const verb = before.rest.charge ? (charge.value > before.charge ? "rose to" : "fell to") : "is";
   const sentences = [
-    ...changedSettings(before.settings, told.settings),
+    ...changedSettings(before.settings, settings),
     ...news.map(([name, words]) => (name === "charge" ? `The charge ${verb} ${words} electrons per cycle.` : words)),
+    // Only after a change of the scenario: a count that grows during an animation would never stop talking.
+    ...goals.filter((words, i) => page.revision !== before.revision && words !== before.goals[i]),
   ];
-  if (sentences.length) $("#spoken").textContent = spoken(sentences.join(" "));
+  if (sentences.length) $("#spoken").textContent = joined(sentences);
 }
 
 /** @returns {Sentences} */
@@ -91,11 +105,12 @@ function settingWords() {
 }
 
 /**
- * As after Undo. The control that has the focus speaks for itself.
+ * As after Undo. A control that is being used speaks for itself, and for those that follow it.
  * @type {(before: Sentences, now: Sentences) => string[]}
  */
 function changedSettings(before, now) {
   const focused = $$("[data-key]:focus-within")[0]?.dataset.key;
-  const changed = Object.keys(now).filter((key) => key in before && now[key] !== before[key] && key !== focused);
+  const changed = Object.keys(now).filter((key) => key in before && now[key] !== before[key]);
+  if (changed.some((key) => key === focused)) return [];
   return changed.length > MOST_SETTINGS ? [`${changed.length} settings changed.`] : changed.map((key) => now[key]);
 }

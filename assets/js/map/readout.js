@@ -49,7 +49,9 @@ function meaning(text, value = 0) {
   const count = Math.round(100 * Math.abs(value));
   // A student's first question is what a part of an electron could be.
   const average = store.page.screen !== "lab" && count > 0 && count < 99;
-  return average ? `${count} ${count === 1 ? "electron" : "electrons"} in 100 cycles, ${direction}` : `Electrons move ${direction}`;
+  return average
+    ? `${count} ${count === 1 ? "electron" : "electrons"} in 100 cycles, ${direction}`
+    : `Electrons move ${direction}`;
 }
 
 /** @param {ChargeMessage | null} result */

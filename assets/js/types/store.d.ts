@@ -76,6 +76,9 @@ interface Peak {
   onEdge: boolean;
 }
 
+/** Where a point lies against the cycle. The two lobes of a figure of eight run in opposite senses. */
+type Side = "counter-clockwise" | "clockwise" | "on" | "outside";
+
 /** A drag under way. `move` takes each pointer's pixel, and whether Shift is down. */
 interface Drag {
   move(pixels: Vector[], shift: boolean): void;

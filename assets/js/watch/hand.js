@@ -103,7 +103,8 @@ function moveTo(goal) {
   if (String(point) === String(walk.point)) return show();
   const { rightwards, leftwards, hops } = walk;
   queue.add(walk.stepTo(point));
-  if (walk.hops > hops) hand.crossed = walk.rightwards > rightwards ? "right" : walk.leftwards > leftwards ? "left" : "";
+  if (walk.hops > hops)
+    hand.crossed = walk.rightwards > rightwards ? "right" : walk.leftwards > leftwards ? "left" : "";
   hand.trail = [...hand.trail.slice(-TRAIL_POINTS), point];
   hand.fewest = hand.fewest.map((count, i) => Math.min(count, walk.state[i]));
   tell(false);
@@ -153,7 +154,9 @@ function placeKnob(walk) {
   $("#hand").style.translate = `${x}px ${y}px`;
   $("#hand").classList.toggle("at-top", y < 0.15 * store.frame[1]);
   $("#hand").style.setProperty("--across", String(x / store.frame[0]));
-  const crossings = [walk.rightwards && `${walk.rightwards} →`, walk.leftwards && `${walk.leftwards} ←`].filter(Boolean);
+  const crossings = [walk.rightwards && `${walk.rightwards} →`, walk.leftwards && `${walk.leftwards} ←`].filter(
+    Boolean,
+  );
   setText($("#hand-badge"), crossings.length && !hides("moved") ? `${state}  crossed: ${crossings.join("  ")}` : state);
   setText($("#hand-rightwards"), String(walk.rightwards));
   setText($("#hand-leftwards"), String(walk.leftwards));
