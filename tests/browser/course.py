@@ -1,4 +1,4 @@
-"""How a student solves each built-in lesson, by real input."""
+"""How a student solves each built-in lesson, by mouse and by keys alone."""
 
 
 def slide(visitor, key, share):
@@ -9,15 +9,13 @@ def slide(visitor, key, share):
 
 
 def walk(visitor, *points):
-    visitor.page.wait_for_function("store.picture && !store.picture.stale")
-    box = visitor.page.locator("#hand-knob").bounding_box()
+    box = ready(visitor).page.locator("#hand-knob").bounding_box()
     start = (box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     return visitor.drag(start, *(visitor.pixel(*point) for point in points))
 
 
 def count(visitor):
-    visitor.page.wait_for_function("store.picture && !store.picture.stale")
-    return visitor.press("+1000 cycles")
+    return ready(visitor).press("+1000 cycles")
 
 
 def climb(visitor, share):
@@ -45,6 +43,49 @@ SOLUTIONS = {
     "heat": lambda v: v.type("temperature", 300),
     "single-electrons": count,
     "too-fast": lambda v: slide(v, "omega", 0.87),
+}
+
+
+def arrows(visitor, selector, **presses):
+    """Tab to an element, and take so many long steps in each direction."""
+    visitor.tab_to(selector)
+    for direction, times in presses.items():
+        visitor.keys(f"Shift+Arrow{direction.title()}", times)
+    return visitor
+
+
+def slider(key):
+    return f'[data-key="{key}"] [type=range]'
+
+
+def enter(visitor, key, value):
+    visitor.tab_to(f'[data-key="{key}"] [type=text]').page.keyboard.type(str(value))
+    return visitor.keys("Enter")
+
+
+def ready(visitor):
+    visitor.page.wait_for_function("store.picture && !store.picture.stale")
+    return visitor
+
+
+CORNER = ".corner[tabindex]"
+BY_KEYS = {
+    "why": lambda v: enter(v, "frequency", 7),
+    "tunnelling": lambda v: arrows(ready(v), "#hand-knob", left=5),
+    "staircase": lambda v: v.tab_to("#stair-slider").keys("PageDown", 8),
+    "blockade": lambda v: v.tab_to(slider("temperature")).keys("PageDown", 4),
+    "triple-point": lambda v: arrows(ready(v), "#hand-knob", left=4, down=5, right=5, up=5),
+    "adiabatic": lambda v: v.tab_to(slider("omega")).keys("PageDown", 4),
+    "area": lambda v: arrows(v, CORNER, up=5),
+    "direction": lambda v: arrows(v, "#surface", left=6),
+    "one-electron": lambda v: arrows(v, CORNER, up=6, right=6),
+    "peristaltic": lambda v: arrows(v, CORNER, up=7, right=5),
+    "renormalization": lambda v: enter(v, "delta_1", -1.5),
+    "asymmetry": lambda v: v.tab_to(slider("alpha_1")).keys("PageDown", 5),
+    "honeycomb": lambda v: arrows(v, "#surface", left=4, down=4),
+    "heat": lambda v: enter(v, "temperature", 300),
+    "single-electrons": lambda v: ready(v).tab_to("#many").keys("Enter"),
+    "too-fast": lambda v: v.tab_to(slider("omega")).keys("ArrowRight", 27),
 }
 
 

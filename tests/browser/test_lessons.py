@@ -3,7 +3,7 @@ import pytest
 from islandpump.lessons.reader import load_lessons
 from tests import harness
 from tests.app.test_lessons import LESSON
-from tests.browser.course import SOLUTIONS, begin, solve
+from tests.browser.course import BY_KEYS, SOLUTIONS, begin, solve
 from tests.browser.test_screens import in_sight
 from tests.browser.visitor import PHONE
 
@@ -12,19 +12,27 @@ def passed(visitor):
     return visitor.page.get_attribute("#lesson", "data-passed") == "true"
 
 
-def test_each_lesson_starts_unsolved_and_is_finished_by_real_input(visitor):
-    page = visitor.page
-    assert list(SOLUTIONS) == list(load_lessons())
-    visitor.press("Lessons")
-    page.get_by_role("link", name="Why pump electrons?").click()
-    for name in SOLUTIONS:
+@pytest.mark.parametrize("by_keys", [False, True], ids=["mouse", "keyboard"])
+def test_each_lesson_starts_unsolved_and_is_finished_by_real_input(visitor, by_keys):
+    page, solutions = visitor.page, BY_KEYS if by_keys else SOLUTIONS
+
+    def choose(selector):
+        return visitor.tab_to(selector).keys("Enter") if by_keys else page.click(selector)
+
+    assert list(solutions) == list(load_lessons())
+    choose("#lessons")
+    choose("#lesson-list a")
+    for name, solution in solutions.items():
         assert visitor.settle().page.evaluate("store.exact.verdict.name") == name
+        assert page.evaluate("document.activeElement.id") == "lesson"
         assert not passed(visitor), name
         assert page.locator("#notices li").count() == 0
         assert page.locator("#lesson-title").bounding_box()["height"] < 45
-        solve(begin(visitor), name)
+        if page.is_visible("#lesson-answers"):
+            choose("#lesson-answers button")
+        solution(visitor).page.wait_for_selector('#lesson[data-passed="true"]')
         assert all(in_sight(page, part) for part in ("#lesson-text", "#lesson-next")), name
-        page.click("#lesson-next")
+        choose("#lesson-next")
     page.wait_for_selector("#lessons-dialog")
     assert page.locator("#lesson").is_hidden()
     assert page.inner_text("#lesson-list").count("(done)") == len(SOLUTIONS)

@@ -22,7 +22,10 @@ const position = () => store.page.lessons.findIndex(([name]) => name === store.p
 const following = () => store.page.lessons[position() + 1]?.[0];
 
 export function mountCard() {
-  $("#lesson-leave").addEventListener("click", () => send({ action: "leave" }));
+  $("#lesson-leave").addEventListener("click", async () => {
+    await send({ action: "leave" });
+    $("#lessons").focus();
+  });
   $("#lesson-restart").addEventListener("click", () => startLesson(store.page.lessons[position()][0]));
   $("#lesson-next").addEventListener("click", async () => {
     if (following()) return startLesson(following());

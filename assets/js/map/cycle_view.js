@@ -13,6 +13,12 @@ const MARKS = {
   vertex: "M-5.5 0a5.5 5.5 0 1 0 11 0a5.5 5.5 0 1 0-11 0",
   midpoint: "M-6 0a6 6 0 1 0 12 0a6 6 0 1 0-12 0M-3 0h6M0-3v6",
 };
+/** @type {Record<string, string>} */
+const KEYS = {
+  corner: "Arrow keys change the cycle’s width and height.",
+  knob: "Arrow keys turn the cycle.",
+  vertex: "Arrow keys move this vertex. Enter adds one after it, and Delete removes it.",
+};
 // In pixels. Handles keep this far from the centre, so that a tiny cycle can still be grabbed.
 const LEAST_REACH = 26;
 const KNOB_STALK = 28;
@@ -82,20 +88,12 @@ function draw(paths, groups, scale) {
   $("#delete-vertex").hidden = !(vertices.length > 3 && store.selected !== null && vertices[store.selected]);
 }
 
-/**
- * The name of a handle that Tab stops at. All corners do the same, so only the upper right one has one.
- * @type {(kind: string, index: number) => string}
- */
-function nameOf(kind, index) {
-  if (kind === "vertex") return `Vertex ${index + 1}`;
-  if (kind === "knob") return "Knob. Arrow keys turn the cycle.";
-  return kind === "corner" && index === 2 ? "Corner. Arrow keys change the cycle’s width and height." : "";
-}
-
 /** @type {(kind: string, index: number) => SVGElement} */
 function newHandle(kind, index) {
-  const name = nameOf(kind, index);
-  const focusable = name ? { tabindex: 0, role: "button", "aria-label": name } : {};
+  // All corners do the same, so Tab stops only at the upper right one.
+  const name = { vertex: `Vertex ${index + 1}`, knob: "Knob", corner: index === 2 ? "Corner" : "" }[kind];
+  const help = { "aria-description": KEYS[kind], "data-focus-tip": KEYS[kind] };
+  const focusable = name ? { tabindex: 0, role: "button", "aria-label": name, ...help } : {};
   const marks = [svg("circle", { class: "reach", r: 12 }), svg("path", { class: "mark", d: MARKS[kind] })];
   return svg("g", { class: `handle ${kind}`, "data-handle": kind, "data-index": index, ...focusable }, ...marks);
 }
