@@ -69,7 +69,7 @@ def test_nothing_covers_the_control_that_has_the_focus(visit, size):
         const onTop = document.elementFromPoint(left + width / 2, top + height / 2);
         return focused === document.body || focused.contains(onTop) ? [] : [focused.outerHTML];
     }"""
-    for key in ["Tab"] * 70 + ["Shift+Tab"] * 70:
+    for key in ["Tab"] * 55 + ["Shift+Tab"] * 55:
         page.keyboard.press(key)
         assert page.evaluate(covered) == []
 

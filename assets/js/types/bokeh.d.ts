@@ -57,7 +57,7 @@ interface BokehPlotView {
   el: HTMLElement;
   bbox: DOMRectReadOnly;
   frame: { bbox: DOMRectReadOnly };
-  canvas_view: Record<"primary" | "overlays", { canvas: SVGElement }>;
+  canvas_view: Record<"primary" | "overlays", { canvas: SVGElement }> & { events_el: HTMLElement };
   repainted: BokehSignal;
   ready: Promise<void>;
   export(kind: "svg", hidpi: boolean): { ctx: { get_serialized_svg(entities: boolean): string } };
