@@ -37,10 +37,11 @@ export function cycleWords(sketch) {
     // A flat cycle keeps a hair's width.
     return length < 1e-6 * half[1 - k] ? 0 : short(2 * length * step * scale, 2);
   });
-  const name = { ellipse: "an ellipse", polygon: `a polygon of ${points.length} vertices`, freehand: "drawn by hand" };
+  /** @type {Record<string, string>} */
+  const names = { ellipse: "an ellipse", polygon: `a polygon of ${points.length} vertices`, freehand: "drawn by hand" };
   const vertex = store.selected === null ? undefined : corners[store.selected];
   return {
-    shape: `The cycle is ${name[/** @type {keyof name} */ (shape)] ?? `a ${shape}`}.`,
+    shape: `The cycle is ${names[shape] ?? `a ${shape}`}.`,
     sense: `It runs ${clockwise ? "clockwise" : "counter-clockwise"}.`,
     size: `It is ${width} wide and ${height} high.`,
     tilt: Math.round(tilt) ? `It is tilted by ${Math.round(tilt)} degrees.` : "It is upright.",
@@ -58,7 +59,7 @@ export function peakWords(table, centre, sketch) {
   const inCells = (point) => table.inCells(point);
   /** @param {Peak} peak */
   const away = (peak) => distance(inCells(peak.point), inCells(centre));
-  const found = peaksOf(table).sort((a, b) => away(a) - away(b));
+  const found = (table.peaks ??= peaksOf(table)).sort((a, b) => away(a) - away(b));
   const peaks = found.filter((peak) => !peak.onEdge);
   const [nearest] = [...peaks, ...found];
   if (!nearest) return { side: "The map shows no peak.", way: "" };
@@ -72,7 +73,7 @@ export function peakWords(table, centre, sketch) {
   });
   const where = legs.length ? `about ${legs.join(" and ")} ${from}` : `at ${from}`;
   if (nearest.onEdge) return { side: "", way: `The ${colour(nearest)} is strongest at the map’s edge, ${where}.` };
-  const name = `The ${peaks.length > 1 ? "nearest peak is " + colour(nearest) + ", and" : colour(nearest) + " peak"}`;
+  const name = peaks.length > 1 ? `The nearest peak is ${colour(nearest)}, and` : `The ${colour(nearest)} peak`;
   const way = `${name} lies ${where}.`;
   if (!sketch) return { side: "", way };
   const path = outline(sketch, steps()).map(inCells);

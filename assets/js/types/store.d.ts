@@ -7,6 +7,8 @@ type MapTable = import("../geometry/flux_table.js").FluxTable & {
   quantum: number;
   scale: number;
   diagram: StabilityDiagram;
+  /** Found when they are first needed. */
+  peaks?: Peak[];
 };
 
 /** These are unset only while the page loads, so just the listeners that run then must check. */
