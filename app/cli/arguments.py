@@ -15,6 +15,7 @@ from physics.model.cycles.shape import MAX_VERTICES
 from ..backend.settings import DEFAULT_PORT, Settings, from_environment, variable_of
 from ..content.resources import version
 from . import commands
+from .classroom import class_options, tabulate_class
 from .fit import fit, fit_options
 from .streams import ReaderLeftError, guarded_streams
 
@@ -157,6 +158,11 @@ def _parser() -> argparse.ArgumentParser:
         metavar="WAVE.csv",
         help="use this waveform as the cycle: one file, or one for each gate",
     )
+    charge.add_argument(
+        "--hold-time",
+        metavar="TIME",
+        help="use the charge noise that explains this measured hold time, such as 10s or 5min",
+    )
     density_map = command("map", commands.density_map, "compute a map over a scenario's view")
     density_map.add_argument(
         "--of",
@@ -186,7 +192,7 @@ def _parser() -> argparse.ArgumentParser:
         "--over",
         required=True,
         metavar="SETTING",
-        help="frequency, bias, temperature, bandwidth, a parameter such as E_C, V_g1 or "
+        help="frequency, bias, temperature, bandwidth, noise, a parameter such as E_C, V_g1 or "
         "offset_charge[0], or shift, which moves the cycle over a square grid",
     )
     # A value such as -20uV would otherwise be taken for an option.
@@ -209,4 +215,5 @@ def _parser() -> argparse.ArgumentParser:
     add("--samples", **_count(3, MAX_VERTICES, default=4096))
     add("--bare", action="store_true", help="the signals alone, with no time or heading")
     add("--gates", action="store_true", help="each real gate's voltage, instead of x and y")
+    class_options(command("class", tabulate_class, "make one table of hand-ins", file=False))
     return parser

@@ -13,6 +13,7 @@ from ..backend.runner import StoppedError
 from ..lessons.lesson import Lesson
 from ..state.pump_state import PumpState
 from ..views.cycle import cycle
+from ..views.guide import course_facts
 from ..views.lab import lab
 from ..views.lesson import lesson_card
 from ..views.measured import measured
@@ -129,6 +130,7 @@ class Session:
                 **toolbar(visit),
                 **tabs(visit, lesson),
                 **lesson_card(self._lessons, visit.lesson),
+                **course_facts(self._lessons),
                 **lab(visit),
                 **sidebar(visit, lesson),
                 **plane,

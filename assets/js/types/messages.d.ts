@@ -46,6 +46,11 @@ interface Reply {
   replaced?: string;
   text?: string;
   work?: Work;
+  class?: ClassTable;
+  guide?: Guide;
+  /** Of work that is handed in. */
+  fileName?: string;
+  summary?: string;
   /** The work, for a link. Empty if it is too long for one. */
   word?: string;
   /** Of a file that is ready to be fetched. */
@@ -89,6 +94,7 @@ interface Slider extends Control {
   unit: string;
   log: boolean;
   optional: string;
+  remark: string;
   follows: "" | "center0" | "center1" | "size" | "aspect" | "tilt";
 }
 
@@ -136,6 +142,10 @@ interface PageMessage {
   options: TabOption[];
   offerPaper: boolean;
   lessons: [name: string, title: string, core: boolean][];
+  /** A sentence, or nothing if a lesson of the core gives no minutes. */
+  coreTime: string;
+  /** By lesson: the stamps of a prediction that answers today's question (app/lessons/questions.py). */
+  stamps: Record<string, string[] | undefined>;
   lesson: Lesson | null;
   moveOnly: boolean;
   driven: boolean;
@@ -181,6 +191,8 @@ interface ChargeMessage {
   weak?: string;
   check?: string;
   driven?: DrivenResult;
+  /** The share of a slow driven pump that is solved so far. */
+  progress?: number;
   verdict?: Verdict;
 }
 
@@ -269,5 +281,7 @@ interface OptimiserMessage {
   sketch?: Sketch;
   pulses?: Signals;
   note?: string;
+  /** Whether the search ran out of time. */
+  unfinished?: boolean;
   error?: string;
 }

@@ -10,7 +10,7 @@ from physics.base import Floats, Ints, OutOfReachError
 from physics.driven.maps.batch import AT_REST, Batch, Nodes, single_hops
 from physics.driven.maps.steps import first_cuts, halved, nodes_of
 from physics.driven.solver.periodic_state import periodic_state
-from physics.driven.solver.reach import MAX_DRIVEN_STATES, TOO_MANY_STATES
+from physics.driven.solver.reach import MAX_DRIVEN_STATES, TOO_MANY_AT_REST, TOO_MANY_STATES
 from physics.kinetics.states import StateGraph, encode, graph_of
 from physics.model.cycles.cycle import Cycle
 from physics.model.devices.lattice import AllStates, LowestStates
@@ -24,6 +24,9 @@ _STEP_TOLERANCE = 1.5e-3
 _EARLIER_CHANGE = 16
 # A hop out of the kept states may be taken this often for each electron that is counted.
 _LEAK = 1e-4
+# Under a cycle, a hop that noise drives counts with this share. Most such visits end where they
+# began, and the others add to the charge with either sign.
+_NOISE_SHARE = 0.1
 # Where an electron can be trapped, a state that is entered far more rarely may fill up in the end.
 # So the largest of these leaks is used that changes the charge by at most `_SAME` from the last.
 _TRAP_LEAKS, _SAME = (1e-3, 1e-5, 1e-8, 1e-12), 1e-5
@@ -161,10 +164,11 @@ class Plan:
     ) -> tuple[StateGraph, Floats]:
         """Add the states that are entered more often than `leak`. Also gives the charge."""
         # At a small bias, only about that share of the hops adds to the direct current.
-        net = 1 if self._cycle else np.clip(abs(batch.drive.bias), 1e-100, 1)
+        net = 1 if self._cycle else np.clip(_driving(batch.drive), 1e-100, 1)
+        law = batch.drive.law.weakened(_NOISE_SHARE) if self._cycle else batch.drive.law
         while True:
             self._check_size(len(graph), len(nodes.weight) // 2)
-            charge, leaving = batch.solve(graph, nodes, leaks=True)
+            charge, leaving = batch.solve(graph, nodes, leaks_by=law)
             taken = (leaving * net > self._slack * leak * self._scale(batch, charge)).any(axis=1)
             if not taken.any():
                 return graph, charge
@@ -181,7 +185,7 @@ class Plan:
     def _check_size(self, states: int, steps: int) -> None:
         most = _MANY_STATES if self._cycle else MAX_DRIVEN_STATES
         if states > most or steps * max(states, 4) ** 2 > _MAX_ENTRIES:
-            raise OutOfReachError(TOO_MANY_STATES)
+            raise OutOfReachError(TOO_MANY_STATES if self._cycle else TOO_MANY_AT_REST)
 
     def _one_by_one(self, batch: Batch) -> Floats:
         assert self._cycle
@@ -204,9 +208,14 @@ def least_direct_current(pump: Pump, drive: ReducedDrive, points: Floats) -> Flo
     """Below this, a direct current is only held to the same absolute error as this one."""
     with np.errstate(divide="ignore"):
         series = 1 / (1 / pump.alpha(points)).sum(axis=0)
-    least = _BLOCKADED * 2 * math.pi * series * abs(drive.bias) + 1e-100
+    least = _BLOCKADED * 2 * math.pi * series * _driving(drive) + 1e-100
     # A closed junction passes exactly nothing, whichever states are kept.
     return np.where(series > 0, least, np.inf)
+
+
+def _driving(drive: ReducedDrive) -> float:
+    """The bias in k_BT. Noise drives a current of its own, and counts like a bias of at least 1."""
+    return max(abs(drive.bias), 0 if drive.law.detailed_balance else 1)
 
 
 def _reference(pump: Pump, drive: ReducedDrive, points: Floats) -> Floats:
