@@ -7,6 +7,8 @@ type MapTable = import("../geometry/flux_table.js").FluxTable & {
   quantum: number;
   scale: number;
   diagram: StabilityDiagram;
+  /** Found when they are first needed. */
+  peaks?: Peak[];
 };
 
 /** These are unset only while the page loads, so just the listeners that run then must check. */
@@ -68,6 +70,16 @@ interface Store extends Loaded {
   /** Whether the honeycomb has handles, in place of the cycle. */
   movingLines: boolean;
 }
+
+/** The top of a patch of red (`positive`) or blue on the map. */
+interface Peak {
+  point: Vector;
+  positive: boolean;
+  onEdge: boolean;
+}
+
+/** Where a point lies against the cycle. The two lobes of a figure of eight run in opposite senses. */
+type Side = "counter-clockwise" | "clockwise" | "on" | "outside";
 
 /** A drag under way. `move` takes each pointer's pixel, and whether Shift is down. */
 interface Drag {

@@ -142,6 +142,7 @@ function show() {
       tallies: [walk.passed[0], walk.passed[walk.state.length]].map((count) => signed(count)),
       caption: [crossing || (hop ? hopWords(hop) : prompt), rest],
       remark: REMARK,
+      point: walk.point,
       stale: latest?.revision !== store.page.revision,
     },
   });
