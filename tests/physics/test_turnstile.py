@@ -47,6 +47,10 @@ def test_a_turnstile_that_is_too_fast_blames_haste():
     assert result.advice.startswith("Haste")
 
 
+def test_a_turnstile_that_runs_against_its_target_blames_the_bias():
+    assert "change the bias" in driven_charge(with_value(GIVEN, "bias", -1.5e-4)).advice
+
+
 def test_a_sweep_over_the_bias_keeps_the_turnstiles_charge():
     assert sweep(TURNSTILE, "bias", [0, 1e-4]).target == 1
 
@@ -83,7 +87,7 @@ def test_a_refusal_at_rest_names_the_temperature_and_no_cycle():
     with pytest.raises(OutOfReachError, match="temperature") as refusal:
         driven_charge(warm)
     assert "cycle" not in str(refusal.value)
-    lab, biased = load(ROOT / "assets/presets/circuit.json"), Drive(frequency=1e6, bias=1e-4)
+    lab, biased = load(ROOT / "assets/presets/circuit.json"), Drive(frequency=1e6, bias=0.03)
     with pytest.raises(OutOfReachError, match="temperature") as refusal:
         current_map(replace(lab, device=warm.device, drive=biased), 0, 0, of="direct")
     assert "cycle" not in str(refusal.value)

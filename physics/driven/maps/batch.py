@@ -132,9 +132,8 @@ class Batch:
             passed = (rate[counted] * p[inner.start[counted]]).sum(axis=1)
             charge[index] = inner.sense[counted] @ passed
             if leaks_by:
-                leak[:, index] = (part.rates(outer, nodes, leaks_by) * np.abs(p)[outer.start]).sum(
-                    axis=1
-                )
+                leaving = part.rates(outer, nodes, leaks_by) * np.abs(p)[outer.start]
+                leak[:, index] = leaving.sum(axis=1)
         return charge, leak
 
 

@@ -101,9 +101,10 @@ def explained(scenario: Scenario, progress: Progress = unreported) -> DrivenChar
         parts = scaled_to(variance_by_phase(state), result.error)
     budget = budget_of(parts, result.error)
     if astray:
+        cure = "change the bias or the pulses" if by_bias else "move, enlarge or reverse it"
         sentence = (
             f"The cycle itself causes the error, as it pumps {slow:z.2f} and not "
-            f"{result.target:g} however slowly it runs: move, enlarge or reverse it."
+            f"{result.target:g} however slowly it runs: {cure}."
         )
     elif smoothed:
         sentence = "Haste causes the error in the gate lines: more bandwidth would lessen it."

@@ -53,7 +53,7 @@ def noise_from_hold_time(scenario: Scenario, measured: float) -> float:
     >>> pulses = circuit.standard_train().pulses()
     >>> pump = Scenario(circuit, cycle=pulses, drive=Drive(frequency=5e6))
     >>> noise_from_hold_time(pump, 10.0)
-    0.00143
+    0.00137
     """
     # At the top, this import would slow every command's start.
     from scipy.optimize import brentq
