@@ -41,6 +41,10 @@ def test_values_without_a_unit_are_volts_unless_one_is_given(content):
     holds(load_map(content, unit=("uV", "V")), X / 1e6, Y)
 
 
+def test_a_heading_may_begin_like_an_archive():
+    holds(load_map(files.text(files.points(), "PK_right (mV),PK_left (mV),signal\n")))
+
+
 def test_a_matrix_may_lack_its_corner():
     holds(load_map(files.matrix(separator=" ")), X, Y)
 

@@ -171,27 +171,27 @@ class Grid:
     def __init__(self, x: Setpoints, y: Setpoints, columns: Ints, rows: Ints) -> None:
         self.x, self.y = x.levels, y.levels
         self.notices: list[Notice] = []
-        self.shape = (len(y.levels), len(x.levels))
+        self._shape = (len(y.levels), len(x.levels))
         names = f"{quote(x.variable.name)} and {quote(y.variable.name)}"
         columns, rows = np.broadcast_arrays(columns, rows)
-        if min(self.shape) < 2:
+        if min(self._shape) < 2:
             raise ScenarioError(f"{names} must both be swept, but one has a single value.")
-        if self.shape[0] * self.shape[1] > 4 * columns.size:
+        if self._shape[0] * self._shape[1] > 4 * columns.size:
             raise ScenarioError(
                 f"{names} must form a grid, but their values do not repeat from sweep to sweep. "
                 "Choose the setpoints as the axes."
             )
-        check_points(*self.shape[::-1])
+        check_points(*self._shape[::-1])
         self._placed = (columns >= 0) & (rows >= 0)
-        self._cell = rows * self.shape[1] + columns
+        self._cell = rows * self._shape[1] + columns
 
     def mean(self, values: Numbers) -> tuple[Floats, int]:
         """Each cell's mean, and the usual number of values in one."""
         checkpoint()
         # Instruments report an overload as 9.9e37.
         known = self._placed & (np.abs(values) < LARGEST)
-        cell, size = self._cell[known], self.shape[0] * self.shape[1]
+        cell, size = self._cell[known], self._shape[0] * self._shape[1]
         count = np.bincount(cell, minlength=size)
         total = np.bincount(cell, values[known].astype(float, copy=False), size)
         means = np.divide(total, count, out=np.full(size, np.nan), where=count > 0)
-        return means.reshape(self.shape), -(-len(cell) // max(1, int(np.count_nonzero(count))))
+        return means.reshape(self._shape), -(-len(cell) // max(1, int(np.count_nonzero(count))))

@@ -19,7 +19,9 @@ from physics.files.maps.measured import MeasuredMap
 from physics.files.maps.text import read_text
 from physics.files.maps.variables import SizeLimit, Variable, is_called
 
-MAX_MAP_BYTES = 400_000_000
+_MOST_BYTES = 400_000_000
+# An archive with members, and an empty one. The letters alone could begin a heading.
+_ZIP = (b"PK\x03", b"PK\x05")
 _NETCDF = (b"CDF\x01", b"CDF\x02")
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 
@@ -87,7 +89,7 @@ def names_in(content: bytes) -> list[str]:
 
 def is_binary(content: bytes) -> bool:
     """Whether it is in a known format other than text, be that one which is read or not."""
-    is_read = content.startswith((b"PK\x03", *_NETCDF)) or _is_hdf5(content) or is_matlab(content)
+    is_read = content.startswith(_ZIP + _NETCDF) or _is_hdf5(content) or is_matlab(content)
     return is_read or bool(foreign.foreign_format(content))
 
 
@@ -104,19 +106,19 @@ def _read(path: Path) -> bytes:
     try:
         _check_length(path.stat().st_size)
         with path.open("rb") as file:
-            return file.read(path.stat().st_size or MAX_MAP_BYTES + 1)
+            return file.read(path.stat().st_size or _MOST_BYTES + 1)
     except (OSError, UnicodeError) as error:
         raise ScenarioError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from error
 
 
 def _check_length(length: int) -> None:
-    if length > MAX_MAP_BYTES:
-        raise ScenarioError(f"The file must be at most {MAX_MAP_BYTES // 10**6} MB, but is more.")
+    if length > _MOST_BYTES:
+        raise ScenarioError(f"The file must be at most {_MOST_BYTES // 10**6} MB, but is more.")
 
 
 def _parse(content: bytes) -> list[Variable]:
     _check_length(len(content))
-    if content.startswith(b"PK"):
+    if content.startswith(_ZIP):
         return _guarded(binary.read_npz, content, "npz")
     if content.startswith(_NETCDF):
         return _guarded(binary.read_classic_netcdf, content, "netCDF")

@@ -14,6 +14,7 @@ from physics.files.tables.numbers import Numbers
 MAX_VARIABLES = 200
 # All of a file's arrays together, unpacked: eight columns of the largest map.
 MAX_NUMBERS = 8 * MAX_POINTS + 100_000
+TEXT_ATTRIBUTES = ("long_name", "units", "unit", "compress")
 _BRACKETS = re.compile(r"(.*?)\s*[(\[{]\s*([^()\[\]{}]{0,12}?)\s*[)\]}]+")
 _SUFFIX = re.compile(r"(.+?)(?:\s*/\s*|\s+in\s+|[\s_,]+)([mµμu]?V|mv|(?i:(?:milli|micro)?volts?))")
 
@@ -47,9 +48,6 @@ def described(
     shown = long.name if long.name and re.fullmatch(r"[xy]\d+", name) else named.name
     unit = "".join(filter(str.isprintable, unit or other or named.unit or long.unit))
     return Variable(shown, values, unit[:20], dimensions, name)
-
-
-TEXT_ATTRIBUTES = ("long_name", "units", "unit", "compress")
 
 
 def find(variables: list[Variable], name: str, role: str) -> Variable:
