@@ -6,7 +6,7 @@ import numpy as np
 from scipy.constants import Boltzmann, elementary_charge
 
 from physics.base import Floats, ScenarioError
-from physics.fitting.honeycomb import UNSEEN_LEG, Honeycomb, TriplePoints
+from physics.fitting.honeycomb import Honeycomb, TriplePoints
 from physics.model.cycles.cycle import Ellipse
 from physics.model.cycles.plane import Plane
 from physics.model.devices.circuit import PLAUSIBLE, Circuit
@@ -15,8 +15,6 @@ from physics.model.scenario import Scenario, View, pump_for
 LEAST_CAPACITANCE = PLAUSIBLE["capacitance"][0]
 # In k_BT: a cycle gains little by passing a triple point farther off, and needs the first.
 _ENOUGH, _AMPLE = 11.0, 40.0
-# An outer line of unknown length is taken to be at least this share of the middle one.
-_UNSEEN_LINE = 0.4
 
 
 @dataclass(frozen=True)
@@ -113,23 +111,16 @@ def circuit_of(
     return circuit, plane
 
 
-def cycle_in(
-    honeycomb: Honeycomb, view: View, points: TriplePoints, unseen: frozenset[str]
-) -> Ellipse:
+def cycle_in(honeycomb: Honeycomb, view: View, points: TriplePoints, lines: Floats) -> Ellipse:
     """The widest cycle in the view that pumps one electron rightwards round one of these points.
 
-    It crosses the three lines that meet there at up to half their length. Where a period is
-    `unseen`, the next triple point may be much nearer than assumed, so it keeps closer.
+    It crosses the three lines that meet there at up to half of `lines`, the length in k_BT that
+    each junction's line is known to have.
     """
     places, upper = points.places, points.upper
-    halves = honeycomb.line_lengths[[1, 0, 2]] / 2
-    # Columns: the step for each k_BT along the middle line and the outer ones, from a lower point.
-    directions = np.asarray(np.linalg.solve(honeycomb.slope, [[-1, 0, 1], [-1, 1, 0]]), float)
-    if unseen:
-        safe = np.clip(_lengths_in(view, points, directions) / 2, UNSEEN_LEG, _ENOUGH)
-        halves = np.minimum(halves, np.maximum(_UNSEEN_LINE * halves[0], safe))
+    halves = lines[[1, 0, 2]] / 2
     legs = np.clip(halves, 1, np.clip(halves.min(), _ENOUGH, _AMPLE))
-    corners = directions * legs
+    corners = honeycomb.directions * legs
     # Steiner's ellipse through the three crossings.
     shift = corners.mean(axis=1)
     shape = 2 * np.cov(corners, bias=True)
@@ -144,16 +135,6 @@ def cycle_in(
     size = max(sizes[best], min(1, _ENOUGH / legs.min()))
     clockwise = bool(upper[best]) == (np.linalg.det(honeycomb.slope) > 0)
     return _ellipse(places[best] + size * shifts[best], size**2 * shape, clockwise)
-
-
-def _lengths_in(view: View, points: TriplePoints, directions: Floats) -> Floats:
-    """In k_BT: how far each kind of line runs from all these points before it leaves the view."""
-    steps = (1 - 2 * points.upper)[:, None, None] * directions
-    to_low, to_high = (
-        np.abs(edge - points.places)[:, :, None] for edge in np.array([view.x, view.y]).T
-    )
-    room = np.where(steps > 0, to_high, to_low)
-    return np.asarray((room / np.maximum(np.abs(steps), 1e-300)).min(axis=(0, 1)))
 
 
 def _ellipse(centre: Floats, shape: Floats, clockwise: bool) -> Ellipse:

@@ -9,7 +9,7 @@ from physics.base import Floats
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting.judge import Verdict, judge
 from physics.fitting.least_squares import Allowance, Trial, refine
-from physics.fitting.periods import with_assumed
+from physics.fitting.periods import shortest_allowed, with_assumed
 from physics.fitting.preparation import PreparedMap
 from physics.fitting.refusals import not_found
 from physics.fitting.samples import Box, Sample, filled
@@ -21,6 +21,9 @@ _WORK, _STEPS = 4e6, 4
 _FIT_SIDE, _PICTURE_SIDE = 150, 300
 # A bin of this many k_BT widens a line by 0.4 %.
 _BIN = 0.6
+# A background that is too stiff leaves waves, to which the lines' widths adapt. It must be stiff
+# while it could imitate lines, but once both periods show it may have this degree.
+_LATTICE_DEGREE = 9
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Fit:
     verdict: Verdict
     box: Box
     borrowed: bool  # whether a period that the map does not show is the similar device's
+    shortest: dict[str, float]  # for each such period, the least that the map allows
 
 
 def finish(candidate: Candidate, prepared: PreparedMap, own_gates: Floats | None) -> Fit:
@@ -40,6 +44,8 @@ def finish(candidate: Candidate, prepared: PreparedMap, own_gates: Floats | None
     side = min(_FIT_SIDE, int(np.sqrt(_WORK / _STEPS / work)))
     picture, allowance = picture.reduced(side, model.honeycomb, _BIN), Allowance(_WORK)
     degree, along_y = model.signal.background_degree, prepared.along_y
+    if model.signal.has_lines and not candidate.verdict.unseen:
+        degree = _LATTICE_DEGREE
     trial = Trial(model, Sample(picture, degree, along_y=along_y), allowance)
     # Only what the model leaves tells how far the sweeps' means can be trusted.
     sample = Sample(picture, degree, along_y=along_y, noise=trial.sample.values - trial.fitted)
@@ -54,7 +60,8 @@ def finish(candidate: Candidate, prepared: PreparedMap, own_gates: Floats | None
         # With no lattice to confirm it, the crossing must also show on these finer points.
         if not len((last := judge(trial)).shown.crossings):
             raise not_found(last.doubt)
-    return Fit(trial, verdict, candidate.box, borrowed)
+    shortest = {name: shortest_allowed(trial, name) for name in sorted(verdict.unseen)}
+    return Fit(trial, verdict, candidate.box, borrowed, shortest)
 
 
 def _work_per_point(trial: Trial) -> float:

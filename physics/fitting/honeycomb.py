@@ -19,17 +19,18 @@ from physics.base import Floats, Ints
 # What an electron that hops rightwards through each junction does to the islands' charges.
 HOPS = np.array([[1, 0], [-1, 1], [0, -1]])
 # The three states that meet in a crossing's lower triple point, and in its upper one.
-MEETING = np.array([[[0, 0], [1, 0], [0, 1]], [[1, 1], [1, 0], [0, 1]]])
+_MEETING = np.array([[[0, 0], [1, 0], [0, 1]], [[1, 1], [1, 0], [0, 1]]])
 # The quantities that set the left and the right island's period.
 PERIODS = ("k_left", "k_right")
 # In k_BT. A K_ii this large puts the next crossing outside any map, so it stands for "not seen".
 FAR = 1e5
-# In k_BT from its triple point: where a cycle crosses an outer line of which little is in the map.
-# That costs about 0.4 % of the charge, and only a few per cent if the line is just 12 k_BT long.
-UNSEEN_LEG = 8.0
+# In k_BT. Between lines that are all this short, the best cycle loses over 2 % of an electron.
+PUMPING_LINE = 14.0
 # With virtual gates an outer junction's line may rise, by up to 20° from an axis. This is the
 # sine times the cosine of that angle.
 _LEAN = 0.32
+# Where only spots show, a gate may act on the other island by at most this share of its own.
+_MOST_CROSS_TALK = 0.85
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class TriplePoints:
     @property
     def states(self) -> Ints:
         """The three states that meet in each, (points, 3, islands)."""
-        return np.asarray(self.cells[:, None] + MEETING[self.upper])
+        return np.asarray(self.cells[:, None] + _MEETING[self.upper])
 
     @property
     def crossings(self) -> Floats:
@@ -111,6 +112,12 @@ class Honeycomb:
         return np.asarray(HOPS @ self.slope)
 
     @property
+    def directions(self) -> Floats:
+        """Columns: the step for each k_BT along the middle line and the outer ones, from a lower
+        triple point."""
+        return np.asarray(np.linalg.solve(self.slope, [[-1, 0, 1], [-1, 1, 0]]), float)
+
+    @property
     def line_lengths(self) -> Floats:
         """In k_BT, from one triple point to the next along each junction's lines."""
         mutual = self.k_mutual
@@ -152,6 +159,16 @@ class Honeycomb:
         (a, b), (c, d) = -self.slope
         left, middle, right = self.normals.prod(axis=1) / np.square(self.normals).sum(axis=1)
         return bool(min(a, d) > 0 and a * d > b * c and max(middle, -_LEAN) < min(left, right))
+
+    @property
+    def is_unsheared(self) -> bool:
+        """Whether each gate acts clearly most on its own island, as far as the periods tell.
+
+        Spots do not show which neighbours a line joins. Adding one period to the other keeps every
+        triple point, but gives a gate a further 100 % of cross-talk.
+        """
+        shares = np.abs(self.lattice[[1, 0], [0, 1]] / np.diag(self.lattice))
+        return FAR in (self.k_left, self.k_right) or bool(shares.max() < _MOST_CROSS_TALK)
 
     def cooled(self, factor: float) -> Self:
         """The same pattern, with lines that are sharper by this factor."""

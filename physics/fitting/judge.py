@@ -2,8 +2,8 @@
 
 A good overall fit proves little: a few strong lines can carry a wrong lattice. So each line or
 spot of the model is measured again on its own, from all the points round it, none of them clipped.
-A triple point counts if it shows its own three lines, or its own spot or triangle. The honeycomb
-holds if a whole crossing counts, nothing is missing or out of place, and little else is left.
+A triple point counts if its own three lines reach it, or if it has its own spot or triangle. The
+honeycomb holds if a whole crossing counts, nothing is missing or out of place, and little is left.
 """
 
 from collections import defaultdict
@@ -22,13 +22,19 @@ from physics.fitting.uncertainty import Uncertainty
 # In standard deviations: what a line and a spot need to count, and what a crossing's lines or
 # spots need together. The search tries so many places that noise reaches about 7.
 _LINE_SHOWS, _SPOT_SHOWS, _CROSSING_SHOWS = 3.0, 5.0, 11.0
+# And what the half of a line that ends at a triple point needs, so that the line does reach it.
+_HALF_SHOWS = 1.5
+# Gain and background can cancel a broad line, so that a model has it and the map does not. So an
+# outer line's height, with the background put back, must be the model's own within this share.
+# The middle line has too little room for that to be measured.
+_CANCELLED = 0.3
 # A feature speaks against the model only by what exceeds this many standard deviations.
 _BENEFIT_OF_DOUBT = 3.0
 # A feature is missing if it has less than this share of the typical height of its like.
 _MISSING = 0.2
-# An electron that enters an island moves a sensor by the same step, whatever the other island
+# An electron that enters an island changes the signal by the same amount, whatever the other island
 # holds. So at a lone crossing, an island's two lines may differ in height by at most this factor.
-_UNEQUAL_STEPS = 2.0
+_UNEQUAL = 2.0
 # A feature may be out of place by the largest of these: k_BT, points, and a share of the distance
 # within a crossing. A single crossing gets a larger share, since real lines bend.
 _ASTRAY_ENERGY, _ASTRAY_POINTS, _ASTRAY_SHARE, _ASTRAY_SHARE_ALONE = 0.3, 0.25, 0.012, 0.08
@@ -48,13 +54,16 @@ _MISFIT_ONE_CROSSING = 0.25
 _MISFIT_LONE_PAIR = 0.05
 # Plateaus that overlap look much the same with closer triple points and a larger cycle.
 _MISFIT_PUMPED = 0.03
+# Noise has at most this many times the power that the quieter half of the points suggests.
+_NOISE_MARGIN = 2.5
 # Widening may add this much to the misfit of the part that it began with, and to the whole.
 _SPOILED_CORE, _SPOILED_WHOLE = 0.006, 0.04
 # And it may move that part's triple points by this share of their distance.
 _MOVED = 0.04
 # In points. A shorter period may be the alias of another, and closer triple points are one.
 _LEAST_PERIOD, _LEAST_DISTANCE = 7.0, 2.5
-# The middle line must span this many sweeps, since a jump between two sweeps looks like one.
+# The middle line, and a lone crossing's ridges, must cross this many sweeps. A jump of charge
+# between two sweeps looks like a line along them.
 _LEAST_SWEEPS = 1.5
 # In points. Nearer to the region's edge, a triple point has no room for three lines.
 _RIM = 2.0
@@ -72,6 +81,8 @@ _FAINTEST = 0.07
 _LINE_POINTS, _SPOT_POINTS = 16, 1.5
 # In points: the scale on which noise is measured, since amplifiers correlate neighbouring points.
 _NOISE_SCALE = 1.5
+# Noise's standard deviation, in units of its median size.
+_PER_MEDIAN = 1.48
 # In χ²: by so much a richer model must beat a plainer one.
 _CLEARLY_BETTER = 25.0
 # The largest standard deviation of a triple point, as a share of the shortest line and of a period.
@@ -97,6 +108,8 @@ class _Feature:
     height: float
     error: float
     astray: float  # in k_BT: how far it is from the model's place, beyond doubt
+    middle: Floats  # of its points
+    is_cancelled: bool = False  # whether the background takes back what the model has here
 
     def has(self, height: float) -> bool:
         """Whether it may have its share of this typical height, with the same sign."""
@@ -107,11 +120,11 @@ class _Feature:
 @dataclass(frozen=True)
 class _Findings:
     counts: Bools  # for each triple point
-    evidence: Floats  # for each triple point: the sum of its features' squared significances
+    evidence: Floats  # for each triple point: the sum of the squared significances that count
     borders: list[tuple[_State, _State]]  # the states between which a feature counts
     missing: bool
     astray: float  # the worst, as a share of what is allowed
-    unequal: bool = False  # whether a lone crossing's steps differ more than a sensor's can
+    unequal: bool = False  # whether a lone crossing's lines differ more than one island's can
 
 
 def judge(trial: Trial) -> Verdict:
@@ -130,20 +143,21 @@ def judge(trial: Trial) -> Verdict:
     significance = max(
         (sum(pair) ** 0.5 for pair in evidence.values() if len(pair) == 2), default=0
     )
-    doubt = _implausible(trial)
     if significance < _CROSSING_SHOWS:
         what = "their own three lines" if has_lines else "a spot of their own"
         doubt = f"the map has no pair of triple points that each show {what}"
-    elif doubt:
-        pass
+    elif absurd := _implausible(trial, is_lone=len(shown.crossings) < 2):
+        doubt = absurd
     elif found.missing:
         doubt = "the best honeycomb has lines or spots that the map lacks"
     elif found.unequal:
-        doubt = "the two lines of one island differ in height, as a sensor's steps would not"
+        doubt = "the two lines of one island differ in height, though both add one electron to it"
     elif found.astray > 1:
         doubt = "the map's lines or spots do not lie where one honeycomb would have them"
     elif left > _allowed_misfit(trial, shown):
         doubt = "the best honeycomb leaves much of the map's structure unexplained"
+    else:
+        doubt = ""
     return Verdict(
         doubt, shown, significance, left, _unseen(found.borders), len(found.borders) >= 3
     )
@@ -162,7 +176,7 @@ def is_too_dense(honeycomb: Honeycomb, pixel: Floats) -> bool:
     return bool(np.linalg.norm(honeycomb.lattice * pixel, axis=1).max() > 1 / _LEAST_PERIOD)
 
 
-def _implausible(trial: Trial) -> str:
+def _implausible(trial: Trial, *, is_lone: bool) -> str:
     honeycomb, pixel = trial.model.honeycomb, trial.sample.picture.pixel
     normals = honeycomb.normals / np.linalg.norm(honeycomb.normals, axis=1, keepdims=True)
     cosines = np.abs(np.sum(normals * np.roll(normals, 1, axis=0), axis=1))
@@ -175,18 +189,23 @@ def _implausible(trial: Trial) -> str:
         return "the triple points are too close to be told apart"
     if cosines.max() > np.cos(np.radians(_LEAST_ANGLE)):
         return "the map shows lines of one direction only, as a single island gives them"
-    rows = abs(np.diff(honeycomb.crossing / pixel, axis=0)[0, 0 if trial.sample.along_y else 1])
-    if trial.model.signal.has_lines and rows < _LEAST_SWEEPS:
-        return "the line between the triple points runs along a sweep, as a jump of charge does"
-    if not honeycomb.is_upright:
+    if trial.model.signal.has_lines:
+        # The sweeps that each line crosses, within the middle one's length of its triple point.
+        slow = 0 if trial.sample.along_y else 1
+        middle, *outer = np.abs(honeycomb.directions[slow]) * honeycomb.k_mutual / pixel[slow]
+        if middle < _LEAST_SWEEPS:
+            return "the line between the triple points runs along a sweep, as a jump of charge does"
+        if is_lone and trial.model.signal is not Steps and min(outer) < _LEAST_SWEEPS:
+            return "a ridge runs along a sweep, as one that a jump of charge has spoiled does"
+    if not honeycomb.is_upright or not (trial.model.signal.has_lines or honeycomb.is_unsheared):
         return "the lines run in directions that two gates would not give them"
     return ""
 
 
-def noise_of(trial: Trial) -> float:
+def _noise_of(trial: Trial) -> float:
     """The white noise that would scatter as much as the leftover does over a few points."""
     smooth = ndimage.gaussian_filter(trial.sample.image(trial.leftover), _NOISE_SCALE)
-    scatter = 1.48 * np.median(np.abs(trial.sample.at_points(smooth)))
+    scatter = _PER_MEDIAN * np.median(np.abs(trial.sample.at_points(smooth)))
     return float(max(scatter * _NOISE_SCALE * np.sqrt(4 * np.pi), trial.leftover.std(), 1e-9))
 
 
@@ -214,35 +233,51 @@ def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
     # A ridge's shape is 1/4 high, and a step's 1.
     highest = max(map(abs, typical)) if trial.model.signal is Steps else 4 * abs(trial.fitted).max()
     faintest = _FAINTEST * highest
-    significance, missing, astray = {}, False, 0.0
-    steps: dict[int, list[_Feature]] = defaultdict(list)
-    for (state, junction), (whole, *halves) in lines.items():
-        complete = all(part.has(typical[junction]) for part in (whole, *halves))
+    shown: dict[frozenset[_State], list[_Feature]] = {}
+    families: dict[int, list[_Feature]] = defaultdict(list)
+    missing = False
+    for (state, junction), parts in lines.items():
+        whole, complete = parts[0], all(part.has(typical[junction]) for part in parts)
         # A sensor that weighs both islands alike hardly sees the middle junction's lines.
         missing |= not complete and junction != 1
-        own = np.sign(typical[junction]) * whole.height / whole.error
-        if complete and own > _LINE_SHOWS and abs(whole.height) > faintest:
-            significance[frozenset([state, tuple(state + HOPS[junction])])] = own
-            steps[junction].append(whole)
-            astray = max(astray, *(part.astray for part in (whole, *halves)))
+        height = np.sign(typical[junction]) * whole.height
+        if (
+            complete
+            and height > max(_LINE_SHOWS * whole.error, faintest)
+            and not whole.is_cancelled
+        ):
+            shown[frozenset([state, tuple(state + HOPS[junction])])] = parts
+            families[junction].append(whole)
     three = np.array(
         [
-            [significance.get(frozenset([a, b]), 0.0) for a, b in _borders(states)]
-            for states in points.states
+            [_reaching(shown.get(frozenset(border), []), place) for border in _borders(states)]
+            for states, place in zip(points.states, points.places, strict=True)
         ]
     ).reshape(-1, 3)
-    borders = [(a, b) for a, b in significance]
+    astray = max((part.astray for parts in shown.values() for part in parts), default=0.0)
     astray /= _allowed_astray(trial, points)
     inner = trial.sample.picture.box.padded(-_RIM * trial.sample.picture.pixel)
     counts = (three.min(axis=1) > 0) & np.array([inner.holds(p) for p in points.places], dtype=bool)
-    is_lone = trial.model.signal is Steps and counts.sum() <= 2
-    unequal = is_lone and any(map(_are_unequal, steps.values()))
-    return _Findings(counts, (three**2).sum(axis=1), borders, missing, astray, unequal)
+    unequal = counts.sum() <= 2 and any(map(_are_unequal, families.values()))
+    borders = [(a, b) for a, b in shown]
+    # One island alone gives one clear line, so only the other two are evidence of a second.
+    evidence = np.square(np.sort(three)[:, :2]).sum(axis=1)
+    return _Findings(counts, evidence, borders, missing, astray, bool(unequal))
 
 
-def _are_unequal(steps: list[_Feature]) -> bool:
-    heights, errors = np.array([(abs(step.height), step.error) for step in steps]).T
-    return bool(heights.max() > _UNEQUAL_STEPS * (heights + _BENEFIT_OF_DOUBT * errors).min())
+def _reaching(parts: list[_Feature], place: Floats) -> float:
+    """A line's significance, from the whole and its halves; 0 if it fades before this place."""
+    if not parts:
+        return 0.0
+    whole = parts[0]
+    near = min(parts, key=lambda part: np.linalg.norm(part.middle - place))
+    reaches = np.sign(whole.height) * near.height > _HALF_SHOWS * near.error
+    return abs(whole.height) / whole.error if reaches else 0.0
+
+
+def _are_unequal(lines: list[_Feature]) -> bool:
+    heights, errors = np.array([(abs(line.height), line.error) for line in lines]).T
+    return bool(heights.max() > _UNEQUAL * (heights + _BENEFIT_OF_DOUBT * errors).min())
 
 
 def stand_alone(trial: Trial, points: TriplePoints) -> Bools:
@@ -266,7 +301,7 @@ def _displacements(trial: Trial, points: TriplePoints) -> tuple[Floats, Floats]:
 
     Lines that meet at a small angle can each be nearly in place, and still meet far off.
     """
-    honeycomb, sample, noise = trial.model.honeycomb, trial.sample, noise_of(trial)
+    honeycomb, sample, noise = trial.model.honeycomb, trial.sample, _noise_of(trial)
     slopes = trial.signal.slopes(trial.gains)
     # Of a period that is not seen, only the other one tells the size.
     stiffness = np.minimum(honeycomb.stiffness, 2 * np.diag(honeycomb.stiffness).min())
@@ -297,7 +332,7 @@ def _typical(features: list[_Feature]) -> float:
 
 def _lines(trial: Trial) -> dict[tuple[_State, int], list[_Feature]]:
     """Each line and then its halves, by the state on one side and the junction that leaves it."""
-    honeycomb, sample, noise = trial.model.honeycomb, trial.sample, noise_of(trial)
+    honeycomb, sample, noise = trial.model.honeycomb, trial.sample, _noise_of(trial)
     (ground, second, _), (_, _, third) = Equilibrium(honeycomb, sample.points).lowest(3)
     codes = ground @ [1, 10_000]
     order = np.argsort(codes, kind="stable")
@@ -325,7 +360,7 @@ def _lines(trial: Trial) -> dict[tuple[_State, int], list[_Feature]]:
             along = [-normal[1], normal[0]] @ sample.points[:, index]
             first = along < np.median(along[own])
             lines[state, junction] = [
-                _line(trial, index[part], cost[part], own[part], noise)
+                _line(trial, junction, index[part], cost[part], own[part], noise)
                 for part in (np.ones_like(first), first, ~first)
                 if own[part].sum() >= 6 and (part.all() or part.sum() >= _LINE_POINTS)
             ]
@@ -339,7 +374,9 @@ def _energy(trial: Trial, state: Ints, index: Ints) -> Floats:
     return np.asarray(state @ gaps + (state @ stiffness @ state - state @ np.diag(stiffness)) / 2)
 
 
-def _line(trial: Trial, index: Ints, cost: Floats, own: Bools, noise: float) -> _Feature:
+def _line(
+    trial: Trial, junction: int, index: Ints, cost: Floats, own: Bools, noise: float
+) -> _Feature:
     step = np.tanh(cost / 2) / 2
     ridge = 0.25 - step**2
     shape, shifted = (step, ridge) if trial.model.signal is Steps else (ridge, -2 * step * ridge)
@@ -350,13 +387,17 @@ def _line(trial: Trial, index: Ints, cost: Floats, own: Bools, noise: float) -> 
     # To first order, a line that is out of place leaves its own derivative.
     (moved, *_), (blur, *_) = _regress(np.vstack([shifted, columns]), trial.leftover[index], noise)
     astray = max(0.0, abs(moved) - _BENEFIT_OF_DOUBT * blur) / max(abs(expected), error)
-    return _Feature(expected + extra, error, astray)
+    (smooth, *_), _ = _regress(columns[:, own], trial.background[index][own], noise)
+    heights = trial.signal.line_heights(trial.gains[:, index], HOPS[junction])
+    meant = np.average(heights[own], weights=ridge[own] + 1e-12)
+    is_cancelled = junction != 1 and abs(expected + smooth - meant) > _CANCELLED * abs(meant)
+    return _Feature(expected + extra, error, astray, place[:, own].mean(axis=1), is_cancelled)
 
 
 def _by_spots(trial: Trial, points: TriplePoints) -> _Findings:
     if not len(points):
         return _Findings(np.zeros(0, dtype=bool), np.zeros(0), [], False, 0.0)
-    honeycomb, sample, noise = trial.model.honeycomb, trial.sample, noise_of(trial)
+    honeycomb, sample, noise = trial.model.honeycomb, trial.sample, _noise_of(trial)
     picture, shape = sample.picture, trial.signal.shapes[0]
     # Spots just outside the region reach into it, and must not be taken for those inside.
     wider = picture.box.padded(picture.box.size / 4)
@@ -378,7 +419,8 @@ def _by_spots(trial: Trial, points: TriplePoints) -> _Findings:
         (extra, _), (error, _) = _regress(columns[:2], trial.leftover[index], noise)
         (_, _, *moved), (_, _, *blur) = _regress(columns, trial.leftover[index], noise)
         astray = max(0.0, *(np.abs(moved) - _BENEFIT_OF_DOUBT * np.array(blur)))
-        spots[i] = _Feature(expected + extra, error, astray / max(abs(expected), error))
+        astray /= max(abs(expected), error)
+        spots[i] = _Feature(expected + extra, error, astray, points.places[i])
     typical, significance = _typical(list(spots.values())), np.zeros(len(points))
     for i, spot in spots.items():
         significance[i] = np.sign(typical) * spot.height / spot.error * spot.has(typical)
@@ -407,22 +449,26 @@ def misfit(trial: Trial) -> float:
     sides = np.array(sample.picture.values.shape)
     width = np.clip(1.5 / steps, 0.8, sides / 20 + 0.8)
 
-    def structure(image: Floats) -> float:
+    def structure(image: Floats) -> Floats:
         fine, coarse = (ndimage.gaussian_filter(image, k * width) for k in (1, 2.5))
-        return float(np.square(fine - coarse).sum())
+        return np.square(fine - coarse)
 
     pattern, leftover = sample.image(np.array([sample.levelled(trial.fitted), trial.leftover]))
+    left = structure(leftover)
     # Sweeps in shuffled order have the same noise, but no lines.
     slow = int(sample.along_y)
     shuffled = np.random.default_rng(0).permutation(leftover, axis=slow)
     shared = np.sum(leftover * np.roll(leftover, 1, slow)) / max(np.sum(leftover**2), 1e-300)
-    noise = structure(shuffled) * (1 - max(shared, 0))
-    return max(0.0, float(structure(leftover) - noise) / max(structure(pattern), 1e-300))
+    noise = structure(shuffled).sum() * (1 - max(shared, 0))
+    # A line that is only a point wide survives the shuffle, but leaves most points quiet.
+    quiet = _PER_MEDIAN**2 * np.median(sample.at_points(left)) * len(sample.values)
+    noise = min(noise, _NOISE_MARGIN * quiet)
+    return max(0.0, float((left.sum() - noise) / max(structure(pattern).sum(), 1e-300)))
 
 
 def is_better(trial: Trial, other: Trial) -> bool:
     """Whether it suits their common sample better than chance, or a slight flaw, would allow."""
-    correlation = (noise_of(trial) / max(trial.leftover.std(), 1e-9)) ** 2
+    correlation = (_noise_of(trial) / max(trial.leftover.std(), 1e-9)) ** 2
     return other.cost - trial.cost > _CLEARLY_BETTER * trial.variance * correlation
 
 

@@ -16,7 +16,7 @@ from physics.fitting.signals import JUNCTIONS, Model
 
 # Unless the map says otherwise, these logarithms are 0 within so much: junctions differ by a
 # factor of about e, and a line passes about half to twice what the generator is set to.
-PRIORS = dict.fromkeys(JUNCTIONS, 1.0) | dict.fromkeys(LINE_GAINS, 0.7)
+_PRIORS = dict.fromkeys(JUNCTIONS, 1.0) | dict.fromkeys(LINE_GAINS, 0.7)
 # No step may take a setting beyond so many times its prior.
 _FARTHEST = 4.0
 # In k_BT. With a shorter line between two triple points, nine states are too few.
@@ -50,7 +50,7 @@ def is_possible(model: Model, sample: Sample) -> bool:
         and np.abs(slope).max() < _SHARPEST
         and abs(a * d - b * c) > _LEAST_ANGLE * np.hypot(a, b) * np.hypot(c, d)
         and np.abs(honeycomb.lattice * pixel).max() < 1 / _DENSEST
-        and all(abs(model.settings.get(name, 0)) < _FARTHEST * PRIORS[name] for name in PRIORS)
+        and all(abs(model.settings.get(name, 0)) < _FARTHEST * _PRIORS[name] for name in _PRIORS)
         and abs(bias_of(model)) + swing(model)
         < _WIDEST_DRIVE * min(honeycomb.k_left, honeycomb.k_right, np.abs(honeycomb.slope).sum())
     )
@@ -75,7 +75,7 @@ class Trial:
         self.gains: Floats = amplitudes.reshape(len(shapes), -1) @ terms
         self.pattern: Floats = amplitudes @ self._columns
         self.residual: Floats = sample.target - self.pattern
-        surprise = sum((model.settings.get(name, 0) / PRIORS[name]) ** 2 for name in PRIORS)
+        surprise = sum((model.settings.get(name, 0) / _PRIORS[name]) ** 2 for name in _PRIORS)
         self.cost = float(self.residual @ self.residual * (1 + surprise / len(self.residual)))
 
     @property
@@ -86,6 +86,10 @@ class Trial:
     def fitted(self) -> Floats:
         """The model's signal, without weights or background."""
         return np.asarray((self.gains * self.signal.shapes).sum(axis=0))
+
+    @cached_property
+    def background(self) -> Floats:
+        return self.sample.background(self.sample.values - self.fitted)
 
     @cached_property
     def leftover(self) -> Floats:
@@ -104,7 +108,9 @@ class Trial:
     @property
     def prior_weights(self) -> Floats:
         """What the priors add to the diagonal of the normal equations."""
-        return np.array([self.variance / PRIORS.get(name, np.inf) ** 2 for name in self.model.free])
+        return np.array(
+            [self.variance / _PRIORS.get(name, np.inf) ** 2 for name in self.model.free]
+        )
 
 
 def refine(trial: Trial, steps: int, tolerance: float = 1.0, damping: float = 1e-3) -> Trial:

@@ -10,7 +10,7 @@ from physics.base import Notice, Weight, term
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting.currents import bias_of
 from physics.fitting.finish import Fit
-from physics.fitting.honeycomb import PERIODS
+from physics.fitting.honeycomb import PERIODS, PUMPING_LINE
 from physics.fitting.known import DEFAULT_FREQUENCY, Known
 from physics.fitting.preparation import PreparedMap
 from physics.model.devices.circuit import Circuit
@@ -24,9 +24,9 @@ _WIDEST_SWEEPS = 4.0
 # A user is told of a misfit above this, and of standard deviations above these: of a gate
 # capacitance as a share of the largest, of another as a share of itself, and of a triple point as
 # a share of the map.
-_MISFIT, _GATE_ERROR, _ISLAND_ERROR, _POINT_ERROR = 0.05, 0.005, 0.03, 0.005
+_MISFIT, _GATE_ERROR, _ISLAND_ERROR, _POINT_ERROR = 0.05, 0.005, 0.025, 0.005
 # In electrons: a cycle's charge may differ from one, or be uncertain, by this much without a word.
-_CHARGE_ERROR = 0.01
+CHARGE_ERROR = 0.01
 
 
 def about_the_map(
@@ -124,13 +124,13 @@ def doubts(fit: Fit, fitted: "FittedMap", charge: float, *, mixes_gates: bool) -
     if blur > _POINT_ERROR:
         text = f"The least certain triple point is fixed to {blur:.1%} of the map."
         yield Notice("triple_point_loose", Weight.WARNING, text)
-    if abs(charge - 1) > _CHARGE_ERROR:
+    if abs(charge - 1) > CHARGE_ERROR:
         text = (
-            f"The cycle pumps {charge:.3f} electrons, not one: the triple points lie only a few "
-            "k_BT apart."
+            f"The cycle pumps {charge:.3f} electrons, not one: it must keep close to its triple "
+            "point, since the next may be only a few k_BT away."
         )
         yield Notice("cycle_not_quantised", Weight.WARNING, text)
-    if fitted.charge_uncertainty > _CHARGE_ERROR:
+    if fitted.charge_uncertainty > CHARGE_ERROR:
         text = (
             f"The map fixes the cycle's charge only to ±{fitted.charge_uncertainty:.2g} electrons."
         )
@@ -158,6 +158,12 @@ def assumptions(fit: Fit, fitted: "FittedMap", known: Known) -> Iterator[Notice]
             f"The map shows too few lines to fix {which}. {origin}, so the capacitances and "
             f"offsets are guesses. {sure}"
         )
+        mutual = fit.trial.model.honeycomb.k_mutual
+        if min(fit.shortest.values()) <= mutual + PUMPING_LINE:
+            text += (
+                f" The next triple points are taken to be at least {PUMPING_LINE:g} k_BT away, as "
+                "a pump needs them. The map is too small to confirm that."
+            )
         yield Notice("period_assumed", Weight.WARNING, text)
     yield _energy_scale(fitted, known, source)
     resistances = ", ".join(f"{value / 1e3:.4g}" for value in circuit.resistance)

@@ -6,7 +6,7 @@ import numpy as np
 
 from physics.base import Floats
 from physics.fitting.currents import bias_of, swing
-from physics.fitting.honeycomb import FAR, PERIODS, UNSEEN_LEG
+from physics.fitting.honeycomb import FAR, PERIODS, PUMPING_LINE
 from physics.fitting.judge import is_better
 from physics.fitting.least_squares import Trial, is_possible, refine
 from physics.fitting.samples import Box
@@ -20,6 +20,10 @@ _SHORTEST, _SHORTEST_SHARE = 4.0, 0.25
 _EQUAL_JUNCTIONS = 2.06
 # An assumed period otherwise puts the next lines this many times as far off as the region's edge.
 _CLEARANCE = 1.5
+# In k_BT. A mere guess must not leave an outer line shorter than this, which would cramp the cycle.
+_SHORTEST_BORROWED = 16.0
+# The shortest line that a map allows is bracketed in so many steps, which is to a few per cent.
+_HALVINGS = 5
 
 
 def _reach(model: Model, box: Box, island: int) -> float:
@@ -68,9 +72,8 @@ def with_assumed(
     equal = np.full(2, _EQUAL_JUNCTIONS * mutual)
     outside = np.maximum([_CLEARANCE * _reach(model, box, island) for island in (0, 1)], equal)
     borrowed = [] if own_gates is None else [_for_gates(model, unseen, own_gates)]
-    # A mere guess must not put the next triple points so near that it cramps the cycle.
     guessed = [name in unseen for name in PERIODS]
-    borrowed = [each for each in borrowed if (each[guessed] >= mutual + 2 * UNSEEN_LEG).all()]
+    borrowed = [each for each in borrowed if (each[guessed] >= mutual + _SHORTEST_BORROWED).all()]
     for values in (*borrowed, equal, outside):
         other = model.changed(**{n: v for n, v in zip(PERIODS, values, strict=True) if n in unseen})
         if is_possible(other, trial.sample):
@@ -82,6 +85,28 @@ def with_assumed(
     # The sample has a trace of the next lines, though not enough for the judge.
     kept = {n: v for n, v in zip(PERIODS, outside, strict=True) if model.values[n] == FAR}
     return Trial(model.changed(**kept), trial.sample, trial.allowance), False
+
+
+def shortest_allowed(trial: Trial, name: str) -> float:
+    """The value of this assumed period below which the next triple points would have shown.
+
+    Lines shorter than `PUMPING_LINE` are not tried, since no cycle could be made safe for them.
+    """
+    mutual = trial.model.honeycomb.k_mutual
+
+    def is_allowed(line: float) -> bool:
+        model = trial.model.changed(**{name: mutual + line})
+        return is_possible(model, trial.sample) and not is_better(
+            trial, Trial(model, trial.sample, trial.allowance)
+        )
+
+    excluded, allowed = PUMPING_LINE, trial.model.values[name] - mutual
+    if allowed <= excluded or is_allowed(excluded):
+        return mutual + min(allowed, excluded)
+    for _ in range(_HALVINGS):
+        line = float(np.sqrt(excluded * allowed))
+        excluded, allowed = (excluded, line) if is_allowed(line) else (line, allowed)
+    return mutual + allowed
 
 
 def _for_gates(model: Model, unseen: frozenset[str], own_gates: Floats) -> Floats:

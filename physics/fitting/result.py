@@ -12,7 +12,7 @@ from physics.files.maps.measured import MeasuredMap
 from physics.fitting import circuits, notices
 from physics.fitting.currents import at_zero_bias, bias_of, device_and_plane, line_gains
 from physics.fitting.finish import Fit, model_on
-from physics.fitting.honeycomb import Honeycomb
+from physics.fitting.honeycomb import Honeycomb, TriplePoints
 from physics.fitting.judge import looseness, stand_alone
 from physics.fitting.known import Known
 from physics.fitting.preparation import PreparedMap
@@ -28,9 +28,9 @@ from physics.model.scenario import Scenario, View
 _NO_CROSS_TALK = (0.002, 0.01)
 # A line's gain this close to 1 changes no cycle's charge, and is not worth a stretched plane.
 _LOSSLESS = 0.03
-# In electrons: what a triple point just outside the map may take from the cycle's charge, which
-# no draw from the fit's uncertainty shows.
-_UNSEEN_NEIGHBOUR = 0.01
+# In electrons. A cycle is refused if what the map leaves open could bring its charge below this.
+# A loss that is certain, as in a warm device, only gets a notice.
+_SAFE_CHARGE = 0.96
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +48,8 @@ class FittedMap:
     region: the part of the map that was fitted.
     model: the fitted signal with its gain and background, in the shape and unit of the map's
         values; NaN outside `region`.
-    charge_uncertainty: one standard deviation of the cycle's adiabatic charge, in electrons; at
-        least 0.01 if a period is assumed.
+    charge_uncertainty: one standard deviation of the cycle's adiabatic charge, in electrons,
+        together with what it would lose if each assumed period were as short as the map allows.
     """
 
     scenario: Scenario
@@ -125,6 +125,25 @@ class _InLabUnits:
             return 0.0  # This model is no pair of islands.
 
 
+def _safe_cycle(
+    lab: _InLabUnits, fit: Fit, region: View, shown: TriplePoints, uncertainty: Uncertainty
+) -> tuple[Ellipse, float, float]:
+    """The cycle, its charge, and that charge's uncertainty.
+
+    An assumed period is a guess, so the cycle is made for the shortest one that the map allows.
+    """
+    model = fit.trial.model
+    cramped, gains = model.changed(**fit.shortest), line_gains(model)
+    cycle = circuits.cycle_in(lab.honeycomb(model), region, shown, cramped.honeycomb.line_lengths)
+    charge = lab.charge(model, cycle, gains)
+    changes = [lab.charge(each, cycle, gains) - charge for each in uncertainty.draws()]
+    lost = lab.charge(cramped, cycle, gains) - charge
+    error = float(np.sqrt(np.mean(np.square(changes)) + lost**2))
+    if error > notices.CHARGE_ERROR and charge - error < _SAFE_CHARGE:
+        raise not_found("too little shows round the triple points to be sure of a cycle's charge")
+    return cycle, charge, error
+
+
 def describe(measured: MeasuredMap, prepared: PreparedMap, fit: Fit, known: Known) -> FittedMap:
     model, lab = fit.trial.model, _InLabUnits(prepared, fit, known)
     energy_per_point = np.abs(model.honeycomb.slope * prepared.picture.pixel).max()
@@ -144,16 +163,13 @@ def describe(measured: MeasuredMap, prepared: PreparedMap, fit: Fit, known: Know
         raise not_found("the map does not fix a pair of triple points within their cell")
     errors["triple_points"] = errors["triple_points"][kept]
 
-    cycle = circuits.cycle_in(honeycomb, region, shown, fit.verdict.unseen)
+    cycle, charge, charge_error = _safe_cycle(lab, fit, region, shown, uncertainty)
     slack = 3 * errors["gate_capacitance"] / np.abs(values["gate_capacitance"]).max()
     like = replace(known.circuit, temperature=lab.temperature(model))
     circuit, plane = circuits.circuit_of(
         honeycomb, like, np.array(cycle.center), np.clip(slack, *_NO_CROSS_TALK)
     )
     gains = line_gains(model)
-    charge = lab.charge(model, cycle, gains)
-    changes = [lab.charge(each, cycle, gains) - charge for each in uncertainty.draws()]
-    scatter = float(np.sqrt(np.mean(np.square(changes))))
     drive, mixes_gates = known.drive, plane.names != ("V_g1", "V_g2")
     if drive.target is not None and drive.target < 0:
         cycle = cycle.backwards()
@@ -171,7 +187,7 @@ def describe(measured: MeasuredMap, prepared: PreparedMap, fit: Fit, known: Know
         notices=(),
         region=region,
         model=model_on(measured, prepared, fit),
-        charge_uncertainty=max(scatter, _UNSEEN_NEIGHBOUR) if fit.verdict.unseen else scatter,
+        charge_uncertainty=charge_error,
     )
     said = (
         *notices.about_the_map(measured, prepared, fit, fitted, known),

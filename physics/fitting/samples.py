@@ -16,6 +16,8 @@ _MEDIAN_STEP = 0.954
 # The weight of the difference between two sweeps' means, when nothing drifts. At 1/√2 it is as
 # noisy as any other point.
 _FULL_TRUST = 0.7
+# A mixture of polynomials with this share of the largest one's power is rounding.
+_NEGLIGIBLE = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +123,11 @@ def filled(values: Floats) -> Floats:
     return np.asarray(values[tuple(np.asarray(nearest))])
 
 
+def white_noise(sweeps: Floats) -> float:
+    """Its standard deviation, from the steps between neighbouring points. Lines hardly add."""
+    return float(np.median(np.abs(np.diff(sweeps))) / _MEDIAN_STEP)
+
+
 class Sample:
     """A picture's measured points, and the weighting that makes their noise about white.
 
@@ -143,13 +150,13 @@ class Sample:
         self._counts = self._known.sum(axis=1)[self._known.any(axis=1)]
         self._starts = np.cumsum(self._counts) - self._counts
         noise = self.values if noise is None else noise
-        scatter = np.median(np.abs(np.diff(noise))) / _MEDIAN_STEP
+        scatter = white_noise(noise)
         jumps = np.diff(self._means(noise)) * np.sqrt(self._counts[1:])
         self._trust = min(_FULL_TRUST, scatter / max(jumps.std(), 1e-300)) if len(jumps) else 0.0
         scaled = (self.points.T - picture.box.middle) / (picture.box.size / 2)
         x, y = (legendre.legvander(axis, degree).T for axis in scaled.T)
         self._terms = np.array([x[n - j] * y[j] for n in range(degree + 1) for j in range(n + 1)])
-        self._background = orthonormal(self._weighed(self._terms[1:]))
+        self._smooth = _orthonormal(self._weighed(self._terms[1:]))
 
     def polynomials(self, degree: int) -> Floats:
         """Rows: the polynomials in x and y up to this degree, at the points."""
@@ -168,19 +175,25 @@ class Sample:
     def clean(self, values: Floats) -> Floats:
         """Rows of values at the points, weighted and without background."""
         weighted = self._weighed(values)
-        weighted -= weighted @ self._background.T @ self._background
+        weighted -= weighted @ self._smooth.T @ self._smooth
         return weighted
 
     @cached_property
     def target(self) -> Floats:
         return self.clean(self.values)
 
+    def _centred(self, values: Floats) -> Floats:
+        return values - np.repeat(self._means(values), self._counts, axis=-1)
+
+    def background(self, values: Floats) -> Floats:
+        """The polynomial that suits `values` best, beside an offset for each sweep."""
+        terms = self._centred(self._terms[1:])
+        amounts = np.linalg.pinv(terms @ terms.T, _NEGLIGIBLE, hermitian=True) @ (terms @ values)
+        return np.asarray(amounts @ self._terms[1:])
+
     def levelled(self, values: Floats) -> Floats:
-        """What is left of `values` without the best background and an offset for each sweep."""
-        rows = np.vstack([values, self._terms[1:]])
-        rows -= np.repeat(self._means(rows), self._counts, axis=-1)
-        background = orthonormal(rows[1:])
-        return np.asarray(rows[0] - background @ rows[0] @ background)
+        """What is left of `values` without that background and those offsets."""
+        return self._centred(values - self.background(values))
 
     def image(self, values: Floats, gaps: float = 0.0) -> Floats:
         """Values at the points as (…, y, x)."""
@@ -193,9 +206,9 @@ class Sample:
         return np.asarray((image.T if self.along_y else image)[self._known])
 
 
-def orthonormal(rows: Floats) -> Floats:
+def _orthonormal(rows: Floats) -> Floats:
     """Rows that span the same space."""
     size, mixture = np.linalg.eigh(rows @ rows.T)
-    kept = size > 1e-11 * size.max()
+    kept = size > _NEGLIGIBLE * size.max()
     result: Floats = (mixture[:, kept] / np.sqrt(size[kept])).T @ rows
     return result

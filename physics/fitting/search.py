@@ -48,6 +48,9 @@ _MUTUAL_ENERGIES = (12.0, 30.0)
 # Where two plateaus overlap they cancel, so their triple points are closer and the cycle is larger
 # than the spots suggest. These pairs of factors are tried. The first is for spots that heat widens.
 _OVERLAPS = ((1.0, 0.7), (1.0, 1.0), (0.8, 1.15), (0.6, 1.25), (0.4, 1.45))
+# A part of a map of spots is tried if its lattice explains so many, and if the part has less than
+# this share of the map's area.
+_LEAST_REPEATED, _SMALLER_PART = 4, 0.7
 # A pair of spots may be fitted apart from the others if those are this many times as far off.
 _ISOLATION = 1.4
 # In k_BT. Lines this short are so broad that they reach a pattern which lies a little off.
@@ -263,10 +266,10 @@ class Search:
         points = best.honeycomb.crossing
         pair = Box(points.min(axis=0), points.max(axis=0))
         # Any two spots look like a crossing. They are one only if the map repeats them.
-        if best.unseen or best.merit < 4:
+        if best.unseen or best.merit < _LEAST_REPEATED:
             return
         box = pair.padded(np.abs(best.honeycomb.periods).max(axis=0)).within(self._whole)
-        if box.size.prod() < 0.7 * self._whole.size.prod():
+        if box.size.prod() < _SMALLER_PART * self._whole.size.prod():
             yield box, distinct[:2]
         if margin := _clearance(best.spots, points):
             alone = best.honeycomb.without_periods(frozenset(PERIODS))

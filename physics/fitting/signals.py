@@ -84,6 +84,10 @@ class Signal:
         """The derivatives of Σ gains · shapes by the model's free quantities and settings."""
         raise NotImplementedError
 
+    def line_heights(self, gains: Floats, hop: Ints) -> Floats:
+        """If it `has_lines`: the factor of this hop's step or ridge, for each column of gains."""
+        raise NotImplementedError
+
 
 class Equilibrium:
     """The Boltzmann distribution at `points` (2, P)."""
@@ -144,6 +148,9 @@ class Steps(Signal):
 
     def slopes(self, gains: Floats) -> dict[str, Floats]:
         return self._state.slopes(self._state.response(_OFFSETS @ gains))
+
+    def line_heights(self, gains: Floats, hop: Ints) -> Floats:
+        return np.asarray(-hop @ gains)
 
 
 class Peaks(Signal):
@@ -206,3 +213,7 @@ class Ridges(JoinedPeaks):
     """The same shapes where the lines are what shows, as with a lock-in on a gate."""
 
     has_lines = True
+
+    def line_heights(self, gains: Floats, hop: Ints) -> Floats:
+        left, right = hop
+        return np.asarray([0, left * left, right * right, left * right] @ gains)

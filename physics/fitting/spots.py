@@ -8,13 +8,15 @@ from scipy import ndimage
 
 from physics.base import Bools, Floats, checkpoint
 from physics.fitting.honeycomb import PERIODS, Honeycomb
-from physics.fitting.samples import Box, Picture, filled
+from physics.fitting.samples import Box, Picture, filled, white_noise
 
 # The map is binned to at most this side.
 _SIDE = 160
 # Spots are outlined at these shares of the highest: a low level finds the faint ones, and a high
 # level parts those that touch.
 _LEVELS = (0.5, 0.25, 0.75)
+# In points: the blur of a map whose noise is below this share of its highest spot, and of others.
+_QUIET, _QUIET_BLUR, _NOISY_BLUR = 0.03, 0.7, 1.2
 # A spot must stand this many standard deviations above the noise.
 _LEAST_HEIGHT = 4.5
 # In a pumped current, the highest spot of one sign is at least this share of the other's.
@@ -78,8 +80,8 @@ def find_spots(picture: Picture) -> list[Spots]:
     """The spots at each level that has two or more; none without a flat floor between them."""
     picture = picture.at_most(_SIDE)
     values = _above_floor(picture)
-    noise = np.median(np.abs(np.diff(values, axis=1))) / 0.954
-    width = 0.7 if noise < 0.03 * np.abs(values).max() else 1.2
+    noise = white_noise(values)
+    width = _QUIET_BLUR if noise < _QUIET * np.abs(values).max() else _NOISY_BLUR
     smooth = ndimage.gaussian_filter(values, width)
     smooth /= smooth.flat[np.abs(smooth).argmax()] or 1
     least = _LEAST_HEIGHT * noise / (2 * np.sqrt(np.pi) * width) / (np.abs(values).max() or 1)
@@ -180,15 +182,14 @@ def _periods(spots: Spots, pair: list[int], axis: int) -> list[Floats]:
 def _merit(honeycomb: Honeycomb, periods: Floats, spots: Spots, box: Box) -> float:
     """The spots that it explains, less those that it wrongly predicts; 0 if it is absurd.
 
-    One lattice of spots can be joined into hexagons in several ways. Of those, the one with the
-    least cross-talk gets a little more.
+    One lattice of spots can be joined into hexagons in several ways. Of those that two gates can
+    give, the one with the least cross-talk gets a little more.
     """
     if (
         honeycomb.line_lengths.min() < _SHORTEST_SHARE * honeycomb.k_mutual
-        or not honeycomb.is_upright
+        or not (honeycomb.is_upright and honeycomb.is_unsheared)
+        or np.abs(np.linalg.det(honeycomb.lattice)) * box.size.prod() > _MOST_SPOTS
     ):
-        return 0.0
-    if np.abs(np.linalg.det(honeycomb.lattice)) * box.size.prod() > _MOST_SPOTS:
         return 0.0
     wider = box.padded(np.full(2, np.sqrt(spots.area)))
     predicted = honeycomb.triple_points(wider.low, wider.high).places

@@ -73,7 +73,7 @@ class Uncertainty:
         random, values = np.random.default_rng(0), self._model.values
         middle = [values[name] for name in self._free]
         for drawn in random.multivariate_normal(middle, widest, _DRAWS, check_valid="ignore"):
-            # The map rules out nearer lines, so an assumed period can only be longer.
+            # The map may rule out nearer lines, so a shorter period is not drawn but sought.
             longer = {
                 name: values[name] * np.exp(_ASSUMED_ERROR * abs(random.normal()))
                 for name in PERIODS

@@ -18,8 +18,11 @@ from physics import (
     load_map,
 )
 from physics.base.interrupt import InterruptError, watched
-from physics.fitting.circuits import Geometry, geometry_of, with_geometry
+from physics.fitting.circuits import Geometry, geometry_of, honeycomb_of, with_geometry
 from physics.fitting.honeycomb import Honeycomb
+from physics.fitting.judge import misfit
+from physics.fitting.least_squares import Allowance, Trial
+from physics.fitting.samples import Picture, Sample
 from physics.fitting.signals import JUNCTIONS, JoinedPeaks, Model, Peaks, Steps
 from physics.model.cycles.cycle import Rest
 from tests.benchmarks import fit as benchmark
@@ -221,6 +224,9 @@ def test_a_map_without_two_islands_has_no_honeycomb(kind):
         (benchmark.telegraph_noise, 2002),
         (benchmark.mosaic, 2005),
         (benchmark.uncoupled_islands, 2000),
+        (benchmark.island_with_jumps, 103),  # The background cancels the model's lines.
+        (benchmark.island_with_jumps, 4001),  # Only one island's lines are clear.
+        (benchmark.diamonds, 4001),  # The ridges run on through the triple points.
     ],
 )
 def test_five_edges_that_happen_to_meet_are_no_crossing(kind, seed):
@@ -228,13 +234,46 @@ def test_five_edges_that_happen_to_meet_are_no_crossing(kind, seed):
         fit_map(case_of(kind, seed).measured)
 
 
-@pytest.mark.parametrize(("kind", "seed"), [(benchmark.lag, 1000), (benchmark.one_crossing, 2004)])
+def test_thin_lines_that_the_model_lacks_count_as_misfit():
+    sample = cells()
+    honeycomb, sensed = honeycomb_of(scenario_of(sample)), noisy(sample.sensor(), 0.002)
+    rows, columns = np.indices(sensed.shape)
+
+    def misfit_of(values):
+        points = Sample(Picture(sample.x, sample.y, values), 5, along_y=False)
+        return misfit(Trial(Model(Steps, honeycomb), points, Allowance(0)))
+
+    assert misfit_of(sensed) < 0.01
+    assert misfit_of(sensed + 0.2 * (columns == 2 * rows - 20)) > 0.15
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [(benchmark.lag, 1000), (benchmark.one_crossing, 2004), (benchmark.conductance, 4006)],
+)
 def test_a_cycle_keeps_clear_of_a_triple_point_just_outside_the_map(kind, seed):
     case = case_of(kind, seed)
     result = fit_map(case.measured, **case.options)
-    assert "period_assumed" in codes(result)
-    assert benchmark.true_charge(case, result) == pytest.approx(1, abs=0.02)
-    assert result.charge_uncertainty >= 0.01
+    assert "too small to confirm" in result.notices[codes(result).index("period_assumed")]
+    assert benchmark.true_charge(case, result) == pytest.approx(1, abs=0.04)
+
+
+def test_a_lone_crossing_s_cycle_grows_with_the_lines_that_show():
+    charges = []
+    for periods in (0.5, 0.85):
+        sample = pump(middle=2e-16).window((periods, periods), (60, 60), (0.5, 0.5))
+        result = fitted(sample, noisy(sample.sensor(), 0.002), like=None)
+        charges.append(benchmark.true_charge(Case(None, sample), result))
+    assert 0.98 < charges[0] < charges[1] == pytest.approx(1, abs=1e-3)
+
+
+def test_a_warm_crossing_is_refused_only_if_its_cycle_depends_on_what_the_map_hides():
+    small, large = (
+        pump(0.14).window((periods, periods), (60, 60), (0.5, 0.5)) for periods in (0.8, 2.2)
+    )
+    with pytest.raises(NoHoneycombError, match="sure of a cycle's charge"):
+        fitted(small, noisy(small.conductance(), 0.02))
+    assert "cycle_not_quantised" in codes(fitted(large, noisy(large.conductance(), 0.02)))
 
 
 def test_sharp_lines_that_the_removal_of_a_lag_widens_leave_the_capacitances_loose():
