@@ -2,8 +2,8 @@
 
 A good overall fit proves little: a few strong lines can carry a wrong lattice. So each line or
 spot of the model is measured again on its own, from all the points round it, none of them clipped.
-A triple point counts if its own three lines reach it, or if it has its own spot or triangle. The
-honeycomb holds if a whole crossing counts, nothing is missing or out of place, and little is left.
+A triple point counts if it shows its own three lines, or its own spot or triangle. The honeycomb
+holds if a whole crossing counts, nothing is missing or out of place, and little else is left.
 """
 
 from collections import defaultdict
@@ -22,7 +22,7 @@ from physics.fitting.uncertainty import Uncertainty
 # In standard deviations: what a line and a spot need to count, and what a crossing's lines or
 # spots need together. The search tries so many places that noise reaches about 7.
 _LINE_SHOWS, _SPOT_SHOWS, _CROSSING_SHOWS = 3.0, 5.0, 11.0
-# And what the half of a line that ends at a triple point needs, so that the line does reach it.
+# And what each half of a line needs, since an edge that breaks off is no line of a honeycomb.
 _HALF_SHOWS = 1.5
 # Gain and background can cancel a broad line, so that a model has it and the map does not. So an
 # outer line's height, with the background put back, must be the model's own within this share.
@@ -108,7 +108,6 @@ class _Feature:
     height: float
     error: float
     astray: float  # in k_BT: how far it is from the model's place, beyond doubt
-    middle: Floats  # of its points
     is_cancelled: bool = False  # whether the background takes back what the model has here
 
     def has(self, height: float) -> bool:
@@ -124,7 +123,7 @@ class _Findings:
     borders: list[tuple[_State, _State]]  # the states between which a feature counts
     missing: bool
     astray: float  # the worst, as a share of what is allowed
-    unequal: bool = False  # whether a lone crossing's lines differ more than one island's can
+    unlike: bool = False  # whether a lone crossing's outer lines differ as no two islands' can
 
 
 def judge(trial: Trial) -> Verdict:
@@ -150,8 +149,8 @@ def judge(trial: Trial) -> Verdict:
         doubt = absurd
     elif found.missing:
         doubt = "the best honeycomb has lines or spots that the map lacks"
-    elif found.unequal:
-        doubt = "the two lines of one island differ in height, though both add one electron to it"
+    elif found.unlike:
+        doubt = "the lines differ in height or sign, though each adds one electron to an island"
     elif found.astray > 1:
         doubt = "the map's lines or spots do not lie where one honeycomb would have them"
     elif left > _allowed_misfit(trial, shown):
@@ -233,46 +232,38 @@ def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
     # A ridge's shape is 1/4 high, and a step's 1.
     highest = max(map(abs, typical)) if trial.model.signal is Steps else 4 * abs(trial.fitted).max()
     faintest = _FAINTEST * highest
-    shown: dict[frozenset[_State], list[_Feature]] = {}
+    significance, missing, astray = {}, False, 0.0
     families: dict[int, list[_Feature]] = defaultdict(list)
-    missing = False
     for (state, junction), parts in lines.items():
-        whole, complete = parts[0], all(part.has(typical[junction]) for part in parts)
+        whole, sign = parts[0], np.sign(typical[junction])
+        complete = all(part.has(typical[junction]) for part in parts)
         # A sensor that weighs both islands alike hardly sees the middle junction's lines.
         missing |= not complete and junction != 1
-        height = np.sign(typical[junction]) * whole.height
-        if (
-            complete
-            and height > max(_LINE_SHOWS * whole.error, faintest)
-            and not whole.is_cancelled
-        ):
-            shown[frozenset([state, tuple(state + HOPS[junction])])] = parts
+        is_clear = sign * whole.height > max(_LINE_SHOWS * whole.error, faintest)
+        is_unbroken = all(sign * part.height > _HALF_SHOWS * part.error for part in parts)
+        if complete and is_clear and is_unbroken and not whole.is_cancelled:
+            border = frozenset([state, tuple(state + HOPS[junction])])
+            significance[border] = abs(whole.height) / whole.error
             families[junction].append(whole)
+            astray = max(astray, *(part.astray for part in parts))
     three = np.array(
         [
-            [_reaching(shown.get(frozenset(border), []), place) for border in _borders(states)]
-            for states, place in zip(points.states, points.places, strict=True)
+            [significance.get(frozenset(border), 0.0) for border in _borders(states)]
+            for states in points.states
         ]
     ).reshape(-1, 3)
-    astray = max((part.astray for parts in shown.values() for part in parts), default=0.0)
     astray /= _allowed_astray(trial, points)
     inner = trial.sample.picture.box.padded(-_RIM * trial.sample.picture.pixel)
     counts = (three.min(axis=1) > 0) & np.array([inner.holds(p) for p in points.places], dtype=bool)
-    unequal = counts.sum() <= 2 and any(map(_are_unequal, families.values()))
-    borders = [(a, b) for a, b in shown]
+    unlike = any(map(_are_unequal, families.values()))
+    if trial.model.signal is Steps:
+        # A sensor feels an electron on either island with the same sign. The left junction's hop
+        # adds one and the right junction's takes one away, so their steps must be opposite.
+        unlike |= typical[0] * typical[2] > 0
+    borders = [(a, b) for a, b in significance]
     # One island alone gives one clear line, so only the other two are evidence of a second.
     evidence = np.square(np.sort(three)[:, :2]).sum(axis=1)
-    return _Findings(counts, evidence, borders, missing, astray, bool(unequal))
-
-
-def _reaching(parts: list[_Feature], place: Floats) -> float:
-    """A line's significance, from the whole and its halves; 0 if it fades before this place."""
-    if not parts:
-        return 0.0
-    whole = parts[0]
-    near = min(parts, key=lambda part: np.linalg.norm(part.middle - place))
-    reaches = np.sign(whole.height) * near.height > _HALF_SHOWS * near.error
-    return abs(whole.height) / whole.error if reaches else 0.0
+    return _Findings(counts, evidence, borders, missing, astray, unlike and counts.sum() <= 2)
 
 
 def _are_unequal(lines: list[_Feature]) -> bool:
@@ -391,7 +382,7 @@ def _line(
     heights = trial.signal.line_heights(trial.gains[:, index], HOPS[junction])
     meant = np.average(heights[own], weights=ridge[own] + 1e-12)
     is_cancelled = junction != 1 and abs(expected + smooth - meant) > _CANCELLED * abs(meant)
-    return _Feature(expected + extra, error, astray, place[:, own].mean(axis=1), is_cancelled)
+    return _Feature(expected + extra, error, astray, is_cancelled)
 
 
 def _by_spots(trial: Trial, points: TriplePoints) -> _Findings:
@@ -419,8 +410,7 @@ def _by_spots(trial: Trial, points: TriplePoints) -> _Findings:
         (extra, _), (error, _) = _regress(columns[:2], trial.leftover[index], noise)
         (_, _, *moved), (_, _, *blur) = _regress(columns, trial.leftover[index], noise)
         astray = max(0.0, *(np.abs(moved) - _BENEFIT_OF_DOUBT * np.array(blur)))
-        astray /= max(abs(expected), error)
-        spots[i] = _Feature(expected + extra, error, astray, points.places[i])
+        spots[i] = _Feature(expected + extra, error, astray / max(abs(expected), error))
     typical, significance = _typical(list(spots.values())), np.zeros(len(points))
     for i, spot in spots.items():
         significance[i] = np.sign(typical) * spot.height / spot.error * spot.has(typical)

@@ -227,6 +227,7 @@ def test_a_map_without_two_islands_has_no_honeycomb(kind):
         (benchmark.island_with_jumps, 103),  # The background cancels the model's lines.
         (benchmark.island_with_jumps, 4001),  # Only one island's lines are clear.
         (benchmark.diamonds, 4001),  # The ridges run on through the triple points.
+        (benchmark.mosaic, 306),  # Its two islands would move the sensor in opposite directions.
     ],
 )
 def test_five_edges_that_happen_to_meet_are_no_crossing(kind, seed):
