@@ -15,6 +15,7 @@ from collections.abc import Callable
 import numpy as np
 
 from physics.base import ScenarioError, checks, term
+from physics.base.errors import NoHoneycombError
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting.circuits import honeycomb_of
 from physics.fitting.finish import finish
@@ -78,10 +79,18 @@ def fit_map(
     if candidate is None:
         raise (not_refined if start else not_found)(search.doubt)
     advance(0.6)
-    fit = finish(candidate, prepared, known.own_gates(prepared.half))
-    result = describe(measured, prepared, fit, known)
-    report(1.0)
-    return result
+    refusals = []
+    # Only the last fit tells how well a crossing is fixed, and another may be fixed better.
+    for each in (candidate, *search.runners_up):
+        try:
+            fit = finish(each, prepared, known.own_gates(prepared.half))
+            result = describe(measured, prepared, fit, known)
+        except NoHoneycombError as refusal:
+            refusals.append(refusal)
+        else:
+            report(1.0)
+            return result
+    raise refusals[0]
 
 
 def _find(

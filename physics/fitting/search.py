@@ -27,6 +27,9 @@ _MOST_CROSSINGS, _MOST_LATTICES, _MOST_WIDENED = 16, 5, 3
 _MARGIN_POINTS, _MARGIN_SHARE = 11, 0.5
 # A region grows by this factor, until so many in a row have failed.
 _GROWTH, _MOST_FAILURES = 1.5, 2
+# More points should make a lone crossing clearer. If it keeps less than this share of its
+# significance, they belong to cells of another size.
+_DILUTED = 0.6
 # Guesses are compared and first refined on about this many points squared.
 _ROUGH_SIDE, _ROUGH_SIDE_SPOTS = 48, 64
 # A pumped current takes far more work, so it gets about this many points on its spots.
@@ -87,6 +90,7 @@ class Search:
         self._whole, self._guide, self._report = prepared.picture.box, guide, report
         self._allowance = Allowance(0)
         self._failed: list[Verdict] = []
+        self.runners_up: list[Candidate] = []  # the other crossings that hold, the best first
         self.spots = find_spots(self._picture)
 
     @property
@@ -170,6 +174,8 @@ class Search:
             wider = self._attempt(best.trial.model, box.within(self._whole), best.verdict.unseen)
             if not (wider and wider.holds) or (core.holds and spoils(wider.trial, core.trial)):
                 return False
+            if best.holds and _is_diluted(wider.verdict, best.verdict):
+                return False
             best, core = wider, core if core.holds else wider
             return True
 
@@ -232,7 +238,9 @@ class Search:
             first = self._attempt(model, box, model.held)
             if first and first.verdict.is_promising and (widest := self._widened(first)).holds:
                 held.append(widest)
-        return max(held, key=_merit, default=None)
+        held.sort(key=_merit, reverse=True)
+        self.runners_up = held[1:]
+        return held[0] if held else None
 
     def for_spots(self, played: Played | None, *, both_signs: bool) -> Candidate | None:
         """Spots of `both_signs` are a pumped current. Others are peaks or bias triangles."""
@@ -345,6 +353,12 @@ def _plateaus(guess: SpotGuess, played: Played) -> Iterator[Model]:
             honeycomb = honeycomb.cooled(mutual / honeycomb.k_mutual).without_periods(guess.unseen)
             settings = dict.fromkeys(LINE_GAINS, np.log(larger * gain))
             yield Model(Pumped, honeycomb, settings, guess.unseen, played)
+
+
+def _is_diluted(wider: Verdict, before: Verdict) -> bool:
+    """Whether a larger region brings no further crossing, and makes the first one less clear."""
+    is_lone = len(wider.shown.crossings) == 1
+    return is_lone and wider.significance < _DILUTED * before.significance
 
 
 def _merit(candidate: Candidate) -> tuple[int, float]:
