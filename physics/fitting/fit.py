@@ -80,8 +80,8 @@ def fit_map(
         raise (not_refined if start else not_found)(search.doubt)
     advance(0.6)
     refusals = []
-    # Only the last fit tells how well a crossing is fixed, and another may be fixed better.
-    for each in (candidate, *search.runners_up):
+    # Only the last fit tells how well a crossing is fixed. If poorly, a clearer one may serve.
+    for each in (candidate, *search.clearer):
         try:
             fit = finish(each, prepared, known.own_gates(prepared.half))
             result = describe(measured, prepared, fit, known)

@@ -90,7 +90,7 @@ class Search:
         self._whole, self._guide, self._report = prepared.picture.box, guide, report
         self._allowance = Allowance(0)
         self._failed: list[Verdict] = []
-        self.runners_up: list[Candidate] = []  # the other crossings that hold, the best first
+        self.clearer: list[Candidate] = []  # than the lone crossing that was chosen for its place
         self.spots = find_spots(self._picture)
 
     @property
@@ -239,7 +239,7 @@ class Search:
             if first and first.verdict.is_promising and (widest := self._widened(first)).holds:
                 held.append(widest)
         held.sort(key=_merit, reverse=True)
-        self.runners_up = held[1:]
+        self.clearer = [each for each in held if _is_diluted(held[0].verdict, each.verdict)]
         return held[0] if held else None
 
     def for_spots(self, played: Played | None, *, both_signs: bool) -> Candidate | None:
@@ -355,10 +355,10 @@ def _plateaus(guess: SpotGuess, played: Played) -> Iterator[Model]:
             yield Model(Pumped, honeycomb, settings, guess.unseen, played)
 
 
-def _is_diluted(wider: Verdict, before: Verdict) -> bool:
-    """Whether a larger region brings no further crossing, and makes the first one less clear."""
-    is_lone = len(wider.shown.crossings) == 1
-    return is_lone and wider.significance < _DILUTED * before.significance
+def _is_diluted(verdict: Verdict, other: Verdict) -> bool:
+    """Whether it has only one crossing, and that is much less clear than the other's."""
+    is_lone = len(verdict.shown.crossings) == 1
+    return is_lone and verdict.significance < _DILUTED * other.significance
 
 
 def _merit(candidate: Candidate) -> tuple[int, float]:

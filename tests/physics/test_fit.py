@@ -158,6 +158,13 @@ def test_uneven_cells_are_fitted_where_they_lie():
     assert len(result.triple_points) < len(sample.triple_points()) / 2
 
 
+@pytest.mark.parametrize(
+    ("kind", "seed"), [(benchmark.uneven_cells, 5001), (benchmark.varying_gain, 200)]
+)
+def test_a_part_that_holds_only_roughly_is_right_or_refused(kind, seed):
+    assert benchmark.outcome(case_of(kind, seed))[0] != "wrong"
+
+
 def test_only_a_chosen_region_is_fitted():
     sample = cells()
     pair = geometry_of(scenario_of(sample)).triple_points
