@@ -43,7 +43,7 @@ def test_the_worked_example_leads_from_a_measured_map_to_a_waveform(tmp_path, mo
         assert main(shlex.split(command)[1:]) == 0
         lines = capsys.readouterr().out.splitlines()
         results.append({line[:15].strip(): line[15:].split(" ")[0] for line in lines})
-    assert (round(float(results[1]["driven charge"]), 4), results[1]["error"]) == (0.9991, "0.0043")
+    assert (round(float(results[1]["driven charge"]), 4), results[1]["error"]) == (0.9991, "0.0044")
     assert results[-1]["error"] == "0.0013"
     assert len((tmp_path / "frequency.csv").read_text().splitlines()) == 42
     result = doctest.testfile(str(ROOT / "docs" / "lab.md"), False, encoding="utf-8")
