@@ -27,6 +27,9 @@ _MOST_CROSSINGS, _MOST_LATTICES, _MOST_WIDENED = 16, 5, 3
 _MARGIN_POINTS, _MARGIN_SHARE = 11, 0.5
 # A region grows by this factor, until so many in a row have failed.
 _GROWTH, _MOST_FAILURES = 1.5, 2
+# More points should make a lone crossing clearer. If it keeps less than this share of its
+# significance, they belong to cells of another size.
+_DILUTED = 0.6
 # Guesses are compared and first refined on about this many points squared.
 _ROUGH_SIDE, _ROUGH_SIDE_SPOTS = 48, 64
 # A pumped current takes far more work, so it gets about this many points on its spots.
@@ -48,6 +51,9 @@ _MUTUAL_ENERGIES = (12.0, 30.0)
 # Where two plateaus overlap they cancel, so their triple points are closer and the cycle is larger
 # than the spots suggest. These pairs of factors are tried. The first is for spots that heat widens.
 _OVERLAPS = ((1.0, 0.7), (1.0, 1.0), (0.8, 1.15), (0.6, 1.25), (0.4, 1.45))
+# A part of a map of spots is tried if its lattice explains so many, and if the part has less than
+# this share of the map's area.
+_LEAST_REPEATED, _SMALLER_PART = 4, 0.7
 # A pair of spots may be fitted apart from the others if those are this many times as far off.
 _ISOLATION = 1.4
 # In k_BT. Lines this short are so broad that they reach a pattern which lies a little off.
@@ -84,6 +90,7 @@ class Search:
         self._whole, self._guide, self._report = prepared.picture.box, guide, report
         self._allowance = Allowance(0)
         self._failed: list[Verdict] = []
+        self.clearer: list[Candidate] = []  # than the lone crossing that was chosen for its place
         self.spots = find_spots(self._picture)
 
     @property
@@ -167,6 +174,8 @@ class Search:
             wider = self._attempt(best.trial.model, box.within(self._whole), best.verdict.unseen)
             if not (wider and wider.holds) or (core.holds and spoils(wider.trial, core.trial)):
                 return False
+            if best.holds and _is_diluted(wider.verdict, best.verdict):
+                return False
             best, core = wider, core if core.holds else wider
             return True
 
@@ -229,7 +238,9 @@ class Search:
             first = self._attempt(model, box, model.held)
             if first and first.verdict.is_promising and (widest := self._widened(first)).holds:
                 held.append(widest)
-        return max(held, key=_merit, default=None)
+        held.sort(key=_merit, reverse=True)
+        self.clearer = [each for each in held if _is_diluted(held[0].verdict, each.verdict)]
+        return held[0] if held else None
 
     def for_spots(self, played: Played | None, *, both_signs: bool) -> Candidate | None:
         """Spots of `both_signs` are a pumped current. Others are peaks or bias triangles."""
@@ -263,10 +274,10 @@ class Search:
         points = best.honeycomb.crossing
         pair = Box(points.min(axis=0), points.max(axis=0))
         # Any two spots look like a crossing. They are one only if the map repeats them.
-        if best.unseen or best.merit < 4:
+        if best.unseen or best.merit < _LEAST_REPEATED:
             return
         box = pair.padded(np.abs(best.honeycomb.periods).max(axis=0)).within(self._whole)
-        if box.size.prod() < 0.7 * self._whole.size.prod():
+        if box.size.prod() < _SMALLER_PART * self._whole.size.prod():
             yield box, distinct[:2]
         if margin := _clearance(best.spots, points):
             alone = best.honeycomb.without_periods(frozenset(PERIODS))
@@ -342,6 +353,12 @@ def _plateaus(guess: SpotGuess, played: Played) -> Iterator[Model]:
             honeycomb = honeycomb.cooled(mutual / honeycomb.k_mutual).without_periods(guess.unseen)
             settings = dict.fromkeys(LINE_GAINS, np.log(larger * gain))
             yield Model(Pumped, honeycomb, settings, guess.unseen, played)
+
+
+def _is_diluted(verdict: Verdict, other: Verdict) -> bool:
+    """Whether it has only one crossing, and that is much less clear than the other's."""
+    is_lone = len(verdict.shown.crossings) == 1
+    return is_lone and verdict.significance < _DILUTED * other.significance
 
 
 def _merit(candidate: Candidate) -> tuple[int, float]:
