@@ -9,7 +9,7 @@ from scipy import fft, ndimage
 from physics.base import Floats
 from physics.fitting.honeycomb import PERIODS, QUANTITIES
 from physics.fitting.least_squares import Trial
-from physics.fitting.signals import Model
+from physics.fitting.signals import JUNCTIONS, Model
 
 # The residual's scatter is also taken from this many tiles along each axis.
 _TILES = 7
@@ -19,6 +19,8 @@ _SCALE_ERROR = 0.003
 _LINE_WIDTH = 1.81
 # An assumed period counts as uncertain by this share of itself.
 _ASSUMED_ERROR = 0.5
+# The factor on the error that the junctions' ratios give a pumped current. See `_other_junctions`.
+_JUNCTIONS_FACTOR = 1.5
 # So many models are drawn for a result that is far from linear in the quantities.
 _DRAWS = 16
 
@@ -43,9 +45,23 @@ class Uncertainty:
         scale = np.array([values[name] * (name in QUANTITIES) for name in self._free])
         widening = np.hypot(1, smear / _LINE_WIDTH) - 1
         floor = np.outer(scale, scale) * (_SCALE_ERROR**2 + widening**2)
+        floor += self._other_junctions(inverse * trial.variance)
         self._covariances = np.array(
             [inverse @ (spread + prior) @ inverse + floor for spread in _spreads(slopes, trial)]
         )
+
+    def _other_junctions(self, covariance: Floats) -> Floats:
+        """What is added for a pumped current, whose spots move with the junctions' ratios.
+
+        In a warm device, quite other ratios and triple points can give nearly the same map. The
+        covariance knows only the neighbourhood of one such solution, so their part is enlarged.
+        """
+        chosen = [k for k, name in enumerate(self._free) if name in JUNCTIONS]
+        if not (self._model.played and chosen):
+            return np.zeros_like(covariance)
+        along = covariance[:, chosen]
+        theirs: Floats = along @ np.linalg.solve(along[chosen], along.T)
+        return (_JUNCTIONS_FACTOR**2 - 1) * theirs
 
     def of(
         self, results: Callable[[Model], dict[str, Any]], *, assumed: bool = True
