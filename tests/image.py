@@ -47,7 +47,7 @@ def use(root):
     for path in ("/dev", "/proc"):
         run("mount", "--rbind", path, root + path)
     inside = ["chroot", f"--userspec={config['User']}", root, "/usr/bin/env", "-i", *config["Env"]]
-    inside += ["ISLANDPUMP_PREFIX=/pump"]
+    inside += ["ISLANDPUMP_PREFIX=/pump", "PORT=8080"]
     assert subprocess.call([*inside, "touch", "/tmp/file"], stderr=subprocess.DEVNULL) != 0
     health = [*inside, *config["Healthcheck"]["Test"][1:]]
     assert subprocess.call(health, stderr=subprocess.DEVNULL) != 0
@@ -59,7 +59,7 @@ def use(root):
             time.sleep(0.5)
         assert Path(f"/proc/{server.pid}").stat().st_uid != 0
         with harness.chromium() as browser:
-            visitor = Visitor(browser, "http://127.0.0.1:5006/pump/")
+            visitor = Visitor(browser, "http://127.0.0.1:8080/pump/")
             visitor.drag(visitor.pixel(0, 0), visitor.pixel(2, 1)).assert_exact()
             assert visitor.preset("circuit").tab("Sweeps", "Temperature").chart()["plots"]
             assert not visitor.errors

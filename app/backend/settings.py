@@ -31,8 +31,16 @@ class Settings:
     time_limit: int = 120
 
 
-def variable_of(name: str) -> str:
+def _own_variable(name: str) -> str:
     return f"ISLANDPUMP_{name.upper()}"
+
+
+def variable_of(name: str) -> str:
+    """Hosting platforms give the port as PORT. In a lab, that may name a serial port instead."""
+    own, variables = _own_variable(name), _variables()
+    if name == "port" and not variables.get(own) and variables.get("PORT", "").isdigit():
+        return "PORT"
+    return own
 
 
 def from_environment(name: str) -> str | None:
@@ -50,7 +58,7 @@ def _variables() -> dict[str, str]:
 
 def misspelt_variables() -> Iterator[Notice]:
     """A notice for each variable that is near a setting's. Others may be an orchestrator's own."""
-    known = [variable_of(f.name) for f in fields(Settings) if f.name != "no_browser"]
+    known = [_own_variable(f.name) for f in fields(Settings) if f.name != "no_browser"]
     for name in _variables():
         if name not in known and (nearest := difflib.get_close_matches(name, known, 1, 0.87)):
             text = f"{name} is not a setting. Did you mean {nearest[0]}?"

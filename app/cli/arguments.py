@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from physics import ScenarioError
 from physics.driven.results.sweeps import MAX_SWEEP_POINTS
@@ -76,9 +77,15 @@ def _whole_number(low: int, high: int) -> Callable[[str], int]:
 
 
 def _prefix(text: str) -> str:
-    if not re.fullmatch(r"[A-Za-z0-9_/-]*", text):
-        raise argparse.ArgumentTypeError(f"must be a path such as /pump, but is {text!r}")
-    return "".join(f"/{part}" for part in text.split("/") if part)
+    """Only a path that browsers send as it is written can match their requests."""
+    parts = [part for part in text.split("/") if part]
+    if not re.fullmatch(r"([\w/.~@+,=-]|%[0-9A-Fa-f]{2})*", text, re.ASCII) or any(
+        unquote(part) in (".", "..") for part in parts
+    ):
+        raise argparse.ArgumentTypeError(
+            f"must be a path such as /pump or /user/j.doe, written as in a URL, but is {text!r}"
+        )
+    return "".join(f"/{part}" for part in parts)
 
 
 def _serve_options(serve: argparse.ArgumentParser) -> None:
@@ -111,7 +118,7 @@ def _serve_options(serve: argparse.ArgumentParser) -> None:
         option(flag, _whole_number(low, high), metavar, summary)
 
     serve.add_argument("--no-browser", action="store_true", help="do not open the browser")
-    number("--port", 0, 65535, f"default: {DEFAULT_PORT}, or any free port if that is taken")
+    number("--port", 0, 65535, f"default: $PORT, else {DEFAULT_PORT} or any free port")
     option("--address", str, "A", "default: this computer only; 0.0.0.0 serves the network")
     option("--prefix", _prefix, "/PATH", "serve under this path")
     public_name = "the public name, if a proxy rewrites the Host header"

@@ -79,7 +79,8 @@ class Page(RequestHandler):
         self.set_header("Cache-Control", "no-store")
         if not self.request.path.endswith("/"):
             # The page's own addresses are relative.
-            self.redirect(f"{self.request.path}/")
+            query = self.request.query
+            self.redirect(f"{self.request.path}/{'?' if query else ''}{query}")
         elif self.settings["sessions"].full:
             self.set_status(503)
             self.set_header("Retry-After", "10")

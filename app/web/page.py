@@ -33,7 +33,7 @@ _STYLES = (
     "modes",
 )
 # These stand in the page itself: they run first, and also if no other file arrives.
-_EARLY_SCRIPTS = ("early/old_browser.js", "early/theme.js", "early/retry.js")
+_EARLY_SCRIPTS = ("old_browser", "address", "no_origin", "theme", "retry")
 
 
 @cache
@@ -57,7 +57,7 @@ def joined_files() -> dict[str, bytes]:
 def page_html() -> str:
     variables = {
         "assets": assets_url(),
-        "early": [script(name) for name in _EARLY_SCRIPTS],
+        "early": [script(f"early/{name}.js") for name in _EARLY_SCRIPTS],
         "version": version(),
         "bokeh_version": bokeh.__version__,
         "max_piece": MAX_PIECE_BYTES,

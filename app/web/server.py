@@ -2,16 +2,18 @@
 
 import errno
 import gc
+import re
 import signal
 import sys
 import webbrowser
-from typing import Any
+from typing import Any, cast
 
 from bokeh.application.handlers import FunctionHandler
 from bokeh.util.paths import static_path
 from panel.io.application import Application
 from panel.io.server import DocHandler, WSHandler, get_server
 from tornado.ioloop import PeriodicCallback
+from tornado.routing import PathMatches
 from tornado.web import RedirectHandler
 
 from physics import ScenarioError
@@ -31,6 +33,8 @@ from .socket import MAX_MESSAGE_BYTES, Socket
 _PING = 25
 # The two of Bokeh's scripts that the page loads.
 _BOKEH_SCRIPTS = r"/static/js/(bokeh(?:-mathjax)?\.min\.js)"
+# Some hosts keep /healthz for themselves, so the page asks the other.
+_HEALTH = "/(?:healthz|islandpump-alive)"
 
 
 def serve(settings: Settings) -> None:
@@ -86,10 +90,9 @@ def _listen(settings: Settings, sessions: Sessions, port: int | None = None) -> 
             {"/": application},
             port=port,
             address=settings.address,
-            prefix=settings.prefix,
             websocket_origin=list(settings.allow_origin) or None,
             extra_patterns=[
-                ("/healthz", handlers.Health),
+                (_HEALTH, handlers.Health),
                 (rf"/{assets_url()}/(modules\.js|styles\.css)", handlers.Joined),
                 (f"/{assets_url()}/(.*)", handlers.Static, {"path": str(ASSETS)}),
                 (_BOKEH_SCRIPTS, handlers.Static, {"path": str(static_path() / "js")}),
@@ -118,10 +121,13 @@ def _listen(settings: Settings, sessions: Sessions, port: int | None = None) -> 
         rule.target = ours.get(rule.target, rule.target)
         if rule.target is handlers.Page:
             rule.target_kwargs = {}
+        # Bokeh's own option would read the prefix as a regular expression.
+        path = cast(PathMatches, rule.matcher).regex.pattern
+        rule.matcher = PathMatches(re.escape(settings.prefix) + path)
     package = f"{__package__}."
     router.rules = [rule for rule in router.rules if rule.target.__module__.startswith(package)]
     # A container's health check need not know the prefix.
-    router.add_rules([("/healthz", handlers.Health)])
+    router.add_rules([(_HEALTH, handlers.Health)])
     if settings.prefix:
         redirect = {"url": f"{settings.prefix}/", "permanent": False}
         router.add_rules([("/", RedirectHandler, redirect)])

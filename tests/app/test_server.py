@@ -36,6 +36,7 @@ def get(url, path, **headers):
     ("path", "status"),
     [
         ("/healthz", 200),
+        ("/islandpump-alive", 200),
         ("/?s=why?&zz=%C2%B2&theme=nope&bokeh-session-id=x&%ff=%ff", 200),
         ("/autoload.js", 404),
         ("/static/js/none.js", 404),
@@ -137,7 +138,7 @@ def test_only_the_servers_own_pages_and_those_allowed_can_open_the_socket(monkey
 
 def test_the_environment_sets_a_prefix_and_a_limit_on_sessions(monkeypatch):
     monkeypatch.setenv("ISLANDPUMP_MAX_SESSIONS", "2")
-    monkeypatch.setenv("ISLANDPUMP_PREFIX", "/class/pump")
+    monkeypatch.setenv("ISLANDPUMP_PREFIX", "/user/j.doe+1%40lab")
 
     async def visit(url):
         for _ in range(20):
@@ -147,9 +148,12 @@ def test_the_environment_sets_a_prefix_and_a_limit_on_sessions(monkeypatch):
             while await early.read_message() is not None:
                 pass
         visitors = [await WireVisitor().open(url) for _ in range(2)]
-        status, _, body = get(url, "/class/pump/")
+        status, _, body = get(url, "/user/j.doe+1%40lab/")
         assert (status, b"as many visitors as it allows" in body) == (503, True)
-        assert [get(url, path)[0] for path in ("/healthz", "/class/pump/healthz")] == [200, 200]
+        assert [get(url, path)[0] for path in ("/healthz", "/user/j.doe+1%40lab/healthz")] == [
+            200,
+            200,
+        ]
         with pytest.raises(ConnectionError, match="full"):
             await WireVisitor().open(url, "none")
         visitors[0].socket.close()
@@ -158,7 +162,11 @@ def test_the_environment_sets_a_prefix_and_a_limit_on_sessions(monkeypatch):
         await WireVisitor().open(url)
 
     with harness.server() as url:
-        assert {get(url, path)[1]["Location"] for path in ("/", "/class/pump")} == {"/class/pump/"}
+        assert {get(url, path)[1]["Location"] for path in ("/", "/user/j.doe+1%40lab")} == {
+            "/user/j.doe+1%40lab/"
+        }
+        assert get(url, "/user/j.doe+1%40lab?lesson=area")[1]["Location"].endswith("/?lesson=area")
+        assert get(url, "/user/j-doe+1%40lab/")[0] == 404
         asyncio.run(visit(url))
 
 

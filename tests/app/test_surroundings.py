@@ -69,15 +69,46 @@ def test_a_services_variables_are_neither_settings_nor_misspellings(capsys):
 
 
 @pytest.mark.parametrize(
-    ("value", "port"), [("tcp://10.0.0.11:80", 5006), ("81\n", 81), ("", 5006)]
+    ("own", "platforms", "port"),
+    [
+        ("tcp://10.0.0.11:80", "", 5006),
+        ("tcp://10.0.0.11:80", "8080", 8080),
+        ("81\n", "8080", 81),
+        ("", " 8080", 8080),
+        ("", "/dev/ttyUSB0", 5006),
+    ],
 )
-def test_the_images_health_check_asks_the_port_that_the_server_takes(value, port, monkeypatch):
+def test_the_images_health_check_asks_the_port_that_the_server_takes(
+    own, platforms, port, monkeypatch
+):
     text = (ROOT / "Dockerfile").read_text("utf-8").replace("\\\n", "")
     script = json.loads(re.search(r"HEALTHCHECK .* CMD (.*)", text)[1])[2]
-    monkeypatch.setenv("ISLANDPUMP_PORT", value)
+    assert "ISLANDPUMP_PORT=" not in text, "it would overrule the platform's PORT"
+    monkeypatch.setenv("ISLANDPUMP_PORT", own)
+    monkeypatch.setenv("PORT", platforms)
+    with mock.patch("islandpump.web.server.serve") as serve:
+        assert main(["serve"]) == 0
+    assert (serve.call_args[0][0].port or 5006) == port
     with mock.patch("http.client.HTTPConnection") as connection:
         exec(script, {"exit": bool})
     assert connection.call_args[0] == ("127.0.0.1", port)
+
+
+def test_a_platforms_port_yields_to_the_flag_and_is_named_if_it_is_bad(monkeypatch, capsys):
+    monkeypatch.setenv("PORT", "70000")
+    with mock.patch("islandpump.web.server.serve") as serve:
+        assert main(["serve", "--port", "81"]) == 0
+        with pytest.raises(SystemExit, match="2"):
+            main(["serve"])
+    assert serve.call_args[0][0].port == 81
+    assert "(set by PORT)" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("prefix", ["/a/../b", "/%2e", "/a b", "/a?b", "/100%", "/{a}", "/é"])
+def test_a_prefix_that_no_browser_would_send_is_refused(prefix, capsys):
+    with mock.patch("islandpump.web.server.serve"), pytest.raises(SystemExit, match="2"):
+        main(["serve", "--prefix", prefix])
+    assert "written as in a URL" in capsys.readouterr().err
 
 
 def version_1(folder, quota):

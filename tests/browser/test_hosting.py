@@ -181,7 +181,7 @@ def test_without_the_joined_modules_the_page_starts_from_their_own_files(browser
     page = browser.new_page()
     page.route("**/modules.js", lambda route: route.abort())
     # So that no reload interrupts the start.
-    page.route("**/healthz?*", lambda route: route.abort())
+    page.route("**/islandpump-alive?*", lambda route: route.abort())
     with page.expect_request("**/sidebar.js"):
         page.goto(url)
     page.wait_for_selector('#page:not(.loading) #readout[data-state="exact"]')
@@ -191,12 +191,14 @@ def test_without_the_joined_modules_the_page_starts_from_their_own_files(browser
 def test_a_wifi_login_page_is_not_taken_for_the_server(browser, url):
     with contextlib.closing(Relay(url)) as network:
         visitor = edited(browser, network.url)
-        visitor.page.route("**/healthz?*", lambda route: route.fulfill(body="Please log in"))
+        visitor.page.route(
+            "**/islandpump-alive?*", lambda route: route.fulfill(body="Please log in")
+        )
         network.cut()
         for _ in range(2):
-            visitor.page.wait_for_event("request", lambda request: "healthz" in request.url)
+            visitor.page.wait_for_event("request", lambda request: "-alive" in request.url)
         assert visitor.page.evaluate("window.firstLoad")
-        visitor.page.unroute("**/healthz?*")
+        visitor.page.unroute("**/islandpump-alive?*")
         assert_restored(visitor)
 
 
@@ -216,6 +218,14 @@ def test_a_restarted_server_has_no_session_but_the_scenario_comes_back(browser):
         assert_restored(visitor)
 
 
+def start_nginx(body, folder):
+    kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+    scratch = "".join(f"{kind}_temp_path {kind};" for kind in kinds)
+    settings = "daemon off; master_process off; pid pid; events {}"
+    (folder / "nginx.conf").write_text(f"{settings} http {{ access_log off; {scratch} {body} }}")
+    return subprocess.Popen([harness.nginx(), "-e", "stderr", "-p", folder, "-c", "nginx.conf"])
+
+
 def test_the_documented_nginx_configuration_serves_two_replicas_under_a_prefix(visit, tmp_path):
     documented = re.search(
         "```nginx\n(.*?)```", (ROOT / "docs" / "hosting.md").read_text("utf-8"), re.DOTALL
@@ -224,11 +234,7 @@ def test_the_documented_nginx_configuration_serves_two_replicas_under_a_prefix(v
     body = re.sub("|".join(ports), lambda old: ports[old[0]], documented).replace(
         "listen ", "listen 127.0.0.1:"
     )
-    kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-    scratch = "".join(f"{kind}_temp_path {kind};" for kind in kinds)
-    settings = "daemon off; master_process off; pid pid; events {}"
-    (tmp_path / "nginx.conf").write_text(f"{settings} http {{ access_log off; {scratch} {body} }}")
-    proxy = subprocess.Popen([harness.nginx(), "-e", "stderr", "-p", tmp_path, "-c", "nginx.conf"])
+    proxy = start_nginx(body, tmp_path)
     try:
         with contextlib.ExitStack() as replicas:
             for old in ("5006", "5007"):

@@ -29,7 +29,7 @@ def test_a_browser_that_lacks_a_feature_is_told_so_and_never_retries(browser, ur
     assert page.get_by_role("alert").is_visible()
     assert page.locator("body").inner_text().strip().startswith("This browser is too old")
     assert page.locator(".loading").count() == 0
-    assert [r for r in requests if r == url or "healthz" in r or r.startswith("ws")] == [url]
+    assert [r for r in requests if r == url or "-alive" in r or r.startswith("ws")] == [url]
     page.close()
 
 

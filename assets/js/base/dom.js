@@ -93,5 +93,7 @@ export function cssColours(...names) {
 export function download(name, blob) {
   const url = URL.createObjectURL(blob);
   html("a", { href: url, download: name }).click();
+  // A sandboxed frame may have ignored that (server/sandbox.js).
+  rootElement.dispatchEvent(new Event("download"));
   setTimeout(() => URL.revokeObjectURL(url), 60_000);
 }

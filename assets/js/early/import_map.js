@@ -11,8 +11,14 @@ function mapModules(modules) {
     const text = new Blob([linked, `//# sourceURL=${place}`], { type: "text/javascript" });
     return [place, URL.createObjectURL(text)];
   });
-  const map = document.createElement("script");
-  map.type = "importmap";
-  map.text = JSON.stringify({ imports: Object.fromEntries(imports) });
-  document.head.append(map);
+  // A Content-Security-Policy may forbid scripts from blobs. So the map is added by such a script, and
+  // without it the modules come from their own files. Only a written script runs before main.js is read.
+  const map = JSON.stringify({ imports: Object.fromEntries(imports) });
+  const adding = new Blob([`(${addImportMap})(${JSON.stringify(map)});`], { type: "text/javascript" });
+  document.write(`<script src="${URL.createObjectURL(adding)}" data-optional></script>`);
+}
+
+/** @param {string} text */
+function addImportMap(text) {
+  document.head.append(Object.assign(document.createElement("script"), { type: "importmap", text }));
 }

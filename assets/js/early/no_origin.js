@@ -1,0 +1,19 @@
+// A sandbox without allow-same-origin takes the page's origin away. Any site can make such a frame,
+// so a server that let it open the socket would let every site do so.
+if (window.origin === "null") {
+  document.documentElement.setAttribute("data-refused", "");
+  addEventListener("DOMContentLoaded", () => {
+    const link = Object.assign(document.createElement("a"), { href: location.href, textContent: location.href });
+    link.target = "_blank";
+    const notice = document.createElement("p");
+    notice.setAttribute("role", "alert");
+    notice.style.cssText = "max-width: 32em; margin: 15vh auto 0; padding: 0 1em; font: 18px/1.5 sans-serif";
+    link.style.cssText = "display: block; margin-top: 1em; color: var(--accent); overflow-wrap: anywhere";
+    notice.append(
+      "islandpump cannot start here, because its frame’s sandbox lacks “allow-same-origin”. " +
+        "Copy this address into a new tab:",
+      link,
+    );
+    document.querySelector("#page")?.replaceWith(notice);
+  });
+}

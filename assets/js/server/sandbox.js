@@ -1,0 +1,88 @@
+// In a sandboxed frame, browsers ignore forms, downloads, questions and new tabs without a word.
+// Forms are made to work. For the rest the page names the permission that the frame lacks.
+
+import { say } from "./say.js";
+import { around, root } from "../base/dom.js";
+
+const DOWNLOAD_STARTS_MS = 300;
+// Nobody reads and answers a question faster.
+const FASTEST_ANSWER_MS = 100;
+
+/** A page cannot read its frame's permissions, but every sandbox forbids this idle assignment. */
+function sandboxed() {
+  try {
+    document.domain = location.hostname;
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+/** @type {(what: string, permission: string) => void} */
+const refuse = (what, permission) =>
+  say(`${what} this page’s frame lacks “${permission}”. Please tell whoever embedded it.`);
+
+export function watchSandbox() {
+  submitForms();
+  watchDownloads();
+  watchQuestions();
+  watchNewTabs();
+}
+
+function submitForms() {
+  let submitted = false;
+  addEventListener("submit", () => (submitted = true), true);
+  // Enter in a field clicks the form's button too.
+  addEventListener("click", (event) => {
+    const submitter = around(event, "button");
+    if (!(submitter instanceof HTMLButtonElement) || submitter.type !== "submit" || !submitter.form) return;
+    const { form } = submitter;
+    submitted = false;
+    setTimeout(() => {
+      if (submitted || event.defaultPrevented || !sandboxed() || !(form.noValidate || form.reportValidity())) return;
+      const goesOn = form.dispatchEvent(new SubmitEvent("submit", { submitter, bubbles: true, cancelable: true }));
+      if (goesOn && form.method === "dialog") form.closest("dialog")?.close();
+    });
+  });
+}
+
+function watchDownloads() {
+  let started = false;
+  // Only some browsers announce a download that starts, hence the message's "if".
+  const { navigation } = /** @type {{ navigation?: EventTarget }} */ (/** @type {unknown} */ (window));
+  navigation?.addEventListener("navigate", (event) => {
+    if ("downloadRequest" in event && event.downloadRequest) started = true;
+  });
+  root().addEventListener("download", () =>
+    setTimeout(() => started || !sandboxed() || refuse("If no file was saved,", "allow-downloads"), DOWNLOAD_STARTS_MS),
+  );
+}
+
+function watchQuestions() {
+  const { confirm, print } = window;
+  window.confirm = (question) => {
+    const asked = performance.now();
+    const answer = confirm(question);
+    const unseen = !answer && performance.now() - asked < FASTEST_ANSWER_MS;
+    if (unseen && sandboxed()) refuse("That needs your confirmation, but", "allow-modals");
+    return answer;
+  };
+  let printed = false;
+  addEventListener("beforeprint", () => (printed = true));
+  window.print = () => {
+    print();
+    if (!printed && sandboxed()) refuse("If nothing was printed,", "allow-modals");
+  };
+}
+
+function watchNewTabs() {
+  addEventListener("click", (event) => {
+    const link = around(event, "a[target=_blank]");
+    if (!(link instanceof HTMLAnchorElement) || window === top || !sandboxed()) return;
+    // Unlike a link, this call tells whether the tab opened.
+    event.preventDefault();
+    const tab = open(link.href);
+    if (tab) tab.opener = null;
+    else say("This page’s frame lacks “allow-popups”. Right-click or hold the link to open it in a new tab.");
+  });
+}
