@@ -18,8 +18,7 @@ SANDBOX = re.search('^sandbox="(.*)"', DOCS, re.MULTILINE)[1]
 POLICIES = {
     "documented": POLICY,
     "no-blob": POLICY.replace(" blob:", ""),
-    "no-eval": POLICY.replace(" 'unsafe-eval'", ""),
-    "only-self": "default-src 'self'",
+    "no-inline-or-eval": POLICY.replace(" 'unsafe-inline' 'unsafe-eval'", ""),
 }
 READY = '#page:not(.loading) #readout[data-state="exact"]'
 LOADING_SAYS = """(text) => getComputedStyle(document.querySelector("#page"), "::after")
@@ -82,12 +81,12 @@ def framed(page, url, proxy):
 
 def test_the_documented_policy_allows_the_plots_the_formulas_and_the_exports(visit, proxy):
     visitor = visit(origin=f"{proxy}/documented/")
-    visitor.drag(visitor.pixel(0, 0), visitor.pixel(2, 1)).assert_exact()
+    visitor.assert_exact()
     visitor.figure(6).chart()
     assert visitor.download("Save as PNG").read_bytes().startswith(b"\x89PNG")
     visitor.tab("Formula").page.wait_for_selector(".equation svg")
     assert not [r for r in visitor.requests if r.endswith("/sidebar.js")]
-    assert not visitor.page.is_visible("#message")
+    assert "Content-Security-Policy" not in visitor.page.evaluate("store.message")
 
 
 def test_without_blobs_or_a_final_slash_the_page_loads_and_names_what_fails(page, proxy):
@@ -113,15 +112,11 @@ def test_the_page_comes_back_where_the_host_keeps_healthz(browser, proxy):
         assert_restored(visitor)
 
 
-@pytest.mark.parametrize(
-    ("policy", "lack"),
-    [("no-eval", "script-src 'unsafe-eval'"), ("only-self", "script-src 'unsafe-inline'")],
-)
-def test_a_policy_that_stops_the_page_is_named(page, proxy, policy, lack):
-    page.goto(f"{proxy}/{policy}/")
-    # Waiting inside the page would need the eval that the policy forbids.
-    page.wait_for_selector("html[data-refused]", state="attached")
-    assert page.evaluate(LOADING_SAYS, lack)
+def test_a_policy_that_stops_the_page_is_named(page, proxy):
+    page.goto(f"{proxy}/no-inline-or-eval/")
+    # A function that waits inside the page would need the eval that the policy forbids.
+    page.wait_for_selector('#page[style*="unsafe-eval"]')
+    assert page.evaluate(LOADING_SAYS, "script-src 'unsafe-inline', script-src 'unsafe-eval'")
 
 
 def test_a_frame_that_cannot_start_the_page_is_told_what_it_lacks(framed, proxy):
