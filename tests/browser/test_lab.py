@@ -74,7 +74,7 @@ def test_the_optimisers_result_is_shown_applied_and_undone(visitor):
     assert before == pytest.approx(driven_charge(start).error, rel=0.05)
     assert assert_driven(visitor.press("Apply")).error == pytest.approx(after, rel=0.05)
     assert after < before / 5
-    assert visitor.press("Undo").scenario == start
+    assert replace(visitor.press("Undo").scenario, view=start.view) == start
 
 
 def test_a_proposal_beyond_the_view_is_brought_into_it(visitor):

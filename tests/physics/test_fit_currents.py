@@ -7,7 +7,15 @@ import pytest
 
 import physics
 from physics import Drive, NoHoneycombError, ScenarioError, fit_map, load_map
-from tests.benchmarks.fit import Case, case_of, fault, pumped_spots, scenario_of, true_charge
+from tests.benchmarks.fit import (
+    Case,
+    case_of,
+    fault,
+    pumped_plateaus,
+    pumped_spots,
+    scenario_of,
+    true_charge,
+)
 from tests.physics.devices import noisy, pump
 
 SAMPLE = pump(temperature=0.05).window((1.7, 1.6), (48, 44), (0.9, 0.8))
@@ -74,6 +82,12 @@ def test_a_pumped_map_gives_the_lines_loss_and_a_cycle_in_the_generator_s_volts(
     )
     np.testing.assert_allclose(gates.mean(axis=0), generator.mean(axis=0), atol=1e-9)
     assert np.std(plateaus.values - result.model) == pytest.approx(result.residual, rel=0.1)
+
+
+def test_warm_spots_that_two_sets_of_junctions_explain_fix_no_triple_point():
+    case = case_of(pumped_plateaus, 5004)
+    with pytest.raises(physics.NoHoneycombError, match="does not fix a pair"):
+        fit_map(case.measured, **case.options)
 
 
 def test_spots_are_not_joined_into_sheared_hexagons():

@@ -64,7 +64,7 @@ def _noise(scenario: Scenario) -> Binding | None:
     if binding and scenario.device.states != "all":
         binding.look["disabled"] = "Charge noise needs all states."
     if binding and binding.value == TYPICAL_NOISE:
-        binding.look["remark"] = "A typical value, not your device's."
+        binding.look["remark"] = "typical"
     return binding
 
 

@@ -87,7 +87,7 @@ class Slider(Control, param.Number[Any]):
     may_be_zero: bool  # on a log scale
     optional: str  # what None means, if it is allowed
     follows: str  # the part of the sketch that it shows during a drag
-    remark: str  # on the present value, shown under it
+    remark: str  # a word on the present value, shown beside the label
 
     def __init__(
         self, bind: Bind, *, label: str, doc: str, softbounds: tuple[float, float], **look: Any

@@ -61,7 +61,10 @@ export function mountClassFiles() {
     change([], handIns);
   });
   // The dialog lies over the page's own messages.
-  on("message", () => ($("#class-problem").textContent = store.message));
+  on(
+    "message",
+    () => ($("#class-problem").textContent = $("#class-problem").closest("dialog")?.open ? store.message : ""),
+  );
 }
 
 /**

@@ -105,6 +105,7 @@ class Row {
     this.element = html("div", { class: `control ${kind}`, "data-key": control.key });
     this.element.append(this.name, ...inputs, this.reason);
     setText(this.name, control.label);
+    this.remark = this.name.appendChild(html("small"));
   }
 
   fill() {
@@ -112,7 +113,8 @@ class Row {
     this.name.dataset.tip = help;
     this.element.dataset.focusTip = help;
     this.element.classList.toggle("disabled", Boolean(disabled));
-    setText(this.reason, disabled || ("remark" in this.control ? String(this.control.remark) : ""));
+    setText(this.reason, disabled);
+    this.remark.textContent = "remark" in this.control ? String(this.control.remark) : "";
   }
 
   /**
