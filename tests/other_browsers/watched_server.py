@@ -1,5 +1,6 @@
 """The command line, with watcher.js put into the page."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -7,5 +8,6 @@ from islandpump.cli import main
 from islandpump.web import page
 
 if __name__ == "__main__":
-    page._EARLY_SCRIPTS = (str(Path(__file__).with_name("watcher.js")), *page._EARLY_SCRIPTS)
+    watcher = os.path.relpath(Path(__file__).with_name("watcher"), page.ASSETS / "js" / "early")
+    page._EARLY_SCRIPTS = (watcher, *page._EARLY_SCRIPTS)
     sys.exit(main())
