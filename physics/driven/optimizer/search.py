@@ -30,8 +30,8 @@ FROM_START, FROM_BEST = 15, 60
 # A descent has settled when ln(error) falls by less than this in so many iterations. Under drift
 # the smooth stand-in for the worst error is itself coarser.
 _SETTLED, _SETTLED_IN_DRIFT, _PATIENCE = 3e-4, 5e-3, 10
-# With noise, a long pump's rough error is itself only good to a few per cent.
-_SETTLED_IN_SLIPS = 5e-2
+# With noise, a long pump's rough error is costly, and itself only good to a few per cent.
+_SETTLED_IN_SLIPS, _PATIENCE_IN_SLIPS = 4e-2, 5
 # Scaled variables make SLSQP's first guess of the curvature about right.
 _POSITION_SCALE, _DURATION_SCALE = 5.0, 10.0
 # The errors under drift are combined as this norm, a smooth stand-in for the largest.
@@ -182,9 +182,9 @@ class CycleSearch(ABC):
         if len(rows):
             constraints.append(LinearConstraint(rows @ basis, -offsets - rows @ start, np.inf))
         best, history = Found(math.inf, design), []
-        settled = _SETTLED if len(self._drifts) == 1 else _SETTLED_IN_DRIFT
+        settled, patience = _SETTLED if len(self._drifts) == 1 else _SETTLED_IN_DRIFT, _PATIENCE
         if self._pump.device.islands > 2 and not self._drive.law.detailed_balance:
-            settled = _SETTLED_IN_SLIPS
+            settled, patience = _SETTLED_IN_SLIPS, _PATIENCE_IN_SLIPS
 
         def objective(variables: Floats) -> tuple[float, Floats]:
             nonlocal best
@@ -199,7 +199,7 @@ class CycleSearch(ABC):
         def watch(xk: Floats) -> None:
             history.append(best.value)
             self._limit.report(float(np.interp(len(history), [0, iterations], shares)))
-            stalled = len(history) > _PATIENCE and history[-1 - _PATIENCE] - best.value < settled
+            stalled = len(history) > patience and history[-1 - patience] - best.value < settled
             if stalled or best.value < goal:
                 raise StopIteration
 

@@ -64,20 +64,17 @@ class Chain:
         self.complete = reached is not None
         self._link(starts if reached is None else reached)
 
-    def with_states(self, offsets: Ints) -> "Chain":
-        """The same with other states, given like `self.offsets`."""
-        return self._moved(offsets, MAX_DRIVEN_STATES)
-
     def joined(self, offsets: Ints) -> "Chain":
         """Like `with_states`, for all the states of several stages. It is never solved as one."""
-        return self._moved(offsets, _MAX_JOINED)
+        return self.with_states(offsets, _MAX_JOINED)
 
     def with_law(self, law: RateLaw) -> "Chain":
         other = copy.copy(self)
         other.drive = replace(self.drive, law=law)
         return other
 
-    def _moved(self, offsets: Ints, most: int) -> "Chain":
+    def with_states(self, offsets: Ints, most: int = MAX_DRIVEN_STATES) -> "Chain":
+        """The same with other states, given like `self.offsets`. More than `most` are refused."""
         other = copy.copy(self)
         other._reference = self._reference + offsets[0][:, None]
         other._link(offsets - offsets[0], most)

@@ -27,9 +27,9 @@ class HopRates:
         energy = chain.pump.lattice.energies(chain.offsets, self.field)
         self.energy: Floats = (energy - energy.min(axis=0)).T
         self._alpha = np.maximum(chain.pump.alpha(points), 0).T
-        self._per_attempt, surplus = self._by_law()
+        per_attempt, surplus = self._by_law()
         attempts = self._attempts(self._alpha)
-        self.values = self.bare = self._per_attempt * attempts
+        self.values = self.bare = per_attempt * attempts
         self.surplus = None if surplus is None else surplus * attempts
         if chain.processes:
             self._signed = np.ones((chain.edges, points.shape[1]))
@@ -91,7 +91,7 @@ class HopRates:
         for junction in np.flatnonzero(pump.couplings.slope.any(axis=1)):
             others = self._alpha.copy()
             others[:, junction] = 1
-            by_alpha = weights * self._strengthened(self._per_attempt * self._attempts(others))
+            by_alpha = weights * self._strengthened(self._by_law()[0] * self._attempts(others))
             by_coupling = by_alpha @ chain.crossed[:, junction]
             result += np.outer(pump.couplings.slope[junction], by_coupling)
         for group, edges, strength in self.strengths():

@@ -155,7 +155,7 @@ def _surveyed(
     if not slips.may_slip(chain):
         return staged(rough.chain.with_law(law), entered, mesh)
     whole, possible = slips.candidates(rough, entered)
-    wide = staged(whole.with_law(law), possible, mesh)
+    wide = staged(whole.with_law(law), possible, mesh, slips.MAX_CANDIDATES)
     _check_size(wide.chains, len(mesh.piece))
     progress(0.2)
     state = PeriodicState(wide, pieces, mesh, survey.IMPLICIT_EULER)

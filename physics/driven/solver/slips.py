@@ -21,6 +21,8 @@ _NEGLIGIBLE = 1e-4
 _LEAST_SHARE, _LEAST_VARIANCE = 1e-2, 1e-13
 # Leaving those states out costs about 1 % of the error, so the time steps may be this much rougher.
 SLACK = 1e3
+# The states in a stage of the second survey. Seven junctions have 127 for each state that is held.
+MAX_CANDIDATES = 450
 
 
 def may_slip(chain: Chain) -> bool:

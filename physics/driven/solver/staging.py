@@ -13,6 +13,7 @@ import numpy as np
 from physics.base import Bools, Floats, Ints
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.mesh import Mesh
+from physics.driven.solver.reach import MAX_DRIVEN_STATES
 
 _BLOCKS = 40
 # Setting up a stage costs as much as this many of (steps × states²). In a large chain it costs the
@@ -46,8 +47,11 @@ def unstaged(chain: Chain) -> Staging:
     return Staging(chain, [chain], np.empty(0, np.intp), np.empty(0))
 
 
-def staged(chain: Chain, needed: Bools, mesh: Mesh) -> Staging:
-    """The cheapest stages, if `needed` (steps, states) marks the states that each step enters."""
+def staged(chain: Chain, needed: Bools, mesh: Mesh, most: int = MAX_DRIVEN_STATES) -> Staging:
+    """The cheapest stages, if `needed` (steps, states) marks the states that each step enters.
+
+    A stage of more than `most` states is refused.
+    """
     used = needed.any(axis=0)
     chain, needed = chain.joined(chain.offsets[used]), needed[:, used]
     edges = np.unique(np.linspace(0, len(needed), _BLOCKS + 1).astype(int))
@@ -63,8 +67,8 @@ def staged(chain: Chain, needed: Bools, mesh: Mesh) -> Staging:
     while cuts[0]:
         cuts.insert(0, int(start[cuts[0]]))
     if len(cuts) == 2:
-        return unstaged(chain.with_states(chain.offsets))  # which checks their number
+        return unstaged(chain.with_states(chain.offsets, most))  # which checks their number
     sets = np.logical_or.reduceat(blocks, cuts[:-1])
     first = edges[cuts[1:-1]]
-    chains = [chain.with_states(chain.offsets[each]) for each in sets]
+    chains = [chain.with_states(chain.offsets[each], most) for each in sets]
     return Staging(chain, chains, mesh.piece[first], mesh.start[first])
