@@ -42,8 +42,8 @@ def chain(islands):
 def main():
     for name, scenario in {
         "three states": UNEVEN,
-        "lab preset (limit 10 s)": LAB,
-        "without noise": lab(noise=0),
+        "lab preset (limit 20 s)": LAB,
+        "without noise (limit 10 s)": lab(noise=0),
         "with no view": replace(LAB, view=None),
         "with a bandwidth of 20 MHz": lab(bandwidth=2e7),
         "with a drift of 0.2 mV": lab(drift=2e-4),

@@ -28,8 +28,8 @@ Deadline = Callable[[float], AbstractContextManager[None]]
 # Iterations from each start, and from the best of them.
 FROM_START, FROM_BEST = 15, 60
 # A descent has settled when ln(error) falls by less than this in so many iterations. Under drift
-# the smooth stand-in for the worst error is itself coarser.
-_SETTLED, _SETTLED_IN_DRIFT, _PATIENCE = 3e-4, 5e-3, 10
+# the smooth stand-in for the worst error is itself coarser, and so is the level of any noise.
+_SETTLED, _ROUGHLY_SETTLED, _PATIENCE = 3e-4, 5e-3, 10
 # With noise, a long pump's rough error is costly, and itself only good to a few per cent.
 _SETTLED_IN_SLIPS, _PATIENCE_IN_SLIPS = 4e-2, 5
 # Scaled variables make SLSQP's first guess of the curvature about right.
@@ -182,8 +182,12 @@ class CycleSearch(ABC):
         if len(rows):
             constraints.append(LinearConstraint(rows @ basis, -offsets - rows @ start, np.inf))
         best, history = Found(math.inf, design), []
-        settled, patience = _SETTLED if len(self._drifts) == 1 else _SETTLED_IN_DRIFT, _PATIENCE
-        if self._pump.device.islands > 2 and not self._drive.law.detailed_balance:
+        noisy = not self._drive.law.detailed_balance
+        settled, patience = (
+            _ROUGHLY_SETTLED if noisy or len(self._drifts) > 1 else _SETTLED,
+            _PATIENCE,
+        )
+        if noisy and self._pump.device.islands > 2:
             settled, patience = _SETTLED_IN_SLIPS, _PATIENCE_IN_SLIPS
 
         def objective(variables: Floats) -> tuple[float, Floats]:
