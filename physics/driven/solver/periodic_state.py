@@ -64,6 +64,8 @@ def periodic_state(
     hull = hull.reshape(len(hull), -1)
     _check_contrast(pump.alpha(hull).max(axis=1).tolist(), drive.period)
     chain = Chain(pump, drive, hull)
+    if slips.may_slip(chain):
+        checkpoint(slips.LEAST_SECONDS)
     if slips.only_slips(chain):
         slack = slips.SLACK * slack**0.5  # a rough solution gets rougher too, but not as much
     elif chain.survey_law is not drive.law:

@@ -23,6 +23,8 @@ _LEAST_SHARE, _LEAST_VARIANCE = 1e-2, 1e-13
 SLACK = 1e3
 # The states in a stage of the second survey. Seven junctions have 127 for each state that is held.
 MAX_CANDIDATES = 450
+# Such a solve takes about this long or longer. A server that knows it beforehand sets it aside.
+LEAST_SECONDS = 0.45
 
 
 def may_slip(chain: Chain) -> bool:
