@@ -16,6 +16,7 @@ import numpy as np
 
 from physics.base import ScenarioError, checks, term
 from physics.base.errors import NoHoneycombError
+from physics.base.interrupt import unreported
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting.circuits import honeycomb_of
 from physics.fitting.finish import finish
@@ -66,7 +67,7 @@ def fit_map(
     kind = None if kind is None else checks.choice("kind", kind, KINDS)
     if known.bias and kind in ("sensor", "conductance"):
         raise ScenarioError(f"A bias is for a map of current, but the kind is {kind!r}. Drop one.")
-    report, done = progress or (lambda share: None), 0.0
+    report, done = progress or unreported, 0.0
 
     def advance(share_of_rest: float) -> None:
         nonlocal done

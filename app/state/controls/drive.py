@@ -52,17 +52,15 @@ def _field(name: str, **in_si: Any) -> Bind:
     return bind
 
 
-def _cotunnelling(scenario: Scenario) -> Binding | None:
-    binding = _field("cotunnelling")(scenario)
+def _needing_all_states(name: str, title: str, scenario: Scenario) -> Binding | None:
+    binding = _field(name)(scenario)
     if binding and scenario.device.states != "all":
-        binding.look["disabled"] = "Cotunnelling needs all states."
+        binding.look["disabled"] = f"{title} needs all states."
     return binding
 
 
 def _noise(scenario: Scenario) -> Binding | None:
-    binding = _field("noise")(scenario)
-    if binding and scenario.device.states != "all":
-        binding.look["disabled"] = "Charge noise needs all states."
+    binding = _needing_all_states("noise", "Charge noise", scenario)
     if binding and binding.value == TYPICAL_NOISE:
         binding.look["remark"] = "typical"
     return binding
@@ -117,7 +115,7 @@ DRIVE: dict[str, Control] = {
         optional="none",
     ),
     "cotunnelling": Switch(
-        _cotunnelling,
+        partial(_needing_all_states, "cotunnelling", "Cotunnelling"),
         label="Cotunnelling",
         doc="Electrons that cross several junctions at once, even in the blockade. In a real "
         "device it often sets the error.",

@@ -21,6 +21,7 @@ from physics.base import (
     checks,
     term,
 )
+from physics.base.interrupt import unreported
 from physics.driven.maps.patches import Patches
 from physics.driven.maps.plan import Plan, charge_scale, least_direct_current
 from physics.driven.results.advice import drive_notices
@@ -169,7 +170,7 @@ class MapJob:
                 f"This map would take about {seconds / 60:.0f} minutes. Ask for fewer points or a "
                 "smaller part of the plane, or make the cycle smaller or simpler."
             )
-        report, count = progress or (lambda share: None), self._x.size
+        report, count = progress or unreported, self._x.size
         current: Floats = np.empty(count)
         # Progress weighs the points that are solved against those that are written, by their time.
         writing, solved = _SECONDS_PER_POINT * count / seconds, 0

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from physics.base import Floats, Notice, ScenarioError, Weight, term
+from physics.base.interrupt import unreported
 from physics.driven.results.charge import (
     DrivenCharge,
     drive_of,
@@ -98,7 +99,7 @@ def sweep(
         )
     _check_reach(scenario, setting, points)
     base = _with_target(replace(scenario, view=None), setting, points[0])
-    results = _run(base, setting, points, executor, progress or (lambda share: None))
+    results = _run(base, setting, points, executor, progress or unreported)
     refusals = [result for result in results if isinstance(result, ScenarioError)]
     if len(refusals) == len(results):
         raise refusals[0]

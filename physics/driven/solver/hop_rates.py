@@ -88,12 +88,14 @@ class HopRates:
             slope[:, single] = chain.drive.law.slope(cost[:, single], chain.junction[single])
         by_cost = self._strengthened(slope * self._attempts(self._alpha))
         result: Floats = chain.across((chain.offsets @ pump.gaps.slope).T) @ (weights * by_cost).T
-        for junction in np.flatnonzero(pump.couplings.slope.any(axis=1)):
-            others = self._alpha.copy()
-            others[:, junction] = 1
-            by_alpha = weights * self._strengthened(self._by_law()[0] * self._attempts(others))
-            by_coupling = by_alpha @ chain.crossed[:, junction]
-            result += np.outer(pump.couplings.slope[junction], by_coupling)
+        if pump.couplings.varies:
+            per_attempt, _ = self._by_law()
+            for junction in np.flatnonzero(pump.couplings.slope.any(axis=1)):
+                others = self._alpha.copy()
+                others[:, junction] = 1
+                by_alpha = weights * self._strengthened(per_attempt * self._attempts(others))
+                by_coupling = by_alpha @ chain.crossed[:, junction]
+                result += np.outer(pump.couplings.slope[junction], by_coupling)
         for group, edges, strength in self.strengths():
             right, left = np.split(weights * self.bare, 2, axis=1)
             by_strength = np.where(strength > 0, (right + left)[:, edges].T, 0)

@@ -39,8 +39,8 @@ class PeriodicState:
         parts = staging.split(mesh, _STAGE_STEPS if len(rule.nodes) > 1 else len(mesh.piece))
         self.stages = stages = [Stage(chain, pieces, steps, rule) for chain, steps in parts]
         joints = [a.handover(b) for a, b in zip(stages, stages[1:] + stages[:1], strict=True)]
-        handovers, self._handed = [matrix for matrix, _ in joints], [count for _, count in joints]
-        self._handovers = handovers
+        self._handovers = handovers = [matrix for matrix, _ in joints]
+        self._handed = [count for _, count in joints]
         self._system = self._system_of([stage.rates for stage in stages])
         # The unknown is the lag behind Boltzmann's state π. Its source is W π − dπ/dt.
         sources, self._counted = [], []

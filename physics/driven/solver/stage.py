@@ -71,7 +71,7 @@ class Stage:
         one electron.
         """
         chain, balanced = self.chain, self.chain.drive.law.detailed_balance
-        if balanced and not chain.drive.bias:
+        if chain.drive.in_equilibrium:
             return np.zeros_like(self.boltzmann), np.zeros(self.boltzmann.shape[:2])
         share = chain.net_share()
         flow = self.rates * share if balanced else self.rates * share + self.surplus * (1 - share)
