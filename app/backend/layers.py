@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from physics.driven.maps.current_map import Kind, MapJob
 from physics.files.maps.background import background
 from physics.files.maps.measured import derivative, level_rows
 from physics.kinetics.fields import conductance
+from physics.model.drive import AIMS, TIMING
 from physics.model.scenario import view_of
 
 # A current map has the largest of these sizes that fits into its time.
@@ -43,14 +45,15 @@ class Layer:
 def layer_of(scenario: Scenario, of: Kind | None) -> Layer:
     drive, parts = scenario.drive, list[Hashable]((scenario.device, scenario.plane))
     if of and drive:
-        parts += drive.bias, drive.cotunnelling, drive.noise
+        ignored: dict[str, Any] = dict.fromkeys(AIMS if of == "pumped" else AIMS + TIMING)
+        parts.append(replace(drive, **ignored))
     if of == "pumped" and drive:
         cycle = scenario.cycle
         shape = cycle.outline(5) - np.array(cycle.center)[:, None]
         extent = np.abs(shape).max(axis=1, keepdims=True) + 1e-300
         # Moving a cycle leaves the dust of rounding in its shape.
         numbers = np.r_[(shape / extent).ravel(), np.log(extent[:, 0]), cycle.pieces().phase]
-        parts += drive.speed, drive.bandwidth, (numbers.round(7) + 0.0).tobytes()
+        parts.append((numbers.round(7) + 0.0).tobytes())
     return Layer(of, view_of(scenario), tuple(parts), scenario)
 
 

@@ -10,11 +10,11 @@ from physics import DrivenCharge, Scenario
 from physics.base import Notice
 from physics.base.digits import right_digits
 from physics.driven.results.advice import TURNSTILE, error_digits, error_note
-from physics.driven.results.charge import drive_of
 from physics.driven.results.digits import current_of, driven_digits
 from physics.kinetics.validity import validity_notices
 from physics.model.charge_noise import TYPICAL_NOISE
 from physics.model.planar import has_plane
+from physics.model.scenario import drive_of
 
 _DRIVEN_KEYS = ("variance", "error", "target", "current", "advice", "error_with_cotunnelling")
 

@@ -12,10 +12,10 @@ import physics
 from physics import Scenario, ScenarioError
 from physics.base import Notice, Weight
 from physics.driven.results.advice import error_digits, error_note
-from physics.driven.results.charge import drive_of
 from physics.driven.results.digits import hold_time_digits
 from physics.kinetics.validity import validity_notices
 from physics.model.editing.parameters import hides_gates, with_value
+from physics.model.scenario import drive_of
 
 from ..backend.processes import WorkerPool
 from ..backend.settings import Settings, misspelt_variables

@@ -7,8 +7,8 @@ import numpy as np
 from physics import Scenario, ScenarioError
 from physics.base import Floats
 from physics.driven.results.charge import solve
-from physics.driven.results.settings import setting_name, setting_unit, varied
 from physics.driven.results.sweeps import MAX_SWEEP_POINTS
+from physics.model.editing.settings import setting_name, setting_unit, varied
 
 from ..files import exports
 from ..notation.quantities import read_number
@@ -18,7 +18,7 @@ _IN_RATIOS = ("frequency", "omega", "bandwidth")
 
 def sweep_range(scenario: Scenario, arguments: Namespace) -> tuple[str, Floats, dict[str, Floats]]:
     """The setting, its values, and those as the table's first columns."""
-    setting = setting_name(arguments.over)
+    setting = setting_name(scenario, arguments.over)
     if setting in ("frequency", "omega"):
         setting = scenario.device.speed_name
     unit = setting_unit(scenario, setting).replace("Ω", "ohm").replace("√Hz", "sqrt(Hz)")

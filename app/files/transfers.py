@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from physics import Scenario, ScenarioError, from_json
 from physics.base import Notice, Weight, checks
-from physics.files.thinning import thinned
 from physics.files.waveform import import_files, signal_names
+from physics.model.cycles.cycle import thinned
 from physics.model.editing.parameters import hides_gates
 
 from ..backend.jobs import MAP_SIZE

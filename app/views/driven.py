@@ -8,9 +8,9 @@ import numpy as np
 from physics import DrivenCharge, Scenario
 from physics.base import Floats, Notice
 from physics.driven.results.advice import LEAST_ERROR, error_note
-from physics.driven.results.charge import drive_of
 from physics.driven.results.digits import driven_digits
 from physics.driven.results.seen import seen_outline, seen_path
+from physics.model.scenario import drive_of
 
 # A stretch with less of the error than this share of the worst one's stays uncoloured.
 _FAINTEST = 0.04

@@ -9,7 +9,6 @@ import numpy as np
 
 from physics.base import Bools, Floats
 from physics.kinetics.engine import EXACT_WINDOW
-from physics.kinetics.states import junction_barrier
 from physics.model.devices.lattice import hops
 from physics.model.pump import Pump
 
@@ -45,7 +44,7 @@ def single_path(pump: Pump, first: Floats, last: Floats) -> Bools:
     result: Bools = used.sum(axis=0) == 1
     for corner in _corners(first, last):
         alpha, delta = pump.alpha(corner), gaps.at(corner)
-        barriers = np.where(alpha > 0, junction_barrier(alpha), np.inf)
+        barriers = np.where(alpha > 0, pump.barriers(alpha), np.inf)
         barrier = np.where(used, barriers, 0).sum(axis=0)
         for here, step in ((state, move), (state + move, -move)):
             costs = lattice.rivals(delta, here)

@@ -14,12 +14,11 @@ import numpy as np
 
 from physics.base import Floats, Ints, checkpoint
 from physics.kinetics.cotunnelling_pair import pair_slopes, pair_strength
-from physics.kinetics.states import StateGraph, encode
 from physics.model.devices.lattice import Lattice, hops
 
 # Blocks of this many numbers stay in the processor's cache.
 _BLOCK = 30_000
-# With fewer numbers for each subset, the time goes to Python.
+# But each subset gets at least this many, or Python's own overhead would take most of the time.
 _LEAST_ROW = 2000
 _WIDTH = 4 * math.pi**2
 
@@ -35,45 +34,49 @@ def junction_sets(junctions: int, order: int) -> Ints:
 
 
 class Processes(ABC):
-    """All rightward processes of one order between the states of a graph.
+    """Rightward processes that all cross the same number of junctions.
 
-    Process e leads from the state `tail[e]` to `head[e]`, through the junctions `crossed[e]`.
-    `push` is the bias's work at each junction, and a `field` (M, P) is the lattice's.
+    Process e starts from the state `before[e]`, and crosses the junctions marked in `crossed[e]`.
+    The methods take the lattice's `field`, (islands, P).
     """
 
-    def __init__(self, lattice: Lattice, graph: StateGraph, push: Floats, order: int) -> None:
-        single, sets = hops(len(push) - 1), junction_sets(len(push), order)
-        targets = graph.find(graph.codes + encode(sets @ single)[:, None])
-        kind, self.tail = np.nonzero(targets >= 0)
-        self.head, self.crossed, self.order = targets[kind, self.tail], sets[kind], order
+    def __init__(self, lattice: Lattice, bias: float, before: Ints, crossed: Ints) -> None:
+        self.order = order = int(crossed[0].sum())
+        single, push = hops(before.shape[1]), np.zeros(crossed.shape[1])
+        push[[0, -1]] = bias / 2
         # Subset s holds a process's k-th junction if bit k of s is set. It is a virtual state,
         # which need not be in the graph.
         bits = np.arange(2**order)[:, None] >> np.arange(order) & 1
-        members = np.nonzero(self.crossed)[1].reshape(-1, order)
+        members = np.nonzero(crossed)[1].reshape(-1, order)
         moves = np.einsum("sk,ekm->sem", bits, single[members])
-        charging = (moves @ lattice.stiffness * (graph.offsets[self.tail] + moves / 2)).sum(axis=2)
-        # Each subset's cost is linear in the field: the last entry is the constant.
+        charging = (moves @ lattice.stiffness * (before + moves / 2)).sum(axis=2)
+        # Each subset's cost is linear in the field. We keep its slopes, and last its constant.
         costs = np.dstack([moves, charging - bits @ push[members].T])
         self._gaps = costs - bits.mean(axis=1)[:, None, None] * costs[-1]
         self._gaps[-1] = costs[-1]
+        self._rows = np.arange(len(before))
 
     def strength(self, field: Floats) -> Floats:
         """(processes, P). Where it is negative, the rate is 0."""
-        result = np.empty((len(self.tail), field.shape[1]))
-        for rows, gaps in self._blocks(field, np.arange(len(self.tail))):
+        result = np.empty((len(self._rows), field.shape[1]))
+        for rows, gaps in self._blocks(field, self._rows):
             result[rows] = self._strength(gaps)
         return result
 
     def slopes(self, field: Floats, directions: Floats) -> Floats:
         """∂strength along each of the field's `directions` (M, D), as (D, processes, P)."""
-        result = np.empty((directions.shape[1], len(self.tail), field.shape[1]))
-        for rows, gaps in self._blocks(field, np.arange(len(self.tail))):
+        result = np.empty((directions.shape[1], len(self._rows), field.shape[1]))
+        for rows, gaps in self._blocks(field, self._rows):
             moved = self._gaps[:, rows, :-1] @ directions
             result[:, rows] = np.einsum("sep,sed->dep", self._by_gap(gaps), moved)
         return result
 
     def _blocks(self, field: Floats, rows: Ints) -> Iterator[tuple[Ints, Floats]]:
-        """(subsets, rows, P): E_S − ε k/n for each subset S of k junctions, but ε for the last."""
+        """The energy denominators, (subsets, rows, P), for a few of the `rows` at a time.
+
+        That of a subset S of k of the n junctions is E_S − ε k/n. The last subset is the whole
+        process, and holds its cost ε instead.
+        """
         field = np.vstack([field, np.ones(field.shape[1])])
         size = max(1, max(_BLOCK // len(self._gaps), _LEAST_ROW) // field.shape[1])
         for first in range(0, len(rows), size):
@@ -83,16 +86,19 @@ class Processes(ABC):
 
     @abstractmethod
     def kinks(self, field: Floats, strength: Floats, rows: Ints) -> Iterator[KinkBlock]:
-        """Blocks of `rows`, each with `switch` and `bend`, both (switches, rows, P).
+        """Says where the strengths of the processes `rows` have kinks, block by block.
 
-        Where a smooth switch changes its sign, the strength's slope jumps by bend × its own.
+        Each block is (rows, switch, bend), the last two of the shape (switches, rows, P). A switch
+        is a smooth quantity, and a kink lies where it changes its sign. There the slope of the
+        strength jumps by `bend` times the slope of the switch.
         """
 
     @abstractmethod
     def _strength(self, gaps: Floats) -> Floats: ...
 
     @abstractmethod
-    def _by_gap(self, gaps: Floats) -> Floats: ...
+    def _by_gap(self, gaps: Floats) -> Floats:
+        """The derivative of the strength by each of the denominators."""
 
 
 class Pairs(Processes):
@@ -142,10 +148,13 @@ class Multiples(Processes):
         return result
 
 
-def processes_of(lattice: Lattice, graph: StateGraph, push: Floats) -> list[Processes]:
-    """Those of each order, up to the one through the whole chain."""
-    higher = [Multiples(lattice, graph, push, order) for order in range(3, len(push) + 1)]
-    return [Pairs(lattice, graph, push, 2), *higher]
+def processes_of(lattice: Lattice, bias: float, before: Ints, crossed: Ints) -> list[Processes]:
+    """These rightward hops as one group for each order of cotunnelling. Single hops get none."""
+    order = crossed.sum(axis=1)
+    return [
+        (Pairs if n == 2 else Multiples)(lattice, bias, before[order == n], crossed[order == n])
+        for n in np.unique(order[order > 1])
+    ]
 
 
 def _factors(gaps: Floats) -> Floats:

@@ -36,7 +36,7 @@ class Response:
         checkpoint()
         self._pump, self._window = pump, window
         self._delta, self._alpha = pump.gaps.at(points), pump.alpha(points)
-        self._selection = select(pump.lattice, self._delta, self._alpha, window)
+        self._selection = select(pump.lattice, self._delta, pump.barriers(self._alpha), window)
         self.graph, self.reference = self._selection.graph, self._selection.reference
         self._energy_slope = (self.graph.offsets @ pump.gaps.slope)[:, :, None]
 
@@ -90,7 +90,7 @@ class Response:
         """Each edge's cost, its downhill rate, and its equilibrium flow per unit of α."""
         graph, energy, weights = self.graph, self._selection.energy, self._weights
         cost = energy[graph.head] - energy[graph.tail]
-        fall = rates.downhill(cost)
+        fall = self._pump.law.downhill(cost, graph.junction[:, None])
         return cost, fall, fall * np.minimum(weights[graph.head], weights[graph.tail])
 
     @cached_property
@@ -119,7 +119,8 @@ class Response:
         cost, fall, flow = self._hops
         drop = g[graph.head] - g[graph.tail] - (graph.junction == 0)[:, None]
         head, tail = self._energy_slope[graph.head], self._energy_slope[graph.tail]
-        sources = (head - tail) * rates.log_slope(cost, fall)[:, None]
+        log_slope = self._pump.law.log_slope(cost, graph.junction[:, None], fall)
+        sources = (head - tail) * log_slope[:, None]
         sources += (head + tail) / 2
         sources *= (self._conductance * drop)[:, None]
         if self._pump.couplings.varies:

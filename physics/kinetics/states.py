@@ -42,7 +42,7 @@ def _decode(codes: Iterable[int], islands: int) -> Ints:
     return result
 
 
-def check_spread(offsets: Ints) -> None:
+def _check_spread(offsets: Ints) -> None:
     if np.abs(offsets).max() > (most := code_range(offsets.shape[1])):
         raise OutOfReachError(
             f"An island's charge must vary by at most {most} electrons in so long a chain. Raise "
@@ -59,7 +59,7 @@ class StateGraph:
     def __init__(self, codes: tuple[int, ...], islands: int) -> None:
         self.codes = np.array(codes, dtype=np.int64)
         self.offsets = _decode(codes, islands)
-        check_spread(self.offsets)
+        _check_spread(self.offsets)
         self.reference = codes.index(0)
         targets = self.find(self.codes + encode(hops(islands))[:, None])
         self.junction, self.tail = np.nonzero(targets >= 0)
@@ -83,6 +83,12 @@ def graph_of(codes: Iterable[int], islands: int) -> StateGraph:
     return (_small_graph if len(ordered) <= 200 else StateGraph)(ordered, islands)
 
 
+def graph_with(offsets: Ints) -> StateGraph:
+    """The graph of these states, (states, islands). They may repeat, and must include 0."""
+    _check_spread(offsets)
+    return graph_of(set(encode(offsets).tolist()), offsets.shape[1])
+
+
 @dataclass(frozen=True)
 class Selection:
     graph: StateGraph
@@ -91,33 +97,26 @@ class Selection:
     depth: Floats | float  # (P,): the deepest trap in k_BT; a weak junction counts as a barrier
 
 
-def select(lattice: Lattice, delta: Floats, alpha: Floats, window: float) -> Selection:
-    """The states that give occupations and paths to a relative e^(−window)."""
+def select(lattice: Lattice, delta: Floats, barrier: Floats, window: float) -> Selection:
+    """The states that make the occupations and the flows accurate to e^(−window) of themselves.
+
+    `barrier` is what `Pump.barriers` gives for the junctions.
+    """
     islands = len(delta)
     if isinstance(lattice, LowestStates):
-        graph = graph_of(encode(lattice.states).tolist(), islands)
+        graph = graph_with(lattice.states)
         energy = graph.offsets.astype(float) @ delta
         energy -= energy.min(axis=0)
         return Selection(graph, np.zeros((islands, 1)), energy, np.inf)
     assert isinstance(lattice, AllStates)
     ground = lattice.ground(delta)
     field = lattice.field(delta, ground)
-    barrier = junction_barrier(alpha)
     depth: Floats | float = float(barrier.max())
     if lattice.trap_free and depth < 12:
         graph = graph_of(_flood(lattice, field, {0}, lattice.moves, window + depth), islands)
     else:
         graph, depth = _with_paths(lattice, field, barrier, window)
     return Selection(graph, ground, lattice.energies(graph.offsets, field), depth)
-
-
-def junction_barrier(alpha: Floats) -> Floats:
-    """The energy that slows a hop as much as its junction's weakness does."""
-    size = np.abs(alpha)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        barrier: Floats = np.log(size.max(axis=0) / size)
-    # Where two junctions are closed the result is undefined anyway, and no path exists to find.
-    return np.where((size == 0).sum(axis=0) > 1, 0, barrier)
 
 
 def passes(graph: StateGraph, energy: Floats, barrier: Floats) -> Floats:

@@ -111,7 +111,7 @@ def _trap(scenario: Scenario, pump: Pump, path: Floats) -> Notice | None:
         stays = lattice.excitation(pump.gaps.at(middle), state) > 0
         before, after = np.where(stays, middle, before), np.where(stays, after, middle)
     alpha = pump.alpha(before)
-    chosen = select(lattice, pump.gaps.at(before), alpha, 4.0)
+    chosen = select(lattice, pump.gaps.at(before), pump.barriers(alpha), 4.0)
     height = passes(chosen.graph, chosen.energy, np.where(alpha > 0, 0, np.inf))
     barrier = np.where(chosen.energy < 4, height - chosen.energy, 0).max()
     # A turnstile needs its barrier, and its bias lifts the electron over it.

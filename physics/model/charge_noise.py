@@ -8,21 +8,22 @@ The hop changes the islands' charges by h_r, and each offset charge has the spec
 Tien and Gordon's photon-assisted tunnelling, to first order in the noise's power.
 """
 
+import math
 from functools import cache
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial, legendre
 
-from physics.base import Floats, Ints
+from physics.base import Floats, Ints, Notice, Weight
 from physics.model import rates
 from physics.model.devices.lattice import hops
-from physics.model.rate_law import OHMIC, RateLaw
+from physics.model.rate_law import OHMIC, Cause, RateLaw
 
 # In e/√Hz at 1 Hz. One study of aluminium transistors found this at 85 mK.
 TYPICAL_NOISE = 1e-3
 
-# G is √v times a polynomial in v = c²/(ε² + c²), which takes in its tail of 1/(4|ε|). With this c,
-# in k_BT, and this degree, the relative error is 5e-10 at every ε.
+# We store G as √v times a polynomial in v = c²/(ε² + c²), a form that has G's tail of 1/(4|ε|).
+# With this width c, in k_BT, and this degree, the relative error is 5e-10 at every ε.
 _WIDTH, _DEGREE = 12.0, 20
 
 
@@ -30,23 +31,31 @@ class ChargeNoise(RateLaw):
     """`strength` holds s_r for each junction. G is even, so detailed balance fails."""
 
     detailed_balance = False
+    cause = Cause("noise", "charge noise", "a quieter device", "noise")
 
     def __init__(self, strength: Floats) -> None:
         self.strength = strength
 
     def rate(self, cost: Floats, junction: Ints) -> Floats:
-        return self.with_surplus(cost, junction)[0]
+        return OHMIC.rate(cost, junction) + self.surplus(cost, junction)
 
-    def with_surplus(self, cost: Floats, junction: Ints) -> tuple[Floats, Floats]:
-        surplus = self.strength[junction] * assisted(cost)
-        # Heat never lifts an electron any higher, and numbers that underflow are slow.
-        return rates.bose(np.minimum(cost, rates.RANGE)) + surplus, surplus
+    def surplus(self, cost: Floats, junction: Ints) -> Floats:
+        return self.strength[junction] * assisted(cost)
 
     def slope(self, cost: Floats, junction: Ints) -> Floats:
         return OHMIC.slope(cost, junction) + self.strength[junction] * _assisted_slope(cost)
 
     def weakened(self, share: float) -> RateLaw:
         return ChargeNoise(share * self.strength) if share else OHMIC
+
+    def notices(self) -> list[Notice]:
+        if (strength := self.strength.max()) <= 1:
+            return []
+        text = (
+            f"The noise shakes a hop's energy by {math.sqrt(strength):.2g} k_BT, but its first "
+            "order holds only up to about 1 k_BT. Its effect is then only a rough estimate."
+        )
+        return [Notice("noise_too_strong", Weight.WARNING, text)]
 
 
 def noise_strength(stiffness: Floats, noise: float) -> Floats:
@@ -71,7 +80,7 @@ def _assisted_slope(cost: Floats) -> Floats:
 
 
 def _horner(coefficients: Floats, x: Floats) -> Floats:
-    """In place, since `polyval` takes twice as long."""
+    """A polynomial's values. It works in place, since NumPy's `polyval` takes twice as long."""
     total = np.full_like(x, coefficients[-1])
     for coefficient in coefficients[-2::-1]:
         total *= x

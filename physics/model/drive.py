@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
@@ -19,6 +20,9 @@ MAX_BIAS = 1e4
 MAX_NOISE = 0.1
 # In Hz. A bandwidth below this, and far below the frequency, was meant in MHz.
 _NARROW = 1e3
+# The fields of a Drive that only say what to aim for, and those that only act on a cycle. A cache
+# leaves them out of its key where they cannot matter. Every other field counts.
+AIMS, TIMING = ("target", "slew", "drift"), ("omega", "frequency", "bandwidth")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,15 +51,16 @@ class Drive:
     250
     """
 
-    omega: float | None = None
-    frequency: float | None = None
-    bias: float = 0.0
+    # The units in braces differ between a Device and a Circuit, and come from its `units`.
+    omega: Annotated[float | None, "k_BT/ħ"] = None
+    frequency: Annotated[float | None, "Hz"] = None
+    bias: Annotated[float, "{bias.name}"] = 0.0
     target: float | None = None
     slew: float | None = None
     cotunnelling: bool = False
-    bandwidth: float | None = None
+    bandwidth: Annotated[float | None, "{speed.name}"] = None
     drift: float | Sequence[float] | None = None
-    noise: float = 0.0
+    noise: Annotated[float, "e/√Hz"] = 0.0
 
     def __post_init__(self) -> None:
         checks.store(
@@ -114,6 +119,8 @@ def _drift(value: object) -> float | tuple[float, ...] | None:
 
 @dataclass(frozen=True)
 class ReducedDrive:
+    """A drive as the solvers take it, in reduced units."""
+
     period: float  # in ħ/k_BT
     bias: float  # in k_BT
     gap_shift: Floats  # what the leads' voltages add to each gap
@@ -147,9 +154,20 @@ def reduce_drive(device: Device | Circuit, drive: Drive, *, at_rest: bool = Fals
     return ReducedDrive(period, bias * unit.size, shift, drive.cotunnelling, lines, law)
 
 
+def allows_cotunnelling(device: Device | Circuit) -> bool:
+    return device.states == "all" and device.rate_law is OHMIC
+
+
 def _rate_law(device: Device | Circuit, drive: Drive) -> RateLaw:
+    law = device.rate_law
+    if law is not OHMIC and (drive.noise or drive.cotunnelling):
+        name = "drive.noise" if drive.noise else "drive.cotunnelling"
+        raise ScenarioError(
+            f"{term(name)} must be off for this {device.key}, since its formula holds only for "
+            "normal metals at one temperature."
+        )
     if not drive.noise:
-        return OHMIC
+        return law
     if device.states != "all":
         raise ScenarioError(
             'drive.noise needs "states": "all", since it lifts electrons to states beyond the '
@@ -176,8 +194,11 @@ def _period(device: Device | Circuit, drive: Drive) -> float:
 
 
 def _resting_period(device: Device | Circuit, drive: Drive) -> float:
-    """A stationary state has any period. One of some hundred hops is the best conditioned."""
-    for name in ("omega", "frequency", "bandwidth", "target", "slew", "drift"):
+    """The solver treats a pump at rest as a periodic one, whose period we are free to choose.
+
+    A period of some hundred hops loses the fewest digits to rounding.
+    """
+    for name in (*TIMING, *AIMS):
         if getattr(drive, name) is not None:
             raise ScenarioError(
                 f"drive.{name} needs a plane and a cycle. Add them, or remove it for the direct "

@@ -11,6 +11,7 @@ from physics.model.cycles.plane import Axes, Plane
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import MAX_ENERGY, Device, coupling_names, gap_names
 from physics.model.devices.lattice import lattice_of
+from physics.model.rate_law import OHMIC
 from physics.model.signals import Linear, gates_of
 
 # A coupling this small, relative to the terms that sum to it, is a rounded zero.
@@ -33,11 +34,22 @@ class Pump:
                     "island, but one axis moves nothing."
                 )
         self.lattice = lattice_of(reduced)
+        # The adiabatic engine's law. The driven solvers take theirs from the reduced drive.
+        self.law = device.rate_law.balanced
+        if reduced.order and device.rate_law is not OHMIC:
+            raise ScenarioError(
+                "device.order must be 0 for this device, since the first order holds only for "
+                "normal metals at one temperature."
+            )
         # How fast, in k_BT per unit of each axis, two neighbouring states move apart.
         self.energy_rate: Floats = np.abs(self.lattice.moves @ self.gaps.slope).max(axis=0)
 
     def lengths(self, steps: Floats) -> Floats:
-        """At most how many k_BT two neighbouring states move apart on `steps` (axes, …)."""
+        """The lengths of `steps` (axes, …) in k_BT.
+
+        A step's length is an upper bound on how much it changes the energy between two
+        neighbouring charge states.
+        """
         if len(steps) <= 2:
             return (np.abs(steps).T @ self.energy_rate).T
         # Neighbouring gates largely undo each other, so adding their effects would overrate it.
@@ -54,6 +66,19 @@ class Pump:
         terms = np.abs(couplings.slope) @ np.abs(points) + np.abs(couplings.origin)[:, None]
         values[np.abs(values) < _ROUNDING * terms] = 0
         return values
+
+    def barriers(self, alpha: Floats) -> Floats:
+        """For each junction, the energy that would slow a hop as much as its weakness does.
+
+        A junction is weak if its coupling is small beside the others, or if the law suppresses
+        hops that gain little energy, as a gap does.
+        """
+        size, junction = np.abs(alpha), np.arange(len(alpha))[:, None]
+        by_law = self.law.downhill(np.zeros(junction.shape), junction).clip(1e-250, 1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            barrier: Floats = np.log(size.max(axis=0) / size) - np.log(by_law)
+        # Where two junctions are closed the result is undefined anyway, and no path exists to find.
+        return np.where((size == 0).sum(axis=0) > 1, 0, barrier)
 
     def defined(self, points: Floats) -> Bools:
         """Where no coupling is negative and at most one is closed."""

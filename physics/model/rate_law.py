@@ -1,24 +1,43 @@
 """The law by which a single hop's rate depends on its cost.
 
-The driven solver and the maps of current know a law only through `RateLaw`, so a new environment
-is a new subclass. Cotunnelling and the adiabatic charge always use the Ohmic law.
+Every solver knows the pump's environment only through a `RateLaw`. A device names its law as
+`rate_law`, and a drive may add charge noise to the Ohmic one. docs/code.md shows how to add a law.
 """
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import NamedTuple
 
-from physics.base import Floats, Ints
+import numpy as np
+
+from physics.base import Floats, Ints, Notice
 from physics.model import rates
+
+
+class Cause(NamedTuple):
+    """A cause of errors that a law brings with it.
+
+    part: its name in the error's budget, such as "noise".
+    words: its name in a sentence, such as "charge noise".
+    cure: what should lessen it, such as "a quieter device". The advice offers that only after it
+        has multiplied the scenario's `setting` by `factor`, and has found a smaller error.
+    """
+
+    part: str
+    words: str
+    cure: str = ""
+    setting: str = ""
+    factor: float = 0.5
 
 
 class RateLaw(ABC):
     """A hop through junction r that costs ε (in k_BT) has the rate 2π α_r × `rate(ε, r)`.
 
-    `junction` broadcasts against `cost`, and each result has the shape of `cost`.
+    `junction` broadcasts against `cost`, and each result has the shape of `cost`. A rate must be
+    positive, must fall as the cost rises, and must be smooth on the scale of k_BT.
     """
 
     # Whether rate(ε) = e^(−ε) rate(−ε). Then Boltzmann's state is stationary without a bias.
-    detailed_balance: ClassVar[bool]
+    detailed_balance: bool
 
     @abstractmethod
     def rate(self, cost: Floats, junction: Ints) -> Floats: ...
@@ -27,21 +46,51 @@ class RateLaw(ABC):
     def slope(self, cost: Floats, junction: Ints) -> Floats:
         """∂rate/∂ε."""
 
-    def with_surplus(self, cost: Floats, junction: Ints) -> tuple[Floats, Floats]:
-        """The rate, and the part of it without which detailed balance would hold.
+    @property
+    def cause(self) -> Cause | None:
+        """The part of the error's budget that gets the errors which the surplus causes.
 
-        The solver asks for this only if `detailed_balance` is false. A law that knows a small
-        surplus without subtracting should give it, which keeps the digits of a very slow pump.
+        A law that breaks detailed balance always has one. Any other law may name one too.
         """
-        rate = self.rate(cost, junction)
-        return rate, rate - rates.bose(cost)
+        return None if self.detailed_balance else Cause("environment", "the environment")
+
+    @property
+    def plain(self) -> "RateLaw":
+        """The law that is left without the `cause`. It must keep detailed balance."""
+        return OHMIC
+
+    @property
+    def balanced(self) -> "RateLaw":
+        """The law for adiabatic results, whose formulas need detailed balance."""
+        return self if self.detailed_balance else self.plain
+
+    def surplus(self, cost: Floats, junction: Ints) -> Floats:
+        """What the rate has over the `plain` law's.
+
+        A law that knows a small surplus without subtracting should give it that way, which keeps
+        the digits of a very slow pump.
+        """
+        return self.rate(cost, junction) - self.plain.rate(cost, junction)
 
     def weakened(self, share: float) -> "RateLaw":
-        """The law by which states are chosen, with only this share of its surplus.
+        """The law to use while choosing which charge states to keep.
 
-        That is for a surplus which reaches every state however high it lies. Others stay whole.
+        Noise can lift an electron into any state, so all of them would seem to matter. Such a law
+        returns a copy with only this share of its surplus. Most laws need not.
         """
         return self
+
+    def notices(self) -> list[Notice]:
+        """Warnings for parameters at which the law's formula does not hold."""
+        return []
+
+    def downhill(self, cost: Floats, junction: Ints) -> Floats:
+        """The rate of a hop or of its reverse, whichever gains energy."""
+        return self.rate(-np.abs(cost), junction)
+
+    def log_slope(self, cost: Floats, junction: Ints, downhill: Floats) -> Floats:
+        """−∂ ln(rate)/∂ε − ½, which detailed balance makes odd in ε."""
+        return np.sign(cost) * (self.slope(-np.abs(cost), junction) / downhill + 0.5)
 
 
 class Ohmic(RateLaw):
@@ -50,10 +99,18 @@ class Ohmic(RateLaw):
     detailed_balance = True
 
     def rate(self, cost: Floats, junction: Ints) -> Floats:
-        return rates.bose(cost)
+        # Heat never lifts an electron any higher, and numbers that underflow are slow.
+        return rates.bose(np.minimum(cost, rates.RANGE))
 
     def slope(self, cost: Floats, junction: Ints) -> Floats:
         return -rates.bose(cost) * (0.5 + rates.log_slope(cost, rates.downhill(cost)))
+
+    # These two give the same as the general ones, but the live map needs their speed.
+    def downhill(self, cost: Floats, junction: Ints) -> Floats:
+        return rates.downhill(cost)
+
+    def log_slope(self, cost: Floats, junction: Ints, downhill: Floats) -> Floats:
+        return rates.log_slope(cost, downhill)
 
 
 OHMIC = Ohmic()

@@ -147,7 +147,7 @@ class Scenario:
 
     @property
     def limits(self) -> object:
-        """What keeps the optimiser's cycle in: the bounds, or else the view round a loop."""
+        """Where the optimiser must stay: within the bounds, or for a loop else the view."""
         return self.bounds or (self.view if self.cycle.is_loop else None)
 
     def _read_bounds(self) -> View | Bounds:
@@ -221,6 +221,15 @@ def pump_for(scenario: Scenario) -> Pump:
     if scenario.at_rest:
         raise NotApplicableError(NO_CYCLE)
     return pump_of(scenario.device, scenario.axes)
+
+
+def drive_of(scenario: Scenario) -> Drive:
+    if scenario.drive is None and not scenario.at_rest:
+        raise NotApplicableError(
+            'drive must be given for this, such as {"omega": 0.01} for a device or '
+            '{"frequency": 4e6} for a circuit.'
+        )
+    return scenario.drive or Drive()
 
 
 def view_of(scenario: Scenario) -> View:

@@ -2,22 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import MISSING, fields, is_dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from physics.base import Notice
 from physics.base.summary import Summary
 from physics.model.devices.circuit import Circuit
-
-if TYPE_CHECKING:
-    from physics.model.scenario import Scenario
 
 # A longer list is given by its first entries and its length.
 _LONGEST, _FIRST = 8, 2
 
 
 def scenario_summary(
-    scenario: "Scenario", title: str = "Scenario", notices: Sequence[Notice] = ()
+    scenario: Any, title: str = "Scenario", notices: Sequence[Notice] = ()
 ) -> Summary:
+    """A row for each of the scenario's fields."""
     units = "SI units" if isinstance(scenario.device, Circuit) else "reduced units (k_BT = ħ = 1)"
     rows = [(name, _brief(part)) for name, part in _given(scenario).items() if name != "editor"]
     return Summary(f"{title}, in {units}", rows, notices)

@@ -99,12 +99,12 @@ def test_every_rate_meets_the_sum_over_orderings_and_detailed_balance(islands):
         temperature=0.1,
     )
     chain, hops = resting(circuit.reduced, bias=3)
-    assert set(chain.order) == set(range(1, islands + 2))
-    for order in set(chain.order):
-        for k in rng.choice(np.flatnonzero(chain.order == order), 10):
-            junctions = tuple(np.flatnonzero(chain.crossed[k]))
-            state = chain.states[chain.start[k]]
-            expected = cotunnelling.hop_rate(circuit.reduced, 3, state, junctions, chain.sense[k])
+    assert set(chain.hops.order) == set(range(1, islands + 2))
+    for order in set(chain.hops.order):
+        for k in rng.choice(np.flatnonzero(chain.hops.order == order), 10):
+            junctions = tuple(np.flatnonzero(chain.hops.crossed[k]))
+            state = chain.states[chain.hops.start[k]]
+            expected = cotunnelling.hop_rate(circuit.reduced, 3, state, junctions, chain.hops.sense[k])
             assert hops.values[0, k] == pytest.approx(expected, rel=1e-7, abs=0)
     flow = hops.values[0] * np.exp(-hops.energy[0, chain.start] - chain.work / 2)
     assert_allclose(*np.split(flow, 2), rtol=1e-10)
@@ -123,7 +123,7 @@ def test_a_cold_chain_at_rest_leaks_by_the_power_law(junctions):
     total = junctions**junctions / math.factorial(junctions - 1) / energy ** (junctions - 1)
     expected = 2 * np.pi * circuit.reduced.alpha[0] ** junctions * total**2
     expected *= bias ** (2 * junctions - 1) / math.factorial(2 * junctions - 1)
-    assert hops.values[0] @ chain.counted == pytest.approx(expected, rel=2e-3, abs=0)
+    assert hops.values[0] @ chain.hops.counted == pytest.approx(expected, rel=2e-3, abs=0)
 
 
 def test_cotunnelling_obeys_the_fluctuation_dissipation_theorem():

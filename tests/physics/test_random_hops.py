@@ -39,8 +39,8 @@ def test_the_counts_have_the_solvers_mean_and_variance(name):
 def test_cotunnelling_happens_as_often_as_it_flows_and_moves_the_mean():
     scenario = PUMPS["cotunnelling"]
     state = solve(scenario)
-    run, together = random_run(state, 4000, seed=2), state.chain.order > 1
-    expected = 4000 * sum(stage.flow[..., stage.chain.order > 1].sum() for stage in state.stages)
+    run, together = random_run(state, 4000, seed=2), state.chain.hops.order > 1
+    expected = 4000 * sum(stage.flow[..., stage.chain.hops.order > 1].sum() for stage in state.stages)
     assert expected > 500
     assert together[run.hop].sum() == pytest.approx(expected, abs=6 * expected**0.5)
     without = driven_charge(replace(scenario, drive=replace(scenario.drive, cotunnelling=False)))
@@ -50,8 +50,8 @@ def test_cotunnelling_happens_as_often_as_it_flows_and_moves_the_mean():
 def test_each_hop_starts_where_the_last_ended_and_the_states_fill_as_the_periodic_one():
     state = solve(PUMPS["too fast"])
     chain, run = state.chain, random_run(state, 5000, seed=3, start=0.6)
-    visited = np.append(run.first, chain.end[run.hop])
-    assert_array_equal(chain.start[run.hop], visited[:-1])
+    visited = np.append(run.first, chain.hops.end[run.hop])
+    assert_array_equal(chain.hops.start[run.hop], visited[:-1])
     assert (np.diff(run.time) > 0).all()
     for phase in (0.1, 0.35, 0.8):
         held = chain.states[visited[np.searchsorted(run.time, np.arange(5000) + phase)]]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from physics import Polygon, Scenario, ScenarioError, from_json, load_waveform, sample_waveform
-from physics.files.thinning import thinned
+from physics.model.cycles.cycle import thinned
 from tests.scenarios import GAPS, REFERENCE, THREE_STATES, square
 
 CIRCUIT = from_json(REFERENCE[-2]["scenario"])

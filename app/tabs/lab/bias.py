@@ -7,8 +7,7 @@ import numpy as np
 from physics import Scenario, Sweep, sweep
 from physics.base.constants import elementary_charge
 from physics.base.interrupt import Progress
-from physics.driven.results.charge import drive_of
-from physics.model.scenario import pump_for
+from physics.model.scenario import drive_of, pump_for
 
 from ...charts.chart import Chart, Plot, Series
 from ...notation.units import shown

@@ -9,8 +9,8 @@ from physics import CurrentMap, Scenario, Sweep, current_map, sweep
 from physics.base import Floats
 from physics.base.interrupt import Progress
 from physics.driven.results.advice import LEAST_ERROR
-from physics.driven.results.charge import drive_of
 from physics.driven.results.sweeps import RESULT_FIELDS
+from physics.model.scenario import drive_of
 
 from ...charts.chart import Chart, Plot, Series, limits
 from ...files.exports import sweep_columns

@@ -9,9 +9,8 @@ import numpy as np
 from physics import Scenario, Sweep, sweep
 from physics.base.interrupt import Progress
 from physics.driven.results.advice import LEAST_ERROR, error_digits
-from physics.driven.results.charge import drive_of
 from physics.driven.results.sweeps import RESULT_FIELDS
-from physics.model.scenario import pump_for
+from physics.model.scenario import drive_of, pump_for
 
 from ...charts.chart import Chart, Plot, Series, limits
 from ...notation.units import shown

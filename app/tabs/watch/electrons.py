@@ -8,10 +8,10 @@ import param
 
 from physics import Drive, Scenario, ScenarioError
 from physics.base.digits import right_digits
-from physics.driven.results.charge import drive_of, solve
+from physics.driven.results.charge import solve
 from physics.driven.results.random_hops import Run, hops_per_cycle, random_run
 from physics.driven.solver.chain import Chain
-from physics.model.scenario import pump_for
+from physics.model.scenario import drive_of, pump_for
 
 from ...notation.units import shown
 from ..tab import Content, Tab, TabContext
@@ -46,7 +46,7 @@ def batch(scenario: Scenario, seed: int) -> dict[str, Any]:
     cycles = int(np.clip(_HOPS / max(hops_per_cycle(state), 1), 1, _CYCLES))
     run = random_run(state, cycles, seed=seed, start=PHASE[story.start])
     cycle_of = run.time.astype(np.int64)
-    passed = (chain.sense[:, None] * chain.crossed).astype(int).tolist()
+    passed = (chain.hops.sense[:, None] * chain.hops.crossed).astype(int).tolist()
     first_cycles = _shown_cycles(chain, run)
     symbol, _, unit, scale = shown(scenario, "speed")
     return frames(scenario, story) | {
@@ -58,7 +58,9 @@ def batch(scenario: Scenario, seed: int) -> dict[str, Any]:
         "cotunnelling": chain.drive.cotunnelling,
         "first": chain.states[run.first].astype(int).tolist(),
         "counts": run.counts.tolist(),
-        "cotunnelled": np.bincount(cycle_of[chain.order[run.hop] > 1], minlength=cycles).tolist(),
+        "cotunnelled": np.bincount(
+            cycle_of[chain.hops.order[run.hop] > 1], minlength=cycles
+        ).tolist(),
         "thinned": sum(map(len, first_cycles)) < int((cycle_of < len(first_cycles)).sum()),
         "hops": [[(round(time, 5), passed[hop]) for time, hop in hops] for hops in first_cycles],
         "missed": missed_turns(chain, story, run, len(first_cycles)),

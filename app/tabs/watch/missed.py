@@ -25,8 +25,8 @@ def missed_turns(chain: Chain, story: Story, run: Run, cycles: int) -> list[list
     turns = [(cycle + PHASE[k], k) for cycle in range(cycles) for k in starts]
     # The run begins during the last turn of the cycle before it.
     turns = [(PHASE[k] - 1, k) for k in starts[-1:]] + turns
-    single_hops = (chain.states[chain.end] - chain.states[chain.start])[chain.order == 1]
-    held = chain.states[np.append(run.first, chain.end[run.hop])]
+    single_hops = chain.hops.change[chain.hops.order == 1]
+    held = chain.states[np.append(run.first, chain.hops.end[run.hop])]
     missed: list[list[dict[str, Any]]] = [[] for _ in range(cycles)]
     for (begin, first), (end, last), (next_end, _) in zip(
         turns, turns[1:], turns[2:], strict=False

@@ -6,16 +6,15 @@ matrix costs no call of its own. Nothing in this file assumes detailed balance.
 """
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from physics.base import Floats, Ints, checkpoint
 from physics.driven.solver.collocation import radau
-from physics.kinetics.states import StateGraph, encode
-from physics.model import rates
-from physics.model.devices.lattice import hops
+from physics.driven.solver.hop_rates import hop_rates
+from physics.driven.solver.hops import Hops, hops_of
+from physics.kinetics.states import StateGraph
 from physics.model.drive import ReducedDrive
 from physics.model.pump import Pump
 from physics.model.rate_law import RateLaw
@@ -41,30 +40,6 @@ AT_REST = Nodes(np.zeros((2, 1)), np.ones(1))
 
 
 @dataclass(frozen=True)
-class SingleHops:
-    """Hop k leaves the state `start[k]` through `junction[k]`, rightwards if `sense[k]` is 1."""
-
-    start: Ints
-    junction: Ints
-    sense: Ints
-    before: Ints  # (hops, M): the offsets of the state that it leaves
-    after: Ints
-    end: Ints  # the index of the state that it reaches; −1 if that is not in the graph
-
-
-@lru_cache(maxsize=256)
-def single_hops(graph: StateGraph, *, leaving: bool) -> SingleHops:
-    """The hops between the graph's states, or else those `leaving` it."""
-    islands = graph.offsets.shape[1]
-    start, junction, way = np.indices((len(graph), islands + 1, 2), np.int64).reshape(3, -1)
-    sense, before = 1 - 2 * way, graph.offsets[start]
-    after = before + sense[:, None] * hops(islands)[junction]
-    end = graph.find(encode(after))
-    kept = (end < 0) == leaving
-    return SingleHops(*(each[kept] for each in (start, junction, sense, before, after, end)))
-
-
-@dataclass(frozen=True)
 class Batch:
     """Cycles about `centres` (axes, P). Each counts its states from its own `reference` (M, P)."""
 
@@ -87,32 +62,24 @@ class Batch:
         result: Floats = at_centres[:, None] + (gaps.slope @ nodes.offset)[:, :, None]
         return result
 
-    def rates(self, single: SingleHops, nodes: Nodes, law: RateLaw) -> Floats:
+    def rates(self, hops: Hops, nodes: Nodes, law: RateLaw) -> Floats:
         """(hops, nodes, P), times the time that each node stands for."""
-        pump, lattice, field = self.pump, self.pump.lattice, self.field(nodes)
-        at_lead = (single.junction == 0) | (single.junction == len(field))
-        work = single.sense * at_lead * self.drive.bias / 2
-        cost = np.tensordot((single.after - single.before).astype(float), field, 1)
-        fixed = lattice.curvature(single.after) - lattice.curvature(single.before) - work
-        cost += fixed[:, None, None]
-        alpha = pump.couplings.origin[:, None, None]
-        if pump.couplings.varies:
-            points = self.centres[:, None] + nodes.offset[:, :, None]
-            alpha = np.maximum(alpha + np.tensordot(pump.couplings.slope, points, 1), 0)
-        # Heat never lifts an electron any higher, and numbers that underflow are slow.
-        result = law.rate(np.minimum(cost, rates.RANGE), single.junction[:, None, None])
-        result *= alpha[single.junction] * (2 * math.pi * self.drive.period * nodes.weight[:, None])
+        pump, drive, field = self.pump, replace(self.drive, law=law), self.field(nodes)
+        cost = hops.costs(pump.lattice, drive.bias, field.reshape(len(field), -1))
+        points = (self.centres[:, None] + nodes.offset[:, :, None]).reshape(2, -1)
+        result = hop_rates(hops, drive, cost, pump.alpha(points)).reshape(-1, *field.shape[1:])
+        result *= nodes.weight[:, None]
         return result
 
     def solve(
         self, graph: StateGraph, nodes: Nodes, *, leaks_by: RateLaw | None = None
     ) -> tuple[Floats, Floats]:
-        """The electrons moved rightwards per period, (P,).
+        """The electrons moved rightwards per period, (P,), and the leaks out of the graph.
 
-        Also how often per period each hop out of the graph would be taken by the law `leaks_by`,
-        (hops, P).
+        The leaks, (hops, P), say how often in a period each hop out of the graph would be taken
+        under the law `leaks_by`. Without that law there are none.
         """
-        inner, outer = single_hops(graph, leaving=False), single_hops(graph, leaving=True)
+        inner, outer = hops_of(graph), hops_of(graph, leaving=True)
         size, count, left = len(graph), len(self), inner.junction == 0
         # Every junction passes the same charge, and the weakest has the fewest hops that cancel.
         alpha = self.pump.alpha(self.centres).max(axis=1)

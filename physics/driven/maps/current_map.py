@@ -28,11 +28,10 @@ from physics.base.summary import Summarised, Summary
 from physics.driven.maps.patches import Patches
 from physics.driven.maps.plan import Plan, charge_scale, least_direct_current
 from physics.driven.results.advice import drive_notices
-from physics.driven.results.charge import drive_of
 from physics.model.devices.device import MAX_ENERGY
 from physics.model.drive import reduce_drive
 from physics.model.planar import mapped
-from physics.model.scenario import Scenario, ScenarioLike, pump_for, scenario_of
+from physics.model.scenario import Scenario, ScenarioLike, drive_of, pump_for, scenario_of
 
 Kind = Literal["pumped", "direct"]
 

@@ -7,11 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from physics.base import Floats, Ints, OutOfReachError
-from physics.driven.maps.batch import AT_REST, Batch, Nodes, single_hops
+from physics.driven.maps.batch import AT_REST, Batch, Nodes
 from physics.driven.maps.steps import first_cuts, halved, nodes_of
+from physics.driven.solver.hops import hops_of
 from physics.driven.solver.periodic_state import periodic_state
-from physics.driven.solver.reach import MAX_DRIVEN_STATES, TOO_MANY_AT_REST, TOO_MANY_STATES
-from physics.kinetics.states import StateGraph, encode, graph_of
+from physics.driven.solver.reach import (
+    MAX_DRIVEN_STATES,
+    TOO_MANY_AT_REST,
+    TOO_MANY_STATES,
+    first_states,
+)
+from physics.kinetics.states import StateGraph
 from physics.model.cycles.cycle import Cycle
 from physics.model.devices.lattice import AllStates, LowestStates
 from physics.model.drive import ReducedDrive
@@ -136,19 +142,16 @@ class Plan:
         return Group(index, batch.reference, graph, cuts), charge
 
     def _with_states(self, batch: Batch, nodes: Nodes) -> tuple[Batch, StateGraph, Floats]:
-        """The batch counted from one of its states, all those that matter, and their charge."""
-        lattice, islands = batch.pump.lattice, len(batch.reference)
-        if isinstance(lattice, LowestStates):
-            graph = graph_of(encode(lattice.states).tolist(), islands)
+        """Chooses the states, as reach.py describes.
+
+        It returns the batch with one of them as its reference, their graph, and the charge on them.
+        """
+        lattice, scouts = batch.pump.lattice, _scouts(batch)
+        field = batch.part(scouts).field(nodes).reshape(len(batch.reference), -1)
+        shift, graph = first_states(lattice, field)
+        batch = replace(batch, reference=batch.reference + shift)
+        if not isinstance(lattice, AllStates):
             return batch, graph, batch.solve(graph, nodes)[0]
-        assert isinstance(lattice, AllStates)
-        scouts = _scouts(batch)
-        # Each state that is ever the ground state is kept, also behind a high barrier.
-        field = batch.part(scouts).field(nodes).reshape(islands, -1)
-        ground = lattice.ground(field + np.diag(lattice.stiffness)[:, None] / 2)
-        codes = encode((ground - ground[:, :1]).T.astype(np.int64))
-        graph = graph_of(np.unique(codes).tolist(), islands)
-        batch = replace(batch, reference=batch.reference + ground[:, :1])
         scouting, trials = batch.part(scouts), []
         for leak in (_LEAK,) if lattice.trap_free else _TRAP_LEAKS:
             graph, charge = self._grown(scouting, graph, nodes, leak)
@@ -172,8 +175,7 @@ class Plan:
             taken = (leaving * net > self._slack * leak * self._scale(batch, charge)).any(axis=1)
             if not taken.any():
                 return graph, charge
-            entered = encode(single_hops(graph, leaving=True).after[taken])
-            graph = graph_of(np.union1d(graph.codes, entered).tolist(), len(batch.reference))
+            graph = hops_of(graph, leaving=True).part(taken).grown_graph()
 
     def _scale(self, batch: Batch, charge: Floats) -> Floats:
         """What the error of each charge is measured against."""

@@ -3,7 +3,8 @@
 import numpy as np
 
 from physics.adiabatic.quadrature import between
-from physics.base import Floats, Ints, OutOfReachError
+from physics.base import Floats, OutOfReachError
+from physics.base.thinning import corners
 from physics.driven.maps.batch import AT_REST, RULE, Nodes
 from physics.model.cycles.cycle import Cycle
 from physics.model.cycles.gate_lines import FilteredEdges, filtered
@@ -20,8 +21,6 @@ _STRAIGHT = 0.03
 _SETTLED = 1e-6
 # With more steps, a single point would take seconds.
 _MAX_STEPS = 200_000
-# The search for corners takes about log₂(vertices) rounds, unless nearly every vertex is one.
-_MAX_ROUNDS = 64
 
 
 def first_cuts(pump: Pump, drive: ReducedDrive, cycle: Cycle | None, slack: float) -> Floats:
@@ -39,8 +38,8 @@ def first_cuts(pump: Pump, drive: ReducedDrive, cycle: Cycle | None, slack: floa
     couplings = _FIRST_STEP * pump.couplings.slope / strongest
     values = np.vstack([pump.lattice.moves @ pump.gaps.slope, couplings]) @ points
     way = np.append(0, np.abs(np.diff(values)).max(axis=0).cumsum())
-    corners = _corners(phase, values, _STRAIGHT * slack**0.5) if path.has_corners else [0, -1]
-    steps = np.maximum(np.diff(way[corners]) / _FIRST_STEP, np.diff(phase[corners]) * _LEAST_STEPS)
+    kept = corners(phase, values, _STRAIGHT * slack**0.5)[0] if path.has_corners else [0, -1]
+    steps = np.maximum(np.diff(way[kept]) / _FIRST_STEP, np.diff(phase[kept]) * _LEAST_STEPS)
     # The error goes as the cube of a step.
     ends = np.append(0, np.ceil(steps / slack ** (1 / 3)).cumsum())
     if ends[-1] > _MAX_STEPS:
@@ -48,7 +47,7 @@ def first_cuts(pump: Pump, drive: ReducedDrive, cycle: Cycle | None, slack: floa
             f"A map of the pumped current may take at most {_MAX_STEPS:,} time steps, but this "
             f"cycle needs {ends[-1]:,.0f}. Make it smaller or simpler, or raise the temperature."
         )
-    return np.interp(np.arange(ends[-1] + 1), ends, phase[corners])
+    return np.interp(np.arange(ends[-1] + 1), ends, phase[kept])
 
 
 def halved(cuts: Floats) -> Floats:
@@ -62,17 +61,3 @@ def nodes_of(cycle: Cycle | None, drive: ReducedDrive, cuts: Floats) -> Nodes:
     phase = between(cuts[:-1], cuts[1:], RULE.nodes).T.ravel()
     offset = path.point(*path.locate(phase)) - np.array(cycle.working_point)[:, None]
     return Nodes(offset, np.outer(RULE.weights, np.diff(cuts)).ravel())
-
-
-def _corners(phase: Floats, values: Floats, tolerance: float) -> Ints:
-    """The samples between which `values` (n, samples) are linear in time (Douglas and Peucker)."""
-    kept = np.array([0, len(phase) - 1], dtype=np.int64)
-    for _ in range(_MAX_ROUNDS):
-        straight = [np.interp(phase, phase[kept], row[kept]) for row in values]
-        miss = np.abs(values - straight).max(axis=0)
-        worst = np.repeat(np.maximum.reduceat(miss, kept[:-1]), np.diff(kept))
-        found = np.setdiff1d(np.flatnonzero((miss[:-1] == worst) & (worst > tolerance)), kept)
-        if not len(found):
-            return kept
-        kept = np.union1d(kept, found)
-    return np.arange(len(phase), dtype=np.int64)

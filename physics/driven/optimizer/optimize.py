@@ -22,7 +22,6 @@ from physics.driven.results.advice import LEAST_ERROR, error_digits
 from physics.driven.results.charge import (
     DrivenCharge,
     beside_cotunnelling,
-    drive_of,
     explained,
     intended_charge,
     omits_cotunnelling,
@@ -31,7 +30,7 @@ from physics.driven.results.charge import (
 from physics.driven.results.digits import current_of, driven_digits
 from physics.model.cycles.cycle import NO_CYCLE, Cycle
 from physics.model.editing.parameters import shifted
-from physics.model.scenario import Scenario, ScenarioLike, scenario_of
+from physics.model.scenario import Scenario, ScenarioLike, drive_of, scenario_of
 
 # An accurate solve takes up to as long as this many of the search's rough ones.
 _ROUGH_SOLVES = 8.0

@@ -6,12 +6,11 @@ import numpy as np
 
 from physics.adiabatic.charge import line_charge
 from physics.base import Floats
-from physics.driven.results.charge import drive_of
 from physics.kinetics.fields import density
 from physics.kinetics.stability import meeting_points, nearest_triple_point, stability_regions
 from physics.model.drive import reduce_drive
 from physics.model.pump import Pump
-from physics.model.scenario import Scenario, View, pump_for
+from physics.model.scenario import Scenario, View, drive_of, pump_for
 
 # In k_BT from the triple point: the reach where a state has no far side, and the most in any case.
 _OPEN_REACH, _MOST_REACH = 100.0, 400.0

@@ -14,13 +14,12 @@ from physics.driven.optimizer.region import SearchRegion
 from physics.driven.optimizer.space import Space
 from physics.driven.optimizer.time_limit import TimeLimit
 from physics.driven.results.advice import LEAST_ERROR
-from physics.driven.results.charge import drive_of
 from physics.driven.solver.periodic_state import periodic_state
 from physics.model.cycles.cycle import Polygon
 from physics.model.cycles.pieces import Edges
 from physics.model.drive import reduce_drive
 from physics.model.editing.parameters import axis_names
-from physics.model.scenario import Scenario, pump_for
+from physics.model.scenario import Scenario, drive_of, pump_for
 
 # `with deadline(share):` ends its block once that share of the search's time is used up.
 Deadline = Callable[[float], AbstractContextManager[None]]

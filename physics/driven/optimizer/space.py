@@ -10,9 +10,8 @@ import numpy as np
 
 from physics.base import Bools, Floats
 from physics.driven.optimizer.region import SearchRegion
-from physics.driven.results.charge import drive_of
 from physics.model.cycles.cycle import Cycle
-from physics.model.scenario import Scenario, pump_for, ranges_of, view_around
+from physics.model.scenario import Scenario, drive_of, pump_for, ranges_of, view_around
 from physics.model.signals import gates_of, signal_of
 
 # No edge is shorter than this share of the period, which any generator can follow.

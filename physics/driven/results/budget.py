@@ -75,7 +75,7 @@ def _parts_with_noise(stage: Stage, quiet: Floats) -> Floats:
 def _parts(stage: Stage, rates: Floats, p: Floats) -> Floats:
     """(3, steps, nodes): heat, haste and cotunnelling, for hops at these rates out of this p."""
     chain, p = stage.chain, np.maximum(p, 0)
-    single, risk = chain.order == 1, rates * stage.surprise**2
+    single, risk = chain.hops.order == 1, rates * stage.surprise**2
     by_single, by_several = (chain.out_of(risk * kind) for kind in (single, ~single))
     resting = np.minimum(p, _standing_still(stage, rates))
     by_state = np.array([by_single * resting, by_single * (p - resting), by_several * p])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from physics.adiabatic.charge import line_charge
-from physics.base import Floats, NotApplicableError, Notice, OutOfReachError, Weight, term
+from physics.base import Floats, Notice, OutOfReachError, Weight, term
 from physics.base.interrupt import Progress, unreported
 from physics.base.progress import reporting
 from physics.base.summary import Summarised, Summary
@@ -27,9 +27,9 @@ from physics.driven.solver.reach import TOO_MANY_AT_REST, TooManyStatesError
 from physics.driven.solver.solution import PeriodicState
 from physics.kinetics.turnstile import turnstile_charge
 from physics.model.cycles.pieces import Edges
-from physics.model.drive import Drive, reduce_drive
+from physics.model.drive import reduce_drive
 from physics.model.pump import pump_of
-from physics.model.scenario import Scenario, ScenarioLike, scenario_of
+from physics.model.scenario import Scenario, ScenarioLike, drive_of, scenario_of
 
 # The error with cotunnelling is shown to two figures, so its mesh may be coarse.
 _ROUGH = 100.0
@@ -228,15 +228,6 @@ def with_cotunnelling(
         error, effect = result.error, f"error is {advice.error_digits(result.error)}"
     text = f"Cotunnelling is left out. With {term('drive.cotunnelling')} on, the {effect}."
     return error, (Notice("without_cotunnelling", Weight.WARNING, text),)
-
-
-def drive_of(scenario: Scenario) -> Drive:
-    if scenario.drive is None and not scenario.at_rest:
-        raise NotApplicableError(
-            'drive must be given for this, such as {"omega": 0.01} for a device or '
-            '{"frequency": 4e6} for a circuit.'
-        )
-    return scenario.drive or Drive()
 
 
 def solve(

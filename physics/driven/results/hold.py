@@ -10,18 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from physics.base import Floats, Ints, NotApplicableError, ScenarioError, checkpoint, checks
+from physics.base import Floats, NotApplicableError, ScenarioError, checkpoint, checks
+from physics.driven.solver import slips
 from physics.driven.solver.chain import Chain
-from physics.driven.solver.hop_rates import HopRates
-from physics.driven.solver.slips import partway
-from physics.model.devices.lattice import AllStates
-from physics.model.drive import MAX_NOISE, ReducedDrive, reduce_drive
+from physics.driven.solver.chain_rates import ChainRates
+from physics.model.drive import MAX_NOISE, ReducedDrive, allows_cotunnelling, reduce_drive
 from physics.model.scenario import Scenario, ScenarioLike, pump_for, scenario_of
 
-# In k_BT: a leak may start from a state this low, and passes through none this high.
-_OCCUPIED, _HIGHEST = 12.0, 100.0
-# Beyond so many states the highest are left out, so outside the blockade the result is rough.
-_MOST_STATES = 150
 # In e/√Hz: a millionth of the typical noise
 _LEAST_NOISE = 1e-9
 
@@ -29,12 +24,10 @@ _LEAST_NOISE = 1e-9
 def hold_time(scenario: Scenario, drive: ReducedDrive) -> float:
     """At the cycle's first point. In s for a Circuit, else in ħ/k_BT; infinite without a leak."""
     pump, point = pump_for(scenario), scenario.cycle.pieces().base[:, :1]
-    all_states = isinstance(pump.lattice, AllStates)
-    chain = Chain(pump, replace(drive, period=1.0, cotunnelling=all_states), point)
-    if all_states:
-        chain = chain.with_states(_on_the_way(chain, point))
-    leak = _leak(chain, HopRates(chain, point))
-    return 1 / leak / scenario.device.units.time.size if leak > 1e-290 else math.inf
+    drive = replace(drive, period=1.0, cotunnelling=allows_cotunnelling(scenario.device))
+    chain = Chain.starting(pump, drive, point)
+    leak = _leak(slips.at_rest(chain, point) if scenario.device.states == "all" else chain, point)
+    return 1 / leak / scenario.device.units.time.size if leak > 1e-250 else math.inf
 
 
 def noise_from_hold_time(scenario: ScenarioLike, measured: float) -> float:
@@ -92,29 +85,17 @@ def noise_from_hold_time(scenario: ScenarioLike, measured: float) -> float:
     return float(f"{math.exp(root):.3g}")
 
 
-def _on_the_way(chain: Chain, point: Floats) -> Ints:
-    """The states in which some junctions have passed an electron and the others have not."""
-    lattice, field, islands = chain.pump.lattice, chain.field(point), chain.pump.device.islands
-    near = partway(islands)
-    occupied = near[lattice.energies(near, field)[:, 0] < _OCCUPIED]
-    states = np.unique((occupied[:, None] + near).reshape(-1, islands), axis=0)
-    energy = lattice.energies(states, field)[:, 0]
-    direct = (states[:, None] == near).all(axis=2).any(axis=1)
-    order = np.lexsort((energy, ~direct))
-    # Noise climbs to any height.
-    highest = _HIGHEST + abs(chain.drive.bias) if chain.drive.law.detailed_balance else math.inf
-    return states[order[energy[order] < highest][:_MOST_STATES]]
-
-
-def _leak(chain: Chain, hops: HopRates) -> float:
+def _leak(chain: Chain, point: Floats) -> float:
     """The round trips per ħ/k_BT, each weighted by the square of the electrons that it passes."""
-    size, rank = chain.size, np.argsort(np.argsort(hops.energy[0]))
+    size, hops, rates = chain.size, chain.hops, ChainRates(chain, point)
+    rank = np.argsort(np.argsort(chain.pump.lattice.energies(chain.offsets, rates.field)[:, 0]))
     # From each state to each: the rate, and the mean and the variance of the electrons passed
     links = np.zeros((3, size, size))
-    for half in np.split(np.arange(len(chain.start)), 2):
-        where = slice(None), rank[chain.start[half]], rank[chain.end[half]]
-        links[where] = _merged(links[where], hops.values[0, half], chain.counted[half], 0.0)
-    time = np.ones(size)  # spent in each state or in those removed, over that in itself
+    for half in np.split(np.arange(len(hops)), 2):
+        where = slice(None), rank[hops.start[half]], rank[hops.end[half]]
+        links[where] = _merged(links[where], rates.values[half, 0], hops.counted[half], 0.0)
+    # For each unit of time in a state, the time in it and in the removed states that it leads to
+    time = np.ones(size)
     for k in range(size - 1, 0, -1):
         checkpoint()
         into, out, (loops, mean, variance) = links[:, :k, k, None], links[:, k, :k], links[:, k, k]
@@ -132,10 +113,10 @@ def _leak(chain: Chain, hops: HopRates) -> float:
 
 
 def _merged(links: Floats, rate: Floats, mean: Floats, variance: Floats | float) -> Floats:
-    """Two ways between the same states as one."""
+    """Joins a further way between two states to the `links` that they already have."""
     total = links[0] + rate
     old, new = (part / np.maximum(total, 1e-300) for part in (links[0], rate))
     apart = mean - links[1]
-    # Starting from the likelier way keeps a whole number whole.
+    # Correcting the likelier way's mean keeps a count of exactly 0 or 1 free of rounding.
     middle = np.where(new > old, mean - old * apart, links[1] + new * apart)
     return np.array([total, middle, old * links[2] + new * variance + old * new * apart**2])

@@ -12,12 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.base import Floats, Ints, OutOfReachError, checkpoint
-from physics.driven.solver.hop_rates import HopRates
+from physics.driven.solver.chain_rates import ChainRates
 from physics.driven.solver.mesh import Mesh
 from physics.driven.solver.solution import PeriodicState
 
 MAX_HOPS_PER_CYCLE = 100_000
-# A cell's most in energy (k_BT), in time (periods), and in the change of a coupling (of itself).
+# Within one cell, the energies may move by so many k_BT, so many periods may pass, and a coupling
+# may change by this share of itself.
 _CELL_ENERGY, _CELL_TIME, _CELL_COUPLING = 0.05, 1 / 512, 0.01
 # A step of the mesh with fewer hops in each cycle than this stays one cell.
 _IDLE = 1e-10
@@ -58,9 +59,9 @@ def random_run(state: PeriodicState, cycles: int, *, seed: int, start: float = 0
     time, hop = np.array(times) - start, np.array(hops, dtype=np.intp)
     early = int((time < 0).sum())
     if early:
-        first = int(chain.end[hop[early - 1]])
+        first = int(chain.hops.end[hop[early - 1]])
     time, hop = time[early:], hop[early:]
-    counts = np.bincount(time.astype(np.intp), chain.counted[hop], cycles)
+    counts = np.bincount(time.astype(np.intp), chain.hops.counted[hop], cycles)
     return Run(first, time, hop, counts.astype(np.int64))
 
 
@@ -72,11 +73,11 @@ class _RateTable:
         self.lengths = (mesh.end - mesh.start) * path.shares[mesh.piece]
         self.starts = np.cumsum(self.lengths) - self.lengths
         middles = path.point(mesh.piece, (mesh.start + mesh.end) / 2)
-        self.rates = np.empty((len(self.lengths), len(self.chain.start)))
+        self.rates = np.empty((len(self.lengths), len(self.chain.hops)))
         for first in range(0, len(self.rates), 512):
             checkpoint()
             block = slice(first, first + 512)
-            self.rates[block] = HopRates(self.chain, middles[:, block]).values
+            self.rates[block] = ChainRates(self.chain, middles[:, block]).values.T
 
 
 def _cells(state: PeriodicState) -> Mesh:
@@ -91,7 +92,7 @@ def _cells(state: PeriodicState) -> Mesh:
     ]
     busy = np.abs(state.hops_by_step) > _IDLE
     parts = np.where(busy, np.ceil(np.max(needs, axis=0)), 1).clip(1)
-    if parts.sum() * len(state.chain.start) > _MAX_ENTRIES:
+    if parts.sum() * len(state.chain.hops) > _MAX_ENTRIES:
         raise OutOfReachError(
             "The cycle is too long, for so many charge states, to follow single electrons. "
             "Make it smaller, or lower the temperature."
@@ -103,8 +104,8 @@ class _Exits:
     """The ways out of one state."""
 
     def __init__(self, table: _RateTable, state: int) -> None:
-        hops = np.flatnonzero(table.chain.start == state)
-        self.hops, self.ends = hops.tolist(), table.chain.end[hops].tolist()
+        hops = np.flatnonzero(table.chain.hops.start == state)
+        self.hops, self.ends = hops.tolist(), table.chain.hops.end[hops].tolist()
         self.summed = np.cumsum(table.rates[:, hops], axis=1)
         escape = table.rates[:, hops].sum(axis=1)
         self.escape: list[float] = escape.tolist()

@@ -16,7 +16,6 @@ from physics.base.summary import Summarised, Summary
 from physics.driven.results.advice import error_digits
 from physics.driven.results.charge import (
     DrivenCharge,
-    drive_of,
     intended_charge,
     solve,
     transport,
@@ -24,8 +23,8 @@ from physics.driven.results.charge import (
 )
 from physics.driven.results.digits import Accuracy
 from physics.driven.results.seen import filter_notice
-from physics.driven.results.settings import KEEP_TARGET, Point, setting_name, setting_unit, varied
-from physics.model.scenario import Scenario, ScenarioLike, pump_for, scenario_of
+from physics.model.editing.settings import Point, keeps_target, setting_name, setting_unit, varied
+from physics.model.scenario import Scenario, ScenarioLike, drive_of, pump_for, scenario_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -140,7 +139,7 @@ def sweep(
     """
     scenario = scenario_of(scenario)
     _check_executor(executor)
-    setting = setting_name(setting)
+    setting = setting_name(scenario, setting)
     unit = setting_unit(scenario, setting)
     values = np.array(values, dtype=float, ndmin=1 + (setting == "shift"))
     if setting == "shift" and values.shape[-1] != (axes := len(scenario.axes.axes)):
@@ -214,7 +213,7 @@ def _with_target(scenario: Scenario, setting: str, first: Point) -> Scenario:
     drive, example = drive_of(scenario), scenario
     if scenario.at_rest:
         return scenario
-    if setting not in KEEP_TARGET:
+    if not keeps_target(scenario, setting):
         with suppress(ScenarioError):
             example = varied(scenario, setting, first)
     return replace(scenario, drive=replace(drive, target=intended_charge(example)))
@@ -227,7 +226,7 @@ def _notices(
     points, results = zip(*solved, strict=True)
     notices = list(max(reversed(results), key=lambda result: len(result.notices)).notices)
     target, charge = results[0].target, np.array([result.charge for result in results])
-    if target == 0 and np.abs(charge).max() > 0.5 and setting not in KEEP_TARGET:
+    if target == 0 and np.abs(charge).max() > 0.5 and not keeps_target(base, setting):
         text = f"The intended charge is the first point's. For another, set {term('drive.target')}."
         notices.append(Notice("target_of_first_point", Weight.WARNING, text))
     backwards = np.count_nonzero(charge * np.sign(target) < -0.5)

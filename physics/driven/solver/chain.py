@@ -1,121 +1,121 @@
 """The charge states that a driven pump can reach, and the hops between them."""
 
-import copy
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from physics.base import Bools, Floats, Ints
+from physics.driven.solver.hops import Hops, hops_of
 from physics.driven.solver.reach import (
     MAX_DRIVEN_STATES,
     TOO_MANY_STATES,
-    Moves,
     TooManyStatesError,
-    is_long,
+    first_states,
 )
-from physics.kinetics.cotunnelling import junction_sets, processes_of
-from physics.kinetics.states import check_spread, encode, graph_of
-from physics.model.devices.lattice import LowestStates
+from physics.kinetics.cotunnelling import Processes, processes_of
+from physics.kinetics.states import StateGraph, graph_with
 from physics.model.drive import ReducedDrive
 from physics.model.pump import Pump
 from physics.model.rate_law import RateLaw
 
-# In a long chain the search overrates the states so much that growing them by a survey is quicker.
-_SEARCHED = 40
-# With more hops × states than this, the sums over each state's hops use no matrix.
+# Up to this many hops × states, a matrix product is the quickest way to sum over a state's hops.
 _DENSE_ENTRIES = 100_000
 # The stages of a long pump may have this many states between them.
-_MAX_JOINED = 2000
+MAX_JOINED = 2000
 
 
+@dataclass(frozen=True, eq=False)
 class Chain:
     """A set of states for a whole cycle, or for a stage of it.
 
-    `corners` (axes, n) must surround the cycle.
-
-    Each edge is listed twice: first all rightwards, then all leftwards, and in each half single
-    hops come before cotunnelling. Hop k leads from `start[k]` to `end[k]` through the `order[k]`
-    junctions marked in `crossed[k]`, of which `junction[k]` is the first. It moves `counted[k]`
-    electrons in from the left lead, and the bias does the `work[k]` on it. A chain that is not
-    `complete` starts from the ground states alone, and has to be grown by a survey. The
-    states are chosen by the `survey_law`, which is the drive's unless that has noise.
+    The `graph` counts its states from the `reference` state, (islands, 1). A chain of more than
+    `most` states is refused.
     """
 
-    def __init__(self, pump: Pump, drive: ReducedDrive, corners: Floats) -> None:
-        self.pump, self.drive = pump, drive
-        islands = pump.device.islands
-        self._push = np.zeros(islands + 1)
-        self._push[[0, -1]] = drive.bias / 2
-        if isinstance(pump.lattice, LowestStates):
-            self._reference, self.complete = np.zeros((islands, 1)), True
-            self.survey_law = drive.law
-            self._link(pump.lattice.states)
-            return
-        delta = pump.gaps.at(corners) + drive.gap_shift[:, None]
-        self._reference = pump.lattice.ground(delta.mean(axis=1, keepdims=True))
-        self.moves = Moves(pump, drive, self._push, pump.alpha(corners).max(axis=1))
-        self.survey_law = self.moves.law
-        # Each state that is ever the ground state is a start, also behind a high barrier.
-        grounds = np.unique(pump.lattice.ground(delta) - self._reference, axis=1).T
-        starts = np.vstack([grounds, np.zeros(islands)]).astype(np.int64)
-        most = _SEARCHED if is_long(islands) else MAX_DRIVEN_STATES
-        reached = self.moves.reachable(starts, self.field(corners), most)
-        self.complete = reached is not None
-        self._link(starts if reached is None else reached)
+    pump: Pump
+    drive: ReducedDrive
+    reference: Floats
+    graph: StateGraph
+    most: int = MAX_DRIVEN_STATES
 
-    def joined(self, offsets: Ints) -> "Chain":
-        """Like `with_states`, for all the states of several stages. It is never solved as one."""
-        return self.with_states(offsets, _MAX_JOINED)
+    def __post_init__(self) -> None:
+        if self.size > self.most:
+            raise TooManyStatesError(TOO_MANY_STATES)
+
+    @staticmethod
+    def starting(pump: Pump, drive: ReducedDrive, points: Floats) -> "Chain":
+        """Only the ground states at `points` (axes, n), to which survey.py adds the others."""
+        delta = pump.gaps.at(points) + drive.gap_shift[:, None]
+        empty = np.zeros((len(delta), 1))
+        return Chain(pump, drive, *first_states(pump.lattice, pump.lattice.field(delta, empty)))
 
     def with_law(self, law: RateLaw) -> "Chain":
-        other = copy.copy(self)
-        other.drive = replace(self.drive, law=law)
-        return other
+        return replace(self, drive=replace(self.drive, law=law))
 
     def with_states(self, offsets: Ints, most: int = MAX_DRIVEN_STATES) -> "Chain":
-        """The same with other states, given like `self.offsets`. More than `most` are refused."""
-        other = copy.copy(self)
-        other._reference = self._reference + offsets[0][:, None]
-        other._link(offsets - offsets[0], most)
-        return other
+        """The same pump on other states, which are given like `self.offsets`."""
+        reference = self.reference + offsets[0][:, None]
+        return Chain(self.pump, self.drive, reference, graph_with(offsets - offsets[0]), most)
 
-    def _link(self, offsets: Ints, most: int = MAX_DRIVEN_STATES) -> None:
-        pump, drive, islands = self.pump, self.drive, self.pump.device.islands
-        check_spread(offsets)
-        graph = graph_of(set(encode(offsets).tolist()), islands)
-        if len(graph) > most:
-            raise TooManyStatesError(TOO_MANY_STATES)
-        self.offsets, self.size = graph.offsets, len(graph)
-        self.states: Floats = self._reference.T + graph.offsets
-        self.processes = processes_of(pump.lattice, graph, self._push) if drive.cotunnelling else []
-        tail = np.concatenate([graph.tail, *(group.tail for group in self.processes)])
-        head = np.concatenate([graph.head, *(group.head for group in self.processes)])
-        single = junction_sets(islands + 1, 1)[graph.junction]
-        self.crossed = np.concatenate([single, *(group.crossed for group in self.processes)] * 2)
-        self.edges, self.order = len(tail), self.crossed.sum(axis=1)
-        self.start, self.end = np.concatenate([tail, head]), np.concatenate([head, tail])
-        self.sense = np.repeat([1.0, -1.0], self.edges)
-        self.counted = self.sense * self.crossed[:, 0]
-        self.work: Floats = self.sense * (self.crossed @ self._push)
-        # Cotunnelling through the whole chain leaves the state as it was.
-        self.moves_on = self.start != self.end
-        self.junction = self.crossed.argmax(axis=1)
-        self._dense = len(self.start) * self.size <= _DENSE_ENTRIES
-        if self._dense:
-            same = np.eye(self.size)
-            self._leaves, self._enters = same[self.start], same[self.end]
-            self._change = self._enters - self._leaves
+    @property
+    def size(self) -> int:
+        return len(self.graph)
+
+    @property
+    def offsets(self) -> Ints:
+        return self.graph.offsets
+
+    @cached_property
+    def states(self) -> Floats:
+        """(states, islands): the electrons on each island."""
+        return self.reference.T + self.offsets
+
+    @cached_property
+    def hops(self) -> Hops:
+        return hops_of(self.graph, cotunnelling=self.drive.cotunnelling)
+
+    @property
+    def edges(self) -> int:
+        """The number of rightward hops. The reverse of hop k is hop k + edges."""
+        return len(self.hops) // 2
+
+    @cached_property
+    def processes(self) -> list[Processes]:
+        """What gives cotunnelling its strengths."""
+        start, crossed = self.hops.start[: self.edges], self.hops.crossed[: self.edges]
+        return processes_of(self.pump.lattice, self.drive.bias, self.offsets[start], crossed)
+
+    @cached_property
+    def moves_on(self) -> Bools:
+        """Whether each hop changes the state. Cotunnelling through the whole chain does not."""
+        result: Bools = self.hops.start != self.hops.end
+        return result
+
+    @cached_property
+    def _incidence(self) -> Floats | None:
+        """Matrices (hops, states) that mark each hop's start, its end, and their difference."""
+        if len(self.hops) * self.size > _DENSE_ENTRIES:
+            return None
+        leaves, enters = np.eye(self.size)[[self.hops.start, self.hops.end],]
+        return np.array([leaves, enters, enters - leaves])
 
     def field(self, points: Floats) -> Floats:
         """The lattice's field, (M, P), from which `offsets` take their energies."""
         delta = self.pump.gaps.at(points) + self.drive.gap_shift[:, None]
-        return self.pump.lattice.field(delta, self._reference)
+        return self.pump.lattice.field(delta, self.reference)
+
+    def boltzmann(self, field: Floats) -> Floats:
+        """The states' probabilities in equilibrium, (P, states)."""
+        energy = self.pump.lattice.energies(self.offsets, field)
+        weights = np.exp(energy.min(axis=0) - energy)
+        return np.ascontiguousarray((weights / weights.sum(axis=0)).T)
 
     def generator(self, rates: Floats) -> Floats:
         """The matrices W of dp/dt = W p, (…, states, states), for rates (…, hops)."""
         matrix = np.zeros((*rates.shape[:-1], self.size, self.size))
-        tail, head, same = self.start[: self.edges], self.end[: self.edges], np.arange(self.size)
+        (tail, head), same = self.hops.start.reshape(2, -1), np.arange(self.size)
         # No two hops in the same direction join the same two states.
         matrix[..., head, tail] = rates[..., : self.edges]
         matrix[..., tail, head] += rates[..., self.edges :]
@@ -138,36 +138,34 @@ class Chain:
 
     def across(self, values: Floats) -> Floats:
         """What each hop changes a quantity (…, states) by."""
-        if self._dense:
-            return _times(values, self._change.T)
-        result: Floats = values.take(self.end, axis=-1)
-        result -= values.take(self.start, axis=-1)
+        if self._incidence is not None:
+            return _times(values, self._incidence[2].T)
+        result: Floats = values.take(self.hops.end, axis=-1)
+        result -= values.take(self.hops.start, axis=-1)
         return result
 
     def out_of(self, values: Floats) -> Floats:
         """For each state, the sum of a quantity (…, hops) over the hops that leave it."""
-        return _times(values, self._leaves) if self._dense else self._sums(values, self.start)
+        dense = self._incidence
+        return self._sums(values, self.hops.start) if dense is None else _times(values, dense[0])
 
     def into(self, values: Floats) -> Floats:
         """Likewise over the hops that enter it."""
-        return _times(values, self._enters) if self._dense else self._sums(values, self.end)
+        dense = self._incidence
+        return self._sums(values, self.hops.end) if dense is None else _times(values, dense[1])
 
     def gained(self, flows: Floats) -> Floats:
         """What flows into each state, less what flows out."""
-        if self._dense:
-            return _times(flows, self._change)
-        half = self.edges
+        if self._incidence is not None:
+            return _times(flows, self._incidence[2])
+        half, (tail, head) = self.edges, self.hops.start.reshape(2, -1)
         net = flows[..., :half] - flows[..., half:]
         net *= self.moves_on[:half]
-        return self._sums(net, self.end[:half]) - self._sums(net, self.start[:half])
-
-    def net_share(self) -> Floats:
-        """The share of each hop's equilibrium flow that its reverse does not cancel."""
-        return -np.expm1(-np.maximum(self.work, 0))
+        return self._sums(net, head) - self._sums(net, tail)
 
     def _sums(self, values: Floats, states: Ints) -> Floats:
         """Adds each of the values (…, hops) to its hop's entry in `states`."""
-        index, rows = states.astype(np.intp), values.reshape(-1, len(states))
+        index, rows = states.astype(np.intp), values.reshape(math.prod(values.shape[:-1]), -1)
         sums = np.array([np.bincount(index, row, self.size) for row in rows], dtype=float)
         return sums.reshape(*values.shape[:-1], self.size)
 

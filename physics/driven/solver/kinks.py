@@ -9,8 +9,8 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from physics.base import Floats, Ints
+from physics.driven.solver.chain_rates import ChainRates
 from physics.driven.solver.collocation import Radau
-from physics.driven.solver.hop_rates import HopRates
 
 _SAMPLES = 64
 # A process that is worth less than this, in tolerances, cannot matter.
@@ -26,8 +26,12 @@ class Kinks(NamedTuple):
 NO_KINKS = Kinks(np.empty(0, np.intp), np.empty(0), np.empty(0))
 
 
-def find_kinks(rates: HopRates, rule: Radau, worth: Floats) -> Kinks:
-    """`worth`, (edges, P): how many tolerances a strength of 1 adds to the result at each node."""
+def find_kinks(rates: ChainRates, rule: Radau, worth: Floats) -> Kinks:
+    """The kinks that matter, and the error that each causes.
+
+    `worth`, (edges, P), is how much each hop would add to the result at each node if its strength
+    were 1, in units of the tolerance.
+    """
     found = [NO_KINKS]
     for group, edges, strength in rates.strengths():
         rows = np.flatnonzero((worth[edges] * np.abs(strength)).sum(axis=1) > _NEGLIGIBLE)
@@ -49,7 +53,8 @@ def _crossings(rule: Radau, switch: Floats, weight: Floats) -> Kinks:
     position = (sample + low / (low - high)) / _SAMPLES
     row, step = row[which], step[which]
     node = np.abs(position[:, None] - rule.nodes).argmin(axis=1)
-    # The rule's error for max(0, t − position): it falls as the kink nears an end of the step.
+    # How far the quadrature misses the integral of max(0, t − position). That falls as the kink
+    # nears an end of the step.
     spacing, margin = rule.weights[node], np.minimum(position, 1 - position)
     error = np.minimum(spacing**2 / 12, margin * (rule.weights[-1] + margin / 2))
     slope = np.abs(high - low) * _SAMPLES

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from physics.adiabatic.quadrature import between
-from physics.base import Bools, Floats, Ints, OutOfReachError, checkpoint
+from physics.base import Floats, Ints, OutOfReachError, checkpoint
 from physics.base.interrupt import Progress, unreported
 from physics.driven.solver import slips, survey
 from physics.driven.solver.chain import Chain
@@ -24,7 +24,10 @@ from physics.model.pump import Pump
 _MAX_ENTRIES, _WAVEFORM_ENTRIES = 60_000_000, 90_000_000
 _MAX_ROUNDS = 30
 _MAX_CONTRAST = 1e9
+# Up to this many states, cutting the period into stages would cost more than it saves.
 _FEW_STATES = 20
+# A way out that is taken less often than this in a period leaves an electron trapped.
+_TRAPPED = 1e-12
 # The errors of a waveform's many steps largely cancel, but their estimates add up. With this slack
 # even that sum stays within the accuracy that is promised.
 _WAVEFORM_SLACK = 100.0
@@ -59,20 +62,18 @@ def periodic_state(
         mesh = mesh.cut(*pieces.settling(pump.energy_rate, CHARGE_TOLERANCE * slack))
     samples = np.array([0, 0.25, 0.5, 0.75, 1] if count < 200 else [0, 1.0])
     path = pieces.point(mesh.piece[:, None], between(mesh.start, mesh.end, samples))
-    # Half a per cent further out, these points enclose an ellipse between them too.
-    hull = path if pieces.has_corners else path + 0.005 * (path - pieces.base[..., None])
-    hull = hull.reshape(len(hull), -1)
-    _check_contrast(pump.alpha(hull).max(axis=1).tolist(), drive.period)
-    chain = Chain(pump, drive, hull)
+    points = path.reshape(len(path), -1)
+    _check_contrast(pump.alpha(points).max(axis=1).tolist(), drive.period)
+    chain = Chain.starting(pump, drive, points)
     if slips.may_slip(chain):
         checkpoint(slips.LEAST_SECONDS)
     if slips.only_slips(chain):
         slack = slips.SLACK * slack**0.5  # a rough solution gets rougher too, but not as much
-    elif chain.survey_law is not drive.law:
+    elif slips.survey_law(chain) is not drive.law:
         slack = max(slack, _NOISE_SLACK)
     lengths = pump.lengths(np.diff(path)).sum(axis=1)
     staging = unstaged(chain)
-    if chain.size > _FEW_STATES or not chain.complete or slips.may_slip(chain):
+    if pump.device.states == "all":
         if count > 2 * survey.OUTLINE_VERTICES:
             staging = _surveyed_in_outline(chain, pieces, mesh, slack)
         else:
@@ -121,7 +122,7 @@ def _check_contrast(alpha: list[float], period: float) -> None:
 
 
 def _check_size(chains: list[Chain], nodes: float, most: int = _MAX_ENTRIES) -> None:
-    each = [max((chain.size + 2) ** 2, 2 * len(chain.start)) for chain in chains]
+    each = [max((chain.size + 2) ** 2, 2 * len(chain.hops)) for chain in chains]
     entries = nodes * sum(each) / len(each)
     if entries > most:
         raise OutOfReachError(_TOO_MANY_STEPS)
@@ -146,13 +147,14 @@ def _surveyed(
 ) -> Staging:
     """With the states that a rough solution enters: no more, and if incomplete no fewer."""
     step = _NOISY_SURVEY_STEP if slips.only_slips(chain) else _SURVEY_STEP
-    parts = np.ceil(lengths / step).clip(max(1, 32 // len(lengths)), 1e9).astype(np.intp)
+    least = max(1, 32 // len(lengths)) if len(pieces) > 1 else 1  # one piece is a pump at rest
+    parts = np.ceil(lengths / step).clip(least, 1e9).astype(np.intp)
     _check_size([chain], parts.sum(dtype=float))
     mesh, law = mesh.divided(parts), chain.drive.law
-    found = _rough_solution(chain.with_law(chain.survey_law), pieces, mesh, slack)
-    if found is None:
-        return unstaged(chain)  # the accurate solution decides whether there is a trap
-    rough, entered = found
+    rough, rare = _rough_solution(chain.with_law(slips.survey_law(chain)), pieces, mesh, slack)
+    if rough.chain.size <= _FEW_STATES and not slips.may_slip(chain):
+        return unstaged(rough.chain.with_law(law))
+    entered = survey.visited(rough, rare)
     progress(0.1)
     if not slips.may_slip(chain):
         return staged(rough.chain.with_law(law), entered, mesh)
@@ -166,27 +168,28 @@ def _surveyed(
     return staged(wide.chain, needed | rough.chain.marked_in(wide.chain, entered), mesh)
 
 
-def _rough_solution(
-    chain: Chain, pieces: Path, mesh: Mesh, slack: float
-) -> tuple[Stage, Bools] | None:
-    """The survey's solution, and the states that each step enters. None if it finds a trap."""
-    if not chain.complete:
-        chain = survey.warmed(chain, pieces, mesh)
+def _rough_solution(chain: Chain, pieces: Path, mesh: Mesh, slack: float) -> tuple[Stage, float]:
+    """A solution on a chain that has grown until it is left only rarely, and how rarely that is."""
+    points = pieces.point(mesh.piece, (mesh.start + mesh.end) / 2)
+    shares = (mesh.end - mesh.start) * pieces.shares[mesh.piece]
+    chain, rescues = survey.warmed(chain, points, shares), chain.pump.device.islands
     while True:
         _check_size([chain], len(mesh.piece))
         try:
             state = PeriodicState(unstaged(chain), pieces, mesh, survey.IMPLICIT_EULER)
         except OutOfReachError:
-            if chain.complete:
-                return None
-            # What looks like a trap may only lack its way out.
-            chain = chain.with_states(chain.moves.around(chain.offsets))
+            if (rescues := rescues - 1) < 0:
+                raise
+            # What looks like a trap may only lack its way out. So we add the states that would be
+            # entered if each one were occupied all the time.
+            chain = survey.grown(chain, points, np.outer(shares, np.ones(chain.size)), _TRAPPED)
             continue
         rough, rare = state.stages[0], survey.rarity(state, slack)
-        if chain.complete or not len(entered := survey.entered_beyond(rough, rare)):
-            return rough, survey.visited(rough, rare)
-        chain = chain.with_states(np.vstack([chain.offsets, entered]))
-        del state, rough
+        larger = survey.grown(chain, points, np.abs(rough.p[:, 0]) * shares[:, None], rare)
+        if larger is chain:
+            return rough, rare
+        chain = larger
+        del state, rough  # or two would be in memory at once
 
 
 def _divisions(state: PeriodicState, excess: Floats, side: Floats) -> tuple[Ints, Floats]:

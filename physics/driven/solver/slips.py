@@ -1,19 +1,25 @@
-"""Finds the states through which noise lets an electron slip through a long pump.
+"""Chooses the states through which an electron slips through a pump by mistake.
 
-Noise lifts an electron by any energy at about the same price, so it enters hundreds of states. Most
-of those visits end where they began and change nothing. A wrong count needs one electron to cross
-every junction once, in any order. So a second survey takes all states on those ways, and keeps the
-ones on which its error depends.
+A wrong count needs one electron to cross every junction once, in any order. The states on those
+ways are far too rare for reach.py to find them, but they set the hold time, and with noise they set
+the error of a long pump.
+
+Noise lifts an electron by any energy about equally often, so it enters hundreds of states. Most of
+those visits end where they began and change nothing. So we solve roughly on all the states along
+the ways of a slip, and keep those on which the error depends.
 """
 
 import numpy as np
 
-from physics.base import Bools, Ints
-from physics.driven.solver.chain import Chain
+from physics.base import Bools, Floats, Ints
+from physics.driven.solver.chain import MAX_JOINED, Chain
+from physics.driven.solver.reach import is_long
 from physics.driven.solver.solution import PeriodicState
 from physics.driven.solver.stage import Stage
+from physics.model.rate_law import RateLaw
 
-# A slip starts from a state that the cycle fills this far, while it holds more than the second.
+# Slips start from the states whose probability exceeds the first number at some time. Their ways
+# are kept for as long as it exceeds the second.
 _FILLED, _HELD = 0.05, 1e-4
 # A state is left out if it changes the noise's part of the variance by less than this share.
 _NEGLIGIBLE = 1e-4
@@ -25,6 +31,18 @@ SLACK = 1e3
 MAX_CANDIDATES = 450
 # Such a solve takes about this long or longer. A server that knows it beforehand sets it aside.
 LEAST_SECONDS = 0.45
+# The first survey uses this share of the noise. That leaves out the states which one step of noise
+# enters less than once in 1e10 periods, and those which two steps enter less than once in 1e8.
+_NOISE_SHARE = 1e-2
+# At rest, in k_BT: a slip may start from a state this low, and passes through none this high.
+_OCCUPIED, _HIGHEST = 12.0, 100.0
+# Beyond so many states at rest the highest are left out, so outside the blockade a leak is rough.
+_MOST_AT_REST = 150
+
+
+def survey_law(chain: Chain) -> RateLaw:
+    """The law for the first survey. In a long pump even weak noise would enter too many states."""
+    return chain.drive.law.weakened(0 if is_long(chain.pump.device.islands) else _NOISE_SHARE)
 
 
 def may_slip(chain: Chain) -> bool:
@@ -32,18 +50,32 @@ def may_slip(chain: Chain) -> bool:
 
     With up to two islands, one step of noise reaches every state on the way.
     """
-    return chain.pump.device.islands > 2 and chain.survey_law is not chain.drive.law
+    return chain.pump.device.islands > 2 and survey_law(chain) is not chain.drive.law
 
 
 def only_slips(chain: Chain) -> bool:
     """Whether the survey leaves out all of the noise, so that its states are those of the slips."""
-    return may_slip(chain) and chain.survey_law.detailed_balance
+    return may_slip(chain) and survey_law(chain).detailed_balance
 
 
 def partway(islands: int) -> Ints:
     """The changes of charge when some junctions have passed an electron and the others have not."""
     passed = np.arange(2 ** (islands + 1) - 1)[:, None] >> np.arange(islands + 1) & 1
     return passed[:, :-1] - passed[:, 1:]
+
+
+def at_rest(chain: Chain, point: Floats) -> Chain:
+    """The chain of the states on the ways of a slip, while the gates rest at `point` (axes, 1)."""
+    lattice, field, islands = chain.pump.lattice, chain.field(point), chain.pump.device.islands
+    near = partway(islands)
+    occupied = near[lattice.energies(near, field)[:, 0] < _OCCUPIED]
+    states = np.unique((occupied[:, None] + near).reshape(-1, islands), axis=0)
+    energy = lattice.energies(states, field)[:, 0]
+    from_ground = (states[:, None] == near).all(axis=2).any(axis=1)
+    order = np.lexsort((energy, ~from_ground))
+    # Without detailed balance, an electron may climb to any height.
+    highest = _HIGHEST + abs(chain.drive.bias) if chain.drive.law.detailed_balance else np.inf
+    return chain.with_states(states[order[energy[order] < highest][:_MOST_AT_REST]])
 
 
 def candidates(rough: Stage, needed: Bools) -> tuple[Chain, Bools]:
@@ -55,7 +87,7 @@ def candidates(rough: Stage, needed: Bools) -> tuple[Chain, Bools]:
     chain, p = rough.chain, np.maximum(rough.p, rough.boltzmann)[:, 0]
     filled = np.flatnonzero(p.max(axis=0) > _FILLED)
     ways = chain.offsets[filled, None] + partway(chain.pump.device.islands)
-    whole = chain.joined(np.vstack([chain.offsets[needed.any(axis=0)], *ways]))
+    whole = chain.with_states(np.vstack([chain.offsets[needed.any(axis=0)], *ways]), MAX_JOINED)
     result = chain.marked_in(whole, needed)
     for state, way in zip(filled, ways, strict=True):
         held = p[:, state] > _HELD

@@ -1,9 +1,9 @@
 """The periodic state of a driven pump, its charge and its variance, on a given mesh.
 
-Let h be the number of electrons still to be counted from each state on. A hop then surprises
-by r = (its own count) + h(after) − h(before), and the variance per cycle is ∮ Σ flow · r² dt.
-That equals the second cumulant of the counting statistics, but has no terms that cancel: a
-variance of 1e-12 keeps its digits.
+Let h be the number of electrons that are still to be counted, on average, from each state on. A hop
+then changes the expected final count by its *surprise*, (its own count) + h(after) − h(before). The
+variance per cycle is ∮ Σ flow × surprise² dt. That equals the second cumulant of the counting
+statistics, but has no terms that cancel, so a variance of 1e-12 keeps its digits.
 """
 
 from collections.abc import Iterator
@@ -31,7 +31,10 @@ _STAGE_STEPS = 1000
 
 
 class PeriodicState:
-    """`pieces` is what the device sees, and `chain` holds the states of all `stages`."""
+    """The solution on one mesh.
+
+    `pieces` is the cycle as the device sees it, and `chain` holds the states of all `stages`.
+    """
 
     def __init__(self, staging: Staging, pieces: Path, mesh: Mesh, rule: Radau) -> None:
         self.chain, self.pieces, self.mesh, self.rule = staging.chain, pieces, mesh, rule
@@ -50,7 +53,7 @@ class PeriodicState:
             sources.append(stage.steady_gain - change)
         for k, (stage, lag) in enumerate(zip(stages, self._system.forward(sources), strict=True)):
             stage.p = stage.boltzmann + lag
-            counted = (stage.rates * lag[..., stage.chain.start]) @ stage.chain.counted
+            counted = (stage.rates * lag[..., stage.chain.hops.start]) @ stage.chain.hops.counted
             counted[-1, -1] += self._handed[k] @ stage.p[-1, -1]
             self._counted.append(counted + stage.steady_count)
         for k, stage in enumerate(stages):
@@ -67,15 +70,15 @@ class PeriodicState:
         for stage in self.stages:
             surplus = stage.surplus
             rates.append(stage.rates - surplus)
-            sources.append(-stage.chain.gained(surplus * stage.p[..., stage.chain.start]))
+            sources.append(-stage.chain.gained(surplus * stage.p[..., stage.chain.hops.start]))
         changes = self._system_of(rates).forward(sources)
         return [stage.p + change for stage, change in zip(self.stages, changes, strict=True)]
 
     @cached_property
     def with_h(self) -> list[Stage]:
-        """The stages, once they have their h."""
+        """The stages, after a second solve has given each its `h`."""
         sources = [
-            stage.chain.out_of(stage.rates * stage.chain.counted) - counted[..., None]
+            stage.chain.out_of(stage.rates * stage.chain.hops.counted) - counted[..., None]
             for stage, counted in zip(self.stages, self._counted, strict=True)
         ]
         for source, handed in zip(sources, self._handed, strict=True):
@@ -114,13 +117,13 @@ class PeriodicState:
         return errors / self._charge_tolerance, errors
 
     def excess(self) -> tuple[Floats, Floats]:
-        """Each step's error over the tolerance, and its side as in `Stage.errors`."""
+        """Each step's error in units of the tolerance, and the end of the step that needs refining."""
         charge, variance, side = np.concatenate([stage.errors() for stage in self.with_h], axis=1)
         excess = np.maximum(charge / self._charge_tolerance, variance / self._variance_tolerance)
         return excess, side
 
     def kinks(self, slack: float, *, variance: bool) -> Kinks:
-        """Those of the cotunnelling rates, with their errors over `slack` times the tolerance."""
+        """The kinks of the cotunnelling rates, with errors in units of `slack` tolerances."""
         if not self.chain.drive.cotunnelling:
             return NO_KINKS
         allowed = slack * self._variance_tolerance if variance else None
@@ -143,27 +146,28 @@ class PeriodicState:
         all_p = self._system.backward([s.risk_by_state for s in stages])
         all_h = self._system.forward([s.chain.gained(2 * s.flow * s.surprise) for s in stages])
         for stage, by_p, by_h in zip(stages, all_p, all_h, strict=True):
-            chain, surprise, p = stage.chain, stage.surprise, stage.p[..., stage.chain.start]
+            chain, surprise, p = stage.chain, stage.surprise, stage.p[..., stage.chain.hops.start]
             direct = p * (surprise * (surprise + charge_weight) + chain.across(by_p))
-            yield direct + by_h[..., chain.start] * surprise
+            yield direct + by_h[..., chain.hops.start] * surprise
 
     def gradient(self, charge_weight: float) -> tuple[Floats, Floats]:
         """The derivatives of variance + charge_weight × charge.
 
-        By each node's position, (axes, nodes), and by the logarithm of each step's duration.
+        The first is by each node's position, (axes, nodes), and the second by the logarithm of each
+        step's duration.
         """
         by_point, by_step = [], []
         for stage, by_rate in zip(self.stages, self.by_rate(charge_weight), strict=True):
             weights = (by_rate * stage.weights).reshape(stage.weights.size, -1)
-            by_point.append(stage.hops.weighted_slopes(weights))
+            by_point.append(stage.at_nodes.weighted_slopes(weights.T))
             by_step.append((by_rate * stage.rates).sum(axis=(1, 2)))
         return np.hstack(by_point), np.concatenate(by_step)
 
     def polygon_gradient(self, charge_weight: float) -> tuple[Floats, Floats]:
-        """Like `gradient`, by what the generator plays, with or without the gate lines' filter.
+        """Like `gradient`, but by the polygon that the generator plays.
 
-        By the polygon's vertices, (axes, n), and by the logarithm of each edge's duration, (n,).
-        The period stays fixed, so the second sums to 0.
+        The first derivative is by its vertices, (axes, n), and the second by the logarithm of each
+        edge's duration, (n,). The period stays fixed, so the second sums to 0.
         """
         pieces, piece = self.pieces, self.mesh.piece
         assert isinstance(pieces, Edges | FilteredEdges)

@@ -7,8 +7,8 @@ import numpy as np
 from physics.adiabatic.quadrature import between
 from physics.base import Floats
 from physics.driven.solver.chain import Chain
+from physics.driven.solver.chain_rates import ChainRates
 from physics.driven.solver.collocation import Radau
-from physics.driven.solver.hop_rates import HopRates
 from physics.driven.solver.kinks import NO_KINKS, Kinks, find_kinks
 from physics.driven.solver.mesh import Mesh
 from physics.model.cycles.pieces import Path
@@ -21,14 +21,15 @@ _MANY_STEPS, _BRIEF = 100, 5e-4
 class Stage:
     """Arrays run over (steps, nodes, states or hops).
 
-    `weights` are the nodes' shares of the period, and `rates` include them. The periodic state,
-    which joins the stages, sets the three arrays below. Those with an entry for each hop fill the
-    memory, so of them only `rates` is always kept.
+    `weights` are the nodes' shares of the period, and `rates` are multiplied by them. Arrays with
+    an entry for each hop fill the memory, so of those only `rates` is always kept.
+
+    The periodic state, which joins the stages, sets the three arrays below.
     """
 
-    p: Floats
+    p: Floats  # the probabilities
     entering: Floats  # (states,): the p that the stage before hands over
-    h: Floats
+    h: Floats  # the electrons that are still to be counted, on average, from each state on
 
     def __init__(self, chain: Chain, pieces: Path, mesh: Mesh, rule: Radau) -> None:
         self.chain, self.rule = chain, rule
@@ -36,32 +37,36 @@ class Stage:
         self._points = pieces.point(mesh.piece[:, None], t)
         lengths = (mesh.end - mesh.start) * pieces.shares[mesh.piece]
         self.weights = (lengths[:, None] * rule.weights)[..., None]
-        self.rates = self.hops.values.reshape(*t.shape, -1) * self.weights
-        self.boltzmann = np.exp(-self.hops.energy).reshape(*t.shape, -1)
-        self.boltzmann /= self.boltzmann.sum(axis=2, keepdims=True)
+        self.rates = self._weighted(self.at_nodes.values)
+        self.boltzmann = chain.boltzmann(self.at_nodes.field).reshape(*t.shape, -1)
         self.steady_gain, self.steady_count = self._steady_flow()
         self._brief = len(t) > _MANY_STEPS and lengths.max() < _BRIEF
-        if self._brief and len(rule.nodes) > 1:  # the survey needs them again
-            del self.hops
+        if self._brief:
+            del self.at_nodes
 
     @cached_property
-    def hops(self) -> HopRates:
-        return self._new_hops()
+    def at_nodes(self) -> ChainRates:
+        return self._new_rates()
 
-    def _new_hops(self) -> HopRates:
+    def _new_rates(self) -> ChainRates:
         axes, steps, nodes = self._points.shape
-        # The survey has one node in each step. In a long chain, its time goes to cotunnelling.
+        # The survey has one node in each step. In a long chain, most of its time would go to
+        # cotunnelling's strengths, so three steps share them.
         coarse = nodes == 1 and self.chain.pump.device.islands > 4 and steps > 64
-        return HopRates(self.chain, self._points.reshape(axes, -1), 3 if coarse else 1)
+        return ChainRates(self.chain, self._points.reshape(axes, -1), 3 if coarse else 1)
+
+    def _weighted(self, rates: Floats) -> Floats:
+        """From (hops, all nodes) to this class's layout."""
+        result: Floats = np.multiply(
+            rates.T.reshape(*self._points.shape[1:], -1), self.weights, order="C"
+        )
+        return result
 
     @property
     def surplus(self) -> Floats:
-        """The part of `rates` that breaks detailed balance."""
-        # A stage that has dropped its `hops` to save memory must not keep them again.
-        surplus = (vars(self).get("hops") or self._new_hops()).surplus
-        assert surplus is not None
-        result: Floats = surplus.reshape(self.rates.shape) * self.weights
-        return result
+        """The part of `rates` that the law's cause, such as noise, adds to its plain law."""
+        # A stage that has dropped `at_nodes` to save memory must not keep it again.
+        return self._weighted((vars(self).get("at_nodes") or self._new_rates()).surplus())
 
     def _steady_flow(self) -> tuple[Floats, Floats]:
         """What each state would gain in Boltzmann's state, and the electrons that would be counted.
@@ -73,10 +78,11 @@ class Stage:
         chain, balanced = self.chain, self.chain.drive.law.detailed_balance
         if chain.drive.in_equilibrium:
             return np.zeros_like(self.boltzmann), np.zeros(self.boltzmann.shape[:2])
-        share = chain.net_share()
+        # The share of each hop's flow that its reverse does not cancel, thanks to the bias
+        share = -np.expm1(-np.maximum(chain.hops.work(chain.drive.bias), 0))
         flow = self.rates * share if balanced else self.rates * share + self.surplus * (1 - share)
-        flow *= self.boltzmann[..., chain.start]
-        return chain.gained(flow), flow @ chain.counted
+        flow *= self.boltzmann[..., chain.hops.start]
+        return chain.gained(flow), flow @ chain.hops.counted
 
     def handover(self, after: "Stage") -> tuple[Floats, Floats]:
         """The matrix that takes p to the next stage's states, and each state's count on the way.
@@ -87,7 +93,8 @@ class Stage:
         size = self.chain.size
         if after.chain is self.chain:
             return np.eye(size), np.zeros(size)
-        # The electrons through each junction fix the way but for one number, added to them all.
+        # Two states fix how many electrons pass each junction on the way between them, except that
+        # one number may be added to all junctions. The median gives the way of fewest hops.
         passed = -(after.chain.states[:, None] - self.chain.states).cumsum(axis=2)
         passed = np.sort(np.pad(passed, ((0, 0), (0, 0), (1, 0))), axis=2)
         count = -passed[..., passed.shape[2] // 2]
@@ -97,13 +104,19 @@ class Stage:
 
     @property
     def surprise(self) -> Floats:
+        """How much each hop changes the number of electrons that will have been counted in the end.
+
+        It is 0 for a hop that was bound to happen, or that will surely be undone. It is ±1 for a
+        hop that makes the pump miscount. The variance is the sum of its square over all hops.
+        """
         chain = self.chain
-        surprise: Floats = chain.counted + chain.across(self.h)
+        surprise: Floats = chain.hops.counted + chain.across(self.h)
         return surprise
 
     @property
     def flow(self) -> Floats:
-        return self.rates * self.p[..., self.chain.start]
+        """How often each hop happens in a period, in the time that each node stands for."""
+        return self.rates * self.p[..., self.chain.hops.start]
 
     @property
     def risk(self) -> Floats:
@@ -126,17 +139,18 @@ class Stage:
         return np.abs(self.rule.at_start @ self.p - before(self.p, self.entering))
 
     def errors(self) -> Floats:
-        """Rows: each step's error in the charge and in the variance, and where in it they sit.
+        """Estimates of each step's numerical error, as three rows.
 
-        The last is positive if p is the worse resolved, which happens at a step's start, and
-        negative if h is, at its end.
+        The first two are the errors of the charge and of the variance. A polynomial's highest term
+        stands for what it fails to resolve. The third row says where the step needs refining: at
+        its start if it is positive, since p is the worse resolved, and otherwise at its end.
         """
         rule, jump = self.rule, self.jump
         centred = self.h - (self.h * self.p).sum(axis=2, keepdims=True)
         rough_h = np.abs(rule.to_legendre[-1] @ centred)
         rough_surprise = self.chain.across(rule.to_legendre[-1] @ self.h)
         by_h = (np.abs(self.flow).sum(axis=1) * rough_surprise**2).sum(axis=1)
-        # The variance's own adjoint is about as rough as the squared surprise.
+        # An error of p changes the variance by about this much for each unit of probability.
         mass = self.risk_by_state.sum(axis=1)
         rough_p = np.abs(rule.to_legendre[-1] @ self.p)
         by_p = (np.minimum(mass, 1) * jump + mass * rough_p).sum(axis=1) * 1e-2
@@ -146,17 +160,17 @@ class Stage:
         return np.array([charge, by_h + by_p + by_quadrature, side])
 
     def kinks(self, charge_tolerance: float, variance_tolerance: float | None) -> Kinks:
-        """Those of the cotunnelling rates, with their errors over the tolerances."""
+        """The kinks of the cotunnelling rates, with their errors in units of the tolerances."""
         chain = self.chain
         if not chain.processes or self._brief:
             return NO_KINKS
-        flow = self.hops.bare.reshape(self.rates.shape) * (self.weights * self.p)[..., chain.start]
+        flow = self._weighted(self.at_nodes.bare) * self.p[..., chain.hops.start]
         right, left = np.split(flow, 2, axis=2)
         surprise = np.abs(self.surprise[..., : chain.edges]) if variance_tolerance else 1.0
         worth = np.abs(right - left) * surprise / charge_tolerance
         if variance_tolerance:
             worth = np.maximum(worth, (right + left) * surprise**2 / variance_tolerance)
-        return find_kinks(self.hops, self.rule, worth.reshape(-1, chain.edges).T)
+        return find_kinks(self.at_nodes, self.rule, worth.reshape(-1, chain.edges).T)
 
 
 def before(values: Floats, first: Floats) -> Floats:

@@ -11,13 +11,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from physics.base import Bools, Floats, Ints
-from physics.driven.solver.chain import Chain
+from physics.driven.solver.chain import MAX_JOINED, Chain
 from physics.driven.solver.mesh import Mesh
 from physics.driven.solver.reach import MAX_DRIVEN_STATES
 
+# The period is cut into this many blocks, and each stage is a run of them.
 _BLOCKS = 40
-# Setting up a stage costs as much as this many of (steps × states²). In a large chain it costs the
-# second number for each of the chain's states.
+# We reckon a stage's cost as steps × states², plus an overhead for setting it up. The overhead is
+# the first number, or in a large chain the second number for each of the chain's states.
 _OVERHEAD, _OVERHEAD_PER_STATE = 2500, 70
 
 
@@ -53,10 +54,10 @@ def staged(chain: Chain, needed: Bools, mesh: Mesh, most: int = MAX_DRIVEN_STATE
     A stage of more than `most` states is refused.
     """
     used = needed.any(axis=0)
-    chain, needed = chain.joined(chain.offsets[used]), needed[:, used]
+    chain, needed = chain.with_states(chain.offsets[used], MAX_JOINED), needed[:, used]
     edges = np.unique(np.linspace(0, len(needed), _BLOCKS + 1).astype(int))
     blocks = np.logical_or.reduceat(needed, edges[:-1])
-    # The least cost up to each edge, and where the last stage then starts
+    # For each boundary between blocks: the least cost up to it, and where the last stage starts
     least, start = np.zeros(len(edges)), np.zeros(len(edges), int)
     overhead = max(_OVERHEAD, _OVERHEAD_PER_STATE * chain.size)
     for end in range(1, len(edges)):

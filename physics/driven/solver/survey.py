@@ -1,28 +1,35 @@
-"""Finds from a rough first solution which states a cycle enters.
+"""Finds from a rough solution which states a cycle enters, and when.
 
-The search for states must allow for any lag, so it finds many more than a cycle really visits,
-and the accurate solution costs the cube of their number.
+This is the driven solver's part of the method in reach.py. The accurate solution costs the cube of
+the number of states, so it pays to keep only those that each stage of the cycle needs.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
-from physics.base import Bools, Floats, Ints
+from physics.base import Bools, Floats, Ints, checkpoint
+from physics.base.thinning import corners
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.collocation import Radau
+from physics.driven.solver.hop_rates import hop_rates
+from physics.driven.solver.hops import hops_of
 from physics.driven.solver.mesh import Mesh
-from physics.driven.solver.reach import is_long
+from physics.driven.solver.reach import MAX_DRIVEN_STATES
 from physics.driven.solver.solution import CHARGE_TOLERANCE, PeriodicState
 from physics.driven.solver.stage import Stage
-from physics.kinetics.states import encode
 from physics.model.cycles.pieces import Edges, Path
 from physics.model.pump import Pump
 
 # One node, in the middle of each step. It keeps probabilities positive and overrates every lag.
 IMPLICIT_EULER = Radau(np.array([0.5]), np.ones(1), np.ones((1, 1)), np.ones(1), np.ones((1, 1)))
-# Entries per period. This is well below the search's own limit, as the survey is rough.
+# A state that is entered less often than this in a period is always left out. That is well below
+# the least error that is resolved, since the survey is rough.
 _RARE = 1e-13
-# Noise leaves more rounding in the survey than that.
-_RARE_WITH_NOISE = 1e-12
+# Without detailed balance, the survey's own rounding is larger than that.
+_RARE_WITH_SURPLUS = 1e-12
+# Beyond four islands, a warm cycle enters about this many times the states that heat alone fills.
+_GROWTH = 1.6
 # An outline has at least so many vertices, and leaves its waveform by at most so many k_BT. That
 # misjudges a rare entry twentyfold at worst, which the low threshold above allows for.
 OUTLINE_VERTICES, _OUTLINE_MISS = 256, 3.0
@@ -32,50 +39,61 @@ def outline(pump: Pump, pieces: Path, mesh: Mesh) -> Edges:
     """A polygon with the same timing as a waveform, but far fewer vertices. Spikes survive."""
     points = pieces.point(np.append(mesh.piece, 0), np.append(mesh.start, 0))
     phase = np.append(pieces.phase[mesh.piece] + mesh.start * pieces.shares[mesh.piece], 1)
-    kept = np.linspace(0, len(phase) - 1, OUTLINE_VERTICES + 1).astype(int)
-    while True:
-        straight = [np.interp(phase, phase[kept], row[kept]) for row in points]
-        miss = pump.lengths(points - straight)[:-1]
-        miss[kept[:-1]] = 0
-        worst = np.maximum.reduceat(miss, kept[:-1]).repeat(np.diff(kept))
-        if worst.max() <= _OUTLINE_MISS:
-            return Edges(points[:, kept[:-1]], np.diff(phase[kept]))
-        kept = np.union1d(kept, np.flatnonzero((miss == worst) & (miss > _OUTLINE_MISS)))
+    energies = pump.lattice.moves @ pump.gaps.slope @ points
+    kept, _ = corners(phase, energies, _OUTLINE_MISS, least=OUTLINE_VERTICES)
+    return Edges(points[:, kept[:-1]], np.diff(phase[kept]))
 
 
 def rarity(rough: PeriodicState, slack: float) -> float:
     """How seldom a state must be entered in a period to be left out.
 
-    A long pump that fails often enters very many, of which the rarest are lost in its error.
+    A pump that often fails enters very many states, and the rarest of them are lost in its error.
     """
-    if not is_long(rough.chain.pump.device.islands):
-        return _RARE if rough.chain.drive.law.detailed_balance else _RARE_WITH_NOISE
+    least = _RARE if rough.chain.drive.law.detailed_balance else _RARE_WITH_SURPLUS
     miss = abs(rough.charge - round(rough.charge))
-    return max(_RARE, slack * CHARGE_TOLERANCE * min(miss, 0.02))
+    return max(least, slack * CHARGE_TOLERANCE * min(miss, 0.02))
 
 
-def warmed(chain: Chain, pieces: Path, mesh: Mesh) -> Chain:
-    """With the states that heat alone fills."""
-    field = chain.field(pieces.point(mesh.piece, (mesh.start + mesh.end) / 2))
-    time = (mesh.end - mesh.start) * pieces.shares[mesh.piece]
-    return chain.with_states(chain.moves.warmed(chain.offsets, field, time, _RARE))
+def grown(chain: Chain, points: Floats, time: Floats, rare: float) -> Chain:
+    """The chain with the states that its hops would enter more than `rare` times in a period.
+
+    `time`, (P, states), is the share of the period spent in each state at each of the `points`.
+    """
+    checkpoint()
+    pump, drive = chain.pump, chain.drive
+    hops = hops_of(chain.graph, cotunnelling=drive.cotunnelling, leaving=True)
+    field, alpha, taken = chain.field(points), pump.alpha(points), []
+    for part in np.array_split(np.arange(len(hops)), 1 + len(hops) * len(time) // 30_000):
+        some = hops.part(part) if len(part) < len(hops) else hops
+        cost = some.costs(pump.lattice, drive.bias, field)
+        taken.append((hop_rates(some, drive, cost, alpha) * time.T[some.start]).sum(axis=1) > rare)
+    found = np.concatenate(taken)
+    return replace(chain, graph=hops.part(found).grown_graph()) if found.any() else chain
 
 
-def entered_beyond(rough: Stage, rare: float) -> Ints:
-    """The offsets of the states outside the chain that it would enter."""
-    chain, time = rough.chain, np.abs(rough.p[:, 0]) * rough.weights[:, 0]
-    taken = chain.moves.taken(chain.offsets, rough.hops.field, time, rare)
-    targets = (chain.offsets + chain.moves.steps[:, None])[taken]
-    return targets[~np.isin(encode(targets), encode(chain.offsets))]
+def warmed(chain: Chain, points: Floats, shares: Floats) -> Chain:
+    """The chain with the states that single hops enter from equilibrium.
+
+    `shares` is the part of the period that each of the `points` stands for. This takes no solve, so
+    it saves several of them, and a device that is too warm is refused at once.
+    """
+    most = int(MAX_DRIVEN_STATES / (_GROWTH if chain.pump.device.islands > 4 else 1))
+    larger = replace(chain, drive=replace(chain.drive, cotunnelling=False), most=most)
+    field, size = chain.field(points), 0
+    while larger.size > size:
+        size, time = larger.size, larger.boltzmann(field) * shares[:, None]
+        larger = grown(larger, points, time, _RARE_WITH_SURPLUS)
+    return replace(chain, graph=larger.graph)
 
 
 def visited(rough: Stage, rare: float) -> Bools:
-    """(steps, states): the states that each step enters more than all but never."""
+    """(steps, states): whether each step needs each state, as it is entered or held then."""
     chain, p, rates = rough.chain, np.abs(rough.p[:, 0]) + 1e-100, rough.rates[:, 0]
-    flow = chain.generator((rates * p[:, chain.start]).sum(axis=0)).clip(0)  # [to, from]
+    flows = rates * p[:, chain.hops.start]
+    flow = chain.generator(flows.sum(axis=0)).clip(0)  # [to, from]
     entered = np.maximum(flow.sum(axis=1), p.max(axis=0)) > rare
     kept = entered.copy()
-    # Each also keeps its likeliest way back, or it could become a trap.
+    # With each state we keep its likeliest way back, or it could become a trap.
     with np.errstate(divide="ignore", invalid="ignore"):
         length = np.where(flow > 0, 1e-3 - np.log(flow / flow.sum(axis=0)), np.inf)
     onward = _ways_home(length, home=int(p.sum(axis=0).argmax()))
@@ -83,7 +101,7 @@ def visited(rough: Stage, rare: float) -> Bools:
         while onward[state] >= 0:
             state = onward[state]
             kept[state] = True
-    entries = chain.into(rates * p[:, chain.start] * chain.moves_on)
+    entries = chain.into(flows * chain.moves_on)
     held = np.maximum(p, np.roll(p, 1, axis=0))
     # A state may be entered a little in each of many steps.
     needed = ((np.maximum(entries * len(p) / 10, held * 10) > rare) | ~entered) & kept

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from physics.base import Floats, NotApplicableError, ScenarioError, checks
+from physics.base.thinning import corners
 from physics.model.cycles.pieces import Arcs
 from physics.model.cycles.pulses import Pulses
 from physics.model.cycles.shape import Shape, StraightEdges
@@ -156,3 +157,12 @@ class Polygon(StraightEdges, _Loop):
 
 
 Cycle = Ellipse | Polygon | Pulses
+
+
+def thinned(cycle: Cycle, limit: int) -> tuple[Cycle, float]:
+    """At most `limit` vertices, and the largest change at any time as a share of the extent."""
+    pieces = cycle.pieces()
+    points = np.hstack([pieces.base, pieces.base[:, :1]])
+    scaled = points / np.maximum(np.ptp(points, axis=1, keepdims=True), 1e-300)
+    kept, change = corners(pieces.phase, scaled, 1e-10, least=3, most=limit)
+    return cycle.through(points[:, kept[:-1]].T, np.diff(pieces.phase[kept]).tolist()), change

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from physics.model.cycles.pulses import MAX_GATES
 from physics.model.devices import capacitors
 from physics.model.devices.device import MAX_ISLANDS, Device, copied_parts
 from physics.model.devices.units import Units, si_units
+from physics.model.rate_law import OHMIC, RateLaw
 
 KLITZING = Planck / elementary_charge**2
 # Junctions that differ by more than this factor suggest a slip of units.
@@ -57,29 +58,16 @@ class Circuit:
     α = 0.00218, E_C = 37.2 k_BT
     """
 
-    resistance: Sequence[float]
-    capacitance: Sequence[float]
-    gate_capacitance: Sequence[float] | Sequence[Sequence[float]]
-    temperature: float
-    ground_capacitance: Sequence[float] | None = None
-    offset_charge: Sequence[float] | None = None
+    resistance: Annotated[Sequence[float], "Ω"]
+    capacitance: Annotated[Sequence[float], "F"]
+    gate_capacitance: Annotated[Sequence[float] | Sequence[Sequence[float]], "F"]
+    temperature: Annotated[float, "K"]
+    ground_capacitance: Annotated[Sequence[float] | None, "F"] = None
+    offset_charge: Annotated[Sequence[float] | None, "e"] = None
 
     # It answers the same questions as a Device, which explains them.
     key: ClassVar[str] = "circuit"
     speed_name: ClassVar[str] = "frequency"
-    parameter_units: ClassVar[dict[str, str]] = {
-        "resistance": "Ω",
-        "capacitance": "F",
-        "gate_capacitance": "F",
-        "ground_capacitance": "F",
-        "offset_charge": "e",
-        "temperature": "K",
-        "V_g": "V",
-        "frequency": "Hz",
-        "bandwidth": "Hz",
-        "bias": "V",
-        "noise": "e/√Hz",
-    }
     states: ClassVar[str] = "all"
     order: ClassVar[int] = 0
 
@@ -187,6 +175,10 @@ class Circuit:
     @property
     def units(self) -> Units:
         return si_units(self.thermal_energy)
+
+    @property
+    def rate_law(self) -> RateLaw:
+        return OHMIC
 
     @property
     def maxwell(self) -> Floats:

@@ -1,14 +1,15 @@
 """A chain of metallic islands between two leads, in reduced units."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar, Literal
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
 from physics.base import Floats, Ints, Notice, ScenarioError, Weight, checks, term
 from physics.model.cycles.pulse_train import PulseTrain, tidy
 from physics.model.devices.units import Units
+from physics.model.rate_law import OHMIC, RateLaw
 
 MAX_ISLANDS = 6
 # Beyond this many k_BT, rounding of the energies would show in the eighth digit of the charge.
@@ -60,9 +61,9 @@ class Device:
     array([1., 2.])
     """
 
-    alpha: Sequence[float]
-    delta: Sequence[float]
-    charging: Sequence[Sequence[float]] | None = None
+    alpha: Annotated[Sequence[float], ""]
+    delta: Annotated[Sequence[float], "k_BT"]
+    charging: Annotated[Sequence[Sequence[float]] | None, "k_BT"] = None
     _: KW_ONLY
     states: Literal["all", "lowest"] = "all"
     order: int = 0
@@ -72,15 +73,6 @@ class Device:
     key: ClassVar[str] = "device"  # in a scenario file
     speed_name: ClassVar[str] = "omega"  # the field of a Drive that says how fast it runs
     units: ClassVar[Units] = Units()
-    parameter_units: ClassVar[dict[str, str]] = {
-        "alpha": "",
-        "delta": "k_BT",
-        "charging": "k_BT",
-        "omega": "k_BT/ħ",
-        "bandwidth": "k_BT/ħ",
-        "bias": "k_BT",
-        "noise": "e/√Hz",
-    }
     temperature: ClassVar[float] = 1.0
     gate_names: ClassVar[Sequence[str]] = ()  # none, since a cycle moves the gaps directly
 
@@ -117,6 +109,11 @@ class Device:
         return self
 
     @property
+    def rate_law(self) -> RateLaw:
+        """The law of its single hops, which every solver uses."""
+        return OHMIC
+
+    @property
     def movable_names(self) -> list[str]:
         """The parameters that a plane's axes may name."""
         return gap_names(self.islands) + coupling_names(self.islands)
@@ -143,11 +140,11 @@ class Device:
     def resized(self, islands: int) -> "Device":
         island, junction = copied_parts(self.islands, islands)
         first_order = bool(self.order) and islands == 1
-        return Device(
-            np.take(self.alpha, junction).tolist(),
-            np.take(self.delta, island).tolist(),
-            self.charging and tidy(_continued_charging(self, island)),
-            states=self.states,
+        return replace(
+            self,
+            alpha=np.take(self.alpha, junction).tolist(),
+            delta=np.take(self.delta, island).tolist(),
+            charging=self.charging and tidy(_continued_charging(self, island)),
             order=int(first_order),
             correction_only=self.correction_only and first_order,
         )

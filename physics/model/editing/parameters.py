@@ -2,12 +2,12 @@
 
 A name is the page's (`alpha_0`, `delta_1`, `E_C`, `E_CM`, `charging_12`, `V_g3`, `resistance_0`,
 `gate_capacitance_0_1`, `bias`) or a path in the file (`circuit.resistance[1]`). A list's bare name
-stands for all its entries.
+stands for all its entries. The names come from the fields that have a unit: see fields.py.
 """
 
 import re
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,39 +17,45 @@ from physics.model.cycles.cycle import NO_CYCLE
 from physics.model.cycles.plane import Plane, Weights
 from physics.model.devices.circuit import Circuit
 from physics.model.drive import Drive
+from physics.model.editing.fields import units_by_path, value_at, with_values
 from physics.model.scenario import Scenario
 
-_DRIVE = ("frequency", "omega", "bandwidth", "bias", "noise")
 # The fields that a plane can name, and the number in the name of each one's first entry.
 _IN_PLANE = {"alpha": ("alpha_", 0), "delta": ("delta_", 1), "V_g": ("V_g", 1)}
+_ON_EACH_ISLAND = ("ground_capacitance", "offset_charge")
 
 
-class _Place(NamedTuple):
-    field: str
-    entry: tuple[int, ...]  # empty for a number, and for a whole list
+class Place(NamedTuple):
+    """Where a scenario keeps a parameter."""
+
+    field: str  # its path within the device or the drive
+    unit: str
+    in_drive: bool = False
+    entry: tuple[int, ...] = ()  # empty for a number, and for a whole list
 
 
 def unit_of(scenario: Scenario, name: str) -> str:
-    return scenario.device.parameter_units[_find(scenario, name).field]
+    return place_of(scenario, name).unit
 
 
 def value_of(scenario: Scenario, name: str) -> float:
-    """On an axis, the value at the cycle's centre; of a pulsed gate, that at rest; of a whole
-    list, the first entry.
+    """A parameter's present value.
+
+    For one that the cycle moves, that is its value at the cycle's centre, or where the pulses rest.
+    A list's bare name gives its first entry.
     """
-    field, index = _find(scenario, name)
-    if field in _DRIVE:
-        value = getattr(scenario.drive or Drive(), field)
+    field, _, in_drive, index = place_of(scenario, name)
+    if in_drive:
+        value = value_at(scenario.drive or Drive(), field)
         return np.inf if value is None and field == "bandwidth" else float(value or 0)
     return float(np.ravel(_values(scenario, field)[index])[0])
 
 
 def with_value(scenario: Scenario, name: str, value: float) -> Scenario:
-    """For a parameter on an axis, this moves the working point. `E_C` scales the whole matrix."""
-    (field, index), value = _find(scenario, name), checks.number(name, value)
-    change: dict[str, Any] = {field: value}
-    if field in _DRIVE:
-        return replace(scenario, drive=replace(scenario.drive or Drive(), **change))
+    """For a parameter on an axis, this moves the cycle. `E_C` scales the whole matrix."""
+    (field, _, in_drive, index), value = place_of(scenario, name), checks.number(name, value)
+    if in_drive:
+        return replace(scenario, drive=with_values(scenario.drive or Drive(), {field: value}))
     values = _values(scenario, field)
     if field in _IN_PLANE:
         for k in index or range(len(values)):
@@ -108,8 +114,11 @@ def _values(scenario: Scenario, field: str) -> Floats:
         values = np.zeros(len(device.gate_names))
     elif field == "charging" and not getattr(device, field):
         raise ScenarioError("device.charging must be given before it can be read or varied.")
+    elif (given := value_at(device, field)) is not None:
+        values = np.array(given, dtype=float)
     else:
-        values = np.array(getattr(device, field) or [0.0] * device.islands)
+        # An optional setting counts as 0, on each island if it is a list.
+        values = np.zeros(device.islands if field in _ON_EACH_ISLAND else ())
     for k in range(len(values)) if field in _IN_PLANE else ():
         name = _plane_name(field, k)
         if name in plane.parameters or name in dict(plane.origin):
@@ -119,7 +128,7 @@ def _values(scenario: Scenario, field: str) -> Floats:
 
 
 def _with_field(scenario: Scenario, field: str, values: Floats) -> Scenario:
-    return replace(scenario, device=replace(scenario.device, **{field: values.tolist()}))
+    return replace(scenario, device=with_values(scenario.device, {field: values.tolist()}))
 
 
 def _with_plane_parameter(scenario: Scenario, field: str, k: int, value: float) -> Scenario:
@@ -137,7 +146,7 @@ def _with_plane_parameter(scenario: Scenario, field: str, k: int, value: float) 
     return replace(scenario, plane=Plane(scenario.plane.x, scenario.plane.y, origin))
 
 
-def _find(scenario: Scenario, name: str) -> _Place:
+def place_of(scenario: Scenario, name: str) -> Place:
     places = _places(scenario)
     plain = re.sub(r"^(device|circuit|drive|plane\.origin)\.", "", str(name).strip().lower())
     for known, place in places.items():
@@ -149,11 +158,19 @@ def _find(scenario: Scenario, name: str) -> _Place:
     )
 
 
-def _places(scenario: Scenario) -> dict[str, _Place]:
+def drive_units(scenario: Scenario) -> dict[str, str]:
+    """The unit of each setting that a drive has for this scenario's device."""
+    device, units = scenario.device, units_by_path(scenario.drive or Drive())
+    del units["omega" if device.speed_name == "frequency" else "frequency"]
+    return {field: unit.format(**device.units._asdict()) for field, unit in units.items()}
+
+
+def _places(scenario: Scenario) -> dict[str, Place]:
     device, places = scenario.device, {}
-    for field in device.parameter_units:
-        places[field] = _Place(field, ())
-        if field in _DRIVE or (field == "charging" and not getattr(device, field)):
+    gates = {"V_g": device.units.gate} if device.gate_names else {}
+    for field, unit in (units_by_path(device) | gates).items():
+        places[field] = Place(field, unit)
+        if field == "charging" and not getattr(device, field):
             continue
         for index in np.ndindex(_values(scenario, field).shape):
             if field in _IN_PLANE:
@@ -162,7 +179,9 @@ def _places(scenario: Scenario) -> dict[str, _Place]:
                 name = f"charging_{index[0] + 1}{index[1] + 1}"
             else:
                 name = "_".join([field, *map(str, index)])
-            places[name] = places[field + "".join(f"[{i}]" for i in index)] = _Place(field, index)
+            path = field + "".join(f"[{i}]" for i in index)
+            places[name] = places[path] = Place(field, unit, entry=index)
+    places |= {field: Place(field, unit, True) for field, unit in drive_units(scenario).items()}
     if "charging_11" in places:
         places["E_C"] = places["charging"]
     if "charging_11" in places and device.islands == 2:

@@ -1,27 +1,33 @@
 """What a sweep can vary: any parameter, a shift of the cycle, and a device's temperature."""
 
+import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from physics.base import NotApplicableError, ScenarioError
-from physics.driven.results.charge import drive_of
 from physics.model.cycles.cycle import NO_CYCLE
 from physics.model.cycles.plane import Plane, Weights
 from physics.model.cycles.pulses import Pulses
 from physics.model.devices.device import Device
-from physics.model.editing.parameters import axis_units, shifted, unit_of, with_value
-from physics.model.scenario import Scenario
+from physics.model.drive import Drive
+from physics.model.editing.fields import units_by_path, value_at, with_values
+from physics.model.editing.parameters import axis_units, drive_units, shifted, unit_of, with_value
+from physics.model.scenario import Scenario, drive_of
 
 Point = float | list[float]
-# These ask how the scenario's own cycle fares, so they keep its intended charge.
-KEEP_TARGET = ("frequency", "omega", "bandwidth", "bias", "noise", "temperature", "shift")
 
 
-def setting_name(setting: str) -> str:
-    """A parameter keeps its spelling; the others take their plain one."""
-    plain = str(setting).strip().lower().rpartition(".")[2]
-    return plain if plain in KEEP_TARGET else str(setting).strip()
+def setting_name(scenario: Scenario, setting: str) -> str:
+    """The name that results show. A device's parameter keeps the user's spelling."""
+    plain = re.sub(r"^(device|circuit|drive|cycle)\.", "", str(setting).strip().lower())
+    return plain if keeps_target(scenario, plain) else str(setting).strip()
+
+
+def keeps_target(scenario: Scenario, setting: str) -> bool:
+    """Whether a sweep asks how the scenario's own pump fares, and so keeps its intended charge."""
+    return setting in ("temperature", "shift", *units_by_path(scenario.drive or Drive()))
 
 
 def setting_unit(scenario: Scenario, setting: str) -> str:
@@ -45,6 +51,7 @@ def varied(scenario: Scenario, setting: str, point: Point) -> Scenario:
 
 
 def _heated(scenario: Scenario, device: Device, temperature: float) -> Scenario:
+    """Every energy stays the same in joules, so it shrinks in units of k_BT."""
     plane, cycle, drive = scenario.plane, scenario.cycle, drive_of(scenario)
     if not temperature > 0:
         raise ScenarioError(f"The temperature must be positive, but is {temperature:g}.")
@@ -52,18 +59,18 @@ def _heated(scenario: Scenario, device: Device, temperature: float) -> Scenario:
     def cooled(weights: Weights) -> Weights:
         return tuple((k, w / temperature if k.startswith("delta") else w) for k, w in weights)
 
-    # Every energy stays the same in joules, so it shrinks in units of k_BT.
-    charging = device.charging and np.divide(device.charging, temperature).tolist()
+    def rescaled(part: Any, units: dict[str, str]) -> Any:
+        energies = {p: value_at(part, p) for p, unit in units.items() if unit.startswith("k_BT")}
+        shrunk = {
+            p: np.divide(value, temperature).tolist() for p, value in energies.items() if value
+        }
+        return with_values(part, shrunk)
+
     if isinstance(cycle, Pulses):
         cycle = replace(cycle, vertices=np.divide(cycle.vertices, temperature).tolist())
     return Scenario(
-        replace(device, delta=np.divide(device.delta, temperature).tolist(), charging=charging),
+        rescaled(device, units_by_path(device)),
         Plane(cooled(plane.x), cooled(plane.y), cooled(plane.origin)),
         cycle,
-        drive=replace(
-            drive,
-            omega=drive.omega and drive.omega / temperature,
-            bandwidth=drive.bandwidth and drive.bandwidth / temperature,
-            bias=drive.bias / temperature,
-        ),
+        drive=rescaled(drive, drive_units(scenario)),
     )

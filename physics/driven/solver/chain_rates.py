@@ -1,0 +1,77 @@
+"""The rates of a chain's hops along a cycle, with cotunnelling's strengths, and their slopes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from physics.base import Floats
+from physics.driven.solver.chain import Chain
+from physics.driven.solver.hop_rates import attempts, by_order, hop_rates
+from physics.kinetics.cotunnelling import Processes
+from physics.model.rate_law import OHMIC
+
+
+class ChainRates:
+    """The rates at `points` (axes, P). Arrays have the shape (hops, P).
+
+    values: the rates, per period.
+    bare: the rates that cotunnelling would have with a strength of 1.
+
+    Strengths are costly, so a rough solution may let each `stride` neighbouring points share them.
+    """
+
+    def __init__(self, chain: Chain, points: Floats, stride: int = 1) -> None:
+        self._chain, self.field, self._alpha = chain, chain.field(points), chain.pump.alpha(points)
+        self.bare = hop_rates(chain.hops, chain.drive, self._costs(), self._alpha)
+        count = points.shape[1]
+        middles = np.minimum(np.arange(0, count, stride) + stride // 2, count - 1)
+        self._strengths = [
+            group.strength(self.field[:, middles]).repeat(stride, axis=1)[:, :count]
+            for group in chain.processes
+        ]
+        self.values = self._strengthened(self.bare)
+
+    def _costs(self) -> Floats:
+        chain = self._chain
+        return chain.hops.costs(chain.pump.lattice, chain.drive.bias, self.field)
+
+    def _strengthened(self, bare: Floats) -> Floats:
+        result = bare.copy() if self._strengths else bare
+        for _, edges, strength in self.strengths():
+            # A process and its reverse share their strength.
+            result.reshape(2, self._chain.edges, -1)[:, edges] *= np.maximum(strength, 0)
+        return result
+
+    def strengths(self) -> Iterator[tuple[Processes, slice, Floats]]:
+        """Each order of cotunnelling, with its rightward hops and their strengths.
+
+        A strength can be negative here, where the rate is 0.
+        """
+        orders = self._chain.hops.order[: self._chain.edges]
+        for group, strength in zip(self._chain.processes, self._strengths, strict=True):
+            yield group, slice(*np.searchsorted(orders, [group.order, group.order + 1])), strength
+
+    def surplus(self) -> Floats:
+        """The part of the rates that the law's cause, such as noise, adds to its plain law."""
+        hops, drive = self._chain.hops, self._chain.drive
+        surplus = by_order(hops, self._costs(), drive.law.surplus, lambda cost, _: 0 * cost)
+        return surplus * attempts(hops, drive, self._alpha)
+
+    def weighted_slopes(self, weights: Floats) -> Floats:
+        """Σ weights × ∂rate/∂axis over the hops, (axes, P), for weights (hops, P)."""
+        hops, drive, pump = self._chain.hops, self._chain.drive, self._chain.pump
+        cost, strong = self._costs(), self._strengthened(weights)
+        by_cost = by_order(hops, cost, drive.law.slope, OHMIC.slope)
+        by_cost *= attempts(hops, drive, self._alpha)
+        result: Floats = (hops.change @ pump.gaps.slope).T @ (strong * by_cost)
+        for junction in np.flatnonzero(pump.couplings.slope.any(axis=1)):
+            # A rate is linear in each coupling, so its slope is the rate with that one set to 1.
+            others = self._alpha.copy()
+            others[junction] = 1
+            by_alpha = hops.crossed[:, junction] @ (strong * hop_rates(hops, drive, cost, others))
+            result += np.outer(pump.couplings.slope[junction], by_alpha)
+        right, left = np.split(weights * self.bare, 2)
+        for group, edges, strength in self.strengths():
+            by_strength = np.where(strength > 0, right[edges] + left[edges], 0)
+            result += (group.slopes(self.field, pump.gaps.slope) * by_strength).sum(axis=1)
+        return result
