@@ -20,10 +20,11 @@ from physics import (
 )
 from physics.driven.results.trace import trace_driven
 from physics.driven.solver import periodic_state as refinement
-from physics.driven.solver import reach
 from physics.driven.solver.chain import Chain
-from physics.driven.solver.hop_rates import HopRates
+from physics.driven.solver.chain_rates import ChainRates
+from physics.driven.solver.hops import hops_of
 from physics.driven.solver.periodic_state import periodic_state
+from physics.driven.solver.slips import partway
 from physics.driven.solver.staging import unstaged
 from physics.kinetics.cotunnelling_pair import pair_slopes, pair_strength
 from physics.model.cycles.pieces import Edges
@@ -44,12 +45,13 @@ def solved(scenario, pieces=None, **options):
 
 
 def resting(device, bias):
-    """The chain of a device at its own gaps, and its rates per ħ/k_BT."""
+    """The ground state and its neighbours at a device's own gaps, and the rates per ħ/k_BT."""
     drive = Drive(omega=2 * np.pi, bias=bias, cotunnelling=True)
     scenario = Scenario(device, Plane("delta_1", "alpha_0"), Ellipse((0, 1), (0, 0)))
     point = np.array([[device.delta[0]], [device.alpha[0]]])
-    chain = Chain(pump_for(scenario), reduce_drive(device, drive), point)
-    return chain, HopRates(chain, point)
+    chain = Chain.starting(pump_for(scenario), reduce_drive(device, drive), point)
+    chain = chain.with_states(partway(device.islands))
+    return chain, ChainRates(chain, point)
 
 
 def strength(first, second, cost):
@@ -104,9 +106,11 @@ def test_every_rate_meets_the_sum_over_orderings_and_detailed_balance(islands):
         for k in rng.choice(np.flatnonzero(chain.hops.order == order), 10):
             junctions = tuple(np.flatnonzero(chain.hops.crossed[k]))
             state = chain.states[chain.hops.start[k]]
-            expected = cotunnelling.hop_rate(circuit.reduced, 3, state, junctions, chain.hops.sense[k])
-            assert hops.values[0, k] == pytest.approx(expected, rel=1e-7, abs=0)
-    flow = hops.values[0] * np.exp(-hops.energy[0, chain.start] - chain.work / 2)
+            sense = chain.hops.sense[k]
+            expected = cotunnelling.hop_rate(circuit.reduced, 3, state, junctions, sense)
+            assert hops.values[k, 0] == pytest.approx(expected, rel=1e-7, abs=0)
+    energy = chain.pump.lattice.energies(chain.offsets, hops.field)[chain.hops.start, 0]
+    flow = hops.values[:, 0] * np.exp(-energy - chain.hops.work(3) / 2)
     assert_allclose(*np.split(flow, 2), rtol=1e-10)
 
 
@@ -123,7 +127,9 @@ def test_a_cold_chain_at_rest_leaks_by_the_power_law(junctions):
     total = junctions**junctions / math.factorial(junctions - 1) / energy ** (junctions - 1)
     expected = 2 * np.pi * circuit.reduced.alpha[0] ** junctions * total**2
     expected *= bias ** (2 * junctions - 1) / math.factorial(2 * junctions - 1)
-    assert hops.values[0] @ chain.hops.counted == pytest.approx(expected, rel=2e-3, abs=0)
+    whole = chain.hops.order == junctions
+    leak = (hops.values[:, 0] * chain.hops.counted)[whole & ~chain.states[chain.hops.start].any(1)]
+    assert leak.sum() == pytest.approx(expected, rel=2e-3, abs=0)
 
 
 def test_cotunnelling_obeys_the_fluctuation_dissipation_theorem():
@@ -145,20 +151,13 @@ ROUGH = {
 @pytest.mark.parametrize("name", ROUGH)
 def test_neither_finer_steps_nor_more_states_change_the_result(name, monkeypatch):
     result = solved(ROUGH[name])
-    monkeypatch.setattr(reach, "_WINDOW", 34.0)
-    monkeypatch.setattr(refinement, "_surveyed", lambda chain, *_: unstaged(chain))
+    # Every state that is entered, and all their neighbours, throughout the cycle
+    wider = replace(result.chain, graph=hops_of(result.chain.graph, leaving=True).grown_graph())
+    monkeypatch.setattr(refinement, "_surveyed", lambda *_: unstaged(wider))
     finer = solved(ROUGH[name], slack=0.01)
+    assert finer.chain.size > 1.5 * result.chain.size
     assert result.charge == pytest.approx(finer.charge, abs=1e-8, rel=1e-8)
     assert result.variance == pytest.approx(finer.variance, rel=1e-5)
-
-
-@pytest.mark.parametrize("name", ["cold", "strong", "three islands"])
-def test_growing_the_chain_from_its_ground_states_gives_the_same(name, monkeypatch):
-    expected = solved(ROUGH[name])
-    monkeypatch.setattr(reach.Moves, "reachable", lambda *_: None)
-    grown = solved(ROUGH[name])
-    assert grown.charge == pytest.approx(expected.charge, abs=1e-8)
-    assert grown.variance == pytest.approx(expected.variance, rel=1e-5)
 
 
 def test_a_device_with_too_many_states_is_refused():

@@ -41,6 +41,7 @@ def held(scenario):
 )
 def test_stages_give_what_one_wider_set_of_states_gives(changes, monkeypatch):
     scenario, phase = driven(FIVE, **changes), np.linspace(0, 1, 23)
+    monkeypatch.setattr(periodic_state, "_FEW_STATES", 0)
     state = solve(scenario)
     monkeypatch.setattr(staging, "_OVERHEAD", 1e12)
     monkeypatch.setattr(survey, "rarity", lambda *_: 1e-15)

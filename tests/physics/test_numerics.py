@@ -79,9 +79,9 @@ def test_a_large_chain_sums_over_its_hops_as_a_small_one_does(monkeypatch):
     small = solve(presets()["circuit"].scenario).chain
     monkeypatch.setattr(chain, "_DENSE_ENTRIES", 0)
     large, random = small.with_states(small.offsets), np.random.default_rng(0)
-    assert small._dense
-    assert not large._dense
-    on_hops, on_states = (random.random((2, 3, size)) for size in (len(small.start), small.size))
+    assert small._incidence is not None
+    assert large._incidence is None
+    on_hops, on_states = (random.random((2, 3, size)) for size in (len(small.hops), small.size))
     assert_allclose(large.across(on_states), small.across(on_states), atol=1e-14)
     for name in ("out_of", "into", "gained"):
         assert_allclose(getattr(large, name)(on_hops), getattr(small, name)(on_hops), atol=1e-13)

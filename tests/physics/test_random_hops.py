@@ -40,7 +40,9 @@ def test_cotunnelling_happens_as_often_as_it_flows_and_moves_the_mean():
     scenario = PUMPS["cotunnelling"]
     state = solve(scenario)
     run, together = random_run(state, 4000, seed=2), state.chain.hops.order > 1
-    expected = 4000 * sum(stage.flow[..., stage.chain.hops.order > 1].sum() for stage in state.stages)
+    expected = 4000 * sum(
+        stage.flow[..., stage.chain.hops.order > 1].sum() for stage in state.stages
+    )
     assert expected > 500
     assert together[run.hop].sum() == pytest.approx(expected, abs=6 * expected**0.5)
     without = driven_charge(replace(scenario, drive=replace(scenario.drive, cotunnelling=False)))

@@ -172,8 +172,8 @@ class Plan:
         while True:
             self._check_size(len(graph), len(nodes.weight) // 2)
             charge, leaving = batch.solve(graph, nodes, leaks_by=law)
-            taken = (leaving * net > self._slack * leak * self._scale(batch, charge)).any(axis=1)
-            if not taken.any():
+            often = leaving * net > self._slack * leak * self._scale(batch, charge)
+            if not len(taken := np.flatnonzero(often.any(axis=1))):
                 return graph, charge
             graph = hops_of(graph, leaving=True).part(taken).grown_graph()
 

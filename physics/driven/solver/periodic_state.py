@@ -69,8 +69,6 @@ def periodic_state(
         checkpoint(slips.LEAST_SECONDS)
     if slips.only_slips(chain):
         slack = slips.SLACK * slack**0.5  # a rough solution gets rougher too, but not as much
-    elif slips.survey_law(chain) is not drive.law:
-        slack = max(slack, _NOISE_SLACK)
     lengths = pump.lengths(np.diff(path)).sum(axis=1)
     staging = unstaged(chain)
     if pump.device.states == "all":
@@ -85,6 +83,7 @@ def periodic_state(
     many = staging.chain.size > _FEW_STATES
     rule = radau(3 if count > MANY_VERTICES else 5 if count > 100 or many else 8)
     slack = max(slack, _WAVEFORM_SLACK) if count > MANY_VERTICES else slack
+    slack = max(slack, _NOISE_SLACK) if slips.survey_law(chain) is not drive.law else slack
     # Every rate is smooth on the scale of k_BT, so no step this short can jump over a hop.
     widest = 0.55 * len(rule.nodes) * slack ** (1 / (len(rule.nodes) + 4))
     parts = np.ceil(lengths / widest).clip(1, 1e9).astype(np.intp)

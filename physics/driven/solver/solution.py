@@ -117,7 +117,7 @@ class PeriodicState:
         return errors / self._charge_tolerance, errors
 
     def excess(self) -> tuple[Floats, Floats]:
-        """Each step's error in units of the tolerance, and the end of the step that needs refining."""
+        """Each step's error in units of the tolerance, and which of its ends needs refining."""
         charge, variance, side = np.concatenate([stage.errors() for stage in self.with_h], axis=1)
         excess = np.maximum(charge / self._charge_tolerance, variance / self._variance_tolerance)
         return excess, side

@@ -15,7 +15,7 @@ Part = TypeVar("Part")
 
 def units_by_path(part: Any) -> dict[str, str]:
     """The unit of each setting in a part of a scenario, such as its device."""
-    found = {}
+    found: dict[str, str] = {}
     for field in fields(part):
         if is_dataclass(inner := getattr(part, field.name)):
             found |= {f"{field.name}.{path}": unit for path, unit in units_by_path(inner).items()}
