@@ -14,7 +14,9 @@ from physics.driven.optimizer.region import SearchRegion
 from physics.driven.optimizer.space import Space
 from physics.driven.optimizer.time_limit import TimeLimit
 from physics.driven.results.advice import LEAST_ERROR
-from physics.driven.solver.periodic_state import periodic_state
+from physics.driven.solver.periodic_state import periodic_state, slack_for
+from physics.driven.solver.solution import PeriodicState
+from physics.driven.solver.staging import Staging
 from physics.model.cycles.cycle import Polygon
 from physics.model.cycles.pieces import Edges
 from physics.model.drive import reduce_drive
@@ -36,6 +38,9 @@ _POSITION_SCALE, _DURATION_SCALE = 5.0, 10.0
 # The errors under drift are combined as this norm, a smooth stand-in for the largest.
 _NORM = 16.0
 _REFUSED = 50.0
+# Two cycles enter the same states if no vertex differs by more than the first number, in k_BT, and
+# no logarithm of a duration by more than the second. The survey's margin allows for that.
+_SAME_PLACE, _SAME_TIMING = 3.0, 1.0
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,7 @@ class CycleSearch(ABC):
         self._drifts = drifts(scenario)
         self._drifts = self._drifts[1:] if len(self._drifts) > 1 else self._drifts
         self._slowest = 0.0  # the seconds that one try has taken at most
+        self._surveyed: dict[int, tuple[Edges, Staging]] = {}  # by the corner of the drift's box
         self.best = Found(math.inf, self._own_design())
 
     def run(self, solves_to_come: float, *, afresh: bool = True) -> None:
@@ -130,11 +136,11 @@ class CycleSearch(ABC):
         if not self._region.holds(points):
             return _REFUSED, slopes[0]
         try:
-            for shift, slope in zip(self._drifts, slopes, strict=True):
-                moved = points + shift[:, None]
+            for corner, slope in enumerate(slopes):
+                moved = points + self._drifts[corner, :, None]
                 if self._pump.couplings.varies:
                     self._pump.check_cycle(Polygon(moved.T.tolist()))
-                state = periodic_state(self._pump, Edges(moved, design[-1]), self._drive, slack=1e3)
+                state = self._solved(Edges(moved, design[-1]), corner)
                 miss = state.charge - self._target
                 error = max(state.variance, 0) + miss**2 + LEAST_ERROR
                 values.append(math.log(error))
@@ -148,6 +154,20 @@ class CycleSearch(ABC):
         weights = np.exp(_NORM * (np.array(values) - max(values)))
         value = max(values) + math.log(weights.sum()) / _NORM
         return value, np.tensordot(weights / weights.sum(), slopes, 1)
+
+    def _solved(self, cycle: Edges, corner: int) -> PeriodicState:
+        """A rough solution. It keeps an earlier one's states while the cycle has hardly changed."""
+        earlier, staging = self._surveyed.get(corner, (cycle, None))
+        if len(earlier) != len(cycle) or (
+            self._pump.lengths(cycle.base - earlier.base).max() > _SAME_PLACE
+            or np.abs(np.log(cycle.shares / earlier.shares)).max() > _SAME_TIMING
+        ):
+            staging = None
+        slack = slack_for(math.exp(self.best.value))
+        state = periodic_state(self._pump, cycle, self._drive, slack=slack, staging=staging)
+        if not staging:
+            self._surveyed[corner] = cycle, state.staging
+        return state
 
     def _descend(
         self,

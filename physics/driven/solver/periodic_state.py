@@ -35,6 +35,8 @@ _WAVEFORM_SLACK = 100.0
 _NOISE_SLACK = 100.0
 # In k_BT. Noise varies so slowly with the energy that its errors can be surveyed in longer steps.
 _SURVEY_STEP, _NOISY_SURVEY_STEP = 4.0, 8.0
+# From this slack on, a method of lower order is the quicker one.
+_FEW_DIGITS = 3e4
 _TOO_MANY_STEPS = (
     "The driven pump needs too many time steps: the cycle is too long, or has too many "
     "vertices, for so many charge states. Make it smaller or simpler."
@@ -48,11 +50,13 @@ def periodic_state(
     *,
     slack: float = 1.0,
     variance: bool = True,
+    staging: Staging | None = None,
     progress: Progress = unreported,
 ) -> PeriodicState:
     """The state under the cycle that the generator plays, which the gate lines may filter.
 
     The mesh is refined to `slack` times the tolerances; without `variance`, for the charge alone.
+    The `staging` of nearly the same cycle saves the survey, which chooses the states.
     `progress` is called with the share of the work that is roughly done.
     """
     pieces = filtered(played, drive.response_time)
@@ -70,18 +74,17 @@ def periodic_state(
     if slips.only_slips(chain):
         slack = slips.SLACK * slack**0.5  # a rough solution gets rougher too, but not as much
     lengths = pump.lengths(np.diff(path)).sum(axis=1)
-    staging = unstaged(chain)
-    if pump.device.states == "all":
-        if count > 2 * survey.OUTLINE_VERTICES:
-            staging = _surveyed_in_outline(chain, pieces, mesh, slack)
-        else:
-            staging = _surveyed(chain, pieces, mesh, lengths, slack, progress)
+    if pump.device.states != "all":
+        staging = unstaged(chain)
+    elif count > 2 * survey.OUTLINE_VERTICES:
+        staging = _surveyed_in_outline(chain, pieces, mesh, slack)
+    elif not staging:
+        staging = _surveyed(chain, pieces, mesh, lengths, slack, progress)
     if len(staging.chains) > 1:
         mesh = mesh.cut(staging.piece, staging.t)
         path = pieces.point(mesh.piece[:, None], between(mesh.start, mesh.end, samples))
         lengths = pump.lengths(np.diff(path)).sum(axis=1)
-    many = staging.chain.size > _FEW_STATES
-    rule = radau(3 if count > MANY_VERTICES else 5 if count > 100 or many else 8)
+    rule = radau(_nodes_per_step(count, staging.chain.size, slack))
     slack = max(slack, _WAVEFORM_SLACK) if count > MANY_VERTICES else slack
     slack = max(slack, _NOISE_SLACK) if slips.survey_law(chain) is not drive.law else slack
     # Every rate is smooth on the scale of k_BT, so no step this short can jump over a hop.
@@ -108,6 +111,18 @@ def periodic_state(
         cuts = mesh.piece[step], mesh.start[step] + position * (mesh.end - mesh.start)[step]
         del state  # or two would be in memory at once
     raise OutOfReachError(_TOO_MANY_STEPS)
+
+
+def slack_for(error: float) -> float:
+    """The slack that still gives an error per cycle of about this size to three digits."""
+    return min(max(0.1 * error / CHARGE_TOLERANCE, 1e3), 1e5)
+
+
+def _nodes_per_step(pieces: int, states: int, slack: float) -> int:
+    """A step costs the cube of its nodes × states, so a high order pays only for many digits."""
+    if pieces > MANY_VERTICES:
+        return 3
+    return 5 if pieces > 100 or states > _FEW_STATES else 6 if slack >= _FEW_DIGITS else 8
 
 
 def _check_contrast(alpha: list[float], period: float) -> None:

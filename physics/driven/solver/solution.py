@@ -37,7 +37,8 @@ class PeriodicState:
     """
 
     def __init__(self, staging: Staging, pieces: Path, mesh: Mesh, rule: Radau) -> None:
-        self.chain, self.pieces, self.mesh, self.rule = staging.chain, pieces, mesh, rule
+        self.staging, self.chain = staging, staging.chain
+        self.pieces, self.mesh, self.rule = pieces, mesh, rule
         # The survey, whose rule has one node, reads its whole solution from a single stage.
         parts = staging.split(mesh, _STAGE_STEPS if len(rule.nodes) > 1 else len(mesh.piece))
         self.stages = stages = [Stage(chain, pieces, steps, rule) for chain, steps in parts]
