@@ -13,8 +13,9 @@ from physics.adiabatic.trace import CycleTrace
 from physics.base.errors import NoHoneycombError, OutOfReachError, ScenarioError
 from physics.driven.maps.current_map import CurrentMap, current_map
 from physics.driven.optimizer.optimize import Optimized, optimize
-from physics.driven.results.charge import DrivenCharge, driven_charge
+from physics.driven.results.charge import driven_charge
 from physics.driven.results.hold import noise_from_hold_time
+from physics.driven.results.result import DrivenCharge
 from physics.driven.results.sweeps import Sweep, sweep
 from physics.driven.results.trace import trace_cycle
 from physics.files.maps.load import load_map

@@ -13,7 +13,7 @@ from bokeh.palettes import interp_palette
 
 from physics import CycleTrace, FittedMap, MeasuredMap, Pulses, Scenario, ScenarioError, Sweep
 from physics.base import Floats, checks
-from physics.driven.results.advice import LEAST_ERROR
+from physics.driven.results.digits import LEAST_ERROR
 from physics.fitting.summary import fit_overlays
 from physics.model.editing.parameters import axis_names, axis_units
 from physics.model.scenario import ScenarioLike, scenario_of

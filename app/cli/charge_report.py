@@ -9,9 +9,10 @@ import physics
 from physics import DrivenCharge, Scenario
 from physics.base import Notice
 from physics.base.digits import right_digits
-from physics.driven.results.advice import TURNSTILE, error_digits, error_note
-from physics.driven.results.digits import current_of, driven_digits
-from physics.kinetics.validity import validity_notices
+from physics.driven.results.digits import error_digits
+from physics.driven.results.notices import TURNSTILE, error_note
+from physics.driven.results.result import current_of, driven_digits
+from physics.kinetics.validity import side_by_side
 from physics.model.charge_noise import TYPICAL_NOISE
 from physics.model.planar import has_plane
 from physics.model.scenario import drive_of
@@ -29,11 +30,8 @@ class Report:
 def charge_report(scenario: Scenario) -> Report:
     if scenario.at_rest:
         result = physics.driven_charge(scenario)
-        return Report(
-            {"current": result.current},
-            {"current": current_of(result)},
-            [*validity_notices(scenario), *result.notices],
-        )
+        current = {"current": result.current}
+        return Report(current, {"current": current_of(result)}, list(result.notices))
     # First, since it refuses a warm device at once.
     driven = physics.driven_charge(scenario) if scenario.drive else None
     report = _adiabatic(scenario)
@@ -59,7 +57,7 @@ def _adiabatic(scenario: Scenario) -> Report:
 def _add_driven(report: Report, scenario: Scenario, result: DrivenCharge) -> None:
     note = error_note(scenario)
     budget = result.budget._asdict() if result.budget else {}
-    report.notices += result.notices
+    report.notices = side_by_side(report.notices, result.notices)
     report.data |= {"driven_charge": result.charge, "error_note": note, "budget": budget}
     report.data |= {key: getattr(result, key) for key in _DRIVEN_KEYS}
     report.lines |= driven_digits(result)

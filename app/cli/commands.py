@@ -11,9 +11,8 @@ import numpy as np
 import physics
 from physics import Scenario, ScenarioError
 from physics.base import Notice, Weight
-from physics.driven.results.advice import error_digits, error_note
-from physics.driven.results.digits import hold_time_digits
-from physics.kinetics.validity import validity_notices
+from physics.driven.results.digits import error_digits, hold_time_digits
+from physics.driven.results.notices import error_note
 from physics.model.editing.parameters import hides_gates, with_value
 from physics.model.scenario import drive_of
 
@@ -66,8 +65,8 @@ def charge(arguments: Namespace) -> None:
 def density_map(arguments: Namespace) -> None:
     scenario = _load_for_output(arguments)
     with progress_line("map") as progress:
-        grid, own = exports.map_grid(scenario, arguments.size, arguments.of, progress)
-    notices, name = validity_notices(scenario) + own, [*grid][-1]
+        grid, notices = exports.map_grid(scenario, arguments.size, arguments.of, progress)
+    name = [*grid][-1]
     if undefined := np.isnan(grid[name]).sum():
         text = (
             f"{name} is NaN at {undefined} point(s), where a coupling is negative or two "
@@ -123,7 +122,7 @@ def sweep(arguments: Namespace) -> None:
             raise ScenarioError(
                 "A worker process ended early, perhaps for lack of memory. Use fewer --workers."
             ) from error
-    warn([*validity_notices(scenario), *result.notices])
+    warn(result.notices)
     if not scenario.at_rest:
         warn([error_note(scenario)])
         columns |= exports.sweep_columns(result)
@@ -139,7 +138,7 @@ def optimize(arguments: Namespace) -> None:
         scenario = replace(scenario, drive=drive)
     with progress_line("optimize") as progress:
         result = physics.optimize(scenario, seconds=arguments.seconds, progress=progress)
-    warn([*validity_notices(result.scenario), *result.after.notices, *result.notices])
+    warn(dict.fromkeys([*result.after.notices, *result.notices]))
     write(arguments.output, physics.to_json(result.scenario))
     print(f"error before   {error_digits(result.before.error)}")
     print(f"error after    {error_digits(result.after.error)}  per cycle. {error_note(scenario)}")

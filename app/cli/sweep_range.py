@@ -6,7 +6,7 @@ import numpy as np
 
 from physics import Scenario, ScenarioError
 from physics.base import Floats
-from physics.driven.results.charge import solve
+from physics.driven.results.solving import solve
 from physics.driven.results.sweeps import MAX_SWEEP_POINTS
 from physics.model.editing.settings import setting_name, setting_unit, varied
 

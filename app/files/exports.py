@@ -14,6 +14,7 @@ from physics.adiabatic.charge import line_charge
 from physics.base import Floats, Notice, ScenarioError, Weight
 from physics.driven.results.charge import transport
 from physics.files.waveform import signal_names
+from physics.kinetics.validity import validity_notices
 from physics.model.editing.parameters import unit_of
 from physics.model.planar import in_plane, mapped
 from physics.model.scenario import view_of
@@ -105,7 +106,8 @@ def map_grid(
     view = view_of(mapped(scenario))
     x, y = (np.linspace(low, high, size) for low, high in (view.x, view.y))
     if of == "density":
-        return {"x": x, "y": y, "density": density(scenario, x, y[:, None])}, []
+        notices = validity_notices(mapped(scenario), "adiabatic", np.array([view.x, view.y]))
+        return {"x": x, "y": y, "density": density(scenario, x, y[:, None])}, notices
     kind: Any = of
     result = current_map(scenario, x, y[:, None], of=kind, progress=progress)
     return {"x": x, "y": y, "current": result.current}, [*result.notices]

@@ -46,7 +46,7 @@ def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> 
         middles = ((np.arange(zoom * len(values)) + 0.5) / zoom - 0.5).clip(0, len(values) - 1)
         values = bilinear(values, middles[:, None], middles)
     picture = _picture(values, box, (-peak if layer.of else 0, 0, peak), name, unit)
-    # The notices about the drive itself already stand beside the charge.
+    # The warnings on the model's validity already stand beside the charge.
     own = (notice for notice in notices if notice.weight <= Weight.REMARK)
     return picture | {
         "signed": bool(layer.of),

@@ -7,8 +7,9 @@ import numpy as np
 
 from physics import DrivenCharge, Scenario
 from physics.base import Floats, Notice
-from physics.driven.results.advice import LEAST_ERROR, error_note
-from physics.driven.results.digits import driven_digits
+from physics.driven.results.digits import LEAST_ERROR
+from physics.driven.results.notices import error_note
+from physics.driven.results.result import driven_digits
 from physics.driven.results.seen import seen_outline, seen_path
 from physics.model.scenario import drive_of
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from physics.base.digits import right_digits
-from physics.driven.results.advice import error_digits
+from physics.driven.results.digits import error_digits
 
 from ..lessons.lesson import Lesson
 from ..lessons.tasks import Attempt, Check

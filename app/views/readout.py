@@ -7,6 +7,7 @@ import numpy as np
 from physics import PumpedCharge, Scenario
 from physics.base import Notice, Weight
 from physics.base.digits import right_digits
+from physics.kinetics.validity import side_by_side
 from physics.model.scenario import pump_for
 
 from ..notation.messages import page_notices
@@ -35,7 +36,7 @@ def readout(
         error = max(error, abs(result.charge), abs(result.weak_pumping))
     # Leading zeros take room too.
     digits = 6 if abs(result.charge) > 0.01 or abs(result.charge) < error else 4
-    notices = [*result.notices, *_remarks(scenario), *driven.notices]
+    notices = side_by_side([*result.notices, *_remarks(scenario)], driven.notices)
     return {
         "value": result.charge,
         "charge": right_digits(result.charge, error, digits),

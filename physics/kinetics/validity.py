@@ -1,16 +1,23 @@
-"""Says where a scenario leaves the range in which the model holds."""
+"""Says where a scenario leaves the range in which the model holds. Every result asks here."""
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
 from physics.base import Floats, Notice, Weight
 from physics.kinetics.states import passes, select
 from physics.kinetics.turnstile import turnstile_charge
+from physics.model.cycles.cycle import Cycle, Polygon, Rest
 from physics.model.devices.lattice import AllStates, LowestStates, lattice_of
+from physics.model.drive import Drive, reduce_drive
 from physics.model.pump import Pump, pump_of
-from physics.model.scenario import Scenario
+from physics.model.scenario import Scenario, drive_of
+
+# "direct" is the current with the gates at rest, wherever the scenario's cycle may be.
+Result = Literal["adiabatic", "driven", "direct"]
 
 # At this coupling a junction's resistance is h/e².
 STRONG_COUPLING = 1 / (4 * math.pi**2)
@@ -19,25 +26,75 @@ _SMALL = 0.2
 # In k_BT: a neglected state this close holds 0.1 %; a barrier this high slows a hop 20,000-fold.
 _NEAR = 7.0
 _HIGH_BARRIER = 10.0
+# Above this ħΩ/k_BT, the drive's own photons matter.
+_PHOTONS = 1.0
 _SAMPLES = 256
 
 
-def validity_notices(scenario: Scenario) -> list[Notice]:
-    pump = pump_of(scenario.device, scenario.axes)
-    path = np.zeros((2, 1)) if scenario.at_rest else scenario.cycle.outline(_SAMPLES + 1, _SAMPLES)
+def validity_notices(
+    scenario: Scenario, result: Result = "adiabatic", region: Floats | None = None
+) -> list[Notice]:
+    """The warnings for one kind of result, anywhere on the cycle or else in a map's `region`.
+
+    A region holds the lowest and the highest value of x, and then those of y.
+    """
+    pump, cycle = pump_of(scenario.device, scenario.axes), scenario.cycle
+    visited = cycle if region is None else Polygon([(x, y) for x in region[0] for y in region[1]])
     found = [
-        _coupling(scenario, pump),
-        _cutoff(scenario, pump),
-        _truncation(pump, path),
-        _trap(scenario, pump, path),
+        _coupling(pump, visited),
+        _cutoff(pump, visited) if result == "adiabatic" else None,
+        _truncation(pump, _path(visited)),
+        _trap(scenario, pump, _path(cycle)) if result != "direct" else None,
         *scenario.device.validity_notices(),
+        *(_adiabatic(scenario) if result == "adiabatic" else _driven(scenario, result)),
     ]
     return [notice for notice in found if notice]
 
 
-def _coupling(scenario: Scenario, pump: Pump) -> Notice | None:
+def side_by_side(adiabatic: Iterable[Notice], driven: Iterable[Notice]) -> list[Notice]:
+    """The notices of a report that shows both charges, and so does not ignore the drive."""
+    return [each for each in dict.fromkeys((*adiabatic, *driven)) if each.code != "drive_ignored"]
+
+
+def _path(cycle: Cycle) -> Floats:
+    return np.zeros((2, 1)) if isinstance(cycle, Rest) else cycle.outline(_SAMPLES + 1, _SAMPLES)
+
+
+def _adiabatic(scenario: Scenario) -> Iterator[Notice]:
+    law, drive = scenario.device.rate_law, scenario.drive or Drive()
+    yield from law.balanced.notices()
+    if law.cause and not law.detailed_balance:
+        text = (
+            f"The adiabatic formulas need detailed balance, so they leave out {law.cause.words}. "
+            "Only the driven pump includes that."
+        )
+        yield Notice("environment_ignored", Weight.WARNING, text)
+    if ignored := ["bias"] * bool(drive.bias) + ["charge noise"] * bool(drive.noise):
+        text = (
+            f"This result is adiabatic, and ignores the drive's {' and '.join(ignored)}. The "
+            "driven charge and the maps of current do not."
+        )
+        yield Notice("drive_ignored", Weight.WARNING, text)
+
+
+def _driven(scenario: Scenario, result: Result) -> Iterator[Notice]:
+    drive = reduce_drive(scenario.device, drive_of(scenario), at_rest=scenario.at_rest)
+    if scenario.device.order:
+        text = "The driven charge and its error are computed at order 0 only."
+        yield Notice("order_0_only", Weight.WARNING, text)
+    omega = 2 * math.pi / drive.period
+    if result == "driven" and not scenario.at_rest and omega > _PHOTONS:
+        text = (
+            f"The drive's quantum hf is {omega:.2g} k_BT. Photon-assisted tunnelling then matters, "
+            "and this model leaves it out."
+        )
+        yield Notice("drive_photons", Weight.WARNING, text)
+    yield from drive.law.notices()
+
+
+def _coupling(pump: Pump, cycle: Cycle) -> Notice | None:
     device = pump.device
-    strongest = pump.couplings.extremes(scenario.cycle)[:, 1]
+    strongest = pump.couplings.extremes(cycle)[:, 1]
     if strongest.max() > STRONG_COUPLING:
         return Notice(
             "strong_coupling",
@@ -59,19 +116,19 @@ def _coupling(scenario: Scenario, pump: Pump) -> Notice | None:
     return None
 
 
-def _cutoff(scenario: Scenario, pump: Pump) -> Notice | None:
+def _cutoff(pump: Pump, cycle: Cycle) -> Notice | None:
     device = pump.device
     if not device.order:
         return None
     cutoff = device.stiffness[0, 0] / 2
-    scale = max(np.abs(pump.gaps.extremes(scenario.cycle)).max(), 2.0)
+    scale = max(np.abs(pump.gaps.extremes(cycle)).max(), 2.0)
     if scale <= _SMALL * cutoff:
         return None
     return Notice(
         "small_cutoff",
         Weight.WARNING,
         f"The first order needs E_C much larger than |Δ| and k_BT, but E_C is {cutoff:.3g} k_BT. "
-        f"This cycle needs at least {scale / _SMALL:.3g} k_BT.",
+        f"These gaps need at least {scale / _SMALL:.3g} k_BT.",
     )
 
 
@@ -90,8 +147,8 @@ def _truncation(pump: Pump, path: Floats) -> Notice | None:
     return Notice(
         "states_left_out",
         Weight.WARNING,
-        "On this cycle, charge states beyond the lowest ones are occupied, and this model leaves "
-        "them out. Use all states, or raise E_C.",
+        "Charge states beyond the lowest ones are occupied here, and this model leaves them out. "
+        "Use all states, or raise E_C.",
     )
 
 
@@ -114,8 +171,9 @@ def _trap(scenario: Scenario, pump: Pump, path: Floats) -> Notice | None:
     chosen = select(lattice, pump.gaps.at(before), pump.barriers(alpha), 4.0)
     height = passes(chosen.graph, chosen.energy, np.where(alpha > 0, 0, np.inf))
     barrier = np.where(chosen.energy < 4, height - chosen.energy, 0).max()
-    # A turnstile needs its barrier, and its bias lifts the electron over it.
-    if not _HIGH_BARRIER < barrier < math.inf or turnstile_charge(scenario):
+    # A bias lifts the electron over a part of the barrier. A turnstile works in just that way.
+    lift = abs((scenario.drive or Drive()).bias) * scenario.device.units.bias.size
+    if not _HIGH_BARRIER + lift < barrier < math.inf or turnstile_charge(scenario):
         return None
     return Notice(
         "trapped_electron",

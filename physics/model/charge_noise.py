@@ -31,7 +31,7 @@ class ChargeNoise(RateLaw):
     """`strength` holds s_r for each junction. G is even, so detailed balance fails."""
 
     detailed_balance = False
-    cause = Cause("noise", "charge noise", "a quieter device", "noise")
+    cause = Cause("noise", "charge noise", "noise")
 
     def __init__(self, strength: Floats) -> None:
         self.strength = strength

@@ -18,13 +18,12 @@ class Cause(NamedTuple):
 
     part: its name in the error's budget, such as "noise".
     words: its name in a sentence, such as "charge noise".
-    cure: what should lessen it, such as "a quieter device". The advice offers that only after it
-        has multiplied the scenario's `setting` by `factor`, and has found a smaller error.
+    setting, factor: multiplying this setting of the scenario by this factor should lessen it. The
+        advice tries that before it says so.
     """
 
     part: str
     words: str
-    cure: str = ""
     setting: str = ""
     factor: float = 0.5
 

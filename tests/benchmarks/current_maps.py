@@ -7,7 +7,7 @@ import numpy as np
 
 from physics import Circuit, Drive, Ellipse, View, load
 from physics.driven.maps.current_map import MapJob
-from physics.driven.results.charge import solve
+from physics.driven.results.solving import solve
 from tests.scenarios import ROOT
 
 CHECKED = 40

@@ -7,8 +7,8 @@ import pytest
 
 from islandpump.content.presets import presets
 from physics import driven_charge, pumped_charge
-from physics.driven.results.charge import solve
 from physics.driven.results.random_hops import random_run
+from physics.driven.results.solving import solve
 from physics.driven.solver.mesh import Mesh
 from physics.kinetics import states
 

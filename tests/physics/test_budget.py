@@ -16,7 +16,7 @@ from physics import (
     sweep,
     trace_cycle,
 )
-from physics.driven.results.advice import error_digits
+from physics.driven.results.digits import error_digits
 from physics.model.editing.parameters import value_of, with_value
 from tests.scenarios import GAPS, LAB, THREE_STATES, honeycomb, square
 

@@ -25,7 +25,7 @@ from physics.base.errors import NotApplicableError
 from physics.base.interrupt import InterruptError, watched
 from physics.driven.maps.current_map import MapJob
 from physics.driven.maps.plan import Plan
-from physics.driven.results.charge import solve
+from physics.driven.results.solving import solve
 from physics.kinetics.fields import conductance
 from physics.model.drive import reduce_drive
 from physics.model.planar import in_plane

@@ -11,8 +11,9 @@ from scipy.constants import elementary_charge, hbar
 import physics
 from physics import Circuit, Drive, Pulses, Scenario, ScenarioError, driven_charge, sweep
 from physics.driven.optimizer.search import drifts
-from physics.driven.results.charge import solve, transport
+from physics.driven.results.charge import transport
 from physics.driven.results.hold import hold_time
+from physics.driven.results.solving import solve
 from physics.driven.solver import periodic_state, staging, survey
 from physics.model.drive import reduce_drive
 from physics.model.editing.cross_talk import cancel_cross_talk

@@ -27,9 +27,10 @@ from physics import (
     to_json,
 )
 from physics.driven.optimizer.optimize import optimize_further
-from physics.driven.results.charge import explained, solve
+from physics.driven.results.charge import explained
 from physics.driven.results.hold import hold_time
 from physics.driven.results.random_hops import random_run
+from physics.driven.results.solving import solve
 from physics.driven.solver.slips import partway
 from physics.driven.solver.solution import PeriodicState
 from physics.driven.solver.staging import unstaged

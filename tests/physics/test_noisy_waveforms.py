@@ -9,7 +9,7 @@ from scipy.linalg import expm
 
 from islandpump.content.presets import presets
 from physics import Drive, Ellipse, Polygon, Scenario, ScenarioError, driven_charge, pumped_charge
-from physics.driven.results.charge import solve
+from physics.driven.results.solving import solve
 from physics.driven.solver import collocation, periodic_state, solution, stage, survey
 from physics.model.editing.parameters import with_value
 from tests.physics.counting import cumulants

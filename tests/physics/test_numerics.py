@@ -13,7 +13,7 @@ from physics.adiabatic.mean_density import _fast_length
 from physics.adiabatic.quadrature import jacobi_nodes
 from physics.base import constants
 from physics.base.interpolation import bilinear
-from physics.driven.results.charge import solve
+from physics.driven.results.solving import solve
 from physics.driven.solver import chain
 from physics.driven.solver.survey import _ways_home
 from physics.kinetics.renormalization import fermi, polygamma, real_digamma

@@ -25,8 +25,8 @@ from physics.driven.optimizer import loops, time_limit
 from physics.driven.optimizer.loops import LoopSearch
 from physics.driven.optimizer.region import round_triple_point, winding
 from physics.driven.optimizer.space import Limits, space_of
-from physics.driven.results.advice import error_digits
 from physics.driven.results.charge import transport
+from physics.driven.results.digits import error_digits
 from physics.model.editing.parameters import shifted
 from tests.scenarios import GAPS, THREE_STATES, one_island, square
 

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from physics import Drive, Scenario, ScenarioError, driven_charge
-from physics.driven.results.charge import solve
 from physics.driven.results.random_hops import hops_per_cycle, random_run
+from physics.driven.results.solving import solve
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, one_island, square
 
 STRONG = honeycomb(10, alpha=(0.05, 0.08, 0.06))

@@ -17,7 +17,7 @@ from physics import (
     pumped_charge,
     sweep,
 )
-from physics.driven.results.charge import intended_charge
+from physics.driven.results.target import intended_charge
 from physics.kinetics.turnstile import turnstile_charge
 from physics.model.editing.parameters import with_value
 from tests.scenarios import ROOT

@@ -6,8 +6,8 @@ from functools import partial
 from physics import DrivenCharge, Optimized, Scenario, ScenarioError
 from physics.base import Message
 from physics.driven.optimizer.optimize import optimize, optimize_further
-from physics.driven.results.advice import error_digits
-from physics.driven.results.digits import driven_digits
+from physics.driven.results.digits import error_digits
+from physics.driven.results.result import driven_digits
 
 from ...backend.backend import Backend
 from ...backend.runner import Job
@@ -73,7 +73,9 @@ class OptimiserFeed(Feed[_Run]):
                 _row("before", result.before, result.worst_before),
                 _row("after", result.after, result.worst_after),
             ]
-            note = page_sentences(result.notices, run.scenario.device.islands)
+            # Those on the model's validity already stand beside the charge.
+            own = (each for each in result.notices if each not in result.after.notices)
+            note = page_sentences(own, run.scenario.device.islands)
             unfinished = any(each.code == "search_out_of_time" for each in result.notices)
             self._send(
                 {"note": note, "rows": rows, "unfinished": unfinished, **drawn(result.scenario)}

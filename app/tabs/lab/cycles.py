@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from physics import Scenario, ScenarioError, driven_charge
-from physics.driven.results.digits import driven_digits
+from physics.driven.results.result import driven_digits
 from physics.model.cycles.cycle import Cycle
 
 from ...notation.messages import page_text

@@ -8,7 +8,7 @@ import param
 from physics import CurrentMap, Scenario, Sweep, current_map, sweep
 from physics.base import Floats
 from physics.base.interrupt import Progress
-from physics.driven.results.advice import LEAST_ERROR
+from physics.driven.results.digits import LEAST_ERROR
 from physics.driven.results.sweeps import RESULT_FIELDS
 from physics.model.scenario import drive_of
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from physics import Scenario, Sweep, sweep
 from physics.base.interrupt import Progress
-from physics.driven.results.advice import LEAST_ERROR, error_digits
+from physics.driven.results.digits import LEAST_ERROR, error_digits
 from physics.driven.results.sweeps import RESULT_FIELDS
 from physics.model.scenario import drive_of, pump_for
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from physics import Scenario, Sweep
 from physics.base import Floats
-from physics.driven.results.advice import LEAST_ERROR
+from physics.driven.results.digits import LEAST_ERROR
 
 from ...charts.chart import Chart, Plot, Series
 from ...files.exports import sweep_columns

@@ -48,7 +48,7 @@ def fig8(scenario: Scenario, log_scale: bool) -> Chart:
     if size_unit(scenario) == ENERGY_UNIT and not pump.couplings.varies:
         largest = max(24.0, largest)
     shape = sketch.resized(largest / 64, float(f"{sketch.aspect:.9g}"))
-    seed = replace(with_sketch(scenario, shape), view=None)
+    seed = replace(with_sketch(scenario, shape), view=None, drive=None)
     sizes, charges, notices = _growth(seed, largest)
     weak = density(scenario, *sketch.center) * seed.cycle.area * (sizes / shape.size) ** 2
     here, now = np.array([sketch.size]), np.array([line_charge(scenario)])

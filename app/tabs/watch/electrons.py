@@ -8,8 +8,8 @@ import param
 
 from physics import Drive, Scenario, ScenarioError
 from physics.base.digits import right_digits
-from physics.driven.results.charge import solve
 from physics.driven.results.random_hops import Run, hops_per_cycle, random_run
+from physics.driven.results.solving import solve
 from physics.driven.solver.chain import Chain
 from physics.model.scenario import drive_of, pump_for
 

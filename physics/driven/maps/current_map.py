@@ -27,7 +27,7 @@ from physics.base.progress import reporting
 from physics.base.summary import Summarised, Summary
 from physics.driven.maps.patches import Patches
 from physics.driven.maps.plan import Plan, charge_scale, least_direct_current
-from physics.driven.results.advice import drive_notices
+from physics.kinetics.validity import validity_notices
 from physics.model.devices.device import MAX_ENERGY
 from physics.model.drive import reduce_drive
 from physics.model.planar import mapped
@@ -76,7 +76,7 @@ class CurrentMap(Summarised):
 
     current: in the shape of the points, and positive for electrons that move rightwards.
     unit: "A" for a Circuit, else "e k_BT/ħ".
-    notices: what the map leaves out, and where the drive leaves the model's validity.
+    notices: what the map leaves out, and where the scenario leaves the model's validity.
     """
 
     current: Floats
@@ -163,7 +163,7 @@ class MapJob:
             raise ScenarioError(
                 f"x and y must be finite and keep each gap within ±{MAX_ENERGY:g} k_BT."
             )
-        self._patches = Patches(self._pump, box)
+        self._box, self._patches = box, Patches(self._pump, box)
         # If nothing drives a current, a solve would give only rounding.
         self._idle = not pumped and self._drive.in_equilibrium
         least = _LEAST_BIAS * max(1, self._pump.lattice.stiffness.max())
@@ -295,9 +295,11 @@ class MapJob:
         return defined
 
     def _notices(self) -> tuple[Notice, ...]:
-        notices = drive_notices(self._scenario, self._drive)
-        if not self._cycle:
-            notices = [notice for notice in notices if notice.code != "drive_photons"]
+        cycle = self._cycle
+        reach = np.array(cycle.bounding_box()) - np.c_[cycle.working_point] if cycle else 0
+        notices = validity_notices(
+            self._scenario, "driven" if cycle else "direct", self._box + reach
+        )
         if self._idle:
             return (*notices, _NO_BIAS)
         return (*notices, _NO_COTUNNELLING) if self._drive.cotunnelling else tuple(notices)

@@ -18,16 +18,17 @@ from physics.driven.optimizer.region import SearchRegion
 from physics.driven.optimizer.search import drifts
 from physics.driven.optimizer.space import Limits, cuts, space_of
 from physics.driven.optimizer.time_limit import TimeLimit
-from physics.driven.results.advice import LEAST_ERROR, error_digits
 from physics.driven.results.charge import (
-    DrivenCharge,
+    advised,
     beside_cotunnelling,
     explained,
-    intended_charge,
     omits_cotunnelling,
     transport,
 )
-from physics.driven.results.digits import current_of, driven_digits
+from physics.driven.results.digits import LEAST_ERROR, error_digits
+from physics.driven.results.result import DrivenCharge, current_of, driven_digits
+from physics.driven.results.target import intended_charge
+from physics.kinetics.validity import validity_notices
 from physics.model.cycles.cycle import NO_CYCLE, Cycle
 from physics.model.editing.parameters import shifted
 from physics.model.scenario import Scenario, ScenarioLike, drive_of, scenario_of
@@ -63,7 +64,7 @@ class Optimized(Summarised):
         names = columns[0] | columns[1]
         rows = [(name, *(column.get(name, "unknown") for column in columns)) for name in names]
         title = f"Optimized for a charge of {self.after.target:g} e per cycle"
-        notices = (*self.notices, *self.after.notices)
+        notices = [*dict.fromkeys((*self.notices, *self.after.notices))]
         return Summary(title, rows, notices, ("", "before", "after"))
 
 
@@ -168,13 +169,17 @@ def _optimized(scenario: Scenario, limit: TimeLimit, *, afresh: bool) -> Optimiz
         notices.append(Notice("hold_time_shorter", Weight.WARNING, text))
     if not scenario.bounds and cuts(limits.touched(best.scenario.cycle), region.box).any():
         notices += _view_notice(best.scenario, target, region, limit)
+    # The cures come last, since the result is complete without them.
+    with limit.until(1.1 * seconds):
+        after = advised(best.scenario, after)
+        before = after if best is given else advised(scenario, before)
     limit.report(1.0)
     drifting = np.any(drive.drift or 0)
     return Optimized(
         scenario=best.scenario,
         before=before,
         after=after,
-        notices=tuple(notices),
+        notices=(*notices, *validity_notices(best.scenario, "driven")),
         worst_before=given.worst if drifting else None,
         worst_after=best.worst if drifting else None,
     )

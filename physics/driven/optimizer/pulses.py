@@ -11,7 +11,7 @@ from physics.base import Floats, ScenarioError
 from physics.driven.optimizer.region import round_pulses
 from physics.driven.optimizer.search import FROM_BEST, FROM_START, CycleSearch, Deadline
 from physics.driven.optimizer.space import divided
-from physics.driven.results.advice import LEAST_ERROR
+from physics.driven.results.digits import LEAST_ERROR
 from physics.driven.results.hold import hold_time
 from physics.model.editing.cross_talk import cancel_cross_talk
 from physics.model.scenario import Scenario

@@ -13,7 +13,7 @@ from physics.base import Floats, ScenarioError
 from physics.driven.optimizer.region import SearchRegion
 from physics.driven.optimizer.space import Space
 from physics.driven.optimizer.time_limit import TimeLimit
-from physics.driven.results.advice import LEAST_ERROR
+from physics.driven.results.digits import LEAST_ERROR
 from physics.driven.solver.periodic_state import periodic_state, slack_for
 from physics.driven.solver.solution import PeriodicState
 from physics.driven.solver.staging import Staging
@@ -141,10 +141,10 @@ class CycleSearch(ABC):
                 if self._pump.couplings.varies:
                     self._pump.check_cycle(Polygon(moved.T.tolist()))
                 state = self._solved(Edges(moved, design[-1]), corner)
-                miss = state.charge - self._target
-                error = max(state.variance, 0) + miss**2 + LEAST_ERROR
+                error = state.error_about(self._target) + LEAST_ERROR
                 values.append(math.log(error))
                 if gradient:
+                    miss = state.charge - self._target
                     by_vertex, by_duration = state.polygon_gradient(2 * miss)
                     slope[:-1], slope[-1] = by_vertex * self._space.size, by_duration / design[-1]
                     slope /= error

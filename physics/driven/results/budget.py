@@ -1,52 +1,68 @@
 """Splits the error into its causes, and finds where along the cycle each arises.
 
-Every hop adds flow × surprise² to the variance. That is noise as far as noise drives the hop, or
-has filled its first state. Of the rest it is cotunnelling if the hop crosses several junctions.
-Otherwise it is heat as far as its first state would be occupied if the cycle stood still, and
-haste for the rest.
+Every hop adds flow × surprise² to the variance, as solver/solution.py explains. We sort that term:
+
+1. If the rate law names a cause of its own, such as noise, that gets the share of the hop which it
+   drives, and the share which starts from a state that it has filled.
+2. The rest is cotunnelling, if the hop crosses several junctions.
+3. Otherwise it is heat, as far as the hop's first state would be occupied if the cycle stood still.
+4. What remains is haste.
 """
 
 import math
-from typing import NamedTuple
+from collections import namedtuple
+from collections.abc import Callable
+from functools import cache
+from typing import Any
 
 import numpy as np
 
 from physics.base import Floats, OutOfReachError
 from physics.driven.solver.solution import PeriodicState
 from physics.driven.solver.stage import Stage
+from physics.model.rate_law import RateLaw
 
 STRETCHES = 240
 _EDGES = np.linspace(0, 1, STRETCHES + 1)
 
-
-class Budget(NamedTuple):
-    """The error's parts. None is negative, and they add up to it exactly."""
-
-    heat: float
-    haste: float
-    cotunnelling: float
-
-    @property
-    def noise(self) -> float:
-        return 0.0
+Names = tuple[str, ...]
 
 
-class NoisyBudget(NamedTuple):
-    """The same for a drive with noise, which is a fourth part."""
+class Budget(tuple[float, ...]):
+    """The error's parts, as a named tuple. None is negative, and they add up to the error exactly.
 
-    heat: float
-    haste: float
-    cotunnelling: float
-    noise: float
+    They are `heat`, `haste` and `cotunnelling`, and then the rate law's own cause if it has one.
+    """
+
+    noise = 0.0  # unless it is one of the parts
+    _fields: Names
+    _asdict: Callable[[], dict[str, float]]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _named, (self._fields, tuple(self))
+
+
+def _named(names: Names, parts: tuple[float, ...]) -> Budget:
+    budget: Budget = _budget_class(names)(*parts)
+    return budget
+
+
+@cache
+def _budget_class(names: Names) -> type:
+    return type("Budget", (namedtuple("Budget", names), Budget), {})
+
+
+def part_names(law: RateLaw) -> Names:
+    return ("heat", "haste", "cotunnelling", *([law.cause.part] if law.cause else []))
 
 
 def variance_by_phase(state: PeriodicState) -> Floats:
     """(parts, STRETCHES): each part of the variance, in equal stretches of the period."""
     stages = state.with_h
-    if state.chain.drive.law.detailed_balance:
-        each = [_parts(stage, stage.rates, stage.p) for stage in stages]
+    if state.chain.drive.law.cause:
+        each = list(map(_parts_with_cause, stages, _plain_states(state)))
     else:
-        each = list(map(_parts_with_noise, stages, _quiet_states(state)))
+        each = [_parts(stage, stage.rates, stage.p) for stage in stages]
     parts = np.concatenate(each, axis=1)
     weights = np.concatenate([stage.weights for stage in stages])
     so_far = np.zeros((1 + len(parts), weights.size + 1))
@@ -57,18 +73,18 @@ def variance_by_phase(state: PeriodicState) -> Floats:
     return result
 
 
-def _quiet_states(state: PeriodicState) -> list[Floats]:
-    """Each stage's p without the noise."""
+def _plain_states(state: PeriodicState) -> list[Floats]:
+    """Each stage's p without the law's own cause."""
     try:
         return state.without_surplus()
     except OutOfReachError:
-        # Only the noise frees an electron from some trap, so its own hops take all the blame.
+        # Only that cause frees an electron from some trap, so its own hops take all the blame.
         return [stage.p for stage in state.stages]
 
 
-def _parts_with_noise(stage: Stage, quiet: Floats) -> Floats:
-    """(4, steps, nodes)."""
-    others = _parts(stage, np.maximum(stage.rates - stage.surplus, 0), np.minimum(stage.p, quiet))
+def _parts_with_cause(stage: Stage, plain: Floats) -> Floats:
+    """(4, steps, nodes): the last part is what the variance has over that of the `plain` p."""
+    others = _parts(stage, np.maximum(stage.rates - stage.surplus, 0), np.minimum(stage.p, plain))
     return np.vstack([others, np.maximum(stage.variance - others.sum(axis=0), 0)[None]])
 
 
@@ -97,26 +113,26 @@ def _standing_still(stage: Stage, rates: Floats) -> Floats:
     return result
 
 
-def scaled_to(parts: Floats, total: float) -> Floats:
-    """In proportion; if all are 0, as heat spread evenly."""
+def scaled_to(parts: Floats, total: float, names: Names) -> Floats:
+    """The parts, scaled to add up to `total`. If all are 0, it counts as heat."""
     if not parts.any():
-        parts = evenly("heat", len(parts))
+        parts = evenly("heat", names)
     result: Floats = parts / parts.sum() * total
     return result
 
 
-def evenly(part: str, count: int) -> Floats:
-    """An error of 1, all in one of `count` parts and spread over the period."""
-    result = np.zeros((count, STRETCHES))
-    result[Budget._fields.index(part)] = 1 / STRETCHES
+def evenly(part: str, names: Names) -> Floats:
+    """An error of 1 that lies all in one part, and is spread evenly over the period."""
+    result = np.zeros((len(names), STRETCHES))
+    result[names.index(part)] = 1 / STRETCHES
     return result
 
 
-def budget_of(by_phase: Floats, error: float) -> Budget | NoisyBudget:
+def budget_of(by_phase: Floats, error: float, names: Names) -> Budget:
     """Each part is a whole multiple of the error's last bit, so they add up without rounding."""
     bit = math.ulp(error)
     parts = np.floor(by_phase.sum(axis=1) / bit) * bit
     largest = parts.argmax()
     parts[largest] = 0
     parts[largest] = error - parts.sum()
-    return (Budget if len(parts) == 3 else NoisyBudget)(*parts.tolist())
+    return _named(names, tuple(parts.tolist()))

@@ -1,82 +1,33 @@
 """The pump at a finite frequency and bias."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
-import numpy as np
-
-from physics.adiabatic.charge import line_charge
-from physics.base import Floats, Notice, OutOfReachError, Weight, term
+from physics.base import Notice, OutOfReachError, Weight, term
 from physics.base.interrupt import Progress, unreported
 from physics.base.progress import reporting
-from physics.base.summary import Summarised, Summary
 from physics.driven.results import advice
 from physics.driven.results.budget import (
-    Budget,
-    NoisyBudget,
     budget_of,
     evenly,
+    part_names,
     scaled_to,
     variance_by_phase,
 )
-from physics.driven.results.digits import Accuracy, accuracy_of, driven_rows
+from physics.driven.results.digits import accuracy_of, error_digits
 from physics.driven.results.hold import hold_time
+from physics.driven.results.notices import NO_TARGET, floor_notices, target_notice
+from physics.driven.results.result import DrivenCharge
 from physics.driven.results.seen import filter_notice
-from physics.driven.solver.periodic_state import periodic_state
-from physics.driven.solver.reach import TOO_MANY_AT_REST, TooManyStatesError
+from physics.driven.results.solving import solve
+from physics.driven.results.target import target_of
 from physics.driven.solver.solution import PeriodicState
-from physics.kinetics.turnstile import turnstile_charge
-from physics.model.cycles.pieces import Edges
-from physics.model.drive import reduce_drive
-from physics.model.pump import pump_of
+from physics.kinetics.validity import validity_notices
+from physics.model.drive import allows_cotunnelling
 from physics.model.scenario import Scenario, ScenarioLike, drive_of, scenario_of
 
 # The error with cotunnelling is shown to two figures, so its mesh may be coarse.
 _ROUGH = 100.0
-_RATES_APART = (
-    "The direct current is out of reach, since some hops are so much slower than others that "
-    "rounding would spoil it. Make the junctions more alike, or free a trapped electron by a "
-    "higher temperature or by cotunnelling."
-)
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class DrivenCharge(Summarised):
-    """The periodic state's transport. Without a cycle only `current` is defined; the rest is NaN.
-
-    charge: electrons moved rightwards per cycle.
-    variance: the long-time growth of their variance per cycle.
-    target: the intended charge n.
-    error: variance + (charge − n)², the chance per cycle of a wrong count while that is small.
-    current: e f × charge in A for a Circuit; else in electrons per ħ/k_BT.
-    notices: where the drive leaves the model's validity.
-    budget: the error's parts `heat`, `haste`, `cotunnelling` and, if the drive has any, `noise`,
-        as docs/model.md defines them.
-    budget_by_phase: (parts, n), where those parts arise, in n equal stretches of the period.
-    advice: a sentence that names the largest part, and what would lessen it.
-    error_with_cotunnelling: if the drive leaves cotunnelling out and the device has all states.
-    hold_time: for pulses, the mean time until an electron slips through the pump while it rests at
-        their first vertex; in s for a Circuit, else in ħ/k_BT. With all states it always includes
-        cotunnelling.
-    """
-
-    charge: float
-    variance: float
-    target: float
-    error: float
-    current: float
-    notices: tuple[Notice, ...]
-    budget: Budget | NoisyBudget | None = None
-    budget_by_phase: Floats | None = field(default=None, compare=False)
-    advice: str = ""
-    error_with_cotunnelling: float | None = None
-    hold_time: float | None = None
-    # Internal: it decides which digits are shown.
-    accuracy: Accuracy = field(default=Accuracy(), compare=False)
-
-    def _summary(self) -> Summary:
-        rows = driven_rows(self) | ({"advice": self.advice} if self.advice else {})
-        return Summary("DrivenCharge", rows.items(), self.notices)
 
 
 def driven_charge(
@@ -113,63 +64,58 @@ def driven_charge(
     Q = 0.996, error 0.0051, I = 6.39e-13 A
     """
     scenario = scenario_of(scenario)
-    first = 0.4 if omits_cotunnelling(scenario) else 1.0
     with reporting(progress, "Solving") as report:
-        result = explained(scenario, lambda share: report(first * share))
-        result = beside_cotunnelling(scenario, result, lambda s: report(first + (1 - first) * s))
+        result = explained(scenario, lambda share: report(0.5 * share))
+        result = beside_cotunnelling(scenario, result, lambda share: report(0.5 + 0.3 * share))
+        result = advised(scenario, result, lambda share: report(0.8 + 0.2 * share))
         report(1.0)
     return result
 
 
 def explained(scenario: Scenario, progress: Progress = unreported) -> DrivenCharge:
-    """`driven_charge` without its second solve."""
+    """All that takes only one solve. So the advice names the error's cause, but no cure."""
     state = solve(scenario, progress=progress)
     if scenario.at_rest:
         return _transport(scenario, state, math.nan)
-    (slow, by_bias), target = _slow_charge(scenario), drive_of(scenario).target
-    result = _transport(scenario, state, float(round(slow)) if target is None else target)
-    miss = result.charge - result.target
-    smoothed = filter_notice(scenario, result.target) if abs(miss) > 0.5 else None
-    # If the cycle misses its target even when slow, no hop is to blame: spread the error evenly.
-    astray = abs(miss) > 0.5 and abs(slow - result.target) > 0.5
-    if astray or smoothed:
-        count = 3 if state.chain.drive.law.detailed_balance else 4
-        # Slowness cannot cure a cycle that is astray, so that counts as heat. It does cure one that
-        # only the gate lines spoil, so that counts as haste.
-        parts = evenly("heat" if astray else "haste", count) * result.error
-    else:
-        parts = scaled_to(variance_by_phase(state), result.error)
-    budget = budget_of(parts, result.error)
-    result = replace(result, accuracy=accuracy_of(scenario, result.charge, budget.noise))
-    if astray:
-        cure = "change the bias or the pulses" if by_bias else "move, enlarge or reverse it"
-        sentence = (
-            f"The cycle itself causes the error, as it pumps {slow:z.2f} and not "
-            f"{result.target:g} however slowly it runs: {cure}."
-        )
+    target, drive = target_of(scenario, state), state.chain.drive
+    result, names = _transport(scenario, state, target.charge), part_names(drive.law)
+    missed = abs(result.charge - target.charge) > 0.5
+    smoothed = filter_notice(scenario, target.charge) if missed else None
+    # In the first two cases no hop is to blame, so the error is spread evenly over the period.
+    # A lower frequency cannot cure the first, which therefore counts as heat and not as haste.
+    if astray := missed and abs(target.slow - target.charge) > 0.5:
+        parts = evenly("heat", names) * result.error
     elif smoothed:
-        sentence = "Haste causes the error in the gate lines: more bandwidth would lessen it."
+        parts = evenly("haste", names) * result.error
     else:
-        sentence = advice.advice_for(budget, state.chain.drive, turnstile=by_bias)
-    found = (
-        smoothed,
-        advice.TURNSTILE if by_bias else advice.backwards_notice(scenario, slow, result.target),
+        parts = scaled_to(variance_by_phase(state), result.error, names)
+    budget = budget_of(parts, result.error, names)
+    if astray:
+        result = replace(result, advice=advice.astray_diagnosis(target))
+    elif smoothed:
+        result = replace(result, advice=advice.IN_GATE_LINES, cures=advice.MORE_BANDWIDTH)
+    else:
+        cures = advice.likely_cures(scenario, budget, target)
+        result = replace(result, advice=advice.diagnosis(budget, drive.law), cures=cures)
+    return replace(
+        result,
+        budget=budget,
+        budget_by_phase=parts,
+        notices=(*result.notices, *filter(None, (smoothed, target_notice(scenario, target)))),
+        hold_time=None if scenario.cycle.is_loop else hold_time(scenario, drive),
+        accuracy=accuracy_of(scenario, drive, result.charge, sum(budget[3:])),
     )
-    notices = (*result.notices, *filter(None, found))
-    if not scenario.cycle.is_loop:
-        result = replace(result, hold_time=hold_time(scenario, state.chain.drive))
-    return replace(result, budget=budget, budget_by_phase=parts, advice=sentence, notices=notices)
 
 
-def _slow_charge(scenario: Scenario) -> tuple[float, bool]:
-    """What the cycle moves if it gives each hop time, and whether it does so as a turnstile."""
-    adiabatic = line_charge(scenario)
-    by_bias = 0 if round(adiabatic) else turnstile_charge(scenario)
-    return by_bias or adiabatic, bool(by_bias)
+def advised(
+    scenario: Scenario, result: DrivenCharge, progress: Progress = unreported
+) -> DrivenCharge:
+    """Adds a cure to the advice."""
+    return replace(result, advice=advice.with_cure(scenario, result, progress))
 
 
 def omits_cotunnelling(scenario: Scenario) -> bool:
-    return scenario.device.states == "all" and not drive_of(scenario).cotunnelling
+    return allows_cotunnelling(scenario.device) and not drive_of(scenario).cotunnelling
 
 
 def beside_cotunnelling(
@@ -182,7 +128,10 @@ def beside_cotunnelling(
 
 def transport(scenario: Scenario) -> DrivenCharge:
     """The numbers alone, for loops: no budget, no advice and no second solve."""
-    return _transport(scenario, solve(scenario), intended_charge(scenario))
+    state, target = solve(scenario), math.nan if scenario.at_rest else drive_of(scenario).target
+    return _transport(
+        scenario, state, target_of(scenario, state).charge if target is None else target
+    )
 
 
 def _transport(scenario: Scenario, state: PeriodicState, target: float) -> DrivenCharge:
@@ -192,11 +141,11 @@ def _transport(scenario: Scenario, state: PeriodicState, target: float) -> Drive
     if scenario.at_rest:
         charge = variance = math.nan
         current = 0.0 if drive.in_equilibrium else current  # and not its rounding
-    notices = advice.drive_notices(scenario, drive)
+    notices = validity_notices(scenario, "driven")
     if target == 0:
-        notices.append(advice.NO_TARGET)
+        notices.append(NO_TARGET)
     error = variance + (charge - target) ** 2
-    notices += advice.floor_notices(scenario, error)
+    notices += floor_notices(scenario, error)
     return DrivenCharge(
         charge=charge,
         variance=variance,
@@ -204,7 +153,7 @@ def _transport(scenario: Scenario, state: PeriodicState, target: float) -> Drive
         error=error,
         current=current,
         notices=tuple(notices),
-        accuracy=accuracy_of(scenario, charge, error),
+        accuracy=accuracy_of(scenario, drive, charge, error),
     )
 
 
@@ -225,33 +174,6 @@ def with_cotunnelling(
     if scenario.at_rest:
         error, effect = None, f"current is {result.current:z.2g} {real.device.units.current.name}"
     else:
-        error, effect = result.error, f"error is {advice.error_digits(result.error)}"
+        error, effect = result.error, f"error is {error_digits(result.error)}"
     text = f"Cotunnelling is left out. With {term('drive.cotunnelling')} on, the {effect}."
     return error, (Notice("without_cotunnelling", Weight.WARNING, text),)
-
-
-def solve(
-    scenario: Scenario,
-    *,
-    variance: bool = True,
-    slack: float = 1.0,
-    progress: Progress = unreported,
-) -> PeriodicState:
-    drive = reduce_drive(scenario.device, drive_of(scenario), at_rest=scenario.at_rest)
-    path = Edges(np.zeros((2, 1)), np.ones(1)) if scenario.at_rest else scenario.cycle.pieces()
-    pump = pump_of(scenario.device, scenario.axes)
-    try:
-        return periodic_state(pump, path, drive, slack=slack, variance=variance, progress=progress)
-    except OutOfReachError as refusal:
-        if not scenario.at_rest:
-            raise
-        # The solver's own advice is about a cycle and its frequency.
-        too_warm = isinstance(refusal, TooManyStatesError)
-        raise OutOfReachError(TOO_MANY_AT_REST if too_warm else _RATES_APART) from None
-
-
-def intended_charge(scenario: Scenario) -> float:
-    if scenario.at_rest:
-        return math.nan
-    target = drive_of(scenario).target
-    return float(round(_slow_charge(scenario)[0])) if target is None else target

@@ -1,18 +1,16 @@
-"""The numbers of a driven pump as text, for the page, the command line and notebooks."""
+"""How many digits of a driven pump's numbers are right."""
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from physics.base.digits import current_digits, right_digits
-from physics.driven.results.advice import error_digits
 from physics.driven.solver.reach import is_long
 from physics.model.cycles.shape import MANY_VERTICES
 from physics.model.devices.units import Unit, Units
+from physics.model.drive import ReducedDrive
 from physics.model.scenario import Scenario
 
-if TYPE_CHECKING:
-    from physics.driven.results.charge import DrivenCharge
-
+# Below this an error is lost in rounding and in the states left out.
+LEAST_ERROR = 1e-12
 # Of α e k_BT/ħ. A smaller direct current is lost in rounding and in the states left out.
 _LEAST_CURRENT = 1e-12
 # The numerical error of a driven charge of one electron
@@ -29,28 +27,33 @@ class Accuracy(NamedTuple):
     units: Units = Units(time=Unit(""), current=Unit(""))
 
 
-def accuracy_of(scenario: Scenario, charge: float, by_noise: float) -> Accuracy:
+def accuracy_of(
+    scenario: Scenario, drive: ReducedDrive, charge: float, by_noise: float
+) -> Accuracy:
     """`by_noise` is the part of the error per cycle that noise causes, or a bound on it."""
-    device, drive, size = scenario.device, scenario.drive, max(1, abs(charge))
-    if scenario.at_rest or not drive:
+    device, size = scenario.device, max(1, abs(charge))
+    if scenario.at_rest:
         least = _LEAST_CURRENT * max(device.reduced.alpha) / device.units.current.size
         return Accuracy(current=least, units=device.units)
-    if not drive.noise:
-        # The solver's tolerances are wider for a waveform.
+    if drive.law.weakened(0) is drive.law:
+        # No state is left out on purpose. The solver's tolerances are wider for a waveform.
         error = _DRIVEN_ERROR * size * (10 if scenario.cycle.vertex_count > MANY_VERTICES else 1)
     elif not is_long(device.islands):
         error = _NOISY_ERROR * size
     else:
         error = max(_NOISY_ERROR * size, _SHARE_OF_SLIPS * by_noise)
-    per_electron = 1 / (drive.period * device.units.time.size * device.units.current.size)
+    per_electron = 1 / (drive.period * device.units.current.size)
     return Accuracy(error, error * per_electron, device.units)
 
 
-def current_of(result: "DrivenCharge", coarser: float = 1.0) -> str:
-    """With its unit. `coarser` multiplies its numerical error."""
-    accuracy, figures = result.accuracy, 4 if math.isnan(result.charge) else 6
-    unit = accuracy.units.current.name
-    return current_digits(result.current, coarser * accuracy.current, unit, figures)
+def error_digits(error: float) -> str:
+    """The model's own accuracy, about α ln E_C of an error, leaves it two figures."""
+    if error < LEAST_ERROR:
+        return f"< {LEAST_ERROR:g}"
+    mantissa, exponent = f"{error:.1e}".split("e")
+    if -3 <= int(exponent) <= 1:
+        return f"{error:.{1 - int(exponent)}f}"
+    return f"{mantissa}e{int(exponent)}"
 
 
 def hold_time_digits(time: float, units: Units) -> str:
@@ -58,38 +61,3 @@ def hold_time_digits(time: float, units: Units) -> str:
     if math.isinf(time):
         return "unlimited"
     return f"{float(f'{time:.2g}'):g} {units.time.name}"
-
-
-def driven_digits(result: "DrivenCharge", least_error: float = 0.0) -> dict[str, str]:
-    """The charge counts as uncertain by at least `least_error`."""
-    accuracy = result.accuracy
-    uncertainty = max(accuracy.charge, least_error)
-    texts = {
-        "driven charge": right_digits(result.charge, uncertainty, 7),
-        "variance": error_digits(result.variance),
-        "error": error_digits(result.error),
-    }
-    if result.error_with_cotunnelling is not None:
-        texts["with cotunnelling"] = error_digits(result.error_with_cotunnelling)
-    if accuracy.units.current.name == "A":
-        texts["current"] = current_of(result, uncertainty / accuracy.charge)
-    if result.hold_time is not None:
-        texts["hold time"] = hold_time_digits(result.hold_time, accuracy.units)
-    return texts
-
-
-def driven_rows(result: "DrivenCharge") -> dict[str, str]:
-    """All of a result's numbers, each with its unit."""
-    if math.isnan(result.charge):
-        return {"current": current_of(result)}
-    rows = driven_digits(result) | {"current": current_of(result)}
-    rows["driven charge"] += " electrons per cycle"
-    rows["variance"] += " per cycle"
-    rows["error"] += f" per cycle, for a charge of {result.target:g}"
-    if beside := rows.pop("with cotunnelling", None):
-        rows["error"] += f"; with cotunnelling {beside}"
-    if result.budget:
-        # A cause that the drive leaves out has exactly 0, which says nothing of a real pump.
-        parts = (f"{k} {error_digits(part)}" for k, part in result.budget._asdict().items() if part)
-        rows["budget"] = ", ".join(parts) or error_digits(0)
-    return rows

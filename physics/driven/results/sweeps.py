@@ -13,16 +13,12 @@ from physics.base.digits import current_digits, right_digits
 from physics.base.interrupt import Progress
 from physics.base.progress import reporting
 from physics.base.summary import Summarised, Summary
-from physics.driven.results.advice import error_digits
-from physics.driven.results.charge import (
-    DrivenCharge,
-    intended_charge,
-    solve,
-    transport,
-    with_cotunnelling,
-)
-from physics.driven.results.digits import Accuracy
+from physics.driven.results.charge import transport, with_cotunnelling
+from physics.driven.results.digits import Accuracy, error_digits
+from physics.driven.results.result import DrivenCharge
 from physics.driven.results.seen import filter_notice
+from physics.driven.results.solving import solve
+from physics.driven.results.target import intended_charge
 from physics.model.editing.settings import Point, keeps_target, setting_name, setting_unit, varied
 from physics.model.scenario import Scenario, ScenarioLike, drive_of, pump_for, scenario_of
 
@@ -222,9 +218,9 @@ def _with_target(scenario: Scenario, setting: str, first: Point) -> Scenario:
 def _notices(
     base: Scenario, setting: str, solved: list[tuple[Point, DrivenCharge]]
 ) -> list[Notice]:
-    """Those of the point that has the most, and what the worst and the best point add."""
+    """Those of all points, and the costlier ones for the worst and the best point alone."""
     points, results = zip(*solved, strict=True)
-    notices = list(max(reversed(results), key=lambda result: len(result.notices)).notices)
+    notices = _gathered(base, setting, solved)
     target, charge = results[0].target, np.array([result.charge for result in results])
     if target == 0 and np.abs(charge).max() > 0.5 and not keeps_target(base, setting):
         text = f"The intended charge is the first point's. For another, set {term('drive.target')}."
@@ -248,8 +244,32 @@ def _notices(
     return notices + [notice.at(place) for notice in left_out]
 
 
-def _place(scenario: Scenario, setting: str, point: Point) -> str:
+def _gathered(
+    base: Scenario, setting: str, solved: list[tuple[Point, DrivenCharge]]
+) -> list[Notice]:
+    """One notice for each code that any point has. It says where, unless all points agree."""
+    solved = sorted(solved, key=lambda each: each[0])
+    by_code: dict[str, dict[int, Notice]] = {}
+    for index, (_, result) in enumerate(solved):
+        for notice in result.notices:
+            by_code.setdefault(notice.code, {})[index] = notice
+    notices = []
+    for found in by_code.values():
+        first, last = min(found), max(found)
+        (start, _), (end, _) = solved[first], solved[last]
+        alike, place = len(set(found.values())) == 1, _place(base, setting, end)
+        if setting != "shift" and 1 < len(found) == last - first + 1:
+            place = _place(base, setting, end, start) + ("" if alike else " (figures for the last)")
+        elif len(found) > 1:
+            place = f"{len(found)} of {len(solved)} points, such as {place}"
+        everywhere = alike and len(found) == len(solved)
+        notices.append(found[last] if everywhere else found[last].at(place))
+    return notices
+
+
+def _place(scenario: Scenario, setting: str, point: Point, since: Point | None = None) -> str:
     value = ", ".join(f"{entry:.3g}" for entry in np.ravel(point))
+    value = value if since is None else f"{since:.3g} to {value}"
     return f"{setting} = {value} {setting_unit(scenario, setting)}".strip()
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from physics.adiabatic.trace import CycleTrace, played_fields, trace_adiabatic
 from physics.base import Notice, ScenarioError, Weight
-from physics.driven.results.advice import drive_notices
-from physics.driven.results.charge import solve
+from physics.driven.results.solving import solve
+from physics.kinetics.validity import validity_notices
 from physics.model.scenario import Scenario, ScenarioLike, scenario_of
 
 _IGNORED = Notice(
@@ -52,7 +52,8 @@ def trace_cycle(scenario: ScenarioLike, *, samples: int = 257, driven: bool = Fa
     if driven:
         return trace_driven(scenario, samples)
     trace = trace_adiabatic(scenario, samples)
-    return replace(trace, notices=(_IGNORED,)) if scenario.drive else trace
+    notices = [each for each in validity_notices(scenario) if each.code != _IGNORED.code]
+    return replace(trace, notices=(*notices, _IGNORED) if scenario.drive else tuple(notices))
 
 
 def trace_driven(scenario: Scenario, samples: int) -> CycleTrace:
@@ -66,6 +67,6 @@ def trace_driven(scenario: Scenario, samples: int) -> CycleTrace:
         transferred=transferred,
         parts={},
         seen=state.pieces.point(*state.pieces.locate(phase)),
-        notices=tuple(drive_notices(scenario, state.chain.drive)),
+        notices=tuple(validity_notices(scenario, "driven")),
         **played_fields(scenario, played.point(*played.locate(phase))),
     )

@@ -11,6 +11,7 @@ from physics.driven.solver import slips, survey
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.collocation import radau
 from physics.driven.solver.mesh import Mesh
+from physics.driven.solver.reach import TooManyStatesError
 from physics.driven.solver.solution import CHARGE_TOLERANCE, PeriodicState
 from physics.driven.solver.stage import Stage
 from physics.driven.solver.staging import Staging, staged, unstaged
@@ -110,7 +111,7 @@ def periodic_state(
         step, position = kinks.step[sharp], kinks.position[sharp]
         cuts = mesh.piece[step], mesh.start[step] + position * (mesh.end - mesh.start)[step]
         del state  # or two would be in memory at once
-    raise OutOfReachError(_TOO_MANY_STEPS)
+    raise TooManyStatesError(_TOO_MANY_STEPS)
 
 
 def slack_for(error: float) -> float:
@@ -139,7 +140,7 @@ def _check_size(chains: list[Chain], nodes: float, most: int = _MAX_ENTRIES) -> 
     each = [max((chain.size + 2) ** 2, 2 * len(chain.hops)) for chain in chains]
     entries = nodes * sum(each) / len(each)
     if entries > most:
-        raise OutOfReachError(_TOO_MANY_STEPS)
+        raise TooManyStatesError(_TOO_MANY_STEPS)
     checkpoint(entries / 1e7)
 
 

@@ -23,7 +23,7 @@ TOO_MANY_AT_REST = (
 
 
 class TooManyStatesError(OutOfReachError):
-    """The device enters more charge states than the driven solver can keep."""
+    """The device enters more charge states than the driven solver can keep for all its steps."""
 
 
 def is_long(islands: int) -> bool:

@@ -92,6 +92,10 @@ class PeriodicState:
     def variance(self) -> float:
         return float(sum(stage.variance.sum() for stage in self.with_h))
 
+    def error_about(self, target: float) -> float:
+        """The error per cycle, if `target` is the intended charge."""
+        return max(self.variance, 0.0) + (self.charge - target) ** 2
+
     @property
     def hops_by_step(self) -> Floats:
         """The mean number in each step, counting those to and fro."""

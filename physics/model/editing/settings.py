@@ -13,7 +13,14 @@ from physics.model.cycles.pulses import Pulses
 from physics.model.devices.device import Device
 from physics.model.drive import Drive
 from physics.model.editing.fields import units_by_path, value_at, with_values
-from physics.model.editing.parameters import axis_units, drive_units, shifted, unit_of, with_value
+from physics.model.editing.parameters import (
+    axis_units,
+    drive_units,
+    place_of,
+    shifted,
+    unit_of,
+    with_value,
+)
 from physics.model.scenario import Scenario, drive_of
 
 Point = float | list[float]
@@ -48,6 +55,20 @@ def varied(scenario: Scenario, setting: str, point: Point) -> Scenario:
     if setting == "temperature" and isinstance(scenario.device, Device):
         return _heated(scenario, scenario.device, point)
     return with_value(scenario, setting, point)
+
+
+def scaled(scenario: Scenario, factors: dict[str, float]) -> Scenario:
+    """Multiplies settings of the device or the drive. A list's name stands for each entry."""
+    for setting, factor in factors.items():
+        if setting == "temperature" and isinstance(scenario.device, Device):
+            scenario = _heated(scenario, scenario.device, factor)
+            continue
+        place = place_of(scenario, setting)
+        name = "drive" if place.in_drive else "device"
+        part = getattr(scenario, name)
+        values = np.multiply(value_at(part, place.field), factor).tolist()
+        scenario = replace(scenario, **{name: with_values(part, {place.field: values})})
+    return scenario
 
 
 def _heated(scenario: Scenario, device: Device, temperature: float) -> Scenario:

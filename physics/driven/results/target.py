@@ -1,0 +1,49 @@
+"""The intended charge, against which a pump's error is counted."""
+
+import math
+from typing import NamedTuple
+
+from physics.adiabatic.charge import line_charge
+from physics.base import OutOfReachError
+from physics.driven.results.solving import solve
+from physics.driven.solver.periodic_state import slack_for
+from physics.driven.solver.solution import PeriodicState
+from physics.kinetics.turnstile import turnstile_charge
+from physics.model.scenario import Scenario, drive_of
+
+# A pump sits on a plateau if its error about a whole number of electrons is below one of these. The
+# first holds if the slow cycle pumps nothing. To overrule one that does pump takes the second.
+_PLATEAU, _CLEAR_PLATEAU = 0.25, 0.1
+
+
+class Target(NamedTuple):
+    charge: float
+    slow: float  # what the cycle moves if it gives each hop time
+    by_bias: bool  # whether it does so as a turnstile
+    on_other_plateau: bool = False  # whether only the drive makes it move `charge`
+
+
+def target_of(scenario: Scenario, state: PeriodicState | None) -> Target:
+    """The user's target, or else the plateau that the `state` is on, or else the slow charge."""
+    drive, slow = drive_of(scenario), line_charge(scenario)
+    by_bias = 0 if round(slow) else turnstile_charge(scenario)
+    slow, plateau = by_bias or slow, round(state.charge) if state else 0
+    if state and plateau not in (0, round(slow)):
+        on_it = state.error_about(plateau) < (_CLEAR_PLATEAU if round(slow) else _PLATEAU)
+        if on_it and drive.target in (None, plateau):
+            # Heat helps a warm turnstile over steps that a cold one could not take.
+            turnstile = bool(by_bias or not round(slow)) and plateau * drive.bias > 0
+            return Target(float(plateau), slow, turnstile, on_other_plateau=drive.target is None)
+    return Target(float(round(slow)) if drive.target is None else drive.target, slow, bool(by_bias))
+
+
+def intended_charge(scenario: Scenario) -> float:
+    """The same where no solution is at hand. NaN for a scenario at rest."""
+    if scenario.at_rest:
+        return math.nan
+    if (given := drive_of(scenario).target) is not None:
+        return given
+    try:
+        return target_of(scenario, solve(scenario, slack=slack_for(_CLEAR_PLATEAU))).charge
+    except OutOfReachError:
+        return target_of(scenario, None).charge
