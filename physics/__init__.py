@@ -23,7 +23,7 @@ from physics.files.maps.measured import MeasuredMap
 from physics.files.scenario_file import from_json, load, to_json
 from physics.files.waveform import ImportedWaveform, load_waveform, sample_waveform
 from physics.fitting.fit import fit_map
-from physics.fitting.result import FittedMap
+from physics.fitting.summary import FittedMap
 from physics.kinetics.fields import density, emissivity, occupation
 from physics.kinetics.stability import triple_points
 from physics.model.cycles.cycle import Ellipse, Polygon

@@ -4,7 +4,6 @@ Both come from the solver of the product's own current maps. Under a bias, a mod
 its triple points in the middles of the triangles, and `at_zero_bias` gives the one at rest.
 """
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -13,7 +12,6 @@ from physics.base import Floats
 from physics.driven.maps.plan import Group, Plan
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.signals import JUNCTIONS, Equilibrium, Model, Signal
-from physics.model.cycles.cycle import Cycle
 from physics.model.cycles.plane import Plane
 from physics.model.devices.device import Device
 from physics.model.drive import ReducedDrive
@@ -31,16 +29,6 @@ _SLACK = 20.0
 _STEP = 1e-4
 # The solver's work for each group of points, and for each point, state and time step.
 _WORK_PER_GROUP, _WORK_PER_STATE = 4000, 1.7
-
-
-@dataclass(frozen=True)
-class Played:
-    """What the generator played about each point of a map."""
-
-    cycle: Cycle  # in volts
-    volts: Floats  # in one unit of each of the fit's axes
-    drive: ReducedDrive
-    alpha: Floats  # the junctions' couplings, which say whether the islands can follow the cycle
 
 
 class _Current(Signal):

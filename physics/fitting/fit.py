@@ -24,9 +24,10 @@ from physics.fitting.judge import is_too_dense
 from physics.fitting.known import Known
 from physics.fitting.preparation import PreparedMap, prepare
 from physics.fitting.refusals import MissingSettingError, missing, not_found, not_refined
-from physics.fitting.result import FittedMap, describe
+from physics.fitting.result import describe
 from physics.fitting.search import Candidate, Search
 from physics.fitting.signals import Ridges, Steps
+from physics.fitting.summary import FittedMap
 from physics.model.devices.circuit import Circuit
 from physics.model.planar import has_plane, in_plane
 from physics.model.scenario import Scenario, ScenarioLike, View, scenario_of

@@ -6,7 +6,7 @@ import numpy as np
 
 from physics.base import Floats
 from physics.base.constants import elementary_charge
-from physics.fitting.currents import Played
+from physics.fitting.signals import Played
 from physics.model.charge_noise import TYPICAL_NOISE
 from physics.model.cycles.pulses import Pulses
 from physics.model.devices.circuit import Circuit

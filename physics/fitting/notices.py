@@ -1,7 +1,6 @@
 """What a user must know about a fit: where it is doubtful, and which values are assumed."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,10 +12,8 @@ from physics.fitting.finish import Fit
 from physics.fitting.honeycomb import PERIODS, PUMPING_LINE
 from physics.fitting.known import DEFAULT_FREQUENCY, Known
 from physics.fitting.preparation import PreparedMap
+from physics.fitting.summary import FittedMap
 from physics.model.devices.circuit import Circuit
-
-if TYPE_CHECKING:
-    from physics.fitting.result import FittedMap
 
 _GIVEN = term("the given scenario")
 # In V. Two gates are not swept over more than this together, so the file was probably in mV.
@@ -30,7 +27,7 @@ CHARGE_ERROR = 0.01
 
 
 def about_the_map(
-    measured: MeasuredMap, prepared: PreparedMap, fit: Fit, fitted: "FittedMap", known: Known
+    measured: MeasuredMap, prepared: PreparedMap, fit: Fit, fitted: FittedMap, known: Known
 ) -> Iterator[Notice]:
     if not all(measured.units[:2]) and np.ptp(measured.x) + np.ptp(measured.y) > _WIDEST_SWEEPS:
         text = (
@@ -57,7 +54,7 @@ def about_the_map(
         yield Notice("lag_removed", Weight.REMARK, text)
 
 
-def about_the_current(fit: Fit, fitted: "FittedMap", known: Known) -> Iterator[Notice]:
+def about_the_current(fit: Fit, fitted: FittedMap, known: Known) -> Iterator[Notice]:
     bias = bias_of(fit.trial.model)
     if fitted.kind == "direct" and not known.bias:
         volts = bias * Boltzmann * _circuit(fitted).temperature / elementary_charge
@@ -97,7 +94,7 @@ def about_the_current(fit: Fit, fitted: "FittedMap", known: Known) -> Iterator[N
             yield Notice("line_loss", Weight.WARNING, text)
 
 
-def doubts(fit: Fit, fitted: "FittedMap", charge: float, *, mixes_gates: bool) -> Iterator[Notice]:
+def doubts(fit: Fit, fitted: FittedMap, charge: float, *, mixes_gates: bool) -> Iterator[Notice]:
     values, errors, view = fitted.values, fitted.uncertainties, fitted.scenario.view
     assert view
     if fitted.misfit > _MISFIT:
@@ -139,7 +136,7 @@ def doubts(fit: Fit, fitted: "FittedMap", charge: float, *, mixes_gates: bool) -
         yield Notice("charge_loose", Weight.WARNING, text)
 
 
-def assumptions(fit: Fit, fitted: "FittedMap", known: Known) -> Iterator[Notice]:
+def assumptions(fit: Fit, fitted: FittedMap, known: Known) -> Iterator[Notice]:
     circuit, source = _circuit(fitted), _GIVEN if known.like else "the defaults"
     if unseen := [
         axis for axis, name in zip("xy", PERIODS, strict=True) if name in fit.verdict.unseen
@@ -183,7 +180,7 @@ def assumptions(fit: Fit, fitted: "FittedMap", known: Known) -> Iterator[Notice]
     yield Notice("ground_assumed", Weight.STANDING, text)
 
 
-def _energy_scale(fitted: "FittedMap", known: Known, source: str) -> Notice:
+def _energy_scale(fitted: FittedMap, known: Known, source: str) -> Notice:
     used, given = 1e3 * _circuit(fitted).temperature, 1e3 * known.circuit.temperature
     if "temperature" in fitted.values:
         text = (
@@ -206,6 +203,6 @@ def _energy_scale(fitted: "FittedMap", known: Known, source: str) -> Notice:
     return Notice("temperature_lowered", Weight.WARNING, text)
 
 
-def _circuit(fitted: "FittedMap") -> Circuit:
+def _circuit(fitted: FittedMap) -> Circuit:
     assert isinstance(fitted.scenario.device, Circuit)
     return fitted.scenario.device

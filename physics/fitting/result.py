@@ -1,16 +1,14 @@
 """A fit in the lab's units: the scenario, its uncertainties, and what the map did not fix."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from physics.adiabatic.charge import unchecked_charge
-from physics.base import Floats, Notice, ScenarioError
+from physics.base import Floats, ScenarioError
 from physics.base.constants import Boltzmann, elementary_charge
-from physics.base.summary import Summarised, Summary
 from physics.files.maps.measured import MeasuredMap
-from physics.files.maps.picture import map_picture
 from physics.fitting import circuits, notices
 from physics.fitting.currents import at_zero_bias, bias_of, device_and_plane, line_gains
 from physics.fitting.finish import Fit, model_on
@@ -20,7 +18,7 @@ from physics.fitting.known import Known
 from physics.fitting.preparation import PreparedMap
 from physics.fitting.refusals import not_found
 from physics.fitting.signals import Model
-from physics.fitting.summary import fit_overlays, fit_table
+from physics.fitting.summary import FittedMap
 from physics.fitting.uncertainty import Uncertainty
 from physics.model.cycles.cycle import Ellipse
 from physics.model.devices.circuit import PLAUSIBLE
@@ -34,48 +32,6 @@ _LOSSLESS = 0.03
 # In electrons. A cycle is refused if what the map leaves open could bring its charge below this.
 # A loss that is certain, as in a warm device, only gets a notice.
 _SAFE_CHARGE = 0.96
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class FittedMap(Summarised):
-    """The circuit that `fit_map` found, and how well the map fixes it.
-
-    scenario: the circuit, with the map as its view and a cycle round a triple point.
-    kind: "sensor", "conductance", "direct" or "pumped".
-    triple_points: rows of (x, y) in V at zero bias: those in `region` that show in the map.
-    values: "gate_capacitance" (islands, axes), "total_capacitance" and "mutual_capacitance" in
-        F, and "offset_charge" in e. A given bias adds the "temperature" in K. A pumped current
-        adds "line_gain": for x and y, the share of the generator's swing that reaches the gate.
-    uncertainties: one standard deviation of each of `values` at the scenario's temperature, and
-        of "triple_points".
-    residual: the root mean square of what the model leaves, in the signal's unit.
-    misfit: the structure of lines that the model leaves, as a share of what it explains.
-    region: the part of the map that was fitted.
-    model: the fitted signal with its gain and background, in the shape and unit of the map's
-        values; NaN outside `region`.
-    charge_uncertainty: one standard deviation of the cycle's adiabatic charge, in electrons,
-        together with what it would lose if each assumed period were as short as the map allows.
-    measured: the map that was fitted.
-    """
-
-    scenario: Scenario
-    kind: str
-    triple_points: Floats
-    values: dict[str, Any]
-    uncertainties: dict[str, Any]
-    residual: float
-    misfit: float
-    notices: tuple[Notice, ...]
-    region: View
-    model: Floats
-    charge_uncertainty: float
-    measured: MeasuredMap | None = None
-
-    def _summary(self) -> Summary:
-        return fit_table(self)
-
-    def _picture(self) -> str:
-        return map_picture(self.measured, fit_overlays(self)) if self.measured else ""
 
 
 class _InLabUnits:

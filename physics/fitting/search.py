@@ -8,14 +8,14 @@ import numpy as np
 
 from physics.base import Floats
 from physics.fitting.crossings import CrossingGuess, crossings
-from physics.fitting.currents import LINE_GAINS, Direct, Played, Pumped
+from physics.fitting.currents import LINE_GAINS, Direct, Pumped
 from physics.fitting.honeycomb import PERIODS, Honeycomb
 from physics.fitting.judge import Verdict, is_better, judge, misfit, overturns, promises, spoils
 from physics.fitting.least_squares import Allowance, Trial, is_possible, refine
 from physics.fitting.periods import with_next_lines
 from physics.fitting.preparation import LEAST_SIDE, PreparedMap
 from physics.fitting.samples import Box, Picture, Sample
-from physics.fitting.signals import JUNCTIONS, JoinedPeaks, Model, Peaks, Ridges, Signal
+from physics.fitting.signals import JUNCTIONS, JoinedPeaks, Model, Peaks, Played, Ridges, Signal
 from physics.fitting.spots import SpotGuess, Spots, find_spots, lattices, pairs
 
 # The work that the search for spots may take, and then that for lines.

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -12,9 +12,8 @@ from physics.fitting.honeycomb import QUANTITIES, Honeycomb
 from physics.kinetics.network import StarMesh
 from physics.kinetics.states import encode, graph_of
 from physics.model import rates
-
-if TYPE_CHECKING:
-    from physics.fitting.currents import Played
+from physics.model.cycles.cycle import Cycle
+from physics.model.drive import ReducedDrive
 
 # The nine states round the nearest whole charges; any other lies about K_ii higher.
 _GRAPH = graph_of(encode(np.array(list(itertools.product((-1, 0, 1), repeat=2)))).tolist(), 2)
@@ -25,6 +24,16 @@ _HEADS, _TAILS = np.eye(len(_GRAPH))[:, _GRAPH.head], np.eye(len(_GRAPH))[:, _GR
 _HIGHEST = 200.0
 # The settings that hold the logarithm of each junction's conductance, relative to the usual one.
 JUNCTIONS = ("left_junction", "middle_junction", "right_junction")
+
+
+@dataclass(frozen=True)
+class Played:
+    """What the generator played about each point of a map."""
+
+    cycle: Cycle  # in volts
+    volts: Floats  # in one unit of each of the fit's axes
+    drive: ReducedDrive
+    alpha: Floats  # the junctions' couplings, which say whether the islands can follow the cycle
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +48,7 @@ class Model:
     honeycomb: Honeycomb
     settings: Mapping[str, float] = field(default_factory=dict)
     held: frozenset[str] = frozenset()
-    played: "Played | None" = None
+    played: Played | None = None
 
     @property
     def values(self) -> dict[str, float]:

@@ -1,23 +1,65 @@
-"""A fit's values with their uncertainties, and its lines, as people are shown them."""
+"""A fit's result, and how people are shown its values, uncertainties and lines."""
 
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from physics.base.summary import Summary
+from physics.base import Floats, Notice
+from physics.base.summary import Summarised, Summary
+from physics.files.maps.measured import MeasuredMap
 from physics.files.maps.picture import Overlay
 from physics.kinetics.stability import degeneracy_lines, stability_regions
-from physics.model.scenario import pump_for
-
-if TYPE_CHECKING:
-    from physics.fitting.result import FittedMap
+from physics.model.scenario import Scenario, View, pump_for
 
 _MOST_LISTED = 12
 # With more charge states than this, the lines would hide the map.
 _MOST_STATES = 1000
 
 
-def fit_summary(fitted: "FittedMap", signal_unit: str) -> dict[str, str]:
+@dataclass(frozen=True, eq=False, repr=False)
+class FittedMap(Summarised):
+    """The circuit that `fit_map` found, and how well the map fixes it.
+
+    scenario: the circuit, with the map as its view and a cycle round a triple point.
+    kind: "sensor", "conductance", "direct" or "pumped".
+    triple_points: rows of (x, y) in V at zero bias: those in `region` that show in the map.
+    values: "gate_capacitance" (islands, axes), "total_capacitance" and "mutual_capacitance" in
+        F, and "offset_charge" in e. A given bias adds the "temperature" in K. A pumped current
+        adds "line_gain": for x and y, the share of the generator's swing that reaches the gate.
+    uncertainties: one standard deviation of each of `values` at the scenario's temperature, and
+        of "triple_points".
+    residual: the root mean square of what the model leaves, in the signal's unit.
+    misfit: the structure of lines that the model leaves, as a share of what it explains.
+    region: the part of the map that was fitted.
+    model: the fitted signal with its gain and background, in the shape and unit of the map's
+        values; NaN outside `region`.
+    charge_uncertainty: one standard deviation of the cycle's adiabatic charge, in electrons,
+        together with what it would lose if each assumed period were as short as the map allows.
+    measured: the map that was fitted.
+    """
+
+    scenario: Scenario
+    kind: str
+    triple_points: Floats
+    values: dict[str, Any]
+    uncertainties: dict[str, Any]
+    residual: float
+    misfit: float
+    notices: tuple[Notice, ...]
+    region: View
+    model: Floats
+    charge_uncertainty: float
+    measured: MeasuredMap | None = None
+
+    def _summary(self) -> Summary:
+        return fit_table(self)
+
+    def _picture(self) -> str:
+        return self.measured._picture(fit_overlays(self)) if self.measured else ""
+
+
+def fit_summary(fitted: FittedMap, signal_unit: str) -> dict[str, str]:
     values = fitted.values | {"triple_points": fitted.triple_points}
 
     def shown(name: str, size: float, row: int | slice = slice(None)) -> str:
@@ -50,7 +92,7 @@ def fit_summary(fitted: "FittedMap", signal_unit: str) -> dict[str, str]:
     return lines
 
 
-def fit_table(fitted: "FittedMap") -> Summary:
+def fit_table(fitted: FittedMap) -> Summary:
     """The picture shows the triple points, so the table only counts them."""
     measured = fitted.measured
     lines = fit_summary(fitted, measured.units[2] if measured else "")
@@ -61,7 +103,7 @@ def fit_table(fitted: "FittedMap") -> Summary:
     return Summary("FittedMap", rows.items(), notices)
 
 
-def fit_overlays(fitted: "FittedMap") -> list[Overlay]:
+def fit_overlays(fitted: FittedMap) -> list[Overlay]:
     """The lines and the triple points are those at zero bias."""
     (left, right), (bottom, top) = fitted.region.x, fitted.region.y
     frame = np.array([(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)])

@@ -1,5 +1,6 @@
 """A measured map: one signal on a grid of two gate voltages."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from physics.base import Floats, Notice, ScenarioError
 from physics.base.digits import voltage_range
 from physics.base.summary import Summarised, Summary
-from physics.files.maps.picture import map_picture
+from physics.files.maps.picture import Overlay, map_picture
 
 MAX_POINTS = 2048 * 2048
 MAX_SIDE = 20_000
@@ -66,8 +67,8 @@ class MeasuredMap(Summarised):
             )
         return Summary("MeasuredMap", rows.items(), self.notices)
 
-    def _picture(self) -> str:
-        return map_picture(self)
+    def _picture(self, overlays: Sequence[Overlay] = ()) -> str:
+        return map_picture((self.x, self.y), self.values, self.names, self.units[2], [*overlays])
 
 
 def check_points(*sides: int) -> None:

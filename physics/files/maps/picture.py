@@ -5,7 +5,7 @@ import math
 import struct
 import zlib
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +14,10 @@ from physics.base.summary import escaped
 from physics.files.maps.background import background, hides_lines
 from physics.files.maps.contrast import OVERFLOW, colour_range
 
-if TYPE_CHECKING:
-    from physics.files.maps.measured import MeasuredMap
-
 # In pixels: the map, and the margins round it.
 _WIDTH, _HEIGHT = 380, 320
 _LEFT, _TOP, _RIGHT, _BOTTOM = 76, 32, 104, 46
-# From the lowest value to the highest. Red and white stand out against all of them.
+# The colours from the lowest value to the highest. Red and white lines stand out against them all.
 _SHADES = np.array([(20, 20, 70), (40, 90, 150), (50, 160, 150), (190, 220, 130)])
 _MISSING = (200, 200, 200)
 _LONGEST_NAME = 28
@@ -36,21 +33,25 @@ class Overlay(NamedTuple):
     dashed: bool = False
 
 
-def map_picture(measured: "MeasuredMap", overlays: Sequence[Overlay] = ()) -> str:
-    """An <img>, since Jupyter removes an <svg> from a notebook that it does not yet trust."""
-    ends = np.array([measured.x[[0, -1]], measured.y[[0, -1]]])
-    values = measured.values[np.ix_(_nearest(measured.y, _HEIGHT), _nearest(measured.x, _WIDTH))]
+def map_picture(
+    axes: Sequence[Floats], values: Floats, names: Sequence[str], unit: str, overlays: list[Overlay]
+) -> str:
+    """The HTML that shows `values` (y, x) over the voltages `axes`, which are x and y in V.
+
+    `names` are those of x, y and the signal, and `unit` is the signal's. The drawing is wrapped in
+    an <img>, since Jupyter removes an <svg> from a notebook that it does not yet trust.
+    """
+    ends = np.array([axis[[0, -1]] for axis in axes])
+    values = values[np.ix_(_nearest(axes[1], _HEIGHT), _nearest(axes[0], _WIDTH))]
     values = np.where(np.abs(values) < OVERFLOW, values, np.nan)
     x_name, y_name, signal = (
-        name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME]}…"
-        for name in measured.names
+        name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME]}…" for name in names
     )
     if np.isfinite(values).any() and hides_lines(values):
         values, signal = values - background(values), f"{signal} − background"
     low, _, high = colour_range(values)
     if high - low <= 1e-12 * abs(low):
         low, high = low - (abs(low) or 1), high + (abs(low) or 1)
-    unit = measured.units[2] and f" ({measured.units[2]})"
     bar = _WIDTH + 12
     parts = [
         _image((values - low) / (high - low), 0, _WIDTH),
@@ -59,7 +60,9 @@ def map_picture(measured: "MeasuredMap", overlays: Sequence[Overlay] = ()) -> st
         _legend(overlays),
         _text(f"{x_name} (mV)", _WIDTH / 2, _HEIGHT + 36),
         _text(f"{y_name} (mV)", 12 - _LEFT, _HEIGHT / 2, turn=-90),
-        _text(signal + unit, _WIDTH + _RIGHT - 12, _HEIGHT / 2, turn=-90),
+        _text(
+            f"{signal} ({unit})" if unit else signal, _WIDTH + _RIGHT - 12, _HEIGHT / 2, turn=-90
+        ),
     ]
     for share, label in _ticks(*1e3 * ends[0]):
         x = share * _WIDTH
@@ -82,7 +85,7 @@ def map_picture(measured: "MeasuredMap", overlays: Sequence[Overlay] = ()) -> st
 
 
 def _nearest(voltages: Floats, pixels: int) -> Ints:
-    """The point that each pixel shows. The voltages need not be evenly spaced."""
+    """The index of the voltage that each pixel shows. They need not be evenly spaced."""
     middles = voltages[0] + (np.arange(pixels) + 0.5) / pixels * np.ptp(voltages)
     return np.asarray(np.searchsorted((voltages[:-1] + voltages[1:]) / 2, middles))
 
@@ -118,6 +121,7 @@ def _image(shares: Floats, left: int, width: int) -> str:
 
 
 def _drawn(overlay: Overlay, ends: Floats) -> str:
+    """The overlay as SVG. `ends` holds the first and the last voltage of x, and of y."""
     steps = ""
     for line in overlay.lines:
         pixels = (line - ends[:, 0]) / np.ptp(ends, axis=1) * (_WIDTH, -_HEIGHT) + (0, _HEIGHT)
@@ -137,7 +141,7 @@ def _legend(overlays: Sequence[Overlay]) -> str:
 
 
 def _stroke(overlay: Overlay, steps: str) -> str:
-    """With a dark edge, so that it shows on any colour."""
+    """The SVG path `steps` in the overlay's style, with a dark edge that shows on any colour."""
     dashes = 'stroke-dasharray="5 6"' * overlay.dashed
     edge = _path(steps, "#0008", overlay.width + 1.5)
     line = _path(steps, overlay.colour, overlay.width)
