@@ -20,7 +20,7 @@ from tests.scenarios import LAB, ROOT
 CIRCUIT = str(ROOT / "assets" / "presets" / "circuit.json")
 SWEEP = ["sweep", CIRCUIT, "--over", "bias", "--from", "0", "--to", "1uV", "--points", "4"]
 # Readers look for these in files, and no message holds them.
-ONLY_READ = set("\ufeff\u200b\x85\u2028\u2029\ufffd\u2019")
+ONLY_READ = set("\ufeff\u200b\x85\u2028\u2029\ufffd\u2019δ")
 
 
 def exhaust(*_):

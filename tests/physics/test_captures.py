@@ -1,5 +1,6 @@
 """Oscilloscopes' and generators' files give one period of the right gates."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from numpy.testing import assert_allclose
 
 import physics
 from physics import Plane, Polygon, ScenarioError, driven_charge, load_waveform, sample_waveform
+from tests.scenarios import ROOT
 
 INPUTS = Path(__file__).parents[1] / "inputs"
 LAB = physics.load(INPUTS / "zoomed_out.json")
@@ -82,6 +84,67 @@ def test_a_labs_files_pump_one_electron_and_say_how_they_were_read(source, words
         round(physics.pumped_charge(imported.scenario).charge, 3),
         round(result.current * 1e12, 2),
     ) == (0.998, 0.64)
+
+
+def headed(heading):
+    """The lab's cycle with the right gate first, under other names."""
+    rows = (INPUTS / "right_gate_first.csv").read_text().splitlines()[1:]
+    units = ",".join(f"{name} (mV)" for name in heading.split(","))
+    return "\n".join([f"time (ns),{units}", *rows]).encode()
+
+
+def codes(imported):
+    return [notice.code for notice in imported.notices]
+
+
+def test_a_file_with_the_right_gate_first_pumps_forwards():
+    lab = physics.load(ROOT / "assets" / "presets" / "circuit.json")
+    imported = load_waveform(lab, INPUTS / "right_gate_first.csv")
+    assert (round(driven_charge(imported.scenario).charge, 3), codes(imported)) == (0.995, [])
+
+
+@pytest.mark.parametrize("plane", [Plane("V_g1", "V_g2"), Plane("V_g2", "V_g1"), VIRTUAL.plane])
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("gate 2,gate 1", "V2,V1", "V_2,V_1", "G2,G1", "P2,P1", "U2,U1", "V_g2,V1"),
+        *("right,left", "R,L", "V_R,V_L", "VgR,VgL", "RP,LP", "RightGate,LeftGate"),
+        *("CH1 right,CH2 left", "V_right,gate 1"),
+    ],
+)
+def test_headings_that_name_the_gates_are_matched_by_name(heading, plane):
+    right_way = load_waveform(replace(LAB, plane=plane), headed("V_g2,V_g1")).scenario
+    imported = load_waveform(right_way, headed(heading))
+    assert_allclose(imported.scenario.cycle.vertices, right_way.cycle.vertices)
+    # Left and right may also mean the two weighted axes, of which the nearer reading is taken.
+    is_open = plane is VIRTUAL.plane and not re.search(r"(?<!CH)\d", heading)
+    assert codes(imported) == ["column_order_assumed"] * is_open
+
+
+@pytest.mark.parametrize(
+    "heading", ["B,A", "top,bottom", "CH2,CH1", "CH3,CH4", "V2,V3", "V0,V1", "V1,left", "V_g1,aux"]
+)
+def test_named_columns_that_are_taken_by_order_say_so(heading):
+    imported = load_waveform(LAB, headed(heading))
+    assert imported.scenario == load_waveform(LAB, headed("V_g1,V_g2")).scenario
+    assert codes(imported) == ["column_order_assumed"]
+    assert "taken as V_g1 and V_g2" in imported.notices[0]
+
+
+@pytest.mark.parametrize("heading", ["V3,V1,V2", "V_R,V_L,V_M"])
+def test_three_pulsed_gates_are_matched_by_name(heading):
+    rows = 1e-3 * np.eye(3)
+    pulses = physics.Pulses(["V_g1", "V_g2", "V_g3"], rows.tolist())
+    scenario = physics.Scenario(LAB.device.resized(3), cycle=pulses)
+    imported = load_waveform(scenario, table(heading, rows[:, [2, 0, 1]]))
+    assert (imported.scenario.cycle, codes(imported)) == (pulses, [])
+
+
+def test_a_column_beside_the_named_gates_is_skipped():
+    volts = CENTRE + RADIUS * circle(np.arange(24) / 24)
+    imported = load_waveform(LAB, table("V_R,trigger,V_L", volts[:, 1], np.ones(24), volts[:, 0]))
+    assert_allclose(imported.scenario.cycle.vertices, volts)
+    assert codes(imported) == ["columns_skipped"]
 
 
 @pytest.mark.parametrize("shift", range(4))

@@ -1,4 +1,4 @@
-"""What the lines above a table's numbers say: the columns' names and units, and settings."""
+"""Reads the lines above a waveform's numbers: the columns' names and units, and the settings."""
 
 import re
 
@@ -15,12 +15,21 @@ _UNIT = re.compile(
 _ONLY_UNIT = re.compile(
     r"[(\[]?(([kmμunp]|milli|micro|nano)?(s|v|sec|second|volt)s?|k_?b?t|sequence|value)?[)\]]?"
 )
+# A lab's own name for a gate, such as V_L, "right gate", RP, V2 or "gate 2". A bare number is an
+# instrument's channel instead.
+GATE = re.compile(
+    r"(?!\d)[vu]?(?:g|gate|p|plunger|delta|δ|alpha|α)?(left|middle|right|[lmr\d])"
+    r"(?:g|gate|p|plunger)?(?:voltage)?"
+)
 # A number in a setting, as in "CH1:1e-9" or "tInc = 2 ns".
 _VALUE = re.compile(rf"(?:.*[:=])?\s*({NUMBER.pattern})\s*(?:([kMGmμunp]?)(?:s|Hz|Sa?/s))?")
 
 
 class Heading:
-    """`name` and `unit` are in lower case and without punctuation."""
+    """A column's heading, such as "V_g1 (mV)", split into the `name` "vg1" and the `unit` "mv".
+
+    Both are in lower case and without punctuation. `text` is the heading as it was written.
+    """
 
     def __init__(self, text: str) -> None:
         self.text, lower = text, text.lower().strip()
@@ -29,13 +38,14 @@ class Heading:
         self.name, self.unit = plain(name), plain(abbreviated(unit).replace("value", ""))
 
     def factor(self, base: str) -> float | None:
-        """The unit in "s" or "v", if it is a multiple of that."""
+        """What converts the column to the unit `base`, "s" or "v"; None if it has another unit."""
         size = size_of(self.unit, base)
-        # In a heading, "fs" is rather full scale and "av" an average.
+        # Prefixes below pico do not count: "fs" more likely means full scale, and "av" average.
         return size if size and size >= PREFIXES["p"] else None
 
     @property
     def is_count(self) -> bool:
+        """Whether the column numbers the samples."""
         return bool(_COUNT.fullmatch(self.unit or self.name))
 
     @property
@@ -48,12 +58,17 @@ def plain(text: str) -> str:
 
 
 def headings_of(table: Table) -> list[Heading]:
-    """The nearest row of names, joined with a row of units under it if there is one."""
+    """A heading for each column of numbers; blank ones if the file has none.
+
+    They come from the nearest row of names above the numbers. If that row holds only units, it is
+    joined with the row of names above it.
+    """
     columns, found = table.columns, []
     for line in reversed(table.above[-PREAMBLE:]):
         cells, has_volts = unpadded(table.labels(line)), VOLTS_IN_TEXT.search(line.text)
         own = [cells[i] for i in columns if i < len(cells)]
-        # Among blanks, or in a comment, a sentence has as many words as any table has columns.
+        # A sentence, cut into words, also has a cell above each column. It gives itself away by
+        # going on beyond the last column.
         prose = (COMMENT.match(line.text) or table.separator == " ") and cells[columns[-1] + 1 :]
         if len(own) == len(columns) and are_names(own) and (not prose or has_volts):
             found.append(own)
@@ -74,7 +89,10 @@ def headings_of(table: Table) -> list[Heading]:
 
 
 def are_names(cells: list[str]) -> bool:
-    """Beside the time, channels may be named by their numbers."""
+    """Whether these cells can be headings.
+
+    Numbers cannot, except for the channel numbers 1 to 8 in a row that starts with the time.
+    """
     numbers = [cell for cell in cells if NUMBER.fullmatch(cell)]
     channels = all(re.fullmatch("[1-8]", number) for number in numbers)
     return not numbers or (channels and Heading(cells[0]).is_time)
@@ -85,7 +103,10 @@ def _are_units(cells: list[str]) -> bool:
 
 
 def settings_of(rows: list[list[str]]) -> dict[str, float]:
-    """Each name that has a number after it in its cell, beside it or under it."""
+    """An instrument's settings by their names, with times in s and rates in Hz.
+
+    A setting's number may follow its name in the same cell, stand in the next cell, or under it.
+    """
     settings: dict[str, float] = {}
     for cells, below in zip(rows, [*rows[1:], []], strict=True):
         for i, cell in enumerate(cells):

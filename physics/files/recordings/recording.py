@@ -9,14 +9,15 @@ import numpy as np
 
 from physics.base import Floats, Notice, ScenarioError, Weight
 from physics.base.checks import quote
-from physics.files.recordings.headings import Heading
+from physics.files.recordings.headings import GATE, Heading
 from physics.files.recordings.samples import Samples, read_samples
 
 # With fewer rows than this, times that lie near a straight line may do so by chance.
-_MANY = 12
+_ENOUGH_ROWS = 12
+# The names under which instruments state the time between samples, or its inverse.
 _INTERVALS = ("increment", "sampleinterval", "samplinginterval", "tinc", "xinc", "xincrement", "dt")
-_EXPORT = re.compile(r' *"?#[# ]*islandpump ')
 _RATES = ("samplerate", "samplingrate")
+_EXPORT = re.compile(r' *"?#[# ]*islandpump ')
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,16 +26,18 @@ class Recording:
     files: list[str]  # the file of each signal, if there are several
     values: Floats  # (samples, signals)
     time: Floats  # rising
-    unit: str | None  # "s", "periods", "" for a time without a unit, or None if it only counts
+    # Of `time`: "s", "periods", "" if the file names none, or None if the rows are only counted.
+    unit: str | None
     time_scale: float = 1.0  # the file's own unit of time, in `unit`
     rounding: float = 0.0  # how far rounding may have moved a time
-    exported: bool = False  # by islandpump
+    exported: bool = False  # whether islandpump wrote the file
     notices: tuple[Notice, ...] = ()
 
 
 def read_recording(content: bytes, *, one_of_several: bool) -> Recording:
+    """With `one_of_several`, the file is expected to hold just one gate's signal."""
     samples = read_samples(content)
-    column, signals = _sort_columns(samples, one_of_several)
+    column, signals = _time_and_signals(samples, one_of_several)
     # Without a column of times, the rows are simply counted.
     time, unit, counts = np.arange(len(samples.values), dtype=float), None, True
     time_scale, rounding, notices = 1.0, 0.0, samples.notices
@@ -62,24 +65,29 @@ def read_recording(content: bytes, *, one_of_several: bool) -> Recording:
     )
 
 
-def _sort_columns(samples: Samples, one_of_several: bool) -> tuple[int | None, list[int]]:
+def _time_and_signals(samples: Samples, one_of_several: bool) -> tuple[int | None, list[int]]:
     """The column of the time, if any, and those of the signals."""
     headings, values = samples.headings, samples.values
     timed = [i for i, heading in enumerate(headings) if heading.is_time]
     timed.sort(key=lambda i: headings[i].is_count)
     first, steps = headings[0], np.diff(values[:, 0])
-    unnamed = not first.factor("v") and not first.name.startswith(("vg", "delta", "alpha"))
-    if unnamed and 0 not in timed and len(headings) > 1:
+    is_gate = first.name.startswith(("vg", "delta", "alpha")) or GATE.fullmatch(first.name)
+    if not (is_gate or first.factor("v")) and 0 not in timed and len(headings) > 1:
         if timed:
             # A first column that counts 1, 2, 3… beside the time holds row numbers, not a signal.
             timed += [0] if len(headings) > 2 and np.all(steps == 1) else []
         elif len(headings) == 2:
-            # Two signals, unless something speaks for a time and one signal.
-            tiny = len(steps) >= _MANY and np.ptp(values[:, 0]) < 1e-2 * np.ptp(values[:, 1]) < 1e-3
+            # Two columns are two signals, unless the first never falls and there is a reason to
+            # take it for the time: each gate has its own file, the first spans far less than the
+            # second, or the file states its time step.
+            tiny = (
+                len(steps) >= _ENOUGH_ROWS
+                and np.ptp(values[:, 0]) < 1e-2 * np.ptp(values[:, 1]) < 1e-3
+            )
             likely = one_of_several or tiny or _stated_step(samples)
             timed = [0] if likely and np.all(steps >= 0) else []
         elif (len(headings) == 3 and not first.name) or np.all(steps >= 0):
-            timed = [0] if np.mean(steps >= 0) > 0.9 or len(steps) < _MANY else []
+            timed = [0] if np.mean(steps >= 0) > 0.9 or len(steps) < _ENOUGH_ROWS else []
     if not timed:
         return None, list(range(len(headings)))
     signals = [i for i in range(len(headings)) if i not in timed]
@@ -100,10 +108,13 @@ def _stated_step(samples: Samples) -> float | None:
 
 
 def _times(samples: Samples, column: int) -> tuple[Floats, float, list[Notice]]:
-    """The times, made even if only rounding made them uneven; that rounding; and a notice."""
+    """The times, how far rounding had moved them, and perhaps a notice.
+
+    Times that are uneven only because they were printed with few digits are made even again.
+    """
     time = samples.values[:, column]
     steps, count = np.diff(time), np.arange(len(time))
-    if len(time) >= _MANY and np.all(steps >= 0) and np.ptp(steps) > 1e-6 * steps.mean():
+    if len(time) >= _ENOUGH_ROWS and np.all(steps >= 0) and np.ptp(steps) > 1e-6 * steps.mean():
         step, start = np.polyfit(count, time - time[0], 1)
         even, digit = time[0] + start + step * count, _last_digit(time)
         off = np.abs(time - even)
@@ -124,7 +135,10 @@ def _times(samples: Samples, column: int) -> tuple[Floats, float, list[Notice]]:
 
 
 def _last_digit(values: Floats) -> Floats:
-    """The size of each value's last digit, printed with fixed decimals or fixed digits."""
+    """What one unit in each value's last printed digit is worth.
+
+    The file may have a fixed number of decimals or of significant digits. The coarser one counts.
+    """
     size = np.maximum(np.abs(values), 1e-9 * np.abs(values).max())
     leading = 10 ** np.floor(np.log10(size) + 1e-9)
 
@@ -139,7 +153,11 @@ def _last_digit(values: Floats) -> Floats:
 
 
 def joined(names: Sequence[str], parts: Sequence[Recording]) -> Recording:
-    """Several files' signals on the times of the one with the most samples."""
+    """One recording with the signals of several files, which have these `names`.
+
+    Files that match row by row are put side by side. Otherwise all signals are interpolated at the
+    times of all files, over the stretch that they share.
+    """
     base = max(parts, key=lambda part: (len(part.time), part.unit is not None))
     time, notices = base.time, [notice for part in parts for notice in part.notices]
     tolerance = max(part.rounding for part in parts) + 0.01 * np.ptp(time) / len(time)
