@@ -1,1 +1,1 @@
-"""Scenario files and waveforms."""
+"""Reading and writing scenario files and waveforms, and reading measured maps."""

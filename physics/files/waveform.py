@@ -1,4 +1,4 @@
-"""A cycle as samples for a waveform generator, and a generator's or a scope's file as a cycle."""
+"""Writes a cycle as samples for a generator, and reads one from a generator's or a scope's file."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -109,7 +109,7 @@ def load_waveform(scenario: ScenarioLike, source: Source | Sequence[Source]) -> 
 
 
 def import_files(scenario: Scenario, files: Sequence[tuple[str, bytes]]) -> ImportedWaveform:
-    """Like `load_waveform`, for each file's name and content."""
+    """Like `load_waveform`, but each file is given as a pair of its name and its content."""
     if not 1 <= len(files) <= MAX_GATES:
         raise ScenarioError(f"Give 1 to {MAX_GATES} waveform files, not {len(files)}.")
     parts = []

@@ -17,20 +17,22 @@ from physics.files.maps.variables import Variable, find, listed
 from physics.files.tables.numbers import Numbers
 
 _PARTS = {"real": np.real, "imag": np.imag, "abs": np.abs, "phase": np.angle}
+# If no signal is named, the best is chosen from the first so many.
 _MOST_COMPARED = 16
 
 
 @dataclass(frozen=True)
 class _Roles:
-    """What each of a file's arrays is, and how a signal gets on to the grid."""
+    """Which of a file's arrays are gates and which are signals, and how their points lie."""
 
     x: Variable
     y: Variable
     layout: Layout
     gates: list[Variable]  # all that could be an axis
     signals: list[Variable]
-    has_stopped: bool  # whether zeros were taken out of the voltages
-    square: tuple[Variable, Variable] | None = None  # the gates of its rows and columns
+    has_stopped: bool  # whether the voltages ended in the zeros of a stopped sweep
+    # Only for a square signal that could be read either way: the gates of its rows and columns.
+    square: tuple[Variable, Variable] | None = None
 
 
 def arrange(
@@ -43,7 +45,10 @@ def arrange(
     transpose: bool = False,
     order_known: bool = False,
 ) -> MeasuredMap:
-    """`order_known` says that a square array is z[y, x], so that this needs no notice."""
+    """The map in a file's `variables`. Most arguments are those of `load_map`.
+
+    `order_known` says that a square array is certainly z[y, x], so that no notice need warn of it.
+    """
     variables = _distinct([_squeezed(v) for v in variables if v.values.size > 1])
     if not variables:
         raise ScenarioError("The file must hold arrays of numbers, but has none.")
@@ -60,7 +65,7 @@ def arrange(
             f"{term('--transpose')} turns a square array between two lists of voltages, but these "
             "data say where each value lies. To exchange the gates, name the other one as x."
         )
-    # Taking out the zeros after a stop makes new arrays of the same names.
+    # Removing the zeros of a stopped sweep makes new arrays, so the signal is found again by name.
     wanted = next((v for v in roles.signals if wanted and v.name == wanted.name), None)
     signals = [v for v in roles.signals if v is wanted or not _counts_up(v.values)] or roles.signals
     if not signals:
@@ -96,6 +101,7 @@ def _squeezed(variable: Variable) -> Variable:
 
 
 def _distinct(variables: list[Variable]) -> list[Variable]:
+    """Numbers the variables that share a name: "V", "V 2", and so on."""
     seen: Counter[str] = Counter()
     result = []
     for variable in variables:
@@ -110,7 +116,7 @@ def _is_complex(variable: Variable) -> bool:
 
 
 def _counts_up(values: Numbers) -> bool:
-    """As an id or a time does."""
+    """Whether the values only rise, as those of a time or a row number do."""
     return values.ndim == 1 and bool((values.real[1:] > values.real[:-1]).all())
 
 
@@ -122,6 +128,11 @@ def _roles(
     y: Variable | None,
     transpose: bool,
 ) -> _Roles:
+    """Finds the gates of the array `main`, which is the named signal or else the largest array.
+
+    A gate's voltages come either as a list, which runs along one side of the signal, or as a mesh,
+    which has the signal's shape and a voltage for every point. A table's columns count as meshes.
+    """
     shape = main.values.shape
     arrays = [v for v in variables if v.values.shape == shape]
     lists = [v for v in variables if v.values.ndim == 1 and len(v.values) in shape]
@@ -129,11 +140,12 @@ def _roles(
         return _among_columns(arrays, signal, x, y)
     sides = Sides(main, arrays, lists)
     names_a_mesh = x in arrays or y in arrays
-    if not names_a_mesh and (sides.are_listed or len(arrays) == 1 or len(shape) > 2):
+    if not names_a_mesh and (sides.have_lists or len(arrays) == 1 or len(shape) > 2):
         signals = [v for v in arrays if v.dimensions == main.dimensions]
         return _along_sides(sides, signals, x, y, transpose)
-    # One gate may have a mesh and the other a list, as in a loop within a loop.
-    needs_lists = len(arrays) < 3 or not sides.are_listed or x in lists or y in lists
+    # One gate may have a mesh and the other a list, as nested loops often save them. The list is
+    # then spread into a mesh too.
+    needs_lists = len(arrays) < 3 or not sides.have_lists or x in lists or y in lists
     meshes = sides.as_meshes() if needs_lists and len(shape) == 2 else {}
     x, y = (meshes.get(v, v) if v else None for v in (x, y))
     roles = _among_columns([*meshes.values(), *arrays], signal, x, y)
@@ -183,6 +195,7 @@ def _along_sides(
 def _best_signal(
     signals: list[Variable], part: str, roles: _Roles
 ) -> tuple[Variable, Floats, list[Notice]]:
+    """The signal with the most structure, its values on the grid, and notices."""
     measured = map(stopped.without_zero_values, signals[:_MOST_COMPARED])
     options = ((signal, *roles.layout.mean(_real_values(signal, part))) for signal in measured)
     chosen, values, repeats = max(options, key=lambda option: _structure(option[1]))
@@ -202,6 +215,7 @@ def _best_signal(
 
 
 def _real_values(signal: Variable, part: str) -> Numbers:
+    """The named `part` of a complex signal, or by default the quadrature that varies most."""
     values = signal.values
     if part or not _is_complex(signal):
         return np.asarray(_PARTS[part or "real"](values))  # type: ignore[operator]
@@ -211,7 +225,12 @@ def _real_values(signal: Variable, part: str) -> Numbers:
 
 
 def _structure(values: Floats) -> float:
-    """How much the steps along a row recur in the next. Noise, drift and slopes give about 0."""
+    """How much a signal looks like a map with lines, from about 0 up to 1.
+
+    This is the correlation between the signal's steps along one row and along the next. A line that
+    crosses the rows makes the same step in both, while noise, drift and slopes give about 0. A
+    signal that is constant or empty scores below all others.
+    """
     if np.isnan(values).all():
         return -2.0
     lag = 1 + values.shape[1] // 40
@@ -226,6 +245,7 @@ def _structure(values: Floats) -> float:
 
 
 def _volt_unit(variable: Variable, unit: str | None) -> str:
+    """An axis's unit: `unit` if that is given, else the file's, and blank if there is neither."""
     if unit is not None and not volt_unit(str(unit)):
         raise ScenarioError(f"The axes' unit must be V, mV or µV, but is {quote(unit)}.")
     known = volt_unit(unit or variable.unit)

@@ -7,12 +7,16 @@ from physics.base import Floats
 
 # What is smooth over this share of the map's side counts as background.
 _BLUR = 1 / 16
-# A background hides the lines if the values span this many times less without it.
+# The background is said to hide the lines if removing it shrinks the range of the values by more
+# than this factor.
 _HIDING = 2.0
 
 
 def background(values: Floats) -> Floats:
-    """A quadratic surface, plus the blurred rest. Blurring alone would bend slopes at the edges."""
+    """The smooth part of a map: a fitted quadratic surface, plus a blurred copy of what it leaves.
+
+    The surface comes off first because blurring alone would flatten a slope near the map's edges.
+    """
     from scipy import ndimage
 
     known = np.isfinite(values)

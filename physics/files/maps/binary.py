@@ -21,7 +21,7 @@ from physics.files.maps.variables import MAX_NUMBERS, SizeLimit, Variable, label
 
 _NUMERIC = "fiucb"
 _CHILD_SECONDS = 30
-# Of Excel, and of OpenDocument.
+# Spreadsheets are zip archives, like npz files. These members mark those of Excel and OpenDocument.
 _SPREADSHEET_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
@@ -63,7 +63,11 @@ def read_npz(content: bytes) -> list[Variable]:
 
 
 class _ReadOnce(io.BytesIO):
-    """SciPy copies each variable, so many that point at the same bytes could fill the memory."""
+    """A file in memory that refuses to give out more than twice its length.
+
+    SciPy copies each variable as it reads. A small file whose many variables all point at the same
+    bytes could otherwise fill the memory.
+    """
 
     def __init__(self, content: bytes) -> None:
         super().__init__(content)
@@ -102,6 +106,7 @@ def read_matlab_5(content: bytes) -> list[Variable]:
 
 
 def _entries_from(child: str, content: bytes) -> list[Entry]:
+    """The arrays that the program `child` unpacks. hdf5_child.py describes its answer."""
     output = io.BytesIO(_run_child(Path(__file__).with_name(child), content))
     header, limit = json.loads(output.readline()), SizeLimit()
     if "labber" in header:
@@ -117,6 +122,7 @@ def _entries_from(child: str, content: bytes) -> list[Entry]:
 
 
 def _run_child(program: Path, content: bytes) -> bytes:
+    """The program's output for this input. It is killed if it hangs, or if the user cancels."""
     command = [sys.executable, "-P", str(program), str(MAX_POINTS), str(MAX_NUMBERS)]
     deadline, pipe = time.monotonic() + _CHILD_SECONDS, subprocess.PIPE
     with (

@@ -6,7 +6,6 @@ import re
 import numpy as np
 
 from physics.base import ScenarioError
-from physics.base.quantities import volt_unit
 from physics.files.maps import grid, scattered
 from physics.files.maps.grid import Grid, Setpoints
 from physics.files.maps.scattered import ScatteredPoints
@@ -16,11 +15,12 @@ from physics.files.maps.variables import Variable, is_called, listed
 Layout = Grid | TiltedRows | ScatteredPoints
 _Pair = tuple[Setpoints, Setpoints]
 
-_MOST_TRIED = 8
-# Each pair of scattered columns is tried as the gates, so these are fewer.
-_MOST_SCATTERED = 5
-# A later pair of columns is taken only if it makes the others this much smoother. Over a steep
-# slope, a gate is nearly as smooth a function of the signal as the signal is of the gate.
+# At most so many columns are considered as gates. For scattered points the limit is lower, since
+# trying a pair of them takes longer.
+_MOST_TRIED, _MOST_SCATTERED = 8, 5
+# Of scattered columns the earliest pair is preferred as the gates. A later pair must make the other
+# columns smoother by this much. Without that margin, a signal with a steep slope could be taken for
+# a gate, since the gate is then a smooth function of the signal too.
 _CLEARLY_SMOOTHER = 0.1
 _TIME = re.compile(r"(?i)^t$|time")
 
@@ -28,7 +28,11 @@ _TIME = re.compile(r"(?i)^t$|time")
 def lay_out(
     columns: list[Setpoints], signals: list[Variable], x: Setpoints | None, y: Setpoints | None
 ) -> tuple[_Pair, Layout]:
-    """The axes, and how their points get on to a grid. Resampling is the last resort."""
+    """The columns of x and y, and the layout that brings their points on to a grid.
+
+    We try in turn a grid that was swept in order, rows that shift against each other, a grid in any
+    order, and scattered points. `x` and `y` are the columns that the user named, if any.
+    """
     axes = (x, y) if x and y else grid.choose_axes(columns, x, y, in_order=True)
     if axes and grid.fits_grid(*axes) and not any(map(skips_levels, axes, axes[::-1])):
         return axes, Grid(*axes, axes[0].index, axes[1].index)
@@ -36,7 +40,8 @@ def lay_out(
         slow, fast = tilted
         axes = _as_named((fast, slow), x, y)
         return axes, TiltedRows(*axes, fast=fast)
-    # Beside a time, two columns in no order are a waveform's channels, and no signal is left.
+    # Three columns of which the first only rises are a waveform: a time and two channels. Those
+    # channels may visit a grid of values, but must not be taken for a map.
     if not (axes or (len(signals) == 3 and any(map(_is_ramp, columns[:1])))):
         axes = grid.choose_axes(columns, x, y, in_order=False)
     if not (axes and grid.fits_grid(*axes)) and (pair := scattered_pair(columns, signals, x, y)):
@@ -54,7 +59,7 @@ def lay_out(
 def tilted_pair(
     columns: list[Setpoints], x: Setpoints | None = None, y: Setpoints | None = None
 ) -> _Pair | None:
-    """The slow gate and the fast one."""
+    """The slow gate and the fast one, if two columns form rows that shift against each other."""
     given = [axis for axis in (x, y) if axis]
     tried = list(dict.fromkeys([*given, *_volts_first(columns)]))[:_MOST_TRIED]
     pairs = (p for p in itertools.permutations(tried, 2) if all(axis in p for axis in given))
@@ -67,17 +72,22 @@ def scattered_pair(
     x: Setpoints | None = None,
     y: Setpoints | None = None,
 ) -> _Pair | None:
-    """x and y. No sweep gives the gates away, but the other columns are smooth over them."""
+    """The columns of x and y, if the points are scattered over an area.
+
+    There is no order of sweeping to show which columns are the gates. So we take the pair of which
+    the other columns are the smoothest functions.
+    """
     if x and y:
         return (x, y) if _is_stepped(x) == _is_stepped(y) and scattered.fill_an_area(x, y) else None
     given = [axis for axis in (x, y) if axis]
     counters = [column.variable for column in columns if _is_counter(column)]
     gates = [c for c in columns if len(c.levels) > 1 and c.variable not in counters]
-    # A signal may be the only column with a unit.
-    if sum(map(_is_in_volts, gates)) > 1:
+    # Columns in volts are preferred only if there are several, since a lone one may be the signal.
+    if sum(gate.variable.is_in_volts for gate in gates) > 1:
         gates = _volts_first(gates)
     gates = list(dict.fromkeys([*given, *gates]))[:_MOST_SCATTERED]
-    # A column in even steps is swept, so it is a gate. If it is alone, it is the only one.
+    # Columns that move in even steps were swept, so only they can be the gates. If there is just
+    # one, the file is a sweep of one gate, and no pair is found.
     gates = [gate for gate in gates if _is_stepped(gate)] or gates
     best, to_beat = None, 0.0
     for pair in itertools.combinations(gates, 2):
@@ -88,39 +98,33 @@ def scattered_pair(
                 best, to_beat = pair, merit + _CLEARLY_SMOOTHER
     if not best:
         return None
-    first, second = sorted(best, key=_claim_to_x)
+    first, second = sorted(best, key=_x_first)
     return _as_named((first, second), x, y)
 
 
-def _step_of(column: Setpoints) -> float:
-    voltages = column.voltages.ravel()
-    return grid.even_step(voltages[np.isfinite(voltages)])
-
-
 def _is_stepped(column: Setpoints) -> bool:
-    return _step_of(column) > 0
+    return grid.even_step(column.voltages) > 0
 
 
-def _claim_to_x(gate: Setpoints) -> tuple[bool, bool, float, int, str]:
-    """Lowest for the likelier x: by its name, as a rotated sweep's faster gate, or by the alphabet.
+def _x_first(gate: Setpoints) -> tuple[bool, bool, float, int, str]:
+    """A key that sorts the likelier x first.
 
-    Of columns without headings it is the later one, since QCoDeS writes x after y.
+    The name decides if it says x or y. Otherwise x is the gate with the larger steps, which is the
+    faster one of a rotated sweep. Of columns without headings it is the later one, since QCoDeS
+    writes x after y. The alphabet decides last.
     """
-    name, speed = gate.variable.name, _step_of(gate)
+    name, speed = gate.variable.name, grid.even_step(gate.voltages)
     number = int(found[1]) if (found := re.fullmatch(r"column (\d+)", name)) else 0
     return not is_called(name, "x"), is_called(name, "y"), -speed, -number, name.lower()
 
 
 def _as_named(pair: _Pair, x: Setpoints | None, y: Setpoints | None) -> _Pair:
+    """The pair in the order (x, y), exchanged if the user has named them the other way round."""
     return (pair[1], pair[0]) if x is pair[1] or y is pair[0] else pair
 
 
-def _is_in_volts(column: Setpoints) -> bool:
-    return bool(volt_unit(column.variable.unit))
-
-
 def _volts_first(columns: list[Setpoints]) -> list[Setpoints]:
-    return sorted(columns, key=lambda column: not _is_in_volts(column))
+    return sorted(columns, key=lambda column: not column.variable.is_in_volts)
 
 
 def _is_ramp(column: Setpoints) -> bool:
@@ -131,4 +135,4 @@ def _is_counter(column: Setpoints) -> bool:
     """Whether it numbers the points or gives their time."""
     steps = np.diff(column.voltages.ravel())
     is_time = _TIME.search(column.variable.name) and np.all(steps >= 0)
-    return bool(is_time or np.all(steps == 1)) and not _is_in_volts(column)
+    return bool(is_time or np.all(steps == 1)) and not column.variable.is_in_volts

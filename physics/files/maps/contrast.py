@@ -6,7 +6,8 @@ from physics.base import Floats
 
 # Instruments mark an overflow with such values.
 OVERFLOW = 1e150
-# This share of the points may lie beyond each end of the colours, so that spikes bleach nothing.
+# This share of the points may lie beyond each end of the colour scale. Otherwise a few spikes would
+# take up the whole scale, and leave the map without contrast.
 _SPIKES = 0.001
 
 

@@ -14,6 +14,7 @@ Entry = tuple[str, Any, tuple[str, ...], Mapping[str, Any]]
 
 
 def from_netcdf(arrays: list[Entry]) -> list[Variable]:
+    """Variables with their units, true values and NaN for missing ones, as the attributes say."""
     variables, gathered = {}, {}
     for name, values, dimensions, attributes in arrays:
         texts = {key: _text(attributes.get(key)) for key in TEXT_ATTRIBUTES}
@@ -22,7 +23,8 @@ def from_netcdf(arrays: list[Entry]) -> list[Variable]:
             continue
         dimensions = dimensions if len(dimensions) == values.ndim else ()
         variables[name] = described(name, _unpacked(values, attributes), dimensions, texts)
-    # An interrupted sweep lists its points by their flat index in the planned grid.
+    # An interrupted sweep may be saved as a list of points, each with its flat index in the planned
+    # grid ("compression by gathering"). Each point gets its own voltages from that index.
     for name, (index, axes) in gathered.items():
         places = np.unravel_index(index, [len(variables[axis].values) for axis in axes])
         for axis, place in zip(axes, places, strict=True):
@@ -43,6 +45,7 @@ def _numbers(attributes: Mapping[str, Any], key: str) -> list[Any]:
 
 
 def _packing(attributes: Mapping[str, Any]) -> tuple[float, float] | None:
+    """The scale and the offset that turn the stored numbers into values, if there are any."""
     scale, offset = _numbers(attributes, "scale_factor"), _numbers(attributes, "add_offset")
     return (float([*scale, 1][0]), [*offset, 0][0]) if scale or offset else None
 
@@ -58,13 +61,16 @@ def _unpacked(stored: Any, attributes: Mapping[str, Any]) -> Any:
 
 
 def _within_valid_range(values: Any, stored: Any, attributes: Mapping[str, Any]) -> Any:
-    """The limits apply to the numbers as they are stored, before any scale and offset."""
+    """`values` with NaN where they lie outside the file's valid range.
+
+    The range applies to the numbers as they are `stored`, before any scale and offset.
+    """
     both = _numbers(attributes, "valid_range")
     lowest = both[:1] if len(both) == 2 else _numbers(attributes, "valid_min")[:1]
     highest = both[1:] if len(both) == 2 else _numbers(attributes, "valid_max")[:1]
     for limits, is_beyond in ((lowest, np.less), (highest, np.greater)):
         for limit in limits:
-            # A limit that is no integer, beside packed integers, is meant for the unpacked values.
+            # But if integers are stored and the limit is a float, it is meant for the values.
             is_unpacked = stored.dtype.kind in "iu" and limit.dtype.kind == "f"
             # As a Python number, the limit is rounded to the precision of the values.
             beyond = is_beyond((values if is_unpacked else stored).real, limit.item())
@@ -73,7 +79,11 @@ def _within_valid_range(values: Any, stored: Any, attributes: Mapping[str, Any])
 
 
 def from_decoded(name: str, array: Any) -> Entry:
-    """For an array of xarray, which unpacks a file's values but leaves their limits packed."""
+    """The entry for an array of xarray.
+
+    xarray has already applied a file's scale and offset to the values, but not to their valid
+    range. So the stored numbers are worked out again here, to compare them with that range.
+    """
     values, attributes = np.asarray(array), array.attrs
     encoding = getattr(array, "encoding", {})
     if packing := _packing(encoding):
@@ -86,7 +96,11 @@ def from_decoded(name: str, array: Any) -> Entry:
 
 
 def from_legacy_qcodes(entry: Entry, limit: SizeLimit) -> Entry:
-    """It stores each array as one column, with the planned shape and the gates as attributes."""
+    """Restores the shape of an array that legacy QCoDeS wrote; any other is returned as it is.
+
+    That program stores each array as one column, with the planned shape and the gates as
+    attributes.
+    """
     name, values, _, attributes = entry
     shape = tuple(map(int, _numbers(attributes, "shape")))
     is_flat = values.size == len(values) and 0 < values.size <= math.prod(shape)
@@ -96,7 +110,8 @@ def from_legacy_qcodes(entry: Entry, limit: SizeLimit) -> Entry:
     # A sweep that was stopped has written only its first points.
     rest = np.full(math.prod(shape) - values.size, np.nan)
     values = np.concatenate([values.ravel(), rest]).reshape(shape)
-    # A gate lists only the gates that are swept more slowly; its own dimension is the last.
+    # "set_arrays" names the gate along each side. A gate's own array lists only the gates that are
+    # swept more slowly, so its own name is added for the last side.
     dimensions = (*map(str, attributes.get("set_arrays", ())), name.rpartition("/")[2])
     # Some versions write the unit as Python prints a list: ['mV'].
     units = {key: _text(attributes.get(key)).strip("[]'") for key in ("unit", "units")}

@@ -36,7 +36,7 @@ _BY_FIRST_BYTES = {
     b"CPYA ": "an Origin project. Export the worksheet as ASCII.",
     b"\x1f\x8b\x08": "compressed with gzip. Unpack it first.",
 }
-# No table of numbers passes for this many of a pickle's instructions.
+# This many instructions suffice to recognise a pickle, since no table of numbers parses as so many.
 _PICKLE_INSTRUCTIONS = 1000
 _IGOR_HEADER_BYTES = 384
 
@@ -59,7 +59,8 @@ def foreign_format(content: bytes) -> str:
 def _is_pickle(content: bytes) -> bool:
     if re.match(rb"\x80[\x02-\x05]", content):
         return True
-    # Protocols 0 and 1 have no mark, so their instructions are listed, which runs none of them.
+    # Protocols 0 and 1 start with no signature. So we try to list their instructions, which does
+    # not run any of them.
     if not (content.startswith((b"(", b"c", b"]", b"}")) and content.endswith(b".")):
         return False
     try:

@@ -8,25 +8,25 @@ import numpy as np
 
 from physics.base import Floats, Ints, Notice, ScenarioError, checkpoint
 from physics.base.checks import LARGEST, quote
-from physics.base.quantities import volt_unit
 from physics.files.maps.measured import check_points
 from physics.files.maps.variables import Variable, listed
 from physics.files.tables.numbers import Numbers
 
+# The names of columns that count repeated measurements. Those are averaged, and are no third axis.
 _REPEAT = re.compile(r"(?i)rep|av(g|er)|iter|run|pass|sweep|direction|count|index|^(n|id?)$")
 _MOST_CANDIDATES = 8
-# Steps are even if most are within this share of the usual one, which allows for rounded voltages.
-# A sine has only a quarter of its steps that close.
+# Steps count as even if 70 % of them are within 15 % of the median step. That allows for rounded
+# voltages, but not for a sampled sine, of whose steps only a quarter are so close.
 _STEP_TOLERANCE, _LEAST_EVEN = 0.15, 0.7
 
 
 @dataclass(frozen=True, eq=False)
 class Setpoints:
-    """The values that a quantity was set to, and which of them belongs to each point."""
+    """The levels that a quantity was set to, and at which of them each point was measured."""
 
     variable: Variable
     levels: Floats  # the distinct setpoints, rising
-    index: Ints  # of each value's level; −1 where it is missing
+    index: Ints  # for each point, its place in `levels`; −1 if it has no value
 
     @property
     def voltages(self) -> Floats:
@@ -40,11 +40,12 @@ class Setpoints:
 
     @property
     def changes(self) -> int:
+        """How often the level changes from one point to the next. The fast gate's does so most."""
         return int(np.count_nonzero(np.diff(self.index[self.index >= 0])))
 
     @property
     def is_swept(self) -> bool:
-        """Whether it runs through its levels again and again, as a setpoint does."""
+        """Whether it behaves like a swept gate: its levels recur, and it seldom turns round."""
         steps = np.diff(self.index[self.index >= 0])
         steps = np.sign(steps[steps != 0])
         turns = np.count_nonzero(np.diff(steps))
@@ -53,6 +54,7 @@ class Setpoints:
 
 
 def setpoints_of(variable: Variable) -> Setpoints:
+    """Groups the values into levels, each of which is the mean of the values in it."""
     checkpoint()
     values = np.asarray(variable.values.real, dtype=float)
     known = np.abs(values) < LARGEST
@@ -67,7 +69,13 @@ def setpoints_of(variable: Variable) -> Setpoints:
 
 
 def _level_starts(distinct: Floats, counts: Ints) -> Ints:
-    """Joins values that only jitter. True levels are told by being visited equally often."""
+    """The index in the sorted values `distinct` at which each level starts.
+
+    A voltage that is read back jitters, so values that lie close together must be joined. We try a
+    few limits for "close", taken where the sorted gaps between values jump in size. A sweep visits
+    all its levels equally often, so the limit that makes the visits most equal wins. `counts` says
+    how often each value occurs.
+    """
     gaps = np.diff(distinct)
     rounding = min(2e-5 * np.abs(distinct).max(), 0.01 * gaps.max())
     ordered = np.sort(gaps[gaps > rounding])
@@ -93,15 +101,15 @@ def _level_starts(distinct: Floats, counts: Ints) -> Ints:
 
 
 def even_step(values: Floats) -> float:
-    """The size of the usual step from one value to the next; 0 if there is no such size."""
-    steps = np.abs(np.diff(values))
+    """The size of the usual step from one finite value to the next; 0 if the steps are uneven."""
+    steps = np.abs(np.diff(values[np.isfinite(values)]))
     usual = np.median(steps) if len(steps) else 0.0
     even = steps[np.abs(steps - usual) < _STEP_TOLERANCE * usual]
     return float(even.mean()) if len(even) > _LEAST_EVEN * len(steps) else 0.0
 
 
 def fits_grid(x: Setpoints, y: Setpoints) -> bool:
-    """Whether there are enough points for the grid of all their levels."""
+    """Whether there are enough points to fill a quarter of the grid of all their levels."""
     return len(x.levels) * len(y.levels) <= 4 * max(x.placed, y.placed)
 
 
@@ -117,7 +125,10 @@ def count_cells(*axes: Setpoints) -> int:
 def _best_pair(
     candidates: list[Setpoints], given: Setpoints | None
 ) -> tuple[Setpoints, Setpoints] | None:
-    """Of pairs that fill a grid: the largest, then one in volts, then one that is no counter."""
+    """The two columns that fill the most cells of a grid, one of which must be `given`, if any.
+
+    In a tie, columns in volts are preferred, and then those that do not merely count 1, 2, 3….
+    """
     if given and given not in candidates:
         candidates = [*candidates, given]
     merits = {}
@@ -127,7 +138,7 @@ def _best_pair(
         if (given and given not in pair) or not fits_grid(*pair):
             continue
         if (cells := count_cells(*pair)) > max(size / 4, *sides):
-            in_volts = sum(bool(volt_unit(axis.variable.unit)) for axis in pair)
+            in_volts = sum(axis.variable.is_in_volts for axis in pair)
             counters = sum(bool(np.all(np.diff(axis.levels) == 1)) for axis in pair)
             merits[pair] = (cells, in_volts, -counters)
     return max(merits, key=lambda pair: merits[pair], default=None)
@@ -136,16 +147,20 @@ def _best_pair(
 def choose_axes(
     columns: list[Setpoints], x: Setpoints | None, y: Setpoints | None, *, in_order: bool
 ) -> tuple[Setpoints, Setpoints] | None:
-    """The two columns that span the largest grid; x is the one that changes more often."""
+    """The two columns that span the largest grid, as (x, y); None if no two span one.
+
+    Unless one is named, x is the one that changes more often. With `in_order` the points must have
+    been swept in order, and without it they may be shuffled.
+    """
     given = x or y
     swept = [column for column in columns if column.is_swept][:_MOST_CANDIDATES]
-    # Points in no order have their setpoints in front.
+    # Shuffled points show no sweep, so their gates are looked for in the first three columns.
     leading = [c for c in columns[:3] if 2 <= len(c.levels) <= c.placed / 2][:2]
     if not (pair := _best_pair(swept if in_order else leading, given)):
         return None
     first, second = pair
     for third in swept:
-        repeats = _REPEAT.search(third.variable.name) and not volt_unit(third.variable.unit)
+        repeats = _REPEAT.search(third.variable.name) and not third.variable.is_in_volts
         if (
             third not in pair
             and not repeats
@@ -166,7 +181,10 @@ def third_axis(variables: list[Variable]) -> ScenarioError:
 
 
 class Grid:
-    """The indices of x and y broadcast to the shape of a signal."""
+    """The layout of points that already lie on a grid.
+
+    `columns` and `rows` give each point's cell, and broadcast to the shape of a signal.
+    """
 
     def __init__(self, x: Setpoints, y: Setpoints, columns: Ints, rows: Ints) -> None:
         self.x, self.y = x.levels, y.levels
@@ -186,7 +204,7 @@ class Grid:
         self._cell = rows * self._shape[1] + columns
 
     def mean(self, values: Numbers) -> tuple[Floats, int]:
-        """Each cell's mean, and the usual number of values in one."""
+        """The signal on the grid, (y, x), and how many values were averaged in a usual cell."""
         checkpoint()
         # Instruments report an overload as 9.9e37.
         known = self._placed & (np.abs(values) < LARGEST)

@@ -1,7 +1,9 @@
 """A program that unpacks an HDF5 file from stdin, since a damaged one can crash the library.
 
-It writes a line of JSON, then each array as npy. It imports nothing of the package, so that it
-starts quickly. The arguments are the most numbers in one array, and in all.
+Its two arguments are the most numbers allowed in one array, and in all of them together. It writes
+a line of JSON, and then each array as npy. The JSON has the arrays' "sizes", and "entries" with
+their names, dimensions and attributes. For a file that is not read it has "refusal", "labber", or
+the sizes alone. It imports nothing of the package, so that it starts quickly.
 """
 
 import io
@@ -34,7 +36,10 @@ class RefusalError(Exception):
 
 
 def _datasets(file: Any) -> Iterator[tuple[Any, str]]:
-    """A soft link is not followed: what it points to inside the file is found anyway."""
+    """Each array of numbers in the file, with its path.
+
+    Soft links are skipped, since whatever they point to inside the file is found anyway.
+    """
     groups, seen, count = [("", file["/"])], {file["/"]}, 0
     while groups:
         prefix, group = groups.pop(0)
@@ -54,12 +59,15 @@ def _datasets(file: Any) -> Iterator[tuple[Any, str]]:
             elif isinstance(entry, h5py.Dataset):
                 if entry.is_virtual or entry.external:
                     raise RefusalError(path, _OUTSIDE)
-                if entry.shape and (entry.dtype.kind in "fiucb" or _is_pair(entry.dtype)):
+                if entry.shape and (entry.dtype.kind in "fiucb" or _is_complex(entry.dtype)):
                     yield entry, path
 
 
 def _is_matlab_extra(entry: Any, path: str) -> bool:
-    """MATLAB stores texts, objects, cells, and empty and sparse arrays as numbers too."""
+    """Whether it is no data, although MATLAB stores it as numbers.
+
+    That holds for texts, objects, cells, and empty and sparse arrays.
+    """
     given = entry.attrs
     if path in ("#refs#", "#subsystem#") or "MATLAB_empty" in given or "MATLAB_sparse" in given:
         return True
@@ -72,7 +80,8 @@ def _is_labber(file: Any) -> bool:
     return has_channels or ("Step list" in file and "Log list" in file)
 
 
-def _is_pair(dtype: Any) -> bool:
+def _is_complex(dtype: Any) -> bool:
+    """Whether each entry is a pair of floats, named as a real and an imaginary part."""
     names = tuple(name.lower() for name in dtype.names or ())
     known = names in (("r", "i"), ("re", "im"), ("real", "imag"))
     return known and all(dtype[i].kind == "f" for i in (0, 1))
@@ -85,12 +94,13 @@ def _values(dataset: Any, name: str, most: int) -> Any:
     if chunk > 2 * most or dataset.size > _MAX_CHUNKS * chunk:
         raise RefusalError(name, "is stored in chunks too large or too small. Export it again.")
     values = dataset[()]
-    if _is_pair(values.dtype):
+    if _is_complex(values.dtype):
         return values[values.dtype.names[0]] + 1j * values[values.dtype.names[1]]
     return values.astype(values.dtype.str)
 
 
 def _plain(value: Any) -> Any:
+    """An attribute's first entry as a text or a number, which JSON can hold; else None."""
     value = np.ravel(value)[:1].tolist()
     if value and isinstance(value[0], bytes):
         return value[0].decode(errors="replace")
@@ -112,6 +122,7 @@ def _unpack(content: bytes, most: int, most_in_all: int) -> tuple[dict[str, Any]
         if is_matlab:
             # A workspace may hold any number of settings, each as an array of one number.
             names = {dataset: path for dataset, path in names.items() if dataset.size > 1}
+        # An array is named without its groups, unless two would then share a name.
         ends = [path.rpartition("/")[2] for path in names.values()]
         if len(set(ends)) == len(ends):
             names = dict(zip(names, ends, strict=True))
@@ -127,6 +138,7 @@ def _unpack(content: bytes, most: int, most_in_all: int) -> tuple[dict[str, Any]
                 continue
             scales = given.get("DIMENSION_LIST", ())
             dimensions = [names.get(file[s[0]], "") if len(s) else "" for s in scales]
+            # Such an array is a dimension scale: it holds the coordinates of its own dimension.
             if "CLASS" in given and dataset.ndim == 1:
                 dimensions = [name]
             entries.append((name, dimensions if all(dimensions) else [], attributes))

@@ -12,10 +12,12 @@ from physics.files.tables.numbers import WIDEST_TABLE, Numbers
 from physics.files.tables.table import Table
 from physics.files.tables.text import DECIMAL_COMMA_ADVICE, VOLTS_IN_TEXT, number_in, unpadded
 
+# QTLab describes each column in comments: "Column 1:", and a few lines later "name: V_L (mV)".
 _QTLAB = re.compile(r"Column (\d{1,3}):?[^\n]*\n(?:(?!.*Column \d).*\n){0,20}?#\s*name: *(.*)")
 
 
 def columns(table: Table, numbers: Numbers) -> list[Variable]:
+    """A variable for each column, with the name and the unit that the lines above give it."""
     header = "".join(f"{line.text[:300]}\n" for line in table.above)
     blocks = {int(number) - 1: name for number, name in _QTLAB.findall(header)}
     options = [[blocks.get(i, "") for i in range(table.width)]] if blocks else _named_rows(table)
@@ -47,7 +49,7 @@ def _units_in(text: str) -> list[str]:
 
 
 def _named_rows(table: Table) -> list[list[str]]:
-    """The last two rows with a cell for each column, and words in them."""
+    """The rows that may be headings: the last two with a cell for each column, and words."""
     rows = [
         cells[: table.width]
         for cells in map(table.labels, table.above[-6:])
@@ -58,12 +60,16 @@ def _named_rows(table: Table) -> list[list[str]]:
 
 
 def matrix(table: Table, values: Numbers) -> list[Variable]:
-    """x in the first row and y in the first column; empty if the table is not of that form."""
+    """The variables x, y and signal of a matrix; an empty list if the table is none.
+
+    A matrix has the x voltages in its first row, and the y voltages in its first column.
+    """
     # A spreadsheet may pad its rows with empty cells.
     values = values[:, : int(np.flatnonzero(np.isfinite(values).any(axis=0)).max(initial=0)) + 1]
     above = [table.labels(line) for line in table.above[-20:]]
     last = [number_in(cell) for cell in above[-1] if cell] if above else []
     corner = table.cells(table.first)[0]
+    # Without a corner, the row of x is one cell short, and so counts among the lines above.
     if len(last) == values.shape[1] - 1 > 2 and None not in last:
         x, corner = np.array(last), ""
     elif len(values) > 2 and (np.isnan(values[0, 0]) or _has_number_in_corner(values)):
@@ -73,6 +79,7 @@ def matrix(table: Table, values: Numbers) -> list[Variable]:
     y = values[:, 0]
     if not (_is_swept(x) and _is_swept(y)):
         return []
+    # The corner may name both axes, as in "V_R \ V_L".
     names = re.split(r"\s*\\\s*|\s+/\s+|(?<=[)\]])/", corner)
     along_y, along_x = names if len(names) == 2 else ("y", "x")
     axes = [labelled(along_x, x.real, ("x",)), labelled(along_y, y.real, ("y",))]

@@ -20,7 +20,8 @@ from physics.files.maps.text import read_text
 from physics.files.maps.variables import SizeLimit, Variable, is_called
 
 _MOST_BYTES = 400_000_000
-# An archive with members, and an empty one. The letters alone could begin a heading.
+# The first bytes of each format. Those of zip include the byte after "PK", since a heading could
+# begin with these two letters.
 _ZIP = (b"PK\x03", b"PK\x05")
 _NETCDF = (b"CDF\x01", b"CDF\x02")
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -83,8 +84,8 @@ def load_map(
             order_known=order_known,
         )
         measured = arranged(x, y)
-        # MATLAB's meshgrid puts x along the last side and its ndgrid along the first, so there
-        # the names count for more than the order.
+        # In MATLAB, meshgrid puts x along the last side but ndgrid along the first, so the order
+        # does not tell which gate is x. If the arrays are named x and y, their names decide.
         first, second, _ = measured.names
         if from_matlab and not (x or y) and is_called(first, "y") and is_called(second, "x"):
             return arranged(second, first)
@@ -92,7 +93,7 @@ def load_map(
 
 
 def names_in(content: bytes) -> list[str]:
-    """Those of a file's arrays or columns; none if it cannot be read."""
+    """The names of a file's arrays or columns; none if it cannot be read."""
     try:
         with np.errstate(all="ignore"):
             return [variable.name for variable in _parse(content) if variable.values.size > 1]
@@ -101,7 +102,7 @@ def names_in(content: bytes) -> list[str]:
 
 
 def is_binary(content: bytes) -> bool:
-    """Whether it is in a known format other than text, be that one which is read or not."""
+    """Whether the file is in a binary format that we recognise, even one that we cannot read."""
     is_read = content.startswith(_ZIP + _NETCDF) or _is_hdf5(content) or is_matlab(content)
     return is_read or bool(foreign.foreign_format(content))
 
@@ -112,6 +113,7 @@ def _is_hdf5(content: bytes) -> bool:
 
 
 def _own_name(signal: str | None) -> str:
+    """What to ask for in a bare array, which is called "signal": "abs" becomes "signal.abs"."""
     return f"signal.{signal.rpartition('.')[2]}" if signal and signal != "signal" else "signal"
 
 
@@ -147,7 +149,7 @@ def _parse(content: bytes) -> list[Variable]:
 def _guarded(
     reader: Callable[[bytes], list[Variable]], content: bytes, kind: str
 ) -> list[Variable]:
-    """The libraries raise all kinds of errors for a damaged file; an interruption must pass."""
+    """Runs `reader`, and turns whatever a library raises for a damaged file into a refusal."""
     try:
         return reader(content)
     except (ScenarioError, InterruptError, MemoryError):

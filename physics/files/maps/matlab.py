@@ -52,12 +52,14 @@ def _check_array(body: memoryview, order: str, limit: SizeLimit) -> None:
     shape = tuple(side for (side,) in struct.iter_unpack(f"{order}I", next(parts)[:128]))
     if kind in _NUMERIC and math.prod(shape) > 1:
         limit.add(shape, 16 if flags & _COMPLEX_FLAG else 8)
-    # SciPy reserves memory for all entries of a cell array or a struct before it reads any.
+    # SciPy reserves memory for all entries of a cell array or a struct before it reads any. So a
+    # short file must not be allowed to declare very many.
     if math.prod(shape) > len(body):
         raise ValueError("an array has fewer entries than it declares")
 
 
 def _elements(chain: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    """The type and the content of each element. `order` is the byte order, "<" or ">"."""
     place = 0
     while place < len(chain):
         kind, length = struct.unpack_from(f"{order}II", chain, place)

@@ -10,24 +10,26 @@ from physics.files.tables.numbers import Numbers
 
 # Fewer points show no honeycomb, and more take too long to triangulate, which cannot be stopped.
 _FEWEST_POINTS, _MOST_POINTS = 100, 300_000
-# Whether the points fill an area is judged on at most this many tiles a side, each of which would
-# hold a few points if they were spread evenly.
+# To judge whether the points fill an area, the box round them is cut into tiles. There are at most
+# 10 along a side, and so few that evenly spread points would put at least 4 in each.
 _MOST_TILES, _POINTS_PER_TILE = 10, 4
-# Their outline must hold this share of the tiles, which a diagonal line's does not. Of these tiles
-# the next share must hold a point, which is not so for a loop.
+# The points' convex outline must cover the first share of the tiles, which rules out a diagonal
+# line. Of the tiles that it covers, the second share must hold a point, which rules out a loop.
 _LEAST_OUTLINED, _LEAST_VISITED = 0.25, 0.75
-# Neighbours must agree better than chance allows, by this many standard deviations.
+# A signal counts as smooth if neighbouring points agree better than chance allows, by this many
+# standard deviations.
 _SIGNIFICANCE = 5
-_MOST_JUDGED = 20_000  # points, which suffice for that
-# An adaptive sweep is dense along the lines. The grid follows, up to this many cells for a point.
+_MOST_JUDGED = 20_000  # this many points suffice to judge that
+# The grid is as fine as the typical distance between points. An adaptive sweep is very dense along
+# the lines, so the grid is limited to this many cells for each point.
 _MOST_CELLS_PER_POINT = 4
-# A place is not measured if it is this many spacings from any point. Between random points that
-# happens to 3 places in a million.
+# A cell counts as not measured if the nearest point is this many times the points' spacing away.
+# Among random points, that happens by chance to only 3 cells in a million.
 _REACH = 2
 
 
 def fill_an_area(x: Setpoints, y: Setpoints) -> bool:
-    """As a map's points do, unlike those of a waveform or a sweep of one gate."""
+    """Whether the points cover an area, unlike those of a waveform or of one gate's sweep."""
     from scipy.spatial import ConvexHull, QhullError
 
     points, _ = _in_unit_square(x, y)
@@ -63,7 +65,7 @@ def smoothness(signal: Variable, x: Setpoints, y: Setpoints) -> float:
 
 
 def _in_unit_square(x: Setpoints, y: Setpoints) -> tuple[Floats, Numbers]:
-    """The points that have both voltages, and which of all points those are."""
+    """The points that have both voltages, scaled to run from 0 to 1, and a mask of them."""
     points = np.column_stack([x.voltages.ravel(), y.voltages.ravel()])
     placed = np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])
     points = points[placed]
@@ -95,7 +97,8 @@ class ScatteredPoints:
         self._grid = np.stack(np.meshgrid(*[np.linspace(0, 1, side)] * 2), axis=-1)
         checkpoint()
         tree = KDTree(points)
-        # The spacing is the mean one, or that of an adaptive sweep's coarsest parts.
+        # The spacing is the mean one, or that in the coarsest parts of an adaptive sweep if it is
+        # larger.
         coarsest = np.percentile(np.asarray(tree.query(points, k=2)[0])[:, 1], 99)
         spacing = max((cells.sum() / 2 / len(points)) ** 0.5, coarsest)
         self._is_near = tree.query(self._grid)[0] < _REACH * spacing

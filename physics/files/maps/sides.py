@@ -1,4 +1,8 @@
-"""Finds the list of voltages that runs along each side of an array."""
+"""Finds the list of voltages that runs along each side of an array.
+
+A side is one of the array's dimensions. A list has a voltage for each index along one side, while a
+mesh has the whole array's shape, and a voltage for every point.
+"""
 
 from dataclasses import replace
 
@@ -6,14 +10,17 @@ import numpy as np
 
 from physics.base import Notice, ScenarioError, Weight, term
 from physics.base.checks import quote
-from physics.base.quantities import volt_unit
 from physics.files.maps import grid
 from physics.files.maps.variables import Variable, is_called, listed
 from physics.files.tables.numbers import Numbers
 
 
 class Sides:
-    """`arrays` have the shape of `main`, and each of `lists` has the length of one of its sides."""
+    """Knows along which sides of the signal `main` each list could run.
+
+    `arrays` are all those with the shape of `main`, and each of `lists` is as long as one of its
+    sides.
+    """
 
     def __init__(self, main: Variable, arrays: list[Variable], lists: list[Variable]) -> None:
         self._main, self._arrays, self._shape = main, arrays, main.values.shape
@@ -46,7 +53,7 @@ class Sides:
         return np.broadcast_to(values.reshape(shape), self._shape)
 
     @property
-    def are_listed(self) -> bool:
+    def have_lists(self) -> bool:
         """Whether two sides have a list each. If not, a mesh may hold the missing voltages."""
         return len(self.lists) > 1 and len({i for p in self._places.values() for i in p}) > 1
 
@@ -77,20 +84,21 @@ class Sides:
         (along_x, x_side), (along_y, y_side) = chosen["x"], chosen["y"]
         if self.may_turn(along_x, along_y):
             # The order must follow from the file alone, whichever gate is named as x.
-            last = min(along_x, along_y, key=_claim_to_last_side)
+            last = min(along_x, along_y, key=_x_first)
             x_side, y_side = sorted((x_side, y_side), reverse=last is along_x)
         return [(along_x, x_side), (along_y, y_side)]
 
     def may_turn(self, x: Variable, y: Variable) -> bool:
-        """Whether each list would fit the other's side as well."""
+        """Whether the array could also be read transposed, since each list fits both sides."""
         return len(set(self._places[x]) & set(self._places[y])) > 1
 
     def _best(self, letter: str, side: int, taken: list[Variable]) -> Variable:
+        """The list that most likely holds the axis `letter`, of those that fit this side."""
         options = [v for v in self.lists if side in self._places[v] and v not in taken]
         best = max((_preference(v, letter) for v in options), default=None)
         options = [v for v in options if _preference(v, letter) == best]
         if len(options) == 2 and not taken and self.may_turn(*options):
-            return min(options, key=_claim_to_last_side)
+            return min(options, key=_x_first)
         if len(options) != 1:
             advice = "fit. Name x and y" if options else "fits. Save them too"
             raise ScenarioError(
@@ -101,21 +109,22 @@ class Sides:
 
 
 def _preference(voltages: Variable, letter: str) -> tuple[bool, bool, bool]:
+    """Higher for a likelier axis: in volts, a coordinate of the file, or named as the axis."""
     is_coordinate = (voltages.alias,) == voltages.dimensions
-    return bool(volt_unit(voltages.unit)), is_coordinate, is_called(voltages.name, letter)
+    return voltages.is_in_volts, is_coordinate, is_called(voltages.name, letter)
 
 
-def _claim_to_last_side(voltages: Variable) -> tuple[list[bool], bool, str]:
-    """Lowest for the list that is most likely x, as in z[y, x]: by its name, or the alphabet."""
+def _x_first(voltages: Variable) -> tuple[list[bool], bool, str]:
+    """A key that sorts the likelier x first, which gets the last side, as in z[y, x]."""
     unlike_x = [not merit for merit in _preference(voltages, "x")]
     return unlike_x, is_called(voltages.name, "y"), voltages.name.lower()
 
 
 def _swept_side(arrays: list[Variable]) -> int:
-    """The side along which a mesh among these takes its steps; the last if none is found."""
+    """The side along which a mesh among these arrays is swept; the last if none is a mesh."""
     for array in arrays:
         values = array.values.real.astype(float)
-        steps = [grid.even_step(turned[np.isfinite(turned)]) for turned in (values.T, values)]
+        steps = [grid.even_step(values.T), grid.even_step(values)]
         if any(steps):
             return int(np.argmax(steps))
     return 1

@@ -1,4 +1,8 @@
-"""Finds the rest of a stopped sweep, where the program had filled its arrays with zeros."""
+"""Finds the points that a stopped sweep never measured.
+
+Many programs start with arrays full of zeros, so a sweep that is stopped early ends in exact zeros.
+Those must be told from true readings of zero, such as a current in Coulomb blockade.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,15 +14,15 @@ from physics.files.maps.grid import setpoints_of
 from physics.files.maps.variables import Variable
 from physics.files.tables.numbers import Numbers
 
-# A coarse converter may read zero a few times in a row by chance.
+# Fewer zeros than this are no sign of a stop, since a coarse converter may read them by chance.
 _FEWEST_ZEROS = 4
-# A blockade that reaches the end of the map leaves runs of zeros in the rows before it too. So
-# the last run must be this many times as long as any other.
+# A blockade that reaches the end of the map leaves runs of zeros in the earlier rows too. So the
+# final run counts as a stop only if it is this many times as long as any other.
 _LONGER = 4
-# A signal dies away towards a blockade, whereas a stop cuts it off. So just before the zeros it
-# must still have this share of its usual size.
+# A signal dies away towards a blockade, whereas a stop cuts it off. So just before a stop it must
+# still have this share of its median size.
 _STILL_ALIVE = 0.25
-# And at most this share of the rows before them may be zero.
+# For the same reason, at most this share of the two rows before a stop may be zero.
 _MOST_ZERO = 0.25
 # An array may have been filled row by row or column by column.
 _ORDERS: tuple[Callable[[Numbers], Numbers], ...] = (np.asarray, np.transpose)
@@ -40,6 +44,7 @@ def without_zero_values(signal: Variable) -> Variable:
 
 
 def _unmeasured(values: Numbers) -> Bools | None:
+    """A mask of the zeros after a stop, for values measured row by row; None if there is none."""
     if values.flat[-1] != 0 or not values.any():
         return None
     place = np.arange(values.size).reshape(values.shape)
@@ -58,21 +63,25 @@ def _unmeasured(values: Numbers) -> Bools | None:
 
 
 def _dies_away(measured: Numbers, zeros: int, row: int) -> bool:
-    """Whether the values before this many zeros lead into a blockade."""
+    """Whether the signal fades into its final `zeros`, as in a blockade, and is not cut off.
+
+    `measured` are the values before the zeros, and `row` is the number of points in one row.
+    """
     sizes = np.abs(measured.astype(complex))
     faint = _STILL_ALIVE * np.median(sizes)
     if zeros < row:
         return bool(sizes[-1] < faint)
-    # A signal that changes sign without ever reading zero has noise, which no blockade removes.
+    # A signal that takes both signs but never reads exactly zero is noisy. It would be so in a
+    # blockade too, so its zeros must come from a stop.
     if measured.all() and measured.real.min() < 0 < measured.real.max():
         return False
-    # The very last row may be cut anywhere, so two are judged.
+    # The last measured row may end anywhere, so two rows' worth of values are judged.
     end = sizes[-2 * row :]
     return bool(end.mean() < faint or np.mean(end == 0) > _MOST_ZERO)
 
 
 def without_zero_voltages(gate: Variable) -> Variable:
-    """For the list of voltages along one side; the same object if it does not end in zeros."""
+    """A list of voltages with NaN for the zeros after a stop; the same object if it has none."""
     values = gate.values.real.astype(float)
     end = len(values) - _tail(values == 0)
     steps = np.diff(values[:end])
@@ -86,12 +95,12 @@ def without_zero_voltages(gate: Variable) -> Variable:
 
 
 def _is_uneven(steps: Numbers) -> bool:
-    """Then the next voltage cannot be foreseen."""
+    """Whether the steps vary, so that a single final zero may well be the next voltage."""
     return not np.allclose(steps, steps[-1], rtol=0.1, atol=0)
 
 
 def without_zero_points(columns: list[Variable]) -> list[Variable]:
-    """For arrays that give every point its voltages; the same list if none ends in zeros."""
+    """Columns or meshes with NaN for the points after a stop; the same list if there are none."""
     counts = {turn: _points_after_stop([turn(v.values) for v in columns]) for turn in _ORDERS}
     turn = max(counts, key=lambda turn: counts[turn])
     if not counts[turn]:
@@ -107,14 +116,16 @@ def without_zero_points(columns: list[Variable]) -> list[Variable]:
 
 
 def _points_after_stop(arrays: list[Numbers]) -> int:
+    """How many points at the end of these arrays were never measured."""
     if not any(values.flat[-1] == 0 for values in arrays):
         return 0
     flats = [values.ravel() for values in arrays]
     blank = sorted(map(_blank_tail, flats))
-    # One point may truly lie at the origin and read zero, but no sweep stays there.
+    # Usually all columns are blank after a stop. A single such point does not count, since it may
+    # truly lie at the origin and read zero.
     count = blank[0] if 1 < blank[0] < len(flats[0]) else 0
-    # Other columns, such as the slow gate's, may have been written ahead. Then a gate shows the
-    # stop, by staying at zero for longer than it stayed anywhere before.
+    # But some columns, such as the slow gate's, may have been filled in beforehand. Then the stop
+    # shows in a swept gate that stays at zero for longer than it stayed anywhere before.
     for flat in flats:
         zeros = min(_tail(flat == 0), blank[-2])
         before = flat[: len(flat) - zeros]
@@ -128,6 +139,7 @@ def _points_after_stop(arrays: list[Numbers]) -> int:
 
 
 def _blank_tail(flat: Numbers) -> int:
+    """How many values at the end are zero or NaN."""
     return _tail((flat == 0) | np.isnan(flat))
 
 

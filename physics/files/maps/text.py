@@ -1,4 +1,4 @@
-"""A map's table, in which numbers may be missing: its columns, or its matrix."""
+"""Reads a map from text: a table with a column for each quantity, or a matrix."""
 
 from dataclasses import replace
 
@@ -36,7 +36,7 @@ def read_text(content: bytes) -> list[Variable]:
     # Joining the blocks doubles them for a moment, so the text is let go first.
     table = replace(table, text="")
     values = np.concatenate(blocks)
-    # pandas heads unnamed columns with their numbers.
+    # pandas gives unnamed columns the headings 0, 1, 2…, which look like a first row of data.
     top = values[:1][np.isfinite(values[:1])]
     if table.width <= WIDEST_TABLE and np.array_equal(top, range(max(3, len(top)))):
         values = values[1:]

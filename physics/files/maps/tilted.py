@@ -11,15 +11,18 @@ from physics.files.maps.grid import Setpoints, even_step
 from physics.files.maps.measured import check_points
 from physics.files.tables.numbers import Numbers
 
-# With fewer rows, or fewer points in each, the steps of a waveform could pass for a sweep.
+# A sweep must have this many rows, and this many points in each. With fewer, the steps of a
+# waveform could pass for one.
 _FEWEST_ROWS, _FEWEST_POINTS = 3, 8
-# A row shares at least this much of its range with the next. A time column shares nothing.
+# A row must share at least this much of its range with the next. This rules out a time column,
+# whose rows share nothing.
 _LEAST_OVERLAP = 0.5
 # A point this close to the grid, in steps, counts as lying on it.
 _ROUNDING = 1e-6
-# A distance of more steps than this has skipped a point.
+# Two readings that are more than this many steps apart have a missing one between them.
 _GAP = 1.5
-# Rows that skip every other level fill at most half of their grid, so a fuller one is not examined.
+# Rows that skip every other level fill at most half of their grid. So `skips_levels` need not
+# examine a grid that is fuller than this.
 _LEAST_FILLED = 0.6
 
 
@@ -40,7 +43,11 @@ def is_tilted(slow: Setpoints, fast: Setpoints) -> bool:
 
 
 def skips_levels(slow: Setpoints, fast: Setpoints) -> bool:
-    """Rows that shift by a half or a third of a step do share a grid, but one full of holes."""
+    """Whether each row uses only some of the fast gate's levels.
+
+    Rows that shift by a half or a third of a step do lie on a common grid. But that grid is full of
+    holes, so they are better resampled.
+    """
     has_holes = fast.placed < _LEAST_FILLED * len(slow.levels) * len(fast.levels)
     if not (has_holes and is_tilted(slow, fast)):
         return False
@@ -49,7 +56,10 @@ def skips_levels(slow: Setpoints, fast: Setpoints) -> bool:
 
 
 def _in_sweep_order(slow: Setpoints, fast: Setpoints) -> tuple[Numbers, Floats]:
-    """Each placed point's row and fast voltage. An array may hold a sweep in each column."""
+    """The row and the fast gate's voltage of each point, in the order of measuring.
+
+    An array may hold each sweep in a column instead of a row, and is then transposed first.
+    """
     rows, voltages = slow.index, fast.voltages
     if np.count_nonzero(np.diff(rows.T.ravel())) < slow.changes:
         rows, voltages = rows.T, voltages.T
@@ -58,6 +68,8 @@ def _in_sweep_order(slow: Setpoints, fast: Setpoints) -> tuple[Numbers, Floats]:
 
 
 class TiltedRows:
+    """The layout that interpolates each row on to common voltages of the `fast` gate."""
+
     def __init__(self, x: Setpoints, y: Setpoints, *, fast: Setpoints) -> None:
         slow = y if fast is x else x
         voltages = _in_sweep_order(slow, fast)[1]

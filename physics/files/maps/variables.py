@@ -7,12 +7,12 @@ import numpy as np
 
 from physics.base import ScenarioError
 from physics.base.checks import quote
-from physics.base.quantities import is_unit
+from physics.base.quantities import is_unit, volt_unit
 from physics.files.maps.measured import MAX_POINTS, check_points
 from physics.files.tables.numbers import Numbers
 
 MAX_VARIABLES = 200
-# All of a file's arrays together, unpacked: eight columns of the largest map.
+# The most numbers in all of a file's arrays together. It allows eight columns of the largest map.
 MAX_NUMBERS = 8 * MAX_POINTS + 100_000
 TEXT_ATTRIBUTES = ("long_name", "units", "unit", "compress")
 _BRACKETS = re.compile(r"(.*?)\s*[(\[{]\s*([^()\[\]{}]{0,12}?)\s*[)\]}]+")
@@ -21,7 +21,11 @@ _SUFFIX = re.compile(r"(.+?)(?:\s*/\s*|\s+in\s+|[\s_,]+)([mµμu]?V|mv|(?i:(?:mi
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """`dimensions` names each axis of `values`; it is empty if the file does not."""
+    """One array or column of a file.
+
+    `dimensions` names each axis of `values`, and is empty if the file does not. `alias` is a second
+    name by which it can be asked for, such as the whole heading with its unit.
+    """
 
     name: str
     values: Numbers
@@ -29,9 +33,13 @@ class Variable:
     dimensions: tuple[str, ...] = ()
     alias: str = ""
 
+    @property
+    def is_in_volts(self) -> bool:
+        return bool(volt_unit(self.unit))
+
 
 def labelled(label: str, values: Numbers, dimensions: tuple[str, ...] = ()) -> Variable:
-    """From a label that may hold the unit, as in "V_L (mV)"."""
+    """A variable whose name and unit come from a label such as "V_L (mV)"."""
     label = "".join(filter(str.isprintable, label[:200])).strip()
     found = _BRACKETS.fullmatch(label) or _SUFFIX.fullmatch(label)
     if found and found[1] and is_unit(found[2]):
@@ -42,7 +50,11 @@ def labelled(label: str, values: Numbers, dimensions: tuple[str, ...] = ()) -> V
 def described(
     name: str, values: Numbers, dimensions: tuple[str, ...], attributes: dict[str, str]
 ) -> Variable:
-    """From netCDF's attributes. Quantify calls its variables x0, y0…, and quotes its texts."""
+    """A variable whose name and unit come from netCDF's attributes.
+
+    Quantify calls its variables x0, y0 and so on, so their long names are shown instead. It also
+    puts its texts in quotes.
+    """
     label, unit, other = (attributes.get(key, "").strip('" ') for key in TEXT_ATTRIBUTES[:3])
     named, long = labelled(name, values), labelled(label, values)
     shown = long.name if long.name and re.fullmatch(r"[xy]\d+", name) else named.name
@@ -51,7 +63,10 @@ def described(
 
 
 def find(variables: list[Variable], name: str, role: str) -> Variable:
-    """By its name, as the file or the page spells it; a column also by its number."""
+    """The variable with this name or alias, in any case. A bare number finds "column 3".
+
+    `role` is what the refusal calls it, such as "x" or "signal".
+    """
     for spelling in (str, str.lower):
         for variable in variables:
             names = (variable.name, variable.alias, variable.name.removeprefix("column "))

@@ -18,7 +18,10 @@ class Period:
 
 
 def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Period:
-    """`points` are the recording's signals in the scenario's terms; there are at least three."""
+    """Cuts the recording down to one period if it repeats itself, and else keeps all of it.
+
+    `points` are the recording's samples in the cycle's coordinates. There must be at least three.
+    """
     time, expected = recording.time - recording.time[0], _drive_period(scenario, recording)
     whole = _whole(time, points, expected)
     length, tolerance = whole.steps.sum(), 2 * recording.rounding
@@ -26,13 +29,14 @@ def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Peri
     own = pieces.point(*pieces.locate(np.arange(840) / 840)).T
     own_loops = round(len(own) / (Repetition(own).period(None) or len(own)))
     loop = _repeats_after(time, points, expected and expected / own_loops)
-    # The scenario's own cycle may go round more than once in a period.
+    # If the scenario's own cycle repeats a loop within one period, the file is taken to do so too.
     period = loop * own_loops if loop else length
     spans_drive = expected and abs(length - expected) <= 0.5 * np.median(whole.steps) + tolerance
-    fills = abs(length / period - round(length / period)) < 0.01 * length / period
+    has_whole_periods = abs(length / period - round(length / period)) < 0.01 * length / period
+    # The file is a single period if the repeat would cut off less than about one sample.
     if period > length - 0.7 * whole.steps.min():
         result = whole
-    elif fills and (recording.exported or spans_drive):
+    elif has_whole_periods and (recording.exported or spans_drive):
         result = whole
         why = "islandpump exported it" if recording.exported else "it lasts one period of the drive"
         text = (
@@ -69,7 +73,7 @@ def one_period(scenario: Scenario, recording: Recording, points: Floats) -> Peri
 
 
 def _drive_period(scenario: Scenario, recording: Recording) -> float | None:
-    """In the recording's unit of time, if that is known."""
+    """The drive's period in the recording's unit of time; None if the two cannot be compared."""
     drive = scenario.drive
     if recording.unit == "periods":
         return 1.0
@@ -82,10 +86,12 @@ def _drive_period(scenario: Scenario, recording: Recording) -> float | None:
 
 
 def _whole(time: Floats, points: Floats, expected: float | None) -> Period:
+    """The whole recording as one period, without a last sample that only repeats the first."""
     steps = np.diff(time)
     usual = float(np.median(steps))
     closes = np.all(np.abs(points[-1] - points[0]) <= 1e-12 * np.ptp(points, axis=0))
-    # A period that begins within a wait also ends on its first values.
+    # If a period starts while the gates wait, its last sample equals the first without being a
+    # repeat. It is kept if the drive's period has room for just that one more step.
     if closes and not (expected and abs(time[-1] + usual - expected) < 0.1 * usual):
         return Period(points[:-1], steps, [])
     return Period(points, np.append(steps, usual), [])
@@ -96,12 +102,14 @@ def is_even(steps: Floats) -> bool:
 
 
 def _is_open(points: Floats) -> bool:
+    """Whether the jump from the last sample back to the first is far longer than any step."""
     strides = np.diff(points, axis=0, append=points[:1]) / (np.ptp(points, axis=0) + 1e-300)
     lengths = np.linalg.norm(strides, axis=1)
     return len(points) > 20 and lengths[-1] > 3 * lengths[:-1].max()
 
 
 def _repeats_after(time: Floats, points: Floats, expected: float | None) -> float | None:
+    """The time after which the signals repeat; None if they do not."""
     if not is_even(np.diff(time)):
         even = np.linspace(0, time[-1], max(2 * len(time), 8192))
         time, points = even, np.column_stack([np.interp(even, time, row) for row in points.T])
@@ -111,10 +119,16 @@ def _repeats_after(time: Floats, points: Floats, expected: float | None) -> floa
 
 
 def _cut_out(time: Floats, points: Floats, period: float) -> Period:
-    """Evenly spaced samples are averaged over the periods, which lessens their noise."""
+    """One period of a longer recording.
+
+    If the samples are evenly spaced and cover about two periods or more, the periods are averaged,
+    which lessens the noise. Otherwise the first one is taken.
+    """
     steps = np.diff(time)
     count = (time[-1] + np.median(steps)) / period
     if averaged := is_even(steps) and count > 1.9:
+        # Each sample falls into the nearest of a period's time slots. A slot gets the mean of its
+        # samples' values, and also of their times, which need not lie in its middle.
         slots = round(period / steps.mean())
         place = time / period * slots
         slot = np.rint(place).astype(np.int64)

@@ -1,13 +1,19 @@
-"""Finds after how many samples a recording repeats itself."""
+"""Finds after how many samples a recording repeats itself.
+
+The recording is compared with a copy of itself, shifted by a number of samples: the lag. The
+mismatch is their mean squared difference where they overlap, as a share of the signals' variance.
+It is about 2 for unrelated stretches, and dips towards 0 at each multiple of the period.
+"""
 
 import numpy as np
 
 from physics.base import Floats
 
-# Mean squared differences, as shares of the signals' variance. Unrelated stretches give 2.
-_UNLIKE, _ALIKE, _SAME = 1.0, 0.25, 4e-4
+# Three levels of mismatch. A dip ends where it rises above the first, and can be a repeat only if
+# it falls below the second. As much as the third is allowed even without noise.
+_DIP_EDGE, _WORST_REPEAT, _ALWAYS_ALLOWED = 1.0, 0.25, 4e-4
 # With fewer samples in a period, noise cannot be told from corners, so a repeat must be exact.
-_FEWEST = 10
+_FEWEST_SAMPLES = 10
 
 
 class Repetition:
@@ -22,25 +28,32 @@ class Repetition:
         moving = np.mean(np.diff(scaled, axis=0) ** 2, axis=0) < 1.5
         scaled = scaled[:, moving] if moving.any() and count > 50 else scaled
         self._values = scaled = scaled / np.sqrt(scaled.shape[1])
+        # Σ (a − b)² = Σ a² + Σ b² − 2 Σ a b, and the FFT gives the last sum for all lags at once.
         size = fft.next_fast_len(2 * count, real=True)
         power = (np.abs(fft.rfft(scaled, size, axis=0)) ** 2).sum(axis=1)
         squares, overlap = (scaled**2).sum(axis=1), np.arange(count, 0, -1)
         head, tail = np.cumsum(squares)[::-1], np.cumsum(squares[::-1])[::-1]
         self._mismatch = np.maximum(head + tail - 2 * fft.irfft(power, size)[:count], 0) / overlap
         mean = np.cumsum(scaled, axis=0)[::-1] / overlap[:, None]
-        self._motion = head / overlap - (mean**2).sum(axis=1)
+        # Within the overlap at each lag. It is small where the gates only wait.
+        self._variance = head / overlap - (mean**2).sum(axis=1)
 
     def period(self, expected: float | None) -> float | None:
-        """In samples. `expected` is preferred wherever the samples cannot tell it from the best."""
+        """The period in samples; None if the recording does not repeat.
+
+        The `expected` period is preferred wherever the samples cannot tell it from the best one.
+        """
         count, dips = len(self._values), self._dips()
-        # Two like loops in one period match less well than whole periods do.
+        # A period may hold two similar loops, which make a shallower dip at half the period. So a
+        # dip counts only if noise explains its mismatch, or if it is nearly as deep as the best.
         best = min((depth for lag, depth in dips if count > 1.5 * lag), default=0.0)
         for lag, depth in dips:
             likely = count > 2.9 * lag or (expected and abs(lag / expected - 1) < 0.02)
-            if depth <= self._noise(lag) + (2 * best if likely and lag >= _FEWEST else 0):
+            if depth <= self._noise(lag) + (2 * best if likely and lag >= _FEWEST_SAMPLES else 0):
                 return self._refined(lag, expected)
-        # An overlap that is short, or lies within a wait, shows no period but can confirm one.
-        if expected and _FEWEST <= expected < count - 0.7:
+        # If the overlap is short, or the gates wait all through it, no dip shows. It can still
+        # confirm the expected period.
+        if expected and _FEWEST_SAMPLES <= expected < count - 0.7:
             lag = round(expected)
             rounding = (lag - expected) ** 2 * self._mismatch[1]
             if self._mismatch[lag] <= 2 * (self._noise(lag) + rounding):
@@ -48,41 +61,48 @@ class Repetition:
         return None
 
     def _dips(self) -> list[tuple[float, float]]:
-        """Each lag at which the samples match while they move, and the mismatch there."""
+        """The lag and the mismatch at the bottom of each dip.
+
+        The dip round lag 0 is left out, and so is any in whose overlap the signals barely move.
+        """
         from scipy import ndimage
 
         mismatch, count = self._mismatch, len(self._values)
         lags = np.arange(count)
-        stretch, stretches = ndimage.label(mismatch < _UNLIKE)
+        stretch, stretches = ndimage.label(mismatch < _DIP_EDGE)
         usable = (stretch > 1) & (lags >= 3) & (count - lags >= np.maximum(3, 0.02 * lags))
-        usable &= self._motion > 2 * mismatch + 1e-4
+        usable &= self._variance > 2 * mismatch + 1e-4
         usable[1:-1] &= mismatch[1:-1] <= np.minimum(mismatch[:-2], mismatch[2:])
         depths = np.where(usable, mismatch, np.inf)
         places = ndimage.minimum_position(depths, stretch, np.arange(1, min(stretches, 50) + 1))
         found = [self._minimum_near(int(lag)) for (lag,) in places if usable[lag]]
-        return [(lag, depth) for lag, depth in found if depth < _ALIKE]
+        return [(lag, depth) for lag, depth in found if depth < _WORST_REPEAT]
 
     def _minimum_near(self, lag: int) -> tuple[float, float]:
         """The lowest point of the parabola through three lags."""
         before, here, after = self._mismatch[lag - 1 : lag + 2]
         curvature = before - 2 * here + after
-        if here < 1e-10 or curvature <= 0 or lag < _FEWEST:
+        if here < 1e-10 or curvature <= 0 or lag < _FEWEST_SAMPLES:
             return lag, here
         shift = np.clip((before - after) / (2 * curvature), -1, 1)
         return lag + shift, max(here - curvature * shift**2 / 2, 0)
 
     def _noise(self, lag: float) -> float:
         """The mismatch that noise, and edges that fall between samples, can explain."""
-        if lag < _FEWEST:
+        if lag < _FEWEST_SAMPLES:
             return 1e-8
         fine = np.mean((np.diff(self._values, 2, axis=0) ** 2).sum(axis=1))
         # An oscilloscope's noise can be smooth over many samples.
         strided = self._values[:: max(1, int(lag / 64))]
         coarse = np.median((np.diff(strided, 2, axis=0) ** 2).sum(axis=1))
-        return float(min(_SAME + max(0.6 * fine, coarse), _ALIKE))
+        return float(min(_ALWAYS_ALLOWED + max(0.6 * fine, coarse), _WORST_REPEAT))
 
     def _refined(self, period: float, expected: float | None) -> float:
-        """The further away a repeat lies, the better it gives the period."""
+        """A more exact period, from the dips at ever larger multiples of it.
+
+        A dip is placed to about a sample, so the one after n periods gives the period n times
+        better.
+        """
         count, multiple = len(self._values), 1
         while (further := min(2 * multiple, int(count / period - 0.5))) > multiple:
             low, high = round((further - 0.25) * period), round((further + 0.25) * period)
@@ -100,7 +120,8 @@ class Repetition:
 def turns(points: Floats, centre: Floats) -> int:
     """How often a closed path goes round `centre` or its own middle, whichever is more.
 
-    More than two signals each get a direction of their own in a plane. A single one has no turns.
+    With more than two signals, the path is first projected on to a plane, in which the signals
+    point in evenly spread directions. A single signal makes no turns.
     """
     size, counts = np.ptp(points, axis=0) + 1e-100, []
     if len(size) == 1:

@@ -23,8 +23,8 @@ from physics.files.tables.text import (
 
 MAX_LINES = 400_000
 _LONGEST_LINE = 1000
-# Some oscilloscopes write their settings beside this many rows of numbers.
-_BESIDE = 20
+# Some oscilloscopes write their settings beside the first rows of numbers, at most this many.
+_ROWS_WITH_SETTINGS = 20
 
 
 @dataclass(frozen=True)
@@ -46,13 +46,15 @@ def read_samples(content: bytes) -> Samples:
     table = find_table(text, longest=_LONGEST_LINE, gaps=False)
     headings = headings_of(table)
     above = [line for line in table.above if is_row(line.text)]
-    top = [unpadded(table.cells(line)) for line in (*above, *islice(table.rows(), _BESIDE))]
+    top = [
+        unpadded(table.cells(line)) for line in (*above, *islice(table.rows(), _ROWS_WITH_SETTINGS))
+    ]
     if headings[0].is_time and len(table.columns) > 1:
         # An oscilloscope leaves its channels empty where the screen is wider than the record.
         above = [line for line in above if any(table.cells(line)[1:])]
         table = _without_empty_end(table)
     if above and _is_damaged(table.cells(above[-1]), table.columns):
-        # As the first row, it is refused with its cause.
+        # Counted among the numbers, the row will be refused with a message that names its fault.
         table = replace(table, first=above[-1])
     values = np.concatenate(list(numbers_of(table)))
     _check_decimal_mark(table)
@@ -73,13 +75,13 @@ def _without_empty_end(table: Table) -> Table:
 
 
 def _is_damaged(cells: list[str], columns: list[int]) -> bool:
-    """Whether a row just above the numbers is one of them, and no heading or setting."""
+    """Whether the row just above the numbers is a faulty row of them, not a heading or setting."""
     own = [cells[i] for i in columns if i < len(cells)]
     return not (are_names(own) or SETTING.search(cells[0]))
 
 
 def _check_decimal_mark(table: Table) -> None:
-    """Where both marks occur, one of them may stand between thousands."""
+    """Refuses a table with both points and commas in its numbers, as one may mark thousands."""
     # Between commas, only a cell in quotes can hold a comma.
     signs = (".", '"' if table.separator == "," else ",")
     if any(table.text.find(sign, table.first.start) < 0 for sign in signs):
@@ -98,8 +100,11 @@ def _check_decimal_mark(table: Table) -> None:
 
 
 def _skipped(table: Table) -> list[Notice]:
-    """Notes need no word, but values such as "5 ns" may have been meant to count."""
-    rows = [table.cells(line) for line in islice(table.rows(), _BESIDE)]
+    """A notice for each skipped column whose cells start with a number, such as "5 ns".
+
+    Those may have been meant as data. Columns of mere notes are skipped silently.
+    """
+    rows = [table.cells(line) for line in islice(table.rows(), _ROWS_WITH_SETTINGS)]
     return [
         Notice(
             "columns_skipped",

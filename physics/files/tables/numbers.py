@@ -15,20 +15,22 @@ from physics.files.tables.table import Table
 
 Numbers = NDArray[Any]
 
-# A table with more columns than this may be a matrix.
+# A table with more columns than this may be a matrix, with a column for each x voltage.
 WIDEST_TABLE = 8
 _BLOCK = 1 << 19  # characters
 
 
 def numbers_of(table: Table) -> Iterator[Numbers]:
-    """Blocks of the shape (rows, columns), with NaN in the gaps.
+    """Blocks of the shape (rows, columns), with NaN for missing numbers.
 
-    NumPy reads a regular block at once. Any other is read row by row, which also finds its fault.
+    NumPy reads a regular block at once. Any other is read row by row, so that an error can name the
+    faulty line.
     """
     start, number = table.first.start, table.first.number
     while start < len(table.text):
         checkpoint()
-        # A matrix's first row is a block of its own, so that a name in its corner slows no other.
+        # A matrix may have text in its top left corner, which forces the slow reading row by row.
+        # So its first row is a block of its own.
         size = 0 if _may_have_corner(table, number) else _BLOCK
         end = text.end_of_line(table.text, start + size)
         block = table.text[start:end]
@@ -49,12 +51,18 @@ def _may_have_corner(table: Table, line_number: int) -> bool:
 
 
 def _at_once(table: Table, block: str) -> Numbers | None:
+    """The block as NumPy reads it; None if it cannot.
+
+    If the first try fails, comments are removed and empty cells are filled with NaN.
+    """
     separator = table.separator.strip(" ")
     block = block if separator == "," else block.replace(",", ".")
-    # Only if the first column holds numbers does NumPy stumble over a comment, as it must.
+    # A comment must make the first try fail. If the first column holds text, a row that is
+    # commented out would pass for data, so that try is skipped.
     if table.columns[0] == 0 and (values := _parsed(table, block)) is not None:
         return values
     block = "\n".join(filter(text.is_row, block.split("\n"))) + "\n"
+    # Twice between separators, since one pass fills only every other of several empty cells.
     for after in (separator, separator, "\n") if separator else ():
         block = block.replace(separator + after, f"{separator}nan{after}")
     return _parsed(table, block)
@@ -69,7 +77,8 @@ def _parsed(table: Table, block: str) -> Numbers | None:
             dtype=complex if table.is_complex else float,
             delimiter=table.separator.strip(" ") or None,
             comments=None,
-            # A text's length stands in for it, so that NumPy still checks the number of cells.
+            # Columns of text are converted to their length and dropped afterwards. Unlike skipping
+            # them, this lets NumPy check the number of cells in each row.
             converters=dict.fromkeys(set(range(table.width)) - set(table.columns), len),
             ndmin=2,
             quotechar='"',
@@ -79,7 +88,10 @@ def _parsed(table: Table, block: str) -> Numbers | None:
 
 
 def _one_row(table: Table, line: text.Line, is_cut: bool) -> list[complex]:
-    """Empty for a row that is left out."""
+    """The row's numbers. `is_cut` says that the file may end in the middle of this row.
+
+    A matrix's unfinished row is filled up with NaN, while a narrow table's is left out, as [].
+    """
     cells = table.cells(line) if table.gaps else text.unpadded(table.cells(line))
     width = table.width if table.gaps else table.columns[-1] + 1
     may_be_corner = _may_have_corner(table, line.number)
@@ -88,7 +100,7 @@ def _one_row(table: Table, line: text.Line, is_cut: bool) -> list[complex]:
         for i in table.columns
         if i < len(cells)
     ]
-    if _has_surplus(table, cells, width) or (len(cells) < width and not is_cut):
+    if _has_extra_cells(table, cells, width) or (len(cells) < width and not is_cut):
         raise ScenarioError(
             f"Line {line.number} must have {width} columns like the others, but has "
             f"{len(cells)}. {text.DECIMAL_COMMA_ADVICE} Leave out any marks between thousands."
@@ -98,11 +110,11 @@ def _one_row(table: Table, line: text.Line, is_cut: bool) -> list[complex]:
     return numbers + [np.nan] * (len(table.columns) - len(numbers))
 
 
-def _one_cell(table: Table, line: text.Line, cell: str, is_free: bool) -> complex:
-    """A free cell may hold anything, and counts as a gap unless that is a number."""
+def _one_cell(table: Table, line: text.Line, cell: str, may_be_text: bool) -> complex:
+    """With `may_be_text`, anything but a number counts as a missing one, and is no error."""
     number = text.number_in(cell) if table.gaps or text.NUMBER.fullmatch(cell) else None
     if number is None:
-        if table.gaps and (is_free or text.MISSING.fullmatch(cell)):
+        if table.gaps and (may_be_text or text.MISSING.fullmatch(cell)):
             return np.nan
         found = quote(cell) if cell else "an empty cell"
         advice = f" {text.THOUSANDS_ADVICE}" if re.search(r"\d[ ,.'’]\d{3}[.,]", cell) else ""
@@ -114,8 +126,12 @@ def _one_cell(table: Table, line: text.Line, cell: str, is_free: bool) -> comple
     return number
 
 
-def _has_surplus(table: Table, cells: list[str], width: int) -> bool:
-    """Without gaps a row may go on with notes, but not with a number that joins the others."""
+def _has_extra_cells(table: Table, cells: list[str], width: int) -> bool:
+    """Whether a row goes on beyond the table's width in a way that is an error.
+
+    In a map, any filled cell there is. A waveform's row may go on with notes, but not with further
+    numbers alone, which suggest that a decimal comma has split a cell.
+    """
     if table.gaps:
         return any(cells[width:])
     joins = table.columns[0] == 0 and len(cells) > width and all(map(text.NUMBER.fullmatch, cells))

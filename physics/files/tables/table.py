@@ -33,33 +33,38 @@ T = TypeVar("T")
 
 # No oscilloscope or generator writes more lines than this above its numbers.
 PREAMBLE = 200
-_MOST_ABOVE = 2000  # but QTLab describes each column in a block of comments
+# More are kept all the same, since QTLab describes each column in a block of comments.
+_MOST_ABOVE = 2000
 SETTING = re.compile(r"(?i)length|points|freq|period|rate|interval|incr|amp|offset|phase")
 # The layout is judged by this many rows from each of this many stretches of the file.
 _SAMPLED = 16
-# Of a matrix's long rows a few suffice.
+# A matrix has long rows, so its sample is thinned to about this many characters, but to no fewer
+# than this many rows.
 _SAMPLE_CHARACTERS, _FEWEST_SAMPLED = 100_000, 5
-_FEWEST_LATE = 40  # a short table needs all its rows, to outweigh a faulty one
+# `_later_half` keeps at least this many rows, so that in a short table a faulty one is outvoted.
+_FEWEST_LATE = 40
 _START_OF_ROW = 2000  # enough characters to tell the separator
 _FILLED_LINE = re.compile(r"^.+", re.MULTILINE)
+# What instruments write in place of a number. A row of these is faulty data, and no heading.
 _DAMAGED = re.compile(r"(?i)[+-]?(nan|inf\w*|n/?a|null|none|over\w*|err\w*|#.*|\W*)")
-# A negative number in a spreadsheet's style is refused, not passed over as text.
+# The next two forms are numbers that we cannot read. A column of them must be refused, and not
+# skipped as text. The first is a negative number in a spreadsheet's style, (1.5) or 1.5-.
 _ACCOUNTING = re.compile(r"\([\d.,eE+-]+\)|[\d.,eE+-]+-")
-# So is one with other marks than between thousands, such as India's 12,34,567.8.
+# The second has its digits grouped otherwise than in thousands, such as India's 12,34,567.8.
 _ODDLY_GROUPED = re.compile(r"[+-]?\d+([ ,'’]\d+)*([ ,'’]\d{3}\.|[ .'’]\d{3},)\d+([eE][+-]?\d+)?")
 
 
 @dataclass(frozen=True)
 class Table:
     text: str
-    longest: int  # the most characters in a line
-    gaps: bool  # see `find_table`
+    longest: int  # the most characters that a line may have
+    gaps: bool  # whether numbers may be missing; see `find_table`
     separator: str
     width: int  # the cells in a usual row
     columns: list[int]  # those that hold numbers
     is_complex: bool
     above: list[Line]  # the lines above the numbers, comments included
-    first: Line  # of the numbers
+    first: Line  # the first row of numbers
 
     def rows(self) -> Iterator[Line]:
         """The lines of numbers. This is slow: `numbers_of` reads a whole table."""
@@ -88,20 +93,21 @@ class Table:
 
 
 def find_table(text: str, *, longest: int, gaps: bool) -> Table:
-    """With `gaps`, any number may be missing or complex, but a row has two at least, as in a map.
+    """Works out the layout of the table in `text`, whose lines may have `longest` characters.
 
-    Without, every row has real numbers in the same columns, as in a waveform.
+    With `gaps` it is read as a map: any number may be missing or complex, but there are at least
+    two columns. Without, it is read as a waveform: every row has real numbers in the same columns.
     """
     lines = _sampled(text, longest)
     starts = [line[:_START_OF_ROW] for line in lines]
-    separator = separator_of(_late([start for start in starts if re.search(r"\d", start)]))
+    separator = separator_of(_later_half([start for start in starts if re.search(r"\d", start)]))
     sample = [cells_of(line, separator) for line in lines]
     start = _start_of_numbers(text, longest, separator, sample)
     if (plain := without_thousands(text, start, separator)) is not text:
         text = plain
         sample = [cells_of(line, separator) for line in _sampled(text, longest)]
     with_numbers = [cells for cells in sample if count_numbers(cells) > (1 if gaps else 0)]
-    filled = _late(with_numbers)
+    filled = _later_half(with_numbers)
     width = Counter(map(len, filled)).most_common(1)[0][0] if filled else 0
     columns = _without_text(filled, width) if gaps else _usual_numbers(sample)
     rows = rows_of(text, longest)
@@ -132,15 +138,18 @@ def _sampled(text: str, longest: int) -> list[str]:
 
 
 def _start_of_numbers(text: str, longest: int, separator: str, sample: list[list[str]]) -> int:
-    """Roughly: it passes over the settings that have one number, which may be in any style."""
-    fewest = min(2, max(map(count_numbers, _late(sample)), default=0))
+    """Roughly where the rows of numbers begin in the text.
+
+    Settings with a single number are passed over, since they may use another decimal mark.
+    """
+    fewest = min(2, max(map(count_numbers, _later_half(sample)), default=0))
     rows = islice(rows_of(text, longest), _MOST_ABOVE)
     filled = (row for row in rows if count_numbers(cells_of(row.text, separator)) >= fewest)
     return next((row.start for row in filled), len(text))
 
 
-def _late(rows: list[T]) -> list[T]:
-    """The later half, which is clear of the settings above the numbers."""
+def _later_half(rows: list[T]) -> list[T]:
+    """The rows by which the layout is judged, since settings may fill the earlier ones."""
     return rows[-max(_FEWEST_LATE, len(rows) // 2) :]
 
 
@@ -158,13 +167,18 @@ def _without_text(rows: list[list[str]], width: int) -> list[int]:
 
 
 def _usual_numbers(rows: list[list[str]]) -> list[int]:
-    """The set of columns that accounts for the most numbers."""
+    """The columns that hold a waveform's numbers.
+
+    Rows are grouped by which of their cells are numbers, and the group with the most numbers wins.
+    """
     sets = Counter(tuple(i for i, c in enumerate(cells) if NUMBER.fullmatch(c)) for cells in rows)
-    # A short table may have fewer rows than settings, whose numbers stand after their names.
+    # A short table may have fewer rows than settings. A setting starts with its name, so rows that
+    # start with a number count double.
     return list(max(sets, key=lambda s: sets[s] * len(s) * (2 if 0 in s else 1), default=()))
 
 
 def _first_with_gaps(lines: Iterator[Line], separator: str, width: int) -> Line | None:
+    """A map's first row of numbers: the first of full width that has at least two."""
     for line in lines:
         cells = cells_of(line.text, separator)
         if len(cells) >= width and count_numbers(cells[:width]) > 1:
@@ -173,7 +187,12 @@ def _first_with_gaps(lines: Iterator[Line], separator: str, width: int) -> Line 
 
 
 def _first_complete(lines: Iterator[Line], separator: str, columns: list[int]) -> Line | None:
-    """Settings such as "frequency,4e6" can look like a row of numbers beside a note."""
+    """A waveform's first row of numbers.
+
+    That is usually the first with a number in each of `columns`. But a setting such as
+    "frequency,4e6" can look like a number beside a note. So if the rows start with text, we look
+    further down for a heading, and begin under that.
+    """
 
     def is_complete(line: Line) -> bool:
         cells = cells_of(line.text, separator)

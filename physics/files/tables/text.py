@@ -25,9 +25,11 @@ VOLTS_IN_TEXT = re.compile(r"[(\[]\s*([mμun]?V)\s*[)\]]", re.IGNORECASE)
 PADDING = ",;\t\"'| \n"
 DECIMAL_COMMA_ADVICE = "With decimal commas, separate the columns by semicolons or tabs."
 THOUSANDS_ADVICE = "Use one decimal mark, and none between thousands."
-# A unit in brackets belongs to the name before it, but a note does not belong to a number.
+# One cell of a row that blanks separate. A name keeps the unit in brackets that follows it, as in
+# "V_g1 (mV)", but a number does not keep a note in brackets.
 _AMONG_BLANKS = re.compile(r'"[^"]*"|[-+.\d]\S*|\S+(?:\s+[(\[][^)\]]{0,40}[)\]])?')
-# Cut at its decimal commas, a row leaves its true separator between two digits.
+# These cells show that the comma is not the separator. Cutting "1,5;2,5" at its decimal commas
+# leaves the cell "5;2", and cutting "1,234.5 6.7" at its thousands leaves "234.5 6.7".
 _CUT_AT_DECIMALS = re.compile(r"\d+[;\t| ]+[+-]?\d+")
 _CUT_AT_THOUSANDS = re.compile(r"\d{3}\.\d+( +[+-]?[\d.]+)+|([+-]?[\d.]+ +)+[+-]?\d{1,3}")
 
@@ -52,12 +54,13 @@ def decode(content: bytes) -> str:
     for line_break in ("\r\r\n", "\r\n", *"\r\v\f\x1c\x1d\x1e\x85\u2028\u2029"):
         text = text.replace(line_break, "\n") if line_break[0] in text else text
     text = text.replace("−", "-")
-    # Superscripts would turn into digits; nothing else that is folded here changes a number.
+    # NFKC turns special blanks and wide digits into plain ones. It would also turn 10³ into 103, so
+    # superscripts are replaced first.
     return text if text.isascii() else unicodedata.normalize("NFKC", re.sub("[²³¹⁰⁴-⁻]", "?", text))
 
 
 def lines_of(text: str, longest: int, start: int = 0, number: int = 1) -> Iterator[Line]:
-    """The lines from `start` on that hold more than padding. The first has this `number`."""
+    """The lines from the index `start` on, but for empty ones. Counting starts at `number`."""
     for n, found in enumerate(_LINE.finditer(text, start), number):
         checkpoint()
         filled = len(found[0].rstrip(PADDING))
@@ -76,7 +79,7 @@ def rows_of(text: str, longest: int, start: int = 0, number: int = 1) -> Iterato
 
 
 def end_of_line(text: str, place: int) -> int:
-    """Where the line after the one with this place begins."""
+    """The index just after the end of the line that holds the index `place`."""
     return text.find("\n", max(place, 0)) + 1 or len(text)
 
 
@@ -97,11 +100,12 @@ def cells_of(line: str, separator: str) -> list[str]:
 
 
 def unpadded(cells: list[str]) -> list[str]:
+    """The cells without the empty ones at the end."""
     return cells[: 1 + max((i for i, cell in enumerate(cells) if cell), default=0)]
 
 
 def number_in(cell: str) -> complex | None:
-    """With either decimal mark. It may also be complex, infinite or NaN."""
+    """The cell's number, or None. It may have a decimal comma, or be complex, infinite or NaN."""
     try:
         if cell.endswith(("j", "j)", "i")) and any(map(str.isdigit, cell)):
             return complex(re.sub("i$", "j", cell.replace(" ", "")))
@@ -115,8 +119,9 @@ def count_numbers(cells: list[str]) -> int:
 
 
 def separator_of(lines: list[str]) -> str:
-    """The one that gives the most rows of numbers."""
-    # One column with decimal commas would pass for two of whole numbers.
+    """The separator that cuts the most of these lines into several numbers."""
+    # A single column with decimal commas would pass for two columns of whole numbers. Any other
+    # separator keeps it in one piece.
     fractions = [re.fullmatch(r" *[+-]?(0,\d\d+|\d,\d+[eE].*) *", line) for line in lines]
     if sum(map(bool, fractions)) > len(lines) / 2:
         return ";"

@@ -1,4 +1,4 @@
-"""Removes the marks between thousands where a table shows which they are, and refuses otherwise."""
+"""Removes the marks between thousands, or refuses a table in which they could be decimal marks."""
 
 import re
 from itertools import chain, pairwise
@@ -7,7 +7,8 @@ from physics.base import ScenarioError
 from physics.base.checks import quote
 from physics.files.tables.text import GROUPED, THOUSANDS_ADVICE
 
-# For each mark, a quick search that any number in which it surely stands between thousands passes.
+# For each mark, a quick search. If it finds nothing, no number surely has that mark between its
+# thousands, and the slower search is spared.
 _HINTS = {
     ",": r",\d{3}[.,]\d",
     ".": r"\.\d{3}[.,]\d",
@@ -20,7 +21,10 @@ _DIGITS_AND_MARKS = re.compile(r"[\d.,eE+-]+")
 
 
 def without_thousands(text: str, start: int, separator: str) -> str:
-    """The numbers begin at `start`. One "1,234.5" among them shows that "1,234" is whole too."""
+    """The text with no marks between thousands from `start` on; the same object if it has none.
+
+    A "1,234" alone is ambiguous. But one "1,234.5" in the table shows that it means 1234.
+    """
     for mark, hint in _HINTS.items():
         # A mark that also separates the columns can only stand within quotes.
         in_quotes = separator == mark or (separator, mark) == (",", ".")
@@ -44,6 +48,7 @@ def _cells_with(mark: str, separator: str) -> re.Pattern[str]:
 
 
 def _stripped(text: str, start: int, cells: re.Pattern[str], mark: str) -> str:
+    """The text from `start` on, with `mark` taken out of these cells."""
     whole = re.compile(rf"[+-]?[1-9]\d{{0,2}}({re.escape(mark)}\d{{3}})+")
 
     def strip(cell: re.Match[str]) -> str:
@@ -71,7 +76,11 @@ def check_doubtful(text: str, start: int, rows: list[list[str]]) -> None:
 
 
 def _whole_or_decimal(columns: list[tuple[str, ...]]) -> tuple[str, str]:
-    """A "1,234" is in doubt if no comma is surely decimal, and there is a "0.5" or a "999"."""
+    """A cell such as "1,234" that could mean 1234 or 1.234, and the cause; else two blanks.
+
+    It is in doubt if all numbers with a comma have that form, and something speaks for thousands: a
+    decimal point elsewhere, or a "999" in the same column. The same holds with the marks exchanged.
+    """
     numbers = list(filter(_DIGITS_AND_MARKS.fullmatch, chain.from_iterable(columns)))
     for mark, other in _OTHER_MARK.items():
         either = re.compile(rf"[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}")
@@ -87,7 +96,11 @@ def _whole_or_decimal(columns: list[tuple[str, ...]]) -> tuple[str, str]:
 
 
 def _cut_in_two(columns: list[tuple[str, ...]]) -> tuple[str, str]:
-    """Between commas or blanks, "1,034.5" falls into two cells, of which one has a leading zero."""
+    """A cell that seems to be the second half of a number, and the cause; else two blanks.
+
+    Where commas separate the cells, "1,034.5" falls into "1" and "034.5". The leading zero shows
+    it.
+    """
     for left, right in pairwise(columns):
         are_thousands = all(re.fullmatch(r"[+-]?[1-9]\d{0,2}", cell) for cell in left)
         if are_thousands and all(re.fullmatch(r"\d{3}[.,]\d+", cell) for cell in right):

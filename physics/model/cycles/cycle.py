@@ -72,7 +72,8 @@ class Ellipse(_Loop):
     @property
     def semi_axes(self) -> Floats:
         """Rows: the offsets from the centre at the start and after a quarter period."""
-        # Whole quarter turns must be exact, or a long radius leaks into a short one.
+        # Whole quarter turns are made exactly. Otherwise cos 90° would not be quite 0, and that
+        # share of a long radius could swamp a very short one.
         quarters, rest = divmod(self.angle, 90)
         turn = 1j ** int(quarters % 4) * cmath.exp(1j * math.radians(rest))
         first = self.radii[0] * turn
@@ -100,7 +101,7 @@ class Ellipse(_Loop):
 
 @dataclass(frozen=True)
 class Rest(Ellipse):
-    """Stands for the cycle of a scenario that has none."""
+    """The placeholder in a scenario that has no cycle. Whatever needs its path is refused."""
 
     center: Sequence[float] = (0.0, 0.0)
     radii: Sequence[float] = (0.0, 0.0)
@@ -137,7 +138,11 @@ class Polygon(StraightEdges, _Loop):
 
     @cached_property
     def center(self) -> tuple[float, float]:
-        """The centroid; for a cycle whose lobes cancel, the middle of its bounding box."""
+        """The centroid of the enclosed area.
+
+        In a figure of eight the lobes' areas can cancel, so that the centroid lies far outside or
+        does not exist. Then it is the middle of the bounding box.
+        """
         x, y = self.points - self.points[:, :1]
         cross = x * np.roll(y, -1) - y * np.roll(x, -1)
         low, high = self.points.min(axis=1), self.points.max(axis=1)

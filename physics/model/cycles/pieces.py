@@ -1,8 +1,9 @@
 """A cycle cut into pieces along which x and y each only rise or only fall.
 
-Both integrals work on this form, so neither needs to know the cycle's shape. A point is
-`base + offset(t)` with t from 0 to 1. Keeping the two apart preserves the digits of a tiny
-cycle far from the origin.
+The adiabatic charge is integrated both along the cycle and over its area. Both integrals work on
+these pieces, so neither needs to know the cycle's shape. A point is `base + offset(t)`, where t
+runs from 0 to 1 along each piece. The two terms are kept apart so that a tiny cycle far from the
+origin is not lost in rounding.
 """
 
 from abc import ABC, abstractmethod
@@ -13,9 +14,10 @@ from physics.base import Floats, Ints
 
 
 class Path(ABC):
-    """Smooth pieces of any shape, which is all that the driven pump needs.
+    """A cycle as a sequence of smooth pieces of any shape. The driven solvers need no more.
 
-    `index` and `t` broadcast against each other; a leading axis holds x and y, or the gates.
+    The methods take a piece's `index` and a place `t` within it, which broadcast against each
+    other. The first axis of their results runs over x and y, or over the pulsed gates.
     """
 
     base: Floats  # (axes, pieces)
@@ -43,12 +45,16 @@ class Path(ABC):
 
 
 class Pieces(Path):
+    """A path on each of whose pieces every coordinate only rises or only falls."""
+
     @abstractmethod
     def reach(self, index: Ints, axis: int, value: Floats) -> Floats:
-        """The t at which a coordinate comes closest to `value`."""
+        """The t at which the coordinate `axis` comes closest to `value` on each piece."""
 
 
 class Edges(Pieces):
+    """Straight pieces between `vertices` (axes, n), each run at a steady speed."""
+
     has_corners = True
 
     def __init__(self, vertices: Floats, durations: Floats) -> None:
@@ -73,7 +79,7 @@ class Edges(Pieces):
         return np.clip(t, 0, 1)
 
     def joined(self) -> "Edges":
-        """The same path without the vertices that it passes at an unchanged velocity."""
+        """The same path without the vertices at which neither direction nor speed changes."""
         velocity = self.step / self.shares
         bend = np.abs(np.diff(velocity)).max(axis=0)
         kept = np.flatnonzero(np.append(True, bend > 1e-7 * np.abs(velocity).max()))
@@ -82,13 +88,18 @@ class Edges(Pieces):
         return fewer if miss <= 1e-10 * np.ptp(self.base, axis=1).max() else self
 
     def pull_back(self, index: Ints, t: Floats, by_point: Floats) -> tuple[Floats, Floats]:
-        """Turn derivatives by n points, (axes, n), into those by the vertices and by ln(shares)."""
+        """The chain rule from points on the path to the numbers that define the path.
+
+        `by_point` (axes, n) holds some quantity's derivatives by the n points at (`index`, `t`).
+        Returns its derivatives by the vertices, and by the logarithms of `shares`. The latter are 0
+        here, since a point at a given t does not move when its edge takes longer.
+        """
         own, following = (sum_by(index, by_point * w, len(self)) for w in (1 - t, t))
         return own + np.roll(following, 1, axis=1), np.zeros(len(self))
 
 
 def sum_by(index: Ints, rows: Floats, count: int) -> Floats:
-    """Add up each row's entries by their piece."""
+    """For each of `rows`, the sum of its entries on each of `count` pieces, as `index` says."""
     return np.array([np.bincount(index, row, count) for row in rows])
 
 
@@ -101,7 +112,8 @@ class Arcs(Pieces):
         self.first, self.second = first, second
         self._amplitude, self._peak = np.hypot(first, second), np.arctan2(second, first)
         extremes = [peak % np.pi + turn for peak in self._peak.tolist() for turn in (0, np.pi)]
-        # Eighths keep each arc flat enough for a fixed quadrature rule.
+        # Further cuts at every eighth of a turn keep each arc flat enough for a fixed quadrature
+        # rule.
         cuts = {angle / (2 * np.pi) for angle in extremes} | {k / 8 for k in range(9)}
         self.phase = np.array(sorted(cuts))
         self.shares = self.phase[1:] - self.phase[:-1]
@@ -121,6 +133,8 @@ class Arcs(Pieces):
 
     def reach(self, index: Ints, axis: int, value: Floats) -> Floats:
         sweep = self._sweep[index]
+        # The coordinate is amplitude · cos(θ − peak). The sign of θ − peak in the arc's middle
+        # picks the branch of the arccosine.
         middle = (self._start[index] + sweep / 2 - self._peak[axis] + np.pi) % (2 * np.pi) - np.pi
         cosine = np.clip((value - self.base[axis, index]) / self._amplitude[axis], -1, 1)
         t: Floats = 0.5 + (np.copysign(np.arccos(cosine), middle) - middle) / sweep

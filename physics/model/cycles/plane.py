@@ -60,7 +60,7 @@ class Plane:
                 "parameters in the same ratio. Choose another parameter for one of them."
             )
         for name, _ in self.origin:
-            # A gate that no axis names has no other place for its voltage.
+            # A Circuit does not store gate voltages, so a gate that stands still has its own here.
             if name not in self.parameters and not name.startswith("V_g"):
                 raise ScenarioError(
                     f"plane.origin may only hold parameters that an axis names, but holds "
@@ -78,7 +78,7 @@ class Plane:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """An axis is named after its parameter, or "x" or "y" if it is a weighted one."""
+        """The axes' names. An axis that simply is one parameter has its name, and others x or y."""
 
         def name(weights: Weights, otherwise: str) -> str:
             (first, _), *others = weights

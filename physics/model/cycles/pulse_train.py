@@ -17,15 +17,15 @@ _CLOSE = 1e-7
 
 @dataclass(frozen=True)
 class PulseTrain:
-    """Each pulse rises and falls at a steady speed.
+    """A few settings from which `pulses` builds the cycle. Each pulse rises and falls steadily.
 
     height: in the gates' unit.
     overlap: for how many rise times two neighbouring pulses are both on, from 0 to 2. Up to 1 the
         pulses are triangles; at 1 each rises while the last one falls. Beyond, they have flat tops.
     rest: the share of the period for which all gates stand still at its end.
     resting: each gate's value between the pulses; 0 by default.
-    mixing: row k holds what pulse k adds to each gate, in heights. By default each gate has its
-        own pulse.
+    mixing: row k holds what pulse k adds to each gate, in units of `height`. By default each
+        gate has its own pulse.
     """
 
     gates: Sequence[str]
@@ -48,13 +48,17 @@ class PulseTrain:
 
 
 def tidy(values: Floats) -> list:  # type: ignore[type-arg]
-    """Without the dust of rounding, so that files and links hold short numbers."""
+    """The values as lists, rounded to 12 digits of the largest, so files and links stay short."""
     size = float(np.abs(values).max()) or 1.0
     return list(np.round(values, 11 - int(np.floor(np.log10(size)))).tolist())
 
 
 def _levels(count: int, overlap: float, rest: float) -> tuple[Floats, Floats]:
-    """Pulses of height 1 at each vertex, (vertices, count), and the durations in rise times."""
+    """The shape of a train of `count` pulses of height 1.
+
+    Returns each pulse's level at each vertex, (vertices, count), and the edges' durations in rise
+    times.
+    """
     overlap = round(overlap, 9)
     starts, fall = np.arange(count) * max(2 - overlap, 1), max(overlap, 1)
     corners = np.array([0, 1, fall, fall + 1])
@@ -67,9 +71,10 @@ def _levels(count: int, overlap: float, rest: float) -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=8)
 def train_of(pulses: Cycle) -> PulseTrain | None:
-    """The train that gives this cycle, also with its cross-talk cancelled; None if none does.
+    """The train whose `pulses()` are this cycle; None if there is none.
 
-    Cached, since each of the page's controls for a train asks for it in turn.
+    It may have a `mixing`, such as one that cancels cross-talk. The result is cached, since each of
+    the page's controls for a train asks for it in turn.
     """
     if not isinstance(pulses, Pulses):
         return None
@@ -79,7 +84,8 @@ def train_of(pulses: Cycle) -> PulseTrain | None:
     durations = np.array(pulses.durations or np.ones(len(vertices)))
     rests = np.abs(vertices[-1]).max() <= _CLOSE * np.abs(vertices).max()
     rest = round(float(durations[-1] / durations.sum()), 9) if rests else 0.0
-    # The first edge is always one rise time long.
+    # The first edge always lasts one rise time, so this is the train's length in rise times. From
+    # it follows the overlap, in one way for flat tops and in another for triangles.
     length = durations.sum() * (1 - rest) / durations[0]
     for count in range(len(pulses.gates), 0, -1):
         flat_top = length - count
@@ -92,6 +98,7 @@ def train_of(pulses: Cycle) -> PulseTrain | None:
 
 
 def _fit(pulses: Pulses, count: int, overlap: float, rest: float) -> PulseTrain | None:
+    """The train with these settings that reproduces `pulses`; None if no heights do."""
     vertices = np.array(pulses.vertices) - pulses.vertices[0]
     levels, durations = _levels(count, overlap, rest)
     given = np.array(pulses.durations or np.ones(len(vertices)))
@@ -102,7 +109,8 @@ def _fit(pulses: Pulses, count: int, overlap: float, rest: float) -> PulseTrain 
     levels_off = np.abs(levels @ steps - vertices).max()
     if timing_off > _CLOSE or levels_off > _CLOSE * np.abs(vertices).max():
         return None
-    # Any polygon can be read as a mixture, so each pulse must belong mainly to a gate of its own.
+    # With a free mixing, almost any polygon would pass for a train. So each pulse must act mainly
+    # on a gate of its own, and all with the same sign.
     main = np.abs(steps).argmax(axis=1)
     peaks = steps[np.arange(count), main]
     if len(set(main)) < count or abs(np.sign(peaks).sum()) < count:

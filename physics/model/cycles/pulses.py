@@ -65,7 +65,7 @@ class Pulses(StraightEdges):
         return GateAxes(tuple(self.gates), plane.origin)
 
     def pieces(self) -> Edges:
-        """Samples of a waveform on one straight line are joined, as each edge is costly."""
+        """A sampled waveform's edges are joined where they lie in line, to save solving time."""
         edges = super().pieces()
         return edges.joined() if len(edges) > _FEW_EDGES else edges
 

@@ -1,4 +1,7 @@
-"""What every cycle can be asked, whatever its shape. A cycle has one coordinate for each axis."""
+"""The methods that all cycles share, whatever their shape.
+
+A cycle has one coordinate for each axis: x and y for a loop, or one for each gate for pulses.
+"""
 
 import itertools
 from abc import ABC, abstractmethod
@@ -15,7 +18,8 @@ from physics.model.cycles.pieces import Edges, Pieces
 from physics.model.cycles.plane import Axes, Plane
 
 MAX_VERTICES = 100_000
-# A cycle with more is a sampled waveform, whose cost lies in the number of its short edges.
+# A cycle with more vertices than this counts as a sampled waveform. The time to solve it depends
+# mostly on the number of its short edges.
 MANY_VERTICES = 2000
 
 
@@ -42,7 +46,10 @@ class Shape(ABC):
 
     @property
     def working_point(self) -> Sequence[float]:
-        """Where a parameter that the cycle moves is read and set."""
+        """The point that stands for the cycle when a parameter that it moves needs one value.
+
+        That is a loop's centre, and for pulses the vertex at which the pump rests.
+        """
         return tuple(self.center)
 
     @property
@@ -115,12 +122,15 @@ class StraightEdges(Shape):
 
 
 def _plain_rows(rows: list[Any], length: int) -> tuple[tuple[float, ...], ...] | None:
-    """A waveform's many rows, checked all at once. None if each must be looked at by itself."""
+    """A fast check of a waveform's many rows, which must each hold `length` finite floats.
+
+    Returns None if they do not. The caller then checks them one by one, and names the fault.
+    """
     if not set(map(type, rows)) <= {list, tuple} or set(map(len, rows)) != {length}:
         return None
     if set(map(type, itertools.chain.from_iterable(rows))) != {float}:
         return None
-    table = np.array(rows) + 0.0  # without -0.0, as from checks.number
+    table = np.array(rows) + 0.0  # adding 0.0 turns -0.0 into 0.0, as checks.number does
     fine = np.abs(table).max() <= checks.LARGEST
     return tuple(zip(*table.T.tolist(), strict=True)) if fine else None
 

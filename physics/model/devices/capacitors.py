@@ -21,7 +21,12 @@ def _square(field: str, value: object) -> Floats:
 
 
 def of_maxwell(value: object, on_gates: Floats, others: Mapping[str, Any]) -> dict[str, Any]:
-    """`capacitance`, and `ground_capacitance` if an inner island needs one."""
+    """The fields `capacitance` and `ground_capacitance` of a Circuit with this Maxwell matrix.
+
+    `on_gates` is each island's capacitance to all gates, and `others` holds the Circuit's other
+    fields. What these leave of an island's total goes to its lead, or for an inner island to the
+    ground.
+    """
     if "capacitance" in others:
         raise ScenarioError("circuit must have 'maxwell' or 'capacitance', but has both.")
     matrix = _square("circuit.maxwell", value)
@@ -52,7 +57,7 @@ def of_maxwell(value: object, on_gates: Floats, others: Mapping[str, Any]) -> di
 
 
 def of_periods(value: object) -> list[float] | list[list[float]]:
-    """`gate_capacitance`."""
+    """The field `gate_capacitance` of a Circuit whose honeycomb has these periods in V."""
     field = "circuit.periods"
     rows = checks.items(field, value, "numbers, or of rows")
     nested = bool(rows) and isinstance(rows[0], list | tuple | np.ndarray)

@@ -20,7 +20,8 @@ from physics.model.rate_law import OHMIC, RateLaw
 KLITZING = Planck / elementary_charge**2
 # Junctions that differ by more than this factor suggest a slip of units.
 _UNLIKE = 200
-# Beyond these a value is taken for a slip of units: (least, most, unit, likely unit, its size).
+# A value outside its range is taken for a slip of units. Each entry holds the least and the
+# greatest value, their unit, the unit that was probably meant, and the size of that unit.
 PLAUSIBLE = {
     "resistance": (1e3, 1e15, "Ω", "kΩ", 1e3),
     "capacitance": (1e-22, 1e-11, "F", "aF", 1e-18),
@@ -65,7 +66,7 @@ class Circuit:
     ground_capacitance: Annotated[Sequence[float] | None, "F"] = None
     offset_charge: Annotated[Sequence[float] | None, "e"] = None
 
-    # It answers the same questions as a Device, which explains them.
+    # A Device has the same attributes and methods, and its comments explain them.
     key: ClassVar[str] = "circuit"
     speed_name: ClassVar[str] = "frequency"
     states: ClassVar[str] = "all"
@@ -220,7 +221,10 @@ class Circuit:
         return -self.reduced.stiffness @ induced / elementary_charge
 
     def standard_train(self) -> PulseTrain:
-        """The cross-talk and the offsets stay uncancelled."""
+        """Pulses of e/C_gate, which put one electron on each island in turn.
+
+        They make up neither for the cross-talk between the gates nor for the offset charges.
+        """
         own = np.diag(self.gates)
         if not own.all():
             raise ScenarioError(
@@ -256,7 +260,11 @@ class Circuit:
 
 
 def _continued_gates(matrix: Floats, island: Ints) -> Floats:
-    """A square matrix that keeps the old entries, and continues each diagonal with its last."""
+    """The gate capacitances of a longer or shorter chain, with one gate for each island.
+
+    Old entries are kept. A new one repeats the last entry of its diagonal, so that a new gate
+    couples to its island and to the neighbours as the last old one did.
+    """
     result = np.zeros((len(island), len(island)))
     for i, k in np.ndindex(result.shape):
         if len(diagonal := np.diagonal(matrix, k - i)):
@@ -286,6 +294,7 @@ def _plausible(
 
 
 def _gates(value: object, islands: int) -> object:
+    """The checked `gate_capacitance`: a value for each island, or a row for each."""
     field = "circuit.gate_capacitance"
     rows = checks.items(field, value, "numbers, or of rows")
     if not (rows and isinstance(rows[0], list | tuple | np.ndarray)):
@@ -299,7 +308,8 @@ def _gates(value: object, islands: int) -> object:
     why = " (one for each gate)"
     matrix = tuple(checks.numbers(f"{field}[{i}]", row, gates, why) for i, row in enumerate(rows))
     for i, k in np.ndindex(islands, gates):
-        # Beside an island's own gate, that of a distant one may be as faint as it likes.
+        # A distant gate may couple as faintly as it likes, without being taken for a slip of units,
+        # as long as the island has one gate of a plausible size.
         if not 0 < matrix[i][k] < PLAUSIBLE["capacitance"][0] <= max(matrix[i]):
             _check_size(f"{field}[{i}][{k}]", matrix[i][k], "capacitance")
     return matrix

@@ -14,7 +14,9 @@ from physics.model.rate_law import OHMIC, RateLaw
 MAX_ISLANDS = 6
 # Beyond this many k_BT, rounding of the energies would show in the eighth digit of the charge.
 MAX_ENERGY = 1e7
-# In k_BT, for the lowest states: an electron changes islands well below the leads' level.
+# The standard pulses for the lowest states, in k_BT: each gap rests at the first value, and its
+# pulse adds the second. Two neighbouring gaps then cross far below the leads' Fermi level, so the
+# electron cannot escape while it changes islands.
 _RESTING_GAP, _GAP_PULSE = 20.0, -80.0
 
 
@@ -27,9 +29,10 @@ def coupling_names(islands: int) -> list[str]:
 
 
 def copied_parts(old: int, new: int) -> tuple[Ints, Ints]:
-    """The island and the junction that each new one copies, as `old` islands become `new`.
+    """For a chain resized from `old` to `new` islands: which old part each new one copies.
 
-    Islands are dropped from the right, or added there. The last junction stays the last.
+    Returns the indices of the islands, and of the junctions. Islands are dropped from the right, or
+    added there. The last junction stays the last.
     """
     island = np.minimum(np.arange(new), old - 1)
     return island, np.append(island, old)
@@ -69,7 +72,8 @@ class Device:
     order: int = 0
     correction_only: bool = False
 
-    # A Circuit has each of the following names too, down to `validity_notices`.
+    # A Circuit has all the attributes and methods from here down to `validity_notices` too, so
+    # other code need not ask which of the two it has.
     key: ClassVar[str] = "device"  # in a scenario file
     speed_name: ClassVar[str] = "omega"  # the field of a Drive that says how fast it runs
     units: ClassVar[Units] = Units()
@@ -138,6 +142,7 @@ class Device:
         return PulseTrain(gaps, -float(own.mean()), resting=tidy(own / 2), mixing=mixing)
 
     def resized(self, islands: int) -> "Device":
+        """A similar device with this many islands."""
         island, junction = copied_parts(self.islands, islands)
         first_order = bool(self.order) and islands == 1
         return replace(
@@ -150,7 +155,7 @@ class Device:
         )
 
     def validity_notices(self) -> list[Notice]:
-        """For values that are allowed, but were probably not meant."""
+        """Warnings about values that are allowed, but were probably not meant."""
         charging = self.charging
         if charging is None or np.min(charging) >= -1e-9 * np.max(charging):
             return []
@@ -218,9 +223,11 @@ class Device:
 
 
 def _continued_charging(device: Device, island: Ints) -> Floats:
-    """Each new island takes its share of its neighbour's potential, as in a chain of capacitors.
+    """The charging matrix of a longer or shorter chain. `island` comes from `copied_parts`.
 
-    That keeps the matrix positive definite.
+    As in a chain of capacitors, each added island feels a fixed share of its left neighbour's
+    potential. The mutual energies then fall geometrically with distance, which keeps the matrix
+    positive definite.
     """
     old = device.stiffness
     share = old[-1, -2] / np.sqrt(old[-1, -1] * old[-2, -2]) if len(old) > 1 else 0.5

@@ -10,11 +10,11 @@ from physics.base.constants import Planck, elementary_charge, hbar
 
 class Unit(NamedTuple):
     name: str
-    size: float = 1.0  # in reduced units
+    size: float = 1.0  # a value in this unit, times `size`, is in reduced units
 
 
 class Units(NamedTuple):
-    """The defaults are the reduced units."""
+    """The unit of each kind of quantity. The defaults are the reduced units of a Device."""
 
     speed: Unit = Unit("k_BT/ħ")  # of the drive's frequency and bandwidth
     bias: Unit = Unit("k_BT")
@@ -23,7 +23,7 @@ class Units(NamedTuple):
     conductance: Unit = Unit("e²/ħ")
     temperature: str = "times the present"
     gate: str = ""  # only a circuit has gates
-    slew: str = ""
+    slew: str = ""  # of the speed at which a gate's voltage changes
 
 
 def si_units(thermal_energy: float) -> Units:
