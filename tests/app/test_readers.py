@@ -3,10 +3,11 @@
 import base64
 import contextlib
 import math
+import re
 import zlib
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from islandpump.content.presets import presets
@@ -16,14 +17,16 @@ from physics import ScenarioError
 
 SEEDED = settings(derandomize=True, database=None, max_examples=300, deadline=None)
 WORD = links.encode(presets()["circuit"].scenario)
+IN_SI = {"": 1, "k_BT": 1, "kΩ": 1e3, "aF": 1e-18, "mK": 1e-3, "V/ms": 1e3}
 
 
 @SEEDED
-@given(
-    st.text("0123456789.,eE+-−kmMµfFKVΩHz/s ²", max_size=9),
-    st.sampled_from(["", "k_BT", "kΩ", "aF", "mK", "V/ms"]),
-)
-def test_typed_text_gives_a_finite_number_or_a_refusal(text, unit):
+@given(st.text("0123456789.,eE+-−kmMµfFKVΩHz/s ²", max_size=9), st.sampled_from(list(IN_SI)))
+@example(" -2.5", "kΩ")
+def test_a_plain_number_is_read_and_other_text_is_finite_or_refused(text, unit):
+    if re.fullmatch(r" *[+-]?[0-9]+(\.[0-9]*)? *", text):
+        assert math.isclose(read_number("x", text, unit), float(text) * IN_SI[unit])
+        return
     with contextlib.suppress(ScenarioError):
         assert math.isfinite(read_number("x", text, unit))
 
@@ -36,9 +39,11 @@ def test_a_number_with_a_prefix_is_read_back(value, suffix):
 
 @SEEDED
 @given(st.integers(0, len(WORD)), st.integers(0, 3), st.text(max_size=3))
-def test_a_damaged_link_never_gives_another_scenario(position, removed, inserted):
-    with contextlib.suppress(ScenarioError):
-        damaged = WORD[:position] + inserted + WORD[position + removed :]
+@example(76, 0, "\r\n")
+def test_a_wrapped_link_opens_and_damage_gives_no_other_scenario(position, removed, inserted):
+    damaged = WORD[:position] + inserted + WORD[position + removed :]
+    is_intact = "".join(damaged.split()) == WORD
+    with contextlib.nullcontext() if is_intact else contextlib.suppress(ScenarioError):
         assert links.decode(damaged) == presets()["circuit"].scenario
 
 

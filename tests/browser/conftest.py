@@ -3,12 +3,12 @@ from urllib.parse import urljoin
 import pytest
 
 from tests import harness
-from tests.browser.visitor import Visitor
+from tests.browser.visitor import JOB_SECONDS, Visitor
 
 
 @pytest.fixture(scope="session")
 def url():
-    with harness.server() as address:
+    with harness.server("--time-limit", str(JOB_SECONDS)) as address:
         yield address
 
 

@@ -13,7 +13,7 @@ import pytest
 from islandpump.content.presets import presets
 from islandpump.files.exports import waveform_csv
 from tests import harness
-from tests.browser.visitor import Visitor
+from tests.browser.visitor import JOB_SECONDS, Visitor
 from tests.scenarios import ROOT
 
 RELOADED = "!window.firstLoad && document.querySelector('#page:not(.loading)')"
@@ -117,28 +117,44 @@ def long_waveform(rows, digits=15):
     return {"name": "long.csv", "mimeType": "text/csv", "buffer": text.encode()}
 
 
+# Notes each text and share that the bar of a transfer shows, since a busy test would miss some.
+# The bar stays invisible for its first 0.6 s, which must not be taken for the transfer's end.
+NOTE_TRANSFERS = """(bar) => {
+    window.transfers = [];
+    const note = () => bar.checkVisibility({ visibilityProperty: true })
+        && transfers.push([bar.innerText.trim(), bar.querySelector("progress").value]);
+    new MutationObserver(note).observe(bar, { attributes: true, childList: true, subtree: true });
+}"""
+
+
 def test_files_cross_a_link_that_is_slower_than_the_servers_patience(browser):
     # Each file takes about 7 s, and the server waits 3 s for a pong.
     quick = "import islandpump.cli as c, islandpump.web.server as s; s._PING = 3; c.main()"
+    limit, until_done = ("--time-limit", str(JOB_SECONDS)), {"timeout": 1000 * JOB_SECONDS}
     with (
-        harness.server(command=(sys.executable, "-c", quick)) as url,
+        harness.server(*limit, command=(sys.executable, "-c", quick)) as url,
         contextlib.closing(Relay(url)) as network,
     ):
         visitor = edited(browser, network.url)
         page, network.bytes_per_second = visitor.page, 150_000
+        page.locator("#transfer").evaluate(NOTE_TRANSFERS)
         # Needless digits make the file long, while its cycle stays quick to solve.
         page.set_input_files("#waveform-file", long_waveform(1000, digits=370))
-        page.wait_for_selector('#transfer progress[value^="0.1"], #transfer progress[value^="0.2"]')
-        assert "Sending 'long.csv'" in page.inner_text("#transfer")
-        page.wait_for_selector("#transfer", state="hidden")
+        page.wait_for_function("transfers.length")
+        page.wait_for_selector("#transfer", state="hidden", **until_done)
+        shown = page.evaluate("transfers")
+        assert any(text == "Sending 'long.csv'…" and 0 < share < 1 for text, share in shown)
         network.bytes_per_second = math.inf
         assert visitor.settle().scenario.cycle.area == pytest.approx(np.pi * 2.5**2, rel=1e-4)
-        visitor.preset("circuit").tab("Waveform", "Files").page.fill("#samples", "14000")
-        network.bytes_per_second = 150_000
-        with page.expect_download() as download:
+        # With over 20,000 samples, the server does not solve the sampled cycle to check it.
+        visitor.preset("circuit").tab("Waveform", "Files").page.fill("#samples", "21000")
+        network.bytes_per_second = 225_000
+        with page.expect_download(**until_done) as download:
             page.click("#export-waveform")
-            page.get_by_text("Fetching 'waveform.csv'").wait_for()
-        assert download.value.path().read_text() == waveform_csv(visitor.scenario, 14_000, False)[0]
+            page.wait_for_function("transfers.at(-1)[0].includes('waveform.csv')")
+            page.wait_for_selector("#transfer", state="hidden", **until_done)
+        assert "Fetching 'waveform.csv'…" in [text for text, _ in page.evaluate("transfers")]
+        assert download.value.path().read_text() == waveform_csv(visitor.scenario, 21_000, False)[0]
         assert page.evaluate("window.firstLoad")
         visitor.context.close()
 

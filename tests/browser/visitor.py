@@ -7,6 +7,9 @@ from physics import driven_charge, pumped_charge
 
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}
 PHONE = {"viewport": {"width": 390, "height": 780}, "has_touch": True, "is_mobile": True}
+# The server runs long jobs at a low priority, so on a busy machine they take twenty times their CPU
+# time. A test waits for their end however long that takes; this limit only catches one that hangs.
+JOB_SECONDS = 900
 _IMPORT = "(name) => import(new URL(name, document.querySelector('script[src$=\"main.js\"]').src))"
 
 
@@ -69,7 +72,10 @@ class Visitor:
 
     def chart(self):
         """The open chart's data, once it is drawn for the present state."""
-        self.settle().page.wait_for_selector('#chart[data-state="fresh"]')
+        page = self.settle().page
+        page.wait_for_function("store.progress || chart.dataset.state === 'fresh'")
+        page.wait_for_function("!store.progress", timeout=1000 * JOB_SECONDS)
+        page.wait_for_selector('#chart[data-state="fresh"]')
         return self.page.evaluate("store.drawn.chart")
 
     def download(self, button):

@@ -3,7 +3,7 @@ import json
 import re
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from physics import Plane, ScenarioError, from_json, load, to_json
@@ -127,10 +127,18 @@ PATHS = [*VALID, *(f"{part}.{key}" for part in VALID if part != "version" for ke
 
 @settings(derandomize=True, database=None, max_examples=400, deadline=None)
 @given(st.sampled_from(PATHS), ANY_JSON)
+@example("cycle.center", [1, -2.5])
+@example("drive.omega", 3)
 def test_any_value_in_any_field_is_read_or_refused(path, value):
+    """Modest numbers must be read where the field can take any."""
+    numbers = value if isinstance(value, list) else [value]
+    modest = all(type(number) in (int, float) and 0.01 < abs(number) < 5 for number in numbers)
+    is_pair = path in ("cycle.center", "device.delta") and len(numbers) == 2
+    is_speed = path == "drive.omega" and modest and value is not numbers and value > 0
     try:
         scenario = from_json(json.dumps(changed(path, value)))
     except ScenarioError:
+        assert not (modest and (is_pair or is_speed))
         return
     assert from_json(to_json(scenario)) == scenario
 

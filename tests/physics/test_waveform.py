@@ -1,9 +1,10 @@
 import contextlib
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -116,8 +117,16 @@ def test_a_hundred_thousand_rows_are_read_and_thinned_to_their_corners():
     st.integers(0, 4),
     st.text('0123456789.,;\t\n"#e-µV() \0', max_size=5),
 )
-def test_a_damaged_file_is_read_or_refused(position, removed, inserted):
-    text = TIMED[:position] + inserted + TIMED[position + removed :]
+@example(TIMED.index("4.2"), 3, "3.75")
+def test_damage_is_read_or_refused_and_a_sound_table_is_read(at, removed, inserted):
+    text = TIMED[:at] + inserted + TIMED[at + removed :]
+    # The heading and the times are unharmed, and each voltage is still a number below 10 mV.
+    volts = r",(-?\d(?:\.\d*)?)" * 2
+    rows = "".join(rf"\n+{time}{volts}" for time in ("0", r"62\.5", "125", r"187\.5"))
+    if table := re.fullmatch(re.escape(TIMED.partition("\n")[0]) + rows + r"\n*", text):
+        vertices = load_waveform(CIRCUIT, text.encode()).scenario.cycle.vertices
+        assert_allclose(np.ravel(vertices), [1e-3 * float(cell) for cell in table.groups()])
+        return
     with contextlib.suppress(ScenarioError):
         assert np.isfinite(load_waveform(CIRCUIT, text.encode()).scenario.cycle.vertices).all()
 
