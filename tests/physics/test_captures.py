@@ -121,6 +121,22 @@ def test_headings_that_name_the_gates_are_matched_by_name(heading, plane):
     assert codes(imported) == ["column_order_assumed"] * is_open
 
 
+@pytest.mark.parametrize("separator", [",", "\t", " ", " ; ", " | "])
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("time,gate 2,gate 1", "t (ns),gate 2 (V),gate 1 (V)", "# time,right gate,left gate"),
+        *("t,V2,V1\nns,-,-", "t,V2,V1\nns,V,V\n---,---,---"),
+    ],
+)
+def test_the_gates_names_survive_any_separator_and_a_row_of_dashes(heading, separator):
+    volts = CENTRE + RADIUS * circle(np.arange(24) / 24)
+    content = table(heading, 1e9 * PERIOD * np.arange(24) / 24, volts[:, ::-1])
+    imported = load_waveform(LAB, content.replace(b",", separator.encode()))
+    assert_allclose(imported.scenario.cycle.vertices, volts)
+    assert codes(imported) == []
+
+
 @pytest.mark.parametrize(
     "heading", ["B,A", "top,bottom", "CH2,CH1", "CH3,CH4", "V2,V3", "V0,V1", "V1,left", "V_g1,aux"]
 )

@@ -12,9 +12,7 @@ _COUNT = re.compile(r"index|samples?(no|nr|number|index)?|sequence|points?|n|no|
 _UNIT = re.compile(
     r"(.*?)\s*(?:[(\[](.*)[)\]]|(?:/|(?:^|\s)in\s)(.*)|(?:^|[\s_])([kmμunp]?[vs]|\w*volts?|seconds?))\s*"
 )
-_ONLY_UNIT = re.compile(
-    r"[(\[]?(([kmμunp]|milli|micro|nano)?(s|v|sec|second|volt)s?|k_?b?t|sequence|value)?[)\]]?"
-)
+_ONLY_UNIT = re.compile(r"|([kmμunp]|milli|micro|nano)?(s|v|sec|second|volt)s?|kb?t|sequence|value")
 # A lab's own name for a gate, such as V_L, "right gate", RP, V2 or "gate 2". A bare number is an
 # instrument's channel instead.
 GATE = re.compile(
@@ -70,7 +68,8 @@ def headings_of(table: Table) -> list[Heading]:
         # A sentence, cut into words, also has a cell above each column. It gives itself away by
         # going on beyond the last column.
         prose = (COMMENT.match(line.text) or table.separator == " ") and cells[columns[-1] + 1 :]
-        if len(own) == len(columns) and are_names(own) and (not prose or has_volts):
+        is_filled = len(own) == len(columns) and any(map(plain, own))  # a row of dashes is not
+        if is_filled and are_names(own) and (not prose or has_volts):
             found.append(own)
             if len(found) == 2 or (has_volts and not _are_units(own)):
                 break
@@ -99,7 +98,7 @@ def are_names(cells: list[str]) -> bool:
 
 
 def _are_units(cells: list[str]) -> bool:
-    return all(_ONLY_UNIT.fullmatch(cell.lower()) for cell in cells)
+    return all(_ONLY_UNIT.fullmatch(plain(cell)) for cell in cells)
 
 
 def settings_of(rows: list[list[str]]) -> dict[str, float]:

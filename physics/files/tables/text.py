@@ -25,13 +25,19 @@ VOLTS_IN_TEXT = re.compile(r"[(\[]\s*([mμun]?V)\s*[)\]]", re.IGNORECASE)
 PADDING = ",;\t\"'| \n"
 DECIMAL_COMMA_ADVICE = "With decimal commas, separate the columns by semicolons or tabs."
 THOUSANDS_ADVICE = "Use one decimal mark, and none between thousands."
+# Names of two words. In "gate 1 2 3" the numbers are rather a map's coordinates.
+_TWO_WORDS = r"(?i:(?:gate|channel) \d|(?:left|middle|right) gate)(?!\S|\s+[-+.\d])"
 # One cell of a row that blanks separate. A name keeps the unit in brackets that follows it, as in
 # "V_g1 (mV)", but a number does not keep a note in brackets.
-_AMONG_BLANKS = re.compile(r'"[^"]*"|[-+.\d]\S*|\S+(?:\s+[(\[][^)\]]{0,40}[)\]])?')
+_AMONG_BLANKS = re.compile(
+    rf'"[^"]*"|[-+.\d]\S*|(?:{_TWO_WORDS}|\S+)(?:\s+[(\[][^)\]]{{0,40}}[)\]])?'
+)
 # These cells show that the comma is not the separator. Cutting "1,5;2,5" at its decimal commas
 # leaves the cell "5;2", and cutting "1,234.5 6.7" at its thousands leaves "234.5 6.7".
 _CUT_AT_DECIMALS = re.compile(r"\d+[;\t| ]+[+-]?\d+")
 _CUT_AT_THOUSANDS = re.compile(r"\d{3}\.\d+( +[+-]?[\d.]+)+|([+-]?[\d.]+ +)+[+-]?\d{1,3}")
+# Headings with a separator of their own, as in "gate 1; gate 2". Their digits are no data.
+_HEADINGS = re.compile(r"[^\W\d][^;\t|,]*([;\t|,] *[^\W\d][^;\t|,]*)+")
 
 
 class Line(NamedTuple):
@@ -120,6 +126,7 @@ def count_numbers(cells: list[str]) -> int:
 
 def separator_of(lines: list[str]) -> str:
     """The separator that cuts the most of these lines into several numbers."""
+    lines = [line for line in lines if not _HEADINGS.fullmatch(line.strip())]
     # A single column with decimal commas would pass for two columns of whole numbers. Any other
     # separator keeps it in one piece.
     fractions = [re.fullmatch(r" *[+-]?(0,\d\d+|\d,\d+[eE].*) *", line) for line in lines]
