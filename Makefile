@@ -7,7 +7,7 @@ WITH_NODE := PATH="$(abspath $(BIN)):$(abspath .ci/js/node_modules/.bin):$$PATH"
 # As the command does: on such small matrices, more threads only take each other's cores.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: run site test lowest lint format bench load browsers image pictures screenshot tools
+.PHONY: run site quick test lowest lint format bench load browsers image pictures screenshot tools
 
 run: $(VENV)/installed
 	$(BIN)/islandpump $(ARGS)
@@ -15,6 +15,10 @@ run: $(VENV)/installed
 site: $(VENV)/installed
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[site]'
 	$(BIN)/islandpump site -o site $(ARGS)
+
+quick: $(VENV)/installed-test
+	$(BIN)/python -m compileall -q app physics
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" --ignore tests/browser $(ARGS)
 
 test: tools
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
@@ -72,7 +76,11 @@ $(VENV)/installed: pyproject.toml constraints.txt
 	$(BIN)/pip install --quiet -c constraints.txt -e .
 	touch $@
 
-$(VENV)/installed-dev: $(VENV)/installed
+$(VENV)/installed-test: $(VENV)/installed
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[test]'
+	touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed-test
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[dev]'
 	touch $@
 

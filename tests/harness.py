@@ -15,8 +15,6 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
-
 from tests.scenarios import ROOT
 
 QUIET = [
@@ -45,6 +43,9 @@ def free_port():
 
 @contextmanager
 def chromium():
+    # Imported here, since `make quick` does not install Playwright.
+    from playwright.sync_api import sync_playwright
+
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=system_chromium(), args=QUIET)
 

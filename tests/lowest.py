@@ -16,7 +16,8 @@ if __name__ == "__main__":
     text = (Path(__file__).parent.parent / "pyproject.toml").read_text("utf-8")
     declared = tomllib.loads(text)
     project = declared["project"]
+    extras = project["optional-dependencies"]
     # Type stubs ask for recent versions of their packages.
-    tools = [t for t in project["optional-dependencies"]["dev"] if not re.search("stubs|types-", t)]
+    tools = [t for t in extras["test"] + extras["dev"] if not re.search("stubs|types-", t)]
     bounded = [*declared["build-system"]["requires"], *project["dependencies"]]
     print(*map(lowest, bounded), *tools, sep="\n")

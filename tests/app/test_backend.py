@@ -102,6 +102,7 @@ def test_the_cache_stays_within_its_bytes():
         assert (len(too_large), density_map(backend, 9) is maps[9]) == (200_000, True)
 
 
+@pytest.mark.slow
 def test_a_job_stops_on_request_and_at_the_time_limit():
     with closing(Backend(Settings(time_limit=1))) as backend:
         with pytest.raises(StoppedError):
@@ -117,6 +118,7 @@ def test_long_work_runs_in_another_process_reports_and_can_be_cancelled(backend)
     assert asyncio.run(backend.run_long(long_job(process_id))) != os.getpid()
 
 
+@pytest.mark.slow
 def test_a_dead_worker_is_replaced_and_its_job_gets_one_more_try(backend, tmp_path):
     assert asyncio.run(backend.run_long(long_job(dying_once, tmp_path / "mark"))) == "done"
     with pytest.raises(ScenarioError, match="ended early"):
@@ -124,6 +126,7 @@ def test_a_dead_worker_is_replaced_and_its_job_gets_one_more_try(backend, tmp_pa
     assert asyncio.run(backend.run_long(long_job(process_id, "after"))) != os.getpid()
 
 
+@pytest.mark.slow
 def test_a_worker_that_ignores_the_time_limit_is_ended(monkeypatch):
     monkeypatch.setattr("islandpump.backend.long_jobs._GRACE_SECONDS", 0.2)
     with closing(Backend(Settings(workers=1, time_limit=1))) as backend:
@@ -141,6 +144,7 @@ def test_a_class_that_asks_for_one_sweep_does_not_wait_for_thirty(backend, tmp_p
     assert len((tmp_path / "log").read_text()) < 10
 
 
+@pytest.mark.slow
 def test_queued_quick_jobs_spread_to_another_process_and_survive_its_death(monkeypatch):
     monkeypatch.setattr("islandpump.backend.quick_jobs.usable_cores", lambda: 2)
     labels = itertools.count()
@@ -158,6 +162,7 @@ def test_queued_quick_jobs_spread_to_another_process_and_survive_its_death(monke
         assert asyncio.run(other_process(backend)) != first
 
 
+@pytest.mark.slow
 def test_in_a_crowd_a_slow_job_gives_way_but_never_waits_for_a_sweep(monkeypatch):
     monkeypatch.setattr("islandpump.backend.quick_jobs.usable_cores", lambda: 2)
 

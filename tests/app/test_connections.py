@@ -24,6 +24,7 @@ cli.main()
 """
 
 
+@pytest.mark.slow
 def test_at_the_limit_on_open_files_visitors_are_told_and_places_come_free_again():
     async def status(url):
         return (await AsyncHTTPClient().fetch(url, raise_error=False)).code

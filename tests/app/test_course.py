@@ -182,6 +182,7 @@ def test_a_trip_pumps_only_round_the_triple_point_and_in_the_hinted_order():
     assert [charge(replace(start, cycle=c)) for c in trips] == pytest.approx([1, -1, 0], abs=1e-5)
 
 
+@pytest.mark.slow
 def test_slower_cycles_approach_one_electron_but_only_on_average():
     fast, *slow = (driven_charge(scenario("adiabatic", omega=w)).charge for w in (1, 0.05, 1e-5))
     assert fast < 0.5

@@ -37,6 +37,7 @@ def test_the_example_scenario_and_lesson_are_read(tmp_path):
     assert read_lesson(tmp_path / "9-half.toml").name == "half"
 
 
+@pytest.mark.slow
 def test_the_labs_example_prints_what_it_shows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "pump.json").write_text(blocks("lab.md", "json")[0])
@@ -44,6 +45,7 @@ def test_the_labs_example_prints_what_it_shows(tmp_path, monkeypatch):
     assert (result.failed, result.attempted > 3) == (0, True)
 
 
+@pytest.mark.slow
 def test_the_walk_from_a_map_gives_a_waveform_that_pumps_on_the_true_device(
     tmp_path, monkeypatch, capsys
 ):
@@ -61,6 +63,7 @@ def test_the_walk_from_a_map_gives_a_waveform_that_pumps_on_the_true_device(
     assert example_map.BIASED.charge_along(volts) == pytest.approx(1, abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_teachers_commands_serve_the_page_and_make_a_table(tmp_path, monkeypatch):
     """The tests of the static site run the first command."""
     _, (serve, *flags), table = commands("teach.md")
@@ -75,6 +78,7 @@ def test_the_teachers_commands_serve_the_page_and_make_a_table(tmp_path, monkeyp
     assert student.count("done") == 15
 
 
+@pytest.mark.slow
 def test_the_study_is_the_example_notebook_and_finds_what_it_says():
     """The browser tests run that notebook in JupyterLab."""
     cells = json.loads((DOCS / "examples" / "pump.ipynb").read_text("utf-8"))["cells"]

@@ -141,6 +141,7 @@ def test_a_figure_opens_with_the_papers_settings_but_keeps_the_visitors_own_work
     assert visit.scenario == own
 
 
+@pytest.mark.slow
 def test_the_command_writes_each_figures_data_with_its_scenario(tmp_path):
     assert main(["figures", "-o", str(tmp_path / "new")]) == 0
     for name in FIGURES:

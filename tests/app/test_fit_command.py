@@ -56,6 +56,7 @@ def test_bad_input_exits_with_its_cause_and_writes_nothing(words, cause, tmp_pat
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_negative_bias_and_a_region_are_read_with_their_units(tmp_path, capsys):
     sample = devices.pump().window((2, 2), (56, 54))
     current = devices.noisy(sample.direct(-5e-5), 1e-13)

@@ -13,7 +13,7 @@ from physics import from_json, sample_waveform, triple_points
 from tests.app.local import LocalVisitor, last, opened, values_of
 from tests.physics import devices
 
-pytestmark = pytest.mark.usefixtures("no_waiting")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_waiting")]
 
 SAMPLE = devices.pump(0.05).window((1.6, 1.6), (44, 40), (0.5, 0.5))
 EXAMPLE = maps.example().content

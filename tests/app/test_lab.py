@@ -96,6 +96,7 @@ def chart(tab, visit):
     return asyncio.run(TABS[tab].gather(work))["chart"]
 
 
+@pytest.mark.slow
 def test_the_marked_frequency_has_the_least_error(visit):
     best = chart("frequency", visit).plots[1].series[-1]
     errors = sweep(visit.scenario, "frequency", 1e6 * best.x * [0.93, 1, 1.07]).error
@@ -103,6 +104,7 @@ def test_the_marked_frequency_has_the_least_error(visit):
     assert best.y == pytest.approx(errors[1])
 
 
+@pytest.mark.slow
 def test_the_current_has_plateaus_at_plus_and_minus_ef(visit):
     forward, backward, plateaus = chart("bias", visit).plots[0].series
     assert (forward.y[20], backward.y[20]) == pytest.approx((0.6409, -0.6409), rel=1e-2)
@@ -122,6 +124,7 @@ def test_a_pinned_cycle_joins_the_plots_on_the_present_device(visit):
         visit.pins.add(visit.scenario)
 
 
+@pytest.mark.slow
 def test_the_drift_map_shows_the_shifted_cycles_error():
     visit = Visit()
     visit.choose_preset("three-states")
@@ -171,6 +174,7 @@ def test_sweep_and_map_write_traceable_tables(file, tmp_path, capsys):
         np.testing.assert_allclose(table[:, 2], saved["density"].ravel(), rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_optimize_writes_a_better_scenario(tmp_path, capsys):
     source, best = tmp_path / "start.json", tmp_path / "best.json"
     view = {"x": [-20, 20], "y": [-20, 20]}

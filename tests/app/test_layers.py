@@ -46,6 +46,7 @@ def show(visitor, layer):
         ("model", conductance, "µS", 1e6),
     ],
 )
+@pytest.mark.slow
 def test_a_layer_comes_coarse_and_then_with_each_pixels_own_value(
     backend, layer, exact, unit, scale
 ):
@@ -64,6 +65,7 @@ def test_a_layer_comes_coarse_and_then_with_each_pixels_own_value(
         assert values[row, column] == pytest.approx(expected, abs=0.004 * np.abs(values).max())
 
 
+@pytest.mark.slow
 def test_layers_are_offered_where_they_make_sense_and_say_what_they_lack(backend):
     async def visit():
         visitor = LocalVisitor(backend)

@@ -106,6 +106,7 @@ def test_a_lesson_takes_its_scenario_from_a_saved_file(tmp_path):
         ('"Grow it."', "'$\\href{a}{b}$'\nmarkdown = true", "cannot use \\href"),
     ],
 )
+@pytest.mark.slow
 def test_a_faulty_lesson_is_reported_by_file_and_field(tmp_path, capsys, old, new, words):
     (tmp_path / "mine.toml").write_text(LESSON.replace(old, new), "utf-8")
     assert main(["serve", "--no-browser", "--port", "0", "--lessons", str(tmp_path)]) == 2

@@ -44,6 +44,7 @@ def test_running_out_of_memory_gets_one_message(words, fault, capfd):
         assert_out_of_memory(words, capfd)
 
 
+@pytest.mark.slow
 def test_so_does_a_worker_that_runs_out(capfd):
     with mock.patch("islandpump.cli.commands.WorkerPool", return_value=WorkerPool(1, starve)):
         assert_out_of_memory([*SWEEP, "--workers", "2"], capfd)

@@ -44,6 +44,7 @@ def columns(x, y, values, heading="secret gate (V),other (V),current (A)"):
 FLAT = columns(X, Y, np.ones((30, 40)))
 
 
+@pytest.mark.slow
 def test_a_fit_is_one_step_and_its_map_shows_only_under_its_own_axes(backend):
     async def visit():
         visitor = LocalVisitor(backend)
@@ -76,6 +77,7 @@ def test_a_fit_is_one_step_and_its_map_shows_only_under_its_own_axes(backend):
     asyncio.run(visit())
 
 
+@pytest.mark.slow
 def test_a_map_is_in_no_cache_link_or_file_and_goes_with_its_visitor(backend, caplog):
     async def visit():
         visitor, other = LocalVisitor(backend), LocalVisitor(backend)

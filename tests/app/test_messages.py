@@ -107,6 +107,7 @@ def guest_backend():
     return closing(Backend(Settings(time_limit=1), guest_cache=Cache(10**6)))
 
 
+@pytest.mark.slow
 def test_a_time_out_is_not_taken_for_a_notice_or_for_one_bad_point(monkeypatch):
     monkeypatch.setattr(charge, "solve", solve_for_ever_with_cotunnelling)
     jobs = Job(physics.driven_charge, (PLAIN_LAB,)), Job(physics.sweep, (PLAIN_LAB, "bias", (0,)))

@@ -3,7 +3,11 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.scenarios import ROOT
+
+pytestmark = pytest.mark.slow
 
 TOUR = """
 import asyncio, sys

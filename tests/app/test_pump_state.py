@@ -119,6 +119,7 @@ def test_a_map_without_a_view_stays_put_as_the_cycle_moves():
     assert state.scenario.view.x == (-8, 8)
 
 
+@pytest.mark.slow
 def test_the_control_panel_shows_what_applies_and_works_both_ways():
     state = PumpState()
     pane = pn.Param(state, show_name=False)
@@ -143,6 +144,7 @@ def test_the_control_panel_shows_what_applies_and_works_both_ways():
     assert shown()["charge"].value == state.charge < 0
 
 
+@pytest.mark.slow
 def test_the_web_stack_waits_until_it_is_needed(tmp_path):
     (tmp_path / "app.py").write_text("raise SystemExit('a user has an app.py')")
     program = """

@@ -85,6 +85,7 @@ def damaged_requests(draw):
 
 @settings(derandomize=True, database=None, max_examples=300, deadline=None)
 @given(st.sampled_from(["two-islands", "left-barrier", "circuit"]), damaged_requests())
+@pytest.mark.slow
 def test_a_damaged_request_is_done_or_refused(backend, preset, request_):
     async def visit():
         visitor = LocalVisitor(backend)

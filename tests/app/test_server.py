@@ -18,6 +18,8 @@ from islandpump.web.page import assets_url
 from tests import harness
 from tests.wire import WireVisitor
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def url():

@@ -12,7 +12,7 @@ from physics import Circuit, Device, Drive, Ellipse, Plane, Polygon, Pulses, Sce
 from tests.app.local import LocalVisitor, strict
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, one_island, random_scenario, square
 
-pytestmark = pytest.mark.usefixtures("no_waiting")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_waiting")]
 
 DRIVE = Drive(omega=0.05)
 BOX = Circuit(

@@ -38,6 +38,7 @@ def charge(visit):
 
 
 @pytest.mark.parametrize("preset", LOOPS)
+@pytest.mark.slow
 def test_every_enabled_control_changes_the_charge(preset):
     visit = visit_of(preset)
     # Off every symmetry, and warm enough for E_C to matter.
@@ -226,6 +227,7 @@ def test_typing_what_a_field_shows_leaves_its_value(preset):
                 )
 
 
+@pytest.mark.slow
 def test_the_history_of_large_cycles_is_bounded_and_that_of_sliders_is_not_cut():
     visit, angles = Visit(), np.linspace(0, 6, 5000)
 

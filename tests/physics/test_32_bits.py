@@ -65,6 +65,7 @@ def test_the_charge_is_the_same(name, work, narrow):
     assert work(scenario).charge == pytest.approx(wide, abs=1e-12)
 
 
+@pytest.mark.slow
 def test_the_random_hops_are_the_same(narrow):
     scenario = presets()["four-junctions"].scenario
     wide = random_run(solve(scenario), 5, seed=0)

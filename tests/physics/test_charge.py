@@ -172,6 +172,7 @@ def test_a_polygon_of_many_vertices_approaches_its_ellipse():
     assert charge(THREE_STATES, polygon) == pytest.approx(ellipse, abs=2e-8)
 
 
+@pytest.mark.slow
 def test_a_warm_device_needs_few_points_for_both_routes_to_agree():
     # Each point counts thirteenfold here, so this allows 4400. Small rectangles need 27,000.
     result = pumped_charge(warm_three_islands(), max_points=60_000)

@@ -145,6 +145,7 @@ def one_electron_a_cycle(scenario):
 
 @pytest.mark.parametrize("of", ["pumped", "direct"])
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_a_map_meets_the_driven_solver_where_it_is_steep(name, of):
     scenario, xs, ys, size = CASES[name]
     x, y = np.meshgrid(np.linspace(*xs, size), np.linspace(*ys, size))
@@ -158,6 +159,7 @@ def test_a_map_meets_the_driven_solver_where_it_is_steep(name, of):
 
 
 @pytest.mark.parametrize("of", ["pumped", "direct"])
+@pytest.mark.slow
 def test_interpolation_meets_solving_at_every_point(of):
     x, y = np.meshgrid(*[np.linspace(-3e-3, 9e-3, 160)] * 2)
     current = current_map(BIASED, x, y, of=of).current[::4, ::4]

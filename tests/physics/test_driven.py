@@ -214,6 +214,7 @@ def test_a_circuits_likely_slips_are_named(part, key, value, words):
 @pytest.mark.parametrize(
     "pool", [ThreadPoolExecutor, lambda n: ProcessPoolExecutor(n, get_context("spawn"))]
 )
+@pytest.mark.slow
 def test_a_sweep_gives_the_same_on_any_executor(pool):
     shares = []
     with pool(2) as executor:

@@ -56,6 +56,7 @@ def test_lowest_states_meet_a_dense_solver(seed, islands):
 
 @pytest.mark.parametrize("islands", [1, 2, 3])
 @pytest.mark.parametrize("seed", [1, 3])
+@pytest.mark.slow
 def test_all_states_meet_a_dense_solver(seed, islands):
     scenario = random_scenario(seed, islands, "all", coldest=100)
     x, y = scenario.cycle.center

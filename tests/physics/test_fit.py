@@ -140,6 +140,7 @@ def test_virtual_gates_in_millivolts_without_a_unit_still_give_a_scenario():
     assert all(cause in " ".join(result.notices) for cause in ("probably in mV", "virtual gates"))
 
 
+@pytest.mark.slow
 def test_an_offset_charge_that_switches_does_not_bend_the_lattice():
     sample = cells()
     shift = np.where(np.arange(70)[:, None, None] > 50, [0.12, 0.04], 0)
@@ -150,6 +151,7 @@ def test_an_offset_charge_that_switches_does_not_bend_the_lattice():
     assert np.isnan(result.model[sample.y > result.region.y[1] + 1e-9]).all()
 
 
+@pytest.mark.slow
 def test_uneven_cells_are_fitted_where_they_lie():
     sample = replace(pump(), uneven=0.2).window((3, 3), (90, 90), (0.5, 0.5))
     result = fitted(sample, noisy(sample.sensor(), 0.003))
@@ -166,10 +168,12 @@ def test_uneven_cells_are_fitted_where_they_lie():
         (benchmark.sensor, 1008),  # A larger region's fit suits the first region better.
     ],
 )
+@pytest.mark.slow
 def test_a_part_that_holds_only_roughly_is_right_or_refused(kind, seed):
     assert benchmark.outcome(case_of(kind, seed))[0] != "wrong"
 
 
+@pytest.mark.slow
 def test_a_cycle_pumps_beside_a_part_where_an_island_is_empty():
     case = case_of(benchmark.empty_part, 8002)
     assert fault(case, fit_map(case.measured, **case.options)) == ""
@@ -189,6 +193,7 @@ def test_only_a_chosen_region_is_fitted():
 
 
 @pytest.mark.parametrize(("points", "swapped"), [(2, False), (-0.7, True)])
+@pytest.mark.slow
 def test_the_lag_of_sweeps_that_run_back_and_forth_is_removed(points, swapped):
     sample, order = cells(), slice(None, None, -1 if swapped else 1)
     values = noisy(lagging(sample.sensor(), points), 0.003)
@@ -200,6 +205,7 @@ def test_the_lag_of_sweeps_that_run_back_and_forth_is_removed(points, swapped):
     assert np.nanstd(measured.values - result.model) < 0.004
 
 
+@pytest.mark.slow
 def test_the_slope_of_a_sensor_s_signal_shows_the_same_triple_points():
     sample = cells()
     slope = np.gradient(sample.charges() @ [1, 0.6], axis=1)
@@ -215,6 +221,7 @@ def test_a_crossing_without_its_middle_line_is_refused():
         fitted(sample, values, kind="sensor")
 
 
+@pytest.mark.slow
 def test_a_mirrored_map_is_refused_since_the_pump_s_direction_is_open():
     sample = cells()
     with pytest.raises(NoHoneycombError):
@@ -228,6 +235,7 @@ def test_a_mirrored_map_is_refused_since_the_pump_s_direction_is_open():
         *(benchmark.diamonds, benchmark.scattered_spots, benchmark.aliased),
     ],
 )
+@pytest.mark.slow
 def test_a_map_without_two_islands_has_no_honeycomb(kind):
     with pytest.raises(NoHoneycombError) as refusal:
         fit_map(case_of(kind, 1).measured)
@@ -247,6 +255,7 @@ def test_a_map_without_two_islands_has_no_honeycomb(kind):
         (benchmark.mosaic, 306),  # Its two islands would move the sensor in opposite directions.
     ],
 )
+@pytest.mark.slow
 def test_five_edges_that_happen_to_meet_are_no_crossing(kind, seed):
     with pytest.raises(NoHoneycombError):
         fit_map(case_of(kind, seed).measured)
@@ -269,6 +278,7 @@ def test_thin_lines_that_the_model_lacks_count_as_misfit():
     ("kind", "seed"),
     [(benchmark.lag, 1000), (benchmark.one_crossing, 2004), (benchmark.conductance, 4006)],
 )
+@pytest.mark.slow
 def test_a_cycle_keeps_clear_of_a_triple_point_just_outside_the_map(kind, seed):
     case = case_of(kind, seed)
     result = fit_map(case.measured, **case.options)
@@ -276,6 +286,7 @@ def test_a_cycle_keeps_clear_of_a_triple_point_just_outside_the_map(kind, seed):
     assert benchmark.true_charge(case, result) == pytest.approx(1, abs=0.04)
 
 
+@pytest.mark.slow
 def test_a_lone_crossing_s_cycle_grows_with_the_lines_that_show():
     charges = []
     for periods in (0.5, 0.85):
@@ -285,6 +296,7 @@ def test_a_lone_crossing_s_cycle_grows_with_the_lines_that_show():
     assert 0.98 < charges[0] < charges[1] == pytest.approx(1, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_warm_crossing_is_refused_only_if_its_cycle_depends_on_what_the_map_hides():
     small, large = (
         pump(0.14).window((periods, periods), (60, 60), (0.5, 0.5)) for periods in (0.8, 2.2)
@@ -312,6 +324,7 @@ def test_a_small_uncertainty_is_not_rounded_to_zero_in_a_notice():
     assert "gate capacitances to 0.1%" in loose
 
 
+@pytest.mark.slow
 def test_the_result_does_not_depend_on_any_clock(monkeypatch):
     sample = cells()
     values = noisy(sample.sensor(), 0.01)

@@ -18,6 +18,8 @@ from tests.benchmarks.fit import (
 )
 from tests.physics.devices import noisy, pump
 
+pytestmark = pytest.mark.slow
+
 SAMPLE = pump(temperature=0.05).window((1.7, 1.6), (48, 44), (0.9, 0.8))
 LINE_GAIN, RADII = np.array([0.6, 0.8]), np.array([1.5e-3, 1.2e-3])
 

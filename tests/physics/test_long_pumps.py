@@ -40,6 +40,7 @@ def held(scenario):
     [{}, {"frequency": 3e7, "bias": 3e-5}, {"frequency": 1e3}, {"bandwidth": 3e7}],
     ids=["preset", "fast and biased", "slow", "filtered"],
 )
+@pytest.mark.slow
 def test_stages_give_what_one_wider_set_of_states_gives(changes, monkeypatch):
     scenario, phase = driven(FIVE, **changes), np.linspace(0, 1, 23)
     monkeypatch.setattr(periodic_state, "_FEW_STATES", 0)
@@ -152,6 +153,7 @@ def test_a_warm_device_is_refused_before_any_solve(monkeypatch):
         driven_charge(with_value(SEVEN, "temperature", 0.5))
 
 
+@pytest.mark.slow
 def test_the_optimiser_shapes_pulses_within_each_gates_bounds_and_slew():
     start = driven(FOUR, cotunnelling=False, frequency=4e7, slew=9e5)
     bounds = {"V_g1": [-2e-4, 4.1e-3], "V_g3": [0, 4.005e-3]}
@@ -166,6 +168,7 @@ def test_the_optimiser_shapes_pulses_within_each_gates_bounds_and_slew():
         assert low - 1e-15 <= column.min() < column.max() <= high + 1e-15
 
 
+@pytest.mark.slow
 def test_a_drift_is_tried_at_the_corners_that_strain_each_junction():
     scenario = driven(FOUR, drift=[1e-4, 2e-4, 1e-4], cotunnelling=False)
     every = np.array(list(itertools.product((-1, 1), repeat=3))) * scenario.drive.drift

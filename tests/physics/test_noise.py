@@ -60,6 +60,7 @@ def by_quadrature(cost):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+@pytest.mark.slow
 def test_noise_meets_the_reference(case):
     result, expected = result_of(from_json(case["scenario"])), case["expected"]
     if "error" in expected:
@@ -205,6 +206,7 @@ def test_progress_rises_to_one():
     assert shares[-1] == 1
 
 
+@pytest.mark.slow
 def test_the_optimiser_keeps_the_place_of_rest_and_goes_on(monkeypatch):
     for name in ("FROM_START", "FROM_BEST"):
         monkeypatch.setattr(f"physics.driven.optimizer.pulses.{name}", 3)

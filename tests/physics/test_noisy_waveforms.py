@@ -42,6 +42,7 @@ def by_magnus(scenario, parts=8):
 
 
 @pytest.mark.parametrize(("omega", "noise"), [(1e-3, 0.01), (0.1, 0.1)])
+@pytest.mark.slow
 def test_the_driven_charge_meets_a_second_solver(omega, noise):
     circle = Scenario(THREE_STATES, GAPS, Ellipse((0, 0), (10, 10)), drive=Drive(omega=omega))
     scenario = recorded(circle, 2500, noise)
@@ -68,6 +69,7 @@ def with_spike(scenario):
     ],
     ids=["cotunnelling", "gate lines and bias", "pulses with a spike"],
 )
+@pytest.mark.slow
 def test_the_short_cuts_do_not_change_the_driven_charge(scenario, monkeypatch):
     quick = solve(scenario)
     monkeypatch.setattr(periodic_state, "_WAVEFORM_SLACK", 1)
@@ -87,12 +89,14 @@ def test_the_short_cuts_do_not_change_the_driven_charge(scenario, monkeypatch):
         recorded(warm_three_islands(), 300, 0.01),
     ],
 )
+@pytest.mark.slow
 def test_the_two_integrals_agree(scenario):
     result = pumped_charge(scenario)
     assert result.cross_checked
     assert result.charge == pytest.approx(result.line_integral, abs=1e-10)
 
 
+@pytest.mark.slow
 def test_steps_that_are_computed_twice_to_save_memory_give_the_same(monkeypatch):
     scenario = recorded(with_value(CIRCUIT, "noise", 1e-3), 2500, 0.01)
     kept = driven_charge(scenario)
@@ -101,6 +105,7 @@ def test_steps_that_are_computed_twice_to_save_memory_give_the_same(monkeypatch)
     assert kept.error == pytest.approx(driven_charge(presets()["circuit"].scenario).error, rel=0.03)
 
 
+@pytest.mark.slow
 def test_a_row_takes_less_than_four_kilobytes():
     scenario = recorded(CIRCUIT, 20_000, 0.01)
     tracemalloc.start()

@@ -80,6 +80,7 @@ def test_the_optimisers_gradient_meets_finite_differences(scenario):
 
 
 @pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.slow
 def test_the_optimiser_beats_the_full_circle_and_square_a_hundredfold(sign, best_uneven, brief):
     backwards = replace(UNEVEN, cycle=Polygon(UNEVEN.cycle.vertices[::-1]))
     result = best_uneven if sign > 0 else optimize(backwards, seconds=1e6)
@@ -121,6 +122,7 @@ def test_the_optimiser_says_when_its_limits_are_the_obstacle(brief):
     assert np.abs(tight.scenario.cycle.vertices).max() <= 6
 
 
+@pytest.mark.slow
 def test_with_cotunnelling_no_plain_circle_or_triangle_does_better(brief):
     scenario = driven(LAB, cotunnelling=True, target=1)
     result, scanned = optimize(scenario, seconds=1e6), []
@@ -134,6 +136,7 @@ def test_with_cotunnelling_no_plain_circle_or_triangle_does_better(brief):
     assert (result.notices, result.worst_after) == ((), None)
 
 
+@pytest.mark.slow
 def test_zoomed_out_it_stays_round_the_triple_point_and_warns_of_cotunnelling():
     result = optimize(ZOOMED_OUT, seconds=1e6)
     points = physics.triple_points(ZOOMED_OUT)
@@ -143,6 +146,7 @@ def test_zoomed_out_it_stays_round_the_triple_point_and_warns_of_cotunnelling():
     assert [error_digits(real) in notice for notice in result.notices] == [True]
 
 
+@pytest.mark.slow
 def test_limits_that_do_not_cut_the_region_leave_the_answer_identical(brief):
     wide, scenario = (-0.02, 0.03), driven(ZOOMED_OUT, slew=3e4, frequency=1e7)
     changes = [{}, {"view": None}, {"bounds": {"V_g1": wide}, "view": LAB.view}]
@@ -150,6 +154,7 @@ def test_limits_that_do_not_cut_the_region_leave_the_answer_identical(brief):
     assert others == [first, first]
 
 
+@pytest.mark.slow
 def test_a_view_that_holds_the_result_back_is_named_and_bounds_are_not(brief):
     scenario = replace(UNEVEN, view=View((-8, 8), (-8, 8)))
     (notice,) = optimize(scenario, seconds=1e6).notices
@@ -157,6 +162,7 @@ def test_a_view_that_holds_the_result_back_is_named_and_bounds_are_not(brief):
     assert optimize(replace(scenario, bounds=scenario.view), seconds=1e6).notices == ()
 
 
+@pytest.mark.slow
 def test_slew_and_bounds_hold_on_the_real_gates_behind_weighted_axes(brief):
     scenario = replace(VIRTUAL, bounds={"V_g1": [1e-3, 4.5e-3], "V_g2": [0.5e-3, 4.4e-3]})
     assert physics.from_json(physics.to_json(scenario)) == scenario
@@ -180,6 +186,7 @@ def test_bad_bounds_are_refused_by_name(bounds, words):
         replace(VIRTUAL, bounds=bounds)
 
 
+@pytest.mark.slow
 def test_with_drift_it_lessens_the_worst_error_and_reports_it(best_uneven, brief):
     def worst(scenario):
         shifts = itertools.product([-3, 0, 3], [-2, 0, 2])
@@ -192,6 +199,7 @@ def test_with_drift_it_lessens_the_worst_error_and_reports_it(best_uneven, brief
     assert result.worst_after < 0.8 * worst(best_uneven.scenario)
 
 
+@pytest.mark.slow
 def test_a_cycle_made_for_the_gate_lines_does_better_through_them(best_uneven, brief):
     blind = driven(best_uneven.scenario, bandwidth=0.2)
     result = optimize(driven(UNEVEN, bandwidth=0.2), seconds=1e6)

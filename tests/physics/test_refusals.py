@@ -95,6 +95,7 @@ def test_the_area_integral_gives_up_early(points):
     assert points[area_integral] < 1e6  # of the 3e7 that it may use
 
 
+@pytest.mark.slow
 def test_the_area_integral_goes_on_if_it_will_just_finish(points):
     scenario = Scenario(honeycomb(30), GAPS, Ellipse((0, 0), (150, 150)))
     exact = pumped_charge(scenario)

@@ -98,6 +98,7 @@ def test_uneven_times_become_durations_and_another_period_is_announced():
     assert "2e+06 Hz" in imported.notices[0]
 
 
+@pytest.mark.slow
 def test_a_hundred_thousand_rows_are_read_and_thinned_to_their_corners():
     original = Scenario(THREE_STATES, GAPS, Polygon(square(8).vertices, [1, 2, 3, 4]))
     rows = sample_waveform(original, 100_000)
