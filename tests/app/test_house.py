@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 from collections import Counter
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
@@ -46,6 +47,17 @@ def test_a_folder_imports_only_from_those_before_it(package):
         or (parts[0] == package and rank(parts[1:]) > rank(path.relative_to(ROOT).parts[1:]))
     ]
     assert backwards == []
+
+
+def test_no_files_import_each_other_in_a_ring():
+    paths = [*ROOT.glob("app/*/**/*.py"), *ROOT.glob("physics/*/**/*.py")]
+    modules = {".".join(p.relative_to(ROOT).with_suffix("").parts): p for p in paths}
+    imported = {
+        module: {".".join(each) for parts in imports(path) for each in (parts, parts[:-1])}
+        for module, path in modules.items()
+    }
+    assert sum(len(names & modules.keys()) for names in imported.values()) > 500
+    TopologicalSorter(imported).prepare()  # which raises an error that names any ring
 
 
 def test_no_two_classes_share_a_name():

@@ -17,35 +17,56 @@ from physics.driven.solver.periodic_state import slack_for
 from physics.model.devices.circuit import Circuit
 from physics.model.drive import reduce_drive
 from physics.model.editing.settings import scaled
-from physics.model.rate_law import RateLaw
 from physics.model.scenario import Scenario, drive_of
 
+# A sentence on the error's cause, and the changes that may cure it
+Diagnosis = tuple[str, tuple[Change, ...]]
+IN_GATE_LINES: Diagnosis = (
+    "Haste causes the error in the gate lines.",
+    ({"bandwidth": 2}, {"bandwidth": 10}, {"bandwidth": 100}),
+)
 # A change must leave at most this share of the error. That is well beyond a rough solve's doubt.
 _LESSENED = 0.9
 # Each trial costs about half as much as the result itself.
 _MOST_TRIALS = 6
 # In k_BT: above this bias, the leak is mostly one way.
 _LEAKY = 3.0
-IN_GATE_LINES = "Haste causes the error in the gate lines."
-MORE_BANDWIDTH: tuple[Change, ...] = ({"bandwidth": 2}, {"bandwidth": 10}, {"bandwidth": 100})
 _FACTORS = {0.01: "a hundredth of", 0.5: "half", 2: "twice", 10: "ten times"}
 _SETTINGS = {"omega": "frequency", "alpha": "couplings", "resistance": "resistances"}
 
 
-def diagnosis(budget: Budget, law: RateLaw) -> str:
-    error, (part, largest) = sum(budget), max(budget._asdict().items(), key=lambda item: item[1])
+def diagnosis(scenario: Scenario, budget: Budget, target: Target) -> Diagnosis:
+    """Names the budget's largest part, and gives the changes to try, the likeliest first."""
+    error, drive = sum(budget), drive_of(scenario)
+    parts = sorted(budget._asdict().items(), key=lambda item: -item[1])
+    name, largest = parts[0]
     if error < LEAST_ERROR:
-        return "The error is too small to be resolved."
-    words = law.cause.words if law.cause and part == law.cause.part else part
-    return f"{words[0].upper()}{words[1:]} causes {100 * largest / error:.0f} % of the error."
+        return "The error is too small to be resolved.", ()
+    if name == "haste" and not target.charge:
+        # The budget blames the lag, but an electron that came on time would have the same choice.
+        return "The cycle itself causes the error: an electron may leave by either junction.", ()
+    changes = [
+        change
+        for part, size in parts
+        if size > (1 - _LESSENED) * error
+        for change in _against(part, size, scenario, target)
+    ]
+    changes += [{"bandwidth": 2}] if drive.bandwidth else []
+    changes += [{"bias": 1.25}, {"bias": 0.8}] if drive.bias else []
+    cause = reduce_drive(scenario.device, drive).law.cause
+    words = _capitalised(cause.words if cause and name == cause.part else name)
+    sentence = f"{words} causes {100 * largest / error:.0f} % of the error."
+    return sentence, tuple(changes[:_MOST_TRIALS])
 
 
-def astray_diagnosis(target: Target) -> str:
+def astray(target: Target) -> Diagnosis:
+    """For a cycle that misses its target by over half an electron even when it is slow."""
     cure = "change the bias or the pulses" if target.by_bias else "move, enlarge or reverse it"
-    return (
+    sentence = (
         f"The cycle itself causes the error, as it pumps {target.slow:z.2f} and not "
         f"{target.charge:g} however slowly it runs: {cure}."
     )
+    return sentence, ()
 
 
 def with_cure(scenario: Scenario, result: DrivenCharge, progress: Progress) -> str:
@@ -59,9 +80,9 @@ def with_cure(scenario: Scenario, result: DrivenCharge, progress: Progress) -> s
         finally:
             progress(1 - 0.5 ** (count + 1))
         if error < _LESSENED * result.error:
-            cure = " and ".join(_in_words(*each) for each in change.items())
-            cure = f"{cure[0].upper()}{cure[1:]} would lessen it to {error_digits(error)}."
-            return f"{result.advice} {cure}"
+            cure = _capitalised(" and ".join(_in_words(*each) for each in change.items()))
+            lessened = error_digits(error).replace("<", "below")
+            return f"{result.advice} {cure} would lessen it to {lessened}."
         tried |= dict.fromkeys(_SETTINGS.get(setting, setting) for setting in change)
     if not tried:
         return result.advice
@@ -86,20 +107,8 @@ def _rough_error(scenario: Scenario, target: float, expected: float) -> float:
     return _rough_error(scenario, target, error) if finer else error
 
 
-def likely_cures(scenario: Scenario, budget: Budget, target: Target) -> tuple[Change, ...]:
-    """The changes that the budget suggests, the likeliest first."""
-    error, drive = sum(budget), drive_of(scenario)
-    if error < LEAST_ERROR:
-        return ()
-    changes = [
-        change
-        for part, size in sorted(budget._asdict().items(), key=lambda item: -item[1])
-        if size > (1 - _LESSENED) * error
-        for change in _against(part, size, scenario, target)
-    ]
-    changes += [{"bandwidth": 2}] if drive.bandwidth else []
-    changes += [{"bias": 1.25}, {"bias": 0.8}] if drive.bias else []
-    return tuple(changes[:_MOST_TRIALS])
+def _capitalised(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def _against(part: str, size: float, scenario: Scenario, target: Target) -> Iterator[Change]:

@@ -90,15 +90,14 @@ def explained(scenario: Scenario, progress: Progress = unreported) -> DrivenChar
     else:
         parts = scaled_to(variance_by_phase(state), result.error, names)
     budget = budget_of(parts, result.error, names)
-    if astray:
-        result = replace(result, advice=advice.astray_diagnosis(target))
-    elif smoothed:
-        result = replace(result, advice=advice.IN_GATE_LINES, cures=advice.MORE_BANDWIDTH)
+    if astray or smoothed:
+        sentence, cures = advice.astray(target) if astray else advice.IN_GATE_LINES
     else:
-        cures = advice.likely_cures(scenario, budget, target)
-        result = replace(result, advice=advice.diagnosis(budget, drive.law), cures=cures)
+        sentence, cures = advice.diagnosis(scenario, budget, target)
     return replace(
         result,
+        advice=sentence,
+        cures=cures,
         budget=budget,
         budget_by_phase=parts,
         notices=(*result.notices, *filter(None, (smoothed, target_notice(scenario, target)))),
