@@ -54,7 +54,7 @@ bench: tools
 	$(BIN)/python -m tests.benchmarks.page
 
 load: $(VENV)/installed-dev
-	$(BIN)/python -m tests.benchmarks.load
+	$(BIN)/python -m tests.benchmarks.load $(ARGS)
 
 browsers: $(VENV)/installed-dev
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[browsers]'

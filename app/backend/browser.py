@@ -2,14 +2,15 @@
 
 import asyncio
 import time
+from dataclasses import replace
 from typing import Protocol
 
 from physics import OutOfReachError
-from physics.base.interrupt import InterruptError
+from physics.base.interrupt import InterruptError, watched
 
 from .backend import Backend
 from .cache import Cache
-from .runner import Job, Result, StoppedError, call
+from .runner import Deadline, Job, Result, StoppedError, call
 from .settings import Settings
 
 NEEDS_INSTALLING = (
@@ -17,14 +18,15 @@ NEEDS_INSTALLING = (
     "is unchanged: save it, and open it there."
 )
 _CACHE_BYTES = 32_000_000
-# In seconds: for how long a job keeps the thread, and after how long it shows its progress.
-_TURN, _BRIEF = 0.04, 0.4
-# Long enough for the page's message to be read and answered.
-_BREATH = 0.001
+# A job blocks the only thread. So after each turn it pauses, for just long enough that a message
+# from the page can be read and answered. Both are in seconds.
+_TURN, _PAUSE = 0.04, 0.001
+# A job shows its progress only once it has run for so many seconds.
+_BRIEF = 0.4
 
 
 class Thread(Protocol):
-    """What a job can do about the thread that it blocks. app/site/worker.py has the browser's."""
+    """How a job shares the browser's one thread. app/site/worker.py implements it."""
 
     def pause(self, seconds: float) -> bool:
         """Let the event loop run. False in a browser that cannot suspend a function."""
@@ -37,61 +39,49 @@ class _GiveWayError(InterruptError):
     """The job ends so that a message can be read, and then starts again if it is still wanted."""
 
 
-class _OverdueError(InterruptError):
-    """It becomes a refusal only outside physics, which could take it for one bad point."""
-
-
 class BrowserBackend(Backend):
-    def __init__(self, thread: Thread, time_limit: float = Settings.time_limit) -> None:
-        super().__init__(Settings(), guest_cache=Cache(_CACHE_BYTES))
-        self._thread, self._time_limit = thread, time_limit
+    def __init__(self, thread: Thread, time_limit: int = Settings.time_limit) -> None:
+        super().__init__(Settings(time_limit=time_limit), guest_cache=Cache(_CACHE_BYTES))
+        self._thread = thread
+        self._way_without_limit = "save the scenario and open it in the installed version"
 
     def require_installation(self) -> None:
         raise OutOfReachError(NEEDS_INSTALLING)
 
-    async def _compute_long(self, job: Job[Result]) -> Result:
-        return await self._compute(job, here=True)
-
     async def _compute(self, job: Job[Result], *, here: bool) -> Result:
+        return await self._compute_long(job)
+
+    async def _run_until_limit(self, job: Job[Result]) -> Result:
         turn = _TURN
         while True:
             try:
                 return self._attempt(job, turn)
             except _GiveWayError:
-                # Each new start is left alone for longer, so no stream of messages starves it.
+                # Each new attempt runs undisturbed for twice as long, so that the job finishes
+                # even if messages keep coming.
                 turn *= 2
-                await asyncio.sleep(_BREATH)
+                await asyncio.sleep(_PAUSE)
                 if job.stop(_BRIEF):
                     raise StoppedError from None
-            except _OverdueError:
-                raise OutOfReachError(
-                    f"This takes longer than the page allows ({self._time_limit:g} s). Make the "
-                    "cycle smaller or the device colder, or save the scenario and open it in the "
-                    "installed version."
-                ) from None
             except ModuleNotFoundError as error:
                 raise OutOfReachError(NEEDS_INSTALLING) from error
 
     def _attempt(self, job: Job[Result], first_turn: float) -> Result:
         start = time.monotonic()
-        next_look = start + first_turn
+        end_of_turn = start + first_turn
 
-        def check(ahead: float) -> None:
-            nonlocal next_look
-            if time.monotonic() + ahead < next_look:
+        def take_turns(next_step: float) -> None:
+            nonlocal end_of_turn
+            if time.monotonic() + next_step < end_of_turn:
                 return
-            if not self._thread.pause(_BREATH) and self._thread.is_wanted():
+            if not self._thread.pause(_PAUSE) and self._thread.is_wanted():
                 raise _GiveWayError
-            seconds = time.monotonic() - start
-            if job.stop(seconds):
-                raise StoppedError
-            if seconds > self._time_limit:
-                raise _OverdueError
-            next_look = time.monotonic() + _TURN
+            end_of_turn = time.monotonic() + _TURN
 
-        def report(share: float) -> None:
-            check(0.0)
+        def report(share: float | None) -> None:
+            take_turns(0.0)
             if job.progress and time.monotonic() - start > _BRIEF:
                 job.progress(share)
 
-        return call(job.function, job.arguments, check, job.progress and report)
+        with watched(take_turns):
+            return call(replace(job, progress=job.progress and report), Deadline(self._time_limit))

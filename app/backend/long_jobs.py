@@ -1,145 +1,140 @@
-"""Runs sweeps, the optimiser and any slow job in other processes, at low priority."""
+"""The queue for sweeps, fits, the optimiser and any other job that is not quick.
+
+The ordinary workers take the jobs in the order of their arrival, so each job gets its turn. But a
+job of one second should not wait for twenty jobs of a minute, and we seldom know a job's length
+beforehand. So a few more workers give the waiting jobs a trial of some seconds, the newest first.
+A short job finishes in its trial. A long one is stopped, and keeps its place in the queue.
+"""
 
 import asyncio
 import math
-import os
-import threading
 import time
-from collections.abc import Callable, Hashable
-from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 from physics import OutOfReachError
+from physics.base.interrupt import InterruptError
 
-from .processes import CONTEXT, WorkerPool
-from .runner import BusyError, Job, LongRunner, Result, StoppedError, call
+from .runner import BusyError, Deadline, Job, Result, StoppedError, TooSlowError
+from .workers import CANCELLED, NOT_STARTED, SHARE, ProcessWorker, Worker
 
-# Jobs that may run or wait at once. Each has three shared numbers.
-_SLOTS = 64
-_EVERY_SLOT = range(0, 3 * _SLOTS, 3)
-_SHARE, _CANCELLED, _PROCESS = range(3)
-_WAITING = -1.0
-_POLL_SECONDS = 0.1
-# A job that has taken longer, or that reports its progress, may well take minutes.
-_BRIEF_SECONDS = 3
-# A worker that has not stopped by itself this long after the time limit is ended.
-_GRACE_SECONDS = 5
-
-_shared: Any = None
+# The most jobs that may run or wait at once. Those known to be long leave some places to others.
+_PLACES, _PLACES_FOR_LONG = 96, 64
+# A trial lasts for the first of these times. After the second it gives way to any newer job, and
+# starts again later. So a newcomer waits for no longer than that.
+_TRIAL_SECONDS, _UNDISTURBED_SECONDS = 5.0, 2.0
+# How often a waiting job looks for a worker, and how often a running one reports its progress.
+_LOOK_SECONDS, _REPORT_SECONDS = 0.03, 0.1
 
 
-class LongJobs(LongRunner):
-    def __init__(self, workers: int, time_limit: float) -> None:
-        self._shared = CONTEXT.RawArray("d", 3 * _SLOTS)
-        self._free = list(_EVERY_SLOT)
-        self._brief_until: dict[int, float] = {}
-        self._workers, self._time_limit = workers, time_limit
-        self._pool: ProcessPoolExecutor | None = None
+class _DisplacedError(InterruptError):
+    """A trial has given way to a newer job."""
+
+
+@dataclass(eq=False)
+class _Ticket:
+    """A job's place in the queue, which it keeps until it has ended."""
+
+    may_be_short: bool
+    waiting: bool = True
+
+
+class LongJobs:
+    def __init__(self, workers: int, time_limit: float, *, threads: bool) -> None:
+        worker = Worker if threads else partial(ProcessWorker, time_limit=time_limit)
+        trial = Deadline(min(_TRIAL_SECONDS, time_limit), is_trial=True)
+        self._ordinary = [worker(Deadline(time_limit)) for _ in range(workers)]
+        self._for_trials = [worker(trial) for _ in range(math.ceil(workers / 2))]
+        self._workers = self._ordinary + self._for_trials
+        self._queue: list[_Ticket] = []
 
     @property
     def has_room(self) -> bool:
-        taken = set(_EVERY_SLOT) - set(self._free)
-        lasting = sum(self._brief_until[slot] < time.monotonic() for slot in taken)
-        return len(taken) < 2 * self._workers and lasting < self._workers
+        """Whether a further short job would start at once."""
+        return any(worker.idle for worker in self._workers) and not self._awaiting_trial()
 
     async def run(self, job: Job[Result]) -> Result:
-        for _ in range(2):
-            # One dead worker fails every job in the pool, so each gets a second try.
-            with suppress(BrokenProcessPool):
-                return await self._attempt(job)
-        raise OutOfReachError("The computation's process ended early. The server may lack memory.")
-
-    async def _attempt(self, job: Job[Result]) -> Result:
-        if not self._free:
+        """Raises StoppedError once the job's `stop` says so, and TooSlowError at the time limit."""
+        if len(self._queue) >= (_PLACES_FOR_LONG if job.known_to_be_long else _PLACES):
             raise BusyError("The server is busy with other long computations. Try again soon.")
-        slot, shared, progress = self._free.pop(), self._shared, job.progress
-        shared[slot : slot + 3] = _WAITING, False, 0
-        brief = job.mostly_brief or not progress
-        self._brief_until[slot] = time.monotonic() + _BRIEF_SECONDS if brief else -math.inf
-        future, deadline = None, math.inf
+        ticket, has_died = _Ticket(may_be_short=not job.known_to_be_long), False
+        self._queue.append(ticket)
         try:
-            future = self._submit(slot, job.function, job.arguments, bool(progress))
-            while not future.done():
-                share = None if shared[slot + _SHARE] == _WAITING else shared[slot + _SHARE]
-                if share is not None:
-                    deadline = min(deadline, time.monotonic() + self._time_limit)
-                if time.monotonic() > deadline:
-                    raise OutOfReachError(
-                        f"This takes longer than the page allows ({self._time_limit:g} s). Make "
-                        "the cycle smaller or the device colder, or save the scenario and use the "
-                        "command line."
-                    )
-                if job.stop(math.inf):
-                    raise StoppedError
-                if progress:
-                    progress(share)
-                await asyncio.sleep(_POLL_SECONDS)
-            result: Result = future.result()
-            return result
+            while True:
+                worker = await self._wait_for_worker(job, ticket)
+                try:
+                    return await self._follow(job, ticket, worker)
+                except _DisplacedError:
+                    continue
+                except TooSlowError:
+                    if not worker.deadline.is_trial:
+                        raise
+                    ticket.may_be_short = False
+                except BrokenProcessPool:
+                    # The system may have ended the process for another job's use of memory.
+                    if has_died:
+                        raise OutOfReachError(
+                            "The computation's process ended early. The server may lack memory."
+                        ) from None
+                    has_died = True
         finally:
-            shared[slot + _CANCELLED] = True
-            self._release(slot, future, min(deadline - time.monotonic(), self._time_limit))
-
-    def _release(self, slot: int, future: Future[Any] | None, seconds_left: float) -> None:
-        """A cancelled job keeps its slot until it has stopped, or has been made to."""
-        if future is None or future.cancel() or future.done():
-            self._free.append(slot)
-            return
-        timer = threading.Timer(seconds_left + _GRACE_SECONDS, self._kill, [slot])
-        timer.daemon = True
-        timer.start()
-
-        def free(_: object) -> None:
-            timer.cancel()
-            self._free.append(slot)
-
-        future.add_done_callback(free)
-
-    def _kill(self, slot: int) -> None:
-        for child in CONTEXT.active_children():
-            if child.pid == self._shared[slot + _PROCESS]:
-                child.kill()
-
-    def _submit(self, *task: Any) -> Future[Any]:
-        if self._pool:
-            # A dead worker breaks the whole pool, so a new one takes its place.
-            with suppress(BrokenProcessPool):
-                return self._pool.submit(_work, *task)
-        self._pool = WorkerPool(self._workers, partial(_start, self._shared), nice=10)
-        return self._pool.submit(_work, *task)
+            self._queue.remove(ticket)
 
     def rest(self) -> None:
-        if self._pool and len(self._free) == _SLOTS:
-            self._pool.shutdown(wait=False)
-            self._pool = None
+        for worker in self._workers:
+            if worker.idle:
+                worker.close()
 
     def close(self) -> None:
-        for slot in set(_EVERY_SLOT) - set(self._free):
-            self._shared[slot + _CANCELLED] = True
-            self._kill(slot)
-        if self._pool:
-            self._pool.shutdown(cancel_futures=True)
+        for worker in self._workers:
+            worker.close()
 
+    def _awaiting_trial(self) -> list[_Ticket]:
+        """The newest comes first."""
+        return [each for each in reversed(self._queue) if each.waiting and each.may_be_short]
 
-def _start(shared: Any) -> None:
-    global _shared
-    _shared = shared
+    async def _wait_for_worker(self, job: Job[Result], ticket: _Ticket) -> Worker:
+        ticket.waiting = True
+        if job.progress:
+            job.progress(None)
+        while not job.stop(math.inf):
+            oldest_first = [each for each in self._queue if each.waiting]
+            lines = (self._ordinary, oldest_first), (self._for_trials, self._awaiting_trial())
+            for workers, line in lines:
+                idle = [worker for worker in workers if worker.idle]
+                if ticket in line[: len(idle)]:
+                    ticket.waiting = False
+                    return idle[0]
+            await asyncio.sleep(_LOOK_SECONDS)
+        raise StoppedError
 
+    async def _follow(self, job: Job[Result], ticket: _Ticket, worker: Worker) -> Result:
+        """Start the job, and pass its progress on until it ends."""
+        start, (future, signals) = time.monotonic(), worker.start(job)
+        ended = asyncio.wrap_future(future)
+        try:
+            while not future.done():
+                if job.stop(math.inf):
+                    raise StoppedError
+                may_give_way = time.monotonic() - start > _UNDISTURBED_SECONDS
+                if worker.deadline.is_trial and may_give_way and self._has_newer(ticket):
+                    raise _DisplacedError
+                if job.progress and signals[SHARE] != NOT_STARTED:
+                    job.progress(signals[SHARE])
+                await asyncio.wait([ended], timeout=_REPORT_SECONDS)
+            return future.result()
+        except BrokenProcessPool:
+            # A process ends itself if its job is stuck beyond the time limit.
+            if time.monotonic() - start > worker.deadline.seconds:
+                raise TooSlowError from None
+            raise
+        finally:
+            ended.cancel()
+            # Once the job is done, the signals may already be those of the worker's next one.
+            if not future.done():
+                signals[CANCELLED] = True
 
-def _work(
-    slot: int, function: Callable[..., Result], arguments: tuple[Hashable, ...], reports: bool
-) -> Result:
-    def check(ahead: float = 0.0) -> None:
-        if _shared[slot + _CANCELLED]:
-            raise StoppedError
-
-    def progress(share: float) -> None:
-        _shared[slot + _SHARE] = share
-        check()
-
-    _shared[slot + _PROCESS] = os.getpid()
-    progress(0.0)
-    return call(function, arguments, check, progress if reports else None)
+    def _has_newer(self, ticket: _Ticket) -> bool:
+        later = self._queue[self._queue.index(ticket) + 1 :]
+        return any(each.waiting and each.may_be_short for each in later)

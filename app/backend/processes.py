@@ -17,7 +17,7 @@ _MOST_ON_WINDOWS = 61
 
 
 class WorkerPool(ProcessPoolExecutor):
-    """Ctrl+C reaches the whole group, but only the parent acts on it."""
+    """A terminal sends Ctrl+C to the workers too. They ignore it, and leave it to the parent."""
 
     def __init__(
         self, workers: int, prepare: Callable[[], object] | None = None, *, nice: int = 0
@@ -28,25 +28,27 @@ class WorkerPool(ProcessPoolExecutor):
         self._nice = nice
 
     def submit(self, job: Callable[..., Any], /, *arguments: Any, **options: Any) -> Future[Any]:
-        # A worker that starts here inherits the mask, which covers its second of imports.
+        # A new worker can ignore Ctrl+C only once its imports are done, which takes a second. Until
+        # then it is protected by the blocked signal, which it inherits from us.
         mask = getattr(signal, "pthread_sigmask", None)
         before = mask and mask(signal.SIG_BLOCK, [signal.SIGINT])
-        others = _children() if self._nice else set()
         try:
             future = super().submit(job, *arguments, **options)
         finally:
             if mask:
                 mask(signal.SIG_SETMASK, before)
         if self._nice and hasattr(os, "setpriority"):
-            # From here, so that this too covers the imports.
-            for worker in _children() - others:
+            # The parent lowers the priority, so that it is already low during those imports.
+            for worker in list(self._processes):
                 with suppress(OSError):
                     os.setpriority(os.PRIO_PROCESS, worker, os.nice(0) + self._nice)
         return future
 
-
-def _children() -> set[int]:
-    return {child.pid for child in CONTEXT.active_children() if child.pid}
+    def kill(self) -> None:
+        """End the workers without waiting for their jobs."""
+        for worker in list(self._processes.values()):
+            worker.kill()
+        self.shutdown()
 
 
 def _start(prepare: Callable[[], object] | None) -> None:

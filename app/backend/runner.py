@@ -1,21 +1,35 @@
-"""What every runner of jobs shares, whether it uses threads or processes."""
+"""A job, its deadline, and the function that runs it, whether in a thread, process or browser."""
 
+import math
+import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, TypeVar
 
 from physics import OutOfReachError, ScenarioError
-from physics.base.interrupt import InterruptError, watched
+from physics.base.interrupt import InterruptError, also_watched
 
 Result = TypeVar("Result")
-# Whether a job that has run for so many seconds should stop. A long job counts as endless.
+# Takes the seconds for which a job has run, and says whether to stop it. For a job in the queue of
+# long ones, it is given infinity.
 Stop = Callable[[float], bool]
 # Takes the share that is done, or None while the job waits for its turn.
 JobProgress = Callable[[float | None], None]
 
+# Reading the CPU's clock is a system call, during which a thread may lose its core and still hold
+# the GIL. That stalls all other threads, so we let this many seconds pass between readings.
+_BETWEEN_READINGS = 0.02
+
 
 class StoppedError(InterruptError):
     """The caller no longer wants the result."""
+
+
+class TooSlowError(InterruptError):
+    """The job has missed its deadline.
+
+    This is not a ScenarioError, because a sweep would take that for one bad point and carry on.
+    """
 
 
 class BusyError(ScenarioError):
@@ -28,43 +42,51 @@ def never(seconds: float) -> bool:
 
 @dataclass(frozen=True)
 class Job(Generic[Result]):
-    """A pure function with its arguments. With `progress`, the function takes that keyword too.
-
-    Such a job counts as one that may take minutes, unless it is `mostly_brief`.
-    """
+    """A pure function with its arguments. With `progress`, the function takes that keyword too."""
 
     function: Callable[..., Result]
     arguments: tuple[Hashable, ...]
     stop: Stop = never
     progress: JobProgress | None = None
-    mostly_brief: bool = False
+    known_to_be_long: bool = False
 
 
-class LongRunner(Protocol):
-    @property
-    def has_room(self) -> bool:
-        """Whether a further job would start soon, rather than after a queue or someone's sweep."""
+@dataclass(frozen=True)
+class Deadline:
+    """For how many seconds a job may run.
 
-    async def run(self, job: Job[Result]) -> Result:
-        """Raises StoppedError once the job's `stop` says so, and OutOfReachError if time is up."""
+    A trial finds out whether a job is short. It counts CPU time, so that a busy machine does not
+    make a job seem long. It also ends before a step that would overrun it, since a long step takes
+    much memory too. Any other deadline counts the time for which the user waits.
+    """
 
-    def rest(self) -> None:
-        """End the idle workers."""
-
-    def close(self) -> None:
-        """End all workers."""
+    seconds: float
+    is_trial: bool = False
 
 
-def call(
-    function: Callable[..., Result],
-    arguments: tuple[Hashable, ...],
-    check: Callable[[float], None],
-    progress: Callable[[float], None] | None = None,
-) -> Result:
-    """Do a job's work in this thread, with `check` called between its steps."""
+def call(job: Job[Result], deadline: Deadline) -> Result:
+    """Do the job in this thread. Raises StoppedError or TooSlowError at one of its checkpoints."""
+    clock = time.thread_time if deadline.is_trial else time.monotonic
+    start, next_reading = clock(), -math.inf
+
+    def check(next_step: float) -> None:
+        nonlocal next_reading
+        if time.monotonic() + next_step < next_reading:
+            return
+        next_reading, seconds = time.monotonic() + _BETWEEN_READINGS, clock() - start
+        if job.stop(seconds):
+            raise StoppedError
+        if seconds + (next_step if deadline.is_trial else 0) > deadline.seconds:
+            raise TooSlowError
+
+    def report(share: float) -> None:
+        if job.progress:
+            job.progress(share)
+        check(0.0)
+
     try:
-        with watched(check):
-            return function(*arguments, progress=progress) if progress else function(*arguments)
+        with also_watched(check):
+            return job.function(*job.arguments, **({"progress": report} if job.progress else {}))
     except MemoryError:
         raise OutOfReachError(
             "This needs more memory than there is. Make the cycle simpler or the device colder."

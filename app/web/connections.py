@@ -18,8 +18,9 @@ _log = logging.getLogger(__name__)
 # In seconds. A browser opens six connections to load the page, and would keep them for minutes.
 _IDLE, _IDLE_IF_CROWDED = 10, 1
 _PAUSE, _BETWEEN_WARNINGS = 0.1, 600
-# The server's own files, and the pipes to each worker, of which there can be two pools.
-_OWN_FILES, _FILES_PER_WORKER = 40, 8
+# The server's own files, and the pipes that each of `--workers` adds. These lead to a process for
+# long jobs, one for quick jobs, and for every second worker to one for trials.
+_OWN_FILES, _FILES_PER_WORKER = 28, 14
 # Connections that no session may take, so that pages load and the health check answers.
 _FOR_PAGES = 24
 

@@ -11,7 +11,8 @@ import pytest
 
 from islandpump.backend import jobs
 from islandpump.backend.backend import Backend
-from islandpump.backend.runner import Job, StoppedError
+from islandpump.backend.cache import Cache
+from islandpump.backend.runner import BusyError, Job, StoppedError
 from islandpump.backend.settings import Settings
 from islandpump.session.feeds.feed import Feed
 from physics import ScenarioError, View
@@ -46,6 +47,12 @@ def priority():
 def priority_after_a_step(label):
     """The step is too long for a crowd, but not for a quiet server."""
     checkpoint(0.1)
+    return priority()
+
+
+def priority_after_a_long_step():
+    """The step is too long for a quick job, but not for a trial."""
+    checkpoint(1)
     return priority()
 
 
@@ -128,7 +135,7 @@ def test_a_dead_worker_is_replaced_and_its_job_gets_one_more_try(backend, tmp_pa
 
 @pytest.mark.slow
 def test_a_worker_that_ignores_the_time_limit_is_ended(monkeypatch):
-    monkeypatch.setattr("islandpump.backend.long_jobs._GRACE_SECONDS", 0.2)
+    monkeypatch.setattr("islandpump.backend.workers._GRACE_SECONDS", 0.2)
     with closing(Backend(Settings(workers=1, time_limit=1))) as backend:
         with pytest.raises(ScenarioError, match="longer than the page allows"):
             asyncio.run(backend.run_long(long_job(stuck)))
@@ -142,6 +149,83 @@ def test_a_class_that_asks_for_one_sweep_does_not_wait_for_thirty(backend, tmp_p
 
     assert asyncio.run(ask()) == ["done"] * 30
     assert len((tmp_path / "log").read_text()) < 10
+
+
+def held(gate, progress):
+    """Goes on for as long as the test wants, and uses hardly any CPU time."""
+    while not gate.exists():
+        progress(0.5)
+        time.sleep(0.01)
+    return gate.name
+
+
+def held_after_a_long_step(gate, progress):
+    checkpoint(60)
+    return held(gate, progress)
+
+
+@pytest.fixture(params=["processes", "threads"])
+def one_worker(request):
+    guest_cache = Cache(10**6) if request.param == "threads" else None
+    with closing(Backend(Settings(workers=1), guest_cache=guest_cache)) as backend:
+        yield backend
+
+
+async def queued(backend, function, gates, **options):
+    """A task for each gate's job, in that order, once the first job is running."""
+    shares = []
+    jobs = (Job(function, (gate,), progress=shares.append, **options) for gate in gates)
+    tasks = [asyncio.create_task(backend.run_long(job)) for job in jobs]
+    while 0.5 not in shares:
+        await asyncio.sleep(0.01)
+    return tasks
+
+
+@pytest.mark.parametrize(
+    ("function", "known"), [(held, True), (held, False), (held_after_a_long_step, False)]
+)
+def test_a_short_job_overtakes_long_ones_which_then_end_in_their_order(
+    one_worker, tmp_path, function, known
+):
+    """No long job can end before the short ones have, so a wrong order would never finish."""
+    gates = [tmp_path / str(number) for number in range(8)]
+
+    async def visit():
+        tasks = await queued(one_worker, function, gates, known_to_be_long=known)
+        await one_worker.run_long(long_job(process_id))
+        await one_worker.run(priority_after_a_long_step)
+        assert not any(task.done() for task in tasks)
+        for gate, task in zip(gates, tasks, strict=True):
+            gate.touch()
+            assert await task == gate.name
+
+    asyncio.run(asyncio.wait_for(visit(), 100))
+
+
+def test_a_long_job_is_not_starved_by_newer_ones(one_worker, tmp_path):
+    first, second, *newer = (tmp_path / str(number) for number in range(8))
+
+    async def visit():
+        tasks = await queued(one_worker, held, [first, second], known_to_be_long=True)
+        others = await queued(one_worker, held, newer)
+        first.touch()
+        second.touch()
+        assert await asyncio.gather(*tasks) == [first.name, second.name]
+        assert all(task.cancel() for task in others)
+
+    asyncio.run(asyncio.wait_for(visit(), 100))
+
+
+def test_a_queue_full_of_long_jobs_still_takes_a_short_one(one_worker, tmp_path):
+    async def visit():
+        gates = [tmp_path / str(number) for number in range(64)]
+        tasks = await queued(one_worker, held, gates, known_to_be_long=True)
+        with pytest.raises(BusyError):
+            await one_worker.run_long(Job(process_id, ("one more",), known_to_be_long=True))
+        await one_worker.run_long(long_job(process_id))
+        assert all(task.cancel() for task in tasks)
+
+    asyncio.run(asyncio.wait_for(visit(), 100))
 
 
 @pytest.mark.slow
@@ -172,8 +256,12 @@ def test_in_a_crowd_a_slow_job_gives_way_but_never_waits_for_a_sweep(monkeypatch
         assert await backend.run(priority_after_a_step, "in a crowd") > priority()
         sweep = asyncio.create_task(backend.run_long(long_job(reporting)))
         await asyncio.sleep(0)
-        assert await backend.run(priority_after_a_step, "beside a sweep") == priority()
+        assert await backend.run(priority_after_a_step, "beside a sweep") > priority()
+        second = asyncio.create_task(backend.run_long(long_job(reporting)))
+        await asyncio.sleep(0)
+        assert await backend.run(priority_after_a_step, "with no worker free") == priority()
         assert sweep.cancel()
+        assert second.cancel()
 
     with closing(Backend(Settings(workers=1))) as backend:
         asyncio.run(asyncio.wait_for(visit(backend), 60))

@@ -1,11 +1,15 @@
 """A class on loopback: each visitor moves a slider or releases a drag every two seconds.
 
 An answer is the new page, the exact charge and, after a slider, the new map. Linux only.
+The names of some of the `PARTS` may be given as arguments, to run only those.
 """
 
 import asyncio
 import itertools
+import os
+import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -85,13 +89,37 @@ async def keep_tuning(visitor, preset):
     await visitor.send(action="preset", name=preset)
     for step in itertools.count():
         page = await visitor.send(action="control", key="frequency", value=4 + step / 100)
-        await visitor.until(
-            lambda page=page: (
-                visitor.seen.get("charge", {}).get("revision") == page["revision"]
-                and "figures" in visitor.seen["charge"].get("driven", {})
-            )
-        )
+        await driven_result(visitor, page)
         visitor.results += 1
+
+
+async def driven_result(visitor, page, seconds=60):
+    await visitor.until(
+        lambda: (
+            visitor.seen.get("charge", {}).get("revision") == page["revision"]
+            and "figures" in visitor.seen["charge"].get("driven", {})
+        ),
+        seconds,
+    )
+
+
+async def turnstile_beside(url, pid, title, *, preset="circuit", count=20, **request):
+    """How long the turnstile preset takes, just after others have each sent the request."""
+    crowd = [await WireVisitor().open(url) for _ in range(count)]
+    for number, visitor in enumerate(crowd):
+        await visitor.send(action="preset", name=preset)
+        # No two of them may share a result.
+        page = await visitor.send(action="control", key="bias", value=1 + number / 10)
+        await driven_result(visitor, page)
+    newcomer = await WireVisitor().open(url)
+    await asyncio.gather(*(visitor.send(**request) for visitor in crowd))
+    await asyncio.sleep(1)
+    start = time.perf_counter()
+    await driven_result(newcomer, await newcomer.send(action="preset", name="turnstile"), 300)
+    figures = f"{megabytes(pid):.0f} MB; load average {os.getloadavg()[0]:.1f}"
+    print(f"the turnstile, {title:25}{time.perf_counter() - start:6.1f} s; {figures}", flush=True)
+    for visitor in (*crowd, newcomer):
+        visitor.close()
 
 
 async def beside_long_pumps(url, pid):
@@ -141,9 +169,31 @@ async def run(url, pid):
     print(f"a minute after all have left: {megabytes(pid):.0f} MB")
 
 
+PARTS = {
+    "class": run,
+    "long-pumps": beside_long_pumps,
+    "alone": partial(turnstile_beside, title="alone", count=0),
+    "optimisers": partial(turnstile_beside, title="while 20 optimise", action="optimise"),
+    "sweeps": partial(
+        turnstile_beside,
+        title="while 20 sweep",
+        preset="five-junctions",
+        action="tab",
+        name="frequency",
+    ),
+    "maps": partial(
+        turnstile_beside,
+        title="while 20 map a current",
+        action="look",
+        layer="pumped",
+        slope="",
+        level=False,
+    ),
+}
+
 if __name__ == "__main__":
     raise_file_limit()
-    # A server for each, or the long pumps' workers would count in every later row's memory.
-    for part in (run, beside_long_pumps):
+    # A server for each, or one part's workers and cached results would count in the next.
+    for part in sys.argv[1:] or PARTS:
         with harness.host_share(), harness.server_process() as (address, process):
-            asyncio.run(part(address, process.pid))
+            asyncio.run(PARTS[part](address, process.pid))

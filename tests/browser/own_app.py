@@ -10,7 +10,7 @@ import islandpump
 from islandpump.backend import backend
 
 # Every job counts as slow, which on our own server would start a worker process.
-backend._QUICK = 0
+backend._QUICK = backend.Deadline(0, is_trial=True)
 shared = islandpump.PumpState()
 for_all = islandpump.CycleMap(shared, width=340)
 

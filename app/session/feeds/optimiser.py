@@ -59,7 +59,7 @@ class OptimiserFeed(Feed[_Run]):
 
     async def _work(self, run: _Run) -> None:
         search = optimize_further if run.earlier else optimize
-        job = Job(search, (run.scenario,), self.abandon, self._show_progress)
+        job = Job(search, (run.scenario,), self.abandon, self._show_progress, known_to_be_long=True)
         result = await self._backend.run_long(job)
         if earlier := run.earlier:
             # "Before" stays the visitor's own cycle, and the result is still better than that.
