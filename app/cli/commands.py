@@ -21,7 +21,7 @@ from ..backend.settings import Settings, misspelt_variables
 from ..files import exports
 from ..notation.quantities import read_hold_time, read_number
 from .charge_report import charge_report
-from .output import check_output, notices_as_json, progress_line, warn, write
+from .output import check_output, notices_as_json, progress_line, warn, write, write_pieces
 from .sweep_range import sweep_range
 
 
@@ -75,7 +75,7 @@ def density_map(arguments: Namespace) -> None:
         notices.append(Notice("density_undefined", Weight.REMARK, text))
     warn(notices)
     as_csv = arguments.output.suffix.lower() == ".csv"
-    write(arguments.output, exports.map_file(grid, scenario, as_csv=as_csv))
+    write_pieces(arguments.output, exports.map_file(grid, scenario, as_csv=as_csv))
 
 
 def figures(arguments: Namespace) -> None:

@@ -43,11 +43,24 @@ def check_output(output: Path | None, source: Path, kind: str) -> None:
         raise ScenarioError(f"Cannot write {output}: {why}.")
 
 
-def write(output: Path | None, content: str | bytes) -> None:
+def write(output: Path | None, text: str) -> None:
     if output is None:
-        print(content, end="")
-        return
+        print(text, end="")
+    else:
+        write_pieces(output, [text.encode()])
+
+
+def write_pieces(output: Path, pieces: Iterable[bytes]) -> None:
+    is_partial = False
     try:
-        output.write_bytes(content.encode() if isinstance(content, str) else content)
+        with output.open("wb") as file:
+            is_partial = True
+            file.writelines(pieces)
+        is_partial = False
     except OSError as error:
         raise ScenarioError(f"Cannot write {output}: {error.strerror}.") from error
+    finally:
+        # After Ctrl+C or on a full disk, half a table could pass for a whole one. We leave a link
+        # or a device, such as /dev/stdout, in its place.
+        if is_partial and output.is_file() and not output.is_symlink():
+            output.unlink()

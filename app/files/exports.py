@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -113,17 +113,20 @@ def map_grid(
     return {"x": x, "y": y, "current": result.current}, [*result.notices]
 
 
-def map_file(grid: Mapping[str, Floats], scenario: Scenario, *, as_csv: bool) -> bytes:
-    if as_csv:
-        x, y = np.meshgrid(grid["x"], grid["y"])
-        columns = dict(zip(axis_headings(in_plane(scenario)), (x.ravel(), y.ravel()), strict=True))
-        if "density" in grid:
-            columns["density (e per unit of both axes)"] = grid["density"].ravel()
-        else:
-            unit = scenario.device.units.current.name
-            columns[f"current ({unit})"] = significant(grid["current"], 4)
-        return to_csv(columns, scenario).encode()
-    arrays: dict[str, Any] = {**grid, "scenario": to_json(scenario), "version": version()}
-    file = io.BytesIO()
-    np.savez(file, **arrays)
-    return file.getvalue()
+def map_file(grid: Mapping[str, Floats], scenario: Scenario, *, as_csv: bool) -> Iterator[bytes]:
+    """The file in pieces. As one text, the largest map would take gigabytes of memory."""
+    if not as_csv:
+        arrays: dict[str, Any] = {**grid, "scenario": to_json(scenario), "version": version()}
+        file = io.BytesIO()
+        np.savez(file, **arrays)
+        yield file.getvalue()
+        return
+    if "density" in grid:
+        name, rows = "density (e per unit of both axes)", iter(grid["density"])
+    else:
+        name = f"current ({scenario.device.units.current.name})"
+        rows = (significant(row, 4) for row in grid["current"])
+    names, x = [*axis_headings(in_plane(scenario)), name], grid["x"]
+    for index, (y, row) in enumerate(zip(grid["y"], rows, strict=True)):
+        columns = dict(zip(names, (x, np.full_like(x, y), row), strict=True))
+        yield to_csv(columns, scenario, bare=index > 0).encode()

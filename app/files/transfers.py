@@ -63,5 +63,5 @@ def export(
         content = table.encode()
     else:
         grid, notices = exports.map_grid(scenario, MAP_SIZE)
-        content = exports.map_file(grid, scenario, as_csv=kind == "map-csv")
+        content = b"".join(exports.map_file(grid, scenario, as_csv=kind == "map-csv"))
     return content, notices

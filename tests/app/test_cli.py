@@ -1,9 +1,11 @@
 import json
+import tracemalloc
 
 import numpy as np
 import pytest
 
 from islandpump.cli import main
+from islandpump.files import exports
 from physics import from_json
 from tests.scenarios import REFERENCE
 
@@ -47,6 +49,37 @@ def test_map_writes_the_density_over_the_view(write, tmp_path):
         assert saved["y"].tolist() == [-4, -2, 0, 2, 4]
         assert saved["density"][2, 1] == pytest.approx(1 / 27, abs=1e-14)
         assert from_json(str(saved["scenario"])).view.x == (-2, 6)
+
+
+@pytest.mark.parametrize("name", ["density", "current"])
+def test_a_maps_csv_has_every_point_and_is_never_held_whole(write, tmp_path, monkeypatch, name):
+    x, y = np.arange(200.0), np.arange(300.0) / 4
+    values, output = np.add.outer(y, x) * 1.0000001, tmp_path / "map.csv"
+
+    def computed(*arguments):
+        tracemalloc.start()
+        return {"x": x, "y": y, name: values}, []
+
+    monkeypatch.setattr(exports, "map_grid", computed)
+    try:
+        assert main(["map", write(), "-o", str(output)]) == 0
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < output.stat().st_size
+    table = np.loadtxt(output, delimiter=",", skiprows=2, comments=None).T.reshape(3, 300, 200)
+    assert np.array_equal(table[:2], np.meshgrid(x, y))
+    assert np.allclose(table[2], values, rtol=1e-13 if name == "density" else 5e-4, atol=0)
+
+
+def test_an_interrupted_map_leaves_no_half_file(write, tmp_path, monkeypatch):
+    def interrupted(*arguments, **options):
+        yield b"x,y,density\n"
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(exports, "map_file", interrupted)
+    assert main(["map", write(), "--size", "2", "-o", str(tmp_path / "map.csv")]) == 130
+    assert not (tmp_path / "map.csv").exists()
 
 
 def test_bad_input_gives_one_message_and_status_2(write, tmp_path, capsys):
