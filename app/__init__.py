@@ -7,8 +7,6 @@ of `physics`, and `PumpState`, `CycleMap` and `plot`. The modules behind them ar
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-import wrapt
-
 if TYPE_CHECKING:
     from physics import *  # noqa: F403
 
@@ -22,12 +20,6 @@ _HOMES = {
     "PumpState": ".state.pump_state",
     "plot": ".charts.elements",
 }
-
-
-# Whether Panel is imported before this package or after it, pn.Param gets the state's widgets.
-wrapt.register_post_import_hook(f"{__name__}.notebook.widgets:register", "panel")
-wrapt.register_post_import_hook(f"{__name__}.notebook.offline:prefer_inline", "panel")
-wrapt.register_post_import_hook(f"{__name__}.notebook.voila:prefer_ipywidgets", "panel")
 
 
 def __dir__() -> list[str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tests import harness
 from tests.browser.course import SOLUTIONS, begin, solve
-from tests.browser.hosts import Map, jupyterlab, offline_page
+from tests.browser.hosts import PANELS_SCRIPTS, Map, jupyterlab, offline_page
 from tests.browser.visitor import Visitor
 from tests.example_map import CURRENT_PATH
 from tests.manual import DOCS
@@ -67,7 +67,7 @@ def map_to_waveform(browser, url):
 
 def study(browser, folder):
     shutil.copy(DOCS / "examples" / "pump.ipynb", folder)
-    with jupyterlab(folder) as url, offline_page(browser, url) as page:
+    with jupyterlab(folder) as url, offline_page(browser, url, PANELS_SCRIPTS) as page:
         page.set_viewport_size({"width": 1366, "height": 1200})
         page.goto(f"{url}lab/tree/pump.ipynb?token=test")
         page.get_by_text("| Idle").wait_for()

@@ -20,6 +20,8 @@ from physics.model.scenario import ScenarioLike, scenario_of
 
 from ..content.resources import shared
 from ..notation.axes import axes_of, density_unit
+from ..outputs.offline import EmbedsResources, embed_scripts
+from ..outputs.voila import prefer_ipywidgets
 from .map_values import map_values
 
 _CHARGE = hv.Dimension("charge", label="Driven charge", unit="e")
@@ -45,6 +47,7 @@ def plot(result: ScenarioLike | CycleTrace | Sweep | MeasuredMap | FittedMap) ->
     ['Image', 'Path']
     """
     _ready_to_show()
+    embed_scripts()
     if isinstance(result, Scenario):
         return _pulses(result) if isinstance(result.cycle, Pulses) else _map(result)
     if isinstance(result, FittedMap) and result.measured:
@@ -65,7 +68,8 @@ def plot(result: ScenarioLike | CycleTrace | Sweep | MeasuredMap | FittedMap) ->
 
 @cache
 def _ready_to_show() -> None:
-    """Spares the user `hv.extension`, which would ask another host for its scripts."""
+    """Spares the user `hv.extension`, under which a plot would not work offline."""
+    prefer_ipywidgets()
     if hv.Store.current_backend not in hv.Store.renderers:
         hv.Store.set_current_backend("bokeh")
     if "ipykernel" in sys.modules and not hv.extension._loaded:
@@ -74,8 +78,12 @@ def _ready_to_show() -> None:
             pn.extension()
 
 
+class _PlotOutput(EmbedsResources, pn.Column):
+    """A plot at the end of a notebook's cell."""
+
+
 def _display(element: Any) -> Any:
-    pane: Any = pn.panel(element)
+    pane: Any = _PlotOutput(element)
     return pane._repr_mimebundle_()
 
 

@@ -1,7 +1,5 @@
 """The page's map, cycle and charge as a Panel component."""
 
-import sys
-from collections.abc import Callable
 from typing import Any, ClassVar, cast
 
 import jinja2
@@ -13,6 +11,8 @@ from panel.custom import JSComponent
 
 from ..content.resources import asset, script_json
 from ..content.scripts import script, sources_for
+from ..outputs.cells import before_this_cell_runs_again
+from ..outputs.offline import EmbedsResources
 from ..state.pump_state import PumpState
 from ..views.parts import parts
 from .link import Link
@@ -24,22 +24,7 @@ def _markup() -> str:
     return str(template.render(parts=parts(icons=""), icons=asset("icons.svg"), styles=styles))
 
 
-def _before_this_cell_runs_again(action: Callable[[], None]) -> None:
-    """JupyterLab then drops the cell's output, but does not tell Panel."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    cell = getattr(shell, "parent_header", {}).get("metadata", {}).get("cellId")
-    if not (shell and cell):
-        return
-
-    def check(info: Any) -> None:
-        if info.cell_id == cell:
-            shell.events.unregister("pre_run_cell", check)
-            action()
-
-    shell.events.register("pre_run_cell", check)
-
-
-class CycleMap(JSComponent):
+class CycleMap(EmbedsResources, JSComponent):
     """The map of the charge per area, with the draggable cycle and its live charge.
 
     A drag changes `state`, and a change of `state`, from any thread, moves the cycle. Several maps
@@ -59,7 +44,7 @@ class CycleMap(JSComponent):
     _esm = script("early/loader.js")
     _constants: ClassVar[dict[str, Any]] = {
         "modules": sources_for("component/main.js"),
-        # Panel writes this into a notebook's <script> as it is, which a closing tag would end.
+        # Panel writes this unescaped into a notebook's <script>, which a closing tag would end.
         "markup": script_json(_markup()),
     }
     _rename: ClassVar[dict[str, str | None]] = {"state": None}
@@ -81,16 +66,19 @@ class CycleMap(JSComponent):
         parent: Model | None = None,
         comm: Any = None,
     ) -> Model:
-        model = super()._get_model(doc, root, parent, comm)
+        model: Model = super()._get_model(doc, root, parent, comm)
         ref = (root or model).ref["id"]
         self._drawings[ref] = Link(cast(PumpState, self.state), model, doc, comm)
         # A root that Panel does not know yet is the output of the running cell.
         if comm and ref not in pn.state._views:
-            _before_this_cell_runs_again(lambda: self._cleanup(root or model))
+            before_this_cell_runs_again(lambda: self._cleanup(root or model))
         return model
 
     def _display_(self) -> pn.Column:
-        """For marimo, which sends all of one object's messages to the last cell that shows it."""
+        """marimo sends an object's messages only to the last cell that shows it.
+
+        So we give it a new object for each cell.
+        """
         return pn.Column(self, sizing_mode=self.sizing_mode)
 
     def _cleanup(self, root: Model | None = None) -> None:

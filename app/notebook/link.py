@@ -1,7 +1,8 @@
 """Joins one drawing of a CycleMap to its sessions, whatever carries Panel's messages.
 
-They travel as those of Panel's own widgets do, since not every front end passes others on. The
-browser sends events, like a button's clicks, and Python sends changes of a property, like a label.
+Our messages travel in the same two ways as those of Panel's own widgets, since some front ends drop
+any other kind. The browser sends events, as a button does for a click. Python sends changes of a
+property, as it does for a new label.
 """
 
 import asyncio
@@ -24,18 +25,25 @@ from ..backend.settings import Settings
 from ..session.session import Session
 from ..state.pump_state import PumpState
 
-# A notebook's output outlives a reload, whose old view cannot say that it has gone.
+# When a notebook's page is reloaded, its old view cannot say that it has gone. So we close the
+# oldest view once there are more than this.
 MAX_VIEWS = 4
 
-# Panel sends a message in three parts, and JupyterLab runs widgets in other threads than cells.
-# Without a lock, our parts could fall between a widget's.
-notebook.send = wrapt.synchronized(notebook.send)
 
+@cache
+def _keep_messages_whole() -> None:
+    """Panel sends a message in three parts, and JupyterLab runs widgets and cells in two threads.
 
-@wrapt.when_imported("jupyter_bokeh.widgets")
-def _lock_ipywidgets(widgets: Any) -> None:
-    """The same holds for the widget that stands in for Panel's comm, as it does in VS Code."""
-    widgets.BokehModel._document_patched = wrapt.synchronized(widgets.BokehModel._document_patched)
+    Without a lock, our parts could fall between a widget's. The same holds for the ipywidget that
+    replaces Panel's comm in VS Code. The locks do not change what is sent.
+    """
+
+    def lock_ipywidget(widgets: Any) -> None:
+        model = widgets.BokehModel
+        model._document_patched = wrapt.synchronized(model._document_patched)
+
+    notebook.send = wrapt.synchronized(notebook.send)
+    wrapt.register_post_import_hook(lock_ipywidget, "jupyter_bokeh.widgets")
 
 
 @cache
@@ -47,11 +55,13 @@ class Link:
     """Each browser that shows the model is a view, with a name and a session of its own."""
 
     def __init__(self, state: PumpState, model: Any, document: Document, comm: Any) -> None:
+        _keep_messages_whole()
         self._state, self._model, self._document, self._comm = state, model, document, comm
         self._sessions: dict[str, Session] = {}
         self._closed = False
         self._serials = count()
-        # In a notebook this is the cells' loop. A comm's own may end while the state lives on.
+        # In a notebook we take the loop that runs the cells. The loop that delivers a comm's
+        # messages may end while the state lives on.
         self._loop: asyncio.AbstractEventLoop | None = None
         with suppress(RuntimeError):
             self._loop = asyncio.get_running_loop()
@@ -102,16 +112,16 @@ class Link:
             asyncio.get_running_loop().call_soon(self._transmit, view, name, text)
 
     def _transmit(self, view: str, name: str, text: Callable[[], str]) -> None:
-        """Announces a change of `inbox` without making it, so that no later view finds it there.
+        """Tell the browser that `inbox` has changed, but leave it empty for views that open later.
 
-        It passes the document's own queue, which keeps only a property's last change, and which a
-        comm's thread may be emptying just now.
+        We bypass the document's queue of changes. It would keep only the last of our messages, and
+        a comm's thread may be emptying it at this moment.
         """
         # With ipywidgets, the model ends up in another document than the one it was drawn for.
         document = self._model.document
         if self._closed or not document:
             return
-        # The serial number makes a change even of two messages that are alike.
+        # Without the serial number, a message that equals the last would not count as a change.
         message = json.dumps(
             {"view": view, "serial": next(self._serials), "name": name, "text": text()}
         )

@@ -11,6 +11,8 @@ import param
 from physics import ScenarioError
 from physics.base.digits import right_digits
 
+from ..outputs.offline import EmbedsResources
+from ..outputs.voila import prefer_ipywidgets
 from ..state.controls.kinds import Slider, Switch
 from ..state.pump_state import Charge, after_input
 
@@ -19,7 +21,7 @@ def _typeset(text: str) -> str:
     return re.sub(r"_(B(?=T)|\w+)", r"<sub>\1</sub>", html.escape(text))
 
 
-class SliderRow(pn.widgets.CompositeWidget):
+class SliderRow(EmbedsResources, pn.widgets.CompositeWidget):
     """As on the page: a slider that stops at the model's edge, and a field that takes units."""
 
     value = param.Number(None)
@@ -41,7 +43,7 @@ class SliderRow(pn.widgets.CompositeWidget):
         self._composite[:] = [row, self._refusal]
         self._slider.param.watch(self._slid, "value")
         self._field.param.watch(lambda event: self._enter(event.new), "value")
-        # Its range and unit can change with any other value.
+        # The slider's range and unit can change with any other value of the scenario.
         self._control.owner.param.watch(self._show, "scenario")
         self._show()
 
@@ -86,7 +88,7 @@ class SliderRow(pn.widgets.CompositeWidget):
             self._showing = False
 
 
-class ChargeText(pn.widgets.CompositeWidget):
+class ChargeText(EmbedsResources, pn.widgets.CompositeWidget):
     value = param.Parameter()
 
     def __init__(self, **params: Any) -> None:
@@ -96,7 +98,7 @@ class ChargeText(pn.widgets.CompositeWidget):
 
 
 def _row_class(control: Slider) -> type:
-    """Panel asks for a widget's class, and does not tell the widget its Parameter."""
+    """A class for one control, since Panel does not tell a widget which Parameter it shows."""
 
     class Row(SliderRow):
         def __init__(self, **params: Any) -> None:
@@ -106,7 +108,8 @@ def _row_class(control: Slider) -> type:
 
 
 def register(panel: object) -> None:
-    """Called once Panel is imported."""
+    """Called once there is a PumpState and Panel is imported. It maps only our own Parameters."""
+    prefer_ipywidgets()
     mapping: dict[Any, Any] = pn.Param.mapping
     mapping[Slider] = _row_class
     mapping[Switch] = pn.widgets.Select

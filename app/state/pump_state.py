@@ -1,9 +1,11 @@
 """The param model: one scenario, and a Parameter for each of its quantities."""
 
 import math
+from functools import cache
 from typing import Any
 
 import param
+import wrapt
 from param.parameterized import batch_call_watchers, discard_events, edit_constant
 
 from physics import Scenario, ScenarioError
@@ -55,6 +57,12 @@ def _store(state: param.Parameterized, name: str, value: object) -> None:
     param.Parameter.__set__(state.param[name], state, value)
 
 
+@cache
+def _offer_widgets() -> None:
+    """Tell `pn.Param` of the state's widgets, at once or as soon as Panel is imported."""
+    wrapt.register_post_import_hook("islandpump.notebook.widgets:register", "panel")
+
+
 class PumpState(param.Parameterized):
     """A scenario as Parameters, for `pn.Param`, `pn.bind`, `CycleMap` and watchers.
 
@@ -88,6 +96,7 @@ class PumpState(param.Parameterized):
 
     def __init__(self, scenario: ScenarioLike | None = None, **values: Any) -> None:
         super().__init__(name=values.pop("name", "Pump"))  # type: ignore[no-untyped-call]
+        _offer_widgets()
         self._bindings: dict[str, Binding] = {}
         self.scenario = presets()[OPENING].scenario if scenario is None else scenario
         self.param.update(**values)
@@ -108,6 +117,7 @@ class PumpState(param.Parameterized):
     def __setstate__(self, state: dict[str, Any]) -> None:
         values = dict(state["values"])
         super().__init__(name=values.pop("name"))  # type: ignore[no-untyped-call]
+        _offer_widgets()
         vars(self).update(state["attributes"], _bindings={})
         # Nothing has changed, so a subclass's own watchers are not called.
         with discard_events(self):

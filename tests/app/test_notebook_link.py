@@ -10,7 +10,7 @@ from bokeh.document import Document
 from panel.models.esm import DataEvent
 
 import islandpump
-from islandpump.notebook.voila import prefer_ipywidgets
+from islandpump.outputs.voila import prefer_ipywidgets
 
 
 def test_each_message_leaves_once_as_a_change_of_a_property_even_while_the_document_is_held():
@@ -48,5 +48,5 @@ def test_under_voila_a_missing_package_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "ipykernel", sys)
     monkeypatch.setitem(sys.modules, "jupyter_bokeh", None)
     with pytest.warns(UserWarning, match="pip install jupyter_bokeh"):
-        prefer_ipywidgets(pn)
+        prefer_ipywidgets()
     assert pn.config.comms == "default"

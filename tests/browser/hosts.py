@@ -8,11 +8,18 @@ import sys
 import time
 from contextlib import contextmanager
 
+from panel.io.resources import CDN_DIST
 from playwright.sync_api import expect
 
 from tests.harness import free_port
 
 PATIENCE = 60_000
+# `pn.extension()` asks for these scripts, and a notebook must work without getting them.
+PANELS_SCRIPTS = (
+    "https://cdn.bokeh.org/bokeh/release/",
+    f"{CDN_DIST}panel.min.js",
+    f"{CDN_DIST}bundled/reactiveesm/",
+)
 
 
 @contextmanager

@@ -1,9 +1,12 @@
 import json
+from urllib.parse import unquote
 
 import pytest
+from bokeh.util.paths import static_path
+from panel.io.resources import CDN_DIST, DIST_DIR
 from playwright.sync_api import expect
 
-from tests.browser.hosts import PATIENCE, Map, jupyterlab, offline_page
+from tests.browser.hosts import PANELS_SCRIPTS, PATIENCE, Map, jupyterlab, offline_page
 from tests.scenarios import ROOT
 
 EXAMPLE = json.loads((ROOT / "docs" / "examples" / "pump.ipynb").read_text(encoding="utf-8"))
@@ -67,7 +70,7 @@ def test_the_example_notebook_runs_and_its_maps_are_dragged_in_jupyterlab(browse
     count = len(EXAMPLE["cells"]) + len(more)
     second_map, reverse, report, as_widget = range(count - 4, count)
 
-    with offline_page(browser, url) as page:
+    with offline_page(browser, url, excused=PANELS_SCRIPTS) as page:
         page.goto(f"{url}lab/tree/pump.ipynb?token=test")
         page.get_by_text("| Idle").wait_for()
         page.locator(".jp-Cell .jp-InputPrompt").nth(as_widget).click()
@@ -128,9 +131,10 @@ def test_a_map_is_shown_twice_and_dragged_and_a_fit_is_drawn_under_voila(browser
         "cycle",
         f"measured = islandpump.load_map({str(ROOT / 'assets/examples/simulated-map.csv')!r})\n"
         "islandpump.fit_map(measured)",
+        "islandpump.plot(islandpump.trace_cycle(state))",
     ]
     write_notebook(folder / "app.ipynb", [], cells)
-    with offline_page(browser, url, excused=VOILAS_OWN) as page:
+    with offline_page(browser, url, excused=VOILAS_OWN + PANELS_SCRIPTS) as page:
         page.goto(f"{url}voila/render/app.ipynb?token=test")
         first, again = Map(page, 0), Map(page, 1)
         opening = first.exact()
@@ -148,3 +152,46 @@ def test_a_map_is_shown_twice_and_dragged_and_a_fit_is_drawn_under_voila(browser
         assert_each_message_came_once(page, drawings=2)
         picture = page.get_by_alt_text("signal against V_left and V_right, fitted region")
         assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
+        expect(page.locator(".jp-Cell").last.locator(".bk-Figure")).to_have_count(3)
+
+
+def answer_as_the_other_hosts_would(route):
+    url = unquote(route.request.url)
+    if url.startswith(CDN_DIST):
+        route.fulfill(path=DIST_DIR / url.removeprefix(CDN_DIST))
+    else:
+        name = url.rpartition("/")[2].rpartition("-")[0]
+        route.fulfill(path=static_path() / "js" / f"{name}.min.js")
+
+
+@pytest.mark.parametrize("in_time", [2, 6])
+def test_a_map_works_however_many_scripts_the_network_brings_before_it(browser, jupyter, in_time):
+    """`pn.extension()` asks for six scripts. The late ones arrive after the map's own copies."""
+    url, folder = jupyter
+    cells = [
+        "import panel as pn\nimport islandpump\npn.extension()",
+        "state = islandpump.PumpState()\nislandpump.CycleMap(state)",
+        "pn.Param(state)",
+    ]
+    write_notebook(folder / f"online-{in_time}.ipynb", [], cells)
+    with offline_page(browser, url) as page:
+        asked = []
+        page.route(lambda url: url.startswith(PANELS_SCRIPTS), lambda route: asked.append(route))
+        page.goto(f"{url}lab/tree/online-{in_time}.ipynb?token=test&reset")
+        page.get_by_text("| Idle").wait_for()
+        run_cell(page, 0)
+        page.wait_for_function("window._bokeh_is_loading === 6")
+        while len(asked) < 6:
+            page.wait_for_timeout(20)
+        for route in asked[:in_time]:
+            answer_as_the_other_hosts_would(route)
+        run_cell(page, 1)
+        cycle = Map(page, 0)
+        opening = cycle.exact()
+        for route in asked[in_time:]:
+            answer_as_the_other_hosts_would(route)
+        page.wait_for_function("window._bokeh_is_loading === 0")
+        run_cell(page, 2)
+        direction = page.get_by_role("combobox").filter(has_text="Counter-clockwise")
+        direction.select_option(label="Clockwise")
+        cycle.shows(f"-{opening}")

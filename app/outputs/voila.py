@@ -8,9 +8,10 @@ from importlib.util import find_spec
 from panel import config
 
 
-def prefer_ipywidgets(panel: object) -> None:
-    """As Panel itself does in VS Code. The argument of `pn.extension()` and PANEL_COMMS win."""
-    if "ipykernel" not in sys.modules or "VOILA_KERNEL_ID" not in os.environ:
+def prefer_ipywidgets() -> None:
+    """Panel does the same by itself in VS Code. A user's own choice of another comm stays."""
+    under_voila = "ipykernel" in sys.modules and "VOILA_KERNEL_ID" in os.environ
+    if not under_voila or config.comms != "default":
         return
     if find_spec("jupyter_bokeh"):
         config.comms = "ipywidgets"  # type: ignore[misc]
