@@ -33,6 +33,7 @@ lowest: tools
 lint: $(VENV)/installed-dev .ci/js/node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(WITH_NODE) node .ci/js/python_types.js assets/js/types/wire app/wire/__init__.pyi
 	$(BIN)/mypy
 	$(WITH_NODE) prettier --config .ci/js/prettier.json --log-level warn --check assets/js
 	$(WITH_NODE) eslint --config .ci/js/eslint.config.js assets/js

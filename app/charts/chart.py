@@ -1,7 +1,7 @@
 """A chart as plain data: the one source of a plot on the page, its picture and its CSV."""
 
 from dataclasses import dataclass, field
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -80,6 +80,6 @@ def energy_samples(low: float, high: float) -> Floats:
     return np.linspace(low, high, 2 * int(np.clip(2 * (high - low), 100, 2000)) + 1)
 
 
-def compact(values: Floats) -> list[float | None]:
-    """For JSON, which has no NaN; as many digits as a zoomed picture can show."""
+def compact(values: Floats) -> list[Any]:
+    """For JSON, where None stands for NaN; as many digits as a zoomed picture can show."""
     return [float(f"{v:.7g}") if abs(v) < np.inf else None for v in values.tolist()]

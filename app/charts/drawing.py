@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import wire
 from ..content.resources import shared
 from .chart import STYLES, Chart, Frame, Plot, compact
 
@@ -64,7 +65,7 @@ def _copy(model: str, number: int) -> Any:
     return json.loads(re.sub(r'"(?:root_)?id": "[^"]+', rf"\g<0>-{number}", model))
 
 
-def chart_data(chart: Chart) -> dict[str, Any]:
+def chart_data(chart: Chart) -> wire.ChartData:
     return {
         "title": chart.title,
         "caption": chart.caption,
@@ -74,8 +75,8 @@ def chart_data(chart: Chart) -> dict[str, Any]:
     }
 
 
-def _plot_data(plot: Plot) -> dict[str, Any]:
-    data: dict[str, Any] = {
+def _plot_data(plot: Plot) -> wire.PlotData:
+    data: wire.PlotData = {
         "yLabel": plot.y_label,
         "yLimits": plot.y_limits,
         "log": plot.log,

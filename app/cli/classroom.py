@@ -64,7 +64,7 @@ def tabulate_class(arguments: Namespace) -> None:
     write(output, class_csv(table))
     print(table.summary())
     for number, column in enumerate(table.columns, start=1):
-        if any(votes.count for votes in column.tally):
+        if any(votes["count"] for votes in column.tally):
             print("", *_tally_lines(number, column), sep="\n")
 
 
@@ -119,6 +119,6 @@ def _tally_lines(number: int, column: LessonColumn) -> Iterator[str]:
     question = f": {plain_text(prediction.question)}" if prediction else ""
     yield f"Lesson {number}, {printable(column.title)}{question}"
     for votes in column.tally:
-        mark = votes.mark if votes.mark == "right" else ""
-        remark = " (perhaps to another question)" if column.lesson and not votes.offered else ""
-        yield f"{votes.count:5} {mark:5}  {printable(votes.text)}{remark}"
+        mark = votes["mark"] if votes["mark"] == "right" else ""
+        remark = " (perhaps to another question)" if column.lesson and not votes["offered"] else ""
+        yield f"{votes['count']:5} {mark:5}  {printable(votes['text'])}{remark}"

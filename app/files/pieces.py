@@ -7,11 +7,12 @@ assets/js/server/transfer.js is the other end.
 
 import base64
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 from weakref import WeakSet, WeakValueDictionary
 
 from physics.base import ScenarioError, checks
 
+from .. import wire
 from ..backend.runner import BusyError
 
 MAX_PIECE_BYTES = 256_000
@@ -43,26 +44,28 @@ class Transfer:
     def clear(self) -> None:
         self._bytes = bytearray()
 
-    def answer(self, piece: object) -> dict[str, Any]:
+    def answer(self, piece: wire.Piece) -> wire.Receipt:
         """The receipt for a piece that is sent or asked for. An empty one is a sign of life."""
+        piece = piece if isinstance(piece, dict) else {}
         try:
-            match piece:
-                case {"offset": int(offset), "content": str(content)}:
+            match piece.get("offset"), piece.get("content"), piece.get("size"):
+                case int(offset), str(content), _:
                     self._put(offset, content)
-                case {"offset": int(offset), "size": int(size)}:
+                case int(offset), _, int(size):
                     return {"content": self._get(offset, size)}
         except ScenarioError as error:
             self.clear()
             return {"error": str(error)}
         return {}
 
-    def take(self, listing: object) -> tuple[Upload, ...]:
-        """The uploaded files, which `listing` names as [{"name": …, "size": …}, …]."""
+    def take(self, listing: wire.Listing) -> tuple[Upload, ...]:
+        """The uploaded files, by the names and sizes in `listing`."""
         received, files, start = memoryview(self._bytes), [], 0
         self.clear()
+        entry: wire.ListedFile
         for entry in listing if isinstance(listing, list) else []:
-            match entry:
-                case {"name": str(name), "size": int(size)} if size >= 0:
+            match (entry.get("name"), entry.get("size")) if isinstance(entry, dict) else None:
+                case str(name), int(size) if size >= 0:
                     files.append(Upload(name, bytes(received[start : start + size])))
                     start += size
                 case _:

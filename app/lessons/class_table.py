@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from .. import wire
 from .hand_ins import Fault, HandIn
 from .lesson import Lesson
 from .marks import choice_made, choices_of, counted, mark_of, marks_in_words, score
@@ -12,22 +13,12 @@ from .work import MAX_LESSONS
 
 
 @dataclass(frozen=True)
-class Votes:
-    """How many students made one prediction."""
-
-    text: str
-    count: int
-    mark: str
-    offered: bool  # whether it is known to answer the question as the teacher has it
-
-
-@dataclass(frozen=True)
 class LessonColumn:
     name: str
     title: str
     lesson: Lesson | None  # None if only the hand-ins have it
     done: int
-    tally: tuple[Votes, ...]  # empty if nothing is asked
+    tally: list[wire.Votes]  # empty if nothing is asked
 
 
 @dataclass(frozen=True)
@@ -77,8 +68,7 @@ def _column(name: str, title: str, lesson: Lesson | None, students: list[Student
     made = [(r.prediction, choice_made(lesson, r)) for r in results if r.prediction]
     counts = Counter(text for text, choice in made if choice)
     others = Counter(text for text, choice in made if not choice)
-    tally = (
-        *(Votes(c.text, counts[c.text], mark_of(lesson, c), True) for c in choices_of(lesson)),
-        *(Votes(text, count, "unmarked", False) for text, count in others.most_common()),
-    )
+    votes = [(c.text, counts[c.text], mark_of(lesson, c), True) for c in choices_of(lesson)]
+    votes += [(text, count, "unmarked", False) for text, count in others.most_common()]
+    tally = [wire.Votes(text=t, count=n, mark=m, offered=offered) for t, n, m, offered in votes]
     return LessonColumn(name, title, lesson, sum(result.done for result in results), tally)

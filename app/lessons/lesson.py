@@ -3,14 +3,13 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from physics.base import ScenarioError, checks
 
+from .. import wire
 from .tasks import Task
 
-# Texts, and elements: {"tag", "children", "href"?} or a formula's {"tex", "display"}.
-Prose = list[str | dict[str, Any]]
+Prose = wire.Prose
 # What a lesson can hide: the large Q, a drive's error, the map or parts of it, the count of
 # electrons moved by hand, and, until the prediction is made, the captions that would answer it.
 PARTS = ("charge", "error", "map", "cycle", "colours", "labels", "y-axis", "moved", "captions")

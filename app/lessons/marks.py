@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 
+from .. import wire
 from .lesson import Answer, Lesson
 from .questions import stamps_of
 from .work import Result, Work
@@ -18,14 +19,14 @@ def choice_made(lesson: Lesson | None, result: Result) -> Answer | None:
     return next((choice for choice in choices if choice.text == result.prediction), None)
 
 
-def mark_of(lesson: Lesson | None, choice: Answer | None) -> str:
+def mark_of(lesson: Lesson | None, choice: Answer | None) -> wire.Mark:
     if not (choice and any(each.right for each in choices_of(lesson))):
         return "unmarked"
     return "right" if choice.right else "wrong"
 
 
-def mark(lesson: Lesson | None, result: Result) -> str:
-    """One of "right", "wrong" and "unmarked", or "" if there is no prediction."""
+def mark(lesson: Lesson | None, result: Result) -> wire.Mark:
+    """Empty if there is no prediction."""
     return mark_of(lesson, choice_made(lesson, result)) if result.prediction else ""
 
 

@@ -1,7 +1,6 @@
 """A lesson's words as a tree, from which assets/js/lessons/prose.js builds elements. Never HTML."""
 
 import re
-from typing import Any
 
 from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
@@ -9,6 +8,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from physics.base import ScenarioError, checks
 
+from .. import wire
 from .lesson import Prose
 
 _MAX_TEXT = 2000
@@ -71,7 +71,7 @@ def _parts(field: str, node: SyntaxTreeNode) -> Prose:
             raise ScenarioError(f"{field}: a formula cannot use {found[0]}.")
         return [{"tex": node.content.strip(), "display": node.type != "math_inline"}]
     children = [node.content] if node.type == "code_inline" else _children(field, node)
-    element: dict[str, Any] = {"tag": node.tag, "children": children}
+    element: wire.ProseElement = {"tag": node.tag, "children": children}
     if node.type == "link":
         element["href"] = href = str(node.attrs["href"])
         if not _LINK.match(href):

@@ -53,8 +53,8 @@ def _words(prose: Prose) -> str:
     for part in prose:
         if isinstance(part, str):
             words.append(part)
-        elif "tex" in part:
+        elif "tag" not in part:
             words.append(part["tex"])
-        else:
+        elif "tex" not in part:
             words += [_words(part["children"]), " " if part["tag"] in ("p", "li") else ""]
     return "".join(words)

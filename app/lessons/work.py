@@ -9,6 +9,7 @@ from functools import cached_property
 
 from physics.base import ScenarioError, checks
 
+from .. import wire
 from ..files import links
 
 _KEY = "islandpump_work"
@@ -29,8 +30,8 @@ class Result:
     stamp: str = ""  # of the question that the prediction answered; see questions.py
 
     @property
-    def state(self) -> str:
-        """One of "done", "begun" and "", which means that the lesson was never touched."""
+    def state(self) -> wire.LessonState:
+        """Empty if the lesson was never touched."""
         return "done" if self.done else "begun" if self.link or self.prediction else ""
 
 

@@ -1,11 +1,11 @@
 """Notices and refusals as the page shows them."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from physics.base import Message, Notice
 from physics.base.messages import gravest_first
 
+from .. import wire
 from .axes import symbol
 
 # A field without an entry here is called by its key: "drive.bias" is "the bias".
@@ -17,6 +17,8 @@ _WORDS = {
     "the scenario `like`": "the fields below",
     "the given scenario": "your circuit",
 }
+# In the order of physics.base.Weight
+_WEIGHTS: tuple[wire.NoticeWeight, ...] = ("standing", "remark", "warning", "grave")
 
 
 def page_text(message: Message, islands: int) -> str:
@@ -30,10 +32,10 @@ def page_text(message: Message, islands: int) -> str:
     return message.with_terms(word_for)
 
 
-def page_notices(notices: Iterable[Notice], islands: int) -> list[dict[str, Any]]:
+def page_notices(notices: Iterable[Notice], islands: int) -> list[wire.Notice]:
     """The gravest first, for assets/js/base/notices.js."""
     return [
-        {"code": each.code, "weight": each.weight.name.lower(), "text": page_text(each, islands)}
+        {"code": each.code, "weight": _WEIGHTS[each.weight], "text": page_text(each, islands)}
         for each in gravest_first(notices)
     ]
 

@@ -7,6 +7,7 @@ from typing import Any
 from physics import Scenario, ScenarioError, View, noise_from_hold_time, to_json
 from physics.base import NotApplicableError, checks
 
+from .. import wire
 from ..backend.backend import Backend
 from ..files import links, transfers
 from ..files.pieces import Transfer, Upload, names_of
@@ -15,13 +16,14 @@ from ..lessons.work import Work, is_work, read_work, work_from_json, work_from_l
 from ..notation.messages import page_sentences
 from ..notation.quantities import read_hold_time
 from ..state.sketch import check_drawable, read_sketch
+from ..state.typed_circuit import with_matrix
 from ..views.classroom import class_view, handed_in, work_view
 from ..views.guide import guide
 from ..visit.pins import MAX_PINS, Pins
 from ..visit.visit import Visit
 from .feeds.feeds import Feeds
 from .measured import MeasuredActions, map_hint
-from .request import Reply, Request, of_kind, two
+from .request import gesture, guarded, of_kind, text, two
 
 _BY_HAND = (
     "This circuit is not fitted. Its lines are placed by hand, and its charging energies are "
@@ -37,51 +39,51 @@ class Actions:
         self.transfer = Transfer()
         self._measured = MeasuredActions(visit, feeds.fit, backend, self.transfer)
 
-    async def perform(self, request: Request) -> Reply:
+    async def perform(self, request: wire.Envelope) -> wire.Reply:
         """Raises ScenarioError, and then leaves the state as it was."""
-        action, visit = request.text("action"), self._visit
+        action, visit = text(request["action"]), self._visit
         lesson, fitted = visit.lesson, visit.outcome and not visit.is_stand_in
-        outcome = Request(self._table())[action](request)
-        reply = (await outcome if isinstance(outcome, Awaitable) else outcome) or {}
+        # Each function has its own type of request, which only the action's name tells.
+        table: Any = guarded(self._table())
+        outcome = table[action](request)
+        reply: wire.Reply = (await outcome if isinstance(outcome, Awaitable) else outcome) or {}
         if action in ("leave", "undo", "redo", "close-map"):
             return reply
         if fitted and not visit.outcome:
             return reply | {"replaced": "That replaced the fitted circuit, and hides its map."}
-        return (
-            {"replaced": "That closed the lesson."} | reply
-            if lesson and not visit.lesson
-            else reply
-        )
+        if lesson and not visit.lesson:
+            reply.setdefault("replaced", "That closed the lesson.")
+        return reply
 
-    def _table(self) -> dict[str, Callable[[Request], Awaitable[Reply | None] | Reply | None]]:
-        visit, feeds = self._visit, self._feeds
+    def _table(self) -> wire.Handlers:
+        visit, feeds, measured = self._visit, self._feeds, self._measured
         return {
             "hello": lambda r: None,
             "control": self._set_control,
-            "sketch": lambda r: visit.set_sketch(read_sketch(r["sketch"]), r.gesture),
-            "pulses": lambda r: visit.set_pulses(r["vertices"], r["durations"], r.gesture),
+            "sketch": lambda r: visit.set_sketch(read_sketch(r["sketch"]), gesture(r)),
+            "pulses": lambda r: visit.set_pulses(r["vertices"], r["durations"], gesture(r)),
             "view": lambda r: visit.set_view(View(*two(r["view"]))),
             "fit": lambda r: visit.set_view(None),
-            "preset": lambda r: visit.choose_preset(r["name"]),
+            "preset": lambda r: visit.choose_preset(text(r["name"])),
             "undo": lambda r: visit.undo(),
             "redo": lambda r: visit.redo(),
             "reset": lambda r: visit.reset(),
-            "link": lambda r: self._open("the link", links.decode, r.text("link")),
+            "link": lambda r: self._open("the link", links.decode, text(r["link"])),
             "file": self._open_file,
             "restore": self._restore,
             "save": lambda r: self._handed_out() | {"text": to_json(visit.scenario)},
             "share": lambda r: self._handed_out(),
-            "screen": lambda r: visit.show_screen(r["name"]),
+            "screen": lambda r: visit.show_screen(text(r["name"])),
             "tab": self._show_tab,
             "paper": lambda r: visit.use_paper_settings(),
             "csv": lambda r: {"text": feeds.tab.csv()},
-            "option": lambda r: visit.set_option(r["tab"], r["name"], r["value"]),
+            "option": lambda r: visit.set_option(text(r["tab"]), text(r["name"]), r["value"]),
             "report": lambda r: visit.report(r["numbers"], r["openings"]),
             "stop": lambda r: feeds.tab.request(None),
             "resume": lambda r: feeds.resume_tab(),
             "pin": lambda r: visit.pins.add(visit.scenario),
-            "unpin": lambda r: visit.pins.remove(r["name"], visit.scenario.axes),
-            "use-pin": lambda r: visit.use_pin(r["name"]),
+            "unpin": lambda r: visit.pins.remove(text(r["name"]), visit.scenario.axes),
+            "use-pin": lambda r: visit.use_pin(text(r["name"])),
             "optimise": lambda r: feeds.optimiser.start(visit.scenario),
             "go-on": lambda r: feeds.optimiser.go_on(),
             "show-proposal": lambda r: visit.widen_view(feeds.optimiser.best()),
@@ -93,17 +95,24 @@ class Actions:
             "lesson": self._start_lesson,
             "leave": lambda r: setattr(visit, "lesson", ""),
             "hand-in": self._hand_in,
-            "work": lambda r: self._review("the link", work_from_link, r.text("link")),
+            "work": lambda r: self._review("the link", work_from_link, text(r["link"])),
             "class": self._tabulate_class,
             "guide": lambda r: {"guide": guide(self._lessons)},
-            **self._measured.table(),
+            "measure": measured.measure,
+            "fit-map": measured.fit,
+            "cancel-fit": lambda r: feeds.fit.cancel(),
+            "guess": lambda r: feeds.fit.guess("No circuit is fitted."),
+            "lines": measured.move_lines,
+            "look": measured.set_look,
+            "close-map": lambda r: measured.close(),
+            "matrix": lambda r: visit.change(with_matrix(visit.scenario, r["name"], r["rows"])),
         }
 
-    def _set_control(self, request: Request) -> Reply:
-        lost = self._visit.set_control(request["key"], request["value"], request.gesture)
+    def _set_control(self, request: wire.ControlRequest) -> wire.Reply:
+        lost = self._visit.set_control(text(request["key"]), request["value"], gesture(request))
         return {"replaced": f"That discarded {' and '.join(lost)}."} if lost else {}
 
-    def _handed_out(self) -> Reply:
+    def _handed_out(self) -> wire.Reply:
         """Before the scenario leaves the page, after which nothing says where it came from."""
         if self._visit.is_stand_in:
             raise NotApplicableError(
@@ -118,7 +127,7 @@ class Actions:
         except ScenarioError as error:
             raise error.after(f"Cannot open {name}.") from error
 
-    async def _open_file(self, request: Request) -> Reply:
+    async def _open_file(self, request: wire.FileRequest) -> wire.Reply:
         files = self.transfer.take(request["files"])
         if len(files) == 1 and is_work(content := files[0].content[: transfers.MAX_SCENARIO_BYTES]):
             return self._review(names_of(files), work_from_json, content)
@@ -128,57 +137,57 @@ class Actions:
             await self._open(names_of(files), transfers.read_scenario, files)
         return {}
 
-    def _hand_in(self, request: Request) -> Reply:
+    def _hand_in(self, request: wire.HandInRequest) -> wire.Reply:
         # A request's own id is its number in the channel.
-        fields = Request(request, id=request.get("record", ""))
-        return handed_in(read_work(fields), self._lessons)
+        work = {"name": request["name"], "results": request["results"], "time": request["time"]}
+        return {**handed_in(read_work(work | {"id": request["record"]}), self._lessons)}
 
-    def _review(self, name: str, read: Callable[[Any], Work], content: object) -> Reply:
+    def _review(self, name: str, read: Callable[[Any], Work], content: object) -> wire.Reply:
         """A student's work goes to the page as it is: the visit stays as it was."""
         try:
             return {"work": work_view(read(content), self._lessons)}
         except ScenarioError as error:
             raise error.after(f"Cannot open {name}.") from error
 
-    async def _tabulate_class(self, request: Request) -> Reply:
+    async def _tabulate_class(self, request: wire.Uploaded) -> wire.Reply:
         """The page sends the whole class each time, so the server keeps no student's work."""
         files, lessons = self.transfer.take(request["files"]), tuple(self._lessons.values())
         return {"class": await self._backend.run_once(class_view, files, lessons)}
 
-    async def _restore(self, request: Request) -> None:
-        scenario, start = [await self._decode(request[key]) for key in ("link", "start")]
+    async def _restore(self, request: wire.RestoreRequest) -> None:
+        scenario, start = await self._decode(request["link"]), await self._decode(request["start"])
         pins = [
             (name, await self._decode(link))
             for name, link in map(two, of_kind(request["pins"], list)[:MAX_PINS])
         ]
         check_drawable(start)
         self._visit.show_screen(request.get("screen", self._visit.screen))
-        self._visit.restore(scenario, start, request["tab"], Pins(pins))
+        self._visit.restore(scenario, start, text(request["tab"]), Pins(pins))
 
-    async def _decode(self, link: object) -> Scenario:
-        return await self._backend.run_once(links.decode, of_kind(link, str))
+    async def _decode(self, link: str) -> Scenario:
+        return await self._backend.run_once(links.decode, text(link))
 
-    def _apply_optimum(self, request: Request) -> None:
+    def _apply_optimum(self, request: wire.NoArguments) -> None:
         self._visit.take_optimum(self._feeds.optimiser.best())
         self._feeds.optimiser.cancel()
 
-    async def _explain_hold_time(self, request: Request) -> Reply:
+    async def _explain_hold_time(self, request: wire.HoldTimeRequest) -> wire.Reply:
         scenario = self._visit.scenario
-        measured = read_hold_time("The hold time", request.text("text"), scenario)
+        measured = read_hold_time("The hold time", text(request["text"]), scenario)
         noise = await self._backend.run(noise_from_hold_time, scenario, measured)
         self._visit.set_control("noise", noise)
         return {
             "note": f"A charge noise of {noise:g} e/√Hz explains that hold time, and is now set."
         }
 
-    async def _import_waveform(self, request: Request) -> Reply:
+    async def _import_waveform(self, request: wire.FileRequest) -> wire.Reply:
         files = self.transfer.take(request["files"])
         if await self._measured.takes(request, files):
             return {"isMap": True}
         with map_hint(request):
             return await self._take_waveform(files)
 
-    async def _take_waveform(self, files: tuple[Upload, ...]) -> Reply:
+    async def _take_waveform(self, files: tuple[Upload, ...]) -> wire.Reply:
         try:
             scenario, notices = await self._backend.run_once(
                 transfers.read_waveform, self._visit.scenario, files
@@ -188,8 +197,8 @@ class Actions:
             raise error.after(f"Cannot import {names_of(files)}.") from error
         return {"note": page_sentences(notices, self._visit.scenario.device.islands)}
 
-    async def _export(self, request: Request) -> Reply:
-        samples = re.sub(r"\s|[,.'](?=[0-9]{3}\b)", "", request.text("samples")[:200])
+    async def _export(self, request: wire.ExportRequest) -> wire.Reply:
+        samples = re.sub(r"\s|[,.'](?=[0-9]{3}\b)", "", text(request["samples"])[:200])
         if not re.fullmatch("[0-9]{1,9}", samples):
             raise ScenarioError(
                 f"The number of samples must be a whole number, such as 4096, but is "
@@ -199,30 +208,30 @@ class Actions:
         swept = visit.open_measurement.map.names[:2] if visit.outcome else ()
         axes = request.get("columns") == "axes"
         content, notices = await self._backend.run_once(
-            transfers.export, visit.scenario, request.text("kind"), int(samples), swept, axes
+            transfers.export, visit.scenario, text(request["kind"]), int(samples), swept, axes
         )
         self.transfer.offer(content)
         note = page_sentences(notices, self._visit.scenario.device.islands)
         return {"size": len(content), "note": f"{caution} {note}".strip()}
 
-    def _show_tab(self, request: Request) -> Reply:
+    def _show_tab(self, request: wire.Named) -> wire.Reply:
         before = self._visit.scenario
-        self._visit.show_tab(request["name"])
+        self._visit.show_tab(text(request["name"]))
         replaced = self._visit.scenario != before
         return {"replaced": "This figure opened with the paper's settings."} if replaced else {}
 
-    async def _start_lesson(self, request: Request) -> Reply:
-        lesson = find_lesson(self._lessons, request.text("name"))
-        progress, reply = None, {}
+    async def _start_lesson(self, request: wire.LessonRequest) -> wire.Reply:
+        lesson = find_lesson(self._lessons, text(request["name"]))
+        progress, note = None, ""
         # The address also holds the student's progress, which a reload must keep.
         try:
             if request.get("link"):
                 check_drawable(decoded := await self._decode(request["link"]))
                 progress = decoded
         except ScenarioError as error:
-            reply = {"note": f"The lesson starts afresh. {error}"}
+            note = f"The lesson starts afresh. {error}"
         self._visit.open(lesson.task.start, lesson.name)
         self._visit.tab = lesson.tabs[0]
         if progress:
             self._visit.change(progress)
-        return reply
+        return {"note": note} if note else {}

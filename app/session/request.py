@@ -1,33 +1,42 @@
-"""A request of the page. Nothing in it is trusted."""
+"""The checks of a request. Its type says what our page sends, but a stranger may send anything."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeVar, cast
 
 from physics import ScenarioError
 
-Reply = dict[str, Any]
+from .. import wire
+
+T = TypeVar("T")
 
 _MALFORMED = "That is not a request that this page makes. Reload the page."
 
 
-class Request(dict[str, Any]):
+class _Guarded(dict[str, Any]):
     def __missing__(self, key: str) -> Any:
         raise ScenarioError(_MALFORMED)
 
-    def text(self, key: str) -> str:
-        return str(of_kind(self[key], str))
 
-    @property
-    def gesture(self) -> int | None:
-        return of_kind(self["gesture"], int) if self.get("gesture") is not None else None
+def guarded(fields: T) -> T:
+    """A copy of the dict that refuses the request when a key is read which it lacks."""
+    return cast(T, _Guarded(of_kind(cast(Any, fields), dict)))
 
 
-def of_kind(value: Any, kind: type) -> Any:
+def of_kind(value: T, kind: type | tuple[type, ...]) -> T:
     if not isinstance(value, kind):
         raise ScenarioError(_MALFORMED)
     return value
 
 
-def two(value: Any) -> tuple[Any, Any]:
+def text(value: str) -> str:
+    return of_kind(value, str)
+
+
+def gesture(request: wire.Edit) -> int | None:
+    return of_kind(request.get("gesture"), (int, type(None)))
+
+
+def two(value: Sequence[T]) -> tuple[T, T]:
     if len(of_kind(value, list)) != 2:
         raise ScenarioError(_MALFORMED)
     return value[0], value[1]

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from physics import Scenario, ScenarioError
 from physics.base import checks
 
+from .. import wire
 from ..backend.backend import Backend
 from ..backend.runner import StoppedError
 from ..lessons.lesson import Lesson
@@ -16,7 +17,7 @@ from ..views.cycle import cycle
 from ..views.guide import course_facts
 from ..views.lab import lab
 from ..views.lesson import lesson_card
-from ..views.measured import measured
+from ..views.measured import layers
 from ..views.sidebar import sidebar
 from ..views.tabs import tabs
 from ..views.toolbar import toolbar
@@ -24,12 +25,12 @@ from ..visit.visit import Visit
 from .actions import Actions
 from .feeds.feed import UNEXPECTED
 from .feeds.feeds import Feeds
-from .request import Reply, Request
+from .request import guarded
 
 _log = logging.getLogger(__name__)
 
 # Sends a named text to the page, in turn. The function gives the text once that turn has come.
-Send = Callable[[str, Callable[[], str]], None]
+Send = Callable[[wire.MessageName, Callable[[], str]], None]
 
 
 class Session:
@@ -76,27 +77,27 @@ class Session:
         self._follow()
         self._send("page", lambda: self._page({}))
 
-    def receive(self, message: object) -> None:
+    def receive(self, message: wire.Envelope) -> None:
         """The page waits for each answer, so what comes sooner is a flood, and is dropped."""
         if not (isinstance(message, dict) and isinstance(message.get("id"), int)):
             return
         if "piece" in message:
             self._answer_piece(message["piece"], message["id"])
         elif not self._answering:
-            self._answering = asyncio.ensure_future(self._answer(Request(message)))
+            self._answering = asyncio.ensure_future(self._answer(guarded(message)))
 
-    def _answer_piece(self, piece: object, number: int) -> None:
+    def _answer_piece(self, piece: wire.Piece, number: int) -> None:
         """Pieces of a file pass beside the requests, and are answered without the whole page."""
 
         def receipt() -> str:
             self._receipt_due = False
-            return json.dumps({"answered": number, **self._actions.transfer.answer(piece)})
+            return json.dumps(wire.Receipt(answered=number) | self._actions.transfer.answer(piece))
 
         if not self._receipt_due:
             self._receipt_due = True
             self._send("receipt", receipt)
 
-    async def _answer(self, request: Request) -> None:
+    async def _answer(self, request: wire.Envelope) -> None:
         try:
             checks.nesting("A request", request)
             reply = await self._actions.perform(request)
@@ -115,30 +116,29 @@ class Session:
 
         self._send("page", answer)
 
-    def _page(self, reply: Reply, answered: int | None = None) -> str:
+    def _page(self, reply: wire.Reply, answered: int | None = None) -> str:
         visit = self.visit
         # The other screens show all that they have, also during a lesson.
         lesson = self._lessons.get(visit.lesson) if visit.screen == "learn" else None
-        plane = cycle(visit.scenario)
-        return json.dumps(
-            {
-                "answered": answered,
-                "reply": reply,
-                "pumpRevision": self.feeds.pump_revision,
-                "revision": self.feeds.revision,
-                "openings": visit.openings,
-                **toolbar(visit),
-                **tabs(visit, lesson),
-                **lesson_card(self._lessons, visit.lesson),
-                **course_facts(self._lessons),
-                **lab(visit),
-                **sidebar(visit, lesson),
-                **plane,
-                **measured(visit, plane.get("axes", [])),
-            }
-        )
+        page: wire.PageMessage = {
+            "answered": answered,
+            "reply": reply,
+            "pumpRevision": self.feeds.pump_revision,
+            "revision": self.feeds.revision,
+            "openings": visit.openings,
+            **toolbar(visit),
+            **lesson_card(self._lessons, visit.lesson),
+            **course_facts(self._lessons),
+            **lab(visit),
+            **sidebar(visit, lesson),
+            **cycle(visit),
+            **layers(visit),
+        }
+        if visit.open_tab:
+            page.update(tabs(visit, visit.open_tab, lesson))
+        return json.dumps(page)
 
-    def _post(self, name: str, content: object) -> None:
+    def _post(self, name: wire.MessageName, content: object) -> None:
         self._send(name, lambda: json.dumps(content))
 
     def _report(self, message: str) -> None:

@@ -16,6 +16,7 @@ from physics.base import Floats, NotApplicableError, checks
 from physics.model.planar import mapped
 from physics.model.scenario import SHAPES, Editor
 
+from .. import wire
 from ..notation.axes import axes_of
 from .viewport import with_fixed_view
 
@@ -84,10 +85,9 @@ class Sketch:
         return fresh.reversed() if self.clockwise else fresh
 
 
-def read_sketch(data: object) -> Sketch:
+def read_sketch(raw: wire.Sketch) -> Sketch:
     """A sketch from the browser, which is not trusted."""
-    names = [field.name for field in fields(Sketch)]
-    raw = checks.keys("The cycle", data, names)
+    checks.keys("The cycle", raw, [field.name for field in fields(Sketch)])
     points = checks.items("The cycle's points", raw["points"], "[x, y] pairs")
     _check_count(len(points))
     durations = raw["durations"]

@@ -25,7 +25,7 @@ def _matrices(circuit: Circuit) -> dict[str, Floats]:
     return {"maxwell": circuit.maxwell, "periods": elementary_charge * np.linalg.inv(gates).T}
 
 
-def typed_forms(circuit: Circuit) -> dict[str, Any]:
+def typed_forms(circuit: Circuit) -> dict[str, list[list[str]]]:
     return {
         name: [[f"{value / _UNITS[name][1] + 0:.6g}" for value in row] for row in matrix]
         for name, matrix in _matrices(circuit).items()

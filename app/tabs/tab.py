@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NotRequired, Protocol
 
 import param
 
@@ -10,12 +10,17 @@ from physics import Scenario, ScenarioError
 from physics.base import checks
 from physics.model.cycles.cycle import Cycle
 
+from .. import wire
 from ..backend.runner import Result
 from ..charts.chart import Chart
 
 Options = tuple[tuple[str, Hashable], ...]
-# JSON for the page's scripts, and a Chart under the key "chart".
-Content = dict[str, Any]
+
+
+class Content(wire.TabContent):
+    """JSON for the page's scripts, and perhaps a chart, which the feed turns into JSON."""
+
+    chart: NotRequired[Chart]
 
 
 class TabContext(Protocol):

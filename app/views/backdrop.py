@@ -2,7 +2,6 @@
 
 import base64
 import zlib
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from physics.base import Floats, Ints, Notice, Weight
 from physics.base.interpolation import bilinear
 from physics.files.maps.contrast import OVERFLOW, colour_range
 
+from .. import wire
 from ..backend.layers import Layer, Look
 from ..files.maps import MAX_SIDE
 from ..notation.messages import page_notices
@@ -24,7 +24,7 @@ _SMOOTH_SIDE = 128
 
 def measured_picture(
     measured: MeasuredMap, look: Look, own: Floats, values: Floats
-) -> dict[str, Any]:
+) -> wire.PackedPicture:
     """The layer's `values`, on the scale of colours that the measurement's `own` values set."""
     name, unit = measured.names[2], measured.units[2]
     if look.slope in ("x", "y"):
@@ -33,11 +33,11 @@ def measured_picture(
     if look.layer == "difference" and values is not own:
         low, middle, high = (low - high) / 2, 0, (high - low) / 2
     (columns, across), (rows, up) = map(_pixels, (measured.x, measured.y))
-    picture = _picture(values[np.ix_(rows, columns)], [across, up], (low, middle, high), name, unit)
-    return picture | {"signed": look.layer == "difference"}
+    ends, signed = (low, middle, high), look.layer == "difference"
+    return _picture(values[np.ix_(rows, columns)], [across, up], ends, name, unit, signed)
 
 
-def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> dict[str, Any]:
+def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> wire.PackedPicture:
     name, _, unit, scale = shown(layer.scenario, "current" if layer.of else "conductance")
     box, values = [list(layer.view.x), list(layer.view.y)], values * scale
     peak = float(np.abs(np.nan_to_num(values)).max()) or 1.0
@@ -45,14 +45,10 @@ def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> 
         zoom = _SMOOTH_SIDE // len(values)
         middles = ((np.arange(zoom * len(values)) + 0.5) / zoom - 0.5).clip(0, len(values) - 1)
         values = bilinear(values, middles[:, None], middles)
-    picture = _picture(values, box, (-peak if layer.of else 0, 0, peak), name, unit)
+    picture = _picture(values, box, (-peak if layer.of else 0, 0, peak), name, unit, bool(layer.of))
     # The warnings on the model's validity already stand beside the charge.
     own = (notice for notice in notices if notice.weight <= Weight.REMARK)
-    return picture | {
-        "signed": bool(layer.of),
-        "coarse": coarse,
-        "notices": page_notices(own, layer.scenario.device.islands),
-    }
+    return picture | {"coarse": coarse, "notices": page_notices(own, layer.scenario.device.islands)}
 
 
 def _pixels(voltages: Floats) -> tuple[Ints, list[float]]:
@@ -65,8 +61,8 @@ def _pixels(voltages: Floats) -> tuple[Ints, list[float]]:
 
 
 def _picture(
-    values: Floats, box: list[list[float]], ends: tuple[float, float, float], name: str, unit: str
-) -> dict[str, Any]:
+    values: Floats, box: wire.Box, ends: wire.Vector, name: str, unit: str, signed: bool
+) -> wire.PackedPicture:
     """`ends` are the lowest colour's value, the one that contrast keeps, and the highest's."""
     known, (low, middle, high) = np.abs(values) < OVERFLOW, ends
     high = max(high, low + 1e-12 * abs(low) + 1e-150)
@@ -81,4 +77,5 @@ def _picture(
         "packed": base64.b64encode(zlib.compress(planes.tobytes(), 1)).decode(),
         "name": name,
         "unit": unit,
+        "signed": signed,
     }

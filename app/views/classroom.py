@@ -1,11 +1,10 @@
 """One student's work, and the table of a class, as data for assets/js/lessons/."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
-from typing import Any
 
 from physics.base import OutOfReachError, checkpoint
 
+from .. import wire
 from ..files.pieces import Upload
 from ..lessons.class_csv import class_csv
 from ..lessons.class_table import ClassTable, LessonColumn, class_table
@@ -19,7 +18,7 @@ from ..lessons.work import Work
 MAX_HAND_INS, _MAX_CHARACTERS = 2000, 20_000_000
 
 
-def handed_in(work: Work, lessons: Mapping[str, Lesson]) -> dict[str, Any]:
+def handed_in(work: Work, lessons: Mapping[str, Lesson]) -> wire.HandedIn:
     return {
         "text": work.to_json(),
         "word": work.to_link(),
@@ -28,24 +27,24 @@ def handed_in(work: Work, lessons: Mapping[str, Lesson]) -> dict[str, Any]:
     }
 
 
-def work_view(work: Work, lessons: Mapping[str, Lesson]) -> dict[str, Any]:
-    results = []
+def work_view(work: Work, lessons: Mapping[str, Lesson]) -> wire.Work:
+    results: list[wire.MarkedResult] = []
     for result in work.results:
         lesson = lessons.get(result.lesson)
-        marked = {"state": result.state, "mark": mark(lesson, result)}
         right = [choice.text for choice in choices_of(lesson) if choice.right]
-        results.append(asdict(result) | marked | {"rightChoices": right})
-    return handed_in(work, lessons) | {"name": work.name, "results": results}
+        own, marked = wire.fields(result), mark(lesson, result)
+        results.append({**own, "state": result.state, "mark": marked, "rightChoices": right})
+    return {**handed_in(work, lessons), "name": work.name, "results": results}
 
 
-def class_view(files: tuple[Upload, ...], lessons: tuple[Lesson, ...]) -> dict[str, Any]:
+def class_view(files: tuple[Upload, ...], lessons: tuple[Lesson, ...]) -> wire.ClassTable:
     table = class_table(_within_limits(files), {lesson.name: lesson for lesson in lessons})
     return {
         "summary": table.summary(),
         "columns": [_column(column) for column in table.columns],
         "students": [_student(student, table) for student in table.students],
         "repeats": table.repeat_notes(),
-        "faults": [asdict(fault) for fault in table.faults],
+        "faults": [{**wire.fields(fault)} for fault in table.faults],
         "csv": class_csv(table),
     }
 
@@ -63,33 +62,32 @@ def _within_limits(files: tuple[Upload, ...]) -> Iterator[HandIn | Fault]:
         yield each
 
 
-def _column(column: LessonColumn) -> dict[str, Any]:
+def _column(column: LessonColumn) -> wire.ClassColumn:
     prediction = column.lesson and column.lesson.prediction
     return {
         "title": column.title,
         "known": column.lesson is not None,
         "done": column.done,
         "question": prediction.question if prediction else [],
-        "tally": [asdict(votes) for votes in column.tally],
+        "tally": column.tally,
     }
 
 
-def _student(student: Student, table: ClassTable) -> dict[str, Any]:
+def _student(student: Student, table: ClassTable) -> wire.Student:
     checkpoint()
-    work, cells = student.counted.work, []
-    for column in table.columns:
-        result = work.by_lesson.get(column.name)
-        cells.append([result.state, mark(column.lesson, result)] if result else ["", ""])
+    work = student.counted.work
+    counts = score(work, table.lessons)
+    results = ((column.lesson, work.by_lesson.get(column.name)) for column in table.columns)
     return {
         "name": work.name.strip(),
-        "score": score(work, table.lessons),
+        "score": {"done": counts["done"], "right": counts["right"], "wrong": counts["wrong"]},
         "doubts": student.doubts,
-        "cells": cells,
+        "cells": [(r.state, mark(lesson, r)) if r else ("", "") for lesson, r in results],
         "handIns": [_kept(each) for each in (student.counted, *student.repeats)],
     }
 
 
-def _kept(hand_in: HandIn) -> dict[str, str]:
+def _kept(hand_in: HandIn) -> wire.HandIn:
     """What the page sends again when the class changes: the link, as that is the shorter form."""
     word = hand_in.work.to_link()
     return {"source": hand_in.source, "text": f"#work={word}" if word else hand_in.work.to_json()}

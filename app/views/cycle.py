@@ -1,13 +1,13 @@
 """The cycle and the plane it lies in, as data for the drag surface."""
 
-from typing import Any
-
 from physics import Pulses, Scenario
 from physics.adiabatic.mean_density import widest_step
 from physics.model.scenario import pump_for, view_of
 
+from .. import wire
 from ..notation.axes import axes_of, density_unit
 from ..state.sketch import MAX_HANDLES, sketch_of
+from ..visit.visit import Visit
 from .timeline import signals, timeline
 
 # The widest view: this many cells of the honeycomb's limit, or this many k_BT.
@@ -15,22 +15,33 @@ _WIDEST_CELLS = 100
 _WIDEST_ENERGY = 1e5
 
 
-def drawn(scenario: Scenario) -> dict[str, Any]:
+def drawn(scenario: Scenario) -> wire.OptimiserMessage:
     """The cycle alone, for one that is proposed beside the visitor's own."""
     if isinstance(scenario.cycle, Pulses):
         return {"pulses": signals(scenario.cycle)}
-    return {"sketch": vars(sketch_of(scenario))}
+    return {"sketch": {**wire.fields(sketch_of(scenario))}}
 
 
-def cycle(scenario: Scenario) -> dict[str, Any]:
+def cycle(visit: Visit) -> wire.CyclePart:
+    scenario, outcome = visit.scenario, visit.outcome
     if isinstance(scenario.cycle, Pulses):
-        return timeline(scenario, scenario.cycle)
+        return {"maxHandles": MAX_HANDLES, "timeline": timeline(scenario, scenario.cycle)}
+    plane = _plane(scenario)
+    # While the scenario has a measured map's axes, they go by the file's names.
+    if outcome:
+        played = ", as played" if outcome.stretch else ""
+        for axis, name in zip(plane["axes"], visit.open_measurement.map.names, strict=False):
+            axis["help"] = f"The file's name. The scenario calls this voltage {axis['symbol']}."
+            axis["symbol"], axis["label"] = name, f"{name}{played}  (mV)"
+    return {"maxHandles": MAX_HANDLES, **plane}
+
+
+def _plane(scenario: Scenario) -> wire.PlanePart:
     pump, view, axes = pump_for(scenario), view_of(scenario), axes_of(scenario)
     widest = min(_WIDEST_CELLS * widest_step(pump), _WIDEST_ENERGY)
     couplings = pump.couplings
     return {
-        "sketch": vars(sketch_of(scenario)),
-        "maxHandles": MAX_HANDLES,
+        "sketch": {**wire.fields(sketch_of(scenario))},
         "view": [view.x, view.y],
         "axes": [
             {
@@ -44,7 +55,6 @@ def cycle(scenario: Scenario) -> dict[str, Any]:
             for axis, rate in zip(axes, pump.energy_rate, strict=True)
         ],
         "densityUnit": density_unit(scenario),
-        # Each row (a, b, c) allows a·x + b·y + c ≥ 0.
         "walls": [
             [*slope, origin]
             for slope, origin in zip(couplings.slope, couplings.origin, strict=True)

@@ -1,7 +1,6 @@
 """The driven result: its figures, its error budget, and where on the cycle the errors arise."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,8 @@ from physics.driven.results.result import driven_digits
 from physics.driven.results.seen import seen_outline, seen_path
 from physics.model.scenario import drive_of
 
+from .. import wire
+
 # A stretch with less of the error than this share of the worst one's stays uncoloured.
 _FAINTEST = 0.04
 _WIDTHS = 8
@@ -22,7 +23,7 @@ _MAX_CORNERS = 200
 
 @dataclass(frozen=True)
 class DrivenReadout:
-    content: dict[str, Any]
+    content: wire.DrivenResult
     notices: tuple[Notice, ...]
 
 
@@ -31,7 +32,7 @@ PENDING = DrivenReadout({}, ())
 
 
 def driven_readout(scenario: Scenario, result: DrivenCharge, least_error: float) -> DrivenReadout:
-    content: dict[str, Any] = {
+    content: wire.DrivenResult = {
         "value": result.charge,
         "error": result.error,
         "figures": driven_digits(result, least_error),
@@ -52,7 +53,9 @@ def driven_readout(scenario: Scenario, result: DrivenCharge, least_error: float)
     return DrivenReadout(content, (*notices, error_note(scenario)))
 
 
-def _stretches(scenario: Scenario, by_phase: Floats, names: tuple[str, ...]) -> list[Any]:
+def _stretches(
+    scenario: Scenario, by_phase: Floats, names: tuple[str, ...]
+) -> list[wire.ErrorStretch]:
     """Runs of the path with the same largest part, and about the same error in a given time."""
     total, path = by_phase.sum(axis=0), seen_path(scenario)
     shares = np.where(total > _FAINTEST * total.max(), total / total.max(), 0)
@@ -65,7 +68,7 @@ def _stretches(scenario: Scenario, by_phase: Floats, names: tuple[str, ...]) -> 
         part, width = looks[:, start].tolist()
         if not width:
             continue
-        stretch = {
+        stretch: wire.ErrorStretch = {
             "part": names[part],
             "share": width / _WIDTHS,
             "phases": [edges[start], edges[end]],

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
-from typing import Any
 
+from .. import wire
 from ..lessons.lesson import Lesson
 from ..lessons.marks import counted
 from ..lessons.questions import stamps_of
 
 
-def course_facts(lessons: Mapping[str, Lesson]) -> dict[str, Any]:
+def course_facts(lessons: Mapping[str, Lesson]) -> wire.CoursePart:
     """What the list of lessons and the student's record need to know, whichever lesson is open."""
     return {
         "coreTime": _time("The core", (lesson for lesson in lessons.values() if lesson.core)),
@@ -17,7 +17,7 @@ def course_facts(lessons: Mapping[str, Lesson]) -> dict[str, Any]:
     }
 
 
-def guide(lessons: Mapping[str, Lesson]) -> dict[str, Any]:
+def guide(lessons: Mapping[str, Lesson]) -> wire.Guide:
     return {
         "time": _time("The whole course", lessons.values()),
         "entries": [_entry(lesson) for lesson in lessons.values()],
@@ -32,7 +32,7 @@ def _time(subject: str, lessons: Iterable[Lesson]) -> str:
     return f"{subject} takes about {counted(max(1, round(sum(times))), 'minute')}."
 
 
-def _entry(lesson: Lesson) -> dict[str, Any]:
+def _entry(lesson: Lesson) -> wire.GuideEntry:
     notes = asdict(lesson.guide) if lesson.guide else {}
     minutes = notes.get("minutes")
     facts = ["core" if lesson.core else "", f"{minutes:g} min" if minutes else ""]
@@ -49,15 +49,15 @@ def _entry(lesson: Lesson) -> dict[str, Any]:
     return {
         "title": lesson.title,
         "facts": " · ".join([*filter(None, facts), f"#lesson={lesson.name}"]),
-        "parts": [[term, prose] for term, prose in parts.items() if prose],
+        "parts": [(term, prose) for term, prose in parts.items() if prose],
     }
 
 
-def _prediction(lesson: Lesson) -> list[Any]:
+def _prediction(lesson: Lesson) -> wire.Prose:
     if not lesson.prediction:
         return []
-    right = {"tag": "strong", "children": [" (right)"]}
-    choices = [
+    right: wire.ProseElement = {"tag": "strong", "children": [" (right)"]}
+    choices: wire.Prose = [
         {"tag": "li", "children": [choice.text, right if choice.right else ""]}
         for choice in lesson.prediction.answers
     ]

@@ -1,17 +1,16 @@
 """The pinned cycles, and their outlines."""
 
-from typing import Any
-
 from physics import Pulses
 from physics.model.editing.parameters import hides_gates
 
+from .. import wire
 from ..charts.chart import compact
 from ..files import links
 from ..visit.visit import Visit
 from .timeline import signals
 
 
-def lab(visit: Visit) -> dict[str, Any]:
+def lab(visit: Visit) -> wire.LabPart:
     outlines, pulses, pins = [], [], visit.pins.within(visit.scenario.axes)
     for name, pin in pins.items():
         cycle = pin.cycle
@@ -20,11 +19,11 @@ def lab(visit: Visit) -> dict[str, Any]:
             continue
         # Drawn over the present cycle, its own pin would hide the arrows: that keeps one point.
         points = cycle.outline(1, 0) if cycle == visit.scenario.cycle else cycle.outline(73, 100)
-        outlines.append([name, *map(compact, points)])
+        outlines.append((name, compact(points[0]), compact(points[1])))
     return {
         "driven": bool(visit.scenario.drive),
         "hidesGates": hides_gates(visit.scenario) and not visit.outcome,
         "pins": outlines,
         "pinnedPulses": pulses,
-        "pinLinks": [[name, links.encode(each)] for name, each in pins.items()],
+        "pinLinks": [(name, links.encode(each)) for name, each in pins.items()],
     }

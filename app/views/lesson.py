@@ -2,42 +2,52 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
-from typing import Any
 
 from physics.base.digits import right_digits
 from physics.driven.results.digits import error_digits
 
-from ..lessons.lesson import Lesson
+from .. import wire
+from ..lessons.lesson import Lesson, Prediction
 from ..lessons.tasks import Attempt, Check
 
-_AS_THEY_ARE = ("name", "title", "text", "instruction", "hint", "success", "controls", "hidden")
 
-
-def lesson_card(lessons: Mapping[str, Lesson], name: str) -> dict[str, Any]:
+def lesson_card(lessons: Mapping[str, Lesson], name: str) -> wire.LessonPart:
     lesson = lessons.get(name)
     return {
-        "lessons": [[each.name, each.title, each.core] for each in lessons.values()],
-        "lesson": lesson and _card(lesson),
+        "lessons": [(each.name, each.title, each.core) for each in lessons.values()],
+        "lesson": _card(lesson) if lesson else None,
         # Handles would only tempt the student to break the lesson's rule.
         "moveOnly": bool(lesson and {"shape", "cycle"} & set(lesson.task.keep)),
     }
 
 
-def _card(lesson: Lesson) -> dict[str, Any]:
-    return {key: getattr(lesson, key) for key in _AS_THEY_ARE} | {
-        "prediction": lesson.prediction and asdict(lesson.prediction),
+def _card(lesson: Lesson) -> wire.Lesson:
+    return {
+        "name": lesson.name,
+        "title": lesson.title,
+        "text": lesson.text,
+        "prediction": _prediction(lesson.prediction) if lesson.prediction else None,
+        "instruction": lesson.instruction,
+        "hint": lesson.hint,
+        "success": lesson.success,
+        "controls": lesson.controls,
+        "hidden": lesson.hidden,
         "play": lesson.play,
         "colourLimit": lesson.colour_limit,
         "goals": [check.label for check in lesson.task.checks],
     }
 
 
-def verdict(lesson: Lesson, attempt: Attempt) -> dict[str, Any]:
+def _prediction(asked: Prediction) -> wire.Prediction:
+    answers = [wire.Answer(text=each.text, reply=each.reply) for each in asked.answers]
+    return {"question": asked.question, "answers": answers}
+
+
+def verdict(lesson: Lesson, attempt: Attempt, openings: int) -> wire.Verdict:
     task = lesson.task
     measured = zip(task.checks, task.measure(attempt), strict=True)
     return {
-        "name": lesson.name,
+        "openings": openings,
         "passed": task.passed(attempt),
         "reminders": task.broken_rules(attempt.scenario),
         "checks": [

@@ -3,13 +3,13 @@
 import base64
 import json
 import zlib
-from typing import Any
 
 import numpy as np
 
 from physics.base import Bools, Floats
 from physics.kinetics.stability import degeneracy_lines
 
+from .. import wire
 from ..backend.jobs import DensityMap
 from ..charts.state_labels import state_labels
 
@@ -17,11 +17,11 @@ from ..charts.state_labels import state_labels
 _STEPS, _MOST_STEPS = 2**16, 2**30
 
 
-def map_table(result: DensityMap) -> dict[str, Any]:
+def map_table(result: DensityMap) -> wire.PackedMap:
     defined = np.isfinite(result.density)
     values = np.where(defined, result.density, 0)
     quantum = max(result.scale / _STEPS, float(np.abs(values).max()) / _MOST_STEPS)
-    diagram = {
+    diagram: wire.StabilityDiagram = {
         "lines": degeneracy_lines(result.regions),
         "labels": state_labels(result.regions, result.view),
     }

@@ -1,7 +1,5 @@
 """The exact charge and its companions, as text for assets/js/map/readout.js."""
 
-from typing import Any
-
 import numpy as np
 
 from physics import PumpedCharge, Scenario
@@ -10,6 +8,7 @@ from physics.base.digits import right_digits
 from physics.kinetics.validity import side_by_side
 from physics.model.scenario import pump_for
 
+from .. import wire
 from ..notation.messages import page_notices
 from ..state.sketch import sketch_of
 from .driven import PENDING, DrivenReadout
@@ -22,7 +21,7 @@ def readout(
     least_error: float = 0.0,
     *,
     checking: bool = False,
-) -> dict[str, Any]:
+) -> wire.Readout:
     """`least_error` is what a fit leaves uncertain. `checking`: the area integral is to come."""
     missing = "checking…" if checking else "out of reach"
     check = "Computed by two integrals"
@@ -37,7 +36,7 @@ def readout(
     # Leading zeros take room too.
     digits = 6 if abs(result.charge) > 0.01 or abs(result.charge) < error else 4
     notices = side_by_side([*result.notices, *_remarks(scenario)], driven.notices)
-    return {
+    content: wire.Readout = {
         "value": result.charge,
         "charge": right_digits(result.charge, error, digits),
         "area": right_digits(result.charge, error, digits + 3) if result.cross_checked else missing,
@@ -45,7 +44,8 @@ def readout(
         "weak": right_digits(result.weak_pumping, max(error, 1e-9 * abs(result.weak_pumping)), 4),
         "check": check,
         "notices": page_notices(notices, scenario.device.islands),
-    } | ({"driven": driven.content} if driven.content else {})
+    }
+    return content | {"driven": driven.content} if driven.content else content
 
 
 def _remarks(scenario: Scenario) -> list[Notice]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .. import wire
 from ..content.presets import presets
 from ..lessons.lesson import Lesson
 from ..state.controls import CONTROLS
@@ -10,22 +11,22 @@ from ..state.pump_state import shown_controls
 from ..visit.visit import Visit
 
 
-def sidebar(visit: Visit, lesson: Lesson | None) -> dict[str, Any]:
+def sidebar(visit: Visit, lesson: Lesson | None) -> wire.SidebarPart:
     """`lesson`: the one that sets what is shown, if any."""
     return {
         "preset": visit.preset,
         "origin": _origin(visit),
-        "presets": [[name, preset.title] for name, preset in presets().items()],
+        "presets": [(name, preset.title) for name, preset in presets().items()],
         "more": "Capacitors and more" if visit.scenario.device.gate_names else "More settings",
         "controls": _controls(visit, lesson),
     }
 
 
-def _controls(visit: Visit, lesson: Lesson | None) -> list[dict[str, Any]]:
+def _controls(visit: Visit, lesson: Lesson | None) -> list[wire.AnyControl]:
     state = visit.state
     rows = {name: _row(each, getattr(state, name)) for name, each in shown_controls(state).items()}
     if lesson and lesson.controls is not None:
-        return [row | {"group": "lesson"} for name, row in rows.items() if name in lesson.controls]
+        return [{**row, "group": "lesson"} for key, row in rows.items() if key in lesson.controls]
     if lesson or visit.screen == "lab":
         return list(rows.values())
     # The large number of a driven pump depends on its speed, so that is never hidden.
@@ -40,19 +41,20 @@ def _origin(visit: Visit) -> str:
     return "From the paper" if visit.from_paper else "Your scenario"
 
 
-def _row(control: Control, value: Any) -> dict[str, Any]:
-    row = {
-        "key": control.name,
+def _row(control: Control, value: Any) -> wire.AnyControl:
+    row: wire.Control = {
+        "key": control.name or "",
         "group": control.group,
-        "label": control.label,
-        "help": control.doc,
+        "label": control.label or "",
+        "help": control.doc or "",
         "disabled": control.disabled,
     }
     if isinstance(control, Choice | Switch):
-        return row | {"value": value, "options": list(control.titles.items())}
+        return {**row, "value": value, "options": list(control.titles.items())}
     if isinstance(control, Slider):
         low, high = control.shown_range
-        return row | {
+        return {
+            **row,
             "value": (value or 0) * control.scale,
             "low": low,
             "high": high,

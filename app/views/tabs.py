@@ -4,17 +4,15 @@ from typing import Any
 
 import param
 
+from .. import wire
 from ..lessons.lesson import Lesson
 from ..tabs import FIGURES, SCREENS, TABS
 from ..tabs.tab import Tab
 from ..visit.visit import Visit, first_screen
 
 
-def tabs(visit: Visit, lesson: Lesson | None) -> dict[str, Any]:
-    """`lesson`: the one that sets what is shown, if any."""
-    tab = visit.open_tab
-    if tab is None:
-        return {"tab": ""}
+def tabs(visit: Visit, tab: Tab, lesson: Lesson | None) -> wire.TabsPart:
+    """`tab` is the open one. `lesson`: the one that sets what is shown, if any."""
     offered = [TABS[name] for name in lesson.tabs] if lesson else SCREENS[visit.screen]
     groups: dict[str, list[Tab]] = {}
     for each in dict.fromkeys([*offered, tab]):
@@ -27,14 +25,12 @@ def tabs(visit: Visit, lesson: Lesson | None) -> dict[str, Any]:
         "tab": tab.name,
         "tabGroups": [_group(title, members, tab) for title, members in groups.items()],
         "hasChart": tab.has_chart,
-        "options": [
-            {"name": name, "value": value} | _input(tab.options[name]) for name, value in options
-        ],
+        "options": [_input(name, value, tab.options[name]) for name, value in options],
         "offerPaper": bool(figure and (visit.scenario, options) != (figure.scenario, tab.defaults)),
     }
 
 
-def _group(title: str, members: list[Tab], open_tab: Tab) -> dict[str, Any]:
+def _group(title: str, members: list[Tab], open_tab: Tab) -> wire.TabGroup:
     titled = [tab for tab in members if tab.title]
     return {
         "title": titled[0].title if len(titled) == 1 else title,
@@ -52,8 +48,8 @@ def _figures(members: list[Tab]) -> str:
     return f"{'Figs.' if len(numbers) > 1 else 'Fig.'} {', '.join(numbers)}" if numbers else ""
 
 
-def _input(option: param.Parameter[Any]) -> dict[str, Any]:
-    described: dict[str, Any] = {"label": option.label}
+def _input(name: str, value: Any, option: param.Parameter[Any]) -> wire.TabOption:
+    described: wire.TabOption = {"name": name, "value": value, "label": str(option.label)}
     if isinstance(option, param.Selector):
         described["choices"] = list(option.get_range().items())
     elif isinstance(option, param.Number):

@@ -1,12 +1,11 @@
 """The state of the header's buttons."""
 
-from typing import Any
-
+from .. import wire
 from ..files import links
 from ..visit.visit import Visit
 
 
-def toolbar(visit: Visit) -> dict[str, Any]:
+def toolbar(visit: Visit) -> wire.ToolbarPart:
     return {
         "link": links.encode(visit.scenario),
         "startLink": links.encode(visit.start),

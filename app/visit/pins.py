@@ -11,7 +11,7 @@ MAX_PINS = len(_NAMES)
 
 
 class Pins:
-    def __init__(self, pins: list[tuple[object, Scenario]] | None = None) -> None:
+    def __init__(self, pins: list[tuple[str, Scenario]] | None = None) -> None:
         named = {checks.choice("The pin", name, _NAMES): pin for name, pin in pins or []}
         for pin in named.values():
             check_drawable(pin)

@@ -3,18 +3,16 @@
 from bokeh.core.properties import String
 from bokeh.model import DataModel
 
+from .. import wire
+
 
 class Channel(DataModel):
     """Each string holds JSON. Only `request` is written by the browser."""
 
     request = String("")
-    page = String("")
-    map = String("")
-    surroundings = String("")
-    charge = String("")
-    tab = String("")
-    progress = String("")
-    optimiser = String("")
-    fit = String("")
-    backdrop = String("")
-    receipt = String("")
+    page = charge = map = surroundings = backdrop = String("")
+    tab = progress = optimiser = fit = receipt = String("")
+
+
+# With this line mypy fails if a message has no property above.
+_CARRIER: type[wire.Carrier] = Channel

@@ -84,7 +84,7 @@ class Socket(WSHandler):
         super().on_close()
 
 
-def _parse(text: str) -> object:
+def _parse(text: str) -> Any:
     """None unless it is JSON. Only links, which are long strings, may make it large."""
     if len(text) > _MAX_DATA and text.count(",") > 1000:
         return None

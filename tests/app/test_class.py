@@ -160,7 +160,7 @@ def test_an_answer_is_marked_only_against_the_question_that_it_answered(coin):
         assert mark(lesson, result) == "unmarked"
     assert mark(coin, replace(result, stamp="")) == "unmarked"
     (column,) = class_table([HandIn("a", A)], {"coin": reworded}).columns
-    tally = [(votes.text, votes.count, votes.offered) for votes in column.tally]
+    tally = [(votes["text"], votes["count"], votes["offered"]) for votes in column.tally]
     assert tally == [("One or none", 0, True), ("Half", 0, True), ("Half", 1, False)]
 
 

@@ -217,7 +217,7 @@ def test_heat_alone_misses_no_turn():
 def test_a_checks_value_is_not_rounded_across_its_bound():
     start = scenario("adiabatic")
     checks = [
-        verdict(LESSONS["adiabatic"], Attempt(start, 1, driven_charge=value))["checks"][0]
+        verdict(LESSONS["adiabatic"], Attempt(start, 1, driven_charge=value), 0)["checks"][0]
         for value in (0.5, 0.98964, 0.99012)
     ]
     assert [(check["value"], check["met"]) for check in checks] == [

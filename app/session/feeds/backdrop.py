@@ -7,6 +7,7 @@ from physics import MeasuredMap
 from physics.base import Floats, Message, Notice, Weight
 from physics.driven.maps.current_map import Kind
 
+from ... import wire
 from ...backend.backend import Backend
 from ...backend.layers import Layer, Look, layer_of, layer_values, measured_values
 from ...notation.messages import page_notices
@@ -14,7 +15,7 @@ from ...views.backdrop import layer_picture, measured_picture
 from ...visit.measurement import MEASURED_LAYERS
 from ...visit.stretch import Stretch
 from ...visit.visit import Visit
-from .feed import Feed, Post
+from .feed import Feed
 
 _COARSE_GRACE = 0.3  # in seconds
 _MODEL_LAYERS: dict[str, Kind | None] = {"model": None, "pumped": "pumped", "direct": "direct"}
@@ -36,18 +37,18 @@ class _Model:
     layer: Layer
 
 
-def _picture(layer: Layer, coarse: bool) -> dict[str, Any]:
+def _picture(layer: Layer, coarse: bool) -> wire.PackedPicture:
     return layer_picture(layer, *layer_values(layer, coarse))
 
 
-def picture_of(measured: MeasuredMap, look: Look, model: Floats | None) -> dict[str, Any]:
+def picture_of(measured: MeasuredMap, look: Look, model: Floats | None) -> wire.PackedPicture:
     return measured_picture(measured, look, *measured_values(measured, look, model))
 
 
 class BackdropFeed(Feed[_Measured | _Model]):
     """Each picture says whose it is, so the browser never shows it under other axes."""
 
-    def __init__(self, post: Post, backend: Backend) -> None:
+    def __init__(self, post: wire.Post, backend: Backend) -> None:
         self._post, self._backend = post, backend
         self._holds_measurement = False
         super().__init__()
@@ -75,9 +76,8 @@ class BackdropFeed(Feed[_Measured | _Model]):
             parts: tuple[Any, ...] = request.map, request.look, request.model
             picture = await backend.run_once(picture_of, *parts)
             if not self.superseded:
-                self._show(
-                    request, picture | {"box": request.stretch.of_box(picture["box"]).tolist()}
-                )
+                picture["box"] = request.stretch.of_box(picture["box"]).tolist()
+                self._show(request, picture)
             return
         if backend.cache.get(_picture, request.layer, False) is None:
             # A coarse picture may finish though the slider has moved on, or none would ever show.
@@ -89,9 +89,9 @@ class BackdropFeed(Feed[_Measured | _Model]):
                 return
         self._show(request, await backend.run(_picture, request.layer, False, stop=self.abandon))
 
-    def _show(self, request: _Measured | _Model, picture: dict[str, Any]) -> None:
+    def _show(self, request: _Measured | _Model, picture: wire.Shown) -> None:
         self._holds_measurement = isinstance(request, _Measured)
-        self._post("backdrop", picture | {"owner": request.owner})
+        self._post("backdrop", {**picture, "owner": request.owner})
 
     def _fail(self, request: _Measured | _Model, message: Message) -> None:
         islands = 2 if isinstance(request, _Measured) else request.layer.scenario.device.islands

@@ -3,13 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 from physics import PumpedCharge, Scenario, ScenarioError, driven_charge
 from physics.base import Message, Notice, Weight
 from physics.kinetics.engine import EXACT_WINDOW
 from physics.model.scenario import pump_for
 
+from ... import wire
 from ...backend import jobs
 from ...backend.backend import Backend
 from ...backend.runner import JobProgress
@@ -21,7 +21,7 @@ from ...views.lesson import verdict
 from ...views.readout import readout
 from ...visit.measurement import FitOutcome
 from ...visit.visit import Visit
-from .feed import Feed, Post
+from .feed import Feed
 from .map import MapFeed
 
 _FEW_STATES = 10
@@ -42,10 +42,10 @@ class ChargeRequest:
 
 
 class ChargeFeed(Feed[ChargeRequest]):
-    def __init__(self, post: Post, backend: Backend, map_feed: MapFeed, visit: Visit) -> None:
+    def __init__(self, post: wire.Post, backend: Backend, map_feed: MapFeed, visit: Visit) -> None:
         self._post, self._backend = post, backend
         self._map_feed, self._visit = map_feed, visit
-        self._sent: tuple[ChargeRequest, dict[str, Any]] | None = None
+        self._sent: tuple[ChargeRequest, wire.Readout] | None = None
         super().__init__()
 
     def judge_again(self) -> None:
@@ -77,10 +77,10 @@ class ChargeFeed(Feed[ChargeRequest]):
             driven = await self._driven(
                 scenario, least, partial(self._show_progress, request, so_far)
             )
-        if request.before and driven.content.get("figures"):
+        if request.before and "figures" in driven.content:
             self._send(request, readout(scenario, result, driven, least, checking=checking))
             before = (await self._driven(request.before, least)).content.get("figures", {})
-            figures = driven.content["figures"] | {"before": before.get("error", "")}
+            figures = {**driven.content["figures"], "before": before.get("error", "")}
             driven = replace(driven, content=driven.content | {"figures": figures})
         if waits:
             self._send(request, readout(scenario, result, driven, least, checking=True))
@@ -107,7 +107,7 @@ class ChargeFeed(Feed[ChargeRequest]):
             return replace(result, notices=(*result.notices, notice))
 
     def _show_progress(
-        self, request: ChargeRequest, so_far: dict[str, Any], share: float | None
+        self, request: ChargeRequest, so_far: wire.Readout, share: float | None
     ) -> None:
         content = so_far | {"progress": share or 0.0}
         if self._sent != (request, content):
@@ -124,14 +124,12 @@ class ChargeFeed(Feed[ChargeRequest]):
             return DrivenReadout({"failed": True}, (notice,))
 
     def _fail(self, request: ChargeRequest, message: Message) -> None:
-        notice, islands = (
-            Notice("no_result", Weight.GRAVE, message),
-            request.scenario.device.islands,
-        )
-        self._send(request, {"notices": page_notices([notice], islands)})
+        notice = Notice("no_result", Weight.GRAVE, message)
+        self._send(request, {"notices": page_notices([notice], request.scenario.device.islands)})
 
-    def _send(self, request: ChargeRequest, content: dict[str, Any]) -> None:
+    def _send(self, request: ChargeRequest, content: wire.Readout) -> None:
         self._sent = request, content
+        message: wire.ChargeMessage = {"revision": request.revision, **content}
         if request.lesson and "value" in content:
             driven = content.get("driven", {})
             attempt = Attempt(
@@ -141,9 +139,8 @@ class ChargeFeed(Feed[ChargeRequest]):
                 driven.get("error", math.nan),
                 self._visit.activity.numbers(),
             )
-            judged = verdict(request.lesson, attempt) | {"openings": self._visit.openings}
-            content = content | {"verdict": judged}
-        self._post("charge", {"revision": request.revision, **content})
+            message["verdict"] = verdict(request.lesson, attempt, self._visit.openings)
+        self._post("charge", message)
 
 
 def _driven(scenario: Scenario, least: float, progress: JobProgress | None = None) -> DrivenReadout:

@@ -3,7 +3,6 @@
 import asyncio
 import logging
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Generic, TypeVar
 
@@ -13,8 +12,6 @@ from ...backend.backend import Backend
 from ...backend.runner import StoppedError
 
 Request = TypeVar("Request")
-# Sends a named result to the page, as JSON.
-Post = Callable[[str, object], None]
 
 _log = logging.getLogger(__name__)
 _STILL_SECONDS = 0.2

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from physics.model.scenario import view_of
 
+from ... import wire
 from ...backend.backend import Backend
 from ...lessons.lesson import Lesson
 from ...visit.visit import Visit
 from .backdrop import BackdropFeed
 from .charge import ChargeFeed, ChargeRequest
-from .feed import Post
 from .fit import FitFeed
 from .map import MapFeed, MapRequest
 from .optimiser import OptimiserFeed
@@ -23,7 +23,7 @@ class Feeds:
         visit: Visit,
         backend: Backend,
         lessons: Mapping[str, Lesson],
-        post: Post,
+        post: wire.Post,
         report: Callable[[str], None],
         changed: Callable[[], None],
     ) -> None:

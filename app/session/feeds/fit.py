@@ -18,6 +18,7 @@ from physics.base import Message, checks
 from physics.files.maps.background import hides_lines
 from physics.model.scenario import view_of
 
+from ... import wire
 from ...backend.backend import Backend
 from ...backend.layers import Look
 from ...backend.runner import Job, JobProgress
@@ -35,7 +36,7 @@ from ...visit.measurement import (
 )
 from ...visit.stretch import Stretch
 from ...visit.visit import Visit
-from .feed import Feed, Post
+from .feed import Feed
 
 
 @dataclass(frozen=True)
@@ -71,11 +72,11 @@ class FitFeed(Feed[Reading | Fitting]):
     """`changed` tells the session that the visit has changed without a request."""
 
     def __init__(
-        self, post: Post, backend: Backend, visit: Visit, changed: Callable[[], None]
+        self, post: wire.Post, backend: Backend, visit: Visit, changed: Callable[[], None]
     ) -> None:
         self._post, self._backend, self._visit, self._changed = post, backend, visit, changed
-        # What the visitor can be asked after a failure: see FitMessage in types/measured.d.ts.
-        self._question: dict[str, Any] = {}
+        # What the visitor can be asked after a failure.
+        self._question: wire.FitMessage = {}
         super().__init__()
 
     def start(self, request: Reading | Fitting) -> None:

@@ -12,10 +12,11 @@ from physics import Circuit, Device, Plane, ScenarioError, View
 from physics.adiabatic.mean_density import effort
 from physics.model.pump import pump_of
 
+from ... import wire
 from ...backend import jobs
 from ...backend.backend import Backend
 from ...views.map_table import map_table
-from .feed import Feed, Post
+from .feed import Feed
 
 _COARSER = (128, 96, 64, 48, 32, 24)
 _COARSEST = 16
@@ -31,12 +32,12 @@ class MapRequest:
     pump_revision: int
 
 
-def _table(*arguments: Any) -> dict[str, Any]:
+def _table(*arguments: Any) -> wire.PackedMap:
     return map_table(jobs.density_map(*arguments))
 
 
 class MapFeed(Feed[MapRequest]):
-    def __init__(self, post: Post, backend: Backend, report: Callable[[str], None]) -> None:
+    def __init__(self, post: wire.Post, backend: Backend, report: Callable[[str], None]) -> None:
         self._post, self._backend, self._report = post, backend, report
         super().__init__()
         self._first_picture = asyncio.Event()
@@ -52,8 +53,6 @@ class MapFeed(Feed[MapRequest]):
     async def _work(self, request: MapRequest) -> None:
         backend = self._backend
         parts = request.device, request.plane
-        # The number lets the browser tell a table of another device or plane.
-        stamp = {"pumpRevision": request.pump_revision}
         now = time.monotonic()
         self.moving, self._last_start = now - self._last_start < _MOVING_SECONDS, now
         quick = backend.cache.get(_table, *parts, request.view, jobs.MAP_SIZE)
@@ -66,12 +65,12 @@ class MapFeed(Feed[MapRequest]):
         coarse = first["size"] < jobs.MAP_SIZE
         # A coarse grid cannot resolve a fine honeycomb that the full one can.
         if first["resolved"]:
-            self._post("map", first | stamp)
+            self._post("map", {**first, "pumpRevision": request.pump_revision})
             if coarse and not await self.settled():
                 return
         if coarse:
             full = await backend.run(_table, *parts, request.view, jobs.MAP_SIZE, stop=self.abandon)
-            self._post("map", full | stamp)
+            self._post("map", {**full, "pumpRevision": request.pump_revision})
         if await self.server_idle(backend):
             # Without this table the server follows a drag beyond the map, which itself is good.
             with suppress(ScenarioError):
@@ -79,9 +78,9 @@ class MapFeed(Feed[MapRequest]):
                 outer = await backend.run(
                     _table, *parts, wide, jobs.MAP_SIZE, False, stop=lambda _: self.superseded
                 )
-                self._post("surroundings", outer | stamp)
+                self._post("surroundings", {**outer, "pumpRevision": request.pump_revision})
 
-    async def _quick_map(self, request: MapRequest) -> dict[str, Any]:
+    async def _quick_map(self, request: MapRequest) -> wire.PackedMap:
         """The finest map that comes at once."""
         device, plane, view = request.device, request.plane, request.view
         pump = pump_of(device, plane)

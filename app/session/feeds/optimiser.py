@@ -1,7 +1,6 @@
 """Runs the optimiser for one visitor, and holds its result until it is applied."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 from physics import DrivenCharge, Optimized, Scenario, ScenarioError
 from physics.base import Message
@@ -9,11 +8,12 @@ from physics.driven.optimizer.optimize import optimize, optimize_further
 from physics.driven.results.digits import error_digits
 from physics.driven.results.result import driven_digits
 
+from ... import wire
 from ...backend.backend import Backend
 from ...backend.runner import Job
 from ...notation.messages import page_sentences, page_text
 from ...views.cycle import drawn
-from .feed import Feed, Post
+from .feed import Feed
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +25,8 @@ class _Run:
 
 
 class OptimiserFeed(Feed[_Run]):
-    def __init__(self, post: Post, backend: Backend) -> None:
-        self._send, self._backend = partial(post, "optimiser"), backend
+    def __init__(self, post: wire.Post, backend: Backend) -> None:
+        self._post, self._backend = post, backend
         self._result: Optimized | None = None
         self._for: object = None
         super().__init__()
@@ -45,7 +45,7 @@ class OptimiserFeed(Feed[_Run]):
     def cancel(self) -> None:
         self._result = self._for = None
         self.request(None)
-        self._send({})
+        self._post("optimiser", {})
 
     def follow(self, scenario: Scenario) -> None:
         """A result belongs to its device and drive."""
@@ -77,20 +77,19 @@ class OptimiserFeed(Feed[_Run]):
             own = (each for each in result.notices if each not in result.after.notices)
             note = page_sentences(own, run.scenario.device.islands)
             unfinished = any(each.code == "search_out_of_time" for each in result.notices)
-            self._send(
-                {"note": note, "rows": rows, "unfinished": unfinished, **drawn(result.scenario)}
-            )
+            message: wire.OptimiserMessage = {"note": note, "rows": rows, "unfinished": unfinished}
+            self._post("optimiser", message | drawn(result.scenario))
 
     def _show_progress(self, share: float | None) -> None:
-        self._send({"running": True, "progress": share})
+        self._post("optimiser", {"running": True, "progress": share})
 
     def _fail(self, run: _Run, message: Message) -> None:
-        self._send({"error": page_text(message, run.scenario.device.islands)})
+        self._post("optimiser", {"error": page_text(message, run.scenario.device.islands)})
 
 
-def _row(name: str, result: DrivenCharge, worst: float | None) -> dict[str, str]:
-    row = {"name": name} | driven_digits(result)
-    return row if worst is None else row | {"worst": error_digits(worst)}
+def _row(name: str, result: DrivenCharge, worst: float | None) -> wire.ResultRow:
+    drifting = {} if worst is None else {"worst": error_digits(worst)}
+    return {"name": name, "figures": driven_digits(result) | drifting}
 
 
 def _conditions(scenario: Scenario) -> object:

@@ -9,6 +9,7 @@ from physics import Scenario, ScenarioError
 from physics.base import Message
 from physics.model.cycles.cycle import Cycle
 
+from ... import wire
 from ...backend.backend import Backend
 from ...backend.runner import Job, Result, StoppedError
 from ...charts.chart import Chart
@@ -17,7 +18,7 @@ from ...files.exports import to_csv
 from ...notation.messages import page_text
 from ...tabs import draw_tab
 from ...tabs.tab import Content, Options, Tab
-from .feed import Feed, Post
+from .feed import Feed
 from .map import MapFeed
 
 
@@ -37,7 +38,7 @@ class TabFeed(Feed[TabRequest]):
     options: Mapping[str, Any]
     pins: Mapping[str, Cycle]
 
-    def __init__(self, post: Post, backend: Backend, map_feed: MapFeed) -> None:
+    def __init__(self, post: wire.Post, backend: Backend, map_feed: MapFeed) -> None:
         super().__init__()
         self._post, self._backend, self._map_feed = post, backend, map_feed
         self._drawn: tuple[Chart, Scenario] | None = None
@@ -71,13 +72,15 @@ class TabFeed(Feed[TabRequest]):
 
     async def _work(self, request: TabRequest) -> None:
         content = await self._content(request)
-        if chart := content.get("chart"):
+        chart = content.pop("chart", None)
+        message = self._message(request, content)
+        if chart:
             if (shapes := skeletons(chart)) != self._skeletons:
                 # Another process would first have to import HoloViews.
-                content["skeletons"] = await self._backend.run(build_plots, shapes, here=True)
+                message["skeletons"] = await self._backend.run(build_plots, shapes, here=True)
             self._skeletons, self._drawn = shapes, (chart, request.scenario)
-            content["chart"] = chart_data(chart)
-        self._send(request, content)
+            message["chart"] = chart_data(chart)
+        self._post("tab", message)
 
     async def _content(self, request: TabRequest) -> Content:
         tab = request.tab
@@ -94,9 +97,9 @@ class TabFeed(Feed[TabRequest]):
 
     def _fail(self, request: TabRequest, message: Message) -> None:
         self._drawn = None
-        self._send(request, {"error": page_text(message, request.scenario.device.islands)})
+        error = page_text(message, request.scenario.device.islands)
+        self._post("tab", self._message(request, {"error": error}))
 
-    def _send(self, request: TabRequest, content: Content) -> None:
-        """Each message has a new count, since Bokeh sends a property only if it has changed."""
-        header = {"name": request.tab.name, "revision": request.revision}
-        self._post("tab", header | {"count": next(self._count)} | content)
+    def _message(self, request: TabRequest, content: wire.TabContent) -> wire.TabMessage:
+        name, count = request.tab.name, next(self._count)
+        return {"name": name, "revision": request.revision, "count": count, **content}

@@ -10,6 +10,7 @@ import param
 from physics import Circuit, Device, Scenario, ScenarioError
 from physics.base import checks
 
+from ... import wire
 from ...notation.quantities import read_number
 from ..sketch import as_far_as_allowed
 
@@ -86,7 +87,7 @@ class Slider(Control, param.Number[Any]):
     log: bool
     may_be_zero: bool  # on a log scale
     optional: str  # what None means, if it is allowed
-    follows: str  # the part of the sketch that it shows during a drag
+    follows: wire.Followed
     remark: str  # a word on the present value, shown beside the label
 
     def __init__(

@@ -1,16 +1,15 @@
 """A circuit's layout and derived values, as data for assets/js/tabs/circuit.js."""
 
-from typing import Any
-
 from physics import Circuit
 from physics.base.constants import elementary_charge
 
+from ... import wire
 from ...notation.axes import junction_names
 from ...state.typed_circuit import typed_forms
 from ..tab import Content, Tab, TabContext
 
 
-def circuit_card(circuit: Circuit) -> dict[str, Any]:
+def circuit_card(circuit: Circuit) -> wire.CircuitCard:
     device, names = circuit.reduced, junction_names(circuit.islands)
     micro_ev = 1e6 * circuit.thermal_energy / elementary_charge
     stiffness, count = device.stiffness, circuit.islands
@@ -22,7 +21,7 @@ def circuit_card(circuit: Circuit) -> dict[str, Any]:
     return {
         "junctions": names,
         "gates": (circuit.gates > 0).tolist(),
-        **typed_forms(circuit),
+        "matrices": typed_forms(circuit),
         "derived": [
             ["k_BT", f"{micro_ev:.4g} µeV"],
             *([name, f"{value * micro_ev:.4g} µeV = {value:.4g} k_BT"] for name, value in energies),

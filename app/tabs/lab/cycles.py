@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from physics import Scenario, ScenarioError, driven_charge
 from physics.driven.results.result import driven_digits
 from physics.model.cycles.cycle import Cycle
 
+from ... import wire
 from ...notation.messages import page_text
 from ..tab import Content, Tab, TabContext
 
@@ -24,12 +24,12 @@ def compared(work: TabContext) -> dict[str, Scenario]:
     return {PRESENT: base} | {name: replace(base, cycle=cycle) for name, cycle in work.pins.items()}
 
 
-def pin_table(scenario: Scenario, pins: tuple[tuple[str, Cycle], ...]) -> list[dict[str, Any]]:
-    rows = []
+def pin_table(scenario: Scenario, pins: tuple[tuple[str, Cycle], ...]) -> list[wire.ResultRow]:
+    rows: list[wire.ResultRow] = []
     for name, cycle in ((PRESENT, scenario.cycle), *pins):
         try:
             each = replace(scenario, cycle=cycle)
-            rows.append({"name": name} | driven_digits(driven_charge(each)))
+            rows.append({"name": name, "figures": driven_digits(driven_charge(each))})
         except ScenarioError as error:
             problem = page_text(error.message, scenario.device.islands)
             rows.append({"name": name, "problem": problem})

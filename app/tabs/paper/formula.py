@@ -2,21 +2,21 @@
 
 import tomllib
 from functools import cache
-from typing import Any
 
 from physics import Scenario
 
+from ... import wire
 from ...content.resources import asset
 from ...notation.axes import axes_of
 from ..tab import Content, Tab, TabContext
 
 
 @cache
-def _library() -> dict[str, Any]:
+def _library() -> dict[str, wire.Formula]:
     return tomllib.loads(asset("formulas.toml"))
 
 
-def formula(scenario: Scenario) -> list[dict[str, str]]:
+def formula(scenario: Scenario) -> list[wire.Formula]:
     device = scenario.device.reduced
     plane = tuple(axis.parameter for axis in axes_of(scenario))
     if device.islands > 1 or device.states == "all":

@@ -1,26 +1,26 @@
 """Watch: one cycle's likeliest course, with or without its plots."""
 
-from typing import Any
-
 import param
 
 from physics import Scenario
 
+from ... import wire
 from ..tab import Content, Tab, TabContext
 from .islands import frames, rows
 from .motion import Motion, follow_cycle
 from .story import story_of
 
 
-def _all_frames(scenario: Scenario, motion: Motion) -> dict[str, Any]:
-    names = ("occupation", "current", "transferred")
-    means = {name: rows(getattr(motion.trace, name)) for name in names}
-    return frames(scenario, motion.story) | {"means": means}
+def _all_frames(scenario: Scenario, motion: Motion) -> wire.Motion:
+    trace = motion.trace
+    held, current, moved = map(rows, (trace.occupation, trace.current, trace.transferred))
+    means: wire.MotionMeans = {"occupation": held, "current": current, "transferred": moved}
+    return {**frames(scenario, motion.story), "means": means}
 
 
-def still_frame(scenario: Scenario) -> dict[str, Any]:
+def still_frame(scenario: Scenario) -> wire.Motion:
     story = follow_cycle(scenario).story if scenario.drive else story_of(scenario)
-    return frames(scenario, story, still=True)
+    return {**frames(scenario, story, still=True)}
 
 
 async def _diagram(work: TabContext) -> Content:

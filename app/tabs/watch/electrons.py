@@ -13,6 +13,7 @@ from physics.driven.results.solving import solve
 from physics.driven.solver.chain import Chain
 from physics.model.scenario import drive_of, pump_for
 
+from ... import wire
 from ...notation.units import shown
 from ..tab import Content, Tab, TabContext
 from .islands import frames
@@ -39,7 +40,7 @@ def with_some_drive(scenario: Scenario) -> Scenario:
     return replace(scenario, drive=Drive(**speed))
 
 
-def batch(scenario: Scenario, seed: int) -> dict[str, Any]:
+def batch(scenario: Scenario, seed: int) -> wire.Batch:
     scenario = with_some_drive(scenario)
     state = solve(scenario, variance=False)
     chain, story = state.chain, story_of(scenario, state.sample(PHASE)[0])
@@ -49,7 +50,8 @@ def batch(scenario: Scenario, seed: int) -> dict[str, Any]:
     passed = (chain.hops.sense[:, None] * chain.hops.crossed).astype(int).tolist()
     first_cycles = _shown_cycles(chain, run)
     symbol, _, unit, scale = shown(scenario, "speed")
-    return frames(scenario, story) | {
+    return {
+        **frames(scenario, story),
         "seed": seed,
         "frequency": f"{symbol} = {drive_of(scenario).speed * scale:.3g} {unit}",
         "charge": state.charge,

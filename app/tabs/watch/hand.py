@@ -1,20 +1,20 @@
 """By hand: all that the browser needs to follow the ground state over the map."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from physics import Scenario
 from physics.model.scenario import pump_for
 
+from ... import wire
 from ...state.sketch import is_loop
 from ..tab import Content, Tab, TabContext
 from .islands import islands
 from .story import story_of
 
 
-def terrain(scenario: Scenario) -> dict[str, Any]:
+def terrain(scenario: Scenario) -> wire.Terrain:
     """Each row (a, b, c) of `gaps` and `alpha` stands for a·x + b·y + c."""
     pump, story = pump_for(scenario), story_of(scenario)
     return {

@@ -1,22 +1,21 @@
-"""The island diagram's data, which assets/js/watch/ draws. Its types are in types/watch.d.ts."""
-
-from typing import Any
+"""The island diagram's data, which assets/js/watch/ draws."""
 
 from physics import Scenario
 from physics.base import Floats
 from physics.model.devices.device import coupling_names, gap_names
 from physics.model.scenario import pump_for
 
+from ... import wire
 from ...charts.chart import compact
 from ...notation.axes import symbol
 from .story import PHASE, Story
 
 
-def rows(values: Floats) -> list[list[float | None]]:
+def rows(values: Floats) -> list[list[float]]:
     return [compact(row) for row in values]
 
 
-def islands(scenario: Scenario, gaps: Floats, alpha: Floats, bias: float = 0.0) -> dict[str, Any]:
+def islands(scenario: Scenario, gaps: Floats, alpha: Floats, bias: float = 0.0) -> wire.Islands:
     """The device, and the ranges that set the diagram's scales, from the values that will occur."""
     pump = pump_for(scenario)
     count, device = pump.device.islands, scenario.device
@@ -33,7 +32,7 @@ def islands(scenario: Scenario, gaps: Floats, alpha: Floats, bias: float = 0.0) 
     }
 
 
-def frames(scenario: Scenario, story: Story, *, still: bool = False) -> dict[str, Any]:
+def frames(scenario: Scenario, story: Story, *, still: bool = False) -> wire.Frames:
     """With `still`, of the story's start alone."""
     shown = [0, 0] if still else slice(None)
     return {

@@ -1,18 +1,17 @@
 """Finds where an electron missed its turn: the gates made a hop due, and moved on without it."""
 
-from typing import Any
-
 import numpy as np
 
 from physics.base import Floats
 from physics.driven.results.random_hops import Run
 from physics.driven.solver.chain import Chain
 
+from ... import wire
 from .staircase import BLOCKADE
 from .story import PHASE, Story
 
 
-def missed_turns(chain: Chain, story: Story, run: Run, cycles: int) -> list[list[dict[str, Any]]]:
+def missed_turns(chain: Chain, story: Story, run: Run, cycles: int) -> list[list[wire.MissedHop]]:
     """For each of the run's first cycles: when a hop was missed, and the states it would join.
 
     A turn is the time for which one state is the ground state, and its hop leads there from the
@@ -27,7 +26,7 @@ def missed_turns(chain: Chain, story: Story, run: Run, cycles: int) -> list[list
     turns = [(PHASE[k] - 1, k) for k in starts[-1:]] + turns
     single_hops = chain.hops.change[chain.hops.order == 1]
     held = chain.states[np.append(run.first, chain.hops.end[run.hop])]
-    missed: list[list[dict[str, Any]]] = [[] for _ in range(cycles)]
+    missed: list[list[wire.MissedHop]] = [[] for _ in range(cycles)]
     for (begin, first), (end, last), (next_end, _) in zip(
         turns, turns[1:], turns[2:], strict=False
     ):
@@ -38,8 +37,8 @@ def missed_turns(chain: Chain, story: Story, run: Run, cycles: int) -> list[list
         # The ground state changed at some time since the instant before `begin`.
         times = (begin - PHASE[1], begin + PHASE[due_instants[0]], end, next_end)
         if (time := _time_of_miss(run.time, held, before, due, times)) is not None:
-            states = {"before": before.astype(int).tolist(), "due": due.astype(int).tolist()}
-            missed[int(time)].append({"phase": round(float(time) % 1, 5), **states})
+            phase, (old, new) = round(float(time) % 1, 5), np.array([before, due], int).tolist()
+            missed[int(time)].append({"phase": phase, "before": old, "due": new})
     return missed
 
 

@@ -26,7 +26,7 @@ const MOST_CONTRAST = 20;
 /** Shown until the picture for the present axes has come. @type {Backdrop} */
 const BLANK = { image: null, title: "…", ticks: ["", "", ""], at: () => "" };
 
-/** @type {{ message: BackdropMessage, levels: Uint16Array } | null} */
+/** @type {{ message: BackdropMessage & PackedPicture, levels: Uint16Array } | null} */
 let unpacked = null;
 
 export function mountBackdrop() {
@@ -66,7 +66,7 @@ function wantedOwner() {
 }
 
 async function unpack() {
-  const message = store.packedBackdrop;
+  const message = /** @type {(BackdropMessage & PackedPicture) | null} */ (store.packedBackdrop);
   const bytes = message?.packed && (await inflate(message.packed));
   if (message !== store.packedBackdrop) return;
   unpacked = null;
@@ -88,7 +88,7 @@ function draw() {
   listNotices($("#layer-notices"), (message?.owner === owner && message.notices) || []);
 }
 
-/** @type {(message: BackdropMessage, levels: Uint16Array) => Backdrop} */
+/** @type {(message: PackedPicture, levels: Uint16Array) => Backdrop} */
 function picture({ box, shape, range: [least, median, most], top, name, unit, signed, coarse }, levels) {
   const contrast = MEASURED.includes(store.page.layer) ? store.contrast : 0;
   const [low, high] = [least, most].map((end) => median + (end - median) / MOST_CONTRAST ** contrast);

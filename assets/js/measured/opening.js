@@ -9,6 +9,8 @@ const RENEW_MS = 3_600_000;
 
 /** @typedef {{ file: File | null, record: KeptMap }} Source A file of null is the example. */
 
+/** @typedef {"measure" | "file" | "import"} MapAction */
+
 /** The last map sent, which may have failed, and the one that the session holds. */
 let [sent, open] = /** @type {(Source | null)[]} */ ([null, null]);
 
@@ -19,7 +21,7 @@ const newToken = () => crypto.getRandomValues(new Uint32Array(3)).join("-");
 
 /**
  * With another action than "measure", the session first looks whether the file is a map.
- * @type {(file: File | null, action?: Action, choices?: MapChoices) => Promise<void>}
+ * @type {(file: File | null, action?: MapAction, choices?: MapChoices) => Promise<void>}
  */
 export async function openMap(file, action = "measure", choices = {}) {
   // A running measurement goes on writing to its file.
@@ -29,9 +31,10 @@ export async function openMap(file, action = "measure", choices = {}) {
   await transmit({ file: copy, record }, { action });
 }
 
-/** @type {(source: Source, request: SessionRequest) => Promise<void>} */
+/** @type {(source: Source, request: SessionRequest<MapAction>) => Promise<void>} */
 async function transmit(source, request) {
   const { token, choices } = source.record;
+  /** @type {typeof request} */
   const whole = { ...request, token, choices };
   const reply = await (source.file ? upload(whole, [source.file]) : send(whole));
   if (reply?.isMap) sent = source;
@@ -100,5 +103,5 @@ export async function restoreMap() {
   update({ contrast: record.contrast ?? 0 });
   if (record.look) send({ action: "look", ...record.look });
   open = { file: bytes && new File([bytes], record.name ?? ""), record };
-  await transmit(open, { action: "measure", earlier: record.earlier ?? {} });
+  await transmit(open, { action: "measure", earlier: record.earlier ?? null });
 }

@@ -51,7 +51,7 @@ function verdict() {
   if (!outcome) return HIDDEN;
   if (outcome.isGuess && !store.page.standIn) return BY_HAND;
   if (changed && !outcome.isGuess) return CHANGED;
-  return JSON.parse(outcome.report).verdict;
+  return /** @type {FitReport} */ (JSON.parse(outcome.report)).verdict;
 }
 
 function showState() {

@@ -9,7 +9,7 @@ const KIND_THAT_NEEDS = { bias: "direct", drive: "pumped" };
 
 const form = () => /** @type {HTMLFormElement} */ ($$("#fit-setup")[0]);
 
-/** @param {{ refine?: boolean, region?: Box }} options */
+/** @param {Partial<Requests["fit-map"]>} options */
 const fit = (options) =>
   send({ action: "fit-map", refine: false, setup: Object.fromEntries(new FormData(form())), ...options });
 

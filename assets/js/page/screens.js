@@ -7,7 +7,7 @@ import { send } from "../server/channel.js";
 export function mountScreens() {
   const buttons = $$("#screens button");
   for (const button of buttons) {
-    button.addEventListener("click", () => send({ action: "screen", name: button.dataset.screen }, "screen"));
+    button.addEventListener("click", () => send({ action: "screen", name: button.dataset.screen ?? "" }, "screen"));
   }
   $("#lab-drive").addEventListener("click", () => send({ action: "control", key: "speed", value: "driven" }));
   $("#lab-circuit").addEventListener("click", () => send({ action: "preset", name: "circuit" }));

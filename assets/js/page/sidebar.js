@@ -114,7 +114,7 @@ class Row {
     this.element.dataset.focusTip = help;
     this.element.classList.toggle("disabled", Boolean(disabled));
     setText(this.reason, disabled);
-    this.remark.textContent = "remark" in this.control ? String(this.control.remark) : "";
+    this.remark.textContent = /** @type {Partial<Slider>} */ (this.control).remark ?? "";
   }
 
   /**

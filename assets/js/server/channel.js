@@ -26,18 +26,21 @@ const held = new Set();
 // Unpacking takes a moment, and a small table must not overtake a large one.
 const unpacking = { table: Promise.resolve(), surroundings: Promise.resolve() };
 
-/** What to do with each of the session's messages. */
+/**
+ * What to do with each of the session's messages.
+ * @type {{ [Name in MessageName]: (message: Messages[Name]) => void }}
+ */
 export const RECEIVERS = {
   page: receive,
-  charge: (/** @type {ChargeMessage} */ exact) => update({ exact }),
-  progress: (/** @type {Store["progress"]} */ progress) => update({ progress }),
-  optimiser: (/** @type {OptimiserMessage} */ optimiser) => update({ optimiser }),
-  map: (/** @type {MapMessage | null} */ packed) => receiveTable("table", packed),
-  surroundings: (/** @type {MapMessage | null} */ packed) => receiveTable("surroundings", packed),
-  fit: (/** @type {FitMessage} */ fit) => update({ fit }),
-  backdrop: (/** @type {BackdropMessage | null} */ packedBackdrop) => update({ packedBackdrop }),
-  tab: (/** @type {TabMessage} */ tab) => update({ tab, ...(tab.skeletons && { skeletons: tab.skeletons }) }),
-  receipt: (/** @type {Receipt} */ receipt) => takeReceipt(receipt),
+  charge: (exact) => update({ exact }),
+  progress: (progress) => update({ progress }),
+  optimiser: (optimiser) => update({ optimiser }),
+  map: (packed) => receiveTable("table", packed),
+  surroundings: (packed) => receiveTable("surroundings", packed),
+  fit: (fit) => update({ fit }),
+  backdrop: (packedBackdrop) => update({ packedBackdrop }),
+  tab: (tab) => update({ tab, ...(tab.skeletons && { skeletons: tab.skeletons }) }),
+  receipt: (receipt) => takeReceipt(receipt),
 };
 
 /**
@@ -80,12 +83,12 @@ export function send(request, topic = null) {
 
 /**
  * Sends or asks for a piece of a file, beside the requests. One at a time.
- * @type {(piece: object) => Promise<Receipt>}
+ * @type {(piece: Piece) => Promise<Receipt>}
  */
 export function exchange(piece) {
   return new Promise((resolve) => {
     takeReceipt = resolve;
-    transmit(JSON.stringify({ piece, id: ++count }));
+    transmit(JSON.stringify(/** @satisfies {Envelope} */ ({ piece, id: ++count })));
   });
 }
 
@@ -106,7 +109,7 @@ function next() {
   const entry = inFlight ? null : waiting.shift();
   if (!entry) return;
   inFlight = { ...entry, id: ++count };
-  transmit(JSON.stringify({ ...inFlight.request, id: inFlight.id }));
+  transmit(JSON.stringify(/** @satisfies {Envelope} */ ({ ...inFlight.request, id: inFlight.id })));
   lateTimer = setTimeout(markLate, LATE_MS);
 }
 
@@ -122,7 +125,7 @@ function receive(page) {
   if (store.lost) return;
   const answered = inFlight?.id === page.answered ? inFlight : null;
   /** @type {Partial<Store>} */
-  const changes = { page };
+  const changes = { page: /** @type {Page} */ (page) };
   if (answered) {
     inFlight = null;
     clearTimeout(lateTimer);

@@ -39,6 +39,7 @@ export async function startPython(site) {
   };
   connect((request) => {
     if (!store.starting) return pass(request);
+    /** @type {Envelope} */
     const { action, id } = JSON.parse(request);
     if (action !== "hello" || id !== opening.page.answered) return void early.push(request);
     answeredInAdvance = request;

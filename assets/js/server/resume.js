@@ -9,6 +9,7 @@ const KEY = "islandpump-resume";
 const MAX_REPEATS = 3;
 const INTERRUPTED = "The lost connection interrupted your last step. Please do it again.";
 
+/** @returns {Requests["restore"]} */
 function place() {
   const { link, startLink: start, screen, tab, pinLinks: pins } = store.page;
   return { link, start, screen, tab, pins };
@@ -28,7 +29,7 @@ function save() {
   }
 }
 
-/** @returns {{ address: string, state: { tab: string }, options?: TabOption[], edits: SessionRequest[], broken: boolean } | null} */
+/** @returns {{ address: string, state: Requests["restore"], options?: TabOption[], edits: SessionRequest[], broken: boolean } | null} */
 function saved() {
   try {
     return JSON.parse(sessionStorage.getItem(KEY) ?? "null");

@@ -39,13 +39,13 @@ function mountHoldTime() {
 
 /** @type {(table: HTMLElement, rows: ResultRow[], actions?: (row: ResultRow, i: number) => Node[]) => void} */
 function fillTable(table, rows, actions = () => []) {
-  const columns = COLUMNS.filter(([key]) => rows.some((row) => row[key]));
+  const columns = COLUMNS.filter(([key]) => rows.some((row) => row.figures?.[key]));
   const titles = columns.map(([, title]) => html("th", { scope: "col" }, title));
   const heading = html("tr", {}, html("td"), ...titles, html("td"));
   const body = rows.map((row, i) => {
     const cells = row.problem
       ? [html("td", { colspan: columns.length }, row.problem)]
-      : columns.map(([key]) => html("td", {}, row[key] ?? ""));
+      : columns.map(([key]) => html("td", {}, row.figures?.[key] ?? ""));
     return html("tr", {}, html("th", { scope: "row" }, row.name), ...cells, html("td", {}, ...actions(row, i)));
   });
   table.replaceChildren(...(rows.length ? [heading, ...body] : []));
@@ -53,7 +53,7 @@ function fillTable(table, rows, actions = () => []) {
 
 function drawPins() {
   if (store.tab?.name !== "pins") return;
-  /** @type {(action: Action, name: string, label: string, content: Node | string) => HTMLElement} */
+  /** @type {(action: "use-pin" | "unpin", name: string, label: string, content: Node | string) => HTMLElement} */
   const button = (action, name, label, content) => {
     const element = html("button", { "aria-label": `${label} ${name}` }, content);
     element.addEventListener("click", () => {

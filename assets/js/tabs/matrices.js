@@ -16,7 +16,7 @@ export function mountMatrices() {
     });
     on("tab", () => {
       if (!store.tab?.circuit) return;
-      const rows = store.tab.circuit[name] ?? [];
+      const rows = store.tab.circuit.matrices[name] ?? [];
       form.hidden = !rows.length;
       if (JSON.stringify(rows) === shown) return;
       shown = JSON.stringify(rows);

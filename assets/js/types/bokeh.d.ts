@@ -1,8 +1,5 @@
 // The parts of BokehJS and Panel that the scripts use. Neither is installed with its types.
 
-/** A plot as bokeh.embed.json_item writes it. */
-type BokehItem = object;
-
 interface BokehSignal {
   connect(listener: () => void): void;
 }
@@ -63,9 +60,6 @@ interface BokehPlotView {
   export(kind: "svg", hidpi: boolean): { ctx: { get_serialized_svg(entities: boolean): string } };
   remove(): void;
 }
-
-type MessageName =
-  "page" | "charge" | "map" | "surroundings" | "tab" | "progress" | "optimiser" | "fit" | "backdrop" | "receipt";
 
 /** app/web/channel.py. Each string holds JSON. */
 interface BokehChannel extends Record<MessageName | "request", string> {

@@ -11,9 +11,12 @@ type MapTable = import("../geometry/flux_table.js").FluxTable & {
   peaks?: Peak[];
 };
 
+/** Scripts that read the tabs do not run in a CycleMap, and `onMap` guards those that read the plane. */
+type Page = PageMessage & TabsPart & PlanePart;
+
 /** These are unset only while the page loads, so just the listeners that run then must check. */
 interface Loaded {
-  page: PageMessage;
+  page: Page;
   view: Box;
   /** The plot frame's width and height in pixels. */
   frame: Vector;
@@ -58,8 +61,7 @@ interface Store extends Loaded {
   phase: number | null;
   /** The open tab's, with any change that is still on its way. */
   options: Record<string, OptionValue>;
-  /** Of a running sweep. The share is null while it waits its turn. */
-  progress: { share: number | null } | null;
+  progress: SweepProgress | null;
   optimiser: OptimiserMessage;
   /** A student's work that is open. */
   work: Work | null;

@@ -1,15 +1,24 @@
 // Lessons, as app/views/lesson.py describes them, and a student's work (app/views/classroom.py).
 
 /** app/lessons/prose.py */
-type Prose = (
-  string | { tex: string; display: boolean } | { tag: keyof HTMLElementTagNameMap; href?: string; children: Prose }
-)[];
+type Prose = (string | ProseFormula | ProseElement)[];
+
+interface ProseFormula {
+  tex: string;
+  display: boolean;
+}
+
+interface ProseElement {
+  tag: keyof HTMLElementTagNameMap;
+  href?: string;
+  children: Prose;
+}
 
 interface Lesson {
   name: string;
   title: string;
   text: Prose;
-  prediction: { question: Prose; answers: { text: string; reply: Prose }[] } | null;
+  prediction: Prediction | null;
   instruction: Prose;
   hint: Prose;
   success: Prose;
@@ -21,6 +30,16 @@ interface Lesson {
   play: boolean;
   /** In the colour bar's unit. */
   colourLimit: number | null;
+}
+
+interface Prediction {
+  question: Prose;
+  answers: Answer[];
+}
+
+interface Answer {
+  text: string;
+  reply: Prose;
 }
 
 interface Verdict {
@@ -41,15 +60,21 @@ interface Result {
   stamp: string;
 }
 
+type LessonState = "done" | "begun" | "";
+type Mark = "right" | "wrong" | "unmarked" | "";
+
 interface MarkedResult extends Result {
-  state: "done" | "begun" | "";
-  mark: "right" | "wrong" | "unmarked" | "";
+  state: LessonState;
+  mark: Mark;
   rightChoices: string[];
 }
 
-interface Work {
+interface Work extends HandedIn {
   name: string;
   results: MarkedResult[];
+}
+
+interface HandedIn {
   summary: string;
   /** As a file. */
   text: string;
@@ -74,14 +99,23 @@ interface ClassColumn {
   known: boolean;
   done: number;
   question: Prose;
-  tally: { text: string; count: number; mark: MarkedResult["mark"]; offered: boolean }[];
+  tally: Votes[];
+}
+
+/** How many students made one prediction. */
+interface Votes {
+  text: string;
+  count: Integer;
+  mark: Mark;
+  /** Whether it is known to answer the question as the teacher has it. */
+  offered: boolean;
 }
 
 interface Student {
   name: string;
-  score: Record<"done" | "lessons" | "right" | "wrong" | "unmarked", number>;
+  score: { done: number; right: number; wrong: number };
   doubts: string[];
-  cells: [MarkedResult["state"], MarkedResult["mark"]][];
+  cells: [LessonState, Mark][];
   /** The first one counts. */
   handIns: HandIn[];
 }
@@ -98,5 +132,11 @@ interface ClassTable {
 /** app/views/guide.py */
 interface Guide {
   time: string;
-  entries: { title: string; facts: string; parts: [term: string, prose: Prose][] }[];
+  entries: GuideEntry[];
+}
+
+interface GuideEntry {
+  title: string;
+  facts: string;
+  parts: [term: string, prose: Prose][];
 }

@@ -1,5 +1,24 @@
-// What the page and its session tell each other. app/views/ makes the server's part.
+// What a session tells its page. This folder is the one declaration of all messages: tsc reads it as
+// it is, and mypy in a translation (.ci/js/python_types.js). docs/code.md says how to add one.
 
+/** Each message by its name. app/web/channel.py has a property for each. */
+interface Messages {
+  page: PageMessage;
+  charge: ChargeMessage;
+  map: MapMessage | null;
+  surroundings: MapMessage | null;
+  tab: TabMessage;
+  progress: SweepProgress | null;
+  optimiser: OptimiserMessage;
+  fit: FitMessage;
+  backdrop: BackdropMessage | null;
+  receipt: Receipt;
+}
+
+type MessageName = keyof Messages;
+
+/** Python's int. */
+type Integer = number;
 /** A point or a size, as [x, y]. */
 type Vector = number[];
 /** [[x low, x high], [y low, y high]] */
@@ -16,8 +35,6 @@ interface Sketch {
   durations: number[] | null;
 }
 
-type Action = keyof typeof import("../../shared.json").actions;
-
 /** Pulses: a value for each gate at each vertex, and the relative time to the next. */
 interface Signals {
   vertices: number[][];
@@ -30,39 +47,6 @@ interface Timeline extends Signals {
   scale: number;
   period: number;
   timeUnit: string;
-}
-
-interface SessionRequest {
-  action: Action;
-  /** Requests of one gesture are undone together. */
-  gesture?: number | null;
-  repeats?: number;
-  [argument: string]: unknown;
-}
-
-interface Reply {
-  error?: string;
-  note?: string;
-  replaced?: string;
-  text?: string;
-  work?: Work;
-  class?: ClassTable;
-  guide?: Guide;
-  /** Of work that is handed in. */
-  fileName?: string;
-  summary?: string;
-  /** The work, for a link. Empty if it is too long for one. */
-  word?: string;
-  /** Of a file that is ready to be fetched. */
-  size?: number;
-  /** Whether the file was taken as a measured map. */
-  isMap?: boolean;
-}
-
-/** The answer to a piece of a file. */
-interface Receipt {
-  error?: string;
-  content?: string;
 }
 
 interface Axis {
@@ -95,8 +79,11 @@ interface Slider extends Control {
   log: boolean;
   optional: string;
   remark: string;
-  follows: "" | "center0" | "center1" | "size" | "aspect" | "tilt";
+  follows: Followed;
 }
+
+/** The part of the sketch that a slider shows during a drag. */
+type Followed = "" | "center0" | "center1" | "size" | "aspect" | "tilt";
 
 type OptionValue = string | number | boolean;
 
@@ -118,14 +105,25 @@ interface TabOption {
 
 type AnyControl = Control | Choice | Slider;
 
-interface PageMessage {
-  answered: number | null;
+/** A CycleMap has no tabs. */
+interface PageMessage
+  extends ToolbarPart, Partial<TabsPart>, LessonPart, CoursePart, LabPart, SidebarPart, CyclePart, LayersPart {
+  answered: Integer | null;
   reply: Reply;
   /** Counts changes of the device or the plane; `revision` counts those of the charge too. */
   pumpRevision: number;
   revision: number;
   /** Counts the scenarios and lessons opened. */
-  openings: number;
+  openings: Integer;
+}
+
+/** With pulses, a timeline takes the plane's place. */
+interface CyclePart extends Partial<PlanePart> {
+  maxHandles: number;
+  timeline?: Timeline;
+}
+
+interface ToolbarPart {
   link: string;
   startLink: string;
   /** The circuit only gives a measured map its axes. */
@@ -133,6 +131,9 @@ interface PageMessage {
   canUndo: boolean;
   canRedo: boolean;
   canReset: boolean;
+}
+
+interface TabsPart {
   tab: string;
   screen: string;
   /** The one on which this scenario's link opens. */
@@ -141,48 +142,71 @@ interface PageMessage {
   hasChart: boolean;
   options: TabOption[];
   offerPaper: boolean;
+}
+
+interface LessonPart {
   lessons: [name: string, title: string, core: boolean][];
+  lesson: Lesson | null;
+  moveOnly: boolean;
+}
+
+interface CoursePart {
   /** A sentence, or nothing if a lesson of the core gives no minutes. */
   coreTime: string;
   /** By lesson: the stamps of a prediction that answers today's question (app/lessons/questions.py). */
   stamps: Record<string, string[] | undefined>;
-  lesson: Lesson | null;
-  moveOnly: boolean;
+}
+
+type PinLink = [name: string, link: string];
+
+interface LabPart {
   driven: boolean;
   hidesGates: boolean;
   pins: [name: string, x: number[], y: number[]][];
-  pinLinks: [name: string, link: string][];
+  pinnedPulses: Signals[];
+  pinLinks: PinLink[];
+}
+
+interface SidebarPart {
   preset: string;
   origin: string;
   presets: [name: string, title: string][];
   more: string;
   controls: AnyControl[];
-  maxHandles: number;
-  timeline?: Timeline;
-  pinnedPulses?: Signals[];
-  /** With a timeline, this and what follows are absent: see `onMap`. */
+}
+
+interface PlanePart {
   sketch: Sketch;
   view: Box;
   axes: Axis[];
   densityUnit: string;
+  /** Each row (a, b, c) allows a·x + b·y + c ≥ 0. */
+  walls: number[][];
+}
+
+interface LayersPart {
   layers: string[];
   layer: string;
   look: Look;
   measured: MeasuredMessage | null;
-  /** Each row (a, b, c) allows a·x + b·y + c ≥ 0. */
-  walls: number[][];
 }
 
 /** app/notation/messages.py */
 interface Notice {
   code: string;
-  weight: "grave" | "warning" | "remark" | "standing";
+  weight: NoticeWeight;
   text: string;
 }
 
-/** A charge that could not be computed has only its revision and notices. */
-interface ChargeMessage {
+type NoticeWeight = "grave" | "warning" | "remark" | "standing";
+
+interface ChargeMessage extends Readout {
   revision: number;
+  verdict?: Verdict;
+}
+
+/** A charge that could not be computed has only its notices. */
+interface Readout {
   notices: Notice[];
   value?: number;
   charge?: string;
@@ -193,32 +217,46 @@ interface ChargeMessage {
   driven?: DrivenResult;
   /** The share of a slow driven pump that is solved so far. */
   progress?: number;
-  verdict?: Verdict;
 }
 
 /** app/views/driven.py. One that could not be computed has only `failed`. */
 interface DrivenResult {
   failed?: true;
   value?: number;
+  /** For a lesson's checks, which the session makes. */
+  error?: number;
   figures?: Record<string, string>;
   target?: string;
   advice?: string;
   /** Each part's share of the error. */
   budget?: Record<string, number>;
-  stretches?: { part: string; share: number; phases: Vector; points?: Vector[] }[];
+  stretches?: ErrorStretch[];
   seenPulses?: Signals;
   seen?: Vector[];
 }
 
-interface MapMessage {
+interface ErrorStretch {
+  part: string;
+  share: number;
+  phases: Vector;
+  points?: Vector[];
+}
+
+interface MapMessage extends PackedMap {
+  /** It lets the browser tell a table of another device or plane. */
+  pumpRevision: number;
+}
+
+interface PackedMap {
   box: Box;
   size: number;
+  /** For the session, which shows no coarse table that is too coarse for its honeycomb. */
+  resolved: boolean;
   scale: number;
   quantum: number;
   packed: string;
   /** A StabilityDiagram, as JSON. */
   diagram: string;
-  pumpRevision: number;
 }
 
 interface StabilityDiagram {
@@ -231,47 +269,73 @@ interface ChartData {
   caption: string;
   xLabel: string;
   xLimits: Vector;
-  plots: {
-    yLabel: string;
-    yLimits: Vector;
-    log: boolean;
-    series: { label: string; x: (number | null)[]; y: (number | null)[] }[];
-    image?: {
-      values: (number | null)[];
-      scale: number;
-      limits: Vector;
-      label: string;
-      labels: [Vector, string][];
-      /** The series that get arrows. */
-      loops: number[];
-    };
-  }[];
+  plots: PlotData[];
 }
+
+interface PlotData {
+  yLabel: string;
+  yLimits: Vector;
+  log: boolean;
+  series: { label: string; x: (number | null)[]; y: (number | null)[] }[];
+  image?: {
+    values: (number | null)[];
+    scale: number;
+    limits: Vector;
+    label: string;
+    labels: [Vector, string][];
+    /** The series that get arrows. */
+    loops: number[];
+  };
+}
+
+/** A plot as bokeh.embed.json_item writes it. */
+type BokehItem = object;
 
 interface CircuitCard {
   junctions: string[];
   gates: boolean[][];
   derived: string[][];
-  maxwell: string[][];
-  periods?: string[][];
+  /** "maxwell", and "periods" where the gates have them. */
+  matrices: Record<string, string[][] | undefined>;
 }
 
-/** A line of the pins' or the optimiser's table: its name, and its figures or a `problem`. */
-type ResultRow = Record<string, string>;
+/** A line of the pins' or the optimiser's table. One with a `problem` has no figures. */
+interface ResultRow {
+  name: string;
+  figures?: Record<string, string>;
+  problem?: string;
+}
 
-interface TabMessage {
+interface TabMessage extends TabContent {
   name: string;
   revision: number;
-  error?: string;
+  /** No script reads it. It makes each message differ from the last, or Bokeh would not send it. */
+  count: number;
   chart?: ChartData;
   skeletons?: BokehItem[];
+}
+
+/** What a tab can show beside a chart. */
+interface TabContent {
+  error?: string;
   motion?: Motion;
   terrain?: Terrain;
   batch?: Batch;
   facts?: Record<string, string>;
-  formulas?: { text: string; tex: string; spoken: string }[];
+  formulas?: Formula[];
   circuit?: CircuitCard;
   rows?: ResultRow[];
+}
+
+interface Formula {
+  text: string;
+  tex: string;
+  spoken: string;
+}
+
+/** The share is null while the sweep waits its turn. */
+interface SweepProgress {
+  share: number | null;
 }
 
 interface OptimiserMessage {

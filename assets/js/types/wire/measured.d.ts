@@ -1,0 +1,88 @@
+// A measured map: app/views/measured.py, app/views/backdrop.py and measured/.
+
+interface Look {
+  layer: string;
+  slope: string;
+  level: boolean;
+}
+
+interface MeasuredMessage {
+  token: string;
+  /** Of x, y and the signal. */
+  names: string[];
+  units: string[];
+  axes: string[];
+  signals: string[];
+  notices: Notice[];
+  /** The file does not say which index of its square array is x. */
+  orderAssumed: boolean;
+  /** These three are there while the scenario has the map's axes. */
+  outcome?: FitOutcome;
+  changed?: boolean;
+  lines?: Vector[] | null;
+}
+
+interface FitOutcome {
+  /** A FitReport, as JSON. */
+  report: string;
+  isGuess: boolean;
+  /** The page only keeps these two, and returns them after a reload. */
+  errors?: number[];
+  stretch?: number[];
+}
+
+/** The scenario under which a map was last shown. */
+interface EarlierFit extends FitOutcome {
+  start: string;
+  link: string;
+}
+
+interface FitReport {
+  verdict: string;
+  rows: string[][];
+  points?: string[][];
+  doubts: string[];
+  remarks?: string[];
+  assumed: string[];
+}
+
+interface FitMessage {
+  step?: string;
+  share?: number | null;
+  error?: string;
+  /** Of the arrays in a file that could not be read. */
+  names?: string[];
+  /** What the fit has to be told: "bias" or "drive". */
+  needs?: string;
+}
+
+interface MapChoices {
+  x?: string;
+  y?: string;
+  signal?: string;
+  unit?: string;
+  transpose?: string;
+}
+
+/** One that could not be computed has only its owner and notices. */
+interface BackdropMessage extends Partial<PackedPicture> {
+  owner: string;
+}
+
+type Shown = PackedPicture | { notices: Notice[] };
+
+interface PackedPicture {
+  box: Box;
+  /** [rows, columns] */
+  shape: number[];
+  /** The lowest level's value, the median, and the value of level `top`. */
+  range: number[];
+  top: number;
+  packed: string;
+  name: string;
+  unit: string;
+  /** Whether the colours are centred on 0. */
+  signed: boolean;
+  coarse?: boolean;
+  notices?: Notice[];
+}

@@ -1,0 +1,127 @@
+// What the page asks of its session (app/session/actions.py), and the replies.
+
+/** Each action's arguments. shared.json gives its traits. */
+interface Requests {
+  hello: NoArguments;
+  control: { key: string; value: OptionValue | null; gesture?: Integer | null };
+  sketch: { sketch: Sketch; gesture?: Integer | null };
+  pulses: { vertices: number[][]; durations: number[]; gesture?: Integer | null };
+  view: { view: Box };
+  fit: NoArguments;
+  preset: Named;
+  undo: NoArguments;
+  redo: NoArguments;
+  reset: NoArguments;
+  link: { link: string };
+  file: FileRequest;
+  restore: { link: string; start: string; screen: string; tab: string; pins: PinLink[] };
+  save: NoArguments;
+  share: NoArguments;
+  screen: Named;
+  tab: Named;
+  paper: NoArguments;
+  csv: NoArguments;
+  option: { tab: string; name: string; value: OptionValue };
+  /** The numbers are those of app/visit/activity.py. */
+  report: { numbers: Record<string, number>; openings: Integer };
+  stop: NoArguments;
+  resume: NoArguments;
+  pin: NoArguments;
+  unpin: Named;
+  "use-pin": Named;
+  optimise: NoArguments;
+  "go-on": NoArguments;
+  "show-proposal": NoArguments;
+  "hold-time": { text: string };
+  apply: NoArguments;
+  discard: NoArguments;
+  import: FileRequest;
+  export: { kind: string; samples: string; columns: string };
+  measure: MeasureRequest;
+  /** `setup` holds the texts of the form #fit-setup, by the names of its fields. */
+  "fit-map": { refine: boolean; region?: Box; setup: object };
+  "cancel-fit": NoArguments;
+  guess: NoArguments;
+  lines: { lines: Vector[]; gesture?: Integer | null };
+  look: Look;
+  "close-map": NoArguments;
+  matrix: { name: string; rows: string[][] };
+  lesson: { name: string; link?: string };
+  /** `record` is the work's id. */
+  "hand-in": { name: string; record: string; time: string; results: Result[] };
+  work: { link: string };
+  class: Uploaded;
+  guide: NoArguments;
+  leave: NoArguments;
+}
+
+interface NoArguments {}
+
+interface Named {
+  name: string;
+}
+
+interface Edit {
+  /** Requests of one gesture are undone together. */
+  gesture?: Integer | null;
+}
+
+interface Uploaded {
+  /** `upload` adds these, once it has sent the files' pieces. */
+  files?: Listing;
+}
+
+type Listing = ListedFile[];
+
+interface ListedFile {
+  name: string;
+  size: Integer;
+}
+
+/** With a token, the session first looks whether the file is a measured map. */
+interface FileRequest extends Uploaded {
+  token?: string;
+  choices?: MapChoices;
+}
+
+/** Without files it opens the example. */
+interface MeasureRequest extends FileRequest {
+  /** Only after a reload. It is null if the map was never shown. */
+  earlier?: EarlierFit | null;
+}
+
+/** What crosses the connection: an action with its arguments beside it, or a piece of a file. */
+interface Envelope {
+  id: Integer;
+  action?: string;
+  piece?: Piece;
+}
+
+/** With `content` it is sent, and with `size` it is asked for. An empty one asks for a sign of life. */
+interface Piece {
+  offset?: Integer;
+  content?: string;
+  size?: Integer;
+}
+
+/** `text` also carries a scenario or a table that is to be saved. */
+interface Reply extends Partial<HandedIn> {
+  error?: string;
+  note?: string;
+  replaced?: string;
+  work?: Work;
+  class?: ClassTable;
+  guide?: Guide;
+  /** Of a file that is ready to be fetched. */
+  size?: number;
+  /** Whether the file was taken as a measured map. */
+  isMap?: boolean;
+}
+
+/** The answer to a piece of a file. */
+interface Receipt {
+  /** No script reads it. It makes each receipt differ from the last, or Bokeh would not send it. */
+  answered?: Integer;
+  error?: string;
+  content?: string;
+}
