@@ -13,7 +13,7 @@ from physics.driven.results.digits import error_digits
 from physics.driven.results.notices import TURNSTILE, error_note
 from physics.driven.results.result import current_of, driven_digits
 from physics.kinetics.validity import side_by_side
-from physics.model.charge_noise import TYPICAL_NOISE
+from physics.model.laws.charge_noise import TYPICAL_NOISE
 from physics.model.planar import has_plane
 from physics.model.scenario import drive_of
 

@@ -7,10 +7,10 @@ import numpy as np
 from physics.base import Floats
 from physics.base.constants import elementary_charge
 from physics.fitting.signals import Played
-from physics.model.charge_noise import TYPICAL_NOISE
 from physics.model.cycles.pulses import Pulses
 from physics.model.devices.circuit import Circuit
 from physics.model.drive import Drive, reduce_drive
+from physics.model.laws.charge_noise import TYPICAL_NOISE
 from physics.model.planar import has_plane, in_plane
 from physics.model.scenario import Scenario, View
 

@@ -11,9 +11,9 @@ from physics.base import Floats, Ints
 from physics.fitting.honeycomb import QUANTITIES, Honeycomb
 from physics.kinetics.network import StarMesh
 from physics.kinetics.states import encode, graph_of
-from physics.model import rates
 from physics.model.cycles.cycle import Cycle
 from physics.model.drive import ReducedDrive
+from physics.model.laws import rates
 
 # The nine states round the nearest whole charges; any other lies about K_ii higher.
 _GRAPH = graph_of(encode(np.array(list(itertools.product((-1, 0, 1), repeat=2)))).tolist(), 2)

@@ -15,7 +15,7 @@ from physics.base import Floats, checkpoint
 from physics.kinetics.network import Network, factorise
 from physics.kinetics.renormalization import fermi, level_shift
 from physics.kinetics.states import select
-from physics.model import rates
+from physics.model.laws import rates
 from physics.model.pump import Pump
 
 # States this many k_BT above what matters are left out: e^−30 is 1e-13.

@@ -8,10 +8,11 @@ from typing import Annotated
 import numpy as np
 
 from physics.base import Floats, ScenarioError, checks, term
-from physics.model.charge_noise import TYPICAL_NOISE, ChargeNoise, noise_strength
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import Device
-from physics.model.rate_law import OHMIC, RateLaw
+from physics.model.devices.lattice import hops
+from physics.model.laws.charge_noise import TYPICAL_NOISE, ChargeNoise
+from physics.model.laws.rate_law import OHMIC, RateLaw
 
 # In units of k_BT/ħ. Outside these, rounding would reach the seventh digit of the charge.
 SLOWEST, FASTEST = 1e-12, 1e6
@@ -173,7 +174,9 @@ def _rate_law(device: Device | Circuit, drive: Drive) -> RateLaw:
             'drive.noise needs "states": "all", since it lifts electrons to states beyond the '
             "lowest. Use all states, with device.charging, or set the noise to 0."
         )
-    return ChargeNoise(noise_strength(device.reduced.stiffness, drive.noise))
+    # A hop's cost changes by this much for each electron of offset charge on each island.
+    sensitivity = hops(device.islands) @ device.reduced.stiffness
+    return ChargeNoise(drive.noise**2 * (sensitivity**2).sum(axis=1))
 
 
 def _period(device: Device | Circuit, drive: Drive) -> float:

@@ -11,7 +11,7 @@ from physics.model.cycles.plane import Axes, Plane
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import MAX_ENERGY, Device, coupling_names, gap_names
 from physics.model.devices.lattice import lattice_of
-from physics.model.rate_law import OHMIC
+from physics.model.laws.rate_law import OHMIC
 from physics.model.signals import Linear, gates_of
 
 # A coupling this small, relative to the terms that sum to it, is a rounded zero.

@@ -10,7 +10,7 @@ import pytest
 import physics
 from islandpump.backend.layers import layer_of
 from physics import Device, Drive, Ellipse, Scenario
-from physics.model.rate_law import OHMIC, Cause, RateLaw
+from physics.model.laws.rate_law import OHMIC, Cause, RateLaw
 from tests.physics import counting, dense
 from tests.scenarios import GAPS
 

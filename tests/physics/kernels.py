@@ -10,7 +10,7 @@ import numpy as np
 
 from physics.kinetics.first_order import SingleIsland
 from physics.kinetics.renormalization import fermi
-from physics.model import rates
+from physics.model.laws import rates
 
 
 def _kernel(up, down):

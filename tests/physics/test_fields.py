@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from physics import Device, Plane, Scenario, ScenarioError, density, emissivity, occupation
 from physics.kinetics import network
 from physics.kinetics.engine import Response
-from physics.model.rates import bose, downhill, log_slope
+from physics.model.laws.rates import bose, downhill, log_slope
 from physics.model.scenario import pump_for
 from tests.physics import dense
 from tests.scenarios import GAPS, ROOT, THREE_STATES, honeycomb, one_island, random_scenario, square

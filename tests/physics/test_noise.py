@@ -34,9 +34,9 @@ from physics.driven.results.solving import solve
 from physics.driven.solver.slips import partway
 from physics.driven.solver.solution import PeriodicState
 from physics.driven.solver.staging import unstaged
-from physics.model.charge_noise import ChargeNoise, assisted
 from physics.model.drive import reduce_drive
 from physics.model.editing.parameters import with_value
+from physics.model.laws.charge_noise import ChargeNoise, assisted
 from tests.physics import counting
 from tests.scenarios import GAPS, ROOT, THREE_STATES, square
 

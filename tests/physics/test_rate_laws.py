@@ -10,7 +10,7 @@ from physics.driven.maps.plan import Plan
 from physics.driven.solver.periodic_state import periodic_state
 from physics.model.cycles.pieces import Edges
 from physics.model.drive import reduce_drive
-from physics.model.rate_law import OHMIC, RateLaw
+from physics.model.laws.rate_law import OHMIC, RateLaw
 from physics.model.scenario import pump_for
 from tests.physics import counting, dense
 from tests.scenarios import GAPS, THREE_STATES, square

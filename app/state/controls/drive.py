@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from physics import Circuit, Drive, Scenario
-from physics.model.charge_noise import TYPICAL_NOISE
+from physics.model.laws.charge_noise import TYPICAL_NOISE
 
 from ...notation.axes import axes_of
 from ...notation.units import ENERGY_UNIT

@@ -16,8 +16,8 @@ from physics.driven.solver.hop_rates import hop_rates
 from physics.driven.solver.hops import Hops, hops_of
 from physics.kinetics.states import StateGraph
 from physics.model.drive import ReducedDrive
+from physics.model.laws.rate_law import RateLaw
 from physics.model.pump import Pump
-from physics.model.rate_law import RateLaw
 
 RULE = radau(2)
 # Up to this many states, arithmetic across the points beats LAPACK's call for each matrix.

@@ -20,7 +20,7 @@ import numpy as np
 from physics.base import Floats, OutOfReachError
 from physics.driven.solver.solution import PeriodicState
 from physics.driven.solver.stage import Stage
-from physics.model.rate_law import RateLaw
+from physics.model.laws.rate_law import RateLaw
 
 STRETCHES = 240
 _EDGES = np.linspace(0, 1, STRETCHES + 1)

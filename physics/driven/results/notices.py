@@ -5,8 +5,8 @@ import numpy as np
 from physics.base import Notice, Weight, term
 from physics.driven.results.digits import LEAST_ERROR
 from physics.driven.results.target import Target
-from physics.model.charge_noise import TYPICAL_NOISE
 from physics.model.drive import Drive
+from physics.model.laws.charge_noise import TYPICAL_NOISE
 from physics.model.scenario import Scenario, pump_for
 
 NO_TARGET = Notice(

@@ -17,8 +17,8 @@ from physics.driven.solver.reach import (
 from physics.kinetics.cotunnelling import Processes, processes_of
 from physics.kinetics.states import StateGraph, graph_with
 from physics.model.drive import ReducedDrive
+from physics.model.laws.rate_law import RateLaw
 from physics.model.pump import Pump
-from physics.model.rate_law import RateLaw
 
 # Up to this many hops × states, a matrix product is the quickest way to sum over a state's hops.
 _DENSE_ENTRIES = 100_000

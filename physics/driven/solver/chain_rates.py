@@ -8,7 +8,7 @@ from physics.base import Floats
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.hop_rates import attempts, by_order, hop_rates
 from physics.kinetics.cotunnelling import Processes
-from physics.model.rate_law import OHMIC
+from physics.model.laws.rate_law import OHMIC
 
 
 class ChainRates:

@@ -8,7 +8,7 @@ import numpy as np
 from physics.base import Floats, Ints
 from physics.driven.solver.hops import Hops
 from physics.model.drive import ReducedDrive
-from physics.model.rate_law import OHMIC
+from physics.model.laws.rate_law import OHMIC
 
 Formula = Callable[[Floats, Ints], Floats]
 

@@ -16,7 +16,7 @@ from physics.driven.solver.chain import MAX_JOINED, Chain
 from physics.driven.solver.reach import is_long
 from physics.driven.solver.solution import PeriodicState
 from physics.driven.solver.stage import Stage
-from physics.model.rate_law import RateLaw
+from physics.model.laws.rate_law import RateLaw
 
 # Slips start from the states whose probability exceeds the first number at some time. Their ways
 # are kept for as long as it exceeds the second.

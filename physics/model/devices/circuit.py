@@ -15,7 +15,7 @@ from physics.model.cycles.pulses import MAX_GATES
 from physics.model.devices import capacitors
 from physics.model.devices.device import MAX_ISLANDS, Device, copied_parts
 from physics.model.devices.units import Units, si_units
-from physics.model.rate_law import OHMIC, RateLaw
+from physics.model.laws.rate_law import OHMIC, RateLaw
 
 KLITZING = Planck / elementary_charge**2
 # Junctions that differ by more than this factor suggest a slip of units.

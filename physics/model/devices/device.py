@@ -9,7 +9,7 @@ import numpy as np
 from physics.base import Floats, Ints, Notice, ScenarioError, Weight, checks, term
 from physics.model.cycles.pulse_train import PulseTrain, tidy
 from physics.model.devices.units import Units
-from physics.model.rate_law import OHMIC, RateLaw
+from physics.model.laws.rate_law import OHMIC, RateLaw
 
 MAX_ISLANDS = 6
 # Beyond this many k_BT, rounding of the energies would show in the eighth digit of the charge.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from physics.base import Floats, Ints, Notice
-from physics.model import rates
+from physics.model.laws import rates
 
 
 class Cause(NamedTuple):

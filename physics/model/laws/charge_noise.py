@@ -15,9 +15,8 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial, legendre
 
 from physics.base import Floats, Ints, Notice, Weight
-from physics.model import rates
-from physics.model.devices.lattice import hops
-from physics.model.rate_law import OHMIC, Cause, RateLaw
+from physics.model.laws import rates
+from physics.model.laws.rate_law import OHMIC, Cause, RateLaw
 
 # In e/√Hz at 1 Hz. One study of aluminium transistors found this at 85 mK.
 TYPICAL_NOISE = 1e-3
@@ -56,12 +55,6 @@ class ChargeNoise(RateLaw):
             "order holds only up to about 1 k_BT. Its effect is then only a rough estimate."
         )
         return [Notice("noise_too_strong", Weight.WARNING, text)]
-
-
-def noise_strength(stiffness: Floats, noise: float) -> Floats:
-    """s_r for each junction, from the charging matrix K in k_BT and the noise q."""
-    result: Floats = noise**2 * ((hops(len(stiffness)) @ stiffness) ** 2).sum(axis=1)
-    return result
 
 
 def assisted(cost: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""The laws that give a single hop its rate."""
