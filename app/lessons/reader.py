@@ -9,8 +9,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from physics import Scenario, ScenarioError, driven_charge, from_json, load, pumped_charge
+from physics import Scenario, ScenarioError, from_json, load, pumped_charge
 from physics.base import checks
+from physics.driven.results.charge import transport
 
 from ..content.resources import ASSETS
 from ..files import links
@@ -193,7 +194,7 @@ def _task(check: object, keep: object, scenario: Scenario, others: tuple[Scenari
         others,
     )
     if scenario.drive and any(each.quantity in DRIVEN for each in task.checks):
-        driven = driven_charge(scenario)
+        driven = transport(scenario)
         start = replace(start, driven_charge=driven.charge, error=driven.error)
     if task.passed(start):
         raise ScenarioError("check: the starting scenario already passes. Leave something to do.")

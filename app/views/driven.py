@@ -25,6 +25,7 @@ _MAX_CORNERS = 200
 class DrivenReadout:
     content: wire.DrivenResult
     notices: tuple[Notice, ...]
+    result: DrivenCharge | None = None
 
 
 # For a pump without a drive, and while the result is under way
@@ -50,7 +51,7 @@ def driven_readout(scenario: Scenario, result: DrivenCharge, least_error: float)
         content["stretches"] = _stretches(scenario, result.budget_by_phase, result.budget._fields)
     # The error with cotunnelling stands among the figures.
     notices = [each for each in result.notices if each.code != "without_cotunnelling"]
-    return DrivenReadout(content, (*notices, error_note(scenario)))
+    return DrivenReadout(content, (*notices, error_note(scenario)), result)
 
 
 def _stretches(

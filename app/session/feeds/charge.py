@@ -1,11 +1,14 @@
 """Keeps the exact charge current, and with it the verdict on a lesson's task."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
-from physics import PumpedCharge, Scenario, ScenarioError, driven_charge
+from physics import PumpedCharge, Scenario, ScenarioError
 from physics.base import Message, Notice, Weight
+from physics.base.interrupt import Progress, unreported
+from physics.driven.results.charge import advised, unadvised
 from physics.kinetics.engine import EXACT_WINDOW
 from physics.model.scenario import pump_for
 
@@ -87,6 +90,13 @@ class ChargeFeed(Feed[ChargeRequest]):
         if checking:
             result = await self._checked(scenario, result)
         self._send(request, readout(scenario, result, driven, least))
+        # The advice's cure takes further solves, for which no number should wait.
+        if driven.result and driven.result.cures and await self.server_idle(backend):
+            with suppress(ScenarioError):
+                solved = replace(scenario, view=None), driven.result
+                advice = (await backend.run(advised, *solved, stop=self.abandon)).advice
+                driven = replace(driven, content=driven.content | {"advice": advice})
+                self._send(request, readout(scenario, result, driven, least))
 
     async def _fit_error(self, request: ChargeRequest) -> float:
         """The charge's uncertainty that comes from the fit of the circuit; 0 without one."""
@@ -143,5 +153,5 @@ class ChargeFeed(Feed[ChargeRequest]):
         self._post("charge", message)
 
 
-def _driven(scenario: Scenario, least: float, progress: JobProgress | None = None) -> DrivenReadout:
-    return driven_readout(scenario, driven_charge(scenario, progress=progress), least)
+def _driven(scenario: Scenario, least: float, progress: Progress = unreported) -> DrivenReadout:
+    return driven_readout(scenario, unadvised(scenario, progress), least)

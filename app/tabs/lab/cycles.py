@@ -3,7 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
-from physics import Scenario, ScenarioError, driven_charge
+from physics import Scenario, ScenarioError
+from physics.driven.results.charge import unadvised
 from physics.driven.results.result import driven_digits
 from physics.model.cycles.cycle import Cycle
 
@@ -29,7 +30,7 @@ def pin_table(scenario: Scenario, pins: tuple[tuple[str, Cycle], ...]) -> list[w
     for name, cycle in ((PRESENT, scenario.cycle), *pins):
         try:
             each = replace(scenario, cycle=cycle)
-            rows.append({"name": name, "figures": driven_digits(driven_charge(each))})
+            rows.append({"name": name, "figures": driven_digits(unadvised(each))})
         except ScenarioError as error:
             problem = page_text(error.message, scenario.device.islands)
             rows.append({"name": name, "problem": problem})

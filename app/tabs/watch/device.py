@@ -2,8 +2,9 @@
 
 import math
 
-from physics import Circuit, Scenario, driven_charge
+from physics import Circuit, Scenario
 from physics.base.digits import right_digits
+from physics.driven.results.charge import transport
 
 from ...notation.units import shown
 from ..tab import Content, Tab, TabContext
@@ -37,7 +38,7 @@ def facts(scenario: Scenario) -> dict[str, str]:
         _, _, unit, scale = shown(scenario, quantity)
         return f"{rounded(value * scale, 3)} {unit}"
 
-    result = driven_charge(scenario)
+    result = transport(scenario)
     return {
         "temperature": in_unit("temperature", circuit.temperature),
         "heat": f"{rounded(1e6 * heat, 3)} µeV",

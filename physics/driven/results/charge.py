@@ -65,11 +65,17 @@ def driven_charge(
     """
     scenario = scenario_of(scenario)
     with reporting(progress, "Solving") as report:
-        result = explained(scenario, lambda share: report(0.5 * share))
-        result = beside_cotunnelling(scenario, result, lambda share: report(0.5 + 0.3 * share))
-        result = advised(scenario, result, lambda share: report(0.8 + 0.2 * share))
+        result = unadvised(scenario, lambda share: report(0.7 * share))
+        result = advised(scenario, result, lambda share: report(0.7 + 0.3 * share))
         report(1.0)
     return result
+
+
+def unadvised(scenario: Scenario, progress: Progress = unreported) -> DrivenCharge:
+    """All of `driven_charge` but the cure in its advice, which takes further solves."""
+    first = 0.4 if omits_cotunnelling(scenario) else 1.0
+    result = explained(scenario, lambda share: progress(first * share))
+    return beside_cotunnelling(scenario, result, lambda s: progress(first + (1 - first) * s))
 
 
 def explained(scenario: Scenario, progress: Progress = unreported) -> DrivenCharge:
