@@ -70,7 +70,7 @@ def test_every_enabled_control_changes_the_charge(preset):
 @pytest.mark.parametrize("preset", LOOPS)
 def test_a_preset_is_valid_and_has_its_cycle_in_the_middle(preset):
     scenario = presets()[preset].scenario
-    assert not pumped_charge(scenario).notices
+    assert not pumped_charge(replace(scenario, drive=None)).notices
     middle = np.mean([scenario.view.x, scenario.view.y], axis=1)
     assert sketch_of(scenario).center == pytest.approx(middle)
 

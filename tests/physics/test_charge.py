@@ -44,7 +44,8 @@ def test_both_routes_meet_the_reference(case):
     assert result.charge == pytest.approx(case["expected"]["charge"], abs=1e-10)
     assert result.line_integral == pytest.approx(case["expected"]["charge"], abs=1e-10)
     assert result.uncertainty < 1e-8
-    assert not result.notices
+    biased = bool(case["scenario"].get("drive", {}).get("bias"))
+    assert [notice.code for notice in result.notices] == ["drive_ignored"] * biased
 
 
 @pytest.mark.parametrize("states", ["lowest", "all"])

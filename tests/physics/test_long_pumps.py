@@ -124,7 +124,7 @@ def test_reversed_pulses_pump_leftwards_without_a_warning():
 
 def test_slow_gate_lines_are_named_as_the_cause():
     result = driven_charge(driven(FOUR, bandwidth=5e5, cotunnelling=False))
-    assert "more bandwidth" in result.advice
+    assert "in the gate lines. Twice the bandwidth" in result.advice
 
 
 def test_a_shift_of_the_gates_is_an_offset_charge():

@@ -37,7 +37,7 @@ def test_a_turnstile_follows_its_bias_without_a_target(sign):
     assert result.charge == pytest.approx(sign * 1.0024, abs=5e-5)
     assert (result.target, codes(result)) == (sign, ["turnstile"])
     assert result.error == pytest.approx(0.0024, abs=5e-5)
-    assert not pumped_charge(scenario).notices
+    assert codes(pumped_charge(scenario)) == ["drive_ignored"]
 
 
 def test_a_turnstile_that_is_too_fast_blames_haste():
@@ -58,7 +58,7 @@ def test_a_sweep_over_the_bias_keeps_the_turnstiles_charge():
 def test_too_small_a_bias_leaves_the_electron_trapped():
     scenario = with_value(TURNSTILE, "bias", 5e-6)
     assert intended_charge(scenario) == 0
-    assert codes(pumped_charge(scenario)) == ["trapped_electron"]
+    assert codes(pumped_charge(scenario)) == ["trapped_electron", "drive_ignored"]
 
 
 def test_a_turnstile_in_a_plane_is_found_too():
