@@ -16,14 +16,18 @@ from physics.kinetics.engine import evaluate
 from physics.model.cycles.cycle import Cycle
 from physics.model.pump import Pump
 
+# The polynomial in a rectangle has this many nodes along each side.
 _NODES = 24
-# In k_BT. Up to the first width no peak fits between nodes; the second is where a polynomial
-# usually meets the tolerance at a peak, so starting there wastes no round.
+# In k_BT: in a rectangle up to this wide, no peak can hide between the nodes.
 _WIDEST = 20.0
+# In k_BT: at this width a polynomial usually meets the tolerance, even on a peak. A small cycle's
+# box is cut this finely at once, which saves the rounds that would fail.
 _FIRST_WIDTH = 6.0
+# In electrons: the error allowed in each rectangle.
 _TOLERANCE = 3e-10
 # A first look with fewer nodes still lands within 2 k_BT of any peak.
 _GLANCE_NODES = 8
+# In electrons: a rectangle is dropped if that first look finds less flux than this.
 _NO_FLUX = 1e-12
 
 
@@ -62,6 +66,7 @@ def area_integral(pump: Pump, cycle: Cycle, max_points: int) -> Integral:
         split = (widths > _WIDEST) & (widths > widths.max(axis=0) / 2) & overlap.enclosed
         large = np.flatnonzero(split.any(axis=0))
         small = np.flatnonzero(overlap.enclosed & ~split.any(axis=0))
+        # `spent` counts values of B. Other work counts as the values that take about as long.
         spent += len(small) * _GLANCE_NODES**2 + len(large) * 20
         if len(small) and not compact:
             values = _sample(pump, low[:, small], high[:, small], _GLANCE_NODES)
@@ -80,6 +85,7 @@ def area_integral(pump: Pump, cycle: Cycle, max_points: int) -> Integral:
             done = errors.sum(axis=0) < _TOLERANCE
             value += overlap.integrate(small[done], series[done])
             error += errors[:, done].sum()
+            # A rectangle that fails is halved along each axis that causes much of its error.
             split[:, small] = ~done & ~(errors < errors.max(axis=0) / 10)
         if (keep := split.any(axis=0)).any():
             waiting.append((*_halve(low[:, keep], high[:, keep], split[:, keep]), limit))
@@ -87,6 +93,7 @@ def area_integral(pump: Pump, cycle: Cycle, max_points: int) -> Integral:
 
 
 def _widths(pump: Pump, low: Floats, high: Floats) -> Floats:
+    """The sides of each rectangle in k_BT, (2, rectangles)."""
     return pump.energy_rate[:, None] * (high - low)
 
 

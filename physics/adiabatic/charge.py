@@ -21,6 +21,7 @@ from physics.model.planar import MAX_MAP_ISLANDS, has_plane, in_plane, is_mappab
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, ScenarioLike, pump_for, scenario_of
 
+# The two integrals may differ by this many electrons, or by this share of a charge above 1.
 _AGREEMENT = 1e-8
 _OUT_OF_REACH = Notice(
     "line_integral_only",
@@ -158,12 +159,15 @@ def _line_round(pump: Pump, cycle: Cycle) -> Integral:
 
 @lru_cache(maxsize=1)
 def _line_round_waveform(pump: Pump, cycle: Cycle) -> Integral:
-    """Kept, as it is costly, and a driven pump's target, notices and slow limit each need it."""
+    """Cached, since it is slow and a driven pump asks for it several times."""
     return line_integral(pump, cycle.pieces())
 
 
 def _truncation(pump: Pump, cycle: Cycle) -> float:
-    """The error from the states left out. Both routes share it, so their difference hides it."""
+    """An estimate of the error from the states that are left out, in electrons.
+
+    Both integrals leave out the same states, so their difference does not show it.
+    """
     if not cycle.is_loop:
         return 1000 * math.exp(-EXACT_WINDOW)
     alpha = pump.couplings.extremes(cycle)

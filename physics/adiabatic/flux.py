@@ -1,7 +1,8 @@
 """The flux ∬ B through each cell of a grid, from g and p at the grid's nodes.
 
-A cell's flux is taken as the circulation of Σ ḡ Δp round its edges. That keeps a peak's total
-even when the cell is far wider than the peak.
+By Stokes's theorem, a cell's flux is the charge pumped round its edges. Along an edge we take that
+as Σ ḡ Δp, with the mean g of its two ends. This gives a peak its full weight even when the cell is
+far wider than the peak.
 """
 
 import numpy as np

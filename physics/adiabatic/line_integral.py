@@ -13,10 +13,14 @@ from physics.model.pump import Pump
 
 # A stretch this many k_BT long cannot hide a peak between its nodes.
 _WIDEST = 16.0
-# One this short meets the tolerance at once, which saves a small cycle several rounds.
+# In k_BT: a stretch this short usually meets the tolerance. Starting with such stretches saves a
+# small cycle several rounds of halving.
 _FIRST_WIDTH, _FIRST_WIDTH_IF_WARM = 3.0, 7.0
+# In electrons: the error allowed in each stretch.
 _TOLERANCE = 1e-11
+# A cycle is refused if it needs more stretches than this.
 _MAX_STRETCHES = 1.5e6
+# At most this many stretches are integrated together.
 _CHUNK = 20_000
 
 
@@ -29,7 +33,11 @@ def line_integral(pump: Pump, pieces: Pieces) -> Integral:
 def along(
     pump: Pump, pieces: Pieces, index: Ints, start: Floats, end: Floats
 ) -> tuple[Floats, float]:
-    """∫ A · dX over each stretch `start` ≤ t ≤ `end` of a piece, and the error of their sum."""
+    """∫ A · dX over each stretch `start` ≤ t ≤ `end` of a piece, and the error of their sum.
+
+    `index` gives each stretch's piece. A stretch is halved until its polynomial has converged, or
+    until it is shown to lie in the blockade, where A is 0.
+    """
     rule = lobatto(21 if len(index) < 200 else 9)
     totals, error, spent = np.zeros(len(index)), 0.0, 0
     lengths = pump.energy_rate @ np.abs(pieces.offset(index, end) - pieces.offset(index, start))

@@ -1,4 +1,9 @@
-"""The density averaged over each pixel of a view: the page's map, and its table of fluxes."""
+"""The density averaged over each pixel of a view: the page's map, and its table of fluxes.
+
+There are three methods, and we take the cheapest. If B is smooth over many pixels, one polynomial
+covers the view. If the view holds many cells of a periodic honeycomb, one cell is solved and
+repeated. Otherwise each pixel gets its flux from flux.py.
+"""
 
 import itertools
 import math
@@ -17,10 +22,11 @@ from physics.model.devices.lattice import AllStates
 from physics.model.pump import Pump
 from physics.model.scenario import View
 
-# States this many k_BT up are left out: enough for each method's own accuracy.
+# In k_BT: states that lie higher are left out, by the first two methods and by the third. A map
+# needs only a few digits, so these are well below `EXACT_WINDOW`.
 _SMOOTH_WINDOW = 14.0
 _FLUX_WINDOW = 9.0
-# No map has pixels enough to be made from a period of more nodes than this.
+# A period that needs more nodes than this is never used, as no map has that many pixels.
 _LONGEST_PERIOD = 10_000
 
 
@@ -57,7 +63,10 @@ def effort(pump: Pump, view: View, size: int) -> float:
 
 
 def _smooth_grid(pump: Pump, view: View, size: int) -> tuple[int, bool]:
-    """The nodes per axis that resolve B, or 0 if fluxes are cheaper; and if they span a period."""
+    """Chooses the method: the nodes along each axis, and whether they span one period.
+
+    The nodes are 0 if the pixels' fluxes are cheaper.
+    """
     # B has no pole within π k_BT of the real plane, so this degree gives about five digits.
     nodes = 4 * math.ceil(0.5 * energy_step(pump, view, 1) + 3)
     period = _period_nodes(pump)
@@ -106,12 +115,16 @@ def _fast_length(least: int) -> int:
     """The next length with no prime factor above 11, for which a Fourier transform is quick."""
     if least > _LONGEST_PERIOD:
         return least
-    # Just such a length divides a high power of the product of those primes.
+    # A number has no larger prime factor exactly if it divides a high power of 2·3·5·7·11.
     return next(n for n in itertools.count(least) if pow(2 * 3 * 5 * 7 * 11, 16, n) == 0)
 
 
 def _from_one_period(pump: Pump, x: Floats, y: Floats, nodes: int) -> Floats:
-    """Solve one cell of the honeycomb and repeat it. A pixel's mean is a filter on its spectrum."""
+    """Solves one cell of the honeycomb, and repeats it over the pixels with the edges x and y.
+
+    Averaging over a pixel multiplies each of B's Fourier coefficients by a sinc. We apply that,
+    transform back on a finer grid, and interpolate at the pixels' centres.
+    """
     # One more electron on an island is one period along each column of this matrix.
     periods = np.linalg.solve(pump.gaps.slope, pump.lattice.stiffness)
     to_periods = np.linalg.inv(periods)
@@ -121,7 +134,7 @@ def _from_one_period(pump: Pump, x: Floats, y: Floats, nodes: int) -> Floats:
     first = np.arange(nodes) - nodes // 2
     m, n = first[:, None], np.arange((nodes + 1) // 2)
     spectrum = np.zeros((fine, fine // 2 + 1), dtype=complex)
-    # The second factor undoes the smoothing of the linear interpolation below.
+    # Linear interpolation damps each wave by sinc², so we divide by that beforehand.
     weights = (np.sinc(m / fine) * np.sinc(n / fine)) ** -2
     for (by_m, by_n), width in zip(to_periods.T, (x[1] - x[0], y[1] - y[0]), strict=True):
         weights *= np.sinc((m * by_m + n * by_n) * width)
@@ -134,7 +147,8 @@ def _from_one_period(pump: Pump, x: Floats, y: Floats, nodes: int) -> Floats:
 
 def _from_fluxes(pump: Pump, x: Floats, y: Floats, step: float) -> Floats:
     size = len(x) - 1
-    # A neighbour's occupied states need their g too, and small cells magnify errors.
+    # A node needs g for the states that its neighbours occupy, which lie up to a step higher. And
+    # dividing by a small pixel's area magnifies errors. Both call for a wider window.
     window = _FLUX_WINDOW + min(step, widest_step(pump)) + max(0, -math.log(step))
     tiles = math.ceil(size / max(2, math.isqrt(block_size(pump, window)) - 1))
     cuts = list(itertools.pairwise(np.linspace(0, size, tiles + 1).astype(int)))

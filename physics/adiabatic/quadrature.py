@@ -9,11 +9,11 @@ from numpy.polynomial import legendre
 
 from physics.base import Floats, Ints
 
-# The smallest sample from which an integral's whole work is judged.
+# These three serve `instalments`. Its first sample has at least this many parts.
 _FIRST_SAMPLE = 16
-# A sample of n parts may cost 1 + this/√n times its share, as some parts cost far more than others.
+# Some parts cost far more than others, so n of them may take 1 + this/√n times their share.
 _SCATTER = 6.0
-# Multiples of the golden ratio fall evenly, and in step with no period of the honeycomb.
+# Multiples of the golden ratio spread evenly, and cannot fall in step with the honeycomb.
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -37,10 +37,13 @@ class OverBudgetError(Exception):
 
 
 def instalments(sizes: Floats, spent: float, limit: float) -> list[tuple[Ints, float]]:
-    """Deal an integral's many parts into samples of growing size, the first to be done coming last.
+    """Splits an integral's many parts into samples, so that a hopeless one can be given up early.
 
-    With each goes what may have been spent once it is done. If a sample costs clearly more than its
-    share, the whole would exceed the `limit`, and the integral can give up early.
+    Each sample is spread evenly over the parts, whose `sizes` are given. If the small samples
+    already cost clearly more than their share of the work, the whole would exceed the `limit`.
+
+    It returns each sample's indices, and the most that may have been `spent` once it is done. The
+    smallest sample comes last, as callers take them from the end of the list.
     """
     order = np.argsort(np.arange(len(sizes)) * _GOLDEN % 1)
     result, end = [], len(order)
@@ -91,7 +94,10 @@ def lobatto(size: int) -> LobattoRule:
 
 
 def between(low: Floats, high: Floats, fractions: Floats) -> Floats:
-    """Points on a new last axis; the ends are met exactly."""
+    """The points at these `fractions` of the way from `low` to `high`, on a new last axis.
+
+    The fractions 0 and 1 give the ends without rounding.
+    """
     return low[..., None] * (1 - fractions) + high[..., None] * fractions
 
 

@@ -142,6 +142,7 @@ def _downstream(entering: Floats, stored: Floats) -> Floats:
 
 
 def _entered(pump: Pump, pieces: Pieces, phase: Floats) -> Floats:
+    """The electrons that have come in from the left lead by each `phase` of the period."""
     cuts = np.union1d(phase, pieces.phase)
     index, start = pieces.locate(cuts[:-1])
     end = (cuts[1:] - pieces.phase[index]) / np.diff(pieces.phase)[index]

@@ -1,7 +1,7 @@
 """The area integral of a warm device, from one polynomial over the cycle's whole bounding box.
 
-With many charge states each value of B is costly, but B is smooth and nowhere empty. One long
-series then needs a fraction of the points that many short ones do.
+With many charge states each value of B is costly. But B is then smooth, and has no empty regions
+that could be skipped. So one long series needs far fewer points than many short ones.
 """
 
 import numpy as np
@@ -13,10 +13,12 @@ from physics.kinetics.engine import evaluate, is_warm
 from physics.model.cycles.pieces import Pieces
 from physics.model.pump import Pump
 
+# Along each axis. If more are needed, area_integral.py takes over with its small rectangles.
 _MOST_NODES = 200
-_TOLERANCE = 3e-10
-# So many of the last coefficients along an axis stand for those that are missing.
+_TOLERANCE = 3e-10  # in electrons
+# The error is estimated from this many of the last coefficients along each axis.
 _TAIL = 4
+# This many of the cycle's pieces are integrated together.
 _CHUNK = 200
 
 
@@ -31,7 +33,8 @@ def warm_area(pump: Pump, pieces: Pieces, box: Floats, max_points: int) -> Integ
         series = _series(pump, box, sizes)
         terms = series * _moments(pieces, box, sizes)
         errors = np.array([tail.sum() for tail in _tails(terms)])
-        # A cycle that fills its box has no high moments. The rule then errs at twice the degree.
+        # If the cycle is the box itself, its high moments are 0, and so is the estimate above. The
+        # error then comes from the coefficients at twice the degree, which we extrapolate.
         last = np.array([tail.max() for tail in _tails(series)])
         errors += last**2 / (np.abs(series).max() + 1e-300) * sides.prod()
         if errors.sum() < _TOLERANCE:

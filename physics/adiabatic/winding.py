@@ -14,6 +14,7 @@ from physics.adiabatic.quadrature import antiderivative, between, gauss
 from physics.base import Bools, Floats, Ints
 from physics.model.cycles.pieces import Pieces
 
+# This many stretches are integrated together, which bounds the memory.
 _CHUNK = 4000
 
 
@@ -28,7 +29,11 @@ class Stretches:
 
 
 class Overlap:
-    """How a cycle meets rectangles with the corners `low` and `high`, each (2, cells)."""
+    """How a cycle meets rectangles with the corners `low` and `high`, each (2, cells).
+
+    crossed: whether the cycle passes through each rectangle.
+    enclosed: whether it does that or winds round the rectangle. The others add nothing.
+    """
 
     def __init__(self, pieces: Pieces, low: Floats, high: Floats) -> None:
         self._pieces, self._low, self._size = pieces, low, high - low
@@ -47,6 +52,7 @@ class Overlap:
             return Stretches(cell[keep], piece[keep], a[keep], b[keep])
 
         rising = pieces.tangent(piece, np.full(len(piece), 0.5))[0] >= 0
+        # The stretches inside each rectangle, and those level with it but to its right
         self._inside, self._beyond = within(left, right), within(right, rising.astype(float))
         count = low.shape[1]
         self.crossed: Bools = np.bincount(self._inside.cell, minlength=count) > 0
@@ -89,6 +95,7 @@ class Overlap:
 
 
 def _chunks(stretches: Stretches, slot: Ints) -> list[Stretches]:
+    """The stretches of the rectangles whose `slot` is not −1, a few thousand at a time."""
     wanted = np.flatnonzero(slot[stretches.cell] >= 0)
     parts = (wanted[i : i + _CHUNK] for i in range(0, len(wanted), _CHUNK))
     return [

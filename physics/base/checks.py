@@ -16,6 +16,7 @@ T = TypeVar("T")
 
 # Larger than any physical input, and small enough that products of inputs stay finite.
 LARGEST = 1e30
+# The most levels of brackets in a JSON file.
 MAX_NESTING = 20
 
 
@@ -28,6 +29,7 @@ def quote(value: object) -> str:
 
 
 def number(field: str, value: object) -> float:
+    """The value as a finite float. Here and below, `field` names the value in a refusal."""
     if isinstance(value, bool) or not isinstance(value, Real):
         hint = " Write numbers without quotes or units." if isinstance(value, str) else ""
         raise ScenarioError(f"{field} must be a number, but is {quote(value)}.{hint}")
@@ -51,6 +53,7 @@ def items(field: str, value: object, what: str) -> list[object]:
 def numbers(
     field: str, value: object, count: int | None = None, why: str = ""
 ) -> tuple[float, ...]:
+    """A list of numbers, with `count` entries if that is given. `why` gives the reason for it."""
     entries = items(field, value, "numbers")
     if count is not None and len(entries) != count:
         noun = "number" if count == 1 else "numbers"
@@ -98,12 +101,16 @@ def spelling(word: str, known: Collection[object]) -> str:
 
 
 def parameter_name(word: str) -> str:
-    """`spelling` for "delta_1"…, "alpha_0"… and "V_g1"…, before the device is known."""
+    """Corrects the case of a name such as "Delta_1" or "v_g1". Any other word stays as it is.
+
+    Unlike `spelling` it needs no list of names, so it works before the device is known.
+    """
     name = folded(word).replace("v_g", "V_g")
     return name if re.fullmatch("(delta_|alpha_|V_g)[0-9]+", name) else word
 
 
 def choice(field: str, value: object, allowed: Collection[T]) -> T:
+    """The allowed option that `value` stands for, whatever its case and blanks."""
     if isinstance(value, str):
         value = spelling(value, allowed)
     if isinstance(value, str | Real) and not isinstance(value, bool):
@@ -115,6 +122,7 @@ def choice(field: str, value: object, allowed: Collection[T]) -> T:
 
 
 def suggestion(name: object, known: Collection[str]) -> str:
+    """The end of a refusal: the known name that is most like `name`, and then all of them."""
     nearest = difflib.get_close_matches(folded(str(name))[:50], known, n=1, cutoff=0.6)
     guess = f"Did you mean {nearest[0]!r}? " if nearest else ""
     return f"{guess}Known: {', '.join(known)}."

@@ -4,10 +4,14 @@ import math
 
 
 def right_digits(value: float, uncertainty: float, significant: int) -> str:
-    """At most `significant` digits, the last one good to within one unit."""
+    """The value to at most `significant` digits, leaving out those that `uncertainty` spoils.
+
+    The last digit that is shown is right to within one unit.
+    """
     if not math.isfinite(value):
         return "undefined"
-    # Rounding costs half a unit, so the uncertainty may use only the other half.
+    # Here and below, a digit's place is its power of ten. Rounding costs half a unit of the last
+    # digit, so the uncertainty may use only the other half.
     finest = math.ceil(math.log10(2 * uncertainty)) if uncertainty > 0 else -300
     if abs(value) < 10.0**finest:
         value = round(value, -finest)
@@ -22,11 +26,11 @@ def right_digits(value: float, uncertainty: float, significant: int) -> str:
 
 
 def current_digits(current: float, uncertainty: float, unit: str, significant: int) -> str:
-    """With its unit, and in pA if that is "A"."""
+    """`right_digits` for a current, followed by its unit. Amperes are shown as pA."""
     unit, scale = ("pA", 1e12) if unit == "A" else (unit, 1.0)
     return f"{right_digits(scale * current, scale * uncertainty, significant)} {unit}".strip()
 
 
 def voltage_range(low: float, high: float) -> str:
-    """From volts, in mV."""
+    """A range that is given in V, as text in mV."""
     return f"{1e3 * low:z.6g} to {1e3 * high:z.6g} mV"

@@ -1,4 +1,4 @@
-"""The refusals. A cancel or a time-out is none of them: see interrupt.py."""
+"""The errors by which input is refused. For a cancel or a time-out, see interrupt.py."""
 
 from typing import Self
 
@@ -8,7 +8,8 @@ from physics.base.messages import Message
 class ScenarioError(ValueError):
     """Input is refused, and the message names the cause and the fix.
 
-    Raised as it is, it means that the input is faulty. The subclasses refuse input that is valid.
+    This class itself is raised for faulty input. Its subclasses are for input that is valid, but
+    for which the result cannot be given.
     """
 
     def __init__(self, *args: object) -> None:

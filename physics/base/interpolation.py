@@ -6,7 +6,7 @@ from physics.base.arrays import Floats
 
 
 def bilinear(table: Floats, rows: Floats, columns: Floats) -> Floats:
-    """The table between its entries. No fractional index may lie outside it."""
+    """The table's values at fractional indices, all of which must lie within it."""
     height, width = table.shape
     row = np.minimum(rows.astype(np.intp), height - 2)
     column = np.minimum(columns.astype(np.intp), width - 2)

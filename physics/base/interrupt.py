@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
-# Takes the share of some work that is done.
+# A function that is told what share of some work is done, from 0 to 1.
 Progress = Callable[[float], None]
 
 _hook: ContextVar[Callable[[float], None] | None] = ContextVar("checkpoint", default=None)
@@ -22,7 +22,11 @@ def unreported(share: float) -> None:
 
 
 def checkpoint(ahead: float = 0.0) -> None:
-    """`ahead` warns of a large step, by its rough length in seconds."""
+    """A place where long work can be stopped: it calls the hook that `watched` has set, if any.
+
+    ahead: about how many seconds the next step will take, if that is long. The hook can then stop
+        the work before that step rather than after it.
+    """
     if hook := _hook.get():
         hook(ahead)
 

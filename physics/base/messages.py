@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable
 from enum import IntEnum
 from typing import Self
 
-# It encloses each term. No user's text holds it, since `checks.quote` escapes control characters.
+# This control character stands on both sides of each marked term. A user's text cannot contain it,
+# since `checks.quote` escapes control characters.
 _MARK = "\x1f"
 
 
@@ -28,7 +29,7 @@ class Message(str):
         return self
 
     def with_terms(self, word_for: Callable[[str], str]) -> str:
-        """The text with another word for each term, in capitals where that starts a sentence."""
+        """The text with each term replaced by `word_for(term)`, capitalised at a sentence's start."""
         text = ""
         for i, part in enumerate(self.marked.split(_MARK)):
             word = word_for(part) if i % 2 else part
@@ -70,5 +71,5 @@ class Notice(Message):
 
 
 def gravest_first(notices: Iterable[Notice]) -> list[Notice]:
-    """Each once. Those of equal weight keep their order."""
+    """The notices sorted by weight, without repeats. Those of equal weight keep their order."""
     return sorted(dict.fromkeys(notices), key=lambda notice: -notice.weight)

@@ -12,7 +12,10 @@ from physics.base.interrupt import Progress, unreported
 
 @contextmanager
 def reporting(progress: Progress | bool | None, title: str) -> Iterator[Progress]:
-    """What to call with the share done. A bar is closed however the block ends."""
+    """Turns a `progress` argument into a function to call with the share that is done.
+
+    If it shows a bar, that is closed however the block ends.
+    """
     if callable(progress):
         yield progress
     elif not isinstance(progress, bool | np.bool_ | None):

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from physics.base.messages import Notice, Weight, gravest_first
 
+# In characters: the width at which plain text is wrapped.
 _COLUMNS = 100
 # Notebooks align cells to the right by default.
 _CELL = 'style="text-align: left; vertical-align: top; padding: 0.2em 1.5em 0.2em 0.5em"'
@@ -14,9 +15,9 @@ _CELL = 'style="text-align: left; vertical-align: top; padding: 0.2em 1.5em 0.2e
 
 @dataclass(frozen=True)
 class Summary:
-    """Every text is plain, and may be a user's. Only `text` and `html` escape it.
+    """A table with a title and notices. Give it plain text: `text` and `html` do the escaping.
 
-    rows: a name, and then one value or more.
+    rows: each holds a name, and then one value or more.
     heading: the names of the columns, if they need any.
     """
 
@@ -76,7 +77,7 @@ class Summarised:
 
 
 def printable(text: str) -> str:
-    """A control character could command a terminal, and is not allowed in SVG."""
+    """Escapes control characters, which could command a terminal and are not allowed in SVG."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from physics.base.arrays import Floats, Ints
 
-# A zigzag can make each round split off only one sample. After so many, stretches are halved too.
+# On a zigzag, each round may split off only one sample, which would take very many rounds. So after
+# this many, each stretch that is still too crooked is also cut in half.
 _PLAIN_ROUNDS = 40
 
 
@@ -28,7 +29,7 @@ def corners(
         room = (most or len(time)) + 1 - len(kept)
         if worst.max() <= tolerance or room <= 0:
             break
-        # Where the number is limited, it must go to the worst stretches first.
+        # If the number of stretches is limited, only the worst ones are split in each round.
         bad = worst > max(tolerance, worst.max() / 2 if most else 0)
         found = np.flatnonzero(bad & (miss == worst))
         found = found[np.unique(np.searchsorted(kept, found), return_index=True)[1]]

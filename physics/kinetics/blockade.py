@@ -1,8 +1,8 @@
-"""Finds rectangles of the plane in which nothing can happen, without sampling them.
+"""Finds rectangles of the plane in which the density B vanishes, without sampling them.
 
-Energies are linear in the plane, so a margin that holds at the four corners holds throughout.
-Each function takes two opposite corners, (2, rectangles). With more or fewer axes, `blockaded`
-takes the ends of straight edges.
+Energies are linear in the plane. So if a state lies far above another at all four corners, it does
+so throughout. Each function takes two opposite corners, (2, rectangles). For pulses on more or
+fewer than two gates, `blockaded` takes the two ends of straight edges instead.
 """
 
 import numpy as np
@@ -12,6 +12,7 @@ from physics.kinetics.engine import EXACT_WINDOW
 from physics.model.devices.lattice import hops
 from physics.model.pump import Pump
 
+# In k_BT: a state this far above the occupied ones plays no part.
 _MARGIN = EXACT_WINDOW + 3
 
 
@@ -38,10 +39,12 @@ def single_path(pump: Pump, first: Floats, last: Floats) -> Bools:
     lattice, gaps, islands = pump.lattice, pump.gaps, pump.device.islands
     centre = gaps.at((first + last) / 2)
     state = lattice.ground(centre)
+    # The move to the first excited state. It must be a single hop, through only one junction.
     move = lattice.moves[lattice.rivals(centre, state).argmin(axis=0)].T
     every_hop = hops(islands)[:, :, None]
     used = (every_hop == move).all(axis=1) | (every_hop == -move).all(axis=1)
     result: Bools = used.sum(axis=0) == 1
+    # Every other state must lie far above both, and further still if that junction is weak.
     for corner in _corners(first, last):
         alpha, delta = pump.alpha(corner), gaps.at(corner)
         barriers = np.where(alpha > 0, pump.barriers(alpha), np.inf)

@@ -16,10 +16,13 @@ from physics.base import Floats, Ints, checkpoint
 from physics.kinetics.cotunnelling_pair import pair_slopes, pair_strength
 from physics.model.devices.lattice import Lattice, hops
 
-# Blocks of this many numbers stay in the processor's cache.
+# The processes are computed in blocks of about this many numbers, which fit the processor's cache.
 _BLOCK = 30_000
-# But each subset gets at least this many, or Python's own overhead would take most of the time.
+# But a block has at least this many numbers for each subset of junctions. We loop over the subsets
+# in Python, which would otherwise take most of the time.
 _LEAST_ROW = 2000
+# (2π k_BT)², the square of a resonance's width. An energy denominator d enters as D = d/(d² +
+# this), which stays finite at d = 0.
 _WIDTH = 4 * math.pi**2
 
 KinkBlock = tuple[Ints, Floats, Floats]  # rows, switch and bend: see Processes.kinks
@@ -44,13 +47,15 @@ class Processes(ABC):
         self.order = order = int(crossed[0].sum())
         single, push = hops(before.shape[1]), np.zeros(crossed.shape[1])
         push[[0, -1]] = bias / 2
-        # Subset s holds a process's k-th junction if bit k of s is set. It is a virtual state,
-        # which need not be in the graph.
+        # A virtual state is reached when only a subset of the junctions has passed its electron.
+        # Subset s holds a process's k-th junction if bit k of s is set. Such a state need not be
+        # among those that the solver keeps.
         bits = np.arange(2**order)[:, None] >> np.arange(order) & 1
         members = np.nonzero(crossed)[1].reshape(-1, order)
         moves = np.einsum("sk,ekm->sem", bits, single[members])
         charging = (moves @ lattice.stiffness * (before + moves / 2)).sum(axis=2)
-        # Each subset's cost is linear in the field. We keep its slopes, and last its constant.
+        # Each subset's cost is linear in the field. The last axis holds its slopes, and then its
+        # constant. `_gaps` holds the same for the energy denominators: see `_blocks`.
         costs = np.dstack([moves, charging - bits @ push[members].T])
         self._gaps = costs - bits.mean(axis=1)[:, None, None] * costs[-1]
         self._gaps[-1] = costs[-1]
@@ -72,7 +77,7 @@ class Processes(ABC):
         return result
 
     def _blocks(self, field: Floats, rows: Ints) -> Iterator[tuple[Ints, Floats]]:
-        """The energy denominators, (subsets, rows, P), for a few of the `rows` at a time.
+        """The `gaps`, or energy denominators, (subsets, rows, P), for a few `rows` at a time.
 
         That of a subset S of k of the n junctions is E_S − ε k/n. The last subset is the whole
         process, and holds its cost ε instead.
@@ -102,6 +107,8 @@ class Processes(ABC):
 
 
 class Pairs(Processes):
+    """Two junctions. The rate is cut off at 0, so it has a kink where the strength changes sign."""
+
     def kinks(self, field: Floats, strength: Floats, rows: Ints) -> Iterator[KinkBlock]:
         switch = strength[None, rows]
         yield rows, switch, np.ones_like(switch)
@@ -143,6 +150,7 @@ class Multiples(Processes):
         return scaled * before[-1], 2 * scaled * before * after
 
     def _phase_space(self, cost: Floats) -> Floats:
+        """Π (ε² + (2πk)²)/(2n − 1)! over k < n: the ways to share the energy among n junctions."""
         terms = [cost**2 + _WIDTH * k**2 for k in range(1, self.order)]
         result: Floats = np.prod(terms, axis=0) / math.factorial(2 * self.order - 1)
         return result
@@ -158,15 +166,17 @@ def processes_of(lattice: Lattice, bias: float, before: Ints, crossed: Ints) -> 
 
 
 def _factors(gaps: Floats) -> Floats:
+    """Each subset's factor D; 0 if its denominator is negative, and 1 for no or all junctions."""
     factors: Floats = np.maximum(gaps, 0) / (gaps**2 + _WIDTH)
     factors[[0, -1]] = 1
     return factors
 
 
 def _orderings(factors: Floats) -> Floats:
-    """For each subset, the sum over its orderings of the factors passed on the way to it.
+    """For each subset, the amplitude to reach it, summed over all orders of its hops.
 
-    That takes n 2ⁿ steps, not n!.
+    One order's amplitude is the product of the factors of the smaller subsets on the way. Building
+    each sum from those of the subsets with one junction less takes n 2ⁿ steps, and not n!.
     """
     sums, onward = np.zeros_like(factors), np.empty_like(factors)
     sums[0] = 1

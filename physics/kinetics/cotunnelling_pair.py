@@ -21,8 +21,8 @@ _BERNOULLI = np.array(BERNOULLI[:6])
 _EVEN = 2 * np.arange(1, len(_BERNOULLI) + 1)
 # The asymptotic series of ψ holds to 1e-12 once this many poles are taken out.
 _POLES = 5
-# Φ is even in ε, and J is of second order in a + b. Closer to 0 than these, the formula would
-# lose more to rounding than the limits do by standing in for it.
+# In k_BT. The formulas divide by ε and by a + b, and lose digits as those near 0. Below these
+# values we use that Φ is even in ε, and so flat there, and that J goes as (a + b)².
 _LEAST_COST, _LEAST_SUM = 3e-3, 0.1
 
 
@@ -45,14 +45,17 @@ def pair_slopes(a: Floats, b: Floats, cost: Floats) -> tuple[Floats, Floats]:
 
 
 def _apart(a: Floats, b: Floats) -> tuple[Floats, Floats, Floats]:
-    """(a, b) with their sum kept off 0, that sum, and the factor that makes up for it."""
+    """Moves a and b so that their sum is at least `_LEAST_SUM` in size.
+
+    It returns the moved (a, b), their sum, and the factor that scales J back to the true sum.
+    """
     total = a + b
     safe = np.where(np.abs(total) < _LEAST_SUM, _LEAST_SUM, total)
     return np.array([a, b]) + (safe - total) / 2, safe, (total / safe) ** 2
 
 
 def _phi(m: Floats, cost: Floats, *, slopes: bool) -> list[Floats]:
-    """Φ and Φ_m at |ε|; with `slopes` also Φ_mm, Φ_ε and Φ_mε."""
+    """Φ and ∂Φ/∂m at |ε|. With `slopes`, also ∂²Φ/∂m², ∂Φ/∂ε and ∂²Φ/∂m∂ε."""
     cost = np.broadcast_to(np.maximum(np.abs(cost), _LEAST_COST), m.shape)
     results = _by_digamma(m, cost, slopes)
     # Deep in the blockade the closed form is a small difference of large terms.
@@ -64,6 +67,7 @@ def _phi(m: Floats, cost: Floats, *, slopes: bool) -> list[Floats]:
 
 
 def _by_digamma(m: Floats, cost: Floats, slopes: bool) -> list[Floats]:
+    """`_phi` from its closed form. `chord[k]` is the difference quotient of R's k-th derivative."""
     ends = np.array([m + cost / 2, m - cost / 2])
     r, product = _digamma(ends, slopes), ends[0] * ends[1]
     chord = [(upper - lower) / cost for upper, lower in r]
@@ -125,6 +129,8 @@ _ODD = 2 * np.arange(len(_FAR))[:, None] + 1
 
 
 def _by_series(m: Floats, cost: Floats, slopes: bool) -> list[Floats]:
+    """`_phi` from its series in 1/m, for large |m|."""
+
     def total(coefficients: Floats) -> Floats:
         return np.asarray(polynomial.polyval2d(1 / m**2, cost**2 / 4, coefficients))
 

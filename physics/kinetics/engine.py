@@ -1,6 +1,10 @@
-"""The adiabatic response of any chain, at blocks of points in the plane.
+"""The adiabatic response of any chain of islands, at blocks of points in the plane.
 
     Wᵀg = j      A_k = Σ g ∂_k p      B = Σ (∂_x g ∂_y p − ∂_y g ∂_x p)
+
+The sums run over the charge states. p holds their Boltzmann probabilities, W is the matrix of
+rates, and j is the net rate at which electrons enter from the left lead in each state. A is the
+emissivity and B the density: see fields.py.
 
 At order 1, p gains the paper's renormalization term α R f′ and nothing else changes.
 """
@@ -18,11 +22,12 @@ from physics.kinetics.states import select
 from physics.model.laws import rates
 from physics.model.pump import Pump
 
-# States this many k_BT above what matters are left out: e^−30 is 1e-13.
+# In k_BT: a state is left out if it lies this far above all that matter. e^−30 is 1e-13.
 EXACT_WINDOW = 30.0
 
-# Freeing one large block makes glibc keep freed memory at hand. Otherwise it returns every
-# block's temporaries to the system, and faulting them in again takes up to half of the time.
+# This array is freed at once, which makes glibc keep freed memory of up to that size for reuse.
+# Otherwise it returns each block's temporary arrays to the system, and getting them back takes up
+# to half of the time.
 np.empty(24_000_000, dtype=np.uint8)
 
 
@@ -48,7 +53,8 @@ class Response:
     @cached_property
     def boltzmann(self) -> Floats:
         weights = self._weights
-        # A narrowed ladder is right for flows, but would overstate a remote state's occupation.
+        # In a cold device `path_weights` lowers the high levels, which would overstate how often
+        # they are occupied.
         if self._selection.energy.max() >= rates.RANGE:
             weights = np.exp(-np.minimum(self._selection.energy, rates.RANGE))
         result: Floats = weights * (1 / weights.sum(axis=0))
@@ -61,6 +67,7 @@ class Response:
         return result
 
     def _at_order(self, zeroth: Floats, shift: Floats) -> Floats:
+        """Adds the first order, which moves this probability from the empty to the full state."""
         correction = np.stack([-shift, shift])
         return correction if self._pump.device.correction_only else zeroth + correction
 
@@ -101,6 +108,7 @@ class Response:
 
     @cached_property
     def _conductance(self) -> Floats:
+        """Each hop's equilibrium flow, which is its conductance in the network of network.py."""
         return (self._alpha * self._alpha_scale)[self.graph.junction] * self._hops[2]
 
     @cached_property
@@ -115,6 +123,7 @@ class Response:
 
     @cached_property
     def g_slope(self) -> Floats:
+        """∂g along each axis. It solves the same network as g, with Wᵀ∂g = ∂j − (∂W)ᵀg."""
         graph, g = self.graph, self.g
         cost, fall, flow = self._hops
         drop = g[graph.head] - g[graph.tail] - (graph.junction == 0)[:, None]
@@ -175,7 +184,11 @@ def block_size(pump: Pump, window: float = EXACT_WINDOW) -> int:
 def evaluate(
     pump: Pump, points: Floats, quantity: Callable[[Response], Floats], window: float = EXACT_WINDOW
 ) -> Floats:
-    """A quantity at `points` (axes, …), block by block. Nearby points should be adjacent."""
+    """A quantity of the `Response` at `points` (axes, …), computed block by block.
+
+    The points of a block share one set of states, so it is quickest if neighbours follow each
+    other.
+    """
     flat = points.reshape(len(points), -1) if points.size else np.ones((len(points), 1))
     count = math.ceil(flat.shape[1] / block_size(pump, window))
     blocks = np.array_split(flat, count, axis=1) if count > 1 else [flat]

@@ -13,7 +13,7 @@ from physics.model.planar import in_plane, mapped
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, ScenarioLike, pump_for, scenario_of
 
-# More points than this are a map.
+# A call for more points counts as a map, and so is refused for a pump with too many islands.
 _FEW_POINTS = 1000
 
 
@@ -115,6 +115,7 @@ def _located(scenario: ScenarioLike, x: ArrayLike, y: ArrayLike) -> tuple[Pump, 
 
 
 def _field(pump: Pump, points: Floats, quantity: Callable[[Response], Floats]) -> Floats:
+    """A quantity at `points` (2, …), with NaN where the couplings leave it undefined."""
     flat = points.reshape(2, -1)
     if not (np.isfinite(flat).all() and np.all(np.abs(pump.gaps.at(flat)) <= 4 * MAX_ENERGY)):
         raise ScenarioError(

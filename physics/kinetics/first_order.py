@@ -14,7 +14,8 @@ from physics.model.pump import Pump
 class SingleIsland:
     """One island at P instants: its parameters and their time derivatives.
 
-    `alpha` and `alpha_rate` have the shape (2, P), for the left and the right junction.
+    `cutoff` is E_C. `alpha` and `alpha_rate` have the shape (2, P), for the left and the right
+    junction. Below, f is the Fermi function and R is `level_shift`.
     """
 
     delta: Floats

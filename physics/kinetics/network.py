@@ -21,10 +21,11 @@ from physics.kinetics.states import StateGraph
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-# Above this many states LAPACK beats elimination written across points. It comes with SciPy,
-# which the static site lacks, so there the elimination takes all networks.
+# Above this many states, `BandedCholesky` is quicker than `StarMesh`. It needs SciPy, so the static
+# site always uses `StarMesh`.
 _MANY_STATES = 112 if find_spec("scipy") else math.inf
-# Cholesky loses a factor e^depth of accuracy, which refinement recovers up to about here.
+# In k_BT. A trap of depth d magnifies Cholesky's rounding e^d-fold. One round of iterative
+# refinement recovers the accuracy up to about this depth.
 _SHALLOW = 20.0
 
 Link = tuple[int, int]
@@ -36,6 +37,7 @@ class Network(Protocol):
 
 
 def factorise(graph: StateGraph, conductance: Floats, depth: float) -> Network:
+    """Prepares the quicker solver that is accurate. `depth` is that of the deepest trap, in k_BT."""
     if len(graph) > _MANY_STATES and depth < _SHALLOW and conductance.min() >= 0:
         with suppress(np.linalg.LinAlgError):
             return BandedCholesky(graph, conductance, refine=depth > 4)
@@ -44,7 +46,10 @@ def factorise(graph: StateGraph, conductance: Floats, depth: float) -> Network:
 
 @lru_cache(maxsize=256)
 def _elimination_order(graph: StateGraph) -> list[tuple[int, list[int]]]:
-    """Each state but the reference with its remaining neighbours, fewest first."""
+    """The order in which to remove the states, each with the neighbours that it has by then.
+
+    The state with the fewest goes first, since removing it joins them all. The reference stays.
+    """
     neighbours: dict[int, set[int]] = {state: set() for state in range(len(graph))}
     for tail, head in zip(graph.tail.tolist(), graph.head.tolist(), strict=True):
         neighbours[tail].add(head)
@@ -69,10 +74,11 @@ def _add(table: dict[Link, Floats], link: Link, fresh: Floats) -> None:
 
 
 class StarMesh:
-    """Removes one state at a time and joins its neighbours (GTH elimination).
+    """Removes one state at a time and joins its neighbours (star–mesh or GTH elimination).
 
-    Conductances are only added and multiplied, and each source stays on its edge. So a flow
-    e^−500 times the others, all that leads out of a trap, keeps every digit.
+    Conductances are never subtracted, and sources are kept by link instead of being summed at each
+    state. So a flow keeps every digit even if it is e^−500 times the others, as the only way out of
+    a trap can be.
     """
 
     def __init__(self, graph: StateGraph, conductance: Floats) -> None:
@@ -158,6 +164,7 @@ class BandedCholesky:
         return g.reshape(len(graph), *sources.shape[1:])
 
     def _potentials(self, incidence: "csr_array", flows: Floats) -> Floats:
+        """The g that results from these `flows` along the edges that `incidence` has as columns."""
         from scipy.linalg import lapack
 
         _, count, points = flows.shape

@@ -8,7 +8,8 @@ from physics.base import Complexes, Floats
 
 # B₂, B₄, …, B₁₆, for the asymptotic series of ψ.
 BERNOULLI = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6, -3617 / 510)
-# The series is taken this far to the right, where it has every digit, and a recurrence leads back.
+# The asymptotic series is evaluated at z plus this number, where it gives every digit. The
+# recurrence ψ(z + 1) = ψ(z) + 1/z then leads back to z.
 _SHIFT = 12
 
 

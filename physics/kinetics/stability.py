@@ -11,6 +11,7 @@ from physics.model.pump import Pump
 from physics.model.scenario import ScenarioLike, View, pump_for, scenario_of, view_of
 
 Point = tuple[float, float]
+# A polygon's corners, each with the number of the line that its next edge is on; −1 for the frame.
 _Outline = list[tuple[Point, int]]
 
 _MOST_REGIONS = 2000
@@ -26,7 +27,11 @@ class Region:
 
 
 def stability_regions(pump: Pump, view: View, limit: int = 400) -> list[Region]:
-    """The regions of a view; none if there are more than `limit`."""
+    """The regions of a view; none if there are more than `limit`.
+
+    A state's region is the view, clipped by the line on which each rival state has the same energy.
+    The lines that touch the region lead to the neighbours, whose regions are found in turn.
+    """
     (left, right), (bottom, top) = view.x, view.y
     frame = [(left, bottom), (right, bottom), (right, top), (left, top)]
     lattice, gaps = pump.lattice, pump.gaps
@@ -139,7 +144,7 @@ def nearest_triple_point(pump: Pump, point: Point) -> Point | None:
 
 
 def _clip(outline: _Outline, line: list[float], number: int) -> _Outline:
-    """Keep the part where a·x + b·y + c ≥ 0. Each corner carries the line its next edge is on."""
+    """The part of the outline where a·x + b·y + c ≥ 0. Its new edge gets the line's `number`."""
     a, b, c = line
     values = [a * x + b * y + c for (x, y), _ in outline]
     if min(values, default=0) >= 0:

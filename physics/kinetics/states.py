@@ -17,7 +17,7 @@ MAX_STATES = 6000
 
 
 def code_range(islands: int) -> int:
-    """The largest charge that leaves a code room for adding another like it."""
+    """The largest charge on an island for which two codes can be added without overflow."""
     return _radix(islands) // 4 - 1
 
 
@@ -31,7 +31,10 @@ def _places(islands: int) -> Ints:
 
 
 def encode(offsets: Ints) -> Ints:
-    """A state's code is linear in its charges, so adding codes adds charges."""
+    """Packs each state's charges into one integer, its code, with one digit for each island.
+
+    A code is linear in the charges, so a hop adds the same number to the code of any state.
+    """
     return offsets @ _places(offsets.shape[-1])
 
 
@@ -91,6 +94,8 @@ def graph_with(offsets: Ints) -> StateGraph:
 
 @dataclass(frozen=True)
 class Selection:
+    """The states that are kept for a block of P points."""
+
     graph: StateGraph
     reference: Floats  # (M, P) or (M, 1): the state from which the offsets count
     energy: Floats  # (states, P), over the ground state's
@@ -119,8 +124,12 @@ def select(lattice: Lattice, delta: Floats, barrier: Floats, window: float) -> S
     return Selection(graph, ground, lattice.energies(graph.offsets, field), depth)
 
 
-def passes(graph: StateGraph, energy: Floats, barrier: Floats) -> Floats:
-    """For each state, the height of the lowest pass on its way to the ground state."""
+def pass_heights(graph: StateGraph, energy: Floats, barrier: Floats) -> Floats:
+    """For each state, the highest energy on its easiest way to the ground state, (states, P).
+
+    It is like the lowest mountain pass out of a valley, and is infinite if the graph has no way. A
+    hop through junction r counts as `barrier[r]` higher than the higher of its two states.
+    """
     height = np.maximum(energy[graph.tail], energy[graph.head]) + barrier[graph.junction]
     best = np.where(energy == energy.min(axis=0), energy, np.inf)
     # Of several degenerate ground states only the first is the goal.
@@ -136,6 +145,7 @@ def passes(graph: StateGraph, energy: Floats, barrier: Floats) -> Floats:
 
 
 def _frontier(codes: Iterable[int], moves: Ints, seen: set[int]) -> list[int]:
+    """The states that one move reaches from these, and that are not yet `seen`."""
     steps = encode(moves).tolist()
     return list({code + step for code in codes for step in steps} - seen)
 
@@ -167,13 +177,18 @@ def _check_count(codes: set[int]) -> None:
 def _with_paths(
     lattice: AllStates, field: Floats, barrier: Floats, window: float
 ) -> tuple[StateGraph, Floats]:
+    """The occupied states and those on their easiest ways down, and each point's deepest trap.
+
+    A trap's depth is how far an electron must climb from an occupied state to reach the ground
+    state.
+    """
     islands = len(field)
     moves = np.concatenate([hops(islands), -hops(islands)])
     codes = _flood(lattice, field, {0}, lattice.moves, window)
     while True:
         graph = graph_of(codes, islands)
         energy = lattice.energies(graph.offsets, field)
-        height = passes(graph, energy, barrier)
+        height = pass_heights(graph, energy, barrier)
         depth = np.where(energy < window, height - energy, 0).max(axis=0)
         cut_off = np.isinf(depth)
         if cut_off.any():

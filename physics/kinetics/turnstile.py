@@ -18,6 +18,8 @@ from physics.model.scenario import Scenario, pump_for
 _LEAST_BIAS = 1.0
 # With more hops in a period, the bias drives a direct current or the cycle is far too wide.
 _MOST_HOPS = 400
+# The cycle is followed as a polygon through this many instants, and through its own corners unless
+# it has more than the second number.
 _INSTANTS, _MAX_CORNERS = 65, 200
 # In k_BT: a hop that has just been taken at no cost must not be taken back.
 _ROUNDING = 1e-6
@@ -48,7 +50,8 @@ def _downhill_count(pump: Pump, delta: Floats, bias: float) -> int:
     moves = np.vstack([hops(islands), -hops(islands)])
     junction, sense = np.tile(np.arange(islands + 1), 2), np.repeat([1, -1], islands + 1)
     work = sense * np.isin(junction, [0, islands]) * bias / 2
-    # What each hop costs at each instant from the first ground state, and what a hop adds to that
+    # `costs` is what each hop would cost at each instant if the state stayed the first ground
+    # state. Taking hop k changes all costs by `coupling[k]`, and `added` sums those changes.
     costs = lattice.energies(moves, lattice.field(delta, lattice.ground(delta[:, :1]))).T - work
     coupling, added = moves @ lattice.stiffness @ moves.T, np.zeros(len(moves))
     for _ in range(2):
@@ -67,9 +70,10 @@ def _downhill_count(pump: Pump, delta: Floats, bias: float) -> int:
 
 
 def _next_hop(before: Floats, after: Floats, share: float) -> tuple[int, float] | None:
-    """The first hop to be downhill from this share of an edge on, and the share at which it is.
+    """The next hop to turn downhill along an edge of the cycle, and where it does; else None.
 
-    The hops' costs go linearly from `before` to `after` along the edge.
+    The hops' costs go linearly from `before` to `after`. Places count from 0 to 1 along the edge,
+    and the search starts at `share`.
     """
     now = before + share * (after - before)
     if now.min() < -_ROUNDING:

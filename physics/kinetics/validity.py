@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from physics.base import Floats, Notice, Weight
-from physics.kinetics.states import passes, select
+from physics.kinetics.states import pass_heights, select
 from physics.kinetics.turnstile import turnstile_charge
 from physics.model.cycles.cycle import Cycle, Polygon, Rest
 from physics.model.devices.lattice import AllStates, LowestStates, lattice_of
@@ -16,18 +16,21 @@ from physics.model.drive import Drive, reduce_drive
 from physics.model.pump import Pump, pump_of
 from physics.model.scenario import Scenario, drive_of
 
-# "direct" is the current with the gates at rest, wherever the scenario's cycle may be.
+# The kinds of result. "direct" is a map of the current with the gates at rest, in which the
+# scenario's cycle plays no part.
 Result = Literal["adiabatic", "driven", "direct"]
 
 # At this coupling a junction's resistance is h/e².
 STRONG_COUPLING = 1 / (4 * math.pi**2)
 # What "≪" is taken to mean in α ln(E_C/2π) ≪ 1 and in max(|Δ|, k_BT) ≪ E_C.
 _SMALL = 0.2
-# In k_BT: a neglected state this close holds 0.1 %; a barrier this high slows a hop 20,000-fold.
+# In k_BT: a state this far above the ground state holds 0.1 % of the probability.
 _NEAR = 7.0
+# In k_BT: a barrier this high slows a hop 20,000-fold.
 _HIGH_BARRIER = 10.0
 # Above this ħΩ/k_BT, the drive's own photons matter.
 _PHOTONS = 1.0
+# The cycle is checked at about this many points.
 _SAMPLES = 256
 
 
@@ -93,6 +96,7 @@ def _driven(scenario: Scenario, result: Result) -> Iterator[Notice]:
 
 
 def _coupling(pump: Pump, cycle: Cycle) -> Notice | None:
+    """Warns if tunnelling is too strong for an expansion in α."""
     device = pump.device
     strongest = pump.couplings.extremes(cycle)[:, 1]
     if strongest.max() > STRONG_COUPLING:
@@ -117,6 +121,7 @@ def _coupling(pump: Pump, cycle: Cycle) -> Notice | None:
 
 
 def _cutoff(pump: Pump, cycle: Cycle) -> Notice | None:
+    """Warns if E_C is too small for the formulas of first order."""
     device = pump.device
     if not device.order:
         return None
@@ -133,6 +138,7 @@ def _cutoff(pump: Pump, cycle: Cycle) -> Notice | None:
 
 
 def _truncation(pump: Pump, path: Floats) -> Notice | None:
+    """Warns if only the lowest states are kept, but another would be occupied on the `path`."""
     device, lowest = pump.device, pump.lattice
     if not isinstance(lowest, LowestStates) or device.charging is None:
         return None
@@ -153,6 +159,7 @@ def _truncation(pump: Pump, path: Floats) -> Notice | None:
 
 
 def _trap(scenario: Scenario, pump: Pump, path: Floats) -> Notice | None:
+    """Warns if an electron must climb a high barrier to follow the ground state along the `path`."""
     lattice = pump.lattice
     trap_free = isinstance(lattice, AllStates) and lattice.trap_free
     if pump.device.islands == 1 or (trap_free and pump.alpha(path).all()):
@@ -169,7 +176,7 @@ def _trap(scenario: Scenario, pump: Pump, path: Floats) -> Notice | None:
         before, after = np.where(stays, middle, before), np.where(stays, after, middle)
     alpha = pump.alpha(before)
     chosen = select(lattice, pump.gaps.at(before), pump.barriers(alpha), 4.0)
-    height = passes(chosen.graph, chosen.energy, np.where(alpha > 0, 0, np.inf))
+    height = pass_heights(chosen.graph, chosen.energy, np.where(alpha > 0, 0, np.inf))
     barrier = np.where(chosen.energy < 4, height - chosen.energy, 0).max()
     # A bias lifts the electron over a part of the barrier. A turnstile works in just that way.
     lift = abs((scenario.drive or Drive()).bias) * scenario.device.units.bias.size

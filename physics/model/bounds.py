@@ -14,6 +14,7 @@ class Bounds:
 
 
 def read_ranges(value: object, names: Sequence[str]) -> dict[str, tuple[float, float]]:
+    """Checks a scenario's `bounds`, whose keys must be among `names`."""
     given = dict(value.ranges) if isinstance(value, Bounds) else value
     if isinstance(given, Mapping) and not given:
         raise ScenarioError("bounds must give [low, high] for x, y or a gate, but is empty.")

@@ -14,15 +14,18 @@ from physics.model.devices.lattice import hops
 from physics.model.laws.charge_noise import TYPICAL_NOISE, ChargeNoise
 from physics.model.laws.rate_law import OHMIC, RateLaw
 
-# In units of k_BT/ħ. Outside these, rounding would reach the seventh digit of the charge.
+# The range of the angular frequency, in k_BT/ħ. Outside it, rounding would reach the seventh digit
+# of the charge.
 SLOWEST, FASTEST = 1e-12, 1e6
-MAX_BIAS = 1e4
+MAX_BIAS = 1e4  # in k_BT
 # In e/√Hz. With more noise, an offset charge wanders by whole electrons within a measurement.
 MAX_NOISE = 0.1
-# In Hz. A bandwidth below this, and far below the frequency, was meant in MHz.
-_NARROW = 1e3
-# The fields of a Drive that only say what to aim for, and those that only act on a cycle. A cache
-# leaves them out of its key where they cannot matter. Every other field counts.
+# In Hz. If a bandwidth is below this and also far below the frequency, the user probably meant MHz,
+# so we refuse it.
+_LEAST_BANDWIDTH = 1e3
+# Two groups of a Drive's fields. AIMS say what the pump should achieve, and do not change how it
+# runs. TIMING matters only if there is a cycle. A cache leaves a group out of its key where it
+# cannot affect the result. All other fields are always part of the key.
 AIMS, TIMING = ("target", "slew", "drift"), ("omega", "frequency", "bandwidth")
 
 
@@ -136,7 +139,7 @@ class ReducedDrive:
 
 
 def reduce_drive(device: Device | Circuit, drive: Drive, *, at_rest: bool = False) -> ReducedDrive:
-    """Raises ScenarioError if the drive does not suit the device."""
+    """The drive in reduced units. Raises ScenarioError if it does not suit the device."""
     period = _resting_period(device, drive) if at_rest else _period(device, drive)
     bias, unit = drive.bias, device.units.bias
     if abs(bias) * unit.size > MAX_BIAS:
@@ -156,10 +159,12 @@ def reduce_drive(device: Device | Circuit, drive: Drive, *, at_rest: bool = Fals
 
 
 def allows_cotunnelling(device: Device | Circuit) -> bool:
+    """Its formulas need all charge states, and normal metals at one temperature."""
     return device.states == "all" and device.rate_law is OHMIC
 
 
 def _rate_law(device: Device | Circuit, drive: Drive) -> RateLaw:
+    """The device's own law for single hops, or the Ohmic one with the drive's charge noise."""
     law = device.rate_law
     if law is not OHMIC and (drive.noise or drive.cotunnelling):
         name = "drive.noise" if drive.noise else "drive.cotunnelling"
@@ -197,9 +202,10 @@ def _period(device: Device | Circuit, drive: Drive) -> float:
 
 
 def _resting_period(device: Device | Circuit, drive: Drive) -> float:
-    """The solver treats a pump at rest as a periodic one, whose period we are free to choose.
+    """The period for a pump at rest, in ħ/k_BT.
 
-    A period of some hundred hops loses the fewest digits to rounding.
+    The solver treats such a pump as a periodic one, so we are free to choose its period. One that
+    lasts for some hundred hops loses the fewest digits to rounding.
     """
     for name in (*TIMING, *AIMS):
         if getattr(drive, name) is not None:
@@ -211,9 +217,10 @@ def _resting_period(device: Device | Circuit, drive: Drive) -> float:
 
 
 def _response_time(drive: Drive) -> float:
+    """The gate lines' time constant, in periods; 0 if their bandwidth is unlimited."""
     if drive.bandwidth is None:
         return 0.0
-    if drive.frequency and drive.bandwidth < min(_NARROW, drive.frequency / 100):
+    if drive.frequency and drive.bandwidth < min(_LEAST_BANDWIDTH, drive.frequency / 100):
         raise ScenarioError(
             f"{term('drive.bandwidth')} is {drive.bandwidth:g} Hz, far below the frequency. That "
             f"looks like a slip of units: for {drive.bandwidth:g} MHz, write "

@@ -1,4 +1,7 @@
-"""Which scenarios have a map. Pulses on two gates have that of the polygon in their plane."""
+"""Says which scenarios have a map.
+
+Pulses on exactly two gates trace a polygon in the plane of those gates, so they have one too.
+"""
 
 from dataclasses import replace
 
@@ -15,6 +18,7 @@ MAX_MAP_ISLANDS = 4
 
 
 def has_plane(scenario: Scenario) -> bool:
+    """Whether the cycle lies in a plane, so that `in_plane` can convert it."""
     cycle, plane = scenario.cycle, scenario.plane
     if not isinstance(cycle, Pulses):
         return not scenario.at_rest
@@ -50,7 +54,7 @@ def is_mappable(scenario: Scenario) -> bool:
 
 
 def mapped(scenario: Scenario) -> Scenario:
-    """`in_plane`, if the whole plane can be computed quickly."""
+    """Like `in_plane`, but also refuses a pump with too many islands for a map."""
     if scenario.at_rest:
         raise NotApplicableError(
             "A map needs a plane, but this scenario has none. Give it a plane and a cycle."

@@ -14,12 +14,17 @@ from physics.model.devices.lattice import lattice_of
 from physics.model.laws.rate_law import OHMIC
 from physics.model.signals import Linear, gates_of
 
-# A coupling this small, relative to the terms that sum to it, is a rounded zero.
+# A coupling is a sum of terms. If it is below this share of their size, it is really 0 and only
+# rounding is left.
 _ROUNDING = 1e-14
 
 
 class Pump:
-    """Everything the engine needs to know about a device and a plane."""
+    """A device as the solvers see it: in reduced units, and along the axes of a cycle.
+
+    gaps, couplings: each island's Δ and each junction's α, as linear functions of the coordinates.
+    lattice: the charge states and their energies.
+    """
 
     def __init__(self, device: Device | Circuit, plane: Axes) -> None:
         _check_names(device, plane)
@@ -34,14 +39,15 @@ class Pump:
                     "island, but one axis moves nothing."
                 )
         self.lattice = lattice_of(reduced)
-        # The adiabatic engine's law. The driven solvers take theirs from the reduced drive.
+        # The rate law for adiabatic results. The driven solvers take theirs from the drive.
         self.law = device.rate_law.balanced
         if reduced.order and device.rate_law is not OHMIC:
             raise ScenarioError(
                 "device.order must be 0 for this device, since the first order holds only for "
                 "normal metals at one temperature."
             )
-        # How fast, in k_BT per unit of each axis, two neighbouring states move apart.
+        # For each axis, the most that one unit of it changes the energy between two neighbouring
+        # charge states, in k_BT. It turns a distance in the plane into an energy.
         self.energy_rate: Floats = np.abs(self.lattice.moves @ self.gaps.slope).max(axis=0)
 
     def lengths(self, steps: Floats) -> Floats:
@@ -87,6 +93,7 @@ class Pump:
         return np.broadcast_to(good, points.shape[1])
 
     def check_range(self, cycle: Cycle, field: str) -> None:
+        """Refuse a cycle that takes a gap beyond `MAX_ENERGY`. `field` names it in the message."""
         for name, extremes in zip(self.gaps.names, self.gaps.extremes(cycle), strict=True):
             if np.abs(extremes).max() > MAX_ENERGY:
                 raise ScenarioError(

@@ -20,6 +20,8 @@ from physics.model.signals import gates_of
 from physics.model.summary import scenario_summary
 
 SHAPES = ("ellipse", "rectangle", "triangle", "polygon", "freehand")
+# In electrons induced on one island: the most that a circuit's cycle may span, and the most that it
+# may drift. Larger values suggest that mV were typed as V.
 _MAX_SWING = 50
 _MAX_DRIFT = 2
 
@@ -147,7 +149,7 @@ class Scenario:
 
     @property
     def limits(self) -> object:
-        """Where the optimiser must stay: within the bounds, or for a loop else the view."""
+        """Where the optimiser must stay: the bounds if there are any, and otherwise a loop's view."""
         return self.bounds or (self.view if self.cycle.is_loop else None)
 
     def _read_bounds(self) -> View | Bounds:
@@ -224,6 +226,7 @@ def pump_for(scenario: Scenario) -> Pump:
 
 
 def drive_of(scenario: Scenario) -> Drive:
+    """The scenario's drive. One at rest may lack it, and then gets a drive without a bias."""
     if scenario.drive is None and not scenario.at_rest:
         raise NotApplicableError(
             'drive must be given for this, such as {"omega": 0.01} for a device or '
@@ -245,11 +248,13 @@ def ranges_of(window: object) -> dict[str, Sequence[float]]:
 
 
 def view_around(scenario: Scenario) -> View:
+    """A view twice as wide and as high as the cycle, but not so small that it shows nothing."""
     pump = pump_for(scenario)
     ranges = []
     for axis, (low, high) in enumerate(scenario.cycle.bounding_box()):
         rate = pump.energy_rate[axis]
-        # A gap axis shows at least the whole peak.
+        # An axis that moves a gap reaches at least 5 k_BT to each side, which shows a whole peak.
+        # One that moves only couplings reaches at least 0.001 in α.
         least = 5 / rate if rate else 1e-3 / abs(pump.couplings.slope[:, axis]).max()
         middle, half = (low + high) / 2, max(high - low, least)
         ranges.append((middle - half, middle + half))
@@ -257,7 +262,10 @@ def view_around(scenario: Scenario) -> View:
 
 
 def open_part(pump: Pump, view: View) -> View:
-    """Trim a view to α ≥ 0, where that boundary runs along an axis and crosses the view."""
+    """The view without the part where a coupling would be negative.
+
+    A view is a rectangle, so it is trimmed only where the line α = 0 is parallel to an axis.
+    """
     ranges = [list(view.x), list(view.y)]
     for origin, slope in zip(pump.couplings.origin, pump.couplings.slope, strict=True):
         for axis, (low, high) in enumerate(ranges):

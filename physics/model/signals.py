@@ -12,7 +12,11 @@ from physics.model.devices.device import Device
 
 
 class Linear:
-    """Parameters that are linear in the plane: origin + slope · (x, y)."""
+    """Parameters that are linear in a cycle's coordinates: origin + slope · (x, y).
+
+    `origin` has an entry for each of the `names`, and `slope` has the shape (names, axes). The
+    `fixed` values are the device's own, which hold unless the plane sets the parameter.
+    """
 
     def __init__(self, names: list[str], fixed: Sequence[float], plane: Axes) -> None:
         shifts = dict(plane.origin)

@@ -8,7 +8,7 @@ from physics.base import Notice
 from physics.base.summary import Summary
 from physics.model.devices.circuit import Circuit
 
-# A longer list is given by its first entries and its length.
+# A list with more than `_LONGEST` entries is shown as its `_FIRST` entries and its length.
 _LONGEST, _FIRST = 8, 2
 
 

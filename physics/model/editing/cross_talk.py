@@ -11,13 +11,16 @@ from physics.model.cycles.pulse_train import tidy, train_of
 from physics.model.cycles.pulses import Pulses
 from physics.model.scenario import Scenario, pump_for
 
-# Beyond this condition number, the gates would need a hundred times their usual swing.
+# The largest condition number of the gates' effects on the islands. Beyond it the gates act so much
+# alike that they would need a hundred times their usual swing.
 _ALIKE = 1e2
 
 
 def cancel_cross_talk(scenario: Scenario) -> Scenario:
-    """The same shapes and timing, but each island's induced charge rests at a whole number and
-    rises by exactly one electron with its own pulse alone. For a Device, the gaps do that.
+    """The same pulses, corrected so that each acts on its own island alone.
+
+    Their shapes and timing stay. Each island's induced charge then rests at a whole number, and
+    changes by exactly one electron during its pulse. For a Device the signals are the gaps.
     """
     cycle = scenario.cycle
     if not isinstance(cycle, Pulses):
@@ -35,7 +38,10 @@ def cancel_cross_talk(scenario: Scenario) -> Scenario:
 
 
 def _induced(scenario: Scenario, cycle: Pulses) -> tuple[Floats, Floats]:
-    """The islands' induced charges n = K⁻¹(K_ii/2 − Δ): per unit of each signal, and with none."""
+    """The matrix (islands, signals) and the constant of the charges that the signals induce.
+
+    Those charges are n = K⁻¹(K_ii/2 − Δ), and the gaps Δ are linear in the signals.
+    """
     pump = pump_for(scenario)
     device, islands = pump.device, pump.device.islands
     if device.states != "all":
@@ -68,9 +74,11 @@ def _shapes(cycle: Pulses, per_signal: Floats) -> Floats:
     """Each island's pulse at the vertices, (vertices, islands), from 0 to ±1."""
     swing = np.array(cycle.vertices) - cycle.vertices[0]
     islands, gates = np.arange(len(per_signal)), _strongest_pairing(per_signal)
+    # An island's pulse can be read from the signal of its own gate, or from its induced charge.
     options = [swing[:, gates] * np.sign(per_signal[islands, gates]), swing @ per_signal.T]
     train = train_of(cycle)
     if train and train.mixing and len(train.mixing) == len(islands):
+        # A train that mixes its pulses onto the gates tells us how, so we can undo that.
         reach = train.height * np.array(train.mixing) @ per_signal.T
         order = _strongest_pairing(reach.T)
         levels = swing @ np.linalg.pinv(train.height * np.array(train.mixing))
@@ -80,14 +88,18 @@ def _shapes(cycle: Pulses, per_signal: Floats) -> Floats:
         raise NotApplicableError(
             f"The gate of island {heights[0].argmin() + 1} has no pulse. Give it one first."
         )
-    # Cross-talk may have been cancelled before: then the charges are cleaner than the signals.
+    # If cross-talk was cancelled before, each signal also holds parts of other pulses, and the
+    # charges are the cleaner ones. So we take the option with the least area.
     shapes = [option / np.maximum(h, 1e-300) for option, h in zip(options, heights, strict=True)]
     cleanest: Floats = min(reversed(shapes), key=lambda shape: np.abs(shape).sum().round(6))
     return cleanest
 
 
 def _strongest_pairing(effects: Floats) -> Ints:
-    """A column of its own for each row, such that the chosen entries are largest in sum."""
+    """Gives each row a different column, so that the sizes of the chosen entries sum to most.
+
+    With islands as rows and gates as columns, this finds each island's own gate.
+    """
     rows, columns = effects.shape
     pairings = _pairings(rows, columns)
     best: Ints = pairings[np.abs(effects)[np.arange(rows), pairings].sum(axis=1).argmax()]

@@ -20,8 +20,10 @@ from physics.model.drive import Drive
 from physics.model.editing.fields import units_by_path, value_at, with_values
 from physics.model.scenario import Scenario
 
-# The fields that a plane can name, and the number in the name of each one's first entry.
+# The fields whose entries a plane can move. Each has the prefix of its entries' names, and the
+# number of the first: alpha_0, but delta_1.
 _IN_PLANE = {"alpha": ("alpha_", 0), "delta": ("delta_", 1), "V_g": ("V_g", 1)}
+# The optional fields that hold a number for each island.
 _ON_EACH_ISLAND = ("ground_capacitance", "offset_charge")
 
 
@@ -52,7 +54,10 @@ def value_of(scenario: Scenario, name: str) -> float:
 
 
 def with_value(scenario: Scenario, name: str, value: float) -> Scenario:
-    """For a parameter on an axis, this moves the cycle. `E_C` scales the whole matrix."""
+    """The scenario with one parameter changed.
+
+    If an axis names the parameter, the cycle is moved. `E_C` scales the whole charging matrix.
+    """
     (field, _, in_drive, index), value = place_of(scenario, name), checks.number(name, value)
     if in_drive:
         return replace(scenario, drive=with_values(scenario.drive or Drive(), {field: value}))
@@ -107,6 +112,7 @@ def _plane_name(field: str, k: int) -> str:
 
 
 def _values(scenario: Scenario, field: str) -> Floats:
+    """A new array of a device's field. Entries that the plane sets are as in `value_of`."""
     device, plane, cycle = scenario.device, scenario.axes, scenario.cycle
     if isinstance(device, Circuit) and field == "gate_capacitance":
         return device.gates
@@ -132,6 +138,11 @@ def _with_field(scenario: Scenario, field: str, values: Floats) -> Scenario:
 
 
 def _with_plane_parameter(scenario: Scenario, field: str, k: int, value: float) -> Scenario:
+    """Sets entry k of a field in `_IN_PLANE`.
+
+    That changes the device if the plane does not name the entry, and moves the cycle if the entry
+    has an axis to itself. Otherwise it changes the plane's origin.
+    """
     plane, name, values = scenario.axes, _plane_name(field, k), _values(scenario, field)
     if name not in (*plane.parameters, *dict(plane.origin)) and field != "V_g":
         values = np.array(getattr(scenario.device, field))
@@ -166,6 +177,7 @@ def drive_units(scenario: Scenario) -> dict[str, str]:
 
 
 def _places(scenario: Scenario) -> dict[str, Place]:
+    """Every name by which a parameter of this scenario can be asked for, and where it is kept."""
     device, places = scenario.device, {}
     gates = {"V_g": device.units.gate} if device.gate_names else {}
     for field, unit in (units_by_path(device) | gates).items():

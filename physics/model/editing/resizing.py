@@ -16,8 +16,8 @@ from physics.model.scenario import Scenario
 def with_islands(scenario: Scenario, islands: int) -> Scenario:
     """Islands are dropped from the right, or added there as copies of the last one.
 
-    A cycle in a plane stays with up to two islands, if the plane does. Any other becomes a train
-    of pulses.
+    With one or two islands, a loop is kept if it is still valid for the new device. Any other cycle
+    is replaced by a train of pulses.
     """
     if not 1 <= islands <= MAX_ISLANDS:
         raise ScenarioError(f"A pump must have 1 to {MAX_ISLANDS} islands, not {islands}.")
@@ -31,7 +31,10 @@ def with_islands(scenario: Scenario, islands: int) -> Scenario:
 
 
 def with_pulses(scenario: Scenario, device: Device | Circuit | None = None) -> Scenario:
-    """A standard train as the cycle, with the overlap and rest of the one before, if any."""
+    """The scenario with a standard train of pulses as its cycle, and perhaps another device.
+
+    If the cycle was a train already, its overlap and its time at rest are kept.
+    """
     device, drive = device or scenario.device, scenario.drive
     train = device.standard_train()
     if before := train_of(scenario.cycle):

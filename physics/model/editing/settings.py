@@ -23,6 +23,7 @@ from physics.model.editing.parameters import (
 )
 from physics.model.scenario import Scenario, drive_of
 
+# One value of a sweep: a number, or a shift of the cycle along each axis.
 Point = float | list[float]
 
 
@@ -33,7 +34,11 @@ def setting_name(scenario: Scenario, setting: str) -> str:
 
 
 def keeps_target(scenario: Scenario, setting: str) -> bool:
-    """Whether a sweep asks how the scenario's own pump fares, and so keeps its intended charge."""
+    """Whether a sweep of this setting measures its errors against the scenario's own target.
+
+    That is so if it only changes how the pump is run. A sweep of the device's parameters takes the
+    intended charge of its first point instead.
+    """
     return setting in ("temperature", "shift", *units_by_path(scenario.drive or Drive()))
 
 
@@ -50,6 +55,7 @@ def setting_unit(scenario: Scenario, setting: str) -> str:
 
 
 def varied(scenario: Scenario, setting: str, point: Point) -> Scenario:
+    """The scenario at one point of a sweep."""
     if isinstance(point, list):
         return shifted(scenario, point)
     if setting == "temperature" and isinstance(scenario.device, Device):
@@ -72,12 +78,15 @@ def scaled(scenario: Scenario, factors: dict[str, float]) -> Scenario:
 
 
 def _heated(scenario: Scenario, device: Device, temperature: float) -> Scenario:
-    """Every energy stays the same in joules, so it shrinks in units of k_BT."""
+    """A Device's scenario at `temperature` times its present temperature.
+
+    Every energy stays the same in joules, so in units of k_BT it is divided by that factor.
+    """
     plane, cycle, drive = scenario.plane, scenario.cycle, drive_of(scenario)
     if not temperature > 0:
         raise ScenarioError(f"The temperature must be positive, but is {temperature:g}.")
 
-    def cooled(weights: Weights) -> Weights:
+    def rescaled_gaps(weights: Weights) -> Weights:
         return tuple((k, w / temperature if k.startswith("delta") else w) for k, w in weights)
 
     def rescaled(part: Any, units: dict[str, str]) -> Any:
@@ -91,7 +100,7 @@ def _heated(scenario: Scenario, device: Device, temperature: float) -> Scenario:
         cycle = replace(cycle, vertices=np.divide(cycle.vertices, temperature).tolist())
     return Scenario(
         rescaled(device, units_by_path(device)),
-        Plane(cooled(plane.x), cooled(plane.y), cooled(plane.origin)),
+        Plane(rescaled_gaps(plane.x), rescaled_gaps(plane.y), rescaled_gaps(plane.origin)),
         cycle,
         drive=rescaled(drive, drive_units(scenario)),
     )

@@ -27,7 +27,10 @@ _WIDTH, _DEGREE = 12.0, 20
 
 
 class ChargeNoise(RateLaw):
-    """`strength` holds s_r for each junction. G is even, so detailed balance fails."""
+    """The Ohmic law with charge noise. `strength` holds s_r for each junction.
+
+    G is even: noise drives a hop uphill as often as downhill. So detailed balance fails.
+    """
 
     detailed_balance = False
     cause = Cause("noise", "charge noise", "noise")
@@ -58,7 +61,7 @@ class ChargeNoise(RateLaw):
 
 
 def assisted(cost: Floats) -> Floats:
-    """G(ε)."""
+    """G(ε), the shape of the rate that noise adds."""
     v = _WIDTH**2 / (cost * cost + _WIDTH**2)
     return np.sqrt(v) * _horner(_powers(), 2 * v - 1)
 

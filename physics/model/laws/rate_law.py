@@ -14,12 +14,12 @@ from physics.model.laws import rates
 
 
 class Cause(NamedTuple):
-    """A cause of errors that a law brings with it.
+    """A cause of errors that a law brings with it, such as charge noise.
 
     part: its name in the error's budget, such as "noise".
     words: its name in a sentence, such as "charge noise".
-    setting, factor: multiplying this setting of the scenario by this factor should lessen it. The
-        advice tries that before it says so.
+    setting, factor: a change that should lessen it, namely to multiply this setting of the scenario
+        by this factor. The advice solves the changed scenario before it recommends that.
     """
 
     part: str
@@ -47,9 +47,9 @@ class RateLaw(ABC):
 
     @property
     def cause(self) -> Cause | None:
-        """The part of the error's budget that gets the errors which the surplus causes.
+        """What the error's budget calls the errors that are due to the `surplus`.
 
-        A law that breaks detailed balance always has one. Any other law may name one too.
+        A law that breaks detailed balance always has a cause. Any other law may name one too.
         """
         return None if self.detailed_balance else Cause("environment", "the environment")
 
@@ -64,18 +64,19 @@ class RateLaw(ABC):
         return self if self.detailed_balance else self.plain
 
     def surplus(self, cost: Floats, junction: Ints) -> Floats:
-        """What the rate has over the `plain` law's.
+        """The rate less that of the `plain` law, such as the part that noise adds.
 
-        A law that knows a small surplus without subtracting should give it that way, which keeps
-        the digits of a very slow pump.
+        If the surplus is small, subtracting loses digits that a very slow pump needs. So override
+        this if you have a direct formula.
         """
         return self.rate(cost, junction) - self.plain.rate(cost, junction)
 
     def weakened(self, share: float) -> "RateLaw":
         """The law to use while choosing which charge states to keep.
 
-        Noise can lift an electron into any state, so all of them would seem to matter. Such a law
-        returns a copy with only this share of its surplus. Most laws need not.
+        Noise can lift an electron into any state, so all of them would seem to matter. A law with
+        noise therefore returns a copy with only this `share` of its surplus. Others return
+        themselves.
         """
         return self
 
@@ -88,7 +89,10 @@ class RateLaw(ABC):
         return self.rate(-np.abs(cost), junction)
 
     def log_slope(self, cost: Floats, junction: Ints, downhill: Floats) -> Floats:
-        """−∂ ln(rate)/∂ε − ½, which detailed balance makes odd in ε."""
+        """−∂ ln(rate)/∂ε − ½, for a law with detailed balance, which makes this odd in ε.
+
+        `downhill` is what the method of that name gives for the same costs.
+        """
         return np.sign(cost) * (self.slope(-np.abs(cost), junction) / downhill + 0.5)
 
 

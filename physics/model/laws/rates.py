@@ -4,7 +4,8 @@ import numpy as np
 
 from physics.base import Floats
 
-# e^(−RANGE) leaves room below it, in a double, for a small coupling.
+# In k_BT: the highest energy whose Boltzmann factor we use. e^(−620) is 1e-269, so it can still be
+# multiplied by a small coupling without underflow.
 RANGE = 620.0
 
 
@@ -29,11 +30,12 @@ def log_slope(cost: Floats, fall: Floats) -> Floats:
 
 
 def path_weights(energy: Floats, ceiling: Floats | float) -> Floats:
-    """e^(−E) for the flows between states, without underflow in a cold device.
+    """Boltzmann factors e^(−E), (states, P), altered in a cold device so that none underflows.
 
-    Which path an electron takes depends on ratios of weights, and a ratio beyond e^50 acts as
-    infinite. So wide gaps in each point's ladder of levels are narrowed, and the order is kept.
-    States above `ceiling` carry no flow that matters.
+    They serve to find which path an electron takes. That depends only on their ratios, and a ratio
+    beyond e^50 is as good as infinite. So we sort each point's levels and narrow the wide gaps
+    between them, until all fit within `RANGE`. Levels above `ceiling` carry no flow that matters,
+    and are lowered to it.
     """
     if energy.max() < RANGE:
         return np.exp(-energy)
