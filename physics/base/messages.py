@@ -29,7 +29,7 @@ class Message(str):
         return self
 
     def with_terms(self, word_for: Callable[[str], str]) -> str:
-        """The text with each term replaced by `word_for(term)`, capitalised at a sentence's start."""
+        """The text with `word_for(term)` for each term, capitalised at the start of a sentence."""
         text = ""
         for i, part in enumerate(self.marked.split(_MARK)):
             word = word_for(part) if i % 2 else part

@@ -37,7 +37,7 @@ class Network(Protocol):
 
 
 def factorise(graph: StateGraph, conductance: Floats, depth: float) -> Network:
-    """Prepares the quicker solver that is accurate. `depth` is that of the deepest trap, in k_BT."""
+    """The quicker solver that is accurate enough. `depth` is the deepest trap's, in k_BT."""
     if len(graph) > _MANY_STATES and depth < _SHALLOW and conductance.min() >= 0:
         with suppress(np.linalg.LinAlgError):
             return BandedCholesky(graph, conductance, refine=depth > 4)

@@ -159,7 +159,7 @@ def _truncation(pump: Pump, path: Floats) -> Notice | None:
 
 
 def _trap(scenario: Scenario, pump: Pump, path: Floats) -> Notice | None:
-    """Warns if an electron must climb a high barrier to follow the ground state along the `path`."""
+    """Warns if an electron must climb a high barrier to follow the ground state on the `path`."""
     lattice = pump.lattice
     trap_free = isinstance(lattice, AllStates) and lattice.trap_free
     if pump.device.islands == 1 or (trap_free and pump.alpha(path).all()):

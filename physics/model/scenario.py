@@ -149,7 +149,7 @@ class Scenario:
 
     @property
     def limits(self) -> object:
-        """Where the optimiser must stay: the bounds if there are any, and otherwise a loop's view."""
+        """Where the optimiser must stay: the bounds if there are any, or else a loop's view."""
         return self.bounds or (self.view if self.cycle.is_loop else None)
 
     def _read_bounds(self) -> View | Bounds:

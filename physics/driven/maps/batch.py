@@ -1,8 +1,9 @@
 """The master equation at many points at once, on given charge states and time steps.
 
-The method is the driven solver's Radau collocation, with two nodes in a step. That solver takes
-one cycle to nine digits; here the points run along the last axis of every array, so that a small
-matrix costs no call of its own. Nothing in this file assumes detailed balance.
+The method is the driven solver's Radau collocation, with two nodes in a step. That solver takes one
+cycle to nine digits. A map needs fewer digits, but for thousands of cycles. So here the points run
+along the last axis of every array, and each NumPy call works on all their small matrices at once.
+Nothing in this file assumes detailed balance.
 """
 
 import math
@@ -22,7 +23,7 @@ from physics.model.pump import Pump
 RULE = radau(2)
 # Up to this many states, arithmetic across the points beats LAPACK's call for each matrix.
 _FEW_STATES = 14
-# So many matrix entries are handled together, which keeps them in the processor's cache.
+# Points are solved in blocks of about this many matrix entries, which fit the processor's cache.
 _BLOCK_ENTRIES = 150_000
 # Stands in for a rate that has underflowed, so that no division is by zero.
 _TINY = 1e-300
@@ -41,7 +42,10 @@ AT_REST = Nodes(np.zeros((2, 1)), np.ones(1))
 
 @dataclass(frozen=True)
 class Batch:
-    """Cycles about `centres` (axes, P). Each counts its states from its own `reference` (M, P)."""
+    """One cycle, played about each of the `centres` (axes, P).
+
+    All share one graph of states, but each counts them from its own `reference` state, (M, P).
+    """
 
     pump: Pump
     drive: ReducedDrive
@@ -81,7 +85,8 @@ class Batch:
         """
         inner, outer = hops_of(graph), hops_of(graph, leaving=True)
         size, count, left = len(graph), len(self), inner.junction == 0
-        # Every junction passes the same charge, and the weakest has the fewest hops that cancel.
+        # Over a period every junction passes the same charge. We count at the weakest, where the
+        # fewest hops to and fro cancel.
         alpha = self.pump.alpha(self.centres).max(axis=1)
         counted = inner.junction == alpha.argmin()
         charge, leak = np.empty(count), np.zeros((len(outer.start) if leaks_by else 0, count))
@@ -92,7 +97,8 @@ class Batch:
             part = self.part(index)
             rate = part.rates(inner, nodes, self.drive.law)
             flow = np.zeros((size, size, *rate.shape[1:]))
-            # One island's two junctions join the same two states, so the left one goes first.
+            # With one island, both junctions join the same two states. An indexed += would keep
+            # only one of their rates, so the left junction is entered separately.
             flow[inner.end[left], inner.start[left]] = rate[left]
             flow[inner.end[~left], inner.start[~left]] += rate[~left]
             p = _stationary(flow) if nodes is AT_REST else _periodic(flow)
@@ -151,7 +157,10 @@ def _stationary(flow: Floats) -> Floats:
 
 
 def _inverse(matrix: Floats) -> Floats:
-    """Of matrices (n, n, …), which it may overwrite. Their diagonals dominate, so none pivots."""
+    """The inverses of matrices (n, n, …), which it may overwrite.
+
+    Their diagonals dominate, so Gauss–Jordan elimination needs no pivoting.
+    """
     if len(matrix) > _FEW_STATES:
         return np.asarray(np.linalg.inv(matrix.T).T, dtype=float)
     update = np.empty_like(matrix)

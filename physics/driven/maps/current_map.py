@@ -37,25 +37,25 @@ Kind = Literal["pumped", "direct"]
 
 # The error allowed for interpolation, as a share of ef or of the largest direct current.
 _TOLERANCE = 1e-3
-# With that of the solves, a map's whole error stays within this many times as much.
+# A map's whole error, including that of the solves, stays within this many times `_TOLERANCE`.
 _WORST_ERROR = 3.0
-# What a map costs besides its solves.
+# The time that a map takes besides its solves.
 _SECONDS_PER_POINT, _SECONDS_TO_START = 4e-7, 0.05
 # A bias below this share of the charging energy is lost in that energy's rounding.
 _LEAST_BIAS = 1e-11
 # A map that would take longer, in seconds, is refused.
 _MAX_EFFORT = 1800.0
-# So many points are interpolated together, and so many are solved together. That bounds the memory.
+# The most points that are interpolated at once, and that are solved at once. They bound the memory.
 _CHUNK, _SOLVED_TOGETHER = 2**16, 2**13
 # The patches are fitted in up to this many rounds, with a report of progress after each.
 _ROUNDS = 8
 # About how many solved points a patch takes, with the attempts that fail.
 _SOLVES_PER_PATCH = 400
-# The effort is judged from so many points.
+# The time per point is estimated by solving this many.
 _PILOTS = 3
-# The largest direct current is sought at one point in 64, but at no fewer and no more than these.
+# To estimate the largest direct current we solve one point in 64, but at least and at most these.
 _SAMPLES = 256, 16_384
-# In seconds: after a point this costly, trying others would itself keep the caller waiting.
+# In seconds. If one of the `_PILOTS` takes longer, we skip the others to keep the estimate quick.
 _COSTLY = 0.03
 
 _NO_COTUNNELLING = Notice(
@@ -226,6 +226,7 @@ class MapJob:
         )
 
     def _accuracy(self, current: Floats) -> float:
+        """A bound on the numerical error of the whole map, in reduced units."""
         largest = np.fmax.reduce(np.abs(current), initial=0, keepdims=True)
         if self._cycle:
             return _WORST_ERROR * float(self._tolerance(largest)[0])
@@ -238,15 +239,15 @@ class MapJob:
         patches = self._patches
         if self._idle or not patches.count:
             return
-        worth = np.zeros(patches.count, dtype=np.int64)
+        served = np.zeros(patches.count, dtype=np.int64)
         for _, points in self._chunks():
-            worth += np.bincount(patches.locate(points)[0], minlength=patches.count)
-        used = np.flatnonzero(worth)
+            served += np.bincount(patches.locate(points)[0], minlength=patches.count)
+        used = np.flatnonzero(served)
         for part in _in_parts(used, min(len(used) / _ROUNDS, _SOLVED_TOGETHER / _SOLVES_PER_PATCH)):
             fitted = patches.fit(
-                part, worth[part], lambda p: self._plan(p).current, self._tolerance
+                part, served[part], lambda p: self._plan(p).current, self._tolerance
             )
-            yield int(worth[fitted].sum())
+            yield int(served[fitted].sum())
 
     def _plan(self, points: Floats) -> Plan:
         return Plan(self._pump, self._drive, self._cycle, points, self._slack)
@@ -258,7 +259,10 @@ class MapJob:
 
     @cached_property
     def _largest_direct(self) -> Floats:
-        """A lower bound, from points of the map itself. A patch can reach far beyond them."""
+        """A lower bound on the map's largest direct current, which sets the tolerance.
+
+        It comes from the map's own points, since a patch can reach far beyond them.
+        """
         points = self._sample()
         least = least_direct_current(self._pump, self._drive, points)
         largest: Floats = np.maximum(np.abs(self._plan(points).current).max(), least)

@@ -14,17 +14,20 @@ from physics.base import Floats, Ints
 from physics.model.devices.lattice import AllStates
 from physics.model.pump import Pump
 
-# In k_BT. Even the fewest nodes then lie so close that a thermal peak cannot hide between them.
+# In k_BT: a patch's greatest width. Even with the fewest nodes, no thermal peak can then hide
+# between them.
 _WIDTH = 20.0
 # The nodes along each side of a patch, tried in turn until its polynomial has converged.
 _NODES = (8, 14, 20, 28, 40)
-# The terms of this many highest degrees stand for a polynomial's error.
+# A polynomial's error is estimated from its terms of this many highest degrees.
 _TAIL = 2
-# Each further degree lessens that error at best about this many e-folds.
+# At best, each further degree lowers the logarithm of that error by this much. A number of nodes
+# that could not be enough even then is skipped.
 _DECAY = 0.6
 # More patches would take too much memory, and leave few points to each.
 _MAX_PATCHES = 10_000
-# Beyond this ratio of its axes, a honeycomb's cell is so skew that folding would lose digits.
+# The largest condition number of the gaps' slopes at which the plane is folded into one cell of the
+# honeycomb. Beyond it the cell is so skew that folding would lose digits.
 _MAX_SKEW = 1e6
 
 
@@ -66,17 +69,19 @@ class Patches:
     def fit(
         self,
         patches: Ints,
-        worth: Ints,
+        served: Ints,
         solve: Callable[[Floats], Floats],
         tolerance: Callable[[Floats], Floats],
     ) -> Ints:
         """Find polynomials for these patches, and return the patches that now have one.
 
-        None gets more nodes than it is `worth`. `tolerance` gives the error allowed at each value.
+        `served` is the number of the map's points in each. A polynomial is tried only if it has
+        fewer than half as many nodes, since solving the points is otherwise about as quick. `solve`
+        gives the current at points, and `tolerance` the error allowed at each of its values.
         """
         pending, needed = np.ones(len(patches), dtype=bool), np.zeros(len(patches))
         for size in _NODES:
-            tried = np.flatnonzero(pending & (size >= needed) & (worth > 2 * size**2))
+            tried = np.flatnonzero(pending & (size >= needed) & (served > 2 * size**2))
             if not len(tried):
                 continue
             rule = lobatto(size)

@@ -23,34 +23,40 @@ from physics.model.devices.lattice import AllStates, LowestStates
 from physics.model.drive import ReducedDrive
 from physics.model.pump import Pump
 
-# Halving the steps may change the charge by this much. The finer result is 3 to 7 times better.
+# In electrons: the steps are fine enough if halving them changes the charge by less. The finer
+# result is then 3 to 7 times more accurate than that.
 _STEP_TOLERANCE = 1.5e-3
-# At one point in a thousand two meshes agree by chance. So the halving before must fit the method's
-# order too, and have changed the charge by at most this many tolerances. A rough plan skips that.
+# At about one point in a thousand, two meshes agree by chance. So we also ask that the halving
+# before changed the charge by at most this many tolerances. A plan with slack does not.
 _EARLIER_CHANGE = 16
-# A hop out of the kept states may be taken this often for each electron that is counted.
+# A state is added if a hop into it would be taken more often than this for each electron counted.
 _LEAK = 1e-4
-# Under a cycle, a hop that noise drives counts with this share. Most such visits end where they
-# began, and the others add to the charge with either sign.
+# For that test, a running pump's noise is weakened to this share. Most hops that it drives are
+# undone at once, and the others add to the charge with either sign.
 _NOISE_SHARE = 0.1
-# Where an electron can be trapped, a state that is entered far more rarely may fill up in the end.
-# So the largest of these leaks is used that changes the charge by at most `_SAME` from the last.
+# A trap can fill up in the end even if it is entered far more rarely than `_LEAK`. So a device with
+# traps tries each of these thresholds. It uses the largest whose charge differs from that of the
+# smallest by at most `_SAME`.
 _TRAP_LEAKS, _SAME = (1e-3, 1e-5, 1e-8, 1e-12), 1e-5
-# In k_BT: that is tried at points so far apart. Between them `_SAME` can grow about e⁴-fold.
+# In k_BT: those trials are made only at a few points this far apart, the scouts. Between them the
+# difference can be about e⁴ times as large.
 _SCOUT_SPACING = 4.0
 # Points share their states and steps while they lie within this share of a cell of the honeycomb.
 _GROUP_WIDTH = 0.35
-# By the number of islands: a smaller group would cost more in calls than it saves in states.
+# By the number of islands: a group of up to this many points is not split further. The extra calls
+# would cost more time than the fewer states save.
 _SMALL_GROUP = {1: 200, 2: 24, 3: 4, 4: 2}
-# A group's points times their first steps, or times 64 if that is more. It bounds the memory.
+# A group's points × its first time steps (counted as at least 64) may not exceed this, which bounds
+# the memory.
 _GROUP_STEPS = 2**17
-# With more states the driven solver is quicker, as it keeps only a few in each stage of the cycle.
+# With more states, the driven solver takes the points one by one. It is then quicker, as it keeps
+# only a few states in each stage of the cycle.
 _MANY_STATES = 64
 # One point's matrices must fit in memory together: steps × states² is at most this.
 _MAX_ENTRIES = 2_000_000
-# That solver then aims at 1e-5 of an electron, and not 1e-9.
+# The driven solver's slack for such points: it aims at 1e-5 of an electron, and not 1e-9.
 _SOLVER_SLACK = 1e4
-# Where a bias drives more electrons through in a period, the tolerances grow with their number.
+# If a bias drives more electrons than this through in a period, the tolerances grow in proportion.
 _MANY_ELECTRONS = 100
 # A direct current below this share of the junctions' ohmic current counts as blockaded.
 _BLOCKADED = 1e-9
@@ -123,7 +129,7 @@ class Plan:
         return charge / drive.period
 
     def _settled(self, batch: Batch, index: Ints, cuts: Floats) -> tuple[Group, Floats]:
-        """Find the states on the coarsest steps, and then halve those until the charge stays."""
+        """Finds the states on the coarsest steps, then halves those until the charge settles."""
         self._check_size(2, len(cuts))
         nodes = nodes_of(self._cycle, batch.drive, cuts)
         batch, graph, charge = self._with_states(batch, nodes)
@@ -207,7 +213,10 @@ def charge_scale(charge: Floats) -> Floats:
 
 
 def least_direct_current(pump: Pump, drive: ReducedDrive, points: Floats) -> Floats:
-    """Below this, a direct current is only held to the same absolute error as this one."""
+    """The direct current that counts as blockaded at each point, in reduced units.
+
+    A smaller current need not be accurate relative to itself, but only relative to this one.
+    """
     with np.errstate(divide="ignore"):
         series = 1 / (1 / pump.alpha(points)).sum(axis=0)
     least = _BLOCKADED * 2 * math.pi * series * _driving(drive) + 1e-100
@@ -221,7 +230,11 @@ def _driving(drive: ReducedDrive) -> float:
 
 
 def _reference(pump: Pump, drive: ReducedDrive, points: Floats) -> Floats:
-    """Charges, (M, P), that carry every point into the same cell of the honeycomb."""
+    """Each point's reference state, (M, P).
+
+    Points that are whole cells of the honeycomb apart get references that differ by as many
+    electrons. Counted from those, they need the same states.
+    """
     delta = pump.gaps.at(points) + drive.gap_shift[:, None]
     if isinstance(pump.lattice, LowestStates):
         return np.zeros_like(delta)

@@ -11,13 +11,15 @@ from physics.model.cycles.gate_lines import FilteredEdges, filtered
 from physics.model.drive import ReducedDrive
 from physics.model.pump import Pump
 
-# In k_BT. Every rate is smooth on about this scale, so halving such a step shows its error.
+# In k_BT: the length of the coarsest steps. Rates are smooth enough on this scale that halving a
+# step shows its error.
 _FIRST_STEP = 8.0
-# However small the cycle, its shape takes so many steps.
+# Even a tiny cycle gets this many steps, to follow its shape.
 _LEAST_STEPS = 8
 # In k_BT: a vertex this close to the straight line between its neighbours needs no step of its own.
 _STRAIGHT = 0.03
-# In k_BT × periods: a weaker transient of the gate lines needs no steps of its own.
+# In k_BT × periods. After each vertex the gate lines settle, and that gets steps of its own
+# until the rest of it, integrated over time, is below this.
 _SETTLED = 1e-6
 # With more steps, a single point would take seconds.
 _MAX_STEPS = 200_000

@@ -10,9 +10,11 @@ from physics.driven.optimizer.region import round_triple_point
 from physics.driven.optimizer.search import FROM_BEST, FROM_START, CycleSearch, Deadline
 from physics.driven.optimizer.space import Space, divided
 
+# Of the polygons that are explored. The last descents use twice as many.
 VERTICES = 12
 # Iterations for a plain shape, and for the polygon with twice the vertices.
 _PLAIN, _DOUBLED = 10, 100
+# The most descents with that polygon. Each starts from the best so far.
 _RESTARTS = 3
 
 

@@ -16,7 +16,7 @@ from physics.driven.optimizer.loops import LoopSearch
 from physics.driven.optimizer.pulses import KEPT_HOLD, PulseSearch
 from physics.driven.optimizer.region import SearchRegion
 from physics.driven.optimizer.search import drifts
-from physics.driven.optimizer.space import Limits, cuts, space_of
+from physics.driven.optimizer.space import Limits, cut_into, space_of
 from physics.driven.optimizer.time_limit import TimeLimit
 from physics.driven.results.charge import (
     advised,
@@ -33,11 +33,11 @@ from physics.model.cycles.cycle import NO_CYCLE, Cycle
 from physics.model.editing.parameters import shifted
 from physics.model.scenario import Scenario, ScenarioLike, drive_of, scenario_of
 
-# An accurate solve takes up to as long as this many of the search's rough ones.
+# An accurate solve takes up to as long as this many rough ones. The search leaves time for it.
 _ROUGH_SOLVES = 8.0
-# An error with cotunnelling is worth a warning from this many times the one without.
+# We warn if cotunnelling, which the drive leaves out, would raise the error by this factor.
 _MUCH_LARGER = 2.0
-# The view held a cycle back if the error falls by this factor without it.
+# We warn that the view held the cycle back if the error falls by this factor beyond it.
 _HELD_BACK = 1.02
 
 
@@ -70,6 +70,8 @@ class Optimized(Summarised):
 
 @dataclass(frozen=True)
 class _Rated:
+    """A scenario with its accurate result, and its `worst` error under drift."""
+
     scenario: Scenario
     result: DrivenCharge
     worst: float
@@ -114,7 +116,7 @@ def optimize(
 def optimize_further(
     scenario: Scenario, *, seconds: float = 20.0, progress: Callable[[float], None] | None = None
 ) -> Optimized:
-    """Like `optimize`, for its result that ran out of time: it goes on from that cycle alone."""
+    """Goes on with a search that ran out of time, from its best cycle and no other start."""
     return _optimized(scenario, TimeLimit(seconds, progress), afresh=False)
 
 
@@ -167,7 +169,7 @@ def _optimized(scenario: Scenario, limit: TimeLimit, *, afresh: bool) -> Optimiz
             "The limits leave the gates no place to rest that holds an electron as long as before."
         )
         notices.append(Notice("hold_time_shorter", Weight.WARNING, text))
-    if not scenario.bounds and cuts(limits.touched(best.scenario.cycle), region.box).any():
+    if not scenario.bounds and cut_into(limits.touched(best.scenario.cycle), region.box).any():
         notices += _view_notice(best.scenario, target, region, limit)
     # The cures come last, since the result is complete without them.
     with limit.until(1.1 * seconds):
@@ -186,6 +188,7 @@ def _optimized(scenario: Scenario, limit: TimeLimit, *, afresh: bool) -> Optimiz
 
 
 def _with_cycle(scenario: Scenario, cycle: Cycle, target: float) -> Scenario:
+    """The scenario with a new cycle. Its target is set only if it would otherwise change."""
     changed = replace(scenario, cycle=cycle, editor=None)
     return changed if intended_charge(changed) == target else _with_target(changed, target)
 
@@ -208,7 +211,7 @@ def _rated(scenario: Scenario) -> _Rated:
 def _view_notice(
     best: Scenario, target: float, region: SearchRegion, limit: TimeLimit
 ) -> list[Notice]:
-    """For a cycle on the view's edge: a short descent beyond it shows whether that matters."""
+    """Warns if the view's edge held the cycle back, which a short descent beyond it shows."""
     free = replace(best, view=None)
     space, verdict = space_of(free, region, Limits(free)), "may have held it back"
     if space is None:

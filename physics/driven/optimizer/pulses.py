@@ -16,14 +16,16 @@ from physics.driven.results.hold import hold_time
 from physics.model.editing.cross_talk import cancel_cross_talk
 from physics.model.scenario import Scenario
 
-# A train is a start only if it keeps this share of the given pulses' hold time.
+# The search starts from another train only if its hold time is at least this share of the given
+# one.
 KEPT_HOLD = 0.5
-# Below twice the least error, nothing more can be resolved.
+# The search stops at this ln(error), since the solver resolves little below it.
 _FLOOR = math.log(2 * LEAST_ERROR)
 
 
 class PulseSearch(CycleSearch):
-    # The gates rest there between cycles, so it sets the hold time, which the error does not show.
+    # The gates rest at the first vertex, so it sets the hold time. The error per cycle does not
+    # show that, so the search must not move it.
     keeps_first_vertex = True
     region_for = staticmethod(round_pulses)
 
@@ -46,7 +48,7 @@ class PulseSearch(CycleSearch):
                 self._descend(self.best.design, FROM_START, (0.05, 0.3), goal=_FLOOR)
 
     def _polish(self) -> None:
-        # A vertex on each edge lets it slow down where its electron hops.
+        # A further vertex on an edge lets the gates slow down just where the electron hops.
         for shares in ((0.3, 0.7), (0.7, 0.97)):
             if self.best.value > _FLOOR:
                 count = min(2 * self.best.design.shape[1], 4 * len(self.best.design))

@@ -12,13 +12,16 @@ from physics.model.drive import reduce_drive
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, View, drive_of, pump_for
 
-# In k_BT from the triple point: the reach where a state has no far side, and the most in any case.
+# In k_BT: how far the search reaches from the triple point. With only the lowest states, no other
+# triple point limits it, so it reaches `_OPEN_REACH`, or for a fast drive up to `_MOST_REACH`. It
+# goes beyond that only for a cycle that is already larger.
 _OPEN_REACH, _MOST_REACH = 100.0, 400.0
-# The search reaches this far beyond the middles of the cells that meet at the triple point.
+# With all states, it reaches this many times as far as the middles of the cells that meet there.
 _BEYOND = 1.1
 # In electrons: how far beyond its present range a pulsed gate may move an island's charge.
 _PULSE_MARGIN = 0.6
-# A period this many times a hop's waiting time leaves no error that can be resolved.
+# With the lowest states, it reaches the energy at which the slowest hop has this many lifetimes in
+# a period. Missed hops are then too rare to be resolved.
 _LIFETIMES = 200.0
 
 
@@ -38,6 +41,7 @@ class SearchRegion:
 
 
 def round_triple_point(scenario: Scenario, target: float) -> SearchRegion:
+    """The region for a loop: a box round the triple points by which it pumps."""
     pump, middle = pump_for(scenario), np.array(scenario.cycle.center)
     extent, nowhere = np.ptp(scenario.cycle.bounding_box(), axis=1), np.empty((0, 2))
     cell = float(pump.lattice.stiffness.max())
@@ -91,7 +95,7 @@ def winding(polygon: Floats, points: Floats) -> Floats:
 
 
 def _own_triple_points(scenario: Scenario, target: float) -> Floats:
-    """Those by which the cycle pumps its charge, or else the nearest."""
+    """The triple points by which the cycle pumps its target; if it has none, the nearest one."""
     pump, box = pump_for(scenario), scenario.cycle.bounding_box()
     found = _triple_points(pump, box + np.outer(1 / pump.energy_rate, [-1, 1]))
     turns = winding(scenario.cycle.outline(256, 1000), found)

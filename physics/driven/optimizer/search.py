@@ -28,18 +28,21 @@ Deadline = Callable[[float], AbstractContextManager[None]]
 
 # Iterations from each start, and from the best of them.
 FROM_START, FROM_BEST = 15, 60
-# A descent has settled when ln(error) falls by less than this in so many iterations. Under drift
-# the smooth stand-in for the worst error is itself coarser, and so is the level of any noise.
+# A descent stops once ln(error) falls by less than `_SETTLED` in `_PATIENCE` iterations. With drift
+# or noise the error is less well known, and `_ROUGHLY_SETTLED` is enough.
 _SETTLED, _ROUGHLY_SETTLED, _PATIENCE = 3e-4, 5e-3, 10
-# With noise, a long pump's rough error is costly, and itself only good to a few per cent.
+# The same for over two islands with noise, whose rough error is slow to compute and only good to a
+# few per cent.
 _SETTLED_IN_SLIPS, _PATIENCE_IN_SLIPS = 4e-2, 5
-# Scaled variables make SLSQP's first guess of the curvature about right.
+# SLSQP first assumes a curvature of 1. Multiplying the variables by these makes that about right.
 _POSITION_SCALE, _DURATION_SCALE = 5.0, 10.0
-# The errors under drift are combined as this norm, a smooth stand-in for the largest.
+# The worst error under drift has kinks. So we minimise (Σ error^_NORM)^(1/_NORM) over the shifts,
+# which is smooth and only a little larger.
 _NORM = 16.0
+# The ln(error) that is given to a cycle which is not allowed or cannot be solved.
 _REFUSED = 50.0
-# Two cycles enter the same states if no vertex differs by more than the first number, in k_BT, and
-# no logarithm of a duration by more than the second. The survey's margin allows for that.
+# A cycle reuses an earlier one's states if no vertex has moved by over `_SAME_PLACE`, in k_BT, and
+# no ln(duration) by over `_SAME_TIMING`. The survey keeps enough spare states for that.
 _SAME_PLACE, _SAME_TIMING = 3.0, 1.0
 
 
@@ -50,10 +53,10 @@ class Found:
 
 
 def drifts(scenario: Scenario) -> Floats:
-    """Rows: no shift, and the corners of the box in which the cycle's centre may wander.
+    """The shifts at which the error is checked: first none, then the corners of the drift's box.
 
-    Of more than two gates, only the corners that strain a junction most: all gates to its left go
-    one way, and all to its right the other.
+    More than two gates have too many corners. We take those that change one junction's energy most:
+    all gates to its left go one way, and all to its right the other.
     """
     rank = np.argsort(np.argsort(axis_names(scenario)))
     signs = np.where(rank < np.arange(len(rank))[:, None], -1, 1)
@@ -85,9 +88,11 @@ class CycleSearch(ABC):
         self.best = Found(math.inf, self._own_design())
 
     def run(self, solves_to_come: float, *, afresh: bool = True) -> None:
-        """Leaves time for so many of its own solves, but at most half of what there is.
+        """Searches until it has settled, or its time is up.
 
-        Unless it starts `afresh`, it only goes on from the scenario's own cycle.
+        It stops early enough for `solves_to_come` more of its rough solves, but uses at least half
+        of the time that is left. Unless it starts `afresh`, it only goes on from the scenario's own
+        cycle.
         """
         limit, began = self._limit, self._limit.elapsed
 
@@ -177,7 +182,12 @@ class CycleSearch(ABC):
         moves: Floats | None = None,
         goal: float = -math.inf,
     ) -> Found:
-        """The best design on the way down: along `moves`, or else free in every entry."""
+        """Minimises the error from this design, and returns the best one that it meets.
+
+        shares: the progress to report at the start and at the end.
+        moves: the only directions in which the design may change. By default every entry is free.
+        goal: a ln(error) below which it stops.
+        """
         # Here and in space.py: imported at the top, it would slow every command's start by 0.17 s.
         from scipy.optimize import Bounds, LinearConstraint, minimize
 

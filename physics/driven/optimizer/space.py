@@ -1,7 +1,8 @@
 """The polygons that the optimiser may try: within its region, the bounds and the slew limit.
 
-A design is one array (axes + 1, vertices): each axis as a share of the box that holds all allowed
-points, and last each edge's share of the period.
+The optimiser holds a polygon as a *design*: an array (axes + 1, vertices). The first rows give the
+vertices, with each axis running from 0 to 1 across the box of allowed points. The last row gives
+each edge's share of the period.
 """
 
 import math
@@ -57,6 +58,8 @@ class Limits:
 
 
 class Space:
+    """The designs that stay in the `box`, inside the slanted `walls` and within the slew limit."""
+
     def __init__(self, limits: Limits, box: Floats, walls: Floats, centre: Floats) -> None:
         self.low, self.high = box.T[:, :, None]
         self.size = self.high - self.low
@@ -70,6 +73,7 @@ class Space:
         self._inside = self._deepest() if len(walls) else self.centre
 
     def shares(self, points: Floats) -> Floats:
+        """Points (axes, n) in a design's coordinates, which run from 0 to 1."""
         result: Floats = (points - self.low) / self.size
         return result
 
@@ -91,7 +95,11 @@ class Space:
         return np.array(linprog(-np.eye(axes + 1)[-1], rows, offsets).x)[:-1, None]
 
     def feasible(self, design: Floats) -> Floats:
-        """A design nearby that keeps every limit."""
+        """A design nearby that keeps every limit.
+
+        Vertices beyond a wall are pulled inside. If the slew limit then needs more than the period,
+        the polygon is shrunk. Each edge gets the time that it needs, and a share of what is left.
+        """
         points = np.clip(design[:-1], 0, 1)
         if len(self._normals):
             depth = self._normals @ self._inside + self._offsets
@@ -133,7 +141,10 @@ class Space:
 
 
 def space_of(scenario: Scenario, region: SearchRegion, limits: Limits) -> Space | None:
-    """None if the limits leave no room. Walls that do not cut the region leave no trace in it."""
+    """The part of the region that the limits allow; None if they leave no room.
+
+    A wall along an axis only narrows the box. A slanted one is kept if it cuts into the box.
+    """
     couplings = pump_for(scenario).couplings
     # No coupling may turn negative, however the cycle drifts.
     margin = np.abs(couplings.slope) @ drive_of(scenario).drift_along(len(region.box))
@@ -154,7 +165,7 @@ def space_of(scenario: Scenario, region: SearchRegion, limits: Limits) -> Space 
     if np.any(box[:, 1] <= box[:, 0]):
         return None
     slanted = walls[weights > 1]
-    slanted = slanted[cuts(slanted, box)]
+    slanted = slanted[cut_into(slanted, box)]
     if len(slanted):
         box = _tightened(box, slanted)
     return Space(limits, box, slanted, region.centre) if np.all(box[:, 1] > box[:, 0]) else None
@@ -172,8 +183,8 @@ def divided(design: Floats, count: int) -> Floats:
     return np.vstack([design[:-1, edge] + share * step[:, edge], durations[edge]])
 
 
-def cuts(walls: Floats, box: Floats) -> Bools:
-    """Whether each wall takes something off the box."""
+def cut_into(walls: Floats, box: Floats) -> Bools:
+    """For each wall, whether it cuts into the box."""
     corners = np.clip(box, -1e100, 1e100)
     result: Bools = (walls[:, :-1, None] * corners).min(axis=2).sum(axis=1) + walls[:, -1] < 0
     return result

@@ -30,7 +30,10 @@ class TimeLimit:
 
     @contextmanager
     def until(self, seconds: float | Callable[[], float]) -> Iterator[None]:
-        """Leave the block once the solver's next step would end later than this after the start."""
+        """Cuts the block short if it would run past this time, in seconds since the search began.
+
+        That happens at a `checkpoint`, sets `ran_out`, and raises nothing to the caller.
+        """
 
         def check(ahead: float) -> None:
             self.report()

@@ -21,16 +21,19 @@ from physics.model.scenario import Scenario, drive_of
 
 # A sentence on the error's cause, and the changes that may cure it
 Diagnosis = tuple[str, tuple[Change, ...]]
+# For a cycle that would pump if the gate lines did not smooth it.
 IN_GATE_LINES: Diagnosis = (
     "Haste causes the error in the gate lines.",
     ({"bandwidth": 2}, {"bandwidth": 10}, {"bandwidth": 100}),
 )
-# A change must leave at most this share of the error. That is well beyond a rough solve's doubt.
+# A change counts as a cure if it leaves at most this share of the error. The rough solve that tests
+# it is far more accurate than that.
 _LESSENED = 0.9
-# Each trial costs about half as much as the result itself.
+# The most changes that are tried. Each takes about half as long as the result itself.
 _MOST_TRIALS = 6
-# In k_BT: above this bias, the leak is mostly one way.
+# In k_BT: above this bias, the leak runs mostly one way, so a lower bias should lessen it.
 _LEAKY = 3.0
+# How the advice words a factor, and a setting.
 _FACTORS = {0.01: "a hundredth of", 0.5: "half", 2: "twice", 10: "ten times"}
 _SETTINGS = {"omega": "frequency", "alpha": "couplings", "resistance": "resistances"}
 
@@ -70,7 +73,10 @@ def astray(target: Target) -> Diagnosis:
 
 
 def with_cure(scenario: Scenario, result: DrivenCharge, progress: Progress) -> str:
-    """The result's diagnosis, followed by a cure."""
+    """The result's diagnosis, followed by the first of its changes that lessens the error.
+
+    If changes were tried and none did, the advice says only that.
+    """
     tried: dict[str, None] = {}
     for count, change in enumerate(result.cures):
         try:
@@ -101,6 +107,7 @@ def _in_words(setting: str, factor: float) -> str:
 
 
 def _rough_error(scenario: Scenario, target: float, expected: float) -> float:
+    """The error per cycle, solved just finely enough for one of about the `expected` size."""
     error = solve(scenario, slack=slack_for(expected)).error_about(target)
     # A far smaller error needs a finer solve.
     finer = slack_for(error) < slack_for(expected) / 30

@@ -1,12 +1,13 @@
 """Splits the error into its causes, and finds where along the cycle each arises.
 
-Every hop adds flow × surprise² to the variance, as solver/solution.py explains. We sort that term:
+Every hop adds flow × count_shift² to the variance, as solver/solution.py explains. That term is
+shared out in this order:
 
-1. If the rate law names a cause of its own, such as noise, that gets the share of the hop which it
-   drives, and the share which starts from a state that it has filled.
+1. If the rate law names a cause of its own, such as noise, that cause gets two shares: the hops
+   that it drives, and the hops out of states that are occupied only because of it.
 2. The rest is cotunnelling, if the hop crosses several junctions.
 3. Otherwise it is heat, as far as the hop's first state would be occupied if the cycle stood still.
-4. What remains is haste.
+4. What remains is haste: the state is occupied only because the electrons lag behind the cycle.
 """
 
 import math
@@ -22,6 +23,7 @@ from physics.driven.solver.solution import PeriodicState
 from physics.driven.solver.stage import Stage
 from physics.model.laws.rate_law import RateLaw
 
+# The period is cut into this many equal stretches, to show where the error arises.
 STRETCHES = 240
 _EDGES = np.linspace(0, 1, STRETCHES + 1)
 
@@ -83,7 +85,11 @@ def _plain_states(state: PeriodicState) -> list[Floats]:
 
 
 def _parts_with_cause(stage: Stage, plain: Floats) -> Floats:
-    """(4, steps, nodes): the last part is what the variance has over that of the `plain` p."""
+    """Like `_parts`, with a fourth row for the law's own cause.
+
+    The first three come from the rates without their surplus, and from p as far as the `plain` p
+    has it too. The fourth is the rest of the variance.
+    """
     others = _parts(stage, np.maximum(stage.rates - stage.surplus, 0), np.minimum(stage.p, plain))
     return np.vstack([others, np.maximum(stage.variance - others.sum(axis=0), 0)[None]])
 
@@ -91,8 +97,8 @@ def _parts_with_cause(stage: Stage, plain: Floats) -> Floats:
 def _parts(stage: Stage, rates: Floats, p: Floats) -> Floats:
     """(3, steps, nodes): heat, haste and cotunnelling, for hops at these rates out of this p."""
     chain, p = stage.chain, np.maximum(p, 0)
-    single, risk = chain.hops.order == 1, rates * stage.surprise**2
-    by_single, by_several = (chain.out_of(risk * kind) for kind in (single, ~single))
+    single, by_hop = chain.hops.order == 1, rates * stage.count_shift**2
+    by_single, by_several = (chain.out_of(by_hop * kind) for kind in (single, ~single))
     resting = np.minimum(p, _standing_still(stage, rates))
     by_state = np.array([by_single * resting, by_single * (p - resting), by_several * p])
     parts: Floats = by_state @ np.ones(chain.size)
@@ -100,14 +106,15 @@ def _parts(stage: Stage, rates: Floats, p: Floats) -> Floats:
 
 
 def _standing_still(stage: Stage, rates: Floats) -> Floats:
-    """The stationary state at each node, which a bias draws away from Boltzmann's."""
+    """The probabilities if the cycle stood still at each node: without a bias, Boltzmann's."""
     chain, result = stage.chain, stage.boltzmann.copy()
     if not chain.drive.bias:
         return result
     for steps in np.array_split(np.arange(len(result)), 1 + result.size * chain.size // 10**6):
         loss = -chain.generator(rates[steps])
         loss /= np.maximum(loss.max(axis=(2, 3), keepdims=True), 1e-300)
-        # One very long implicit step, so that an isolated state keeps the matrix regular.
+        # Solving W p = 0 fails if a state is cut off. So we let Boltzmann's state relax for one
+        # very long implicit time step instead.
         relaxed = np.linalg.solve(loss + 1e-13 * np.eye(chain.size), result[steps, ..., None])
         result[steps] = np.maximum(relaxed[..., 0] / relaxed.sum(axis=2), 0)
     return result
@@ -129,7 +136,10 @@ def evenly(part: str, names: Names) -> Floats:
 
 
 def budget_of(by_phase: Floats, error: float, names: Names) -> Budget:
-    """Each part is a whole multiple of the error's last bit, so they add up without rounding."""
+    """Sums each part over the period, such that the parts add up to `error` exactly.
+
+    For that, each is rounded to a whole multiple of the error's last bit.
+    """
     bit = math.ulp(error)
     parts = np.floor(by_phase.sum(axis=1) / bit) * bit
     largest = parts.argmax()

@@ -26,7 +26,7 @@ from physics.kinetics.validity import validity_notices
 from physics.model.drive import allows_cotunnelling
 from physics.model.scenario import Scenario, ScenarioLike, drive_of, scenario_of
 
-# The error with cotunnelling is shown to two figures, so its mesh may be coarse.
+# The slack for the error with cotunnelling, which is shown to only two figures.
 _ROUGH = 100.0
 
 
@@ -79,7 +79,10 @@ def unadvised(scenario: Scenario, progress: Progress = unreported) -> DrivenChar
 
 
 def explained(scenario: Scenario, progress: Progress = unreported) -> DrivenCharge:
-    """All that takes only one solve. So the advice names the error's cause, but no cure."""
+    """The result with its budget, but without what needs further solves.
+
+    So its advice names the error's cause but no cure, and it lacks the error with cotunnelling.
+    """
     state = solve(scenario, progress=progress)
     if scenario.at_rest:
         return _transport(scenario, state, math.nan)
@@ -120,6 +123,7 @@ def advised(
 
 
 def omits_cotunnelling(scenario: Scenario) -> bool:
+    """Whether the drive leaves cotunnelling out, although it could be computed for this device."""
     return allows_cotunnelling(scenario.device) and not drive_of(scenario).cotunnelling
 
 

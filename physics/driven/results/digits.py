@@ -9,13 +9,14 @@ from physics.model.devices.units import Unit, Units
 from physics.model.drive import ReducedDrive
 from physics.model.scenario import Scenario
 
-# Below this an error is lost in rounding and in the states left out.
+# An error per cycle below this is lost in rounding and in the states that are left out.
 LEAST_ERROR = 1e-12
-# Of α e k_BT/ħ. A smaller direct current is lost in rounding and in the states left out.
+# The same for a direct current, in units of α e k_BT/ħ with the largest α.
 _LEAST_CURRENT = 1e-12
-# The numerical error of a driven charge of one electron
+# The numerical error of a driven charge, per electron
 _DRIVEN_ERROR = 2e-8
-# The same with noise. In a long pump, the second number is a share of the noise's error.
+# The same with noise. A long pump leaves out states, and may be off by `_SHARE_OF_SLIPS` times the
+# error per cycle that noise causes.
 _NOISY_ERROR, _SHARE_OF_SLIPS = 4e-7, 0.02
 
 
@@ -47,7 +48,7 @@ def accuracy_of(
 
 
 def error_digits(error: float) -> str:
-    """The model's own accuracy, about α ln E_C of an error, leaves it two figures."""
+    """An error per cycle to two figures. The model itself is off by about α ln E_C of it."""
     if error < LEAST_ERROR:
         return f"< {LEAST_ERROR:g}"
     mantissa, exponent = f"{error:.1e}".split("e")

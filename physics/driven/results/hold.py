@@ -1,8 +1,9 @@
 """How long a pump at rest holds its charge: the mean time until an electron slips through it.
 
-Such a leak can be 1e-30 of the fastest hop, far below what the periodic state resolves. So the
-states are removed one at a time, without subtracting rates, until only the ground state is left
-and every hop is a round trip from it.
+Such a leak can be 1e-30 of the fastest hop's rate, far below what the periodic state resolves. So
+we remove the states one at a time from the highest down, and replace the ways through each by
+direct links between the others. No rates are subtracted, so no digits are lost. In the end only the
+ground state is left, with one link that stands for all round trips from it.
 """
 
 import math
@@ -17,7 +18,7 @@ from physics.driven.solver.chain_rates import ChainRates
 from physics.model.drive import MAX_NOISE, ReducedDrive, allows_cotunnelling, reduce_drive
 from physics.model.scenario import Scenario, ScenarioLike, pump_for, scenario_of
 
-# In e/√Hz: a millionth of the typical noise
+# In e/√Hz: the search for the noise starts here, at a millionth of the typical one.
 _LEAST_NOISE = 1e-9
 
 
@@ -86,7 +87,11 @@ def noise_from_hold_time(scenario: ScenarioLike, measured: float) -> float:
 
 
 def _leak(chain: Chain, point: Floats) -> float:
-    """The round trips per ħ/k_BT, each weighted by the square of the electrons that it passes."""
+    """The rate of slips in either direction, per ħ/k_BT.
+
+    It is the rate of round trips from the ground state, each weighted by the square of the number
+    of electrons that it takes through the pump.
+    """
     size, hops, rates = chain.size, chain.hops, ChainRates(chain, point)
     rank = np.argsort(np.argsort(chain.pump.lattice.energies(chain.offsets, rates.field)[:, 0]))
     # From each state to each: the rate, and the mean and the variance of the electrons passed
@@ -100,6 +105,7 @@ def _leak(chain: Chain, point: Floats) -> float:
         checkpoint()
         into, out, (loops, mean, variance) = links[:, :k, k, None], links[:, k, :k], links[:, k, k]
         if (leaving := out[0].sum()) > 0:
+            # Now the mean number of round trips from state k before it is left for good
             loops /= leaving
             links[:, :k, :k] = _merged(
                 links[:, :k, :k],

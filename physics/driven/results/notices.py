@@ -21,7 +21,8 @@ TURNSTILE = Notice(
     "This is a turnstile: the gates set the pace, and the bias the direction. Without a bias, the "
     "cycle moves no charge.",
 )
-# Recalled, not checked, from Martinis, Nahum and Jensen (1994), and Keller et al. (1996)
+# The errors per cycle measured with five and with seven junctions. They are recalled, not checked,
+# from Martinis, Nahum and Jensen (1994), and Keller et al. (1996).
 _MEASURED_FIVE, _MEASURED_SEVEN = 5e-7, 1e-8
 
 
@@ -39,7 +40,7 @@ def error_note(scenario: Scenario) -> Notice:
 
 
 def floor_notices(scenario: Scenario, error: float) -> list[Notice]:
-    """For pulses, whose errors can fall below anything that has been measured or computed."""
+    """Says if the pulses' error is below what has been measured, or what the solver resolves."""
     if scenario.cycle.is_loop:
         return []
     notices, junctions = [], scenario.device.islands + 1
@@ -83,6 +84,8 @@ def _backwards_notice(scenario: Scenario, adiabatic: float, target: float) -> No
         # A wave that passes the islands from left to right pumps rightwards, whatever the axes.
         pieces = scenario.cycle.pieces()
         gaps = pump.gaps.slope @ pieces.point(np.arange(len(pieces)), np.zeros(1))
+        # Twice the signed areas that the cycle encloses in the gaps of each two neighbouring
+        # islands
         gaps -= gaps[:, :1]
         areas = gaps[:-1, :-1] * gaps[1:, 1:] - gaps[:-1, 1:] * gaps[1:, :-1]
         expected = areas.sum() if abs(areas.sum()) > 1e-9 * np.abs(areas).sum() else 0.0

@@ -1,8 +1,8 @@
 """Single electrons hopping at random, by the rates of the driven pump.
 
-A state is left when the integral of its escape rate reaches an exponential random number, which
-is exact however the rates vary. The work goes with the number of hops, not with the rates. These
-are tabulated on the periodic state's mesh, in cells of at most 0.05 k_BT.
+A state is left when the time integral of its escape rate reaches an exponential random number. That
+is exact however the rates vary, and the work grows only with the number of hops. The rates come
+from a table, for which the periodic state's time steps are cut into small cells.
 """
 
 from bisect import bisect_right
@@ -20,8 +20,9 @@ MAX_HOPS_PER_CYCLE = 100_000
 # Within one cell, the energies may move by so many k_BT, so many periods may pass, and a coupling
 # may change by this share of itself.
 _CELL_ENERGY, _CELL_TIME, _CELL_COUPLING = 0.05, 1 / 512, 0.01
-# A step of the mesh with fewer hops in each cycle than this stays one cell.
+# A time step is not cut if it has fewer hops than this in each cycle.
 _IDLE = 1e-10
+# The largest table, in cells × hops.
 _MAX_ENTRIES = 20_000_000
 
 
@@ -41,7 +42,7 @@ class Run:
 
 
 def hops_per_cycle(state: PeriodicState) -> float:
-    """The mean number, counting those to and fro."""
+    """The mean number of hops, including those that are undone at once."""
     return float(state.hops_by_step.sum())
 
 
@@ -116,6 +117,7 @@ class _Exits:
 def _walk(
     table: _RateTable, state: int, duration: float, rng: np.random.Generator
 ) -> tuple[list[float], list[int]]:
+    """The times and the hops of one random path from `state`, over `duration` periods."""
     starts, known = table.starts.tolist(), {}
     times: list[float] = []
     hops: list[int] = []

@@ -9,7 +9,7 @@ from physics.base.summary import Summarised, Summary
 from physics.driven.results.budget import Budget
 from physics.driven.results.digits import Accuracy, error_digits, hold_time_digits
 
-# The factors by which some settings are multiplied
+# A change to a scenario: the factor by which to multiply each named setting.
 Change = dict[str, float]
 
 
@@ -54,14 +54,14 @@ class DrivenCharge(Summarised):
 
 
 def current_of(result: DrivenCharge, coarser: float = 1.0) -> str:
-    """With its unit. `coarser` multiplies its numerical error."""
+    """The current as text, with its unit. `coarser` multiplies its numerical error."""
     accuracy, figures = result.accuracy, 4 if math.isnan(result.charge) else 6
     unit = accuracy.units.current.name
     return current_digits(result.current, coarser * accuracy.current, unit, figures)
 
 
 def driven_digits(result: DrivenCharge, least_error: float = 0.0) -> dict[str, str]:
-    """The charge counts as uncertain by at least `least_error`."""
+    """The result's numbers as text. The charge counts as uncertain by at least `least_error`."""
     accuracy = result.accuracy
     uncertainty = max(accuracy.charge, least_error)
     texts = {

@@ -10,7 +10,9 @@ from physics.model.cycles.pieces import Edges, Path
 from physics.model.drive import reduce_drive
 from physics.model.scenario import Scenario, pump_for
 
+# The outline's points are picked from this many times as many, evenly spaced in time.
 _DENSE = 16
+# Up to this many corners, each gets further points just after it, where the filter rounds it.
 _MAX_CORNERS = 1000
 
 
@@ -31,7 +33,7 @@ def seen_outline(scenario: Scenario, count: int = 256) -> Floats:
         phase.append((path.phase[:-1, None] + after).ravel())
     points = path.point(*path.locate(np.unique(np.concatenate(phase))))
     steps = np.diff(points) / np.maximum(np.ptp(points, axis=1, keepdims=True), 1e-300)
-    # Turning counts as way too, which keeps corners sharp.
+    # A turn counts as extra distance, so corners get more points and stay sharp.
     lengths = np.linalg.norm(steps, axis=0)
     heading = steps / np.maximum(lengths, 1e-300)
     cosine = (heading * np.roll(heading, 1, axis=1)).sum(axis=0)
@@ -48,7 +50,7 @@ def seen_charge(scenario: Scenario) -> float:
 
 
 def filter_notice(scenario: Scenario, target: float) -> Notice | None:
-    """If the cycle pumps its target, but what the gate lines leave of it does not."""
+    """Warns if the cycle pumps its target, but what the gate lines leave of it does not."""
     if not (scenario.drive and scenario.drive.bandwidth):
         return None
     seen = seen_charge(scenario)

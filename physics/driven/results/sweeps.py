@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 MAX_SWEEP_POINTS = 100_000
 RESULT_FIELDS = ("charge", "variance", "error", "current")
-# In k_BT. Finding the intended charge of a wider cycle can take seconds.
+# In k_BT. For a cycle that moves a gap further, finding the intended charge can take seconds.
 _WIDE = 2000.0
 _SHOWN_POINTS = 9
 
@@ -191,7 +191,10 @@ def _check_executor(executor: object) -> None:
 
 
 def _check_reach(scenario: Scenario, setting: str, points: list[Point]) -> None:
-    """Refuse a wide cycle that is out of reach at every point, before its charge is integrated."""
+    """Refuses a very wide cycle at once if no point of the sweep can be solved.
+
+    Otherwise the user would first wait for its intended charge, only to be refused then.
+    """
     if scenario.at_rest or np.diff(pump_for(scenario).gaps.extremes(scenario.cycle)).max() < _WIDE:
         return
     refusals = []
@@ -218,7 +221,10 @@ def _with_target(scenario: Scenario, setting: str, first: Point) -> Scenario:
 def _notices(
     base: Scenario, setting: str, solved: list[tuple[Point, DrivenCharge]]
 ) -> list[Notice]:
-    """Those of all points, and the costlier ones for the worst and the best point alone."""
+    """The notices of all points, and some that would take too long to find for each.
+
+    The gate lines are checked only at the worst point, and cotunnelling only at the best.
+    """
     points, results = zip(*solved, strict=True)
     notices = _gathered(base, setting, solved)
     target, charge = results[0].target, np.array([result.charge for result in results])
@@ -235,7 +241,8 @@ def _notices(
     ):
         notices.append(smoothed.at(_place(base, setting, points[worst])))
     if base.at_rest:
-        # The least current is often that of no bias, which cotunnelling leaves at 0.
+        # Without a cycle we take the median current. The least is often that at zero bias, where
+        # cotunnelling changes nothing.
         best = np.argsort([abs(result.current) for result in results])[len(results) // 2]
     else:
         best = np.argmin([result.error for result in results])

@@ -11,16 +11,18 @@ from physics.driven.solver.solution import PeriodicState
 from physics.kinetics.turnstile import turnstile_charge
 from physics.model.scenario import Scenario, drive_of
 
-# A pump sits on a plateau if its error about a whole number of electrons is below one of these. The
-# first holds if the slow cycle pumps nothing. To overrule one that does pump takes the second.
+# A pump sits on the plateau of n electrons if its error about n is below `_PLATEAU`. If the slow
+# cycle pumps another number than n or 0, the error must be below `_CLEAR_PLATEAU`.
 _PLATEAU, _CLEAR_PLATEAU = 0.25, 0.1
 
 
 class Target(NamedTuple):
+    """The intended charge, and how it came about."""
+
     charge: float
-    slow: float  # what the cycle moves if it gives each hop time
-    by_bias: bool  # whether it does so as a turnstile
-    on_other_plateau: bool = False  # whether only the drive makes it move `charge`
+    slow: float  # the adiabatic charge, or for a turnstile what the bias takes through
+    by_bias: bool  # whether it is a turnstile
+    on_other_plateau: bool = False  # whether `charge` is the driven pump's plateau, and not `slow`
 
 
 def target_of(scenario: Scenario, state: PeriodicState | None) -> Target:
@@ -38,7 +40,7 @@ def target_of(scenario: Scenario, state: PeriodicState | None) -> Target:
 
 
 def intended_charge(scenario: Scenario) -> float:
-    """The same where no solution is at hand. NaN for a scenario at rest."""
+    """The charge of `target_of`, from a rough solution of its own. NaN for a scenario at rest."""
     if scenario.at_rest:
         return math.nan
     if (given := drive_of(scenario).target) is not None:

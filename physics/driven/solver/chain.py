@@ -22,16 +22,16 @@ from physics.model.pump import Pump
 
 # Up to this many hops × states, a matrix product is the quickest way to sum over a state's hops.
 _DENSE_ENTRIES = 100_000
-# The stages of a long pump may have this many states between them.
+# The most states in all stages of a long pump together. Each stage has far fewer.
 MAX_JOINED = 2000
 
 
 @dataclass(frozen=True, eq=False)
 class Chain:
-    """A set of states for a whole cycle, or for a stage of it.
+    """The charge states that are kept for a cycle or a stage of it, and the hops between them.
 
-    The `graph` counts its states from the `reference` state, (islands, 1). A chain of more than
-    `most` states is refused.
+    The `graph` gives each state as its difference from the `reference` state, (islands, 1). Making
+    a chain of more than `most` states raises TooManyStatesError.
     """
 
     pump: Pump
@@ -83,7 +83,7 @@ class Chain:
 
     @cached_property
     def processes(self) -> list[Processes]:
-        """What gives cotunnelling its strengths."""
+        """The hops through several junctions, in one group for each order of cotunnelling."""
         start, crossed = self.hops.start[: self.edges], self.hops.crossed[: self.edges]
         return processes_of(self.pump.lattice, self.drive.bias, self.offsets[start], crossed)
 
@@ -102,7 +102,7 @@ class Chain:
         return np.array([leaves, enters, enters - leaves])
 
     def field(self, points: Floats) -> Floats:
-        """The lattice's field, (M, P), from which `offsets` take their energies."""
+        """The lattice's field at `points`, (M, P): the part of the energy linear in `offsets`."""
         delta = self.pump.gaps.at(points) + self.drive.gap_shift[:, None]
         return self.pump.lattice.field(delta, self.reference)
 
@@ -128,7 +128,7 @@ class Chain:
         return result
 
     def marked_in(self, other: "Chain", marks: Bools) -> Bools:
-        """Marks (…, own states) as marks on the other's states."""
+        """Carries a mask (…, own states) over to the other chain's states."""
         return marks @ self.matches(other) > 0
 
     def index_of(self, states: Floats) -> Ints:
@@ -137,7 +137,7 @@ class Chain:
         return index
 
     def across(self, values: Floats) -> Floats:
-        """What each hop changes a quantity (…, states) by."""
+        """For a quantity (…, states), its value after each hop less that before, (…, hops)."""
         if self._incidence is not None:
             return _times(values, self._incidence[2].T)
         result: Floats = values.take(self.hops.end, axis=-1)
@@ -155,7 +155,7 @@ class Chain:
         return self._sums(values, self.hops.end) if dense is None else _times(values, dense[1])
 
     def gained(self, flows: Floats) -> Floats:
-        """What flows into each state, less what flows out."""
+        """For flows (…, hops), what flows into each state less what flows out."""
         if self._incidence is not None:
             return _times(flows, self._incidence[2])
         half, (tail, head) = self.edges, self.hops.start.reshape(2, -1)

@@ -15,9 +15,11 @@ class ChainRates:
     """The rates at `points` (axes, P). Arrays have the shape (hops, P).
 
     values: the rates, per period.
-    bare: the rates that cotunnelling would have with a strength of 1.
+    bare: the same before cotunnelling's rates are multiplied by their strengths, which
+        kinetics/cotunnelling.py defines.
 
-    Strengths are costly, so a rough solution may let each `stride` neighbouring points share them.
+    Strengths take long to compute. So a rough solution may give a `stride`, and then each run of
+    that many points uses the strengths of its middle one.
     """
 
     def __init__(self, chain: Chain, points: Floats, stride: int = 1) -> None:

@@ -1,7 +1,12 @@
 """The periodic solution of a linear equation dp/dt = G(t) p + s(t), on a given mesh.
 
-Radau collocation, in its discontinuous Galerkin form: it is stable however stiff the equation,
-all steps are solved in one batch, and its adjoint is the same matrix transposed.
+Within each time step p is a polynomial, given by its values at a few nodes (Radau collocation).
+This is stable however far the fastest rate exceeds the steps. We write it in its discontinuous
+Galerkin form, where a step's polynomial may start with a jump from the end of the step before. The
+equation that runs backwards in time then has the same matrices, transposed.
+
+Each step is first solved for every possible start, so all steps can be solved at once. Their
+product is the map over one period, whose fixed point is the periodic solution.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,15 +19,20 @@ from numpy.polynomial import legendre
 from physics.adiabatic.quadrature import jacobi_nodes
 from physics.base import Floats, OutOfReachError, checkpoint
 
+# Steps are solved in batches whose matrices have about this many entries in all.
 _BATCH_ENTRIES = 500_000
-# Steps beyond this many numbers are computed twice, since keeping them would fill the memory.
+# Solved steps are kept in memory up to this many numbers. Later stages are solved again when they
+# are needed.
 _KEPT_ENTRIES = 15_000_000
-# Up to this many states, going by pairs beats a loop, though it multiplies more matrices.
+# Up to this many states, `_multiply_in_pairs` beats a loop over the steps, though it multiplies
+# more matrices.
 _SMALL = 12
 
 
 @dataclass(frozen=True)
 class Radau:
+    """A collocation rule for one step, whose time runs from 0 to 1."""
+
     nodes: Floats  # on (0, 1]
     weights: Floats
     to_legendre: Floats
@@ -49,10 +59,12 @@ Generator = Callable[[Floats], Floats]
 
 
 class PeriodicSystem:
-    """Each list has an entry for each stage, and its arrays run over (steps, nodes, …).
+    """The equation on a mesh, which can be solved for any source s.
 
-    Hop rates and sources include their node's weight. A generator makes the matrices G from the
-    rates, and a handover is the matrix that takes p on to the next stage.
+    Each list has an entry for each stage, and its arrays run over (steps, nodes, …). Rates and
+    sources are already multiplied by the time that their node stands for. A stage's generator makes
+    the matrices G from its rates. Its handover is the matrix that takes p to the next stage's
+    states.
     """
 
     def __init__(
@@ -66,12 +78,12 @@ class PeriodicSystem:
         self._stages = list(zip(weighted_rates, generators, strict=True))
 
     def forward(self, sources: list[Floats]) -> list[Floats]:
-        """The solution whose entries sum to zero at the start."""
+        """The periodic solution. Of the many, it is the one whose entries sum to 0 at the start."""
         steps = [
             partial(self._steps, *stage, source, self._rule.at_start, adjoint=False)
             for stage, source in zip(self._stages, sources, strict=True)
         ]
-        return _close(steps, self._rule.at_end, self._handovers, adjoint=False)
+        return _periodic(steps, self._rule.at_end, self._handovers, adjoint=False)
 
     def backward(self, sources: list[Floats]) -> list[Floats]:
         """The solution of −dh/dt = Gᵀh + s, up to a constant that may grow with time."""
@@ -80,12 +92,15 @@ class PeriodicSystem:
             for (rates, generate), s in zip(self._stages[::-1], sources[::-1], strict=True)
         ]
         back = [self._handovers[k - 1].T for k in reversed(range(len(sources)))]
-        return [h[::-1] for h in _close(steps, self._rule.at_start, back, adjoint=True)][::-1]
+        return [h[::-1] for h in _periodic(steps, self._rule.at_start, back, adjoint=True)][::-1]
 
     def _steps(
         self, rates: Floats, generate: Generator, source: Floats, entry: Floats, *, adjoint: bool
     ) -> Floats:
-        """Each step's nodes as an affine function of what enters it, (steps, nodes, n, n + 1)."""
+        """Solves each step for any start, as (steps, nodes, n, n + 1).
+
+        A step that starts from the vector v has the values `result[step] @ [*v, 1]` at its nodes.
+        """
         count, nodes, n = source.shape
         fixed = self._rule.derivative[:, None, :, None] * np.eye(n)[:, None]
         result = np.empty((count, nodes, n, n + 1))
@@ -110,69 +125,71 @@ class PeriodicSystem:
         return result
 
 
-def _close(
+def _periodic(
     stages: Sequence[Callable[[], Floats]],
     leaving: Floats,
     handovers: list[Floats],
     *,
     adjoint: bool,
 ) -> list[Floats]:
-    """Chain the steps, and find the start that the whole period gives back.
+    """Finds the start that one period gives back, and from it the values at all nodes.
 
-    Each of `stages` computes its steps. `leaving` takes a step's values at its nodes to what enters
-    the next step.
+    Each of `stages` is a function that solves that stage's steps. `leaving` holds the weights that
+    turn a step's values at its nodes into the start of the next step.
     """
 
-    def chained(k: int) -> tuple[Floats, Floats]:
+    def solved(k: int) -> tuple[Floats, Floats]:
         steps = stages[k]()
-        return steps, _chained(steps, leaving)
+        return steps, _products(steps, leaving)
 
     kept, entries = {}, 0
-    # From the period's start to that of each stage, and last to its own end
+    # The maps from the period's start to the start of each stage, and last to the period's end
     so_far = [np.eye(handovers[-1].shape[0] + 1)]
     for k, handover in enumerate(handovers):
-        steps, chain = chained(k)
+        steps, products = solved(k)
         if (entries := entries + steps.size) < _KEPT_ENTRIES or len(stages) == 1:
-            kept[k] = steps, chain
-        through = chain[-1] @ so_far[-1]
+            kept[k] = steps, products
+        through = products[-1] @ so_far[-1]
         so_far.append(np.concatenate([handover @ through[:-1], through[-1:]]))
     start, solution = _fixed_point(so_far.pop(), adjoint=adjoint), []
     for k, reached in enumerate(so_far):
-        steps, chain = kept.pop(k) if k in kept else chained(k)
-        solution.append(np.einsum("snab,sb->sna", steps, chain[:-1] @ (reached @ start)))
+        steps, products = kept.pop(k) if k in kept else solved(k)
+        solution.append(np.einsum("snab,sb->sna", steps, products[:-1] @ (reached @ start)))
     return solution
 
 
-def _chained(steps: Floats, leaving: Floats) -> Floats:
-    """The products of all earlier steps."""
+def _products(steps: Floats, leaving: Floats) -> Floats:
+    """The map from a stage's start to the start of each step, and last to the stage's end."""
     count, _, n, _ = steps.shape
-    chain = np.zeros((count + 1, n + 1, n + 1))
-    chain[0], chain[1:, n, n] = np.eye(n + 1), 1
-    np.einsum("n,snab->sab", leaving, steps, out=chain[1:, :n])
+    products = np.zeros((count + 1, n + 1, n + 1))
+    products[0], products[1:, n, n] = np.eye(n + 1), 1
+    np.einsum("n,snab->sab", leaving, steps, out=products[1:, :n])
     if n > _SMALL:
         for k in range(1, count):
-            chain[k + 1] = chain[k + 1] @ chain[k]
+            products[k + 1] = products[k + 1] @ products[k]
     else:
-        _multiply_in_pairs(chain)
-    return chain
+        _multiply_in_pairs(products)
+    return products
 
 
-def _multiply_in_pairs(chain: Floats) -> None:
+def _multiply_in_pairs(products: Floats) -> None:
     """Multiply each matrix by all earlier ones, in place."""
-    if len(chain) > 1:
-        chain[1::2] = chain[1::2] @ chain[:-1:2]
-        _multiply_in_pairs(chain[1::2])
-        chain[2::2] = chain[2::2] @ chain[1:-1:2]
+    if len(products) > 1:
+        products[1::2] = products[1::2] @ products[:-1:2]
+        _multiply_in_pairs(products[1::2])
+        products[2::2] = products[2::2] @ products[1:-1:2]
 
 
 def _fixed_point(period: Floats, *, adjoint: bool) -> Floats:
+    """The vector [*v, 1] that the map over one period leaves unchanged, with Σ v = 0."""
     n = len(period) - 1
-    # In a fast pump one period changes little. Taking the diagonal from the other entries, by the
-    # conservation of probability, keeps that little exact.
+    # We need 1 − the map, which is tiny in a fast pump, so subtracting would lose its digits. Since
+    # probability is conserved, its diagonal follows from the other entries instead.
     loss, same = -period[:n, :n], np.arange(n)
     loss[same, same] = 0
     loss[same, same] = -loss.sum(axis=1 if adjoint else 0)
     scale = np.abs(loss).max() or 1.0
+    # That matrix is singular. A further row and column of ones add the condition Σ v = 0.
     bordered = np.ones((n + 1, n + 1))
     bordered[:n, :n], bordered[n, n] = loss / scale, 0
     try:

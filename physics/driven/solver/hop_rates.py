@@ -10,6 +10,7 @@ from physics.driven.solver.hops import Hops
 from physics.model.drive import ReducedDrive
 from physics.model.laws.rate_law import OHMIC
 
+# A function of the hops' costs and junctions, such as `RateLaw.rate`.
 Formula = Callable[[Floats, Ints], Floats]
 
 
@@ -33,7 +34,10 @@ def attempts(hops: Hops, drive: ReducedDrive, alpha: Floats) -> Floats:
 
 
 def by_order(hops: Hops, cost: Floats, for_single: Formula, for_several: Formula) -> Floats:
-    """One formula for single hops, which follow the drive's law, and another for cotunnelling."""
+    """Applies `for_single` to the hops through one junction, and `for_several` to the others.
+
+    Single hops follow the drive's law, while cotunnelling always follows the Ohmic one.
+    """
     junction, single = hops.junction[:, None], hops.order == 1
     if for_single == for_several or single.all():
         return for_single(cost, junction)

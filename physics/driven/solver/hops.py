@@ -10,7 +10,7 @@ from physics.kinetics.cotunnelling import junction_sets
 from physics.kinetics.states import StateGraph, encode, graph_of
 from physics.model.devices.lattice import Lattice, hops
 
-# Tables are cached up to this size, which counts the states and doubles with each order.
+# A table is cached if its states × 2^(highest order), a measure of its size, is at most this.
 _CACHED_SIZE = 250
 
 
@@ -94,7 +94,8 @@ def _table(graph: StateGraph, highest: int, leaving: bool) -> Hops:
     steps = encode(sets @ hops(islands))[:, None]
     ends = graph.find(graph.codes + np.array([steps, -steps]))  # (sense, set, state)
     way, kind, start = np.nonzero((ends < 0) == leaving)
-    # Adding a step keeps the codes' order, so the two halves pair up by themselves.
+    # The codes are sorted, and a hop adds the same number to each. So the leftward hops come in
+    # the same order as the rightward ones that they reverse.
     return Hops(graph, start, ends[way, kind, start], 1 - 2 * way, sets[kind])
 
 

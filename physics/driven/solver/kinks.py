@@ -1,6 +1,7 @@
 """Finds where a cotunnelling rate has a kink inside a time step.
 
-Dividing such a step only gains a factor of 4, while cutting it at the kink removes the error.
+These rates are cut off at 0, and a polynomial follows such a corner badly. Halving the step only
+lessens the error fourfold, while cutting it at the kink removes the error.
 """
 
 from typing import NamedTuple
@@ -12,8 +13,9 @@ from physics.base import Floats, Ints
 from physics.driven.solver.chain_rates import ChainRates
 from physics.driven.solver.collocation import Radau
 
+# To find a kink, a step is sampled at this many intervals.
 _SAMPLES = 64
-# A process that is worth less than this, in tolerances, cannot matter.
+# A process is skipped if all that it adds to the result is below this share of the tolerance.
 _NEGLIGIBLE = 0.1
 
 
@@ -26,24 +28,28 @@ class Kinks(NamedTuple):
 NO_KINKS = Kinks(np.empty(0, np.intp), np.empty(0), np.empty(0))
 
 
-def find_kinks(rates: ChainRates, rule: Radau, worth: Floats) -> Kinks:
+def find_kinks(rates: ChainRates, rule: Radau, impact: Floats) -> Kinks:
     """The kinks that matter, and the error that each causes.
 
-    `worth`, (edges, P), is how much each hop would add to the result at each node if its strength
+    `impact`, (edges, P), is how much each hop would add to the result at each node if its strength
     were 1, in units of the tolerance.
     """
     found = [NO_KINKS]
     for group, edges, strength in rates.strengths():
-        rows = np.flatnonzero((worth[edges] * np.abs(strength)).sum(axis=1) > _NEGLIGIBLE)
+        rows = np.flatnonzero((impact[edges] * np.abs(strength)).sum(axis=1) > _NEGLIGIBLE)
         for block, switch, bend in group.kinks(rates.field, strength, rows):
-            shape = (-1, worth.shape[1] // len(rule.nodes), len(rule.nodes))
-            weight = bend * worth[edges][block]
+            shape = (-1, impact.shape[1] // len(rule.nodes), len(rule.nodes))
+            weight = bend * impact[edges][block]
             found.append(_crossings(rule, switch.reshape(shape), weight.reshape(shape)))
     return Kinks(*map(np.concatenate, zip(*found, strict=True)))
 
 
 def _crossings(rule: Radau, switch: Floats, weight: Floats) -> Kinks:
-    """The zeros of each switch's polynomial. Both arrays are (switches, steps, nodes)."""
+    """The places where a switch changes its sign, which `Processes.kinks` explains.
+
+    Both arrays are (switches, steps, nodes). `weight` is the result's change per unit of the
+    switch.
+    """
     positive = switch > 0
     row, step = np.nonzero((positive != (switch @ rule.at_start > 0)[..., None]).any(axis=2))
     basis = legendre.legvander(np.linspace(-1, 1, _SAMPLES + 1), len(rule.nodes) - 1)

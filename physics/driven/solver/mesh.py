@@ -9,7 +9,10 @@ from physics.base import Floats, Ints
 
 @dataclass(frozen=True)
 class Mesh:
-    """Steps `start` ≤ t ≤ `end` of pieces, in order."""
+    """The time steps, in order. Each is the part `start` ≤ t ≤ `end` of one `piece` of the cycle.
+
+    Along each piece, t runs from 0 to 1.
+    """
 
     piece: Ints
     start: Floats
@@ -21,7 +24,11 @@ class Mesh:
         return Mesh(np.arange(pieces), np.zeros(pieces), np.ones(pieces))
 
     def divided(self, parts: Ints, crowding: Floats | None = None) -> "Mesh":
-        """Cut each step into `parts`; a `crowding` of ±c shrinks them e^c-fold at one end."""
+        """Cuts each step into its number of `parts`, which are equal unless it has a `crowding`.
+
+        With a crowding of c > 0 they grow geometrically, about e^c-fold from the step's start to
+        its end. With c < 0 they shrink.
+        """
         owner = np.repeat(np.arange(len(parts)), parts)
         rank = np.arange(len(owner)) - (np.cumsum(parts) - parts)[owner]
         shares = np.array([rank, rank + 1]) / parts[owner]

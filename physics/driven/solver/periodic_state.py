@@ -1,4 +1,8 @@
-"""Chooses the states and the time steps on which the periodic state meets its tolerances."""
+"""Chooses the states and the time steps on which the periodic state meets its tolerances.
+
+First a rough solution, the survey, shows which states the cycle enters and when. Then we solve on
+those states, estimate each step's error, divide the steps that fail, and repeat.
+"""
 
 from dataclasses import replace
 
@@ -21,22 +25,28 @@ from physics.model.cycles.shape import MANY_VERTICES
 from physics.model.drive import ReducedDrive
 from physics.model.pump import Pump
 
-# The size of one solve. A waveform may have more, since its brief steps keep less in memory.
+# The most numbers that one solve may hold, roughly nodes × states². A waveform may have more, since
+# its brief steps keep less in memory.
 _MAX_ENTRIES, _WAVEFORM_ENTRIES = 60_000_000, 90_000_000
+# The mesh is refined at most this often.
 _MAX_ROUNDS = 30
+# The largest ratio of two couplings: see `_check_contrast`.
 _MAX_CONTRAST = 1e9
 # Up to this many states, cutting the period into stages would cost more than it saves.
 _FEW_STATES = 20
-# A way out that is taken less often than this in a period leaves an electron trapped.
+# When a rough solution fails on a trap, we add each way out that would be taken more often than
+# this in a period.
 _TRAPPED = 1e-12
-# The errors of a waveform's many steps largely cancel, but their estimates add up. With this slack
-# even that sum stays within the accuracy that is promised.
+# The errors of a waveform's many steps largely cancel, but our estimates of them add up. So a
+# waveform gets at least this slack, with which it still has the documented accuracy.
 _WAVEFORM_SLACK = 100.0
-# Noise enters more states than can be kept. The time steps need not be more accurate than that.
+# With noise, some states that it enters must be left out. That costs accuracy anyway, so the time
+# steps get at least this slack.
 _NOISE_SLACK = 100.0
-# In k_BT. Noise varies so slowly with the energy that its errors can be surveyed in longer steps.
+# In k_BT: the length of the survey's steps. The second is for a long pump with noise, whose rates
+# change only slowly with the energy.
 _SURVEY_STEP, _NOISY_SURVEY_STEP = 4.0, 8.0
-# From this slack on, a method of lower order is the quicker one.
+# From this slack on, fewer nodes in each step are quicker.
 _FEW_DIGITS = 3e4
 _TOO_MANY_STEPS = (
     "The driven pump needs too many time steps: the cycle is too long, or has too many "
@@ -54,11 +64,12 @@ def periodic_state(
     staging: Staging | None = None,
     progress: Progress = unreported,
 ) -> PeriodicState:
-    """The state under the cycle that the generator plays, which the gate lines may filter.
+    """The periodic state under the cycle `played`, which the gate lines may filter.
 
-    The mesh is refined to `slack` times the tolerances; without `variance`, for the charge alone.
-    The `staging` of nearly the same cycle saves the survey, which chooses the states.
-    `progress` is called with the share of the work that is roughly done.
+    slack: the factor by which the tolerances are widened.
+    variance: if False, only the charge has to meet its tolerance.
+    staging: the states of an earlier solution for nearly the same cycle. It saves the survey.
+    progress: is called with the share of the work that is roughly done.
     """
     pieces = filtered(played, drive.response_time)
     count = len(pieces)
@@ -103,7 +114,7 @@ def periodic_state(
         progress(1 - 0.28 / 2**done)
         excess, side = state.excess() if variance else state.charge_excess()
         excess, kinks = excess / slack, state.kinks(slack, variance=variance)
-        # The kinks' errors come with either sign.
+        # The kinks' errors have either sign, so they add in squares.
         if excess.sum() + np.linalg.norm(kinks.excess) <= 3:
             return state
         parts, crowding = _divisions(state, excess, side)
@@ -137,6 +148,7 @@ def _check_contrast(alpha: list[float], period: float) -> None:
 
 
 def _check_size(chains: list[Chain], nodes: float, most: int = _MAX_ENTRIES) -> None:
+    """Refuses a solve that would fill the memory, and otherwise announces how long it takes."""
     each = [max((chain.size + 2) ** 2, 2 * len(chain.hops)) for chain in chains]
     entries = nodes * sum(each) / len(each)
     if entries > most:
@@ -145,7 +157,10 @@ def _check_size(chains: list[Chain], nodes: float, most: int = _MAX_ENTRIES) -> 
 
 
 def _surveyed_in_outline(chain: Chain, pieces: Path, mesh: Mesh, slack: float) -> Staging:
-    """The survey keeps many states, so it cannot afford a step for each sample of a waveform."""
+    """Surveys a waveform on a polygon with fewer vertices.
+
+    The survey keeps many states, so it cannot afford a step for each of the waveform's samples.
+    """
     edges = survey.outline(chain.pump, pieces, mesh)
     staging = _surveyed(chain, edges, Mesh.whole(len(edges)), chain.pump.lengths(edges.step), slack)
     piece, t = pieces.locate(edges.phase[staging.piece] + staging.t * edges.shares[staging.piece])
@@ -160,7 +175,11 @@ def _surveyed(
     slack: float,
     progress: Progress = unreported,
 ) -> Staging:
-    """With the states that a rough solution enters: no more, and if incomplete no fewer."""
+    """Cuts the cycle into stages, each with the states that a rough solution enters there.
+
+    `chain` holds the states to start from, and `lengths` each step's length in k_BT. If noise can
+    make an electron slip through, a second rough solution adds the states on its way: see slips.py.
+    """
     step = _NOISY_SURVEY_STEP if slips.only_slips(chain) else _SURVEY_STEP
     least = max(1, 32 // len(lengths)) if len(pieces) > 1 else 1  # one piece is a pump at rest
     parts = np.ceil(lengths / step).clip(least, 1e9).astype(np.intp)
@@ -184,7 +203,10 @@ def _surveyed(
 
 
 def _rough_solution(chain: Chain, pieces: Path, mesh: Mesh, slack: float) -> tuple[Stage, float]:
-    """A solution on a chain that has grown until it is left only rarely, and how rarely that is."""
+    """Solves roughly and adds the states that would be entered, until there are no more.
+
+    It also returns the threshold: how often in a period a state had to be entered to be added.
+    """
     points = pieces.point(mesh.piece, (mesh.start + mesh.end) / 2)
     shares = (mesh.end - mesh.start) * pieces.shares[mesh.piece]
     chain, rescues = survey.warmed(chain, points, shares), chain.pump.device.islands
@@ -208,17 +230,19 @@ def _rough_solution(chain: Chain, pieces: Path, mesh: Mesh, slack: float) -> tup
 
 
 def _divisions(state: PeriodicState, excess: Floats, side: Floats) -> tuple[Ints, Floats]:
-    """Into how many parts to divide each step, and how to crowd them."""
+    """The arguments of `Mesh.divided` that refine the steps whose error is too large."""
     mesh = state.mesh
     allowed = min(excess.max() / 2, 2 / len(excess) ** 0.5)
     if len(state.pieces) > MANY_VERTICES:
-        # Noise spreads the error over many steps. Only the best, which add up to 1.5, may stay.
+        # Noise in a waveform spreads the error over many steps. We leave only the best ones as they
+        # are, whose errors add up to 1.5 tolerances.
         ranked = np.sort(excess)
         allowed = ranked[ranked.cumsum() < 1.5].max(initial=0)
     bad = (excess > allowed) & (excess.sum() > 1.5)
     parts = np.where(bad, np.ceil(excess ** (1 / len(state.rule.nodes))).clip(2, 6), 1)
-    # A corner starts a layer one lifetime thick. Geometric steps resolve it in one round.
-    layer = np.log(np.maximum(state.stiffness, 1))
+    # After a corner of the cycle, p settles within one lifetime, which may be a tiny part of the
+    # step. Parts that grow geometrically from the corner resolve that in one round.
+    layer = np.log(np.maximum(state.lifetimes_per_step, 1))
     cornered = bad & (layer > 2.5) & np.where(side > 0, mesh.start == 0, mesh.end == 1)
     cornered &= state.pieces.has_corners
     crowding = np.where(cornered, np.copysign(np.minimum(layer, 25), side), 0)

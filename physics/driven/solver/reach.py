@@ -32,10 +32,11 @@ def is_long(islands: int) -> bool:
 
 
 def first_states(lattice: Lattice, field: Floats) -> tuple[Floats, StateGraph]:
-    """The states to start from, for a cycle along which the lattice has the `field` (islands, P).
+    """The states to start from: each one that is the ground state somewhere on a cycle.
 
-    The graph counts its states from one of them. The first result, (islands, 1), is what to add to
-    the field's own reference state to get that one. The paper's lowest states are kept whole.
+    `field`, (islands, P), is the lattice's field along the cycle. The graph counts its states from
+    one of them. That state comes first in the result, as its difference (islands, 1) from the state
+    to which `field` refers. Of the paper's lowest states, all are kept.
     """
     if isinstance(lattice, LowestStates):
         return np.zeros((len(field), 1)), graph_with(lattice.states)

@@ -18,25 +18,31 @@ from physics.driven.solver.solution import PeriodicState
 from physics.driven.solver.stage import Stage
 from physics.model.laws.rate_law import RateLaw
 
-# Slips start from the states whose probability exceeds the first number at some time. Their ways
-# are kept for as long as it exceeds the second.
+# Slips start from each state whose probability exceeds `_FILLED` at some time. The states on their
+# ways are kept in the steps in which it exceeds `_HELD`.
 _FILLED, _HELD = 0.05, 1e-4
 # A state is left out if it changes the noise's part of the variance by less than this share.
 _NEGLIGIBLE = 1e-4
-# The noise's part counts as at least this share of the whole variance, and at least this much.
+# For that test, the noise's part is taken to be at least this share of the whole variance, and at
+# least `_LEAST_VARIANCE`.
 _LEAST_SHARE, _LEAST_VARIANCE = 1e-2, 1e-13
-# Leaving those states out costs about 1 % of the error, so the time steps may be this much rougher.
+# Leaving those states out changes the error per cycle by about 1 %. So the time steps need not be
+# accurate either, and get this slack.
 SLACK = 1e3
-# The states in a stage of the second survey. Seven junctions have 127 for each state that is held.
+# The most states in one stage of the second survey. With seven junctions, the ways of a slip from
+# one state pass through 127.
 MAX_CANDIDATES = 450
-# Such a solve takes about this long or longer. A server that knows it beforehand sets it aside.
+# In s: a solve with slips takes at least about this long. We announce that at its start, so that a
+# server can treat it as a long job at once.
 LEAST_SECONDS = 0.45
 # The first survey uses this share of the noise. That leaves out the states which one step of noise
 # enters less than once in 1e10 periods, and those which two steps enter less than once in 1e8.
 _NOISE_SHARE = 1e-2
-# At rest, in k_BT: a slip may start from a state this low, and passes through none this high.
+# In k_BT above the ground state, for a pump at rest. A slip may start from any state below
+# `_OCCUPIED`, and passes through none above `_HIGHEST`.
 _OCCUPIED, _HIGHEST = 12.0, 100.0
-# Beyond so many states at rest the highest are left out, so outside the blockade a leak is rough.
+# The most states at rest. Beyond that the highest are left out, so the leak is only rough if the
+# pump rests outside the blockade.
 _MOST_AT_REST = 150
 
 
@@ -46,15 +52,15 @@ def survey_law(chain: Chain) -> RateLaw:
 
 
 def may_slip(chain: Chain) -> bool:
-    """Whether the survey leaves out noise that can take an electron through the pump.
+    """Whether slips need a survey of their own, since the first has weaker noise or none.
 
-    With up to two islands, one step of noise reaches every state on the way.
+    With up to two islands they do not: one hop driven by noise reaches every state on the way.
     """
     return chain.pump.device.islands > 2 and survey_law(chain) is not chain.drive.law
 
 
 def only_slips(chain: Chain) -> bool:
-    """Whether the survey leaves out all of the noise, so that its states are those of the slips."""
+    """Whether the first survey has no noise at all, so that only slips add states for it."""
     return may_slip(chain) and survey_law(chain).detailed_balance
 
 
@@ -79,9 +85,10 @@ def at_rest(chain: Chain, point: Floats) -> Chain:
 
 
 def candidates(rough: Stage, needed: Bools) -> tuple[Chain, Bools]:
-    """All states of the survey and of the slips from it, and which of them each step needs.
+    """The survey's states together with those on the ways of slips, and when each is needed.
 
-    `needed`, (steps, states), says that for the survey's own states.
+    `needed` marks the survey's states that each step needs, (steps, states). The second result is
+    the same for the larger chain.
     """
     # Noise may free an electron that the survey leaves trapped, so the ground states count too.
     chain, p = rough.chain, np.maximum(rough.p, rough.boltzmann)[:, 0]
@@ -115,7 +122,7 @@ def that_matter(wide: PeriodicState, slack: float) -> Bools:
 
 
 def _with_ways_out(stage: Stage, needed: Bools) -> Bools:
-    """Each state keeps the one that it most likely hops to, or it would become a trap."""
+    """Adds to each needed state the one that it most likely hops to, lest it become a trap."""
     onward = stage.chain.generator(stage.rates[:, 0]).argmax(axis=1)
     fresh = needed
     while fresh.any():

@@ -1,9 +1,13 @@
 """The periodic state of a driven pump, its charge and its variance, on a given mesh.
 
-Let h be the number of electrons that are still to be counted, on average, from each state on. A hop
-then changes the expected final count by its *surprise*, (its own count) + h(after) − h(before). The
-variance per cycle is ∮ Σ flow × surprise² dt. That equals the second cumulant of the counting
-statistics, but has no terms that cancel, so a variance of 1e-12 keeps its digits.
+We count the electrons that enter from the left lead. Let h be the number that are still to be
+counted, on average, if the pump is in a given state now. A hop shifts the expected final count by
+
+    count_shift = (the electrons that it counts) + h(after) − h(before)
+
+The variance per cycle is ∮ Σ flow × count_shift² dt, summed over the hops. That equals the second
+cumulant of the counting statistics. But it has no terms that cancel, so a variance of 1e-12 keeps
+its digits.
 """
 
 from collections.abc import Iterator
@@ -22,7 +26,7 @@ from physics.driven.solver.staging import Staging
 from physics.model.cycles.gate_lines import FilteredEdges
 from physics.model.cycles.pieces import Edges, Path
 
-CHARGE_TOLERANCE = 1e-9
+CHARGE_TOLERANCE = 1e-9  # in electrons, or of itself if the charge is above 1
 _VARIANCE_TOLERANCE = 1e-6  # of itself
 # A smaller variance is held to the same absolute error as this one.
 _SMALL_VARIANCE = 1e-9
@@ -46,7 +50,8 @@ class PeriodicState:
         self._handovers = handovers = [matrix for matrix, _ in joints]
         self._handed = [count for _, count in joints]
         self._system = self._system_of([stage.rates for stage in stages])
-        # The unknown is the lag behind Boltzmann's state π. Its source is W π − dπ/dt.
+        # We solve for the lag p − π behind Boltzmann's state π, which keeps the digits of a slow
+        # pump. The lag obeys the master equation with the source W π − dπ/dt.
         sources, self._counted = [], []
         for k, stage in enumerate(stages):
             earlier = before(stage.boltzmann, handovers[k - 1] @ stages[k - 1].boltzmann[-1, -1])
@@ -66,7 +71,10 @@ class PeriodicState:
         return PeriodicSystem(self.rule, rates, generators, self._handovers)
 
     def without_surplus(self) -> list[Floats]:
-        """Each stage's p if the rate law had no surplus. Solving for the change keeps digits."""
+        """Each stage's p if the rate law had no surplus, such as that of noise.
+
+        We solve for the difference from the true p, which keeps its digits where it is small.
+        """
         rates, sources = [], []
         for stage in self.stages:
             surplus = stage.surplus
@@ -98,7 +106,7 @@ class PeriodicState:
 
     @property
     def hops_by_step(self) -> Floats:
-        """The mean number in each step, counting those to and fro."""
+        """The mean number of hops in each step, including those that are undone at once."""
         return np.concatenate([stage.flow.sum(axis=(1, 2)) for stage in self.stages])
 
     @property
@@ -117,12 +125,12 @@ class PeriodicState:
         return _VARIANCE_TOLERANCE * max(self.variance, _SMALL_VARIANCE)
 
     def charge_excess(self) -> tuple[Floats, Floats]:
-        """Like `excess`, for the charge alone: h is taken to be as rough as p."""
+        """Like `excess`, for the charge alone. It saves solving for h by assuming p's error."""
         errors = np.concatenate([(stage.jump**2).sum(axis=1) for stage in self.stages])
         return errors / self._charge_tolerance, errors
 
     def excess(self) -> tuple[Floats, Floats]:
-        """Each step's error in units of the tolerance, and which of its ends needs refining."""
+        """Each step's error in units of the tolerance, and its worse end: see `Stage.errors`."""
         charge, variance, side = np.concatenate([stage.errors() for stage in self.with_h], axis=1)
         excess = np.maximum(charge / self._charge_tolerance, variance / self._variance_tolerance)
         return excess, side
@@ -140,20 +148,24 @@ class PeriodicState:
         return Kinks(*map(np.concatenate, zip(*found, strict=True)))
 
     @property
-    def stiffness(self) -> Floats:
+    def lifetimes_per_step(self) -> Floats:
         """How many lifetimes of its shortest-lived state each step lasts."""
         escapes = (stage.chain.out_of(stage.rates.sum(axis=1)) for stage in self.stages)
         return np.concatenate([each.max(axis=1) for each in escapes])
 
     def by_rate(self, charge_weight: float) -> Iterator[Floats]:
-        """For each stage, the derivative of variance + charge_weight × charge by its `rates`."""
+        """For each stage, the derivative of variance + charge_weight × charge by its `rates`.
+
+        A rate acts directly, and by changing p and h. One further solve for each of those two gives
+        its effect for all rates at once (the adjoint method).
+        """
         stages = self.with_h
-        all_p = self._system.backward([s.risk_by_state for s in stages])
-        all_h = self._system.forward([s.chain.gained(2 * s.flow * s.surprise) for s in stages])
+        all_p = self._system.backward([s.variance_by_state for s in stages])
+        all_h = self._system.forward([s.chain.gained(2 * s.flow * s.count_shift) for s in stages])
         for stage, by_p, by_h in zip(stages, all_p, all_h, strict=True):
-            chain, surprise, p = stage.chain, stage.surprise, stage.p[..., stage.chain.hops.start]
-            direct = p * (surprise * (surprise + charge_weight) + chain.across(by_p))
-            yield direct + by_h[..., chain.hops.start] * surprise
+            chain, shift, p = stage.chain, stage.count_shift, stage.p[..., stage.chain.hops.start]
+            direct = p * (shift * (shift + charge_weight) + chain.across(by_p))
+            yield direct + by_h[..., chain.hops.start] * shift
 
     def gradient(self, charge_weight: float) -> tuple[Floats, Floats]:
         """The derivatives of variance + charge_weight × charge.

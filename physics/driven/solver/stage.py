@@ -13,18 +13,19 @@ from physics.driven.solver.kinks import NO_KINKS, Kinks, find_kinks
 from physics.driven.solver.mesh import Mesh
 from physics.model.cycles.pieces import Path
 
-# A kink's error shrinks with its step's share of the period and comes with either sign. So a stage
-# needs no search for kinks if it has many steps, and all are as brief as a waveform's samples.
+# A kink's error shrinks with its step's length, and the errors of many kinks largely cancel. So we
+# do not look for kinks in a stage of over `_MANY_STEPS` steps that each last less than `_BRIEF`
+# periods, as a waveform's samples do.
 _MANY_STEPS, _BRIEF = 100, 5e-4
 
 
 class Stage:
-    """Arrays run over (steps, nodes, states or hops).
+    """A run of steps on one chain. Arrays run over (steps, nodes, states or hops).
 
-    `weights` are the nodes' shares of the period, and `rates` are multiplied by them. Arrays with
-    an entry for each hop fill the memory, so of those only `rates` is always kept.
+    `weights` are the shares of the period that the nodes stand for, and `rates` are multiplied by
+    them. Arrays with an entry for each hop are large, so of those only `rates` is always kept.
 
-    The periodic state, which joins the stages, sets the three arrays below.
+    `PeriodicState` solves all stages together, and then sets the three arrays below.
     """
 
     p: Floats  # the probabilities
@@ -69,11 +70,11 @@ class Stage:
         return self._weighted((vars(self).get("at_nodes") or self._new_rates()).surplus())
 
     def _steady_flow(self) -> tuple[Floats, Floats]:
-        """What each state would gain in Boltzmann's state, and the electrons that would be counted.
+        """The net flow into each state, and the electrons counted, if p were Boltzmann's.
 
-        Each hop and its reverse cancel there, but for the bias and the law's surplus. Leaving the
-        rest out keeps the digits of a very slow pump, in which billions of hops to and fro leave
-        one electron.
+        Each hop and its reverse would then cancel, but for the bias and the law's surplus. We
+        compute only what those two leave. Subtracting the flows instead would spoil a very slow
+        pump, in which billions of hops to and fro move one electron.
         """
         chain, balanced = self.chain, self.chain.drive.law.detailed_balance
         if chain.drive.in_equilibrium:
@@ -85,10 +86,11 @@ class Stage:
         return chain.gained(flow), flow @ chain.hops.counted
 
     def handover(self, after: "Stage") -> tuple[Floats, Floats]:
-        """The matrix that takes p to the next stage's states, and each state's count on the way.
+        """How p passes on to the stage `after` this one, whose states may differ.
 
-        A state that is all but empty there is left out. What it holds goes to the nearest of the
-        others by the fewest hops, so that neither probability nor an electron is lost.
+        A state that the next stage lacks is all but empty by then. What it still holds goes to the
+        state that the fewest hops reach, so that neither probability nor an electron is lost. The
+        results are the matrix that does this, and the electrons counted on each state's way.
         """
         size = self.chain.size
         if after.chain is self.chain:
@@ -103,34 +105,30 @@ class Stage:
         return np.eye(after.chain.size)[:, nearest], count[nearest, np.arange(size)]
 
     @property
-    def surprise(self) -> Floats:
+    def count_shift(self) -> Floats:
         """How much each hop changes the number of electrons that will have been counted in the end.
 
         It is 0 for a hop that was bound to happen, or that will surely be undone. It is ±1 for a
         hop that makes the pump miscount. The variance is the sum of its square over all hops.
         """
         chain = self.chain
-        surprise: Floats = chain.hops.counted + chain.across(self.h)
-        return surprise
+        count_shift: Floats = chain.hops.counted + chain.across(self.h)
+        return count_shift
 
     @property
     def flow(self) -> Floats:
         """How often each hop happens in a period, in the time that each node stands for."""
         return self.rates * self.p[..., self.chain.hops.start]
 
-    @property
-    def risk(self) -> Floats:
-        """What each hop adds to the variance, per unit of its first state's probability."""
-        return self.rates * self.surprise**2
-
     @cached_property
-    def risk_by_state(self) -> Floats:
-        return self.chain.out_of(self.risk)
+    def variance_by_state(self) -> Floats:
+        """What the hops out of each state add to the variance, per unit of its probability."""
+        return self.chain.out_of(self.rates * self.count_shift**2)
 
     @property
     def variance(self) -> Floats:
-        """(steps, nodes): what each node adds."""
-        result: Floats = np.einsum("snk,snk->sn", self.p, self.risk_by_state)
+        """What each node adds to the variance per cycle, (steps, nodes)."""
+        result: Floats = np.einsum("snk,snk->sn", self.p, self.variance_by_state)
         return result
 
     @cached_property
@@ -148,12 +146,12 @@ class Stage:
         rule, jump = self.rule, self.jump
         centred = self.h - (self.h * self.p).sum(axis=2, keepdims=True)
         rough_h = np.abs(rule.to_legendre[-1] @ centred)
-        rough_surprise = self.chain.across(rule.to_legendre[-1] @ self.h)
-        by_h = (np.abs(self.flow).sum(axis=1) * rough_surprise**2).sum(axis=1)
+        rough_shift = self.chain.across(rule.to_legendre[-1] @ self.h)
+        by_h = (np.abs(self.flow).sum(axis=1) * rough_shift**2).sum(axis=1)
         # An error of p changes the variance by about this much for each unit of probability.
-        mass = self.risk_by_state.sum(axis=1)
+        sensitivity = self.variance_by_state.sum(axis=1)
         rough_p = np.abs(rule.to_legendre[-1] @ self.p)
-        by_p = (np.minimum(mass, 1) * jump + mass * rough_p).sum(axis=1) * 1e-2
+        by_p = (np.minimum(sensitivity, 1) * jump + sensitivity * rough_p).sum(axis=1) * 1e-2
         by_quadrature = np.abs(self.variance / rule.weights @ rule.to_legendre[-1]) * 1e-2
         charge = (jump * np.maximum(rough_h, jump)).sum(axis=1)
         side = jump.max(axis=1) - rough_h.max(axis=1)
@@ -166,11 +164,11 @@ class Stage:
             return NO_KINKS
         flow = self._weighted(self.at_nodes.bare) * self.p[..., chain.hops.start]
         right, left = np.split(flow, 2, axis=2)
-        surprise = np.abs(self.surprise[..., : chain.edges]) if variance_tolerance else 1.0
-        worth = np.abs(right - left) * surprise / charge_tolerance
+        count_shift = np.abs(self.count_shift[..., : chain.edges]) if variance_tolerance else 1.0
+        impact = np.abs(right - left) * count_shift / charge_tolerance
         if variance_tolerance:
-            worth = np.maximum(worth, (right + left) * surprise**2 / variance_tolerance)
-        return find_kinks(self.at_nodes, self.rule, worth.reshape(-1, chain.edges).T)
+            impact = np.maximum(impact, (right + left) * count_shift**2 / variance_tolerance)
+        return find_kinks(self.at_nodes, self.rule, impact.reshape(-1, chain.edges).T)
 
 
 def before(values: Floats, first: Floats) -> Floats:

@@ -51,7 +51,8 @@ def unstaged(chain: Chain) -> Staging:
 def staged(chain: Chain, needed: Bools, mesh: Mesh, most: int = MAX_DRIVEN_STATES) -> Staging:
     """The cheapest stages, if `needed` (steps, states) marks the states that each step enters.
 
-    A stage of more than `most` states is refused.
+    Short stages have fewer states, but each has an overhead. Dynamic programming over the blocks
+    finds the best cuts. A stage of more than `most` states is refused.
     """
     used = needed.any(axis=0)
     chain, needed = chain.with_states(chain.offsets[used], MAX_JOINED), needed[:, used]

@@ -21,17 +21,20 @@ from physics.driven.solver.stage import Stage
 from physics.model.cycles.pieces import Edges, Path
 from physics.model.pump import Pump
 
-# One node, in the middle of each step. It keeps probabilities positive and overrates every lag.
+# The survey's rule: one node, in the middle of each step. It keeps probabilities positive. It also
+# overrates how far they lag behind the cycle, and so errs towards keeping more states.
 IMPLICIT_EULER = Radau(np.array([0.5]), np.ones(1), np.ones((1, 1)), np.ones(1), np.ones((1, 1)))
-# A state that is entered less often than this in a period is always left out. That is well below
-# the least error that is resolved, since the survey is rough.
+# A state is always left out if it is entered less often than this in a period. The survey is rough,
+# so this lies well below the least error that the solver resolves.
 _RARE = 1e-13
-# Without detailed balance, the survey's own rounding is larger than that.
+# The same without detailed balance, where the survey's own rounding is larger.
 _RARE_WITH_SURPLUS = 1e-12
-# Beyond four islands, a warm cycle enters about this many times the states that heat alone fills.
+# With more than four islands, a warm cycle enters about this many times as many states as it would
+# in equilibrium. `warmed` uses that to refuse it early.
 _GROWTH = 1.6
-# An outline has at least so many vertices, and leaves its waveform by at most so many k_BT. That
-# misjudges a rare entry twentyfold at worst, which the low threshold above allows for.
+# An outline has at least `OUTLINE_VERTICES`, and strays from its waveform by at most
+# `_OUTLINE_MISS`, in k_BT. So it may misjudge a rare hop by e³, or twentyfold, which `_RARE` allows
+# for.
 OUTLINE_VERTICES, _OUTLINE_MISS = 256, 3.0
 
 
@@ -45,9 +48,10 @@ def outline(pump: Pump, pieces: Path, mesh: Mesh) -> Edges:
 
 
 def rarity(rough: PeriodicState, slack: float) -> float:
-    """How seldom a state must be entered in a period to be left out.
+    """The threshold for keeping a state: how often in a period it must be entered.
 
-    A pump that often fails enters very many states, and the rarest of them are lost in its error.
+    A pump that often fails enters very many states. The rarest of them hardly change its large
+    error, so its threshold is higher.
     """
     least = _RARE if rough.chain.drive.law.detailed_balance else _RARE_WITH_SURPLUS
     miss = abs(rough.charge - round(rough.charge))
@@ -72,10 +76,10 @@ def grown(chain: Chain, points: Floats, time: Floats, rare: float) -> Chain:
 
 
 def warmed(chain: Chain, points: Floats, shares: Floats) -> Chain:
-    """The chain with the states that single hops enter from equilibrium.
+    """The chain with the states that single hops would enter if it were always in equilibrium.
 
-    `shares` is the part of the period that each of the `points` stands for. This takes no solve, so
-    it saves several of them, and a device that is too warm is refused at once.
+    `shares` is the part of the period that each of the `points` stands for. Equilibrium takes no
+    solve. So this saves several rough solutions, and refuses at once a device that is too warm.
     """
     most = int(MAX_DRIVEN_STATES / (_GROWTH if chain.pump.device.islands > 4 else 1))
     larger = replace(chain, drive=replace(chain.drive, cotunnelling=False), most=most)
@@ -93,7 +97,8 @@ def visited(rough: Stage, rare: float) -> Bools:
     flow = chain.generator(flows.sum(axis=0)).clip(0)  # [to, from]
     entered = np.maximum(flow.sum(axis=1), p.max(axis=0)) > rare
     kept = entered.copy()
-    # With each state we keep its likeliest way back, or it could become a trap.
+    # With each state we keep its likeliest way back to the most occupied one, or it could become a
+    # trap. With −ln(chance) as a hop's length, that way is the shortest.
     with np.errstate(divide="ignore", invalid="ignore"):
         length = np.where(flow > 0, 1e-3 - np.log(flow / flow.sum(axis=0)), np.inf)
     onward = _ways_home(length, home=int(p.sum(axis=0).argmax()))
@@ -111,7 +116,10 @@ def visited(rough: Stage, rare: float) -> Bools:
 
 
 def _ways_home(length: Floats, home: int) -> Ints:
-    """Each state's next on its shortest way home, or −1. `length` is indexed [to, from]."""
+    """For each state, the next one on its shortest way to `home`; −1 if there is none.
+
+    `length` holds each hop's length, indexed [to, from].
+    """
     distance, onward = np.full(len(length), np.inf), np.full(len(length), -1)
     distance[home], nearer = 0, np.array([home])
     while len(nearer):
