@@ -22,7 +22,6 @@ class LobattoRule:
     """Nodes on [0, 1]. They include both ends, so a thin layer at α = 0 is seen."""
 
     nodes: Floats
-    weights: Floats
     to_legendre: Floats  # values at the nodes → coefficients on [−1, 1]
 
 
@@ -90,7 +89,7 @@ def lobatto(size: int) -> LobattoRule:
     # The inner nodes are those of the Gauss–Jacobi(1, 1) rule.
     nodes = np.concatenate([[-1], jacobi_nodes(size - 2, 1, 1), [1]])
     to_legendre = np.linalg.inv(legendre.legvander(nodes, size - 1))
-    return LobattoRule((nodes + 1) / 2, to_legendre[0], to_legendre)
+    return LobattoRule((nodes + 1) / 2, to_legendre)
 
 
 def between(low: Floats, high: Floats, fractions: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from physics.adiabatic.quadrature import Integral, antiderivative, between, gauss, lobatto
-from physics.base import Floats, Ints, checkpoint
+from physics.base import Floats, Ints, in_blocks
 from physics.kinetics.engine import evaluate, is_warm
 from physics.model.cycles.pieces import Pieces
 from physics.model.pump import Pump
@@ -65,9 +65,8 @@ def _moments(pieces: Pieces, box: Floats, sizes: Ints) -> Floats:
     columns, rows = map(int, sizes)
     sides = box[:, 1] - box[:, 0]
     moments = np.zeros((rows, columns + 1))
-    for first in range(0, len(pieces), _CHUNK):
-        checkpoint()
-        piece = np.arange(first, min(first + _CHUNK, len(pieces)))[:, None]
+    for block in in_blocks(len(pieces), _CHUNK):
+        piece = np.arange(block.start, block.stop)[:, None]
         chords = np.diff(pieces.offset(piece, np.array([[0.0, 1.0]]))) / sides[:, None, None]
         nodes, weights = gauss((columns + rows) // 2 + 2, np.abs(chords).max())
         t = nodes[None]

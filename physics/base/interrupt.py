@@ -31,6 +31,13 @@ def checkpoint(ahead: float = 0.0) -> None:
         hook(ahead)
 
 
+def in_blocks(count: int, size: int) -> Iterator[slice]:
+    """Slices of at most `size` that cover `count` items, with a checkpoint before each."""
+    for first in range(0, count, size):
+        checkpoint()
+        yield slice(first, min(first + size, count))
+
+
 @contextmanager
 def watched(hook: Callable[[float], None]) -> Iterator[None]:
     """Call `hook(ahead)` between blocks of work in this thread. It may raise InterruptError."""

@@ -12,7 +12,7 @@ from functools import cache
 
 import numpy as np
 
-from physics.base import Floats, Ints, checkpoint
+from physics.base import Floats, Ints, in_blocks
 from physics.kinetics.cotunnelling_pair import pair_slopes, pair_strength
 from physics.model.devices.lattice import Lattice, hops
 
@@ -84,10 +84,8 @@ class Processes(ABC):
         """
         field = np.vstack([field, np.ones(field.shape[1])])
         size = max(1, max(_BLOCK // len(self._gaps), _LEAST_ROW) // field.shape[1])
-        for first in range(0, len(rows), size):
-            checkpoint()
-            block = rows[first : first + size]
-            yield block, self._gaps[:, block] @ field
+        for block in in_blocks(len(rows), size):
+            yield rows[block], self._gaps[:, rows[block]] @ field
 
     @abstractmethod
     def kinks(self, field: Floats, strength: Floats, rows: Ints) -> Iterator[KinkBlock]:

@@ -5,10 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from physics.base import Floats, ScenarioError
+from physics.base import Floats
 from physics.kinetics.engine import Response, evaluate
 from physics.kinetics.first_order import occupation_correction
-from physics.model.devices.device import MAX_ENERGY
 from physics.model.planar import in_plane, mapped
 from physics.model.pump import Pump
 from physics.model.scenario import Scenario, ScenarioLike, pump_for, scenario_of
@@ -117,9 +116,6 @@ def _located(scenario: ScenarioLike, x: ArrayLike, y: ArrayLike) -> tuple[Pump, 
 def _field(pump: Pump, points: Floats, quantity: Callable[[Response], Floats]) -> Floats:
     """A quantity at `points` (2, …), with NaN where the couplings leave it undefined."""
     flat = points.reshape(2, -1)
-    if not (np.isfinite(flat).all() and np.all(np.abs(pump.gaps.at(flat)) <= 4 * MAX_ENERGY)):
-        raise ScenarioError(
-            f"x and y must be finite and keep each gap within ±{MAX_ENERGY:g} k_BT."
-        )
+    pump.check_points(flat)
     values = evaluate(pump, points, quantity)
     return np.where(pump.defined(flat).reshape(points.shape[1:]), values, np.nan)

@@ -10,9 +10,8 @@ import numpy as np
 
 from physics.base import Floats
 from physics.model.devices.lattice import AllStates, hops
-from physics.model.drive import reduce_drive
 from physics.model.pump import Pump
-from physics.model.scenario import Scenario, pump_for
+from physics.model.scenario import Scenario, pump_for, reduced_drive_of
 
 # In k_BT: against heat, a smaller bias cannot decide which way an electron goes.
 _LEAST_BIAS = 1.0
@@ -29,7 +28,7 @@ def turnstile_charge(scenario: Scenario) -> int:
     """The electrons that the bias takes through in each cycle; 0 unless this is a turnstile."""
     if scenario.at_rest or not (scenario.drive and scenario.drive.bias):
         return 0
-    pump, drive = pump_for(scenario), reduce_drive(scenario.device, scenario.drive)
+    pump, drive = pump_for(scenario), reduced_drive_of(scenario)
     if not isinstance(pump.lattice, AllStates) or abs(drive.bias) < _LEAST_BIAS:
         return 0
     delta = pump.gaps.at(scenario.cycle.outline(_INSTANTS, _MAX_CORNERS))

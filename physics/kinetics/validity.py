@@ -12,9 +12,9 @@ from physics.kinetics.states import pass_heights, select
 from physics.kinetics.turnstile import turnstile_charge
 from physics.model.cycles.cycle import Cycle, Polygon, Rest
 from physics.model.devices.lattice import AllStates, LowestStates, lattice_of
-from physics.model.drive import Drive, reduce_drive
+from physics.model.drive import Drive
 from physics.model.pump import Pump, pump_of
-from physics.model.scenario import Scenario, drive_of
+from physics.model.scenario import Scenario, reduced_drive_of
 
 # The kinds of result. "direct" is a map of the current with the gates at rest, in which the
 # scenario's cycle plays no part.
@@ -81,7 +81,7 @@ def _adiabatic(scenario: Scenario) -> Iterator[Notice]:
 
 
 def _driven(scenario: Scenario, result: Result) -> Iterator[Notice]:
-    drive = reduce_drive(scenario.device, drive_of(scenario), at_rest=scenario.at_rest)
+    drive = reduced_drive_of(scenario)
     if scenario.device.order:
         text = "The driven charge and its error are computed at order 0 only."
         yield Notice("order_0_only", Weight.WARNING, text)

@@ -92,6 +92,13 @@ class Pump:
         good = (alpha >= 0).all(axis=0) & ((alpha == 0).sum(axis=0) < 2)
         return np.broadcast_to(good, points.shape[1])
 
+    def check_points(self, points: Floats) -> None:
+        """Refuse the points (2, P) of a map if they are far out of range."""
+        if not (np.isfinite(points).all() and np.all(abs(self.gaps.at(points)) <= 4 * MAX_ENERGY)):
+            raise ScenarioError(
+                f"x and y must be finite and keep each gap within ±{MAX_ENERGY:g} k_BT."
+            )
+
     def check_range(self, cycle: Cycle, field: str) -> None:
         """Refuse a cycle that takes a gap beyond `MAX_ENERGY`. `field` names it in the message."""
         for name, extremes in zip(self.gaps.names, self.gaps.extremes(cycle), strict=True):

@@ -14,7 +14,7 @@ from physics.model.cycles.plane import Axes, Plane
 from physics.model.cycles.pulses import Pulses
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import Device
-from physics.model.drive import Drive, reduce_drive
+from physics.model.drive import Drive, ReducedDrive, reduce_drive
 from physics.model.pump import Pump, pump_of
 from physics.model.signals import gates_of
 from physics.model.summary import scenario_summary
@@ -233,6 +233,10 @@ def drive_of(scenario: Scenario) -> Drive:
             '{"frequency": 4e6} for a circuit.'
         )
     return scenario.drive or Drive()
+
+
+def reduced_drive_of(scenario: Scenario) -> ReducedDrive:
+    return reduce_drive(scenario.device, drive_of(scenario), at_rest=scenario.at_rest)
 
 
 def view_of(scenario: Scenario) -> View:

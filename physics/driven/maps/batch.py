@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from physics.base import Floats, Ints, checkpoint
+from physics.base import Floats, Ints, in_blocks
 from physics.driven.solver.collocation import radau
 from physics.driven.solver.hop_rates import hop_rates
 from physics.driven.solver.hops import Hops, hops_of
@@ -91,9 +91,7 @@ class Batch:
         counted = inner.junction == alpha.argmin()
         charge, leak = np.empty(count), np.zeros((len(outer.start) if leaks_by else 0, count))
         block = max(1, _BLOCK_ENTRIES // (size**2 * math.ceil(len(nodes.weight) / 2)))
-        for first in range(0, count, block):
-            checkpoint()
-            index = slice(first, first + block)
+        for index in in_blocks(count, block):
             part = self.part(index)
             rate = part.rates(inner, nodes, self.drive.law)
             flow = np.zeros((size, size, *rate.shape[1:]))

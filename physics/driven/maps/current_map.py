@@ -1,7 +1,7 @@
 """What an ammeter shows as two gates are swept: the pumped current, or the direct one."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -15,10 +15,9 @@ from physics.base import (
     Ints,
     Notice,
     OutOfReachError,
-    ScenarioError,
     Weight,
-    checkpoint,
     checks,
+    in_blocks,
     term,
 )
 from physics.base.digits import current_digits
@@ -28,10 +27,8 @@ from physics.base.summary import Summarised, Summary
 from physics.driven.maps.patches import Patches
 from physics.driven.maps.plan import Plan, charge_scale, least_direct_current
 from physics.kinetics.validity import validity_notices
-from physics.model.devices.device import MAX_ENERGY
-from physics.model.drive import reduce_drive
 from physics.model.planar import mapped
-from physics.model.scenario import Scenario, ScenarioLike, drive_of, pump_for, scenario_of
+from physics.model.scenario import Scenario, ScenarioLike, pump_for, reduced_drive_of, scenario_of
 
 Kind = Literal["pumped", "direct"]
 
@@ -152,17 +149,11 @@ class MapJob:
         pumped = checks.choice("of", of, ("pumped", "direct")) == "pumped"
         self._scenario = scenario = mapped(scenario)
         self._pump, self._cycle = pump_for(scenario), scenario.cycle if pumped else None
-        self._drive, self._slack = reduce_drive(scenario.device, drive_of(scenario)), slack
+        self._drive, self._slack = reduced_drive_of(scenario), slack
         axes = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
         self._x, self._y = np.broadcast_arrays(*axes)
         box = np.array([(axis.min(), axis.max()) if axis.size else (0, 0) for axis in axes], float)
-        corners = np.reshape(np.meshgrid(*box), (2, 4))
-        if not (
-            np.isfinite(box).all() and abs(self._pump.gaps.at(corners)).max() <= 4 * MAX_ENERGY
-        ):
-            raise ScenarioError(
-                f"x and y must be finite and keep each gap within ±{MAX_ENERGY:g} k_BT."
-            )
+        self._pump.check_points(np.reshape(np.meshgrid(*box), (2, 4)))
         self._box, self._patches = box, Patches(self._pump, box)
         # If nothing drives a current, a solve would give only rounding.
         self._idle = not pumped and self._drive.in_equilibrium
@@ -191,13 +182,13 @@ class MapJob:
                 break
         return most
 
-    def run(self, progress: Callable[[float], None] | None = None) -> CurrentMap:
+    def run(self, report: Progress = unreported) -> CurrentMap:
         if (seconds := self.effort()) > _MAX_EFFORT:
             raise OutOfReachError(
                 f"This map would take about {seconds / 60:.0f} minutes. Ask for fewer points or a "
                 "smaller part of the plane, or make the cycle smaller or simpler."
             )
-        report, count = progress or unreported, self._x.size
+        count = self._x.size
         current: Floats = np.empty(count)
         # Progress weighs the points that are solved against those that are written, by their time.
         writing, solved = _SECONDS_PER_POINT * count / seconds, 0
@@ -272,9 +263,7 @@ class MapJob:
         return np.array([self._x.flat[index], self._y.flat[index]])
 
     def _chunks(self) -> Iterator[tuple[slice, Floats]]:
-        for first in range(0, self._x.size, _CHUNK):
-            checkpoint()
-            index = slice(first, first + _CHUNK)
+        for index in in_blocks(self._x.size, _CHUNK):
             yield index, self._points(index)
 
     def _sample(self) -> Floats:

@@ -11,12 +11,7 @@ from physics.driven.maps.batch import AT_REST, Batch, Nodes
 from physics.driven.maps.steps import first_cuts, halved, nodes_of
 from physics.driven.solver.hops import hops_of
 from physics.driven.solver.periodic_state import periodic_state
-from physics.driven.solver.reach import (
-    MAX_DRIVEN_STATES,
-    TOO_MANY_AT_REST,
-    TOO_MANY_STATES,
-    first_states,
-)
+from physics.driven.solver.reach import MAX_DRIVEN_STATES, TOO_MANY_AT_REST, first_states
 from physics.kinetics.states import StateGraph
 from physics.model.cycles.cycle import Cycle
 from physics.model.devices.lattice import AllStates, LowestStates
@@ -191,9 +186,10 @@ class Plan:
         return np.maximum(np.abs(charge), least * batch.drive.period)
 
     def _check_size(self, states: int, steps: int) -> None:
+        """With a cycle, `__init__` catches this refusal and solves the points one by one."""
         most = _MANY_STATES if self._cycle else MAX_DRIVEN_STATES
         if states > most or steps * max(states, 4) ** 2 > _MAX_ENTRIES:
-            raise OutOfReachError(TOO_MANY_STATES if self._cycle else TOO_MANY_AT_REST)
+            raise OutOfReachError(TOO_MANY_AT_REST)
 
     def _one_by_one(self, batch: Batch) -> Floats:
         assert self._cycle

@@ -1,7 +1,6 @@
 """Finds the cycle with the least error at a given frequency."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -64,8 +63,7 @@ class Optimized(Summarised):
         names = columns[0] | columns[1]
         rows = [(name, *(column.get(name, "unknown") for column in columns)) for name in names]
         title = f"Optimized for a charge of {self.after.target:g} e per cycle"
-        notices = [*dict.fromkeys((*self.notices, *self.after.notices))]
-        return Summary(title, rows, notices, ("", "before", "after"))
+        return Summary(title, rows, self.notices + self.after.notices, ("", "before", "after"))
 
 
 @dataclass(frozen=True)
@@ -114,7 +112,7 @@ def optimize(
 
 
 def optimize_further(
-    scenario: Scenario, *, seconds: float = 20.0, progress: Callable[[float], None] | None = None
+    scenario: Scenario, *, seconds: float = 20.0, progress: Progress | None = None
 ) -> Optimized:
     """Goes on with a search that ran out of time, from its best cycle and no other start."""
     return _optimized(scenario, TimeLimit(seconds, progress), afresh=False)

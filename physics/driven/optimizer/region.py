@@ -8,9 +8,8 @@ from physics.adiabatic.charge import line_charge
 from physics.base import Floats
 from physics.kinetics.fields import density
 from physics.kinetics.stability import meeting_points, nearest_triple_point, stability_regions
-from physics.model.drive import reduce_drive
 from physics.model.pump import Pump
-from physics.model.scenario import Scenario, View, drive_of, pump_for
+from physics.model.scenario import Scenario, View, pump_for, reduced_drive_of
 
 # In k_BT: how far the search reaches from the triple point. With only the lowest states, no other
 # triple point limits it, so it reaches `_OPEN_REACH`, or for a fast drive up to `_MOST_REACH`. It
@@ -58,7 +57,7 @@ def round_triple_point(scenario: Scenario, target: float) -> SearchRegion:
         reach = np.maximum(reach, 3 / pump.energy_rate)
     else:
         # A fast drive needs more energy for its slowest hop to be sure.
-        period = reduce_drive(scenario.device, drive_of(scenario)).period
+        period = reduced_drive_of(scenario).period
         rate = 2 * np.pi * max(pump.alpha(own.T).min(), 1e-100)
         energy = np.clip(_LIFETIMES / (rate * period), _OPEN_REACH, _MOST_REACH)
         reach = np.maximum(energy / pump.energy_rate, extent)

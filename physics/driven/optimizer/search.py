@@ -19,9 +19,8 @@ from physics.driven.solver.solution import PeriodicState
 from physics.driven.solver.staging import Staging
 from physics.model.cycles.cycle import Polygon
 from physics.model.cycles.pieces import Edges
-from physics.model.drive import reduce_drive
 from physics.model.editing.parameters import axis_names
-from physics.model.scenario import Scenario, drive_of, pump_for
+from physics.model.scenario import Scenario, drive_of, pump_for, reduced_drive_of
 
 # `with deadline(share):` ends its block once that share of the search's time is used up.
 Deadline = Callable[[float], AbstractContextManager[None]]
@@ -79,7 +78,7 @@ class CycleSearch(ABC):
     ) -> None:
         self._scenario, self._target, self._pump = scenario, target, pump_for(scenario)
         self._region, self._space, self._limit = region, space, limit
-        self._drive = reduce_drive(scenario.device, drive_of(scenario))
+        self._drive = reduced_drive_of(scenario)
         # The unshifted cycle hardly ever has the worst error, so only the final solve includes it.
         self._drifts = drifts(scenario)
         self._drifts = self._drifts[1:] if len(self._drifts) > 1 else self._drifts
@@ -212,10 +211,8 @@ class CycleSearch(ABC):
             constraints.append(LinearConstraint(rows @ basis, -offsets - rows @ start, np.inf))
         best, history = Found(math.inf, design), []
         noisy = not self._drive.law.detailed_balance
-        settled, patience = (
-            _ROUGHLY_SETTLED if noisy or len(self._drifts) > 1 else _SETTLED,
-            _PATIENCE,
-        )
+        settled = _ROUGHLY_SETTLED if noisy or len(self._drifts) > 1 else _SETTLED
+        patience = _PATIENCE
         if noisy and self._pump.device.islands > 2:
             settled, patience = _SETTLED_IN_SLIPS, _PATIENCE_IN_SLIPS
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from physics.base.interrupt import InterruptError, also_watched
+from physics.base.interrupt import InterruptError, Progress, also_watched
 
 
 class _OutOfTimeError(InterruptError):
@@ -12,7 +12,7 @@ class _OutOfTimeError(InterruptError):
 
 
 class TimeLimit:
-    def __init__(self, seconds: float, progress: Callable[[float], None] | None) -> None:
+    def __init__(self, seconds: float, progress: Progress | None) -> None:
         self.seconds, self._progress, self._began = seconds, progress, time.monotonic()
         self._shown = 0.0
         self.ran_out = False

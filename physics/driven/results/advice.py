@@ -15,9 +15,8 @@ from physics.driven.results.solving import solve
 from physics.driven.results.target import Target
 from physics.driven.solver.periodic_state import slack_for
 from physics.model.devices.circuit import Circuit
-from physics.model.drive import reduce_drive
 from physics.model.editing.settings import scaled
-from physics.model.scenario import Scenario, drive_of
+from physics.model.scenario import Scenario, drive_of, reduced_drive_of
 
 # A sentence on the error's cause, and the changes that may cure it
 Diagnosis = tuple[str, tuple[Change, ...]]
@@ -56,7 +55,7 @@ def diagnosis(scenario: Scenario, budget: Budget, target: Target) -> Diagnosis:
     ]
     changes += [{"bandwidth": 2}] if drive.bandwidth else []
     changes += [{"bias": 1.25}, {"bias": 0.8}] if drive.bias else []
-    cause = reduce_drive(scenario.device, drive).law.cause
+    cause = reduced_drive_of(scenario).law.cause
     words = _capitalised(cause.words if cause and name == cause.part else name)
     sentence = f"{words} causes {100 * largest / error:.0f} % of the error."
     return sentence, tuple(changes[:_MOST_TRIALS])
@@ -120,7 +119,7 @@ def _capitalised(text: str) -> str:
 
 def _against(part: str, size: float, scenario: Scenario, target: Target) -> Iterator[Change]:
     """The changes that lessen one part of the error's budget."""
-    speed, drive = scenario.device.speed_name, reduce_drive(scenario.device, drive_of(scenario))
+    speed, drive = scenario.device.speed_name, reduced_drive_of(scenario)
     if part == "heat":
         # A turnstile needs its bias, but through a pump it only drives a leak.
         if abs(drive.bias) > _LEAKY and not target.by_bias:

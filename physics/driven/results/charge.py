@@ -92,17 +92,14 @@ def explained(scenario: Scenario, progress: Progress = unreported) -> DrivenChar
     smoothed = filter_notice(scenario, target.charge) if missed else None
     # In the first two cases no hop is to blame, so the error is spread evenly over the period.
     # A lower frequency cannot cure the first, which therefore counts as heat and not as haste.
-    if astray := missed and abs(target.slow - target.charge) > 0.5:
-        parts = evenly("heat", names) * result.error
+    if missed and abs(target.slow - target.charge) > 0.5:
+        parts, diagnosis = evenly("heat", names) * result.error, advice.astray(target)
     elif smoothed:
-        parts = evenly("haste", names) * result.error
+        parts, diagnosis = evenly("haste", names) * result.error, advice.IN_GATE_LINES
     else:
-        parts = scaled_to(variance_by_phase(state), result.error, names)
+        parts, diagnosis = scaled_to(variance_by_phase(state), result.error, names), None
     budget = budget_of(parts, result.error, names)
-    if astray or smoothed:
-        sentence, cures = advice.astray(target) if astray else advice.IN_GATE_LINES
-    else:
-        sentence, cures = advice.diagnosis(scenario, budget, target)
+    sentence, cures = diagnosis or advice.diagnosis(scenario, budget, target)
     return replace(
         result,
         advice=sentence,

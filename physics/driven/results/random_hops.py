@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from physics.base import Floats, Ints, OutOfReachError, checkpoint
+from physics.base import Floats, Ints, OutOfReachError, checkpoint, in_blocks
 from physics.driven.solver.chain_rates import ChainRates
 from physics.driven.solver.mesh import Mesh
 from physics.driven.solver.solution import PeriodicState
@@ -75,9 +75,7 @@ class _RateTable:
         self.starts = np.cumsum(self.lengths) - self.lengths
         middles = path.point(mesh.piece, (mesh.start + mesh.end) / 2)
         self.rates = np.empty((len(self.lengths), len(self.chain.hops)))
-        for first in range(0, len(self.rates), 512):
-            checkpoint()
-            block = slice(first, first + 512)
+        for block in in_blocks(len(self.rates), 512):
             self.rates[block] = ChainRates(self.chain, middles[:, block]).values.T
 
 

@@ -7,8 +7,7 @@ from physics.adiabatic.line_integral import line_integral
 from physics.base import Floats, Notice, Weight
 from physics.model.cycles.gate_lines import FilteredEdges, filtered
 from physics.model.cycles.pieces import Edges, Path
-from physics.model.drive import reduce_drive
-from physics.model.scenario import Scenario, pump_for
+from physics.model.scenario import Scenario, pump_for, reduced_drive_of
 
 # The outline's points are picked from this many times as many, evenly spaced in time.
 _DENSE = 16
@@ -17,8 +16,8 @@ _MAX_CORNERS = 1000
 
 
 def seen_path(scenario: Scenario) -> Path:
-    drive = scenario.drive and reduce_drive(scenario.device, scenario.drive)
-    return filtered(scenario.cycle.pieces(), drive.response_time if drive else 0.0)
+    response_time = reduced_drive_of(scenario).response_time if scenario.drive else 0.0
+    return filtered(scenario.cycle.pieces(), response_time)
 
 
 def seen_outline(scenario: Scenario, count: int = 256) -> Floats:

@@ -8,9 +8,8 @@ from physics.driven.solver.periodic_state import periodic_state
 from physics.driven.solver.reach import TOO_MANY_AT_REST, TooManyStatesError
 from physics.driven.solver.solution import PeriodicState
 from physics.model.cycles.pieces import Edges
-from physics.model.drive import reduce_drive
 from physics.model.pump import pump_of
-from physics.model.scenario import Scenario, drive_of
+from physics.model.scenario import Scenario, drive_of, reduced_drive_of
 
 _RATES_APART = (
     "The direct current is out of reach, since some hops are so much slower than others that "
@@ -26,7 +25,7 @@ def solve(
     slack: float = 1.0,
     progress: Progress = unreported,
 ) -> PeriodicState:
-    drive = reduce_drive(scenario.device, drive_of(scenario), at_rest=scenario.at_rest)
+    drive = reduced_drive_of(scenario)
     path = Edges(np.zeros((2, 1)), np.ones(1)) if scenario.at_rest else scenario.cycle.pieces()
     pump = pump_of(scenario.device, scenario.axes)
     try:

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from physics.adiabatic.quadrature import jacobi_nodes
-from physics.base import Floats, OutOfReachError, checkpoint
+from physics.base import Floats, OutOfReachError, in_blocks
 
 # Steps are solved in batches whose matrices have about this many entries in all.
 _BATCH_ENTRIES = 500_000
@@ -106,10 +106,9 @@ class PeriodicSystem:
         result = np.empty((count, nodes, n, n + 1))
         result[..., :n], result[..., n] = entry[:, None, None] * np.eye(n), source
         batch, diagonal = max(1, _BATCH_ENTRIES // (nodes * n) ** 2), np.arange(nodes)
-        for first in range(0, count, batch):
-            checkpoint()
-            part = result[first : first + batch]
-            generator = generate(rates[first : first + batch])
+        for block in in_blocks(count, batch):
+            part = result[block]
+            generator = generate(rates[block])
             matrix = np.repeat(fixed[None], len(part), axis=0)
             matrix[:, diagonal, :, diagonal] -= generator.swapaxes(0, 1)
             matrix = matrix.reshape(len(part), nodes * n, -1)
