@@ -26,7 +26,7 @@ class DrivenCharge(Summarised):
     budget: the error's parts `heat`, `haste`, `cotunnelling` and, if the drive has any, `noise`,
         as docs/model.md defines them.
     budget_by_phase: (parts, n), where those parts arise, in n equal stretches of the period.
-    advice: names the largest part, and a change that was tried and lessens the whole error.
+    advice: names the error's cause and a change that lessens it, or says that none was found.
     error_with_cotunnelling: if the drive leaves cotunnelling out and the device has all states.
     hold_time: for pulses, the mean time until an electron slips through the pump while it rests at
         their first vertex; in s for a Circuit, else in ħ/k_BT. With all states it always includes
