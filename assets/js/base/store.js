@@ -66,6 +66,20 @@ export function update(changes) {
   }
 }
 
+/** @type {Map<string, string>} */
+const lastInputs = new Map();
+
+/**
+ * Whether `inputs` differ from those of the last call with this name. Most answers of the session
+ * leave most of the page as it is, so a view asks this before it draws again.
+ * @type {(name: string, ...inputs: unknown[]) => boolean}
+ */
+export function isNew(name, ...inputs) {
+  const [last, now] = [lastInputs.get(name), JSON.stringify(inputs)];
+  lastInputs.set(name, now);
+  return now !== last;
+}
+
 /** A browser never unloads a module, so a CycleMap that goes must let go of its tables itself. */
 export function closeStore() {
   listeners.clear();

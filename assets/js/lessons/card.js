@@ -1,14 +1,13 @@
 // The card of the lesson under way. The server judges the task.
 
 import { $, html, icon, setText, textIn } from "../base/dom.js";
-import { on, store, update } from "../base/store.js";
+import { isNew, on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
 import { reducedMotion } from "../watch/clock.js";
 import { keepAttempt, keepPrediction, progressOf } from "./progress.js";
 import { elementsOf } from "./prose.js";
 import { showOutcome, showStart, showTask } from "./sight.js";
 
-let opened = "";
 let passed = false;
 
 /** @param {string} name */
@@ -54,9 +53,8 @@ function showHint(shown) {
 function drawCard() {
   const { lesson, lessons, openings } = store.page;
   // Reset and Restart also count as openings, and take the task back to its start.
-  const now = JSON.stringify([lesson?.name, openings, store.work]);
-  if (now === opened) return;
-  [opened, passed] = [now, false];
+  if (!isNew("card", lesson?.name, openings, store.work)) return;
+  passed = false;
   $("#lesson").hidden = $("#lesson-outcome").hidden = !lesson;
   if (!lesson) return;
   setText($("#lesson-count"), `${position() + 1}/${lessons.length}`);

@@ -4,7 +4,7 @@ import { $, svg } from "../base/dom.js";
 import { arrows, closedPath, coordinates, distance, mix } from "../geometry/paths.js";
 import { toPixels } from "../geometry/pixels.js";
 import { outline, placer } from "../geometry/sketch.js";
-import { currentSketch, on, onMap, steps, store } from "../base/store.js";
+import { currentSketch, isNew, on, onMap, steps, store } from "../base/store.js";
 
 /** @type {Record<string, string>} */
 const MARKS = {
@@ -33,7 +33,6 @@ export function mountCycleView() {
   const groups = Object.fromEntries(["midpoint", "vertex", "corner", "knob"].map((kind) => [kind, svg("g")]));
   paths.body.dataset.handle = "body";
   $("#surface").append(...Object.values(paths), ...Object.values(groups));
-  let drawn = "";
   // A hall's lines are thicker, and the arrows and handles grow with them.
   let scale = 1;
   on("frame mode", () => (scale = Number(getComputedStyle($("#surface")).getPropertyValue("--line")) || 1));
@@ -41,9 +40,8 @@ export function mountCycleView() {
     if (!store.frame) return;
     // Most sliders leave the cycle alone, and a repaint would delay their map.
     const { view, frame, selected, drawing, page } = store;
-    const state = JSON.stringify([currentSketch(), steps(), view, frame, selected, drawing, page.moveOnly, scale]);
-    if (state !== drawn) draw(paths, groups, scale);
-    drawn = state;
+    const inputs = [currentSketch(), steps(), view, frame, selected, drawing, page.moveOnly, scale];
+    if (isNew("cycle", inputs)) draw(paths, groups, scale);
   });
 }
 

@@ -6,10 +6,9 @@ import { shared } from "../base/shared.js";
 import { embedPlot } from "../charts/bokeh.js";
 import { labelElements } from "../charts/labels.js";
 import { toPixels } from "../geometry/pixels.js";
-import { areaScale, on, onMap, store, update } from "../base/store.js";
+import { areaScale, isNew, on, onMap, store, update } from "../base/store.js";
 
 let hinted = Boolean(recall("hinted"));
-let drawnDiagram = "";
 
 export async function mountMap() {
   const plotView = await embedPlot(JSON.parse($("#map-skeleton").text), $("#map-plot"));
@@ -99,12 +98,9 @@ function squareFrame(plot) {
  * @param {BokehPlotView} plotView
  */
 function followFrame(plotView) {
-  let placed = "";
   const place = () => {
     const { left, top, width, height } = plotView.frame.bbox;
-    const box = String([left, top, width, height]);
-    if (box === placed || !width) return;
-    placed = box;
+    if (!width || !isNew("frame", left, top, width, height)) return;
     for (const { style } of [$("#diagram"), $("#surface"), $("#overlay"), $("#map-chrome")]) {
       Object.assign(style, { left: `${left}px`, top: `${top}px`, width: `${width}px`, height: `${height}px` });
     }
@@ -170,9 +166,7 @@ function drawDiagram() {
     .join("");
   const texts = labels.map(([point, text]) => ({ at: toPixels(point), text }));
   const { fontFamily: family, fontSize } = getComputedStyle($("#diagram"));
-  const diagram = JSON.stringify([d, texts, store.frame, fontSize]);
-  if (diagram === drawnDiagram) return;
-  drawnDiagram = diagram;
+  if (!isNew("diagram", d, texts, store.frame, fontSize)) return;
   $("#diagram").replaceChildren(
     svg("path", { d }),
     ...labelElements(texts, store.frame, { family, size: parseFloat(fontSize) }),

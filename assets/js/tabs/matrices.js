@@ -1,7 +1,7 @@
 // The Maxwell matrix and the honeycomb's periods, to be typed in (app/state/typed_circuit.py).
 
 import { $, html } from "../base/dom.js";
-import { on, store } from "../base/store.js";
+import { isNew, on, store } from "../base/store.js";
 import { send } from "../server/channel.js";
 
 export function mountMatrices() {
@@ -9,7 +9,6 @@ export function mountMatrices() {
     const [form, grid] = [$(`#${name}`), $(`#${name} .matrix`)];
     /** @type {HTMLInputElement[][]} */
     let inputs = [];
-    let shown = "";
     form.addEventListener("submit", (event) => {
       event.preventDefault();
       send({ action: "matrix", name, rows: inputs.map((row) => row.map(({ value }) => value)) });
@@ -18,8 +17,7 @@ export function mountMatrices() {
       if (!store.tab?.circuit) return;
       const rows = store.tab.circuit.matrices[name] ?? [];
       form.hidden = !rows.length;
-      if (JSON.stringify(rows) === shown) return;
-      shown = JSON.stringify(rows);
+      if (!isNew(`matrix ${name}`, rows)) return;
       if (inputs.length !== rows.length) {
         inputs = makeInputs(rows.length, name === "maxwell");
         grid.style.setProperty("--columns", String(rows.length));

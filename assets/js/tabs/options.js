@@ -1,12 +1,11 @@
 // An input for each option of the open tab (app/views/tabs.py).
 
 import { $, html, spoken, textIn } from "../base/dom.js";
-import { on, store, update } from "../base/store.js";
+import { isNew, on, store, update } from "../base/store.js";
 import { pending, send } from "../server/channel.js";
 
 /** @typedef {(option: TabOption, text: Node) => { element: HTMLElement, show(value: OptionValue): void }} Builder */
 
-let builtFor = "";
 /** @type {ReturnType<typeof buildRow>[]} */
 let rows = [];
 
@@ -19,8 +18,7 @@ export function setOption(name, value) {
 export function mountOptions() {
   on("page", () => {
     const { tab, options } = store.page;
-    if (tab !== builtFor) {
-      builtFor = tab;
+    if (isNew("options", tab)) {
       rows = options.map(buildRow);
       $("#chart-options").replaceChildren(...rows.map(({ element }) => element));
     }

@@ -1,11 +1,11 @@
 // The tabs beside the map. The session knows which is open, and computes only that one.
 
 import { $, $$, html } from "../base/dom.js";
-import { on, store } from "../base/store.js";
+import { isNew, on, store } from "../base/store.js";
 import { send } from "../server/channel.js";
 
 /** @param {string} name */
-export const showTab = (name) => send({ action: "tab", name }, "tab");
+const showTab = (name) => send({ action: "tab", name }, "tab");
 
 /** The tab to which each group returns. */
 const lastOpen = new Map();
@@ -13,11 +13,8 @@ const lastOpen = new Map();
 export function mountTabs() {
   for (const row of [$("#tab-row"), $("#tab-parts")]) row.addEventListener("keydown", moveFocus);
   $("#unfold").addEventListener("click", () => showTab(store.page.tab === "trace" ? "cycle" : "trace"));
-  let shown = "";
   on("page", () => {
-    const state = JSON.stringify([store.page.tab, store.page.tabGroups]);
-    if (state === shown) return;
-    shown = state;
+    if (!isNew("tabs", store.page.tab, store.page.tabGroups)) return;
     drawRows();
     drawContent();
   });

@@ -1,7 +1,7 @@
 // The Play button and the speed, which Watch and Single electrons share.
 
 import { $ } from "../base/dom.js";
-import { on, store, update } from "../base/store.js";
+import { isNew, on, store, update } from "../base/store.js";
 
 export const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 
@@ -43,7 +43,7 @@ export const settingAt = ({ islands, gaps, alpha }, phase) => ({
 export const shownPhase = (phase) => (reducedMotion.matches ? Math.floor(phase * 12) / 12 : phase);
 
 export function mountClock() {
-  let [frame, last, shown] = [0, 0, ""];
+  let [frame, last] = [0, 0];
   /** @param {number} time */
   const tick = (time) => {
     const seconds = last ? Math.min(time - last, 250) / 1000 : 0;
@@ -58,9 +58,6 @@ export function mountClock() {
     $("#play").classList.toggle("playing", store.playing);
   });
   on("page", () => {
-    const situation = String([openTab(), store.page.openings]);
-    if (situation === shown) return;
-    shown = situation;
-    update({ playing: false, phase: null, picture: null });
+    if (isNew("animation", openTab(), store.page.openings)) update({ playing: false, phase: null, picture: null });
   });
 }
