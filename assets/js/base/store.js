@@ -39,6 +39,12 @@ const opening = {
 export const store = /** @type {Store} */ ({ ...opening });
 
 export const currentSketch = () => store.draft ?? store.page.sketch;
+/** The lesson that sets what is shown. The other screens show all that they have, also during a lesson. */
+export const shownLesson = () => (store.page?.screen === "learn" ? store.page.lesson : null);
+
+/** @param {string} part */
+export const lessonHides = (part) => Boolean(shownLesson()?.hidden.includes(part));
+
 export const steps = () => store.page.axes.map((axis) => axis.step);
 export const areaScale = () => store.page.axes[0].scale * store.page.axes[1].scale;
 

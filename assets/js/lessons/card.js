@@ -32,15 +32,8 @@ export function mountCard() {
     $("#lessons").click();
   });
   $("#lesson-help").addEventListener("click", () => showHint(Boolean($("#lesson-hint").hidden)));
-  on("page", hideParts);
   on("page work", drawCard);
   on("page work exact", drawVerdict);
-}
-
-/** The other screens show all that they have, also during a lesson. */
-function hideParts() {
-  const { lesson, screen } = store.page;
-  $("#page").dataset.hidden = (screen === "learn" && lesson?.hidden.join(" ")) || "";
 }
 
 /** @param {boolean} shown */

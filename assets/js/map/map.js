@@ -6,7 +6,7 @@ import { shared } from "../base/shared.js";
 import { embedPlot } from "../charts/bokeh.js";
 import { labelElements } from "../charts/labels.js";
 import { toPixels } from "../geometry/pixels.js";
-import { areaScale, isNew, on, onMap, store, update } from "../base/store.js";
+import { areaScale, isNew, lessonHides, on, onMap, shownLesson, store, update } from "../base/store.js";
 
 let hinted = Boolean(recall("hinted"));
 
@@ -31,9 +31,7 @@ export async function mountMap() {
   onMap("page", () => {
     const [{ formatter }, { scale }] = [plot.below[0], store.page.axes[0]];
     if (formatter.args.scale !== scale) formatter.args = { scale };
-  });
-  onMap("page", () => {
-    const alpha = store.page.screen === "learn" && store.page.lesson?.hidden.includes("y-axis") ? 0 : 1;
+    const alpha = lessonHides("y-axis") ? 0 : 1;
     plot.left[0].setv({ major_label_text_alpha: alpha, major_tick_line_alpha: alpha });
   });
   on("table view frame", drawDiagram);
@@ -52,9 +50,9 @@ export async function mountMap() {
 
 /** Where a lesson holds the end of the colour scale, in the table's unit; else 0. */
 function heldLimit() {
-  const lesson = store.page?.screen === "learn" ? store.page.lesson : null;
-  if (lesson?.hidden.includes("colours")) return Infinity;
-  return lesson?.colourLimit ? lesson.colourLimit * areaScale() : 0;
+  if (lessonHides("colours")) return Infinity;
+  const limit = shownLesson()?.colourLimit;
+  return limit ? limit * areaScale() : 0;
 }
 
 /** @returns {MapImage | null} */

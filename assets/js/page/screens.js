@@ -1,7 +1,7 @@
 // The three screens, which the session knows; and presenting and embedding, which only the page does.
 
 import { $, $$ } from "../base/dom.js";
-import { on, store, update } from "../base/store.js";
+import { lessonHides, on, shownLesson, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
 
 export function mountScreens() {
@@ -15,10 +15,10 @@ export function mountScreens() {
     const { screen, driven, lesson, tab } = store.page;
     for (const button of buttons) button.setAttribute("aria-pressed", button.dataset.screen === screen);
     $("#lab-hint").hidden = screen !== "lab" || driven;
-    $("#sidebar").hidden = Boolean(lesson?.controls) && screen === "learn";
+    $("#sidebar").hidden = Boolean(shownLesson()?.controls);
     $("#page").classList.toggle("in-lesson", Boolean(lesson));
-    const hidden = (screen === "learn" && lesson?.hidden) || [];
-    const withError = driven && tab !== "hand" && !hidden.includes("error") && !hidden.includes("map");
+    $("#page").dataset.hidden = shownLesson()?.hidden.join(" ") ?? "";
+    const withError = driven && tab !== "hand" && !lessonHides("error") && !lessonHides("map");
     $("#page").classList.toggle("driven", driven);
     $("#page").classList.toggle("lesson-with-error", Boolean(lesson) && withError);
   });

@@ -2,7 +2,7 @@
 
 import { $, setText, svg } from "../base/dom.js";
 import { clamp } from "../base/numbers.js";
-import { on, store, update } from "../base/store.js";
+import { lessonHides, on, store, update } from "../base/store.js";
 import { pointerPixels, toPixels, toPlane } from "../geometry/pixels.js";
 import { hopWords, restWords, signed } from "./captions.js";
 import { openTab } from "./clock.js";
@@ -25,11 +25,6 @@ let hand = null;
 let latest = null;
 
 const isOpen = () => openTab() === "hand";
-/**
- * Whether the lesson under way hides this part.
- * @param {string} part
- */
-const hides = (part) => store.page.screen === "learn" && Boolean(store.page.lesson?.hidden.includes(part));
 
 export function mountHand() {
   const trail = $("#overlay").appendChild(svg("path", { id: "hand-trail" }));
@@ -94,7 +89,7 @@ function moveTo(goal) {
   if (!hand || latest?.revision !== store.page.revision) return;
   const { walk, queue } = hand;
   // The point stops where a barrier is shut, since α cannot be negative.
-  let point = inView(hides("y-axis") ? [goal[0], walk.point[1]] : goal);
+  let point = inView(lessonHides("y-axis") ? [goal[0], walk.point[1]] : goal);
   for (const wall of store.page.walls) {
     const [here, there] = [walk.point, point].map((end) => dot(wall, [...end, 1]));
     const share = there < 0 ? Math.max(0, here) / (Math.max(0, here) - there) : 1;
@@ -157,7 +152,8 @@ function placeKnob(walk) {
   $("#hand").style.setProperty("--across", String(x / store.frame[0]));
   const { rightwards, leftwards } = walk;
   const crossings = [rightwards && `${rightwards} →`, leftwards && `${leftwards} ←`].filter(Boolean);
-  setText($("#hand-badge"), crossings.length && !hides("moved") ? `${state}  crossed: ${crossings.join("  ")}` : state);
+  const count = crossings.length && !lessonHides("moved") ? `  crossed: ${crossings.join("  ")}` : "";
+  setText($("#hand-badge"), state + count);
   setText($("#hand-rightwards"), String(rightwards));
   setText($("#hand-leftwards"), String(leftwards));
 }
