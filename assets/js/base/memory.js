@@ -20,3 +20,30 @@ export function remember(key, value) {
     fallback.set(key, value);
   }
 }
+
+/**
+ * What this tab has kept over a reload; null if there is nothing, or storage is blocked.
+ * @param {string} key
+ */
+export function recallInTab(key) {
+  try {
+    return JSON.parse(sessionStorage.getItem(`islandpump-${key}`) ?? "null");
+  } catch {
+    return null;
+  }
+}
+
+/**
+ * Returns false if storage is blocked or full. The earlier value is then gone too, since it would be
+ * out of date. With null, nothing is kept.
+ * @type {(key: string, value: unknown) => boolean}
+ */
+export function rememberInTab(key, value) {
+  try {
+    sessionStorage.removeItem(`islandpump-${key}`);
+    if (value !== null) sessionStorage.setItem(`islandpump-${key}`, JSON.stringify(value));
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,39 +1,23 @@
 // The hand-ins of a class. This tab keeps them, and sends them all to the session at each change.
 
 import { $, download } from "../base/dom.js";
+import { recallInTab, rememberInTab } from "../base/memory.js";
 import { store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
 import { upload } from "../server/transfer.js";
 import { drawClass } from "./class_table.js";
 
-const KEY = "islandpump-class";
+const KEY = "class";
 const NOT_KEPT = "This browser cannot keep the class over a reload. Save the CSV before you leave.";
 const UNREADABLE = "It is a folder, or cannot be read. Of a folder, choose the files or make a zip.";
 // Enough to reach the first link in a mail or a table.
 const PEEK_BYTES = 200_000;
 
-let { handIns, faults, pastes } = saved();
+/** @type {{ handIns: HandIn[], faults: Fault[], pastes: number }} */
+let { handIns, faults, pastes } = recallInTab(KEY) ?? { handIns: [], faults: [], pastes: 0 };
 let csv = "";
 /** Each change starts from the outcome of the one before. @type {Promise<unknown>} */
 let queue = Promise.resolve();
-
-/** @returns {{ handIns: HandIn[], faults: Fault[], pastes: number }} */
-function saved() {
-  try {
-    return JSON.parse(sessionStorage.getItem(KEY) ?? "");
-  } catch {
-    return { handIns: [], faults: [], pastes: 0 };
-  }
-}
-
-function save() {
-  try {
-    sessionStorage.removeItem(KEY);
-    if (handIns.length || faults.length) sessionStorage.setItem(KEY, JSON.stringify({ handIns, faults, pastes }));
-  } catch {
-    update({ message: NOT_KEPT });
-  }
-}
 
 export function mountClassFiles() {
   $("#class").addEventListener("click", () => addToClass([]));
@@ -109,9 +93,9 @@ async function tabulate(added, removed) {
   const files = kept.map(({ source, text }) => new File([text], source));
   // A file that comes again may have been mended.
   const newFaults = faults.filter(({ source }) => !added.some(({ name }) => source === name));
-  const readable = await Promise.all(added.map(isReadable));
+  const firstBytes = await Promise.allSettled(added.map((file) => file.slice(0, 1).arrayBuffer()));
   for (const [i, file] of added.entries()) {
-    if (readable[i]) files.push(file);
+    if (firstBytes[i].status === "fulfilled") files.push(file);
     else newFaults.push({ source: file.name, reason: UNREADABLE });
   }
   /** @type {ClassTable | undefined} */
@@ -121,17 +105,9 @@ async function tabulate(added, removed) {
   handIns = table.students.flatMap((student) => student.handIns);
   [faults, csv] = [[...newFaults, ...table.faults], table.csv];
   drawClass({ ...table, faults }, { open: review, remove: (student) => change([], student.handIns) });
-  save();
+  const record = handIns.length || faults.length ? { handIns, faults, pastes } : null;
+  if (!rememberInTab(KEY, record)) update({ message: NOT_KEPT });
   return true;
-}
-
-/** @param {File} file */
-async function isReadable(file) {
-  try {
-    return Boolean(await file.slice(0, 1).arrayBuffer());
-  } catch {
-    return false;
-  }
 }
 
 /** @param {Student} student */

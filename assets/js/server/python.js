@@ -4,6 +4,7 @@
 
 import { RECEIVERS, connect } from "./channel.js";
 import { $ } from "../base/dom.js";
+import { recallInTab, rememberInTab } from "../base/memory.js";
 import { store, update } from "../base/store.js";
 
 const CHECK_MS = 1000;
@@ -11,7 +12,7 @@ const CHECK_MS = 1000;
 const PATIENCE = 30;
 // After so many restarts in a row, the scenario itself is the likely cause.
 const [MAX_RESTARTS, IN_A_ROW_MS] = [2, 120_000];
-const RESTARTS = "islandpump-restarts";
+const RESTARTS = "restarts";
 
 /** @type {(name: string, content: unknown) => void} */
 const deliver = (name, content) => RECEIVERS[/** @type {MessageName} */ (name)](/** @type {never} */ (content));
@@ -93,14 +94,9 @@ function watch(worker) {
 
 /** Notes this restart, and returns how many there have been in a row; no end of them if none can be noted. */
 function countRestart() {
-  try {
-    const [count, time] = JSON.parse(sessionStorage.getItem(RESTARTS) ?? "[0, 0]");
-    const now = Date.now() - time < IN_A_ROW_MS ? count + 1 : 1;
-    sessionStorage.setItem(RESTARTS, JSON.stringify([now, Date.now()]));
-    return now;
-  } catch {
-    return Infinity;
-  }
+  const [count, time] = recallInTab(RESTARTS) ?? [0, 0];
+  const now = Date.now() - time < IN_A_ROW_MS ? count + 1 : 1;
+  return rememberInTab(RESTARTS, [now, Date.now()]) ? now : Infinity;
 }
 
 /** @type {(worker: Worker, cause: string) => void} */

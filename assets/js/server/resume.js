@@ -2,9 +2,10 @@
 // leads, and the edits that a dying connection never carried.
 
 import { hasTrait, send, unanswered } from "./channel.js";
+import { recallInTab, rememberInTab } from "../base/memory.js";
 import { store, update } from "../base/store.js";
 
-const KEY = "islandpump-resume";
+const KEY = "resume";
 // In case an edit is itself what breaks the connection.
 const MAX_REPEATS = 3;
 const INTERRUPTED = "The lost connection interrupted your last step. Please do it again.";
@@ -21,25 +22,15 @@ function save() {
   const broken =
     store.lost &&
     (edits.length < open.length || store.transfer || store.fit.step || store.optimiser.running || store.optimiser.rows);
-  const [state, { options }] = [place(), store.page];
-  try {
-    sessionStorage.setItem(KEY, JSON.stringify({ address: location.href, state, options, edits, broken }));
-  } catch {
-    // Storage is blocked or full: the scenario still comes back.
-  }
+  // If storage is blocked or full, the scenario still comes back.
+  rememberInTab(KEY, { address: location.href, state: place(), options: store.page.options, edits, broken });
 }
 
-/** @returns {{ address: string, state: Requests["restore"], options?: TabOption[], edits: SessionRequest[], broken: boolean } | null} */
-function saved() {
-  try {
-    return JSON.parse(sessionStorage.getItem(KEY) ?? "null");
-  } catch {
-    return null;
-  }
-}
-
-// Read at once, since the address is rewritten as soon as its scenario is open.
-const last = saved();
+/**
+ * Read at once, since the address is rewritten as soon as its scenario is open.
+ * @type {{ address: string, state: Requests["restore"], options?: TabOption[], edits: SessionRequest[], broken: boolean } | null}
+ */
+const last = recallInTab(KEY);
 const reloaded = last?.address === location.href;
 
 /** Call once the address's scenario is open. */
