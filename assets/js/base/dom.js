@@ -40,19 +40,30 @@ export function setAttributes(node, attributes) {
  * @param {Attributes} attributes
  * @param {(Node | string)[]} children
  */
-export function html(tag, attributes = {}, ...children) {
-  const node = document.createElement(tag);
+export const html = (tag, attributes = {}, ...children) => filled(document.createElement(tag), attributes, children);
+
+/** @type {(tag: string, attributes?: Attributes, ...children: (Node | string)[]) => SVGElement} */
+export const svg = (tag, attributes = {}, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+/** @type {<Kind extends Element>(node: Kind, attributes: Attributes, children: (Node | string)[]) => Kind} */
+function filled(node, attributes, children) {
   setAttributes(node, attributes);
   node.append(...children);
   return node;
 }
 
-/** @type {(tag: string, attributes?: Attributes, ...children: (Node | string)[]) => SVGElement} */
-export function svg(tag, attributes = {}, ...children) {
-  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  setAttributes(node, attributes);
-  node.append(...children);
-  return node;
+/**
+ * A button that opens the browser's dialog of a hidden file input.
+ * @type {(button: HTMLElement, input: HTMLInputElement, take: (files: File[]) => void) => void}
+ */
+export function chooseFilesWith(button, input, take) {
+  button.addEventListener("click", () => input.click());
+  input.addEventListener("change", () => {
+    take([...(input.files ?? [])]);
+    // Otherwise, choosing the same file again would not count as a change.
+    input.value = "";
+  });
 }
 
 /** @param {string} name */

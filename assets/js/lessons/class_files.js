@@ -1,6 +1,6 @@
 // The hand-ins of a class. This tab keeps them, and sends them all to the session at each change.
 
-import { $, download } from "../base/dom.js";
+import { $, chooseFilesWith, download } from "../base/dom.js";
 import { recallInTab, rememberInTab } from "../base/memory.js";
 import { store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
@@ -21,11 +21,7 @@ let queue = Promise.resolve();
 
 export function mountClassFiles() {
   $("#class").addEventListener("click", () => addToClass([]));
-  $("#class-open").addEventListener("click", () => $("#class-files").click());
-  $("#class-files").addEventListener("change", () => {
-    addToClass([...($("#class-files").files ?? [])]);
-    $("#class-files").value = "";
-  });
+  chooseFilesWith($("#class-open"), $("#class-files"), addToClass);
   $("#class-add").addEventListener("click", async () => {
     const text = $("#class-links").value;
     if (!text.trim()) return $("#class-links").focus();

@@ -4,7 +4,7 @@ import { send } from "../server/channel.js";
 import { fetchFile, upload } from "../server/transfer.js";
 import { addToClass, belongToClass } from "../lessons/class_files.js";
 import { openMap } from "../measured/opening.js";
-import { $, download } from "../base/dom.js";
+import { $, chooseFilesWith, download } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 
 const EXPORTS = { waveform: "waveform.csv", bare: "waveform-bare.csv", "map-npz": "map.npz", "map-csv": "map.csv" };
@@ -14,17 +14,9 @@ export function mountFiles() {
     const { text } = await send({ action: "save" });
     if (text) download("scenario.json", new Blob([text], { type: "application/json" }));
   });
-  for (const [button, input, action] of /** @type {const} */ ([
-    ["#open", "#file", undefined],
-    ["#import", "#waveform-file", "import"],
-    ["#open-map", "#map-file", "measure"],
-  ])) {
-    $(button).addEventListener("click", () => $(input).click());
-    $(input).addEventListener("change", () => {
-      openFiles([...($(input).files ?? [])], action);
-      $(input).value = "";
-    });
-  }
+  chooseFilesWith($("#open"), $("#file"), openFiles);
+  chooseFilesWith($("#import"), $("#waveform-file"), (files) => openFiles(files, "import"));
+  chooseFilesWith($("#open-map"), $("#map-file"), (files) => openFiles(files, "measure"));
   addEventListener("dragover", (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault());
   addEventListener("drop", (event) => {
     if (!event.dataTransfer?.files.length) return;
