@@ -7,7 +7,10 @@ export const mix = (a, b, t) => [a[0] + (b[0] - a[0]) * t, a[1] + (b[1] - a[1]) 
 /** @param {Vector} point */
 export const coordinates = (point) => point.map((value) => value.toFixed(1)).join(" ");
 /** @param {Vector[]} points */
-export const closedPath = (points) => `M${points.map(coordinates).join("L")}Z`;
+export const openPath = (points) => `M${points.map(coordinates).join("L")}`;
+
+/** @param {Vector[]} points */
+export const closedPath = (points) => `${openPath(points)}Z`;
 
 /**
  * Arrowheads: on each long edge of a polygon of few vertices, else evenly along the outline.

@@ -3,6 +3,9 @@
 import { $ } from "../base/dom.js";
 import { store } from "../base/store.js";
 
+/** The direction in the plane for each arrow key. @type {Record<string, Vector>} */
+export const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+
 /** @param {Vector} pixel */
 export function toPlane([px, py]) {
   const [[x, y], [width, height]] = [store.view, store.frame];

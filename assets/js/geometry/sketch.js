@@ -107,9 +107,6 @@ export function slide(build, start, goal, steps, walls) {
   return build(at);
 }
 
-/** @type {(sketch: Sketch, index: number, point: Vector) => Sketch} */
-export const withVertex = (sketch, index, point) => ({ ...sketch, points: sketch.points.with(index, point) });
-
 /**
  * Add a vertex in the middle of the edge that starts at `index`. The timing stays as it was.
  * @type {(sketch: Sketch, index: number) => Sketch}

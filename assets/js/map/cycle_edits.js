@@ -4,17 +4,7 @@ import { hold, newGesture, send } from "../server/channel.js";
 import { clamp, snap } from "../base/numbers.js";
 import { liveCharge } from "../geometry/live_charge.js";
 import { pixelSize, toPlane } from "../geometry/pixels.js";
-import {
-  furthest,
-  inFrame,
-  placer,
-  rotate,
-  slide,
-  splitEdge,
-  throughPoints,
-  upright,
-  withVertex,
-} from "../geometry/sketch.js";
+import { furthest, inFrame, placer, rotate, slide, splitEdge, throughPoints, upright } from "../geometry/sketch.js";
 import { currentSketch, steps, store, update } from "../base/store.js";
 
 const PAUSE_MS = 350;
@@ -48,7 +38,9 @@ export function moved(sketch, shift) {
 export function vertexMoved(sketch, index, shift) {
   const start = placer(sketch, steps())(sketch.points[index]);
   const goal = snapped([start[0] + shift[0], start[1] + shift[1]]);
-  return slide((point) => withVertex(sketch, index, inFrame(sketch, steps(), point)), start, goal, steps(), walls());
+  /** @param {Vector} point */
+  const build = (point) => ({ ...sketch, points: sketch.points.with(index, inFrame(sketch, steps(), point)) });
+  return slide(build, start, goal, steps(), walls());
 }
 
 /** @type {(sketch: Sketch, half: Vector) => Sketch} */

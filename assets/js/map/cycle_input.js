@@ -4,13 +4,11 @@ import { newGesture, send } from "../server/channel.js";
 import { commit, cornerMoved, edit, moved, resized, turned, vertexMoved } from "./cycle_edits.js";
 import { $, around, root } from "../base/dom.js";
 import { distance } from "../geometry/paths.js";
-import { pixelSize, pointerPixels } from "../geometry/pixels.js";
+import { ARROWS, pixelSize, pointerPixels } from "../geometry/pixels.js";
 import { navigate, panBy } from "./navigation.js";
 import { splitEdge, withoutVertex } from "../geometry/sketch.js";
 import { currentSketch, onMap, store, update } from "../base/store.js";
 
-/** @type {Record<string, Vector>} */
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 /** @type {Record<string, Vector>} */
 const PANS = { a: [-40, 0], d: [40, 0], w: [0, -40], s: [0, 40] };
 /** @type {Record<string, number>} */

@@ -1,7 +1,7 @@
 // Draws the cycle, its arrows and its handles as SVG above the plot, so a drag repaints no map.
 
 import { $, svg } from "../base/dom.js";
-import { arrows, closedPath, coordinates, distance, mix } from "../geometry/paths.js";
+import { arrows, closedPath, coordinates, distance, mix, openPath } from "../geometry/paths.js";
 import { toPixels } from "../geometry/pixels.js";
 import { outline, placer } from "../geometry/sketch.js";
 import { currentSketch, isNew, on, onMap, steps, store } from "../base/store.js";
@@ -63,11 +63,9 @@ function draw(paths, groups, scale) {
 
   $("#surface").classList.toggle("drawing", store.drawing);
   for (const name of ["halo", "outline"]) paths[name].setAttribute("d", path);
-  const [cx, cy] = centre.map((value) => value.toFixed(1));
-  paths.body.setAttribute("d", `${path}M${cx} ${cy}m-4 0h8`);
-  paths.centre.setAttribute("d", framed ? `M${cx} ${cy}m-4 0h8m-4-4v8` : "");
-  const stalkPath = circle ? "" : `M${stalk.map(coordinates).join("L")}`;
-  paths.frame.setAttribute("d", framed ? closedPath(corners) + stalkPath : "");
+  paths.body.setAttribute("d", `${path}M${coordinates(centre)}m-4 0h8`);
+  paths.centre.setAttribute("d", framed ? `M${coordinates(centre)}m-4 0h8m-4-4v8` : "");
+  paths.frame.setAttribute("d", framed ? closedPath(corners) + (circle ? "" : openPath(stalk)) : "");
   paths.arrows.setAttribute("d", arrows(points, sketch.shape === "polygon", scale));
 
   const vertices = editable && framed ? points : [];

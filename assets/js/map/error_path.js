@@ -2,13 +2,14 @@
 
 import { $, svg } from "../base/dom.js";
 import { onMap, store } from "../base/store.js";
+import { openPath } from "../geometry/paths.js";
 import { toPixels } from "../geometry/pixels.js";
 
 // In pixels. The widest marks where most of the error arises.
 const [NARROWEST, WIDEST] = [8, 24];
 
 /** @param {Vector[]} points */
-const line = (points) => `M${points.map((point) => toPixels(point).map((value) => value.toFixed(1))).join("L")}`;
+const line = (points) => openPath(points.map(toPixels));
 
 export function mountErrorPath() {
   const group = svg("g", { id: "error-path" });

@@ -5,6 +5,7 @@ import { recall, remember } from "../base/memory.js";
 import { shared } from "../base/shared.js";
 import { embedPlot } from "../charts/bokeh.js";
 import { labelElements } from "../charts/labels.js";
+import { openPath } from "../geometry/paths.js";
 import { toPixels } from "../geometry/pixels.js";
 import { areaScale, isNew, lessonHides, on, onMap, shownLesson, store, update } from "../base/store.js";
 
@@ -159,9 +160,7 @@ function label() {
 function drawDiagram() {
   if (!store.view || !store.frame) return;
   const { lines, labels } = store.table?.diagram ?? { lines: [], labels: [] };
-  const d = lines
-    .map((ends) => `M${ends.map((end) => toPixels(end).map((value) => value.toFixed(1))).join("L")}`)
-    .join("");
+  const d = lines.map((ends) => openPath(ends.map(toPixels))).join("");
   const texts = labels.map(([point, text]) => ({ at: toPixels(point), text }));
   const { fontFamily: family, fontSize } = getComputedStyle($("#diagram"));
   if (!isNew("diagram", d, texts, store.frame, fontSize)) return;

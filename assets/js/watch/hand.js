@@ -3,7 +3,7 @@
 import { $, setText, svg } from "../base/dom.js";
 import { clamp } from "../base/numbers.js";
 import { lessonHides, on, store, update } from "../base/store.js";
-import { pointerPixels, toPixels, toPlane } from "../geometry/pixels.js";
+import { ARROWS, pointerPixels, toPixels, toPlane } from "../geometry/pixels.js";
 import { hopWords, restWords, signed } from "./captions.js";
 import { openTab } from "./clock.js";
 import { cheapestHop, dot, total } from "./energy.js";
@@ -11,8 +11,6 @@ import { HopQueue } from "./hop_queue.js";
 import { report } from "./report.js";
 import { Walk } from "./walk.js";
 
-/** @type {Record<string, Vector>} */
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const TRAIL_POINTS = 400;
 const REMARK = "Whole electrons, each taking the easiest way. Real ones sometimes take another, so Q can differ.";
 
