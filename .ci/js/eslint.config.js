@@ -31,6 +31,7 @@ export default [
     files: ["assets/js/server/{socket,python}.js"],
     languageOptions: { globals: { pause: "readonly", reloadWhenBack: "readonly" } },
   },
+  { files: ["assets/js/early/no_origin.js"], languageOptions: { globals: { showInstead: "readonly" } } },
   { files: ["assets/js/site/offline.js"], languageOptions: { sourceType: "script" } },
   {
     files: ["assets/js/map/tick_label.js"],

@@ -2,21 +2,14 @@
 // so a server that let it open the socket would let every site do so.
 // Nor has the static site an origin when it is opened from the disk, and it can start no worker then.
 if (window.origin === "null" || location.protocol === "file:") {
-  document.documentElement.setAttribute("data-refused", "");
-  addEventListener("DOMContentLoaded", () => {
-    const link = Object.assign(document.createElement("a"), { href: location.href, textContent: location.href });
-    link.target = "_blank";
-    const notice = document.createElement("p");
-    notice.setAttribute("role", "alert");
-    notice.style.cssText = "max-width: 32em; margin: 15vh auto 0; padding: 0 1em; font: 18px/1.5 sans-serif";
-    link.style.cssText = "display: block; margin-top: 1em; color: var(--accent); overflow-wrap: anywhere";
-    const fromDisk =
-      "A browser runs islandpump only from a web server. Upload this folder to one, or run " +
-      "“python -m http.server” in it and open http://localhost:8000.";
-    const inSandbox =
-      "islandpump cannot start here, because its frame’s sandbox lacks “allow-same-origin”. " +
-      "Copy this address into a new tab:";
-    notice.append(...(location.protocol === "file:" ? [fromDisk] : [inSandbox, link]));
-    document.querySelector("#page")?.replaceWith(notice);
-  });
+  const link = Object.assign(document.createElement("a"), { href: location.href, textContent: location.href });
+  link.target = "_blank";
+  link.style.cssText = "display: block; margin-top: 1em; color: var(--accent); overflow-wrap: anywhere";
+  const fromDisk =
+    "A browser runs islandpump only from a web server. Upload this folder to one, or run " +
+    "“python -m http.server” in it and open http://localhost:8000.";
+  const inSandbox =
+    "islandpump cannot start here, because its frame’s sandbox lacks “allow-same-origin”. " +
+    "Copy this address into a new tab:";
+  showInstead("data-refused", location.protocol === "file:" ? [new Text(fromDisk)] : [new Text(inSandbox), link]);
 }
