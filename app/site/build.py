@@ -1,7 +1,6 @@
 """Writes the static site: a folder that any file server can serve, under any path."""
 
 import asyncio
-import hashlib
 import json
 import re
 import shutil
@@ -9,14 +8,11 @@ import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 
-from bokeh.util.paths import static_path
-
 from physics import ScenarioError
 
-from ..content.resources import ASSETS
 from ..content.scripts import script
 from ..lessons.lesson import Lesson
-from ..web.page import BOKEH_SCRIPTS, joined_files, render_page
+from ..web.page import asset_files, bokeh_files, fingerprint, render_page
 from .licences import licences
 from .packages import wheel_files
 from .prepared import lessons_and_frames, opening_answers
@@ -66,7 +62,7 @@ def site_files(lessons: Mapping[str, Lesson]) -> Files:
     # The mark at the start tells a browser that the text is UTF-8.
     own |= {"opening.json": opening.encode(), "licences.txt": licence_text.encode("utf-8-sig")}
     python, python_files = _in_folder("python", runtime)
-    page, page_files = _in_folder("page", own | _page_files())
+    page, page_files = _in_folder("page", own | _page_files() | bokeh_files())
     files = python_files | page_files
     sizes = {name: len(content) for name, content in files.items() if name.endswith(_LARGE)}
     site = {"page": page, "python": python, "sizes": sizes, "offline": _OFFLINE_SCRIPT}
@@ -79,15 +75,11 @@ def site_files(lessons: Mapping[str, Lesson]) -> Files:
 
 
 def _page_files() -> Files:
-    paths = [*ASSETS.glob("js/**/*.js"), *ASSETS.glob("*.svg")]
-    files = {path.relative_to(ASSETS).as_posix(): path.read_bytes() for path in paths}
-    bokeh = {name: (static_path() / "js" / name).read_bytes() for name in BOKEH_SCRIPTS}
-    return files | bokeh | joined_files()
+    """The other assets are part of the page itself, of its styles, or of its Python."""
+    wanted = (".js", ".svg", "styles.css")
+    return {name: data for name, data in asset_files().items() if name.endswith(wanted)}
 
 
 def _in_folder(kind: str, files: Files) -> tuple[str, Files]:
-    digest = hashlib.sha256()
-    for name in sorted(files):
-        digest.update(name.encode() + files[name])
-    folder = f"{kind}-{digest.hexdigest()[:12]}"
+    folder = f"{kind}-{fingerprint(files)}"
     return folder, {f"{folder}/{name}": content for name, content in files.items()}

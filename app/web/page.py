@@ -9,6 +9,7 @@ import bokeh
 import jinja2
 import panel as pn
 from bokeh.document import Document
+from bokeh.util.paths import static_path
 from bokeh.util.token import generate_jwt_token, generate_session_id
 from panel.io.server import html_page_for_render_items
 
@@ -33,26 +34,37 @@ _STYLES = (
     "short",
     "modes",
 )
-BOKEH_SCRIPTS = ("bokeh.min.js", "bokeh-mathjax.min.js")
+_BOKEH_SCRIPTS = ("bokeh.min.js", "bokeh-mathjax.min.js")
 # These stand in the page itself: they run first, and also if no other file arrives.
 _EARLY_SCRIPTS = ("old_browser", "address", "no_origin", "theme", "retry")
 
 
 @cache
-def assets_url() -> str:
-    """A path that changes with the files, so that browsers may cache them for ever."""
-    digest = hashlib.sha256()
-    for path in sorted(ASSETS.rglob("*.*")):
-        digest.update(path.read_bytes())
-    return f"assets/{digest.hexdigest()[:12]}"
+def asset_files() -> dict[str, bytes]:
+    """Every asset by its path, and the page's modules and its styles joined into one file each."""
+    paths = (path for path in ASSETS.rglob("*") if path.is_file())
+    files = {path.relative_to(ASSETS).as_posix(): path.read_bytes() for path in paths}
+    modules = f"{script('early/import_map.js')}mapModules({json.dumps(sources_for('main.js'))});"
+    styles = b"".join(files[f"css/{name}.css"] for name in _STYLES)
+    return files | {"modules.js": modules.encode(), "styles.css": styles}
 
 
 @cache
-def joined_files() -> dict[str, bytes]:
-    """All of the page's modules, and all of its styles, each as one file."""
-    modules = f"{script('early/import_map.js')}mapModules({json.dumps(sources_for('main.js'))});"
-    styles = b"".join((ASSETS / "css" / f"{name}.css").read_bytes() for name in _STYLES)
-    return {"modules.js": modules.encode(), "styles.css": styles}
+def bokeh_files() -> dict[str, bytes]:
+    return {name: (static_path() / "js" / name).read_bytes() for name in _BOKEH_SCRIPTS}
+
+
+def fingerprint(files: Mapping[str, bytes]) -> str:
+    """A word that changes with the files. Under an address with it, they may be cached for ever."""
+    digest = hashlib.sha256()
+    for name in sorted(files):
+        digest.update(name.encode() + files[name])
+    return digest.hexdigest()[:12]
+
+
+@cache
+def assets_url() -> str:
+    return f"assets/{fingerprint(asset_files())}"
 
 
 @cache
@@ -62,7 +74,7 @@ def page_html() -> str:
 
 def render_page(assets: str, bokeh_address: str, site: Mapping[str, object] | None = None) -> str:
     """In `bokeh_address`, {} stands for a script's name. `site` is as in js/types/site.d.ts."""
-    bokeh_script, mathjax_script = map(bokeh_address.format, BOKEH_SCRIPTS)
+    bokeh_script, mathjax_script = map(bokeh_address.format, _BOKEH_SCRIPTS)
     variables = {
         "assets": assets,
         "site": site,

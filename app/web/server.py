@@ -10,7 +10,6 @@ from importlib import import_module
 from typing import Any, cast
 
 from bokeh.application.handlers import FunctionHandler
-from bokeh.util.paths import static_path
 from panel.io.application import Application
 from panel.io.server import DocHandler, WSHandler, get_server
 from tornado.ioloop import PeriodicCallback
@@ -21,18 +20,16 @@ from physics import ScenarioError
 
 from ..backend.backend import Backend
 from ..backend.settings import DEFAULT_PORT, Settings
-from ..content.resources import ASSETS
 from ..lessons.reader import load_lessons
 from . import handlers
 from .connections import BoundedServer, raise_file_limit, room_for
 from .housekeeping import Housekeeper
-from .page import BOKEH_SCRIPTS, assets_url, page_html
+from .page import asset_files, assets_url, bokeh_files, page_html
 from .sessions import Sessions
 from .socket import MAX_MESSAGE_BYTES, Socket
 
 # In seconds. A silent visitor is let go after two of these.
 _PING = 25
-_BOKEH_SCRIPTS = f"/static/js/({'|'.join(map(re.escape, BOKEH_SCRIPTS))})"
 # Some hosts keep /healthz for themselves, so the page asks the other.
 _HEALTH = "/(?:healthz|islandpump-alive)"
 
@@ -95,9 +92,8 @@ def _listen(settings: Settings, sessions: Sessions, port: int | None = None) -> 
             websocket_origin=list(settings.allow_origin) or None,
             extra_patterns=[
                 (_HEALTH, handlers.Health),
-                (rf"/{assets_url()}/(modules\.js|styles\.css)", handlers.Joined),
-                (f"/{assets_url()}/(.*)", handlers.Static, {"path": str(ASSETS)}),
-                (_BOKEH_SCRIPTS, handlers.Static, {"path": str(static_path() / "js")}),
+                (f"/{assets_url()}/(.*)", handlers.Files, {"files": asset_files()}),
+                ("/static/js/(.*)", handlers.Files, {"files": bokeh_files()}),
             ],
             # Only HTTP is compressed. On the socket that would cost memory for each visitor and
             # time for each message, so maps are packed instead (views/map_table.py).

@@ -44,7 +44,7 @@ def get(url, path, **headers):
         ("/static/js/none.js", 404),
         (f"/{assets_url()}/%00.js", 404),
         (f"/{assets_url()}/%ff.js", 400),
-        (f"/{assets_url()}/js", 403),
+        (f"/{assets_url()}/js", 404),
         (f"/{assets_url()}/{'x' * 5000}.js", 404),
         ("/ws", 400),
     ],
