@@ -48,7 +48,7 @@ class Tab:
 
     draw: `draw(scenario, **options)`. It runs in a worker, and its result is cached.
     gather: puts the content together from any number of jobs.
-    options: Boolean, Number or Selector Parameters. The page shows an input for each.
+    options: Boolean or Number Parameters. The page shows an input for each.
     applies: whether the tab is offered for a scenario.
     """
 
@@ -80,9 +80,6 @@ def _checked(option: param.Parameter[Any], value: object) -> Hashable:
     label = str(option.label)
     if isinstance(option, param.Boolean):
         return checks.flag(label, value)
-    if isinstance(option, param.Selector):
-        choice: Hashable = checks.choice(label, value, option.objects)
-        return choice
     assert isinstance(option, param.Number)
     number = checks.number(label, value)
     low, high = option.bounds or (None, None)

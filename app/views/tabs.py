@@ -50,8 +50,6 @@ def _figures(members: list[Tab]) -> str:
 
 def _input(name: str, value: Any, option: param.Parameter[Any]) -> wire.TabOption:
     described: wire.TabOption = {"name": name, "value": value, "label": str(option.label)}
-    if isinstance(option, param.Selector):
-        described["choices"] = list(option.get_range().items())
-    elif isinstance(option, param.Number):
+    if isinstance(option, param.Number):
         described |= {"range": option.get_soft_bounds(), "step": option.step}
     return described

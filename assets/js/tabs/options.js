@@ -31,7 +31,7 @@ export function mountOptions() {
 
 /** @param {TabOption} option */
 function buildRow(option) {
-  const build = option.choices ? choice : option.range ? number : checkbox;
+  const build = option.range ? number : checkbox;
   return { name: option.name, ...build(option, textIn("span", option.label)) };
 }
 
@@ -40,15 +40,6 @@ function checkbox({ name }, text) {
   const input = html("input", { type: "checkbox" });
   input.addEventListener("change", () => setOption(name, input.checked));
   return { element: html("label", {}, input, text), show: (value) => (input.checked = Boolean(value)) };
-}
-
-/** @type {Builder} */
-function choice({ name, choices = [] }, text) {
-  const select = html("select", {}, ...choices.map(([title]) => html("option", {}, title)));
-  select.addEventListener("change", () => setOption(name, choices[select.selectedIndex][1]));
-  /** @param {OptionValue} value */
-  const show = (value) => (select.selectedIndex = choices.findIndex(([, each]) => each === value));
-  return { element: html("label", {}, text, select), show };
 }
 
 /** @type {Builder} */

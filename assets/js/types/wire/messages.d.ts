@@ -98,7 +98,6 @@ interface TabOption {
   name: string;
   label: string;
   value: OptionValue;
-  choices?: [title: string, value: OptionValue][];
   range?: (number | null)[];
   step?: number | null;
 }
