@@ -2,8 +2,8 @@
 
 import asyncio
 import time
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Protocol
 
 from physics import OutOfReachError
 from physics.base.interrupt import InterruptError, watched
@@ -25,24 +25,22 @@ _TURN, _PAUSE = 0.04, 0.001
 _BRIEF = 0.4
 
 
-class Thread(Protocol):
-    """How a job shares the browser's one thread. app/site/worker.py implements it."""
-
-    def pause(self, seconds: float) -> bool:
-        """Let the event loop run. False in a browser that cannot suspend a function."""
-
-    def is_wanted(self) -> bool:
-        """Whether a message from the page is waiting to be read."""
-
-
 class _GiveWayError(InterruptError):
     """The job ends so that a message can be read, and then starts again if it is still wanted."""
 
 
 class BrowserBackend(Backend):
-    def __init__(self, thread: Thread, time_limit: int = Settings.time_limit) -> None:
-        super().__init__(Settings(time_limit=time_limit), guest_cache=Cache(_CACHE_BYTES))
-        self._thread = thread
+    def __init__(
+        self, pause: Callable[[float], bool], is_wanted: Callable[[], bool], settings: Settings
+    ) -> None:
+        """The two functions let a job share the browser's one thread.
+
+        pause: lets the event loop run for so many seconds. It returns False in a browser that
+            cannot suspend a function.
+        is_wanted: whether a message from the page is waiting to be read.
+        """
+        super().__init__(settings, guest_cache=Cache(_CACHE_BYTES))
+        self._pause, self._is_wanted = pause, is_wanted
         self._way_without_limit = "save the scenario and open it in the installed version"
 
     def require_installation(self) -> None:
@@ -74,7 +72,7 @@ class BrowserBackend(Backend):
             nonlocal end_of_turn
             if time.monotonic() + next_step < end_of_turn:
                 return
-            if not self._thread.pause(_PAUSE) and self._thread.is_wanted():
+            if not self._pause(_PAUSE) and self._is_wanted():
                 raise _GiveWayError
             end_of_turn = time.monotonic() + _TURN
 

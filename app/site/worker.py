@@ -8,6 +8,7 @@ from collections.abc import Callable
 from importlib import import_module
 
 from ..backend.browser import BrowserBackend
+from ..backend.settings import Settings
 from ..charts.drawing import DRAWN_FRAMES
 from ..content.resources import ASSETS
 from ..session.session import Session
@@ -16,29 +17,22 @@ from ..session.session import Session
 PREPARED = "prepared.pickle"
 
 
-class WorkerThread:
-    def __init__(self, show_life: Callable[[], None], is_wanted: Callable[[], bool]) -> None:
-        self._show_life, self._is_wanted = show_life, is_wanted
-        self._ffi = import_module("pyodide.ffi")
-
-    def pause(self, seconds: float) -> bool:
-        self._show_life()
-        if not self._ffi.can_run_sync():
-            return False
-        self._ffi.run_sync(asyncio.sleep(seconds))
-        return True
-
-    def is_wanted(self) -> bool:
-        return self._is_wanted()
-
-
 async def start(
     post: Callable[[str, str], None], show_life: Callable[[], None], is_wanted: Callable[[], bool]
 ) -> Callable[[str], None]:
     """Returns the function that takes the page's requests. `post` takes each named answer."""
+    ffi = import_module("pyodide.ffi")
+
+    def pause(seconds: float) -> bool:
+        show_life()
+        if not ffi.can_run_sync():
+            return False
+        ffi.run_sync(asyncio.sleep(seconds))
+        return True
+
     lessons, frames = pickle.loads((ASSETS / PREPARED).read_bytes())
     DRAWN_FRAMES.update(frames)
-    backend = BrowserBackend(WorkerThread(show_life, is_wanted))
+    backend = BrowserBackend(pause, is_wanted, Settings())
     session = Session(backend, lambda name, text: post(name, text()), lessons)
     # A full collection would walk every imported module, and stall a slider while it does.
     gc.freeze()

@@ -7,6 +7,7 @@ import pytest
 
 from islandpump.backend.browser import BrowserBackend
 from islandpump.backend.runner import StoppedError
+from islandpump.backend.settings import Settings
 from islandpump.cli import main
 from islandpump.site import packages
 from physics import OutOfReachError
@@ -17,6 +18,10 @@ from tests.scenarios import ROOT
 class FakeThread:
     def __init__(self, can_pause, is_wanted=False):
         self.pause, self.is_wanted = lambda seconds: can_pause, lambda: is_wanted
+
+
+def backend(thread, time_limit=60):
+    return BrowserBackend(thread.pause, thread.is_wanted, Settings(time_limit=time_limit))
 
 
 def run(thread, steps, time_limit=60, **options):
@@ -30,7 +35,7 @@ def run(thread, steps, time_limit=60, **options):
             checkpoint()
         return len(starts)
 
-    return asyncio.run(BrowserBackend(thread, time_limit).run(job, **options))
+    return asyncio.run(backend(thread, time_limit).run(job, **options))
 
 
 @pytest.mark.parametrize("can_pause", [True, False])
@@ -49,7 +54,7 @@ def test_work_that_is_too_long_or_needs_a_missing_package_is_refused():
     with pytest.raises(OutOfReachError, match="longer than the page allows"):
         run(FakeThread(can_pause=True), 10_000, time_limit=0.05)
     with pytest.raises(OutOfReachError, match="installed version"):
-        asyncio.run(BrowserBackend(FakeThread(True)).run(__import__, "not_in_a_browser"))
+        asyncio.run(backend(FakeThread(True)).run(__import__, "not_in_a_browser"))
 
 
 def test_the_site_has_the_tested_versions_but_for_numpy():
