@@ -172,23 +172,16 @@ def _parser() -> argparse.ArgumentParser:
         help="use the charge noise that explains this measured hold time, such as 10s or 5min",
     )
     density_map = command("map", commands.density_map, "compute a map over a scenario's view")
-    density_map.add_argument(
+    add = density_map.add_argument
+    add(
         "--of",
         choices=("density", "pumped", "direct"),
         default="density",
         help="the pumped charge per area (default); the current as the cycle's centre moves; or "
         "the direct current at the drive's bias",
     )
-    density_map.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="OUT.npz", help="or OUT.csv"
-    )
-    density_map.add_argument(
-        "--size",
-        type=_whole_number(2, MAX_MAP_SIZE),
-        default=256,
-        metavar="N",
-        help="points along each axis (default: 256)",
-    )
+    add("-o", "--output", type=Path, required=True, metavar="OUT.npz", help="or OUT.csv")
+    add("--size", **_count(2, MAX_MAP_SIZE, default=256, what="points along each axis"))
     fit_options(command("fit", fit, "fit two islands to a measured map", file=False))
     figures = command(
         "figures", commands.figures, "write the paper's figures as CSV and HTML", file=False
