@@ -48,6 +48,7 @@ class Tab:
 
     draw: `draw(scenario, **options)`. It runs in a worker, and its result is cached.
     gather: puts the content together from any number of jobs.
+    has_chart: whether `gather` gives a chart. `draw` always does.
     options: Boolean or Number Parameters. The page shows an input for each.
     applies: whether the tab is offered for a scenario.
     """
@@ -59,7 +60,7 @@ class Tab:
     figure: str = ""  # its number in the paper
     draw: Callable[..., Chart] | None = None
     gather: Callable[[TabContext], Awaitable[Content]] | None = None
-    has_chart: bool = True
+    has_chart: bool = False
     options: Mapping[str, param.Parameter[Any]] = field(default_factory=dict)
     applies: Callable[[Scenario], bool] = lambda scenario: True
 

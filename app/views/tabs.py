@@ -24,7 +24,7 @@ def tabs(visit: Visit, tab: Tab, lesson: Lesson | None) -> wire.TabsPart:
         "firstScreen": first_screen(visit.scenario, visit.lesson),
         "tab": tab.name,
         "tabGroups": [_group(title, members, tab) for title, members in groups.items()],
-        "hasChart": tab.has_chart,
+        "hasChart": bool(tab.draw) or tab.has_chart,
         "options": [_input(name, value, tab.options[name]) for name, value in options],
         "offerPaper": bool(figure and (visit.scenario, options) != (figure.scenario, tab.defaults)),
     }

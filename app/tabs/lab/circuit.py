@@ -42,6 +42,5 @@ TAB = Tab(
     tip="The circuit diagram, and the energies that follow from it",
     group="Device",
     gather=_gather,
-    has_chart=False,
     applies=lambda scenario: isinstance(scenario.device, Circuit),
 )

@@ -42,7 +42,7 @@ async def _gather_pins(work: TabContext) -> Content:
     return {"rows": await work.run(pin_table, work.scenario, tuple(work.pins.items()))}
 
 
-_optimise_tab = partial(Tab, group="Optimise", has_chart=False, applies=is_driven)
+_optimise_tab = partial(Tab, group="Optimise", applies=is_driven)
 
 PINS = _optimise_tab(
     name="pins", title="Pinned cycles", tip="Keep cycles to compare them", gather=_gather_pins
@@ -53,6 +53,5 @@ FILES = Tab(
     title="Files",
     tip="Waveforms in and out, and the map's data",
     group="Waveform",
-    has_chart=False,
     applies=lambda scenario: is_driven(scenario) or bool(scenario.device.gate_names),
 )

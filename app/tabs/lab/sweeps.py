@@ -19,7 +19,7 @@ from .cycles import compared, is_driven
 SweepJob = Callable[..., Sweep]
 Sweeps = Mapping[str, Sweep]  # by the cycle's name; the present one comes first
 
-sweep_tab = partial(Tab, group="Sweeps", applies=is_driven)
+sweep_tab = partial(Tab, group="Sweeps", has_chart=True, applies=is_driven)
 
 
 def points(scenario: Scenario) -> int:

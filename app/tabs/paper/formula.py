@@ -49,5 +49,4 @@ TAB = Tab(
     title="Formula",
     tip="The formula behind the present map",
     gather=_gather,
-    has_chart=False,
 )

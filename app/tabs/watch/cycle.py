@@ -42,8 +42,7 @@ WATCH = Tab(
     title="Watch",
     tip="Watch the electrons move during one cycle",
     gather=_diagram,
-    has_chart=False,
     # Until the page sets this, only the cycle's start is computed.
     options={"played": param.Boolean(False, label="Played")},
 )
-TRACE = Tab(name="trace", title="", group="Watch", gather=_diagram_and_plots)
+TRACE = Tab(name="trace", title="", group="Watch", gather=_diagram_and_plots, has_chart=True)

@@ -65,6 +65,5 @@ TAB = Tab(
     title="The device",
     tip="A real pump: its size, its temperature, its charging energy and its current",
     gather=_gather,
-    has_chart=False,
     applies=_applies,
 )

@@ -111,7 +111,6 @@ TAB = Tab(
     title="Single electrons",
     tip="Whole electrons hop at random, and their count settles on Q",
     gather=_gather,
-    has_chart=False,
     # The page asks for the next batch by raising this. Any seed is a fair sample, but with this
     # one an electron misses its turn in the very first cycle of the lesson on speed.
     options={"seed": param.Integer(54, bounds=(0, 10**9), label="Seed")},

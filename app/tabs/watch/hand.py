@@ -37,6 +37,5 @@ TAB = Tab(
     title="By hand",
     tip="Drag a point over the map, and move the electrons yourself",
     gather=_gather,
-    has_chart=False,
     applies=is_loop,
 )
