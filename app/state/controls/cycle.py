@@ -9,16 +9,14 @@ from physics.model.scenario import SHAPES, view_of
 
 from ...notation.axes import ALPHA_STEP, axes_of, size_unit
 from ...notation.units import ENERGY_UNIT, shown_parameter
-from ..sketch import as_far_as_allowed, edited, sketch_of
+from ..sketch import Sketch, as_far_as_allowed, edited
 from .kinds import EVERY_SCREEN, Binding, Choice, Control, Slider, Switch, on_map
 
 _FLAT = "The cycle is flat: drag it open first."
 _SIZE_DOC = "A square's side or a circle's diameter; in general √(width × height)."
 
 
-def _shape(scenario: Scenario) -> Binding:
-    sketch = sketch_of(scenario)
-
+def _shape(scenario: Scenario, sketch: Sketch) -> Binding:
     def reshape(shape: str) -> Scenario:
         new = sketch.reshaped(shape)
         # Corners reach further than an ellipse does, perhaps into α < 0.
@@ -29,15 +27,14 @@ def _shape(scenario: Scenario) -> Binding:
     return Binding(sketch.shape, reshape)
 
 
-def _resized(scenario: Scenario, size: float, aspect: float) -> Scenario:
-    sketch = sketch_of(scenario)
+def _resized(scenario: Scenario, sketch: Sketch, size: float, aspect: float) -> Scenario:
     if sketch.is_flat:
         raise ScenarioError(_FLAT)
     return edited(scenario, sketch.resized(size, aspect))
 
 
-def _size(scenario: Scenario) -> Binding:
-    sketch, axes, view = sketch_of(scenario), axes_of(scenario), view_of(scenario)
+def _size(scenario: Scenario, sketch: Sketch) -> Binding:
+    axes, view = axes_of(scenario), view_of(scenario)
     # A sketch counts its lengths in the unit that is shown, such as mV.
     unit = scenario.device.units.gate or size_unit(scenario)
     scale = shown_parameter(unit)[1]
@@ -45,7 +42,7 @@ def _size(scenario: Scenario) -> Binding:
     mixed = f" A step of {ALPHA_STEP:g} in α counts as 1 {ENERGY_UNIT}."
     return Binding(
         0.0 if sketch.is_flat else float(f"{sketch.size / scale:.10g}"),
-        lambda size: _resized(scenario, size * scale, sketch.aspect),
+        lambda size: _resized(scenario, sketch, size * scale, sketch.aspect),
         doc=_SIZE_DOC if axes[0].unit == axes[1].unit else _SIZE_DOC + mixed,
         unit=unit,
         shown_unit=size_unit(scenario),
@@ -55,17 +52,15 @@ def _size(scenario: Scenario) -> Binding:
     )
 
 
-def _aspect(scenario: Scenario) -> Binding:
-    sketch = sketch_of(scenario)
+def _aspect(scenario: Scenario, sketch: Sketch) -> Binding:
     return Binding(
         0.0 if sketch.is_flat else float(f"{sketch.aspect:.10g}"),
-        lambda aspect: _resized(scenario, sketch.size, aspect),
+        lambda aspect: _resized(scenario, sketch, sketch.size, aspect),
         disabled=_FLAT if sketch.is_flat else "",
     )
 
 
-def _tilt(scenario: Scenario) -> Binding:
-    sketch = sketch_of(scenario)
+def _tilt(scenario: Scenario, sketch: Sketch) -> Binding:
     return Binding(
         sketch.tilt,
         lambda tilt: edited(scenario, replace(sketch, tilt=tilt)),
@@ -73,9 +68,7 @@ def _tilt(scenario: Scenario) -> Binding:
     )
 
 
-def _clockwise(scenario: Scenario) -> Binding:
-    sketch = sketch_of(scenario)
-
+def _clockwise(scenario: Scenario, sketch: Sketch) -> Binding:
     def apply(clockwise: bool) -> Scenario:
         return scenario if clockwise == sketch.clockwise else edited(scenario, sketch.reversed())
 

@@ -12,7 +12,7 @@ from physics.base import checks
 
 from ... import wire
 from ...notation.quantities import read_number
-from ..sketch import as_far_as_allowed
+from ..sketch import Sketch, as_far_as_allowed, sketch_of
 
 # The parts of the sidebar, in order. A control in the group "" can be set, but is not shown.
 GROUPS = ("device", "point", "cycle", "drive", "more", "limits")
@@ -181,9 +181,9 @@ class Button(Control, param.Event):
         return scenario if value is False else super().changed(scenario, value)
 
 
-def on_map(bind: Bind) -> Bind:
-    """For a control of a loop, which pulses do not have."""
-    return lambda scenario: bind(scenario) if scenario.cycle.is_loop else None
+def on_map(bind: Callable[[Scenario, Sketch], Binding | None]) -> Bind:
+    """For a control of a loop, which pulses do not have. `bind` is given the loop's sketch too."""
+    return lambda s: bind(s, sketch_of(s)) if s.cycle.is_loop else None
 
 
 def on_timeline(bind: Bind) -> Bind:

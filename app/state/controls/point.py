@@ -15,14 +15,14 @@ from physics.model.scenario import pump_for, view_of
 
 from ...notation.axes import axes_of, explain, symbol
 from ...notation.units import ENERGY_UNIT
-from ..sketch import edited, sketch_of
+from ..sketch import Sketch, edited
 from .kinds import Binding, Button, Control, Slider, on_map
 
 _AT_CENTRE = "This is its value at the cycle's centre."
 
 
-def _centre(index: int, scenario: Scenario) -> Binding:
-    sketch, axis, view = sketch_of(scenario), axes_of(scenario)[index], view_of(scenario)
+def _centre(index: int, scenario: Scenario, sketch: Sketch) -> Binding:
+    axis, view = axes_of(scenario)[index], view_of(scenario)
 
     def move(value: float) -> Scenario:
         center = (value, sketch.center[1]) if index == 0 else (sketch.center[0], value)
@@ -41,8 +41,8 @@ def _centre(index: int, scenario: Scenario) -> Binding:
     )
 
 
-def _coordinate(index: int, scenario: Scenario) -> Binding:
-    binding = _centre(index, scenario)
+def _coordinate(index: int, scenario: Scenario, sketch: Sketch) -> Binding:
+    binding = _centre(index, scenario, sketch)
     if axes_of(scenario)[index].parameter:
         # That parameter's own slider shows it.
         binding.look["group"] = ""
@@ -55,7 +55,7 @@ def _parameter(name: str, scenario: Scenario) -> Binding | None:
         return None
     for index, axis in enumerate(axes_of(scenario)):
         if axis.parameter == name:
-            return _centre(index, scenario) if scenario.cycle.is_loop else None
+            return on_map(partial(_centre, index))(scenario)
     label, doc = symbol(name, device.islands), explain(name, device.islands)
     apply = partial(with_value, scenario, name)
     if isinstance(device, Device) and name not in scenario.axes.parameters:
@@ -65,10 +65,9 @@ def _parameter(name: str, scenario: Scenario) -> Binding | None:
     return Binding(value, apply, label=label, doc=f"{doc} {_AT_CENTRE}", group="more")
 
 
-def _to_triple_point(scenario: Scenario) -> Binding | None:
+def _to_triple_point(scenario: Scenario, sketch: Sketch) -> Binding | None:
     if not scenario.device.gate_names:
         return None
-    sketch = sketch_of(scenario)
     point, reason = nearest_triple_point(pump_for(scenario), sketch.center), ""
     if point is None:
         reason = "No triple point lies near the cycle."
