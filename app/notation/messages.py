@@ -1,8 +1,9 @@
 """Notices and refusals as the page shows them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
-from physics.base import Message, Notice
+from physics.base import Message, Notice, ScenarioError
 from physics.base.messages import gravest_first
 
 from .. import wire
@@ -43,3 +44,12 @@ def page_notices(notices: Iterable[Notice], islands: int) -> list[wire.Notice]:
 def page_sentences(notices: Iterable[Notice], islands: int) -> str:
     """The same as running text."""
     return " ".join(page_text(each, islands) for each in gravest_first(notices))
+
+
+@contextmanager
+def refusals_after(opening: str) -> Iterator[None]:
+    """Puts these words before any refusal that is raised within."""
+    try:
+        yield
+    except ScenarioError as error:
+        raise error.after(opening) from error

@@ -10,10 +10,10 @@ from physics.base import NotApplicableError, checks
 from .. import wire
 from ..backend.backend import Backend
 from ..files import links, transfers
-from ..files.pieces import Transfer, Upload, names_of
+from ..files.pieces import Transfer, names_of
 from ..lessons.lesson import Lesson, find_lesson
 from ..lessons.work import Work, is_work, read_work, work_from_json, work_from_link
-from ..notation.messages import page_sentences
+from ..notation.messages import page_sentences, refusals_after
 from ..notation.quantities import read_hold_time
 from ..state.sketch import check_drawable, read_sketch
 from ..state.typed_circuit import with_matrix
@@ -122,10 +122,8 @@ class Actions:
         return {"note": _BY_HAND} if self._visit.is_unfitted else {}
 
     async def _open(self, name: str, read: Callable[[Any], Scenario], content: Hashable) -> None:
-        try:
+        with refusals_after(f"Cannot open {name}."):
             self._visit.open(await self._backend.run_once(read, content))
-        except ScenarioError as error:
-            raise error.after(f"Cannot open {name}.") from error
 
     async def _open_file(self, request: wire.FileRequest) -> wire.Reply:
         files = self.transfer.take(request["files"])
@@ -144,10 +142,8 @@ class Actions:
 
     def _review(self, name: str, read: Callable[[Any], Work], content: object) -> wire.Reply:
         """A student's work goes to the page as it is: the visit stays as it was."""
-        try:
+        with refusals_after(f"Cannot open {name}."):
             return {"work": work_view(read(content), self._lessons)}
-        except ScenarioError as error:
-            raise error.after(f"Cannot open {name}.") from error
 
     async def _tabulate_class(self, request: wire.Uploaded) -> wire.Reply:
         """The page sends the whole class each time, so the server keeps no student's work."""
@@ -184,17 +180,11 @@ class Actions:
         files = self.transfer.take(request["files"])
         if await self._measured.takes(request, files):
             return {"isMap": True}
-        with map_hint(request):
-            return await self._take_waveform(files)
-
-    async def _take_waveform(self, files: tuple[Upload, ...]) -> wire.Reply:
-        try:
+        with map_hint(request), refusals_after(f"Cannot import {names_of(files)}."):
             scenario, notices = await self._backend.run_once(
                 transfers.read_waveform, self._visit.scenario, files
             )
             self._visit.take_cycle(scenario)
-        except ScenarioError as error:
-            raise error.after(f"Cannot import {names_of(files)}.") from error
         return {"note": page_sentences(notices, self._visit.scenario.device.islands)}
 
     async def _export(self, request: wire.ExportRequest) -> wire.Reply:

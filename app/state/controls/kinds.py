@@ -11,6 +11,7 @@ from physics import Circuit, Device, Scenario, ScenarioError
 from physics.base import checks
 
 from ... import wire
+from ...notation.messages import refusals_after
 from ...notation.quantities import read_number
 from ..sketch import Sketch, as_far_as_allowed, sketch_of
 
@@ -121,12 +122,10 @@ class Slider(Control, param.Number[Any]):
         if self.optional and goal == 0:
             return binding.apply(None)
         self._check_sign(goal, f"{goal * self.scale:g} {unit}")
-        try:
+        with refusals_after(f"{label} cannot be {shown}."):
             if isinstance(value, str) or binding.value is None:
                 return binding.apply(goal)
             return as_far_as_allowed(binding.apply, binding.value, goal)
-        except ScenarioError as error:
-            raise error.after(f"{label} cannot be {shown}.") from error
 
     def _check_sign(self, value: float, shown: str) -> None:
         if self.log and (value < 0 or (value == 0 and not self.may_be_zero)):
