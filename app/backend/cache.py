@@ -51,8 +51,7 @@ def _bytes(value: object) -> int:
         return owner.nbytes + 200
     if dataclasses.is_dataclass(value):
         return 500 + sum(_bytes(getattr(value, f.name)) for f in dataclasses.fields(value))
-    if isinstance(value, dict):
-        return sys.getsizeof(value) + sum(_bytes(entry) for entry in value.values())
-    if isinstance(value, tuple | list):
-        return sys.getsizeof(value) + sum(_bytes(entry) for entry in value)
+    if isinstance(value, dict | tuple | list):
+        entries = value.values() if isinstance(value, dict) else value
+        return sys.getsizeof(value) + sum(map(_bytes, entries))
     return sys.getsizeof(value)

@@ -58,13 +58,6 @@ class Chart:
     plots: tuple[Plot, ...]
     columns: dict[str, Floats] = field(default_factory=dict)  # the CSV's, by heading
 
-    def frames(self) -> list[Frame]:
-        strip, last = len(self.plots) > 1, self.plots[-1]
-        return [
-            Frame(p.log, self.log_x, strip, p is last, p.image is not None, p.diverging)
-            for p in self.plots
-        ]
-
 
 def limits(*values: Floats | float) -> Limits:
     """A range that holds the values and zero, with a margin."""

@@ -31,9 +31,13 @@ class Skeleton:
 
 
 def skeletons(chart: Chart) -> tuple[Skeleton, ...]:
+    strip, last = len(chart.plots) > 1, chart.plots[-1]
     return tuple(
-        Skeleton(frame, tuple(series.style for series in plot.series))
-        for frame, plot in zip(chart.frames(), chart.plots, strict=True)
+        Skeleton(
+            Frame(p.log, chart.log_x, strip, p is last, p.image is not None, p.diverging),
+            tuple(series.style for series in p.series),
+        )
+        for p in chart.plots
     )
 
 

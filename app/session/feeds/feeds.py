@@ -37,9 +37,7 @@ class Feeds:
         # Results carry these counters, so the browser never shows one beside the wrong scenario.
         # The first counts changes of the device or the plane; the second those of the charge too.
         self.pump_revision = self.revision = 0
-        self._pump: object = None
-        self._charge_inputs: object = None
-        self._activity: object = None
+        self._last: dict[str, object] = {}
         self._tab_request: TabRequest | None = None
 
     def close(self) -> None:
@@ -50,17 +48,14 @@ class Feeds:
     def follow(self) -> None:
         visit, scenario = self._visit, self._visit.scenario
         pump = (scenario.device, scenario.plane)
-        new_pump = pump != self._pump
-        if new_pump:
-            self._pump = pump
+        if new_pump := self._is_new("pump", pump):
             self.pump_revision += 1
         mapped = scenario.cycle.is_loop
         self.map.request(
             MapRequest(*pump, view_of(scenario), self.pump_revision) if mapped else None
         )
         charge_inputs = (pump, scenario.cycle, scenario.drive, visit.lesson, visit.outcome)
-        if charge_inputs != self._charge_inputs:
-            self._charge_inputs = charge_inputs
+        if self._is_new("charge", charge_inputs):
             self.revision += 1
             lesson = self._lessons.get(visit.lesson)
             self.charge.request(
@@ -73,8 +68,7 @@ class Feeds:
                     visit.outcome,
                 )
             )
-        if (activity := (visit.activity, visit.openings)) != self._activity:
-            self._activity = activity
+        if self._is_new("activity", (visit.activity, visit.openings)):
             self.charge.judge_again()
         self.optimiser.follow(scenario)
         self.backdrop.follow(visit)
@@ -90,3 +84,7 @@ class Feeds:
 
     def resume_tab(self) -> None:
         self.tab.request(self._tab_request)
+
+    def _is_new(self, name: str, value: object) -> bool:
+        last, self._last[name] = self._last.get(name), value
+        return value != last
