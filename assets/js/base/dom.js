@@ -53,12 +53,19 @@ function filled(node, attributes, children) {
   return node;
 }
 
+/** @type {(attributes: Attributes, act: () => unknown, ...children: (Node | string)[]) => HTMLButtonElement} */
+export function button(attributes, act, ...children) {
+  const node = html("button", { type: "button", ...attributes }, ...children);
+  node.addEventListener("click", act);
+  return node;
+}
+
 /**
  * A button that opens the browser's dialog of a hidden file input.
- * @type {(button: HTMLElement, input: HTMLInputElement, take: (files: File[]) => void) => void}
+ * @type {(opener: HTMLElement, input: HTMLInputElement, take: (files: File[]) => void) => void}
  */
-export function chooseFilesWith(button, input, take) {
-  button.addEventListener("click", () => input.click());
+export function chooseFilesWith(opener, input, take) {
+  opener.addEventListener("click", () => input.click());
   input.addEventListener("change", () => {
     take([...(input.files ?? [])]);
     // Otherwise, choosing the same file again would not count as a change.

@@ -1,6 +1,6 @@
 // The card of the lesson under way. The server judges the task.
 
-import { $, html, icon, setText, textIn } from "../base/dom.js";
+import { $, button, html, icon, setText, textIn } from "../base/dom.js";
 import { isNew, on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
 import { reducedMotion } from "../watch/clock.js";
@@ -75,24 +75,21 @@ function drawPrediction(lesson) {
   const asking = answers.length > 0 && !chosen && !done && !store.work;
   $("#lesson").classList.toggle("asking", asking);
   $("#lesson-question").replaceChildren(...elementsOf(question));
-  $("#lesson-answers").replaceChildren(...answers.map(({ text }) => answerButton(lesson, text)));
+  const buttons = answers.map(({ text }) => button({}, () => predict(lesson, text), textIn("span", text)));
+  $("#lesson-answers").replaceChildren(...buttons);
   const said = textIn("p", `${store.work ? "Predicted" : "You predicted"}: “${chosen?.text}”.`);
   $("#lesson-reply").replaceChildren(...(chosen ? [said, ...elementsOf(chosen.reply)] : []));
   // Not before the guess, which the animation would give away.
   if (lesson.play && !asking && !reducedMotion.matches) update({ playing: true });
 }
 
-/** @type {(lesson: Lesson, answer: string) => HTMLElement} */
-function answerButton(lesson, answer) {
-  const button = html("button", {}, textIn("span", answer));
-  button.addEventListener("click", () => {
-    keepPrediction(lesson.name, answer);
-    drawPrediction(lesson);
-    $("#lesson").focus({ preventScroll: true });
-    setText($("#lesson-spoken"), $("#lesson-task").innerText);
-    showTask();
-  });
-  return button;
+/** @type {(lesson: Lesson, answer: string) => void} */
+function predict(lesson, answer) {
+  keepPrediction(lesson.name, answer);
+  drawPrediction(lesson);
+  $("#lesson").focus({ preventScroll: true });
+  setText($("#lesson-spoken"), $("#lesson-task").innerText);
+  showTask();
 }
 
 function drawVerdict() {

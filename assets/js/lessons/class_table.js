@@ -1,6 +1,6 @@
 // Draws the table of a class and each question's tally, as app/views/classroom.py describes them.
 
-import { $, html, icon, textIn } from "../base/dom.js";
+import { $, button, html, icon, textIn } from "../base/dom.js";
 import { elementsOf } from "./prose.js";
 
 const SIGNS = { done: "●", begun: "○", right: "✓", wrong: "✗", unmarked: "?" };
@@ -65,10 +65,9 @@ const sign = (word) => word && html("span", { class: word, role: "img", "aria-la
 function row(student, actions) {
   const { score, doubts, cells, handIns } = student;
   const name = student.name || `No name (${handIns[0].source})`;
-  const open = html("button", { title: handIns[0].source }, name);
-  open.addEventListener("click", () => actions.open(student));
-  const remove = html("button", { "aria-label": `Remove ${name}`, title: "Remove" }, icon("close"));
-  remove.addEventListener("click", () => confirm(`Take ${name} out of the table?`) && actions.remove(student));
+  const open = button({ title: handIns[0].source }, () => actions.open(student), name);
+  const askToRemove = () => confirm(`Take ${name} out of the table?`) && actions.remove(student);
+  const remove = button({ "aria-label": `Remove ${name}`, title: "Remove" }, askToRemove, icon("close"));
   return html(
     "tr",
     {},

@@ -1,7 +1,7 @@
 // Draws the controls that the server describes (app/views/sidebar.py).
 
 import { hold, newGesture, pending, send } from "../server/channel.js";
-import { $, html, icon, setText, spoken } from "../base/dom.js";
+import { $, button, html, icon, setText, spoken } from "../base/dom.js";
 import { short, snap } from "../base/numbers.js";
 import { measures } from "../geometry/sketch.js";
 import { on, store, update } from "../base/store.js";
@@ -96,14 +96,12 @@ class Row {
   /**
    * @param {Kind} control
    * @param {string} kind
-   * @param {Node[]} inputs
    */
-  constructor(control, kind, ...inputs) {
+  constructor(control, kind) {
     this.control = control;
     this.name = html("span", { class: /^[A-Z][a-z]| /.test(control.label) ? "name" : "name symbol" });
     this.reason = html("p", { class: "reason" });
-    this.element = html("div", { class: `control ${kind}`, "data-key": control.key });
-    this.element.append(this.name, ...inputs, this.reason);
+    this.element = html("div", { class: `control ${kind}`, "data-key": control.key }, this.name, this.reason);
     setText(this.name, control.label);
     this.remark = this.name.appendChild(html("small"));
   }
@@ -131,15 +129,14 @@ class Row {
 class ChoiceRow extends Row {
   /** @param {Choice} control */
   constructor(control) {
-    const group = html("div", { class: "segments", role: "group", "aria-label": control.label });
-    super(control, "choice", group);
+    super(control, "choice");
     this.buttons = control.options.map(([value, title]) => {
-      const button = ICON_CHOICES.has(control.key)
-        ? html("button", { type: "button", value, "aria-label": title, "data-tip": title }, icon(title.toLowerCase()))
-        : html("button", { type: "button", value }, title);
-      button.addEventListener("click", () => this.choose(value));
-      return group.appendChild(button);
+      const choose = () => this.choose(value);
+      return ICON_CHOICES.has(control.key)
+        ? button({ value, "aria-label": title, "data-tip": title }, choose, icon(title.toLowerCase()))
+        : button({ value }, choose, title);
     });
+    this.name.after(html("div", { class: "segments", role: "group", "aria-label": control.label }, ...this.buttons));
   }
 
   /** @param {OptionValue} value */
@@ -166,10 +163,9 @@ class ChoiceRow extends Row {
 class ButtonRow extends Row {
   /** @param {Control} control */
   constructor(control) {
-    const button = html("button", { type: "button" }, control.label);
-    super(control, "action", button);
-    this.button = button;
-    button.addEventListener("click", () => this.control.disabled || this.send(null));
+    super(control, "action");
+    this.button = button({}, () => this.control.disabled || this.send(null), control.label);
+    this.name.after(this.button);
   }
 
   fill() {
@@ -189,9 +185,10 @@ class SliderRow extends Row {
 
   /** @param {Slider} control */
   constructor(control) {
+    super(control, "slider");
     const label = spoken(control.label);
-    const range = html("input", { type: "range", step: "any", "aria-label": label });
-    const text = html("input", {
+    this.range = html("input", { type: "range", step: "any", "aria-label": label });
+    this.text = html("input", {
       type: "text",
       "aria-label": `${label} value`,
       autocomplete: "off",
@@ -199,11 +196,9 @@ class SliderRow extends Row {
       spellcheck: false,
       placeholder: control.optional,
     });
-    const unit = html("span", { class: "unit" });
-    super(control, "slider", range, text, unit);
-    this.range = range;
-    this.text = text;
-    this.unit = unit;
+    this.unit = html("span", { class: "unit" });
+    const { range, text, unit } = this;
+    this.name.after(range, text, unit);
     range.addEventListener("input", () => this.slide());
     range.addEventListener("pointerdown", () => this.grab(true));
     for (const type of ["pointerup", "pointercancel", "blur"]) range.addEventListener(type, () => this.grab(false));

@@ -1,7 +1,7 @@
 // Pinned cycles and the optimiser: their tables, and their outlines on the map.
 
 import { send } from "../server/channel.js";
-import { $, $$, html, icon, setText, svg } from "../base/dom.js";
+import { $, $$, button, html, icon, setText, svg } from "../base/dom.js";
 import { shared } from "../base/shared.js";
 import { toPixels } from "../geometry/pixels.js";
 import { outline } from "../geometry/sketch.js";
@@ -54,17 +54,16 @@ function fillTable(table, rows, actions = () => []) {
 function drawPins() {
   if (store.tab?.name !== "pins") return;
   /** @type {(action: "use-pin" | "unpin", name: string, label: string, content: Node | string) => HTMLElement} */
-  const button = (action, name, label, content) => {
-    const element = html("button", { "aria-label": `${label} ${name}` }, content);
-    element.addEventListener("click", () => {
+  const pinButton = (action, name, label, content) => {
+    const act = () => {
       $("#pin").focus();
       send({ action, name });
-    });
-    return element;
+    };
+    return button({ "aria-label": `${label} ${name}` }, act, content);
   };
   const rows = store.tab.rows ?? [{ name: "", problem: store.tab.error ?? "" }];
   fillTable($("#pin-table"), rows, ({ name }, i) =>
-    i ? [button("use-pin", name, "Use", "Use"), button("unpin", name, "Remove", icon("close"))] : [],
+    i ? [pinButton("use-pin", name, "Use", "Use"), pinButton("unpin", name, "Remove", icon("close"))] : [],
   );
 }
 

@@ -1,6 +1,6 @@
 // The tabs beside the map. The session knows which is open, and computes only that one.
 
-import { $, $$, html } from "../base/dom.js";
+import { $, $$, button, html } from "../base/dom.js";
 import { isNew, on, store } from "../base/store.js";
 import { send } from "../server/channel.js";
 
@@ -36,10 +36,8 @@ function moveFocus(event) {
 /** @type {(words: { title: string, figures: string }, tip: string, open: boolean, target: () => string) => HTMLElement} */
 function tabButton({ title, figures }, tip, open, target) {
   const state = { "aria-selected": open, tabindex: open ? 0 : -1 };
-  const button = html("button", { role: "tab", "aria-controls": "tab", "data-tip": tip, ...state }, title);
-  if (figures) button.append(" ", html("small", {}, figures));
-  button.addEventListener("click", () => showTab(target()));
-  return button;
+  const words = figures ? [title, " ", html("small", {}, figures)] : [title];
+  return button({ role: "tab", "aria-controls": "tab", "data-tip": tip, ...state }, () => showTab(target()), ...words);
 }
 
 function drawRows() {
