@@ -22,11 +22,6 @@ _QUESTIONS = ("PULL-DOC-REQ", "SERVER-INFO-REQ")
 class Socket(WSHandler):
     _token: Any
 
-    @property
-    def _sessions(self) -> Sessions:
-        sessions: Sessions = self.settings["sessions"]
-        return sessions
-
     def check_origin(self, origin: str) -> bool:
         host = origin.lower().partition("://")[2]
         allowed = self.application.websocket_origins  # type: ignore[attr-defined]
@@ -45,6 +40,7 @@ class Socket(WSHandler):
         """Each socket gets a new session, so none is ever shared or found expired."""
         # Without this, each small reply waits 40 ms for an acknowledgement.
         self.set_nodelay(True)
+        self._sessions: Sessions = self.settings["sessions"]
         self._fragments: list[str] = []
         if self.selected_subprotocol != "bokeh":
             return self.close(1002, "Not a Bokeh client")

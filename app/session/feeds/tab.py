@@ -34,10 +34,6 @@ class TabRequest:
 class TabFeed(Feed[TabRequest]):
     """It is also the `TabContext` that a tab is given, since it does one at a time."""
 
-    scenario: Scenario
-    options: Mapping[str, Any]
-    pins: Mapping[str, Cycle]
-
     def __init__(self, post: wire.Post, backend: Backend, map_feed: MapFeed) -> None:
         super().__init__()
         self._post, self._backend, self._map_feed = post, backend, map_feed
@@ -85,7 +81,7 @@ class TabFeed(Feed[TabRequest]):
     async def _content(self, request: TabRequest) -> Content:
         tab = request.tab
         self.scenario, self.pins = request.scenario, request.pins
-        self.options = dict(request.options)
+        self.options: Mapping[str, Any] = dict(request.options)
         if tab.draw:
             return {"chart": await self.run(draw_tab, tab.name, request.scenario, request.options)}
         try:

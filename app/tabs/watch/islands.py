@@ -35,21 +35,18 @@ def islands(scenario: Scenario, gaps: Floats, alpha: Floats, bias: float = 0.0) 
 def frames(scenario: Scenario, story: Story, *, still: bool = False) -> wire.Frames:
     """With `still`, of the story's start alone."""
     shown = [0, 0] if still else slice(None)
+    # On the map the marker has a place. On a timeline it has a time, in periods.
+    marker = story.point if scenario.cycle.is_loop else PHASE[None] + PHASE[story.start]
     return {
         "islands": islands(scenario, story.gaps, story.alpha, story.bias),
         "still": still,
         "correctionOnly": pump_for(scenario).device.correction_only,
-        "point": rows(marker(scenario, story)[:, shown]),
+        "point": rows(marker[:, shown]),
         "gaps": rows(story.gaps[:, shown]),
         "alpha": rows(story.alpha[:, shown]),
         "states": story.states.T[shown].astype(int).tolist(),
         "fewest": story.states.min(axis=1).astype(int).tolist(),
     }
-
-
-def marker(scenario: Scenario, story: Story) -> Floats:
-    """Its place on the map; on a timeline, its time in periods."""
-    return story.point if scenario.cycle.is_loop else PHASE[None] + PHASE[story.start]
 
 
 def _ranges(values: Floats) -> list[list[float]]:
