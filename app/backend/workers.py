@@ -2,6 +2,8 @@
 
 import faulthandler
 import threading
+import weakref
+from collections.abc import Callable
 from concurrent.futures import Future
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
@@ -31,18 +33,19 @@ class Worker:
 
     def __init__(self, deadline: Deadline) -> None:
         self.deadline = deadline
-        self._future: Future[Any] | None = None
+        # The reference is weak, since a job's result or error may hold a visitor's measured map.
+        self._future: Callable[[], Future[Any] | None] = lambda: None
 
     @property
     def idle(self) -> bool:
         """A cancelled job keeps its worker busy until it has really stopped."""
-        return self._future is None or self._future.done()
+        return (future := self._future()) is None or future.done()
 
     def start(self, job: Job[Result]) -> tuple[Future[Result], Any]:
         """Returns the job's future and its signals."""
         future: Future[Result] = Future()
         future.set_running_or_notify_cancel()
-        self._future, signals = future, [NOT_STARTED, False]
+        self._future, signals = weakref.ref(future), [NOT_STARTED, False]
 
         def work() -> None:
             try:
@@ -70,8 +73,9 @@ class ProcessWorker(Worker):
         self._signals[:] = NOT_STARTED, False
         # The caller's own `stop` and `progress` cannot be sent to another process.
         sent = Job(job.function, job.arguments, progress=job.progress and _unreported)
-        self._future = self._submit(sent, self.deadline, self._time_limit + _GRACE_SECONDS)
-        return self._future, self._signals
+        future = self._submit(sent, self.deadline, self._time_limit + _GRACE_SECONDS)
+        self._future = weakref.ref(future)
+        return future, self._signals
 
     def close(self) -> None:
         if self._pool:
