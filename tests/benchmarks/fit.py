@@ -126,6 +126,14 @@ def varying_gain(random):
     return _case(random, sample, _sensed(random, sample, 1 / (1 + across**2), most_noise=0.2))
 
 
+def curved_flank(random):
+    """A sensor so far down its peak that each electron shrinks the next one's step."""
+    sample = device(random, (0.7, 0.8, 0.9), (60, 110))
+    weights = random.uniform(0.35, 0.7) * random.permutation([1, random.uniform(0.4, 0.75)])
+    values = sample.sensor(weights, random.uniform(0, 0.3), random.choice([-1, 1]) * 1.5)
+    return _case(random, sample, devices.noisy(values, 0.01 * np.ptp(values), random.integers(99)))
+
+
 def charge_jump(random):
     sample = device(random, (2.5, 3.5))
     y, shift = np.quantile(sample.y, random.uniform(0.65, 0.85)), random.uniform(0.08, 0.3, 2)
@@ -145,6 +153,15 @@ def stopped_sweep(random):
 def conductance(random):
     sample = device(random, (0.9, 1.5, 2, 2.5, 3.5))
     return _case(random, sample, _amplified(random, sample.conductance(), 0.1))
+
+
+def warm_spots(random):
+    """Broad spots on a coarse grid, with little floor between them and often joined by ridges."""
+    sample = device(random, (1, 1.5, 2), (30, 65))
+    sample.temperature *= _shortest_line(sample) / random.uniform(5.5, 9)
+    ridges = np.abs(np.gradient(sample.charges(), axis=(0, 1))).sum(axis=(0, 3))
+    values = sample.conductance() + random.choice([0, 0.15]) * ridges / ridges.max()
+    return _case(random, sample, _amplified(random, values, 0.04))
 
 
 def _biased(random):
@@ -178,8 +195,25 @@ def pumped_spots(random):
     return _pumped(random, (0.06, 0.11))
 
 
+def coarse_pumped_spots(random):
+    """A circle of 0.9 mV, at 0.4 mV a point, with 2 % of noise and at 70 mK."""
+    sample = replace(devices.pump(0.07), offsets=random.random(2))
+    sample.x, sample.y = (4e-4 * np.arange(count) for count in random.integers(30, 50, 2))
+    current = sample.pumped([9e-4, 9e-4])
+    values = devices.noisy(current, 0.02 * abs(current).max(), random.integers(2**32))
+    like = _similar(sample, radii=(9e-4, 9e-4), drive=physics.Drive(frequency=4e6))
+    return _case(random, sample, values, like=like)
+
+
 def pumped_plateaus(random):
     return _pumped(random, (0.13, 0.24))
+
+
+def lock_in(random):
+    """The slope of a sensor that weighs both islands alike, so that the middle line is invisible."""
+    sample = device(random, (0.8, 1.5, 2.5), (50, 110))
+    slope = np.gradient(sample.charges().sum(axis=2), axis=1)
+    return _case(random, sample, _amplified(random, devices.lagging(slope, random.uniform(0, 2))))
 
 
 def _decoy(random, draw):
@@ -323,7 +357,8 @@ def drive_not_given(random):
 
 DEVICES = (
     *(sensor, one_crossing, lag, uneven_cells, empty_part, varying_gain, charge_jump),
-    *(stopped_sweep, conductance, bias_triangles, bias_not_given, pumped_spots, pumped_plateaus),
+    *(curved_flank, stopped_sweep, conductance, warm_spots, bias_triangles, bias_not_given),
+    *(pumped_spots, coarse_pumped_spots, pumped_plateaus),
 )
 DECOYS = (
     *(noise, clouds, one_island, island_with_jumps, lagging_lines, pinch_off, diamonds),
@@ -372,7 +407,10 @@ def fault(case, fitted):
         allowed = np.maximum(allowed, 3 * stated.max(axis=1))
     if (misses > allowed).any():
         return f"a triple point is off by {misses.max():.3f} periods"
-    if abs((charge := true_charge(case, fitted)) - 1) > CHARGE_ERROR:
+    # A fit may say that its cycle pumps less than one electron, or that it is unsure how much.
+    promised = physics.pumped_charge(fitted.scenario).charge if "cycle_not_quantised" in codes else 1
+    allowed = max(CHARGE_ERROR, 3 * fitted.charge_uncertainty * ("charge_loose" in codes))
+    if abs((charge := true_charge(case, fitted)) - promised) > allowed:
         return f"the cycle pumps {charge:.3f}"
     if "period_assumed" in codes or sample.uneven:
         return ""
