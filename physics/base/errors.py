@@ -1,6 +1,6 @@
 """The errors by which input is refused. For a cancel or a time-out, see interrupt.py."""
 
-from typing import Self
+from typing import Any, Self
 
 from physics.base.messages import Message
 
@@ -38,6 +38,10 @@ class NoPumpingCycleError(ScenarioError):
 
 
 class NoHoneycombError(ScenarioError):
-    """A measured map shows no honeycomb that can be fitted."""
+    """A measured map shows no honeycomb beyond doubt.
 
-    finding = ""  # the message without its advice on starting from a circuit
+    candidate: the best one all the same, as a `FittedMap` that is not `confirmed`; or None.
+    """
+
+    finding = ""  # the message without its advice
+    candidate: Any = None

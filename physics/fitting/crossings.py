@@ -11,7 +11,7 @@ import numpy as np
 
 from physics.base import Floats, checkpoint
 from physics.files.maps.measured import level_rows
-from physics.fitting.honeycomb import FAR, Honeycomb
+from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.samples import Picture, filled
 
 # Lines may be sharp or broad, and cells small or large, so the map is binned to these sides.
@@ -170,16 +170,13 @@ class _Rays:
         """With these triple points, and these directions of the outer junctions' lines."""
         pixel = self._picture.pixel
         normals = _UNITS[[left, right], ::-1] * [1, -1] / pixel
-        across = normals @ (points[1] - points[0])
-        if not across.all() or (left - right) % (_DIRECTIONS // 2) == 0:
+        if not (normals @ (points[1] - points[0])).all() or (points[1] <= points[0]).any():
             return None
-        # Both gaps fall by the same K_12 from the lower point to the upper one.
-        slope = -normals / across[:, None]
-        if np.linalg.det(slope) <= 0 or (points[1] <= points[0]).any():
+        unit = Honeycomb.lone(points, normals, 1.0)
+        if np.linalg.det(unit.slope) <= 0 or (left - right) % (_DIRECTIONS // 2) == 0:
             return None
-        mutual = _SHARPNESS / np.linalg.norm(slope * pixel, axis=1).mean()
-        stiffness = np.array([[FAR, mutual], [mutual, FAR]])
-        return Honeycomb.of(-mutual * slope @ points[0], mutual * slope, stiffness)
+        mutual = _SHARPNESS / np.linalg.norm(unit.slope * pixel, axis=1).mean()
+        return Honeycomb.lone(points, normals, float(mutual))
 
 
 def _running_median(values: Floats) -> Floats:

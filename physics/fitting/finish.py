@@ -1,17 +1,17 @@
-"""The last fit of a honeycomb that holds: on the finest points that help, with both periods."""
+"""The last fit of a honeycomb: on the finest points that help, with both periods."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from physics.base import Floats
 from physics.files.maps.measured import MeasuredMap
+from physics.fitting.honeycomb import PERIODS
 from physics.fitting.judge import Verdict, judge
 from physics.fitting.least_squares import Allowance, Trial, refine
 from physics.fitting.periods import shortest_allowed, with_assumed
 from physics.fitting.preparation import PreparedMap
-from physics.fitting.refusals import not_found
-from physics.fitting.samples import Box, Sample, filled
+from physics.fitting.samples import Box, filled
 from physics.fitting.search import Candidate
 
 # The work that the last fit may take. It gets as many points as allow it about so many steps.
@@ -42,23 +42,29 @@ def finish(candidate: Candidate, prepared: PreparedMap, own_gates: Floats | None
     work = _work_per_point(candidate.trial) * (1 + model.signal.slopes_cost * len(model.free))
     side = min(_FIT_SIDE, int(np.sqrt(_WORK / _STEPS / work)))
     picture, allowance = picture.reduced(side, model.honeycomb, _BIN), Allowance(_WORK)
-    degree, along_y = model.signal.background_degree, prepared.along_y
-    if model.signal.has_lines and not candidate.verdict.unseen:
+    degree, judged, verdict = (
+        model.signal.background_degree,
+        candidate.trial.sample,
+        candidate.verdict,
+    )
+    if model.signal.has_lines and not verdict.unseen:
         degree = _LATTICE_DEGREE
-    trial = Trial(model, Sample(picture, degree, along_y=along_y), allowance)
+    trial = Trial(model, judged.on(picture, degree), allowance)
     # Only what the model leaves tells how far the sweeps' means can be trusted.
-    sample = Sample(picture, degree, along_y=along_y, noise=trial.sample.values - trial.fitted)
+    sample = judged.on(picture, degree, noise=trial.sample.values - trial.fitted)
     trial = refine(Trial(model, sample, allowance), 10, 0.3)
-    # What is reported must be what was judged.
-    verdict = judge(Trial(trial.model, candidate.trial.sample, allowance))
-    if verdict.doubt:
-        trial, verdict = candidate.trial, candidate.verdict
+    if not candidate.holds:
+        verdict = replace(verdict, unseen=model.held & frozenset(PERIODS))
+    elif not (last := judge(Trial(trial.model, judged, allowance))).doubt:
+        verdict = last
+    else:
+        trial = candidate.trial  # since what is confirmed must be what was judged
     borrowed = False
     if verdict.unseen:
         trial, borrowed = with_assumed(trial, verdict.unseen, own_gates)
         # With no lattice to confirm it, the crossing must also show on these finer points.
         if not len((last := judge(trial)).shown.crossings):
-            raise not_found(last.doubt)
+            verdict = replace(verdict, doubt=verdict.doubt or last.doubt)
     shortest = {name: shortest_allowed(trial, name) for name in sorted(verdict.unseen)}
     return Fit(trial, verdict, candidate.box, borrowed, shortest)
 
@@ -73,7 +79,7 @@ def model_on(measured: MeasuredMap, prepared: PreparedMap, fit: Fit) -> Floats:
 
     side = min(_PICTURE_SIDE, int(np.sqrt(_WORK / 2 / _work_per_point(fit.trial))))
     picture = prepared.picture.cropped(fit.box).at_most(side)
-    sample = Sample(picture, fit.trial.sample.degree, along_y=prepared.along_y)
+    sample = fit.trial.sample.on(picture, fit.trial.sample.degree)
     leftover = Trial(fit.trial.model, sample, Allowance(0)).leftover
     values = filled(sample.image(sample.values - leftover, np.nan))
     x, y = (

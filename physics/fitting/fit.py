@@ -11,22 +11,25 @@ The steps, each in a module of its own:
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from physics.base import ScenarioError, checks, term
-from physics.base.errors import NoHoneycombError
+from physics.base import Floats, ScenarioError, checks, term
+from physics.base.digits import voltage_range
 from physics.base.interrupt import Progress
 from physics.base.progress import reporting
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting.circuits import honeycomb_of
+from physics.fitting.currents import Direct, Pumped
 from physics.fitting.finish import finish
 from physics.fitting.honeycomb import Honeycomb
 from physics.fitting.judge import is_too_dense
 from physics.fitting.known import Known
 from physics.fitting.preparation import PreparedMap, prepare
-from physics.fitting.refusals import MissingSettingError, missing, not_found, not_refined
+from physics.fitting.refusals import MissingSettingError, missing, not_confirmed, not_found
 from physics.fitting.result import describe
+from physics.fitting.samples import Marks
 from physics.fitting.search import Candidate, Search
-from physics.fitting.signals import Ridges, Steps
+from physics.fitting.signals import Peaks, Played, Ridges, Signal, Steps
 from physics.fitting.summary import FittedMap
 from physics.model.devices.circuit import Circuit
 from physics.model.planar import has_plane, in_plane
@@ -35,6 +38,9 @@ from physics.model.scenario import Scenario, ScenarioLike, View, scenario_of
 KINDS = ("sensor", "conductance", "direct", "pumped")
 # In V. No island's blockade outlasts this, so a larger bias was meant in µV or mV.
 _LARGEST_BIAS = 0.1
+# The fit may move a mark by at least so many of the map's steps. It may move given lines by this
+# share of their period, as far as that is within this distance on a map that is 2 wide.
+_MISS_IN_STEPS, _MISS_OF_PERIOD, _MISS_OF_MAP = 3, 0.3, 0.3
 
 
 def fit_map(
@@ -42,6 +48,7 @@ def fit_map(
     *,
     like: ScenarioLike | None = None,
     start: ScenarioLike | None = None,
+    near: ArrayLike | None = None,
     bias: float | None = None,
     region: View | None = None,
     kind: str | None = None,
@@ -57,6 +64,8 @@ def fit_map(
         map of pumped current, its cycle and drive are what was played about each point.
     start: a scenario whose lines lie roughly on the map's. The result stays near its crossing at
         the cycle. It also serves as `like`, unless that is given.
+    near: your marks on the two triple points of one crossing, as [(x1, y1), (x2, y2)] in V. The fit
+        starts there and stays near.
     bias: in V, if the map is the direct current. The temperature is then fitted.
     region: the part of the map to fit, in V.
     kind: "sensor", "conductance", "direct" or "pumped". By default the map tells.
@@ -64,8 +73,9 @@ def fit_map(
         may raise an exception to cancel.
 
     The result is a `FittedMap` in SI units, whose `scenario` has a cycle round a triple point.
-    Raises NoHoneycombError if the map shows no honeycomb. If a setting is all that it lacks, the
-    error's `needs` is "bias" or "drive".
+    With `near` or `start` it is returned whether it is `confirmed` or not. Otherwise a fit that is
+    not confirmed raises NoHoneycombError, whose `candidate` holds it. If a setting is all that the
+    fit lacks, the error's `needs` is "bias" or "drive".
 
     A simulated charge sensor's map gives back the gates' capacitances of 20 aF:
 
@@ -92,14 +102,14 @@ def fit_map(
     if known.bias and kind in ("sensor", "conductance"):
         raise ScenarioError(f"A bias is for a map of current, but the kind is {kind!r}. Drop one.")
     with reporting(progress, "Fitting") as report:
-        return _fit(measured, known, start, region, kind, report)
+        return _fit(measured, known, start, _checked_marks(near), kind, report)
 
 
 def _fit(
     measured: MeasuredMap,
     known: Known,
     start: Scenario | None,
-    region: View | None,
+    near: Floats | None,
     kind: str | None,
     report: Progress,
 ) -> FittedMap:
@@ -110,47 +120,79 @@ def _fit(
         done += share_of_rest * (1 - done)
         report(done)
 
-    prepared = prepare(measured, region)
-    search = Search(prepared, _guide(start, prepared) if start else None, advance)
-    candidate = _find(search, prepared, known, kind or ("direct" if known.bias else None))
-    if candidate is None:
-        raise (not_refined if start else not_found)(search.doubt)
+    prepared = prepare(measured, known.region)
+    guide = _guide(start, prepared) if start else None
+    marks = _marks(near, guide, prepared)
+    search, played = Search(prepared, marks, guide, advance), known.played(prepared.half)
+    signals = _signals(kind or ("direct" if known.bias else None), known, played)
+    candidate = _find(search, signals, played)
+    if kind == "conductance" and candidate and candidate.trial.model.signal is Direct:
+        raise _needs_bias("The map shows bias triangles, not peaks of conductance.")
+    if marks and not candidate:
+        candidate = search.at_marks(signals, played)
+    elif not candidate and kind is None and search.looks_pumped:
+        why = "The map's spots come in pairs of opposite sign, as those of a pumped current do."
+        raise _needs_drive(f"{why} The given cycle does not explain them." if played else why)
+    if not (candidate := candidate or search.best):
+        raise not_found("no pattern of lines or spots stands out from the noise")
     advance(0.6)
-    refusals = []
-    # Only the last fit tells how well a crossing is fixed. If poorly, a clearer one may serve.
-    for each in (candidate, *search.clearer):
-        try:
-            fit = finish(each, prepared, known.own_gates(prepared.half))
-            result = describe(measured, prepared, fit, known)
-        except NoHoneycombError as refusal:
-            refusals.append(refusal)
-        else:
-            report(1.0)
-            return result
-    raise refusals[0]
+    try:
+        fit = finish(candidate, prepared, known.own_gates(prepared.half))
+        result, doubt = describe(measured, prepared, fit, known)
+    except ScenarioError:
+        if marks or candidate.holds:
+            raise
+        # A mere guess that is no circuit says nothing about the user's units.
+        raise not_found(candidate.verdict.doubt) from None
+    if doubt and not marks:
+        raise not_confirmed(doubt, result)
+    report(1.0)
+    return result
 
 
-def _find(
-    search: Search, prepared: PreparedMap, known: Known, kind: str | None
-) -> Candidate | None:
-    """Spots are tried before lines, since a triangle's or a plateau's edges can pass for lines."""
-    played = known.played(prepared.half)
+def _signals(kind: str | None, known: Known, played: Played | None) -> list[type[Signal]]:
+    """What the map may show, the plainest first."""
     if kind == "direct" and not known.bias:
         raise _needs_bias("A map of the direct current needs its bias.")
     if kind == "pumped" and not played:
         raise _needs_drive("A map of the pumped current needs the cycle that was played.")
-    found = None
-    if played and kind in ("pumped", None):
-        found = search.for_spots(played, both_signs=True)
-    if not found and kind in ("conductance", "direct", None):
-        found = search.for_spots(None, both_signs=False)
-    if found and kind == "conductance" and found.trial.model.signal.kind == "direct":
-        raise _needs_bias("The map shows bias triangles, not peaks of conductance.")
-    found = found or search.for_lines(each for each in (Steps, Ridges) if kind in (each.kind, None))
-    if not found and kind is None and search.looks_pumped:
-        why = "The map shows spots of both signs, as a pumped current has them."
-        raise _needs_drive(f"{why} The given cycle does not explain them." if played else why)
-    return found
+    signals = [Peaks, Steps, Ridges, Direct, *([Pumped] if played else [])]
+    # Under a small bias, a direct current has the peaks of conductance.
+    return [s for s in signals if kind in (s.kind, None) or (kind, s) == ("direct", Peaks)]
+
+
+def _find(search: Search, signals: list[type[Signal]], played: Played | None) -> Candidate | None:
+    """Spots are tried before lines, since a triangle's or a plateau's edges can pass for lines."""
+    found = search.for_spots(played) if Pumped in signals else None
+    if not found and Peaks in signals:
+        found = search.for_spots(None)
+    return found or search.for_lines(each for each in signals if each.has_lines)
+
+
+def _marks(near: Floats | None, guide: Honeycomb | None, prepared: PreparedMap) -> Marks | None:
+    """In the fit's coordinates. They allow for a miss of the distance between them."""
+    if near is None:
+        if guide is None:
+            return None
+        points, least = (
+            guide.crossing,
+            _MISS_OF_PERIOD * np.linalg.norm(guide.periods, axis=1).min(),
+        )
+        return Marks(points, max(np.linalg.norm(points[1] - points[0]), min(least, _MISS_OF_MAP)))
+    points, pixel = (near - prepared.middle) / prepared.half, prepared.picture.pixel
+    if not prepared.picture.box.padded(pixel).holds(points):
+        view = prepared.view_of(prepared.picture.box)
+        raise ScenarioError(
+            f"{term('near')} must lie on the map, with x from {voltage_range(*view.x)} and y from "
+            f"{voltage_range(*view.y)}. Check the units."
+        )
+    if np.linalg.norm((points[1] - points[0]) / pixel) < 1:
+        raise ScenarioError(
+            f"{term('near')} must mark two different triple points, at least one of the map's "
+            "steps apart."
+        )
+    points = points[np.argsort(points.sum(axis=1))]
+    return Marks(points, max(np.linalg.norm(points[1] - points[0]), _MISS_IN_STEPS * pixel.max()))
 
 
 def _needs_bias(why: str) -> MissingSettingError:
@@ -183,6 +225,13 @@ def _check(measured: object, like: object, start: Scenario | None, region: objec
         raise ScenarioError(f"region must be a View in V, but is {checks.quote(region)}.")
 
 
+def _checked_marks(near: ArrayLike | None) -> Floats | None:
+    if near is None:
+        return None
+    flat = np.ravel(np.array(near, dtype=object)).tolist()
+    return np.reshape(checks.numbers("near", flat, 4, " (x and y of two triple points)"), (2, 2))
+
+
 def _checked_bias(bias: object) -> float:
     volts = 0.0 if bias is None else checks.number("bias", bias)
     if abs(volts) > _LARGEST_BIAS:
@@ -198,7 +247,7 @@ def _guide(start: Scenario, prepared: PreparedMap) -> Honeycomb:
     start, box = in_plane(start), prepared.picture.box
     honeycomb = honeycomb_of(start).seen_from(prepared.middle, prepared.half)
     if is_too_dense(honeycomb, prepared.picture.pixel):
-        raise not_refined("their period is only a few of the map's steps")
+        raise not_found("the given lines have a period of only a few of the map's steps")
     centre = (np.array(start.cycle.center) - prepared.middle) / prepared.half
     middles = honeycomb.triple_points(box.low, box.high).crossings.mean(axis=1)
     if len(middles):

@@ -52,10 +52,15 @@ class TriplePoints:
         return np.asarray(self.cells[:, None] + _MEETING[self.upper])
 
     @property
-    def crossings(self) -> Floats:
-        """The places of the pairs that are here with both their points, (pairs, 2, 2)."""
+    def pairs(self) -> Ints:
+        """The indices of the lower and the upper point of each crossing that is here with both."""
         same = (self.cells[:, None] == self.cells).all(axis=2) & (self.upper[:, None] < self.upper)
-        return self.places[np.argwhere(same)]
+        return np.argwhere(same)
+
+    @property
+    def crossings(self) -> Floats:
+        """The places of those pairs, (pairs, 2, 2)."""
+        return self.places[self.pairs]
 
 
 @dataclass(frozen=True)
@@ -93,6 +98,16 @@ class Honeycomb:
         stiffness *= scale / np.sqrt(np.diag(stiffness).prod())
         slope = -stiffness @ lattice
         return cls.of(-slope @ points[0], slope, stiffness)
+
+    @classmethod
+    def lone(cls, points: Floats, normals: Floats, mutual: float) -> Self:
+        """One crossing without neighbours, from its triple points and K_12.
+
+        `normals` has a row across the left junction's lines, and one across the right junction's.
+        """
+        # Both gaps fall by K_12 from the lower triple point to the upper one.
+        slope = -mutual * normals / (normals @ (points[1] - points[0]))[:, None]
+        return cls.of(-slope @ points[0], slope, np.array([[FAR, mutual], [mutual, FAR]]))
 
     @cached_property
     def gaps(self) -> Floats:
@@ -191,6 +206,10 @@ class Honeycomb:
 
     def without_periods(self, names: frozenset[str]) -> Self:
         return replace(self, **dict.fromkeys(names, FAR))
+
+    def places_of(self, points: TriplePoints) -> Floats:
+        """Where this honeycomb has the triple points that another one of the same cells lists."""
+        return np.asarray(self.crossing[points.upper] + points.cells @ self.periods)
 
     def triple_points(self, low: Floats, high: Floats) -> TriplePoints:
         """Those in the box with these corners."""

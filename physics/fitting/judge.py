@@ -6,7 +6,6 @@ A triple point counts if it shows its own three lines, or its own spot or triang
 holds if a whole crossing counts, nothing is missing or out of place, and little else is left.
 """
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,9 +30,6 @@ _CANCELLED = 0.3
 _BENEFIT_OF_DOUBT = 3.0
 # A feature is missing if it has less than this share of the typical height of its like.
 _MISSING = 0.2
-# An electron that enters an island changes the signal by the same amount, whatever the other island
-# holds. So at a lone crossing, an island's two lines may differ in height by at most this factor.
-_UNEQUAL = 2.0
 # A feature may be out of place by the largest of these: k_BT, points, and a share of the distance
 # within a crossing. A single crossing gets a larger share, since real lines bend.
 _ASTRAY_ENERGY, _ASTRAY_POINTS, _ASTRAY_SHARE, _ASTRAY_SHARE_ALONE = 0.3, 0.25, 0.012, 0.08
@@ -95,6 +91,7 @@ class Verdict:
     doubt: str  # why the honeycomb does not hold; empty if it does
     shown: TriplePoints
     significance: float  # of the clearest crossing, in standard deviations
+    merit: float  # ranks the honeycombs that are not confirmed, so that the best is proposed
     misfit: float  # the structure of lines that is left, as a share of the model's
     unseen: frozenset[str]  # the periods that the features which count do not fix
     is_promising: bool  # whether enough shows for a larger region to be worth a try
@@ -135,12 +132,7 @@ def judge(trial: Trial) -> Verdict:
         shift, error = _displacements(trial, points)
         counts = counts & ((shift - 2 * error).max(axis=1) < _DISPLACED)
     shown, left = points.only(counts), misfit(trial)
-    evidence: dict[bytes, list[float]] = defaultdict(list)
-    for cell, own in zip(shown.cells, found.evidence[counts], strict=True):
-        evidence[cell.tobytes()].append(own)
-    significance = max(
-        (sum(pair) ** 0.5 for pair in evidence.values() if len(pair) == 2), default=0
-    )
+    significance = _clearest(points, np.where(counts, found.evidence, 0))
     if significance < _CROSSING_SHOWS:
         what = "their own three lines" if has_lines else "a spot of their own"
         doubt = f"the map has no pair of triple points that each show {what}"
@@ -149,16 +141,22 @@ def judge(trial: Trial) -> Verdict:
     elif found.missing:
         doubt = "the best honeycomb has lines or spots that the map lacks"
     elif found.unlike:
-        doubt = "the lines differ in height or sign, though each adds one electron to an island"
+        doubt = "an electron would raise the signal on one island, but lower it on the other"
     elif found.astray > 1:
         doubt = "the map's lines or spots do not lie where one honeycomb would have them"
     elif left > _allowed_misfit(trial, shown):
         doubt = "the best honeycomb leaves much of the map's structure unexplained"
     else:
         doubt = ""
-    return Verdict(
-        doubt, shown, significance, left, _unseen(found.borders), len(found.borders) >= 3
-    )
+    merit = _clearest(points, found.evidence + 1) / (1 + left / _MISFIT_PUMPED)
+    unseen, is_promising = _unseen(found.borders), len(found.borders) >= 3
+    return Verdict(doubt, shown, significance, merit, left, unseen, is_promising)
+
+
+def _clearest(points: TriplePoints, evidence: Floats) -> float:
+    """The significance of the best crossing whose two triple points both have some evidence."""
+    pairs = evidence[points.pairs]
+    return float(np.sqrt(pairs[pairs.all(axis=1)].sum(axis=1).max(initial=0)))
 
 
 def _allowed_misfit(trial: Trial, shown: TriplePoints) -> float:
@@ -234,7 +232,6 @@ def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
     highest = max(map(abs, typical)) if trial.model.signal is Steps else 4 * abs(trial.fitted).max()
     faintest = _FAINTEST * highest
     significance, missing, astray = {}, False, 0.0
-    families: dict[int, list[_Feature]] = defaultdict(list)
     for (state, junction), parts in lines.items():
         whole, sign = parts[0], np.sign(typical[junction])
         complete = all(part.has(typical[junction]) for part in parts)
@@ -245,7 +242,6 @@ def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
         if complete and is_clear and is_unbroken and not whole.is_cancelled:
             border = frozenset([state, tuple(state + HOPS[junction])])
             significance[border] = abs(whole.height) / whole.error
-            families[junction].append(whole)
             astray = max(astray, *(part.astray for part in parts))
     three = np.array(
         [
@@ -256,20 +252,13 @@ def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
     astray /= _allowed_astray(trial, points)
     inner = trial.sample.picture.box.padded(-_RIM * trial.sample.picture.pixel)
     counts = (three.min(axis=1) > 0) & np.array([inner.holds(p) for p in points.places], dtype=bool)
-    unlike = any(map(_are_unequal, families.values()))
-    if trial.model.signal is Steps:
-        # A sensor feels an electron on either island with the same sign. The left junction's hop
-        # adds one and the right junction's takes one away, so their steps must be opposite.
-        unlike |= typical[0] * typical[2] > 0
+    # A sensor feels an electron on either island with the same sign. The left junction's hop adds
+    # one and the right junction's takes one away, so their steps must be opposite.
+    unlike = trial.model.signal is Steps and typical[0] * typical[2] > 0
     borders = [(a, b) for a, b in significance]
     # One island alone gives one clear line, so only the other two are evidence of a second.
     evidence = np.square(np.sort(three)[:, :2]).sum(axis=1)
     return _Findings(counts, evidence, borders, missing, astray, unlike and counts.sum() <= 2)
-
-
-def _are_unequal(lines: list[_Feature]) -> bool:
-    heights, errors = np.array([(abs(line.height), line.error) for line in lines]).T
-    return bool(heights.max() > _UNEQUAL * (heights + _BENEFIT_OF_DOUBT * errors).min())
 
 
 def stand_alone(trial: Trial, points: TriplePoints) -> Bools:
@@ -422,7 +411,7 @@ def _by_spots(trial: Trial, points: TriplePoints) -> _Findings:
     missing = not all(spot.has(typical) for spot in spots.values())
     astray = max((spot.astray for i, spot in spots.items() if counts[i]), default=0.0)
     astray /= _allowed_astray(trial, points)
-    return _Findings(counts, significance**2, borders, missing, astray)
+    return _Findings(counts, significance.clip(0) ** 2, borders, missing, astray)
 
 
 def _unseen(borders: list[tuple[_State, _State]]) -> frozenset[str]:
@@ -506,7 +495,7 @@ def looseness(trial: Trial, points: TriplePoints, uncertainty: Uncertainty) -> F
     fitted = trial.model.honeycomb
 
     def places(model: Model) -> dict[str, Floats]:
-        volts = model.honeycomb.crossing[points.upper] + points.cells @ model.honeycomb.periods
+        volts = model.honeycomb.places_of(points)
         return {
             "lines": volts @ fitted.normals.T / (_LOOSEST_ON_LINE * fitted.line_lengths.min()),
             "cell": volts @ fitted.lattice.T / _LOOSEST_IN_CELL,

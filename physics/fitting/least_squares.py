@@ -49,6 +49,7 @@ def is_possible(model: Model, sample: Sample) -> bool:
         honeycomb.line_lengths.min() > _SHORTEST_LINE
         and np.abs(slope).max() < _SHARPEST
         and abs(a * d - b * c) > _LEAST_ANGLE * np.hypot(a, b) * np.hypot(c, d)
+        and (sample.marks is None or sample.marks.allow(honeycomb))
         and np.abs(honeycomb.lattice * pixel).max() < 1 / _DENSEST
         and all(abs(model.settings.get(name, 0)) < _FARTHEST * _PRIORS[name] for name in _PRIORS)
         and abs(bias_of(model)) + swing(model)

@@ -23,7 +23,14 @@ _WIDEST_SWEEPS = 4.0
 # a share of the map.
 _MISFIT, _GATE_ERROR, _ISLAND_ERROR, _POINT_ERROR = 0.05, 0.005, 0.025, 0.005
 # In electrons: a cycle's charge may differ from one, or be uncertain, by this much without a word.
-CHARGE_ERROR = 0.01
+_CHARGE_ERROR = 0.01
+
+
+def unconfirmed(doubt: str) -> Notice:
+    text = (
+        f"This fit is not confirmed, since {doubt}. Only your eye can tell if its lines are right."
+    )
+    return Notice("unconfirmed", Weight.WARNING, text)
 
 
 def about_the_map(
@@ -123,13 +130,13 @@ def doubts(fit: Fit, fitted: FittedMap, charge: float, *, mixes_gates: bool) -> 
     if blur > _POINT_ERROR:
         text = f"The least certain triple point is fixed to {blur:.1%} of the map."
         yield Notice("triple_point_loose", Weight.WARNING, text)
-    if abs(charge - 1) > CHARGE_ERROR:
+    if abs(charge - 1) > _CHARGE_ERROR:
         text = (
-            f"The cycle pumps {charge:.3f} electrons, not one: it must keep close to its triple "
-            "point, since the next may be only a few k_BT away."
+            f"The best cycle pumps {charge:.3f} electrons, not one. It must keep close to its "
+            "triple point, since the next may be only a few k_BT away."
         )
         yield Notice("cycle_not_quantised", Weight.WARNING, text)
-    if fitted.charge_uncertainty > CHARGE_ERROR:
+    if fitted.charge_uncertainty > _CHARGE_ERROR:
         text = (
             f"The map fixes the cycle's charge only to ±{fitted.charge_uncertainty:.2g} electrons."
         )

@@ -18,8 +18,6 @@ _MOST_SIDE = 1024
 # A glitch stands out from its eight neighbours by this many times the range that those span.
 # A peak whose width is over half a step does not.
 _GLITCH = 6.0
-# Drift marks the sweeps as columns if it is this much stronger between columns than between rows.
-_COLUMN_DRIFT = 1.6
 # A lag is removed if it is at least this many points, and if that takes this share off the
 # differences between neighbouring sweeps. By chance, noise gives a few per cent.
 _LEAST_LAG, _LAG_GAIN = 0.15, 0.15
@@ -109,7 +107,7 @@ def _without_glitches(values: Floats) -> Floats:
 
 
 def _drifts_along_x(values: Floats) -> bool:
-    """Whether drift shifts columns rather than rows, as when the user has swapped the axes."""
+    """Whether drift shifts the columns more than the rows. Either gate may be the fast one."""
     jumps = []
     for lines in (values, values.T):
         steps = np.diff(lines, 2, axis=0)
@@ -117,7 +115,7 @@ def _drifts_along_x(values: Floats) -> bool:
         if not len(steps):
             return False
         jumps.append(np.median(np.abs(np.nanmedian(steps, axis=1))) * np.sqrt(lines.shape[1]))
-    return bool(jumps[1] > _COLUMN_DRIFT * jumps[0])
+    return bool(jumps[1] > jumps[0])
 
 
 def _lag(sweeps: Floats) -> float:

@@ -1,6 +1,9 @@
 """The ways in which a fit says no."""
 
+import math
+
 from physics.base.errors import NoHoneycombError
+from physics.fitting.summary import FittedMap
 
 
 class MissingSettingError(NoHoneycombError):
@@ -10,25 +13,27 @@ class MissingSettingError(NoHoneycombError):
 
 
 def not_found(why: str) -> NoHoneycombError:
-    finding = (
-        f"No honeycomb found: {why}. Check the axes and the signal, or measure a larger or a "
-        "quieter map."
-    )
+    finding = f"No honeycomb found: {why}."
     error = NoHoneycombError(
-        f"{finding} If you can see the lines, choose the region round one crossing, or start from "
-        "a circuit that lies roughly on them."
+        f"{finding} Check the axes and the signal. If you can see a crossing, mark its two triple "
+        "points with --near, or with near= in Python."
     )
     error.finding = finding
     return error
 
 
-def not_refined(why: str) -> NoHoneycombError:
-    finding = (
-        f"No honeycomb found near the given lines: {why}. Move a pair of triple points onto the "
-        "map's, or search afresh."
+def not_confirmed(why: str, candidate: FittedMap) -> NoHoneycombError:
+    finding = f"No honeycomb found for certain: {why}."
+    points = 1e3 * candidate.triple_points
+    # To a hundredth of the distance between the two triple points
+    places = max(0, 2 - math.floor(math.log10(math.dist(*points))))
+    marks = ",".join(f"{value:z.{places}f}mV" for value in points.ravel())
+    error = NoHoneycombError(
+        f"{finding} If the map has two triple points where the best guess has them, accept it with "
+        f"--near {marks}. If it has them elsewhere, give those. In Python, this error's "
+        "`candidate` holds the guess."
     )
-    error = NoHoneycombError(finding)
-    error.finding = finding
+    error.finding, error.candidate = finding, candidate
     return error
 
 

@@ -16,7 +16,6 @@ from physics.fitting.honeycomb import Honeycomb, TriplePoints
 from physics.fitting.judge import looseness, stand_alone
 from physics.fitting.known import Known
 from physics.fitting.preparation import PreparedMap
-from physics.fitting.refusals import not_found
 from physics.fitting.signals import Model
 from physics.fitting.summary import FittedMap
 from physics.fitting.uncertainty import Uncertainty
@@ -29,16 +28,13 @@ from physics.model.scenario import Scenario, View
 _NO_CROSS_TALK = (0.002, 0.01)
 # A line's gain this close to 1 changes no cycle's charge, and is not worth a stretched plane.
 _LOSSLESS = 0.03
-# In electrons. A cycle is refused if what the map leaves open could bring its charge below this.
-# A loss that is certain, as in a warm device, only gets a notice.
-_SAFE_CHARGE = 0.96
 
 
 class _InLabUnits:
     """Turns the fit's model, or one near it, into SI units."""
 
     def __init__(self, prepared: PreparedMap, fit: Fit, known: Known) -> None:
-        self._prepared, self._shown, self._known = prepared, fit.verdict.shown, known
+        self._prepared, self._known = prepared, known
         model = fit.trial.model
         self.fits_temperature = bool(known.bias) and model.signal.kind == "direct"
         honeycomb = prepared.in_volts(model.honeycomb)
@@ -67,20 +63,22 @@ class _InLabUnits:
         return at_zero_bias(self._prepared.in_volts(model.honeycomb), bias, volts, ground)
 
     def values(self, model: Model) -> dict[str, Any]:
-        honeycomb, shown = self.honeycomb(model), self._shown
+        honeycomb = self.honeycomb(model)
         maxwell = circuits.maxwell_of(honeycomb, self.temperature(model))
         values = {
             "gate_capacitance": honeycomb.lattice * elementary_charge,
             "total_capacitance": np.diag(maxwell),
             "mutual_capacitance": -maxwell[0, 1],
             "offset_charge": honeycomb.charge,
-            "triple_points": honeycomb.crossing[shown.upper] + shown.cells @ honeycomb.periods,
         }
         if self.fits_temperature:
             values["temperature"] = self.temperature(model)
         if model.played:
             values["line_gain"] = line_gains(model)
         return values
+
+    def places(self, model: Model, points: TriplePoints) -> Floats:
+        return self.honeycomb(model).places_of(points)
 
     def charge(self, model: Model, cycle: Ellipse, gains: Floats) -> float:
         """What the cycle pumps on this model, if it was made for lines with these gains."""
@@ -92,6 +90,22 @@ class _InLabUnits:
             return unchecked_charge(Scenario(device, plane, cycle.shifted(-centre))).charge
         except ScenarioError:
             return 0.0  # This model is no pair of islands.
+
+
+def _well_fixed(
+    lab: _InLabUnits, fit: Fit, prepared: PreparedMap, uncertainty: Uncertainty
+) -> TriplePoints:
+    """The triple points that show in the map and that it fixes well, in V and at zero bias."""
+    shown, region = fit.verdict.shown, prepared.view_of(fit.box)
+    if not len(shown):
+        return shown
+    places, (low, high) = lab.places(fit.trial.model, shown), np.array([region.x, region.y]).T
+    # A bias moves the pattern, so that a triangle may lie in the region and its point outside.
+    kept = ((low <= places) & (places <= high)).all(axis=1)
+    kept &= looseness(fit.trial, shown, uncertainty) < 1
+    if not fit.box.covers(prepared.picture.box):
+        kept &= stand_alone(fit.trial, shown)
+    return replace(shown, places=places).only(kept)
 
 
 def _safe_cycle(
@@ -107,31 +121,24 @@ def _safe_cycle(
     charge = lab.charge(model, cycle, gains)
     changes = [lab.charge(each, cycle, gains) - charge for each in uncertainty.draws()]
     lost = lab.charge(cramped, cycle, gains) - charge
-    error = float(np.sqrt(np.mean(np.square(changes)) + lost**2))
-    if error > notices.CHARGE_ERROR and charge - error < _SAFE_CHARGE:
-        raise not_found("too little shows round the triple points to be sure of a cycle's charge")
-    return cycle, charge, error
+    return cycle, charge, float(np.sqrt(np.mean(np.square(changes)) + lost**2))
 
 
-def describe(measured: MeasuredMap, prepared: PreparedMap, fit: Fit, known: Known) -> FittedMap:
+def describe(
+    measured: MeasuredMap, prepared: PreparedMap, fit: Fit, known: Known
+) -> tuple[FittedMap, str]:
+    """The result, and why it is not confirmed; no reason if it is."""
     model, lab = fit.trial.model, _InLabUnits(prepared, fit, known)
     energy_per_point = np.abs(model.honeycomb.slope * prepared.picture.pixel).max()
     uncertainty = Uncertainty(fit.trial, prepared.smear * energy_per_point)
     values, errors = lab.values(model), uncertainty.of(lab.values)
-    honeycomb, points = lab.honeycomb(model), values.pop("triple_points")
+    honeycomb, region = lab.honeycomb(model), prepared.view_of(fit.box)
     values["offset_charge"] %= 1
-    region = prepared.view_of(fit.box)
-    # A bias moves the pattern, so that a triangle may lie in the region and its point outside.
-    low, high = np.array([region.x, region.y]).T
-    kept = ((low <= points) & (points <= high)).all(axis=1)
-    kept &= looseness(fit.trial, fit.verdict.shown, uncertainty) < 1
-    if not fit.box.covers(prepared.picture.box):
-        kept &= stand_alone(fit.trial, fit.verdict.shown)
-    shown = replace(fit.verdict.shown, places=points).only(kept)
-    if not len(shown.crossings):
-        raise not_found("the map does not fix a pair of triple points within their cell")
-    errors["triple_points"] = errors["triple_points"][kept]
-
+    shown, doubt = _well_fixed(lab, fit, prepared, uncertainty), fit.verdict.doubt
+    if doubt or not len(shown.crossings):
+        doubt = doubt or "the map does not fix a pair of triple points within their cell"
+        shown = TriplePoints(honeycomb.crossing, np.zeros((2, 2), int), np.arange(2))
+    errors |= uncertainty.of(lambda each: {"triple_points": lab.places(each, shown)})
     cycle, charge, charge_error = _safe_cycle(lab, fit, region, shown, uncertainty)
     slack = 3 * errors["gate_capacitance"] / np.abs(values["gate_capacitance"]).max()
     like = replace(known.circuit, temperature=lab.temperature(model))
@@ -158,11 +165,13 @@ def describe(measured: MeasuredMap, prepared: PreparedMap, fit: Fit, known: Know
         model=model_on(measured, prepared, fit),
         charge_uncertainty=charge_error,
         measured=measured,
+        confirmed=not doubt,
     )
     said = (
+        *([notices.unconfirmed(doubt)] if doubt else []),
         *notices.about_the_map(measured, prepared, fit, fitted, known),
         *notices.about_the_current(fit, fitted, known),
         *notices.doubts(fit, fitted, charge, mixes_gates=mixes_gates),
         *notices.assumptions(fit, fitted, known),
     )
-    return replace(fitted, notices=said)
+    return replace(fitted, notices=said), doubt

@@ -48,6 +48,17 @@ class Box:
 
 
 @dataclass(frozen=True, eq=False)
+class Marks:
+    """Where the user sees a crossing. The fit's own must stay within `reach` of these points."""
+
+    points: Floats  # rows: the lower and the upper triple point
+    reach: float
+
+    def allow(self, honeycomb: Honeycomb) -> bool:
+        return bool(np.linalg.norm(honeycomb.crossing - self.points, axis=1).max() < self.reach)
+
+
+@dataclass(frozen=True, eq=False)
 class Picture:
     x: Floats
     y: Floats
@@ -139,9 +150,15 @@ class Sample:
     """
 
     def __init__(
-        self, picture: Picture, degree: int, *, along_y: bool, noise: Floats | None = None
+        self,
+        picture: Picture,
+        degree: int,
+        *,
+        along_y: bool,
+        marks: Marks | None = None,
+        noise: Floats | None = None,
     ) -> None:
-        self.picture, self.degree, self.along_y = picture, degree, along_y
+        self.picture, self.degree, self.along_y, self.marks = picture, degree, along_y, marks
         grid, values = np.array(np.meshgrid(picture.x, picture.y)), picture.values
         if along_y:
             grid, values = grid.transpose(0, 2, 1), values.T
@@ -158,6 +175,10 @@ class Sample:
         x, y = (legendre.legvander(axis, degree).T for axis in scaled.T)
         self._terms = np.array([x[n - j] * y[j] for n in range(degree + 1) for j in range(n + 1)])
         self._smooth = _orthonormal(self._weighed(self._terms[1:]))
+
+    def on(self, picture: Picture, degree: int, noise: Floats | None = None) -> "Sample":
+        """A sample of another part of the same map."""
+        return Sample(picture, degree, along_y=self.along_y, marks=self.marks, noise=noise)
 
     def polynomials(self, degree: int) -> Floats:
         """Rows: the polynomials in x and y up to this degree, at the points."""

@@ -14,9 +14,9 @@ from physics.fitting.judge import Verdict, is_better, judge, misfit, overturns, 
 from physics.fitting.least_squares import Allowance, Trial, is_possible, refine
 from physics.fitting.periods import with_next_lines
 from physics.fitting.preparation import LEAST_SIDE, PreparedMap
-from physics.fitting.samples import Box, Picture, Sample
+from physics.fitting.samples import Box, Marks, Picture, Sample
 from physics.fitting.signals import JUNCTIONS, JoinedPeaks, Model, Peaks, Played, Ridges, Signal
-from physics.fitting.spots import SpotGuess, Spots, find_spots, lattices, pairs
+from physics.fitting.spots import SpotGuess, Spots, find_spots, lattices
 
 # The work that the search for spots may take, and then that for lines.
 _WORK_FOR_SPOTS, _WORK_FOR_LINES = 8e6, 6e6
@@ -25,6 +25,8 @@ _MOST_CROSSINGS, _MOST_LATTICES, _MOST_WIDENED = 16, 5, 3
 # The first region reaches beyond a crossing by the larger of these: points of the binning in which
 # it was seen, and a share of the distance between its triple points.
 _MARGIN_POINTS, _MARGIN_SHARE = 11, 0.5
+# Round the user's marks, those are the points of a map that is binned to this side.
+_MARKED_SIDE = 70
 # A region grows by this factor, until so many in a row have failed.
 _GROWTH, _MOST_FAILURES = 1.5, 2
 # More points should make a lone crossing clearer. If it keeps less than this share of its
@@ -54,16 +56,13 @@ _OVERLAPS = ((1.0, 0.7), (1.0, 1.0), (0.8, 1.15), (0.6, 1.25), (0.4, 1.45))
 # A part of a map of spots is tried if its lattice explains so many, and if the part has less than
 # this share of the map's area.
 _LEAST_REPEATED, _SMALLER_PART = 4, 0.7
+# A map looks like a pumped current if a lattice explains this share of its spots.
+_MOST_SPOTS = 0.6
 # A pair of spots may be fitted apart from the others if those are this many times as far off.
 _ISOLATION = 1.4
-# In k_BT. Lines this short are so broad that they reach a pattern which lies a little off.
-_BROAD_LINE = 7.0
-# A refined crossing may lie this share of the given period from the given one, and its lines may
-# have turned by so many degrees.
-_NEAR_SHARE, _NEAR_ANGLE = 0.3, 30.0
-# Periods may be mere guesses. So it also stays within the distance between the given triple points,
-# or within this distance if that is more, on a map that is 2 wide.
-_NEAR_MAP = 0.3
+# Through the user's marks we try crossings with each of these K_12, in k_BT, and with outer lines
+# that lean away from the axes by each of these tangents. So many of the best are refined.
+_MARKED_ENERGIES, _MARKED_LEANS, _MOST_MARKED = (5.0, 12.0, 30.0), (0.0, 0.35, 0.7), 3
 
 
 @dataclass(frozen=True)
@@ -80,30 +79,28 @@ class Candidate:
 class Search:
     """Each honeycomb here is counted from the crossing that it began with.
 
-    guide: the user's lines, counted from the crossing near which the result must stay.
+    marks: where the user sees a crossing. Every honeycomb that is tried has its own there.
+    guide: the user's lines through those marks, if they have given any.
     """
 
     def __init__(
-        self, prepared: PreparedMap, guide: Honeycomb | None, report: Callable[[float], None]
+        self,
+        prepared: PreparedMap,
+        marks: Marks | None,
+        guide: Honeycomb | None,
+        report: Callable[[float], None],
     ) -> None:
         self._picture, self._along_y = prepared.picture, prepared.along_y
-        self._whole, self._guide, self._report = prepared.picture.box, guide, report
-        self._allowance = Allowance(0)
-        self._failed: list[Verdict] = []
-        self.clearer: list[Candidate] = []  # than the lone crossing that was chosen for its place
-        self.spots = find_spots(self._picture)
-
-    @property
-    def doubt(self) -> str:
-        """What was wrong with the candidate that came closest."""
-        closest = max(self._failed, key=lambda verdict: verdict.significance, default=None)
-        return (
-            closest.doubt if closest else "no pattern of lines or spots stands out from the noise"
-        )
+        self._whole, self._marks, self._guide = prepared.picture.box, marks, guide
+        self._allowance, self._report = Allowance(0), report
+        self._spots = find_spots(self._picture)
+        self.best: Candidate | None = None  # of those that are not confirmed
 
     @property
     def looks_pumped(self) -> bool:
-        return any(each.has_both_signs and pairs(each, np.zeros(2)) for each in self.spots)
+        """Whether one honeycomb accounts for nearly all spots, with opposite signs in each pair."""
+        guesses = self._lattices(both_signs=True)
+        return any(each.merit > _MOST_SPOTS * len(each.spots.places) for each in guesses)
 
     def _sample(self, signal: type[Signal], picture: Picture) -> Sample | None:
         """None if too little of the picture is measured."""
@@ -112,7 +109,7 @@ class Search:
             or np.isfinite(picture.values).sum() < LEAST_SIDE**2
         ):
             return None
-        return Sample(picture, signal.background_degree, along_y=self._along_y)
+        return Sample(picture, signal.background_degree, along_y=self._along_y, marks=self._marks)
 
     def _rough(self, signal: type[Signal], box: Box, side: int) -> Sample | None:
         """Binned, so that no line falls between the points, and then thinned to about `side`."""
@@ -121,13 +118,16 @@ class Search:
             return None
         return self._sample(signal, picture.at_most(2 * side).thinned(side))
 
+    def _trials(self, models: Iterable[Model], sample: Sample) -> list[Trial]:
+        """Those that are possible, the best first."""
+        allowance, possible = self._allowance, (m for m in models if is_possible(m, sample))
+        trials = [Trial(model, sample, allowance) for model in possible if not allowance.is_spent]
+        return sorted(trials, key=lambda trial: trial.cost)
+
     def _best_of(self, models: Iterable[Model], sample: Sample, steps: int) -> Trial | None:
         """The model that suits the sample best, refined."""
-        possible = (model for model in models if is_possible(model, sample))
-        trials = [
-            Trial(m, sample, self._allowance) for m in possible if not self._allowance.is_spent
-        ]
-        return refine(min(trials, key=lambda trial: trial.cost), steps, 3) if trials else None
+        trials = self._trials(models, sample)
+        return refine(trials[0], steps, 3) if trials else None
 
     def _judged(self, model: Model, box: Box) -> Candidate | None:
         picture = self._picture.cropped(box)
@@ -137,23 +137,10 @@ class Search:
         if not (sample and is_possible(model, sample)):
             return None
         trial = refine(Trial(model, sample, self._allowance), model.signal.last_steps)
-        verdict = judge(trial)
-        if not (verdict.doubt or self._is_near(trial.model.honeycomb, verdict.shown.crossings)):
-            verdict = replace(verdict, doubt="the honeycomb that suits the map lies elsewhere")
-        if verdict.doubt:
-            self._failed.append(verdict)
-        return Candidate(trial, verdict, box)
-
-    def _is_near(self, honeycomb: Honeycomb, found: Floats) -> bool:
-        """Whether one of these crossings is the guide's."""
-        guide = self._guide
-        if guide is None:
-            return True
-        apart = np.abs((found - guide.crossing) @ guide.lattice.T).max(axis=(1, 2))
-        turns = np.angle((honeycomb.slope @ [1, 1j]) / (guide.slope @ [1, 1j]), deg=True)
-        reach = max(_NEAR_MAP, float(np.linalg.norm(np.diff(guide.crossing, axis=0))))
-        close = np.linalg.norm(found - guide.crossing, axis=2).max(axis=1) < reach
-        return bool((close & (apart < _NEAR_SHARE)).any() and np.abs(turns).max() < _NEAR_ANGLE)
+        candidate = Candidate(trial, judge(trial), box)
+        if not candidate.holds:
+            self.best = max(self.best or candidate, candidate, key=lambda each: each.verdict.merit)
+        return candidate
 
     def _attempt(self, model: Model, box: Box, unseen: frozenset[str]) -> Candidate | None:
         """Fit in this box, looking for the next lines wherever a period is still `unseen`."""
@@ -163,7 +150,7 @@ class Search:
             return None
         return self._judged(with_next_lines(trial, unseen).model, box)
 
-    def _widened(self, first: Candidate) -> Candidate:
+    def _widened(self, first: Candidate, *, vouched: bool = False) -> Candidate:
         """The largest region round the first that holds. If none does, nor does the result."""
         best = core = first
 
@@ -176,11 +163,14 @@ class Search:
                 # The region that held must now hold with the better model.
                 best = core = self._judged(wider.trial.model, best.box) or wider
                 return False
-            if not (wider and wider.holds) or (core.holds and spoils(wider.trial, core.trial)):
+            # A crossing that the user vouches for may grow without being confirmed.
+            if not wider or not (wider.holds or (vouched and not best.holds)):
+                return False
+            if (core.holds or not wider.holds) and spoils(wider.trial, core.trial):
                 return False
             if best.holds and _is_diluted(wider.verdict, best.verdict):
                 return False
-            best, core = wider, core if core.holds else wider
+            best, core = wider, core if core.holds or not wider.holds else wider
             return True
 
         box, failures = first.box, 0
@@ -203,26 +193,39 @@ class Search:
         """A sensor's `Steps`, or `Ridges`."""
         self._allowance = Allowance(_WORK_FOR_LINES)
         for signal in signals:
-            if self._guide:
-                whole = self._attempt(self._guided(signal), self._whole, frozenset())
-                if whole and whole.holds:
-                    return whole
             self._report(0.1)
-            if found := self._from_crossings(signal, self._crossings(signal)):
+            guesses = crossings(self._picture, along_y=self._along_y, ridges=signal is Ridges)
+            near = [
+                each for each in guesses if not self._marks or self._marks.allow(each.honeycomb)
+            ]
+            if found := self._from_crossings(signal, near):
                 return found
         return None
 
-    def _guided(self, signal: type[Signal]) -> Model:
-        assert self._guide
-        return Model(signal, self._guide.cooled(_BROAD_LINE / self._guide.line_lengths.min()))
+    def _round(self, points: Floats, pixel: Floats) -> Box:
+        """The first region in which a crossing is fitted."""
+        distance = np.linalg.norm(np.diff(points, axis=0) / pixel)
+        margin = max(_MARGIN_POINTS, _MARGIN_SHARE * distance) * pixel
+        return Box(points.min(axis=0), points.max(axis=0)).padded(margin).within(self._whole)
 
-    def _crossings(self, signal: type[Signal]) -> list[CrossingGuess]:
-        guesses = crossings(self._picture, along_y=self._along_y, ridges=signal is Ridges)
-        near = [g for g in guesses if self._is_near(g.honeycomb, g.honeycomb.crossing[None])]
-        if self._guide:
-            own = self._guided(signal).honeycomb.without_periods(frozenset(PERIODS))
-            near.insert(min(2, len(near)), CrossingGuess(own, self._picture.at_most(100).pixel, 0))
-        return near
+    def at_marks(self, signals: Iterable[type[Signal]], played: Played | None) -> Candidate | None:
+        """The crossing at the user's marks that suits the map best, whatever the judge says."""
+        assert self._marks
+        self._allowance, points, best = Allowance(_WORK_FOR_SPOTS), self._marks.points, None
+        box = self._round(points, self._picture.at_most(_MARKED_SIDE).pixel)
+        honeycombs = [*_through(points), *filter(None, [self._guide])]
+        # The plainest signal comes first, and a richer one must be clearly better.
+        for signal in signals:
+            self._report(0.1)
+            if not (sample := self._rough(signal, box, _ROUGH_SIDE)):
+                continue
+            trials = self._trials(_lone_models(signal, honeycombs, played), sample)
+            for trial in trials[:_MOST_MARKED]:
+                refined = refine(trial, 12, 3, _FIRST_DAMPING)
+                best = refined if best is None or is_better(refined, best) else best
+        first = best and self._attempt(best.model, box, frozenset(PERIODS))
+        self._allowance = Allowance(_WORK_FOR_LINES)
+        return first and self._widened(first, vouched=True)
 
     def _from_crossings(
         self, signal: type[Signal], guesses: list[CrossingGuess]
@@ -235,28 +238,26 @@ class Search:
             if any(each.box.holds(points) for each in held):
                 continue
             self._report(0.05)
-            distance = np.linalg.norm(np.diff(points, axis=0) / guess.pixel)
-            margin = max(_MARGIN_POINTS, _MARGIN_SHARE * distance) * guess.pixel
-            box = Box(points.min(axis=0), points.max(axis=0)).padded(margin).within(self._whole)
             model = Model(signal, guess.honeycomb, held=frozenset(PERIODS))
-            first = self._attempt(model, box, model.held)
+            first = self._attempt(model, self._round(points, guess.pixel), model.held)
             if first and first.verdict.is_promising and (widest := self._widened(first)).holds:
                 held.append(widest)
-        held.sort(key=_merit, reverse=True)
-        self.clearer = [each for each in held if _is_diluted(held[0].verdict, each.verdict)]
-        return held[0] if held else None
+        return max(held, key=_merit, default=None)
 
-    def for_spots(self, played: Played | None, *, both_signs: bool) -> Candidate | None:
-        """Spots of `both_signs` are a pumped current. Others are peaks or bias triangles."""
-        self._allowance = Allowance(_WORK_FOR_SPOTS)
-        near = self._guide.crossing.mean(axis=0) if self._guide else np.zeros(2)
-        levels = [each for each in self.spots if each.has_both_signs == both_signs]
+    def _lattices(self, *, both_signs: bool) -> list[SpotGuess]:
+        near = self._marks.points.mean(axis=0) if self._marks else np.zeros(2)
+        levels = [each for each in self._spots if each.has_both_signs == both_signs]
         guesses = [guess for spots in levels for guess in lattices(spots, self._whole, near)]
         guesses.sort(key=lambda guess: -guess.merit)
         if self._guide and levels:
-            guesses.insert(
-                1, SpotGuess(self._guide, self._guide.periods, frozenset(), levels[0], 0)
-            )
+            own = SpotGuess(self._guide, self._guide.periods, frozenset(), levels[0], 0)
+            guesses.insert(1, own)
+        return guesses
+
+    def for_spots(self, played: Played | None) -> Candidate | None:
+        """The spots of a current that was pumped by `played`, or else peaks or bias triangles."""
+        self._allowance = Allowance(_WORK_FOR_SPOTS)
+        guesses = self._lattices(both_signs=bool(played))
         for box, own in self._regions(guesses):
             self._report(0.1)
             model = self._pumped(own, box, played) if played else self._unpumped(own, box)
@@ -336,6 +337,32 @@ class Search:
                 if misfit(best) < _GOOD_MISFIT:
                     break
         return with_next_lines(best, best.model.held).model if best else None
+
+
+def _through(points: Floats) -> Iterator[Honeycomb]:
+    """Crossings with these triple points, whose lines are broad or sharp, and lean more or less."""
+    step = points[1] - points[0]
+    # Along each axis the crossing is about as large as that step, unless the step hugs the other.
+    size = np.copysign(np.maximum(np.abs(step), np.linalg.norm(step) / 3), step)
+    for mutual, left, right in itertools.product(_MARKED_ENERGIES, _MARKED_LEANS, _MARKED_LEANS):
+        yield Honeycomb.lone(points, np.array([[1, left], [right, 1]]) / size, mutual)
+
+
+def _lone_models(
+    signal: type[Signal], honeycombs: list[Honeycomb], played: Played | None
+) -> Iterator[Model]:
+    held = frozenset(PERIODS)
+    settings: list[dict[str, float]] = [{}]
+    if signal is Direct:
+        settings = [{"bias": sign * bias} for bias in _BIASES for sign in (1, -1)]
+    if signal in (Direct, Pumped):
+        honeycombs = honeycombs[
+            4 :: len(_MARKED_LEANS) ** 2
+        ]  # They are costly, so one lean must do.
+    for honeycomb, own in itertools.product(honeycombs, settings):
+        yield Model(
+            signal, honeycomb.without_periods(held), own, held, played if signal is Pumped else None
+        )
 
 
 def _triangles(peaks: Model, guess: SpotGuess) -> Iterator[Model]:

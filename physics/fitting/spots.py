@@ -20,9 +20,6 @@ _QUIET, _QUIET_BLUR, _NOISY_BLUR = 0.03, 0.7, 1.2
 _LEAST_HEIGHT = 4.5
 # In a pumped current, the highest spot of one sign is at least this share of the other's.
 _BALANCE = 0.6
-# In a map of current, at least the second share of the points is below the first share of the
-# highest spot.
-_FLOOR_HEIGHT, _FLOOR_AREA = 0.05, 0.3
 # More spots than these leave too few points for each.
 _MOST_SPOTS = 300
 # So many pairs are tried, each with periods to so many of the nearest spots.
@@ -76,7 +73,7 @@ class SpotGuess:
 
 
 def find_spots(picture: Picture) -> list[Spots]:
-    """The spots at each level that has two or more; none without a flat floor between them."""
+    """The spots at each level that has two or more."""
     from scipy import ndimage
 
     picture = picture.at_most(_SIDE)
@@ -87,8 +84,6 @@ def find_spots(picture: Picture) -> list[Spots]:
     smooth /= smooth.flat[np.abs(smooth).argmax()] or 1
     least = _LEAST_HEIGHT * noise / (2 * np.sqrt(np.pi) * width) / (np.abs(values).max() or 1)
     signs = (1, -1) if smooth.min() < -_BALANCE else (1,)
-    if np.mean(np.abs(smooth) < max(_FLOOR_HEIGHT, least / 3)) < _FLOOR_AREA:
-        return []
     found = []
     for level in np.maximum(_LEVELS, least):
         spots = []

@@ -37,6 +37,8 @@ class FittedMap(Summarised):
     charge_uncertainty: one standard deviation of the cycle's adiabatic charge, in electrons,
         together with what it would lose if each assumed period were as short as the map allows.
     measured: the map that was fitted.
+    confirmed: whether the map shows this honeycomb beyond doubt. If not, a notice says why, and
+        `triple_points` holds only the crossing that was fitted.
     """
 
     scenario: Scenario
@@ -51,6 +53,7 @@ class FittedMap(Summarised):
     model: Floats
     charge_uncertainty: float
     measured: MeasuredMap | None = None
+    confirmed: bool = True
 
     def _summary(self) -> Summary:
         return fit_table(self)
@@ -67,7 +70,7 @@ def fit_summary(fitted: FittedMap, signal_unit: str) -> dict[str, str]:
         return ", ".join(map(_with_error, *parts))
 
     lines = {
-        "kind": fitted.kind,
+        "kind": fitted.kind + ("" if fitted.confirmed else ", not confirmed"),
         "gates, left island": shown("gate_capacitance", 1e-18, 0) + " aF",
         "gates, right island": shown("gate_capacitance", 1e-18, 1) + " aF",
         "total capacitances": shown("total_capacitance", 1e-18) + " aF",

@@ -1,6 +1,7 @@
 """Fits seeded devices and decoys: python -m tests.benchmarks.fit [FIRST_SEED COUNT [KIND…]].
 
-COUNT maps of each kind are fitted. A device's fit is right if every triple point that it reports
+COUNT maps of each kind are fitted: unaided, with the axes exchanged, and from two rough marks.
+A device's fit is right if every triple point that it reports
 is a true one, its cycle pumps one electron on the true circuit, and its capacitances are right
 unless it says that they are guesses. A decoy has no honeycomb, so any fit of it is wrong.
 """
@@ -408,7 +409,9 @@ def fault(case, fitted):
     if (misses > allowed).any():
         return f"a triple point is off by {misses.max():.3f} periods"
     # A fit may say that its cycle pumps less than one electron, or that it is unsure how much.
-    promised = physics.pumped_charge(fitted.scenario).charge if "cycle_not_quantised" in codes else 1
+    promised = (
+        physics.pumped_charge(fitted.scenario).charge if "cycle_not_quantised" in codes else 1
+    )
     allowed = max(CHARGE_ERROR, 3 * fitted.charge_uncertainty * ("charge_loose" in codes))
     if abs((charge := true_charge(case, fitted)) - promised) > allowed:
         return f"the cycle pumps {charge:.3f}"
@@ -422,33 +425,81 @@ def fault(case, fitted):
     return ""
 
 
-def outcome(case):
-    """The verdict, its reason, and the fit's CPU time."""
-    began = time.process_time()
+def pointed(case, seed):
+    """With marks near the most central crossing, each off by about a sixth of its length."""
+    sample, random = case.sample, np.random.default_rng(seed)
+    points = sample.triple_points(0.3).reshape(-1, 2)
+    lower = np.linalg.solve(sample.stiffness, np.diag(sample.stiffness) / 2)
+    step = np.linalg.solve(sample.gates / e, 1 - 2 * lower)
+    partners = points[np.linalg.norm(points[:, None] + step - points, axis=2).argmin(axis=1)]
+    pairs = np.stack([points, partners], axis=1)
+    pairs = pairs[np.linalg.norm(partners - points - step, axis=1) < np.linalg.norm(step) / 2]
+    low, high = np.transpose([sample.x[[0, -1]], sample.y[[0, -1]]])
+    marks = pairs[abs((pairs - (low + high) / 2) / (high - low)).max(axis=(1, 2)).argmin()]
+    marks = np.clip(marks + random.normal(0, np.linalg.norm(step) / 8, (2, 2)), low, high)
+    return replace(case, options=case.options | {"near": marks})
+
+
+def transposed(case):
+    """The same map with the other gate as x. It serves only to compare the verdicts."""
+    measured, options = case.measured, dict(case.options)
+    if like := options.get("like"):
+        cycle = replace(like.cycle, center=like.cycle.center[::-1], radii=like.cycle.radii[::-1])
+        options["like"] = replace(like, cycle=cycle)
+    return Case(physics.load_map(measured.values.T, x=measured.y, y=measured.x), options=options)
+
+
+def fit_of(case):
+    """The fit, or else the candidate that its refusal carries, or None."""
     try:
-        fitted = physics.fit_map(case.measured, **case.options)
+        return physics.fit_map(case.measured, **case.options)
     except physics.ScenarioError as refusal:
-        return "refused", str(refusal)[:110], time.process_time() - began
-    seconds = time.process_time() - began
-    why = fault(case, fitted)
-    codes = " ".join(notice.code for notice in fitted.notices if notice.weight)
-    return "wrong" if why else "right", f"{why} {len(fitted.triple_points)} points {codes}", seconds
+        return getattr(refusal, "candidate", None)
+
+
+def verdict_on(case, fitted):
+    """Confirmed fits are "right" or "wrong". Others are "proposed" if their crossing is right."""
+    if fitted and fitted.confirmed:
+        return "wrong" if fault(case, fitted) else "right"
+    is_there = fitted and case.sample and not fault(case, fitted).startswith("a triple point")
+    return "proposed" if is_there else "refused"
+
+
+def deviations(case, fitted):
+    """The errors of the capacitances that a fit claims to know, in its standard deviations."""
+    if "period_assumed" in {notice.code for notice in fitted.notices} or case.sample.uneven:
+        return []
+    errors, _, stated = capacitance_errors(case.sample, fitted)
+    return (errors / stated).tolist()
 
 
 def main(first=1000, count=10, *names):
-    verdicts, times = defaultdict(Counter), defaultdict(list)
-    for kind in DEVICES + DECOYS:
+    verdicts, times, sigmas, turned = defaultdict(Counter), defaultdict(list), [], Counter()
+    for kind in (*DEVICES, lock_in, *DECOYS):
         name = kind.__name__
         for seed in range(int(first), int(first) + int(count)) if name in (names or [name]) else ():
-            verdict, why, seconds = outcome(case_of(kind, seed))
-            for row in (name, "all devices" if kind in DEVICES else "all decoys"):
-                verdicts[row][verdict] += 1
-                times[row].append(seconds)
-            print(f"{name} {seed} {seconds:4.1f} s  {verdict}: {why}", flush=True)
-    print("\n| Kind | Right | Refused | Wrong | Median CPU time | Longest |")
-    for row in sorted(verdicts, key=lambda row: row.startswith("all")):
-        counts = " | ".join(str(verdicts[row][key]) for key in ("right", "refused", "wrong"))
-        print(f"| {row} | {counts} | {np.median(times[row]):.1f} s | {max(times[row]):.1f} s |")
+            case = case_of(kind, seed)
+            runs = {"lock-in" if kind is lock_in else "devices" if case.sample else "decoys": case}
+            if case.sample:
+                runs[f"{next(iter(runs))}, with marks"] = pointed(case, seed)
+            for row, run in runs.items():
+                began = time.process_time()
+                fitted = fit_of(run)
+                times[row].append(time.process_time() - began)
+                verdicts[row][verdict := verdict_on(run, fitted)] += 1
+                sigmas += deviations(run, fitted) if (row, verdict) == ("devices", "right") else []
+                why = fault(run, fitted) if fitted else ""
+                print(f"{name} {seed}, {row}: {verdict}  {why}", flush=True)
+                if run is case:
+                    other = verdict_on(transposed(case), fit_of(transposed(case))) == "wrong"
+                    turned[other == (verdict in ("right", "wrong"))] += 1
+    print("\n| Maps | Right | Proposed | Refused | Wrong | Median CPU time | Longest |")
+    for row, counts in verdicts.items():
+        cells = " | ".join(str(counts[key]) for key in ("right", "proposed", "refused", "wrong"))
+        print(f"| {row} | {cells} | {np.median(times[row]):.1f} s | {max(times[row]):.1f} s |")
+    print(f"With the axes exchanged, {turned[False]} of {turned.total()} verdicts differ.")
+    shares = ", ".join(f"{np.mean(np.array(sigmas) < k):.1%}" for k in (1, 2, 3))
+    print(f"Of {len(sigmas)} capacitances, {shares} are within 1, 2 and 3 standard deviations.")
 
 
 if __name__ == "__main__":
