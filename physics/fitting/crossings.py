@@ -161,7 +161,7 @@ class _Rays:
                 best, partner = float(score.max()), path[score.argmax()]
         if not best:
             return None
-        points = np.array([self._picture.place(each) for each in (start, partner)])
+        points = self._picture.place(np.array([start, partner]))
         honeycomb = self._honeycomb(points[::-1] if upper else points, left, right)
         strength = min(best, float(np.abs(outer).min())) / self._clutter
         return CrossingGuess(honeycomb, self._picture.pixel, strength) if honeycomb else None

@@ -112,9 +112,9 @@ class Picture:
         return type(self)(self.x[columns], self.y[rows], self.values[np.ix_(rows, columns)])
 
     def place(self, index: Floats) -> Floats:
-        """(x, y) at this (column, row), which need not be whole."""
-        pairs = zip(index, (self.x, self.y), strict=True)
-        return np.array([np.interp(i, np.arange(len(axis)), axis) for i, axis in pairs])
+        """Rows of (x, y) for rows of (column, row), which need not be whole."""
+        pairs = zip(index.T, (self.x, self.y), strict=True)
+        return np.array([np.interp(i, np.arange(len(axis)), axis) for i, axis in pairs]).T
 
 
 def _spread(length: int, count: int) -> Ints:

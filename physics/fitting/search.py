@@ -8,7 +8,7 @@ import numpy as np
 
 from physics.base import Floats
 from physics.fitting.crossings import CrossingGuess, crossings
-from physics.fitting.currents import LINE_GAINS, Direct, Pumped
+from physics.fitting.currents import LINE_GAINS, Direct, Pumped, bias_of
 from physics.fitting.honeycomb import PERIODS, Honeycomb
 from physics.fitting.judge import Verdict, is_better, judge, misfit, overturns, promises, spoils
 from physics.fitting.least_squares import Allowance, Trial, is_possible, refine
@@ -48,6 +48,8 @@ _FIRST_DAMPING = 0.3
 _SHARPER, _MOST_ENRICHED = (0.6, 1.0, 1.6), 3
 # In k_BT: the biases that are tried for triangles, and that at which they double a spot's area.
 _BIASES, _DOUBLING_BIAS = (4.0, 9.0, 20.0), 7.0
+# In k_BT: a smaller bias makes no triangles.
+_LEAST_BIAS = 3.0
 # In k_BT: the distances between a pair of triple points that are tried for a pumped current.
 _MUTUAL_ENERGIES = (12.0, 30.0)
 # Where two plateaus overlap they cancel, so their triple points are closer and the cycle is larger
@@ -222,7 +224,7 @@ class Search:
             trials = self._trials(_lone_models(signal, honeycombs, played), sample)
             for trial in trials[:_MOST_MARKED]:
                 refined = refine(trial, 12, 3, _FIRST_DAMPING)
-                best = refined if best is None or is_better(refined, best) else best
+                best = refined if best is None or _is_preferred(refined, best) else best
         first = best and self._attempt(best.model, box, frozenset(PERIODS))
         self._allowance = Allowance(_WORK_FOR_LINES)
         return first and self._widened(first, vouched=True)
@@ -304,11 +306,14 @@ class Search:
                     break
         best = None
         for peaks, guess in sorted(plain, key=lambda pair: pair[0].cost)[:_MOST_ENRICHED]:
-            own = peaks
-            joined = replace(peaks.model, signal=JoinedPeaks)
-            for options in ([*_triangles(peaks.model, guess)], [joined]):
-                richer = self._best_of(options, sample, 10)
-                own = richer if richer and is_better(richer, own) else own
+            # With one period in place, the other may show.
+            own = with_next_lines(peaks, peaks.model.held)
+            triangles = self._best_of(_triangles(own.model, guess), sample, 10)
+            own = triangles if triangles and _is_preferred(triangles, own) else own
+            # Ridges have so much freedom that they shift the spots, so they must be needed.
+            if misfit(own) > _GOOD_MISFIT:
+                joined = self._best_of([replace(peaks.model, signal=JoinedPeaks)], sample, 10)
+                own = joined if joined and _is_preferred(joined, own) else own
             if own.model.honeycomb.is_upright and (best is None or is_better(own, best)):
                 best = own
                 if misfit(best) < _GOOD_MISFIT:
@@ -337,6 +342,12 @@ class Search:
                 if misfit(best) < _GOOD_MISFIT:
                     break
         return with_next_lines(best, best.model.held).model if best else None
+
+
+def _is_preferred(richer: Trial, plainer: Trial) -> bool:
+    """Triangles that are hardly larger than a peak only stand in for some flaw of its shape."""
+    is_faint = richer.model.signal is Direct and abs(bias_of(richer.model)) < _LEAST_BIAS
+    return is_better(richer, plainer) and not is_faint
 
 
 def _through(points: Floats) -> Iterator[Honeycomb]:

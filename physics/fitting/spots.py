@@ -1,6 +1,7 @@
 """First guesses for a map of current: its spots, their pairs, and the lattice that they lie on."""
 
 import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,8 @@ _QUIET, _QUIET_BLUR, _NOISY_BLUR = 0.03, 0.7, 1.2
 _LEAST_HEIGHT = 4.5
 # In a pumped current, the highest spot of one sign is at least this share of the other's.
 _BALANCE = 0.6
+# Spots whose x and y are correlated more than this are also tried as pairs that have merged.
+_MERGED = 0.15
 # More spots than these leave too few points for each.
 _MOST_SPOTS = 300
 # So many pairs are tried, each with periods to so many of the nearest spots.
@@ -86,21 +89,34 @@ def find_spots(picture: Picture) -> list[Spots]:
     signs = (1, -1) if smooth.min() < -_BALANCE else (1,)
     found = []
     for level in np.maximum(_LEVELS, least):
-        spots = []
-        for sign in signs:
-            labels, count = ndimage.label(sign * smooth > level, np.ones((3, 3)))
-            if 0 < count <= _MOST_SPOTS:
-                middles = ndimage.center_of_mass(sign * smooth - level, labels, range(1, count + 1))
-                rim = np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])
-                spots += [
-                    (picture.place(np.array(middle[::-1])), sign, label in rim)
-                    for label, middle in enumerate(middles, start=1)
-                ]
-        if len(spots) >= 2:
-            places, own_signs, cut = map(np.array, zip(*spots, strict=True))
-            area = (np.abs(smooth) > 0.5).sum() * picture.pixel.prod() / len(spots)
-            found.append(Spots(places, own_signs, cut, float(area)))
-    return found
+        blobs = [blob for sign in signs for blob in _blobs(sign * smooth - level, sign)]
+        if not 0 < len(blobs) <= _MOST_SPOTS:
+            continue
+        middles, spreads, leans, own_signs, cut = map(np.array, zip(*blobs, strict=True))
+        area = float((np.abs(smooth) > 0.5).sum() * picture.pixel.prod() / len(blobs))
+        found.append(Spots(picture.place(middles), own_signs, cut, area))
+        # A single spot leans against the diagonal. One that leans along it may be a merged pair.
+        if len(signs) == 1 and level < _LEVELS[-1] and np.median(leans) > _MERGED:
+            halves = picture.place(np.vstack([middles - spreads, middles + spreads]))
+            found.append(Spots(halves, np.tile(own_signs, 2), np.tile(cut, 2), area / 2))
+    return [spots for spots in found if len(spots.places) >= 2]
+
+
+def _blobs(heights: Floats, sign: int) -> Iterator[tuple[Floats, Floats, float, int, bool]]:
+    """Each connected part above 0, with its sign and whether it touches the edge.
+
+    First come the mean and the standard deviation of (column, row), and their correlation.
+    """
+    from scipy import ndimage
+
+    labels, _ = ndimage.label(heights > 0, np.ones((3, 3)))
+    rim = np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])
+    for label, (rows, columns) in ndimage.value_indices(labels, ignore_value=0).items():
+        index, weights = np.array([columns, rows]), heights[rows, columns]
+        spread = np.cov(index, aweights=weights, bias=True) + 1e-9 * np.eye(2)
+        deviation = np.sqrt(np.diag(spread))
+        middle = np.average(index, axis=1, weights=weights)
+        yield middle, deviation, spread[0, 1] / deviation.prod(), sign, label in rim
 
 
 def _above_floor(picture: Picture) -> Floats:
