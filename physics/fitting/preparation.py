@@ -26,7 +26,7 @@ _LONGEST_LAG = 1 / 8
 # In points: the standard deviation by which interpolating between two points smears a sharp line.
 _SMEAR = 0.35
 # The same for a map that was put on a grid. Scattered points leave wider gaps to bridge.
-_RESAMPLING_SMEAR = {"rows_resampled": _SMEAR, "points_resampled": 0.6}
+_RESAMPLING_SMEAR = {"rows_resampled": _SMEAR, "points_resampled": 0.7}
 
 
 @dataclass(frozen=True)

@@ -129,7 +129,7 @@ def describe(
 ) -> tuple[FittedMap, str]:
     """The result, and why it is not confirmed; no reason if it is."""
     model, lab = fit.trial.model, _InLabUnits(prepared, fit, known)
-    energy_per_point = np.abs(model.honeycomb.slope * prepared.picture.pixel).max()
+    energy_per_point = np.linalg.norm(model.honeycomb.slope * prepared.picture.pixel, axis=1).max()
     uncertainty = Uncertainty(fit.trial, prepared.smear * energy_per_point)
     values, errors = lab.values(model), uncertainty.of(lab.values)
     honeycomb, region = lab.honeycomb(model), prepared.view_of(fit.box)

@@ -42,7 +42,8 @@ class Uncertainty:
         prior = np.diag(trial.prior_weights) * trial.variance
         values = self._model.values
         scale = np.array([values[name] * (name in QUANTITIES) for name in self._free])
-        widening = np.hypot(1, smear / _LINE_WIDTH) - 1
+        # The fitted width includes the smear, so the true one may be narrower by this share.
+        widening = 1 - np.sqrt(max(1 - (smear / _LINE_WIDTH) ** 2, 0.1))
         floor = np.outer(scale, scale) * (_SCALE_ERROR**2 + widening**2)
         floor += self._other_junctions(inverse * trial.variance)
         self._covariances = np.array(

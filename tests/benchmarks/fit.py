@@ -151,6 +151,16 @@ def stopped_sweep(random):
     return _case(random, sample, values)
 
 
+def scattered(random):
+    """Points on no grid, as an adaptive sweep leaves them."""
+    sample = device(random, (1.5, 2, 2.5), (200, 240))
+    kept = random.choice(sample.x.size * sample.y.size, random.integers(2500, 6000), replace=False)
+    x, y, values = (each.flat[kept] for each in (*np.meshgrid(sample.x, sample.y), sample.sensor()))
+    x, y = (a + random.normal(0, 1e-4 * np.ptp(a), len(a)) for a in (x, y))
+    measured = physics.load_map(values + random.normal(0, 0.002, len(x)), x=x, y=y)
+    return Case(measured, sample, {"like": _similar(sample)})
+
+
 def conductance(random):
     sample = device(random, (0.9, 1.5, 2, 2.5, 3.5))
     return _case(random, sample, _amplified(random, sample.conductance(), 0.1))
@@ -358,8 +368,8 @@ def drive_not_given(random):
 
 DEVICES = (
     *(sensor, one_crossing, lag, uneven_cells, empty_part, varying_gain, charge_jump),
-    *(curved_flank, stopped_sweep, conductance, warm_spots, bias_triangles, bias_not_given),
-    *(pumped_spots, coarse_pumped_spots, pumped_plateaus),
+    *(curved_flank, stopped_sweep, scattered, conductance, warm_spots, bias_triangles),
+    *(bias_not_given, pumped_spots, coarse_pumped_spots, pumped_plateaus),
 )
 DECOYS = (
     *(noise, clouds, one_island, island_with_jumps, lagging_lines, pinch_off, diamonds),

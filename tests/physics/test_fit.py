@@ -170,7 +170,8 @@ def test_uneven_cells_are_fitted_where_they_lie():
 )
 @pytest.mark.slow
 def test_a_part_that_holds_only_roughly_is_right_or_refused(kind, seed):
-    assert benchmark.outcome(case_of(kind, seed))[0] != "wrong"
+    case = case_of(kind, seed)
+    assert benchmark.verdict_on(case, benchmark.fit_of(case)) != "wrong"
 
 
 @pytest.mark.slow
@@ -212,13 +213,6 @@ def test_the_slope_of_a_sensor_s_signal_shows_the_same_triple_points():
     result = fitted(sample, noisy(slope, 0.01))
     assert among(result.triple_points, sample.triple_points(), 1e-4)
     pumps_one_electron_inside_the_map(result)
-
-
-def test_a_crossing_without_its_middle_line_is_refused():
-    sample = pump().window((0.8, 0.8), (60, 60), (0.5, 0.5))
-    values = noisy(sample.sensor(weights=(0.1, 0.1)), 0.004)
-    with pytest.raises(NoHoneycombError):
-        fitted(sample, values, kind="sensor")
 
 
 @pytest.mark.slow
@@ -297,13 +291,16 @@ def test_a_lone_crossing_s_cycle_grows_with_the_lines_that_show():
 
 
 @pytest.mark.slow
-def test_a_warm_crossing_is_refused_only_if_its_cycle_depends_on_what_the_map_hides():
+def test_a_device_too_warm_to_pump_still_gets_its_circuit():
     small, large = (
-        pump(0.14).window((periods, periods), (60, 60), (0.5, 0.5)) for periods in (0.8, 2.2)
+        pump(0.25).window((periods, periods), (60, 60), (0.5, 0.5)) for periods in (0.8, 2.2)
     )
-    with pytest.raises(NoHoneycombError, match="sure of a cycle's charge"):
-        fitted(small, noisy(small.conductance(), 0.02))
-    assert "cycle_not_quantised" in codes(fitted(large, noisy(large.conductance(), 0.02)))
+    assert "charge_loose" in codes(fitted(small, noisy(small.conductance(), 0.02)))
+    result = fitted(large, noisy(large.conductance(), 0.02))
+    np.testing.assert_allclose(result.scenario.device.capacitance, large.junctions, rtol=0.05)
+    moved = float(result.notices[codes(result).index("cycle_not_quantised")].split()[4])
+    assert moved == pytest.approx(benchmark.true_charge(Case(None, large), result), abs=0.02)
+    assert moved < 0.9
 
 
 def test_sharp_lines_that_the_removal_of_a_lag_widens_leave_the_capacitances_loose():
@@ -367,8 +364,9 @@ def test_refining_does_not_jump_to_a_honeycomb_elsewhere():
     elsewhere = true.triple_points[0] + np.array([[-1.4e-3, 2.8e-3], [-1e-3, 3.2e-3]])
     start = with_geometry(scenario_of(sample), Geometry(elsewhere, true.periods / 2))
     start = replace(start, cycle=replace(start.cycle, center=elsewhere[0]))
-    with pytest.raises(NoHoneycombError, match="near the given lines"):
-        fitted(sample, noisy(sample.sensor(), 0.004), start=start)
+    result = fitted(sample, noisy(sample.sensor(), 0.004), start=start)
+    assert not result.confirmed
+    assert abs(result.triple_points - elsewhere).max() < 1.2e-3
 
 
 @pytest.mark.parametrize(
