@@ -1,0 +1,99 @@
+"""A fit that is not confirmed is proposed, and the user's marks overrule the judge."""
+
+import pickle
+import re
+
+import numpy as np
+import pytest
+
+from physics import NoHoneycombError, ScenarioError, fit_map, load_map
+from tests.benchmarks import fit as benchmark
+from tests.benchmarks.fit import case_of, fit_of, pointed, transposed, verdict_on
+from tests.physics.devices import noisy, pump
+from tests.physics.test_fit import codes, same_points
+
+# A sensor that weighs both islands alike does not show the middle line.
+BLIND = pump().window((0.8, 0.8), (60, 60), (0.5, 0.5))
+MAP = load_map(noisy(BLIND.sensor(weights=(0.1, 0.1)), 0.004), x=BLIND.x, y=BLIND.y)
+
+
+def test_a_refusal_carries_its_candidate_and_the_marks_that_accept_it():
+    with pytest.raises(NoHoneycombError) as refusal:
+        fit_map(MAP, kind="sensor")
+    candidate = pickle.loads(pickle.dumps(refusal.value)).candidate
+    marks = re.search(r"--near (\S+mV)\.", str(refusal.value))[1].replace("mV", "").split(",")
+    accepted = fit_map(MAP, kind="sensor", near=1e-3 * np.array(marks, float))
+    for result in (candidate, accepted):
+        assert not result.confirmed
+        assert "their own three lines" in result.notices[codes(result).index("unconfirmed")]
+        same_points(result.triple_points, BLIND.triple_points(), 1e-4)
+
+
+def test_marks_in_either_order_fit_a_mirrored_map():
+    mirrored = load_map(MAP.values[:, ::-1], x=-BLIND.x[::-1], y=BLIND.y)
+    points = BLIND.triple_points() * [-1, 1]
+    for marks in (points, points[::-1]):
+        result = fit_map(mirrored, kind="sensor", near=marks + 2e-4)
+        same_points(result.triple_points, points, 1e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "kind", [benchmark.lock_in, benchmark.sensor, benchmark.warm_spots, benchmark.bias_triangles]
+)
+def test_rough_marks_find_their_crossing(kind):
+    case = pointed(case_of(kind, 1), 1)
+    result = fit_map(case.measured, **case.options)
+    assert verdict_on(case, result) in ("right", "proposed")
+    assert result.confirmed == ("unconfirmed" not in codes(result))
+
+
+@pytest.mark.slow
+def test_marks_on_noise_give_a_fit_there_that_is_not_confirmed():
+    marks = np.array([[0.008, 0.008], [0.011, 0.012]])
+    result = fit_map(case_of(benchmark.noise, 0).measured, near=marks)
+    assert not result.confirmed
+    assert np.linalg.norm(result.triple_points - marks, axis=1).max() < 0.0051
+
+
+@pytest.mark.parametrize(
+    ("near", "cause"),
+    [
+        ([1, 2, 3], "near must hold 4"),
+        ([[0, 0], [1, "a"]], "must be a number"),
+        (1e3 * BLIND.triple_points(), "must lie on the map"),
+        (BLIND.triple_points()[[0, 0]], "two different triple points"),
+    ],
+)
+def test_bad_marks_are_named(near, cause):
+    with pytest.raises(ScenarioError, match=cause):
+        fit_map(MAP, near=near)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "kind", [benchmark.warm_spots, benchmark.curved_flank, benchmark.coarse_pumped_spots]
+)
+def test_ordinary_maps_are_confirmed_with_either_gate_as_x(kind):
+    case = case_of(kind, 0)
+    result, other = fit_of(case), fit_of(transposed(case))
+    assert verdict_on(case, result) == "right"
+    assert other.confirmed
+    same_points(other.triple_points[:, ::-1], result.triple_points, 1e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [benchmark.diamonds, benchmark.noise, benchmark.clouds])
+def test_only_paired_spots_are_taken_for_a_pumped_current(kind):
+    for seed in range(3):
+        with pytest.raises(NoHoneycombError) as refusal:
+            fit_map(case_of(kind, seed).measured)
+        assert "pumped" not in str(refusal.value)
+
+
+@pytest.mark.slow
+def test_the_errors_of_interpolated_points_cover_the_truth():
+    cases = [case_of(benchmark.scattered, seed) for seed in range(3)]
+    sigmas = [sigma for case in cases for sigma in benchmark.deviations(case, fit_of(case))]
+    assert len(sigmas) >= 14
+    assert max(sigmas) < 3
