@@ -132,7 +132,7 @@ def doubts(fit: Fit, fitted: FittedMap, charge: float, *, mixes_gates: bool) -> 
         yield Notice("triple_point_loose", Weight.WARNING, text)
     if abs(charge - 1) > _CHARGE_ERROR:
         text = (
-            f"The best cycle pumps {charge:.3f} electrons, not one. It must keep close to its "
+            f"The best cycle pumps {charge:.2f} electrons, not one. It must keep close to its "
             "triple point, since the next may be only a few k_BT away."
         )
         yield Notice("cycle_not_quantised", Weight.WARNING, text)

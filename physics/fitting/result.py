@@ -130,7 +130,7 @@ def describe(
     """The result, and why it is not confirmed; no reason if it is."""
     model, lab = fit.trial.model, _InLabUnits(prepared, fit, known)
     energy_per_point = np.linalg.norm(model.honeycomb.slope * prepared.picture.pixel, axis=1).max()
-    uncertainty = Uncertainty(fit.trial, prepared.smear * energy_per_point)
+    uncertainty = Uncertainty(fit.trial, prepared.smear * energy_per_point, fit.verdict.misfit)
     values, errors = lab.values(model), uncertainty.of(lab.values)
     honeycomb, region = lab.honeycomb(model), prepared.view_of(fit.box)
     values["offset_charge"] %= 1

@@ -29,10 +29,11 @@ class Uncertainty:
 
     They are for white noise, from the residual's spectrum, and from its scatter over tiles.
     `smear` is how much interpolation may have widened the lines, in k_BT. The fit takes that for
-    heat, so it makes the energy scale uncertain.
+    heat, so it makes the energy scale uncertain. So does a `misfit`, since lines of another shape
+    than the model's have no one right width.
     """
 
-    def __init__(self, trial: Trial, smear: float) -> None:
+    def __init__(self, trial: Trial, smear: float, misfit: float) -> None:
         self._model, slopes = trial.model, trial.jacobian
         self._free = trial.model.free
         normal = slopes @ slopes.T + np.diag(trial.prior_weights)
@@ -44,7 +45,7 @@ class Uncertainty:
         scale = np.array([values[name] * (name in QUANTITIES) for name in self._free])
         # The fitted width includes the smear, so the true one may be narrower by this share.
         widening = 1 - np.sqrt(max(1 - (smear / _LINE_WIDTH) ** 2, 0.1))
-        floor = np.outer(scale, scale) * (_SCALE_ERROR**2 + widening**2)
+        floor = np.outer(scale, scale) * (_SCALE_ERROR**2 + widening**2 + misfit / 4)
         floor += self._other_junctions(inverse * trial.variance)
         self._covariances = np.array(
             [inverse @ (spread + prior) @ inverse + floor for spread in _spreads(slopes, trial)]

@@ -422,7 +422,10 @@ def fault(case, fitted):
     promised = (
         physics.pumped_charge(fitted.scenario).charge if "cycle_not_quantised" in codes else 1
     )
-    allowed = max(CHARGE_ERROR, 3 * fitted.charge_uncertainty * ("charge_loose" in codes))
+    # What such a cycle loses depends on the resistances too, which no map fixes.
+    allowed = max(
+        CHARGE_ERROR, (1 - promised) / 4, 3 * fitted.charge_uncertainty * ("charge_loose" in codes)
+    )
     if abs((charge := true_charge(case, fitted)) - promised) > allowed:
         return f"the cycle pumps {charge:.3f}"
     if "period_assumed" in codes or sample.uneven:
@@ -454,7 +457,7 @@ def transposed(case):
     """The same map with the other gate as x. It serves only to compare the verdicts."""
     measured, options = case.measured, dict(case.options)
     if like := options.get("like"):
-        cycle = replace(like.cycle, center=like.cycle.center[::-1], radii=like.cycle.radii[::-1])
+        cycle = physics.Ellipse(like.cycle.center[::-1], like.cycle.radii[::-1], clockwise=True)
         options["like"] = replace(like, cycle=cycle)
     return Case(physics.load_map(measured.values.T, x=measured.y, y=measured.x), options=options)
 
