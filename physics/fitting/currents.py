@@ -36,7 +36,7 @@ class _Current(Signal):
 
     def __init__(self, model: Model, points: Floats) -> None:
         self._model = model
-        third = Equilibrium(model.honeycomb, points).lowest(3)[1][2]
+        third = Equilibrium(model, points).lowest(3)[1][2]
         self._flows = third < _BLOCKADE + self._reach(model)
         self._flows[third.argmin()] = True
         self._points = points[:, self._flows]

@@ -10,6 +10,8 @@ The steps, each in a module of its own:
 5. `result` turns that into a circuit, with its `uncertainty` and `notices`.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -178,7 +180,7 @@ def _marks(near: Floats | None, guide: Honeycomb | None, prepared: PreparedMap) 
             guide.crossing,
             _MISS_OF_PERIOD * np.linalg.norm(guide.periods, axis=1).min(),
         )
-        return Marks(points, max(np.linalg.norm(points[1] - points[0]), min(least, _MISS_OF_MAP)))
+        return Marks(points, max(math.dist(*points), min(least, _MISS_OF_MAP)))
     points, pixel = (near - prepared.middle) / prepared.half, prepared.picture.pixel
     if not prepared.picture.box.padded(pixel).holds(points):
         view = prepared.view_of(prepared.picture.box)
@@ -192,7 +194,7 @@ def _marks(near: Floats | None, guide: Honeycomb | None, prepared: PreparedMap) 
             "steps apart."
         )
     points = points[np.argsort(points.sum(axis=1))]
-    return Marks(points, max(np.linalg.norm(points[1] - points[0]), _MISS_IN_STEPS * pixel.max()))
+    return Marks(points, max(math.dist(*points), _MISS_IN_STEPS * pixel.max()))
 
 
 def _needs_bias(why: str) -> MissingSettingError:

@@ -92,7 +92,7 @@ class Honeycomb:
             return None
         lattice = np.linalg.inv(periods.T)
         first, second = lattice @ (points[1] - points[0])
-        if not (first > 0 and second > 0 and first + second < 1):
+        if not (first > 0 and second > 0 and first + second < 1 - 1e-9):
             return None
         stiffness = np.array([[(1 - second) / first, 1], [1, (1 - first) / second]])
         stiffness *= scale / np.sqrt(np.diag(stiffness).prod())

@@ -314,7 +314,7 @@ def _typical(features: list[_Feature]) -> float:
 def _lines(trial: Trial) -> dict[tuple[_State, int], list[_Feature]]:
     """Each line and then its halves, by the state on one side and the junction that leaves it."""
     honeycomb, sample, noise = trial.model.honeycomb, trial.sample, _noise_of(trial)
-    (ground, second, _), (_, _, third) = Equilibrium(honeycomb, sample.points).lowest(3)
+    (ground, second, _), (_, _, third) = Equilibrium(trial.model, sample.points).lowest(3)
     codes = ground @ [1, 10_000]
     order = np.argsort(codes, kind="stable")
     parts = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)

@@ -225,7 +225,7 @@ class Search:
             for trial in trials[:_MOST_MARKED]:
                 refined = refine(trial, 12, 3, _FIRST_DAMPING)
                 best = refined if best is None or _is_preferred(refined, best) else best
-        first = best and self._attempt(best.model, box, frozenset(PERIODS))
+        first = self._attempt(best.model, box, frozenset(PERIODS)) if best else None
         self._allowance = Allowance(_WORK_FOR_LINES)
         return first and self._widened(first, vouched=True)
 

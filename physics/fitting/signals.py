@@ -9,11 +9,12 @@ import numpy as np
 
 from physics.base import Floats, Ints
 from physics.fitting.honeycomb import QUANTITIES, Honeycomb
-from physics.kinetics.network import StarMesh
-from physics.kinetics.states import encode, graph_of
+from physics.kinetics.engine import Conduction
+from physics.kinetics.states import Selection, encode, graph_of
 from physics.model.cycles.cycle import Cycle
 from physics.model.drive import ReducedDrive
 from physics.model.laws import rates
+from physics.model.laws.rate_law import OHMIC
 
 # The nine states round the nearest whole charges; any other lies about K_ii higher.
 _GRAPH = graph_of(encode(np.array(list(itertools.product((-1, 0, 1), repeat=2)))).tolist(), 2)
@@ -98,37 +99,44 @@ class Signal:
         raise NotImplementedError
 
 
-class Equilibrium:
-    """The Boltzmann distribution at `points` (2, P)."""
+class Equilibrium(Conduction):
+    """The engine's equilibrium at `points` (2, P), on nine states, with its slopes for the fit."""
 
-    def __init__(self, honeycomb: Honeycomb, points: Floats) -> None:
-        self._points = points
+    def __init__(self, model: Model, points: Floats) -> None:
+        honeycomb, self._points = model.honeycomb, points
         self.induced = honeycomb.charge[:, None] + honeycomb.lattice @ points
-        self._base = np.rint(self.induced)
-        energy = _OFFSETS @ honeycomb.stiffness @ (self._base - self.induced)
+        base = np.rint(self.induced)
+        energy = _OFFSETS @ honeycomb.stiffness @ (base - self.induced)
         fixed = _PRODUCTS @ [honeycomb.k_left / 2, honeycomb.k_right / 2, honeycomb.k_mutual]
         energy += fixed[:, None]
-        energy -= energy.min(axis=0)
-        self.energy: Floats = energy
-        self.p = np.exp(-np.minimum(energy, _HIGHEST))
-        self.p *= 1 / self.p.sum(axis=0)
-        self.excess = _OFFSETS.T @ self.p
-        self.charges = self._base + self.excess
+        self.energy: Floats = energy - energy.min(axis=0)
+        # These couplings make the conductance's peaks about 1 high.
+        alpha = np.exp([[model.settings.get(name, 0.0)] for name in JUNCTIONS]) / (2 * np.pi)
+        states = Selection(_GRAPH, base, np.minimum(self.energy, _HIGHEST), 0.0)
+        super().__init__(states, alpha, OHMIC, _HIGHEST)
 
     def lowest(self, count: int) -> tuple[Ints, Floats]:
         """The lowest states, (count, P, islands), and their energies above the ground state."""
         order = np.argsort(self.energy, axis=0)[:count]
-        states = (self._base.T + _OFFSETS[order]).astype(np.int64)
+        states = (self.reference.T + _OFFSETS[order]).astype(np.int64)
         return states, np.take_along_axis(self.energy, order, axis=0)
 
     def response(self, values: Floats) -> Floats:
         """The derivative of a thermal mean by each state's energy."""
-        result: Floats = self.p * ((self.p * values).sum(axis=0) - values)
+        result: Floats = self.boltzmann * ((self.boltzmann * values).sum(axis=0) - values)
         return result
+
+    def conductance_response(self) -> Floats:
+        """The derivative of the conductance by each state's energy."""
+        # The heat is least at the true currents, so their change does not enter.
+        heat, (cost, fall, _) = self.heat, self._hops
+        by_cost = rates.log_slope(cost, fall) * heat
+        by_hops = (_TAILS - _HEADS) @ by_cost - (_TAILS + _HEADS) / 2 @ heat
+        return np.asarray(by_hops + self.boltzmann * self.conductance)
 
     def slopes(self, by_energy: Floats) -> dict[str, Floats]:
         """From the derivatives by each state's energy, those by the honeycomb's quantities."""
-        (x, y), (left_base, right_base) = self._points, self._base
+        (x, y), (left_base, right_base) = self._points, self.reference
         left, right = _OFFSETS.T @ by_energy
         left_square, right_square, product = _PRODUCTS.T @ by_energy
         return {
@@ -151,9 +159,9 @@ class Steps(Signal):
     has_lines, gain_degree, background_degree = True, 2, 5
 
     def __init__(self, model: Model, points: Floats) -> None:
-        self._state = state = Equilibrium(model.honeycomb, points)
+        self._state = state = Equilibrium(model, points)
         # The induced charges only change the background, and without them the shapes stay small.
-        self.shapes, self.work = state.charges - state.induced, points.shape[1]
+        self.shapes, self.work = state.occupation - state.induced, points.shape[1]
 
     def slopes(self, gains: Floats) -> dict[str, Floats]:
         return self._state.slopes(self._state.response(_OFFSETS @ gains))
@@ -170,26 +178,13 @@ class Peaks(Signal):
     gain_degree, background_degree = 1, 2
 
     def __init__(self, model: Model, points: Floats) -> None:
-        self._state = state = Equilibrium(model.honeycomb, points)
-        graph, left = _GRAPH, _GRAPH.by_junction[0]
-        energy = np.minimum(state.energy, _HIGHEST)
-        self._cost = energy[graph.head] - energy[graph.tail]
-        self._fall = rates.downhill(self._cost)
-        flow = self._fall * np.minimum(state.p[graph.head], state.p[graph.tail])
-        flow *= np.exp([model.values[name] for name in JUNCTIONS])[graph.junction, None]
-        g = StarMesh(graph, flow).solve(left, flow[left])
-        drop = g[graph.head] - g[graph.tail] - (graph.junction == 0)[:, None]
-        # The conductance is the heat that a unit of bias gives off in all the hops together.
-        self._heat = flow * drop * drop
-        self.shapes, self.work = self._heat.sum(axis=0, keepdims=True), 2 * points.shape[1]
+        self._state = Equilibrium(model, points)
+        self.shapes, self.work = self._state.conductance[None], 2 * points.shape[1]
 
     def slopes(self, gains: Floats) -> dict[str, Floats]:
-        # The heat is least at the true currents, so their change does not enter.
-        heat, odd = self._heat, rates.log_slope(self._cost, self._fall) * self._heat
-        by_energy = (_TAILS - _HEADS) @ odd - (_TAILS + _HEADS) / 2 @ heat
-        by_energy += self._state.p * self.shapes[0]
-        return self._state.slopes(gains[0] * by_energy) | {
-            name: gains[0] * heat[edges].sum(axis=0)
+        state = self._state
+        return state.slopes(gains[0] * state.conductance_response()) | {
+            name: gains[0] * state.heat[edges].sum(axis=0)
             for name, edges in zip(JUNCTIONS, _GRAPH.by_junction, strict=True)
         }
 
@@ -204,13 +199,13 @@ class JoinedPeaks(Peaks):
 
     def __init__(self, model: Model, points: Floats) -> None:
         super().__init__(model, points)
-        left, right = self._state.excess
-        lines = _PRODUCTS.T @ self._state.p - [left * left, right * right, left * right]
+        left, right = self._excess = _OFFSETS.T @ self._state.boltzmann
+        lines = _PRODUCTS.T @ self._state.boltzmann - [left * left, right * right, left * right]
         self.shapes = np.vstack([self.shapes, lines])
 
     def slopes(self, gains: Floats) -> dict[str, Floats]:
         state = self._state
-        left, right = _OFFSETS.T[:, :, None] - state.excess[:, None]
+        left, right = _OFFSETS.T[:, :, None] - self._excess[:, None]
         lines = gains[1] * left * left + gains[2] * right * right + gains[3] * left * right
         slopes = super().slopes(gains)
         return slopes | {

@@ -18,8 +18,9 @@ import numpy as np
 from physics.base import Floats, checkpoint
 from physics.kinetics.network import Network, factorise
 from physics.kinetics.renormalization import fermi, level_shift
-from physics.kinetics.states import select
+from physics.kinetics.states import Selection, select
 from physics.model.laws import rates
+from physics.model.laws.rate_law import RateLaw
 from physics.model.pump import Pump
 
 # In k_BT: a state is left out if it lies this far above all that matter. e^−30 is 1e-13.
@@ -31,19 +32,15 @@ EXACT_WINDOW = 30.0
 np.empty(24_000_000, dtype=np.uint8)
 
 
-class Response:
-    """The response at `points` (axes, P). Each quantity is computed when first asked for.
+class Conduction:
+    """Given states in equilibrium, and the network of hops between them.
 
-    Arrays run over (states, axes, points), as far as they have those axes.
+    Arrays run over (states or edges, points). Each quantity is computed when first asked for.
     """
 
-    def __init__(self, pump: Pump, points: Floats, window: float = EXACT_WINDOW) -> None:
-        checkpoint()
-        self._pump, self._window = pump, window
-        self._delta, self._alpha = pump.gaps.at(points), pump.alpha(points)
-        self._selection = select(pump.lattice, self._delta, pump.barriers(self._alpha), window)
-        self.graph, self.reference = self._selection.graph, self._selection.reference
-        self._energy_slope = (self.graph.offsets @ pump.gaps.slope)[:, :, None]
+    def __init__(self, selection: Selection, alpha: Floats, law: RateLaw, window: float) -> None:
+        self._selection, self._alpha, self._law, self._window = selection, alpha, law, window
+        self.graph, self.reference = selection.graph, selection.reference
 
     @cached_property
     def _weights(self) -> Floats:
@@ -59,6 +56,71 @@ class Response:
             weights = np.exp(-np.minimum(self._selection.energy, rates.RANGE))
         result: Floats = weights * (1 / weights.sum(axis=0))
         return result
+
+    @property
+    def occupation(self) -> Floats:
+        """The mean number of electrons on each island in zeroth order, (M, P)."""
+        return self.reference + self.graph.offsets.T @ self.boltzmann
+
+    @cached_property
+    def _hops(self) -> tuple[Floats, Floats, Floats]:
+        """Each edge's cost, its downhill rate, and its equilibrium flow per unit of α."""
+        graph, energy, weights = self.graph, self._selection.energy, self._weights
+        cost = energy[graph.head] - energy[graph.tail]
+        fall = self._law.downhill(cost, graph.junction[:, None])
+        return cost, fall, fall * np.minimum(weights[graph.head], weights[graph.tail])
+
+    @cached_property
+    def _alpha_scale(self) -> Floats:
+        """Only ratios of couplings enter g; dividing by the largest keeps flows in range."""
+        result: Floats = 1 / np.maximum(np.abs(self._alpha).max(axis=0), 1e-200)
+        return result
+
+    @cached_property
+    def _conductance(self) -> Floats:
+        """Each hop's equilibrium flow, which is its conductance in the network of network.py."""
+        return (self._alpha * self._alpha_scale)[self.graph.junction] * self._hops[2]
+
+    @cached_property
+    def _network(self) -> Network:
+        return factorise(self.graph, self._conductance, float(np.max(self._selection.depth)))
+
+    @cached_property
+    def g(self) -> Floats:
+        """The electrons that enter from the left lead to fill a state, up to a constant."""
+        left = self.graph.by_junction[0]
+        return self._network.solve(left, self._conductance[left])
+
+    @property
+    def _drop(self) -> Floats:
+        """The share of a small bias that falls across each edge."""
+        graph = self.graph
+        drop: Floats = self.g[graph.head] - self.g[graph.tail] - (graph.junction == 0)[:, None]
+        return drop
+
+    @cached_property
+    def heat(self) -> Floats:
+        """What each edge gives off under a small bias, per square of that bias, in e²/ħ."""
+        scale = 2 * math.pi / self._alpha_scale / self._weights.sum(axis=0)
+        result: Floats = self._conductance * self._drop**2 * scale
+        return result
+
+    @property
+    def conductance(self) -> Floats:
+        """dI/dV at zero bias in e²/ħ, which is the heat of all edges together."""
+        result: Floats = self.heat.sum(axis=0)
+        return result
+
+
+class Response(Conduction):
+    """The response at `points` (axes, P). Slopes have an axis for those, after the states'."""
+
+    def __init__(self, pump: Pump, points: Floats, window: float = EXACT_WINDOW) -> None:
+        checkpoint()
+        self._pump, self._delta, alpha = pump, pump.gaps.at(points), pump.alpha(points)
+        selection = select(pump.lattice, self._delta, pump.barriers(alpha), window)
+        super().__init__(selection, alpha, pump.law, window)
+        self._energy_slope = (self.graph.offsets @ pump.gaps.slope)[:, :, None]
 
     @cached_property
     def _boltzmann_slope(self) -> Floats:
@@ -93,42 +155,11 @@ class Response:
         return self._at_order(self._boltzmann_slope, slope)
 
     @cached_property
-    def _hops(self) -> tuple[Floats, Floats, Floats]:
-        """Each edge's cost, its downhill rate, and its equilibrium flow per unit of α."""
-        graph, energy, weights = self.graph, self._selection.energy, self._weights
-        cost = energy[graph.head] - energy[graph.tail]
-        fall = self._pump.law.downhill(cost, graph.junction[:, None])
-        return cost, fall, fall * np.minimum(weights[graph.head], weights[graph.tail])
-
-    @cached_property
-    def _alpha_scale(self) -> Floats:
-        """Only ratios of couplings enter g; dividing by the largest keeps flows in range."""
-        result: Floats = 1 / np.maximum(np.abs(self._alpha).max(axis=0), 1e-200)
-        return result
-
-    @cached_property
-    def _conductance(self) -> Floats:
-        """Each hop's equilibrium flow, which is its conductance in the network of network.py."""
-        return (self._alpha * self._alpha_scale)[self.graph.junction] * self._hops[2]
-
-    @cached_property
-    def _network(self) -> Network:
-        return factorise(self.graph, self._conductance, float(np.max(self._selection.depth)))
-
-    @cached_property
-    def g(self) -> Floats:
-        """The electrons that enter from the left lead to fill a state, up to a constant."""
-        left = self.graph.by_junction[0]
-        return self._network.solve(left, self._conductance[left])
-
-    @cached_property
     def g_slope(self) -> Floats:
         """∂g along each axis. It solves the same network as g, with Wᵀ∂g = ∂j − (∂W)ᵀg."""
-        graph, g = self.graph, self.g
-        cost, fall, flow = self._hops
-        drop = g[graph.head] - g[graph.tail] - (graph.junction == 0)[:, None]
+        graph, drop, (cost, fall, flow) = self.graph, self._drop, self._hops
         head, tail = self._energy_slope[graph.head], self._energy_slope[graph.tail]
-        log_slope = self._pump.law.log_slope(cost, graph.junction[:, None], fall)
+        log_slope = self._law.log_slope(cost, graph.junction[:, None], fall)
         sources = (head - tail) * log_slope[:, None]
         sources += (head + tail) / 2
         sources *= (self._conductance * drop)[:, None]
@@ -136,20 +167,6 @@ class Response:
             by_coupling = self._pump.couplings.slope[graph.junction][:, :, None]
             sources -= by_coupling * (flow * drop * self._alpha_scale)[:, None]
         return self._network.solve(np.arange(len(drop)), sources)
-
-    @property
-    def conductance(self) -> Floats:
-        """dI/dV at zero bias in e²/ħ: 2π times the heat in the resistor network."""
-        graph, g = self.graph, self.g
-        drop = g[graph.head] - g[graph.tail] - (graph.junction == 0)[:, None]
-        heat = (self._conductance * drop**2).sum(axis=0) / self._alpha_scale
-        result: Floats = 2 * math.pi * heat / self._weights.sum(axis=0)
-        return result
-
-    @property
-    def occupation(self) -> Floats:
-        """The mean number of electrons on each island in zeroth order, (M, P)."""
-        return self.reference + self.graph.offsets.T @ self.boltzmann
 
     @property
     def occupation_slope(self) -> Floats:

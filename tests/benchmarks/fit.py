@@ -221,7 +221,7 @@ def pumped_plateaus(random):
 
 
 def lock_in(random):
-    """The slope of a sensor that weighs both islands alike, so that the middle line is invisible."""
+    """The slope of a sensor that weighs both islands alike, and so misses the middle line."""
     sample = device(random, (0.8, 1.5, 2.5), (50, 110))
     slope = np.gradient(sample.charges().sum(axis=2), axis=1)
     return _case(random, sample, _amplified(random, devices.lagging(slope, random.uniform(0, 2))))
