@@ -438,16 +438,17 @@ def misfit(trial: Trial) -> float:
         return np.square(fine - coarse)
 
     pattern, leftover = sample.image(np.array([sample.levelled(trial.fitted), trial.leftover]))
-    left = structure(leftover)
     # Sweeps in shuffled order have the same noise, but no lines.
     slow = int(sample.along_y)
     shuffled = np.random.default_rng(0).permutation(leftover, axis=slow)
     shared = np.sum(leftover * np.roll(leftover, 1, slow)) / max(np.sum(leftover**2), 1e-300)
     noise = structure(shuffled).sum() * (1 - max(shared, 0))
     # A line that is only a point wide survives the shuffle, but leaves most points quiet.
-    quiet = _PER_MEDIAN**2 * np.median(sample.at_points(left)) * len(sample.values)
-    noise = min(noise, _NOISE_MARGIN * quiet)
-    return max(0.0, float((left.sum() - noise) / max(structure(pattern).sum(), 1e-300)))
+    quiet = (_PER_MEDIAN * np.median(np.abs(trial.leftover - np.median(trial.leftover)))) ** 2
+    noise *= min(1, _NOISE_MARGIN * quiet / max(trial.leftover.var(), 1e-300))
+    return max(
+        0.0, float((structure(leftover).sum() - noise) / max(structure(pattern).sum(), 1e-300))
+    )
 
 
 def is_better(trial: Trial, other: Trial) -> bool:

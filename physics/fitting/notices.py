@@ -132,8 +132,9 @@ def doubts(fit: Fit, fitted: FittedMap, charge: float, *, mixes_gates: bool) -> 
         yield Notice("triple_point_loose", Weight.WARNING, text)
     if abs(charge - 1) > _CHARGE_ERROR:
         text = (
-            f"The best cycle pumps {charge:.2f} electrons, not one. It must keep close to its "
-            "triple point, since the next may be only a few k_BT away."
+            f"The best cycle pumps {charge:.2f} electrons, not one, if the resistances are as "
+            "assumed. It must keep close to its triple point, since the next may be only a few "
+            "k_BT away."
         )
         yield Notice("cycle_not_quantised", Weight.WARNING, text)
     if fitted.charge_uncertainty > _CHARGE_ERROR:

@@ -418,14 +418,12 @@ def fault(case, fitted):
         allowed = np.maximum(allowed, 3 * stated.max(axis=1))
     if (misses > allowed).any():
         return f"a triple point is off by {misses.max():.3f} periods"
-    # A fit may say that its cycle pumps less than one electron, or that it is unsure how much.
-    promised = (
-        physics.pumped_charge(fitted.scenario).charge if "cycle_not_quantised" in codes else 1
-    )
-    # What such a cycle loses depends on the resistances too, which no map fixes.
-    allowed = max(
-        CHARGE_ERROR, (1 - promised) / 4, 3 * fitted.charge_uncertainty * ("charge_loose" in codes)
-    )
+    # A fit may say that its cycle pumps less than one electron, or that it is unsure how much. What
+    # such a cycle loses depends on the resistances, which no map fixes.
+    circuit = replace(fitted.scenario.device, resistance=sample.resistances.tolist())
+    own = physics.pumped_charge(replace(fitted.scenario, device=circuit)).charge
+    promised = own if "cycle_not_quantised" in codes else 1
+    allowed = max(CHARGE_ERROR, 3 * fitted.charge_uncertainty * ("charge_loose" in codes))
     if abs((charge := true_charge(case, fitted)) - promised) > allowed:
         return f"the cycle pumps {charge:.3f}"
     if "period_assumed" in codes or sample.uneven:
