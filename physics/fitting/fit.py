@@ -5,6 +5,7 @@ The steps, each in a module of its own:
 1. `preparation` scales the map, and removes glitches and the lag between sweeps.
 2. `crossings` and `spots` guess where a pair of triple points lies.
 3. `search` fits each guess in a small region, and widens that while `judge` finds that it holds.
+   If none holds, it keeps the best, or fits a crossing through the user's marks.
    A model's signal comes from `signals` or `currents`, and `least_squares` moves it.
 4. `finish` fits once more, on the finest points.
 5. `result` turns that into a circuit, with its `uncertainty` and `notices`.

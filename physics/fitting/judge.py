@@ -33,14 +33,6 @@ _MISSING = 0.2
 # A feature may be out of place by the largest of these: k_BT, points, and a share of the distance
 # within a crossing. A single crossing gets a larger share, since real lines bend.
 _ASTRAY_ENERGY, _ASTRAY_POINTS, _ASTRAY_SHARE, _ASTRAY_SHARE_ALONE = 0.3, 0.25, 0.012, 0.08
-# A triple point of a lattice does not count if the points round it put it this share of a period
-# away, beyond two standard deviations.
-_DISPLACED = 0.008
-# They fix it on their own if that distance, plus one standard deviation, is below this.
-_FIXED_ALONE = 0.015
-# In k_BT: the shortest middle line of a lone crossing that the search has picked from a larger map.
-# With broader lines, some part of a smooth cloud can be made to look like one.
-_LEAST_PICKED = 11.0
 # The structure that may be left, as a share of the model's.
 _MISFIT_LINES, _MISFIT_SPOTS = 0.15, 0.08
 # Five lines that each show are good evidence, even if real ones differ in their widths.
@@ -55,8 +47,8 @@ _NOISE_MARGIN = 2.5
 _SPOILED_CORE, _SPOILED_WHOLE = 0.006, 0.04
 # And it may move that part's triple points by this share of their distance.
 _MOVED = 0.04
-# In points. A shorter period may be the alias of another, and closer triple points are one.
-_LEAST_PERIOD, _LEAST_DISTANCE = 7.0, 2.5
+# In points. A shorter period may be the alias of another.
+_LEAST_PERIOD = 7.0
 # The middle line, and a lone crossing's ridges, must cross this many sweeps. A jump of charge
 # between two sweeps looks like a line along them.
 _LEAST_SWEEPS = 1.5
@@ -72,8 +64,8 @@ _STRIP_ENERGY, _STRIP_POINTS = 8.0, 6.0
 _CLEAR_OF_PEAKS = 5.0
 # A line counts only with this share of the highest. Less may be a flaw of the model's shape.
 _FAINTEST = 0.07
-# The fewest points from which a line is measured, and which a spot must cover.
-_LINE_POINTS, _SPOT_POINTS = 16, 1.5
+# The fewest points from which a line is measured
+_LINE_POINTS = 16
 # In points: the scale on which noise is measured, since amplifiers correlate neighbouring points.
 _NOISE_SCALE = 1.5
 # Noise's standard deviation, in units of its median size.
@@ -90,7 +82,6 @@ _State = tuple[int, int]
 class Verdict:
     doubt: str  # why the honeycomb does not hold; empty if it does
     shown: TriplePoints
-    significance: float  # of the clearest crossing, in standard deviations
     merit: float  # ranks the honeycombs that are not confirmed, so that the best is proposed
     misfit: float  # the structure of lines that is left, as a share of the model's
     unseen: frozenset[str]  # the periods that the features which count do not fix
@@ -127,12 +118,8 @@ def judge(trial: Trial) -> Verdict:
     points = honeycomb.triple_points(picture.box.low, picture.box.high)
     has_lines = trial.model.signal.has_lines
     found = (_by_lines if has_lines else _by_spots)(trial, points)
-    counts = found.counts
-    if has_lines and counts.sum() > 2:
-        shift, error = _displacements(trial, points)
-        counts = counts & ((shift - 2 * error).max(axis=1) < _DISPLACED)
-    shown, left = points.only(counts), misfit(trial)
-    significance = _clearest(points, np.where(counts, found.evidence, 0))
+    shown, left = points.only(found.counts), misfit(trial)
+    significance = _clearest(points, found.counts * found.evidence)
     if significance < _CROSSING_SHOWS:
         what = "their own three lines" if has_lines else "a spot of their own"
         doubt = f"the map has no pair of triple points that each show {what}"
@@ -150,7 +137,7 @@ def judge(trial: Trial) -> Verdict:
         doubt = ""
     merit = _clearest(points, found.evidence + 1) / (1 + left / _MISFIT_PUMPED)
     unseen, is_promising = _unseen(found.borders), len(found.borders) >= 3
-    return Verdict(doubt, shown, significance, merit, left, unseen, is_promising)
+    return Verdict(doubt, shown, merit, left, unseen, is_promising)
 
 
 def _clearest(points: TriplePoints, evidence: Floats) -> float:
@@ -178,10 +165,7 @@ def _implausible(trial: Trial, *, is_lone: bool) -> str:
     cosines = np.abs(np.sum(normals * np.roll(normals, 1, axis=0), axis=1))
     if is_too_dense(honeycomb, pixel):
         return "its period would be only a few of the map's steps"
-    if (
-        honeycomb.line_lengths.min() < _LEAST_LINE
-        or np.linalg.norm(np.diff(honeycomb.crossing, axis=0) / pixel) < _LEAST_DISTANCE
-    ):
+    if honeycomb.line_lengths.min() < _LEAST_LINE:
         return "the triple points are too close to be told apart"
     if cosines.max() > np.cos(np.radians(_LEAST_ANGLE)):
         return "the map shows lines of one direction only, as a single island gives them"
@@ -259,43 +243,6 @@ def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
     # One island alone gives one clear line, so only the other two are evidence of a second.
     evidence = np.square(np.sort(three)[:, :2]).sum(axis=1)
     return _Findings(counts, evidence, borders, missing, astray, unlike and counts.sum() <= 2)
-
-
-def stand_alone(trial: Trial, points: TriplePoints) -> Bools:
-    """Whether each is fixed by its own surroundings, or belongs to the crossing that came first.
-
-    A lattice that holds in only a part of the map may be slightly off within that part too, most
-    of all at its rim. So a point whose partner does not show is left out as well.
-    """
-    if not trial.model.signal.has_lines:
-        return np.ones(len(points), dtype=bool)
-    if len(points.crossings) < 2 and trial.model.honeycomb.k_mutual < _LEAST_PICKED:
-        return np.zeros(len(points), dtype=bool)
-    shift, error = _displacements(trial, points)
-    fixed = ((shift + error).max(axis=1) < _FIXED_ALONE) | ~points.cells.any(axis=1)
-    paired = (points.cells[:, None] == points.cells).all(axis=2).sum(axis=1) == 2
-    return np.asarray(fixed & paired)
-
-
-def _displacements(trial: Trial, points: TriplePoints) -> tuple[Floats, Floats]:
-    """In periods, with errors: how far from the lattice's place the map has each triple point.
-
-    Lines that meet at a small angle can each be nearly in place, and still meet far off.
-    """
-    honeycomb, sample, noise = trial.model.honeycomb, trial.sample, _noise_of(trial)
-    slopes = trial.signal.slopes(trial.gains)
-    # Of a period that is not seen, only the other one tells the size.
-    stiffness = np.minimum(honeycomb.stiffness, 2 * np.diag(honeycomb.stiffness).min())
-    by_charges = stiffness @ [slopes["left_gap"], slopes["right_gap"]]
-    measured = []
-    for place in points.places:
-        away = sample.points - place[:, None]
-        near = np.abs(honeycomb.normals @ away).max(axis=0) < honeycomb.line_lengths.min()
-        columns = np.vstack([by_charges[:, near], away[:, near], np.ones(near.sum())])
-        shift, error = _regress(columns, trial.leftover[near], noise)
-        measured.append([np.abs(shift[:2]), error[:2]])
-    shifts, errors = np.moveaxis(np.array(measured), 1, 0)
-    return shifts, errors
 
 
 def _borders(states: Ints) -> list[tuple[_State, _State]]:
@@ -393,7 +340,7 @@ def _by_spots(trial: Trial, points: TriplePoints) -> _Findings:
     for i, own in enumerate(np.ravel(tree.query(points.places @ honeycomb.normals.T)[1])):
         index = np.flatnonzero(nearest == own)
         sizes = np.abs(shape[index])
-        if not _SPOT_POINTS * np.abs(shape).max() < sizes.sum():
+        if not sizes.any():
             continue
         columns = np.vstack([shape[index], np.ones(len(index)), by_gaps[:, index]])
         (expected, _), _ = _regress(columns[:2], trial.fitted[index], noise)
@@ -457,7 +404,7 @@ def is_better(trial: Trial, other: Trial) -> bool:
     return other.cost - trial.cost > _CLEARLY_BETTER * trial.variance * correlation
 
 
-def spoils(wider: Trial, core: Trial) -> bool:
+def spoils_core(wider: Trial, core: Trial) -> bool:
     """Whether a fit of a larger region has bought that by suiting its core less well.
 
     Where cells are uneven, it would move the lines a little and blur them.
@@ -471,7 +418,7 @@ def spoils(wider: Trial, core: Trial) -> bool:
     )
 
 
-def overturns(wider: Trial, core: Trial) -> bool:
+def corrects_core(wider: Trial, core: Trial) -> bool:
     """Whether a fit of a larger region has the crossing elsewhere, and suits the core better too.
 
     The core's own fit was then caught in a false minimum, even if the larger one does not hold.
@@ -486,7 +433,7 @@ def _moves_crossing(wider: Trial, core: Trial) -> bool:
     return bool(np.linalg.norm(new - old, axis=1).max() > _MOVED * np.linalg.norm(old[1] - old[0]))
 
 
-def promises(trial: Trial) -> bool:
+def explains_most(trial: Trial) -> bool:
     """Whether a rough model explains more of the sample's structure than it leaves."""
     return misfit(trial) < 1
 

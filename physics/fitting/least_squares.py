@@ -76,8 +76,8 @@ class Trial:
         self.gains: Floats = amplitudes.reshape(len(shapes), -1) @ terms
         self.pattern: Floats = amplitudes @ self._columns
         self.residual: Floats = sample.target - self.pattern
-        surprise = sum((model.settings.get(name, 0) / _PRIORS[name]) ** 2 for name in _PRIORS)
-        self.cost = float(self.residual @ self.residual * (1 + surprise / len(self.residual)))
+        penalty = sum((model.settings.get(name, 0) / _PRIORS[name]) ** 2 for name in _PRIORS)
+        self.cost = float(self.residual @ self.residual * (1 + penalty / len(self.residual)))
 
     @property
     def variance(self) -> float:

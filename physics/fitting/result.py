@@ -13,7 +13,7 @@ from physics.fitting import circuits, notices
 from physics.fitting.currents import at_zero_bias, bias_of, device_and_plane, line_gains
 from physics.fitting.finish import Fit, model_on
 from physics.fitting.honeycomb import Honeycomb, TriplePoints
-from physics.fitting.judge import looseness, stand_alone
+from physics.fitting.judge import looseness
 from physics.fitting.known import Known
 from physics.fitting.preparation import PreparedMap
 from physics.fitting.signals import Model
@@ -103,8 +103,6 @@ def _well_fixed(
     # A bias moves the pattern, so that a triangle may lie in the region and its point outside.
     kept = ((low <= places) & (places <= high)).all(axis=1)
     kept &= looseness(fit.trial, shown, uncertainty) < 1
-    if not fit.box.covers(prepared.picture.box):
-        kept &= stand_alone(fit.trial, shown)
     return replace(shown, places=places).only(kept)
 
 

@@ -10,13 +10,21 @@ from physics.base import Floats
 from physics.fitting.crossings import CrossingGuess, crossings
 from physics.fitting.currents import LINE_GAINS, Direct, Pumped, bias_of
 from physics.fitting.honeycomb import PERIODS, Honeycomb
-from physics.fitting.judge import Verdict, is_better, judge, misfit, overturns, promises, spoils
+from physics.fitting.judge import (
+    Verdict,
+    corrects_core,
+    explains_most,
+    is_better,
+    judge,
+    misfit,
+    spoils_core,
+)
 from physics.fitting.least_squares import Allowance, Trial, is_possible, refine
 from physics.fitting.periods import with_next_lines
 from physics.fitting.preparation import LEAST_SIDE, PreparedMap
 from physics.fitting.samples import Box, Marks, Picture, Sample
 from physics.fitting.signals import JUNCTIONS, JoinedPeaks, Model, Peaks, Played, Ridges, Signal
-from physics.fitting.spots import SpotGuess, Spots, find_spots, lattices
+from physics.fitting.spots import SpotGuess, find_spots, lattices
 
 # The work that the search for spots may take, and then that for lines.
 _WORK_FOR_SPOTS, _WORK_FOR_LINES = 8e6, 6e6
@@ -25,13 +33,10 @@ _MOST_CROSSINGS, _MOST_LATTICES, _MOST_WIDENED = 16, 5, 3
 # The first region reaches beyond a crossing by the larger of these: points of the binning in which
 # it was seen, and a share of the distance between its triple points.
 _MARGIN_POINTS, _MARGIN_SHARE = 11, 0.5
-# Round the user's marks, those are the points of a map that is binned to this side.
+# Round marks or spots, those are the points of a map that is binned to this side.
 _MARKED_SIDE = 70
 # A region grows by this factor, until so many in a row have failed.
 _GROWTH, _MOST_FAILURES = 1.5, 2
-# More points should make a lone crossing clearer. If it keeps less than this share of its
-# significance, they belong to cells of another size.
-_DILUTED = 0.6
 # Guesses are compared and first refined on about this many points squared.
 _ROUGH_SIDE, _ROUGH_SIDE_SPOTS = 48, 64
 # A pumped current takes far more work, so it gets about this many points on its spots.
@@ -40,12 +45,11 @@ _ROUGH_PUMPED_POINTS = 600
 _BIN = 1.6
 # No further guess for spots is tried once the misfit is this small.
 _GOOD_MISFIT = 0.02
-# A guess for a pumped current is given up if its first steps leave this misfit.
-_HOPELESS_MISFIT = 0.3
-# Its first steps are damped this much. A bold one would trade the plateaus for broad, warm spots.
+# A rough guess's first steps are damped this much. A bold one would trade a pumped current's
+# plateaus for broad, warm spots.
 _FIRST_DAMPING = 0.3
-# A guess's peaks are also tried sharper by these factors, and so many guesses get richer models.
-_SHARPER, _MOST_ENRICHED = (0.6, 1.0, 1.6), 3
+# So many guesses for peaks also get richer models.
+_MOST_ENRICHED = 3
 # In k_BT: the biases that are tried for triangles, and that at which they double a spot's area.
 _BIASES, _DOUBLING_BIAS = (4.0, 9.0, 20.0), 7.0
 # In k_BT: a smaller bias makes no triangles.
@@ -55,13 +59,10 @@ _MUTUAL_ENERGIES = (12.0, 30.0)
 # Where two plateaus overlap they cancel, so their triple points are closer and the cycle is larger
 # than the spots suggest. These pairs of factors are tried. The first is for spots that heat widens.
 _OVERLAPS = ((1.0, 0.7), (1.0, 1.0), (0.8, 1.15), (0.6, 1.25), (0.4, 1.45))
-# A part of a map of spots is tried if its lattice explains so many, and if the part has less than
-# this share of the map's area.
-_LEAST_REPEATED, _SMALLER_PART = 4, 0.7
+# One pair of spots is fitted on its own if its lattice explains so many.
+_LEAST_REPEATED = 4
 # A map looks like a pumped current if a lattice explains this share of its spots.
 _MOST_SPOTS = 0.6
-# A pair of spots may be fitted apart from the others if those are this many times as far off.
-_ISOLATION = 1.4
 # Through the user's marks we try crossings with each of these K_12, in k_BT, and with outer lines
 # that lean away from the axes by each of these tangents. So many of the best are refined.
 _MARKED_ENERGIES, _MARKED_LEANS, _MOST_MARKED = (5.0, 12.0, 30.0), (0.0, 0.35, 0.7), 3
@@ -161,16 +162,14 @@ class Search:
             if self._allowance.is_spent:
                 return False
             wider = self._attempt(best.trial.model, box.within(self._whole), best.verdict.unseen)
-            if wider and not wider.holds and best.holds and overturns(wider.trial, best.trial):
+            if wider and not wider.holds and best.holds and corrects_core(wider.trial, best.trial):
                 # The region that held must now hold with the better model.
                 best = core = self._judged(wider.trial.model, best.box) or wider
                 return False
             # A crossing that the user vouches for may grow without being confirmed.
             if not wider or not (wider.holds or (vouched and not best.holds)):
                 return False
-            if (core.holds or not wider.holds) and spoils(wider.trial, core.trial):
-                return False
-            if best.holds and _is_diluted(wider.verdict, best.verdict):
+            if (core.holds or not wider.holds) and spoils_core(wider.trial, core.trial):
                 return False
             best, core = wider, core if core.holds or not wider.holds else wider
             return True
@@ -269,7 +268,7 @@ class Search:
         return None
 
     def _regions(self, guesses: list[SpotGuess]) -> Iterator[tuple[Box, list[SpotGuess]]]:
-        """The whole map, then the cells round one crossing, then that crossing alone."""
+        """The whole map, and then one crossing alone, in case the cells are uneven."""
         distinct: list[SpotGuess] = []
         for guess in guesses:
             if len(distinct) < _MOST_LATTICES and not any(map(guess.repeats, distinct)):
@@ -277,18 +276,10 @@ class Search:
         if not distinct:
             return
         yield self._whole, distinct
-        best = distinct[0]
-        points = best.honeycomb.crossing
-        pair = Box(points.min(axis=0), points.max(axis=0))
         # Any two spots look like a crossing. They are one only if the map repeats them.
-        if best.unseen or best.merit < _LEAST_REPEATED:
-            return
-        box = pair.padded(np.abs(best.honeycomb.periods).max(axis=0)).within(self._whole)
-        if box.size.prod() < _SMALLER_PART * self._whole.size.prod():
-            yield box, distinct[:2]
-        if margin := _clearance(best.spots, points):
+        if (best := distinct[0]).merit >= _LEAST_REPEATED:
             alone = best.honeycomb.without_periods(frozenset(PERIODS))
-            box = pair.padded(np.full(2, margin)).within(self._whole)
+            box = self._round(alone.crossing, self._picture.at_most(_MARKED_SIDE).pixel)
             yield box, [replace(best, honeycomb=alone, unseen=frozenset(PERIODS))]
 
     def _unpumped(self, guesses: list[SpotGuess], box: Box) -> Model | None:
@@ -298,9 +289,8 @@ class Search:
             return None
         plain = []
         for guess in guesses:
-            models = [Model(Peaks, guess.honeycomb.cooled(k), held=guess.unseen) for k in _SHARPER]
-            peaks = self._best_of(models, sample, 8)
-            if peaks and box.holds(peaks.model.honeycomb.crossing) and promises(peaks):
+            peaks = self._best_of([Model(Peaks, guess.honeycomb, held=guess.unseen)], sample, 8)
+            if peaks and box.holds(peaks.model.honeycomb.crossing) and explains_most(peaks):
                 plain.append((with_next_lines(peaks, guess.unseen), guess))
                 if peaks.model.honeycomb.is_upright and misfit(plain[-1][0]) < _GOOD_MISFIT:
                     break
@@ -330,12 +320,10 @@ class Search:
         best = None
         for guess in guesses:
             own = self._best_of(_plateaus(guess, played), sample, 0)
-            if own and promises(own):
+            if own and explains_most(own):
                 # The junctions shape only the edges, and would run wild before those are in place.
                 fixed = replace(own.model, held=guess.unseen | set(JUNCTIONS))
                 own = refine(Trial(fixed, sample, self._allowance), 4, 10, _FIRST_DAMPING)
-                if misfit(own) > _HOPELESS_MISFIT:
-                    continue
                 freed = replace(own.model, held=guess.unseen)
                 own = refine(Trial(freed, sample, self._allowance), 8, 10)
                 best = own if best is None or is_better(own, best) else best
@@ -397,20 +385,7 @@ def _plateaus(guess: SpotGuess, played: Played) -> Iterator[Model]:
             yield Model(Pumped, honeycomb, settings, guess.unseen, played)
 
 
-def _is_diluted(verdict: Verdict, other: Verdict) -> bool:
-    """Whether it has only one crossing, and that is much less clear than the other's."""
-    is_lone = len(verdict.shown.crossings) == 1
-    return is_lone and verdict.significance < _DILUTED * other.significance
-
-
 def _merit(candidate: Candidate) -> tuple[int, float]:
     """The most crossings, and then the most central one, since that is what a lab aims at."""
     middles = candidate.verdict.shown.crossings.mean(axis=1)
     return len(middles), -float(np.linalg.norm(middles, axis=1).min())
-
-
-def _clearance(spots: Spots, pair: Floats) -> float:
-    """Half the distance from this pair to the next spot; 0 if that is as near as the partner."""
-    distances = np.sort(np.linalg.norm(spots.places[:, None] - pair, axis=2).min(axis=1))
-    isolated = distances[2] > _ISOLATION * np.linalg.norm(pair[1] - pair[0])
-    return float(distances[2] / 2) if isolated else 0.0

@@ -8,26 +8,21 @@ import numpy as np
 from physics.base import Floats
 from physics.fitting.honeycomb import PERIODS, QUANTITIES
 from physics.fitting.least_squares import Trial
-from physics.fitting.signals import JUNCTIONS, Model
+from physics.fitting.signals import Model
 
-# The residual's scatter is also taken from this many tiles along each axis.
-_TILES = 7
 # Binning, and the states left out, bias the energy scale by up to this share.
 _SCALE_ERROR = 0.003
 # In k_BT: the standard deviation of a thermally broadened line, π/√3.
 _LINE_WIDTH = 1.81
 # An assumed period counts as uncertain by this share of itself.
 _ASSUMED_ERROR = 0.5
-# The factor on the error that the junctions' ratios give a pumped current. See `_other_junctions`.
-_JUNCTIONS_FACTOR = 1.5
 # So many models are drawn for a result that is far from linear in the quantities.
 _DRAWS = 16
 
 
 class Uncertainty:
-    """From three estimates of the covariance; each result takes the largest of its three.
+    """Each result takes the larger of two estimates: for white noise, and for the residual's own.
 
-    They are for white noise, from the residual's spectrum, and from its scatter over tiles.
     `smear` is how much interpolation may have widened the lines, in k_BT. The fit takes that for
     heat, so it makes the energy scale uncertain. So does a `misfit`, since lines of another shape
     than the model's have no one right width.
@@ -46,23 +41,9 @@ class Uncertainty:
         # The fitted width includes the smear, so the true one may be narrower by this share.
         widening = 1 - np.sqrt(max(1 - (smear / _LINE_WIDTH) ** 2, 0.1))
         floor = np.outer(scale, scale) * (_SCALE_ERROR**2 + widening**2 + misfit / 4)
-        floor += self._other_junctions(inverse * trial.variance)
         self._covariances = np.array(
             [inverse @ (spread + prior) @ inverse + floor for spread in _spreads(slopes, trial)]
         )
-
-    def _other_junctions(self, covariance: Floats) -> Floats:
-        """What is added for a pumped current, whose spots move with the junctions' ratios.
-
-        In a warm device, quite other ratios and triple points can give nearly the same map. The
-        covariance knows only the neighbourhood of one such solution, so their part is enlarged.
-        """
-        chosen = [k for k, name in enumerate(self._free) if name in JUNCTIONS]
-        if not (self._model.played and chosen):
-            return np.zeros_like(covariance)
-        along = covariance[:, chosen]
-        theirs: Floats = along @ np.linalg.solve(along[chosen], along.T)
-        return (_JUNCTIONS_FACTOR**2 - 1) * theirs
 
     def of(
         self, results: Callable[[Model], dict[str, Any]], *, assumed: bool = True
@@ -100,16 +81,11 @@ class Uncertainty:
 
 
 def _spreads(rows: Floats, trial: Trial) -> list[Floats]:
-    """Three estimates of the covariance of rows · noise."""
+    """Two estimates of the covariance of rows · noise."""
     from scipy import fft, ndimage
 
     images, residual = trial.sample.image(rows), trial.sample.image(trial.residual)
     power = ndimage.uniform_filter(np.abs(fft.fft2(residual)) ** 2, 5, mode="wrap")
     waves = (fft.fft2(images) * np.sqrt(np.maximum(power, 0))).reshape(len(rows), -1)
     coloured = (waves @ waves.conj().T).real / (residual.size * len(trial.residual))
-    tiles = images * residual
-    for axis in (1, 2):
-        edges = np.unique(np.arange(_TILES) * tiles.shape[axis] // _TILES)
-        tiles = np.add.reduceat(tiles, edges, axis=axis)
-    tiles = tiles.reshape(len(rows), -1)
-    return [rows @ rows.T * trial.variance, coloured, tiles @ tiles.T]
+    return [rows @ rows.T * trial.variance, coloured]
