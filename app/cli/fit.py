@@ -43,6 +43,8 @@ def fit_options(parser: ArgumentParser) -> None:
     add("--signal", metavar="NAME", help="default: the one with the most structure")
     add("--unit", metavar="UNIT", help="of the axes: V, mV or uV, or one for each, as in mV,V")
     add("--transpose", action="store_true", help="read a square array as z[x, y], not as z[y, x]")
+    add("--x-range", metavar="A,B", help="for a matrix z[y, x] without voltages, as in -8mV,8mV")
+    add("--y-range", metavar="A,B", help="the voltages of its first and last row")
     add("--json", action="store_true", help="print JSON")
 
 
@@ -53,7 +55,8 @@ def fit(arguments: Namespace) -> None:
     bias = None if arguments.bias is None else read_number("--bias", arguments.bias, "V")
     region = None if arguments.region is None else _region(arguments.region)
     unit = tuple(arguments.unit.split(",")) if "," in (arguments.unit or "") else arguments.unit
-    choices = {name: getattr(arguments, name) for name in ("x", "y", "signal", "transpose")}
+    flags = ("x", "y", "signal", "transpose", "x_range", "y_range")
+    choices = {name: getattr(arguments, name) for name in flags}
     measured = physics.load_map(arguments.map, unit=unit, **choices)
     warn(measured.notices)
     with progress_line("fit") as progress:

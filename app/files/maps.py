@@ -1,16 +1,14 @@
 """Reads an uploaded map, and tells one from a waveform. Each runs off the event loop."""
 
 from dataclasses import dataclass, replace
-from itertools import permutations
 
 import numpy as np
 
 from physics import MeasuredMap, ScenarioError, load_map
 from physics.base import Notice, Weight
-from physics.files.maps.columns import scattered_pair, tilted_pair
-from physics.files.maps.grid import Setpoints, count_cells, setpoints_of
+from physics.files.maps.columns import hold_sweeps, leading_columns, scattered_pair
 from physics.files.maps.load import is_binary, names_in
-from physics.files.maps.stopped import without_zero_points
+from physics.files.maps.search import RangesNeededError
 from physics.files.maps.text import read_text
 from physics.fitting.samples import Picture
 
@@ -20,9 +18,8 @@ from .pieces import Upload
 # More points along an axis than the page's map has pixels, and thrice as many as the fit uses.
 MAX_SIDE = 512
 _HEAD_BYTES = 1_000_000
+# A table without headings that is wider than this is taken for a matrix, and not for a waveform.
 _MOST_COLUMNS = 12
-# The least that counts as a grid: its sweeps, the points in each, and the share that is measured.
-_LEAST_LEVELS, _LEAST_POINTS, _LEAST_FILLED = 3, 8, 0.7
 
 
 @dataclass(frozen=True)
@@ -34,12 +31,15 @@ class Choices:
     signal: str | None = None
     unit: str | None = None
     transpose: str = ""  # "yes" turns a square array
+    x_range: tuple[str, ...] | None = None
+    y_range: tuple[str, ...] | None = None
 
 
 class UnreadError(ScenarioError):
     """It lists the `names` of the file's arrays, so that the visitor can choose among them."""
 
     names: tuple[str, ...] = ()
+    needs = ""  # "ranges" for a matrix without voltages
 
 
 def example() -> Upload:
@@ -58,10 +58,13 @@ def read_map(content: bytes, choices: Choices, progress: object = None) -> Measu
             signal=choices.signal,
             unit=unit,
             transpose=choices.transpose == "yes",
+            x_range=choices.x_range,
+            y_range=choices.y_range,
         )
     except ScenarioError as error:
         unread = UnreadError(error.message)
         unread.names = tuple(names_in(content))
+        unread.needs = "ranges" if isinstance(error, RangesNeededError) else ""
         raise unread from None
     height, width = measured.values.shape
     if max(height, width) <= MAX_SIDE:
@@ -85,20 +88,15 @@ def is_map(content: bytes) -> bool:
         variables = read_text(content[:_HEAD_BYTES])
     except ScenarioError:
         return False
-    if any(variable.values.ndim > 1 for variable in variables):
-        return True
+    last = variables[-1]
+    if last.values.ndim > 1:
+        if len(variables) > 1 or min(last.values.shape) > _MOST_COLUMNS:
+            return True
+        variables = list(last.columns)
     if len(variables) < 3:
         return False
     with np.errstate(all="ignore"):
-        variables = without_zero_points(variables[:_MOST_COLUMNS])
-        columns = [setpoints_of(variable) for variable in variables]
-        axes = [axis for axis in columns if len(axis.levels) >= _LEAST_LEVELS and axis.is_swept]
-        if any(_fill_a_grid(*pair) for pair in permutations(axes, 2)):
-            return True
-        return bool(tilted_pair(columns) or scattered_pair(columns, variables))
-
-
-def _fill_a_grid(slow: Setpoints, fast: Setpoints) -> bool:
-    filled = count_cells(slow, fast) / (len(slow.levels) * len(fast.levels))
-    is_nested = len(fast.levels) >= _LEAST_POINTS and 4 * slow.changes < fast.changes
-    return is_nested and filled > _LEAST_FILLED
+        columns = leading_columns(variables)
+        return hold_sweeps(variables) or bool(
+            scattered_pair(columns, [c.variable for c in columns])
+        )

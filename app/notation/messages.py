@@ -15,6 +15,8 @@ _WORDS = {
     "circuit.maxwell": "the Maxwell matrix",
     "drive.cotunnelling": "cotunnelling",
     "--transpose": "the switch above",
+    "--x-range": "the range of x",
+    "--y-range": "the range of y",
     "the scenario `like`": "the fields below",
     "the given scenario": "your circuit",
 }

@@ -36,12 +36,25 @@ def test_the_command_turns_the_example_into_a_pump(tmp_path, capsys):
     assert float(lines["gates, left island"].split()[0]) == pytest.approx(20, abs=0.05)
 
 
+@pytest.mark.slow
+def test_a_matrix_without_voltages_is_fitted_once_its_ranges_are_given(tmp_path, capsys):
+    measured, output = physics.load_map(PATH), tmp_path / "fitted.json"
+    np.savetxt(bare := tmp_path / "bare.txt", measured.values)
+    command = ["fit", str(bare), "-o", str(output)]
+    assert main(command) == 2
+    assert "--x-range" in capsys.readouterr().err
+    x, y = (f"{1e3 * axis[0]}mV,{axis[-1]}V" for axis in (measured.x, measured.y))
+    assert main([*command, f"--x-range={x}", "--y-range", y]) == 0
+    np.testing.assert_allclose(physics.load(output).device.gates, SAMPLE.gates, atol=5e-20)
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
         (["--like", str(ROOT / "assets" / "presets" / "two-islands.json")], "'circuit' of two"),
         (["--like", str(PATH)], "--like: The file must be JSON"),
         (["--unit", "T"], "V, mV or µV"),
+        (["--y-range", "7mV"], "--y-range must be two different voltages"),
         (["--x", "B"], "x must be one of"),
         (["--region", "1mV,2mV,3mV"], "four voltages"),
         (["--region", "1mV,1mV,3mV,4mV"], "a width and a height"),
@@ -90,4 +103,4 @@ def test_the_map_is_never_overwritten(tmp_path, capsys):
 def test_the_manual_s_example_prints_what_it_shows(monkeypatch):
     monkeypatch.chdir(ROOT)
     result = doctest.testfile("docs/measured-maps.md", module_relative=False, encoding="utf-8")
-    assert (result.failed, result.attempted) == (0, 4)
+    assert (result.failed, result.attempted) == (0, 6)

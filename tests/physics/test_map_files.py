@@ -164,7 +164,7 @@ REFUSED = {
     "damaged or incomplete": [FORMS[form][:-200] for form in ("npz", "netCDF-3", "netCDF-4")],
     "more than two quantities": [files.text(_THREE, "B,right,left,signal\n")],
     "must be a gate voltage, but is in T": [files.text(files.points(), "B (T),V (V),I\n")],
-    "form a grid": [files.text(files.points()[:13]), files.text(VALUES[:, ::-1] ** 2)],
+    "form a grid": [files.text(files.points()[:13]), files.text(VALUES[:, :4] ** 2)],
     "Line 4 must hold only numbers, but holds 'oops'": [FORMS["csv"].replace(b"350.4", b"oops", 1)],
     "must hold rows": [b"", b"just words\n"],
 }

@@ -6,7 +6,6 @@ import pickle
 import sqlite3
 import struct
 import zipfile
-import zlib
 from contextlib import closing
 from types import SimpleNamespace
 
@@ -15,7 +14,7 @@ import pytest
 
 from islandpump.files.maps import is_map
 from physics import ScenarioError, load_map
-from physics.files.maps import matlab
+from physics.files.maps import variables
 from physics.files.recordings.samples import read_samples
 from tests.physics import map_files as files
 from tests.physics.map_files import VALUES, X, Y, codes, holds
@@ -45,20 +44,13 @@ def test_a_square_matrix_of_matlab_has_y_along_its_rows(write):
     assert measured.order_assumed
 
 
-def _claiming(shape, **variables):
-    """A compressed MATLAB file whose array of 9 × 13 declares another shape."""
-    content = files.matlab_5(compress=False, **variables)
-    body = content[128:].replace(struct.pack("<2i", 9, 13), struct.pack("<2i", *shape))
-    packed = zlib.compress(body)
-    return content[:128] + struct.pack("<2I", 15, len(packed)) + packed
-
-
 def test_matlabs_sizes_are_checked_before_unpacking(monkeypatch):
     with pytest.raises(ScenarioError, match="at most 2048 × 2048"):
-        load_map(_claiming((3000, 3000), scan={"z": VALUES}))
+        load_map(files.matlab_5(scan={"z": np.zeros((2100, 2100), "u1")}))
+    content = files.matlab_5(compress=False, z=VALUES)
     with pytest.raises(ScenarioError, match="MATLAB file is damaged"):
-        load_map(_claiming((50_000, 50_000), scan={"cells": VALUES.astype(object)}))
-    monkeypatch.setattr(matlab, "MAX_NUMBERS", 1000)
+        load_map(content.replace(struct.pack("<2i", 9, 13), struct.pack("<2i", 50_000, 50_000)))
+    monkeypatch.setattr(variables, "MAX_NUMBERS", 1000)
     with pytest.raises(ScenarioError, match="must unpack to at most"):
         load_map(files.matlab_5(z=np.zeros((100, 100))))
 
@@ -146,6 +138,12 @@ FOREIGN = {
     "spreadsheet.*CSV": [_workbook()],
     "Parquet.*to_csv": [b"PAR1\x15\x04" + bytes(60) + b"PAR1"],
     "Igor.*text": [struct.pack("<2h", 5, -5) + bytes(500)],
+    "Octave.*save -v7": [
+        b"# Created by Octave 8.4.0\n# name: z\n# type: matrix\n# rows: 9\n# columns: 13\n"
+        + files.text(VALUES, "", " "),
+        b"# name: s\r\n# type: scalar struct\r\n",
+        b"Octave-1-L" + bytes(60),
+    ],
     "gzip.*Unpack": [gzip.compress(files.text(files.points()))],
 }
 

@@ -1,7 +1,6 @@
 """Chooses the axes and the signal among a file's arrays, and makes the map."""
 
-from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,15 +9,33 @@ from physics.base.checks import LARGEST, quote
 from physics.base.quantities import VOLTS, is_unit, volt_unit
 from physics.files.maps import stopped
 from physics.files.maps.columns import Layout, lay_out
-from physics.files.maps.grid import Grid, setpoints_of
+from physics.files.maps.grid import Grid, runs_one_way, setpoints_of
 from physics.files.maps.measured import MeasuredMap
+from physics.files.maps.ranges import Range
 from physics.files.maps.sides import Sides, order_notice
-from physics.files.maps.variables import Variable, find, listed
+from physics.files.maps.variables import NoVoltagesError, Variable, find, listed
 from physics.files.tables.numbers import Numbers
 
-_PARTS = {"real": np.real, "imag": np.imag, "abs": np.abs, "phase": np.angle}
+PARTS = {"real": np.real, "imag": np.imag, "abs": np.abs, "phase": np.angle}
 # If no signal is named, the best is chosen from the first so many.
 _MOST_COMPARED = 16
+
+
+@dataclass(frozen=True)
+class Instructions:
+    """What the user has told `load_map`. `signal` is the name without its `part`, such as "abs".
+
+    `order_known` says that a square array is certainly z[y, x], so that no notice need warn of it.
+    """
+
+    x: str | None
+    y: str | None
+    signal: str
+    part: str
+    units: tuple[str | None, str | None]
+    ranges: tuple[Range | None, Range | None]
+    transpose: bool
+    order_known: bool
 
 
 @dataclass(frozen=True)
@@ -33,33 +50,20 @@ class _Roles:
     has_stopped: bool  # whether the voltages ended in the zeros of a stopped sweep
     # Only for a square signal that could be read either way: the gates of its rows and columns.
     square: tuple[Variable, Variable] | None = None
+    replaced: list[Variable] = field(default_factory=list)  # voltages that ranges override
 
 
-def arrange(
-    variables: list[Variable],
-    x: str | None,
-    y: str | None,
-    signal: str | None,
-    units: tuple[str | None, str | None],
-    *,
-    transpose: bool = False,
-    order_known: bool = False,
-) -> MeasuredMap:
-    """The map in a file's `variables`. Most arguments are those of `load_map`.
-
-    `order_known` says that a square array is certainly z[y, x], so that no notice need warn of it.
-    """
-    variables = _distinct([_squeezed(v) for v in variables if v.values.size > 1])
-    if not variables:
-        raise ScenarioError("The file must hold arrays of numbers, but has none.")
-    name, _, part = (signal or "").rpartition(".")
-    name, part = (name, part) if part in _PARTS else (signal or "", "")
-    wanted = find(variables, name, "signal") if name else None
-    given = [find(variables, n, role) if n else None for n, role in ((x, "x"), (y, "y"))]
+def arrange(variables: list[Variable], main: Variable, choices: Instructions) -> MeasuredMap:
+    """The map whose signal is among the `variables` that have the shape of `main`."""
+    part, transpose, order_known = choices.part, choices.transpose, choices.order_known
+    wanted = find(variables, choices.signal, "signal")
+    given = [find(variables, choices.x, "x"), find(variables, choices.y, "y")]
     if any(a and a is b for a, b in zip([*given, wanted], [wanted, *given], strict=True)):
         raise ScenarioError("x, y and the signal must be three different quantities.")
-    main = wanted or max(variables, key=lambda v: (v.values.size, v.values.ndim))
-    roles = _roles(variables, main, wanted, given[0], given[1], transpose)
+    if any(choices.ranges):
+        roles, transpose = _within_ranges(variables, main, given, choices), False
+    else:
+        roles = _roles(variables, main, wanted, given[0], given[1], transpose)
     if transpose and not roles.square:
         raise ScenarioError(
             f"{term('--transpose')} turns a square array between two lists of voltages, but these "
@@ -73,14 +77,24 @@ def arrange(
         raise ScenarioError(f"The file must hold a signal beside its axes, {axes}.")
     compared = [wanted] if wanted else [v for v in signals if v not in roles.gates] or signals
     chosen, values, notices = _best_signal(compared, part, roles)
+    notices += _doubts_about_axes(roles, chosen)
+    # A range that was given with its unit keeps that.
+    units = [
+        (span and span.unit) or unit
+        for span, unit in zip(choices.ranges, choices.units, strict=True)
+    ]
     x_unit, y_unit = map(_volt_unit, (roles.x, roles.y), units)
+    # pandas and xarray number the rows and the columns of a matrix that has no voltages.
+    is_numbered = main.dimensions == ("y", "x") and _are_indices(roles.x) and _are_indices(roles.y)
+    if is_numbered and not (x_unit or y_unit or all(choices.ranges)):
+        raise NoVoltagesError("The axes must be voltages, but only count the rows and columns.")
     if not (x_unit and y_unit):
         text = "The file gives no unit for an axis, so its values are taken as volts."
         notices.append(Notice("unit_assumed", Weight.WARNING, text))
     if roles.square and not order_known:
         rows, columns = roles.square
         notices.append(order_notice(chosen.name, rows.name, columns.name, is_turned=transpose))
-    choices = [[v.name, *(f"{v.name}.{p}" for p in _PARTS if _is_complex(v))] for v in signals]
+    offered = [[v.name, *(f"{v.name}.{p}" for p in PARTS if _is_complex(v))] for v in signals]
     return MeasuredMap(
         x=roles.layout.x * VOLTS[x_unit or "V"],
         y=roles.layout.y * VOLTS[y_unit or "V"],
@@ -88,27 +102,31 @@ def arrange(
         names=(roles.x.name, roles.y.name, chosen.name + (part and f".{part}")),
         units=(x_unit, y_unit, "rad" if part == "phase" else chosen.unit),
         axes=tuple(dict.fromkeys(v.name for v in (roles.x, roles.y, *roles.gates))),
-        signals=tuple(choice for group in choices for choice in group),
+        signals=tuple(choice for group in offered for choice in group),
         notices=(*notices, *roles.layout.notices),
         order_assumed=bool(roles.square) and not order_known,
     )
 
 
-def _squeezed(variable: Variable) -> Variable:
-    sides = zip(variable.dimensions, variable.values.shape, strict=False)
-    kept = tuple(name for name, side in sides if side > 1)
-    return replace(variable, values=variable.values.squeeze(), dimensions=kept)
+def _are_indices(axis: Variable) -> bool:
+    return np.array_equal(axis.values, np.arange(axis.values.size))
 
 
-def _distinct(variables: list[Variable]) -> list[Variable]:
-    """Numbers the variables that share a name: "V", "V 2", and so on."""
-    seen: Counter[str] = Counter()
-    result = []
-    for variable in variables:
-        seen[variable.name] += 1
-        count = seen[variable.name]
-        result.append(replace(variable, name=f"{variable.name} {count}") if count > 1 else variable)
-    return result
+def _doubts_about_axes(roles: _Roles, signal: Variable) -> list[Notice]:
+    """Warns of the file's voltages that are not used, and of values that have none."""
+    notices = []
+    for axis in (roles.x, roles.y):
+        gaps = np.flatnonzero(~(np.abs(axis.values) < LARGEST))
+        if gaps.size and isinstance(roles.layout, Grid) and roles.layout.loses(signal.values):
+            text = (
+                f"Entry {gaps[0] + 1} of {quote(axis.name)} is no voltage, so what was measured "
+                f"there is left out. It has {gaps.size} of those."
+            )
+            notices.append(Notice("voltages_missing", Weight.WARNING, text))
+    if roles.replaced:
+        text = f"The ranges are used as the voltages, and not the file's {listed(roles.replaced)}."
+        notices.append(Notice("voltages_replaced", Weight.WARNING, text))
+    return notices
 
 
 def _is_complex(variable: Variable) -> bool:
@@ -153,12 +171,38 @@ def _roles(
     return replace(roles, signals=[v for v in roles.signals if v.name not in spread])
 
 
+def _within_ranges(
+    variables: list[Variable], main: Variable, given: list[Variable | None], choices: Instructions
+) -> _Roles:
+    """For a matrix z[y, x] with a range for one side or both. Any other side needs its list."""
+    if main.values.ndim != 2:
+        raise ScenarioError(
+            f"{term('--x-range')} and {term('--y-range')} are for a matrix without voltages, but "
+            "these data are no matrix. Leave them out."
+        )
+    shape, names = main.values.shape, main.dimensions or ("y", "x")
+    signals = [v for v in variables if v.values.shape == shape]
+    lists = [v for v in variables if v.values.ndim == 1 and len(v.values) in shape]
+    axes, own = [], []
+    places = (0, 1) if choices.transpose else (1, 0)
+    for letter, side, span, axis in zip("xy", places, choices.ranges, given, strict=True):
+        if span:
+            voltages = np.linspace(span.first, span.last, shape[side])
+            axis = Variable(letter, voltages, span.unit, (names[side],))
+            own.append(axis)
+        axes.append(axis)
+    sides = Sides(replace(main, dimensions=names), signals, [*own, *lists])
+    roles = _along_sides(sides, signals, axes[0], axes[1], transpose=False)
+    unused = [v for v in lists if v not in (roles.x, roles.y) and not _are_indices(v)]
+    return replace(roles, gates=[], replaced=[v for v in unused if runs_one_way(v.values)])
+
+
 def _among_columns(
     arrays: list[Variable], signal: Variable | None, x: Variable | None, y: Variable | None
 ) -> _Roles:
     """For arrays that give every point its own voltages."""
     if len(arrays) < 3 or any(v and v not in arrays for v in (x, y)):
-        raise ScenarioError(
+        raise NoVoltagesError(
             "The file must hold two gate voltages and a signal of matching sizes, but has only "
             f"{listed(arrays)}. Save the voltages too."
         )
@@ -218,7 +262,7 @@ def _real_values(signal: Variable, part: str) -> Numbers:
     """The named `part` of a complex signal, or by default the quadrature that varies most."""
     values = signal.values
     if part or not _is_complex(signal):
-        return np.asarray(_PARTS[part or "real"](values))  # type: ignore[operator]
+        return np.asarray(PARTS[part or "real"](values))  # type: ignore[operator]
     known = values[np.abs(values) < LARGEST].astype(complex)
     turn = np.angle(np.square(known - known.mean()).sum()) / 2 if len(known) else 0
     return np.asarray((values * np.exp(-1j * turn)).real)

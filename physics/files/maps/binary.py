@@ -1,7 +1,8 @@
-"""Reads the arrays of npz, netCDF, HDF5 and MATLAB files. Nothing outside the file is opened."""
+"""Reads the arrays of npz, netCDF and HDF5 files. Nothing outside the file is opened."""
 
 import io
 import json
+import math
 import subprocess
 import sys
 import time
@@ -13,20 +14,20 @@ from typing import Any
 from numpy.lib import format as npy
 
 from physics.base import ScenarioError, checkpoint
-from physics.base.checks import quote
-from physics.files.maps import foreign, matlab
-from physics.files.maps.conventions import Entry, from_legacy_qcodes, from_netcdf
+from physics.files.maps import foreign
+from physics.files.maps.conventions import from_legacy_qcodes, from_netcdf
 from physics.files.maps.measured import MAX_POINTS
-from physics.files.maps.variables import MAX_NUMBERS, SizeLimit, Variable, labelled
+from physics.files.maps.variables import MAX_NUMBERS, Unpacking, Variable, labelled
 
 _NUMERIC = "fiucb"
+_PICKLED = "is pickled, and unpickling could run any code. Save plain arrays of numbers."
 _CHILD_SECONDS = 30
 # Spreadsheets are zip archives, like npz files. These members mark those of Excel and OpenDocument.
 _SPREADSHEET_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
-def read_npz(content: bytes) -> list[Variable]:
-    limit, wanted, pickled = SizeLimit(), [], []
+def read_npz(content: bytes, unpacking: Unpacking) -> list[Variable]:
+    sizes, variables = {}, []
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = [entry for entry in archive.infolist() if entry.filename.endswith(".npy")]
         if _SPREADSHEET_PARTS.intersection(archive.namelist()):
@@ -43,22 +44,18 @@ def read_npz(content: bytes) -> list[Variable]:
                 first = npy.read_magic(file) == (1, 0)
                 read_header = npy.read_array_header_1_0 if first else npy.read_array_header_2_0
                 shape, _, dtype = read_header(io.BytesIO(file.read(20_000)))
-            limit.add(shape if dtype.kind in _NUMERIC else (), dtype.itemsize)
-            if dtype.kind in _NUMERIC:
-                wanted.append(member)
-            elif dtype.hasobject:
-                pickled.append(member.filename.removesuffix(".npy"))
-        variables = []
-        for member in wanted:
+            name = member.filename.removesuffix(".npy")
+            if dtype.hasobject:
+                unpacking.leave_out(name, _PICKLED)
+            elif dtype.kind in _NUMERIC or dtype.names:
+                sizes[name] = math.prod(shape), dtype.itemsize
+        for name in unpacking.admit(sizes):
             checkpoint()
-            with archive.open(member) as file:
+            with archive.open(f"{name}.npy") as file:
                 values = npy.read_array(file, allow_pickle=False)
-            variables.append(labelled(member.filename.removesuffix(".npy"), values))
-    if pickled and len(variables) < 3:
-        raise ScenarioError(
-            f"The array {quote(pickled[0])} is pickled, and unpickling could run any code. Save "
-            "plain arrays of numbers."
-        )
+            # A table of records gives an array for each of its fields.
+            fields = {field: values[field] for field in values.dtype.names or ()} or {name: values}
+            variables += [labelled(n, v) for n, v in fields.items() if v.dtype.kind in _NUMERIC]
     return variables
 
 
@@ -81,44 +78,30 @@ class _ReadOnce(io.BytesIO):
         return part
 
 
-def read_classic_netcdf(content: bytes) -> list[Variable]:
+def read_classic_netcdf(content: bytes, unpacking: Unpacking) -> list[Variable]:
     from scipy.io import netcdf_file
 
-    limit, arrays = SizeLimit(), []
     file: Any = netcdf_file(_ReadOnce(content), mmap=False)
-    for name, variable in file.variables.items():
-        if variable.data.dtype.kind in _NUMERIC:
-            limit.add(variable.data.shape, variable.data.itemsize)
-            arrays.append((name, variable.data, variable.dimensions, variable._attributes))
-    return from_netcdf(arrays)
+    found = {name: v for name, v in file.variables.items() if v.data.dtype.kind in _NUMERIC}
+    names = unpacking.admit({name: (v.data.size, v.data.itemsize) for name, v in found.items()})
+    return from_netcdf(
+        [(n, found[n].data, found[n].dimensions, found[n]._attributes) for n in names]
+    )
 
 
-def read_hdf5(content: bytes) -> list[Variable]:
-    """MATLAB's version 7.3 is HDF5 too."""
-    limit = SizeLimit()
-    entries = _entries_from("hdf5_child.py", content)
-    return from_netcdf([from_legacy_qcodes(entry, limit) for entry in entries])
-
-
-def read_matlab_5(content: bytes) -> list[Variable]:
-    matlab.check_sizes(content)
-    return from_netcdf(_entries_from("matlab_child.py", content))
-
-
-def _entries_from(child: str, content: bytes) -> list[Entry]:
-    """The arrays that the program `child` unpacks. hdf5_child.py describes its answer."""
-    output = io.BytesIO(_run_child(Path(__file__).with_name(child), content))
-    header, limit = json.loads(output.readline()), SizeLimit()
+def read_hdf5(content: bytes, unpacking: Unpacking) -> list[Variable]:
+    """MATLAB's version 7.3 is HDF5 too. hdf5_child.py describes the answer that is read here."""
+    output = io.BytesIO(_run_child(Path(__file__).with_name("hdf5_child.py"), content))
+    header = json.loads(output.readline())
     if "labber" in header:
         raise foreign.refusal(foreign.LABBER)
-    if "refusal" in header:
-        raise ScenarioError(f"{quote(header['refusal'][0])} {header['refusal'][1]}")
-    for shape, item_bytes in header["sizes"]:
-        limit.add(shape, item_bytes)
-    return [
+    for name, why in header["left_out"]:
+        unpacking.leave_out(name, why)
+    entries = [
         (name, npy.read_array(output, allow_pickle=False), tuple(dimensions), attributes)
         for name, dimensions, attributes in header["entries"]
     ]
+    return from_netcdf(from_legacy_qcodes(entries, unpacking))
 
 
 def _run_child(program: Path, content: bytes) -> bytes:

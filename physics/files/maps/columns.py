@@ -5,12 +5,11 @@ import re
 
 import numpy as np
 
-from physics.base import ScenarioError
-from physics.files.maps import grid, scattered
+from physics.files.maps import grid, scattered, stopped
 from physics.files.maps.grid import Grid, Setpoints
 from physics.files.maps.scattered import ScatteredPoints
 from physics.files.maps.tilted import TiltedRows, is_tilted, skips_levels
-from physics.files.maps.variables import Variable, is_called, listed
+from physics.files.maps.variables import NoVoltagesError, Variable, is_called, listed
 
 Layout = Grid | TiltedRows | ScatteredPoints
 _Pair = tuple[Setpoints, Setpoints]
@@ -22,6 +21,9 @@ _MOST_TRIED, _MOST_SCATTERED = 8, 5
 # columns smoother by this much. Without that margin, a signal with a steep slope could be taken for
 # a gate, since the gate is then a smooth function of the signal too.
 _CLEARLY_SMOOTHER = 0.1
+_MOST_JUDGED = 12
+# The least that counts as a grid: its sweeps, the points in each, and the share that is measured.
+_LEAST_LEVELS, _LEAST_POINTS, _LEAST_FILLED = 3, 8, 0.7
 _TIME = re.compile(r"(?i)^t$|time")
 
 
@@ -36,7 +38,7 @@ def lay_out(
     axes = (x, y) if x and y else grid.choose_axes(columns, x, y, in_order=True)
     if axes and grid.fits_grid(*axes) and not any(map(skips_levels, axes, axes[::-1])):
         return axes, Grid(*axes, axes[0].index, axes[1].index)
-    if tilted := tilted_pair(columns, x, y):
+    if tilted := _tilted_pair(columns, x, y):
         slow, fast = tilted
         axes = _as_named((fast, slow), x, y)
         return axes, TiltedRows(*axes, fast=fast)
@@ -47,7 +49,7 @@ def lay_out(
     if not (axes and grid.fits_grid(*axes)) and (pair := scattered_pair(columns, signals, x, y)):
         return pair, ScatteredPoints(*pair)
     if not axes:
-        raise ScenarioError(
+        raise NoVoltagesError(
             "The file must have two columns of gate voltages that form a grid or fill an area, but "
             f"no two of {listed([column.variable for column in columns])} do. A map needs at least "
             "two sweeps; a matrix needs x in its first row and y in its first column. For "
@@ -56,7 +58,27 @@ def lay_out(
     return axes, Grid(*axes, axes[0].index, axes[1].index)
 
 
-def tilted_pair(
+def leading_columns(table: list[Variable]) -> list[Setpoints]:
+    """The first columns, which suffice to judge whether a table holds a map."""
+    measured = stopped.without_zero_points(table[:_MOST_JUDGED])
+    return [grid.setpoints_of(variable) for variable in measured]
+
+
+def hold_sweeps(table: list[Variable]) -> bool:
+    """Whether one column is swept at each step of another. Those of a matrix never are."""
+    columns = leading_columns(table) if len(table) > 2 else []
+    axes = [axis for axis in columns if len(axis.levels) >= _LEAST_LEVELS and axis.is_swept]
+    is_grid = any(_fill_a_grid(*pair) for pair in itertools.permutations(axes, 2))
+    return is_grid or bool(_tilted_pair(columns))
+
+
+def _fill_a_grid(slow: Setpoints, fast: Setpoints) -> bool:
+    filled = grid.count_cells(slow, fast) / (len(slow.levels) * len(fast.levels))
+    is_nested = len(fast.levels) >= _LEAST_POINTS and 4 * slow.changes < fast.changes
+    return is_nested and filled > _LEAST_FILLED
+
+
+def _tilted_pair(
     columns: list[Setpoints], x: Setpoints | None = None, y: Setpoints | None = None
 ) -> _Pair | None:
     """The slow gate and the fast one, if two columns form rows that shift against each other."""
@@ -88,7 +110,8 @@ def scattered_pair(
     gates = list(dict.fromkeys([*given, *gates]))[:_MOST_SCATTERED]
     # Columns that move in even steps were swept, so only they can be the gates. If there is just
     # one, the file is a sweep of one gate, and no pair is found.
-    gates = [gate for gate in gates if _is_stepped(gate)] or gates
+    # Matrices that are not stepped at all are signals, such as a lock-in's X and Y.
+    gates = [g for g in gates if _is_stepped(g)] or [g for g in gates if g.index.ndim == 1]
     best, to_beat = None, 0.0
     for pair in itertools.combinations(gates, 2):
         others = [v for v in signals if v not in (*counters, pair[0].variable, pair[1].variable)]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from physics.files.maps.variables import TEXT_ATTRIBUTES, SizeLimit, Variable, described
+from physics.files.maps.variables import TEXT_ATTRIBUTES, Unpacking, Variable, described
 
 # An array's name, values, dimensions and attributes.
 Entry = tuple[str, Any, tuple[str, ...], Mapping[str, Any]]
@@ -15,22 +15,25 @@ Entry = tuple[str, Any, tuple[str, ...], Mapping[str, Any]]
 
 def from_netcdf(arrays: list[Entry]) -> list[Variable]:
     """Variables with their units, true values and NaN for missing ones, as the attributes say."""
-    variables, gathered = {}, {}
+    variables, gathered = [], {}
     for name, values, dimensions, attributes in arrays:
         texts = {key: _text(attributes.get(key)) for key in TEXT_ATTRIBUTES}
         if texts["compress"]:
             gathered[name] = (values, texts["compress"].split())
             continue
         dimensions = dimensions if len(dimensions) == values.ndim else ()
-        variables[name] = described(name, _unpacked(values, attributes), dimensions, texts)
+        variables.append(described(name, _unpacked(values, attributes), dimensions, texts))
     # An interrupted sweep may be saved as a list of points, each with its flat index in the planned
     # grid ("compression by gathering"). Each point gets its own voltages from that index.
+    numbers = {variable.alias: n for n, variable in enumerate(variables)}
     for name, (index, axes) in gathered.items():
-        places = np.unravel_index(index, [len(variables[axis].values) for axis in axes])
+        places = np.unravel_index(index, [len(variables[numbers[axis]].values) for axis in axes])
         for axis, place in zip(axes, places, strict=True):
-            whole = variables[axis]
-            variables[axis] = replace(whole, values=whole.values[place], dimensions=(name,))
-    return list(variables.values())
+            whole = variables[numbers[axis]]
+            variables[numbers[axis]] = replace(
+                whole, values=whole.values[place], dimensions=(name,)
+            )
+    return variables
 
 
 def _text(value: object) -> str:
@@ -95,18 +98,24 @@ def from_decoded(name: str, array: Any) -> Entry:
     return name, values, tuple(map(str, array.dims)), attributes
 
 
-def from_legacy_qcodes(entry: Entry, limit: SizeLimit) -> Entry:
-    """Restores the shape of an array that legacy QCoDeS wrote; any other is returned as it is.
+def from_legacy_qcodes(entries: list[Entry], unpacking: Unpacking) -> list[Entry]:
+    """Restores the shapes of arrays that legacy QCoDeS wrote; any others stay as they are.
 
     That program stores each array as one column, with the planned shape and the gates as
     attributes.
     """
+    shapes, sizes = {}, {}
+    for name, values, _, attributes in entries:
+        shape = tuple(map(int, _numbers(attributes, "shape")))
+        if shape and min(shape) > 0 and 0 < values.size == len(values) <= math.prod(shape):
+            shapes[name], sizes[name] = shape, (math.prod(shape), values.itemsize)
+    admitted = unpacking.admit(sizes)
+    others = [entry for entry in entries if entry[0] not in shapes]
+    return [_reshaped(e, shapes[e[0]]) for e in entries if e[0] in admitted] + others
+
+
+def _reshaped(entry: Entry, shape: tuple[int, ...]) -> Entry:
     name, values, _, attributes = entry
-    shape = tuple(map(int, _numbers(attributes, "shape")))
-    is_flat = values.size == len(values) and 0 < values.size <= math.prod(shape)
-    if not (shape and min(shape) > 0 and is_flat):
-        return entry
-    limit.add(shape, max(8, values.itemsize))
     # A sweep that was stopped has written only its first points.
     rest = np.full(math.prod(shape) - values.size, np.nan)
     values = np.concatenate([values.ravel(), rest]).reshape(shape)

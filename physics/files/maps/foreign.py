@@ -14,6 +14,10 @@ _PICKLE = (
     "program that wrote it."
 )
 _IGOR = f"an Igor binary wave. {_SAVE} as delimited text, with Data > Save Waves."
+_OCTAVE = "in Octave's own format. Save it there again with save -v7."
+_OCTAVE_START = re.compile(
+    rb"Octave-1-[LB]|(.*\n)?# name: \w+\r?\n# type: .*(matrix|scalar|struct|string|range|cell|bool)"
+)
 _QCODES = (
     "a QCoDeS database. Export one run as netCDF or CSV, with "
     'load_by_id(run).export("netcdf", path=".").'
@@ -51,6 +55,8 @@ def foreign_format(content: bytes) -> str:
         return _QCODES
     if _is_pickle(content):
         return _PICKLE
+    if _OCTAVE_START.match(content[:1000]):
+        return _OCTAVE
     if _is_igor_wave(content):
         return _IGOR
     return next((what for mark, what in _BY_FIRST_BYTES.items() if content.startswith(mark)), "")

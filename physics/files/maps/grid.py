@@ -15,6 +15,7 @@ from physics.files.tables.numbers import Numbers
 # The names of columns that count repeated measurements. Those are averaged, and are no third axis.
 _REPEAT = re.compile(r"(?i)rep|av(g|er)|iter|run|pass|sweep|direction|count|index|^(n|id?)$")
 _MOST_CANDIDATES = 8
+_APART = 5  # Voltages differ from the signal this many times as much as its own lines do.
 # Steps count as even if 70 % of them are within 15 % of the median step. That allows for rounded
 # voltages, but not for a sampled sine, of whose steps only a quarter are so close.
 _STEP_TOLERANCE, _LEAST_EVEN = 0.15, 0.7
@@ -106,6 +107,29 @@ def even_step(values: Floats) -> float:
     usual = np.median(steps) if len(steps) else 0.0
     even = steps[np.abs(steps - usual) < _STEP_TOLERANCE * usual]
     return float(even.mean()) if len(even) > _LEAST_EVEN * len(steps) else 0.0
+
+
+def runs_one_way(values: Numbers) -> bool:
+    """Whether the values run one way for long stretches, as a list of voltages does."""
+    # After a stop, the rest may be missing or zero. The first zero may still be a voltage.
+    end = 1 + int(np.flatnonzero(np.nan_to_num(values)).max(initial=0))
+    values = values[: end + np.count_nonzero(values[end : end + 1] == 0)]
+    steps = np.sign(np.diff(values.real[np.isfinite(values)]))
+    turns = np.count_nonzero(np.diff(steps[steps != 0]))
+    moving = np.count_nonzero(steps) > len(values) / 4
+    return bool(np.isfinite(values).mean() > 0.75 and moving and turns <= min(8, len(values) // 12))
+
+
+def starts_with_voltages(lines: Numbers) -> bool:
+    """Whether the first of a matrix's rows, or columns, is a list of voltages and no signal.
+
+    A smooth signal may run one way too. But then so does the next line, which lies close to it.
+    """
+    first = lines[:3].real.astype(float)
+    if len(first) < 3 or not runs_one_way(first[0]):
+        return False
+    outer, inner = np.nansum(np.abs(np.diff(first, axis=0)), axis=1)
+    return bool(outer > _APART * inner or not runs_one_way(first[1]))
 
 
 def fits_grid(x: Setpoints, y: Setpoints) -> bool:
@@ -202,6 +226,10 @@ class Grid:
         check_points(*self._shape[::-1])
         self._placed = (columns >= 0) & (rows >= 0)
         self._cell = rows * self._shape[1] + columns
+
+    def loses(self, values: Numbers) -> bool:
+        """Whether any measured value lacks a voltage. Zeros may be those of a stopped sweep."""
+        return bool(np.nan_to_num(values[~self._placed]).any())
 
     def mean(self, values: Numbers) -> tuple[Floats, int]:
         """The signal on the grid, (y, x), and how many values were averaged in a usual cell."""

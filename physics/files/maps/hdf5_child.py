@@ -1,9 +1,10 @@
 """A program that unpacks an HDF5 file from stdin, since a damaged one can crash the library.
 
 Its two arguments are the most numbers allowed in one array, and in all of them together. It writes
-a line of JSON, and then each array as npy. The JSON has the arrays' "sizes", and "entries" with
-their names, dimensions and attributes. For a file that is not read it has "refusal", "labber", or
-the sizes alone. It imports nothing of the package, so that it starts quickly.
+a line of JSON, and then each array as npy. The JSON has "entries" with the arrays' names,
+dimensions and attributes, and "left_out" with the name of each that is not read and the reason. For
+a log of Labber it has only "labber". The program imports nothing of the package, so that it starts
+quickly.
 """
 
 import io
@@ -17,7 +18,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-_MAX_ENTRIES = 5000
+_MAX_ENTRIES = 10_000
 _MAX_CHUNKS = 200_000
 # Deflate, shuffle, checksum, szip, n-bit, scale-offset and LZF. Any other would load a plug-in.
 _FILTERS = {1, 2, 3, 4, 5, 6, 32000}
@@ -31,11 +32,11 @@ _MATLAB_NUMBERS = re.compile(r"double|single|logical|u?int\d+|struct")
 _OUTSIDE = "is a link to data outside the file, which is never followed. Save the data in the file."
 
 
-class RefusalError(Exception):
-    """The entry's name, and what is wrong with it."""
+# For each entry that is not read, its name and the reason, which is blank if it is too large.
+_LeftOut = list[tuple[str, str]]
 
 
-def _datasets(file: Any) -> Iterator[tuple[Any, str]]:
+def _datasets(file: Any, left_out: _LeftOut) -> Iterator[tuple[Any, str]]:
     """Each array of numbers in the file, with its path.
 
     Soft links are skipped, since whatever they point to inside the file is found anyway.
@@ -46,11 +47,13 @@ def _datasets(file: Any) -> Iterator[tuple[Any, str]]:
         for name in group:
             path, link = f"{prefix}{name}", group.get(name, getlink=True)
             if (count := count + 1) > _MAX_ENTRIES:
-                raise RefusalError(path, f"is past the {_MAX_ENTRIES}th entry. Save only the map.")
+                left_out.append((path, f"and the rest are past the {_MAX_ENTRIES}th entry."))
+                return
             if isinstance(link, h5py.SoftLink):
                 continue
             if not isinstance(link, h5py.HardLink):
-                raise RefusalError(path, _OUTSIDE)
+                left_out.append((path, _OUTSIDE))
+                continue
             if (entry := group[name]) in seen or _is_matlab_extra(entry, path):
                 continue
             seen.add(entry)
@@ -58,8 +61,12 @@ def _datasets(file: Any) -> Iterator[tuple[Any, str]]:
                 groups.append((f"{path}/", entry))
             elif isinstance(entry, h5py.Dataset):
                 if entry.is_virtual or entry.external:
-                    raise RefusalError(path, _OUTSIDE)
-                if entry.shape and (entry.dtype.kind in "fiucb" or _is_complex(entry.dtype)):
+                    left_out.append((path, _OUTSIDE))
+                elif (
+                    entry.shape
+                    and all(entry.shape)
+                    and (_is_numeric(entry.dtype) or _fields(entry))
+                ):
                     yield entry, path
 
 
@@ -87,13 +94,35 @@ def _is_complex(dtype: Any) -> bool:
     return known and all(dtype[i].kind == "f" for i in (0, 1))
 
 
-def _values(dataset: Any, name: str, most: int) -> Any:
-    storage, chunk = dataset.id.get_create_plist(), math.prod(dataset.chunks or dataset.shape)
-    if {storage.get_filter(i)[0] for i in range(storage.get_nfilters())} - _FILTERS:
-        raise RefusalError(name, "needs a plug-in to unpack. Compress it with gzip.")
-    if chunk > 2 * most or dataset.size > _MAX_CHUNKS * chunk:
-        raise RefusalError(name, "is stored in chunks too large or too small. Export it again.")
-    values = dataset[()]
+def _is_numeric(dtype: Any) -> bool:
+    return dtype.kind in "fiucb" or _is_complex(dtype)
+
+
+def _fields(dataset: Any) -> list[str]:
+    """The columns of numbers in a table of records; none for any other array."""
+    names = () if _is_complex(dataset.dtype) else dataset.dtype.names or ()
+    return [name for name in names if _is_numeric(dataset.dtype[name].base)]
+
+
+def _affordable(names: dict[Any, str], most: int, room: float, left_out: _LeftOut) -> set[Any]:
+    """The datasets that can be unpacked. The smallest are served first, as `Unpacking` does."""
+    admitted = set()
+    for dataset in sorted(names, key=lambda dataset: dataset.size):
+        storage, chunk = dataset.id.get_create_plist(), math.prod(dataset.chunks or dataset.shape)
+        cost = math.prod(dataset.shape) * max(1, dataset.dtype.itemsize / 8)
+        if dataset.size > most or cost > room:
+            left_out.append((names[dataset], ""))
+        elif {storage.get_filter(i)[0] for i in range(storage.get_nfilters())} - _FILTERS:
+            left_out.append((names[dataset], "needs a plug-in to unpack. Compress it with gzip."))
+        elif chunk > 2 * most or dataset.size > _MAX_CHUNKS * chunk:
+            left_out.append((names[dataset], "has too large or too small chunks. Export it again."))
+        else:
+            room -= cost
+            admitted.add(dataset)
+    return admitted
+
+
+def _numbers(values: Any) -> Any:
     if _is_complex(values.dtype):
         return values[values.dtype.names[0]] + 1j * values[values.dtype.names[1]]
     return values.astype(values.dtype.str)
@@ -117,7 +146,8 @@ def _unpack(content: bytes, most: int, most_in_all: int) -> tuple[dict[str, Any]
     with h5py.File(io.BytesIO(content), "r") as file:
         if _is_labber(file):
             return {"labber": True}, []
-        names = dict(_datasets(file))
+        left_out: _LeftOut = []
+        names = dict(_datasets(file, left_out))
         is_matlab = content.startswith(b"MATLAB")
         if is_matlab:
             # A workspace may hold any number of settings, each as an array of one number.
@@ -126,33 +156,34 @@ def _unpack(content: bytes, most: int, most_in_all: int) -> tuple[dict[str, Any]
         ends = [path.rpartition("/")[2] for path in names.values()]
         if len(set(ends)) == len(ends):
             names = dict(zip(names, ends, strict=True))
-        sizes = [(dataset.shape, dataset.dtype.itemsize) for dataset in names]
-        counts = [math.prod(shape) * max(1, item / 8) for shape, item in sizes]
-        if sum(counts) > most_in_all or any(math.prod(shape) > most for shape, _ in sizes):
-            return {"sizes": sizes}, []
+        admitted = _affordable(names, most, most_in_all, left_out)
         entries, arrays = [], []
         for dataset, name in names.items():
             given = dataset.attrs
             attributes = _attributes(given)
-            if "not a netCDF variable" in str(attributes.get("NAME")):
+            if dataset not in admitted or "not a netCDF variable" in str(attributes.get("NAME")):
                 continue
             scales = given.get("DIMENSION_LIST", ())
             dimensions = [names.get(file[s[0]], "") if len(s) else "" for s in scales]
             # Such an array is a dimension scale: it holds the coordinates of its own dimension.
             if "CLASS" in given and dataset.ndim == 1:
                 dimensions = [name]
-            entries.append((name, dimensions if all(dimensions) else [], attributes))
-            values = _values(dataset, name, most)
+            fields = _fields(dataset)
+            stored = dataset.fields(fields)[()] if fields else dataset[()]
             # MATLAB stores an array column by column, so HDF5 sees it transposed.
-            arrays.append(values.T if is_matlab or "MATLAB_class" in given else values)
-        return {"sizes": sizes, "entries": entries}, arrays
+            if is_matlab or "MATLAB_class" in given:
+                stored = stored.T
+            for label, values in [(field, stored[field]) for field in fields] or [(name, stored)]:
+                # A table's attributes, such as a unit, cannot hold for all of its columns.
+                entries.append(
+                    (label, dimensions if all(dimensions) else [], {} if fields else attributes)
+                )
+                arrays.append(_numbers(values))
+        return {"entries": entries, "left_out": left_out}, arrays
 
 
 def main() -> None:
-    try:
-        header, arrays = _unpack(sys.stdin.buffer.read(), *map(int, sys.argv[1:]))
-    except RefusalError as refusal:
-        header, arrays = {"refusal": refusal.args}, []
+    header, arrays = _unpack(sys.stdin.buffer.read(), *map(int, sys.argv[1:]))
     output = io.BytesIO()
     output.write(json.dumps(header).encode() + b"\n")
     for array in arrays:

@@ -7,6 +7,8 @@ import numpy as np
 
 from physics.base import ScenarioError
 from physics.base.quantities import is_unit, volt_unit
+from physics.files.maps.columns import hold_sweeps
+from physics.files.maps.grid import runs_one_way, starts_with_voltages
 from physics.files.maps.variables import Variable, labelled
 from physics.files.tables.numbers import WIDEST_TABLE, Numbers
 from physics.files.tables.table import Table
@@ -36,7 +38,8 @@ def columns(table: Table, numbers: Numbers) -> list[Variable]:
         name = names[-1].name if names else f"column {i + 1}"
         alias = (names[0].alias or names[0].name) if names else ""
         variables.append(Variable(name, values, units[0] if units else "", ("row",), alias))
-    if not options and (units := [u for u in _units_in(header) if u != "V"]):
+    units = [] if options else [unit for unit in _units_in(header) if unit != "V"]
+    if units and (table.width <= WIDEST_TABLE or hold_sweeps(variables)):
         raise ScenarioError(
             f"The lines above the numbers name the unit {units[0]}, but do not head the "
             f"{table.width} columns. Give each column one heading. {DECIMAL_COMMA_ADVICE}"
@@ -70,14 +73,14 @@ def matrix(table: Table, values: Numbers) -> list[Variable]:
     last = [number_in(cell) for cell in above[-1] if cell] if above else []
     corner = table.cells(table.first)[0]
     # Without a corner, the row of x is one cell short, and so counts among the lines above.
-    if len(last) == values.shape[1] - 1 > 2 and None not in last:
-        x, corner = np.array(last), ""
+    if len(last) == values.shape[1] - 1 > max(2, 4 * last.count(None)):
+        x, corner = np.array([np.nan if number is None else number for number in last]), ""
     elif len(values) > 2 and (np.isnan(values[0, 0]) or _has_number_in_corner(values)):
         x, values = values[0, 1:], values[1:]
     else:
         return []
     y = values[:, 0]
-    if not (_is_swept(x) and _is_swept(y)):
+    if not (runs_one_way(x) and runs_one_way(y)):
         return []
     # The corner may name both axes, as in "V_R \ V_L".
     names = re.split(r"\s*\\\s*|\s+/\s+|(?<=[)\]])/", corner)
@@ -91,17 +94,29 @@ def matrix(table: Table, values: Numbers) -> list[Variable]:
     return [*axes, Variable("signal", values[:, 1:], "", ("y", "x"))]
 
 
+def side_by_side(table: Table, values: Numbers) -> list[Variable]:
+    """Two columns of voltages beside a matrix, as in a table of Igor's; else an empty list.
+
+    One column has a voltage for each row of the matrix, and the other one for each of its columns.
+    """
+    if values.shape[1] <= WIDEST_TABLE:
+        return []
+    names = unpadded(table.labels(table.above[-1])) if table.above else []
+    for way in (1, -1):
+        lines = values.T[::way]
+        first, second, signal = map(_without_blank_end, (lines[0], lines[1], lines[2:][::way].T))
+        fit = sorted(signal.shape) == sorted([len(first), len(second)])
+        if fit and runs_one_way(first) and starts_with_voltages(lines[1:, : len(second)]):
+            labels = names[::way] if len(names) > 2 else ["list 1", "list 2"]
+            return [*map(labelled, labels, (first, second)), Variable("signal", signal)]
+    return []
+
+
+def _without_blank_end(values: Numbers) -> Numbers:
+    return values[: 1 + np.nonzero(np.isfinite(values))[0].max(initial=0)]
+
+
 def _has_number_in_corner(values: Numbers) -> bool:
     """Whether a wide table's corner holds 0 or, as gnuplot writes it, the number of columns."""
-    return values.shape[1] > WIDEST_TABLE and values[0, 0] in (0, values.shape[1] - 1)
-
-
-def _is_swept(values: Numbers) -> bool:
-    """Whether the values run one way for long stretches."""
-    # After a stop, the rest may be missing or zero. The first zero may still be a voltage.
-    end = 1 + int(np.flatnonzero(np.nan_to_num(values)).max(initial=0))
-    values = values[: end + np.count_nonzero(values[end : end + 1] == 0)]
-    steps = np.sign(np.diff(values.real[np.isfinite(values)]))
-    turns = np.count_nonzero(np.diff(steps[steps != 0]))
-    moving = np.count_nonzero(steps) > len(values) / 4
-    return bool(np.isfinite(values).mean() > 0.75 and moving and turns <= min(8, len(values) // 12))
+    is_marked = values.shape[1] > WIDEST_TABLE and values[0, 0] in (0, values.shape[1] - 1)
+    return is_marked and any(map(starts_with_voltages, (values[:, 1:], values[1:].T)))

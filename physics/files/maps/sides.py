@@ -11,8 +11,10 @@ import numpy as np
 from physics.base import Notice, ScenarioError, Weight, term
 from physics.base.checks import quote
 from physics.files.maps import grid
-from physics.files.maps.variables import Variable, is_called, listed
+from physics.files.maps.variables import NoVoltagesError, Variable, is_called, listed
 from physics.files.tables.numbers import Numbers
+
+_MOST_MESHES = 16
 
 
 class Sides:
@@ -42,7 +44,7 @@ class Sides:
         meshed = [
             i
             for i in fitting
-            for array in self._arrays
+            for array in self._arrays[:_MOST_MESHES]
             if len(fitting) > 1 and np.array_equal(array.values, self.spread(voltages.values, i))
         ]
         return meshed[:1] or fitting
@@ -101,22 +103,23 @@ class Sides:
             return min(options, key=_x_first)
         if len(options) != 1:
             advice = "fit. Name x and y" if options else "fits. Save them too"
-            raise ScenarioError(
+            raise (ScenarioError if options else NoVoltagesError)(
                 f"The {self._shape[side]} voltages along {letter} must be in one array, but "
                 f"{listed(options)} {advice}."
             )
         return options[0]
 
 
-def _preference(voltages: Variable, letter: str) -> tuple[bool, bool, bool]:
-    """Higher for a likelier axis: in volts, a coordinate of the file, or named as the axis."""
+def _preference(voltages: Variable, letter: str) -> tuple[bool, ...]:
+    """Higher for a likelier axis: in volts, a file's coordinate, named as the axis, or swept."""
     is_coordinate = (voltages.alias,) == voltages.dimensions
-    return voltages.is_in_volts, is_coordinate, is_called(voltages.name, letter)
+    is_swept = grid.runs_one_way(voltages.values)
+    return voltages.is_in_volts, is_coordinate, is_called(voltages.name, letter), is_swept
 
 
 def _x_first(voltages: Variable) -> tuple[list[bool], bool, str]:
     """A key that sorts the likelier x first, which gets the last side, as in z[y, x]."""
-    unlike_x = [not merit for merit in _preference(voltages, "x")]
+    unlike_x = [not merit for merit in _preference(voltages, "x")[:-1]]
     return unlike_x, is_called(voltages.name, "y"), voltages.name.lower()
 
 

@@ -3,15 +3,13 @@
 import re
 from dataclasses import dataclass
 
-import numpy as np
-
 from physics.base import ScenarioError
 from physics.base.checks import quote
 from physics.base.quantities import is_unit, volt_unit
-from physics.files.maps.measured import MAX_POINTS, check_points
+from physics.files.maps.measured import MAX_POINTS
 from physics.files.tables.numbers import Numbers
 
-MAX_VARIABLES = 200
+MAX_COLUMNS = 200  # Anything wider is a matrix, and no table.
 # The most numbers in all of a file's arrays together. It allows eight columns of the largest map.
 MAX_NUMBERS = 8 * MAX_POINTS + 100_000
 TEXT_ATTRIBUTES = ("long_name", "units", "unit", "compress")
@@ -19,12 +17,17 @@ _BRACKETS = re.compile(r"(.*?)\s*[(\[{]\s*([^()\[\]{}]{0,12}?)\s*[)\]}]+")
 _SUFFIX = re.compile(r"(.+?)(?:\s*/\s*|\s+in\s+|[\s_,]+)([mµμu]?V|mv|(?i:(?:milli|micro)?volts?))")
 
 
+class NoVoltagesError(ScenarioError):
+    """No arrays were found that give a signal its two gate voltages."""
+
+
 @dataclass(frozen=True, eq=False)
 class Variable:
     """One array or column of a file.
 
     `dimensions` names each axis of `values`, and is empty if the file does not. `alias` is a second
-    name by which it can be asked for, such as the whole heading with its unit.
+    name by which it can be asked for, such as the whole heading with its unit. A text that
+    could be a matrix or a table is a matrix, which keeps the table's `columns`.
     """
 
     name: str
@@ -32,6 +35,7 @@ class Variable:
     unit: str = ""
     dimensions: tuple[str, ...] = ()
     alias: str = ""
+    columns: tuple["Variable", ...] = ()
 
     @property
     def is_in_volts(self) -> bool:
@@ -62,46 +66,60 @@ def described(
     return Variable(shown, values, unit[:20], dimensions, name)
 
 
-def find(variables: list[Variable], name: str, role: str) -> Variable:
-    """The variable with this name or alias, in any case. A bare number finds "column 3".
-
-    `role` is what the refusal calls it, such as "x" or "signal".
-    """
+def lookup(variables: list[Variable], name: str | None) -> Variable | None:
+    """The variable with this name or alias, in any case. A bare number finds "column 3"."""
     for spelling in (str, str.lower):
         for variable in variables:
             names = (variable.name, variable.alias, variable.name.removeprefix("column "))
-            if spelling(name) in map(spelling, names):
+            if name and spelling(name) in map(spelling, names):
                 return variable
-    raise ScenarioError(f"{role} must be one of {listed(variables)}, but is {quote(name)}.")
+    return None
+
+
+def find(variables: list[Variable], name: str | None, role: str) -> Variable | None:
+    """As `lookup`, but refuses an unknown name. `role` is what it was given as, such as "x"."""
+    found = lookup(variables, name)
+    if name and not found:
+        raise ScenarioError(f"{role} must be one of {listed(variables)}, but is {quote(name)}.")
+    return found
 
 
 def is_called(name: str, letter: str) -> bool:
     """Whether a name such as "Vx" or "gate_x" marks this axis."""
-    return bool(re.search(f"(?i)^v?_?{letter}|[_ ]{letter}$", name))
+    return bool(re.search(f"(?i)(^|/)v?_?{letter}[^/]*$|[_ ]{letter}$", name))
 
 
 def listed(variables: list[Variable]) -> str:
     return ", ".join(quote(variable.name) for variable in variables[:12]) or "none"
 
 
-class SizeLimit:
-    """Counts a file's arrays by their declared sizes, before any is unpacked."""
+class Unpacking:
+    """Decides which of a file's arrays are unpacked, and remembers why the others are not.
+
+    An array that cannot be unpacked is no reason to refuse the file, since the map may not need it.
+    """
 
     def __init__(self) -> None:
-        self._arrays, self._numbers = 0, 0.0
+        self.left_out: list[str] = []
 
-    def add(self, shape: tuple[int, ...], item_bytes: int) -> None:
-        size = float(np.prod(shape, dtype=float))
-        if size > MAX_POINTS or max(shape, default=0) > MAX_POINTS:
-            check_points(*shape)
-        self._arrays += 1
-        self._numbers += size * max(1, item_bytes / 8)
-        if self._arrays > MAX_VARIABLES or self._numbers > MAX_NUMBERS:
-            raise too_much()
+    def leave_out(self, name: str, why: str = "") -> None:
+        too_large = (
+            "is too large: a map must have at most 2048 × 2048 points, and a file must unpack to "
+            f"at most {8 * MAX_NUMBERS // 10**6} MB."
+        )
+        self.left_out.append(f"{quote(name)} {why or too_large}")
 
+    def admit(self, sizes: dict[str, tuple[int, int]]) -> list[str]:
+        """The names of the arrays that fit in the memory, given their points and bytes per point.
 
-def too_much() -> ScenarioError:
-    return ScenarioError(
-        f"The file must unpack to at most {MAX_VARIABLES} arrays and "
-        f"{8 * MAX_NUMBERS // 10**6} MB, but holds more. Save only the map."
-    )
+        The smallest are served first, so that long traces cannot crowd out a map.
+        """
+        costs = {name: points * max(8, item_bytes) for name, (points, item_bytes) in sizes.items()}
+        room = 8 * MAX_NUMBERS
+        for name in sorted(costs, key=lambda name: costs[name]):
+            if sizes[name][0] <= MAX_POINTS and costs[name] <= room:
+                room -= costs[name]
+            else:
+                del costs[name]
+                self.leave_out(name)
+        return list(costs)

@@ -105,7 +105,8 @@ def _one_row(table: Table, line: text.Line, is_cut: bool) -> list[complex]:
             f"Line {line.number} must have {width} columns like the others, but has "
             f"{len(cells)}. {text.DECIMAL_COMMA_ADVICE} Leave out any marks between thousands."
         )
-    if len(cells) < width <= WIDEST_TABLE:
+    # A last line of text is no row of a matrix, whose voltages may depend on their count.
+    if len(cells) < width and (width <= WIDEST_TABLE or not text.count_numbers(cells)):
         return []
     return numbers + [np.nan] * (len(table.columns) - len(numbers))
 
