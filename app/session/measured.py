@@ -1,7 +1,7 @@
 """What the requests about a measured map do."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
@@ -36,6 +36,12 @@ def map_hint(request: wire.FileRequest) -> Iterator[None]:
         raise ScenarioError(f"{error} {hint}") from error
 
 
+def _ends(given: Sequence[str] | None) -> tuple[str, ...] | None:
+    """A range as it was typed; None if both of its fields are empty."""
+    ends = tuple(text(end).strip()[:_LONGEST_NAME] for end in two(given or ["", ""]))
+    return ends if any(ends) else None
+
+
 class MeasuredActions:
     def __init__(self, visit: Visit, feed: FitFeed, backend: Backend, transfer: Transfer) -> None:
         self._visit, self._feed, self._backend, self._transfer = visit, feed, backend, transfer
@@ -61,8 +67,14 @@ class MeasuredActions:
         given = guarded(request.get("choices", {}))
         names = given.get("x"), given.get("y"), given.get("signal"), given.get("unit")
         x, y, signal, unit = (text(name)[:_LONGEST_NAME] if name else None for name in names)
-        choices = maps.Choices(x, y, signal, unit, text(given.get("transpose", ""))[:_LONGEST_NAME])
-        self._feed.start(Reading(text(request["token"])[:_LONGEST_NAME], file, choices, earlier))
+        transpose = text(given.get("transpose", ""))[:_LONGEST_NAME]
+        ranges = (_ends(ends) for ends in (given.get("xRange"), given.get("yRange")))
+        choices = maps.Choices(x, y, signal, unit, transpose, *ranges)
+        reading = Reading(text(request["token"])[:_LONGEST_NAME], file, choices, earlier)
+        # A setup that is only half typed must not block the answer. The fit then asks for the rest.
+        with suppress(ScenarioError):
+            reading.setup = read_setup(request.get("setup", {}))
+        self._feed.start(reading)
         if not earlier:
             self._visit.show_screen("lab")
             self._visit.show_tab("measured")

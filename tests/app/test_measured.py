@@ -16,6 +16,7 @@ from islandpump.backend.layers import Look
 from islandpump.content.presets import presets
 from islandpump.files import links, maps, pieces, transfers
 from islandpump.session.feeds.backdrop import picture_of
+from islandpump.session.feeds.fit import FitFeed
 from islandpump.state.guess import guess_for
 from islandpump.state.typed_circuit import typed_forms, with_matrix
 from islandpump.visit import measurement
@@ -136,6 +137,26 @@ def test_a_cancelled_or_unreadable_map_changes_nothing(backend):
         assert visitor.session.visit.scenario is before
 
     asyncio.run(visit())
+
+
+def test_the_fit_after_an_answer_has_the_typed_bias(backend, monkeypatch):
+    async def fit(feed, fitting, gesture):
+        biases.append(fitting.setup.bias)
+
+    async def visit():
+        visitor, bare = LocalVisitor(backend), npz(z=np.ones((30, 40)))
+        assert not (await opened(visitor, bare))["measured"]
+        assert last(visitor, "fit")["needs"] == "ranges"
+        choices = {"xRange": ["0", "8"], "yRange": ["-1 V", "1 V"], "unit": "mV"}
+        for bias in ("40", ""):
+            setup = {"kind": "direct", "bias": bias}
+            page = await opened(visitor, bare, choices=choices, setup=setup)
+            assert page["measured"]["units"][:2] == ["mV", "V"]
+
+    biases = []
+    monkeypatch.setattr(FitFeed, "_fit", fit)
+    asyncio.run(visit())
+    assert biases == [40e-6, None]
 
 
 def test_lines_go_where_they_are_put_and_a_waveform_stays_in_the_maps_volts(backend):

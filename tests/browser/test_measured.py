@@ -101,6 +101,28 @@ def test_an_ambiguous_map_is_asked_about_and_a_closed_tabs_copy_expires(visitor,
         later.close()
 
 
+def test_a_bare_matrix_is_asked_for_its_ranges_and_no_answer_loses_the_typed_bias(visitor):
+    np.savetxt(file := io.BytesIO(), np.random.default_rng(0).normal(size=(20, 30)))
+    page = opened(visitor, "bare.txt", file.getvalue()).page
+    assert "20 rows and 30 columns" in page.inner_text("#fit-error")
+    fields = page.locator("#map-ranges input")
+    for field, end in zip(fields.all(), ["8", "-8", "0", "seven"], strict=True):
+        field.fill(end)
+    assert "range of y must be" in pressed(visitor, "µV").page.inner_text("#fit-error")
+    fields.last.fill("7,5")
+    fitted(visitor, lambda: fields.last.press("Enter"))
+    assert "V is assumed" in page.inner_text("#unit-question")
+    page.select_option("#map-kind", "direct")
+    page.get_by_role("textbox", name="Bias").fill("40")
+    pressed(visitor, "mV")
+    assert_allclose(page.evaluate("store.view"), [[-0.008, 0.008], [0, 0.0075]], atol=1e-12)
+    assert page.get_by_role("textbox", name="Bias").input_value() == "40"
+    page.reload()
+    assert picture(visitor.settle()) == [20, 30]
+    page.select_option("#map-kind", "direct")
+    assert opened(visitor, "other.csv", EXAMPLE).page.input_value("#map-kind") == ""
+
+
 def test_lines_dragged_roughly_onto_the_map_are_refined(visitor):
     truth = geometry_of(fit_map(load_map(EXAMPLE)).scenario, (0.129, -0.0405))
     page = pressed(visitor.press("Lab").tab("Measured"), "Try an example").page

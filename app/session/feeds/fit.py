@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from physics import (
@@ -52,6 +52,7 @@ class Reading:
     file: Upload | None  # None once it is read
     choices: Choices
     earlier: Earlier | None
+    setup: FitSetup = field(default_factory=FitSetup)  # for the fit that follows
 
 
 @dataclass(eq=False)
@@ -105,7 +106,7 @@ class FitFeed(Feed[Reading | Fitting]):
                 with suppress(ScenarioError):
                     self.guess("No circuit is fitted.", request)
                     self._changed()
-                await self._fit(Fitting(FitSetup()), request)
+                await self._fit(Fitting(request.setup), request)
         if not self.superseded:
             self._changed()
             self._post("fit", self._question)
@@ -116,7 +117,7 @@ class FitFeed(Feed[Reading | Fitting]):
         try:
             measured = await self._private("Reading", read_map, file.content, reading.choices)
         except UnreadError as error:
-            self._question = {"names": error.names}
+            self._question = {"names": error.names, "needs": error.needs}
             raise error.after(f"Cannot open {checks.quote(file.name)}.") from None
         values: Any = measured.values
         flat = await self._backend.run_once(hides_lines, values)

@@ -1,4 +1,5 @@
-// Which of a file's arrays are the axes and the signal, and the axes' unit.
+// Which of a file's arrays are the axes and the signal, and the axes' unit and ranges.
+// Whatever the file leaves open is asked in one box, and any answer sends all of these choices.
 
 import { currentChoices, reopen } from "./opening.js";
 import { $, $$, html } from "../base/dom.js";
@@ -7,14 +8,24 @@ import { on, store } from "../base/store.js";
 
 const UNITS = ["V", "mV", "µV"];
 const selects = () => /** @type {HTMLSelectElement[]} */ ($$("#map-choices select"));
+const ends = () => /** @type {HTMLInputElement[]} */ ($$("#map-ranges input"));
+
+/** @param {string} pressed The unit of each axis that has none yet. */
+function answer(pressed) {
+  const [x, y, signal, ...chosen] = selects().map(({ value }) => value);
+  const units = chosen.map((each) => each || pressed || chosen.find(Boolean));
+  const typed = ends().map(({ value }) => value);
+  const ranges = { xRange: typed.slice(0, 2), yRange: typed.slice(2) };
+  const transpose = $("#transpose").checked ? "yes" : "";
+  reopen({ x, y, signal, unit: units.some(Boolean) ? String(units) : "", transpose, ...ranges });
+}
 
 export function mountChoices() {
   $("#map-choices form").addEventListener("submit", (event) => {
     event.preventDefault();
-    const [x, y, signal, ...units] = selects().map(({ value }) => value);
-    const unit = units.some(Boolean) ? String(units.map((each) => each || units.find(Boolean))) : "";
-    reopen({ x, y, signal, unit, transpose: $("#transpose").checked ? "yes" : "" });
+    answer("");
   });
+  for (const button of $$("#unit-question button")) button.addEventListener("click", () => answer(button.innerText));
   // Choosing the other axis swaps the two, and their units.
   let before = ["", ""];
   const [x, y, , xUnit, yUnit] = selects();
@@ -25,12 +36,6 @@ export function mountChoices() {
         [xUnit.value, yUnit.value] = [yUnit.value, xUnit.value];
       }
       before = [x.value, y.value];
-    });
-  }
-  for (const button of $$("#unit-question button")) {
-    button.addEventListener("click", () => {
-      const units = store.page.measured?.units.slice(0, 2).map((unit) => unit || button.textContent);
-      reopen({ ...currentChoices(), unit: String(units) });
     });
   }
   let shown = "";
@@ -47,14 +52,30 @@ function fill() {
   const unread = store.fit.names ?? [];
   const measured = unread.length ? null : store.page.measured;
   $("#map-choices").hidden = !measured && !unread.length;
-  $("#map-choices").toggleAttribute("open", unread.length > 0 || Boolean(measured?.orderAssumed));
-  $("#unit-question").hidden = !measured || measured.units.slice(0, 2).every(Boolean);
   listNotices($("#map-notices"), measured?.notices ?? []);
-  const { x = "", y = "", signal = "", unit = "", transpose } = currentChoices();
-  $("#transpose-row").hidden = !measured?.orderAssumed && !transpose;
+  const { x = "", y = "", signal = "", unit = "", transpose, xRange = [], yRange = [] } = currentChoices();
+  const typed = [...xRange, ...yRange];
+  ends().forEach((field, k) => (field.value = typed[k] ?? ""));
+  const hasRanges = typed.some(Boolean);
+  const asksRanges = !measured && (store.fit.needs === "ranges" || hasRanges);
+  const asksUnit = Boolean(measured?.units.slice(0, 2).includes(""));
+  $("#unit-question").hidden = !asksRanges && !asksUnit;
+  $("#unit-words").textContent = asksRanges ? "These are in" : "No unit is given; V is assumed.";
+  // Once they are accepted, the ranges join the other choices, where they can be corrected.
+  $(asksRanges ? "#unit-words" : "#transpose-row").before($("#map-ranges"));
+  $("#map-ranges").hidden = !asksRanges && !hasRanges;
+  // On a phone the tab lies below the map, where the question would go unseen. Its words appear by the next frame.
+  if (asksRanges) requestAnimationFrame(() => $("#unit-question").scrollIntoView({ block: "nearest" }));
+  const isWarned = measured?.notices.some(({ weight }) => weight === "warning");
+  $("#map-choices").toggleAttribute("open", measured ? measured.orderAssumed || isWarned : !asksRanges);
+  $("#transpose-row").hidden = !measured?.orderAssumed && !transpose && $("#map-ranges").hidden;
   $("#transpose").checked = Boolean(transpose);
   const values = measured ? [...measured.names, ...measured.units] : [x, y, signal, ...unit.split(",")];
-  const axes = measured?.axes ?? ["", ...unread];
+  // An axis that is given by its range is none of the file's arrays.
+  if (hasRanges) values.splice(0, 2, x, y);
+  // While it is asked for, the unit is that of the button, whatever was pressed before.
+  if (asksRanges) values.splice(3);
+  const axes = measured && !hasRanges ? measured.axes : ["", ...unread];
   const options = [axes, axes, measured?.signals ?? axes, ["", ...UNITS], ["", ...UNITS]];
   selects().forEach((select, k) => {
     const none = k < 3 ? "automatic" : "the file’s";

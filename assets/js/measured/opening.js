@@ -1,6 +1,7 @@
 // Sends a measured map to the session: at first, with other choices, and again after a reload.
 
 import { forget, forgetExpired, keepFile, keepRecord, keptFile, keptRecord, renew } from "./keep.js";
+import { clearSetup, typedSetup } from "./setup.js";
 import { on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
 import { upload } from "../server/transfer.js";
@@ -21,14 +22,15 @@ const newToken = () => crypto.getRandomValues(new Uint32Array(3)).join("-");
 
 /**
  * With another action than "measure", the session first looks whether the file is a map.
+ * With `choices` it is the same map again, for which what the visitor has typed still holds.
  * @type {(file: File | null, action?: MapAction, choices?: MapChoices) => Promise<void>}
  */
-export async function openMap(file, action = "measure", choices = {}) {
+export async function openMap(file, action = "measure", choices = undefined) {
   // A running measurement goes on writing to its file.
   const bytes = await file?.arrayBuffer().catch(() => null);
   const copy = file && bytes ? new File([bytes], file.name) : file;
-  const record = { token: newToken(), name: file?.name ?? null, choices };
-  await transmit({ file: copy, record }, { action });
+  const record = { token: newToken(), name: file?.name ?? null, choices: choices ?? {} };
+  await transmit({ file: copy, record }, choices ? { action, setup: typedSetup() } : { action });
 }
 
 /** @type {(source: Source, request: SessionRequest<MapAction>) => Promise<void>} */
@@ -37,7 +39,9 @@ async function transmit(source, request) {
   /** @type {typeof request} */
   const whole = { ...request, token, choices };
   const reply = await (source.file ? upload(whole, [source.file]) : send(whole));
-  if (reply?.isMap) sent = source;
+  if (!reply?.isMap) return;
+  sent = source;
+  if (!request.setup) clearSetup();
 }
 
 /** The map that the choices apply to: one that could not be read, or else the open one. */

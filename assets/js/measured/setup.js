@@ -9,9 +9,15 @@ const KIND_THAT_NEEDS = { bias: "direct", drive: "pumped" };
 
 const form = () => /** @type {HTMLFormElement} */ ($$("#fit-setup")[0]);
 
+export const typedSetup = () => Object.fromEntries(new FormData(form()));
+
+export function clearSetup() {
+  form().reset();
+  showFields();
+}
+
 /** @param {Partial<Requests["fit-map"]>} options */
-const fit = (options) =>
-  send({ action: "fit-map", refine: false, setup: Object.fromEntries(new FormData(form())), ...options });
+const fit = (options) => send({ action: "fit-map", refine: false, setup: typedSetup(), ...options });
 
 export function mountSetup() {
   form().addEventListener("submit", (event) => {
@@ -23,7 +29,6 @@ export function mountSetup() {
   $("#map-kind").addEventListener("change", showFields);
   on("fit", () => {
     const kind = KIND_THAT_NEEDS[store.fit.needs ?? ""];
-    if (store.fit.step === "Reading") form().reset();
     if (kind) $("#map-kind").value = kind;
     showFields();
   });

@@ -52,7 +52,7 @@ interface FitMessage {
   error?: string;
   /** Of the arrays in a file that could not be read. */
   names?: string[];
-  /** What the fit has to be told: "bias" or "drive". */
+  /** What the fit has to be told, "bias" or "drive", or the reader, "ranges". */
   needs?: string;
 }
 
@@ -62,6 +62,9 @@ interface MapChoices {
   signal?: string;
   unit?: string;
   transpose?: string;
+  /** The first and last voltage, as typed, of a matrix that has none. */
+  xRange?: string[];
+  yRange?: string[];
 }
 
 /** One that could not be computed has only its owner and notices. */

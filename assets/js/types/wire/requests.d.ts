@@ -82,6 +82,8 @@ interface ListedFile {
 interface FileRequest extends Uploaded {
   token?: string;
   choices?: MapChoices;
+  /** What the visitor has typed for the fit, when a map is read again with other choices. */
+  setup?: object;
 }
 
 /** Without files it opens the example. */
