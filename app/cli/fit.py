@@ -33,6 +33,12 @@ def fit_options(parser: ArgumentParser) -> None:
         help="a circuit, for what a map cannot fix; with the cycle and drive of a pumped current",
     )
     add("--start", type=Path, metavar="FILE", help="refine this circuit instead of searching")
+    add(
+        "--near",
+        metavar="X1,Y1,X2,Y2",
+        help="the two triple points of one crossing, as in 13mV,11mV,18mV,14mV; the fit starts "
+        "there, and is given even if it is not confirmed",
+    )
     add("--bias", metavar="VOLTAGE", help="such as 40uV, if the map is the direct current")
     add("--region", metavar="X0,X1,Y0,Y1", help="fit only this part, as in 40mV,60mV,0,25mV")
     add("--kind", help=f"{', '.join(KINDS)}; by default the map tells")
@@ -54,6 +60,7 @@ def fit(arguments: Namespace) -> None:
     like, start = (_scenario(arguments, flag) for flag in ("like", "start"))
     bias = None if arguments.bias is None else read_number("--bias", arguments.bias, "V")
     region = None if arguments.region is None else _region(arguments.region)
+    near = None if arguments.near is None else _near(arguments.near)
     unit = tuple(arguments.unit.split(",")) if "," in (arguments.unit or "") else arguments.unit
     flags = ("x", "y", "signal", "transpose", "x_range", "y_range")
     choices = {name: getattr(arguments, name) for name in flags}
@@ -65,6 +72,7 @@ def fit(arguments: Namespace) -> None:
                 measured,
                 like=like,
                 start=start,
+                near=near,
                 bias=bias,
                 region=region,
                 kind=arguments.kind,
@@ -79,6 +87,7 @@ def fit(arguments: Namespace) -> None:
         data = names | {"kind": fitted.kind, "triple_points": fitted.triple_points} | fitted.values
         data |= {key: getattr(fitted, key) for key in ("uncertainties", "residual", "misfit")}
         data |= {"region": vars(fitted.region), "charge_uncertainty": fitted.charge_uncertainty}
+        data |= {"confirmed": fitted.confirmed}
         data |= notices_as_json([*measured.notices, *fitted.notices])
         print(json.dumps(data, indent=2, default=np.ndarray.tolist))
     else:
@@ -87,15 +96,23 @@ def fit(arguments: Namespace) -> None:
 
 
 def _flag(term: str) -> str:
-    return {"bias": "bias (--bias)", "the scenario `like`": "a --like file"}.get(term, term)
+    flags = {"bias": "bias (--bias)", "the scenario `like`": "a --like file", "near": "--near"}
+    return flags.get(term, term)
+
+
+def _four_voltages(flag: str, text: str, example: str) -> list[float]:
+    if len(parts := text.split(",")) != 4:
+        raise ScenarioError(f"{flag} must be four voltages, as in {example}, but is {quote(text)}.")
+    return [read_number(flag, part, "V") for part in parts]
+
+
+def _near(text: str) -> list[tuple[float, float]]:
+    x1, y1, x2, y2 = _four_voltages("--near", text, "13mV,11mV,18mV,14mV")
+    return [(x1, y1), (x2, y2)]
 
 
 def _region(text: str) -> View:
-    if len(parts := text.split(",")) != 4:
-        raise ScenarioError(
-            f"--region must be four voltages, as in 40mV,60mV,0,25mV, but is {quote(text)}."
-        )
-    x0, x1, y0, y1 = (read_number("--region", part, "V") for part in parts)
+    x0, x1, y0, y1 = _four_voltages("--region", text, "40mV,60mV,0,25mV")
     if x0 == x1 or y0 == y1:
         raise ScenarioError(f"--region must have a width and a height, but is {quote(text)}.")
     return View(sorted((x0, x1)), sorted((y0, y1)))

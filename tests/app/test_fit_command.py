@@ -1,5 +1,6 @@
 import doctest
 import json
+import re
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ import pytest
 import physics
 from islandpump.cli import main
 from tests import example_map
+from tests.app.proposed import CROSSING, UNCONFIRMED
 from tests.example_map import PATH, SAMPLE
 from tests.physics import devices
 from tests.scenarios import ROOT
@@ -22,6 +24,7 @@ def test_the_command_turns_the_example_into_a_pump(tmp_path, capsys):
     output = tmp_path / "fitted.json"
     assert main(["fit", str(PATH), "-o", str(output), "--json"]) == 0
     printed = json.loads(capsys.readouterr().out)
+    assert printed["confirmed"] is True
     misses = np.array(printed["triple_points"])[:, None] - SAMPLE.triple_points()
     assert abs(misses).max(axis=2).min(axis=1).max() < 3e-5
     scenario = physics.load(output)
@@ -58,6 +61,9 @@ def test_a_matrix_without_voltages_is_fitted_once_its_ranges_are_given(tmp_path,
         (["--x", "B"], "x must be one of"),
         (["--region", "1mV,2mV,3mV"], "four voltages"),
         (["--region", "1mV,1mV,3mV,4mV"], "a width and a height"),
+        (["--near", "1mV,2mV,3mV"], "--near must be four voltages"),
+        (["--near", "1mV,2mV,3mV,4mV"], "--near must lie on the map"),
+        (["--near", "125mV,-40mV,125mV,-40mV"], "--near must mark two different"),
         (["--bias", "4 Hz"], "--bias must be a number"),
         (["--kind", "direct"], "bias (--bias)"),
         (["--kind", "pumped"], "a --like file"),
@@ -82,6 +88,19 @@ def test_a_negative_bias_and_a_region_are_read_with_their_units(tmp_path, capsys
     assert printed["region"]["x"] == pytest.approx([-7.5e-3, 6e-3], abs=3e-4)
     assert "region_chosen" in printed["notice_codes"]
     assert printed["charge_uncertainty"] < 1e-3
+
+
+@pytest.mark.slow
+def test_the_marks_in_a_refusal_accept_its_candidate(tmp_path, capsys):
+    (path := tmp_path / "map.npz").write_bytes(UNCONFIRMED)
+    command = ["fit", str(path), "-o", str(output := tmp_path / "out.json"), "--json"]
+    assert (main(command), output.exists()) == (2, False)
+    marks = re.search(r"--near -\S+mV", capsys.readouterr().err)[0]
+    assert main([*command, *marks.split()]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["confirmed"] is False
+    assert "unconfirmed" in printed["notice_codes"]
+    np.testing.assert_allclose(printed["triple_points"], CROSSING, atol=1e-4)
 
 
 def test_a_square_array_in_the_other_order_is_fitted_once_it_is_transposed(tmp_path, capsys):
