@@ -29,6 +29,7 @@ _BY_HAND = (
     "This circuit is not fitted. Its lines are placed by hand, and its charging energies are "
     "guesses."
 )
+_UNCONFIRMED = "This circuit's fit is not confirmed: only your eye says that its lines are right."
 
 
 class Actions:
@@ -76,7 +77,7 @@ class Actions:
             "screen": lambda r: visit.show_screen(text(r["name"])),
             "tab": self._show_tab,
             "paper": lambda r: visit.use_paper_settings(),
-            "csv": lambda r: {"text": feeds.tab.csv()},
+            "csv": lambda r: self._handed_out() | {"text": feeds.tab.csv()},
             "option": lambda r: visit.set_option(text(r["tab"]), text(r["name"]), r["value"]),
             "report": lambda r: visit.report(r["numbers"], r["openings"]),
             "stop": lambda r: feeds.tab.request(None),
@@ -101,6 +102,7 @@ class Actions:
             "measure": measured.measure,
             "fit-map": measured.fit,
             "cancel-fit": lambda r: feeds.fit.cancel(),
+            "accept-fit": lambda r: visit.accept_proposal(),
             "guess": lambda r: feeds.fit.guess("No circuit is fitted."),
             "lines": measured.move_lines,
             "look": measured.set_look,
@@ -114,12 +116,20 @@ class Actions:
 
     def _handed_out(self) -> wire.Reply:
         """Before the scenario leaves the page, after which nothing says where it came from."""
-        if self._visit.is_stand_in:
+        visit = self._visit
+        if visit.is_proposal:
             raise NotApplicableError(
-                "There is no circuit yet: this one only gives the map its axes. Fit the map, or "
-                "move the lines onto it."
+                "There is no circuit yet: these lines are only proposed. Say in the tab Measured "
+                "whether they are right."
             )
-        return {"note": _BY_HAND} if self._visit.is_unfitted else {}
+        if visit.is_stand_in:
+            raise NotApplicableError(
+                "There is no circuit yet: this one only gives the map its axes. Point at a "
+                "crossing in the tab Measured."
+            )
+        if visit.is_unfitted:
+            return {"note": _BY_HAND}
+        return {"note": _UNCONFIRMED} if visit.outcome and visit.outcome.unconfirmed else {}
 
     async def _open(self, name: str, read: Callable[[Any], Scenario], content: Hashable) -> None:
         with refusals_after(f"Cannot open {name}."):
@@ -159,6 +169,9 @@ class Actions:
         check_drawable(start)
         self._visit.show_screen(request.get("screen", self._visit.screen))
         self._visit.restore(scenario, start, text(request["tab"]), Pins(pins))
+        # Its map comes back only later, if at all. It must not pass for a circuit until then.
+        if request.get("standIn"):
+            self._visit.stand_ins.append(start.device)
 
     async def _decode(self, link: str) -> Scenario:
         return await self._backend.run_once(links.decode, text(link))

@@ -86,15 +86,19 @@ class MeasuredActions:
         numbers = checks.numbers("The fit's stretch", kept.get("stretch") or [0, 0, 1, 1], 4)
         stretch = Stretch(numbers[:2], numbers[2:]) if min(numbers[2:]) > 1e-6 else Stretch()
         report = text(kept["report"])[:_LONGEST_REPORT]
-        outcome = FitOutcome(report, bool(kept["isGuess"]), errors, stretch)
+        unconfirmed = bool(kept.get("unconfirmed"))
+        outcome = FitOutcome(report, bool(kept["isGuess"]), errors, stretch, unconfirmed)
         return Earlier((start, scenario, outcome))
 
     def fit(self, request: wire.FitMapRequest) -> None:
         refine = checks.flag("refine", request["refine"])
         region = View(*two(request["region"])) if request.get("region") else None
-        if refine or region:
+        near = None
+        if marks := request.get("near"):
+            near = np.array([checks.numbers("A mark", mark, 2) for mark in two(marks)])
+        if refine or region or marks:
             self._check_axes()
-        self._feed.start(Fitting(read_setup(request.get("setup", {})), refine, region))
+        self._feed.start(Fitting(read_setup(request.get("setup", {})), refine, region, near))
 
     def move_lines(self, request: wire.LinesRequest) -> None:
         self._check_axes()
@@ -102,9 +106,11 @@ class MeasuredActions:
         rows = np.array([checks.numbers("The lines", row, 2) for row in given])
         if len(rows) != 4:
             raise ScenarioError("The lines must be two triple points and two periods.")
-        visit = self._visit
+        visit, own_cycle = self._visit, self._visit.has_own_cycle
         moved = visit.open_measurement.with_lines(visit.scenario, Geometry(rows[:2], rows[2:]))
         visit.change(moved, gesture(request))
+        if not own_cycle:
+            visit.made_by_fits.append(moved.cycle)
 
     def _check_axes(self) -> None:
         if not self._visit.outcome:

@@ -73,9 +73,9 @@ class Session:
         if self._followed not in (None, self.visit.scenario):
             self._changed()
 
-    def _changed(self) -> None:
+    def _changed(self, reply: wire.Reply | None = None) -> None:
         self._follow()
-        self._send("page", lambda: self._page({}))
+        self._send("page", lambda: self._page(reply or {}))
 
     def receive(self, message: wire.Envelope) -> None:
         """The page waits for each answer, so what comes sooner is a flood, and is dropped."""

@@ -1,6 +1,5 @@
 """A circuit that has a measured map's axes, where no fit gives one."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -31,13 +30,9 @@ def guess_for(measured: MeasuredMap, like: Scenario | None) -> Scenario:
             circuit = replace(circuit, resistance=given.resistance, temperature=given.temperature)
         cycle = Ellipse(points[0].tolist(), (0.07 * span).tolist())
         scenario = Scenario(circuit, Plane("V_g1", "V_g2"), cycle, view=View(*ends.tolist()))
-        scenario = with_geometry(scenario, Geometry(points, periods))
+        return with_geometry(scenario, Geometry(points, periods))
     except ScenarioError as error:
         raise ScenarioError(
             f"No island's honeycomb suits axes that span {span[0]:.3g} V and {span[1]:.3g} V. "
             "Check their unit."
         ) from error
-    # The visitor's drive stays, if it suits these voltages.
-    with suppress(ScenarioError):
-        return replace(scenario, drive=like.drive if like else None)
-    return scenario

@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from physics import FittedMap, MeasuredMap, ScenarioError
-from physics.base import Weight
+from physics.base import Message, Weight, term
 from physics.base.messages import gravest_first
 from physics.fitting.summary import fit_summary
 
@@ -49,6 +49,7 @@ def _measured(visit: Visit, measurement: Measurement) -> wire.MeasuredMessage:
     described["outcome"] = {
         "report": outcome.report,
         "isGuess": outcome.is_guess,
+        "unconfirmed": outcome.unconfirmed,
         "errors": outcome.errors,
         "stretch": [*outcome.stretch.centre, *outcome.stretch.gains],
     }
@@ -61,10 +62,20 @@ def _measured(visit: Visit, measurement: Measurement) -> wire.MeasuredMessage:
     return described
 
 
-def fit_outcome(measured: MeasuredMap, fitted: FittedMap) -> FitOutcome:
+def fit_outcome(measured: MeasuredMap, fitted: FittedMap, *, from_own: bool) -> FitOutcome:
+    """`from_own` says that the visitor's own circuit gave the fit what a map cannot fix."""
+
+    def worded(notice: Message) -> str:
+        if not from_own:
+            # The fit was then given a circuit that the page had made.
+            notice = Message(
+                notice.marked.replace(term("the given scenario"), "the default circuit")
+            )
+        return page_text(notice, 2)
+
     lines = fit_summary(fitted, measured.units[2])
-    verdict = f"Two islands, fitted to {_SIGNS[lines.pop('kind')]}."
-    rows = [[name.capitalize(), text] for name, text in lines.items()]
+    verdict = f"Two islands, fitted to {_SIGNS[fitted.kind]}."
+    rows = [[name.capitalize(), text] for name, text in lines.items() if name != "kind"]
     points = [row for row in rows if row[0].startswith("Triple")]
     notices = gravest_first(fitted.notices)
     # Doubts stand above Q, remarks in the tab, and the rest is folded away there.
@@ -72,9 +83,10 @@ def fit_outcome(measured: MeasuredMap, fitted: FittedMap) -> FitOutcome:
         "verdict": verdict,
         "points": points,
         "rows": [row for row in rows if row not in points],
-        "doubts": [page_text(each, 2) for each in notices if each.weight >= Weight.WARNING],
-        "remarks": [page_text(each, 2) for each in notices if each.weight == Weight.REMARK],
-        "assumed": [page_text(each, 2) for each in notices if each.weight == Weight.STANDING],
+        "doubts": [worded(each) for each in notices if each.weight >= Weight.WARNING],
+        "remarks": [worded(each) for each in notices if each.weight == Weight.REMARK],
+        "assumed": [worded(each) for each in notices if each.weight == Weight.STANDING],
+        "unconfirmed": next((worded(each) for each in notices if each.code == "unconfirmed"), ""),
     }
     centre = fitted.scenario.cycle.center
     own = np.linalg.norm(fitted.triple_points - centre, axis=1).argmin()
@@ -82,7 +94,7 @@ def fit_outcome(measured: MeasuredMap, fitted: FittedMap) -> FitOutcome:
     stretch = Stretch()
     if any(notice.code == "line_loss" for notice in fitted.notices):
         stretch = Stretch(tuple(centre), tuple(fitted.values["line_gain"].tolist()))
-    return FitOutcome(json.dumps(report), False, errors, stretch)
+    return FitOutcome(json.dumps(report), False, errors, stretch, not fitted.confirmed)
 
 
 def guess_outcome(why: str) -> FitOutcome:

@@ -15,6 +15,7 @@ class Step:
     scenario: Scenario
     start: Scenario  # where Reset leads
     lesson: str
+    accepted: bool = False  # whether `start` is a fit's proposal to which the visitor has said yes
 
 
 class History:

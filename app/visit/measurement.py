@@ -27,13 +27,17 @@ LAYERS = (*MEASURED_LAYERS, "charge", "pumped", "direct", "model")
 
 @dataclass(frozen=True)
 class FitOutcome:
-    """Of a fit. A guess is a circuit that only gives the map its axes, and lines to drag."""
+    """Of a fit. A guess is a circuit that only gives the map its axes, and lines to drag.
+
+    An unconfirmed fit that the visitor did not guide is a guess too, until they accept it.
+    """
 
     report: str  # JSON, for assets/js/measured/report.js
     is_guess: bool
     # One standard deviation of the fitted cycle's charge, and of its triple point's x and y
     errors: tuple[float, ...] = (0.0, 0.0, 0.0)
     stretch: Stretch = field(default_factory=Stretch)
+    unconfirmed: bool = False
 
 
 def has_honeycomb(scenario: Scenario) -> bool:

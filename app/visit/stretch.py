@@ -35,7 +35,7 @@ class Stretch:
         return stretched
 
     def of_view(self, view: View) -> View:
-        return View(*self.of_box([view.x, view.y]).tolist())
+        return View(*self.of_box([view.x, view.y]).tolist()) if self else view
 
     def of_lines(self, scenario: Scenario) -> Scenario:
         """A scenario with the same honeycomb on the stretched axes, to start a fit from."""

@@ -41,6 +41,9 @@ class Visit:
         self.look = Look()
         # They outlast their map, since Undo can lead back to them.
         self.stand_ins: deque[object] = deque(maxlen=REMEMBERED)
+        self._accepted = False
+        # Drives and cycles that the visitor did not choose, and that the next fit may replace.
+        self.made_by_fits: deque[object] = deque(maxlen=REMEMBERED)
         self._options: dict[str, Options] = {}
         # `openings` counts the scenarios and lessons opened. The page starts afresh with each.
         self.activity, self.openings = Activity(), 0
@@ -65,8 +68,8 @@ class Visit:
 
     @property
     def is_unfitted(self) -> bool:
-        """Whether the circuit began as a stand-in, which only gave a measured map its axes."""
-        return self.start.device in self.stand_ins
+        """Whether the circuit began as a stand-in for a fit, or as a proposal not yet accepted."""
+        return self.start.device in self.stand_ins and not self._accepted
 
     @property
     def is_stand_in(self) -> bool:
@@ -82,7 +85,23 @@ class Visit:
     @property
     def outcome(self) -> FitOutcome | None:
         """None unless there is a measured map, and the scenario has its axes."""
-        return self.measurement.outcome(self.start, self.scenario) if self.measurement else None
+        outcome = self.measurement.outcome(self.start, self.scenario) if self.measurement else None
+        return replace(outcome, is_guess=False) if outcome and self._accepted else outcome
+
+    @property
+    def is_proposal(self) -> bool:
+        """Whether the lines are those of an unconfirmed fit, and wait for the visitor's yes."""
+        return bool(self.outcome and self.outcome.unconfirmed and self.is_stand_in)
+
+    @property
+    def has_own_cycle(self) -> bool:
+        """Whether the visitor has changed the cycle. Moving the lines only carries it along."""
+        return self.scenario.cycle not in (self.start.cycle, *self.made_by_fits)
+
+    def accept_proposal(self) -> None:
+        if not self.is_proposal:
+            raise ScenarioError("No fit is proposed, so there is none to accept.")
+        self._commit(replace(self._step, accepted=True), None)
 
     @property
     def layers(self) -> list[str]:
@@ -102,7 +121,11 @@ class Visit:
 
     @property
     def layer(self) -> str:
-        return self.look.layer if self.look.layer in self.layers else "charge"
+        wanted, layers = self.look.layer, self.layers
+        if wanted in layers:
+            return wanted
+        # A fit's signal is gone after a reload, or after Undo to an earlier fit. The data are not.
+        return "measurement" if wanted in MEASURED_LAYERS and "measurement" in layers else "charge"
 
     def set_control(self, name: object, value: object, gesture: object = None) -> list[str]:
         """Returns the parts of the visitor's own work that this has discarded."""
@@ -220,7 +243,7 @@ class Visit:
 
     @property
     def _step(self) -> Step:
-        return Step(self.scenario, self.start, self.lesson)
+        return Step(self.scenario, self.start, self.lesson, self._accepted)
 
     def _commit(self, new: Step, gesture: object) -> None:
         old = self._step
@@ -232,4 +255,4 @@ class Visit:
         self.state.scenario = step.scenario
         if (step.start, step.lesson) != (self.start, self.lesson):
             self._start_afresh()
-        self.start, self.lesson = step.start, step.lesson
+        self.start, self.lesson, self._accepted = step.start, step.lesson, step.accepted

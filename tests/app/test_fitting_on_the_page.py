@@ -2,6 +2,7 @@
 
 import asyncio
 import io
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +10,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from islandpump.files import maps
-from physics import from_json, sample_waveform, triple_points
+from physics import View, from_json, sample_waveform, triple_points
 from tests.app.local import LocalVisitor, last, opened, values_of
+from tests.app.proposed import CROSSING, UNCONFIRMED
 from tests.physics import devices
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("no_waiting")]
@@ -30,6 +32,10 @@ def noisy(values):
 
 def fit(visitor, **request):
     return visitor.send(**{"action": "fit-map", "refine": False} | request)
+
+
+def report(page):
+    return json.loads(page["measured"]["outcome"]["report"])
 
 
 async def picture(visitor, layer):
@@ -105,6 +111,105 @@ def test_a_stand_in_is_never_handed_out_and_placed_lines_say_what_they_are(backe
     asyncio.run(visit())
 
 
+def test_a_proposal_is_handed_out_only_once_it_is_accepted_and_then_with_a_notice(backend):
+    async def visit():
+        visitor = LocalVisitor(backend)
+        assert "error" in (await visitor.send(action="accept-fit"))[0]["reply"]
+        page = await opened(visitor, UNCONFIRMED)
+        assert_allclose(page["measured"]["lines"][:2], CROSSING, atol=1e-4)
+        assert page["layers"][:3] == ["measurement", "fit", "difference"]
+        exits = [{"action": "save"}, {"action": "share"}]
+        exits.append({"action": "export", "kind": "bare", "samples": "64"})
+        for action in ("hello", "accept-fit", "undo", "redo"):
+            page, _, _ = await visitor.send(action=action)
+            proposed = action in ("hello", "undo")
+            assert page["standIn"] == page["measured"]["outcome"]["isGuess"] == proposed
+            for request in exits:
+                reply = (await visitor.send(**request))[0]["reply"]
+                assert (
+                    "proposed" in reply["error"] if proposed else "not confirmed" in reply["note"]
+                )
+        page, _, _ = await fit(visitor, refine=True)
+        assert not page["standIn"]
+        assert "not confirmed" in report(page)["doubts"][0]
+        assert "your circuit" not in str(report(page))
+        page, _, _ = await fit(visitor)
+        assert (page["standIn"], page["reply"]) == (
+            True,
+            {"replaced": "The fit replaced your lines."},
+        )
+        assert not (await visitor.send(action="undo"))[0]["standIn"]
+
+    asyncio.run(visit())
+
+
+def test_marks_start_a_fit_that_counts_as_accepted_and_bad_ones_change_nothing(backend):
+    async def visit():
+        visitor = LocalVisitor(backend)
+        await opened(visitor, UNCONFIRMED)
+        for bad in ([[0, 0]], [["a", 0], [0, 0]], [[0, 0, 0], [0, 0]]):
+            assert "error" in (await fit(visitor, near=bad))[0]["reply"]
+        page, _, _ = await fit(visitor, near=(CROSSING + 1).tolist())
+        assert last(visitor, "fit")["error"].startswith("Your points must lie on the map")
+        assert page["standIn"]
+        page, _, _ = await fit(visitor, near=(CROSSING[::-1] + 2e-4).tolist())
+        assert (page["standIn"], page["measured"]["outcome"]["unconfirmed"]) == (False, True)
+        assert_allclose(page["measured"]["lines"][:2], CROSSING, atol=1e-4)
+
+    asyncio.run(visit())
+
+
+def test_no_kind_of_fit_changes_what_the_visitor_has_set(backend):
+    async def visit():
+        visitor = LocalVisitor(backend)
+        await opened(visitor, UNCONFIRMED)
+        await visitor.send(action="accept-fit")
+        visit = visitor.session.visit
+        found, (x, y) = visit.scenario, CROSSING.mean(axis=0)
+        mine = replace(
+            found,
+            drive=replace(found.drive, cotunnelling=False, noise=0, slew=1e6, drift=1e-5),
+            bounds=View((x - 5e-3, x + 5e-3), (y - 4e-3, y + 4e-3)),
+            view=View((x - 3e-3, x + 3e-3), (y - 3e-3, y + 3e-3)),
+            cycle=found.cycle.shifted((1e-4, 0)),
+        )
+        visit.change(mine)
+        await visitor.send(action="pin")
+        for request in ({"refine": True}, {"near": CROSSING.tolist()}, {}):
+            await fit(visitor, **request)
+            now = visit.scenario
+            assert now.device != mine.device
+            assert replace(now, device=mine.device, plane=mine.plane) == mine
+            assert [pin.cycle for pin in visit.pins.within(now.axes).values()] == [mine.cycle]
+        await visitor.send(action="reset")
+        assert_allclose(visit.scenario.cycle.center, found.cycle.center, atol=5e-5)
+        await visitor.send(action="control", key="speed", value="adiabatic")
+        for _ in range(2):
+            await fit(visitor, refine=True)
+            assert visit.scenario.drive is None
+
+    asyncio.run(visit())
+
+
+def test_a_cycle_from_before_the_map_is_offered_back_and_the_rest_stays(backend):
+    async def visit():
+        visitor = LocalVisitor(backend)
+        await visitor.send(action="preset", name="circuit")
+        for key, value in (("size", 3), ("cotunnelling", False), ("set_bounds", True)):
+            await visitor.send(action="control", key=key, value=value)
+        visit = visitor.session.visit
+        mine = visit.scenario
+        await opened(visitor, EXAMPLE)
+        replies = [json.loads(text)["reply"] for name, text in visitor.messages if name == "page"]
+        assert replies[-2] == {"replaced": "The fit replaced your cycle."}
+        assert mine.bounds
+        assert (visit.scenario.drive, visit.scenario.bounds) == (mine.drive, mine.bounds)
+        await visitor.send(action="undo")
+        assert visit.scenario == mine
+
+    asyncio.run(visit())
+
+
 def test_losing_a_fitted_circuit_is_said_and_can_be_undone(backend):
     async def visit():
         visitor = LocalVisitor(backend)
@@ -146,8 +251,10 @@ def test_bias_triangles_ask_for_their_bias_which_then_fixes_the_temperature(back
         for text in ("", "0", "a lot"):
             page, _, _ = await fit(visitor, setup={"kind": "direct", "bias": text})
             assert page["reply"]["error"].startswith("The bias must be")
-        await fit(visitor, setup={"kind": "direct", "bias": "50"})
+        await visitor.send(action="control", key="temperature", value=70)
+        page, _, _ = await fit(visitor, setup={"kind": "direct", "bias": "50"}, refine=True)
         assert visitor.session.visit.scenario.device.temperature == pytest.approx(0.05, rel=0.1)
+        assert "your temperature of 70 mK" in page["reply"]["replaced"]
 
     asyncio.run(visit())
 
@@ -164,9 +271,11 @@ def test_a_pumped_map_asks_what_was_played_and_gives_a_cycle_for_the_generator(
         assert (last(visitor, "fit")["needs"], page["standIn"]) == ("drive", True)
         setup = {"kind": "pumped", "frequency": "4", "x_amplitude": "2", "y_amplitude": ""}
         for refine in (False, True)[:fits]:
-            await fit(visitor, setup=setup, refine=refine)
+            page, _, _ = await fit(visitor, setup=setup, refine=refine)
             assert last(visitor, "fit") == {}
+            assert ("your circuit" in str(report(page))) == (preset == "circuit")
             saved = from_json((await visitor.send(action="save"))[0]["reply"]["text"])
+            assert (saved.drive.frequency, saved.drive.noise) == (4e6, 1e-3)
             centre = np.array(saved.cycle.center)
             at_gates = centre + 0.6 * (sample_waveform(saved, 96)[:, 1:] - centre)
             assert SAMPLE.charge_along(at_gates) == pytest.approx(1, abs=0.01)
@@ -175,6 +284,35 @@ def test_a_pumped_map_asks_what_was_played_and_gives_a_cycle_for_the_generator(
         shares = (triple_points(saved)[:3] - np.min(box, axis=1)) / np.ptp(box, axis=1)
         columns, rows = (shares * values.shape[::-1]).astype(int).T
         assert np.all(np.abs(values[rows, columns]) > 0.8 * np.abs(values).max())
+
+    asyncio.run(visit())
+
+
+def test_a_played_frequency_replaces_a_fits_drive_but_not_the_visitors(backend):
+    async def visit():
+        visitor = LocalVisitor(backend)
+        await opened(visitor, noisy(SAMPLE.pumped((1.2e-3, 1.2e-3))))
+        visit, setup = visitor.session.visit, {"kind": "pumped", "x_amplitude": "2"}
+        await fit(visitor, setup=setup | {"frequency": "3"})
+        await fit(visitor, setup=setup | {"frequency": "4"})
+        assert visit.scenario.drive.frequency == 4e6
+        await visitor.send(action="control", key="frequency", value=10)
+        await visitor.send(action="control", key="size", value=3)
+        page, _, _ = await fit(visitor, setup=setup | {"frequency": "4"})
+        assert visit.scenario.drive.frequency == 1e7
+        # Behind lossy lines, only a cycle with the fit's own centre is right.
+        assert "your cycle. Your drive stays at 10 MHz" in page["reply"]["replaced"]
+
+    asyncio.run(visit())
+
+
+def test_a_restored_stand_in_is_one_even_without_its_map(backend):
+    async def visit():
+        visitor = LocalVisitor(backend)
+        link = (await visitor.send(action="preset", name="circuit"))[0]["link"]
+        place = {"link": link, "start": link, "tab": "cycle", "pins": []}
+        assert not (await visitor.send(action="restore", **place))[0]["standIn"]
+        assert (await visitor.send(action="restore", **place, standIn=True))[0]["standIn"]
 
     asyncio.run(visit())
 

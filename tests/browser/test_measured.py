@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose
 from islandpump.files import maps
 from physics import fit_map, load_map
 from physics.fitting.circuits import geometry_of
-from tests.browser.visitor import PHONE
+from tests.app.proposed import CROSSING, UNCONFIRMED
+from tests.browser.visitor import PHONE, in_sight
 from tests.physics import devices
 
 EXAMPLE = maps.example().content
@@ -89,7 +90,8 @@ def test_an_ambiguous_map_is_asked_about_and_a_closed_tabs_copy_expires(visitor,
     assert picture(visitor) == [30, 30]
     assert "No honeycomb found" in page.inner_text("#fit-verdict")
     assert not page.is_visible(".pumped-charge")
-    assert page.locator(".line-handle:visible").count() == 4
+    assert page.locator("#fit-result button:visible").all_inner_texts() == ["Point at a crossing"]
+    assert not page.locator(".line-handle:visible").count()
 
     page.goto("about:blank")
     for minutes, count in ((5, 1), (15, 0)):
@@ -127,7 +129,9 @@ def test_lines_dragged_roughly_onto_the_map_are_refined(visitor):
     truth = geometry_of(fit_map(load_map(EXAMPLE)).scenario, (0.129, -0.0405))
     page = pressed(visitor.press("Lab").tab("Measured"), "Try an example").page
     assert "simulated" in page.inner_text("#map-name")
-    visitor.preset("two-islands").press("Lab").tab("Measured").press("Move the lines")
+    visitor.preset("two-islands").press("Lab").tab("Measured")
+    page.click("#fit-more summary")
+    visitor.press("Move the lines")
     assert not page.is_visible(".pumped-charge")
     lower, upper = truth.triple_points
     targets = {0: lower, 2: lower + truth.periods[0], 3: lower + truth.periods[1], 1: upper}
@@ -137,13 +141,88 @@ def test_lines_dragged_roughly_onto_the_map_are_refined(visitor):
     before = page.evaluate("store.page.measured.lines")
     page.locator(".line-handle").nth(1).press("ArrowLeft")
     assert visitor.settle().page.evaluate("store.page.measured.lines")[1][0] < before[1][0]
-    assert "by hand" in page.inner_text("#fit-verdict")
+    assert "placed by hand" in page.inner_text("#fit-doubts")
     assert "This circuit is not fitted" in visitor.press("Share").page.inner_text("#share-dialog")
     visitor.keys("Escape")
     gates = pressed(visitor, "Refine").scenario.device.gates
     assert_allclose(1e18 * gates, [[20, 3.5], [4.5, 23]], atol=0.1)
     assert not page.locator(".line-handle:visible").count()
     assert abs(float(visitor.shown) - 1) < 0.01
+
+
+def marked(visitor):
+    return visitor.page.locator("#marks circle:visible").count()
+
+
+def assert_at_the_crossing(visitor):
+    assert_allclose(visitor.page.evaluate("store.page.measured.lines")[:2], CROSSING, atol=1e-4)
+    assert "not confirmed" in visitor.page.inner_text("#fit-doubts")
+    assert visitor.page.is_visible(".pumped-charge")
+    assert not marked(visitor)
+
+
+def test_a_proposal_outlives_a_reload_and_one_press_accepts_it(visitor):
+    page = opened(visitor, "alike.npz", UNCONFIRMED).page
+    assert page.inner_text("#fit-verdict") == "Are these lines right?"
+    assert page.locator(".proposed-point:visible").count() == 2
+    visitor.press("Difference")
+    page.wait_for_function("store.backdrop.signed")
+    assert "needs a circuit" in visitor.tab("Sweeps").page.inner_text("#tab")
+    before = visitor.tab("Device", "Measured").press("Data").scenario
+    visitor.surface.press("ArrowLeft")
+    assert visitor.settle().scenario == before
+
+    page.wait_for_function("location.hash === '#view=lab'")
+    page.reload()
+    picture(visitor.settle())
+    assert (visitor.scenario, page.is_visible(".pumped-charge")) == (before, False)
+    assert "only proposed" in visitor.press("Share").message
+    assert pressed(visitor, "Model").page.evaluate("store.page.layer") == "fit"
+    assert_at_the_crossing(visitor.press("Yes, use them"))
+    assert not visitor.press("Undo").page.is_visible(".pumped-charge")
+    visitor.press("Redo")
+    page.wait_for_function("location.hash.includes('s=')")
+    page.reload()
+    picture(visitor.settle())
+    assert_at_the_crossing(visitor)
+    assert "not confirmed" in visitor.press("Share").page.inner_text("#share-dialog")
+
+
+def test_pointing_lets_the_map_pan_and_works_by_mouse_and_by_keyboard(visitor):
+    page = opened(visitor, "alike.npz", UNCONFIRMED).press("No, let me point").page
+    view, (x, y) = page.evaluate("store.view"), visitor.pixel(*CROSSING[0])
+    visitor.drag((x, y), (x + 40, y))
+    assert (page.evaluate("store.view") != view, marked(visitor)) == (True, 0)
+    page.mouse.dblclick(*visitor.pixel(*CROSSING[0]))
+    assert marked(visitor) == 1
+    assert not marked(visitor.keys("Escape"))
+    assert page.inner_text("#fit-verdict") == "Are these lines right?"
+
+    visitor.keys("Enter")
+    for point in CROSSING:
+        steps = (point - np.mean(page.evaluate("store.view"), axis=1)) / np.ptp(view, axis=1)
+        right, up = np.rint(100 * steps).astype(int)
+        there = ["ArrowRight" if right > 0 else "ArrowLeft", "ArrowUp" if up > 0 else "ArrowDown"]
+        back = ["ArrowLeft" if right > 0 else "ArrowRight", "ArrowDown" if up > 0 else "ArrowUp"]
+        visitor.keys(there[0], abs(right)).keys(there[1], abs(up))
+        assert page.is_visible("#marks path")
+        if marked(visitor):
+            fitted(visitor, lambda: page.keyboard.press("Enter"))
+        else:
+            visitor.keys("Enter").keys(back[0], abs(right)).keys(back[1], abs(up))
+    assert_at_the_crossing(visitor)
+
+
+def test_on_a_phone_a_pinch_marks_nothing_and_two_taps_fit(visit):
+    visitor = opened(visit(**PHONE), "alike.npz", UNCONFIRMED)
+    assert in_sight(visitor.page, "#surface")
+    assert in_sight(visitor.page, "#accept-fit")
+    x, y = visitor.press("No, let me point").pixel(*CROSSING.mean(axis=0))
+    visitor.touch(((x - 40, y), (x - 40, y)), ((x + 40, y), (x + 55, y)))
+    assert not marked(visitor)
+    visitor.page.touchscreen.tap(*visitor.pixel(*CROSSING[1]))
+    fitted(visitor, lambda: visitor.page.touchscreen.tap(*visitor.pixel(*CROSSING[0])))
+    assert_at_the_crossing(visitor)
 
 
 def test_a_phone_fits_the_labs_tabs_and_takes_a_typed_matrix(visit):

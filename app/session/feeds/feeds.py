@@ -25,7 +25,7 @@ class Feeds:
         lessons: Mapping[str, Lesson],
         post: wire.Post,
         report: Callable[[str], None],
-        changed: Callable[[], None],
+        changed: Callable[..., None],
     ) -> None:
         self._visit, self._lessons = visit, lessons
         self.map = MapFeed(post, backend, report)

@@ -1,11 +1,13 @@
 """Reads and fits one visitor's measured map, past the shared cache."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from physics import (
+    Circuit,
     FittedMap,
     MeasuredMap,
     NoHoneycombError,
@@ -14,8 +16,9 @@ from physics import (
     View,
     fit_map,
 )
-from physics.base import Message, checks
+from physics.base import Floats, Message, checks
 from physics.files.maps.background import hides_lines
+from physics.model.laws.charge_noise import TYPICAL_NOISE
 from physics.model.scenario import view_of
 
 from ... import wire
@@ -27,6 +30,7 @@ from ...files.pieces import Upload
 from ...notation.messages import page_text
 from ...state.fit_setup import FitSetup
 from ...state.guess import guess_for
+from ...state.keeping import if_valid, with_settings
 from ...views.measured import fit_outcome, guess_outcome
 from ...visit.measurement import (
     MEASURED_LAYERS,
@@ -60,9 +64,11 @@ class Fitting:
     setup: FitSetup
     refine: bool = False
     region: View | None = None
+    near: Floats | None = None  # the visitor's marks on two triple points, as rows
 
 
 _NEEDS_DRIVE = "This is a map of pumped current. Say what the generator played, and fit it again."
+_CYCLE_STAYS = "Your own cycle stays. Reset gives the one that the fit suggests."
 
 
 def _fit(measured: MeasuredMap, options: dict[str, Any], progress: JobProgress) -> FittedMap:
@@ -70,14 +76,20 @@ def _fit(measured: MeasuredMap, options: dict[str, Any], progress: JobProgress) 
 
 
 class FitFeed(Feed[Reading | Fitting]):
-    """`changed` tells the session that the visit has changed without a request."""
+    """`changed` tells the session that the visit has changed without a request.
+
+    It may be given a reply, for the page to show.
+    """
 
     def __init__(
-        self, post: wire.Post, backend: Backend, visit: Visit, changed: Callable[[], None]
+        self, post: wire.Post, backend: Backend, visit: Visit, changed: Callable[..., None]
     ) -> None:
         self._post, self._backend, self._visit, self._changed = post, backend, visit, changed
         # What the visitor can be asked after a failure.
         self._question: wire.FitMessage = {}
+        # What the present work could not keep of the visitor's, and what else they should be told.
+        self._lost: list[str] = []
+        self._notes: list[str] = []
         super().__init__()
 
     def start(self, request: Reading | Fitting) -> None:
@@ -96,6 +108,7 @@ class FitFeed(Feed[Reading | Fitting]):
 
     async def _work(self, request: Reading | Fitting) -> None:
         visit, start, self._question = self._visit, self._visit.start, {}
+        self._lost, self._notes = [], []
         if isinstance(request, Fitting):
             await self._fit(request, request)
         else:
@@ -108,8 +121,15 @@ class FitFeed(Feed[Reading | Fitting]):
                     self._changed()
                 await self._fit(Fitting(request.setup), request)
         if not self.superseded:
-            self._changed()
+            self._changed(self._reply())
             self._post("fit", self._question)
+
+    def _reply(self) -> wire.Reply:
+        """With `replaced`, the page offers to go back."""
+        if self._lost:
+            lost = f"The fit replaced {' and '.join(dict.fromkeys(self._lost))}."
+            return {"replaced": " ".join([lost, *self._notes])}
+        return {"note": " ".join(self._notes)} if self._notes else {}
 
     async def _read(self, reading: Reading) -> None:
         visit, file, reading.file = self._visit, reading.file, None
@@ -139,26 +159,33 @@ class FitFeed(Feed[Reading | Fitting]):
 
     async def _fit(self, fitting: Fitting, gesture: object) -> None:
         visit, start = self._visit, self._visit.start
-        measurement, outcome = visit.open_measurement, visit.outcome
-        like = self._like(measurement)
+        measurement, like = visit.open_measurement, self._like(visit.measurement)
+        is_pumped, proposed = fitting.setup.kind == "pumped", False
         try:
             fitted = await self._private("Fitting", _fit, measurement.map, self._options(fitting))
         except NoHoneycombError as error:
-            needs = getattr(error, "needs", "")
-            self._question = {"needs": needs} if needs else {}
-            # Lines that are fitted or placed stay as they are.
-            if needs or fitting.refine or (outcome and not visit.is_stand_in):
-                raise NoHoneycombError(error.finding) from None
-            if not self.superseded and visit.start == start:
-                self.guess(error.finding, gesture)
-            return
-        if fitted.kind == "pumped" and fitting.setup.kind != "pumped":
+            fitted, proposed = error.candidate, True
+            # A guess that rests on a cycle which may never have been played is not worth showing.
+            if not fitted or (fitted.kind == "pumped" and not is_pumped):
+                needs = getattr(error, "needs", "")
+                self._question = {"needs": needs} if needs else {}
+                # Lines that are fitted, placed or proposed stay as they are.
+                has_lines = visit.is_proposal or (visit.outcome and not visit.is_stand_in)
+                if needs or fitting.refine or has_lines:
+                    raise NoHoneycombError(error.finding) from None
+                if not self.superseded and visit.start == start:
+                    self.guess(error.finding, gesture)
+                return
+        if fitted.kind == "pumped" and not is_pumped:
             # The cycle that happened to be open need not be the one that was played.
             self._question = {"needs": "drive"}
             raise ScenarioError(_NEEDS_DRIVE)
         if not self.superseded and visit.start == start:
+            outcome = fit_outcome(measurement.map, fitted, from_own=like is not None)
+            self._take(fitted, replace(outcome, is_guess=proposed), gesture)
             measurement.like = like
-            self._take(fitted, keep_cycle=fitting.refine, gesture=gesture)
+            if visit.has_own_cycle and not (fitting.refine or proposed):
+                self._notes.append(_CYCLE_STAYS)
 
     def _options(self, fitting: Fitting) -> dict[str, Any]:
         """The keywords of `fit_map`."""
@@ -172,24 +199,41 @@ class FitFeed(Feed[Reading | Fitting]):
             "kind": setup.kind or None,
             "bias": setup.bias,
             "start": to_map.of_lines(visit.scenario) if fitting.refine else None,
+            "near": None if fitting.near is None else to_map.of_box(fitting.near.T).T,
             "region": fitting.region and to_map.of_view(fitting.region),
         }
 
-    def _take(self, fitted: FittedMap, *, keep_cycle: bool, gesture: object) -> None:
-        measurement, own, before = (
-            self._visit.open_measurement,
-            self._visit.scenario,
-            self._visit.outcome,
-        )
-        outcome = fit_outcome(measurement.map, fitted)
-        scenario = replace(fitted.scenario, view=outcome.stretch.of_view(view_of(fitted.scenario)))
-        # Behind lossy lines, a scenario holds only for a cycle with the fit's own centre.
-        if keep_cycle and before and not (before.is_guess or before.stretch or outcome.stretch):
-            scenario = replace(scenario, cycle=own.cycle, editor=own.editor, view=own.view)
+    def _take(self, fitted: FittedMap, outcome: FitOutcome, gesture: object) -> None:
+        visit, found = self._visit, fitted.scenario
+        assert found.drive
+        if outcome.is_guess and visit.outcome and not visit.is_stand_in:
+            self._lost.append("your lines")
+        self._compare_temperature(fitted)
         if any(notice.code == "bias_not_given" for notice in fitted.notices):
             self._question = {"needs": "bias"}
-        measurement.model, measurement.modelled = fitted.model, scenario.device
-        self._open(scenario, outcome, gesture)
+        visit.open_measurement.model, visit.open_measurement.modelled = fitted.model, found.device
+        # This drive is only for a visitor who has none.
+        drive = replace(found.drive, noise=TYPICAL_NOISE)
+        view = outcome.stretch.of_view(view_of(found))
+        self._open(replace(found, drive=drive, view=view), outcome, gesture)
+        if fitted.kind == "pumped" and (own := visit.scenario.drive) and own.speed != drive.speed:
+            self._notes.append(
+                f"Your drive stays at {own.speed / 1e6:g} MHz, but the gains of the lines are "
+                f"measured at {drive.speed / 1e6:g} MHz."
+            )
+
+    def _compare_temperature(self, fitted: FittedMap) -> None:
+        """It is part of the circuit, so a fit may change it, but not without a word."""
+        like, shown = self._like(self._visit.measurement), self._visit.scenario.device
+        found = fitted.scenario.device
+        if not (like and isinstance(like.device, Circuit) and isinstance(shown, Circuit)):
+            return
+        assert isinstance(found, Circuit)
+        own, new = like.device.temperature, found.temperature
+        if shown.temperature == own and not math.isclose(own, new, rel_tol=0.005):
+            self._lost.append(f"your temperature of {1e3 * own:.3g} mK")
+            if "temperature" in fitted.values:
+                self._notes.append(f"With this bias, the map gives {1e3 * new:.3g} mK.")
 
     def _like(self, measurement: Measurement | None) -> Scenario | None:
         """The visitor's own values: those on the page, unless a fit has put them there."""
@@ -200,13 +244,41 @@ class FitFeed(Feed[Reading | Fitting]):
             return measurement.like
         return scenario if has_honeycomb(scenario) else None
 
-    def _open(self, scenario: Scenario, outcome: FitOutcome, gesture: object) -> None:
-        visit = self._visit
-        visit.open(scenario, gesture=gesture)
-        visit.open_measurement.adopt(scenario, scenario, outcome)
+    def _open(self, found: Scenario, outcome: FitOutcome, gesture: object) -> None:
+        """Take the circuit and its plane from `found`, and the rest only where none is set.
+
+        Every fit, proposal and stand-in comes this way. The cycle and the view of `found` go into
+        the start, so Reset leads to them.
+        """
+        visit, mine, before = self._visit, self._visit.scenario, self._visit.outcome
+        is_adiabatic_by_choice = before and visit.start.drive and not mine.drive
+        if mine.drive in visit.made_by_fits:
+            mine = replace(mine, drive=None)
+        start, lost = with_settings(
+            found, mine, same_axes=bool(before) or mine.plane == found.plane
+        )
+        if start.drive and start.drive != mine.drive:
+            visit.made_by_fits.append(start.drive)
+        scenario = replace(start, drive=None) if is_adiabatic_by_choice else start
+        if before:
+            view = outcome.stretch.of_view(before.stretch.inverse.of_view(view_of(mine)))
+            scenario = if_valid(scenario, view=view) or scenario
+            visit.pins.carry(mine.axes, scenario)
+        if visit.has_own_cycle:
+            # A cycle from before the map lies at other voltages. Behind lossy lines, a scenario
+            # holds only for a cycle with the fit's own centre.
+            may_stay = before and not outcome.stretch
+            kept = if_valid(scenario, cycle=mine.cycle, editor=mine.editor) if may_stay else None
+            scenario = kept or scenario
+            if not kept:
+                lost.append("your cycle")
+        self._lost += lost
+        visit.open(start, gesture=gesture)
+        visit.change(scenario, gesture)
+        visit.open_measurement.adopt(start, scenario, outcome)
         if outcome.is_guess:
-            visit.stand_ins.append(scenario.device)
-        if visit.look.layer not in MEASURED_LAYERS or outcome.is_guess:
+            visit.stand_ins.append(start.device)
+        if visit.look.layer not in MEASURED_LAYERS or visit.layer != visit.look.layer:
             visit.look = replace(visit.look, layer="measurement")
 
     async def _private(self, step: str, job: Callable[..., Any], *arguments: Any) -> Any:
@@ -218,4 +290,6 @@ class FitFeed(Feed[Reading | Fitting]):
 
     def _fail(self, request: Reading | Fitting, message: Message) -> None:
         if not self.superseded:
+            if self._lost:
+                self._changed(self._reply())
             self._post("fit", {"error": page_text(message, 2), **self._question})

@@ -34,6 +34,7 @@ const opening = {
   backdrop: null,
   contrast: 0,
   movingLines: false,
+  marks: null,
 };
 
 export const store = /** @type {Store} */ ({ ...opening });

@@ -9,6 +9,9 @@ import { openPath } from "../geometry/paths.js";
 import { toPixels } from "../geometry/pixels.js";
 import { areaScale, isNew, lessonHides, on, onMap, shownLesson, store, update } from "../base/store.js";
 
+/** By the number of marks that are set. */
+const POINTING = ["Mark one triple point of a crossing.", "Now mark its partner.", "Fitting from your marks…"];
+
 let hinted = Boolean(recall("hinted"));
 
 export async function mountMap() {
@@ -36,7 +39,7 @@ export async function mountMap() {
     plot.left[0].setv({ major_label_text_alpha: alpha, major_tick_line_alpha: alpha });
   });
   on("table view frame", drawDiagram);
-  on("table drawing page draft backdrop", note);
+  on("table drawing marks page draft backdrop", note);
   onMap("view", () => {
     [plot.x_range, plot.y_range].forEach((range, k) => {
       const [start, end] = store.view[k];
@@ -178,6 +181,7 @@ function note() {
   let text = hinted || store.page?.lesson || store.page?.canUndo ? "" : "Drag the loop: it pumps the red it encloses.";
   if (store.page?.tab === "hand" || store.backdrop) text = "";
   if (store.drawing) text = "Draw a loop on the map. Esc cancels.";
+  else if (store.marks) text = POINTING[store.marks.length];
   else if (store.table?.size === 2) text = "The charge states are finer than the pixels. Zoom in to see the map.";
   setText($("#map-note"), text);
   $("#map-note").hidden = !text;

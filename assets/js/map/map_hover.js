@@ -11,7 +11,8 @@ export function mountMapHover() {
   const show = (event) => {
     const { table, page } = store;
     const dragging = event.buttons > 0 && event.type === "pointermove";
-    box.hidden = !table || table.pumpRevision !== page.pumpRevision || dragging;
+    // While the visitor points at a crossing, the box could cover it.
+    box.hidden = !table || table.pumpRevision !== page.pumpRevision || dragging || Boolean(store.marks);
     if (!table || box.hidden) return;
     const point = toPlane(pointerPixels(event));
     const centre = table.inCells(point).map((cells, k) => table.box[k][0] + (Math.floor(cells) + 0.5) * table.cell[k]);
@@ -33,5 +34,5 @@ export function mountMapHover() {
   surface.addEventListener("pointerleave", ({ pointerType }) => {
     if (pointerType !== "touch") box.hidden = true;
   });
-  on("table", () => (box.hidden = true));
+  on("table marks", () => (box.hidden = true));
 }

@@ -55,7 +55,7 @@ function tell() {
   const checks = store.exact?.verdict?.checks ?? [];
   const rest = {
     ...map,
-    charge: isShown("#readout") && charge.text ? charge.text : "",
+    charge: isShown("#headline") && charge.text ? charge.text : "",
     error: isShown("#driven") && charge.error ? `The error per cycle is ${charge.error}.` : "",
     reminders: store.exact?.verdict?.reminders.join(" ") ?? "",
   };

@@ -33,8 +33,7 @@ export function mountBackdrop() {
   LAYERS.charge[1] = $("#colour-title").dataset.tip ?? "";
   $("#colour-bar").prepend($("#layer"));
   $("#notices").after($("#layer-notices"));
-  const sendLook = () =>
-    send({ action: "look", layer: $("#layer").value, slope: $("#slope").value, level: $("#level").checked }, "look");
+  const sendLook = () => showLayer($("#layer").value);
   for (const input of [$("#layer"), $("#slope"), $("#level")]) input.addEventListener("change", sendLook);
   $("#contrast").addEventListener("input", () => update({ contrast: $("#contrast").valueAsNumber }));
   on("page", showControls);
@@ -47,6 +46,10 @@ export function mountBackdrop() {
     draw();
   });
 }
+
+/** @param {string} layer */
+export const showLayer = (layer) =>
+  send({ action: "look", layer, slope: $("#slope").value, level: $("#level").checked }, "look");
 
 function showControls() {
   const { layers, layer, look } = store.page;

@@ -1,4 +1,5 @@
 // Handles that lay the honeycomb on a measurement: a pair of triple points, and the two periods.
+// A proposal's lines are drawn here too, without the handles.
 // `lines` is [lower point, upper point, left island's period, right island's period].
 
 import { $, setAttributes, svg } from "../base/dom.js";
@@ -13,7 +14,7 @@ const HANDLES = [
   ["R", "Period of the right island"],
 ];
 /** @type {Record<string, Vector>} */
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+export const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const MARGIN_PIXELS = 16;
 // Of the view's side: the triple points' handles start this far inside it.
 const VIEW_MARGIN = 0.05;
@@ -36,6 +37,9 @@ let draft = null;
 /** @type {{ index: number, share: number } | null} */
 let drag = null;
 let keys = { time: -Infinity, gesture: 0 };
+
+/** Whether the lines are those of an unconfirmed fit, and wait for the visitor's yes. */
+export const isProposal = () => Boolean(store.page.standIn && store.page.measured?.outcome?.unconfirmed);
 
 const currentLines = () => draft ?? store.page.measured?.lines;
 
@@ -101,13 +105,17 @@ export function mountLines() {
       svg("text", {}, letter),
     ),
   );
-  $("#lines").append(path, ...handles);
+  const rings = [0, 1].map(() => svg("circle", { class: "proposed-point", r: 6 }));
+  $("#lines").append(path, ...rings, ...handles);
   $("#map-chrome").prepend($("#lines"));
 
   const draw = () => {
-    const lines = store.page && store.frame && store.movingLines && currentLines();
-    $("#map").classList.toggle("moving-lines", Boolean(lines));
+    const shown = store.page && store.frame && !store.marks && (store.movingLines || isProposal());
+    const lines = shown && currentLines();
+    $("#map").classList.toggle("moving-lines", Boolean(lines) && store.movingLines);
+    $("#map").classList.toggle("proposing", Boolean(lines) && !store.movingLines);
     if (!lines) return;
+    rings.forEach((ring, i) => setAttributes(ring, { transform: `translate(${toPixels(lines[i])})` }));
     path.setAttribute("d", honeycomb(lines));
     handles.forEach((handle, i) => setAttributes(handle, { transform: `translate(${toPixels(place(lines, i))})` }));
   };
@@ -119,20 +127,13 @@ export function mountLines() {
   };
   handles.forEach((handle, index) => listen(handle, index, move, draw));
 
-  let guessed = "";
-  on("page fit", () => {
-    if (!store.page) return;
-    const { measured, tab, startLink, standIn } = store.page;
+  on("page", () => {
+    const { measured, tab } = store.page;
     if (!drag && !pending("lines")) draft = null;
-    // While a fit runs, or waits for a bias or a drive, nobody needs to place lines.
-    const idle = !store.fit.step && !store.fit.needs;
-    const guess = measured?.outcome?.isGuess && tab === "measured" && idle ? startLink : "";
-    if (guess !== guessed) update({ movingLines: Boolean(guess) && standIn });
-    else if (store.movingLines && !(measured?.lines && tab === "measured")) update({ movingLines: false });
-    guessed = guess;
+    if (store.movingLines && !(measured?.lines && tab === "measured")) update({ movingLines: false });
   });
   on("movingLines", bringIntoView);
-  on("page view frame movingLines", draw);
+  on("page view frame movingLines marks", draw);
 }
 
 /** Widens the map until it holds both triple points. The periods' handles keep in view by themselves. */

@@ -16,13 +16,20 @@ export function clearSetup() {
   showFields();
 }
 
+/** The marks of the last fit, if it had any. @type {Vector[] | undefined} */
+let marks;
+
 /** @param {Partial<Requests["fit-map"]>} options */
-const fit = (options) => send({ action: "fit-map", refine: false, setup: typedSetup(), ...options });
+export function fit(options) {
+  marks = options.near;
+  return send({ action: "fit-map", refine: false, setup: typedSetup(), ...options });
+}
 
 export function mountSetup() {
   form().addEventListener("submit", (event) => {
     event.preventDefault();
-    fit({});
+    // Who is asked for a bias or a drive after pointing need not point again.
+    fit({ near: store.fit.needs ? marks : undefined });
   });
   $("#refine").addEventListener("click", () => fit({ refine: true }));
   $("#fit-view").addEventListener("click", () => fit({ region: store.view }));
@@ -30,6 +37,8 @@ export function mountSetup() {
   on("fit", () => {
     const kind = KIND_THAT_NEEDS[store.fit.needs ?? ""];
     if (kind) $("#map-kind").value = kind;
+    if (kind) $("#fit-more").setAttribute("open", "");
+    if (store.fit.step === "Reading") marks = undefined;
     showFields();
   });
 }

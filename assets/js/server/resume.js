@@ -12,8 +12,8 @@ const INTERRUPTED = "The lost connection interrupted your last step. Please do i
 
 /** @returns {Requests["restore"]} */
 function place() {
-  const { link, startLink: start, screen, tab, pinLinks: pins } = store.page;
-  return { link, start, screen, tab, pins };
+  const { link, startLink: start, screen, tab, pinLinks: pins, standIn } = store.page;
+  return { link, start, screen, tab, pins, standIn };
 }
 
 function save() {

@@ -73,6 +73,8 @@ interface Store extends Loaded {
   contrast: number;
   /** Whether the honeycomb has handles, in place of the cycle. */
   movingLines: boolean;
+  /** The triple points that the visitor has marked so far; null unless they are pointing. */
+  marks: Vector[] | null;
 }
 
 /** The top of a patch of red (`positive`) or blue on the map. */

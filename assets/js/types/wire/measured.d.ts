@@ -26,6 +26,8 @@ interface FitOutcome {
   /** A FitReport, as JSON. */
   report: string;
   isGuess: boolean;
+  /** While the page is also `standIn`, this fit is a proposal. */
+  unconfirmed?: boolean;
   /** The page only keeps these two, and returns them after a reload. */
   errors?: number[];
   stretch?: number[];
@@ -44,6 +46,8 @@ interface FitReport {
   doubts: string[];
   remarks?: string[];
   assumed: string[];
+  /** The one of the doubts that says why the fit is not confirmed. */
+  unconfirmed?: string;
 }
 
 interface FitMessage {

@@ -14,7 +14,7 @@ interface Requests {
   reset: NoArguments;
   link: { link: string };
   file: FileRequest;
-  restore: { link: string; start: string; screen: string; tab: string; pins: PinLink[] };
+  restore: { link: string; start: string; screen: string; tab: string; pins: PinLink[]; standIn?: boolean };
   save: NoArguments;
   share: NoArguments;
   screen: Named;
@@ -38,8 +38,9 @@ interface Requests {
   import: FileRequest;
   export: { kind: string; samples: string; columns: string };
   measure: MeasureRequest;
-  /** `setup` holds the texts of the form #fit-setup, by the names of its fields. */
-  "fit-map": { refine: boolean; region?: Box; setup: object };
+  /** `setup` holds the texts of the form #fit-setup, by the names of its fields. `near` marks two triple points. */
+  "fit-map": { refine: boolean; region?: Box; near?: Vector[]; setup: object };
+  "accept-fit": NoArguments;
   "cancel-fit": NoArguments;
   guess: NoArguments;
   lines: { lines: Vector[]; gesture?: Integer | null };
