@@ -128,4 +128,7 @@ class MeasuredActions:
         self._feed.cancel()
         if visit.is_stand_in and visit.measurement and visit.measurement.before:
             visit.open(visit.measurement.before)
+        # After a reload, the scenario from before the map is no longer known.
+        if visit.is_stand_in:
+            visit.choose_preset("circuit")
         visit.measurement = None

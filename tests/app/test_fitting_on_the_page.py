@@ -309,10 +309,12 @@ def test_a_played_frequency_replaces_a_fits_drive_but_not_the_visitors(backend):
 def test_a_restored_stand_in_is_one_even_without_its_map(backend):
     async def visit():
         visitor = LocalVisitor(backend)
-        link = (await visitor.send(action="preset", name="circuit"))[0]["link"]
+        await visitor.send(action="preset", name="circuit")
+        link = (await visitor.send(action="control", key="temperature", value=30))[0]["link"]
         place = {"link": link, "start": link, "tab": "cycle", "pins": []}
         assert not (await visitor.send(action="restore", **place))[0]["standIn"]
         assert (await visitor.send(action="restore", **place, standIn=True))[0]["standIn"]
+        assert not (await visitor.send(action="close-map"))[0]["standIn"]
 
     asyncio.run(visit())
 

@@ -225,6 +225,21 @@ def test_on_a_phone_a_pinch_marks_nothing_and_two_taps_fit(visit):
     assert_at_the_crossing(visitor)
 
 
+def test_a_fit_that_asks_for_its_bias_keeps_the_marks(visitor):
+    sample = devices.pump(0.05).window((1.6, 1.6), (44, 40), (0.5, 0.5))
+    values = sample.direct(5e-5)
+    values = devices.noisy(values, 0.02 * np.abs(values).max())
+    np.savez(file := io.BytesIO(), x=sample.x, y=sample.y, current=values)
+    page = opened(visitor, "direct.npz", file.getvalue()).press("Point at a crossing").page
+    lower, upper = page.evaluate("store.page.measured.lines")[:2]
+    page.mouse.click(*visitor.pixel(*lower))
+    page.mouse.click(*visitor.pixel(*upper))
+    assert visitor.settle().message.startswith("The bias must be")
+    page.get_by_role("textbox", name="Bias").fill("50")
+    assert abs(pressed(visitor, "Fit").scenario.device.temperature - 0.05) < 0.005
+    assert ["near" in text for text in visitor.sent if "fit-map" in text] == [True, True]
+
+
 def test_a_phone_fits_the_labs_tabs_and_takes_a_typed_matrix(visit):
     visitor = visit(**PHONE).preset("circuit").tab("Device", "Circuit")
     page = visitor.page

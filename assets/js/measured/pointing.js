@@ -35,8 +35,8 @@ export function startPointing() {
 
 export function stopPointing() {
   if (store.marks?.length === 2) send({ action: "cancel-fit" });
+  else $("#point").focus({ preventScroll: true });
   update({ marks: null });
-  $("#point").focus({ preventScroll: true });
 }
 
 export function mountPointing() {
