@@ -22,7 +22,9 @@ class ScenarioError(ValueError):
 
     def after(self, context: str) -> Self:
         """The same kind of error, with words in front that say what was being done."""
-        return type(self)(f"{context} {self.message.marked}")
+        error = type(self)(f"{context} {self.message.marked}")
+        vars(error).update(vars(self))
+        return error
 
 
 class NotApplicableError(ScenarioError):

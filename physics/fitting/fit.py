@@ -148,7 +148,10 @@ def _fit(
         # A mere guess that is no circuit says nothing about the user's units.
         raise not_found(candidate.verdict.doubt) from None
     if doubt and not marks:
-        raise not_confirmed(doubt, result)
+        on_map = prepared.picture.box.holds(
+            (result.triple_points - prepared.middle) / prepared.half
+        )
+        raise not_confirmed(doubt, result) if on_map else not_found(doubt)
     report(1.0)
     return result
 

@@ -141,7 +141,7 @@ class Search:
             return None
         trial = refine(Trial(model, sample, self._allowance), model.signal.last_steps)
         candidate = Candidate(trial, judge(trial), box)
-        if not candidate.holds:
+        if not candidate.holds and box.holds(trial.model.honeycomb.crossing):
             self.best = max(self.best or candidate, candidate, key=lambda each: each.verdict.merit)
         return candidate
 
