@@ -86,7 +86,7 @@ class Visit:
     def outcome(self) -> FitOutcome | None:
         """None unless there is a measured map, and the scenario has its axes."""
         outcome = self.measurement.outcome(self.start, self.scenario) if self.measurement else None
-        return replace(outcome, is_guess=False) if outcome and self._accepted else outcome
+        return outcome and replace(outcome, is_guess=self.is_unfitted)
 
     @property
     def is_proposal(self) -> bool:
@@ -98,10 +98,10 @@ class Visit:
         """Whether the visitor has changed the cycle. Moving the lines only carries it along."""
         return self.scenario.cycle not in (self.start.cycle, *self.made_by_fits)
 
-    def accept_proposal(self) -> None:
+    def accept_proposal(self, gesture: object = None) -> None:
         if not self.is_proposal:
             raise ScenarioError("No fit is proposed, so there is none to accept.")
-        self._commit(replace(self._step, accepted=True), None)
+        self._commit(replace(self._step, accepted=True), gesture)
 
     @property
     def layers(self) -> list[str]:

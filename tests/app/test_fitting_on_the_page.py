@@ -175,10 +175,12 @@ def test_no_kind_of_fit_changes_what_the_visitor_has_set(backend):
         )
         visit.change(mine)
         await visitor.send(action="pin")
+        moved = replace(found.device, offset_charge=np.add(found.device.offset_charge, 0.01))
         for request in ({"refine": True}, {"near": CROSSING.tolist()}, {}):
+            visit.change(replace(visit.scenario, device=moved))
             await fit(visitor, **request)
             now = visit.scenario
-            assert now.device != mine.device
+            assert now.device != moved
             assert replace(now, device=mine.device, plane=mine.plane) == mine
             assert [pin.cycle for pin in visit.pins.within(now.axes).values()] == [mine.cycle]
         await visitor.send(action="reset")

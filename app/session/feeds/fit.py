@@ -278,6 +278,9 @@ class FitFeed(Feed[Reading | Fitting]):
         visit.open_measurement.adopt(start, scenario, outcome)
         if outcome.is_guess:
             visit.stand_ins.append(start.device)
+        elif visit.is_proposal:
+            # The visitor's marks have led to the very circuit that was proposed before.
+            visit.accept_proposal(gesture)
         if visit.look.layer not in MEASURED_LAYERS or visit.layer != visit.look.layer:
             visit.look = replace(visit.look, layer="measurement")
 
