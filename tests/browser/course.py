@@ -117,7 +117,8 @@ def take_course(visitor, by_keys=False):
     choose("#lessons")
     choose("#lesson-list a")
     for name, solution in (BY_KEYS if by_keys else SOLUTIONS).items():
-        assert visitor.settle().page.evaluate("store.exact.verdict.name") == name
+        assert visitor.settle().page.evaluate("store.page.lesson.name") == name
+        assert page.evaluate("store.exact.verdict.openings === store.page.openings")
         assert page.evaluate("document.activeElement.id") == "lesson"
         assert not passed(visitor), name
         assert page.locator("#notices li").count() == 0

@@ -114,6 +114,7 @@ def test_a_bare_matrix_is_asked_for_its_ranges_and_no_answer_loses_the_typed_bia
     fields.last.fill("7,5")
     fitted(visitor, lambda: fields.last.press("Enter"))
     assert "V is assumed" in page.inner_text("#unit-question")
+    page.click("#fit-more summary")
     page.select_option("#map-kind", "direct")
     page.get_by_role("textbox", name="Bias").fill("40")
     pressed(visitor, "mV")
@@ -121,6 +122,7 @@ def test_a_bare_matrix_is_asked_for_its_ranges_and_no_answer_loses_the_typed_bia
     assert page.get_by_role("textbox", name="Bias").input_value() == "40"
     page.reload()
     assert picture(visitor.settle()) == [20, 30]
+    page.click("#fit-more summary")
     page.select_option("#map-kind", "direct")
     assert opened(visitor, "other.csv", EXAMPLE).page.input_value("#map-kind") == ""
 

@@ -155,5 +155,5 @@ print(*{name.split(".")[0] for name in sys.modules})
 """
     run = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True)
     loaded = set(run.stdout.split())
-    assert {"physics", "numpy", "scipy"} <= loaded
+    assert {"physics", "numpy"} <= loaded
     assert not loaded & {"islandpump", "bokeh", "panel", "holoviews", "param", "tornado", "pandas"}

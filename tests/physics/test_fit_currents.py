@@ -86,10 +86,11 @@ def test_a_pumped_map_gives_the_lines_loss_and_a_cycle_in_the_generator_s_volts(
     assert np.std(plateaus.values - result.model) == pytest.approx(result.residual, rel=0.1)
 
 
-def test_warm_spots_that_two_sets_of_junctions_explain_fix_no_triple_point():
+def test_warm_spots_that_two_sets_of_junctions_explain_leave_the_circuit_loose():
     case = case_of(pumped_plateaus, 5004)
-    with pytest.raises(physics.NoHoneycombError, match="does not fix a pair"):
-        fit_map(case.measured, **case.options)
+    result = fit_map(case.measured, **case.options)
+    assert not fault(case, result)
+    assert "circuit_loose" in [notice.code for notice in result.notices]
 
 
 def test_spots_are_not_joined_into_sheared_hexagons():
