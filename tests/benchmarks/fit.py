@@ -168,7 +168,7 @@ def conductance(random):
 
 def warm_spots(random):
     """Broad spots on a coarse grid, with little floor between them and often joined by ridges."""
-    sample = device(random, (1, 1.5, 2), (30, 65))
+    sample = device(random, (0.8, 1, 1.5, 2), (30, 65))
     sample.temperature *= _shortest_line(sample) / random.uniform(5.5, 9)
     ridges = np.abs(np.gradient(sample.charges(), axis=(0, 1))).sum(axis=(0, 3))
     values = sample.conductance() + random.choice([0, 0.15]) * ridges / ridges.max()
@@ -444,7 +444,7 @@ def pointed(case, seed):
     step = np.linalg.solve(sample.gates / e, 1 - 2 * lower)
     partners = points[np.linalg.norm(points[:, None] + step - points, axis=2).argmin(axis=1)]
     pairs = np.stack([points, partners], axis=1)
-    pairs = pairs[np.linalg.norm(partners - points - step, axis=1) < np.linalg.norm(step) / 2]
+    pairs = pairs[np.linalg.norm(partners - points - step, axis=1) < np.linalg.norm(step) / 4]
     low, high = np.transpose([sample.x[[0, -1]], sample.y[[0, -1]]])
     marks = pairs[abs((pairs - (low + high) / 2) / (high - low)).max(axis=(1, 2)).argmin()]
     marks = np.clip(marks + random.normal(0, np.linalg.norm(step) / 8, (2, 2)), low, high)
