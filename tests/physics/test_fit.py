@@ -292,9 +292,8 @@ def test_a_lone_crossing_s_cycle_grows_with_the_lines_that_show():
 
 @pytest.mark.slow
 def test_a_device_too_warm_to_pump_still_gets_its_circuit():
-    small, large = (
-        pump(0.25).window((periods, periods), (60, 60), (0.5, 0.5)) for periods in (0.8, 2.2)
-    )
+    small = pump(0.14).window((0.8, 0.8), (60, 60), (0.5, 0.5))
+    large = pump(0.25).window((2.2, 2.2), (60, 60), (0.5, 0.5))
     assert "charge_loose" in codes(fitted(small, noisy(small.conductance(), 0.02)))
     result = fitted(large, noisy(large.conductance(), 0.02))
     np.testing.assert_allclose(result.scenario.device.capacitance, large.junctions, rtol=0.05)
