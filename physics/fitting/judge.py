@@ -135,9 +135,7 @@ def judge(trial: Trial) -> Verdict:
         doubt = "the best honeycomb leaves much of the map's structure unexplained"
     else:
         doubt = ""
-    # Among crossings of which nothing shows on its own, the one that explains most is proposed.
-    explained = np.log1p(trial.pattern @ trial.pattern / trial.variance)
-    merit = _clearest(points, found.evidence + explained) / (1 + left / _MISFIT_PUMPED)
+    merit = _clearest(points, found.evidence + 1) / (1 + left / _MISFIT_PUMPED)
     unseen, is_promising = _unseen(found.borders), len(found.borders) >= 3
     return Verdict(doubt, shown, merit, left, unseen, is_promising)
 

@@ -53,7 +53,7 @@ class Spots:
 
     @property
     def has_both_signs(self) -> bool:
-        return bool(self.signs.min() < 0 < self.signs.max())
+        return bool(self.signs.min() < 0)
 
 
 @dataclass(frozen=True)
@@ -86,11 +86,9 @@ def find_spots(picture: Picture) -> list[Spots]:
     smooth = ndimage.gaussian_filter(values, width)
     smooth /= smooth.flat[np.abs(smooth).argmax()] or 1
     least = _LEAST_HEIGHT * noise / (2 * np.sqrt(np.pi) * width) / (np.abs(values).max() or 1)
-    # Broad spots leave no floor, so the one that was found may lie halfway up them. Then what
-    # stands out to either side may be the spots.
-    choices = [(1, -1), (1,), (-1,)] if smooth.min() < -_BALANCE else [(1,)]
+    signs = (1, -1) if smooth.min() < -_BALANCE else (1,)
     found = []
-    for signs, level in itertools.product(choices, np.maximum(_LEVELS, least)):
+    for level in np.maximum(_LEVELS, least):
         blobs = [blob for sign in signs for blob in _blobs(sign * smooth - level, sign)]
         if not 0 < len(blobs) <= _MOST_SPOTS:
             continue

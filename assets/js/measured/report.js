@@ -6,7 +6,7 @@ import { isProposal, mountLines } from "./lines.js";
 import { closeMap, mountOpening, openMap, openRecord } from "./opening.js";
 import { mountPointing, startPointing, stopPointing } from "./pointing.js";
 import { fit, mountSetup } from "./setup.js";
-import { $, $$, html, setText } from "../base/dom.js";
+import { $, $$, html, setText, textIn } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
 
@@ -149,7 +149,7 @@ function showReport({ rows, points = [], doubts, remarks = [], assumed }) {
   fill($("#fit-points"), points);
   fill($("#fit-values"), rows);
   for (const [name, texts] of Object.entries({ doubts, remarks, assumed })) {
-    $(`#fit-${name}`).replaceChildren(...texts.map((text) => html("li", {}, text)));
+    $(`#fit-${name}`).replaceChildren(...texts.map((text) => textIn("li", text)));
   }
   $("#fit-details").hidden = !rows.length;
 }
