@@ -12,6 +12,7 @@ The steps, each in a module of its own:
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -168,11 +169,19 @@ def _signals(kind: str | None, known: Known, played: Played | None) -> list[type
 
 
 def _find(search: Search, signals: list[type[Signal]], played: Played | None) -> Candidate | None:
-    """Spots are tried before lines, since a triangle's or a plateau's edges can pass for lines."""
-    found = search.for_spots(played) if Pumped in signals else None
-    if not found and Peaks in signals:
-        found = search.for_spots(None)
-    return found or search.for_lines(each for each in signals if each.has_lines)
+    """The first honeycomb that holds.
+
+    Spots that the map seems to show are tried before lines, since a triangle's or a plateau's
+    edges can pass for lines. Other spots are tried after them.
+    """
+    searches = [partial(search.for_lines, [each for each in signals if each.has_lines])]
+    for signal, cycle, is_likely in (
+        (Peaks, None, not search.has_both_signs),
+        (Pumped, played, search.looks_pumped),
+    ):
+        if signal in signals:
+            searches.insert(0 if is_likely else len(searches), partial(search.for_spots, cycle))
+    return next((found for each in searches if (found := each())), None)
 
 
 def _marks(near: Floats | None, guide: Honeycomb | None, prepared: PreparedMap) -> Marks | None:

@@ -166,10 +166,10 @@ def assumptions(fit: Fit, fitted: FittedMap, known: Known) -> Iterator[Notice]:
             f"offsets are guesses. {sure}"
         )
         mutual = fit.trial.model.honeycomb.k_mutual
-        if min(fit.shortest.values()) <= mutual + PUMPING_LINE:
+        if min(fit.shortest.values()) < mutual + PUMPING_LINE:
             text += (
-                f" The next triple points are taken to be at least {PUMPING_LINE:g} k_BT away, as "
-                "a pump needs them. The map is too small to confirm that."
+                f" A pump needs the next triple points at least {PUMPING_LINE:g} k_BT away. The "
+                "map is too small to confirm that."
             )
         yield Notice("period_assumed", Weight.WARNING, text)
     yield _energy_scale(fitted, known, source)

@@ -6,7 +6,7 @@ import numpy as np
 
 from physics.base import Floats
 from physics.fitting.currents import bias_of, swing
-from physics.fitting.honeycomb import FAR, PERIODS, PUMPING_LINE
+from physics.fitting.honeycomb import FAR, PERIODS
 from physics.fitting.judge import is_better
 from physics.fitting.least_squares import Trial, is_possible, refine
 from physics.fitting.samples import Box
@@ -23,7 +23,7 @@ _CLEARANCE = 1.5
 # In k_BT. A mere guess must not leave an outer line shorter than this, which would cramp the cycle.
 _SHORTEST_BORROWED = 16.0
 # The shortest line that a map allows is bracketed in so many steps, which is to a few per cent.
-_HALVINGS = 5
+_HALVINGS = 6
 
 
 def _reach(model: Model, box: Box, island: int) -> float:
@@ -60,6 +60,20 @@ def _scanned(trial: Trial, name: str) -> Trial:
     return best if is_better(best, without_trial) else without_trial
 
 
+def _with_close_neighbours(trial: Trial, unseen: frozenset[str]) -> Trial:
+    """With the next crossings just outside the map, if that clearly suits it better.
+
+    In a warm device their flanks reach into the map. A fit without them has moved its own triple
+    points to imitate those, so that changing only the periods would not find them.
+    """
+    closest = trial.model.changed(**{name: shortest_allowed(trial, name) for name in unseen})
+    if not is_possible(closest, trial.sample):
+        return trial
+    freed = replace(closest, held=closest.held - unseen)
+    other = refine(Trial(freed, trial.sample, trial.allowance), 10, 0.3)
+    return other if is_better(other, trial) else trial
+
+
 def with_assumed(
     trial: Trial, unseen: frozenset[str], own_gates: Floats | None
 ) -> tuple[Trial, bool]:
@@ -67,6 +81,8 @@ def with_assumed(
 
     `own_gates` are the lattice's diagonal in a similar device. Also says if those were used.
     """
+    if trial.model.signal.kind == "conductance":
+        trial = _with_close_neighbours(trial, unseen)
     model = replace(trial.model, held=trial.model.held | unseen)
     mutual, box = model.honeycomb.k_mutual, trial.sample.picture.box
     equal = np.full(2, _EQUAL_JUNCTIONS * mutual)
@@ -88,10 +104,7 @@ def with_assumed(
 
 
 def shortest_allowed(trial: Trial, name: str) -> float:
-    """The value of this assumed period below which the next triple points would have shown.
-
-    Lines shorter than `PUMPING_LINE` are not tried, since no cycle could be made safe for them.
-    """
+    """The value of this assumed period below which the next triple points would have shown."""
     mutual = trial.model.honeycomb.k_mutual
 
     def is_allowed(line: float) -> bool:
@@ -100,7 +113,7 @@ def shortest_allowed(trial: Trial, name: str) -> float:
             trial, Trial(model, trial.sample, trial.allowance)
         )
 
-    excluded, allowed = PUMPING_LINE, trial.model.values[name] - mutual
+    excluded, allowed = _SHORTEST, trial.model.values[name] - mutual
     if allowed <= excluded or is_allowed(excluded):
         return mutual + min(allowed, excluded)
     for _ in range(_HALVINGS):

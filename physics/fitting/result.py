@@ -12,7 +12,7 @@ from physics.files.maps.measured import MeasuredMap
 from physics.fitting import circuits, notices
 from physics.fitting.currents import at_zero_bias, bias_of, device_and_plane, line_gains
 from physics.fitting.finish import Fit, model_on
-from physics.fitting.honeycomb import Honeycomb, TriplePoints
+from physics.fitting.honeycomb import PUMPING_LINE, Honeycomb, TriplePoints
 from physics.fitting.judge import looseness
 from physics.fitting.known import Known
 from physics.fitting.preparation import PreparedMap
@@ -111,11 +111,13 @@ def _safe_cycle(
 ) -> tuple[Ellipse, float, float]:
     """The cycle, its charge, and that charge's uncertainty.
 
-    An assumed period is a guess, so the cycle is made for the shortest one that the map allows.
+    An assumed period is a guess, so the cycle is made for the shortest one that the map allows
+    and that could still pump. The uncertainty includes the loss if the period is shorter yet.
     """
     model = fit.trial.model
     cramped, gains = model.changed(**fit.shortest), line_gains(model)
-    cycle = circuits.cycle_in(lab.honeycomb(model), region, shown, cramped.honeycomb.line_lengths)
+    lines = np.clip(PUMPING_LINE, cramped.honeycomb.line_lengths, model.honeycomb.line_lengths)
+    cycle = circuits.cycle_in(lab.honeycomb(model), region, shown, lines)
     charge = lab.charge(model, cycle, gains)
     changes = [lab.charge(each, cycle, gains) - charge for each in uncertainty.draws()]
     lost = lab.charge(cramped, cycle, gains) - charge

@@ -100,9 +100,14 @@ class Search:
         self.best: Candidate | None = None  # of those that are not confirmed
 
     @property
+    def has_both_signs(self) -> bool:
+        """Whether the map stands out both ways, as a sensor's steps and a pumped current do."""
+        return any(each.has_both_signs for each in self._spots)
+
+    @property
     def looks_pumped(self) -> bool:
-        """Whether one honeycomb accounts for nearly all spots, with opposite signs in each pair."""
-        guesses = self._lattices(both_signs=True)
+        """Whether spots stand on a flat floor in pairs of opposite sign, most on one honeycomb."""
+        guesses = [each for each in self._lattices(both_signs=True) if each.spots.has_floor]
         return any(each.merit > _MOST_SPOTS * len(each.spots.places) for each in guesses)
 
     def _sample(self, signal: type[Signal], picture: Picture) -> Sample | None:
@@ -355,9 +360,9 @@ def _lone_models(
     if signal is Direct:
         settings = [{"bias": sign * bias} for bias in _BIASES for sign in (1, -1)]
     if signal in (Direct, Pumped):
-        honeycombs = honeycombs[
-            4 :: len(_MARKED_LEANS) ** 2
-        ]  # They are costly, so one lean must do.
+        # Currents are costly, so only the middle one of the leans is tried.
+        leans = len(_MARKED_LEANS) ** 2
+        honeycombs = honeycombs[leans // 2 :: leans]
     for honeycomb, own in itertools.product(honeycombs, settings):
         yield Model(
             signal, honeycomb.without_periods(held), own, held, played if signal is Pumped else None

@@ -21,6 +21,8 @@ _QUIET, _QUIET_BLUR, _NOISY_BLUR = 0.03, 0.7, 1.2
 _LEAST_HEIGHT = 4.5
 # In a pumped current, the highest spot of one sign is at least this share of the other's.
 _BALANCE = 0.6
+# A map has a floor if this share of it stays below this share of the highest spot.
+_FLOOR_AREA, _FLOOR_HEIGHT = 0.3, 0.06
 # Spots whose x and y are correlated more than this are also tried as pairs that have merged.
 _MERGED = 0.15
 # More spots than these leave too few points for each.
@@ -50,10 +52,11 @@ class Spots:
     signs: Floats  # +1 for the sign of the highest spot
     cut: Bools  # whether it touches the edge, so that its middle may lie farther out
     area: float  # of a typical one
+    has_floor: bool  # whether much of the map between them is flat
 
     @property
     def has_both_signs(self) -> bool:
-        return bool(self.signs.min() < 0)
+        return bool(self.signs.min() < 0 < self.signs.max())
 
 
 @dataclass(frozen=True)
@@ -84,21 +87,27 @@ def find_spots(picture: Picture) -> list[Spots]:
     noise = white_noise(values)
     width = _QUIET_BLUR if noise < _QUIET * np.abs(values).max() else _NOISY_BLUR
     smooth = ndimage.gaussian_filter(values, width)
-    smooth /= smooth.flat[np.abs(smooth).argmax()] or 1
-    least = _LEAST_HEIGHT * noise / (2 * np.sqrt(np.pi) * width) / (np.abs(values).max() or 1)
-    signs = (1, -1) if smooth.min() < -_BALANCE else (1,)
+    highest = smooth.flat[np.abs(smooth).argmax()] or 1
+    smooth /= highest
+    least = _LEAST_HEIGHT * noise / (2 * np.sqrt(np.pi) * width) / abs(highest)
+    has_floor = bool(np.quantile(np.abs(smooth), _FLOOR_AREA) < _FLOOR_HEIGHT)
+    choices: list[tuple[int, ...]] = [(1,)]
+    if smooth.min() < -_BALANCE:
+        # Broad spots leave no floor, so the one that was subtracted may lie halfway up them. Then
+        # what stands out to either side may be the spots.
+        choices = [(1, -1)] if has_floor else [(1, -1), (1,), (-1,)]
     found = []
-    for level in np.maximum(_LEVELS, least):
+    for signs, level in itertools.product(choices, np.maximum(_LEVELS, least)):
         blobs = [blob for sign in signs for blob in _blobs(sign * smooth - level, sign)]
         if not 0 < len(blobs) <= _MOST_SPOTS:
             continue
         middles, spreads, leans, own_signs, cut = map(np.array, zip(*blobs, strict=True))
         area = float((np.abs(smooth) > 0.5).sum() * picture.pixel.prod() / len(blobs))
-        found.append(Spots(picture.place(middles), own_signs, cut, area))
+        found.append(Spots(picture.place(middles), own_signs, cut, area, has_floor))
         # A single spot leans against the diagonal. One that leans along it may be a merged pair.
         if len(signs) == 1 and level < _LEVELS[-1] and np.median(leans) > _MERGED:
             halves = picture.place(np.vstack([middles - spreads, middles + spreads]))
-            found.append(Spots(halves, np.tile(own_signs, 2), np.tile(cut, 2), area / 2))
+            found.append(Spots(halves, np.tile(own_signs, 2), np.tile(cut, 2), area / 2, has_floor))
     return [spots for spots in found if len(spots.places) >= 2]
 
 

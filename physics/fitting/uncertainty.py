@@ -1,14 +1,15 @@
 """How well a map fixes a model's quantities, and whatever follows from them."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from physics.base import Floats
 from physics.fitting.honeycomb import PERIODS, QUANTITIES
-from physics.fitting.least_squares import Trial
-from physics.fitting.signals import Model
+from physics.fitting.least_squares import Allowance, Trial, refine
+from physics.fitting.signals import JoinedPeaks, Model, Peaks
 
 # Binning, and the states left out, bias the energy scale by up to this share.
 _SCALE_ERROR = 0.003
@@ -40,7 +41,8 @@ class Uncertainty:
         scale = np.array([values[name] * (name in QUANTITIES) for name in self._free])
         # The fitted width includes the smear, so the true one may be narrower by this share.
         widening = 1 - np.sqrt(max(1 - (smear / _LINE_WIDTH) ** 2, 0.1))
-        floor = np.outer(scale, scale) * (_SCALE_ERROR**2 + widening**2 + misfit / 4)
+        shares = np.array([_SCALE_ERROR, widening, np.sqrt(misfit) / 2, _change_by_ridges(trial)])
+        floor = np.outer(scale, scale) * (shares @ shares)
         self._covariances = np.array(
             [inverse @ (spread + prior) @ inverse + floor for spread in _spreads(slopes, trial)]
         )
@@ -78,6 +80,16 @@ class Uncertainty:
                 if name in self._model.held
             }
             yield self._model.changed(**dict(zip(self._free, drawn, strict=True)), **longer)
+
+
+def _change_by_ridges(trial: Trial) -> float:
+    """Plain peaks grow wider to cover faint ridges. This is by what share of the energy scale."""
+    if trial.model.signal is not Peaks:
+        return 0.0
+    allowance = Allowance(np.inf)
+    joined = refine(Trial(replace(trial.model, signal=JoinedPeaks), trial.sample, allowance), 5)
+    before, after = (np.linalg.norm(each.model.honeycomb.slope) for each in (trial, joined))
+    return float(after / before - 1)
 
 
 def _spreads(rows: Floats, trial: Trial) -> list[Floats]:

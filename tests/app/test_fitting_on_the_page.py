@@ -178,7 +178,7 @@ def test_no_kind_of_fit_changes_what_the_visitor_has_set(backend):
         moved = replace(found.device, offset_charge=np.add(found.device.offset_charge, 0.01))
         for request in ({"refine": True}, {"near": CROSSING.tolist()}, {}):
             visit.change(replace(visit.scenario, device=moved))
-            await fit(visitor, **request)
+            await fit(visitor, setup={"kind": "sensor"}, **request)
             now = visit.scenario
             assert now.device != moved
             assert replace(now, device=mine.device, plane=mine.plane) == mine
@@ -187,7 +187,7 @@ def test_no_kind_of_fit_changes_what_the_visitor_has_set(backend):
         assert_allclose(visit.scenario.cycle.center, found.cycle.center, atol=5e-5)
         await visitor.send(action="control", key="speed", value="adiabatic")
         for _ in range(2):
-            await fit(visitor, refine=True)
+            await fit(visitor, setup={"kind": "sensor"}, refine=True)
             assert visit.scenario.drive is None
 
     asyncio.run(visit())

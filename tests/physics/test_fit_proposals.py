@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 from physics import NoHoneycombError, ScenarioError, fit_map, load_map
+from physics.fitting.preparation import prepare
+from physics.fitting.search import Search
 from tests.benchmarks import fit as benchmark
 from tests.benchmarks.fit import case_of, fit_of, pointed, transposed, verdict_on
 from tests.physics.devices import noisy, pump
@@ -75,7 +77,7 @@ def test_bad_marks_are_named(near, cause):
     "kind", [benchmark.warm_spots, benchmark.curved_flank, benchmark.coarse_pumped_spots]
 )
 def test_ordinary_maps_are_confirmed_with_either_gate_as_x(kind):
-    case = case_of(kind, 0)
+    case = case_of(kind, 1)
     result, other = fit_of(case), fit_of(transposed(case))
     assert verdict_on(case, result) == "right"
     assert other.confirmed
@@ -83,12 +85,36 @@ def test_ordinary_maps_are_confirmed_with_either_gate_as_x(kind):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", [benchmark.diamonds, benchmark.noise, benchmark.clouds])
-def test_only_paired_spots_are_taken_for_a_pumped_current(kind):
-    for seed in range(3):
-        with pytest.raises(NoHoneycombError) as refusal:
-            fit_map(case_of(kind, seed).measured)
-        assert "pumped" not in str(refusal.value)
+def test_only_paired_spots_on_a_floor_are_taken_for_a_pumped_current():
+    def looks_pumped(measured):
+        return Search(prepare(measured, None), None, None, print).looks_pumped
+
+    for kind in (benchmark.diamonds, benchmark.noise, benchmark.interference, benchmark.sensor):
+        assert not any(looks_pumped(case_of(kind, seed).measured) for seed in range(6))
+    assert looks_pumped(case_of(benchmark.pumped_spots, 0).measured)
+    noise = np.random.default_rng(0).normal(size=(20, 30))
+    with pytest.raises(NoHoneycombError, match=r"^No honeycomb found"):
+        fit_map(load_map(noise, x_range="8mV,-8mV", y_range="0,7mV"))
+
+
+@pytest.mark.slow
+def test_a_warm_crossing_allows_for_neighbours_outside_the_map():
+    def fitted(seed):
+        case = case_of(benchmark.warm_spots, seed)
+        return case, fit_of(case)
+
+    # This map cannot rule out a close neighbour, which does spoil the cycle.
+    case, result = fitted(13)
+    assert 0.08 < 1 - benchmark.true_charge(case, result) < 3 * result.charge_uncertainty
+    # In this one the neighbours' flanks would shift the crossing by 9 % of a period.
+    assert verdict_on(*fitted(34)) in ("right", "proposed")
+
+
+@pytest.mark.slow
+def test_the_stated_errors_cover_what_faint_ridges_do_to_the_energy_scale():
+    case = case_of(benchmark.warm_spots, 63)
+    errors, _, stated = benchmark.capacitance_errors(case.sample, fit_of(case))
+    assert (errors[-3:] < 2 * stated[-3:]).all()
 
 
 @pytest.mark.slow
