@@ -6,10 +6,9 @@ import numpy as np
 
 from physics.base import Floats
 from physics.files.maps.measured import MeasuredMap
-from physics.fitting.honeycomb import PERIODS
 from physics.fitting.judge import Verdict, judge
 from physics.fitting.least_squares import Allowance, Trial, refine
-from physics.fitting.periods import shortest_allowed, with_assumed
+from physics.fitting.periods import shortest_allowed, unneeded, with_assumed
 from physics.fitting.preparation import PreparedMap
 from physics.fitting.samples import Box, filled
 from physics.fitting.search import Candidate
@@ -56,7 +55,7 @@ def finish(candidate: Candidate, prepared: PreparedMap, own_gates: Floats | None
     sample = judged.on(picture, degree, noise=trial.sample.values - trial.fitted)
     trial = refine(Trial(model, sample, allowance), 10, 0.3)
     if not candidate.holds:
-        verdict = replace(verdict, unseen=model.held & frozenset(PERIODS))
+        verdict = replace(verdict, unseen=unneeded(trial))
     elif not (last := judge(Trial(trial.model, judged, allowance))).doubt:
         verdict = last
     else:

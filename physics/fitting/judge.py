@@ -344,8 +344,9 @@ def _by_spots(trial: Trial, points: TriplePoints) -> _Findings:
             continue
         columns = np.vstack([shape[index], np.ones(len(index)), by_gaps[:, index]])
         (expected, _), _ = _regress(columns[:2], trial.fitted[index], noise)
-        if 2 * abs(expected) * sizes.max() < np.abs(trial.fitted[index]).max():
-            expected = 0.0  # What is highest here is not the spot.
+        height = min(abs(expected) * sizes.max(), np.abs(trial.gains[0, index] * sizes).max())
+        if 2 * height < np.abs(trial.fitted[index]).max():
+            expected = 0.0  # What is highest here is a ridge or its bend, and not the spot.
         (extra, _), (error, _) = _regress(columns[:2], trial.leftover[index], noise)
         (_, _, *moved), (_, _, *blur) = _regress(columns, trial.leftover[index], noise)
         astray = max(0.0, *(np.abs(moved) - _BENEFIT_OF_DOUBT * np.array(blur)))

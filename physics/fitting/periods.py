@@ -54,10 +54,19 @@ def _scanned(trial: Trial, name: str) -> Trial:
     freed = replace(model, held=model.held - {name})
     models = [freed.changed(**{name: value}) for value in np.geomspace(least, most, count)]
     trials = [Trial(each, sample, trial.allowance) for each in models if is_possible(each, sample)]
-    without = replace(model, held=model.held | {name}).changed(**{name: FAR})
-    without_trial = Trial(without, sample, trial.allowance)
-    best = min([trial, *trials], key=lambda each: each.cost)
-    return best if is_better(best, without_trial) else without_trial
+    best, without = min([trial, *trials], key=lambda each: each.cost), _without(trial, name)
+    return best if is_better(best, without) else without
+
+
+def _without(trial: Trial, name: str) -> Trial:
+    model = replace(trial.model, held=trial.model.held | {name}).changed(**{name: FAR})
+    return Trial(model, trial.sample, trial.allowance)
+
+
+def unneeded(trial: Trial) -> frozenset[str]:
+    """The periods that are not fitted, or without whose next lines the sample does as well."""
+    held = trial.model.held
+    return frozenset(n for n in PERIODS if n in held or not is_better(trial, _without(trial, n)))
 
 
 def _with_close_neighbours(trial: Trial, unseen: frozenset[str]) -> Trial:

@@ -33,7 +33,7 @@ class Uncertainty:
         self._model, slopes = trial.model, trial.jacobian
         self._free = trial.model.free
         normal = slopes @ slopes.T + np.diag(trial.prior_weights)
-        sizes = np.sqrt(np.diag(normal)) + 1e-150
+        sizes = np.sqrt(np.diag(normal) + 1e-20 * normal.trace() + 1e-100)
         inverse = np.linalg.inv(normal / np.outer(sizes, sizes) + 1e-13 * np.eye(len(sizes)))
         inverse /= np.outer(sizes, sizes)
         prior = np.diag(trial.prior_weights) * trial.variance

@@ -223,7 +223,9 @@ def pumped_plateaus(random):
 def lock_in(random):
     """The slope of a sensor that weighs both islands alike, and so misses the middle line."""
     sample = device(random, (0.8, 1.5, 2.5), (50, 110))
-    slope = np.gradient(sample.charges().sum(axis=2), axis=1)
+    # A modulation that is far narrower than the lines, since a wider one would pass for heat.
+    modulated = replace(sample, x=sample.x + 1e-5 * np.ptp(sample.x))
+    slope = (modulated.charges() - sample.charges()).sum(axis=2)
     return _case(random, sample, _amplified(random, devices.lagging(slope, random.uniform(0, 2))))
 
 
@@ -509,8 +511,9 @@ def main(first=1000, count=10, *names):
         cells = " | ".join(str(counts[key]) for key in ("right", "proposed", "refused", "wrong"))
         print(f"| {row} | {cells} | {np.median(times[row]):.1f} s | {max(times[row]):.1f} s |")
     print(f"With the axes exchanged, {turned[False]} of {turned.total()} verdicts differ.")
-    shares = ", ".join(f"{np.mean(np.array(sigmas) < k):.1%}" for k in (1, 2, 3))
-    print(f"Of {len(sigmas)} capacitances, {shares} are within 1, 2 and 3 standard deviations.")
+    if sigmas:
+        shares = ", ".join(f"{np.mean(np.array(sigmas) < k):.1%}" for k in (1, 2, 3))
+        print(f"Of {len(sigmas)} capacitances, {shares} are within 1, 2 and 3 standard deviations.")
 
 
 if __name__ == "__main__":

@@ -123,3 +123,10 @@ def test_the_errors_of_interpolated_points_cover_the_truth():
     sigmas = [sigma for case in cases for sigma in benchmark.deviations(case, fit_of(case))]
     assert len(sigmas) >= 14
     assert max(sigmas) < 3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [9000, 9001])
+def test_bent_ridges_confirm_no_spots_and_claim_no_period(seed):
+    result = fit_of(case_of(benchmark.lock_in, seed))
+    assert {"unconfirmed", "period_assumed"} <= set(codes(result))
