@@ -178,7 +178,9 @@ def _implausible(trial: Trial, *, is_lone: bool) -> str:
         if is_lone and trial.model.signal is not Steps and min(outer) < _LEAST_SWEEPS:
             return "a ridge runs along a sweep, as one that a jump of charge has spoiled does"
     if not honeycomb.is_upright or not (trial.model.signal.has_lines or honeycomb.is_unsheared):
-        return "the lines run in directions that two gates would not give them"
+        return (
+            "two gates would not give the lines these directions, and the cycle may run backwards"
+        )
     return ""
 
 

@@ -103,6 +103,10 @@ def _well_fixed(
     # A bias moves the pattern, so that a triangle may lie in the region and its point outside.
     kept = ((low <= places) & (places <= high)).all(axis=1)
     kept &= looseness(fit.trial, shown, uncertainty) < 1
+    if not fit.box.covers(prepared.picture.box):
+        # A honeycomb that holds in only a part of the map is worst at that part's rim, where a
+        # triple point has no partner.
+        kept &= np.isin(np.arange(len(shown)), shown.pairs)
     return replace(shown, places=places).only(kept)
 
 

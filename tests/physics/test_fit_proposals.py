@@ -130,3 +130,9 @@ def test_the_errors_of_interpolated_points_cover_the_truth():
 def test_bent_ridges_confirm_no_spots_and_claim_no_period(seed):
     result = fit_of(case_of(benchmark.lock_in, seed))
     assert {"unconfirmed", "period_assumed"} <= set(codes(result))
+
+
+@pytest.mark.slow
+def test_a_lone_point_at_the_rim_of_uneven_cells_is_not_listed():
+    case = case_of(benchmark.uneven_cells, 9102)
+    assert verdict_on(case, fit_of(case)) == "right"
