@@ -20,15 +20,16 @@ quick: $(VENV)/installed-test
 	$(BIN)/python -m compileall -q app physics
 	$(BIN)/pytest -n 2 --dist worksteal -m "not slow" --ignore tests/browser $(ARGS)
 
+# A browser's tests often wait, so it takes three workers to keep two cores busy.
 test: tools
-	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
 # A new environment each time, so that no later version lingers in it.
 lowest: tools
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(BIN)/python -m tests.lowest > $(LOWEST)/requirements.txt
 	$(LOWEST)/bin/pip install --quiet -r $(LOWEST)/requirements.txt -e .
-	$(LOWEST)/bin/pytest $(or $(ARGS),-n 2 --dist worksteal)
+	$(LOWEST)/bin/pytest $(or $(ARGS),-n 3 --dist worksteal)
 
 lint: $(VENV)/installed-dev .ci/js/node_modules/installed
 	$(BIN)/ruff check .

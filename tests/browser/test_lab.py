@@ -6,6 +6,7 @@ import pytest
 
 from islandpump.content.presets import presets
 from physics import Plane, driven_charge, from_json
+from tests.browser.visitor import JOB_SECONDS
 
 
 def assert_driven(visitor):
@@ -143,6 +144,8 @@ def test_the_error_is_split_and_marked_on_the_cycle_that_the_device_sees(visitor
     for part, size in result.budget._asdict().items():
         assert page.inner_text(f"#budget p .{part}") == f"{part} {100 * size / result.error:.0f} %"
         assert page.locator(f"#error-path .{part}").count() > 0
+    # The cure takes further solves, and so follows the numbers.
+    page.locator("#advice", has_text="would lessen").wait_for(timeout=1000 * JOB_SECONDS)
     assert page.inner_text("#advice") == result.advice
     seen, played = (
         page.locator(part).evaluate("(p) => p.getBBox().width") for part in (".seen", ".outline")
