@@ -118,6 +118,7 @@ def test_a_job_stops_on_request_and_at_the_time_limit():
             asyncio.run(backend.run(endless))
 
 
+@pytest.mark.slow
 def test_long_work_runs_in_another_process_reports_and_can_be_cancelled(backend):
     seen = []
     with pytest.raises(StoppedError):
@@ -181,6 +182,7 @@ async def queued(backend, function, gates, **options):
     return tasks
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("function", "known"), [(held, True), (held, False), (held_after_a_long_step, False)]
 )
@@ -202,6 +204,7 @@ def test_a_short_job_overtakes_long_ones_which_then_end_in_their_order(
     asyncio.run(asyncio.wait_for(visit(), 100))
 
 
+@pytest.mark.slow
 def test_a_long_job_is_not_starved_by_newer_ones(one_worker, tmp_path):
     first, second, *newer = (tmp_path / str(number) for number in range(8))
 
@@ -216,6 +219,7 @@ def test_a_long_job_is_not_starved_by_newer_ones(one_worker, tmp_path):
     asyncio.run(asyncio.wait_for(visit(), 100))
 
 
+@pytest.mark.slow
 def test_a_queue_full_of_long_jobs_still_takes_a_short_one(one_worker, tmp_path):
     async def visit():
         gates = [tmp_path / str(number) for number in range(64)]

@@ -51,6 +51,7 @@ def test_map_writes_the_density_over_the_view(write, tmp_path):
         assert from_json(str(saved["scenario"])).view.x == (-2, 6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["density", "current"])
 def test_a_maps_csv_has_every_point_and_is_never_held_whole(write, tmp_path, monkeypatch, name):
     x, y = np.arange(200.0), np.arange(300.0) / 4

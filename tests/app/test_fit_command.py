@@ -20,6 +20,7 @@ def test_the_example_is_what_its_script_writes_and_says_that_it_is_simulated():
     assert PATH.read_text(encoding="utf-8").startswith("# SIMULATED")
 
 
+@pytest.mark.slow
 def test_the_command_turns_the_example_into_a_pump(tmp_path, capsys):
     output = tmp_path / "fitted.json"
     assert main(["fit", str(PATH), "-o", str(output), "--json"]) == 0

@@ -112,6 +112,7 @@ def test_the_current_has_plateaus_at_plus_and_minus_ef(visit):
     assert forward.y[0] < 0.9 * forward.y[20] < 1.1 * forward.y[20] < forward.y[-1]
 
 
+@pytest.mark.slow
 def test_a_pinned_cycle_joins_the_plots_on_the_present_device(visit):
     visit.pins.add(visit.scenario)
     visit.set_control("size", 3.4)

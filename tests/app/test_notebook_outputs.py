@@ -38,6 +38,7 @@ def run(tmp_path, monkeypatch):
         yield run
 
 
+@pytest.mark.slow
 def test_importing_changes_no_setting_and_no_output_in_colab(run):
     run(f"import panel as pn\npn.extension(comms='colab'){SETTINGS}")
     before = run(OTHERS)
@@ -47,6 +48,7 @@ def test_importing_changes_no_setting_and_no_output_in_colab(run):
     assert len(run(OTHERS)) == pytest.approx(len(before), rel=0.02)
 
 
+@pytest.mark.slow
 def test_our_first_output_brings_the_scripts_and_no_other_output_grows(run):
     assert len(run(f"{IMPORTS}\nimport panel as pn\npn.extension()")) < MB
     before = run(OTHERS)
@@ -60,6 +62,7 @@ def test_our_first_output_brings_the_scripts_and_no_other_output_grows(run):
     assert len(after) == pytest.approx(len(before), rel=0.2)
 
 
+@pytest.mark.slow
 def test_a_user_can_decline_the_scripts(run):
     run(f"{IMPORTS}\nimport panel as pn\npn.extension(inline=False)")
     output = run("CycleMap(PumpState())")

@@ -334,6 +334,7 @@ def test_progress_rises_to_one_and_a_map_can_be_stopped():
         current_map(LAB, x, x[:, None])
 
 
+@pytest.mark.slow
 def test_a_rough_map_is_cheaper_and_close():
     x = np.linspace(*MILLIVOLTS, 48)
     fine, rough = (MapJob(LAB, x, x[:, None], "pumped", slack) for slack in (1, 20))

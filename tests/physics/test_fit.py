@@ -99,6 +99,7 @@ def test_the_fit_finds_the_circuit_within_its_uncertainties(kind, measure):
     assert shares[-1] == 1
 
 
+@pytest.mark.slow
 def test_swapping_the_axes_swaps_the_islands():
     sample = cells()
     result = fit_map(load_map(drifting_sensor(sample).T, x=sample.y, y=sample.x))
@@ -118,6 +119,7 @@ def test_the_temperature_scales_the_islands_but_not_the_gates():
     assert "80 mK is from the given scenario" in " ".join(result.notices)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("borrows", [True, False])
 def test_one_crossing_fixes_its_triple_points_but_no_period(borrows):
     sample = pump(middle=2e-16).window((0.6, 0.6), (60, 60), (0.5, 0.5))
@@ -339,6 +341,7 @@ def test_an_empty_map_has_no_honeycomb(values):
         fit_map(load_map(values, x=np.arange(30), y=np.arange(len(values))))
 
 
+@pytest.mark.slow
 def test_a_roughly_dragged_circuit_is_refined():
     sample = cells()
     true = geometry_of(scenario_of(sample))
@@ -357,6 +360,7 @@ def test_a_roughly_dragged_circuit_is_refined():
     assert "period_assumed" not in codes(result)
 
 
+@pytest.mark.slow
 def test_refining_does_not_jump_to_a_honeycomb_elsewhere():
     sample = pump().window((0.8, 0.8), (60, 60), (0.5, 0.5))
     true = geometry_of(scenario_of(sample))

@@ -19,6 +19,7 @@ BLIND = pump().window((0.8, 0.8), (60, 60), (0.5, 0.5))
 MAP = load_map(noisy(BLIND.sensor(weights=(0.1, 0.1)), 0.004), x=BLIND.x, y=BLIND.y)
 
 
+@pytest.mark.slow
 def test_a_refusal_carries_its_candidate_and_the_marks_that_accept_it():
     with pytest.raises(NoHoneycombError) as refusal:
         fit_map(MAP, kind="sensor")
@@ -31,6 +32,7 @@ def test_a_refusal_carries_its_candidate_and_the_marks_that_accept_it():
         same_points(result.triple_points, BLIND.triple_points(), 1e-4)
 
 
+@pytest.mark.slow
 def test_marks_in_either_order_fit_a_mirrored_map():
     mirrored = load_map(MAP.values[:, ::-1], x=-BLIND.x[::-1], y=BLIND.y)
     points = BLIND.triple_points() * [-1, 1]

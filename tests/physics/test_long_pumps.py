@@ -105,6 +105,7 @@ def test_a_closed_junction_holds_for_ever():
     )
 
 
+@pytest.mark.slow
 def test_an_error_says_when_it_is_below_the_measured_and_the_resolved():
     crossed, clean = driven_charge(SEVEN), driven_charge(cancel_cross_talk(SEVEN))
     assert crossed.error > 1e-8
@@ -178,6 +179,7 @@ def test_a_drift_is_tried_at_the_corners_that_strain_each_junction():
     assert worst[0] == worst[1]
 
 
+@pytest.mark.slow
 def test_an_edge_through_many_cells_enters_only_the_states_on_its_way():
     cold = with_value(FIVE, "temperature", 0.03)
     cycle = Pulses(["V_g1"], [[0], [0.04]])

@@ -44,6 +44,7 @@ def drive_with(law, scenario):
     return replace(reduce_drive(scenario.device, scenario.drive), law=law)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bias", [0, -2])
 @pytest.mark.parametrize("law", [HotBath(), SoftGap()], ids=lambda law: type(law).__name__)
 def test_a_new_law_gives_what_direct_integration_does(law, bias):

@@ -63,6 +63,7 @@ def test_a_huge_cycle_is_refused_without_solving_a_point(scenario, work, points)
     assert not any(points.values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("work", DRIVEN)
 def test_a_cycle_too_wide_for_a_drive_is_not_integrated_first(work, points):
     with pytest.raises(OutOfReachError):

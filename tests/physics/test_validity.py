@@ -40,6 +40,7 @@ def test_a_map_is_judged_wherever_it_takes_the_cycle():
     assert [warns(0.022, "direct"), warns(0.026, "direct")] == [False, True]
 
 
+@pytest.mark.slow
 def test_a_sweep_has_the_notices_of_all_its_points_and_says_where_each_applies():
     scenario = given("noisy_sweep")
     found = {n.code: n for n in physics.sweep(scenario, "noise", [0.004, 0, 0.002]).notices}

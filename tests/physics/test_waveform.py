@@ -112,6 +112,7 @@ def test_a_hundred_thousand_rows_are_read_and_thinned_to_their_corners():
     )
 
 
+@pytest.mark.slow
 @settings(derandomize=True, database=None, max_examples=400, deadline=None)
 @given(
     st.integers(0, len(TIMED)),
