@@ -1,5 +1,6 @@
 // The teacher's guide, which the session makes from the lessons (app/views/guide.py).
 
+import { isPublic, publicAddress } from "../base/address.js";
 import { $, html, textIn } from "../base/dom.js";
 import { store } from "../base/store.js";
 import { send } from "../server/channel.js";
@@ -11,7 +12,7 @@ export function mountGuide() {
     const { guide } = await send({ action: "guide" });
     for (const dialog of document.querySelectorAll("dialog")) dialog.close();
     if (!guide) return;
-    $("#guide-address").textContent = `${location.origin}${location.pathname}`;
+    $("#guide-address").textContent = isPublic() ? publicAddress() : "of this file on your course platform";
     $("#guide-time").textContent = `${store.page.coreTime} ${guide.time}`;
     $("#guide-entries").replaceChildren(...guide.entries.map(section));
     $("#guide-dialog").showModal();

@@ -1,5 +1,6 @@
 // The list of lessons, and handing in what was done.
 
+import { publicAddress } from "../base/address.js";
 import { $, $$, download, html, icon, textIn } from "../base/dom.js";
 import { recall, remember } from "../base/memory.js";
 import { store } from "../base/store.js";
@@ -65,7 +66,7 @@ async function handIn() {
   const [name, time] = [$("#student").value.trim(), new Date().toISOString().replace(/\.\d+/, "")];
   const reply = await send({ action: "hand-in", name, record: recordId(), time, results }, "hand-in");
   if (reply.word === undefined) return reply;
-  $("#work-link").value = reply.word && `${location.origin}${location.pathname}#work=${reply.word}`;
+  $("#work-link").value = reply.word && `${publicAddress()}#work=${reply.word}`;
   $("#hand-in-count").textContent = reply.summary ?? "";
   return reply;
 }

@@ -1,5 +1,6 @@
 // Tells a first visitor to the plain address what this is, and where to start.
 
+import { ownQuery } from "../base/address.js";
 import { $ } from "../base/dom.js";
 import { recall, remember } from "../base/memory.js";
 import { on, store } from "../base/store.js";
@@ -7,7 +8,7 @@ import { startLesson } from "./card.js";
 
 export function mountWelcome() {
   // Whoever follows a link has come for what it holds.
-  let wanted = !location.hash && !location.search && !recall("welcomed");
+  let wanted = !location.hash && !ownQuery() && !recall("welcomed");
   const draw = () => ($("#welcome").hidden = !wanted || Boolean(store.mode) || store.page?.screen === "lab");
   const dismiss = () => {
     wanted = false;

@@ -2,6 +2,7 @@
 // It stands after the #, which no server or proxy sees or limits.
 
 import { idle, send } from "../server/channel.js";
+import { ownAddress, ownQuery, publicAddress } from "../base/address.js";
 import { $ } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 
@@ -31,17 +32,17 @@ function currentLink(mode = store.mode) {
     mode && `mode=${mode}`,
     (!lesson || canReset) && !standIn && `s=${link}`,
   ];
-  return `${location.origin}${location.pathname}#${parts.filter(Boolean).join("&")}`;
+  return `#${parts.filter(Boolean).join("&")}`;
 }
 
 /** The link, and the student's work that is open. */
-const currentAddress = () => currentLink() + (store.work ? `&work=${store.work.word}` : "");
+const currentAddress = () => ownAddress() + currentLink() + (store.work ? `&work=${store.work.word}` : "");
 
 /** Open the scenario, lesson or student's work in the address, if there is one. */
 export async function openAddress() {
   unwritten = null;
   opening++;
-  await open(new URLSearchParams(`${location.hash.slice(1)}&${location.search.slice(1)}`), history.state?.place);
+  await open(new URLSearchParams(`${location.hash.slice(1)}&${ownQuery()}`), history.state?.place);
   opening--;
   entryLesson = store.page.lesson?.name;
   followPage();
@@ -89,7 +90,7 @@ function write() {
 /** Each lesson gets an entry in the browser's history. Any other change rewrites the present one. */
 function followPage() {
   if (!store.page || opening) return;
-  $("#whole-page").setAttribute("href", currentLink(""));
+  $("#whole-page").setAttribute("href", ownAddress() + currentLink(""));
   const { link, reply, lesson, canUndo, screen, firstScreen, tab } = store.page;
   if (lesson?.name !== entryLesson) {
     write();
@@ -97,7 +98,7 @@ function followPage() {
     entryLesson = lesson?.name;
   }
   const plain = !location.hash && !lesson && screen === firstScreen && !store.mode && !store.work;
-  if (plain && !canUndo && !location.search) plainLink ??= link;
+  if (plain && !canUndo && !ownQuery()) plainLink ??= link;
   // A link that failed stays in the address to be looked at.
   if (reply.error && !canUndo) return;
   unwritten = { address: plain && link === plainLink ? location.href : currentAddress(), place: { screen, tab } };
@@ -115,9 +116,9 @@ export function mountLinks() {
     const { error, note = "" } = await send({ action: "share" });
     if (error) return;
     $("#share-note").textContent = note;
-    $("#share-link").value = currentLink("");
+    $("#share-link").value = publicAddress() + currentLink("");
     $("#embed-code").value =
-      `<iframe src="${currentLink("embed")}" width="800" height="600" title="islandpump"></iframe>`;
+      `<iframe src="${publicAddress()}${currentLink("embed")}" width="800" height="600" title="islandpump"></iframe>`;
     $("#share-dialog").showModal();
     $("#share-link").focus();
     $("#share-link").select();

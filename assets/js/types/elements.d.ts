@@ -16,7 +16,7 @@ interface Elements
     Selecting<"#sweep progress" | "#optimiser-progress" | "#solving", HTMLProgressElement>,
     Selecting<"#file" | "#waveform-file" | "#samples" | "#share-link" | "#embed-code" | "#phase", HTMLInputElement>,
     Selecting<"#hand-in-dialog" | "#work-dialog", HTMLDialogElement>,
-    Selecting<"#student" | "#work-link", HTMLInputElement>,
+    Selecting<"#student" | "#work-link" | "#pasted-link", HTMLInputElement>,
     Selecting<"#stair-slider", HTMLInputElement>,
     Selecting<"#map-file" | "#contrast" | "#level" | "#transpose", HTMLInputElement>,
     Selecting<"#hold-time", HTMLInputElement>,

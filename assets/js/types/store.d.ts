@@ -45,7 +45,7 @@ interface Store extends Loaded {
   /** Of a file on its way. The share is null while the server reads or makes it. */
   transfer: { text: string; share: number | null } | null;
   /** On the static site, until Python runs. The share is that of its download, and null after it. */
-  starting: { share: number | null } | null;
+  starting: { share: number | null; slow?: boolean } | null;
   /** Set once the connection is gone, until the reload. */
   lost: boolean;
   /** The open tab's content. */
