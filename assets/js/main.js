@@ -31,6 +31,7 @@ import { mountSidebar } from "./page/sidebar.js";
 import { mountTabs } from "./tabs/tabs.js";
 import { mountTips } from "./page/tips.js";
 import { mountToolbar } from "./page/toolbar.js";
+import { mountTouch } from "./page/touch.js";
 import { mountWatch } from "./watch/watch.js";
 
 watchPolicy();
@@ -38,6 +39,7 @@ watchSandbox();
 mountToolbar();
 mountScreens();
 mountTips();
+mountTouch();
 mountSidebar();
 mountCycle();
 mountNavigation();
