@@ -223,9 +223,10 @@ class Circuit:
     def standard_train(self) -> PulseTrain:
         """Pulses of e/C_gate, which put one electron on each island in turn.
 
-        They make up neither for the cross-talk between the gates nor for the offset charges.
+        They make up neither for the cross-talk between the gates nor for the offset charges. A
+        turnstile's only gate acts on the island that it couples to most.
         """
-        own = np.diag(self.gates)
+        own = self.gates.max(axis=0) if len(self.gate_names) == 1 else np.diag(self.gates)
         if not own.all():
             raise ScenarioError(
                 f"Gate {own.argmin() + 1} must couple to island {own.argmin() + 1} to carry its "
@@ -263,8 +264,11 @@ def _continued_gates(matrix: Floats, island: Ints) -> Floats:
     """The gate capacitances of a longer or shorter chain, with one gate for each island.
 
     Old entries are kept. A new one repeats the last entry of its diagonal, so that a new gate
-    couples to its island and to the neighbours as the last old one did.
+    couples to its island and to the neighbours as the last old one did. If the only gate leaves
+    the first island alone, as in a turnstile, each island gets a gate like it.
     """
+    if matrix.shape[1] == 1 and not matrix[0, 0]:
+        matrix = matrix.max(keepdims=True)
     result = np.zeros((len(island), len(island)))
     for i, k in np.ndindex(result.shape):
         if len(diagonal := np.diagonal(matrix, k - i)):
