@@ -9,6 +9,7 @@ from physics import MeasuredMap
 from physics.base import Floats, Ints, Notice, Weight
 from physics.base.interpolation import bilinear
 from physics.files.maps.contrast import OVERFLOW, colour_range
+from physics.model.scenario import pump_for, reduced_drive_of
 
 from .. import wire
 from ..backend.layers import Layer, Look
@@ -20,6 +21,8 @@ from ..notation.units import shown
 _TOP = 1023
 # A layer with fewer pixels along a side is interpolated, as large squares would hide its shapes.
 _SMOOTH_SIDE = 128
+# In k_BT/e. A current is drawn faint if a bias below this drives it through the bare junctions.
+_FAINT_BIAS = 0.01
 
 
 def measured_picture(
@@ -40,7 +43,7 @@ def measured_picture(
 def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> wire.PackedPicture:
     name, _, unit, scale = shown(layer.scenario, "current" if layer.of else "conductance")
     box, values = [list(layer.view.x), list(layer.view.y)], values * scale
-    peak = float(np.abs(np.nan_to_num(values)).max()) or 1.0
+    peak = max(float(np.abs(np.nan_to_num(values)).max()), scale * _least_peak(layer)) or 1.0
     if coarse := len(values) < _SMOOTH_SIDE:
         zoom = _SMOOTH_SIDE // len(values)
         middles = ((np.arange(zoom * len(values)) + 0.5) / zoom - 0.5).clip(0, len(values) - 1)
@@ -49,6 +52,16 @@ def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> 
     # The warnings on the model's validity already stand beside the charge.
     own = (notice for notice in notices if notice.weight <= Weight.REMARK)
     return picture | {"coarse": coarse, "notices": page_notices(own, layer.scenario.device.islands)}
+
+
+def _least_peak(layer: Layer) -> float:
+    """The colours span at least this, so that the noise's tiny direct current looks tiny."""
+    scenario = layer.scenario
+    if layer.of != "direct" or reduced_drive_of(scenario).law.detailed_balance:
+        return 0.0
+    alpha = pump_for(scenario).alpha(np.c_[scenario.cycle.working_point])
+    conductance = 2 * np.pi / np.sum(1 / alpha) if alpha.min() > 0 else 0.0
+    return float(_FAINT_BIAS * conductance / scenario.device.units.current.size)
 
 
 def _pixels(voltages: Floats) -> tuple[Ints, list[float]]:

@@ -8,11 +8,12 @@ import numpy as np
 import pytest
 from scipy.constants import elementary_charge
 
-from islandpump.backend.layers import layer_of
+from islandpump.backend.layers import layer_of, layer_values
 from islandpump.cli import main
 from islandpump.content.presets import presets
 from islandpump.files import links
 from islandpump.tabs.lab import drift
+from islandpump.views.backdrop import layer_picture
 from physics import Drive, Plane, Polygon, Scenario, driven_charge, to_json, triple_points
 from physics.kinetics.fields import conductance
 from physics.model.editing.parameters import shifted
@@ -127,3 +128,11 @@ def test_the_drift_tabs_charge_is_the_driven_pumps(scenario):
     for k in (5, 1000, len(charge) // 2, 2500):
         exact = driven_charge(shifted(scenario, (x[k] / scale, y[k] / scale))).charge
         assert charge[k] == pytest.approx(exact, abs=0.003)
+
+
+@pytest.mark.slow
+def test_the_current_that_noise_alone_drives_is_faint_and_explained():
+    noisy = layer_of(replace(LAB, drive=replace(LAB.drive, noise=1e-3)), "direct")
+    picture = layer_picture(noisy, *layer_values(noisy, coarse=True))
+    assert [each["code"] for each in picture["notices"]] == ["noise_alone"]
+    assert 0 < np.abs(values_of(picture)).max() < 0.1 * picture["range"][2]

@@ -102,7 +102,7 @@ def test_noise_drives_a_current_without_a_bias():
     assert driven_charge(resting).current == pytest.approx(current, rel=1e-6)
     mapped = current_map(scenario, *point, of="direct")
     assert mapped.current == pytest.approx(current, rel=1e-3)
-    assert "no_bias" not in codes(mapped)
+    assert {"no_bias", "noise_alone"} & set(codes(mapped)) == {"noise_alone"}
 
 
 def test_a_very_slow_pump_keeps_its_digits():

@@ -65,6 +65,12 @@ _NO_BIAS = Notice(
     Weight.REMARK,
     f"No direct current flows without a bias. Set {term('drive.bias')} to see it.",
 )
+_NOISE_ALONE = Notice(
+    "noise_alone",
+    Weight.REMARK,
+    "Without a bias there are no bias triangles, and only the charge noise drives a current. "
+    f"Set {term('drive.bias')} to see them.",
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -293,8 +299,8 @@ class MapJob:
         notices = validity_notices(
             self._scenario, "driven" if cycle else "direct", self._box + reach
         )
-        if self._idle:
-            return (*notices, _NO_BIAS)
+        if not (cycle or self._drive.bias):
+            return (*notices, _NO_BIAS if self._idle else _NOISE_ALONE)
         return (*notices, _NO_COTUNNELLING) if self._drive.cotunnelling else tuple(notices)
 
 
