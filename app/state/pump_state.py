@@ -181,4 +181,4 @@ def after_input(state: PumpState, name: object, value: object) -> Scenario:
         after = control.entered(before, value)
     except ScenarioError as error:
         raise ScenarioError(page_text(error.message, before.device.islands)) from error
-    return following_cycle(before, after) if isinstance(value, str) else after
+    return following_cycle(before, after)

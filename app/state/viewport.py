@@ -6,10 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from physics import Scenario, View
+from physics.base import Floats
 from physics.model.scenario import open_part, pump_for, view_around, view_of
 
 # Round a cycle that the map widens for, as a share of the cycle's extent
 _MARGIN = 0.06
+# A map that follows a slider widens by more, so that it need not be computed anew at each step.
+_ROOM = 0.25
 
 
 def _looking(scenario: Scenario, where: Callable[[Scenario], View | None]) -> Scenario:
@@ -27,27 +30,39 @@ def with_view(scenario: Scenario, view: View | None) -> Scenario:
 
 
 def following_cycle(before: Scenario, after: Scenario) -> Scenario:
-    """`after`, with the map brought along if its cycle has moved out of reach."""
-    if after.cycle == before.cycle:
+    """`after`, on a map that keeps its cycle in view.
+
+    A visitor who has zoomed in on a part of the cycle keeps that view, as long as it shows the
+    cycle's middle and the cycle does not grow.
+    """
+    if after.cycle == before.cycle or not after.cycle.is_loop:
         return after
-    return _looking(after, lambda s: s.view if _in_view(s) else view_around(s))
+    if not _shows(after, -0.5):
+        return _looking(after, view_around)
+    grows = not before.cycle.is_loop or np.any(_extent(after) > 1.001 * _extent(before))
+    if _shows(after, _MARGIN) or not (grows or _shows(before, _MARGIN)):
+        return after
+    return widened(after, after, _ROOM)
 
 
-def widened(before: Scenario, after: Scenario) -> Scenario:
+def widened(before: Scenario, after: Scenario, margin: float = _MARGIN) -> Scenario:
     """`after`, on the map of `before` made wide enough for its cycle."""
-
-    def wider(scenario: Scenario) -> View:
-        view, box = view_of(before), scenario.cycle.bounding_box()
-        box += _MARGIN * np.ptp(box, axis=1, keepdims=True) * [-1, 1]
-        ends = np.hstack([box, [view.x, view.y]])
-        return open_part(pump_for(scenario), View(*((row.min(), row.max()) for row in ends)))
-
-    return _looking(after, wider)
+    return _looking(after, lambda scenario: _wider(view_of(before), scenario, margin))
 
 
-def _in_view(scenario: Scenario) -> bool:
-    """Whether enough of the cycle shows to grab it."""
-    view, box = view_of(scenario), scenario.cycle.bounding_box()
-    low, high = np.transpose([view.x, view.y])
-    middle, extent = box.mean(axis=1), np.ptp(box, axis=1)
-    return bool(np.all((low <= middle) & (middle <= high) & (extent <= 1.001 * (high - low))))
+def _wider(view: View, scenario: Scenario, margin: float) -> View:
+    """The view with the cycle and a margin added. A margin of -0.5 adds only the cycle's middle."""
+    box = scenario.cycle.bounding_box() + margin * np.outer(_extent(scenario), [-1, 1])
+    ends = np.hstack([box, [view.x, view.y]])
+    return open_part(pump_for(scenario), View(*((row.min(), row.max()) for row in ends)))
+
+
+def _extent(scenario: Scenario) -> Floats:
+    return np.ptp(scenario.cycle.bounding_box(), axis=1)
+
+
+def _shows(scenario: Scenario, margin: float) -> bool:
+    """Whether the map holds the cycle with this margin, as far as no coupling is negative."""
+    view = view_of(scenario)
+    now, needed = (np.array([each.x, each.y]) for each in (view, _wider(view, scenario, margin)))
+    return bool(np.all((needed - now) * [-1, 1] <= 1e-9 * np.diff(now)))

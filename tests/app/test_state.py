@@ -251,3 +251,31 @@ def test_bounds_start_from_the_map_and_name_the_real_gates_behind_weighted_axes(
     assert (list(bounds), bounds["V_g2"][1]) == (["V_g1", "V_g2"], 0.004)
     visit.set_control("drop_bounds", None)
     assert visit.scenario.bounds is None
+
+
+@pytest.mark.parametrize("entered", [str, float], ids=["typed", "slid"])
+def test_the_map_keeps_the_whole_cycle_clear_of_its_frame(entered):
+    visit, views = Visit(), set()
+    for name, value in [*(("size", size) for size in range(9, 41)), ("delta_1", 20), ("tilt", 45)]:
+        visit.set_control(name, entered(value))
+        view, box = visit.scenario.view, visit.scenario.cycle.bounding_box()
+        assert np.all((box - [view.x, view.y]) * [1, -1] > 0.05 * np.diff(box)), (name, value)
+        views.add(view)
+    assert len(views) < 8
+
+
+def test_a_view_that_is_zoomed_in_on_the_cycle_stays_while_that_moves_a_little():
+    visit = Visit()
+    visit.set_view(close := View((-2, 2), (-2, 2)))
+    visit.set_control("delta_1", 1)
+    assert visit.scenario.view == close
+
+
+def test_the_turnstile_starts_again_from_a_plain_pulse_and_can_change_its_length():
+    visit = Visit()
+    visit.choose_preset("turnstile")
+    visit.set_control("plain_pulses", None)
+    assert visit.state.height == pytest.approx(5.34e-4, rel=1e-3)
+    assert driven_charge(visit.scenario).charge == pytest.approx(1, abs=0.05)
+    visit.set_control("islands", 2)
+    assert visit.scenario.device.gate_capacitance == (3e-16, 3e-16)

@@ -169,3 +169,19 @@ def test_undo_redo_and_reset_step_through_whole_drags(visitor):
     assert visitor.press("Reset").scenario == opening
     visitor.page.keyboard.press("Control+z")
     assert visitor.settle().scenario == dragged
+
+
+def test_a_scroll_that_starts_on_a_slider_leaves_it_but_a_slide_or_a_tap_moves_it(visit):
+    phone = visit(**PHONE)
+    for share, shift, moves in ((0.9, (20, 90), False), (0.3, (60, 5), True), (0.8, (0, 0), True)):
+        phone.slider("size").evaluate("(slider) => slider.scrollIntoView({ block: 'center' })")
+        phone.page.wait_for_timeout(600)
+        before, box = phone.scenario, phone.slider("size").bounding_box()
+        x, y = box["x"] + share * box["width"], box["y"] + box["height"] / 2
+        assert (phone.touch([(x, y), (x + shift[0], y + shift[1])]).scenario != before) == moves
+
+
+def test_the_map_follows_the_keys_and_a_preset_puts_the_pencil_down(visitor):
+    visitor.tab_to("#surface").keys("+", 12)
+    assert visitor.scenario.view.x[1] > visitor.scenario.cycle.bounding_box()[0][1] > 12
+    assert not visitor.press("Freehand").preset("honeycomb").page.evaluate("store.drawing")

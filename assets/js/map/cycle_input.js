@@ -4,10 +4,10 @@ import { newGesture, send } from "../server/channel.js";
 import { commit, cornerMoved, edit, moved, resized, turned, vertexMoved } from "./cycle_edits.js";
 import { $, around, root } from "../base/dom.js";
 import { distance } from "../geometry/paths.js";
-import { ARROWS, pixelSize, pointerPixels } from "../geometry/pixels.js";
+import { ARROWS, pixelSize, pointerPixels, toPixels } from "../geometry/pixels.js";
 import { navigate, panBy } from "./navigation.js";
-import { splitEdge, withoutVertex } from "../geometry/sketch.js";
-import { currentSketch, onMap, store, update } from "../base/store.js";
+import { outline, splitEdge, withoutVertex } from "../geometry/sketch.js";
+import { currentSketch, isNew, on, onMap, steps, store, update } from "../base/store.js";
 
 /** @type {Record<string, Vector>} */
 const PANS = { a: [-40, 0], d: [40, 0], w: [0, -40], s: [0, 40] };
@@ -44,6 +44,11 @@ export function mountCycleInput() {
     if (key !== "Escape" || !store.page) return;
     stop("cancel");
     update({ drawing: false });
+  });
+  // The pencil was picked up for the map that was open then.
+  on("page", () => {
+    const { openings, screen, sketch } = store.page;
+    if (isNew("pencil", openings, screen, Boolean(sketch)) && store.drawing) update({ drawing: false });
   });
   onMap("page", () => {
     if (store.selected !== null && !(currentSketch().shape === "polygon" && currentSketch().points[store.selected])) {
@@ -107,6 +112,10 @@ function deleteVertex(index) {
   commit(withoutVertex(sketch, index));
 }
 
+/** @param {Sketch} sketch */
+const isOnMap = (sketch) =>
+  outline(sketch, steps()).every((point) => toPixels(point).every((at, k) => at > -1 && at < store.frame[k] + 1));
+
 /** @param {KeyboardEvent} event */
 function onKey(event) {
   if (event.ctrlKey || event.metaKey || (event.altKey && !"[]".includes(event.key)) || drag) return;
@@ -117,6 +126,8 @@ function onKey(event) {
   const apply = (changed) => {
     keys = { time: timeStamp, gesture: timeStamp - keys.time < 600 ? keys.gesture : newGesture() };
     commit(changed, keys.gesture);
+    // The map follows a cycle that outgrows it or walks off it, but not a single handle.
+    if (event.target === $("#surface") && isOnMap(sketch) && !isOnMap(changed)) send({ action: "fit" });
   };
   if (key in ARROWS) {
     const shift = ARROWS[key].map((sign, k) => (sign * pixelSize()[k] * store.frame[k]) / (shiftKey ? 20 : 100));
