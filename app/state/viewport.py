@@ -58,7 +58,8 @@ def _wider(view: View, scenario: Scenario, margin: float) -> View:
 
 
 def _extent(scenario: Scenario) -> Floats:
-    return np.ptp(scenario.cycle.bounding_box(), axis=1)
+    extent: Floats = np.ptp(scenario.cycle.bounding_box(), axis=1)
+    return extent
 
 
 def _shows(scenario: Scenario, margin: float) -> bool:
