@@ -20,18 +20,18 @@ export default [
       ],
     },
   },
-  // Plain scripts that run before the modules. retry.js is also called by socket.js and python.js.
-  { files: ["assets/js/early/{theme,retry,import_map}.js"], languageOptions: { sourceType: "script" } },
+  // Plain scripts that run before the modules. retry.js is also called by socket.js.
+  { files: ["assets/js/early/{theme,retry,import_map,site}.js"], languageOptions: { sourceType: "script" } },
   {
     files: ["assets/js/early/old_browser.js"],
     languageOptions: { ecmaVersion: 5, sourceType: "script" },
     rules: { "no-var": "off", "no-unused-vars": ["error", { caughtErrors: "none" }] },
   },
   {
-    files: ["assets/js/server/{socket,python}.js"],
+    files: ["assets/js/server/socket.js"],
     languageOptions: { globals: { pause: "readonly", reloadWhenBack: "readonly" } },
   },
-  { files: ["assets/js/early/no_origin.js"], languageOptions: { globals: { showInstead: "readonly" } } },
+  { files: ["assets/js/early/{no_origin,site}.js"], languageOptions: { globals: { showInstead: "readonly" } } },
   { files: ["assets/js/site/offline.js"], languageOptions: { sourceType: "script" } },
   {
     files: ["assets/js/map/tick_label.js"],

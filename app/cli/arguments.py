@@ -220,7 +220,8 @@ def _parser() -> argparse.ArgumentParser:
         "site", commands.site, "write the page as a static site, which needs no Python", file=False
     )
     add = site.add_argument
-    add("-o", "--output", type=Path, required=True, metavar="DIR")
+    where = "a folder, or NAME.html for the whole site as one file"
+    add("-o", "--output", type=Path, required=True, metavar="PATH", help=where)
     add("--lessons", type=Path, action="append", default=[], metavar="FOLDER", help=_LESSONS)
     class_options(command("class", tabulate_class, "make one table of hand-ins", file=False))
     return parser

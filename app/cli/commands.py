@@ -91,8 +91,7 @@ def site(arguments: Namespace) -> None:
     from ..lessons.reader import load_lessons
     from ..site.build import write_site
 
-    write_site(arguments.output, load_lessons(*arguments.lessons))
-    print(arguments.output / "index.html")
+    print(write_site(arguments.output, load_lessons(*arguments.lessons)))
 
 
 def waveform(arguments: Namespace) -> None:

@@ -44,8 +44,8 @@ def lessons_and_frames(lessons: Mapping[str, Lesson]) -> bytes:
     return content.getvalue()
 
 
-async def opening_answers(lessons: Mapping[str, Lesson]) -> str:
-    """JSON of each of a session's last messages, when the plain address has been opened."""
+async def opening_answers(lessons: Mapping[str, Lesson]) -> dict[str, Any]:
+    """Each of a session's last messages, when the plain address has been opened."""
     answers: dict[str, Any] = {}
 
     def keep(name: str, text: Callable[[], str]) -> None:
@@ -58,4 +58,4 @@ async def opening_answers(lessons: Mapping[str, Lesson]) -> str:
         await asyncio.wait(others)
     session.close()
     backend.close()
-    return json.dumps(answers)
+    return answers

@@ -1,6 +1,5 @@
 """Packs the browser's Python: Pyodide, the wheels, and islandpump itself."""
 
-import gzip
 import io
 import json
 import re
@@ -25,11 +24,10 @@ _NEVER_IMPORTED = re.compile(r"(_pyrepl|unittest|doctest|pdb|xmlrpc|wsgiref|imap
 _CONTENT = ("shared.json", "formulas.toml", "presets/*.json", "figures/*.json")
 
 
-def packed_python(wheels: Files, prepared: bytes, folder: Path) -> tuple[Files, Files]:
-    """The files of Pyodide with the wheels, and those of islandpump. `folder` is for scratch.
+def packed_python(wheels: Files, prepared: bytes, folder: Path) -> tuple[Files, bytes]:
+    """The parts of Pyodide with the wheels, and islandpump's archive. `folder` is for scratch.
 
-    The first stay the same from build to build, so browsers need not fetch them again. No file
-    ends in .mjs or .wasm, which many servers would send as the wrong type.
+    The first stay the same from build to build, so browsers need not fetch them again.
     """
     pyodide = npm_files(PYODIDE, [*_RUNTIME, _STANDARD_LIBRARY], folder)
     with ZipFile(io.BytesIO(pyodide[_STANDARD_LIBRARY])) as archive:
@@ -41,19 +39,14 @@ def packed_python(wheels: Files, prepared: bytes, folder: Path) -> tuple[Files, 
     # The list of packages names files that the site does not have.
     lock = {"info": json.loads(pyodide["pyodide-lock.json"])["info"], "packages": {}}
     runtime = {
-        "pyodide.js": pyodide["pyodide.mjs"],
-        "pyodide.asm.js": pyodide["pyodide.asm.mjs"],
-        "lock.json": json.dumps(lock).encode(),
-        "interpreter.bin": _gzipped(pyodide["pyodide.asm.wasm"]),
-        "standard.bin": _gzipped(_zipped(standard, bytecode)),
-        "libraries.bin": _gzipped(_zipped(libraries, bytecode)),
+        "pyodide": pyodide["pyodide.mjs"],
+        "glue": pyodide["pyodide.asm.mjs"],
+        "lock": json.dumps(lock).encode(),
+        "interpreter": pyodide["pyodide.asm.wasm"],
+        "standard": _zipped(standard, bytecode),
+        "libraries": _zipped(libraries, bytecode),
     }
-    return runtime, {"islandpump.bin": _gzipped(_zipped(own, bytecode))}
-
-
-def _gzipped(content: bytes) -> bytes:
-    """Many servers would not do it. An archive shrinks more as a whole than file by file."""
-    return gzip.compress(content, 6, mtime=0)
+    return runtime, _zipped(own, bytecode)
 
 
 def _own_files() -> Files:

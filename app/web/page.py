@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 import bokeh
@@ -36,7 +36,7 @@ _STYLES = (
 )
 _BOKEH_SCRIPTS = ("bokeh.min.js", "bokeh-mathjax.min.js")
 # These stand in the page itself: they run first, and also if no other file arrives.
-_EARLY_SCRIPTS = ("old_browser", "address", "no_origin", "theme", "retry")
+_EARLY_SCRIPTS = ("old_browser", "theme")
 
 
 @cache
@@ -69,28 +69,38 @@ def assets_url() -> str:
 
 @cache
 def page_html() -> str:
-    return render_page(assets_url(), f"static/js/{{}}?v={bokeh.__version__}")
+    bokeh_script, mathjax = (f"static/js/{name}?v={bokeh.__version__}" for name in _BOKEH_SCRIPTS)
+    return render_page(
+        early=("address", "no_origin", "retry"),
+        icons=f"{assets_url()}/icons.svg",
+        icon_address=f"{assets_url()}/icon.svg",
+        site=None,
+        assets=assets_url(),
+        bokeh_script=bokeh_script,
+        mathjax_script=mathjax,
+        # Bokeh's client needs a token, but the socket ignores it and makes a session of its own.
+        token=generate_jwt_token(generate_session_id(), expiration=0),
+    )
 
 
-def render_page(assets: str, bokeh_address: str, site: Mapping[str, object] | None = None) -> str:
-    """In `bokeh_address`, {} stands for a script's name. `site` is as in js/types/site.d.ts."""
-    bokeh_script, mathjax_script = map(bokeh_address.format, _BOKEH_SCRIPTS)
-    variables = {
-        "assets": assets,
-        "site": site,
-        "early": [script(f"early/{name}.js") for name in _EARLY_SCRIPTS],
+def render_page(early: Sequence[str], icons: str, **own: object) -> str:
+    """Fills page.html, for a server or for the static site.
+
+    early: the names of the early scripts that only this one of the two needs.
+    icons: the address of icons.svg; empty if the page holds it.
+    own: the template's other variables in which the two differ.
+    """
+    variables = own | {
+        "icons": icons,
+        "early": [script(f"early/{name}.js") for name in (*_EARLY_SCRIPTS, *early)],
         "version": version(),
-        "bokeh_script": bokeh_script,
-        "mathjax_script": mathjax_script,
         "max_piece": MAX_PIECE_BYTES,
         "max_scenario": MAX_SCENARIO_BYTES,
         "max_waveform": MAX_WAVEFORM_BYTES,
         "max_map": MAX_UPLOAD_BYTES,
         "measured": jinja2.Template(asset("measured.html")).module,
         "classroom": jinja2.Template(asset("classroom.html")).module,
-        "parts": parts(f"{assets}/icons.svg"),
-        # Bokeh's client needs a token, but the socket ignores it and makes a session of its own.
-        "token": generate_jwt_token(generate_session_id(), expiration=0),
+        "parts": parts(icons),
     }
     template = pn.Template(asset("page.html"))
     for name, value in variables.items():

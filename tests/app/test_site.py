@@ -64,7 +64,8 @@ def test_the_site_has_the_tested_versions_but_for_numpy():
 
 def test_the_build_overwrites_no_other_site(tmp_path, capsys):
     (index := tmp_path / "index.html").write_text("My course")
-    for output, words in ((tmp_path, "belongs to another site"), (index / "pump", "is a file")):
+    foreign = "belongs to another site"
+    for output, words in ((tmp_path, foreign), (index, foreign), (index / "pump", "is a file")):
         assert main(["site", "-o", str(output)]) != 0
         assert words in capsys.readouterr().err
     assert (list(tmp_path.iterdir()), index.read_text()) == ([index], "My course")

@@ -1,8 +1,10 @@
-"""The static site, from a plain file server and under a path. One build serves all tests."""
+"""The static site, as a folder under a path and as one file. One build serves all tests."""
 
 import csv
 import io
 import shutil
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +14,9 @@ from islandpump.content.resources import ASSETS
 from islandpump.files import links
 from physics import density, from_json, load
 from tests import harness
-from tests.browser.course import SOLUTIONS, take_course
+from tests.browser import platforms
+from tests.browser.course import SOLUTIONS, begin, solve, take_course
+from tests.browser.visitor import Visitor
 from tests.classes import write_lesson
 from tests.manual import commands
 from tests.scenarios import REFERENCE
@@ -30,13 +34,26 @@ UNTIL_ONLY_KEPT = """async (build) => {
     throw new Error(`${build} is not kept for use offline.`);
 }"""
 
+# While Python starts, each of the page's checks on it counts a hundred times.
+FAST_CLOCK = """() => {
+    const every = setInterval;
+    window.setInterval = (check, ms) => every(() => store.starting && check(), ms / 100);
+}"""
+UNTIL_KEEPING_FAILS = """async () => {
+    const { installing } = await navigator.serviceWorker.register("islandpump-offline.js");
+    while (!["redundant", "activated"].includes(installing.state)) {
+        await new Promise((resolve) => installing.addEventListener("statechange", resolve));
+    }
+    return caches.keys();
+}"""
+
 
 @pytest.fixture(scope="session")
 def root(tmp_path_factory):
     folder, lessons = tmp_path_factory.mktemp("www"), tmp_path_factory.mktemp("lessons")
-    harness.islandpump(
-        *commands("teach.md")[0], "--lessons", write_lesson(lessons).parent, cwd=folder
-    )
+    arguments = (*commands("teach.md")[0], "--lessons", write_lesson(lessons).parent)
+    both = (sys.executable, Path(__file__).with_name("both_sites.py"))
+    harness.islandpump(*arguments, command=both, cwd=folder)
     (folder / PATH).parent.mkdir()
     shutil.move(folder / "site", folder / PATH)
     return folder
@@ -60,7 +77,8 @@ def after_reload(visitor, cause):
 
 
 def test_the_site_is_small_and_ships_the_licences(root):
-    assert harness.gzipped_size(root) < 13e6
+    assert harness.gzipped_size(root / PATH) < 13.5e6
+    assert (root / "course.html").stat().st_size < 25e6
     [text] = [path.read_text("utf-8-sig") for path in root.rglob("licences.txt")]
     for words in ("Mozilla Public License", "PYTHON SOFTWARE", "NumPy Developers", "Bokeh Contrib"):
         assert words in text
@@ -119,7 +137,9 @@ def test_the_drag_works_while_python_loads_and_nothing_is_lost(visit, files):
     estimate = float(visitor.shown)
     assert abs(estimate - float(opening)) > 0.05
     page.click("#screens [data-screen=learn]")
+    page.evaluate(FAST_CLOCK)
     files.python_allowed.set()
+    expect(page.locator("#transfer")).to_contain_text("slow to start", timeout=PATIENCE)
     visitor.with_python().assert_exact()
     assert float(visitor.shown) == pytest.approx(estimate, abs=0.01)
     assert page.evaluate("store.page.screen") == "learn"
@@ -132,17 +152,99 @@ def test_the_drag_works_while_python_loads_and_nothing_is_lost(visit, files):
     visitor.assert_exact()
 
 
-def test_after_one_visit_it_works_offline_and_a_new_build_replaces_it(visit, root, tmp_path):
-    site = shutil.copytree(root / PATH, tmp_path / "pump")
-    with harness.file_server(tmp_path) as files:
-        visitor = visit(origin=f"{files.url}pump/").with_python()
+def test_after_one_visit_it_works_offline_and_only_a_whole_and_current_build_is_kept(
+    browser, root, tmp_path
+):
+    site = shutil.copytree(root / PATH, tmp_path / "last-term")
+    [archive] = site.rglob("libraries.bin")
+    whole = archive.read_bytes()
+    archive.write_bytes(whole[:-9])
+    with platforms.serving(tmp_path, headers={"Cache-Control": "max-age=9999"}) as files:
+        visitor = Visitor(browser, f"{files.url}last-term/")
+        page = visitor.page
+        expect(page.locator("#offline")).to_contain_text("is cut short", timeout=PATIENCE)
+        assert page.evaluate(UNTIL_KEEPING_FAILS) == []
+        archive.write_bytes(whole)
+        page.reload()
+        page.evaluate(UNTIL_ONLY_KEPT, "last-term")
+
+        site = site.rename(tmp_path / "pump")
+        page.goto(f"{files.url}pump/")
+        page.evaluate(UNTIL_ONLY_KEPT, "/pump/")
+        assert (
+            page.evaluate("async () => (await navigator.serviceWorker.getRegistrations()).length")
+            == 1
+        )
+
         [old] = site.glob("page-*")
-        visitor.page.evaluate(UNTIL_ONLY_KEPT, old.name)
         new = old.rename(site / "page-0123456789ab")
         for path in (site / "index.html", site / "islandpump-offline.js"):
             path.write_text(path.read_text("utf-8").replace(old.name, new.name), "utf-8")
         visitor.requests.clear()
-        after_reload(visitor, visitor.page.reload)
+        page.reload()
+        page.evaluate(UNTIL_ONLY_KEPT, new.name)
         assert not [request for request in visitor.requests if old.name in request]
-        visitor.page.evaluate(UNTIL_ONLY_KEPT, new.name)
-    after_reload(visitor, visitor.page.reload).type("size", 5).assert_exact()
+    visitor.errors.clear()
+    after_reload(visitor, page.reload).type("size", 5).assert_exact()
+    visitor.context.close()
+    assert not visitor.errors
+
+
+def test_the_folder_runs_from_windows_and_names_a_host_that_cannot_hold_it(browser, root):
+    with platforms.windows(root) as host:
+        visitor = Visitor(browser, host.url + ADDRESS).with_python()
+        visitor.tab("Formula").page.wait_for_selector("#formulas svg")
+        assert "Teacher’s guide" in visitor.page.text_content("#guide")
+    page = visitor.page
+    for keeps_pages, cause in ((False, "a signed address"), (True, "redirects the site’s files")):
+        with platforms.signing(root, keeps_pages) as platform:
+            page.goto(f"{platform.url}{ADDRESS}index.html")
+            expect(page.locator("#offline")).to_contain_text(cause)
+            expect(page.locator("#offline")).to_contain_text("-o course.html")
+    visitor.context.close()
+
+
+def hand_in_a_lesson(visitor):
+    """Returns the link to the work. Nothing but the page itself may have been asked for."""
+    solve(begin(visitor.with_python()), "area").press("Lessons").press("Hand in…")
+    visitor.page.fill("#student", "Zoë")
+    work = visitor.download("Save file").read_text("utf-8")
+    link = visitor.settle().page.input_value("#work-link")
+    visitor.page.keyboard.press("Escape")
+    assert "islandpump_work" in work
+    assert link.startswith("course.html#work=")
+    assert not visitor.errors
+    asked = [each for each in visitor.requests if not each.startswith(("blob:", "data:"))]
+    assert all("/course.html" in each for each in asked)
+    return link
+
+
+def test_one_file_on_a_disk_takes_a_lesson_and_opens_the_link_that_is_handed_in(browser, root):
+    visitor = Visitor(browser, f"{(root / 'course.html').as_uri()}#lesson=area")
+    link, page = hand_in_a_lesson(visitor), visitor.page
+    assert page.evaluate("document.querySelector('#lessons use').getBBox().width") > 0
+    visitor.press("Share").page.fill("#pasted-link", "See you!")
+    assert page.input_value("#share-link").startswith("course.html#")
+    assert visitor.press("Open link").page.is_visible("#share-dialog")
+    page.fill("#pasted-link", f"Here it is: {link[:40]} {link[40:]}")
+    visitor.press("Open link")
+    expect(page.locator("#work-title")).to_contain_text("Zoë")
+    visitor.context.close()
+
+
+def test_one_file_behind_a_signed_address_survives_a_reload_and_tells_of_its_expiry(browser, root):
+    with platforms.signing(root) as platform:
+        visitor = Visitor(browser, f"{platform.url}course.html#lesson=area")
+        hand_in_a_lesson(visitor)
+        page, scenario = visitor.page, visitor.scenario
+        assert page.url.startswith(f"{platform.storage.url}course.html?s=secret")
+        assert "secret" not in visitor.press("Share").page.input_value("#share-link")
+        assert not page.is_visible("#embedding")
+
+        crash = "void setTimeout(() => { throw 'broken' })"
+        after_reload(visitor, lambda: page.workers[0].evaluate(crash))
+        assert visitor.scenario == scenario
+        platform.storage.signature = "a new one"
+        page.workers[0].evaluate(crash)
+        expect(page.locator("#offline")).to_contain_text("has expired")
+    visitor.context.close()

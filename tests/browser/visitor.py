@@ -10,7 +10,10 @@ PHONE = {"viewport": {"width": 390, "height": 780}, "has_touch": True, "is_mobil
 # The server runs long jobs at a low priority, so on a busy machine they take twenty times their CPU
 # time. A test waits for their end however long that takes; this limit only catches one that hangs.
 JOB_SECONDS = 900
-_IMPORT = "(name) => import(new URL(name, document.querySelector('script[src$=\"main.js\"]').src))"
+# The address of main.js, on a server or on the static site.
+MAIN = """new URL(document.querySelector('script[src$="main.js"]')?.src
+    ?? document.querySelector("#site-started").dataset.main, location.href)"""
+_IMPORT = f"(name) => import(new URL(name, {MAIN}))"
 
 
 def in_sight(page, selector):

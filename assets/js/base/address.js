@@ -4,7 +4,7 @@
 
 import { $ } from "./dom.js";
 
-/** The name under which the course was built as one file; undefined for a server or a folder. */
+/** The name under which the course was built as one file; none for a server or a folder. */
 export const fileName = () => $("#page").dataset.file;
 
 /** The address's query, if it is meant for the page and not for the host. */

@@ -75,7 +75,7 @@ export function chooseFilesWith(opener, input, take) {
 
 /** @param {string} name */
 export const icon = (name) =>
-  svg("svg", { class: "icon", "aria-hidden": true }, svg("use", { href: `${$("#page").dataset.icons}#${name}` }));
+  svg("svg", { class: "icon", "aria-hidden": true }, svg("use", { href: `${$("#page").dataset.icons}#icon-${name}` }));
 
 export const SUBSCRIPT = /(?<=(?<![A-Za-z])[ΔαEkNUIRCVn])_(C[LMR]?|[BLMR]|g?\d+)/;
 

@@ -2,9 +2,11 @@
 // Each keeps its address, so one that is loaded later shares their state. app/web/page.py adds the call.
 
 /* exported mapModules */
-/** @param {[path: string, source: string][]} modules */
-function mapModules(modules) {
-  const root = /** @type {HTMLScriptElement} */ (document.currentScript).src;
+/**
+ * @param {[path: string, source: string][]} modules
+ * @param {string | URL} root The address of the assets' folder, or of a file in it.
+ */
+function mapModules(modules, root = /** @type {HTMLScriptElement} */ (document.currentScript).src) {
   const imports = modules.map(([path, source]) => {
     const place = new URL(`js/${path}`, root).href;
     const linked = source.replace(/(?<= from "|await import\(")\.[^"]+/g, (name) => new URL(name, place).href);

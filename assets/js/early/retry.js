@@ -31,9 +31,7 @@ async function reloadWhenBack(needed = () => true) {
     if (failed || !needed() || hopeless()) return;
     failed = true;
     history.replaceState({ failures }, "");
-    const cause = document.querySelector("script[src^='page-']")
-      ? " The site’s folder must be uploaded whole."
-      : " If a proxy stands before the server, it must pass WebSockets and the Host header on.";
+    const cause = " If a proxy stands before the server, it must pass WebSockets and the Host header on.";
     const hint = failures > 2 ? cause : "";
     document.documentElement.style.setProperty("--loading", `"The page could not load. Trying again…${hint}"`);
     await pause(Math.min(500 * 2 ** failures, 20_000));
@@ -48,6 +46,5 @@ async function reloadWhenBack(needed = () => true) {
   };
   addEventListener("error", onError, true);
   // A stalled download never fails; but a slow one must get its time.
-  // The static site's Python has a progress bar and a watch of its own (server/python.js).
-  setTimeout(() => document.documentElement.hasAttribute("data-python") || retry(loading), 45_000 * failures);
+  setTimeout(() => retry(loading), 45_000 * failures);
 }

@@ -1,15 +1,17 @@
 // Finds the session, on a server or in a worker, and shows when it is slow or lost.
 
+import { isSite } from "./parcels.js";
 import { startPython } from "./python.js";
 import { openSocket } from "./socket.js";
 import { $, setText } from "../base/dom.js";
 import { on, store } from "../base/store.js";
 
+const SLOW = "Python is slow to start on this device. Keep waiting, or close other tabs and reload.";
+
 export async function openConnection() {
   on("late lost", showState);
   on("transfer starting lost", showTransfer);
-  const { site } = $("#page").dataset;
-  await (site ? startPython(JSON.parse(site)) : openSocket());
+  await (isSite() ? startPython() : openSocket());
 }
 
 function showState() {
@@ -21,7 +23,7 @@ function showState() {
 
 function showTransfer() {
   const { starting, lost } = store;
-  const text = starting?.share === null ? "Starting Python…" : "Loading Python…";
+  const text = starting?.slow ? SLOW : starting?.share === null ? "Starting Python…" : "Loading Python…";
   const transfer = starting ? { text, share: starting.share } : store.transfer;
   $("#transfer").hidden = !transfer || lost;
   setText($("#transfer-text"), transfer?.text ?? "");

@@ -25,15 +25,17 @@ function onViolation({ disposition, effectiveDirective, blockedURI, sourceFile }
   const directive = effectiveDirective.replace(/-(elem|attr)$/, "");
   const own = blockedURI.split("/")[2] === location.host;
   const source = own ? "'self'" : SOURCES[blockedURI];
-  // The modules come from their own files if they may not come as blobs (early/import_map.js).
-  if (source && !(directive === "script-src" && source === "blob:")) report(`${directive} ${source}`);
+  // The modules come from their own files if they may not come as blobs (early/import_map.js). So does
+  // the static site's worker, and python.js says if it cannot.
+  const hasOtherWay = directive === "worker-src" || (directive === "script-src" && source === "blob:");
+  if (source && !hasOtherWay) report(`${directive} ${source}`);
 }
 
 /** Call before anything is drawn. */
 export function watchPolicy() {
   document.addEventListener("securitypolicyviolation", onViolation);
   // The early scripts were blocked before anything could listen.
-  if (!("reloadWhenBack" in window)) report("script-src 'unsafe-inline'");
+  if (!("showInstead" in window)) report("script-src 'unsafe-inline'");
 }
 
 /** Call once the page has loaded in spite of the policy. */

@@ -3,6 +3,9 @@
 // page reloads as it does for a lost server.
 
 import { RECEIVERS, connect } from "./channel.js";
+import { keepOffline } from "./offline.js";
+import { HostError, parcel, site } from "./parcels.js";
+import { fileName, ownAddress } from "../base/address.js";
 import { $ } from "../base/dom.js";
 import { recallInTab, rememberInTab } from "../base/memory.js";
 import { store, update } from "../base/store.js";
@@ -13,20 +16,20 @@ const PATIENCE = 30;
 // After so many restarts in a row, the scenario itself is the likely cause.
 const [MAX_RESTARTS, IN_A_ROW_MS] = [2, 120_000];
 const RESTARTS = "restarts";
+const RETRY_MS = 5000;
+const OUT_OF_REACH =
+  "The page’s address does not answer, or has expired. If this stays, open the page again from where you got it. " +
+  "This browser keeps your progress in the lessons.";
 
 /** @type {(name: string, content: unknown) => void} */
 const deliver = (name, content) => RECEIVERS[/** @type {MessageName} */ (name)](/** @type {never} */ (content));
 
-/** @param {Site} site */
-export async function startPython(site) {
-  const response = await fetch(`${site.page}/opening.json`);
-  /** @type {{ page: PageMessage }} */
-  const opening = await response.json();
-  // From here on, early/retry.js leaves the waiting to this module.
-  document.documentElement.setAttribute("data-python", "");
+/** @type {Worker | undefined} */
+let worker;
+
+export function startPython() {
+  const { opening } = site();
   update({ starting: { share: 0 } });
-  const worker = new Worker(`${site.page}/js/site/worker.js`, { type: "module" });
-  worker.postMessage({ root: location.href, site });
 
   /** @type {string[]} */
   const early = [];
@@ -36,7 +39,7 @@ export async function startPython(site) {
     // This is how a busy worker learns of the message, where it cannot pause to read it.
     URL.revokeObjectURL(bell);
     bell = URL.createObjectURL(new Blob(["."]));
-    worker.postMessage({ request, bell });
+    worker?.postMessage({ request, bell });
   };
   connect((request) => {
     if (!store.starting) return pass(request);
@@ -53,42 +56,87 @@ export async function startPython(site) {
   };
 
   /** @param {MessageEvent<FromWorker>} event */
-  worker.onmessage = ({ data }) => {
+  const receive = ({ data }) => {
     if ("name" in data) {
       if (store.starting) begin();
       else deliver(data.name, JSON.parse(data.text));
-    } else if ("failure" in data) restart(worker, data.failure);
-    else if ("share" in data) {
-      update({ starting: { share: data.share < 1 ? data.share : null } });
-      // By now the browser's cache holds the large files, so they are not downloaded twice.
-      if (data.share === 1) keepOffline(site);
-    } else if ("ready" in data) {
+    } else if ("failure" in data) restart(new Error(data.failure));
+    else if ("ready" in data) {
       // The session must catch up with the page, so that both number their results alike.
       if (answeredInAdvance) pass(answeredInAdvance);
       else begin();
     }
   };
-  watch(worker);
+  launch(receive).catch(restart);
 }
 
-/** @param {Site} site */
-function keepOffline(site) {
-  // Browsers allow this only with HTTPS or on localhost. Without it the site still works online.
-  navigator.serviceWorker?.register(site.offline).catch(() => null);
+/** @param {(event: MessageEvent<FromWorker>) => void} receive */
+async function launch(receive) {
+  const { worker: script, ...parcels } = await download();
+  update({ starting: { share: null } });
+  // By now the browser's cache holds the large files, so they are not downloaded twice.
+  if (!fileName()) keepOffline().catch(() => null);
+  worker = await startWorker(new TextDecoder().decode(script));
+  worker.onmessage = receive;
+  watch(worker);
+  worker.postMessage({ parcels, folder: new URL(`${site().python}/`, location.href).href }, Object.values(parcels));
+}
+
+/** All that Python needs, while the page shows how far it has come. */
+async function download() {
+  const names = /** @type {ParcelName[]} */ (Object.keys(site().parcels)).filter((name) => name !== "mathjax");
+  const total = names.reduce((sum, name) => sum + site().parcels[name].size, 0);
+  const arrived = names.map(() => 0);
+  const contents = names.map(async (name, i) => {
+    const content = await parcel(name, (bytes) => {
+      arrived[i] = bytes;
+      const share = Math.floor((100 * arrived.reduce((sum, each) => sum + each)) / total) / 100;
+      if (store.starting && store.starting.share !== share) update({ starting: { share } });
+    });
+    return /** @type {const} */ ([name, content]);
+  });
+  return Object.fromEntries(await Promise.all(contents));
+}
+
+/**
+ * Resolves with the first kind of worker that the browser and the host allow.
+ * @type {(script: string) => Promise<Worker>}
+ */
+async function startWorker(script) {
+  const addresses = [
+    URL.createObjectURL(new Blob([script], { type: "text/javascript" })),
+    // Chrome starts no module from a blob if the page is on a disk. A host's policy may forbid blobs too.
+    fileName() ? `data:text/javascript,${encodeURIComponent(script)}` : `${site().page}/js/site/worker.js`,
+  ];
+  for (const address of addresses) {
+    const started = await new Promise((resolve, reject) => {
+      const candidate = new Worker(address, { type: "module" });
+      candidate.onmessage = () => resolve(candidate);
+      candidate.onerror = (event) => {
+        event.preventDefault();
+        reject(event);
+      };
+    }).catch(() => null);
+    if (started) return started;
+  }
+  throw new HostError("The browser or the host’s Content-Security-Policy lets the page start no worker.");
 }
 
 /** @param {Worker} worker */
 function watch(worker) {
   // Counted in checks and not by the clock, which also runs while a laptop sleeps.
-  let silent = 0;
+  let [silent, patience] = [0, PATIENCE];
   worker.addEventListener("message", () => (silent = 0));
-  worker.addEventListener("error", (event) => {
-    event.preventDefault();
-    restart(worker, event.message || "Its script did not load.");
-  });
+  worker.addEventListener("error", (event) => restart(new Error(event.message)));
   setInterval(() => {
-    silent += document.hidden ? 0 : 1;
-    if (silent > PATIENCE) restart(worker, "It no longer answers.");
+    if (document.hidden) return;
+    silent++;
+    if (store.starting) {
+      // A new start would be just as slow, so the page only waits. And a device that takes long to start
+      // will take long over other steps.
+      patience++;
+      if (patience === 2 * PATIENCE) update({ starting: { share: null, slow: true } });
+    } else if (silent > patience) restart(new Error("It no longer answers."));
   }, CHECK_MS);
 }
 
@@ -99,18 +147,43 @@ function countRestart() {
   return rememberInTab(RESTARTS, [now, Date.now()]) ? now : Infinity;
 }
 
-/** @type {(worker: Worker, cause: string) => void} */
-function restart(worker, cause) {
+/** @param {Error} cause */
+async function restart(cause) {
   if (store.lost) return;
-  worker.terminate();
+  worker?.terminate();
   const what = store.starting ? "Python could not start." : "Python has stopped.";
+  /** @param {string} text */
+  const say = (text) => ($("#offline-text").textContent = `${what} ${text}`);
   update({ lost: true, starting: null, message: "" });
-  if (countRestart() <= MAX_RESTARTS) {
-    $("#offline-text").textContent = `${what} It starts again, and your scenario returns with it.`;
-    reloadWhenBack();
+  $("#page").style.setProperty("--loading", '""');
+  if (cause instanceof HostError) return say(cause.message);
+  if (countRestart() > MAX_RESTARTS) {
+    say(`${cause.message.trim().split("\n").at(-1)} Reload the page to try again; its address holds your scenario.`);
+    $("#afresh").hidden = !location.hash;
+    $("#afresh").addEventListener("click", startAfresh);
     return;
   }
-  const lastLine = cause.trim().split("\n").at(-1);
-  $("#offline-text").textContent = `${what} ${lastLine} Reload the page to try again; its address holds your scenario.`;
-  $("#afresh").hidden = !location.hash;
+  say("It starts again, and your scenario returns with it.");
+  while (!(await canReload())) {
+    say(OUT_OF_REACH);
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+  }
+  location.reload();
+}
+
+/** A reload must not lead to a Wi-Fi network's login page, or to a signed address that has expired. */
+async function canReload() {
+  if (location.protocol === "file:") return true;
+  try {
+    const { body } = await fetch(location.href, { cache: "no-cache", signal: AbortSignal.timeout(RETRY_MS) });
+    const start = await body?.pipeThrough(new TextDecoderStream()).getReader().read();
+    return Boolean(start?.value?.includes("<title>islandpump</title>"));
+  } catch {
+    return false;
+  }
+}
+
+function startAfresh() {
+  history.replaceState(null, "", ownAddress());
+  location.reload();
 }

@@ -5,30 +5,42 @@
 const PATIENCE_MS = 3000;
 
 /* exported keepSite */
-/** @param {{ folders: string[], files: string[] }} build */
+/** @param {{ folders: string[], files: Record<string, string> }} build Each file's path, with its SHA-256. */
 function keepSite({ folders, files }) {
   const worker = /** @type {ServiceWorkerGlobalScope} */ (/** @type {unknown} */ (self));
   const root = worker.registration.scope;
-  // Several sites may share one origin, and so one store.
+  // Several sites may share one origin, and so one store. server/offline.js reads these names too.
   const [family, name] = [`islandpump ${root} `, `islandpump ${root} ${folders.join(" ")}`];
   const index = `${root}index.html`;
-  const addresses = new Set(files.map((file) => root + file));
+  const digests = new Map(Object.entries(files).map(([path, digest]) => [root + path, digest]));
 
-  /** If one file is missing, this fails, and the browser keeps the build that it has. */
+  /** If one file is missing or not whole, this fails, and the browser keeps the build that it has. */
   async function keepAll() {
     const page = await (await fetch(index, { cache: "no-cache" })).text();
-    if (!folders.every((folder) => page.includes(folder))) throw new Error("The page is of another build.");
+    const isWhole = page.includes('id="site-end"') && folders.every((folder) => page.includes(folder));
+    if (!isWhole) throw new Error("The page is cut short, or of another build.");
+    const addresses = [...digests.keys()];
+    const responses = await Promise.all(addresses.map(whole));
     const cache = await caches.open(name);
-    const keep = async (/** @type {string} */ address) => {
-      const response = (await caches.match(address)) ?? (await fetch(address));
-      // Some hosts answer with a page of their own for a file that they lack.
-      const isPage = response.headers.get("Content-Type")?.includes("html") && /\.\w+$/.test(address);
-      if (!response.ok || isPage) throw new Error(`${address} is missing.`);
-      await cache.put(address, response);
-    };
-    await Promise.all([...addresses].map(keep));
+    await Promise.all(addresses.map((address, i) => cache.put(address, responses[i])));
     await cache.put(index, new Response(page, { headers: { "Content-Type": "text/html; charset=utf-8" } }));
     await worker.skipWaiting();
+  }
+
+  /**
+   * The first copy that is as it was built: an earlier build's, the browser's, or the host's.
+   * @param {string} address
+   */
+  async function whole(address) {
+    for (const get of [() => caches.match(address), () => fetch(address), () => fetch(address, { cache: "reload" })]) {
+      const response = await get();
+      if (!response) continue;
+      const content = await response.arrayBuffer();
+      const digest = btoa(String.fromCharCode(...new Uint8Array(await crypto.subtle.digest("SHA-256", content))));
+      const type = response.headers.get("Content-Type") ?? "";
+      if (digest === digests.get(address)) return new Response(content, { headers: { "Content-Type": type } });
+    }
+    throw new Error(`${address} is missing or cut short.`);
   }
 
   async function dropOlder() {
@@ -57,6 +69,6 @@ function keepSite({ folders, files }) {
   worker.addEventListener("fetch", (event) => {
     const address = event.request.url.replace(/[?#].*/, "");
     if (address === root || address === index) event.respondWith(newestPage(event.request));
-    else if (addresses.has(address)) event.respondWith(kept(event.request, address));
+    else if (digests.has(address)) event.respondWith(kept(event.request, address));
   });
 }

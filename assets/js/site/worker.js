@@ -1,4 +1,4 @@
-// The static site's worker: downloads Python, and runs the session in it (app/site/worker.py).
+// The static site's worker: starts Python, and runs the session in it (app/site/worker.py).
 // server/python.js is the page's end.
 
 const LIFE_MS = 1000;
@@ -32,55 +32,28 @@ function isWanted() {
 }
 
 /**
- * Each file by its own name, while the page hears how far the download has come.
- * @type {(root: string, sizes: Record<string, number>) => Promise<Record<string, Blob>>}
+ * Runs a module from its text, so that it does not matter as what type a host sends scripts. Where a
+ * Content-Security-Policy forbids that, the module comes from its own file.
+ * @type {(text: ArrayBuffer, ownFile: string) => Promise<any>}
  */
-async function download(root, sizes) {
-  const total = Object.values(sizes).reduce((sum, size) => sum + size);
-  let [loaded, percent] = [0, 0];
-  const files = Object.entries(sizes).map(async ([path, size]) => {
-    const response = await fetch(new URL(path, root));
-    if (!response.ok || !response.body) throw new Error(`The server answered ${response.status} for ${path}.`);
-    const counting = new TransformStream({
-      transform(chunk, next) {
-        loaded += chunk.length;
-        if (100 * loaded >= (percent + 1) * total) {
-          percent = Math.floor((100 * loaded) / total);
-          tell({ share: percent / 100 });
-        }
-        next.enqueue(chunk);
-      },
-    });
-    const file = await new Response(response.body.pipeThrough(counting)).blob();
-    if (file.size !== size) throw new Error(`${path} is not the file that was built.`);
-    return [path.split("/")[1], file];
-  });
-  return Object.fromEntries(await Promise.all(files));
-}
+const importText = (text, ownFile) =>
+  import(URL.createObjectURL(new Blob([text], { type: "text/javascript" }))).catch(() => import(ownFile));
 
-/** @type {(root: string, site: Site) => Promise<void>} */
-async function start(root, site) {
-  const python = new URL(`${site.python}/`, root).href;
-  const [files, { loadPyodide }, { default: createPyodideModule }, lockFileContents] = await Promise.all([
-    download(root, site.sizes),
-    import(`${python}pyodide.js`),
-    import(`${python}pyodide.asm.js`),
-    fetch(`${python}lock.json`).then((response) => response.json()),
-  ]);
+/** @type {(parcels: Record<PythonParcel, ArrayBuffer>, folder: string) => Promise<void>} */
+async function start(parcels, folder) {
+  const { loadPyodide } = await importText(parcels.pyodide, `${folder}pyodide.js`);
+  const { default: createPyodideModule } = await importText(parcels.glue, `${folder}glue.js`);
   // Pyodide fetches two files itself. It gets those that are here already, and can reach nothing else.
-  /** @param {string} name */
-  const unzipped = (name) => files[`${name}.bin`].stream().pipeThrough(new DecompressionStream("gzip"));
   self.fetch = async (address) =>
     String(address).endsWith(".zip")
-      ? new Response(unzipped("standard"))
-      : new Response(unzipped("interpreter"), { headers: { "Content-Type": "application/wasm" } });
-  const packages = ["libraries", "islandpump"].map((name) => new Response(unzipped(name)).arrayBuffer());
-  const pyodide = await loadPyodide({ indexURL: python, lockFileContents, createPyodideModule });
+      ? new Response(parcels.standard)
+      : new Response(parcels.interpreter, { headers: { "Content-Type": "application/wasm" } });
+  const lockFileContents = new TextDecoder().decode(parcels.lock);
+  const pyodide = await loadPyodide({ indexURL: folder, lockFileContents, createPyodideModule });
   const extractDir = pyodide.runPython("import site; site.getsitepackages()[0]");
-  for (const archive of packages) {
-    pyodide.unpackArchive(await archive, "zip", { extractDir });
-    tell({ alive: true });
-  }
+  for (const archive of [parcels.libraries, parcels.islandpump]) pyodide.unpackArchive(archive, "zip", { extractDir });
+  // The stand-in holds on to the parcels, which would otherwise take 35 MB for good.
+  self.fetch = () => Promise.reject(new Error("The site's Python fetches nothing."));
   // After a fatal error Pyodide runs no more Python, and only says so in the console.
   pyodide._api.on_fatal = (/** @type {unknown} */ error) => tell({ failure: String(error) });
   /** @type {(name: string, text: string) => void} */
@@ -91,13 +64,14 @@ async function start(root, site) {
 
 /** @param {MessageEvent<ToWorker>} event */
 self.onmessage = ({ data }) => {
-  if ("site" in data) {
-    start(data.root, data.site).catch((error) => tell({ failure: error.message }));
+  if ("parcels" in data) {
+    start(data.parcels, data.folder).catch((error) => tell({ failure: error.message }));
     return;
   }
   bell = data.bell;
   receive?.(data.request);
 };
+tell({ alive: true });
 setInterval(showLife, LIFE_MS);
 
 export {};

@@ -2,18 +2,20 @@
 
 import { $, html, textIn } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
+import { isSite, parcel } from "../server/parcels.js";
 
 /** @type {Promise<MathJax> | null} */
 let mathJax = null;
 let shown = "";
 
 /** @returns {Promise<MathJax>} */
-function loadMathJax() {
-  return new Promise((resolve, reject) => {
+async function loadMathJax() {
+  if (isSite()) document.head.append(html("script", {}, new TextDecoder().decode(await parcel("mathjax"))));
+  else {
     const script = document.head.appendChild(html("script", { src: $("#page").dataset.mathjax }));
-    script.addEventListener("load", () => resolve(window.Bokeh.require("models/text/mathjax/index")));
-    script.addEventListener("error", reject);
-  });
+    await new Promise((onload, onerror) => Object.assign(script, { onload, onerror }));
+  }
+  return window.Bokeh.require("models/text/mathjax/index");
 }
 
 /** After a failure, the next call tries again. */
