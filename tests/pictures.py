@@ -54,7 +54,7 @@ def map_to_waveform(browser, url):
     page = visitor.page
     page.set_default_timeout(LONG)
     page.set_input_files("#file", CURRENT_PATH)
-    page.fill("#fit-setup [name=bias]", "50")
+    page.fill('[data-option="measured.bias"]', "50")
     page.click("#fit-map")
     page.locator("#fit-values tr").first.wait_for()
     save("fit", visitor.settle().page)

@@ -14,9 +14,9 @@ MAX_LINK_LENGTH = 200_000
 _MAX_JSON_BYTES = 1_000_000
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def encode(scenario: Scenario) -> str:
-    """Cached, since each answer to the page holds the link of every pinned cycle."""
+    """Cached, since each answer to the page holds several links, most of them unchanged."""
     return pack(json.dumps(to_data(scenario), separators=(",", ":")))
 
 

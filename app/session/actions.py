@@ -17,19 +17,21 @@ from ..notation.messages import page_sentences, refusals_after
 from ..notation.quantities import read_hold_time
 from ..state.sketch import check_drawable, read_sketch
 from ..state.typed_circuit import with_matrix
+from ..tabs import FIGURES
 from ..views.classroom import class_view, handed_in, work_view
 from ..views.guide import guide
-from ..visit.pins import MAX_PINS, Pins
 from ..visit.visit import Visit
 from .feeds.feeds import Feeds
 from .measured import MeasuredActions, map_hint
-from .request import gesture, guarded, of_kind, text, two
+from .reload import restore
+from .request import gesture, guarded, text, texts, two
 
 _BY_HAND = (
     "This circuit is not fitted. Its lines are placed by hand, and its charging energies are "
     "guesses."
 )
 _UNCONFIRMED = "This circuit's fit is not confirmed: only your eye says that its lines are right."
+_SET_ASIDE = "Your earlier work is set aside."
 
 
 class Actions:
@@ -43,18 +45,31 @@ class Actions:
     async def perform(self, request: wire.Envelope) -> wire.Reply:
         """Raises ScenarioError, and then leaves the state as it was."""
         action, visit = text(request["action"]), self._visit
+        words = texts(request.get("words", {}))
         lesson, fitted = visit.lesson, visit.outcome and not visit.is_stand_in
         # Each function has its own type of request, which only the action's name tells.
         table: Any = guarded(self._table())
         outcome = table[action](request)
         reply: wire.Reply = (await outcome if isinstance(outcome, Awaitable) else outcome) or {}
-        if action in ("leave", "undo", "redo", "close-map"):
+        if "words" in request:
+            reply = self._follow_link(words, reply, first=bool(request.get("first")))
+        if action in ("leave", "undo", "redo", "back", "close-map"):
             return reply
         if fitted and not visit.outcome:
             return reply | {"replaced": "That replaced the fitted circuit, and hides its map."}
         if lesson and not visit.lesson:
             reply.setdefault("replaced", "That closed the lesson.")
         return reply
+
+    def _follow_link(self, words: dict[str, str], reply: wire.Reply, *, first: bool) -> wire.Reply:
+        """The scenario opens even if the link's other words are at fault."""
+        visit = self._visit
+        faults = visit.follow_link(words)
+        if first and visit.history.past:
+            # The visitor has never seen the scenario that the session began with.
+            visit.history.past.popleft()
+        notes = [reply.get("note", ""), "A part of the link is left out.", *faults]
+        return reply | {"note": " ".join(notes).strip()} if faults else reply
 
     def _table(self) -> wire.Handlers:
         visit, feeds, measured = self._visit, self._feeds, self._measured
@@ -68,28 +83,30 @@ class Actions:
             "preset": lambda r: visit.choose_preset(text(r["name"])),
             "undo": lambda r: visit.undo(),
             "redo": lambda r: visit.redo(),
+            "back": lambda r: visit.back_to_mine(),
             "reset": lambda r: visit.reset(),
             "link": lambda r: self._open("the link", links.decode, text(r["link"])),
+            "display": self._open_named_figure,
             "file": self._open_file,
             "restore": self._restore,
             "save": lambda r: self._handed_out() | {"text": to_json(visit.scenario)},
             "share": lambda r: self._handed_out(),
             "screen": lambda r: visit.show_screen(text(r["name"])),
             "tab": self._show_tab,
-            "paper": lambda r: visit.use_paper_settings(),
+            "paper": lambda r: visit.use_paper_settings(visit.display.tab),
             "csv": lambda r: self._handed_out() | {"text": feeds.tab.csv()},
-            "option": lambda r: visit.set_option(text(r["tab"]), text(r["name"]), r["value"]),
+            "option": self._set_option,
             "report": lambda r: visit.report(r["numbers"], r["openings"]),
             "stop": lambda r: feeds.tab.request(None),
             "resume": lambda r: feeds.resume_tab(),
             "pin": lambda r: visit.pins.add(visit.scenario),
             "unpin": lambda r: visit.pins.remove(text(r["name"]), visit.scenario.axes),
             "use-pin": lambda r: visit.use_pin(text(r["name"])),
-            "optimise": lambda r: feeds.optimiser.start(visit.scenario),
-            "go-on": lambda r: feeds.optimiser.go_on(),
-            "show-proposal": lambda r: visit.widen_view(feeds.optimiser.best()),
+            "optimise": lambda r: feeds.optimiser.start(),
+            "go-on": lambda r: feeds.optimiser.start(visit.open_proposal),
+            "show-proposal": lambda r: visit.widen_view(visit.open_proposal.best),
             "hold-time": self._explain_hold_time,
-            "apply": self._apply_optimum,
+            "apply": lambda r: visit.apply_proposal(),
             "discard": lambda r: feeds.optimiser.cancel(),
             "import": self._import_waveform,
             "export": self._export,
@@ -105,14 +122,18 @@ class Actions:
             "accept-fit": lambda r: visit.accept_proposal(),
             "guess": lambda r: feeds.fit.guess("No circuit is fitted."),
             "lines": measured.move_lines,
-            "look": measured.set_look,
+            "model": lambda r: measured.offer_model(),
             "close-map": lambda r: measured.close(),
             "matrix": lambda r: visit.change(with_matrix(visit.scenario, r["name"], r["rows"])),
         }
 
     def _set_control(self, request: wire.ControlRequest) -> wire.Reply:
         lost = self._visit.set_control(text(request["key"]), request["value"], gesture(request))
-        return {"replaced": f"That discarded {' and '.join(lost)}."} if lost else {}
+        return {"replaced": f"That set aside {' and '.join(lost)}."} if lost else {}
+
+    def _set_option(self, request: wire.OptionRequest) -> None:
+        key = f"{text(request['tab'])}.{text(request['name'])}"
+        self._visit.set_option(key, request["value"], gesture(request))
 
     def _handed_out(self) -> wire.Reply:
         """Before the scenario leaves the page, after which nothing says where it came from."""
@@ -160,25 +181,14 @@ class Actions:
         files, lessons = self.transfer.take(request["files"]), tuple(self._lessons.values())
         return {"class": await self._backend.run_once(class_view, files, lessons)}
 
-    async def _restore(self, request: wire.RestoreRequest) -> None:
-        scenario, start = await self._decode(request["link"]), await self._decode(request["start"])
-        pins = [
-            (name, await self._decode(link))
-            for name, link in map(two, of_kind(request["pins"], list)[:MAX_PINS])
-        ]
-        check_drawable(start)
-        self._visit.show_screen(request.get("screen", self._visit.screen))
-        self._visit.restore(scenario, start, text(request["tab"]), Pins(pins))
-        # Its map comes back only later, if at all. It must not pass for a circuit until then.
-        if request.get("standIn"):
-            self._visit.stand_ins.append(start.device)
+    async def _restore(self, request: wire.RestoreRequest) -> wire.Reply:
+        visit = self._visit
+        await restore(visit, self._backend, request)
+        untouched = visit.scenario == visit.start and not (visit.lesson or visit.is_unfitted)
+        return {"replaced": _SET_ASIDE} if untouched and visit.history.past else {}
 
     async def _decode(self, link: str) -> Scenario:
         return await self._backend.run_once(links.decode, text(link))
-
-    def _apply_optimum(self, request: wire.NoArguments) -> None:
-        self._visit.take_optimum(self._feeds.optimiser.best())
-        self._feeds.optimiser.cancel()
 
     async def _explain_hold_time(self, request: wire.HoldTimeRequest) -> wire.Reply:
         scenario = self._visit.scenario
@@ -201,21 +211,27 @@ class Actions:
         return {"note": page_sentences(notices, self._visit.scenario.device.islands)}
 
     async def _export(self, request: wire.ExportRequest) -> wire.Reply:
-        samples = re.sub(r"\s|[,.'](?=[0-9]{3}\b)", "", text(request["samples"])[:200])
+        typed = self._visit.display.value("files.samples")
+        samples = re.sub(r"\s|[,.'](?=[0-9]{3}\b)", "", typed)
         if not re.fullmatch("[0-9]{1,9}", samples):
             raise ScenarioError(
                 f"The number of samples must be a whole number, such as 4096, but is "
-                f"{checks.quote(request['samples'])}."
+                f"{checks.quote(typed)}."
             )
         visit, caution = self._visit, self._handed_out().get("note", "")
         swept = visit.open_measurement.map.names[:2] if visit.outcome else ()
-        axes = request.get("columns") == "axes"
+        axes = visit.display.value("files.columns") == "axes"
         content, notices = await self._backend.run_once(
             transfers.export, visit.scenario, text(request["kind"]), int(samples), swept, axes
         )
         self.transfer.offer(content)
         note = page_sentences(notices, self._visit.scenario.device.islands)
         return {"size": len(content), "note": f"{caution} {note}".strip()}
+
+    def _open_named_figure(self, request: wire.Addressed) -> None:
+        """A link that names a figure and no scenario means the paper's."""
+        if (name := request.get("words", {}).get("tab")) in FIGURES:
+            self._visit.show_tab(name)
 
     def _show_tab(self, request: wire.Named) -> wire.Reply:
         before = self._visit.scenario
@@ -234,7 +250,6 @@ class Actions:
         except ScenarioError as error:
             note = f"The lesson starts afresh. {error}"
         self._visit.open(lesson.task.start, lesson.name)
-        self._visit.tab = lesson.tabs[0]
         if progress:
             self._visit.change(progress)
         return {"note": note} if note else {}

@@ -5,17 +5,16 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from physics import ScenarioError, View
+from physics import Scenario, ScenarioError, View
 from physics.base import checks
 from physics.fitting.circuits import Geometry
 
 from .. import wire
 from ..backend.backend import Backend
-from ..backend.layers import Look
 from ..files import links, maps
 from ..files.pieces import Transfer, Upload
-from ..state.fit_setup import read_setup
-from ..visit.measurement import LAYERS, FitOutcome
+from ..state.fit_setup import FitSetup, read_setup
+from ..visit.measurement import FitOutcome
 from ..visit.stretch import Stretch
 from ..visit.visit import Visit
 from .feeds.fit import Earlier, FitFeed, Fitting, Reading
@@ -55,11 +54,12 @@ class MeasuredActions:
         return taken
 
     async def measure(self, request: wire.MeasureRequest) -> wire.Reply:
-        file = self._transfer.take(request["files"])[0] if "files" in request else maps.example()
+        files = list(self._transfer.take(request["files"])) if "files" in request else []
         earlier = Earlier(None) if "earlier" in request else None
         if kept := request.get("earlier"):
-            earlier = await self._earlier(guarded(kept))
-        self._read(request, file, earlier)
+            model = files.pop().content if files and request.get("withModel") else b""
+            earlier = await self._earlier(guarded(kept), model)
+        self._read(request, files[0] if files else maps.example(), earlier)
         return {"isMap": True}
 
     def _read(self, request: wire.FileRequest, file: Upload, earlier: Earlier | None) -> None:
@@ -71,24 +71,43 @@ class MeasuredActions:
         ranges = (_ends(ends) for ends in (given.get("xRange"), given.get("yRange")))
         choices = maps.Choices(x, y, signal, unit, transpose, *ranges)
         reading = Reading(text(request["token"])[:_LONGEST_NAME], file, choices, earlier)
+        # What was typed for the fit holds for the same map, read again, but not for another.
+        if not (earlier or given):
+            self._visit.display = self._visit.display.with_defaults("measured")
         # A setup that is only half typed must not block the answer. The fit then asks for the rest.
         with suppress(ScenarioError):
-            reading.setup = read_setup(request.get("setup", {}))
+            reading.setup = self._setup
         self._feed.start(reading)
         if not earlier:
             self._visit.show_screen("lab")
             self._visit.show_tab("measured")
 
-    async def _earlier(self, kept: wire.EarlierFit) -> Earlier:
-        words = text(kept["start"]), text(kept["link"])
-        start, scenario = [await self._backend.run_once(links.decode, word) for word in words]
+    @property
+    def _setup(self) -> FitSetup:
+        return read_setup(dict(self._visit.display.options("measured")))
+
+    async def _decode(self, link: str) -> Scenario:
+        return await self._backend.run_once(links.decode, text(link))
+
+    async def _earlier(self, kept: wire.EarlierFit, model: bytes) -> Earlier:
+        start, scenario = await self._decode(kept["start"]), await self._decode(kept["link"])
+        like, before = [
+            await self._decode(link) if link else None
+            for link in (kept.get("like"), kept.get("before"))
+        ]
         errors = checks.numbers("The fit's errors", kept.get("errors") or [0] * 3, 3)
         numbers = checks.numbers("The fit's stretch", kept.get("stretch") or [0, 0, 1, 1], 4)
         stretch = Stretch(numbers[:2], numbers[2:]) if min(numbers[2:]) > 1e-6 else Stretch()
         report = text(kept["report"])[:_LONGEST_REPORT]
         unconfirmed = bool(kept.get("unconfirmed"))
         outcome = FitOutcome(report, bool(kept["isGuess"]), errors, stretch, unconfirmed)
-        return Earlier((start, scenario, outcome))
+        return Earlier((start, scenario, outcome), like, before, model)
+
+    def offer_model(self) -> wire.Reply:
+        """The browser keeps the fitted signal beside the map, so that a reload needs no new fit."""
+        packed = self._visit.open_measurement.packed_model()
+        self._transfer.offer(packed)
+        return {"size": len(packed)}
 
     def fit(self, request: wire.FitMapRequest) -> None:
         refine = checks.flag("refine", request["refine"])
@@ -98,7 +117,7 @@ class MeasuredActions:
             near = np.array([checks.numbers("A mark", mark, 2) for mark in two(marks)])
         if refine or region or marks:
             self._check_axes()
-        self._feed.start(Fitting(read_setup(request.get("setup", {})), refine, region, near))
+        self._feed.start(Fitting(self._setup, refine, region, near))
 
     def move_lines(self, request: wire.LinesRequest) -> None:
         self._check_axes()
@@ -116,19 +135,12 @@ class MeasuredActions:
         if not self._visit.outcome:
             raise ScenarioError("This scenario does not have a measured map's axes. Fit one first.")
 
-    def set_look(self, request: wire.Look) -> None:
-        self._visit.look = Look(
-            checks.choice("The layer", request["layer"], LAYERS),
-            checks.choice("The derivative", request["slope"], ("", "flat", "x", "y")),
-            checks.flag("Levelling", request["level"]),
-        )
-
     def close(self) -> None:
         visit = self._visit
         self._feed.cancel()
         if visit.is_stand_in and visit.measurement and visit.measurement.before:
             visit.open(visit.measurement.before)
-        # After a reload, the scenario from before the map is no longer known.
+        # The scenario from before the map is not known if the map itself never came back.
         if visit.is_stand_in:
             visit.choose_preset("circuit")
         visit.measurement = None

@@ -1,6 +1,6 @@
 """The checks of a request. Its type says what our page sends, but a stranger may send anything."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar, cast
 
 from physics import ScenarioError
@@ -30,6 +30,10 @@ def of_kind(value: T, kind: type | tuple[type, ...]) -> T:
 
 def text(value: str) -> str:
     return of_kind(value, str)
+
+
+def texts(value: Mapping[str, str]) -> dict[str, str]:
+    return {key: text(each) for key, each in of_kind(value, dict).items()}
 
 
 def gesture(request: wire.Edit) -> int | None:

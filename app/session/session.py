@@ -25,6 +25,7 @@ from ..visit.visit import Visit
 from .actions import Actions
 from .feeds.feed import UNEXPECTED
 from .feeds.feeds import Feeds
+from .reload import kept
 from .request import guarded
 
 _log = logging.getLogger(__name__)
@@ -45,7 +46,7 @@ class Session:
         state: PumpState | None = None,
         tab: str = "cycle",
     ) -> None:
-        self.visit, self._send, self._lessons = Visit(state, tab), send, lessons
+        self.visit, self._send, self._lessons = Visit(state, tab, lessons), send, lessons
         self.feeds = Feeds(self.visit, backend, lessons, self._post, self._report, self._changed)
         self._actions = Actions(self.visit, self.feeds, backend, lessons)
         self._answering: asyncio.Task[None] | None = None
@@ -67,6 +68,12 @@ class Session:
     def _follow(self) -> None:
         self._followed = self.visit.scenario
         self.feeds.follow()
+        visit = self.visit
+        # It can hold several long links, so it is made and sent only when it changes.
+        pins = visit.pins.within(visit.scenario.axes)
+        parts = visit.lesson, visit.display, visit.is_unfitted, visit.history.aside, pins
+        if visit.open_tab and self.feeds.is_new("kept", parts):
+            self._post("kept", kept(visit))
 
     def _catch_up(self) -> None:
         """With a change that no request made. Before the first request nobody listens."""
@@ -135,7 +142,7 @@ class Session:
             **layers(visit),
         }
         if visit.open_tab:
-            page.update(tabs(visit, visit.open_tab, lesson))
+            page.update(tabs(visit, visit.open_tab))
         return json.dumps(page)
 
     def _post(self, name: wire.MessageName, content: object) -> None:

@@ -1,5 +1,6 @@
 """What a visitor tells the fit about a measured map: what it shows, and what drove the current."""
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 
 from physics import Drive, Ellipse, Plane, Scenario, ScenarioError
@@ -8,9 +9,9 @@ from physics.base import checks
 from ..notation.messages import page_text
 from ..notation.quantities import read_number
 
-_KINDS = ("", "sensor", "conductance", "direct", "pumped")
+KINDS = ("", "sensor", "conductance", "direct", "pumped")
 # Each field's label, the unit shown, and the range in which a bare number is taken to be in it.
-_FIELDS = {
+FIELDS = {
     "bias": ("The bias", "µV", (1e-9, 0.1)),
     "frequency": ("The frequency", "MHz", (1.0, 2e10)),
     "x_amplitude": ("The amplitude of x", "mV", (0, 1e9)),
@@ -51,13 +52,12 @@ class FitSetup:
             raise ScenarioError(page_text(error.message, 2)) from error
 
 
-def read_setup(data: object) -> FitSetup:
-    """From the form's texts. Only the fields that belong to its kind count."""
-    texts = checks.keys("The fit's settings", data, (), ("kind", *_FIELDS))
-    kind, values = checks.choice("The kind of map", texts.get("kind", ""), _KINDS), {}
+def read_setup(texts: Mapping[str, Hashable]) -> FitSetup:
+    """From the options of the tab Measured. Only the fields that belong to its kind count."""
+    kind, values = str(texts["kind"]), {}
     for name in _ASKED.get(kind, ()):
-        label, unit, likely = _FIELDS[name]
-        if (text := str(texts.get(name, "")).strip()) or name == "bias":
+        label, unit, likely = FIELDS[name]
+        if (text := str(texts[name]).strip()) or name == "bias":
             values[name] = read_number(label, text, unit, likely)
             if values[name] == 0 or (values[name] < 0 and name != "bias"):
                 least = "other than 0" if name == "bias" else "positive"

@@ -1,4 +1,7 @@
-"""What a change of a switch or a choice throws away, so that the page can say so."""
+"""What a change of a switch or a choice throws away, and what changing it back regains."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -6,6 +9,7 @@ from physics import Scenario, ScenarioError
 
 from .controls import CONTROLS
 from .controls.kinds import Choice, Switch
+from .keeping import if_valid
 
 
 def discarded(name: str, before: Scenario, after: Scenario) -> list[str]:
@@ -23,6 +27,22 @@ def discarded(name: str, before: Scenario, after: Scenario) -> list[str]:
         "the drive's settings": before.drive in (None, back.drive),
     }
     return [part for part, is_kept in kept.items() if not is_kept]
+
+
+def regained(before: Scenario, after: Scenario, earlier: Sequence[Scenario]) -> Scenario:
+    """`after` has another number of islands. It gets back what it last had with that number.
+
+    What the visitor has changed in between, such as the temperature or the frequency, stays.
+    """
+    count = after.device.islands
+    last = next((each for each in reversed(earlier) if each.device.islands == count), None)
+    if last is None or after.cycle == before.cycle:
+        return after
+    untouched = last.device.resized(before.device.islands) == before.device
+    drive = after.drive
+    if drive and last.drive:
+        drive = replace(drive, target=last.drive.target, drift=last.drive.drift)
+    return if_valid(last, device=last.device if untouched else after.device, drive=drive) or after
 
 
 def _same_cycle(first: Scenario, second: Scenario) -> bool:

@@ -4,15 +4,13 @@ from collections.abc import Awaitable, Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NotRequired, Protocol
 
-import param
-
-from physics import Scenario, ScenarioError
-from physics.base import checks
+from physics import Scenario
 from physics.model.cycles.cycle import Cycle
 
 from .. import wire
 from ..backend.runner import Result
 from ..charts.chart import Chart
+from .options import Option
 
 Options = tuple[tuple[str, Hashable], ...]
 
@@ -49,7 +47,7 @@ class Tab:
     draw: `draw(scenario, **options)`. It runs in a worker, and its result is cached.
     gather: puts the content together from any number of jobs.
     has_chart: whether `gather` gives a chart. `draw` always does.
-    options: Boolean or Number Parameters. The page shows an input for each.
+    options: see options.py. Beside a chart, the page shows an input for each.
     applies: whether the tab is offered for a scenario.
     """
 
@@ -61,7 +59,7 @@ class Tab:
     draw: Callable[..., Chart] | None = None
     gather: Callable[[TabContext], Awaitable[Content]] | None = None
     has_chart: bool = False
-    options: Mapping[str, param.Parameter[Any]] = field(default_factory=dict)
+    options: Mapping[str, Option] = field(default_factory=dict)
     applies: Callable[[Scenario], bool] = lambda scenario: True
 
     @property
@@ -72,18 +70,6 @@ class Tab:
         assert self.draw
         return self.draw(scenario, **(dict(self.defaults) | options))
 
-    def with_option(self, options: Options, name: object, value: object) -> Options:
-        key = checks.choice("The option", name, self.options)
-        return tuple((dict(options) | {key: _checked(self.options[key], value)}).items())
-
-
-def _checked(option: param.Parameter[Any], value: object) -> Hashable:
-    label = str(option.label)
-    if isinstance(option, param.Boolean):
-        return checks.flag(label, value)
-    assert isinstance(option, param.Number)
-    number = checks.number(label, value)
-    low, high = option.bounds or (None, None)
-    if (low is not None and number < low) or (high is not None and number > high):
-        raise ScenarioError(f"{label} must be from {low} to {high}, but is {number:g}.")
-    return round(number) if isinstance(option, param.Integer) else number
+    def suits(self, scenario: Scenario) -> bool:
+        """Whether it is a good tab to return to with this scenario."""
+        return self.applies(scenario)

@@ -5,7 +5,6 @@ from physics.model.editing.parameters import hides_gates
 
 from .. import wire
 from ..charts.chart import compact
-from ..files import links
 from ..visit.visit import Visit
 from .timeline import signals
 
@@ -25,5 +24,4 @@ def lab(visit: Visit) -> wire.LabPart:
         "hidesGates": hides_gates(visit.scenario) and not visit.outcome,
         "pins": outlines,
         "pinnedPulses": pulses,
-        "pinLinks": [(name, links.encode(each)) for name, each in pins.items()],
     }

@@ -10,6 +10,7 @@ from physics.base.messages import gravest_first
 from physics.fitting.summary import fit_summary
 
 from .. import wire
+from ..files import links
 from ..notation.messages import page_notices, page_text
 from ..visit.measurement import FitOutcome, Measurement
 from ..visit.stretch import Stretch
@@ -27,7 +28,6 @@ def layers(visit: Visit) -> wire.LayersPart:
     return {
         "layers": visit.layers,
         "layer": visit.layer,
-        "look": {**wire.fields(visit.look)},
         "measured": _measured(visit, visit.measurement) if visit.measurement else None,
     }
 
@@ -52,6 +52,8 @@ def _measured(visit: Visit, measurement: Measurement) -> wire.MeasuredMessage:
         "unconfirmed": outcome.unconfirmed,
         "errors": outcome.errors,
         "stretch": [*outcome.stretch.centre, *outcome.stretch.gains],
+        "like": links.encode(measurement.like) if measurement.like else "",
+        "before": links.encode(measurement.before) if measurement.before else "",
     }
     described["changed"] = visit.scenario.device != visit.start.device
     try:

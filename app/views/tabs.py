@@ -1,40 +1,44 @@
 """The screen's tabs, and the open one's options, for assets/js/tabs/tabs.js."""
 
-from typing import Any
-
 import param
 
 from .. import wire
-from ..lessons.lesson import Lesson
-from ..tabs import FIGURES, SCREENS, TABS
+from ..tabs import FIGURES
+from ..tabs.options import Option, is_hidden
 from ..tabs.tab import Tab
-from ..visit.visit import Visit, first_screen
+from ..visit.display import OPTIONS
+from ..visit.visit import Visit
 
 
-def tabs(visit: Visit, tab: Tab, lesson: Lesson | None) -> wire.TabsPart:
-    """`tab` is the open one. `lesson`: the one that sets what is shown, if any."""
-    offered = [TABS[name] for name in lesson.tabs] if lesson else SCREENS[visit.screen]
+def tabs(visit: Visit, tab: Tab) -> wire.TabsPart:
+    """`tab` is the open one."""
     groups: dict[str, list[Tab]] = {}
-    for each in dict.fromkeys([*offered, tab]):
+    for each in dict.fromkeys([*visit.offered_tabs, tab]):
         if each.applies(visit.scenario):
             groups.setdefault(each.group or each.title, []).append(each)
-    options, figure = visit.options(tab), None if visit.lesson else FIGURES.get(tab.name)
+    display, has_chart = visit.display, bool(tab.draw) or tab.has_chart
+    figure = None if visit.lesson else FIGURES.get(tab.name)
+    settings = visit.scenario, display.options(tab.name)
+    # A tab without a chart has markup of its own, with its inputs in it.
+    options = tab.options if has_chart else {}
     return {
         "screen": visit.screen,
-        "firstScreen": first_screen(visit.scenario, visit.lesson),
         "tab": tab.name,
-        "tabGroups": [_group(title, members, tab) for title, members in groups.items()],
-        "hasChart": bool(tab.draw) or tab.has_chart,
-        "options": [_input(name, value, tab.options[name]) for name, value in options],
-        "offerPaper": bool(figure and (visit.scenario, options) != (figure.scenario, tab.defaults)),
+        "linkWords": visit.link_words,
+        "tabGroups": [_group(visit, title, members, tab) for title, members in groups.items()],
+        "hasChart": has_chart,
+        "options": {key: display.value(key) for key in OPTIONS},
+        "inputs": [_input(f"{tab.name}.{k}", o) for k, o in options.items() if not is_hidden(o)],
+        "offerPaper": bool(figure and settings != (figure.scenario, tab.defaults)),
     }
 
 
-def _group(title: str, members: list[Tab], open_tab: Tab) -> wire.TabGroup:
+def _group(visit: Visit, title: str, members: list[Tab], open_tab: Tab) -> wire.TabGroup:
     titled = [tab for tab in members if tab.title]
     return {
         "title": titled[0].title if len(titled) == 1 else title,
         "figures": _figures(titled),
+        "target": (open_tab if open_tab in titled else visit.favourite(titled)).name,
         "open": open_tab in members,
         "tabs": [
             {"name": tab.name, "title": tab.title, "figures": _figures([tab]), "tip": tab.tip}
@@ -48,8 +52,13 @@ def _figures(members: list[Tab]) -> str:
     return f"{'Figs.' if len(numbers) > 1 else 'Fig.'} {', '.join(numbers)}" if numbers else ""
 
 
-def _input(name: str, value: Any, option: param.Parameter[Any]) -> wire.TabOption:
-    described: wire.TabOption = {"name": name, "value": value, "label": str(option.label)}
-    if isinstance(option, param.Number):
-        described |= {"range": option.get_soft_bounds(), "step": option.step}
+def _input(key: str, option: Option) -> wire.OptionInput:
+    described: wire.OptionInput = {"key": key, "label": str(option.label), "kind": "text"}
+    if isinstance(option, param.Boolean):
+        described["kind"] = "flag"
+    elif isinstance(option, param.Selector):
+        choices = [(value, title) for title, value in option.get_range().items()]
+        described |= {"kind": "choice", "choices": choices}
+    elif isinstance(option, param.Number):
+        described |= {"kind": "number", "range": option.get_soft_bounds(), "step": option.step}
     return described

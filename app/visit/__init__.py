@@ -1,1 +1,1 @@
-"""What the page keeps beside the state: history, lesson, open tab and pins."""
+"""What the page keeps beside the state: the display, the history, the lesson and the pins."""

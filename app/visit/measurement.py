@@ -88,6 +88,18 @@ class Measurement:
         """The visitor's own circuit, if they had one of two islands open before the map."""
         return self.before if self.before and has_honeycomb(self.before) else None
 
+    def packed_model(self) -> bytes:
+        """For the browser to keep. Taken from the map's median, it loses no digit that matters."""
+        if self.model is None:
+            return b""
+        return np.asarray(self.model - np.nanmedian(self.map.values), "<f4").tobytes()
+
+    def unpack_model(self, packed: bytes, circuit: object) -> None:
+        values = self.map.values
+        if len(packed) == 4 * values.size:
+            offsets = np.frombuffer(packed, "<f4").astype(float).reshape(values.shape)
+            self.model, self.modelled = offsets + np.nanmedian(values), circuit
+
     def adopt(self, start: Scenario, scenario: Scenario, outcome: FitOutcome) -> None:
         """`start` was made for this map, and `scenario` is what has become of it."""
         self._outcomes.appendleft((start.device, outcome))

@@ -1,56 +1,68 @@
 """What one visitor has open. Every request of the page changes only this."""
 
 from collections import deque
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from physics import Pulses, Scenario, ScenarioError, View
 from physics.base import checks
 
-from ..backend.layers import Look
 from ..content.presets import presets
-from ..state.losses import discarded
+from ..lessons.lesson import Lesson
+from ..state.losses import discarded, regained
 from ..state.pump_state import PumpState, after_input
 from ..state.sketch import Sketch, edited
 from ..state.viewport import following_cycle, widened, with_fixed_view, with_view
 from ..tabs import FIGURES, SCREENS, TABS
-from ..tabs.tab import Options, Tab
+from ..tabs.tab import Tab
 from .activity import Activity
+from .display import MAP, Display, Proposal
 from .history import History, Step
 from .measurement import MEASURED_LAYERS, REMEMBERED, FitOutcome, Measurement, same_lines
 from .pins import Pins
 
 
-def first_screen(scenario: Scenario, lesson: str) -> str:
+def _first_screen(scenario: Scenario, lesson: str) -> str:
     if lesson:
         return "learn"
     in_lab = scenario.drive or scenario.device.gate_names or not scenario.cycle.is_loop
     return "lab" if in_lab else "paper"
 
 
-class Visit:
-    """A method that raises ScenarioError leaves all as it was. `tab` is "" where there are none."""
+def without_view(scenario: Scenario) -> Scenario:
+    return replace(scenario, view=None, editor=None)
 
-    def __init__(self, state: PumpState | None = None, tab: str = "cycle") -> None:
-        self.state = state or PumpState()
-        self.start, self.lesson, self.tab = self.state.scenario, "", tab
-        self.screen = "paper"
+
+class Visit:
+    """A method that raises ScenarioError leaves all as it was."""
+
+    def __init__(
+        self,
+        state: PumpState | None = None,
+        tab: str = "cycle",
+        lessons: Mapping[str, Lesson] | None = None,
+    ) -> None:
+        self.state, self.lessons = state or PumpState(), lessons or {}
+        self.start, self.lesson, self.display = self.state.scenario, "", Display(tab=tab)
         self.history, self.pins = History(), Pins()
         self._cancelled: tuple[Scenario, Scenario] | None = None
         self.measurement: Measurement | None = None
-        self.look = Look()
         # They outlast their map, since Undo can lead back to them.
         self.stand_ins: deque[object] = deque(maxlen=REMEMBERED)
         self._accepted = False
         # Drives and cycles that the visitor did not choose, and that the next fit may replace.
         self.made_by_fits: deque[object] = deque(maxlen=REMEMBERED)
-        self._options: dict[str, Options] = {}
         # `openings` counts the scenarios and lessons opened. The page starts afresh with each.
         self.activity, self.openings = Activity(), 0
 
     @property
     def scenario(self) -> Scenario:
         return self.state.scenario
+
+    @property
+    def screen(self) -> str:
+        return self.display.screen
 
     @property
     def preset(self) -> str:
@@ -65,6 +77,15 @@ class Visit:
     @property
     def _is_ready_made(self) -> bool:
         return self.scenario == self.start and bool(self.preset or self.from_paper)
+
+    @property
+    def _is_plain_figure(self) -> bool:
+        return self.from_paper and without_view(self.scenario) == without_view(self.start)
+
+    @property
+    def _is_own_work(self) -> bool:
+        untouched = self._is_ready_made or self._is_plain_figure or self.is_stand_in
+        return not (untouched or (self.lesson and self.scenario == self.start))
 
     @property
     def is_unfitted(self) -> bool:
@@ -101,7 +122,7 @@ class Visit:
     def accept_proposal(self, gesture: object = None) -> None:
         if not self.is_proposal:
             raise ScenarioError("No fit is proposed, so there is none to accept.")
-        self._commit(replace(self._step, accepted=True), gesture)
+        self._commit(replace(self.step, accepted=True), gesture)
 
     @property
     def layers(self) -> list[str]:
@@ -121,19 +142,23 @@ class Visit:
 
     @property
     def layer(self) -> str:
-        wanted, layers = self.look.layer, self.layers
+        wanted, layers = self.display.look.layer, self.layers
         if wanted in layers:
             return wanted
-        # A fit's signal is gone after a reload, or after Undo to an earlier fit. The data are not.
+        # A fit's signal is gone after Undo to an earlier fit. The data are not.
         return "measurement" if wanted in MEASURED_LAYERS and "measurement" in layers else "charge"
 
     def set_control(self, name: object, value: object, gesture: object = None) -> list[str]:
-        """Returns the parts of the visitor's own work that this has discarded."""
-        before, ready_made = self.scenario, self._is_ready_made
-        self.change(after_input(self.state, name, value), gesture)
+        """Returns the parts of the visitor's own work that this has set aside."""
+        before, after = self.scenario, after_input(self.state, name, value)
+        if name == "islands":
+            earlier = [step.scenario for step in self.history.past if step.start == self.start]
+            after = regained(before, after, [self.start, *earlier])
+        lost = [] if self._is_ready_made or self.lesson else discarded(str(name), before, after)
+        self._commit(replace(self.step, scenario=after), gesture, sets_aside=bool(lost))
         if name == "cancel_cross_talk":
             self._cancelled = before, self.scenario
-        return [] if ready_made or self.lesson else discarded(str(name), before, self.scenario)
+        return lost
 
     @property
     def before_cancelling(self) -> Scenario | None:
@@ -167,71 +192,147 @@ class Visit:
         """Until the other's loop shows too."""
         self.set_view(widened(self.scenario, other).view)
 
-    def take_optimum(self, best: Scenario) -> None:
-        self.change(widened(self.scenario, best))
+    @property
+    def proposal(self) -> Proposal | None:
+        """The optimiser's, while the scenario is the one that it was made for."""
+        found = self.display.proposal
+        return found if found and found.made_for == without_view(self.scenario) else None
+
+    @property
+    def open_proposal(self) -> Proposal:
+        if self.proposal is None:
+            raise ScenarioError("No cycle is proposed for this scenario. Search for one first.")
+        return self.proposal
+
+    def propose(self, proposal: Proposal | None) -> None:
+        self.display = replace(self.display, proposal=proposal)
+
+    def apply_proposal(self) -> None:
+        """The proposal then no longer suits the scenario, until Undo brings both back."""
+        self.change(widened(self.scenario, self.open_proposal.best))
+        if self.proposal:
+            self.propose(None)
 
     def change(self, scenario: Scenario, gesture: object = None) -> None:
-        self._commit(replace(self._step, scenario=scenario), gesture)
+        self._commit(replace(self.step, scenario=scenario), gesture)
 
     def open(self, scenario: Scenario, lesson: str = "", gesture: object = None) -> None:
         scenario = with_fixed_view(scenario)
-        self._commit(Step(scenario, scenario, lesson), gesture)
+        # The browser keeps what a student has done in each lesson, so going on sets nothing aside.
+        sets_aside = not (self.lesson and lesson)
+        self._commit(Step(scenario, scenario, lesson, self.display), gesture, sets_aside=sets_aside)
         self._start_afresh()
-        screen = first_screen(scenario, lesson)
+        screen = _first_screen(scenario, lesson)
         # The learner's screen suits the paper's scenarios too.
         if (self.screen, screen) != ("learn", "paper"):
             self.show_screen(screen)
+        if lesson:
+            self.display = self.display.with_tab(self.offered_tabs[0].name)
 
     def choose_preset(self, name: object) -> None:
         self.open(presets()[checks.choice("The preset", name, presets())].scenario)
 
-    def restore(self, scenario: Scenario, start: Scenario, tab: object, pins: Pins) -> None:
-        """Go on where a reloaded page left off. Its history is gone."""
-        name = checks.choice("The tab", tab, TABS)
-        self._go_to(Step(scenario, start, self.lesson))
-        self.tab, self.pins, self.history = name, pins, History()
+    def restore(self, present: Step, aside: Sequence[Step], pins: Pins) -> None:
+        """Go on where a reloaded page left off. Undo leads to the work that was set aside."""
+        self._go_to(present)
+        self.pins, self.history = pins, History(aside)
+        # A map comes back later, if at all. Its stand-in must not pass for a circuit meanwhile.
+        self.stand_ins.extend(step.start.device for step in (*aside, present) if not step.accepted)
 
     def reset(self) -> None:
-        self.change(self.start)
+        self._commit(replace(self.step, scenario=self.start), None, sets_aside=True)
         self._start_afresh()
 
     def undo(self) -> None:
-        self._go_to(self.history.undo(self._step))
+        self._return_to(self.history.undo(self.step))
 
     def redo(self) -> None:
-        self._go_to(self.history.redo(self._step))
+        self._return_to(self.history.redo(self.step))
+
+    def back_to_mine(self) -> None:
+        """Undo, and go past the figures that the visitor has only looked at since."""
+        among_figures = self._is_plain_figure
+        self.undo()
+        while among_figures and self._is_plain_figure and self.history.past and not self.lesson:
+            self.undo()
 
     @property
     def open_tab(self) -> Tab | None:
-        """`tab`, or the first one while the scenario lacks what that one needs."""
-        tab = TABS.get(self.tab)
+        """The display's, or the first one while the scenario lacks what that one needs."""
+        tab = TABS.get(self.display.tab)
         return TABS["cycle"] if tab and not tab.applies(self.scenario) else tab
 
+    @property
+    def offered_tabs(self) -> list[Tab]:
+        lesson = self.lessons.get(self.lesson) if self.screen == "learn" else None
+        return [TABS[name] for name in lesson.tabs] if lesson else SCREENS[self.screen]
+
+    def favourite(self, tabs: Sequence[Tab]) -> Tab:
+        """The tab to return to: the last one chosen of those that suit the scenario, if any do."""
+        suited = [tab for tab in tabs if tab.suits(self.scenario)] or tabs
+        return next((TABS[name] for name in self.display.chosen if TABS[name] in suited), suited[0])
+
     def show_screen(self, name: object) -> None:
-        self.screen = checks.choice("The view", name, SCREENS)
-        if self.tab and TABS[self.tab] not in SCREENS[self.screen]:
-            self.tab = "cycle"
+        before, self.display = self.display, self.display.with_screen(name)
+        if not before.tab:
+            return
+        offered, tab = self.offered_tabs, TABS[before.tab]
+        # A tab that this screen only fell back on gives way to one that the visitor has chosen.
+        was_chosen = before.screen == self.screen or before.chosen[:1] == (before.tab,)
+        if not (tab in offered and was_chosen):
+            self.display = replace(self.display, tab=self.favourite(offered).name)
 
     def show_tab(self, name: object) -> None:
         """A figure opens with the paper's settings, but not in a lesson or over own work."""
-        self.tab = checks.choice("The tab", name, TABS)
-        if self.lesson:
-            return
-        if self.tab in FIGURES and (
-            self._is_ready_made or not FIGURES[self.tab].fits(self.scenario)
-        ):
-            self.use_paper_settings()
+        figure = FIGURES.get(checks.choice("The tab", name, TABS))
+        ready_made = self._is_ready_made or self._is_plain_figure
+        if figure and not self.lesson and (ready_made or not figure.suits(self.scenario)):
+            self.use_paper_settings(figure.name)
+        self.display = self.display.with_tab(name)
 
-    def use_paper_settings(self) -> None:
-        self.open(FIGURES[checks.choice("The figure", self.tab, FIGURES)].scenario)
-        self._options.pop(self.tab, None)
+    def use_paper_settings(self, name: str) -> None:
+        gesture = object()
+        self.open(FIGURES[checks.choice("The figure", name, FIGURES)].scenario, gesture=gesture)
+        self._commit(replace(self.step, display=self.display.with_defaults(name)), gesture)
 
-    def options(self, tab: Tab) -> Options:
-        return self._options.get(tab.name, tab.defaults)
+    def set_option(self, key: str, value: object, gesture: object = None) -> None:
+        display = self.display.with_option(key, value)
+        if display.edits != self.display.edits:
+            self._commit(replace(self.step, display=display), gesture)
+        self.display = display
 
-    def set_option(self, tab: object, name: object, value: Any) -> None:
-        found = TABS[checks.choice("The tab", tab, TABS)]
-        self._options[found.name] = found.with_option(self.options(found), name, value)
+    @property
+    def link_words(self) -> dict[str, str]:
+        """What a link must say beside the scenario or the lesson, to open on what is shown."""
+        tab = (self.open_tab or TABS["cycle"]).name
+        owners = (tab,) if self.layer == "charge" else (tab, MAP)
+        words = self.display.words(*owners) | {"tab": tab}
+        if tab == self.offered_tabs[0].name:
+            del words["tab"]
+        # A stand-in is left out of the address, and so cannot choose the view.
+        if self.screen == _first_screen(self.scenario, self.lesson) and not self.is_stand_in:
+            del words["view"]
+        return words
+
+    def follow_link(self, words: Mapping[str, str]) -> list[str]:
+        """Show what a link's words say, and the defaults otherwise. Returns its faults."""
+        screen, faults = _first_screen(self.scenario, self.lesson), []
+        # A link that was written by hand may name only the tab.
+        homes = [name for name, tabs in SCREENS.items() if TABS.get(words.get("tab", "")) in tabs]
+        if homes and screen not in homes and not self.lesson:
+            screen = homes[0]
+        self.display = self.display.with_screen(screen)
+        for key, word in {"view": screen, "tab": "", **words}.items():
+            try:
+                if key == "tab":
+                    self.display = self.display.with_tab(self.offered_tabs[0].name)
+                    tab = checks.choice("The tab", word or self.display.tab, TABS)
+                    self.display = self.display.with_tab(tab).with_defaults(tab, MAP)
+                else:
+                    self.display = self.display.with_word(key, word)
+            except ScenarioError as error:
+                faults.append(str(error))
+        return faults
 
     def report(self, numbers: object, openings: object) -> None:
         """What the visitor has done in the browser. A report on an earlier scenario is dropped."""
@@ -242,17 +343,25 @@ class Visit:
         self.activity, self.openings = Activity(), self.openings + 1
 
     @property
-    def _step(self) -> Step:
-        return Step(self.scenario, self.start, self.lesson, self._accepted)
+    def step(self) -> Step:
+        return Step(self.scenario, self.start, self.lesson, self.display, self._accepted)
 
-    def _commit(self, new: Step, gesture: object) -> None:
-        old = self._step
+    def _commit(self, new: Step, gesture: object, *, sets_aside: bool = False) -> None:
+        old = replace(self.step, set_aside=sets_aside and self._is_own_work)
         if new != old:
             self._go_to(new)
             self.history.record(old, new, gesture)
+
+    def _return_to(self, step: Step) -> None:
+        """Undoing an edit of the scenario leaves the visitor looking where they are, to compare."""
+        same_opening = (step.start, step.lesson) == (self.start, self.lesson)
+        stays = same_opening and step.display.edits == self.display.edits
+        display = self.display if stays else self.display.returned_to(step.display)
+        self._go_to(replace(step, display=display))
 
     def _go_to(self, step: Step) -> None:
         self.state.scenario = step.scenario
         if (step.start, step.lesson) != (self.start, self.lesson):
             self._start_afresh()
         self.start, self.lesson, self._accepted = step.start, step.lesson, step.accepted
+        self.display = step.display

@@ -48,6 +48,19 @@ class LocalVisitor:
         assert any(strict(text)["answered"] == self._count for text in reversed(pages))
         return [results.get(name) for name in ("page", "charge", "tab")]
 
+    async def set(self, tab, **options):
+        """Sets options of a tab or of the map, and returns the last answer."""
+        for name, value in options.items():
+            answer = await self.send(action="option", tab=tab, name=name, value=value)
+        return answer
+
+    async def reloaded(self, backend, lessons=None):
+        """A new session, with what the page's scripts keep over a reload."""
+        page, new = last(self, "page"), LocalVisitor(backend, lessons)
+        scenarios = {"link": page["link"], "start": page["startLink"]}
+        await new.send(action="restore", **last(self, "kept"), **scenarios)
+        return new
+
 
 def last(visitor, name):
     return json.loads([text for each, text in visitor.messages if each == name][-1])

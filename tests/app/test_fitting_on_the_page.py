@@ -30,8 +30,10 @@ def noisy(values):
     return as_file(devices.noisy(values, 0.02 * np.abs(values).max()))
 
 
-def fit(visitor, **request):
-    return visitor.send(**{"action": "fit-map", "refine": False} | request)
+async def fit(visitor, setup=None, **request):
+    if setup:
+        await visitor.set("measured", **setup)
+    return await visitor.send(**{"action": "fit-map", "refine": False} | request)
 
 
 def report(page):
@@ -39,7 +41,7 @@ def report(page):
 
 
 async def picture(visitor, layer):
-    await visitor.send(action="look", layer=layer, slope="", level=False)
+    await visitor.set("map", layer=layer)
     return values_of(last(visitor, "backdrop"))
 
 
@@ -86,7 +88,7 @@ def test_a_stand_in_is_never_handed_out_and_placed_lines_say_what_they_are(backe
         before = visitor.session.visit.scenario
         await opened(visitor, as_file(np.ones((40, 44))))
         exits = [{"action": "save"}, {"action": "share"}]
-        exits.append({"action": "export", "kind": "bare", "samples": "64"})
+        exits.append({"action": "export", "kind": "bare"})
         page, _, _ = await visitor.send(action="control", key="temperature", value=30)
         assert page["standIn"]
         for request in exits:
@@ -119,7 +121,7 @@ def test_a_proposal_is_handed_out_only_once_it_is_accepted_and_then_with_a_notic
         assert_allclose(page["measured"]["lines"][:2], CROSSING, atol=1e-4)
         assert page["layers"][:3] == ["measurement", "fit", "difference"]
         exits = [{"action": "save"}, {"action": "share"}]
-        exits.append({"action": "export", "kind": "bare", "samples": "64"})
+        exits.append({"action": "export", "kind": "bare"})
         for action in ("hello", "accept-fit", "undo", "redo"):
             page, _, _ = await visitor.send(action=action)
             proposed = action in ("hello", "undo")
@@ -313,9 +315,9 @@ def test_a_restored_stand_in_is_one_even_without_its_map(backend):
         visitor = LocalVisitor(backend)
         await visitor.send(action="preset", name="circuit")
         link = (await visitor.send(action="control", key="temperature", value=30))[0]["link"]
-        place = {"link": link, "start": link, "tab": "cycle", "pins": []}
-        assert not (await visitor.send(action="restore", **place))[0]["standIn"]
-        assert (await visitor.send(action="restore", **place, standIn=True))[0]["standIn"]
+        kept = last(visitor, "kept") | {"link": link, "start": link}
+        assert not (await visitor.send(action="restore", **kept))[0]["standIn"]
+        assert (await visitor.send(action="restore", **kept | {"unfitted": True}))[0]["standIn"]
         assert not (await visitor.send(action="close-map"))[0]["standIn"]
 
     asyncio.run(visit())

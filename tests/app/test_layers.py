@@ -36,7 +36,7 @@ def direct_at(scenario, x, y):
 
 
 def show(visitor, layer):
-    return visitor.send(action="look", layer=layer, slope="", level=False)
+    return visitor.set("map", layer=layer)
 
 
 @pytest.mark.parametrize(

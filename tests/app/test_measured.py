@@ -149,8 +149,8 @@ def test_the_fit_after_an_answer_has_the_typed_bias(backend, monkeypatch):
         assert last(visitor, "fit")["needs"] == "ranges"
         choices = {"xRange": ["0", "8"], "yRange": ["-1 V", "1 V"], "unit": "mV"}
         for bias in ("40", ""):
-            setup = {"kind": "direct", "bias": bias}
-            page = await opened(visitor, bare, choices=choices, setup=setup)
+            await visitor.set("measured", kind="direct", bias=bias)
+            page = await opened(visitor, bare, choices=choices)
             assert page["measured"]["units"][:2] == ["mV", "V"]
 
     biases = []
@@ -171,7 +171,8 @@ def test_lines_go_where_they_are_put_and_a_waveform_stays_in_the_maps_volts(back
         assert_allclose(page["measured"]["lines"], lines, atol=1e-12)
         for bad in ([], [[0, 0]] * 4, [[1e300, 0], *lines[1:]], [["a", 0]] * 4):
             assert "error" in (await visitor.send(action="lines", lines=bad))[0]["reply"]
-        page, _, _ = await visitor.send(action="export", kind="bare", samples="64")
+        await visitor.set("files", samples="64")
+        page, _, _ = await visitor.send(action="export", kind="bare")
         assert "x is 'secret gate'" in page["reply"]["note"]
         text = base64.b64decode(visitor.piece(offset=0, size=100_000)["content"])
         played = np.loadtxt(io.BytesIO(text), delimiter=",")

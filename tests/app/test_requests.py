@@ -35,6 +35,11 @@ UPLOADS = {
     "import": b"0,0\n1e-3,0\n0,1e-3",
 }
 RESULT = {"lesson": "a", "title": "A", "done": True, "prediction": "", "checks": "", "link": LINK}
+WORDS = {"view": "lab", "tab": "fig7", "fig7.angle": "30", "map.layer": "model", "map.level": "1"}
+STEP = {"link": LINK, "start": LINK, "lesson": "", "display": WORDS, "unfitted": False}
+ROW = {"name": "before", "figures": {"error": "0.1"}}
+REPORT = {"rows": [ROW, ROW], "note": "", "unfinished": False}
+PROPOSAL = {"madeFor": LINK, "best": LINK, "report": REPORT}
 GOOD = [
     *({"action": "control", "key": key, "value": 0.02, "gesture": 1} for key in KEYS),
     {"action": "sketch", "sketch": SKETCH, "gesture": None},
@@ -45,14 +50,17 @@ GOOD = [
     {"action": "hand-in", "name": "A", "record": "a", "time": "", "results": [RESULT]},
     {"action": "work", "link": LINK},
     *({"action": a, "files": [{"name": "a", "size": len(UPLOADS[a])}]} for a in UPLOADS),
-    {"action": "export", "kind": "bare", "samples": "12"},
-    {"action": "restore", "link": LINK, "start": LINK, "tab": "pins", "pins": [["pin A", LINK]]},
+    {"action": "export", "kind": "bare"},
+    {"action": "restore", **STEP, "aside": [STEP], "pins": [["pin A", LINK]], "proposal": PROPOSAL},
+    {"action": "link", "link": LINK, "words": WORDS, "first": True},
+    {"action": "display", "words": WORDS},
     {"action": "tab", "name": "formula"},
     {"action": "option", "tab": "fig7", "name": "angle", "value": 30},
     {"action": "option", "tab": "fig8", "name": "log_scale", "value": True},
     {"action": "unpin", "name": "pin A"},
     {"action": "use-pin", "name": "pin A"},
-    {"action": "look", "layer": "charge", "slope": "x", "level": True},
+    {"action": "option", "tab": "map", "name": "slope", "value": "x"},
+    {"action": "option", "tab": "files", "name": "samples", "value": "12"},
     {"action": "matrix", "name": "maxwell", "rows": [["900", "-300"], ["-300", "0.9 fF"]]},
     {"action": "matrix", "name": "periods", "rows": [["8", "-1"], ["-2", "7"]]},
 ]
@@ -106,7 +114,7 @@ def test_a_damaged_request_is_done_or_refused(backend, preset, request_):
         {"action": "sketch", "sketch": {"shape": "ellipse"}},
         {"action": "view", "view": [[0, float("inf")], [0, 1]]},
         {"action": "preset", "name": "../index"},
-        {"action": "export", "kind": "waveform", "samples": "1e9"},
+        {"action": "option", "tab": "files", "name": "columns", "value": "none"},
         {"action": "apply"},
         {"action": "file", "files": [{"name": "never sent.json", "size": 9}]},
         {
@@ -115,13 +123,7 @@ def test_a_damaged_request_is_done_or_refused(backend, preset, request_):
             "name": "angle",
             "value": json.loads("[" * 900 + "]" * 900),
         },
-        {
-            "action": "restore",
-            "link": LINK,
-            "start": LINK,
-            "tab": "cycle",
-            "pins": [["<b>", LINK]],
-        },
+        {"action": "restore", **STEP, "aside": [], "pins": [["<b>", LINK]]},
     ],
     ids=lambda request: request["action"],
 )

@@ -61,7 +61,7 @@ def test_every_tab_copes_with_an_odd_scenario(backend, name):
         assert (page["reply"], "charge" in charge) == ({}, True)
         await browser.send(action="option", tab="fig8", name="log_scale", value=True)
         for tab in TABS:
-            browser.session.visit.tab = tab
+            browser.session.visit.display = browser.session.visit.display.with_tab(tab)
             page, _, content = await browser.send(action="hello")
             assert content["name"] == page["tab"]
         for action in ("fit", "pin", "undo"):

@@ -184,10 +184,10 @@ PARTS = {
     "maps": partial(
         turnstile_beside,
         title="while 20 map a current",
-        action="look",
-        layer="pumped",
-        slope="",
-        level=False,
+        action="option",
+        tab="map",
+        name="layer",
+        value="pumped",
     ),
 }
 

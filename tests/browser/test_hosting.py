@@ -96,7 +96,7 @@ def test_the_tab_the_pins_and_an_edit_made_on_a_dead_connection_come_back(browse
         visitor = Visitor(browser, network.url).preset("circuit").tab("Optimise", "Pinned")
         page = visitor.press("Pin this cycle").page
         pinned = visitor.scenario.cycle
-        page.wait_for_function("location.hash === `#s=${store.page.link}`")
+        page.wait_for_function("location.hash === `#tab=pins&s=${store.page.link}`")
         page.evaluate("window.firstLoad = true")
         network.silence()
         visitor.field("V_g1").fill("1.5")

@@ -1,6 +1,7 @@
 import io
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 from islandpump.files import maps
@@ -18,6 +19,7 @@ STORED = """() => new Promise((done) => {
         count.onsuccess = () => done(count.result);
     };
 })"""
+COLOUR_SUM = "store.backdrop.image.values.reduce((sum, v) => sum + Math.abs(v || 0), 0)"
 
 
 def fitted(visitor, start):
@@ -65,7 +67,6 @@ def test_a_map_leads_to_a_waveform_and_outlives_a_reload(visitor):
     assert picture(visitor.settle()) == [101, 121]
     assert (visitor.scenario, page.inner_text("#fit-values")) == (before, values)
     assert page.inner_text("#colour-title").startswith("d/dx")
-    assert not page.evaluate("store.page.canUndo")
     wave = visitor.tab("Waveform", "Files").download("Export bare numbers")
     assert_allclose(np.loadtxt(wave, delimiter=",").mean(axis=0), before.cycle.center, atol=1e-7)
 
@@ -73,7 +74,7 @@ def test_a_map_leads_to_a_waveform_and_outlives_a_reload(visitor):
     page.wait_for_function("store.backdrop.title === 'G in µS'")
     page.select_option("#layer", "measurement")
     assert visitor.preset("circuit").page.evaluate("store.backdrop") is None
-    assert page.evaluate(STORED) == 1
+    assert page.evaluate(STORED) == 2
     visitor.tab("Device", "Measured").press("Close the map")
     assert page.evaluate(STORED) == 0
 
@@ -123,7 +124,7 @@ def test_a_bare_matrix_is_asked_for_its_ranges_and_no_answer_loses_the_typed_bia
     page.reload()
     assert picture(visitor.settle()) == [20, 30]
     page.click("#fit-more summary")
-    page.select_option("#map-kind", "direct")
+    assert page.get_by_role("textbox", name="Bias").input_value() == "40"
     assert opened(visitor, "other.csv", EXAMPLE).page.input_value("#map-kind") == ""
 
 
@@ -169,21 +170,25 @@ def test_a_proposal_outlives_a_reload_and_one_press_accepts_it(visitor):
     assert page.locator(".proposed-point:visible").count() == 2
     visitor.press("Difference")
     page.wait_for_function("store.backdrop.signed")
+    difference = page.evaluate(COLOUR_SUM)
     assert "needs a circuit" in visitor.tab("Sweeps").page.inner_text("#tab")
-    before = visitor.tab("Device", "Measured").press("Data").scenario
+    before = visitor.tab("Device", "Measured").scenario
     visitor.surface.press("ArrowLeft")
     assert visitor.settle().scenario == before
 
-    page.wait_for_function("location.hash === '#view=lab'")
+    page.wait_for_function("!location.hash.includes('&s=')")
     page.reload()
     picture(visitor.settle())
     assert (visitor.scenario, page.is_visible(".pumped-charge")) == (before, False)
     assert "only proposed" in visitor.press("Share").message
-    assert pressed(visitor, "Model").page.evaluate("store.page.layer") == "fit"
+    assert page.evaluate("store.page.layer") == "difference"
+    assert page.evaluate(COLOUR_SUM) == pytest.approx(difference, rel=1e-4)
+    assert visitor.press("Model").page.evaluate("store.page.layer") == "fit"
+    assert not any("fit-map" in text for text in visitor.sent)
     assert_at_the_crossing(visitor.press("Yes, use them"))
     assert not visitor.press("Undo").page.is_visible(".pumped-charge")
     visitor.press("Redo")
-    page.wait_for_function("location.hash.includes('s=')")
+    page.wait_for_function("location.hash.includes('&s=')")
     page.reload()
     picture(visitor.settle())
     assert_at_the_crossing(visitor)
@@ -260,7 +265,7 @@ def test_a_pumped_map_asks_for_its_drive_and_its_doubts_stand_above_the_charge(v
     page = opened(visitor, "pumped.npz", file.getvalue()).page
     assert "There is no circuit yet" in visitor.press("Share").message
     assert not page.is_visible("#share-dialog")
-    page.wait_for_function("location.hash === '#view=lab'")
+    page.wait_for_function("!location.hash.includes('&s=')")
     page.get_by_role("textbox", name="Frequency").fill("4")
     page.get_by_label("Amplitude of x").fill("2")
     fitted(visitor, lambda: page.get_by_label("Amplitude of x").press("Enter"))

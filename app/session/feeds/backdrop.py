@@ -58,7 +58,7 @@ class BackdropFeed(Feed[_Measured | _Model]):
         if measurement and visit.outcome and name in MEASURED_LAYERS:
             model = None if name == "measurement" else measurement.model
             owner = f"{name} {measurement.token}"
-            parts = visit.look, visit.outcome.stretch, id(model), measurement.map, model
+            parts = visit.display.look, visit.outcome.stretch, id(model), measurement.map, model
             self.request(_Measured(owner, *parts))
         elif name in _MODEL_LAYERS:
             layer = layer_of(visit.scenario, _MODEL_LAYERS[name])

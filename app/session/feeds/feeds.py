@@ -31,7 +31,7 @@ class Feeds:
         self.map = MapFeed(post, backend, report)
         self.charge = ChargeFeed(post, backend, self.map, visit)
         self.tab = TabFeed(post, backend, self.map)
-        self.optimiser = OptimiserFeed(post, backend)
+        self.optimiser = OptimiserFeed(post, backend, visit, changed)
         self.fit = FitFeed(post, backend, visit, changed)
         self.backdrop = BackdropFeed(post, backend)
         # Results carry these counters, so the browser never shows one beside the wrong scenario.
@@ -48,14 +48,14 @@ class Feeds:
     def follow(self) -> None:
         visit, scenario = self._visit, self._visit.scenario
         pump = (scenario.device, scenario.plane)
-        if new_pump := self._is_new("pump", pump):
+        if new_pump := self.is_new("pump", pump):
             self.pump_revision += 1
         mapped = scenario.cycle.is_loop
         self.map.request(
             MapRequest(*pump, view_of(scenario), self.pump_revision) if mapped else None
         )
         charge_inputs = (pump, scenario.cycle, scenario.drive, visit.lesson, visit.outcome)
-        if self._is_new("charge", charge_inputs):
+        if self.is_new("charge", charge_inputs):
             self.revision += 1
             lesson = self._lessons.get(visit.lesson)
             self.charge.request(
@@ -68,15 +68,15 @@ class Feeds:
                     visit.outcome,
                 )
             )
-        if self._is_new("activity", (visit.activity, visit.openings)):
+        if self.is_new("activity", (visit.activity, visit.openings)):
             self.charge.judge_again()
-        self.optimiser.follow(scenario)
+        self.optimiser.follow()
         self.backdrop.follow(visit)
         if tab := visit.open_tab:
             # Only a chart that is drawn at once may use the view: panning must not restart a sweep.
             shown = scenario if tab.draw else replace(scenario, view=None)
             pins = {name: pin.cycle for name, pin in visit.pins.within(scenario.axes).items()}
-            request = TabRequest(tab, shown, visit.options(tab), self.revision, pins)
+            request = TabRequest(tab, shown, visit.display.options(tab.name), self.revision, pins)
             # A sweep that the visitor has stopped stays stopped until something changes.
             if request != self._tab_request:
                 self._tab_request = request
@@ -85,6 +85,6 @@ class Feeds:
     def resume_tab(self) -> None:
         self.tab.request(self._tab_request)
 
-    def _is_new(self, name: str, value: object) -> bool:
+    def is_new(self, name: str, value: object) -> bool:
         last, self._last[name] = self._last.get(name), value
         return value != last

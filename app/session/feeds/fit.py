@@ -23,7 +23,6 @@ from physics.model.scenario import view_of
 
 from ... import wire
 from ...backend.backend import Backend
-from ...backend.layers import Look
 from ...backend.runner import Job, JobProgress
 from ...files.maps import Choices, UnreadError, read_map
 from ...files.pieces import Upload
@@ -32,6 +31,7 @@ from ...state.fit_setup import FitSetup
 from ...state.guess import guess_for
 from ...state.keeping import if_valid, with_settings
 from ...views.measured import fit_outcome, guess_outcome
+from ...visit.display import MAP
 from ...visit.measurement import (
     MEASURED_LAYERS,
     FitOutcome,
@@ -48,6 +48,9 @@ class Earlier:
     """What a reloaded page had: the arguments of `Measurement.adopt`, if the map was shown."""
 
     shown: tuple[Scenario, Scenario, FitOutcome] | None
+    like: Scenario | None = None
+    before: Scenario | None = None
+    model: bytes = b""  # as `Measurement.packed_model` gave it
 
 
 @dataclass(eq=False)
@@ -68,6 +71,7 @@ class Fitting:
 
 
 _NEEDS_DRIVE = "This is a map of pumped current. Say what the generator played, and fit it again."
+_KIND_THAT_NEEDS = {"bias": "direct", "drive": "pumped"}
 _CYCLE_STAYS = "Your own cycle stays. Reset gives the one that the fit suggests."
 
 
@@ -144,16 +148,22 @@ class FitFeed(Feed[Reading | Fitting]):
         if self.superseded:
             return
         measurement = Measurement(reading.token, measured, visit.measurement)
-        if not reading.earlier:
-            visit.look = Look(slope="flat" if flat else "")
-        if reading.earlier and reading.earlier.shown:
-            measurement.adopt(*reading.earlier.shown)
-            if reading.earlier.shown[2].is_guess:
-                visit.stand_ins.append(reading.earlier.shown[0].device)
         measurement.like, measurement.opened_over = self._like(visit.measurement), visit.scenario
         # A map that is read again, with other choices, still lies over the same scenario.
-        earlier = visit.measurement if visit.outcome else None
-        measurement.before = earlier.before if earlier else visit.scenario
+        same = visit.measurement if visit.outcome else None
+        measurement.before = same.before if same else visit.scenario
+        if not (earlier := reading.earlier):
+            plain = visit.display.with_defaults(MAP)
+            visit.display = plain.with_option("map.slope", "flat" if flat else "")
+        elif earlier.shown:
+            start, _, outcome = earlier.shown
+            measurement.adopt(*earlier.shown)
+            measurement.unpack_model(earlier.model, start.device)
+            measurement.like, measurement.before = earlier.like, earlier.before
+            # Only a scenario that was open before the map was fitted can be the visitor's own.
+            measurement.opened_over = None
+            if outcome.is_guess:
+                visit.stand_ins.append(start.device)
         visit.measurement = measurement
         self._changed()
 
@@ -168,7 +178,7 @@ class FitFeed(Feed[Reading | Fitting]):
             # A guess that rests on a cycle which may never have been played is not worth showing.
             if not fitted or (fitted.kind == "pumped" and not is_pumped):
                 needs = getattr(error, "needs", "")
-                self._question = {"needs": needs} if needs else {}
+                self._ask_for(needs)
                 # Lines that are fitted, placed or proposed stay as they are.
                 has_lines = visit.is_proposal or (visit.outcome and not visit.is_stand_in)
                 if needs or fitting.refine or has_lines:
@@ -178,7 +188,7 @@ class FitFeed(Feed[Reading | Fitting]):
                 return
         if fitted.kind == "pumped" and not is_pumped:
             # The cycle that happened to be open need not be the one that was played.
-            self._question = {"needs": "drive"}
+            self._ask_for("drive")
             raise ScenarioError(_NEEDS_DRIVE)
         if not self.superseded and visit.start == start:
             outcome = fit_outcome(measurement.map, fitted, from_own=like is not None)
@@ -186,6 +196,13 @@ class FitFeed(Feed[Reading | Fitting]):
             measurement.like = like
             if visit.has_own_cycle and not (fitting.refine or proposed):
                 self._notes.append(_CYCLE_STAYS)
+
+    def _ask_for(self, setting: str) -> None:
+        """The tab then shows the kind of map that has this setting, and so the field for it."""
+        self._question = {"needs": setting} if setting else {}
+        if setting and not self.superseded:
+            kind = _KIND_THAT_NEEDS[setting]
+            self._visit.display = self._visit.display.with_option("measured.kind", kind)
 
     def _options(self, fitting: Fitting) -> dict[str, Any]:
         """The keywords of `fit_map`."""
@@ -210,7 +227,7 @@ class FitFeed(Feed[Reading | Fitting]):
             self._lost.append("your lines")
         self._compare_temperature(fitted)
         if any(notice.code == "bias_not_given" for notice in fitted.notices):
-            self._question = {"needs": "bias"}
+            self._ask_for("bias")
         visit.open_measurement.model, visit.open_measurement.modelled = fitted.model, found.device
         # This drive is only for a visitor who has none.
         drive = replace(found.drive, noise=TYPICAL_NOISE)
@@ -281,8 +298,8 @@ class FitFeed(Feed[Reading | Fitting]):
         elif visit.is_proposal:
             # The visitor's marks have led to the very circuit that was proposed before.
             visit.accept_proposal(gesture)
-        if visit.look.layer not in MEASURED_LAYERS or visit.layer != visit.look.layer:
-            visit.look = replace(visit.look, layer="measurement")
+        if visit.layer not in MEASURED_LAYERS or visit.layer != visit.display.look.layer:
+            visit.set_option("map.layer", "measurement")
 
     async def _private(self, step: str, job: Callable[..., Any], *arguments: Any) -> Any:
         work = Job(job, arguments, self.abandon, self._progress(step))
@@ -293,6 +310,5 @@ class FitFeed(Feed[Reading | Fitting]):
 
     def _fail(self, request: Reading | Fitting, message: Message) -> None:
         if not self.superseded:
-            if self._lost:
-                self._changed(self._reply())
+            self._changed(self._reply() if self._lost else {})
             self._post("fit", {"error": page_text(message, 2), **self._question})

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
+import param
+
 from physics import Scenario, ScenarioError
 from physics.driven.results.charge import unadvised
 from physics.driven.results.result import driven_digits
@@ -54,4 +56,8 @@ FILES = Tab(
     tip="Waveforms in and out, and the map's data",
     group="Waveform",
     applies=lambda scenario: is_driven(scenario) or bool(scenario.device.gate_names),
+    options={
+        "samples": param.String("4096", label="The number of samples"),
+        "columns": param.Selector(objects=["gates", "axes"], label="The columns"),
+    },
 )

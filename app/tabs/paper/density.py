@@ -15,7 +15,7 @@ from ...charts.state_labels import state_labels
 from ...notation.axes import axes_of, density_unit
 from ...notation.units import ENERGY_UNIT
 from ...state.sketch import sketch_of
-from .figure import Figure
+from .figure import Figure, two_islands_and_gates
 
 _PAPER_ANGLE = 45.0
 _ANGLE = param.Number(_PAPER_ANGLE, softbounds=(-180, 180), step=1, label="Turn the cuts (°)")
@@ -88,7 +88,12 @@ def _two_gaps(scenario: Scenario) -> bool:
 
 
 FIG6 = Figure(
-    name="fig6", title="Map", figure="6", tip="The map for two islands, ready to save", draw=fig6
+    name="fig6",
+    title="Map",
+    figure="6",
+    tip="The map for two islands, ready to save",
+    draw=fig6,
+    like_paper=two_islands_and_gates,
 )
 FIG7 = Figure(
     name="fig7",
@@ -97,6 +102,7 @@ FIG7 = Figure(
     tip="Two cuts through the map",
     draw=fig7,
     options={"angle": _ANGLE},
+    like_paper=two_islands_and_gates,
     fits=_two_gaps,
     needs="a gap on each axis",
 )

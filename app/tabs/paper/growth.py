@@ -18,7 +18,7 @@ from ...notation.axes import size_unit
 from ...notation.messages import page_text
 from ...notation.units import ENERGY_UNIT
 from ...state.sketch import sketch_of, with_sketch
-from .figure import Figure
+from .figure import Figure, two_islands_and_gates
 
 _SIZES = 49
 # Below this, |1 − Q| is the integral's own error.
@@ -94,5 +94,6 @@ FIG8 = Figure(
     figure="8",
     tip="The charge against the size of the cycle",
     draw=fig8,
+    like_paper=two_islands_and_gates,
     options={"log_scale": param.Boolean(False, label="Show |1 − Q| on a log scale")},
 )

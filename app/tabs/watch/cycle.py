@@ -43,6 +43,6 @@ WATCH = Tab(
     tip="Watch the electrons move during one cycle",
     gather=_diagram,
     # Until the page sets this, only the cycle's start is computed.
-    options={"played": param.Boolean(False, label="Played")},
+    options={"played": param.Boolean(False, label="Played", precedence=-1)},
 )
 TRACE = Tab(name="trace", title="", group="Watch", gather=_diagram_and_plots, has_chart=True)

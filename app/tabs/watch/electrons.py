@@ -113,5 +113,5 @@ TAB = Tab(
     gather=_gather,
     # The page asks for the next batch by raising this. Any seed is a fair sample, but with this
     # one an electron misses its turn in the very first cycle of the lesson on speed.
-    options={"seed": param.Integer(54, bounds=(0, 10**9), label="Seed")},
+    options={"seed": param.Integer(54, bounds=(0, 10**9), label="Seed", precedence=-1)},
 )

@@ -32,7 +32,7 @@ const opening = {
   fit: {},
   packedBackdrop: null,
   backdrop: null,
-  contrast: 0,
+  kept: null,
   movingLines: false,
   marks: null,
 };

@@ -178,7 +178,8 @@ function note() {
     hinted = true;
     remember("hinted", "yes");
   }
-  let text = hinted || store.page?.lesson || store.page?.canUndo ? "" : "Drag the loop: it pumps the red it encloses.";
+  let text =
+    hinted || store.page?.openings || store.page?.canUndo ? "" : "Drag the loop: it pumps the red it encloses.";
   if (store.page?.tab === "hand" || store.backdrop) text = "";
   if (store.drawing) text = "Draw a loop on the map. Esc cancels.";
   else if (store.marks) text = POINTING[store.marks.length];

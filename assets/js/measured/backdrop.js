@@ -3,9 +3,10 @@
 import { $, html } from "../base/dom.js";
 import { listNotices } from "../base/notices.js";
 import { clamp, short } from "../base/numbers.js";
-import { on, store, update } from "../base/store.js";
+import { isNew, on, store, update } from "../base/store.js";
 import { inflate } from "../geometry/map_table.js";
-import { pending, send } from "../server/channel.js";
+import { pending } from "../server/channel.js";
+import { setOption } from "../tabs/options.js";
 
 /** Each layer's title and tip. @type {Record<string, string[]>} */
 const LAYERS = {
@@ -33,12 +34,10 @@ export function mountBackdrop() {
   LAYERS.charge[1] = $("#colour-title").dataset.tip ?? "";
   $("#colour-bar").prepend($("#layer"));
   $("#notices").after($("#layer-notices"));
-  const sendLook = () => showLayer($("#layer").value);
-  for (const input of [$("#layer"), $("#slope"), $("#level")]) input.addEventListener("change", sendLook);
-  $("#contrast").addEventListener("input", () => update({ contrast: $("#contrast").valueAsNumber }));
+  $("#layer").addEventListener("change", () => setOption("map.layer", $("#layer").value));
   on("page", showControls);
   on("packedBackdrop", unpack);
-  on("contrast", draw);
+  on("options", () => isNew("contrast", store.options["map.contrast"]) && draw());
   let owner = "";
   on("page", () => {
     if (owner === wantedOwner()) return;
@@ -47,20 +46,15 @@ export function mountBackdrop() {
   });
 }
 
-/** @param {string} layer */
-export const showLayer = (layer) =>
-  send({ action: "look", layer, slope: $("#slope").value, level: $("#level").checked }, "look");
-
 function showControls() {
-  const { layers, layer, look } = store.page;
+  const { layers, layer } = store.page;
   const select = $("#layer");
   select.hidden = layers.length < 2;
   if (String([...select.options].map(({ value }) => value)) !== String(layers)) {
     select.replaceChildren(...layers.map((value) => html("option", { value }, LAYERS[value][0])));
   }
   $("#look").hidden = !MEASURED.includes(layer);
-  if (pending("look")) return;
-  [select.value, $("#slope").value, $("#level").checked] = [layer, look.slope, look.level];
+  if (!pending("map.layer")) select.value = layer;
 }
 
 function wantedOwner() {
@@ -81,7 +75,6 @@ async function unpack() {
 }
 
 function draw() {
-  $("#contrast").valueAsNumber = store.contrast;
   const owner = wantedOwner();
   $("#colour-title").dataset.tip = LAYERS[store.page?.layer ?? "charge"][1];
   $("#map").classList.toggle("with-backdrop", Boolean(owner));
@@ -93,7 +86,7 @@ function draw() {
 
 /** @type {(message: PackedPicture, levels: Uint16Array) => Backdrop} */
 function picture({ box, shape, range: [least, median, most], top, name, unit, signed, coarse }, levels) {
-  const contrast = MEASURED.includes(store.page.layer) ? store.contrast : 0;
+  const contrast = MEASURED.includes(store.page.layer) ? Number(store.options["map.contrast"]) : 0;
   const [low, high] = [least, most].map((end) => median + (end - median) / MOST_CONTRAST ** contrast);
   const valueOf = (/** @type {number} */ level) => least + ((level - 1) / (top - 1)) * (most - least);
   const values = new Float32Array(levels.length);

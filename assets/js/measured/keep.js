@@ -44,6 +44,12 @@ export const keepRecord = (record) => ifAllowed(() => sessionStorage.setItem(KEY
 /** @type {(token: string) => Promise<ArrayBuffer | undefined>} */
 export const keptFile = (token) => withFiles((files) => files.get(token)).catch(() => undefined);
 
+/**
+ * The signal that was fitted to the map. It is forgotten together with the map's file.
+ * @param {string} token
+ */
+export const modelKey = (token) => `${token} model`;
+
 /** @type {(token: string, leaving?: boolean) => void} */
 export function renew(token, leaving = false) {
   ifAllowed(() => localStorage.setItem(UNTIL + token, String(Date.now() + (leaving ? AFTER_LEAVING : WHILE_OPEN))));
@@ -51,12 +57,12 @@ export function renew(token, leaving = false) {
 
 /**
  * Resolves with whether the browser took it. Private windows refuse a Blob, but not its bytes.
- * @type {(token: string, file: File) => Promise<boolean>}
+ * @type {(token: string, file: Blob, key?: string) => Promise<boolean>}
  */
-export async function keepFile(token, file) {
+export async function keepFile(token, file, key = token) {
   renew(token);
   const bytes = await file.arrayBuffer();
-  return withFiles((files) => files.put(bytes, token)).then(
+  return withFiles((files) => files.put(bytes, key)).then(
     () => true,
     () => false,
   );
@@ -65,7 +71,7 @@ export async function keepFile(token, file) {
 /** @param {string} token */
 export async function forget(token) {
   if (keptRecord()?.token === token) sessionStorage.removeItem(KEY);
-  await withFiles((files) => files.delete(token)).catch(() => {});
+  for (const key of [token, modelKey(token)]) await withFiles((files) => files.delete(key)).catch(() => {});
   ifAllowed(() => localStorage.removeItem(UNTIL + token));
 }
 

@@ -1,10 +1,9 @@
 // Sends a measured map to the session: at first, with other choices, and again after a reload.
 
-import { forget, forgetExpired, keepFile, keepRecord, keptFile, keptRecord, renew } from "./keep.js";
-import { clearSetup, typedSetup } from "./setup.js";
+import { forget, forgetExpired, keepFile, keepRecord, keptFile, keptRecord, modelKey, renew } from "./keep.js";
 import { on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
-import { upload } from "../server/transfer.js";
+import { fetchFile, upload } from "../server/transfer.js";
 
 const RENEW_MS = 3_600_000;
 
@@ -14,6 +13,9 @@ const RENEW_MS = 3_600_000;
 
 /** The last map sent, which may have failed, and the one that the session holds. */
 let [sent, open] = /** @type {(Source | null)[]} */ ([null, null]);
+
+/** The start of the last fit whose signal we have asked for. */
+let wantedModel = "";
 
 export const openRecord = () => open?.record;
 
@@ -30,18 +32,17 @@ export async function openMap(file, action = "measure", choices = undefined) {
   const bytes = await file?.arrayBuffer().catch(() => null);
   const copy = file && bytes ? new File([bytes], file.name) : file;
   const record = { token: newToken(), name: file?.name ?? null, choices: choices ?? {} };
-  await transmit({ file: copy, record }, choices ? { action, setup: typedSetup() } : { action });
+  await transmit({ file: copy, record }, { action });
 }
 
-/** @type {(source: Source, request: SessionRequest<MapAction>) => Promise<void>} */
-async function transmit(source, request) {
+/** @type {(source: Source, request: SessionRequest<MapAction>, model?: File) => Promise<void>} */
+async function transmit(source, request, model) {
   const { token, choices } = source.record;
   /** @type {typeof request} */
   const whole = { ...request, token, choices };
-  const reply = await (source.file ? upload(whole, [source.file]) : send(whole));
-  if (!reply?.isMap) return;
-  sent = source;
-  if (!request.setup) clearSetup();
+  const files = [source.file, model].filter((file) => file instanceof File);
+  const reply = await (files.length ? upload(whole, files, `'${files[0].name}'`) : send(whole));
+  if (reply?.isMap) sent = source;
 }
 
 /** The map that the choices apply to: one that could not be read, or else the open one. */
@@ -68,27 +69,38 @@ async function keepInBrowser({ file, record }) {
   }
 }
 
+/** @type {(record: KeptMap, start: string) => Promise<void>} */
+async function keepModel(record, start) {
+  const { token } = record;
+  [wantedModel, record.modelled] = [start, undefined];
+  const model = await fetchFile({ action: "model" }, "the fitted signal");
+  if (!model || !(await keepFile(token, model, modelKey(token)))) return;
+  if (record !== open?.record) return forget(token);
+  if (start === wantedModel) record.modelled = start;
+  keepRecord(record);
+}
+
 function follow() {
-  const { measured, look, startLink: start, link } = store.page;
+  const { measured, layers, startLink: start, link } = store.page;
   if (sent && sent !== open && measured?.token === sent.record.token) {
     if (open) forget(open.record.token);
-    open = sent;
+    [open, wantedModel] = [sent, ""];
     keepInBrowser(open);
   }
   if (!open || measured?.token !== open.record.token) return;
-  Object.assign(open.record, { look, contrast: store.contrast });
+  if (layers.includes("fit") && wantedModel !== start) keepModel(open.record, start);
   if (measured.outcome) open.record.earlier = { start, link, ...measured.outcome };
   keepRecord(open.record);
 }
 
 export function mountOpening() {
-  on("page contrast", follow);
-  addEventListener("pagehide", () => open?.file && renew(open.record.token, !store.lost));
-  addEventListener("pageshow", () => open?.file && renew(open.record.token));
+  on("page", follow);
+  addEventListener("pagehide", () => open && renew(open.record.token, !store.lost));
+  addEventListener("pageshow", () => open && renew(open.record.token));
   // Another tab may have cleared the file away while this one slept.
   on("lost", () => open && keepInBrowser(open));
   setInterval(() => {
-    if (open?.file) renew(open.record.token);
+    if (open) renew(open.record.token);
     forgetExpired();
   }, RENEW_MS);
 }
@@ -96,7 +108,7 @@ export function mountOpening() {
 /** Call once the scenario is back. The map is read again, but not fitted. */
 export async function restoreMap() {
   const record = keptRecord();
-  if (record?.name) renew(record.token);
+  if (record) renew(record.token);
   forgetExpired();
   if (!record) return;
   const bytes = record.name === null ? null : await keptFile(record.token);
@@ -104,8 +116,13 @@ export async function restoreMap() {
     forget(record.token);
     return update({ message: `The browser no longer has '${record.name}'. Open it again.` });
   }
-  update({ contrast: record.contrast ?? 0 });
-  if (record.look) send({ action: "look", ...record.look });
+  const hasModel = record.modelled && record.modelled === record.earlier?.start;
+  const model = hasModel && (await keptFile(modelKey(record.token)));
+  wantedModel = (model && record.modelled) || "";
   open = { file: bytes && new File([bytes], record.name ?? ""), record };
-  await transmit(open, { action: "measure", earlier: record.earlier ?? null });
+  await transmit(
+    open,
+    { action: "measure", earlier: record.earlier ?? null, withModel: Boolean(model) },
+    model ? new File([model], "the fitted signal") : undefined,
+  );
 }

@@ -1,7 +1,7 @@
 // Two clicks, taps or presses of Enter on a crossing's triple points start a fit from there.
 // The drag surface still pans and zooms meanwhile, since the cycle and its handles are hidden.
 
-import { showLayer } from "./backdrop.js";
+import { setOption } from "../tabs/options.js";
 import { ARROWS } from "./lines.js";
 import { fit } from "./setup.js";
 import { $, root, svg } from "../base/dom.js";
@@ -28,7 +28,7 @@ const crossPixel = () => cross.map((share, k) => share * store.frame[k]);
 export function startPointing() {
   cross = [0.5, 0.5];
   update({ marks: [], movingLines: false, drawing: false });
-  showLayer("measurement");
+  setOption("map.layer", "measurement");
   $("#surface").focus({ preventScroll: true });
   $("#surface").scrollIntoView({ block: "nearest" });
 }

@@ -1,6 +1,6 @@
 // The Measured tab: its buttons, the fit's progress, and what the fit found.
 
-import { mountBackdrop, showLayer } from "./backdrop.js";
+import { mountBackdrop } from "./backdrop.js";
 import { mountChoices } from "./choices.js";
 import { isProposal, mountLines } from "./lines.js";
 import { closeMap, mountOpening, openMap, openRecord } from "./opening.js";
@@ -9,6 +9,7 @@ import { fit, mountSetup } from "./setup.js";
 import { $, $$, html, setText, textIn } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
+import { setOption } from "../tabs/options.js";
 
 const HIDDEN = "The map is hidden, since this scenario was not made for its axes.";
 const PLACE = "Drag 1 and 2 onto a pair of triple points, and L and R along their lines to the next. Then refine.";
@@ -72,8 +73,8 @@ async function moveLines() {
 
 /** @param {string} layer */
 function compare(layer) {
-  showLayer(layer);
-  // The session holds only the last fit's signal, and none after a reload. The search makes it anew.
+  setOption("map.layer", layer);
+  // The session holds only the last fit's signal. After Undo to an earlier one, a search makes it anew.
   if (!store.page.layers.includes(layer)) fit({});
 }
 

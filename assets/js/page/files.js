@@ -28,8 +28,7 @@ export function mountFiles() {
   });
   for (const [kind, name] of Object.entries(EXPORTS)) {
     $(`#export-${kind}`).addEventListener("click", async () => {
-      const [samples, columns] = [$("#samples").value, $("#columns").value];
-      const file = await fetchFile({ action: "export", kind, samples, columns }, name);
+      const file = await fetchFile({ action: "export", kind }, name);
       if (file) download(name, file);
     });
   }

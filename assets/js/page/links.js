@@ -1,4 +1,4 @@
-// The address bar always holds the scenario, so a reload or a bookmark loses nothing.
+// The address bar always holds the scenario and what is shown of it, so a bookmark loses nothing.
 // It stands after the #, which no server or proxy sees or limits.
 
 import { idle, send } from "../server/channel.js";
@@ -8,9 +8,7 @@ import { on, store, update } from "../base/store.js";
 
 const MAX_LENGTH = 250_000; // just past the server's limit, which words the refusal
 
-/** @typedef {{ screen: string, tab: string }} Place */
-
-/** @type {{ address: string, place: Place } | null} */
+/** The address that is still to be written. @type {string | null} */
 let unwritten = null;
 /** The lesson of the present entry in the browser's history. @type {string | undefined} */
 let entryLesson;
@@ -25,10 +23,10 @@ let opening = 0;
  * @param {string} mode
  */
 function currentLink(mode = store.mode) {
-  const { link, lesson, canReset, screen, firstScreen, standIn } = store.page;
+  const { link, lesson, canReset, linkWords, standIn } = store.page;
   const parts = [
     lesson && `lesson=${encodeURIComponent(lesson.name)}`,
-    (screen !== firstScreen || standIn) && `view=${screen}`,
+    String(new URLSearchParams(linkWords)),
     mode && `mode=${mode}`,
     (!lesson || canReset) && !standIn && `s=${link}`,
   ];
@@ -42,36 +40,39 @@ const currentAddress = () => ownAddress() + currentLink() + (store.work ? `&work
 export async function openAddress() {
   unwritten = null;
   opening++;
-  await open(new URLSearchParams(`${location.hash.slice(1)}&${ownQuery()}`), history.state?.place);
+  await open(new URLSearchParams(`${location.hash.slice(1)}&${ownQuery()}`), history.state?.visited);
   opening--;
   entryLesson = store.page.lesson?.name;
   followPage();
 }
 
-/** @type {(values: URLSearchParams, place?: Place) => Promise<unknown>} */
-async function open(values, place) {
+/**
+ * `visited` says that Back or Forward has led to this address.
+ * @type {(values: URLSearchParams, visited?: boolean) => Promise<unknown>}
+ */
+async function open(values, visited) {
+  const first = !store.page;
+  const pairs = [...values].map(([key, word]) => [key.trim().toLowerCase(), word.slice(0, MAX_LENGTH)]);
   /** @param {string} key */
-  const value = (key) => [...values].find(([each]) => each.trim().toLowerCase() === key)?.[1].slice(0, MAX_LENGTH);
+  const value = (key) => pairs.find(([each]) => each === key)?.[1];
   const [name, work] = ["lesson", "work"].map(value);
   const link = value("s") ?? (location.hash ? undefined : plainLink);
   // A sentence's punctuation gets copied along with a link.
-  const [view, mode] = ["view", "mode"].map((key) => value(key)?.toLowerCase().replace(/\W+$/, ""));
+  const [view, tab, mode] = ["view", "tab", "mode"].map((key) => value(key)?.toLowerCase().replace(/\W+$/, ""));
+  // An option's key names its tab too, as in fig7.angle (app/visit/display.py).
+  const options = Object.fromEntries(pairs.filter(([key]) => key.includes(".")));
+  const words = { ...options, ...(view && { view }), ...(tab && { tab }) };
   update({ mode: ["present", "embed"].find((each) => each === mode) ?? "" });
   if (work !== undefined && work !== store.work?.word) {
     // Without the work, its lesson would count as the teacher's own.
     if ((await send({ action: "work", link: work })).error) return;
   }
-  /** @type {SessionRequest[]} */
-  let requests = [link === undefined ? { action: "hello" } : { action: "link", link }];
-  if (name !== undefined) requests = [{ action: "lesson", name, link }];
-  else if (store.page?.lesson && (place || !location.hash || work !== undefined)) {
-    // Back from the first lesson. Within a lesson, a figure's tab opens without its scenario.
-    const { screen = "paper", tab = "cycle" } = place ?? {};
-    const toScreen = /** @type {const} */ ({ action: "screen", name: screen });
-    requests = [toScreen, { action: "tab", name: tab }, { action: "leave" }, ...requests, toScreen];
-  }
-  if (view) requests.push({ action: "screen", name: view });
-  await Promise.all(requests.map((request) => send(request)));
+  const leaves = name === undefined && store.page?.lesson && (visited || !location.hash || work !== undefined);
+  if (leaves) send({ action: "leave" });
+  if (name !== undefined) await send({ action: "lesson", name, link, words, first });
+  else if (link !== undefined) await send({ action: "link", link, words, first });
+  else if (leaves || Object.keys(words).length) await send({ action: "display", words, first });
+  else await send({ action: "hello" });
   if (work === undefined && store.work) update({ work: null });
   if (work !== undefined) $("#work-dialog")[link === undefined ? "showModal" : "close"]();
   if (value("guide") !== undefined) $("#guide").click();
@@ -79,10 +80,9 @@ async function open(values, place) {
 
 function write() {
   clearTimeout(timer);
-  const written = { address: location.href, place: history.state?.place };
   // A needless call could cancel a press of Back that is under way.
-  if (unwritten && JSON.stringify(unwritten) !== JSON.stringify(written)) {
-    history.replaceState({ place: unwritten.place }, "", unwritten.address);
+  if (unwritten && !(unwritten === location.href && history.state?.visited)) {
+    history.replaceState({ visited: true }, "", unwritten);
   }
   unwritten = null;
 }
@@ -91,17 +91,17 @@ function write() {
 function followPage() {
   if (!store.page || opening) return;
   $("#whole-page").setAttribute("href", ownAddress() + currentLink(""));
-  const { link, reply, lesson, canUndo, screen, firstScreen, tab } = store.page;
+  const { link, reply, lesson, canUndo, linkWords } = store.page;
   if (lesson?.name !== entryLesson) {
     write();
-    history.pushState({ place: { screen, tab } }, "", currentAddress());
+    history.pushState({ visited: true }, "", currentAddress());
     entryLesson = lesson?.name;
   }
-  const plain = !location.hash && !lesson && screen === firstScreen && !store.mode && !store.work;
+  const plain = !location.hash && !lesson && !Object.keys(linkWords).length && !store.mode && !store.work;
   if (plain && !canUndo && !ownQuery()) plainLink ??= link;
   // A link that failed stays in the address to be looked at.
   if (reply.error && !canUndo) return;
-  unwritten = { address: plain && link === plainLink ? location.href : currentAddress(), place: { screen, tab } };
+  unwritten = plain && link === plainLink ? location.href : currentAddress();
   clearTimeout(timer);
   // Browsers ration these calls.
   timer = setTimeout(write, 150);

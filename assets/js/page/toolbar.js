@@ -11,12 +11,19 @@ const HISTORY = /** @type {const} */ ([
   ["reset", "canReset"],
 ]);
 
+const TEXT_FIELDS = "input:is([type=text], [type=number], :not([type])), textarea";
+
+/** Whether the focused field holds text that is not yet entered. Undo is then the field's own. */
+let typing = false;
+
 export function mountToolbar() {
   for (const [action] of HISTORY) $(`#${action}`).addEventListener("click", () => send({ action }));
   on("page", () => {
     for (const [action, flag] of HISTORY) $(`#${action}`).setAttribute("aria-disabled", !store.page[flag]);
   });
   addEventListener("keydown", undoKeys);
+  addEventListener("input", (event) => (typing = Boolean(around(event, TEXT_FIELDS))));
+  addEventListener("focusout", () => (typing = false));
 
   $("#help").addEventListener("click", () => $("#help-dialog").showModal());
   for (const dialog of document.querySelectorAll("dialog")) {
@@ -28,7 +35,7 @@ export function mountToolbar() {
   }
   mountTheme();
   $("#message-close").addEventListener("click", () => update({ message: "" }));
-  $("#message-undo").addEventListener("click", () => send({ action: "undo" }));
+  $("#message-undo").addEventListener("click", () => send({ action: "back" }));
   let fading = 0;
   on("message", () => {
     const replaced = Boolean(store.message) && store.message === store.page?.reply.replaced;
@@ -58,9 +65,11 @@ function repeatInDialog(problem) {
 /** @param {KeyboardEvent} event */
 function undoKeys(event) {
   const key = event.key?.toLowerCase();
-  const typing = around(event, "input[type=text], textarea");
+  if (key === "enter" || key === "escape") typing = false;
   if (!(event.ctrlKey || event.metaKey) || typing || (key !== "z" && key !== "y")) return;
+  // The browser's own undo would change the last field's text, but not the scenario.
   event.preventDefault();
+  if ($$("dialog[open]").length) return;
   if (!$("#surface").classList.contains("active") || !pending("sketch")) {
     send({ action: key === "y" || event.shiftKey ? "redo" : "undo" });
   }

@@ -40,6 +40,7 @@ export const RECEIVERS = {
   fit: (fit) => update({ fit }),
   backdrop: (packedBackdrop) => update({ packedBackdrop }),
   tab: (tab) => update({ tab, ...(tab.skeletons && { skeletons: tab.skeletons }) }),
+  kept: (kept) => update({ kept }),
   receipt: (receipt) => takeReceipt(receipt),
 };
 

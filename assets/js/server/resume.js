@@ -1,34 +1,29 @@
-// What the address does not hold comes back after a reload too: the open tab, the pins, where Reset
-// leads, and the edits that a dying connection never carried.
+// What the address does not hold comes back after a reload too: all that the session asks us to keep
+// (app/session/reload.py), and the edits that a dying connection never carried.
 
 import { hasTrait, send, unanswered } from "./channel.js";
 import { recallInTab, rememberInTab } from "../base/memory.js";
 import { store, update } from "../base/store.js";
 
-const KEY = "resume";
+const KEY = "kept";
 // In case an edit is itself what breaks the connection.
 const MAX_REPEATS = 3;
 const INTERRUPTED = "The lost connection interrupted your last step. Please do it again.";
 
-/** @returns {Requests["restore"]} */
-function place() {
-  const { link, startLink: start, screen, tab, pinLinks: pins, standIn } = store.page;
-  return { link, start, screen, tab, pins, standIn };
-}
+const state = () => store.kept && { ...store.kept, link: store.page.link, start: store.page.startLink };
 
 function save() {
   const open = unanswered().filter(({ action }) => action !== "hello");
   const edits = open.filter((request) => hasTrait(request, "repeatable") && (request.repeats ?? 0) < MAX_REPEATS);
   const broken =
-    store.lost &&
-    (edits.length < open.length || store.transfer || store.fit.step || store.optimiser.running || store.optimiser.rows);
+    store.lost && (edits.length < open.length || store.transfer || store.fit.step || store.optimiser.running);
   // If storage is blocked or full, the scenario still comes back.
-  rememberInTab(KEY, { address: location.href, state: place(), options: store.page.options, edits, broken });
+  rememberInTab(KEY, { address: location.href, state: state(), edits, broken });
 }
 
 /**
  * Read at once, since the address is rewritten as soon as its scenario is open.
- * @type {{ address: string, state: Requests["restore"], options?: TabOption[], edits: SessionRequest[], broken: boolean } | null}
+ * @type {{ address: string, state: Requests["restore"], edits: SessionRequest[], broken: boolean } | null}
  */
 const last = recallInTab(KEY);
 const reloaded = last?.address === location.href;
@@ -37,8 +32,7 @@ const reloaded = last?.address === location.href;
 export async function resume() {
   if (reloaded) {
     // On the static site, a request that changes nothing would keep the map waiting for Python.
-    if (JSON.stringify(last.state) !== JSON.stringify(place())) await send({ action: "restore", ...last.state });
-    for (const { name, value } of last.options ?? []) send({ action: "option", tab: last.state.tab, name, value });
+    if (JSON.stringify(last.state) !== JSON.stringify(state())) await send({ action: "restore", ...last.state });
     const repeated = last.edits.map((edit) => send({ ...edit, gesture: null, repeats: (edit.repeats ?? 0) + 1 }));
     if (last.broken) Promise.all(repeated).then(() => update({ message: INTERRUPTED }));
   }

@@ -20,7 +20,12 @@ let queue = Promise.resolve();
 
 const current = () => (store.tab?.name === store.page?.tab ? store.tab : null);
 const situation = () =>
-  JSON.stringify([store.page.tab, store.page.revision, store.page.pinLinks.length, store.page.options]);
+  JSON.stringify([
+    store.page.tab,
+    store.page.revision,
+    store.kept?.pins.length,
+    store.page.inputs.map(({ key }) => store.page.options[key]),
+  ]);
 const ink = () => cssColours("text", "muted", "rule");
 
 export function mountChart() {

@@ -5,6 +5,7 @@ import { shared } from "../base/shared.js";
 import { pointerPixels, toPixels, toPlane } from "../geometry/pixels.js";
 import { rotate } from "../geometry/sketch.js";
 import { currentSketch, on, store } from "../base/store.js";
+import { newGesture } from "../server/channel.js";
 import { setOption } from "./options.js";
 
 export function mountCuts() {
@@ -17,18 +18,22 @@ export function mountCuts() {
   knob.style.color = dashed.style.color;
   $("#overlay").append(group);
 
-  knob.addEventListener("pointerdown", (event) => knob.setPointerCapture(event.pointerId));
+  let gesture = 0;
+  knob.addEventListener("pointerdown", (event) => {
+    knob.setPointerCapture(event.pointerId);
+    gesture = newGesture();
+  });
   knob.addEventListener("pointermove", (event) => {
     if (!knob.hasPointerCapture(event.pointerId)) return;
     const [x, y] = toPlane(pointerPixels(event)).map((value, k) => value - currentSketch().center[k]);
-    setOption("angle", Math.round((Math.atan2(y, x) * 180) / Math.PI));
+    setOption("fig7.angle", Math.round((Math.atan2(y, x) * 180) / Math.PI), gesture);
   });
 
   on("page draft view frame options", () => {
     const visible = store.page?.tab === "fig7" && !store.page.walls.length && store.frame;
     group.style.display = visible ? "" : "none";
     if (!visible) return;
-    const angle = Number(store.options.angle);
+    const angle = Number(store.options["fig7.angle"]);
     const { center } = currentSketch();
     const width = Math.min(...store.view.map(([low, high]) => high - low));
     /** @type {(length: number, degrees: number) => Vector} */

@@ -77,7 +77,7 @@ function drawOptimiser() {
   $("#optimiser-progress").hidden = !running;
   $("#optimiser-progress").value = progress ?? 0;
   setText($("#discard"), running ? "Cancel" : "Discard");
-  let state = rows ? note || "The new cycle is dashed on the map." : "";
+  let state = note || (rows ? "The new cycle is dashed on the map." : "");
   if (running) state = progress === null ? "Starting…" : "Searching…";
   setText($("#optimiser-status"), error ?? state);
   fillTable($("#optimiser-table"), rows ?? []);

@@ -1,59 +1,75 @@
-// An input for each option of the open tab (app/views/tabs.py).
+// The options of the tabs and of the map (app/visit/display.py). An input whose data-option names
+// one shows it and sets it. Those of the open tab's chart are built here.
 
-import { $, html, spoken, textIn } from "../base/dom.js";
+import { $, $$, around, html, spoken, textIn } from "../base/dom.js";
 import { isNew, on, store, update } from "../base/store.js";
-import { pending, send } from "../server/channel.js";
+import { newGesture, pending, send } from "../server/channel.js";
 
-/** @typedef {(option: TabOption, text: Node) => { element: HTMLElement, show(value: OptionValue): void }} Builder */
-
-/** @type {ReturnType<typeof buildRow>[]} */
-let rows = [];
-
-/** @type {(name: string, value: OptionValue) => void} */
-export function setOption(name, value) {
-  update({ options: { ...store.options, [name]: value } });
-  send({ action: "option", tab: store.page.tab, name, value }, `option ${name}`);
+/** @type {(key: string, value: OptionValue, gesture?: number | null) => void} */
+export function setOption(key, value, gesture = null) {
+  const [tab, name] = key.split(".");
+  send({ action: "option", tab, name, value, gesture }, key);
+  update({ options: { ...store.options, [key]: value } });
 }
 
 export function mountOptions() {
   on("page", () => {
-    const { tab, options } = store.page;
-    if (isNew("options", tab)) {
-      rows = options.map(buildRow);
-      $("#chart-options").replaceChildren(...rows.map(({ element }) => element));
-    }
-    /** @param {TabOption} option */
-    const current = ({ name, value }) => [name, pending(`option ${name}`) ? (store.options[name] ?? value) : value];
-    update({ options: Object.fromEntries(options.map(current)) });
+    const { inputs, options } = store.page;
+    if (isNew("inputs", inputs)) $("#chart-options").replaceChildren(...inputs.map(row));
+    const current = Object.entries(options).map(([key, value]) => [key, pending(key) ? store.options[key] : value]);
+    update({ options: Object.fromEntries(current) });
   });
-  on("options", () => rows.forEach(({ name, show }) => show(store.options[name])));
+  on("options", () => /** @type {HTMLInputElement[]} */ ($$("[data-option]")).forEach(show));
+  // One move of a slider, or the typing of one text, is one step to undo.
+  let gesture = newGesture();
+  addEventListener("input", (event) => take(event, gesture));
+  addEventListener("change", (event) => {
+    take(event, gesture);
+    gesture = newGesture();
+  });
 }
 
-/** @param {TabOption} option */
-function buildRow(option) {
-  const build = option.range ? number : checkbox;
-  return { name: option.name, ...build(option, textIn("span", option.label)) };
+/** Numbers that are half typed. An answer of the session must not overwrite them. */
+const unfinished = new WeakSet();
+
+/** @type {(event: Event, gesture: number) => void} */
+function take(event, gesture) {
+  const input = /** @type {HTMLInputElement | null} */ (around(event, "[data-option]"));
+  const key = input?.dataset.option;
+  if (!key) return;
+  if (input.type === "number" && event.type === "input") return void unfinished.add(input);
+  unfinished.delete(input);
+  const value = valueOf(input);
+  if (Number.isNaN(value)) update({ options: store.options, message: `“${input.dataset.label}” must be a number.` });
+  else if (value !== store.options[key]) setOption(key, value, gesture);
 }
 
-/** @type {Builder} */
-function checkbox({ name }, text) {
-  const input = html("input", { type: "checkbox" });
-  input.addEventListener("change", () => setOption(name, input.checked));
-  return { element: html("label", {}, input, text), show: (value) => (input.checked = Boolean(value)) };
+/** @param {HTMLInputElement} input */
+function valueOf({ type, checked, value, valueAsNumber }) {
+  if (type === "range") return Number(valueAsNumber.toPrecision(3));
+  return { checkbox: checked, number: valueAsNumber }[type] ?? value;
 }
 
-/** @type {Builder} */
-function number({ name, label, range, step }, text) {
-  const [min, max] = range ?? [null, null];
-  const slider = html("input", { type: "range", min: min ?? 0, max: max ?? 0, step: step ?? "any" });
-  const field = html("input", { type: "number", step: "any", "aria-label": `${spoken(label)} value` });
+/** @param {HTMLInputElement} input */
+function show(input) {
+  const value = store.options[input.dataset.option ?? ""];
+  if (input.type === "checkbox") input.checked = Boolean(value);
+  else if (input.value !== String(value) && !(unfinished.has(input) && input.matches(":focus"))) {
+    input.value = String(value);
+  }
+}
+
+/** @param {OptionInput} option */
+function row({ key, label, kind, choices = [], range: [min, max] = [null, null], step }) {
+  const [text, own] = [textIn("span", label), { "data-option": key, "data-label": label }];
+  if (kind === "flag") return html("label", {}, html("input", { type: "checkbox", ...own }), text);
+  if (kind === "text") return html("label", {}, text, html("input", { type: "text", maxlength: 200, ...own }));
+  if (kind === "choice") {
+    const options = choices.map(([value, title]) => html("option", { value }, title));
+    return html("label", {}, text, html("select", own, ...options));
+  }
+  const slider = html("input", { type: "range", min: min ?? 0, max: max ?? 0, step: step ?? "any", ...own });
   slider.hidden = min === null || max === null;
-  slider.addEventListener("input", () => setOption(name, Number(slider.valueAsNumber.toPrecision(3))));
-  field.addEventListener("change", () => {
-    if (Number.isFinite(field.valueAsNumber)) return setOption(name, field.valueAsNumber);
-    update({ options: store.options, message: `“${label}” must be a number.` });
-  });
-  /** @param {OptionValue} value */
-  const show = (value) => (slider.value = field.value = String(value));
-  return { element: html("label", {}, text, slider, field), show };
+  const field = html("input", { type: "number", step: "any", "aria-label": `${spoken(label)} value`, ...own });
+  return html("label", {}, text, slider, field);
 }

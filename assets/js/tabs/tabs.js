@@ -7,9 +7,6 @@ import { send } from "../server/channel.js";
 /** @param {string} name */
 const showTab = (name) => send({ action: "tab", name }, "tab");
 
-/** The tab to which each group returns. */
-const lastOpen = new Map();
-
 export function mountTabs() {
   for (const row of [$("#tab-row"), $("#tab-parts")]) row.addEventListener("keydown", moveFocus);
   $("#unfold").addEventListener("click", () => showTab(store.page.tab === "trace" ? "cycle" : "trace"));
@@ -33,27 +30,25 @@ function moveFocus(event) {
   tabs.at(next % tabs.length)?.focus();
 }
 
-/** @type {(words: { title: string, figures: string }, tip: string, open: boolean, target: () => string) => HTMLElement} */
+/** @type {(words: { title: string, figures: string }, tip: string, open: boolean, target: string) => HTMLElement} */
 function tabButton({ title, figures }, tip, open, target) {
   const state = { "aria-selected": open, tabindex: open ? 0 : -1 };
   const words = figures ? [title, " ", html("small", {}, figures)] : [title];
-  return button({ role: "tab", "aria-controls": "tab", "data-tip": tip, ...state }, () => showTab(target()), ...words);
+  return button({ role: "tab", "aria-controls": "tab", "data-tip": tip, ...state }, () => showTab(target), ...words);
 }
 
 function drawRows() {
   const { tab: open, tabGroups } = store.page;
   const focused = $$("[role=tab]").find((tab) => tab === document.activeElement)?.textContent;
   const group = tabGroups.find((each) => each.open);
-  lastOpen.set(group?.title, open);
   $("#tab-row").replaceChildren(
     ...tabGroups.map((each) => {
       const tip = each.tabs.length > 1 ? each.tabs.map(({ title }) => title).join(", ") : each.tabs[0].tip;
-      const target = () => (each.tabs.find(({ name }) => name === lastOpen.get(each.title)) ?? each.tabs[0]).name;
-      return tabButton(each, tip, each.open, target);
+      return tabButton(each, tip, each.open, each.target);
     }),
   );
   const parts = group && group.tabs.length > 1 ? group.tabs : [];
-  $("#tab-parts").replaceChildren(...parts.map((tab) => tabButton(tab, tab.tip, tab.name === open, () => tab.name)));
+  $("#tab-parts").replaceChildren(...parts.map((tab) => tabButton(tab, tab.tip, tab.name === open, tab.name)));
   $("#tab-parts").hidden = !parts.length;
   $("#tab").setAttribute("aria-label", group?.title);
   const successor = $$("[role=tab]").find((tab) => tab.textContent === focused);

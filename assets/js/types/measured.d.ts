@@ -5,8 +5,8 @@ interface KeptMap {
   token: string;
   name: string | null;
   choices: MapChoices;
-  look?: Look;
-  contrast?: number;
+  /** The start of the fit whose signal is kept beside the file. */
+  modelled?: string;
   earlier?: EarlierFit;
 }
 

@@ -59,7 +59,7 @@ interface Store extends Loaded {
   playing: boolean;
   /** The animation's fraction of the period; null before it first runs. */
   phase: number | null;
-  /** The open tab's, with any change that is still on its way. */
+  /** Those of the tabs and the map, with any change that is still on its way. */
   options: Record<string, OptionValue>;
   progress: SweepProgress | null;
   optimiser: OptimiserMessage;
@@ -69,8 +69,7 @@ interface Store extends Loaded {
   packedBackdrop: BackdropMessage | null;
   /** What the map shows in place of the pumped charge. */
   backdrop: Backdrop | null;
-  /** Of that picture, from 0 to 1. */
-  contrast: number;
+  kept: Kept | null;
   /** Whether the honeycomb has handles, in place of the cycle. */
   movingLines: boolean;
   /** The triple points that the visitor has marked so far; null unless they are pointing. */

@@ -1,11 +1,5 @@
 // A measured map: app/views/measured.py, app/views/backdrop.py and measured/.
 
-interface Look {
-  layer: string;
-  slope: string;
-  level: boolean;
-}
-
 interface MeasuredMessage {
   token: string;
   /** Of x, y and the signal. */
@@ -28,9 +22,12 @@ interface FitOutcome {
   isGuess: boolean;
   /** While the page is also `standIn`, this fit is a proposal. */
   unconfirmed?: boolean;
-  /** The page only keeps these two, and returns them after a reload. */
+  /** The page only keeps the rest, and returns them after a reload. */
   errors?: number[];
   stretch?: number[];
+  /** The links of the visitor's own circuit and of the scenario from before the map, if any. */
+  like?: string;
+  before?: string;
 }
 
 /** The scenario under which a map was last shown. */

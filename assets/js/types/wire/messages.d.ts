@@ -12,6 +12,7 @@ interface Messages {
   optimiser: OptimiserMessage;
   fit: FitMessage;
   backdrop: BackdropMessage | null;
+  kept: Kept;
   receipt: Receipt;
 }
 
@@ -91,13 +92,16 @@ interface TabGroup {
   title: string;
   figures: string;
   open: boolean;
+  /** The tab that a click on the group opens. */
+  target: string;
   tabs: { name: string; title: string; figures: string; tip: string }[];
 }
 
-interface TabOption {
-  name: string;
+interface OptionInput {
+  key: string;
   label: string;
-  value: OptionValue;
+  kind: "flag" | "number" | "choice" | "text";
+  choices?: [value: string, title: string][];
   range?: (number | null)[];
   step?: number | null;
 }
@@ -135,11 +139,13 @@ interface ToolbarPart {
 interface TabsPart {
   tab: string;
   screen: string;
-  /** The one on which this scenario's link opens. */
-  firstScreen: string;
+  /** What a link must say beside the scenario or the lesson, to open on what is shown. */
+  linkWords: Record<string, string>;
   tabGroups: TabGroup[];
   hasChart: boolean;
-  options: TabOption[];
+  /** Those of all tabs and of the map, by keys such as "fig7.angle". */
+  options: Record<string, OptionValue>;
+  inputs: OptionInput[];
   offerPaper: boolean;
 }
 
@@ -156,14 +162,29 @@ interface CoursePart {
   stamps: Record<string, string[] | undefined>;
 }
 
-type PinLink = [name: string, link: string];
+/** What a reload brings back beside the address (app/session/reload.py). The page only holds it. */
+interface Kept extends BesideScenario {
+  aside: KeptStep[];
+  pins: [name: string, link: string][];
+  proposal?: { madeFor: string; best: string; report: SearchReport };
+}
+
+interface BesideScenario {
+  lesson: string;
+  display: Record<string, string>;
+  unfitted: boolean;
+}
+
+interface KeptStep extends BesideScenario {
+  link: string;
+  start: string;
+}
 
 interface LabPart {
   driven: boolean;
   hidesGates: boolean;
   pins: [name: string, x: number[], y: number[]][];
   pinnedPulses: Signals[];
-  pinLinks: PinLink[];
 }
 
 interface SidebarPart {
@@ -186,7 +207,6 @@ interface PlanePart {
 interface LayersPart {
   layers: string[];
   layer: string;
-  look: Look;
   measured: MeasuredMessage | null;
 }
 
@@ -337,14 +357,17 @@ interface SweepProgress {
   share: number | null;
 }
 
-interface OptimiserMessage {
+interface SearchReport {
+  rows: ResultRow[];
+  note: string;
+  /** Whether the search ran out of time. */
+  unfinished: boolean;
+}
+
+interface OptimiserMessage extends Partial<SearchReport> {
   running?: boolean;
   progress?: number | null;
-  rows?: ResultRow[];
   sketch?: Sketch;
   pulses?: Signals;
-  note?: string;
-  /** Whether the search ran out of time. */
-  unfinished?: boolean;
   error?: string;
 }

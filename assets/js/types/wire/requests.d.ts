@@ -11,17 +11,21 @@ interface Requests {
   preset: Named;
   undo: NoArguments;
   redo: NoArguments;
+  back: NoArguments;
   reset: NoArguments;
   link: { link: string };
+  /** For an address that has `words`, but neither a scenario nor a lesson. */
+  display: Addressed;
   file: FileRequest;
-  restore: { link: string; start: string; screen: string; tab: string; pins: PinLink[]; standIn?: boolean };
+  restore: RestoreRequest;
   save: NoArguments;
   share: NoArguments;
   screen: Named;
   tab: Named;
   paper: NoArguments;
   csv: NoArguments;
-  option: { tab: string; name: string; value: OptionValue };
+  /** `tab` may also be "map". */
+  option: { tab: string; name: string; value: OptionValue; gesture?: Integer | null };
   /** The numbers are those of app/visit/activity.py. */
   report: { numbers: Record<string, number>; openings: Integer };
   stop: NoArguments;
@@ -36,15 +40,16 @@ interface Requests {
   apply: NoArguments;
   discard: NoArguments;
   import: FileRequest;
-  export: { kind: string; samples: string; columns: string };
+  export: { kind: string };
   measure: MeasureRequest;
-  /** `setup` holds the texts of the form #fit-setup, by the names of its fields. `near` marks two triple points. */
-  "fit-map": { refine: boolean; region?: Box; near?: Vector[]; setup: object };
+  /** `near` marks two triple points. */
+  "fit-map": { refine: boolean; region?: Box; near?: Vector[] };
   "accept-fit": NoArguments;
   "cancel-fit": NoArguments;
   guess: NoArguments;
   lines: { lines: Vector[]; gesture?: Integer | null };
-  look: Look;
+  /** The fitted signal, as a file. */
+  model: NoArguments;
   "close-map": NoArguments;
   matrix: { name: string; rows: string[][] };
   lesson: { name: string; link?: string };
@@ -67,6 +72,18 @@ interface Edit {
   gesture?: Integer | null;
 }
 
+/** A request that opens an address also brings the address's other words. */
+interface Addressed {
+  words?: Record<string, string>;
+  /** Whether the page has just loaded. */
+  first?: boolean;
+}
+
+interface RestoreRequest extends Kept {
+  link: string;
+  start: string;
+}
+
 interface Uploaded {
   /** `upload` adds these, once it has sent the files' pieces. */
   files?: Listing;
@@ -83,18 +100,18 @@ interface ListedFile {
 interface FileRequest extends Uploaded {
   token?: string;
   choices?: MapChoices;
-  /** What the visitor has typed for the fit, when a map is read again with other choices. */
-  setup?: object;
 }
 
 /** Without files it opens the example. */
 interface MeasureRequest extends FileRequest {
   /** Only after a reload. It is null if the map was never shown. */
   earlier?: EarlierFit | null;
+  /** Whether the last file is that fit's signal, as the request `model` gave it. */
+  withModel?: boolean;
 }
 
 /** What crosses the connection: an action with its arguments beside it, or a piece of a file. */
-interface Envelope {
+interface Envelope extends Addressed {
   id: Integer;
   action?: string;
   piece?: Piece;
