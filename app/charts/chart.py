@@ -52,6 +52,7 @@ class Chart:
 
     title: str
     caption: str
+    warning: str = ""  # it follows the caption, and is repeated when the chart is saved
     x_label: str
     x_limits: Limits
     log_x: bool = False

@@ -72,7 +72,7 @@ def _copy(model: str, number: int) -> Any:
 def chart_data(chart: Chart) -> wire.ChartData:
     return {
         "title": chart.title,
-        "caption": chart.caption,
+        "caption": f"{chart.caption} {chart.warning}".strip(),
         "xLabel": chart.x_label,
         "xLimits": chart.x_limits,
         "plots": [_plot_data(plot) for plot in chart.plots],

@@ -11,7 +11,16 @@ import numpy as np
 import panel as pn
 from bokeh.palettes import interp_palette
 
-from physics import CycleTrace, FittedMap, MeasuredMap, Pulses, Scenario, ScenarioError, Sweep
+from physics import (
+    CurrentMap,
+    CycleTrace,
+    FittedMap,
+    MeasuredMap,
+    Pulses,
+    Scenario,
+    ScenarioError,
+    Sweep,
+)
 from physics.base import Floats, checks
 from physics.driven.results.digits import LEAST_ERROR
 from physics.fitting.summary import fit_overlays
@@ -29,7 +38,7 @@ _TIME = hv.Dimension("phase", label="Time", unit="periods")
 _ERROR = hv.Dimension("error", label="Error per cycle")
 
 
-def plot(result: ScenarioLike | CycleTrace | Sweep | MeasuredMap | FittedMap) -> Any:
+def plot(result: ScenarioLike | CycleTrace | Sweep | CurrentMap | MeasuredMap | FittedMap) -> Any:
     """A HoloViews object, which can be styled, overlaid, sliced and saved as any other.
 
     A Scenario gives its map as an Image under the cycle as a Path; with pulses, their timeline as
@@ -37,7 +46,8 @@ def plot(result: ScenarioLike | CycleTrace | Sweep | MeasuredMap | FittedMap) ->
     charge moved, under the timeline if there is one. A Sweep gives one of its charge and error:
     Curves, or for a grid of shifts Images. A MeasuredMap gives an Image over its voltages in V, or
     a QuadMesh if they are unevenly spaced. A FittedMap gives the same under its lines, its triple
-    points and its cycle.
+    points and its cycle. A CurrentMap gives an Image or a QuadMesh for a grid, a Curve for a line
+    along which x or y changes steadily, and otherwise Points.
 
     A PumpState gives the plot of its present scenario, which does not follow later changes.
 
@@ -56,13 +66,16 @@ def plot(result: ScenarioLike | CycleTrace | Sweep | MeasuredMap | FittedMap) ->
         return _trace(result)
     if isinstance(result, Sweep):
         return _shifts(result) if result.values.ndim > result.charge.ndim else _sweep(result)
+    if isinstance(result, CurrentMap) and result.points and result.made_for:
+        return _current(result, *result.points, _axes(result.made_for))
     if isinstance(result, MeasuredMap):
         return _measured(result)
     if hasattr(result, "scenario"):
         return plot(scenario_of(result))
     raise ScenarioError(
-        "plot takes a Scenario, a PumpState, a CycleTrace, a Sweep, a MeasuredMap or a FittedMap, "
-        f"but was given {checks.quote(result)}. To read a file, give load(path) or load_map(path)."
+        "plot takes a Scenario, a PumpState, a CycleTrace, a Sweep, a CurrentMap, a MeasuredMap or "
+        f"a FittedMap, but was given {checks.quote(result)}. To read a file, give load(path) or "
+        "load_map(path)."
     )
 
 
@@ -92,7 +105,7 @@ def _styled(element: Any, **options: Any) -> Any:
 
 
 def _diverging(values: Floats) -> dict[str, Any]:
-    limit = float(np.abs(np.nan_to_num(values)).max()) or 1.0
+    limit = float(np.abs(np.nan_to_num(values)).max(initial=0)) or 1.0
     palette = list(interp_palette(shared()["mapColours"]["light"], 255))
     return {"cmap": palette, "clim": (-limit, limit)}
 
@@ -103,14 +116,41 @@ def _image(element: Any, **options: Any) -> Any:
     return _styled(element, colorbar=True, clabel=label, tools=["hover"], **size, **options)
 
 
-def _map(scenario: Scenario) -> Any:
-    x, y, values, _ = map_values(scenario)
-    units = axis_units(scenario)
-    axes = [
+def _axes(scenario: Scenario) -> list[Any]:
+    parts = zip(axis_names(scenario), axes_of(scenario), axis_units(scenario), strict=True)
+    return [
         hv.Dimension(name, label=axis.definition or axis.symbol, unit=unit or None)
-        for name, axis, unit in zip(axis_names(scenario), axes_of(scenario), units, strict=True)
+        for name, axis, unit in parts
     ]
-    unit = "e/V²" if "V" in units else density_unit(scenario).replace(" ", "")
+
+
+def _on_grid(x: Floats, y: Floats, values: Floats, axes: list[Any], quantity: Any) -> Any:
+    steps = np.diff(x), np.diff(y)
+    kind = hv.Image if all(np.ptp(step) < 5e-4 * step.min() for step in steps) else hv.QuadMesh
+    return kind((x, y, values), axes, quantity)
+
+
+def _current(result: CurrentMap, x: Floats, y: Floats, axes: list[Any]) -> Any:
+    """The points may have any shape and order, so we look at how they lie."""
+    quantity = hv.Dimension("current", label="I", unit=result.unit)
+    x, y, values = x.ravel(), y.ravel(), result.current.ravel()
+    (columns, column), (rows, row) = (np.unique(v, return_inverse=True) for v in (x, y))
+    filled = len(np.unique(row * len(columns) + column))
+    if min(len(columns), len(rows)) > 1 and filled == len(columns) * len(rows):
+        grid = np.empty((len(rows), len(columns)))
+        grid[row, column] = values
+        return _image(_on_grid(columns, rows, grid, axes, quantity), **_diverging(values))
+    for along, axis in zip((x, y), axes, strict=True):
+        if len(along) > 1 and abs(np.sign(np.diff(along)).sum()) == len(along) - 1:
+            curve = hv.Curve((along, values), axis, quantity)
+            return _styled(curve, width=500, height=240, tools=["hover"])
+    points = hv.Points((x, y, values), axes, quantity)
+    return _image(points, color=quantity.name, size=8, **_diverging(values))
+
+
+def _map(scenario: Scenario) -> Any:
+    (x, y, values, _), axes = map_values(scenario), _axes(scenario)
+    unit = "e/V²" if "V" in axis_units(scenario) else density_unit(scenario).replace(" ", "")
     image = hv.Image((x, y, values), axes, hv.Dimension("density", label="B", unit=unit))
     cycle = hv.Path([scenario.cycle.outline(361).T], axes)
     return _image(image, **_diverging(values)) * _styled(cycle, color="black", line_width=2)
@@ -120,9 +160,7 @@ def _measured(measured: MeasuredMap) -> Any:
     # Any text may name a file's columns, so it is only the label.
     parts = zip(("x", "y", "signal"), measured.names, ("V", "V", measured.units[2]), strict=True)
     *axes, signal = (hv.Dimension(k, label=name or k, unit=unit or None) for k, name, unit in parts)
-    steps = np.diff(measured.x), np.diff(measured.y)
-    kind = hv.Image if all(np.ptp(step) < 5e-4 * step.min() for step in steps) else hv.QuadMesh
-    return _image(kind((measured.x, measured.y, measured.values), axes, signal), cmap="viridis")
+    return _image(_on_grid(measured.x, measured.y, measured.values, axes, signal), cmap="viridis")
 
 
 def _fitted(fitted: FittedMap, picture: Any) -> Any:

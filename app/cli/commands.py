@@ -66,10 +66,9 @@ def density_map(arguments: Namespace) -> None:
     scenario = _load_for_output(arguments)
     with progress_line("map") as progress:
         grid, notices = exports.map_grid(scenario, arguments.size, arguments.of, progress)
-    name = [*grid][-1]
-    if undefined := np.isnan(grid[name]).sum():
+    if undefined := np.isnan(grid.values).sum():
         text = (
-            f"{name} is NaN at {undefined} point(s), where a coupling is negative or two "
+            f"{grid.name} is NaN at {undefined} point(s), where a coupling is negative or two "
             "junctions are closed."
         )
         notices.append(Notice("density_undefined", Weight.REMARK, text))

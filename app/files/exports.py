@@ -2,16 +2,18 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from physics import Scenario, Sweep, current_map, density, sample_waveform, to_json
+from physics import Scenario, Sweep, View, current_map, density, sample_waveform, to_json
 from physics.adiabatic.charge import line_charge
 from physics.base import Floats, Notice, ScenarioError, Weight
+from physics.driven.optimizer.space import Limits
 from physics.driven.results.charge import transport
 from physics.files.waveform import signal_names
 from physics.kinetics.validity import validity_notices
@@ -28,12 +30,27 @@ from . import links
 _LINK_LINE = 30_000
 
 
-def to_csv(columns: Mapping[str, Floats], scenario: Scenario, *, bare: bool = False) -> str:
-    """ASCII, so that every spreadsheet reads it."""
+@dataclass(frozen=True, eq=False)
+class MapGrid:
+    """A map's numbers. Its `headings` are needed only if it does not come from a scenario."""
+
+    x: Floats
+    y: Floats
+    name: str  # "density", "current", "conductance" or "signal"
+    values: Floats  # [y, x]
+    headings: tuple[str, ...] = ()
+
+
+def to_csv(
+    columns: Mapping[str, Floats], scenario: Scenario | None, *, bare: bool = False, shown: str = ""
+) -> str:
+    """ASCII, so that every spreadsheet reads it. `shown` holds the page's words for a link."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     if not bare:
-        origin = f"islandpump {version()} | scenario link #s={links.encode(scenario)}"
+        link = f"scenario link #s={links.encode(scenario)}" if scenario else ""
+        parts = f"islandpump {version()}", shown and f"shown with {shown}", link
+        origin = " | ".join(filter(None, parts))
         text.writelines(
             f"# {origin[i : i + _LINK_LINE]}\n" for i in range(0, len(origin), _LINK_LINE)
         )
@@ -70,30 +87,49 @@ def axis_headings(scenario: Scenario) -> list[str]:
 def waveform_csv(
     scenario: Scenario, samples: int, bare: bool, *, gates: bool = False
 ) -> tuple[str, list[Notice]]:
-    """The file, of the axes or the real gates, and a notice if so few samples change the result."""
+    """The file, of the axes or the real gates, and what its user should know."""
     time, *columns = sample_waveform(scenario, samples, gates=gates).T
     drive = scenario.drive
     unit = scenario.device.units.time.name if drive else "periods"
     headings = _gate_headings(scenario) if gates else axis_headings(scenario)
     signals = dict(zip(headings, columns, strict=True))
     text = to_csv(signals if bare else {f"time ({unit})": time} | signals, scenario, bare=bare)
+    return text, [*slew_notices(scenario), *_sampling_notices(scenario, samples)]
+
+
+def slew_notices(scenario: Scenario) -> list[Notice]:
+    """The limit binds only the optimiser, so any other cycle may break it."""
+    if not (scenario.drive and scenario.drive.slew) or scenario.at_rest:
+        return []
+    haste = Limits(scenario).haste(scenario.cycle)
+    # A cycle that was optimised up to the limit, and then rounded for a file, still keeps it.
+    if haste <= 1.001:
+        return []
+    text = (
+        f"These signals change {haste:.4g} times as fast as the scenario's slew limit allows. "
+        "Slow the cycle down, make it smaller, or optimise it."
+    )
+    return [Notice("slew_exceeded", Weight.WARNING, text)]
+
+
+def _sampling_notices(scenario: Scenario, samples: int) -> list[Notice]:
     # Many samples follow any cycle that the page or the optimiser makes.
     if samples > 20_000:
-        return text, []
+        return []
     played = scenario.cycle.through(sample_waveform(scenario, samples)[:, 1:])
     both = scenario, replace(scenario, cycle=played)
     exact, sampled = map(line_charge, both)
     changes = []
     if abs(sampled - exact) > 1e-6:
         changes.append(f"the charge by {abs(sampled - exact):.1e}")
-    if drive:
+    if scenario.drive:
         # A pump that is too large to solve still has its waveform.
         with suppress(ScenarioError):
             before, after = (transport(s).error for s in both)
             if abs(after - before) > 0.02 * before + 1e-12:
                 changes.append(f"the error from {before:.2e} to {after:.2e}")
     notice = f"Only {samples:,} samples change {' and '.join(changes)}. Use more."
-    return text, [Notice("few_samples", Weight.WARNING, notice)] if changes else []
+    return [Notice("few_samples", Weight.WARNING, notice)] if changes else []
 
 
 def map_grid(
@@ -101,32 +137,48 @@ def map_grid(
     size: int,
     of: str = "density",
     progress: Callable[[float], None] | None = None,
-) -> tuple[dict[str, Floats], list[Notice]]:
-    """`x`, `y`, and `density[y, x]` or else the "pumped" or "direct" `current[y, x]`."""
+) -> tuple[MapGrid, list[Notice]]:
+    """The density, or else the "pumped" or "direct" current, at points from edge to edge."""
     view = view_of(mapped(scenario))
     x, y = (np.linspace(low, high, size) for low, high in (view.x, view.y))
     if of == "density":
         notices = validity_notices(mapped(scenario), "adiabatic", np.array([view.x, view.y]))
-        return {"x": x, "y": y, "density": density(scenario, x, y[:, None])}, notices
+        return MapGrid(x, y, "density", density(scenario, x, y[:, None])), notices
     kind: Any = of
     result = current_map(scenario, x, y[:, None], of=kind, progress=progress)
-    return {"x": x, "y": y, "current": result.current}, [*result.notices]
+    return MapGrid(x, y, "current", result.current), [*result.notices]
 
 
-def map_file(grid: Mapping[str, Floats], scenario: Scenario, *, as_csv: bool) -> Iterator[bytes]:
+def pixel_grid(view: View, name: str, values: Floats) -> MapGrid:
+    """For a picture that fills the view. Each value belongs to the middle of its pixel."""
+    x, y = (np.linspace(low, high, 2 * len(values) + 1)[1::2] for low, high in (view.x, view.y))
+    return MapGrid(x, y, name, values)
+
+
+def map_file(
+    grid: MapGrid, scenario: Scenario | None, *, as_csv: bool, shown: str = ""
+) -> Iterator[bytes]:
     """The file in pieces. As one text, the largest map would take gigabytes of memory."""
     if not as_csv:
-        arrays: dict[str, Any] = {**grid, "scenario": to_json(scenario), "version": version()}
+        arrays: dict[str, Any] = {"x": grid.x, "y": grid.y, grid.name: grid.values}
+        if scenario:
+            arrays["scenario"] = to_json(scenario)
         file = io.BytesIO()
-        np.savez(file, **arrays)
+        np.savez(file, **arrays, version=version())
         yield file.getvalue()
         return
-    if "density" in grid:
-        name, rows = "density (e per unit of both axes)", iter(grid["density"])
-    else:
-        name = f"current ({scenario.device.units.current.name})"
-        rows = (significant(row, 4) for row in grid["current"])
-    names, x = [*axis_headings(in_plane(scenario)), name], grid["x"]
-    for index, (y, row) in enumerate(zip(grid["y"], rows, strict=True)):
-        columns = dict(zip(names, (x, np.full_like(x, y), row), strict=True))
-        yield to_csv(columns, scenario, bare=index > 0).encode()
+    # A measured file may have any names. A separator in one would start a cell of its own.
+    names = [re.sub(r"[,;\"\s]", " ", heading) for heading in grid.headings]
+    if scenario and not names:
+        names = [*axis_headings(in_plane(scenario)), f"{grid.name} ({_unit(scenario, grid.name)})"]
+    for index, (y, row) in enumerate(zip(grid.y, grid.values, strict=True)):
+        values = significant(row, 4) if grid.name == "current" else row
+        columns = dict(zip(names, (grid.x, np.full_like(grid.x, y), values), strict=True))
+        yield to_csv(columns, scenario, bare=index > 0, shown=shown).encode()
+
+
+def _unit(scenario: Scenario, quantity: str) -> str:
+    if quantity == "density":
+        return "e per unit of both axes"
+    units = scenario.device.units
+    return (units.current if quantity == "current" else units.conductance).name

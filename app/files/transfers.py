@@ -8,10 +8,10 @@ from physics.files.waveform import import_files, signal_names
 from physics.model.cycles.cycle import thinned
 from physics.model.editing.parameters import hides_gates
 
-from ..backend.jobs import MAP_SIZE
 from . import exports
 from .pieces import Upload
 
+KINDS = ("waveform", "bare", "map-npz", "map-csv")
 MAX_SCENARIO_BYTES = 1_000_000
 MAX_WAVEFORM_BYTES = 12_000_000
 # The page sends its whole cycle with every change.
@@ -44,24 +44,21 @@ def read_waveform(scenario: Scenario, files: tuple[Upload, ...]) -> tuple[Scenar
     return replace(imported.scenario, cycle=cycle), notices
 
 
-def export(
-    scenario: Scenario, kind: str, samples: int, swept: tuple[str, ...] = (), axes: bool = False
+def waveform_export(
+    scenario: Scenario, bare: bool, samples: int, swept: tuple[str, ...], axes: bool
 ) -> tuple[bytes, list[Notice]]:
     """A waveform has the real gates, unless the lab plays `axes`, or `swept` them in a map."""
-    notices: list[Notice] = []
-    if kind in ("waveform", "bare"):
-        gates = hides_gates(scenario) and not (swept or axes)
-        table, notices = exports.waveform_csv(scenario, samples, kind == "bare", gates=gates)
-        if gates:
-            text = "These are the gates behind x and y. Columns also offers x and y."
-            notices.append(Notice("gates_exported", Weight.REMARK, text))
-        if swept:
-            pairs = zip(signal_names(scenario), swept, strict=True)
-            columns = " and ".join(f"{name} is {checks.quote(own)}" for name, own in pairs)
-            text = f"In the file, {columns}, in V."
-            notices.append(Notice("columns_named", Weight.REMARK, text))
-        content = table.encode()
-    else:
-        grid, notices = exports.map_grid(scenario, MAP_SIZE)
-        content = b"".join(exports.map_file(grid, scenario, as_csv=kind == "map-csv"))
-    return content, notices
+    gates = hides_gates(scenario) and not (swept or axes)
+    table, notices = exports.waveform_csv(scenario, samples, bare, gates=gates)
+    if gates:
+        text = "These are the gates behind x and y. Columns also offers x and y."
+        notices.append(Notice("gates_exported", Weight.REMARK, text))
+    if swept:
+        pairs = zip(signal_names(scenario), swept, strict=True)
+        columns = " and ".join(f"{name} is {checks.quote(own)}" for name, own in pairs)
+        notices.append(Notice("columns_named", Weight.REMARK, f"In the file, {columns}, in V."))
+    return table.encode(), notices
+
+
+def map_export(grid: exports.MapGrid, scenario: Scenario | None, as_csv: bool, shown: str) -> bytes:
+    return b"".join(exports.map_file(grid, scenario, as_csv=as_csv, shown=shown))

@@ -1,11 +1,9 @@
 """What each of the page's requests does."""
 
-import re
 from collections.abc import Awaitable, Callable, Hashable, Mapping
 from typing import Any
 
-from physics import Scenario, ScenarioError, View, noise_from_hold_time, to_json
-from physics.base import NotApplicableError, checks
+from physics import Scenario, ScenarioError, View, noise_from_hold_time
 
 from .. import wire
 from ..backend.backend import Backend
@@ -25,12 +23,8 @@ from .feeds.feeds import Feeds
 from .measured import MeasuredActions, map_hint
 from .reload import restore
 from .request import gesture, guarded, text, texts, two
+from .saving import Saving
 
-_BY_HAND = (
-    "This circuit is not fitted. Its lines are placed by hand, and its charging energies are "
-    "guesses."
-)
-_UNCONFIRMED = "This circuit's fit is not confirmed: only your eye says that its lines are right."
 _SET_ASIDE = "Your earlier work is set aside."
 
 
@@ -41,6 +35,7 @@ class Actions:
         self._visit, self._feeds, self._backend, self._lessons = visit, feeds, backend, lessons
         self.transfer = Transfer()
         self._measured = MeasuredActions(visit, feeds.fit, backend, self.transfer)
+        self._saving = Saving(visit, feeds, backend, self.transfer)
 
     async def perform(self, request: wire.Envelope) -> wire.Reply:
         """Raises ScenarioError, and then leaves the state as it was."""
@@ -72,7 +67,7 @@ class Actions:
         return reply | {"note": " ".join(notes).strip()} if faults else reply
 
     def _table(self) -> wire.Handlers:
-        visit, feeds, measured = self._visit, self._feeds, self._measured
+        visit, feeds, measured, saving = self._visit, self._feeds, self._measured, self._saving
         return {
             "hello": lambda r: None,
             "control": self._set_control,
@@ -89,12 +84,14 @@ class Actions:
             "display": self._open_named_figure,
             "file": self._open_file,
             "restore": self._restore,
-            "save": lambda r: self._handed_out() | {"text": to_json(visit.scenario)},
-            "share": lambda r: self._handed_out(),
+            "save": lambda r: saving.scenario(),
+            "share": lambda r: saving.caution(),
             "screen": lambda r: visit.show_screen(text(r["name"])),
             "tab": self._show_tab,
             "paper": lambda r: visit.use_paper_settings(visit.display.tab),
-            "csv": lambda r: self._handed_out() | {"text": feeds.tab.csv()},
+            "csv": lambda r: saving.plot(as_csv=True),
+            "picture": lambda r: saving.plot(as_csv=False),
+            "map-picture": lambda r: saving.map_picture(),
             "option": self._set_option,
             "report": lambda r: visit.report(r["numbers"], r["openings"]),
             "stop": lambda r: feeds.tab.request(None),
@@ -109,7 +106,7 @@ class Actions:
             "apply": lambda r: visit.apply_proposal(),
             "discard": lambda r: feeds.optimiser.cancel(),
             "import": self._import_waveform,
-            "export": self._export,
+            "export": saving.export,
             "lesson": self._start_lesson,
             "leave": lambda r: setattr(visit, "lesson", ""),
             "hand-in": self._hand_in,
@@ -134,23 +131,6 @@ class Actions:
     def _set_option(self, request: wire.OptionRequest) -> None:
         key = f"{text(request['tab'])}.{text(request['name'])}"
         self._visit.set_option(key, request["value"], gesture(request))
-
-    def _handed_out(self) -> wire.Reply:
-        """Before the scenario leaves the page, after which nothing says where it came from."""
-        visit = self._visit
-        if visit.is_proposal:
-            raise NotApplicableError(
-                "There is no circuit yet: these lines are only proposed. Say in the tab Measured "
-                "whether they are right."
-            )
-        if visit.is_stand_in:
-            raise NotApplicableError(
-                "There is no circuit yet: this one only gives the map its axes. Point at a "
-                "crossing in the tab Measured."
-            )
-        if visit.is_unfitted:
-            return {"note": _BY_HAND}
-        return {"note": _UNCONFIRMED} if visit.outcome and visit.outcome.unconfirmed else {}
 
     async def _open(self, name: str, read: Callable[[Any], Scenario], content: Hashable) -> None:
         with refusals_after(f"Cannot open {name}."):
@@ -209,24 +189,6 @@ class Actions:
             )
             self._visit.take_cycle(scenario)
         return {"note": page_sentences(notices, self._visit.scenario.device.islands)}
-
-    async def _export(self, request: wire.ExportRequest) -> wire.Reply:
-        typed = self._visit.display.value("files.samples")
-        samples = re.sub(r"\s|[,.'](?=[0-9]{3}\b)", "", typed)
-        if not re.fullmatch("[0-9]{1,9}", samples):
-            raise ScenarioError(
-                f"The number of samples must be a whole number, such as 4096, but is "
-                f"{checks.quote(typed)}."
-            )
-        visit, caution = self._visit, self._handed_out().get("note", "")
-        swept = visit.open_measurement.map.names[:2] if visit.outcome else ()
-        axes = visit.display.value("files.columns") == "axes"
-        content, notices = await self._backend.run_once(
-            transfers.export, visit.scenario, text(request["kind"]), int(samples), swept, axes
-        )
-        self.transfer.offer(content)
-        note = page_sentences(notices, self._visit.scenario.device.islands)
-        return {"size": len(content), "note": f"{caution} {note}".strip()}
 
     def _open_named_figure(self, request: wire.Addressed) -> None:
         """A link that names a figure and no scenario means the paper's."""

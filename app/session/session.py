@@ -132,6 +132,7 @@ class Session:
             "reply": reply,
             "pumpRevision": self.feeds.pump_revision,
             "revision": self.feeds.revision,
+            "tickets": self.feeds.tickets,
             "openings": visit.openings,
             **toolbar(visit),
             **lesson_card(self._lessons, visit.lesson),

@@ -25,13 +25,19 @@ _SMOOTH_SIDE = 128
 _FAINT_BIAS = 0.01
 
 
+def signal_of(measured: MeasuredMap, look: Look) -> tuple[str, str]:
+    """The name and the unit of what the look makes of the signal."""
+    name, unit = measured.names[2], measured.units[2]
+    if look.slope in ("x", "y"):
+        return f"d/d{look.slope}", f"{unit} / mV" if unit else "mV⁻¹"
+    return name, unit
+
+
 def measured_picture(
     measured: MeasuredMap, look: Look, own: Floats, values: Floats
 ) -> wire.PackedPicture:
     """The layer's `values`, on the scale of colours that the measurement's `own` values set."""
-    name, unit = measured.names[2], measured.units[2]
-    if look.slope in ("x", "y"):
-        name, unit = f"d/d{look.slope}", f"{unit} / mV" if unit else "mV⁻¹"
+    name, unit = signal_of(measured, look)
     low, middle, high = colour_range(own)
     if look.layer == "difference" and values is not own:
         low, middle, high = (low - high) / 2, 0, (high - low) / 2

@@ -59,7 +59,7 @@ def test_a_maps_csv_has_every_point_and_is_never_held_whole(write, tmp_path, mon
 
     def computed(*arguments):
         tracemalloc.start()
-        return {"x": x, "y": y, name: values}, []
+        return exports.MapGrid(x, y, name, values), []
 
     monkeypatch.setattr(exports, "map_grid", computed)
     try:

@@ -189,7 +189,7 @@ def test_maps_are_told_from_waveforms_and_scenarios():
     others = [path.read_bytes() for path in (ROOT / "tests" / "inputs").iterdir()]
     for name in ("circuit", "two-islands"):
         scenario = presets()[name].scenario
-        others += [transfers.export(scenario, kind, 512)[0] for kind in ("waveform", "bare")]
+        others += [transfers.waveform_export(scenario, b, 512, (), False)[0] for b in (False, True)]
         others.append(to_json(scenario).encode())
     assert not any(map(maps.is_map, [*others, b"", b"\0" * 99]))
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from islandpump import ScenarioError, density, load_map, plot, sweep, trace_cycle
+from islandpump import ScenarioError, current_map, density, load_map, plot, sweep, trace_cycle
 from islandpump.content.presets import presets
 
 CIRCUIT = presets()["circuit"].scenario
@@ -37,6 +37,28 @@ def test_a_traces_plot_has_a_curve_for_each_island_and_junction():
     trace = trace_cycle(presets()["two-islands"].scenario, samples=9)
     for overlay, name in zip(drawn(trace), ("occupation", "current", "transferred"), strict=True):
         assert_array_equal([curve[name] for curve in overlay], getattr(trace, name))
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "kind"),
+    [
+        ([1, 2, 3], [[2], [3]], hv.Image),
+        ([[3], [2], [1]], [2, 3], hv.Image),
+        ([1, 2, 4], [[2], [3]], hv.QuadMesh),
+        (2, [1, 2, 3], hv.Curve),
+        ([1, 3, 2], [2, 1, 3], hv.Points),
+        (2, 3, hv.Points),
+    ],
+)
+def test_a_current_maps_plot_has_each_current_at_its_point(x, y, kind):
+    x, y = np.broadcast_arrays(1e-3 * np.array(x), 1e-3 * np.array(y))
+    result = current_map(CIRCUIT, x, y)
+    picture = drawn(result)
+    assert (type(picture), picture.vdims[0].pprint_label) == (kind, "I (A)")
+    points = {"V_g1": x, "V_g2": y}
+    given = [*(points[axis.name] for axis in picture.kdims), result.current]
+    expected = sorted(zip(*(each.ravel() for each in given), strict=True))
+    assert_allclose(sorted(picture.array().tolist()), expected, rtol=1e-9)
 
 
 def test_a_sweeps_plot_names_its_setting():

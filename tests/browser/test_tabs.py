@@ -42,8 +42,19 @@ def test_figures_follow_the_sliders_and_return_to_the_paper(visitor):
 
 def test_a_figure_that_replaces_the_visitors_work_offers_it_back(visitor):
     own = visitor.type("size", 5).scenario
-    assert "paper's settings" in visitor.tab("One island").message
+    assert "paper's settings" in visitor.tab("One island").tab("Map").message
     assert visitor.press("Back to mine").scenario == own
+    visitor.tab("One island").tab("Map").page.reload()
+    assert visitor.settle().press("Back to mine").scenario == own
+
+
+def test_a_typed_value_counts_for_the_drag_that_follows_and_ctrl_z_takes_it_back(visitor):
+    visitor.field("size").fill("5")
+    cycle = visitor.drag(visitor.pixel(0, 0), visitor.pixel(2, 0)).scenario.cycle
+    assert (cycle.area, cycle.center[0]) == pytest.approx((25, 2), abs=0.1)
+    assert visitor.type("size", 6).keys("Control+z").scenario.cycle == cycle
+    assert visitor.field("size").input_value() == "5"
+    assert visitor.press("Share").keys("Control+z").scenario.cycle == cycle
 
 
 def test_fig_7s_cuts_are_turned_on_the_map(visitor):

@@ -10,12 +10,13 @@ from physics.driven.maps.current_map import Kind
 from ... import wire
 from ...backend.backend import Backend
 from ...backend.layers import Layer, Look, layer_of, layer_values, measured_values
+from ...files.exports import MapGrid, pixel_grid
 from ...notation.messages import page_notices
-from ...views.backdrop import layer_picture, measured_picture
+from ...views.backdrop import layer_picture, measured_picture, signal_of
 from ...visit.measurement import MEASURED_LAYERS
 from ...visit.stretch import Stretch
 from ...visit.visit import Visit
-from .feed import Feed
+from .feed import SavedFeed
 
 _COARSE_GRACE = 0.3  # in seconds
 _MODEL_LAYERS: dict[str, Kind | None] = {"model": None, "pumped": "pumped", "direct": "direct"}
@@ -37,15 +38,32 @@ class _Model:
     layer: Layer
 
 
-def _picture(layer: Layer, coarse: bool) -> wire.PackedPicture:
-    return layer_picture(layer, *layer_values(layer, coarse))
+def _picture(layer: Layer, coarse: bool) -> tuple[wire.PackedPicture, Floats]:
+    values, notices = layer_values(layer, coarse)
+    return layer_picture(layer, values, notices), values
+
+
+def _measured_grid(shown: _Measured) -> MapGrid:
+    """At the file's own points, and without the colours' clipping."""
+    measured, (name, unit) = shown.map, signal_of(shown.map, shown.look)
+    x, y = (
+        shown.stretch.of_box([axis, axis])[k] for k, axis in enumerate((measured.x, measured.y))
+    )
+    values = measured_values(measured, shown.look, shown.model)[1]
+    # Each heading starts with a word of ours, so that no spreadsheet takes a name for a formula.
+    headings = (
+        f"x: {measured.names[0]} (V)",
+        f"y: {measured.names[1]} (V)",
+        f"{shown.look.layer}: {name}" + (f" ({unit})" if unit else ""),
+    )
+    return MapGrid(x, y, "signal", values, headings)
 
 
 def picture_of(measured: MeasuredMap, look: Look, model: Floats | None) -> wire.PackedPicture:
     return measured_picture(measured, look, *measured_values(measured, look, model))
 
 
-class BackdropFeed(Feed[_Measured | _Model]):
+class BackdropFeed(SavedFeed[_Measured | _Model, _Measured | MapGrid]):
     """Each picture says whose it is, so the browser never shows it under other axes."""
 
     def __init__(self, post: wire.Post, backend: Backend) -> None:
@@ -70,6 +88,12 @@ class BackdropFeed(Feed[_Measured | _Model]):
                 self._holds_measurement = False
                 self._post("backdrop", None)
 
+    async def grid(self) -> MapGrid:
+        shown = self.result("map")
+        if isinstance(shown, MapGrid):
+            return shown
+        return await self._backend.run_once(_measured_grid, shown)
+
     async def _work(self, request: _Measured | _Model) -> None:
         backend = self._backend
         if isinstance(request, _Measured):
@@ -77,23 +101,27 @@ class BackdropFeed(Feed[_Measured | _Model]):
             picture = await backend.run_once(picture_of, *parts)
             if not self.superseded:
                 picture["box"] = request.stretch.of_box(picture["box"]).tolist()
-                self._show(request, picture)
+                self._show(request, picture, self._finish(request))
             return
         if backend.cache.get(_picture, request.layer, False) is None:
             # A coarse picture may finish though the slider has moved on, or none would ever show.
-            coarse = await backend.run(
+            coarse, _ = await backend.run(
                 _picture, request.layer, True, stop=lambda run: self.abandon(run - _COARSE_GRACE)
             )
-            self._show(request, coarse)
+            self._show(request, coarse, {})
             if not await self.settled():
                 return
-        self._show(request, await backend.run(_picture, request.layer, False, stop=self.abandon))
+        picture, values = await backend.run(_picture, request.layer, False, stop=self.abandon)
+        grid = pixel_grid(
+            request.layer.view, "current" if request.layer.of else "conductance", values
+        )
+        self._show(request, picture, self._finish(grid))
 
-    def _show(self, request: _Measured | _Model, picture: wire.Shown) -> None:
+    def _show(self, request: _Measured | _Model, picture: wire.Shown, done: wire.Finished) -> None:
         self._holds_measurement = isinstance(request, _Measured)
-        self._post("backdrop", {**picture, "owner": request.owner})
+        self._post("backdrop", {**picture, **done, "owner": request.owner})
 
     def _fail(self, request: _Measured | _Model, message: Message) -> None:
         islands = 2 if isinstance(request, _Measured) else request.layer.scenario.device.islands
         notice = Notice("no_result", Weight.GRAVE, f"The map has no picture. {message.marked}")
-        self._show(request, {"notices": page_notices([notice], islands)})
+        self._show(request, {"notices": page_notices([notice], islands)}, self._finish(None))

@@ -8,10 +8,12 @@ from typing import Generic, TypeVar
 
 from physics.base import Message, ScenarioError
 
+from ... import wire
 from ...backend.backend import Backend
 from ...backend.runner import StoppedError
 
 Request = TypeVar("Request")
+Result = TypeVar("Result")
 
 _log = logging.getLogger(__name__)
 _STILL_SECONDS = 0.2
@@ -78,3 +80,33 @@ class Feed(ABC, Generic[Request]):
             except Exception:
                 _log.exception("A computation failed")
                 self._fail(request, UNEXPECTED)
+
+
+class SavedFeed(Feed[Request], Generic[Request, Result]):
+    """A feed whose result can be saved. It holds a result only while that is the wanted one.
+
+    Each request gets a ticket. The page knows the latest, and the finished result carries its own.
+    So the page can tell whether what it shows is current.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.ticket = 0
+        self._result: Result | None = None
+
+    def request(self, request: Request | None) -> None:
+        if request != self._latest:
+            self.ticket, self._result = self.ticket + 1, None
+        super().request(request)
+
+    def result(self, name: str) -> Result:
+        if self._result is None:
+            raise ScenarioError(f"There is no {name} for the present settings, so none is saved.")
+        return self._result
+
+    def _finish(self, result: Result | None) -> wire.Finished:
+        """What the last message of this work must hold. After a failure there is no result."""
+        if self.superseded:
+            return {}
+        self._result = result
+        return {"ticket": self.ticket}

@@ -40,6 +40,10 @@ class Feeds:
         self._last: dict[str, object] = {}
         self._tab_request: TabRequest | None = None
 
+    @property
+    def tickets(self) -> wire.Tickets:
+        return {"tab": self.tab.ticket, "map": self.map.ticket, "backdrop": self.backdrop.ticket}
+
     def close(self) -> None:
         for feed in (self.map, self.charge, self.tab, self.optimiser, self.fit, self.backdrop):
             feed.request(None)

@@ -15,8 +15,9 @@ from physics.model.pump import pump_of
 from ... import wire
 from ...backend import jobs
 from ...backend.backend import Backend
+from ...files.exports import MapGrid, pixel_grid
 from ...views.map_table import map_table
-from .feed import Feed
+from .feed import SavedFeed
 
 _COARSER = (128, 96, 64, 48, 32, 24)
 _COARSEST = 16
@@ -36,7 +37,7 @@ def _table(*arguments: Any) -> wire.PackedMap:
     return map_table(jobs.density_map(*arguments))
 
 
-class MapFeed(Feed[MapRequest]):
+class MapFeed(SavedFeed[MapRequest, MapRequest]):
     def __init__(self, post: wire.Post, backend: Backend, report: Callable[[str], None]) -> None:
         self._post, self._backend, self._report = post, backend, report
         super().__init__()
@@ -49,6 +50,15 @@ class MapFeed(Feed[MapRequest]):
         """Wait for a picture that is under way. Two jobs at once would slow each other down."""
         await asyncio.sleep(0)
         await self._first_picture.wait()
+
+    async def grid(self) -> MapGrid:
+        """The page's table is rounded for the network, so the same map is computed again."""
+        request = self.result("map")
+        parts = request.device, request.plane, request.view, jobs.MAP_SIZE, False
+        result = await self._backend.run_once(jobs.density_map, *parts)
+        if not result.resolved:
+            raise ScenarioError("The charge states are finer than the map's pixels. Zoom in first.")
+        return pixel_grid(result.view, "density", result.density)
 
     async def _work(self, request: MapRequest) -> None:
         backend = self._backend
@@ -65,12 +75,14 @@ class MapFeed(Feed[MapRequest]):
         coarse = first["size"] < jobs.MAP_SIZE
         # A coarse grid cannot resolve a fine honeycomb that the full one can.
         if first["resolved"]:
-            self._post("map", {**first, "pumpRevision": request.pump_revision})
+            done = {} if coarse else self._finish(request)
+            self._post("map", {**first, **done, "pumpRevision": request.pump_revision})
             if coarse and not await self.settled():
                 return
         if coarse:
             full = await backend.run(_table, *parts, request.view, jobs.MAP_SIZE, stop=self.abandon)
-            self._post("map", {**full, "pumpRevision": request.pump_revision})
+            done = self._finish(request)
+            self._post("map", {**full, **done, "pumpRevision": request.pump_revision})
         if await self.server_idle(backend):
             # Without this table the server follows a drag beyond the map, which itself is good.
             with suppress(ScenarioError):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from physics import Scenario, ScenarioError
+from physics import Scenario
 from physics.base import Message
 from physics.model.cycles.cycle import Cycle
 
@@ -14,11 +14,10 @@ from ...backend.backend import Backend
 from ...backend.runner import Job, Result, StoppedError
 from ...charts.chart import Chart
 from ...charts.drawing import Skeleton, build_plots, chart_data, skeletons
-from ...files.exports import to_csv
 from ...notation.messages import page_text
 from ...tabs import draw_tab
 from ...tabs.tab import Content, Options, Tab
-from .feed import Feed
+from .feed import SavedFeed
 from .map import MapFeed
 
 
@@ -31,21 +30,15 @@ class TabRequest:
     pins: Mapping[str, Cycle]
 
 
-class TabFeed(Feed[TabRequest]):
+class TabFeed(SavedFeed[TabRequest, tuple[Chart, Scenario]]):
     """It is also the `TabContext` that a tab is given, since it does one at a time."""
 
     def __init__(self, post: wire.Post, backend: Backend, map_feed: MapFeed) -> None:
         super().__init__()
         self._post, self._backend, self._map_feed = post, backend, map_feed
-        self._drawn: tuple[Chart, Scenario] | None = None
         self._skeletons: tuple[Skeleton, ...] = ()
         self._count = itertools.count()
         self._shows_progress = False
-
-    def csv(self) -> str:
-        if self._drawn is None:
-            raise ScenarioError("There is no plot to save yet.")
-        return to_csv(self._drawn[0].columns, self._drawn[1])
 
     async def run(self, job: Callable[..., Result], *arguments: Hashable) -> Result:
         await self._map_feed.first_picture()
@@ -74,9 +67,9 @@ class TabFeed(Feed[TabRequest]):
             if (shapes := skeletons(chart)) != self._skeletons:
                 # Another process would first have to import HoloViews.
                 message["skeletons"] = await self._backend.run(build_plots, shapes, here=True)
-            self._skeletons, self._drawn = shapes, (chart, request.scenario)
+            self._skeletons = shapes
             message["chart"] = chart_data(chart)
-        self._post("tab", message)
+        self._post("tab", {**message, **self._finish((chart, request.scenario) if chart else None)})
 
     async def _content(self, request: TabRequest) -> Content:
         tab = request.tab
@@ -92,9 +85,8 @@ class TabFeed(Feed[TabRequest]):
                 self._post("progress", None)
 
     def _fail(self, request: TabRequest, message: Message) -> None:
-        self._drawn = None
         error = page_text(message, request.scenario.device.islands)
-        self._post("tab", self._message(request, {"error": error}))
+        self._post("tab", {**self._message(request, {"error": error}), **self._finish(None)})
 
     def _message(self, request: TabRequest, content: wire.TabContent) -> wire.TabMessage:
         name, count = request.tab.name, next(self._count)

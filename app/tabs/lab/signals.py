@@ -9,7 +9,9 @@ from physics.model.editing.parameters import unit_of
 from physics.model.signals import gates_of
 
 from ...charts.chart import Chart, Plot, Series
+from ...files.exports import slew_notices
 from ...notation.axes import symbol
+from ...notation.messages import page_sentences
 from ...notation.units import shown_parameter
 from ..tab import Tab
 
@@ -43,6 +45,7 @@ def draw(scenario: Scenario) -> Chart:
     return Chart(
         title="The signals over one period",
         caption="" if len(paths) > 1 else "Set a bandwidth to see what the gate lines do to them.",
+        warning=page_sentences(slew_notices(scenario), scenario.device.islands),
         x_label=x_label,
         x_limits=(0, time[-1]),
         plots=tuple(plots),

@@ -122,10 +122,12 @@ export class ChartDrawing {
         const size = Math.sqrt(image.values.length);
         const values = new (window.Bokeh.require("core/util/ndarray").Float64NDArray)(
           numbers(image.values).map((v) => v * image.scale),
-          [size, size],
+          image.shape ?? [size, size],
         );
         glyph.color_mapper.setv({ low: image.limits[0], high: image.limits[1] });
-        source.data = { image: [values], x: [left], y: [bottom], dw: [right - left], dh: [top - bottom] };
+        if (image.palette) glyph.color_mapper.palette = image.palette;
+        const [[x, xEnd], [y, yEnd]] = image.box ?? [chart.xLimits, yLimits];
+        source.data = { image: [values], x: [x], y: [y], dw: [xEnd - x], dh: [yEnd - y] };
       }
       series.forEach(({ x, y }, k) => (renderers[k].data_source.data = { x: numbers(x), y: numbers(y) }));
       part.entries = series.map(({ label }, k) => ({ label, glyph: renderers[k].glyph })).filter(({ label }) => label);

@@ -9,10 +9,13 @@ const MARGIN = { top: 36, side: 12, bottom: 6 };
 const PNG_SCALE = 3;
 const INK = { text: "#1b2430", muted: "#3f4957", rule: "#d5dbe4" };
 
+/** By the file's ending. */
+export const PICTURES = { svg: chartSvg, png: chartPng };
+
 const nextFrame = () => new Promise(requestAnimationFrame);
 
 /** @type {(chart: ChartData, skeletons: BokehItem[]) => Promise<Blob>} */
-export async function chartSvg(chart, skeletons) {
+async function chartSvg(chart, skeletons) {
   const height = chart.plots.length > 3 ? 480 : HEIGHT;
   const { side } = MARGIN;
   const size = `width: ${WIDTH - 2 * side}px; height: ${height - MARGIN.top - MARGIN.bottom}px`;
@@ -70,7 +73,7 @@ export async function chartSvg(chart, skeletons) {
 }
 
 /** @type {(chart: ChartData, skeletons: BokehItem[]) => Promise<Blob>} */
-export async function chartPng(chart, skeletons) {
+async function chartPng(chart, skeletons) {
   const image = new Image();
   image.src = URL.createObjectURL(await chartSvg(chart, skeletons));
   await image.decode();

@@ -13,7 +13,7 @@ export async function inflate(packed) {
 }
 
 /** @type {(message: MapMessage) => Promise<MapTable>} */
-export async function unpack({ packed, size, quantum, box, pumpRevision, scale, diagram }) {
+export async function unpack({ packed, size, quantum, box, pumpRevision, scale, diagram, ticket }) {
   const bytes = await inflate(packed);
   const count = size * size;
   const steps = new Int32Array(count);
@@ -24,5 +24,10 @@ export async function unpack({ packed, size, quantum, box, pumpRevision, scale, 
   for (let pass = 0; pass < 2; pass++) for (let i = size; i < count; i++) steps[i] += steps[i - size];
   const density = new Float64Array(count);
   for (let i = 0; i < count; i++) density[i] = bytes[4 * count + i] ? NaN : steps[i] * quantum;
-  return Object.assign(new FluxTable(density, box, pumpRevision), { quantum, scale, diagram: JSON.parse(diagram) });
+  return Object.assign(new FluxTable(density, box, pumpRevision), {
+    ticket,
+    quantum,
+    scale,
+    diagram: JSON.parse(diagram),
+  });
 }

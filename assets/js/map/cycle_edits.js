@@ -1,6 +1,6 @@
 // What each handle does to the cycle, and how an edit reaches the server.
 
-import { hold, newGesture, send } from "../server/channel.js";
+import { hold, newGesture, send, unanswered } from "../server/channel.js";
 import { clamp, snap } from "../base/numbers.js";
 import { liveCharge } from "../geometry/live_charge.js";
 import { pixelSize, toPlane } from "../geometry/pixels.js";
@@ -131,6 +131,21 @@ const EDITS = {
     };
   },
 };
+
+/**
+ * Pressing on the cycle ends the typing in a field, whose value is then still on its way. The drag
+ * must start from the cycle with that value, so its moves wait for the session's answer.
+ * @type {(begin: () => Drag | null) => Drag | null}
+ */
+export function afterTyping(begin) {
+  if (!unanswered().some(({ action }) => action === "control")) return begin();
+  const begun = send({ action: "hello" }).then(begin);
+  return {
+    move: (pixels, shift) => begun.then((drag) => drag?.move(pixels, shift)),
+    finish: () => begun.then((drag) => drag?.finish()),
+    cancel: () => begun.then((drag) => drag?.cancel()),
+  };
+}
 
 /**
  * A drag of one part of the cycle. The server hears of it on release, or on a pause.

@@ -1,7 +1,7 @@
 // Turns pointer and key events on the map into edits of the cycle, or into panning.
 
 import { newGesture, send } from "../server/channel.js";
-import { commit, cornerMoved, edit, moved, resized, turned, vertexMoved } from "./cycle_edits.js";
+import { afterTyping, commit, cornerMoved, edit, moved, resized, turned, vertexMoved } from "./cycle_edits.js";
 import { $, around, root } from "../base/dom.js";
 import { distance } from "../geometry/paths.js";
 import { ARROWS, pixelSize, pointerPixels, toPixels } from "../geometry/pixels.js";
@@ -91,8 +91,12 @@ function press(event) {
   if (pointers.size === 2) drag = navigate([...pointers.values()]);
   else if (store.drawing) drag = edit("stroke", 0, pixel);
   else if (again) deleteVertex(index);
-  else if (handle) drag = edit(handle, index, pixel);
-  else {
+  else if (handle) {
+    const { shape } = currentSketch();
+    drag = afterTyping(() =>
+      store.page.sketch && currentSketch().shape === shape ? edit(handle, index, pixel) : null,
+    );
+  } else {
     update({ selected: null });
     drag = navigate([pixel]);
   }

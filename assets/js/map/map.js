@@ -59,11 +59,14 @@ function heldLimit() {
   return limit ? limit * areaScale() : 0;
 }
 
+/** Where the colours of the charge end, in the table's unit. */
+export const chargeLimit = () => heldLimit() || store.table?.scale || 1;
+
 /** @returns {MapImage | null} */
-function chargeImage() {
+export function chargeImage() {
   if (!store.table) return null;
   const { density, size, box } = store.table;
-  const scale = heldLimit() || store.table.scale;
+  const scale = chargeLimit();
   const values = new Float32Array(density.length);
   for (let i = 0; i < density.length; i++) values[i] = density[i] / scale;
   return { values, shape: [size, size], box };
@@ -113,7 +116,7 @@ function followFrame(plotView) {
 }
 
 /** @param {string[]} stops */
-function palette(stops) {
+export function palette(stops) {
   const rgb = stops.map((hex) => [1, 3, 5].map((i) => parseInt(hex.slice(i, i + 2), 16)));
   // An odd count gives zero a colour of its own.
   return Array.from({ length: 255 }, (_, i) => {
@@ -138,7 +141,7 @@ function paint(plot, mapper) {
 
 function labelColours() {
   if (!store.table) return;
-  const scale = heldLimit() || store.table.scale;
+  const scale = chargeLimit();
   const clipped = store.table.peak > 1.01 * scale;
   const limit = Number((scale / areaScale()).toPrecision(3));
   const text = limit < 1e-3 ? limit.toExponential() : String(limit);

@@ -1,5 +1,6 @@
 // Turns pointer and key events on the timeline into edits of the pulses.
 
+import { afterTyping } from "./cycle_edits.js";
 import { currentLanes } from "./timeline.js";
 import { $, around } from "../base/dom.js";
 import { clamp, snap } from "../base/numbers.js";
@@ -13,7 +14,7 @@ const PAUSE_MS = 350;
 // In pixels: a drag that stays this close to straight up or across changes only the value or the time.
 const STRAIGHT = 8;
 
-/** @type {{ move: (event: PointerEvent) => void, end: (keep: boolean) => void } | null} */
+/** @type {Drag | null} */
 let drag = null;
 
 const currentPulses = () => /** @type {Signals} */ (store.pulses ?? store.page.timeline);
@@ -21,9 +22,9 @@ const currentPulses = () => /** @type {Signals} */ (store.pulses ?? store.page.t
 export function mountTimelineInput() {
   const surface = $("#timeline");
   surface.addEventListener("pointerdown", press);
-  surface.addEventListener("pointermove", (event) => drag?.move(event));
-  surface.addEventListener("pointerup", () => drag?.end(true));
-  surface.addEventListener("pointercancel", () => drag?.end(false));
+  surface.addEventListener("pointermove", ({ clientX, clientY }) => drag?.move([[clientX, clientY]], false));
+  surface.addEventListener("pointerup", () => end("finish"));
+  surface.addEventListener("pointercancel", () => end("cancel"));
   surface.addEventListener("keydown", onKey);
   surface.addEventListener("dblclick", (event) => {
     const [point, lanes] = [pointOf(event), currentLanes()];
@@ -58,12 +59,30 @@ function moved(pulses, { gate, index }, [dx, dy]) {
 function press(start) {
   const point = pointOf(start);
   if (!point || start.button !== 0 || drag) return;
+  point.handle.setPointerCapture(start.pointerId);
+  point.handle.focus({ preventScroll: true });
+  drag = afterTyping(() => (store.page.timeline?.vertices[point.index] ? dragOf(point, start) : null));
+}
+
+/** @param {"finish" | "cancel"} how */
+function end(how) {
+  const ended = drag;
+  drag = null;
+  ended?.[how]();
+}
+
+/** @type {(point: { gate: number, index: number }, start: PointerEvent) => Drag} */
+function dragOf(point, start) {
   const [original, gesture] = [currentPulses(), newGesture()];
   let [latest, timer] = [original, 0];
-  point.handle.setPointerCapture(start.pointerId);
-  drag = {
-    move({ clientX, clientY }) {
-      const pixels = [clientX - start.clientX, clientY - start.clientY];
+  /** @param {Signals} pulses */
+  const leave = (pulses) => {
+    clearTimeout(timer);
+    if (latest !== original) commit(pulses, gesture);
+  };
+  return {
+    move([[x, y]]) {
+      const pixels = [x - start.clientX, y - start.clientY];
       const longest = Math.max(...pixels.map(Math.abs));
       if (latest === original && longest < 2) return;
       const straightened = pixels.map((each) => (Math.abs(each) < Math.min(STRAIGHT, longest) ? 0 : each));
@@ -72,11 +91,8 @@ function press(start) {
       clearTimeout(timer);
       timer = setTimeout(() => commit(latest, gesture), PAUSE_MS);
     },
-    end(keep) {
-      clearTimeout(timer);
-      drag = null;
-      if (latest !== original) commit(keep ? latest : original, gesture);
-    },
+    finish: () => leave(latest),
+    cancel: () => leave(original),
   };
 }
 
@@ -96,7 +112,7 @@ function remove(index) {
 /** @param {KeyboardEvent} event */
 function onKey(event) {
   const [{ key, shiftKey }, point] = [event, pointOf(event)];
-  if (key === "Escape") return drag?.end(false);
+  if (key === "Escape") return end("cancel");
   if (!point || drag || event.ctrlKey || event.metaKey || event.altKey) return;
   const phases = phasesOf(currentPulses());
   const pixels = ARROWS[key]?.map((sign) => sign * (shiftKey ? 10 : 2));

@@ -84,8 +84,8 @@ function draw() {
   listNotices($("#layer-notices"), (message?.owner === owner && message.notices) || []);
 }
 
-/** @type {(message: PackedPicture, levels: Uint16Array) => Backdrop} */
-function picture({ box, shape, range: [least, median, most], top, name, unit, signed, coarse }, levels) {
+/** @type {(message: PackedPicture & Finished, levels: Uint16Array) => Backdrop} */
+function picture({ box, shape, range: [least, median, most], top, name, unit, signed, coarse, ticket }, levels) {
   const contrast = MEASURED.includes(store.page.layer) ? Number(store.options["map.contrast"]) : 0;
   const [low, high] = [least, most].map((end) => median + (end - median) / MOST_CONTRAST ** contrast);
   const valueOf = (/** @type {number} */ level) => least + ((level - 1) / (top - 1)) * (most - least);
@@ -111,6 +111,8 @@ function picture({ box, shape, range: [least, median, most], top, name, unit, si
     image: { values, shape, box },
     title: `${name}${unit && ` in ${unit}`}${coarse ? ", coarse" : ""}`,
     signed,
+    ticket,
+    limits: [low, high],
     ticks: [text(low), signed ? "0" : "", text(high)],
     at,
   };

@@ -1,15 +1,17 @@
-// Opens and saves scenarios, and imports and exports waveforms and maps.
+// Opens and saves scenarios, and imports and exports waveforms.
 
 import { send } from "../server/channel.js";
 import { fetchFile, upload } from "../server/transfer.js";
 import { addToClass, belongToClass } from "../lessons/class_files.js";
+import { mountMapExport } from "../map/map_export.js";
 import { openMap } from "../measured/opening.js";
 import { $, chooseFilesWith, download } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 
-const EXPORTS = { waveform: "waveform.csv", bare: "waveform-bare.csv", "map-npz": "map.npz", "map-csv": "map.csv" };
+const EXPORTS = { waveform: "waveform.csv", bare: "waveform-bare.csv" };
 
 export function mountFiles() {
+  mountMapExport();
   $("#save").addEventListener("click", async () => {
     const { text } = await send({ action: "save" });
     if (text) download("scenario.json", new Blob([text], { type: "application/json" }));

@@ -2,10 +2,11 @@
 
 import { send } from "../server/channel.js";
 import { ChartDrawing } from "../charts/chart.js";
-import { chartPng, chartSvg } from "../charts/chart_export.js";
-import { $, cssColours, download, setText, spoken } from "../base/dom.js";
+import { PICTURES } from "../charts/chart_export.js";
+import { $, cssColours, setText, spoken } from "../base/dom.js";
 import { clamp } from "../base/numbers.js";
 import { on, store, update } from "../base/store.js";
+import { saveOnClick } from "../server/saving.js";
 
 /** @type {ChartDrawing | null} */
 let drawing = null;
@@ -26,6 +27,12 @@ const situation = () =>
     store.kept?.pins.length,
     store.page.inputs.map(({ key }) => store.page.options[key]),
   ]);
+const isCurrent = () => store.tab?.ticket === store.page.tickets.tab;
+const PLOT = {
+  subject: () => (store.page.tab === "trace" ? "cycle" : store.page.tab),
+  // A sweep that was cancelled never comes. The session then says that there is no plot.
+  isCurrent: () => isCurrent() || stopped === situation(),
+};
 const ink = () => cssColours("text", "muted", "rule");
 
 export function mountChart() {
@@ -35,16 +42,15 @@ export function mountChart() {
   on("theme", () => drawing?.colour(ink()));
   new ResizeObserver(magnify).observe($("#chart-box"));
   on("phase page tab", moveCursor);
-  /** @type {Record<string, (chart: ChartData) => Promise<Blob>>} */
-  const savers = {
-    csv: async () => new Blob([(await send({ action: "csv" })).text ?? ""], { type: "text/csv" }),
-    svg: (chart) => chartSvg(chart, store.skeletons),
-    png: (chart) => chartPng(chart, store.skeletons),
-  };
-  for (const [kind, make] of Object.entries(savers)) {
-    $(`#save-${kind}`).addEventListener("click", async () => {
-      const { name, chart } = current() ?? {};
-      if (chart) download(`${name === "trace" ? "cycle" : name}.${kind}`, await make(chart));
+  saveOnClick($("#save-csv"), PLOT, "csv", async () => {
+    const { text } = await send({ action: "csv" });
+    return text ? new Blob([text], { type: "text/csv" }) : null;
+  });
+  for (const [kind, make] of Object.entries(PICTURES)) {
+    saveOnClick($(`#save-${kind}`), PLOT, kind, async () => {
+      const { tab, skeletons } = store;
+      const { error } = await send({ action: "picture" });
+      return tab?.chart && !error ? make(tab.chart, skeletons) : null;
     });
   }
   $("#enlarge").addEventListener("click", () => {
@@ -85,10 +91,10 @@ function magnify() {
 
 function label() {
   if (!store.page) return;
-  const { tab: name, offerPaper, revision } = store.page;
+  const { tab: name, offerPaper } = store.page;
   const tab = current();
   const ready = Boolean(tab?.chart) && store.drawn?.name === name;
-  const fresh = store.drawn === tab && tab?.revision === revision && !store.progress;
+  const fresh = store.drawn === tab && isCurrent() && !store.progress;
   if (ready) $("#chart").dataset.state = fresh ? "fresh" : "stale";
   else $("#chart").dataset.state = "empty";
   setText($("#chart-title"), tab?.chart?.title ?? "");

@@ -17,10 +17,12 @@ interface MapImage {
   box: Box;
 }
 
-interface Backdrop {
+interface Backdrop extends Finished {
   image: MapImage | null;
   title: string;
   signed?: boolean;
+  /** The values at the two ends of the colours. */
+  limits?: Vector;
   ticks: string[];
   /** The value at a point, in words. */
   at(point: Vector): string;

@@ -4,6 +4,7 @@ type Theme = "light" | "dark";
 
 /** A map with all that the server sent about it. */
 type MapTable = import("../geometry/flux_table.js").FluxTable & {
+  ticket?: number;
   quantum: number;
   scale: number;
   diagram: StabilityDiagram;

@@ -87,6 +87,9 @@ class CurrentMap(Summarised):
     notices: tuple[Notice, ...]
     # Internal: the numerical error of `current`, which decides the digits that are shown.
     accuracy: float = field(default=0.0, compare=False)
+    # Internal, for `plot`: the points' x and y in the shape of `current`, and whose axes they are.
+    points: tuple[Floats, Floats] | None = field(default=None, compare=False)
+    made_for: Scenario | None = field(default=None, compare=False)
 
     def _summary(self) -> Summary:
         known, rows = self.current[~np.isnan(self.current)], {}
@@ -156,7 +159,7 @@ class MapJob:
         self._scenario = scenario = mapped(scenario)
         self._pump, self._cycle = pump_for(scenario), scenario.cycle if pumped else None
         self._drive, self._slack = reduced_drive_of(scenario), slack
-        axes = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+        axes = np.array(x, dtype=float), np.array(y, dtype=float)
         self._x, self._y = np.broadcast_arrays(*axes)
         box = np.array([(axis.min(), axis.max()) if axis.size else (0, 0) for axis in axes], float)
         self._pump.check_points(np.reshape(np.meshgrid(*box), (2, 4)))
@@ -219,7 +222,12 @@ class MapJob:
         current /= unit.size
         current = current.reshape(self._x.shape)
         return CurrentMap(
-            current=current, unit=unit.name, notices=self._notices(), accuracy=accuracy
+            current=current,
+            unit=unit.name,
+            notices=self._notices(),
+            accuracy=accuracy,
+            points=(self._x, self._y),
+            made_for=self._scenario,
         )
 
     def _accuracy(self, current: Floats) -> float:

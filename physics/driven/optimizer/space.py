@@ -46,12 +46,15 @@ class Limits:
         room: Floats = (spans[:, 0] + self.walls[:, -1]) / (np.ptp(spans, axis=1) + 1e-100)
         return room
 
-    def allow(self, cycle: Cycle) -> bool:
+    def haste(self, cycle: Cycle) -> float:
+        """The fastest change of any signal, as a multiple of the slew limit."""
         pieces = cycle.pieces()
         tangents = pieces.tangent(np.arange(len(pieces))[:, None], np.linspace(0, 1, 65)[None])
         needed = np.abs(np.tensordot(self.slowness, tangents, 1)).max(axis=(0, 2))
-        slow = np.all(needed <= pieces.shares * (1 + 1e-9))
-        return bool(slow and np.all(self._room(cycle) >= -1e-9))
+        return float((needed / pieces.shares).max())
+
+    def allow(self, cycle: Cycle) -> bool:
+        return bool(self.haste(cycle) <= 1 + 1e-9 and np.all(self._room(cycle) >= -1e-9))
 
     def touched(self, cycle: Cycle) -> Floats:
         return self.walls[self._room(cycle) < 1e-3]

@@ -69,7 +69,7 @@ interface MapChoices {
 }
 
 /** One that could not be computed has only its owner and notices. */
-interface BackdropMessage extends Partial<PackedPicture> {
+interface BackdropMessage extends Partial<PackedPicture>, Finished {
   owner: string;
 }
 

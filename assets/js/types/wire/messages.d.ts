@@ -116,8 +116,21 @@ interface PageMessage
   /** Counts changes of the device or the plane; `revision` counts those of the charge too. */
   pumpRevision: number;
   revision: number;
+  tickets: Tickets;
   /** Counts the scenarios and lessons opened. */
   openings: Integer;
+}
+
+/** Those of the latest requests for the results that can be saved. */
+interface Tickets {
+  tab: Integer;
+  map: Integer;
+  backdrop: Integer;
+}
+
+/** Only the last message for a request has its ticket, and no coarse picture before it. */
+interface Finished {
+  ticket?: Integer;
 }
 
 /** With pulses, a timeline takes the plane's place. */
@@ -261,7 +274,7 @@ interface ErrorStretch {
   points?: Vector[];
 }
 
-interface MapMessage extends PackedMap {
+interface MapMessage extends PackedMap, Finished {
   /** It lets the browser tell a table of another device or plane. */
   pumpRevision: number;
 }
@@ -304,6 +317,10 @@ interface PlotData {
     labels: [Vector, string][];
     /** The series that get arrows. */
     loops: number[];
+    /** By default it is square, fills the plot, and has the colours of its skeleton. */
+    shape?: number[];
+    box?: Box;
+    palette?: string[];
   };
 }
 
@@ -325,7 +342,7 @@ interface ResultRow {
   problem?: string;
 }
 
-interface TabMessage extends TabContent {
+interface TabMessage extends TabContent, Finished {
   name: string;
   revision: number;
   /** No script reads it. It makes each message differ from the last, or Bokeh would not send it. */

@@ -24,6 +24,9 @@ interface Requests {
   tab: Named;
   paper: NoArguments;
   csv: NoArguments;
+  /** The page draws these two itself, once the session has allowed it. */
+  picture: NoArguments;
+  "map-picture": NoArguments;
   /** `tab` may also be "map". */
   option: { tab: string; name: string; value: OptionValue; gesture?: Integer | null };
   /** The numbers are those of app/visit/activity.py. */
@@ -132,6 +135,7 @@ interface Reply extends Partial<HandedIn> {
   work?: Work;
   class?: ClassTable;
   guide?: Guide;
+  skeletons?: BokehItem[];
   /** Of a file that is ready to be fetched. */
   size?: number;
   /** Whether the file was taken as a measured map. */
