@@ -18,6 +18,7 @@ from ..state.typed_circuit import with_matrix
 from ..tabs import FIGURES
 from ..views.classroom import class_view, handed_in, work_view
 from ..views.guide import guide
+from ..visit.link_words import follow_link
 from ..visit.visit import Visit
 from .feeds.feeds import Feeds
 from .measured import MeasuredActions, map_hint
@@ -59,7 +60,7 @@ class Actions:
     def _follow_link(self, words: dict[str, str], reply: wire.Reply, *, first: bool) -> wire.Reply:
         """The scenario opens even if the link's other words are at fault."""
         visit = self._visit
-        faults = visit.follow_link(words)
+        faults = follow_link(visit, words)
         if first and visit.history.past:
             # The visitor has never seen the scenario that the session began with.
             visit.history.past.popleft()
@@ -101,7 +102,6 @@ class Actions:
             "use-pin": lambda r: visit.use_pin(text(r["name"])),
             "optimise": lambda r: feeds.optimiser.start(),
             "go-on": lambda r: feeds.optimiser.start(visit.open_proposal),
-            "show-proposal": lambda r: visit.widen_view(visit.open_proposal.best),
             "hold-time": self._explain_hold_time,
             "apply": lambda r: visit.apply_proposal(),
             "discard": lambda r: feeds.optimiser.cancel(),

@@ -13,6 +13,7 @@ from ..charts.drawing import Skeleton, build_plots
 from ..files import exports, transfers
 from ..files.pieces import Transfer
 from ..notation.messages import page_sentences
+from ..visit.link_words import link_words
 from ..visit.measurement import MEASURED_LAYERS
 from ..visit.visit import Visit
 from .feeds.feeds import Feeds
@@ -73,7 +74,7 @@ class Saving:
 
     @property
     def _shown(self) -> str:
-        return urlencode(self._visit.link_words, errors="replace")
+        return urlencode(link_words(self._visit), errors="replace")
 
     @property
     def _is_data_alone(self) -> bool:

@@ -7,6 +7,7 @@ from ..tabs import FIGURES
 from ..tabs.options import Option, is_hidden
 from ..tabs.tab import Tab
 from ..visit.display import OPTIONS
+from ..visit.link_words import link_words
 from ..visit.visit import Visit
 
 
@@ -24,7 +25,7 @@ def tabs(visit: Visit, tab: Tab) -> wire.TabsPart:
     return {
         "screen": visit.screen,
         "tab": tab.name,
-        "linkWords": visit.link_words,
+        "linkWords": link_words(visit),
         "tabGroups": [_group(visit, title, members, tab) for title, members in groups.items()],
         "hasChart": has_chart,
         "options": {key: display.value(key) for key in OPTIONS},

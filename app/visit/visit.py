@@ -17,20 +17,14 @@ from ..state.viewport import following_cycle, widened, with_fixed_view, with_vie
 from ..tabs import FIGURES, SCREENS, TABS
 from ..tabs.tab import Tab
 from .activity import Activity
-from .display import MAP, Display, Proposal
+from .display import Display, Proposal
 from .history import History, Step
 from .measurement import MEASURED_LAYERS, REMEMBERED, FitOutcome, Measurement, same_lines
 from .pins import Pins
 
 
-def _first_screen(scenario: Scenario, lesson: str) -> str:
-    if lesson:
-        return "learn"
-    in_lab = scenario.drive or scenario.device.gate_names or not scenario.cycle.is_loop
-    return "lab" if in_lab else "paper"
-
-
 def without_view(scenario: Scenario) -> Scenario:
+    """Without what only says how the map and the cycle's handles are drawn."""
     return replace(scenario, view=None, editor=None)
 
 
@@ -63,6 +57,15 @@ class Visit:
     @property
     def screen(self) -> str:
         return self.display.screen
+
+    @property
+    def first_screen(self) -> str:
+        """The one on which this scenario or lesson opens."""
+        if self.lesson:
+            return "learn"
+        scenario = self.scenario
+        in_lab = scenario.drive or scenario.device.gate_names or not scenario.cycle.is_loop
+        return "lab" if in_lab else "paper"
 
     @property
     def preset(self) -> str:
@@ -188,10 +191,6 @@ class Visit:
         pins = self.pins.within(self.scenario.axes)
         self.take_cycle(pins[checks.choice("The pin", name, pins)])
 
-    def widen_view(self, other: Scenario) -> None:
-        """Until the other's loop shows too."""
-        self.set_view(widened(self.scenario, other).view)
-
     @property
     def proposal(self) -> Proposal | None:
         """The optimiser's, while the scenario is the one that it was made for."""
@@ -222,7 +221,7 @@ class Visit:
         sets_aside = not (self.lesson and lesson)
         self._commit(Step(scenario, scenario, lesson, self.display), gesture, sets_aside=sets_aside)
         self._start_afresh()
-        screen = _first_screen(scenario, lesson)
+        screen = self.first_screen
         # The learner's screen suits the paper's scenarios too.
         if (self.screen, screen) != ("learn", "paper"):
             self.show_screen(screen)
@@ -236,6 +235,9 @@ class Visit:
         """Go on where a reloaded page left off. Undo leads to the work that was set aside."""
         self._go_to(present)
         self.pins, self.history = pins, History(aside)
+        # Undo should not leap out of the present lesson or figure past its start.
+        if aside and present.start not in (aside[-1].start, present.scenario):
+            self.history.past.append(replace(present, scenario=present.start))
         # A map comes back later, if at all. Its stand-in must not pass for a circuit meanwhile.
         self.stand_ins.extend(step.start.device for step in (*aside, present) if not step.accepted)
 
@@ -300,39 +302,6 @@ class Visit:
         if display.edits != self.display.edits:
             self._commit(replace(self.step, display=display), gesture)
         self.display = display
-
-    @property
-    def link_words(self) -> dict[str, str]:
-        """What a link must say beside the scenario or the lesson, to open on what is shown."""
-        tab = (self.open_tab or TABS["cycle"]).name
-        owners = (tab,) if self.layer == "charge" else (tab, MAP)
-        words = self.display.words(*owners) | {"tab": tab}
-        if tab == self.offered_tabs[0].name:
-            del words["tab"]
-        # A stand-in is left out of the address, and so cannot choose the view.
-        if self.screen == _first_screen(self.scenario, self.lesson) and not self.is_stand_in:
-            del words["view"]
-        return words
-
-    def follow_link(self, words: Mapping[str, str]) -> list[str]:
-        """Show what a link's words say, and the defaults otherwise. Returns its faults."""
-        screen, faults = _first_screen(self.scenario, self.lesson), []
-        # A link that was written by hand may name only the tab.
-        homes = [name for name, tabs in SCREENS.items() if TABS.get(words.get("tab", "")) in tabs]
-        if homes and screen not in homes and not self.lesson:
-            screen = homes[0]
-        self.display = self.display.with_screen(screen)
-        for key, word in {"view": screen, "tab": "", **words}.items():
-            try:
-                if key == "tab":
-                    self.display = self.display.with_tab(self.offered_tabs[0].name)
-                    tab = checks.choice("The tab", word or self.display.tab, TABS)
-                    self.display = self.display.with_tab(tab).with_defaults(tab, MAP)
-                else:
-                    self.display = self.display.with_word(key, word)
-            except ScenarioError as error:
-                faults.append(str(error))
-        return faults
 
     def report(self, numbers: object, openings: object) -> None:
         """What the visitor has done in the browser. A report on an earlier scenario is dropped."""

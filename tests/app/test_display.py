@@ -11,6 +11,7 @@ from islandpump.files import links
 from islandpump.lessons.reader import load_lessons
 from islandpump.tabs import FIGURES
 from islandpump.visit.display import Proposal
+from islandpump.visit.link_words import follow_link, link_words
 from islandpump.visit.visit import Visit, without_view
 from physics import Polygon
 from tests.app.local import LocalVisitor, last
@@ -36,7 +37,7 @@ def drawn(visit):
 def test_a_released_links_words_open_and_are_written_again(link):
     words, visit = dict(parse_qsl(link.split("#")[1])), Visit()
     visit.open(links.decode(words.pop("s")))
-    assert (visit.follow_link(words), visit.link_words) == ([], words)
+    assert (follow_link(visit, words), link_words(visit)) == ([], words)
 
 
 def test_a_link_opens_in_spite_of_bad_words_and_has_nothing_to_undo(backend):
@@ -67,9 +68,9 @@ def test_undo_takes_back_an_option_in_its_tab_and_an_edit_where_the_visitor_is()
     visit.set_control("size", 2)
     visit.show_tab("formula")
     visit.undo()
-    assert (visit.scenario, visit.link_words) == (own, {"tab": "formula"})
+    assert (visit.scenario, link_words(visit)) == (own, {"tab": "formula"})
     visit.undo()
-    assert (visit.scenario, visit.link_words) == (own, {"tab": "fig7"})
+    assert (visit.scenario, link_words(visit)) == (own, {"tab": "fig7"})
     visit.redo()
     assert visit.display.value("fig7.angle") == 10
 

@@ -13,6 +13,7 @@ from ... import wire
 from ...backend.backend import Backend
 from ...backend.runner import Job
 from ...notation.messages import page_sentences, page_text
+from ...state.viewport import widened
 from ...views.cycle import drawn
 from ...visit.display import Proposal
 from ...visit.visit import Visit, without_view
@@ -87,6 +88,7 @@ class OptimiserFeed(Feed[_Run]):
         }
         self.request(None)
         self._visit.propose(Proposal(run.made_for, result.scenario, report))
+        self._visit.set_view(widened(self._visit.scenario, result.scenario).view)
         self._changed()
 
     def _show_progress(self, share: float | None) -> None:

@@ -22,7 +22,6 @@ export function mountLab() {
   on("tab", drawPins);
   on("tab page", () => $("#pin-table").classList.toggle("stale", store.tab?.revision !== store.page?.revision));
   on("optimiser", drawOptimiser);
-  on("optimiser", () => store.optimiser.sketch && send({ action: "show-proposal" }));
   drawOptimiser();
   mountHoldTime();
   const group = $("#overlay").appendChild(svg("g"));

@@ -38,7 +38,6 @@ interface Requests {
   "use-pin": Named;
   optimise: NoArguments;
   "go-on": NoArguments;
-  "show-proposal": NoArguments;
   "hold-time": { text: string };
   apply: NoArguments;
   discard: NoArguments;
