@@ -3,6 +3,7 @@
 import tempfile
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -137,6 +138,10 @@ def main():
             harness.islandpump("site", "-o", folder)
             print(f"all files, gzipped: {harness.gzipped_size(folder) / 1e6:.1f} MB")
             measure(browser, files.url)
+            print("The site as one file, from the disk")
+            harness.islandpump("site", "-o", path := Path(folder) / "course.html")
+            print(f"the file: {path.stat().st_size / 1e6:.1f} MB (at most 25; Python within 8 s)")
+            measure(browser, path.as_uri())
 
 
 if __name__ == "__main__":

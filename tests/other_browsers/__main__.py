@@ -1,4 +1,7 @@
-"""`make browsers`: drags the cycle and saves Fig. 6 in Firefox and WebKit, also on the site."""
+"""`make browsers`: drags the cycle and saves Fig. 6 in Firefox and WebKit, also on the site.
+
+The site as one file is tried from the disk, and behind a redirect to a signed address.
+"""
 
 import argparse
 import base64
@@ -16,7 +19,9 @@ from PIL import Image
 from islandpump.files import links
 from physics import density, pumped_charge
 from tests import harness
+from tests.browser import platforms
 from tests.browser.pictures import frame_size
+from tests.browser.visitor import MAIN
 from tests.other_browsers import drivers
 
 BROWSERS = {"firefox": drivers.firefox, "webkit": drivers.webkit}
@@ -31,8 +36,8 @@ class Visit:
         driver.resize(*(size + bar for size, bar in zip(LAPTOP, bars, strict=True)))
         self.wait("document.querySelector('#page:not(.loading)')")
         driver.run(
-            """const main = document.querySelector('script[src$="main.js"]').src;
-            const script = document.createElement("script");
+            f"const main = {MAIN};"
+            """const script = document.createElement("script");
             script.type = "module";
             script.text = `import { store } from "${new URL("base/store.js", main)}";
                 import { idle } from "${new URL("server/channel.js", main)}";
@@ -174,6 +179,34 @@ def check_site(driver, folder, stem):
     check(driver, files.url, stem)
 
 
+def check_hand_in(driver, url, stem):
+    """A lesson is solved, is still done after a reload, and is handed in."""
+    visit = Visit(driver, f"{url}#lesson=direction")
+    # From inside the larger lobe, 8 of the 26 units in view to the left.
+    centre, unit = visit.centre("#surface"), np.array([visit.box("#surface")["width"] / 26, 0])
+    path = (centre + x * unit for x in np.linspace(8, 0, 5))
+    visit.mouse(centre + 8 * unit, "Down", *path, "Up")
+    visit.wait("document.querySelector('#lesson[data-passed=true]')")
+    driver.go("about:blank")
+    visit = Visit(driver, url)
+    visit.click("#lessons")
+    visit.wait("document.querySelector('#lesson-list a.done')")
+    visit.click("#hand-in")
+    visit.wait("document.querySelector('#hand-in-dialog').open")
+    visit.click("#work-save")
+    visit.wait("Object.keys(downloads).length")
+    work = json.loads(base64.b64decode(visit.value("Object.values(downloads)[0]")))
+    assert [each["lesson"] for each in work["results"] if each["done"]] == ["direction"]
+    visit.photograph(Path(f"{stem}-hand-in.png"))
+
+
+def check_file(driver, path, stem):
+    check_hand_in(driver, path.as_uri(), stem)
+    with platforms.signing(path.parent) as platform:
+        check_hand_in(driver, platform.url + path.name, f"{stem}-signed")
+    check(driver, path.as_uri(), stem)
+
+
 def main():
     parser = argparse.ArgumentParser(prog="make browsers", description=__doc__)
     parser.add_argument("--only", choices=BROWSERS)
@@ -184,12 +217,16 @@ def main():
     command = (sys.executable, "-m", "tests.other_browsers.watched_server")
     with harness.server(command=command) as url, tempfile.TemporaryDirectory() as site:
         harness.islandpump("site", "-o", site, command=command)
+        one_file = Path(site) / "course.html"
+        harness.islandpump("site", "-o", one_file, command=command)
         for name in [options.only] if options.only else BROWSERS:
             with BROWSERS[name]() as driver:
                 check(driver, url, options.folder / name)
             with BROWSERS[name]() as driver:
                 check_site(driver, site, options.folder / f"{name}-site")
-            print(f"{name} {driver.version} loads, drags and exports. See {options.folder}.")
+            with BROWSERS[name]() as driver:
+                check_file(driver, one_file, options.folder / f"{name}-file")
+            print(f"{name} {driver.version} loads, drags, exports and hands in. See {options.folder}.")
 
 
 if __name__ == "__main__":

@@ -32,12 +32,18 @@ function isWanted() {
 }
 
 /**
- * Runs a module from its text, so that it does not matter as what type a host sends scripts. Where a
- * Content-Security-Policy forbids that, the module comes from its own file.
- * @type {(text: ArrayBuffer, ownFile: string) => Promise<any>}
+ * Runs a module from its text, so that it does not matter as what type a host sends scripts.
+ * @type {(content: ArrayBuffer, ownFile: string) => Promise<any>}
  */
-const importText = (text, ownFile) =>
-  import(URL.createObjectURL(new Blob([text], { type: "text/javascript" }))).catch(() => import(ownFile));
+async function importText(content, ownFile) {
+  try {
+    return await import(URL.createObjectURL(new Blob([content], { type: "text/javascript" })));
+  } catch {
+    // Safari refuses blobs to a worker without an origin, as on a disk. Elsewhere a host's policy forbids them.
+    if (self.origin !== "null") return import(ownFile);
+    return import(`data:text/javascript,${encodeURIComponent(new TextDecoder().decode(content))}`);
+  }
+}
 
 /** @type {(parcels: Record<PythonParcel, ArrayBuffer>, folder: string) => Promise<void>} */
 async function start(parcels, folder) {
