@@ -22,7 +22,8 @@ _BIN = 0.6
 # A background that is too stiff leaves waves, to which the lines' widths adapt. It must be stiff
 # while it could imitate lines, but once both periods show it may have this degree.
 _LATTICE_DEGREE = 9
-# In k_BT. The spots of triple points that are closer than this overlap.
+# In k_BT. The spots of triple points that are closer than this overlap. Peaks of conductance are
+# fitted with such neighbours, but for a current that would take too long.
 _OVERLAP = 7.0
 
 
@@ -68,7 +69,7 @@ def finish(candidate: Candidate, prepared: PreparedMap, own_gates: Floats | None
             verdict = replace(verdict, doubt=verdict.doubt or last.doubt)
     shortest = {name: shortest_allowed(trial, name) for name in sorted(verdict.unseen)}
     nearest = min(shortest.values(), default=np.inf) - trial.model.honeycomb.k_mutual
-    if nearest < _OVERLAP and not model.signal.has_lines:
+    if nearest < _OVERLAP and model.signal.kind in ("direct", "pumped"):
         doubt = "further spots, just outside the map, may overlap these and shift them"
         verdict = replace(verdict, doubt=verdict.doubt or doubt)
     return Fit(trial, verdict, candidate.box, borrowed, shortest)

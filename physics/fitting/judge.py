@@ -14,8 +14,7 @@ from physics.base import Bools, Floats, Ints, checkpoint
 from physics.fitting.honeycomb import HOPS, PERIODS, Honeycomb, TriplePoints
 from physics.fitting.least_squares import Trial, is_possible
 from physics.fitting.samples import filled
-from physics.fitting.signals import Equilibrium, Model, Steps
-from physics.fitting.uncertainty import Uncertainty
+from physics.fitting.signals import Equilibrium, Steps
 
 # In standard deviations: what a line and a spot need to count, and what a crossing's lines or
 # spots need together. The search tries so many places that noise reaches about 7.
@@ -44,7 +43,7 @@ _MISFIT_PUMPED = 0.03
 # Noise has at most this many times the power that the quieter half of the points suggests.
 _NOISE_MARGIN = 2.5
 # Widening may add this much to the misfit of the part that it began with, and to the whole.
-_SPOILED_CORE, _SPOILED_WHOLE = 0.006, 0.04
+_SPOILED_CORE, _SPOILED_WHOLE = 0.006, 0.015
 # And it may move that part's triple points by this share of their distance.
 _MOVED = 0.04
 # In points. A shorter period may be the alias of another.
@@ -72,8 +71,6 @@ _NOISE_SCALE = 1.5
 _PER_MEDIAN = 1.48
 # In χ²: by so much a richer model must beat a plainer one.
 _CLEARLY_BETTER = 25.0
-# The largest standard deviation of a triple point, as a share of the shortest line and of a period.
-_LOOSEST_ON_LINE, _LOOSEST_IN_CELL = 0.08, 0.01
 
 _State = tuple[int, int]
 
@@ -439,17 +436,3 @@ def _moves_crossing(wider: Trial, core: Trial) -> bool:
 def explains_most(trial: Trial) -> bool:
     """Whether a rough model explains more of the sample's structure than it leaves."""
     return misfit(trial) < 1
-
-
-def looseness(trial: Trial, points: TriplePoints, uncertainty: Uncertainty) -> Floats:
-    """Each point's standard deviation, as a share of what fixes it well enough within its cell."""
-    fitted = trial.model.honeycomb
-
-    def places(model: Model) -> dict[str, Floats]:
-        volts = model.honeycomb.places_of(points)
-        return {
-            "lines": volts @ fitted.normals.T / (_LOOSEST_ON_LINE * fitted.line_lengths.min()),
-            "cell": volts @ fitted.lattice.T / _LOOSEST_IN_CELL,
-        }
-
-    return np.asarray(np.hstack([*uncertainty.of(places, assumed=False).values()]).max(axis=1))

@@ -3,7 +3,7 @@
 SciPy's solvers cannot be told that a step has left the possible honeycombs, nor count their work.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -142,3 +142,17 @@ def refine(trial: Trial, steps: int, tolerance: float = 1.0, damping: float = 1e
             break
         damping = max(damping / 6, 1e-8)
     return trial
+
+
+def refine_from_equal_junctions(
+    trial: Trial, steps: int, tolerance: float = 1.0, damping: float = 1e-3
+) -> Trial:
+    """The first half of the steps holds the junctions equal.
+
+    Unequal junctions move a spot off its triple point and hardly change its shape. If they are free
+    before all else is in place, the fit can end in a false minimum with both of them wrong.
+    """
+    model, sample, allowance = trial.model, trial.sample, trial.allowance
+    equal = replace(model.changed(**dict.fromkeys(JUNCTIONS, 0.0)), held=model.held | {*JUNCTIONS})
+    placed = refine(Trial(equal, sample, allowance), steps // 2, tolerance, damping).model
+    return refine(Trial(replace(placed, held=model.held), sample, allowance), steps, tolerance)

@@ -8,7 +8,7 @@ from physics.base import Floats
 from physics.fitting.currents import bias_of, swing
 from physics.fitting.honeycomb import FAR, PERIODS
 from physics.fitting.judge import is_better
-from physics.fitting.least_squares import Trial, is_possible, refine
+from physics.fitting.least_squares import Trial, is_possible, refine, refine_from_equal_junctions
 from physics.fitting.samples import Box
 from physics.fitting.signals import Model
 
@@ -70,7 +70,7 @@ def unneeded(trial: Trial) -> frozenset[str]:
 
 
 def _with_close_neighbours(trial: Trial, unseen: frozenset[str]) -> Trial:
-    """With the next crossings just outside the map, if that clearly suits it better.
+    """With the next crossings just outside the map, if that suits it better.
 
     In a warm device their flanks reach into the map. A fit without them has moved its own triple
     points to imitate those, so that changing only the periods would not find them.
@@ -79,8 +79,8 @@ def _with_close_neighbours(trial: Trial, unseen: frozenset[str]) -> Trial:
     if not is_possible(closest, trial.sample):
         return trial
     freed = replace(closest, held=closest.held - unseen)
-    other = refine(Trial(freed, trial.sample, trial.allowance), 10, 0.3)
-    return other if is_better(other, trial) else trial
+    other = refine_from_equal_junctions(Trial(freed, trial.sample, trial.allowance), 10, 0.3)
+    return min(trial, other, key=lambda each: each.cost)
 
 
 def with_assumed(

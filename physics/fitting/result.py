@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from physics.adiabatic.charge import unchecked_charge
-from physics.base import Floats, ScenarioError
+from physics.base import Bools, Floats, ScenarioError
 from physics.base.constants import Boltzmann, elementary_charge
 from physics.files.maps.measured import MeasuredMap
 from physics.fitting import circuits, notices
 from physics.fitting.currents import at_zero_bias, bias_of, device_and_plane, line_gains
 from physics.fitting.finish import Fit, model_on
 from physics.fitting.honeycomb import PUMPING_LINE, Honeycomb, TriplePoints
-from physics.fitting.judge import looseness
 from physics.fitting.known import Known
 from physics.fitting.preparation import PreparedMap
 from physics.fitting.signals import Model
@@ -28,6 +27,8 @@ from physics.model.scenario import Scenario, View
 _NO_CROSS_TALK = (0.002, 0.01)
 # A line's gain this close to 1 changes no cycle's charge, and is not worth a stretched plane.
 _LOSSLESS = 0.03
+# The largest standard deviation of a triple point that is listed, as a share of a period.
+_LOOSEST, _LOOSEST_IF_WEAK = 0.01, 0.007
 
 
 class _InLabUnits:
@@ -92,6 +93,26 @@ class _InLabUnits:
             return 0.0  # This model is no pair of islands.
 
 
+def _is_fixed(fit: Fit, uncertainty: Uncertainty, *, is_whole: bool) -> Bools:
+    """Whether each triple point that shows is known well enough within its cell.
+
+    We ask for more where the true error can well exceed the estimate. That is so in a map that one
+    honeycomb does not describe whole, and for a lone pair of peaks, which unequal junctions shift
+    but hardly deform. An assumed period then goes halfway to the shortest that the map allows.
+    """
+    model, shown, loosest = fit.trial.model, fit.verdict.shown, _LOOSEST
+    if not is_whole or (model.signal.kind == "conductance" and len(shown.pairs) < 2):
+        halfway = {
+            name: np.sqrt(least * model.values[name]) for name, least in fit.shortest.items()
+        }
+        model, loosest = model.changed(**halfway), _LOOSEST_IF_WEAK
+    lattice = model.honeycomb.lattice
+    errors = uncertainty.of(
+        lambda each: {"in_cell": each.honeycomb.places_of(shown) @ lattice.T}, assumed=False
+    )
+    return np.asarray(errors["in_cell"].max(axis=1) < loosest)
+
+
 def _well_fixed(
     lab: _InLabUnits, fit: Fit, prepared: PreparedMap, uncertainty: Uncertainty
 ) -> TriplePoints:
@@ -99,14 +120,17 @@ def _well_fixed(
     shown, region = fit.verdict.shown, prepared.view_of(fit.box)
     if not len(shown):
         return shown
+    is_whole = fit.box.covers(prepared.picture.box)
     places, (low, high) = lab.places(fit.trial.model, shown), np.array([region.x, region.y]).T
     # A bias moves the pattern, so that a triangle may lie in the region and its point outside.
     kept = ((low <= places) & (places <= high)).all(axis=1)
-    kept &= looseness(fit.trial, shown, uncertainty) < 1
-    if not fit.box.covers(prepared.picture.box):
-        # A honeycomb that holds in only a part of the map is worst at that part's rim, where a
-        # triple point has no partner.
-        kept &= np.isin(np.arange(len(shown)), shown.pairs)
+    kept &= _is_fixed(fit, uncertainty, is_whole=is_whole)
+    pairs = shown.pairs[kept[shown.pairs].all(axis=1)]
+    if len(pairs) and not is_whole:
+        # Where one honeycomb holds in only a part of the map, the cells are probably uneven. The
+        # search has kept it true to the crossing that it began with, and it grows worse from there.
+        first = pairs[np.abs(shown.cells[pairs[:, 0]]).sum(axis=1).argmin()]
+        kept = np.isin(np.arange(len(shown)), first)
     return replace(shown, places=places).only(kept)
 
 

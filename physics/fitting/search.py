@@ -19,11 +19,17 @@ from physics.fitting.judge import (
     misfit,
     spoils_core,
 )
-from physics.fitting.least_squares import Allowance, Trial, is_possible, refine
+from physics.fitting.least_squares import (
+    Allowance,
+    Trial,
+    is_possible,
+    refine,
+    refine_from_equal_junctions,
+)
 from physics.fitting.periods import with_next_lines
 from physics.fitting.preparation import LEAST_SIDE, PreparedMap
 from physics.fitting.samples import Box, Marks, Picture, Sample
-from physics.fitting.signals import JUNCTIONS, JoinedPeaks, Model, Peaks, Played, Ridges, Signal
+from physics.fitting.signals import JoinedPeaks, Model, Peaks, Played, Ridges, Signal
 from physics.fitting.spots import SpotGuess, find_spots, lattices
 
 # The work that the search for spots may take, and then that for lines.
@@ -266,10 +272,10 @@ class Search:
         guesses = self._lattices(both_signs=bool(played))
         for box, own in self._regions(guesses):
             self._report(0.1)
-            model = self._pumped(own, box, played) if played else self._unpumped(own, box)
-            candidate = model and self._judged(model, box)
-            if candidate and candidate.holds and (widest := self._widened(candidate)).holds:
-                return widest
+            for trial in self._pumped(own, box, played) if played else self._unpumped(own, box):
+                candidate = self._judged(with_next_lines(trial, trial.model.held).model, box)
+                if candidate and candidate.holds and (widest := self._widened(candidate)).holds:
+                    return widest
         return None
 
     def _regions(self, guesses: list[SpotGuess]) -> Iterator[tuple[Box, list[SpotGuess]]]:
@@ -287,11 +293,15 @@ class Search:
             box = self._round(alone.crossing, self._picture.at_most(_MARKED_SIDE).pixel)
             yield box, [replace(best, honeycomb=alone, unseen=frozenset(PERIODS))]
 
-    def _unpumped(self, guesses: list[SpotGuess], box: Box) -> Model | None:
-        """Plain peaks take little work, so they choose the guesses that get richer models."""
+    def _unpumped(self, guesses: list[SpotGuess], box: Box) -> list[Trial]:
+        """The best guess's models, the richest first.
+
+        Plain peaks take little work, so they choose the guesses that get richer models. Those have
+        so much freedom that they can merge warm spots, so the plainer ones remain to fall back on.
+        """
         sample = self._rough(Peaks, box, _ROUGH_SIDE_SPOTS)
         if not sample:
-            return None
+            return []
         plain = []
         for guess in guesses:
             peaks = self._best_of([Model(Peaks, guess.honeycomb, held=guess.unseen)], sample, 8)
@@ -299,42 +309,39 @@ class Search:
                 plain.append((with_next_lines(peaks, guess.unseen), guess))
                 if peaks.model.honeycomb.is_upright and misfit(plain[-1][0]) < _GOOD_MISFIT:
                     break
-        best = None
+        best: list[Trial] = []
         for peaks, guess in sorted(plain, key=lambda pair: pair[0].cost)[:_MOST_ENRICHED]:
             # With one period in place, the other may show.
-            own = with_next_lines(peaks, peaks.model.held)
-            triangles = self._best_of(_triangles(own.model, guess), sample, 10)
-            own = triangles if triangles and _is_preferred(triangles, own) else own
-            # Ridges have so much freedom that they shift the spots, so they must be needed.
-            if misfit(own) > _GOOD_MISFIT:
-                joined = self._best_of([replace(peaks.model, signal=JoinedPeaks)], sample, 10)
-                own = joined if joined and _is_preferred(joined, own) else own
-            if own.model.honeycomb.is_upright and (best is None or is_better(own, best)):
+            own = [with_next_lines(peaks, peaks.model.held)]
+            joined = Trial(replace(peaks.model, signal=JoinedPeaks), sample, self._allowance)
+            for richer in (
+                self._best_of(_triangles(own[0].model, guess), sample, 10),
+                refine_from_equal_junctions(joined, 10, 3),
+            ):
+                if richer and richer.model.honeycomb.is_upright and _is_preferred(richer, own[0]):
+                    own.insert(0, richer)
+            if own[0].model.honeycomb.is_upright and (not best or is_better(own[0], best[0])):
                 best = own
-                if misfit(best) < _GOOD_MISFIT:
+                if misfit(best[0]) < _GOOD_MISFIT:
                     break
-        return with_next_lines(best, best.model.held).model if best else None
+        return best
 
-    def _pumped(self, guesses: list[SpotGuess], box: Box, played: Played) -> Model | None:
+    def _pumped(self, guesses: list[SpotGuess], box: Box, played: Played) -> list[Trial]:
         # Only the points on and round the spots take work, in about four times their area.
         spots = guesses[0].spots
         busy = min(1, 4 * len(spots.places) * spots.area / self._whole.size.prod())
         sample = self._rough(Pumped, box, int(np.sqrt(_ROUGH_PUMPED_POINTS / busy)))
         if not sample:
-            return None
+            return []
         best = None
         for guess in guesses:
             own = self._best_of(_plateaus(guess, played), sample, 0)
             if own and explains_most(own):
-                # The junctions shape only the edges, and would run wild before those are in place.
-                fixed = replace(own.model, held=guess.unseen | set(JUNCTIONS))
-                own = refine(Trial(fixed, sample, self._allowance), 4, 10, _FIRST_DAMPING)
-                freed = replace(own.model, held=guess.unseen)
-                own = refine(Trial(freed, sample, self._allowance), 8, 10)
+                own = refine_from_equal_junctions(own, 8, 10, _FIRST_DAMPING)
                 best = own if best is None or is_better(own, best) else best
                 if misfit(best) < _GOOD_MISFIT:
                     break
-        return with_next_lines(best, best.model.held).model if best else None
+        return [best] if best else []
 
 
 def _is_preferred(richer: Trial, plainer: Trial) -> bool:

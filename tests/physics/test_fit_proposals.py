@@ -135,6 +135,24 @@ def test_bent_ridges_confirm_no_spots_and_claim_no_period(seed):
 
 
 @pytest.mark.slow
-def test_a_lone_point_at_the_rim_of_uneven_cells_is_not_listed():
-    case = case_of(benchmark.uneven_cells, 9102)
+@pytest.mark.parametrize("seed", [110, 9101, 9102])
+def test_of_uneven_cells_only_the_crossing_that_was_fitted_is_listed(seed):
+    case = case_of(benchmark.uneven_cells, seed)
+    result = fit_of(case)
+    assert (verdict_on(case, result), len(result.triple_points)) == ("right", 2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [88, 9104, 9202])
+def test_unequal_junctions_do_not_stand_in_for_ridges_or_neighbours(seed):
+    case = case_of(benchmark.warm_spots, seed)
     assert verdict_on(case, fit_of(case)) == "right"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("kind", "seed"), [(benchmark.warm_spots, 152), (benchmark.varying_gain, 9204)]
+)
+def test_a_loosely_fixed_lone_crossing_is_only_proposed(kind, seed):
+    result = fit_of(case_of(kind, seed))
+    assert "does not fix a pair" in result.notices[codes(result).index("unconfirmed")]
