@@ -221,11 +221,12 @@ class Visit:
         sets_aside = not (self.lesson and lesson)
         self._commit(Step(scenario, scenario, lesson, self.display), gesture, sets_aside=sets_aside)
         self._start_afresh()
-        screen = self.first_screen
+        screen, tab = self.first_screen, self.display.tab
         # The learner's screen suits the paper's scenarios too.
         if (self.screen, screen) != ("learn", "paper"):
             self.show_screen(screen)
-        if lesson:
+        # What is newly opened does not return to a tab that was chosen for something else.
+        if lesson or tab != self.display.tab:
             self.display = self.display.with_tab(self.offered_tabs[0].name)
 
     def choose_preset(self, name: object) -> None:

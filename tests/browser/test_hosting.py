@@ -270,7 +270,7 @@ def test_the_documented_nginx_configuration_serves_two_replicas_under_a_prefix(v
             visitor = visit("/", origin=f"http://127.0.0.1:{ports['8080']}/pump")
             visitor.drag(visitor.pixel(0, 0), visitor.pixel(2, 1)).assert_exact()
             visitor.tab("Formula").page.wait_for_selector(".equation")
-            assert "/pump/#s=" in visitor.press("Share").page.input_value("#share-link")
+            assert "/pump/#tab=formula&s=" in visitor.press("Share").page.input_value("#share-link")
             visitor.page.close()
     finally:
         proxy.terminate()
