@@ -98,6 +98,7 @@ def read_lesson(path: Path) -> Lesson:
     starts = (scenario, *others)
     hidden = checks.items("hide", data.get("hide", []), 'words, such as ["charge"]')
     tabs = _tabs(data.get("show", "cycle"), scenario)
+    controls = _controls(data["controls"], starts) if "controls" in data else None
     # A leading number only sorts, so renumbering the files breaks no link.
     name = re.sub(r"\W+", "-", re.sub(r"^[0-9]+[-_. ]+(?=.)", "", path.stem).lower())
     return Lesson(
@@ -110,10 +111,10 @@ def read_lesson(path: Path) -> Lesson:
         hint=words("hint", data["hint"]) if "hint" in data else [],
         success=words("success", data["success"]),
         tabs=tabs,
-        controls=_controls(data["controls"], starts) if "controls" in data else None,
+        controls=controls,
         hidden=tuple(checks.choice("hide", part, PARTS) for part in hidden),
         colour_limit=_positive("colour_limit", data.get("colour_limit")),
-        task=_task(data["check"], data.get("keep", []), scenario, others),
+        task=_task(data["check"], data.get("keep", []), starts, controls or ()),
         guide=_guide(data["guide"], words) if "guide" in data else None,
         play=_play(data.get("play", False), tabs[0]),
     )
@@ -182,7 +183,10 @@ def _prediction(value: object, words: Callable[[str, object], Prose]) -> Predict
     return Prediction(words("predict: question", data["question"]), tuple(answers))
 
 
-def _task(check: object, keep: object, scenario: Scenario, others: tuple[Scenario, ...]) -> Task:
+def _task(
+    check: object, keep: object, starts: tuple[Scenario, ...], controls: tuple[str, ...]
+) -> Task:
+    scenario = starts[0]
     rules = checks.items("keep", keep, 'words, such as ["device"]')
     entries = checks.items("check", check, "tables, each headed [[check]]")
     start = Attempt(scenario, pumped_charge(scenario, max_points=0).charge)
@@ -191,7 +195,8 @@ def _task(check: object, keep: object, scenario: Scenario, others: tuple[Scenari
         scenario,
         tuple(_check(f"check {i}", entry, known) for i, entry in enumerate(entries, start=1)),
         tuple(checks.choice("keep", rule, RULES) for rule in rules),
-        others,
+        starts[1:],
+        controls,
     )
     if scenario.drive and any(each.quantity in DRIVEN for each in task.checks):
         driven = transport(scenario)

@@ -1,22 +1,26 @@
 """What a lesson's task can ask for, measured from the scenario and from what the student did."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from physics import Scenario, View
+from physics import Scenario, ScenarioError, View
 from physics.kinetics.stability import meeting_points, stability_regions
 from physics.model.devices.device import coupling_names, gap_names
 from physics.model.scenario import pump_for
 
+from ..state.controls import CONTROLS
 from ..state.sketch import sketch_of
 from ..tabs.watch.device import ideal_current
 
 DRIVEN = ("driven_charge", "error", "current")
 # The numbers of app/visit/activity.py.
 ACTIVITY = ("moved", "rightwards", "electrons", "hops", "cycles", "played")
+_DECIMAL = re.compile(r"-?\d+\.\d+(e[-+]\d+)?")
 
 
 @dataclass(frozen=True)
@@ -87,6 +91,13 @@ def _same_cycle(first: Scenario, second: Scenario) -> bool:
     return _same_shape(first, second) and np.allclose(first.cycle.center, second.cycle.center)
 
 
+def _same_settings(first: Scenario, second: Scenario) -> bool:
+    """Whether device and drive agree, up to the rounding that a slider's scaling leaves."""
+    texts = (repr((each.device, each.drive)) for each in (first, second))
+    a, b = (_DECIMAL.sub(lambda number: f"{float(number[0]):z.8g}", text) for text in texts)
+    return a == b
+
+
 @dataclass(frozen=True)
 class Rule:
     holds: Callable[[Scenario, Scenario], bool]
@@ -96,6 +107,7 @@ class Rule:
 # What a lesson can tell the student to leave alone.
 RULES = {
     "device": Rule(lambda a, b: a.device == b.device, "Leave the device as it was."),
+    "settings": Rule(_same_settings, "Change only what the task asks for."),
     "cycle": Rule(_same_cycle, "Leave the cycle as it was."),
     "shape": Rule(_same_shape, "Only move the cycle: keep its shape, size and direction."),
 }
@@ -119,6 +131,8 @@ class Task:
     keep: tuple[str, ...]
     # A link or a hand-in may have begun from one of these, if the lesson has since been changed.
     other_starts: tuple[Scenario, ...] = ()
+    # The lesson's sliders, which the rule "settings" leaves to the student.
+    controls: tuple[str, ...] = ()
 
     def broken_rules(self, scenario: Scenario) -> list[str]:
         if any(not self._broken_since(start, scenario) for start in self.other_starts):
@@ -128,7 +142,16 @@ class Task:
     def _broken_since(self, start: Scenario, scenario: Scenario) -> list[str]:
         if (scenario.plane, scenario.device.islands) != (start.plane, start.device.islands):
             return ["This task needs the lesson's device."]
-        return [RULES[k].reminder for k in self.keep if not RULES[k].holds(start, scenario)]
+        allowed = {"settings": self._with_controls(start, scenario)}
+        broken = (k for k in self.keep if not RULES[k].holds(allowed.get(k, start), scenario))
+        return [RULES[k].reminder for k in broken]
+
+    def _with_controls(self, start: Scenario, scenario: Scenario) -> Scenario:
+        """The start, with the lesson's sliders where the student has put them."""
+        for control in (CONTROLS[name] for name in self.controls):
+            with suppress(ScenarioError):
+                start = control.changed(start, control.bound(scenario).value)
+        return start
 
     def measure(self, attempt: Attempt) -> list[tuple[float, bool]]:
         """Each check's value, and whether it is met."""

@@ -8,7 +8,7 @@ from scipy.constants import Boltzmann, elementary_charge, epsilon_0
 
 from islandpump.backend.jobs import density_map
 from islandpump.files import links
-from islandpump.lessons.reader import load_lessons
+from islandpump.lessons.reader import load_lessons, read_lesson
 from islandpump.lessons.tasks import Attempt
 from islandpump.lessons.work import work_from_json
 from islandpump.state.pump_state import PumpState
@@ -102,6 +102,33 @@ def test_a_lessons_earlier_start_is_still_unsolved(name):
     assert (task.broken_rules(earlier), task.passed(attempt(earlier))) == ([], False)
 
 
+@pytest.mark.parametrize(
+    ("name", "controls", "activity"),
+    [
+        ("why", {"frequency": 2e9}, {}),
+        ("why", {"frequency": 7e6, "bias": 1e-6}, {}),
+        ("tunnelling", {}, {"electrons": 2}),
+        ("tunnelling", {"delta_1": -8}, {"electrons": 1}),
+        ("staircase", {"delta_1": -100}, {}),
+        ("adiabatic", {"omega": 0.1, "bias": 5}, {}),
+        ("renormalization", {"delta_1": -1.5, "E_C": 300}, {}),
+        ("asymmetry", {"alpha_1": 2e-4, "speed": "driven"}, {}),
+        ("honeycomb", {"x": -5, "y": -5, "size": 15}, {}),
+        ("single-electrons", {"size": 30}, {"cycles": 1000}),
+    ],
+)
+def test_no_lesson_passes_where_its_conclusion_would_be_false(name, controls, activity):
+    assert not LESSONS[name].task.passed(attempt(scenario(name, **controls), **activity))
+
+
+def test_every_lesson_keeps_the_settings_that_it_has_no_slider_for():
+    assert all("settings" in lesson.task.keep for lesson in LESSONS.values())
+    task = read_lesson(ROOT / "tests/formats/settings-lesson.toml").task
+    slower, stronger = PumpState(task.start, omega=0.01), PumpState(task.start, alpha_0=0.1)
+    assert task.broken_rules(slower.scenario) == []
+    assert task.broken_rules(stronger.scenario) == ["Change only what the task asks for."]
+
+
 def test_the_drawn_devices_numbers_follow_from_its_capacitors():
     start = scenario("why", frequency=7e6)
     facts = device.facts(start)
@@ -128,7 +155,7 @@ def test_the_drawn_devices_numbers_follow_from_its_capacitors():
 def test_the_first_pump_counts_nearly_every_cycle_until_it_is_far_too_fast():
     start, done, fast = (scenario("why", frequency=f) for f in (1e6, 7e6, 1e8))
     assert max(driven_charge(each).error for each in (start, done)) < 0.02
-    ((current, met),) = LESSONS["why"].task.measure(attempt(done))
+    (current, met), _ = LESSONS["why"].task.measure(attempt(done))
     assert (current, met) == (pytest.approx(1e12 * driven_charge(done).current), True)
     assert 0.5 < driven_charge(fast).charge < 0.6
     assert 1e-9 / elementary_charge == pytest.approx(6.2e9, rel=0.01)
