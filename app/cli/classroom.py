@@ -28,6 +28,11 @@ def class_options(parser: ArgumentParser) -> None:
     )
     add("-o", "--output", type=Path, required=True, metavar="CLASS.csv")
     add(
+        "--semicolons",
+        action="store_true",
+        help="separate the columns by semicolons, as Excel needs where the decimal mark is a comma",
+    )
+    add(
         "--lessons",
         type=Path,
         action="append",
@@ -61,7 +66,7 @@ def tabulate_class(arguments: Namespace) -> None:
     )
     if unknown := [checks.quote(column.name) for column in table.columns if not column.lesson]:
         warn([f"To mark the predictions of {', '.join(unknown)}, name their folder: --lessons DIR"])
-    write(output, class_csv(table))
+    write(output, class_csv(table, ";" if arguments.semicolons else ","))
     print(table.summary())
     for number, column in enumerate(table.columns, start=1):
         if any(votes["count"] for votes in column.tally):

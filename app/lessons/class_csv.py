@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import unicodedata
+from functools import partial
 
 from .class_table import ClassTable
 from .marks import mark, score
@@ -21,15 +22,19 @@ _FORMULA = r"[=+\-@\uff1d\uff0b\uff0d\uff20]"
 _VALUE = re.compile(r"true|false|#.*|(?=.*\d)[\W\de]+", re.IGNORECASE)
 
 
-def class_csv(table: ClassTable) -> str:
-    """It starts with a byte order mark, without which Excel garbles every accent."""
+def class_csv(table: ClassTable, separator: str = ",") -> str:
+    """It starts with a byte order mark, without which Excel garbles every accent.
+
+    Where the decimal mark is a comma, Excel splits a line only at semicolons.
+    """
+    guard = partial(as_text, separator=separator)
     headings = ["name", "source", "handed in", *_SCORES.values(), "remark"]
     for number, column in enumerate(table.columns, start=1):
         title = f"lesson {number} ({column.title})"
         headings += [title, f"{title}: prediction", f"{title}: mark"] if column.tally else [title]
     file = io.StringIO()
-    writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(map(as_text, headings))
+    writer = csv.writer(file, delimiter=separator, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerow(map(guard, headings))
     for student in table.students:
         work = student.counted.work
         counts, texts = score(work, table.lessons), [" ".join(student.doubts)]
@@ -39,16 +44,17 @@ def class_csv(table: ClassTable) -> str:
             texts.append(state)
             if column.tally:
                 texts += [prediction, mark(column.lesson, result) if result else ""]
-        who = as_text(work.name), as_text(student.counted.source), work.time
-        writer.writerow([*who, *(counts[key] for key in _SCORES), *map(as_text, texts)])
+        who = guard(work.name), guard(student.counted.source), work.time
+        writer.writerow([*who, *(counts[key] for key in _SCORES), *map(guard, texts)])
     return f"\ufeff{file.getvalue()}"
 
 
-def as_text(text: str) -> str:
+def as_text(text: str, separator: str = ",") -> str:
     """One line, with an apostrophe before whatever a spreadsheet would compute or convert."""
     # These are control characters, and halves of a character that was cut in two.
     letters = (" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
     line = " ".join("".join(letters).split())
-    # Where the decimal mark is a comma, a spreadsheet starts a new cell at each semicolon.
-    line = re.sub(rf';(?=[ "]*{_FORMULA})', ";'", line)
+    # A spreadsheet that expects the other separator starts a new cell there, despite the quotes.
+    other = ";" if separator == "," else ","
+    line = re.sub(rf'{other}(?=[ "]*{_FORMULA})', f"{other}'", line)
     return f"'{line}" if re.match(_FORMULA, line) or _VALUE.fullmatch(line) else line

@@ -45,7 +45,7 @@ def class_view(files: tuple[Upload, ...], lessons: tuple[Lesson, ...]) -> wire.C
         "students": [_student(student, table) for student in table.students],
         "repeats": table.repeat_notes(),
         "faults": [{**wire.fields(fault)} for fault in table.faults],
-        "csv": class_csv(table),
+        "csv": {separator: class_csv(table, separator) for separator in ",;"},
     }
 
 

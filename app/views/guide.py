@@ -8,6 +8,9 @@ from ..lessons.lesson import Lesson
 from ..lessons.marks import counted
 from ..lessons.questions import stamps_of
 
+# A line to write on.
+_BLANK: wire.ProseElement = {"tag": "hr", "children": []}
+
 
 def course_facts(lessons: Mapping[str, Lesson]) -> wire.CoursePart:
     """What the list of lessons and the student's record need to know, whichever lesson is open."""
@@ -38,7 +41,7 @@ def _entry(lesson: Lesson) -> wire.GuideEntry:
     facts = ["core" if lesson.core else "", f"{minutes:g} min" if minutes else ""]
     parts = {
         "Goal": notes.get("goal"),
-        "Prediction": _prediction(lesson),
+        "Prediction": _prediction(lesson, marked=True),
         "Task": lesson.instruction,
         # Without a goal, what the student reads at the end says best what the lesson is for.
         "Conclusion": None if notes.get("goal") else lesson.success,
@@ -46,19 +49,26 @@ def _entry(lesson: Lesson) -> wire.GuideEntry:
         "To discuss": notes.get("question"),
         "Answer": notes.get("answer"),
     }
+    # A goal or a misconception would give the answer away too.
+    questions = {
+        "Prediction": _prediction(lesson, marked=False),
+        "Task": [*lesson.instruction, _BLANK],
+        "To discuss": notes.get("question") and [*notes["question"], _BLANK, _BLANK],
+    }
     return {
         "title": lesson.title,
         "facts": " · ".join([*filter(None, facts), f"#lesson={lesson.name}"]),
         "parts": [(term, prose) for term, prose in parts.items() if prose],
+        "questions": [(term, prose) for term, prose in questions.items() if prose],
     }
 
 
-def _prediction(lesson: Lesson) -> wire.Prose:
+def _prediction(lesson: Lesson, *, marked: bool) -> wire.Prose:
     if not lesson.prediction:
         return []
     right: wire.ProseElement = {"tag": "strong", "children": [" (right)"]}
     choices: wire.Prose = [
-        {"tag": "li", "children": [choice.text, right if choice.right else ""]}
+        {"tag": "li", "children": [choice.text, right if marked and choice.right else ""]}
         for choice in lesson.prediction.answers
     ]
     return [*lesson.prediction.question, {"tag": "ul", "children": choices}]

@@ -48,6 +48,11 @@ def class_reply(backend, lessons, files):
     return asyncio.run(visit())
 
 
+def test_the_command_writes_semicolons_on_request(tmp_path):
+    main(["class", str(FORMATS / "work.json"), "-o", str(tmp_path / "a.csv"), "--semicolons"])
+    assert (tmp_path / "a.csv").read_text("utf-8-sig").startswith('"name";"source";')
+
+
 def test_the_command_counts_sixty_once_each_and_names_what_is_faulty(tmp_path, capsys):
     write_lesson(tmp_path / "own")
     (folder := tmp_path / "in").mkdir()
@@ -200,15 +205,16 @@ def test_text_that_a_spreadsheet_would_compute_or_convert_is_guarded(text):
     assert as_text(text) == f"'{text.strip()}"
 
 
-def test_every_text_of_a_student_stays_text_in_the_csv(backend):
+@pytest.mark.parametrize("separator", ",;")
+def test_every_text_of_a_student_stays_text_in_the_csv(backend, separator):
     plain = ['Zoë "Z", O\'Neil-Ng', "0.815 of an electron", "李"]
     assert list(map(as_text, plain)) == plain
     result = replace(A.results[0], title="x;=A1", prediction="=A1\n=A2\ud800")
-    files = {"=A1.json": Work("@A1;+A1", (result,)).to_json().encode()}
-    text = class_reply(backend, {}, files)["class"]["csv"].removeprefix("\ufeff")
+    files = {"=A1.json": Work("@A1;+A1,-A1", (result,)).to_json().encode()}
+    text = class_reply(backend, {}, files)["class"]["csv"][separator].removeprefix("\ufeff")
     for delimiter in ",;":
         rows = list(csv.reader(io.StringIO(text), delimiter=delimiter))
-        assert len(rows) == 2
+        assert (len(rows), rows[0][:2] == ["name", "source"]) == (2, delimiter == separator)
         assert not [cell for row in rows for cell in row if cell.startswith(tuple("=+-@"))]
 
 
@@ -234,6 +240,8 @@ def test_the_guide_takes_what_each_lesson_has_and_sums_only_complete_times(coin)
         ["Goal", "Prediction", "Task", "Misconception", "To discuss", "Answer"],
         ["Task", "Conclusion"],
     ]
+    sheet = whole["entries"][0]["questions"]
+    assert [term for term, _ in sheet] == ["Prediction", "Task", "To discuss"]
     assert whole["time"] == ""
     assert course_facts(lessons)["coreTime"] == "The core takes about 2 minutes."
     assert guide({"a": coin, "b": coin})["time"] == "The whole course takes about 5 minutes."

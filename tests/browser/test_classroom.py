@@ -36,7 +36,7 @@ def test_a_class_is_dropped_pasted_and_opened_into_one_table(visit, school):
         student.press("Save file")
     assert download.value.suggested_filename == "Zoë-i-islandpump-work.json"
 
-    teacher = visit("", school)
+    teacher = visit("", school, locale="de-DE")
     page = teacher.page
     files = [(f"{i}.json", work(f"Seat {i}").to_json()) for i in range(58)]
     page.evaluate(DROP, [("cut.json", files[0][1][:60]), *files])
@@ -55,7 +55,8 @@ def test_a_class_is_dropped_pasted_and_opened_into_one_table(visit, school):
     teacher.settle().press("Lessons").press("Class table")
     says(page, "60 students")
     assert "cut.json: It is damaged" in page.inner_text("#class-faults")
-    rows = list(csv.reader(io.StringIO(teacher.download("Save CSV").read_text("utf-8-sig"))))
+    text = teacher.download("Save CSV").read_text("utf-8-sig")
+    rows = list(csv.reader(io.StringIO(text), delimiter=";"))
     assert (len(rows), rows[1][0], rows[1][-1]) == (61, "'=Zoë <i>", "right")
     assert "Wrong. Right is: One or none" in teacher.press("Seat 7").page.inner_text("#work-table")
     page.on("dialog", lambda dialog: dialog.accept())
@@ -103,5 +104,9 @@ def test_the_guide_holds_every_lesson_and_prints_alone_on_several_sheets(visit, 
     assert not re.search(r"[\\$]|cannot be shown", page.inner_text("#guide-dialog"))
     assert page.eval_on_selector("#guide-dialog", "(e) => e.scrollWidth <= e.clientWidth")
     assert 1 < len(re.findall(rb"/Type /Page\b", page.pdf())) <= sections.count()
+    page.select_option("#guide-kind", "questions")
+    sheet = page.inner_text("#guide-dialog")
+    assert "One or none" in sheet
+    assert not re.search(r"\(right\)|Goal|Answer|Misconception|Conclusion|Class table", sheet)
     page.emulate_media(media="print")
-    assert page.locator("button:visible").count() == 0
+    assert page.locator("button:visible, select:visible").count() == 0

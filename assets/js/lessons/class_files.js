@@ -15,7 +15,8 @@ const PEEK_BYTES = 200_000;
 
 /** @type {{ handIns: HandIn[], faults: Fault[], pastes: number }} */
 let { handIns, faults, pastes } = recallInTab(KEY) ?? { handIns: [], faults: [], pastes: 0 };
-let csv = "";
+/** @type {ClassTable["csv"]} */
+let csv = {};
 /** Each change starts from the outcome of the one before. @type {Promise<unknown>} */
 let queue = Promise.resolve();
 
@@ -34,7 +35,12 @@ export function mountClassFiles() {
     const isThere = handIns.some((each) => each.text === (word ? `#work=${word}` : text));
     addToClass(isThere ? [] : [new File([text], fileName)]);
   });
-  $("#class-csv").addEventListener("click", () => download("class.csv", new Blob([csv], { type: "text/csv" })));
+  const separator = $("#class-separator");
+  // Where the decimal mark is a comma, a spreadsheet expects semicolons.
+  separator.value = (0.5).toLocaleString(navigator.language).includes(",") ? ";" : ",";
+  $("#class-csv").addEventListener("click", () =>
+    download("class.csv", new Blob([csv[separator.value]], { type: "text/csv" })),
+  );
   $("#class-clear").addEventListener("click", () => {
     if (!confirm("Take all hand-ins out of the table?")) return;
     faults = [];
@@ -95,7 +101,7 @@ async function tabulate(added, removed) {
     else newFaults.push({ source: file.name, reason: UNREADABLE });
   }
   /** @type {ClassTable | undefined} */
-  let table = { summary: "", columns: [], students: [], repeats: [], faults: [], csv: "" };
+  let table = { summary: "", columns: [], students: [], repeats: [], faults: [], csv: {} };
   if (files.length) table = (await upload({ action: "class" }, files, "the hand-ins"))?.class;
   if (!table) return false;
   handIns = table.students.flatMap((student) => student.handIns);

@@ -10,7 +10,7 @@ const SIGNS = { done: "●", begun: "○", right: "✓", wrong: "✗", unmarked:
 /** @type {(table: ClassTable, actions: RowActions) => void} */
 export function drawClass({ summary, columns, students, repeats, faults }, actions) {
   $("#class-summary").textContent = summary;
-  $("#class-results").hidden = $("#class-csv").hidden = !students.length;
+  $("#class-results").hidden = $("#class-csv").hidden = $("#class-separator").hidden = !students.length;
   $("#class-clear").hidden = !students.length && !faults.length;
   const faultNotes = faults.map(({ source, reason }) => `${source}: ${reason}`);
   drawNotes("#class-faults", "Not counted", faultNotes);

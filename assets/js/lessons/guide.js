@@ -1,22 +1,28 @@
 // The teacher's guide, which the session makes from the lessons (app/views/guide.py).
 
 import { isPublic, publicAddress } from "../base/address.js";
-import { $, html, textIn } from "../base/dom.js";
+import { $, $$, html, textIn } from "../base/dom.js";
 import { store } from "../base/store.js";
 import { send } from "../server/channel.js";
 import { typesetter } from "../tabs/formula.js";
 import { elementsOf } from "./prose.js";
+
+/** @type {GuideEntry[]} */
+let entries = [];
 
 export function mountGuide() {
   $("#guide").addEventListener("click", async () => {
     const { guide } = await send({ action: "guide" });
     for (const dialog of document.querySelectorAll("dialog")) dialog.close();
     if (!guide) return;
-    $("#guide-address").textContent = isPublic() ? publicAddress() : "of this file on your course platform";
+    const address = isPublic() ? publicAddress() : "of this file on your course platform";
+    for (const place of $$(".guide-address")) place.textContent = address;
     $("#guide-time").textContent = `${store.page.coreTime} ${guide.time}`;
-    $("#guide-entries").replaceChildren(...guide.entries.map(section));
+    entries = guide.entries;
+    draw();
     $("#guide-dialog").showModal();
   });
+  $("#guide-kind").addEventListener("change", draw);
   $("#guide-print").addEventListener("click", async () => {
     // The formulas asked for the typesetter first, so they are in place when this goes on.
     if ($("#guide-entries").querySelector(".formula")) await typesetter().catch(() => null);
@@ -26,7 +32,13 @@ export function mountGuide() {
   addEventListener("hashchange", () => $("#guide-dialog").close());
 }
 
-/** @type {(entry: Guide["entries"][number], index: number) => HTMLElement} */
+function draw() {
+  const worksheet = $("#guide-dialog").classList.toggle("worksheet", $("#guide-kind").value === "questions");
+  const shown = entries.map((entry) => (worksheet ? { ...entry, parts: entry.questions } : entry));
+  $("#guide-entries").replaceChildren(...shown.map(section));
+}
+
+/** @type {(entry: GuideEntry, index: number) => HTMLElement} */
 function section({ title, facts, parts }, index) {
   const heading = html("h3", {}, textIn("span", `${index + 1}. ${title}`), html("small", { class: "muted" }, facts));
   const terms = parts.flatMap(([term, prose]) => [html("dt", {}, term), html("dd", {}, ...elementsOf(prose))]);

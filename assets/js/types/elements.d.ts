@@ -17,11 +17,11 @@ interface Elements
     Selecting<"#file" | "#waveform-file" | "#samples" | "#share-link" | "#embed-code" | "#phase", HTMLInputElement>,
     Selecting<"#hand-in-dialog" | "#work-dialog", HTMLDialogElement>,
     Selecting<"#student" | "#work-link" | "#pasted-link", HTMLInputElement>,
-    Selecting<"#stair-slider", HTMLInputElement>,
+    Selecting<"#stair-slider" | "#share-mine", HTMLInputElement>,
     Selecting<"#map-file" | "#contrast" | "#level" | "#transpose", HTMLInputElement>,
     Selecting<"#hold-time", HTMLInputElement>,
     Selecting<"#layer" | "#slope" | "#columns" | "#map-kind", HTMLSelectElement>,
-    Selecting<"#preset" | "#speed", HTMLSelectElement> {}
+    Selecting<"#preset" | "#speed" | "#class-separator" | "#guide-kind", HTMLSelectElement> {}
 
 type Selected<Selector> = Selector extends keyof Elements ? Elements[Selector] : HTMLElement;
 

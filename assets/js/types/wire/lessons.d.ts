@@ -126,7 +126,8 @@ interface ClassTable {
   students: Student[];
   repeats: string[];
   faults: Fault[];
-  csv: string;
+  /** By separator. */
+  csv: Record<string, string>;
 }
 
 /** app/views/guide.py */
@@ -139,4 +140,6 @@ interface GuideEntry {
   title: string;
   facts: string;
   parts: [term: string, prose: Prose][];
+  /** The same without answers, for a student to fill in. */
+  questions: [term: string, prose: Prose][];
 }
