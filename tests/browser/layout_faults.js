@@ -45,6 +45,16 @@ async (inSight) => {
     const [width, height] = figure.id === "surface" ? LEAST_MAP : LEAST_FIGURE;
     if (box(figure).width < width * rem || box(figure).height < height * rem) faults.push(`${name(figure)} is squeezed`);
   }
+  for (const story of all("#story")) {
+    // The words change as the cycle plays, so a copy is given the longest.
+    const copy = story.cloneNode(true);
+    copy.children[0].textContent = "An electron tunnelled to the right island.";
+    copy.children[1].textContent = "Now one more electron costs too much energy, so none gets in: Coulomb blockade.";
+    story.replaceWith(copy);
+    const needed = [...copy.children].reduce((sum, line) => sum + box(line).height, 0);
+    copy.replaceWith(story);
+    if (needed > box(story).height + 0.2 * rem) faults.push("the diagram's caption runs into it");
+  }
   for (const slider of all("[type=range]")) {
     if (box(slider).width < 3 * rem) faults.push(`${name(slider)} is too short to slide`);
   }
@@ -90,6 +100,7 @@ async (inSight) => {
   });
   const hidden = all(FIGURES).filter((figure) => !isHit(figure, [0.03, 0.97]));
   if (inSight) faults.push(...hidden.map((figure) => `${name(figure)} is not wholly in sight`));
+  if (inSight) faults.push(...all(".in-lesson #chart-caption").filter((each) => !isHit(each, [0.9])).map(() => "the plot's caption is cut"));
   const underDrawer = (element) => page.matches("[data-mode=present] .drawer-open") && element.closest("#results");
   for (const figure of hidden) {
     if (!underDrawer(figure) && !canBeScrolledTo(figure, [0.03, 0.97])) faults.push(`${name(figure)} cannot be seen whole`);

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.browser.course import CORNER, arrows, ready
+from tests.browser.course import CORNER, arrows, begin, ready
 
 
 def listen(visitor):
@@ -119,7 +119,7 @@ def test_two_peaks_a_figure_of_eight_and_a_ridge_are_described(visit, lesson, st
 
 
 def test_what_a_lesson_hides_is_not_told(visit):
-    visitor = ready(visit("#lesson=triple-point"))
+    visitor = ready(begin(visit("#lesson=triple-point")))
     heard = listen(visitor)
     arrows(visitor, "#hand-knob", left=1)
     assert heard() == ["The point is at Δ L = 3.6, Δ R = 6."]

@@ -3,7 +3,7 @@
 import pytest
 
 from islandpump.lessons.work import work_from_json
-from tests.browser.course import begin, climb, solve, walk
+from tests.browser.course import begin, climb, count, solve, walk
 from tests.browser.visitor import LAPTOP, PHONE, in_sight
 from tests.scenarios import ROOT
 
@@ -93,15 +93,15 @@ def test_after_the_guess_a_fast_cycle_plays_and_an_electron_misses_its_turn(visi
     visitor = visit("#lesson=adiabatic")
     page = visitor.page
     assert not page.evaluate("store.playing")
-    page.select_option("#speed", "4")
-    begin(visitor).page.wait_for_function(
+    begin(visitor).page.select_option("#speed", "4")
+    page.wait_for_function(
         """() => document.querySelector("#islands circle.missed")
             && document.querySelector("#step").textContent === "An electron missed its turn." """
     )
 
 
 def test_watch_says_when_its_likeliest_course_pumps_more_than_the_mean(visit):
-    visitor = visit("#lesson=adiabatic&view=paper").press("Play")
+    visitor = begin(visit("#lesson=adiabatic&view=paper"))
     visitor.page.get_by_text("moves 1 across. Many cycles go otherwise").wait_for()
     assert visitor.page.inner_text("#watch-remark").endswith("the mean is 0.38.")
 
@@ -116,6 +116,14 @@ def test_parts_of_an_electron_keeps_its_answer_until_the_guess_and_shows_one_q(v
     assert page.text_content(".exact-name") == f"Q = {float(visitor.shown):.3f}"
 
 
+def test_two_students_count_different_cycles(visit):
+    pages = [count(begin(visit("#lesson=single-electrons"))).page for _ in range(2)]
+    for page in pages:
+        page.wait_for_selector('#lesson[data-passed="true"]')
+    first, second = (page.evaluate("store.tab.batch.counts") for page in pages)
+    assert first != second
+
+
 def test_one_electron_in_a_hundred_cycles_is_singular(visit):
     visitor = visit("#lesson=heat").type("temperature", 680)
     assert visitor.page.inner_text("#status") == "1 electron in 100 cycles, left → right"
@@ -125,5 +133,5 @@ def test_a_released_link_to_a_lesson_that_now_has_a_temperature_keeps_its_slider
     work = work_from_json((ROOT / "tests/formats/lessons/fifteen-done.json").read_bytes())
     (link,) = (result.link for result in work.results if result.lesson == "blockade")
     visitor = visit(f"#lesson=blockade&s={link}")
-    assert passed(visitor)
+    assert "solution came with the link" in visitor.page.inner_text("#lesson-checks")
     assert visitor.field("E_C").input_value() == "9"

@@ -6,13 +6,14 @@ from pathlib import Path
 import pytest
 
 from islandpump.lessons.reader import load_lessons
+from tests.browser.course import begin
 
 FAULTS = Path(__file__).with_name("layout_faults.js").read_text("utf-8")
 # A width and a height for each range between the style sheets' limits. A zoomed page is a small
 # window: a laptop at 200 % has 683 by 384 pixels.
 GRID = [*product((320, 568, 683, 844, 960, 1366), (390, 568, 1080)), (480, 320), (1920, 1080)]
-HALLS = [(1024, 768), (1280, 720), (1920, 1080)]
-FEW = [("", (320, 568)), ("", (844, 390)), ("embed", (800, 600)), ("present", (1920, 1080))]
+HALLS = [(1024, 768), (1280, 720), (1920, 950), (1920, 1080)]
+FEW = [("", (320, 568)), ("", (844, 390)), ("embed", (800, 600)), ("present", (1920, 950))]
 
 
 def faults(visitor, windows):
@@ -35,7 +36,7 @@ def send(visitor, **request):
 
 @pytest.mark.parametrize("view", ["Learn", "Paper", "Lab", "lesson"])
 def test_each_view_fits_each_window_in_each_mode(visit, view):
-    visitor = visit("#lesson=too-fast") if view == "lesson" else visit().press(view)
+    visitor = begin(visit("#lesson=too-fast")) if view == "lesson" else visit().press(view)
     if view == "Lab":
         visitor.preset("circuit").page.wait_for_selector('#readout[data-state="exact"]')
     # Presenting changes only a wide window.
@@ -46,12 +47,15 @@ def test_each_view_fits_each_window_in_each_mode(visit, view):
 def test_each_lesson_fits_a_small_phone_a_frame_and_a_hall(visitor):
     # A lesson opens quicker than a window is resized.
     for window, name in product(FEW, load_lessons()):
-        assert faults(send(visitor, action="lesson", name=name), [window]) == {}, name
+        assert faults(begin(send(visitor, action="lesson", name=name)), [window]) == {}, name
 
 
-def test_the_last_lessons_diagram_is_large_in_a_hall(visit):
-    page = visit("#lesson=too-fast&mode=present", viewport={"width": 1920, "height": 1080}).page
-    assert page.locator("#islands").bounding_box()["height"] > 400
+def test_a_lessons_diagram_and_plot_are_large_in_a_hall(visit):
+    visitor = visit("#lesson=too-fast&mode=present", viewport={"width": 1920, "height": 950})
+    assert visitor.page.locator("#islands").bounding_box()["height"] > 350
+    send(visitor, action="lesson", name="one-electron").chart()
+    assert visitor.page.locator("#plots").bounding_box()["height"] > 380
+    assert faults(visitor, [("present", hall) for hall in HALLS]) == {}
 
 
 def test_charts_pulses_and_dialogs_fit_too(visitor):

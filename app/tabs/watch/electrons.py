@@ -111,7 +111,7 @@ TAB = Tab(
     title="Single electrons",
     tip="Whole electrons hop at random, and their count settles on Q",
     gather=_gather,
-    # The page asks for the next batch by raising this. Any seed is a fair sample, but with this
+    # The page asks for each further batch with a random seed. Any is a fair sample, but with this
     # one an electron misses its turn in the very first cycle of the lesson on speed.
     options={"seed": param.Integer(54, bounds=(0, 10**9), label="Seed", precedence=-1)},
 )

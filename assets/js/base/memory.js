@@ -21,6 +21,9 @@ export function remember(key, value) {
   }
 }
 
+/** Whether something that was to be remembered will be lost with this page. */
+export const isForgetful = () => fallback.size > 0;
+
 /**
  * What this tab has kept over a reload; null if there is nothing, or storage is blocked.
  * @param {string} key

@@ -1,17 +1,29 @@
 // The card of the lesson under way. The server judges the task.
 
-import { $, button, html, icon, setText, textIn } from "../base/dom.js";
+import { $, $$, button, html, icon, setText, textIn } from "../base/dom.js";
+import { isForgetful } from "../base/memory.js";
 import { isNew, on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
 import { reducedMotion } from "../watch/clock.js";
-import { keepAttempt, keepPrediction, progressOf } from "./progress.js";
+import { isBorrowed, isUntouched, noteOpening } from "./credit.js";
+import { keepAttempt, keepPrediction, keepSighting, mayPredict, progressOf, recordOf } from "./progress.js";
 import { elementsOf } from "./prose.js";
 import { showOutcome, showStart, showTask } from "./sight.js";
 
-let passed = false;
+// All that could give a question's answer away. It waits for the guess.
+const REVEALING = "#screens, #sidebar, [data-group=lesson], #surface, #hand, #tab-row, #transport, #stair-slider";
+const BORROWED = "This solution came with the link. Restart to find it yourself.";
+const EARLIER = "Solved earlier. Restart to do it again.";
+const NOT_KEPT = "This browser will forget your work here. Hand it in before you leave the page.";
+
+/** Whether the task was solved since it opened, and whether it counts as solved from before. */
+let [passed, earlier] = [false, false];
+/** The lesson that the student has chosen to take from its start, even if it was done. */
+let afresh = "";
 
 /** @param {string} name */
 export async function startLesson(name) {
+  afresh = name;
   await send({ action: "lesson", name });
   update({ phase: null });
   $("#lesson").focus({ preventScroll: true });
@@ -26,6 +38,7 @@ export function mountCard() {
     $("#lessons").focus();
   });
   $("#lesson-restart").addEventListener("click", () => startLesson(store.page.lessons[position()][0]));
+  $("#reset").addEventListener("click", () => (afresh = store.page.lesson?.name ?? ""));
   $("#lesson-next").addEventListener("click", async () => {
     if (following()) return startLesson(following());
     await send({ action: "leave" });
@@ -47,9 +60,10 @@ function drawCard() {
   const { lesson, lessons, openings } = store.page;
   // Reset and Restart also count as openings, and take the task back to its start.
   if (!isNew("card", lesson?.name, openings, store.work)) return;
-  passed = false;
   $("#lesson").hidden = $("#lesson-outcome").hidden = !lesson;
-  if (!lesson) return;
+  if (!lesson) return setAsking(false);
+  [passed, earlier] = [false, recordOf(lesson.name).done && lesson.name !== afresh];
+  noteOpening(lesson.name);
   setText($("#lesson-count"), `${position() + 1}/${lessons.length}`);
   setText($("#lesson-title"), lesson.title);
   setText($("#lesson-next"), following() ? "Next lesson" : "Finish");
@@ -70,10 +84,10 @@ function drawCard() {
  */
 function drawPrediction(lesson) {
   const { question = [], answers = [] } = lesson.prediction ?? {};
-  const { prediction, done } = progressOf(lesson.name);
+  const { prediction } = progressOf(lesson.name);
   const chosen = answers.find(({ text }) => text === prediction);
-  const asking = answers.length > 0 && !chosen && !done && !store.work;
-  $("#lesson").classList.toggle("asking", asking);
+  const asking = answers.length > 0 && mayPredict(lesson.name);
+  setAsking(asking);
   $("#lesson-question").replaceChildren(...elementsOf(question));
   const buttons = answers.map(({ text }) => button({}, () => predict(lesson, text), textIn("span", text)));
   $("#lesson-answers").replaceChildren(...buttons);
@@ -81,6 +95,13 @@ function drawPrediction(lesson) {
   $("#lesson-reply").replaceChildren(...(chosen ? [said, ...elementsOf(chosen.reply)] : []));
   // Not before the guess, which the animation would give away.
   if (lesson.play && !asking && !reducedMotion.matches) update({ playing: true });
+}
+
+/** @param {boolean} asking */
+function setAsking(asking) {
+  $("#lesson").classList.toggle("asking", asking);
+  for (const part of $$(REVEALING)) part.inert = asking;
+  if (asking && store.playing) update({ playing: false });
 }
 
 /** @type {(lesson: Lesson, answer: string) => void} */
@@ -97,12 +118,14 @@ function drawVerdict() {
   if (!page.lesson) return;
   const current = exact?.revision === page.revision && exact.verdict?.openings === page.openings;
   const verdict = current ? exact.verdict : null;
-  const justPassed = !passed && Boolean(verdict?.passed);
+  const borrowed = Boolean(verdict && isBorrowed(verdict));
+  const justPassed = !passed && !borrowed && Boolean(verdict?.passed);
   // Once done it stays done, so that the student can go on playing.
   passed ||= justPassed;
-  $("#lesson").dataset.passed = $("#lesson-outcome").dataset.passed = String(passed);
-  $("#lesson-done").hidden = !passed;
-  $("#lesson-help").hidden = passed || !page.lesson.hint.length;
+  const done = passed || earlier;
+  $("#lesson").dataset.passed = $("#lesson-outcome").dataset.passed = String(done);
+  $("#lesson-done").hidden = !done;
+  $("#lesson-help").hidden = done || !page.lesson.hint.length;
   if (!verdict) return;
   const goals = verdict.checks.map(({ label, met, value }) => [
     met ? "check" : "pending",
@@ -110,11 +133,18 @@ function drawVerdict() {
     value.replace(/^-/, "−"),
   ]);
   const reminders = verdict.reminders.map((reminder) => ["close", `${reminder} Undo, or restart.`, ""]);
-  drawChecks(reminders.length && !passed ? reminders : goals);
+  if (passed) drawChecks(goals);
+  else if (earlier) drawChecks([["check", EARLIER, ""]]);
+  else if (borrowed) drawChecks([["pending", BORROWED, ""]]);
+  else drawChecks(reminders.length ? reminders : goals);
+
   const summary = [...goals.map(([, label, value]) => `${label}: ${value}`), ...verdict.reminders];
-  keepAttempt(page.lesson.name, verdict.passed, summary.join("; "));
+  if (borrowed) keepSighting(page.lesson.name);
+  else if (verdict.passed || !isUntouched()) keepAttempt(page.lesson.name, verdict.passed, summary.join("; "));
+  if ($("#lesson").classList.contains("asking") && !mayPredict(page.lesson.name)) drawPrediction(page.lesson);
   if (!justPassed) return;
   setText($("#lesson-spoken"), `Done. ${$("#lesson-success").innerText}`);
+  if (isForgetful() && isNew("forgetful")) update({ message: NOT_KEPT });
   showOutcome();
 }
 

@@ -4,6 +4,7 @@ import { recall, remember } from "../base/memory.js";
 import { store } from "../base/store.js";
 
 const KEYS = ["done", "prediction", "stamp", "checks", "link"];
+const SIGHTING = "Opened a link that held a solution.";
 
 /**
  * The scenarios of all work seen, which Undo could bring back after it is closed.
@@ -33,9 +34,18 @@ export function progressOf(lesson) {
   return store.page.stamps[lesson]?.includes(record.stamp) ? record : { ...record, prediction: "" };
 }
 
+/**
+ * Only the first guess counts, and only before the student has tried the task or seen it solved.
+ * @param {string} lesson
+ */
+export function mayPredict(lesson) {
+  const { prediction, checks } = progressOf(lesson);
+  return !prediction && !checks && !store.work;
+}
+
 /** @type {(lesson: string, answer: string) => void} */
 export function keepPrediction(lesson, answer) {
-  if (store.work) return;
+  if (!mayPredict(lesson)) return;
   remember(`prediction-${lesson}`, answer);
   remember(`stamp-${lesson}`, store.page.stamps[lesson]?.[0] ?? "");
 }
@@ -58,6 +68,42 @@ export function keepAttempt(lesson, passed, checks) {
   if (passed) remember(`done-${lesson}`, "yes");
   remember(`checks-${lesson}`, checks);
   remember(`link-${lesson}`, link);
+}
+
+/**
+ * A solution that came with a link earns nothing, but it gives the answer away.
+ * @param {string} lesson
+ */
+export function keepSighting(lesson) {
+  if (!foreign.has(store.page.link) && !recordOf(lesson).checks) remember(`checks-${lesson}`, SIGHTING);
+}
+
+/** @typedef {{ record: string, student: string, lessons: Record<string, Record<string, unknown>> }} Progress */
+
+/** @returns {Progress} */
+export function allProgress() {
+  const records = store.page.lessons.map(([name]) => /** @type {const} */ ([name, recordOf(name)]));
+  const lessons = Object.fromEntries(records.filter(([, { prediction, checks }]) => prediction || checks));
+  return { record: recordId(), student: recall("student") ?? "", lessons };
+}
+
+/**
+ * Adds what the student did in a frame. What this page already has is never replaced by less.
+ * @param {Progress} progress
+ */
+export function adoptProgress({ lessons, record, student }) {
+  /** @type {(key: string, value: unknown) => void} */
+  const take = (key, value) => typeof value === "string" && value && remember(key, value);
+  for (const [lesson, there] of Object.entries(lessons)) {
+    const here = recordOf(lesson);
+    const keys = [
+      ...(here.prediction || here.checks ? [] : ["prediction", "stamp"]),
+      ...(here.done || (here.link && !there.done) ? [] : ["checks", "link"]),
+    ];
+    for (const key of keys) take(`${key}-${lesson}`, there[key]);
+    if (there.done) remember(`done-${lesson}`, "yes");
+  }
+  for (const [key, value] of Object.entries({ record, student })) if (!recall(key)) take(key, value);
 }
 
 export function forgetProgress() {

@@ -21,14 +21,15 @@ let opening = 0;
 /**
  * A lesson's own link is just its name; the scenario joins it once the student has changed it.
  * @param {string} mode
+ * @param {boolean} fresh Whether to leave out all that was changed in the lesson.
  */
-function currentLink(mode = store.mode) {
+function currentLink(mode = store.mode, fresh = false) {
   const { link, lesson, canReset, linkWords, standIn } = store.page;
   const parts = [
     lesson && `lesson=${encodeURIComponent(lesson.name)}`,
-    String(new URLSearchParams(linkWords)),
+    !fresh && String(new URLSearchParams(linkWords)),
     mode && `mode=${mode}`,
-    (!lesson || canReset) && !standIn && `s=${link}`,
+    !fresh && (!lesson || canReset) && !standIn && `s=${link}`,
   ];
   return `#${parts.filter(Boolean).join("&")}`;
 }
@@ -116,15 +117,30 @@ export function mountLinks() {
     const { error, note = "" } = await send({ action: "share" });
     if (error) return;
     $("#share-note").textContent = note;
-    $("#share-link").value = publicAddress() + currentLink("");
-    $("#embed-code").value =
-      `<iframe src="${publicAddress()}${currentLink("embed")}" width="800" height="600" title="islandpump"></iframe>`;
+    $("#share-mine").checked = false;
+    drawShare();
     $("#share-dialog").showModal();
     $("#share-link").focus();
     $("#share-link").select();
   });
+  $("#share-mine").addEventListener("change", drawShare);
   copyOnClick($("#copy"), $("#share-link"));
   copyOnClick($("#work-copy"), $("#work-link"));
+}
+
+/** A teacher tries a lesson before sharing it, so its link leaves their solution out unless they ask. */
+function drawShare() {
+  const { lesson } = store.page;
+  const fresh = Boolean(lesson) && !$("#share-mine").checked;
+  const [link, embedded] = ["", "embed"].map((mode) => publicAddress() + currentLink(mode, fresh));
+  $("#share-title").textContent = `Share this ${lesson ? "lesson" : "scenario"}`;
+  $("#share-holds").textContent = fresh
+    ? "The link opens the lesson at its start."
+    : "The link holds the whole scenario, and opens on this tab.";
+  $("#share-choice").hidden = !lesson || currentLink("", true) === currentLink("");
+  $("#share-link").value = link;
+  $("#embed-code").value = `<iframe src="${embedded}" width="800" height="600" title="islandpump"></iframe>`;
+  $("#copy").textContent = "Copy";
 }
 
 /** @type {(button: HTMLElement, field: HTMLInputElement) => void} */

@@ -16,6 +16,7 @@ const PERIOD_SECONDS = 8;
 const POURING_MS = 1500;
 // In periods: how long a missed turn stays in the picture.
 const MISS_SHOWN = 0.28;
+const SEEDS = 1e9;
 
 /** The batch that plays hop by hop, and how far it has come. */
 class Playback {
@@ -108,7 +109,8 @@ const isStale = () => revision !== store.page?.revision || Boolean(store.draft);
 function ask() {
   if (asked || !(wanted || needed)) return;
   asked = true;
-  send({ action: "option", tab: "electrons", name: "seed", value: seed + 1 });
+  // Only the first batch is the same for everyone. A class must see its counts scatter.
+  send({ action: "option", tab: "electrons", name: "seed", value: Math.floor(SEEDS * Math.random()) });
 }
 
 function receive() {
