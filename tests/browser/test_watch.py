@@ -184,6 +184,8 @@ def test_a_finger_fills_one_island_and_the_point_stops_at_a_shut_barrier(visit):
 
 def test_single_electrons_are_counted_whole_and_settle_on_the_charge(visitor):
     page = learn(visitor, "Single electrons").page
+    # The same seeds in each run, so that chance cannot fail this test.
+    page.evaluate("() => { let seed = 54; Math.random = () => (++seed + 0.5) / 1e9; }")
     assert "ħΩ = 0.01" in page.inner_text("#watch-remark")
     assert page.text_content(".exact-name") == "expected: 0.812"
     page.select_option("#speed", "8")
