@@ -19,7 +19,7 @@ from ..lessons.lesson import Lesson
 from ..web.page import asset_files, bokeh_files, fingerprint
 from .licences import licences
 from .packages import wheel_files
-from .page import site_page
+from .page import folder_page, whole_page
 from .prepared import lessons_and_frames, opening_answers
 from .python import Files, packed_python
 
@@ -60,8 +60,7 @@ def _check_output(page: Path) -> None:
 
 
 def write_file(build: Build, output: Path) -> None:
-    page = site_page(build.site, output.name, build.parcels | {"licences": build.licences})
-    _write_page(output, page)
+    _write_page(output, whole_page(build.site, output.name, build.parcels, build.licences))
 
 
 def write_folder(build: Build, output: Path) -> None:
@@ -69,7 +68,7 @@ def write_folder(build: Build, output: Path) -> None:
     for name, content in build.files.items():
         (output / name).parent.mkdir(parents=True, exist_ok=True)
         (output / name).write_bytes(content)
-    _write_page(output / "index.html", site_page(build.site))
+    _write_page(output / "index.html", folder_page(build.site))
     folders = [build.site["page"], build.site["python"]]
     digests = {
         name: base64.b64encode(hashlib.sha256(content).digest()).decode()

@@ -9,22 +9,25 @@ from ..content.resources import asset, script_json
 from ..content.scripts import script
 from ..web.page import asset_files, bokeh_files, render_page
 
-# A browser shows its progress through a parcel piece by piece. Base64 needs a multiple of three.
+# A parcel stands in the page in pieces, so that the progress bar can count those that have arrived.
 _PIECE_BYTES = 300_000
 
 
-def site_page(
-    site: Mapping[str, object], name: str = "", files: Mapping[str, bytes] | None = None
-) -> str:
-    """`site` is as in js/types/site.d.ts.
+def folder_page(site: Mapping[str, object]) -> str:
+    """`site` is as in js/types/site.d.ts."""
+    return _page(site, "", {}, f"{site['page']}/licences.txt")
 
-    The course as one file has a `name`, and holds `files`: each parcel by its name, and the
-    licences. The folder's page holds neither.
-    """
-    files = dict(files or {})
-    licences = f"{site['page']}/licences.txt"
-    if name:
-        licences = f"data:text/plain;base64,{_base64(files.pop('licences'))}"
+
+def whole_page(
+    site: Mapping[str, object], name: str, parcels: Mapping[str, bytes], licences: bytes
+) -> str:
+    """The course as one file, which ends with the parcels. Its links will show its `name`."""
+    return _page(site, name, parcels, f"data:text/plain;base64,{_base64(licences)}")
+
+
+def _page(
+    site: Mapping[str, object], name: str, parcels: Mapping[str, bytes], licences_address: str
+) -> str:
     scripts = jinja2.Template(asset("site.html")).render(
         folder=site["page"],
         site=script_json(site),
@@ -34,7 +37,7 @@ def site_page(
         modules=script_json(_modules()),
         pieces=[
             (parcel, _base64(content[start : start + _PIECE_BYTES]))
-            for parcel, content in files.items()
+            for parcel, content in parcels.items()
             for start in range(0, len(content), _PIECE_BYTES)
         ],
     )
@@ -44,7 +47,7 @@ def site_page(
         early=("site",) if name else ("address", "no_origin", "site"),
         icons="",
         icon_address=f"data:image/svg+xml;base64,{_base64(asset_files()['icon.svg'])}",
-        site={"file": name, "licences": licences, "styles": styles, "scripts": scripts},
+        site={"file": name, "licences": licences_address, "styles": styles, "scripts": scripts},
     )
 
 

@@ -11,7 +11,7 @@ export function mountPastedLink() {
   $("#pasting").addEventListener("submit", (event) => {
     event.preventDefault();
     // Mail programs wrap long lines.
-    const [hash] = field.value.replace(/\s/g, "").match(/#\w+=.*/) ?? [];
+    const [hash] = field.value.replace(/\s/g, "").match(/#[\w.-]+=.*/) ?? [];
     if (!hash) {
       field.setCustomValidity("This is not a link of islandpump. Paste all of it, with the part after the #.");
       return field.reportValidity();

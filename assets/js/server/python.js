@@ -160,7 +160,7 @@ async function restart(cause) {
   if (countRestart() > MAX_RESTARTS) {
     say(`${cause.message.trim().split("\n").at(-1)} Reload the page to try again; its address holds your scenario.`);
     $("#afresh").hidden = !location.hash;
-    $("#afresh").addEventListener("click", startAfresh);
+    $("#afresh").addEventListener("click", () => location.assign(ownAddress()));
     return;
   }
   say("It starts again, and your scenario returns with it.");
@@ -181,9 +181,4 @@ async function canReload() {
   } catch {
     return false;
   }
-}
-
-function startAfresh() {
-  history.replaceState(null, "", ownAddress());
-  location.reload();
 }

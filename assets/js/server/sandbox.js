@@ -2,11 +2,13 @@
 // Forms are made to work. For the rest the page names the permission that the frame lacks.
 
 import { around, root } from "../base/dom.js";
-import { update } from "../base/store.js";
+import { on, store, update } from "../base/store.js";
 
 const DOWNLOAD_STARTS_MS = 300;
 // Nobody reads and answers a question faster.
 const FASTEST_ANSWER_MS = 100;
+const NO_STORAGE =
+  "This page’s sandbox lacks “allow-same-origin”, so a reload forgets your progress. Hand in before you leave.";
 const NO_NEW_TAB = "This page’s frame lacks “allow-popups”. Right-click or hold the link to open it in a new tab.";
 
 /** A page cannot read its frame's permissions, but every sandbox forbids this idle assignment. */
@@ -28,6 +30,17 @@ export function watchSandbox() {
   watchDownloads();
   watchQuestions();
   watchNewTabs();
+  // Only the course as one file starts without an origin. On a disk it has none either, but it has a storage.
+  if (window.origin === "null" && location.protocol !== "file:") warnOfNoStorage();
+}
+
+function warnOfNoStorage() {
+  let warned = false;
+  on("page", () => {
+    if (warned || !store.page?.lesson) return;
+    warned = true;
+    update({ message: NO_STORAGE });
+  });
 }
 
 function submitForms() {
