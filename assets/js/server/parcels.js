@@ -54,11 +54,13 @@ async function fromFolder(name, count, cache) {
 /** @type {(path: string, status: number) => Error} */
 function refusal(path, status) {
   const answer = `The host answered ${status} for ${path}.`;
-  if (status >= 500) return new Error(answer);
-  if (status === 404 && !/sig|token|expires/i.test(location.search))
-    return new HostError(`${answer} The site’s folder must be uploaded whole.`);
-  const cause = "It seems to give each file a signed address of its own, so the page cannot find its folder.";
-  return new HostError(`${answer} ${cause} ${USE_ONE_FILE}`);
+  if (/sig|token|expires/i.test(location.search)) {
+    const cause = "It gives each file a signed address of its own, so the page cannot reach its folder.";
+    return new HostError(`${answer} ${cause} ${USE_ONE_FILE}`);
+  }
+  // A busy or broken host may recover.
+  if (status === 429 || status >= 500) return new Error(answer);
+  return new HostError(`${answer} The folder is not uploaded whole, or the host withholds it. ${USE_ONE_FILE}`);
 }
 
 /** @type {(name: ParcelName, count: (bytes: number) => void) => Promise<ArrayBuffer>} */
