@@ -226,7 +226,9 @@ def main():
                 check_site(driver, site, options.folder / f"{name}-site")
             with BROWSERS[name]() as driver:
                 check_file(driver, one_file, options.folder / f"{name}-file")
-            print(f"{name} {driver.version} loads, drags, exports and hands in. See {options.folder}.")
+            print(
+                f"{name} {driver.version} loads, drags, exports and hands in. See {options.folder}."
+            )
 
 
 if __name__ == "__main__":

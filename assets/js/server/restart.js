@@ -13,10 +13,13 @@ const PATIENCE = 30;
 // After so many restarts in a row, the scenario itself is the likely cause.
 const [MAX_RESTARTS, IN_A_ROW_MS] = [2, 120_000];
 const RESTARTS = "restarts";
-const RETRY_MS = 5000;
+const [SETTLE_MS, RETRY_MS] = [500, 5000];
 const OUT_OF_REACH =
   "The page’s address does not answer, or has expired. If this stays, open the page again from where you got it. " +
   "This browser keeps your progress in the lessons.";
+
+/** @param {number} ms */
+const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** @param {Worker} worker */
 export function watch(worker) {
@@ -61,9 +64,11 @@ export async function restart(cause) {
     return;
   }
   say("It starts again, and your scenario returns with it.");
+  // The address takes a moment to catch up with the last change (page/links.js).
+  await wait(SETTLE_MS);
   while (!(await canReload())) {
     say(OUT_OF_REACH);
-    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    await wait(RETRY_MS);
   }
   location.reload();
 }
