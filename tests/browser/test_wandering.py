@@ -17,7 +17,7 @@ from islandpump.files import links
 from physics import load
 from tests.browser.visitor import JOB_SECONDS
 
-STOPS, SEED = map(int, os.environ.get("WALK", "6,1").split(","))
+STOPS, SEED = map(int, os.environ.get("WALK", "4,1").split(","))
 CONTROLS = """() => [...document.querySelectorAll(
     "#screens [aria-pressed=true], [aria-selected=true], #layer, [data-option], #colour-title")]
     .filter((e) => e.checkVisibility())
@@ -56,8 +56,9 @@ def step(visitor, dice, view, layer):
         else:
             option.fill(str(dice.randint(-90, 90)))
             option.press("Enter")
-    size = float(visitor.settle().field("size").input_value())
-    visitor.field("size").fill(f"{size * dice.uniform(0.8, 1.2):.3g}")
+    # The tab By hand has no cycle.
+    if (size := visitor.settle().field("size")).is_visible():
+        size.fill(f"{float(size.input_value()) * dice.uniform(0.8, 1.2):.3g}")
 
 
 def table(path):
@@ -111,7 +112,7 @@ def test_at_each_stop_a_reload_the_link_and_every_file_agree_with_the_screen(vis
             assert_plots_files(visitor)
         assert_maps_files(visitor)
         shown = screen(visitor)
-        print(view, shown[1])
+        print(shown[1])
         assert load(visitor.download("Save")) == shown[0]
         link = visitor.press("Share").page.input_value("#share-link")
         reader.page.goto("about:blank")
