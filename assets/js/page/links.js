@@ -70,9 +70,11 @@ async function open(values, visited) {
   }
   const leaves = name === undefined && store.page?.lesson && (visited || !location.hash || work !== undefined);
   if (leaves) send({ action: "leave" });
-  if (name !== undefined) await send({ action: "lesson", name, link, words, first });
-  else if (link !== undefined) await send({ action: "link", link, words, first });
-  else if (leaves || Object.keys(words).length) await send({ action: "display", words, first });
+  // A scenario alone, pasted into a page that is open, shows in the present tab as a file would.
+  const shown = first || visited || leaves || Object.keys(words).length ? { words, first } : {};
+  if (name !== undefined) await send({ action: "lesson", name, link, ...shown });
+  else if (link !== undefined) await send({ action: "link", link, ...shown });
+  else if (leaves || Object.keys(words).length) await send({ action: "display", ...shown });
   else await send({ action: "hello" });
   if (work === undefined && store.work) update({ work: null });
   if (work !== undefined) $("#work-dialog")[link === undefined ? "showModal" : "close"]();
