@@ -95,6 +95,6 @@ def test_a_fit_has_its_signal_and_its_defaults_after_a_reload(backend):
         old, new = (np.loadtxt(f.splitlines()[2:], delimiter=",") for f in (before, after))
         assert_allclose(new[:, 2], old[:, 2], atol=1e-5 * np.std(old[:, 2]))
         await again.send(action="fit-map", refine=True)
-        assert "your circuit" not in last(again, "page")["measured"]["outcome"]["report"]
+        assert "the default circuit" in last(again, "page")["measured"]["outcome"]["report"]
 
     asyncio.run(visit())
