@@ -115,26 +115,26 @@ def cycle_in(honeycomb: Honeycomb, view: View, points: TriplePoints, lines: Floa
     """The widest cycle in the view that pumps one electron rightwards round one of these points.
 
     It crosses the three lines that meet there at up to half of `lines`, the length in k_BT that
-    each junction's line is known to have.
+    each junction's line is known to have. It goes round a crossing's lower point, since round the
+    upper one it would pump against its own sense, which other results warn of as a mistake.
     """
-    places, upper = points.places, points.upper
+    places = points.places[points.upper == 0]
     halves = lines[[1, 0, 2]] / 2
     legs = np.clip(halves, 1, np.clip(halves.min(), _ENOUGH, _AMPLE))
     corners = honeycomb.directions * legs
     # Steiner's ellipse through the three crossings.
     shift = corners.mean(axis=1)
     shape = 2 * np.cov(corners, bias=True)
-    shifts = np.outer(1 - 2 * upper, shift)
     low, high = np.array([view.x, view.y]).T
     reach = np.sqrt(np.diag(shape))
-    room = np.minimum((high - places) / (reach + shifts), (places - low) / (reach - shifts))
+    room = np.minimum((high - places) / (reach + shift), (places - low) / (reach - shift))
     sizes = np.minimum(0.98 * room.min(axis=1), 1)
     off_centre = np.abs((places - (low + high) / 2) / (high - low)).max(axis=1)
-    best = int(np.argmax(sizes - 0.05 * upper - 0.05 * off_centre))
+    best = int(np.argmax(sizes - 0.05 * off_centre))
     # Better to leave the map than to pump a fraction.
     size = max(sizes[best], min(1, _ENOUGH / legs.min()))
-    clockwise = bool(upper[best]) == (np.linalg.det(honeycomb.slope) > 0)
-    return _ellipse(places[best] + size * shifts[best], size**2 * shape, clockwise)
+    clockwise = bool(np.linalg.det(honeycomb.slope) < 0)
+    return _ellipse(places[best] + size * shift, size**2 * shape, clockwise)
 
 
 def _ellipse(centre: Floats, shape: Floats, clockwise: bool) -> Ellipse:

@@ -29,9 +29,9 @@ _CANCELLED = 0.3
 _BENEFIT_OF_DOUBT = 3.0
 # A feature is missing if it has less than this share of the typical height of its like.
 _MISSING = 0.2
-# A feature may be out of place by the largest of these: k_BT, points, and a share of the distance
-# within a crossing. A single crossing gets a larger share, since real lines bend.
-_ASTRAY_ENERGY, _ASTRAY_POINTS, _ASTRAY_SHARE, _ASTRAY_SHARE_ALONE = 0.3, 0.25, 0.012, 0.08
+# A feature may be out of place by the largest of these: k_BT, points, and for a single crossing a
+# share of its length, since real lines bend.
+_ASTRAY_ENERGY, _ASTRAY_POINTS, _ASTRAY_SHARE = 0.3, 0.25, 0.08
 # The structure that may be left, as a share of the model's.
 _MISFIT_LINES, _MISFIT_SPOTS = 0.15, 0.08
 # Five lines that each show are good evidence, even if real ones differ in their widths.
@@ -51,18 +51,15 @@ _LEAST_PERIOD = 7.0
 # The middle line, and a lone crossing's ridges, must cross this many sweeps. A jump of charge
 # between two sweeps looks like a line along them.
 _LEAST_SWEEPS = 1.5
-# In points. Nearer to the region's edge, a triple point has no room for three lines.
-_RIM = 2.0
 # In k_BT. Triple points that are closer have merged, and no cycle can part them.
 _LEAST_LINE = 4.0
-# In degrees, between two lines at a triple point. A bent or broken stripe has smaller angles.
-_LEAST_ANGLE = 7.0
 # A line is measured out to the larger of these on each side: k_BT, and points.
 _STRIP_ENERGY, _STRIP_POINTS = 8.0, 6.0
 # In k_BT: a ridge is measured only where the third state is this far up.
 _CLEAR_OF_PEAKS = 5.0
-# A line counts only with this share of the highest. Less may be a flaw of the model's shape.
-_FAINTEST = 0.07
+# Each junction's line counts only with this share of the highest. Less may be a flaw of the model's
+# shape. An outer line needs more, as it alone tells two islands from one whose charge has jumped.
+_FAINTEST = np.array([0.14, 0.07, 0.14])
 # The fewest points from which a line is measured
 _LINE_POINTS = 16
 # In points: the scale on which noise is measured, since amplifiers correlate neighbouring points.
@@ -158,14 +155,10 @@ def is_too_dense(honeycomb: Honeycomb, pixel: Floats) -> bool:
 
 def _implausible(trial: Trial, *, is_lone: bool) -> str:
     honeycomb, pixel = trial.model.honeycomb, trial.sample.picture.pixel
-    normals = honeycomb.normals / np.linalg.norm(honeycomb.normals, axis=1, keepdims=True)
-    cosines = np.abs(np.sum(normals * np.roll(normals, 1, axis=0), axis=1))
     if is_too_dense(honeycomb, pixel):
         return "its period would be only a few of the map's steps"
     if honeycomb.line_lengths.min() < _LEAST_LINE:
         return "the triple points are too close to be told apart"
-    if cosines.max() > np.cos(np.radians(_LEAST_ANGLE)):
-        return "the map shows lines of one direction only, as a single island gives them"
     if trial.model.signal.has_lines:
         # The sweeps that each line crosses, within the middle one's length of its triple point.
         slow = 0 if trial.sample.along_y else 1
@@ -193,7 +186,7 @@ def _noise_of(trial: Trial) -> float:
 def _allowed_astray(trial: Trial, points: TriplePoints) -> float:
     honeycomb = trial.model.honeycomb
     step = np.linalg.norm(honeycomb.slope * trial.sample.picture.pixel, axis=1).max()
-    share = _ASTRAY_SHARE if len(points) > 2 else _ASTRAY_SHARE_ALONE
+    share = _ASTRAY_SHARE if len(points) <= 2 else 0
     return float(max(_ASTRAY_ENERGY, _ASTRAY_POINTS * step, share * honeycomb.k_mutual))
 
 
@@ -220,7 +213,7 @@ def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
         complete = all(part.has(typical[junction]) for part in parts)
         # A sensor that weighs both islands alike hardly sees the middle junction's lines.
         missing |= not complete and junction != 1
-        is_clear = sign * whole.height > max(_LINE_SHOWS * whole.error, faintest)
+        is_clear = sign * whole.height > max(_LINE_SHOWS * whole.error, faintest[junction])
         is_unbroken = all(sign * part.height > _HALF_SHOWS * part.error for part in parts)
         if complete and is_clear and is_unbroken and not whole.is_cancelled:
             border = frozenset([state, tuple(state + HOPS[junction])])
@@ -233,8 +226,7 @@ def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
         ]
     ).reshape(-1, 3)
     astray /= _allowed_astray(trial, points)
-    inner = trial.sample.picture.box.padded(-_RIM * trial.sample.picture.pixel)
-    counts = (three.min(axis=1) > 0) & np.array([inner.holds(p) for p in points.places], dtype=bool)
+    counts = three.min(axis=1) > 0
     # A sensor feels an electron on either island with the same sign. The left junction's hop adds
     # one and the right junction's takes one away, so their steps must be opposite.
     unlike = trial.model.signal is Steps and typical[0] * typical[2] > 0

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from physics import NoHoneycombError, ScenarioError, fit_map, load_map
+from physics import NoHoneycombError, ScenarioError, driven_charge, fit_map, load_map
 from physics.fitting.preparation import prepare
 from physics.fitting.search import Search
 from tests.benchmarks import fit as benchmark
@@ -140,6 +140,7 @@ def test_of_uneven_cells_only_the_crossing_that_was_fitted_is_listed(seed):
     case = case_of(benchmark.uneven_cells, seed)
     result = fit_of(case)
     assert (verdict_on(case, result), len(result.triple_points)) == ("right", 2)
+    assert "runs_backwards" not in codes(driven_charge(result.scenario))
 
 
 @pytest.mark.slow
@@ -156,3 +157,9 @@ def test_unequal_junctions_do_not_stand_in_for_ridges_or_neighbours(seed):
 def test_a_loosely_fixed_lone_crossing_is_only_proposed(kind, seed):
     result = fit_of(case_of(kind, seed))
     assert "does not fix a pair" in result.notices[codes(result).index("unconfirmed")]
+
+
+@pytest.mark.slow
+def test_two_jumps_of_one_island_are_no_honeycomb():
+    case = case_of(benchmark.island_with_jumps, 9404)
+    assert verdict_on(case, fit_of(case)) == "refused"
