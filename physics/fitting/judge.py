@@ -39,7 +39,9 @@ _MISFIT_ONE_CROSSING = 0.25
 # Two spots are little evidence, so a lone pair must match closely.
 _MISFIT_LONE_PAIR = 0.05
 # Plateaus that overlap look much the same with closer triple points and a larger cycle.
-_MISFIT_PUMPED = 0.03
+_MISFIT_PUMPED = 0.01
+# This misfit halves the merit of a honeycomb that is not confirmed.
+_HALVING_MISFIT = 0.03
 # Noise has at most this many times the power that the quieter half of the points suggests.
 _NOISE_MARGIN = 2.5
 # Widening may add this much to the misfit of the part that it began with, and to the whole.
@@ -129,7 +131,7 @@ def judge(trial: Trial) -> Verdict:
         doubt = "the best honeycomb leaves much of the map's structure unexplained"
     else:
         doubt = ""
-    merit = _clearest(points, found.evidence + 1) / (1 + left / _MISFIT_PUMPED)
+    merit = _clearest(points, found.evidence + 1) / (1 + left / _HALVING_MISFIT)
     unseen, is_promising = _unseen(found.borders), len(found.borders) >= 3
     return Verdict(doubt, shown, merit, left, unseen, is_promising)
 

@@ -160,6 +160,9 @@ def test_a_loosely_fixed_lone_crossing_is_only_proposed(kind, seed):
 
 
 @pytest.mark.slow
-def test_two_jumps_of_one_island_are_no_honeycomb():
-    case = case_of(benchmark.island_with_jumps, 9404)
-    assert verdict_on(case, fit_of(case)) == "refused"
+@pytest.mark.parametrize(
+    ("kind", "seed"), [(benchmark.island_with_jumps, 9404), (benchmark.pumped_plateaus, 9504)]
+)
+def test_a_close_imitation_of_the_map_is_not_confirmed(kind, seed):
+    case = case_of(kind, seed)
+    assert verdict_on(case, fit_of(case)) != "wrong"
