@@ -27,6 +27,7 @@ from .request import gesture, guarded, text, texts, two
 from .saving import Saving
 
 _SET_ASIDE = "Your earlier work is set aside."
+_MAP_STAYS = "The measured map is not in the link, so send its file too."
 
 
 class Actions:
@@ -86,7 +87,7 @@ class Actions:
             "file": self._open_file,
             "restore": self._restore,
             "save": lambda r: saving.scenario(),
-            "share": lambda r: saving.caution(),
+            "share": lambda r: saving.caution(_MAP_STAYS if visit.outcome else ""),
             "screen": lambda r: visit.show_screen(text(r["name"])),
             "tab": self._show_tab,
             "paper": lambda r: visit.use_paper_settings(visit.display.tab),
@@ -108,7 +109,7 @@ class Actions:
             "import": self._import_waveform,
             "export": saving.export,
             "lesson": self._start_lesson,
-            "leave": lambda r: setattr(visit, "lesson", ""),
+            "leave": lambda r: {"replaced": _SET_ASIDE} if visit.leave_lesson() else {},
             "hand-in": self._hand_in,
             "work": lambda r: self._review("the link", work_from_link, text(r["link"])),
             "class": self._tabulate_class,

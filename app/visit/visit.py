@@ -41,6 +41,7 @@ class Visit:
         self.start, self.lesson, self.display = self.state.scenario, "", Display(tab=tab)
         self.history, self.pins = History(), Pins()
         self._cancelled: tuple[Scenario, Scenario] | None = None
+        self._left: Scenario | None = None  # the one with which a lesson was last left
         self.measurement: Measurement | None = None
         # They outlast their map, since Undo can lead back to them.
         self.stand_ins: deque[object] = deque(maxlen=REMEMBERED)
@@ -252,11 +253,20 @@ class Visit:
     def redo(self) -> None:
         self._return_to(self.history.redo(self.step))
 
+    def leave_lesson(self) -> bool:
+        """Its scenario stays. Returns whether the lessons have set the visitor's own work aside."""
+        before = next((step for step in reversed(self.history.past) if not step.lesson), None)
+        left, self.lesson = self.lesson, ""
+        self._left = self.scenario
+        return bool(left and before and before.set_aside)
+
     def back_to_mine(self) -> None:
-        """Undo, and go past the figures that the visitor has only looked at since."""
-        among_figures = self._is_plain_figure
+        """Undo, and go past the lessons just left, or the figures that were only looked at."""
+        among_figures, after_lessons = self._is_plain_figure, self._left is self.scenario
         self.undo()
-        while among_figures and self._is_plain_figure and self.history.past and not self.lesson:
+        while self.history.past and (
+            after_lessons if self.lesson else among_figures and self._is_plain_figure
+        ):
             self.undo()
 
     @property

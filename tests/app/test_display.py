@@ -101,6 +101,22 @@ def test_work_that_is_set_aside_outlives_a_reload(backend, lessons, requests):
     asyncio.run(visit())
 
 
+@pytest.mark.parametrize("edited", [False, True])
+def test_leaving_the_lessons_offers_the_work_that_they_set_aside(lessons, edited):
+    visit = Visit(lessons=lessons)
+    own = drawn(visit)
+    for name in ("area", "blockade"):
+        visit.open(lessons[name].task.start, name)
+    if edited:
+        visit.set_control("temperature", 80)
+    assert visit.leave_lesson()
+    visit.back_to_mine()
+    assert (visit.scenario, visit.lesson) == (own, "")
+    fresh = Visit(lessons=lessons)
+    fresh.open(lessons["area"].task.start, "area")
+    assert not fresh.leave_lesson()
+
+
 def test_back_to_mine_goes_past_figures_and_many_edits_do_not_push_it_out():
     visit = Visit()
     own = drawn(visit)

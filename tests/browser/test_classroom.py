@@ -107,6 +107,7 @@ def test_the_guide_holds_every_lesson_and_prints_alone_on_several_sheets(visit, 
     page.select_option("#guide-kind", "questions")
     sheet = page.inner_text("#guide-dialog")
     assert "One or none" in sheet
+    assert sheet.rindex("\nPrediction\n") < sheet.index("\nTask\n")
     assert not re.search(r"\(right\)|Goal|Answer|Misconception|Conclusion|Class table", sheet)
     page.emulate_media(media="print")
     assert page.locator("button:visible, select:visible").count() == 0

@@ -56,6 +56,13 @@ def test_a_prediction_is_asked_once_and_answered_with_the_result(visit):
     assert "(done)" not in page.inner_text("#lesson-list")
 
 
+def test_trying_a_lesson_after_leaving_it_ends_the_guessing(visit):
+    visitor = visit("#lesson=blockade").press("Leave the lesson")
+    assert choose(visitor, "Blockade needs cold").page.is_visible("#lesson-answers")
+    visitor.press("Leave the lesson").press("Lab").type("temperature", 40)
+    assert choose(visitor, "Blockade needs cold").page.is_hidden("#lesson-answers")
+
+
 def test_a_teacher_sees_handed_in_work_and_keeps_their_own_progress(visit, url):
     student = visit("#lesson=blockade")
     guess = student.page.inner_text("#lesson-answers button")

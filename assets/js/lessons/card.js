@@ -14,12 +14,16 @@ import { showOutcome, showStart, showTask } from "./sight.js";
 const REVEALING = "#screens, #sidebar, [data-group=lesson], #surface, #hand, #tab-row, #transport, #stair-slider";
 const BORROWED = "This solution came with the link. Restart to find it yourself.";
 const EARLIER = "Solved earlier. Restart to do it again.";
+const SEEN_IN_LINK = "Opened a link that held a solution.";
+const TRIED_OUTSIDE = "Tried it outside the lesson, before any guess.";
 const NOT_KEPT = "This browser will forget your work here. Hand it in before you leave the page.";
 
 /** Whether the task was solved since it opened, and whether it counts as solved from before. */
 let [passed, earlier] = [false, false];
 /** The lesson that the student has chosen to take from its start, even if it was done. */
 let afresh = "";
+/** The lesson that was left with its question open, until another scenario is opened. */
+let unanswered = "";
 
 /** @param {string} name */
 export async function startLesson(name) {
@@ -59,6 +63,9 @@ function showHint(shown) {
 function drawCard() {
   const { lesson, lessons, openings } = store.page;
   // Reset and Restart also count as openings, and take the task back to its start.
+  if (isNew("opening", openings)) unanswered = "";
+  // Its scenario stays, and whoever tries it out there has no guess left.
+  if (unanswered && !lesson && store.page.canReset) keepSighting(unanswered, TRIED_OUTSIDE);
   if (!isNew("card", lesson?.name, openings, store.work)) return;
   $("#lesson").hidden = $("#lesson-outcome").hidden = !lesson;
   if (!lesson) return setAsking(false);
@@ -88,6 +95,7 @@ function drawPrediction(lesson) {
   const chosen = answers.find(({ text }) => text === prediction);
   const asking = answers.length > 0 && mayPredict(lesson.name);
   setAsking(asking);
+  unanswered = asking ? lesson.name : "";
   $("#lesson-question").replaceChildren(...elementsOf(question));
   const buttons = answers.map(({ text }) => button({}, () => predict(lesson, text), textIn("span", text)));
   $("#lesson-answers").replaceChildren(...buttons);
@@ -124,6 +132,7 @@ function drawVerdict() {
   passed ||= justPassed;
   const done = passed || earlier;
   $("#lesson").dataset.passed = $("#lesson-outcome").dataset.passed = String(done);
+  $("#lesson-outcome").classList.toggle("earlier", earlier && !passed);
   $("#lesson-done").hidden = !done;
   $("#lesson-help").hidden = done || !page.lesson.hint.length;
   if (!verdict) return;
@@ -139,7 +148,7 @@ function drawVerdict() {
   else drawChecks(reminders.length ? reminders : goals);
 
   const summary = [...goals.map(([, label, value]) => `${label}: ${value}`), ...verdict.reminders];
-  if (borrowed) keepSighting(page.lesson.name);
+  if (borrowed) keepSighting(page.lesson.name, SEEN_IN_LINK);
   else if (verdict.passed || !isUntouched()) keepAttempt(page.lesson.name, verdict.passed, summary.join("; "));
   if ($("#lesson").classList.contains("asking") && !mayPredict(page.lesson.name)) drawPrediction(page.lesson);
   if (!justPassed) return;

@@ -34,8 +34,17 @@ export function mountGuide() {
 
 function draw() {
   const worksheet = $("#guide-dialog").classList.toggle("worksheet", $("#guide-kind").value === "questions");
-  const shown = entries.map((entry) => (worksheet ? { ...entry, parts: entry.questions } : entry));
-  $("#guide-entries").replaceChildren(...shown.map(section));
+  // A task often gives its lesson's answer away, so all predictions come first, on their own pages.
+  $("#guide-entries").replaceChildren(...(worksheet ? [sheet(true), sheet(false)] : entries.map(section)));
+}
+
+/** @param {boolean} predictions */
+function sheet(predictions) {
+  const sections = entries.flatMap((entry, index) => {
+    const parts = entry.questions.filter(([term]) => (term === "Prediction") === predictions);
+    return parts.length ? [section({ ...entry, parts }, index)] : [];
+  });
+  return html("div", { class: "sheet" }, ...sections);
 }
 
 /** @type {(entry: GuideEntry, index: number) => HTMLElement} */

@@ -4,7 +4,6 @@ import { recall, remember } from "../base/memory.js";
 import { store } from "../base/store.js";
 
 const KEYS = ["done", "prediction", "stamp", "checks", "link"];
-const SIGHTING = "Opened a link that held a solution.";
 
 /**
  * The scenarios of all work seen, which Undo could bring back after it is closed.
@@ -71,11 +70,11 @@ export function keepAttempt(lesson, passed, checks) {
 }
 
 /**
- * A solution that came with a link earns nothing, but it gives the answer away.
- * @param {string} lesson
+ * The student may have seen the answer, in a way that earns nothing.
+ * @type {(lesson: string, how: string) => void}
  */
-export function keepSighting(lesson) {
-  if (!foreign.has(store.page.link) && !recordOf(lesson).checks) remember(`checks-${lesson}`, SIGHTING);
+export function keepSighting(lesson, how) {
+  if (!foreign.has(store.page.link) && !recordOf(lesson).checks) remember(`checks-${lesson}`, how);
 }
 
 /** @typedef {{ record: string, student: string, lessons: Record<string, Record<string, unknown>> }} Progress */
