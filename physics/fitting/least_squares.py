@@ -150,9 +150,18 @@ def refine_from_equal_junctions(
     """The first half of the steps holds the junctions equal.
 
     Unequal junctions move a spot off its triple point and hardly change its shape. If they are free
-    before all else is in place, the fit can end in a false minimum with both of them wrong.
+    before all else is in place, the fit can end in a false minimum with both of them wrong. Even
+    then, junctions that are unequal the other way round, with the triple point on the spot's other
+    side, can look almost the same. So that mirror image is tried too.
     """
     model, sample, allowance = trial.model, trial.sample, trial.allowance
     equal = replace(model.changed(**dict.fromkeys(JUNCTIONS, 0.0)), held=model.held | {*JUNCTIONS})
     placed = refine(Trial(equal, sample, allowance), steps // 2, tolerance, damping).model
-    return refine(Trial(replace(placed, held=model.held), sample, allowance), steps, tolerance)
+    first = refine(Trial(replace(placed, held=model.held), sample, allowance), steps, tolerance)
+    mirrored = first.model.changed(
+        **{name: 2 * placed.values[name] - first.model.values[name] for name in model.free}
+    )
+    if not is_possible(mirrored, sample):
+        return first
+    second = refine(Trial(mirrored, sample, allowance), steps // 2, tolerance)
+    return min(first, second, key=lambda each: each.cost)

@@ -32,8 +32,8 @@ from physics.fitting.samples import Box, Marks, Picture, Sample
 from physics.fitting.signals import JoinedPeaks, Model, Peaks, Played, Ridges, Signal
 from physics.fitting.spots import SpotGuess, find_spots, lattices
 
-# The work that the search for spots may take, and then that for lines.
-_WORK_FOR_SPOTS, _WORK_FOR_LINES = 8e6, 6e6
+# The work that the search may take: for pumped spots, for other spots, and for lines.
+_WORK_FOR_PUMPED, _WORK_FOR_SPOTS, _WORK_FOR_LINES = 14e6, 8e6, 6e6
 # So many guesses of each sort are tried, and so many crossings that hold are widened.
 _MOST_CROSSINGS, _MOST_LATTICES, _MOST_WIDENED = 16, 5, 3
 # The first region reaches beyond a crossing by the larger of these: points of the binning in which
@@ -268,7 +268,7 @@ class Search:
 
     def for_spots(self, played: Played | None) -> Candidate | None:
         """The spots of a current that was pumped by `played`, or else peaks or bias triangles."""
-        self._allowance = Allowance(_WORK_FOR_SPOTS)
+        self._allowance = Allowance(_WORK_FOR_PUMPED if played else _WORK_FOR_SPOTS)
         guesses = self._lattices(both_signs=bool(played))
         for box, own in self._regions(guesses):
             self._report(0.1)

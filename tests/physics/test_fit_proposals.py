@@ -144,9 +144,12 @@ def test_of_uneven_cells_only_the_crossing_that_was_fitted_is_listed(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [88, 9104, 9202])
-def test_unequal_junctions_do_not_stand_in_for_ridges_or_neighbours(seed):
-    case = case_of(benchmark.warm_spots, seed)
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [(benchmark.warm_spots, 88), (benchmark.warm_spots, 9104), (benchmark.pumped_spots, 9600)],
+)
+def test_wrongly_unequal_junctions_do_not_shift_the_triple_points(kind, seed):
+    case = case_of(kind, seed)
     assert verdict_on(case, fit_of(case)) == "right"
 
 
