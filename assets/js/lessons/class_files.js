@@ -37,7 +37,8 @@ export function mountClassFiles() {
   });
   const separator = $("#class-separator");
   // Where the decimal mark is a comma, a spreadsheet expects semicolons.
-  separator.value = (0.5).toLocaleString(navigator.language).includes(",") ? ";" : ",";
+  // The locale is left to the browser, since navigator.language may be an invalid one such as "C".
+  separator.value = (0.5).toLocaleString().includes(",") ? ";" : ",";
   $("#class-csv").addEventListener("click", () =>
     download("class.csv", new Blob([csv[separator.value]], { type: "text/csv" })),
   );
