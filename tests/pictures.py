@@ -80,7 +80,8 @@ def study(browser, folder):
             "result": "replace(state",
             "sweep": "logspace",
         }.items():
-            save(name, page, cells.filter(has_text=code).locator(".jp-OutputArea-output"))
+            result = cells.filter(has_text=code).locator(".jp-OutputArea-executeResult")
+            save(name, page, result.locator(".jp-OutputArea-output").first)
 
 
 if __name__ == "__main__":
