@@ -176,6 +176,7 @@ def test_a_proposal_outlives_a_reload_and_one_press_accepts_it(visitor):
     visitor.surface.press("ArrowLeft")
     assert visitor.settle().scenario == before
 
+    page.wait_for_function("location.hash.includes('tab=measured')")
     page.wait_for_function("!location.hash.includes('&s=')")
     page.reload()
     picture(visitor.settle())
