@@ -1,6 +1,6 @@
 """What each of the page's requests does."""
 
-from collections.abc import Awaitable, Callable, Hashable, Mapping
+from collections.abc import Awaitable, Callable, Hashable
 from typing import Any
 
 from physics import Scenario, ScenarioError, View, noise_from_hold_time
@@ -9,7 +9,7 @@ from .. import wire
 from ..backend.backend import Backend
 from ..files import links, transfers
 from ..files.pieces import Transfer, names_of
-from ..lessons.lesson import Lesson, find_lesson
+from ..lessons.lesson import find_lesson
 from ..lessons.work import Work, is_work, read_work, work_from_json, work_from_link
 from ..notation.messages import page_sentences, refusals_after
 from ..notation.quantities import read_hold_time
@@ -23,7 +23,7 @@ from ..visit.visit import Visit
 from .feeds.feeds import Feeds
 from .measured import MeasuredActions, map_hint
 from .reload import restore
-from .request import gesture, guarded, text, texts, two
+from .request import gesture, guarded, linked, text, texts, two
 from .saving import Saving
 
 _SET_ASIDE = "Your earlier work is set aside."
@@ -31,10 +31,8 @@ _MAP_STAYS = "The measured map is not in the link, so send its file too."
 
 
 class Actions:
-    def __init__(
-        self, visit: Visit, feeds: Feeds, backend: Backend, lessons: Mapping[str, Lesson]
-    ) -> None:
-        self._visit, self._feeds, self._backend, self._lessons = visit, feeds, backend, lessons
+    def __init__(self, visit: Visit, feeds: Feeds, backend: Backend) -> None:
+        self._visit, self._feeds, self._backend = visit, feeds, backend
         self.transfer = Transfer()
         self._measured = MeasuredActions(visit, feeds.fit, backend, self.transfer)
         self._saving = Saving(visit, feeds, backend, self.transfer)
@@ -113,7 +111,7 @@ class Actions:
             "hand-in": self._hand_in,
             "work": lambda r: self._review("the link", work_from_link, text(r["link"])),
             "class": self._tabulate_class,
-            "guide": lambda r: {"guide": guide(self._lessons)},
+            "guide": lambda r: {"guide": guide(visit.lessons)},
             "measure": measured.measure,
             "fit-map": measured.fit,
             "cancel-fit": lambda r: feeds.fit.cancel(),
@@ -150,16 +148,16 @@ class Actions:
     def _hand_in(self, request: wire.HandInRequest) -> wire.Reply:
         # A request's own id is its number in the channel.
         work = {"name": request["name"], "results": request["results"], "time": request["time"]}
-        return {**handed_in(read_work(work | {"id": request["record"]}), self._lessons)}
+        return {**handed_in(read_work(work | {"id": request["record"]}), self._visit.lessons)}
 
     def _review(self, name: str, read: Callable[[Any], Work], content: object) -> wire.Reply:
         """A student's work goes to the page as it is: the visit stays as it was."""
         with refusals_after(f"Cannot open {name}."):
-            return {"work": work_view(read(content), self._lessons)}
+            return {"work": work_view(read(content), self._visit.lessons)}
 
     async def _tabulate_class(self, request: wire.Uploaded) -> wire.Reply:
         """The page sends the whole class each time, so the server keeps no student's work."""
-        files, lessons = self.transfer.take(request["files"]), tuple(self._lessons.values())
+        files, lessons = self.transfer.take(request["files"]), tuple(self._visit.lessons.values())
         return {"class": await self._backend.run_once(class_view, files, lessons)}
 
     async def _restore(self, request: wire.RestoreRequest) -> wire.Reply:
@@ -167,9 +165,6 @@ class Actions:
         await restore(visit, self._backend, request)
         untouched = visit.scenario == visit.start and not (visit.lesson or visit.is_unfitted)
         return {"replaced": _SET_ASIDE} if untouched and visit.history.past else {}
-
-    async def _decode(self, link: str) -> Scenario:
-        return await self._backend.run_once(links.decode, text(link))
 
     async def _explain_hold_time(self, request: wire.HoldTimeRequest) -> wire.Reply:
         scenario = self._visit.scenario
@@ -203,12 +198,12 @@ class Actions:
         return {"replaced": "This figure opened with the paper's settings."} if replaced else {}
 
     async def _start_lesson(self, request: wire.LessonRequest) -> wire.Reply:
-        lesson = find_lesson(self._lessons, text(request["name"]))
+        lesson = find_lesson(self._visit.lessons, text(request["name"]))
         progress, note = None, ""
         # The address also holds the student's progress, which a reload must keep.
         try:
             if request.get("link"):
-                check_drawable(decoded := await self._decode(request["link"]))
+                check_drawable(decoded := await linked(self._backend, request["link"]))
                 progress = decoded
         except ScenarioError as error:
             note = f"The lesson starts afresh. {error}"

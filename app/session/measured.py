@@ -5,20 +5,20 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from physics import Scenario, ScenarioError, View
+from physics import ScenarioError, View
 from physics.base import checks
 from physics.fitting.circuits import Geometry
 
 from .. import wire
 from ..backend.backend import Backend
-from ..files import links, maps
+from ..files import maps
 from ..files.pieces import Transfer, Upload
 from ..state.fit_setup import FitSetup, read_setup
 from ..visit.measurement import FitOutcome
 from ..visit.stretch import Stretch
 from ..visit.visit import Visit
 from .feeds.fit import Earlier, FitFeed, Fitting, Reading
-from .request import gesture, guarded, text, two
+from .request import gesture, guarded, linked, text, two
 
 _LONGEST_NAME, _LONGEST_REPORT = 300, 20_000
 
@@ -86,13 +86,11 @@ class MeasuredActions:
     def _setup(self) -> FitSetup:
         return read_setup(dict(self._visit.display.options("measured")))
 
-    async def _decode(self, link: str) -> Scenario:
-        return await self._backend.run_once(links.decode, text(link))
-
     async def _earlier(self, kept: wire.EarlierFit, model: bytes) -> Earlier:
-        start, scenario = await self._decode(kept["start"]), await self._decode(kept["link"])
+        start = await linked(self._backend, kept["start"])
+        scenario = await linked(self._backend, kept["link"])
         like, before = [
-            await self._decode(link) if link else None
+            await linked(self._backend, link) if link else None
             for link in (kept.get("like"), kept.get("before"))
         ]
         errors = checks.numbers("The fit's errors", kept.get("errors") or [0] * 3, 3)

@@ -12,7 +12,7 @@ from ..visit.display import Display, Proposal
 from ..visit.history import MOST_ASIDE, Step
 from ..visit.pins import MAX_PINS, Pins
 from ..visit.visit import Visit
-from .request import guarded, of_kind, text, texts, two
+from .request import guarded, linked, of_kind, text, texts, two
 
 
 def kept(visit: Visit) -> wire.Kept:
@@ -35,13 +35,13 @@ def _kept_step(visit: Visit, step: Step) -> wire.KeptStep:
 
 
 def _beside(visit: Visit, step: Step) -> wire.BesideScenario:
-    unfitted = step.start.device in visit.stand_ins and not step.accepted
+    unfitted = visit.is_unfitted_at(step)
     return {"lesson": step.lesson, "display": step.display.words(), "unfitted": unfitted}
 
 
 async def restore(visit: Visit, backend: Backend, request: wire.RestoreRequest) -> None:
     async def decoded(link: str) -> Scenario:
-        scenario = await backend.run_once(links.decode, text(link))
+        scenario = await linked(backend, link)
         check_drawable(scenario)
         return scenario
 

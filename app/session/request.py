@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar, cast
 
-from physics import ScenarioError
+from physics import Scenario, ScenarioError
 
 from .. import wire
+from ..backend.backend import Backend
+from ..files import links
 
 T = TypeVar("T")
 
@@ -34,6 +36,11 @@ def text(value: str) -> str:
 
 def texts(value: Mapping[str, str]) -> dict[str, str]:
     return {key: text(each) for key, each in of_kind(value, dict).items()}
+
+
+async def linked(backend: Backend, link: str) -> Scenario:
+    """The scenario that a link holds."""
+    return await backend.run_once(links.decode, text(link))
 
 
 def gesture(request: wire.Edit) -> int | None:

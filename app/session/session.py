@@ -46,9 +46,9 @@ class Session:
         state: PumpState | None = None,
         tab: str = "cycle",
     ) -> None:
-        self.visit, self._send, self._lessons = Visit(state, tab, lessons), send, lessons
-        self.feeds = Feeds(self.visit, backend, lessons, self._post, self._report, self._changed)
-        self._actions = Actions(self.visit, self.feeds, backend, lessons)
+        self.visit, self._send = Visit(state, tab, lessons), send
+        self.feeds = Feeds(self.visit, backend, self._post, self._report, self._changed)
+        self._actions = Actions(self.visit, self.feeds, backend)
         self._answering: asyncio.Task[None] | None = None
         self._receipt_due = False
         self._followed: Scenario | None = None
@@ -126,7 +126,7 @@ class Session:
     def _page(self, reply: wire.Reply, answered: int | None = None) -> str:
         visit = self.visit
         # The other screens show all that they have, also during a lesson.
-        lesson = self._lessons.get(visit.lesson) if visit.screen == "learn" else None
+        lesson = visit.lessons.get(visit.lesson) if visit.screen == "learn" else None
         page: wire.PageMessage = {
             "answered": answered,
             "reply": reply,
@@ -135,8 +135,8 @@ class Session:
             "tickets": self.feeds.tickets,
             "openings": visit.openings,
             **toolbar(visit),
-            **lesson_card(self._lessons, visit.lesson),
-            **course_facts(self._lessons),
+            **lesson_card(visit.lessons, visit.lesson),
+            **course_facts(visit.lessons),
             **lab(visit),
             **sidebar(visit, lesson),
             **cycle(visit),

@@ -29,6 +29,11 @@ def with_view(scenario: Scenario, view: View | None) -> Scenario:
     return _looking(scenario, lambda s: open_part(pump_for(s), view or view_around(s)))
 
 
+def without_view(scenario: Scenario) -> Scenario:
+    """Without what only says how the map and the cycle's handles are drawn."""
+    return replace(scenario, view=None, editor=None)
+
+
 def following_cycle(before: Scenario, after: Scenario) -> Scenario:
     """`after`, on a map that keeps its cycle in view.
 

@@ -13,7 +13,7 @@ from ..lessons.lesson import Lesson
 from ..state.losses import discarded, regained
 from ..state.pump_state import PumpState, after_input
 from ..state.sketch import Sketch, edited
-from ..state.viewport import following_cycle, widened, with_fixed_view, with_view
+from ..state.viewport import following_cycle, widened, with_fixed_view, with_view, without_view
 from ..tabs import FIGURES, SCREENS, TABS
 from ..tabs.tab import Tab
 from .activity import Activity
@@ -21,11 +21,6 @@ from .display import Display, Proposal
 from .history import History, Step
 from .measurement import MEASURED_LAYERS, REMEMBERED, FitOutcome, Measurement, same_lines
 from .pins import Pins
-
-
-def without_view(scenario: Scenario) -> Scenario:
-    """Without what only says how the map and the cycle's handles are drawn."""
-    return replace(scenario, view=None, editor=None)
 
 
 class Visit:
@@ -94,7 +89,10 @@ class Visit:
     @property
     def is_unfitted(self) -> bool:
         """Whether the circuit began as a stand-in for a fit, or as a proposal not yet accepted."""
-        return self.start.device in self.stand_ins and not self._accepted
+        return self.is_unfitted_at(self.step)
+
+    def is_unfitted_at(self, step: Step) -> bool:
+        return step.start.device in self.stand_ins and not step.accepted
 
     @property
     def is_stand_in(self) -> bool:

@@ -9,10 +9,11 @@ import pytest
 from islandpump.content.presets import presets
 from islandpump.files import links
 from islandpump.lessons.reader import load_lessons
+from islandpump.state.viewport import without_view
 from islandpump.tabs import FIGURES
 from islandpump.visit.display import Proposal
 from islandpump.visit.link_words import follow_link, link_words
-from islandpump.visit.visit import Visit, without_view
+from islandpump.visit.visit import Visit
 from physics import Polygon
 from tests.app.local import LocalVisitor, last
 from tests.scenarios import ROOT

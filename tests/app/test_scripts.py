@@ -28,7 +28,7 @@ def test_each_module_is_used_and_none_imports_itself_in_a_circle():
 
 def test_the_shared_actions_are_those_that_the_session_performs():
     actions = shared()["actions"]
-    assert set(actions) == set(Actions(Mock(), Mock(), Mock(), {})._table())
+    assert set(actions) == set(Actions(Mock(), Mock(), Mock())._table())
     assert {trait for traits in actions.values() for trait in traits} == set(
         shared()["actionTraits"]
     )

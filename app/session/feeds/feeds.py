@@ -1,13 +1,12 @@
 """Tells each feed what the state now needs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 
 from physics.model.scenario import view_of
 
 from ... import wire
 from ...backend.backend import Backend
-from ...lessons.lesson import Lesson
 from ...visit.visit import Visit
 from .backdrop import BackdropFeed
 from .charge import ChargeFeed, ChargeRequest
@@ -22,12 +21,11 @@ class Feeds:
         self,
         visit: Visit,
         backend: Backend,
-        lessons: Mapping[str, Lesson],
         post: wire.Post,
         report: Callable[[str], None],
         changed: Callable[..., None],
     ) -> None:
-        self._visit, self._lessons = visit, lessons
+        self._visit = visit
         self.map = MapFeed(post, backend, report)
         self.charge = ChargeFeed(post, backend, self.map, visit)
         self.tab = TabFeed(post, backend, self.map)
@@ -61,7 +59,7 @@ class Feeds:
         charge_inputs = (pump, scenario.cycle, scenario.drive, visit.lesson, visit.outcome)
         if self.is_new("charge", charge_inputs):
             self.revision += 1
-            lesson = self._lessons.get(visit.lesson)
+            lesson = visit.lessons.get(visit.lesson)
             self.charge.request(
                 ChargeRequest(
                     self.revision,

@@ -13,10 +13,10 @@ from ... import wire
 from ...backend.backend import Backend
 from ...backend.runner import Job
 from ...notation.messages import page_sentences, page_text
-from ...state.viewport import widened
+from ...state.viewport import widened, without_view
 from ...views.cycle import drawn
 from ...visit.display import Proposal
-from ...visit.visit import Visit, without_view
+from ...visit.visit import Visit
 from .feed import Feed
 
 _STALE = "The scenario has changed since the search. Search again, or undo the change."

@@ -12,6 +12,7 @@ from physics.model.cycles.cycle import Cycle
 
 from ... import wire
 from ...notation.messages import page_text
+from ...state.viewport import without_view
 from ..tab import Content, Tab, TabContext
 
 PRESENT = "this cycle"
@@ -23,7 +24,7 @@ def is_driven(scenario: Scenario) -> bool:
 
 def compared(work: TabContext) -> dict[str, Scenario]:
     """Pinned cycles run on the present device and drive, so that only the cycles differ."""
-    base = replace(work.scenario, view=None, editor=None)
+    base = without_view(work.scenario)
     return {PRESENT: base} | {name: replace(base, cycle=cycle) for name, cycle in work.pins.items()}
 
 

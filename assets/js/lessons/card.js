@@ -62,10 +62,10 @@ function showHint(shown) {
 
 function drawCard() {
   const { lesson, lessons, openings } = store.page;
-  // Reset and Restart also count as openings, and take the task back to its start.
   if (isNew("opening", openings)) unanswered = "";
-  // Its scenario stays, and whoever tries it out there has no guess left.
+  // A lesson that is left keeps its scenario open, and whoever tries that out has no guess left.
   if (unanswered && !lesson && store.page.canReset) keepSighting(unanswered, TRIED_OUTSIDE);
+  // Reset and Restart also count as openings, and take the task back to its start.
   if (!isNew("card", lesson?.name, openings, store.work)) return;
   $("#lesson").hidden = $("#lesson-outcome").hidden = !lesson;
   if (!lesson) return setAsking(false);
