@@ -11,10 +11,9 @@ from physics.base import Floats
 from physics.kinetics.stability import Region, stability_regions
 from physics.model.cycles.cycle import Cycle
 from physics.model.devices.device import MAX_ENERGY
+from physics.model.editing.sketch import ALPHA_STEP
 from physics.model.pump import Pump, pump_of
 from physics.model.scenario import open_part
-
-from ..notation.axes import ALPHA_STEP
 
 MAP_SIZE = 256
 # About five seconds of work; the command line allows more.

@@ -8,11 +8,9 @@ from physics import Scenario
 from physics.model.cycles.plane import Weights
 from physics.model.devices.device import coupling_names
 from physics.model.editing.parameters import axis_names
+from physics.model.editing.sketch import axis_step
 
 from .units import ENERGY_UNIT, shown_parameter
-
-# Sizes and tilts need one scale for both axes: this much α counts as one k_BT.
-ALPHA_STEP = 1e-3
 
 _PAPER_NAMES = {
     1: {"delta_1": "Δ", "alpha_0": "α_L", "alpha_1": "α_R"},
@@ -87,7 +85,7 @@ def _axis(scenario: Scenario, name: str, weights: Weights) -> Axis:
     moves_gap = any(name.startswith("delta") for name, _ in weights)
     own = scenario.device.units.gate or (ENERGY_UNIT if moves_gap else "")
     unit, scale = shown_parameter(own)
-    step = 1 / scale if own else ALPHA_STEP / max(abs(weight) for _, weight in weights)
+    step = axis_step(scenario, weights)
     if name not in ("x", "y"):
         return Axis(symbol(name, islands), unit, step, name, "", explain(name, islands), own, scale)
     terms = " ".join(

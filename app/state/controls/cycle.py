@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from physics import Scenario, ScenarioError
+from physics.model.editing.sketch import ALPHA_STEP
 from physics.model.scenario import SHAPES, view_of
 
-from ...notation.axes import ALPHA_STEP, axes_of, size_unit
+from ...notation.axes import axes_of, size_unit
 from ...notation.units import ENERGY_UNIT, shown_parameter
 from ..sketch import Sketch, as_far_as_allowed, edited
 from .kinds import EVERY_SCREEN, Binding, Choice, Control, Slider, Switch, on_map
