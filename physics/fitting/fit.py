@@ -134,7 +134,7 @@ def _fit(
         raise _needs_bias("The map shows bias triangles, not peaks of conductance.")
     if marks and not candidate:
         candidate = search.at_marks(signals, played)
-    elif not candidate and kind is None and search.looks_pumped:
+    elif not candidate and kind is None and search.looks_pumped and not search.proposes(Pumped):
         why = "The map's spots come in pairs of opposite sign, as those of a pumped current do."
         raise _needs_drive(f"{why} The given cycle does not explain them." if played else why)
     if not (candidate := candidate or search.best):

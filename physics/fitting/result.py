@@ -122,9 +122,11 @@ def _well_fixed(
         return shown
     is_whole = fit.box.covers(prepared.picture.box)
     places, (low, high) = lab.places(fit.trial.model, shown), np.array([region.x, region.y]).T
+    kept = _is_fixed(fit, uncertainty, is_whole=is_whole)
     # A bias moves the pattern, so that a triangle may lie in the region and its point outside.
-    kept = ((low <= places) & (places <= high)).all(axis=1)
-    kept &= _is_fixed(fit, uncertainty, is_whole=is_whole)
+    # Such a point is listed only if no crossing would be left without it.
+    inside = kept & ((low <= places) & (places <= high)).all(axis=1)
+    kept = inside if inside[shown.pairs].all(axis=1).any() else kept
     pairs = shown.pairs[kept[shown.pairs].all(axis=1)]
     if len(pairs) and not is_whole:
         # Where one honeycomb holds in only a part of the map, the cells are probably uneven. The

@@ -116,6 +116,10 @@ class Search:
         guesses = [each for each in self._lattices(both_signs=True) if each.spots.has_floor]
         return any(each.merit > _MOST_SPOTS * len(each.spots.places) for each in guesses)
 
+    def proposes(self, signal: type[Signal]) -> bool:
+        """Whether the best honeycomb that is not confirmed shows in this signal."""
+        return bool(self.best and self.best.trial.model.signal is signal)
+
     def _sample(self, signal: type[Signal], picture: Picture) -> Sample | None:
         """None if too little of the picture is measured."""
         if (
@@ -314,8 +318,10 @@ class Search:
             # With one period in place, the other may show.
             own = [with_next_lines(peaks, peaks.model.held)]
             joined = Trial(replace(peaks.model, signal=JoinedPeaks), sample, self._allowance)
+            triangles = self._best_of(_triangles(own[0].model, guess), sample, 10)
             for richer in (
-                self._best_of(_triangles(own[0].model, guess), sample, 10),
+                # Without a period that the peaks have found, even true triangles would lose.
+                triangles and with_next_lines(triangles, triangles.model.held - own[0].model.held),
                 refine_from_equal_junctions(joined, 10, 3),
             ):
                 if richer and richer.model.honeycomb.is_upright and _is_preferred(richer, own[0]):

@@ -9,6 +9,7 @@ import physics
 from physics import Drive, NoHoneycombError, ScenarioError, fit_map, load_map
 from tests.benchmarks.fit import (
     Case,
+    bias_triangles,
     case_of,
     fault,
     pumped_plateaus,
@@ -91,6 +92,15 @@ def test_warm_spots_that_two_sets_of_junctions_explain_leave_the_circuit_loose()
     result = fit_map(case.measured, **case.options)
     assert not fault(case, result)
     assert "circuit_loose" in [notice.code for notice in result.notices]
+
+
+@pytest.mark.parametrize(
+    "seed", [9703, 9500], ids=["a period shows only at the edge", "at rest no pair is on the map"]
+)
+def test_triangles_at_the_edge_of_the_map_are_confirmed(seed):
+    case = case_of(bias_triangles, seed)
+    result = fit_map(case.measured, **case.options)
+    assert (result.kind, fault(case, result)) == ("direct", "")
 
 
 def test_spots_are_not_joined_into_sheared_hexagons():

@@ -168,4 +168,6 @@ def test_a_loosely_fixed_lone_crossing_is_only_proposed(kind, seed):
 )
 def test_a_close_imitation_of_the_map_is_not_confirmed(kind, seed):
     case = case_of(kind, seed)
-    assert verdict_on(case, fit_of(case)) != "wrong"
+    candidate = fit_of(case)
+    assert verdict_on(case, candidate) != "wrong"
+    assert candidate or not case.sample
