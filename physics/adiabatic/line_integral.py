@@ -38,6 +38,7 @@ def along(
     `index` gives each stretch's piece. A stretch is halved until its polynomial has converged, or
     until it is shown to lie in the blockade, where A is 0.
     """
+    pump.check_adiabatic()
     rule = lobatto(21 if len(index) < 200 else 9)
     totals, error, spent = np.zeros(len(index)), 0.0, 0
     lengths = pump.energy_rate @ np.abs(pieces.offset(index, end) - pieces.offset(index, start))

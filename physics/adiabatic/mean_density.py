@@ -32,6 +32,7 @@ _LONGEST_PERIOD = 10_000
 
 def mean_density(pump: Pump, view: View, size: int) -> Floats:
     """B averaged over each of size × size cells, indexed [y, x]; NaN where it is undefined."""
+    pump.check_adiabatic()
     box = np.array([view.x, view.y])
     x, y = between(box[:, 0], box[:, 1], np.linspace(0, 1, size + 1))
     step = energy_step(pump, view, size)

@@ -106,7 +106,7 @@ def parameter_name(word: str) -> str:
     Unlike `spelling` it needs no list of names, so it works before the device is known.
     """
     name = folded(word).replace("v_g", "V_g")
-    return name if re.fullmatch("(delta_|alpha_|V_g)[0-9]+", name) else word
+    return name if re.fullmatch("(delta_|alpha_|V_g)[0-9]+|bias", name) else word
 
 
 def choice(field: str, value: object, allowed: Collection[T]) -> T:

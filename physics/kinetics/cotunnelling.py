@@ -40,13 +40,13 @@ class Processes(ABC):
     """Rightward processes that all cross the same number of junctions.
 
     Process e starts from the state `before[e]`, and crosses the junctions marked in `crossed[e]`.
-    The methods take the lattice's `field`, (islands, P).
+    The methods take a `field` (islands + 1, P): that of the lattice, and as its last row the bias.
     """
 
-    def __init__(self, lattice: Lattice, bias: float, before: Ints, crossed: Ints) -> None:
+    def __init__(self, lattice: Lattice, before: Ints, crossed: Ints) -> None:
         self.order = order = int(crossed[0].sum())
         single, push = hops(before.shape[1]), np.zeros(crossed.shape[1])
-        push[[0, -1]] = bias / 2
+        push[[0, -1]] = 1 / 2
         # A virtual state is reached when only a subset of the junctions has passed its electron.
         # Subset s holds a process's k-th junction if bit k of s is set. Such a state need not be
         # among those that the solver keeps.
@@ -56,7 +56,7 @@ class Processes(ABC):
         charging = (moves @ lattice.stiffness * (before + moves / 2)).sum(axis=2)
         # Each subset's cost is linear in the field. The last axis holds its slopes, and then its
         # constant. `_gaps` holds the same for the energy denominators: see `_blocks`.
-        costs = np.dstack([moves, charging - bits @ push[members].T])
+        costs = np.dstack([moves, -bits @ push[members].T, charging])
         self._gaps = costs - bits.mean(axis=1)[:, None, None] * costs[-1]
         self._gaps[-1] = costs[-1]
         self._rows = np.arange(len(before))
@@ -69,7 +69,7 @@ class Processes(ABC):
         return result
 
     def slopes(self, field: Floats, directions: Floats) -> Floats:
-        """∂strength along each of the field's `directions` (M, D), as (D, processes, P)."""
+        """∂strength along each of the field's `directions` (M + 1, D), as (D, processes, P)."""
         result = np.empty((directions.shape[1], len(self._rows), field.shape[1]))
         for rows, gaps in self._blocks(field, self._rows):
             moved = self._gaps[:, rows, :-1] @ directions
@@ -154,11 +154,11 @@ class Multiples(Processes):
         return result
 
 
-def processes_of(lattice: Lattice, bias: float, before: Ints, crossed: Ints) -> list[Processes]:
+def processes_of(lattice: Lattice, before: Ints, crossed: Ints) -> list[Processes]:
     """These rightward hops as one group for each order of cotunnelling. Single hops get none."""
     order = crossed.sum(axis=1)
     return [
-        (Pairs if n == 2 else Multiples)(lattice, bias, before[order == n], crossed[order == n])
+        (Pairs if n == 2 else Multiples)(lattice, before[order == n], crossed[order == n])
         for n in np.unique(order[order > 1])
     ]
 

@@ -206,6 +206,7 @@ def evaluate(
     The points of a block share one set of states, so it is quickest if neighbours follow each
     other.
     """
+    pump.check_adiabatic()
     flat = points.reshape(len(points), -1) if points.size else np.ones((len(points), 1))
     count = math.ceil(flat.shape[1] / block_size(pump, window))
     blocks = np.array_split(flat, count, axis=1) if count > 1 else [flat]

@@ -121,6 +121,7 @@ def triple_points(scenario: ScenarioLike, view: View | None = None) -> Floats:
             f"view must be a View, such as View(x=(-5, 5), y=(-5, 5)), but is {checks.quote(view)}."
         )
     pump = pump_for(scenario)
+    pump.check_adiabatic()
     regions = stability_regions(pump, view or view_of(scenario), _MOST_REGIONS)
     if not regions:
         raise OutOfReachError(
@@ -134,7 +135,7 @@ def triple_points(scenario: ScenarioLike, view: View | None = None) -> Floats:
 
 def nearest_triple_point(pump: Pump, point: Point) -> Point | None:
     """The nearest in energy, if one lies within a cell of the honeycomb."""
-    if not pump.energy_rate.all():
+    if pump.bias.varies or not pump.energy_rate.all():
         return None
     reach = 1.5 * max(pump.lattice.stiffness.max(), 1) / pump.energy_rate
     view = View(*np.column_stack([point - reach, point + reach]).tolist())

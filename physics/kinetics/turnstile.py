@@ -2,6 +2,7 @@
 
 Its adiabatic charge is 0, since that is for zero bias. Its intended charge is found by following
 the charge state through the cycle at zero temperature, taking each hop as soon as it is downhill.
+A hop to or from a superconducting lead must gain the lead's gap as well.
 """
 
 import itertools
@@ -24,23 +25,31 @@ _INSTANTS, _MAX_CORNERS = 65, 200
 _ROUNDING = 1e-6
 
 
-def turnstile_charge(scenario: Scenario) -> int:
-    """The electrons that the bias takes through in each cycle; 0 unless this is a turnstile."""
-    if scenario.at_rest or not (scenario.drive and scenario.drive.bias):
+def turnstile_charge(scenario: Scenario, outline: Floats | None = None) -> int:
+    """The electrons that the bias takes through in each cycle; 0 unless this is a turnstile.
+
+    A closed `outline`, (axes, n), takes the cycle's place.
+    """
+    if scenario.at_rest or not scenario.drive:
         return 0
     pump, drive = pump_for(scenario), reduced_drive_of(scenario)
-    if not isinstance(pump.lattice, AllStates) or abs(drive.bias) < _LEAST_BIAS:
+    if not (isinstance(pump.lattice, AllStates) and pump.is_biased(drive)):
         return 0
-    delta = pump.gaps.at(scenario.cycle.outline(_INSTANTS, _MAX_CORNERS))
-    shift = drive.gap_shift[:, None]
-    count = _downhill_count(pump, delta + shift, drive.bias)
+    points = scenario.cycle.outline(_INSTANTS, _MAX_CORNERS) if outline is None else outline
+    delta, bias = pump.gaps.at(points), pump.bias_at(points, drive)
+    if np.abs(bias).max() < _LEAST_BIAS:
+        return 0
+    shift, gap = drive.gap_shift[:, None], getattr(drive.law, "gap", 0.0)
+    count = _downhill_count(pump, delta + shift, bias, gap)
+    if pump.bias.varies:
+        return count
     # A pump moves the same charge whichever way the bias points.
-    if count * drive.bias <= 0 or _downhill_count(pump, delta - shift, -drive.bias) == count:
+    if count * drive.bias <= 0 or _downhill_count(pump, delta - shift, -bias, gap) == count:
         return 0
     return count
 
 
-def _downhill_count(pump: Pump, delta: Floats, bias: float) -> int:
+def _downhill_count(pump: Pump, delta: Floats, bias: Floats, gap: float) -> int:
     """The electrons that enter from the left in the second lap round the gaps `delta` (M, n).
 
     It is 0 if the hops never end, and if the lap does not end in the state in which it began.
@@ -48,7 +57,7 @@ def _downhill_count(pump: Pump, delta: Floats, bias: float) -> int:
     lattice, islands = pump.lattice, len(delta)
     moves = np.vstack([hops(islands), -hops(islands)])
     junction, sense = np.tile(np.arange(islands + 1), 2), np.repeat([1, -1], islands + 1)
-    work = sense * np.isin(junction, [0, islands]) * bias / 2
+    work = np.isin(junction, [0, islands]) * (np.outer(bias / 2, sense) - gap)
     # `costs` is what each hop would cost at each instant if the state stayed the first ground
     # state. Taking hop k changes all costs by `coupling[k]`, and `added` sums those changes.
     costs = lattice.energies(moves, lattice.field(delta, lattice.ground(delta[:, :1]))).T - work

@@ -81,7 +81,7 @@ def _adiabatic(scenario: Scenario) -> Iterator[Notice]:
 
 
 def _driven(scenario: Scenario, result: Result) -> Iterator[Notice]:
-    drive = reduced_drive_of(scenario)
+    drive = reduced_drive_of(scenario, resting=result == "direct")
     if scenario.device.order:
         text = "The driven charge and its error are computed at order 0 only."
         yield Notice("order_0_only", Weight.WARNING, text)
@@ -180,6 +180,7 @@ def _trap(scenario: Scenario, pump: Pump, path: Floats) -> Notice | None:
     barrier = np.where(chosen.energy < 4, height - chosen.energy, 0).max()
     # A bias lifts the electron over a part of the barrier. A turnstile works in just that way.
     lift = abs((scenario.drive or Drive()).bias) * scenario.device.units.bias.size
+    lift += np.abs(pump.bias.at(before)).min()
     if not _HIGH_BARRIER + lift < barrier < math.inf or turnstile_charge(scenario):
         return None
     return Notice(

@@ -11,6 +11,7 @@ from physics.base import Floats, ScenarioError, checks, term
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import Device
 from physics.model.devices.lattice import hops
+from physics.model.devices.units import Unit
 from physics.model.laws.charge_noise import TYPICAL_NOISE, ChargeNoise
 from physics.model.laws.rate_law import OHMIC, RateLaw
 
@@ -38,6 +39,7 @@ class Drive:
     omega: the angular frequency ħΩ/k_BT.
     frequency: in Hz.
     bias: μ_L − μ_R in k_BT, or in V for a Circuit. A positive one pushes electrons rightwards.
+        Leave it out if an axis of the plane is the bias.
     target: the intended charge; by default the adiabatic one, rounded, or a turnstile's.
     slew: for the optimiser, the fastest change of x, of y and of each of a Circuit's gates; per
         second for a Circuit, else per ħ/k_BT.
@@ -126,28 +128,27 @@ class ReducedDrive:
     """A drive as the solvers take it, in reduced units."""
 
     period: float  # in ħ/k_BT
-    bias: float  # in k_BT
+    bias: float  # in k_BT; 0 if it is on an axis, so ask `Pump.bias_at`
     gap_shift: Floats  # what the leads' voltages add to each gap
     cotunnelling: bool = False
     response_time: float = 0.0  # the gate lines' time constant, in periods
     law: RateLaw = OHMIC  # of single hops
 
-    @property
-    def in_equilibrium(self) -> bool:
-        """Whether a device whose gates rest settles in Boltzmann's state, without a current."""
-        return not self.bias and self.law.detailed_balance
+
+def check_bias(name: str, bias: float, unit: Unit) -> None:
+    if abs(bias) * unit.size > MAX_BIAS:
+        slip = f" That looks like a slip of units: for {bias:g} µV, write {bias * 1e-6:g}."
+        raise ScenarioError(
+            f"{name} must be within ±{MAX_BIAS / unit.size:.2g} {unit.name}, but is "
+            f"{bias:g}.{slip if unit.name == 'V' else ''}"
+        )
 
 
 def reduce_drive(device: Device | Circuit, drive: Drive, *, at_rest: bool = False) -> ReducedDrive:
     """The drive in reduced units. Raises ScenarioError if it does not suit the device."""
     period = _resting_period(device, drive) if at_rest else _period(device, drive)
     bias, unit = drive.bias, device.units.bias
-    if abs(bias) * unit.size > MAX_BIAS:
-        slip = f" That looks like a slip of units: for {bias:g} µV, write {bias * 1e-6:g}."
-        raise ScenarioError(
-            f"{term('drive.bias')} must be within ±{MAX_BIAS / unit.size:.2g} {unit.name}, but is "
-            f"{bias:g}.{slip if unit.name == 'V' else ''}"
-        )
+    check_bias(term("drive.bias"), bias, unit)
     if drive.cotunnelling and device.states != "all":
         raise ScenarioError(
             'drive.cotunnelling needs "states": "all", since it passes through states beyond the '

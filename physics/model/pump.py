@@ -5,24 +5,31 @@ from functools import lru_cache
 
 import numpy as np
 
-from physics.base import Bools, Floats, ScenarioError, checks, term
+from physics.base import Bools, Floats, NotApplicableError, ScenarioError, checks, term
 from physics.model.cycles.cycle import Cycle
 from physics.model.cycles.plane import Axes, Plane
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import MAX_ENERGY, Device, coupling_names, gap_names
 from physics.model.devices.lattice import lattice_of
+from physics.model.drive import ReducedDrive, check_bias
 from physics.model.laws.rate_law import OHMIC
-from physics.model.signals import Linear, gates_of
+from physics.model.signals import Linear
 
 # A coupling is a sum of terms. If it is below this share of their size, it is really 0 and only
 # rounding is left.
 _ROUNDING = 1e-14
+NOT_ADIABATIC = (
+    "This needs the adiabatic pump, which has no bias, but an axis of this plane is the bias. Run "
+    "slowly, such a cycle only lets a direct current flow for longer. Ask for the driven charge or "
+    "a map of the current instead."
+)
 
 
 class Pump:
     """A device as the solvers see it: in reduced units, and along the axes of a cycle.
 
     gaps, couplings: each island's Δ and each junction's α, as linear functions of the coordinates.
+    bias: likewise the bias that the axes set, in k_BT. It is 0 if the bias is the drive's.
     lattice: the charge states and their energies.
     """
 
@@ -31,9 +38,14 @@ class Pump:
         self.device = reduced = device.reduced
         self.gaps = Linear(gap_names(device.islands), reduced.delta, plane)
         self.couplings = Linear(coupling_names(device.islands), reduced.alpha, plane)
+        bias, self._bias_unit = Linear(["bias"], [0.0], plane), device.units.bias
+        self.bias = bias.scaled(self._bias_unit.size)
+        self.gaps.add(device.gaps_per_bias[:, None], bias)
         if isinstance(device, Circuit):
-            self.gaps.add(device.gaps_per_gate_volt, gates_of(device, plane))
-            if isinstance(plane, Plane) and plane.x and not self.gaps.slope.any(axis=0).all():
+            gates = Linear(device.gate_names, [0.0] * len(device.gate_names), plane)
+            self.gaps.add(device.gaps_per_gate_volt, gates)
+            moved = self.gaps.slope.any(axis=0) | bias.slope.any(axis=0)
+            if isinstance(plane, Plane) and plane.x and not moved.all():
                 raise ScenarioError(
                     f"{term('circuit.gate_capacitance')} must couple the gates of both axes to an "
                     "island, but one axis moves nothing."
@@ -46,9 +58,30 @@ class Pump:
                 "device.order must be 0 for this device, since the first order holds only for "
                 "normal metals at one temperature."
             )
-        # For each axis, the most that one unit of it changes the energy between two neighbouring
-        # charge states, in k_BT. It turns a distance in the plane into an energy.
-        self.energy_rate: Floats = np.abs(self.lattice.moves @ self.gaps.slope).max(axis=0)
+        # How one unit of each axis changes the energy of each move to a neighbouring charge state,
+        # (moves, axes), in k_BT. A move through one lead also gains half of the bias, and one
+        # through the whole chain all of it.
+        self.move_slopes: Floats = self.lattice.moves @ self.gaps.slope
+        if self.bias.varies:
+            self.move_slopes = np.vstack([self.move_slopes + self.bias.slope / 2, self.bias.slope])
+        # The largest of those for each axis. It turns a distance in the plane into an energy.
+        self.energy_rate: Floats = np.abs(self.move_slopes).max(axis=0)
+
+    def bias_at(self, points: Floats, drive: ReducedDrive) -> Floats:
+        """The bias in k_BT at `points` (axes, P), as (P,); as (1,) if it is the drive's."""
+        return self.bias.at(points)[0] if self.bias.varies else np.array([drive.bias])
+
+    def is_biased(self, drive: ReducedDrive) -> bool:
+        return self.bias.varies or bool(drive.bias)
+
+    def in_equilibrium(self, drive: ReducedDrive) -> bool:
+        """Whether it settles in Boltzmann's state, without a current, wherever the cycle rests."""
+        return not self.is_biased(drive) and drive.law.detailed_balance
+
+    def check_adiabatic(self) -> None:
+        """Every adiabatic result starts with this."""
+        if self.bias.varies:
+            raise NotApplicableError(NOT_ADIABATIC)
 
     def lengths(self, steps: Floats) -> Floats:
         """The lengths of `steps` (axes, …) in k_BT.
@@ -59,7 +92,7 @@ class Pump:
         if len(steps) <= 2:
             return (np.abs(steps).T @ self.energy_rate).T
         # Neighbouring gates largely undo each other, so adding their effects would overrate it.
-        apart = np.tensordot(self.lattice.moves @ self.gaps.slope, steps, 1)
+        apart = np.tensordot(self.move_slopes, steps, 1)
         farthest: Floats = np.abs(apart).max(axis=0)
         return farthest
 
@@ -98,6 +131,15 @@ class Pump:
             raise ScenarioError(
                 f"x and y must be finite and keep each gap within ±{MAX_ENERGY:g} k_BT."
             )
+        self._check_bias(self.bias.at(points), "the map")
+
+    def check_bias(self, cycle: Cycle, field: str) -> None:
+        """Refuse a cycle that takes the bias out of range. `field` names it in the message."""
+        self._check_bias(self.bias.extremes(cycle), field)
+
+    def _check_bias(self, values: Floats, field: str) -> None:
+        largest = values.flat[np.abs(values).argmax()] / self._bias_unit.size
+        check_bias(f"The bias in {field}", float(largest), self._bias_unit)
 
     def check_range(self, cycle: Cycle, field: str) -> None:
         """Refuse a cycle that takes a gap beyond `MAX_ENERGY`. `field` names it in the message."""
@@ -131,7 +173,7 @@ class Pump:
 
 
 def _check_names(device: Device | Circuit, plane: Axes) -> None:
-    known, gaps = device.movable_names, device.pulsable_names
+    known, gaps = [*device.movable_names, "bias"], device.pulsable_names
     fields = [("plane.origin", list(dict(plane.origin)), known)]
     if isinstance(plane, Plane):
         fields[:0] = [("plane.x", [*dict(plane.x)], known), ("plane.y", [*dict(plane.y)], known)]

@@ -118,6 +118,9 @@ class Scenario:
                 f"Add {'a cycle' if self.at_rest else 'plane.x and plane.y'}."
             )
         pump = pump_of(self.device, self.axes)
+        if self.bias_on_axis:
+            _check_bias_axis(self)
+        pump.check_bias(self.cycle, "the cycle")
         self._check_volts(pump, self.cycle, "The cycle", _MAX_SWING)
         pump.check_cycle(self.cycle)
         if self.drive:
@@ -128,6 +131,7 @@ class Scenario:
         for name, window in (("view", self.view), ("bounds", self.bounds)):
             if isinstance(window, View) and self.cycle.is_loop:
                 corners = Polygon([(x, y) for x in window.x for y in window.y])
+                pump.check_bias(corners, name)
                 self._check_volts(pump, corners, name, 4 * _MAX_SWING)
                 pump.check_range(corners, name)
 
@@ -141,6 +145,11 @@ class Scenario:
     @property
     def at_rest(self) -> bool:
         return isinstance(self.cycle, Rest)
+
+    @property
+    def bias_on_axis(self) -> bool:
+        """Whether the cycle sets the bias. Such a scenario has no adiabatic results."""
+        return "bias" in self.plane.parameters
 
     @property
     def axes(self) -> Axes:
@@ -219,6 +228,20 @@ def _check_origin(device: Device | Circuit, plane: Plane, cycle: Pulses) -> None
             )
 
 
+def _check_bias_axis(scenario: Scenario) -> None:
+    if not scenario.cycle.is_loop:
+        raise ScenarioError(
+            "The plane must not name the bias, since this cycle names its own gates. Give the bias "
+            f"as {term('drive.bias')}."
+        )
+    if scenario.drive and scenario.drive.bias:
+        raise ScenarioError(
+            f"{term('drive.bias')} must be left out, since an axis of the plane is the bias. To "
+            f"work at {scenario.drive.bias:g} {scenario.device.units.bias.name}, move the cycle "
+            "there along that axis."
+        )
+
+
 def pump_for(scenario: Scenario) -> Pump:
     if scenario.at_rest:
         raise NotApplicableError(NO_CYCLE)
@@ -235,7 +258,10 @@ def drive_of(scenario: Scenario) -> Drive:
     return scenario.drive or Drive()
 
 
-def reduced_drive_of(scenario: Scenario) -> ReducedDrive:
+def reduced_drive_of(scenario: Scenario, *, resting: bool = False) -> ReducedDrive:
+    """`resting` says that the cycle is not run. With the bias on an axis, that needs no drive."""
+    if resting and scenario.bias_on_axis and not scenario.drive:
+        return reduce_drive(scenario.device, Drive(), at_rest=True)
     return reduce_drive(scenario.device, drive_of(scenario), at_rest=scenario.at_rest)
 
 

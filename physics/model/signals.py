@@ -1,6 +1,7 @@
 """Parameters as functions of a cycle's coordinates, such as the gates that weighted axes mix."""
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 
@@ -33,6 +34,12 @@ class Linear:
         self.slope = self.slope + matrix @ source.slope
         self.varies = bool(self.slope.any())
 
+    def scaled(self, factor: float) -> "Linear":
+        """The same parameters in another unit."""
+        result = copy(self)
+        result.origin, result.slope = factor * self.origin, factor * self.slope
+        return result
+
     def at(self, points: Floats) -> Floats:
         """Values (parameters, P) at `points` (axes, P)."""
         values: Floats = self.slope @ points
@@ -46,8 +53,11 @@ class Linear:
 
 
 def gates_of(device: Device | Circuit, plane: Axes) -> Linear:
-    """Every gate of a circuit, in V; for a device, the parameters that the axes name."""
-    names = list(device.gate_names or plane.parameters)
+    """The signals that a generator plays.
+
+    They are a circuit's gates, in V, and then any other parameter that an axis names.
+    """
+    names = list(dict.fromkeys([*device.gate_names, *plane.parameters]))
     return Linear(names, [dict(plane.origin).get(name, 0.0) for name in names], plane)
 
 

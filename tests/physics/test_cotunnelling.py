@@ -110,7 +110,7 @@ def test_every_rate_meets_the_sum_over_orderings_and_detailed_balance(islands):
             expected = cotunnelling.hop_rate(circuit.reduced, 3, state, junctions, sense)
             assert hops.values[k, 0] == pytest.approx(expected, rel=1e-7, abs=0)
     energy = chain.pump.lattice.energies(chain.offsets, hops.field)[chain.hops.start, 0]
-    flow = hops.values[:, 0] * np.exp(-energy - chain.hops.work(3) / 2)
+    flow = hops.values[:, 0] * np.exp(-energy - chain.hops.work(np.array([3.0]))[:, 0] / 2)
     assert_allclose(*np.split(flow, 2), rtol=1e-10)
 
 

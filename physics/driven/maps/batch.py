@@ -69,8 +69,8 @@ class Batch:
     def rates(self, hops: Hops, nodes: Nodes, law: RateLaw) -> Floats:
         """(hops, nodes, P), times the time that each node stands for."""
         pump, drive, field = self.pump, replace(self.drive, law=law), self.field(nodes)
-        cost = hops.costs(pump.lattice, drive.bias, field.reshape(len(field), -1))
         points = (self.centres[:, None] + nodes.offset[:, :, None]).reshape(2, -1)
+        cost = hops.costs(pump.lattice, pump.bias_at(points, drive), field.reshape(len(field), -1))
         result = hop_rates(hops, drive, cost, pump.alpha(points)).reshape(-1, *field.shape[1:])
         result *= nodes.weight[:, None]
         return result

@@ -1,4 +1,4 @@
-"""What an ammeter shows as two gates are swept: the pumped current, or the direct one."""
+"""What an ammeter shows as two axes are swept: the pumped current, or the direct one."""
 
 import itertools
 from collections.abc import Iterator
@@ -119,6 +119,7 @@ def current_map(
         so a row and a column give `current[y, x]`.
     of: "pumped" moves the cycle's centre to the point and runs it under `scenario.drive`, which
         gives I = e f Q with plateaus of ±ef. "direct" rests the gates there, at the drive's bias.
+        If an axis is the bias, that gives Coulomb diamonds, and needs no drive.
     progress: True shows a bar. A function is instead called with the share done, from 0 to 1, and
         may raise an exception to cancel.
 
@@ -158,15 +159,19 @@ class MapJob:
         pumped = checks.choice("of", of, ("pumped", "direct")) == "pumped"
         self._scenario = scenario = mapped(scenario)
         self._pump, self._cycle = pump_for(scenario), scenario.cycle if pumped else None
-        self._drive, self._slack = reduced_drive_of(scenario), slack
+        self._drive, self._slack = reduced_drive_of(scenario, resting=not pumped), slack
         axes = np.array(x, dtype=float), np.array(y, dtype=float)
         self._x, self._y = np.broadcast_arrays(*axes)
         box = np.array([(axis.min(), axis.max()) if axis.size else (0, 0) for axis in axes], float)
         self._pump.check_points(np.reshape(np.meshgrid(*box), (2, 4)))
-        self._box, self._patches = box, Patches(self._pump, box)
+        # Diamonds are solved at every point. Their slope dI/dV would show the seams of patches.
+        diamonds = self._pump.bias.varies and not pumped
+        self._box, self._patches = box, Patches(self._pump, box, wanted=not diamonds)
         # If nothing drives a current, a solve would give only rounding.
-        self._idle = not pumped and self._drive.in_equilibrium
+        self._idle = not pumped and self._pump.in_equilibrium(self._drive)
         least = _LEAST_BIAS * max(1, self._pump.lattice.stiffness.max())
+        # On an axis of the bias, the current is exactly 0 up to this bias, and not its rounding.
+        self._least_bias = least if diamonds and self._drive.law.detailed_balance else 0
         if not pumped and self._drive.law.detailed_balance and 0 < abs(self._drive.bias) < least:
             unit = scenario.device.units.bias
             raise OutOfReachError(
@@ -209,7 +214,9 @@ class MapJob:
                 current[index] = np.where(self._defined(points), 0.0, np.nan)
                 continue
             current[index] = self._patches.values(points)
-            missing = np.flatnonzero(np.isnan(current[index]) & self._defined(points))
+            defined = self._defined(points)
+            current[index][defined & (np.abs(self._pump.bias.at(points)[0]) < self._least_bias)] = 0
+            missing = np.flatnonzero(np.isnan(current[index]) & defined)
             report(((1 - writing) * solved + writing * index.start) / count)
             # Each part takes a second or less, as far as `seconds` tells.
             for part in _in_parts(missing, min(_SOLVED_TOGETHER, count / seconds)):
@@ -303,11 +310,11 @@ class MapJob:
 
     def _notices(self) -> tuple[Notice, ...]:
         cycle = self._cycle
-        reach = np.array(cycle.bounding_box()) - np.c_[cycle.working_point] if cycle else 0
+        reach = cycle.bounding_box() - np.array(cycle.working_point)[:, None] if cycle else 0
         notices = validity_notices(
             self._scenario, "driven" if cycle else "direct", self._box + reach
         )
-        if not (cycle or self._drive.bias):
+        if not (cycle or self._pump.is_biased(self._drive)):
             return (*notices, _NO_BIAS if self._idle else _NOISE_ALONE)
         return (*notices, _NO_COTUNNELLING) if self._drive.cotunnelling else tuple(notices)
 

@@ -37,10 +37,11 @@ class Patches:
     count: the number of patches; 0 if every point has to be solved.
     """
 
-    def __init__(self, pump: Pump, box: Floats) -> None:
+    def __init__(self, pump: Pump, box: Floats, *, wanted: bool = True) -> None:
         lattice, slope, islands = pump.lattice, pump.gaps.slope, pump.device.islands
         self._folded = isinstance(lattice, AllStates) and islands <= 2 and pump.gaps.varies
         self._folded = self._folded and bool(np.linalg.cond(slope) < _MAX_SKEW)
+        self._folded = self._folded and not pump.bias.varies
         self._from_plane = np.eye(2)
         if self._folded:
             # The coordinates count the electrons induced on each island, so their period is 1.
@@ -52,7 +53,7 @@ class Patches:
         self._shape = np.ceil(span * pump.lengths(self._to_plane) / _WIDTH).clip(1)[:, None]
         self._side = span[:, None] / self._shape
         # Towards a closed junction the current can change within a layer too thin to be seen.
-        usable = not pump.couplings.varies and self._shape.prod() <= _MAX_PATCHES
+        usable = wanted and not pump.couplings.varies and self._shape.prod() <= _MAX_PATCHES
         self.count = int(self._shape.prod()) if usable else 0
         self._series: dict[int, Floats] = {}
 

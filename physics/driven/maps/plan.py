@@ -168,7 +168,7 @@ class Plan:
     ) -> tuple[StateGraph, Floats]:
         """Add the states that are entered more often than `leak`. Also gives the charge."""
         # At a small bias, only about that share of the hops adds to the direct current.
-        net = 1 if self._cycle else np.clip(_driving(batch.drive), 1e-100, 1)
+        net = 1 if self._cycle else _driving(batch.pump, batch.drive, batch.centres).clip(1e-100, 1)
         law = batch.drive.law.weakened(_NOISE_SHARE) if self._cycle else batch.drive.law
         while True:
             self._check_size(len(graph), len(nodes.weight) // 2)
@@ -215,14 +215,14 @@ def least_direct_current(pump: Pump, drive: ReducedDrive, points: Floats) -> Flo
     """
     with np.errstate(divide="ignore"):
         series = 1 / (1 / pump.alpha(points)).sum(axis=0)
-    least = _BLOCKADED * 2 * math.pi * series * _driving(drive) + 1e-100
+    least = _BLOCKADED * 2 * math.pi * series * _driving(pump, drive, points) + 1e-100
     # A closed junction passes exactly nothing, whichever states are kept.
     return np.where(series > 0, least, np.inf)
 
 
-def _driving(drive: ReducedDrive) -> float:
+def _driving(pump: Pump, drive: ReducedDrive, points: Floats) -> Floats:
     """The bias in k_BT. Noise drives a current of its own, and counts like a bias of at least 1."""
-    return max(abs(drive.bias), 0 if drive.law.detailed_balance else 1)
+    return np.maximum(np.abs(pump.bias_at(points, drive)), 0 if drive.law.detailed_balance else 1)
 
 
 def _reference(pump: Pump, drive: ReducedDrive, points: Floats) -> Floats:
@@ -258,6 +258,9 @@ def _scouts(batch: Batch) -> Ints:
     """A few points that stand for all: none is more than `_SCOUT_SPACING` from one of them."""
     alpha = np.broadcast_to(batch.pump.alpha(batch.centres), (len(batch.reference) + 1, len(batch)))
     # A weak junction slows a hop as a barrier of −ln α does.
-    place = np.vstack([batch.field(AT_REST)[:, 0], np.log(alpha + 1e-300)])
+    bias = batch.pump.bias.at(batch.centres)
+    place = np.vstack([batch.field(AT_REST)[:, 0], np.log(alpha + 1e-300), bias / 2])
     boxes = (place - place.min(axis=1, keepdims=True)) // _SCOUT_SPACING
-    return np.sort(np.unique(boxes, axis=1, return_index=True)[1])
+    # One number for each box sorts several times as fast as its coordinates do.
+    sizes = boxes.max(axis=1) + 1
+    return np.sort(np.unique(sizes.cumprod() / sizes @ boxes, return_index=True)[1])

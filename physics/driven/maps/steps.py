@@ -38,7 +38,7 @@ def first_cuts(pump: Pump, drive: ReducedDrive, cycle: Cycle | None, slack: floa
     # A coupling that changes by all of itself counts like an energy that moves by one step.
     strongest = np.maximum(pump.alpha(points).max(axis=1, keepdims=True), 1e-300)
     couplings = _FIRST_STEP * pump.couplings.slope / strongest
-    values = np.vstack([pump.lattice.moves @ pump.gaps.slope, couplings]) @ points
+    values = np.vstack([pump.move_slopes, couplings]) @ points
     way = np.append(0, np.abs(np.diff(values)).max(axis=0).cumsum())
     kept = corners(phase, values, _STRAIGHT * slack**0.5)[0] if path.has_corners else [0, -1]
     steps = np.maximum(np.diff(way[kept]) / _FIRST_STEP, np.diff(phase[kept]) * _LEAST_STEPS)

@@ -108,7 +108,7 @@ def _parts(stage: Stage, rates: Floats, p: Floats) -> Floats:
 def _standing_still(stage: Stage, rates: Floats) -> Floats:
     """The probabilities if the cycle stood still at each node: without a bias, Boltzmann's."""
     chain, result = stage.chain, stage.boltzmann.copy()
-    if not chain.drive.bias:
+    if not chain.pump.is_biased(chain.drive):
         return result
     for steps in np.array_split(np.arange(len(result)), 1 + result.size * chain.size // 10**6):
         loss = -chain.generator(rates[steps])

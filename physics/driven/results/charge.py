@@ -146,9 +146,9 @@ def _transport(scenario: Scenario, state: PeriodicState, target: float) -> Drive
     charge, variance = state.charge + 0.0, max(state.variance, 0.0)
     if scenario.at_rest:
         charge = variance = math.nan
-        current = 0.0 if drive.in_equilibrium else current  # and not its rounding
+        current = 0.0 if state.chain.pump.in_equilibrium(drive) else current  # and not its rounding
     notices = validity_notices(scenario, "driven")
-    if target == 0:
+    if target == 0 and not scenario.bias_on_axis:
         notices.append(NO_TARGET)
     error = variance + (charge - target) ** 2
     notices += floor_notices(scenario, error)

@@ -21,6 +21,12 @@ TURNSTILE = Notice(
     "This is a turnstile: the gates set the pace, and the bias the direction. Without a bias, the "
     "cycle moves no charge.",
 )
+_NEAREST = Notice(
+    "nearest_whole_number",
+    Weight.REMARK,
+    "This cycle is no turnstile: either no electron is made to cross, or the bias drives them "
+    "through at their own pace. The error refers to the nearest whole number.",
+)
 # The errors per cycle measured with five and with seven junctions. They are recalled, not checked,
 # from Martinis, Nahum and Jensen (1994), and Keller et al. (1996).
 _MEASURED_FIVE, _MEASURED_SEVEN = 5e-7, 1e-8
@@ -64,6 +70,8 @@ def target_notice(scenario: Scenario, target: Target) -> Notice | None:
     """Explains an intended charge that is not what the cycle pumps when slow and unbiased."""
     if target.by_bias:
         return TURNSTILE
+    if scenario.bias_on_axis:
+        return None if scenario.drive and scenario.drive.target is not None else _NEAREST
     if not target.on_other_plateau:
         return _backwards_notice(scenario, target.slow, target.charge)
     return Notice(

@@ -84,8 +84,7 @@ def _cells(state: PeriodicState) -> Mesh:
     ends = [path.point(mesh.piece, t) for t in (mesh.start, mesh.end)]
     before, after = (pump.couplings.at(points) for points in ends)
     needs = [
-        np.abs(pump.lattice.moves @ pump.gaps.slope @ (ends[1] - ends[0])).max(axis=0)
-        / _CELL_ENERGY,
+        np.abs(pump.move_slopes @ (ends[1] - ends[0])).max(axis=0) / _CELL_ENERGY,
         (mesh.end - mesh.start) * path.shares[mesh.piece] / _CELL_TIME,
         (np.abs(after - before) / (after + before + 1e-300)).max(axis=0) / _CELL_COUPLING,
     ]

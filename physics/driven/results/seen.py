@@ -5,6 +5,7 @@ import numpy as np
 from physics.adiabatic.charge import line_charge
 from physics.adiabatic.line_integral import line_integral
 from physics.base import Floats, Notice, Weight
+from physics.kinetics.turnstile import turnstile_charge
 from physics.model.cycles.gate_lines import FilteredEdges, filtered
 from physics.model.cycles.pieces import Edges, Path
 from physics.model.scenario import Scenario, pump_for, reduced_drive_of
@@ -43,7 +44,9 @@ def seen_outline(scenario: Scenario, count: int = 256) -> Floats:
 
 
 def seen_charge(scenario: Scenario) -> float:
-    """The adiabatic charge of that outline."""
+    """The adiabatic charge of that outline, or with the bias on an axis a turnstile's."""
+    if scenario.bias_on_axis:
+        return turnstile_charge(scenario, seen_outline(scenario))
     points = seen_outline(scenario)[:, :-1]
     return line_integral(pump_for(scenario), Edges(points, np.ones(points.shape[1]))).value
 
@@ -53,7 +56,8 @@ def filter_notice(scenario: Scenario, target: float) -> Notice | None:
     if not (scenario.drive and scenario.drive.bandwidth):
         return None
     seen = seen_charge(scenario)
-    if abs(seen - target) < 0.5 or abs(line_charge(scenario) - target) >= 0.5:
+    played = turnstile_charge(scenario) if scenario.bias_on_axis else line_charge(scenario)
+    if abs(seen - target) < 0.5 or abs(played - target) >= 0.5:
         return None
     return Notice(
         "lost_in_gate_lines",

@@ -20,21 +20,30 @@ class Target(NamedTuple):
     """The intended charge, and how it came about."""
 
     charge: float
-    slow: float  # the adiabatic charge, or for a turnstile what the bias takes through
+    # The adiabatic charge, or for a turnstile what the bias takes through. NaN if there is neither.
+    slow: float
     by_bias: bool  # whether it is a turnstile
     on_other_plateau: bool = False  # whether `charge` is the driven pump's plateau, and not `slow`
 
 
 def target_of(scenario: Scenario, state: PeriodicState | None) -> Target:
-    """The user's target, or else the plateau that the `state` is on, or else the slow charge."""
-    drive, slow = drive_of(scenario), line_charge(scenario)
+    """The user's target, or else the plateau that the `state` is on, or else the slow charge.
+
+    With the bias on an axis only a turnstile has a slow charge. Any other cycle is then measured
+    against the whole number that is nearest to what it moves.
+    """
+    drive, on_axis = drive_of(scenario), scenario.bias_on_axis
+    slow = 0.0 if on_axis else line_charge(scenario)
     by_bias = 0 if round(slow) else turnstile_charge(scenario)
     slow, plateau = by_bias or slow, round(state.charge) if state else 0
+    if on_axis and not by_bias:
+        return Target(float(plateau) if drive.target is None else drive.target, math.nan, False)
     if state and plateau not in (0, round(slow)):
         on_it = state.error_about(plateau) < (_CLEAR_PLATEAU if round(slow) else _PLATEAU)
         if on_it and drive.target in (None, plateau):
             # Heat helps a warm turnstile over steps that a cold one could not take.
             turnstile = bool(by_bias or not round(slow)) and plateau * drive.bias > 0
+            turnstile |= on_axis and plateau * by_bias > 0
             return Target(float(plateau), slow, turnstile, on_other_plateau=drive.target is None)
     return Target(float(round(slow)) if drive.target is None else drive.target, slow, bool(by_bias))
 

@@ -85,7 +85,7 @@ class Chain:
     def processes(self) -> list[Processes]:
         """The hops through several junctions, in one group for each order of cotunnelling."""
         start, crossed = self.hops.start[: self.edges], self.hops.crossed[: self.edges]
-        return processes_of(self.pump.lattice, self.drive.bias, self.offsets[start], crossed)
+        return processes_of(self.pump.lattice, self.offsets[start], crossed)
 
     @cached_property
     def moves_on(self) -> Bools:

@@ -1,6 +1,7 @@
 """The rates of a chain's hops along a cycle, with cotunnelling's strengths, and their slopes."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -24,18 +25,23 @@ class ChainRates:
 
     def __init__(self, chain: Chain, points: Floats, stride: int = 1) -> None:
         self._chain, self.field, self._alpha = chain, chain.field(points), chain.pump.alpha(points)
+        self.bias = chain.pump.bias_at(points, chain.drive)
         self.bare = hop_rates(chain.hops, chain.drive, self._costs(), self._alpha)
         count = points.shape[1]
         middles = np.minimum(np.arange(0, count, stride) + stride // 2, count - 1)
         self._strengths = [
-            group.strength(self.field[:, middles]).repeat(stride, axis=1)[:, :count]
+            group.strength(self.potentials[:, middles]).repeat(stride, axis=1)[:, :count]
             for group in chain.processes
         ]
         self.values = self._strengthened(self.bare)
 
+    @cached_property
+    def potentials(self) -> Floats:
+        """The field with the bias as a further row, as `Processes` takes them."""
+        return np.vstack([self.field, np.broadcast_to(self.bias, self.field.shape[1])])
+
     def _costs(self) -> Floats:
-        chain = self._chain
-        return chain.hops.costs(chain.pump.lattice, chain.drive.bias, self.field)
+        return self._chain.hops.costs(self._chain.pump.lattice, self.bias, self.field)
 
     def _strengthened(self, bare: Floats) -> Floats:
         result = bare.copy() if self._strengths else bare
@@ -65,7 +71,8 @@ class ChainRates:
         cost, strong = self._costs(), self._strengthened(weights)
         by_cost = by_order(hops, cost, drive.law.slope, OHMIC.slope)
         by_cost *= attempts(hops, drive, self._alpha)
-        result: Floats = (hops.change @ pump.gaps.slope).T @ (strong * by_cost)
+        cost_slopes = hops.change @ pump.gaps.slope - hops.work(pump.bias.slope[0])
+        result: Floats = cost_slopes.T @ (strong * by_cost)
         for junction in np.flatnonzero(pump.couplings.slope.any(axis=1)):
             # A rate is linear in each coupling, so its slope is the rate with that one set to 1.
             others = self._alpha.copy()
@@ -75,5 +82,6 @@ class ChainRates:
         right, left = np.split(weights * self.bare, 2)
         for group, edges, strength in self.strengths():
             by_strength = np.where(strength > 0, right[edges] + left[edges], 0)
-            result += (group.slopes(self.field, pump.gaps.slope) * by_strength).sum(axis=1)
+            slopes = group.slopes(self.potentials, np.vstack([pump.gaps.slope, pump.bias.slope]))
+            result += (slopes * by_strength).sum(axis=1)
         return result

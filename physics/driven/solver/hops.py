@@ -58,17 +58,19 @@ class Hops:
         """(hops, islands): what each hop adds to the islands' charges."""
         return (self.sense[:, None] * -np.diff(self.crossed)).astype(float)
 
-    def work(self, bias: float) -> Floats:
-        """The energy that each hop gains from the bias: half of it at each lead."""
-        result: Floats = self.sense * (self.crossed[:, 0] + self.crossed[:, -1]) * (bias / 2)
-        return result
+    def work(self, bias: Floats) -> Floats:
+        """The energy that each hop gains from each bias, (hops, P): half of it at each lead."""
+        return np.outer(self.sense * (self.crossed[:, 0] + self.crossed[:, -1]), bias / 2)
 
-    def costs(self, lattice: Lattice, bias: float, field: Floats) -> Floats:
-        """The energy that each hop costs, (hops, P), in the lattice's `field` (islands, P)."""
+    def costs(self, lattice: Lattice, bias: Floats, field: Floats) -> Floats:
+        """The energy that each hop costs, (hops, P), in the lattice's `field` (islands, P).
+
+        `bias` comes from `Pump.bias_at`.
+        """
         midway = self.graph.offsets[self.start] + self.change / 2
         charging = (self.change @ lattice.stiffness * midway).sum(axis=1)
         result: Floats = self.change @ field
-        result += (charging - self.work(bias))[:, None]
+        result += charging[:, None] - self.work(bias)
         return result
 
     def grown_graph(self) -> StateGraph:

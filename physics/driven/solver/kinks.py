@@ -37,7 +37,7 @@ def find_kinks(rates: ChainRates, rule: Radau, impact: Floats) -> Kinks:
     found = [NO_KINKS]
     for group, edges, strength in rates.strengths():
         rows = np.flatnonzero((impact[edges] * np.abs(strength)).sum(axis=1) > _NEGLIGIBLE)
-        for block, switch, bend in group.kinks(rates.field, strength, rows):
+        for block, switch, bend in group.kinks(rates.potentials, strength, rows):
             shape = (-1, impact.shape[1] // len(rule.nodes), len(rule.nodes))
             weight = bend * impact[edges][block]
             found.append(_crossings(rule, switch.reshape(shape), weight.reshape(shape)))

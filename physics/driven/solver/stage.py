@@ -77,10 +77,11 @@ class Stage:
         pump, in which billions of hops to and fro move one electron.
         """
         chain, balanced = self.chain, self.chain.drive.law.detailed_balance
-        if chain.drive.in_equilibrium:
+        if chain.pump.in_equilibrium(chain.drive):
             return np.zeros_like(self.boltzmann), np.zeros(self.boltzmann.shape[:2])
         # The share of each hop's flow that its reverse does not cancel, thanks to the bias
-        share = -np.expm1(-np.maximum(chain.hops.work(chain.drive.bias), 0))
+        share = -np.expm1(-np.maximum(chain.hops.work(self.at_nodes.bias).T, 0))
+        share = share.reshape(self.rates.shape) if chain.pump.bias.varies else share
         flow = self.rates * share if balanced else self.rates * share + self.surplus * (1 - share)
         flow *= self.boltzmann[..., chain.hops.start]
         return chain.gained(flow), flow @ chain.hops.counted

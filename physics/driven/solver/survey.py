@@ -42,7 +42,7 @@ def outline(pump: Pump, pieces: Path, mesh: Mesh) -> Edges:
     """A polygon with the same timing as a waveform, but far fewer vertices. Spikes survive."""
     points = pieces.point(np.append(mesh.piece, 0), np.append(mesh.start, 0))
     phase = np.append(pieces.phase[mesh.piece] + mesh.start * pieces.shares[mesh.piece], 1)
-    energies = pump.lattice.moves @ pump.gaps.slope @ points
+    energies = pump.move_slopes @ points
     kept, _ = corners(phase, energies, _OUTLINE_MISS, least=OUTLINE_VERTICES)
     return Edges(points[:, kept[:-1]], np.diff(phase[kept]))
 
@@ -69,7 +69,7 @@ def grown(chain: Chain, points: Floats, time: Floats, rare: float) -> Chain:
     field, alpha, taken = chain.field(points), pump.alpha(points), []
     for part in np.array_split(np.arange(len(hops)), 1 + len(hops) * len(time) // 30_000):
         some = hops.part(part) if len(part) < len(hops) else hops
-        cost = some.costs(pump.lattice, drive.bias, field)
+        cost = some.costs(pump.lattice, pump.bias_at(points, drive), field)
         taken.append((hop_rates(some, drive, cost, alpha) * time.T[some.start]).sum(axis=1) > rare)
     found = np.concatenate(taken)
     return replace(chain, graph=hops.part(found).grown_graph()) if found.any() else chain

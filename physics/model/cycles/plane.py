@@ -14,7 +14,8 @@ class Plane:
 
     x, y: each is one parameter's name, or a mapping from several names to their weights w. A Device
         has the gaps "delta_1"…, in k_BT, and the couplings "alpha_0"…. A Circuit has the gates
-        "V_g1"…, in V.
+        "V_g1"…, in V. Both have the "bias", in k_BT or V. With it on an axis the cycle moves the
+        bias too, so `drive.bias` is left out, and there is a driven charge but no adiabatic one.
     origin: the values at x = y = 0, by name; 0 by default.
 
     A parameter that an axis names takes this value, whatever the device says:
