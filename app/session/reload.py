@@ -42,7 +42,8 @@ def _beside(visit: Visit, step: Step) -> wire.BesideScenario:
 async def restore(visit: Visit, backend: Backend, request: wire.RestoreRequest) -> None:
     async def decoded(link: str) -> Scenario:
         scenario = await linked(backend, link)
-        check_drawable(scenario)
+        if not scenario.at_rest:
+            check_drawable(scenario)
         return scenario
 
     async def step_of(given: wire.KeptStep) -> Step:

@@ -47,5 +47,7 @@ def regained(before: Scenario, after: Scenario, earlier: Sequence[Scenario]) -> 
 
 def _same_cycle(first: Scenario, second: Scenario) -> bool:
     """Up to the rounding that a change of shape and back leaves."""
+    if first.at_rest or second.at_rest:
+        return first.at_rest
     a, b = (each.cycle.outline(9, 0) for each in (first, second))
     return first.axes == second.axes and np.allclose(a, b, rtol=0, atol=1e-6 * np.ptp(a))

@@ -30,7 +30,8 @@ class _ScenarioParameter(param.Parameter[Scenario]):
 
     def __set__(self, state: Any, scenario: Any) -> None:
         scenario = scenario_of(scenario)
-        check_drawable(scenario)
+        if not scenario.at_rest:
+            check_drawable(scenario)
         bindings = bindings_of(scenario)
         with batch_call_watchers(state):
             _store(state, "scenario", scenario)

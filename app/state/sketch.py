@@ -36,16 +36,13 @@ def read_sketch(raw: wire.Sketch) -> Sketch:
 
 
 def is_loop(scenario: Scenario) -> bool:
-    """Whether the page shows a map with the cycle on it, rather than a timeline of pulses."""
-    return scenario.cycle.is_loop
+    """Whether the page shows a map with the cycle on it, as it does unless pulsed or at rest."""
+    return scenario.cycle.is_loop and not scenario.at_rest
 
 
 def check_drawable(scenario: Scenario) -> None:
     if scenario.at_rest:
-        raise NotApplicableError(
-            "The map needs a plane and a cycle, but this scenario has none. The commands "
-            "`islandpump charge` and `sweep` give its direct current."
-        )
+        raise NotApplicableError("This needs a cycle, but the scenario is at rest.")
     if scenario.cycle.is_loop:
         mapped(scenario)
     _check_count(scenario.cycle.vertex_count)

@@ -1,4 +1,4 @@
-"""Where the map looks. Pulses have no map, so each function here leaves them as they are."""
+"""Where the map looks. Each function here leaves a scenario without a map as it is."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,7 +16,8 @@ _ROOM = 0.25
 
 
 def _looking(scenario: Scenario, where: Callable[[Scenario], View | None]) -> Scenario:
-    return replace(scenario, view=where(scenario)) if scenario.cycle.is_loop else scenario
+    has_map = scenario.cycle.is_loop and not scenario.at_rest
+    return replace(scenario, view=where(scenario)) if has_map else scenario
 
 
 def with_fixed_view(scenario: Scenario) -> Scenario:
@@ -40,7 +41,7 @@ def following_cycle(before: Scenario, after: Scenario) -> Scenario:
     A visitor who has zoomed in on a part of the cycle keeps that view, as long as it shows the
     cycle's middle and the cycle does not grow.
     """
-    if after.cycle == before.cycle or not after.cycle.is_loop:
+    if after.cycle == before.cycle or not after.cycle.is_loop or after.at_rest:
         return after
     if not _shows(after, -0.5):
         return _looking(after, view_around)

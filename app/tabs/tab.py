@@ -60,7 +60,7 @@ class Tab:
     gather: Callable[[TabContext], Awaitable[Content]] | None = None
     has_chart: bool = False
     options: Mapping[str, Option] = field(default_factory=dict)
-    applies: Callable[[Scenario], bool] = lambda scenario: True
+    applies: Callable[[Scenario], bool] = lambda scenario: not scenario.at_rest
 
     @property
     def defaults(self) -> Options:

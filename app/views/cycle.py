@@ -24,6 +24,8 @@ def drawn(scenario: Scenario) -> wire.OptimiserMessage:
 
 def cycle(visit: Visit) -> wire.CyclePart:
     scenario, outcome = visit.scenario, visit.outcome
+    if scenario.at_rest:
+        return {"maxHandles": MAX_HANDLES, "atRest": True}
     if isinstance(scenario.cycle, Pulses):
         return {"maxHandles": MAX_HANDLES, "timeline": timeline(scenario, scenario.cycle)}
     plane = _plane(scenario)

@@ -10,6 +10,8 @@ from .timeline import signals
 
 
 def lab(visit: Visit) -> wire.LabPart:
+    if visit.scenario.at_rest:
+        return {"driven": False, "hidesGates": False, "pins": [], "pinnedPulses": []}
     outlines, pulses, pins = [], [], visit.pins.within(visit.scenario.axes)
     for name, pin in pins.items():
         cycle = pin.cycle

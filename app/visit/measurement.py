@@ -13,7 +13,7 @@ from physics.fitting.circuits import Geometry, geometry_of, with_geometry
 from physics.model.scenario import view_of
 
 from ..backend.runner import BusyError
-from ..state.sketch import edited, sketch_of
+from ..state.sketch import edited, is_loop, sketch_of
 from .stretch import Stretch
 
 # For all visitors' maps together. Each also counts its fit's model and a packed picture.
@@ -46,7 +46,7 @@ def has_honeycomb(scenario: Scenario) -> bool:
 
 def same_lines(start: Scenario, scenario: Scenario) -> bool:
     """Whether the honeycomb lies where it did, whatever the temperature and the cycle are."""
-    if not (has_honeycomb(scenario) and scenario.cycle.is_loop):
+    if not (has_honeycomb(scenario) and is_loop(scenario)):
         return True
     near = start.cycle.center[0], start.cycle.center[1]
     try:
@@ -108,9 +108,7 @@ class Measurement:
 
     def outcome(self, start: Scenario, scenario: Scenario) -> FitOutcome | None:
         """That of the fit which the scenario began as; None if it has other axes than the map."""
-        if not (
-            has_honeycomb(scenario) and scenario.cycle.is_loop and scenario.plane in self._planes
-        ):
+        if not (has_honeycomb(scenario) and is_loop(scenario) and scenario.plane in self._planes):
             return None
         return next((each for device, each in self._outcomes if device == start.device), None)
 

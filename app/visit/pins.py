@@ -23,6 +23,7 @@ class Pins:
         return {name: pin for name, pin in self._pins if pin.axes == axes}
 
     def add(self, scenario: Scenario) -> None:
+        check_drawable(scenario)
         here = self.within(scenario.axes)
         if any(pin.cycle == scenario.cycle for pin in here.values()):
             raise ScenarioError("This cycle is pinned already. Change it, and pin it again.")

@@ -12,7 +12,7 @@ from ..content.presets import presets
 from ..lessons.lesson import Lesson
 from ..state.losses import discarded, regained
 from ..state.pump_state import PumpState, after_input
-from ..state.sketch import Sketch, edited
+from ..state.sketch import Sketch, edited, is_loop
 from ..state.viewport import following_cycle, widened, with_fixed_view, with_view, without_view
 from ..tabs import FIGURES, SCREENS, TABS
 from ..tabs.tab import Tab
@@ -60,7 +60,7 @@ class Visit:
         if self.lesson:
             return "learn"
         scenario = self.scenario
-        in_lab = scenario.drive or scenario.device.gate_names or not scenario.cycle.is_loop
+        in_lab = scenario.drive or scenario.device.gate_names or not is_loop(scenario)
         return "lab" if in_lab else "paper"
 
     @property
@@ -129,7 +129,7 @@ class Visit:
     @property
     def layers(self) -> list[str]:
         """What can lie under the cycle."""
-        if self.screen != "lab" or not self.scenario.cycle.is_loop:
+        if self.screen != "lab" or not is_loop(self.scenario):
             return ["charge"]
         measured: tuple[str, ...] = ()
         if self.measurement and self.outcome:
@@ -271,7 +271,8 @@ class Visit:
     def open_tab(self) -> Tab | None:
         """The display's, or the first one while the scenario lacks what that one needs."""
         tab = TABS.get(self.display.tab)
-        return TABS["cycle"] if tab and not tab.applies(self.scenario) else tab
+        first = TABS["measured" if self.scenario.at_rest else "cycle"]
+        return first if tab and not tab.applies(self.scenario) else tab
 
     @property
     def offered_tabs(self) -> list[Tab]:

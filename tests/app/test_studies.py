@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 from islandpump.cli import main
-from islandpump.state.sketch import check_drawable
-from physics import ScenarioError, driven_charge, from_json, sweep, to_json
+from physics import driven_charge, from_json, sweep, to_json
 from tests.scenarios import LAB, ROOT
 
 FORMAT = (ROOT / "docs" / "scenario-format.md").read_text(encoding="utf-8")
@@ -45,11 +44,9 @@ def test_sweep_reads_a_parameters_unit(run):
     assert np.loadtxt(rows, delimiter=",")[:, 1] == pytest.approx(expected, abs=1e-8)
 
 
-def test_a_scenario_at_rest_gives_its_current_in_the_shell_but_not_on_the_page(run):
+def test_a_scenario_at_rest_gives_its_current_in_the_shell(run):
     current = driven_charge(AT_REST).current
     assert run("charge", AT_REST).split() == ["current", f"{1e12 * current:.2f}", "pA"]
     options = ["--over", "bias", "--from", "0", "--to", "20uV", "--points", "2"]
     table = run("sweep", AT_REST, *options).splitlines()[1:]
     assert table == ["bias (V),current (A)", "0,0", f"2e-05,{current:.8g}"]
-    with pytest.raises(ScenarioError, match="The map needs a plane and a cycle"):
-        check_drawable(AT_REST)

@@ -49,7 +49,7 @@ class Visitor:
         )
         self.page.wait_for_function(
             """() => idle() && store.page && store.exact?.revision === store.page.revision
-                && (store.page.timeline || store.table?.pumpRevision === store.page.pumpRevision
+                && (!store.page.sketch || store.table?.pumpRevision === store.page.pumpRevision
                 && [2, 256].includes(store.table.size)
                 && store.surroundings?.pumpRevision === store.page.pumpRevision
                 && store.table.box.flat().every(

@@ -9,6 +9,7 @@ from physics import PumpedCharge, Scenario, ScenarioError
 from physics.base import Message, Notice, Weight
 from physics.base.interrupt import Progress, unreported
 from physics.driven.results.charge import advised, unadvised
+from physics.driven.results.result import current_of
 from physics.kinetics.engine import EXACT_WINDOW
 from physics.model.scenario import pump_for
 
@@ -58,6 +59,11 @@ class ChargeFeed(Feed[ChargeRequest]):
 
     async def _work(self, request: ChargeRequest) -> None:
         scenario = request.scenario
+        if scenario.at_rest:
+            direct = await self._backend.run(unadvised, scenario, stop=self.abandon)
+            notices = page_notices(direct.notices, scenario.device.islands)
+            self._send(request, {"current": current_of(direct), "notices": notices})
+            return
         await self._map_feed.first_picture()
         # While a slider moves the browser estimates the charge, and this would delay its map.
         slow = pump_for(scenario).lattice.count(EXACT_WINDOW) > _FEW_STATES

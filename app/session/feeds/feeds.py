@@ -7,6 +7,7 @@ from physics.model.scenario import view_of
 
 from ... import wire
 from ...backend.backend import Backend
+from ...state.sketch import is_loop
 from ...visit.visit import Visit
 from .backdrop import BackdropFeed
 from .charge import ChargeFeed, ChargeRequest
@@ -52,9 +53,8 @@ class Feeds:
         pump = (scenario.device, scenario.plane)
         if new_pump := self.is_new("pump", pump):
             self.pump_revision += 1
-        mapped = scenario.cycle.is_loop
         self.map.request(
-            MapRequest(*pump, view_of(scenario), self.pump_revision) if mapped else None
+            MapRequest(*pump, view_of(scenario), self.pump_revision) if is_loop(scenario) else None
         )
         charge_inputs = (pump, scenario.cycle, scenario.drive, visit.lesson, visit.outcome)
         if self.is_new("charge", charge_inputs):

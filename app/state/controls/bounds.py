@@ -19,7 +19,7 @@ from .kinds import LAB_ONLY, Binding, Button, Control, Slider
 
 def _bound(name: str, end: int, scenario: Scenario) -> Binding | None:
     ranges = ranges_of(scenario.bounds)
-    if not scenario.drive or name not in ranges:
+    if scenario.at_rest or not scenario.drive or name not in ranges:
         return None
     (low, high), axis = ranges[name], axes_of(scenario)[1 if name == "y" else 0]
 
@@ -39,7 +39,7 @@ def _bound(name: str, end: int, scenario: Scenario) -> Binding | None:
 
 
 def _set_bounds(scenario: Scenario) -> Binding | None:
-    if not scenario.drive or scenario.bounds:
+    if scenario.at_rest or not scenario.drive or scenario.bounds:
         return None
 
     def apply(pressed: object) -> Scenario:

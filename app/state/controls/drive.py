@@ -8,18 +8,23 @@ import numpy as np
 
 from physics import Circuit, Drive, Scenario
 from physics.model.laws.charge_noise import TYPICAL_NOISE
+from physics.model.scenario import drive_of
 
 from ...notation.axes import axes_of
 from ...notation.units import ENERGY_UNIT
-from .kinds import LAB_ONLY, Bind, Binding, Choice, Control, Slider, Switch
+from .kinds import LAB_ONLY, Bind, Binding, Choice, Control, Slider, Switch, when_running
 
 _SPEED_DOC = "How fast the cycle runs. Too slow, electrons leak; too fast, they miss hops."
 _SLEW_DOC = "The fastest change that a signal may make: {}. Left empty, there is no limit."
 # A new drive's omega or frequency
 _FIRST_SPEED = {"omega": 0.01, "frequency": 4e6}
+# The settings that act on a direct current.
+_AT_REST = ("bias", "cotunnelling", "noise")
 
 
 def _drive_or_new(scenario: Scenario) -> Drive:
+    if scenario.at_rest:
+        return drive_of(scenario)
     name, all_states = scenario.device.speed_name, scenario.device.states == "all"
     fields: dict[str, Any] = {name: _FIRST_SPEED[name], "cotunnelling": all_states}
     if isinstance(scenario.device, Circuit):
@@ -40,14 +45,16 @@ def _field(name: str, **in_si: Any) -> Bind:
     def bind(scenario: Scenario) -> Binding | None:
         if name in _FIRST_SPEED and name != scenario.device.speed_name:
             return None
+        if scenario.at_rest and name not in _AT_REST:
+            return None
 
         def apply(value: Any) -> Scenario:
             return replace(scenario, drive=replace(_drive_or_new(scenario), **{name: value}))
 
         look = in_si if isinstance(scenario.device, Circuit) else {}
-        if scenario.drive is None:
+        if scenario.drive is None and not scenario.at_rest:
             return Binding(None, apply, **look, group="")
-        return Binding(getattr(scenario.drive, name), apply, **look)
+        return Binding(getattr(drive_of(scenario), name), apply, **look)
 
     return bind
 
@@ -85,7 +92,7 @@ _IN_MICROVOLTS = {"unit": "V", "shown_unit": "µV", "scale": 1e6}
 
 DRIVE: dict[str, Control] = {
     "speed": Choice(
-        _speed,
+        when_running(_speed),
         label="Speed",
         doc="Adiabatic is the paper's limit of slow driving. Driven adds a frequency and a bias, "
         "and gives the error per cycle.",
@@ -160,7 +167,7 @@ DRIVE: dict[str, Control] = {
         optional="none",
     ),
     "drift": _limit_slider(
-        _drift,
+        when_running(_drift),
         label="Drift",
         doc="How far the cycle's centre may wander along each axis. The optimiser then lessens "
         "the worst error.",

@@ -13,7 +13,7 @@ from physics.base import checks
 from ... import wire
 from ...notation.messages import refusals_after
 from ...notation.quantities import read_number
-from ..sketch import Sketch, as_far_as_allowed, sketch_of
+from ..sketch import Sketch, as_far_as_allowed, is_loop, sketch_of
 
 # The parts of the sidebar, in order. A control in the group "" can be set, but is not shown.
 GROUPS = ("device", "point", "cycle", "drive", "more", "limits")
@@ -182,12 +182,17 @@ class Button(Control, param.Event):
 
 def on_map(bind: Callable[[Scenario, Sketch], Binding | None]) -> Bind:
     """For a control of a loop, which pulses do not have. `bind` is given the loop's sketch too."""
-    return lambda s: bind(s, sketch_of(s)) if s.cycle.is_loop else None
+    return lambda s: bind(s, sketch_of(s)) if is_loop(s) else None
 
 
 def on_timeline(bind: Bind) -> Bind:
     """For a control of pulses."""
     return lambda scenario: None if scenario.cycle.is_loop else bind(scenario)
+
+
+def when_running(bind: Bind) -> Bind:
+    """For a control that needs a cycle of any kind."""
+    return lambda scenario: None if scenario.at_rest else bind(scenario)
 
 
 def only_for(kind: type[Kind], bind: Callable[[Scenario, Kind], Binding | None]) -> Bind:

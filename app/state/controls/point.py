@@ -53,11 +53,14 @@ def _parameter(name: str, scenario: Scenario) -> Binding | None:
     device = scenario.device
     if name not in device.movable_names:
         return None
+    label, doc = symbol(name, device.islands), explain(name, device.islands)
+    apply = partial(with_value, scenario, name)
+    if scenario.at_rest:
+        group = "device" if name in COUPLINGS else "point"
+        return Binding(value_of(scenario, name), apply, label=label, doc=doc, group=group)
     for index, axis in enumerate(axes_of(scenario)):
         if axis.parameter == name:
             return on_map(partial(_centre, index))(scenario)
-    label, doc = symbol(name, device.islands), explain(name, device.islands)
-    apply = partial(with_value, scenario, name)
     if isinstance(device, Device) and name not in scenario.axes.parameters:
         fixed = dict(zip(device.movable_names, [*device.delta, *device.alpha], strict=True))
         return Binding(fixed[name], apply, label=label, doc=doc)

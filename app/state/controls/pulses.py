@@ -4,17 +4,28 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from physics import Scenario, ScenarioError
+from physics import Drive, Scenario, ScenarioError
 from physics.model.cycles.pulse_train import PulseTrain, train_of
 from physics.model.devices.device import MAX_ISLANDS
 from physics.model.editing.cross_talk import cancel_cross_talk
+from physics.model.editing.parameters import value_of, with_value
 from physics.model.editing.resizing import with_islands, with_pulses
 from physics.model.planar import has_plane, mapped
 
 from ...notation.axes import axes_of
 from ...notation.units import ENERGY_UNIT
 from ..viewport import with_fixed_view
-from .kinds import LAB_ONLY, Binding, Button, Choice, Control, Slider, Switch, on_timeline
+from .kinds import (
+    LAB_ONLY,
+    Binding,
+    Button,
+    Choice,
+    Control,
+    Slider,
+    Switch,
+    on_timeline,
+    when_running,
+)
 
 
 def _islands(scenario: Scenario) -> Binding:
@@ -31,6 +42,23 @@ def _pulsed(scenario: Scenario) -> Binding:
 
     # Only pulses on two gates are a loop in a plane, so for others there is nothing to choose.
     return Binding(pulsed, apply, group="cycle" if has_plane(scenario) else "")
+
+
+def _at_rest(scenario: Scenario) -> Binding:
+    def apply(wanted: bool) -> Scenario:
+        if wanted == scenario.at_rest:
+            return scenario
+        if not wanted:
+            running = with_pulses(scenario)
+            return with_fixed_view(mapped(running)) if has_plane(running) else running
+        old = scenario.drive or Drive()
+        drive = Drive(cotunnelling=old.cotunnelling, noise=old.noise)
+        resting = Scenario(scenario.device, drive=drive)
+        for name in (*scenario.device.movable_names, "bias"):
+            resting = with_value(resting, name, value_of(scenario, name))
+        return resting
+
+    return Binding(scenario.at_rest, apply, group="cycle" if scenario.at_rest else "more")
 
 
 def _of_train(name: str, scenario: Scenario) -> Binding | None:
@@ -87,8 +115,17 @@ ISLANDS: dict[str, Control] = {
 }
 
 PULSES: dict[str, Control] = {
+    "at_rest": Switch(
+        _at_rest,
+        label="Gates",
+        doc="At rest, the gates stay at the working point, and a bias drives a direct current.",
+        group="more",
+        screens=LAB_ONLY,
+        off="Cycling",
+        on="At rest",
+    ),
     "pulsed": Switch(
-        _pulsed,
+        when_running(_pulsed),
         label="Signals",
         doc="A loop on the map of two gates, or a pulse on each gate against time.",
         group="cycle",

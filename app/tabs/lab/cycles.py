@@ -19,7 +19,7 @@ PRESENT = "this cycle"
 
 
 def is_driven(scenario: Scenario) -> bool:
-    return scenario.drive is not None
+    return scenario.drive is not None and not scenario.at_rest
 
 
 def compared(work: TabContext) -> dict[str, Scenario]:
@@ -56,7 +56,7 @@ FILES = Tab(
     title="Files",
     tip="Waveforms in and out, and the map's data",
     group="Waveform",
-    applies=lambda scenario: is_driven(scenario) or bool(scenario.device.gate_names),
+    applies=lambda s: is_driven(s) or (bool(s.device.gate_names) and not s.at_rest),
     options={
         "samples": param.String("4096", label="The number of samples"),
         "columns": param.Selector(objects=["gates", "axes"], label="The columns"),

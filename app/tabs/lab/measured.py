@@ -18,4 +18,5 @@ TAB = Tab(
     tip="Open a sweep of two gates, and fit a circuit to it",
     group="Device",
     options=_OPTIONS,
+    applies=lambda scenario: True,
 )

@@ -11,7 +11,7 @@ let last = { inputs: [], text: null };
 export function liveCharge() {
   const { page, table, surroundings } = store;
   // The map is that of the adiabatic charge.
-  if (page.driven || page.timeline) return null;
+  if (page.driven || !page.sketch) return null;
   const inputs = [currentSketch(), page.pumpRevision, table, surroundings];
   if (inputs.some((input, i) => input !== last.inputs[i])) {
     const result = estimate(outline(currentSketch(), steps()), page.pumpRevision, table, surroundings);

@@ -55,7 +55,8 @@ function tell() {
   const checks = store.exact?.verdict?.checks ?? [];
   const rest = {
     ...map,
-    charge: isShown("#headline") && charge.text ? charge.text : "",
+    charge: isShown("#headline") && charge.text && !page.atRest ? charge.text : "",
+    current: page.atRest && store.exact?.current ? `The direct current is ${store.exact.current}.` : "",
     error: isShown("#driven") && charge.error ? `The error per cycle is ${charge.error}.` : "",
     reminders: store.exact?.verdict?.reminders.join(" ") ?? "",
   };

@@ -30,7 +30,8 @@ function freshResult() {
  * The large number of a result: a driven pump's own charge, which comes later than the adiabatic one.
  * @param {ChargeMessage} result
  */
-function largeNumber({ charge, value, driven }) {
+function largeNumber({ charge, value, driven, current }) {
+  if (current) return { ready: true, text: current.split(" ")[0], value: parseFloat(current) };
   if (!store.page.driven || !charge) return { ready: true, text: charge, value };
   return { ready: Boolean(driven), text: driven?.figures?.["driven charge"], value: driven?.value };
 }
@@ -48,7 +49,7 @@ function meaning(text, value = 0) {
   const direction = value > 0 ? "left → right" : "right → left";
   const count = Math.round(100 * Math.abs(value));
   // A student's first question is what a part of an electron could be.
-  const average = store.page.screen !== "lab" && count > 0 && count < 99;
+  const average = store.page.screen !== "lab" && !store.page.atRest && count > 0 && count < 99;
   return average
     ? `${count} ${count === 1 ? "electron" : "electrons"} in 100 cycles, ${direction}`
     : `Electrons move ${direction}`;
@@ -72,7 +73,10 @@ function draw() {
   const result = freshResult();
   const { state, number, status } = headline(result);
   if ($("#readout").dataset.state !== state) $("#readout").dataset.state = state;
-  setText($("#readout-title"), store.page.driven ? "Driven charge per cycle" : "Pumped charge per cycle");
+  const { driven, atRest } = store.page;
+  setText($("#readout-title"), atRest ? "Direct current" : `${driven ? "Driven" : "Pumped"} charge per cycle`);
+  if (result?.current) setText($("#current-unit"), result.current.replace(/^\S+ /, ""));
+  for (const part of $$("[data-at-rest]")) part.hidden = part.dataset.atRest !== String(Boolean(atRest));
   setText($("#relation"), state === "exact" ? "=" : "≈");
   setText($(".pumped-charge"), number);
   setText($("#status"), status);

@@ -12,9 +12,10 @@ export function mountScreens() {
   $("#lab-drive").addEventListener("click", () => send({ action: "control", key: "speed", value: "driven" }));
   $("#lab-circuit").addEventListener("click", () => send({ action: "preset", name: "circuit" }));
   on("page", () => {
-    const { screen, driven, lesson, tab } = store.page;
+    const { screen, driven, lesson, tab, atRest = false } = store.page;
     for (const button of buttons) button.setAttribute("aria-pressed", button.dataset.screen === screen);
-    $("#lab-hint").hidden = screen !== "lab" || driven;
+    $("#lab-hint").hidden = screen !== "lab" || driven || atRest;
+    $("#page").classList.toggle("at-rest", atRest);
     $("#sidebar").hidden = Boolean(shownLesson()?.controls);
     $("#page").classList.toggle("in-lesson", Boolean(lesson));
     $("#page").dataset.hidden = shownLesson()?.hidden.join(" ") ?? "";

@@ -137,6 +137,8 @@ interface Finished {
 interface CyclePart extends Partial<PlanePart> {
   maxHandles: number;
   timeline?: Timeline;
+  /** There is then neither. */
+  atRest?: true;
 }
 
 interface ToolbarPart {
@@ -242,6 +244,8 @@ interface Readout {
   notices: Notice[];
   value?: number;
   charge?: string;
+  /** A scenario at rest has only this: its direct current, with the unit. */
+  current?: string;
   area?: string;
   line?: string;
   weak?: string;
