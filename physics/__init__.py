@@ -31,6 +31,7 @@ from physics.model.cycles.plane import Plane
 from physics.model.cycles.pulses import Pulses
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import Device
+from physics.model.devices.leads import Leads
 from physics.model.drive import Drive
 from physics.model.scenario import Scenario, View
 
@@ -44,6 +45,7 @@ __all__ = [
     "Ellipse",
     "FittedMap",
     "ImportedWaveform",
+    "Leads",
     "MeasuredMap",
     "NoHoneycombError",
     "Optimized",

@@ -213,7 +213,11 @@ def _cycle(value: object) -> Cycle:
 
 def _fields(part: Any) -> dict[str, Any]:
     values = ((f, getattr(part, f.name)) for f in dataclasses.fields(part))
-    return {f.name: value for f, value in values if value != f.default}
+    return {
+        f.name: _fields(value) if dataclasses.is_dataclass(value) else value
+        for f, value in values
+        if value != f.default
+    }
 
 
 def _axis(weights: Weights) -> str | dict[str, float]:

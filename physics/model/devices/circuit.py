@@ -14,8 +14,9 @@ from physics.model.cycles.pulse_train import PulseTrain, tidy
 from physics.model.cycles.pulses import MAX_GATES
 from physics.model.devices import capacitors
 from physics.model.devices.device import MAX_ISLANDS, Device, copied_parts
+from physics.model.devices.leads import Leads, checked_leads, reduced_leads
 from physics.model.devices.units import Units, si_units
-from physics.model.laws.rate_law import OHMIC, RateLaw
+from physics.model.laws.rate_law import RateLaw
 
 KLITZING = Planck / elementary_charge**2
 # Junctions that differ by more than this factor suggest a slip of units.
@@ -36,9 +37,10 @@ class Circuit:
     resistance, capacitance: of the M + 1 junctions from the left, in Ω and F.
     gate_capacitance: in F; M values for one gate on each island, or M rows with one value for
         each gate. The gates' voltages are the parameters "V_g1"…, in V.
-    temperature: of the electrons, in K.
+    temperature: of the electrons on the islands, in K.
     ground_capacitance: M values in F.
     offset_charge: M values in units of e.
+    leads: `Leads` that are superconducting, or have a temperature of their own.
 
     It has all charge states, in lowest order of tunnelling. In units of k_BT it is a `Device` with
 
@@ -65,6 +67,7 @@ class Circuit:
     temperature: Annotated[float, "K"]
     ground_capacitance: Annotated[Sequence[float] | None, "F"] = None
     offset_charge: Annotated[Sequence[float] | None, "e"] = None
+    leads: Leads | None = None
 
     # A Device has the same attributes and methods, and its comments explain them.
     key: ClassVar[str] = "circuit"
@@ -86,6 +89,7 @@ class Circuit:
         capacitance = _plausible(field, self.capacitance, "capacitance", count + 1, why)
         checks.store(self, resistance=resistance, capacitance=capacitance, temperature=temperature)
         checks.store(self, gate_capacitance=_gates(self.gate_capacitance, count))
+        checks.store(self, leads=checked_leads("circuit.leads", self.leads, temperature))
         if self.ground_capacitance is not None:
             field = "circuit.ground_capacitance"
             ground = _plausible(field, self.ground_capacitance, "capacitance", count, each)
@@ -179,7 +183,7 @@ class Circuit:
 
     @property
     def rate_law(self) -> RateLaw:
-        return OHMIC
+        return self.reduced.rate_law
 
     @property
     def maxwell(self) -> Floats:
@@ -205,6 +209,7 @@ class Circuit:
             alpha=[KLITZING / (4 * math.pi**2 * resistance) for resistance in self.resistance],
             delta=own - stiffness @ np.array(self.offset_charge or [0.0] * self.islands),
             charging=(stiffness - np.diag(own)).tolist(),
+            leads=self.leads and reduced_leads(self.leads, self.temperature),
         )
 
     @property

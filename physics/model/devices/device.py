@@ -8,6 +8,7 @@ import numpy as np
 
 from physics.base import Floats, Ints, Notice, ScenarioError, Weight, checks, term
 from physics.model.cycles.pulse_train import PulseTrain, tidy
+from physics.model.devices.leads import Leads, checked_leads, law_of
 from physics.model.devices.units import Units
 from physics.model.laws.rate_law import OHMIC, RateLaw
 
@@ -54,6 +55,7 @@ class Device:
     states: "all" that matter, or the paper's "lowest" M + 1, with at most one excess electron.
     order: 0, or 1 for the first order in α (one island, lowest states).
     correction_only: at order 1, leave the zeroth order out of the charge.
+    leads: `Leads` that are superconducting, or have a temperature of their own.
 
     With all states, a gap below −2 U_11 admits a second electron:
 
@@ -71,6 +73,7 @@ class Device:
     states: Literal["all", "lowest"] = "all"
     order: int = 0
     correction_only: bool = False
+    leads: Leads | None = None
 
     # A Circuit has all the attributes and methods from here down to `validity_notices` too, so
     # other code need not ask which of the two it has.
@@ -95,7 +98,13 @@ class Device:
             states=checks.choice("device.states", self.states, ("all", "lowest")),
             order=checks.choice("device.order", self.order, (0, 1)),
             correction_only=checks.flag("device.correction_only", self.correction_only),
+            leads=checked_leads("device.leads", self.leads),
         )
+        if self.leads and self.leads.channels and self.states != "all":
+            raise ScenarioError(
+                f'{term("leads.channels")} needs "states": "all", since a pair puts two electrons '
+                "on an island. Use all states, with device.charging, or leave it out."
+            )
         for junction, alpha in enumerate(self.alpha):
             if alpha < 0:
                 raise ScenarioError(
@@ -115,7 +124,7 @@ class Device:
     @property
     def rate_law(self) -> RateLaw:
         """The law of its single hops, which every solver uses."""
-        return OHMIC
+        return law_of(self.leads, self.islands, self.charging) if self.leads else OHMIC
 
     @property
     def movable_names(self) -> list[str]:

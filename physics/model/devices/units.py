@@ -22,6 +22,8 @@ class Units(NamedTuple):
     current: Unit = Unit("e k_BT/ħ")
     conductance: Unit = Unit("e²/ħ")
     temperature: str = "times the present"
+    energy: str = "k_BT"
+    warmth: str = "k_BT"  # of the leads' temperature, which a Device gives as a thermal energy
     gate: str = ""  # only a circuit has gates
     slew: str = ""  # of the speed at which a gate's voltage changes
 
@@ -35,6 +37,8 @@ def si_units(thermal_energy: float) -> Units:
         current=Unit("A", hbar / (elementary_charge * thermal_energy)),
         conductance=Unit("S", hbar / elementary_charge**2),
         temperature="K",
+        energy="eV",
+        warmth="K",
         gate="V",
         slew="V/s",
     )

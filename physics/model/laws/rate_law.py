@@ -37,6 +37,10 @@ class RateLaw(ABC):
 
     # Whether rate(ε) = e^(−ε) rate(−ε). Then Boltzmann's state is stationary without a bias.
     detailed_balance: bool
+    # In k_BT: what a hop through an outer junction must gain before it becomes fast.
+    gap = 0.0
+    # The law by which two electrons cross an outer junction at once, at 2π α_r² × its rate.
+    pairs: "RateLaw | None" = None
 
     @abstractmethod
     def rate(self, cost: Floats, junction: Ints) -> Floats: ...
@@ -55,7 +59,10 @@ class RateLaw(ABC):
 
     @property
     def plain(self) -> "RateLaw":
-        """The law that is left without the `cause`. It must keep detailed balance."""
+        """The law that is left without the `cause`.
+
+        It must keep detailed balance, and may have a further cause of its own.
+        """
         return OHMIC
 
     @property

@@ -1,0 +1,109 @@
+"""Tunnelling to leads that have a superconducting gap, a temperature of their own, or both.
+
+The islands stay normal. The leads have the gap Δ, the Dynes parameter γ, and τ times the islands'
+temperature. With f(x) = 1/(eˣ + 1), a hop through an outer junction has the rate
+
+    F_S(ε) = ∫ dE n(E) f(E/τ) f(ε − E)        n(E) = |Re[z/√(z² − Δ²)]|,  z = E + iγΔ
+
+in either direction. The inner junctions keep the Ohmic rate.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from physics.base import Floats, Ints
+from physics.model.laws import rates
+from physics.model.laws.rate_law import OHMIC, Cause, RateLaw
+from physics.model.laws.table import RateTable, quadrature
+
+# In k_BT of the hotter side: this far beyond its step, a Fermi function no longer counts.
+FERMI_TAIL = 40.0
+
+
+@dataclass(frozen=True)
+class LeadsLaw(RateLaw):
+    """`warmth` is τ, and `last` is the number of the junction to the right lead."""
+
+    last: int
+    gap: float = 0.0
+    dynes: float = 0.0
+    warmth: float = 1.0
+    pairs: RateLaw | None = None
+
+    @property
+    def detailed_balance(self) -> bool:  # type: ignore[override]
+        return self.warmth == 1
+
+    def rate(self, cost: Floats, junction: Ints) -> Floats:
+        return self._by_junction(self._table.rate, OHMIC.rate, cost, junction)
+
+    def slope(self, cost: Floats, junction: Ints) -> Floats:
+        return self._by_junction(self._table.slope, OHMIC.slope, cost, junction)
+
+    @property
+    def cause(self) -> Cause | None:
+        if self.warmth != 1:
+            words = "the leads' own temperature"
+            if self.gap and self.warmth > 1:
+                words = "tunnelling of the leads' quasiparticles"
+            return Cause("quasiparticles", words, "leads.temperature", 0.8)
+        return Cause("leakage", "leakage below the gap", "leads.dynes") if self.dynes else None
+
+    @property
+    def plain(self) -> RateLaw:
+        if not self.gap:
+            return OHMIC
+        return replace(self, warmth=1.0) if self.warmth != 1 else replace(self, dynes=0.0)
+
+    @property
+    def _table(self) -> RateTable:
+        return _table(self.gap, self.dynes, self.warmth)
+
+    def _by_junction(
+        self,
+        for_outer: Callable[[Floats], Floats],
+        for_inner: Callable[[Floats, Ints], Floats],
+        cost: Floats,
+        junction: Ints,
+    ) -> Floats:
+        if self.last == 1:
+            return for_outer(cost)
+        result = for_inner(cost, junction)
+        outer = np.broadcast_to(junction % self.last == 0, cost.shape)
+        result[outer] = for_outer(cost[outer])
+        return result
+
+
+@lru_cache(maxsize=64)
+def _table(gap: float, dynes: float, warmth: float) -> RateTable:
+    width, tail = dynes * gap, FERMI_TAIL * max(1, warmth)
+    # A peak of the density of states that is narrower than 1e-20 k_BT is as good as sharp.
+    finest = min(0.02, warmth, gap or 1, max(width, 1e-20) if width else 1)
+
+    def integral(cost: Floats) -> Floats:
+        ends = np.minimum(cost, -gap) - tail, np.maximum(cost, gap) + tail
+        mark, offset, weight = quadrature([*{-gap, 0.0, gap}, cost, *ends], finest)
+        energy = mark + offset
+        weight /= (1 + np.exp(energy / warmth)) * (1 + np.exp(cost[:, None] - mark - offset))
+        if gap:
+            square = (mark - gap + offset) * (mark + gap + offset) - width**2
+            weight *= _density(np.abs(energy), width, square)
+        result: Floats = weight.sum(axis=1)
+        return result
+
+    highest = 0 if warmth == 1 else gap + rates.RANGE * max(1, warmth)
+    return RateTable(integral, [-gap, 0, gap], highest)
+
+
+def _density(energy: Floats, width: float, square: Floats) -> Floats:
+    """n(E) for E ≥ 0, where `square` is Re(z² − Δ²). Complex numbers would take thrice as long."""
+    size = np.sqrt(square**2 + (2 * width * energy) ** 2) + 1e-300
+    # The two parts of √(z² − Δ²). Above the gap the larger is the real one.
+    larger = np.sqrt((size + np.abs(square)) / 2)
+    smaller = width * energy / larger
+    above, below = energy * larger + width * smaller, energy * smaller + width * larger
+    result: Floats = np.where(square > 0, above, below) / size
+    return result
