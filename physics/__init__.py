@@ -26,7 +26,7 @@ from physics.fitting.fit import fit_map
 from physics.fitting.summary import FittedMap
 from physics.kinetics.fields import density, emissivity, occupation
 from physics.kinetics.stability import triple_points
-from physics.model.cycles.cycle import Ellipse, Polygon
+from physics.model.cycles.cycle import Ellipse, Polygon, Sines
 from physics.model.cycles.plane import Plane
 from physics.model.cycles.pulses import Pulses
 from physics.model.devices.circuit import Circuit
@@ -56,6 +56,7 @@ __all__ = [
     "PumpedCharge",
     "Scenario",
     "ScenarioError",
+    "Sines",
     "Sweep",
     "View",
     "current_map",

@@ -1,6 +1,6 @@
 """The cycle and the plane it lies in, as data for the drag surface."""
 
-from physics import Pulses, Scenario
+from physics import Scenario
 from physics.adiabatic.mean_density import widest_step
 from physics.model.scenario import pump_for, view_of
 
@@ -17,7 +17,7 @@ _WIDEST_ENERGY = 1e5
 
 def drawn(scenario: Scenario) -> wire.OptimiserMessage:
     """The cycle alone, for one that is proposed beside the visitor's own."""
-    if isinstance(scenario.cycle, Pulses):
+    if not scenario.cycle.is_loop:
         return {"pulses": signals(scenario.cycle)}
     return {"sketch": {**wire.fields(sketch_of(scenario))}}
 
@@ -26,8 +26,8 @@ def cycle(visit: Visit) -> wire.CyclePart:
     scenario, outcome = visit.scenario, visit.outcome
     if scenario.at_rest:
         return {"maxHandles": MAX_HANDLES, "atRest": True}
-    if isinstance(scenario.cycle, Pulses):
-        return {"maxHandles": MAX_HANDLES, "timeline": timeline(scenario, scenario.cycle)}
+    if not scenario.cycle.is_loop:
+        return {"maxHandles": MAX_HANDLES, "timeline": timeline(scenario)}
     plane = _plane(scenario)
     # While the scenario has a measured map's axes, they go by the file's names.
     if outcome:

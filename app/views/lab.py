@@ -1,6 +1,5 @@
 """The pinned cycles, and their outlines."""
 
-from physics import Pulses
 from physics.model.editing.parameters import hides_gates
 
 from .. import wire
@@ -15,7 +14,7 @@ def lab(visit: Visit) -> wire.LabPart:
     outlines, pulses, pins = [], [], visit.pins.within(visit.scenario.axes)
     for name, pin in pins.items():
         cycle = pin.cycle
-        if isinstance(cycle, Pulses):
+        if not cycle.is_loop:
             pulses.append(signals(cycle))
             continue
         # Drawn over the present cycle, its own pin would hide the arrows: that keeps one point.

@@ -1,23 +1,35 @@
-"""Pulses as signals against time, for assets/js/map/timeline.js."""
+"""A cycle on gates as signals against time, for assets/js/map/timeline.js."""
+
+import numpy as np
 
 from physics import Pulses, Scenario
+from physics.model.cycles.cycle import Cycle
 
 from .. import wire
 from ..notation.axes import axes_of
 
-
-def signals(pulses: Pulses) -> wire.Signals:
-    return {"vertices": pulses.vertices, "durations": pulses.durations or [1] * pulses.vertex_count}
+_INSTANTS = 120
 
 
-def timeline(scenario: Scenario, pulses: Pulses) -> wire.Timeline:
+def signals(cycle: Cycle) -> wire.Signals:
+    if isinstance(cycle, Pulses):
+        return {
+            "vertices": cycle.vertices,
+            "durations": cycle.durations or [1] * cycle.vertex_count,
+        }
+    path = cycle.pieces()
+    points = path.point(*path.locate(np.arange(_INSTANTS) / _INSTANTS))
+    return {"vertices": points.T.tolist(), "durations": [1] * _INSTANTS}
+
+
+def timeline(scenario: Scenario) -> wire.Timeline:
     axes, drive = axes_of(scenario), scenario.drive
     period, unit = 1.0, "periods"
     if drive and drive.frequency:
         per_second, unit = (1e9, "ns") if drive.period < 1e-5 else (1e6, "µs")
         period = drive.period * per_second
     return {
-        **signals(pulses),
+        **signals(scenario.cycle),
         "gates": [axis.symbol for axis in axes],
         "unit": axes[0].unit,
         "scale": axes[0].scale,

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from physics.base import ScenarioError, checks
-from physics.model.cycles.cycle import Cycle, Ellipse, Polygon, Rest
+from physics.model.cycles.cycle import Cycle, Ellipse, Polygon, Rest, Sines
 from physics.model.cycles.plane import Plane, Weights
 from physics.model.cycles.pulses import Pulses
 from physics.model.devices.circuit import Circuit
@@ -19,7 +19,7 @@ from physics.model.scenario import Editor, Scenario, ScenarioLike, View, ranges_
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 16_000_000
-_CYCLES: dict[str, type[Cycle]] = {kind.key: kind for kind in (Ellipse, Polygon, Pulses)}
+_CYCLES: dict[str, type[Cycle]] = {kind.key: kind for kind in (Ellipse, Polygon, Pulses, Sines)}
 _OPTIONAL_PARTS: dict[str, type] = {"drive": Drive, "view": View, "bounds": View, "editor": Editor}
 
 Part = TypeVar("Part")

@@ -7,7 +7,6 @@ import numpy as np
 from physics.base import Floats
 from physics.base.constants import elementary_charge
 from physics.fitting.signals import Played
-from physics.model.cycles.pulses import Pulses
 from physics.model.devices.circuit import Circuit
 from physics.model.drive import Drive, reduce_drive
 from physics.model.laws.charge_noise import TYPICAL_NOISE
@@ -38,7 +37,7 @@ class Known:
     def drive(self) -> Drive:
         """For the fitted scenario."""
         drive = self.given_drive or Drive(frequency=DEFAULT_FREQUENCY, noise=TYPICAL_NOISE)
-        if drive.drift is not None and self.like and isinstance(self.like.cycle, Pulses):
+        if drive.drift is not None and self.like and not self.like.cycle.is_loop:
             # Pulsed gates need not be the map's x and y, in number or in order.
             drive = replace(drive, drift=float(np.max(drive.drift)))
         return replace(drive, cotunnelling=True)

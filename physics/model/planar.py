@@ -1,6 +1,6 @@
 """Says which scenarios have a map.
 
-Pulses on exactly two gates trace a polygon in the plane of those gates, so they have one too.
+Pulses or sines on exactly two gates trace a loop in the plane of those gates, so they have one too.
 """
 
 from dataclasses import replace
@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from physics.base import NotApplicableError, OutOfReachError
-from physics.model.cycles.cycle import Polygon
+from physics.model.cycles.cycle import Polygon, Sines
 from physics.model.cycles.plane import Plane
 from physics.model.cycles.pulses import Pulses
 from physics.model.scenario import Scenario
@@ -19,26 +19,34 @@ MAX_MAP_ISLANDS = 4
 
 def has_plane(scenario: Scenario) -> bool:
     """Whether the cycle lies in a plane, so that `in_plane` can convert it."""
-    cycle, plane = scenario.cycle, scenario.plane
-    if not isinstance(cycle, Pulses):
+    if scenario.cycle.is_loop:
         return not scenario.at_rest
-    return len(cycle.gates) == 2 and (not plane.x or set(plane.parameters) == set(cycle.gates))
+    gates, plane = scenario.axes.parameters, scenario.plane
+    return len(gates) == 2 and (not plane.x or set(plane.parameters) == set(gates))
 
 
 def in_plane(scenario: Scenario) -> Scenario:
-    """The same pump with an ellipse or a polygon as its cycle."""
-    cycle, plane = scenario.cycle, scenario.plane
-    if not isinstance(cycle, Pulses):
+    """The same pump with a loop as its cycle."""
+    cycle, plane, gates = scenario.cycle, scenario.plane, scenario.axes.parameters
+    if cycle.is_loop:
         return scenario
     if not has_plane(scenario):
         raise NotApplicableError(
-            f"This needs a cycle in a plane, but the pulses on {', '.join(cycle.gates)} lie in "
-            f"{'another' if len(cycle.gates) == 2 else 'none'}. For a map, give a plane and an "
-            "ellipse or a polygon. Pulses have a charge, a trace, sweeps and waveforms."
+            f"This needs a cycle in a plane, but the {cycle.key} on {', '.join(gates)} lie in "
+            f"{'another' if len(gates) == 2 else 'none'}. For a map, give a plane and a cycle "
+            f"without gates. These {cycle.key} have a charge, a trace, sweeps and waveforms."
         )
     if not plane.x:
-        plane = Plane(cycle.gates[0], cycle.gates[1], plane.origin)
-    points = np.linalg.solve([plane.slope(gate) for gate in cycle.gates], cycle.points).T
+        plane = Plane(gates[0], gates[1], plane.origin)
+    slopes = [plane.slope(gate) for gate in gates]
+    if isinstance(cycle, Sines):
+        sines = replace(cycle, gates=None)
+        if plane.names != gates:
+            sines = sines.with_semi_axes(np.linalg.solve(slopes, cycle.semi_axes.T).T)
+            sines = replace(sines, offset=np.linalg.solve(slopes, cycle.offset).tolist())
+        return replace(scenario, plane=plane, cycle=sines, bounds=None)
+    assert isinstance(cycle, Pulses)
+    points = np.linalg.solve(slopes, cycle.points).T
     durations = cycle.durations
     if len(points) == 2:
         # A polygon needs a third vertex.

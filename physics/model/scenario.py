@@ -11,7 +11,6 @@ from physics.base import Floats, NotApplicableError, ScenarioError, checks, term
 from physics.model.bounds import Bounds, read_range, read_ranges
 from physics.model.cycles.cycle import NO_CYCLE, Cycle, Polygon, Rest
 from physics.model.cycles.plane import Axes, Plane
-from physics.model.cycles.pulses import Pulses
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import Device
 from physics.model.drive import Drive, ReducedDrive, reduce_drive
@@ -19,7 +18,7 @@ from physics.model.pump import Pump, pump_of
 from physics.model.signals import gates_of
 from physics.model.summary import scenario_summary
 
-SHAPES = ("ellipse", "rectangle", "triangle", "polygon", "freehand")
+SHAPES = ("ellipse", "sines", "rectangle", "triangle", "polygon", "freehand")
 # In electrons induced on one island: the most that a circuit's cycle may span, and the most that it
 # may drift. Larger values suggest that mV were typed as V.
 _MAX_SWING = 50
@@ -65,10 +64,10 @@ class Scenario:
     """A pump and how it is run: all that a result depends on. It is immutable and hashable.
 
     device: a `Device` in units of k_BT, or a `Circuit` in SI units. The other parts take its units.
-    plane: the two parameters that the cycle moves. Pulses name their own gates, and need a plane
+    plane: the two parameters that the cycle moves. A cycle that names its own gates needs a plane
         only for its `origin`.
-    cycle: an `Ellipse`, a `Polygon` or `Pulses`. Without axes and a cycle the scenario is at rest,
-        and only has a direct current under `drive.bias`.
+    cycle: an `Ellipse`, `Sines`, a `Polygon` or `Pulses`. Without axes and a cycle the scenario is
+        at rest, and only has a direct current under `drive.bias`.
     drive: the frequency, the bias and more. The adiabatic results need none.
     view: the map's window; by default twice the cycle's extent.
     bounds: where the optimiser may put the cycle; by default within a given view.
@@ -110,8 +109,8 @@ class Scenario:
                     f"{name} must be a {part.__name__} or None, but is {checks.quote(given)}. "
                     "Use from_json for plain data."
                 )
-        if isinstance(self.cycle, Pulses):
-            _check_origin(self.device, self.plane, self.cycle)
+        if not self.cycle.is_loop:
+            _check_origin(self.device, self.plane, self.axes.parameters)
         elif self.at_rest == bool(self.plane.x):
             raise ScenarioError(
                 "A scenario needs a plane and a cycle together, or for a direct current neither. "
@@ -218,13 +217,13 @@ def scenario_of(given: object, argument: str = "scenario") -> Scenario:
     )
 
 
-def _check_origin(device: Device | Circuit, plane: Plane, cycle: Pulses) -> None:
+def _check_origin(device: Device | Circuit, plane: Plane, gates: Sequence[str]) -> None:
     pump_of(device, plane)  # which checks the plane's names
     for name, value in plane.origin:
-        if value and name in cycle.gates:
+        if value and name in gates:
             raise ScenarioError(
-                f"plane.origin must not hold {name}, since cycle.vertices give all of a pulsed "
-                "gate's value. Add it to them instead."
+                f"plane.origin must not hold {name}, since the cycle gives all of that gate's "
+                "value. Add it to the cycle instead."
             )
 
 

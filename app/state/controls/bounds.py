@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from physics import Polygon, Pulses, Scenario
+from physics import Polygon, Scenario
 from physics.model.cycles.pulse_train import tidy
 from physics.model.cycles.pulses import MAX_GATES
 from physics.model.devices.device import MAX_ISLANDS, gap_names
@@ -43,11 +43,11 @@ def _set_bounds(scenario: Scenario) -> Binding | None:
         return None
 
     def apply(pressed: object) -> Scenario:
-        if isinstance(scenario.cycle, Pulses):
+        if not scenario.cycle.is_loop:
             box = scenario.cycle.bounding_box()
             margin = 0.25 * np.ptp(box) or axes_of(scenario)[0].step
             ends = tidy(np.array([box.min() - margin, box.max() + margin]))
-            return replace(scenario, bounds=dict.fromkeys(scenario.cycle.gates, ends))
+            return replace(scenario, bounds=dict.fromkeys(scenario.axes.parameters, ends))
         view = view_of(scenario)
         if not hides_gates(scenario):
             return replace(scenario, bounds=view)

@@ -1,16 +1,20 @@
 """The controls of the cycle's shape and direction."""
 
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from physics import Scenario, ScenarioError
+from physics import Scenario, ScenarioError, Sines
+from physics.model.cycles.pulses import MAX_GATES
 from physics.model.editing.sketch import ALPHA_STEP
 from physics.model.scenario import SHAPES, view_of
 
 from ...notation.axes import axes_of, size_unit
 from ...notation.units import ENERGY_UNIT, shown_parameter
 from ..sketch import Sketch, as_far_as_allowed, edited
+from ..viewport import with_fixed_view
 from .kinds import EVERY_SCREEN, Binding, Choice, Control, Slider, Switch, on_map
 
 _FLAT = "The cycle is flat: drag it open first."
@@ -26,6 +30,42 @@ def _shape(scenario: Scenario, sketch: Sketch) -> Binding:
         )
 
     return Binding(sketch.shape, reshape)
+
+
+def slider_range(scenario: Scenario, index: int) -> tuple[float, float]:
+    """What a slider offers along an axis: the map's window, or on a gate two electrons each way."""
+    if scenario.cycle.is_loop:
+        view = view_of(scenario)
+        low, high = (view.x, view.y)[index]
+        return low, high
+    try:
+        height = abs(scenario.device.standard_train().height)
+    except ScenarioError:
+        height = axes_of(scenario)[index].step
+    return -2 * height, 2 * height
+
+
+def of_sines(field: str, index: int, scenario: Scenario, **look: Any) -> Binding | None:
+    """The "offset", the "amplitude" or the "phase" of one signal."""
+    sines = scenario.cycle
+    if not isinstance(sines, Sines) or index >= len(sines.offset):
+        return None
+    axis, values = axes_of(scenario)[index], getattr(sines, field)
+
+    def apply(value: float) -> Scenario:
+        change: dict[str, Any] = {field: [*values[:index], value, *values[index + 1 :]]}
+        return replace(with_fixed_view(scenario), cycle=replace(sines, **change))
+
+    look["label"] = f"{field.capitalize()} {axis.symbol}"
+    if field == "amplitude":
+        low, high = slider_range(scenario, index)
+        look |= axis.look | {"softbounds": (0, (high - low) / 2)}
+    return Binding(values[index], apply, **look)
+
+
+def _if_flat(sketch: Sketch) -> dict[str, str]:
+    """How a control looks that needs a cycle with some width. A line of sines has no use for it."""
+    return {"group": ""} if sketch.is_line else {"disabled": _FLAT if sketch.is_flat else ""}
 
 
 def _resized(scenario: Scenario, sketch: Sketch, size: float, aspect: float) -> Scenario:
@@ -49,7 +89,7 @@ def _size(scenario: Scenario, sketch: Sketch) -> Binding:
         shown_unit=size_unit(scenario),
         scale=scale,
         softbounds=(widest / 200, widest * 2),
-        disabled=_FLAT if sketch.is_flat else "",
+        **_if_flat(sketch),
     )
 
 
@@ -57,7 +97,7 @@ def _aspect(scenario: Scenario, sketch: Sketch) -> Binding:
     return Binding(
         0.0 if sketch.is_flat else float(f"{sketch.aspect:.10g}"),
         lambda aspect: _resized(scenario, sketch, sketch.size, aspect),
-        disabled=_FLAT if sketch.is_flat else "",
+        **_if_flat(sketch),
     )
 
 
@@ -73,18 +113,42 @@ def _clockwise(scenario: Scenario, sketch: Sketch) -> Binding:
     def apply(clockwise: bool) -> Scenario:
         return scenario if clockwise == sketch.clockwise else edited(scenario, sketch.reversed())
 
-    return Binding(bool(sketch.clockwise), apply)
+    return Binding(bool(sketch.clockwise), apply, group="" if sketch.is_line else "cycle")
 
+
+_SINES: dict[str, dict[str, Any]] = {
+    "amplitude": {
+        "doc": "The sine's peak above its offset: half of what a generator calls peak-to-peak.",
+        "softbounds": (0, 20),
+    },
+    "phase": {
+        "doc": "The signal is offset + amplitude × sin(2πft + phase). Equal phases trace a line.",
+        "softbounds": (-180, 180),
+        "unit": "°",
+    },
+}
 
 CYCLE: dict[str, Control] = {
     "shape": Choice(
         on_map(_shape),
         label="Shape",
         screens=EVERY_SCREEN,
-        doc="A polygon has a handle on each vertex. Freehand lets you draw a loop on the map.",
+        doc="Sines have a generator's offset, amplitude and phase. A polygon has a handle on each "
+        "vertex. Freehand lets you draw a loop on the map.",
         group="cycle",
         titles={shape: shape.capitalize() for shape in SHAPES},
     ),
+    **{
+        f"{field}_{index}": Slider(
+            partial(of_sines, field, index),
+            label=field.capitalize(),
+            screens=EVERY_SCREEN,
+            group="cycle",
+            **look,
+        )
+        for field, look in _SINES.items()
+        for index in range(MAX_GATES)
+    },
     "size": Slider(
         on_map(_size),
         label="Size",

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from physics import Device, Scenario, View
+from physics import Device, Scenario, Sines, View
 from physics.kinetics.stability import nearest_triple_point
 from physics.model.cycles.pulses import MAX_GATES
 from physics.model.devices.device import MAX_ISLANDS, coupling_names, gap_names
@@ -16,29 +16,31 @@ from physics.model.scenario import pump_for, view_of
 from ...notation.axes import axes_of, explain, symbol
 from ...notation.units import ENERGY_UNIT
 from ..sketch import Sketch, edited
+from .cycle import of_sines, slider_range
 from .kinds import Binding, Button, Control, Slider, on_map
 
 _AT_CENTRE = "This is its value at the cycle's centre."
 
 
-def _centre(index: int, scenario: Scenario, sketch: Sketch) -> Binding:
-    axis, view = axes_of(scenario)[index], view_of(scenario)
+def _axis_look(index: int, scenario: Scenario) -> dict[str, Any]:
+    """How the slider of the cycle's centre along an axis looks. For sines, it is their offset."""
+    axis = axes_of(scenario)[index]
+    return axis.look | {
+        "group": "point",
+        "label": f"Offset {axis.symbol}" if isinstance(scenario.cycle, Sines) else axis.symbol,
+        "doc": f"{axis.help} {_AT_CENTRE}",
+        "log": False,
+        "softbounds": slider_range(scenario, index),
+    }
 
+
+def _centre(index: int, scenario: Scenario, sketch: Sketch) -> Binding:
     def move(value: float) -> Scenario:
         center = (value, sketch.center[1]) if index == 0 else (sketch.center[0], value)
         return edited(scenario, replace(sketch, center=center))
 
-    return Binding(
-        sketch.center[index],
-        move,
-        group="point",
-        label=axis.symbol,
-        doc=f"{axis.help} {_AT_CENTRE}",
-        log=False,
-        softbounds=(view.x, view.y)[index],
-        follows=f"center{index}",
-        **axis.look,
-    )
+    look = _axis_look(index, scenario)
+    return Binding(sketch.center[index], move, follows=f"center{index}", **look)
 
 
 def _coordinate(index: int, scenario: Scenario, sketch: Sketch) -> Binding:
@@ -60,6 +62,8 @@ def _parameter(name: str, scenario: Scenario) -> Binding | None:
         return Binding(value_of(scenario, name), apply, label=label, doc=doc, group=group)
     for index, axis in enumerate(axes_of(scenario)):
         if axis.parameter == name:
+            if isinstance(scenario.cycle, Sines) and scenario.cycle.gates:
+                return of_sines("offset", index, scenario, **_axis_look(index, scenario))
             return on_map(partial(_centre, index))(scenario)
     if isinstance(device, Device) and name not in scenario.axes.parameters:
         fixed = dict(zip(device.movable_names, [*device.delta, *device.alpha], strict=True))

@@ -1,8 +1,10 @@
-// The geometry of a cycle in its frame; app/state/sketch.py is the server's half.
+// The geometry of a cycle in its frame; physics/model/editing/sketch.py is the server's half.
 
 const ELLIPSE_POINTS = 360;
 // A dragged cycle stays this far from α = 0, where two closed junctions would leave Q undefined.
 const LEAST_ALPHA = 1e-5;
+// A frame thinner than this share of its length has no width at all. The server takes the same.
+export const FLAT = 2e-9;
 
 /** @type {(point: Vector, degrees: number) => Vector} */
 export function rotate([x, y], degrees) {
@@ -32,7 +34,7 @@ export const inFrame = (sketch, steps, point) =>
 
 /** @type {(sketch: Sketch, steps: Vector) => Vector[]} */
 export function outline(sketch, steps) {
-  if (sketch.shape !== "ellipse") return sketch.points.map(placer(sketch, steps));
+  if (sketch.points.length) return sketch.points.map(placer(sketch, steps));
   const turn = (2 * Math.PI) / ELLIPSE_POINTS;
   // This radius gives the polygon the ellipse's area.
   const radius = Math.sqrt(turn / Math.sin(turn));
@@ -40,6 +42,26 @@ export function outline(sketch, steps) {
   return Array.from({ length: ELLIPSE_POINTS }, (_, i) =>
     place([radius * Math.cos(i * turn), sense * radius * Math.sin(i * turn)]),
   );
+}
+
+/**
+ * For sines that trace a line or a point, the way from its middle to its right end, or to the upper
+ * end if it is vertical, in axis steps. Null for any other cycle.
+ * @type {(sketch: Sketch) => Vector | null}
+ */
+export function lineOf({ shape, half: [a, b], tilt }) {
+  if (shape !== "sines" || Math.min(a, b) >= FLAT * Math.max(a, b, 1)) return null;
+  const [x, y] = rotate(a >= b ? [a, 0] : [0, b], tilt);
+  return x + FLAT * y > 0 ? [x, y] : [-x, -y];
+}
+
+/**
+ * The line of sines whose end lies at this offset from its middle, in axis steps.
+ * @type {(sketch: Sketch, end: Vector) => Sketch}
+ */
+export function withEnd(sketch, [x, y]) {
+  const length = Math.max(Math.hypot(x, y), FLAT / 2);
+  return { ...sketch, half: [length, (FLAT / 2) * length], tilt: (Math.atan2(y, x) * 180) / Math.PI };
 }
 
 /**

@@ -4,14 +4,25 @@ import { hold, newGesture, send, unanswered } from "../server/channel.js";
 import { clamp, snap } from "../base/numbers.js";
 import { liveCharge } from "../geometry/live_charge.js";
 import { pixelSize, toPlane } from "../geometry/pixels.js";
-import { furthest, inFrame, placer, rotate, slide, splitEdge, throughPoints, upright } from "../geometry/sketch.js";
+import {
+  FLAT,
+  furthest,
+  inFrame,
+  lineOf,
+  placer,
+  rotate,
+  slide,
+  splitEdge,
+  throughPoints,
+  upright,
+  withEnd,
+} from "../geometry/sketch.js";
 import { currentSketch, steps, store, update } from "../base/store.js";
 
 const PAUSE_MS = 350;
 const STROKE_SPACING = 5; // pixels between the points of a freehand loop
 const MAX_STROKE = 1000;
-const [THIN, WOBBLE] = [2.5, 5]; // pixels
-const FLAT = 2e-9; // as in app/state/sketch.py
+export const [THIN, WOBBLE] = [2.5, 5]; // pixels
 
 const walls = () => store.page.walls;
 /** @param {Vector} point */
@@ -41,6 +52,21 @@ export function vertexMoved(sketch, index, shift) {
   /** @param {Vector} point */
   const build = (point) => ({ ...sketch, points: sketch.points.with(index, inFrame(sketch, steps(), point)) });
   return slide(build, start, goal, steps(), walls());
+}
+
+/**
+ * Move end 0 or 1 of a line of sines. The other end moves the opposite way, so the offsets stay. An
+ * amplitude of under `wobble` pixels becomes 0, so that a hand can keep one signal still.
+ * @type {(sketch: Sketch, index: number, shift: Vector, wobble: number) => Sketch}
+ */
+export function endMoved(sketch, index, shift, wobble) {
+  const start = lineOf(sketch) ?? [0, 0];
+  const goal = start.map((old, k) => {
+    const [pixel, step] = [pixelSize()[k] / steps()[k], ((index ? -1 : 1) * shift[k]) / steps()[k]];
+    if (Math.abs(old + step) < wobble * pixel) return 0;
+    return step ? snap(old + step, pixel) : old;
+  });
+  return slide((end) => withEnd(sketch, end), start, goal, steps(), walls());
 }
 
 /** @type {(sketch: Sketch, half: Vector) => Sketch} */
@@ -95,6 +121,8 @@ const EDITS = {
   body: (sketch, from) => (to) => moved(sketch, [to[0] - from[0], to[1] - from[1]]),
 
   vertex: (sketch, from, index) => (to) => vertexMoved(sketch, index, [to[0] - from[0], to[1] - from[1]]),
+
+  end: (sketch, from, index) => (to) => endMoved(sketch, index, [to[0] - from[0], to[1] - from[1]], WOBBLE),
 
   corner(sketch, from) {
     const grabbed = upright(sketch, steps(), from);

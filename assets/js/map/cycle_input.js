@@ -1,12 +1,23 @@
 // Turns pointer and key events on the map into edits of the cycle, or into panning.
 
 import { newGesture, send } from "../server/channel.js";
-import { afterTyping, commit, cornerMoved, edit, moved, resized, turned, vertexMoved } from "./cycle_edits.js";
+import {
+  THIN,
+  afterTyping,
+  commit,
+  cornerMoved,
+  edit,
+  endMoved,
+  moved,
+  resized,
+  turned,
+  vertexMoved,
+} from "./cycle_edits.js";
 import { $, around, root } from "../base/dom.js";
 import { distance } from "../geometry/paths.js";
 import { ARROWS, pixelSize, pointerPixels, toPixels } from "../geometry/pixels.js";
 import { navigate, panBy } from "./navigation.js";
-import { outline, splitEdge, withoutVertex } from "../geometry/sketch.js";
+import { lineOf, outline, splitEdge, withoutVertex } from "../geometry/sketch.js";
 import { currentSketch, isNew, on, onMap, steps, store, update } from "../base/store.js";
 
 /** @type {Record<string, Vector>} */
@@ -135,8 +146,9 @@ function onKey(event) {
   };
   if (key in ARROWS) {
     const shift = ARROWS[key].map((sign, k) => (sign * pixelSize()[k] * store.frame[k]) / (shiftKey ? 20 : 100));
-    const { handle } = handleAt(event);
+    const { handle, index } = handleAt(event);
     if (handle === "corner") apply(cornerMoved(sketch, shift));
+    else if (handle === "end") apply(endMoved(sketch, index, shift, THIN));
     else if (handle === "knob") apply(turned(sketch, sketch.tilt + TURNS[key] * (shiftKey ? 15 : 5)));
     else apply(vertex === null ? moved(sketch, shift) : vertexMoved(sketch, vertex, shift));
   } else if (["+", "=", "-", "_"].includes(key)) {
@@ -144,7 +156,7 @@ function onKey(event) {
     apply(resized(sketch, half));
   } else if (key === "[" || key === "]") {
     apply(turned(sketch, sketch.tilt + (key === "[" ? 5 : -5)));
-  } else if (key.toLowerCase() === "r") {
+  } else if (key.toLowerCase() === "r" && !lineOf(sketch)) {
     send({ action: "control", key: "clockwise", value: !sketch.clockwise });
   } else if (key.toLowerCase() in PANS) {
     panBy(PANS[key.toLowerCase()]);

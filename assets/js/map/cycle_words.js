@@ -4,7 +4,7 @@ import { short, snap } from "../base/numbers.js";
 import { steps, store } from "../base/store.js";
 import { distance } from "../geometry/paths.js";
 import { peaksOf, sideOf } from "../geometry/peaks.js";
-import { outline } from "../geometry/sketch.js";
+import { lineOf, outline } from "../geometry/sketch.js";
 
 const DIRECTIONS = [
   ["to the left of", "to the right of"],
@@ -37,15 +37,25 @@ export function cycleWords(sketch) {
     // A flat cycle keeps a hair's width.
     return length < 1e-6 * half[1 - k] ? 0 : short(2 * length * step * scale, 2);
   });
+  const [middle, line] = [`Its centre is at ${placeWords(center)}.`, lineOf(sketch)];
+  if (line) {
+    const end = center.map((value, k) => value + line[k] * steps()[k]);
+    return { shape: "The cycle is a line of sines.", size: `It ends at ${placeWords(end)}.`, centre: middle };
+  }
   /** @type {Record<string, string>} */
-  const names = { ellipse: "an ellipse", polygon: `a polygon of ${points.length} vertices`, freehand: "drawn by hand" };
+  const names = {
+    ellipse: "an ellipse",
+    sines: "an ellipse of two sines",
+    polygon: `a polygon of ${points.length} vertices`,
+    freehand: "drawn by hand",
+  };
   const vertex = store.selected === null ? undefined : corners[store.selected];
   return {
     shape: `The cycle is ${names[shape] ?? `a ${shape}`}.`,
     sense: `It runs ${clockwise ? "clockwise" : "counter-clockwise"}.`,
     size: `It is ${width} wide and ${height} high.`,
     tilt: Math.round(tilt) ? `It is tilted by ${Math.round(tilt)} degrees.` : "It is upright.",
-    centre: `Its centre is at ${placeWords(center)}.`,
+    centre: middle,
     ...(vertex && { vertex: `Vertex ${Number(store.selected) + 1} is at ${placeWords(vertex)}.` }),
   };
 }

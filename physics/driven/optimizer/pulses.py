@@ -24,9 +24,6 @@ _FLOOR = math.log(2 * LEAST_ERROR)
 
 
 class PulseSearch(CycleSearch):
-    # The gates rest at the first vertex, so it sets the hold time. The error per cycle does not
-    # show that, so the search must not move it.
-    keeps_first_vertex = True
     region_for = staticmethod(round_pulses)
 
     def _own_design(self) -> Floats:
@@ -40,7 +37,8 @@ class PulseSearch(CycleSearch):
 
     def _explore(self, deadline: Deadline) -> None:
         with deadline(1):
-            own, least = self.best.design, KEPT_HOLD * hold_time(self._scenario, self._drive)
+            own, rests = self.best.design, self._scenario.cycle.rests
+            least = KEPT_HOLD * hold_time(self._scenario, self._drive) if rests else 0
             for start in [*(train for train in self._trains() if self._held(train) >= least), own]:
                 if self.best.value > _FLOOR:
                     self._try(start)

@@ -66,8 +66,6 @@ def drifts(scenario: Scenario) -> Floats:
 class CycleSearch(ABC):
     """`best` is always the best design so far, so the search can be cut off at any time."""
 
-    keeps_first_vertex = False
-
     def __init__(
         self,
         scenario: Scenario,
@@ -193,7 +191,9 @@ class CycleSearch(ABC):
         space, count = self._space, design.shape[1]
         design = space.feasible(design)
         start, (least, most) = design.ravel(), space.ranges(count)
-        if self.keeps_first_vertex:
+        if self._scenario.cycle.rests:
+            # The first vertex sets the hold time. The error per cycle does not show that, so the
+            # search must not move it.
             first = slice(0, len(start) - count, count)
             least[first] = most[first] = start[first]
         down, up = least - start, most - start

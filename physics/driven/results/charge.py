@@ -107,7 +107,7 @@ def explained(scenario: Scenario, progress: Progress = unreported) -> DrivenChar
         budget=budget,
         budget_by_phase=parts,
         notices=(*result.notices, *filter(None, (smoothed, target_notice(scenario, target)))),
-        hold_time=None if scenario.cycle.is_loop else hold_time(scenario, drive),
+        hold_time=hold_time(scenario, drive) if scenario.cycle.rests else None,
         accuracy=accuracy_of(scenario, drive, result.charge, sum(budget[3:])),
     )
 

@@ -57,7 +57,7 @@ def noise_from_hold_time(scenario: ScenarioLike, measured: float) -> float:
 
     scenario = scenario_of(scenario)
     drive, unit = scenario.drive, scenario.device.units.time.name
-    if scenario.at_rest or scenario.cycle.is_loop or not drive or scenario.device.states != "all":
+    if not scenario.cycle.rests or not drive or scenario.device.states != "all":
         raise NotApplicableError(
             "A hold time needs pulses, at whose first vertex the gates rest, and a drive and all "
             "states."

@@ -1,11 +1,12 @@
-"""Closed cycles in the plane of the pumping parameters. Counter-clockwise is positive."""
+"""Closed cycles of the pumping parameters. In a plane, counter-clockwise is positive."""
 
 import cmath
 import math
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +14,8 @@ from numpy.typing import ArrayLike
 from physics.base import Floats, NotApplicableError, ScenarioError, checks
 from physics.base.thinning import corners
 from physics.model.cycles.pieces import Arcs
-from physics.model.cycles.pulses import Pulses
+from physics.model.cycles.plane import Axes, GateAxes, Plane
+from physics.model.cycles.pulses import Pulses, gate_names
 from physics.model.cycles.shape import Shape, StraightEdges
 
 NO_CYCLE = (
@@ -30,8 +32,34 @@ class _Loop(Shape):
         return Polygon(points.tolist(), durations)
 
 
+class _Harmonic(Shape):
+    """A cycle whose coordinates are all sine waves of one frequency."""
+
+    @property
+    @abstractmethod
+    def semi_axes(self) -> Floats:
+        """Rows: the offsets from the centre at the start and after a quarter period."""
+
+    def pieces(self) -> Arcs:
+        return Arcs(np.array(self.center), *self.semi_axes)
+
+    def _values_along(self, direction: Floats) -> Floats:
+        middle, reach = direction @ self.center, math.hypot(*(self.semi_axes @ direction))
+        return np.array([middle - reach, middle + reach])
+
+
+def _turn(degrees: float) -> complex:
+    """e^(iφ), in which whole quarter turns are exact.
+
+    Otherwise cos 90° would not be quite 0, and that share of a long radius could swamp a very short
+    one.
+    """
+    quarters, rest = divmod(degrees, 90)
+    return 1j ** int(quarters % 4) * cmath.exp(1j * math.radians(rest))
+
+
 @dataclass(frozen=True)
-class Ellipse(_Loop):
+class Ellipse(_Harmonic, _Loop):
     """An elliptical cycle, as two sine waves make it. At the time t, with the period T, it is at
 
         center + R(angle) (a cos φ, b sin φ)        φ = 2π t/T
@@ -71,11 +99,7 @@ class Ellipse(_Loop):
 
     @property
     def semi_axes(self) -> Floats:
-        """Rows: the offsets from the centre at the start and after a quarter period."""
-        # Whole quarter turns are made exactly. Otherwise cos 90° would not be quite 0, and that
-        # share of a long radius could swamp a very short one.
-        quarters, rest = divmod(self.angle, 90)
-        turn = 1j ** int(quarters % 4) * cmath.exp(1j * math.radians(rest))
+        turn = _turn(self.angle)
         first = self.radii[0] * turn
         second = (-1j if self.clockwise else 1j) * self.radii[1] * turn
         return np.array([[first.real, first.imag], [second.real, second.imag]])
@@ -85,18 +109,11 @@ class Ellipse(_Loop):
         """The signed area."""
         return math.pi * self.radii[0] * self.radii[1] * (-1 if self.clockwise else 1)
 
-    def pieces(self) -> Arcs:
-        return Arcs(np.array(self.center), *self.semi_axes)
-
     def backwards(self) -> Self:
         return replace(self, clockwise=not self.clockwise)
 
     def shifted(self, shift: ArrayLike) -> Self:
         return replace(self, center=np.add(self.center, shift).tolist())
-
-    def _values_along(self, direction: Floats) -> Floats:
-        middle, reach = direction @ self.center, math.hypot(*(self.semi_axes @ direction))
-        return np.array([middle - reach, middle + reach])
 
 
 @dataclass(frozen=True)
@@ -108,6 +125,92 @@ class Rest(Ellipse):
 
     def pieces(self) -> Arcs:
         raise NotApplicableError(NO_CYCLE)
+
+
+@dataclass(frozen=True)
+class Sines(_Harmonic):
+    """A sine wave on each signal, as a generator has it. At the frequency f, signal k is
+
+        offset[k] + amplitude[k] sin(2π f t + phase[k])
+
+    offset, amplitude: a value for x and one for y, in the units of the plane's axes. The amplitude
+        is the peak's height above the offset, so half of what generators call peak-to-peak.
+    phase: in degrees. (90, 0) runs counter-clockwise. Signals in phase trace a line, which pumps
+        nothing when it is slow and has no bias.
+    gates: 1 to 8 of a Circuit's "V_g1"…, or of a Device's "delta_1"…. If they are given, the three
+        lists hold a value for each of them instead, and the scenario needs no plane.
+
+    >>> import islandpump as ip
+    >>> device = ip.Device(alpha=[0.01, 0.01, 0.01], delta=[0, 0], states="lowest")
+    >>> sines = ip.Sines(offset=(0, 0), amplitude=(10, 10), phase=(90, 0))
+    >>> pump = ip.Scenario(device, ip.Plane("delta_1", "delta_2"), sines)
+    >>> round(ip.pumped_charge(pump).charge, 3)
+    0.994
+    """
+
+    offset: Sequence[float]
+    amplitude: Sequence[float]
+    phase: Annotated[Sequence[float], "°"]
+    _: KW_ONLY
+    gates: Sequence[str] | None = None
+
+    key = "sines"
+
+    def __post_init__(self) -> None:
+        count, why = 2, " (for x and y, unless cycle.gates names the signals)"
+        if self.gates is not None:
+            checks.store(self, gates=gate_names(self.gates))
+            count, why = len(self.gates), " (one for each of cycle.gates)"
+        for name in ("offset", "amplitude", "phase"):
+            values = checks.numbers(f"cycle.{name}", getattr(self, name), count, why)
+            checks.store(self, **{name: values})
+
+    @property
+    def is_loop(self) -> bool:
+        return self.gates is None
+
+    @property
+    def center(self) -> Sequence[float]:
+        return self.offset
+
+    @property
+    def semi_axes(self) -> Floats:
+        waves = np.multiply(self.amplitude, [_turn(phase) for phase in self.phase])
+        return np.array([waves.imag, waves.real])
+
+    @property
+    def area(self) -> float:
+        """The signed area. It is NaN on gates, which lie in no plane."""
+        if self.gates:
+            return math.nan
+        return math.pi * math.prod(self.amplitude) * _turn(self.phase[0] - self.phase[1]).imag
+
+    @property
+    def clockwise(self) -> bool:
+        return self.area < 0
+
+    def with_semi_axes(self, semi_axes: ArrayLike) -> Self:
+        """The sines with these `semi_axes`. A signal that stands still keeps its phase."""
+        start, quarter = np.asarray(semi_axes)
+        amplitude = np.hypot(start, quarter)
+        phase = np.where(amplitude, np.degrees(np.arctan2(start, quarter)), self.phase)
+        return replace(self, amplitude=amplitude.tolist(), phase=phase.tolist())
+
+    def axes(self, plane: Plane) -> Axes:
+        return GateAxes(tuple(self.gates), plane.origin) if self.gates else plane
+
+    def backwards(self) -> Self:
+        return replace(self, phase=[180 - phase for phase in self.phase])
+
+    def shifted(self, shift: ArrayLike) -> Self:
+        return replace(self, offset=np.add(self.offset, shift).tolist())
+
+    def through(
+        self, points: Floats, durations: Sequence[float] | None = None
+    ) -> "Polygon | Pulses":
+        """A cycle of the same signals, with straight edges through `points` (n, signals)."""
+        rows = points.tolist()
+        return Pulses(self.gates, rows, durations) if self.gates else Polygon(rows, durations)
 
 
 @dataclass(frozen=True)
@@ -161,7 +264,7 @@ class Polygon(StraightEdges, _Loop):
         return float(np.sum(x * np.roll(y, -1) - y * np.roll(x, -1)) / 2)
 
 
-Cycle = Ellipse | Polygon | Pulses
+Cycle = Ellipse | Sines | Polygon | Pulses
 
 
 def thinned(cycle: Cycle, limit: int) -> tuple[Cycle, float]:

@@ -104,7 +104,7 @@ def sum_by(index: Ints, rows: Floats, count: int) -> Floats:
 
 
 class Arcs(Pieces):
-    """The ellipse center + first·cos θ + second·sin θ, cut at its extremes in x and y."""
+    """The ellipse center + first·cos θ + second·sin θ, cut at the extremes of each coordinate."""
 
     has_corners = False
 
@@ -114,7 +114,11 @@ class Arcs(Pieces):
         extremes = [peak % np.pi + turn for peak in self._peak.tolist() for turn in (0, np.pi)]
         # Further cuts at every eighth of a turn keep each arc flat enough for a fixed quadrature
         # rule.
-        cuts = {angle / (2 * np.pi) for angle in extremes} | {k / 8 for k in range(9)}
+        cuts = [k / 8 for k in range(9)]
+        for cut in (angle / (2 * np.pi) for angle in extremes):
+            # Signals in phase peak together, and rounding must not put an empty arc between them.
+            if min(abs(cut - other) for other in cuts) > 1e-14:
+                cuts.append(cut)
         self.phase = np.array(sorted(cuts))
         self.shares = self.phase[1:] - self.phase[:-1]
         self._start, self._sweep = 2 * np.pi * self.phase[:-1], 2 * np.pi * self.shares

@@ -41,9 +41,10 @@ class Pulses(StraightEdges):
 
     key = "pulses"
     is_loop = False
+    rests = True
 
     def __post_init__(self) -> None:
-        checks.store(self, gates=_gate_names(self.gates))
+        checks.store(self, gates=gate_names(self.gates))
         what, why = "rows with a value for each gate", " (one for each of cycle.gates)"
         self._store_vertices(2, what, len(self.gates), why)
 
@@ -74,7 +75,7 @@ class Pulses(StraightEdges):
         return Pulses(self.gates, points.tolist(), durations)
 
 
-def _gate_names(value: object) -> tuple[str, ...]:
+def gate_names(value: object) -> tuple[str, ...]:
     words = checks.items("cycle.gates", value, 'names, such as ["V_g1", "V_g2"]')
     if not 1 <= len(words) <= MAX_GATES:
         raise ScenarioError(

@@ -1,6 +1,6 @@
 """The methods that all cycles share, whatever their shape.
 
-A cycle has one coordinate for each axis: x and y for a loop, or one for each gate for pulses.
+A cycle has one coordinate for each axis: x and y for a loop, or else one for each of its gates.
 """
 
 import itertools
@@ -25,8 +25,8 @@ MANY_VERTICES = 2000
 
 class Shape(ABC):
     key: ClassVar[str]  # the value of cycle.shape in a scenario file
-    # A loop lies in the scenario's plane, and is drawn on its map. Pulses have a timeline instead.
-    is_loop: ClassVar[bool] = True
+    # Whether the pump can wait at the first vertex, which gives it a hold time.
+    rests: ClassVar[bool] = False
     center: Any  # a field of an ellipse, and computed for the others
 
     @abstractmethod
@@ -45,10 +45,18 @@ class Shape(ABC):
         """Values of direction · point on the cycle, among them the least and the greatest."""
 
     @property
+    def is_loop(self) -> bool:
+        """Whether it lies in the scenario's plane, and so on its map.
+
+        Any other cycle names its own gates, and has a timeline instead.
+        """
+        return True
+
+    @property
     def working_point(self) -> Sequence[float]:
         """The point that stands for the cycle when a parameter that it moves needs one value.
 
-        That is a loop's centre, and for pulses the vertex at which the pump rests.
+        That is the centre, except that for pulses it is the vertex at which the pump rests.
         """
         return tuple(self.center)
 

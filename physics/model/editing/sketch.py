@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from physics.base import Floats, NotApplicableError
-from physics.model.cycles.cycle import Ellipse, Polygon
+from physics.model.cycles.cycle import Ellipse, Polygon, Sines
 from physics.model.cycles.plane import Weights
 from physics.model.cycles.pulses import Pulses
 from physics.model.scenario import Editor, Scenario
@@ -25,6 +25,8 @@ ALPHA_STEP = VOLT_STEP = 1e-3
 MAX_HANDLES = 40
 # A frame thinner than this share of its length stands for a cycle with no width at all.
 _FLAT = 2e-9
+# The shapes that fill their frame with an ellipse, and have no vertices.
+_ROUND = ("ellipse", "sines")
 # Each starts where the islands are emptiest, so that an animation begins before the first hop.
 _CORNERS = {
     "rectangle": ((1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)),
@@ -41,7 +43,7 @@ class Sketch:
     half: Pair  # the frame's half-sides, in axis steps
     tilt: float
     clockwise: bool
-    points: tuple[Pair, ...]  # within the frame, −1 to 1; none for an ellipse
+    points: tuple[Pair, ...]  # within the frame, −1 to 1; none for an ellipse or sines
     durations: tuple[float, ...] | None
 
     @property
@@ -54,11 +56,16 @@ class Sketch:
 
     @property
     def is_circle(self) -> bool:
-        return self.shape == "ellipse" and math.isclose(*self.half)
+        return self.shape in _ROUND and math.isclose(*self.half)
 
     @property
     def is_flat(self) -> bool:
         return min(self.half) < _FLAT * max(self.half)
+
+    @property
+    def is_line(self) -> bool:
+        """Whether it is sines that trace a line or a point, and so have no frame to drag."""
+        return self.shape == "sines" and min(self.half) < _FLAT * max(*self.half, 1)
 
     def resized(self, size: float, aspect: float) -> "Sketch":
         return replace(self, half=(size / 2 * math.sqrt(aspect), size / 2 / math.sqrt(aspect)))
@@ -78,7 +85,7 @@ class Sketch:
             fewer = tuple(self.points[i] for i in kept)
             return replace(self, shape=shape, points=fewer, durations=None)
         hexagon = ((1.0, 0.0), (0.5, 1.0), (-0.5, 1.0), (-1.0, 0.0), (-0.5, -1.0), (0.5, -1.0))
-        points = () if shape == "ellipse" else _CORNERS.get(shape, hexagon)
+        points = () if shape in _ROUND else _CORNERS.get(shape, hexagon)
         fresh = replace(self, shape=shape, points=points, durations=None, clockwise=False)
         return fresh.reversed() if self.clockwise else fresh
 
@@ -89,10 +96,10 @@ def sketch_of(scenario: Scenario) -> Sketch:
     cycle, editor, steps = scenario.cycle, scenario.editor, _steps(scenario)
     assert not isinstance(cycle, Pulses)
     tilt = editor.tilt if editor else 0.0
-    if isinstance(cycle, Ellipse):
+    if isinstance(cycle, Ellipse | Sines):
         radii, tilt = _ellipse_frame(cycle, steps, tilt)
         center = (cycle.center[0], cycle.center[1])
-        return Sketch("ellipse", center, _open(radii), _wrap(tilt), cycle.clockwise, (), None)
+        return Sketch(cycle.key, center, _open(radii), _wrap(tilt), cycle.clockwise, (), None)
     vertices = np.array(cycle.vertices)
     tilt = _along_line((vertices - vertices[0]) / steps, tilt)
     upright = (vertices - vertices[0]) / steps @ _rotation(tilt)
@@ -114,8 +121,8 @@ def with_sketch(scenario: Scenario, sketch: Sketch) -> Scenario:
     steps = _steps(scenario)
     frame = steps[:, None] * _rotation(sketch.tilt) * sketch.half
     dust = _FLAT * max(sketch.half) if sketch.is_flat else 0
-    cycle: Ellipse | Polygon
-    if sketch.shape != "ellipse":
+    cycle: Ellipse | Sines | Polygon
+    if sketch.shape not in _ROUND:
         points = np.reshape(sketch.points, (-1, 2))
         points = np.where(np.abs(points * sketch.half) < dust, 0, points)
         vertices = points @ frame.T + sketch.center
@@ -129,7 +136,27 @@ def with_sketch(scenario: Scenario, sketch: Sketch) -> Scenario:
             radii = np.where(radii < radii.max(), 0, radii)
         short_radii = [_short(radius) for radius in radii]
         cycle = Ellipse(sketch.center, short_radii, angle=angle, clockwise=sketch.clockwise)
+        if sketch.shape == "sines":
+            cycle = _sines_along(cycle, sketch, scenario)
     return replace(scenario, cycle=cycle, editor=Editor(shape=sketch.shape, tilt=sketch.tilt))
+
+
+def _sines_along(ellipse: Ellipse, sketch: Sketch, scenario: Scenario) -> Sines:
+    """Sines that trace the sketch's `ellipse`.
+
+    A shape sets only the difference of the two phases. So if the scenario has sines already, x
+    keeps its phase, and a mere move changes nothing but the offsets.
+    """
+    old = scenario.cycle
+    if isinstance(old, Sines) and sketch == replace(sketch_of(scenario), center=sketch.center):
+        return replace(old, offset=sketch.center)
+    new = Sines(sketch.center, (0, 0), (0, 0)).with_semi_axes(ellipse.semi_axes)
+    phase = np.array(new.phase)
+    if isinstance(old, Sines):
+        phase = phase - phase[0] + old.phase[0] if all(new.amplitude) else np.array(old.phase)
+    phase[1] = _wrap(round(phase[1], 8))
+    amplitude = [float(f"{each:.10g}") for each in new.amplitude]
+    return replace(new, amplitude=amplitude, phase=phase.round(8).tolist())
 
 
 def axis_step(scenario: Scenario, weights: Weights) -> float:
@@ -143,7 +170,7 @@ def axis_step(scenario: Scenario, weights: Weights) -> float:
 
 def _steps(scenario: Scenario) -> Floats:
     if not scenario.cycle.is_loop:
-        raise NotApplicableError("This needs a loop on the map, but the cycle is pulses.")
+        raise NotApplicableError("This needs a loop on the map, but the cycle is on gates.")
     return np.array([axis_step(scenario, weights) for weights in scenario.axes.axes])
 
 
@@ -155,14 +182,16 @@ def _wrap(degrees: float) -> float:
     return degrees if -180 <= degrees <= 180 else (degrees + 180) % 360 - 180
 
 
-def _ellipse_frame(cycle: Ellipse, steps: Floats, hint: float) -> tuple[Floats, float]:
-    if steps[0] == steps[1]:
+def _ellipse_frame(cycle: Ellipse | Sines, steps: Floats, hint: float) -> tuple[Floats, float]:
+    if isinstance(cycle, Ellipse) and steps[0] == steps[1]:
         return np.array(cycle.radii) / steps, cycle.angle
     axes = cycle.semi_axes.T / steps[:, None]
     upright = _rotation(hint).T @ axes
     if abs(upright[0] @ upright[1]) <= 1e-9 * np.sum(upright**2):
         return np.linalg.norm(upright, axis=1), hint
-    return _principal_axes(axes)
+    radii, tilt = _principal_axes(axes)
+    # An ellipse starts at the tip of its first radius. Sines do not, so their frame stays face up.
+    return radii, tilt if isinstance(cycle, Ellipse) else (tilt + 90) % 180 - 90
 
 
 def _principal_axes(axes: Floats) -> tuple[Floats, float]:
