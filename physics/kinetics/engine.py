@@ -41,6 +41,9 @@ class Conduction:
     def __init__(self, selection: Selection, alpha: Floats, law: RateLaw, window: float) -> None:
         self._selection, self._alpha, self._law, self._window = selection, alpha, law, window
         self.graph, self.reference = selection.graph, selection.reference
+        if law.pairs:
+            self.graph = self.graph.with_pairs
+            self._alpha = np.vstack([alpha, alpha[[0, -1]] ** 2])
 
     @cached_property
     def _weights(self) -> Floats:
@@ -88,14 +91,14 @@ class Conduction:
     @cached_property
     def g(self) -> Floats:
         """The electrons that enter from the left lead to fill a state, up to a constant."""
-        left = self.graph.by_junction[0]
-        return self._network.solve(left, self._conductance[left])
+        left = np.flatnonzero(counted := self.graph.counted)
+        return self._network.solve(left, self._conductance[left] * counted[left, None])
 
     @property
     def _drop(self) -> Floats:
         """The share of a small bias that falls across each edge."""
         graph = self.graph
-        drop: Floats = self.g[graph.head] - self.g[graph.tail] - (graph.junction == 0)[:, None]
+        drop: Floats = self.g[graph.head] - self.g[graph.tail] - graph.counted[:, None]
         return drop
 
     @cached_property
@@ -164,8 +167,11 @@ class Response(Conduction):
         sources += (head + tail) / 2
         sources *= (self._conductance * drop)[:, None]
         if self._pump.couplings.varies:
-            by_coupling = self._pump.couplings.slope[graph.junction][:, :, None]
-            sources -= by_coupling * (flow * drop * self._alpha_scale)[:, None]
+            by_coupling = self._pump.couplings.slope[:, :, None]
+            if self._law.pairs:
+                squares = 2 * self._alpha[[0, -3], None] * by_coupling[[0, -1]]
+                by_coupling = np.vstack([by_coupling * np.ones(flow.shape[1]), squares])
+            sources -= by_coupling[graph.junction] * (flow * drop * self._alpha_scale)[:, None]
         return self._network.solve(np.arange(len(drop)), sources)
 
     @property

@@ -6,12 +6,12 @@ With three islands such a path can climb far above every occupied state.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from physics.base import Floats, Ints, OutOfReachError, term
-from physics.model.devices.lattice import AllStates, Lattice, LowestStates, hops
+from physics.model.devices.lattice import AllStates, Lattice, LowestStates, crossings, hops
 
 MAX_STATES = 6000
 
@@ -57,17 +57,24 @@ class StateGraph:
     """States, as offsets from a reference state, and the hops between them.
 
     Edge e takes an electron rightwards through `junction[e]`, from state `tail[e]` to `head[e]`.
+    With `pairs`, Andreev pairs count as two further junctions, as `crossings` numbers them.
     """
 
-    def __init__(self, codes: tuple[int, ...], islands: int) -> None:
+    def __init__(self, codes: tuple[int, ...], islands: int, pairs: bool = False) -> None:
         self.codes = np.array(codes, dtype=np.int64)
         self.offsets = _decode(codes, islands)
         _check_spread(self.offsets)
         self.reference = codes.index(0)
-        targets = self.find(self.codes + encode(hops(islands))[:, None])
+        crossed = crossings(islands, pairs)
+        targets = self.find(self.codes + encode(crossed @ hops(islands))[:, None])
         self.junction, self.tail = np.nonzero(targets >= 0)
         self.head = targets[self.junction, self.tail]
-        self.by_junction = [np.flatnonzero(self.junction == r) for r in range(islands + 1)]
+        self.by_junction = [np.flatnonzero(self.junction == r) for r in range(len(crossed))]
+        self.counted = crossed[self.junction, 0]  # the electrons that enter from the left lead
+
+    @cached_property
+    def with_pairs(self) -> "StateGraph":
+        return StateGraph(tuple(self.codes.tolist()), self.offsets.shape[1], pairs=True)
 
     def __len__(self) -> int:
         return len(self.codes)

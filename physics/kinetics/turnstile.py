@@ -39,7 +39,7 @@ def turnstile_charge(scenario: Scenario, outline: Floats | None = None) -> int:
     delta, bias = pump.gaps.at(points), pump.bias_at(points, drive)
     if np.abs(bias).max() < _LEAST_BIAS:
         return 0
-    shift, gap = drive.gap_shift[:, None], getattr(drive.law, "gap", 0.0)
+    shift, gap = drive.gap_shift[:, None], drive.law.gap
     count = _downhill_count(pump, delta + shift, bias, gap)
     if pump.bias.varies:
         return count

@@ -152,7 +152,9 @@ ROUGH = {
 def test_neither_finer_steps_nor_more_states_change_the_result(name, monkeypatch):
     result = solved(ROUGH[name])
     # Every state that is entered, and all their neighbours, throughout the cycle
-    wider = replace(result.chain, graph=hops_of(result.chain.graph, leaving=True).grown_graph())
+    single = replace(result.chain.drive, cotunnelling=False)
+    leaving = hops_of(result.chain.graph, single, leaving=True)
+    wider = replace(result.chain, graph=leaving.grown_graph())
     monkeypatch.setattr(refinement, "_surveyed", lambda *_: unstaged(wider))
     finer = solved(ROUGH[name], slack=0.01)
     assert finer.chain.size > 1.5 * result.chain.size

@@ -83,7 +83,7 @@ class Batch:
         The leaks, (hops, P), say how often in a period each hop out of the graph would be taken
         under the law `leaks_by`. Without that law there are none.
         """
-        inner, outer = hops_of(graph), hops_of(graph, leaving=True)
+        inner, outer = hops_of(graph, self.drive), hops_of(graph, self.drive, leaving=True)
         size, count, left = len(graph), len(self), inner.junction == 0
         # Over a period every junction passes the same charge. We count at the weakest, where the
         # fewest hops to and fro cancel.
@@ -101,7 +101,7 @@ class Batch:
             flow[inner.end[~left], inner.start[~left]] += rate[~left]
             p = _stationary(flow) if nodes is AT_REST else _periodic(flow)
             passed = (rate[counted] * p[inner.start[counted]]).sum(axis=1)
-            charge[index] = inner.sense[counted] @ passed
+            charge[index] = (inner.sense * inner.crossed.max(axis=1))[counted] @ passed
             if leaks_by:
                 leaving = part.rates(outer, nodes, leaks_by) * np.abs(p)[outer.start]
                 leak[:, index] = leaving.sum(axis=1)

@@ -75,6 +75,7 @@ class Plan:
 
     The `cycle` is played about each point, as its centre; with None the gates rest there. The
     couplings must be defined at every point. `slack` multiplies the tolerances.
+    Cotunnelling is left out.
 
     current: (P,), in electrons per ħ/k_BT. Divide by `device.units.current.size` for amperes.
     effort: about how long one more point like these takes, in seconds on a laptop.
@@ -89,6 +90,7 @@ class Plan:
         slack: float = 1.0,
     ) -> None:
         self._cycle, self._slack = cycle, slack
+        drive = replace(drive, cotunnelling=False)
         self.groups: list[Group] = []
         self.current, self.effort = np.empty(points.shape[1]), 0.0
         if not points.size:
@@ -112,7 +114,7 @@ class Plan:
 
         Nothing checks the error, so make a new plan once the gaps have moved by a few k_BT.
         """
-        charge = np.empty(points.shape[1])
+        charge, drive = np.empty(points.shape[1]), replace(drive, cotunnelling=False)
         meshes = {len(group.cuts): group.cuts for group in self.groups}
         nodes = {size: nodes_of(self._cycle, drive, cuts) for size, cuts in meshes.items()}
         for group in self.groups:
@@ -176,7 +178,7 @@ class Plan:
             often = leaving * net > self._slack * leak * self._scale(batch, charge)
             if not len(taken := np.flatnonzero(often.any(axis=1))):
                 return graph, charge
-            graph = hops_of(graph, leaving=True).part(taken).grown_graph()
+            graph = hops_of(graph, batch.drive, leaving=True).part(taken).grown_graph()
 
     def _scale(self, batch: Batch, charge: Floats) -> Floats:
         """What the error of each charge is measured against."""
@@ -193,7 +195,7 @@ class Plan:
 
     def _one_by_one(self, batch: Batch) -> Floats:
         assert self._cycle
-        drive, charges = replace(batch.drive, cotunnelling=False), []
+        drive, charges = batch.drive, []
         for centre in batch.centres.T:
             path = self._cycle.shifted(centre - self._cycle.working_point).pieces()
             state = periodic_state(batch.pump, path, drive, slack=_SOLVER_SLACK, variance=False)

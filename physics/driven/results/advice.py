@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from physics.base import ScenarioError
 from physics.base.interrupt import Progress
-from physics.driven.results.budget import Budget
+from physics.driven.results.budget import Budget, causes_of
 from physics.driven.results.digits import LEAST_ERROR, error_digits
 from physics.driven.results.result import Change, DrivenCharge
 from physics.driven.results.solving import solve
@@ -34,7 +34,14 @@ _MOST_TRIALS = 6
 _LEAKY = 3.0
 # How the advice words a factor, and a setting.
 _FACTORS = {0.01: "a hundredth of", 0.5: "half", 2: "twice", 10: "ten times"}
-_SETTINGS = {"omega": "frequency", "alpha": "couplings", "resistance": "resistances"}
+_SETTINGS = {
+    "omega": "frequency",
+    "alpha": "couplings",
+    "resistance": "resistances",
+    "capacitance": "junctions' capacitances",
+    "leads.temperature": "leads' temperature",
+    "leads.dynes": "Dynes parameter",
+}
 
 
 def diagnosis(scenario: Scenario, budget: Budget, target: Target) -> Diagnosis:
@@ -54,16 +61,18 @@ def diagnosis(scenario: Scenario, budget: Budget, target: Target) -> Diagnosis:
         for change in _against(part, size, scenario, target)
     ]
     changes += [{"bandwidth": 2}] if drive.bandwidth else []
-    changes += [{"bias": 1.25}, {"bias": 0.8}] if drive.bias else []
-    cause = reduced_drive_of(scenario).law.cause
-    words = _capitalised(cause.words if cause and name == cause.part else name)
-    sentence = f"{words} causes {100 * largest / error:.0f} % of the error."
+    changes += [{"bias": 1.25}, {"bias": 0.8}] if drive.bias or scenario.bias_on_axis else []
+    words = {cause.part: cause.words for _, cause in causes_of(reduced_drive_of(scenario).law)}
+    words["backtunnelling"] = "tunnelling back against the bias"
+    sentence = (
+        f"{_capitalised(words.get(name, name))} causes {100 * largest / error:.0f} % of the error."
+    )
     return sentence, tuple(changes[:_MOST_TRIALS])
 
 
 def astray(target: Target) -> Diagnosis:
     """For a cycle that misses its target by over half an electron even when it is slow."""
-    cure = "change the bias or the pulses" if target.by_bias else "move, enlarge or reverse it"
+    cure = "change the bias or the signals" if target.by_bias else "move, enlarge or reverse it"
     sentence = (
         f"The cycle itself causes the error, as it pumps {target.slow:z.2f} and not "
         f"{target.charge:g} however slowly it runs: {cure}."
@@ -120,6 +129,9 @@ def _capitalised(text: str) -> str:
 def _against(part: str, size: float, scenario: Scenario, target: Target) -> Iterator[Change]:
     """The changes that lessen one part of the error's budget."""
     speed, drive = scenario.device.speed_name, reduced_drive_of(scenario)
+    for _, cause in causes_of(drive.law):
+        if cause.part == part and cause.setting:
+            yield {cause.setting: cause.factor}
     if part == "heat":
         # A turnstile needs its bias, but through a pump it only drives a leak.
         if abs(drive.bias) > _LEAKY and not target.by_bias:
@@ -131,10 +143,11 @@ def _against(part: str, size: float, scenario: Scenario, target: Target) -> Iter
         # Where hardly an electron follows the cycle, a little more time only adds to the variance.
         if size > 0.5:
             yield {speed: 0.01}
-    elif part == "cotunnelling":
+    elif part == "backtunnelling":
+        # Either the right hop comes too late, or heat drives the wrong one as early.
+        yield from ({speed: 0.5}, {"bias": 1.25}, {"temperature": 0.5})
+    elif part in ("cotunnelling", "andreev"):
         if isinstance(scenario.device, Circuit):
             yield {"resistance": 2, speed: 0.5}
         elif not _plane_sets_couplings(scenario):
             yield {"alpha": 0.5, speed: 0.5}
-    elif (cause := drive.law.cause) and cause.setting:
-        yield {cause.setting: cause.factor}

@@ -3,9 +3,10 @@
 Every hop adds flow × count_shift² to the variance, as solver/solution.py explains. That term is
 shared out in this order:
 
-1. If the rate law names a cause of its own, such as noise, that cause gets two shares: the hops
-   that it drives, and the hops out of states that are occupied only because of it.
-2. The rest is cotunnelling, if the hop crosses several junctions.
+1. If the rate law names causes of its own, such as noise, each gets two shares: the hops that it
+   drives, and the hops out of states that are occupied only because of it.
+2. The rest is cotunnelling, if the hop crosses several junctions. Between superconducting leads it
+   is backtunnelling, if the hop goes against both the bias and the pumped charge.
 3. Otherwise it is heat, as far as the hop's first state would be occupied if the cycle stood still.
 4. What remains is haste: the state is occupied only because the electrons lag behind the cycle.
 """
@@ -13,7 +14,8 @@ shared out in this order:
 import math
 from collections import namedtuple
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -21,11 +23,13 @@ import numpy as np
 from physics.base import Floats, OutOfReachError
 from physics.driven.solver.solution import PeriodicState
 from physics.driven.solver.stage import Stage
-from physics.model.laws.rate_law import RateLaw
+from physics.model.laws.rate_law import Cause, RateLaw
 
 # The period is cut into this many equal stretches, to show where the error arises.
 STRETCHES = 240
 _EDGES = np.linspace(0, 1, STRETCHES + 1)
+# In k_BT: a hop goes against the bias if that takes more than this from it.
+_AGAINST = 1.0
 
 Names = tuple[str, ...]
 
@@ -33,10 +37,11 @@ Names = tuple[str, ...]
 class Budget(tuple[float, ...]):
     """The error's parts, as a named tuple. None is negative, and they add up to the error exactly.
 
-    They are `heat`, `haste` and `cotunnelling`, and then the rate law's own cause if it has one.
+    They are `heat`, `haste` and `cotunnelling`, and then those that the leads or the noise bring.
     """
 
-    noise = 0.0  # unless it is one of the parts
+    # Each is 0 unless it is one of the parts.
+    noise = backtunnelling = quasiparticles = andreev = leakage = 0.0
     _fields: Names
     _asdict: Callable[[], dict[str, float]]
 
@@ -55,17 +60,34 @@ def _budget_class(names: Names) -> type:
 
 
 def part_names(law: RateLaw) -> Names:
-    return ("heat", "haste", "cotunnelling", *([law.cause.part] if law.cause else []))
+    back = ["backtunnelling"] if law.gap else []
+    return ("heat", "haste", "cotunnelling", *back, *(cause.part for _, cause in causes_of(law)))
+
+
+def causes_of(law: RateLaw) -> list[tuple[RateLaw, Cause]]:
+    """The law with its cause, and then each plainer law that still has one."""
+    return [(law, law.cause), *causes_of(law.plain)] if law.cause else []
 
 
 def variance_by_phase(state: PeriodicState) -> Floats:
-    """(parts, STRETCHES): each part of the variance, in equal stretches of the period."""
+    """(parts, STRETCHES): each part of the variance, in equal stretches of the period.
+
+    The law's causes are taken away one after the other, with their rates and with the probability
+    that is due to them. Each gets the variance that goes with it.
+    """
     stages = state.with_h
-    if state.chain.drive.law.cause:
-        each = list(map(_parts_with_cause, stages, _plain_states(state)))
-    else:
-        each = [_parts(stage, stage.rates, stage.p) for stage in stages]
-    parts = np.concatenate(each, axis=1)
+    rates, p = [stage.rates for stage in stages], [stage.p for stage in stages]
+    remaining = [np.concatenate([stage.variance for stage in stages])]
+    removed = [np.zeros(1)] * len(stages)
+    for law, _ in causes_of(state.chain.drive.law):
+        removed = [so_far + s.surplus(law) for so_far, s in zip(removed, stages, strict=True)]
+        rates = [(s.rates - gone).clip(0, s.rates) for gone, s in zip(removed, stages, strict=True)]
+        # If only these causes free an electron from some trap, their own hops take all the blame.
+        with suppress(OutOfReachError):
+            p = list(map(np.minimum, p, state.without(removed)))
+        remaining.append(np.concatenate(list(map(_variance, stages, rates, p))))
+    common = np.concatenate(list(map(partial(_parts, state.charge), stages, rates, p)), axis=1)
+    parts = np.vstack([common, np.maximum(-np.diff(remaining, axis=0), 0)])
     weights = np.concatenate([stage.weights for stage in stages])
     so_far = np.zeros((1 + len(parts), weights.size + 1))
     so_far[0, 1:], so_far[1:, 1:] = weights.cumsum(), parts.reshape(len(parts), -1).cumsum(axis=1)
@@ -75,33 +97,23 @@ def variance_by_phase(state: PeriodicState) -> Floats:
     return result
 
 
-def _plain_states(state: PeriodicState) -> list[Floats]:
-    """Each stage's p without the law's own cause."""
-    try:
-        return state.without_surplus()
-    except OutOfReachError:
-        # Only that cause frees an electron from some trap, so its own hops take all the blame.
-        return [stage.p for stage in state.stages]
+def _variance(stage: Stage, rates: Floats, p: Floats) -> Floats:
+    """(steps, nodes): the variance of hops at these rates out of this p."""
+    result: Floats = (stage.chain.out_of(rates * stage.count_shift**2) * p.clip(0)).sum(axis=2)
+    return result
 
 
-def _parts_with_cause(stage: Stage, plain: Floats) -> Floats:
-    """Like `_parts`, with a fourth row for the law's own cause.
-
-    The first three come from the rates without their surplus, and from p as far as the `plain` p
-    has it too. The fourth is the rest of the variance.
-    """
-    others = _parts(stage, np.maximum(stage.rates - stage.surplus, 0), np.minimum(stage.p, plain))
-    return np.vstack([others, np.maximum(stage.variance - others.sum(axis=0), 0)[None]])
-
-
-def _parts(stage: Stage, rates: Floats, p: Floats) -> Floats:
-    """(3, steps, nodes): heat, haste and cotunnelling, for hops at these rates out of this p."""
-    chain, p = stage.chain, np.maximum(p, 0)
-    single, by_hop = chain.hops.order == 1, rates * stage.count_shift**2
-    by_single, by_several = (chain.out_of(by_hop * kind) for kind in (single, ~single))
-    resting = np.minimum(p, _standing_still(stage, rates))
-    by_state = np.array([by_single * resting, by_single * (p - resting), by_several * p])
-    parts: Floats = by_state @ np.ones(chain.size)
+def _parts(charge: float, stage: Stage, rates: Floats, p: Floats) -> Floats:
+    """(parts, steps, nodes): that variance, split among the parts that are no law's own cause."""
+    hops, p = stage.chain.hops, np.maximum(p, 0)
+    kinds = [hops.order > 1]
+    if stage.chain.drive.law.gap:
+        against = (hops.work(stage.at_nodes.bias).T < -_AGAINST) & (hops.sense * charge < 0)
+        kinds.append(against.reshape(rates.shape) if len(against) > 1 else against)
+    by_hop, resting = rates * stage.count_shift**2, np.minimum(p, _standing_still(stage, rates))
+    others, *by_kind = (stage.chain.out_of(by_hop * kind) for kind in (sum(kinds) == 0, *kinds))
+    by_state = np.array([others * resting, others * (p - resting), *(p * each for each in by_kind)])
+    parts: Floats = by_state @ np.ones(stage.chain.size)
     return parts
 
 

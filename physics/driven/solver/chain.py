@@ -74,7 +74,7 @@ class Chain:
 
     @cached_property
     def hops(self) -> Hops:
-        return hops_of(self.graph, cotunnelling=self.drive.cotunnelling)
+        return hops_of(self.graph, self.drive)
 
     @property
     def edges(self) -> int:
@@ -84,6 +84,8 @@ class Chain:
     @cached_property
     def processes(self) -> list[Processes]:
         """The hops through several junctions, in one group for each order of cotunnelling."""
+        if not self.drive.cotunnelling:
+            return []
         start, crossed = self.hops.start[: self.edges], self.hops.crossed[: self.edges]
         return processes_of(self.pump.lattice, self.offsets[start], crossed)
 

@@ -9,7 +9,7 @@ from physics.base import Floats
 from physics.driven.solver.chain import Chain
 from physics.driven.solver.hop_rates import attempts, by_order, hop_rates
 from physics.kinetics.cotunnelling import Processes
-from physics.model.laws.rate_law import OHMIC
+from physics.model.laws.rate_law import OHMIC, RateLaw
 
 
 class ChainRates:
@@ -59,10 +59,10 @@ class ChainRates:
         for group, strength in zip(self._chain.processes, self._strengths, strict=True):
             yield group, slice(*np.searchsorted(orders, [group.order, group.order + 1])), strength
 
-    def surplus(self) -> Floats:
-        """The part of the rates that the law's cause, such as noise, adds to its plain law."""
+    def surplus(self, law: RateLaw) -> Floats:
+        """The part of the rates that this law's cause, such as noise, adds to its plain law."""
         hops, drive = self._chain.hops, self._chain.drive
-        surplus = by_order(hops, self._costs(), drive.law.surplus, lambda cost, _: 0 * cost)
+        surplus = by_order(hops, self._costs(), law.surplus, lambda cost, _: 0 * cost)
         return surplus * attempts(hops, drive, self._alpha)
 
     def weighted_slopes(self, weights: Floats) -> Floats:
@@ -75,9 +75,12 @@ class ChainRates:
         result: Floats = cost_slopes.T @ (strong * by_cost)
         for junction in np.flatnonzero(pump.couplings.slope.any(axis=1)):
             # A rate is linear in each coupling, so its slope is the rate with that one set to 1.
+            # A pair's rate has the coupling's square.
             others = self._alpha.copy()
             others[junction] = 1
-            by_alpha = hops.crossed[:, junction] @ (strong * hop_rates(hops, drive, cost, others))
+            power = hops.crossed[:, junction, None]
+            by_power = np.where(power == 2, 2 * self._alpha[junction], power)
+            by_alpha = (by_power * strong * hop_rates(hops, drive, cost, others)).sum(axis=0)
             result += np.outer(pump.couplings.slope[junction], by_alpha)
         right, left = np.split(weights * self.bare, 2)
         for group, edges, strength in self.strengths():

@@ -28,8 +28,10 @@ def hop_rates(hops: Hops, drive: ReducedDrive, cost: Floats, alpha: Floats) -> F
 
 
 def attempts(hops: Hops, drive: ReducedDrive, alpha: Floats) -> Floats:
-    """2π × the period × the couplings of the junctions that each hop crosses."""
+    """2π × the period × a junction's coupling for each electron that the hop takes through it."""
     product: Floats = np.where(hops.crossed[..., None], np.maximum(alpha, 0), 1).prod(axis=1)
+    if drive.law.pairs:
+        product[hops.kind > hops.junction] **= 2
     return product * (2 * math.pi * drive.period)
 
 
@@ -38,7 +40,7 @@ def by_order(hops: Hops, cost: Floats, for_single: Formula, for_several: Formula
 
     Single hops follow the drive's law, while cotunnelling always follows the Ohmic one.
     """
-    junction, single = hops.junction[:, None], hops.order == 1
+    junction, single = hops.kind[:, None], hops.order == 1
     if for_single == for_several or single.all():
         return for_single(cost, junction)
     result = np.empty_like(cost)

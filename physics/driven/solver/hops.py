@@ -8,7 +8,8 @@ import numpy as np
 from physics.base import Bools, Floats, Ints
 from physics.kinetics.cotunnelling import junction_sets
 from physics.kinetics.states import StateGraph, encode, graph_of
-from physics.model.devices.lattice import Lattice, hops
+from physics.model.devices.lattice import Lattice, crossings, hops
+from physics.model.drive import ReducedDrive
 
 # A table is cached if its states × 2^(highest order), a measure of its size, is at most this.
 _CACHED_SIZE = 250
@@ -20,7 +21,8 @@ class Hops:
 
     start, end: the indices of the states before and after it. `end` is −1 outside the graph.
     sense: 1 if it moves electrons rightwards, and −1 if leftwards.
-    crossed: a row with a 1 for each junction that it crosses. Cotunnelling crosses several.
+    crossed: a row with the electrons that it takes through each junction. Cotunnelling crosses
+        several junctions, and an Andreev pair takes two electrons through one.
     """
 
     graph: StateGraph
@@ -39,7 +41,7 @@ class Hops:
     @cached_property
     def order(self) -> Ints:
         """How many junctions each hop crosses."""
-        result: Ints = self.crossed.sum(axis=1)
+        result: Ints = np.count_nonzero(self.crossed, axis=1)
         return result
 
     @cached_property
@@ -47,6 +49,12 @@ class Hops:
         """The leftmost junction that each hop crosses."""
         result: Ints = self.crossed.argmax(axis=1)
         return result
+
+    @cached_property
+    def kind(self) -> Ints:
+        """The number by which a `RateLaw` knows each hop: see `crossings`."""
+        for_pair = self.crossed.shape[1] + (self.junction > 0)
+        return np.where(self.crossed.max(axis=1) == 2, for_pair, self.junction)
 
     @cached_property
     def counted(self) -> Floats:
@@ -80,19 +88,21 @@ class Hops:
         return graph_of(np.union1d(graph.codes, reached).tolist(), graph.offsets.shape[1])
 
 
-def hops_of(graph: StateGraph, *, cotunnelling: bool = False, leaving: bool = False) -> Hops:
+def hops_of(graph: StateGraph, drive: ReducedDrive, *, leaving: bool = False) -> Hops:
     """The hops between the graph's states, or else those `leaving` it.
 
     Rightward hops come first, sorted by their order. Within a graph, the second half of the table
     holds the reverse of each hop in the first half.
     """
-    highest = graph.offsets.shape[1] + 1 if cotunnelling else 1
-    return (_cached if len(graph) << highest <= _CACHED_SIZE else _table)(graph, highest, leaving)
+    highest = graph.offsets.shape[1] + 1 if drive.cotunnelling else 1
+    table = _cached if len(graph) << highest <= _CACHED_SIZE else _table
+    return table(graph, highest, drive.law.pairs, leaving)
 
 
-def _table(graph: StateGraph, highest: int, leaving: bool) -> Hops:
+def _table(graph: StateGraph, highest: int, pairs: bool, leaving: bool) -> Hops:
     islands = graph.offsets.shape[1]
-    sets = np.vstack([junction_sets(islands + 1, order) for order in range(1, highest + 1)])
+    several = [junction_sets(islands + 1, order) for order in range(2, highest + 1)]
+    sets = np.vstack([crossings(islands, pairs), *several])
     steps = encode(sets @ hops(islands))[:, None]
     ends = graph.find(graph.codes + np.array([steps, -steps]))  # (sense, set, state)
     way, kind, start = np.nonzero((ends < 0) == leaving)

@@ -16,7 +16,7 @@ from physics.driven.solver.chain import MAX_JOINED, Chain
 from physics.driven.solver.reach import is_long
 from physics.driven.solver.solution import PeriodicState
 from physics.driven.solver.stage import Stage
-from physics.model.laws.rate_law import RateLaw
+from physics.model.laws.rate_law import OHMIC, RateLaw
 
 # Slips start from each state whose probability exceeds `_FILLED` at some time. The states on their
 # ways are kept in the steps in which it exceeds `_HELD`.
@@ -74,7 +74,9 @@ def at_rest(chain: Chain, point: Floats) -> Chain:
     """The chain of the states on the ways of a slip, while the gates rest at `point` (axes, 1)."""
     lattice, field, islands = chain.pump.lattice, chain.field(point), chain.pump.device.islands
     near = partway(islands)
-    occupied = near[lattice.energies(near, field)[:, 0] < _OCCUPIED]
+    # Between hot or superconducting leads, even a high state may be occupied for long.
+    plain_leads = chain.pump.device.rate_law is OHMIC
+    occupied = near[lattice.energies(near, field)[:, 0] < _OCCUPIED] if plain_leads else near
     states = np.unique((occupied[:, None] + near).reshape(-1, islands), axis=0)
     energy = lattice.energies(states, field)[:, 0]
     from_ground = (states[:, None] == near).all(axis=2).any(axis=1)
@@ -108,7 +110,7 @@ def that_matter(wide: PeriodicState, slack: float) -> Bools:
     effects = [
         (stage, by_rate[:, 0]) for stage, by_rate in zip(wide.stages, wide.by_rate(0), strict=True)
     ]
-    by_noise = sum((by_rate * stage.surplus[:, 0]).sum() for stage, by_rate in effects)
+    by_noise = sum((by_rate * stage.surplus()[:, 0]).sum() for stage, by_rate in effects)
     scale = max(abs(by_noise), _LEAST_SHARE * wide.variance, _LEAST_VARIANCE)
     # A state may matter a little in each of many steps.
     least = _NEGLIGIBLE * max(1, slack / SLACK) ** 0.5 * scale * 10 / len(wide.mesh.piece)

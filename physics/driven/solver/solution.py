@@ -70,14 +70,13 @@ class PeriodicState:
         generators: list[Generator] = [stage.chain.generator for stage in self.stages]
         return PeriodicSystem(self.rule, rates, generators, self._handovers)
 
-    def without_surplus(self) -> list[Floats]:
-        """Each stage's p if the rate law had no surplus, such as that of noise.
+    def without(self, surpluses: list[Floats]) -> list[Floats]:
+        """Each stage's p if its rates lacked a surplus, such as that of noise.
 
         We solve for the difference from the true p, which keeps its digits where it is small.
         """
         rates, sources = [], []
-        for stage in self.stages:
-            surplus = stage.surplus
+        for stage, surplus in zip(self.stages, surpluses, strict=True):
             rates.append(stage.rates - surplus)
             sources.append(-stage.chain.gained(surplus * stage.p[..., stage.chain.hops.start]))
         changes = self._system_of(rates).forward(sources)

@@ -12,6 +12,7 @@ from physics.driven.solver.collocation import Radau
 from physics.driven.solver.kinks import NO_KINKS, Kinks, find_kinks
 from physics.driven.solver.mesh import Mesh
 from physics.model.cycles.pieces import Path
+from physics.model.laws.rate_law import RateLaw
 
 # A kink's error shrinks with its step's length, and the errors of many kinks largely cancel. So we
 # do not look for kinks in a stage of over `_MANY_STEPS` steps that each last less than `_BRIEF`
@@ -63,11 +64,11 @@ class Stage:
         )
         return result
 
-    @property
-    def surplus(self) -> Floats:
-        """The part of `rates` that the law's cause, such as noise, adds to its plain law."""
+    def surplus(self, law: RateLaw | None = None) -> Floats:
+        """What the cause of the drive's law, such as noise, or of another law adds to `rates`."""
         # A stage that has dropped `at_nodes` to save memory must not keep it again.
-        return self._weighted((vars(self).get("at_nodes") or self._new_rates()).surplus())
+        rates = vars(self).get("at_nodes") or self._new_rates()
+        return self._weighted(rates.surplus(law or self.chain.drive.law))
 
     def _steady_flow(self) -> tuple[Floats, Floats]:
         """The net flow into each state, and the electrons counted, if p were Boltzmann's.
@@ -76,13 +77,15 @@ class Stage:
         compute only what those two leave. Subtracting the flows instead would spoil a very slow
         pump, in which billions of hops to and fro move one electron.
         """
-        chain, balanced = self.chain, self.chain.drive.law.detailed_balance
+        chain = self.chain
         if chain.pump.in_equilibrium(chain.drive):
             return np.zeros_like(self.boltzmann), np.zeros(self.boltzmann.shape[:2])
         # The share of each hop's flow that its reverse does not cancel, thanks to the bias
         share = -np.expm1(-np.maximum(chain.hops.work(self.at_nodes.bias).T, 0))
         share = share.reshape(self.rates.shape) if chain.pump.bias.varies else share
-        flow = self.rates * share if balanced else self.rates * share + self.surplus * (1 - share)
+        flow = self.rates * share
+        if not chain.drive.law.detailed_balance:
+            flow += self.surplus() * (1 - share)
         flow *= self.boltzmann[..., chain.hops.start]
         return chain.gained(flow), flow @ chain.hops.counted
 

@@ -65,7 +65,7 @@ def grown(chain: Chain, points: Floats, time: Floats, rare: float) -> Chain:
     """
     checkpoint()
     pump, drive = chain.pump, chain.drive
-    hops = hops_of(chain.graph, cotunnelling=drive.cotunnelling, leaving=True)
+    hops = hops_of(chain.graph, drive, leaving=True)
     field, alpha, taken = chain.field(points), pump.alpha(points), []
     for part in np.array_split(np.arange(len(hops)), 1 + len(hops) * len(time) // 30_000):
         some = hops.part(part) if len(part) < len(hops) else hops

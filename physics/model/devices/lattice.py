@@ -18,6 +18,17 @@ def hops(islands: int) -> Ints:
     return np.eye(*shape, dtype=np.int64) - np.eye(*shape, k=-1, dtype=np.int64)
 
 
+@cache
+def crossings(islands: int, pairs: bool) -> Ints:
+    """Row r: the electrons that a rightward hop of kind r takes through each junction.
+
+    The first M + 1 kinds are single electrons, and have their junction's number. With `pairs`, an
+    Andreev pair through the left junction and one through the right junction follow.
+    """
+    single = np.eye(islands + 1, dtype=np.int64)
+    return np.vstack([single, 2 * single[[0, -1]]]) if pairs else single
+
+
 class Lattice(ABC):
     """Arrays hold islands along the first axis and points along the last.
 

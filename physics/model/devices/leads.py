@@ -6,7 +6,6 @@ from typing import Annotated
 
 from physics.base import ScenarioError, checks, term
 from physics.base.constants import Boltzmann, elementary_charge
-from physics.model.laws.andreev import Andreev
 from physics.model.laws.rate_law import OHMIC, RateLaw
 from physics.model.laws.superconductor import LeadsLaw
 
@@ -112,7 +111,5 @@ def law_of(leads: Leads, islands: int, charging: Sequence[Sequence[float]] | Non
     warmth = leads.temperature or 1.0
     if leads.gap < _LEAST_GAP:
         return OHMIC if warmth == 1 else LeadsLaw(islands, warmth=warmth)
-    pairs = None
-    if leads.channels and charging:
-        pairs = Andreev(leads.gap, leads.dynes, leads.channels, (charging[0][0], charging[-1][-1]))
-    return LeadsLaw(islands, leads.gap, leads.dynes, warmth, pairs)
+    outer = (charging[0][0], charging[-1][-1]) if charging else ()
+    return LeadsLaw(islands, leads.gap, leads.dynes, warmth, leads.channels or 0.0, outer)

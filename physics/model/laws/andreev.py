@@ -11,47 +11,18 @@ enters, so the pairs keep detailed balance.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from physics.base import Floats, Ints
-from physics.model.laws.rate_law import RateLaw
-from physics.model.laws.superconductor import FERMI_TAIL
-from physics.model.laws.table import RateTable, quadrature
-
-
-@dataclass(frozen=True)
-class Andreev(RateLaw):
-    """A pair has the rate 2π α² × `rate`. `charging` holds U of the first and the last island."""
-
-    gap: float = 0.0
-    dynes: float = 0.0
-    channels: float = 1.0
-    charging: tuple[float, float] = (0.0, 0.0)
-    detailed_balance = True
-
-    def rate(self, cost: Floats, junction: Ints) -> Floats:
-        return self._by_side(RateTable.rate, cost, junction)
-
-    def slope(self, cost: Floats, junction: Ints) -> Floats:
-        return self._by_side(RateTable.slope, cost, junction)
-
-    def _by_side(
-        self, look_up: Callable[[RateTable, Floats], Floats], cost: Floats, junction: Ints
-    ) -> Floats:
-        left, right = (_table(self.gap, self.dynes, each) for each in self.charging)
-        result = look_up(left, cost)
-        if right is not left:
-            result = np.where(junction == 0, result, look_up(right, cost))
-        return result * (2 * math.pi / self.channels)
+from physics.base import Floats
+from physics.model.laws.table import FERMI_TAIL, RateTable, quadrature
 
 
 @lru_cache(maxsize=64)
-def _table(gap: float, dynes: float, charging: float) -> RateTable:
+def pair_table(gap: float, dynes: float, charging: float) -> RateTable:
+    """F_A, for these Δ, γ and U."""
     # At this w, one electron of the pair could stay on the island while the other leaves the lead.
     width, peak = dynes * gap, gap - charging
 

@@ -39,8 +39,9 @@ class RateLaw(ABC):
     detailed_balance: bool
     # In k_BT: what a hop through an outer junction must gain before it becomes fast.
     gap = 0.0
-    # The law by which two electrons cross an outer junction at once, at 2π α_r² × its rate.
-    pairs: "RateLaw | None" = None
+    # Whether two electrons may cross an outer junction at once, at the rate 2π α_r² × `rate`. For
+    # such a pair, `junction` is M + 1 on the left and M + 2 on the right.
+    pairs = False
 
     @abstractmethod
     def rate(self, cost: Floats, junction: Ints) -> Floats: ...

@@ -5,43 +5,47 @@ temperature. With f(x) = 1/(eˣ + 1), a hop through an outer junction has the ra
 
     F_S(ε) = ∫ dE n(E) f(E/τ) f(ε − E)        n(E) = |Re[z/√(z² − Δ²)]|,  z = E + iγΔ
 
-in either direction. The inner junctions keep the Ohmic rate.
+in either direction. The inner junctions keep the Ohmic rate, and andreev.py has that of pairs.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
-from physics.base import Floats, Ints
+from physics.base import Floats, Ints, checks
 from physics.model.laws import rates
+from physics.model.laws.andreev import pair_table
 from physics.model.laws.rate_law import OHMIC, Cause, RateLaw
-from physics.model.laws.table import RateTable, quadrature
-
-# In k_BT of the hotter side: this far beyond its step, a Fermi function no longer counts.
-FERMI_TAIL = 40.0
+from physics.model.laws.table import FERMI_TAIL, RateTable, quadrature
 
 
 @dataclass(frozen=True)
 class LeadsLaw(RateLaw):
-    """`warmth` is τ, and `last` is the number of the junction to the right lead."""
+    """The law of a chain of `islands` between such leads.
 
-    last: int
+    warmth: τ.
+    channels: 𝒩 for Andreev tunnelling, or 0 without it.
+    charging: U of the first and of the last island, which only the pairs need.
+    """
+
+    islands: int
     gap: float = 0.0
     dynes: float = 0.0
     warmth: float = 1.0
-    pairs: RateLaw | None = None
+    channels: float = 0.0
+    charging: tuple[float, ...] = ()
 
-    @property
-    def detailed_balance(self) -> bool:  # type: ignore[override]
-        return self.warmth == 1
+    def __post_init__(self) -> None:
+        checks.store(self, detailed_balance=self.warmth == 1, pairs=bool(self.channels))
 
     def rate(self, cost: Floats, junction: Ints) -> Floats:
-        return self._by_junction(self._table.rate, OHMIC.rate, cost, junction)
+        return self._by_kind(RateTable.rate, OHMIC.rate, cost, junction)
 
     def slope(self, cost: Floats, junction: Ints) -> Floats:
-        return self._by_junction(self._table.slope, OHMIC.slope, cost, junction)
+        return self._by_kind(RateTable.slope, OHMIC.slope, cost, junction)
 
     @property
     def cause(self) -> Cause | None:
@@ -50,30 +54,36 @@ class LeadsLaw(RateLaw):
             if self.gap and self.warmth > 1:
                 words = "tunnelling of the leads' quasiparticles"
             return Cause("quasiparticles", words, "leads.temperature", 0.8)
+        if self.pairs:
+            return Cause("andreev", "tunnelling of Andreev pairs", "capacitance", 0.8)
         return Cause("leakage", "leakage below the gap", "leads.dynes") if self.dynes else None
 
     @property
     def plain(self) -> RateLaw:
         if not self.gap:
             return OHMIC
-        return replace(self, warmth=1.0) if self.warmth != 1 else replace(self, dynes=0.0)
+        if self.warmth != 1:
+            return replace(self, warmth=1.0)
+        return replace(self, channels=0.0) if self.pairs else replace(self, dynes=0.0)
 
-    @property
-    def _table(self) -> RateTable:
-        return _table(self.gap, self.dynes, self.warmth)
-
-    def _by_junction(
+    def _by_kind(
         self,
-        for_outer: Callable[[Floats], Floats],
+        look_up: Callable[[RateTable, Floats], Floats],
         for_inner: Callable[[Floats, Ints], Floats],
         cost: Floats,
         junction: Ints,
     ) -> Floats:
-        if self.last == 1:
-            return for_outer(cost)
-        result = for_inner(cost, junction)
-        outer = np.broadcast_to(junction % self.last == 0, cost.shape)
-        result[outer] = for_outer(cost[outer])
+        """Looks each cost up in the table for its kind of hop."""
+        last, result = self.islands, np.zeros(cost.shape)
+        # The solvers give a junction for each row. Picking whole rows is much quicker.
+        by_row = junction.shape == (len(cost), 1)
+        kind = junction[:, 0] if by_row else np.broadcast_to(junction, cost.shape)
+        outer, inner = (kind == 0) | (kind == last), (kind > 0) & (kind < last)
+        result[outer] = look_up(_table(self.gap, self.dynes, self.warmth), cost[outer])
+        result[inner] = for_inner(cost[inner], kind[inner])
+        for side, charging in enumerate(self.charging if self.pairs else ()):
+            table, rows = pair_table(self.gap, self.dynes, charging), kind == last + 1 + side
+            result[rows] = look_up(table, cost[rows]) * (2 * math.pi / self.channels)
         return result
 
 

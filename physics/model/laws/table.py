@@ -27,6 +27,8 @@ _NODES, _TOLERANCE, _NARROWEST = 20, 1e-10, 1.0
 _AROUND = np.array([-40, -14, -4, 0, 4, 14, 40])
 # Looking up a short polynomial is quicker. So each panel is cut into parts with these many terms.
 _PARTS, _TERMS = 32, 6
+# In k_BT: this far beyond its step, a Fermi function no longer counts.
+FERMI_TAIL = 40.0
 # The step of the quadrature. Its error is about e^(−π²/step).
 _STEP = 0.36
 
