@@ -21,7 +21,13 @@ from physics.driven.results.trace import trace_cycle
 from physics.files.maps.load import load_map
 from physics.files.maps.measured import MeasuredMap
 from physics.files.scenario_file import from_json, load, to_json
-from physics.files.waveform import ImportedWaveform, load_waveform, sample_waveform
+from physics.files.waveform import (
+    GeneratorSamples,
+    ImportedWaveform,
+    generator_samples,
+    load_waveform,
+    sample_waveform,
+)
 from physics.fitting.fit import fit_map
 from physics.fitting.summary import FittedMap
 from physics.kinetics.fields import density, emissivity, occupation
@@ -44,6 +50,7 @@ __all__ = [
     "DrivenCharge",
     "Ellipse",
     "FittedMap",
+    "GeneratorSamples",
     "ImportedWaveform",
     "Leads",
     "MeasuredMap",
@@ -65,6 +72,7 @@ __all__ = [
     "emissivity",
     "fit_map",
     "from_json",
+    "generator_samples",
     "load",
     "load_map",
     "load_waveform",

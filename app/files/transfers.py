@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from physics import Scenario, ScenarioError, from_json
 from physics.base import Notice, Weight, checks
+from physics.files.recordings.levels import Levels
 from physics.files.waveform import import_files, signal_names
 from physics.model.cycles.cycle import thinned
 from physics.model.editing.parameters import hides_gates
@@ -30,9 +31,13 @@ def read_scenario(files: tuple[Upload, ...]) -> Scenario:
     return from_json(files[0].content)
 
 
-def read_waveform(scenario: Scenario, files: tuple[Upload, ...]) -> tuple[Scenario, list[Notice]]:
+def read_waveform(
+    scenario: Scenario, files: tuple[Upload, ...], levels: Levels | None = None
+) -> tuple[Scenario, list[Notice]]:
     _check_size(files, MAX_WAVEFORM_BYTES)
-    imported = import_files(scenario, [(file.name, file.content) for file in files])
+    imported = import_files(
+        scenario, [(file.name, file.content) for file in files], levels or Levels()
+    )
     cycle, notices = imported.scenario.cycle, list(imported.notices)
     if (count := cycle.vertex_count) > _MAX_SAMPLES:
         cycle, change = thinned(cycle, _MAX_SAMPLES)

@@ -1,5 +1,6 @@
 """Writes a cycle as samples for a generator, and reads one from a generator's or a scope's file."""
 
+import math
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -11,12 +12,13 @@ import numpy as np
 from physics.base import Floats, Notice, ScenarioError
 from physics.base.summary import Summarised, Summary
 from physics.files.recordings.channels import points_of
+from physics.files.recordings.levels import Levels, read_codes, with_levels
 from physics.files.recordings.period import is_even, one_period
 from physics.files.recordings.recording import joined, read_recording
 from physics.files.scenario_file import read_bytes
 from physics.model.cycles.pulses import MAX_GATES
 from physics.model.cycles.shape import MAX_VERTICES
-from physics.model.editing.parameters import axis_names
+from physics.model.editing.parameters import axis_names, axis_units, unit_of
 from physics.model.scenario import Scenario, ScenarioLike, scenario_of
 from physics.model.signals import gates_of
 from physics.model.summary import scenario_summary
@@ -64,6 +66,70 @@ def signal_names(scenario: Scenario, *, gates: bool = False) -> list[str]:
     return gates_of(scenario.device, scenario.axes).names if gates else [*axis_names(scenario)]
 
 
+@dataclass(frozen=True, repr=False, eq=False)
+class GeneratorSamples(Summarised):
+    """One period for a generator whose levels are set apart from its samples.
+
+    samples: a row for each instant, with a column for each of the `names`.
+    amplitude, offset: what to dial in for each signal, in its entry of `units`. The least sample of
+        the full range is played as offset − amplitude, and the greatest as offset + amplitude.
+    """
+
+    names: tuple[str, ...]
+    units: tuple[str, ...]
+    samples: Floats
+    amplitude: tuple[float, ...]
+    offset: tuple[float, ...]
+
+    def _summary(self) -> Summary:
+        levels = zip(self.names, self.units, self.amplitude, self.offset, strict=True)
+        rows = [
+            (
+                name,
+                *(f"{value:.12g} {unit}".strip() for value in (amplitude, 2 * amplitude, offset)),
+            )
+            for name, unit, amplitude, offset in levels
+        ]
+        heading = ("", "amplitude", "peak to peak", "offset")
+        return Summary(f"GeneratorSamples, {len(self.samples):,} in a period", rows, (), heading)
+
+
+def generator_samples(
+    scenario: ScenarioLike, samples: int, *, gates: bool = False, codes: Sequence[int] | None = None
+) -> GeneratorSamples:
+    """The signals of `sample_waveform` from −1 to 1, with the amplitude and offset to dial in.
+
+    codes: the least and the greatest code of the generator, such as (0, 16383). The samples are
+        then whole numbers in that range.
+
+    Each signal fills the whole range. One that stands still has the amplitude 0. The levels are
+    rounded to six digits of the amplitude, and the samples make up for that.
+
+    >>> import islandpump as ip
+    >>> device = ip.Device(alpha=[0.01, 0.01, 0.01], delta=[0, 0], states="lowest")
+    >>> pump = ip.Scenario(device, ip.Plane("delta_1", "delta_2"), ip.Ellipse((1, 0), (6, 4)))
+    >>> wave = ip.generator_samples(pump, 4, codes=(-8191, 8191))
+    >>> wave.samples[:, 0].tolist(), wave.amplitude, wave.offset
+    ([8191, 0, -8191, 0], (6.0, 4.0), (1.0, 0.0))
+    """
+    scenario = scenario_of(scenario)
+    signals = sample_waveform(scenario, samples, gates=gates)[:, 1:]
+    amplitude, offset = [], []
+    for low, high in zip(signals.min(axis=0).tolist(), signals.max(axis=0).tolist(), strict=True):
+        # A swing of mere rounding errors is none.
+        half = (high - low) / 2 if high - low > 1e-12 * abs(high) else 0.0
+        digits = 5 - math.floor(math.log10(half or abs(high) or 1))
+        amplitude.append(round(half, digits))
+        offset.append(round((high + low) / 2, digits) + 0.0)
+    shares = np.clip((signals - offset) / [each or np.inf for each in amplitude], -1, 1)
+    if codes is not None:
+        least, most = read_codes(codes)
+        shares = np.rint(least + (shares + 1) / 2 * (most - least)).astype(np.int64)
+    names = signal_names(scenario, gates=gates)
+    units = tuple(unit_of(scenario, name) for name in names) if gates else axis_units(scenario)
+    return GeneratorSamples(tuple(names), units, shares, tuple(amplitude), tuple(offset))
+
+
 @dataclass(frozen=True, repr=False)
 class ImportedWaveform(Summarised):
     """The `scenario` with a waveform as its cycle. The `notices` say how the file was read."""
@@ -75,11 +141,22 @@ class ImportedWaveform(Summarised):
         return scenario_summary(self.scenario, "ImportedWaveform", self.notices)
 
 
-def load_waveform(scenario: ScenarioLike, source: Source | Sequence[Source]) -> ImportedWaveform:
+def load_waveform(
+    scenario: ScenarioLike,
+    source: Source | Sequence[Source],
+    *,
+    amplitude: float | Sequence[float] | None = None,
+    offset: float | Sequence[float] | None = None,
+    codes: Sequence[int] | None = None,
+) -> ImportedWaveform:
     """Take the cycle from a waveform in a CSV file, such as a generator's or an oscilloscope's.
 
     source: a path or a file's bytes, or a sequence of them with one file for each gate. The signals
         are the two axes or the gates, in the scenario's units unless their headings name others.
+    amplitude, offset: for a generator's samples from −1 to 1, or its whole codes, the levels that
+        were dialled in. The amplitude is half the peak-to-peak value. Each is in the scenario's
+        unit, and is one number, or one for each signal in the order of the files and their columns.
+    codes: the generator's least and greatest code, unless the samples fill a usual range.
 
     The result is an `ImportedWaveform`. Its `scenario` has one period of the samples, joined by
     straight lines, as its cycle. The time sets only the relative durations: the frequency stays the
@@ -105,10 +182,12 @@ def load_waveform(scenario: ScenarioLike, source: Source | Sequence[Source]) -> 
     for i, each in enumerate(cast(Iterable[Source], source if several else [source]), start=1):
         content = each if isinstance(each, bytes) else read_bytes(each)
         files.append((f"file {i}" if isinstance(each, bytes) else Path(each).name, content))
-    return import_files(scenario, files)
+    return import_files(scenario, files, Levels(amplitude, offset, codes))
 
 
-def import_files(scenario: Scenario, files: Sequence[tuple[str, bytes]]) -> ImportedWaveform:
+def import_files(
+    scenario: Scenario, files: Sequence[tuple[str, bytes]], levels: Levels
+) -> ImportedWaveform:
     """Like `load_waveform`, but each file is given as a pair of its name and its content."""
     if not 1 <= len(files) <= MAX_GATES:
         raise ScenarioError(f"Give 1 to {MAX_GATES} waveform files, not {len(files)}.")
@@ -121,6 +200,7 @@ def import_files(scenario: Scenario, files: Sequence[tuple[str, bytes]]) -> Impo
                 raise
             raise error.after(f"{name}:") from error
     recording = joined([name for name, _ in files], parts) if len(parts) > 1 else parts[0]
+    recording = with_levels(scenario, recording, levels)
     points, notices = points_of(scenario, recording)
     _check_count(len(points), np.inf)
     period = one_period(scenario, recording, points)

@@ -1,6 +1,7 @@
 """Reads the lines above a waveform's numbers: the columns' names and units, and the settings."""
 
 import re
+from copy import copy
 
 from physics.base import ScenarioError
 from physics.base.quantities import PREFIXES, abbreviated, size_of
@@ -34,6 +35,11 @@ class Heading:
         found = _UNIT.fullmatch(lower) if len(lower) < 200 else None
         name, unit = (found[1], found[2] or found[3] or found[4] or "") if found else (lower, "")
         self.name, self.unit = plain(name), plain(abbreviated(unit).replace("value", ""))
+
+    def without_unit(self) -> "Heading":
+        bare = copy(self)
+        bare.unit = ""
+        return bare
 
     def factor(self, base: str) -> float | None:
         """What converts the column to the unit `base`, "s" or "v"; None if it has another unit."""
