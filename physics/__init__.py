@@ -16,7 +16,7 @@ from physics.driven.optimizer.optimize import Optimized, optimize
 from physics.driven.results.charge import driven_charge
 from physics.driven.results.hold import noise_from_hold_time
 from physics.driven.results.result import DrivenCharge
-from physics.driven.results.sweeps import Sweep, sweep
+from physics.driven.results.sweeps import Sweep
 from physics.driven.results.trace import trace_cycle
 from physics.files.maps.load import load_map
 from physics.files.maps.measured import MeasuredMap
@@ -40,6 +40,7 @@ from physics.model.devices.device import Device
 from physics.model.devices.leads import Leads
 from physics.model.drive import Drive
 from physics.model.scenario import Scenario, View
+from physics.sweeps.sweep import sweep
 
 __all__ = [
     "Circuit",

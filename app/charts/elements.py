@@ -16,7 +16,6 @@ from physics import (
     CycleTrace,
     FittedMap,
     MeasuredMap,
-    Pulses,
     Scenario,
     ScenarioError,
     Sweep,
@@ -24,6 +23,7 @@ from physics import (
 from physics.base import Floats, checks
 from physics.driven.results.digits import LEAST_ERROR
 from physics.fitting.summary import fit_overlays
+from physics.model.drive import TIMING
 from physics.model.editing.parameters import axis_names, axis_units
 from physics.model.scenario import ScenarioLike, scenario_of
 
@@ -36,6 +36,8 @@ from .map_values import map_values
 _CHARGE = hv.Dimension("charge", label="Driven charge", unit="e")
 _TIME = hv.Dimension("phase", label="Time", unit="periods")
 _ERROR = hv.Dimension("error", label="Error per cycle")
+# A grid with up to this many values of one setting is drawn as curves, and else as a picture.
+_FEW_CURVES = 6
 
 
 def plot(result: ScenarioLike | CycleTrace | Sweep | CurrentMap | MeasuredMap | FittedMap) -> Any:
@@ -43,9 +45,10 @@ def plot(result: ScenarioLike | CycleTrace | Sweep | CurrentMap | MeasuredMap | 
 
     A Scenario gives its map as an Image under the cycle as a Path; with pulses, their timeline as
     a Curve for each gate. A CycleTrace gives a Layout of the occupations, the currents and the
-    charge moved, under the timeline if there is one. A Sweep gives one of its charge and error:
-    Curves, or for a grid of shifts Images. A MeasuredMap gives an Image over its voltages in V, or
-    a QuadMesh if they are unevenly spaced. A FittedMap gives the same under its lines, its triple
+    charge moved, under the timeline if there is one. A Sweep gives one of its charge and error,
+    or without an error of its charge and current: Curves, a few of them for a narrow grid, or
+    Images for a wider one. A MeasuredMap gives an Image over its voltages in V, or a QuadMesh if
+    they are unevenly spaced. A FittedMap gives the same under its lines, its triple
     points and its cycle. A CurrentMap gives an Image or a QuadMesh for a grid, a Curve for a line
     along which x or y changes steadily, and otherwise Points.
 
@@ -59,13 +62,13 @@ def plot(result: ScenarioLike | CycleTrace | Sweep | CurrentMap | MeasuredMap | 
     _ready_to_show()
     embed_scripts()
     if isinstance(result, Scenario):
-        return _pulses(result) if isinstance(result.cycle, Pulses) else _map(result)
+        return _map(result) if result.cycle.is_loop else _pulses(result)
     if isinstance(result, FittedMap) and result.measured:
         return _fitted(result, _measured(result.measured))
     if isinstance(result, CycleTrace):
         return _trace(result)
     if isinstance(result, Sweep):
-        return _shifts(result) if result.values.ndim > result.charge.ndim else _sweep(result)
+        return _sweep(result)
     if isinstance(result, CurrentMap) and result.points and result.made_for:
         return _current(result, *result.points, _axes(result.made_for))
     if isinstance(result, MeasuredMap):
@@ -130,16 +133,23 @@ def _on_grid(x: Floats, y: Floats, values: Floats, axes: list[Any], quantity: An
     return kind((x, y, values), axes, quantity)
 
 
+def _as_grid(x: Floats, y: Floats, values: Floats) -> tuple[Floats, Floats, Floats] | None:
+    """The columns, the rows and `values[y, x]`, if these points fill a grid."""
+    (columns, column), (rows, row) = (np.unique(v, return_inverse=True) for v in (x, y))
+    filled = len(np.unique(row * len(columns) + column))
+    if min(len(columns), len(rows)) < 2 or filled < len(columns) * len(rows):
+        return None
+    grid = np.empty((len(rows), len(columns)))
+    grid[row, column] = values
+    return columns, rows, grid
+
+
 def _current(result: CurrentMap, x: Floats, y: Floats, axes: list[Any]) -> Any:
     """The points may have any shape and order, so we look at how they lie."""
     quantity = hv.Dimension("current", label="I", unit=result.unit)
     x, y, values = x.ravel(), y.ravel(), result.current.ravel()
-    (columns, column), (rows, row) = (np.unique(v, return_inverse=True) for v in (x, y))
-    filled = len(np.unique(row * len(columns) + column))
-    if min(len(columns), len(rows)) > 1 and filled == len(columns) * len(rows):
-        grid = np.empty((len(rows), len(columns)))
-        grid[row, column] = values
-        return _image(_on_grid(columns, rows, grid, axes, quantity), **_diverging(values))
+    if (grid := _as_grid(x, y, values)) is not None:
+        return _image(_on_grid(*grid, axes, quantity), **_diverging(values))
     for along, axis in zip((x, y), axes, strict=True):
         if len(along) > 1 and abs(np.sign(np.diff(along)).sum()) == len(along) - 1:
             curve = hv.Curve((along, values), axis, quantity)
@@ -181,9 +191,10 @@ def _fitted(fitted: FittedMap, picture: Any) -> Any:
 
 
 def _pulses(scenario: Scenario) -> Any:
-    edges = scenario.cycle.pieces()
-    closed = np.hstack([edges.base, edges.base[:, :1]])
-    return _timeline(edges.phase, closed, axis_names(scenario), axis_units(scenario)[0])
+    path = scenario.cycle.pieces()
+    phase = path.phase if path.has_corners else np.linspace(0, 1, 361)
+    signals = path.point(*path.locate(phase))
+    return _timeline(phase, signals, axis_names(scenario), axis_units(scenario)[0])
 
 
 def _timeline(phase: Floats, signals: Floats, names: Sequence[str], unit: str) -> Any:
@@ -213,43 +224,52 @@ def _trace(trace: CycleTrace) -> Any:
 
 
 def _sweep(sweep: Sweep) -> Any:
-    setting = hv.Dimension(sweep.setting or "values", unit=sweep.unit or None)
-    log = sweep.setting in ("frequency", "omega", "bandwidth")
-    look = {"logx": log, "width": 500, "height": 240, "tools": ["hover"]}
-    charge, error = (
-        hv.Curve((sweep.values.ravel(), getattr(sweep, q.name).ravel()), setting, q)
-        for q in (_CHARGE, _ERROR)
-    )
-    # Whole decades, or Bokeh labels the axis as a linear one.
-    least, most = np.log10(np.maximum(error.range(_ERROR), LEAST_ERROR))
-    decades = 10 ** (np.floor(least) - 0.3), 10 ** np.ceil(most + 0.3)
-    curves = [_styled(charge, **look), _styled(error, **look, logy=True, ylim=decades)]
-    return hv.Layout(curves).cols(1)
-
-
-def _shifts(sweep: Sweep) -> Any:
-    if sweep.values.shape[-1] != 2:
+    """The charge and its error; or if the sweep has no error, whatever it has."""
+    current = hv.Dimension("current", label="I", unit=sweep.current_unit)
+    charge = _CHARGE if "current" in sweep.quantities else _CHARGE.clone(label="Adiabatic charge")
+    quantities = [each for each in (charge, current) if each.name in sweep.quantities]
+    if "error" in sweep.quantities:
+        quantities = [_CHARGE, _ERROR]
+    axes = []
+    for name, unit in sweep.units.items():
+        shifts = [
+            hv.Dimension(f"shift_{k}", label=f"Shift of {k}", unit=unit or None) for k in "xy"
+        ]
+        axes += shifts if name == "shift" else [hv.Dimension(name, unit=unit or None)]
+    points = sweep.values.reshape(sweep.charge.size, -1).T
+    if not len(points) == len(axes) <= 2:
         raise ScenarioError(
-            f"plot draws shifts of two axes, but these have {sweep.values.shape[-1]}. Sweep one "
-            "gate by its name, or use to_dataframe()."
+            f"plot draws sweeps and shifts of up to two axes, but this has {len(points)}. Sweep "
+            "fewer settings, or one gate by its name, or use to_dataframe()."
         )
-    axes = [
-        hv.Dimension(f"shift_{k}", label=f"Shift of {k}", unit=sweep.unit or None) for k in "xy"
-    ]
-    x, y = sweep.values.reshape(-1, 2).T
-    (columns, column), (rows, row) = (np.unique(v, return_inverse=True) for v in (x, y))
-    steps = [np.diff(columns), np.diff(rows)]
-    even = all(len(step) and np.ptp(step) < 1e-6 * step[0] for step in steps)
-    on_grid = even and len(columns) * len(rows) == len(x)
-    pictures = []
-    for quantity in (_CHARGE, _ERROR):
-        values = getattr(sweep, quantity.name).ravel()
-        colours = _diverging(values) if quantity is _CHARGE else {"cmap": "viridis", "logz": True}
-        if on_grid:
-            grid = np.full((len(rows), len(columns)), np.nan)
-            grid[row, column] = values
-            pictures.append(_image(hv.Image((columns, rows, grid), axes, quantity), **colours))
-        else:
-            points = hv.Points((x, y, values), axes, quantity)
-            pictures.append(_image(points, color=quantity.name, size=8, **colours))
-    return hv.Layout(pictures)
+    as_curves = len(axes) == 1 or (len(sweep.axes) == 2 and min(sweep.charge.shape) <= _FEW_CURVES)
+    draw = _curves if as_curves else _surface
+    pictures = [draw(points, getattr(sweep, q.name).ravel(), axes, q) for q in quantities]
+    return hv.Layout(pictures).cols(1 if as_curves else 2)
+
+
+def _curves(points: Floats, values: Floats, axes: list[Any], quantity: Any) -> Any:
+    """One curve; or for a grid, one for each value of the setting that has fewer."""
+    along = int(np.argmax([len(np.unique(column)) for column in points]))
+    x, axis = points[along], axes[along]
+    look = {"logx": axis.name in TIMING, "width": 500, "height": 240, "tools": ["hover"]}
+    if quantity is _ERROR:
+        # Whole decades, or Bokeh labels the axis as a linear one.
+        least, most = np.log10(np.maximum([np.nanmin(values), np.nanmax(values)], LEAST_ERROR))
+        look |= {"logy": True, "ylim": (10 ** (np.floor(least) - 0.3), 10 ** np.ceil(most + 0.3))}
+    if len(axes) == 1:
+        return _styled(hv.Curve((x, values), axis, quantity), **look)
+    other = points[1 - along]
+    curves = {
+        key: _styled(hv.Curve((x[other == key], values[other == key]), axis, quantity), **look)
+        for key in np.unique(other).tolist()
+    }
+    return _styled(hv.NdOverlay(curves, axes[1 - along]), width=650, legend_position="right")
+
+
+def _surface(points: Floats, values: Floats, axes: list[Any], quantity: Any) -> Any:
+    look = {"cmap": "viridis", "logz": True} if quantity is _ERROR else _diverging(values)
+    look |= {"logx": axes[0].name in TIMING, "logy": axes[1].name in TIMING}
+    if (grid := _as_grid(points[0], points[1], values)) is not None:
+        return _image(_on_grid(*grid, axes, quantity), **look)
+    return _image(hv.Points((*points, values), axes, quantity), color=quantity.name, size=8, **look)

@@ -10,7 +10,6 @@ from typing import Any
 from urllib.parse import unquote
 
 from physics import ScenarioError
-from physics.driven.results.sweeps import MAX_SWEEP_POINTS
 from physics.model.cycles.shape import MAX_VERTICES
 
 from ..backend.settings import DEFAULT_PORT, Settings, from_environment, variable_of
@@ -18,7 +17,9 @@ from ..content.resources import version
 from . import commands
 from .classroom import class_options, tabulate_class
 from .fit import fit, fit_options
+from .output import whole_number
 from .streams import ReaderLeftError, guarded_streams
+from .sweep import sweep, sweep_options
 
 MAX_MAP_SIZE = 4096
 _LESSONS = "a folder of further lessons (.toml files)"
@@ -66,17 +67,6 @@ def _scenario_first(words: list[str]) -> list[str]:
     return [words[0], words[file], *words[1:file], *words[file + 1 :]]
 
 
-def _whole_number(low: int, high: int) -> Callable[[str], int]:
-    def read(text: str) -> int:
-        if not (text.isascii() and text.isdigit() and len(text) < 12 and low <= int(text) <= high):
-            raise argparse.ArgumentTypeError(
-                f"must be a whole number from {low} to {high}, but is {text!r}"
-            )
-        return int(text)
-
-    return read
-
-
 def _prefix(text: str) -> str:
     """Only a path that browsers send as it is written can match their requests."""
     parts = [part for part in text.split("/") if part]
@@ -116,7 +106,7 @@ def _serve_options(serve: argparse.ArgumentParser) -> None:
         )
 
     def number(flag: str, low: int, high: int, summary: str, metavar: str = "N") -> None:
-        option(flag, _whole_number(low, high), metavar, summary)
+        option(flag, whole_number(low, high), metavar, summary)
 
     serve.add_argument("--no-browser", action="store_true", help="do not open the browser")
     number("--port", 0, 65535, f"default: $PORT, else {DEFAULT_PORT} or any free port")
@@ -134,7 +124,7 @@ def _serve_options(serve: argparse.ArgumentParser) -> None:
 def _count(low: int, high: int, *, default: int, what: str = "") -> dict[str, Any]:
     """The keywords of an option that takes a whole number."""
     summary = f"{what} (default: {default})" if what else f"default: {default}"
-    return {"type": _whole_number(low, high), "default": default, "metavar": "N", "help": summary}
+    return {"type": whole_number(low, high), "default": default, "metavar": "N", "help": summary}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -187,22 +177,7 @@ def _parser() -> argparse.ArgumentParser:
         "figures", commands.figures, "write the paper's figures as CSV and HTML", file=False
     )
     figures.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
-    sweep = command("sweep", commands.sweep, "compute the driven pump over a range, as CSV")
-    add = sweep.add_argument
-    add(
-        "--over",
-        required=True,
-        metavar="SETTING",
-        help="frequency, bias, temperature, bandwidth, noise, a parameter such as E_C, V_g1 or "
-        "offset_charge[0], or shift, which moves the cycle over a square grid",
-    )
-    # A value such as -20uV would otherwise be taken for an option.
-    sweep._negative_number_matcher = re.compile(r"-[0-9.,]")
-    for flag, name in (("--from", "low"), ("--to", "high")):
-        add(flag, dest=name, required=True, metavar="VALUE", help="such as 4e6 or 40mK")
-    add("--points", **_count(1, MAX_SWEEP_POINTS, default=40))
-    add("--workers", **_count(1, 256, default=1, what="processes"))
-    add("-o", "--output", type=Path, metavar="OUT.csv", help="default: stdout")
+    sweep_options(command("sweep", sweep, "compute the pump over a range or a grid, as CSV"))
     optimize = command(
         "optimize", commands.optimize, "find the cycle with the least error round its triple point"
     )

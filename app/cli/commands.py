@@ -2,8 +2,6 @@
 
 import json
 from argparse import Namespace
-from concurrent.futures import BrokenExecutor
-from contextlib import nullcontext
 from dataclasses import fields, replace
 
 import numpy as np
@@ -16,13 +14,11 @@ from physics.driven.results.notices import error_note
 from physics.model.editing.parameters import hides_gates, with_value
 from physics.model.scenario import drive_of
 
-from ..backend.processes import WorkerPool
 from ..backend.settings import Settings, misspelt_variables
 from ..files import exports
 from ..notation.quantities import read_hold_time, read_number
 from .charge_report import charge_report
 from .output import check_output, notices_as_json, progress_line, warn, write, write_pieces
-from .sweep_range import sweep_range
 
 
 def _load_for_output(arguments: Namespace) -> Scenario:
@@ -106,26 +102,6 @@ def waveform(arguments: Namespace) -> None:
         notices.append(Notice("weighted_axes", Weight.REMARK, remark))
     warn(notices)
     write(arguments.output, text)
-
-
-def sweep(arguments: Namespace) -> None:
-    scenario = _load_for_output(arguments)
-    setting, values, columns = sweep_range(scenario, arguments)
-    workers = arguments.workers
-    pool = WorkerPool(workers) if workers > 1 else nullcontext()
-    with pool as executor, progress_line("sweep") as progress:
-        try:
-            result = physics.sweep(scenario, setting, values, executor=executor, progress=progress)
-        except BrokenExecutor as error:
-            raise ScenarioError(
-                "A worker process ended early, perhaps for lack of memory. Use fewer --workers."
-            ) from error
-    warn(result.notices)
-    if not scenario.at_rest:
-        warn([error_note(scenario)])
-        columns |= exports.sweep_columns(result)
-    columns[f"current ({result.current_unit})"] = exports.significant(result.current, 8)
-    write(arguments.output, exports.to_csv(columns, scenario))
 
 
 def optimize(arguments: Namespace) -> None:

@@ -14,7 +14,7 @@ from physics.fitting.fit import KINDS
 from physics.fitting.summary import fit_summary
 
 from ..notation.quantities import read_number
-from .output import check_output, notices_as_json, progress_line, warn, write
+from .output import check_output, notices_as_json, progress_line, warn, with_flags, write
 
 
 def fit_options(parser: ArgumentParser) -> None:
@@ -79,8 +79,8 @@ def fit(arguments: Namespace) -> None:
                 progress=progress,
             )
         except ScenarioError as refusal:
-            raise ScenarioError(refusal.message.with_terms(_flag)) from refusal
-    warn(each.with_terms(_flag) for each in fitted.notices)
+            raise ScenarioError(with_flags(refusal.message)) from refusal
+    warn(map(with_flags, fitted.notices))
     write(arguments.output, physics.to_json(fitted.scenario))
     names = dict(zip(("x", "y", "signal"), measured.names, strict=True))
     if arguments.json:
@@ -93,11 +93,6 @@ def fit(arguments: Namespace) -> None:
     else:
         lines = names | fit_summary(fitted, measured.units[2])
         print("\n".join(f"{name:20}{text}" for name, text in lines.items()))
-
-
-def _flag(term: str) -> str:
-    flags = {"bias": "bias (--bias)", "the scenario `like`": "a --like file", "near": "--near"}
-    return flags.get(term, term)
 
 
 def _four_voltages(flag: str, text: str, example: str) -> list[float]:

@@ -1,11 +1,37 @@
-"""What the commands share: warnings, progress, and writing a result."""
+"""What the commands share: counts, warnings, progress, and writing a result."""
 
+import argparse
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from physics.base import Notice, ScenarioError
+from physics.base import Message, Notice, ScenarioError
+
+# The flag that stands for each argument which a message of the library names.
+_FLAGS = {
+    "bias": "bias (--bias)",
+    "the scenario `like`": "a --like file",
+    "near": "--near",
+    "follow": "--follow",
+    "over": "--over",
+    "free": "--free",
+}
+
+
+def whole_number(low: int, high: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not (text.isascii() and text.isdigit() and len(text) < 12 and low <= int(text) <= high):
+            raise argparse.ArgumentTypeError(
+                f"must be a whole number from {low} to {high}, but is {text!r}"
+            )
+        return int(text)
+
+    return read
+
+
+def with_flags(message: Message) -> str:
+    return message.with_terms(lambda term: _FLAGS.get(term, term))
 
 
 def warn(notices: Iterable[str]) -> None:

@@ -53,7 +53,6 @@ REQUIRED = {
     "x": [0.0, 1.0],
     "y": 2.0,
     "setting": "omega",
-    "values": [0.01, 0.1],
     "samples": 8,
     "source": b"x,y\n5,5\n-5,5\n-5,-5\n",
     "measured": MEASURED,
@@ -64,6 +63,7 @@ SPECIAL = {
     "noise_from_hold_time": {"scenario": presets()["four-junctions"].scenario, "measured": 1e-3},
     "optimize": {"seconds": 0},
     "plot": {"result": PUMP},
+    "sweep": {"values": [0.01, 0.1]},
 }
 
 

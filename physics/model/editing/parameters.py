@@ -6,6 +6,7 @@ stands for all its entries. The names come from the fields that have a unit: see
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -25,6 +26,8 @@ from physics.model.scenario import Scenario
 _IN_PLANE = {"alpha": ("alpha_", 0), "delta": ("delta_", 1), "V_g": ("V_g", 1)}
 # The optional fields that hold a number for each island.
 _ON_EACH_ISLAND = ("ground_capacitance", "offset_charge")
+# The optional fields that set no limit when they are left out.
+_UNLIMITED = ("bandwidth", "leads.channels")
 
 
 class Place(NamedTuple):
@@ -47,9 +50,11 @@ def value_of(scenario: Scenario, name: str) -> float:
     A list's bare name gives its first entry.
     """
     field, _, in_drive, index = place_of(scenario, name)
+    if field in scenario.axes.parameters:
+        return _in_plane(scenario, field)
     if in_drive:
         value = value_at(scenario.drive or Drive(), field)
-        return np.inf if value is None and field == "bandwidth" else float(value or 0)
+        return np.inf if value is None and field in _UNLIMITED else float(value or 0)
     return float(np.ravel(_values(scenario, field)[index])[0])
 
 
@@ -59,6 +64,8 @@ def with_value(scenario: Scenario, name: str, value: float) -> Scenario:
     If an axis names the parameter, the cycle is moved. `E_C` scales the whole charging matrix.
     """
     (field, _, in_drive, index), value = place_of(scenario, name), checks.number(name, value)
+    if field in scenario.axes.parameters:
+        return _moved_in_plane(scenario, field, value)  # the bias, as an axis
     if in_drive:
         return replace(scenario, drive=with_values(scenario.drive or Drive(), {field: value}))
     values = _values(scenario, field)
@@ -106,6 +113,17 @@ def axis_units(scenario: Scenario) -> tuple[str, ...]:
     return tuple(map(unit, scenario.axes.axes))
 
 
+def plane_name_of(scenario: Scenario, name: str) -> str:
+    """The name by which a plane would move this parameter; empty if no plane can."""
+    try:
+        field, _, _, index = place_of(scenario, name)
+    except ScenarioError:
+        return ""
+    if field in _IN_PLANE and index:
+        return _plane_name(field, index[0])
+    return field if field == "bias" else ""
+
+
 def _plane_name(field: str, k: int) -> str:
     prefix, first = _IN_PLANE[field]
     return f"{prefix}{k + first}"
@@ -113,7 +131,7 @@ def _plane_name(field: str, k: int) -> str:
 
 def _values(scenario: Scenario, field: str) -> Floats:
     """A new array of a device's field. Entries that the plane sets are as in `value_of`."""
-    device, plane, cycle = scenario.device, scenario.axes, scenario.cycle
+    device, plane = scenario.device, scenario.axes
     if isinstance(device, Circuit) and field == "gate_capacitance":
         return device.gates
     if field == "V_g":
@@ -122,15 +140,22 @@ def _values(scenario: Scenario, field: str) -> Floats:
         raise ScenarioError("device.charging must be given before it can be read or varied.")
     elif (given := value_at(device, field)) is not None:
         values = np.array(given, dtype=float)
+    elif field in _UNLIMITED or field == "leads.temperature":
+        values = np.array(np.inf if field in _UNLIMITED else device.temperature)
     else:
-        # An optional setting counts as 0, on each island if it is a list.
+        # Any other optional setting counts as 0, on each island if it is a list.
         values = np.zeros(device.islands if field in _ON_EACH_ISLAND else ())
     for k in range(len(values)) if field in _IN_PLANE else ():
         name = _plane_name(field, k)
         if name in plane.parameters or name in dict(plane.origin):
-            moved = np.dot(plane.slope(name), cycle.working_point)
-            values[k] = dict(plane.origin).get(name, 0.0) + moved
+            values[k] = _in_plane(scenario, name)
     return values
+
+
+def _in_plane(scenario: Scenario, name: str) -> float:
+    """The value that the plane gives a parameter at the cycle's working point."""
+    moved = np.dot(scenario.axes.slope(name), scenario.cycle.working_point)
+    return dict(scenario.axes.origin).get(name, 0.0) + float(moved)
 
 
 def _with_field(scenario: Scenario, field: str, values: Floats) -> Scenario:
@@ -138,17 +163,19 @@ def _with_field(scenario: Scenario, field: str, values: Floats) -> Scenario:
 
 
 def _with_plane_parameter(scenario: Scenario, field: str, k: int, value: float) -> Scenario:
-    """Sets entry k of a field in `_IN_PLANE`.
+    """Sets entry k of a field in `_IN_PLANE`: in the plane if that names it, else in the device."""
+    plane, name = scenario.axes, _plane_name(field, k)
+    if name in (*plane.parameters, *dict(plane.origin)) or field == "V_g":
+        return _moved_in_plane(scenario, name, value)
+    values = np.array(getattr(scenario.device, field))
+    values[k] = value
+    return _with_field(scenario, field, values)
 
-    That changes the device if the plane does not name the entry, and moves the cycle if the entry
-    has an axis to itself. Otherwise it changes the plane's origin.
-    """
-    plane, name, values = scenario.axes, _plane_name(field, k), _values(scenario, field)
-    if name not in (*plane.parameters, *dict(plane.origin)) and field != "V_g":
-        values = np.array(getattr(scenario.device, field))
-        values[k] = value
-        return _with_field(scenario, field, values)
-    slope, step = np.array(plane.slope(name)), value - values[k]
+
+def _moved_in_plane(scenario: Scenario, name: str, value: float) -> Scenario:
+    """Moves the cycle if the parameter has an axis to itself, and otherwise the plane's origin."""
+    plane = scenario.axes
+    slope, step = np.array(plane.slope(name)), value - _in_plane(scenario, name)
     if np.count_nonzero(slope) == 1 and len(plane.axes[np.abs(slope).argmax()]) == 1:
         return shifted(scenario, step * slope / (slope @ slope))
     # Moving the cycle along a weighted axis would change other parameters too.
@@ -157,13 +184,14 @@ def _with_plane_parameter(scenario: Scenario, field: str, k: int, value: float) 
     return replace(scenario, plane=Plane(scenario.plane.x, scenario.plane.y, origin))
 
 
-def place_of(scenario: Scenario, name: str) -> Place:
-    places = _places(scenario)
+def place_of(scenario: Scenario, name: str, others: Sequence[str] = ()) -> Place:
+    """`others` are further names that the caller knows, for the message if this one is unknown."""
+    places = places_of(scenario)
     plain = re.sub(r"^(device|circuit|drive|plane\.origin)\.", "", str(name).strip().lower())
     for known, place in places.items():
         if known.lower() == plain:
             return place
-    names = [known for known in places if "[" not in known]
+    names = [*(known for known in places if "[" not in known), *others]
     raise ScenarioError(
         f"This scenario has no parameter {checks.quote(name)}. {checks.suggestion(name, names)}"
     )
@@ -176,12 +204,12 @@ def drive_units(scenario: Scenario) -> dict[str, str]:
     return {field: unit.format(**device.units._asdict()) for field, unit in units.items()}
 
 
-def _places(scenario: Scenario) -> dict[str, Place]:
+def places_of(scenario: Scenario) -> dict[str, Place]:
     """Every name by which a parameter of this scenario can be asked for, and where it is kept."""
     device, places = scenario.device, {}
     gates = {"V_g": device.units.gate} if device.gate_names else {}
     for field, unit in (units_by_path(device) | gates).items():
-        places[field] = Place(field, unit)
+        places[field] = Place(field, unit.format(**device.units._asdict()))
         if field == "charging" and not getattr(device, field):
             continue
         for index in np.ndindex(_values(scenario, field).shape):
@@ -192,7 +220,7 @@ def _places(scenario: Scenario) -> dict[str, Place]:
             else:
                 name = "_".join([field, *map(str, index)])
             path = field + "".join(f"[{i}]" for i in index)
-            places[name] = places[path] = Place(field, unit, entry=index)
+            places[name] = places[path] = places[field]._replace(entry=index)
     places |= {field: Place(field, unit, True) for field, unit in drive_units(scenario).items()}
     if "charging_11" in places:
         places["E_C"] = places["charging"]

@@ -1,79 +1,133 @@
-"""What a sweep can vary: any parameter, a shift of the cycle, and a device's temperature."""
+"""Every number of a scenario that a sweep can vary and a fit can free, by its name.
+
+A setting is a parameter of the device or the drive (parameters.py), a number of the cycle or the
+plane (cycle_settings.py), or the temperature of a Device, which the file does not hold.
+"""
 
 import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from physics.base import NotApplicableError, ScenarioError
-from physics.model.cycles.cycle import NO_CYCLE
+from physics.base import ScenarioError
 from physics.model.cycles.plane import Plane, Weights
-from physics.model.cycles.pulses import Pulses
 from physics.model.devices.device import Device
-from physics.model.drive import Drive
-from physics.model.editing.fields import units_by_path, value_at, with_values
-from physics.model.editing.parameters import (
-    axis_units,
-    drive_units,
-    place_of,
-    shifted,
-    unit_of,
-    with_value,
-)
-from physics.model.scenario import Scenario, drive_of
+from physics.model.drive import TIMING
+from physics.model.editing.cycle_settings import cycle_names, cycle_setting, magnified
+from physics.model.editing.fields import value_at, with_values
+from physics.model.editing.parameters import place_of, places_of, value_of, with_value
+from physics.model.scenario import Scenario
 
-# One value of a sweep: a number, or a shift of the cycle along each axis.
+# One value of a setting: a number, or for "shift" a distance along each axis.
 Point = float | list[float]
 
-
-def setting_name(scenario: Scenario, setting: str) -> str:
-    """The name that results show. A device's parameter keeps the user's spelling."""
-    plain = re.sub(r"^(device|circuit|drive|cycle)\.", "", str(setting).strip().lower())
-    return plain if keeps_target(scenario, plain) else str(setting).strip()
+# The settings that span decades, so that a range of them is taken in equal ratios.
+_IN_RATIOS = (*TIMING, "noise", "leads.dynes", "leads.channels")
+_LABELS = {"omega": "Frequency", "charging": "Charging energy", "leads.dynes": "Dynes parameter"}
 
 
-def keeps_target(scenario: Scenario, setting: str) -> bool:
-    """Whether a sweep of this setting measures its errors against the scenario's own target.
+class Setting(NamedTuple):
+    """One number of a scenario, in the scenario's own units."""
 
-    That is so if it only changes how the pump is run. A sweep of the device's parameters takes the
-    intended charge of its first point instead.
+    name: str  # as results show it; a parameter of the device keeps the user's spelling
+    unit: str
+    value: float
+    part: Literal["drive", "cycle", "device"]
+    apply: Callable[[Any], Scenario]  # gives the scenario with another value
+
+    @property
+    def in_ratios(self) -> bool:
+        return self.name in _IN_RATIOS
+
+    @property
+    def label(self) -> str:
+        if re.fullmatch(r"[xy]|(V_g|E_C|alpha_|delta_).*", self.name):
+            return self.name
+        words = self.name.removeprefix("cycle.").replace("leads.", "leads' ")
+        return (
+            _LABELS.get(self.name) or " ".join(re.split(r"[_.\[\]]+", words)).strip().capitalize()
+        )
+
+    @property
+    def keeps_target(self) -> bool:
+        """Whether a sweep of it measures its errors against the scenario's own intended charge.
+
+        That is so if it only changes how the pump is run. A sweep of the device's parameters takes
+        the intended charge of its first point instead.
+        """
+        return self.part != "device" or self.name == "temperature"
+
+
+def setting_of(scenario: Scenario, name: str) -> Setting:
+    """The setting with this name or path. Raises ScenarioError if the scenario has none."""
+    device, given = scenario.device, str(name).strip()
+    plain = re.sub(r"^(device|circuit|drive)\.", "", given.lower())
+    if plain == "temperature" and isinstance(device, Device):
+        heat = partial(_heated, scenario, device)
+        return Setting(plain, device.units.temperature, 1.0, "device", heat)
+    if knob := cycle_setting(scenario, given):
+        return Setting(knob.name, knob.unit, knob.value, "cycle", knob.apply)
+    try:
+        place = place_of(scenario, given)
+    except ScenarioError:
+        place = place_of(scenario, given, cycle_names(scenario))  # to refuse with all the names
+    name = plain if place.in_drive or plain == "temperature" else given
+    part: Any = "drive" if place.in_drive else "device"
+    value, apply = value_of(scenario, name), partial(with_value, scenario, name)
+    return Setting(name, place.unit, value, part, apply)
+
+
+def settings_of(scenario: Scenario) -> list[Setting]:
+    """The settings that a menu offers: each once, and only those that this scenario can vary."""
+    device, places = scenario.device, places_of(scenario)
+    names = {place: name for name, place in reversed(places.items())}
+    of_drive = [name for name, place in places.items() if place.in_drive]
+    if scenario.at_rest:
+        of_drive = [name for name in of_drive if name not in TIMING]
+    elif not scenario.drive:
+        of_drive = [device.speed_name]
+    of_device = []
+    for place, name in reversed(names.items()):
+        entries = sum(bool(other.entry) and other.field == place.field for other in names)
+        # A list of one entry is offered once. All gates together are hardly ever wanted.
+        lone = entries == 1 and bool(place.entry) != (place.field in ("V_g", "delta"))
+        mirrored = place.field == "charging" and place.entry > place.entry[::-1]
+        unset = place.field == "charging" and not entries
+        if not (place.in_drive or lone or mirrored or unset or name == "V_g"):
+            of_device.append(name)
+    every = dict.fromkeys([*of_drive, *cycle_names(scenario), "temperature", *of_device])
+    return [setting_of(scenario, name) for name in every]
+
+
+def with_settings(scenario: Scenario, values: Mapping[str, Point]) -> Scenario:
+    """The scenario with new values, whose order does not matter."""
+    for name in in_order(values):
+        scenario = setting_of(scenario, name).apply(values[name])
+    return scenario
+
+
+def in_order(names: Iterable[str]) -> list[str]:
+    """The order in which to apply several settings.
+
+    A drive needs its frequency before anything else. A Device's temperature comes last, since it
+    changes the unit of all other energies.
     """
-    return setting in ("temperature", "shift", *units_by_path(scenario.drive or Drive()))
-
-
-def setting_unit(scenario: Scenario, setting: str) -> str:
-    """Raises ScenarioError if the scenario has no such setting."""
-    if setting == "shift":
-        if scenario.at_rest:
-            raise NotApplicableError(NO_CYCLE)
-        first, *others = set(axis_units(scenario))
-        return "" if others else first
-    if setting == "temperature":
-        return scenario.device.units.temperature
-    return unit_of(scenario, setting)
-
-
-def varied(scenario: Scenario, setting: str, point: Point) -> Scenario:
-    """The scenario at one point of a sweep."""
-    if isinstance(point, list):
-        return shifted(scenario, point)
-    if setting == "temperature" and isinstance(scenario.device, Device):
-        return _heated(scenario, scenario.device, point)
-    return with_value(scenario, setting, point)
+    rank = {"frequency": -1, "omega": -1, "temperature": 1}
+    return sorted(names, key=lambda name: rank.get(name.rpartition("drive.")[2], 0))
 
 
 def scaled(scenario: Scenario, factors: dict[str, float]) -> Scenario:
-    """Multiplies settings of the device or the drive. A list's name stands for each entry."""
-    for setting, factor in factors.items():
-        if setting == "temperature" and isinstance(scenario.device, Device):
-            scenario = _heated(scenario, scenario.device, factor)
-            continue
-        place = place_of(scenario, setting)
-        name = "drive" if place.in_drive else "device"
-        part = getattr(scenario, name)
-        values = np.multiply(value_at(part, place.field), factor).tolist()
-        scenario = replace(scenario, **{name: with_values(part, {place.field: values})})
+    """Multiplies settings. A list's name stands for each of its entries."""
+    for name, factor in factors.items():
+        setting, place = setting_of(scenario, name), places_of(scenario).get(name)
+        if setting.part == "device" and place and np.ndim(old := value_at(scenario.device, name)):
+            changes = {name: np.multiply(old, factor).tolist()}
+            scenario = replace(scenario, device=with_values(scenario.device, changes))
+        else:
+            scenario = setting.apply(setting.value * factor)
     return scenario
 
 
@@ -82,25 +136,30 @@ def _heated(scenario: Scenario, device: Device, temperature: float) -> Scenario:
 
     Every energy stays the same in joules, so in units of k_BT it is divided by that factor.
     """
-    plane, cycle, drive = scenario.plane, scenario.cycle, drive_of(scenario)
+    plane, cycle, drive = scenario.plane, scenario.cycle, scenario.drive
     if not temperature > 0:
         raise ScenarioError(f"The temperature must be positive, but is {temperature:g}.")
 
-    def rescaled_gaps(weights: Weights) -> Weights:
-        return tuple((k, w / temperature if k.startswith("delta") else w) for k, w in weights)
+    def rescaled_axis(weights: Weights) -> Weights:
+        return tuple((k, w if k.startswith("alpha") else w / temperature) for k, w in weights)
 
-    def rescaled(part: Any, units: dict[str, str]) -> Any:
-        energies = {p: value_at(part, p) for p, unit in units.items() if unit.startswith("k_BT")}
+    def rescaled(part: Any) -> Any:
+        energies = {
+            place.field: value_at(part, place.field)
+            for place in places_of(scenario).values()
+            if place.unit.startswith("k_BT") and place.in_drive == (part is drive)
+        }
         shrunk = {
             p: np.divide(value, temperature).tolist() for p, value in energies.items() if value
         }
         return with_values(part, shrunk)
 
-    if isinstance(cycle, Pulses):
-        cycle = replace(cycle, vertices=np.divide(cycle.vertices, temperature).tolist())
+    if not cycle.is_loop:
+        # Pulses name their gaps themselves, so they have no weights that could be rescaled.
+        cycle = magnified(cycle, 1 / temperature, np.zeros(len(cycle.working_point)))
     return Scenario(
-        rescaled(device, units_by_path(device)),
-        Plane(rescaled_gaps(plane.x), rescaled_gaps(plane.y), rescaled_gaps(plane.origin)),
+        rescaled(device),
+        Plane(rescaled_axis(plane.x), rescaled_axis(plane.y), rescaled_axis(plane.origin)),
         cycle,
-        drive=rescaled(drive, drive_units(scenario)),
+        drive=drive and rescaled(drive),
     )
