@@ -15,8 +15,8 @@ from physics import Device, Ellipse, Plane, Polygon, Scenario, from_json, load, 
 ROOT = Path(__file__).parent.parent
 REFERENCE = json.loads((ROOT / "tests" / "reference.json").read_text())
 LAB = from_json(REFERENCE[-2]["scenario"])
-# The presets that have a map; the others have pulses.
-LOOPS = [name for name, preset in presets().items() if preset.scenario.view]
+# The presets that have a map of the adiabatic charge
+LOOPS = [k for k, p in presets().items() if p.scenario.view and not p.scenario.bias_on_axis]
 GAPS = Plane("delta_1", "delta_2")
 THREE_STATES = Device([0.01, 0.01, 0.01], [0, 0], states="lowest")
 

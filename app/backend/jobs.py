@@ -8,6 +8,7 @@ from physics import Circuit, Device, Drive, Plane, PumpedCharge, Scenario, View
 from physics.adiabatic.charge import cross_check, effort, line_charge, unchecked_charge
 from physics.adiabatic.mean_density import energy_step, mean_density, widest_step
 from physics.base import Floats
+from physics.kinetics.diamonds import blockade_regions
 from physics.kinetics.stability import Region, stability_regions
 from physics.model.cycles.cycle import Cycle
 from physics.model.devices.device import MAX_ENERGY
@@ -31,6 +32,7 @@ class DensityMap:
     scale: float  # where the colours end
     resolved: bool  # False if the honeycomb is finer than the pixels
     regions: tuple[Region, ...]
+    diamonds: bool = False  # whether the bias is an axis, so that there are regions but no density
 
 
 def density_map(
@@ -38,6 +40,9 @@ def density_map(
 ) -> DensityMap:
     pump = pump_of(device, plane)
     view = open_part(pump, view)
+    if pump.bias.varies:
+        diamonds = tuple(blockade_regions(pump, view)) if diagram else ()
+        return DensityMap(view, np.zeros((size, size)), 1.0, True, diamonds, diamonds=True)
     step = energy_step(pump, view, size)
     # A first, coarse picture may blur what the full one has to resolve.
     resolved = (

@@ -14,6 +14,7 @@ from physics.files.maps.measured import derivative, level_rows
 from physics.kinetics.fields import conductance
 from physics.model.drive import AIMS, TIMING
 from physics.model.scenario import view_of
+from physics.model.signals import Linear
 
 # A current map has the largest of these sizes that fits into its time.
 _SIZES, _COARSE_SIZES = (256, 128, 64, 32, 12), (64, 32, 24, 12)
@@ -40,9 +41,14 @@ class Layer:
     view: View
     depends_on: Hashable
     scenario: Scenario = field(compare=False)
+    slope: bool = False  # whether it is the direct current's dI/dV
+
+    @property
+    def quantity(self) -> str:
+        return "current" if self.of and not self.slope else "conductance"
 
 
-def layer_of(scenario: Scenario, of: Kind | None) -> Layer:
+def layer_of(scenario: Scenario, of: Kind | None, *, slope: bool = False) -> Layer:
     drive, parts = scenario.drive, list[Hashable]((scenario.device, scenario.plane))
     if of and drive:
         ignored: dict[str, Any] = dict.fromkeys(AIMS if of == "pumped" else AIMS + TIMING)
@@ -54,15 +60,21 @@ def layer_of(scenario: Scenario, of: Kind | None) -> Layer:
         # Moving a cycle leaves the dust of rounding in its shape.
         numbers = np.r_[(shape / extent).ravel(), np.log(extent[:, 0]), cycle.pieces().phase]
         parts.append((numbers.round(7) + 0.0).tobytes())
-    return Layer(of, view_of(scenario), tuple(parts), scenario)
+    return Layer(of, view_of(scenario), tuple(parts), scenario, slope)
 
 
 def layer_values(layer: Layer, coarse: bool) -> tuple[Floats, tuple[Notice, ...]]:
     """At the middle of each pixel, [y, x], in the scenario's units."""
 
+    bias = Linear(["bias"], [0.0], layer.scenario.plane)
+
     def pixels(size: int) -> tuple[Floats, Floats]:
-        shares = (np.arange(size) + 0.5) / size
-        x, y = (low + shares * (high - low) for low, high in (layer.view.x, layer.view.y))
+        # A pixel's mean dI/dV comes from the currents at its two edges, so no thin peak is missed.
+        middles, edges = (np.arange(size) + 0.5) / size, np.arange(size + 1) / size
+        x, y = (
+            low + (edges if layer.slope and weight else middles) * (high - low)
+            for (low, high), weight in zip((layer.view.x, layer.view.y), bias.slope[0], strict=True)
+        )
         return x, y[:, None]
 
     sizes = _COARSE_SIZES if coarse else _SIZES
@@ -74,7 +86,11 @@ def layer_values(layer: Layer, coarse: bool) -> tuple[Floats, tuple[Notice, ...]
         if job.effort() < seconds:
             break
     result = job.run()
-    return result.current, result.notices
+    if not layer.slope:
+        return result.current, result.notices
+    along, (x, y) = int(bias.slope[0, 0] != 0), pixels(size)
+    steps = np.diff(bias.slope[0, 0] * x + bias.slope[0, 1] * y, axis=along)
+    return np.diff(result.current, axis=along) / steps, result.notices
 
 
 def measured_values(

@@ -28,12 +28,14 @@ from physics.model.editing.parameters import axis_names, axis_units
 from physics.model.scenario import ScenarioLike, scenario_of
 
 from ..content.resources import shared
+from ..files.exports import map_grid
 from ..notation.axes import axes_of, density_unit
 from ..outputs.offline import EmbedsResources, embed_scripts
 from ..outputs.voila import prefer_ipywidgets
 from .map_values import map_values
 
 _CHARGE = hv.Dimension("charge", label="Driven charge", unit="e")
+_DIAMOND_POINTS = 201
 _TIME = hv.Dimension("phase", label="Time", unit="periods")
 _ERROR = hv.Dimension("error", label="Error per cycle")
 # A grid with up to this many values of one setting is drawn as curves, and else as a picture.
@@ -43,14 +45,15 @@ _FEW_CURVES = 6
 def plot(result: ScenarioLike | CycleTrace | Sweep | CurrentMap | MeasuredMap | FittedMap) -> Any:
     """A HoloViews object, which can be styled, overlaid, sliced and saved as any other.
 
-    A Scenario gives its map as an Image under the cycle as a Path; with pulses, their timeline as
-    a Curve for each gate. A CycleTrace gives a Layout of the occupations, the currents and the
-    charge moved, under the timeline if there is one. A Sweep gives one of its charge and error,
-    or without an error of its charge and current: Curves, a few of them for a narrow grid, or
-    Images for a wider one. A MeasuredMap gives an Image over its voltages in V, or a QuadMesh if
-    they are unevenly spaced. A FittedMap gives the same under its lines, its triple
-    points and its cycle. A CurrentMap gives an Image or a QuadMesh for a grid, a Curve for a line
-    along which x or y changes steadily, and otherwise Points.
+    A Scenario gives its map as an Image under the cycle as a Path. That is the density, or with the
+    bias on an axis the direct current. With pulses, it gives their timeline as a Curve for each
+    gate. A CycleTrace gives a Layout of the occupations, the currents and the charge moved, under
+    the timeline if there is one. A Sweep gives one of its charge and error, or without an error of
+    its charge and current: Curves, a few of them for a narrow grid, or Images for a wider one. A
+    MeasuredMap gives an Image over its voltages in V, or a QuadMesh if they are unevenly spaced. A
+    FittedMap gives the same under its lines, its triple points and its cycle. A CurrentMap gives an
+    Image or a QuadMesh for a grid, a Curve for a line along which x or y changes steadily, and
+    otherwise Points.
 
     A PumpState gives the plot of its present scenario, which does not follow later changes.
 
@@ -159,11 +162,17 @@ def _current(result: CurrentMap, x: Floats, y: Floats, axes: list[Any]) -> Any:
 
 
 def _map(scenario: Scenario) -> Any:
-    (x, y, values, _), axes = map_values(scenario), _axes(scenario)
+    axes = _axes(scenario)
+    cycle = _styled(hv.Path([scenario.cycle.outline(361).T], axes), color="black", line_width=2)
+    if scenario.bias_on_axis:
+        grid, _ = map_grid(scenario, _DIAMOND_POINTS, "direct")
+        current = hv.Dimension("current", label="I", unit=scenario.device.units.current.name)
+        image = hv.Image((grid.x, grid.y, grid.values), axes, current)
+        return _image(image, **_diverging(grid.values)) * cycle
+    x, y, values, _ = map_values(scenario)
     unit = "e/V²" if "V" in axis_units(scenario) else density_unit(scenario).replace(" ", "")
     image = hv.Image((x, y, values), axes, hv.Dimension("density", label="B", unit=unit))
-    cycle = hv.Path([scenario.cycle.outline(361).T], axes)
-    return _image(image, **_diverging(values)) * _styled(cycle, color="black", line_width=2)
+    return _image(image, **_diverging(values)) * cycle
 
 
 def _measured(measured: MeasuredMap) -> Any:

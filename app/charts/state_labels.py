@@ -13,8 +13,11 @@ from .chart import Label
 _LABEL_AREA = 0.012
 
 
-def state_labels(regions: Sequence[Region], view: View) -> list[Label]:
-    """The largest region's comes first: where two would overlap, the browser keeps the earlier."""
+def state_labels(regions: Sequence[Region], view: View, *, central: bool = False) -> list[Label]:
+    """The largest region's comes first: where two would overlap, the browser keeps the earlier.
+
+    `central` keeps each in its region's middle, which of a Coulomb diamond is all that is its own.
+    """
     found = []
     low, size = np.array([[start, end - start] for start, end in (view.x, view.y)]).T
     for region in regions:
@@ -25,10 +28,12 @@ def state_labels(regions: Sequence[Region], view: View) -> list[Label]:
         if area < _LABEL_AREA:
             continue
         centre = cross @ (corners + following) / (6 * area)
-        if len(regions) <= 4:
+        if len(regions) <= 4 and not central:
             # Keep clear of the middle, where the cycle and its handles are.
             centre = (centre + corners[np.argmax(np.sum((corners - 0.5) * (centre - 0.5), 1))]) / 2
         if np.abs(centre - 0.5).max() < 0.45:
             text = f"({', '.join(map(str, region.state))})".replace("-", "−")
             found.append((-round(area, 6), (low + centre * size).tolist(), text))
-    return [(point, text) for _, point, text in sorted(found)]
+    # What the view's edge leaves of a diamond may lie wholly inside its neighbour.
+    least = -0.6 * min(found)[0] if central and found else 0
+    return [(point, text) for area, point, text in sorted(found) if -area >= least]

@@ -166,9 +166,8 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--of",
         choices=("density", "pumped", "direct"),
-        default="density",
         help="the pumped charge per area (default); the current as the cycle's centre moves; or "
-        "the direct current at the drive's bias",
+        "the direct current (default if an axis is the bias)",
     )
     add("-o", "--output", type=Path, required=True, metavar="OUT.npz", help="or OUT.csv")
     add("--size", **_count(2, MAX_MAP_SIZE, default=256, what="points along each axis"))

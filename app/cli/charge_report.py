@@ -33,8 +33,8 @@ def charge_report(scenario: Scenario) -> Report:
         current = {"current": result.current}
         return Report(current, {"current": current_of(result)}, list(result.notices))
     # First, since it refuses a warm device at once.
-    driven = physics.driven_charge(scenario) if scenario.drive else None
-    report = _adiabatic(scenario)
+    driven = physics.driven_charge(scenario) if scenario.drive or scenario.bias_on_axis else None
+    report = Report({}, {}, []) if scenario.bias_on_axis else _adiabatic(scenario)
     if driven:
         _add_driven(report, scenario, driven)
     return report

@@ -60,8 +60,9 @@ def charge(arguments: Namespace) -> None:
 
 def density_map(arguments: Namespace) -> None:
     scenario = _load_for_output(arguments)
+    kind = arguments.of or ("direct" if scenario.bias_on_axis else "density")
     with progress_line("map") as progress:
-        grid, notices = exports.map_grid(scenario, arguments.size, arguments.of, progress)
+        grid, notices = exports.map_grid(scenario, arguments.size, kind, progress)
     if undefined := np.isnan(grid.values).sum():
         text = (
             f"{grid.name} is NaN at {undefined} point(s), where a coupling is negative or two "

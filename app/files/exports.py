@@ -118,7 +118,7 @@ def _sampling_notices(scenario: Scenario, samples: int) -> list[Notice]:
         return []
     played = scenario.cycle.through(sample_waveform(scenario, samples)[:, 1:])
     both = scenario, replace(scenario, cycle=played)
-    exact, sampled = map(line_charge, both)
+    exact, sampled = (0.0, 0.0) if scenario.bias_on_axis else map(line_charge, both)
     changes = []
     if abs(sampled - exact) > 1e-6:
         changes.append(f"the charge by {abs(sampled - exact):.1e}")

@@ -189,7 +189,8 @@ def _task(
     scenario = starts[0]
     rules = checks.items("keep", keep, 'words, such as ["device"]')
     entries = checks.items("check", check, "tables, each headed [[check]]")
-    start = Attempt(scenario, pumped_charge(scenario, max_points=0).charge)
+    charge = math.nan if scenario.bias_on_axis else pumped_charge(scenario, max_points=0).charge
+    start = Attempt(scenario, charge)
     known = quantities(start)
     task = Task(
         scenario,

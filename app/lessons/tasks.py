@@ -38,6 +38,8 @@ def quantities(attempt: Attempt) -> dict[str, Callable[[], float]]:
     scenario = attempt.scenario
     device = pump_for(scenario).device
     values = {"charge": attempt.charge} | {name: attempt.activity.get(name, 0) for name in ACTIVITY}
+    if scenario.bias_on_axis:
+        del values["charge"]
     if device.charging:
         values["charging"] = device.charging[0][0]
     if drive := scenario.drive:

@@ -46,6 +46,8 @@ def symbol(parameter: str, islands: int) -> str:
 
 
 def explain(name: str, islands: int) -> str:
+    if name == "bias":
+        return "The bias between the leads. A positive one pushes electrons to the right."
     kind, index = name.split("_")
     if kind == "V":
         return f"The voltage on gate {index[1:]}. Raising it draws electrons onto its island."
@@ -82,8 +84,8 @@ def size_unit(scenario: Scenario) -> str:
 def _axis(scenario: Scenario, name: str, weights: Weights) -> Axis:
     islands = scenario.device.islands
     weights = tuple((name, weight) for name, weight in weights if weight)
-    moves_gap = any(name.startswith("delta") for name, _ in weights)
-    own = scenario.device.units.gate or (ENERGY_UNIT if moves_gap else "")
+    is_energy = any(not name.startswith("alpha") for name, _ in weights)
+    own = scenario.device.units.gate or (ENERGY_UNIT if is_energy else "")
     unit, scale = shown_parameter(own)
     step = axis_step(scenario, weights)
     if name not in ("x", "y"):

@@ -88,12 +88,16 @@ class SliderRow(EmbedsResources, pn.widgets.CompositeWidget):
             self._showing = False
 
 
+def _charge_text(charge: float) -> str:
+    return "" if math.isnan(charge) else f"Adiabatic Q = {right_digits(charge, 1e-9, 6)} e"
+
+
 class ChargeText(EmbedsResources, pn.widgets.CompositeWidget):
     value = param.Parameter()
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)  # type: ignore[no-untyped-call]
-        text = pn.bind(lambda q: f"Adiabatic Q = {right_digits(q, 1e-9, 6)} e", self.param.value)
+        text = pn.bind(_charge_text, self.param.value)
         self._composite[:] = [pn.pane.HTML(text, styles={"font-size": "16px"})]
 
 

@@ -42,6 +42,9 @@ def regained(before: Scenario, after: Scenario, earlier: Sequence[Scenario]) -> 
     drive = after.drive
     if drive and last.drive:
         drive = replace(drive, target=last.drive.target, drift=last.drive.drift)
+    if before.bias_on_axis or last.bias_on_axis:
+        # The diamonds keep their bias in the cycle, and may have brought the drive along.
+        drive = drive and last.drive and replace(drive, bias=last.drive.bias)
     return if_valid(last, device=last.device if untouched else after.device, drive=drive) or after
 
 

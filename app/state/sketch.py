@@ -40,6 +40,11 @@ def is_loop(scenario: Scenario) -> bool:
     return scenario.cycle.is_loop and not scenario.at_rest
 
 
+def has_density(scenario: Scenario) -> bool:
+    """Whether that map is the one of the adiabatic charge, which needs a plane without the bias."""
+    return is_loop(scenario) and not scenario.bias_on_axis
+
+
 def check_drawable(scenario: Scenario) -> None:
     if scenario.at_rest:
         raise NotApplicableError("This needs a cycle, but the scenario is at rest.")

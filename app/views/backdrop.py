@@ -23,6 +23,8 @@ _TOP = 1023
 _SMOOTH_SIDE = 128
 # In k_BT/e. A current is drawn faint if a bias below this drives it through the bare junctions.
 _FAINT_BIAS = 0.01
+# As a share of the peak. Less than this may be the numerical error of a coarse picture.
+_CLEARLY_NEGATIVE = 0.02
 
 
 def signal_of(measured: MeasuredMap, look: Look) -> tuple[str, str]:
@@ -47,14 +49,17 @@ def measured_picture(
 
 
 def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> wire.PackedPicture:
-    name, _, unit, scale = shown(layer.scenario, "current" if layer.of else "conductance")
+    name, _, unit, scale = shown(layer.scenario, layer.quantity)
+    name, signed = "dI/dV" if layer.slope else name, layer.quantity == "current"
     box, values = [list(layer.view.x), list(layer.view.y)], values * scale
     peak = max(float(np.abs(np.nan_to_num(values)).max()), scale * _least_peak(layer)) or 1.0
     if coarse := len(values) < _SMOOTH_SIDE:
         zoom = _SMOOTH_SIDE // len(values)
         middles = ((np.arange(zoom * len(values)) + 0.5) / zoom - 0.5).clip(0, len(values) - 1)
         values = bilinear(values, middles[:, None], middles)
-    picture = _picture(values, box, (-peak if layer.of else 0, 0, peak), name, unit, bool(layer.of))
+    # Unlike a conductance in equilibrium, dI/dV can be negative.
+    signed |= bool(np.fmin.reduce(values, axis=None) < -_CLEARLY_NEGATIVE * peak)
+    picture = _picture(values, box, (-peak if signed else 0, 0, peak), name, unit, signed)
     # The warnings on the model's validity already stand beside the charge.
     own = (notice for notice in notices if notice.weight <= Weight.REMARK)
     return picture | {"coarse": coarse, "notices": page_notices(own, layer.scenario.device.islands)}
@@ -63,9 +68,11 @@ def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> 
 def _least_peak(layer: Layer) -> float:
     """The colours span at least this, so that the noise's tiny direct current looks tiny."""
     scenario = layer.scenario
-    if layer.of != "direct" or reduced_drive_of(scenario).law.detailed_balance:
+    if layer.of != "direct" or scenario.bias_on_axis:
         return 0.0
-    alpha = pump_for(scenario).alpha(np.c_[scenario.cycle.working_point])
+    if reduced_drive_of(scenario).law.detailed_balance:
+        return 0.0
+    alpha = pump_for(scenario).alpha(np.array(scenario.cycle.working_point)[:, None])
     conductance = 2 * np.pi / np.sum(1 / alpha) if alpha.min() > 0 else 0.0
     return float(_FAINT_BIAS * conductance / scenario.device.units.current.size)
 

@@ -57,6 +57,7 @@ def _plane(scenario: Scenario) -> wire.PlanePart:
             for axis, rate in zip(axes, pump.energy_rate, strict=True)
         ],
         "densityUnit": density_unit(scenario),
+        "biasOnAxis": scenario.bias_on_axis,
         "walls": [
             [*slope, origin]
             for slope, origin in zip(couplings.slope, couplings.origin, strict=True)

@@ -22,8 +22,8 @@ def map_table(result: DensityMap) -> wire.PackedMap:
     values = np.where(defined, result.density, 0)
     quantum = max(result.scale / _STEPS, float(np.abs(values).max()) / _MOST_STEPS)
     diagram: wire.StabilityDiagram = {
-        "lines": degeneracy_lines(result.regions),
-        "labels": state_labels(result.regions, result.view),
+        "lines": degeneracy_lines(result.regions, shared=not result.diamonds),
+        "labels": state_labels(result.regions, result.view, central=result.diamonds),
     }
     return {
         "box": [result.view.x, result.view.y],

@@ -16,13 +16,21 @@ from .driven import PENDING, DrivenReadout
 
 def readout(
     scenario: Scenario,
-    result: PumpedCharge,
+    result: PumpedCharge | None,
     driven: DrivenReadout = PENDING,
     least_error: float = 0.0,
     *,
     checking: bool = False,
 ) -> wire.Readout:
-    """`least_error` is what a fit leaves uncertain. `checking`: the area integral is to come."""
+    """`least_error` is what a fit leaves uncertain. `checking`: the area integral is to come.
+
+    With the bias on an axis there is no adiabatic `result`.
+    """
+    if result is None:
+        shown = page_notices(driven.notices, scenario.device.islands)
+        return (
+            {"notices": shown, "driven": driven.content} if driven.content else {"notices": shown}
+        )
     missing = "checking…" if checking else "out of reach"
     check = "Computed by two integrals"
     if not result.cross_checked and not scenario.cycle.is_loop:

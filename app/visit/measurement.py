@@ -22,7 +22,7 @@ MAX_SERVER_BYTES, _PICTURE_BYTES = 256_000_000, 500_000
 REMEMBERED = 120
 # What can lie under the cycle. "fit" is the fitted signal, and "model" the model's conductance.
 MEASURED_LAYERS = ("measurement", "fit", "difference")
-LAYERS = (*MEASURED_LAYERS, "charge", "pumped", "direct", "model")
+LAYERS = (*MEASURED_LAYERS, "charge", "pumped", "direct", "differential", "model")
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from ..content.presets import presets
 from ..lessons.lesson import Lesson
 from ..state.losses import discarded, regained
 from ..state.pump_state import PumpState, after_input
-from ..state.sketch import Sketch, edited, is_loop
+from ..state.sketch import Sketch, edited, has_density, is_loop
 from ..state.viewport import following_cycle, widened, with_fixed_view, with_view, without_view
 from ..tabs import FIGURES, SCREENS, TABS
 from ..tabs.tab import Tab
@@ -60,7 +60,7 @@ class Visit:
         if self.lesson:
             return "learn"
         scenario = self.scenario
-        in_lab = scenario.drive or scenario.device.gate_names or not is_loop(scenario)
+        in_lab = scenario.drive or scenario.device.gate_names or not has_density(scenario)
         return "lab" if in_lab else "paper"
 
     @property
@@ -129,6 +129,14 @@ class Visit:
     @property
     def layers(self) -> list[str]:
         """What can lie under the cycle."""
+        if self.scenario.bias_on_axis:
+            # Where both axes move the bias, neither gives a slope with the gates at rest.
+            has_slope = not all(self.scenario.plane.slope("bias"))
+            return [
+                "direct",
+                *["differential"] * has_slope,
+                *["pumped"] * bool(self.scenario.drive),
+            ]
         if self.screen != "lab" or not is_loop(self.scenario):
             return ["charge"]
         measured: tuple[str, ...] = ()
@@ -148,7 +156,9 @@ class Visit:
         if wanted in layers:
             return wanted
         # A fit's signal is gone after Undo to an earlier fit. The data are not.
-        return "measurement" if wanted in MEASURED_LAYERS and "measurement" in layers else "charge"
+        if wanted in MEASURED_LAYERS and "measurement" in layers:
+            return "measurement"
+        return "charge" if "charge" in layers else "direct"
 
     def set_control(self, name: object, value: object, gesture: object = None) -> list[str]:
         """Returns the parts of the visitor's own work that this has set aside."""

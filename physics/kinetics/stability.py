@@ -19,7 +19,7 @@ _MOST_REGIONS = 2000
 
 @dataclass(frozen=True)
 class Region:
-    """The convex part of a view in which `state` is the ground state."""
+    """The convex part of a view in which `state` is the ground state, or is blockaded."""
 
     state: tuple[int, ...]
     corners: tuple[Point, ...]  # counter-clockwise
@@ -33,7 +33,6 @@ def stability_regions(pump: Pump, view: View, limit: int = 400) -> list[Region]:
     The lines that touch the region lead to the neighbours, whose regions are found in turn.
     """
     (left, right), (bottom, top) = view.x, view.y
-    frame = [(left, bottom), (right, bottom), (right, top), (left, top)]
     lattice, gaps = pump.lattice, pump.gaps
     # Off any line of symmetry, so that the search starts inside a region.
     seed = np.array([[left + 0.4631 * (right - left)], [bottom + 0.5279 * (top - bottom)]])
@@ -45,17 +44,13 @@ def stability_regions(pump: Pump, view: View, limit: int = 400) -> list[Region]:
         allowed = np.isfinite(costs[:, 0])
         moves = lattice.moves[allowed]
         lines = np.hstack([moves @ gaps.slope, costs[allowed]]).tolist()
-        outline = [(corner, -1) for corner in frame]
-        for number, line in enumerate(lines):
-            outline = _clip(outline, line, number)
-        if len(outline) < 3:
+        if not (region := clipped(state, view, lines)):
             continue
-        inner = tuple(number >= 0 for _, number in outline)
-        regions.append(Region(state, tuple(corner for corner, _ in outline), inner))
+        regions.append(region)
         if len(regions) > limit:
             return []
         # In a symmetric plane several lines can coincide, and any may lead to the neighbour.
-        corners = np.array([(*corner, 1.0) for corner, _ in outline]).T
+        corners = np.array([(*corner, 1.0) for corner in region.corners]).T
         slack = 1e-9 * (np.abs(lines) @ np.abs(corners)).max(axis=1)
         for move in moves[(lines @ corners).min(axis=1) <= slack].tolist():
             neighbour = tuple(n + step for n, step in zip(state, move, strict=True))
@@ -65,7 +60,20 @@ def stability_regions(pump: Pump, view: View, limit: int = 400) -> list[Region]:
     return regions
 
 
-def degeneracy_lines(regions: Sequence[Region]) -> list[tuple[Point, Point]]:
+def clipped(state: tuple[int, ...], view: View, lines: list[list[float]]) -> Region | None:
+    """The part of the view where a·x + b·y + c ≥ 0 for each line (a, b, c), if there is one."""
+    (left, right), (bottom, top) = view.x, view.y
+    outline = [(each, -1) for each in [(left, bottom), (right, bottom), (right, top), (left, top)]]
+    for number, line in enumerate(lines):
+        outline = _clip(outline, line, number)
+    inner = tuple(number >= 0 for _, number in outline)
+    return Region(state, tuple(each for each, _ in outline), inner) if len(outline) > 2 else None
+
+
+def degeneracy_lines(
+    regions: Sequence[Region], *, shared: bool = True
+) -> list[tuple[Point, Point]]:
+    """The regions' inner edges. Those of Coulomb diamonds are not `shared` by two regions."""
     return [
         (start, end)
         for region in regions
@@ -73,7 +81,7 @@ def degeneracy_lines(regions: Sequence[Region]) -> list[tuple[Point, Point]]:
             region.corners, region.corners[1:] + region.corners[:1], region.inner, strict=True
         )
         # Both neighbours list an edge, in opposite directions. This keeps one of the two.
-        if inner and (end[0] - start[0]) + 0.618 * (end[1] - start[1]) > 0
+        if inner and (not shared or (end[0] - start[0]) + 0.618 * (end[1] - start[1]) > 0)
     ]
 
 

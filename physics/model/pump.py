@@ -138,8 +138,8 @@ class Pump:
         self._check_bias(self.bias.extremes(cycle), field)
 
     def _check_bias(self, values: Floats, field: str) -> None:
-        largest = values.flat[np.abs(values).argmax()] / self._bias_unit.size
-        check_bias(f"The bias in {field}", float(largest), self._bias_unit)
+        largest = max(values.min(initial=0), values.max(initial=0), key=abs)
+        check_bias(f"The bias in {field}", float(largest) / self._bias_unit.size, self._bias_unit)
 
     def check_range(self, cycle: Cycle, field: str) -> None:
         """Refuse a cycle that takes a gap beyond `MAX_ENERGY`. `field` names it in the message."""

@@ -216,7 +216,8 @@ def test_a_typed_value_that_is_no_number_is_refused_by_name(text):
 @pytest.mark.parametrize("preset", presets())
 def test_typing_what_a_field_shows_leaves_its_value(preset):
     visit = visit_of(preset)
-    visit.set_control("speed", "driven")
+    if not visit.scenario.drive:
+        visit.set_control("speed", "driven")
     for key, control in shown_controls(visit.state).items():
         if isinstance(control, Slider) and not control.disabled:
             value = getattr(visit.state, key)

@@ -45,6 +45,7 @@ SOLUTIONS = {
     "heat": lambda v: v.type("temperature", 300),
     "single-electrons": count,
     "too-fast": lambda v: slide(v, "omega", 0.87),
+    "turnstile": lambda v: v.drag(v.pixel(3e-3, 0), v.pixel(3e-3, 2e-4)).type("amplitude_0", 4),
 }
 
 
@@ -88,6 +89,7 @@ BY_KEYS = {
     "heat": lambda v: enter(v, "temperature", 300),
     "single-electrons": lambda v: ready(v).tab_to("#many").keys("Enter"),
     "too-fast": lambda v: v.tab_to(slider("omega")).keys("ArrowRight", 27),
+    "turnstile": lambda v: enter(enter(v, "bias", 0.2), "amplitude_0", 4),
 }
 
 

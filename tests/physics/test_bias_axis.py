@@ -4,17 +4,26 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.constants import elementary_charge
 from scipy.linalg import expm
 
 import physics as ip
 from physics import Circuit, Device, Drive, Ellipse, Plane, Polygon, Scenario, ScenarioError
 from physics.driven.results.solving import solve
+from physics.kinetics.diamonds import blockade_regions
+from physics.model.scenario import pump_for
 
 TRANSISTOR = Circuit(
     resistance=[3e5] * 2, capacitance=[1.3e-16, 1.56e-16], gate_capacitance=[2e-17], temperature=0.1
 )
 DIAMONDS = Plane("V_g1", "bias")
 LINE = Scenario(TRANSISTOR, DIAMONDS, Ellipse((4e-3, 5e-5), (3e-3, 0)), drive=Drive(frequency=2e7))
+HYBRID = Scenario(
+    replace(TRANSISTOR, leads=ip.Leads(gap=2e-4)),
+    DIAMONDS,
+    Ellipse((4e-3, 2e-4), (4e-3, 0)),
+    drive=Drive(frequency=1e7),
+)
 ISLAND = Device([0.01, 0.02], [0], [[8]])
 LOOP = Scenario(
     ISLAND, Plane("delta_1", "bias"), Ellipse((1, 2), (7, 9), angle=30), drive=Drive(omega=0.05)
@@ -140,3 +149,41 @@ def test_a_second_bias_and_a_slip_of_units_are_refused():
 
 def test_the_bias_is_one_of_the_generators_signals():
     assert ip.sample_waveform(LINE, 4, gates=True)[0, 1:] == pytest.approx([7e-3, 5e-5])
+
+
+@pytest.mark.parametrize(
+    ("offset", "amplitude", "frequency", "target"),
+    [
+        ((4e-3, 2e-4), 4e-3, 1e10, 1),  # far too fast to move the electron
+        ((0, -2e-4), 8e-3, 1e7, -2),
+        ((4e-3, 2e-4), 1e-3, 1e7, 0),
+    ],
+)
+def test_a_turnstiles_target_follows_from_its_thresholds(offset, amplitude, frequency, target):
+    cycle = Ellipse(offset, (amplitude, 0))
+    scenario = replace(HYBRID, cycle=cycle, drive=Drive(frequency=frequency))
+    assert ip.driven_charge(scenario).target == target
+
+
+def test_gate_lines_that_keep_a_turnstile_from_its_thresholds_are_named():
+    result = ip.driven_charge(replace(HYBRID, drive=Drive(frequency=1e7, bandwidth=2e6)))
+    assert "lost_in_gate_lines" in [notice.code for notice in result.notices]
+
+
+@pytest.mark.parametrize(("scenario", "gap"), [(LINE, 0), (HYBRID, 2e-4)])
+def test_a_diamond_is_as_high_as_the_charging_energy_and_twice_the_gap(scenario, gap):
+    regions = blockade_regions(pump_for(scenario), ip.View((-0.012, 0.012), (-2e-3, 2e-3)))
+    (corners,) = (np.array(region.corners) for region in regions if region.state == (0,))
+    adding = elementary_charge / 3.06e-16
+    assert corners[:, 1].max() == pytest.approx(adding + 2 * gap)
+    assert corners[:, 0].max() == pytest.approx(elementary_charge / 2e-17 * (0.5 + gap / adding))
+
+
+@pytest.mark.slow
+def test_the_optimiser_moves_the_bias_only_if_it_has_bounds():
+    fast = replace(HYBRID, drive=Drive(frequency=1e8))
+    gate = ip.optimize(fast, seconds=600)
+    both = ip.optimize(replace(fast, bounds={"bias": (1e-4, 2.6e-4)}), seconds=600)
+    assert {y for _, y in gate.scenario.cycle.vertices} == {2e-4}
+    assert both.scenario.cycle.span([0, 1])[1] == pytest.approx(2.6e-4)
+    assert both.after.error < 0.7 * gate.after.error < 0.5 * gate.before.error

@@ -19,7 +19,12 @@ from ...visit.visit import Visit
 from .feed import SavedFeed
 
 _COARSE_GRACE = 0.3  # in seconds
-_MODEL_LAYERS: dict[str, Kind | None] = {"model": None, "pumped": "pumped", "direct": "direct"}
+_MODEL_LAYERS: dict[str, Kind | None] = {
+    "model": None,
+    "pumped": "pumped",
+    "direct": "direct",
+    "differential": "direct",
+}
 
 
 @dataclass(frozen=True)
@@ -79,7 +84,7 @@ class BackdropFeed(SavedFeed[_Measured | _Model, _Measured | MapGrid]):
             parts = visit.display.look, visit.outcome.stretch, id(model), measurement.map, model
             self.request(_Measured(owner, *parts))
         elif name in _MODEL_LAYERS:
-            layer = layer_of(visit.scenario, _MODEL_LAYERS[name])
+            layer = layer_of(visit.scenario, _MODEL_LAYERS[name], slope=name == "differential")
             self.request(_Model(f"{name} {visit.openings}", layer))
         else:
             self.request(None)
@@ -112,9 +117,7 @@ class BackdropFeed(SavedFeed[_Measured | _Model, _Measured | MapGrid]):
             if not await self.settled():
                 return
         picture, values = await backend.run(_picture, request.layer, False, stop=self.abandon)
-        grid = pixel_grid(
-            request.layer.view, "current" if request.layer.of else "conductance", values
-        )
+        grid = pixel_grid(request.layer.view, request.layer.quantity, values)
         self._show(request, picture, self._finish(grid))
 
     def _show(self, request: _Measured | _Model, picture: wire.Shown, done: wire.Finished) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from physics import PumpedCharge, Scenario, ScenarioError
-from physics.base import Message, Notice, Weight
+from physics.base import Message, NotApplicableError, Notice, Weight
 from physics.base.interrupt import Progress, unreported
 from physics.driven.results.charge import advised, unadvised
 from physics.driven.results.result import current_of
@@ -33,6 +33,7 @@ _FEW_STATES = 10
 _LEAST_FIT_ERROR = 3e-4
 # Q keeps one decimal however loose the fit, or 0.4 would read as 0. Lines placed by hand get that.
 _MOST_FIT_ERROR = 0.049
+_NEEDS_A_DRIVE = "A cycle in a plane with the bias has no adiabatic charge. Give it a frequency."
 
 
 @dataclass(frozen=True)
@@ -71,13 +72,9 @@ class ChargeFeed(Feed[ChargeRequest]):
         if moving and (slow or self._map_feed.moving) and not await self.settled():
             return
         parts, backend = (scenario.device, scenario.plane, scenario.cycle), self._backend
-        result = await backend.run(jobs.exact_charge, *parts, stop=self.abandon)
-        if result.notices and scenario.drive and scenario.drive.bias:
-            # One charge serves every drive, but a warning may not: a bias can free a trap.
-            result = await backend.run(jobs.exact_charge, *parts, scenario.drive, stop=self.abandon)
-        least = await self._fit_error(request)
+        result, least = await self._adiabatic(scenario), await self._fit_error(request)
         # Each slow step is preceded by what is known so far.
-        checking = scenario.cycle.is_loop and not result.cross_checked
+        checking = bool(result and scenario.cycle.is_loop and not result.cross_checked)
         waits = checking and backend.cache.get(jobs.checked_charge, *parts, result) is None
         driven = PENDING
         if scenario.drive:
@@ -93,7 +90,7 @@ class ChargeFeed(Feed[ChargeRequest]):
             driven = replace(driven, content=driven.content | {"figures": figures})
         if waits:
             self._send(request, readout(scenario, result, driven, least, checking=True))
-        if checking:
+        if result and checking:
             result = await self._checked(scenario, result)
         self._send(request, readout(scenario, result, driven, least))
         # The advice's cure takes further solves, for which no number should wait.
@@ -103,6 +100,18 @@ class ChargeFeed(Feed[ChargeRequest]):
                 advice = (await backend.run(advised, *solved, stop=self.abandon)).advice
                 driven = replace(driven, content=driven.content | {"advice": advice})
                 self._send(request, readout(scenario, result, driven, least))
+
+    async def _adiabatic(self, scenario: Scenario) -> PumpedCharge | None:
+        if scenario.bias_on_axis:
+            if not scenario.drive:
+                raise NotApplicableError(_NEEDS_A_DRIVE)
+            return None
+        parts, run = (scenario.device, scenario.plane, scenario.cycle), self._backend.run
+        result = await run(jobs.exact_charge, *parts, stop=self.abandon)
+        if result.notices and scenario.drive and scenario.drive.bias:
+            # One charge serves every drive, but a warning may not: a bias can free a trap.
+            return await run(jobs.exact_charge, *parts, scenario.drive, stop=self.abandon)
+        return result
 
     async def _fit_error(self, request: ChargeRequest) -> float:
         """The charge's uncertainty that comes from the fit of the circuit; 0 without one."""
@@ -146,11 +155,11 @@ class ChargeFeed(Feed[ChargeRequest]):
     def _send(self, request: ChargeRequest, content: wire.Readout) -> None:
         self._sent = request, content
         message: wire.ChargeMessage = {"revision": request.revision, **content}
-        if request.lesson and "value" in content:
+        if request.lesson and ("value" in content or "driven" in content):
             driven = content.get("driven", {})
             attempt = Attempt(
                 request.scenario,
-                content["value"],
+                content.get("value", math.nan),
                 driven.get("value", math.nan),
                 driven.get("error", math.nan),
                 self._visit.activity.numbers(),

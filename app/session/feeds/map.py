@@ -96,6 +96,9 @@ class MapFeed(SavedFeed[MapRequest, MapRequest]):
         """The finest map that comes at once."""
         device, plane, view = request.device, request.plane, request.view
         pump = pump_of(device, plane)
+        if pump.bias.varies:
+            # It holds only the diamonds' edges. Their colours come from the feed of the backdrop.
+            return await self._backend.run(_table, device, plane, view, jobs.MAP_SIZE)
         # In motion nobody sees the finest pixels, and a quarter of them is sent and painted sooner.
         sizes = _COARSER if self.moving else (jobs.MAP_SIZE, *_COARSER)
         size = next((n for n in sizes if effort(pump, view, n) < _QUICK_SECONDS), _COARSEST)

@@ -1,5 +1,6 @@
 """The controls of the optimiser's bounds, on x, on y and on the real gates."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -14,7 +15,7 @@ from physics.model.scenario import ranges_of, view_of
 from physics.model.signals import gates_of
 
 from ...notation.axes import axes_of, symbol
-from .kinds import LAB_ONLY, Binding, Button, Control, Slider
+from .kinds import LAB_ONLY, Binding, Button, Control, Slider, Switch
 
 
 def _bound(name: str, end: int, scenario: Scenario) -> Binding | None:
@@ -29,6 +30,8 @@ def _bound(name: str, end: int, scenario: Scenario) -> Binding | None:
     # The range of one end follows the other alone, so it holds still while its slider moves.
     shown = axis.symbol if name in ("x", "y") else symbol(name, scenario.device.islands)
     reach = 4 * float(np.ptp(scenario.cycle.bounding_box(), axis=1).max()) or high - low
+    if name == "bias":
+        reach = 2 * float(np.ptp(_in_view(scenario)[name]))
     return Binding(
         high if end else low,
         apply,
@@ -38,8 +41,31 @@ def _bound(name: str, end: int, scenario: Scenario) -> Binding | None:
     )
 
 
+def _shape_bias(scenario: Scenario) -> Binding | None:
+    """Bounds on the bias are what allows the optimiser to move it. They start as the map's."""
+    if not (scenario.bias_on_axis and scenario.drive):
+        return None
+    ranges = ranges_of(scenario.bounds)
+    allowed = ranges.pop("bias", None)
+
+    def apply(wanted: bool) -> Scenario:
+        bias = {"bias": allowed or _in_view(scenario)["bias"]} if wanted else {}
+        return replace(scenario, bounds=(ranges | bias) or None)
+
+    return Binding(bool(allowed), apply)
+
+
+def _in_view(scenario: Scenario) -> dict[str, Sequence[float]]:
+    """The range that the map shows of each signal that it moves."""
+    view, gates = view_of(scenario), gates_of(scenario.device, scenario.plane)
+    extremes = gates.extremes(Polygon([(x, y) for x in view.x for y in view.y])).tolist()
+    ranges = zip(gates.names, extremes, strict=True)
+    return {name: (low, high) for name, (low, high) in ranges if low < high}
+
+
 def _set_bounds(scenario: Scenario) -> Binding | None:
-    if scenario.at_rest or not scenario.drive or scenario.bounds:
+    given = ranges_of(scenario.bounds)
+    if scenario.at_rest or not scenario.drive or set(given) - {"bias"}:
         return None
 
     def apply(pressed: object) -> Scenario:
@@ -48,14 +74,10 @@ def _set_bounds(scenario: Scenario) -> Binding | None:
             margin = 0.25 * np.ptp(box) or axes_of(scenario)[0].step
             ends = tidy(np.array([box.min() - margin, box.max() + margin]))
             return replace(scenario, bounds=dict.fromkeys(scenario.axes.parameters, ends))
-        view = view_of(scenario)
-        if not hides_gates(scenario):
-            return replace(scenario, bounds=view)
-        gates = gates_of(scenario.device, scenario.plane)
-        extremes = gates.extremes(Polygon([(x, y) for x in view.x for y in view.y])).tolist()
-        ranges = zip(gates.names, extremes, strict=True)
-        moving = {name: (low, high) for name, (low, high) in ranges if low < high}
-        return replace(scenario, bounds=moving)
+        if not (hides_gates(scenario) or scenario.bias_on_axis):
+            return replace(scenario, bounds=view_of(scenario))
+        gates = {name: ends for name, ends in _in_view(scenario).items() if name != "bias"}
+        return replace(scenario, bounds=gates | given)
 
     return Binding(False, apply)
 
@@ -66,7 +88,19 @@ def _drop_bounds(scenario: Scenario) -> Binding | None:
     return Binding(False, lambda pressed: replace(scenario, bounds=None))
 
 
+_SIGNALS = ("x", "y", *(f"V_g{k + 1}" for k in range(MAX_GATES)), *gap_names(MAX_ISLANDS), "bias")
 BOUNDS: dict[str, Control] = {
+    "shape_bias": Switch(
+        _shape_bias,
+        label="Shape",
+        doc="Whether the optimiser may move the bias beyond the range that the cycle has now.",
+        group="limits",
+        screens=LAB_ONLY,
+        off="Gate alone",
+        on="Gate and bias",
+    )
+}
+BOUNDS |= {
     f"{name}_{word}": Slider(
         partial(_bound, name, end),
         label=f"{name} {word}",
@@ -75,7 +109,7 @@ BOUNDS: dict[str, Control] = {
         screens=LAB_ONLY,
         softbounds=(-40, 40),
     )
-    for name in ("x", "y", *(f"V_g{k + 1}" for k in range(MAX_GATES)), *gap_names(MAX_ISLANDS))
+    for name in _SIGNALS
     for end, word in enumerate(("from", "to"))
 }
 _button = partial(Button, group="limits", screens=LAB_ONLY)
@@ -87,5 +121,5 @@ BOUNDS["set_bounds"] = _button(
 BOUNDS["drop_bounds"] = _button(
     _drop_bounds,
     label="Remove the bounds",
-    doc="The cycle may then go anywhere round its triple point.",
+    doc="The optimiser may then use all the room that it has round the cycle.",
 )

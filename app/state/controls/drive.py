@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from physics import Circuit, Drive, Scenario
+from physics.model.drive import allows_cotunnelling
 from physics.model.laws.charge_noise import TYPICAL_NOISE
 from physics.model.scenario import drive_of
 
-from ...notation.axes import axes_of
+from ...notation.axes import axes_of, explain
 from ...notation.units import ENERGY_UNIT
 from .kinds import LAB_ONLY, Bind, Binding, Choice, Control, Slider, Switch, when_running
+from .point import parameter
 
 _SPEED_DOC = "How fast the cycle runs. Too slow, electrons leak; too fast, they miss hops."
 _SLEW_DOC = "The fastest change that a signal may make: {}. Left empty, there is no limit."
@@ -22,19 +24,22 @@ _FIRST_SPEED = {"omega": 0.01, "frequency": 4e6}
 _AT_REST = ("bias", "cotunnelling", "noise")
 
 
-def _drive_or_new(scenario: Scenario) -> Drive:
+def drive_or_new(scenario: Scenario) -> Drive:
     if scenario.at_rest:
         return drive_of(scenario)
-    name, all_states = scenario.device.speed_name, scenario.device.states == "all"
-    fields: dict[str, Any] = {name: _FIRST_SPEED[name], "cotunnelling": all_states}
-    if isinstance(scenario.device, Circuit):
+    name, allowed = scenario.device.speed_name, allows_cotunnelling(scenario.device)
+    fields: dict[str, Any] = {name: _FIRST_SPEED[name], "cotunnelling": allowed}
+    if allowed and isinstance(scenario.device, Circuit):
         fields["noise"] = TYPICAL_NOISE
     return scenario.drive or Drive(**fields)
 
 
-def _speed(scenario: Scenario) -> Binding:
+def _speed(scenario: Scenario) -> Binding | None:
+    if scenario.bias_on_axis and scenario.drive:
+        return None  # Such a cycle has no adiabatic limit to return to.
+
     def apply(speed: str) -> Scenario:
-        return replace(scenario, drive=_drive_or_new(scenario) if speed == "driven" else None)
+        return replace(scenario, drive=drive_or_new(scenario) if speed == "driven" else None)
 
     return Binding("driven" if scenario.drive else "adiabatic", apply)
 
@@ -49,7 +54,7 @@ def _field(name: str, **in_si: Any) -> Bind:
             return None
 
         def apply(value: Any) -> Scenario:
-            return replace(scenario, drive=replace(_drive_or_new(scenario), **{name: value}))
+            return replace(scenario, drive=replace(drive_or_new(scenario), **{name: value}))
 
         look = in_si if isinstance(scenario.device, Circuit) else {}
         if scenario.drive is None and not scenario.at_rest:
@@ -57,6 +62,16 @@ def _field(name: str, **in_si: Any) -> Bind:
         return Binding(getattr(drive_of(scenario), name), apply, **look)
 
     return bind
+
+
+def _bias(scenario: Scenario) -> Binding | None:
+    """The drive's, or else where the cycle lies along the axis of the bias."""
+    in_si = {"label": "V", "likely": (1e-9, 0.1), "softbounds": (-1e-4, 1e-4), **_IN_MICROVOLTS}
+    if not (scenario.bias_on_axis and (binding := parameter("bias", scenario))):
+        return _field("bias", **in_si)(scenario)
+    if isinstance(scenario.device, Circuit):
+        binding.look = in_si | binding.look
+    return binding
 
 
 def _needing_all_states(name: str, title: str, scenario: Scenario) -> Binding | None:
@@ -105,9 +120,9 @@ DRIVE: dict[str, Control] = {
     ),
     "omega": _speed_slider(_field("omega"), label="ħΩ", unit=ENERGY_UNIT, softbounds=(1e-5, 1)),
     "bias": _drive_slider(
-        _field("bias", label="V", likely=(1e-9, 0.1), softbounds=(-1e-4, 1e-4), **_IN_MICROVOLTS),
+        _bias,
         label="eV",
-        doc="The bias between the leads. A positive one pushes electrons to the right.",
+        doc=explain("bias", 1),
         unit=ENERGY_UNIT,
         softbounds=(-20, 20),
     ),
@@ -145,7 +160,8 @@ DRIVE: dict[str, Control] = {
     "target": _limit_slider(
         _field("target"),
         label="Target",
-        doc="The intended charge per cycle. Left empty, it is the adiabatic charge, rounded.",
+        doc="The intended charge per cycle. Left empty, it is the adiabatic charge, rounded, "
+        "or a turnstile's plateau.",
         unit="e",
         softbounds=(-3, 3),
         optional="auto",

@@ -51,9 +51,10 @@ def _coordinate(index: int, scenario: Scenario, sketch: Sketch) -> Binding:
     return binding
 
 
-def _parameter(name: str, scenario: Scenario) -> Binding | None:
+def parameter(name: str, scenario: Scenario) -> Binding | None:
+    """A gap, a coupling or a gate, or the bias if it is on an axis."""
     device = scenario.device
-    if name not in device.movable_names:
+    if name not in (*device.movable_names, *scenario.plane.parameters):
         return None
     label, doc = symbol(name, device.islands), explain(name, device.islands)
     apply = partial(with_value, scenario, name)
@@ -73,7 +74,7 @@ def _parameter(name: str, scenario: Scenario) -> Binding | None:
 
 
 def _to_triple_point(scenario: Scenario, sketch: Sketch) -> Binding | None:
-    if not scenario.device.gate_names:
+    if scenario.bias_on_axis or not scenario.device.gate_names:
         return None
     point, reason = nearest_triple_point(pump_for(scenario), sketch.center), ""
     if point is None:
@@ -92,7 +93,7 @@ def _to_triple_point(scenario: Scenario, sketch: Sketch) -> Binding | None:
 
 def _slider(name: str, **attributes: Any) -> Slider:
     label, doc = symbol(name, MAX_ISLANDS), explain(name, MAX_ISLANDS)
-    return Slider(partial(_parameter, name), label=label, doc=doc, **attributes)
+    return Slider(partial(parameter, name), label=label, doc=doc, **attributes)
 
 
 COUPLINGS: dict[str, Control] = {

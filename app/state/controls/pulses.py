@@ -9,12 +9,13 @@ from physics.model.cycles.pulse_train import PulseTrain, train_of
 from physics.model.devices.device import MAX_ISLANDS
 from physics.model.editing.cross_talk import cancel_cross_talk
 from physics.model.editing.parameters import value_of, with_value
-from physics.model.editing.resizing import with_islands, with_pulses
+from physics.model.editing.resizing import on_diamonds, with_islands, with_pulses
 from physics.model.planar import has_plane, mapped
 
 from ...notation.axes import axes_of
 from ...notation.units import ENERGY_UNIT
 from ..viewport import with_fixed_view
+from .drive import drive_or_new
 from .kinds import (
     LAB_ONLY,
     Binding,
@@ -28,8 +29,24 @@ from .kinds import (
 )
 
 
+def _running(scenario: Scenario) -> Scenario:
+    """With a drive if the bias is on an axis, since such a cycle has no charge without one."""
+    return replace(scenario, drive=drive_or_new(scenario)) if scenario.bias_on_axis else scenario
+
+
 def _islands(scenario: Scenario) -> Binding:
-    return Binding(scenario.device.islands, partial(with_islands, scenario))
+    def apply(count: int) -> Scenario:
+        resized = with_islands(scenario, count)
+        # From the diamonds, two islands stay on a map.
+        return _on_a_map(resized) if scenario.bias_on_axis and count == 2 else _running(resized)
+
+    return Binding(scenario.device.islands, apply)
+
+
+def _on_a_map(scenario: Scenario) -> Scenario:
+    if has_plane(scenario):
+        return with_fixed_view(mapped(scenario))
+    return _running(on_diamonds(scenario)) if scenario.device.islands == 1 else mapped(scenario)
 
 
 def _pulsed(scenario: Scenario) -> Binding:
@@ -38,16 +55,19 @@ def _pulsed(scenario: Scenario) -> Binding:
     def apply(wanted: bool) -> Scenario:
         if wanted == pulsed:
             return scenario
-        return with_pulses(scenario) if wanted else with_fixed_view(mapped(scenario))
+        return with_pulses(scenario) if wanted else _on_a_map(scenario)
 
-    # Only pulses on two gates are a loop in a plane, so for others there is nothing to choose.
-    return Binding(pulsed, apply, group="cycle" if has_plane(scenario) else "")
+    # Pulses on two gates are a loop in a plane, and one island has its diamonds. Others have none.
+    has_map = has_plane(scenario) or scenario.device.islands == 1
+    return Binding(pulsed, apply, group="cycle" if has_map else "")
 
 
 def _at_rest(scenario: Scenario) -> Binding:
     def apply(wanted: bool) -> Scenario:
         if wanted == scenario.at_rest:
             return scenario
+        if not wanted and scenario.device.islands == 1:
+            return _on_a_map(scenario)
         if not wanted:
             running = with_pulses(scenario)
             return with_fixed_view(mapped(running)) if has_plane(running) else running
@@ -107,7 +127,7 @@ ISLANDS: dict[str, Control] = {
         _islands,
         label="Islands",
         doc="Each further junction makes cotunnelling rarer. From three islands on, each gate "
-        "gets a pulse in turn.",
+        "gets a pulse in turn. One island opens on its Coulomb diamonds.",
         group="device",
         screens=LAB_ONLY,
         titles={count: str(count) for count in range(1, MAX_ISLANDS + 1)},

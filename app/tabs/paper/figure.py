@@ -11,7 +11,7 @@ from physics.model.scenario import pump_for
 
 from ...charts.chart import Chart
 from ...content.resources import ASSETS
-from ...state.sketch import is_loop
+from ...state.sketch import has_density
 from ..tab import Tab
 
 OUR_RANGE = "Equal junctions and three states, as in the paper; the range is our choice."
@@ -31,10 +31,10 @@ def paper_scenario(name: str) -> Scenario:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Figure(Tab):
     choices: str = OUR_RANGE  # what the paper leaves open
-    fits: Callable[[Scenario], bool] = is_loop
-    needs: str = "a loop on the map"
+    fits: Callable[[Scenario], bool] = has_density
+    needs: str = "a loop on the map of the pumped charge"
     # Some figures can be drawn for any pump, but are the paper's only for its kind of pump.
-    like_paper: Callable[[Scenario], bool] = is_loop
+    like_paper: Callable[[Scenario], bool] = has_density
 
     @property
     def scenario(self) -> Scenario:

@@ -8,7 +8,7 @@ from physics import Scenario
 from physics.model.scenario import pump_for
 
 from ... import wire
-from ...state.sketch import is_loop
+from ...state.sketch import has_density
 from ..tab import Content, Tab, TabContext
 from .islands import islands
 from .story import story_of
@@ -18,7 +18,7 @@ def terrain(scenario: Scenario) -> wire.Terrain:
     """Each row (a, b, c) of `gaps` and `alpha` stands for a·x + b·y + c."""
     pump, story = pump_for(scenario), story_of(scenario)
     return {
-        "islands": islands(scenario, story.gaps, story.alpha),
+        "islands": islands(scenario, story),
         "gaps": np.column_stack([pump.gaps.slope, pump.gaps.origin]).tolist(),
         "alpha": np.column_stack([pump.couplings.slope, pump.couplings.origin]).tolist(),
         "moves": pump.lattice.moves.tolist(),
@@ -37,5 +37,5 @@ TAB = Tab(
     title="By hand",
     tip="Drag a point over the map, and move the electrons yourself",
     gather=_gather,
-    applies=is_loop,
+    applies=has_density,
 )

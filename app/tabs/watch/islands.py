@@ -15,7 +15,7 @@ def rows(values: Floats) -> list[list[float]]:
     return [compact(row) for row in values]
 
 
-def islands(scenario: Scenario, gaps: Floats, alpha: Floats, bias: float = 0.0) -> wire.Islands:
+def islands(scenario: Scenario, story: Story) -> wire.Islands:
     """The device, and the ranges that set the diagram's scales, from the values that will occur."""
     pump = pump_for(scenario)
     count, device = pump.device.islands, scenario.device
@@ -24,11 +24,12 @@ def islands(scenario: Scenario, gaps: Floats, alpha: Floats, bias: float = 0.0) 
     return {
         "stiffness": pump.lattice.stiffness.tolist(),
         "lowest": pump.device.states == "lowest",
-        "bias": bias,
+        "bias": float(story.bias[0]),
+        "largestBias": float(abs(story.bias).max()),
         "gateNames": [symbol(name, count) for name in gates],
         "couplingNames": [symbol(name, count) for name in coupling_names(count)],
-        "gapRanges": _ranges(gaps),
-        "alphaRanges": _ranges(alpha),
+        "gapRanges": _ranges(story.gaps),
+        "alphaRanges": _ranges(story.alpha),
     }
 
 
@@ -38,11 +39,12 @@ def frames(scenario: Scenario, story: Story, *, still: bool = False) -> wire.Fra
     # On the map the marker has a place. On a timeline it has a time, in periods.
     marker = story.point if scenario.cycle.is_loop else PHASE[None] + PHASE[story.start]
     return {
-        "islands": islands(scenario, story.gaps, story.alpha, story.bias),
+        "islands": islands(scenario, story),
         "still": still,
         "correctionOnly": pump_for(scenario).device.correction_only,
         "point": rows(marker[:, shown]),
         "gaps": rows(story.gaps[:, shown]),
+        "bias": compact(story.bias[shown]),
         "alpha": rows(story.alpha[:, shown]),
         "states": story.states.T[shown].astype(int).tolist(),
         "fewest": story.states.min(axis=1).astype(int).tolist(),

@@ -38,7 +38,8 @@ def follow_cycle(scenario: Scenario) -> Motion:
     resolved = not driven and np.abs(np.diff(story.point)).T.dot(pump.energy_rate).max() < 1
     if not resolved:
         trace = replace(trace, current=np.gradient(trace.transferred, trace.phase, axis=1))
-    equilibrium = evaluate(pump, story.point, lambda r: r.occupation) if driven else None
+    lags = driven and not scenario.bias_on_axis
+    equilibrium = evaluate(pump, story.point, lambda r: r.occupation) if lags else None
     return Motion(story, trace, _chart(pump.device, trace, resolved, equilibrium))
 
 

@@ -7,7 +7,7 @@ from physics.model.scenario import pump_for, view_of
 
 from ...charts.chart import Chart, Plot, Series, energy_samples
 from ...notation.axes import axes_of
-from ...state.sketch import is_loop
+from ...state.sketch import has_density
 from ..tab import Tab
 from .motion import island_names
 
@@ -58,5 +58,5 @@ TAB = Tab(
     title="Staircase",
     tip="The electrons on each island as the map's x changes",
     draw=draw,
-    applies=is_loop,
+    applies=has_density,
 )

@@ -31,23 +31,23 @@ class Story:
     gaps: Floats
     alpha: Floats
     states: Floats
-    bias: float
+    bias: Floats
 
 
 def story_of(scenario: Scenario, occupation: Floats | None = None) -> Story:
     """A driven pump lags, so it gives its `occupation` at PHASE; else the ground state is shown."""
     pump, path = pump_for(scenario), seen_path(scenario)
     points = path.point(*path.locate(PHASE))
-    gaps, bias = pump.gaps.at(points), 0.0
+    gaps, bias = pump.gaps.at(points), pump.bias.at(points)
     if scenario.drive:
         drive = reduce_drive(scenario.device, scenario.drive)
-        gaps, bias = gaps + drive.gap_shift[:, None], drive.bias
+        gaps, bias = gaps + drive.gap_shift[:, None], bias + drive.bias
     lattice = pump.lattice
     states = lattice.ground(gaps) if occupation is None else _nearest(lattice, occupation)
     start = _before_first_hop(states[:, :-1])
-    rows = (points, gaps, pump.couplings.at(points).clip(0), states)
-    point, gaps, alpha, states = (starting_at(start, row) for row in rows)
-    return Story(start, point, gaps, alpha, states, bias)
+    rows = (points, gaps, pump.couplings.at(points).clip(0), states, bias)
+    point, gaps, alpha, states, bias = (starting_at(start, row) for row in rows)
+    return Story(start, point, gaps, alpha, states, bias[0])
 
 
 def starting_at(start: int, rows: Floats) -> Floats:

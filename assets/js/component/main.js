@@ -9,6 +9,7 @@ import { mountCycle } from "../map/cycle.js";
 import { mountMap } from "../map/map.js";
 import { mountMapHover } from "../map/map_hover.js";
 import { mountNavigation } from "../map/navigation.js";
+import { mountBackdrop } from "../measured/backdrop.js";
 
 const LOOK_MS = 100;
 
@@ -52,6 +53,7 @@ async function start(model, el, removed) {
   mountCycle();
   mountNavigation({ wheelScrolls: true });
   mountMapHover();
+  mountBackdrop();
   const stopTheme = followTheme();
   const plotView = await mountMap();
   const stopSession = followSession(model);

@@ -30,11 +30,19 @@ function freshResult() {
  * The large number of a result: a driven pump's own charge, which comes later than the adiabatic one.
  * @param {ChargeMessage} result
  */
-function largeNumber({ charge, value, driven, current }) {
+function largeNumber(result) {
+  const { charge, value, driven, current } = result;
   if (current) return { ready: true, text: current.split(" ")[0], value: parseFloat(current) };
-  if (!store.page.driven || !charge) return { ready: true, text: charge, value };
+  if (!awaitsDriven(result)) return { ready: true, text: charge, value };
   return { ready: Boolean(driven), text: driven?.figures?.["driven charge"], value: driven?.value };
 }
+
+/**
+ * Whether a driven result belongs to this message. It does unless there is no drive, or all has failed.
+ * @param {ChargeMessage} result
+ */
+const awaitsDriven = ({ charge, driven, notices }) =>
+  store.page.driven && Boolean(charge || driven || (store.page.biasOnAxis && !notices.length));
 
 /** The large number and a drive's error, once the server has had its say on the cycle on the screen. */
 export function exactCharge() {
@@ -82,17 +90,21 @@ function draw() {
   setText($("#status"), status);
   $("#solving").hidden = result?.progress === undefined;
   $("#solving").value = result?.progress ?? 0;
+  $("#check").hidden ||= Boolean(store.page.biasOnAxis);
   $("#check").classList.toggle("stale", !result);
   $("#driven").hidden = !store.page.driven;
   $("#driven").classList.toggle("stale", !result?.driven?.figures);
   if (result) drawDetails(result);
+  // During a drag the error and the current follow a moment behind, as the charge does.
+  else if (store.draft && store.exact?.driven?.figures) drawDriven(store.exact.driven, store.exact.driven.figures);
 }
 
 /** @param {ChargeMessage} result */
-function drawDetails({ charge, check, area, line, weak, driven, notices }) {
+function drawDetails(result) {
+  const { charge, check, area, line, weak, driven, notices } = result;
   setText($("#check summary"), store.page.driven && charge ? `Slow and without bias, Q = ${charge}` : (check ?? ""));
   for (const [route, text] of Object.entries({ area, line, weak })) setText($(`#${route}`), text ?? "");
-  if (store.page.driven && charge && !driven) return;
+  if (awaitsDriven(result) && !driven) return;
   if (driven?.figures) drawDriven(driven, driven.figures);
   const standing = notices.filter(({ weight }) => weight === "standing");
   listNotices($("#notices"), notices.slice(0, notices.length - standing.length));

@@ -1,6 +1,6 @@
 // Puts a measurement or a layer of the model (app/views/backdrop.py) under the cycle.
 
-import { $, html } from "../base/dom.js";
+import { $, $$, html } from "../base/dom.js";
 import { listNotices } from "../base/notices.js";
 import { clamp, short } from "../base/numbers.js";
 import { isNew, on, store, update } from "../base/store.js";
@@ -18,7 +18,8 @@ const LAYERS = {
   difference: ["Difference", "Your map minus the fitted signal. After a good fit, only noise is left."],
   charge: ["Pumped charge"],
   pumped: ["Pumped current", "What an ammeter shows as the cycle's centre moves over the map. Its plateaus are ±ef."],
-  direct: ["Direct current", "What an ammeter shows at the drive's bias, with the gates at rest at each point."],
+  direct: ["Direct current", "What an ammeter shows under the bias, with the gates at rest at each point."],
+  differential: ["dI/dV", "The slope of the direct current against the bias. It rises at the threshold of each hop."],
   model: ["Conductance", "The conductance at zero bias, without cotunnelling."],
 };
 const MEASURED = ["measurement", "fit", "difference"];
@@ -32,8 +33,6 @@ let unpacked = null;
 
 export function mountBackdrop() {
   LAYERS.charge[1] = $("#colour-title").dataset.tip ?? "";
-  $("#colour-bar").prepend($("#layer"));
-  $("#notices").after($("#layer-notices"));
   $("#layer").addEventListener("change", () => setOption("map.layer", $("#layer").value));
   on("page", showControls);
   on("packedBackdrop", unpack);
@@ -53,7 +52,7 @@ function showControls() {
   if (String([...select.options].map(({ value }) => value)) !== String(layers)) {
     select.replaceChildren(...layers.map((value) => html("option", { value }, LAYERS[value][0])));
   }
-  $("#look").hidden = !MEASURED.includes(layer);
+  for (const look of $$("#look")) look.hidden = !MEASURED.includes(layer);
   if (!pending("map.layer")) select.value = layer;
 }
 

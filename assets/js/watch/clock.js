@@ -30,8 +30,8 @@ export function at(row, phase) {
 }
 
 /** @type {(frames: Frames, phase: number) => Setting} */
-export const settingAt = ({ islands, gaps, alpha }, phase) => ({
-  islands,
+export const settingAt = ({ islands, gaps, bias, alpha }, phase) => ({
+  islands: { ...islands, bias: at(bias, phase) },
   gaps: gaps.map((row) => at(row, phase)),
   alpha: alpha.map((row) => at(row, phase)),
 });

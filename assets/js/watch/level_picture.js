@@ -22,15 +22,15 @@ const TIPS = {
  * From an energy to a height. A cycle of a few k_BT and a gap of hundreds must both be seen.
  * @type {(islands: Islands, top: number, bottom: number) => (energy: number) => number}
  */
-function energyScale({ stiffness, lowest, bias, gapRanges }, top, bottom) {
+function energyScale({ stiffness, lowest, largestBias, gapRanges }, top, bottom) {
   const swing = Math.max(...gapRanges.map(([low, high]) => (high - low) / 2));
   const gap = Math.max(...stiffness.flat());
   // A wide swing fills several levels, so up to three gaps are shown on each side.
   const farthest = lowest
     ? 1.45 * Math.max(...gapRanges.flat().map(Math.abs))
     : clamp(1.7 * swing, 1.3 * gap, 3.2 * gap);
-  const linear = Math.max(2, Math.abs(bias) / 4, swing);
-  const reach = Math.asinh((Math.max(6, farthest) + 0.7 * Math.abs(bias)) / linear);
+  const linear = Math.max(2, largestBias / 4, swing);
+  const reach = Math.asinh((Math.max(6, farthest) + 0.7 * largestBias) / linear);
   return (energy) => between(bottom, top, (1 + clamp(Math.asinh(energy / linear) / reach, -1, 1)) / 2);
 }
 

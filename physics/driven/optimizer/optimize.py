@@ -17,6 +17,7 @@ from physics.driven.optimizer.region import SearchRegion
 from physics.driven.optimizer.search import drifts
 from physics.driven.optimizer.space import Limits, cut_into, space_of
 from physics.driven.optimizer.time_limit import TimeLimit
+from physics.driven.optimizer.turnstiles import TurnstileSearch
 from physics.driven.results.charge import (
     advised,
     beside_cotunnelling,
@@ -90,6 +91,9 @@ def optimize(
     the hold time is at least half of the given one. The given cycle comes back if it obeys those
     limits and nothing better is found.
 
+    If an axis is the bias, the bias stays within the range that the given cycle takes. So of a line
+    only the gate's signal is shaped. To shape both, give the "bias" a range in `scenario.bounds`.
+
     seconds: about the longest that the call takes, unless solving the given cycle takes longer.
     progress: True shows a bar. A function is instead called with the share done, from 0 to 1, and
         may raise an exception to cancel.
@@ -130,7 +134,8 @@ def _optimized(scenario: Scenario, limit: TimeLimit, *, afresh: bool) -> Optimiz
             "The cycle must pump before it can be optimised, but its intended charge is 0. "
             f"Make it enclose more of a peak, or its pulses higher, or set {term('drive.target')}."
         )
-    kind = LoopSearch if scenario.cycle.is_loop else PulseSearch
+    loops = TurnstileSearch if scenario.bias_on_axis else LoopSearch
+    kind = loops if scenario.cycle.is_loop else PulseSearch
     region, limits = kind.region_for(scenario, target), Limits(scenario)
     allowed = limits.allow(scenario.cycle)
     results = [given] if allowed else []

@@ -77,11 +77,12 @@ class Space:
 
     def shares(self, points: Floats) -> Floats:
         """Points (axes, n) in a design's coordinates, which run from 0 to 1."""
-        result: Floats = (points - self.low) / self.size
+        result: Floats = (points - self.low) / np.where(self.size > 0, self.size, np.inf)
         return result
 
     def points(self, design: Floats) -> Floats:
-        result: Floats = self.low * (1 - design[:-1]) + self.high * design[:-1]
+        between = self.low * (1 - design[:-1]) + self.high * design[:-1]
+        result: Floats = np.where(self.size > 0, between, self.low)
         return result
 
     def cycle(self, design: Floats, like: Cycle) -> Cycle:
@@ -165,13 +166,19 @@ def space_of(scenario: Scenario, region: SearchRegion, limits: Limits) -> Space 
         high = ends[along[:, axis] < 0].min(initial=box[axis, 1])
         # A coupling has no scale of its own, so without a limit the cycle's size gives one.
         box[axis] = np.where(np.isfinite([low, high]), [low, high], fallback)
-    if np.any(box[:, 1] <= box[:, 0]):
+    # An axis that the region holds at one value, such as a turnstile's bias, needs no room.
+    free = np.ptp(region.box, axis=1) > 0
+
+    def has_room() -> bool:
+        return bool(np.all(np.where(free, box[:, 1] > box[:, 0], box[:, 1] == box[:, 0])))
+
+    if not has_room():
         return None
     slanted = walls[weights > 1]
     slanted = slanted[cut_into(slanted, box)]
     if len(slanted):
         box = _tightened(box, slanted)
-    return Space(limits, box, slanted, region.centre) if np.all(box[:, 1] > box[:, 0]) else None
+    return Space(limits, box, slanted, region.centre) if has_room() else None
 
 
 def divided(design: Floats, count: int) -> Floats:

@@ -28,6 +28,13 @@ from physics.model.scenario import Scenario, ScenarioLike, drive_of, scenario_of
 
 # The slack for the error with cotunnelling, which is shown to only two figures.
 _ROUGH = 100.0
+# For a cycle on the diamonds that is no turnstile, and whose count varies by more than one hit or
+# miss could make it.
+_STREAMING: advice.Diagnosis = (
+    "The cycle itself causes the error: outside the diamonds, the bias drives electrons through at "
+    "random. The budget counts that as heat.",
+    (),
+)
 
 
 def driven_charge(
@@ -90,6 +97,7 @@ def explained(scenario: Scenario, progress: Progress = unreported) -> DrivenChar
     result, names = _transport(scenario, state, target.charge), part_names(drive.law)
     missed = abs(result.charge - target.charge) > 0.5
     smoothed = filter_notice(scenario, target.charge) if missed else None
+    diagnosis: advice.Diagnosis | None
     # In the first two cases no hop is to blame, so the error is spread evenly over the period.
     # A lower frequency cannot cure the first, which therefore counts as heat and not as haste.
     if missed and abs(target.slow - target.charge) > 0.5:
@@ -97,7 +105,9 @@ def explained(scenario: Scenario, progress: Progress = unreported) -> DrivenChar
     elif smoothed:
         parts, diagnosis = evenly("haste", names) * result.error, advice.IN_GATE_LINES
     else:
-        parts, diagnosis = scaled_to(variance_by_phase(state), result.error, names), None
+        parts = scaled_to(variance_by_phase(state), result.error, names)
+        streams = math.isnan(target.slow) and abs(result.charge) > 0.5 and result.variance > 0.3
+        diagnosis = _STREAMING if streams else None
     budget = budget_of(parts, result.error, names)
     sentence, cures = diagnosis or advice.diagnosis(scenario, budget, target)
     return replace(

@@ -11,23 +11,32 @@ from physics.model.cycles.plane import Plane
 from physics.model.cycles.pulse_train import train_of
 from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import MAX_ISLANDS, Device
-from physics.model.scenario import Scenario
+from physics.model.editing.parameters import value_of
+from physics.model.pump import pump_of
+from physics.model.scenario import Scenario, View
+
+# In k_BT. With only the lowest states there is one crossing, and this stands for a diamond's width.
+_LOWEST_SPACING = 40.0
 
 
 def with_islands(scenario: Scenario, islands: int) -> Scenario:
     """Islands are dropped from the right, or added there as copies of the last one.
 
-    With one or two islands, a loop is kept if it is still valid for the new device. Any other cycle
-    is replaced by a train of pulses. Sines stay sines, and become those of such a train.
+    With one or two islands, a loop is kept if it is still valid for the new device. Otherwise one
+    island gets a line over its diamonds, and more islands get a train of pulses. Sines stay sines,
+    and become those of such a train.
     """
     if not 1 <= islands <= MAX_ISLANDS:
         raise ScenarioError(f"A pump must have 1 to {MAX_ISLANDS} islands, not {islands}.")
     if islands == scenario.device.islands:
         return scenario
     device = scenario.device.resized(islands)
-    if islands <= 2 and scenario.cycle.is_loop:
+    # A second island would pump nothing under one gate and the bias.
+    if islands <= 2 and scenario.cycle.is_loop and not (islands == 2 and scenario.bias_on_axis):
         with suppress(ScenarioError):
             return replace(scenario, device=device)
+    if islands == 1:
+        return on_diamonds(scenario, device)
     pulsed = with_pulses(scenario, device)
     return with_sines(pulsed) if isinstance(scenario.cycle, Sines) else pulsed
 
@@ -45,12 +54,45 @@ def with_sines(scenario: Scenario) -> Scenario:
     return replace(scenario, cycle=sines)
 
 
+def on_diamonds(scenario: Scenario, device: Device | Circuit | None = None) -> Scenario:
+    """One island in the plane of its gate and the bias, under a sine from one diamond to the next.
+
+    The line lies at the drive's bias if there is one, or else where a turnstile works best.
+    """
+    device, drive = device or scenario.device, scenario.drive
+    plane = Plane(device.pulsable_names[0], "bias")
+    pump, volt = pump_of(device, plane), device.units.bias.size
+    spacing, gap = pump.lattice.stiffness[0, 0] or _LOWEST_SPACING, pump.law.gap
+    bias = (drive and drive.bias) or _rounded((gap or spacing / 5) / volt)
+    by_gate, by_bias = pump.gaps.slope[0]
+    period = spacing / abs(by_gate)
+    # The line's middle is where two charge states are equally likely.
+    middle = -(pump.gaps.origin[0] + by_bias * bias) / by_gate
+    middle = round((middle % period if device.gate_names else middle), 3 - int(np.log10(period)))
+    width, height = (
+        _rounded(1.2 * period),
+        _rounded(1.1 * max((spacing + 2 * gap) / volt, abs(bias))),
+    )
+    if drive:
+        drive = None if scenario.at_rest else replace(drive, bias=0.0, target=None, drift=None)
+    cycle = Sines((middle, bias), (_rounded(period / 2), 0), (0, 0))
+    view = View((middle - width, middle + width), (-height, height))
+    return Scenario(device, plane, cycle, drive=drive, view=view)
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.2g}")
+
+
 def with_pulses(scenario: Scenario, device: Device | Circuit | None = None) -> Scenario:
     """The scenario with a standard train of pulses as its cycle, and perhaps another device.
 
     If the cycle was a train already, its overlap and its time at rest are kept.
     """
-    device, drive = device or scenario.device, scenario.drive
+    drive = scenario.drive
+    if drive and scenario.bias_on_axis and not device:
+        drive = replace(drive, bias=value_of(scenario, "bias"))
+    device = device or scenario.device
     train = device.standard_train()
     if before := train_of(scenario.cycle):
         train = replace(train, overlap=before.overlap, rest=before.rest)

@@ -215,6 +215,8 @@ interface PlanePart {
   view: Box;
   axes: Axis[];
   densityUnit: string;
+  /** There is then no adiabatic charge, and the map's table holds only the edges of the diamonds. */
+  biasOnAxis: boolean;
   /** Each row (a, b, c) allows a·x + b·y + c ≥ 0. */
   walls: number[][];
 }

@@ -9,7 +9,9 @@ interface Islands {
   /** The matrix K; zeros with the lowest states. */
   stiffness: number[][];
   lowest: boolean;
+  /** At the instant that is shown, and its greatest size in the cycle. */
   bias: number;
+  largestBias: number;
   gateNames: string[];
   couplingNames: string[];
   /** The least and the greatest value of each, which set the diagram's scales. */
@@ -25,6 +27,7 @@ interface Frames {
   correctionOnly: boolean;
   point: number[][];
   gaps: number[][];
+  bias: number[];
   alpha: number[][];
   /** The likeliest state at each instant. */
   states: Charges[];
