@@ -51,6 +51,10 @@ def main():
     for name, scenario in (("lab preset", lab), ("ten cells", wide)):
         measure(name, replace(scenario, drive=Drive(frequency=4e6)), "pumped", 128)
         measure(name, replace(scenario, drive=Drive(frequency=4e6, bias=4e-5)), "direct", 256)
+    hybrid = load(ROOT / "assets" / "presets" / "hybrid-turnstile.json")
+    measure("hybrid diamonds", hybrid, "direct", 256)
+    normal = replace(hybrid, device=replace(hybrid.device, leads=None))
+    measure("normal diamonds", normal, "direct", 256)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from tests.scenarios import GAPS, THREE_STATES, square
 
 ROOT = Path(__file__).parents[2]
 LAB = load(ROOT / "assets/presets/circuit.json")
+HYBRID = replace(load(ROOT / "assets/presets/hybrid-turnstile.json"), drive=Drive(frequency=1e8))
 UNEVEN = Scenario(
     replace(THREE_STATES, alpha=(0.014, 0.006, 0.01)),
     GAPS,
@@ -47,6 +48,9 @@ def main():
         "with no view": replace(LAB, view=None),
         "with a bandwidth of 20 MHz": lab(bandwidth=2e7),
         "with a drift of 0.2 mV": lab(drift=2e-4),
+        "hybrid turnstile at 100 MHz, gate alone": HYBRID,
+        "gate alone, at 250 µV": replace(HYBRID, cycle=HYBRID.cycle.shifted([0, 5e-5])),
+        "gate and bias": replace(HYBRID, bounds={"bias": (-1e-3, 1e-3)}),
     }.items():
         start = time.process_time()
         result = optimize(scenario, seconds=600)
