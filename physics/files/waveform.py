@@ -12,9 +12,10 @@ import numpy as np
 from physics.base import Floats, Notice, ScenarioError
 from physics.base.summary import Summarised, Summary
 from physics.files.recordings.channels import points_of
+from physics.files.recordings.headings import Heading
 from physics.files.recordings.levels import Levels, read_codes, with_levels
 from physics.files.recordings.period import is_even, one_period
-from physics.files.recordings.recording import joined, read_recording
+from physics.files.recordings.recording import Recording, joined, read_recording
 from physics.files.scenario_file import read_bytes
 from physics.model.cycles.pulses import MAX_GATES
 from physics.model.cycles.shape import MAX_VERTICES
@@ -200,7 +201,7 @@ def import_files(
                 raise
             raise error.after(f"{name}:") from error
     recording = joined([name for name, _ in files], parts) if len(parts) > 1 else parts[0]
-    recording = with_levels(scenario, recording, levels)
+    recording = _with_steady_bias(scenario, with_levels(scenario, recording, levels))
     points, notices = points_of(scenario, recording)
     _check_count(len(points), np.inf)
     period = one_period(scenario, recording, points)
@@ -211,6 +212,20 @@ def import_files(
         replace(scenario, cycle=scenario.cycle.through(period.points, durations), editor=None),
         (*recording.notices, *notices, *period.notices),
     )
+
+
+def _with_steady_bias(scenario: Scenario, recording: Recording) -> Recording:
+    """A turnstile's generator plays only the gate. The bias then stays where the cycle has it."""
+    names = [heading.name for heading in recording.headings]
+    if "bias" not in scenario.axes.names or len(names) > 1 or names == ["bias"]:
+        return recording
+    low, high = scenario.cycle.bounding_box()[scenario.axes.names.index("bias")]
+    if low < high:
+        return recording
+    values = np.column_stack([recording.values, np.full(len(recording.values), low)])
+    unit = scenario.device.units.bias.name
+    added = Heading(f"bias ({unit})" if recording.headings[0].unit else "bias")
+    return replace(recording, headings=[*recording.headings, added], values=values)
 
 
 def _check_count(count: int, most: float) -> None:

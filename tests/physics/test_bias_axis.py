@@ -147,6 +147,13 @@ def test_a_second_bias_and_a_slip_of_units_are_refused():
         replace(LINE, cycle=TRANSISTOR.standard_train().pulses())
 
 
+@pytest.mark.parametrize("heading", ["time,V_g1 (mV)", "Time (s),CH1 (mV)"])
+def test_a_recording_of_the_gate_alone_keeps_the_lines_bias(heading):
+    rows = [f"{time},{1e3 * gate}" for time, gate, _ in ip.sample_waveform(LINE, 100)]
+    cycle = ip.load_waveform(LINE, "\n".join([heading, *rows]).encode()).scenario.cycle
+    assert cycle.points == pytest.approx(ip.sample_waveform(LINE, 100)[:, 1:].T)
+
+
 def test_the_bias_is_one_of_the_generators_signals():
     assert ip.sample_waveform(LINE, 4, gates=True)[0, 1:] == pytest.approx([7e-3, 5e-5])
 
@@ -156,13 +163,16 @@ def test_the_bias_is_one_of_the_generators_signals():
     [
         ((4e-3, 2e-4), 4e-3, 1e10, 1),  # far too fast to move the electron
         ((0, -2e-4), 8e-3, 1e7, -2),
+        ((4e-3, 2e-4), 1.5e-3, 1e7, 1),  # just short of its thresholds
         ((4e-3, 2e-4), 1e-3, 1e7, 0),
     ],
 )
 def test_a_turnstiles_target_follows_from_its_thresholds(offset, amplitude, frequency, target):
     cycle = Ellipse(offset, (amplitude, 0))
     scenario = replace(HYBRID, cycle=cycle, drive=Drive(frequency=frequency))
-    assert ip.driven_charge(scenario).target == target
+    result = ip.driven_charge(scenario)
+    assert result.target == target
+    assert ("turnstile" in [notice.code for notice in result.notices]) == bool(target)
 
 
 def test_gate_lines_that_keep_a_turnstile_from_its_thresholds_are_named():

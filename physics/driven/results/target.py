@@ -37,7 +37,10 @@ def target_of(scenario: Scenario, state: PeriodicState | None) -> Target:
     by_bias = 0 if round(slow) else turnstile_charge(scenario)
     slow, plateau = by_bias or slow, round(state.charge) if state else 0
     if on_axis and not by_bias:
-        return Target(float(plateau) if drive.target is None else drive.target, math.nan, False)
+        # Just short of the thresholds, heat still makes a turnstile of it.
+        counts = bool(state and plateau and state.error_about(plateau) < _CLEAR_PLATEAU)
+        charge = float(plateau) if drive.target is None else drive.target
+        return Target(charge, plateau if counts else math.nan, counts)
     if state and plateau not in (0, round(slow)):
         on_it = state.error_about(plateau) < (_CLEAR_PLATEAU if round(slow) else _PLATEAU)
         if on_it and drive.target in (None, plateau):
