@@ -286,8 +286,20 @@ def view_around(scenario: Scenario) -> View:
         # One that moves only couplings reaches at least 0.001 in α.
         least = 5 / rate if rate else 1e-3 / abs(pump.couplings.slope[:, axis]).max()
         middle, half = (low + high) / 2, max(high - low, least)
-        ranges.append((middle - half, middle + half))
+        ends = [middle - half, middle + half]
+        if by_bias := pump.bias.slope[0, axis]:
+            # The diamonds' tips belong in the picture, however flat the cycle is.
+            tip = 1.1 * (diamond_width(pump) + 2 * pump.law.gap)
+            ends += [float(f"{(end - pump.bias.origin[0]) / by_bias:.2g}") for end in (-tip, tip)]
+        elif pump.bias.varies and rate:
+            ends += [middle + sign * diamond_width(pump) / rate for sign in (-1, 1)]
+        ranges.append((min(ends), max(ends)))
     return open_part(pump, View(*ranges))
+
+
+def diamond_width(pump: Pump) -> float:
+    """In k_BT: how much more each further electron costs. The lowest states get a nominal value."""
+    return float(pump.lattice.stiffness.max()) or 40.0
 
 
 def open_part(pump: Pump, view: View) -> View:

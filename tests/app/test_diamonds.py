@@ -18,6 +18,7 @@ from islandpump.tabs import TABS
 from islandpump.tabs.watch.story import story_of
 from islandpump.visit.visit import Visit
 from physics import Ellipse, Plane, View, current_map, driven_charge, to_json
+from physics.model.scenario import view_of
 from tests.app.local import LocalVisitor, last, values_of
 
 pytestmark = pytest.mark.usefixtures("no_waiting")
@@ -52,7 +53,7 @@ def test_the_page_shows_diamonds_and_only_the_driven_charge_on_every_screen(back
         for name in ("trace", "electrons", "signals", "formula"):
             if TABS[name].applies(HYBRID):
                 assert "error" not in (await visitor.send(action="tab", name=name))[2], name
-        for kind in ("map-csv", "csv"):
+        for kind in ("map-csv", "waveform"):
             page, _, _ = await visitor.send(action="export", kind=kind)
             assert page["reply"]["size"] > 1000
         _, charge, _ = await visitor.send(
@@ -107,6 +108,12 @@ def test_the_switch_for_the_optimiser_and_the_gates_bounds_go_together():
     assert dict(state.scenario.bounds.ranges) == {"V_g1": (-0.006, 0.014), "bias": (0, 1e-3)}
     state.shape_bias = False
     assert dict(state.scenario.bounds.ranges) == {"V_g1": (-0.006, 0.014)}
+
+
+def test_the_view_round_a_flat_line_holds_whole_diamonds():
+    view = view_of(replace(HYBRID, view=None, cycle=Ellipse((4e-3, 2e-4), (1e-4, 0))))
+    assert view.y == (-1e-3, 1e-3)
+    assert view.x == pytest.approx((-4e-3, 12e-3), abs=2e-5)
 
 
 def test_watch_moves_the_leads_with_a_loop():

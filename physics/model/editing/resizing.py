@@ -13,10 +13,7 @@ from physics.model.devices.circuit import Circuit
 from physics.model.devices.device import MAX_ISLANDS, Device
 from physics.model.editing.parameters import value_of
 from physics.model.pump import pump_of
-from physics.model.scenario import Scenario, View
-
-# In k_BT. With only the lowest states there is one crossing, and this stands for a diamond's width.
-_LOWEST_SPACING = 40.0
+from physics.model.scenario import Scenario, diamond_width, view_around
 
 
 def with_islands(scenario: Scenario, islands: int) -> Scenario:
@@ -62,22 +59,18 @@ def on_diamonds(scenario: Scenario, device: Device | Circuit | None = None) -> S
     device, drive = device or scenario.device, scenario.drive
     plane = Plane(device.pulsable_names[0], "bias")
     pump, volt = pump_of(device, plane), device.units.bias.size
-    spacing, gap = pump.lattice.stiffness[0, 0] or _LOWEST_SPACING, pump.law.gap
-    bias = (drive and drive.bias) or _rounded((gap or spacing / 5) / volt)
+    spacing = diamond_width(pump)
+    bias = (drive and drive.bias) or _rounded((pump.law.gap or spacing / 5) / volt)
     by_gate, by_bias = pump.gaps.slope[0]
     period = spacing / abs(by_gate)
     # The line's middle is where two charge states are equally likely.
     middle = -(pump.gaps.origin[0] + by_bias * bias) / by_gate
     middle = round((middle % period if device.gate_names else middle), 3 - int(np.log10(period)))
-    width, height = (
-        _rounded(1.2 * period),
-        _rounded(1.1 * max((spacing + 2 * gap) / volt, abs(bias))),
-    )
     if drive:
         drive = None if scenario.at_rest else replace(drive, bias=0.0, target=None, drift=None)
     cycle = Sines((middle, bias), (_rounded(period / 2), 0), (0, 0))
-    view = View((middle - width, middle + width), (-height, height))
-    return Scenario(device, plane, cycle, drive=drive, view=view)
+    line = Scenario(device, plane, cycle, drive=drive)
+    return replace(line, view=view_around(line))
 
 
 def _rounded(value: float) -> float:
