@@ -16,8 +16,8 @@ from physics import ScenarioError
 PYODIDE = "pyodide@314.0.8"
 # Pyodide's package holds no licence, so the texts come from SPDX's list.
 LICENCE_TEXTS = "spdx-license-list@6.12.0"
-# NumPy has no release for WebAssembly yet. The others are as in constraints.txt.
-WHEELS = ("numpy==2.6.0rc1", "param==2.5.0", "cachetools==8.0.5", "wrapt==2.5.2")
+# NumPy's first release with a wheel for WebAssembly is 2.6. The others are as in constraints.txt.
+WHEELS = ("numpy==2.6.0", "param==2.5.0", "cachetools==8.0.5", "wrapt==2.5.2")
 # What that version of Pyodide runs.
 _PLATFORM = ("--platform", "pyemscripten_2026_0_wasm32", "--python-version", "3.14")
 _OLDEST_NODE = 20
