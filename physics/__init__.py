@@ -31,6 +31,7 @@ from physics.files.waveform import (
 from physics.fitting.fit import fit_map
 from physics.fitting.summary import FittedMap
 from physics.kinetics.fields import density, emissivity, occupation
+from physics.kinetics.kernel import Kernel, kernel
 from physics.kinetics.stability import triple_points
 from physics.model.cycles.cycle import Ellipse, Polygon, Sines
 from physics.model.cycles.plane import Plane
@@ -53,6 +54,7 @@ __all__ = [
     "FittedMap",
     "GeneratorSamples",
     "ImportedWaveform",
+    "Kernel",
     "Leads",
     "MeasuredMap",
     "NoHoneycombError",
@@ -74,6 +76,7 @@ __all__ = [
     "fit_map",
     "from_json",
     "generator_samples",
+    "kernel",
     "load",
     "load_map",
     "load_waveform",

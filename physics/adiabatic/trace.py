@@ -91,7 +91,7 @@ class CycleTrace(Summarised):
 def trace_adiabatic(scenario: Scenario, samples: int) -> CycleTrace:
     pump, pieces = pump_for(scenario), scenario.cycle.pieces()
     phase = np.linspace(0, 1, samples)
-    entered = _entered(pump, pieces, phase)  # first, as it refuses a cycle that is too long
+    entered = entered_by(pump, pieces, phase)  # first, as it refuses a cycle that is too long
     index, t = pieces.locate(phase)
     points = pieces.point(index, t)
     velocity = pieces.tangent(index, t) / pieces.shares[index]
@@ -141,7 +141,7 @@ def _downstream(entering: Floats, stored: Floats) -> Floats:
     return np.vstack([entering, entering - stored.cumsum(axis=0)])
 
 
-def _entered(pump: Pump, pieces: Pieces, phase: Floats) -> Floats:
+def entered_by(pump: Pump, pieces: Pieces, phase: Floats) -> Floats:
     """The electrons that have come in from the left lead by each `phase` of the period."""
     cuts = np.union1d(phase, pieces.phase)
     index, start = pieces.locate(cuts[:-1])

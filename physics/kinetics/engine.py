@@ -18,7 +18,7 @@ import numpy as np
 from physics.base import Floats, checkpoint
 from physics.kinetics.network import Network, factorise
 from physics.kinetics.renormalization import fermi, level_shift
-from physics.kinetics.states import Selection, select
+from physics.kinetics.states import Selection, encode, select
 from physics.model.laws import rates
 from physics.model.laws.rate_law import RateLaw
 from physics.model.pump import Pump
@@ -93,6 +93,22 @@ class Conduction:
         """The electrons that enter from the left lead to fill a state, up to a constant."""
         left = np.flatnonzero(counted := self.graph.counted)
         return self._network.solve(left, self._conductance[left] * counted[left, None])
+
+    @property
+    def island_g(self) -> Floats:
+        """For each island, by how much g grows if it gains an electron, (M, P).
+
+        With the lowest states that is one difference of g. With all states it is the mean over
+        all pairs that differ by that electron, each weighted by both of its probabilities.
+        """
+        graph, energy, means = self.graph, self._selection.energy, []
+        for gain in encode(np.eye(graph.offsets.shape[1], dtype=np.int64)):
+            fuller = graph.find(graph.codes + gain)
+            emptier, fuller = np.flatnonzero(fuller >= 0), fuller[fuller >= 0]
+            both = energy[emptier] + energy[fuller]
+            weights = np.exp(both.min(axis=0) - both)
+            means.append(np.average(self.g[fuller] - self.g[emptier], axis=0, weights=weights))
+        return np.array(means)
 
     @property
     def _drop(self) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from physics.base import Floats
-from physics.kinetics.engine import Response, evaluate
+from physics.kinetics.engine import EXACT_WINDOW, Response, evaluate
 from physics.kinetics.first_order import occupation_correction
 from physics.model.planar import in_plane, mapped
 from physics.model.pump import Pump
@@ -105,6 +105,18 @@ def conductance(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
     return reduced / scenario.device.units.conductance.size
 
 
+def island_g(scenario: Scenario, x: ArrayLike, y: ArrayLike) -> Floats:
+    """For each island, the share of one more electron on it that comes from the left lead.
+
+    For two islands with the lowest states, these are minus the paper's g_L and g_R. The shape and
+    NaN are as for `occupation`.
+    """
+    pump, points = _located(scenario, x, y)
+    # In the middle of a cell even the next states lie far up, and so do the ways to them.
+    window = EXACT_WINDOW + (pump.device.stiffness.max() if pump.device.states == "all" else 0)
+    return _field(pump, points, lambda response: response.island_g, window)
+
+
 def _located(scenario: ScenarioLike, x: ArrayLike, y: ArrayLike) -> tuple[Pump, Floats]:
     """The scenario's pump, and x and y as one array of points (2, …)."""
     scenario = scenario_of(scenario)
@@ -113,9 +125,11 @@ def _located(scenario: ScenarioLike, x: ArrayLike, y: ArrayLike) -> tuple[Pump, 
     return pump, np.array(np.broadcast_arrays(x, y), dtype=float)
 
 
-def _field(pump: Pump, points: Floats, quantity: Callable[[Response], Floats]) -> Floats:
+def _field(
+    pump: Pump, points: Floats, quantity: Callable[[Response], Floats], window: float = EXACT_WINDOW
+) -> Floats:
     """A quantity at `points` (2, …), with NaN where the couplings leave it undefined."""
     flat = points.reshape(2, -1)
     pump.check_points(flat)
-    values = evaluate(pump, points, quantity)
+    values = evaluate(pump, points, quantity, window)
     return np.where(pump.defined(flat).reshape(points.shape[1:]), values, np.nan)

@@ -90,3 +90,17 @@ class SingleIsland:
 def occupation_correction(pump: Pump, points: Floats) -> Floats:
     """⟨n⟩^(i,1) at `points` (2, P)."""
     return SingleIsland.moving(pump, points, np.zeros_like(points)).correction
+
+
+def second_order_rates(pump: Pump, point: Floats) -> tuple[Floats, Floats]:
+    """The kernel W^(i,2) of the paper's Appendix A, as its renormalization and its broadening.
+
+    Each is [to, from] for the empty and the full island, in k_BT/ħ.
+    """
+    (delta,), total = pump.gaps.at(point[:, None]), pump.alpha(point[:, None]).sum()
+    shift, shift_1 = level_shift(delta, pump.device.stiffness[0, 0] / 2, 1)
+    # Filling costs Δ and emptying −Δ. Each state's loss is the other's gain.
+    costs, junction, gain = np.r_[delta, -delta], np.array(0), np.array([[-1, 1], [1, -1]])
+    slopes = pump.law.slope(costs, junction) * [1, -1]
+    width = pump.law.rate(costs, junction).sum()
+    return 2 * np.pi * total**2 * shift * slopes * gain, -np.pi * total**2 * shift_1 * width * gain
