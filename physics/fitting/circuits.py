@@ -80,7 +80,7 @@ def ground_share(circuit: Circuit) -> Floats:
 def circuit_of(
     honeycomb: Honeycomb, like: Circuit, anchor: Floats, slack: Floats | float
 ) -> tuple[Circuit, Plane]:
-    """`like` gives the temperature, the resistances and the ground's share of each island.
+    """`like` gives the temperature, the resistances, the leads and the ground's share.
 
     Cross-talk that is negative by less than `slack`, in units of the largest gate capacitance,
     becomes 0, with the pattern kept in place at `anchor`. Other negative values, as virtual
@@ -108,7 +108,7 @@ def circuit_of(
         ground_capacitance=ground,
         offset_charge=offsets % 1,
     )
-    return circuit, plane
+    return replace(circuit, leads=like.leads), plane
 
 
 def cycle_in(honeycomb: Honeycomb, view: View, points: TriplePoints, lines: Floats) -> Ellipse:

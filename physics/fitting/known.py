@@ -10,6 +10,7 @@ from physics.fitting.signals import Played
 from physics.model.devices.circuit import Circuit
 from physics.model.drive import Drive, reduce_drive
 from physics.model.laws.charge_noise import TYPICAL_NOISE
+from physics.model.laws.rate_law import OHMIC
 from physics.model.planar import has_plane, in_plane
 from physics.model.scenario import Scenario, View
 
@@ -36,11 +37,13 @@ class Known:
     @property
     def drive(self) -> Drive:
         """For the fitted scenario."""
-        drive = self.given_drive or Drive(frequency=DEFAULT_FREQUENCY, noise=TYPICAL_NOISE)
+        is_normal = self.circuit.rate_law is OHMIC
+        noise = TYPICAL_NOISE if is_normal else 0.0
+        drive = self.given_drive or Drive(frequency=DEFAULT_FREQUENCY, noise=noise)
         if drive.drift is not None and self.like and not self.like.cycle.is_loop:
             # Pulsed gates need not be the map's x and y, in number or in order.
             drive = replace(drive, drift=float(np.max(drive.drift)))
-        return replace(drive, cotunnelling=True)
+        return replace(drive, cotunnelling=is_normal)
 
     def own_gates(self, volts: Floats) -> Floats | None:
         """The electrons that each gate induces on its own island, for so many volts on each."""

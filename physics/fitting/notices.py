@@ -179,6 +179,8 @@ def assumptions(fit: Fit, fitted: FittedMap, known: Known) -> Iterator[Notice]:
         f"A map cannot fix the resistances: {resistances} kΩ are from {source}. "
         f"The drive is {drive}."
     )
+    if circuit.leads:
+        text += f" The leads are from {source} too, though the fit itself assumes normal ones."
     yield Notice("resistances_assumed", Weight.STANDING, text)
     ground = f"as in {_GIVEN}" if circuit.ground_capacitance else "as none"
     text = (

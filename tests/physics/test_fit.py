@@ -119,6 +119,14 @@ def test_the_temperature_scales_the_islands_but_not_the_gates():
     assert "80 mK is from the given scenario" in " ".join(result.notices)
 
 
+def test_the_given_leads_stay_and_the_fit_says_that_it_took_them_for_normal():
+    sample = cells()
+    like = scenario_of(sample, leads={"gap": 2e-4})
+    result = fitted(sample, noisy(sample.sensor(), 0.003), like=like)
+    assert result.scenario.device.leads == like.device.leads
+    assert "assumes normal ones" in " ".join(result.notices)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("borrows", [True, False])
 def test_one_crossing_fixes_its_triple_points_but_no_period(borrows):

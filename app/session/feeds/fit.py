@@ -229,8 +229,8 @@ class FitFeed(Feed[Reading | Fitting]):
         if any(notice.code == "bias_not_given" for notice in fitted.notices):
             self._ask_for("bias")
         visit.open_measurement.model, visit.open_measurement.modelled = fitted.model, found.device
-        # This drive is only for a visitor who has none.
-        drive = replace(found.drive, noise=TYPICAL_NOISE)
+        # This drive is only for a visitor who has none. Noise needs the same leads as cotunnelling.
+        drive = replace(found.drive, noise=TYPICAL_NOISE * found.drive.cotunnelling)
         view = outcome.stretch.of_view(view_of(found))
         self._open(replace(found, drive=drive, view=view), outcome, gesture)
         if fitted.kind == "pumped" and (own := visit.scenario.drive) and own.speed != drive.speed:
