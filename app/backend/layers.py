@@ -1,4 +1,4 @@
-"""The numbers of what can lie under the cycle: a measurement, a conductance or a current."""
+"""The numbers of what can lie under the cycle: a measurement, a current, or a field at rest."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
@@ -11,7 +11,7 @@ from physics.base import Floats, Notice
 from physics.driven.maps.current_map import Kind, MapJob
 from physics.files.maps.background import background
 from physics.files.maps.measured import derivative, level_rows
-from physics.kinetics.fields import conductance
+from physics.kinetics.fields import conductance, emissivity, island_g, occupation
 from physics.model.drive import AIMS, TIMING
 from physics.model.scenario import view_of
 from physics.model.signals import Linear
@@ -22,6 +22,7 @@ _SIZES, _COARSE_SIZES = (256, 128, 64, 32, 12), (64, 32, 24, 12)
 _COARSE_SECONDS, _FINE_SECONDS = 0.2, 20.0
 # A coarse picture may miss the tolerances by this factor.
 _COARSE_SLACK = 50.0
+_FIELDS = {"conductance": conductance, "emissivity": emissivity, "g": island_g, "N": occupation}
 
 
 @dataclass(frozen=True)
@@ -37,15 +38,26 @@ class Look:
 class Layer:
     """Two layers are equal if they have the same picture, so dragging the cycle computes none."""
 
-    of: Kind | None  # None for the conductance
+    of: Kind | None  # None for a field at rest and without a bias
     view: View
     depends_on: Hashable
     scenario: Scenario = field(compare=False)
     slope: bool = False  # whether it is the direct current's dI/dV
+    at_rest: str = "conductance"  # which field: this, "emissivity", or an island's, such as "g_1"
 
     @property
     def quantity(self) -> str:
-        return "current" if self.of and not self.slope else "conductance"
+        return "current" if self.of and not self.slope else self.at_rest
+
+
+def paper_layers(islands: int) -> list[str]:
+    """The paper has g only for one and two islands. Beyond those it would take long to compute."""
+    numbers = range(1, islands + 1)
+    return [
+        "emissivity",
+        *(f"g_{i}" for i in numbers if islands <= 2),
+        *(f"N_{i}" for i in numbers),
+    ]
 
 
 def layer_of(scenario: Scenario, of: Kind | None, *, slope: bool = False) -> Layer:
@@ -79,7 +91,9 @@ def layer_values(layer: Layer, coarse: bool) -> tuple[Floats, tuple[Notice, ...]
 
     sizes = _COARSE_SIZES if coarse else _SIZES
     if layer.of is None:
-        return conductance(layer.scenario, *pixels(sizes[0])), ()
+        name, _, island = layer.at_rest.partition("_")
+        values = _FIELDS[name](layer.scenario, *pixels(sizes[0]))
+        return values[int(island) - 1] if island else values, ()
     seconds, slack = (_COARSE_SECONDS, _COARSE_SLACK) if coarse else (_FINE_SECONDS, 1.0)
     for size in sizes:
         job = MapJob(layer.scenario, *pixels(size), layer.of, slack)

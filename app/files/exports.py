@@ -36,8 +36,8 @@ class MapGrid:
 
     x: Floats
     y: Floats
-    name: str  # "density", "current", "conductance" or "signal"
-    values: Floats  # [y, x]
+    name: str  # "density", "current", "conductance", "signal", "emissivity", "g_1", "N_1", …
+    values: Floats  # [y, x], and for the emissivity [axis, y, x]
     headings: tuple[str, ...] = ()
 
 
@@ -151,7 +151,9 @@ def map_grid(
 
 def pixel_grid(view: View, name: str, values: Floats) -> MapGrid:
     """For a picture that fills the view. Each value belongs to the middle of its pixel."""
-    x, y = (np.linspace(low, high, 2 * len(values) + 1)[1::2] for low, high in (view.x, view.y))
+    x, y = (
+        np.linspace(low, high, 2 * values.shape[-1] + 1)[1::2] for low, high in (view.x, view.y)
+    )
     return MapGrid(x, y, name, values)
 
 
@@ -170,15 +172,21 @@ def map_file(
     # A measured file may have any names. A separator in one would start a cell of its own.
     names = [re.sub(r"[,;\"\s]", " ", heading) for heading in grid.headings]
     if scenario and not names:
-        names = [*axis_headings(in_plane(scenario)), f"{grid.name} ({_unit(scenario, grid.name)})"]
-    for index, (y, row) in enumerate(zip(grid.y, grid.values, strict=True)):
-        values = significant(row, 4) if grid.name == "current" else row
-        columns = dict(zip(names, (grid.x, np.full_like(grid.x, y), values), strict=True))
+        names = [*axis_headings(in_plane(scenario)), *_headings(scenario, grid.name)]
+    for index, y in enumerate(grid.y):
+        row = grid.values[..., index, :]
+        values = np.atleast_2d(significant(row, 4) if grid.name == "current" else row)
+        columns = dict(zip(names, (grid.x, np.full_like(grid.x, y), *values), strict=True))
         yield to_csv(columns, scenario, bare=index > 0, shown=shown).encode()
 
 
-def _unit(scenario: Scenario, quantity: str) -> str:
-    if quantity == "density":
-        return "e per unit of both axes"
-    units = scenario.device.units
-    return (units.current if quantity == "current" else units.conductance).name
+def _headings(scenario: Scenario, quantity: str) -> list[str]:
+    if quantity == "emissivity":
+        return [f"emissivity_{axis} (e per unit of {axis})" for axis in "xy"]
+    own = scenario.device.units
+    units = {
+        "density": "e per unit of both axes",
+        "current": own.current.name,
+        "conductance": own.conductance.name,
+    }
+    return [f"{quantity} ({units.get(quantity, 'e')})"]

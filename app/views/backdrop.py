@@ -14,6 +14,7 @@ from physics.model.scenario import pump_for, reduced_drive_of
 from .. import wire
 from ..backend.layers import Layer, Look
 from ..files.maps import MAX_SIDE
+from ..notation.axes import symbol
 from ..notation.messages import page_notices
 from ..notation.units import shown
 
@@ -49,9 +50,12 @@ def measured_picture(
 
 
 def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> wire.PackedPicture:
+    box = [list(layer.view.x), list(layer.view.y)]
+    if "_" in layer.quantity:
+        return _island_picture(layer, values, box)
     name, _, unit, scale = shown(layer.scenario, layer.quantity)
     name, signed = "dI/dV" if layer.slope else name, layer.quantity == "current"
-    box, values = [list(layer.view.x), list(layer.view.y)], values * scale
+    values = values * scale
     peak = max(float(np.abs(np.nan_to_num(values)).max()), scale * _least_peak(layer)) or 1.0
     if coarse := len(values) < _SMOOTH_SIDE:
         zoom = _SMOOTH_SIDE // len(values)
@@ -63,6 +67,15 @@ def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> 
     # The warnings on the model's validity already stand beside the charge.
     own = (notice for notice in notices if notice.weight <= Weight.REMARK)
     return picture | {"coarse": coarse, "notices": page_notices(own, layer.scenario.device.islands)}
+
+
+def _island_picture(layer: Layer, values: Floats, box: wire.Box) -> wire.PackedPicture:
+    """An island's g or its occupation. Both count electrons, so the colours span whole ones."""
+    kind, _, number = layer.quantity.partition("_")
+    name = symbol(f"delta_{number}", layer.scenario.device.islands).replace("Δ", kind)
+    low, high = np.floor(np.nanmin(values) + 0.02), np.ceil(np.nanmax(values) - 0.02)
+    picture = _picture(values, box, (low, low, max(high, low + 1)), name, "", False)
+    return picture | {"remark": f" (paper: −{name})" if kind == "g" else ""}
 
 
 def _least_peak(layer: Layer) -> float:

@@ -10,8 +10,10 @@ import numpy as np
 from physics import Circuit, MeasuredMap, Scenario, ScenarioError
 from physics.base import Floats
 from physics.fitting.circuits import Geometry, geometry_of, with_geometry
+from physics.model.devices.device import MAX_ISLANDS
 from physics.model.scenario import view_of
 
+from ..backend.layers import paper_layers
 from ..backend.runner import BusyError
 from ..state.sketch import edited, is_loop, sketch_of
 from .stretch import Stretch
@@ -22,7 +24,8 @@ MAX_SERVER_BYTES, _PICTURE_BYTES = 256_000_000, 500_000
 REMEMBERED = 120
 # What can lie under the cycle. "fit" is the fitted signal, and "model" the model's conductance.
 MEASURED_LAYERS = ("measurement", "fit", "difference")
-LAYERS = (*MEASURED_LAYERS, "charge", "pumped", "direct", "differential", "model")
+PAPER_LAYERS = tuple(dict.fromkeys([*paper_layers(2), *paper_layers(MAX_ISLANDS)]))
+LAYERS = (*MEASURED_LAYERS, "charge", "pumped", "direct", "differential", "model", *PAPER_LAYERS)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Keeps the picture current that lies under the cycle in place of the pumped charge."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from physics import MeasuredMap
@@ -10,21 +10,17 @@ from physics.driven.maps.current_map import Kind
 from ... import wire
 from ...backend.backend import Backend
 from ...backend.layers import Layer, Look, layer_of, layer_values, measured_values
+from ...charts.arrows import emissivity_arrows
 from ...files.exports import MapGrid, pixel_grid
 from ...notation.messages import page_notices
 from ...views.backdrop import layer_picture, measured_picture, signal_of
-from ...visit.measurement import MEASURED_LAYERS
+from ...visit.measurement import MEASURED_LAYERS, PAPER_LAYERS
 from ...visit.stretch import Stretch
 from ...visit.visit import Visit
 from .feed import SavedFeed
 
 _COARSE_GRACE = 0.3  # in seconds
-_MODEL_LAYERS: dict[str, Kind | None] = {
-    "model": None,
-    "pumped": "pumped",
-    "direct": "direct",
-    "differential": "direct",
-}
+_CURRENTS: dict[str, Kind] = {"pumped": "pumped", "direct": "direct", "differential": "direct"}
 
 
 @dataclass(frozen=True)
@@ -43,8 +39,12 @@ class _Model:
     layer: Layer
 
 
-def _picture(layer: Layer, coarse: bool) -> tuple[wire.PackedPicture, Floats]:
+def _picture(layer: Layer, coarse: bool) -> tuple[wire.Shown, Floats]:
     values, notices = layer_values(layer, coarse)
+    if layer.quantity == "emissivity":
+        # The arrows lie over the pumped charge, which the page has already.
+        device, plane = layer.scenario.device, layer.scenario.plane
+        return {"arrows": emissivity_arrows(device, plane, layer.view)}, values
     return layer_picture(layer, values, notices), values
 
 
@@ -83,8 +83,10 @@ class BackdropFeed(SavedFeed[_Measured | _Model, _Measured | MapGrid]):
             owner = f"{name} {measurement.token}"
             parts = visit.display.look, visit.outcome.stretch, id(model), measurement.map, model
             self.request(_Measured(owner, *parts))
-        elif name in _MODEL_LAYERS:
-            layer = layer_of(visit.scenario, _MODEL_LAYERS[name], slope=name == "differential")
+        elif name != "charge":
+            layer = layer_of(visit.scenario, _CURRENTS.get(name), slope=name == "differential")
+            if name in PAPER_LAYERS:
+                layer = replace(layer, at_rest=name)
             self.request(_Model(f"{name} {visit.openings}", layer))
         else:
             self.request(None)
@@ -116,9 +118,9 @@ class BackdropFeed(SavedFeed[_Measured | _Model, _Measured | MapGrid]):
             self._show(request, coarse, {})
             if not await self.settled():
                 return
-        picture, values = await backend.run(_picture, request.layer, False, stop=self.abandon)
+        fine, values = await backend.run(_picture, request.layer, False, stop=self.abandon)
         grid = pixel_grid(request.layer.view, request.layer.quantity, values)
-        self._show(request, picture, self._finish(grid))
+        self._show(request, fine, self._finish(grid))
 
     def _show(self, request: _Measured | _Model, picture: wire.Shown, done: wire.Finished) -> None:
         self._holds_measurement = isinstance(request, _Measured)

@@ -17,6 +17,15 @@ const LAYERS = {
   fit: ["Fitted signal", "What the fit makes of your map, in the same colours, over the part that it used."],
   difference: ["Difference", "Your map minus the fitted signal. After a good fit, only noise is left."],
   charge: ["Pumped charge"],
+  emissivity: [
+    "Emissivity",
+    "The arrows show the electrons that a small step draws from the left lead. The colour is their curl.",
+  ],
+  g: [
+    "g",
+    "The share of a new electron on this island that comes from the left lead. With all states, it is their mean.",
+  ],
+  N: ["Electrons", "The mean number of extra electrons on this island."],
   pumped: ["Pumped current", "What an ammeter shows as the cycle's centre moves over the map. Its plateaus are ±ef."],
   direct: ["Direct current", "What an ammeter shows under the bias, with the gates at rest at each point."],
   differential: ["dI/dV", "The slope of the direct current against the bias. It rises at the threshold of each hop."],
@@ -45,12 +54,23 @@ export function mountBackdrop() {
   });
 }
 
+/**
+ * A layer's title and tip. The name of an island's layer ends in its number, as "g_1" does.
+ * @param {string} layer
+ */
+function wordsOf(layer) {
+  const [kind, number] = layer.split("_");
+  const [[title, tip], islands] = [LAYERS[kind], store.page.layers.filter((each) => each.startsWith("N_")).length];
+  const island = islands === 2 ? ["left", "right"][Number(number) - 1] : number;
+  return [number && islands > 1 ? `${title}, ${island}` : title, tip];
+}
+
 function showControls() {
   const { layers, layer } = store.page;
   const select = $("#layer");
   select.hidden = layers.length < 2;
   if (String([...select.options].map(({ value }) => value)) !== String(layers)) {
-    select.replaceChildren(...layers.map((value) => html("option", { value }, LAYERS[value][0])));
+    select.replaceChildren(...layers.map((value) => html("option", { value }, wordsOf(value)[0])));
   }
   for (const look of $$("#look")) look.hidden = !MEASURED.includes(layer);
   if (!pending("map.layer")) select.value = layer;
@@ -58,7 +78,9 @@ function showControls() {
 
 function wantedOwner() {
   const { layer, measured, openings } = store.page;
-  return layer === "charge" ? "" : `${layer} ${MEASURED.includes(layer) ? measured?.token : openings}`;
+  return ["charge", "emissivity"].includes(layer)
+    ? ""
+    : `${layer} ${MEASURED.includes(layer) ? measured?.token : openings}`;
 }
 
 async function unpack() {
@@ -75,7 +97,7 @@ async function unpack() {
 
 function draw() {
   const owner = wantedOwner();
-  $("#colour-title").dataset.tip = LAYERS[store.page?.layer ?? "charge"][1];
+  $("#colour-title").dataset.tip = LAYERS[store.page?.layer.split("_")[0] ?? "charge"][1];
   $("#map").classList.toggle("with-backdrop", Boolean(owner));
   if (unpacked?.message.owner === owner) update({ backdrop: picture(unpacked.message, unpacked.levels) });
   else update({ backdrop: owner ? BLANK : null });
@@ -84,7 +106,10 @@ function draw() {
 }
 
 /** @type {(message: PackedPicture & Finished, levels: Uint16Array) => Backdrop} */
-function picture({ box, shape, range: [least, median, most], top, name, unit, signed, coarse, ticket }, levels) {
+function picture(
+  { box, shape, range: [least, median, most], top, name, unit, signed, remark, coarse, ticket },
+  levels,
+) {
   const contrast = MEASURED.includes(store.page.layer) ? Number(store.options["map.contrast"]) : 0;
   const [low, high] = [least, most].map((end) => median + (end - median) / MOST_CONTRAST ** contrast);
   const valueOf = (/** @type {number} */ level) => least + ((level - 1) / (top - 1)) * (most - least);
@@ -108,7 +133,7 @@ function picture({ box, shape, range: [least, median, most], top, name, unit, si
   };
   return {
     image: { values, shape, box },
-    title: `${name}${unit && ` in ${unit}`}${coarse ? ", coarse" : ""}`,
+    title: `${name}${unit && ` in ${unit}`}${remark ?? ""}${coarse ? ", coarse" : ""}`,
     signed,
     ticket,
     limits: [low, high],

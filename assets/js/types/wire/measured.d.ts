@@ -71,9 +71,10 @@ interface MapChoices {
 /** One that could not be computed has only its owner and notices. */
 interface BackdropMessage extends Partial<PackedPicture>, Finished {
   owner: string;
+  arrows?: Arrows;
 }
 
-type Shown = PackedPicture | { notices: Notice[] };
+type Shown = PackedPicture | { arrows: Arrows } | { notices: Notice[] };
 
 interface PackedPicture {
   box: Box;
@@ -87,6 +88,8 @@ interface PackedPicture {
   unit: string;
   /** Whether the colours are centred on 0. */
   signed: boolean;
+  /** It follows the name and the unit in the legend. */
+  remark?: string;
   coarse?: boolean;
   notices?: Notice[];
 }
