@@ -41,6 +41,9 @@ from physics.model.devices.device import Device
 from physics.model.devices.leads import Leads
 from physics.model.drive import Drive
 from physics.model.scenario import Scenario, View
+from physics.sweeps.diamonds import fit_diamonds
+from physics.sweeps.fit import fit_sweep
+from physics.sweeps.fitted import FittedSweep
 from physics.sweeps.sweep import sweep
 
 __all__ = [
@@ -52,6 +55,7 @@ __all__ = [
     "DrivenCharge",
     "Ellipse",
     "FittedMap",
+    "FittedSweep",
     "GeneratorSamples",
     "ImportedWaveform",
     "Kernel",
@@ -73,7 +77,9 @@ __all__ = [
     "density",
     "driven_charge",
     "emissivity",
+    "fit_diamonds",
     "fit_map",
+    "fit_sweep",
     "from_json",
     "generator_samples",
     "kernel",

@@ -15,6 +15,7 @@ from physics import (
     CurrentMap,
     CycleTrace,
     FittedMap,
+    FittedSweep,
     MeasuredMap,
     Scenario,
     ScenarioError,
@@ -42,7 +43,9 @@ _ERROR = hv.Dimension("error", label="Error per cycle")
 _FEW_CURVES = 6
 
 
-def plot(result: ScenarioLike | CycleTrace | Sweep | CurrentMap | MeasuredMap | FittedMap) -> Any:
+def plot(
+    result: ScenarioLike | CycleTrace | Sweep | CurrentMap | MeasuredMap | FittedMap | FittedSweep,
+) -> Any:
     """A HoloViews object, which can be styled, overlaid, sliced and saved as any other.
 
     A Scenario gives its map as an Image under the cycle as a Path. That is the density, or with the
@@ -54,6 +57,9 @@ def plot(result: ScenarioLike | CycleTrace | Sweep | CurrentMap | MeasuredMap | 
     FittedMap gives the same under its lines, its triple points and its cycle. A CurrentMap gives an
     Image or a QuadMesh for a grid, a Curve for a line along which x or y changes steadily, and
     otherwise Points.
+
+    A FittedSweep gives a Layout of the table under its model, and of the residual. For a wide grid
+    the table, the model and the residual are a picture each.
 
     A PumpState gives the plot of its present scenario, which does not follow later changes.
 
@@ -68,6 +74,8 @@ def plot(result: ScenarioLike | CycleTrace | Sweep | CurrentMap | MeasuredMap | 
         return _map(result) if result.cycle.is_loop else _pulses(result)
     if isinstance(result, FittedMap) and result.measured:
         return _fitted(result, _measured(result.measured))
+    if isinstance(result, FittedSweep):
+        return _fitted_sweep(result)
     if isinstance(result, CycleTrace):
         return _trace(result)
     if isinstance(result, Sweep):
@@ -80,7 +88,7 @@ def plot(result: ScenarioLike | CycleTrace | Sweep | CurrentMap | MeasuredMap | 
         return plot(scenario_of(result))
     raise ScenarioError(
         "plot takes a Scenario, a PumpState, a CycleTrace, a Sweep, a CurrentMap, a MeasuredMap or "
-        f"a FittedMap, but was given {checks.quote(result)}. To read a file, give load(path) or "
+        f"a fit, but was given {checks.quote(result)}. To read a file, give load(path) or "
         "load_map(path)."
     )
 
@@ -257,7 +265,28 @@ def _sweep(sweep: Sweep) -> Any:
     return hv.Layout(pictures).cols(1 if as_curves else 2)
 
 
-def _curves(points: Floats, values: Floats, axes: list[Any], quantity: Any) -> Any:
+def _fitted_sweep(fitted: FittedSweep) -> Any:
+    readings = fitted.readings
+    axes = [hv.Dimension(name, unit=unit or None) for name, unit in readings.units.items()]
+    if len(axes) > 2:
+        raise ScenarioError("plot draws fits over up to two settings. For more, use columns().")
+    points = np.array([*readings.points.values()])
+    signal, model, residual = (
+        hv.Dimension(name, unit=readings.unit) for name in (readings.quantity, "model", "residual")
+    )
+    if len(axes) == 2 and min(len(np.unique(column)) for column in points) > _FEW_CURVES:
+        parts = (readings.values, signal), (fitted.model, model), (fitted.residual, residual)
+        return hv.Layout([_surface(points, values, axes, name) for values, name in parts]).cols(2)
+    order = np.lexsort(points)
+    table = _curves(points, readings.values, axes, signal, hv.Scatter)
+    line = _curves(points[:, order], fitted.model[order], axes, signal)
+    left = _curves(points, fitted.residual, axes, residual, hv.Scatter)
+    return hv.Layout([table * line, left]).cols(1)
+
+
+def _curves(
+    points: Floats, values: Floats, axes: list[Any], quantity: Any, kind: Any = hv.Curve
+) -> Any:
     """One curve; or for a grid, one for each value of the setting that has fewer."""
     along = int(np.argmax([len(np.unique(column)) for column in points]))
     x, axis = points[along], axes[along]
@@ -267,10 +296,10 @@ def _curves(points: Floats, values: Floats, axes: list[Any], quantity: Any) -> A
         least, most = np.log10(np.maximum([np.nanmin(values), np.nanmax(values)], LEAST_ERROR))
         look |= {"logy": True, "ylim": (10 ** (np.floor(least) - 0.3), 10 ** np.ceil(most + 0.3))}
     if len(axes) == 1:
-        return _styled(hv.Curve((x, values), axis, quantity), **look)
+        return _styled(kind((x, values), axis, quantity), **look)
     other = points[1 - along]
     curves = {
-        key: _styled(hv.Curve((x[other == key], values[other == key]), axis, quantity), **look)
+        key: _styled(kind((x[other == key], values[other == key]), axis, quantity), **look)
         for key in np.unique(other).tolist()
     }
     return _styled(hv.NdOverlay(curves, axes[1 - along]), width=650, legend_position="right")

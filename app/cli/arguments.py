@@ -171,7 +171,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("-o", "--output", type=Path, required=True, metavar="OUT.npz", help="or OUT.csv")
     add("--size", **_count(2, MAX_MAP_SIZE, default=256, what="points along each axis"))
-    fit_options(command("fit", fit, "fit two islands to a measured map", file=False))
+    fit_options(command("fit", fit, "fit a scenario to a measured map or table", file=False))
     figures = command(
         "figures", commands.figures, "write the paper's figures as CSV and HTML", file=False
     )

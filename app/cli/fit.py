@@ -1,6 +1,7 @@
-"""islandpump fit: from a measured map to a scenario file."""
+"""islandpump fit: from a measured map or table to a scenario file."""
 
 import json
+import math
 import re
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -8,13 +9,19 @@ from pathlib import Path
 import numpy as np
 
 import physics
-from physics import ScenarioError, View
+from physics import FittedSweep, ScenarioError, View
 from physics.base.checks import quote
 from physics.fitting.fit import KINDS
 from physics.fitting.summary import fit_summary
 
+from ..files import exports
 from ..notation.quantities import read_number
 from .output import check_output, notices_as_json, progress_line, warn, with_flags, write
+from .sweep import FOLLOW, own_names
+
+# The flags that say how to read a map's file, and those that only a honeycomb's fit has.
+_OF_FILE = ("x", "y", "signal", "unit", "transpose", "x_range", "y_range")
+_OF_HONEYCOMB = ("start", "near", "bias", "region")
 
 
 def fit_options(parser: ArgumentParser) -> None:
@@ -23,14 +30,15 @@ def fit_options(parser: ArgumentParser) -> None:
         "map",
         type=Path,
         metavar="MAP",
-        help="a sweep of two gates: text, netCDF, HDF5, MATLAB or npz",
+        help="a map in text, netCDF, HDF5, MATLAB or npz; or with --free, a table of text",
     )
-    add("-o", "--output", type=Path, required=True, metavar="FITTED.json")
+    add("-o", "--output", type=Path, metavar="FITTED.json", help="the fitted scenario")
     add(
         "--like",
         type=Path,
         metavar="FILE",
-        help="a circuit, for what a map cannot fix; with the cycle and drive of a pumped current",
+        help="a circuit, for what a map cannot fix; with the cycle and drive of a pumped current. "
+        "For a table, the scenario to start from",
     )
     add("--start", type=Path, metavar="FILE", help="refine this circuit instead of searching")
     add(
@@ -41,7 +49,7 @@ def fit_options(parser: ArgumentParser) -> None:
     )
     add("--bias", metavar="VOLTAGE", help="such as 40uV, if the map is the direct current")
     add("--region", metavar="X0,X1,Y0,Y1", help="fit only this part, as in 40mV,60mV,0,25mV")
-    add("--kind", help=f"{', '.join(KINDS)}; by default the map tells")
+    add("--kind", help=f"{', '.join(KINDS)}, which the map tells by default; or diamonds")
     # A value such as -50uV would otherwise be taken for an option.
     parser._negative_number_matcher = re.compile(r"-[0-9.,]")
     add("--x", metavar="NAME", help="the left island's gate (default: the fast axis)")
@@ -52,34 +60,110 @@ def fit_options(parser: ArgumentParser) -> None:
     add("--x-range", metavar="A,B", help="for a matrix z[y, x] without voltages, as in -8mV,8mV")
     add("--y-range", metavar="A,B", help="the voltages of its first and last row")
     add("--json", action="store_true", help="print JSON")
+    add = parser.add_argument_group("a table of any sweep").add_argument
+    add(
+        "--over",
+        action="append",
+        metavar="SETTING",
+        help="once for each column before the current, in their order (default: by the headings)",
+    )
+    add(
+        "--free",
+        action="append",
+        metavar="P,Q",
+        help="the settings to fit, as in resistance,leads.gap; gain and offset are an amplifier's",
+    )
+    add("--follow", action="store_true", help=FOLLOW)
+    add("--residual", type=Path, metavar="OUT.csv", help="write each row's model and residual")
 
 
 def fit(arguments: Namespace) -> None:
     for source, kind in ((arguments.map, "map"), (arguments.like, "--like file")):
-        check_output(arguments.output, source or arguments.map, kind)
+        for output in (arguments.output, arguments.residual):
+            check_output(output, source or arguments.map, kind)
+    flags: tuple[str, ...]
+    if arguments.over or arguments.free:
+        run, what, flags = _fit_table, "a table", ("like", "over", "free", "follow", "residual")
+    elif (arguments.kind or "").strip().lower() == "diamonds":
+        run, what, flags = _fit_diamonds, "diamonds", ("kind", "residual", *_OF_FILE)
+    else:
+        run, what, flags = _fit_map, "a honeycomb", ("kind", "like", *_OF_HONEYCOMB, *_OF_FILE)
+    for name, value in vars(arguments).items():
+        if value and name not in (*flags, "run", "map", "output", "json"):
+            raise ScenarioError(f"--{name.replace('_', '-')} has no use in the fit of {what}.")
+    try:
+        run(arguments)
+    except ScenarioError as refusal:
+        raise ScenarioError(with_flags(refusal.message)) from refusal
+
+
+def _fit_table(arguments: Namespace) -> None:
+    if not (like := _scenario(arguments, "like")):
+        raise ScenarioError("The fit of a table needs --like FILE, the scenario to start from.")
+    over, free = (
+        own_names(like, [name for words in given or () for name in words.split(",")])
+        for given in (arguments.over, arguments.free)
+    )
+    with progress_line("fit") as progress:
+        fitted = physics.fit_sweep(
+            arguments.map, like, over=over, free=free, follow=arguments.follow, progress=progress
+        )
+    _report(arguments, fitted)
+
+
+def _fit_diamonds(arguments: Namespace) -> None:
+    with progress_line("fit") as progress:
+        fitted = physics.fit_diamonds(_map(arguments), progress=progress)
+    _report(arguments, fitted)
+
+
+def _report(arguments: Namespace, fitted: FittedSweep) -> None:
+    warn(map(with_flags, fitted.notices))
+    if arguments.output:
+        write(arguments.output, physics.to_json(fitted.scenario))
+    if arguments.residual:
+        write(arguments.residual, exports.to_csv(fitted.columns(), fitted.scenario))
+    if not arguments.json:
+        print("\n".join(f"{name:19} {text}" for name, text in fitted.rows().items()))
+        return
+
+    def plain(number: float) -> float | None:
+        """JSON has no infinity."""
+        return number if math.isfinite(number) else None
+
+    uncertainties = {name: plain(each) for name, each in fitted.uncertainties.items()}
+    data = {"values": fitted.values, "uncertainties": uncertainties, "units": fitted.units}
+    sizes = {"residual": fitted.rms, "noise": plain(fitted.noise), "unit": fitted.readings.unit}
+    print(json.dumps({**data, **sizes, **notices_as_json(fitted.notices)}, indent=2))
+
+
+def _map(arguments: Namespace) -> physics.MeasuredMap:
+    choices = {name: getattr(arguments, name) for name in _OF_FILE}
+    if "," in (arguments.unit or ""):
+        choices["unit"] = tuple(arguments.unit.split(","))
+    return physics.load_map(arguments.map, **choices)
+
+
+def _fit_map(arguments: Namespace) -> None:
+    if not arguments.output:
+        raise ScenarioError("The fit of a honeycomb needs -o FITTED.json, for its scenario.")
     like, start = (_scenario(arguments, flag) for flag in ("like", "start"))
     bias = None if arguments.bias is None else read_number("--bias", arguments.bias, "V")
     region = None if arguments.region is None else _region(arguments.region)
     near = None if arguments.near is None else _near(arguments.near)
-    unit = tuple(arguments.unit.split(",")) if "," in (arguments.unit or "") else arguments.unit
-    flags = ("x", "y", "signal", "transpose", "x_range", "y_range")
-    choices = {name: getattr(arguments, name) for name in flags}
-    measured = physics.load_map(arguments.map, unit=unit, **choices)
+    measured = _map(arguments)
     warn(measured.notices)
     with progress_line("fit") as progress:
-        try:
-            fitted = physics.fit_map(
-                measured,
-                like=like,
-                start=start,
-                near=near,
-                bias=bias,
-                region=region,
-                kind=arguments.kind,
-                progress=progress,
-            )
-        except ScenarioError as refusal:
-            raise ScenarioError(with_flags(refusal.message)) from refusal
+        fitted = physics.fit_map(
+            measured,
+            like=like,
+            start=start,
+            near=near,
+            bias=bias,
+            region=region,
+            kind=arguments.kind,
+            progress=progress,
+        )
     warn(map(with_flags, fitted.notices))
     write(arguments.output, physics.to_json(fitted.scenario))
     names = dict(zip(("x", "y", "signal"), measured.names, strict=True))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from physics.base import Floats, Notice
+from physics.base.digits import with_error
 from physics.base.summary import Summarised, Summary
 from physics.files.maps.measured import MeasuredMap
 from physics.files.maps.picture import Overlay
@@ -67,7 +68,7 @@ def fit_summary(fitted: FittedMap, signal_unit: str) -> dict[str, str]:
 
     def shown(name: str, size: float, row: int | slice = slice(None)) -> str:
         parts = (np.atleast_1d(part[name])[row] / size for part in (values, fitted.uncertainties))
-        return ", ".join(map(_with_error, *parts))
+        return ", ".join(map(with_error, *parts))
 
     lines = {
         "kind": fitted.kind + ("" if fitted.confirmed else ", not confirmed"),
@@ -118,9 +119,3 @@ def fit_overlays(fitted: FittedMap) -> list[Overlay]:
         Overlay("cycle", [fitted.scenario.cycle.outline(97).T], "#ff4040", 2.0),
     ]
     return [overlay for overlay in overlays if overlay.lines]
-
-
-def _with_error(value: float, error: float) -> str:
-    """To two digits of the error."""
-    places = int(np.clip(1 - np.floor(np.log10(max(error, 1e-300))), 0, 12))
-    return f"{value:.{places}f} ± {error:.{places}f}"

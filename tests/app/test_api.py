@@ -23,6 +23,7 @@ from islandpump import Drive, PumpState, Scenario, ScenarioError
 from islandpump.content.presets import presets
 from physics.base.interrupt import InterruptError, watched
 from physics.base.progress import reporting
+from tests.physics.transistors import measured_diamonds
 from tests.scenarios import GAPS, THREE_STATES, square
 
 PUBLIC = {name: getattr(islandpump, name) for name in islandpump.__all__}
@@ -47,19 +48,28 @@ LAB = presets()["circuit"].scenario
 VOLTS = np.linspace(0, 0.016, 60)
 SIGNAL = np.tensordot([1, 0.6], islandpump.occupation(LAB, VOLTS, VOLTS[:, None]), 1)
 MEASURED = islandpump.load_map(SIGNAL, x=VOLTS, y=VOLTS, unit="V")
+DIAMONDS = measured_diamonds(LAB.device.resized(1), np.random.default_rng(0), points=(12, 8))
 # A value for each argument that some function requires, by its name
 REQUIRED = {
     "scenario": PUMP,
     "x": [0.0, 1.0],
     "y": 2.0,
     "setting": "omega",
+    "values": [0.01, 0.1],
     "samples": 8,
     "source": b"x,y\n5,5\n-5,5\n-5,-5\n",
     "measured": MEASURED,
 }
 # What a function needs beyond that, or to be quick
 SPECIAL = {
+    "fit_diamonds": {"measured": DIAMONDS},
     "fit_map": {"kind": "sensor"},
+    "kernel": {"x": 0.0},
+    "fit_sweep": {
+        "table": {"omega": [0.01, 0.1], "Q (e)": [0.9, 0.8]},
+        "like": PUMP,
+        "free": "gain",
+    },
     "noise_from_hold_time": {"scenario": presets()["four-junctions"].scenario, "measured": 1e-3},
     "optimize": {"seconds": 0},
     "plot": {"result": PUMP},

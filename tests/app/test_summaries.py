@@ -24,6 +24,7 @@ PRESETS = ROOT / "assets" / "presets"
 CIRCUIT, PULSES = (ip.load(PRESETS / f"{name}.json") for name in ("circuit", "four-junctions"))
 AT_REST = ip.Scenario(CIRCUIT.device, drive=ip.Drive(bias=1e-3))
 QUICK = replace(CIRCUIT, drive=ip.Drive(frequency=4e6))
+I_V = {"bias (mV)": [0.5, 1, 2], "I (pA)": [190, 715, 1800]}
 VOLTS = np.array([2.7e-3, 5.3e-3])
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -51,6 +52,7 @@ CASES = {
     "Optimized": (optimized, "worst error with drift 0.60 0.012"),
     "ImportedWaveform": (waveform, "… 500 in all"),
     "MeasuredMap": (lambda: ip.load_map(EXAMPLE_MAP), "V_left: 120 to 138 mV, 121 points"),
+    "FittedSweep": (lambda: ip.fit_sweep(I_V, AT_REST, free="resistance"), "resistance 299"),
     "FittedMap": (lambda: ip.fit_map(result("MeasuredMap")), "triple points 10"),
 }
 

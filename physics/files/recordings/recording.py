@@ -11,6 +11,7 @@ from physics.base import Floats, Notice, ScenarioError, Weight
 from physics.base.checks import quote
 from physics.files.recordings.headings import GATE, Heading
 from physics.files.recordings.samples import Samples, read_samples
+from physics.files.tables.headings import is_measured_current
 
 # With fewer rows than this, times that lie near a straight line may do so by chance.
 _ENOUGH_ROWS = 12
@@ -37,6 +38,12 @@ class Recording:
 def read_recording(content: bytes, *, one_of_several: bool) -> Recording:
     """With `one_of_several`, the file is expected to hold just one gate's signal."""
     samples = read_samples(content)
+    if is_measured_current([heading.text for heading in samples.headings]):
+        raise ScenarioError(
+            f"The last column, {quote(samples.headings[-1].text)}, is a current, so this is a "
+            "measured sweep and no waveform. Lay it over a sweep, or give it to `islandpump fit` "
+            "with --over and --free."
+        )
     column, signals = _time_and_signals(samples, one_of_several)
     # Without a column of times, the rows are simply counted.
     time, unit, counts = np.arange(len(samples.values), dtype=float), None, True

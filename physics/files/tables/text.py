@@ -129,7 +129,7 @@ def separator_of(lines: list[str]) -> str:
     lines = [line for line in lines if not _HEADINGS.fullmatch(line.strip())]
     # A single column with decimal commas would pass for two columns of whole numbers. Any other
     # separator keeps it in one piece.
-    fractions = [re.fullmatch(r" *[+-]?(0,\d\d+|\d,\d+[eE].*) *", line) for line in lines]
+    fractions = [re.fullmatch(r" *[+-]?(0,\d\d+|\d,\d+[eE][^,]*) *", line) for line in lines]
     if sum(map(bool, fractions)) > len(lines) / 2:
         return ";"
 

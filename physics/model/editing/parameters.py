@@ -8,6 +8,7 @@ stands for all its entries. The names come from the fields that have a unit: see
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from physics.base import Floats, NotApplicableError, ScenarioError, checks
 from physics.model.cycles.cycle import NO_CYCLE
 from physics.model.cycles.plane import Plane, Weights
 from physics.model.devices.circuit import Circuit
+from physics.model.devices.device import Device
 from physics.model.drive import Drive
 from physics.model.editing.fields import units_by_path, value_at, with_values
 from physics.model.scenario import Scenario
@@ -197,16 +199,22 @@ def place_of(scenario: Scenario, name: str, others: Sequence[str] = ()) -> Place
     )
 
 
-def drive_units(scenario: Scenario) -> dict[str, str]:
-    """The unit of each setting that a drive has for this scenario's device."""
-    device, units = scenario.device, units_by_path(scenario.drive or Drive())
+def _drive_units(device: Device | Circuit) -> dict[str, str]:
+    """The unit of each setting that a drive has for this device."""
+    units = units_by_path(Drive())
     del units["omega" if device.speed_name == "frequency" else "frequency"]
     return {field: unit.format(**device.units._asdict()) for field, unit in units.items()}
 
 
 def places_of(scenario: Scenario) -> dict[str, Place]:
     """Every name by which a parameter of this scenario can be asked for, and where it is kept."""
-    device, places = scenario.device, {}
+    return _places(scenario.device)
+
+
+@lru_cache(maxsize=8)
+def _places(device: Device | Circuit) -> dict[str, Place]:
+    """Cached, since a sweep asks several times at each of its points."""
+    scenario, places = Scenario(device), {}
     gates = {"V_g": device.units.gate} if device.gate_names else {}
     for field, unit in (units_by_path(device) | gates).items():
         places[field] = Place(field, unit.format(**device.units._asdict()))
@@ -221,7 +229,7 @@ def places_of(scenario: Scenario) -> dict[str, Place]:
                 name = "_".join([field, *map(str, index)])
             path = field + "".join(f"[{i}]" for i in index)
             places[name] = places[path] = places[field]._replace(entry=index)
-    places |= {field: Place(field, unit, True) for field, unit in drive_units(scenario).items()}
+    places |= {field: Place(field, unit, True) for field, unit in _drive_units(device).items()}
     if "charging_11" in places:
         places["E_C"] = places["charging"]
     if "charging_11" in places and device.islands == 2:

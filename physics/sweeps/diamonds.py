@@ -1,0 +1,202 @@
+"""A normal transistor's circuit from its Coulomb diamonds: a start for the fit of a sweep."""
+
+import itertools
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from physics.base import Ints, Notice, ScenarioError, Weight
+from physics.base.checks import quote
+from physics.base.constants import Boltzmann, elementary_charge
+from physics.base.interrupt import Progress
+from physics.base.progress import reporting
+from physics.base.quantities import size_in
+from physics.files.maps.measured import MeasuredMap
+from physics.files.tables.headings import quantity_of
+from physics.model.devices.circuit import Circuit
+from physics.model.editing.parameters import shifted
+from physics.model.editing.resizing import on_diamonds
+from physics.model.editing.settings import setting_of
+from physics.model.scenario import Scenario, View
+from physics.sweeps.fit import fit_readings, model_of
+from physics.sweeps.fitted import FittedSweep
+from physics.sweeps.points import solved
+from physics.sweeps.readings import Readings
+
+_CAPACITORS = ("capacitance[0]", "capacitance[1]", "gate_capacitance")
+_FREE = ("resistance[0]", "resistance[1]", *_CAPACITORS, "offset_charge", "temperature", "offset")
+# The start is sought on so many of the points, and the fit is made on at most so many.
+_FEW, _MANY = 400, 12_000
+# The blockade's widths e/C that are tried, as shares of the largest bias.
+_WIDTHS = np.geomspace(0.08, 3, 10)
+
+
+def fit_diamonds(measured: MeasuredMap, *, progress: Progress | bool | None = None) -> FittedSweep:
+    """A transistor of normal metals, from its direct current against the gate and the bias.
+
+    measured: from `load_map`, with a current's unit. It should span a period of the gate, and reach
+        beyond the blockade. The bias is the axis along which the current grows.
+    progress: True shows a bar. A function is instead called with the share done, from 0 to 1, and
+        may raise an exception to cancel.
+
+    It needs no start: the period, the slope at large bias and the blockade's width give one, and
+    `fit_sweep` does the rest. The result is a `FittedSweep`. Its values are each junction's
+    resistance and capacitance, the gate's capacitance, the offset charge, the temperature and the
+    amplifier's offset, and from those "E_C" = e²/2C in eV. Its scenario has the map as its view.
+
+    >>> import numpy as np
+    >>> import islandpump as ip
+    >>> circuit = ip.Circuit(
+    ...     resistance=[1e5, 3e5], capacitance=[2e-16] * 2, gate_capacitance=[2e-17],
+    ...     temperature=0.1,
+    ... )
+    >>> gate, bias = np.linspace(0, 0.016, 31), np.linspace(-6e-4, 6e-4, 21)
+    >>> current = ip.sweep(ip.Scenario(circuit), {"bias": bias, "V_g1": gate}).current
+    >>> measured = ip.MeasuredMap(x=gate, y=bias, values=current, units=("V", "V", "A"))
+    >>> [round(each) for each in ip.fit_diamonds(measured).scenario.device.resistance]
+    [100000, 300000]
+    """
+    if not isinstance(measured, MeasuredMap):
+        raise ScenarioError(
+            f"measured must be a MeasuredMap, but is {quote(measured)}. Read it with load_map."
+        )
+    readings = _readings(measured)
+    few, many = (_some(readings, count) for count in (_FEW, _MANY))
+    with reporting(progress, "Fitting") as report:
+        # Which junction has the greater resistance shows only faintly, so we start from both.
+        rough = []
+        for circuit in _starts(many, few):
+            rough.append(fit_readings(few, Scenario(circuit), _FREE))
+            report(len(rough) / 4)
+        start = _within_one_period(min(rough, key=lambda each: each.rms).scenario)
+        fitted = fit_readings(many, start, _FREE, progress=lambda share: report((1 + share) / 2))
+    return _with_charging_energy(replace(fitted, scenario=_on_map(fitted.scenario, readings)))
+
+
+def _readings(measured: MeasuredMap) -> Readings:
+    """The map's points, with the gate and the bias told apart, and the current along the bias."""
+    unit = measured.units[2] or quantity_of(measured.names[2]).unit
+    if not (size := size_in(unit, "A")):
+        raise ScenarioError(
+            f'The diamonds\' signal must be a current with its unit, as in "I (nA)", but '
+            f"{quote(measured.names[2])} {f'is in {quote(unit)}' if unit else 'has none'}."
+        )
+    known = np.isfinite(measured.values)
+    axes = [axis[known] for axis in np.meshgrid(measured.x, measured.y)]
+    current = measured.values[known] * size
+    if min(len(np.unique(each)) for each in (*axes, current)) < 5:
+        raise ScenarioError("The diamonds need a current that varies, at 5 × 5 points or more.")
+    growth = [np.corrcoef(axis, current)[0, 1] for axis in axes]
+    along = int(np.argmax(np.abs(growth)))
+    notices = [*measured.notices]
+    if along == 0:
+        text = (
+            f"The current grows along {quote(measured.names[0])}, so that is taken as the bias, "
+            f"and {quote(measured.names[1])} as the gate."
+        )
+        notices.append(Notice("bias_axis_chosen", Weight.REMARK, text))
+    if growth[along] < 0:
+        text = (
+            "The current runs against the bias, as behind an inverting amplifier, and is negated."
+        )
+        notices.append(Notice("current_negated", Weight.REMARK, text))
+    if len(current) > _MANY:
+        text = f"The fit uses {_MANY:,} of the map's {len(current):,} points, chosen at random."
+        notices.append(Notice("points_thinned", Weight.REMARK, text))
+    points = {"V_g1": axes[1 - along], "bias": axes[along]}
+    current = np.copysign(1, growth[along]) * current
+    return Readings(points, dict.fromkeys(points, "V"), current, "current", "A", tuple(notices))
+
+
+def _some(readings: Readings, count: int) -> Readings:
+    """At most `count` of the points, the same in every run."""
+    rows: Ints = np.sort(np.random.default_rng(0).permutation(len(readings.values))[:count])
+    points = {name: values[rows] for name, values in readings.points.items()}
+    return replace(readings, points=points, values=readings.values[rows])
+
+
+def _oscillation(readings: Readings) -> tuple[float, float]:
+    """The gate's period, and a voltage at which the blockade is lifted."""
+    (gate, bias), current = readings.points.values(), readings.values
+    # What is left beside the mean current at each bias oscillates with the gate. At a negative bias
+    # it is reversed, and leans the other way, so that the sum of both peaks between two diamonds.
+    _, row = np.unique(bias, return_inverse=True)
+    wave = np.sign(bias) * (current - (np.bincount(row, current) / np.bincount(row))[row])
+    # Close to zero bias the peaks are upright, however unlike the junctions are.
+    weight = 1 / (np.abs(bias) + 0.1 * np.abs(bias).max())
+    gates, column = np.unique(gate, return_inverse=True)
+    wave = np.bincount(column, weight**2 * wave) / np.bincount(column, weight**2)
+    best = (np.inf, 0.0, 0.0)
+    for periods in np.arange(0.7, len(gates) / 3, 0.02):
+        angle = 2 * np.pi * periods * (gates - gates[0]) / np.ptp(gates)
+        terms = np.column_stack([np.cos(angle), np.sin(angle), np.ones(len(gates))])
+        shares = np.linalg.lstsq(terms, wave)[0]
+        period = float(np.ptp(gates) / periods)
+        peak = gates[0] + period * np.arctan2(shares[1], shares[0]) / (2 * np.pi)
+        best = min(best, (np.sum((terms @ shares - wave) ** 2), period, peak))
+    return best[1:]
+
+
+def _starts(many: Readings, few: Readings) -> list[Circuit]:
+    """The circuit whose blockade is most like the map's, with either resistance the greater."""
+    period, peak = _oscillation(many)
+    gate, reach = elementary_charge / period, np.abs(many.points["bias"]).max()
+
+    def trial(width: float, lean: float = 0.5, warmth: float = 0.04) -> tuple[float, Circuit]:
+        """`lean` is the left junction's share of the capacitance, and `warmth` is k_BT/(e²/C)."""
+        junctions = max(elementary_charge / width - gate, 0.1 * gate)
+        circuit = Circuit(
+            resistance=[5e5, 5e5],
+            capacitance=[lean * junctions, (1 - lean) * junctions],
+            gate_capacitance=[gate],
+            offset_charge=[(0.5 - peak / period) % 1],
+            temperature=warmth * width * elementary_charge / Boltzmann,
+        )
+        return _with_slope(circuit, few)
+
+    width = min(reach * _WIDTHS, key=lambda width: trial(width)[0])
+    shapes = itertools.product((0.25, 0.5, 0.75), (0.02, 0.1))
+    _, best = min((trial(width, *shape) for shape in shapes), key=lambda each: each[0])
+    total = sum(best.resistance)
+    return [replace(best, resistance=[left * total, (1 - left) * total]) for left in (0.3, 0.7)]
+
+
+def _with_slope(circuit: Circuit, readings: Readings) -> tuple[float, Circuit]:
+    """The misfit and the circuit, once its resistances are scaled to give the measured slope."""
+    model = model_of(readings, solved(Scenario(circuit), readings.points))
+    (model_squared, both), (_, measured_squared) = np.cov(model, readings.values)
+    factor = float(np.clip(both / (model_squared + 1e-100), 1e-6, 100))
+    scaled = replace(circuit, resistance=np.divide(circuit.resistance, factor).tolist())
+    return measured_squared - 2 * factor * both + factor**2 * model_squared, scaled
+
+
+def _within_one_period(scenario: Scenario) -> Scenario:
+    """An offset charge counts only modulo e, so we keep it from −0.5 to 0.5."""
+    charge = setting_of(scenario, "offset_charge")
+    return charge.apply(charge.value - round(charge.value))
+
+
+def _on_map(scenario: Scenario, readings: Readings) -> Scenario:
+    """The circuit in the plane of its diamonds, with the map as its view if that is allowed."""
+    scenario = on_diamonds(scenario)
+    gate, bias = ((values.min(), values.max()) for values in readings.points.values())
+    period = elementary_charge / setting_of(scenario, "gate_capacitance").value
+    apart = period * round((np.mean(gate) - scenario.cycle.center[0]) / period)
+    scenario = replace(shifted(scenario, (apart, 0)), view=None)
+    with suppress(ScenarioError):
+        scenario = replace(scenario, view=View(gate, bias))
+    return scenario
+
+
+def _with_charging_energy(fitted: FittedSweep) -> FittedSweep:
+    total = sum(fitted.values[name] for name in _CAPACITORS)
+    index = [_FREE.index(name) for name in _CAPACITORS]
+    energy = elementary_charge / (2 * total)
+    error = energy * float(np.sqrt(fitted.covariance[np.ix_(index, index)].sum())) / total
+    return replace(
+        fitted,
+        values=fitted.values | {"E_C": energy},
+        uncertainties=fitted.uncertainties | {"E_C": error},
+        units=fitted.units | {"E_C": "eV"},
+    )
