@@ -141,6 +141,8 @@ def _parser() -> argparse.ArgumentParser:
     ) -> argparse.ArgumentParser:
         sub = choices.add_parser(name, help=summary, description=summary)
         sub.set_defaults(run=run)
+        # A value such as -20uV would otherwise be taken for an option.
+        sub._negative_number_matcher = re.compile(r"-[0-9.,]")
         if file:
             sub.add_argument("file", type=Path, metavar="FILE", help="a scenario file (JSON)")
         return sub
@@ -156,6 +158,13 @@ def _parser() -> argparse.ArgumentParser:
         metavar="WAVE.csv",
         help="use this waveform as the cycle: one file, or one for each gate",
     )
+    for flag, summary in (
+        ("--amplitude", "of a waveform from -1 to 1 or in codes, such as 1.4mV or 2.8mVpp"),
+        ("--offset", "the same waveform's. For both, give one value, or one for each signal"),
+    ):
+        charge.add_argument(flag, default="", metavar="A[,B…]", help=summary)
+    full = "the generator's least and greatest code"
+    charge.add_argument("--codes", default="", metavar="LOW,HIGH", help=f"{full}, if unusual")
     charge.add_argument(
         "--hold-time",
         metavar="TIME",
@@ -190,6 +199,16 @@ def _parser() -> argparse.ArgumentParser:
     add("--samples", **_count(3, MAX_VERTICES, default=4096))
     add("--bare", action="store_true", help="the signals alone, with no time or heading")
     add("--gates", action="store_true", help="each real gate's voltage, instead of x and y")
+    add = waveform.add_mutually_exclusive_group().add_argument
+    add("--codes", default="", metavar="LOW,HIGH", help=f"whole codes between {full}")
+    add(
+        "--normalised",
+        "--normalized",
+        dest="codes",
+        action="store_const",
+        const="-1,1",
+        help="samples from -1 to 1. With either, the levels to dial in are printed",
+    )
     site = command(
         "site", commands.site, "write the page as a static site, which needs no Python", file=False
     )

@@ -1,6 +1,7 @@
 """What each command does. Results go to stdout; warnings and progress to stderr."""
 
 import json
+import re
 from argparse import Namespace
 from dataclasses import fields, replace
 
@@ -16,6 +17,7 @@ from physics.model.scenario import drive_of
 
 from ..backend.settings import Settings, misspelt_variables
 from ..files import exports
+from ..notation.levels import read_levels, read_range
 from ..notation.quantities import read_hold_time, read_number
 from .charge_report import charge_report
 from .output import check_output, notices_as_json, progress_line, warn, write, write_pieces
@@ -36,11 +38,24 @@ def serve(arguments: Namespace) -> None:
     server.serve(Settings(**{f.name: getattr(arguments, f.name) for f in fields(Settings)}))
 
 
+def _listed(text: str) -> list[str]:
+    if re.search(r"[1-9],\d", text) and re.search("[vV]", text):
+        raise ScenarioError(
+            f"The comma in {text!r} is ambiguous. Write decimals with a point, and give each value "
+            "its unit."
+        )
+    return text.split(",") if text else []
+
+
 def charge(arguments: Namespace) -> None:
     scenario, notices = physics.load(arguments.file), []
+    amplitudes, offsets = _listed(arguments.amplitude), _listed(arguments.offset)
+    levels = read_levels(amplitudes, offsets, arguments.codes, scenario.device.units.gate)
+    if any(levels) and not arguments.cycle:
+        raise ScenarioError("--amplitude, --offset and --codes describe a waveform. Add --cycle.")
     if arguments.cycle:
         try:
-            imported = physics.load_waveform(scenario, arguments.cycle)
+            imported = physics.load_waveform(scenario, arguments.cycle, **levels._asdict())
         except ScenarioError as refusal:
             if len(arguments.cycle) > 1 or scenario.at_rest:
                 raise
@@ -93,7 +108,11 @@ def site(arguments: Namespace) -> None:
 def waveform(arguments: Namespace) -> None:
     scenario = _load_for_output(arguments)
     text, notices = exports.waveform_csv(
-        scenario, arguments.samples, arguments.bare, gates=arguments.gates
+        scenario,
+        arguments.samples,
+        arguments.bare,
+        gates=arguments.gates,
+        span=read_range(arguments.codes),
     )
     if hides_gates(scenario) and not arguments.gates:
         remark = (

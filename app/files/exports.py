@@ -10,7 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from physics import Scenario, Sweep, View, current_map, density, sample_waveform, to_json
+from physics import (
+    GeneratorSamples,
+    Scenario,
+    Sweep,
+    View,
+    current_map,
+    density,
+    generator_samples,
+    sample_waveform,
+    to_json,
+)
 from physics.adiabatic.charge import line_charge
 from physics.base import Floats, Notice, ScenarioError, Weight
 from physics.driven.optimizer.space import Limits
@@ -24,6 +34,7 @@ from physics.model.scenario import view_of
 from ..content.resources import version
 from ..notation.ascii import spelled_out
 from ..notation.axes import axes_of
+from ..notation.units import shown_parameter
 from . import links
 
 # A spreadsheet's cell holds 32,767 characters.
@@ -85,16 +96,46 @@ def axis_headings(scenario: Scenario) -> list[str]:
 
 
 def waveform_csv(
-    scenario: Scenario, samples: int, bare: bool, *, gates: bool = False
+    scenario: Scenario,
+    samples: int,
+    bare: bool,
+    *,
+    gates: bool = False,
+    span: tuple[int, int] | None = None,
 ) -> tuple[str, list[Notice]]:
-    """The file, of the axes or the real gates, and what its user should know."""
+    """The file, of the axes or the real gates, and what its user should know.
+
+    With a `span` it holds a generator's samples: normalised for (−1, 1), and otherwise whole codes.
+    """
     time, *columns = sample_waveform(scenario, samples, gates=gates).T
-    drive = scenario.drive
-    unit = scenario.device.units.time.name if drive else "periods"
+    unit = scenario.device.units.time.name if scenario.drive else "periods"
     headings = _gate_headings(scenario) if gates else axis_headings(scenario)
+    notices, comment = [*slew_notices(scenario), *_sampling_notices(scenario, samples)], ""
+    if span:
+        codes = None if span == (-1, 1) else span
+        wave = generator_samples(scenario, samples, gates=gates, codes=codes)
+        headings = [f"{name} ({span[0]} to {span[1]})" for name in wave.names]
+        columns = [*(wave.samples + 0.0).round(9).T]
+        notices.append(_levels_notice(wave))
+        comment = "" if bare else f"# {notices[-1]}\n"
     signals = dict(zip(headings, columns, strict=True))
     text = to_csv(signals if bare else {f"time ({unit})": time} | signals, scenario, bare=bare)
-    return text, [*slew_notices(scenario), *_sampling_notices(scenario, samples)]
+    return comment + text, notices
+
+
+def _levels_notice(wave: GeneratorSamples) -> Notice:
+    """It also heads the file, so it has no comma or semicolon, which would start a new cell."""
+    sentences = []
+    for name, own, *levels in zip(wave.names, wave.units, wave.amplitude, wave.offset, strict=True):
+        unit, scale = shown_parameter(own)
+        amplitude, offset, swing = (
+            f"{scale * value:.12g} {unit}".strip() for value in (*levels, 2 * levels[0])
+        )
+        sentences.append(
+            f"For {name} dial in the amplitude {amplitude} ({swing} peak to peak) and the offset "
+            f"{offset}."
+        )
+    return Notice("levels_to_dial", Weight.REMARK, " ".join(sentences))
 
 
 def slew_notices(scenario: Scenario) -> list[Notice]:

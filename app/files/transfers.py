@@ -50,18 +50,27 @@ def read_waveform(
 
 
 def waveform_export(
-    scenario: Scenario, bare: bool, samples: int, swept: tuple[str, ...], axes: bool
+    scenario: Scenario,
+    bare: bool,
+    samples: int,
+    swept: tuple[str, ...],
+    axes: bool,
+    span: tuple[int, int] | None = None,
 ) -> tuple[bytes, list[Notice]]:
     """A waveform has the real gates, unless the lab plays `axes`, or `swept` them in a map."""
     gates = hides_gates(scenario) and not (swept or axes)
-    table, notices = exports.waveform_csv(scenario, samples, bare, gates=gates)
+    table, notices = exports.waveform_csv(scenario, samples, bare, gates=gates, span=span)
     if gates:
         text = "These are the gates behind x and y. Columns also offers x and y."
         notices.append(Notice("gates_exported", Weight.REMARK, text))
     if swept:
         pairs = zip(signal_names(scenario), swept, strict=True)
         columns = " and ".join(f"{name} is {checks.quote(own)}" for name, own in pairs)
-        notices.append(Notice("columns_named", Weight.REMARK, f"In the file, {columns}, in V."))
+        notices.append(
+            Notice(
+                "columns_named", Weight.REMARK, f"In the file, {columns}{'' if span else ', in V'}."
+            )
+        )
     return table.encode(), notices
 
 

@@ -1,9 +1,12 @@
 """What each of the page's requests does."""
 
 from collections.abc import Awaitable, Callable, Hashable
+from dataclasses import replace
 from typing import Any
 
-from physics import Scenario, ScenarioError, View, noise_from_hold_time
+from physics import Scenario, ScenarioError, Sines, View, noise_from_hold_time
+from physics.base import checks
+from physics.files.recordings.levels import LevelsNeededError
 
 from .. import wire
 from ..backend.backend import Backend
@@ -11,8 +14,10 @@ from ..files import links, transfers
 from ..files.pieces import Transfer, names_of
 from ..lessons.lesson import find_lesson
 from ..lessons.work import Work, is_work, read_work, work_from_json, work_from_link
+from ..notation.levels import read_levels
 from ..notation.messages import page_sentences, refusals_after
 from ..notation.quantities import read_hold_time
+from ..notation.units import shown_parameter
 from ..state.sketch import check_drawable, read_sketch
 from ..state.typed_circuit import with_matrix
 from ..tabs import FIGURES
@@ -23,7 +28,7 @@ from ..visit.visit import Visit
 from .feeds.feeds import Feeds
 from .measured import MeasuredActions, map_hint
 from .reload import restore
-from .request import gesture, guarded, linked, text, texts, two
+from .request import gesture, guarded, linked, of_kind, text, texts, two
 from .saving import Saving
 
 _SET_ASIDE = "Your earlier work is set aside."
@@ -72,7 +77,7 @@ class Actions:
             "hello": lambda r: None,
             "control": self._set_control,
             "sketch": lambda r: visit.set_sketch(read_sketch(r["sketch"]), gesture(r)),
-            "pulses": lambda r: visit.set_pulses(r["vertices"], r["durations"], gesture(r)),
+            "pulses": self._set_signals,
             "view": lambda r: visit.set_view(View(*two(r["view"]))),
             "fit": lambda r: visit.set_view(None),
             "preset": lambda r: visit.choose_preset(text(r["name"])),
@@ -127,6 +132,17 @@ class Actions:
         lost = self._visit.set_control(text(request["key"]), request["value"], gesture(request))
         return {"replaced": f"That set aside {' and '.join(lost)}."} if lost else {}
 
+    def _set_signals(self, request: wire.PulsesRequest) -> None:
+        """What a drag on the timeline gives."""
+        visit = self._visit
+        if "sines" not in request or not isinstance(sines := visit.scenario.cycle, Sines):
+            visit.set_pulses(request["vertices"], request["durations"], gesture(request))
+            return
+        rows = [checks.numbers("A sine", row, 3) for row in of_kind(request["sines"], list)]
+        offset, amplitude, phase = ([row[k] for row in rows] for k in range(3))
+        sines = Sines(offset, amplitude, phase, gates=sines.gates)
+        visit.change(replace(visit.scenario, cycle=sines), gesture(request))
+
     def _set_option(self, request: wire.OptionRequest) -> None:
         key = f"{text(request['tab'])}.{text(request['name'])}"
         self._visit.set_option(key, request["value"], gesture(request))
@@ -179,10 +195,22 @@ class Actions:
         files = self.transfer.take(request["files"])
         if await self._measured.takes(request, files):
             return {"isMap": True}
-        with map_hint(request), refusals_after(f"Cannot import {names_of(files)}."):
-            scenario, notices = await self._backend.run_once(
-                transfers.read_waveform, self._visit.scenario, files
+        scenario, levels = self._visit.scenario, None
+        unit = shown_parameter(scenario.device.units.gate)[0]
+        if "levels" in request:
+            typed = guarded(request["levels"])
+            amplitudes, offsets = (
+                [*map(text, of_kind(each, list))]
+                for each in (typed["amplitudes"], typed["offsets"])
             )
+            levels = read_levels(amplitudes, offsets, text(typed["codes"]), unit)
+        with map_hint(request), refusals_after(f"Cannot import {names_of(files)}."):
+            try:
+                scenario, notices = await self._backend.run_once(
+                    transfers.read_waveform, scenario, files, levels
+                )
+            except LevelsNeededError as asked:
+                return {"levels": {"signals": asked.signals, "unit": unit, "codes": asked.codes}}
             self._visit.take_cycle(scenario)
         return {"note": page_sentences(notices, self._visit.scenario.device.islands)}
 

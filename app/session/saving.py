@@ -12,6 +12,7 @@ from ..charts.chart import Frame
 from ..charts.drawing import Skeleton, build_plots
 from ..files import exports, transfers
 from ..files.pieces import Transfer
+from ..notation.levels import read_range
 from ..notation.messages import page_sentences
 from ..visit.link_words import link_words
 from ..visit.measurement import MEASURED_LAYERS
@@ -103,8 +104,9 @@ class Saving:
         self.caution()
         swept = visit.open_measurement.map.names[:2] if visit.outcome else ()
         axes = visit.display.value("files.columns") == "axes"
+        span, bare = read_range(visit.display.value("files.values")), kind == "bare"
         content, notices = await self._backend.run_once(
-            transfers.waveform_export, visit.scenario, kind == "bare", int(samples), swept, axes
+            transfers.waveform_export, visit.scenario, bare, int(samples), swept, axes, span
         )
         self._transfer.offer(content)
         note = page_sentences(notices, visit.scenario.device.islands)

@@ -18,7 +18,7 @@ from physics.model.pump import Pump, pump_of
 from physics.model.signals import gates_of
 from physics.model.summary import scenario_summary
 
-SHAPES = ("ellipse", "sines", "rectangle", "triangle", "polygon", "freehand")
+SHAPES = ("ellipse", "rectangle", "triangle", "polygon", "freehand", "sines")
 # In electrons induced on one island: the most that a circuit's cycle may span, and the most that it
 # may drift. Larger values suggest that mV were typed as V.
 _MAX_SWING = 50

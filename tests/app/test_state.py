@@ -62,7 +62,7 @@ def test_every_enabled_control_changes_the_charge(preset):
         )
         # Here the other states are 200 k_BT away: they show only when the map is zoomed out.
         if not (key == "states" and start.device.islands == 1):
-            assert abs(charge(visit) - before) > 1e-11, key
+            assert charge(visit) != pytest.approx(before, rel=0, abs=1e-11), key
         visit.undo()
         assert visit.scenario == start
 

@@ -1,6 +1,7 @@
 """Waveforms through the shell and the page."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -51,3 +52,34 @@ def test_the_page_takes_one_file_for_each_gate_by_name():
     scenario, notices = read_waveform(load(LAB), files)
     assert pumped_charge(scenario).charge == pytest.approx(0.998, abs=5e-4)
     assert "generator_left.csv is V_g1" in notices[0]
+
+
+@pytest.mark.parametrize(
+    "flags", [["--normalised"], ["--codes", "-32767,32767", "--bare"], ["--codes", "0,50000"]]
+)
+def test_a_generator_s_samples_come_back_with_the_levels_that_were_printed(capsys, tmp_path, flags):
+    wave = str(tmp_path / "wave.csv")
+    assert main(["waveform", VIRTUAL, "--gates", "--samples", "500", "-o", wave, *flags]) == 0
+    printed = capsys.readouterr().err
+    amplitudes, offsets = (
+        ",".join(re.findall(rf"{word} (\S+ mV)", printed)) for word in ("amplitude", "offset")
+    )
+    assert main(["charge", VIRTUAL, "--cycle", wave]) == 2
+    assert "Give the amplitude and the offset" in capsys.readouterr().err
+    levels = ["--amplitude", amplitudes, "--offset", offsets]
+    assert charge(capsys, VIRTUAL, "--cycle", wave, *levels) == pytest.approx(
+        charge(capsys, VIRTUAL), abs=1e-5
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["--offset", "-1mV"], "Add --cycle"),
+        (["--cycle", LEFT, RIGHT, "--amplitude", "1mV", "--offset", "2,7mV"], "is ambiguous"),
+        (["--cycle", LEFT, RIGHT, "--codes", "14"], "the least and the greatest"),
+    ],
+)
+def test_faulty_levels_are_refused(capsys, words, cause):
+    assert main(["charge", LAB, *words]) == 2
+    assert cause in capsys.readouterr().err

@@ -8,6 +8,7 @@ import numpy as np
 
 from physics import Scenario, ScenarioError, Sines
 from physics.model.cycles.pulses import MAX_GATES
+from physics.model.editing.resizing import with_sines
 from physics.model.editing.sketch import ALPHA_STEP
 from physics.model.scenario import SHAPES, view_of
 
@@ -15,7 +16,7 @@ from ...notation.axes import axes_of, size_unit
 from ...notation.units import ENERGY_UNIT, shown_parameter
 from ..sketch import Sketch, as_far_as_allowed, edited
 from ..viewport import with_fixed_view
-from .kinds import EVERY_SCREEN, Binding, Choice, Control, Slider, Switch, on_map
+from .kinds import EVERY_SCREEN, Binding, Button, Choice, Control, Slider, Switch, on_map
 
 _FLAT = "The cycle is flat: drag it open first."
 _SIZE_DOC = "A square's side or a circle's diameter; in general √(width × height)."
@@ -61,6 +62,10 @@ def of_sines(field: str, index: int, scenario: Scenario, **look: Any) -> Binding
         low, high = slider_range(scenario, index)
         look |= axis.look | {"softbounds": (0, (high - low) / 2)}
     return Binding(values[index], apply, **look)
+
+
+def _plain_sines(scenario: Scenario) -> Binding | None:
+    return Binding(False, lambda pressed: with_sines(scenario)) if scenario.cycle.rests else None
 
 
 def _if_flat(sketch: Sketch) -> dict[str, str]:
@@ -137,6 +142,12 @@ CYCLE: dict[str, Control] = {
         "vertex. Freehand lets you draw a loop on the map.",
         group="cycle",
         titles={shape: shape.capitalize() for shape in SHAPES},
+    ),
+    "plain_sines": Button(
+        _plain_sines,
+        label="Use sines instead",
+        doc="Gives each gate the sine that is most like its pulse.",
+        group="cycle",
     ),
     **{
         f"{field}_{index}": Slider(

@@ -59,7 +59,8 @@ def _pulsed(scenario: Scenario) -> Binding:
 
     # Pulses on two gates are a loop in a plane, and one island has its diamonds. Others have none.
     has_map = has_plane(scenario) or scenario.device.islands == 1
-    return Binding(pulsed, apply, group="cycle" if has_map else "")
+    titles = {False: "Loop", True: scenario.cycle.key.capitalize() if pulsed else "Pulses"}
+    return Binding(pulsed, apply, group="cycle" if has_map else "", titles=titles)
 
 
 def _at_rest(scenario: Scenario) -> Binding:
@@ -113,7 +114,9 @@ def _plain_pulses(scenario: Scenario) -> Binding | None:
     return Binding(False, lambda pressed: replace(with_pulses(scenario), bounds=scenario.bounds))
 
 
-def _cancel_cross_talk(scenario: Scenario) -> Binding:
+def _cancel_cross_talk(scenario: Scenario) -> Binding | None:
+    if not scenario.cycle.rests:
+        return None
     try:
         cancelled = cancel_cross_talk(scenario)
         reason = "They are cancelled." if cancelled == scenario else ""
@@ -179,11 +182,11 @@ PULSES: dict[str, Control] = {
     "plain_pulses": Button(
         on_timeline(_plain_pulses),
         label="Start again from plain pulses",
-        doc="These pulses have no common height, overlap and rest. Plain ones do.",
+        doc="Plain pulses have a common height, overlap and rest.",
         group="cycle",
     ),
     "cancel_cross_talk": Button(
-        on_timeline(_cancel_cross_talk),
+        _cancel_cross_talk,
         label="Cancel cross-talk and offsets",
         doc="Mixes the signals so that each island feels one clean pulse of one electron.",
         group="cycle",

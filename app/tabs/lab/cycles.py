@@ -59,6 +59,7 @@ FILES = Tab(
     applies=lambda s: is_driven(s) or (bool(s.device.gate_names) and not s.at_rest),
     options={
         "samples": param.String("4096", label="The number of samples"),
+        "values": param.String("", label="The values"),
         "columns": param.Selector(objects=["gates", "axes"], label="The columns"),
     },
 )

@@ -5,10 +5,14 @@ import { fetchFile, upload } from "../server/transfer.js";
 import { addToClass, belongToClass } from "../lessons/class_files.js";
 import { mountMapExport } from "../map/map_export.js";
 import { openMap } from "../measured/opening.js";
+import { askLevels } from "./levels.js";
 import { $, chooseFilesWith, download } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
 
 const EXPORTS = { waveform: "waveform.csv", bare: "waveform-bare.csv" };
+
+/** @type {File[]} The files last sent, which go again if the session asks for their levels. */
+let lastFiles = [];
 
 export function mountFiles() {
   mountMapExport();
@@ -27,6 +31,7 @@ export function mountFiles() {
   });
   on("page", () => {
     $("#columns-row").hidden = !store.page.hidesGates;
+    if (store.page.reply.levels) askLevels(store.page.reply.levels, lastFiles);
   });
   for (const [kind, name] of Object.entries(EXPORTS)) {
     $(`#export-${kind}`).addEventListener("click", async () => {
@@ -44,6 +49,7 @@ async function openFiles(files, action) {
   if (!files.length) return;
   if (!action && (await belongToClass(files))) return addToClass(files);
   if (action === "measure") files = files.slice(0, 1);
+  lastFiles = files;
   const chosen = action ?? (files.every(({ name }) => /\.(csv|tsv|dat)$/i.test(name)) ? "import" : "file");
   const mayBeMap = action !== "import" && files.length === 1 && !/\.json$/i.test(files[0].name);
   const otherwise = chosen === "import" ? "maxWaveform" : "maxScenario";

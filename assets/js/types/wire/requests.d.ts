@@ -5,7 +5,7 @@ interface Requests {
   hello: NoArguments;
   control: { key: string; value: OptionValue | null; gesture?: Integer | null };
   sketch: { sketch: Sketch; gesture?: Integer | null };
-  pulses: { vertices: number[][]; durations: number[]; gesture?: Integer | null };
+  pulses: { vertices: number[][]; durations: number[]; sines?: number[][]; gesture?: Integer | null };
   view: { view: Box };
   fit: NoArguments;
   preset: Named;
@@ -102,6 +102,15 @@ interface ListedFile {
 interface FileRequest extends Uploaded {
   token?: string;
   choices?: MapChoices;
+  /** As they were typed in answer to a `LevelsQuestion`. */
+  levels?: { amplitudes: string[]; offsets: string[]; codes: string };
+}
+
+/** A waveform holds a generator's bare samples. `codes` is null unless they are whole codes. */
+interface LevelsQuestion {
+  signals: string[];
+  unit: string;
+  codes: number[] | null;
 }
 
 /** Without files it opens the example. */
@@ -139,6 +148,7 @@ interface Reply extends Partial<HandedIn> {
   size?: number;
   /** Whether the file was taken as a measured map. */
   isMap?: boolean;
+  levels?: LevelsQuestion;
 }
 
 /** The answer to a piece of a file. */
