@@ -50,6 +50,7 @@ bench: tools
 	$(BIN)/python -m tests.benchmarks.driven
 	$(BIN)/python -m tests.benchmarks.optimizer
 	$(BIN)/python -m tests.benchmarks.pulses
+	$(BIN)/python -m tests.benchmarks.turnstile
 	$(BIN)/python -m tests.benchmarks.engine
 	$(BIN)/python -m tests.benchmarks.current_maps
 	$(BIN)/python -m tests.benchmarks.fit

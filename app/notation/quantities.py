@@ -7,7 +7,7 @@ from physics import Scenario, ScenarioError
 from physics.base.checks import number, quote
 from physics.base.quantities import PREFIXES, abbreviated, size_of
 
-_BASES = ("ohms", "ohm", "hz", "f", "k", "v", "s")
+_BASES = ("ohms", "ohm", "hz", "ev", "f", "k", "v", "s")
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?)(.*)")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "_": ""})
 

@@ -18,6 +18,7 @@ from ..notation.levels import read_levels
 from ..notation.messages import page_sentences, refusals_after
 from ..notation.quantities import read_hold_time
 from ..notation.units import shown_parameter
+from ..state.losses import switched_off
 from ..state.sketch import check_drawable, read_sketch
 from ..state.typed_circuit import with_matrix
 from ..tabs import FIGURES
@@ -129,7 +130,10 @@ class Actions:
         }
 
     def _set_control(self, request: wire.ControlRequest) -> wire.Reply:
+        before = self._visit.scenario
         lost = self._visit.set_control(text(request["key"]), request["value"], gesture(request))
+        if note := switched_off(before, self._visit.scenario):
+            return {"note": note}
         return {"replaced": f"That set aside {' and '.join(lost)}."} if lost else {}
 
     def _set_signals(self, request: wire.PulsesRequest) -> None:

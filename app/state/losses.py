@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from physics import Scenario, ScenarioError
+from physics.model.laws.rate_law import OHMIC
 
 from .controls import CONTROLS
 from .controls.kinds import Choice, Switch
@@ -15,7 +16,7 @@ from .keeping import if_valid
 def discarded(name: str, before: Scenario, after: Scenario) -> list[str]:
     """The parts of `before` that setting this control back to its old value would not restore."""
     control = CONTROLS[name]
-    if not isinstance(control, Choice | Switch) and name != "plain_pulses":
+    if not isinstance(control, Choice | Switch) and name not in ("plain_pulses", "plain_sines"):
         return []
     try:
         back = control.changed(after, control.bound(before).value)
@@ -27,6 +28,17 @@ def discarded(name: str, before: Scenario, after: Scenario) -> list[str]:
         "the drive's settings": before.drive in (None, back.drive),
     }
     return [part for part, is_kept in kept.items() if not is_kept]
+
+
+def switched_off(before: Scenario, after: Scenario) -> str:
+    """Says what the drive has lost because the leads have changed; else empty."""
+    if not (before.drive and after.drive) or after.device.rate_law is OHMIC:
+        return ""
+    lost = ["cotunnelling"] * before.drive.cotunnelling + ["charge noise"] * bool(
+        before.drive.noise
+    )
+    reason = "Such formulas hold only for normal leads at the islands' temperature."
+    return f"That switched off {' and '.join(lost)}. {reason}" if lost else ""
 
 
 def regained(before: Scenario, after: Scenario, earlier: Sequence[Scenario]) -> Scenario:

@@ -56,7 +56,7 @@ def with_matrix(scenario: Scenario, name: object, rows: object) -> Scenario:
 def _with(circuit: Circuit, kind: str, matrix: Floats) -> Circuit:
     others: dict[str, Any] = {
         name: getattr(circuit, name)
-        for name in ("resistance", "temperature", "offset_charge", "ground_capacitance")
+        for name in ("resistance", "temperature", "offset_charge", "ground_capacitance", "leads")
     }
     if kind == "periods":
         return Circuit.from_periods(matrix.tolist(), capacitance=circuit.capacitance, **others)

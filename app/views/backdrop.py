@@ -65,7 +65,7 @@ def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> 
     signed |= bool(np.fmin.reduce(values, axis=None) < -_CLEARLY_NEGATIVE * peak)
     picture = _picture(values, box, (-peak if signed else 0, 0, peak), name, unit, signed)
     # The warnings on the model's validity already stand beside the charge.
-    own = (notice for notice in notices if notice.weight <= Weight.REMARK)
+    own = (notice for notice in notices if notice.weight == Weight.REMARK)
     return picture | {"coarse": coarse, "notices": page_notices(own, layer.scenario.device.islands)}
 
 

@@ -7,12 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from physics.base import Floats, Notice, Weight
+from physics.base import Floats, Notice, Weight, term
 from physics.kinetics.states import pass_heights, select
 from physics.kinetics.turnstile import turnstile_charge
 from physics.model.cycles.cycle import Cycle, Polygon, Rest
 from physics.model.devices.lattice import AllStates, LowestStates, lattice_of
+from physics.model.devices.leads import USUAL_CHANNELS
 from physics.model.drive import Drive
+from physics.model.laws.superconductor import LeadsLaw
 from physics.model.pump import Pump, pump_of
 from physics.model.scenario import Scenario, reduced_drive_of
 
@@ -30,6 +32,8 @@ _NEAR = 7.0
 _HIGH_BARRIER = 10.0
 # Above this ħΩ/k_BT, the drive's own photons matter.
 _PHOTONS = 1.0
+# A gap is worth a remark if it slows the hops by more than this factor.
+_MUCH_SLOWER = 100.0
 # The cycle is checked at about this many points.
 _SAMPLES = 256
 
@@ -72,6 +76,12 @@ def _adiabatic(scenario: Scenario) -> Iterator[Notice]:
             "Only the driven pump includes that."
         )
         yield Notice("environment_ignored", Weight.WARNING, text)
+    if (slowing := 1 / law.balanced.below_gap) > _MUCH_SLOWER:
+        text = (
+            f"Below the gap, electrons enter and leave {slowing:.0e} times more slowly than with "
+            "normal leads. So the adiabatic limit needs that much slower driving."
+        )
+        yield Notice("slow_below_gap", Weight.REMARK, text)
     if ignored := ["bias"] * bool(drive.bias) + ["charge noise"] * bool(drive.noise):
         text = (
             f"This result is adiabatic, and ignores the drive's {' and '.join(ignored)}. The "
@@ -93,6 +103,24 @@ def _driven(scenario: Scenario, result: Result) -> Iterator[Notice]:
         )
         yield Notice("drive_photons", Weight.WARNING, text)
     yield from drive.law.notices()
+    if isinstance(drive.law, LeadsLaw):
+        yield from _left_out_with_leads(drive.law)
+
+
+def _left_out_with_leads(law: LeadsLaw) -> Iterator[Notice]:
+    text = "With such leads, cotunnelling and charge noise are left out."
+    if law.gap:
+        text += (
+            " The Dynes parameter stands for the noise. Also left out are the islands' own heating "
+            "and cooling, and the cotunnelling of a Cooper pair with an electron."
+        )
+    yield Notice("leads_limits", Weight.STANDING, text)
+    if not law.pairs and law.gap > min(law.charging, default=math.inf):
+        text = (
+            "Andreev tunnelling is left out, but matters where E_C is below the gap, as it is "
+            f"here. Set {term('leads.channels')} to include it: {USUAL_CHANNELS:g} is usual."
+        )
+        yield Notice("without_andreev", Weight.WARNING, text)
 
 
 def _coupling(pump: Pump, cycle: Cycle) -> Notice | None:

@@ -171,7 +171,8 @@ def _rate_law(device: Device | Circuit, drive: Drive) -> RateLaw:
         name = "drive.noise" if drive.noise else "drive.cotunnelling"
         raise ScenarioError(
             f"{term(name)} must be off for this {device.key}, since its formula holds only for "
-            "normal metals at one temperature."
+            "normal metals at one temperature"
+            + (f", and {term('leads.gap')} is not 0." if law.gap else ", which its leads are not.")
         )
     if not drive.noise:
         return law

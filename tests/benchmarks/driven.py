@@ -1,7 +1,6 @@
 """Times the driven charge beside SciPy's LSODA and QuTiP, each tuned to the same accuracy."""
 
 import math
-import time
 import tracemalloc
 import warnings
 from dataclasses import replace
@@ -15,7 +14,7 @@ from physics.driven.results.charge import transport
 from physics.driven.solver.periodic_state import periodic_state
 from physics.model.drive import reduce_drive
 from physics.model.scenario import pump_for
-from tests.benchmarks.engine import median_seconds
+from tests.benchmarks.engine import cpu_seconds, median_seconds
 from tests.scenarios import GAPS, LAB, ROOT, THREE_STATES, recorded
 
 with warnings.catch_warnings(action="ignore"):
@@ -100,16 +99,6 @@ def seconds_at_equal_accuracy(solver, omega, exact):
             repeats = 51 if solver is own else 3
             return median_seconds(lambda _, t=tolerance: solver(omega, t), repeats)
     raise RuntimeError(f"{solver.__name__} did not reach {ACCURACY} at omega {omega}")
-
-
-def cpu_seconds(works, repeats):
-    """The median of each, taking turns so that all meet the same load."""
-    times = np.empty((repeats, len(works)))
-    for repeat, k in np.ndindex(times.shape):
-        start = time.process_time()
-        works[k]()
-        times[repeat, k] = time.process_time() - start
-    return np.median(times, axis=0)
 
 
 def cotunnelling():

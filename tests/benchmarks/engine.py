@@ -11,6 +11,16 @@ from physics import View, pumped_charge
 from tests.scenarios import GAPS, THREE_STATES, honeycomb, warm_three_islands
 
 
+def cpu_seconds(works, repeats):
+    """The median of each, taking turns so that all meet the same load."""
+    times = np.empty((repeats, len(works)))
+    for repeat, k in np.ndindex(times.shape):
+        start = time.process_time()
+        works[k]()
+        times[repeat, k] = time.process_time() - start
+    return np.median(times, axis=0)
+
+
 def median_seconds(work, repeats=21):
     times = []
     for repeat in range(repeats):

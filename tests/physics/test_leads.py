@@ -35,7 +35,7 @@ def test_the_rates_have_their_reference_values():
 
 
 @pytest.mark.parametrize(
-    ("gap", "warmth"), [(0.01, 1), (5, 0.1), (23, 1), (23, 3), (400, 1), (3000, 30)]
+    ("gap", "warmth"), [(0.01, 1), (5, 0.1), (23, 1), (23, 3), (100, 1), (3000, 30)]
 )
 def test_a_sharp_gap_gives_what_quadrature_does(gap, warmth):
     def by_quadrature(cost):

@@ -8,13 +8,13 @@ from .cycle import CYCLE
 from .device import CHARGING, MODEL
 from .drive import DRIVE
 from .kinds import Binding
+from .leads import LEADS
 from .point import COUPLINGS, POINT
 from .pulses import ISLANDS, PULSES
 
 # Within a group, the sidebar keeps this order.
-CONTROLS = (
-    ISLANDS | MODEL | CIRCUIT | POINT | COUPLINGS | CHARGING | PULSES | CYCLE | DRIVE | BOUNDS
-)
+_DEVICE = ISLANDS | MODEL | LEADS | CIRCUIT | POINT | COUPLINGS | CHARGING
+CONTROLS = _DEVICE | PULSES | CYCLE | DRIVE | BOUNDS
 
 
 def bindings_of(scenario: Scenario) -> dict[str, Binding]:

@@ -11,6 +11,7 @@ import numpy as np
 from physics import Device, Scenario
 from physics.model.devices.device import MAX_ISLANDS
 from physics.model.editing.parameters import with_value
+from physics.model.laws.rate_law import OHMIC
 
 from ...notation.units import ENERGY_UNIT
 from .kinds import EVERY_SCREEN, Binding, Choice, Control, Slider, only_for, with_device
@@ -26,7 +27,9 @@ def _charging_or(device: Device, energy: float) -> object:
 
 
 def _with_model(scenario: Scenario, **changes: Any) -> Scenario:
-    """The lowest states cannot have cotunnelling or noise, so choosing them turns both off."""
+    """Choosing the lowest states turns off cotunnelling, noise and pairs, which need more."""
+    if (leads := scenario.device.leads) and changes["states"] == "lowest":
+        changes["leads"] = replace(leads, channels=None)
     if scenario.drive and changes["states"] == "lowest":
         scenario = replace(scenario, drive=replace(scenario.drive, cotunnelling=False, noise=0))
     return with_device(scenario, **changes)
@@ -45,7 +48,9 @@ def _order(scenario: Scenario, device: Device) -> Binding | None:
             charging=_charging_or(device, _DEFAULT_CUTOFF),
         )
 
-    return Binding("correction" if device.correction_only else device.order, apply)
+    value = "correction" if device.correction_only else device.order
+    normal = device.rate_law is OHMIC
+    return Binding(value, apply, disabled="" if normal else "Order 1 needs normal leads.")
 
 
 def _states(scenario: Scenario, device: Device) -> Binding:

@@ -68,21 +68,27 @@ def _bias(scenario: Scenario) -> Binding | None:
     """The drive's, or else where the cycle lies along the axis of the bias."""
     in_si = {"label": "V", "likely": (1e-9, 0.1), "softbounds": (-1e-4, 1e-4), **_IN_MICROVOLTS}
     if not (scenario.bias_on_axis and (binding := parameter("bias", scenario))):
-        return _field("bias", **in_si)(scenario)
-    if isinstance(scenario.device, Circuit):
+        binding = _field("bias", **in_si)(scenario)
+        if binding and (leads := scenario.device.leads) and leads.gap:
+            # A turnstile works best near a bias of the gap, and leaks from twice that on.
+            binding.look = binding.look | {"softbounds": (-2.5 * leads.gap, 2.5 * leads.gap)}
+    elif isinstance(scenario.device, Circuit):
         binding.look = in_si | binding.look
     return binding
 
 
-def _needing_all_states(name: str, title: str, scenario: Scenario) -> Binding | None:
+def _beyond_single_hops(name: str, title: str, scenario: Scenario) -> Binding | None:
     binding = _field(name)(scenario)
     if binding and scenario.device.states != "all":
         binding.look["disabled"] = f"{title} needs all states."
+    elif binding and not allows_cotunnelling(scenario.device):
+        trait = "have a gap" if scenario.device.rate_law.gap else "are not at T"
+        binding.look["disabled"] = f"Off, as the leads {trait}."
     return binding
 
 
 def _noise(scenario: Scenario) -> Binding | None:
-    binding = _needing_all_states("noise", "Charge noise", scenario)
+    binding = _beyond_single_hops("noise", "Charge noise", scenario)
     if binding and binding.value == TYPICAL_NOISE:
         binding.look["remark"] = "typical"
     return binding
@@ -137,7 +143,7 @@ DRIVE: dict[str, Control] = {
         optional="none",
     ),
     "cotunnelling": Switch(
-        partial(_needing_all_states, "cotunnelling", "Cotunnelling"),
+        partial(_beyond_single_hops, "cotunnelling", "Cotunnelling"),
         label="Cotunnelling",
         doc="Electrons that cross several junctions at once, even in the blockade. In a real "
         "device it often sets the error.",

@@ -26,6 +26,8 @@ def islands(scenario: Scenario, story: Story) -> wire.Islands:
         "lowest": pump.device.states == "lowest",
         "bias": float(story.bias[0]),
         "largestBias": float(abs(story.bias).max()),
+        "leadGap": pump.law.gap,
+        "holdingGap": pump.law.gap if scenario.drive else 0.0,
         "gateNames": [symbol(name, count) for name in gates],
         "couplingNames": [symbol(name, count) for name in coupling_names(count)],
         "gapRanges": _ranges(story.gaps),

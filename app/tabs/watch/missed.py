@@ -19,7 +19,9 @@ def missed_turns(chain: Chain, story: Story, run: Run, cycles: int) -> list[list
     """
     lattice, gaps = chain.pump.lattice, story.gaps[:, :-1]
     ground = lattice.ground(gaps)
-    clear = lattice.excitation(gaps, ground) > BLOCKADE
+    # The bias helps a hop over the leads' gap.
+    held_back = np.maximum(chain.drive.law.gap - np.abs(story.bias[:-1]) / 2, 0)
+    clear = lattice.excitation(gaps, ground) > BLOCKADE + held_back
     starts = np.flatnonzero((ground != np.roll(ground, 1, axis=1)).any(axis=0))
     turns = [(cycle + PHASE[k], k) for cycle in range(cycles) for k in starts]
     # The run begins during the last turn of the cycle before it.

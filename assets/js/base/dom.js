@@ -77,7 +77,7 @@ export function chooseFilesWith(opener, input, take) {
 export const icon = (name) =>
   svg("svg", { class: "icon", "aria-hidden": true }, svg("use", { href: `${$("#page").dataset.icons}#icon-${name}` }));
 
-export const SUBSCRIPT = /(?<=(?<![A-Za-z])[ΔαEkNUIRCVng])_(C[LMR]?|[BLMR]|g?\d+)/;
+export const SUBSCRIPT = /(?<=(?<![A-Za-z])[ΔαEkNUIRCVng])_(C[LMR]?|[BLMRS]|g?\d+)/;
 
 /**
  * Text with symbols such as E_C and k_BT set as subscripts.

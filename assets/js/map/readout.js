@@ -122,10 +122,14 @@ function drawDriven({ target, advice = "", budget, seen, seenPulses }, figures) 
     setText(cell, figures[key] ?? "");
   }
   $("#budget").hidden = !budget;
-  for (const [part, share] of Object.entries({ noise: 0, ...budget })) {
+  // Leads with a gap bring so many parts that only those which matter are named.
+  const crowded = Boolean(budget && "backtunnelling" in budget);
+  for (const name of $$("#budget p span")) {
+    const part = name.className;
+    const share = budget?.[part] ?? 0;
     $(`#budget-bar .${part}`).style.flexGrow = String(share);
-    setText($(`#budget p .${part}`), `${part} ${Math.round(100 * share)} %`);
-    $(`#budget p .${part}`).hidden = ["cotunnelling", "noise"].includes(part) && share === 0;
+    setText(name, `${name.dataset.name} ${Math.round(100 * share)} %`);
+    name.hidden = crowded ? share < 0.005 : share === 0 && !["heat", "haste"].includes(part);
   }
   setText($("#advice"), advice);
   $("#seen-hint").hidden = !seen && !seenPulses;

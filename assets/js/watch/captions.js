@@ -1,6 +1,6 @@
 // What the diagram shows, in plain words.
 
-import { isCotunnelling, journeys, total } from "./energy.js";
+import { isCotunnelling, isPair, journeys, total } from "./energy.js";
 
 // In k_BT, as in the staircase: a hop that costs more is blocked.
 export const BLOCKADE = 3;
@@ -13,8 +13,9 @@ export function hopWords(hop) {
   if (isCotunnelling(hop)) return `Cotunnelling: ${hop.filter(Boolean).length} barriers in one event.`;
   const [{ from, to }] = journeys(hop);
   const islands = hop.length - 1;
-  if (from < 0 || from === islands) return `An electron tunnelled in from the ${from < 0 ? "left" : "right"}.`;
-  if (to < 0 || to === islands) return `An electron tunnelled out to the ${to < 0 ? "left" : "right"}.`;
+  const what = isPair(hop) ? "An Andreev pair" : "An electron";
+  if (from < 0 || from === islands) return `${what} tunnelled in from the ${from < 0 ? "left" : "right"}.`;
+  if (to < 0 || to === islands) return `${what} tunnelled out to the ${to < 0 ? "left" : "right"}.`;
   return `An electron tunnelled to ${islands > 2 ? `island ${to + 1}` : `the ${to ? "right" : "left"} island`}.`;
 }
 
@@ -32,10 +33,15 @@ export function missedWords(hop) {
 
 /**
  * One island can trade its electron with either lead, so this says how likely the drawn way is.
- * @type {(hop: Hop, alpha: number[]) => string}
+ * @type {(hop: Hop, setting: Setting) => string}
  */
-export function chanceWords(hop, alpha) {
+export function chanceWords(hop, { alpha, islands }) {
   if (alpha.length > 2) return "";
+  if (Math.abs(islands.bias) > BLOCKADE) {
+    return islands.holdingGap > BLOCKADE
+      ? "The bias lets it clear the gap on this side first."
+      : "The bias favours this barrier.";
+  }
   const percent = Math.round((100 * alpha[hop.findIndex(Boolean)]) / total(alpha));
   return percent > 52
     ? `It took the more open barrier, as ${percent} % of them do.`
@@ -44,10 +50,13 @@ export function chanceWords(hop, alpha) {
 
 /**
  * Why the state stays. `cost` is that of the cheapest hop, and `held` counts the balls.
- * @type {(cost: number, held: number) => string}
+ * @type {(cost: number, held: number, islands: Islands) => string}
  */
-export function restWords(cost, held) {
+export function restWords(cost, held, { holdingGap }) {
   if (cost < -BLOCKADE) return "A hop would gain energy now, but tunnelling takes time.";
+  if (holdingGap > BLOCKADE) {
+    return cost < BLOCKADE ? "A hop is just within reach now." : "No hop gains the leads' gap, so the charge stays.";
+  }
   if (cost < BLOCKADE) return "A hop costs so little here that heat can drive it, to and fro.";
   if (!held) return "Now one more electron costs too much energy, so none gets in: Coulomb blockade.";
   return held === 1

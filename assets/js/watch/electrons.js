@@ -181,7 +181,7 @@ function show() {
   const gave = histogram.moved + entered;
   const hop = queue.news?.hop;
   const cost = cheapestHop(settingAt(batch, playback.phase), state);
-  const rest = restWords(cost, Math.max(0, total(state) - total(batch.fewest)));
+  const rest = restWords(cost, Math.max(0, total(state) - total(batch.fewest)), batch.islands);
   update({
     picture: {
       ...setting,

@@ -32,8 +32,13 @@ export function level(setting, state, island, count) {
   return raised === Infinity ? raised : raised - energy(setting, state.with(island, count));
 }
 
+/** @type {(islands: Islands, hop: Hop) => number} */
+const workOn = ({ bias }, hop) => (bias / 2) * (hop[0] + hop[hop.length - 1]);
+/** @type {(islands: Islands, hop: Hop) => number} */
+const gapFor = ({ holdingGap }, hop) => (hop[0] || hop[hop.length - 1] ? holdingGap : 0);
+
 /**
- * The least that a hop through an open junction costs, less the bias's work.
+ * The least that a hop through an open junction costs, with the leads' gap and less the bias's work.
  * @type {(setting: Setting, state: Charges) => number}
  */
 export function cheapestHop(setting, state) {
@@ -41,20 +46,19 @@ export function cheapestHop(setting, state) {
   const costs = alpha.flatMap((coupling, r) =>
     (coupling > 0 ? [1, -1] : []).map((sense) => {
       const hop = singleHop(alpha.length, r, sense);
-      const work = (islands.bias / 2) * (hop[0] + hop[alpha.length - 1]);
-      return energy(setting, afterHop(state, hop)) - work;
+      return energy(setting, afterHop(state, hop)) + gapFor(islands, hop) - workOn(islands, hop);
     }),
   );
   return Math.min(...costs) - energy(setting, state);
 }
 
 /**
- * The single hops by which one state most easily becomes another. The way back is the reverse.
+ * The single hops by which one state most easily becomes another. Without a bias, the way back is the reverse.
  * @type {(setting: Setting, from: Charges, to: Charges) => Hop[]}
  */
 export function route(setting, from, to) {
   const change = to.map((count, i) => count - from[i]);
-  if ((change.find(Boolean) ?? 0) < 0) {
+  if (!setting.islands.bias && (change.find(Boolean) ?? 0) < 0) {
     return route(setting, to, from)
       .reverse()
       .map((hop) => hop.map((passed) => 0 - passed));
@@ -76,13 +80,19 @@ export function route(setting, from, to) {
 function downhillFirst(setting, state, passing) {
   const hops = [];
   const terms = [];
+  const { islands } = setting;
+  let gained = 0;
   while (passing.some(Boolean)) {
     const steps = passing.flatMap((count, r) => {
       const hop = singleHop(passing.length, r, Math.sign(count));
       return count ? [{ r, hop, height: energy(setting, afterHop(state, hop)) }] : [];
     });
     const { r, hop, height } = steps.reduce((best, step) => (step.height < best.height ? step : best));
-    terms.push(Math.max(height, energy(setting, state)) - Math.log(Math.max(setting.alpha[r], 0)));
+    const work = workOn(islands, hop);
+    const pass = Math.max(height + gapFor(islands, hop) - work, energy(setting, state)) - gained;
+    // Of two hops downhill, the one that the bias helps is the faster.
+    terms.push(pass - Math.sign(work) * Math.log1p(Math.abs(work)) - Math.log(Math.max(setting.alpha[r], 0)));
+    gained += work;
     hops.push(hop);
     state = afterHop(state, hop);
     passing[r] -= hop[r];
@@ -107,3 +117,5 @@ export function journeys(hop) {
 
 /** @param {Hop} hop */
 export const isCotunnelling = (hop) => hop.filter(Boolean).length > 1;
+/** @param {Hop} hop */
+export const isPair = (hop) => hop.some((passed) => Math.abs(passed) === 2);

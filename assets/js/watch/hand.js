@@ -124,7 +124,7 @@ function show() {
   const prompt = ranges("gaps").some(([low, high]) => high > low)
     ? "Drag the map’s point over a dashed line."
     : "Here the point moves only barriers.";
-  const rest = restWords(cheapestHop(setting, walk.state), total(walk.state) - total(fewest));
+  const rest = restWords(cheapestHop(setting, walk.state), total(walk.state) - total(fewest), setting.islands);
   const crossing = crossed && `An electron has crossed to the ${crossed}.`;
   update({
     picture: {

@@ -1,7 +1,7 @@
 // The energy diagram: the leads' Fermi seas, the barriers, and each island's ladder of levels.
 
 import { clamp } from "../base/numbers.js";
-import { afterHop, isCotunnelling, journeys, level } from "./energy.js";
+import { afterHop, isCotunnelling, isPair, journeys, level } from "./energy.js";
 import { between, box, disc, label, path } from "./painter.js";
 
 // So many levels on each side of an island's next one are drawn, if they fit.
@@ -14,6 +14,7 @@ const TIPS = {
   filled: "The island's filled levels. The highest is what its last electron would give back on leaving.",
   gap: "The blockade gap: each electron makes the next one dearer by this much. While the Fermi level lies inside it, none can come or go.",
   landing: "Where the electron next door would land. It lies lower, since that electron does not repel itself.",
+  leadGap: "The superconductor's gap has no states. An electron can only leave this lead below it, and enter above it.",
   barrier:
     "A tunnel barrier: a thin insulator. The larger α, the thinner it is, and the sooner an electron gets through.",
 };
@@ -22,7 +23,7 @@ const TIPS = {
  * From an energy to a height. A cycle of a few k_BT and a gap of hundreds must both be seen.
  * @type {(islands: Islands, top: number, bottom: number) => (energy: number) => number}
  */
-function energyScale({ stiffness, lowest, largestBias, gapRanges }, top, bottom) {
+function energyScale({ stiffness, lowest, largestBias, leadGap, gapRanges }, top, bottom) {
   const swing = Math.max(...gapRanges.map(([low, high]) => (high - low) / 2));
   const gap = Math.max(...stiffness.flat());
   // A wide swing fills several levels, so up to three gaps are shown on each side.
@@ -30,7 +31,7 @@ function energyScale({ stiffness, lowest, largestBias, gapRanges }, top, bottom)
     ? 1.45 * Math.max(...gapRanges.flat().map(Math.abs))
     : clamp(1.7 * swing, 1.3 * gap, 3.2 * gap);
   const linear = Math.max(2, largestBias / 4, swing);
-  const reach = Math.asinh((Math.max(6, farthest) + 0.7 * largestBias) / linear);
+  const reach = Math.asinh((Math.max(6, farthest, 2.5 * leadGap) + 0.7 * largestBias) / linear);
   return (energy) => between(bottom, top, (1 + clamp(Math.asinh(energy / linear) / reach, -1, 1)) / 2);
 }
 
@@ -44,7 +45,10 @@ export function levelShapes(picture, columns, [top, bottom], travelled, settled)
   const count = state.length;
   const y = energyScale(islands, top, bottom);
   const next = flight ? afterHop(state, flight.hop) : state;
-  const fermi = [y(islands.bias / 2), y(-islands.bias / 2)];
+  const potentials = [islands.bias / 2, -islands.bias / 2];
+  const fermi = potentials.map(y);
+  // Each lead is filled up to its gap's lower edge, and has room from the upper one on.
+  const [lower, upper] = [-1, 1].map((sign) => potentials.map((each) => y(each + sign * islands.leadGap)));
   /** @type {(energy: (charges: Charges) => number, share?: number) => number} */
   const moving = (energy, share = settled) => between(y(energy(state)), y(energy(next)), share);
   /** @param {number} height */
@@ -98,27 +102,36 @@ export function levelShapes(picture, columns, [top, bottom], travelled, settled)
   });
 
   for (const { from, to } of flight ? journeys(flight.hop) : []) {
-    /** @type {(place: number, charges: Charges) => Vector} */
-    const end = (place, charges) => {
-      if (place < 0) return [0.6 * x(0), fermi[0]];
-      if (place === count) return [width - 0.6 * x(0), fermi[1]];
+    const pair = Boolean(flight && isPair(flight.hop));
+    /** @type {(place: number, charges: Charges, edges: number[]) => Vector} */
+    const end = (place, charges, edges) => {
+      if (place < 0) return [0.6 * x(0), edges[0]];
+      if (place === count) return [width - 0.6 * x(0), edges[1]];
       return [x(place + 0.5), y(level(picture, charges, place, charges[place] - 1))];
     };
-    const [start, goal] = [end(from, state), end(to, next)];
+    // Cooper pairs sit at the Fermi level, in the middle of the gap.
+    const [start, goal] = [end(from, state, pair ? fermi : lower), end(to, next, pair ? fermi : upper)];
     const [cx, cy] = start.map((value, k) => between(value, goal[k], travelled));
-    const kind = flight && isCotunnelling(flight.hop) ? "trail together" : "trail";
+    const kind = pair || (flight && isCotunnelling(flight.hop)) ? "trail together" : "trail";
     front.push(path(kind, `M${start}L${cx} ${cy}`), disc("electron ball flying", cx, cy, ball));
+    if (pair) front.push(disc("electron ball flying", cx, cy + 1.6 * ball, ball));
   }
 
   return [
-    box("sea", 0, fermi[0], x(0), bottom, { "data-tip": TIPS.fermi }),
-    box("sea", x(count), fermi[1], width, bottom, { "data-tip": TIPS.fermi }),
+    ...[0, x(count)].flatMap((left, side) => {
+      const right = left + x(0);
+      const sea = box("sea", left, lower[side], right, bottom, { "data-tip": TIPS.fermi });
+      if (!islands.leadGap) return [sea];
+      const edges = `M${left} ${lower[side]}H${right}M${left} ${upper[side]}H${right}`;
+      const gap = box("lead-gap", left, upper[side], right, lower[side], { "data-tip": TIPS.leadGap });
+      return [sea, gap, path("gap-edge", edges, TIPS.leadGap)];
+    }),
     ...behind,
     path("fermi", `M0 ${fermi[0]}H${x(0)}L${x(count)} ${fermi[1]}H${width}`),
     ...barriers.map((thickness, r) =>
       box("barrier wall", x(r) - thickness / 2, top, x(r) + thickness / 2, bottom, { "data-tip": TIPS.barrier }),
     ),
-    ...leadLabels(picture, columns, [top, bottom], fermi),
+    ...leadLabels(picture, columns, [top, bottom], lower, upper),
     ...front,
   ];
 }
@@ -133,25 +146,29 @@ function widestPart(low, high, lines) {
   return parts.reduce((best, part) => (part[1] - part[0] > best[1] - best[0] ? part : best));
 }
 
-/** @type {(picture: Picture, columns: Columns, span: Vector, fermi: number[]) => Shape[]} */
-function leadLabels({ tallies, means }, { width, rem, x }, [top, bottom], fermi) {
+/** @type {(picture: Picture, columns: Columns, span: Vector, lower: number[], upper: number[]) => Shape[]} */
+function leadLabels({ islands, tallies, means }, { width, rem, x }, [top, bottom], lower, upper) {
   const middles = [x(0) / 2 - 0.2 * rem, width - x(0) / 2 + 0.2 * rem];
   const shapes = ["gave", "got"].flatMap((verb, side) => {
     const tip = `The electrons that this lead ${verb} so far${means ? ", on average. After one cycle it is Q" : ""}.`;
-    const height = Math.min((fermi[side] + bottom) / 2, bottom - 1.2 * rem);
+    const height = Math.min((lower[side] + bottom) / 2, bottom - 1.2 * rem);
     const roomy = bottom - height > 2.2 * rem;
+    if (islands.leadGap && bottom - lower[side] < 2.4 * rem) {
+      return [label("small", middles[side], (lower[side] + bottom) / 2, `${verb} ${tallies[side]}`, tip)];
+    }
     return [
       label("small", middles[side], height - 0.55 * rem, verb, tip),
       label("tally", middles[side], height + 0.55 * rem, tallies[side], tip),
       ...(means && roomy ? [label("small", middles[side], height + 1.6 * rem, "(mean)", tip)] : []),
     ];
   });
-  const side = fermi[1] > fermi[0] ? 1 : 0;
+  const side = upper[1] > upper[0] ? 1 : 0;
+  const [words, tip] = islands.leadGap ? [["lead's", "gap"], TIPS.leadGap] : [["Fermi", "level"], TIPS.fermi];
   shapes.push(
-    label("small fermi-name", middles[side], fermi[side] - 1.6 * rem, "Fermi", TIPS.fermi),
-    label("small fermi-name", middles[side], fermi[side] - 0.7 * rem, "level", TIPS.fermi),
+    label("small fermi-name", middles[side], upper[side] - 1.6 * rem, words[0], tip),
+    label("small fermi-name", middles[side], upper[side] - 0.7 * rem, words[1], tip),
   );
-  if (fermi[side] - top > 3.4 * rem) {
+  if (upper[side] - top > 3.4 * rem) {
     shapes.push(label("small faint", middles[side], top + 0.6 * rem, "energy ↑", TIPS.energy));
   }
   return shapes;

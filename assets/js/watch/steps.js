@@ -63,9 +63,9 @@ export class Steps {
     const held = total(after) - total(frames.fewest);
     /** @param {number} t */
     const cost = (t) => cheapestHop(settingAt(frames, t), after);
-    if (list.length === 1 || cost(phase) < -BLOCKADE) return restWords(cost(phase), held);
-    const chance = hop && phase < (start + end) / 2 && chanceWords(hop, settingAt(frames, start).alpha);
+    if (list.length === 1 || cost(phase) < -BLOCKADE) return restWords(cost(phase), held, frames.islands);
+    const chance = hop && phase < (start + end) / 2 && chanceWords(hop, settingAt(frames, start));
     const costs = Array.from({ length: 13 }, (_, i) => cost(start + ((end - start) * i) / 12));
-    return chance || restWords(Math.max(...costs), held);
+    return chance || restWords(Math.max(...costs), held, frames.islands);
   }
 }

@@ -68,8 +68,8 @@ _NO_BIAS = Notice(
 _NOISE_ALONE = Notice(
     "noise_alone",
     Weight.REMARK,
-    "Without a bias there are no bias triangles, and only the charge noise drives a current. "
-    f"Set {term('drive.bias')} to see them.",
+    "Without a bias there are no bias triangles, and only noise or the leads' own "
+    f"temperature drives a current. Set {term('drive.bias')} to see them.",
 )
 
 

@@ -217,7 +217,9 @@ def least_direct_current(pump: Pump, drive: ReducedDrive, points: Floats) -> Flo
     """
     with np.errstate(divide="ignore"):
         series = 1 / (1 / pump.alpha(points)).sum(axis=0)
-    least = _BLOCKADED * 2 * math.pi * series * _driving(pump, drive, points) + 1e-100
+    # What leaks below a gap is of interest too, down to the smallest Dynes parameters measured.
+    share = _BLOCKADED * np.clip(drive.law.below_gap, 1e-8, 1)
+    least = share * 2 * math.pi * series * _driving(pump, drive, points) + 1e-100
     # A closed junction passes exactly nothing, whichever states are kept.
     return np.where(series > 0, least, np.inf)
 

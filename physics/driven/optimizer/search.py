@@ -210,7 +210,7 @@ class CycleSearch(ABC):
         if len(rows):
             constraints.append(LinearConstraint(rows @ basis, -offsets - rows @ start, np.inf))
         best, history = Found(math.inf, design), []
-        noisy = not self._drive.law.detailed_balance
+        noisy = self._drive.law.weakened(0) is not self._drive.law
         settled = _ROUGHLY_SETTLED if noisy or len(self._drifts) > 1 else _SETTLED
         patience = _PATIENCE
         if noisy and self._pump.device.islands > 2:

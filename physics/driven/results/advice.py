@@ -146,6 +146,9 @@ def _against(part: str, size: float, scenario: Scenario, target: Target) -> Iter
     elif part == "backtunnelling":
         # Either the right hop comes too late, or heat drives the wrong one as early.
         yield from ({speed: 0.5}, {"bias": 1.25}, {"temperature": 0.5})
+    elif part in ("leakage", "quasiparticles"):
+        # A slow cycle leaks for longer. But one that never overcomes the gap relies on the leak.
+        yield from ({speed: 2.0}, {speed: 0.5})
     elif part in ("cotunnelling", "andreev"):
         if isinstance(scenario.device, Circuit):
             yield {"resistance": 2, speed: 0.5}

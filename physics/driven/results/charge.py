@@ -161,7 +161,7 @@ def _transport(scenario: Scenario, state: PeriodicState, target: float) -> Drive
     if target == 0 and not scenario.bias_on_axis:
         notices.append(NO_TARGET)
     error = variance + (charge - target) ** 2
-    notices += floor_notices(scenario, error)
+    notices += floor_notices(scenario, error, target)
     return DrivenCharge(
         charge=charge,
         variance=variance,

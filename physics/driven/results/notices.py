@@ -7,6 +7,7 @@ from physics.driven.results.digits import LEAST_ERROR
 from physics.driven.results.target import Target
 from physics.model.drive import Drive
 from physics.model.laws.charge_noise import TYPICAL_NOISE
+from physics.model.laws.rate_law import OHMIC
 from physics.model.scenario import Scenario, pump_for
 
 NO_TARGET = Notice(
@@ -30,6 +31,8 @@ _NEAREST = Notice(
 # The errors per cycle measured with five and with seven junctions. They are recalled, not checked,
 # from Martinis, Nahum and Jensen (1994), and Keller et al. (1996).
 _MEASURED_FIVE, _MEASURED_SEVEN = 5e-7, 1e-8
+# Between superconducting leads, an error below this is a tenth of what we recall as measured.
+_MEASURED_HYBRID = 1e-5
 
 
 def error_note(scenario: Scenario) -> Notice:
@@ -45,12 +48,22 @@ def error_note(scenario: Scenario) -> Notice:
     return Notice("model_limits", Weight.STANDING, text)
 
 
-def floor_notices(scenario: Scenario, error: float) -> list[Notice]:
-    """Says if the pulses' error is below what has been measured, or what the solver resolves."""
-    if scenario.cycle.is_loop:
+def floor_notices(scenario: Scenario, error: float, target: float) -> list[Notice]:
+    """Says if the error is below what has been measured, or what the solver resolves."""
+    notices, junctions, law = [], scenario.device.islands + 1, scenario.device.rate_law
+    if scenario.cycle.is_loop and not law.gap:
         return []
-    notices, junctions = [], scenario.device.islands + 1
-    if junctions > 3 and error < (_MEASURED_FIVE if junctions <= 5 else _MEASURED_SEVEN):
+    if law.gap and target and error < _MEASURED_HYBRID:
+        text = (
+            "The error is below what hybrid turnstiles are recalled to have reached: about 1e-4 at "
+            "100 MHz. Below 1e-5, what the model leaves out is likely to set it."
+        )
+        notices.append(Notice("below_measured_errors", Weight.WARNING, text))
+    elif (
+        law is OHMIC
+        and junctions > 3
+        and error < (_MEASURED_FIVE if junctions <= 5 else _MEASURED_SEVEN)
+    ):
         text = (
             "The error is below what such pumps are recalled to have reached: about 5e-7 with five "
             "junctions and 1e-8 with seven. Charge noise is thought to set those"

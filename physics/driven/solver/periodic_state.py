@@ -48,6 +48,8 @@ _NOISE_SLACK = 100.0
 _SURVEY_STEP, _NOISY_SURVEY_STEP = 4.0, 8.0
 # From this slack on, fewer nodes in each step are quicker.
 _FEW_DIGITS = 3e4
+# A hop sets in abruptly at the edge of the leads' gap, so a step gets more nodes to follow it.
+_NODES_WITH_GAP = 10
 _TOO_MANY_STEPS = (
     "The driven pump needs too many time steps: the cycle is too long, or has too many "
     "vertices, for so many charge states. Make it smaller or simpler."
@@ -96,11 +98,13 @@ def periodic_state(
         mesh = mesh.cut(staging.piece, staging.t)
         path = pieces.point(mesh.piece[:, None], between(mesh.start, mesh.end, samples))
         lengths = pump.lengths(np.diff(path)).sum(axis=1)
-    rule = radau(_nodes_per_step(count, staging.chain.size, slack))
+    rule = radau(_nodes_per_step(count, staging.chain.size, slack, bool(drive.law.gap)))
+    # Behind a gap, h can be far rougher than p. With few nodes, the estimate needs it too.
+    variance |= bool(drive.law.gap) and len(rule.nodes) < _NODES_WITH_GAP
     slack = max(slack, _WAVEFORM_SLACK) if count > MANY_VERTICES else slack
     slack = max(slack, _NOISE_SLACK) if slips.survey_law(chain) is not drive.law else slack
     # Every rate is smooth on the scale of k_BT, so no step this short can jump over a hop.
-    widest = 0.55 * len(rule.nodes) * slack ** (1 / (len(rule.nodes) + 4))
+    widest = 0.55 * min(len(rule.nodes), 8) * slack ** (1 / (len(rule.nodes) + 4))
     parts = np.ceil(lengths / widest).clip(1, 1e9).astype(np.intp)
     crowding, cuts = None, (np.empty(0, np.intp), np.empty(0))
     for done in range(_MAX_ROUNDS):
@@ -130,11 +134,13 @@ def slack_for(error: float) -> float:
     return min(max(0.1 * error / CHARGE_TOLERANCE, 1e3), 1e5)
 
 
-def _nodes_per_step(pieces: int, states: int, slack: float) -> int:
+def _nodes_per_step(pieces: int, states: int, slack: float, gap: bool) -> int:
     """A step costs the cube of its nodes × states, so a high order pays only for many digits."""
     if pieces > MANY_VERTICES:
         return 3
-    return 5 if pieces > 100 or states > _FEW_STATES else 6 if slack >= _FEW_DIGITS else 8
+    if pieces > 100 or states > _FEW_STATES:
+        return 5
+    return 6 if slack >= _FEW_DIGITS else _NODES_WITH_GAP if gap else 8
 
 
 def _check_contrast(alpha: list[float], period: float) -> None:

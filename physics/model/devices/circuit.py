@@ -177,7 +177,7 @@ class Circuit:
 
     movable_names = pulsable_names = gate_names
 
-    @property
+    @cached_property
     def units(self) -> Units:
         return si_units(self.thermal_energy)
 

@@ -10,6 +10,8 @@ from physics.model.laws.rate_law import OHMIC, RateLaw
 from physics.model.laws.superconductor import LeadsLaw
 
 BOLTZMANN_IN_EV = Boltzmann / elementary_charge
+# For aluminium, as we recall them. The gap is in eV.
+USUAL_GAP, USUAL_CHANNELS = 200e-6, 200.0
 # In k_BT. A gap below the first value counts as none.
 _LEAST_GAP, MAX_GAP = 1e-9, 1e5
 # The leads may be this many times as hot as the islands, or as cold.
@@ -111,5 +113,5 @@ def law_of(leads: Leads, islands: int, charging: Sequence[Sequence[float]] | Non
     warmth = leads.temperature or 1.0
     if leads.gap < _LEAST_GAP:
         return OHMIC if warmth == 1 else LeadsLaw(islands, warmth=warmth)
-    outer = (charging[0][0], charging[-1][-1]) if charging else ()
+    outer = tuple(charging[i][i] for i in sorted({0, islands - 1})) if charging else ()
     return LeadsLaw(islands, leads.gap, leads.dynes, warmth, leads.channels or 0.0, outer)

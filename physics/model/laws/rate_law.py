@@ -92,6 +92,11 @@ class RateLaw(ABC):
         """Warnings for parameters at which the law's formula does not hold."""
         return []
 
+    @property
+    def below_gap(self) -> float:
+        """The rate of a hop from a lead that costs nothing, as a share of the Ohmic one."""
+        return float(self.rate(np.zeros(1), np.zeros(1, np.int64))[0]) if self.gap else 1.0
+
     def downhill(self, cost: Floats, junction: Ints) -> Floats:
         """The rate of a hop or of its reverse, whichever gains energy."""
         return self.rate(-np.abs(cost), junction)

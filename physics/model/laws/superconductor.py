@@ -21,6 +21,10 @@ from physics.model.laws.andreev import pair_table
 from physics.model.laws.rate_law import OHMIC, Cause, RateLaw
 from physics.model.laws.table import FERMI_TAIL, RateTable, quadrature
 
+# A smaller γ counts as this one, which no experiment could tell from 0. Otherwise the rates below
+# a wide gap would underflow, and the adiabatic engine would search very high states for a way out.
+_LEAST_DYNES = 1e-60
+
 
 @dataclass(frozen=True)
 class LeadsLaw(RateLaw):
@@ -28,7 +32,7 @@ class LeadsLaw(RateLaw):
 
     warmth: τ.
     channels: 𝒩 for Andreev tunnelling, or 0 without it.
-    charging: U of the first and of the last island, which only the pairs need.
+    charging: U of each island beside a lead, which only the pairs need.
     """
 
     islands: int
@@ -80,18 +84,21 @@ class LeadsLaw(RateLaw):
         kind = junction[:, 0] if by_row else np.broadcast_to(junction, cost.shape)
         outer, inner = (kind == 0) | (kind == last), (kind > 0) & (kind < last)
         result[outer] = look_up(_table(self.gap, self.dynes, self.warmth), cost[outer])
-        result[inner] = for_inner(cost[inner], kind[inner])
+        if last > 1:
+            result[inner] = for_inner(cost[inner], kind[inner])
+        # One island's two junctions share their table of pairs.
         for side, charging in enumerate(self.charging if self.pairs else ()):
-            table, rows = pair_table(self.gap, self.dynes, charging), kind == last + 1 + side
+            table = pair_table(self.gap, self.dynes, charging)
+            rows = kind > last if last == 1 else kind == last + 1 + side
             result[rows] = look_up(table, cost[rows]) * (2 * math.pi / self.channels)
         return result
 
 
 @lru_cache(maxsize=64)
 def _table(gap: float, dynes: float, warmth: float) -> RateTable:
-    width, tail = dynes * gap, FERMI_TAIL * max(1, warmth)
+    width, tail = max(dynes, _LEAST_DYNES) * gap, FERMI_TAIL * max(1, warmth)
     # A peak of the density of states that is narrower than 1e-20 k_BT is as good as sharp.
-    finest = min(0.02, warmth, gap or 1, max(width, 1e-20) if width else 1)
+    finest = min(0.02, warmth, gap or 1, width if width > 1e-20 else 1)
 
     def integral(cost: Floats) -> Floats:
         ends = np.minimum(cost, -gap) - tail, np.maximum(cost, gap) + tail

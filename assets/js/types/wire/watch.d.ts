@@ -2,7 +2,7 @@
 
 /** The extra electrons on each island. */
 type Charges = number[];
-/** The electrons that one event passes rightwards through each junction: 1, 0 or −1. */
+/** The electrons that one event passes rightwards through each junction: 1, 0 or −1, and ±2 for an Andreev pair. */
 type Hop = number[];
 
 interface Islands {
@@ -12,6 +12,9 @@ interface Islands {
   /** At the instant that is shown, and its greatest size in the cycle. */
   bias: number;
   largestBias: number;
+  /** The leads' superconducting gap. The second is 0 in the adiabatic limit, where no gap holds an electron back. */
+  leadGap: number;
+  holdingGap: number;
   gateNames: string[];
   couplingNames: string[];
   /** The least and the greatest value of each, which set the diagram's scales. */
