@@ -9,6 +9,7 @@ from scipy.linalg import expm
 
 import physics as ip
 from physics import Circuit, Device, Drive, Ellipse, Plane, Polygon, Scenario, ScenarioError
+from physics.driven.optimizer.search import drifts
 from physics.driven.results.solving import solve
 from physics.kinetics.diamonds import blockade_regions
 from physics.model.scenario import pump_for
@@ -187,6 +188,11 @@ def test_a_diamond_is_as_high_as_the_charging_energy_and_twice_the_gap(scenario,
     adding = elementary_charge / 3.06e-16
     assert corners[:, 1].max() == pytest.approx(adding + 2 * gap)
     assert corners[:, 0].max() == pytest.approx(elementary_charge / 2e-17 * (0.5 + gap / adding))
+
+
+def test_one_number_for_the_drift_spares_the_bias():
+    drifting = replace(HYBRID, drive=Drive(frequency=1e7, drift=2e-4))
+    assert drifts(drifting).tolist() == [[0, 0], [-2e-4, 0], [2e-4, 0]]
 
 
 @pytest.mark.slow

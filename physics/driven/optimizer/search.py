@@ -60,6 +60,9 @@ def drifts(scenario: Scenario) -> Floats:
     rank = np.argsort(np.argsort(axis_names(scenario)))
     signs = np.where(rank < np.arange(len(rank))[:, None], -1, 1)
     corners = np.vstack([signs, -signs]) * drive_of(scenario).drift_along(len(rank)) + 0.0
+    if scenario.bias_on_axis and not np.ndim(drive_of(scenario).drift or 0):
+        # One number is a drift of the offset charge, which acts like the gate and spares the bias.
+        corners[:, np.array(scenario.plane.slope("bias")) != 0] = 0
     return np.vstack([np.zeros(len(rank)), np.unique(corners[corners.any(axis=1)], axis=0)])
 
 
