@@ -1,15 +1,17 @@
 """A chart as plain data: the one source of a plot on the page, its picture and its CSV."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 import numpy as np
 
+from physics import Scenario
 from physics.base import Floats
 
 Limits = tuple[float, float]
 Label = tuple[list[float], str]  # a text's centre, and the text
-Style = Literal["solid", "dashed", "marker", "outline", "guide", "band"]
+Style = Literal["solid", "dashed", "marker", "outline", "guide", "band", "dots"]
 STYLES: tuple[Style, ...] = get_args(Style)
 
 
@@ -58,6 +60,9 @@ class Chart:
     log_x: bool = False
     plots: tuple[Plot, ...]
     columns: dict[str, Floats] = field(default_factory=dict)  # the CSV's, by heading
+    # The scenario that a click stands for. It is given the plot's index, and the place as shares of
+    # its frame's width and height, from the lower left corner.
+    pick: Callable[[int, float, float], Scenario] | None = None
 
 
 def limits(*values: Floats | float) -> Limits:

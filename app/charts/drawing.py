@@ -56,10 +56,14 @@ def _with_series(shape: Skeleton, position: int) -> Any:
     renderers = item["doc"]["roots"][0]["attributes"]["renderers"]
     samples = dict(zip(STYLES, renderers[-len(STYLES) :], strict=True))
     del renderers[-len(STYLES) :]
+    # Each set of measured dots has the colour of its model's curve, and those curves come first.
+    of_dots = itertools.cycle(_COLOURS)
     for style, colour in zip(shape.styles, itertools.cycle(_COLOURS), strict=False):
         renderer = _copy(json.dumps(samples[style]), len(renderers))
         if style in ("solid", "dashed"):
             renderer["attributes"]["glyph"]["attributes"]["line_color"] = colour
+        elif style == "dots":
+            renderer["attributes"]["glyph"]["attributes"]["fill_color"] = next(of_dots)
         renderers.append(renderer)
     return item
 
@@ -75,6 +79,7 @@ def chart_data(chart: Chart) -> wire.ChartData:
         "caption": f"{chart.caption} {chart.warning}".strip(),
         "xLabel": chart.x_label,
         "xLimits": chart.x_limits,
+        "pickable": bool(chart.pick),
         "plots": [_plot_data(plot) for plot in chart.plots],
     }
 
@@ -94,6 +99,7 @@ def _plot_data(plot: Plot) -> wire.PlotData:
         data["image"] = {
             "values": compact(np.round(plot.image.ravel() / scale, 3)),
             "scale": scale,
+            "shape": plot.image.shape,
             "limits": ends,
             "label": plot.image_label,
             "labels": plot.labels,

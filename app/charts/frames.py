@@ -46,6 +46,9 @@ def _build(frame: Frame) -> Any:
         if style == "marker":
             look = {"color": "#d6404a", "line_color": "white", "size": 8 if frame.strip else 11}
             layers.append(hv.Scatter(placeholder).opts(**look, backend="bokeh"))
+        elif style == "dots":
+            dots = hv.Scatter(placeholder)
+            layers.append(dots.opts(size=5, alpha=0.6, line_color=None, backend="bokeh"))
         else:
             layers.append(hv.Curve(placeholder).opts(**_LINES[style], backend="bokeh"))
     overlay = hv.Overlay(layers).opts(

@@ -19,6 +19,7 @@ _WORDS = {
     "--y-range": "the range of y",
     "the scenario `like`": "the fields below",
     "the given scenario": "your circuit",
+    "follow": "the switch below the range",
     "near": "your points",
 }
 # In the order of physics.base.Weight

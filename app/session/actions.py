@@ -4,6 +4,8 @@ from collections.abc import Awaitable, Callable, Hashable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from physics import Scenario, ScenarioError, Sines, View, noise_from_hold_time
 from physics.base import checks
 from physics.files.recordings.levels import LevelsNeededError
@@ -100,6 +102,7 @@ class Actions:
             "map-picture": lambda r: saving.map_picture(),
             "option": self._set_option,
             "report": lambda r: visit.report(r["numbers"], r["openings"]),
+            "pick": self._pick,
             "stop": lambda r: feeds.tab.request(None),
             "resume": lambda r: feeds.resume_tab(),
             "pin": lambda r: visit.pins.add(visit.scenario),
@@ -150,6 +153,10 @@ class Actions:
     def _set_option(self, request: wire.OptionRequest) -> None:
         key = f"{text(request['tab'])}.{text(request['name'])}"
         self._visit.set_option(key, request["value"], gesture(request))
+
+    def _pick(self, request: wire.PickRequest) -> None:
+        across, up = np.clip(checks.numbers("The place", request["at"], 2), 0, 1).tolist()
+        self._visit.take_point(self._feeds.tab.picked(of_kind(request["plot"], int), across, up))
 
     async def _open(self, name: str, read: Callable[[Any], Scenario], content: Hashable) -> None:
         with refusals_after(f"Cannot open {name}."):

@@ -14,6 +14,7 @@ from ..files import exports, transfers
 from ..files.pieces import Transfer
 from ..notation.levels import read_range
 from ..notation.messages import page_sentences
+from ..views.parameters import parameter_lines
 from ..visit.link_words import link_words
 from ..visit.measurement import MEASURED_LAYERS
 from ..visit.visit import Visit
@@ -62,10 +63,14 @@ class Saving:
         reply = self.caution(chart.warning)
         if as_csv:
             reply["text"] = exports.to_csv(chart.columns, scenario, shown=self._shown)
+        else:
+            reply["parameters"] = parameter_lines(self._visit.state)
         return reply
 
     async def map_picture(self) -> wire.Reply:
-        reply: wire.Reply = {} if self._is_data_alone else self.caution()
+        reply: wire.Reply = {}
+        if not self._is_data_alone:
+            reply = self.caution() | {"parameters": parameter_lines(self._visit.state)}
         reply["skeletons"] = await self._backend.run(build_plots, _MAP_PLOT, here=True)
         return reply
 

@@ -10,6 +10,15 @@ from .paper.figure import Figure
 from .tab import Options, Tab
 from .watch import device
 
+_SWEEPS = [
+    "sweeps.choices:FREQUENCY",
+    "sweeps.choices:BIAS",
+    "sweeps.choices:TEMPERATURE",
+    "sweeps.choices:DRIFT",
+    "sweeps.choices:AMPLITUDE",
+    "sweeps.choices:PHASE",
+    "sweeps.choices:ANY",
+]
 # The page's three screens. Each entry is a module of this package, and the name of a Tab in it.
 _LAYOUT = {
     "learn": [
@@ -29,6 +38,7 @@ _LAYOUT = {
         "paper.density:FIG7",
         "paper.growth:FIG8",
         "paper.formula:TAB",
+        *_SWEEPS,
     ],
     "lab": [
         "watch.cycle:WATCH",
@@ -36,10 +46,7 @@ _LAYOUT = {
         "watch.electrons:TAB",
         "lab.measured:TAB",
         "lab.circuit:TAB",
-        "lab.frequency:TAB",
-        "lab.bias:TAB",
-        "lab.temperature:TAB",
-        "lab.drift:TAB",
+        *_SWEEPS,
         "lab.cycles:OPTIMISE",
         "lab.cycles:PINS",
         "lab.signals:TAB",

@@ -21,20 +21,32 @@ class Content(wire.TabContent):
     chart: NotRequired[Chart]
 
 
-class TabContext(Protocol):
-    """One computation of a tab's content. It raises StoppedError once that is no longer wanted."""
+@dataclass(frozen=True)
+class Situation:
+    """All that a tab's content depends on."""
 
     scenario: Scenario
     options: Mapping[str, Any]
     pins: Mapping[str, Cycle]
 
+
+class TabContext(Protocol):
+    """One computation of a tab's content. It raises StoppedError once that is no longer wanted."""
+
+    scenario: Scenario
+    options: Mapping[str, Any]
+    situation: Situation
+
     async def run(self, job: Callable[..., Result], *arguments: Hashable) -> Result:
         """`job(*arguments)`, from the cache or off the event loop."""
 
     async def run_long(
-        self, job: Callable[..., Result], *arguments: Hashable, part: tuple[int, int] = (0, 1)
+        self, job: Callable[..., Result], *arguments: Hashable, part: tuple[float, float] = (0, 1)
     ) -> Result:
-        """The same for a job that takes `progress`. The bar shows it as `part` i of n."""
+        """The same for a job that takes `progress`. It fills this `part` of the bar."""
+
+    async def show(self, chart: Chart, share: float) -> None:
+        """Draw what is known so far, which is this share of all. Its caption waits for the rest."""
 
     async def pause(self, *, give_way: bool = False) -> None:
         """Wait until the sliders rest; with `give_way`, also for other visitors' jobs."""
@@ -49,6 +61,9 @@ class Tab:
     has_chart: whether `gather` gives a chart. `draw` always does.
     options: see options.py. Beside a chart, the page shows an input for each.
     applies: whether the tab is offered for a scenario.
+    opens_first: whether its group opens on it for a scenario, until the visitor chooses.
+    inputs: for inputs that depend on the scenario; by default each option has its plain one.
+    resets: by option, those that go back to their defaults when it changes.
     """
 
     name: str
@@ -61,6 +76,9 @@ class Tab:
     has_chart: bool = False
     options: Mapping[str, Option] = field(default_factory=dict)
     applies: Callable[[Scenario], bool] = lambda scenario: not scenario.at_rest
+    opens_first: Callable[[Scenario], bool] = lambda scenario: False
+    inputs: Callable[[Situation], list[wire.OptionInput]] | None = None
+    resets: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def defaults(self) -> Options:

@@ -20,8 +20,6 @@ def tabs(visit: Visit, tab: Tab) -> wire.TabsPart:
     display, has_chart = visit.display, bool(tab.draw) or tab.has_chart
     figure = None if visit.lesson else FIGURES.get(tab.name)
     settings = visit.scenario, display.options(tab.name)
-    # A tab without a chart has markup of its own, with its inputs in it.
-    options = tab.options if has_chart else {}
     return {
         "screen": visit.screen,
         "tab": tab.name,
@@ -29,7 +27,7 @@ def tabs(visit: Visit, tab: Tab) -> wire.TabsPart:
         "tabGroups": [_group(visit, title, members, tab) for title, members in groups.items()],
         "hasChart": has_chart,
         "options": {key: display.value(key) for key in OPTIONS},
-        "inputs": [_input(f"{tab.name}.{k}", o) for k, o in options.items() if not is_hidden(o)],
+        "inputs": _inputs(visit, tab) if has_chart else [],
         "offerPaper": bool(figure and settings != (figure.scenario, tab.defaults)),
     }
 
@@ -51,6 +49,13 @@ def _group(visit: Visit, title: str, members: list[Tab], open_tab: Tab) -> wire.
 def _figures(members: list[Tab]) -> str:
     numbers = [tab.figure for tab in members if tab.figure]
     return f"{'Figs.' if len(numbers) > 1 else 'Fig.'} {', '.join(numbers)}" if numbers else ""
+
+
+def _inputs(visit: Visit, tab: Tab) -> list[wire.OptionInput]:
+    """A tab without a chart has markup of its own instead, with its inputs in it."""
+    plain = [_input(name, each) for name, each in tab.options.items() if not is_hidden(each)]
+    inputs = tab.inputs(visit.situation(tab)) if tab.inputs else plain
+    return [each | {"key": f"{tab.name}.{each['key']}"} for each in inputs]
 
 
 def _input(key: str, option: Option) -> wire.OptionInput:

@@ -22,6 +22,7 @@ _MAP_OPTIONS: dict[str, Option] = {
     "slope": param.Selector(objects=["", "flat", "x", "y"], label="The derivative"),
     "level": param.Boolean(False, label="Levelling"),
     "contrast": param.Number(0.0, bounds=(0, 1), label="The contrast"),
+    "covered": param.Boolean(False, label="The plot in the map's place"),
 }
 # An option's owner is a tab or the map. Its key names both, as in "fig7.angle".
 _OWNERS = {MAP: _MAP_OPTIONS} | {name: tab.options for name, tab in TABS.items()}
@@ -91,6 +92,15 @@ class Display:
         kept = (k for k in self.changed if _owner_of(k) not in owners or is_hidden(OPTIONS[k]))
         return replace(self, changed={key: self.changed[key] for key in kept})
 
+    def with_edit(self, key: str, value: object) -> "Display":
+        """As `with_option`, and the options that were meant for its earlier value are reset."""
+        display = self.with_option(key, value)
+        owner, _, name = key.partition(".")
+        dependent = TABS[owner].resets.get(name, ()) if owner in TABS and display != self else ()
+        for other in (f"{owner}.{each}" for each in dependent):
+            display = display.with_option(other, OPTIONS[other].default)
+        return display
+
     def returned_to(self, earlier: "Display") -> "Display":
         own = {key: v for key, v in earlier.changed.items() if not is_hidden(OPTIONS[key])}
         return replace(earlier, changed={**self.with_defaults(*_OWNERS).changed, **own})
@@ -105,6 +115,10 @@ class Display:
 
     def with_word(self, key: str, word: str) -> "Display":
         """Other sites add words of their own to a link, so one that is not ours is passed over."""
+        if key == "drift.show_charge":
+            # Released links have this switch, where there is now a choice of the quantity.
+            is_on = from_word(param.Boolean(label="Showing the charge"), word)
+            key, word = "drift.quantity", "charge" if is_on else ""
         if key == "view":
             return self.with_screen(word)
         if key == "tab":

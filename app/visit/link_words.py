@@ -12,7 +12,8 @@ from .visit import Visit
 def link_words(visit: Visit) -> dict[str, str]:
     """What a link must say beside the scenario or the lesson, to open on what is shown."""
     tab = (visit.open_tab or TABS["cycle"]).name
-    owners = (tab,) if visit.layer == "charge" else (tab, MAP)
+    is_plain = visit.layer == "charge" and not visit.display.value("map.covered")
+    owners = (tab,) if is_plain else (tab, MAP)
     words = visit.display.words(*owners) | {"tab": tab}
     if tab == visit.offered_tabs[0].name:
         del words["tab"]

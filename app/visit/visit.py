@@ -15,7 +15,7 @@ from ..state.pump_state import PumpState, after_input
 from ..state.sketch import Sketch, edited, has_density, is_loop
 from ..state.viewport import following_cycle, widened, with_fixed_view, with_view, without_view
 from ..tabs import FIGURES, SCREENS, TABS
-from ..tabs.tab import Tab
+from ..tabs.tab import Situation, Tab
 from .activity import Activity
 from .display import Display, Proposal
 from .history import History, Step
@@ -196,6 +196,11 @@ class Visit:
         taken = replace(self.scenario, cycle=other.cycle, editor=None)
         self.change(following_cycle(self.scenario, taken))
 
+    def take_point(self, picked: Scenario) -> None:
+        """One point of a sweep, on the map that the visitor has."""
+        seen = replace(picked, view=self.scenario.view if is_loop(picked) else None)
+        self.change(following_cycle(self.scenario, seen))
+
     def use_pin(self, name: object) -> None:
         pins = self.pins.within(self.scenario.axes)
         self.take_cycle(pins[checks.choice("The pin", name, pins)])
@@ -281,7 +286,7 @@ class Visit:
     def open_tab(self) -> Tab | None:
         """The display's, or the first one while the scenario lacks what that one needs."""
         tab = TABS.get(self.display.tab)
-        first = TABS["measured" if self.scenario.at_rest else "cycle"]
+        first = TABS["bias" if self.scenario.at_rest else "cycle"]
         return first if tab and not tab.applies(self.scenario) else tab
 
     @property
@@ -292,7 +297,16 @@ class Visit:
     def favourite(self, tabs: Sequence[Tab]) -> Tab:
         """The tab to return to: the last one chosen of those that suit the scenario, if any do."""
         suited = [tab for tab in tabs if tab.suits(self.scenario)] or tabs
-        return next((TABS[name] for name in self.display.chosen if TABS[name] in suited), suited[0])
+        first = max(
+            suited, key=lambda tab: tab.group == suited[0].group and tab.opens_first(self.scenario)
+        )
+        return next((TABS[name] for name in self.display.chosen if TABS[name] in suited), first)
+
+    def situation(self, tab: Tab) -> Situation:
+        # Only a chart that is drawn at once may use the view: panning must not restart a sweep.
+        scenario = self.scenario if tab.draw else replace(self.scenario, view=None)
+        pins = {name: pin.cycle for name, pin in self.pins.within(scenario.axes).items()}
+        return Situation(scenario, dict(self.display.options(tab.name)), pins)
 
     def show_screen(self, name: object) -> None:
         before, self.display = self.display, self.display.with_screen(name)
@@ -318,7 +332,7 @@ class Visit:
         self._commit(replace(self.step, display=self.display.with_defaults(name)), gesture)
 
     def set_option(self, key: str, value: object, gesture: object = None) -> None:
-        display = self.display.with_option(key, value)
+        display = self.display.with_edit(key, value)
         if display.edits != self.display.edits:
             self._commit(replace(self.step, display=display), gesture)
         self.display = display

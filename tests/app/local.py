@@ -10,6 +10,7 @@ import pytest
 
 from islandpump.session.feeds.feed import UNEXPECTED
 from islandpump.session.session import Session
+from islandpump.visit.display import OPTIONS
 
 
 def strict(text):
@@ -53,6 +54,12 @@ class LocalVisitor:
         for name, value in options.items():
             answer = await self.send(action="option", tab=tab, name=name, value=value)
         return answer
+
+    def with_short_sweeps(self):
+        for key in OPTIONS:
+            if key.endswith(".points"):
+                self.session.visit.set_option(key, "2")
+        return self
 
     async def reloaded(self, backend, lessons=None):
         """A new session, with what the page's scripts keep over a reload."""

@@ -38,7 +38,10 @@ def drawn(visit):
 def test_a_released_links_words_open_and_are_written_again(link):
     words, visit = dict(parse_qsl(link.split("#")[1])), Visit()
     visit.open(links.decode(words.pop("s")))
-    assert (follow_link(visit, words), link_words(visit)) == ([], words)
+    assert follow_link(visit, words) == []
+    if words.pop("drift.show_charge", None):
+        words["drift.quantity"] = "charge"
+    assert link_words(visit) == words
 
 
 def test_a_link_opens_in_spite_of_bad_words_and_has_nothing_to_undo(backend):

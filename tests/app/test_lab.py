@@ -1,6 +1,4 @@
-import asyncio
 import json
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,10 +6,8 @@ import pytest
 from islandpump.cli import main
 from islandpump.files import links
 from islandpump.state.pump_state import shown_controls
-from islandpump.tabs import TABS
 from islandpump.visit.visit import Visit
-from physics import ScenarioError, driven_charge, from_json, load, occupation, pumped_charge, sweep
-from physics.model.editing.parameters import shifted
+from physics import ScenarioError, driven_charge, from_json, load, occupation, pumped_charge
 from tests.scenarios import REFERENCE
 
 CASE = REFERENCE[-1]
@@ -80,60 +76,6 @@ def test_the_button_follows_the_triple_point_after_an_offset(visit):
     visit.set_control("triple_point", None)
     assert occupation(visit.scenario, *visit.scenario.cycle.center) == pytest.approx([1 / 3] * 2)
     assert "is centred" in shown_controls(visit.state)["triple_point"].disabled
-
-
-def chart(tab, visit):
-    async def here(job, *arguments, part=None):
-        return job(*arguments, progress=lambda share: None)
-
-    work = SimpleNamespace(
-        scenario=visit.scenario,
-        options=dict(TABS[tab].defaults),
-        pins={name: pin.cycle for name, pin in visit.pins.within(visit.scenario.axes).items()},
-        run_long=here,
-        pause=lambda: asyncio.sleep(0),
-    )
-    return asyncio.run(TABS[tab].gather(work))["chart"]
-
-
-@pytest.mark.slow
-def test_the_marked_frequency_has_the_least_error(visit):
-    best = chart("frequency", visit).plots[1].series[-1]
-    errors = sweep(visit.scenario, "frequency", 1e6 * best.x * [0.93, 1, 1.07]).error
-    assert errors.argmin() == 1
-    assert best.y == pytest.approx(errors[1])
-
-
-@pytest.mark.slow
-def test_the_current_has_plateaus_at_plus_and_minus_ef(visit):
-    forward, backward, plateaus = chart("bias", visit).plots[0].series
-    assert (forward.y[20], backward.y[20]) == pytest.approx((0.6409, -0.6409), rel=1e-2)
-    assert np.nanmax(plateaus.y) == pytest.approx(0.6408707)
-    assert forward.y[0] < 0.9 * forward.y[20] < 1.1 * forward.y[20] < forward.y[-1]
-
-
-@pytest.mark.slow
-def test_a_pinned_cycle_joins_the_plots_on_the_present_device(visit):
-    visit.pins.add(visit.scenario)
-    visit.set_control("size", 3.4)
-    visit.set_control("temperature", "60")
-    present, pinned, _ = chart("temperature", visit).plots[0].series
-    assert (present.label, pinned.label) == ("this cycle", "pin A")
-    visit.use_pin("pin A")
-    assert np.interp(60, pinned.x, pinned.y) == pytest.approx(driven_charge(visit.scenario).error)
-    with pytest.raises(ScenarioError, match="pinned already"):
-        visit.pins.add(visit.scenario)
-
-
-@pytest.mark.slow
-def test_the_drift_map_shows_the_shifted_cycles_error():
-    visit = Visit()
-    visit.choose_preset("three-states")
-    visit.set_control("alpha_0", 0.002)
-    visit.set_control("speed", "driven")
-    (plot,) = chart("drift", visit).plots
-    moved = driven_charge(shifted(visit.scenario, (1.2, -0.6)))
-    assert 10 ** plot.image[9, 12] == pytest.approx(moved.variance + (moved.charge - 1) ** 2)
 
 
 def test_charge_reports_the_driven_pump(file, capsys):

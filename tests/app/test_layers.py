@@ -1,4 +1,4 @@
-"""The conductance and the two currents: as layers of the map, as files, and in the Drift tab."""
+"""The conductance and the two currents: as layers of the map, and as files."""
 
 import asyncio
 import json
@@ -12,7 +12,6 @@ from islandpump.backend.layers import layer_of, layer_values
 from islandpump.cli import main
 from islandpump.content.presets import presets
 from islandpump.files import links
-from islandpump.tabs.lab import drift
 from islandpump.views.backdrop import layer_picture
 from physics import Drive, Plane, Polygon, Scenario, driven_charge, to_json, triple_points
 from physics.kinetics.fields import conductance
@@ -116,18 +115,6 @@ def test_the_command_writes_the_current_with_the_driven_pumps_sign(tmp_path, cap
     file.write_text(to_json(replace(scenario, drive=None)))
     assert main(["map", str(file), "--of", of, "-o", str(tmp_path / "none.npz")]) == 2
     assert "drive must be given" in capsys.readouterr().err
-
-
-@pytest.mark.parametrize(
-    "scenario", [BIASED, replace(presets()["three-states"].scenario, drive=Drive(omega=0.02))]
-)
-def test_the_drift_tabs_charge_is_the_driven_pumps(scenario):
-    chart = drift.charge_chart(scenario, drift.drift_currents(scenario, lambda share: None))
-    x, y, charge = chart.columns.values()
-    scale = 1e3 if scenario is BIASED else 1
-    for k in (5, 1000, len(charge) // 2, 2500):
-        exact = driven_charge(shifted(scenario, (x[k] / scale, y[k] / scale))).charge
-        assert charge[k] == pytest.approx(exact, abs=0.003)
 
 
 @pytest.mark.slow

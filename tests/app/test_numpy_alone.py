@@ -28,6 +28,7 @@ feed._STILL_SECONDS = 0
 async def tour():
     lessons = load_lessons()
     visitor = LocalVisitor(Backend(Settings(), guest_cache=Cache(10**8)), lessons)
+    visitor.with_short_sweeps()
 
     async def send(action, **request):
         page, charge, tab = await visitor.send(action=action, **request)

@@ -56,7 +56,7 @@ ODD = {
 @pytest.mark.parametrize("name", ODD)
 def test_every_tab_copes_with_an_odd_scenario(backend, name):
     async def visit():
-        browser = LocalVisitor(backend)
+        browser = LocalVisitor(backend).with_short_sweeps()
         page, charge, _ = await browser.send(action="link", link=links.encode(ODD[name]))
         assert (page["reply"], "charge" in charge) == ({}, True)
         await browser.send(action="option", tab="fig8", name="log_scale", value=True)

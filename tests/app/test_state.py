@@ -51,6 +51,8 @@ def test_every_enabled_control_changes_the_charge(preset):
     for key, control in shown_controls(visit.state).items():
         if control.disabled or control.group == "limits" or isinstance(control, Button):
             continue
+        if key == "at_rest":
+            continue  # There is then no charge.
         if isinstance(control, Slider):
             value = (getattr(visit.state, key) or 0) * 1.2 or control.softbounds[1] / 10
         else:

@@ -53,7 +53,13 @@ def test_sweeps_show_progress_can_be_cancelled_and_leave_the_page_alive(visitor)
         "best",
     ]
     assert "The error is least at" in chart["caption"]
-    assert visitor.press("Adiabatic").page.get_by_role("tab", name="Sweeps").is_hidden()
+    visitor.press("Enlarge the plot").chart()
+    box = page.locator("#plots > div").last.bounding_box()
+    assert box["x"] < page.locator("#map").bounding_box()["x"] + 30
+    page.mouse.click(box["x"] + 0.9 * box["width"], box["y"] + 0.5 * box["height"])
+    assert 2e7 < visitor.settle().scenario.drive.frequency < 1e8
+    assert "T\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}40" in visitor.download("Save as SVG").read_text()
+    assert visitor.press("Adiabatic").page.get_by_role("tab", name="Frequency").is_hidden()
 
 
 def test_the_optimisers_result_is_shown_applied_and_undone(visitor):

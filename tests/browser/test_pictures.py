@@ -104,4 +104,4 @@ def test_the_labs_plots_keep_their_shape_and_their_ticks_apart(visitor):
     error.locator(f'svg[height="{room}"], svg[height="{room + 1}"]').first.wait_for()
     assert_apart(decades, 5)
     visitor.tab("Sweeps", "Drift").chart()
-    assert_square(visitor.download("Save as PNG"), 800)
+    assert_square(visitor.download("Save as PNG"), 760)

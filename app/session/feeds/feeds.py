@@ -1,7 +1,6 @@
 """Tells each feed what the state now needs."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from physics.model.scenario import view_of
 
@@ -75,10 +74,7 @@ class Feeds:
         self.optimiser.follow()
         self.backdrop.follow(visit)
         if tab := visit.open_tab:
-            # Only a chart that is drawn at once may use the view: panning must not restart a sweep.
-            shown = scenario if tab.draw else replace(scenario, view=None)
-            pins = {name: pin.cycle for name, pin in visit.pins.within(scenario.axes).items()}
-            request = TabRequest(tab, shown, visit.display.options(tab.name), self.revision, pins)
+            request = TabRequest(tab, visit.situation(tab), self.revision)
             # A sweep that the visitor has stopped stays stopped until something changes.
             if request != self._tab_request:
                 self._tab_request = request

@@ -12,7 +12,6 @@ from physics.model.cycles.cycle import Cycle
 
 from ... import wire
 from ...notation.messages import page_text
-from ...state.viewport import without_view
 from ..tab import Content, Tab, TabContext
 
 PRESENT = "this cycle"
@@ -20,12 +19,6 @@ PRESENT = "this cycle"
 
 def is_driven(scenario: Scenario) -> bool:
     return scenario.drive is not None and not scenario.at_rest
-
-
-def compared(work: TabContext) -> dict[str, Scenario]:
-    """Pinned cycles run on the present device and drive, so that only the cycles differ."""
-    base = without_view(work.scenario)
-    return {PRESENT: base} | {name: replace(base, cycle=cycle) for name, cycle in work.pins.items()}
 
 
 def pin_table(scenario: Scenario, pins: tuple[tuple[str, Cycle], ...]) -> list[wire.ResultRow]:
@@ -42,7 +35,7 @@ def pin_table(scenario: Scenario, pins: tuple[tuple[str, Cycle], ...]) -> list[w
 
 async def _gather_pins(work: TabContext) -> Content:
     await work.pause()
-    return {"rows": await work.run(pin_table, work.scenario, tuple(work.pins.items()))}
+    return {"rows": await work.run(pin_table, work.scenario, tuple(work.situation.pins.items()))}
 
 
 _optimise_tab = partial(Tab, group="Optimise", applies=is_driven)

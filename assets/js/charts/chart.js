@@ -119,10 +119,9 @@ export class ChartDrawing {
       const renderers = plot.renderers.slice(image ? 1 : 0);
       if (image) {
         const { glyph, data_source: source } = plot.renderers[0];
-        const size = Math.sqrt(image.values.length);
         const values = new (window.Bokeh.require("core/util/ndarray").Float64NDArray)(
           numbers(image.values).map((v) => v * image.scale),
-          image.shape ?? [size, size],
+          image.shape,
         );
         glyph.color_mapper.setv({ low: image.limits[0], high: image.limits[1] });
         if (image.palette) glyph.color_mapper.palette = image.palette;

@@ -6,6 +6,8 @@ import { html, svg } from "../base/dom.js";
 const WIDTH = 640;
 const HEIGHT = 400;
 const MARGIN = { top: 36, side: 12, bottom: 6 };
+// The type of the lines that state the parameters, and their distance.
+const [SMALL, LINE] = [9, 12];
 const PNG_SCALE = 3;
 const INK = { text: "#1b2430", muted: "#3f4957", rule: "#d5dbe4" };
 
@@ -14,8 +16,8 @@ export const PICTURES = { svg: chartSvg, png: chartPng };
 
 const nextFrame = () => new Promise(requestAnimationFrame);
 
-/** @type {(chart: ChartData, skeletons: BokehItem[]) => Promise<Blob>} */
-async function chartSvg(chart, skeletons) {
+/** @type {(chart: ChartData, skeletons: BokehItem[], parameters?: string[]) => Promise<Blob>} */
+async function chartSvg(chart, skeletons, parameters = []) {
   const height = chart.plots.length > 3 ? 480 : HEIGHT;
   const { side } = MARGIN;
   const size = `width: ${WIDTH - 2 * side}px; height: ${height - MARGIN.top - MARGIN.bottom}px`;
@@ -35,11 +37,17 @@ async function chartSvg(chart, skeletons) {
     /** @type {(text: string, x: number, y: number, points: number, style?: Attributes) => SVGElement} */
     const label = (text, x, y, points, style = {}) =>
       svg("text", { x, y, "font-size": points, fill: INK.text, ...style }, ...svgText(text, points));
+    // The parameters stand below the chart, and the whole is shrunk to keep the picture's size.
+    const whole = height + LINE * parameters.length;
+    const spare = (WIDTH * (whole / height - 1)) / 2;
+    const box = { x: -spare, y: 0, width: WIDTH + 2 * spare, height: whole };
+    const small = { "text-anchor": "middle", fill: INK.muted };
     const picture = svg(
       "svg",
-      { width: WIDTH, height, viewBox: `0 0 ${WIDTH} ${height}`, "font-family": "Helvetica, Arial, sans-serif" },
+      { width: WIDTH, height, viewBox: Object.values(box).join(" "), "font-family": "Helvetica, Arial, sans-serif" },
       svg("desc", {}, `${chart.caption} Made with islandpump, after arXiv:0903.2709.`),
-      svg("rect", { width: WIDTH, height, fill: "#fff" }),
+      svg("rect", { ...box, fill: "#fff" }),
+      ...parameters.map((line, i) => label(line, WIDTH / 2, height + LINE * (i + 0.5), SMALL, small)),
       label(chart.title, WIDTH / 2, 24, 16, { "text-anchor": "middle", "font-weight": "bold" }),
     );
     /** @type {(element: Element, dy: number, ...children: Node[]) => void} */
@@ -72,10 +80,10 @@ async function chartSvg(chart, skeletons) {
   }
 }
 
-/** @type {(chart: ChartData, skeletons: BokehItem[]) => Promise<Blob>} */
-async function chartPng(chart, skeletons) {
+/** @type {(chart: ChartData, skeletons: BokehItem[], parameters?: string[]) => Promise<Blob>} */
+async function chartPng(chart, skeletons, parameters) {
   const image = new Image();
-  image.src = URL.createObjectURL(await chartSvg(chart, skeletons));
+  image.src = URL.createObjectURL(await chartSvg(chart, skeletons, parameters));
   await image.decode();
   const canvas = html("canvas", { width: image.width * PNG_SCALE, height: image.height * PNG_SCALE });
   canvas.getContext("2d")?.drawImage(image, 0, 0, canvas.width, canvas.height);

@@ -41,8 +41,8 @@ export function mountMapExport() {
   }
   for (const [kind, draw] of Object.entries(PICTURES)) {
     saveOnClick($(`#map-${kind}`), MAP, kind, async () => {
-      const [chart, { skeletons }] = [mapChart(), await send({ action: "map-picture" })];
-      return chart && skeletons ? draw(chart, skeletons) : null;
+      const [chart, { skeletons, parameters }] = [mapChart(), await send({ action: "map-picture" })];
+      return chart && skeletons ? draw(chart, skeletons, parameters) : null;
     });
   }
 }

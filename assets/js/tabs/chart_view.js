@@ -7,6 +7,7 @@ import { $, cssColours, setText, spoken } from "../base/dom.js";
 import { clamp } from "../base/numbers.js";
 import { on, store, update } from "../base/store.js";
 import { saveOnClick } from "../server/saving.js";
+import { setOption } from "./options.js";
 
 /** @type {ChartDrawing | null} */
 let drawing = null;
@@ -49,19 +50,38 @@ export function mountChart() {
   for (const [kind, make] of Object.entries(PICTURES)) {
     saveOnClick($(`#save-${kind}`), PLOT, kind, async () => {
       const { tab, skeletons } = store;
-      const { error } = await send({ action: "picture" });
-      return tab?.chart && !error ? make(tab.chart, skeletons) : null;
+      const { error, parameters } = await send({ action: "picture" });
+      return tab?.chart && !error ? make(tab.chart, skeletons, parameters) : null;
     });
   }
-  $("#enlarge").addEventListener("click", () => {
-    $("#enlarge").setAttribute("aria-pressed", $("main").classList.toggle("wide-plot"));
-  });
+  $("#enlarge").addEventListener("click", () => setOption("map.covered", !store.options["map.covered"]));
+  on("page options", place);
+  $("#plots").addEventListener("click", pick);
   $("#sweep button").addEventListener("click", () => {
     send({ action: stopped === situation() ? "resume" : "stop" });
     stopped = stopped === situation() ? null : situation();
     label();
   });
   $("#paper").addEventListener("click", () => send({ action: "paper" }));
+}
+
+/** The plot can take the map's place, and at rest there is no map. A lesson needs its own. */
+function place() {
+  const { atRest, lesson, hasChart } = store.page;
+  const large = Boolean(atRest || (store.options["map.covered"] && !lesson));
+  $("#page").classList.toggle("large-plot", large && hasChart);
+  $("#enlarge").setAttribute("aria-pressed", large);
+  $("#enlarge").hidden = Boolean(atRest || lesson);
+}
+
+/** @param {MouseEvent} event */
+function pick({ clientX, clientY }) {
+  if (!store.drawn?.chart?.pickable || $("#chart").dataset.state === "empty") return;
+  drawing?.parts.forEach(({ view }, plot) => {
+    const [whole, { left, width, bottom, height }] = [view.el.getBoundingClientRect(), view.frame.bbox];
+    const at = [(clientX - whole.left - left) / width, (whole.top + bottom - clientY) / height];
+    if (at.every((share) => share >= 0 && share <= 1)) send({ action: "pick", plot, at });
+  });
 }
 
 async function draw() {
@@ -95,8 +115,10 @@ function label() {
   const tab = current();
   const ready = Boolean(tab?.chart) && store.drawn?.name === name;
   const fresh = store.drawn === tab && isCurrent() && !store.progress;
-  if (ready) $("#chart").dataset.state = fresh ? "fresh" : "stale";
+  const growing = tab?.ticket === undefined && tab?.revision === store.page.revision;
+  if (ready) $("#chart").dataset.state = fresh ? "fresh" : growing ? "growing" : "stale";
   else $("#chart").dataset.state = "empty";
+  $("#plots").classList.toggle("pickable", Boolean(tab?.chart?.pickable));
   setText($("#chart-title"), tab?.chart?.title ?? "");
   setText($("#chart-caption"), tab?.chart?.caption ?? "");
   setText($("#chart-status"), tab?.error ?? "Computing…");
@@ -113,7 +135,7 @@ function showProgress() {
   $("#sweep progress").hidden = Boolean(stopped);
   $("#sweep span").hidden = !stopped;
   $("#sweep progress").value = store.progress?.share ?? 0;
-  $("#chart-status").hidden = !$("#sweep").hidden;
+  $("#chart-status").hidden = Boolean(stopped);
   setText($("#sweep button"), stopped ? "Compute" : "Cancel");
 }
 

@@ -15,7 +15,10 @@ export function setOption(key, value, gesture = null) {
 export function mountOptions() {
   on("page", () => {
     const { inputs, options } = store.page;
-    if (isNew("inputs", inputs)) $("#chart-options").replaceChildren(...inputs.map(row));
+    // A hint follows the sliders, and must not take the focus from its field.
+    const shapes = inputs.map((input) => ({ ...input, hint: "" }));
+    if (isNew("inputs", shapes)) build(inputs);
+    for (const { key, hint } of inputs) if (hint) $(`[data-option="${key}"]`).setAttribute("placeholder", hint);
     const current = Object.entries(options).map(([key, value]) => [key, pending(key) ? store.options[key] : value]);
     update({ options: Object.fromEntries(current) });
   });
@@ -29,6 +32,24 @@ export function mountOptions() {
   });
 }
 
+/**
+ * Inputs that are seldom wanted are folded away, until one of them is set.
+ * @param {OptionInput[]} inputs
+ */
+function build(inputs) {
+  const [focused] = $$("#chart-options :focus").map(({ dataset }) => dataset.option);
+  const opened = $$("#chart-options [open] summary").map(({ textContent }) => textContent);
+  /** @param {string | undefined} title */
+  const under = (title) => inputs.filter(({ fold }) => fold === title);
+  const folds = [...new Set(inputs.flatMap(({ fold }) => fold ?? []))].map((title) => {
+    const fold = html("details", {}, html("summary", {}, title), html("div", {}, ...under(title).map(row)));
+    fold.open = opened.includes(title) || under(title).some(({ key }) => store.page.options[key]);
+    return fold;
+  });
+  $("#chart-options").replaceChildren(...under(undefined).map(row), ...folds);
+  $$(`#chart-options [data-option="${focused}"]`)[0]?.focus();
+}
+
 /** Numbers that are half typed. An answer of the session must not overwrite them. */
 const unfinished = new WeakSet();
 
@@ -37,12 +58,18 @@ function take(event, gesture) {
   const input = /** @type {HTMLInputElement | null} */ (around(event, "[data-option]"));
   const key = input?.dataset.option;
   if (!key) return;
-  if (input.type === "number" && event.type === "input") return void unfinished.add(input);
+  if (input.dataset.numeric && event.type === "input") return void unfinished.add(input);
   unfinished.delete(input);
-  const value = valueOf(input);
+  const value = input.dataset.tick ? ticked(key) : valueOf(input);
   if (Number.isNaN(value)) update({ options: store.options, message: `“${input.dataset.label}” must be a number.` });
   else if (value !== store.options[key]) setOption(key, value, gesture);
 }
+
+/** @param {string} key */
+const ticked = (key) =>
+  $$(`[data-option="${key}"]:checked`)
+    .map(({ dataset }) => dataset.tick)
+    .join(",");
 
 /** @param {HTMLInputElement} input */
 function valueOf({ type, checked, value, valueAsNumber }) {
@@ -53,23 +80,40 @@ function valueOf({ type, checked, value, valueAsNumber }) {
 /** @param {HTMLInputElement} input */
 function show(input) {
   const value = store.options[input.dataset.option ?? ""];
-  if (input.type === "checkbox") input.checked = Boolean(value);
+  if (input.dataset.tick) input.checked = String(value).split(",").includes(input.dataset.tick);
+  else if (input.type === "checkbox") input.checked = Boolean(value);
   else if (input.value !== String(value) && !(unfinished.has(input) && input.matches(":focus"))) {
     input.value = String(value);
   }
 }
 
 /** @param {OptionInput} option */
-function row({ key, label, kind, choices = [], range: [min, max] = [null, null], step }) {
+function row({ key, label, kind, choices = [], range: [min, max] = [null, null], step, unit = "" }) {
   const [text, own] = [textIn("span", label), { "data-option": key, "data-label": label }];
   if (kind === "flag") return html("label", {}, html("input", { type: "checkbox", ...own }), text);
   if (kind === "text") return html("label", {}, text, html("input", { type: "text", maxlength: 200, ...own }));
+  if (kind === "quantity") {
+    const field = html("input", { type: "text", maxlength: 200, autocomplete: "off", "data-numeric": true, ...own });
+    return html("label", {}, text, field, textIn("span", unit));
+  }
+  if (kind === "ticks") {
+    const ticks = choices.map(([value, title]) =>
+      html("label", {}, html("input", { type: "checkbox", "data-tick": value, ...own }), textIn("span", title)),
+    );
+    return html("div", { class: "ticks", role: "group", "aria-label": label }, ...ticks);
+  }
   if (kind === "choice") {
     const options = choices.map(([value, title]) => html("option", { value }, title));
     return html("label", {}, text, html("select", own, ...options));
   }
   const slider = html("input", { type: "range", min: min ?? 0, max: max ?? 0, step: step ?? "any", ...own });
   slider.hidden = min === null || max === null;
-  const field = html("input", { type: "number", step: "any", "aria-label": `${spoken(label)} value`, ...own });
+  const field = html("input", {
+    type: "number",
+    step: "any",
+    "data-numeric": true,
+    "aria-label": `${spoken(label)} value`,
+    ...own,
+  });
   return html("label", {}, text, slider, field);
 }

@@ -100,7 +100,12 @@ interface TabGroup {
 interface OptionInput {
   key: string;
   label: string;
-  kind: "flag" | "number" | "choice" | "text";
+  kind: "flag" | "number" | "choice" | "text" | "quantity" | "ticks";
+  /** A quantity is typed with or without its `unit`. While it is empty, the `hint` holds. */
+  unit?: string;
+  hint?: string;
+  /** The title under which it is folded away. */
+  fold?: string;
   choices?: [value: string, title: string][];
   range?: (number | null)[];
   step?: number | null;
@@ -307,6 +312,8 @@ interface ChartData {
   caption: string;
   xLabel: string;
   xLimits: Vector;
+  /** Whether a click sets the scenario. */
+  pickable?: boolean;
   plots: PlotData[];
 }
 
@@ -323,8 +330,8 @@ interface PlotData {
     labels: [Vector, string][];
     /** The series that get arrows. */
     loops: number[];
-    /** By default it is square, fills the plot, and has the colours of its skeleton. */
-    shape?: number[];
+    shape: number[];
+    /** By default it fills the plot, and has the colours of its skeleton. */
     box?: Box;
     palette?: string[];
   };

@@ -31,6 +31,8 @@ interface Requests {
   option: { tab: string; name: string; value: OptionValue; gesture?: Integer | null };
   /** The numbers are those of app/visit/activity.py. */
   report: { numbers: Record<string, number>; openings: Integer };
+  /** A click on one of the chart's plots, as shares of its frame from the lower left corner. */
+  pick: { plot: Integer; at: Vector };
   stop: NoArguments;
   resume: NoArguments;
   pin: NoArguments;
@@ -144,6 +146,8 @@ interface Reply extends Partial<HandedIn> {
   class?: ClassTable;
   guide?: Guide;
   skeletons?: BokehItem[];
+  /** The lines of text that stand below a saved picture. */
+  parameters?: string[];
   /** Of a file that is ready to be fetched. */
   size?: number;
   /** Whether the file was taken as a measured map. */

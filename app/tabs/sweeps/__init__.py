@@ -1,0 +1,1 @@
+"""One sweep of any setting, its ready-made choices, and measured data over it."""
