@@ -53,15 +53,17 @@ _LEAST_PERIOD = 7.0
 # The middle line, and a lone crossing's ridges, must cross this many sweeps. A jump of charge
 # between two sweeps looks like a line along them.
 _LEAST_SWEEPS = 1.5
+# Several jumps in a row look like a slanting line. So on a square map, a lone crossing's middle
+# line must also leave the sweeps at an angle with this sine.
+_LEAST_SLANT = 0.17
 # In k_BT. Triple points that are closer have merged, and no cycle can part them.
 _LEAST_LINE = 4.0
 # A line is measured out to the larger of these on each side: k_BT, and points.
 _STRIP_ENERGY, _STRIP_POINTS = 8.0, 6.0
 # In k_BT: a ridge is measured only where the third state is this far up.
 _CLEAR_OF_PEAKS = 5.0
-# Each junction's line counts only with this share of the highest. Less may be a flaw of the model's
-# shape. An outer line needs more, as it alone tells two islands from one whose charge has jumped.
-_FAINTEST = np.array([0.14, 0.07, 0.14])
+# A line counts only with this share of the highest. Less may be a flaw of the model's shape.
+_FAINTEST = 0.07
 # The fewest points from which a line is measured
 _LINE_POINTS = 16
 # In points: the scale on which noise is measured, since amplifiers correlate neighbouring points.
@@ -106,7 +108,7 @@ class _Findings:
     borders: list[tuple[_State, _State]]  # the states between which a feature counts
     missing: bool
     astray: float  # the worst, as a share of what is allowed
-    unlike: bool = False  # whether a lone crossing's outer lines differ as no two islands' can
+    unlike: bool = False  # whether the outer lines differ as no two islands' can
 
 
 def judge(trial: Trial) -> Verdict:
@@ -165,7 +167,8 @@ def _implausible(trial: Trial, *, is_lone: bool) -> str:
         # The sweeps that each line crosses, within the middle one's length of its triple point.
         slow = 0 if trial.sample.along_y else 1
         middle, *outer = np.abs(honeycomb.directions[slow]) * honeycomb.k_mutual / pixel[slow]
-        if middle < _LEAST_SWEEPS:
+        slant = abs(honeycomb.directions[slow, 0]) / np.linalg.norm(honeycomb.directions[:, 0])
+        if middle < _LEAST_SWEEPS or (is_lone and slant < _LEAST_SLANT):
             return "the line between the triple points runs along a sweep, as a jump of charge does"
         if is_lone and trial.model.signal is not Steps and min(outer) < _LEAST_SWEEPS:
             return "a ridge runs along a sweep, as one that a jump of charge has spoiled does"
@@ -215,7 +218,7 @@ def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
         complete = all(part.has(typical[junction]) for part in parts)
         # A sensor that weighs both islands alike hardly sees the middle junction's lines.
         missing |= not complete and junction != 1
-        is_clear = sign * whole.height > max(_LINE_SHOWS * whole.error, faintest[junction])
+        is_clear = sign * whole.height > max(_LINE_SHOWS * whole.error, faintest)
         is_unbroken = all(sign * part.height > _HALF_SHOWS * part.error for part in parts)
         if complete and is_clear and is_unbroken and not whole.is_cancelled:
             border = frozenset([state, tuple(state + HOPS[junction])])
@@ -230,12 +233,13 @@ def _by_lines(trial: Trial, points: TriplePoints) -> _Findings:
     astray /= _allowed_astray(trial, points)
     counts = three.min(axis=1) > 0
     # A sensor feels an electron on either island with the same sign. The left junction's hop adds
-    # one and the right junction's takes one away, so their steps must be opposite.
+    # one and the right junction's takes one away, so their steps must be opposite. Only
+    # over a whole lattice may the sensor pass its own peak, which turns the signs.
     unlike = trial.model.signal is Steps and typical[0] * typical[2] > 0
     borders = [(a, b) for a, b in significance]
     # One island alone gives one clear line, so only the other two are evidence of a second.
     evidence = np.square(np.sort(three)[:, :2]).sum(axis=1)
-    return _Findings(counts, evidence, borders, missing, astray, unlike and counts.sum() <= 2)
+    return _Findings(counts, evidence, borders, missing, astray, unlike and bool(_unseen(borders)))
 
 
 def _borders(states: Ints) -> list[tuple[_State, _State]]:

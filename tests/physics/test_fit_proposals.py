@@ -164,10 +164,20 @@ def test_a_loosely_fixed_lone_crossing_is_only_proposed(kind, seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("kind", "seed"), [(benchmark.island_with_jumps, 9404), (benchmark.pumped_plateaus, 9504)]
+    ("kind", "seed"),
+    [
+        (benchmark.island_with_jumps, 9404),
+        (benchmark.island_with_jumps, 9804),
+        (benchmark.pumped_plateaus, 9504),
+    ],
 )
 def test_a_close_imitation_of_the_map_is_not_confirmed(kind, seed):
     case = case_of(kind, seed)
     candidate = fit_of(case)
     assert verdict_on(case, candidate) != "wrong"
     assert candidate or not case.sample
+
+
+def test_a_sensor_that_feels_one_island_nine_times_as_much_is_confirmed():
+    values = noisy(BLIND.sensor(weights=(0.09, 0.01)), 5e-4)
+    assert fit_map(load_map(values, x=BLIND.x, y=BLIND.y)).confirmed
