@@ -20,7 +20,7 @@ State = tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class Line:
+class TunnellingLine:
     junction: int
     start: int  # vertices are counted in the order of time
     end: int
@@ -33,7 +33,7 @@ class Diagram:
     """
 
     branches: tuple[int, ...]
-    lines: tuple[Line, ...]
+    lines: tuple[TunnellingLine, ...]
     states: tuple[tuple[State, State], ...]
 
     @property
@@ -41,7 +41,7 @@ class Diagram:
         """Rule 5: the prefactor is −i times this."""
         return -1 if sum(self.branches) % 2 else 1
 
-    def runs_forwards(self, line: Line) -> bool:
+    def runs_forwards(self, line: TunnellingLine) -> bool:
         """Rule 4: a line gives α⁻(ω) if it runs forwards along the contour, and else α⁺(ω)."""
         start, end = (
             (self.branches[v], -v if self.branches[v] else v) for v in (line.start, line.end)
@@ -74,7 +74,9 @@ def diagrams(
         itertools.product(junctions, repeat=order),
         itertools.product((0, 1), repeat=2 * order),
     ):
-        lines = tuple(Line(junction, *pair) for junction, pair in zip(chosen, pairs, strict=True))
+        lines = tuple(
+            TunnellingLine(junction, *pair) for junction, pair in zip(chosen, pairs, strict=True)
+        )
         changes = np.zeros((2 * order + 1, 2, len(origin)), dtype=int)
         for line in lines:
             for vertex, way in ((line.start, -1), (line.end, 1)):
