@@ -78,8 +78,8 @@ def _adiabatic(scenario: Scenario) -> Iterator[Notice]:
         yield Notice("environment_ignored", Weight.WARNING, text)
     if (slowing := 1 / law.balanced.below_gap) > _MUCH_SLOWER:
         text = (
-            f"Below the gap, electrons enter and leave {slowing:.0e} times more slowly than with "
-            "normal leads. So the adiabatic limit needs that much slower driving."
+            f"Below the gap, electrons enter and leave about 1e{math.log10(slowing):.0f} times "
+            "more slowly than with normal leads. The adiabatic limit needs such slow driving too."
         )
         yield Notice("slow_below_gap", Weight.REMARK, text)
     if ignored := ["bias"] * bool(drive.bias) + ["charge noise"] * bool(drive.noise):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from islandpump.content.presets import presets
+from islandpump.files import links
 from islandpump.tabs.watch.hand import terrain
 from physics import Drive, Ellipse, Scenario, pumped_charge
 from physics.model.scenario import pump_for
@@ -205,3 +206,14 @@ def test_single_electrons_are_counted_whole_and_settle_on_the_charge(visitor):
     visitor.type("omega", 1e-10).page.locator("#story").get_by_text(
         "Raise the frequency"
     ).wait_for()
+
+
+def test_a_turnstiles_electron_goes_from_the_left_gaps_edge_to_the_right_one(visit):
+    visitor = visit(f"#s={links.encode(presets()['hybrid-turnstile'].scenario)}")
+    page = current(visitor.tab("Watch")).page
+    left, right = heights(page, ".lead-gap")
+    assert left > 0 > right
+    for percent, words in ((30, "in from the left"), (80, "out to the right")):
+        scrub(visitor, percent)
+        assert words in page.inner_text("#story")
+    assert page.locator("#budget p span:visible").all_inner_texts() == ["leakage 100 %"]

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import expm
 
 
-def hop_matrices(device, box, delta, bias, alpha=None):
+def hop_matrices(device, box, delta, bias):
     """For each count of electrons from the left lead, the rates [point, to, from].
 
     `delta` is (points, M) and `bias` (points,), in k_BT. `box` has each island's range of charges.
@@ -17,7 +17,6 @@ def hop_matrices(device, box, delta, bias, alpha=None):
     states, size = list(itertools.product(*box)), device.islands
     n, u, law = np.array(states), np.array(device.charging), device.rate_law
     energy = delta @ n.T - n @ np.diag(u) + np.einsum("si,ij,sj->s", n, np.triu(u), n)
-    alpha = np.array(device.alpha if alpha is None else alpha)
     kinds = [(r, 1) for r in range(size + 1)] + [(0, 2), (size, 2)] * law.pairs
     rates = {count: np.zeros((len(delta), len(n), len(n))) for count in range(-2, 3)}
     for (a, state), (kind, (r, many)), sense in itertools.product(
@@ -29,7 +28,7 @@ def hop_matrices(device, box, delta, bias, alpha=None):
         if (target := tuple(padded[1:-1])) in states:
             b = states.index(target)
             cost = energy[:, b] - energy[:, a] - sense * many * bias / 2 * (r in (0, size))
-            rate = 2 * np.pi * alpha[r] ** many * law.rate(cost, np.array([kind]))
+            rate = 2 * np.pi * device.alpha[r] ** many * law.rate(cost, np.array([kind]))
             rates[sense * many * (r == 0)][:, b, a] += rate
     return rates
 

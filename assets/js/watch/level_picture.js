@@ -164,9 +164,11 @@ function leadLabels({ islands, tallies, means }, { width, rem, x }, [top, bottom
   });
   const side = upper[1] > upper[0] ? 1 : 0;
   const [words, tip] = islands.leadGap ? [["lead's", "gap"], TIPS.leadGap] : [["Fermi", "level"], TIPS.fermi];
+  // A gap that reaches the top holds its own name.
+  const base = upper[side] + (islands.leadGap && upper[side] - top < 1.8 * rem ? 2.3 * rem : 0);
   shapes.push(
-    label("small fermi-name", middles[side], upper[side] - 1.6 * rem, words[0], tip),
-    label("small fermi-name", middles[side], upper[side] - 0.7 * rem, words[1], tip),
+    label("small fermi-name", middles[side], base - 1.6 * rem, words[0], tip),
+    label("small fermi-name", middles[side], base - 0.7 * rem, words[1], tip),
   );
   if (upper[side] - top > 3.4 * rem) {
     shapes.push(label("small faint", middles[side], top + 0.6 * rem, "energy ↑", TIPS.energy));

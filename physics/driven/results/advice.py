@@ -25,6 +25,11 @@ IN_GATE_LINES: Diagnosis = (
     "Haste causes the error in the gate lines.",
     ({"bandwidth": 2}, {"bandwidth": 10}, {"bandwidth": 100}),
 )
+BEHIND_GAP: Diagnosis = (
+    "The leads' gap causes the error: it holds the electrons back, and only a few leak through. "
+    "Enlarge the cycle until its hops gain more than the gap.",
+    (),
+)
 # A change counts as a cure if it leaves at most this share of the error. The rough solve that tests
 # it is far more accurate than that.
 _LESSENED = 0.9

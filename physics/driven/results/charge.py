@@ -108,6 +108,10 @@ def explained(scenario: Scenario, progress: Progress = unreported) -> DrivenChar
         parts = scaled_to(variance_by_phase(state), result.error, names)
         streams = math.isnan(target.slow) and abs(result.charge) > 0.5 and result.variance > 0.3
         diagnosis = _STREAMING if streams else None
+        if names[parts.sum(axis=1).argmax()] in ("leakage", "andreev", "quasiparticles"):
+            # If these are all that moves an electron, less of them is no cure.
+            held_back = missed and drive.law.gap and abs(result.charge) < abs(target.charge)
+            diagnosis = advice.BEHIND_GAP if held_back else None
     budget = budget_of(parts, result.error, names)
     sentence, cures = diagnosis or advice.diagnosis(scenario, budget, target)
     return replace(
