@@ -50,8 +50,8 @@ def validity_notices(
     found = [
         _coupling(pump, visited),
         _cutoff(pump, visited) if result == "adiabatic" else None,
-        _truncation(pump, _path(visited)),
-        _trap(scenario, pump, _path(cycle)) if result != "direct" else None,
+        _truncation(pump, visited),
+        _trap(scenario, pump) if result != "direct" else None,
         *scenario.device.validity_notices(),
         *(_adiabatic(scenario) if result == "adiabatic" else _driven(scenario, result)),
     ]
@@ -165,8 +165,8 @@ def _cutoff(pump: Pump, cycle: Cycle) -> Notice | None:
     )
 
 
-def _truncation(pump: Pump, path: Floats) -> Notice | None:
-    """Warns if only the lowest states are kept, but another would be occupied on the `path`."""
+def _truncation(pump: Pump, cycle: Cycle) -> Notice | None:
+    """Warns if only the lowest states are kept, but another would be occupied on the `cycle`."""
     device, lowest = pump.device, pump.lattice
     if not isinstance(lowest, LowestStates) or device.charging is None:
         return None
@@ -174,7 +174,7 @@ def _truncation(pump: Pump, path: Floats) -> Notice | None:
     assert isinstance(full, AllStates)
     kept = {tuple(state) for state in lowest.states}
     others = np.array(list({tuple(s + move) for s in lowest.states for move in full.moves} - kept))
-    field = full.field(pump.gaps.at(path), np.zeros((device.islands, 1)))
+    field = full.field(pump.gaps.at(_path(cycle)), np.zeros((device.islands, 1)))
     margin = full.energies(others, field).min(axis=0) - full.energies(lowest.states, field).min(0)
     if margin.min() > _NEAR:
         return None
@@ -186,11 +186,13 @@ def _truncation(pump: Pump, path: Floats) -> Notice | None:
     )
 
 
-def _trap(scenario: Scenario, pump: Pump, path: Floats) -> Notice | None:
-    """Warns if an electron must climb a high barrier to follow the ground state on the `path`."""
-    lattice = pump.lattice
+def _trap(scenario: Scenario, pump: Pump) -> Notice | None:
+    """Warns if an electron must climb a high barrier to follow the ground state on the cycle."""
+    if pump.device.islands == 1:
+        return None
+    lattice, path = pump.lattice, _path(scenario.cycle)
     trap_free = isinstance(lattice, AllStates) and lattice.trap_free
-    if pump.device.islands == 1 or (trap_free and pump.alpha(path).all()):
+    if trap_free and pump.alpha(path).all():
         return None
     ground = lattice.ground(pump.gaps.at(path))
     change = np.flatnonzero(np.diff(ground).any(axis=0))[:32]

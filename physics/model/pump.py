@@ -68,8 +68,9 @@ class Pump:
         self.energy_rate: Floats = np.abs(self.move_slopes).max(axis=0)
 
     def bias_at(self, points: Floats, drive: ReducedDrive) -> Floats:
-        """The bias in k_BT at `points` (axes, P), as (P,); as (1,) if it is the drive's."""
-        return self.bias.at(points)[0] if self.bias.varies else np.array([drive.bias])
+        """The bias in k_BT at `points` (axes, P), as (P,); as (1,) if all have the same."""
+        values: Floats = self.bias.at(points)[0] if self.bias.varies else np.array([drive.bias])
+        return values[:1] if (values == values[:1]).all() else values
 
     def is_biased(self, drive: ReducedDrive) -> bool:
         return self.bias.varies or bool(drive.bias)

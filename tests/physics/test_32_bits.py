@@ -56,6 +56,7 @@ def narrow(monkeypatch):
         ("three-islands", pumped_charge),
         ("circuit", driven_charge),
         ("five-junctions", driven_charge),
+        ("hybrid-turnstile", driven_charge),
     ],
 )
 def test_the_charge_is_the_same(name, work, narrow):

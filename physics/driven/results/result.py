@@ -23,14 +23,14 @@ class DrivenCharge(Summarised):
     error: variance + (charge − n)², the chance per cycle of a wrong count while that is small.
     current: e f × charge in A for a Circuit; else in electrons per ħ/k_BT.
     notices: where the scenario leaves the model's validity, and what the result leaves out.
-    budget: the error's parts `heat`, `haste`, `cotunnelling` and, if the drive has any, `noise`,
-        as docs/model.md defines them.
+    budget: the error's parts `heat`, `haste`, `cotunnelling` and, where they apply, `noise`,
+        `backtunnelling`, `quasiparticles`, `andreev` and `leakage`, as docs/model.md defines them.
     budget_by_phase: (parts, n), where those parts arise, in n equal stretches of the period.
     advice: names the error's cause and a change that lessens it, or says that none was found.
     error_with_cotunnelling: if the drive leaves cotunnelling out and the device has all states.
     hold_time: for pulses, the mean time until an electron slips through the pump while it rests at
-        their first vertex; in s for a Circuit, else in ħ/k_BT. With all states it always includes
-        cotunnelling.
+        their first vertex; in s for a Circuit, else in ħ/k_BT. With all states and normal leads
+        it always includes cotunnelling.
     """
 
     charge: float

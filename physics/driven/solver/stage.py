@@ -82,7 +82,7 @@ class Stage:
             return np.zeros_like(self.boltzmann), np.zeros(self.boltzmann.shape[:2])
         # The share of each hop's flow that its reverse does not cancel, thanks to the bias
         share = -np.expm1(-np.maximum(chain.hops.work(self.at_nodes.bias).T, 0))
-        share = share.reshape(self.rates.shape) if chain.pump.bias.varies else share
+        share = share.reshape(self.rates.shape) if len(share) > 1 else share
         flow = self.rates * share
         if not chain.drive.law.detailed_balance:
             flow += self.surplus() * (1 - share)
