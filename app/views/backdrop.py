@@ -24,6 +24,8 @@ _TOP = 1023
 _SMOOTH_SIDE = 128
 # In k_BT/e. A current is drawn faint if a bias below this drives it through the bare junctions.
 _FAINT_BIAS = 0.01
+# The colours of a turnstile's pumped current end at this many times ef.
+_PLATEAUS = 3
 # As a share of the peak. Less than this may be the numerical error of a coarse picture.
 _CLEARLY_NEGATIVE = 0.02
 
@@ -57,6 +59,10 @@ def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> 
     name, signed = "dI/dV" if layer.slope else name, layer.quantity == "current"
     values = values * scale
     peak = max(float(np.abs(np.nan_to_num(values)).max()), scale * _least_peak(layer)) or 1.0
+    if layer.of == "pumped" and layer.scenario.bias_on_axis:
+        # Beside the direct current beyond the diamonds, the plateaus would be too faint to see.
+        ef = 1 / reduced_drive_of(layer.scenario).period / layer.scenario.device.units.current.size
+        peak = min(peak, _PLATEAUS * ef * scale)
     if coarse := len(values) < _SMOOTH_SIDE:
         zoom = _SMOOTH_SIDE // len(values)
         middles = ((np.arange(zoom * len(values)) + 0.5) / zoom - 0.5).clip(0, len(values) - 1)

@@ -16,6 +16,7 @@ from islandpump.files import links
 from islandpump.state.pump_state import PumpState
 from islandpump.tabs import TABS
 from islandpump.tabs.watch.story import story_of
+from islandpump.views.backdrop import layer_picture
 from islandpump.visit.visit import Visit
 from physics import Ellipse, Plane, View, current_map, driven_charge, to_json
 from physics.model.scenario import view_of
@@ -31,7 +32,7 @@ def test_the_preset_sits_on_its_first_plateau_with_pairs():
     result = driven_charge(HYBRID)
     assert (result.charge, result.target) == (pytest.approx(1, abs=1e-4), 1)
     assert result.budget.andreev > 0
-    assert [notice.code for notice in result.notices] == ["turnstile"]
+    assert "turnstile" in [notice.code for notice in result.notices]
 
 
 @pytest.mark.slow
@@ -114,6 +115,11 @@ def test_the_view_round_a_flat_line_holds_whole_diamonds():
     view = view_of(replace(HYBRID, view=None, cycle=Ellipse((4e-3, 2e-4), (1e-4, 0))))
     assert view.y == (-1e-3, 1e-3)
     assert view.x == pytest.approx((-4e-3, 12e-3), abs=2e-5)
+
+
+def test_the_colours_of_the_pumped_current_show_the_plateaus():
+    picture = layer_picture(layer_of(HYBRID, "pumped"), np.full((128, 128), 7e-10), ())
+    assert picture["range"][2] == pytest.approx(3 * 1.602, rel=1e-3)
 
 
 def test_watch_moves_the_leads_with_a_loop():

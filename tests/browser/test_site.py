@@ -113,6 +113,8 @@ def test_the_numbers_and_files_are_those_of_the_installed_version(visit):
         exact = visitor.open(from_json(case["scenario"])).page.evaluate("store.exact.value")
         assert exact == pytest.approx(case["expected"]["charge"], abs=1e-8), case["name"]
     visitor.assert_exact()
+    visitor.preset("hybrid-turnstile").assert_exact()
+    expect(visitor.page.locator("#colour-title")).to_have_text("I in pA", timeout=60_000)
     saved, scenario = visitor.download("Save"), visitor.scenario
     assert load(saved) == scenario
     upload = {"name": "mine.json", "mimeType": "", "buffer": saved.read_bytes()}

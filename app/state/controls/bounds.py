@@ -83,7 +83,7 @@ def _set_bounds(scenario: Scenario) -> Binding | None:
 
 
 def _drop_bounds(scenario: Scenario) -> Binding | None:
-    if not (scenario.drive and scenario.bounds):
+    if not (scenario.drive and set(ranges_of(scenario.bounds)) - {"bias"}):
         return None
     return Binding(False, lambda pressed: replace(scenario, bounds=None))
 
@@ -96,7 +96,7 @@ BOUNDS: dict[str, Control] = {
         doc="Whether the optimiser may move the bias beyond the range that the cycle has now.",
         group="limits",
         screens=LAB_ONLY,
-        off="Gate alone",
+        off="Gate",
         on="Gate and bias",
     )
 }

@@ -41,6 +41,8 @@ def _speed(scenario: Scenario) -> Binding | None:
     def apply(speed: str) -> Scenario:
         return replace(scenario, drive=drive_or_new(scenario) if speed == "driven" else None)
 
+    if scenario.bias_on_axis:
+        return Binding("adiabatic", apply, titles={"adiabatic": "Not set", "driven": "Driven"})
     return Binding("driven" if scenario.drive else "adiabatic", apply)
 
 

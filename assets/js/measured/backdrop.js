@@ -128,7 +128,9 @@ function picture(
   const at = (point) => {
     const [column, row] = box.map(([from, to], k) => Math.floor(((point[k] - from) / (to - from)) * shape[1 - k]));
     const level = column >= 0 && column < shape[1] ? levels[row * shape[1] + column] : 0;
-    const relation = (MEASURED.includes(store.page.layer) && { 1: "≤", [top]: "≥" }[level]) || "≈";
+    const { layer, biasOnAxis } = store.page;
+    const isClipped = MEASURED.includes(layer) || (biasOnAxis && layer === "pumped");
+    const relation = (isClipped && { 1: "≤", [top]: "≥" }[level]) || "≈";
     return level ? `${name} ${relation} ${text(valueOf(level))} ${unit}` : "";
   };
   return {
