@@ -8,7 +8,7 @@ from tests import harness
 from tests.browser.course import SOLUTIONS, begin, solve
 from tests.browser.hosts import PANELS_SCRIPTS, Map, jupyterlab, offline_page
 from tests.browser.visitor import Visitor
-from tests.example_map import CURRENT_PATH
+from tests.example_map import CURRENT_PATH, DIAMONDS_PATH
 from tests.manual import DOCS
 
 LONG = 180_000
@@ -65,6 +65,21 @@ def map_to_waveform(browser, url):
     save("optimise", page)
 
 
+def turnstile(browser, url, folder):
+    fitted = folder / "transistor.json"
+    harness.islandpump("fit", DIAMONDS_PATH, "--kind", "diamonds", "-o", fitted)
+    visitor = Visitor(browser, url)
+    page = visitor.page
+    page.set_default_timeout(LONG)
+    page.set_input_files("#file", fitted)
+    visitor.press("Drive this pump").row("leads").get_by_text("Superconducting").click()
+    visitor.settle().type("bias", 0.2).page.click("#sidebar summary")
+    page.locator("#advice", has_text="would").wait_for()
+    save("turnstile", page)
+    visitor.tab("Sweeps", "Amplitude").chart()
+    save("plateaus", page, page.locator("#tabs-card"))
+
+
 def study(browser, folder):
     shutil.copy(DOCS / "examples" / "pump.ipynb", folder)
     with jupyterlab(folder) as url, offline_page(browser, url, PANELS_SCRIPTS) as page:
@@ -89,4 +104,5 @@ if __name__ == "__main__":
         with harness.server() as url:
             teach(browser, url)
             map_to_waveform(browser, url)
+            turnstile(browser, url, Path(folder))
         study(browser, Path(folder))

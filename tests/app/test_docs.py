@@ -12,6 +12,7 @@ import islandpump
 import physics
 from islandpump.cli import main
 from islandpump.lessons.reader import read_lesson
+from physics.driven.results.digits import error_digits
 from tests import example_map, harness
 from tests.classes import FORMATS
 from tests.manual import DOCS, blocks, commands
@@ -61,6 +62,19 @@ def test_the_walk_from_a_map_gives_a_waveform_that_pumps_on_the_true_device(
     assert len((tmp_path / "frequency.csv").read_text().splitlines()) == 42
     volts = np.loadtxt("wave.csv", delimiter=",", skiprows=2)[::8, 1:]
     assert example_map.BIASED.charge_along(volts) == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.slow
+def test_the_diamonds_lead_to_the_plateau_that_the_walk_through_says(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(DOCS / "examples", tmp_path / "docs" / "examples")
+    text = (DOCS / "turnstile.md").read_text("utf-8")
+    assert main(*commands("turnstile.md")) == 0
+    charging = re.search(r"^E_C +([\d.]+)", capsys.readouterr().out, re.MULTILINE)[1]
+    assert f"E_C of {float(charging):.0f} µeV" in text
+    steps = {"speed": "driven", "leads": "superconducting", "bias": 2e-4}
+    result = physics.driven_charge(islandpump.PumpState(physics.load("transistor.json"), **steps))
+    assert f"error of {error_digits(result.error)}" in text
 
 
 @pytest.mark.slow
