@@ -53,6 +53,7 @@ bench: tools
 	$(BIN)/python -m tests.benchmarks.turnstile
 	$(BIN)/python -m tests.benchmarks.engine
 	$(BIN)/python -m tests.benchmarks.current_maps
+	$(BIN)/python -m tests.benchmarks.sweeps
 	$(BIN)/python -m tests.benchmarks.fit
 	$(BIN)/python -m tests.benchmarks.page
 

@@ -10,7 +10,7 @@ import numpy as np
 
 import physics
 from physics import FittedSweep, ScenarioError, View
-from physics.base.checks import quote
+from physics.base import checks
 from physics.fitting.fit import KINDS
 from physics.fitting.summary import fit_summary
 
@@ -19,6 +19,7 @@ from ..notation.quantities import read_number
 from .output import check_output, notices_as_json, progress_line, warn, with_flags, write
 from .sweep import FOLLOW, own_names
 
+_KINDS = (*KINDS, "diamonds")
 # The flags that say how to read a map's file, and those that only a honeycomb's fit has.
 _OF_FILE = ("x", "y", "signal", "unit", "transpose", "x_range", "y_range")
 _OF_HONEYCOMB = ("start", "near", "bias", "region")
@@ -84,7 +85,7 @@ def fit(arguments: Namespace) -> None:
     flags: tuple[str, ...]
     if arguments.over or arguments.free:
         run, what, flags = _fit_table, "a table", ("like", "over", "free", "follow", "residual")
-    elif (arguments.kind or "").strip().lower() == "diamonds":
+    elif arguments.kind and checks.choice("--kind", arguments.kind, _KINDS) == "diamonds":
         run, what, flags = _fit_diamonds, "diamonds", ("kind", "residual", *_OF_FILE)
     else:
         run, what, flags = _fit_map, "a honeycomb", ("kind", "like", *_OF_HONEYCOMB, *_OF_FILE)
@@ -153,6 +154,10 @@ def _fit_map(arguments: Namespace) -> None:
     near = None if arguments.near is None else _near(arguments.near)
     measured = _map(arguments)
     warn(measured.notices)
+    if any("bias" in name.lower() for name in measured.names[:2]):
+        warn(
+            ["One axis is a bias. For diamonds give --kind diamonds, and for other sweeps --free."]
+        )
     with progress_line("fit") as progress:
         fitted = physics.fit_map(
             measured,
@@ -181,7 +186,9 @@ def _fit_map(arguments: Namespace) -> None:
 
 def _four_voltages(flag: str, text: str, example: str) -> list[float]:
     if len(parts := text.split(",")) != 4:
-        raise ScenarioError(f"{flag} must be four voltages, as in {example}, but is {quote(text)}.")
+        raise ScenarioError(
+            f"{flag} must be four voltages, as in {example}, but is {checks.quote(text)}."
+        )
     return [read_number(flag, part, "V") for part in parts]
 
 
@@ -193,7 +200,9 @@ def _near(text: str) -> list[tuple[float, float]]:
 def _region(text: str) -> View:
     x0, x1, y0, y1 = _four_voltages("--region", text, "40mV,60mV,0,25mV")
     if x0 == x1 or y0 == y1:
-        raise ScenarioError(f"--region must have a width and a height, but is {quote(text)}.")
+        raise ScenarioError(
+            f"--region must have a width and a height, but is {checks.quote(text)}."
+        )
     return View(sorted((x0, x1)), sorted((y0, y1)))
 
 

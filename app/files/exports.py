@@ -65,7 +65,8 @@ def to_csv(
         text.writelines(
             f"# {origin[i : i + _LINK_LINE]}\n" for i in range(0, len(origin), _LINK_LINE)
         )
-        writer.writerow(" ".join(spelled_out(name).replace(" )", ")").split()) for name in columns)
+        names = (spelled_out(name).replace("( ", "(").replace(" )", ")") for name in columns)
+        writer.writerow(" ".join(name.split()) for name in names)
     for row in np.column_stack(list(columns.values())).tolist():
         writer.writerow(f"{value + 0.0:.14g}" if value == value else "" for value in row)
     return text.getvalue()

@@ -5,7 +5,7 @@ import re
 
 from physics import Scenario, ScenarioError
 from physics.base.checks import number, quote
-from physics.base.quantities import PREFIXES, abbreviated, size_of
+from physics.base.quantities import PREFIXES, abbreviated, size_in, size_of
 
 _BASES = ("ohms", "ohm", "hz", "ev", "f", "k", "v", "s")
 _QUANTITY = re.compile(r"([+-]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?)(.*)")
@@ -58,7 +58,7 @@ def _factor(suffix: str, own: str) -> float | None:
     """What a number with this suffix is multiplied by; None if the suffix does not fit."""
     base = _base(own)
     if not base:
-        return 1.0 if suffix.lower() in ("", own.lower(), own.lower().replace("b", "")) else None
+        return size_in(suffix or own, own)
     if "/" in own:
         above, _, below = (suffix or own).partition("/")
         parts = (_factor(above, base), _factor(below, "s")) if above and below else (None, None)

@@ -48,7 +48,7 @@ def size_in(unit: str, own: str) -> float | None:
 
     def letters(text: str) -> str:
         """Without what our own tables spell out, and what people leave out of k_BT."""
-        return re.sub(r"[\W_]|sqrt|(?<=k)_?b", "", text.lower().replace("ħ", "hbar"))
+        return re.sub(r"[\s_()√]|sqrt|(?<=k)_?b", "", text.lower().replace("ħ", "hbar"))
 
     return 1.0 if letters(unit) == letters(own) else None
 

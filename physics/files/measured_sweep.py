@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from physics.base import Floats, Notice, ScenarioError, Weight
+from physics.base import Floats, Notice, ScenarioError, Weight, checks
 from physics.files.maps.headings import columns
 from physics.files.maps.load import is_binary
 from physics.files.maps.measured import MeasuredMap
@@ -68,6 +68,9 @@ def load_sweep(source: TableSource, name: str = "") -> MeasuredSweep:
             "The table must have columns of real numbers: one for each setting, and then the "
             "current."
         )
+    for (heading, _), column in zip(named, values, strict=True):
+        if not np.isfinite(column).any():
+            raise ScenarioError(f"The table's column {checks.quote(heading)} holds no numbers.")
     complete = np.isfinite(values).all(axis=0)
     if not 0 < complete.sum() <= MAX_ROWS:
         raise ScenarioError(

@@ -14,10 +14,10 @@ from physics.files.measured_sweep import TableSource, load_sweep
 from physics.model.scenario import Scenario, ScenarioLike, scenario_of
 from physics.sweeps.fitted import FittedSweep
 from physics.sweeps.following import varied
-from physics.sweeps.points import Outcome, solved
+from physics.sweeps.points import Outcome, rows_of, solved
 from physics.sweeps.readings import Readings, guess_over, readings_of
 from physics.sweeps.statistics import DEGENERATE, covariance_of, noise_of
-from physics.sweeps.sweep import distinct_settings, swept
+from physics.sweeps.sweep import distinct_settings, swept, with_target
 
 AMPLIFIER = ("gain", "offset")
 
@@ -239,11 +239,12 @@ class _Problem:
         scenario, model = self._scenario(x), readings.values + misfit * self._range
         noise = noise_of(np.array([*readings.points.values()]), model, misfit * self._range)
         outcomes = self._outcomes(x)
+        aimed = with_target(scenario, rows_of(readings.points)[0], follow=self._follow)
         notices = [
             *self._on_residual(float(np.sqrt(np.mean(misfit**2))) * self._range, noise),
             *_on_settings(names, errors, inflation, acts),
             *readings.notices,
-            *swept(scenario, readings.points, outcomes, follow=self._follow).notices,
+            *swept(aimed, readings.points, outcomes, follow=self._follow).notices,
         ]
         return FittedSweep(
             scenario=scenario,
@@ -282,7 +283,7 @@ def _unknown_settings(like: Scenario, readings: Readings, names: list[str]) -> l
     except ScenarioError as refusal:
         raise refusal.after("A setting cannot be both swept and free:") from None
     unknowns = []
-    for name, unit, start, _, _ in settings:
+    for name, unit, start, *_ in settings:
         if name in ("shift", "clockwise") or (name == "temperature" and unit != "K"):
             cure = {"shift": "Free x and y.", "temperature": "That needs a circuit."}.get(name, "")
             raise ScenarioError(f"The {name} cannot be fitted in this scenario. {cure}".strip())

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from physics import Drive, Scenario, ScenarioError
 from physics.model.cycles.pulse_train import PulseTrain, train_of
@@ -10,6 +9,7 @@ from physics.model.devices.device import MAX_ISLANDS
 from physics.model.editing.cross_talk import cancel_cross_talk
 from physics.model.editing.parameters import value_of, with_value
 from physics.model.editing.resizing import on_diamonds, with_islands, with_pulses
+from physics.model.editing.settings import with_settings
 from physics.model.planar import has_plane, mapped
 
 from ...notation.axes import axes_of
@@ -86,14 +86,7 @@ def _of_train(name: str, scenario: Scenario) -> Binding | None:
     train = train_of(scenario.cycle)
     if train is None:
         return None
-
-    def apply(value: float) -> Scenario:
-        if name == "height" and value == 0:
-            raise ScenarioError("Pulses need a height other than 0.")
-        change: dict[str, Any] = {name: value}
-        return replace(scenario, cycle=replace(train, **change).pulses())
-
-    binding = Binding(getattr(train, name), apply)
+    binding = Binding(getattr(train, name), lambda value: with_settings(scenario, {name: value}))
     if name == "height":
         binding.look = axes_of(scenario)[0].look | {"softbounds": _heights(scenario, train)}
     return binding

@@ -32,6 +32,7 @@ class Knob(NamedTuple):
     unit: str
     value: float
     apply: Callable[[Any], Scenario]
+    title: str = ""
 
 
 def cycle_setting(scenario: Scenario, name: str) -> Knob | None:
@@ -51,6 +52,8 @@ def cycle_setting(scenario: Scenario, name: str) -> Knob | None:
         return knob
     if plain in _CONTROLS and (knob := _CONTROLS[plain](scenario, plain)):
         return knob
+    if plain in _OF_LOOP and scenario.cycle.is_loop:
+        raise ScenarioError(f"The cycle is flat, so it has no {plain}. Vary its amplitude instead.")
     known = [*cycle_names(scenario), *(f"cycle.{field}" for field in _numbers(scenario.cycle))]
     raise ScenarioError(
         f"This cycle has no setting {checks.quote(name)}. {checks.suggestion(name, known)}"
@@ -63,9 +66,9 @@ def cycle_names(scenario: Scenario) -> list[str]:
         return []
     offered = [name for name in _CONTROLS if name not in ("shift", "clockwise")]
     names = [name for name in offered if _CONTROLS[name](scenario, name)]
-    for field, values in _numbers(scenario.cycle).items():
-        if values.ndim == 1 and field not in ("center", "durations"):
-            names += [f"cycle.{field}[{k}]" for k in range(len(values))]
+    if isinstance(cycle := scenario.cycle, Sines):
+        signals = range(len(cycle.offset))
+        names += [f"cycle.{field}[{k}]" for field in _numbers(cycle) for k in signals]
     return names
 
 
@@ -111,7 +114,9 @@ def _field(scenario: Scenario, path: str) -> Knob | None:
     if (unit := _UNITS.get(field)) is None:
         is_entry = len(index) == values.ndim
         unit = axis_units(scenario)[index[-1]] if is_entry else _common_unit(scenario)
-    return Knob(f"cycle.{path}", unit, float(np.ravel(values[index])[0]), apply)
+    is_signal = isinstance(scenario.cycle, Sines) and index
+    title = f"{field.capitalize()} of {scenario.axes.names[index[0]]}" if is_signal else ""
+    return Knob(f"cycle.{path}", unit, float(np.ravel(values[index])[0]), apply, title)
 
 
 def _weight(scenario: Scenario, path: str) -> Knob:
@@ -142,7 +147,8 @@ def _centre(scenario: Scenario, name: str) -> Knob | None:
     axis = "xy".index(name)
     now = sketch_of(scenario).center[axis]
     unit, along = axis_units(scenario)[axis], np.eye(2)[axis]
-    return Knob(name, unit, now, lambda value: shifted(scenario, (value - now) * along))
+    title = f"Centre along {scenario.axes.names[axis]}"
+    return Knob(name, unit, now, lambda value: shifted(scenario, (value - now) * along), title)
 
 
 def _of_sketch(scenario: Scenario, name: str) -> Knob | None:
@@ -207,6 +213,8 @@ def _of_train(scenario: Scenario, name: str) -> Knob | None:
         return None
 
     def apply(value: float) -> Scenario:
+        if name == "height" and value == 0:
+            raise ScenarioError("Pulses need a height other than 0.")
         change: dict[str, Any] = {name: value}
         return replace(scenario, cycle=replace(train, **change).pulses())
 

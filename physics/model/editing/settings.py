@@ -12,13 +12,13 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from physics.base import ScenarioError
+from physics.base import ScenarioError, checks
 from physics.model.cycles.plane import Plane, Weights
 from physics.model.devices.device import Device
 from physics.model.drive import TIMING
 from physics.model.editing.cycle_settings import cycle_names, cycle_setting, magnified
 from physics.model.editing.fields import value_at, with_values
-from physics.model.editing.parameters import place_of, places_of, value_of, with_value
+from physics.model.editing.parameters import Place, place_of, places_of, value_of, with_value
 from physics.model.scenario import Scenario
 
 # One value of a setting: a number, or for "shift" a distance along each axis.
@@ -37,6 +37,7 @@ class Setting(NamedTuple):
     value: float
     part: Literal["drive", "cycle", "device"]
     apply: Callable[[Any], Scenario]  # gives the scenario with another value
+    title: str = ""  # its label, if that is more than its name in plain words
 
     @property
     def in_ratios(self) -> bool:
@@ -44,8 +45,8 @@ class Setting(NamedTuple):
 
     @property
     def label(self) -> str:
-        if re.fullmatch(r"[xy]|(V_g|E_C|alpha_|delta_).*", self.name):
-            return self.name
+        if self.title or self.name.startswith(("V_g", "E_C", "alpha_", "delta_")):
+            return self.title or self.name
         words = self.name.removeprefix("cycle.").replace("leads.", "leads' ")
         return (
             _LABELS.get(self.name) or " ".join(re.split(r"[_.\[\]]+", words)).strip().capitalize()
@@ -69,28 +70,34 @@ def setting_of(scenario: Scenario, name: str) -> Setting:
         heat = partial(_heated, scenario, device)
         return Setting(plain, device.units.temperature, 1.0, "device", heat)
     if knob := cycle_setting(scenario, given):
-        return Setting(knob.name, knob.unit, knob.value, "cycle", knob.apply)
+
+        def apply(value: Point) -> Scenario:
+            return knob.apply(value if knob.name == "shift" else checks.number(knob.name, value))
+
+        return Setting(knob.name, knob.unit, knob.value, "cycle", apply, knob.title)
     try:
         place = place_of(scenario, given)
     except ScenarioError:
         place = place_of(scenario, given, cycle_names(scenario))  # to refuse with all the names
     name = plain if place.in_drive or plain == "temperature" else given
     part: Any = "drive" if place.in_drive else "device"
-    value, apply = value_of(scenario, name), partial(with_value, scenario, name)
-    return Setting(name, place.unit, value, part, apply)
+    change = partial(with_value, scenario, name)
+    return Setting(name, place.unit, value_of(scenario, name), part, change)
 
 
 def settings_of(scenario: Scenario) -> list[Setting]:
     """The settings that a menu offers: each once, and only those that this scenario can vary."""
     device, places = scenario.device, places_of(scenario)
-    names = {place: name for name, place in reversed(places.items())}
+    names: dict[Place, str] = {}
+    for name, place in places.items():
+        names.setdefault(place, name)
     of_drive = [name for name, place in places.items() if place.in_drive]
     if scenario.at_rest:
         of_drive = [name for name in of_drive if name not in TIMING]
     elif not scenario.drive:
         of_drive = [device.speed_name]
     of_device = []
-    for place, name in reversed(names.items()):
+    for place, name in names.items():
         entries = sum(bool(other.entry) and other.field == place.field for other in names)
         # A list of one entry is offered once. All gates together are hardly ever wanted.
         lone = entries == 1 and bool(place.entry) != (place.field in ("V_g", "delta"))
