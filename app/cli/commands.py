@@ -12,6 +12,7 @@ from physics import Scenario, ScenarioError
 from physics.base import Notice, Weight
 from physics.driven.results.digits import error_digits, hold_time_digits
 from physics.driven.results.notices import error_note
+from physics.files.recordings.levels import LevelsNeededError
 from physics.model.editing.parameters import hides_gates, with_value
 from physics.model.scenario import drive_of
 
@@ -56,6 +57,8 @@ def charge(arguments: Namespace) -> None:
     if arguments.cycle:
         try:
             imported = physics.load_waveform(scenario, arguments.cycle, **levels._asdict())
+        except LevelsNeededError as refusal:
+            raise refusal.after("--amplitude and --offset are needed.") from refusal
         except ScenarioError as refusal:
             if len(arguments.cycle) > 1 or scenario.at_rest:
                 raise

@@ -154,7 +154,7 @@ def _sines_along(ellipse: Ellipse, sketch: Sketch, scenario: Scenario) -> Sines:
     phase = np.array(new.phase)
     if isinstance(old, Sines):
         phase = phase - phase[0] + old.phase[0] if all(new.amplitude) else np.array(old.phase)
-    phase[1] = _wrap(round(phase[1], 8))
+    phase[1] = 180 - (180 - round(phase[1], 8)) % 360
     amplitude = [float(f"{each:.10g}") for each in new.amplitude]
     return replace(new, amplitude=amplitude, phase=phase.round(8).tolist())
 
