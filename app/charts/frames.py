@@ -48,7 +48,7 @@ def _build(frame: Frame) -> Any:
             layers.append(hv.Scatter(placeholder).opts(**look, backend="bokeh"))
         elif style == "dots":
             dots = hv.Scatter(placeholder)
-            layers.append(dots.opts(size=5, alpha=0.6, line_color=None, backend="bokeh"))
+            layers.append(dots.opts(size=7, alpha=0.55, line_color=None, backend="bokeh"))
         else:
             layers.append(hv.Curve(placeholder).opts(**_LINES[style], backend="bokeh"))
     overlay = hv.Overlay(layers).opts(

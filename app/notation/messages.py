@@ -19,7 +19,8 @@ _WORDS = {
     "--y-range": "the range of y",
     "the scenario `like`": "the fields below",
     "the given scenario": "your circuit",
-    "follow": "the switch below the range",
+    "follow": "the switch for that below the plot",
+    "over": "the choice below the plot",
     "near": "your points",
 }
 # In the order of physics.base.Weight

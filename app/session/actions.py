@@ -42,7 +42,7 @@ class Actions:
     def __init__(self, visit: Visit, feeds: Feeds, backend: Backend) -> None:
         self._visit, self._feeds, self._backend = visit, feeds, backend
         self.transfer = Transfer()
-        self._measured = MeasuredActions(visit, feeds.fit, backend, self.transfer)
+        self._measured = MeasuredActions(visit, feeds, backend, self.transfer)
         self._saving = Saving(visit, feeds, backend, self.transfer)
 
     async def perform(self, request: wire.Envelope) -> wire.Reply:
@@ -129,6 +129,10 @@ class Actions:
             "lines": measured.move_lines,
             "model": lambda r: measured.offer_model(),
             "close-map": lambda r: measured.close(),
+            "table": self._reopen_table,
+            "fit-table": lambda r: feeds.table.fit(),
+            "cancel-table-fit": lambda r: feeds.table.cancel(),
+            "close-table": lambda r: feeds.table.close(),
             "matrix": lambda r: visit.change(with_matrix(visit.scenario, r["name"], r["rows"])),
         }
 
@@ -166,11 +170,15 @@ class Actions:
         files = self.transfer.take(request["files"])
         if len(files) == 1 and is_work(content := files[0].content[: transfers.MAX_SCENARIO_BYTES]):
             return self._review(names_of(files), work_from_json, content)
-        if await self._measured.takes(request, files):
-            return {"isMap": True}
+        if taken := await self._measured.takes(request, files):
+            return taken
         with map_hint(request):
             await self._open(names_of(files), transfers.read_scenario, files)
         return {}
+
+    async def _reopen_table(self, request: wire.Uploaded) -> None:
+        for file in self.transfer.take(request["files"])[:1]:
+            await self._feeds.table.reopen(file)
 
     def _hand_in(self, request: wire.HandInRequest) -> wire.Reply:
         # A request's own id is its number in the channel.
@@ -204,8 +212,8 @@ class Actions:
 
     async def _import_waveform(self, request: wire.FileRequest) -> wire.Reply:
         files = self.transfer.take(request["files"])
-        if await self._measured.takes(request, files):
-            return {"isMap": True}
+        if taken := await self._measured.takes(request, files):
+            return taken
         scenario, levels = self._visit.scenario, None
         unit = shown_parameter(scenario.device.units.gate)[0]
         if "levels" in request:

@@ -17,7 +17,8 @@ from ..state.fit_setup import FitSetup, read_setup
 from ..visit.measurement import FitOutcome
 from ..visit.stretch import Stretch
 from ..visit.visit import Visit
-from .feeds.fit import Earlier, FitFeed, Fitting, Reading
+from .feeds.feeds import Feeds
+from .feeds.fit import Earlier, Fitting, Reading
 from .request import gesture, guarded, linked, text, two
 
 _LONGEST_NAME, _LONGEST_REPORT = 300, 20_000
@@ -42,19 +43,26 @@ def _ends(given: Sequence[str] | None) -> tuple[str, ...] | None:
 
 
 class MeasuredActions:
-    def __init__(self, visit: Visit, feed: FitFeed, backend: Backend, transfer: Transfer) -> None:
-        self._visit, self._feed, self._backend, self._transfer = visit, feed, backend, transfer
+    def __init__(self, visit: Visit, feeds: Feeds, backend: Backend, transfer: Transfer) -> None:
+        self._visit, self._feed, self._backend, self._transfer = visit, feeds.fit, backend, transfer
+        self._table = feeds.table
 
-    async def takes(self, request: wire.FileRequest, files: tuple[Upload, ...]) -> bool:
-        """Opens a file as a map if it is one. The page sends a token where it may be."""
+    async def takes(self, request: wire.FileRequest, files: tuple[Upload, ...]) -> wire.Reply:
+        """Opens a file as a table or a map if it is one. The page sends a token where it may be."""
         if "token" not in request or len(files) > 1:
-            return False
-        if taken := await self._backend.run_once(maps.is_map, files[0].content):
-            self._read(request, files[0], None)
-        return taken
+            return {}
+        if await self._table.takes(files[0]):
+            return {"isTable": True}
+        if not await self._backend.run_once(maps.is_map, files[0].content):
+            return {}
+        self._read(request, files[0], None)
+        return {"isMap": True}
 
     async def measure(self, request: wire.MeasureRequest) -> wire.Reply:
         files = list(self._transfer.take(request["files"])) if "files" in request else []
+        is_new = files and not ("earlier" in request or request.get("choices"))
+        if is_new and await self._table.takes(files[0]):
+            return {"isTable": True}
         earlier = Earlier(None) if "earlier" in request else None
         if kept := request.get("earlier"):
             model = files.pop().content if files and request.get("withModel") else b""

@@ -18,6 +18,7 @@ _SWEEPS = [
     "sweeps.choices:AMPLITUDE",
     "sweeps.choices:PHASE",
     "sweeps.choices:ANY",
+    "sweeps.data:TAB",
 ]
 # The page's three screens. Each entry is a module of this package, and the name of a Tab in it.
 _LAYOUT = {

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NotRequired, Protocol
 
 from physics import Scenario
+from physics.files.measured_sweep import MeasuredSweep
 from physics.model.cycles.cycle import Cycle
 
 from .. import wire
@@ -28,6 +29,7 @@ class Situation:
     scenario: Scenario
     options: Mapping[str, Any]
     pins: Mapping[str, Cycle]
+    table: MeasuredSweep | None
 
 
 class TabContext(Protocol):

@@ -1,8 +1,12 @@
 """The screen's tabs, and the open one's options, for assets/js/tabs/tabs.js."""
 
+import zlib
+
 import param
 
 from .. import wire
+from ..files import links
+from ..state.viewport import without_view
 from ..tabs import FIGURES
 from ..tabs.options import Option, is_hidden
 from ..tabs.tab import Tab
@@ -28,8 +32,15 @@ def tabs(visit: Visit, tab: Tab) -> wire.TabsPart:
         "hasChart": has_chart,
         "options": {key: display.value(key) for key in OPTIONS},
         "inputs": _inputs(visit, tab) if has_chart else [],
+        "table": {"name": visit.table.name, "state": table_state(visit)} if visit.table else None,
         "offerPaper": bool(figure and settings != (figure.scenario, tab.defaults)),
     }
+
+
+def table_state(visit: Visit) -> int:
+    """Tells the page whether the report of a fit still belongs to what is shown."""
+    options = [each for each in visit.display.options("data") if each[0] not in ("free", "layer")]
+    return zlib.crc32(ascii((links.encode(without_view(visit.scenario)), options)).encode())
 
 
 def _group(visit: Visit, title: str, members: list[Tab], open_tab: Tab) -> wire.TabGroup:

@@ -7,6 +7,7 @@ from typing import Any
 
 from physics import Pulses, Scenario, ScenarioError, View
 from physics.base import checks
+from physics.files.measured_sweep import MeasuredSweep
 
 from ..content.presets import presets
 from ..lessons.lesson import Lesson
@@ -38,6 +39,7 @@ class Visit:
         self._cancelled: tuple[Scenario, Scenario] | None = None
         self._left: Scenario | None = None  # the one with which a lesson was last left
         self.measurement: Measurement | None = None
+        self.table: MeasuredSweep | None = None
         # They outlast their map, since Undo can lead back to them.
         self.stand_ins: deque[object] = deque(maxlen=REMEMBERED)
         self._accepted = False
@@ -196,10 +198,10 @@ class Visit:
         taken = replace(self.scenario, cycle=other.cycle, editor=None)
         self.change(following_cycle(self.scenario, taken))
 
-    def take_point(self, picked: Scenario) -> None:
-        """One point of a sweep, on the map that the visitor has."""
+    def take_point(self, picked: Scenario, gesture: object = None) -> None:
+        """One point of a sweep, or the fit of one, on the map that the visitor has."""
         seen = replace(picked, view=self.scenario.view if is_loop(picked) else None)
-        self.change(following_cycle(self.scenario, seen))
+        self.change(following_cycle(self.scenario, seen), gesture)
 
     def use_pin(self, name: object) -> None:
         pins = self.pins.within(self.scenario.axes)
@@ -306,7 +308,7 @@ class Visit:
         # Only a chart that is drawn at once may use the view: panning must not restart a sweep.
         scenario = self.scenario if tab.draw else replace(self.scenario, view=None)
         pins = {name: pin.cycle for name, pin in self.pins.within(scenario.axes).items()}
-        return Situation(scenario, dict(self.display.options(tab.name)), pins)
+        return Situation(scenario, dict(self.display.options(tab.name)), pins, self.table)
 
     def show_screen(self, name: object) -> None:
         before, self.display = self.display, self.display.with_screen(name)

@@ -11,7 +11,7 @@ class Channel(DataModel):
 
     request = String("")
     page = charge = map = surroundings = backdrop = String("")
-    tab = progress = optimiser = fit = kept = receipt = String("")
+    tab = progress = optimiser = fit = fitting = kept = receipt = String("")
 
 
 # With this line mypy fails if a message has no property above.

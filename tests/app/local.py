@@ -42,7 +42,7 @@ class LocalVisitor:
         self.session.receive({**request, "id": self._count})
         await self.session._answering
         feeds = self.session.feeds
-        for feed in (feeds.fit, feeds.map, feeds.charge, feeds.tab, feeds.backdrop):
+        for feed in (feeds.fit, feeds.table, feeds.map, feeds.charge, feeds.tab, feeds.backdrop):
             await (feed._task or asyncio.sleep(0))
         results = {name: strict(text) for name, text in self._texts.items()}
         pages = [text for name, text in self.messages if name == "page"]

@@ -14,6 +14,7 @@ from .fit import FitFeed
 from .map import MapFeed, MapRequest
 from .optimiser import OptimiserFeed
 from .tab import TabFeed, TabRequest
+from .table import TableFeed
 
 
 class Feeds:
@@ -31,6 +32,7 @@ class Feeds:
         self.tab = TabFeed(post, backend, self.map)
         self.optimiser = OptimiserFeed(post, backend, visit, changed)
         self.fit = FitFeed(post, backend, visit, changed)
+        self.table = TableFeed(post, backend, visit, changed)
         self.backdrop = BackdropFeed(post, backend)
         # Results carry these counters, so the browser never shows one beside the wrong scenario.
         # The first counts changes of the device or the plane; the second those of the charge too.
@@ -45,7 +47,8 @@ class Feeds:
     def close(self) -> None:
         for feed in (self.map, self.charge, self.tab, self.optimiser, self.fit, self.backdrop):
             feed.request(None)
-        self._visit.measurement = None
+        self.table.request(None)
+        self._visit.measurement = self._visit.table = None
 
     def follow(self) -> None:
         visit, scenario = self._visit, self._visit.scenario
@@ -72,6 +75,7 @@ class Feeds:
         if self.is_new("activity", (visit.activity, visit.openings)):
             self.charge.judge_again()
         self.optimiser.follow()
+        self.table.follow()
         self.backdrop.follow(visit)
         if tab := visit.open_tab:
             request = TabRequest(tab, visit.situation(tab), self.revision)

@@ -14,6 +14,7 @@ from physics.sweeps.following import varied
 
 from ...charts.chart import Chart, Limits, Plot, Series, limits
 from ...files.exports import significant
+from ...files.tables import MOST_PIXELS
 from ...notation.messages import page_sentences
 from ...notation.units import shown
 from .plan import QUANTITIES, SweepPlan
@@ -24,7 +25,7 @@ _LABELS = {"charge": "Q  (e)", "steps": "I / ef", "error": "Error per cycle"}
 _IN_DECADES = ("error", "variance")
 # The drift that a cycle bears is the one that multiplies its error by this.
 _MARGIN_FACTOR = 10
-_MOST_PIXELS, _MOST_STEPS = 201, 12
+_MOST_STEPS = 12
 
 
 class PlotLine(NamedTuple):
@@ -173,7 +174,7 @@ def _map_axis(scale: Scale, values: Floats) -> tuple[str, Ints, Limits]:
     places = _on_map(scale, values)
     low, high = places.min(), places.max()
     # Scattered points get fewer pixels, so that most of those hold one.
-    count = min(len(np.unique(places)), _MOST_PIXELS)
+    count = min(len(np.unique(places)), MOST_PIXELS)
     count = count if count < len(places) / 2 else int(np.sqrt(len(places) / 2)) + 2
     width = (high - low) / max(count - 1, 1) or 1.0
     pixels = np.round((places - low) / width).astype(int)
@@ -274,6 +275,6 @@ def _picked(
         for name, every in run.points.items()
     }
     scenario = plan.scenario
-    if run.scenario.cycle != scenario.cycle:
+    if run.scenario.cycle != scenario.cycle and not run.scenario.at_rest:
         scenario = replace(scenario, cycle=run.scenario.cycle, editor=None)
     return varied(scenario, values, follow=plan.follow)

@@ -30,13 +30,16 @@ def _tab(name: str, title: str, tip: str, recipe: Callable[[Scenario], Recipe], 
     def inputs(situation: Situation) -> list[wire.OptionInput]:
         scenario, rows = situation.scenario, []
         if "over" in situation.options:
-            rows.append(choice("over", dict(menu(scenario)), recipe(scenario).over, "Sweep"))
+            rows.append(
+                choice(
+                    "over", dict(menu(scenario)), recipe(scenario).over, situation.options, "Sweep"
+                )
+            )
         # A setting of an earlier scenario is refused in the plot, and can then be chosen anew.
-        for options in (situation.options, {**situation.options, "second": ""}):
-            with suppress(ScenarioError):
-                fresh = Situation(scenario, options, {})
-                return rows + Chosen(recipe(scenario), fresh).inputs()
-        return rows
+        with suppress(ScenarioError):
+            return rows + Chosen(recipe(scenario), situation).inputs()
+        seconds = {NONE: "Nothing else"} | dict(menu(scenario))
+        return [*rows, choice("second", seconds, recipe(scenario).second, situation.options)]
 
     RECIPES[name] = recipe
     more.setdefault("options", OPTIONS)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from physics.model.editing.settings import setting_of
 from physics.sweeps.following import can_follow
 
 from ... import wire
+from ...files.tables import MOST_CURVES, MOST_PIXELS
 from ...notation.axes import axes_of
 from ...state.viewport import without_view
 from ..lab.cycles import PRESENT
@@ -29,9 +31,7 @@ QUANTITIES = {
     "error": "Error",
     "variance": "Variance",
 }
-# Each curve has a colour of its own.
-MOST_CURVES = 7
-_MOST_POINTS, _MOST_ALONG_MAP = 1001, 201
+_MOST_POINTS = 1001
 NONE = "none"
 
 OPTIONS: dict[str, Option] = {
@@ -139,19 +139,20 @@ class Chosen:
         others = [(name, word) for name, word in menu(self.scenario) if name != first.name]
         if second and second.name not in dict(others):
             others.append((second.name, second.word))
+        pick = partial(choice, options=self._options)
         scales = {"linear": "Linear", "log": "Logarithmic"}
         rows = [
             _field("low", low, first.unit),
             _field("high", high, first.unit),
-            choice("scale", scales, "log" if self._usual_first.log else "linear"),
+            pick("scale", scales, "log" if self._usual_first.log else "linear"),
             _field("points", str(self._usual_count())),
-            choice("quantity", {k: QUANTITIES[k] for k in self._offered}, self._usual_quantity),
+            pick("quantity", {k: QUANTITIES[k] for k in self._offered}, self._usual_quantity),
         ]
         if not self._is_gate_shift:
-            rows.append(choice("second", {NONE: "Nothing else"} | dict(others), recipe.second))
+            rows.append(pick("second", {NONE: "Nothing else"} | dict(others), recipe.second))
         if second:
             usual = ", ".join(second.text(v, 3).split()[0] for v in self._usual_values(second))
-            rows.append(choice("form", {"curves": "Curves", "map": "A map"}, recipe.form))
+            rows.append(pick("form", {"curves": "Curves", "map": "A map"}, recipe.form))
             rows.append(_field("values", usual, second.unit))
         if self._can_follow:
             rows.append({"key": "follow", "label": str(OPTIONS["follow"].label), "kind": "flag"})
@@ -202,7 +203,7 @@ class Chosen:
             first.read(str(OPTIONS[name].label), options[name]) if options[name].strip() else usual
             for name, usual in zip(("low", "high"), self._usual_range(), strict=True)
         )
-        typed, most = options["points"].strip(), _MOST_ALONG_MAP if self.as_map else _MOST_POINTS
+        typed, most = options["points"].strip(), MOST_PIXELS if self.as_map else _MOST_POINTS
         if typed and not (typed.isdecimal() and 2 <= int(typed) <= most):
             raise ScenarioError(f"Points must be a whole number from 2 to {most}.")
         return _spread(first, low, high, int(typed or self._usual_count()))
@@ -236,8 +237,13 @@ def _field(name: str, usual: str, unit: str = "") -> wire.OptionInput:
     return {"key": name, "label": label, "kind": "quantity", "hint": usual, "unit": unit}
 
 
-def choice(name: str, titles: Mapping[str, Any], usual: str, label: str = "") -> wire.OptionInput:
-    """The usual value is chosen by leaving the option empty."""
-    choices = [("" if value == usual else value, title) for value, title in titles.items()]
+def choice(
+    name: str, titles: Mapping[str, str], usual: str, options: Mapping[str, Any], label: str = ""
+) -> wire.OptionInput:
+    """The usual value is chosen by leaving the option empty. One from elsewhere is listed too."""
+    now = options[name]
+    choices = [("" if each == usual != now else each, title) for each, title in titles.items()]
+    if now and now not in titles:
+        choices.append((now, f"{now} (not here)"))
     label = label or str(OPTIONS[name].label)
     return {"key": name, "label": label, "kind": "choice", "choices": choices}

@@ -98,9 +98,10 @@ def _scale(scenario: Scenario, setting: Setting) -> Scale:
 def menu(scenario: Scenario) -> list[tuple[str, str]]:
     """Each setting's name and its word. An axis that is one parameter is offered once."""
     words = {each.name: _scale(scenario, each).word for each in settings_of(scenario)}
-    for letter in {"x", "y"} & {*words}:
-        if axes_of(scenario)["xy".index(letter)].parameter:
+    for k, letter in enumerate("xy"):
+        if letter in words and axes_of(scenario)[k].parameter:
             del words[letter]
+            words.pop(f"cycle.offset[{k}]", None)
     if not scenario.device.leads:
         words = {name: word for name, word in words.items() if not name.startswith("leads.")}
     return list(words.items())

@@ -65,7 +65,7 @@ def _pieces(plan: SweepPlan, run: SweepRun) -> list[Ints]:
     """Each is twice as long as the last, up to an eighth of all."""
     level = np.maximum(_level_of(run.x), _level_of(run.y) if plan.as_map else 0)
     order, pieces = np.argsort(level, kind="stable"), []
-    size = 64 if plan.scenario.at_rest else 3
+    size = 64 if run.scenario.at_rest else 3
     most = max(2 * size, len(order) // 8)
     while len(order):
         pieces.append(order[:size])
@@ -113,7 +113,7 @@ def notices_of(
 async def solve(
     work: TabContext, plan: SweepPlan, draw: Callable[[SweepPlan, list[Curve]], Chart]
 ) -> Chart:
-    if not plan.scenario.at_rest:
+    if not plan.runs[0].scenario.at_rest:
         await work.pause()
     curves = []
     for run in plan.runs:

@@ -30,6 +30,7 @@ const opening = {
   optimiser: {},
   work: null,
   fit: {},
+  tableFit: {},
   packedBackdrop: null,
   backdrop: null,
   kept: null,

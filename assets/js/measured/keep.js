@@ -35,6 +35,9 @@ const withFiles = (use) =>
     };
   });
 
+// crypto.randomUUID is missing on plain HTTP.
+export const newToken = () => crypto.getRandomValues(new Uint32Array(3)).join("-");
+
 /** @returns {KeptMap | null} */
 export const keptRecord = () => ifAllowed(() => JSON.parse(sessionStorage.getItem(KEY) ?? "null")) ?? null;
 

@@ -1,9 +1,20 @@
 // Sends a measured map to the session: at first, with other choices, and again after a reload.
 
-import { forget, forgetExpired, keepFile, keepRecord, keptFile, keptRecord, modelKey, renew } from "./keep.js";
+import {
+  forget,
+  forgetExpired,
+  keepFile,
+  keepRecord,
+  keptFile,
+  keptRecord,
+  modelKey,
+  newToken,
+  renew,
+} from "./keep.js";
 import { on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
 import { fetchFile, upload } from "../server/transfer.js";
+import { keepTable, restoreTable } from "./table.js";
 
 const RENEW_MS = 3_600_000;
 
@@ -18,9 +29,6 @@ let [sent, open] = /** @type {(Source | null)[]} */ ([null, null]);
 let wantedModel = "";
 
 export const openRecord = () => open?.record;
-
-// crypto.randomUUID is missing on plain HTTP.
-const newToken = () => crypto.getRandomValues(new Uint32Array(3)).join("-");
 
 /**
  * With another action than "measure", the session first looks whether the file is a map.
@@ -43,6 +51,7 @@ async function transmit(source, request, model) {
   const files = [source.file, model].filter((file) => file instanceof File);
   const reply = await (files.length ? upload(whole, files, `'${files[0].name}'`) : send(whole));
   if (reply?.isMap) sent = source;
+  if (reply?.isTable && source.file) keepTable(source.file);
 }
 
 /** The map that the choices apply to: one that could not be read, or else the open one. */
@@ -105,8 +114,9 @@ export function mountOpening() {
   }, RENEW_MS);
 }
 
-/** Call once the scenario is back. The map is read again, but not fitted. */
+/** Call once the scenario is back. The map and the table of a sweep are read again, but not fitted. */
 export async function restoreMap() {
+  restoreTable();
   const record = keptRecord();
   if (record) renew(record.token);
   forgetExpired();

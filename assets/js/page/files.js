@@ -5,6 +5,7 @@ import { fetchFile, upload } from "../server/transfer.js";
 import { addToClass, belongToClass } from "../lessons/class_files.js";
 import { mountMapExport } from "../map/map_export.js";
 import { openMap } from "../measured/opening.js";
+import { mountTable } from "../measured/table.js";
 import { askLevels } from "./levels.js";
 import { $, chooseFilesWith, download } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
@@ -16,6 +17,8 @@ let lastFiles = [];
 
 export function mountFiles() {
   mountMapExport();
+  mountTable();
+  chooseFilesWith($("#open-table"), $("#table-file"), openFiles);
   $("#save").addEventListener("click", async () => {
     const { text } = await send({ action: "save" });
     if (text) download("scenario.json", new Blob([text], { type: "application/json" }));

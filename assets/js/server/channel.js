@@ -38,6 +38,7 @@ export const RECEIVERS = {
   map: (packed) => receiveTable("table", packed),
   surroundings: (packed) => receiveTable("surroundings", packed),
   fit: (fit) => update({ fit }),
+  fitting: (tableFit) => update({ tableFit }),
   backdrop: (packedBackdrop) => update({ packedBackdrop }),
   tab: (tab) => update({ tab, ...(tab.skeletons && { skeletons: tab.skeletons }) }),
   kept: (kept) => update({ kept }),

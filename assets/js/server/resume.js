@@ -16,7 +16,12 @@ function save() {
   const open = unanswered().filter(({ action }) => action !== "hello");
   const edits = open.filter((request) => hasTrait(request, "repeatable") && (request.repeats ?? 0) < MAX_REPEATS);
   const broken =
-    store.lost && (edits.length < open.length || store.transfer || store.fit.step || store.optimiser.running);
+    store.lost &&
+    (edits.length < open.length ||
+      store.transfer ||
+      store.fit.step ||
+      "share" in store.tableFit ||
+      store.optimiser.running);
   // If storage is blocked or full, the scenario still comes back.
   rememberInTab(KEY, { address: location.href, state: state(), edits, broken });
 }

@@ -26,6 +26,7 @@ const situation = () =>
     store.page.tab,
     store.page.revision,
     store.kept?.pins.length,
+    store.page.table,
     store.page.inputs.map(({ key }) => store.page.options[key]),
   ]);
 const isCurrent = () => store.tab?.ticket === store.page.tickets.tab;
@@ -39,7 +40,7 @@ const ink = () => cssColours("text", "muted", "rule");
 export function mountChart() {
   // Embedding takes several frames, during which newer data may come.
   on("tab", () => (queue = queue.then(draw).catch(reportError)));
-  on("page tab progress", label);
+  on("page tab progress tableFit", label);
   on("theme", () => drawing?.colour(ink()));
   new ResizeObserver(magnify).observe($("#chart-box"));
   on("phase page tab", moveCursor);
@@ -121,7 +122,7 @@ function label() {
   $("#plots").classList.toggle("pickable", Boolean(tab?.chart?.pickable));
   setText($("#chart-title"), tab?.chart?.title ?? "");
   setText($("#chart-caption"), tab?.chart?.caption ?? "");
-  setText($("#chart-status"), tab?.error ?? "Computing…");
+  setText($("#chart-status"), "share" in store.tableFit && name === "data" ? "Fitting…" : (tab?.error ?? "Computing…"));
   const summary = tab?.chart ? spoken(`${tab.chart.title}. The CSV button gives its numbers.`) : "No plot yet";
   $("#plots").setAttribute("aria-label", summary);
   for (const kind of ["csv", "svg", "png"]) $(`#save-${kind}`).setAttribute("aria-disabled", !ready);

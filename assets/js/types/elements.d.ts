@@ -13,14 +13,14 @@ interface Elements
     Selecting<"#class-files", HTMLInputElement>,
     Selecting<"#class-links", HTMLTextAreaElement>,
     Selecting<"#help-dialog" | "#lessons-dialog" | "#share-dialog", HTMLDialogElement>,
-    Selecting<"#sweep progress" | "#optimiser-progress" | "#solving", HTMLProgressElement>,
+    Selecting<"#sweep progress" | "#table-progress" | "#optimiser-progress" | "#solving", HTMLProgressElement>,
     Selecting<"#file" | "#waveform-file" | "#samples" | "#share-link" | "#embed-code" | "#phase", HTMLInputElement>,
     Selecting<"#codes", HTMLInputElement>,
     Selecting<"#hand-in-dialog" | "#work-dialog", HTMLDialogElement>,
     Selecting<"#student" | "#work-link" | "#pasted-link", HTMLInputElement>,
     Selecting<"#stair-slider" | "#share-mine", HTMLInputElement>,
     Selecting<"#map-file" | "#contrast" | "#level" | "#transpose", HTMLInputElement>,
-    Selecting<"#hold-time", HTMLInputElement>,
+    Selecting<"#hold-time" | "#table-file", HTMLInputElement>,
     Selecting<"#layer" | "#slope" | "#columns" | "#map-kind", HTMLSelectElement>,
     Selecting<"#preset" | "#speed" | "#class-separator" | "#guide-kind", HTMLSelectElement> {}
 

@@ -67,6 +67,7 @@ interface Store extends Loaded {
   /** A student's work that is open. */
   work: Work | null;
   fit: FitMessage;
+  tableFit: TableFitMessage;
   packedBackdrop: BackdropMessage | null;
   /** What the map shows in place of the pumped charge. */
   backdrop: Backdrop | null;

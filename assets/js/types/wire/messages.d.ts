@@ -11,6 +11,7 @@ interface Messages {
   progress: SweepProgress | null;
   optimiser: OptimiserMessage;
   fit: FitMessage;
+  fitting: TableFitMessage;
   backdrop: BackdropMessage | null;
   kept: Kept;
   receipt: Receipt;
@@ -166,6 +167,8 @@ interface TabsPart {
   /** Those of all tabs and of the map, by keys such as "fig7.angle". */
   options: Record<string, OptionValue>;
   inputs: OptionInput[];
+  /** The measured table. Its `state` stands for the scenario and the options that a fit uses. */
+  table: { name: string; state: Integer } | null;
   offerPaper: boolean;
 }
 
@@ -385,6 +388,19 @@ interface Formula {
 /** The share is null while the sweep waits its turn. */
 interface SweepProgress {
   share: number | null;
+}
+
+/** It has a `share` while the fit runs. */
+interface TableFitMessage {
+  share?: number;
+  report?: TableReport;
+  error?: string;
+}
+
+interface TableReport {
+  state: Integer;
+  rows: [name: string, value: string][];
+  notices: Notice[];
 }
 
 interface SearchReport {

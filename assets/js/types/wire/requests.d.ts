@@ -55,6 +55,11 @@ interface Requests {
   /** The fitted signal, as a file. */
   model: NoArguments;
   "close-map": NoArguments;
+  /** The measured table again, after a reload. At first it comes as any file does. */
+  table: Uploaded;
+  "fit-table": NoArguments;
+  "cancel-table-fit": NoArguments;
+  "close-table": NoArguments;
   matrix: { name: string; rows: string[][] };
   lesson: { name: string; link?: string };
   /** `record` is the work's id. */
@@ -150,8 +155,9 @@ interface Reply extends Partial<HandedIn> {
   parameters?: string[];
   /** Of a file that is ready to be fetched. */
   size?: number;
-  /** Whether the file was taken as a measured map. */
+  /** Whether the file was taken as a measured map, or as the table of a sweep. */
   isMap?: boolean;
+  isTable?: boolean;
   levels?: LevelsQuestion;
 }
 
