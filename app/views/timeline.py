@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from physics import Pulses, Scenario
+from physics import Pulses, Scenario, Sines
 from physics.model.cycles.cycle import Cycle
 
 from .. import wire
@@ -17,9 +17,10 @@ def signals(cycle: Cycle) -> wire.Signals:
             "vertices": cycle.vertices,
             "durations": cycle.durations or [1] * cycle.vertex_count,
         }
-    path = cycle.pieces()
+    assert isinstance(cycle, Sines)
+    path, rows = cycle.pieces(), np.transpose([cycle.offset, cycle.amplitude, cycle.phase])
     points = path.point(*path.locate(np.arange(_INSTANTS) / _INSTANTS))
-    return {"vertices": points.T.tolist(), "durations": [1] * _INSTANTS}
+    return {"vertices": points.T.tolist(), "durations": [1] * _INSTANTS, "sines": rows.tolist()}
 
 
 def timeline(scenario: Scenario) -> wire.Timeline:

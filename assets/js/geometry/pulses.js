@@ -1,4 +1,5 @@
 // Edits of pulses: a closed path through vertices, with a value for each gate and a time between them.
+// Sines on gates are drawn through vertices too, but are edited by their own three numbers.
 
 import { clamp } from "../base/numbers.js";
 
@@ -22,10 +23,44 @@ const through = (vertices, phases) => ({
 });
 
 /**
+ * The points by which one gate's signal can be dragged: its vertices, or a sine's crest and middle.
+ * @type {(pulses: Signals, gate: number) => { phase: number, value: number }[]}
+ */
+export function pointsOf(pulses, gate) {
+  if (pulses.sines) {
+    const [offset, amplitude, degrees] = pulses.sines[gate];
+    return [offset + amplitude, offset].map((value, i) => {
+      const turns = (i + 1) / 4 - degrees / 360;
+      return { phase: turns - Math.floor(turns), value };
+    });
+  }
+  const phases = phasesOf(pulses);
+  return pulses.vertices.map((vertex, i) => ({ phase: phases[i], value: vertex[gate] }));
+}
+
+/**
+ * The crest sets the amplitude, and the middle the offset. Either moves the sine in time.
+ * @type {(sine: number[], index: number, value: number, phase: number | null) => number[]}
+ */
+function movedSine([offset, amplitude, degrees], index, value, phase) {
+  const levels = index ? [value, amplitude] : [offset, Number((value - offset).toPrecision(12))];
+  if (phase === null) return [...levels, degrees];
+  const turns = (index + 1) / 4 - phase;
+  return [...levels, Math.round(360 * (turns - Math.round(turns)))];
+}
+
+/**
  * One gate's value moves, and the vertex's time for all gates. The first vertex stays at the start.
  * @type {(pulses: Signals, index: number, gate: number, value: number, phase: number | null) => Signals}
  */
 export function withPoint(pulses, index, gate, value, phase) {
+  if (pulses.sines) {
+    const sines = pulses.sines.with(gate, movedSine(pulses.sines[gate], index, value, phase));
+    /** @param {number} turns */
+    const at = (turns) =>
+      sines.map(([middle, size, degrees]) => middle + size * Math.sin(2 * Math.PI * (turns + degrees / 360)));
+    return { sines, vertices: phasesOf(pulses).slice(0, -1).map(at), durations: pulses.durations };
+  }
   const vertices = pulses.vertices.with(index, pulses.vertices[index].with(gate, value));
   const phases = phasesOf(pulses);
   if (phase === null || index === 0 || phases[index + 1] - phases[index - 1] < 2 * SHORTEST) {

@@ -1,11 +1,11 @@
-// With pulses, each gate's signal against time takes the map's place (app/views/timeline.py).
+// For a cycle on gates, each gate's signal against time takes the map's place (app/views/timeline.py).
 
 import { $, setAttributes, spoken, svg } from "../base/dom.js";
 import { short } from "../base/numbers.js";
 import { shared } from "../base/shared.js";
 import { on, store } from "../base/store.js";
 import { svgText } from "../charts/chart.js";
-import { phasesOf } from "../geometry/pulses.js";
+import { phasesOf, pointsOf } from "../geometry/pulses.js";
 
 // In rem: the room round the lanes, and within each above and below its signal.
 const [LEFT, RIGHT, TOP, BOTTOM, INSET] = [5.6, 1.2, 2, 3, 0.8];
@@ -81,7 +81,7 @@ function draw() {
 }
 
 /** @type {(timeline: Timeline, at: Lanes) => SVGElement[]} */
-function axes({ vertices, gates, unit, scale, period, timeUnit }, at) {
+function axes({ vertices, sines, gates, unit, scale, period, timeUnit }, at) {
   /** @type {(text: string, x: number, y: number, kind: string) => SVGElement} */
   const label = (text, x, y, kind) => svg("text", { x, y, class: kind }, ...svgText(text, 1.2 * at.rem));
   /** @param {number} value */
@@ -90,9 +90,10 @@ function axes({ vertices, gates, unit, scale, period, timeUnit }, at) {
   const roomy = at.y(0, at.low) - at.y(0, at.high) > at.rem;
   const step = niceStep(period / 4);
   const times = Array.from({ length: Math.floor(period / step + 1e-9) + 1 }, (_, i) => i * step);
-  const gestures = at.x(1) > 34 * at.rem ? "Drag a point; double-click adds or removes one." : "Drag a point.";
+  const points = at.x(1) > 34 * at.rem ? "Drag a point; double-click adds or removes one." : "Drag a point.";
+  const gestures = sines ? "Drag a crest or a middle." : vertices.length <= store.page.maxHandles ? points : "";
   return [
-    label(`Signals in ${unit}. ${vertices.length <= store.page.maxHandles ? gestures : ""}`, 0, at.rem, "hint"),
+    label(`Signals in ${unit}. ${gestures}`, 0, at.rem, "hint"),
     ...gates.flatMap((gate, k) => [
       label(gate, 0, at.y(k, (at.low + at.high) / 2), "gate"),
       ...[at.low, at.high].flatMap((value) => [
@@ -119,16 +120,18 @@ function niceStep(most) {
  * @type {(timeline: Timeline, pulses: Signals, at: Lanes) => void}
  */
 function drawHandles({ gates, unit, scale, period, timeUnit }, pulses, at) {
-  const [group, phases] = [$("#timeline-handles"), phasesOf(pulses)];
-  const vertices = pulses.vertices.length <= store.page.maxHandles ? pulses.vertices : [];
-  const points = gates.flatMap((_, gate) => vertices.map((vertex, index) => ({ gate, index, value: vertex[gate] })));
+  const group = $("#timeline-handles");
+  const points = gates.flatMap((_, gate) => {
+    const own = pointsOf(pulses, gate);
+    return own.length <= store.page.maxHandles ? own.map((point, index) => ({ gate, index, ...point })) : [];
+  });
   while (group.children.length > points.length) group.lastChild?.remove();
-  points.forEach(({ gate, index, value }, i) => {
+  points.forEach(({ gate, index, phase, value }, i) => {
     const marks = () => [svg("circle", { class: "reach", r: 12 }), svg("circle", { class: "mark", r: 4.5 })];
     const handle = group.children[i] ?? group.appendChild(svg("g", { class: "handle", role: "button" }, ...marks()));
-    const words = `${gates[gate]} = ${short(value * scale, 4)} ${unit} at ${short(phases[index] * period, 3)} ${timeUnit}`;
+    const words = `${gates[gate]} = ${short(value * scale, 4)} ${unit} at ${short(phase * period, 3)} ${timeUnit}`;
     setAttributes(handle, {
-      transform: `translate(${at.x(phases[index])} ${at.y(gate, value)})`,
+      transform: `translate(${at.x(phase)} ${at.y(gate, value)})`,
       tabindex: 0,
       "data-gate": gate,
       "data-index": index,

@@ -5,7 +5,7 @@ import { currentLanes } from "./timeline.js";
 import { $, around } from "../base/dom.js";
 import { clamp, snap } from "../base/numbers.js";
 import { store, update } from "../base/store.js";
-import { phasesOf, withPoint, withVertexAt, withoutVertexAt } from "../geometry/pulses.js";
+import { phasesOf, pointsOf, withPoint, withVertexAt, withoutVertexAt } from "../geometry/pulses.js";
 import { newGesture, send } from "../server/channel.js";
 
 /** @type {Record<string, Vector>} */
@@ -27,6 +27,7 @@ export function mountTimelineInput() {
   surface.addEventListener("pointercancel", () => end("cancel"));
   surface.addEventListener("keydown", onKey);
   surface.addEventListener("dblclick", (event) => {
+    if (currentPulses().sines) return;
     const [point, lanes] = [pointOf(event), currentLanes()];
     const pixel = event.clientX - surface.getBoundingClientRect().left;
     if (point) remove(point.index);
@@ -43,16 +44,17 @@ function pointOf(event) {
 /** @type {(pulses: Signals, gesture?: number | null) => Promise<void>} */
 async function commit(pulses, gesture = null) {
   update({ pulses });
-  await send({ action: "pulses", vertices: pulses.vertices, durations: pulses.durations, gesture }, "pulses");
+  const { vertices, durations, sines } = pulses;
+  await send({ action: "pulses", vertices, durations, sines, gesture }, "pulses");
   if (store.pulses === pulses && !drag) update({ pulses: null });
 }
 
 /** @type {(pulses: Signals, point: { gate: number, index: number }, pixels: Vector) => Signals} */
 function moved(pulses, { gate, index }, [dx, dy]) {
   const [perTime, perValue] = currentLanes()?.perPixel ?? [0, 0];
-  const old = pulses.vertices[index][gate];
-  const phase = dx ? snap(phasesOf(pulses)[index] + dx * perTime, perTime) : null;
-  return withPoint(pulses, index, gate, dy ? snap(old - dy * perValue, perValue) : old, phase);
+  const old = pointsOf(pulses, gate)[index];
+  const phase = dx ? snap(old.phase + dx * perTime, perTime) : null;
+  return withPoint(pulses, index, gate, dy ? snap(old.value - dy * perValue, perValue) : old.value, phase);
 }
 
 /** @param {PointerEvent} start */
@@ -117,6 +119,7 @@ function onKey(event) {
   const phases = phasesOf(currentPulses());
   const pixels = ARROWS[key]?.map((sign) => sign * (shiftKey ? 10 : 2));
   if (pixels) commit(moved(currentPulses(), point, pixels));
+  else if (currentPulses().sines) return;
   else if (key === "Delete" || key === "Backspace") remove(point.index);
   else if (key === "Insert" || key === "Enter") add((phases[point.index] + phases[point.index + 1]) / 2);
   else return;

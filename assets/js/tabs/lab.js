@@ -33,7 +33,10 @@ function mountHoldTime() {
     event.preventDefault();
     send({ action: "hold-time", text: $("#hold-time").value });
   });
-  on("page", () => ($("#measured-hold").hidden = !(store.page.screen === "lab" && store.page.timeline)));
+  on("page", () => {
+    const { screen, timeline } = store.page;
+    $("#measured-hold").hidden = !(screen === "lab" && timeline && !timeline.sines);
+  });
 }
 
 /** @type {(table: HTMLElement, rows: ResultRow[], actions?: (row: ResultRow, i: number) => Node[]) => void} */

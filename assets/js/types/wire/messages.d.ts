@@ -39,6 +39,8 @@ interface Sketch {
 
 /** Pulses: a value for each gate at each vertex, and the relative time to the next. */
 interface Signals {
+  /** For sines, each gate's offset, amplitude and phase. The vertices are then their samples. */
+  sines?: number[][];
   vertices: number[][];
   durations: number[];
 }
