@@ -25,8 +25,8 @@ TURNSTILE = Notice(
 _NEAREST = Notice(
     "nearest_whole_number",
     Weight.REMARK,
-    "This cycle is no turnstile: either no electron is made to cross, or the bias drives them "
-    "through at their own pace. The error refers to the nearest whole number.",
+    "This cycle is no turnstile, since it leaves the count to chance. The error refers to the "
+    "nearest whole number.",
 )
 # The errors per cycle measured with five and with seven junctions. They are recalled, not checked,
 # from Martinis, Nahum and Jensen (1994), and Keller et al. (1996).
@@ -84,7 +84,8 @@ def target_notice(scenario: Scenario, target: Target) -> Notice | None:
     if target.by_bias:
         return TURNSTILE
     if scenario.bias_on_axis:
-        return None if scenario.drive and scenario.drive.target is not None else _NEAREST
+        is_given = scenario.drive and scenario.drive.target is not None
+        return _NEAREST if target.charge and not is_given else None
     if not target.on_other_plateau:
         return _backwards_notice(scenario, target.slow, target.charge)
     return Notice(
