@@ -41,5 +41,5 @@ def emissivity_arrows(device: Device | Circuit, plane: Plane, view: View) -> wir
     corners = (low + size * [stroke.real, stroke.imag] for stroke in strokes)
     return {
         "strokes": [[compact(corner) for corner in each.T] for each in corners],
-        "legend": "Arrows: the emissivity A, opposite in sign to the paper's.",
+        "legend": "Arrows: emissivity A (paper: −A)",
     }

@@ -26,8 +26,8 @@ _BY_HAND = (
     "guesses."
 )
 _UNCONFIRMED = "This circuit's fit is not confirmed: only your eye says that its lines are right."
-# The plot that the page fills with its map: the colours, the states' boundaries and the cycle.
-_MAP_PLOT = (Skeleton(Frame(image=True), ("guide", "outline")),)
+# The plot that the page fills with its map: colours, boundaries, the cycle and any arrows.
+_MAP_PLOT = (Skeleton(Frame(image=True), ("guide", "outline", "outline")),)
 
 
 class Saving:

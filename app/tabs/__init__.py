@@ -5,7 +5,7 @@ from pkgutil import resolve_name
 from physics import Scenario
 
 from ..charts.chart import Chart
-from .paper import gap
+from .paper import formula, gap
 from .paper.figure import Figure
 from .tab import Options, Tab
 from .watch import device
@@ -59,7 +59,7 @@ SCREENS: dict[str, list[Tab]] = {
     for screen, paths in _LAYOUT.items()
 }
 # Only a lesson offers these tabs. Beside each stands what it needs of the lesson's scenario.
-LESSON_TABS = {device.TAB: device.NEEDS, gap.CHARGE_TAB: gap.FIG4.needs}
+LESSON_TABS = {device.TAB: device.NEEDS, gap.CHARGE_TAB: gap.FIG4.needs, formula.INTEGRAL_TAB: ""}
 TABS = {tab.name: tab for tabs in (*SCREENS.values(), LESSON_TABS) for tab in tabs}
 FIGURES = {name: tab for name, tab in TABS.items() if isinstance(tab, Figure)}
 

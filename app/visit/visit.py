@@ -9,6 +9,7 @@ from physics import Pulses, Scenario, ScenarioError, View
 from physics.base import checks
 from physics.files.measured_sweep import MeasuredSweep
 
+from ..backend.layers import paper_layers
 from ..content.presets import presets
 from ..lessons.lesson import Lesson
 from ..state.losses import discarded, regained
@@ -139,8 +140,11 @@ class Visit:
                 *["differential"] * has_slope,
                 *["pumped"] * bool(self.scenario.drive),
             ]
-        if self.screen != "lab" or not is_loop(self.scenario):
+        # A notebook's map has no tabs, and no layers either.
+        if self.screen == "learn" or not (self.display.tab and is_loop(self.scenario)):
             return ["charge"]
+        if self.screen == "paper":
+            return ["charge", *paper_layers(self.scenario.device.islands)]
         measured: tuple[str, ...] = ()
         if self.measurement and self.outcome:
             has_model = self.measurement.modelled == self.start.device

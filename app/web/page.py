@@ -27,6 +27,7 @@ _STYLES = (
     "readout",
     "tabs",
     "watch",
+    "derivation",
     "lessons",
     "classroom",
     "lab",

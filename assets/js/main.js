@@ -6,7 +6,6 @@ import { mountCycle } from "./map/cycle.js";
 import { $ } from "./base/dom.js";
 import { update } from "./base/store.js";
 import { mountFiles } from "./page/files.js";
-import { mountFormula } from "./tabs/formula.js";
 import { mountLab } from "./tabs/lab.js";
 import { mountCard } from "./lessons/card.js";
 import { mountClassFiles } from "./lessons/class_files.js";
@@ -52,7 +51,6 @@ mountOptions();
 mountChart();
 mountCuts();
 mountWatch();
-mountFormula();
 // Work is opened first, so that the card never takes it for the teacher's own.
 mountReview();
 mountCard();

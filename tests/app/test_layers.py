@@ -69,7 +69,9 @@ def test_a_layer_comes_coarse_and_then_with_each_pixels_own_value(
 def test_layers_are_offered_where_they_make_sense_and_say_what_they_lack(backend):
     async def visit():
         visitor = LocalVisitor(backend)
-        assert (await visitor.send(action="hello"))[0]["layers"] == ["charge"]
+        of_paper = ["charge", "emissivity", "g_1", "g_2", "N_1", "N_2"]
+        assert (await visitor.send(action="hello"))[0]["layers"] == of_paper
+        assert (await visitor.send(action="screen", name="learn"))[0]["layers"] == ["charge"]
         assert (await visitor.send(action="screen", name="lab"))[0]["layers"] == ["charge", "model"]
         page, _, _ = await visitor.send(action="control", key="speed", value="driven")
         assert page["layers"] == ["charge", "pumped", "direct", "model"]

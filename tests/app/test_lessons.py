@@ -40,7 +40,7 @@ def test_a_lecturers_lessons_follow_the_built_in_ones(tmp_path, encoding):
     for name in ("10 Last one.TOML", "9-mine.toml", "heat.toml"):
         (tmp_path / name).write_text(LESSON, encoding, newline="\r\n")
     lessons = load_lessons(tmp_path)
-    assert list(lessons)[-3:] == ["turnstile", "mine", "last-one"]
+    assert list(lessons)[-3:] == ["arrows", "mine", "last-one"]
     assert lessons["heat"].title == "Größer"
     assert passes(lessons["mine"], replace(START, cycle=square(5)))
     assert not passes(lessons["mine"], replace(START, cycle=square(4)))

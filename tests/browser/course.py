@@ -20,6 +20,10 @@ def count(visitor):
     return ready(visitor).press("+1000 cycles")
 
 
+def play_fast(visitor):
+    return visitor.tab_to("#speed").keys("End").tab_to("#play").keys("Enter")
+
+
 def climb(visitor, share):
     """Drag the staircase's dot to this share of its axis."""
     visitor.chart()
@@ -46,6 +50,7 @@ SOLUTIONS = {
     "single-electrons": count,
     "too-fast": lambda v: slide(v, "omega", 0.87),
     "turnstile": lambda v: v.drag(v.pixel(3e-3, 0), v.pixel(3e-3, 2e-4)).type("amplitude_0", 4),
+    "arrows": lambda v: play_fast(v.drag(v.pixel(0, 0), v.pixel(0, 9.5))),
 }
 
 
@@ -90,6 +95,7 @@ BY_KEYS = {
     "single-electrons": lambda v: ready(v).tab_to("#many").keys("Enter"),
     "too-fast": lambda v: v.tab_to(slider("omega")).keys("ArrowRight", 27),
     "turnstile": lambda v: enter(enter(v, "bias", 0.2), "amplitude_0", 4),
+    "arrows": lambda v: play_fast(arrows(v, "#surface", up=5)),
 }
 
 

@@ -4,11 +4,12 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from PIL import Image
+from playwright.sync_api import expect
 
 from islandpump.cli import main
 from islandpump.tabs import FIGURES
 from islandpump.tabs.paper.figure import paper_scenario
-from tests.scenarios import LOOPS
+from physics import kernel
 
 
 def test_each_figure_is_one_click_away_and_can_be_saved(visitor):
@@ -66,20 +67,49 @@ def test_fig_7s_cuts_are_turned_on_the_map(visitor):
     assert visitor.scenario == paper_scenario("fig7")
 
 
-def test_the_formula_is_typeset_for_each_device(visitor):
-    page, seen = visitor.tab("Formula").page, set()
-    for name in LOOPS:
+def derivation_step(visitor, number):
+    visitor.page.locator("#steps button").nth(number - 1).click()
+    visitor.settle().page.wait_for_function(
+        """() => store.tab.ticket === store.page.tickets.tab
+            && String(store.tab.formulas.map((f) => f.spoken))
+            === String([...document.querySelectorAll("#equations div")].map((e) => e.ariaLabel))"""
+    )
+    assert visitor.page.locator('[data-mml-node="merror"]').count() == 0
+    return visitor.page.inner_text("#equations")
+
+
+def test_each_step_of_the_derivation_is_typeset_for_each_device(visitor):
+    seen = set()
+    for name in ("two-islands", "left-barrier", "right-barrier", "two-barriers", "circuit"):
         visitor.preset(name).press("Paper").tab("Formula")
-        page.wait_for_function(
-            """() => store.tab.name === "formula" && store.tab.revision === store.page.revision
-                && String(store.tab.formulas.map((f) => f.spoken))
-                === String([...document.querySelectorAll(".equation")].map((e) => e.ariaLabel))"""
-        )
-        assert page.locator(".equation svg path").count() > 20
-        assert page.locator('[data-mml-node="merror"]').count() == 0
-        assert "counter-clockwise is positive" in page.inner_text("#formulas")
-        seen.add(page.inner_text("#formulas"))
-    assert len(seen) == 6
+        seen.add("".join(derivation_step(visitor, number) for number in (1, 2, 3, 4)))
+    assert len(seen) == 5
+    assert all("Counter-clockwise is positive" in text for text in seen)
+
+
+def test_the_derivation_follows_its_point_and_the_cycle_and_outlasts_a_reload(visitor):
+    page, start = visitor.tab("Formula").page, visitor.scenario
+    words = page.locator("#step-words")
+    derivation_step(visitor, 2)
+    box = page.locator("#derivation-point").bounding_box()
+    visitor.drag(
+        (box["x"] + box["width"] / 2, box["y"] + box["height"] / 2), visitor.pixel(1.5, -1)
+    )
+    visitor.tab_to("#derivation-point").keys("ArrowRight")
+    page.click('[data-entry="6"]')
+    point = map(float, visitor.settle().page.evaluate("store.options['formula.point']").split(","))
+    found = kernel(start, *point)
+    to, origin = map(found.states.tolist().index, ([1, 0], [0, 1]))
+    rate = f"{found.rates[to, origin]:.3g}"
+    expect(page.locator("#derivation p")).to_contain_text(f"(1, 0), these add up to {rate}.")
+    assert (visitor.scenario, page.locator("#derivation figure").count()) == (start, 2)
+    page.wait_for_function("location.hash.includes('formula.entry=6')")
+    page.reload()
+    expect(page.locator('#derivation [aria-pressed="true"]')).to_have_text(rate)
+    derivation_step(visitor.settle(), 4)
+    assert page.locator("#diagram .arrows").get_attribute("d").count("M") > 30
+    page.fill("#phase", "100")
+    expect(words).to_contain_text("dX = 0.8152. The dashed line is the area integral, 0.8152.")
 
 
 def test_the_hint_shows_until_the_first_drag_and_symbols_explain_themselves(visitor):

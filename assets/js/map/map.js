@@ -38,8 +38,8 @@ export async function mountMap() {
     const alpha = lessonHides("y-axis") ? 0 : 1;
     plot.left[0].setv({ major_label_text_alpha: alpha, major_tick_line_alpha: alpha });
   });
-  on("table view frame", drawDiagram);
-  on("table drawing marks page draft backdrop", note);
+  on("table view frame tab page packedBackdrop", drawDiagram);
+  on("table drawing marks page draft backdrop tab", note);
   onMap("view", () => {
     [plot.x_range, plot.y_range].forEach((range, k) => {
       const [start, end] = store.view[k];
@@ -151,7 +151,8 @@ function labelColours() {
 }
 
 function label() {
-  const { axes, densityUnit, layers } = store.page;
+  const { axes, biasOnAxis, densityUnit, layers } = store.page;
+  $("#map").setAttribute("aria-label", biasOnAxis ? "Map of the Coulomb diamonds" : "Map of the pumped charge");
   setText($("#x-label span"), axes[0].label);
   setText($("#y-label span"), axes[1].label);
   for (const [k, element] of [$("#x-label"), $("#y-label")].entries()) {
@@ -162,16 +163,25 @@ function label() {
   setText($("#colour-title"), layers.length > 1 ? title : `Charge per area\n${title}`);
 }
 
-/** The degeneracy lines and the charge states' labels. */
+/** The emissivity's arrows, from the open tab or else from the layer. */
+export function shownArrows() {
+  const { page, tab, packedBackdrop } = store;
+  const ofTab = tab?.name === page?.tab && tab?.arrows;
+  return ofTab || (page?.layer === "emissivity" && packedBackdrop?.arrows) || null;
+}
+
+/** The degeneracy lines, the charge states' labels, and any arrows. */
 function drawDiagram() {
   if (!store.view || !store.frame) return;
   const { lines, labels } = store.table?.diagram ?? { lines: [], labels: [] };
   const d = lines.map((ends) => openPath(ends.map(toPixels))).join("");
   const texts = labels.map(([point, text]) => ({ at: toPixels(point), text }));
   const { fontFamily: family, fontSize } = getComputedStyle($("#diagram"));
-  if (!isNew("diagram", d, texts, store.frame, fontSize)) return;
+  const arrows = (shownArrows()?.strokes ?? []).map((stroke) => openPath(stroke.map(toPixels))).join("");
+  if (!isNew("diagram", d, arrows, texts, store.frame, fontSize)) return;
   $("#diagram").replaceChildren(
     svg("path", { d }),
+    svg("path", { d: arrows, class: "arrows" }),
     ...labelElements(texts, store.frame, { family, size: parseFloat(fontSize) }),
   );
 }
@@ -184,6 +194,7 @@ function note() {
   let text =
     hinted || store.page?.openings || store.page?.canUndo ? "" : "Drag the loop: it pumps the red it encloses.";
   if (store.page?.tab === "hand" || store.backdrop) text = "";
+  text = shownArrows()?.legend ?? text;
   if (store.drawing) text = "Draw a loop on the map. Esc cancels.";
   else if (store.marks) text = POINTING[store.marks.length];
   else if (store.table?.size === 2) text = "The charge states are finer than the pixels. Zoom in to see the map.";

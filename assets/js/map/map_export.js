@@ -8,7 +8,7 @@ import { outline } from "../geometry/sketch.js";
 import { saveOnClick } from "../server/saving.js";
 import { send } from "../server/channel.js";
 import { fetchFile } from "../server/transfer.js";
-import { chargeImage, chargeLimit, palette } from "./map.js";
+import { chargeImage, chargeLimit, palette, shownArrows } from "./map.js";
 
 const MAP = {
   subject: () => (store.page.layer === "charge" ? "map" : `map-${store.page.layer}`),
@@ -55,6 +55,7 @@ function mapChart() {
   const { page, table, backdrop, view } = store;
   const image = backdrop ? backdrop.image : chargeImage();
   if (!image) return null;
+  const arrows = shownArrows();
   const limit = chargeLimit() / areaScale();
   const [low, high] = backdrop?.limits ?? [-limit, limit];
   /** @type {(point: Vector) => Vector} */
@@ -64,6 +65,7 @@ function mapChart() {
     const scaled = points.map(inLabelUnits);
     return { label: "", x: scaled.map(([x]) => x), y: scaled.map(([, y]) => y) };
   };
+  const strokes = (/** @type {Vector[][]} */ paths) => series(paths.flatMap((path) => [...path, [NaN, NaN]]));
   /** @type {(box: Box) => Box} */
   const boxOf = (box) => box.map((ends, k) => ends.map((end) => end * page.axes[k].scale));
   // A stand-in circuit's lines and cycle mean nothing outside the page.
@@ -74,7 +76,7 @@ function mapChart() {
     yLabel: page.axes[1].label,
     yLimits,
     log: false,
-    series: [series(lines.flatMap((ends) => [...ends, [NaN, NaN]])), series([...loop, ...loop.slice(0, 1)])],
+    series: [strokes(lines), series([...loop, ...loop.slice(0, 1)]), strokes(arrows?.strokes ?? [])],
     image: {
       values: Array.from(image.values, (value) => low + ((value + 1) / 2) * (high - low)),
       scale: 1,
@@ -87,6 +89,6 @@ function mapChart() {
       palette: palette(shared()[backdrop && !backdrop.signed ? "signalColours" : "mapColours"].light),
     },
   };
-  const title = $("#layer").selectedOptions[0].text;
+  const title = arrows?.legend ?? $("#layer").selectedOptions[0].text;
   return { title, caption: "", xLabel: page.axes[0].label, xLimits, plots: [plot] };
 }

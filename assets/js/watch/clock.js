@@ -16,8 +16,8 @@ export const onTick = (listener) => listeners.push(listener);
 
 export const speed = () => Number($("#speed").value);
 
-/** Watch with its plots counts as Watch. */
-export const openTab = () => (store.page?.tab === "trace" ? "cycle" : store.page?.tab);
+/** Watch with its plots counts as Watch, and a lesson's Line integral as Formula. */
+export const openTab = () => ({ trace: "cycle", integral: "formula" })[store.page?.tab] ?? store.page?.tab;
 
 /**
  * A row of frames at a fraction of the period.

@@ -1,4 +1,4 @@
-// Watch: plays the cycle in the browser, from frames that the server sent once.
+// Watch: plays the cycle in the browser, from frames that the server sent once. Formula shares its time.
 
 import { $, spoken } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
@@ -25,7 +25,7 @@ let loaded = null;
 export function mountPlayer() {
   let [time, played, openings] = [0, 0, 0];
   onTick((seconds) => {
-    if (openTab() !== "cycle" || !loaded || loaded.motion.still) return;
+    if (openTab() !== "formula" && (openTab() !== "cycle" || !loaded || loaded.motion.still)) return;
     const before = time;
     time += seconds / PERIOD_SECONDS;
     // Skipping ahead with the slider does not count as playing.
@@ -36,7 +36,7 @@ export function mountPlayer() {
     if (phase !== store.phase) update({ phase });
   });
   on("playing", () => {
-    if (openTab() !== "cycle" || !store.playing) return;
+    if (!store.playing) return;
     time = (store.phase ?? 0) % 1;
     askForFrames();
   });

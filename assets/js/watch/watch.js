@@ -1,7 +1,7 @@
 // The tabs that show the islands: Watch, By hand, Single electrons, Staircase and The device.
 
-import { on, store, update } from "../base/store.js";
-import { mountClock } from "./clock.js";
+import { on, update } from "../base/store.js";
+import { mountClock, openTab } from "./clock.js";
 import { mountDevice } from "./device.js";
 import { mountDiagram } from "./diagram.js";
 import { mountPlayer } from "./player.js";
@@ -11,6 +11,7 @@ import { mountStaircase } from "./staircase.js";
 const LATER = new Map([
   ["hand", async () => (await import("./hand.js")).mountHand],
   ["electrons", async () => (await import("./electrons.js")).mountElectrons],
+  ["formula", async () => (await import("../tabs/derivation.js")).mountDerivation],
 ]);
 
 export function mountWatch() {
@@ -21,8 +22,8 @@ export function mountWatch() {
   mountStaircase();
   mountDevice();
   on("page", async () => {
-    const load = LATER.get(store.page.tab);
-    LATER.delete(store.page.tab);
+    const load = LATER.get(openTab());
+    LATER.delete(openTab());
     const mount = await load?.().catch(() => update({ message: "This tab could not be loaded. Reload the page." }));
     mount?.();
   });

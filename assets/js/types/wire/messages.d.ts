@@ -377,6 +377,8 @@ interface TabContent {
   batch?: Batch;
   facts?: Record<string, string>;
   formulas?: Formula[];
+  derivation?: Derivation;
+  arrows?: Arrows;
   circuit?: CircuitCard;
   rows?: ResultRow[];
 }
