@@ -1,4 +1,4 @@
-"""Times the page and the static site in Chromium on loopback: the load, a drag and sliders."""
+"""Times the page and the site in Chromium on loopback: the load, a drag, sliders and a sweep."""
 
 import tempfile
 import time
@@ -61,6 +61,20 @@ MOVE_SLIDER = """async ([slider, share]) => {
     return performance.now() - start;
 }"""
 
+# From the click on the tab to the frames that show the first points, and then all of them.
+OPEN_SWEEP = """async () => {
+    const [before, start] = [store.drawn, performance.now()];
+    const until = async (condition) => {
+        while (!condition()) await new Promise(requestAnimationFrame);
+        await new Promise(requestAnimationFrame);
+        return (performance.now() - start) / 1e3;
+    };
+    const tabs = [...document.querySelectorAll("[role=tab]")];
+    tabs.find((tab) => tab.textContent === "Sweeps").click();
+    const first = await until(() => store.drawn !== before && store.drawn.name === "frequency");
+    return [first, await until(() => chart.dataset.state === "fresh")];
+}"""
+
 
 def frames_per_second(visitor):
     """Chromium itself moves a finger at the screen's rate, so the test driver sets no pace."""
@@ -94,6 +108,16 @@ def slider_latencies(visitor, key):
     return times
 
 
+def sweep_seconds(visitor):
+    """Each time the lab preset is a little warmer, so that nothing comes from the cache."""
+    times = []
+    for k in range(5):
+        visitor.preset("circuit").tab("Watch").type("temperature", 40 + k / 100)
+        time.sleep(1.5)
+        times.append(visitor.page.evaluate(OPEN_SWEEP))
+    return np.transpose(times)
+
+
 def seconds_until(browser, url, conditions, network=None):
     """Each condition in turn, for a new visitor with nothing in the browser's cache."""
     page = browser.new_page()
@@ -120,6 +144,11 @@ def measure(browser, url):
         times = slider_latencies(visitor.open(presets()[preset].scenario), key)
         median, p95 = np.percentile(times, [50, 95])
         print(f"slider to paint, {preset}, {key}: {median:.0f} ms, p95 {p95:.0f}")
+    first, whole = sweep_seconds(visitor)
+    print(
+        f"the lab preset's frequency sweep: first points after {np.median(first):.2f} s, at most "
+        f"{first.max():.2f} (limit 0.5); all after {np.median(whole):.1f} s"
+    )
     visitor.context.close()
     loads = [seconds_until(browser, url, (USABLE, PYTHON_READY)) for _ in range(6)][1:]
     usable, ready = np.max(loads, axis=0)

@@ -126,7 +126,8 @@ class TableFeed(Feed[_TableFit]):
             self._fail(fit, Message("The scenario or the table has changed, so the fit has ended."))
 
     async def _work(self, fit: _TableFit) -> None:
-        self._backend.require_installation()
+        with refusals_after("The table is open, but cannot be fitted here."):
+            self._backend.require_installation()
         job = Job(_fit, (fit.situation, fit.content), self.abandon, self._show_progress)
         fitted = await self._backend.run_long(job, private=True)
         if self.superseded:

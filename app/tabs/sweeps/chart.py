@@ -152,6 +152,8 @@ def _step(plan: SweepPlan, quantity: str) -> float:
 def _least_error(scale: Scale, line: PlotLine) -> tuple[str, Series]:
     errors = np.nan_to_num(line.curve.values["error"][line.chosen], nan=np.inf)
     k, nowhere = int(errors.argmin()), Series("", np.empty(0), np.empty(0), "marker")
+    if not line.curve.solved.all():
+        return "", nowhere
     place, digits = scale.text(line.x[k], 2), np.isfinite(errors[k]) and error_digits(errors[k])
     if not (digits and (0 < k < len(errors) - 1 or errors[k] <= LEAST_ERROR)):
         return "The error has no minimum in this range." * (scale.name in SPEEDS), nowhere

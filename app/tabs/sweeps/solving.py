@@ -13,6 +13,7 @@ from physics.base import Floats, Ints, Notice
 from physics.base.interrupt import Progress, unreported
 from physics.driven.results.sweeps import RESULT_FIELDS
 from physics.model.editing.settings import setting_of
+from physics.sweeps.direct import batched_names
 from physics.sweeps.following import varied
 from physics.sweeps.points import solved
 from physics.sweeps.sweep import swept, with_target
@@ -61,11 +62,16 @@ def _level_of(values: Floats) -> Ints:
     return level[index]
 
 
+def _is_batched(run: SweepRun) -> bool:
+    """Direct currents come so quickly that they can follow a moving slider."""
+    return bool(batched_names(run.scenario, run.points))
+
+
 def _pieces(plan: SweepPlan, run: SweepRun) -> list[Ints]:
     """Each is twice as long as the last, up to an eighth of all."""
     level = np.maximum(_level_of(run.x), _level_of(run.y) if plan.as_map else 0)
     order, pieces = np.argsort(level, kind="stable"), []
-    size = 64 if run.scenario.at_rest else 3
+    size = 64 if _is_batched(run) else 3
     most = max(2 * size, len(order) // 8)
     while len(order):
         pieces.append(order[:size])
@@ -113,7 +119,7 @@ def notices_of(
 async def solve(
     work: TabContext, plan: SweepPlan, draw: Callable[[SweepPlan, list[Curve]], Chart]
 ) -> Chart:
-    if not plan.runs[0].scenario.at_rest:
+    if not _is_batched(plan.runs[0]):
         await work.pause()
     curves = []
     for run in plan.runs:

@@ -16,7 +16,7 @@ let queue = Promise.resolve();
 
 /**
  * Sends the files, and then the request with their names and sizes.
- * @type {(request: SessionRequest<"file" | "import" | "measure" | "class">, files: File[], names?: string) => Promise<Reply | null>}
+ * @type {(request: SessionRequest<"file" | "import" | "measure" | "table" | "class">, files: File[], names?: string) => Promise<Reply | null>}
  */
 export function upload(request, files, names = files.map(({ name }) => `'${name}'`).join(" and ")) {
   const all = new Blob(files);
