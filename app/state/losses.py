@@ -18,6 +18,9 @@ def discarded(name: str, before: Scenario, after: Scenario) -> list[str]:
     control = CONTROLS[name]
     if not isinstance(control, Choice | Switch) and name not in ("plain_pulses", "plain_sines"):
         return []
+    # Sines and their ellipse are the same loop, which only starts at another point.
+    if name == "shape" and {before.cycle.key, after.cycle.key} == {"ellipse", "sines"}:
+        return []
     try:
         back = control.changed(after, control.bound(before).value)
     except ScenarioError:

@@ -42,7 +42,8 @@ def test_an_ellipse_becomes_sines_with_the_same_signals_and_comes_back(start):
 
 
 def test_sines_become_the_ellipse_that_they_trace():
-    state = PumpState(SINES, shape="ellipse")
+    state = PumpState(SINES)
+    assert Visit(state).set_control("shape", "ellipse") == []
     assert state.scenario.cycle.bounding_box() == pytest.approx(SINES.cycle.bounding_box())
     assert state.scenario.cycle.area == pytest.approx(SINES.cycle.area)
     assert (state.amplitude_0, state.phase_1) == (None, None)

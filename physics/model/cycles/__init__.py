@@ -1,1 +1,1 @@
-"""How the parameters move in one period: ellipses, polygons and pulses."""
+"""How the parameters move in one period: ellipses, sines, polygons and pulses."""
