@@ -217,7 +217,7 @@ def import_files(
 def _with_steady_bias(scenario: Scenario, recording: Recording) -> Recording:
     """A turnstile's generator plays only the gate. The bias then stays where the cycle has it."""
     names = [heading.name for heading in recording.headings]
-    if "bias" not in scenario.axes.names or len(names) > 1 or names == ["bias"]:
+    if "bias" not in scenario.axes.names or len(names) != 1 or names == ["bias"]:
         return recording
     low, high = scenario.cycle.bounding_box()[scenario.axes.names.index("bias")]
     if low < high:
