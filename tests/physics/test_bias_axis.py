@@ -155,6 +155,11 @@ def test_a_recording_of_the_gate_alone_keeps_the_lines_bias(heading):
     assert cycle.points == pytest.approx(ip.sample_waveform(LINE, 100)[:, 1:].T)
 
 
+def test_a_recording_of_the_time_alone_is_refused():
+    with pytest.raises(ScenarioError, match="signals"):
+        ip.load_waveform(LINE, b"time (ns)\n0\n1\n2\n3")
+
+
 def test_the_bias_is_one_of_the_generators_signals():
     assert ip.sample_waveform(LINE, 4, gates=True)[0, 1:] == pytest.approx([7e-3, 5e-5])
 

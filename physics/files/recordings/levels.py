@@ -60,6 +60,8 @@ def read_codes(codes: object) -> tuple[int, int]:
 
 def with_levels(scenario: Scenario, recording: Recording, levels: Levels) -> Recording:
     """The recording with the given levels applied. Without any, bare samples are refused."""
+    if not recording.headings:
+        return recording  # It is refused later, for its lack of signals.
     values, names = recording.values, _signal_names(recording)
     if all(each is None for each in levels) and not _is_bare(scenario, recording):
         return recording
