@@ -7,7 +7,7 @@ import numpy as np
 
 from physics import MeasuredMap, ScenarioError, load_map
 from physics.files.measured_sweep import MeasuredSweep, load_sweep
-from physics.files.tables.headings import is_measured_current
+from physics.files.tables.headings import is_measured_current, quantity_of
 from physics.fitting.samples import Picture
 
 from .maps import is_map
@@ -50,10 +50,13 @@ def table_if_any(file: Upload, among_sweeps: bool) -> MeasuredSweep | None:
         table = read_table(file)
     except ScenarioError:
         return None
-    is_named = any(map(_NO_GATE.search, table.headings[:-1]))
+    is_named = any(map(_NO_GATE.search, table.headings))
     if is_measured_current(table.headings):
         return table if is_named or not is_dense(table) else None
-    return table if among_sweeps and _NO_GATE.search(table.headings[0]) else None
+    # A turnstile's waveform may have a column for the bias too, but that does not come first.
+    first = table.headings[0]
+    is_sweep = quantity_of(first).is_current or (among_sweeps and _NO_GATE.search(first))
+    return table if is_sweep and is_named else None
 
 
 def is_dense(table: MeasuredSweep) -> bool:

@@ -33,6 +33,7 @@ def map_hint(request: wire.FileRequest) -> Iterator[None]:
         if "token" not in request:
             raise
         hint = "If it is a measured map, open it in the Lab's tab Measured."
+        hint += " A measured curve goes under Sweeps, into Data."
         raise ScenarioError(f"{error} {hint}") from error
 
 

@@ -96,6 +96,7 @@ def test_a_table_that_does_not_match_says_why(backend, scenario, heading, words)
         ("V_A (mV),V_B (mV),I (pA)", False),
         ("plunger (mV),V_sd (mV),I (pA)", True),
         ("frequency (MHz),amplitude (mV),I (pA)", True),
+        ("I (pA),bias (mV),amplitude (mV)", True),
         ("time (ns),V_g1 (mV),V_g2 (mV)", False),
     ],
 )

@@ -21,7 +21,12 @@ from tests.scenarios import ROOT
 pytestmark = pytest.mark.usefixtures("no_waiting")
 
 LOOP = Polygon([(0, 0), (3, 1), (2, 4)])
-RELEASED = (ROOT / "tests" / "formats" / "display.link").read_text().split()
+FORMATS = ROOT / "tests" / "formats"
+RELEASED = [
+    link
+    for name in ("display", "sweeps")
+    for link in (FORMATS / f"{name}.link").read_text().split()
+]
 
 
 @pytest.fixture(scope="module")

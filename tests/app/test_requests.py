@@ -57,6 +57,7 @@ GOOD = [
     {"action": "tab", "name": "formula"},
     {"action": "option", "tab": "fig7", "name": "angle", "value": 30},
     {"action": "option", "tab": "fig8", "name": "log_scale", "value": True},
+    {"action": "pick", "plot": 0, "at": [0.5, 0.5]},
     {"action": "unpin", "name": "pin A"},
     {"action": "use-pin", "name": "pin A"},
     {"action": "option", "tab": "map", "name": "slope", "value": "x"},

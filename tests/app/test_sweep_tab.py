@@ -194,7 +194,8 @@ def test_a_bad_option_is_refused_in_the_plots_place(backend, options, words):
 
 
 @pytest.mark.parametrize(
-    "text", ["1 4 16", "1, 4, 16", "1,4,16", "1 MHz; 4M;16e6 Hz", "1,0 4,0 16"]
+    "text",
+    ["1 4 16", "1, 4, 16", "1,4,16", "1 MHz; 4M;16e6 Hz", "1,0 4,0 16", "1000, 4000, 16000 kHz"],
 )
 def test_a_list_of_values_is_read_as_people_type_it(text):
     assert Scale("frequency", "", "MHz", 1e-6, 0).read_list("At", text) == [1e6, 4e6, 16e6]
@@ -210,3 +211,15 @@ def test_every_setting_on_offer_gives_a_plot_over_its_usual_range(backend, scena
             assert np.isfinite(lines(chart)[""][1]).any(), name
 
     asyncio.run(visit())
+
+
+def test_the_hybrid_turnstiles_sweeps_open_on_its_steps_at_three_biases(backend):
+    async def visit():
+        visitor = await opening(backend, presets()["hybrid-turnstile"].scenario)
+        page, _, _ = await visitor.send(action="hello")
+        (group,) = (each for each in page["tabGroups"] if each["title"] == "Sweeps")
+        return await swept(visitor, group["target"], points="3", high="12")
+
+    steps = lines(asyncio.run(visit()))
+    for bias in ("150 µV", "200 µV", "250 µV"):
+        assert steps[bias][1] == pytest.approx([0, 1, 3], abs=0.03)

@@ -101,6 +101,7 @@ class TableFeed(Feed[_TableFit]):
 
     def close(self) -> None:
         self._visit.table = None
+        self._visit.set_option("map.covered", False)
 
     def fit(self) -> None:
         self._backend.require_installation()

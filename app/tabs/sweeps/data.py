@@ -200,7 +200,8 @@ def _inputs(situation: Situation) -> list[wire.OptionInput]:
     columns = zip(COLUMNS, table.headings, _guessed(situation), strict=False)
     for key, heading, usual in columns:
         titles = {usual: usual or "Choose…"} | offered
-        rows.append(choice(key, titles, usual, situation.options, quantity_of(heading).name[:12]))
+        label = f"{quantity_of(heading).name[:12]} is"
+        rows.append(choice(key, titles, usual, situation.options, label))
     if is_dense(table):
         rows.append(choice("layer", _LAYERS, "data", situation.options, "Show"))
     if not situation.scenario.at_rest:

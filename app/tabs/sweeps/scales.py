@@ -59,7 +59,10 @@ class Scale:
         gap = r"\s*;\s*|,?\s+(?=[-+−.0-9])|,(?![0-9])|(?<![0-9]),"
         if re.search(r",[^,;\s]*,", text):
             gap = r"\s*[,;]\s*"
-        return [self.read(field, part) for part in re.split(gap, text.strip(" ,;"))]
+        parts = re.split(gap, text.strip(" ,;"))
+        # A unit at the end holds for the bare numbers too, as in "100, 200 kHz".
+        unit = re.sub(r".*[0-9]", "", parts[-1])
+        return [self.read(field, part + unit * part[-1:].isdigit()) for part in parts]
 
     def spread(self, low: float, high: float, count: int) -> Floats:
         return (np.geomspace if self.log else np.linspace)(low, high, count)
