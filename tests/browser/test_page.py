@@ -135,3 +135,23 @@ def test_the_browser_unpacks_the_map_that_the_server_computed(visitor, name):
     found = np.array(text.split(","), dtype=float).reshape(256, 256)
     np.testing.assert_allclose(found, expected.density, rtol=0, atol=2e-5 * expected.scale)
     assert np.isnan(found).any() == (name != "honeycomb")
+
+
+def test_a_reload_keeps_a_change_that_the_address_did_not_hold_yet(visitor):
+    page = visitor.type("size", 5).page
+    page.wait_for_function("location.hash.includes(store.page.link)")
+    early = page.url
+    later = visitor.type("size", 6).scenario
+    page.wait_for_function("location.hash.includes(store.page.link)")
+    # The browser is already loading the early address when the page writes the later one.
+    page.evaluate(
+        """(early) => {
+            const later = location.href;
+            history.replaceState(history.state, "", early);
+            addEventListener("pagehide", () => history.replaceState(history.state, "", later), true);
+        }""",
+        early,
+    )
+    page.reload()
+    page.wait_for_selector("#page:not(.loading)")
+    assert visitor.settle().scenario == later
