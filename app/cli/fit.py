@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -51,8 +50,6 @@ def fit_options(parser: ArgumentParser) -> None:
     add("--bias", metavar="VOLTAGE", help="such as 40uV, if the map is the direct current")
     add("--region", metavar="X0,X1,Y0,Y1", help="fit only this part, as in 40mV,60mV,0,25mV")
     add("--kind", help=f"{', '.join(KINDS)}, which the map tells by default; or diamonds")
-    # A value such as -50uV would otherwise be taken for an option.
-    parser._negative_number_matcher = re.compile(r"-[0-9.,]")
     add("--x", metavar="NAME", help="the left island's gate (default: the fast axis)")
     add("--y", metavar="NAME", help="the right island's gate")
     add("--signal", metavar="NAME", help="default: the one with the most structure")

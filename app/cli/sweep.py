@@ -29,8 +29,6 @@ FOLLOW = "keep the cycle on its triple point as the device changes"
 
 def sweep_options(parser: ArgumentParser) -> None:
     parser.epilog = "For a grid, give --over, --from, --to and --points once for each setting."
-    # A value such as -20uV would otherwise be taken for an option.
-    parser._negative_number_matcher = re.compile(r"-[0-9.,]")
     add = parser.add_argument
     add(
         "--over",

@@ -1,6 +1,6 @@
 """The controls of the cycle's shape and direction."""
 
-from dataclasses import replace
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from physics import Scenario, ScenarioError, Sines
 from physics.model.cycles.pulses import MAX_GATES
 from physics.model.editing.resizing import with_sines
+from physics.model.editing.settings import with_settings
 from physics.model.editing.sketch import ALPHA_STEP
 from physics.model.scenario import SHAPES, view_of
 
@@ -20,6 +21,11 @@ from .kinds import EVERY_SCREEN, Binding, Button, Choice, Control, Slider, Switc
 
 _FLAT = "The cycle is flat: drag it open first."
 _SIZE_DOC = "A square's side or a circle's diameter; in general √(width × height)."
+
+
+def _setter(scenario: Scenario, name: str) -> Callable[[float], Scenario]:
+    """Changes a setting as a sweep does, on a map that stays put."""
+    return lambda value: with_settings(with_fixed_view(scenario), {name: value})
 
 
 def _shape(scenario: Scenario, sketch: Sketch) -> Binding:
@@ -51,17 +57,14 @@ def of_sines(field: str, index: int, scenario: Scenario, **look: Any) -> Binding
     sines = scenario.cycle
     if not isinstance(sines, Sines) or index >= len(sines.offset):
         return None
-    axis, values = axes_of(scenario)[index], getattr(sines, field)
-
-    def apply(value: float) -> Scenario:
-        change: dict[str, Any] = {field: [*values[:index], value, *values[index + 1 :]]}
-        return replace(with_fixed_view(scenario), cycle=replace(sines, **change))
-
+    axis = axes_of(scenario)[index]
     look["label"] = f"{field.capitalize()} {axis.symbol}"
     if field == "amplitude":
         low, high = slider_range(scenario, index)
         look |= axis.look | {"softbounds": (0, (high - low) / 2)}
-    return Binding(values[index], apply, **look)
+    return Binding(
+        getattr(sines, field)[index], _setter(scenario, f"cycle.{field}[{index}]"), **look
+    )
 
 
 def _plain_sines(scenario: Scenario) -> Binding | None:
@@ -73,12 +76,6 @@ def _if_flat(sketch: Sketch) -> dict[str, str]:
     return {"group": ""} if sketch.is_line else {"disabled": _FLAT if sketch.is_flat else ""}
 
 
-def _resized(scenario: Scenario, sketch: Sketch, size: float, aspect: float) -> Scenario:
-    if sketch.is_flat:
-        raise ScenarioError(_FLAT)
-    return edited(scenario, sketch.resized(size, aspect))
-
-
 def _size(scenario: Scenario, sketch: Sketch) -> Binding:
     axes, view = axes_of(scenario), view_of(scenario)
     # A sketch counts its lengths in the unit that is shown, such as mV.
@@ -88,7 +85,7 @@ def _size(scenario: Scenario, sketch: Sketch) -> Binding:
     mixed = f" A step of {ALPHA_STEP:g} in α counts as 1 {ENERGY_UNIT}."
     return Binding(
         0.0 if sketch.is_flat else float(f"{sketch.size / scale:.10g}"),
-        lambda size: _resized(scenario, sketch, size * scale, sketch.aspect),
+        _setter(scenario, "size"),
         doc=_SIZE_DOC if axes[0].unit == axes[1].unit else _SIZE_DOC + mixed,
         unit=unit,
         shown_unit=size_unit(scenario),
@@ -101,7 +98,7 @@ def _size(scenario: Scenario, sketch: Sketch) -> Binding:
 def _aspect(scenario: Scenario, sketch: Sketch) -> Binding:
     return Binding(
         0.0 if sketch.is_flat else float(f"{sketch.aspect:.10g}"),
-        lambda aspect: _resized(scenario, sketch, sketch.size, aspect),
+        _setter(scenario, "aspect"),
         **_if_flat(sketch),
     )
 
@@ -109,7 +106,7 @@ def _aspect(scenario: Scenario, sketch: Sketch) -> Binding:
 def _tilt(scenario: Scenario, sketch: Sketch) -> Binding:
     return Binding(
         sketch.tilt,
-        lambda tilt: edited(scenario, replace(sketch, tilt=tilt)),
+        _setter(scenario, "tilt"),
         disabled="A circle has no tilt: change its aspect first." if sketch.is_circle else "",
     )
 

@@ -53,7 +53,9 @@ def cycle_setting(scenario: Scenario, name: str) -> Knob | None:
     if plain in _CONTROLS and (knob := _CONTROLS[plain](scenario, plain)):
         return knob
     if plain in _OF_LOOP and scenario.cycle.is_loop:
-        raise ScenarioError(f"The cycle is flat, so it has no {plain}. Vary its amplitude instead.")
+        raise ScenarioError(
+            f"The cycle is flat, so it has no {plain}. Open it, or vary its amplitude."
+        )
     known = [*cycle_names(scenario), *(f"cycle.{field}" for field in _numbers(scenario.cycle))]
     raise ScenarioError(
         f"This cycle has no setting {checks.quote(name)}. {checks.suggestion(name, known)}"
