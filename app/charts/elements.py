@@ -307,7 +307,19 @@ def _curves(
 
 def _surface(points: Floats, values: Floats, axes: list[Any], quantity: Any) -> Any:
     look = {"cmap": "viridis", "logz": True} if quantity is _ERROR else _diverging(values)
-    look |= {"logx": axes[0].name in TIMING, "logy": axes[1].name in TIMING}
-    if (grid := _as_grid(points[0], points[1], values)) is not None:
+    log_x, log_y = (axis.name in TIMING for axis in axes)
+    look |= {"logx": log_x, "logy": log_y}
+    if (grid := _as_grid(points[0], points[1], values)) is None:
+        dots = hv.Points((*points, values), axes, quantity)
+        return _image(dots, color=quantity.name, size=8, **look)
+    if not (log_x or log_y):
         return _image(_on_grid(*grid, axes, quantity), **look)
-    return _image(hv.Points((*points, values), axes, quantity), color=quantity.name, size=8, **look)
+    x, y = _edges(grid[0], log_x), _edges(grid[1], log_y)
+    return _image(hv.QuadMesh((x, y, grid[2]), axes, quantity), **look)
+
+
+def _edges(centres: Floats, log: bool) -> Floats:
+    """The cells' edges. On a logarithmic axis, HoloViews' own could lie below 0."""
+    at = np.pad(np.log(centres) if log else centres, 1, "reflect", reflect_type="odd")
+    edges: Floats = (at[:-1] + at[1:]) / 2
+    return np.exp(edges) if log else edges

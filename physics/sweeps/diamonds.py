@@ -30,6 +30,9 @@ _FREE = ("resistance[0]", "resistance[1]", *_CAPACITORS, "offset_charge", "tempe
 _FEW, _MANY = 400, 12_000
 # The blockade's widths e/C that are tried, as shares of the largest bias.
 _WIDTHS = np.geomspace(0.08, 3, 10)
+# Each fit may change a value by this many strides, or about threefold. On a map that is no
+# transistor's, it would otherwise run off to a vast island with very many charge states.
+_WITHIN = 6.0
 
 
 def fit_diamonds(measured: MeasuredMap, *, progress: Progress | bool | None = None) -> FittedSweep:
@@ -67,10 +70,12 @@ def fit_diamonds(measured: MeasuredMap, *, progress: Progress | bool | None = No
         # Which junction has the greater resistance shows only faintly, so we start from both.
         rough = []
         for circuit in _starts(many, few):
-            rough.append(fit_readings(few, Scenario(circuit), _FREE))
+            rough.append(fit_readings(few, Scenario(circuit), _FREE, within=_WITHIN))
             report(len(rough) / 4)
         start = _within_one_period(min(rough, key=lambda each: each.rms).scenario)
-        fitted = fit_readings(many, start, _FREE, progress=lambda share: report((1 + share) / 2))
+        fitted = fit_readings(
+            many, start, _FREE, progress=lambda share: report((1 + share) / 2), within=_WITHIN
+        )
     return _with_charging_energy(replace(fitted, scenario=_on_map(fitted.scenario, readings)))
 
 
@@ -126,15 +131,23 @@ def _oscillation(readings: Readings) -> tuple[float, float]:
     # Close to zero bias the peaks are upright, however unlike the junctions are.
     weight = 1 / (np.abs(bias) + 0.1 * np.abs(bias).max())
     gates, column = np.unique(gate, return_inverse=True)
-    wave = np.bincount(column, weight**2 * wave) / np.bincount(column, weight**2)
+    halves = [np.bincount(column, weight**2 * wave * (row % 2 == k)) for k in (0, 1)]
+    wave = (halves[0] + halves[1]) / np.bincount(column, weight**2)
     best = (np.inf, 0.0, 0.0)
-    for periods in np.arange(0.7, len(gates) / 3, 0.02):
+    for periods in np.arange(0.5, len(gates) / 3, 0.02):
         angle = 2 * np.pi * periods * (gates - gates[0]) / np.ptp(gates)
         terms = np.column_stack([np.cos(angle), np.sin(angle), np.ones(len(gates))])
         shares = np.linalg.lstsq(terms, wave)[0]
         period = float(np.ptp(gates) / periods)
         peak = gates[0] + period * np.arctan2(shares[1], shares[0]) / (2 * np.pi)
         best = min(best, (np.sum((terms @ shares - wave) ** 2), period, peak))
+    # Peaks are the same in the even and the odd rows, unlike noise, and repeat, unlike a drift.
+    is_noise = halves[0] @ halves[1] <= 0.5 * np.prod(np.linalg.norm(halves, axis=1))
+    if is_noise or best[1] > np.ptp(gates) / 0.55:
+        raise ScenarioError(
+            "No period of the gate was found, so the fit has no start. Check that the map is a "
+            "current against a gate and the bias, and that it spans a period of Coulomb peaks."
+        )
     return best[1:]
 
 
@@ -145,7 +158,8 @@ def _starts(many: Readings, few: Readings) -> list[Circuit]:
 
     def trial(width: float, lean: float = 0.5, warmth: float = 0.04) -> tuple[float, Circuit]:
         """`lean` is the left junction's share of the capacitance, and `warmth` is k_BT/(e²/C)."""
-        junctions = max(elementary_charge / width - gate, 0.1 * gate)
+        width = min(width, 0.9 * period)  # since the gate's capacitance is part of the whole
+        junctions = elementary_charge / width - gate
         circuit = Circuit(
             resistance=[5e5, 5e5],
             capacitance=[lean * junctions, (1 - lean) * junctions],

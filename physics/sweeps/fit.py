@@ -106,7 +106,9 @@ def fit_readings(
     free: Sequence[str],
     follow: bool = False,
     progress: Progress = unreported,
+    within: float = math.inf,
 ) -> FittedSweep:
+    """`within` is the most strides by which a setting may move from its start."""
     from scipy.optimize import least_squares
 
     problem = _Problem(readings, like, free, follow, progress)
@@ -115,7 +117,7 @@ def fit_readings(
         problem.misfit,
         np.ones(len(unknowns)),
         problem.slopes,
-        bounds=([each.least for each in unknowns], np.inf),
+        bounds=([max(each.least, 1 - within) for each in unknowns], 1 + within),
         ftol=1e-6,
         xtol=1e-6,
         gtol=1e-12,

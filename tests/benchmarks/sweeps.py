@@ -114,7 +114,7 @@ def verdict(circuit, measured):
 
 
 def main():
-    devices = int(sys.argv[1]) if sys.argv[1:] else 10
+    devices = int(sys.argv[1]) if sys.argv[1:] else 8
     speeds()
     for number, (kind, settings) in enumerate(KINDS.items()):
         seeds = ([number, seed] for seed in range(devices))

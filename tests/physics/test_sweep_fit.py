@@ -230,7 +230,11 @@ def test_diamonds_of_unlike_junctions_behind_an_inverting_amplifier():
     assert "current_negated" in codes(fitted)
 
 
-def test_diamonds_need_a_current_with_its_unit():
-    axis = np.linspace(0, 1e-3, 6)
+def test_diamonds_need_a_current_with_its_unit_and_a_gate_that_acts():
+    axis = np.linspace(-1e-3, 1e-3, 30)
+    ohmic = 1e3 * axis + np.random.default_rng(0).normal(0, 1e-3, (30, 30))
+    measured = physics.load_map(ohmic, x=axis, y=axis, unit="V")
     with pytest.raises(ScenarioError, match="must be a current with its unit"):
-        physics.fit_diamonds(physics.load_map(axis + axis[:, None], x=axis, y=axis, unit="V"))
+        physics.fit_diamonds(measured)
+    with pytest.raises(ScenarioError, match="No period of the gate"):
+        physics.fit_diamonds(replace(measured, units=("V", "V", "nA")))
