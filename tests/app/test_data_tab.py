@@ -60,6 +60,12 @@ def test_a_fit_changes_only_what_is_ticked_and_is_one_step_to_undo(backend):
         page, _, content = await visitor.send(action="undo")
         assert (links.decode(page["link"]), content["chart"]) == (start, chart)
         assert page["table"]["state"] != report["state"]
+        # An offset that is no longer ticked stays as it was found.
+        await visitor.send(action="redo")
+        await visitor.set("data", free="temperature")
+        page, _, _ = await visitor.send(action="fit-table")
+        assert links.decode(page["link"]).device.temperature == pytest.approx(0.1, rel=1e-3)
+        assert page["options"]["data.offset"] == pytest.approx(2e-11, rel=1e-3)
 
     asyncio.run(visit())
 

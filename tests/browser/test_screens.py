@@ -18,7 +18,7 @@ def test_three_screens_show_one_scenario_with_their_own_controls_and_few_tabs(vi
     scenario, page = visitor.type("size", 5).scenario, visitor.page
     assert page.locator("#area").is_hidden()
     paper, tabs = shown(visitor)
-    assert ("Map Fig. 6" in tabs, len(tabs), "speed" in paper) == (True, 6, False)
+    assert ("Map Fig. 6" in tabs, len(tabs), "speed" in paper) == (True, 7, False)
     learn, tabs = shown(visitor.press("Learn"))
     assert (len(tabs) <= 6, "size" in learn, "alpha_0" in learn) == (True, True, False)
     assert visitor.press("Lab").scenario == scenario

@@ -48,9 +48,15 @@ def step(visitor, dice, view, layer):
             visitor.press("Drive this pump").type("bias", 2)
         page.select_option("#layer", layer)
     for row in ("#tab-row", "#tab-parts"):
-        if tabs := visitor.settle().page.locator(f"{row} [role=tab]:visible").all():
+        # Without a table, the tab Data has no plot.
+        offered = visitor.settle().page.locator(f"{row} [role=tab]:visible", has_not_text="Data")
+        if tabs := offered.all():
             dice.choice(tabs).click()
-    for option in visitor.settle().page.locator("#chart-options input:not([type=range])").all():
+    if (points := visitor.settle().page.get_by_label("Points", exact=True)).count():
+        page.locator("#chart-options details").evaluate("(fold) => fold.open = true")
+        points.fill(str(dice.randint(3, 7)))
+        points.press("Enter")
+    for option in page.locator("#chart-options > label input:not([type=range])").all():
         if option.get_attribute("type") == "checkbox":
             option.click()
         else:

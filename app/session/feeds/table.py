@@ -4,10 +4,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from physics import FittedSweep, Scenario, ScenarioError, fit_diamonds, fit_sweep, load_map
+from physics import FittedSweep, Scenario, ScenarioError, fit_diamonds, load_map
 from physics.base import Message
 from physics.files.measured_sweep import MeasuredSweep
 from physics.files.tables.headings import is_measured_current
+from physics.sweeps.fit import fit_readings
 from physics.sweeps.following import varied
 from physics.sweeps.readings import guess_over
 
@@ -38,14 +39,20 @@ class _TableFit:
 def _fit(situation: Situation, content: bytes, progress: JobProgress) -> FittedSweep:
     if content:
         return fit_diamonds(load_map(content), progress=progress)
-    return fit_sweep(
-        data.table_of(situation),
-        data.modelled(situation),
-        over=data.settings_in(situation),
-        free=data.freed(situation),
-        follow=data.follows(situation),
-        progress=progress,
-    )
+    readings, (gain, offset) = data.readings_in(situation), _held(situation)
+    if gain != 1:
+        own = situation.scenario.device.units.current.name
+        readings = replace(readings, unit=own if readings.unit == "V" else readings.unit)
+    readings = replace(readings, values=(readings.values - offset) / gain)
+    free, follow = data.freed(situation), data.follows(situation)
+    return fit_readings(readings, data.modelled(situation), free, follow, progress)
+
+
+def _held(situation: Situation) -> tuple[float, float]:
+    """The amplifier's gain and offset, as far as they are not free. The fit keeps those."""
+    free, options = data.freed(situation), situation.options
+    gain = 1.0 if "gain" in free else options["gain"] or 1.0
+    return gain, 0.0 if "offset" in free else options["offset"]
 
 
 class TableFeed(Feed[_TableFit]):
@@ -69,6 +76,7 @@ class TableFeed(Feed[_TableFit]):
         elif not (table := await self._backend.run_once(tables.table_if_any, file, tab in RECIPES)):
             return False
         self._show(table)
+        self.cancel()
         if tables.diamonds_in(table):
             self._start(_TableFit(self._situation, file.content))
         return True
@@ -114,9 +122,8 @@ class TableFeed(Feed[_TableFit]):
         self._show_progress(None)
 
     def cancel(self) -> None:
-        if self._latest:
-            self.request(None)
-            self._post("fitting", {})
+        self.request(None)
+        self._post("fitting", {})
 
     def follow(self) -> None:
         """A fit belongs to the scenario and the table with which it began."""
@@ -135,10 +142,7 @@ class TableFeed(Feed[_TableFit]):
             return
         reply: wire.Reply = {}
         visit, values, gesture = self._visit, fitted.values, fit
-        options: dict[str, object] = {
-            "gain": values.get("gain", 1.0),
-            "offset": values.get("offset", 0.0),
-        }
+        options: dict[str, object] = {}
         if fit.content:
             # Its cycle needs a frequency. The drive adds no process that the fit lacked.
             drive = replace(drive_or_new(fitted.scenario), cotunnelling=False, noise=0)
@@ -149,6 +153,9 @@ class TableFeed(Feed[_TableFit]):
             sign = -1.0 if is_negated else 1.0
             options = {"gain": sign, "offset": sign * values["offset"], "layer": "residual"}
         else:
+            gain, offset = _held(fit.situation)
+            options["gain"] = gain * values.get("gain", 1.0)
+            options["offset"] = offset + gain * values.get("offset", 0.0)
             found = {name: value for name, value in values.items() if name not in data.AMPLIFIER}
             visit.take_point(
                 varied(fit.situation.scenario, found, follow=data.follows(fit.situation)), gesture

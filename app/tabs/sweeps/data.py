@@ -185,10 +185,14 @@ def _over_lines(plan: SweepPlan, curve: Curve, layers: dict[str, Floats], unit: 
     ]
 
 
+def readings_in(situation: Situation) -> Readings:
+    names = settings_in(situation)
+    is_amplified = "gain" in freed(situation) or situation.options["gain"] != 1
+    return readings_of(table_of(situation), modelled(situation), names, amplified=is_amplified)
+
+
 async def _gather(work: TabContext) -> Content:
-    situation = work.situation
-    names, is_amplified = settings_in(situation), "gain" in freed(situation)
-    readings = readings_of(table_of(situation), modelled(situation), names, amplified=is_amplified)
+    situation, readings = work.situation, readings_in(work.situation)
     draw = partial(_chart, situation, readings)
     return {"chart": await solve(work, _plan(situation, readings), draw)}
 

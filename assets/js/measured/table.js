@@ -59,15 +59,14 @@ export function mountTable() {
   addEventListener("pagehide", () => kept && renew(kept.token, !store.lost));
   addEventListener("pageshow", () => kept && renew(kept.token));
   on("tableFit", () => {
-    const { report, error } = store.tableFit;
-    if (error) update({ message: error });
+    const { report } = store.tableFit;
     if (report && kept) keep({ ...kept, reports: [report, ...kept.reports].slice(0, MOST_REPORTS) });
   });
   on("page tab tableFit", () => store.page && draw());
 }
 
 function draw() {
-  const [{ table }, { share }] = [store.page, store.tableFit];
+  const [{ table }, { share, error }] = [store.page, store.tableFit];
   $("#table-progress").hidden = share === undefined;
   $("#table-progress").value = share ?? 0;
   $("#fit-table").textContent = share === undefined ? "Fit" : "Cancel";
@@ -76,7 +75,9 @@ function draw() {
   const report = kept?.reports.find(({ state }) => state === table?.state);
   // The caption has those on the model itself.
   const notices = report?.notices.filter(({ text }) => !store.tab?.chart?.caption.includes(text));
-  listNotices($("#table-notices"), notices ?? []);
+  /** @type {Notice[]} */
+  const failure = table && error ? [{ code: "no_result", weight: "grave", text: error }] : [];
+  listNotices($("#table-notices"), [...failure, ...(notices ?? [])]);
   if (!isNew("table-report", report)) return;
   const rows = (report?.rows ?? []).map(([name, value]) =>
     html("tr", {}, textIn("th", name, { scope: "row" }), textIn("td", value)),
