@@ -24,5 +24,26 @@ export function pointerPixels({ clientX, clientY }) {
   return [clientX - left, clientY - top];
 }
 
+/**
+ * Lets a knob over the map be dragged. `move` is given the pointer's place in the plane.
+ * @type {(knob: HTMLElement | SVGElement, grab: (point: Vector) => void, move: (point: Vector) => void) => void}
+ */
+export function onDrag(knob, grab, move) {
+  knob.onpointerdown = (event) => {
+    knob.setPointerCapture(event.pointerId);
+    grab(toPlane(pointerPixels(event)));
+  };
+  knob.onpointermove = (event) => {
+    if (knob.hasPointerCapture(event.pointerId)) move(toPlane(pointerPixels(event)));
+  };
+}
+
+/**
+ * Where an arrow key takes a point of the map.
+ * @type {(point: Vector, event: KeyboardEvent) => Vector}
+ */
+export const nudged = (point, { key, shiftKey }) =>
+  store.view.map(([low, high], k) => point[k] + ARROWS[key][k] * (shiftKey ? 0.1 : 0.02) * (high - low));
+
 /** The plane's length of one pixel along each axis. */
 export const pixelSize = () => store.view.map(([low, high], k) => (high - low) / store.frame[k]);

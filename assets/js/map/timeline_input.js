@@ -5,11 +5,10 @@ import { currentLanes } from "./timeline.js";
 import { $, around } from "../base/dom.js";
 import { clamp, snap } from "../base/numbers.js";
 import { store, update } from "../base/store.js";
+import { ARROWS } from "../geometry/pixels.js";
 import { phasesOf, pointsOf, withPoint, withVertexAt, withoutVertexAt } from "../geometry/pulses.js";
 import { newGesture, send } from "../server/channel.js";
 
-/** @type {Record<string, Vector>} */
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const PAUSE_MS = 350;
 // In pixels: a drag that stays this close to straight up or across changes only the value or the time.
 const STRAIGHT = 8;
@@ -54,7 +53,7 @@ function moved(pulses, { gate, index }, [dx, dy]) {
   const [perTime, perValue] = currentLanes()?.perPixel ?? [0, 0];
   const old = pointsOf(pulses, gate)[index];
   const phase = dx ? snap(old.phase + dx * perTime, perTime) : null;
-  return withPoint(pulses, index, gate, dy ? snap(old.value - dy * perValue, perValue) : old.value, phase);
+  return withPoint(pulses, index, gate, dy ? snap(old.value + dy * perValue, perValue) : old.value, phase);
 }
 
 /** @param {PointerEvent} start */
@@ -84,7 +83,7 @@ function dragOf(point, start) {
   };
   return {
     move([[x, y]]) {
-      const pixels = [x - start.clientX, y - start.clientY];
+      const pixels = [x - start.clientX, start.clientY - y];
       const longest = Math.max(...pixels.map(Math.abs));
       if (latest === original && longest < 2) return;
       const straightened = pixels.map((each) => (Math.abs(each) < Math.min(STRAIGHT, longest) ? 0 : each));

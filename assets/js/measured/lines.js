@@ -4,7 +4,7 @@
 
 import { $, setAttributes, svg } from "../base/dom.js";
 import { on, store, update } from "../base/store.js";
-import { pixelSize, pointerPixels, toPixels, toPlane } from "../geometry/pixels.js";
+import { ARROWS, pixelSize, pointerPixels, toPixels, toPlane } from "../geometry/pixels.js";
 import { newGesture, pending, send } from "../server/channel.js";
 
 const HANDLES = [
@@ -13,8 +13,6 @@ const HANDLES = [
   ["L", "Period of the left island"],
   ["R", "Period of the right island"],
 ];
-/** @type {Record<string, Vector>} */
-export const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const MARGIN_PIXELS = 16;
 // Of the view's side: the triple points' handles start this far inside it.
 const VIEW_MARGIN = 0.05;

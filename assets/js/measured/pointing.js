@@ -2,13 +2,12 @@
 // The drag surface still pans and zooms meanwhile, since the cycle and its handles are hidden.
 
 import { setOption } from "../tabs/options.js";
-import { ARROWS } from "./lines.js";
 import { fit } from "./setup.js";
 import { $, root, svg } from "../base/dom.js";
 import { clamp } from "../base/numbers.js";
 import { on, store, update } from "../base/store.js";
 import { distance } from "../geometry/paths.js";
-import { pointerPixels, toPixels, toPlane } from "../geometry/pixels.js";
+import { ARROWS, pointerPixels, toPixels, toPlane } from "../geometry/pixels.js";
 import { send } from "../server/channel.js";
 
 // A pointer that strays farther than this is panning.

@@ -2,7 +2,7 @@
 
 import { $, svg } from "../base/dom.js";
 import { shared } from "../base/shared.js";
-import { pointerPixels, toPixels, toPlane } from "../geometry/pixels.js";
+import { onDrag, toPixels } from "../geometry/pixels.js";
 import { rotate } from "../geometry/sketch.js";
 import { currentSketch, on, store } from "../base/store.js";
 import { newGesture } from "../server/channel.js";
@@ -19,15 +19,12 @@ export function mountCuts() {
   $("#overlay").append(group);
 
   let gesture = 0;
-  knob.addEventListener("pointerdown", (event) => {
-    knob.setPointerCapture(event.pointerId);
-    gesture = newGesture();
-  });
-  knob.addEventListener("pointermove", (event) => {
-    if (!knob.hasPointerCapture(event.pointerId)) return;
-    const [x, y] = toPlane(pointerPixels(event)).map((value, k) => value - currentSketch().center[k]);
+  /** @param {Vector} point */
+  const turnTo = (point) => {
+    const [x, y] = point.map((value, k) => value - currentSketch().center[k]);
     setOption("fig7.angle", Math.round((Math.atan2(y, x) * 180) / Math.PI), gesture);
-  });
+  };
+  onDrag(knob, () => (gesture = newGesture()), turnTo);
 
   on("page draft view frame options", () => {
     const visible = store.page?.tab === "fig7" && !store.page.walls.length && store.frame;

@@ -3,7 +3,7 @@
 import { $, $$, around, html, setText, textIn } from "../base/dom.js";
 import { clamp, snap } from "../base/numbers.js";
 import { isNew, on, store, update } from "../base/store.js";
-import { ARROWS, pixelSize, pointerPixels, toPixels, toPlane } from "../geometry/pixels.js";
+import { ARROWS, nudged, onDrag, pixelSize, toPixels } from "../geometry/pixels.js";
 import { newGesture } from "../server/channel.js";
 import { openTab } from "../watch/clock.js";
 import { contour, growingCurve, stateGraph } from "./derivation_pictures.js";
@@ -137,21 +137,14 @@ function mountPoint() {
   };
   on("tab page phase options view frame", follow);
   follow();
-  knob.addEventListener("pointerdown", (event) => {
-    knob.setPointerCapture(event.pointerId);
-    gesture = newGesture();
-  });
-  knob.addEventListener("pointermove", (event) => {
-    if (knob.hasPointerCapture(event.pointerId)) moveTo(toPlane(pointerPixels(event)));
-  });
+  onDrag(knob, () => (gesture = newGesture()), moveTo);
   knob.addEventListener("focus", () => (gesture = newGesture()));
   knob.addEventListener("keydown", (event) => {
-    const [way, point] = [ARROWS[event.key], place()];
-    if (!way || !point) return;
+    const point = event.key in ARROWS && place();
+    if (!point) return;
     event.preventDefault();
     // The cycle's own keys must not act too.
     event.stopPropagation();
-    const stride = store.view.map(([low, high]) => (event.shiftKey ? 0.1 : 0.02) * (high - low));
-    moveTo(point.map((value, k) => value + way[k] * stride[k]));
+    moveTo(nudged(point, event));
   });
 }

@@ -3,7 +3,7 @@
 import { $, setText, svg } from "../base/dom.js";
 import { clamp } from "../base/numbers.js";
 import { lessonHides, on, store, update } from "../base/store.js";
-import { ARROWS, pointerPixels, toPixels, toPlane } from "../geometry/pixels.js";
+import { ARROWS, nudged, onDrag, toPixels } from "../geometry/pixels.js";
 import { hopWords, restWords, signed } from "./captions.js";
 import { openTab } from "./clock.js";
 import { cheapestHop, dot, total } from "./energy.js";
@@ -159,15 +159,11 @@ function placeKnob(walk) {
 /** @param {HTMLElement} knob */
 function listenToPointer(knob) {
   let grip = [0, 0];
-  knob.addEventListener("pointerdown", (event) => {
-    if (!hand) return;
-    knob.setPointerCapture(event.pointerId);
-    const centre = toPixels(hand.walk.point);
-    grip = pointerPixels(event).map((value, k) => value - centre[k]);
-  });
-  knob.addEventListener("pointermove", (event) => {
-    if (knob.hasPointerCapture(event.pointerId)) moveTo(toPlane(pointerPixels(event).map((at, k) => at - grip[k])));
-  });
+  onDrag(
+    knob,
+    (point) => (grip = point.map((value, k) => value - (hand?.walk.point[k] ?? value))),
+    (point) => moveTo(point.map((value, k) => value - grip[k])),
+  );
   knob.addEventListener("lostpointercapture", () => tell(true));
 }
 
@@ -177,6 +173,5 @@ function onKey(event) {
   if (!/^([wasd]|tab|escape)$/i.test(event.key)) event.stopPropagation();
   if (!hand || !(event.key in ARROWS)) return;
   event.preventDefault();
-  const stride = store.view.map(([low, high]) => (event.shiftKey ? 0.1 : 0.02) * (high - low));
-  moveTo(hand.walk.point.map((value, k) => value + ARROWS[event.key][k] * stride[k]));
+  moveTo(nudged(hand.walk.point, event));
 }
