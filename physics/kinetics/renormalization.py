@@ -20,8 +20,7 @@ def real_digamma(y: Floats) -> Floats:
     weights = [bernoulli / (2 * k) for k, bernoulli in enumerate(BERNOULLI, start=1)]
     tail = inverse / 2 + np.polynomial.polynomial.polyval(inverse * inverse, [0, *weights])
     steps = sum(k / (k * k + squared) for k in range(1, _SHIFT + 1))
-    result: Floats = np.log(np.abs(far)) - tail.real - steps
-    return result
+    return np.log(np.abs(far)) - tail.real - steps
 
 
 def polygamma(order: int, z: Complexes) -> Complexes:

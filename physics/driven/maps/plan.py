@@ -240,8 +240,7 @@ def _reference(pump: Pump, drive: ReducedDrive, points: Floats) -> Floats:
         return np.zeros_like(delta)
     middle = delta.mean(axis=1, keepdims=True)
     cells = np.rint(np.linalg.solve(pump.lattice.stiffness, middle - delta))
-    result: Floats = pump.lattice.ground(middle) + cells
-    return result
+    return pump.lattice.ground(middle) + cells
 
 
 def _neighbours(batch: Batch, index: Ints, most: int) -> Iterator[Ints]:

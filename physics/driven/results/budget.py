@@ -113,8 +113,7 @@ def _parts(charge: float, stage: Stage, rates: Floats, p: Floats) -> Floats:
     by_hop, resting = rates * stage.count_shift**2, np.minimum(p, _standing_still(stage, rates))
     others, *by_kind = (stage.chain.out_of(by_hop * kind) for kind in (sum(kinds) == 0, *kinds))
     by_state = np.array([others * resting, others * (p - resting), *(p * each for each in by_kind)])
-    parts: Floats = by_state @ np.ones(stage.chain.size)
-    return parts
+    return by_state @ np.ones(stage.chain.size)
 
 
 def _standing_still(stage: Stage, rates: Floats) -> Floats:

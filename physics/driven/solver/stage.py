@@ -59,10 +59,7 @@ class Stage:
 
     def _weighted(self, rates: Floats) -> Floats:
         """From (hops, all nodes) to this class's layout."""
-        result: Floats = np.multiply(
-            rates.T.reshape(*self._points.shape[1:], -1), self.weights, order="C"
-        )
-        return result
+        return np.multiply(rates.T.reshape(*self._points.shape[1:], -1), self.weights, order="C")
 
     def surplus(self, law: RateLaw | None = None) -> Floats:
         """What the cause of the drive's law, such as noise, or of another law adds to `rates`."""
@@ -116,8 +113,7 @@ class Stage:
         hop that makes the pump miscount. The variance is the sum of its square over all hops.
         """
         chain = self.chain
-        count_shift: Floats = chain.hops.counted + chain.across(self.h)
-        return count_shift
+        return chain.hops.counted + chain.across(self.h)
 
     @property
     def flow(self) -> Floats:

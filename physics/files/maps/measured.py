@@ -83,8 +83,7 @@ def check_points(*sides: int) -> None:
 def derivative(measured: MeasuredMap, axis: str = "x") -> Floats:
     """The signal's slope per volt along "x" or "y", which turns a sensor's steps into lines."""
     voltages, index = {"x": (measured.x, 1), "y": (measured.y, 0)}[axis]
-    slope: Floats = np.gradient(measured.values, voltages, axis=index)
-    return slope
+    return np.gradient(measured.values, voltages, axis=index)
 
 
 def level_rows(values: Floats) -> Floats:

@@ -71,8 +71,7 @@ def _assisted_slope(cost: Floats) -> Floats:
     powers = _powers()
     value = _horner(powers, 2 * v - 1)
     by_v = 2 * _horner((np.arange(len(powers)) * powers)[1:], 2 * v - 1)
-    result: Floats = -cost * v**1.5 * (value + 2 * v * by_v) / _WIDTH**2
-    return result
+    return -cost * v**1.5 * (value + 2 * v * by_v) / _WIDTH**2
 
 
 def _horner(coefficients: Floats, x: Floats) -> Floats:

@@ -122,5 +122,4 @@ def _density(energy: Floats, width: float, square: Floats) -> Floats:
     larger = np.sqrt((size + np.abs(square)) / 2)
     smaller = width * energy / larger
     above, below = energy * larger + width * smaller, energy * smaller + width * larger
-    result: Floats = np.where(square > 0, above, below) / size
-    return result
+    return np.where(square > 0, above, below) / size

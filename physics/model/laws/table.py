@@ -66,8 +66,7 @@ class RateTable:
         logarithm = self._polynomial(self._terms, cost)
         if not self._highest:
             logarithm -= np.maximum(cost, 0)
-        result: Floats = np.exp(np.maximum(logarithm, -rates.RANGE))
-        return result
+        return np.exp(np.maximum(logarithm, -rates.RANGE))
 
     def slope(self, cost: Floats) -> Floats:
         terms = self._terms[1:] * np.arange(1, _TERMS)[:, None] / self._widths
