@@ -1,6 +1,7 @@
 """Reads an uploaded map, and tells one from a waveform. Each runs off the event loop."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -50,17 +51,9 @@ def example() -> Upload:
 def read_map(content: bytes, choices: Choices, progress: object = None) -> MeasuredMap:
     units = (choices.unit or "").split(",")
     unit = (units[0], units[1]) if len(units) == 2 else choices.unit
+    read: dict[str, Any] = {"unit": unit, "transpose": choices.transpose == "yes"}
     try:
-        measured = load_map(
-            content,
-            x=choices.x,
-            y=choices.y,
-            signal=choices.signal,
-            unit=unit,
-            transpose=choices.transpose == "yes",
-            x_range=choices.x_range,
-            y_range=choices.y_range,
-        )
+        measured = load_map(content, **(vars(choices) | read))
     except ScenarioError as error:
         unread = UnreadError(error.message)
         unread.names = tuple(names_in(content))
