@@ -9,7 +9,7 @@ from physics import Circuit, Scenario
 from physics.model.cycles.pulses import MAX_GATES
 from physics.model.devices.circuit import PLAUSIBLE
 from physics.model.devices.device import MAX_ISLANDS
-from physics.model.editing.parameters import with_value
+from physics.model.editing.parameters import places_of, value_of, with_value
 
 from ...notation.axes import junction_names
 from .kinds import EVERY_SCREEN, Binding, Control, Slider, only_for, with_device
@@ -41,10 +41,6 @@ _LOOKS: dict[str, dict[str, Any]] = {
 }
 
 
-def _temperature(scenario: Scenario, circuit: Circuit) -> Binding:
-    return Binding(circuit.temperature, lambda t: with_device(scenario, temperature=t))
-
-
 def _every_resistance(scenario: Scenario, circuit: Circuit) -> Binding | None:
     if circuit.islands <= 2:
         return None
@@ -64,16 +60,9 @@ def _name(field: str, index: tuple[int, ...]) -> str:
 def _entry(
     field: str, index: tuple[int, ...], scenario: Scenario, circuit: Circuit
 ) -> Binding | None:
-    if index[0] > circuit.islands:
+    if (name := _name(field, index)) not in places_of(scenario):
         return None
-    if field == "gate_capacitance":
-        values = circuit.gates
-    else:
-        values = np.array(getattr(circuit, field) or [0.0] * circuit.islands)
-    if any(i >= size for i, size in zip(index, values.shape, strict=True)):
-        return None
-
-    binding = Binding(float(values[index]), partial(with_value, scenario, _name(field, index)))
+    binding = Binding(value_of(scenario, name), partial(with_value, scenario, name))
     if letter := {"resistance": "R", "capacitance": "C"}.get(field):
         binding.look["label"] = f"{letter}_{junction_names(circuit.islands)[index[0]]}"
     if field == "resistance" and circuit.islands > 2:
@@ -109,7 +98,7 @@ def _parts() -> dict[str, Control]:
 
 CIRCUIT: dict[str, Control] = {
     "temperature": Slider(
-        only_for(Circuit, _temperature),
+        only_for(Circuit, partial(_entry, "temperature", ())),
         label="T",
         screens=EVERY_SCREEN,
         doc="The electrons' temperature, which is often above the fridge's.",
