@@ -21,7 +21,8 @@ def test_a_folder_of_scripts_imports_only_from_those_before_it():
 
 def test_each_module_is_used_and_none_imports_itself_in_a_circle():
     entries = ("main.js", "component/main.js", "charts/gallery.js")
-    entries += ("watch/hand.js", "watch/electrons.js")  # loaded once their tab opens
+    # These are loaded once their tab opens.
+    entries += ("watch/hand.js", "watch/electrons.js", "watch/derivation.js")
     unused = set(SCRIPTS).difference(*map(modules_for, entries))
     assert {p for p in unused if not p.startswith(("early/", "site/"))} == {"map/tick_label.js"}
 

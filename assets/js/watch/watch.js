@@ -11,7 +11,7 @@ import { mountStaircase } from "./staircase.js";
 const LATER = new Map([
   ["hand", async () => (await import("./hand.js")).mountHand],
   ["electrons", async () => (await import("./electrons.js")).mountElectrons],
-  ["formula", async () => (await import("../tabs/derivation.js")).mountDerivation],
+  ["formula", async () => (await import("./derivation.js")).mountDerivation],
 ]);
 
 export function mountWatch() {

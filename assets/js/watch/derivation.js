@@ -5,10 +5,10 @@ import { clamp, snap } from "../base/numbers.js";
 import { isNew, on, store, update } from "../base/store.js";
 import { ARROWS, nudged, onDrag, pixelSize, toPixels } from "../geometry/pixels.js";
 import { newGesture } from "../server/channel.js";
-import { openTab } from "../watch/clock.js";
-import { contour, growingCurve, stateGraph } from "./derivation_pictures.js";
-import { typesetter } from "./formula.js";
-import { setOption } from "./options.js";
+import { openTab } from "./clock.js";
+import { contour, growingCurve, stateGraph } from "../tabs/derivation_pictures.js";
+import { typesetter } from "../tabs/formula.js";
+import { setOption } from "../tabs/options.js";
 
 // The kernel's entries are numbered row by row, as if it always had so many columns.
 const COLUMNS = 4;
