@@ -23,7 +23,7 @@ from ..views.tabs import tabs
 from ..views.toolbar import toolbar
 from ..visit.visit import Visit
 from .actions import Actions
-from .feeds.feed import UNEXPECTED
+from .feeds.feed import UNEXPECTED, Wiring
 from .feeds.feeds import Feeds
 from .reload import kept
 from .request import guarded
@@ -47,7 +47,7 @@ class Session:
         tab: str = "cycle",
     ) -> None:
         self.visit, self._send = Visit(state, tab, lessons), send
-        self.feeds = Feeds(self.visit, backend, self._post, self._report, self._changed)
+        self.feeds = Feeds(Wiring(self._post, backend, self.visit, self._changed))
         self._actions = Actions(self.visit, self.feeds, backend)
         self._answering: asyncio.Task[None] | None = None
         self._receipt_due = False
@@ -148,6 +148,3 @@ class Session:
 
     def _post(self, name: wire.MessageName, content: object) -> None:
         self._send(name, lambda: json.dumps(content))
-
-    def _report(self, message: str) -> None:
-        self._send("page", lambda: self._page({"error": message}))

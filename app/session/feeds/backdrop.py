@@ -8,7 +8,6 @@ from physics.base import Floats, Message, Notice, Weight
 from physics.driven.maps.current_map import Kind
 
 from ... import wire
-from ...backend.backend import Backend
 from ...backend.layers import Layer, Look, layer_of, layer_values, measured_values
 from ...charts.arrows import emissivity_arrows
 from ...files.exports import MapGrid, pixel_grid
@@ -16,8 +15,7 @@ from ...notation.messages import page_notices
 from ...views.backdrop import layer_picture, measured_picture, signal_of
 from ...visit.measurement import MEASURED_LAYERS, PAPER_LAYERS
 from ...visit.stretch import Stretch
-from ...visit.visit import Visit
-from .feed import SavedFeed
+from .feed import SavedFeed, Wiring
 
 _COARSE_GRACE = 0.3  # in seconds
 _CURRENTS: dict[str, Kind] = {"pumped": "pumped", "direct": "direct", "differential": "direct"}
@@ -71,13 +69,12 @@ def picture_of(measured: MeasuredMap, look: Look, model: Floats | None) -> wire.
 class BackdropFeed(SavedFeed[_Measured | _Model, _Measured | MapGrid]):
     """Each picture says whose it is, so the browser never shows it under other axes."""
 
-    def __init__(self, post: wire.Post, backend: Backend) -> None:
-        self._post, self._backend = post, backend
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__(wiring)
         self._holds_measurement = False
-        super().__init__()
 
-    def follow(self, visit: Visit) -> None:
-        measurement, name = visit.measurement, visit.layer
+    def follow(self) -> None:
+        visit, measurement, name = self._visit, self._visit.measurement, self._visit.layer
         if measurement and visit.outcome and name in MEASURED_LAYERS:
             model = None if name == "measurement" else measurement.model
             owner = f"{name} {measurement.token}"

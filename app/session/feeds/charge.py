@@ -15,7 +15,6 @@ from physics.model.scenario import pump_for
 
 from ... import wire
 from ...backend import jobs
-from ...backend.backend import Backend
 from ...backend.runner import JobProgress
 from ...lessons.lesson import Lesson
 from ...lessons.tasks import Attempt
@@ -24,8 +23,7 @@ from ...views.driven import PENDING, DrivenReadout, driven_readout
 from ...views.lesson import verdict
 from ...views.readout import readout
 from ...visit.measurement import FitOutcome
-from ...visit.visit import Visit
-from .feed import Feed
+from .feed import Feed, Wiring
 from .map import MapFeed
 
 _FEW_STATES = 10
@@ -47,11 +45,10 @@ class ChargeRequest:
 
 
 class ChargeFeed(Feed[ChargeRequest]):
-    def __init__(self, post: wire.Post, backend: Backend, map_feed: MapFeed, visit: Visit) -> None:
-        self._post, self._backend = post, backend
-        self._map_feed, self._visit = map_feed, visit
+    def __init__(self, wiring: Wiring, map_feed: MapFeed) -> None:
+        super().__init__(wiring)
+        self._map_feed = map_feed
         self._sent: tuple[ChargeRequest, wire.Readout] | None = None
-        super().__init__()
 
     def judge_again(self) -> None:
         """The student has done something that leaves the charge as it is."""
@@ -94,7 +91,7 @@ class ChargeFeed(Feed[ChargeRequest]):
             result = await self._checked(scenario, result)
         self._send(request, readout(scenario, result, driven, least))
         # The advice's cure takes further solves, for which no number should wait.
-        if driven.result and driven.result.cures and await self.server_idle(backend):
+        if driven.result and driven.result.cures and await self.server_idle():
             with suppress(ScenarioError):
                 solved = replace(scenario, view=None), driven.result
                 advice = (await backend.run(advised, *solved, stop=self.abandon)).advice

@@ -3,14 +3,16 @@
 import asyncio
 import logging
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from physics.base import Message, ScenarioError
 
 from ... import wire
 from ...backend.backend import Backend
 from ...backend.runner import StoppedError
+from ...visit.visit import Visit
 
 Request = TypeVar("Request")
 Result = TypeVar("Result")
@@ -22,8 +24,20 @@ _IDLE_SECONDS, _IDLE_LOOKS = 0.05, 40
 UNEXPECTED = Message("Something went wrong in islandpump. Your scenario is unchanged.")
 
 
+class Wiring(NamedTuple):
+    """What a session gives each of its feeds."""
+
+    post: wire.Post
+    backend: Backend
+    visit: Visit
+    # Tells the session that the visit has changed without a request. It may be given a reply, for
+    # the page to show.
+    changed: Callable[..., None]
+
+
 class Feed(ABC, Generic[Request]):
-    def __init__(self) -> None:
+    def __init__(self, wiring: Wiring) -> None:
+        self._post, self._backend, self._visit, self._changed = wiring
         self._latest: Request | None = None
         self._task: asyncio.Task[None] | None = None
         self._newer = asyncio.Event()
@@ -60,11 +74,11 @@ class Feed(ABC, Generic[Request]):
                 await self._newer.wait()
         return not self.superseded
 
-    async def server_idle(self, backend: Backend) -> bool:
+    async def server_idle(self) -> bool:
         """Like `settled`, for a result that nobody waits for: it gives way to other visitors."""
         await self.settled()
         for _ in range(_IDLE_LOOKS):
-            if not (backend.busy and await self.settled(_IDLE_SECONDS)):
+            if not (self._backend.busy and await self.settled(_IDLE_SECONDS)):
                 break
         return not self.superseded
 
@@ -89,8 +103,8 @@ class SavedFeed(Feed[Request], Generic[Request, Result]):
     So the page can tell whether what it shows is current.
     """
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__(wiring)
         self.ticket = 0
         self._result: Result | None = None
 

@@ -1,15 +1,12 @@
 """Tells each feed what the state now needs."""
 
-from collections.abc import Callable
-
 from physics.model.scenario import view_of
 
 from ... import wire
-from ...backend.backend import Backend
 from ...state.sketch import is_loop
-from ...visit.visit import Visit
 from .backdrop import BackdropFeed
 from .charge import ChargeFeed, ChargeRequest
+from .feed import Wiring
 from .fit import FitFeed
 from .map import MapFeed, MapRequest
 from .optimiser import OptimiserFeed
@@ -18,22 +15,15 @@ from .table import TableFeed
 
 
 class Feeds:
-    def __init__(
-        self,
-        visit: Visit,
-        backend: Backend,
-        post: wire.Post,
-        report: Callable[[str], None],
-        changed: Callable[..., None],
-    ) -> None:
-        self._visit = visit
-        self.map = MapFeed(post, backend, report)
-        self.charge = ChargeFeed(post, backend, self.map, visit)
-        self.tab = TabFeed(post, backend, self.map)
-        self.optimiser = OptimiserFeed(post, backend, visit, changed)
-        self.fit = FitFeed(post, backend, visit, changed)
-        self.table = TableFeed(post, backend, visit, changed)
-        self.backdrop = BackdropFeed(post, backend)
+    def __init__(self, wiring: Wiring) -> None:
+        self._visit = wiring.visit
+        self.map = MapFeed(wiring)
+        self.charge = ChargeFeed(wiring, self.map)
+        self.tab = TabFeed(wiring, self.map)
+        self.optimiser = OptimiserFeed(wiring)
+        self.fit = FitFeed(wiring)
+        self.table = TableFeed(wiring)
+        self.backdrop = BackdropFeed(wiring)
         # Results carry these counters, so the browser never shows one beside the wrong scenario.
         # The first counts changes of the device or the plane; the second those of the charge too.
         self.pump_revision = self.revision = 0
@@ -76,7 +66,7 @@ class Feeds:
             self.charge.judge_again()
         self.optimiser.follow()
         self.table.follow()
-        self.backdrop.follow(visit)
+        self.backdrop.follow()
         if tab := visit.open_tab:
             request = TabRequest(tab, visit.situation(tab), self.revision)
             # A sweep that the visitor has stopped stays stopped until something changes.

@@ -22,7 +22,6 @@ from physics.model.laws.charge_noise import TYPICAL_NOISE
 from physics.model.scenario import view_of
 
 from ... import wire
-from ...backend.backend import Backend
 from ...backend.runner import Job, JobProgress
 from ...files.maps import Choices, UnreadError, read_map
 from ...files.pieces import Upload
@@ -39,8 +38,7 @@ from ...visit.measurement import (
     has_honeycomb,
 )
 from ...visit.stretch import Stretch
-from ...visit.visit import Visit
-from .feed import Feed
+from .feed import Feed, Wiring
 
 
 @dataclass(frozen=True)
@@ -80,21 +78,13 @@ def _fit(measured: MeasuredMap, options: dict[str, Any], progress: JobProgress) 
 
 
 class FitFeed(Feed[Reading | Fitting]):
-    """`changed` tells the session that the visit has changed without a request.
-
-    It may be given a reply, for the page to show.
-    """
-
-    def __init__(
-        self, post: wire.Post, backend: Backend, visit: Visit, changed: Callable[..., None]
-    ) -> None:
-        self._post, self._backend, self._visit, self._changed = post, backend, visit, changed
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__(wiring)
         # What the visitor can be asked after a failure.
         self._question: wire.FitMessage = {}
         # What the present work could not keep of the visitor's, and what else they should be told.
         self._lost: list[str] = []
         self._notes: list[str] = []
-        super().__init__()
 
     def start(self, request: Reading | Fitting) -> None:
         self.request(request)

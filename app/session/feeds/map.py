@@ -3,7 +3,6 @@
 import asyncio
 import math
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -14,10 +13,9 @@ from physics.model.pump import pump_of
 
 from ... import wire
 from ...backend import jobs
-from ...backend.backend import Backend
 from ...files.exports import MapGrid, pixel_grid
 from ...views.map_table import map_table
-from .feed import SavedFeed
+from .feed import SavedFeed, Wiring
 
 _COARSER = (128, 96, 64, 48, 32, 24)
 _COARSEST = 16
@@ -38,9 +36,8 @@ def _table(*arguments: Any) -> wire.PackedMap:
 
 
 class MapFeed(SavedFeed[MapRequest, MapRequest]):
-    def __init__(self, post: wire.Post, backend: Backend, report: Callable[[str], None]) -> None:
-        self._post, self._backend, self._report = post, backend, report
-        super().__init__()
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__(wiring)
         self._first_picture = asyncio.Event()
         self._first_picture.set()
         self._last_start = -math.inf
@@ -83,7 +80,7 @@ class MapFeed(SavedFeed[MapRequest, MapRequest]):
             full = await backend.run(_table, *parts, request.view, jobs.MAP_SIZE, stop=self.abandon)
             done = self._finish(request)
             self._post("map", {**full, **done, "pumpRevision": request.pump_revision})
-        if await self.server_idle(backend):
+        if await self.server_idle():
             # Without this table the server follows a drag beyond the map, which itself is good.
             with suppress(ScenarioError):
                 wide = jobs.surroundings(request.view)
@@ -106,4 +103,5 @@ class MapFeed(SavedFeed[MapRequest, MapRequest]):
 
     def _fail(self, request: MapRequest, message: str) -> None:
         self._post("map", None)
-        self._report(f"No map: {message}")
+        if self._latest:
+            self._changed({"error": f"No map: {message}"})

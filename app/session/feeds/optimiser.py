@@ -1,6 +1,5 @@
 """Runs the optimiser for one visitor, and shows its proposal while that suits the scenario."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from physics import DrivenCharge, Scenario
@@ -10,14 +9,12 @@ from physics.driven.results.digits import error_digits
 from physics.driven.results.result import driven_digits
 
 from ... import wire
-from ...backend.backend import Backend
 from ...backend.runner import Job
 from ...notation.messages import page_sentences, page_text
 from ...state.viewport import widened, without_view
 from ...views.cycle import drawn
 from ...visit.display import Proposal
-from ...visit.visit import Visit
-from .feed import Feed
+from .feed import Feed, Wiring
 
 _STALE = "The scenario has changed since the search. Search again, or undo the change."
 
@@ -31,14 +28,9 @@ class _Run:
 
 
 class OptimiserFeed(Feed[_Run]):
-    """`changed` tells the session that the visit has changed without a request."""
-
-    def __init__(
-        self, post: wire.Post, backend: Backend, visit: Visit, changed: Callable[[], None]
-    ) -> None:
-        self._post, self._backend, self._visit, self._changed = post, backend, visit, changed
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__(wiring)
         self._shown: Proposal | None = None
-        super().__init__()
 
     def start(self, earlier: Proposal | None = None) -> None:
         """With `earlier`, it continues a search that ran out of time."""

@@ -8,14 +8,13 @@ from physics import Scenario
 from physics.base import Message, ScenarioError
 
 from ... import wire
-from ...backend.backend import Backend
 from ...backend.runner import Job, Result, StoppedError
 from ...charts.chart import Chart
 from ...charts.drawing import Skeleton, build_plots, chart_data, skeletons
 from ...notation.messages import page_text
 from ...tabs import draw_tab
 from ...tabs.tab import Content, Situation, Tab
-from .feed import SavedFeed
+from .feed import SavedFeed, Wiring
 from .map import MapFeed
 
 
@@ -29,9 +28,9 @@ class TabRequest:
 class TabFeed(SavedFeed[TabRequest, tuple[Chart, Scenario]]):
     """It is also the `TabContext` that a tab is given, since it does one at a time."""
 
-    def __init__(self, post: wire.Post, backend: Backend, map_feed: MapFeed) -> None:
-        super().__init__()
-        self._post, self._backend, self._map_feed = post, backend, map_feed
+    def __init__(self, wiring: Wiring, map_feed: MapFeed) -> None:
+        super().__init__(wiring)
+        self._map_feed = map_feed
         self._skeletons: tuple[Skeleton, ...] = ()
         self._count = itertools.count()
         self._shows_progress = False
@@ -62,7 +61,7 @@ class TabFeed(SavedFeed[TabRequest, tuple[Chart, Scenario]]):
     async def pause(self, *, give_way: bool = False) -> None:
         if not (give_way or self._is_sliding):
             return
-        if not await (self.server_idle(self._backend) if give_way else self.settled()):
+        if not await (self.server_idle() if give_way else self.settled()):
             raise StoppedError
 
     async def show(self, chart: Chart, share: float) -> None:

@@ -1,6 +1,5 @@
 """Opens the visitor's measured table, and fits the scenario to it, past the shared cache."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -13,7 +12,6 @@ from physics.sweeps.following import varied
 from physics.sweeps.readings import guess_over
 
 from ... import wire
-from ...backend.backend import Backend
 from ...backend.runner import Job, JobProgress
 from ...files import tables
 from ...files.pieces import Upload, names_of
@@ -24,7 +22,6 @@ from ...tabs.sweeps.choices import RECIPES
 from ...tabs.sweeps.scales import scale_of
 from ...tabs.tab import Situation
 from ...views.tabs import table_state
-from ...visit.visit import Visit
 from .feed import Feed
 
 
@@ -56,14 +53,6 @@ def _held(situation: Situation) -> tuple[float, float]:
 
 
 class TableFeed(Feed[_TableFit]):
-    """`changed` tells the session that the visit has changed, and gives it a reply for the page."""
-
-    def __init__(
-        self, post: wire.Post, backend: Backend, visit: Visit, changed: Callable[..., None]
-    ) -> None:
-        self._post, self._backend, self._visit, self._changed = post, backend, visit, changed
-        super().__init__()
-
     @property
     def _situation(self) -> Situation:
         return self._visit.situation(data.TAB)
