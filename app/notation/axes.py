@@ -10,7 +10,7 @@ from physics.model.devices.device import coupling_names
 from physics.model.editing.parameters import axis_names
 from physics.model.editing.sketch import axis_step
 
-from .units import ENERGY_UNIT, shown_parameter
+from .units import ENERGY_UNIT, shown_parameter, slider_units
 
 _PAPER_NAMES = {
     1: {"delta_1": "Δ", "alpha_0": "α_L", "alpha_1": "α_R"},
@@ -32,7 +32,7 @@ class Axis:
     @property
     def look(self) -> dict[str, Any]:
         """The attributes of a slider that moves along this axis."""
-        return {"unit": self.own_unit, "shown_unit": self.unit, "scale": self.scale}
+        return slider_units(self.own_unit)
 
     @property
     def label(self) -> str:

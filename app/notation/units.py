@@ -1,42 +1,29 @@
 """The units in which the page shows a scenario's quantities, such as mV for V."""
 
-from typing import NamedTuple
-
-from physics import Scenario
+from typing import Any
 
 ENERGY_UNIT = "k_BT"
 
-
-class Shown(NamedTuple):
-    symbol: str
-    label: str  # of a plot's axis
-    unit: str
-    scale: float = 1.0  # from the scenario's unit to this one
-
-
+# For a unit of the scenario: the one that is shown, and the factor that leads to it.
 _SHOWN = {
-    "device": {
-        "speed": Shown("ħΩ", "ħΩ / k_BT", ENERGY_UNIT),
-        "bias": Shown("eV", "bias  (k_BT)", ENERGY_UNIT),
-        "temperature": Shown("T", "temperature / the present one", ""),
-        "current": Shown("I", "I  (e k_BT/ħ)", "e k_BT/ħ"),
-        "conductance": Shown("G", "G  (e²/ħ)", "e²/ħ"),
-    },
-    "circuit": {
-        "speed": Shown("f", "frequency  (MHz)", "MHz", 1e-6),
-        "bias": Shown("V", "bias  (µV)", "µV", 1e6),
-        "temperature": Shown("T", "temperature  (mK)", "mK", 1e3),
-        "current": Shown("I", "I  (pA)", "pA", 1e12),
-        "conductance": Shown("G", "G  (µS)", "µS", 1e6),
-    },
+    "V": ("mV", 1e3),
+    "A": ("pA", 1e12),
+    "Hz": ("MHz", 1e-6),
+    "K": ("mK", 1e3),
+    "eV": ("µeV", 1e6),
+    "Ω": ("kΩ", 1e-3),
+    "F": ("aF", 1e18),
+    "S": ("µS", 1e6),
+    "V/s": ("V/ms", 1e-3),
 }
 
 
-def shown(scenario: Scenario, quantity: str) -> Shown:
-    """`quantity` is "speed", "bias", "temperature", "current" or "conductance"."""
-    return _SHOWN[scenario.device.key][quantity]
+def shown_parameter(unit: str, *, is_bias: bool = False) -> tuple[str, float]:
+    """The unit that is shown, and its factor. A bias is far smaller than a gate's voltage."""
+    return ("µV", 1e6) if is_bias and unit == "V" else _SHOWN.get(unit, (unit, 1.0))
 
 
-def shown_parameter(unit: str) -> tuple[str, float]:
-    """The unit shown for a parameter that a cycle moves, and the factor that leads to it."""
-    return ("mV", 1e3) if unit == "V" else (unit, 1.0)
+def slider_units(unit: str, *, is_bias: bool = False) -> dict[str, Any]:
+    """The same as a slider's attributes."""
+    shown, scale = shown_parameter(unit, is_bias=is_bias)
+    return {"unit": unit, "shown_unit": shown, "scale": scale}

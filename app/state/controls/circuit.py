@@ -12,22 +12,20 @@ from physics.model.devices.device import MAX_ISLANDS
 from physics.model.editing.parameters import places_of, value_of, with_value
 
 from ...notation.axes import junction_names
+from ...notation.units import slider_units
 from .kinds import EVERY_SCREEN, Binding, Control, Slider, only_for, with_device
 
+KELVIN = slider_units("K") | {"likely": (1e-3, 20.0), "softbounds": (0.01, 0.5)}
 _RESISTOR: dict[str, Any] = {
     "group": "device",
-    "unit": "Ω",
-    "shown_unit": "kΩ",
-    "scale": 1e-3,
+    **slider_units("Ω"),
     "likely": (1e3, 1e8),
     "softbounds": (3e4, 1e7),
     "log": True,
 }
 _CAPACITOR: dict[str, Any] = {
     "group": "more",
-    "unit": "F",
-    "shown_unit": "aF",
-    "scale": 1e18,
+    **slider_units("F"),
     "likely": PLAUSIBLE["capacitance"][:2],
     "may_be_zero": True,
 }
@@ -103,12 +101,8 @@ CIRCUIT: dict[str, Control] = {
         screens=EVERY_SCREEN,
         doc="The electrons' temperature, which is often above the fridge's.",
         group="device",
-        unit="K",
-        shown_unit="mK",
-        scale=1e3,
-        likely=(1e-3, 20.0),
-        softbounds=(0.01, 0.5),
         log=True,
+        **KELVIN,
     ),
     "resistance": Slider(
         only_for(Circuit, _every_resistance),

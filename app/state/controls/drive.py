@@ -12,7 +12,7 @@ from physics.model.laws.charge_noise import TYPICAL_NOISE
 from physics.model.scenario import drive_of
 
 from ...notation.axes import axes_of, explain
-from ...notation.units import ENERGY_UNIT
+from ...notation.units import ENERGY_UNIT, slider_units
 from .kinds import LAB_ONLY, Bind, Binding, Choice, Control, Slider, Switch, when_running
 from .point import parameter
 
@@ -109,9 +109,7 @@ def _drift(scenario: Scenario) -> Binding | None:
 _drive_slider = partial(Slider, group="drive", screens=LAB_ONLY)
 _speed_slider = partial(_drive_slider, doc=_SPEED_DOC, log=True)
 _limit_slider = partial(Slider, group="limits", screens=LAB_ONLY)
-# For a circuit: the unit of the value, the unit that is shown, and the factor between them.
-_IN_MHZ: dict[str, Any] = {"unit": "Hz", "shown_unit": "MHz", "scale": 1e-6}
-_IN_MICROVOLTS = {"unit": "V", "shown_unit": "µV", "scale": 1e6}
+_IN_MHZ, _IN_MICROVOLTS = slider_units("Hz"), slider_units("V", is_bias=True)
 
 DRIVE: dict[str, Control] = {
     "speed": Choice(
@@ -178,11 +176,9 @@ DRIVE: dict[str, Control] = {
         _field(
             "slew",
             doc=_SLEW_DOC.format("1 V/ms is 1 mV/µs"),
-            unit="V/s",
-            shown_unit="V/ms",
-            scale=1e-3,
             likely=(1e2, 5e7),
             softbounds=(1e3, 1e7),
+            **slider_units("V/s"),
         ),
         label="Slew",
         doc=_SLEW_DOC.format("in its unit per ħ/k_BT"),

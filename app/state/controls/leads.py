@@ -8,27 +8,16 @@ from physics import Circuit, Leads, Scenario
 from physics.model.devices.leads import USUAL_CHANNELS, USUAL_GAP
 from physics.model.laws.rate_law import OHMIC
 
-from ...notation.units import ENERGY_UNIT
+from ...notation.units import ENERGY_UNIT, slider_units
+from .circuit import KELVIN
 from .kinds import LAB_ONLY, Binding, Choice, Control, Slider
 
 # A Device's first gap, in k_BT. It is about aluminium's at 100 mK.
 _REDUCED_GAP = 23.0
 # How a circuit's sliders differ from a device's
 _IN_SI: dict[str, dict[str, Any]] = {
-    "gap": {
-        "unit": "eV",
-        "shown_unit": "µeV",
-        "scale": 1e6,
-        "likely": (1e-6, 0.05),
-        "softbounds": (2e-5, 5e-4),
-    },
-    "temperature": {
-        "unit": "K",
-        "shown_unit": "mK",
-        "scale": 1e3,
-        "likely": (1e-3, 20.0),
-        "softbounds": (0.01, 0.5),
-    },
+    "gap": slider_units("eV") | {"likely": (1e-6, 0.05), "softbounds": (2e-5, 5e-4)},
+    "temperature": KELVIN,
 }
 
 

@@ -14,7 +14,7 @@ from physics.model.editing.parameters import value_of, with_value
 from physics.model.scenario import pump_for, view_of
 
 from ...notation.axes import axes_of, explain, symbol
-from ...notation.units import ENERGY_UNIT
+from ...notation.units import ENERGY_UNIT, slider_units
 from ..sketch import Sketch, edited
 from .cycle import of_sines, slider_range
 from .kinds import Binding, Button, Control, Slider, on_map
@@ -114,9 +114,7 @@ POINT: dict[str, Control] = {
 for _name in gap_names(MAX_ISLANDS):
     POINT[_name] = _slider(_name, group="point", softbounds=(-10, 10), unit=ENERGY_UNIT)
 for _name in (f"V_g{k + 1}" for k in range(MAX_GATES)):
-    POINT[_name] = _slider(
-        _name, group="more", softbounds=(-0.01, 0.01), unit="V", shown_unit="mV", scale=1e3
-    )
+    POINT[_name] = _slider(_name, group="more", softbounds=(-0.01, 0.01), **slider_units("V"))
 POINT["triple_point"] = Button(
     on_map(_to_triple_point),
     label="Centre on the nearest triple point",

@@ -16,19 +16,10 @@ from physics.model.scenario import pump_for
 from ...charts.chart import Limits
 from ...notation.axes import axes_of
 from ...notation.quantities import read_number
-from ...notation.units import shown
+from ...notation.units import shown_parameter
 from ...state.controls import CONTROLS
 
 SPEEDS = ("frequency", "omega")
-# For a unit of the scenario: the one that the sidebar has too, and the factor that leads to it.
-_UNITS = {
-    "Hz": ("MHz", 1e-6),
-    "V": ("mV", 1e3),
-    "K": ("mK", 1e3),
-    "Ω": ("kΩ", 1e-3),
-    "F": ("aF", 1e18),
-    "eV": ("µeV", 1e6),
-}
 
 
 @dataclass(frozen=True)
@@ -83,10 +74,8 @@ def scale_of(scenario: Scenario, name: str) -> Scale:
 
 def _scale(scenario: Scenario, setting: Setting) -> Scale:
     name, word = setting.name, setting.label
-    unit, factor = _UNITS.get(setting.unit, (setting.unit, 1.0))
-    if name == "bias":
-        _, _, unit, factor = shown(scenario, name)
-    elif name == "temperature" and not scenario.device.gate_names:
+    unit, factor = shown_parameter(setting.unit, is_bias=name == "bias")
+    if name == "temperature" and not scenario.device.gate_names:
         unit = "× the present"
     elif name in ("x", "y"):
         word = axes_of(scenario)["xy".index(name)].symbol

@@ -6,7 +6,7 @@ from physics import Circuit, Scenario
 from physics.base.digits import right_digits
 from physics.driven.results.charge import transport
 
-from ...notation.units import shown
+from ...notation.units import shown_parameter
 from ..tab import Content, Tab, TabContext
 
 NEEDS = "a circuit of two islands, and a drive with a frequency"
@@ -17,7 +17,7 @@ def ideal_current(scenario: Scenario) -> float:
     assert scenario.drive
     units = scenario.device.units
     cycles_per_time = scenario.drive.speed * units.speed.size / (2 * math.pi)
-    return cycles_per_time / units.current.size * shown(scenario, "current").scale
+    return cycles_per_time / units.current.size * shown_parameter(units.current.name)[1]
 
 
 def facts(scenario: Scenario) -> dict[str, str]:
@@ -34,18 +34,18 @@ def facts(scenario: Scenario) -> dict[str, str]:
     def rounded(value: float, digits: int) -> str:
         return f"{float(f'{value:.{digits}g}'):g}"
 
-    def in_unit(quantity: str, value: float) -> str:
-        _, _, unit, scale = shown(scenario, quantity)
+    def in_unit(value: float, own: str) -> str:
+        unit, scale = shown_parameter(own)
         return f"{rounded(value * scale, 3)} {unit}"
 
     result = transport(scenario)
     return {
-        "temperature": in_unit("temperature", circuit.temperature),
-        "heat": f"{rounded(1e6 * heat, 3)} µeV",
+        "temperature": in_unit(circuit.temperature, "K"),
+        "heat": in_unit(heat, "eV"),
         "capacitance": f"{rounded(1e15 * capacitance, 3)} fF",
-        "charging": f"{rounded(1e6 * ratio * heat, 3)} µeV",
+        "charging": in_unit(ratio * heat, "eV"),
         "ratio": rounded(ratio, 2),
-        "frequency": in_unit("speed", drive.frequency),
+        "frequency": in_unit(drive.frequency, "Hz"),
         "ideal": f"{rounded(ideal_current(scenario), 3)} pA",
         "share": f"{right_digits(100 * result.charge, 1e-5, 3)} %",
     }

@@ -14,7 +14,6 @@ from physics.driven.solver.chain import Chain
 from physics.model.scenario import drive_of, pump_for
 
 from ... import wire
-from ...notation.units import shown
 from ..tab import Content, Tab, TabContext
 from .islands import frames
 from .missed import missed_turns
@@ -49,11 +48,11 @@ def batch(scenario: Scenario, seed: int) -> wire.Batch:
     cycle_of = run.time.astype(np.int64)
     passed = (chain.hops.sense[:, None] * chain.hops.crossed).astype(int).tolist()
     first_cycles = _shown_cycles(chain, run)
-    symbol, _, unit, scale = shown(scenario, "speed")
+    speed, is_circuit = drive_of(scenario).speed, scenario.device.gate_names
     return {
         **frames(scenario, story),
         "seed": seed,
-        "frequency": f"{symbol} = {drive_of(scenario).speed * scale:.3g} {unit}",
+        "frequency": f"f = {speed / 1e6:.3g} MHz" if is_circuit else f"ħΩ = {speed:.3g} k_BT",
         "charge": state.charge,
         "chargeText": right_digits(state.charge, 1e-8, 3),
         "orderDropped": bool(scenario.device.order),
