@@ -61,6 +61,7 @@ class Tab:
     draw: `draw(scenario, **options)`. It runs in a worker, and its result is cached.
     gather: puts the content together from any number of jobs.
     has_chart: whether `gather` gives a chart. `draw` always does.
+    uses_view: whether `gather` gets the map's view, and so runs again after a pan. `draw` does.
     options: see options.py. Beside a chart, the page shows an input for each.
     applies: whether the tab is offered for a scenario.
     opens_first: whether its group opens on it for a scenario, until the visitor chooses.
@@ -76,6 +77,7 @@ class Tab:
     draw: Callable[..., Chart] | None = None
     gather: Callable[[TabContext], Awaitable[Content]] | None = None
     has_chart: bool = False
+    uses_view: bool = False
     options: Mapping[str, Option] = field(default_factory=dict)
     applies: Callable[[Scenario], bool] = lambda scenario: not scenario.at_rest
     opens_first: Callable[[Scenario], bool] = lambda scenario: False

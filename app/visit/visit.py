@@ -309,8 +309,8 @@ class Visit:
         return next((TABS[name] for name in self.display.chosen if TABS[name] in suited), first)
 
     def situation(self, tab: Tab) -> Situation:
-        # Only a chart that is drawn at once may use the view: panning must not restart a sweep.
-        scenario = self.scenario if tab.draw else replace(self.scenario, view=None)
+        # Panning must not restart a sweep.
+        scenario = self.scenario if tab.draw or tab.uses_view else replace(self.scenario, view=None)
         pins = {name: pin.cycle for name, pin in self.pins.within(scenario.axes).items()}
         return Situation(scenario, dict(self.display.options(tab.name)), pins, self.table)
 

@@ -69,6 +69,20 @@ def test_each_arrow_points_along_the_emissivity_and_fine_lines_get_none():
     assert (wide["strokes"], "Zoom in" in wide["legend"]) == ([], True)
 
 
+def test_the_point_and_the_arrows_reach_as_far_as_the_map_does(backend):
+    async def visit():
+        visitor = LocalVisitor(backend)
+        view = View((-20, 20), (-20, 40))
+        await visitor.send(action="link", link=links.encode(replace(LOWEST, view=view)))
+        await visitor.send(action="screen", name="paper")
+        await visitor.send(action="tab", name="formula")
+        return (await visitor.set("formula", step=3, point="1,35"))[2]
+
+    tab = asyncio.run(visit())
+    assert tab["derivation"]["frames"][0]["point"] == [1, 35]
+    assert np.array(tab["arrows"]["strokes"])[..., 1].max() > 35
+
+
 def test_diamonds_have_no_derivation(backend):
     scenario = replace(LOWEST, plane=Plane("delta_1", "bias"))
 

@@ -109,6 +109,7 @@ def _tab(name: str, title: str, first: DerivationStep) -> Tab:
         title=title,
         tip="From the paper's diagrams to the map, with your numbers",
         gather=_gather,
+        uses_view=True,
         applies=lambda scenario: not (scenario.bias_on_axis or scenario.at_rest),
         options={
             "step": param.Integer(int(first), bounds=(1, len(DerivationStep)), label="The step"),
