@@ -19,8 +19,8 @@ _WORDS = {
     "--y-range": "the range of y",
     "the scenario `like`": "the fields below",
     "the given scenario": "your circuit",
-    "follow": "the switch for that below the plot",
-    "over": "the choice below the plot",
+    "follow": "the switch for that in the tab",
+    "over": "your choice in the tab",
     "near": "your points",
 }
 # In the order of physics.base.Weight

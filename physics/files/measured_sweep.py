@@ -20,8 +20,11 @@ from physics.files.tables.text import decode
 
 MAX_ROWS = 100_000
 _LONGEST_LINE = 2000
-# The columns that say nothing of a measurement: row numbers, and what our own tables add.
-_SKIPPED = re.compile(r"(?i)index|row|n[or]\.?|#|variance|error|driven_charge|model|residual")
+# The columns that a fit does not use: row numbers, uncertainties, and what our own tables add.
+_SKIPPED = re.compile(
+    r"(?i)index|row|n[or]\.?|#|variance|driven_charge|model|residual"
+    r"|(I[ _]?)?(err(or)?|sigma|σ|std(ev)?|uncertainty)([ _]?I)?"
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -89,10 +89,14 @@ def test_a_column_without_a_known_name_is_the_setting_of_the_plot_it_is_dropped_
         (TRANSISTOR, "knob (mV),I (nA)", "which setting the column 'knob (mV)' holds"),
         (TRANSISTOR, "bias (MHz),I (nA)", "cannot be bias"),
         (TRANSISTOR, "bias (mV),signal (V)", "free the gain"),
+        (TRANSISTOR, "T (mK),B (T),I (nA)", "which setting the column 'B (T)' holds"),
+        (TRANSISTOR, "bias (mV),I_up (nA),I_down (nA)", "must have one current"),
+        (TRANSISTOR, "knob (mV),I (nA),I_err (nA)", "which setting the column 'knob (mV)' holds"),
     ],
 )
 def test_a_table_that_does_not_match_says_why(backend, scenario, heading, words):
-    visitor = asyncio.run(dropped(backend, scenario, table(heading, BIAS, CURRENT), "data"))
+    content = table(heading, BIAS, *[CURRENT] * heading.count(","))
+    visitor = asyncio.run(dropped(backend, scenario, content, "data"))
     assert words in last(visitor, "tab")["error"]
 
 

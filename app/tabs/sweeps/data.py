@@ -68,8 +68,10 @@ def modelled(situation: Situation) -> Scenario:
 
 
 def _guessed(situation: Situation) -> list[str]:
-    table = table_of(situation)
-    return [*(guess_over(table, modelled(situation)) or [""] * (len(table.headings) - 1))]
+    """Column by column, so that only an unknown heading is asked about."""
+    table, scenario = table_of(situation), modelled(situation)
+    alone = (replace(table, headings=(each, table.headings[-1])) for each in table.headings[:-1])
+    return ["".join(guess_over(each, scenario) or ()) for each in alone]
 
 
 def _named(situation: Situation) -> list[str]:
@@ -85,9 +87,14 @@ def settings_in(situation: Situation) -> list[str]:
             "This table is in amperes, so it needs a circuit, but the device is in units of k_BT. "
             "Choose a circuit among the presets, or open your own."
         )
+    if any(quantity_of(heading).is_current for heading in headings[:-1]):
+        raise ScenarioError(
+            "The table must have one current, in its last column. For several curves, give each "
+            "point a row, with a column for the setting in which they differ."
+        )
     if "" in names:
         heading = checks.quote(headings[names.index("")])
-        raise ScenarioError(f"Choose below the plot which setting the column {heading} holds.")
+        raise ScenarioError(f"Choose which setting the column {heading} holds.")
     return names
 
 
