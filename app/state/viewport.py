@@ -41,6 +41,9 @@ def following_cycle(before: Scenario, after: Scenario) -> Scenario:
     A visitor who has zoomed in on a part of the cycle keeps that view, as long as it shows the
     cycle's middle and the cycle does not grow.
     """
+    if after.bias_on_axis and bool(before.device.rate_law.gap) != bool(after.device.rate_law.gap):
+        # A gap moves the diamonds' edges far out.
+        return _looking(after, view_around)
     if after.cycle == before.cycle or not after.cycle.is_loop or after.at_rest:
         return after
     if not _shows(after, -0.5):

@@ -117,6 +117,14 @@ def test_the_view_round_a_flat_line_holds_whole_diamonds():
     assert view.x == pytest.approx((-4e-3, 12e-3), abs=2e-5)
 
 
+def test_the_map_keeps_the_diamonds_tips_in_view_as_the_gap_goes_and_comes():
+    state = PumpState(HYBRID)
+    state.leads = "normal"
+    assert state.scenario.view.y[1] < 6e-4
+    state.leads = "superconducting"
+    assert state.scenario.view.y == (-1e-3, 1e-3)
+
+
 def test_the_colours_of_the_pumped_current_show_the_plateaus():
     picture = layer_picture(layer_of(HYBRID, "pumped"), np.full((128, 128), 7e-10), ())
     assert picture["range"][2] == pytest.approx(3 * 1.602, rel=1e-3)
