@@ -60,7 +60,8 @@ def _build(frame: Frame) -> Any:
         show_grid=not frame.image,
         show_legend=False,
         xaxis="bottom" if frame.last else None,
-        yticks=3 if frame.strip and not frame.log else None,
+        # Asked for three ticks, Bokeh may give a single one, which is no scale.
+        yticks=4 if frame.strip and not frame.log else None,
         backend="bokeh",
     )
     plot = hv.render(overlay, backend="bokeh")

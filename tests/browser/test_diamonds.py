@@ -11,6 +11,7 @@ def test_charge_error_and_current_follow_the_line_and_the_layer_survives_a_reloa
     visitor.assert_exact()
     expect(page.locator("#colour-title")).to_have_text("I in pA")
     expect(page.locator("#check")).to_be_hidden()
+    expect(page.locator("#advice .whole")).to_have_css("white-space", "nowrap")
     figures = [page.locator(f'#driven [data-value="{key}"]') for key in ("error", "current")]
     before = [figure.inner_text() for figure in figures]
     page.mouse.move(*visitor.pixel(3e-3, 2e-4))

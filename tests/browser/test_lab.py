@@ -106,7 +106,8 @@ def test_a_measured_hold_time_sets_the_noise_and_a_slow_pump_shows_progress(visi
     assert assert_driven(visitor.press("Set the noise")).hold_time == pytest.approx(120, rel=0.02)
     assert page.inner_text('[data-value="hold time"]') == "120 s"
     assert "typical" not in page.inner_text(row)
-    assert visitor.press("Undo").scenario.drive.noise == 1e-3
+    assert visitor.type("leads_temperature", 60).page.locator("#measured-hold").is_hidden()
+    assert visitor.press("Undo").press("Undo").scenario.drive.noise == 1e-3
     page.select_option("#preset", "seven-junctions")
     page.wait_for_function("() => document.querySelector('#solving:not([hidden])')?.value > 0")
 

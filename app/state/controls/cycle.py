@@ -61,7 +61,8 @@ def of_sines(field: str, index: int, scenario: Scenario, **look: Any) -> Binding
     look["label"] = f"{field.capitalize()} {axis.symbol}"
     if field == "amplitude":
         low, high = slider_range(scenario, index)
-        look |= axis.look | {"softbounds": (0, (high - low) / 2)}
+        # The whole word would leave the slider no room.
+        look |= axis.look | {"label": f"Ampl. {axis.symbol}", "softbounds": (0, (high - low) / 2)}
     return Binding(
         getattr(sines, field)[index], _setter(scenario, f"cycle.{field}[{index}]"), **look
     )
@@ -120,7 +121,7 @@ def _clockwise(scenario: Scenario, sketch: Sketch) -> Binding:
 
 _SINES: dict[str, dict[str, Any]] = {
     "amplitude": {
-        "doc": "The sine's peak above its offset: half of what a generator calls peak-to-peak.",
+        "doc": "The amplitude: the sine's peak above its offset, or half of peak-to-peak.",
         "softbounds": (0, 20),
     },
     "phase": {

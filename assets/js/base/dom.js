@@ -79,11 +79,16 @@ export const icon = (name) =>
 
 export const SUBSCRIPT = /(?<=(?<![A-Za-z])[ΔαEkNUIRCVng])_(C[LMR]?|[BLMRS]|g?\d+)/;
 
+/** A browser would break a number such as 7.1e-5 at its hyphen. @param {string} text */
+const withWholeNumbers = (text) =>
+  text.split(/(\de-\d)/).map((part, i) => (i % 2 ? html("span", { class: "whole" }, part) : part));
+
 /**
  * Text with symbols such as E_C and k_BT set as subscripts.
  * @param {string} text
  */
-export const withSubscripts = (text) => text.split(SUBSCRIPT).map((part, i) => (i % 2 ? html("sub", {}, part) : part));
+export const withSubscripts = (text) =>
+  text.split(SUBSCRIPT).flatMap((part, i) => (i % 2 ? [html("sub", {}, part)] : withWholeNumbers(part)));
 
 /** @type {(tag: keyof HTMLElementTagNameMap, text: string, attributes?: Attributes) => HTMLElement} */
 export const textIn = (tag, text, attributes = {}) => html(tag, attributes, ...withSubscripts(text));

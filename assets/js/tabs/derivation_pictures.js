@@ -25,7 +25,7 @@ function arrowhead(at, [dx, dy], size = 1) {
 }
 
 /**
- * A state's disc has its probability as its area, and an arrow is as wide as its hop is fast.
+ * A state's disc is as dark as it is likely, and an arrow is as wide as its hop is fast.
  * @param {StateGraph} graph
  */
 export function stateGraph({ states, hops }) {
@@ -34,7 +34,7 @@ export function stateGraph({ states, hops }) {
     const [cx, cy] = places[i];
     const [near, far] = cy < 100 ? [-1, 1] : [1, -1];
     return [
-      svg("circle", { class: "likely", cx, cy, r: RADIUS * Math.sqrt(p) }),
+      svg("circle", { class: "likely", cx, cy, r: RADIUS, opacity: p }),
       svg("circle", { class: "state", cx, cy, r: RADIUS }),
       text([cx, cy], name, { "font-size": Math.min(14, 110 / name.length) }),
       text([cx, cy + (states.length > 2 ? near : far) * (RADIUS + 9)], words),
@@ -47,10 +47,13 @@ export function stateGraph({ states, hops }) {
     /** @type {(along: number, aside: number) => Vector} */
     const at = (along, aside) => [x + along * dx - aside * dy, y + along * dy + aside * dx];
     const [tail, tip] = [at(RADIUS + 4, 6), at(length - RADIUS - 9, 6)];
+    // Between four states the two diagonals cross, so their rates stand near the arrows' tips.
+    const place = at(length * (states.length === 4 && dx && dy ? 0.7 : 0.5), 17);
+    const transform = `rotate(${(Math.atan(dy / dx) * 180) / Math.PI} ${place})`;
     return [
       svg("path", { d: openPath([tail, tip]), "stroke-width": 0.6 + 3.4 * share }),
       arrowhead(tip, [dx, dy], 1 + 0.5 * share),
-      text(at(length / 2, 17 + 13 * Math.abs(dy)), words, { class: "rate" }),
+      text(place, words, { class: "rate", transform }),
     ];
   });
   const label = states.map(([name, , words]) => `${name}: ${words}`).join(". ");

@@ -34,8 +34,9 @@ function mountHoldTime() {
     send({ action: "hold-time", text: $("#hold-time").value });
   });
   on("page", () => {
-    const { screen, timeline } = store.page;
-    $("#measured-hold").hidden = !(screen === "lab" && timeline && !timeline.sines);
+    const { screen, timeline, controls } = store.page;
+    const noiseIsOff = controls.some(({ key, disabled }) => key === "noise" && disabled);
+    $("#measured-hold").hidden = screen !== "lab" || !timeline || Boolean(timeline.sines) || noiseIsOff;
   });
 }
 
