@@ -34,7 +34,7 @@ from physics.model.scenario import view_of
 from ..content.resources import version
 from ..notation.ascii import spelled_out
 from ..notation.axes import axes_of
-from ..notation.units import shown_parameter
+from ..notation.units import shown_unit
 from . import links
 
 # A spreadsheet's cell holds 32,767 characters.
@@ -128,7 +128,7 @@ def _levels_notice(wave: GeneratorSamples) -> Notice:
     """It also heads the file, so it has no comma or semicolon, which would start a new cell."""
     sentences = []
     for name, own, *levels in zip(wave.names, wave.units, wave.amplitude, wave.offset, strict=True):
-        unit, scale = shown_parameter(own)
+        unit, scale = shown_unit(own)
         amplitude, offset, swing = (
             f"{scale * value:.12g} {unit}".strip() for value in (*levels, 2 * levels[0])
         )

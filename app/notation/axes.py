@@ -10,7 +10,7 @@ from physics.model.devices.device import coupling_names
 from physics.model.editing.parameters import axis_names
 from physics.model.editing.sketch import axis_step
 
-from .units import ENERGY_UNIT, shown_parameter, slider_units
+from .units import ENERGY_UNIT, shown_unit, slider_units
 
 _PAPER_NAMES = {
     1: {"delta_1": "Δ", "alpha_0": "α_L", "alpha_1": "α_R"},
@@ -86,7 +86,7 @@ def _axis(scenario: Scenario, name: str, weights: Weights) -> Axis:
     weights = tuple((name, weight) for name, weight in weights if weight)
     is_energy = any(not name.startswith("alpha") for name, _ in weights)
     own = scenario.device.units.gate or (ENERGY_UNIT if is_energy else "")
-    unit, scale = shown_parameter(own)
+    unit, scale = shown_unit(own)
     step = axis_step(scenario, weights)
     if name not in ("x", "y"):
         return Axis(symbol(name, islands), unit, step, name, "", explain(name, islands), own, scale)

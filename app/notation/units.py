@@ -18,12 +18,12 @@ _SHOWN = {
 }
 
 
-def shown_parameter(unit: str, *, is_bias: bool = False) -> tuple[str, float]:
+def shown_unit(unit: str, *, is_bias: bool = False) -> tuple[str, float]:
     """The unit that is shown, and its factor. A bias is far smaller than a gate's voltage."""
     return ("µV", 1e6) if is_bias and unit == "V" else _SHOWN.get(unit, (unit, 1.0))
 
 
 def slider_units(unit: str, *, is_bias: bool = False) -> dict[str, Any]:
     """The same as a slider's attributes."""
-    shown, scale = shown_parameter(unit, is_bias=is_bias)
+    shown, scale = shown_unit(unit, is_bias=is_bias)
     return {"unit": unit, "shown_unit": shown, "scale": scale}

@@ -19,7 +19,7 @@ from ..lessons.work import Work, is_work, read_work, work_from_json, work_from_l
 from ..notation.levels import read_levels
 from ..notation.messages import page_sentences, refusals_after
 from ..notation.quantities import read_hold_time
-from ..notation.units import shown_parameter
+from ..notation.units import shown_unit
 from ..state.losses import switched_off
 from ..state.sketch import check_drawable, read_sketch
 from ..state.typed_circuit import with_matrix
@@ -215,7 +215,7 @@ class Actions:
         if taken := await self._measured.takes(request, files):
             return taken
         scenario, levels = self._visit.scenario, None
-        unit = shown_parameter(scenario.device.units.gate)[0]
+        unit = shown_unit(scenario.device.units.gate)[0]
         if "levels" in request:
             typed = guarded(request["levels"])
             amplitudes, offsets = (

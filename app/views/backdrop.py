@@ -16,7 +16,7 @@ from ..backend.layers import Layer, Look
 from ..files.maps import MAX_SIDE
 from ..notation.axes import symbol
 from ..notation.messages import page_notices
-from ..notation.units import shown_parameter
+from ..notation.units import shown_unit
 
 # Levels 1 to _TOP span the colours; 0 is a missing point.
 _TOP = 1023
@@ -55,7 +55,7 @@ def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> 
     box = [list(layer.view.x), list(layer.view.y)]
     if "_" in layer.quantity:
         return _island_picture(layer, values, box)
-    unit, scale = shown_parameter(getattr(layer.scenario.device.units, layer.quantity).name)
+    unit, scale = shown_unit(getattr(layer.scenario.device.units, layer.quantity).name)
     signed = layer.quantity == "current"
     name = "I" if signed else "dI/dV" if layer.slope else "G"
     values = values * scale

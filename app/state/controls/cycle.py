@@ -14,7 +14,7 @@ from physics.model.editing.sketch import ALPHA_STEP
 from physics.model.scenario import SHAPES, view_of
 
 from ...notation.axes import axes_of, size_unit
-from ...notation.units import ENERGY_UNIT, shown_parameter
+from ...notation.units import ENERGY_UNIT, shown_unit
 from ..sketch import Sketch, as_far_as_allowed, edited
 from ..viewport import with_fixed_view
 from .kinds import EVERY_SCREEN, Binding, Button, Choice, Control, Slider, Switch, on_map
@@ -81,7 +81,7 @@ def _size(scenario: Scenario, sketch: Sketch) -> Binding:
     axes, view = axes_of(scenario), view_of(scenario)
     # A sketch counts its lengths in the unit that is shown, such as mV.
     unit = scenario.device.units.gate or size_unit(scenario)
-    scale = shown_parameter(unit)[1]
+    scale = shown_unit(unit)[1]
     widest = float(max(np.diff([view.x, view.y])[:, 0] / [axis.step for axis in axes])) / scale
     mixed = f" A step of {ALPHA_STEP:g} in α counts as 1 {ENERGY_UNIT}."
     return Binding(

@@ -12,7 +12,7 @@ from ...charts.chart import Chart, Plot, Series
 from ...files.exports import slew_notices
 from ...notation.axes import symbol
 from ...notation.messages import page_sentences
-from ...notation.units import shown_parameter
+from ...notation.units import shown_unit
 from ..tab import Tab
 
 _INSTANTS = 601
@@ -34,7 +34,7 @@ def draw(scenario: Scenario) -> Chart:
     plots, columns = [], {x_label: time}
     for k in np.flatnonzero(gates.slope.any(axis=1)):
         name = gates.names[k]
-        unit, scale = shown_parameter(unit_of(scenario, name))
+        unit, scale = shown_unit(unit_of(scenario, name))
         label = symbol(name, scenario.device.islands) + (f" ({unit})" if unit else "")
         curves = {kind: rows[k] * scale for kind, rows in signals.items()}
         low, high = curves["played"].min(), curves["played"].max()

@@ -16,7 +16,7 @@ from ...charts.chart import Chart, Limits, Plot, Series, limits
 from ...files.exports import significant
 from ...files.tables import MOST_PIXELS
 from ...notation.messages import page_sentences
-from ...notation.units import shown_parameter
+from ...notation.units import shown_unit
 from .plan import QUANTITIES, SweepPlan
 from .scales import SPEEDS, Scale
 from .solving import Curve, levels
@@ -53,7 +53,7 @@ def lines_of(plan: SweepPlan, curves: list[Curve]) -> list[PlotLine]:
 def quantity_of(plan: SweepPlan, curve: Curve, quantity: str) -> tuple[str, Floats]:
     """Its label, and its values in the page's unit."""
     if quantity == "current":
-        unit, factor = shown_parameter(plan.scenario.device.units.current.name)
+        unit, factor = shown_unit(plan.scenario.device.units.current.name)
         return f"I  ({unit})", curve.values[quantity] * factor
     values = curve.values["charge" if quantity == "steps" else quantity]
     return _LABELS.get(quantity, "Variance per cycle"), values

@@ -21,6 +21,7 @@ from ...charts.chart import Chart, Plot, Series, Style, limits
 from ...files.exports import significant
 from ...files.tables import is_dense
 from ...notation.messages import page_sentences
+from ...notation.units import shown_unit
 from ...state.controls import CONTROLS
 from ...state.viewport import without_view
 from ..options import Option
@@ -44,7 +45,6 @@ _OPTIONS: dict[str, Option] = {
     "gain": param.Number(1.0, label="The gain"),
     "offset": param.Number(0.0, label="The offset"),
 }
-_UNITS = {"A": ("pA", 1e12), "V": ("mV", 1e3)}
 _NO_TABLE = (
     "Drop a table here, and it lies over the model. It needs a column for one setting or two, and "
     "then the current, with units in the headings: bias (µV), I (pA)."
@@ -143,7 +143,7 @@ def _plan(situation: Situation, readings: Readings) -> SweepPlan:
 
 def _chart(situation: Situation, readings: Readings, plan: SweepPlan, curves: list[Curve]) -> Chart:
     (curve,), options = curves, situation.options
-    unit, factor = _UNITS.get(readings.unit, (readings.unit, 1.0))
+    unit, factor = shown_unit(readings.unit)
     data = factor * readings.values
     model = factor * (options["gain"] * curve.values[readings.quantity] + options["offset"])
     layers = {"data": data, "model": model, "residual": data - model}

@@ -16,7 +16,7 @@ from physics.model.scenario import pump_for
 from ...charts.chart import Limits
 from ...notation.axes import axes_of
 from ...notation.quantities import read_number
-from ...notation.units import shown_parameter
+from ...notation.units import shown_unit
 from ...state.controls import CONTROLS
 
 SPEEDS = ("frequency", "omega")
@@ -74,7 +74,7 @@ def scale_of(scenario: Scenario, name: str) -> Scale:
 
 def _scale(scenario: Scenario, setting: Setting) -> Scale:
     name, word = setting.name, setting.label
-    unit, factor = shown_parameter(setting.unit, is_bias=name == "bias")
+    unit, factor = shown_unit(setting.unit, is_bias=name == "bias")
     if name == "temperature" and not scenario.device.gate_names:
         unit = "× the present"
     elif name in ("x", "y"):

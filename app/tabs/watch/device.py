@@ -6,7 +6,7 @@ from physics import Circuit, Scenario
 from physics.base.digits import right_digits
 from physics.driven.results.charge import transport
 
-from ...notation.units import shown_parameter
+from ...notation.units import shown_unit
 from ..tab import Content, Tab, TabContext
 
 NEEDS = "a circuit of two islands, and a drive with a frequency"
@@ -17,7 +17,7 @@ def ideal_current(scenario: Scenario) -> float:
     assert scenario.drive
     units = scenario.device.units
     cycles_per_time = scenario.drive.speed * units.speed.size / (2 * math.pi)
-    return cycles_per_time / units.current.size * shown_parameter(units.current.name)[1]
+    return cycles_per_time / units.current.size * shown_unit(units.current.name)[1]
 
 
 def facts(scenario: Scenario) -> dict[str, str]:
@@ -35,7 +35,7 @@ def facts(scenario: Scenario) -> dict[str, str]:
         return f"{float(f'{value:.{digits}g}'):g}"
 
     def in_unit(value: float, own: str) -> str:
-        unit, scale = shown_parameter(own)
+        unit, scale = shown_unit(own)
         return f"{rounded(value * scale, 3)} {unit}"
 
     result = transport(scenario)
