@@ -164,8 +164,9 @@ function leadLabels({ islands, tallies, means }, { width, rem, x }, [top, bottom
   });
   const side = upper[1] > upper[0] ? 1 : 0;
   const [words, tip] = islands.leadGap ? [["lead's", "gap"], TIPS.leadGap] : [["Fermi", "level"], TIPS.fermi];
-  // A gap that reaches the top holds its own name.
+  // A gap that reaches the top holds its own name, unless that would reach down to the count.
   const base = upper[side] + (islands.leadGap && upper[side] - top < 1.8 * rem ? 2.3 * rem : 0);
+  if (base - 0.3 * rem > lower[side]) return shapes;
   shapes.push(
     label("small fermi-name", middles[side], base - 1.6 * rem, words[0], tip),
     label("small fermi-name", middles[side], base - 0.7 * rem, words[1], tip),
