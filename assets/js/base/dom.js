@@ -2,6 +2,9 @@
 
 let rootElement = document.documentElement;
 
+/** @param {number} ms */
+export const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
 /** The element that holds all that these modules draw: the page, or one CycleMap. */
 export const root = () => rootElement;
 

@@ -2,7 +2,7 @@
 
 import { followSession } from "./session.js";
 import { followTheme } from "./theme.js";
-import { $, around, root, setRoot } from "../base/dom.js";
+import { $, around, root, setRoot, wait } from "../base/dom.js";
 import { closeStore } from "../base/store.js";
 import { removePlot } from "../charts/bokeh.js";
 import { mountCycle } from "../map/cycle.js";
@@ -45,7 +45,7 @@ async function start(model, el, removed) {
   // Our own markup, which holds no text of the user's.
   el.innerHTML = JSON.parse(model.esm_constants.markup);
   // A notebook may draw an output before it puts it into the page, and Bokeh would refuse that.
-  while (!el.isConnected && !removed.aborted) await new Promise((wake) => setTimeout(wake, LOOK_MS));
+  while (!el.isConnected && !removed.aborted) await wait(LOOK_MS);
   if (removed.aborted) return () => {};
   setRoot(el);
   setRoot($(".islandpump"));

@@ -1,13 +1,11 @@
 // Undoes the packing of app/views/map_table.py.
 
 import { FluxTable } from "./flux_table.js";
+import { fromBase64 } from "../base/bytes.js";
 
 /** @param {string} packed */
 export async function inflate(packed) {
-  const text = atob(packed);
-  const zipped = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) zipped[i] = text.charCodeAt(i);
-  const body = /** @type {ReadableStream} */ (new Response(zipped).body);
+  const body = /** @type {ReadableStream} */ (new Response(fromBase64(packed)).body);
   const stream = body.pipeThrough(new DecompressionStream("deflate"));
   return new Uint8Array(await new Response(stream).arrayBuffer());
 }

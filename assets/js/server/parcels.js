@@ -1,7 +1,8 @@
 // Gets the static site's large files: from its folder, or from the end of the page if that is one file.
 
 import { fileName } from "../base/address.js";
-import { $ } from "../base/dom.js";
+import { fromBase64 } from "../base/bytes.js";
+import { $, wait } from "../base/dom.js";
 
 const POLL_MS = 50;
 const USE_ONE_FILE = "Whoever put the site here can upload it as one file instead (islandpump site -o course.html).";
@@ -69,22 +70,13 @@ async function fromPage(name, count) {
   // The page starts while the rest of its file is still on the way. Base64 has four letters for three bytes.
   while (document.readyState === "loading") {
     count(texts().reduce((sum, { textContent }) => sum + 0.75 * (textContent?.length ?? 0), 0));
-    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    await wait(POLL_MS);
   }
   try {
-    return await unzipped(texts().map(decoded));
+    return await unzipped(texts().map(({ textContent }) => fromBase64(textContent ?? "")));
   } catch {
     throw new HostError("This file is cut short or damaged. Download it again.");
   }
-}
-
-/** @param {Element} script */
-function decoded({ textContent }) {
-  const letters = atob(textContent ?? "");
-  // Uint8Array.from would take a second for all parcels.
-  const bytes = new Uint8Array(letters.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
-  return bytes;
 }
 
 /**

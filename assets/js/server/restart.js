@@ -3,7 +3,7 @@
 
 import { HostError } from "./parcels.js";
 import { ownAddress } from "../base/address.js";
-import { $ } from "../base/dom.js";
+import { $, wait } from "../base/dom.js";
 import { recallInTab, rememberInTab } from "../base/memory.js";
 import { on, store, update } from "../base/store.js";
 
@@ -17,9 +17,6 @@ const [SETTLE_MS, RETRY_MS] = [500, 5000];
 const OUT_OF_REACH =
   "The page’s address does not answer, or has expired. If this stays, open the page again from where you got it. " +
   "This browser keeps your progress in the lessons.";
-
-/** @param {number} ms */
-const wait = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** @param {Worker} worker */
 export function watch(worker) {

@@ -1,7 +1,7 @@
 // A file is made from the result on screen. Each result carries the ticket of the request that it
 // answers (app/session/feeds/feed.py), so a click just after an edit waits for the new one.
 
-import { download } from "../base/dom.js";
+import { download, wait } from "../base/dom.js";
 import { store } from "../base/store.js";
 import { idle } from "./channel.js";
 
@@ -31,5 +31,5 @@ export function saveOnClick(button, { subject, isCurrent }, ending, make) {
 
 /** @param {() => boolean} condition */
 async function until(condition) {
-  while (!condition() && !store.lost) await new Promise((wake) => setTimeout(wake, LOOK_MS));
+  while (!condition() && !store.lost) await wait(LOOK_MS);
 }

@@ -2,14 +2,13 @@
 // takes about a second on any link, so edits pass in between, and silence still means a dead link.
 
 import { exchange, send } from "./channel.js";
-import { $ } from "../base/dom.js";
+import { fromBase64 } from "../base/bytes.js";
+import { $, wait } from "../base/dom.js";
 import { update } from "../base/store.js";
 
 const PIECE_MS = 1000;
 const SMALLEST_PIECE = 12_000;
 const HEARTBEAT_MS = 2000;
-
-const nextHeartbeat = () => new Promise((resolve) => setTimeout(resolve, HEARTBEAT_MS));
 
 /** @type {Promise<unknown>} */
 let queue = Promise.resolve();
@@ -40,7 +39,7 @@ export function fetchFile(request, name) {
     const parts = [];
     await inPieces(`Fetching '${name}'…`, reply.size, async (offset, size) => {
       const { content = "" } = await checked({ offset, size });
-      parts.push(Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0)));
+      parts.push(fromBase64(content));
     });
     return new Blob(parts);
   });
@@ -84,7 +83,7 @@ async function inPieces(text, total, carry) {
 async function ask(text, request) {
   update({ transfer: { text, share: null } });
   const reply = send(request);
-  while (!(await Promise.race([reply, nextHeartbeat()]))) await exchange({});
+  while (!(await Promise.race([reply, wait(HEARTBEAT_MS)]))) await exchange({});
   return reply;
 }
 
