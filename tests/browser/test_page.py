@@ -148,7 +148,8 @@ def test_a_reload_keeps_a_change_that_the_address_did_not_hold_yet(visitor):
         """(early) => {
             const later = location.href;
             history.replaceState(history.state, "", early);
-            addEventListener("pagehide", () => history.replaceState(history.state, "", later), true);
+            const restore = () => history.replaceState(history.state, "", later);
+            addEventListener("pagehide", restore, true);
         }""",
         early,
     )
