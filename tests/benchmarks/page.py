@@ -144,10 +144,11 @@ def measure(browser, url):
         times = slider_latencies(visitor.open(presets()[preset].scenario), key)
         median, p95 = np.percentile(times, [50, 95])
         print(f"slider to paint, {preset}, {key}: {median:.0f} ms, p95 {p95:.0f}")
-    first, whole = sweep_seconds(visitor)
+    (cold, *first), (_, *whole) = sweep_seconds(visitor)
     print(
         f"the lab preset's frequency sweep: first points after {np.median(first):.2f} s, at most "
-        f"{first.max():.2f} (limit 0.5); all after {np.median(whole):.1f} s"
+        f"{max(first):.2f} (limit 0.5), and {cold:.2f} the first time; all after "
+        f"{np.median(whole):.1f} s"
     )
     visitor.context.close()
     loads = [seconds_until(browser, url, (USABLE, PYTHON_READY)) for _ in range(6)][1:]
