@@ -110,6 +110,9 @@ def test_the_derivation_follows_its_point_and_the_cycle_and_outlasts_a_reload(vi
     assert page.locator("#diagram .arrows").get_attribute("d").count("M") > 30
     page.fill("#phase", "100")
     expect(words).to_contain_text("dX = 0.8152. The dashed line is the area integral, 0.8152.")
+    visitor.press("Play").press("Undo")
+    expect(page.locator("#play")).to_have_attribute("aria-label", "Play")
+    assert page.evaluate("store.options['formula.point']") != "cycle"
 
 
 def test_the_hint_shows_until_the_first_drag_and_symbols_explain_themselves(visitor):

@@ -35,6 +35,11 @@ export function mountDerivation() {
   $("#derivation").addEventListener("pointerdown", chooseEntry);
   $("#derivation").addEventListener("click", chooseEntry);
   on("phase", () => isOpen() && store.phase !== null && option("point") !== "cycle" && set("point", "cycle"));
+  // A drag or Undo takes the point off the cycle, and playing on would put it straight back.
+  on("options", () => {
+    const isMoved = isOpen() && isNew("derivation point", option("point"));
+    if (isMoved && option("point") !== "cycle") update({ playing: false, phase: null });
+  });
   on("tab page phase", show);
   mountPoint();
   show();
@@ -52,7 +57,7 @@ async function show() {
   if (!mathJax) return update({ message: "The formulas could not be loaded. Open the tab again." });
   const [tab, frame] = [content(), currentFrame()];
   $$("#steps button").forEach((each, i) => each.setAttribute("aria-pressed", i + 1 === option("step")));
-  $("#formulas").classList.toggle("stale", tab?.revision !== store.page.revision);
+  $("#formulas").classList.toggle("stale", tab?.ticket !== store.page.tickets.tab);
   setText($("#step-words"), frame?.words ?? tab?.error ?? "Computing…");
   if (isNew("derivation", frame, tab?.derivation?.line)) drawFrame(frame, tab?.derivation);
   if (!isNew("formulas", tab?.formulas)) return;
@@ -119,7 +124,6 @@ function mountPoint() {
       const [[low, high], pixel] = [store.view[k], pixelSize()[k]];
       return snap(clamp(value, low + pixel, high - pixel), pixel);
     });
-    update({ playing: false, phase: null });
     set("point", String(inView), gesture);
   };
   /** A dragged point does not wait for the session's answer. */
