@@ -14,7 +14,7 @@ from islandpump.backend.backend import Backend
 from islandpump.backend.cache import Cache
 from islandpump.backend.runner import BusyError, Job, StoppedError
 from islandpump.backend.settings import Settings
-from islandpump.session.feeds.feed import Feed
+from islandpump.session.feeds.feed import Feed, Wiring
 from physics import ScenarioError, View
 from physics.base.interrupt import checkpoint
 from tests.scenarios import GAPS, honeycomb
@@ -283,7 +283,7 @@ def test_a_feed_skips_to_the_latest_request():
             pytest.fail(message)
 
     async def sweep():
-        feed = Recorder()
+        feed = Recorder(Wiring(None, None, None, None))
         for request in range(50):
             feed.request(request)
             await asyncio.sleep(0)

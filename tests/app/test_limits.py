@@ -102,5 +102,5 @@ def test_headings_keep_their_spelling():
     names = ["ħΩ / k_BT", "time (ħ/k_BT)", "angle (°)", "√η₁ (µV²)", "α (10⁻³)", "−Δ"]
     heading = to_csv(dict.fromkeys(names, np.zeros(1)), LAB).splitlines()[1]
     assert heading == (
-        "hbar Omega / k_BT,time (hbar /k_BT),angle ( deg),sqrt eta1 (uV^2),alpha (10^-3),-Delta"
+        "hbar Omega / k_BT,time (hbar /k_BT),angle (deg),sqrt eta1 (uV^2),alpha (10^-3),-Delta"
     )

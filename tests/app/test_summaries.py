@@ -52,6 +52,7 @@ CASES = {
     "Optimized": (optimized, "worst error with drift 0.60 0.012"),
     "ImportedWaveform": (waveform, "… 500 in all"),
     "MeasuredMap": (lambda: ip.load_map(EXAMPLE_MAP), "V_left: 120 to 138 mV, 121 points"),
+    "Kernel": (lambda: ip.kernel(CIRCUIT, 2.7e-3, 2.7e-3), "W from (1, 0)"),
     "FittedSweep": (lambda: ip.fit_sweep(I_V, AT_REST, free="resistance"), "resistance 299"),
     "FittedMap": (lambda: ip.fit_map(result("MeasuredMap")), "triple points 10"),
 }

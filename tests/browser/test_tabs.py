@@ -107,7 +107,7 @@ def test_the_derivation_follows_its_point_and_the_cycle_and_outlasts_a_reload(vi
     page.reload()
     expect(page.locator('#derivation [aria-pressed="true"]')).to_have_text(rate)
     derivation_step(visitor.settle(), 4)
-    assert page.locator("#diagram .arrows").get_attribute("d").count("M") > 30
+    assert page.locator("#diagram .emissivity").get_attribute("d").count("M") > 30
     page.fill("#phase", "100")
     expect(words).to_contain_text("dX = 0.8152. The dashed line is the area integral, 0.8152.")
     visitor.press("Play").press("Undo")

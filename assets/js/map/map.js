@@ -181,7 +181,7 @@ function drawDiagram() {
   if (!isNew("diagram", d, arrows, texts, store.frame, fontSize)) return;
   $("#diagram").replaceChildren(
     svg("path", { d }),
-    svg("path", { d: arrows, class: "arrows" }),
+    svg("path", { d: arrows, class: "emissivity" }),
     ...labelElements(texts, store.frame, { family, size: parseFloat(fontSize) }),
   );
 }
