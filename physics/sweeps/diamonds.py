@@ -1,8 +1,11 @@
 """A normal transistor's circuit from its Coulomb diamonds: a start for the fit of a sweep."""
 
 import itertools
+import math
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -30,7 +33,7 @@ _FREE = ("resistance[0]", "resistance[1]", *_CAPACITORS, "offset_charge", "tempe
 _FEW, _MANY = 400, 12_000
 # The blockade's widths e/C that are tried, as shares of the largest bias.
 _WIDTHS = np.geomspace(0.08, 3, 10)
-# Each fit may change a value by this many strides, or about threefold. On a map that is no
+# Each fit may raise a value by this many strides, or about threefold. On a map that is no
 # transistor's, it would otherwise run off to a vast island with very many charge states.
 _WITHIN = 6.0
 
@@ -65,17 +68,27 @@ def fit_diamonds(measured: MeasuredMap, *, progress: Progress | bool | None = No
             f"measured must be a MeasuredMap, but is {quote(measured)}. Read it with load_map."
         )
     readings = _readings(measured)
-    few, many = (_some(readings, count) for count in (_FEW, _MANY))
+    # We fit the offset charge in the map's middle. That at 0 V may be hundreds of periods away, and
+    # would then have to follow each change of the period.
+    middle = float(readings.points["V_g1"].mean())
+    centred = replace(readings, points=readings.points | {"V_g1": readings.points["V_g1"] - middle})
+    few, period = _some(centred, _FEW), _period(readings)
     with reporting(progress, "Fitting") as report:
         # Which junction has the greater resistance shows only faintly, so we start from both.
         rough = []
-        for circuit in _starts(many, few):
-            rough.append(fit_readings(few, Scenario(circuit), _FREE, within=_WITHIN))
+        for left in (0.25, 0.75):
+            start = Scenario(_start(few, period, left))
+            rough.append(fit_readings(few, start, _FREE, within=_WITHIN))
             report(len(rough) / 4)
-        start = _within_one_period(min(rough, key=lambda each: each.rms).scenario)
         fitted = fit_readings(
-            many, start, _FREE, progress=lambda share: report((1 + share) / 2), within=_WITHIN
+            _some(readings, _MANY),
+            min(rough, key=lambda each: each.rms).scenario,
+            _FREE,
+            progress=lambda share: report((1 + share) / 2),
+            within=_WITHIN,
+            tie=partial(_from_zero, middle),
         )
+    fitted = _told_from_zero(middle, fitted)
     return _with_charging_energy(replace(fitted, scenario=_on_map(fitted.scenario, readings)))
 
 
@@ -121,59 +134,53 @@ def _some(readings: Readings, count: int) -> Readings:
     return replace(readings, points=points, values=readings.values[rows])
 
 
-def _oscillation(readings: Readings) -> tuple[float, float]:
-    """The gate's period, and a voltage at which the blockade is lifted."""
-    (gate, bias), current = readings.points.values(), readings.values
-    # What is left beside the mean current at each bias oscillates with the gate. At a negative bias
-    # it is reversed, and leans the other way, so that the sum of both peaks between two diamonds.
-    _, row = np.unique(bias, return_inverse=True)
-    wave = np.sign(bias) * (current - (np.bincount(row, current) / np.bincount(row))[row])
-    # Close to zero bias the peaks are upright, however unlike the junctions are.
-    weight = 1 / (np.abs(bias) + 0.1 * np.abs(bias).max())
-    gates, column = np.unique(gate, return_inverse=True)
-    halves = [np.bincount(column, weight**2 * wave * (row % 2 == k)) for k in (0, 1)]
-    wave = (halves[0] + halves[1]) / np.bincount(column, weight**2)
-    best = (np.inf, 0.0, 0.0)
-    for periods in np.arange(0.5, len(gates) / 3, 0.02):
+def _period(readings: Readings) -> float:
+    """The gate's period. Each bias has its own phase, since the diamonds may lean far."""
+    (gates, column), (biases, row) = (
+        np.unique(each, return_inverse=True) for each in readings.points.values()
+    )
+    waves, means = np.zeros((len(gates), len(biases))), np.bincount(row, readings.values)
+    waves[column, row] = readings.values - (means / np.bincount(row))[row]
+
+    def left_over(periods: float) -> float:
         angle = 2 * np.pi * periods * (gates - gates[0]) / np.ptp(gates)
         terms = np.column_stack([np.cos(angle), np.sin(angle), np.ones(len(gates))])
-        shares = np.linalg.lstsq(terms, wave)[0]
-        period = float(np.ptp(gates) / periods)
-        peak = gates[0] + period * np.arctan2(shares[1], shares[0]) / (2 * np.pi)
-        best = min(best, (np.sum((terms @ shares - wave) ** 2), period, peak))
-    # Peaks are the same in the even and the odd rows, unlike noise, and repeat, unlike a drift.
-    is_noise = halves[0] @ halves[1] <= 0.5 * np.prod(np.linalg.norm(halves, axis=1))
-    if is_noise or best[1] > np.ptp(gates) / 0.55:
+        return float(np.sum((terms @ (np.linalg.pinv(terms) @ waves) - waves) ** 2))
+
+    periods = min(np.arange(0.5, len(gates) / 3, 0.02), key=left_over)
+    # A sine explains two points' worth of any noise. A drift does not repeat.
+    if left_over(periods) >= (1 - 4 / len(gates)) * np.sum(waves**2) or periods < 0.55:
         raise ScenarioError(
             "No period of the gate was found, so the fit has no start. Check that the map is a "
             "current against a gate and the bias, and that it spans a period of Coulomb peaks."
         )
-    return best[1:]
+    return float(np.ptp(gates) / periods)
 
 
-def _starts(many: Readings, few: Readings) -> list[Circuit]:
-    """The circuit whose blockade is most like the map's, with either resistance the greater."""
-    period, peak = _oscillation(many)
-    gate, reach = elementary_charge / period, np.abs(many.points["bias"]).max()
+def _start(few: Readings, period: float, left: float) -> Circuit:
+    """The circuit most like the map, of those with the share `left` of their resistance there."""
+    gate, widths = elementary_charge / period, np.abs(few.points["bias"]).max() * _WIDTHS
 
-    def trial(width: float, lean: float = 0.5, warmth: float = 0.04) -> tuple[float, Circuit]:
+    @cache
+    def trial(width: float, lean: float, charge: float, warmth: float) -> tuple[float, Circuit]:
         """`lean` is the left junction's share of the capacitance, and `warmth` is k_BT/(e²/C)."""
         width = min(width, 0.9 * period)  # since the gate's capacitance is part of the whole
         junctions = elementary_charge / width - gate
         circuit = Circuit(
-            resistance=[5e5, 5e5],
+            resistance=[left * 1e6, (1 - left) * 1e6],
             capacitance=[lean * junctions, (1 - lean) * junctions],
             gate_capacitance=[gate],
-            offset_charge=[(0.5 - peak / period) % 1],
+            offset_charge=[charge],
             temperature=warmth * width * elementary_charge / Boltzmann,
         )
         return _with_slope(circuit, few)
 
-    width = min(reach * _WIDTHS, key=lambda width: trial(width)[0])
-    shapes = itertools.product((0.25, 0.5, 0.75), (0.02, 0.1))
-    _, best = min((trial(width, *shape) for shape in shapes), key=lambda each: each[0])
-    total = sum(best.resistance)
-    return [replace(best, resistance=[left * total, (1 - left) * total]) for left in (0.3, 0.7)]
+    def best(*choices: Iterable[float]) -> tuple[float, ...]:
+        return min(itertools.product(*choices), key=lambda each: trial(*each)[0])
+
+    width, *_ = best(widths, [0.5], [0, 0.5], [0.04])
+    _, lean, charge, _ = best([width], [0.2, 0.5, 0.8], np.arange(6) / 6, [0.04])
+    return trial(*best([0.8 * width, width, 1.2 * width], [lean], [charge], [0.01, 0.04, 0.12]))[1]
 
 
 def _with_slope(circuit: Circuit, readings: Readings) -> tuple[float, Circuit]:
@@ -185,10 +192,30 @@ def _with_slope(circuit: Circuit, readings: Readings) -> tuple[float, Circuit]:
     return measured_squared - 2 * factor * both + factor**2 * model_squared, scaled
 
 
-def _within_one_period(scenario: Scenario) -> Scenario:
-    """An offset charge counts only modulo e, so we keep it from −0.5 to 0.5."""
-    charge = setting_of(scenario, "offset_charge")
-    return charge.apply(charge.value - round(charge.value))
+def _from_zero(middle: float, scenario: Scenario) -> Scenario:
+    """Turns the offset charge at the gate voltage `middle` into that at 0 V, from −0.5 to 0.5."""
+    charge, gate = (setting_of(scenario, name) for name in ("offset_charge", "gate_capacitance"))
+    return charge.apply(math.remainder(charge.value - gate.value * middle / elementary_charge, 1))
+
+
+def _told_from_zero(middle: float, fitted: FittedSweep) -> FittedSweep:
+    """The same change in the result's numbers, where the period's uncertainty now adds up."""
+    charge, gate = _FREE.index("offset_charge"), _FREE.index("gate_capacitance")
+    covariance = fitted.covariance.copy()
+    for rows in (covariance, covariance.T):
+        rows[charge] -= np.nan_to_num(rows[gate], posinf=0) * middle / elementary_charge
+    value = setting_of(fitted.scenario, "offset_charge").value
+    error = (
+        math.inf
+        if math.isinf(fitted.uncertainties["offset_charge"])
+        else covariance[charge, charge] ** 0.5
+    )
+    return replace(
+        fitted,
+        values=fitted.values | {"offset_charge": value},
+        uncertainties=fitted.uncertainties | {"offset_charge": float(error)},
+        covariance=covariance,
+    )
 
 
 def _on_map(scenario: Scenario, readings: Readings) -> Scenario:

@@ -1,7 +1,7 @@
 """Fits any settings of a scenario to a measured table, by least squares on the sweep itself."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -107,25 +107,29 @@ def fit_readings(
     follow: bool = False,
     progress: Progress = unreported,
     within: float = math.inf,
+    tie: Callable[[Scenario], Scenario] = lambda scenario: scenario,
 ) -> FittedSweep:
-    """`within` is the most strides by which a setting may move from its start."""
+    """`within` is the most strides by which a setting may grow from its start.
+
+    `tie` changes each trial's scenario, so that one setting may depend on another.
+    """
     from scipy.optimize import least_squares
 
-    problem = _Problem(readings, like, free, follow, progress)
+    problem = _Problem(readings, like, free, follow, progress, tie)
     unknowns = problem.unknowns
     found = least_squares(
         problem.misfit,
         np.ones(len(unknowns)),
         problem.slopes,
-        bounds=([max(each.least, 1 - within) for each in unknowns], 1 + within),
+        bounds=([each.least for each in unknowns], 1 + within),
         ftol=1e-6,
         xtol=1e-6,
         gtol=1e-12,
         max_nfev=_MOST_TRIALS,
     )
     fitted = problem.result(found.x, np.asarray(found.jac))
-    if not found.success:
-        text = f"The fit had not settled after {_MOST_TRIALS} steps. Fit again from its result."
+    if not found.success or found.x.max() > 1 + 0.99 * within:
+        text = f"The fit had not settled after {found.nfev} steps. Fit again from its result."
         unfinished = Notice("fit_unfinished", Weight.GRAVE, text)
         fitted = replace(fitted, notices=(unfinished, *fitted.notices))
     progress(1.0)
@@ -150,8 +154,10 @@ def _names(argument: str, given: str | Sequence[str] | None) -> list[str]:
     if not (
         names := [name.lower() if name.lower() in AMPLIFIER else name for name in names if name]
     ):
-        example = "the table's first columns" if argument == "over" else "fit, such as resistance"
-        raise ScenarioError(f"{term(argument)} must name the settings of {example}.")
+        example = (
+            "of the table's first columns" if argument == "over" else "to fit, such as resistance"
+        )
+        raise ScenarioError(f"{term(argument)} must name the settings {example}.")
     return names
 
 
@@ -165,10 +171,11 @@ class _Problem:
         free: Sequence[str],
         follow: bool,
         report: Progress,
+        tie: Callable[[Scenario], Scenario],
     ) -> None:
         self._readings, self._like, self._follow, self._report = readings, like, follow, report
         self._settings = _unknown_settings(like, readings, [n for n in free if n not in AMPLIFIER])
-        self._range = float(np.ptp(readings.values))
+        self._range, self._tie = float(np.ptp(readings.values)), tie
         self._sweeps, self._last = 0, ((math.nan,), list[Outcome]())
         count = len(self._settings) + sum(name in free for name in AMPLIFIER)
         if len(readings.values) <= count:
@@ -196,7 +203,7 @@ class _Problem:
 
     def _scenario(self, x: Floats) -> Scenario:
         values = {each.name: each.value(k) for each, k in zip(self._settings, x, strict=False)}
-        return varied(self._like, values, follow=self._follow)
+        return self._tie(varied(self._like, values, follow=self._follow))
 
     def _outcomes(self, x: Floats) -> list[Outcome]:
         """The sweep at the table's points. The last is kept, for the amplifier's slopes."""

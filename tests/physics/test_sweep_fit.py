@@ -230,6 +230,22 @@ def test_diamonds_of_unlike_junctions_behind_an_inverting_amplifier():
     assert "current_negated" in codes(fitted)
 
 
+@pytest.mark.slow
+def test_diamonds_that_lean_far_and_lie_hundreds_of_periods_from_zero():
+    circuit = replace(BOX, resistance=[6e4, 1.2e6], capacitance=[6e-17, 3e-16], offset_charge=[0.3])
+    random = np.random.default_rng(0)
+    measured = measured_diamonds(circuit, random, start=400, points=(41, 21), noise=0.001)
+    fitted = physics.fit_diamonds(measured)
+    assert wrong_values(fitted, circuit) == []
+    assert "fit_unfinished" not in codes(fitted)
+    charge, error = fitted.values["offset_charge"], fitted.uncertainties["offset_charge"]
+    assert fitted.scenario.device.offset_charge == (charge,)
+    assert abs(charge - 0.3) < 3 * error
+    # At 0 V, the offset charge is as uncertain as 400 periods are.
+    period = fitted.uncertainties["gate_capacitance"] / fitted.values["gate_capacitance"]
+    assert error == pytest.approx(400 * period, rel=0.02)
+
+
 def test_diamonds_need_a_current_with_its_unit_and_a_gate_that_acts():
     axis = np.linspace(-1e-3, 1e-3, 30)
     ohmic = 1e3 * axis + np.random.default_rng(0).normal(0, 1e-3, (30, 30))
