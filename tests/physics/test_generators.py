@@ -79,6 +79,10 @@ def test_full_samples_are_not_taken_for_volts_even_if_the_circuit_could_bear_the
     with pytest.raises(LevelsNeededError):
         load_waveform(weak, table(WAVES))
     assert load_waveform(weak, table(0.3 * WAVES)).notices == ()
+    # They are volts if their headings say so, or if the scenario's own cycle is as wide.
+    wide = replace(weak, cycle=Ellipse((0, 0), (0.8, 0.8)), view=None, bounds=None)
+    for scenario, heading in ((weak, "V_g1 (V),V_g2 (V)"), (wide, "")):
+        assert np.max(load_waveform(scenario, table(WAVES, heading)).scenario.cycle.vertices) == 1
 
 
 def test_a_device_takes_small_numbers_as_its_own_unless_told_otherwise():

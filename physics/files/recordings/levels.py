@@ -142,15 +142,20 @@ def _is_bare(scenario: Scenario, recording: Recording) -> bool:
     electrons = per_volt.max() * np.ptp(values, axis=0).max()
     is_full = codes and np.abs(values).max() >= (1 - _NEAR) * codes[1]
     may_be_bare = bool(codes or np.all(values % 1 == 0))
-    return may_be_bare and bool(electrons > (_SWING_IF_FULL if is_full else _SWING))
+    limit = _SWING
+    # Volts can reach ±1 too. A heading may say so, or the scenario's own cycle be about as wide.
+    if is_full and not any(h.unit for h in headings):
+        own = per_volt.max() * np.diff(scenario.cycle.bounding_box()).max()
+        limit = np.clip(2 * own, _SWING_IF_FULL, _SWING)
+    return may_be_bare and bool(electrons > limit)
 
 
 def _levels_needed(names: tuple[str, ...], codes: tuple[int, ...]) -> LevelsNeededError:
     kind = "samples from −1 to 1" if codes == _NORMALISED else "whole codes"
     error = LevelsNeededError(
         f"The file seems to hold a generator's {kind}. Give the amplitude and the offset that "
-        f"were dialled in for {' and '.join(names)}. If the samples are in mV instead, say so in "
-        "their headings."
+        f"were dialled in for {' and '.join(names)}. If the samples are voltages instead, give "
+        "their unit in the headings."
     )
     error.signals, error.codes = names, None if codes == _NORMALISED else codes
     return error
