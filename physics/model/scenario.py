@@ -250,9 +250,13 @@ def pump_for(scenario: Scenario) -> Pump:
 def drive_of(scenario: Scenario) -> Drive:
     """The scenario's drive. One at rest may lack it, and then gets a drive without a bias."""
     if scenario.drive is None and not scenario.at_rest:
+        why = (
+            " A cycle that moves the bias has no adiabatic charge. For a direct current, remove "
+            "the plane and the cycle."
+        )
         raise NotApplicableError(
             'drive must be given for this, such as {"omega": 0.01} for a device or '
-            '{"frequency": 4e6} for a circuit.'
+            '{"frequency": 4e6} for a circuit.' + (why if scenario.bias_on_axis else "")
         )
     return scenario.drive or Drive()
 

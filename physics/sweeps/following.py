@@ -44,7 +44,7 @@ def can_follow(scenario: Scenario, names: Iterable[str]) -> bool:
 def _triple_point(scenario: Scenario) -> tuple[Floats, Ints] | None:
     """One of the states that meet at the cycle's triple point, and the moves to the others."""
     cycle = scenario.cycle
-    if scenario.at_rest or not cycle.is_loop or scenario.bias_on_axis:
+    if scenario.at_rest or len(scenario.axes.axes) != 2 or scenario.bias_on_axis:
         return None
     pump = pump_for(scenario)
     if (point := nearest_triple_point(pump, (cycle.center[0], cycle.center[1]))) is None:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from physics.adiabatic.charge import unchecked_charge
-from physics.base import NotApplicableError, Notice, ScenarioError
+from physics.base import Notice, ScenarioError
 from physics.base.interrupt import Progress, checkpoint, unreported
 from physics.driven.results.charge import transport
 from physics.driven.results.digits import Accuracy, accuracy_of
@@ -124,12 +124,7 @@ def _solve(
 
 
 def solve_point(scenario: Scenario, only_current: bool = False) -> Solved:
-    if not (scenario.drive or scenario.at_rest):
-        if scenario.bias_on_axis:
-            raise NotApplicableError(
-                "A cycle that moves the bias has no adiabatic charge. Add a drive with its "
-                "frequency, or for the direct current remove the plane and the cycle."
-            )
+    if not (scenario.drive or scenario.at_rest or scenario.bias_on_axis):
         slow = unchecked_charge(scenario)
         return Solved(slow.charge, notices=slow.notices, accuracy=Accuracy(slow.uncertainty))
     if scenario.at_rest or not only_current:

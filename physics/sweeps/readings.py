@@ -78,7 +78,7 @@ def readings_of(
             f"{', '.join(map(quote, table.headings))}."
             + (f" Its headings suggest the settings {' and '.join(guess)}." if guess else "")
         )
-    _check_order(scenario, settings, table.headings)
+    _check_order(settings, table.headings)
     points = {
         setting.name: column * _size(heading, setting)
         for setting, heading, column in zip(settings, headings, table.columns, strict=False)
@@ -98,17 +98,9 @@ def _kind_of_name(name: str) -> str:
     return next((kind for kind, words in _KINDS.items() if re.fullmatch(words, name.lower())), "")
 
 
-def _kind(scenario: Scenario, setting: Setting) -> str:
-    """The kind of a setting, where the cycle's place along an axis counts as that axis."""
-    place = re.fullmatch(r"([xy])|cycle\.(?:offset|center)\[(\d)\]", setting.name)
-    if place:
-        return _kind_of_name(scenario.axes.names[int(place[2] or "xy".index(place[1]))])
-    return _kind_of_name(setting.name)
-
-
-def _check_order(scenario: Scenario, settings: list[Setting], headings: Sequence[str]) -> None:
+def _check_order(settings: list[Setting], headings: Sequence[str]) -> None:
     """Most settings are voltages, so only their names show that the columns are mixed up."""
-    kinds = [_kind(scenario, setting) for setting in settings]
+    kinds = [_kind_of_name(setting.axis or setting.name) for setting in settings]
     for i, (setting, kind, heading) in enumerate(zip(settings, kinds, headings, strict=False)):
         found = quantity_of(heading)
         if found.is_current:

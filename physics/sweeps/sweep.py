@@ -115,6 +115,8 @@ def swept(
     is_line = len(settings) == 1 and settings[0].name != "shift"
     return Sweep(
         values=values.reshape(shape if is_line else (*shape, values.shape[1])),
+        setting=", ".join(setting.name for setting in settings),
+        unit=", ".join(setting.unit for setting in settings),
         axes={name: np.asarray(column, dtype=float) for name, column in points.items()},
         units={setting.name: setting.unit for setting in settings},
         target=target,
@@ -151,7 +153,7 @@ def distinct_settings(scenario: Scenario, names: Iterable[str]) -> list[Setting]
         setting = setting_of(scenario, name)
         key: object = setting.name
         with suppress(ScenarioError):
-            key = place_of(scenario, name)
+            key = place_of(scenario, setting.axis or name)
         if key in settings:
             raise ScenarioError(
                 f"{checks.quote(settings[key].name)} and {checks.quote(name)} are the same "

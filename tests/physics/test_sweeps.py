@@ -117,6 +117,47 @@ def test_without_a_drive_the_charge_is_the_adiabatic_one():
         sweep(replace(TURNSTILE, drive=None), "amplitude", [1e-3])
 
 
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"E_CM": 10, "E_C": 40},
+        {"alpha_0": 0.03, "alpha": 0.02},
+        {"size": 4, "phase": 30},
+        {"phase": 30, "cycle.phase[0]": 10},
+        {"cycle.amplitude[1]": 2, "amplitude": 7},
+    ],
+    ids=" and ".join,
+)
+def test_settings_that_overlap_both_hold_in_either_order(values):
+    pump = replace(SINES, device=replace(SINES.device, charging=[[30, 20], [20, 30]]))
+    changed = with_settings(pump, values)
+    assert changed == with_settings(pump, dict(reversed(values.items())))
+    for name in values.keys() - {"alpha"}:
+        assert setting_of(changed, name).value == pytest.approx(values[name])
+
+
+@pytest.mark.parametrize("name", ["y", "cycle.offset[1]"])
+def test_an_axis_and_the_cycles_place_along_it_are_one_setting(name):
+    with pytest.raises(ScenarioError, match="same setting"):
+        sweep(TURNSTILE, {"bias": [1e-4], name: [2e-4]})
+
+
+def test_a_sweep_can_be_made_and_relabelled_by_its_setting_and_unit():
+    line = sweep(TRANSISTOR, "bias", [1e-4, 2e-4])
+    names = ("values", "charge", "variance", "error", "current", "target", "notices")
+    made = physics.Sweep(**{name: getattr(line, name) for name in names})
+    assert made.to_dataframe().equals(line.to_dataframe())
+    assert "V_sd (µV)" in repr(replace(line, values=1e6 * line.values, setting="V_sd", unit="µV"))
+
+
+def test_sines_on_two_gates_follow_their_triple_point_as_in_a_plane():
+    loop = with_settings(LAB, {"phase": 80})
+    cycle = replace(loop.cycle, gates=("V_g1", "V_g2"))
+    on_gates = Scenario(LAB.device, Plane(), cycle, drive=LAB.drive)
+    moved = [varied(each, {"gate_capacitance": 4e-17}, follow=True) for each in (loop, on_gates)]
+    assert moved[0].cycle.offset == moved[1].cycle.offset != cycle.offset
+
+
 def test_a_cycle_can_follow_its_triple_point():
     capacitances = [1.6e-17, 2e-17, 3.6e-17]
     left = sweep(LAB, "gate_capacitance", [2e-17, 3.6e-17])

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from physics.base import Floats, Notice
+from physics.base import Floats, Notice, checks
 from physics.base.digits import current_digits, right_digits
 from physics.base.summary import Summarised, Summary
 from physics.driven.results.digits import Accuracy, error_digits
@@ -22,6 +22,7 @@ _SHOWN_POINTS = 9
 class Sweep(Summarised):
     """One entry for each point, as in `DrivenCharge`. NaN where a notice says why.
 
+    setting, unit: what was varied, and the unit of `values`. A grid has several, with commas.
     axes, units: for each setting in turn, its values as they were given, and their unit.
     values: the setting's value at each point. For a grid or a shift, a last axis holds several.
     current_unit: "A" for a Circuit, else "e k_BT/ħ".
@@ -36,21 +37,19 @@ class Sweep(Summarised):
     current: Floats
     target: float
     notices: tuple[Notice, ...]
-    axes: dict[str, Floats]
-    units: dict[str, str]
+    setting: str = ""
+    unit: str = ""
     current_unit: str = ""
+    axes: dict[str, Floats] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
     # Internal: one for each point, which decides the digits that are shown.
     accuracies: tuple[Accuracy, ...] = field(default=(), compare=False)
 
-    @property
-    def setting(self) -> str:
-        """What was varied."""
-        return ", ".join(self.units)
-
-    @property
-    def unit(self) -> str:
-        """The unit of `values`."""
-        return ", ".join(self.units.values())
+    def __post_init__(self) -> None:
+        # Only a grid needs its axes given. Any other sweep is made, or changed, by its `values`.
+        if len(self.units) < 2:
+            name = "shift" if self.values.ndim > self.charge.ndim else self.setting or "values"
+            checks.store(self, axes={name: self.values}, units={name: self.unit})
 
     @property
     def quantities(self) -> list[str]:

@@ -7,7 +7,7 @@ plane (cycle_settings.py), or the temperature of a Device, which the file does n
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -26,6 +26,17 @@ Point = float | list[float]
 
 # The settings that span decades, so that a range of them is taken in equal ratios.
 _IN_RATIOS = (*TIMING, "noise", "leads.dynes", "leads.channels")
+# Settings can overlap, as E_C and E_CM do. They are applied in this order, so that each undoes as
+# little as possible of those before it.
+_STAGES = (
+    r"frequency|omega",  # A drive needs its speed before anything else.
+    r"",  # Any setting that is not listed, such as a whole list.
+    r"cycle\.phase.*|aspect|tilt",
+    r"phase",
+    r"size|amplitude",  # They keep the cycle's shape.
+    r".*[0-9\]]|E_C[LMR]|x|y",  # One entry of a list.
+    r"temperature",  # For a Device, it changes the unit of all other energies.
+)
 _LABELS = {"omega": "Frequency", "charging": "Charging energy", "leads.dynes": "Dynes parameter"}
 
 
@@ -38,6 +49,7 @@ class Setting(NamedTuple):
     part: Literal["drive", "cycle", "device"]
     apply: Callable[[Any], Scenario]  # gives the scenario with another value
     title: str = ""  # its label, if that is more than its name in plain words
+    axis: str = ""  # if it is the cycle's place along an axis, the name of that axis
 
     @property
     def in_ratios(self) -> bool:
@@ -74,7 +86,9 @@ def setting_of(scenario: Scenario, name: str) -> Setting:
         def apply(value: Point) -> Scenario:
             return knob.apply(value if knob.name == "shift" else checks.number(knob.name, value))
 
-        return Setting(knob.name, knob.unit, knob.value, "cycle", apply, knob.title)
+        along = re.fullmatch(r"([xy])|cycle\.(?:offset|center)\[(\d)\]", knob.name)
+        axis = scenario.axes.names[int(along[2] or "xy".index(along[1]))] if along else ""
+        return Setting(knob.name, knob.unit, knob.value, "cycle", apply, knob.title, axis)
     try:
         place = place_of(scenario, given)
     except ScenarioError:
@@ -112,18 +126,25 @@ def settings_of(scenario: Scenario) -> list[Setting]:
 def with_settings(scenario: Scenario, values: Mapping[str, Point]) -> Scenario:
     """The scenario with new values, whose order does not matter."""
     for name in in_order(values):
-        scenario = setting_of(scenario, name).apply(values[name])
+        value = values[name]
+        scenario = _with_setting(scenario, name, tuple(value) if np.iterable(value) else value)
     return scenario
 
 
-def in_order(names: Iterable[str]) -> list[str]:
-    """The order in which to apply several settings.
+@lru_cache(maxsize=8)
+def _with_setting(scenario: Scenario, name: str, value: object) -> Scenario:
+    """Cached, since many points of a grid share their first setting."""
+    return setting_of(scenario, name).apply(value)
 
-    A drive needs its frequency before anything else. A Device's temperature comes last, since it
-    changes the unit of all other energies.
-    """
-    rank = {"frequency": -1, "omega": -1, "temperature": 1}
-    return sorted(names, key=lambda name: rank.get(name.rpartition("drive.")[2], 0))
+
+def in_order(names: Iterable[str]) -> list[str]:
+    """The order in which to apply several settings, whatever order they come in."""
+
+    def stage(name: str) -> int:
+        plain = name.rpartition("drive.")[2]
+        return next((k for k, s in enumerate(_STAGES) if re.fullmatch(s, plain, re.I)), 1)
+
+    return sorted(names, key=lambda name: (stage(name), name))
 
 
 def scaled(scenario: Scenario, factors: dict[str, float]) -> Scenario:
