@@ -2,10 +2,10 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -76,9 +76,8 @@ def fit_diamonds(measured: MeasuredMap, *, progress: Progress | bool | None = No
     with reporting(progress, "Fitting") as report:
         # Which junction has the greater resistance shows only faintly, so we start from both.
         rough = []
-        for left in (0.25, 0.75):
-            start = Scenario(_start(few, period, left))
-            rough.append(fit_readings(few, start, _FREE, within=_WITHIN))
+        for circuit in _starts(few, period):
+            rough.append(fit_readings(few, Scenario(circuit), _FREE, within=_WITHIN))
             report(len(rough) / 4)
         fitted = fit_readings(
             _some(readings, _MANY),
@@ -148,8 +147,10 @@ def _period(readings: Readings) -> float:
         return float(np.sum((terms @ (np.linalg.pinv(terms) @ waves) - waves) ** 2))
 
     periods = min(np.arange(0.5, len(gates) / 3, 0.02), key=left_over)
-    # A sine explains two points' worth of any noise. A drift does not repeat.
-    if left_over(periods) >= (1 - 4 / len(gates)) * np.sum(waves**2) or periods < 0.55:
+    # A sine explains two points' worth of any noise, and perhaps all of the rounding. A drift does
+    # not repeat.
+    by_chance = 4 / len(gates) * np.sum(waves**2) + 1e-12 * np.sum(readings.values**2)
+    if np.sum(waves**2) - left_over(periods) <= by_chance or periods < 0.55:
         raise ScenarioError(
             "No period of the gate was found, so the fit has no start. Check that the map is a "
             "current against a gate and the bias, and that it spans a period of Coulomb peaks."
@@ -157,13 +158,14 @@ def _period(readings: Readings) -> float:
     return float(np.ptp(gates) / periods)
 
 
-def _start(few: Readings, period: float, left: float) -> Circuit:
-    """The circuit most like the map, of those with the share `left` of their resistance there."""
+def _starts(few: Readings, period: float) -> Iterator[Circuit]:
+    """The circuit whose blockade is most like the map's, with either resistance the greater."""
     gate, widths = elementary_charge / period, np.abs(few.points["bias"]).max() * _WIDTHS
 
-    @cache
-    def trial(width: float, lean: float, charge: float, warmth: float) -> tuple[float, Circuit]:
-        """`lean` is the left junction's share of the capacitance, and `warmth` is k_BT/(e²/C)."""
+    def trial(
+        left: float, lean: float, charge: float, width: float, warmth: float
+    ) -> tuple[float, Circuit]:
+        """`left` and `lean` are the left junction's shares of R and C. `warmth` is k_BT/(e²/C)."""
         width = min(width, 0.9 * period)  # since the gate's capacitance is part of the whole
         junctions = elementary_charge / width - gate
         circuit = Circuit(
@@ -178,9 +180,10 @@ def _start(few: Readings, period: float, left: float) -> Circuit:
     def best(*choices: Iterable[float]) -> tuple[float, ...]:
         return min(itertools.product(*choices), key=lambda each: trial(*each)[0])
 
-    width, *_ = best(widths, [0.5], [0, 0.5], [0.04])
-    _, lean, charge, _ = best([width], [0.2, 0.5, 0.8], np.arange(6) / 6, [0.04])
-    return trial(*best([0.8 * width, width, 1.2 * width], [lean], [charge], [0.01, 0.04, 0.12]))[1]
+    *_, width, warmth = best([0.5], [0.5], np.arange(3) / 3, widths, [0.04, 0.15])
+    for left in (0.25, 0.75):
+        _, lean, charge, *_ = best([left], [0.2, 0.5, 0.8], np.arange(6) / 6, [width], [warmth])
+        yield trial(*best([left], [lean], [charge], [width], [0.01, 0.04, 0.15]))[1]
 
 
 def _with_slope(circuit: Circuit, readings: Readings) -> tuple[float, Circuit]:

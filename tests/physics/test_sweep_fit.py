@@ -254,3 +254,5 @@ def test_diamonds_need_a_current_with_its_unit_and_a_gate_that_acts():
         physics.fit_diamonds(measured)
     with pytest.raises(ScenarioError, match="No period of the gate"):
         physics.fit_diamonds(replace(measured, units=("V", "V", "nA")))
+    with pytest.raises(ScenarioError, match="No period of the gate"):
+        physics.fit_diamonds(replace(measured, values=axis + 0 * ohmic, units=("V", "V", "nA")))
