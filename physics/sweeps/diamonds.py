@@ -180,10 +180,10 @@ def _starts(few: Readings, period: float) -> Iterator[Circuit]:
     def best(*choices: Iterable[float]) -> tuple[float, ...]:
         return min(itertools.product(*choices), key=lambda each: trial(*each)[0])
 
-    *_, width, warmth = best([0.5], [0.5], np.arange(3) / 3, widths, [0.04, 0.15])
+    *_, width, warmth = best([0.5], [0.5], np.arange(3) / 3, widths, [0.04, 0.2])
     for left in (0.25, 0.75):
         _, lean, charge, *_ = best([left], [0.2, 0.5, 0.8], np.arange(6) / 6, [width], [warmth])
-        yield trial(*best([left], [lean], [charge], [width], [0.01, 0.04, 0.15]))[1]
+        yield trial(*best([left], [lean], [charge], [width], [0.01, 0.04, 0.2]))[1]
 
 
 def _with_slope(circuit: Circuit, readings: Readings) -> tuple[float, Circuit]:
