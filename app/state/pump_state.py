@@ -42,7 +42,7 @@ class Charge(param.Parameter[float]):
     """Computed when it is read, so a state that nobody asks costs nothing."""
 
     def __get__(self, state: Any, kind: Any = None) -> Any:
-        if state is None or state.scenario.bias_on_axis:
+        if state is None or state.scenario.bias_on_axis or state.scenario.at_rest:
             return self.default
         parts = state.scenario.device, state.scenario.plane, state.scenario.cycle
         cache = shared_cache()
@@ -92,8 +92,8 @@ class PumpState(param.Parameterized):
         constant=True,
         precedence=0,
         label="Q",
-        doc="The adiabatic charge per cycle, as `pumped_charge` gives it. With the bias on an "
-        "axis there is none, and this is NaN.",
+        doc="The adiabatic charge per cycle, as `pumped_charge` gives it. At rest or with the bias "
+        "on an axis there is none, and this is NaN.",
     )
 
     def __init__(self, scenario: ScenarioLike | None = None, **values: Any) -> None:

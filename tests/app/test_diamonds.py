@@ -97,6 +97,7 @@ def test_a_turnstile_grows_into_a_pump_and_keeps_its_bias_as_pulses():
     state = PumpState(HYBRID, bias=-1.5e-4)
     assert state.scenario.cycle.offset == (0.004, -1.5e-4)
     assert math.isnan(state.charge)
+    assert math.isnan(PumpState(at_rest=True).charge)
     for switch in ("pulsed", "at_rest"):
         state.param.update(**{switch: True})
         assert state.scenario.drive.bias == -1.5e-4
