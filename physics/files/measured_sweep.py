@@ -13,7 +13,7 @@ from physics.files.maps.headings import columns
 from physics.files.maps.load import is_binary
 from physics.files.maps.measured import MeasuredMap
 from physics.files.scenario_file import read_bytes
-from physics.files.tables.headings import is_measured_current, quantity_of
+from physics.files.tables.headings import quantity_of
 from physics.files.tables.numbers import WIDEST_TABLE, numbers_of
 from physics.files.tables.table import find_table
 from physics.files.tables.text import decode
@@ -84,14 +84,6 @@ def load_sweep(source: TableSource, name: str = "") -> MeasuredSweep:
         notices.append(Notice("rows_left_out", Weight.WARNING, text))
     headings = tuple(heading for heading, _ in named)
     return MeasuredSweep(headings, values[:, complete].astype(float), name, tuple(notices))
-
-
-def is_sweep_table(content: bytes) -> bool:
-    """Whether the headings say that a current was measured, and not against the time."""
-    try:
-        return is_measured_current(load_sweep(content).headings)
-    except ScenarioError:
-        return False
 
 
 def _of_text(content: bytes) -> list[tuple[str, Floats]]:

@@ -95,7 +95,7 @@ BY_KEYS = {
     "single-electrons": lambda v: ready(v).tab_to("#many").keys("Enter"),
     "too-fast": lambda v: v.tab_to(slider("omega")).keys("ArrowRight", 27),
     "turnstile": lambda v: enter(enter(v, "bias", 0.2), "amplitude_0", 4),
-    "arrows": lambda v: play_fast(arrows(v, "#surface", up=5)),
+    "arrows": lambda v: play_fast(arrows(v, "#surface", up=8)),
 }
 
 

@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose
 import physics
 from physics import Circuit, Drive, Leads, Plane, Scenario, ScenarioError, Sines, fit_sweep, sweep
 from physics.base.interrupt import InterruptError, watched
-from physics.files.measured_sweep import is_sweep_table, load_sweep
+from physics.files.measured_sweep import load_sweep
+from physics.files.tables.headings import is_measured_current
 from physics.model.editing.settings import with_settings
 from physics.sweeps.readings import guess_over, readings_of
 from tests.physics.transistors import measured_diamonds, wrong_values
@@ -139,7 +140,7 @@ def test_a_fit_can_be_cancelled():
 )
 def test_units_and_settings_are_read_from_the_headings(text):
     measured = load_sweep(text.encode())
-    assert is_sweep_table(text.encode())
+    assert is_measured_current(measured.headings)
     assert guess_over(measured, TRANSISTOR) == ("bias",)
     readings = readings_of(measured, TRANSISTOR, ["bias"])
     assert_allclose([readings.points["bias"], readings.values], [[1e-4, 2e-4], [2e-12, 4e-12]])
@@ -194,8 +195,8 @@ def test_a_fit_that_cannot_be_made_says_why(measured, like, free, words):
 def test_a_current_against_the_bias_is_no_waveform():
     with pytest.raises(ScenarioError, match="measured sweep and no waveform"):
         physics.load_waveform(LAB, b"bias (mV),I (pA)\n0,0\n1,2\n2,1\n3,5\n")
-    assert not is_sweep_table(b"time (ns),I (pA)\n0,0\n1,2\n")
-    assert not is_sweep_table(b"V_g1 (mV),V_A\n0,0\n1,2\n")
+    assert not is_measured_current(load_sweep(b"time (ns),I (pA)\n0,0\n1,2\n").headings)
+    assert not is_measured_current(load_sweep(b"V_g1 (mV),V_A\n0,0\n1,2\n").headings)
 
 
 @pytest.mark.slow
