@@ -56,7 +56,8 @@ def map_to_waveform(browser, url):
     page.set_input_files("#file", CURRENT_PATH)
     page.fill('[data-option="measured.bias"]', "50")
     page.click("#fit-map")
-    page.locator("#fit-values tr").first.wait_for()
+    # The first fit had no bias, and so found no temperature.
+    page.locator("#fit-values").get_by_text("Temperature").wait_for()
     save("fit", visitor.settle().page)
     visitor.tab("Sweeps", "Frequency").chart()
     save("frequency", page, page.locator("#tabs-card"))

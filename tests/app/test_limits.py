@@ -46,7 +46,7 @@ def test_running_out_of_memory_gets_one_message(words, fault, capfd):
 
 @pytest.mark.slow
 def test_so_does_a_worker_that_runs_out(capfd):
-    with mock.patch("islandpump.cli.commands.WorkerPool", return_value=WorkerPool(1, starve)):
+    with mock.patch("islandpump.cli.sweep.WorkerPool", return_value=WorkerPool(1, starve)):
         assert_out_of_memory([*SWEEP, "--workers", "2"], capfd)
 
 

@@ -63,7 +63,8 @@ def test_every_enabled_control_changes_the_charge(preset):
             pytest.approx(value, rel=1e-6, abs=0) if isinstance(control, Slider) else value
         )
         # Here the other states are 200 k_BT away: they show only when the map is zoomed out.
-        if not (key == "states" and start.device.islands == 1):
+        # And a gap in both leads slows both of one island's junctions alike.
+        if not (key in ("states", "leads") and start.device.islands == 1):
             assert charge(visit) != pytest.approx(before, rel=0, abs=1e-11), key
         visit.undo()
         assert visit.scenario == start

@@ -51,6 +51,8 @@ def _field(name: str, scenario: Scenario) -> Binding | None:
     look = _IN_SI.get(name, {}) if isinstance(device, Circuit) else {}
     if name != "temperature" and not leads.gap:
         look = look | {"group": ""}
+    if name == "temperature" and not (scenario.drive or scenario.bias_on_axis or leads.temperature):
+        look = look | {"disabled": "It acts only on a driven pump."}
     return Binding(getattr(leads, name), lambda new: _with_leads(scenario, **{name: new}), **look)
 
 
