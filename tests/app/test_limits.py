@@ -14,7 +14,7 @@ from islandpump.cli import main
 from islandpump.cli.streams import guarded_streams
 from islandpump.files.exports import to_csv
 from islandpump.notation.ascii import spelled_out
-from physics.driven.results import sweeps
+from physics.sweeps import points
 from tests.scenarios import LAB, ROOT
 
 CIRCUIT = str(ROOT / "assets" / "presets" / "circuit.json")
@@ -28,7 +28,7 @@ def exhaust(*_):
 
 
 def starve():
-    sweeps.transport = exhaust
+    points.transport = exhaust
 
 
 def assert_out_of_memory(words, capfd):

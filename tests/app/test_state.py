@@ -54,7 +54,7 @@ def test_every_enabled_control_changes_the_charge(preset):
         if key == "at_rest":
             continue  # There is then no charge.
         if isinstance(control, Slider):
-            value = (getattr(visit.state, key) or 0) * 1.2 or control.softbounds[1] / 10
+            value = (getattr(visit.state, key) or 0) * 1.2 or control.softbounds[1] / 9
         else:
             value = next(option for option in control.titles if option != getattr(visit.state, key))
         visit.set_control(key, value * control.scale if isinstance(control, Slider) else value)
