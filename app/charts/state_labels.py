@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from physics import View
+from physics.kinetics.kernel import state_name
 from physics.kinetics.stability import Region
 
 from .chart import Label
@@ -32,7 +33,7 @@ def state_labels(regions: Sequence[Region], view: View, *, central: bool = False
             # Keep clear of the middle, where the cycle and its handles are.
             centre = (centre + corners[np.argmax(np.sum((corners - 0.5) * (centre - 0.5), 1))]) / 2
         if np.abs(centre - 0.5).max() < 0.45:
-            text = f"({', '.join(map(str, region.state))})".replace("-", "−")
+            text = state_name(region.state)
             found.append((-round(area, 6), (low + centre * size).tolist(), text))
     # What the view's edge leaves of a diamond may lie wholly inside its neighbour.
     least = -0.6 * min(found)[0] if central and found else 0

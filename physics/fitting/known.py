@@ -8,9 +8,8 @@ from physics.base import Floats
 from physics.base.constants import elementary_charge
 from physics.fitting.signals import Played
 from physics.model.devices.circuit import Circuit
-from physics.model.drive import Drive, reduce_drive
+from physics.model.drive import Drive, allows_cotunnelling, reduce_drive
 from physics.model.laws.charge_noise import TYPICAL_NOISE
-from physics.model.laws.rate_law import OHMIC
 from physics.model.planar import has_plane, in_plane
 from physics.model.scenario import Scenario, View
 
@@ -37,7 +36,7 @@ class Known:
     @property
     def drive(self) -> Drive:
         """For the fitted scenario."""
-        is_normal = self.circuit.rate_law is OHMIC
+        is_normal = allows_cotunnelling(self.circuit)
         noise = TYPICAL_NOISE if is_normal else 0.0
         drive = self.given_drive or Drive(frequency=DEFAULT_FREQUENCY, noise=noise)
         if drive.drift is not None and self.like and not self.like.cycle.is_loop:
