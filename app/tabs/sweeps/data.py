@@ -207,10 +207,10 @@ async def _gather(work: TabContext) -> Content:
 def _inputs(situation: Situation) -> list[wire.OptionInput]:
     if (table := situation.table) is None:
         return []
-    rows, offered = [], dict(menu(modelled(situation)))
+    rows, offered = [], dict(menu(scenario := modelled(situation)))
     columns = zip(COLUMNS, table.headings, _guessed(situation), strict=False)
     for key, heading, usual in columns:
-        titles = {usual: usual or "Choose…"} | offered
+        titles = {usual: scale_of(scenario, usual).word if usual else "Choose…"} | offered
         label = f"{quantity_of(heading).name[:12]} is"
         rows.append(choice(key, titles, usual, situation.options, label))
     if is_dense(table):

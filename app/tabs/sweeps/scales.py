@@ -61,7 +61,8 @@ class Scale:
 
 def _slider(scenario: Scenario, name: str) -> dict[str, Any]:
     """The label and the range of the sidebar's slider for a setting, if it has one."""
-    control: Any = CONTROLS.get(name.replace(".", "_")) or CONTROLS.get(f"{name}_0")
+    name = "E_CM" if name == "charging_12" else name.replace(".", "_")
+    control: Any = CONTROLS.get(name) or CONTROLS.get(f"{name}_0")
     if not hasattr(control, "softbounds"):
         return {}
     look = binding.look if (binding := control.bind(scenario)) else {}
@@ -73,7 +74,10 @@ def scale_of(scenario: Scenario, name: str) -> Scale:
 
 
 def _scale(scenario: Scenario, setting: Setting) -> Scale:
-    name, word = setting.name, setting.label
+    name, word = (
+        setting.name,
+        {"alpha": "Coupling", "delta": "Gap"}.get(setting.name, setting.label),
+    )
     unit, factor = shown_unit(setting.unit, is_bias=name == "bias")
     if name == "temperature" and not scenario.device.gate_names:
         unit = "× the present"
@@ -90,9 +94,9 @@ def _scale(scenario: Scenario, setting: Setting) -> Scale:
 def menu(scenario: Scenario) -> list[tuple[str, str]]:
     """Each setting's name and its word. An axis that is one parameter is offered once."""
     words = {each.name: _scale(scenario, each).word for each in settings_of(scenario)}
-    for k, letter in enumerate("xy"):
-        if letter in words and axes_of(scenario)[k].parameter:
-            del words[letter]
+    for k, axis in enumerate(() if scenario.at_rest else axes_of(scenario)):
+        if axis.parameter:
+            words.pop("xy"[k : k + 1], None)
             words.pop(f"cycle.offset[{k}]", None)
     if not scenario.device.leads:
         words = {name: word for name, word in words.items() if not name.startswith("leads.")}

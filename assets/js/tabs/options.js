@@ -1,7 +1,7 @@
 // The options of the tabs and of the map (app/visit/display.py). An input whose data-option names
 // one shows it and sets it. Those of the open tab's chart are built here.
 
-import { $, $$, around, html, spoken, textIn } from "../base/dom.js";
+import { $, $$, SUBSCRIPT, around, html, spoken, textIn } from "../base/dom.js";
 import { isNew, on, store, update } from "../base/store.js";
 import { newGesture, pending, send } from "../server/channel.js";
 
@@ -103,7 +103,8 @@ function row({ key, label, kind, choices = [], range: [min, max] = [null, null],
     return html("div", { class: "ticks", role: "group", "aria-label": label }, ...ticks);
   }
   if (kind === "choice") {
-    const options = choices.map(([value, title]) => html("option", { value }, title));
+    // A menu's entry cannot hold a subscript, so V_g1 reads Vg1 there.
+    const options = choices.map(([value, title]) => html("option", { value }, title.split(SUBSCRIPT).join("")));
     return html("label", {}, text, html("select", own, ...options));
   }
   const slider = html("input", { type: "range", min: min ?? 0, max: max ?? 0, step: step ?? "any", ...own });

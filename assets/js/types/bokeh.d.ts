@@ -14,6 +14,8 @@ interface BokehRange extends BokehModel {
 }
 
 interface BokehAxis extends BokehModel {
+  type: string;
+  ticker: BokehModel;
   formatter: { args: { scale: number } };
   axis_label: string | null;
   axis_label_text_font_size: string;
@@ -85,6 +87,7 @@ interface Window {
       embed_item(item: BokehItem, target: HTMLElement): Promise<{ roots: BokehPlotView[] }>;
       embed_items(documents: object, items: object[]): Promise<unknown>;
     };
+    require(name: "models/tickers/index"): Record<"FixedTicker" | "LogTicker", new (values?: object) => BokehModel>;
     require(name: "models/text/mathjax/index"): MathJax;
     require(
       name: "core/util/ndarray",
