@@ -1,6 +1,7 @@
-"""`make browsers`: drags the cycle and saves Fig. 6 in Firefox and WebKit, also on the site.
+"""`make browsers`: drags the cycle, saves Fig. 6, derives and sweeps in Firefox and WebKit.
 
-The site as one file is tried from the disk, and behind a redirect to a signed address.
+So it does on the site. As one file, that is tried from the disk, and behind a redirect to a signed
+address.
 """
 
 import argparse
@@ -150,11 +151,32 @@ def check_exports(visit, stem):
     np.testing.assert_allclose(values, density(visit.scenario, x, y), atol=1e-7)
 
 
+def check_derivation(visit, stem):
+    """The kernel's diagrams with their typeset expressions, and then the line integral."""
+    visit.click('#tab-row [data-tip^="From the paper"]')
+    visit.wait("document.querySelector('#derivation .state')")
+    visit.click("#steps :nth-child(2)")
+    visit.wait("document.querySelector('#derivation figure .equation svg')")
+    visit.photograph(Path(f"{stem}-kernel.png"))
+    visit.click("#steps :nth-child(4)")
+    words = json.dumps(f"area integral, {visit.shown}.")
+    visit.wait(f"document.querySelector('#step-words').textContent.endsWith({words})")
+
+
+def check_sweep(visit, stem):
+    """Against the frequency, on which the sweeps of a driven pump open."""
+    visit.click('#tab-row [data-tip^="Frequency"]')
+    visit.wait("store.drawn?.name === 'frequency' && chart.dataset.state === 'fresh'")
+    assert "The error is least at" in visit.value("store.drawn.chart.caption")
+    visit.photograph(Path(f"{stem}-sweep.png"))
+
+
 def check(driver, url, stem):
     visit = Visit(driver, url)
     check_drag(visit)
     check_exports(visit, stem)
     visit.photograph(Path(f"{stem}-paper.png"))
+    check_derivation(visit, stem)
     visit.click('#screens [data-screen="learn"]')
     visit.photograph(Path(f"{stem}-learn.png"))
     visit.click('#screens [data-screen="lab"]')
@@ -162,6 +184,7 @@ def check(driver, url, stem):
     visit.wait("store.page.driven")
     visit.settle()
     visit.photograph(Path(f"{stem}-lab.png"))
+    check_sweep(visit, stem)
     visit.wait("true")
     # No errors were seen; this shows that one would have been.
     driver.run(
