@@ -22,7 +22,8 @@ _SIZES, _COARSE_SIZES = (256, 128, 64, 32, 12), (64, 32, 24, 12)
 _COARSE_SECONDS, _FINE_SECONDS = 0.2, 20.0
 # A coarse picture may miss the tolerances by this factor.
 _COARSE_SLACK = 50.0
-_FIELDS = {"conductance": conductance, "emissivity": emissivity, "g": island_g, "N": occupation}
+_CURRENTS: dict[str, Kind] = {"pumped": "pumped", "direct": "direct", "differential": "direct"}
+_FIELDS = {"model": conductance, "emissivity": emissivity, "g": island_g, "N": occupation}
 
 
 @dataclass(frozen=True)
@@ -38,16 +39,16 @@ class Look:
 class Layer:
     """Two layers are equal if they have the same picture, so dragging the cycle computes none."""
 
-    of: Kind | None  # None for a field at rest and without a bias
+    name: str  # a key of _CURRENTS or _FIELDS. An island's field has its number, as in "g_1".
     view: View
     depends_on: Hashable
     scenario: Scenario = field(compare=False)
-    slope: bool = False  # whether it is the direct current's dI/dV
-    at_rest: str = "conductance"  # which field: this, "emissivity", or an island's, such as "g_1"
 
     @property
     def quantity(self) -> str:
-        return "current" if self.of and not self.slope else self.at_rest
+        if self.name in ("model", "differential"):
+            return "conductance"
+        return "current" if self.name in _CURRENTS else self.name
 
 
 def paper_layers(islands: int) -> list[str]:
@@ -60,47 +61,47 @@ def paper_layers(islands: int) -> list[str]:
     ]
 
 
-def layer_of(scenario: Scenario, of: Kind | None, *, slope: bool = False) -> Layer:
+def layer_of(scenario: Scenario, name: str) -> Layer:
     drive, parts = scenario.drive, list[Hashable]((scenario.device, scenario.plane))
-    if of and drive:
-        ignored: dict[str, Any] = dict.fromkeys(AIMS if of == "pumped" else AIMS + TIMING)
+    if name in _CURRENTS and drive:
+        ignored: dict[str, Any] = dict.fromkeys(AIMS if name == "pumped" else AIMS + TIMING)
         parts.append(replace(drive, **ignored))
-    if of == "pumped" and drive:
+    if name == "pumped" and drive:
         cycle = scenario.cycle
         shape = cycle.outline(5) - np.array(cycle.center)[:, None]
         extent = np.abs(shape).max(axis=1, keepdims=True) + 1e-300
         # Moving a cycle leaves the dust of rounding in its shape.
         numbers = np.r_[(shape / extent).ravel(), np.log(extent[:, 0]), cycle.pieces().phase]
         parts.append((numbers.round(7) + 0.0).tobytes())
-    return Layer(of, view_of(scenario), tuple(parts), scenario, slope)
+    return Layer(name, view_of(scenario), tuple(parts), scenario)
 
 
 def layer_values(layer: Layer, coarse: bool) -> tuple[Floats, tuple[Notice, ...]]:
     """At the middle of each pixel, [y, x], in the scenario's units."""
 
-    bias = Linear(["bias"], [0.0], layer.scenario.plane)
+    bias, is_slope = Linear(["bias"], [0.0], layer.scenario.plane), layer.name == "differential"
 
     def pixels(size: int) -> tuple[Floats, Floats]:
         # A pixel's mean dI/dV comes from the currents at its two edges, so no thin peak is missed.
         middles, edges = (np.arange(size) + 0.5) / size, np.arange(size + 1) / size
         x, y = (
-            low + (edges if layer.slope and weight else middles) * (high - low)
+            low + (edges if is_slope and weight else middles) * (high - low)
             for (low, high), weight in zip((layer.view.x, layer.view.y), bias.slope[0], strict=True)
         )
         return x, y[:, None]
 
     sizes = _COARSE_SIZES if coarse else _SIZES
-    if layer.of is None:
-        name, _, island = layer.at_rest.partition("_")
+    if layer.name not in _CURRENTS:
+        name, _, island = layer.name.partition("_")
         values = _FIELDS[name](layer.scenario, *pixels(sizes[0]))
         return values[int(island) - 1] if island else values, ()
     seconds, slack = (_COARSE_SECONDS, _COARSE_SLACK) if coarse else (_FINE_SECONDS, 1.0)
     for size in sizes:
-        job = MapJob(layer.scenario, *pixels(size), layer.of, slack)
+        job = MapJob(layer.scenario, *pixels(size), _CURRENTS[layer.name], slack)
         if job.effort() < seconds:
             break
     result = job.run()
-    if not layer.slope:
+    if not is_slope:
         return result.current, result.notices
     along, (x, y) = int(bias.slope[0, 0] != 0), pixels(size)
     steps = np.diff(bias.slope[0, 0] * x + bias.slope[0, 1] * y, axis=along)

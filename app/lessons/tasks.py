@@ -11,10 +11,10 @@ import numpy as np
 from physics import Scenario, ScenarioError, View
 from physics.kinetics.stability import meeting_points, stability_regions
 from physics.model.devices.device import coupling_names, gap_names
+from physics.model.editing.sketch import sketch_of
 from physics.model.scenario import pump_for
 
 from ..state.controls import CONTROLS
-from ..state.sketch import sketch_of
 from ..tabs.watch.device import ideal_current
 
 DRIVEN = ("driven_charge", "error", "current")

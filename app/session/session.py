@@ -125,8 +125,6 @@ class Session:
 
     def _page(self, reply: wire.Reply, answered: int | None = None) -> str:
         visit = self.visit
-        # The other screens show all that they have, also during a lesson.
-        lesson = visit.lessons.get(visit.lesson) if visit.screen == "learn" else None
         page: wire.PageMessage = {
             "answered": answered,
             "reply": reply,
@@ -138,7 +136,7 @@ class Session:
             **lesson_card(visit.lessons, visit.lesson),
             **course_facts(visit.lessons),
             **lab(visit),
-            **sidebar(visit, lesson),
+            **sidebar(visit),
             **cycle(visit),
             **layers(visit),
         }

@@ -5,10 +5,7 @@ from dataclasses import fields
 
 from physics import Scenario, ScenarioError
 from physics.base import NotApplicableError, checks
-from physics.model.editing.sketch import MAX_HANDLES as MAX_HANDLES
-from physics.model.editing.sketch import Sketch as Sketch
-from physics.model.editing.sketch import sketch_of as sketch_of
-from physics.model.editing.sketch import with_sketch as with_sketch
+from physics.model.editing.sketch import Sketch, with_sketch
 from physics.model.planar import mapped
 from physics.model.scenario import SHAPES
 

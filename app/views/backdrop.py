@@ -53,14 +53,14 @@ def measured_picture(
 
 def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> wire.PackedPicture:
     box = [list(layer.view.x), list(layer.view.y)]
-    if "_" in layer.quantity:
+    if "_" in layer.name:
         return _island_picture(layer, values, box)
     unit, scale = shown_unit(getattr(layer.scenario.device.units, layer.quantity).name)
     signed = layer.quantity == "current"
-    name = "I" if signed else "dI/dV" if layer.slope else "G"
+    name = "I" if signed else "G" if layer.name == "model" else "dI/dV"
     values = values * scale
     peak = max(float(np.abs(np.nan_to_num(values)).max()), scale * _least_peak(layer)) or 1.0
-    if layer.of == "pumped" and layer.scenario.bias_on_axis:
+    if layer.name == "pumped" and layer.scenario.bias_on_axis:
         # Beside the direct current beyond the diamonds, the plateaus would be too faint to see.
         ef = 1 / reduced_drive_of(layer.scenario).period / layer.scenario.device.units.current.size
         peak = min(peak, _PLATEAUS * ef * scale)
@@ -78,7 +78,7 @@ def layer_picture(layer: Layer, values: Floats, notices: tuple[Notice, ...]) -> 
 
 def _island_picture(layer: Layer, values: Floats, box: wire.Box) -> wire.PackedPicture:
     """An island's g or its occupation. Both count electrons, so the colours span whole ones."""
-    kind, _, number = layer.quantity.partition("_")
+    kind, _, number = layer.name.partition("_")
     name = symbol(f"delta_{number}", layer.scenario.device.islands).replace("Δ", kind)
     low, high = np.floor(np.nanmin(values) + 0.02), np.ceil(np.nanmax(values) - 0.02)
     picture = _picture(values, box, (low, low, max(high, low + 1)), name, "", False)
@@ -88,7 +88,7 @@ def _island_picture(layer: Layer, values: Floats, box: wire.Box) -> wire.PackedP
 def _least_peak(layer: Layer) -> float:
     """The colours span at least this, so that the noise's tiny direct current looks tiny."""
     scenario = layer.scenario
-    if layer.of != "direct" or scenario.bias_on_axis:
+    if layer.name != "direct" or scenario.bias_on_axis:
         return 0.0
     if reduced_drive_of(scenario).law.detailed_balance:
         return 0.0

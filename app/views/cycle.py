@@ -2,11 +2,11 @@
 
 from physics import Scenario
 from physics.adiabatic.mean_density import widest_step
+from physics.model.editing.sketch import MAX_HANDLES, sketch_of
 from physics.model.scenario import pump_for, view_of
 
 from .. import wire
 from ..notation.axes import axes_of, density_unit
-from ..state.sketch import MAX_HANDLES, sketch_of
 from ..visit.visit import Visit
 from .timeline import signals, timeline
 

@@ -4,15 +4,14 @@ from physics.model.editing.parameters import hides_gates
 
 from .. import wire
 from ..charts.chart import compact
+from ..tabs.lab.cycles import is_driven
 from ..visit.visit import Visit
 from .timeline import signals
 
 
 def lab(visit: Visit) -> wire.LabPart:
-    if visit.scenario.at_rest:
-        return {"driven": False, "hidesGates": False, "pins": [], "pinnedPulses": []}
-    outlines, pulses, pins = [], [], visit.pins.within(visit.scenario.axes)
-    for name, pin in pins.items():
+    outlines, pulses = [], []
+    for name, pin in visit.shown_pins.items():
         cycle = pin.cycle
         if not cycle.is_loop:
             pulses.append(signals(cycle))
@@ -21,8 +20,8 @@ def lab(visit: Visit) -> wire.LabPart:
         points = cycle.outline(1, 0) if cycle == visit.scenario.cycle else cycle.outline(73, 100)
         outlines.append((name, compact(points[0]), compact(points[1])))
     return {
-        "driven": bool(visit.scenario.drive),
-        "hidesGates": hides_gates(visit.scenario) and not visit.outcome,
+        "driven": is_driven(visit.scenario),
+        "hidesGates": not (visit.scenario.at_rest or visit.outcome) and hides_gates(visit.scenario),
         "pins": outlines,
         "pinnedPulses": pulses,
     }

@@ -6,11 +6,11 @@ from physics import PumpedCharge, Scenario
 from physics.base import Notice, Weight
 from physics.base.digits import right_digits
 from physics.kinetics.validity import side_by_side
+from physics.model.editing.sketch import sketch_of
 from physics.model.scenario import pump_for
 
 from .. import wire
 from ..notation.messages import page_notices
-from ..state.sketch import sketch_of
 from .driven import PENDING, DrivenReadout
 
 

@@ -4,26 +4,24 @@ from typing import Any
 
 from .. import wire
 from ..content.presets import presets
-from ..lessons.lesson import Lesson
 from ..state.controls import CONTROLS
 from ..state.controls.kinds import Choice, Control, Slider, Switch
 from ..state.pump_state import shown_controls
 from ..visit.visit import Visit
 
 
-def sidebar(visit: Visit, lesson: Lesson | None) -> wire.SidebarPart:
-    """`lesson`: the one that sets what is shown, if any."""
+def sidebar(visit: Visit) -> wire.SidebarPart:
     return {
         "preset": visit.preset,
         "origin": _origin(visit),
         "presets": [(name, preset.title) for name, preset in presets().items()],
         "more": "Capacitors and more" if visit.scenario.device.gate_names else "More settings",
-        "controls": _controls(visit, lesson),
+        "controls": _controls(visit),
     }
 
 
-def _controls(visit: Visit, lesson: Lesson | None) -> list[wire.AnyControl]:
-    state = visit.state
+def _controls(visit: Visit) -> list[wire.AnyControl]:
+    state, lesson = visit.state, visit.shown_lesson
     rows = {name: _row(each, getattr(state, name)) for name, each in shown_controls(state).items()}
     if lesson and lesson.controls is not None:
         return [{**row, "group": "lesson"} for key, row in rows.items() if key in lesson.controls]

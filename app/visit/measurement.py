@@ -11,11 +11,12 @@ from physics import Circuit, MeasuredMap, Scenario, ScenarioError
 from physics.base import Floats
 from physics.fitting.circuits import Geometry, geometry_of, with_geometry
 from physics.model.devices.device import MAX_ISLANDS
+from physics.model.editing.sketch import sketch_of
 from physics.model.scenario import view_of
 
 from ..backend.layers import paper_layers
 from ..backend.runner import BusyError
-from ..state.sketch import edited, is_loop, sketch_of
+from ..state.sketch import edited, is_loop
 from .stretch import Stretch
 
 # For all visitors' maps together. Each also counts its fit's model and a packed picture.
@@ -24,8 +25,8 @@ MAX_SERVER_BYTES, _PICTURE_BYTES = 256_000_000, 500_000
 REMEMBERED = 120
 # What can lie under the cycle. "fit" is the fitted signal, and "model" the model's conductance.
 MEASURED_LAYERS = ("measurement", "fit", "difference")
-PAPER_LAYERS = tuple(dict.fromkeys([*paper_layers(2), *paper_layers(MAX_ISLANDS)]))
-LAYERS = (*MEASURED_LAYERS, "charge", "pumped", "direct", "differential", "model", *PAPER_LAYERS)
+_OF_PAPER = tuple(dict.fromkeys([*paper_layers(2), *paper_layers(MAX_ISLANDS)]))
+LAYERS = (*MEASURED_LAYERS, "charge", "pumped", "direct", "differential", "model", *_OF_PAPER)
 
 
 @dataclass(frozen=True)

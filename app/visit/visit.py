@@ -8,13 +8,14 @@ from typing import Any
 from physics import Pulses, Scenario, ScenarioError, View
 from physics.base import checks
 from physics.files.measured_sweep import MeasuredSweep
+from physics.model.editing.sketch import Sketch
 
 from ..backend.layers import paper_layers
 from ..content.presets import presets
 from ..lessons.lesson import Lesson
 from ..state.losses import discarded, regained
 from ..state.pump_state import PumpState, after_input
-from ..state.sketch import Sketch, edited, has_density, is_loop
+from ..state.sketch import edited, has_density, is_loop
 from ..state.viewport import following_cycle, widened, with_fixed_view, with_view, without_view
 from ..tabs import FIGURES, SCREENS, TABS
 from ..tabs.tab import Situation, Tab
@@ -296,8 +297,18 @@ class Visit:
         return first if tab and not tab.applies(self.scenario) else tab
 
     @property
+    def shown_lesson(self) -> Lesson | None:
+        """The one that sets what is shown. The other screens show all, also during a lesson."""
+        return self.lessons.get(self.lesson) if self.screen == "learn" else None
+
+    @property
+    def shown_pins(self) -> dict[str, Scenario]:
+        """A pin could give a lesson's answer away, so it waits until the lesson is left."""
+        return {} if self.shown_lesson else self.pins.within(self.scenario.axes)
+
+    @property
     def offered_tabs(self) -> list[Tab]:
-        lesson = self.lessons.get(self.lesson) if self.screen == "learn" else None
+        lesson = self.shown_lesson
         return [TABS[name] for name in lesson.tabs] if lesson else SCREENS[self.screen]
 
     def favourite(self, tabs: Sequence[Tab]) -> Tab:
@@ -311,7 +322,7 @@ class Visit:
     def situation(self, tab: Tab) -> Situation:
         # Panning must not restart a sweep.
         scenario = self.scenario if tab.draw or tab.uses_view else replace(self.scenario, view=None)
-        pins = {name: pin.cycle for name, pin in self.pins.within(scenario.axes).items()}
+        pins = {name: pin.cycle for name, pin in self.shown_pins.items()}
         return Situation(scenario, dict(self.display.options(tab.name)), pins, self.table)
 
     def show_screen(self, name: object) -> None:

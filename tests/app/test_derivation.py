@@ -9,6 +9,7 @@ import pytest
 from islandpump.charts.arrows import emissivity_arrows
 from islandpump.content.presets import presets
 from islandpump.files import links
+from islandpump.files.exports import MapGrid
 from islandpump.tabs.paper.derivation import DerivationStep
 from islandpump.tabs.paper.formula import derive, formulas
 from physics import Plane, View, emissivity, kernel, occupation, pumped_charge
@@ -52,8 +53,8 @@ def test_a_point_that_is_not_on_the_map_gives_way_to_the_cycles_start(word):
 @pytest.mark.parametrize("name", ["two-islands", "two-barriers"])
 def test_the_line_integral_ends_on_the_area_integral(name):
     result = derive(ADIABATIC[name], DerivationStep.INTEGRAL, "cycle", 1)
-    assert result["area"] == pumped_charge(ADIABATIC[name]).charge
-    assert (result["line"][0], result["line"][-1]) == pytest.approx((0, result["area"]), abs=1e-8)
+    area = pumped_charge(ADIABATIC[name]).charge
+    assert (result["line"][0], result["line"][-1]) == pytest.approx((0, area), abs=1e-8)
 
 
 def test_each_arrow_points_along_the_emissivity_and_fine_lines_get_none():
@@ -83,7 +84,7 @@ def test_the_point_and_the_arrows_reach_as_far_as_the_map_does(backend):
     assert np.array(tab["arrows"]["strokes"])[..., 1].max() > 35
 
 
-def test_diamonds_have_no_derivation(backend):
+def test_diamonds_have_no_derivation_and_the_tab_says_why(backend):
     scenario = replace(LOWEST, plane=Plane("delta_1", "bias"))
 
     async def visit():
@@ -93,7 +94,8 @@ def test_diamonds_have_no_derivation(backend):
         return await visitor.send(action="tab", name="formula")
 
     page, _, tab = asyncio.run(visit())
-    assert (page["tab"], "derivation" in tab) == ("cycle", False)
+    assert (page["tab"], "derivation" in tab) == ("formula", False)
+    assert "the bias is an axis" in tab["error"]
 
 
 @pytest.mark.parametrize(
@@ -110,6 +112,10 @@ def test_a_layer_of_the_paper_shows_and_exports_its_own_values(backend, layer, e
         visitor = LocalVisitor(backend)
         await visitor.send(action="link", link=links.encode(LOWEST))
         await visitor.set("map", layer=layer)
+        # Only an export needs the values behind the arrows.
+        assert isinstance(visitor.session.feeds.backdrop.result("map"), MapGrid) == (
+            layer != "emissivity"
+        )
         return last(visitor, "backdrop"), await visitor.session.feeds.backdrop.grid()
 
     picture, grid = asyncio.run(visit())

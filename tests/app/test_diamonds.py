@@ -14,7 +14,6 @@ from islandpump.cli import main
 from islandpump.content.presets import presets
 from islandpump.files import links
 from islandpump.state.pump_state import PumpState
-from islandpump.tabs import TABS
 from islandpump.tabs.watch.story import story_of
 from islandpump.views.backdrop import layer_picture
 from islandpump.visit.visit import Visit
@@ -51,9 +50,8 @@ def test_the_page_shows_diamonds_and_only_the_driven_charge_on_every_screen(back
         for screen in ("paper", "learn"):
             page, _, _ = await visitor.send(action="screen", name=screen)
             assert page["layer"] == "direct"
-        for name in ("trace", "electrons", "signals", "formula"):
-            if TABS[name].applies(HYBRID):
-                assert "error" not in (await visitor.send(action="tab", name=name))[2], name
+        for name in ("trace", "electrons", "signals"):
+            assert "error" not in (await visitor.send(action="tab", name=name))[2], name
         for kind in ("map-csv", "waveform"):
             page, _, _ = await visitor.send(action="export", kind=kind)
             assert page["reply"]["size"] > 1000
@@ -72,7 +70,7 @@ def test_the_slope_is_that_of_the_direct_current(swapped):
     if swapped:
         cycle = Ellipse((0, 0), (0, 1e-3))
         scenario = replace(NORMAL, plane=Plane("bias", "V_g1"), cycle=cycle, view=View(bias, gate))
-    values, _ = layer_values(layer_of(scenario, "direct", slope=True), coarse=False)
+    values, _ = layer_values(layer_of(scenario, "differential"), coarse=False)
     x, y = 8e-3 * 100.5 / 256, -7e-4 + 14e-4 * 200.5 / 256
     low, high = current_map(NORMAL, x, [y - 1e-6, y + 1e-6], of="direct").current
     pixel = values[100, 200] if swapped else values[200, 100]

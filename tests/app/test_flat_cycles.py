@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from islandpump.state.sketch import sketch_of, with_sketch
 from islandpump.views.readout import readout
 from physics import Ellipse, Polygon, Scenario, pumped_charge
+from physics.model.editing.sketch import sketch_of, with_sketch
 from tests.scenarios import GAPS, THREE_STATES
 
 FLAT = [

@@ -9,10 +9,10 @@ import pytest
 from islandpump import PumpState, plot
 from islandpump.files import links
 from islandpump.state.pump_state import shown_controls
-from islandpump.state.sketch import sketch_of, with_sketch
 from islandpump.tabs import TABS
 from islandpump.visit.visit import Visit
 from physics import Ellipse, Plane, Scenario, Sines, driven_charge, sample_waveform
+from physics.model.editing.sketch import sketch_of, with_sketch
 from tests.app.local import LocalVisitor
 from tests.app.test_saving import LAB, fetched
 from tests.scenarios import GAPS, THREE_STATES

@@ -9,7 +9,6 @@ from islandpump.files import links
 from islandpump.notation.quantities import read_number
 from islandpump.state.controls.kinds import Button, Slider
 from islandpump.state.pump_state import shown_controls
-from islandpump.state.sketch import sketch_of, with_sketch
 from islandpump.visit.visit import Visit
 from physics import (
     Polygon,
@@ -23,6 +22,7 @@ from physics import (
     to_json,
 )
 from physics.base.digits import right_digits
+from physics.model.editing.sketch import sketch_of, with_sketch
 from tests.scenarios import GAPS, LOOPS, REFERENCE, ROOT, THREE_STATES, random_scenario, square
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from islandpump.content.presets import presets
-from islandpump.state.sketch import sketch_of, with_sketch
 from physics import Ellipse, Polygon, View, pumped_charge
+from physics.model.editing.sketch import sketch_of, with_sketch
 from tests.browser.visitor import PHONE
 from tests.scenarios import LOOPS, square
 

@@ -6,7 +6,7 @@ import pytest
 
 from islandpump.content.presets import presets
 from physics import Plane, driven_charge, from_json
-from tests.browser.visitor import JOB_SECONDS
+from tests.browser.visitor import JOB_SECONDS, PHONE, in_sight
 
 
 def assert_driven(visitor):
@@ -43,7 +43,12 @@ def test_sweeps_show_progress_can_be_cancelled_and_leave_the_page_alive(visitor)
     page.wait_for_function("store.progress?.share > 0")
     visitor.press("Cancel")
     page.wait_for_function("store.progress === null")
+    page.click("#present")
     assert page.inner_text("#sweep").split() == ["Stopped.", "Compute"]
+    assert in_sight(page, "#sweep button")
+    page.click("#present")
+    assert "Vg1" in (menus := " ".join(page.locator("#chart option").all_text_contents()))
+    assert "_" not in menus
     visitor.press("Compute").tab("Optimise", "Pinned").press("Pin this cycle").type("size", 3.3)
     page.get_by_role("button", name="Use pin A").wait_for()
     chart = visitor.tab("Sweeps", "Frequency").chart()
@@ -59,7 +64,26 @@ def test_sweeps_show_progress_can_be_cancelled_and_leave_the_page_alive(visitor)
     page.mouse.click(box["x"] + 0.9 * box["width"], box["y"] + 0.5 * box["height"])
     assert 2e7 < visitor.settle().scenario.drive.frequency < 1e8
     assert "T\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}40" in visitor.download("Save as SVG").read_text()
+    page.click("#chart-options summary")
+    for end, megahertz in (("low", "1"), ("high", "80")):
+        page.fill(f'[data-option="frequency.{end}"]', megahertz)
+        visitor.keys("Enter")
+    visitor.chart()
+    for tick in ("2", "5", "50"):
+        page.locator("#plots > div").last.get_by_text(tick, exact=True).first.wait_for()
+    page.set_viewport_size(PHONE["viewport"])
+    assert len({each.bounding_box()["y"] for each in page.locator("#tab-parts > *").all()}) == 1
     assert visitor.press("Adiabatic").page.get_by_role("tab", name="Frequency").is_hidden()
+
+
+def test_a_pin_waits_while_a_lesson_is_shown(visit):
+    visitor = visit("#lesson=too-fast&view=lab&tab=pins").press("Pin this cycle")
+    pins = visitor.page.locator("#overlay text.pinned")
+    assert pins.count() == 1
+    visitor.page.evaluate("location.hash = 'lesson=too-fast&view=learn'")
+    pins.wait_for(state="detached")
+    visitor.page.click("#lesson-leave")
+    pins.wait_for()
 
 
 def test_the_optimisers_result_is_shown_applied_and_undone(visitor):

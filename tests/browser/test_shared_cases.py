@@ -8,9 +8,9 @@ import pytest
 
 from islandpump.content.presets import presets
 from islandpump.notation.axes import axes_of
-from islandpump.state.sketch import sketch_of, with_sketch
 from physics import Ellipse
 from physics.base.digits import right_digits
+from physics.model.editing.sketch import sketch_of, with_sketch
 
 # Value, uncertainty, the significant digits that a live estimate keeps at that size, and its text.
 ROUNDING = [

@@ -109,7 +109,8 @@ def test_the_derivation_follows_its_point_and_the_cycle_and_outlasts_a_reload(vi
     derivation_step(visitor.settle(), 4)
     assert page.locator("#diagram .emissivity").get_attribute("d").count("M") > 30
     page.fill("#phase", "100")
-    expect(words).to_contain_text("dX = 0.8152. The dashed line is the area integral, 0.8152.")
+    expect(words).to_contain_text(f"0.8152. The dashed line is the area integral, {visitor.shown}.")
+    assert page.locator("#derivation .tunnelling").count() == 1
     visitor.press("Play").press("Undo")
     expect(page.locator("#play")).to_have_attribute("aria-label", "Play")
     assert page.evaluate("store.options['formula.point']") != "cycle"

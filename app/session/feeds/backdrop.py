@@ -1,11 +1,10 @@
 """Keeps the picture current that lies under the cycle in place of the pumped charge."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from physics import MeasuredMap
 from physics.base import Floats, Message, Notice, Weight
-from physics.driven.maps.current_map import Kind
 
 from ... import wire
 from ...backend.layers import Layer, Look, layer_of, layer_values, measured_values
@@ -13,12 +12,11 @@ from ...charts.arrows import emissivity_arrows
 from ...files.exports import MapGrid, pixel_grid
 from ...notation.messages import page_notices
 from ...views.backdrop import layer_picture, measured_picture, signal_of
-from ...visit.measurement import MEASURED_LAYERS, PAPER_LAYERS
+from ...visit.measurement import MEASURED_LAYERS
 from ...visit.stretch import Stretch
 from .feed import SavedFeed, Wiring
 
 _COARSE_GRACE = 0.3  # in seconds
-_CURRENTS: dict[str, Kind] = {"pumped": "pumped", "direct": "direct", "differential": "direct"}
 
 
 @dataclass(frozen=True)
@@ -39,11 +37,11 @@ class _Model:
 
 def _picture(layer: Layer, coarse: bool) -> tuple[wire.Shown, Floats]:
     values, notices = layer_values(layer, coarse)
-    if layer.quantity == "emissivity":
-        # The arrows lie over the pumped charge, which the page has already.
-        device, plane = layer.scenario.device, layer.scenario.plane
-        return {"arrows": emissivity_arrows(device, plane, layer.view)}, values
     return layer_picture(layer, values, notices), values
+
+
+def _layer_grid(layer: Layer) -> MapGrid:
+    return pixel_grid(layer.view, layer.quantity, layer_values(layer, coarse=False)[0])
 
 
 def _measured_grid(shown: _Measured) -> MapGrid:
@@ -66,7 +64,7 @@ def picture_of(measured: MeasuredMap, look: Look, model: Floats | None) -> wire.
     return measured_picture(measured, look, *measured_values(measured, look, model))
 
 
-class BackdropFeed(SavedFeed[_Measured | _Model, _Measured | MapGrid]):
+class BackdropFeed(SavedFeed[_Measured | _Model, _Measured | Layer | MapGrid]):
     """Each picture says whose it is, so the browser never shows it under other axes."""
 
     def __init__(self, wiring: Wiring) -> None:
@@ -81,10 +79,7 @@ class BackdropFeed(SavedFeed[_Measured | _Model, _Measured | MapGrid]):
             parts = visit.display.look, visit.outcome.stretch, id(model), measurement.map, model
             self.request(_Measured(owner, *parts))
         elif name != "charge":
-            layer = layer_of(visit.scenario, _CURRENTS.get(name), slope=name == "differential")
-            if name in PAPER_LAYERS:
-                layer = replace(layer, at_rest=name)
-            self.request(_Model(f"{name} {visit.openings}", layer))
+            self.request(_Model(f"{name} {visit.openings}", layer_of(visit.scenario, name)))
         else:
             self.request(None)
             if self._holds_measurement:
@@ -96,7 +91,8 @@ class BackdropFeed(SavedFeed[_Measured | _Model, _Measured | MapGrid]):
         shown = self.result("map")
         if isinstance(shown, MapGrid):
             return shown
-        return await self._backend.run_once(_measured_grid, shown)
+        job = _layer_grid if isinstance(shown, Layer) else _measured_grid
+        return await self._backend.run_once(job, shown)
 
     async def _work(self, request: _Measured | _Model) -> None:
         backend = self._backend
@@ -107,17 +103,23 @@ class BackdropFeed(SavedFeed[_Measured | _Model, _Measured | MapGrid]):
                 picture["box"] = request.stretch.of_box(picture["box"]).tolist()
                 self._show(request, picture, self._finish(request))
             return
-        if backend.cache.get(_picture, request.layer, False) is None:
+        layer = request.layer
+        if layer.name == "emissivity":
+            # Its arrows lie over the pumped charge, so its own values wait for an export.
+            parts = layer.scenario.device, layer.scenario.plane, layer.view
+            arrows = await backend.run(emissivity_arrows, *parts, stop=self.abandon)
+            self._show(request, {"arrows": arrows}, self._finish(layer))
+            return
+        if backend.cache.get(_picture, layer, False) is None:
             # A coarse picture may finish though the slider has moved on, or none would ever show.
             coarse, _ = await backend.run(
-                _picture, request.layer, True, stop=lambda run: self.abandon(run - _COARSE_GRACE)
+                _picture, layer, True, stop=lambda run: self.abandon(run - _COARSE_GRACE)
             )
             self._show(request, coarse, {})
             if not await self.settled():
                 return
-        fine, values = await backend.run(_picture, request.layer, False, stop=self.abandon)
-        grid = pixel_grid(request.layer.view, request.layer.quantity, values)
-        self._show(request, fine, self._finish(grid))
+        fine, values = await backend.run(_picture, layer, False, stop=self.abandon)
+        self._show(request, fine, self._finish(pixel_grid(layer.view, layer.quantity, values)))
 
     def _show(self, request: _Measured | _Model, picture: wire.Shown, done: wire.Finished) -> None:
         self._holds_measurement = isinstance(request, _Measured)

@@ -10,12 +10,12 @@ from physics import Scenario, ScenarioError, Sines
 from physics.model.cycles.pulses import MAX_GATES
 from physics.model.editing.resizing import with_sines
 from physics.model.editing.settings import with_settings
-from physics.model.editing.sketch import ALPHA_STEP
+from physics.model.editing.sketch import ALPHA_STEP, Sketch
 from physics.model.scenario import SHAPES, view_of
 
 from ...notation.axes import axes_of, size_unit
 from ...notation.units import ENERGY_UNIT, shown_unit
-from ..sketch import Sketch, as_far_as_allowed, edited
+from ..sketch import as_far_as_allowed, edited
 from ..viewport import with_fixed_view
 from .kinds import EVERY_SCREEN, Binding, Button, Choice, Control, Slider, Switch, on_map
 

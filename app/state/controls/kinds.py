@@ -9,11 +9,12 @@ import param
 
 from physics import Circuit, Device, Scenario, ScenarioError
 from physics.base import checks
+from physics.model.editing.sketch import Sketch, sketch_of
 
 from ... import wire
 from ...notation.messages import refusals_after
 from ...notation.quantities import read_number
-from ..sketch import Sketch, as_far_as_allowed, is_loop, sketch_of
+from ..sketch import as_far_as_allowed, is_loop
 
 # The parts of the sidebar, in order. A control in the group "" can be set, but is not shown.
 GROUPS = ("device", "point", "cycle", "drive", "more", "limits")

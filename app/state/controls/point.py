@@ -11,11 +11,12 @@ from physics.kinetics.stability import nearest_triple_point
 from physics.model.cycles.pulses import MAX_GATES
 from physics.model.devices.device import MAX_ISLANDS, coupling_names, gap_names
 from physics.model.editing.parameters import value_of, with_value
+from physics.model.editing.sketch import Sketch
 from physics.model.scenario import pump_for, view_of
 
 from ...notation.axes import axes_of, explain, symbol
 from ...notation.units import ENERGY_UNIT, slider_units
-from ..sketch import Sketch, edited
+from ..sketch import edited
 from .cycle import of_sines, slider_range
 from .kinds import Binding, Button, Control, Slider, on_map
 

@@ -7,6 +7,7 @@ import param
 
 from physics import Scenario, density
 from physics.kinetics.stability import degeneracy_lines, stability_regions
+from physics.model.editing.sketch import sketch_of
 from physics.model.scenario import pump_for, view_of
 
 from ...charts.chart import Chart, Plot, Series, energy_samples, limits
@@ -14,7 +15,6 @@ from ...charts.map_values import map_values
 from ...charts.state_labels import state_labels
 from ...notation.axes import axes_of, density_unit
 from ...notation.units import ENERGY_UNIT
-from ...state.sketch import sketch_of
 from .figure import Figure, two_islands_and_gates
 
 _PAPER_ANGLE = 45.0

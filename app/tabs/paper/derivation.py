@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from physics import Scenario, pumped_charge
+from physics import Scenario
 from physics.adiabatic.trace import entered_by
 from physics.base import Floats, Ints
 from physics.base.digits import right_digits
@@ -65,13 +65,11 @@ def growing_integral(scenario: Scenario, phase: Floats, points: Floats) -> wire.
     line = entered_by(pump_for(scenario), scenario.cycle.pieces(), phase)
     sums = [f"Along the cycle so far, ∫ A · dX = {_charge(each)}." for each in line[:-1]]
     sums.append(f"Round the whole cycle, ∮ A · dX = {_charge(line[-1])}.")
-    area = pumped_charge(scenario)
-    goal = f" The dashed line is the area integral, {_charge(area.charge)}." * area.cross_checked
     frames: list[wire.StepFrame] = [
-        {"point": point.tolist(), "words": words + goal}
+        {"point": point.tolist(), "words": words}
         for point, words in zip(points.T, sums, strict=True)
     ]
-    return {"frames": frames, "line": line.tolist(), "area": area.charge if goal else None}
+    return {"frames": frames, "line": line.tolist()}
 
 
 def _charge(value: float) -> str:

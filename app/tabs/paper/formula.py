@@ -8,7 +8,7 @@ import numpy as np
 import param
 
 from physics import Scenario
-from physics.base import Floats
+from physics.base import Floats, NotApplicableError
 from physics.model.laws.rate_law import OHMIC
 from physics.model.scenario import pump_for, view_of
 
@@ -22,6 +22,10 @@ from .derivation import MOST_STATES, DerivationStep, frames_at, growing_integral
 
 # While the cycle plays, the derivation is shown at so many instants.
 _INSTANTS = 145
+_NEEDS_EQUILIBRIUM = (
+    "The paper's derivation starts from equilibrium, so it needs a cycle without a bias. Here the "
+    "bias is an axis. Open one of the paper's figures, or a preset with two gates."
+)
 _SPECIAL_PLANES: dict[tuple[str | None, ...], str] = {
     ("delta_1", "alpha_0"): "gap_left",
     ("delta_1", "alpha_1"): "gap_right",
@@ -89,6 +93,8 @@ def derive(scenario: Scenario, step: DerivationStep, point: str, entry: int) -> 
 
 async def _gather(work: TabContext) -> Content:
     scenario, options = replace(work.scenario, drive=None), work.options
+    if scenario.bias_on_axis:
+        raise NotApplicableError(_NEEDS_EQUILIBRIUM)
     step = DerivationStep(options["step"])
     point = "cycle" if step is DerivationStep.INTEGRAL else options["point"]
     if point == "cycle":
@@ -110,7 +116,6 @@ def _tab(name: str, title: str, first: DerivationStep) -> Tab:
         tip="From the paper's diagrams to the map, with your numbers",
         gather=_gather,
         uses_view=True,
-        applies=lambda scenario: not (scenario.bias_on_axis or scenario.at_rest),
         options={
             "step": param.Integer(int(first), bounds=(1, len(DerivationStep)), label="The step"),
             # "x,y", or "cycle" while it moves along that. Otherwise it is the cycle's start.

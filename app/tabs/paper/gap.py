@@ -12,12 +12,12 @@ from physics.base import Floats
 from physics.kinetics.first_order import SingleIsland
 from physics.model.devices.device import MAX_ENERGY
 from physics.model.editing.parameters import with_value
+from physics.model.editing.sketch import sketch_of
 from physics.model.scenario import pump_for, view_of
 
 from ...charts.chart import Chart, Plot, Series, energy_samples, limits
 from ...notation.axes import axes_of, symbol
 from ...notation.units import ENERGY_UNIT
-from ...state.sketch import sketch_of
 from ..tab import Tab
 from .figure import Figure
 

@@ -11,13 +11,13 @@ from physics import Scenario, ScenarioError, density
 from physics.adiabatic.charge import line_charge
 from physics.base import Floats, Notice
 from physics.kinetics.validity import validity_notices
+from physics.model.editing.sketch import sketch_of, with_sketch
 from physics.model.scenario import pump_for
 
 from ...charts.chart import Chart, Plot, Series, limits
 from ...notation.axes import size_unit
 from ...notation.messages import page_text
 from ...notation.units import ENERGY_UNIT
-from ...state.sketch import sketch_of, with_sketch
 from .figure import Figure, two_islands_and_gates
 
 _SIZES = 49

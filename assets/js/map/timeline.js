@@ -3,7 +3,7 @@
 import { $, setAttributes, spoken, svg } from "../base/dom.js";
 import { short } from "../base/numbers.js";
 import { shared } from "../base/shared.js";
-import { on, store } from "../base/store.js";
+import { on, shownLesson, store } from "../base/store.js";
 import { svgText } from "../charts/chart.js";
 import { phasesOf, pointsOf } from "../geometry/pulses.js";
 
@@ -54,7 +54,7 @@ function layOut({ vertices, gates }, others) {
 function draw() {
   const timeline = store.page?.timeline;
   if (!timeline || !$("#timeline").clientWidth) return;
-  const proposed = store.optimiser.pulses ? [store.optimiser.pulses] : [];
+  const proposed = store.optimiser.pulses && !shownLesson() ? [store.optimiser.pulses] : [];
   const pins = store.page.pinnedPulses ?? [];
   if (!store.pulses || !lanes) lanes = layOut(timeline, [...proposed, ...pins]);
   const [pulses, at] = [store.pulses ?? timeline, lanes];

@@ -92,7 +92,7 @@ export function contour({ branches, lines, states }) {
   return picture(width, 90, label, ...shapes, ...dots);
 }
 
-/** @type {(line: number[], now: number, area?: number | null) => SVGElement} */
+/** @type {(line: number[], now: number, area?: number) => SVGElement} */
 export function growingCurve(line, now, area) {
   // Rounding noise must not be blown up into a curve.
   const [low, high] = [Math.min(...line), Math.max(...line, 1e-6)];
@@ -107,6 +107,6 @@ export function growingCurve(line, now, area) {
     svg("path", { class: "curve", d: openPath(points.slice(0, now + 1)) }),
     svg("circle", { class: "likely", cx, cy, r: 6 }),
   ];
-  if (typeof area === "number") shapes.unshift(svg("path", { class: "tunnelling", d: `M24 ${height(area)}H352` }));
+  if (area !== undefined) shapes.unshift(svg("path", { class: "tunnelling", d: `M24 ${height(area)}H352` }));
   return picture(360, 176, "The line integral against time", ...shapes);
 }

@@ -5,7 +5,7 @@ import { $, $$, button, html, icon, setText, svg } from "../base/dom.js";
 import { shared } from "../base/shared.js";
 import { toPixels } from "../geometry/pixels.js";
 import { outline } from "../geometry/sketch.js";
-import { on, onMap, steps, store } from "../base/store.js";
+import { on, onMap, shownLesson, steps, store } from "../base/store.js";
 
 const COLUMNS = [
   ["driven charge", "Driven Q"],
@@ -101,6 +101,7 @@ function drawOutlines(group) {
     const letter = svg("text", { class: "pinned", style, x: left + 6, y: top - 6 }, name.slice(-1));
     return [path(points, { class: "pinned", style }), letter];
   });
-  if (store.optimiser.sketch) shapes.push(path(outline(store.optimiser.sketch, steps()), { class: "proposed" }));
+  const proposed = !shownLesson() && store.optimiser.sketch;
+  if (proposed) shapes.push(path(outline(proposed, steps()), { class: "proposed" }));
   if (shapes.length || group.children.length) group.replaceChildren(...shapes);
 }

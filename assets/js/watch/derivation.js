@@ -40,7 +40,7 @@ export function mountDerivation() {
     const isMoved = isOpen() && isNew("derivation point", option("point"));
     if (isMoved && option("point") !== "cycle") update({ playing: false, phase: null });
   });
-  on("tab page phase", show);
+  on("tab page phase exact", show);
   mountPoint();
   show();
 }
@@ -51,6 +51,13 @@ function chooseEntry(event) {
   if (entry && Number(entry) !== option("entry")) set("entry", Number(entry));
 }
 
+/**
+ * The readout's result, once it holds the area integral. Until then its `area` is a remark.
+ * @param {number} revision
+ */
+const areaIntegral = (revision) =>
+  store.exact?.revision === revision && Number.isFinite(Number(store.exact.area)) ? store.exact : undefined;
+
 async function show() {
   if (!isOpen()) return;
   mathJax ??= await typesetter().catch(() => null);
@@ -58,8 +65,11 @@ async function show() {
   const [tab, frame] = [content(), currentFrame()];
   $$("#steps button").forEach((each, i) => each.setAttribute("aria-pressed", i + 1 === option("step")));
   $("#formulas").classList.toggle("stale", tab?.ticket !== store.page.tickets.tab);
-  setText($("#step-words"), frame?.words ?? tab?.error ?? "Computing…");
-  if (isNew("derivation", frame, tab?.derivation?.line)) drawFrame(frame, tab?.derivation);
+  $("#formulas").classList.toggle("refused", Boolean(store.page.biasOnAxis));
+  const area = tab?.derivation?.line && areaIntegral(tab.revision);
+  const goal = area ? ` The dashed line is the area integral, ${area.charge?.replace("-", "−")}.` : "";
+  setText($("#step-words"), (frame?.words ?? tab?.error ?? "Computing…") + goal);
+  if (isNew("derivation", frame, tab?.derivation?.line, goal)) drawFrame(frame, tab?.derivation, area?.value);
   if (!isNew("formulas", tab?.formulas)) return;
   const parts = (tab?.formulas ?? []).flatMap(({ text, tex, spoken }) => [textIn("p", text), equation(tex, spoken)]);
   $("#equations").replaceChildren(...parts);
@@ -72,8 +82,8 @@ function equation(tex, spoken) {
   return html("div", { class: "equation", role: "img", "aria-label": spoken }, picture.cloneNode(true));
 }
 
-/** @type {(frame?: StepFrame, derivation?: Derivation) => void} */
-function drawFrame(frame, derivation) {
+/** @type {(frame?: StepFrame, derivation?: Derivation, area?: number) => void} */
+function drawFrame(frame, derivation, area) {
   const focused = $$("[data-entry]").find((each) => each === document.activeElement)?.dataset.entry;
   const parts = [];
   if (frame?.graph) parts.push(stateGraph(frame.graph));
@@ -81,9 +91,7 @@ function drawFrame(frame, derivation) {
   for (const { words, diagrams } of frame?.sums ?? []) {
     parts.push(textIn("p", words), html("div", { class: "diagrams" }, ...diagrams.map(diagram)));
   }
-  if (frame && derivation?.line) {
-    parts.push(growingCurve(derivation.line, derivation.frames.indexOf(frame), derivation.area));
-  }
+  if (frame && derivation?.line) parts.push(growingCurve(derivation.line, derivation.frames.indexOf(frame), area));
   $("#derivation").replaceChildren(...parts);
   $$(`[data-entry="${focused}"]`)[0]?.focus();
 }

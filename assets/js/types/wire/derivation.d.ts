@@ -5,7 +5,6 @@ interface Derivation {
   frames: StepFrame[];
   /** The line integral up to each instant. */
   line?: number[];
-  area?: number | null;
 }
 
 interface StepFrame {
