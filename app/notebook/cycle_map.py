@@ -29,6 +29,10 @@ class CycleMap(EmbedsResources, JSComponent):
 
     A drag changes `state`, and a change of `state`, from any thread, moves the cycle. Several maps
     may show the same state. Further keywords are Panel's, such as `width` or `sizing_mode`.
+    Without either, the map is 440 pixels wide.
+
+    One map can stand only once in a layout. It starts no process, and stops a computation after two
+    minutes. The map of a deleted cell keeps following its state until the kernel ends.
 
     >>> import islandpump as ip
     >>> import panel as pn

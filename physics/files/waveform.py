@@ -161,7 +161,28 @@ def load_waveform(
 
     The result is an `ImportedWaveform`. Its `scenario` has one period of the samples, joined by
     straight lines, as its cycle. The time sets only the relative durations: the frequency stays the
-    scenario's. Read the notices: they say how the file was understood.
+    scenario's. Read the notices: they say how the file was understood, by these rules.
+
+    - The text may be UTF-8, UTF-16 or Windows-1252, with any usual separator and decimal mark.
+      Titles, columns of text and rows that start with #, % or // are skipped. Any other faulty row
+      is an error. A unit stands in the heading, as in "V_g1 (mV)", or in a row under it.
+    - A signal goes to the axis or gate that its column or file is named after: as in the scenario,
+      by its number ("V2", "gate 2") or by its side ("V_R", "right gate"). Otherwise the signals go
+      by order. A notice says so, unless there are just two gates and the columns have no names or
+      are channels 1 and 2.
+    - The voltages of more than two gates may not fit any point of the plane. They are then moved to
+      the nearest one, or refused if they miss by over 5 % of their swing.
+    - The time comes from a column or from a setting such as "Sample Rate", and may be absent.
+    - The period ends at a last row that repeats the first. Without such a row, one more step leads
+      back to the start.
+    - Several periods are reduced to one, and averaged if the samples are evenly spaced. A file
+      stays whole if it lasts one period of the drive, if islandpump exported it, or if its loops
+      differ by more than its noise.
+    - The amplitude and the offset are required if a heading says so, as "V_g1 (-1 to 1)" does, or
+      if a generator's samples, read as volts, would swing an island by over 50 electrons. If they
+      have no unit and reach the end of a usual range, 3 electrons and twice the swing of the
+      scenario's own cycle are enough. The usual codes have 8, 12, 14 or 16 bits, with or without a
+      sign.
 
     A square of side 10 k_BT takes the circle's place:
 

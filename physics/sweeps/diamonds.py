@@ -42,7 +42,8 @@ def fit_diamonds(measured: MeasuredMap, *, progress: Progress | bool | None = No
     """A transistor of normal metals, from its direct current against the gate and the bias.
 
     measured: from `load_map`, with a current's unit. It should span a period of the gate, and reach
-        beyond the blockade. The bias is the axis along which the current grows.
+        beyond the blockade. The bias is the axis along which the current grows. A map of over
+        12,000 points is thinned to that many.
     progress: True shows a bar. A function is instead called with the share done, from 0 to 1, and
         may raise an exception to cancel.
 

@@ -83,6 +83,10 @@ def fit_sweep(
 
     The result is a `FittedSweep`, from SciPy's `least_squares` with equal weights. Read its
     notices: they say if the residual far exceeds the noise, or if settings cannot be told apart.
+    The first means over three times the scatter between neighbouring points, and needs eight
+    points. The second means that freeing the others makes a setting over five times more uncertain,
+    and leaves it loose: by 10 %, for a positive one. A third notice names any free setting that
+    does not change the model at the table's points.
 
     >>> import islandpump as ip
     >>> circuit = ip.Circuit(

@@ -58,6 +58,11 @@ def sweep(
     circuit other than its temperature. A scenario at rest has only a current, and one without a
     drive only its adiabatic charge.
 
+    If two settings overlap, the whole is set before its entry, as "E_C" before "E_CM", and the
+    cycle's shape before its size. Direct currents against gates and the bias are solved in batches,
+    with the same digits, for one or two islands without cotunnelling. That is far quicker than all
+    other points, which are solved one by one.
+
     The error has a minimum, since heat spoils a slow cycle and missed hops spoil a fast one:
 
     >>> import islandpump as ip

@@ -91,6 +91,9 @@ def optimize(
     the hold time is at least half of the given one. The given cycle comes back if it obeys those
     limits and nothing better is found.
 
+    A loop reaches at most 10 % past the middles of the honeycomb's three cells that meet at its
+    triple point, and not beyond 400 k_BT. No edge is shorter than a thousandth of the period.
+
     If an axis is the bias, the bias stays within the range that the given cycle takes. So of a line
     only the gate's signal is shaped. To shape both, give the "bias" a range in `scenario.bounds`.
 

@@ -2,6 +2,11 @@
 
 Every solver knows the pump's environment only through a `RateLaw`. A device names its law as
 `rate_law`, and a drive may add charge noise to the Ohmic one. docs/code.md shows how to add a law.
+
+The adiabatic engine needs detailed balance. Of a law without it, the engine uses the `plain` part,
+and a notice says so. A law's `cause` names its part of the error's budget, and its `plain` part may
+have a further cause, as in superconductor.py. If the rate is an integral, a `RateTable` holds it.
+The formulas for cotunnelling, noise and the first order assume normal metals, and refuse a new law.
 """
 
 from abc import ABC, abstractmethod

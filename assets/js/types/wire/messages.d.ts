@@ -1,5 +1,13 @@
 // What a session tells its page. This folder is the one declaration of all messages: tsc reads it as
-// it is, and mypy in a translation (.ci/js/python_types.js). docs/code.md says how to add one.
+// it is, and mypy in a translation (.ci/js/python_types.js).
+//
+// To add a request, declare it in `Requests`, and give it its traits in shared.json and a function in
+// app/session/actions.py. To add a message to the page, declare it below, add it to app/web/channel.py
+// and to RECEIVERS in server/channel.js, and post it from a feed.
+//
+// The types check nothing while the program runs, so a request's function must still check the values
+// that it gets. The linters do not notice an optional key that is never sent, or a misspelt
+// `"key" in message`. Nor do they know the keys of a Record, such as the parts of the error's budget.
 
 /** Each message by its name. app/web/channel.py has a property for each. */
 interface Messages {
