@@ -131,6 +131,7 @@ class Session:
             "pumpRevision": self.feeds.pump_revision,
             "revision": self.feeds.revision,
             "tickets": self.feeds.tickets,
+            "stopped": self.feeds.tab.is_stopped,
             "openings": visit.openings,
             **toolbar(visit),
             **lesson_card(visit.lessons, visit.lesson),

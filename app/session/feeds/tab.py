@@ -38,6 +38,10 @@ class TabFeed(SavedFeed[TabRequest, tuple[Chart, Scenario]]):
         self._drawn: tuple[TabRequest, Chart] | None = None
         self._is_sliding = True
 
+    @property
+    def is_stopped(self) -> bool:
+        return self._latest is None
+
     def picked(self, plot: int, across: float, up: float) -> Scenario:
         """What a click on the chart stands for, even while the chart is still being filled in."""
         request, chart = self._drawn or (None, None)

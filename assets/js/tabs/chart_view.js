@@ -13,27 +13,14 @@ import { setOption } from "./options.js";
 let drawing = null;
 /** @type {BokehItem[] | null} */
 let embedded = null;
-/**
- * The situation in which a sweep was cancelled.
- * @type {string | null}
- */
-let stopped = null;
 let queue = Promise.resolve();
 
 const current = () => (store.tab?.name === store.page?.tab ? store.tab : null);
-const situation = () =>
-  JSON.stringify([
-    store.page.tab,
-    store.page.revision,
-    store.kept?.pins.length,
-    store.page.table,
-    store.page.inputs.map(({ key }) => store.page.options[key]),
-  ]);
 const isCurrent = () => store.tab?.ticket === store.page.tickets.tab;
 const PLOT = {
   subject: () => (store.page.tab === "trace" ? "cycle" : store.page.tab),
   // A sweep that was cancelled never comes. The session then says that there is no plot.
-  isCurrent: () => isCurrent() || stopped === situation(),
+  isCurrent: () => isCurrent() || store.page.stopped,
 };
 const ink = () => cssColours("text", "muted", "rule");
 
@@ -58,11 +45,7 @@ export function mountChart() {
   $("#enlarge").addEventListener("click", () => setOption("map.covered", !store.options["map.covered"]));
   on("page options", place);
   $("#plots").addEventListener("click", pick);
-  $("#sweep button").addEventListener("click", () => {
-    send({ action: stopped === situation() ? "resume" : "stop" });
-    stopped = stopped === situation() ? null : situation();
-    label();
-  });
+  $("#sweep button").addEventListener("click", () => send({ action: store.page.stopped ? "resume" : "stop" }));
   $("#paper").addEventListener("click", () => send({ action: "paper" }));
 }
 
@@ -131,12 +114,12 @@ function label() {
 }
 
 function showProgress() {
-  if (stopped !== situation()) stopped = null;
+  const { stopped } = store.page;
   $("#sweep").hidden = !(store.progress || stopped);
-  $("#sweep progress").hidden = Boolean(stopped);
+  $("#sweep progress").hidden = stopped;
   $("#sweep span").hidden = !stopped;
   $("#sweep progress").value = store.progress?.share ?? 0;
-  $("#chart-status").hidden = Boolean(stopped);
+  $("#chart-status").hidden = stopped;
   setText($("#sweep button"), stopped ? "Compute" : "Cancel");
 }
 

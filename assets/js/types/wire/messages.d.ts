@@ -133,6 +133,8 @@ interface PageMessage
   pumpRevision: number;
   revision: number;
   tickets: Tickets;
+  /** Whether the visitor has cancelled the open tab's computation. */
+  stopped: boolean;
   /** Counts the scenarios and lessons opened. */
   openings: Integer;
 }
