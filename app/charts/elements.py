@@ -159,14 +159,11 @@ def _current(result: CurrentMap, x: Floats, y: Floats, axes: list[Any]) -> Any:
     """The points may have any shape and order, so we look at how they lie."""
     quantity = hv.Dimension("current", label="I", unit=result.unit)
     x, y, values = x.ravel(), y.ravel(), result.current.ravel()
-    if (grid := _as_grid(x, y, values)) is not None:
-        return _image(_on_grid(*grid, axes, quantity), **_diverging(values))
     for along, axis in zip((x, y), axes, strict=True):
         if len(along) > 1 and abs(np.sign(np.diff(along)).sum()) == len(along) - 1:
             curve = hv.Curve((along, values), axis, quantity)
             return _styled(curve, width=500, height=240, tools=["hover"])
-    points = hv.Points((x, y, values), axes, quantity)
-    return _image(points, color=quantity.name, size=8, **_diverging(values))
+    return _surface(np.array([x, y]), values, axes, quantity)
 
 
 def _map(scenario: Scenario) -> Any:

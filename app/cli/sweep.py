@@ -144,8 +144,8 @@ def _columns(scenario: Scenario, result: Sweep) -> dict[str, Floats]:
         else:
             headings.append(f"{name} ({unit})" if unit else name)
     columns = dict(zip(headings, result.values.reshape(result.charge.size, -1).T, strict=True))
-    results = exports.sweep_columns(result)
-    if "current" not in result.quantities:
-        return columns | {"charge (e)": results["driven_charge (e)"]}
-    columns |= {name: values for name, values in results.items() if not np.isnan(values).all()}
+    driven = "current" in result.quantities
+    columns |= exports.sweep_columns(result.charge, result.variance, result.error, driven)
+    if not driven:
+        return columns
     return columns | {f"current ({result.current_unit})": exports.significant(result.current, 8)}

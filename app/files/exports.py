@@ -13,7 +13,6 @@ import numpy as np
 from physics import (
     GeneratorSamples,
     Scenario,
-    Sweep,
     View,
     current_map,
     density,
@@ -76,13 +75,16 @@ def significant(values: Floats, digits: int) -> Floats:
     return np.array([float(f"{value:.{digits}g}") for value in values.ravel()])
 
 
-def sweep_columns(result: Sweep) -> dict[str, Floats]:
-    """A sweep's results, with only the digits that the solver gets right."""
-    return {
-        "driven_charge (e)": significant(np.round(result.charge, 8), 9),
-        "variance": significant(np.round(result.variance, 13), 5),
-        "error": significant(np.round(result.error, 13), 5),
+def sweep_columns(
+    charge: Floats, variance: Floats, error: Floats, driven: bool
+) -> dict[str, Floats]:
+    """Those of a sweep's results that it has, with only the digits that the solver gets right."""
+    columns = {
+        f"{'driven_' * driven}charge (e)": significant(np.round(charge, 8), 9),
+        "variance": significant(np.round(variance, 13), 5),
+        "error": significant(np.round(error, 13), 5),
     }
+    return {name: values for name, values in columns.items() if not np.isnan(values).all()}
 
 
 def _gate_headings(scenario: Scenario) -> list[str]:

@@ -13,7 +13,7 @@ from physics.driven.results.digits import LEAST_ERROR, error_digits
 from physics.sweeps.following import varied
 
 from ...charts.chart import Chart, Limits, Plot, Series, limits
-from ...files.exports import significant
+from ...files.exports import significant, sweep_columns
 from ...files.tables import MOST_PIXELS
 from ...notation.messages import page_sentences
 from ...notation.units import shown_unit
@@ -228,18 +228,14 @@ def _columns(plan: SweepPlan, curves: list[Curve]) -> dict[str, Floats]:
     """Each result that was computed, with only the digits that the solver gets right."""
     columns: dict[str, Floats] = {}
     for curve in curves:
-        run, values, driven = curve.run, curve.values, "driven_" * bool(curve.base.drive)
+        run, values, driven = curve.run, curve.values, bool(curve.base.drive)
         own = {plan.first.label: run.x * plan.first.factor}
         if plan.second:
             own[plan.second.label] = run.y * plan.second.factor
         label, current = quantity_of(plan, curve, "current")
-        results = {
-            f"{driven}charge (e)": (np.round(values["charge"], 8), 9),
-            "variance": (np.round(values["variance"], 13), 5),
-            "error": (np.round(values["error"], 13), 5),
-            label: (current, 6),
-        }
-        own |= {k: significant(*each) for k, each in results.items() if np.isfinite(each[0]).any()}
+        own |= sweep_columns(values["charge"], values["variance"], values["error"], driven)
+        if np.isfinite(current).any():
+            own[label] = significant(current, 6)
         order, start = np.lexsort((run.x, run.y)), f"{run.label}: " * (len(curves) > 1)
         columns |= {start + heading: column[order] for heading, column in own.items()}
     return columns
