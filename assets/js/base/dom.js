@@ -96,6 +96,15 @@ export const withSubscripts = (text) =>
 /** @type {(tag: keyof HTMLElementTagNameMap, text: string, attributes?: Attributes) => HTMLElement} */
 export const textIn = (tag, text, attributes = {}) => html(tag, attributes, ...withSubscripts(text));
 
+/**
+ * Fills a table with a row for each name and its value.
+ * @type {(table: HTMLElement, rows: string[][]) => void}
+ */
+export function listValues(table, rows) {
+  const cells = rows.map(([name, value]) => [textIn("th", name, { scope: "row" }), textIn("td", value)]);
+  table.replaceChildren(...cells.map((pair) => html("tr", {}, ...pair)));
+}
+
 /** @type {(node: HTMLElement, text: string) => void} */
 export function setText(node, text) {
   if (node.dataset.text === text) return;

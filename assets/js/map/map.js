@@ -19,12 +19,10 @@ export async function mountMap() {
   const plot = plotView.model;
   const [{ glyph, data_source: source }] = plot.renderers;
   const mapper = glyph.color_mapper;
-  let limit = 0;
   on("table", () => store.backdrop || fill(source));
   on("backdrop", () => fill(source));
   onMap("page", () => {
-    if (heldLimit() === limit) return;
-    limit = heldLimit();
+    if (!isNew("held limit", heldLimit())) return;
     fill(source);
     // The colour bar may have come or gone.
     requestAnimationFrame(() => squareFrame(plot));

@@ -46,12 +46,7 @@ export function mountBackdrop() {
   on("page", showControls);
   on("packedBackdrop", unpack);
   on("options", () => isNew("contrast", store.options["map.contrast"]) && draw());
-  let owner = "";
-  on("page", () => {
-    if (owner === wantedOwner()) return;
-    owner = wantedOwner();
-    draw();
-  });
+  on("page", () => isNew("owner", wantedOwner()) && draw());
 }
 
 /**

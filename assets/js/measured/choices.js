@@ -4,7 +4,7 @@
 import { currentChoices, reopen } from "./opening.js";
 import { $, $$, html } from "../base/dom.js";
 import { listNotices } from "../base/notices.js";
-import { on, store } from "../base/store.js";
+import { isNew, on, store } from "../base/store.js";
 
 const UNITS = ["V", "mV", "µV"];
 const selects = () => /** @type {HTMLSelectElement[]} */ ($$("#map-choices select"));
@@ -38,11 +38,9 @@ export function mountChoices() {
       before = [x.value, y.value];
     });
   }
-  let shown = "";
   on("page fit", () => {
-    const state = JSON.stringify([store.page?.measured?.token, store.fit.names?.length ? store.fit : null]);
-    if (state === shown || !store.page) return;
-    shown = state;
+    const unread = store.fit.names?.length ? store.fit : null;
+    if (!store.page || !isNew("choices", store.page.measured?.token, unread)) return;
     fill();
     before = [x.value, y.value];
   });

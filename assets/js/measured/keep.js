@@ -1,7 +1,11 @@
-// Keeps the open map's file in this browser, so that a reload brings it back from any replica.
+// Keeps the open map's or table's file in this browser, so that a reload brings it back from any replica.
 // The tab's sessionStorage names the file, IndexedDB holds it, and localStorage says until when.
 
-const KEY = "islandpump-measured";
+import { recallInTab, rememberInTab } from "../base/memory.js";
+
+/** Under this key the tab remembers its KeptMap. */
+export const RECORD = "measured";
+const DATABASE = "islandpump-measured";
 const UNTIL = "islandpump-measured-until-";
 const MINUTE = 60_000;
 // A closing tab cannot tell that it is not reloading, and a crashed one says nothing at all.
@@ -23,7 +27,7 @@ function ifAllowed(use) {
 /** @type {<T>(use: (files: IDBObjectStore) => IDBRequest<T>) => Promise<T>} */
 const withFiles = (use) =>
   new Promise((resolve, reject) => {
-    const opening = indexedDB.open(KEY);
+    const opening = indexedDB.open(DATABASE);
     opening.onupgradeneeded = () => opening.result.createObjectStore("files");
     opening.onerror = () => reject(opening.error);
     opening.onsuccess = () => {
@@ -37,12 +41,6 @@ const withFiles = (use) =>
 
 // crypto.randomUUID is missing on plain HTTP.
 export const newToken = () => crypto.getRandomValues(new Uint32Array(3)).join("-");
-
-/** @returns {KeptMap | null} */
-export const keptRecord = () => ifAllowed(() => JSON.parse(sessionStorage.getItem(KEY) ?? "null")) ?? null;
-
-/** @param {KeptMap} record */
-export const keepRecord = (record) => ifAllowed(() => sessionStorage.setItem(KEY, JSON.stringify(record)));
 
 /** @type {(token: string) => Promise<ArrayBuffer | undefined>} */
 export const keptFile = (token) => withFiles((files) => files.get(token)).catch(() => undefined);
@@ -73,7 +71,7 @@ export async function keepFile(token, file, key = token) {
 
 /** @param {string} token */
 export async function forget(token) {
-  if (keptRecord()?.token === token) sessionStorage.removeItem(KEY);
+  if (recallInTab(RECORD)?.token === token) rememberInTab(RECORD, null);
   for (const key of [token, modelKey(token)]) await withFiles((files) => files.delete(key)).catch(() => {});
   ifAllowed(() => localStorage.removeItem(UNTIL + token));
 }

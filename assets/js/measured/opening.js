@@ -1,20 +1,11 @@
 // Sends a measured map to the session: at first, with other choices, and again after a reload.
 
-import {
-  forget,
-  forgetExpired,
-  keepFile,
-  keepRecord,
-  keptFile,
-  keptRecord,
-  modelKey,
-  newToken,
-  renew,
-} from "./keep.js";
+import { RECORD, forget, forgetExpired, keepFile, keptFile, modelKey, newToken, renew } from "./keep.js";
+import { recallInTab, rememberInTab } from "../base/memory.js";
 import { on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
 import { fetchFile, upload } from "../server/transfer.js";
-import { keepTable, restoreTable } from "./table.js";
+import { keepTable, restoreTable, tableRecord } from "./table.js";
 
 const RENEW_MS = 3_600_000;
 
@@ -86,7 +77,7 @@ async function keepModel(record, start) {
   if (!model || !(await keepFile(token, model, modelKey(token)))) return;
   if (record !== open?.record) return forget(token);
   if (start === wantedModel) record.modelled = start;
-  keepRecord(record);
+  rememberInTab(RECORD, record);
 }
 
 function follow() {
@@ -99,17 +90,19 @@ function follow() {
   if (!open || measured?.token !== open.record.token) return;
   if (layers.includes("fit") && wantedModel !== start) keepModel(open.record, start);
   if (measured.outcome) open.record.earlier = { start, link, ...measured.outcome };
-  keepRecord(open.record);
+  rememberInTab(RECORD, open.record);
 }
 
 export function mountOpening() {
   on("page", follow);
-  addEventListener("pagehide", () => open && renew(open.record.token, !store.lost));
-  addEventListener("pageshow", () => open && renew(open.record.token));
+  const renewBoth = (leaving = false) =>
+    [open?.record, tableRecord()].forEach((each) => each && renew(each.token, leaving));
+  addEventListener("pagehide", () => renewBoth(!store.lost));
+  addEventListener("pageshow", () => renewBoth());
   // Another tab may have cleared the file away while this one slept.
   on("lost", () => open && keepInBrowser(open));
   setInterval(() => {
-    if (open) renew(open.record.token);
+    renewBoth();
     forgetExpired();
   }, RENEW_MS);
 }
@@ -117,7 +110,8 @@ export function mountOpening() {
 /** Call once the scenario is back. The map and the table of a sweep are read again, but not fitted. */
 export async function restoreMap() {
   restoreTable();
-  const record = keptRecord();
+  /** @type {KeptMap | null} */
+  const record = recallInTab(RECORD);
   if (record) renew(record.token);
   forgetExpired();
   if (!record) return;

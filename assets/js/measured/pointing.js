@@ -5,7 +5,7 @@ import { setOption } from "../tabs/options.js";
 import { fit } from "./setup.js";
 import { $, root, svg } from "../base/dom.js";
 import { clamp } from "../base/numbers.js";
-import { on, store, update } from "../base/store.js";
+import { isNew, on, store, update } from "../base/store.js";
 import { distance } from "../geometry/paths.js";
 import { ARROWS, pointerPixels, toPixels, toPlane } from "../geometry/pixels.js";
 import { send } from "../server/channel.js";
@@ -57,11 +57,10 @@ export function mountPointing() {
   $("#plot").addEventListener("keydown", onKey, { capture: true });
   root().addEventListener("keydown", ({ key }) => key === "Escape" && store.marks && stopPointing());
 
-  let start = "";
   on("page", () => {
     const { measured, tab, startLink } = store.page;
-    if (store.marks && (startLink !== start || !measured?.outcome || tab !== "measured")) update({ marks: null });
-    start = startLink;
+    const isOver = isNew("start of the marks", startLink) || !measured?.outcome || tab !== "measured";
+    if (store.marks && isOver) update({ marks: null });
   });
   // The marks show until their fit has ended.
   on("fit", () => store.marks?.length === 2 && !store.fit.step && update({ marks: null }));

@@ -6,8 +6,8 @@ import { isProposal, mountLines } from "./lines.js";
 import { closeMap, mountOpening, openMap, openRecord } from "./opening.js";
 import { mountPointing, startPointing, stopPointing } from "./pointing.js";
 import { fit, mountSetup } from "./setup.js";
-import { $, $$, html, setText, textIn } from "../base/dom.js";
-import { on, store, update } from "../base/store.js";
+import { $, $$, listValues, setText, textIn } from "../base/dom.js";
+import { isNew, on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
 import { setOption } from "../tabs/options.js";
 
@@ -42,12 +42,9 @@ export function mountMeasured() {
   for (const button of $$("#compare button"))
     button.addEventListener("click", () => compare(button.dataset.layer ?? ""));
   on("page fit movingLines marks", () => store.page && showState());
-  let [report, start] = ["", ""];
   on("page", () => {
-    const now = JSON.stringify(shownReport());
-    if (now !== report) showReport(shownReport());
-    if (store.page.startLink !== start) update({ movingLines: false });
-    [report, start] = [now, store.page.startLink];
+    if (isNew("fit report", shownReport())) showReport(shownReport());
+    if (isNew("start of the lines", store.page.startLink)) update({ movingLines: false });
   });
 }
 
@@ -138,17 +135,10 @@ function showOffers({ outcome, lines }) {
 
 /** @param {Omit<FitReport, "verdict">} report */
 function showReport({ rows, points = [], doubts, remarks = [], assumed }) {
-  /** @type {(table: HTMLElement, some: string[][]) => void} */
-  const fill = (table, some) =>
-    table.replaceChildren(
-      ...some.map(([name, text]) => {
-        // A line may break only after a comma.
-        const values = html("td", {}, text.replace(/(?<!,) /g, "\u00a0"));
-        return html("tr", {}, html("th", { scope: "row" }, name), values);
-      }),
-    );
-  fill($("#fit-points"), points);
-  fill($("#fit-values"), rows);
+  // A line may break only after a comma.
+  const unbroken = (/** @type {string[]} */ [name, text]) => [name, text.replace(/(?<!,) /g, "\u00a0")];
+  listValues($("#fit-points"), points.map(unbroken));
+  listValues($("#fit-values"), rows.map(unbroken));
   for (const [name, texts] of Object.entries({ doubts, remarks, assumed })) {
     $(`#fit-${name}`).replaceChildren(...texts.map((text) => textIn("li", text)));
   }

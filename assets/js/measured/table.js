@@ -1,7 +1,7 @@
 // The measured table of the tab Data. The browser keeps its file and the reports of its fits, so
 // that a reload brings them back, and Undo leads to the report that belongs to each step.
 
-import { $, html, textIn } from "../base/dom.js";
+import { $, listValues } from "../base/dom.js";
 import { recallInTab, rememberInTab } from "../base/memory.js";
 import { listNotices } from "../base/notices.js";
 import { isNew, on, store, update } from "../base/store.js";
@@ -14,6 +14,8 @@ const MOST_REPORTS = 10;
 
 /** @type {{ token: string, name: string, reports: TableReport[] } | null} */
 let kept = recallInTab(KEY);
+
+export const tableRecord = () => kept;
 
 /** @param {typeof kept} record */
 function keep(record) {
@@ -56,8 +58,6 @@ export function mountTable() {
     $("#open-table").focus();
     send({ action: "close-table" });
   });
-  addEventListener("pagehide", () => kept && renew(kept.token, !store.lost));
-  addEventListener("pageshow", () => kept && renew(kept.token));
   on("tableFit", () => {
     const { report } = store.tableFit;
     if (report && kept) keep({ ...kept, reports: [report, ...kept.reports].slice(0, MOST_REPORTS) });
@@ -78,9 +78,5 @@ function draw() {
   /** @type {Notice[]} */
   const failure = table && error ? [{ code: "no_result", weight: "grave", text: error }] : [];
   listNotices($("#table-notices"), [...failure, ...(notices ?? [])]);
-  if (!isNew("table-report", report)) return;
-  const rows = (report?.rows ?? []).map(([name, value]) =>
-    html("tr", {}, textIn("th", name, { scope: "row" }), textIn("td", value)),
-  );
-  $("#table-values").replaceChildren(...rows);
+  if (isNew("table-report", report)) listValues($("#table-values"), report?.rows ?? []);
 }

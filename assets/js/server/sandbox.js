@@ -2,7 +2,7 @@
 // Forms are made to work. For the rest the page names the permission that the frame lacks.
 
 import { around, root } from "../base/dom.js";
-import { on, store, update } from "../base/store.js";
+import { isNew, on, store, update } from "../base/store.js";
 
 const DOWNLOAD_STARTS_MS = 300;
 // Nobody reads and answers a question faster.
@@ -35,12 +35,7 @@ export function watchSandbox() {
 }
 
 function warnOfNoStorage() {
-  let warned = false;
-  on("page", () => {
-    if (warned || !store.page?.lesson) return;
-    warned = true;
-    update({ message: NO_STORAGE });
-  });
+  on("page", () => store.page?.lesson && isNew("no storage") && update({ message: NO_STORAGE }));
 }
 
 function submitForms() {

@@ -1,7 +1,7 @@
 // The circuit diagram, which shows which capacitor is which, and the values derived from it.
 
 import { svgText } from "../charts/chart.js";
-import { $, html, svg, textIn } from "../base/dom.js";
+import { $, listValues, svg } from "../base/dom.js";
 import { on, store } from "../base/store.js";
 
 const [GROUND, WIRE, PLATES, GATES] = [14, 78, 132, 166];
@@ -70,6 +70,5 @@ function draw({ junctions, gates, derived }) {
   });
   $("#circuit").replaceChildren(...parts);
 
-  const rows = derived.map(([name, value]) => [textIn("th", name, { scope: "row" }), textIn("td", value)]);
-  $("#derived").replaceChildren(...rows.map((cells) => html("tr", {}, ...cells)));
+  listValues($("#derived"), derived);
 }

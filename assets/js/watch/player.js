@@ -1,7 +1,7 @@
 // Watch: plays the cycle in the browser, from frames that the server sent once. Formula shares its time.
 
 import { $, spoken } from "../base/dom.js";
-import { on, store, update } from "../base/store.js";
+import { isNew, on, store, update } from "../base/store.js";
 import { send } from "../server/channel.js";
 import { signed } from "./captions.js";
 import { at, onTick, openTab, settingAt, shownPhase } from "./clock.js";
@@ -23,7 +23,7 @@ const CORRECTION_REMARK = "Here Q and the leads' means are only the first-order 
 let loaded = null;
 
 export function mountPlayer() {
-  let [time, played, openings] = [0, 0, 0];
+  let [time, played] = [0, 0];
   onTick((seconds) => {
     if (openTab() !== "formula" && (openTab() !== "cycle" || !loaded || loaded.motion.still)) return;
     const before = time;
@@ -46,7 +46,7 @@ export function mountPlayer() {
   });
   on("phase", () => ($("#phase").valueAsNumber = 100 * (store.phase ?? 0)));
   on("page", () => {
-    if (openings !== store.page.openings) [played, openings] = [0, store.page.openings];
+    if (isNew("played", store.page.openings)) played = 0;
   });
   on("tab", () => {
     const { motion, revision = 0, error } = store.tab ?? {};
