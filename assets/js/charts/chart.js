@@ -112,8 +112,8 @@ export class ChartDrawing {
       const [[left, right], [bottom, top]] = [chart.xLimits, yLimits];
       plot.x_range.setv({ start: left, end: right });
       plot.y_range.setv({ start: bottom, end: top });
-      spreadTicks(plot.below[0], chart.xLimits);
-      spreadTicks(plot.left[0], yLimits);
+      spreadTicks(plot.below[0], plot.center[0], chart.xLimits);
+      spreadTicks(plot.left[0], plot.center[1], yLimits);
       plot.below[0].axis_label = chart.xLabel;
       // A strip is too low for a label on its side, so its legend carries it.
       const strip = this.parts.length > 1;
@@ -143,9 +143,9 @@ export class ChartDrawing {
 /**
  * Over less than two decades Bokeh ticks a logarithmic axis in equal steps, which crowd at its top.
  * Such an axis gets 1, 2 and 5 times each power of ten instead, if it holds at least three of them.
- * @type {(axis: BokehAxis, limits: number[]) => void}
+ * @type {(axis: BokehAxis, grid: BokehModel, limits: number[]) => void}
  */
-function spreadTicks(axis, [low, high]) {
+function spreadTicks(axis, grid, [low, high]) {
   if (axis.type !== "LogAxis") return;
   const { FixedTicker, LogTicker } = window.Bokeh.require("models/tickers/index");
   const power = Math.floor(Math.log10(low));
@@ -153,6 +153,7 @@ function spreadTicks(axis, [low, high]) {
     .map((factor) => Number(`${factor}e${power}`))
     .filter((tick) => low <= tick && tick <= high);
   axis.ticker = high < 100 * low && ticks.length > 2 ? new FixedTicker({ ticks }) : new LogTicker();
+  grid.setv({ ticker: axis.ticker });
 }
 
 /**
