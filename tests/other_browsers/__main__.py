@@ -176,6 +176,7 @@ def check(driver, url, stem):
     check_drag(visit)
     check_exports(visit, stem)
     visit.photograph(Path(f"{stem}-paper.png"))
+    assert not visit.value("store.message")
     check_derivation(visit, stem)
     visit.click('#screens [data-screen="learn"]')
     visit.photograph(Path(f"{stem}-learn.png"))

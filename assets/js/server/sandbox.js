@@ -13,6 +13,8 @@ const NO_NEW_TAB = "This page’s frame lacks “allow-popups”. Right-click or
 
 /** A page cannot read its frame's permissions, but every sandbox forbids this idle assignment. */
 function sandboxed() {
+  // Firefox refuses the test below to a file on a disk too.
+  if (location.protocol === "file:" && window === top) return false;
   try {
     document.domain = location.hostname;
     return false;
