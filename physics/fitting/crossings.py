@@ -48,7 +48,7 @@ class CrossingGuess:
         return bool(apart.max() < 3)
 
 
-def crossings(picture: Picture, *, along_y: bool, ridges: bool) -> list[CrossingGuess]:
+def crossings(picture: Picture, *, ridges: bool) -> list[CrossingGuess]:
     """The clearest of each binning, then the second clearest, and so on.
 
     The lines are steps in the signal, or else `ridges`.
@@ -56,7 +56,7 @@ def crossings(picture: Picture, *, along_y: bool, ridges: bool) -> list[Crossing
     binnings = {each.values.shape: each for each in map(picture.at_most, _SIDES)}
     ranked: list[tuple[int, CrossingGuess]] = []
     for binned in binnings.values():
-        found = sorted(_Rays(binned, along_y, ridges).crossings(), key=lambda each: -each.strength)
+        found = sorted(_Rays(binned, ridges).crossings(), key=lambda each: -each.strength)
         distinct = [each for i, each in enumerate(found) if not any(map(each.repeats, found[:i]))]
         ranked += enumerate(distinct)
     return [guess for _, guess in sorted(ranked, key=lambda pair: (pair[0], -pair[1].strength))]
@@ -65,11 +65,11 @@ def crossings(picture: Picture, *, along_y: bool, ridges: bool) -> list[Crossing
 class _Rays:
     """`_short` and `_long` hold each ray's signed evidence of a line, (directions, y, x)."""
 
-    def __init__(self, picture: Picture, along_y: bool, ridges: bool) -> None:
+    def __init__(self, picture: Picture, ridges: bool) -> None:
         from scipy import ndimage
 
         self._picture, self._order = picture, 2 if ridges else 1
-        levelled = level_rows(picture.values.T).T if along_y else level_rows(picture.values)
+        levelled = level_rows(picture.values)
         values = filled(levelled).astype(np.float32)
 
         def derivative(by_x: int, by_y: int) -> Floats:

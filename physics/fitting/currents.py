@@ -118,13 +118,13 @@ class Pumped(_Current):
         # The plane is in the generator's volts, in which the map's points lie farther apart.
         played = model.played
         assert played
-        per_volt = line_gains(model) / played.volts
+        per_volt = line_gains(model)[:, None] * played.per_volt
         drive = played.drive
         drive = ReducedDrive(
             drive.period, drive.bias, drive.bias * _CENTRING, response_time=drive.response_time
         )
-        pump = _pump(model, played.alpha, model.honeycomb.slope * per_volt)
-        return pump, drive, self._points / per_volt[:, None]
+        pump = _pump(model, played.alpha, model.honeycomb.slope @ per_volt)
+        return pump, drive, np.linalg.solve(per_volt, self._points)
 
 
 def line_gains(model: Model) -> Floats:
@@ -141,7 +141,7 @@ def swing(model: Model) -> float:
     played = model.played
     if played is None:
         return 0.0
-    normals = model.honeycomb.normals * line_gains(model) / played.volts
+    normals = model.honeycomb.normals * line_gains(model) @ played.per_volt
     spans = np.array([played.cycle.span(normal) for normal in normals])
     return float(np.abs(spans - (normals @ played.cycle.working_point)[:, None]).max())
 

@@ -10,7 +10,7 @@ from physics.fitting.judge import Verdict, judge
 from physics.fitting.least_squares import Allowance, Trial, refine
 from physics.fitting.periods import shortest_allowed, unneeded, with_assumed
 from physics.fitting.preparation import PreparedMap
-from physics.fitting.samples import Box, filled
+from physics.fitting.samples import Box, Sample, filled
 from physics.fitting.search import Candidate
 
 # The work that the last fit may take. It gets as many points as allow it about so many steps.
@@ -44,16 +44,11 @@ def finish(candidate: Candidate, prepared: PreparedMap, own_gates: Floats | None
     work = _work_per_point(candidate.trial) * (1 + model.signal.slopes_cost * len(model.free))
     side = min(_FIT_SIDE, int(np.sqrt(_WORK / _STEPS / work)))
     picture, allowance = picture.reduced(side, model.honeycomb, _BIN), Allowance(_WORK)
-    degree, judged, verdict = (
-        model.signal.background_degree,
-        candidate.trial.sample,
-        candidate.verdict,
-    )
-    if model.signal.has_lines and not verdict.unseen:
-        degree = _LATTICE_DEGREE
-    trial = Trial(model, judged.on(picture, degree), allowance)
+    judged, verdict = candidate.trial.sample, candidate.verdict
+    degree = _LATTICE_DEGREE if model.signal.has_lines and not verdict.unseen else judged.degree
+    trial = Trial(model, Sample(picture, degree), allowance)
     # Only what the model leaves tells how far the sweeps' means can be trusted.
-    sample = judged.on(picture, degree, noise=trial.sample.values - trial.fitted)
+    sample = Sample(picture, degree, judged.marks, noise=trial.sample.values - trial.fitted)
     trial = refine(Trial(model, sample, allowance), 10, 0.3)
     if not candidate.holds:
         verdict = replace(verdict, unseen=unneeded(trial))
@@ -85,19 +80,14 @@ def model_on(measured: MeasuredMap, prepared: PreparedMap, fit: Fit) -> Floats:
 
     side = min(_PICTURE_SIDE, int(np.sqrt(_WORK / 2 / _work_per_point(fit.trial))))
     picture = prepared.picture.cropped(fit.box).at_most(side)
-    sample = fit.trial.sample.on(picture, fit.trial.sample.degree)
+    sample = Sample(picture, fit.trial.sample.degree)
     leftover = Trial(fit.trial.model, sample, Allowance(0)).leftover
     values = filled(sample.image(sample.values - leftover, np.nan))
-    x, y = (
-        (measured.x - prepared.middle[0]) / prepared.half[0],
-        (measured.y - prepared.middle[1]) / prepared.half[1],
-    )
-    box = fit.box.padded(np.full(2, 1e-9))
-    columns, rows = (
-        (low <= a) & (a <= high) for a, low, high in zip((x, y), box.low, box.high, strict=True)
-    )
+    axes = zip((measured.x, measured.y), prepared.middle, prepared.half, strict=True)
+    x, y = [(axis - middle) / half for axis, middle, half in axes][prepared.order]
+    columns, rows = fit.box.padded(np.full(2, 1e-9)).along(x, y)
     values = make_interp_spline(picture.x, values, k=1, axis=1)(x[columns])
     values = make_interp_spline(picture.y, values, k=1)(y[rows])
-    result = np.full(measured.values.shape, np.nan)
+    result = np.full((len(y), len(x)), np.nan)
     result[np.ix_(rows, columns)] = values
-    return prepared.zero + prepared.unit * prepared.with_lag(result)
+    return prepared.as_recorded(result)

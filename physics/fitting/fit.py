@@ -2,7 +2,7 @@
 
 The steps, each in a module of its own:
 
-1. `preparation` scales the map, and removes glitches and the lag between sweeps.
+1. `preparation` scales and turns the map, and removes glitches and the lag between sweeps.
 2. `crossings` and `spots` guess where a pair of triple points lies.
 3. `search` fits each guess in a small region, and widens that while `judge` finds that it holds.
    If none holds, it keeps the best, or fits a crossing through the user's marks.
@@ -127,7 +127,7 @@ def _fit(
     prepared = prepare(measured, known.region)
     guide = _guide(start, prepared) if start else None
     marks = _marks(near, guide, prepared)
-    search, played = Search(prepared, marks, guide, advance), known.played(prepared.half)
+    search, played = Search(prepared.picture, marks, guide, advance), known.played(prepared)
     signals = _signals(kind or ("direct" if known.bias else None), known, played)
     candidate = _find(search, signals, played)
     if kind == "conductance" and candidate and candidate.trial.model.signal is Direct:
@@ -141,7 +141,7 @@ def _fit(
         raise not_found("no pattern of lines or spots stands out from the noise")
     advance(0.6)
     try:
-        fit = finish(candidate, prepared, known.own_gates(prepared.half))
+        fit = finish(candidate, prepared, known.own_gates(prepared))
         result, doubt = describe(measured, prepared, fit, known)
     except ScenarioError:
         if marks or candidate.holds:
@@ -149,9 +149,7 @@ def _fit(
         # A mere guess that is no circuit says nothing about the user's units.
         raise not_found(candidate.verdict.doubt) from None
     if doubt and not marks:
-        on_map = prepared.picture.box.holds(
-            (result.triple_points - prepared.middle) / prepared.half
-        )
+        on_map = prepared.picture.box.holds(prepared.from_volts(result.triple_points))
         raise not_confirmed(doubt, result) if on_map else not_found(doubt)
     report(1.0)
     return result
@@ -189,12 +187,9 @@ def _marks(near: Floats | None, guide: Honeycomb | None, prepared: PreparedMap) 
     if near is None:
         if guide is None:
             return None
-        points, least = (
-            guide.crossing,
-            _MISS_OF_PERIOD * np.linalg.norm(guide.periods, axis=1).min(),
-        )
-        return Marks(points, max(math.dist(*points), min(least, _MISS_OF_MAP)))
-    points, pixel = (near - prepared.middle) / prepared.half, prepared.picture.pixel
+        least = _MISS_OF_PERIOD * np.linalg.norm(guide.periods, axis=1).min()
+        return Marks(guide.crossing, max(math.dist(*guide.crossing), min(least, _MISS_OF_MAP)))
+    points, pixel = prepared.from_volts(near), prepared.picture.pixel
     if not prepared.picture.box.padded(pixel).holds(points):
         view = prepared.view_of(prepared.picture.box)
         raise ScenarioError(
@@ -260,10 +255,10 @@ def _checked_bias(bias: object) -> float:
 def _guide(start: Scenario, prepared: PreparedMap) -> Honeycomb:
     """The user's lines, counted from the crossing in the map that is nearest to their cycle."""
     start, box = in_plane(start), prepared.picture.box
-    honeycomb = honeycomb_of(start).seen_from(prepared.middle, prepared.half)
+    honeycomb = prepared.in_picture(honeycomb_of(start))
     if is_too_dense(honeycomb, prepared.picture.pixel):
         raise not_found("the given lines have a period of only a few of the map's steps")
-    centre = (np.array(start.cycle.center) - prepared.middle) / prepared.half
+    centre = prepared.from_volts(np.array(start.cycle.center))
     middles = honeycomb.triple_points(box.low, box.high).crossings.mean(axis=1)
     if len(middles):
         centre = middles[np.linalg.norm(middles - centre, axis=1).argmin()]

@@ -204,6 +204,10 @@ class Honeycomb:
         """In the coordinates u for which (x, y) = origin + unit · u."""
         return self.of(self.gaps + self.slope @ origin, self.slope * unit, self.stiffness)
 
+    def in_order(self, order: slice) -> Self:
+        """With its islands and its axes in this order. Reversed, it is the mirrored device's."""
+        return self.of(self.gaps[order], self.slope[order, order], self.stiffness[order, order])
+
     def without_periods(self, names: frozenset[str]) -> Self:
         return replace(self, **dict.fromkeys(names, FAR))
 

@@ -165,9 +165,8 @@ def _implausible(trial: Trial, *, is_lone: bool) -> str:
         return "the triple points are too close to be told apart"
     if trial.model.signal.has_lines:
         # The sweeps that each line crosses, within the middle one's length of its triple point.
-        slow = 0 if trial.sample.along_y else 1
-        middle, *outer = np.abs(honeycomb.directions[slow]) * honeycomb.k_mutual / pixel[slow]
-        slant = abs(honeycomb.directions[slow, 0]) / np.linalg.norm(honeycomb.directions[:, 0])
+        middle, *outer = np.abs(honeycomb.directions[1]) * honeycomb.k_mutual / pixel[1]
+        slant = abs(honeycomb.directions[1, 0]) / np.linalg.norm(honeycomb.directions[:, 0])
         if middle < _LEAST_SWEEPS or (is_lone and slant < _LEAST_SLANT):
             return "the line between the triple points runs along a sweep, as a jump of charge does"
         if is_lone and trial.model.signal is not Steps and min(outer) < _LEAST_SWEEPS:
@@ -384,9 +383,8 @@ def misfit(trial: Trial) -> float:
 
     pattern, leftover = sample.image(np.array([sample.levelled(trial.fitted), trial.leftover]))
     # Sweeps in shuffled order have the same noise, but no lines.
-    slow = int(sample.along_y)
-    shuffled = np.random.default_rng(0).permutation(leftover, axis=slow)
-    shared = np.sum(leftover * np.roll(leftover, 1, slow)) / max(np.sum(leftover**2), 1e-300)
+    shuffled = np.random.default_rng(0).permutation(leftover)
+    shared = np.sum(leftover * np.roll(leftover, 1, axis=0)) / max(np.sum(leftover**2), 1e-300)
     noise = structure(shuffled).sum() * (1 - max(shared, 0))
     # A line that is only a point wide survives the shuffle, but leaves most points quiet.
     quiet = (_PER_MEDIAN * np.median(np.abs(trial.leftover - np.median(trial.leftover)))) ** 2

@@ -6,6 +6,7 @@ import numpy as np
 
 from physics.base import Floats
 from physics.base.constants import elementary_charge
+from physics.fitting.preparation import PreparedMap
 from physics.fitting.signals import Played
 from physics.model.devices.circuit import Circuit
 from physics.model.drive import Drive, allows_cotunnelling, reduce_drive
@@ -44,20 +45,21 @@ class Known:
             drive = replace(drive, drift=float(np.max(drive.drift)))
         return replace(drive, cotunnelling=is_normal)
 
-    def own_gates(self, volts: Floats) -> Floats | None:
-        """The electrons that each gate induces on its own island, for so many volts on each."""
+    def own_gates(self, prepared: PreparedMap) -> Floats | None:
+        """The electrons that each gate induces on its own island, in one unit of the picture."""
         gates = self.circuit.gates
         if not (self.like and gates.shape[1] >= 2 and np.diag(gates).min() > 0):
             return None
-        return np.asarray(np.diag(gates) * volts / elementary_charge)
+        return np.asarray(np.diag(gates) * prepared.half / elementary_charge)[prepared.order]
 
-    def played(self, volts: Floats) -> Played | None:
+    def played(self, prepared: PreparedMap) -> Played | None:
         """None unless the similar scenario drives a cycle that has a width along x and y."""
         if not (self.like and self.given_drive and has_plane(self.like)):
             return None
         cycle = in_plane(self.like).cycle
         if not np.diff(cycle.bounding_box()).all():
             return None
-        drive = replace(self.given_drive, bias=self.bias or self.given_drive.bias)
-        alpha = np.array(self.circuit.reduced.alpha)
-        return Played(cycle, volts, reduce_drive(self.circuit, drive), alpha)
+        bias = prepared.rightwards * (self.bias or self.given_drive.bias)
+        drive = reduce_drive(self.circuit, replace(self.given_drive, bias=bias))
+        alpha, per_volt = np.array(self.circuit.reduced.alpha), np.diag(1 / prepared.half)
+        return Played(cycle, per_volt[prepared.order], drive, alpha[prepared.order])

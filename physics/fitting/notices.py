@@ -54,15 +54,15 @@ def about_the_map(
         yield Notice("region_chosen", Weight.REMARK, f"Only the chosen region is fitted: {part}.")
     if prepared.lag:
         text = (
-            f"The {'columns' if prepared.along_y else 'rows'} seem to be swept back and forth, "
+            f"The {'columns' if prepared.turned else 'rows'} seem to be swept back and forth, "
             f"and each read {abs(prepared.lag):.1f} points late. That lag is removed. If it comes "
             "from a slow amplifier, that also widens the lines."
         )
         yield Notice("lag_removed", Weight.REMARK, text)
 
 
-def about_the_current(fit: Fit, fitted: FittedMap, known: Known) -> Iterator[Notice]:
-    bias = bias_of(fit.trial.model)
+def about_the_current(bias: float, fitted: FittedMap, known: Known) -> Iterator[Notice]:
+    """`bias` is the fitted one, in k_BT."""
     if fitted.kind == "direct" and not known.bias:
         volts = bias * Boltzmann * _circuit(fitted).temperature / elementary_charge
         text = (
@@ -144,12 +144,13 @@ def doubts(fit: Fit, fitted: FittedMap, charge: float, *, mixes_gates: bool) -> 
         yield Notice("charge_loose", Weight.WARNING, text)
 
 
-def assumptions(fit: Fit, fitted: FittedMap, known: Known) -> Iterator[Notice]:
+def assumptions(
+    prepared: PreparedMap, fit: Fit, fitted: FittedMap, known: Known
+) -> Iterator[Notice]:
     circuit, source = _circuit(fitted), _GIVEN if known.like else "the defaults"
-    if unseen := [
-        axis for axis, name in zip("xy", PERIODS, strict=True) if name in fit.verdict.unseen
-    ]:
-        which = "either period" if len(unseen) == 2 else f"the period along {unseen[0]}"
+    if unseen := fit.verdict.unseen:
+        axis = "x" if PERIODS[prepared.order][0] in unseen else "y"
+        which = "either period" if len(unseen) == 2 else f"the period along {axis}"
         origin = (
             f"It comes from {_GIVEN}'s gate capacitance"
             if fit.borrowed

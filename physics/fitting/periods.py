@@ -37,7 +37,7 @@ def _reach(model: Model, box: Box, island: int) -> float:
 
 def with_next_lines(trial: Trial, unseen: frozenset[str]) -> Trial:
     """With each of these periods set free at its best value, if the sample clearly asks for it."""
-    for name in sorted(unseen, reverse=trial.sample.along_y):
+    for name in sorted(unseen):
         trial = _scanned(trial, name)
     return refine(trial, 8, 3) if unseen else trial
 

@@ -31,26 +31,48 @@ _RESAMPLING_SMEAR = {"rows_resampled": _SMEAR, "points_resampled": 0.7}
 
 @dataclass(frozen=True)
 class PreparedMap:
-    """The picture's axes run from −1 to 1, and its values are about 1 in size."""
+    """The picture's axes run from −1 to 1, its values are about 1 in size, and its rows are sweeps.
+
+    If the map's sweeps are its columns, the picture is turned: its x is the map's y, and its left
+    island is the map's right one. So the fit sees the same picture whichever gate is called x.
+    """
 
     picture: Picture
-    middle: Floats  # the voltages at the picture's origin
-    half: Floats  # the volts in one unit of each axis
+    middle: Floats  # the map's x and y at the picture's origin, in V
+    half: Floats  # half of the map's range along its x and y, in V
     zero: float  # the signal where the picture's value is 0
     unit: float  # the signal in one unit of the picture's values
-    along_y: bool  # whether the sweeps are the columns
+    turned: bool
     lag: float  # by how many points the even sweeps were read late, and the odd ones early
     smear: float  # in points: how much interpolation may have widened the lines
 
+    @property
+    def rightwards(self) -> int:
+        """The sign that takes a bias from the map's islands to the picture's, or back."""
+        return -1 if self.turned else 1
+
+    @property
+    def order(self) -> slice:
+        """Takes axes, islands or junctions from the map's order to the picture's, or back."""
+        return np.s_[:: self.rightwards]
+
+    def from_volts(self, points: Floats) -> Floats:
+        return ((points - self.middle) / self.half)[..., self.order]
+
+    def in_picture(self, honeycomb: Honeycomb) -> Honeycomb:
+        return honeycomb.seen_from(self.middle, self.half).in_order(self.order)
+
     def in_volts(self, honeycomb: Honeycomb) -> Honeycomb:
-        return honeycomb.seen_from(-self.middle / self.half, 1 / self.half)
+        return honeycomb.in_order(self.order).seen_from(-self.middle / self.half, 1 / self.half)
 
     def view_of(self, box: Box) -> View:
-        return View(*(self.middle + self.half * np.array([box.low, box.high])).T.tolist())
+        corners = np.array([box.low, box.high])[:, self.order]
+        return View(*(self.middle + self.half * corners).T.tolist())
 
-    def with_lag(self, values: Floats) -> Floats:
-        """Values on the picture's grid, as the instrument would have recorded them."""
-        return _shifted(values, self.lag, self.along_y) if self.lag else values
+    def as_recorded(self, values: Floats) -> Floats:
+        """Values in the picture's unit and order, with the map's unit, order and lag."""
+        values = self.zero + self.unit * _shifted(values, self.lag)
+        return values.T if self.turned else values
 
 
 def prepare(measured: MeasuredMap, region: View | None) -> PreparedMap:
@@ -59,18 +81,16 @@ def prepare(measured: MeasuredMap, region: View | None) -> PreparedMap:
     if not high - low > 1e-14 * max(abs(low), abs(high), 1e-280):
         raise not_found("the signal is constant")
     with np.errstate(over="ignore"):
-        values = _without_glitches(np.clip((picture.values - low - high) / (high - low), -1e9, 1e9))
-    middle, half = picture.box.middle, picture.box.size / 2
-    along_y = _drifts_along_x(values)
-    lags = {way: _lag(values.T if way else values) for way in (along_y, not along_y)}
-    along_y = max(lags, key=lambda way: abs(lags[way]))
-    if lags[along_y]:
-        values = _shifted(values, -lags[along_y], along_y)
-    picture = Picture((picture.x - middle[0]) / half[0], (picture.y - middle[1]) / half[1], values)
-    lag = lags[along_y]
-    return PreparedMap(
-        picture, middle, half, low + high, high - low, along_y, lag, _smear(measured, lag)
-    )
+        values = np.clip((picture.values - low - high) / (high - low), -1e9, 1e9)
+    # Either gate may be the fast one. The sweeps are what lags, or else what drifts.
+    ways = [_without_glitches(sweeps.copy()) for sweeps in (values, values.T)]
+    lags = [_lag(sweeps) for sweeps in ways]
+    turned = (abs(lags[1]), _drift(ways[1])) > (abs(lags[0]), _drift(ways[0]))
+    middle, half, lag = picture.box.middle, picture.box.size / 2, lags[turned]
+    x, y = (picture.x - middle[0]) / half[0], (picture.y - middle[1]) / half[1]
+    picture = Picture(*((y, x) if turned else (x, y)), _shifted(ways[turned], -lag))
+    smear = _smear(measured, lag)
+    return PreparedMap(picture, middle, half, low + high, high - low, turned, lag, smear)
 
 
 def _smear(measured: MeasuredMap, lag: float) -> float:
@@ -106,16 +126,12 @@ def _without_glitches(values: Floats) -> Floats:
     return np.where(np.maximum(values - high, low - values) > _GLITCH * spread, np.nan, values)
 
 
-def _drifts_along_x(values: Floats) -> bool:
-    """Whether drift shifts the columns more than the rows. Either gate may be the fast one."""
-    jumps = []
-    for lines in (values, values.T):
-        steps = np.diff(lines, 2, axis=0)
-        steps = steps[np.isfinite(steps).any(axis=1)]
-        if not len(steps):
-            return False
-        jumps.append(np.median(np.abs(np.nanmedian(steps, axis=1))) * np.sqrt(lines.shape[1]))
-    return bool(jumps[1] > jumps[0])
+def _drift(sweeps: Floats) -> float:
+    """How much the rows' levels jump, scaled so that noise gives rows and columns the same."""
+    steps = np.diff(sweeps, 2, axis=0)
+    steps = steps[np.isfinite(steps).any(axis=1)]
+    jumps = np.abs(np.nanmedian(steps, axis=1)) if len(steps) else 0.0
+    return float(np.median(jumps) * np.sqrt(sweeps.shape[1]))
 
 
 def _lag(sweeps: Floats) -> float:
@@ -140,20 +156,21 @@ def _lag(sweeps: Floats) -> float:
     smooth = ndimage.gaussian_filter1d(filled(sweeps), max(2.5, length / 50), axis=1)
     old, new = (
         np.nanvar(np.diff(rows, 2, axis=0), axis=1).mean()
-        for rows in (smooth, _shifted(smooth, -lag, along_y=False))
+        for rows in (smooth, _shifted(smooth, -lag))
     )
     return float(lag) if new < (1 - _LAG_GAIN) * old else 0.0
 
 
-def _shifted(values: Floats, points: float, along_y: bool) -> Floats:
+def _shifted(sweeps: Floats, points: float) -> Floats:
     """With the even sweeps moved forwards by so many points, and the odd ones backwards."""
     from scipy import ndimage
 
-    sweeps = values.T if along_y else values
+    if not points:
+        return sweeps
     result, whole = np.empty_like(sweeps), filled(sweeps)
     for first, shift in enumerate((points, -points)):
         rows = np.s_[first::2]
         known = ndimage.shift(1.0 * np.isfinite(sweeps[rows]), (0, round(shift)), order=0)
         moved = ndimage.shift(whole[rows], (0, shift), mode="nearest")
         result[rows] = np.where(known, moved, np.nan)
-    return result.T if along_y else result
+    return result

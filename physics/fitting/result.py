@@ -32,7 +32,7 @@ _LOOSEST, _LOOSEST_IF_WEAK = 0.01, 0.007
 
 
 class _InLabUnits:
-    """Turns the fit's model, or one near it, into SI units."""
+    """Turns the fit's model, or one near it, into SI units and the map's order of the islands."""
 
     def __init__(self, prepared: PreparedMap, fit: Fit, known: Known) -> None:
         self._prepared, self._known = prepared, known
@@ -57,9 +57,19 @@ class _InLabUnits:
             return abs(elementary_charge * self._known.bias / (Boltzmann * bias_of(model)))
         return min(self._known.circuit.temperature, self._warmest)
 
+    def bias(self, model: Model) -> float:
+        """In k_BT."""
+        return self._prepared.rightwards * bias_of(model)
+
+    def gains(self, model: Model) -> Floats:
+        return line_gains(model)[self._prepared.order]
+
+    def line_lengths(self, model: Model) -> Floats:
+        return model.honeycomb.line_lengths[self._prepared.order]
+
     def honeycomb(self, model: Model) -> Honeycomb:
         """In volts, and at zero bias."""
-        bias, ground = bias_of(model), circuits.ground_share(self._known.circuit)
+        bias, ground = self.bias(model), circuits.ground_share(self._known.circuit)
         volts = bias * Boltzmann * self.temperature(model) / elementary_charge
         return at_zero_bias(self._prepared.in_volts(model.honeycomb), bias, volts, ground)
 
@@ -75,16 +85,17 @@ class _InLabUnits:
         if self.fits_temperature:
             values["temperature"] = self.temperature(model)
         if model.played:
-            values["line_gain"] = line_gains(model)
+            values["line_gain"] = self.gains(model)
         return values
 
     def places(self, model: Model, points: TriplePoints) -> Floats:
-        return self.honeycomb(model).places_of(points)
+        cells = points.cells[:, self._prepared.order]
+        return self.honeycomb(model).places_of(replace(points, cells=cells))
 
     def charge(self, model: Model, cycle: Ellipse, gains: Floats) -> float:
         """What the cycle pumps on this model, if it was made for lines with these gains."""
         centre = np.array(cycle.center)
-        honeycomb = self.honeycomb(model).seen_from(centre, line_gains(model) / gains)
+        honeycomb = self.honeycomb(model).seen_from(centre, self.gains(model) / gains)
         alpha = np.array(self._known.circuit.reduced.alpha)
         try:
             device, plane = device_and_plane(honeycomb, alpha, honeycomb.slope)
@@ -145,8 +156,8 @@ def _safe_cycle(
     and that could still pump. The uncertainty includes the loss if the period is shorter yet.
     """
     model = fit.trial.model
-    cramped, gains = model.changed(**fit.shortest), line_gains(model)
-    lines = np.clip(PUMPING_LINE, cramped.honeycomb.line_lengths, model.honeycomb.line_lengths)
+    cramped, gains = model.changed(**fit.shortest), lab.gains(model)
+    lines = np.clip(PUMPING_LINE, lab.line_lengths(cramped), lab.line_lengths(model))
     cycle = circuits.cycle_in(lab.honeycomb(model), region, shown, lines)
     charge = lab.charge(model, cycle, gains)
     changes = [lab.charge(each, cycle, gains) - charge for each in uncertainty.draws()]
@@ -175,7 +186,7 @@ def describe(
     circuit, plane = circuits.circuit_of(
         honeycomb, like, np.array(cycle.center), np.clip(slack, *_NO_CROSS_TALK)
     )
-    gains = line_gains(model)
+    gains = lab.gains(model)
     drive, mixes_gates = known.drive, plane.names != ("V_g1", "V_g2")
     if drive.target is not None and drive.target < 0:
         cycle = cycle.backwards()
@@ -200,8 +211,8 @@ def describe(
     said = (
         *([notices.unconfirmed(doubt)] if doubt else []),
         *notices.about_the_map(measured, prepared, fit, fitted, known),
-        *notices.about_the_current(fit, fitted, known),
+        *notices.about_the_current(lab.bias(model), fitted, known),
         *notices.doubts(fit, fitted, charge, mixes_gates=mixes_gates),
-        *notices.assumptions(fit, fitted, known),
+        *notices.assumptions(prepared, fit, fitted, known),
     )
     return replace(fitted, notices=said), doubt

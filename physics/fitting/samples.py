@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.polynomial import legendre
 
-from physics.base import Floats, Ints
+from physics.base import Bools, Floats, Ints
 from physics.fitting.honeycomb import Honeycomb
 
 # The median size of the difference between two points of white noise, in standard deviations.
@@ -43,6 +43,10 @@ class Box:
     def holds(self, points: Floats) -> bool:
         return bool(np.all((self.low <= points) & (points <= self.high)))
 
+    def along(self, x: Floats, y: Floats) -> tuple[Bools, Bools]:
+        """Which of these columns and rows pass through it."""
+        return (self.low[0] <= x) & (x <= self.high[0]), (self.low[1] <= y) & (y <= self.high[1])
+
     def covers(self, other: "Box") -> bool:
         return self.holds(np.array([other.low, other.high]))
 
@@ -74,10 +78,7 @@ class Picture:
         return self.box.size / [len(self.x) - 1, len(self.y) - 1]
 
     def cropped(self, box: Box) -> Self:
-        columns, rows = (
-            (low <= axis) & (axis <= high)
-            for axis, low, high in zip((self.x, self.y), box.low, box.high, strict=True)
-        )
+        columns, rows = box.along(self.x, self.y)
         return type(self)(self.x[columns], self.y[rows], self.values[np.ix_(rows, columns)])
 
     def binned(self, columns: int, rows: int) -> Self:
@@ -146,22 +147,14 @@ class Sample:
     Each sweep may have an offset of its own, so that slow drift of the sensor is not mistaken for
     a line: a sweep's mean counts only through its difference from the one before, and only as far
     as those differences are quiet in `noise` (by default, in the picture itself). A polynomial
-    background of this `degree` is free as well. `along_y` says that the sweeps are the columns.
+    background of this `degree` is free as well.
     """
 
     def __init__(
-        self,
-        picture: Picture,
-        degree: int,
-        *,
-        along_y: bool,
-        marks: Marks | None = None,
-        noise: Floats | None = None,
+        self, picture: Picture, degree: int, marks: Marks | None = None, noise: Floats | None = None
     ) -> None:
-        self.picture, self.degree, self.along_y, self.marks = picture, degree, along_y, marks
+        self.picture, self.degree, self.marks = picture, degree, marks
         grid, values = np.array(np.meshgrid(picture.x, picture.y)), picture.values
-        if along_y:
-            grid, values = grid.transpose(0, 2, 1), values.T
         self._known = np.isfinite(values)
         self.points: Floats = np.ascontiguousarray(grid[:, self._known])
         self.values: Floats = values[self._known]
@@ -175,10 +168,6 @@ class Sample:
         x, y = (legendre.legvander(axis, degree).T for axis in scaled.T)
         self._terms = np.array([x[n - j] * y[j] for n in range(degree + 1) for j in range(n + 1)])
         self._smooth = _orthonormal(self._weighed(self._terms[1:]))
-
-    def on(self, picture: Picture, degree: int, noise: Floats | None = None) -> "Sample":
-        """A sample of another part of the same map."""
-        return Sample(picture, degree, along_y=self.along_y, marks=self.marks, noise=noise)
 
     def polynomials(self, degree: int) -> Floats:
         """Rows: the polynomials in x and y up to this degree, at the points."""
@@ -221,11 +210,11 @@ class Sample:
         """Values at the points as (…, y, x)."""
         result = np.full(values.shape[:-1] + self._known.shape, gaps)
         result[..., self._known] = values
-        return result.swapaxes(-1, -2) if self.along_y else result
+        return result
 
     def at_points(self, image: Floats) -> Floats:
         """The reverse of `image`."""
-        return np.asarray((image.T if self.along_y else image)[self._known])
+        return np.asarray(image[self._known])
 
 
 def _orthonormal(rows: Floats) -> Floats:

@@ -27,7 +27,7 @@ from physics.fitting.least_squares import (
     refine_from_equal_junctions,
 )
 from physics.fitting.periods import with_next_lines
-from physics.fitting.preparation import LEAST_SIDE, PreparedMap
+from physics.fitting.preparation import LEAST_SIDE
 from physics.fitting.samples import Box, Marks, Picture, Sample
 from physics.fitting.signals import JoinedPeaks, Model, Peaks, Played, Ridges, Signal
 from physics.fitting.spots import SpotGuess, find_spots, lattices
@@ -94,13 +94,12 @@ class Search:
 
     def __init__(
         self,
-        prepared: PreparedMap,
+        picture: Picture,
         marks: Marks | None,
         guide: Honeycomb | None,
         report: Callable[[float], None],
     ) -> None:
-        self._picture, self._along_y = prepared.picture, prepared.along_y
-        self._whole, self._marks, self._guide = prepared.picture.box, marks, guide
+        self._picture, self._whole, self._marks, self._guide = picture, picture.box, marks, guide
         self._allowance, self._report = Allowance(0), report
         self._spots = find_spots(self._picture)
         self.best: Candidate | None = None  # of those that are not confirmed
@@ -127,7 +126,7 @@ class Search:
             or np.isfinite(picture.values).sum() < LEAST_SIDE**2
         ):
             return None
-        return Sample(picture, signal.background_degree, along_y=self._along_y, marks=self._marks)
+        return Sample(picture, signal.background_degree, self._marks)
 
     def _rough(self, signal: type[Signal], box: Box, side: int) -> Sample | None:
         """Binned, so that no line falls between the points, and then thinned to about `side`."""
@@ -210,7 +209,7 @@ class Search:
         self._allowance = Allowance(_WORK_FOR_LINES)
         for signal in signals:
             self._report(0.1)
-            guesses = crossings(self._picture, along_y=self._along_y, ridges=signal is Ridges)
+            guesses = crossings(self._picture, ridges=signal is Ridges)
             near = [
                 each for each in guesses if not self._marks or self._marks.allow(each.honeycomb)
             ]
@@ -392,7 +391,7 @@ def _triangles(peaks: Model, guess: SpotGuess) -> Iterator[Model]:
 
 def _plateaus(guess: SpotGuess, played: Played) -> Iterator[Model]:
     """Models whose spots are about as large as the guess's, which the cycle's size sets."""
-    extent = np.diff(played.cycle.bounding_box())[:, 0] / played.volts
+    extent = played.per_volt @ np.diff(played.cycle.bounding_box())[:, 0]
     gain = np.sqrt(guess.spots.area / (np.pi / 4 * extent.prod()))
     lower, upper = guess.honeycomb.crossing
     for mutual, (closer, larger) in itertools.product(_MUTUAL_ENERGIES, _OVERLAPS):

@@ -32,7 +32,7 @@ class Played:
     """What the generator played about each point of a map."""
 
     cycle: Cycle  # in volts
-    volts: Floats  # in one unit of each of the fit's axes
+    per_volt: Floats  # columns: the step in the fit's picture for a volt along the cycle's x and y
     drive: ReducedDrive
     alpha: Floats  # the junctions' couplings, which say whether the islands can follow the cycle
 

@@ -449,17 +449,23 @@ def pointed(case, seed):
     pairs = pairs[np.linalg.norm(partners - points - step, axis=1) < np.linalg.norm(step) / 4]
     low, high = np.transpose([sample.x[[0, -1]], sample.y[[0, -1]]])
     marks = pairs[abs((pairs - (low + high) / 2) / (high - low)).max(axis=(1, 2)).argmin()]
-    marks = np.clip(marks + random.normal(0, np.linalg.norm(step) / 8, (2, 2)), low, high)
+    # A hand misses by about as much across the picture as up it, whatever the axes' ranges.
+    miss = np.linalg.norm(step / (high - low)) / 8 * (high - low)
+    marks = np.clip(marks + random.normal(0, miss, (2, 2)), low, high)
     return replace(case, options=case.options | {"near": marks})
 
 
 def transposed(case):
     """The same map with the other gate as x. It serves only to compare the verdicts."""
     measured, options = case.measured, dict(case.options)
+    if "bias" in options:
+        options["bias"] *= -1
     if like := options.get("like"):
-        cycle = physics.Ellipse(like.cycle.center[::-1], like.cycle.radii[::-1], clockwise=True)
+        cycle = replace(like.cycle, center=like.cycle.center[::-1], angle=90, clockwise=True)
         options["like"] = replace(like, cycle=cycle)
-    return Case(physics.load_map(measured.values.T, x=measured.y, y=measured.x), options=options)
+    return Case(
+        replace(measured, x=measured.y, y=measured.x, values=measured.values.T), options=options
+    )
 
 
 def fit_of(case):

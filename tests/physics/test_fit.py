@@ -271,7 +271,7 @@ def test_thin_lines_that_the_model_lacks_count_as_misfit():
     rows, columns = np.indices(sensed.shape)
 
     def misfit_of(values):
-        points = Sample(Picture(sample.x, sample.y, values), 5, along_y=False)
+        points = Sample(Picture(sample.x, sample.y, values), 5)
         return misfit(Trial(Model(Steps, honeycomb), points, Allowance(0)))
 
     assert misfit_of(sensed) < 0.01

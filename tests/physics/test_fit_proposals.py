@@ -76,20 +76,25 @@ def test_bad_marks_are_named(near, cause):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "kind", [benchmark.warm_spots, benchmark.curved_flank, benchmark.coarse_pumped_spots]
+    "kind", ["warm_spots", "curved_flank", "bias_triangles", "coarse_pumped_spots"]
 )
 def test_ordinary_maps_are_confirmed_with_either_gate_as_x(kind):
-    case = case_of(kind, 1)
+    case = case_of(getattr(benchmark, kind), 1)
     result, other = fit_of(case), fit_of(transposed(case))
     assert verdict_on(case, result) == "right"
     assert other.confirmed
-    same_points(other.triple_points[:, ::-1], result.triple_points, 1e-4)
+    same_points(other.triple_points[:, ::-1], result.triple_points, 1e-7)
+    assert other.model.T == pytest.approx(result.model, abs=0.1 * result.residual, nan_ok=True)
+    for name, value in result.values.items():
+        assert np.flip(other.values[name]) == pytest.approx(value, rel=1e-3, abs=0)
+    assert codes(other) == codes(result)
+    assert other.charge_uncertainty == pytest.approx(result.charge_uncertainty, abs=1e-3)
 
 
 @pytest.mark.slow
 def test_only_paired_spots_on_a_floor_are_taken_for_a_pumped_current():
     def looks_pumped(measured):
-        return Search(prepare(measured, None), None, None, print).looks_pumped
+        return Search(prepare(measured, None).picture, None, None, print).looks_pumped
 
     for kind in (benchmark.diamonds, benchmark.noise, benchmark.interference, benchmark.sensor):
         assert not any(looks_pumped(case_of(kind, seed).measured) for seed in range(6))
