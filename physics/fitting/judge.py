@@ -359,12 +359,17 @@ def _by_spots(trial: Trial, points: TriplePoints) -> _Findings:
 
 
 def _unseen(borders: list[tuple[_State, _State]]) -> frozenset[str]:
-    """A K_ii is fixed if no other change can keep all these borders where they are."""
+    """A K_ii is fixed if no other change can keep all these borders where they are.
+
+    That must still be so without any one of them, since a jump of charge can pass for a line.
+    """
     if not borders:
         return frozenset(PERIODS)
     left, right = (np.array(borders, dtype=float) - borders[0][0]).T
     terms = np.diff([left**2, right**2, left * right, left, right], axis=1)[:, 0]
-    fixed = np.diag(terms @ np.linalg.pinv(terms)) > 1 - 1e-6
+    inverse = np.linalg.pinv(terms)
+    is_essential = np.diag(inverse @ terms) > 1 - 1e-6
+    fixed = np.diag(terms[:, ~is_essential] @ inverse[~is_essential]) > 1 - 1e-6
     return frozenset(name for name, seen in zip(PERIODS, fixed, strict=False) if not seen)
 
 

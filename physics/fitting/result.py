@@ -28,7 +28,7 @@ _NO_CROSS_TALK = (0.002, 0.01)
 # A line's gain this close to 1 changes no cycle's charge, and is not worth a stretched plane.
 _LOSSLESS = 0.03
 # The largest standard deviation of a triple point that is listed, as a share of a period.
-_LOOSEST, _LOOSEST_IF_WEAK = 0.01, 0.007
+_LOOSEST, _LOOSEST_IF_PUMPED, _LOOSEST_IF_WEAK = 0.01, 0.008, 0.007
 
 
 class _InLabUnits:
@@ -108,10 +108,12 @@ def _is_fixed(fit: Fit, uncertainty: Uncertainty, *, is_whole: bool) -> Bools:
     """Whether each triple point that shows is known well enough within its cell.
 
     We ask for more where the true error can well exceed the estimate. That is so in a map that one
-    honeycomb does not describe whole, and for a lone pair of peaks, which unequal junctions shift
-    but hardly deform. An assumed period then goes halfway to the shortest that the map allows.
+    honeycomb does not describe whole, and for pumped spots or a lone pair of peaks, which unequal
+    junctions shift but hardly deform. For a part or a lone pair, an assumed period goes halfway to
+    the shortest that the map allows.
     """
-    model, shown, loosest = fit.trial.model, fit.verdict.shown, _LOOSEST
+    model, shown = fit.trial.model, fit.verdict.shown
+    loosest = _LOOSEST_IF_PUMPED if model.played else _LOOSEST
     if not is_whole or (model.signal.kind == "conductance" and len(shown.pairs) < 2):
         halfway = {
             name: np.sqrt(least * model.values[name]) for name, least in fit.shortest.items()
