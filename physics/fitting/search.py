@@ -56,6 +56,8 @@ _GOOD_MISFIT = 0.02
 _FIRST_DAMPING = 0.3
 # So many guesses for peaks also get richer models.
 _MOST_ENRICHED = 3
+# In k_BT. The spots of triple points that are closer than this are warm enough to merge.
+_WARM = 8.0
 # In k_BT: the biases that are tried for triangles, and that at which they double a spot's area.
 _BIASES, _DOUBLING_BIAS = (4.0, 9.0, 20.0), 7.0
 # In k_BT: a smaller bias makes no triangles.
@@ -300,7 +302,8 @@ class Search:
         """The best guess's models, the richest first.
 
         Plain peaks take little work, so they choose the guesses that get richer models. Those have
-        so much freedom that they can merge warm spots, so the plainer ones remain to fall back on.
+        so much freedom that they can merge warm spots, so then the plainer ones remain to fall back
+        on. Otherwise they must not: plain peaks can imitate a lock-in's bent ridges.
         """
         sample = self._rough(Peaks, box, _ROUGH_SIDE_SPOTS)
         if not sample:
@@ -324,7 +327,7 @@ class Search:
                 refine_from_equal_junctions(joined, 10, 3),
             ):
                 if richer and richer.model.honeycomb.is_upright and _is_preferred(richer, own[0]):
-                    own.insert(0, richer)
+                    own = [richer, *own] if richer.model.honeycomb.k_mutual < _WARM else [richer]
             if own[0].model.honeycomb.is_upright and (not best or is_better(own[0], best[0])):
                 best = own
                 if misfit(best[0]) < _GOOD_MISFIT:

@@ -84,7 +84,7 @@ def test_ordinary_maps_are_confirmed_with_either_gate_as_x(kind):
     assert verdict_on(case, result) == "right"
     assert other.confirmed
     same_points(other.triple_points[:, ::-1], result.triple_points, 1e-7)
-    assert other.model.T == pytest.approx(result.model, abs=0.1 * result.residual, nan_ok=True)
+    np.testing.assert_allclose(other.model.T, result.model, rtol=0, atol=0.1 * result.residual)
     for name, value in result.values.items():
         assert np.flip(other.values[name]) == pytest.approx(value, rel=1e-3, abs=0)
     assert codes(other) == codes(result)
@@ -174,6 +174,8 @@ def test_a_loosely_fixed_lone_crossing_is_only_proposed(kind, seed):
         (benchmark.island_with_jumps, 9404),
         (benchmark.island_with_jumps, 9804),
         (benchmark.pumped_plateaus, 9504),
+        (benchmark.pumped_plateaus, 9904),
+        (benchmark.lock_in, 9898),
     ],
 )
 def test_a_close_imitation_of_the_map_is_not_confirmed(kind, seed):
@@ -181,6 +183,12 @@ def test_a_close_imitation_of_the_map_is_not_confirmed(kind, seed):
     candidate = fit_of(case)
     assert verdict_on(case, candidate) != "wrong"
     assert candidate or not case.sample
+
+
+@pytest.mark.slow
+def test_a_jump_of_charge_beside_the_marks_is_not_taken_for_the_next_line():
+    case = pointed(case_of(benchmark.charge_jump, 9804), 9804)
+    assert verdict_on(case, fit_of(case)) == "right"
 
 
 def test_a_sensor_that_feels_one_island_nine_times_as_much_is_confirmed():
