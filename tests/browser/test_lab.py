@@ -72,7 +72,8 @@ def test_sweeps_show_progress_can_be_cancelled_and_leave_the_page_alive(visitor)
     for tick in ("2", "5", "50"):
         page.locator("#plots > div").last.get_by_text(tick, exact=True).first.wait_for()
     page.set_viewport_size(PHONE["viewport"])
-    assert len({each.bounding_box()["y"] for each in page.locator("#tab-parts > *").all()}) == 1
+    rows = [each.bounding_box()["y"] for each in page.locator("#tab-parts > *").all()]
+    assert rows.count(rows[0]) == rows.count(rows[-1]) == 4
     assert visitor.press("Adiabatic").page.get_by_role("tab", name="Frequency").is_hidden()
 
 
