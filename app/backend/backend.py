@@ -1,5 +1,6 @@
 """Runs physics off the event loop, behind one bounded cache that all visitors share."""
 
+import time
 from collections.abc import Awaitable, Callable, Hashable
 from contextlib import suppress
 from dataclasses import replace
@@ -44,13 +45,14 @@ class Backend:
         stop: Stop = never,
         here: bool = False,
         progress: JobProgress | None = None,
+        asked: float | None = None,
     ) -> Result:
         """The result of `function(*arguments)`, from the cache if it is there.
 
         The job is first tried as a quick one, and `here` keeps that trial in this process. Only if
         it turns out to be slow is the function given `progress`.
         """
-        job = Job(function, arguments, stop, progress)
+        job = Job(function, arguments, stop, progress, asked=asked or time.monotonic())
         return await self._shared(job, partial(self._compute, here=here))
 
     async def run_once(self, function: Callable[..., Result], *arguments: Hashable) -> Result:

@@ -7,6 +7,7 @@ A short job finishes in its trial. A long one is stopped, and keeps its place in
 """
 
 import asyncio
+import bisect
 import math
 import time
 from concurrent.futures.process import BrokenProcessPool
@@ -36,6 +37,7 @@ class _DisplacedError(InterruptError):
 class _Ticket:
     """A job's place in the queue, which it keeps until it has ended."""
 
+    asked: float
     may_be_short: bool
     waiting: bool = True
 
@@ -58,8 +60,8 @@ class LongJobs:
         """Raises StoppedError once the job's `stop` says so, and TooSlowError at the time limit."""
         if len(self._queue) >= (_PLACES_FOR_LONG if job.known_to_be_long else _PLACES):
             raise BusyError("The server is busy with other long computations. Try again soon.")
-        ticket, has_died = _Ticket(may_be_short=not job.known_to_be_long), False
-        self._queue.append(ticket)
+        ticket, has_died = _Ticket(job.asked, may_be_short=not job.known_to_be_long), False
+        bisect.insort(self._queue, ticket, key=lambda each: each.asked)
         try:
             while True:
                 worker = await self._wait_for_worker(job, ticket)

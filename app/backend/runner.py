@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 from physics import OutOfReachError, ScenarioError
@@ -42,13 +42,18 @@ def never(seconds: float) -> bool:
 
 @dataclass(frozen=True)
 class Job(Generic[Result]):
-    """A pure function with its arguments. With `progress`, the function takes that keyword too."""
+    """A pure function with its arguments. With `progress`, the function takes that keyword too.
+
+    `asked` sets its place in the queue of long jobs. All pieces of a sweep have the sweep's own
+    time, or each would pass for a newcomer and delay the real ones.
+    """
 
     function: Callable[..., Result]
     arguments: tuple[Hashable, ...]
     stop: Stop = never
     progress: JobProgress | None = None
     known_to_be_long: bool = False
+    asked: float = field(default_factory=time.monotonic)
 
 
 @dataclass(frozen=True)

@@ -204,6 +204,27 @@ def test_a_short_job_overtakes_long_ones_which_then_end_in_their_order(
     asyncio.run(asyncio.wait_for(visit(), 100))
 
 
+def test_later_pieces_of_older_sweeps_do_not_pass_a_newcomer(tmp_path):
+    long, first, *later = (tmp_path / str(number) for number in range(5))
+
+    async def visit(backend):
+        tasks = await queued(backend, held, [long], known_to_be_long=True)
+        asked = time.monotonic()
+        tasks += await queued(backend, held, [first], asked=asked)
+        newcomer = asyncio.create_task(backend.run_long(Job(process_id, (), asked=asked + 1)))
+        pieces = (Job(held, (gate,), progress=bool, asked=asked) for gate in later)
+        tasks += [asyncio.create_task(backend.run_long(piece)) for piece in pieces]
+        await asyncio.sleep(0)
+        first.touch()
+        assert await newcomer == os.getpid()
+        for gate in (long, *later):
+            gate.touch()
+        await asyncio.gather(*tasks)
+
+    with closing(Backend(Settings(workers=1), guest_cache=Cache(10**6))) as backend:
+        asyncio.run(asyncio.wait_for(visit(backend), 20))
+
+
 @pytest.mark.slow
 def test_a_long_job_is_not_starved_by_newer_ones(one_worker, tmp_path):
     first, second, *newer = (tmp_path / str(number) for number in range(8))

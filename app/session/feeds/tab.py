@@ -1,6 +1,7 @@
 """Keeps the open tab current. A hidden tab costs nothing."""
 
 import itertools
+import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 
@@ -36,7 +37,7 @@ class TabFeed(SavedFeed[TabRequest, tuple[Chart, Scenario]]):
         self._shows_progress = False
         self._working: TabRequest | None = None
         self._drawn: tuple[TabRequest, Chart] | None = None
-        self._is_sliding = True
+        self._is_sliding, self._asked = True, 0.0
 
     @property
     def is_stopped(self) -> bool:
@@ -51,7 +52,7 @@ class TabFeed(SavedFeed[TabRequest, tuple[Chart, Scenario]]):
 
     async def run(self, job: Callable[..., Result], *arguments: Hashable) -> Result:
         await self._map_feed.first_picture()
-        return await self._backend.run(job, *arguments, stop=self.abandon)
+        return await self._backend.run(job, *arguments, stop=self.abandon, asked=self._asked)
 
     async def run_long(
         self, job: Callable[..., Result], *arguments: Hashable, part: tuple[float, float] = (0, 1)
@@ -60,7 +61,8 @@ class TabFeed(SavedFeed[TabRequest, tuple[Chart, Scenario]]):
             waiting = share is None and part[0] == 0
             self._show_progress(None if waiting else part[0] + (share or 0) * (part[1] - part[0]))
 
-        return await self._backend.run_long(Job(job, arguments, self.abandon, progress))
+        piece = Job(job, arguments, self.abandon, progress, asked=self._asked)
+        return await self._backend.run_long(piece)
 
     async def pause(self, *, give_way: bool = False) -> None:
         if not (give_way or self._is_sliding):
@@ -83,7 +85,7 @@ class TabFeed(SavedFeed[TabRequest, tuple[Chart, Scenario]]):
     async def _work(self, request: TabRequest) -> None:
         # A click on another tab is not followed by more, as the step of a slider is.
         self._is_sliding = not self._working or self._working.tab is request.tab
-        self._working = request
+        self._working, self._asked = request, time.monotonic()
         content = await self._content(request)
         chart, message = content.get("chart"), await self._with_chart(request, content)
         self._post("tab", {**message, **self._finish((chart, self.scenario) if chart else None)})
