@@ -124,7 +124,7 @@ class Pumped(_Current):
             drive.period, drive.bias, drive.bias * _CENTRING, response_time=drive.response_time
         )
         pump = _pump(model, played.alpha, model.honeycomb.slope @ per_volt)
-        return pump, drive, np.linalg.solve(per_volt, self._points)
+        return pump, drive, np.linalg.inv(per_volt) @ self._points
 
 
 def line_gains(model: Model) -> Floats:
