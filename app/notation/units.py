@@ -23,7 +23,13 @@ def shown_unit(unit: str, *, is_bias: bool = False) -> tuple[str, float]:
     return ("µV", 1e6) if is_bias and unit == "V" else _SHOWN.get(unit, (unit, 1.0))
 
 
+def with_unit(value: float, unit: str, digits: int = 6) -> str:
+    """A value in the scenario's `unit` as the page writes it, such as "4 MHz"."""
+    shown, scale = shown_unit(unit)
+    return f"{value * scale:.{digits}g} {shown}"
+
+
 def slider_units(unit: str, *, is_bias: bool = False) -> dict[str, Any]:
-    """The same as a slider's attributes."""
+    """The result of `shown_unit` as a slider's attributes."""
     shown, scale = shown_unit(unit, is_bias=is_bias)
     return {"unit": unit, "shown_unit": shown, "scale": scale}

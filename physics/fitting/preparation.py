@@ -82,7 +82,8 @@ def prepare(measured: MeasuredMap, region: View | None) -> PreparedMap:
         raise not_found("the signal is constant")
     with np.errstate(over="ignore"):
         values = np.clip((picture.values - low - high) / (high - low), -1e9, 1e9)
-    # Either gate may be the fast one. The sweeps are what lags, or else what drifts.
+    # Either gate may be the fast one. The sweeps are what lags, or else what drifts. Each way is
+    # cleaned on its own, since a gap is filled from another neighbour once the map is turned.
     ways = [_without_glitches(sweeps.copy()) for sweeps in (values, values.T)]
     lags = [_lag(sweeps) for sweeps in ways]
     turned = (abs(lags[1]), _drift(ways[1])) > (abs(lags[0]), _drift(ways[0]))

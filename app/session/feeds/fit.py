@@ -26,6 +26,7 @@ from ...backend.runner import Job, JobProgress
 from ...files.maps import Choices, UnreadError, read_map
 from ...files.pieces import Upload
 from ...notation.messages import page_text
+from ...notation.units import with_unit
 from ...state.fit_setup import FitSetup
 from ...state.guess import guess_for
 from ...state.keeping import if_valid, with_settings
@@ -225,8 +226,8 @@ class FitFeed(Feed[Reading | Fitting]):
         self._open(replace(found, drive=drive, view=view), outcome, gesture)
         if fitted.kind == "pumped" and (own := visit.scenario.drive) and own.speed != drive.speed:
             self._notes.append(
-                f"Your drive stays at {own.speed / 1e6:g} MHz, but the gains of the lines are "
-                f"measured at {drive.speed / 1e6:g} MHz."
+                f"Your drive stays at {with_unit(own.speed, 'Hz')}, but the gains of the lines "
+                f"are measured at {with_unit(drive.speed, 'Hz')}."
             )
 
     def _compare_temperature(self, fitted: FittedMap) -> None:

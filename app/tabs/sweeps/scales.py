@@ -74,10 +74,8 @@ def scale_of(scenario: Scenario, name: str) -> Scale:
 
 
 def _scale(scenario: Scenario, setting: Setting) -> Scale:
-    name, word = (
-        setting.name,
-        {"alpha": "Coupling", "delta": "Gap"}.get(setting.name, setting.label),
-    )
+    name = setting.name
+    word = {"alpha": "Coupling", "delta": "Gap"}.get(name, setting.label)
     unit, factor = shown_unit(setting.unit, is_bias=name == "bias")
     if name == "temperature" and not scenario.device.gate_names:
         unit = "× the present"

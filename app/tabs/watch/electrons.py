@@ -14,6 +14,7 @@ from physics.driven.solver.chain import Chain
 from physics.model.scenario import drive_of, pump_for
 
 from ... import wire
+from ...notation.units import ENERGY_UNIT, with_unit
 from ..tab import Content, Tab, TabContext
 from .islands import frames
 from .missed import missed_turns
@@ -48,11 +49,11 @@ def batch(scenario: Scenario, seed: int) -> wire.Batch:
     cycle_of = run.time.astype(np.int64)
     passed = (chain.hops.sense[:, None] * chain.hops.crossed).astype(int).tolist()
     first_cycles = _shown_cycles(chain, run)
-    speed, is_circuit = drive_of(scenario).speed, scenario.device.gate_names
+    symbol, unit = ("f", "Hz") if scenario.device.gate_names else ("ħΩ", ENERGY_UNIT)
     return {
         **frames(scenario, story),
         "seed": seed,
-        "frequency": f"f = {speed / 1e6:.3g} MHz" if is_circuit else f"ħΩ = {speed:.3g} k_BT",
+        "frequency": f"{symbol} = {with_unit(drive_of(scenario).speed, unit, 3)}",
         "charge": state.charge,
         "chargeText": right_digits(state.charge, 1e-8, 3),
         "orderDropped": bool(scenario.device.order),
