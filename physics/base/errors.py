@@ -43,7 +43,9 @@ class NoHoneycombError(ScenarioError):
     """A measured map shows no honeycomb beyond doubt.
 
     candidate: the best one all the same, as a `FittedMap` that is not `confirmed`; or None.
+    needs: "bias" or "drive", if the map is one of a current and the fit lacks only that setting.
     """
 
     finding = ""  # the message without its advice
     candidate: Any = None
+    needs = ""

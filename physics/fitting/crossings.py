@@ -41,7 +41,7 @@ _SHARPNESS = 1.5
 class CrossingGuess:
     honeycomb: Honeycomb  # with both periods at FAR
     pixel: Floats  # of the binning in which it was seen
-    strength: float  # of its faintest line, relative to the clutter at that binning
+    strength: float  # of its faintest line
 
     def repeats(self, other: "CrossingGuess") -> bool:
         apart = np.abs(self.honeycomb.crossing - other.honeycomb.crossing) / self.pixel
@@ -85,7 +85,6 @@ class _Rays:
         far = np.array([self._along(k, _FAR) for k in range(_DIRECTIONS)])
         weaker = np.minimum(np.abs(far), np.abs(self._short)) * (far * self._short > 0)
         self._long = np.sign(far) * np.minimum(np.abs(far + self._short) / 2, 1.5 * weaker)
-        self._clutter = float(np.percentile(np.abs(self._short[::5]), 80)) + 1e-9
 
     def _along(self, direction: int, distances: Floats) -> Floats:
         from scipy import ndimage
@@ -163,7 +162,7 @@ class _Rays:
             return None
         points = self._picture.place(np.array([start, partner]))
         honeycomb = self._honeycomb(points[::-1] if upper else points, left, right)
-        strength = min(best, float(np.abs(outer).min())) / self._clutter
+        strength = min(best, float(np.abs(outer).min()))
         return CrossingGuess(honeycomb, self._picture.pixel, strength) if honeycomb else None
 
     def _honeycomb(self, points: Floats, left: int, right: int) -> Honeycomb | None:

@@ -37,7 +37,7 @@ class _Current(Signal):
     def __init__(self, model: Model, points: Floats) -> None:
         self._model = model
         third = Equilibrium(model, points).lowest(3)[1][2]
-        self._flows = third < _BLOCKADE + self._reach(model)
+        self._flows = third < _BLOCKADE + abs(bias_of(model)) + swing(model)
         self._flows[third.argmin()] = True
         self._points = points[:, self._flows]
         pump, drive, centres = self._setup(model)
@@ -50,13 +50,19 @@ class _Current(Signal):
             for group in self._plan.groups
         )
 
-    def _reach(self, model: Model) -> float:
-        """By how many k_BT the bias or the cycle can lower a state."""
-        raise NotImplementedError
-
     def _setup(self, model: Model) -> tuple[Pump, ReducedDrive, Floats]:
         """The solver's pump and drive, and the points in that pump's plane."""
-        raise NotImplementedError
+        # A direct current's gain is free, so its couplings and period only keep the signal near 1.
+        bias, alpha, per_volt = bias_of(model), np.full(3, 0.01), np.eye(2)
+        period, response_time = 100 / max(abs(bias), 1), 0.0
+        if played := model.played:
+            # The plane is in the generator's volts, in which the map's points lie farther apart.
+            alpha, per_volt = played.alpha, line_gains(model)[:, None] * played.per_volt
+            period, response_time = played.drive.period, played.drive.response_time
+        couplings = alpha * np.exp([model.values[name] for name in JUNCTIONS])
+        pump = Pump(*device_and_plane(model.honeycomb, couplings, model.honeycomb.slope @ per_volt))
+        drive = ReducedDrive(period, bias, bias * _CENTRING, response_time=response_time)
+        return pump, drive, np.linalg.inv(per_volt) @ self._points
 
     def slopes(self, gains: Floats) -> dict[str, Floats]:
         model, slopes = self._model, {}
@@ -71,11 +77,6 @@ class _Current(Signal):
 def _states(group: Group) -> int:
     """A group without a graph is solved point by point, as slowly as with very many states."""
     return len(group.graph) if group.graph else 1000
-
-
-def _pump(model: Model, alpha: Floats, slope: Floats) -> Pump:
-    couplings = alpha * np.exp([model.values[name] for name in JUNCTIONS])
-    return Pump(*device_and_plane(model.honeycomb, couplings, slope))
 
 
 def device_and_plane(honeycomb: Honeycomb, alpha: Floats, slope: Floats) -> tuple[Device, Plane]:
@@ -94,15 +95,6 @@ class Direct(_Current):
     settings: ClassVar[tuple[str, ...]] = (*JUNCTIONS, "bias")
     gain_degree, side, last_steps = 1, 110, 1
 
-    def _reach(self, model: Model) -> float:
-        return abs(model.values["bias"])
-
-    def _setup(self, model: Model) -> tuple[Pump, ReducedDrive, Floats]:
-        # The gain is free, so these couplings and this period only keep the signal near 1.
-        bias, alpha = model.values["bias"], np.full(3, 0.01)
-        drive = ReducedDrive(100 / max(abs(bias), 1), bias, bias * _CENTRING)
-        return _pump(model, alpha, model.honeycomb.slope), drive, self._points
-
 
 class Pumped(_Current):
     """The current while a cycle plays about each point. Its plateaus all have the same height."""
@@ -110,21 +102,8 @@ class Pumped(_Current):
     kind = "pumped"
     settings: ClassVar[tuple[str, ...]] = (*JUNCTIONS, *LINE_GAINS)
     gain_degree, side, last_steps = 0, 90, 0
-
-    def _reach(self, model: Model) -> float:
-        return swing(model) + abs(bias_of(model))
-
-    def _setup(self, model: Model) -> tuple[Pump, ReducedDrive, Floats]:
-        # The plane is in the generator's volts, in which the map's points lie farther apart.
-        played = model.played
-        assert played
-        per_volt = line_gains(model)[:, None] * played.per_volt
-        drive = played.drive
-        drive = ReducedDrive(
-            drive.period, drive.bias, drive.bias * _CENTRING, response_time=drive.response_time
-        )
-        pump = _pump(model, played.alpha, model.honeycomb.slope @ per_volt)
-        return pump, drive, np.linalg.inv(per_volt) @ self._points
+    # Plateaus that overlap look much the same with closer triple points and a larger cycle.
+    most_misfit = 0.01
 
 
 def line_gains(model: Model) -> Floats:

@@ -6,11 +6,11 @@ import numpy as np
 
 from physics.base import Floats
 from physics.files.maps.measured import MeasuredMap
-from physics.fitting.judge import Verdict, judge
+from physics.fitting.judge import judge
 from physics.fitting.least_squares import Allowance, Trial, refine
 from physics.fitting.periods import shortest_allowed, unneeded, with_assumed
 from physics.fitting.preparation import PreparedMap
-from physics.fitting.samples import Box, Sample, filled
+from physics.fitting.samples import Sample, filled
 from physics.fitting.search import Candidate
 
 # The work that the last fit may take. It gets as many points as allow it about so many steps.
@@ -22,18 +22,12 @@ _BIN = 0.6
 # A background that is too stiff leaves waves, to which the lines' widths adapt. It must be stiff
 # while it could imitate lines, but once both periods show it may have this degree.
 _LATTICE_DEGREE = 9
-# In k_BT. The spots of triple points that are closer than this overlap. Peaks of conductance are
-# fitted with such neighbours, but for a current that would take too long.
-_OVERLAP = 7.0
 
 
 @dataclass(frozen=True)
-class Fit:
+class Fit(Candidate):
     """In the prepared map's coordinates."""
 
-    trial: Trial
-    verdict: Verdict
-    box: Box
     borrowed: bool  # whether a period that the map does not show is the similar device's
     shortest: dict[str, float]  # for each such period, the least that the map allows
 
@@ -59,14 +53,7 @@ def finish(candidate: Candidate, prepared: PreparedMap, own_gates: Floats | None
     borrowed = False
     if verdict.unseen:
         trial, borrowed = with_assumed(trial, verdict.unseen, own_gates)
-        # With no lattice to confirm it, the crossing must also show on these finer points.
-        if not len((last := judge(trial)).shown.crossings):
-            verdict = replace(verdict, doubt=verdict.doubt or last.doubt)
     shortest = {name: shortest_allowed(trial, name) for name in sorted(verdict.unseen)}
-    nearest = min(shortest.values(), default=np.inf) - trial.model.honeycomb.k_mutual
-    if nearest < _OVERLAP and model.signal.kind in ("direct", "pumped"):
-        doubt = "further spots, just outside the map, may overlap these and shift them"
-        verdict = replace(verdict, doubt=verdict.doubt or doubt)
     return Fit(trial, verdict, candidate.box, borrowed, shortest)
 
 

@@ -26,10 +26,10 @@ from physics.fitting.circuits import honeycomb_of
 from physics.fitting.currents import Direct, Pumped
 from physics.fitting.finish import finish
 from physics.fitting.honeycomb import Honeycomb
-from physics.fitting.judge import is_too_dense
 from physics.fitting.known import Known
+from physics.fitting.least_squares import DENSEST
 from physics.fitting.preparation import PreparedMap, prepare
-from physics.fitting.refusals import MissingSettingError, missing, not_confirmed, not_found
+from physics.fitting.refusals import missing, not_confirmed, not_found
 from physics.fitting.result import describe
 from physics.fitting.samples import Marks
 from physics.fitting.search import Candidate, Search
@@ -131,12 +131,12 @@ def _fit(
     signals = _signals(kind or ("direct" if known.bias else None), known, played)
     candidate = _find(search, signals, played)
     if kind == "conductance" and candidate and candidate.trial.model.signal is Direct:
-        raise _needs_bias("The map shows bias triangles, not peaks of conductance.")
+        raise missing("bias", "The map shows bias triangles, not peaks of conductance.")
     if marks and not candidate:
         candidate = search.at_marks(signals, played)
     elif not candidate and kind is None and search.looks_pumped and not search.proposes(Pumped):
         why = "The map's spots come in pairs of opposite sign, as those of a pumped current do."
-        raise _needs_drive(f"{why} The given cycle does not explain them." if played else why)
+        raise missing("drive", f"{why} The given cycle does not explain them." if played else why)
     if not (candidate := candidate or search.best):
         raise not_found("no pattern of lines or spots stands out from the noise")
     advance(0.6)
@@ -158,9 +158,9 @@ def _fit(
 def _signals(kind: str | None, known: Known, played: Played | None) -> list[type[Signal]]:
     """What the map may show, the plainest first."""
     if kind == "direct" and not known.bias:
-        raise _needs_bias("A map of the direct current needs its bias.")
+        raise missing("bias", "A map of the direct current needs its bias.")
     if kind == "pumped" and not played:
-        raise _needs_drive("A map of the pumped current needs the cycle that was played.")
+        raise missing("drive", "A map of the pumped current needs the cycle that was played.")
     signals = [Peaks, Steps, Ridges, Direct, *([Pumped] if played else [])]
     # Under a small bias, a direct current has the peaks of conductance.
     return [s for s in signals if kind in (s.kind, None) or (kind, s) == ("direct", Peaks)]
@@ -205,18 +205,6 @@ def _marks(near: Floats | None, guide: Honeycomb | None, prepared: PreparedMap) 
     return Marks(points, max(math.dist(*points), _MISS_IN_STEPS * pixel.max()))
 
 
-def _needs_bias(why: str) -> MissingSettingError:
-    return missing("bias", f"{why} Give the {term('bias')} at which it was measured.")
-
-
-def _needs_drive(why: str) -> MissingSettingError:
-    return missing(
-        "drive",
-        f"{why} Give the cycle and the drive that were played about each point, in "
-        f"{term('the scenario `like`')}.",
-    )
-
-
 def _check(measured: object, like: object, start: Scenario | None, region: object) -> None:
     if not isinstance(measured, MeasuredMap):
         raise ScenarioError(
@@ -256,7 +244,7 @@ def _guide(start: Scenario, prepared: PreparedMap) -> Honeycomb:
     """The user's lines, counted from the crossing in the map that is nearest to their cycle."""
     start, box = in_plane(start), prepared.picture.box
     honeycomb = prepared.in_picture(honeycomb_of(start))
-    if is_too_dense(honeycomb, prepared.picture.pixel):
+    if np.abs(honeycomb.lattice * prepared.picture.pixel).max() > 1 / DENSEST:
         raise not_found("the given lines have a period of only a few of the map's steps")
     centre = prepared.from_volts(np.array(start.cycle.center))
     middles = honeycomb.triple_points(box.low, box.high).crossings.mean(axis=1)

@@ -185,6 +185,11 @@ class Honeycomb:
         shares = np.abs(self.lattice[[1, 0], [0, 1]] / np.diag(self.lattice))
         return FAR in (self.k_left, self.k_right) or bool(shares.max() < _MOST_CROSS_TALK)
 
+    def cost(self, state: Ints, hop: Ints, points: Floats) -> Floats:
+        """The energy that this hop out of this state takes, at `points` (2, P)."""
+        middle = self.gaps + self.stiffness @ (state + hop / 2) - np.diag(self.stiffness) / 2
+        return np.asarray(hop @ (middle[:, None] + self.slope @ points))
+
     def cooled(self, factor: float) -> Self:
         """The same pattern, with lines that are sharper by this factor."""
         return self.of(self.gaps * factor, self.slope * factor, self.stiffness * factor)

@@ -23,10 +23,8 @@ _FARTHEST = 4.0
 _SHORTEST_LINE = 1.0
 # In k_BT from one point to the next. Any sharper line looks the same, and the fit would stall.
 _SHARPEST = 25.0
-# The fewest points in a period. The judge asks for more; this only keeps the work bounded.
-_DENSEST = 3.0
-# The sine of the least angle between the two islands' lines.
-_LEAST_ANGLE = 0.03
+# The fewest points in a period. This keeps the work bounded.
+DENSEST = 3.0
 # The largest bias, and swing of a cycle, as a share of K_ii. Beyond it no blockade is left.
 _WIDEST_DRIVE = 1.0
 
@@ -44,13 +42,11 @@ class Allowance:
 
 def is_possible(model: Model, sample: Sample) -> bool:
     honeycomb, pixel = model.honeycomb, sample.picture.pixel
-    (a, b), (c, d) = slope = honeycomb.slope * pixel
     return bool(
         honeycomb.line_lengths.min() > _SHORTEST_LINE
-        and np.abs(slope).max() < _SHARPEST
-        and abs(a * d - b * c) > _LEAST_ANGLE * np.hypot(a, b) * np.hypot(c, d)
+        and np.abs(honeycomb.slope * pixel).max() < _SHARPEST
         and (sample.marks is None or sample.marks.allow(honeycomb))
-        and np.abs(honeycomb.lattice * pixel).max() < 1 / _DENSEST
+        and np.abs(honeycomb.lattice * pixel).max() < 1 / DENSEST
         and all(abs(model.settings.get(name, 0)) < _FARTHEST * _PRIORS[name] for name in _PRIORS)
         and abs(bias_of(model)) + swing(model)
         < _WIDEST_DRIVE * min(honeycomb.k_left, honeycomb.k_right, np.abs(honeycomb.slope).sum())
@@ -78,6 +74,12 @@ class Trial:
         self.residual: Floats = sample.target - self.pattern
         penalty = sum((model.settings.get(name, 0) / _PRIORS[name]) ** 2 for name in _PRIORS)
         self.cost = float(self.residual @ self.residual * (1 + penalty / len(self.residual)))
+
+    def with_model(self, model: Model) -> "Trial | None":
+        """Another model against the same sample, unless that model is impossible."""
+        return (
+            Trial(model, self.sample, self.allowance) if is_possible(model, self.sample) else None
+        )
 
     @property
     def variance(self) -> float:
@@ -116,7 +118,7 @@ class Trial:
 
 def refine(trial: Trial, steps: int, tolerance: float = 1.0, damping: float = 1e-3) -> Trial:
     """Stops when a step gains less than `tolerance` in χ², or when the allowance is spent."""
-    sample, free = trial.sample, trial.model.free
+    free = trial.model.free
     for _ in range(steps):
         if trial.allowance.is_spent:
             break
@@ -130,10 +132,8 @@ def refine(trial: Trial, steps: int, tolerance: float = 1.0, damping: float = 1e
         for _ in range(6):
             step = np.linalg.solve(normal + damping * brake, gradient)
             model = trial.model.changed(**dict(zip(free, values + step, strict=True)))
-            if is_possible(model, sample):
-                moved = Trial(model, sample, trial.allowance)
-                if moved.cost < trial.cost:
-                    break
+            if (moved := trial.with_model(model)) and moved.cost < trial.cost:
+                break
             damping *= 10
         else:
             break
@@ -144,9 +144,7 @@ def refine(trial: Trial, steps: int, tolerance: float = 1.0, damping: float = 1e
     return trial
 
 
-def refine_from_equal_junctions(
-    trial: Trial, steps: int, tolerance: float = 1.0, damping: float = 1e-3
-) -> Trial:
+def refine_from_equal_junctions(trial: Trial, steps: int, tolerance: float) -> Trial:
     """The first half of the steps holds the junctions equal.
 
     Unequal junctions move a spot off its triple point and hardly change its shape. If they are free
@@ -156,12 +154,9 @@ def refine_from_equal_junctions(
     """
     model, sample, allowance = trial.model, trial.sample, trial.allowance
     equal = replace(model.changed(**dict.fromkeys(JUNCTIONS, 0.0)), held=model.held | {*JUNCTIONS})
-    placed = refine(Trial(equal, sample, allowance), steps // 2, tolerance, damping).model
+    placed = refine(Trial(equal, sample, allowance), steps // 2, tolerance).model
     first = refine(Trial(replace(placed, held=model.held), sample, allowance), steps, tolerance)
-    mirrored = first.model.changed(
-        **{name: 2 * placed.values[name] - first.model.values[name] for name in model.free}
-    )
-    if not is_possible(mirrored, sample):
-        return first
-    second = refine(Trial(mirrored, sample, allowance), steps // 2, tolerance)
+    opposite = {name: 2 * placed.values[name] - first.model.values[name] for name in model.free}
+    mirrored = first.with_model(first.model.changed(**opposite))
+    second = refine(mirrored, steps // 2, tolerance) if mirrored else first
     return min(first, second, key=lambda each: each.cost)

@@ -5,17 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from physics.base import Floats
-from physics.fitting.currents import bias_of, swing
 from physics.fitting.honeycomb import FAR, PERIODS
 from physics.fitting.judge import is_better
-from physics.fitting.least_squares import Trial, is_possible, refine, refine_from_equal_junctions
+from physics.fitting.least_squares import Trial, refine, refine_from_equal_junctions
 from physics.fitting.samples import Box
 from physics.fitting.signals import Model
 
 # Successive periods that are tried differ by this ratio, and there are at most so many.
 _RATIO, _MOST_TRIED = 1.08, 30
-# The shortest outer line that is tried, in k_BT and as a share of the middle one.
-_SHORTEST, _SHORTEST_SHARE = 4.0, 0.25
+# In k_BT: the shortest outer line that is tried.
+_SHORTEST = 4.0
 # K_ii/K_12 for three equal junctions and small gates.
 _EQUAL_JUNCTIONS = 2.06
 # An assumed period otherwise puts the next lines this many times as far off as the region's edge.
@@ -31,8 +30,7 @@ def _reach(model: Model, box: Box, island: int) -> float:
     honeycomb = model.honeycomb
     slope = honeycomb.slope[island]
     middle = honeycomb.gaps[island] + slope @ box.middle + honeycomb.k_mutual / 2
-    driven = abs(bias_of(model)) / 2 + swing(model)
-    return float(abs(middle) + np.abs(slope) @ box.size / 2 + honeycomb.k_mutual / 2 + driven)
+    return float(abs(middle) + np.abs(slope) @ box.size / 2 + honeycomb.k_mutual / 2)
 
 
 def with_next_lines(trial: Trial, unseen: frozenset[str]) -> Trial:
@@ -43,17 +41,13 @@ def with_next_lines(trial: Trial, unseen: frozenset[str]) -> Trial:
 
 
 def _scanned(trial: Trial, name: str) -> Trial:
-    model, sample = trial.model, trial.sample
-    mutual = model.honeycomb.k_mutual
-    least = mutual + max(_SHORTEST, _SHORTEST_SHARE * mutual)
-    most = _reach(model, sample.picture.box, PERIODS.index(name))
-    if model.signal.kind in ("direct", "pumped"):
-        # Their spots were all accounted for, so the next ones can only reach in from outside.
-        least = max(least, most / 2)
+    model = trial.model
+    least = model.honeycomb.k_mutual + _SHORTEST
+    most = _reach(model, trial.sample.picture.box, PERIODS.index(name))
     count = int(np.clip(np.log(most / least) / np.log(_RATIO), 0, _MOST_TRIED))
     freed = replace(model, held=model.held - {name})
     models = [freed.changed(**{name: value}) for value in np.geomspace(least, most, count)]
-    trials = [Trial(each, sample, trial.allowance) for each in models if is_possible(each, sample)]
+    trials = filter(None, map(trial.with_model, models))
     best, without = min([trial, *trials], key=lambda each: each.cost), _without(trial, name)
     return best if is_better(best, without) else without
 
@@ -76,10 +70,8 @@ def _with_close_neighbours(trial: Trial, unseen: frozenset[str]) -> Trial:
     points to imitate those, so that changing only the periods would not find them.
     """
     closest = trial.model.changed(**{name: shortest_allowed(trial, name) for name in unseen})
-    if not is_possible(closest, trial.sample):
-        return trial
-    freed = replace(closest, held=closest.held - unseen)
-    other = refine_from_equal_junctions(Trial(freed, trial.sample, trial.allowance), 10, 0.3)
+    freed = trial.with_model(replace(closest, held=closest.held - unseen))
+    other = refine_from_equal_junctions(freed, 10, 0.3) if freed else trial
     return min(trial, other, key=lambda each: each.cost)
 
 
@@ -101,8 +93,7 @@ def with_assumed(
     borrowed = [each for each in borrowed if (each[guessed] >= mutual + _SHORTEST_BORROWED).all()]
     for values in (*borrowed, equal, outside):
         other = model.changed(**{n: v for n, v in zip(PERIODS, values, strict=True) if n in unseen})
-        if is_possible(other, trial.sample):
-            assumed = Trial(other, trial.sample, trial.allowance)
+        if assumed := trial.with_model(other):
             if values is outside:
                 assumed = refine(assumed, 2)
             if not is_better(trial, assumed):
@@ -117,10 +108,8 @@ def shortest_allowed(trial: Trial, name: str) -> float:
     mutual = trial.model.honeycomb.k_mutual
 
     def is_allowed(line: float) -> bool:
-        model = trial.model.changed(**{name: mutual + line})
-        return is_possible(model, trial.sample) and not is_better(
-            trial, Trial(model, trial.sample, trial.allowance)
-        )
+        other = trial.with_model(trial.model.changed(**{name: mutual + line}))
+        return bool(other and not is_better(trial, other))
 
     excluded, allowed = _SHORTEST, trial.model.values[name] - mutual
     if allowed <= excluded or is_allowed(excluded):
@@ -137,7 +126,7 @@ def _for_gates(model: Model, unseen: frozenset[str], own_gates: Floats) -> Float
     for _ in range(50):
         cross = honeycomb.k_mutual * honeycomb.lattice[[1, 0], [0, 1]]
         wanted = np.abs(np.diag(honeycomb.slope) + cross) / own_gates
-        wanted = np.maximum(wanted, (1 + _SHORTEST_SHARE) * honeycomb.k_mutual)
+        wanted = np.maximum(wanted, honeycomb.k_mutual + _SHORTEST)
         changes = {n: v for n, v in zip(PERIODS, wanted, strict=True) if n in unseen}
         honeycomb = replace(honeycomb, **changes)
     return np.diag(honeycomb.stiffness)

@@ -2,14 +2,15 @@
 
 import math
 
+from physics.base import term
 from physics.base.errors import NoHoneycombError
 from physics.fitting.summary import FittedMap
 
-
-class MissingSettingError(NoHoneycombError):
-    """The map is one of a current, and cannot be fitted without knowing what drove it."""
-
-    needs = ""  # "bias" or "drive"
+_REQUESTS = {
+    "bias": f"Give the {term('bias')} at which it was measured.",
+    "drive": "Give the cycle and the drive that were played about each point, in "
+    f"{term('the scenario `like`')}.",
+}
 
 
 def not_found(why: str) -> NoHoneycombError:
@@ -37,7 +38,8 @@ def not_confirmed(why: str, candidate: FittedMap) -> NoHoneycombError:
     return error
 
 
-def missing(needs: str, text: str) -> MissingSettingError:
-    error = MissingSettingError(text)
-    error.needs, error.finding = needs, error.message
+def missing(setting: str, why: str) -> NoHoneycombError:
+    """For a map of current, which cannot be fitted without knowing what drove it."""
+    error = NoHoneycombError(f"{why} {_REQUESTS[setting]}")
+    error.needs, error.finding = setting, error.message
     return error

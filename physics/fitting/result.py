@@ -130,23 +130,18 @@ def _well_fixed(
     lab: _InLabUnits, fit: Fit, prepared: PreparedMap, uncertainty: Uncertainty
 ) -> TriplePoints:
     """The triple points that show in the map and that it fixes well, in V and at zero bias."""
-    shown, region = fit.verdict.shown, prepared.view_of(fit.box)
+    shown = fit.verdict.shown
     if not len(shown):
         return shown
     is_whole = fit.box.covers(prepared.picture.box)
-    places, (low, high) = lab.places(fit.trial.model, shown), np.array([region.x, region.y]).T
     kept = _is_fixed(fit, uncertainty, is_whole=is_whole)
-    # A bias moves the pattern, so that a triangle may lie in the region and its point outside.
-    # Such a point is listed only if no crossing would be left without it.
-    inside = kept & ((low <= places) & (places <= high)).all(axis=1)
-    kept = inside if inside[shown.pairs].all(axis=1).any() else kept
     pairs = shown.pairs[kept[shown.pairs].all(axis=1)]
     if len(pairs) and not is_whole:
         # Where one honeycomb holds in only a part of the map, the cells are probably uneven. The
         # search has kept it true to the crossing that it began with, and it grows worse from there.
         first = pairs[np.abs(shown.cells[pairs[:, 0]]).sum(axis=1).argmin()]
         kept = np.isin(np.arange(len(shown)), first)
-    return replace(shown, places=places).only(kept)
+    return replace(shown, places=lab.places(fit.trial.model, shown)).only(kept)
 
 
 def _safe_cycle(

@@ -136,11 +136,6 @@ def filled(values: Floats) -> Floats:
     return np.asarray(values[tuple(np.asarray(nearest))])
 
 
-def white_noise(sweeps: Floats) -> float:
-    """Its standard deviation, from the steps between neighbouring points. Lines hardly add."""
-    return float(np.median(np.abs(np.diff(sweeps))) / _MEDIAN_STEP)
-
-
 class Sample:
     """A picture's measured points, and the weighting that makes their noise about white.
 
@@ -161,7 +156,8 @@ class Sample:
         self._counts = self._known.sum(axis=1)[self._known.any(axis=1)]
         self._starts = np.cumsum(self._counts) - self._counts
         noise = self.values if noise is None else noise
-        scatter = white_noise(noise)
+        # The median step between neighbouring points measures the noise, since lines hardly add.
+        scatter = np.median(np.abs(np.diff(noise))) / _MEDIAN_STEP
         jumps = np.diff(self._means(noise)) * np.sqrt(self._counts[1:])
         self._trust = min(_FULL_TRUST, scatter / max(jumps.std(), 1e-300)) if len(jumps) else 0.0
         scaled = (self.points.T - picture.box.middle) / (picture.box.size / 2)

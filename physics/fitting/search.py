@@ -10,15 +10,7 @@ from physics.base import Floats
 from physics.fitting.crossings import CrossingGuess, crossings
 from physics.fitting.currents import LINE_GAINS, Direct, Pumped, bias_of
 from physics.fitting.honeycomb import PERIODS, Honeycomb
-from physics.fitting.judge import (
-    Verdict,
-    corrects_core,
-    explains_most,
-    is_better,
-    judge,
-    misfit,
-    spoils_core,
-)
+from physics.fitting.judge import Verdict, is_better, judge, spoils_core
 from physics.fitting.least_squares import (
     Allowance,
     Trial,
@@ -49,24 +41,14 @@ _ROUGH_SIDE, _ROUGH_SIDE_SPOTS = 48, 64
 _ROUGH_PUMPED_POINTS = 600
 # In k_BT: the largest bin of the points that are judged. It widens a line by 3 %.
 _BIN = 1.6
-# No further guess for spots is tried once the misfit is this small.
-_GOOD_MISFIT = 0.02
-# A rough guess's first steps are damped this much. A bold one would trade a pumped current's
-# plateaus for broad, warm spots.
-_FIRST_DAMPING = 0.3
-# So many guesses for peaks also get richer models.
-_MOST_ENRICHED = 3
 # In k_BT. The spots of triple points that are closer than this are warm enough to merge.
 _WARM = 8.0
-# In k_BT: the biases that are tried for triangles, and that at which they double a spot's area.
-_BIASES, _DOUBLING_BIAS = (4.0, 9.0, 20.0), 7.0
+# In k_BT: the biases that are tried for triangles.
+_BIASES = (4.0, -4.0, 9.0, -9.0, 20.0, -20.0)
 # In k_BT: a smaller bias makes no triangles.
 _LEAST_BIAS = 3.0
-# In k_BT: the distances between a pair of triple points that are tried for a pumped current.
-_MUTUAL_ENERGIES = (12.0, 30.0)
-# Where two plateaus overlap they cancel, so their triple points are closer and the cycle is larger
-# than the spots suggest. These pairs of factors are tried. The first is for spots that heat widens.
-_OVERLAPS = ((1.0, 0.7), (1.0, 1.0), (0.8, 1.15), (0.6, 1.25), (0.4, 1.45))
+# In k_BT: the distance between a pair of triple points that is tried for a pumped current.
+_PUMPED_MUTUAL = 20.0
 # One pair of spots is fitted on its own if its lattice explains so many.
 _LEAST_REPEATED = 4
 # A map looks like a pumped current if a lattice explains this share of its spots.
@@ -74,6 +56,10 @@ _MOST_SPOTS = 0.6
 # Through the user's marks we try crossings with each of these K_12, in k_BT, and with outer lines
 # that lean away from the axes by each of these tangents. So many of the best are refined.
 _MARKED_ENERGIES, _MARKED_LEANS, _MOST_MARKED = (5.0, 12.0, 30.0), (0.0, 0.35, 0.7), 3
+# Those guesses are rough, so their first steps are damped this much.
+_FIRST_DAMPING = 0.3
+# The periods that a lone crossing leaves open.
+_BOTH = frozenset(PERIODS)
 
 
 @dataclass(frozen=True)
@@ -178,10 +164,6 @@ class Search:
             if self._allowance.is_spent:
                 return False
             wider = self._attempt(best.trial.model, box.within(self._whole), best.verdict.unseen)
-            if wider and not wider.holds and best.holds and corrects_core(wider.trial, best.trial):
-                # The region that held must now hold with the better model.
-                best = core = self._judged(wider.trial.model, best.box) or wider
-                return False
             # A crossing that the user vouches for may grow without being confirmed.
             if not wider or not (wider.holds or (vouched and not best.holds)):
                 return False
@@ -219,8 +201,9 @@ class Search:
                 return found
         return None
 
-    def _round(self, points: Floats, pixel: Floats) -> Box:
-        """The first region in which a crossing is fitted."""
+    def _round(self, points: Floats, pixel: Floats | None = None) -> Box:
+        """The first region in which a crossing is fitted, if it was seen at this binning."""
+        pixel = self._picture.at_most(_MARKED_SIDE).pixel if pixel is None else pixel
         distance = np.linalg.norm(np.diff(points, axis=0) / pixel)
         margin = max(_MARGIN_POINTS, _MARGIN_SHARE * distance) * pixel
         return Box(points.min(axis=0), points.max(axis=0)).padded(margin).within(self._whole)
@@ -228,19 +211,21 @@ class Search:
     def at_marks(self, signals: Iterable[type[Signal]], played: Played | None) -> Candidate | None:
         """The crossing at the user's marks that suits the map best, whatever the judge says."""
         assert self._marks
-        self._allowance, points, best = Allowance(_WORK_FOR_SPOTS), self._marks.points, None
-        box = self._round(points, self._picture.at_most(_MARKED_SIDE).pixel)
-        honeycombs = [*_through(points), *filter(None, [self._guide])]
+        self._allowance, best = Allowance(_WORK_FOR_SPOTS), None
+        points, box = self._marks.points, self._round(self._marks.points)
         # The plainest signal comes first, and a richer one must be clearly better.
         for signal in signals:
             self._report(0.1)
             if not (sample := self._rough(signal, box, _ROUGH_SIDE)):
                 continue
-            trials = self._trials(_lone_models(signal, honeycombs, played), sample)
-            for trial in trials[:_MOST_MARKED]:
+            # Currents are costly, so they get only the middle one of the leans.
+            leans = _MARKED_LEANS[1:2] if signal in (Direct, Pumped) else _MARKED_LEANS
+            honeycombs = [*_through(points, leans), *filter(None, [self._guide])]
+            models = _models(signal, honeycombs, _BOTH, played if signal is Pumped else None)
+            for trial in self._trials(models, sample)[:_MOST_MARKED]:
                 refined = refine(trial, 12, 3, _FIRST_DAMPING)
                 best = refined if best is None or _is_preferred(refined, best) else best
-        first = self._attempt(best.model, box, frozenset(PERIODS)) if best else None
+        first = self._attempt(best.model, box, _BOTH) if best else None
         self._allowance = Allowance(_WORK_FOR_LINES)
         return first and self._widened(first, vouched=True)
 
@@ -255,8 +240,8 @@ class Search:
             if any(each.box.holds(points) for each in held):
                 continue
             self._report(0.05)
-            model = Model(signal, guess.honeycomb, held=frozenset(PERIODS))
-            first = self._attempt(model, self._round(points, guess.pixel), model.held)
+            model = Model(signal, guess.honeycomb, held=_BOTH)
+            first = self._attempt(model, self._round(points, guess.pixel), _BOTH)
             if first and first.verdict.is_promising and (widest := self._widened(first)).holds:
                 held.append(widest)
         return max(held, key=_merit, default=None)
@@ -267,41 +252,30 @@ class Search:
         guesses = [guess for spots in levels for guess in lattices(spots, self._whole, near)]
         guesses.sort(key=lambda guess: -guess.merit)
         if self._guide and levels:
-            own = SpotGuess(self._guide, self._guide.periods, frozenset(), levels[0], 0)
-            guesses.insert(1, own)
+            guesses.insert(1, SpotGuess(self._guide, frozenset(), levels[0], 0))
         return guesses
 
     def for_spots(self, played: Played | None) -> Candidate | None:
         """The spots of a current that was pumped by `played`, or else peaks or bias triangles."""
         self._allowance = Allowance(_WORK_FOR_PUMPED if played else _WORK_FOR_SPOTS)
-        guesses = self._lattices(both_signs=bool(played))
-        for box, own in self._regions(guesses):
+        guesses = self._lattices(both_signs=bool(played))[:_MOST_LATTICES]
+        regions = [(self._whole, guesses)] if guesses else []
+        # In case the cells are uneven, one pair of spots is then fitted alone. Any two spots look
+        # like a crossing, so the map must repeat them.
+        if guesses and (best := guesses[0]).merit >= _LEAST_REPEATED:
+            alone = replace(best, honeycomb=best.honeycomb.without_periods(_BOTH), unseen=_BOTH)
+            regions.append((self._round(best.honeycomb.crossing), [alone]))
+        for box, own in regions:
             self._report(0.1)
             for trial in self._pumped(own, box, played) if played else self._unpumped(own, box):
-                candidate = self._judged(with_next_lines(trial, trial.model.held).model, box)
-                if candidate and candidate.holds and (widest := self._widened(candidate)).holds:
-                    return widest
+                if (candidate := self._judged(trial.model, box)) and candidate.holds:
+                    return self._widened(candidate)
         return None
-
-    def _regions(self, guesses: list[SpotGuess]) -> Iterator[tuple[Box, list[SpotGuess]]]:
-        """The whole map, and then one crossing alone, in case the cells are uneven."""
-        distinct: list[SpotGuess] = []
-        for guess in guesses:
-            if len(distinct) < _MOST_LATTICES and not any(map(guess.repeats, distinct)):
-                distinct.append(guess)
-        if not distinct:
-            return
-        yield self._whole, distinct
-        # Any two spots look like a crossing. They are one only if the map repeats them.
-        if (best := distinct[0]).merit >= _LEAST_REPEATED:
-            alone = best.honeycomb.without_periods(frozenset(PERIODS))
-            box = self._round(alone.crossing, self._picture.at_most(_MARKED_SIDE).pixel)
-            yield box, [replace(best, honeycomb=alone, unseen=frozenset(PERIODS))]
 
     def _unpumped(self, guesses: list[SpotGuess], box: Box) -> list[Trial]:
         """The best guess's models, the richest first.
 
-        Plain peaks take little work, so they choose the guesses that get richer models. Those have
+        Plain peaks take little work, so they choose the guess that gets richer models. Those have
         so much freedom that they can merge warm spots, so then the plainer ones remain to fall back
         on. Otherwise they must not: plain peaks can imitate a lock-in's bent ridges.
         """
@@ -310,46 +284,29 @@ class Search:
             return []
         plain = []
         for guess in guesses:
-            peaks = self._best_of([Model(Peaks, guess.honeycomb, held=guess.unseen)], sample, 8)
-            if peaks and box.holds(peaks.model.honeycomb.crossing) and explains_most(peaks):
+            peaks = self._best_of(_models(Peaks, [guess.honeycomb], guess.unseen), sample, 8)
+            if peaks and box.holds(peaks.model.honeycomb.crossing):
                 plain.append((with_next_lines(peaks, guess.unseen), guess))
-                if peaks.model.honeycomb.is_upright and misfit(plain[-1][0]) < _GOOD_MISFIT:
-                    break
-        best: list[Trial] = []
-        for peaks, guess in sorted(plain, key=lambda pair: pair[0].cost)[:_MOST_ENRICHED]:
-            # With one period in place, the other may show.
-            own = [with_next_lines(peaks, peaks.model.held)]
-            joined = Trial(replace(peaks.model, signal=JoinedPeaks), sample, self._allowance)
-            triangles = self._best_of(_triangles(own[0].model, guess), sample, 10)
-            for richer in (
-                # Without a period that the peaks have found, even true triangles would lose.
-                triangles and with_next_lines(triangles, triangles.model.held - own[0].model.held),
-                refine_from_equal_junctions(joined, 10, 3),
-            ):
-                if richer and richer.model.honeycomb.is_upright and _is_preferred(richer, own[0]):
-                    own = [richer, *own] if richer.model.honeycomb.k_mutual < _WARM else [richer]
-            if own[0].model.honeycomb.is_upright and (not best or is_better(own[0], best[0])):
-                best = own
-                if misfit(best[0]) < _GOOD_MISFIT:
-                    break
-        return best
+        if not plain:
+            return []
+        peaks, guess = min(plain, key=lambda pair: pair[0].cost)
+        # Triangles may be about as large as these peaks, or as the spots of their guess.
+        models = _models(Direct, [peaks.model.honeycomb], peaks.model.held)
+        models += _models(Direct, [guess.honeycomb], guess.unseen)
+        own, triangles = [peaks], self._best_of(models, sample, 10)
+        joined = Trial(replace(peaks.model, signal=JoinedPeaks), sample, self._allowance)
+        for richer in (triangles, refine_from_equal_junctions(joined, 10, 3)):
+            if richer and _is_preferred(richer, own[0]):
+                own = [richer, *own] if richer.model.honeycomb.k_mutual < _WARM else [richer]
+        return own
 
     def _pumped(self, guesses: list[SpotGuess], box: Box, played: Played) -> list[Trial]:
         # Only the points on and round the spots take work, in about four times their area.
         spots = guesses[0].spots
         busy = min(1, 4 * len(spots.places) * spots.area / self._whole.size.prod())
         sample = self._rough(Pumped, box, int(np.sqrt(_ROUGH_PUMPED_POINTS / busy)))
-        if not sample:
-            return []
-        best = None
-        for guess in guesses:
-            own = self._best_of(_plateaus(guess, played), sample, 0)
-            if own and explains_most(own):
-                own = refine_from_equal_junctions(own, 8, 10, _FIRST_DAMPING)
-                best = own if best is None or is_better(own, best) else best
-                if misfit(best) < _GOOD_MISFIT:
-                    break
-        return [best] if best else []
+        best = sample and self._best_of([_plateaus(each, played) for each in guesses], sample, 0)
+        return [refine_from_equal_junctions(best, 8, 10)] if best else []
 
 
 def _is_preferred(richer: Trial, plainer: Trial) -> bool:
@@ -358,51 +315,34 @@ def _is_preferred(richer: Trial, plainer: Trial) -> bool:
     return is_better(richer, plainer) and not is_faint
 
 
-def _through(points: Floats) -> Iterator[Honeycomb]:
+def _through(points: Floats, leans: tuple[float, ...]) -> Iterator[Honeycomb]:
     """Crossings with these triple points, whose lines are broad or sharp, and lean more or less."""
     step = points[1] - points[0]
     # Along each axis the crossing is about as large as that step, unless the step hugs the other.
     size = np.copysign(np.maximum(np.abs(step), np.linalg.norm(step) / 3), step)
-    for mutual, left, right in itertools.product(_MARKED_ENERGIES, _MARKED_LEANS, _MARKED_LEANS):
+    for mutual, left, right in itertools.product(_MARKED_ENERGIES, leans, leans):
         yield Honeycomb.lone(points, np.array([[1, left], [right, 1]]) / size, mutual)
 
 
-def _lone_models(
-    signal: type[Signal], honeycombs: list[Honeycomb], played: Played | None
-) -> Iterator[Model]:
-    held = frozenset(PERIODS)
-    settings: list[dict[str, float]] = [{}]
-    if signal is Direct:
-        settings = [{"bias": sign * bias} for bias in _BIASES for sign in (1, -1)]
-    if signal in (Direct, Pumped):
-        # Currents are costly, so only the middle one of the leans is tried.
-        leans = len(_MARKED_LEANS) ** 2
-        honeycombs = honeycombs[leans // 2 :: leans]
-    for honeycomb, own in itertools.product(honeycombs, settings):
-        yield Model(
-            signal, honeycomb.without_periods(held), own, held, played if signal is Pumped else None
-        )
+def _models(
+    signal: type[Signal],
+    honeycombs: list[Honeycomb],
+    held: frozenset[str],
+    played: Played | None = None,
+) -> list[Model]:
+    """Each honeycomb without its `held` periods, and for a direct current with each bias."""
+    settings = [{"bias": bias} for bias in _BIASES] if signal is Direct else [{}]
+    pairs = itertools.product(honeycombs, settings)
+    return [Model(signal, each.without_periods(held), own, held, played) for each, own in pairs]
 
 
-def _triangles(peaks: Model, guess: SpotGuess) -> Iterator[Model]:
-    """Models whose triangles are about as large as these peaks, or as the guess's spots."""
-    for honeycomb, held in ((peaks.honeycomb, peaks.held), (guess.honeycomb, guess.unseen)):
-        for bias, sign in itertools.product(_BIASES, (1, -1)):
-            colder = honeycomb.cooled(np.hypot(1, bias / _DOUBLING_BIAS)).without_periods(held)
-            yield Model(Direct, colder, {"bias": sign * bias}, held)
-
-
-def _plateaus(guess: SpotGuess, played: Played) -> Iterator[Model]:
-    """Models whose spots are about as large as the guess's, which the cycle's size sets."""
+def _plateaus(guess: SpotGuess, played: Played) -> Model:
+    """A model whose spots are about as large as the guess's, which the cycle's size sets."""
     extent = played.per_volt @ np.diff(played.cycle.bounding_box())[:, 0]
     gain = np.sqrt(guess.spots.area / (np.pi / 4 * extent.prod()))
-    lower, upper = guess.honeycomb.crossing
-    for mutual, (closer, larger) in itertools.product(_MUTUAL_ENERGIES, _OVERLAPS):
-        points = (lower + upper + np.outer([-closer, closer], upper - lower)) / 2
-        if honeycomb := Honeycomb.through(points, guess.periods, 1.0):
-            honeycomb = honeycomb.cooled(mutual / honeycomb.k_mutual).without_periods(guess.unseen)
-            settings = dict.fromkeys(LINE_GAINS, np.log(larger * gain))
-            yield Model(Pumped, honeycomb, settings, guess.unseen, played)
+    honeycomb = guess.honeycomb.cooled(_PUMPED_MUTUAL / guess.honeycomb.k_mutual)
+    settings, unseen = dict.fromkeys(LINE_GAINS, np.log(gain)), guess.unseen
+    return Model(Pumped, honeycomb.without_periods(unseen), settings, unseen, played)
 
 
 def _merit(candidate: Candidate) -> tuple[int, float]:

@@ -77,6 +77,8 @@ class Signal:
     # The degrees of the polynomials in x and y that the gain and the background may be.
     gain_degree: ClassVar[int]
     background_degree: ClassVar[int]
+    # The structure that a confirmed fit may leave, as a share of the model's.
+    most_misfit: ClassVar[float] = 0.08
     # A region is judged on about so many points squared.
     side: ClassVar[int] = 130
     # The search refines on a part of those points, and then takes so many steps on all.
@@ -157,6 +159,8 @@ class Steps(Signal):
 
     kind = "sensor"
     has_lines, gain_degree, background_degree = True, 2, 5
+    # Lines that each show are good evidence, even if real ones differ in their widths.
+    most_misfit = 0.25
 
     def __init__(self, model: Model, points: Floats) -> None:
         self._state = state = Equilibrium(model, points)
@@ -216,7 +220,7 @@ class JoinedPeaks(Peaks):
 class Ridges(JoinedPeaks):
     """The same shapes where the lines are what shows, as with a lock-in on a gate."""
 
-    has_lines = True
+    has_lines, most_misfit = True, Steps.most_misfit
 
     def line_heights(self, gains: Floats, hop: Ints) -> Floats:
         left, right = hop

@@ -8,17 +8,15 @@ import numpy as np
 
 from physics.base import Bools, Floats, checkpoint
 from physics.fitting.honeycomb import PERIODS, Honeycomb
-from physics.fitting.samples import Box, Picture, filled, white_noise
+from physics.fitting.samples import Box, Picture, filled
 
 # The map is binned to at most this side.
 _SIDE = 160
 # Spots are outlined at these shares of the highest: a low level finds the faint ones, and a high
 # level parts those that touch.
 _LEVELS = (0.5, 0.25, 0.75)
-# In points: the blur of a map whose noise is below this share of its highest spot, and of others.
-_QUIET, _QUIET_BLUR, _NOISY_BLUR = 0.03, 0.7, 1.2
-# A spot must stand this many standard deviations above the noise.
-_LEAST_HEIGHT = 4.5
+# In points: the map is blurred by this much.
+_BLUR = 1.2
 # In a pumped current, the highest spot of one sign is at least this share of the other's.
 _BALANCE = 0.6
 # A map has a floor if this share of it stays below this share of the highest spot.
@@ -31,15 +29,11 @@ _MOST_SPOTS = 300
 _PAIRS, _NEIGHBOURS = 4, 7
 # A spot is at a triple point if it is within this share of the distance between a pair.
 _MATCH = 0.3
-# In degrees: the step within a pair differs from the diagonal by at most this.
-_PAIR_ANGLE = 62.0
 # For a period that the map does not show: those of three equal junctions with some cross-talk, in
 # units of the distance within the pair.
 _USUAL_PERIODS = np.array([[2.9, -0.8], [-0.8, 2.9]])
-# No outer line is shorter than this share of the middle one.
-_SHORTEST_SHARE = 0.1
-# The weights, in a guess's merit, of a spot at the edge and of cross-talk of either sign.
-_CUT, _CROSS_TALK, _NEGATIVE_CROSS_TALK = 0.5, 0.5, 3.0
+# The weights, in a guess's merit, of a spot at the edge and of cross-talk.
+_CUT, _CROSS_TALK = 0.5, 0.5
 # A period may rise by this much for each unit along its own axis, as with virtual gates.
 _LEAN = 0.5
 # A spot of conductance has a radius of about this many k_BT.
@@ -62,20 +56,9 @@ class Spots:
 @dataclass(frozen=True)
 class SpotGuess:
     honeycomb: Honeycomb  # with conductance peaks as large as the spots
-    periods: Floats  # rows; a usual one stands in for each that is unseen
     unseen: frozenset[str]  # the periods for which no spot was found
     spots: Spots
     merit: float
-
-    def repeats(self, other: "SpotGuess") -> bool:
-        """Whether both have about the same pair and periods, at whichever crossing."""
-        steps = [
-            np.vstack([np.diff(each.crossing, axis=0), each.periods])
-            for each in (self.honeycomb, other.honeycomb)
-        ]
-        seen = [True, *(name not in self.unseen for name in PERIODS)]
-        apart = np.abs(steps[0] - steps[1])[seen].max() / np.linalg.norm(steps[0][0])
-        return self.unseen == other.unseen and bool(apart < _MATCH)
 
 
 def find_spots(picture: Picture) -> list[Spots]:
@@ -83,21 +66,14 @@ def find_spots(picture: Picture) -> list[Spots]:
     from scipy import ndimage
 
     picture = picture.at_most(_SIDE)
-    values = _above_floor(picture)
-    noise = white_noise(values)
-    width = _QUIET_BLUR if noise < _QUIET * np.abs(values).max() else _NOISY_BLUR
-    smooth = ndimage.gaussian_filter(values, width)
-    highest = smooth.flat[np.abs(smooth).argmax()] or 1
-    smooth /= highest
-    least = _LEAST_HEIGHT * noise / (2 * np.sqrt(np.pi) * width) / abs(highest)
+    smooth = ndimage.gaussian_filter(_above_floor(picture), _BLUR)
+    smooth /= smooth.flat[np.abs(smooth).argmax()] or 1
     has_floor = bool(np.quantile(np.abs(smooth), _FLOOR_AREA) < _FLOOR_HEIGHT)
-    choices: list[tuple[int, ...]] = [(1,)]
-    if smooth.min() < -_BALANCE:
-        # Broad spots leave no floor, so the one that was subtracted may lie halfway up them. Then
-        # what stands out to either side may be the spots.
-        choices = [(1, -1)] if has_floor else [(1, -1), (1,), (-1,)]
+    # Broad spots leave no floor, so the one that was subtracted may lie halfway up them. Then what
+    # stands out to either side may be the spots.
+    choices = [(1, -1), (1,), (-1,)] if smooth.min() < -_BALANCE else [(1,)]
     found = []
-    for signs, level in itertools.product(choices, np.maximum(_LEVELS, least)):
+    for signs, level in itertools.product(choices, _LEVELS):
         blobs = [blob for sign in signs for blob in _blobs(sign * smooth - level, sign)]
         if not 0 < len(blobs) <= _MOST_SPOTS:
             continue
@@ -129,14 +105,12 @@ def _blobs(heights: Floats, sign: int) -> Iterator[tuple[Floats, Floats, float, 
 
 
 def _above_floor(picture: Picture) -> Floats:
-    """Without the plane in which the points lie most densely, where no current flows."""
+    """Without the plane that most points lie near, where no current flows."""
     from scipy import ndimage
 
     values = filled(picture.values)
     smooth = ndimage.gaussian_filter(values, 1.0).ravel()
-    ordered, quarter = np.sort(smooth), len(smooth) // 4
-    densest = np.argmin(ordered[quarter:] - ordered[:-quarter])
-    floor = np.full(len(smooth), ordered[densest + quarter // 2])
+    floor = np.median(smooth)
     plane = np.column_stack(
         [np.ones(len(smooth)), *map(np.ravel, np.meshgrid(picture.x, picture.y))]
     )
@@ -164,7 +138,7 @@ def lattices(spots: Spots, box: Box, near: Floats) -> list[SpotGuess]:
                 size = np.sqrt(spots.area * abs(np.linalg.det(honeycomb.slope)) / np.pi)
                 honeycomb = honeycomb.cooled(_RADIUS / size).without_periods(unseen)
                 if (merit := _merit(honeycomb, periods, spots, box)) > 0:
-                    guesses.append(SpotGuess(honeycomb, periods, unseen, spots, merit))
+                    guesses.append(SpotGuess(honeycomb, unseen, spots, merit))
     return sorted(guesses, key=lambda guess: -guess.merit)
 
 
@@ -172,7 +146,7 @@ def pairs(spots: Spots, near: Floats) -> list[tuple[int, int]]:
     """The shortest steps up and to the right between spots, each where it is nearest to `near`."""
     steps = spots.places - spots.places[:, None]
     lengths = np.linalg.norm(steps, axis=2)
-    allowed = steps.sum(axis=2) > np.sqrt(2) * np.cos(np.radians(_PAIR_ANGLE)) * lengths
+    allowed = steps.sum(axis=2) > 0
     if spots.has_both_signs:
         allowed &= spots.signs != spots.signs[:, None]
     lengths = np.where(allowed, lengths, np.inf)
@@ -180,11 +154,11 @@ def pairs(spots: Spots, near: Floats) -> list[tuple[int, int]]:
         (i, int(j)) for i, row in enumerate(lengths) for j in row.argsort()[:2] if allowed[i, j]
     ]
     distinct: list[tuple[int, int]] = []
-    away = np.abs(spots.places - near).sum(axis=1) + spots.cut
+    away = np.abs(spots.places - near).sum(axis=1)
     for pair in sorted(found, key=lambda pair: away[list(pair)].sum()):
         if all(np.linalg.norm(steps[pair] - steps[k]) > _MATCH * lengths[pair] for k in distinct):
             distinct.append(pair)
-    return sorted(distinct, key=lambda pair: (spots.cut[list(pair)].any(), lengths[pair]))[:_PAIRS]
+    return sorted(distinct, key=lambda pair: lengths[pair])[:_PAIRS]
 
 
 def _periods(spots: Spots, pair: list[int], axis: int) -> list[Floats]:
@@ -208,11 +182,8 @@ def _merit(honeycomb: Honeycomb, periods: Floats, spots: Spots, box: Box) -> flo
     One lattice of spots can be joined into hexagons in several ways. Of those that two gates can
     give, the one with the least cross-talk gets a little more.
     """
-    if (
-        honeycomb.line_lengths.min() < _SHORTEST_SHARE * honeycomb.k_mutual
-        or not (honeycomb.is_upright and honeycomb.is_unsheared)
-        or np.abs(np.linalg.det(honeycomb.lattice)) * box.size.prod() > _MOST_SPOTS
-    ):
+    cells = np.abs(np.linalg.det(honeycomb.lattice)) * box.size.prod()
+    if cells > _MOST_SPOTS or not (honeycomb.is_upright and honeycomb.is_unsheared):
         return 0.0
     wider = box.padded(np.full(2, np.sqrt(spots.area)))
     predicted = honeycomb.triple_points(wider.low, wider.high).places
@@ -222,6 +193,5 @@ def _merit(honeycomb: Honeycomb, periods: Floats, spots: Spots, box: Box) -> flo
     close = np.linalg.norm(predicted[:, None] - spots.places, axis=2) < reach
     inside = ((box.low < predicted) & (predicted < box.high)).all(axis=1)
     explained = close.any(axis=0) @ np.where(spots.cut, _CUT, 1)
-    (_, b), (c, _) = periods / np.diag(periods)
-    cross_talk = sum(max(-_CROSS_TALK * each, _NEGATIVE_CROSS_TALK * each) for each in (b, c))
+    cross_talk = _CROSS_TALK * (np.abs(periods / np.diag(periods)).sum() - 2)
     return float(explained - (inside & ~close.any(axis=1)).sum() - cross_talk)
