@@ -53,6 +53,9 @@ def finish(candidate: Candidate, prepared: PreparedMap, own_gates: Floats | None
     borrowed = False
     if verdict.unseen:
         trial, borrowed = with_assumed(trial, verdict.unseen, own_gates)
+        # With no lattice to confirm it, the crossing must also show on these finer points.
+        if not len((last := judge(trial)).shown.crossings):
+            verdict = replace(verdict, doubt=verdict.doubt or last.doubt)
     shortest = {name: shortest_allowed(trial, name) for name in sorted(verdict.unseen)}
     return Fit(trial, verdict, candidate.box, borrowed, shortest)
 

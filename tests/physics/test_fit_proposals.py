@@ -176,6 +176,7 @@ def test_a_loosely_fixed_lone_crossing_is_only_proposed(kind, seed):
         (benchmark.pumped_plateaus, 9504),
         (benchmark.pumped_plateaus, 9904),
         (benchmark.lock_in, 9898),
+        (benchmark.lock_in, 10122),
     ],
 )
 def test_a_close_imitation_of_the_map_is_not_confirmed(kind, seed):
