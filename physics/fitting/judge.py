@@ -328,7 +328,7 @@ def spoils_core(wider: Trial, core: Trial) -> bool:
     Where cells are uneven, it would move the lines a little and blur them.
     """
     there = core.with_model(wider.model)
-    if not there or misfit(wider) > misfit(core) + _SPOILED:
+    if not there or max(misfit(wider), misfit(there)) > misfit(core) + _SPOILED:
         return True
     old, new = core.model.honeycomb.crossing, wider.model.honeycomb.crossing
     has_moved = np.linalg.norm(new - old, axis=1).max() > _MOVED * np.linalg.norm(old[1] - old[0])

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from physics.base import Floats
+from physics.fitting.currents import bias_of, swing
 from physics.fitting.honeycomb import FAR, PERIODS
 from physics.fitting.judge import is_better
 from physics.fitting.least_squares import Trial, refine, refine_from_equal_junctions
@@ -30,7 +31,8 @@ def _reach(model: Model, box: Box, island: int) -> float:
     honeycomb = model.honeycomb
     slope = honeycomb.slope[island]
     middle = honeycomb.gaps[island] + slope @ box.middle + honeycomb.k_mutual / 2
-    return float(abs(middle) + np.abs(slope) @ box.size / 2 + honeycomb.k_mutual / 2)
+    driven = abs(bias_of(model)) / 2 + swing(model)
+    return float(abs(middle) + np.abs(slope) @ box.size / 2 + honeycomb.k_mutual / 2 + driven)
 
 
 def with_next_lines(trial: Trial, unseen: frozenset[str]) -> Trial:

@@ -127,13 +127,12 @@ def _is_fixed(fit: Fit, uncertainty: Uncertainty, *, is_whole: bool) -> Bools:
 
 
 def _well_fixed(
-    lab: _InLabUnits, fit: Fit, prepared: PreparedMap, uncertainty: Uncertainty
+    lab: _InLabUnits, fit: Fit, uncertainty: Uncertainty, *, is_whole: bool
 ) -> TriplePoints:
     """The triple points that show in the map and that it fixes well, in V and at zero bias."""
     shown = fit.verdict.shown
     if not len(shown):
         return shown
-    is_whole = fit.box.covers(prepared.picture.box)
     kept = _is_fixed(fit, uncertainty, is_whole=is_whole)
     pairs = shown.pairs[kept[shown.pairs].all(axis=1)]
     if len(pairs) and not is_whole:
@@ -168,11 +167,12 @@ def describe(
     """The result, and why it is not confirmed; no reason if it is."""
     model, lab = fit.trial.model, _InLabUnits(prepared, fit, known)
     energy_per_point = np.linalg.norm(model.honeycomb.slope * prepared.picture.pixel, axis=1).max()
-    uncertainty = Uncertainty(fit.trial, prepared.smear * energy_per_point, fit.verdict.misfit)
+    smear, is_whole = prepared.smear * energy_per_point, fit.box.covers(prepared.picture.box)
+    uncertainty = Uncertainty(fit.trial, smear, fit.verdict.misfit, is_whole=is_whole)
     values, errors = lab.values(model), uncertainty.of(lab.values)
     honeycomb, region = lab.honeycomb(model), prepared.view_of(fit.box)
     values["offset_charge"] %= 1
-    shown, doubt = _well_fixed(lab, fit, prepared, uncertainty), fit.verdict.doubt
+    shown, doubt = _well_fixed(lab, fit, uncertainty, is_whole=is_whole), fit.verdict.doubt
     if doubt or not len(shown.crossings):
         doubt = doubt or "the map does not fix a pair of triple points within their cell"
         shown = TriplePoints(honeycomb.crossing, np.zeros((2, 2), int), np.arange(2))

@@ -306,7 +306,9 @@ class Search:
         busy = min(1, 4 * len(spots.places) * spots.area / self._whole.size.prod())
         sample = self._rough(Pumped, box, int(np.sqrt(_ROUGH_PUMPED_POINTS / busy)))
         best = sample and self._best_of([_plateaus(each, played) for each in guesses], sample, 0)
-        return [refine_from_equal_junctions(best, 8, 10)] if best else []
+        if not best:
+            return []
+        return [with_next_lines(refine_from_equal_junctions(best, 8, 10), best.model.held)]
 
 
 def _is_preferred(richer: Trial, plainer: Trial) -> bool:

@@ -78,7 +78,7 @@ class Signal:
     gain_degree: ClassVar[int]
     background_degree: ClassVar[int]
     # The structure that a confirmed fit may leave, as a share of the model's.
-    most_misfit: ClassVar[float] = 0.08
+    most_misfit: ClassVar[float] = 0.03
     # A region is judged on about so many points squared.
     side: ClassVar[int] = 130
     # The search refines on a part of those points, and then takes so many steps on all.

@@ -9,7 +9,7 @@ import numpy as np
 from physics.base import Floats
 from physics.fitting.honeycomb import PERIODS, QUANTITIES
 from physics.fitting.least_squares import Allowance, Trial, refine
-from physics.fitting.signals import JoinedPeaks, Model, Peaks
+from physics.fitting.signals import JUNCTIONS, JoinedPeaks, Model, Peaks
 
 # Binning, and the states left out, bias the energy scale by up to this share.
 _SCALE_ERROR = 0.003
@@ -26,10 +26,11 @@ class Uncertainty:
 
     `smear` is how much interpolation may have widened the lines, in k_BT. The fit takes that for
     heat, so it makes the energy scale uncertain. So does a `misfit`, since lines of another shape
-    than the model's have no one right width.
+    than the model's have no one right width. Unless one honeycomb describes the whole map, unequal
+    junctions may only imitate uneven cells, so all that they have moved counts as an error.
     """
 
-    def __init__(self, trial: Trial, smear: float, misfit: float) -> None:
+    def __init__(self, trial: Trial, smear: float, misfit: float, *, is_whole: bool) -> None:
         self._model, slopes = trial.model, trial.jacobian
         self._free = trial.model.free
         normal = slopes @ slopes.T + np.diag(trial.prior_weights)
@@ -43,6 +44,10 @@ class Uncertainty:
         widening = 1 - np.sqrt(max(1 - (smear / _LINE_WIDTH) ** 2, 0.1))
         shares = np.array([_SCALE_ERROR, widening, np.sqrt(misfit) / 2, _change_by_ridges(trial)])
         floor = np.outer(scale, scale) * (shares @ shares)
+        doubtful = np.isin(self._free, () if is_whole else JUNCTIONS)
+        unequal = np.array([values[name] for name in self._free])[doubtful]
+        moved = inverse[:, doubtful] @ np.linalg.solve(inverse[doubtful][:, doubtful], unequal)
+        floor += np.outer(moved, moved)
         self._covariances = np.array(
             [inverse @ (spread + prior) @ inverse + floor for spread in _spreads(slopes, trial)]
         )

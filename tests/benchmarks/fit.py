@@ -166,6 +166,22 @@ def conductance(random):
     return _case(random, sample, _amplified(random, sample.conductance(), 0.1))
 
 
+def uneven_spots(random):
+    sample = device(random, (2, 2.5, 3.5))
+    sample.uneven = random.uniform(0.05, 0.2) * random.choice([-1, 1])
+    return _case(random, sample, _amplified(random, sample.conductance(), 0.05))
+
+
+def sloping_spots(random):
+    """Peaks of conductance on a floor that tilts by about half of their height."""
+    sample = device(random, (0.9, 1.5, 2, 2.5))
+    peaks = sample.conductance()
+    x, y = np.meshgrid(*(np.linspace(-0.5, 0.5, len(axis)) for axis in (sample.x, sample.y)))
+    values = _amplified(random, peaks, 0.05)
+    floor = peaks.max() * (random.normal(0, 0.5) * x + random.normal(0, 0.5) * y)
+    return _case(random, sample, values + floor)
+
+
 def warm_spots(random):
     """Broad spots on a coarse grid, with little floor between them and often joined by ridges."""
     sample = device(random, (0.8, 1, 1.5, 2), (30, 65))
@@ -370,8 +386,9 @@ def drive_not_given(random):
 
 DEVICES = (
     *(sensor, one_crossing, lag, uneven_cells, empty_part, varying_gain, charge_jump),
-    *(curved_flank, stopped_sweep, scattered, conductance, warm_spots, bias_triangles),
-    *(bias_not_given, pumped_spots, coarse_pumped_spots, pumped_plateaus),
+    *(curved_flank, stopped_sweep, scattered, conductance, uneven_spots, sloping_spots),
+    *(warm_spots, bias_triangles, bias_not_given),
+    *(pumped_spots, coarse_pumped_spots, pumped_plateaus),
 )
 DECOYS = (
     *(noise, clouds, one_island, island_with_jumps, lagging_lines, pinch_off, diamonds),
