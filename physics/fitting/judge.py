@@ -31,12 +31,14 @@ _MISSING = 0.2
 # A line may be out of place by the largest of these: k_BT, points, and for a single crossing a
 # share of its length, since real lines bend.
 _ASTRAY_ENERGY, _ASTRAY_POINTS, _ASTRAY_SHARE = 0.3, 0.25, 0.08
+# A lattice may leave only this share of one crossing's misfit, since a part of it may fit better.
+_OF_LATTICE = 0.6
 # This misfit halves the merit of a honeycomb that is not confirmed.
 _HALVING_MISFIT = 0.03
 # Noise has at most this many times the power that the quieter half of the points suggests.
 _NOISE_MARGIN = 2.5
-# Widening may add this much to the misfit. It may move the triple points that it began with by
-# this share of their distance.
+# Widening may add this much to the misfit, in the whole region and in the part that it began with.
+# It may move that part's triple points by this share of their distance.
 _SPOILED, _MOVED = 0.015, 0.04
 # Several jumps of charge in a row look like a slanting line. So on a square map, a lone crossing's
 # middle line must leave the sweeps at an angle with this sine.
@@ -104,7 +106,7 @@ def judge(trial: Trial) -> Verdict:
         doubt = f"the map has no pair of triple points that each show {what}"
     elif flaw := _implausible(trial, is_lone=len(shown.crossings) < 2) or found.flaw:
         doubt = flaw
-    elif left > trial.model.signal.most_misfit:
+    elif left > trial.model.signal.most_misfit * (1 if len(shown) == 2 else _OF_LATTICE):
         doubt = "the best honeycomb leaves much of the map's structure unexplained"
     else:
         doubt = ""

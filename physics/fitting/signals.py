@@ -77,8 +77,8 @@ class Signal:
     # The degrees of the polynomials in x and y that the gain and the background may be.
     gain_degree: ClassVar[int]
     background_degree: ClassVar[int]
-    # The structure that a confirmed fit may leave, as a share of the model's.
-    most_misfit: ClassVar[float] = 0.03
+    # The structure that one confirmed crossing may leave, as a share of the model's.
+    most_misfit: ClassVar[float] = 0.05
     # A region is judged on about so many points squared.
     side: ClassVar[int] = 130
     # The search refines on a part of those points, and then takes so many steps on all.

@@ -24,7 +24,8 @@ class FittedMap(Summarised):
 
     scenario: the circuit, with the map as its view and a cycle round a triple point.
     kind: "sensor", "conductance", "direct" or "pumped".
-    triple_points: rows of (x, y) in V at zero bias: those that show in `region`.
+    triple_points: rows of (x, y) in V at zero bias: those that show in `region`. A bias may
+        have moved one into it from just outside.
     values: "gate_capacitance" (islands, axes), "total_capacitance" and "mutual_capacitance" in
         F, and "offset_charge" in e. A given bias adds the "temperature" in K. A pumped current
         adds "line_gain": for x and y, the share of the generator's swing that reaches the gate.

@@ -15,8 +15,8 @@ from physics.fitting.signals import JUNCTIONS, JoinedPeaks, Model, Peaks
 _SCALE_ERROR = 0.003
 # In k_BT: the standard deviation of a thermally broadened line, π/√3.
 _LINE_WIDTH = 1.81
-# An assumed period counts as uncertain by this share of itself.
-_ASSUMED_ERROR = 0.5
+# The shares of itself by which a period is uncertain if it is assumed, or fitted to part of a map.
+_ASSUMED_ERROR, _PART_ERROR = 0.5, 0.01
 # So many models are drawn for a result that is far from linear in the quantities.
 _DRAWS = 16
 
@@ -26,8 +26,7 @@ class Uncertainty:
 
     `smear` is how much interpolation may have widened the lines, in k_BT. The fit takes that for
     heat, so it makes the energy scale uncertain. So does a `misfit`, since lines of another shape
-    than the model's have no one right width. Unless one honeycomb describes the whole map, unequal
-    junctions may only imitate uneven cells, so all that they have moved counts as an error.
+    than the model's have no one right width. `is_whole` is false if only a part was fitted.
     """
 
     def __init__(self, trial: Trial, smear: float, misfit: float, *, is_whole: bool) -> None:
@@ -44,10 +43,8 @@ class Uncertainty:
         widening = 1 - np.sqrt(max(1 - (smear / _LINE_WIDTH) ** 2, 0.1))
         shares = np.array([_SCALE_ERROR, widening, np.sqrt(misfit) / 2, _change_by_ridges(trial)])
         floor = np.outer(scale, scale) * (shares @ shares)
-        doubtful = np.isin(self._free, () if is_whole else JUNCTIONS)
-        unequal = np.array([values[name] for name in self._free])[doubtful]
-        moved = inverse[:, doubtful] @ np.linalg.solve(inverse[doubtful][:, doubtful], unequal)
-        floor += np.outer(moved, moved)
+        if not is_whole:
+            floor += _uneven_cells(trial.model, inverse)
         self._covariances = np.array(
             [inverse @ (spread + prior) @ inverse + floor for spread in _spreads(slopes, trial)]
         )
@@ -85,6 +82,19 @@ class Uncertainty:
                 if name in self._model.held
             }
             yield self._model.changed(**dict(zip(self._free, drawn, strict=True)), **longer)
+
+
+def _uneven_cells(model: Model, covariance: Floats) -> Floats:
+    """What to add to the covariance of the free quantities if only a part of the map is fitted.
+
+    Its periods may not be the device's. And unequal junctions may only imitate uneven cells, so
+    all that they have moved counts as an error.
+    """
+    values = np.array([model.values[name] for name in model.free])
+    own = np.isin(model.free, JUNCTIONS)
+    moved = covariance[:, own] @ np.linalg.solve(covariance[own][:, own], values[own])
+    periods = values * np.isin(model.free, PERIODS)
+    return np.asarray(np.outer(moved, moved) + np.diag((_PART_ERROR * periods) ** 2))
 
 
 def _change_by_ridges(trial: Trial) -> float:

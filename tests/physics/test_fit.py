@@ -175,7 +175,7 @@ def test_uneven_cells_are_fitted_where_they_lie():
     [
         (benchmark.uneven_cells, 5001),
         (benchmark.varying_gain, 200),
-        (benchmark.sensor, 1008),  # A larger region's fit suits the first region better.
+        (benchmark.sensor, 1008),
     ],
 )
 @pytest.mark.slow

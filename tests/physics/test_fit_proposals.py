@@ -125,6 +125,14 @@ def test_the_stated_errors_cover_what_faint_ridges_do_to_the_energy_scale():
 
 
 @pytest.mark.slow
+def test_the_errors_of_a_partly_fitted_map_cover_the_truth():
+    case = case_of(benchmark.empty_part, 10519)
+    result = fit_of(case)
+    assert "part_fitted" in codes(result)
+    assert max(benchmark.deviations(case, result)) < 3
+
+
+@pytest.mark.slow
 def test_the_errors_of_interpolated_points_cover_the_truth():
     cases = [case_of(benchmark.scattered, seed) for seed in range(3)]
     sigmas = [sigma for case in cases for sigma in benchmark.deviations(case, fit_of(case))]
@@ -177,6 +185,9 @@ def test_a_loosely_fixed_lone_crossing_is_only_proposed(kind, seed):
         (benchmark.pumped_plateaus, 9904),
         (benchmark.lock_in, 9898),
         (benchmark.lock_in, 10122),
+        (benchmark.uneven_spots, 19),
+        (benchmark.uneven_spots, 34),
+        (benchmark.scattered_spots, 10419),
     ],
 )
 def test_a_close_imitation_of_the_map_is_not_confirmed(kind, seed):
@@ -187,9 +198,23 @@ def test_a_close_imitation_of_the_map_is_not_confirmed(kind, seed):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("kind", "seed"),
+    [
+        (benchmark.uneven_spots, 27),  # Only one pair on its own fits.
+        (benchmark.sloping_spots, 6),
+        (benchmark.pumped_plateaus, 10405),  # The next plateau reaches in from outside.
+    ],
+)
+def test_spots_that_are_no_plain_lattice_are_confirmed(kind, seed):
+    case = case_of(kind, seed)
+    assert verdict_on(case, fit_of(case)) == "right"
+
+
+@pytest.mark.slow
 def test_a_jump_of_charge_beside_the_marks_is_not_taken_for_the_next_line():
     case = pointed(case_of(benchmark.charge_jump, 9804), 9804)
-    assert verdict_on(case, fit_of(case)) == "right"
+    assert benchmark.fault(case, fit_of(case)) == ""
 
 
 def test_a_sensor_that_feels_one_island_nine_times_as_much_is_confirmed():
