@@ -103,7 +103,7 @@ class Pumped(_Current):
     settings: ClassVar[tuple[str, ...]] = (*JUNCTIONS, *LINE_GAINS)
     gain_degree, side, last_steps = 0, 90, 0
     # Plateaus that overlap look much the same with closer triple points and a larger cycle.
-    most_misfit = 0.01
+    most_misfit = 0.01, 0.01
 
 
 def line_gains(model: Model) -> Floats:

@@ -175,7 +175,7 @@ def _find(search: Search, signals: list[type[Signal]], played: Played | None) ->
     searches = [partial(search.for_lines, [each for each in signals if each.has_lines])]
     for signal, cycle, is_likely in (
         (Peaks, None, not search.has_both_signs),
-        (Pumped, played, search.looks_pumped),
+        (Pumped, played, search.paired_share > 0),
     ):
         if signal in signals:
             searches.insert(0 if is_likely else len(searches), partial(search.for_spots, cycle))

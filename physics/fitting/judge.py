@@ -31,8 +31,6 @@ _MISSING = 0.2
 # A line may be out of place by the largest of these: k_BT, points, and for a single crossing a
 # share of its length, since real lines bend.
 _ASTRAY_ENERGY, _ASTRAY_POINTS, _ASTRAY_SHARE = 0.3, 0.25, 0.08
-# A lattice may leave only this share of one crossing's misfit, since a part of it may fit better.
-_OF_LATTICE = 0.6
 # This misfit halves the merit of a honeycomb that is not confirmed.
 _HALVING_MISFIT = 0.03
 # Noise has at most this many times the power that the quieter half of the points suggests.
@@ -100,13 +98,14 @@ def judge(trial: Trial) -> Verdict:
     has_lines = trial.model.signal.has_lines
     found = (_by_lines if has_lines else _by_spots)(trial, points)
     shown, left = points.only(found.counts), misfit(trial)
+    of_crossing, of_lattice = trial.model.signal.most_misfit
     significance = _clearest(points, found.counts * found.evidence)
     if significance < _CROSSING_SHOWS:
         what = "their own three lines" if has_lines else "a spot of their own"
         doubt = f"the map has no pair of triple points that each show {what}"
     elif flaw := _implausible(trial, is_lone=len(shown.crossings) < 2) or found.flaw:
         doubt = flaw
-    elif left > trial.model.signal.most_misfit * (1 if len(shown) == 2 else _OF_LATTICE):
+    elif left > (of_lattice if len(shown) > 2 else of_crossing):
         doubt = "the best honeycomb leaves much of the map's structure unexplained"
     else:
         doubt = ""

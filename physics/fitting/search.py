@@ -47,8 +47,11 @@ _WARM = 8.0
 _BIASES = (4.0, -4.0, 9.0, -9.0, 20.0, -20.0)
 # In k_BT: a smaller bias makes no triangles.
 _LEAST_BIAS = 3.0
-# In k_BT: the distance between a pair of triple points that is tried for a pumped current.
-_PUMPED_MUTUAL = 20.0
+# In k_BT: the distances between a pair of triple points that are tried for a pumped current.
+_PUMPED_MUTUALS = (12.0, 30.0)
+# Where two plateaus overlap they cancel, so their triple points are closer and the cycle is larger
+# than the spots suggest. These pairs of factors are tried. The first is for spots that heat widens.
+_OVERLAPS = ((1.0, 0.7), (1.0, 1.0), (0.8, 1.15), (0.6, 1.25), (0.4, 1.45))
 # One pair of spots is fitted on its own if its lattice explains so many.
 _LEAST_REPEATED = 4
 # A map looks like a pumped current if a lattice explains this share of its spots.
@@ -98,10 +101,14 @@ class Search:
         return any(each.has_both_signs for each in self._spots)
 
     @property
-    def looks_pumped(self) -> bool:
-        """Whether spots stand on a flat floor in pairs of opposite sign, most on one honeycomb."""
+    def paired_share(self) -> float:
+        """Of spots of both signs on a flat floor, the share that one honeycomb's pairs explain."""
         guesses = [each for each in self._lattices(both_signs=True) if each.spots.has_floor]
-        return any(each.merit > _MOST_SPOTS * len(each.spots.places) for each in guesses)
+        return max((each.merit / len(each.spots.places) for each in guesses), default=0.0)
+
+    @property
+    def looks_pumped(self) -> bool:
+        return self.paired_share > _MOST_SPOTS
 
     def proposes(self, signal: type[Signal]) -> bool:
         """Whether the best honeycomb that is not confirmed shows in this signal."""
@@ -252,7 +259,8 @@ class Search:
         guesses = [guess for spots in levels for guess in lattices(spots, self._whole, near)]
         guesses.sort(key=lambda guess: -guess.merit)
         if self._guide and levels:
-            guesses.insert(1, SpotGuess(self._guide, frozenset(), levels[0], 0))
+            own = SpotGuess(self._guide, self._guide.periods, frozenset(), levels[0], 0)
+            guesses.insert(1, own)
         return guesses
 
     def for_spots(self, played: Played | None) -> Candidate | None:
@@ -305,7 +313,9 @@ class Search:
         spots = guesses[0].spots
         busy = min(1, 4 * len(spots.places) * spots.area / self._whole.size.prod())
         sample = self._rough(Pumped, box, int(np.sqrt(_ROUGH_PUMPED_POINTS / busy)))
-        best = sample and self._best_of([_plateaus(each, played) for each in guesses], sample, 0)
+        # Each model takes much work, so only the first two guesses get any.
+        models = (model for guess in guesses[:2] for model in _plateaus(guess, played))
+        best = sample and self._best_of(models, sample, 0)
         if not best:
             return []
         return [with_next_lines(refine_from_equal_junctions(best, 8, 10), best.model.held)]
@@ -338,13 +348,17 @@ def _models(
     return [Model(signal, each.without_periods(held), own, held, played) for each, own in pairs]
 
 
-def _plateaus(guess: SpotGuess, played: Played) -> Model:
-    """A model whose spots are about as large as the guess's, which the cycle's size sets."""
+def _plateaus(guess: SpotGuess, played: Played) -> Iterator[Model]:
+    """Models whose spots are about as large as the guess's, which the cycle's size sets."""
     extent = played.per_volt @ np.diff(played.cycle.bounding_box())[:, 0]
     gain = np.sqrt(guess.spots.area / (np.pi / 4 * extent.prod()))
-    honeycomb = guess.honeycomb.cooled(_PUMPED_MUTUAL / guess.honeycomb.k_mutual)
-    settings, unseen = dict.fromkeys(LINE_GAINS, np.log(gain)), guess.unseen
-    return Model(Pumped, honeycomb.without_periods(unseen), settings, unseen, played)
+    lower, upper = guess.honeycomb.crossing
+    for mutual, (closer, larger) in itertools.product(_PUMPED_MUTUALS, _OVERLAPS):
+        points = (lower + upper + np.outer([-closer, closer], upper - lower)) / 2
+        if own := Honeycomb.through(points, guess.periods, 1.0):
+            own = own.cooled(mutual / own.k_mutual).without_periods(guess.unseen)
+            settings = dict.fromkeys(LINE_GAINS, np.log(larger * gain))
+            yield Model(Pumped, own, settings, guess.unseen, played)
 
 
 def _merit(candidate: Candidate) -> tuple[int, float]:

@@ -77,8 +77,9 @@ class Signal:
     # The degrees of the polynomials in x and y that the gain and the background may be.
     gain_degree: ClassVar[int]
     background_degree: ClassVar[int]
-    # The structure that one confirmed crossing may leave, as a share of the model's.
-    most_misfit: ClassVar[float] = 0.05
+    # The structure that a confirmed fit may leave, as a share of the model's: for one crossing, and
+    # for a lattice, of which a part may fit better.
+    most_misfit: ClassVar[tuple[float, float]] = 0.05, 0.03
     # A region is judged on about so many points squared.
     side: ClassVar[int] = 130
     # The search refines on a part of those points, and then takes so many steps on all.
@@ -160,7 +161,7 @@ class Steps(Signal):
     kind = "sensor"
     has_lines, gain_degree, background_degree = True, 2, 5
     # Lines that each show are good evidence, even if real ones differ in their widths.
-    most_misfit = 0.25
+    most_misfit = 0.25, 0.15
 
     def __init__(self, model: Model, points: Floats) -> None:
         self._state = state = Equilibrium(model, points)

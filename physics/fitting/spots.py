@@ -56,6 +56,7 @@ class Spots:
 @dataclass(frozen=True)
 class SpotGuess:
     honeycomb: Honeycomb  # with conductance peaks as large as the spots
+    periods: Floats  # as rows, with usual ones for those that are unseen
     unseen: frozenset[str]  # the periods for which no spot was found
     spots: Spots
     merit: float
@@ -138,7 +139,7 @@ def lattices(spots: Spots, box: Box, near: Floats) -> list[SpotGuess]:
                 size = np.sqrt(spots.area * abs(np.linalg.det(honeycomb.slope)) / np.pi)
                 honeycomb = honeycomb.cooled(_RADIUS / size).without_periods(unseen)
                 if (merit := _merit(honeycomb, periods, spots, box)) > 0:
-                    guesses.append(SpotGuess(honeycomb, unseen, spots, merit))
+                    guesses.append(SpotGuess(honeycomb, periods, unseen, spots, merit))
     return sorted(guesses, key=lambda guess: -guess.merit)
 
 

@@ -204,6 +204,8 @@ def test_a_close_imitation_of_the_map_is_not_confirmed(kind, seed):
         (benchmark.uneven_spots, 27),  # Only one pair on its own fits.
         (benchmark.sloping_spots, 6),
         (benchmark.pumped_plateaus, 10405),  # The next plateau reaches in from outside.
+        (benchmark.pumped_plateaus, 10603),  # They overlap, and leave two crescents.
+        (benchmark.pumped_plateaus, 10604),  # Their edges would pass for a sensor's lines.
     ],
 )
 def test_spots_that_are_no_plain_lattice_are_confirmed(kind, seed):
