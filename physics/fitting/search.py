@@ -10,7 +10,7 @@ from physics.base import Floats
 from physics.fitting.crossings import CrossingGuess, crossings
 from physics.fitting.currents import LINE_GAINS, Direct, Pumped, bias_of
 from physics.fitting.honeycomb import PERIODS, Honeycomb
-from physics.fitting.judge import Verdict, is_better, judge, spoils_core
+from physics.fitting.judge import Verdict, is_better, judge, misfit, spoils_core
 from physics.fitting.least_squares import (
     Allowance,
     Trial,
@@ -52,6 +52,9 @@ _PUMPED_MUTUALS = (12.0, 30.0)
 # Where two plateaus overlap they cancel, so their triple points are closer and the cycle is larger
 # than the spots suggest. These pairs of factors are tried. The first is for spots that heat widens.
 _OVERLAPS = ((1.0, 0.7), (1.0, 1.0), (0.8, 1.15), (0.6, 1.25), (0.4, 1.45))
+# A sensor's steps also give guesses of a pumped current, and refining one takes seconds. So on a
+# map without paired spots, a guess is dropped if its misfit is over this.
+_HOPELESS = 0.5
 # One pair of spots is fitted on its own if its lattice explains so many.
 _LEAST_REPEATED = 4
 # A map looks like a pumped current if a lattice explains this share of its spots.
@@ -316,7 +319,7 @@ class Search:
         # Each model takes much work, so only the first two guesses get any.
         models = (model for guess in guesses[:2] for model in _plateaus(guess, played))
         best = sample and self._best_of(models, sample, 0)
-        if not best:
+        if not best or (misfit(best) > _HOPELESS and not self.paired_share):
             return []
         return [with_next_lines(refine_from_equal_junctions(best, 8, 10), best.model.held)]
 

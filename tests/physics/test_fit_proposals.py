@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from physics import NoHoneycombError, ScenarioError, driven_charge, fit_map, load_map
+from physics import Drive, NoHoneycombError, ScenarioError, driven_charge, fit_map, load_map
 from physics.fitting.preparation import prepare
 from physics.fitting.search import Search
 from tests.benchmarks import fit as benchmark
@@ -222,3 +222,22 @@ def test_a_jump_of_charge_beside_the_marks_is_not_taken_for_the_next_line():
 def test_a_sensor_that_feels_one_island_nine_times_as_much_is_confirmed():
     values = noisy(BLIND.sensor(weights=(0.09, 0.01)), 5e-4)
     assert fit_map(load_map(values, x=BLIND.x, y=BLIND.y)).confirmed
+
+
+@pytest.mark.slow
+def test_a_sensors_steps_are_not_refined_as_a_pumped_current(monkeypatch):
+    refined = []
+
+    def recording(trial, *limits):
+        refined.append(trial.model.signal.kind)
+        return trial
+
+    monkeypatch.setattr("physics.fitting.search.refine_from_equal_junctions", recording)
+    sample = pump(0.05).window((0.9, 0.9), (50, 46), (-0.5, 0.5))
+    values = sample.sensor((0.1, 0.1))
+    measured = load_map(noisy(values, 0.02 * np.ptp(values)), x=sample.x, y=sample.y)
+    like = benchmark.scenario_of(sample, (1e-3, 1e-3), Drive(frequency=4e6))
+    with pytest.raises(NoHoneycombError) as refusal:
+        fit_map(measured, like=like)
+    assert refusal.value.candidate.kind == "sensor"
+    assert "pumped" not in refined
