@@ -21,13 +21,13 @@ SAMPLE = devices.pump(0.05).window((1.6, 1.6), (44, 40), (0.5, 0.5))
 EXAMPLE = maps.example().content
 
 
-def as_file(values):
-    np.savez(file := io.BytesIO(), x=SAMPLE.x, y=SAMPLE.y, current=values)
+def as_file(values, sample=SAMPLE):
+    np.savez(file := io.BytesIO(), x=sample.x, y=sample.y, current=values)
     return file.getvalue()
 
 
-def noisy(values):
-    return as_file(devices.noisy(values, 0.02 * np.abs(values).max()))
+def noisy(values, sample=SAMPLE):
+    return as_file(devices.noisy(values, 0.02 * np.abs(values).max()), sample)
 
 
 async def fit(visitor, setup=None, **request):
@@ -295,7 +295,9 @@ def test_a_pumped_map_asks_what_was_played_and_gives_a_cycle_for_the_generator(
 def test_a_played_frequency_replaces_a_fits_drive_but_not_the_visitors(backend):
     async def visit():
         visitor = LocalVisitor(backend)
-        await opened(visitor, noisy(SAMPLE.pumped((1.2e-3, 1.2e-3))))
+        # This is fitted three times, so it is small and shows only one pair of spots.
+        pair = devices.pump(0.05).window((0.8, 0.8), (24, 22), (0.5, 0.5))
+        await opened(visitor, noisy(pair.pumped((1.2e-3, 1.2e-3)), pair))
         visit, setup = visitor.session.visit, {"kind": "pumped", "x_amplitude": "2"}
         await fit(visitor, setup=setup | {"frequency": "3"})
         await fit(visitor, setup=setup | {"frequency": "4"})
