@@ -6,15 +6,15 @@ import numpy as np
 
 from tests.physics import devices
 
-_SAMPLE = devices.pump(0.05).window((0.9, 0.9), (50, 46), (-0.5, 0.5))
+SAMPLE = devices.pump(0.05).window((0.9, 0.9), (50, 46), (-0.5, 0.5))
 
 
 def _file():
     # This sensor weighs both islands alike, so the line between the triple points is missing.
-    values = _SAMPLE.sensor((0.1, 0.1))
+    values = SAMPLE.sensor((0.1, 0.1))
     values = devices.noisy(values, 0.02 * np.ptp(values))
-    np.savez(file := io.BytesIO(), x=_SAMPLE.x, y=_SAMPLE.y, signal=values)
+    np.savez(file := io.BytesIO(), x=SAMPLE.x, y=SAMPLE.y, signal=values)
     return file.getvalue()
 
 
-UNCONFIRMED, CROSSING = _file(), _SAMPLE.triple_points()
+UNCONFIRMED, CROSSING = _file(), SAMPLE.triple_points()

@@ -9,6 +9,7 @@ import pytest
 from physics import Drive, NoHoneycombError, ScenarioError, driven_charge, fit_map, load_map
 from physics.fitting.preparation import prepare
 from physics.fitting.search import Search
+from tests.app import proposed
 from tests.benchmarks import fit as benchmark
 from tests.benchmarks.fit import case_of, fit_of, pointed, transposed, verdict_on
 from tests.physics.devices import noisy, pump
@@ -233,11 +234,8 @@ def test_a_sensors_steps_are_not_refined_as_a_pumped_current(monkeypatch):
         return trial
 
     monkeypatch.setattr("physics.fitting.search.refine_from_equal_junctions", recording)
-    sample = pump(0.05).window((0.9, 0.9), (50, 46), (-0.5, 0.5))
-    values = sample.sensor((0.1, 0.1))
-    measured = load_map(noisy(values, 0.02 * np.ptp(values)), x=sample.x, y=sample.y)
-    like = benchmark.scenario_of(sample, (1e-3, 1e-3), Drive(frequency=4e6))
+    like = benchmark.scenario_of(proposed.SAMPLE, (1e-3, 1e-3), Drive(frequency=4e6))
     with pytest.raises(NoHoneycombError) as refusal:
-        fit_map(measured, like=like)
+        fit_map(load_map(proposed.UNCONFIRMED), like=like)
     assert refusal.value.candidate.kind == "sensor"
     assert "pumped" not in refined
